@@ -1,0 +1,208 @@
+//! What a scene guarantees before it runs, and under which conditions.
+
+mod assumptions;
+mod guard;
+mod report;
+
+use crate::model::bounds::paper;
+use crate::model::bounds::per_car::PerCar;
+use crate::model::bounds::string::StringGain;
+use crate::scene::Scene;
+pub use guard::GuardReport;
+use serde::Serialize;
+
+/// What must stay true during a run for a certificate to hold in it.
+pub const CONDITIONS: [&str; 4] = [
+    "no car reverses",
+    "every engine delivers whatever it is asked for, and does not change",
+    "the radio and the sensors are exact",
+    "no car gets a new predecessor",
+];
+
+/// One follower's part of the certificate, in metres.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Car {
+    pub vehicle: usize,
+    /// The bound on |e − e_v|; `None` without a barrier on this car and the one ahead.
+    pub bound: Option<f64>,
+    /// max(0, −min e_v).
+    pub start_allowance: f64,
+    /// r.
+    pub standstill: f64,
+}
+
+impl Car {
+    /// The standstill gap above which it cannot hit the car ahead.
+    pub fn required(&self) -> Option<f64> {
+        self.bound.map(|bound| bound + self.start_allowance)
+    }
+}
+
+/// The verdict on collisions. It takes time linear in the number of cars.
+#[derive(Clone, Debug, Serialize)]
+pub struct Verdict {
+    pub certified: bool,
+    pub reasons: Vec<String>,
+    pub conditions: [&'static str; 4],
+    pub first_follower: Option<f64>,
+    pub other_followers: Option<f64>,
+    /// Whether the errors stay within their bounds, be those too wide for the gaps or not.
+    #[serde(skip)]
+    pub bounds_apply: bool,
+    pub cars: Vec<Car>,
+}
+
+impl Verdict {
+    pub fn of(scene: &Scene) -> Self {
+        let (design, mut reasons) = (&scene.file.design, assumptions::of_the_scene(scene));
+        let per_car = PerCar::new(design, &scene.weights);
+        if per_car.is_none() {
+            reasons.push("the design is too near instability for its bound to be computed; raise kd".into());
+        }
+        let bounds = per_car.as_ref().map(|per_car| per_car.per_c.map(|unit| unit * design.c));
+        let mut cars = Vec::new();
+        for platoon in &scene.platoons {
+            for vehicle in platoon.members.clone().skip(1) {
+                let (own, ahead) = (&scene.vehicles[vehicle], &scene.vehicles[vehicle - 1]);
+                let bound = bounds.map(|bounds| bounds[usize::from(vehicle > platoon.members.start + 1)]);
+                let allowance =
+                    per_car.as_ref().map(|per_car| per_car.start_allowance(own.gap_error, ahead.speed - own.speed));
+                cars.push(Car {
+                    vehicle,
+                    bound: bound.filter(|_| own.has_barrier() && ahead.has_barrier()),
+                    start_allowance: allowance.unwrap_or(0.0),
+                    standstill: own.standstill,
+                });
+            }
+        }
+        let bounds_apply = reasons.is_empty();
+        reasons.extend(assumptions::of_the_cars(scene, &cars));
+        Self {
+            certified: reasons.is_empty(),
+            reasons,
+            conditions: CONDITIONS,
+            first_follower: bounds.map(|bounds| bounds[0]),
+            other_followers: bounds.map(|bounds| bounds[1]),
+            bounds_apply,
+            cars,
+        }
+    }
+
+    /// The c below which every follower's bound fits in `standstill`, or in its own gap if none is given.
+    /// `None` if no c will do.
+    pub fn largest_c(&self, c: f64, standstill: Option<f64>) -> Option<f64> {
+        let each = self
+            .cars
+            .iter()
+            .map(|car| Some(c * (standstill.unwrap_or(car.standstill) - car.start_allowance) / car.bound?));
+        each.collect::<Option<Vec<f64>>>()?.into_iter().reduce(f64::min).filter(|largest| *largest > 0.0)
+    }
+}
+
+/// Everything that `certify` reports. As JSON it is `certify --json`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Certificate {
+    pub name: String,
+    #[serde(flatten)]
+    pub verdict: Verdict,
+    pub wanted_standstill: Option<f64>,
+    pub largest_c: Option<f64>,
+    pub stable: bool,
+    pub string_stable: bool,
+    pub peak_gain: f64,
+    pub min_headway: f64,
+    /// The same with the mean age of a held beacon added to the delay.
+    pub min_headway_with_beacons: Option<f64>,
+    pub min_headway_without_radio: f64,
+    pub externally_positive: bool,
+    pub p: [[f64; 4]; 4],
+    pub p_eigenvalues: Vec<f64>,
+    pub p_leader: [[f64; 3]; 3],
+    pub p_leader_eigenvalues: Vec<f64>,
+    pub lambda_min: f64,
+    pub omega: Option<f64>,
+    pub paper_as_printed: Option<f64>,
+    pub paper: Option<f64>,
+    pub guard: Option<GuardReport>,
+    pub notes: Vec<String>,
+}
+
+/// The nominal string under the scene's radio.
+pub fn string_gain(scene: &Scene) -> StringGain<'_> {
+    let radio = &scene.file.radio;
+    StringGain { design: &scene.file.design, delay: (radio.loss < 1.0 || radio.burst.is_some()).then_some(radio.delay) }
+}
+
+impl Certificate {
+    pub fn of(scene: &Scene, wanted_standstill: Option<f64>) -> Self {
+        let (design, radio, weights) = (&scene.file.design, &scene.file.radio, &scene.weights);
+        let (verdict, string) = (Verdict::of(scene), string_gain(scene));
+        let followers = scene.platoons[0].members.len() - 1;
+        let (omega, lambda_min) = (paper::omega(design, followers), paper::lambda_min(weights));
+        let paper_bound = |z_bar: f64| omega.map(|omega| paper::standstill_bound(design, z_bar, omega, followers));
+        let min_headway = string.min_headway();
+        let held =
+            radio.rate.zip(string.delay).map(|(rate, delay)| StringGain { design, delay: Some(delay + 0.5 / rate) });
+        let sorted = |values: &[f64]| {
+            let mut values = values.to_vec();
+            values.sort_by(f64::total_cmp);
+            values
+        };
+        let mut notes = Vec::new();
+        if omega.is_none() && followers > 0 {
+            let most = paper::MAX_FOLLOWERS;
+            notes.push(format!(
+                "The paper's bound is left out past {most} followers, and for very stiff or slow designs."
+            ));
+        }
+        if radio.loss > 0.0 || radio.burst.is_some() {
+            notes.push(
+                "The string gain counts the radio's delay, but not lost packets or the fallback to radar.".into(),
+            );
+        }
+        if scene.vehicles.iter().skip(1).any(|vehicle| !vehicle.has_barrier()) {
+            notes.push(
+                "The string gain is that of nominal cars under the paper's baseline; other cars may differ.".into(),
+            );
+        }
+        Self {
+            name: scene.name().into(),
+            wanted_standstill,
+            largest_c: verdict.largest_c(design.c, wanted_standstill),
+            verdict,
+            stable: design.is_stable(),
+            string_stable: design.h >= min_headway,
+            peak_gain: string.peak(),
+            min_headway,
+            min_headway_with_beacons: held.map(|string| string.min_headway()),
+            min_headway_without_radio: StringGain { design, delay: None }.min_headway(),
+            externally_positive: string.is_externally_positive(),
+            p: weights.follower.into(),
+            p_eigenvalues: sorted(weights.follower.symmetric_eigenvalues().as_slice()),
+            p_leader: weights.leader.into(),
+            p_leader_eigenvalues: sorted(weights.leader.symmetric_eigenvalues().as_slice()),
+            lambda_min,
+            omega,
+            paper_as_printed: paper_bound(design.c / lambda_min),
+            paper: paper_bound(design.c / lambda_min.sqrt()),
+            guard: scene.file.guard.then(|| GuardReport::of(scene)),
+            notes,
+        }
+    }
+}
+
+/// "vehicle 3", or "vehicles 1–4, 7", cut short if there are many.
+fn name_vehicles(numbers: impl IntoIterator<Item = usize>) -> Option<String> {
+    let numbers: Vec<usize> = numbers.into_iter().collect();
+    let name = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}–{last}"),
+        _ => run[0].to_string(),
+    };
+    let runs: Vec<String> = numbers.chunk_by(|a, b| a + 1 == *b).map(name).collect();
+    match (numbers.len(), runs.len()) {
+        (0, _) => None,
+        (1, _) => Some(format!("vehicle {}", runs[0])),
+        (_, ..=8) => Some(format!("vehicles {}", runs.join(", "))),
+        (count, _) => Some(format!("vehicles {} and more ({count} in all)", runs[..8].join(", "))),
+    }
+}

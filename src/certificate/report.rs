@@ -1,0 +1,125 @@
+//! The certificate in plain words.
+
+use super::{Car, Certificate, GuardReport};
+use std::fmt::{self, Display, Formatter};
+
+/// Tables list at most this many rows; the JSON has them all.
+const MAX_ROWS: usize = 30;
+
+fn yes(holds: bool) -> &'static str {
+    if holds { "yes" } else { "no" }
+}
+
+fn metres(value: Option<f64>) -> String {
+    value.map_or("none".into(), |value| format!("{value:.3} m"))
+}
+
+fn numbers(values: &[f64]) -> String {
+    values.iter().map(|value| format!("{value:>11.5}")).collect()
+}
+
+fn list<T: Display>(f: &mut Formatter<'_>, items: &[T]) -> fmt::Result {
+    items.iter().try_for_each(|item| writeln!(f, "  - {item}"))
+}
+
+impl Certificate {
+    fn write_cars(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "\nPer-car bound (Headway's own result)")?;
+        writeln!(
+            f,
+            "  {:<12}{:>12}{:>12}{:>12}{:>12}  enough",
+            "vehicle", "error bound", "for start", "needs gap", "has gap"
+        )?;
+        let alike =
+            |a: &Car, b: &Car| (a.bound, a.start_allowance, a.standstill) == (b.bound, b.start_allowance, b.standstill);
+        let rows: Vec<&[Car]> =
+            self.verdict.cars.chunk_by(|a, b| self.verdict.cars.len() > MAX_ROWS && alike(a, b)).collect();
+        for row in rows.iter().take(MAX_ROWS) {
+            let (car, last) = (&row[0], row[row.len() - 1].vehicle);
+            let who = if row.len() == 1 { last.to_string() } else { format!("{}–{last}", car.vehicle) };
+            let [bound, start, needs, has] =
+                [car.bound, Some(car.start_allowance), car.required(), Some(car.standstill)].map(metres);
+            let enough = yes(car.required().is_some_and(|required| car.standstill > required));
+            writeln!(f, "  {who:<12}{bound:>12}{start:>12}{needs:>12}{has:>12}  {enough}")?;
+        }
+        if rows.len() > MAX_ROWS {
+            writeln!(f, "  … --json lists every vehicle.")?;
+        }
+        let gaps =
+            self.wanted_standstill.map_or("these standstill gaps".into(), |gap| format!("a standstill gap of {gap} m"));
+        match self.largest_c {
+            // Rounded down, so that the figure itself will do.
+            Some(c) => {
+                let unit = 10_f64.powf(c.log10().floor() - 3.0);
+                writeln!(f, "  The largest c whose bounds fit {gaps} is {}.", (((c / unit).ceil() - 1.0) * unit) as f32)
+            }
+            None => writeln!(f, "  No c gives bounds that fit {gaps}."),
+        }
+    }
+
+    fn write_design(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "\nThe nominal platoon")?;
+        writeln!(f, "  Stable (Routh–Hurwitz)     {}", yes(self.stable))?;
+        writeln!(f, "  String stable              {} (peak gain {:.4})", yes(self.string_stable), self.peak_gain)?;
+        writeln!(f, "  Smallest stable time gap   {:.3} s at this radio delay", self.min_headway)?;
+        if let Some(headway) = self.min_headway_with_beacons {
+            writeln!(f, "                             {headway:.3} s counting the wait between beacons")?;
+        }
+        writeln!(
+            f,
+            "                             {:.3} s with no feed-forward at all",
+            self.min_headway_without_radio
+        )?;
+        writeln!(f, "  Externally positive        {}", yes(self.externally_positive))?;
+        writeln!(f, "\nP, on (e, v, a, u)")?;
+        self.p.iter().try_for_each(|row| writeln!(f, "{}", numbers(row)))?;
+        writeln!(f, "  eigenvalues of P  {}", numbers(&self.p_eigenvalues))?;
+        writeln!(f, "  eigenvalues of P₀ {}", numbers(&self.p_leader_eigenvalues))?;
+        if let (Some(omega), Some(printed), Some(corrected)) = (self.omega, self.paper_as_printed, self.paper) {
+            writeln!(f, "\nThe paper's standstill bound (Ω = {omega:.1}, λ_min = {:.5})", self.lambda_min)?;
+            writeln!(f, "  As printed   {printed:.1} m\n  Corrected    {corrected:.1} m (Z̄ = c/√λ_min)")?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for GuardReport {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.guaranteed {
+            writeln!(f, "\nThe guard rules out a collision, on condition that:")?;
+            list(f, &self.conditions)?;
+        } else {
+            writeln!(f, "\nThe guard is on, but its guarantee does not cover the whole run:")?;
+            list(f, &self.reasons)?;
+        }
+        writeln!(f, "  {:<12}{:>12}{:>14}{:>12}  safe start", "vehicle", "lag bound", "stopping gap", "first gap")?;
+        self.cars.iter().take(MAX_ROWS).try_for_each(|car| {
+            let (lag, stopping, first) = (car.lag_bound, car.stopping_gap, car.first_gap);
+            writeln!(f, "  {:<12}{lag:>10.2} s{stopping:>12.2} m{first:>10.2} m  {}", car.vehicle, yes(car.starts_safe))
+        })
+    }
+}
+
+impl Display for Certificate {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.verdict.certified {
+            writeln!(
+                f,
+                "{}: certified. No car can hit the one ahead, whatever its engine, on condition that:",
+                self.name
+            )?;
+            list(f, &self.verdict.conditions)?;
+        } else {
+            writeln!(f, "{}: no certificate, because:", self.name)?;
+            list(f, &self.verdict.reasons)?;
+        }
+        if let Some(guard) = &self.guard {
+            guard.fmt(f)?;
+        }
+        if !self.verdict.cars.is_empty() {
+            self.write_cars(f)?;
+        }
+        self.write_design(f)?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "\n{note}"))
+    }
+}

@@ -1,0 +1,99 @@
+//! Arguments and exit codes.
+
+mod certify;
+mod run;
+
+use crate::error::{Error, Result};
+use crate::scene::{BUILT_IN, Scene};
+use clap::{CommandFactory, Parser, Subcommand};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Simulates vehicle platoons under adaptive cruise control. With no command, opens the window.
+#[derive(Parser)]
+#[command(name = "headway", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = "Exit code 0: done (a collision is a result). 2: bad input. 1: anything else.")]
+struct Arguments {
+    /// A scene's file, a built-in scene's name or a run's folder
+    scene: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scene with no window, and print its summary
+    Run(run::Run),
+    /// Say what a scene's design guarantees, before any run
+    Certify(certify::Certify),
+    /// List the built-in scenes, or print one to start your own from
+    Scenes {
+        /// The scene to print
+        name: Option<String>,
+    },
+    /// Print a completion script for your shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the `headway` command with this process's arguments.
+pub fn main() -> ExitCode {
+    match dispatch(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            let _ = writeln!(std::io::stderr(), "error: {error}");
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(arguments: Arguments) -> Result<()> {
+    match arguments.command {
+        None => open_window(arguments.scene),
+        Some(Command::Run(command)) => command.execute(),
+        Some(Command::Certify(command)) => command.execute(),
+        Some(Command::Scenes { name: Some(name) }) => print(Scene::source_text(name.as_ref())?.0),
+        Some(Command::Scenes { name: None }) => BUILT_IN
+            .iter()
+            .try_for_each(|(name, text)| print(format!("{name:<20}{}\n", Scene::parse(text)?.file.caption))),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "headway", &mut script);
+            print(String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn open_window(_scene: Option<PathBuf>) -> Result<()> {
+    Err(Error::failure("this build has no window; use `headway run SCENE`"))
+}
+
+/// Writes a result to standard output. A reader that has seen enough is no error.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    match std::io::stdout().write_all(text.to_string().as_bytes()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::failure(format!("cannot print: {cause}"))),
+        _ => Ok(()),
+    }
+}
+
+/// Prints a result as JSON or in words.
+fn report(result: &(impl serde::Serialize + std::fmt::Display), json: bool) -> Result<()> {
+    if json { print(crate::output::json(result)?) } else { print(result) }
+}
+
+fn warn(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "warning: {message}");
+}
+
+/// A bar on standard error, if that is a terminal. It draws nothing until it is first moved.
+fn progress_bar(length: u64, unit: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(&format!("{{bar:36}} {{pos}}/{{len}} {unit}, {{eta}} left"));
+    ProgressBar::new(length)
+        .with_style(style.unwrap_or(ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear)
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("use a number above 0")
+}

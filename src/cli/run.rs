@@ -1,0 +1,50 @@
+//! `headway run`.
+
+use super::{positive, progress_bar, report, warn};
+use crate::error::Result;
+use crate::output::folder::{self, RunFolder, ticks_per_sample};
+use crate::scene::Scene;
+use std::path::PathBuf;
+
+/// Vehicle-ticks between updates of the progress bar. A shorter run shows none.
+const WORK_PER_UPDATE: u64 = 500_000;
+
+#[derive(clap::Args)]
+pub struct Run {
+    /// A scene's file or a built-in scene's name
+    scene: PathBuf,
+    /// Write the run's folder here
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Seconds between the rows of trajectory.csv
+    #[arg(long, value_name = "SECONDS", default_value = "0.1", value_parser = positive)]
+    sample: f64,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Replace an earlier run in --out
+    #[arg(long)]
+    force: bool,
+}
+
+impl Run {
+    pub fn execute(self) -> Result<()> {
+        let scene = Scene::load(&self.scene)?;
+        let sample = ticks_per_sample(&scene, self.sample) as f64 * scene.file.dt;
+        if self.out.is_some() && (sample / self.sample - 1.0).abs() > 1e-6 && self.sample < scene.duration {
+            warn(format!("--sample {} is not a whole number of ticks; using {} s", self.sample, sample as f32));
+        }
+        let out = self.out.as_ref().map(|out| RunFolder::create(out, &scene, self.sample, self.force)).transpose()?;
+        let (bar, every) =
+            (progress_bar(scene.ticks(), "ticks"), WORK_PER_UPDATE.div_ceil(scene.vehicles.len() as u64 + 20));
+        let mut next = every;
+        let outcome = folder::run(&scene, out, |tick| {
+            if tick >= next {
+                next += every;
+                bar.set_position(tick);
+            }
+        });
+        drop(bar);
+        report(&outcome.map_err(|error| error.in_file(&self.scene))?, self.json)
+    }
+}

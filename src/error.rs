@@ -1,0 +1,84 @@
+//! The one error type, and the exit code that goes with each kind.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+/// Why something could not be done. Its text is written for the user.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub struct Error {
+    pub(crate) bad_input: bool,
+    pub(crate) file: Option<String>,
+    pub(crate) line: Option<usize>,
+    /// A dotted path such as `vehicles.2.tau`.
+    pub(crate) field: Option<String>,
+    pub(crate) message: String,
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// Whether the user's input is at fault (exit code 2) and not the machine (exit code 1).
+    pub fn is_bad_input(&self) -> bool {
+        self.bad_input
+    }
+
+    pub(crate) fn input(message: impl Display) -> Self {
+        Self { bad_input: true, file: None, line: None, field: None, message: message.to_string() }
+    }
+
+    pub(crate) fn failure(message: impl Display) -> Self {
+        Self { bad_input: false, ..Self::input(message) }
+    }
+
+    pub(crate) fn field(field: impl Display, message: impl Display) -> Self {
+        Self { field: Some(field.to_string()), ..Self::input(message) }
+    }
+
+    /// Names the file, unless one nearer the cause is named already.
+    pub(crate) fn in_file(mut self, file: impl AsRef<Path>) -> Self {
+        self.file.get_or_insert_with(|| file.as_ref().display().to_string());
+        self
+    }
+
+    pub(crate) fn on_line(mut self, line: usize) -> Self {
+        self.line = Some(line);
+        self
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
+            (None, Some(line)) => write!(f, "line {line}: ")?,
+            (None, None) => {}
+        }
+        if let Some(field) = &self.field {
+            write!(f, "{field}: ")?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+/// Turns a failed write into an error that names the file.
+pub(crate) trait Writing<T> {
+    fn writing(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Display> Writing<T> for Result<T, E> {
+    fn writing(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::failure(format!("cannot write: {cause}")).in_file(path))
+    }
+}
+
+/// "did you mean …?" for the nearest of `known`, or the whole list when none is near.
+pub(crate) fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let likeness = |name: &str| strsim::jaro_winkler(&found.to_lowercase(), &name.to_lowercase());
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(name) if likeness(name) > 0.75 => format!("did you mean `{name}`?"),
+        Some(name) => format!("the nearest is `{name}`; the choices are {}", known.join(", ")),
+        None => "there are none to choose from".into(),
+    }
+}

@@ -1,0 +1,41 @@
+//! Headway simulates vehicle platoons under cooperative adaptive cruise control.
+//!
+//! ```
+//! let scene = headway::Scene::load("mixed_fleet")?;
+//! let mut simulation = headway::Simulation::new(&scene);
+//! while !simulation.is_finished() {
+//!     simulation.tick()?;
+//! }
+//! assert_eq!(simulation.summary().collisions, 0);
+//! # Ok::<(), headway::Error>(())
+//! ```
+//!
+//! To try a controller of your own, implement [`ControlLaw`] and pass it to [`Scene::with_law`].
+
+// The headless build leaves out the only callers of much that the window shares with it.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+mod certificate;
+mod cli;
+mod error;
+#[cfg(feature = "gui")]
+mod hud {}
+mod model;
+mod output;
+mod playback;
+mod scene;
+mod sim;
+mod text;
+#[cfg(feature = "gui")]
+mod view;
+
+#[cfg(test)]
+mod tests;
+
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use error::Error;
+pub use model::laws::{ControlLaw, Heard, Surroundings};
+pub use scene::Scene;
+pub use sim::measures::Summary;
+pub use sim::{Simulation, VehicleState};

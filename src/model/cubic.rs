@@ -1,0 +1,75 @@
+//! A signal over one slice of time, as a cubic in the time since the slice began.
+
+use super::real::Real;
+
+/// Coefficients from the constant term up.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cubic<T = f64>(pub [T; 4]);
+
+impl<T: Real> Cubic<T> {
+    #[inline(always)]
+    pub fn constant(value: T) -> Self {
+        Self([value, T::of(0.0), T::of(0.0), T::of(0.0)])
+    }
+
+    /// The Hermite polynomial through `(value, slope)` at both ends of `span` seconds.
+    #[inline(always)]
+    pub fn hermite(start: (T, T), end: (T, T), span: f64) -> Self {
+        let per = T::of(1.0 / span);
+        let chord = (end.0 - start.0) * per;
+        let (early, late) = (chord - start.1, end.1 - chord);
+        Self([start.0, start.1, (early + early - late) * per, (late - early) * (per * per)])
+    }
+
+    #[inline(always)]
+    pub fn at(&self, time: f64) -> T {
+        let [c0, c1, c2, c3] = self.0;
+        if time == 0.0 {
+            return c0;
+        }
+        (c0 + c1 * T::of(time)) + (c2 * T::of(time * time) + c3 * T::of(time * time * time))
+    }
+}
+
+impl Cubic {
+    pub fn line(start: f64, end: f64, span: f64) -> Self {
+        Self([start, (end - start) / span, 0.0, 0.0])
+    }
+
+    /// Value and slope.
+    pub fn tangent(&self, time: f64) -> (f64, f64) {
+        let [_, c1, c2, c3] = self.0;
+        (self.at(time), c1 + time * (2.0 * c2 + 3.0 * c3 * time))
+    }
+
+    pub fn mean(&self, span: f64) -> f64 {
+        let [c0, c1, c2, c3] = self.0;
+        c0 + span * (c1 / 2.0 + span * (c2 / 3.0 + span * c3 / 4.0))
+    }
+
+    /// This signal plus a quadratic.
+    pub fn plus(self, [c0, c1, c2]: [f64; 3]) -> Self {
+        Self([self.0[0] + c0, self.0[1] + c1, self.0[2] + c2, self.0[3]])
+    }
+}
+
+/// What a vehicle did over one slice, as the one behind it needs to know.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Track<T = f64> {
+    /// y, the rear bumper.
+    pub position: Cubic<T>,
+    pub speed: Cubic<T>,
+    /// The baseline input u that it broadcasts.
+    pub input: Cubic<T>,
+}
+
+impl Track {
+    /// The track between two states (y, v, a), with the input `input`.
+    pub fn between(start: [f64; 3], end: [f64; 3], input: Cubic, span: f64) -> Self {
+        Self {
+            position: Cubic::hermite((start[0], start[1]), (end[0], end[1]), span),
+            speed: Cubic::hermite((start[1], start[2]), (end[1], end[2]), span),
+            input,
+        }
+    }
+}

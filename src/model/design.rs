@@ -1,0 +1,143 @@
+//! The designer's choices, and the matrices that follow from them.
+
+use super::real::Real;
+use nalgebra::{DMatrix, DVector, Matrix3, Matrix4, SMatrix};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Design {
+    /// Time gap, s.
+    pub h: f64,
+    pub kp: f64,
+    pub kd: f64,
+    /// τ̄, the nominal engine lag, s.
+    pub tau: f64,
+    /// The barrier: the bound on the tracking error's P-norm.
+    pub c: f64,
+    /// The diagonal of Γ, in the order (e, v, a, u).
+    pub gamma: [f64; 4],
+    /// The diagonal of Q, in the same order.
+    pub q: [f64; 4],
+    /// The middle row of the leader's A_c.
+    pub leader_feedback: [f64; 3],
+    /// Seconds added to `h` while a follower drives on radar alone.
+    pub fallback_extra: f64,
+    /// On the road, projection keeps every adaptive gain within ± this.
+    pub gain_limit: f64,
+}
+
+impl Default for Design {
+    fn default() -> Self {
+        Self {
+            h: 0.7,
+            kp: 0.2,
+            kd: 0.7,
+            tau: 0.3,
+            c: 0.5,
+            gamma: [0.0, 0.0, 1.0, 1.0],
+            q: [1.0; 4],
+            leader_feedback: [-10.0, -10.0, 0.0],
+            fallback_extra: 1.0,
+            gain_limit: 20.0,
+        }
+    }
+}
+
+impl Design {
+    /// A_m, the nominal follower's closed loop on (e, v, a, u).
+    pub fn follower_matrix(&self) -> Matrix4<f64> {
+        let Self { h, kp, kd, tau, .. } = *self;
+        let rows = [[0.0, -1.0, -h, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, -1.0 / tau, 1.0 / tau]];
+        Matrix4::from([rows[0], rows[1], rows[2], [kp / h, -kd / h, -kd, -1.0 / h]]).transpose()
+    }
+
+    /// B̄_w, through which the state of the car ahead enters.
+    pub fn coupling_matrix(&self) -> Matrix4<f64> {
+        let mut coupling = Matrix4::zeros();
+        (coupling[(0, 1)], coupling[(3, 1)], coupling[(3, 3)]) = (1.0, self.kd / self.h, 1.0 / self.h);
+        coupling
+    }
+
+    /// A_c, the leader's wanted error dynamics on (v, a, u).
+    pub fn leader_matrix(&self) -> Matrix3<f64> {
+        Matrix3::from([[0.0, 1.0, 0.0], self.leader_feedback, [0.0, 0.0, -1.0 / self.h]]).transpose()
+    }
+
+    /// The Routh–Hurwitz test of A_m.
+    pub fn is_stable(&self) -> bool {
+        self.h > 0.0 && self.kp > 0.0 && self.kd > self.tau * self.kp
+    }
+
+    /// Solves both Lyapunov equations; `None` if either has no positive definite solution.
+    pub fn weights(&self) -> Option<Weights> {
+        Some(Weights {
+            follower: lyapunov(&self.follower_matrix(), &self.q)?,
+            leader: lyapunov(&self.leader_matrix(), &self.q[1..])?,
+        })
+    }
+}
+
+/// The weights of the tracking error's norm.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    /// P.
+    pub follower: Matrix4<f64>,
+    /// P₀.
+    pub leader: Matrix3<f64>,
+}
+
+/// Solves AᵀP + PA = −diag(q) in its Kronecker form.
+fn lyapunov<const N: usize>(a: &SMatrix<f64, N, N>, q: &[f64]) -> Option<SMatrix<f64, N, N>> {
+    let (transposed, identity) = (DMatrix::from_fn(N, N, |i, j| a[(j, i)]), DMatrix::identity(N, N));
+    let operator = identity.kronecker(&transposed) + transposed.kronecker(&identity);
+    let right = DVector::from_fn(N * N, |k, _| if k % N == k / N { -q[k / N] } else { 0.0 });
+    let p = SMatrix::<f64, N, N>::from_column_slice(operator.lu().solve(&right)?.as_slice());
+    let p = (p + p.transpose()) * 0.5;
+    (p.iter().all(|entry| entry.is_finite()) && p.cholesky().is_some()).then_some(p)
+}
+
+/// A design as the equations of one role, leader or follower, use it.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning<T = f64> {
+    pub h: T,
+    pub per_h: T,
+    pub kp: T,
+    pub kd: T,
+    /// 1/τ̄.
+    pub per_tau: T,
+    pub c: T,
+    pub gamma: [T; 4],
+    /// P, or P₀ behind a row and a column of zeros.
+    pub weight: [[T; 4]; 4],
+}
+
+impl Tuning {
+    pub fn follower(design: &Design, weights: &Weights) -> Self {
+        let Design { h, kp, kd, tau, c, gamma, .. } = *design;
+        Self { h, per_h: 1.0 / h, kp, kd, per_tau: 1.0 / tau, c, gamma, weight: weights.follower.into() }
+    }
+
+    pub fn leader(design: &Design, weights: &Weights) -> Self {
+        let mut weight = Matrix4::zeros();
+        weight.fixed_view_mut::<3, 3>(1, 1).copy_from(&weights.leader);
+        Self { weight: weight.into(), ..Self::follower(design, weights) }
+    }
+}
+
+impl<T: Real> Tuning<T> {
+    /// n = √(x̃ᵀPx̃), and x̃ᵀPB_u.
+    #[inline(always)]
+    pub fn weigh(&self, error: [T; 4]) -> (T, T) {
+        let mut weighted = error;
+        for (sum, row) in weighted.iter_mut().zip(&self.weight) {
+            *sum = dot(*row, error);
+        }
+        (dot(weighted, error).abs().sqrt(), weighted[2])
+    }
+}
+
+#[inline(always)]
+pub fn dot<T: Real>(a: [T; 4], b: [T; 4]) -> T {
+    (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
+}

@@ -1,0 +1,69 @@
+//! u_in, the acceleration that a platoon's leader is asked for.
+
+use super::cubic::Cubic;
+use std::f64::consts::TAU;
+
+/// Two moments closer than this are the same moment, s.
+pub const INSTANT: f64 = 1e-9;
+
+#[derive(Clone, Debug)]
+pub enum Drive {
+    /// `(from_time, value)`, in order of time.
+    Steps(Vec<(f64, f64)>),
+    Sine {
+        amplitude: f64,
+        frequency: f64,
+    },
+}
+
+impl Drive {
+    /// u_in over a slice in which it does not jump.
+    pub fn over(&self, start: f64, span: f64) -> Cubic {
+        match self {
+            Self::Steps(steps) => {
+                let begun = steps.partition_point(|step| step.0 <= start + 0.5 * span);
+                Cubic::constant(begun.checked_sub(1).map_or(0.0, |last| steps[last].1))
+            }
+            Self::Sine { amplitude, frequency } => {
+                let omega = TAU * frequency;
+                let tangent = |time: f64| {
+                    let (sin, cos) = libm::sincos(omega * time);
+                    (amplitude * sin, amplitude * omega * cos)
+                };
+                Cubic::hermite(tangent(start), tangent(start + span), span)
+            }
+        }
+    }
+
+    /// The first time after `time` at which u_in jumps.
+    pub fn next_jump(&self, time: f64) -> Option<f64> {
+        let Self::Steps(steps) = self else { return None };
+        steps.get(steps.partition_point(|step| step.0 <= time + INSTANT)).map(|step| step.0)
+    }
+
+    /// The least value of ∫u_in up to `duration`.
+    pub fn deepest_slowing(&self, duration: f64) -> f64 {
+        match self {
+            Self::Steps(steps) => {
+                let (mut change, mut deepest) = (0.0, 0.0_f64);
+                for (i, (from, value)) in steps.iter().enumerate() {
+                    change += value * (steps.get(i + 1).map_or(duration, |next| next.0.min(duration)) - from).max(0.0);
+                    deepest = deepest.min(change);
+                }
+                deepest
+            }
+            Self::Sine { amplitude, frequency } => {
+                let angle = TAU * (frequency * duration).min(0.5);
+                (amplitude * (1.0 - angle.cos()) / (TAU * frequency).max(1e-300)).min(0.0)
+            }
+        }
+    }
+
+    /// The longest slice over which a cubic describes u_in well.
+    pub fn longest_slice(&self) -> f64 {
+        match self {
+            Self::Sine { frequency, .. } => 0.03 / frequency,
+            _ => f64::INFINITY,
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Adaptive cruise control on radar alone, with a constant time gap.
+
+use super::{ControlLaw, Surroundings};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Acc {
+    /// Time gap, s.
+    pub h: f64,
+    /// λ, the rate at which a spacing error decays, 1/s.
+    pub lambda: f64,
+}
+
+impl Default for Acc {
+    fn default() -> Self {
+        Self { h: 1.2, lambda: 0.1 }
+    }
+}
+
+impl ControlLaw for Acc {
+    fn command(&self, now: &Surroundings) -> f64 {
+        let spacing_error = now.gap - self.steady_gap(now.speed, now.standstill, false);
+        (now.ahead_speed - now.speed + self.lambda * spacing_error) / self.h
+    }
+
+    fn steady_gap(&self, speed: f64, standstill: f64, _radio: bool) -> f64 {
+        standstill + self.h * speed
+    }
+}

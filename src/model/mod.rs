@@ -1,0 +1,16 @@
+//! The mathematics: plant, control laws, barrier, integrator and certificates. Nothing here knows of Bevy.
+
+pub mod bounds;
+pub mod closed_loop;
+pub mod cubic;
+pub mod design;
+pub mod drive;
+pub mod guard;
+pub mod integrator;
+pub mod laws;
+pub mod nominal;
+pub mod plant;
+pub mod random;
+pub mod real;
+pub mod road;
+pub mod spacing;

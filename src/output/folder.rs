@@ -1,0 +1,144 @@
+//! A run's folder, written as the run goes.
+
+use super::rows::{self, Column, TRAFFIC, TRAJECTORY};
+use super::summary::Report;
+use crate::error::{Error, Result, Writing};
+use crate::scene::{Scene, syntax};
+use crate::sim::journal::{Entry, rounded_time};
+use crate::sim::vehicle::Role;
+use crate::sim::{Simulation, VehicleState};
+use crate::text;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// The files by which an earlier run is known. `summary.json` is written last, and marks a run as whole.
+const RUN_FILES: [&str; 5] = ["summary.json", "scene.ron", "trajectory.csv", "events.csv", "traffic.csv"];
+
+/// A file that grows line by line.
+pub struct Log {
+    path: PathBuf,
+    file: BufWriter<File>,
+}
+
+impl Log {
+    pub fn create(path: PathBuf, heading: &str) -> Result<Self> {
+        let mut log = Self { file: BufWriter::new(File::create(&path).writing(&path)?), path };
+        log.write(heading)?;
+        Ok(log)
+    }
+
+    pub fn write(&mut self, text: &str) -> Result<()> {
+        self.file.write_all(text.as_bytes()).writing(&self.path)
+    }
+
+    /// Writes one row, quoting the cells that need it.
+    pub fn write_cells(&mut self, cells: &[String]) -> Result<()> {
+        let mut row = csv::Writer::from_writer(Vec::new());
+        row.write_record(cells).writing(&self.path)?;
+        self.file.write_all(&row.into_inner().writing(&self.path)?).writing(&self.path)
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.file.flush().writing(&self.path)
+    }
+}
+
+pub struct RunFolder {
+    folder: PathBuf,
+    ticks_per_sample: u64,
+    trajectory: Log,
+    traffic: Option<Log>,
+    events: Log,
+    line: String,
+}
+
+/// The whole number of ticks nearest to `sample` seconds.
+pub fn ticks_per_sample(scene: &Scene, sample: f64) -> u64 {
+    (sample / scene.file.dt).round().max(1.0) as u64
+}
+
+/// Writes `scene.ron` with every default filled in.
+pub fn write_scene(folder: &Path, scene: &Scene) -> Result<()> {
+    text::write(&folder.join("scene.ron"), syntax::to_text(&scene.filled())?)
+}
+
+impl RunFolder {
+    pub fn create(folder: &Path, scene: &Scene, sample: f64, force: bool) -> Result<Self> {
+        if folder.exists() && !folder.is_dir() {
+            return Err(Error::input("this is a file; --out needs a folder").in_file(folder));
+        }
+        for path in RUN_FILES.iter().map(|name| folder.join(name)).filter(|path| path.exists()) {
+            text::refuse_existing(&path, force)?;
+            if !path.ends_with("scene.ron") {
+                std::fs::remove_file(&path).writing(&path)?;
+            }
+        }
+        write_scene(folder, scene)?;
+        let table = |name: &str, columns: &[Column]| Log::create(folder.join(name), &rows::heading(columns));
+        Ok(Self {
+            folder: folder.into(),
+            ticks_per_sample: ticks_per_sample(scene, sample),
+            trajectory: table("trajectory.csv", &TRAJECTORY)?,
+            traffic: (scene.file.traffic.density > 0.0).then(|| table("traffic.csv", &TRAFFIC)).transpose()?,
+            events: Log::create(folder.join("events.csv"), "time,vehicle,event,detail\n")?,
+            line: String::new(),
+        })
+    }
+
+    /// Logs `events`, and the present tick if it is a sample or the last.
+    pub fn record(&mut self, simulation: &Simulation, events: &[Entry]) -> Result<()> {
+        self.log_events(events)?;
+        if simulation.ticks_done().is_multiple_of(self.ticks_per_sample) || simulation.is_finished() {
+            self.log_states(simulation.time(), &simulation.vehicles())?;
+        }
+        Ok(())
+    }
+
+    pub fn log_events(&mut self, events: &[Entry]) -> Result<()> {
+        events.iter().try_for_each(|Entry { time, vehicle, event, detail }| {
+            self.events.write_cells(&[rows::number(*time), vehicle.to_string(), event.to_string(), rows::inert(detail)])
+        })
+    }
+
+    fn log_states(&mut self, time: f64, cars: &[VehicleState]) -> Result<()> {
+        for car in cars {
+            let (log, columns) = match &mut self.traffic {
+                Some(traffic) if car.role == Role::Traffic => (traffic, &TRAFFIC[..]),
+                _ => (&mut self.trajectory, &TRAJECTORY[..]),
+            };
+            self.line.clear();
+            rows::push_row(&mut self.line, rounded_time(time), columns, car);
+            log.write(&self.line)?;
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        [&mut self.trajectory, &mut self.events].into_iter().chain(&mut self.traffic).try_for_each(Log::flush)
+    }
+
+    pub fn finish(mut self, report: &Report) -> Result<()> {
+        self.flush()?;
+        text::write(&self.folder.join("summary.json"), super::json(report)?)
+    }
+}
+
+/// Runs a scene to its end, into `folder` if there is one. `progress` hears of each tick.
+pub fn run(scene: &Scene, mut folder: Option<RunFolder>, mut progress: impl FnMut(u64)) -> Result<Report> {
+    let mut simulation = Simulation::new(scene);
+    loop {
+        let events = simulation.take_events();
+        if let Some(folder) = &mut folder {
+            folder.record(&simulation, &events)?;
+        }
+        if simulation.is_finished() {
+            break;
+        }
+        simulation.tick()?;
+        progress(simulation.ticks_done());
+    }
+    let report = Report::of(&simulation);
+    folder.map_or(Ok(()), |folder| folder.finish(&report))?;
+    Ok(report)
+}

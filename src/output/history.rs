@@ -1,0 +1,162 @@
+//! A run's signals in bounded memory, for plots. Time is cut into buckets, and each keeps its two extremes,
+//! so no peak is lost however long the run.
+
+use crate::scene::presentation::Plot;
+use std::ops::Range;
+
+/// The columns of `trajectory.csv` that are kept.
+pub const CHANNELS: [&str; 11] = [
+    "gap",
+    "speed",
+    "accel",
+    "u_command",
+    "spacing_error",
+    "tracking_error",
+    "gain_e",
+    "gain_v",
+    "gain_a",
+    "gain_u",
+    "position",
+];
+/// Vehicles with higher numbers are not kept.
+pub const MAX_VEHICLES: usize = 256;
+const MAX_BUCKETS: usize = 8000;
+/// Buckets over all vehicles and channels, at 16 bytes each.
+const BUDGET: usize = 4_000_000;
+
+impl Plot {
+    pub const ALL: [Self; 8] = [
+        Self::Gap,
+        Self::Speed,
+        Self::Accel,
+        Self::Command,
+        Self::SpacingError,
+        Self::TrackingError,
+        Self::Gains,
+        Self::SpaceTime,
+    ];
+
+    /// Its name and its unit.
+    pub fn label(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Gap => ("Gap", "m"),
+            Self::Speed => ("Speed", "m/s"),
+            Self::Accel => ("Acceleration", "m/s²"),
+            Self::Command => ("Command", "m/s²"),
+            Self::SpacingError => ("Spacing error", "m"),
+            Self::TrackingError => ("Tracking error", "P-norm"),
+            Self::Gains => ("Gains", "on u; thin: on a"),
+            Self::SpaceTime => ("Position", "m"),
+        }
+    }
+
+    pub fn title(self) -> String {
+        format!("{} ({})", self.label().0, self.label().1)
+    }
+
+    /// Its channels, the main one first.
+    pub fn channels(self) -> &'static [usize] {
+        match self {
+            Self::Gap => &[0],
+            Self::Speed => &[1],
+            Self::Accel => &[2],
+            Self::Command => &[3],
+            Self::SpacingError => &[4],
+            Self::TrackingError => &[5],
+            Self::Gains => &[9, 8],
+            Self::SpaceTime => &[10],
+        }
+    }
+}
+
+/// The lowest and the highest value in a stretch of time, each as (time, value). NaN if there was none.
+#[derive(Clone, Copy)]
+struct Extremes([[f32; 2]; 2]);
+
+impl Extremes {
+    const NONE: Self = Self([[f32::NAN; 2]; 2]);
+
+    fn include(&mut self, other: Self) {
+        let ([low, high], [other_low, other_high]) = (&mut self.0, other.0);
+        if other_low[1] < low[1] || low[1].is_nan() {
+            *low = other_low;
+        }
+        if other_high[1] >= high[1] || high[1].is_nan() {
+            *high = other_high;
+        }
+    }
+}
+
+pub struct History {
+    /// Seconds to a bucket.
+    bucket: f64,
+    /// A longer time with no value is a break in the signal, s.
+    longest_hole: f64,
+    /// By vehicle, then by channel.
+    series: Vec<[Vec<Extremes>; CHANNELS.len()]>,
+}
+
+impl History {
+    /// `sample` is the time from one value to the next.
+    pub fn new(duration: f64, vehicles: usize, sample: f64) -> Self {
+        let buckets = (BUDGET / (vehicles.clamp(1, MAX_VEHICLES) * CHANNELS.len())).min(MAX_BUCKETS);
+        Self { bucket: (duration / buckets as f64).max(0.02), longest_hole: 1.5 * sample, series: Vec::new() }
+    }
+
+    pub fn vehicles(&self) -> usize {
+        self.series.len()
+    }
+
+    pub fn add(&mut self, time: f64, vehicle: usize, values: [Option<f64>; CHANNELS.len()]) {
+        if vehicle >= MAX_VEHICLES {
+            return;
+        }
+        if self.series.len() <= vehicle {
+            self.series.resize_with(vehicle + 1, Default::default);
+        }
+        let index = (time / self.bucket) as usize;
+        for (series, value) in self.series[vehicle].iter_mut().zip(values) {
+            let Some(value) = value else { continue };
+            if series.len() <= index {
+                series.resize(index + 1, Extremes::NONE);
+            }
+            series[index].include(Extremes([[time as f32, value as f32]; 2]));
+        }
+    }
+
+    /// The start of the bucket that holds `time`.
+    pub fn bucket_start(&self, time: f64) -> f64 {
+        (time / self.bucket).floor() * self.bucket
+    }
+
+    /// Forgets the bucket that holds `time`, and all after it.
+    pub fn forget_from(&mut self, time: f64) {
+        self.series.iter_mut().flatten().for_each(|series| series.truncate((time / self.bucket) as usize));
+    }
+
+    /// The signal over `times` in about `points` points, as one line for each stretch in which it has values.
+    pub fn lines(&self, vehicle: usize, channel: usize, times: &Range<f64>, points: usize) -> Vec<Vec<[f64; 2]>> {
+        let series = self.series.get(vehicle).map_or(&[][..], |channels| &channels[channel]);
+        let (first, last) = ((times.start / self.bucket) as usize, (times.end / self.bucket) as usize + 1);
+        let group = (2 * (last - first)).div_ceil(points.max(2)).max(1);
+        // Groups start at fixed places, so that a line does not shimmer as its window moves.
+        let buckets = &series[(first / group * group).min(series.len())..last.min(series.len())];
+        let (mut lines, mut empty) = (vec![Vec::<[f64; 2]>::new()], 0);
+        for buckets in buckets.chunks(group) {
+            let mut extremes = Extremes::NONE;
+            buckets.iter().for_each(|bucket| extremes.include(*bucket));
+            let [a, b] = extremes.0.map(|point| point.map(f64::from));
+            if a[1].is_nan() {
+                empty += group;
+                continue;
+            }
+            if std::mem::take(&mut empty) as f64 * self.bucket > self.longest_hole {
+                lines.push(Vec::new());
+            }
+            let ordered = if a[0] <= b[0] { [a, b] } else { [b, a] };
+            lines.last_mut().into_iter().for_each(|line| line.extend(&ordered[usize::from(a[0] == b[0])..]));
+        }
+        lines.retain(|line| !line.is_empty());
+        lines
+    }
+}

@@ -1,0 +1,13 @@
+//! What a run leaves behind: its folder, its summary and its figures.
+
+pub mod folder;
+pub mod history;
+pub mod palette;
+pub mod rows;
+pub mod summary;
+
+use crate::error::{Error, Result};
+
+pub fn json(value: &impl serde::Serialize) -> Result<String> {
+    serde_json::to_string_pretty(value).map(|text| text + "\n").map_err(Error::failure)
+}

@@ -1,0 +1,96 @@
+//! A finished run's measures beside its certificate, as JSON and as a table.
+
+use crate::certificate::Verdict;
+use crate::sim::Simulation;
+use crate::sim::measures::{Summary, VehicleSummary};
+use serde::Serialize;
+use std::fmt::{self, Display, Formatter};
+
+/// A longer platoon is cut to its first vehicles and its closest calls.
+const MAX_ROWS: usize = 24;
+
+#[derive(Serialize)]
+pub struct Report {
+    /// The version of Headway that made it.
+    pub program: &'static str,
+    /// Whether the scene had the per-car certificate. It covers the run up to `first_breach`.
+    pub certified: bool,
+    #[serde(flatten)]
+    pub summary: Summary,
+}
+
+impl Report {
+    pub fn of(simulation: &Simulation) -> Self {
+        let certified = Verdict::of(simulation.scene()).certified;
+        Self { program: env!("CARGO_PKG_VERSION"), certified, summary: simulation.summary() }
+    }
+}
+
+fn cell(value: impl Into<Option<f64>>, digits: usize) -> String {
+    match value.into() {
+        Some(value) if value.abs() >= 1e4 => format!("{value:>10.1e}"),
+        Some(value) => format!("{value:>10.digits$}"),
+        None => format!("{:>10}", "-"),
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Summary { name, duration, collisions, vehicles, .. } = &self.summary;
+        let outcome = match collisions {
+            0 => "no collision".into(),
+            1 => "1 vehicle collided".into(),
+            many => format!("{many} vehicles collided"),
+        };
+        writeln!(f, "{name}: {} vehicles, {duration} s, {outcome}\n", vehicles.len())?;
+        for titles in [
+            ["vehicle", "min gap", "min TTC", "TET", "TIT", "max DRAC", "command", "RMS jerk", "tracking", "amplif."],
+            ["", "m", "s", "s", "s²", "m/s²", "peak m/s²", "m/s³", "error n", "of speed"],
+        ] {
+            writeln!(
+                f,
+                "{:>7}{}",
+                titles[0],
+                titles[1..].iter().map(|title| format!("{title:>10}")).collect::<String>()
+            )?;
+        }
+        let mut shown: Vec<&VehicleSummary> = vehicles.iter().collect();
+        if shown.len() > MAX_ROWS {
+            shown[MAX_ROWS / 2..]
+                .sort_by(|a, b| a.min_gap.unwrap_or(f64::MAX).total_cmp(&b.min_gap.unwrap_or(f64::MAX)));
+            shown.truncate(MAX_ROWS);
+            shown.sort_by_key(|car| car.vehicle);
+        }
+        for car in shown {
+            let safety =
+                [car.min_gap, car.min_ttc, car.tet, car.tit, car.max_drac].map(|value| cell(value, 2)).concat();
+            let ride = cell(car.peak_command, 2)
+                + &cell(car.rms_jerk, 2)
+                + &cell(car.max_tracking_error, 3)
+                + &cell(car.amplification, 3);
+            writeln!(f, "{:>7}{safety}{ride}{}", car.vehicle, if car.collisions > 0 { "  collided" } else { "" })?;
+        }
+        if vehicles.len() > MAX_ROWS {
+            writeln!(f, "These are the first vehicles and the closest calls; --json lists them all.")?;
+        }
+        let interventions: u32 = vehicles.iter().map(|car| car.guard_interventions).sum();
+        if interventions > 0 {
+            writeln!(f, "\nGuard interventions: {interventions}.")?;
+        }
+        if self.summary.traffic_collisions > 0 {
+            writeln!(f, "\nCollisions by background traffic: {}.", self.summary.traffic_collisions)?;
+        }
+        let breach = self.summary.first_breach.as_ref();
+        match (
+            self.certified,
+            breach.map(|first| format!("{} s (vehicle {}: {})", first.time, first.vehicle, first.event)),
+        ) {
+            (true, None) => writeln!(f, "\nThe scene is certified, and the certificate's conditions held throughout."),
+            (true, Some(when)) => writeln!(f, "\nThe scene's certificate covers the run only until {when}."),
+            (false, None) => writeln!(f, "\nThe scene has no certificate; `headway certify` says why."),
+            (false, Some(when)) => {
+                writeln!(f, "\nThe scene has no certificate. A condition of one first failed at {when}.")
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Plays, rewinds and compares runs. It only chooses which tick is shown, so frame rate, pause and speed
+//! cannot change a result.
+
+mod logbook;
+mod take;
+
+pub use logbook::Logbook;
+pub use take::Take;
+
+use crate::error::{Error, Result};
+use crate::scene::Scene;
+use std::time::Duration;
+
+/// One scene under one or more controllers, on one clock.
+pub struct Player {
+    pub scene: Scene,
+    pub takes: Vec<Take>,
+    /// The time to show, s.
+    pub time: f64,
+    pub playing: bool,
+    pub speed: f64,
+}
+
+impl Player {
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let takes = scene.variants()?.iter().map(Take::new).collect();
+        Ok(Self { scene: scene.clone(), takes, time: 0.0, playing: true, speed: 1.0 })
+    }
+
+    /// Goes over to a changed scene at the same time. If all that changed is events added for the future,
+    /// the past is kept.
+    pub fn change_scene(&mut self, scene: &Scene) -> Result<()> {
+        let (variants, old) = (scene.variants()?, &self.scene.file);
+        let mut unchanged = crate::scene::file::SceneFile::clone(&scene.file);
+        let added = unchanged.events.split_off(old.events.len().min(unchanged.events.len()));
+        let future = |take: &Take| added.iter().all(|event| take.can_still_fire(event));
+        if unchanged == **old && !added.is_empty() && self.takes.iter().all(future) {
+            self.takes.iter_mut().zip(&variants).for_each(|(take, variant)| take.amend(variant));
+        } else {
+            self.takes = variants.iter().map(Take::new).collect();
+        }
+        self.scene = scene.clone();
+        self.seek(self.time);
+        Ok(())
+    }
+
+    pub fn seek(&mut self, time: f64) {
+        self.time = time.clamp(0.0, self.scene.duration);
+    }
+
+    /// Pauses and moves by whole ticks.
+    pub fn step(&mut self, ticks: i64) {
+        self.playing = false;
+        let nearest = (self.time / self.scene.file.dt).round() as u64;
+        self.time = self.scene.time_at(nearest.saturating_add_signed(ticks));
+    }
+
+    pub fn at_end(&self) -> bool {
+        self.time >= self.scene.duration
+    }
+
+    /// Whether every take has reached the time to show.
+    pub fn caught_up(&self) -> bool {
+        self.takes.iter().all(|take| take.shows(self.time))
+    }
+
+    pub fn fault(&self) -> Option<&Error> {
+        self.takes.iter().find_map(Take::fault)
+    }
+
+    /// Lets `elapsed` real seconds pass, and simulates for at most `budget` in each take.
+    pub fn advance(&mut self, elapsed: f64, budget: Duration) {
+        if self.playing && self.caught_up() {
+            self.seek(self.time + elapsed * self.speed);
+        }
+        for take in &mut self.takes {
+            take.show(self.time, budget);
+            if take.fault().is_some() {
+                (self.time, self.playing) = (self.time.min(take.latest_time()), false);
+            }
+        }
+    }
+}

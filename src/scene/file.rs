@@ -1,0 +1,197 @@
+//! A scene as it is written. `docs/scenes.md` describes every field.
+
+use super::events::Event;
+use super::fleet::VehicleSpec;
+use super::presentation::{Shot, Weather};
+use crate::model::design::Design;
+use crate::model::laws::{Acc, Idm, Path};
+use crate::model::road::Road;
+use serde::{Deserialize, Serialize};
+
+pub const DEFAULT_DURATION: f64 = 60.0;
+pub const DEFAULT_SPEED: f64 = 20.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename = "Scene")]
+pub struct SceneFile {
+    pub version: u32,
+    pub name: String,
+    /// One line that says what to watch for.
+    pub caption: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub duration: Option<f64>,
+    pub dt: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed: Option<f64>,
+    pub seed: u64,
+    pub physics: Physics,
+    pub controller: ControllerKind,
+    pub design: Design,
+    pub acc: Acc,
+    pub path: Path,
+    pub idm: Idm,
+    pub drive: DriveSpec,
+    pub vehicles: Vec<VehicleSpec>,
+    pub radio: Radio,
+    pub guard: bool,
+    pub noise: Noise,
+    pub road: Road,
+    pub lane: usize,
+    pub platoons: Vec<PlatoonSpec>,
+    pub traffic: Traffic,
+    pub events: Vec<Event>,
+    /// Controllers to show side by side.
+    pub compare: Vec<ControllerKind>,
+    pub weather: Weather,
+    pub storyboard: Vec<Shot>,
+}
+
+impl Default for SceneFile {
+    fn default() -> Self {
+        Self {
+            version: super::FORMAT_VERSION,
+            name: String::new(),
+            caption: String::new(),
+            duration: None,
+            dt: 0.01,
+            speed: None,
+            seed: 0,
+            physics: Physics::Ideal,
+            controller: ControllerKind::SetTheoretic,
+            design: Design::default(),
+            acc: Acc::default(),
+            path: Path::default(),
+            idm: Idm::default(),
+            drive: DriveSpec::default(),
+            vehicles: Vec::new(),
+            radio: Radio::default(),
+            guard: false,
+            noise: Noise::default(),
+            road: Road::default(),
+            lane: 0,
+            platoons: Vec::new(),
+            traffic: Traffic::default(),
+            events: Vec::new(),
+            compare: Vec::new(),
+            weather: Weather::Day,
+            storyboard: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Physics {
+    Ideal,
+    Road,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum ControllerKind {
+    SetTheoretic,
+    Mrac,
+    Ploeg,
+    Acc,
+    Path,
+    Idm,
+    Human,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename = "Drive")]
+pub enum DriveSpec {
+    Steps(Vec<(f64, f64)>),
+    Sine { amplitude: f64, frequency: f64 },
+}
+
+impl Default for DriveSpec {
+    fn default() -> Self {
+        Self::Steps(Vec::new())
+    }
+}
+
+/// A further platoon. What it leaves out, but for its drive, is as for the first.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename = "Platoon")]
+pub struct PlatoonSpec {
+    pub lane: usize,
+    pub position: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub controller: Option<ControllerKind>,
+    pub drive: DriveSpec,
+    pub vehicles: Vec<VehicleSpec>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Radio {
+    pub delay: f64,
+    /// Beacons a second; without it the signal is continuous.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate: Option<f64>,
+    /// The chance that a packet is lost, outside bursts.
+    pub loss: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub burst: Option<Burst>,
+    /// `(from, until)`.
+    pub outages: Vec<(f64, f64)>,
+    /// Seconds of silence after which data counts as stale.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timeout: Option<f64>,
+}
+
+impl Radio {
+    /// Whether signals arrive at once and whole, outages aside.
+    pub fn is_instant(&self) -> bool {
+        self.delay == 0.0 && self.rate.is_none() && self.loss == 0.0 && self.burst.is_none()
+    }
+
+    pub fn timeout(&self) -> f64 {
+        self.timeout.unwrap_or(self.rate.map_or(0.5, |rate| (2.5 / rate).max(0.5)))
+    }
+}
+
+/// The Gilbert–Elliott channel: chances per packet of entering and leaving a burst, and of a loss within one.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Burst {
+    pub enter: f64,
+    pub leave: f64,
+    pub loss: f64,
+}
+
+impl Default for Burst {
+    fn default() -> Self {
+        Self { enter: 0.02, leave: 0.2, loss: 1.0 }
+    }
+}
+
+/// Standard deviations of the radar's errors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Noise {
+    pub gap: f64,
+    pub speed: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Traffic {
+    /// Vehicles per kilometre and lane.
+    pub density: f64,
+    /// Cars' desired speeds are drawn between these.
+    pub speed: (f64, f64),
+    /// The share of trucks and buses.
+    pub heavy: f64,
+    /// How far traffic reaches ahead of and behind the first platoon, m.
+    pub range: f64,
+    /// MOBIL's p.
+    pub politeness: f64,
+}
+
+impl Default for Traffic {
+    fn default() -> Self {
+        Self { density: 0.0, speed: (26.0, 35.0), heavy: 0.12, range: 700.0, politeness: 0.3 }
+    }
+}

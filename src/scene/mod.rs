@@ -1,0 +1,150 @@
+//! RON text → a validated scene.
+
+mod builtin;
+pub(crate) mod check;
+pub(crate) mod edit;
+pub(crate) mod events;
+pub(crate) mod file;
+pub(crate) mod fleet;
+pub(crate) mod outline;
+pub(crate) mod presentation;
+pub(crate) mod syntax;
+mod validate;
+
+pub(crate) use builtin::BUILT_IN;
+
+use crate::error::{Error, Result, suggest};
+use crate::model::design::Weights;
+use crate::model::drive::Drive;
+use crate::model::laws::ControlLaw;
+use file::{Physics, SceneFile};
+use fleet::VehicleSetup;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The newest scene format that this build reads, and the one it writes.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+
+/// A scene that has passed every check and is ready to run. Cloning it is cheap.
+#[derive(Clone)]
+pub struct Scene {
+    pub(crate) file: Arc<SceneFile>,
+    /// The folder against which the scene's paths are resolved.
+    pub(crate) folder: PathBuf,
+    pub(crate) duration: f64,
+    pub(crate) weights: Weights,
+    /// Every platoon's vehicles, in the order of their numbers.
+    pub(crate) vehicles: Arc<Vec<VehicleSetup>>,
+    pub(crate) platoons: Vec<PlatoonSetup>,
+}
+
+#[derive(Clone)]
+pub(crate) struct PlatoonSetup {
+    pub members: Range<usize>,
+    pub drive: Arc<Drive>,
+    pub lane: usize,
+    /// The leader's rear bumper at time 0.
+    pub position: f64,
+}
+
+impl Scene {
+    /// Loads the file at `source` or, if there is none, the built-in scene of that name.
+    pub fn load(source: impl AsRef<Path>) -> Result<Self> {
+        let source = source.as_ref();
+        let (text, folder) = Self::source_text(source)?;
+        Self::from_text(&text, &folder).map_err(|error| error.in_file(source))
+    }
+
+    /// Reads a scene from RON text. Paths in it are relative to the current folder.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::from_text(text, Path::new("."))
+    }
+
+    /// The same scene with follower number `vehicle` driven by a law of your own.
+    pub fn with_law(mut self, vehicle: usize, law: impl ControlLaw) -> Result<Self> {
+        if self.vehicles.len() <= vehicle || self.platoons.iter().any(|platoon| platoon.members.start == vehicle) {
+            return Err(Error::input(format!("vehicle {vehicle} is not a follower in this scene")));
+        }
+        let setup = &mut Arc::make_mut(&mut self.vehicles)[vehicle];
+        setup.broadcasts = !law.is_human();
+        setup.law = Some(Arc::new(law));
+        Ok(self)
+    }
+
+    /// The text of a scene file or of a built-in scene, and the folder that its paths start from.
+    pub(crate) fn source_text(source: &Path) -> Result<(String, PathBuf)> {
+        let name = source.to_string_lossy();
+        if !source.is_file() {
+            if let Some((_, text)) = BUILT_IN.iter().find(|scene| scene.0 == name) {
+                return Ok(((*text).into(), ".".into()));
+            }
+            if source.join("scene.ron").is_file() {
+                return Self::source_text(&source.join("scene.ron"));
+            }
+            if !source.exists() && source.extension().is_none() {
+                let hint = suggest(&name, BUILT_IN.iter().map(|scene| scene.0));
+                return Err(Error::input(format!("no such file or built-in scene; {hint}")).in_file(source));
+            }
+        }
+        Ok((crate::text::read(source, syntax::MAX_MEGABYTES)?, crate::text::folder_of(source).into()))
+    }
+
+    pub(crate) fn from_text(text: &str, folder: &Path) -> Result<Self> {
+        let file = syntax::parse_versioned(text, FORMAT_VERSION)?;
+        Self::from_file(file, folder).map_err(|error| syntax::locate(error, text))
+    }
+
+    pub(crate) fn from_file(file: SceneFile, folder: &Path) -> Result<Self> {
+        let weights = validate::settings(&file)?;
+        let mut scene = Self {
+            duration: file.duration.unwrap_or(file::DEFAULT_DURATION),
+            file: Arc::new(file),
+            folder: folder.into(),
+            weights,
+            vehicles: Arc::default(),
+            platoons: Vec::new(),
+        };
+        fleet::populate(&mut scene)?;
+        events::validate(&scene)?;
+        presentation::validate(&scene)?;
+        Ok(scene)
+    }
+
+    /// This scene with a change made to its file, checked again.
+    pub(crate) fn changed(&self, change: impl FnOnce(&mut SceneFile)) -> Result<Self> {
+        let mut file = SceneFile::clone(&self.file);
+        change(&mut file);
+        Self::from_file(file, &self.folder)
+    }
+
+    pub(crate) fn on_road(&self) -> bool {
+        self.file.physics == Physics::Road
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        if self.file.name.is_empty() { "untitled" } else { &self.file.name }
+    }
+
+    /// The number of ticks. The last is shorter if the duration is not a whole number of them.
+    pub(crate) fn ticks(&self) -> u64 {
+        self.tick_at(self.duration).max(1)
+    }
+
+    /// The first tick at or after `time`.
+    pub(crate) fn tick_at(&self, time: f64) -> u64 {
+        (time / self.file.dt - 1e-6).ceil() as u64
+    }
+
+    pub(crate) fn time_at(&self, tick: u64) -> f64 {
+        if tick >= self.ticks() { self.duration } else { tick as f64 * self.file.dt }
+    }
+
+    /// The scene's file with every default written out.
+    pub(crate) fn filled(&self) -> SceneFile {
+        let mut file = SceneFile::clone(&self.file);
+        file.duration = Some(self.duration);
+        fleet::fill(&mut file);
+        file
+    }
+}

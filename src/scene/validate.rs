@@ -1,0 +1,139 @@
+//! Checks a scene's settings: everything but its vehicles and events.
+
+use super::check::Fields;
+use super::file::{DriveSpec, Physics, Radio, SceneFile};
+use crate::error::Result;
+use crate::model::design::{Design, Weights};
+use crate::model::drive::Drive;
+use crate::model::laws::Idm;
+use crate::model::road::{MAX_LANES, Road, Section};
+
+pub const MAX_TIME: f64 = 1e7;
+pub const MAX_SPEED: f64 = 150.0;
+pub const MAX_POSITION: f64 = 1e9;
+pub const NEEDS_ROAD: &str = "this needs `physics: Road`";
+
+pub fn settings(file: &SceneFile) -> Result<Weights> {
+    let top = Fields::top();
+    top.within("duration", file.duration, 0.001, MAX_TIME)?;
+    top.within("dt", file.dt, 0.0001, 1.0)?;
+    top.within("speed", file.speed, 0.0, MAX_SPEED)?;
+    top.within("acc.h", file.acc.h, 0.05, 20.0)?;
+    top.within("acc.lambda", file.acc.lambda, 0.0, 20.0)?;
+    top.within("path.weight", file.path.weight, 0.0, 1.0)?;
+    top.within("path.damping", file.path.damping, 1.0, 20.0)?;
+    top.within("path.bandwidth", file.path.bandwidth, 0.001, 20.0)?;
+    top.within("path.gap", file.path.gap, 0.1, 1000.0)?;
+    idm(&Fields::under("idm"), &file.idm)?;
+    radio(&file.radio)?;
+    road(&file.road)?;
+    top.within("noise.gap", file.noise.gap, 0.0, 10.0)?;
+    top.within("noise.speed", file.noise.speed, 0.0, 10.0)?;
+    top.within("traffic.density", file.traffic.density, 0.0, 80.0)?;
+    top.interval("traffic.speed", file.traffic.speed, 1.0, 70.0)?;
+    top.within("traffic.heavy", file.traffic.heavy, 0.0, 1.0)?;
+    top.within("traffic.range", file.traffic.range, 100.0, 100_000.0)?;
+    top.within("traffic.politeness", file.traffic.politeness, 0.0, 1.0)?;
+    if file.physics == Physics::Ideal {
+        top.require("guard", !file.guard, NEEDS_ROAD)?;
+        top.require("traffic", file.traffic.density == 0.0, NEEDS_ROAD)?;
+        top.require("platoons", file.platoons.is_empty(), NEEDS_ROAD)?;
+        top.require("road.grade", file.road.grade.is_empty(), NEEDS_ROAD)?;
+    }
+    design(&file.design)
+}
+
+fn design(design: &Design) -> Result<Weights> {
+    let fields = Fields::under("design");
+    fields.within("h", design.h, 0.01, 20.0)?;
+    fields.within("kp", design.kp, 0.0001, 1000.0)?;
+    fields.within("tau", design.tau, 0.001, 20.0)?;
+    fields.within("kd", design.kd, 0.0, 1000.0)?;
+    let least = design.tau * design.kp;
+    let unstable = format!("the platoon is unstable unless kd > tau·kp = {least:.4}; raise kd, or lower kp or tau");
+    fields.require("kd", design.is_stable(), &unstable)?;
+    fields.within("c", design.c, 1e-6, 1e6)?;
+    for i in 0..4 {
+        fields.within(format_args!("gamma.{i}"), design.gamma[i], 0.0, 1e9)?;
+        fields.within(format_args!("q.{i}"), design.q[i], 1e-9, 1e9)?;
+    }
+    for (i, entry) in design.leader_feedback.into_iter().enumerate() {
+        fields.within(format_args!("leader_feedback.{i}"), entry, -1e6, 1e6)?;
+    }
+    fields.require(
+        "leader_feedback",
+        design.leader_feedback[0] < 0.0 && design.leader_feedback[1] < 0.0,
+        "this is not Hurwitz; make the first two entries negative, as in (-10.0, -10.0, 0.0)",
+    )?;
+    fields.within("fallback_extra", design.fallback_extra, 0.0, 20.0)?;
+    fields.within("gain_limit", design.gain_limit, 1.0, 1e6)?;
+    let singular = "the Lyapunov equation cannot be solved this near instability; move kd further above tau·kp, \
+                    or leader_feedback further below zero";
+    design.weights().ok_or_else(|| fields.error("kd", singular))
+}
+
+pub fn idm(fields: &Fields, idm: &Idm) -> Result<()> {
+    fields.within("desired_speed", idm.desired_speed, 0.1, MAX_SPEED)?;
+    fields.within("time_gap", idm.time_gap, 0.0, 20.0)?;
+    fields.within("min_gap", idm.min_gap, 0.01, 100.0)?;
+    fields.within("accel", idm.accel, 0.01, 20.0)?;
+    fields.within("decel", idm.decel, 0.01, 20.0)?;
+    fields.within("reaction_time", idm.reaction_time, 0.0, 10.0)
+}
+
+fn radio(radio: &Radio) -> Result<()> {
+    let fields = Fields::under("radio");
+    fields.within("delay", radio.delay, 0.0, 10.0)?;
+    fields.within("rate", radio.rate, 0.01, 1000.0)?;
+    fields.within("loss", radio.loss, 0.0, 1.0)?;
+    fields.within("timeout", radio.timeout, 0.01, MAX_TIME)?;
+    if let Some(burst) = radio.burst {
+        fields.within("burst.enter", burst.enter, 0.0, 1.0)?;
+        fields.within("burst.leave", burst.leave, 0.0, 1.0)?;
+        fields.within("burst.loss", burst.loss, 0.0, 1.0)?;
+    }
+    let mut outages = radio.outages.iter().enumerate();
+    outages.try_for_each(|(i, outage)| fields.interval(format_args!("outages.{i}"), *outage, 0.0, MAX_TIME))
+}
+
+fn road(road: &Road) -> Result<()> {
+    let fields = Fields::under("road");
+    fields.within("lanes", road.lanes as f64, 1.0, MAX_LANES as f64)?;
+    fields.require("layout", road.layout.len() <= 200, "use at most 200 sections; the layout repeats by itself")?;
+    for (i, section) in road.layout.iter().enumerate() {
+        fields.within(format_args!("layout.{i}.length"), section.length(), 20.0, 100_000.0)?;
+        if let Section::Curve { radius, .. } = section {
+            fields.within(format_args!("layout.{i}.radius"), radius.abs(), 150.0, 1e7)?;
+        }
+    }
+    for (i, &(position, slope)) in road.grade.iter().enumerate() {
+        fields.within(format_args!("grade.{i}.0"), position, -MAX_POSITION, MAX_POSITION)?;
+        fields.within(format_args!("grade.{i}.1"), slope, -0.2, 0.2)?;
+        let rising = i == 0 || road.grade[i - 1].0 < position;
+        fields.require(
+            format_args!("grade.{i}"),
+            rising,
+            "list the points in order of position, each position once",
+        )?;
+    }
+    Ok(())
+}
+
+pub fn drive(fields: &Fields, drive: &DriveSpec) -> Result<Drive> {
+    match *drive {
+        DriveSpec::Steps(ref steps) => {
+            for (i, &(time, value)) in steps.iter().enumerate() {
+                fields.within(format_args!("drive.{i}.0"), time, 0.0, MAX_TIME)?;
+                fields.within(format_args!("drive.{i}.1"), value, -100.0, 100.0)?;
+                let rising = i == 0 || steps[i - 1].0 < time;
+                fields.require(format_args!("drive.{i}"), rising, "list the steps in order of time, each time once")?;
+            }
+            Ok(Drive::Steps(steps.clone()))
+        }
+        DriveSpec::Sine { amplitude, frequency } => {
+            fields.within("drive.amplitude", amplitude, -100.0, 100.0)?;
+            fields.within("drive.frequency", frequency, 0.0, 50.0)?;
+            Ok(Drive::Sine { amplitude, frequency })
+        }
+    }
+}

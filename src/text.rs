@@ -1,0 +1,79 @@
+//! Users' text files: reading them in any common encoding, and replacing them safely.
+
+use crate::error::{Error, Result, Writing};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::{Read, Write};
+use std::path::Path;
+
+/// Reads a whole regular file of at most `megabytes`.
+pub fn read_bytes(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
+    let unreadable = |cause: std::io::Error| Error::input(format!("cannot read: {cause}")).in_file(path);
+    let about = std::fs::metadata(path).map_err(unreadable)?;
+    if !about.is_file() {
+        return Err(Error::input("this is not a regular file").in_file(path));
+    }
+    let limit = megabytes << 20;
+    if about.len() > limit {
+        return Err(Error::input(format!("the file is larger than the limit of {megabytes} MB")).in_file(path));
+    }
+    let mut bytes = Vec::with_capacity(about.len() as usize);
+    std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+/// Reads a text file, with every kind of line end turned into `\n`.
+pub fn read(path: &Path, megabytes: u64) -> Result<String> {
+    decode(read_bytes(path, megabytes)?).map_err(|error| error.in_file(path))
+}
+
+/// Decodes UTF-8, UTF-16 (marked or not) or, failing those, Windows-1252.
+pub fn decode(bytes: Vec<u8>) -> Result<String> {
+    let head = &bytes[..bytes.len().min(200)];
+    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() * 4 > head.len();
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let text = match marked.or(zeros(1).then_some(UTF_16LE)).or(zeros(0).then_some(UTF_16BE)) {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into_owned()),
+    };
+    if text.contains('\0') {
+        return Err(Error::input("this is not a text file; save it as UTF-8"));
+    }
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+    Ok(if text.ends_with('\u{1a}') { text.trim_end_matches('\u{1a}').into() } else { text })
+}
+
+/// The folder that holds `path`.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A hidden file beside `path`, to be renamed over it once it is whole.
+pub fn draft_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
+    std::fs::create_dir_all(folder_of(path)).writing(path)?;
+    let mut draft = tempfile::Builder::new();
+    #[cfg(unix)]
+    draft.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    draft.prefix(".headway-").tempfile_in(folder_of(path)).writing(path)
+}
+
+/// Writes a file so that it holds either its old or its new content, whatever happens meanwhile.
+pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    let mut draft = draft_beside(path)?;
+    draft.write_all(content.as_ref()).writing(path)?;
+    draft.persist(path).map(drop).writing(path)
+}
+
+/// Refuses to go on if `path` exists and the user has not asked to replace it.
+pub fn refuse_existing(path: &Path, force: bool) -> Result<()> {
+    if path.exists() && !force {
+        return Err(
+            Error::input("this exists already; choose another name, or add --force to replace it").in_file(path)
+        );
+    }
+    Ok(())
+}
+
+/// The line, counted from 1, that holds byte `offset`.
+pub fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|byte| **byte == b'\n').count()
+}

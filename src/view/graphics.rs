@@ -1,0 +1,44 @@
+//! Finds a graphics adapter, and sets Bevy up on it.
+
+use crate::error::{Error, Result};
+use bevy::app::{PluginGroupBuilder, TerminalCtrlCHandlerPlugin};
+use bevy::ecs::schedule::SingleThreadedExecutor;
+use bevy::log::{Level, LogPlugin};
+use bevy::prelude::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Quality {
+    /// No shadows, no smoothing and fewer trees
+    Light,
+    /// Shadows
+    Medium,
+    /// Sharp shadows and smooth edges
+    High,
+}
+
+/// The quality that suits this machine's best adapter, or an error if it has none.
+pub fn probe() -> Result<Quality> {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapters = bevy::tasks::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    if adapters.is_empty() {
+        return Err(Error::failure(
+            "there is no graphics adapter. Install a Vulkan driver (on Debian or Ubuntu: `apt-get install \
+             mesa-vulkan-drivers`), or use `headway run SCENE`, which needs none",
+        ));
+    }
+    let in_software = adapters.iter().all(|adapter| adapter.get_info().device_type == wgpu::DeviceType::Cpu);
+    Ok(if in_software { Quality::Light } else { Quality::High })
+}
+
+/// Bevy's plugins, quiet, and leaving Ctrl-C to us.
+pub fn bevy_plugins() -> PluginGroupBuilder {
+    let log = LogPlugin { level: Level::ERROR, filter: String::new(), ..default() };
+    DefaultPlugins.set(log).disable::<TerminalCtrlCHandlerPlugin>()
+}
+
+/// A frame's systems are many and short, so handing them to other threads costs more than it saves.
+pub fn keep_to_one_thread(app: &mut App) {
+    for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
+        schedule.set_executor(SingleThreadedExecutor::new());
+    }
+}

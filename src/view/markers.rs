@@ -1,0 +1,91 @@
+//! The overlays that lie in the world: ghosts and gap ribbons.
+
+use super::Frame;
+use super::meshing::{Builder, tint};
+use super::shapes::Piece;
+use super::stage::{Pane, Stage, facing, paint_of};
+use super::vehicles::{Model, Props, stretch};
+use crate::model::road::LANE_WIDTH;
+use crate::output::palette::{self, Rgb};
+use crate::scene::presentation::Overlay;
+use crate::sim::VehicleState;
+use crate::sim::vehicle::Role;
+use bevy::prelude::*;
+
+/// Overlays are drawn this far from the camera, m.
+const REACH: f64 = 450.0;
+/// A longer gap gets no ribbon, and a ribbon bends with the road this often, m.
+const LONGEST_RIBBON: f64 = 120.0;
+const RIBBON_PIECE: f64 = 30.0;
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Update, draw.in_set(Frame::Draw));
+}
+
+pub fn ribbon(colour: Rgb) -> Mesh {
+    let mut mesh = Builder::default();
+    let corners = [(0.0, -0.5), (1.0, -0.5), (1.0, 0.5), (0.0, 0.5)].map(|(x, z)| Vec3::new(x, 0.0, z));
+    mesh.face(&corners, Vec3::Y, tint(colour).with_alpha(0.8));
+    mesh.finish()
+}
+
+/// From 1 where the gap is as wanted, to 0 where under a third of that is left.
+fn margin(car: &VehicleState, gap: f64) -> f64 {
+    let wanted = gap - car.spacing_error.unwrap_or(0.0);
+    if gap <= 0.0 { 0.0 } else { ((gap / wanted.max(0.1) - 0.33) / 0.6).clamp(0.0, 1.0) }
+}
+
+fn draw(stage: Res<Stage>, mut props: Props) {
+    for (index, pane) in stage.panes.iter().enumerate() {
+        let near = |position: f64| (position - pane.lens.position).abs() < REACH;
+        let mut ghost = |car: &VehicleState, position: f64, lateral: f64, grow: f32| {
+            let at =
+                pane.stance(position, lateral, car.length, 0.0).with_scale(stretch(car) * Vec3::new(1.0, grow, grow));
+            props.draw(index, Model::Vehicle(car.look, Piece::Ghost(paint_of(car))), at);
+        };
+        if stage.shows(Overlay::VirtualGhosts) {
+            for (car, position) in virtual_positions(pane).into_iter().filter(|ghost| near(ghost.1)) {
+                let left = car.lateral + LANE_WIDTH <= 2.0 * pane.middle() + 0.1;
+                ghost(car, position, car.lateral + if left { LANE_WIDTH } else { -LANE_WIDTH }, 1.0);
+            }
+        }
+        let listed = || pane.cars.iter().filter(|car| car.role == Role::Listed && near(car.position));
+        for car in
+            listed().filter(|car| stage.shows(Overlay::ReferenceGhosts) && pane.lens.seated_in != Some(car.number))
+        {
+            if let (Some((error, _)), Some(_)) = (car.adaptive, car.spacing_error) {
+                // Its gap is the real one less ẽ + h·ṽ.
+                ghost(car, car.position + error[0] + pane.scene.file.design.h * error[1], car.lateral, 1.08);
+            }
+        }
+        for car in listed().filter(|car| stage.shows(Overlay::Ribbons) && car.spacing_error.is_some()) {
+            let Some(gap) = car.gap.filter(|gap| (0.0..LONGEST_RIBBON).contains(gap)) else { continue };
+            let (colour, pieces) =
+                (palette::margin((margin(car, gap) * 12.0).round() / 12.0), (gap / RIBBON_PIECE).ceil().max(1.0));
+            let point = |piece: f64| pane.place(car.position + car.length + gap * piece / pieces, car.lateral, 0.06);
+            for piece in 0..pieces as u32 {
+                let (from, to) = (point(f64::from(piece)), point(f64::from(piece + 1)));
+                let scale = Vec3::new(from.distance(to).max(1e-3), 1.0, 1.3);
+                props.draw(
+                    index,
+                    Model::Ribbon(colour),
+                    Transform { translation: from, rotation: facing(to - from), scale },
+                );
+            }
+        }
+    }
+}
+
+/// The virtual platoon's cars, set out by their gaps from the actual leader back, so that they stay in sight.
+fn virtual_positions(pane: &Pane) -> Vec<(&VehicleState, f64)> {
+    let mut members: Vec<&VehicleState> = pane.cars.iter().filter(|car| car.virtual_speed.is_some()).collect();
+    if pane.scene.on_road() {
+        members.sort_by(|a, b| a.platoon.cmp(&b.platoon).then(b.position.total_cmp(&a.position)));
+    }
+    let mut rear = 0.0;
+    let place = |car: &&VehicleState| {
+        rear = car.virtual_gap.map_or(car.position, |gap| rear - gap - car.length);
+        rear
+    };
+    members.iter().copied().zip(members.iter().map(place)).collect()
+}

@@ -1,0 +1,122 @@
+//! Builds flat-shaded meshes with a colour to each face, and holds the few materials that draw them.
+
+use crate::output::palette::Rgb;
+use bevy::asset::RenderAssetUsages;
+use bevy::mesh::PrimitiveTopology;
+use bevy::prelude::*;
+use std::f32::consts::TAU;
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Finishes>();
+}
+
+/// Materials that take their colour from the mesh.
+#[derive(Resource)]
+pub struct Finishes {
+    pub matt: Handle<StandardMaterial>,
+    pub gloss: Handle<StandardMaterial>,
+    pub glow: Handle<StandardMaterial>,
+    pub sky: Handle<StandardMaterial>,
+    /// Unlit and translucent.
+    pub film: Handle<StandardMaterial>,
+}
+
+impl FromWorld for Finishes {
+    fn from_world(world: &mut World) -> Self {
+        let mut materials = world.resource_mut::<Assets<StandardMaterial>>();
+        Self {
+            matt: materials.add(StandardMaterial { perceptual_roughness: 1.0, reflectance: 0.0, ..default() }),
+            gloss: materials.add(StandardMaterial { perceptual_roughness: 0.45, reflectance: 0.4, ..default() }),
+            glow: materials.add(StandardMaterial { unlit: true, ..default() }),
+            sky: materials.add(StandardMaterial { unlit: true, fog_enabled: false, cull_mode: None, ..default() }),
+            film: materials.add(StandardMaterial { unlit: true, alpha_mode: AlphaMode::Blend, ..default() }),
+        }
+    }
+}
+
+pub fn tint([red, green, blue]: Rgb) -> LinearRgba {
+    Color::srgb_u8(red, green, blue).to_linear()
+}
+
+pub fn shade(colour: LinearRgba, factor: f32) -> LinearRgba {
+    (colour * factor).with_alpha(colour.alpha)
+}
+
+/// A repeatable number in 0..1 for any place and purpose.
+pub fn scatter(a: i64, b: i64) -> f32 {
+    let mut stream = crate::model::random::stream(a as u64, crate::model::random::Purpose::Scenery, b as u64);
+    crate::model::random::uniform(&mut stream, (0.0, 1.0)) as f32
+}
+
+#[derive(Default)]
+pub struct Builder {
+    positions: Vec<Vec3>,
+    normals: Vec<Vec3>,
+    colours: Vec<[f32; 4]>,
+}
+
+impl Builder {
+    /// A convex polygon with a colour at each corner, turned so that its front is on the side `outward`.
+    pub fn graded(&mut self, corners: &[(Vec3, LinearRgba)], outward: Vec3) {
+        let sides = || corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]]);
+        let normal: Vec3 = sides().map(|[a, b, c]| (b.0 - a.0).cross(c.0 - a.0)).sum();
+        let backwards = normal.dot(outward) < 0.0;
+        for [a, b, c] in sides() {
+            for (position, colour) in if backwards { [a, c, b] } else { [a, b, c] } {
+                self.positions.push(position);
+                self.normals.push(if backwards { -normal } else { normal }.normalize_or(Vec3::Y));
+                self.colours.push(colour.to_f32_array());
+            }
+        }
+    }
+
+    pub fn face(&mut self, corners: &[Vec3], outward: Vec3, colour: LinearRgba) {
+        self.graded(&corners.iter().map(|corner| (*corner, colour)).collect::<Vec<_>>(), outward);
+    }
+
+    /// A convex solid through rings of equally many points, closed at both ends.
+    pub fn solid(&mut self, rings: &[Vec<Vec3>], colour: LinearRgba) {
+        let mean = |points: &[Vec3]| points.iter().sum::<Vec3>() / points.len() as f32;
+        let centre = mean(&rings.concat());
+        for pair in rings.windows(2) {
+            for i in 0..pair[0].len() {
+                let next = (i + 1) % pair[0].len();
+                let side = [pair[0][i], pair[0][next], pair[1][next], pair[1][i]];
+                self.face(&side, mean(&side) - centre, colour);
+            }
+        }
+        for end in [&rings[0], &rings[rings.len() - 1]] {
+            if end[0].distance(end[1]) > 1e-3 {
+                self.face(end, mean(end) - centre, colour);
+            }
+        }
+    }
+
+    /// A box between two corners in the frame `at`.
+    pub fn block(&mut self, at: Transform, low: Vec3, high: Vec3, colour: LinearRgba) {
+        let ring = |y: f32| {
+            [(low.x, low.z), (high.x, low.z), (high.x, high.z), (low.x, high.z)]
+                .map(|(x, z)| at * Vec3::new(x, y, z))
+                .to_vec()
+        };
+        self.solid(&[ring(low.y), ring(high.y)], colour);
+    }
+
+    /// A body of revolution about the frame's y axis, through `(height, radius)` pairs.
+    pub fn turned(&mut self, at: Transform, profile: &[(f32, f32)], sides: usize, colour: LinearRgba) {
+        let ring = |&(y, radius): &(f32, f32)| {
+            (0..sides)
+                .map(|i| Vec2::from_angle(TAU * i as f32 / sides as f32) * radius)
+                .map(|p| at * Vec3::new(p.x, y, p.y))
+                .collect()
+        };
+        self.solid(&profile.iter().map(ring).collect::<Vec<Vec<Vec3>>>(), colour);
+    }
+
+    pub fn finish(self) -> Mesh {
+        Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
+            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, self.positions)
+            .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, self.normals)
+            .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, self.colours)
+    }
+}

@@ -1,0 +1,36 @@
+//! The 3D picture. It draws whatever is on the [`Stage`], and knows nothing of where that came from.
+
+pub mod cameras;
+pub mod graphics;
+mod markers;
+mod meshing;
+mod roadside;
+mod scenery;
+mod shapes;
+mod sky;
+pub mod stage;
+mod vehicles;
+
+use bevy::prelude::*;
+pub use stage::Stage;
+
+/// The order of a frame's work in `Update`.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Frame {
+    /// Whoever owns the clock puts vehicles on the stage.
+    Fill,
+    Aim,
+    Draw,
+}
+
+pub fn plugin(app: &mut App) {
+    app.configure_sets(Update, (Frame::Fill, Frame::Aim, Frame::Draw).chain());
+    app.add_plugins((
+        meshing::plugin,
+        cameras::plugin,
+        sky::plugin,
+        scenery::plugin,
+        vehicles::plugin,
+        markers::plugin,
+    ));
+}

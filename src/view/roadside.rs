@@ -1,0 +1,255 @@
+//! The meshes of one stretch of road: asphalt, markings, barriers, posts, signs, fields and trees.
+
+use super::graphics::Quality;
+use super::meshing::{Builder, scatter, shade, tint};
+use super::stage::{facing, on_map};
+use crate::model::road::{CentreLine, LANE_WIDTH, Section};
+use bevy::math::DVec3;
+use bevy::prelude::*;
+
+/// The length of a stretch, m: a whole number of dashes and of posts.
+pub const STRETCH: f64 = 108.0;
+/// A motorway's lane line: 6 m of paint in every 18 m, 0.15 m wide.
+const DASH: (f64, f64, f64) = (6.0, 18.0, 0.15);
+/// The paved strips beyond the right and the left lane, m.
+pub const SHOULDERS: (f64, f64) = (2.8, 1.0);
+/// The edges of the strips of land, from the verge outwards, m.
+const STRIPS: [f64; 11] = [0.0, 3.0, 12.0, 28.0, 52.0, 85.0, 135.0, 210.0, 330.0, 520.0, 900.0];
+const FIELD: f64 = 27.0;
+const STEEL: [u8; 3] = [176, 182, 188];
+
+struct Site<'a> {
+    line: &'a CentreLine,
+    start: f64,
+    anchor: DVec3,
+    /// The right and the left edge of the asphalt.
+    edges: [f64; 2],
+    /// How far land can reach on the right and on the left before a curve folds it over.
+    reach: [f64; 2],
+}
+
+pub fn build(line: &CentreLine, index: i64, quality: Quality) -> [Mesh; 2] {
+    let start = index as f64 * STRETCH;
+    let edges = [-0.5 * LANE_WIDTH - SHOULDERS.0, (line.road.lanes as f64 - 0.5) * LANE_WIDTH + SHOULDERS.1];
+    let reach = [-1.0, 1.0].map(|side: f64| {
+        let inner = line.road.layout.iter().filter_map(|section| match section {
+            Section::Curve { radius, .. } if radius * side > 0.0 => Some(0.8 * radius.abs()),
+            _ => None,
+        });
+        inner.fold(f64::INFINITY, f64::min)
+    });
+    let site = Site { line, start, anchor: on_map(line, start, 0.0, 0.0), edges, reach };
+    let (mut ground, mut standing) = (Builder::default(), Builder::default());
+    site.pave(&mut ground);
+    site.lay_fields(&mut ground);
+    site.fence(&mut standing);
+    site.signpost(&mut standing, index);
+    site.plant(&mut standing, index, if quality == Quality::Light { 22 } else { 46 });
+    [ground.finish(), standing.finish()]
+}
+
+impl Site<'_> {
+    fn point(&self, position: f64, lateral: f64, height: f64) -> Vec3 {
+        (on_map(self.line, position, lateral, height) - self.anchor).as_vec3()
+    }
+
+    /// A frame on the road: x along it, z to its right.
+    fn frame(&self, position: f64, lateral: f64) -> Transform {
+        let here = self.point(position, lateral, 0.0);
+        Transform::from_translation(here)
+            .with_rotation(facing((self.point(position + 1.0, lateral, 0.0) - here).with_y(0.0)))
+    }
+
+    fn every(&self, step: f64) -> impl Iterator<Item = f64> + use<> {
+        let start = self.start;
+        (0..(STRETCH / step).round() as u32).map(move |i| start + f64::from(i) * step)
+    }
+
+    /// A band along the road between two `(lateral, height)` edges.
+    fn band(
+        &self,
+        mesh: &mut Builder,
+        from: f64,
+        length: f64,
+        [a, b]: [(f64, f64); 2],
+        outward: Vec3,
+        colour: LinearRgba,
+    ) {
+        let corners = [(from, a), (from + length, a), (from + length, b), (from, b)];
+        mesh.face(&corners.map(|(position, edge)| self.point(position, edge.0, edge.1)), outward, colour);
+    }
+
+    fn pave(&self, mesh: &mut Builder) {
+        let (lanes, white) = (self.line.road.lanes, tint([240, 240, 234]));
+        let boundary = |lane: usize| (lane as f64 - 0.5) * LANE_WIDTH;
+        for from in self.every(DASH.0) {
+            let mut strip = |right: f64, left: f64, height: f64, colour: LinearRgba| {
+                self.band(mesh, from, DASH.0, [(right, height), (left, height)], Vec3::Y, colour);
+            };
+            strip(self.edges[0], boundary(0), 0.0, tint([104, 106, 110]));
+            strip(boundary(lanes), self.edges[1], 0.0, tint([104, 106, 110]));
+            for lane in 0..lanes {
+                let wear = 0.96 + 0.08 * scatter((from / 36.0).floor() as i64, lane as i64);
+                strip(boundary(lane), boundary(lane + 1), 0.0, shade(tint([88, 91, 97]), wear));
+                if lane > 0 && from.rem_euclid(DASH.1) < 1.0 {
+                    strip(boundary(lane) - 0.5 * DASH.2, boundary(lane) + 0.5 * DASH.2, 0.015, white);
+                }
+            }
+            strip(boundary(0) - 0.3, boundary(0), 0.015, white);
+            strip(boundary(lanes), boundary(lanes) + 0.3, 0.015, white);
+        }
+    }
+
+    /// The land `out` metres from the asphalt on one side (0 right, 1 left). It is flat near the road and rolls further out.
+    fn land(&self, position: f64, side: usize, out: f64) -> Vec3 {
+        let (out, sign) = (out.min(self.reach[side]), side as f64 * 2.0 - 1.0);
+        let wave = |along: f64, across: f64| (position / along + 2.0 * sign + (out / across).sin() * 1.7).sin();
+        let hills = 1.0 + 0.6 * wave(131.0, 97.0) + 0.3 * wave(53.0, 41.0);
+        let height = 0.085 * (out - 52.0).clamp(0.0, 330.0) * hills - 0.12 * out.min(3.0);
+        self.point(position, self.edges[side] + sign * out, height)
+    }
+
+    fn lay_fields(&self, mesh: &mut Builder) {
+        let crops = [[124, 166, 88], [112, 156, 82], [138, 174, 94], [176, 182, 104], [104, 148, 84]];
+        for (from, side) in self.every(DASH.0).flat_map(|from| [(from, 0), (from, 1)]) {
+            let corners = [(from, 0.0), (from + DASH.0, 0.0), (from + DASH.0, 4.0), (from, 4.0)];
+            mesh.face(
+                &corners.map(|(position, out)| self.land(position, side, out) + Vec3::Y * 0.01 * out as f32),
+                Vec3::Y,
+                tint([132, 160, 96]),
+            );
+        }
+        for (from, side) in self.every(FIELD).flat_map(|from| [(from, 0), (from, 1)]) {
+            for (strip, edges) in STRIPS.windows(2).enumerate().skip(1) {
+                let (row, column) = ((from / FIELD).round() as i64, (strip * 2 + side) as i64);
+                let crop =
+                    if strip < 3 { 0 } else { (scatter(row.div_euclid(4), column) * crops.len() as f32) as usize };
+                let [a, b, c, d] = [(from, 0), (from + FIELD, 0), (from + FIELD, 1), (from, 1)]
+                    .map(|(at, edge)| self.land(at, side, edges[edge]));
+                for (half, corners) in [[a, b, c], [a, c, d]].iter().enumerate() {
+                    mesh.face(
+                        corners,
+                        Vec3::Y,
+                        shade(tint(crops[crop]), 0.965 + 0.07 * scatter(row * 2 + half as i64, column + 50)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Crash barriers and marker posts.
+    fn fence(&self, mesh: &mut Builder) {
+        for (edge, sign) in self.edges.into_iter().zip([-1.0, 1.0]) {
+            let rail = edge + sign * 0.3;
+            for from in self.every(4.0) {
+                let inward = self.frame(from, rail).rotation * Vec3::Z * sign as f32;
+                let fold = (rail - sign * 0.07, 0.6);
+                self.band(mesh, from, 4.0, [(rail, 0.76), fold], inward, tint(STEEL));
+                self.band(mesh, from, 4.0, [fold, (rail, 0.44)], inward, tint(STEEL));
+                self.band(mesh, from, 4.0, [(rail, 0.76), (rail, 0.44)], -inward, tint(STEEL));
+                mesh.block(
+                    self.frame(from, rail + sign * 0.06),
+                    Vec3::new(-0.04, -0.2, -0.05),
+                    Vec3::new(0.04, 0.72, 0.05),
+                    shade(tint(STEEL), 0.6),
+                );
+            }
+            for post in self.every(54.0).map(|from| self.frame(from + 2.0, rail + sign * 0.7)) {
+                mesh.block(post, Vec3::new(-0.05, -0.3, -0.06), Vec3::new(0.05, 1.1, 0.06), tint([244, 244, 240]));
+                mesh.block(post, Vec3::new(-0.056, 0.78, -0.066), Vec3::new(0.056, 0.98, 0.066), tint([30, 30, 34]));
+            }
+        }
+    }
+
+    /// Lamp posts on the left, and on the right a board with the kilometre at every half.
+    fn signpost(&self, mesh: &mut Builder, index: i64) {
+        for mast in self.every(54.0).map(|from| self.frame(from + 20.0, self.edges[1] + 1.4)) {
+            mesh.turned(mast, &[(-0.4, 0.11), (9.0, 0.06)], 6, tint(STEEL));
+            mesh.block(mast, Vec3::new(-0.04, 8.92, 0.0), Vec3::new(0.04, 9.02, 2.0), tint(STEEL));
+            mesh.block(mast, Vec3::new(-0.16, 8.86, 1.7), Vec3::new(0.16, 9.04, 2.6), tint([226, 228, 230]));
+        }
+        let (blue, white) = (tint([24, 84, 168]), tint([250, 250, 250]));
+        let half = (self.start / 500.0).ceil();
+        if half >= 0.0 && half * 500.0 < self.start + STRETCH {
+            let (board, text) = (self.frame(half * 500.0, self.edges[0] - 2.6), format!("{:.1}", half / 2.0));
+            let width = 0.28 * text.len() as f32 + 0.1;
+            mesh.turned(board * Transform::from_xyz(0.1, 0.0, 0.0), &[(-0.5, 0.05), (2.4, 0.05)], 6, tint(STEEL));
+            mesh.block(board, Vec3::new(0.0, 1.7, -width), Vec3::new(0.05, 2.8, width), blue);
+            write_digits(mesh, board * Transform::from_xyz(-0.01, 1.9, 0.3 - width), &text, white);
+        }
+        if index.rem_euclid(9) == 6 {
+            let sign = self.frame(self.start + 70.0, self.edges[0] - 4.2);
+            let lanes = self.line.road.lanes as f32;
+            for z in [-1.2, 1.2] {
+                mesh.turned(sign * Transform::from_xyz(0.15, 0.0, z), &[(-0.6, 0.08), (4.6, 0.08)], 6, tint(STEEL));
+            }
+            mesh.block(sign, Vec3::new(0.0, 2.2, -2.1), Vec3::new(0.08, 5.0, 2.1), white);
+            mesh.block(sign, Vec3::new(-0.01, 2.3, -2.0), Vec3::new(0.02, 4.9, 2.0), blue);
+            for lane in 0..self.line.road.lanes {
+                let (z, size) = ((lane as f32 + 0.5) / lanes * 3.6 - 1.8, (1.4 / lanes).min(0.45));
+                let flat = |points: &[(f32, f32)]| {
+                    points
+                        .iter()
+                        .map(|(across, y)| sign * Vec3::new(-0.03, *y, z + across * size))
+                        .collect::<Vec<Vec3>>()
+                };
+                mesh.face(
+                    &flat(&[(-0.3, 2.6), (0.3, 2.6), (0.3, 4.0), (-0.3, 4.0)]),
+                    sign.rotation * Vec3::NEG_X,
+                    white,
+                );
+                mesh.face(&flat(&[(-1.0, 3.9), (1.0, 3.9), (0.0, 4.65)]), sign.rotation * Vec3::NEG_X, white);
+            }
+        }
+    }
+
+    fn plant(&self, mesh: &mut Builder, index: i64, trees: i64) {
+        for tree in 0..trees {
+            let draw = |purpose: i64| scatter(index, 1000 + tree * 8 + purpose);
+            let (position, side) = (self.start + f64::from(draw(0)) * STRETCH, (tree % 2) as usize);
+            // The right verge is kept open, since most cameras look in from there.
+            let out = [46.0, 9.0][side] + 190.0 * f64::from(draw(1)).powi(3);
+            let (spin, size) = (Quat::from_rotation_y(6.0 * draw(2)), Vec3::splat(0.75 + 0.7 * draw(3)));
+            let at = Transform { translation: self.land(position, side, out), rotation: spin, scale: size };
+            mesh.turned(at, &[(-3.0, 0.26), (2.6, 0.18)], 5, tint([104, 80, 60]));
+            let light = 0.8 + 0.45 * draw(4);
+            if draw(5) < 0.4 {
+                for (base, radius, top) in [(1.3, 2.1, 5.2), (3.4, 1.6, 6.9), (5.3, 1.1, 8.6)] {
+                    mesh.turned(at, &[(base, radius), (top, 0.0)], 7, shade(tint([52, 108, 74]), light));
+                }
+            } else {
+                let leaves = if draw(6) < 0.3 { [126, 160, 66] } else { [80, 138, 68] };
+                mesh.turned(
+                    at,
+                    &[(1.9, 1.0), (2.9, 2.3), (4.4, 2.6), (5.8, 1.8), (6.6, 0.5)],
+                    7,
+                    shade(tint(leaves), light),
+                );
+            }
+        }
+    }
+}
+
+/// Seven-stroke digits 0.7 m high, read from behind the frame's x axis.
+fn write_digits(mesh: &mut Builder, mut at: Transform, text: &str, colour: LinearRgba) {
+    // The corners of each stroke, clockwise from the top and then the middle, as (z, y).
+    const STROKES: [[f32; 4]; 7] = [
+        [0.0, 0.62, 0.38, 0.7],
+        [0.3, 0.31, 0.38, 0.7],
+        [0.3, 0.0, 0.38, 0.39],
+        [0.0, 0.0, 0.38, 0.08],
+        [0.0, 0.0, 0.08, 0.39],
+        [0.0, 0.31, 0.08, 0.7],
+        [0.0, 0.31, 0.38, 0.39],
+    ];
+    const LIT: [&str; 10] = ["012345", "12", "01346", "01236", "1256", "02356", "023456", "012", "0123456", "012356"];
+    for letter in text.chars() {
+        let digit = letter
+            .to_digit(10)
+            .map(|digit| LIT[digit as usize].bytes().map(|stroke| STROKES[usize::from(stroke - b'0')]).collect());
+        for [left, bottom, right, top] in digit.unwrap_or(vec![[0.0, 0.0, 0.1, 0.1]]) {
+            mesh.block(at, Vec3::new(0.0, bottom, left), Vec3::new(0.005, top, right), colour);
+        }
+        at = at * Transform::from_xyz(0.0, 0.0, if letter == '.' { 0.24 } else { 0.54 });
+    }
+}

@@ -1,0 +1,129 @@
+//! What is to be drawn this frame, and how.
+
+use super::cameras::{Aim, Lens};
+use super::graphics::Quality;
+use crate::model::road::{CentreLine, LANE_WIDTH};
+use crate::output::palette::{self, Rgb};
+use crate::playback::Take;
+use crate::scene::Scene;
+use crate::scene::presentation::{Overlay, Weather};
+use crate::sim::VehicleState;
+use crate::sim::vehicle::Role;
+use bevy::camera::visibility::RenderLayers;
+use bevy::math::DVec3;
+use bevy::prelude::*;
+use std::sync::Arc;
+
+pub const USUAL_OVERLAYS: [Overlay; 4] = [Overlay::Ribbons, Overlay::Labels, Overlay::Gauges, Overlay::Collisions];
+
+#[derive(Resource)]
+pub struct Stage {
+    /// Side by side, from the left.
+    pub panes: Vec<Pane>,
+    /// Simulated time, s.
+    pub time: f64,
+    /// The part of the target that the panes share, in pixels.
+    pub area: URect,
+    /// The cameras in force, with weights that add up to 1. The last is the one being moved to.
+    pub aims: Vec<(Aim, f32)>,
+    pub overlays: Vec<Overlay>,
+    pub weather: Weather,
+    pub quality: Quality,
+}
+
+impl Stage {
+    pub fn new(quality: Quality) -> Self {
+        let aims = vec![(Aim::default(), 1.0)];
+        Self {
+            panes: Vec::new(),
+            time: 0.0,
+            area: URect::EMPTY,
+            aims,
+            overlays: USUAL_OVERLAYS.into(),
+            weather: Weather::Day,
+            quality,
+        }
+    }
+
+    pub fn shows(&self, overlay: Overlay) -> bool {
+        self.overlays.contains(&overlay)
+    }
+
+    /// The camera being moved to.
+    pub fn aim(&self) -> Aim {
+        self.aims.last().map(|last| last.0).unwrap_or_default()
+    }
+
+    /// One pane's share of the area.
+    pub fn area_of(&self, pane: usize) -> URect {
+        let edge = |index: usize| self.area.min.x + self.area.width() * index as u32 / self.panes.len().max(1) as u32;
+        URect::new(edge(pane), self.area.min.y, edge(pane + 1), self.area.max.y)
+    }
+}
+
+/// Each pane draws its own copy of the world.
+pub fn layer(pane: usize) -> RenderLayers {
+    RenderLayers::layer(pane + 1)
+}
+
+/// One run's part of the picture.
+pub struct Pane {
+    pub scene: Scene,
+    pub line: Arc<CentreLine>,
+    /// In the order of their numbers.
+    pub cars: Vec<VehicleState>,
+    /// The place on the map that is drawn at zero, near the camera, so that single precision is enough.
+    pub origin: DVec3,
+    pub lens: Lens,
+}
+
+impl Pane {
+    pub fn new(scene: &Scene, line: &Arc<CentreLine>, cars: Vec<VehicleState>) -> Self {
+        Self { scene: scene.clone(), line: line.clone(), cars, origin: DVec3::ZERO, lens: Lens::default() }
+    }
+
+    pub fn of(take: &Take, time: f64) -> Self {
+        Self::new(take.scene(), &take.line, take.vehicles(time))
+    }
+
+    pub fn car(&self, number: usize) -> Option<&VehicleState> {
+        self.cars.binary_search_by_key(&number, |car| car.number).ok().map(|index| &self.cars[index])
+    }
+
+    /// A point `lateral` metres left of the middle of lane 0 and `height` above the road.
+    pub fn place(&self, position: f64, lateral: f64, height: f64) -> Vec3 {
+        (on_map(&self.line, position, lateral, height) - self.origin).as_vec3()
+    }
+
+    /// Where something `length` long stands whose rear is at `position`: x forward, y up, z to its right.
+    pub fn stance(&self, position: f64, lateral: f64, length: f64, heading: f64) -> Transform {
+        let swing = 0.5 * length * heading;
+        let (rear, front) =
+            (self.place(position, lateral - swing, 0.0), self.place(position + length, lateral + swing, 0.0));
+        Transform::from_translation(rear).with_rotation(facing(front - rear))
+    }
+
+    /// The lateral place of the road's middle.
+    pub fn middle(&self) -> f64 {
+        0.5 * (self.line.road.lanes - 1) as f64 * LANE_WIDTH
+    }
+}
+
+/// The rotation that turns x along `direction` and keeps z level.
+pub fn facing(direction: Vec3) -> Quat {
+    Quat::from_rotation_y((-direction.z).atan2(direction.x))
+        * Quat::from_rotation_z(direction.y.atan2(direction.xz().length()))
+}
+
+pub fn on_map(line: &CentreLine, position: f64, lateral: f64, height: f64) -> DVec3 {
+    let ([x, y], (sin, cos)) = (line.point(position), line.road.bend(position).0.sin_cos());
+    DVec3::new(x - lateral * sin, line.road.height(position) + height, -(y + lateral * cos))
+}
+
+pub fn paint_of(car: &VehicleState) -> Rgb {
+    if car.role == Role::Traffic {
+        palette::traffic(car.number + car.trip as usize)
+    } else {
+        palette::vehicle(car.number)
+    }
+}

@@ -19,15 +19,19 @@ mod certificate;
 mod cli;
 mod error;
 #[cfg(feature = "gui")]
-mod hud {}
+mod hud;
 mod model;
 mod output;
 mod playback;
+#[cfg(feature = "gui")]
+mod record;
 mod scene;
 mod sim;
 mod text;
 #[cfg(feature = "gui")]
 mod view;
+#[cfg(feature = "gui")]
+mod workbench;
 
 #[cfg(test)]
 mod tests;

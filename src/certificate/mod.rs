@@ -135,10 +135,15 @@ pub fn string_gain(scene: &Scene) -> StringGain<'_> {
 
 impl Certificate {
     pub fn of(scene: &Scene, wanted_standstill: Option<f64>) -> Self {
+        Self::within(scene, wanted_standstill, paper::MAX_FOLLOWERS)
+    }
+
+    /// Leaves the paper's bound out past `most` followers.
+    pub fn within(scene: &Scene, wanted_standstill: Option<f64>, most: usize) -> Self {
         let (design, radio, weights) = (&scene.file.design, &scene.file.radio, &scene.weights);
         let (verdict, string) = (Verdict::of(scene), string_gain(scene));
         let followers = scene.platoons[0].members.len() - 1;
-        let (omega, lambda_min) = (paper::omega(design, followers), paper::lambda_min(weights));
+        let (omega, lambda_min) = ((followers <= most).then(|| paper::omega(design, followers)).flatten(), paper::lambda_min(weights));
         let paper_bound = |z_bar: f64| omega.map(|omega| paper::standstill_bound(design, z_bar, omega, followers));
         let min_headway = string.min_headway();
         let held =
@@ -150,7 +155,6 @@ impl Certificate {
         };
         let mut notes = Vec::new();
         if omega.is_none() && followers > 0 {
-            let most = paper::MAX_FOLLOWERS;
             notes.push(format!(
                 "The paper's bound is left out past {most} followers, and for very stiff or slow designs."
             ));

@@ -1,12 +1,15 @@
 //! Arguments and exit codes.
 
 mod certify;
+mod plot;
+mod progress;
+#[cfg(feature = "gui")]
+mod record;
 mod run;
 
 use crate::error::{Error, Result};
 use crate::scene::{BUILT_IN, Scene};
 use clap::{CommandFactory, Parser, Subcommand};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -18,6 +21,9 @@ use std::process::ExitCode;
 struct Arguments {
     /// A scene's file, a built-in scene's name or a run's folder
     scene: Option<PathBuf>,
+    #[cfg(feature = "gui")]
+    #[command(flatten)]
+    window: crate::workbench::Options,
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -28,6 +34,17 @@ enum Command {
     Run(run::Run),
     /// Say what a scene's design guarantees, before any run
     Certify(certify::Certify),
+    /// Render a film or a still, with no window
+    #[cfg(feature = "gui")]
+    Record(record::Record),
+    /// Not in this build, which has no graphics
+    #[cfg(not(feature = "gui"))]
+    Record {
+        #[arg(allow_hyphen_values = true)]
+        _arguments: Vec<std::ffi::OsString>,
+    },
+    /// Draw a figure of one run, or of several overlaid
+    Plot(plot::Plot),
     /// List the built-in scenes, or print one to start your own from
     Scenes {
         /// The scene to print
@@ -50,7 +67,13 @@ pub fn main() -> ExitCode {
 
 fn dispatch(arguments: Arguments) -> Result<()> {
     match arguments.command {
-        None => open_window(arguments.scene),
+        #[cfg(feature = "gui")]
+        None => crate::workbench::open(arguments.scene, arguments.window),
+        #[cfg(not(feature = "gui"))]
+        None | Some(Command::Record { .. }) => Err(needs_gui()),
+        #[cfg(feature = "gui")]
+        Some(Command::Record(command)) => command.execute(),
+        Some(Command::Plot(command)) => command.execute(),
         Some(Command::Run(command)) => command.execute(),
         Some(Command::Certify(command)) => command.execute(),
         Some(Command::Scenes { name: Some(name) }) => print(Scene::source_text(name.as_ref())?.0),
@@ -65,8 +88,9 @@ fn dispatch(arguments: Arguments) -> Result<()> {
     }
 }
 
-fn open_window(_scene: Option<PathBuf>) -> Result<()> {
-    Err(Error::failure("this build has no window; use `headway run SCENE`"))
+#[cfg(not(feature = "gui"))]
+fn needs_gui() -> Error {
+    Error::failure("this build has no graphics; use `headway run SCENE`, or build with the default features")
 }
 
 /// Writes a result to standard output. A reader that has seen enough is no error.
@@ -86,12 +110,8 @@ fn warn(message: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "warning: {message}");
 }
 
-/// A bar on standard error, if that is a terminal. It draws nothing until it is first moved.
-fn progress_bar(length: u64, unit: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template(&format!("{{bar:36}} {{pos}}/{{len}} {unit}, {{eta}} left"));
-    ProgressBar::new(length)
-        .with_style(style.unwrap_or(ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear)
+fn not_negative(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0).ok_or("use a number from 0 up")
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

@@ -1,12 +1,13 @@
 //! `headway run`.
 
-use super::{positive, progress_bar, report, warn};
+use super::progress::Progress;
+use super::{positive, report, warn};
 use crate::error::Result;
 use crate::output::folder::{self, RunFolder, ticks_per_sample};
 use crate::scene::Scene;
 use std::path::PathBuf;
 
-/// Vehicle-ticks between updates of the progress bar. A shorter run shows none.
+/// Vehicle-ticks between updates of the progress bar.
 const WORK_PER_UPDATE: u64 = 500_000;
 
 #[derive(clap::Args)]
@@ -35,13 +36,13 @@ impl Run {
             warn(format!("--sample {} is not a whole number of ticks; using {} s", self.sample, sample as f32));
         }
         let out = self.out.as_ref().map(|out| RunFolder::create(out, &scene, self.sample, self.force)).transpose()?;
-        let (bar, every) =
-            (progress_bar(scene.ticks(), "ticks"), WORK_PER_UPDATE.div_ceil(scene.vehicles.len() as u64 + 20));
+        let (mut bar, every) =
+            (Progress::new(scene.ticks(), "ticks"), WORK_PER_UPDATE.div_ceil(scene.vehicles.len() as u64 + 20));
         let mut next = every;
         let outcome = folder::run(&scene, out, |tick| {
             if tick >= next {
                 next += every;
-                bar.set_position(tick);
+                bar.reach(tick);
             }
         });
         drop(bar);

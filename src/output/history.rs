@@ -5,7 +5,7 @@ use crate::scene::presentation::Plot;
 use std::ops::Range;
 
 /// The columns of `trajectory.csv` that are kept.
-pub const CHANNELS: [&str; 11] = [
+pub const CHANNELS: [&str; 12] = [
     "gap",
     "speed",
     "accel",
@@ -16,8 +16,8 @@ pub const CHANNELS: [&str; 11] = [
     "gain_v",
     "gain_a",
     "gain_u",
-    "position",
-];
+    "position", "virtual_spacing_error"];
+pub const VIRTUAL_ERROR: usize = 11;
 /// Vehicles with higher numbers are not kept.
 pub const MAX_VEHICLES: usize = 256;
 const MAX_BUCKETS: usize = 8000;
@@ -101,6 +101,11 @@ impl History {
     pub fn new(duration: f64, vehicles: usize, sample: f64) -> Self {
         let buckets = (BUDGET / (vehicles.clamp(1, MAX_VEHICLES) * CHANNELS.len())).min(MAX_BUCKETS);
         Self { bucket: (duration / buckets as f64).max(0.02), longest_hole: 1.5 * sample, series: Vec::new() }
+    }
+
+    /// Takes note that values can be `sample` seconds apart with no break between them.
+    pub fn allow_holes(&mut self, sample: f64) {
+        self.longest_hole = self.longest_hole.max(1.5 * sample);
     }
 
     pub fn vehicles(&self) -> usize {

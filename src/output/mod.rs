@@ -1,5 +1,7 @@
 //! What a run leaves behind: its folder, its summary and its figures.
 
+pub mod chart;
+pub mod figures;
 pub mod folder;
 pub mod history;
 pub mod palette;

@@ -20,7 +20,7 @@ const fn column(
 }
 
 /// The columns after `time`. New ones go at the end.
-pub const TRAJECTORY: [Column; 19] = [
+pub const TRAJECTORY: [Column; 20] = [
     VEHICLE,
     POSITION,
     SPEED,
@@ -42,6 +42,7 @@ pub const TRAJECTORY: [Column; 19] = [
     LANE,
     LATERAL,
     AHEAD,
+    column("virtual_spacing_error", "m", "Spacing error in the virtual platoon", |car| car.virtual_error),
 ];
 
 pub const TRAFFIC: [Column; 9] = [

@@ -20,4 +20,5 @@ pub const BUILT_IN: &[(&str, &str)] = embedded![
     "stop_and_go",
     "jam_wave",
     "busy_highway",
+    "story",
 ];

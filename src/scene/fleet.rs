@@ -124,7 +124,7 @@ impl VehicleSpec {
         [&mut self.tau, &mut self.efficiency, &mut self.length, &mut self.max_accel, &mut self.max_brake]
     }
 
-    fn ranges(&self) -> [Option<(f64, f64)>; 5] {
+    pub fn ranges(&self) -> [Option<(f64, f64)>; 5] {
         self.random.as_ref().map_or([None; 5], |r| [r.tau, r.efficiency, r.length, r.max_accel, r.max_brake])
     }
 

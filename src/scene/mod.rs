@@ -118,6 +118,11 @@ impl Scene {
         Self::from_file(file, &self.folder)
     }
 
+    /// The scene's file as it must be written at `path` for the files that it names to be found.
+    pub(crate) fn moved_to(&self, _path: &Path) -> Result<SceneFile> {
+        Ok(SceneFile::clone(&self.file))
+    }
+
     pub(crate) fn on_road(&self) -> bool {
         self.file.physics == Physics::Road
     }

@@ -67,6 +67,9 @@ pub struct Shot {
     pub follow: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub zoom: Option<f64>,
+    /// The orbit camera's degrees round from straight behind, and up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orbit: Option<(f64, f64)>,
     /// Film seconds over which the camera moves from the last shot's; without it, a cut.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub glide: Option<f64>,
@@ -98,6 +101,8 @@ pub(super) fn validate(scene: &Scene) -> Result<()> {
         fields.within("speed", shot.speed, 0.01, 1000.0)?;
         fields.within("follow", shot.follow.map(|number| number as f64), 0.0, (scene.vehicles.len() - 1) as f64)?;
         fields.within("zoom", shot.zoom, 0.1, 10.0)?;
+        fields.within("orbit", shot.orbit.map(|orbit| orbit.0), -360.0, 360.0)?;
+        fields.within("orbit", shot.orbit.map(|orbit| orbit.1), 0.0, 90.0)?;
         fields.within("glide", shot.glide, 0.0, 600.0)?;
         fields.require(
             "plots",

@@ -38,6 +38,7 @@ pub struct VehicleState {
     pub(crate) adaptive: Option<([f64; 4], [f64; 4])>,
     pub(crate) virtual_speed: Option<f64>,
     pub(crate) virtual_gap: Option<f64>,
+    pub(crate) virtual_error: Option<f64>,
     pub(crate) ahead: Option<usize>,
     pub(crate) platoon: Option<usize>,
     pub(crate) role: Role,
@@ -97,6 +98,7 @@ pub fn read(world: &World) -> Vec<VehicleState> {
             virtual_gap: ghost
                 .filter(|_| !controller.leads)
                 .map(|x| controller.standstill + scene.file.design.h * x[1] + x[0]),
+            virtual_error: ghost.filter(|_| !controller.leads).map(|x| x[0]),
             ahead: controller.ahead,
             platoon: controller.platoon,
             role: body.role,

@@ -12,7 +12,7 @@ fn removing_the_virtual_platoon_changes_no_actual_state() {
         without.tick().unwrap();
     }
     let mut expected = whole.vehicles();
-    expected.iter_mut().for_each(|car| (car.virtual_speed, car.virtual_gap) = (None, None));
+    expected.iter_mut().for_each(|car| (car.virtual_speed, car.virtual_gap, car.virtual_error) = (None, None, None));
     assert_eq!(without.vehicles(), expected);
 }
 

@@ -49,6 +49,12 @@ impl Default for Aim {
     }
 }
 
+impl Aim {
+    pub fn orbit_from_degrees((round, up): (f64, f64)) -> Vec2 {
+        Vec2::new((round % 360.0).to_radians() as f32, up.clamp(1.0, 86.0).to_radians() as f32)
+    }
+}
+
 /// A pane's camera as it stands this frame.
 #[derive(Clone, Copy, Default)]
 pub struct Lens {
@@ -150,11 +156,11 @@ fn sight(pane: &Pane, aim: &Aim, aspect: f32) -> Sight {
             let corners = [(tail, -2.0, 0.0), (tail, 5.0, 4.0), (head, -2.0, 0.0), (head, 5.0, 3.0)];
             let points = corners.map(|(position, side, height)| pane.place(position, car.lateral + side, height));
             // The longer the platoon and the narrower the pane, the more nearly head-on it is seen.
-            let slant = (20.0 * aspect / (head - tail) as f32).clamp(0.2, 0.85);
+            let slant = (0.3 + 22.0 * aspect / (head - tail) as f32).min(1.1);
             let (round, up, field) = if aim.kind == Kind::Overhead {
                 (1.571, 1.5, 0.6)
             } else {
-                (std::f32::consts::PI - slant, 0.14 + 0.2 * slant, 0.6)
+                (std::f32::consts::PI - slant, 0.17 + 0.17 * slant, 0.6)
             };
             let (target, back) = fit(&points, from(frame, round, up), field, aspect);
             (target.lerp(centre, (1.0 - 1.0 / aim.zoom).max(0.0)), back / aim.zoom, field)
@@ -170,7 +176,7 @@ fn sight(pane: &Pane, aim: &Aim, aspect: f32) -> Sight {
         Kind::Driver => {
             let (body, (x, y, left)) =
                 (pane.stance(car.position, car.lateral, car.length, car.heading), shape(car.look).eye);
-            let (eye, back) = (body * (Vec3::new(x, y, -left) * stretch(car)), body.rotation * Vec3::NEG_X * 30.0);
+            let (eye, back) = (body * (Vec3::new(x, y, -left) * stretch(car)), body.rotation * Vec3::NEG_X);
             (eye - back, back, 2.0 * ((0.5 * aim.field_of_view).tan() / aspect).atan())
         }
     }

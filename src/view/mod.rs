@@ -6,10 +6,11 @@ mod markers;
 mod meshing;
 mod roadside;
 mod scenery;
-mod shapes;
+pub mod shapes;
 mod sky;
 pub mod stage;
 mod vehicles;
+pub mod window;
 
 use bevy::prelude::*;
 pub use stage::Stage;

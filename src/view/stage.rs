@@ -37,7 +37,7 @@ impl Stage {
         Self {
             panes: Vec::new(),
             time: 0.0,
-            area: URect::EMPTY,
+            area: URect::default(),
             aims,
             overlays: USUAL_OVERLAYS.into(),
             weather: Weather::Day,

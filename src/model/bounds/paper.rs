@@ -23,7 +23,7 @@ pub fn standstill_bound(design: &Design, z_bar: f64, omega: f64, followers: usiz
 /// Ā′ is block-Toeplitz and lower triangular, so its exponential is too: the first block column is all
 /// that needs integrating, and its k-th block stands N − k times.
 pub fn omega(design: &Design, followers: usize) -> Option<f64> {
-    if followers == 0 || followers > MAX_FOLLOWERS {
+    if followers == 0 {
         return None;
     }
     let (own, coupling) = (design.follower_matrix(), design.coupling_matrix());

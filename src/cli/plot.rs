@@ -1,0 +1,54 @@
+//! `headway plot`.
+
+use super::{not_negative, positive, print};
+use crate::error::{Error, Result};
+use crate::output::figures::Format;
+use crate::output::figures::runs::{DASHES, Figure, Run};
+use crate::scene::presentation;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Plot {
+    /// A run's folder, or up to four to overlay
+    #[arg(value_name = "RUN_DIR", required = true)]
+    runs: Vec<PathBuf>,
+    /// A .svg, .pdf or .png file
+    #[arg(long, value_name = "FILE", allow_hyphen_values = true)]
+    out: PathBuf,
+    /// The panels
+    #[arg(long, value_delimiter = ',', default_value = "gap,speed,spacing-error,tracking-error,gains,space-time")]
+    plots: Vec<presentation::Plot>,
+    /// The vehicles to draw [default: a spread of up to eight]
+    #[arg(long, value_delimiter = ',')]
+    vehicles: Vec<usize>,
+    /// The first time
+    #[arg(long, value_name = "S", default_value = "0", value_parser = not_negative)]
+    from: f64,
+    /// The last time [default: the end]
+    #[arg(long, value_name = "S", value_parser = positive)]
+    to: Option<f64>,
+    /// Replace --out if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Plot {
+    pub fn execute(self) -> Result<()> {
+        Format::of(&self.out)?;
+        crate::text::refuse_existing(&self.out, self.force)?;
+        if self.runs.len() > DASHES.len() || self.plots.len() > 12 {
+            return Err(Error::input(format!("a figure holds at most {} runs and 12 panels", DASHES.len())));
+        }
+        let runs = self.runs.iter().map(|folder| Run::read(folder)).collect::<Result<Vec<Run>>>()?;
+        let end = runs.iter().map(|run| run.scene.duration).fold(0.0, f64::max).min(self.to.unwrap_or(f64::MAX));
+        if self.from + 1e-4 >= end {
+            return Err(Error::field("--from", format!("{} s is not before the end, which is at {end} s", self.from)));
+        }
+        let count = runs.iter().map(|run| run.history.vehicles()).max().unwrap_or(0);
+        if self.vehicles.iter().any(|vehicle| *vehicle >= count) {
+            return Err(Error::field("--vehicles", format!("use numbers below {count}")));
+        }
+        Figure { runs: &runs, plots: &self.plots, vehicles: &self.vehicles, times: self.from..end }.write(&self.out)?;
+        print(format!("{}\n", self.out.display()))
+    }
+}

@@ -1,0 +1,50 @@
+//! Progress on standard error, and Ctrl-C.
+
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Work that takes less than this shows no progress.
+const PATIENCE: Duration = Duration::from_millis(500);
+const LINE_INTERVAL: Duration = Duration::from_secs(2);
+
+/// A bar on a terminal. Elsewhere, such as in a log, a line that starts with the percentage, now and then.
+pub struct Progress {
+    bar: ProgressBar,
+    started: Instant,
+    /// When the last line was written, and its percentage.
+    last_line: (Instant, u64),
+}
+
+impl Progress {
+    pub fn new(length: u64, unit: &str) -> Self {
+        let style = ProgressStyle::with_template(&format!("{{bar:36}} {{pos}}/{{len}} {unit}, {{eta}} left"));
+        let bar = ProgressBar::new(length).with_style(style.unwrap_or(ProgressStyle::default_bar())).with_finish(ProgressFinish::AndClear);
+        Self { bar, started: Instant::now(), last_line: (Instant::now(), 0) }
+    }
+
+    pub fn reach(&mut self, done: u64) {
+        if self.started.elapsed() < PATIENCE {
+            return;
+        }
+        self.bar.set_position(done);
+        let percent = 100 * done / self.bar.length().unwrap_or(1).max(1);
+        if self.bar.is_hidden() && percent > self.last_line.1 && self.last_line.0.elapsed() > LINE_INTERVAL {
+            self.last_line = (Instant::now(), percent);
+            let _ = writeln!(std::io::stderr(), "{percent:>3}% done, {} left", HumanDuration(self.bar.eta()));
+        }
+    }
+}
+
+/// A flag that Ctrl-C sets, for work that can stop in good order. A second Ctrl-C ends the program.
+pub fn stop_flag() -> &'static AtomicBool {
+    static STOP: AtomicBool = AtomicBool::new(false);
+    // If no handler can be set, Ctrl-C ends the program as usual.
+    let _ = ctrlc::set_handler(|| {
+        if STOP.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
+        }
+    });
+    &STOP
+}

@@ -1,0 +1,59 @@
+//! Films. The picture is rendered offscreen one frame at a time, so a slow machine makes the same film as a fast one.
+
+mod encoder;
+mod ffmpeg;
+mod studio;
+pub mod storyboard;
+
+use crate::error::{Error, Result};
+use crate::playback::Player;
+use crate::scene::Scene;
+use crate::view::graphics::{self, Quality};
+use bevy::math::UVec2;
+use encoder::Encoder;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use storyboard::Storyboard;
+use studio::Studio;
+
+pub use encoder::Format;
+
+pub struct Film<'a> {
+    pub scene: &'a Scene,
+    pub storyboard: Storyboard,
+    pub out: &'a Path,
+    pub format: Format,
+    /// The first frame's time in the film, s.
+    pub from: f64,
+    pub frames: u64,
+    pub fps: f64,
+    pub size: UVec2,
+    pub quality: Quality,
+}
+
+impl Film<'_> {
+    /// Renders and encodes until the film is whole or `stop` is set. Returns how many frames it holds.
+    pub fn shoot(self, stop: &AtomicBool, mut progress: impl FnMut(u64)) -> Result<u64> {
+        let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps)?;
+        graphics::probe()?;
+        let mut studio = Studio::new(Player::new(self.scene)?, self.size, self.quality);
+        let mut done = 0;
+        // Even an interrupted film gets one frame, so that it can be played.
+        while done < self.frames && (done == 0 || !stop.load(Ordering::Relaxed)) {
+            let pixels = studio.render(self.storyboard.at(self.from + done as f64 / self.fps))?;
+            encoder.add(&pixels)?;
+            done += 1;
+            progress(done);
+        }
+        if done < self.frames && self.format != Format::Sequence && self.out.exists() {
+            // Half a film must not replace a whole one.
+            let ending = self.out.extension().unwrap_or_default().to_string_lossy();
+            let names = (1..).map(|count| self.out.with_extension(format!("partial-{count}.{ending}")));
+            let spare = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
+            encoder.finish(&spare)?;
+            return Err(Error::failure(format!("interrupted; this is unchanged, and the {done} frames made are in {}", spare.display())).in_file(self.out));
+        }
+        encoder.finish(self.out)?;
+        Ok(done)
+    }
+}

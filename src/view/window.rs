@@ -1,0 +1,54 @@
+//! Opens the real window, or says why it cannot.
+
+use super::graphics::{self, Quality};
+use super::Stage;
+use crate::error::{Error, Result};
+use bevy::prelude::*;
+use bevy::window::WindowResolution;
+use bevy_egui::EguiPlugin;
+use std::panic::{self, AssertUnwindSafe};
+
+const NO_DISPLAY: &str = "there is no display to open a window on. `headway run SCENE` and `headway record` need none";
+
+#[derive(clap::Args, Clone, Default)]
+pub struct WindowOptions {
+    /// Picture quality [default: high, or light on a software renderer]
+    #[arg(long)]
+    pub quality: Option<Quality>,
+    /// The window's size
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    pub size: Option<UVec2>,
+}
+
+pub fn parse_size(text: &str) -> Result<UVec2, &'static str> {
+    let side = |side: &str| side.trim().parse::<u32>().ok().filter(|side| (16..=4096).contains(side));
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| side(width).zip(side(height)));
+    sides.map(UVec2::from).ok_or("write WIDTHxHEIGHT, such as 1920x1080, with each from 16 to 4096")
+}
+
+/// An app with a window, egui and an empty stage. The window closes only when the app agrees.
+pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
+    let set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(set) {
+        return Err(Error::failure(NO_DISPLAY));
+    }
+    let (suited, size) = (graphics::probe()?, options.size.unwrap_or(UVec2::new(1280, 720)));
+    let resize_constraints = WindowResizeConstraints { min_width: 800.0, min_height: 480.0, ..default() };
+    let window = Window { title: "Headway".into(), resolution: WindowResolution::new(size.x, size.y), resize_constraints, ..default() };
+    let plugins = graphics::bevy_plugins().set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() });
+    let plugins = if sound { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() };
+    let mut app = App::new();
+    // Bevy panics if the display that the environment names does not answer.
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let built = panic::catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
+    panic::set_hook(hook);
+    built.map_err(|_| Error::failure(NO_DISPLAY))?;
+    app.insert_resource(Stage::new(options.quality.unwrap_or(suited))).add_plugins((EguiPlugin::default(), super::plugin));
+    Ok(app)
+}
+
+pub fn run(mut app: App) -> Result<()> {
+    graphics::keep_to_one_thread(&mut app);
+    if app.run().is_success() { Ok(()) } else { Err(Error::failure("the window closed on an error")) }
+}

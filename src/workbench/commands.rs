@@ -1,0 +1,176 @@
+//! Everything that a key or a button can ask for, with its name and its key.
+
+use super::dialogs::{Dialog, Leaving};
+use super::files::{Browser, Purpose};
+use super::{CAMERAS, Side, Workbench};
+use crate::scene::events::{Action, Event};
+use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers};
+
+pub const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0];
+/// How long the live buttons' events last, s.
+const BRAKE_TIME: f64 = 3.0;
+const OUTAGE_TIME: f64 = 15.0;
+const CUT_IN_APPROACH: f64 = 3.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    Play,
+    Restart,
+    Step(i64),
+    Skip(f64),
+    Pace(isize),
+    Camera(usize),
+    Follow(isize),
+    Brake,
+    CutRadio,
+    CutIn,
+    Editor,
+    Certificate,
+    Plots,
+    Present,
+    Fullscreen,
+    Help,
+    Open,
+    Save,
+    SaveAs,
+    Undo,
+    Redo,
+    Film,
+    Export,
+    Quit,
+}
+
+const fn key(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::NONE, key)
+}
+
+const fn control(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+/// A shortcut with Shift comes before the same one without.
+pub const KEYS: [(Command, KeyboardShortcut, &str); 33] = [
+    (Command::Play, key(Key::Space), "Play or pause"),
+    (Command::Restart, key(Key::R), "Restart"),
+    (Command::Step(-1), key(Key::Comma), "One tick back"),
+    (Command::Step(1), key(Key::Period), "One tick on"),
+    (Command::Skip(-1.0), key(Key::ArrowLeft), "One second back"),
+    (Command::Skip(1.0), key(Key::ArrowRight), "One second on"),
+    (Command::Pace(-1), key(Key::OpenBracket), "Slower"),
+    (Command::Pace(1), key(Key::CloseBracket), "Faster"),
+    (Command::Brake, key(Key::B), "Brake now"),
+    (Command::CutRadio, key(Key::X), "Cut the radio"),
+    (Command::CutIn, key(Key::I), "Cut in"),
+    (Command::Camera(0), key(Key::Num1), CAMERAS[0].1),
+    (Command::Camera(1), key(Key::Num2), CAMERAS[1].1),
+    (Command::Camera(2), key(Key::Num3), CAMERAS[2].1),
+    (Command::Camera(3), key(Key::Num4), CAMERAS[3].1),
+    (Command::Camera(4), key(Key::Num5), CAMERAS[4].1),
+    (Command::Camera(5), key(Key::Num6), CAMERAS[5].1),
+    (Command::Follow(-1), key(Key::PageUp), "Follow the car ahead"),
+    (Command::Follow(1), key(Key::PageDown), "Follow the car behind"),
+    (Command::Present, key(Key::P), "Present"),
+    (Command::Fullscreen, key(Key::F11), "Full screen"),
+    (Command::Help, key(Key::F1), "Keys"),
+    (Command::SaveAs, KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S), "Save as…"),
+    (Command::Save, control(Key::S), "Save"),
+    (Command::Open, control(Key::O), "Open…"),
+    (Command::Export, control(Key::E), "Export the run…"),
+    (Command::Film, key(Key::F9), "Record…"),
+    (Command::Redo, control(Key::Y), "Redo"),
+    (Command::Undo, control(Key::Z), "Undo"),
+    (Command::Quit, control(Key::Q), "Quit"),
+    (Command::Editor, key(Key::E), "Edit"),
+    (Command::Certificate, key(Key::C), "Certificate"),
+    (Command::Plots, key(Key::G), "Plots"),
+];
+
+impl Command {
+    /// Its name, and its key in words.
+    pub fn describe(self, context: &egui::Context) -> (&'static str, String) {
+        KEYS.iter().find(|entry| entry.0 == self).map_or(("", String::new()), |entry| (entry.2, context.format_shortcut(&entry.1)))
+    }
+}
+
+impl Workbench {
+    pub fn heed_keys(&mut self, context: &egui::Context) {
+        if self.dialog.is_some() {
+            return;
+        }
+        let typing = context.text_edit_focused();
+        for (command, shortcut, _) in KEYS {
+            if !typing && context.input_mut(|input| input.consume_shortcut(&shortcut)) {
+                self.obey(command);
+            }
+        }
+        self.presenting &= !context.input(|input| input.key_pressed(Key::Escape));
+    }
+
+    /// Why a command cannot be given now.
+    pub fn objection(&self, command: Command) -> Option<&'static str> {
+        let scene = &self.player.scene;
+        match command {
+            Command::Undo | Command::Redo if !self.document.can_undo(command == Command::Redo) => Some("There is nothing to take back."),
+            Command::CutIn if !scene.on_road() || scene.file.road.lanes < 2 => Some("A cut-in needs Road physics and two lanes; set them under Edit."),
+            Command::Brake | Command::CutRadio | Command::CutIn | Command::Film | Command::Export if self.document.error.is_some() => {
+                Some("Mend the scene under Edit first.")
+            }
+            _ => None,
+        }
+    }
+
+    pub fn obey(&mut self, command: Command) {
+        if let Some(objection) = self.objection(command) {
+            return self.tell(objection);
+        }
+        let (player, toggle) = (&mut self.player, |open: Option<Side>, side: Side| (open != Some(side)).then_some(side));
+        let last = player.scene.vehicles.len() - 1;
+        match command {
+            Command::Play if player.at_end() => (player.time, player.playing) = (0.0, true),
+            Command::Play => player.playing ^= true,
+            Command::Restart => (player.time, player.playing) = (0.0, true),
+            Command::Step(ticks) => player.step(ticks),
+            Command::Skip(seconds) => player.seek(player.time + seconds),
+            Command::Pace(change) => {
+                let index = SPEEDS.partition_point(|speed| *speed < player.speed).saturating_add_signed(change);
+                player.speed = SPEEDS[index.min(SPEEDS.len() - 1)];
+            }
+            Command::Camera(index) => (self.aim.kind, self.aim.zoom) = (CAMERAS[index].0, 1.0),
+            Command::Follow(change) => self.aim.follow = self.aim.follow.saturating_add_signed(change).min(last),
+            Command::Brake => {
+                let decel = (!player.scene.on_road()).then_some(4.0);
+                self.add_event(0.0, Action::Brake { vehicle: 0, decel, duration: Some(BRAKE_TIME) });
+            }
+            Command::CutRadio => self.add_event(0.0, Action::RadioOutage { vehicle: None, duration: OUTAGE_TIME }),
+            Command::CutIn => {
+                let (vehicle, approach) = (self.aim.follow.max(1).min(last), Some(CUT_IN_APPROACH));
+                self.add_event(CUT_IN_APPROACH, Action::CutIn { vehicle, approach, preset: None, duration: Some(20.0) });
+            }
+            Command::Editor => self.side = toggle(self.side, Side::Editor),
+            Command::Certificate => self.side = toggle(self.side, Side::Certificate),
+            Command::Plots => self.shows_plots ^= true,
+            Command::Present => self.presenting ^= true,
+            Command::Fullscreen => self.fullscreen ^= true,
+            Command::Help => self.dialog = Some(Dialog::Help),
+            Command::Open => self.browse(Purpose::Open),
+            Command::Save => self.save(None),
+            Command::SaveAs => self.browse(Purpose::Save(None)),
+            Command::Undo | Command::Redo => self.document.undo(command == Command::Redo),
+            Command::Film => self.browse(Purpose::Film(super::jobs::FilmSettings::whole(&self.player.scene))),
+            Command::Export => self.browse(Purpose::Export),
+            Command::Quit => self.leave(Leaving::Quit),
+        }
+    }
+
+    pub fn browse(&mut self, purpose: Purpose) {
+        self.dialog = Some(Dialog::Files(Browser::new(purpose, &self.document)));
+    }
+
+    /// Adds an event to the scene, `delay` after the first tick that is still open to change. A run is so
+    /// always just its scene, and can be saved, replayed and filmed.
+    fn add_event(&mut self, delay: f64, action: Action) {
+        let time = crate::sim::journal::rounded_time(self.player.takes[0].latest_time() + delay);
+        self.document.edit(|file| file.events.push(Event { time: Some(time), position: None, action }));
+        self.follow_document();
+    }
+}

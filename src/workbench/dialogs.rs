@@ -1,0 +1,153 @@
+//! The questions that the window asks, and the acts that lead to them. Unsaved work is never dropped unasked.
+
+use super::Workbench;
+use super::commands::KEYS;
+use super::document::Document;
+use super::files::{Browser, Purpose};
+use crate::hud::theme;
+use crate::playback::Player;
+use crate::view::Stage;
+use bevy_egui::egui::{Context, Grid, Key, Modal, RichText, Ui};
+use std::path::{Path, PathBuf};
+
+/// What the user wants to do in place of the present document.
+#[derive(Clone)]
+pub enum Leaving {
+    Quit,
+    Open(PathBuf),
+}
+
+pub enum Dialog {
+    Help,
+    Failure(String),
+    Files(Browser),
+    Unsaved(Leaving),
+    ChangedOnDisk,
+    StillWorking,
+}
+
+/// Asks a question; returns the index of the answer given. Enter gives the first.
+pub fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> {
+    ui.heading(title);
+    ui.label(text);
+    ui.add_space(8.0);
+    let clicked = ui.horizontal(|ui| answers.iter().map(|answer| ui.button(*answer).clicked()).collect::<Vec<bool>>()).inner;
+    clicked.iter().position(|clicked| *clicked).or(ui.input(|input| input.key_pressed(Key::Enter)).then_some(0))
+}
+
+fn help(ui: &mut Ui) {
+    ui.heading("Keys");
+    Grid::new("keys").spacing([14.0, 5.0]).show(ui, |ui| {
+        let rows = KEYS.len().div_ceil(3);
+        for row in 0..rows {
+            for (_, shortcut, name) in KEYS.iter().skip(row).step_by(rows) {
+                ui.label(RichText::new(ui.ctx().format_shortcut(shortcut)).font(theme::bold(12.5)).color(theme::ACCENT));
+                ui.label(*name);
+            }
+            ui.end_row();
+        }
+    });
+    ui.separator();
+    ui.label("On the road: click a car to follow it, drag to orbit, scroll to zoom. Drop a file on the window to open it.");
+    ui.weak("Esc closes this.");
+}
+
+impl Workbench {
+    pub fn leave(&mut self, leaving: Leaving) {
+        if self.document.is_unsaved() {
+            self.dialog = Some(Dialog::Unsaved(leaving));
+        } else {
+            self.leave_now(leaving);
+        }
+    }
+
+    fn leave_now(&mut self, leaving: Leaving) {
+        match leaving {
+            Leaving::Quit if self.jobs.is_busy() => self.dialog = Some(Dialog::StillWorking),
+            Leaving::Quit => self.quitting = true,
+            Leaving::Open(source) => self.take_up(Document::open(&source)),
+        }
+    }
+
+    pub fn take_up(&mut self, opened: crate::error::Result<Document>) {
+        if let Some((player, document)) = self.attempt(opened.and_then(|document| Ok((Player::new(&document.scene)?, document)))) {
+            (self.player, self.document, self.looping, self.plot_span, self.aim.follow) = (player, document, false, f64::INFINITY, 0);
+        }
+    }
+
+    /// Saves, asking where if need be, and then leaves if told to.
+    pub fn save(&mut self, then: Option<Leaving>) {
+        match self.document.path.clone() {
+            Some(path) => self.save_to(&path, then),
+            None => self.browse(Purpose::Save(then)),
+        }
+    }
+
+    fn save_to(&mut self, path: &Path, then: Option<Leaving>) {
+        let saved = self.document.save(path);
+        if self.attempt(saved).is_some() {
+            self.tell(format!("Saved {}", path.display()));
+            then.into_iter().for_each(|leaving| self.leave_now(leaving));
+        }
+    }
+
+    pub fn watch_file(&mut self) {
+        if self.dialog.is_none() && self.document.changed_on_disk() {
+            if self.document.is_unsaved() {
+                self.dialog = Some(Dialog::ChangedOnDisk);
+            } else {
+                self.reload();
+            }
+        }
+    }
+
+    fn reload(&mut self) {
+        // A file in mid-edit is often broken, so this is a passing notice and the last good scene plays on.
+        let outcome = self.document.reload();
+        self.tell(outcome.map_or_else(|error| format!("Not reloaded: {error}"), |()| "Reloaded from disk".into()));
+    }
+
+    pub fn show_dialog(&mut self, context: &Context, stage: &Stage) {
+        let Some(mut dialog) = self.dialog.take() else { return };
+        let modal = Modal::new("dialog".into()).show(context, |ui| {
+            ui.set_max_width(if matches!(dialog, Dialog::Help) { 780.0 } else { 520.0 });
+            self.fill_dialog(ui, &mut dialog, stage)
+        });
+        if !modal.inner && !modal.should_close() && self.dialog.is_none() {
+            self.dialog = Some(dialog);
+        }
+    }
+
+    /// True once the dialog is done with.
+    fn fill_dialog(&mut self, ui: &mut Ui, dialog: &mut Dialog, stage: &Stage) -> bool {
+        let answer = match dialog {
+            Dialog::Help => {
+                help(ui);
+                return ui.input(|input| input.key_pressed(Key::Enter));
+            }
+            Dialog::Files(browser) => {
+                let Some(choice) = browser.show(ui) else { return false };
+                match (choice, browser.purpose.clone()) {
+                    (None, _) => {}
+                    (Some(path), Purpose::Open) => self.leave(Leaving::Open(path)),
+                    (Some(path), Purpose::Save(then)) => self.save_to(&path, then),
+                    (Some(path), Purpose::Export) => self.export(&path),
+                    (Some(path), Purpose::Film(settings)) => self.film(&path, &settings, stage),
+                }
+                return true;
+            }
+            Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
+            Dialog::Unsaved(_) => ask(ui, "Save your changes?", "This scene has changes that are not saved.", &["Save", "Discard", "Cancel"]),
+            Dialog::ChangedOnDisk => ask(ui, "The file has changed on disk", "You have unsaved changes here too.", &["Keep mine", "Reload"]),
+            Dialog::StillWorking => ask(ui, "Still writing", "A film or a run is being written. It goes on if you quit.", &["Wait", "Quit"]),
+        };
+        match (dialog, answer) {
+            (Dialog::Unsaved(leaving), Some(0)) => self.save(Some(leaving.clone())),
+            (Dialog::Unsaved(leaving), Some(1)) => self.leave_now(leaving.clone()),
+            (Dialog::ChangedOnDisk, Some(1)) => self.reload(),
+            (Dialog::StillWorking, Some(1)) => self.quitting = true,
+            _ => {}
+        }
+        answer.is_some()
+    }
+}

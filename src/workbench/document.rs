@@ -1,0 +1,155 @@
+//! The scene being worked on: its edits, their history, and its file.
+
+use crate::error::{Error, Result};
+use crate::scene::file::SceneFile;
+use crate::scene::{Scene, edit, syntax};
+use crate::text;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+const MOST_UNDOS: usize = 200;
+
+pub struct Document {
+    /// As edited, valid or not.
+    pub file: SceneFile,
+    /// The latest valid state of it.
+    pub scene: Scene,
+    /// What is wrong with `file`.
+    pub error: Option<Error>,
+    /// Where Save writes. A built-in scene and a finished run have no such place.
+    pub path: Option<PathBuf>,
+    /// The text last read or written, and what it says.
+    text: String,
+    saved: SceneFile,
+    stamp: Option<(SystemTime, u64)>,
+    /// The state at the end of the last gesture.
+    settled: SceneFile,
+    undos: Vec<SceneFile>,
+    redos: Vec<SceneFile>,
+}
+
+fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+    std::fs::metadata(path).ok().and_then(|about| Some((about.modified().ok()?, about.len())))
+}
+
+impl Document {
+    pub fn open(source: &Path) -> Result<Self> {
+        let (text, folder) = Scene::source_text(source)?;
+        let scene = Scene::from_text(&text, &folder).map_err(|error| error.in_file(source))?;
+        let path = (source.is_file() && !folder.join("trajectory.csv").exists()).then(|| source.to_path_buf());
+        Ok(Self { stamp: path.as_deref().and_then(stamp), path, text, ..Self::of(scene) })
+    }
+
+    /// A document with no file behind it.
+    pub fn of(scene: Scene) -> Self {
+        let file = SceneFile::clone(&scene.file);
+        let (saved, settled) = (file.clone(), file.clone());
+        Self { file, scene, error: None, path: None, text: String::new(), saved, stamp: None, settled, undos: Vec::new(), redos: Vec::new() }
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.file != self.saved
+    }
+
+    /// Checks `file` after an edit, and plays it if it is valid.
+    pub fn check(&mut self) {
+        self.error = None;
+        if self.file != *self.scene.file {
+            match self.scene.changed(|file| file.clone_from(&self.file)) {
+                Ok(scene) => self.scene = scene,
+                Err(error) => self.error = Some(error),
+            }
+        }
+    }
+
+    /// Ends a gesture, so that one undo takes all of it back.
+    pub fn settle(&mut self) {
+        if self.file != self.settled {
+            self.undos.drain(..self.undos.len().saturating_sub(MOST_UNDOS));
+            self.undos.push(std::mem::replace(&mut self.settled, self.file.clone()));
+            self.redos.clear();
+        }
+    }
+
+    pub fn edit(&mut self, change: impl FnOnce(&mut SceneFile)) {
+        change(&mut self.file);
+        self.settle();
+        self.check();
+    }
+
+    pub fn can_undo(&self, forwards: bool) -> bool {
+        !if forwards { &self.redos } else { &self.undos }.is_empty()
+    }
+
+    pub fn undo(&mut self, forwards: bool) {
+        self.settle();
+        let (from, to) = if forwards { (&mut self.redos, &mut self.undos) } else { (&mut self.undos, &mut self.redos) };
+        if let Some(file) = from.pop() {
+            to.push(std::mem::replace(&mut self.file, file));
+            self.settled = self.file.clone();
+            self.check();
+        }
+    }
+
+    /// Writes the scene. Where it can, it changes only the edited values in the user's own text.
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        if let Some(error) = &self.error {
+            return Err(Error::input(format!("mend the scene before saving it: {error}")));
+        }
+        let moved = self.scene.moved_to(path)?;
+        let whole = syntax::to_text(&moved)?;
+        let patched = edit::patch(&self.text, &syntax::to_text(&self.saved)?, &whole).ok();
+        let new = patched.filter(|text| syntax::parse::<SceneFile>(text).is_ok_and(|read| read == moved)).unwrap_or(whole);
+        text::write(path, &new)?;
+        if moved != self.file {
+            // The history's paths start from the old folder.
+            (self.file, self.settled, self.undos, self.redos) = (moved.clone(), moved.clone(), Vec::new(), Vec::new());
+            self.scene = Scene::from_file(moved.clone(), text::folder_of(path))?;
+        }
+        (self.text, self.saved, self.stamp, self.path) = (new, moved, stamp(path), Some(path.into()));
+        Ok(())
+    }
+
+    /// Whether the file has changed on disk since this was last asked.
+    pub fn changed_on_disk(&mut self) -> bool {
+        let now = self.path.as_deref().and_then(stamp);
+        now.is_some() && std::mem::replace(&mut self.stamp, now) != now
+    }
+
+    /// Reads the file again. What was here before stays one undo away.
+    pub fn reload(&mut self) -> Result<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        let read = Self::open(path)?;
+        (self.file, self.saved, self.text, self.scene, self.error) = (read.file, read.saved, read.text, read.scene, None);
+        self.settle();
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn saving_keeps_comments_and_undo_takes_edits_back() {
+        let (folder, mut document) = (tempfile::tempdir().unwrap(), Document::open("mixed_fleet".as_ref()).unwrap());
+        let (path, original) = (folder.path().join("mine.ron"), document.text.clone());
+        document.edit(|file| (file.design.h, file.vehicles[3].tau, file.radio.delay) = (0.9, Some(0.7), 0.1));
+        document.edit(|file| file.design.kd = 0.01);
+        assert!(document.save(&path).is_err() && !path.exists());
+        assert_eq!(document.scene.file.design.kd, 0.7);
+        document.undo(false);
+        document.save(&path).unwrap();
+        let saved = std::fs::read_to_string(&path).unwrap();
+        assert!(saved.contains("h: 0.9, // time gap") && saved.matches("//").count() == original.matches("//").count(), "{saved}");
+        assert_eq!(Document::open(&path).unwrap().file, document.file);
+        assert!(!document.is_unsaved() && !document.changed_on_disk());
+
+        std::fs::write(&path, "(vehicles: [()])").unwrap();
+        assert!(document.changed_on_disk());
+        document.reload().unwrap();
+        assert_eq!(document.scene.vehicles.len(), 1);
+        document.undo(false);
+        assert_eq!((document.scene.vehicles.len(), document.is_unsaved()), (6, true));
+    }
+}

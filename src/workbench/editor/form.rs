@@ -1,0 +1,128 @@
+//! Rows of a form, each with a tip that gives its meaning and unit, and with its error beneath it.
+
+use crate::error::Error;
+use crate::hud::theme::{DANGER, FAINT};
+use bevy_egui::egui::emath::Numeric;
+use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Label, RichText, Sense, Ui, vec2};
+
+const LABEL_WIDTH: f32 = 138.0;
+
+/// A field's name in the file, its label, its unit and its meaning.
+pub type Field<'a> = [&'a str; 4];
+
+pub struct Form<'a> {
+    pub ui: &'a mut Ui,
+    pub error: Option<&'a Error>,
+    /// The dotted path so far, with its last dot.
+    pub path: String,
+}
+
+pub fn drag<'a, T: Numeric>(value: &'a mut T, unit: &str) -> DragValue<'a> {
+    let speed = if T::INTEGRAL { 0.05 } else { (value.to_f64().abs() * 0.005).max(0.002) };
+    DragValue::new(value).speed(speed).max_decimals(if T::INTEGRAL { 0 } else { 6 }).suffix(if unit.is_empty() { String::new() } else { format!(" {unit}") }).update_while_editing(false)
+}
+
+impl Form<'_> {
+    fn error_under(&self, name: &str) -> Option<&Error> {
+        let path = format!("{}{name}.", self.path);
+        self.error.filter(|error| error.field.as_ref().is_some_and(|field| format!("{field}.").starts_with(&path)))
+    }
+
+    pub fn row(&mut self, [name, label, unit, meaning]: Field, widgets: impl FnOnce(&mut Ui)) {
+        let error = self.error_under(name).map(|error| error.message.clone());
+        self.ui.horizontal(|ui| {
+            let text = if error.is_some() { RichText::new(label).color(DANGER) } else { RichText::new(label) };
+            let unit = if unit.is_empty() { String::new() } else { format!(", in {unit}") };
+            let label = ui.add(Label::new(text).sense(Sense::hover())).on_hover_text(format!("{meaning}{unit}.\nIn the file: {}{name}", self.path));
+            ui.allocate_space(vec2((LABEL_WIDTH - label.rect.width()).max(0.0), 0.0));
+            widgets(ui);
+        });
+        if let Some(error) = error {
+            self.ui.label(RichText::new(error).small().color(DANGER));
+        }
+    }
+
+    pub fn number<T: Numeric>(&mut self, field: Field, value: &mut T) {
+        self.numbers(field, std::slice::from_mut(value));
+    }
+
+    pub fn numbers<T: Numeric>(&mut self, field: Field, values: &mut [T]) {
+        self.row(field, |ui| values.iter_mut().for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3])));
+    }
+
+    /// A number that is `usual` unless it is given.
+    pub fn defaulted<T: Numeric>(&mut self, field: Field, value: &mut Option<T>, usual: T) {
+        self.row(field, |ui| {
+            let mut shown = value.unwrap_or(usual);
+            if ui.add(drag(&mut shown, field[2])).on_hover_text(field[3]).changed() {
+                *value = Some(shown);
+            }
+            if value.is_none() {
+                ui.label(RichText::new("default").small().color(FAINT));
+            }
+        });
+    }
+
+    /// A number that can be left out, which means `without`.
+    pub fn optional<T: Numeric>(&mut self, field: Field, value: &mut Option<T>, first: T, without: &str) {
+        self.row(field, |ui| {
+            let mut given = value.is_some();
+            ui.checkbox(&mut given, if value.is_some() { "" } else { without });
+            *value = given.then(|| value.unwrap_or(first));
+            value.iter_mut().for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3]));
+        });
+    }
+
+    pub fn tick(&mut self, field: Field, value: &mut bool) {
+        self.row(field, |ui| _ = ui.checkbox(value, "").on_hover_text(field[3]));
+    }
+
+    pub fn choice<T: PartialEq + Copy>(&mut self, field: Field, value: &mut T, options: impl IntoIterator<Item = T>, name: impl Fn(T) -> String) {
+        let id = format!("{}{}", self.path, field[0]);
+        self.row(field, |ui| {
+            ComboBox::from_id_salt(id).width(160.0).height(400.0).selected_text(name(*value)).show_ui(ui, |ui| {
+                options.into_iter().for_each(|option| _ = ui.selectable_value(value, option, name(option)));
+            });
+        });
+    }
+
+    /// The fields under `name`.
+    pub fn within(&mut self, name: &str, fill: impl FnOnce(&mut Form)) {
+        fill(&mut Form { path: format!("{}{name}.", self.path), error: self.error, ui: self.ui });
+    }
+
+    /// A list whose entries fold up, and can be removed and added to.
+    pub fn list<T>(&mut self, name: &str, items: &mut Vec<T>, title: impl Fn(usize, &T) -> String, new: impl Fn(&[T]) -> T, fill: impl Fn(&mut Form, &mut T)) {
+        let mut removed = None;
+        for (index, item) in items.iter_mut().enumerate().take(300) {
+            let (path, at_fault) = (format!("{}{name}.{index}.", self.path), self.error_under(&format!("{name}.{index}")).is_some());
+            CollapsingHeader::new(title(index, item)).id_salt(&path).open(at_fault.then_some(true)).show(self.ui, |ui| {
+                fill(&mut Form { ui, error: self.error, path }, item);
+                removed = removed.or(ui.button("Remove").clicked().then_some(index));
+            });
+        }
+        if items.len() > 300 {
+            self.ui.weak("Edit the later entries in the file.");
+        }
+        removed.map(|index| items.remove(index));
+        if self.ui.button("Add").clicked() {
+            items.push(new(items));
+        }
+    }
+
+    /// A table of pairs of numbers.
+    pub fn pairs(&mut self, name: &str, pairs: &mut Vec<(f64, f64)>, [label, meaning, first_unit, second_unit]: [&str; 4], new: impl Fn((f64, f64)) -> (f64, f64)) {
+        let mut removed = None;
+        for (index, pair) in pairs.iter_mut().enumerate().take(300) {
+            self.row([&format!("{name}.{index}"), &format!("{label} {}", index + 1), "", meaning], |ui| {
+                ui.add(drag(&mut pair.0, first_unit)).on_hover_text(meaning);
+                ui.add(drag(&mut pair.1, second_unit)).on_hover_text(meaning);
+                removed = removed.or(ui.small_button("×").on_hover_text("Remove").clicked().then_some(index));
+            });
+        }
+        removed.map(|index| pairs.remove(index));
+        if self.ui.button(format!("Add {}", label.to_lowercase())).clicked() {
+            pairs.push(new(pairs.last().copied().unwrap_or_default()));
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The bar along the top.
+
+use super::commands::Command;
+use super::dialogs::Leaving;
+use super::{CAMERAS, Side, Workbench};
+use crate::hud::theme;
+use crate::scene::BUILT_IN;
+use crate::scene::file::ControllerKind;
+use crate::scene::presentation::{MAX_PANES, Overlay, Plot, Weather};
+use crate::view::Stage;
+use crate::view::graphics::Quality;
+use bevy_egui::egui::containers::menu::{MenuBar, MenuConfig};
+use bevy_egui::egui::{Align, Button, Layout, PopupCloseBehavior, RichText, Ui};
+
+const OVERLAYS: [(Overlay, &str, &str); 7] = [
+    (Overlay::Labels, "Labels", "Each vehicle's number and speed, and each gap"),
+    (Overlay::Ribbons, "Gap ribbons", "Blue where the gap is as wanted, red where under a third of it is left"),
+    (Overlay::Gauges, "Barrier gauges", "The tracking error; the tick is its bound c"),
+    (Overlay::VirtualGhosts, "Virtual platoon", "Nominal cars under the same input, in the next lane, set out from the real leader"),
+    (Overlay::ReferenceGhosts, "Reference cars", "Where each follower would be with a nominal engine"),
+    (Overlay::Radio, "Radio links", "A cross is a lost packet; a dashed link is down"),
+    (Overlay::Collisions, "Collision marks", "Marks each vehicle that has hit another"),
+];
+
+/// A tick box for whether `item` is in `list`.
+fn member<T: PartialEq>(ui: &mut Ui, list: &mut Vec<T>, item: T, label: &str) -> bevy_egui::egui::Response {
+    let mut present = list.contains(&item);
+    let response = ui.checkbox(&mut present, label);
+    if response.changed() {
+        list.retain(|other| *other != item);
+        list.extend(present.then_some(item));
+    }
+    response
+}
+
+impl Workbench {
+    /// A button for a command, with its key as a tip or, in a menu, beside it.
+    pub fn button(&mut self, ui: &mut Ui, command: Command, face: Option<&str>, selected: bool) {
+        let ((name, key), objection) = (command.describe(ui.ctx()), self.objection(command));
+        let button = face.map_or(Button::new(name).shortcut_text(&key), Button::new).selected(selected);
+        let response = ui.add_enabled(objection.is_none(), button).on_disabled_hover_text(objection.unwrap_or_default());
+        if face.map_or(response.clone(), |_| response.on_hover_text(format!("{name} ({key})"))).clicked() {
+            self.obey(command);
+            if face.is_none() {
+                ui.close();
+            }
+        }
+    }
+
+    pub fn menu_bar(&mut self, ui: &mut Ui, stage: &mut Stage) {
+        let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        MenuBar::new().config(config).ui(ui, |ui| {
+            ui.spacing_mut().button_padding.x = 7.0;
+            ui.label(RichText::new("Headway").font(theme::bold(15.0)).color(theme::ACCENT));
+            ui.menu_button("File", |ui| {
+                for command in [Command::Open, Command::Save, Command::SaveAs, Command::Export, Command::Film, Command::Undo, Command::Redo, Command::Quit] {
+                    self.button(ui, command, None, false);
+                }
+            });
+            ui.menu_button("Scenes", |ui| {
+                for (name, _) in BUILT_IN {
+                    if ui.selectable_label(self.player.scene.name() == *name, name.replace('_', " ")).clicked() {
+                        self.leave(Leaving::Open(name.into()));
+                        ui.close();
+                    }
+                }
+            });
+            ui.menu_button("Compare", |ui| self.compare_menu(ui));
+            ui.menu_button("Camera", |ui| {
+                (0..CAMERAS.len()).for_each(|index| self.button(ui, Command::Camera(index), None, self.aim.kind == CAMERAS[index].0));
+                ui.weak("Click a car to follow it.\nDrag to orbit; scroll to zoom.");
+            });
+            ui.menu_button("View", |ui| self.view_menu(ui, stage));
+            ui.menu_button("Signals", |ui| {
+                for plot in Plot::ALL {
+                    self.shows_plots |= member(ui, &mut self.plots, plot, &plot.title()).changed();
+                }
+                ui.weak("The latest choices are shown if not all fit.\nClick a plot to go there; scroll to zoom.");
+            });
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                self.button(ui, Command::Help, Some("Keys"), false);
+                self.button(ui, Command::Present, Some("Present"), false);
+                self.button(ui, Command::Film, Some("Record"), false);
+                ui.separator();
+                self.button(ui, Command::Certificate, Some("Certificate"), self.side == Some(Side::Certificate));
+                self.button(ui, Command::Editor, Some("Edit"), self.side == Some(Side::Editor));
+                self.button(ui, Command::Plots, Some("Plots"), self.shows_plots);
+                self.jobs.show(ui);
+            });
+        });
+    }
+
+    fn compare_menu(&mut self, ui: &mut Ui) {
+        let mut chosen = self.document.file.compare.clone();
+        for kind in ControllerKind::ALL.into_iter().filter(|kind| *kind != ControllerKind::Human) {
+            ui.add_enabled_ui(chosen.len() < MAX_PANES || chosen.contains(&kind), |ui| member(ui, &mut chosen, kind, kind.title()));
+        }
+        ui.weak("Tick two or three to see them side by side.");
+        if chosen != self.document.file.compare {
+            self.document.edit(|file| file.compare = chosen);
+        }
+    }
+
+    fn view_menu(&mut self, ui: &mut Ui, stage: &mut Stage) {
+        for (overlay, label, tip) in OVERLAYS {
+            member(ui, &mut stage.overlays, overlay, label).on_hover_text(tip);
+        }
+        ui.separator();
+        ui.horizontal(|ui| {
+            for weather in [Weather::Day, Weather::Dusk, Weather::Fog] {
+                if ui.selectable_label(stage.weather == weather, format!("{weather:?}")).clicked() {
+                    self.document.edit(|file| file.weather = weather);
+                }
+            }
+        });
+        ui.horizontal(|ui| {
+            for quality in [Quality::Light, Quality::Medium, Quality::High] {
+                ui.selectable_value(&mut stage.quality, quality, format!("{quality:?}")).on_hover_text("Picture quality");
+            }
+        });
+        ui.separator();
+        self.button(ui, Command::Fullscreen, None, false);
+    }
+}

@@ -1,0 +1,193 @@
+//! The window: a scene playing, with the panels to study and change it.
+
+mod certificate;
+mod commands;
+mod dialogs;
+mod document;
+mod editor;
+mod files;
+mod jobs;
+mod layout;
+mod menus;
+mod stopwatch;
+mod timeline;
+
+use crate::error::Result;
+use crate::playback::Player;
+use crate::scene::presentation::{Camera, Overlay, Plot};
+use crate::view::cameras::Aim;
+use crate::view::stage::Pane;
+use crate::view::window::{self, WindowOptions};
+use crate::view::{Frame, Stage};
+use bevy::prelude::*;
+use bevy::window::{WindowCloseRequested, WindowMode};
+use bevy_egui::EguiPrimaryContextPass;
+use dialogs::{Dialog, Leaving};
+use document::Document;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// What opens when no scene is named. It plays over and over until the user takes a hand.
+const FIRST_SCENE: &str = "first_look";
+/// The longest that one frame spends on catching up with a seek, in each take.
+const SEEK_BUDGET: Duration = Duration::from_millis(25);
+/// The time constant of a change of camera, s.
+const GLIDE: f32 = 0.25;
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    window: WindowOptions,
+    /// Print the main thread's processor time for each of this many frames, and exit (Linux)
+    #[arg(long, value_name = "FRAMES", hide = true)]
+    measure_frames: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Editor,
+    Certificate,
+}
+
+#[derive(Resource)]
+struct Workbench {
+    document: Document,
+    player: Player,
+    /// The camera that the user has chosen.
+    aim: Aim,
+    side: Option<Side>,
+    plots: Vec<Plot>,
+    shows_plots: bool,
+    /// The seconds that the plots span, and the time under the pointer in them.
+    plot_span: f64,
+    cursor: Option<f64>,
+    presenting: bool,
+    fullscreen: bool,
+    looping: bool,
+    quitting: bool,
+    dialog: Option<Dialog>,
+    /// A passing message, and when it was given.
+    notice: Option<(String, Instant)>,
+    jobs: jobs::Jobs,
+    certificate: certificate::Panel,
+}
+
+impl Workbench {
+    fn new(document: Document) -> Result<Self> {
+        Ok(Self {
+            player: Player::new(&document.scene)?,
+            document,
+            aim: Aim::default(),
+            side: None,
+            plots: vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::TrackingError],
+            shows_plots: true,
+            plot_span: f64::INFINITY,
+            cursor: None,
+            presenting: false,
+            fullscreen: false,
+            looping: false,
+            quitting: false,
+            dialog: None,
+            notice: None,
+            jobs: jobs::Jobs::default(),
+            certificate: certificate::Panel::default(),
+        })
+    }
+
+    fn tell(&mut self, message: impl ToString) {
+        self.notice = Some((message.to_string(), Instant::now()));
+    }
+
+    /// Shows a failure until the user has read it.
+    fn attempt<T>(&mut self, outcome: Result<T>) -> Option<T> {
+        outcome.map_err(|error| self.dialog = Some(Dialog::Failure(error.to_string()))).ok()
+    }
+
+    /// Plays the document's scene, if it has changed.
+    fn follow_document(&mut self) {
+        if !std::sync::Arc::ptr_eq(&self.player.scene.file, &self.document.scene.file) {
+            self.looping = false;
+            if let Err(error) = self.player.change_scene(&self.document.scene) {
+                (self.document.error, self.document.scene) = (Some(error), self.player.scene.clone());
+            }
+        }
+    }
+}
+
+pub fn open(source: Option<PathBuf>, options: Options) -> Result<()> {
+    let mut workbench = Workbench::new(Document::open(source.as_deref().unwrap_or(FIRST_SCENE.as_ref()))?)?;
+    workbench.looping = source.is_none();
+    let mut app = window::app(&options.window, false)?;
+    if workbench.player.takes.len() == 1 && !workbench.player.scene.on_road() {
+        app.world_mut().resource_mut::<Stage>().overlays.push(Overlay::VirtualGhosts);
+    }
+    app.insert_resource(workbench);
+    app.add_systems(Update, (heed_window, play).chain().in_set(Frame::Fill)).add_systems(EguiPrimaryContextPass, layout::show);
+    if let Some(frames) = options.measure_frames {
+        stopwatch::attach(&mut app, frames);
+    }
+    window::run(app)
+}
+
+fn heed_window(
+    mut workbench: ResMut<Workbench>,
+    mut window: Single<&mut Window>,
+    mut closes: MessageReader<WindowCloseRequested>,
+    mut drops: MessageReader<FileDragAndDrop>,
+    mut exit: MessageWriter<AppExit>,
+) {
+    if closes.read().count() > 0 {
+        workbench.leave(Leaving::Quit);
+    }
+    for drop in drops.read() {
+        if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
+            workbench.leave(Leaving::Open(path_buf.clone()));
+        }
+    }
+    if workbench.quitting {
+        exit.write(AppExit::Success);
+    }
+    workbench.watch_file();
+    workbench.watch_jobs();
+    let (player, unsaved) = (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
+    let state = if player.playing { String::new() } else { format!(" (paused at {:.2} s)", player.time) };
+    let title = format!("{}{unsaved}{state} - Headway", player.scene.name().replace(char::is_control, " "));
+    let mode = if workbench.fullscreen { WindowMode::BorderlessFullscreen(MonitorSelection::Current) } else { WindowMode::Windowed };
+    if window.title != title || window.mode != mode {
+        (window.title, window.mode) = (title, mode);
+    }
+}
+
+fn play(time: Res<Time<Real>>, mut workbench: ResMut<Workbench>, mut stage: ResMut<Stage>) {
+    let workbench = &mut *workbench;
+    workbench.follow_document();
+    let (player, elapsed) = (&mut workbench.player, time.delta_secs_f64().min(0.5));
+    if player.playing && player.at_end() {
+        (player.playing, player.time) = if workbench.looping { (true, 0.0) } else { (false, player.time) };
+    }
+    player.advance(elapsed, SEEK_BUDGET);
+    stage.panes = player.takes.iter().map(|take| Pane::of(take, player.time)).collect();
+    (stage.time, stage.weather) = (player.time, player.scene.file.weather);
+    glide(&mut stage.aims, workbench.aim, elapsed as f32);
+}
+
+/// Moves weight from the cameras in force to `wanted`, gently at first.
+fn glide(aims: &mut Vec<(Aim, f32)>, wanted: Aim, elapsed: f32) {
+    let same = |aim: &Aim| (aim.kind, aim.follow) == (wanted.kind, wanted.follow);
+    let weight = aims.iter().filter(|(aim, _)| same(aim)).map(|(_, weight)| weight).sum::<f32>();
+    aims.retain(|(aim, weight)| !same(aim) && *weight > 1e-4);
+    // The logistic curve, which starts and ends slowly.
+    let grown = 1.0 / (1.0 + (1.0 / weight.max(0.02) - 1.0) * (-2.0 * elapsed / GLIDE).exp());
+    let others: f32 = aims.iter().map(|(_, weight)| weight).sum();
+    aims.iter_mut().for_each(|(_, weight)| *weight *= (1.0 - grown) / others);
+    aims.push((wanted, if aims.is_empty() { 1.0 } else { grown }));
+}
+
+const CAMERAS: [(Camera, &str); 6] = [
+    (Camera::Platoon, "Whole platoon"),
+    (Camera::Chase, "Chase"),
+    (Camera::Orbit, "Orbit"),
+    (Camera::Overhead, "Overhead"),
+    (Camera::Roadside, "Roadside"),
+    (Camera::Driver, "Driver's seat"),
+];

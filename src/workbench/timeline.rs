@@ -1,0 +1,69 @@
+//! The transport buttons, the timeline with its event marks, and the live buttons.
+
+use super::Workbench;
+use super::commands::{Command, SPEEDS};
+use crate::hud::theme::{self, ACCENT, DANGER, FAINT, RULE};
+use crate::output::palette;
+use bevy_egui::egui::{Align, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2};
+
+impl Workbench {
+    pub fn transport(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            self.button(ui, Command::Restart, Some("⏮"), false);
+            self.button(ui, Command::Step(-1), Some("‹"), false);
+            self.button(ui, Command::Play, Some(if self.player.playing { "⏸" } else { "⏵" }), false);
+            self.button(ui, Command::Step(1), Some("›"), false);
+            ComboBox::from_id_salt("speed").width(58.0).selected_text(format!("{}×", self.player.speed)).show_ui(ui, |ui| {
+                SPEEDS.into_iter().for_each(|speed| _ = ui.selectable_value(&mut self.player.speed, speed, format!("{speed}×")));
+            });
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                for (command, face) in [(Command::CutIn, "Cut in"), (Command::CutRadio, "Cut radio"), (Command::Brake, "Brake now")] {
+                    self.button(ui, command, Some(face), false);
+                }
+                let (time, duration) = (self.player.time, self.player.scene.duration);
+                let whole = format!("{duration:.0}");
+                let clock = format!("{:\u{2007}>width$.2} / {whole} s", time, width = whole.len() + 3);
+                ui.label(clock);
+                self.track(ui);
+            });
+        });
+    }
+
+    fn track(&mut self, ui: &mut Ui) {
+        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
+        let (rail, duration) = (Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, 5.0)), self.player.scene.duration);
+        let x_of = |time: f64| rail.left() + rail.width() * (time / duration) as f32;
+        if let Some(pointer) = response.interact_pointer_pos() {
+            let time = f64::from((pointer.x - rail.left()) / rail.width()).max(0.0) * duration;
+            self.player.seek(self.player.scene.time_at((time / self.player.scene.file.dt).round() as u64));
+            self.looping = false;
+        }
+        let (painter, now) = (ui.painter(), x_of(self.player.time));
+        painter.rect_filled(rail, 2.5, RULE);
+        painter.rect_filled(rail.with_max_x(now), 2.5, ACCENT);
+        let mut tips = Vec::new();
+        for take in &self.player.takes {
+            // One mark to a point of width is all that can be seen, but no collision is left out.
+            let mut last = [f32::MIN; 2];
+            for (_, entry) in &take.logbook().events {
+                let (x, crash) = (x_of(entry.time), entry.event == "collision");
+                if x - last[usize::from(crash)] < 1.0 {
+                    continue;
+                }
+                last[usize::from(crash)] = x;
+                if crash {
+                    painter.vline(x, rect.y_range(), Stroke::new(3.0, DANGER));
+                } else {
+                    painter.vline(x, rect.top()..=rect.top() + 7.0, Stroke::new(2.0, theme::colour(palette::vehicle(entry.vehicle))));
+                }
+                if tips.len() < 8 && response.hover_pos().is_some_and(|pointer| (pointer.x - x).abs() < 5.0) {
+                    tips.push(format!("{:.2} s, vehicle {}: {} ({})", entry.time, entry.vehicle, entry.event.replace('_', " "), entry.detail));
+                }
+            }
+        }
+        painter.circle(pos2(now, rail.center().y), 7.0, Color32::WHITE, Stroke::new(2.0, if self.player.caught_up() { ACCENT } else { FAINT }));
+        if !tips.is_empty() {
+            response.on_hover_text_at_pointer(tips.join("\n"));
+        }
+    }
+}

@@ -143,7 +143,8 @@ impl Certificate {
         let (design, radio, weights) = (&scene.file.design, &scene.file.radio, &scene.weights);
         let (verdict, string) = (Verdict::of(scene), string_gain(scene));
         let followers = scene.platoons[0].members.len() - 1;
-        let (omega, lambda_min) = ((followers <= most).then(|| paper::omega(design, followers)).flatten(), paper::lambda_min(weights));
+        let (omega, lambda_min) =
+            ((followers <= most).then(|| paper::omega(design, followers)).flatten(), paper::lambda_min(weights));
         let paper_bound = |z_bar: f64| omega.map(|omega| paper::standstill_bound(design, z_bar, omega, followers));
         let min_headway = string.min_headway();
         let held =

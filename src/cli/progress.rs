@@ -20,7 +20,9 @@ pub struct Progress {
 impl Progress {
     pub fn new(length: u64, unit: &str) -> Self {
         let style = ProgressStyle::with_template(&format!("{{bar:36}} {{pos}}/{{len}} {unit}, {{eta}} left"));
-        let bar = ProgressBar::new(length).with_style(style.unwrap_or(ProgressStyle::default_bar())).with_finish(ProgressFinish::AndClear);
+        let bar = ProgressBar::new(length)
+            .with_style(style.unwrap_or(ProgressStyle::default_bar()))
+            .with_finish(ProgressFinish::AndClear);
         Self { bar, started: Instant::now(), last_line: (Instant::now(), 0) }
     }
 

@@ -100,7 +100,15 @@ impl Record {
         (aim.kind, aim.follow, aim.zoom) = (self.camera, self.follow, self.zoom.clamp(0.1, 10.0) as f32);
         aim.orbit = self.orbit.map_or(aim.orbit, Aim::orbit_from_degrees);
         let overlays = self.overlays.clone().unwrap_or(USUAL_OVERLAYS.into());
-        Ok(Cue { time: 0.0, speed: 1.0, aims: vec![(aim, 1.0)], caption: scene.file.caption.clone(), overlays, plots, show: Vec::new() })
+        Ok(Cue {
+            time: 0.0,
+            speed: 1.0,
+            aims: vec![(aim, 1.0)],
+            caption: scene.file.caption.clone(),
+            overlays,
+            plots,
+            show: Vec::new(),
+        })
     }
 
     pub fn execute(self) -> Result<()> {
@@ -109,7 +117,10 @@ impl Record {
         let (length, gif) = (storyboard.length(), format == Format::Gif);
         let (to, fps) = (self.to.unwrap_or(length).min(length), self.fps.unwrap_or(if gif { 20.0 } else { 30.0 }));
         if self.from > length || (self.from >= to && format != Format::Still) {
-            return Err(Error::field("--from", format!("{} s is not before the end, which is at {} s", self.from, to as f32)));
+            return Err(Error::field(
+                "--from",
+                format!("{} s is not before the end, which is at {} s", self.from, to as f32),
+            ));
         }
         let most = if gif { MOST_GIF_FPS } else { 1000.0 };
         if !(0.01..=most).contains(&fps) {
@@ -125,13 +136,30 @@ impl Record {
         let frames = if format == Format::Still { 1 } else { (((to - self.from) * fps - 1e-6).ceil() as u64).max(1) };
         let files = if format == Format::Sequence { frames.min(1_000_000) } else { 1 };
         (0..files).try_for_each(|frame| text::refuse_existing(&format.path_of(&self.out, frame), self.force))?;
-        let film = Film { scene: &scene, storyboard, out: &self.out, format, from: self.from, frames, fps, size, quality: self.quality };
+        let film = Film {
+            scene: &scene,
+            storyboard,
+            out: &self.out,
+            format,
+            from: self.from,
+            frames,
+            fps,
+            size,
+            quality: self.quality,
+        };
         let mut progress = Progress::new(frames, "frames");
         let made = film.shoot(stop_flag(), |done| progress.reach(done))?;
         drop(progress);
         if made < frames {
-            return Err(Error::failure(format!("interrupted; this holds the first {made} of {frames} frames")).in_file(&self.out));
+            return Err(Error::failure(format!("interrupted; this holds the first {made} of {frames} frames"))
+                .in_file(&self.out));
         }
-        print(format!("{}: {made} frame{} of {}x{}\n", self.out.display(), if made == 1 { "" } else { "s" }, size.x, size.y))
+        print(format!(
+            "{}: {made} frame{} of {}x{}\n",
+            self.out.display(),
+            if made == 1 { "" } else { "s" },
+            size.x,
+            size.y
+        ))
     }
 }

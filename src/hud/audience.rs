@@ -40,15 +40,36 @@ impl Dressing<'_> {
         overlays::divide(&painter, stage);
         let pace = if self.speed == 1.0 { String::new() } else { format!("{}×   ", self.speed as f32) };
         let mut taken = vec![
-            theme::badge(&painter, (Align2::LEFT_TOP, inner.left_top()), self.title, theme::bold(17.0), SMOKE, 0.7 * inner.width()),
-            theme::badge(&painter, (Align2::RIGHT_TOP, inner.right_top()), &format!("{pace}{:.2} s", stage.time), theme::plain(17.0), SMOKE, 400.0),
+            theme::badge(
+                &painter,
+                (Align2::LEFT_TOP, inner.left_top()),
+                self.title,
+                theme::bold(17.0),
+                SMOKE,
+                0.7 * inner.width(),
+            ),
+            theme::badge(
+                &painter,
+                (Align2::RIGHT_TOP, inner.right_top()),
+                &format!("{pace}{:.2} s", stage.time),
+                theme::plain(17.0),
+                SMOKE,
+                400.0,
+            ),
         ];
         let below_title = taken[0].bottom() + 8.0;
         taken.extend(pane_titles(&painter, stage, below_title, 16.0));
         let legend = legend(&painter, stage, picture);
         if !self.caption.is_empty() {
             let at = legend.center_top() - vec2(0.0, 6.0);
-            taken.push(theme::badge(&painter, (Align2::CENTER_BOTTOM, at), self.caption, theme::plain(17.0), SMOKE, inner.width()));
+            taken.push(theme::badge(
+                &painter,
+                (Align2::CENTER_BOTTOM, at),
+                self.caption,
+                theme::plain(17.0),
+                SMOKE,
+                inner.width(),
+            ));
         }
         taken.push(legend);
         overlays::draw(&painter, stage, &taken);
@@ -59,7 +80,8 @@ impl Dressing<'_> {
             // A long run scrolls past a window of two minutes.
             let start = (now - 100.0).min(duration - 120.0).max(0.0);
             let (times, follow) = (start..duration.min(start + 120.0), stage.aim().follow);
-            plots::Row { takes: self.takes, plots: self.plots, times, now, follow, shows_future: false, cursor: None }.show(ui, strip.shrink(4.0));
+            plots::Row { takes: self.takes, plots: self.plots, times, now, follow, shows_future: false, cursor: None }
+                .show(ui, strip.shrink(4.0));
         }
     }
 }
@@ -79,23 +101,37 @@ pub fn pane_titles(painter: &Painter, stage: &Stage, top: f32, size: f32) -> Vec
 /// Says what the overlays in force mean, along the foot of `picture`. Returns what it covered.
 pub fn legend(painter: &Painter, stage: &Stage, picture: Rect) -> Rect {
     type Key = fn(&Painter, Rect);
-    let adaptive = stage.panes.iter().flat_map(|pane| pane.cars.iter().take(50)).any(|car| car.tracking_error.is_some());
+    let adaptive =
+        stage.panes.iter().flat_map(|pane| pane.cars.iter().take(50)).any(|car| car.tracking_error.is_some());
     let entries: [(Overlay, &str, Key); 5] = [
         (Overlay::Ribbons, "gap: critical to as wanted", |painter, key| {
             for step in 0..6 {
-                let cell = Rect::from_min_size(key.min + vec2(key.width() * step as f32 / 6.0, 0.0), vec2(key.width() / 6.0 + 0.5, key.height()));
+                let cell = Rect::from_min_size(
+                    key.min + vec2(key.width() * step as f32 / 6.0, 0.0),
+                    vec2(key.width() / 6.0 + 0.5, key.height()),
+                );
                 painter.rect_filled(cell, 0.0, theme::colour(palette::margin(f64::from(step) / 5.0)));
             }
         }),
-        (Overlay::Gauges, "tracking error; the tick is its bound", |painter, key| overlays::gauge(painter, key.shrink2(vec2(0.0, 1.5)), 0.6)),
-        (Overlay::VirtualGhosts, "virtual platoon", |painter, key| _ = painter.rect_filled(key, 3.0, theme::veil(theme::ACCENT, 0.35))),
-        (Overlay::ReferenceGhosts, "reference car", |painter, key| _ = painter.rect_filled(key, 3.0, theme::veil(theme::ACCENT, 0.35))),
-        (Overlay::Radio, "radio link", |painter, key| _ = painter.hline(key.x_range(), key.center().y, Stroke::new(2.0, theme::FAINT))),
+        (Overlay::Gauges, "tracking error; the tick is its bound", |painter, key| {
+            overlays::gauge(painter, key.shrink2(vec2(0.0, 1.5)), 0.6)
+        }),
+        (Overlay::VirtualGhosts, "virtual platoon", |painter, key| {
+            _ = painter.rect_filled(key, 3.0, theme::veil(theme::ACCENT, 0.35))
+        }),
+        (Overlay::ReferenceGhosts, "reference car", |painter, key| {
+            _ = painter.rect_filled(key, 3.0, theme::veil(theme::ACCENT, 0.35))
+        }),
+        (Overlay::Radio, "radio link", |painter, key| {
+            _ = painter.hline(key.x_range(), key.center().y, Stroke::new(2.0, theme::FAINT))
+        }),
     ];
     let shown = entries.into_iter().filter(|entry| stage.shows(entry.0) && (adaptive || entry.0 != Overlay::Gauges));
-    let laid: Vec<_> = shown.map(|(_, text, key)| (painter.layout_no_wrap(text.into(), theme::plain(11.0), INK), key)).collect();
+    let laid: Vec<_> =
+        shown.map(|(_, text, key)| (painter.layout_no_wrap(text.into(), theme::plain(11.0), INK), key)).collect();
     let width: f32 = laid.iter().map(|(text, _)| text.size().x + 52.0).sum();
-    let strip = Align2::CENTER_BOTTOM.anchor_size(picture.center_bottom() - vec2(0.0, 6.0), vec2(width, if laid.is_empty() { 0.0 } else { 19.0 }));
+    let strip = Align2::CENTER_BOTTOM
+        .anchor_size(picture.center_bottom() - vec2(0.0, 6.0), vec2(width, if laid.is_empty() { 0.0 } else { 19.0 }));
     painter.rect_filled(strip, 4.0, theme::veil(Color32::WHITE, 0.91));
     let mut at = strip.min + vec2(8.0, 0.0);
     for (text, key) in laid {

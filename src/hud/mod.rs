@@ -10,14 +10,20 @@ use bevy_egui::egui::{Context, LayerId, Rect, Ui, UiBuilder, pos2};
 
 /// A `Ui` over the whole target.
 pub fn root(context: &Context) -> Ui {
-    Ui::new(context.clone(), "root".into(), UiBuilder::new().layer_id(LayerId::background()).max_rect(context.viewport_rect()))
+    Ui::new(
+        context.clone(),
+        "root".into(),
+        UiBuilder::new().layer_id(LayerId::background()).max_rect(context.viewport_rect()),
+    )
 }
 
 pub fn to_pixels(rect: Rect, pixels_per_point: f32) -> URect {
-    let [left, top, right, bottom] = [rect.min.x, rect.min.y, rect.max.x, rect.max.y].map(|edge| (edge * pixels_per_point).round() as u32);
+    let [left, top, right, bottom] =
+        [rect.min.x, rect.min.y, rect.max.x, rect.max.y].map(|edge| (edge * pixels_per_point).round() as u32);
     URect::new(left, top, right.max(left), bottom.max(top))
 }
 
 pub fn to_points(rect: URect, pixels_per_point: f32) -> Rect {
-    Rect::from_min_max(pos2(rect.min.x as f32, rect.min.y as f32), pos2(rect.max.x as f32, rect.max.y as f32)) / pixels_per_point
+    Rect::from_min_max(pos2(rect.min.x as f32, rect.min.y as f32), pos2(rect.max.x as f32, rect.max.y as f32))
+        / pixels_per_point
 }

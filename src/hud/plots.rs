@@ -36,16 +36,27 @@ pub struct Pointer {
 
 impl Row<'_> {
     pub fn show(&self, ui: &mut Ui, area: Rect) -> Pointer {
-        let (mut pointer, width) = (Pointer::default(), area.width() / (self.takes.len() * self.plots.len()).max(1) as f32);
+        let (mut pointer, width) =
+            (Pointer::default(), area.width() / (self.takes.len() * self.plots.len()).max(1) as f32);
         for (column, &plot) in self.plots.iter().enumerate() {
             let charts: Vec<Chart> = self.takes.iter().map(|take| self.chart(take, plot, width)).collect();
             let shared = Chart::value_range(&charts);
             for (pane, chart) in charts.into_iter().enumerate() {
                 // One error can be many times the bound, and would flatten the other, so there the bound is the yardstick.
-                let values = if plot == Plot::TrackingError { Chart::value_range(std::slice::from_ref(&chart)) } else { shared.clone() };
+                let values = if plot == Plot::TrackingError {
+                    Chart::value_range(std::slice::from_ref(&chart))
+                } else {
+                    shared.clone()
+                };
                 let slot = pane * self.plots.len() + column;
-                let rect = Rect::from_min_size(area.min + vec2(slot as f32 * width, 0.0), vec2(width, area.height())).shrink2(vec2(6.0, 0.0));
-                self.draw(&mut ui.new_child(UiBuilder::new().max_rect(rect).id_salt(slot)), chart, &values, &mut pointer);
+                let rect = Rect::from_min_size(area.min + vec2(slot as f32 * width, 0.0), vec2(width, area.height()))
+                    .shrink2(vec2(6.0, 0.0));
+                self.draw(
+                    &mut ui.new_child(UiBuilder::new().max_rect(rect).id_salt(slot)),
+                    chart,
+                    &values,
+                    &mut pointer,
+                );
             }
         }
         pointer
@@ -90,11 +101,14 @@ impl Row<'_> {
             plot.set_plot_bounds_y(values.start..=values.end);
             for curve in &chart.curves {
                 let known = curve.points.iter().copied().take_while(|point| self.shows_future || point[0] <= self.now);
-                let line = Line::new("", known.collect::<Vec<[f64; 2]>>()).color(theme::colour(palette::vehicle(curve.vehicle)));
+                let line = Line::new("", known.collect::<Vec<[f64; 2]>>())
+                    .color(theme::colour(palette::vehicle(curve.vehicle)));
                 plot.line(line.width(if curve.main { 1.7 } else { 0.8 }).allow_hover(false));
             }
             if let Some(Limit { value, .. }) = chart.limit {
-                plot.hline(HLine::new("", value).color(DANGER).width(1.2).style(LineStyle::dashed_loose()).allow_hover(false));
+                plot.hline(
+                    HLine::new("", value).color(DANGER).width(1.2).style(LineStyle::dashed_loose()).allow_hover(false),
+                );
             }
         });
         self.annotate(ui, &chart, &shown.transform, readout);
@@ -111,7 +125,7 @@ impl Row<'_> {
             let mut mesh = Mesh::default();
             for (i, [time, middle]) in band.middle.iter().enumerate() {
                 for edge in [-band.half_width, band.half_width] {
-                    mesh.colored_vertex(at(*time, middle + edge), theme::veil(theme::GOOD, 0.12));
+                    mesh.colored_vertex(at(*time, middle + edge), theme::veil(Color32::from_rgb(60, 190, 140), 0.22));
                 }
                 if let Some(before) = (2 * i as u32).checked_sub(2) {
                     mesh.indices.extend([0, 1, 2, 1, 2, 3].map(|corner| before + corner));
@@ -120,11 +134,21 @@ impl Row<'_> {
             painter.add(mesh);
         }
         if !chart.bands.is_empty() {
-            painter.text(frame.right_top() + vec2(-4.0, 2.0), Align2::RIGHT_TOP, "certified band", theme::plain(10.5), theme::GOOD);
+            painter.text(
+                frame.right_top() + vec2(-4.0, 2.0),
+                Align2::RIGHT_TOP,
+                "certified band",
+                theme::plain(10.5),
+                theme::GOOD,
+            );
         }
         let now = at(self.now, 0.0).x;
         if self.shows_future {
-            painter.rect_filled(frame.shrink(1.0).with_min_x(now.max(frame.left())), 0.0, theme::veil(Color32::WHITE, 0.4));
+            painter.rect_filled(
+                frame.shrink(1.0).with_min_x(now.max(frame.left())),
+                0.0,
+                theme::veil(Color32::WHITE, 0.4),
+            );
         }
         if let Some(limit) = &chart.limit {
             let y = at(0.0, limit.value).y;
@@ -136,8 +160,16 @@ impl Row<'_> {
             painter.vline(at(time, 0.0).x, frame.y_range(), Stroke::new(1.0, FAINT));
         }
         if let (Some(time), Some((vehicle, value))) = (self.cursor, readout) {
-            let (text, fill) = (format!("{vehicle}: {value:.2} at {time:.1} s"), theme::colour(palette::vehicle(vehicle)));
-            theme::badge(&painter, (Align2::RIGHT_TOP, frame.right_top() + vec2(-2.0, 2.0)), &text, theme::plain(10.5), fill, 400.0);
+            let (text, fill) =
+                (format!("{vehicle}: {value:.2} at {time:.1} s"), theme::colour(palette::vehicle(vehicle)));
+            theme::badge(
+                &painter,
+                (Align2::RIGHT_TOP, frame.right_top() + vec2(-2.0, 2.0)),
+                &text,
+                theme::plain(10.5),
+                fill,
+                400.0,
+            );
         }
     }
 }
@@ -146,12 +178,14 @@ impl Row<'_> {
 pub fn marks((low, high): (f64, f64), most: f32) -> Vec<egui_plot::GridMark> {
     let rough = (high - low) / f64::from(most.max(2.0));
     let decade = 10_f64.powf(rough.log10().floor());
-    let step = [1.0, 2.0, 5.0, 10.0].into_iter().map(|factor| factor * decade).find(|step| *step >= rough).unwrap_or(rough);
+    let step =
+        [1.0, 2.0, 5.0, 10.0].into_iter().map(|factor| factor * decade).find(|step| *step >= rough).unwrap_or(rough);
     let indices = ((low / step).ceil() as i64..=(high / step).floor() as i64).take(50);
     indices.map(|index| egui_plot::GridMark { value: index as f64 * step, step_size: step }).collect()
 }
 
 pub fn axis(hints: egui_plot::AxisHints<'static>, unit: &'static str) -> egui_plot::AxisHints<'static> {
-    let hints = hints.label_spacing(egui::Rangef::new(1.0, 2.0)).tick_label_font(theme::plain(10.5)).tick_label_color(FAINT);
+    let hints =
+        hints.label_spacing(egui::Rangef::new(1.0, 2.0)).tick_label_font(theme::plain(10.5)).tick_label_color(FAINT);
     hints.formatter(move |mark, _| format!("{}{unit}", mark.value as f32))
 }

@@ -33,15 +33,26 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn new(plot: Plot, history: &History, scene: &Scene, verdict: &Verdict, vehicles: &[usize], times: &Range<f64>, points: usize) -> Self {
+    pub fn new(
+        plot: Plot,
+        history: &History,
+        scene: &Scene,
+        verdict: &Verdict,
+        vehicles: &[usize],
+        times: &Range<f64>,
+        points: usize,
+    ) -> Self {
         let (mut curves, mut bands) = (Vec::new(), Vec::<Band>::new());
         for &vehicle in vehicles {
             for (place, channel) in plot.channels().iter().enumerate() {
                 let lines = history.lines(vehicle, *channel, times, points);
                 curves.extend(lines.into_iter().map(|points| Curve { vehicle, main: place == 0, points }));
             }
-            let car = verdict.cars.binary_search_by_key(&vehicle, |car| car.vehicle).ok().map(|index| &verdict.cars[index]);
-            if let Some(half_width) = car.and_then(|car| car.bound).filter(|_| plot == Plot::SpacingError && verdict.bounds_apply) {
+            let car =
+                verdict.cars.binary_search_by_key(&vehicle, |car| car.vehicle).ok().map(|index| &verdict.cars[index]);
+            if let Some(half_width) =
+                car.and_then(|car| car.bound).filter(|_| plot == Plot::SpacingError && verdict.bounds_apply)
+            {
                 let middle = history.lines(vehicle, VIRTUAL_ERROR, times, points / 2).concat();
                 // After an even start every band is about zero, and one of each width is enough.
                 let level = |middle: &[[f64; 2]]| middle.iter().all(|point| point[1].abs() < 1e-3);
@@ -64,7 +75,10 @@ impl Chart {
         let mut include = |value: f64, reach: f64| (low, high) = (low.min(value - reach), high.max(value + reach));
         for chart in charts {
             chart.curves.iter().flat_map(|curve| &curve.points).for_each(|point| include(point[1], 0.0));
-            chart.bands.iter().for_each(|band| band.middle.iter().for_each(|point| include(point[1], 1.2 * band.half_width)));
+            chart
+                .bands
+                .iter()
+                .for_each(|band| band.middle.iter().for_each(|point| include(point[1], 1.2 * band.half_width)));
             chart.limit.iter().for_each(|limit| include(limit.value, 0.0));
         }
         let margin = 0.08 * (high - low).max(0.1);
@@ -73,7 +87,9 @@ impl Chart {
 
     /// The value at `time` of `vehicle`, or of the first vehicle that has one.
     pub fn read(&self, vehicle: usize, time: f64) -> Option<(usize, f64)> {
-        let covers = |curve: &&Curve| curve.main && curve.points[0][0] <= time + 1e-3 && time <= curve.points[curve.points.len() - 1][0] + 1e-3;
+        let covers = |curve: &&Curve| {
+            curve.main && curve.points[0][0] <= time + 1e-3 && time <= curve.points[curve.points.len() - 1][0] + 1e-3
+        };
         let curve = self.curves.iter().filter(covers).min_by_key(|curve| curve.vehicle != vehicle)?;
         let points: Vec<(f64, f64)> = curve.points.iter().map(|point| (point[0], point[1])).collect();
         Some((curve.vehicle, crate::model::road::interpolate(&points, time)))

@@ -16,7 +16,9 @@ pub const CHANNELS: [&str; 12] = [
     "gain_v",
     "gain_a",
     "gain_u",
-    "position", "virtual_spacing_error"];
+    "position",
+    "virtual_spacing_error",
+];
 pub const VIRTUAL_ERROR: usize = 11;
 /// Vehicles with higher numbers are not kept.
 pub const MAX_VEHICLES: usize = 256;

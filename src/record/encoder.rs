@@ -22,7 +22,9 @@ impl Format {
     pub fn of(out: &Path) -> Result<Self> {
         let numbered = out.file_name().is_some_and(|name| name.to_string_lossy().contains("##"));
         match out.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
-            _ if out.is_dir() => Err(Error::input("this is a folder; for a sequence, write FOLDER/####.png").in_file(out)),
+            _ if out.is_dir() => {
+                Err(Error::input("this is a folder; for a sequence, write FOLDER/####.png").in_file(out))
+            }
             Some("mp4") => Ok(Self::Mp4),
             Some("webm") => Ok(Self::Webm),
             Some("gif") => Ok(Self::Gif),
@@ -54,7 +56,9 @@ impl Encoder {
     /// Fails at once if the film could not be written.
     pub fn start(format: Format, out: &Path, size: UVec2, fps: f64) -> Result<Self> {
         match format {
-            Format::Still | Format::Sequence => text::draft_beside(out).map(|_| Self::Pictures { format, out: out.into(), size, next: 0 }),
+            Format::Still | Format::Sequence => {
+                text::draft_beside(out).map(|_| Self::Pictures { format, out: out.into(), size, next: 0 })
+            }
             _ => Pipe::open(format, out, size, fps).map(Self::Video),
         }
     }

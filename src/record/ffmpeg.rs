@@ -58,7 +58,11 @@ impl Process {
         let status = self.child.wait().map_err(Error::failure)?;
         let said = self.complaints.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
         // Some versions report a full disk and still exit with 0.
-        if status.success() && !said.contains("No space left") { Ok(()) } else { Err(Error::failure(format!("ffmpeg failed ({status}): {said}"))) }
+        if status.success() && !said.contains("No space left") {
+            Ok(())
+        } else {
+            Err(Error::failure(format!("ffmpeg failed ({status}): {said}")))
+        }
     }
 }
 
@@ -99,8 +103,15 @@ impl Pipe {
         self.process.wait().map_err(|error| error.in_file(out))?;
         if self.format == Format::Gif {
             let (palette, gif) = (text::draft_beside(out)?.into_temp_path(), text::draft_beside(out)?.into_temp_path());
-            Process::start("", &[&self.draft], "-vf palettegen -frames:v 1 -c:v png -f image2pipe", &palette)?.wait()?;
-            Process::start("", &[&self.draft, &palette], "-lavfi paletteuse=dither=none:diff_mode=rectangle -f gif", &gif)?.wait()?;
+            Process::start("", &[&self.draft], "-vf palettegen -frames:v 1 -c:v png -f image2pipe", &palette)?
+                .wait()?;
+            Process::start(
+                "",
+                &[&self.draft, &palette],
+                "-lavfi paletteuse=dither=none:diff_mode=rectangle -f gif",
+                &gif,
+            )?
+            .wait()?;
             self.draft = gif;
         }
         if std::fs::metadata(&self.draft).writing(out)?.len() == 0 {

@@ -2,8 +2,8 @@
 
 mod encoder;
 mod ffmpeg;
-mod studio;
 pub mod storyboard;
+mod studio;
 
 use crate::error::{Error, Result};
 use crate::playback::Player;
@@ -51,7 +51,11 @@ impl Film<'_> {
             let names = (1..).map(|count| self.out.with_extension(format!("partial-{count}.{ending}")));
             let spare = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
             encoder.finish(&spare)?;
-            return Err(Error::failure(format!("interrupted; this is unchanged, and the {done} frames made are in {}", spare.display())).in_file(self.out));
+            return Err(Error::failure(format!(
+                "interrupted; this is unchanged, and the {done} frames made are in {}",
+                spare.display()
+            ))
+            .in_file(self.out));
         }
         encoder.finish(self.out)?;
         Ok(done)

@@ -34,7 +34,12 @@ impl Storyboard {
     /// The film of `shots`, or with none, of the whole run at its own pace. `opening` gives what the first leaves out.
     pub fn new(scene: &Scene, shots: &[Shot], opening: Cue) -> Self {
         if shots.is_empty() {
-            return Self(vec![Passage { start: 0.0, length: scene.duration / opening.speed, glide: 0.0, cue: opening }]);
+            return Self(vec![Passage {
+                start: 0.0,
+                length: scene.duration / opening.speed,
+                glide: 0.0,
+                cue: opening,
+            }]);
         }
         let (mut cue, mut start, mut until) = (opening, 0.0, 0.0);
         let passage = |shot: &Shot| {
@@ -83,10 +88,15 @@ mod tests {
     fn shots_slow_time_go_back_and_glide() {
         let shots = "[(until: 2, caption: \"a\"), (until: 3, speed: 0.25, camera: Chase, glide: 2), (from: 1, until: 2, speed: 1)]";
         let scene = Scene::parse(&format!("(vehicles: [()], storyboard: {shots})")).unwrap();
-        let board = Storyboard::new(&scene, &scene.file.storyboard, Cue { speed: 1.0, aims: vec![(Aim::default(), 1.0)], ..Cue::default() });
+        let board = Storyboard::new(
+            &scene,
+            &scene.file.storyboard,
+            Cue { speed: 1.0, aims: vec![(Aim::default(), 1.0)], ..Cue::default() },
+        );
         assert_eq!(board.length(), 7.0);
         assert_eq!([1.0, 4.0, 6.5].map(|time| board.at(time).time), [1.0, 2.5, 1.5]);
-        let cameras = |time: f64| board.at(time).aims.iter().map(|(aim, weight)| (aim.kind, *weight)).collect::<Vec<_>>();
+        let cameras =
+            |time: f64| board.at(time).aims.iter().map(|(aim, weight)| (aim.kind, *weight)).collect::<Vec<_>>();
         assert_eq!(cameras(3.0), [(Camera::Platoon, 0.5), (Camera::Chase, 0.5)]);
         assert_eq!((cameras(6.5), board.at(6.5).caption), (vec![(Camera::Chase, 1.0)], "a".into()));
     }

@@ -34,7 +34,11 @@ struct Set {
 
 impl Set {
     fn takes(&self) -> Vec<&Take> {
-        self.player.takes.iter().filter(|take| self.cue.show.is_empty() || self.cue.show.contains(&take.scene().file.controller)).collect()
+        self.player
+            .takes
+            .iter()
+            .filter(|take| self.cue.show.is_empty() || self.cue.show.contains(&take.scene().file.controller))
+            .collect()
     }
 }
 
@@ -71,7 +75,9 @@ impl Studio {
         self.app.update();
         let device = self.app.world().resource::<RenderDevice>().wgpu_device();
         device.poll(PollType::wait_indefinitely()).map_err(Error::failure)?;
-        self.app.should_exit().map_or(Ok(()), |_| Err(Error::failure("the graphics adapter failed; try a smaller --size or a lower --quality")))
+        self.app.should_exit().map_or(Ok(()), |_| {
+            Err(Error::failure("the graphics adapter failed; try a smaller --size or a lower --quality"))
+        })
     }
 
     /// The frame's pixels, as rows of RGBA.
@@ -104,7 +110,10 @@ fn fill(set: Res<Set>, mut stage: ResMut<Stage>) {
     stage.panes = set.takes().iter().map(|take| Pane::of(take, cue.time)).collect();
     (stage.time, stage.weather) = (cue.time, set.player.scene.file.weather);
     (stage.aims, stage.overlays) = (cue.aims.clone(), cue.overlays.clone());
-    stage.area = hud::to_pixels(audience::picture(egui::Rect::from_min_size(egui::Pos2::ZERO, set.size / scale), &cue.plots), scale);
+    stage.area = hud::to_pixels(
+        audience::picture(egui::Rect::from_min_size(egui::Pos2::ZERO, set.size / scale), &cue.plots),
+        scale,
+    );
 }
 
 fn dress(mut contexts: EguiContexts, set: Res<Set>, stage: Res<Stage>) {
@@ -112,6 +121,7 @@ fn dress(mut contexts: EguiContexts, set: Res<Set>, stage: Res<Stage>) {
     context.set_zoom_factor(audience::scale(set.size));
     if theme::ready(context) {
         let (title, cue) = (set.player.scene.name().replace('_', " "), &set.cue);
-        Dressing { title: &title, caption: &cue.caption, takes: &set.takes(), plots: &cue.plots, speed: cue.speed }.show(&mut hud::root(context), &stage);
+        Dressing { title: &title, caption: &cue.caption, takes: &set.takes(), plots: &cue.plots, speed: cue.speed }
+            .show(&mut hud::root(context), &stage);
     }
 }

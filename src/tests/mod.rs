@@ -3,6 +3,7 @@
 mod certificate;
 mod determinism;
 mod guard;
+mod playback;
 mod radio;
 mod reference;
 mod road;

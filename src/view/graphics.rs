@@ -33,7 +33,8 @@ pub fn probe() -> Result<Quality> {
 /// Bevy's plugins, quiet, and leaving Ctrl-C to us.
 pub fn bevy_plugins() -> PluginGroupBuilder {
     let log = LogPlugin { level: Level::ERROR, filter: String::new(), ..default() };
-    DefaultPlugins.set(log).disable::<TerminalCtrlCHandlerPlugin>()
+    let pbr = bevy::pbr::PbrPlugin { add_default_deferred_lighting_plugin: false, ..default() };
+    DefaultPlugins.set(log).set(pbr).disable::<TerminalCtrlCHandlerPlugin>()
 }
 
 /// A frame's systems are many and short, so handing them to other threads costs more than it saves.

@@ -1,38 +1,10 @@
-//! Builds flat-shaded meshes with a colour to each face, and holds the few materials that draw them.
+//! Builds flat-shaded meshes with a colour to each face.
 
 use crate::output::palette::Rgb;
 use bevy::asset::RenderAssetUsages;
 use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
 use std::f32::consts::TAU;
-
-pub fn plugin(app: &mut App) {
-    app.init_resource::<Finishes>();
-}
-
-/// Materials that take their colour from the mesh.
-#[derive(Resource)]
-pub struct Finishes {
-    pub matt: Handle<StandardMaterial>,
-    pub gloss: Handle<StandardMaterial>,
-    pub glow: Handle<StandardMaterial>,
-    pub sky: Handle<StandardMaterial>,
-    /// Unlit and translucent.
-    pub film: Handle<StandardMaterial>,
-}
-
-impl FromWorld for Finishes {
-    fn from_world(world: &mut World) -> Self {
-        let mut materials = world.resource_mut::<Assets<StandardMaterial>>();
-        Self {
-            matt: materials.add(StandardMaterial { perceptual_roughness: 1.0, reflectance: 0.0, ..default() }),
-            gloss: materials.add(StandardMaterial { perceptual_roughness: 0.45, reflectance: 0.4, ..default() }),
-            glow: materials.add(StandardMaterial { unlit: true, ..default() }),
-            sky: materials.add(StandardMaterial { unlit: true, fog_enabled: false, cull_mode: None, ..default() }),
-            film: materials.add(StandardMaterial { unlit: true, alpha_mode: AlphaMode::Blend, ..default() }),
-        }
-    }
-}
 
 pub fn tint([red, green, blue]: Rgb) -> LinearRgba {
     Color::srgb_u8(red, green, blue).to_linear()

@@ -1,6 +1,7 @@
 //! The 3D picture. It draws whatever is on the [`Stage`], and knows nothing of where that came from.
 
 pub mod cameras;
+mod finishes;
 pub mod graphics;
 mod markers;
 mod meshing;
@@ -26,8 +27,13 @@ pub enum Frame {
 
 pub fn plugin(app: &mut App) {
     app.configure_sets(Update, (Frame::Fill, Frame::Aim, Frame::Draw).chain());
+    // Otherwise a letter's first use reaches the renderer a frame late, and is missing from that frame.
+    app.configure_sets(
+        PostUpdate,
+        bevy_egui::EguiPostUpdateSet::PostProcessOutput.before(bevy::asset::AssetEventSystems),
+    );
     app.add_plugins((
-        meshing::plugin,
+        finishes::plugin,
         cameras::plugin,
         sky::plugin,
         scenery::plugin,

@@ -204,10 +204,20 @@ impl Site<'_> {
     }
 
     fn plant(&self, mesh: &mut Builder, index: i64, trees: i64) {
+        for bush in 0..trees {
+            let draw = |purpose: i64| scatter(index, 5000 + bush * 4 + purpose);
+            let place = self.land(
+                self.start + f64::from(draw(0)) * STRETCH,
+                usize::from(bush % 3 == 0),
+                5.0 + 40.0 * f64::from(draw(1)),
+            );
+            let at = Transform::from_translation(place).with_scale(Vec3::splat(0.45 + 0.6 * draw(2)));
+            mesh.turned(at, &[(0.0, 0.9), (0.5, 1.1), (1.1, 0.5)], 6, shade(tint([92, 142, 72]), 0.8 + 0.4 * draw(3)));
+        }
         for tree in 0..trees {
             let draw = |purpose: i64| scatter(index, 1000 + tree * 8 + purpose);
             let (position, side) = (self.start + f64::from(draw(0)) * STRETCH, (tree % 2) as usize);
-            // The right verge is kept open, since most cameras look in from there.
+            // Only bushes stand near the right verge, since most cameras look in from there.
             let out = [46.0, 9.0][side] + 190.0 * f64::from(draw(1)).powi(3);
             let (spin, size) = (Quat::from_rotation_y(6.0 * draw(2)), Vec3::splat(0.75 + 0.7 * draw(3)));
             let at = Transform { translation: self.land(position, side, out), rotation: spin, scale: size };

@@ -1,8 +1,8 @@
 //! Streams the road past the camera, one stretch at a time.
 
 use super::Frame;
+use super::finishes::Finishes;
 use super::graphics::Quality;
-use super::meshing::Finishes;
 use super::roadside::{self, STRETCH};
 use super::stage::{Stage, layer, on_map};
 use crate::model::road::Road;

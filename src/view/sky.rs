@@ -2,13 +2,13 @@
 
 use super::Frame;
 use super::cameras::PaneCamera;
+use super::finishes::{Finish, Finishes};
 use super::graphics::Quality;
-use super::meshing::{Builder, Finishes, scatter, tint};
+use super::meshing::{Builder, scatter, tint};
 use super::stage::{Stage, layer};
 use crate::output::palette::Rgb;
 use crate::scene::presentation::{MAX_PANES, Weather};
-use bevy::light::{CascadeShadowConfigBuilder, DirectionalLightShadowMap, NotShadowCaster, NotShadowReceiver};
-use bevy::pbr::{DistanceFog, FogFalloff};
+use bevy::light::{CascadeShadowConfigBuilder, DirectionalLightShadowMap, NotShadowCaster};
 use bevy::prelude::*;
 use std::f32::consts::TAU;
 
@@ -25,7 +25,7 @@ struct Look {
     sun: Rgb,
     /// Towards the sun.
     sun_at: Vec3,
-    /// Lux from the sun, and the brightness and colour of the light from everywhere.
+    /// The strength of the sun, and the strength and colour of the light from everywhere.
     light: (f32, f32, Rgb),
     /// Where haze begins and where it hides everything, m.
     sight: (f32, f32),
@@ -39,7 +39,7 @@ fn look(weather: Weather) -> Look {
             cloud: Some([250, 252, 255]),
             sun: [255, 247, 230],
             sun_at: Vec3::new(-0.3, 0.78, 0.55),
-            light: (2500.0, 900.0, [216, 228, 255]),
+            light: (0.85, 0.6, [216, 228, 255]),
             sight: (110.0, 940.0),
         },
         Weather::Dusk => Look {
@@ -48,7 +48,7 @@ fn look(weather: Weather) -> Look {
             cloud: Some([250, 196, 176]),
             sun: [255, 190, 130],
             sun_at: Vec3::new(0.85, 0.2, 0.45),
-            light: (3000.0, 620.0, [196, 190, 245]),
+            light: (1.15, 0.55, [196, 190, 245]),
             sight: (90.0, 940.0),
         },
         Weather::Fog => Look {
@@ -57,7 +57,7 @@ fn look(weather: Weather) -> Look {
             cloud: None,
             sun: [255, 255, 255],
             sun_at: Vec3::new(-0.2, 0.9, 0.3),
-            light: (500.0, 1500.0, [240, 244, 250]),
+            light: (0.2, 0.85, [240, 244, 250]),
             sight: (0.0, 190.0),
         },
     }
@@ -122,7 +122,7 @@ fn change_weather(
     mut commands: Commands,
     stage: Res<Stage>,
     finishes: Res<Finishes>,
-    mut meshes: ResMut<Assets<Mesh>>,
+    (mut meshes, mut materials): (ResMut<Assets<Mesh>>, ResMut<Assets<Finish>>),
     mut shown: Local<Option<(Weather, Quality)>>,
     old: Query<Entity, With<Sky>>,
     cameras: Query<Entity, With<PaneCamera>>,
@@ -133,6 +133,7 @@ fn change_weather(
     old.iter().for_each(|entity| commands.entity(entity).despawn());
     let (look, high) = (look(stage.weather), stage.quality == Quality::High);
     let mesh = meshes.add(dome(&look));
+    let shadows = stage.quality != Quality::Light && stage.weather != Weather::Fog;
     for pane in 0..MAX_PANES {
         commands.spawn((
             Sky(Some(pane)),
@@ -140,39 +141,34 @@ fn change_weather(
             MeshMaterial3d(finishes.sky.clone()),
             layer(pane),
             NotShadowCaster,
-            NotShadowReceiver,
         ));
-        let shadow_maps_enabled = stage.quality != Quality::Light && stage.weather != Weather::Fog;
-        let cascades = CascadeShadowConfigBuilder {
-            num_cascades: 2,
-            first_cascade_far_bound: 60.0,
-            maximum_distance: 260.0,
-            ..default()
-        };
-        commands.spawn((
-            Sky(None),
-            DirectionalLight {
-                color: tint(look.sun).into(),
-                illuminance: look.light.0,
-                shadow_maps_enabled,
+        if shadows {
+            let cascades = CascadeShadowConfigBuilder {
+                num_cascades: 2,
+                first_cascade_far_bound: 70.0,
+                maximum_distance: 280.0,
                 ..default()
-            },
-            Transform::default().looking_to(-look.sun_at, Vec3::Y),
-            cascades.build(),
-            layer(pane),
-        ));
+            };
+            let sun = DirectionalLight { shadow_maps_enabled: true, ..default() };
+            commands.spawn((
+                Sky(None),
+                sun,
+                Transform::default().looking_to(-look.sun_at, Vec3::Y),
+                cascades.build(),
+                layer(pane),
+            ));
+        }
     }
     commands.insert_resource(DirectionalLightShadowMap { size: if high { 2048 } else { 1024 } });
-    commands.insert_resource(GlobalAmbientLight {
-        color: tint(look.light.2).into(),
-        brightness: look.light.1,
-        ..default()
-    });
-    let falloff = FogFalloff::Linear { start: look.sight.0, end: look.sight.1 };
-    for camera in &cameras {
-        let fog = DistanceFog { color: tint(look.haze).into(), falloff: falloff.clone(), ..default() };
-        commands.entity(camera).insert((fog, if high { Msaa::Sample4 } else { Msaa::Off }));
-    }
+    let air = [
+        look.sun_at.normalize().extend(0.0),
+        tint(look.sun).to_vec4() * look.light.0,
+        tint(look.light.2).to_vec4() * look.light.1,
+        tint(look.haze).to_vec4(),
+        Vec4::new(look.sight.0, 1.0 / (look.sight.1 - look.sight.0), 0.0, 0.0),
+    ];
+    materials.iter_mut().for_each(|(_, finish)| (finish.air, finish.shadows) = (air, shadows));
+    cameras.iter().for_each(|camera| _ = commands.entity(camera).insert(if high { Msaa::Sample4 } else { Msaa::Off }));
 }
 
 fn follow_cameras(stage: Res<Stage>, mut domes: Query<(&Sky, &mut Transform)>) {

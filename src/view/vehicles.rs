@@ -1,7 +1,7 @@
 //! Draws the vehicles near the camera.
 
 use super::Frame;
-use super::meshing::Finishes;
+use super::finishes::Finishes;
 use super::shapes::{Piece, shape};
 use super::stage::{Pane, Stage, facing, layer, paint_of};
 use crate::scene::fleet::Preset;

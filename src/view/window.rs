@@ -1,7 +1,7 @@
 //! Opens the real window, or says why it cannot.
 
-use super::graphics::{self, Quality};
 use super::Stage;
+use super::graphics::{self, Quality};
 use crate::error::{Error, Result};
 use bevy::prelude::*;
 use bevy::window::WindowResolution;
@@ -29,13 +29,24 @@ pub fn parse_size(text: &str) -> Result<UVec2, &'static str> {
 /// An app with a window, egui and an empty stage. The window closes only when the app agrees.
 pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
     let set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(set) {
+    if cfg!(all(unix, not(target_os = "macos")))
+        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(set)
+    {
         return Err(Error::failure(NO_DISPLAY));
     }
     let (suited, size) = (graphics::probe()?, options.size.unwrap_or(UVec2::new(1280, 720)));
     let resize_constraints = WindowResizeConstraints { min_width: 800.0, min_height: 480.0, ..default() };
-    let window = Window { title: "Headway".into(), resolution: WindowResolution::new(size.x, size.y), resize_constraints, ..default() };
-    let plugins = graphics::bevy_plugins().set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() });
+    let window = Window {
+        title: "Headway".into(),
+        resolution: WindowResolution::new(size.x, size.y),
+        resize_constraints,
+        ..default()
+    };
+    let plugins = graphics::bevy_plugins().set(WindowPlugin {
+        primary_window: Some(window),
+        close_when_requested: false,
+        ..default()
+    });
     let plugins = if sound { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() };
     let mut app = App::new();
     // Bevy panics if the display that the environment names does not answer.
@@ -44,7 +55,8 @@ pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
     let built = panic::catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
     panic::set_hook(hook);
     built.map_err(|_| Error::failure(NO_DISPLAY))?;
-    app.insert_resource(Stage::new(options.quality.unwrap_or(suited))).add_plugins((EguiPlugin::default(), super::plugin));
+    app.insert_resource(Stage::new(options.quality.unwrap_or(suited)))
+        .add_plugins((EguiPlugin::default(), super::plugin));
     Ok(app)
 }
 

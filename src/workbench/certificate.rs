@@ -34,7 +34,10 @@ impl Panel {
             Worked {
                 from: scene.file.clone(),
                 certificate: Certificate::within(scene, None, MOST_FOR_OMEGA),
-                gain: (0..=180).map(|i| f64::from(i) / 60.0 - 2.0).map(|log| [log, string.at(10_f64.powf(log))]).collect(),
+                gain: (0..=180)
+                    .map(|i| f64::from(i) / 60.0 - 2.0)
+                    .map(|log| [log, string.at(10_f64.powf(log))])
+                    .collect(),
                 impulse: string.impulse_response(12.0, 400),
             }
         });
@@ -60,7 +63,8 @@ impl Panel {
             }
         });
         ui.columns(2, |columns| {
-            let decades = axis(AxisHints::new_x(), "").formatter(|mark, _| format!("{}", 10_f32.powf(mark.value as f32)));
+            let decades =
+                axis(AxisHints::new_x(), "").formatter(|mark, _| format!("{}", 10_f32.powf(mark.value as f32)));
             curve(&mut columns[0], "String gain, by rad/s", gain, 1.0, decades);
             curve(&mut columns[1], "Impulse response (1/s)", impulse, 0.0, axis(AxisHints::new_x(), " s"));
         });
@@ -69,14 +73,32 @@ impl Panel {
 
 fn verdict(ui: &mut Ui, certificate: &Certificate) {
     let mut section = |holds: bool, titles: [&str; 2], conditions: &[&str], reasons: &[String]| {
-        ui.label(RichText::new(titles[usize::from(holds)]).font(theme::bold(14.0)).color(if holds { GOOD } else { DANGER }));
-        let lines = if holds { vec![format!("While {}.", conditions.join("; "))] } else { reasons.iter().map(|reason| format!("• {reason}")).collect() };
+        ui.label(RichText::new(titles[usize::from(holds)]).font(theme::bold(14.0)).color(if holds {
+            GOOD
+        } else {
+            DANGER
+        }));
+        let lines = if holds {
+            vec![format!("While {}.", conditions.join("; "))]
+        } else {
+            reasons.iter().map(|reason| format!("• {reason}")).collect()
+        };
         lines.into_iter().for_each(|line| _ = ui.label(RichText::new(line).small()));
     };
     let verdict = &certificate.verdict;
-    section(verdict.certified, ["No certificate", "Certified: no car can hit the one ahead"], &verdict.conditions, &verdict.reasons);
+    section(
+        verdict.certified,
+        ["No certificate", "Certified: no car can hit the one ahead"],
+        &verdict.conditions,
+        &verdict.reasons,
+    );
     if let Some(guard) = &certificate.guard {
-        section(guard.guaranteed, ["The guard does not cover the whole run", "The guard rules out a collision"], &guard.conditions, &guard.reasons);
+        section(
+            guard.guaranteed,
+            ["The guard does not cover the whole run", "The guard rules out a collision"],
+            &guard.conditions,
+            &guard.reasons,
+        );
     }
 }
 
@@ -93,21 +115,47 @@ fn bars(ui: &mut Ui, certificate: &Certificate) {
         let (row, painter) = (ui.allocate_exact_size(vec2(ui.available_width(), 11.0), Sense::hover()).0, ui.painter());
         let track = row.with_min_x(row.left() + 34.0).with_max_x(row.right() - 104.0);
         let x_of = |metres: f64| track.left() + track.width() * (metres / widest / 1.05) as f32;
-        painter.text(pos2(track.left() - 8.0, row.center().y), Align2::RIGHT_CENTER, car.vehicle, theme::plain(11.0), INK);
+        painter.text(
+            pos2(track.left() - 8.0, row.center().y),
+            Align2::RIGHT_CENTER,
+            car.vehicle,
+            theme::plain(11.0),
+            INK,
+        );
         painter.rect_filled(track, 2.0, RULE);
-        painter.rect_filled(track.with_max_x(x_of(car.required().unwrap_or(0.0))), 2.0, theme::colour(palette::vehicle(car.vehicle)));
+        painter.rect_filled(
+            track.with_max_x(x_of(car.required().unwrap_or(0.0))),
+            2.0,
+            theme::colour(palette::vehicle(car.vehicle)),
+        );
         painter.vline(x_of(car.standstill), row.y_range().expand(2.0), Stroke::new(2.0, INK));
-        let text = car.required().map_or("no barrier".into(), |needed| format!("{needed:.2} of {:.2} m", car.standstill));
-        painter.text(row.right_center(), Align2::RIGHT_CENTER, text, theme::plain(11.0), if spare(car) > 0.0 { INK } else { DANGER });
+        let text =
+            car.required().map_or("no barrier".into(), |needed| format!("{needed:.2} of {:.2} m", car.standstill));
+        painter.text(
+            row.right_center(),
+            Align2::RIGHT_CENTER,
+            text,
+            theme::plain(11.0),
+            if spare(car) > 0.0 { INK } else { DANGER },
+        );
     }
 }
 
 fn curve(ui: &mut Ui, title: &str, points: &[[f64; 2]], limit: f64, along: AxisHints<'static>) {
     ui.label(RichText::new(title).font(theme::bold(11.5)));
-    let plot = egui_plot::Plot::new(title).height(118.0).allow_zoom(false).allow_scroll(false).allow_drag(false).show_x(false).show_y(false);
+    let plot = egui_plot::Plot::new(title)
+        .height(118.0)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_drag(false)
+        .show_x(false)
+        .show_y(false);
     let plot = plot.x_grid_spacer(|input| marks(input.bounds, 4.0)).y_grid_spacer(|input| marks(input.bounds, 4.0));
-    plot.custom_x_axes(vec![along]).custom_y_axes(vec![axis(AxisHints::new_y(), "").min_thickness(24.0)]).show(ui, |plot| {
-        plot.hline(HLine::new("", limit).color(FAINT).style(LineStyle::dashed_dense()));
-        plot.line(Line::new("", points.to_vec()).color(ACCENT).width(1.8));
-    });
+    plot.custom_x_axes(vec![along]).custom_y_axes(vec![axis(AxisHints::new_y(), "").min_thickness(24.0)]).show(
+        ui,
+        |plot| {
+            plot.hline(HLine::new("", limit).color(FAINT).style(LineStyle::dashed_dense()));
+            plot.line(Line::new("", points.to_vec()).color(ACCENT).width(1.8));
+        },
+    );
 }

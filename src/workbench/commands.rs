@@ -88,7 +88,17 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 33] = [
 impl Command {
     /// Its name, and its key in words.
     pub fn describe(self, context: &egui::Context) -> (&'static str, String) {
-        KEYS.iter().find(|entry| entry.0 == self).map_or(("", String::new()), |entry| (entry.2, context.format_shortcut(&entry.1)))
+        KEYS.iter()
+            .find(|entry| entry.0 == self)
+            .map_or(("", String::new()), |entry| (entry.2, spell(context, &entry.1)))
+    }
+}
+
+pub fn spell(context: &egui::Context, shortcut: &KeyboardShortcut) -> String {
+    if shortcut.modifiers.any() {
+        context.format_shortcut(shortcut)
+    } else {
+        shortcut.logical_key.symbol_or_name().into()
     }
 }
 
@@ -110,9 +120,15 @@ impl Workbench {
     pub fn objection(&self, command: Command) -> Option<&'static str> {
         let scene = &self.player.scene;
         match command {
-            Command::Undo | Command::Redo if !self.document.can_undo(command == Command::Redo) => Some("There is nothing to take back."),
-            Command::CutIn if !scene.on_road() || scene.file.road.lanes < 2 => Some("A cut-in needs Road physics and two lanes; set them under Edit."),
-            Command::Brake | Command::CutRadio | Command::CutIn | Command::Film | Command::Export if self.document.error.is_some() => {
+            Command::Undo | Command::Redo if !self.document.can_undo(command == Command::Redo) => {
+                Some("There is nothing to take back.")
+            }
+            Command::CutIn if !scene.on_road() || scene.file.road.lanes < 2 => {
+                Some("A cut-in needs Road physics and two lanes; set them under Edit.")
+            }
+            Command::Brake | Command::CutRadio | Command::CutIn | Command::Film | Command::Export
+                if self.document.error.is_some() =>
+            {
                 Some("Mend the scene under Edit first.")
             }
             _ => None,
@@ -123,7 +139,8 @@ impl Workbench {
         if let Some(objection) = self.objection(command) {
             return self.tell(objection);
         }
-        let (player, toggle) = (&mut self.player, |open: Option<Side>, side: Side| (open != Some(side)).then_some(side));
+        let (player, toggle) =
+            (&mut self.player, |open: Option<Side>, side: Side| (open != Some(side)).then_some(side));
         let last = player.scene.vehicles.len() - 1;
         match command {
             Command::Play if player.at_end() => (player.time, player.playing) = (0.0, true),
@@ -144,7 +161,10 @@ impl Workbench {
             Command::CutRadio => self.add_event(0.0, Action::RadioOutage { vehicle: None, duration: OUTAGE_TIME }),
             Command::CutIn => {
                 let (vehicle, approach) = (self.aim.follow.max(1).min(last), Some(CUT_IN_APPROACH));
-                self.add_event(CUT_IN_APPROACH, Action::CutIn { vehicle, approach, preset: None, duration: Some(20.0) });
+                self.add_event(
+                    CUT_IN_APPROACH,
+                    Action::CutIn { vehicle, approach, preset: None, duration: Some(20.0) },
+                );
             }
             Command::Editor => self.side = toggle(self.side, Side::Editor),
             Command::Certificate => self.side = toggle(self.side, Side::Certificate),

@@ -1,7 +1,7 @@
 //! The questions that the window asks, and the acts that lead to them. Unsaved work is never dropped unasked.
 
 use super::Workbench;
-use super::commands::KEYS;
+use super::commands::{KEYS, spell};
 use super::document::Document;
 use super::files::{Browser, Purpose};
 use crate::hud::theme;
@@ -31,7 +31,8 @@ pub fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usi
     ui.heading(title);
     ui.label(text);
     ui.add_space(8.0);
-    let clicked = ui.horizontal(|ui| answers.iter().map(|answer| ui.button(*answer).clicked()).collect::<Vec<bool>>()).inner;
+    let clicked =
+        ui.horizontal(|ui| answers.iter().map(|answer| ui.button(*answer).clicked()).collect::<Vec<bool>>()).inner;
     clicked.iter().position(|clicked| *clicked).or(ui.input(|input| input.key_pressed(Key::Enter)).then_some(0))
 }
 
@@ -41,14 +42,16 @@ fn help(ui: &mut Ui) {
         let rows = KEYS.len().div_ceil(3);
         for row in 0..rows {
             for (_, shortcut, name) in KEYS.iter().skip(row).step_by(rows) {
-                ui.label(RichText::new(ui.ctx().format_shortcut(shortcut)).font(theme::bold(12.5)).color(theme::ACCENT));
+                ui.label(RichText::new(spell(ui.ctx(), shortcut)).font(theme::bold(12.5)).color(theme::ACCENT));
                 ui.label(*name);
             }
             ui.end_row();
         }
     });
     ui.separator();
-    ui.label("On the road: click a car to follow it, drag to orbit, scroll to zoom. Drop a file on the window to open it.");
+    ui.label(
+        "On the road: click a car to follow it, drag to orbit, scroll to zoom. Drop a file on the window to open it.",
+    );
     ui.weak("Esc closes this.");
 }
 
@@ -70,8 +73,11 @@ impl Workbench {
     }
 
     pub fn take_up(&mut self, opened: crate::error::Result<Document>) {
-        if let Some((player, document)) = self.attempt(opened.and_then(|document| Ok((Player::new(&document.scene)?, document)))) {
-            (self.player, self.document, self.looping, self.plot_span, self.aim.follow) = (player, document, false, f64::INFINITY, 0);
+        if let Some((player, document)) =
+            self.attempt(opened.and_then(|document| Ok((Player::new(&document.scene)?, document))))
+        {
+            (self.player, self.document, self.looping, self.plot_span, self.aim.follow) =
+                (player, document, false, f64::INFINITY, 0);
         }
     }
 
@@ -137,9 +143,18 @@ impl Workbench {
                 return true;
             }
             Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
-            Dialog::Unsaved(_) => ask(ui, "Save your changes?", "This scene has changes that are not saved.", &["Save", "Discard", "Cancel"]),
-            Dialog::ChangedOnDisk => ask(ui, "The file has changed on disk", "You have unsaved changes here too.", &["Keep mine", "Reload"]),
-            Dialog::StillWorking => ask(ui, "Still writing", "A film or a run is being written. It goes on if you quit.", &["Wait", "Quit"]),
+            Dialog::Unsaved(_) => ask(
+                ui,
+                "Save your changes?",
+                "This scene has changes that are not saved.",
+                &["Save", "Discard", "Cancel"],
+            ),
+            Dialog::ChangedOnDisk => {
+                ask(ui, "The file has changed on disk", "You have unsaved changes here too.", &["Keep mine", "Reload"])
+            }
+            Dialog::StillWorking => {
+                ask(ui, "Still writing", "A film or a run is being written. It goes on if you quit.", &["Wait", "Quit"])
+            }
         };
         match (dialog, answer) {
             (Dialog::Unsaved(leaving), Some(0)) => self.save(Some(leaving.clone())),

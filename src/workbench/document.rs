@@ -44,7 +44,18 @@ impl Document {
     pub fn of(scene: Scene) -> Self {
         let file = SceneFile::clone(&scene.file);
         let (saved, settled) = (file.clone(), file.clone());
-        Self { file, scene, error: None, path: None, text: String::new(), saved, stamp: None, settled, undos: Vec::new(), redos: Vec::new() }
+        Self {
+            file,
+            scene,
+            error: None,
+            path: None,
+            text: String::new(),
+            saved,
+            stamp: None,
+            settled,
+            undos: Vec::new(),
+            redos: Vec::new(),
+        }
     }
 
     pub fn is_unsaved(&self) -> bool {
@@ -99,7 +110,8 @@ impl Document {
         let moved = self.scene.moved_to(path)?;
         let whole = syntax::to_text(&moved)?;
         let patched = edit::patch(&self.text, &syntax::to_text(&self.saved)?, &whole).ok();
-        let new = patched.filter(|text| syntax::parse::<SceneFile>(text).is_ok_and(|read| read == moved)).unwrap_or(whole);
+        let new =
+            patched.filter(|text| syntax::parse::<SceneFile>(text).is_ok_and(|read| read == moved)).unwrap_or(whole);
         text::write(path, &new)?;
         if moved != self.file {
             // The history's paths start from the old folder.
@@ -120,7 +132,8 @@ impl Document {
     pub fn reload(&mut self) -> Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
         let read = Self::open(path)?;
-        (self.file, self.saved, self.text, self.scene, self.error) = (read.file, read.saved, read.text, read.scene, None);
+        (self.file, self.saved, self.text, self.scene, self.error) =
+            (read.file, read.saved, read.text, read.scene, None);
         self.settle();
         Ok(())
     }
@@ -141,7 +154,10 @@ mod tests {
         document.undo(false);
         document.save(&path).unwrap();
         let saved = std::fs::read_to_string(&path).unwrap();
-        assert!(saved.contains("h: 0.9, // time gap") && saved.matches("//").count() == original.matches("//").count(), "{saved}");
+        assert!(
+            saved.contains("h: 0.9, // time gap") && saved.matches("//").count() == original.matches("//").count(),
+            "{saved}"
+        );
         assert_eq!(Document::open(&path).unwrap().file, document.file);
         assert!(!document.is_unsaved() && !document.changed_on_disk());
 

@@ -28,7 +28,13 @@ pub struct FilmSettings {
 
 impl FilmSettings {
     pub fn whole(scene: &Scene) -> Self {
-        Self { size: SIZES[2], fps: 30, from: 0.0, to: scene.duration, storyboard: (!scene.file.storyboard.is_empty()).then_some(true) }
+        Self {
+            size: SIZES[2],
+            fps: 30,
+            from: 0.0,
+            to: scene.duration,
+            storyboard: (!scene.file.storyboard.is_empty()).then_some(true),
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
@@ -67,7 +73,8 @@ impl Jobs {
     pub fn show(&self, ui: &mut Ui) {
         for job in &self.0 {
             let done = job.progress.load(Ordering::Relaxed) as f32 / 1000.0;
-            ui.add(ProgressBar::new(done).desired_width(110.0).show_percentage()).on_hover_text(job.out.display().to_string());
+            ui.add(ProgressBar::new(done).desired_width(110.0).show_percentage())
+                .on_hover_text(job.out.display().to_string());
         }
     }
 }
@@ -79,15 +86,27 @@ fn flag(name: &str, value: impl AsRef<std::ffi::OsStr>) -> OsString {
 }
 
 fn names<T: ValueEnum>(values: &[T]) -> String {
-    values.iter().filter_map(|value| Some(value.to_possible_value()?.get_name().to_string())).collect::<Vec<String>>().join(",")
+    values
+        .iter()
+        .filter_map(|value| Some(value.to_possible_value()?.get_name().to_string()))
+        .collect::<Vec<String>>()
+        .join(",")
 }
 
 /// Runs one of this program's commands to its end.
 fn execute(arguments: &[OsString], progress: &AtomicU32) -> Result<()> {
     let program = std::env::current_exe().map_err(Error::failure)?;
-    let mut child = Command::new(program).args(arguments).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().map_err(Error::failure)?;
+    let mut child = Command::new(program)
+        .args(arguments)
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .map_err(Error::failure)?;
     let mut complaints = Vec::new();
-    for line in child.stderr.take().map(BufReader::new).into_iter().flat_map(BufRead::lines).map_while(std::io::Result::ok) {
+    for line in
+        child.stderr.take().map(BufReader::new).into_iter().flat_map(BufRead::lines).map_while(std::io::Result::ok)
+    {
         match line.split_once('%').and_then(|(percent, _)| percent.trim().parse::<u32>().ok()) {
             Some(percent) => progress.store(10 * percent, Ordering::Relaxed),
             None => complaints.push(line),
@@ -100,7 +119,9 @@ impl Workbench {
     /// Starts the commands that `plan` makes from a scratch folder, in which the scene is `scene.ron`.
     fn start(&mut self, out: &Path, plan: impl FnOnce(&Path) -> Vec<Vec<OsString>>) {
         let scratch = tempfile::tempdir().map_err(Error::failure);
-        let written = scratch.and_then(|scratch| crate::output::folder::write_scene(scratch.path(), &self.player.scene).map(|()| scratch));
+        let written = scratch.and_then(|scratch| {
+            crate::output::folder::write_scene(scratch.path(), &self.player.scene).map(|()| scratch)
+        });
         let Some(scratch) = self.attempt(written) else { return };
         let (commands, progress) = (plan(scratch.path()), Arc::<AtomicU32>::default());
         let shared = progress.clone();
@@ -120,10 +141,18 @@ impl Workbench {
             let plots = flag("plots", names(&self.plots));
             return self.start(out, |scene| {
                 let run = scene.join("run");
-                vec![vec!["run".into(), scene.into(), flag("out", &run)], vec!["plot".into(), run.into(), flag("out", out), plots, "--force".into()]]
+                vec![
+                    vec!["run".into(), scene.into(), flag("out", &run)],
+                    vec!["plot".into(), run.into(), flag("out", out), plots, "--force".into()],
+                ]
             });
         }
-        let mut flags = vec![flag("out", out), flag("size", settings.size), flag("fps", settings.fps.to_string()), "--force".into()];
+        let mut flags = vec![
+            flag("out", out),
+            flag("size", settings.size),
+            flag("fps", settings.fps.to_string()),
+            "--force".into(),
+        ];
         if settings.storyboard != Some(true) {
             let room = if self.shows_plots { 3 / self.player.takes.len() } else { 0 };
             let still = out.extension().is_some_and(|ending| ending == "png");
@@ -137,7 +166,10 @@ impl Workbench {
                 flag("orbit", format!("{},{}", aim.orbit.x.to_degrees(), aim.orbit.y.to_degrees())),
             ]);
             flags.extend((!still).then(|| flag("to", settings.to.to_string())));
-            for (name, list) in [("overlays", names(&stage.overlays)), ("plots", names(&self.plots[self.plots.len().saturating_sub(room)..]))] {
+            for (name, list) in [
+                ("overlays", names(&stage.overlays)),
+                ("plots", names(&self.plots[self.plots.len().saturating_sub(room)..])),
+            ] {
                 flags.push(if list.is_empty() { format!("--{name}").into() } else { flag(name, list) });
             }
         }

@@ -15,7 +15,12 @@ use std::time::Duration;
 const NOTICE_TIME: Duration = Duration::from_secs(6);
 const NARROWEST_PLOT: f32 = 220.0;
 
-pub(super) fn show(mut contexts: EguiContexts, window: Single<&Window>, mut workbench: ResMut<Workbench>, mut stage: ResMut<Stage>) {
+pub(super) fn show(
+    mut contexts: EguiContexts,
+    window: Single<&Window>,
+    mut workbench: ResMut<Workbench>,
+    mut stage: ResMut<Stage>,
+) {
     let Ok(context) = contexts.ctx_mut() else { return };
     if !theme::ready(context) {
         return;
@@ -23,7 +28,11 @@ pub(super) fn show(mut contexts: EguiContexts, window: Single<&Window>, mut work
     workbench.heed_keys(context);
     // A large window gets larger type, whatever the system's own scale is.
     let size = vec2(window.width(), window.height());
-    context.set_zoom_factor(if workbench.presenting { audience::scale(size) } else { (size / vec2(1536.0, 864.0)).min_elem().max(1.0) });
+    context.set_zoom_factor(if workbench.presenting {
+        audience::scale(size)
+    } else {
+        (size / vec2(1536.0, 864.0)).min_elem().max(1.0)
+    });
     let mut ui = hud::root(context);
     if !workbench.presenting {
         workbench.panels(&mut ui, &mut stage);
@@ -44,12 +53,20 @@ impl Workbench {
         if let Some(side) = self.side {
             Panel::right("side").frame(bar).resizable(false).exact_size(372.0).show(ui, |ui| match side {
                 Side::Editor => super::editor::show(ui, &mut self.document),
-                Side::Certificate => _ = ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.certificate.show(ui, &mut self.document)),
+                Side::Certificate => {
+                    _ = ScrollArea::vertical()
+                        .auto_shrink(false)
+                        .show(ui, |ui| self.certificate.show(ui, &mut self.document))
+                }
             });
         }
         if self.shows_plots && !self.plots.is_empty() {
             let height = ui.available_height();
-            let panel = Panel::bottom("plots").frame(bar).resizable(true).default_size(168.0).size_range(110.0..=(0.55 * height).max(110.0));
+            let panel = Panel::bottom("plots")
+                .frame(bar)
+                .resizable(true)
+                .default_size(168.0)
+                .size_range(110.0..=(0.55 * height).max(110.0));
             panel.show(ui, |ui| self.plot_row(ui));
         }
     }
@@ -63,7 +80,15 @@ impl Workbench {
         // The window turns a half page at a time, so that it stands still under the pointer.
         let start = (((now / span - 0.25) * 2.0).floor() * 0.5 * span).clamp(0.0, duration - span);
         let plots = &self.plots[self.plots.len().saturating_sub(room)..];
-        let row = plots::Row { takes: &takes, plots, times: start..start + span, now, follow: self.aim.follow, shows_future: true, cursor: self.cursor };
+        let row = plots::Row {
+            takes: &takes,
+            plots,
+            times: start..start + span,
+            now,
+            follow: self.aim.follow,
+            shows_future: true,
+            cursor: self.cursor,
+        };
         let pointer = row.show(ui, area);
         self.cursor = pointer.time;
         if let Some(time) = pointer.time {
@@ -81,7 +106,8 @@ impl Workbench {
         let (response, aim) = (ui.interact(picture, "picture".into(), Sense::CLICK | Sense::DRAG), &mut self.aim);
         if response.dragged() {
             let turn = response.drag_delta() * 0.006;
-            (aim.kind, aim.orbit.x, aim.orbit.y) = (Camera::Orbit, aim.orbit.x - turn.x, (aim.orbit.y + turn.y).clamp(0.02, 1.5));
+            (aim.kind, aim.orbit.x, aim.orbit.y) =
+                (Camera::Orbit, aim.orbit.x - turn.x, (aim.orbit.y + turn.y).clamp(0.02, 1.5));
         }
         if response.hovered() {
             aim.zoom = (aim.zoom * (0.003 * ui.input(|input| input.smooth_scroll_delta.y)).exp()).clamp(0.1, 2.5);
@@ -98,13 +124,21 @@ impl Workbench {
         let mut top = picture.center_top() + vec2(0.0, 8.0);
         if self.presenting {
             let title = scene.name().replace('_', " ");
-            Dressing { title: &title, caption: &scene.file.caption, takes: &[], plots: &[], speed: self.player.speed }.show(ui, stage);
+            Dressing { title: &title, caption: &scene.file.caption, takes: &[], plots: &[], speed: self.player.speed }
+                .show(ui, stage);
             top.y += 80.0;
         } else {
             overlays::divide(&painter, stage);
             let mut taken = vec![audience::legend(&painter, stage, picture)];
             if !scene.file.caption.is_empty() {
-                let caption = theme::badge(&painter, (Align2::CENTER_TOP, top), &scene.file.caption, theme::plain(15.0), SMOKE, picture.width() - 16.0);
+                let caption = theme::badge(
+                    &painter,
+                    (Align2::CENTER_TOP, top),
+                    &scene.file.caption,
+                    theme::plain(15.0),
+                    SMOKE,
+                    picture.width() - 16.0,
+                );
                 top.y = caption.bottom() + 8.0;
                 taken.push(caption);
             }
@@ -115,7 +149,16 @@ impl Workbench {
         self.notice.take_if(|notice| notice.1.elapsed() > NOTICE_TIME);
         let fault = self.player.fault().map(|fault| (format!("The run stops here: {fault}"), DANGER));
         for (text, fill) in fault.into_iter().chain(self.notice.iter().map(|notice| (notice.0.clone(), theme::GOOD))) {
-            top.y = theme::badge(&painter, (Align2::CENTER_TOP, top), &text, theme::plain(13.0), fill, 0.8 * picture.width()).bottom() + 6.0;
+            top.y = theme::badge(
+                &painter,
+                (Align2::CENTER_TOP, top),
+                &text,
+                theme::plain(13.0),
+                fill,
+                0.8 * picture.width(),
+            )
+            .bottom()
+                + 6.0;
         }
     }
 }

@@ -16,7 +16,11 @@ const OVERLAYS: [(Overlay, &str, &str); 7] = [
     (Overlay::Labels, "Labels", "Each vehicle's number and speed, and each gap"),
     (Overlay::Ribbons, "Gap ribbons", "Blue where the gap is as wanted, red where under a third of it is left"),
     (Overlay::Gauges, "Barrier gauges", "The tracking error; the tick is its bound c"),
-    (Overlay::VirtualGhosts, "Virtual platoon", "Nominal cars under the same input, in the next lane, set out from the real leader"),
+    (
+        Overlay::VirtualGhosts,
+        "Virtual platoon",
+        "Nominal cars under the same input, in the next lane, set out from the real leader",
+    ),
     (Overlay::ReferenceGhosts, "Reference cars", "Where each follower would be with a nominal engine"),
     (Overlay::Radio, "Radio links", "A cross is a lost packet; a dashed link is down"),
     (Overlay::Collisions, "Collision marks", "Marks each vehicle that has hit another"),
@@ -38,7 +42,8 @@ impl Workbench {
     pub fn button(&mut self, ui: &mut Ui, command: Command, face: Option<&str>, selected: bool) {
         let ((name, key), objection) = (command.describe(ui.ctx()), self.objection(command));
         let button = face.map_or(Button::new(name).shortcut_text(&key), Button::new).selected(selected);
-        let response = ui.add_enabled(objection.is_none(), button).on_disabled_hover_text(objection.unwrap_or_default());
+        let response =
+            ui.add_enabled(objection.is_none(), button).on_disabled_hover_text(objection.unwrap_or_default());
         if face.map_or(response.clone(), |_| response.on_hover_text(format!("{name} ({key})"))).clicked() {
             self.obey(command);
             if face.is_none() {
@@ -53,7 +58,16 @@ impl Workbench {
             ui.spacing_mut().button_padding.x = 7.0;
             ui.label(RichText::new("Headway").font(theme::bold(15.0)).color(theme::ACCENT));
             ui.menu_button("File", |ui| {
-                for command in [Command::Open, Command::Save, Command::SaveAs, Command::Export, Command::Film, Command::Undo, Command::Redo, Command::Quit] {
+                for command in [
+                    Command::Open,
+                    Command::Save,
+                    Command::SaveAs,
+                    Command::Export,
+                    Command::Film,
+                    Command::Undo,
+                    Command::Redo,
+                    Command::Quit,
+                ] {
                     self.button(ui, command, None, false);
                 }
             });
@@ -67,7 +81,8 @@ impl Workbench {
             });
             ui.menu_button("Compare", |ui| self.compare_menu(ui));
             ui.menu_button("Camera", |ui| {
-                (0..CAMERAS.len()).for_each(|index| self.button(ui, Command::Camera(index), None, self.aim.kind == CAMERAS[index].0));
+                (0..CAMERAS.len())
+                    .for_each(|index| self.button(ui, Command::Camera(index), None, self.aim.kind == CAMERAS[index].0));
                 ui.weak("Click a car to follow it.\nDrag to orbit; scroll to zoom.");
             });
             ui.menu_button("View", |ui| self.view_menu(ui, stage));
@@ -93,7 +108,9 @@ impl Workbench {
     fn compare_menu(&mut self, ui: &mut Ui) {
         let mut chosen = self.document.file.compare.clone();
         for kind in ControllerKind::ALL.into_iter().filter(|kind| *kind != ControllerKind::Human) {
-            ui.add_enabled_ui(chosen.len() < MAX_PANES || chosen.contains(&kind), |ui| member(ui, &mut chosen, kind, kind.title()));
+            ui.add_enabled_ui(chosen.len() < MAX_PANES || chosen.contains(&kind), |ui| {
+                member(ui, &mut chosen, kind, kind.title())
+            });
         }
         ui.weak("Tick two or three to see them side by side.");
         if chosen != self.document.file.compare {
@@ -115,7 +132,8 @@ impl Workbench {
         });
         ui.horizontal(|ui| {
             for quality in [Quality::Light, Quality::Medium, Quality::High] {
-                ui.selectable_value(&mut stage.quality, quality, format!("{quality:?}")).on_hover_text("Picture quality");
+                ui.selectable_value(&mut stage.quality, quality, format!("{quality:?}"))
+                    .on_hover_text("Picture quality");
             }
         });
         ui.separator();

@@ -122,7 +122,8 @@ pub fn open(source: Option<PathBuf>, options: Options) -> Result<()> {
         app.world_mut().resource_mut::<Stage>().overlays.push(Overlay::VirtualGhosts);
     }
     app.insert_resource(workbench);
-    app.add_systems(Update, (heed_window, play).chain().in_set(Frame::Fill)).add_systems(EguiPrimaryContextPass, layout::show);
+    app.add_systems(Update, (heed_window, play).chain().in_set(Frame::Fill))
+        .add_systems(EguiPrimaryContextPass, layout::show);
     if let Some(frames) = options.measure_frames {
         stopwatch::attach(&mut app, frames);
     }
@@ -152,7 +153,11 @@ fn heed_window(
     let (player, unsaved) = (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
     let state = if player.playing { String::new() } else { format!(" (paused at {:.2} s)", player.time) };
     let title = format!("{}{unsaved}{state} - Headway", player.scene.name().replace(char::is_control, " "));
-    let mode = if workbench.fullscreen { WindowMode::BorderlessFullscreen(MonitorSelection::Current) } else { WindowMode::Windowed };
+    let mode = if workbench.fullscreen {
+        WindowMode::BorderlessFullscreen(MonitorSelection::Current)
+    } else {
+        WindowMode::Windowed
+    };
     if window.title != title || window.mode != mode {
         (window.title, window.mode) = (title, mode);
     }

@@ -13,11 +13,18 @@ impl Workbench {
             self.button(ui, Command::Step(-1), Some("‹"), false);
             self.button(ui, Command::Play, Some(if self.player.playing { "⏸" } else { "⏵" }), false);
             self.button(ui, Command::Step(1), Some("›"), false);
-            ComboBox::from_id_salt("speed").width(58.0).selected_text(format!("{}×", self.player.speed)).show_ui(ui, |ui| {
-                SPEEDS.into_iter().for_each(|speed| _ = ui.selectable_value(&mut self.player.speed, speed, format!("{speed}×")));
-            });
+            ComboBox::from_id_salt("speed").width(58.0).selected_text(format!("{}×", self.player.speed)).show_ui(
+                ui,
+                |ui| {
+                    SPEEDS
+                        .into_iter()
+                        .for_each(|speed| _ = ui.selectable_value(&mut self.player.speed, speed, format!("{speed}×")));
+                },
+            );
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                for (command, face) in [(Command::CutIn, "Cut in"), (Command::CutRadio, "Cut radio"), (Command::Brake, "Brake now")] {
+                for (command, face) in
+                    [(Command::CutIn, "Cut in"), (Command::CutRadio, "Cut radio"), (Command::Brake, "Brake now")]
+                {
                     self.button(ui, command, Some(face), false);
                 }
                 let (time, duration) = (self.player.time, self.player.scene.duration);
@@ -31,7 +38,8 @@ impl Workbench {
 
     fn track(&mut self, ui: &mut Ui) {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
-        let (rail, duration) = (Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, 5.0)), self.player.scene.duration);
+        let (rail, duration) =
+            (Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, 5.0)), self.player.scene.duration);
         let x_of = |time: f64| rail.left() + rail.width() * (time / duration) as f32;
         if let Some(pointer) = response.interact_pointer_pos() {
             let time = f64::from((pointer.x - rail.left()) / rail.width()).max(0.0) * duration;
@@ -54,14 +62,29 @@ impl Workbench {
                 if crash {
                     painter.vline(x, rect.y_range(), Stroke::new(3.0, DANGER));
                 } else {
-                    painter.vline(x, rect.top()..=rect.top() + 7.0, Stroke::new(2.0, theme::colour(palette::vehicle(entry.vehicle))));
+                    painter.vline(
+                        x,
+                        rect.top()..=rect.top() + 7.0,
+                        Stroke::new(2.0, theme::colour(palette::vehicle(entry.vehicle))),
+                    );
                 }
                 if tips.len() < 8 && response.hover_pos().is_some_and(|pointer| (pointer.x - x).abs() < 5.0) {
-                    tips.push(format!("{:.2} s, vehicle {}: {} ({})", entry.time, entry.vehicle, entry.event.replace('_', " "), entry.detail));
+                    tips.push(format!(
+                        "{:.2} s, vehicle {}: {} ({})",
+                        entry.time,
+                        entry.vehicle,
+                        entry.event.replace('_', " "),
+                        entry.detail
+                    ));
                 }
             }
         }
-        painter.circle(pos2(now, rail.center().y), 7.0, Color32::WHITE, Stroke::new(2.0, if self.player.caught_up() { ACCENT } else { FAINT }));
+        painter.circle(
+            pos2(now, rail.center().y),
+            7.0,
+            Color32::WHITE,
+            Stroke::new(2.0, if self.player.caught_up() { ACCENT } else { FAINT }),
+        );
         if !tips.is_empty() {
             response.on_hover_text_at_pointer(tips.join("\n"));
         }

@@ -54,12 +54,21 @@ pub fn tick(value: &f64) -> String {
 }
 
 /// A frame with labelled axes and a faint grid. With no `x_label`, the caller marks that axis itself.
-pub fn axes<'a, 'b>(area: &'a Area<'b>, x: Range<f64>, y: Range<f64>, x_label: Option<&str>, y_label: &str) -> Drawn<Axes<'a, 'b>> {
+pub fn axes<'a, 'b>(
+    area: &'a Area<'b>,
+    x: Range<f64>,
+    y: Range<f64>,
+    x_label: Option<&str>,
+    y_label: &str,
+) -> Drawn<Axes<'a, 'b>> {
     let mut builder = ChartBuilder::on(area);
     builder.margin(mm(2.0)).margin_right(mm(4.0)).x_label_area_size(mm(9.5)).y_label_area_size(mm(14.0));
     let mut axes = builder.build_cartesian_2d(x, y)?;
     let mut mesh = axes.configure_mesh();
-    mesh.max_light_lines(0).bold_line_style(pen([226, 229, 234], 0.15)).axis_style(pen([30, 36, 46], 0.2)).set_all_tick_mark_size(mm(0.9));
+    mesh.max_light_lines(0)
+        .bold_line_style(pen([226, 229, 234], 0.15))
+        .axis_style(pen([30, 36, 46], 0.2))
+        .set_all_tick_mark_size(mm(0.9));
     mesh.x_labels(if x_label.is_some() { 7 } else { 0 }).y_labels(7).x_label_formatter(&tick).y_label_formatter(&tick);
     mesh.label_style(font(7.0)).axis_desc_style(font(7.5)).x_desc(x_label.unwrap_or("")).y_desc(y_label).draw()?;
     Ok(axes)
@@ -85,7 +94,8 @@ impl Format {
 
 /// Draws a figure `height_mm` high, and writes it in the format that `out` names.
 pub fn write(out: &Path, height_mm: f64, draw: impl FnOnce(&Area) -> Drawn) -> Result<()> {
-    let (format, mut svg, size) = (Format::of(out)?, String::new(), ((WIDTH_MM * UNITS_PER_MM) as u32, mm(height_mm) as u32));
+    let (format, mut svg, size) =
+        (Format::of(out)?, String::new(), ((WIDTH_MM * UNITS_PER_MM) as u32, mm(height_mm) as u32));
     let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
     area.fill(&WHITE).and_then(|()| draw(&area)).and_then(|()| area.present()).map_err(Error::failure)?;
     drop(area);
@@ -99,11 +109,15 @@ pub fn write(out: &Path, height_mm: f64, draw: impl FnOnce(&Area) -> Drawn) -> R
     };
     let bytes = match format {
         Format::Svg => svg.clone().into_bytes(),
-        Format::Pdf => svg2pdf::to_pdf(&parse(72.0)?, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default()).map_err(Error::failure)?,
+        Format::Pdf => {
+            svg2pdf::to_pdf(&parse(72.0)?, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default())
+                .map_err(Error::failure)?
+        }
         Format::Png => {
             let tree = parse(DOTS_PER_INCH)?;
             let size = tree.size().to_int_size();
-            let mut picture = tiny_skia::Pixmap::new(size.width(), size.height()).ok_or(Error::failure("the figure is too large"))?;
+            let mut picture =
+                tiny_skia::Pixmap::new(size.width(), size.height()).ok_or(Error::failure("the figure is too large"))?;
             picture.fill(tiny_skia::Color::WHITE);
             resvg::render(&tree, tiny_skia::Transform::identity(), &mut picture.as_mut());
             picture.encode_png().map_err(Error::failure)?

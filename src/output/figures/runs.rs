@@ -33,31 +33,48 @@ impl Run {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join("trajectory.csv");
         if !path.is_file() {
-            return Err(Error::input("this is not a run's folder; make one with `headway run SCENE --out DIR`").in_file(folder));
+            return Err(
+                Error::input("this is not a run's folder; make one with `headway run SCENE --out DIR`").in_file(folder)
+            );
         }
         let scene = Scene::load(folder.join("scene.ron"))?;
         let history = read_history(&path, &scene).map_err(|error| error.in_file(&path))?;
-        let name = folder.canonicalize().ok().and_then(|whole| Some(whole.file_name()?.to_string_lossy().into_owned())).unwrap_or_default();
-        let label = format!("{}: {}, {}", printable(&name, 30), printable(scene.name(), 40), scene.file.controller.title());
+        let name = folder
+            .canonicalize()
+            .ok()
+            .and_then(|whole| Some(whole.file_name()?.to_string_lossy().into_owned()))
+            .unwrap_or_default();
+        let label =
+            format!("{}: {}, {}", printable(&name, 30), printable(scene.name(), 40), scene.file.controller.title());
         Ok(Self { label, verdict: Verdict::of(&scene), scene, history })
     }
 }
 
 fn read_history(path: &Path, scene: &Scene) -> Result<History> {
-    let unreadable = |cause: csv::Error| Error { line: cause.position().map(|at| at.line() as usize), ..Error::input(cause) };
+    let unreadable =
+        |cause: csv::Error| Error { line: cause.position().map(|at| at.line() as usize), ..Error::input(cause) };
     let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_path(path).map_err(unreadable)?;
     let headings = reader.headers().map_err(unreadable)?.clone();
     let find = |name: &str| headings.iter().position(|heading| heading.eq_ignore_ascii_case(name));
     let (Some(time_column), Some(vehicle_column)) = (find("time"), find("vehicle")) else {
-        return Err(Error::input("expected the comma-separated headings that `headway run` writes; run the scene again").on_line(1));
+        return Err(Error::input(
+            "expected the comma-separated headings that `headway run` writes; run the scene again",
+        )
+        .on_line(1));
     };
     let (columns, mut row) = (CHANNELS.map(find), csv::StringRecord::new());
     let (mut history, mut last, mut rows) = (History::new(scene.duration, scene.vehicles.len(), 0.0), 0.0, 0_u64);
     while reader.read_record(&mut row).map_err(unreadable)? {
-        let wrong = |column: usize| Error::field(&headings[column], format!("`{}` is not a value that this run can have", &row[column]));
+        let wrong = |column: usize| {
+            Error::field(&headings[column], format!("`{}` is not a value that this run can have", &row[column]))
+        };
         let wrong = |column: usize| wrong(column).on_line(row.position().map_or(0, |at| at.line() as usize));
-        let number = |column: usize| row[column].parse::<f64>().ok().filter(|value| value.abs() < 1e30).ok_or_else(|| wrong(column));
-        let time = Some(number(time_column)?).filter(|time| (0.0..=scene.duration + 1e-6).contains(time)).ok_or_else(|| wrong(time_column))?;
+        let number = |column: usize| {
+            row[column].parse::<f64>().ok().filter(|value| value.abs() < 1e30).ok_or_else(|| wrong(column))
+        };
+        let time = Some(number(time_column)?)
+            .filter(|time| (0.0..=scene.duration + 1e-6).contains(time))
+            .ok_or_else(|| wrong(time_column))?;
         let mut values = [None; CHANNELS.len()];
         for (value, column) in values.iter_mut().zip(columns) {
             *value = column.filter(|column| !row[*column].is_empty()).map(number).transpose()?;
@@ -91,14 +108,19 @@ impl Figure<'_> {
         super::write(out, key_mm + PANEL_MM * rows as f64, |area| {
             let (key, panels) = area.split_vertically(mm(key_mm));
             self.key(&key)?;
-            panels.split_evenly((rows, columns)).iter().zip(self.plots).try_for_each(|(panel, plot)| self.panel(panel, *plot))
+            panels
+                .split_evenly((rows, columns))
+                .iter()
+                .zip(self.plots)
+                .try_for_each(|(panel, plot)| self.panel(panel, *plot))
         })
     }
 
     fn key(&self, area: &Area) -> Drawn {
         let (left, height) = (16.0, |row: usize| mm(3.5 + KEY_ROW_MM * row as f64));
         for (index, run) in self.runs.iter().enumerate() {
-            let (ends, style) = (vec![(mm(left), height(index)), (mm(left + 8.0), height(index))], pen([30, 36, 46], 0.35));
+            let (ends, style) =
+                (vec![(mm(left), height(index)), (mm(left + 8.0), height(index))], pen([30, 36, 46], 0.35));
             match DASHES[index] {
                 Some((dash, space)) => area.draw(&DashedPathElement::new(ends, mm(dash), mm(space), style))?,
                 None => area.draw(&PathElement::new(ends, style))?,
@@ -117,14 +139,16 @@ impl Figure<'_> {
 
     fn panel(&self, area: &Area, plot: Plot) -> Drawn {
         let vehicles = self.vehicles(if plot == Plot::SpaceTime { MOST_TRAJECTORIES } else { MOST_LINES });
-        let chart = |run: &Run| Chart::new(plot, &run.history, &run.scene, &run.verdict, &vehicles, &self.times, POINTS);
+        let chart =
+            |run: &Run| Chart::new(plot, &run.history, &run.scene, &run.verdict, &vehicles, &self.times, POINTS);
         let charts: Vec<Chart> = self.runs.iter().map(chart).collect();
         let values = Chart::value_range(&charts);
         let mut axes = axes(area, self.times.clone(), values.clone(), Some("Time (s)"), &plot.title())?;
         let within = |point: &&[f64; 2]| (self.times.start - 1e-3..=self.times.end + 1e-3).contains(&point[0]);
         let (green, red) = (RGBColor(0, 122, 90), RGBColor(palette::DANGER[0], palette::DANGER[1], palette::DANGER[2]));
         let mut label = |text: &'static str, value: f64, colour: RGBColor| {
-            let at = EmptyElement::at((self.times.start, value)) + Text::new(text, (mm(1.2), -mm(2.9)), font(6.5).color(&colour));
+            let at = EmptyElement::at((self.times.start, value))
+                + Text::new(text, (mm(1.2), -mm(2.9)), font(6.5).color(&colour));
             axes.draw_series([at]).map(drop)
         };
         if charts.iter().any(|chart| !chart.bands.is_empty()) {
@@ -133,17 +157,29 @@ impl Figure<'_> {
         charts[0].limit.iter().try_for_each(|limit| label(limit.name, limit.value, red))?;
         for (chart, dashes) in charts.iter().zip(DASHES) {
             for band in &chart.bands {
-                let edge = |side: f64| band.middle.iter().filter(within).map(move |point| (point[0], point[1] + side * band.half_width));
-                axes.draw_series([Polygon::new(edge(1.0).chain(edge(-1.0).rev()).collect::<Vec<(f64, f64)>>(), green.mix(0.1))])?;
+                let edge = |side: f64| {
+                    band.middle.iter().filter(within).map(move |point| (point[0], point[1] + side * band.half_width))
+                };
+                axes.draw_series([Polygon::new(
+                    edge(1.0).chain(edge(-1.0).rev()).collect::<Vec<(f64, f64)>>(),
+                    green.mix(0.1),
+                )])?;
             }
             if let Some(limit) = &chart.limit {
-                axes.draw_series(LineSeries::new([(self.times.start, limit.value), (self.times.end, limit.value)], pen(palette::DANGER, 0.15)))?;
+                axes.draw_series(LineSeries::new(
+                    [(self.times.start, limit.value), (self.times.end, limit.value)],
+                    pen(palette::DANGER, 0.15),
+                ))?;
             }
             for curve in &chart.curves {
-                let points: Vec<(f64, f64)> = curve.points.iter().filter(within).map(|point| (point[0], point[1])).collect();
-                let style = pen(palette::vehicle(curve.vehicle), if curve.main && vehicles.len() <= 16 { 0.33 } else { 0.15 });
+                let points: Vec<(f64, f64)> =
+                    curve.points.iter().filter(within).map(|point| (point[0], point[1])).collect();
+                let style =
+                    pen(palette::vehicle(curve.vehicle), if curve.main && vehicles.len() <= 16 { 0.33 } else { 0.15 });
                 match dashes {
-                    Some((dash, space)) => axes.draw_series(DashedLineSeries::new(points, mm(dash), mm(space), style))?,
+                    Some((dash, space)) => {
+                        axes.draw_series(DashedLineSeries::new(points, mm(dash), mm(space), style))?
+                    }
                     None => axes.draw_series(LineSeries::new(points, style))?,
                 };
             }

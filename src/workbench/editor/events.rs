@@ -19,7 +19,10 @@ fn kinds() -> Vec<(&'static str, Action)> {
         ("Join", Action::Join { vehicle: 1, with: 0 }),
         ("Split", Action::Split { vehicle: 1 }),
         ("Radio outage", Action::RadioOutage { vehicle: None, duration: 10.0 }),
-        ("Engine change", Action::Engine { vehicle: 1, tau: None, efficiency: Some(0.6), max_accel: None, max_brake: None }),
+        (
+            "Engine change",
+            Action::Engine { vehicle: 1, tau: None, efficiency: Some(0.6), max_accel: None, max_brake: None },
+        ),
     ]
 }
 
@@ -71,7 +74,12 @@ fn action(form: &mut Form, action: &mut Action) {
         Action::CutOut { vehicle } | Action::Split { vehicle } => form.number(VEHICLE, vehicle),
         Action::Leave { vehicle, speed } => {
             form.number(VEHICLE, vehicle);
-            form.optional(["speed", "Speed after", "m/s", "The speed at which it drives on"], speed, 28.0, "just clear");
+            form.optional(
+                ["speed", "Speed after", "m/s", "The speed at which it drives on"],
+                speed,
+                28.0,
+                "just clear",
+            );
         }
         Action::Join { vehicle, with } => {
             form.number(VEHICLE, vehicle);
@@ -83,7 +91,8 @@ fn action(form: &mut Form, action: &mut Action) {
         }
         Action::Engine { vehicle, tau, efficiency, max_accel, max_brake } => {
             form.number(VEHICLE, vehicle);
-            for (index, value, first) in [(0, tau, 0.8), (1, efficiency, 0.6), (3, max_accel, 1.0), (4, max_brake, 4.0)] {
+            for (index, value, first) in [(0, tau, 0.8), (1, efficiency, 0.6), (3, max_accel, 1.0), (4, max_brake, 4.0)]
+            {
                 form.optional(ENGINE[index], value, first, "unchanged");
             }
         }

@@ -19,7 +19,11 @@ pub struct Form<'a> {
 
 pub fn drag<'a, T: Numeric>(value: &'a mut T, unit: &str) -> DragValue<'a> {
     let speed = if T::INTEGRAL { 0.05 } else { (value.to_f64().abs() * 0.005).max(0.002) };
-    DragValue::new(value).speed(speed).max_decimals(if T::INTEGRAL { 0 } else { 6 }).suffix(if unit.is_empty() { String::new() } else { format!(" {unit}") }).update_while_editing(false)
+    DragValue::new(value)
+        .speed(speed)
+        .max_decimals(if T::INTEGRAL { 0 } else { 6 })
+        .suffix(if unit.is_empty() { String::new() } else { format!(" {unit}") })
+        .update_while_editing(false)
 }
 
 impl Form<'_> {
@@ -33,7 +37,9 @@ impl Form<'_> {
         self.ui.horizontal(|ui| {
             let text = if error.is_some() { RichText::new(label).color(DANGER) } else { RichText::new(label) };
             let unit = if unit.is_empty() { String::new() } else { format!(", in {unit}") };
-            let label = ui.add(Label::new(text).sense(Sense::hover())).on_hover_text(format!("{meaning}{unit}.\nIn the file: {}{name}", self.path));
+            let label = ui
+                .add(Label::new(text).sense(Sense::hover()))
+                .on_hover_text(format!("{meaning}{unit}.\nIn the file: {}{name}", self.path));
             ui.allocate_space(vec2((LABEL_WIDTH - label.rect.width()).max(0.0), 0.0));
             widgets(ui);
         });
@@ -47,7 +53,9 @@ impl Form<'_> {
     }
 
     pub fn numbers<T: Numeric>(&mut self, field: Field, values: &mut [T]) {
-        self.row(field, |ui| values.iter_mut().for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3])));
+        self.row(field, |ui| {
+            values.iter_mut().for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3]))
+        });
     }
 
     /// A number that is `usual` unless it is given.
@@ -77,7 +85,13 @@ impl Form<'_> {
         self.row(field, |ui| _ = ui.checkbox(value, "").on_hover_text(field[3]));
     }
 
-    pub fn choice<T: PartialEq + Copy>(&mut self, field: Field, value: &mut T, options: impl IntoIterator<Item = T>, name: impl Fn(T) -> String) {
+    pub fn choice<T: PartialEq + Copy>(
+        &mut self,
+        field: Field,
+        value: &mut T,
+        options: impl IntoIterator<Item = T>,
+        name: impl Fn(T) -> String,
+    ) {
         let id = format!("{}{}", self.path, field[0]);
         self.row(field, |ui| {
             ComboBox::from_id_salt(id).width(160.0).height(400.0).selected_text(name(*value)).show_ui(ui, |ui| {
@@ -92,14 +106,25 @@ impl Form<'_> {
     }
 
     /// A list whose entries fold up, and can be removed and added to.
-    pub fn list<T>(&mut self, name: &str, items: &mut Vec<T>, title: impl Fn(usize, &T) -> String, new: impl Fn(&[T]) -> T, fill: impl Fn(&mut Form, &mut T)) {
+    pub fn list<T>(
+        &mut self,
+        name: &str,
+        items: &mut Vec<T>,
+        title: impl Fn(usize, &T) -> String,
+        new: impl Fn(&[T]) -> T,
+        fill: impl Fn(&mut Form, &mut T),
+    ) {
         let mut removed = None;
         for (index, item) in items.iter_mut().enumerate().take(300) {
-            let (path, at_fault) = (format!("{}{name}.{index}.", self.path), self.error_under(&format!("{name}.{index}")).is_some());
-            CollapsingHeader::new(title(index, item)).id_salt(&path).open(at_fault.then_some(true)).show(self.ui, |ui| {
-                fill(&mut Form { ui, error: self.error, path }, item);
-                removed = removed.or(ui.button("Remove").clicked().then_some(index));
-            });
+            let (path, at_fault) =
+                (format!("{}{name}.{index}.", self.path), self.error_under(&format!("{name}.{index}")).is_some());
+            CollapsingHeader::new(title(index, item)).id_salt(&path).open(at_fault.then_some(true)).show(
+                self.ui,
+                |ui| {
+                    fill(&mut Form { ui, error: self.error, path }, item);
+                    removed = removed.or(ui.button("Remove").clicked().then_some(index));
+                },
+            );
         }
         if items.len() > 300 {
             self.ui.weak("Edit the later entries in the file.");
@@ -111,7 +136,13 @@ impl Form<'_> {
     }
 
     /// A table of pairs of numbers.
-    pub fn pairs(&mut self, name: &str, pairs: &mut Vec<(f64, f64)>, [label, meaning, first_unit, second_unit]: [&str; 4], new: impl Fn((f64, f64)) -> (f64, f64)) {
+    pub fn pairs(
+        &mut self,
+        name: &str,
+        pairs: &mut Vec<(f64, f64)>,
+        [label, meaning, first_unit, second_unit]: [&str; 4],
+        new: impl Fn((f64, f64)) -> (f64, f64),
+    ) {
         let mut removed = None;
         for (index, pair) in pairs.iter_mut().enumerate().take(300) {
             self.row([&format!("{name}.{index}"), &format!("{label} {}", index + 1), "", meaning], |ui| {

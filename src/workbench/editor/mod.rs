@@ -43,7 +43,11 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     });
     ui.data_mut(|data| data.insert_temp(id, page));
     ui.separator();
-    ScrollArea::vertical().id_salt(page).auto_shrink([false, true]).max_height(ui.available_height() - 60.0).show(ui, |ui| edit(ui, document, PAGES[page].1));
+    ScrollArea::vertical()
+        .id_salt(page)
+        .auto_shrink([false, true])
+        .max_height(ui.available_height() - 60.0)
+        .show(ui, |ui| edit(ui, document, PAGES[page].1));
     ui.separator();
     match &document.error {
         Some(error) => ui.label(RichText::new(format!("Not applied. {error}")).small().color(DANGER)),

@@ -8,17 +8,26 @@ use bevy_egui::egui::TextEdit;
 const DELAY: Field = ["delay", "Radio delay", "s", "The time from sending to hearing"];
 
 pub fn scene(form: &mut Form, file: &mut SceneFile) {
-    form.row(["name", "Name", "", "The title of the window and of films"], |ui| _ = ui.text_edit_singleline(&mut file.name));
-    form.row(["caption", "Caption", "", "One line on what to watch for"], |ui| _ = ui.add(TextEdit::multiline(&mut file.caption).desired_rows(2)));
+    form.row(["name", "Name", "", "The title of the window and of films"], |ui| {
+        _ = ui.text_edit_singleline(&mut file.name)
+    });
+    form.row(["caption", "Caption", "", "One line on what to watch for"], |ui| {
+        _ = ui.add(TextEdit::multiline(&mut file.caption).desired_rows(2))
+    });
     form.defaulted(["duration", "Duration", "s", "How long the run lasts"], &mut file.duration, DEFAULT_DURATION);
     form.defaulted(["speed", "Starting speed", "m/s", "Everyone's speed at time 0"], &mut file.speed, DEFAULT_SPEED);
     form.number(["dt", "Tick", "s", "The fixed time step"], &mut file.dt);
     form.number(["seed", "Seed", "", "Fixes every random draw"], &mut file.seed);
-    let physics = ["physics", "Physics", "", "Ideal is the paper's linear model; Road has limits, no reversing, and contact"];
+    let physics =
+        ["physics", "Physics", "", "Ideal is the paper's linear model; Road has limits, no reversing, and contact"];
     form.choice(physics, &mut file.physics, [Physics::Ideal, Physics::Road], |physics| format!("{physics:?}"));
-    let controller = ["controller", "Controller", "", "For every vehicle that names none; a comparison puts its own in this place"];
+    let controller =
+        ["controller", "Controller", "", "For every vehicle that names none; a comparison puts its own in this place"];
     form.choice(controller, &mut file.controller, ControllerKind::ALL, |kind| kind.title().into());
-    form.tick(["guard", "Guard", "", "Brakes whenever a worst-case stop would otherwise end in contact"], &mut file.guard);
+    form.tick(
+        ["guard", "Guard", "", "Brakes whenever a worst-case stop would otherwise end in contact"],
+        &mut file.guard,
+    );
 }
 
 fn main_design(form: &mut Form, file: &mut SceneFile) {
@@ -41,18 +50,36 @@ pub fn design(form: &mut Form, file: &mut SceneFile) {
         form.number(["tau", "Nominal lag", "s", "The engine lag that the baseline is designed for"], &mut design.tau);
         form.numbers(["gamma", "Rates Γ", "", "How fast the gains on e, v, a and u adapt"], &mut design.gamma);
         form.numbers(["q", "Weights Q", "", "The Lyapunov equation's weights on e, v, a and u"], &mut design.q);
-        form.numbers(["leader_feedback", "Leader feedback", "", "The leader's wanted error dynamics on v, a and u"], &mut design.leader_feedback);
-        form.number(["fallback_extra", "Extra gap on radar", "s", "Added to h while the radio is down"], &mut design.fallback_extra);
-        form.number(["gain_limit", "Gain limit", "", "On the road, no adaptive gain goes beyond this"], &mut design.gain_limit);
+        form.numbers(
+            ["leader_feedback", "Leader feedback", "", "The leader's wanted error dynamics on v, a and u"],
+            &mut design.leader_feedback,
+        );
+        form.number(
+            ["fallback_extra", "Extra gap on radar", "s", "Added to h while the radio is down"],
+            &mut design.fallback_extra,
+        );
+        form.number(
+            ["gain_limit", "Gain limit", "", "On the road, no adaptive gain goes beyond this"],
+            &mut design.gain_limit,
+        );
     });
     form.ui.separator();
     form.number(["acc.h", "ACC time gap", "s", "The time gap of ACC"], &mut file.acc.h);
     form.number(["acc.lambda", "ACC λ", "1/s", "How fast ACC removes a spacing error"], &mut file.acc.lambda);
     form.number(["path.gap", "PATH gap", "m", "The constant gap of PATH"], &mut file.path.gap);
     form.number(["path.bandwidth", "PATH ω", "rad/s", "The bandwidth of PATH"], &mut file.path.bandwidth);
-    form.number(["idm.time_gap", "Drivers' time gap", "s", "The time gap that model drivers like"], &mut file.idm.time_gap);
-    form.number(["idm.desired_speed", "Drivers' speed", "m/s", "Their speed on a free road"], &mut file.idm.desired_speed);
-    form.number(["idm.reaction_time", "Drivers' reaction", "s", "Their time from seeing to acting"], &mut file.idm.reaction_time);
+    form.number(
+        ["idm.time_gap", "Drivers' time gap", "s", "The time gap that model drivers like"],
+        &mut file.idm.time_gap,
+    );
+    form.number(
+        ["idm.desired_speed", "Drivers' speed", "m/s", "Their speed on a free road"],
+        &mut file.idm.desired_speed,
+    );
+    form.number(
+        ["idm.reaction_time", "Drivers' reaction", "s", "Their time from seeing to acting"],
+        &mut file.idm.reaction_time,
+    );
 }
 
 pub fn drive(form: &mut Form, file: &mut SceneFile) {
@@ -61,13 +88,21 @@ pub fn drive(form: &mut Form, file: &mut SceneFile) {
         DriveSpec::Sine { .. } => "Sine",
     };
     let mut chosen = kind(&file.drive);
-    form.choice(["drive.kind", "Kind", "", "How the leader's acceleration is asked for"], &mut chosen, ["Steps", "Sine"], String::from);
+    form.choice(
+        ["drive.kind", "Kind", "", "How the leader's acceleration is asked for"],
+        &mut chosen,
+        ["Steps", "Sine"],
+        String::from,
+    );
     if chosen != kind(&file.drive) {
-        file.drive = if chosen == "Sine" { DriveSpec::Sine { amplitude: 1.0, frequency: 0.1 } } else { DriveSpec::default() };
+        file.drive =
+            if chosen == "Sine" { DriveSpec::Sine { amplitude: 1.0, frequency: 0.1 } } else { DriveSpec::default() };
     }
     match &mut file.drive {
         DriveSpec::Steps(steps) => {
-            form.pairs("drive", steps, ["Step", "From this time, ask for this acceleration", "s", "m/s²"], |last| (last.0 + 5.0, 0.0));
+            form.pairs("drive", steps, ["Step", "From this time, ask for this acceleration", "s", "m/s²"], |last| {
+                (last.0 + 5.0, 0.0)
+            });
         }
         DriveSpec::Sine { amplitude, frequency } => {
             form.number(["drive.amplitude", "Amplitude", "m/s²", "The largest acceleration asked for"], amplitude);
@@ -82,7 +117,11 @@ pub fn radio(form: &mut Form, file: &mut SceneFile) {
         form.number(DELAY, &mut radio.delay);
         form.optional(["rate", "Beacon rate", "Hz", "Messages a second"], &mut radio.rate, 10.0, "continuous");
         form.number(["loss", "Loss", "", "The chance that a packet is lost, from 0 to 1"], &mut radio.loss);
-        form.defaulted(["timeout", "Timeout", "s", "The silence after which a follower falls back to radar"], &mut radio.timeout, timeout);
+        form.defaulted(
+            ["timeout", "Timeout", "s", "The silence after which a follower falls back to radar"],
+            &mut radio.timeout,
+            timeout,
+        );
         let mut bursts = radio.burst.is_some();
         form.tick(["bursts", "Bursts", "", "Losses that come in runs (Gilbert–Elliott)"], &mut bursts);
         radio.burst = bursts.then(|| radio.burst.unwrap_or_default());
@@ -91,30 +130,61 @@ pub fn radio(form: &mut Form, file: &mut SceneFile) {
             form.number(["burst.leave", "Burst ends", "", "The chance for each packet that a burst ends"], leave);
             form.number(["burst.loss", "Loss in a burst", "", "The chance that a packet in a burst is lost"], loss);
         }
-        form.pairs("outages", &mut radio.outages, ["Outage", "No packet gets through between these times", "s", "s"], |last| (last.1 + 5.0, last.1 + 15.0));
+        form.pairs(
+            "outages",
+            &mut radio.outages,
+            ["Outage", "No packet gets through between these times", "s", "s"],
+            |last| (last.1 + 5.0, last.1 + 15.0),
+        );
     });
     form.ui.separator();
-    form.number(["noise.gap", "Radar noise, gap", "m", "The standard deviation of the measured gap"], &mut file.noise.gap);
-    form.number(["noise.speed", "Radar noise, speed", "m/s", "The standard deviation of the measured speed"], &mut file.noise.speed);
+    form.number(
+        ["noise.gap", "Radar noise, gap", "m", "The standard deviation of the measured gap"],
+        &mut file.noise.gap,
+    );
+    form.number(
+        ["noise.speed", "Radar noise, speed", "m/s", "The standard deviation of the measured speed"],
+        &mut file.noise.speed,
+    );
 }
 
 pub fn road(form: &mut Form, file: &mut SceneFile) {
     form.number(["road.lanes", "Lanes", "", "How many lanes the road has"], &mut file.road.lanes);
     form.number(["lane", "Platoon's lane", "", "0 is the rightmost"], &mut file.lane);
-    form.number(["traffic.density", "Traffic", "per km", "Background vehicles in each lane"], &mut file.traffic.density);
-    form.number(["traffic.heavy", "Heavy share", "", "The share of trucks and buses in that traffic"], &mut file.traffic.heavy);
+    form.number(
+        ["traffic.density", "Traffic", "per km", "Background vehicles in each lane"],
+        &mut file.traffic.density,
+    );
+    form.number(
+        ["traffic.heavy", "Heavy share", "", "The share of trucks and buses in that traffic"],
+        &mut file.traffic.heavy,
+    );
     let slope = ["Grade point", "At this position the road has this rise over run", "m", ""];
     form.pairs("road.grade", &mut file.road.grade, slope, |last| (last.0 + 300.0, 0.0));
     form.ui.separator();
     form.ui.weak("Sections, repeated without end");
     let title = |_: usize, section: &Section| match section {
         Section::Straight(length) => format!("Straight, {length} m"),
-        Section::Curve { length, radius } => format!("Curve {}, {length} m", if *radius > 0.0 { "left" } else { "right" }),
+        Section::Curve { length, radius } => {
+            format!("Curve {}, {length} m", if *radius > 0.0 { "left" } else { "right" })
+        }
     };
-    form.list("road.layout", &mut file.road.layout, title, |_| Section::Straight(500.0), |form, section| {
-        let (mut length, mut radius) = (section.length(), if let Section::Curve { radius, .. } = section { Some(*radius) } else { None });
-        form.number(["length", "Length", "m", "The section's length"], &mut length);
-        form.optional(["radius", "Radius", "m", "The tightest radius; positive turns left"], &mut radius, 900.0, "straight");
-        *section = radius.map_or(Section::Straight(length), |radius| Section::Curve { length, radius });
-    });
+    form.list(
+        "road.layout",
+        &mut file.road.layout,
+        title,
+        |_| Section::Straight(500.0),
+        |form, section| {
+            let (mut length, mut radius) =
+                (section.length(), if let Section::Curve { radius, .. } = section { Some(*radius) } else { None });
+            form.number(["length", "Length", "m", "The section's length"], &mut length);
+            form.optional(
+                ["radius", "Radius", "m", "The tightest radius; positive turns left"],
+                &mut radius,
+                900.0,
+                "straight",
+            );
+            *section = radius.map_or(Section::Straight(length), |radius| Section::Curve { length, radius });
+        },
+    );
 }

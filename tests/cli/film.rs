@@ -1,0 +1,143 @@
+//! `record`, with no display.
+
+use crate::*;
+
+/// A picture as rows of RGB.
+pub struct Picture {
+    pub width: usize,
+    pub pixels: Vec<[u8; 3]>,
+}
+
+impl Picture {
+    /// Every frame that ffmpeg reads with these input options.
+    pub fn read(input: &[&str], width: usize, height: usize) -> Vec<Self> {
+        let output = Command::new("ffmpeg")
+            .args(["-v", "error"])
+            .args(input)
+            .args(["-f", "rawvideo", "-pix_fmt", "rgb24", "-"])
+            .output();
+        let frame = |bytes: &[u8]| Self { width, pixels: bytes.as_chunks().0.to_vec() };
+        expect(output.unwrap(), 0).stdout.chunks(3 * width * height).map(frame).collect()
+    }
+
+    /// The share of the pixels in a band of rows, given as shares of the height, that pass `test`.
+    pub fn share(&self, from: f64, to: f64, test: impl Fn([i32; 3]) -> bool) -> f64 {
+        let row = |share: f64| (share * (self.pixels.len() / self.width) as f64) as usize * self.width;
+        let band = &self.pixels[row(from)..row(to)];
+        band.iter().filter(|pixel| test(pixel.map(i32::from))).count() as f64 / band.len() as f64
+    }
+
+    #[track_caller]
+    pub fn assert_shows_road_and_hud(&self) {
+        assert!(self.shows_road_and_hud());
+    }
+
+    pub fn shows_road_and_hud(&self) -> bool {
+        let asphalt =
+            self.share(0.1, 0.7, |[r, g, b]| (65..125).contains(&r) && (r - g).abs() < 10 && (r - b).abs() < 20);
+        let grass = self.share(0.1, 0.7, |[r, g, b]| g > r + 15 && g > b + 30);
+        let bus = self.share(0.1, 0.7, |[r, g, b]| r > 150 && r > g + 40 && g > b + 60);
+        let caption = self.share(0.0, 0.12, |[r, g, b]| r < 50 && g < 58 && (40..72).contains(&b));
+        let plots = self.share(0.8, 0.92, |pixel| pixel.iter().all(|channel| *channel > 232));
+        asphalt > 0.04 && grass > 0.1 && bus > 0.0005 && caption > 0.03 && plots > 0.5
+    }
+}
+
+fn probe(desk: &Desk, name: &str) -> serde_json::Value {
+    let output = Command::new("ffprobe")
+        .args("-v error -count_frames -show_streams -of json".split(' '))
+        .arg(desk.path(name))
+        .output();
+    serde_json::from_slice::<serde_json::Value>(&expect(output.unwrap(), 0).stdout).unwrap()["streams"][0].clone()
+}
+
+fn frames(desk: &Desk, name: &str, width: usize, height: usize) -> Vec<Picture> {
+    Picture::read(&["-i", desk.path(name).to_str().unwrap()], width, height)
+}
+
+#[test]
+fn a_film_has_the_codec_size_rate_and_frames_asked_for_and_is_whole_from_the_first() {
+    let desk = Desk::new();
+    desk.ok("record mixed_fleet --out a.mp4 --from 26 --to 27 --fps 12 --size 640x360");
+    let stream = probe(&desk, "a.mp4");
+    for (key, value) in [
+        ("codec_name", "h264"),
+        ("pix_fmt", "yuv420p"),
+        ("r_frame_rate", "12/1"),
+        ("nb_read_frames", "12"),
+        ("color_space", "bt709"),
+    ] {
+        assert_eq!(stream[key], value);
+    }
+    assert!(stream["width"] == 640 && stream["height"] == 360);
+    let bytes = std::fs::read(desk.path("a.mp4")).unwrap();
+    let place = |name: &[u8]| bytes.windows(4).position(|window| window == name).unwrap();
+    assert!(place(b"moov") < place(b"mdat"), "the index must come first");
+
+    let film = frames(&desk, "a.mp4", 640, 360);
+    let apart = |a: &Picture, b: &Picture| {
+        a.pixels.iter().flatten().zip(b.pixels.iter().flatten()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>()
+            / (640.0 * 360.0 * 3.0)
+    };
+    film.iter().for_each(Picture::assert_shows_road_and_hud);
+    assert!(film.windows(2).all(|pair| apart(&pair[0], &pair[1]) > 1.0));
+    // A still of the same moment is the same picture, so the colours are right and frames do not depend on their past.
+    desk.ok("record mixed_fleet --out still.png --from 26.5 --size 640x360");
+    let still = &frames(&desk, "still.png", 640, 360)[0];
+    assert!(
+        apart(still, &film[6]) < 3.5
+            && apart(still, &film[6]) < 0.8 * apart(still, &film[5]).min(apart(still, &film[7]))
+    );
+}
+
+#[test]
+fn other_formats_odd_sizes_and_odd_names_work() {
+    let desk = Desk::new();
+    desk.ok("run first_look --out run");
+    let quick = "--to 0.5 --fps 10 --size 161x91 --quality light --out";
+    for (name, codec, width) in [("-my film: 1.mp4", "h264", 162), ("a.webm", "vp9", 162), ("a.gif", "gif", 161)] {
+        expect(desk.command(&format!("record run {quick}")).arg(name).output().unwrap(), 0);
+        let stream = probe(&desk, name);
+        assert!(
+            stream["codec_name"] == codec && stream["width"] == width && stream["nb_read_frames"] == "5",
+            "{stream}"
+        );
+    }
+    desk.refuses(&format!("record run {quick} a.gif"), &["--force"]);
+    desk.refuses(&format!("record run {quick} a.avi"), &[".mp4"]);
+
+    let without_ffmpeg =
+        |out: &str| desk.command(&format!("record run {quick} {out}")).env("PATH", "").output().unwrap();
+    assert!(String::from_utf8_lossy(&expect(without_ffmpeg("b.mp4"), 1).stderr).contains("install ffmpeg"));
+    expect(without_ffmpeg("frames/f###.png"), 0);
+    assert!(desk.path("frames/f004.png").exists() && std::fs::read_dir(desk.path("frames")).unwrap().count() == 5);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failed_encoder_leaves_the_old_film_and_an_interrupt_leaves_a_playable_one() {
+    use std::os::unix::fs::PermissionsExt;
+    let desk = Desk::new();
+    desk.write("bin/ffmpeg", "#!/bin/sh\necho 'No space left on device' >&2\nexit 1\n");
+    std::fs::set_permissions(desk.path("bin/ffmpeg"), PermissionsExt::from_mode(0o755)).unwrap();
+    desk.write("old.mp4", "precious");
+    let failed =
+        desk.command("record first_look --out old.mp4 --size 160x90 --force").env("PATH", desk.path("bin")).output();
+    assert!(String::from_utf8_lossy(&expect(failed.unwrap(), 1).stderr).contains("No space left"));
+    assert_eq!(desk.read("old.mp4"), "precious");
+
+    let log = std::fs::File::create(desk.path("log")).unwrap();
+    let mut child =
+        desk.command("record long_platoon --out new.mp4 --size 160x90 --quality light").stderr(log).spawn().unwrap();
+    wait_until("it reports progress", || desk.read("log").contains("% done"));
+    Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert!(frames(&desk, "new.mp4", 160, 90).len() > 10);
+    assert!(
+        std::fs::read_dir(desk.path("")).unwrap().all(|entry| !entry
+            .unwrap()
+            .file_name()
+            .to_string_lossy()
+            .starts_with('.'))
+    );
+}

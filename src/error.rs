@@ -61,6 +61,12 @@ impl Display for Error {
     }
 }
 
+impl Error {
+    pub(crate) fn in_table(cause: csv::Error) -> Self {
+        Self { line: cause.position().map(|at| at.line() as usize), ..Self::input(cause) }
+    }
+}
+
 /// Turns a failed write into an error that names the file.
 pub(crate) trait Writing<T> {
     fn writing(self, path: &Path) -> Result<T>;

@@ -17,6 +17,7 @@
 
 mod certificate;
 mod cli;
+mod data;
 mod error;
 #[cfg(feature = "gui")]
 mod hud;
@@ -27,6 +28,7 @@ mod playback;
 mod record;
 mod scene;
 mod sim;
+mod study;
 mod text;
 #[cfg(feature = "gui")]
 mod view;

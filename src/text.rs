@@ -63,6 +63,22 @@ pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     draft.persist(path).map(drop).writing(path)
 }
 
+/// Like [`write`], and it is on the disk before this returns.
+pub fn write_durably(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    let mut draft = draft_beside(path)?;
+    draft.write_all(content.as_ref()).and_then(|()| draft.as_file().sync_all()).writing(path)?;
+    draft.persist(path).map(drop).writing(path)
+}
+
+/// Reads a comma-separated file that this program wrote.
+pub fn read_rows<T: serde::de::DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
+    let text = read(path, 256)?;
+    csv::Reader::from_reader(text.as_bytes())
+        .deserialize()
+        .collect::<Result<_, _>>()
+        .map_err(|cause| Error::in_table(cause).in_file(path))
+}
+
 /// Refuses to go on if `path` exists and the user has not asked to replace it.
 pub fn refuse_existing(path: &Path, force: bool) -> Result<()> {
     if path.exists() && !force {

@@ -25,7 +25,8 @@ pub fn of_the_scene(scene: &Scene) -> Vec<String> {
     unless(!any_event(|action| matches!(action, Action::Engine { .. })), "an engine changes during the run");
     let reorders =
         |action: &Action| !matches!(action, Action::Brake { .. } | Action::RadioOutage { .. } | Action::Engine { .. });
-    let alone = scene.platoons.len() == 1 && file.traffic.density == 0.0 && !any_event(reorders);
+    let alone =
+        scene.platoons.len() == 1 && file.traffic.density == 0.0 && scene.seat().is_none() && !any_event(reorders);
     unless(alone, "other traffic or events can give a car a new predecessor");
     reasons
 }

@@ -48,7 +48,11 @@ impl GuardReport {
             let who = name_vehicles(cars.iter().filter(|car| matches(car)).map(|car| car.vehicle));
             reasons.extend(who.map(|who| format!("{before} {who}{after}")));
         };
-        blame(&|car| scene.vehicles[car.vehicle].is_human(), "no guard on", ", which a person drives");
+        blame(
+            &|car| scene.vehicles[car.vehicle].is_human() || scene.seat() == Some(car.vehicle),
+            "no guard on",
+            " while a person drives it",
+        );
         blame(
             &|car| car.lag_bound < engine_range(scene, car.vehicle).longest_lag,
             "the lag_bound of",

@@ -1,11 +1,14 @@
 //! Arguments and exit codes.
 
 mod certify;
+#[cfg(feature = "gui")]
+mod drive;
 mod plot;
 mod progress;
 #[cfg(feature = "gui")]
 mod record;
 mod run;
+mod study;
 
 use crate::error::{Error, Result};
 use crate::scene::{BUILT_IN, Scene};
@@ -45,6 +48,12 @@ enum Command {
     },
     /// Draw a figure of one run, or of several overlaid
     Plot(plot::Plot),
+    /// Plan, run and analyse a driver-behaviour study
+    #[command(subcommand)]
+    Study(study::Study),
+    /// Drive a scene yourself
+    #[cfg(feature = "gui")]
+    Drive(drive::Drive),
     /// List the built-in scenes, or print one to start your own from
     Scenes {
         /// The scene to print
@@ -73,6 +82,9 @@ fn dispatch(arguments: Arguments) -> Result<()> {
         None | Some(Command::Record { .. }) => Err(needs_gui()),
         #[cfg(feature = "gui")]
         Some(Command::Record(command)) => command.execute(),
+        Some(Command::Study(command)) => command.execute(),
+        #[cfg(feature = "gui")]
+        Some(Command::Drive(command)) => command.execute(),
         Some(Command::Plot(command)) => command.execute(),
         Some(Command::Run(command)) => command.execute(),
         Some(Command::Certify(command)) => command.execute(),

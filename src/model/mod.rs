@@ -5,6 +5,7 @@ pub mod closed_loop;
 pub mod cubic;
 pub mod design;
 pub mod drive;
+pub mod driver;
 pub mod guard;
 pub mod integrator;
 pub mod laws;

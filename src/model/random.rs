@@ -13,6 +13,8 @@ pub enum Purpose {
     Radar = 4,
     Traffic = 5,
     Scenery = 6,
+    Detection = 7,
+    Pilot = 8,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, owner: u64) -> Stream {

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
 pub const LANE_WIDTH: f64 = 3.6;
+/// The paved strips beyond the right and the left lane, m.
+const SHOULDERS: (f64, f64) = (2.8, 1.0);
 pub const MAX_LANES: usize = 8;
 /// Spacing of the table of centre-line points, m.
 const TABLE_STEP: f64 = 10.0;
@@ -52,6 +54,11 @@ impl Default for Road {
 }
 
 impl Road {
+    /// The lateral places of the right and the left edge of the asphalt.
+    pub fn edges(&self) -> [f64; 2] {
+        [-0.5 * LANE_WIDTH - SHOULDERS.0, (self.lanes as f64 - 0.5) * LANE_WIDTH + SHOULDERS.1]
+    }
+
     pub fn slope(&self, position: f64) -> f64 {
         interpolate(&self.grade, position)
     }

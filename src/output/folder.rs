@@ -13,7 +13,9 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 /// The files by which an earlier run is known. `summary.json` is written last, and marks a run as whole.
-const RUN_FILES: [&str; 5] = ["summary.json", "scene.ron", "trajectory.csv", "events.csv", "traffic.csv"];
+const RUN_FILES: [&str; 6] = ["summary.json", "scene.ron", "trajectory.csv", "events.csv", "traffic.csv", "inputs.csv"];
+/// The file by which a person's drive is known.
+pub const TRIAL_FILE: &str = "trial.json";
 
 /// A file that grows line by line.
 pub struct Log {
@@ -42,6 +44,11 @@ impl Log {
     pub fn flush(&mut self) -> Result<()> {
         self.file.flush().writing(&self.path)
     }
+
+    /// Waits until it is on the disk.
+    pub fn sync(&mut self) -> Result<()> {
+        self.flush().and_then(|()| self.file.get_ref().sync_all().writing(&self.path))
+    }
 }
 
 pub struct RunFolder {
@@ -58,9 +65,9 @@ pub fn ticks_per_sample(scene: &Scene, sample: f64) -> u64 {
     (sample / scene.file.dt).round().max(1.0) as u64
 }
 
-/// Writes `scene.ron` with every default filled in.
+/// Writes `scene.ron` with every default filled in, and beside it the files that it needs.
 pub fn write_scene(folder: &Path, scene: &Scene) -> Result<()> {
-    text::write(&folder.join("scene.ron"), syntax::to_text(&scene.filled())?)
+    text::write(&folder.join("scene.ron"), syntax::to_text(&scene.packed_into(folder)?)?)
 }
 
 impl RunFolder {
@@ -68,9 +75,14 @@ impl RunFolder {
         if folder.exists() && !folder.is_dir() {
             return Err(Error::input("this is a file; --out needs a folder").in_file(folder));
         }
+        if folder.join(TRIAL_FILE).exists() {
+            return Err(Error::input("this holds a person's drive, which is never replaced; choose another folder")
+                .in_file(folder));
+        }
         for path in RUN_FILES.iter().map(|name| folder.join(name)).filter(|path| path.exists()) {
             text::refuse_existing(&path, force)?;
-            if !path.ends_with("scene.ron") {
+            // The scene that is being run may need these.
+            if !path.ends_with("scene.ron") && !path.ends_with("inputs.csv") {
                 std::fs::remove_file(&path).writing(&path)?;
             }
         }
@@ -116,6 +128,10 @@ impl RunFolder {
 
     pub fn flush(&mut self) -> Result<()> {
         [&mut self.trajectory, &mut self.events].into_iter().chain(&mut self.traffic).try_for_each(Log::flush)
+    }
+
+    pub fn sync(&mut self) -> Result<()> {
+        [&mut self.trajectory, &mut self.events].into_iter().chain(&mut self.traffic).try_for_each(Log::sync)
     }
 
     pub fn finish(mut self, report: &Report) -> Result<()> {

@@ -118,9 +118,9 @@ impl Take {
     /// Whether adding `event` to the scene leaves the run so far as it is.
     pub fn can_still_fire(&self, event: &Event) -> bool {
         let begins = event.time.map(|time| self.scene().tick_at((time - event.lead_time()).max(0.0)));
-        // The guard is told of every engine change from the start.
+        // The guard is told of every engine change from the start, and a take-over request can seat a driver.
         begins.is_some_and(|tick| tick >= self.simulation.ticks_done())
-            && !matches!(event.action, Action::Engine { .. })
+            && !matches!(event.action, Action::Engine { .. } | Action::TakeOver { .. })
     }
 
     /// Carries on under a scene whose added events can still fire.

@@ -21,4 +21,8 @@ pub const BUILT_IN: &[(&str, &str)] = embedded![
     "jam_wave",
     "busy_highway",
     "story",
+    "takeover",
+    "following",
+    "gap_comfort",
+    "merge",
 ];

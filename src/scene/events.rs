@@ -76,6 +76,10 @@ pub enum Action {
         vehicle: Option<usize>,
         duration: f64,
     },
+    /// Automation asks the driver of `vehicle` to take over within `budget` seconds.
+    TakeOver { vehicle: usize, budget: f64 },
+    /// Automation takes `vehicle` back from its driver.
+    HandBack { vehicle: usize },
     /// The engine changes, as with a new load or fading brakes.
     Engine {
         vehicle: usize,
@@ -111,6 +115,8 @@ impl Action {
             | Self::Leave { vehicle, .. }
             | Self::Join { vehicle, .. }
             | Self::Split { vehicle }
+            | Self::TakeOver { vehicle, .. }
+            | Self::HandBack { vehicle }
             | Self::Engine { vehicle, .. } => vehicle,
             Self::RadioOutage { vehicle, .. } => vehicle.unwrap_or(0),
         }
@@ -142,6 +148,16 @@ impl Action {
             Self::Leave { speed, .. } => fields.within("action.speed", speed, 0.0, MAX_SPEED),
             Self::Join { with, .. } => fields.within("action.with", with as f64, 0.0, last),
             Self::CutOut { .. } | Self::Split { .. } => Ok(()),
+            Self::TakeOver { vehicle, .. } | Self::HandBack { vehicle }
+                if scene.seat() != Some(vehicle) || scene.vehicles[vehicle].is_human() =>
+            {
+                Err(fields.error(
+                    "action.vehicle",
+                    "this must be an automated vehicle with the scene's one driver in it; see `seat`",
+                ))
+            }
+            Self::TakeOver { budget, .. } => fields.within("action.budget", budget, 0.0, 600.0),
+            Self::HandBack { .. } => Ok(()),
             Self::Engine { tau, efficiency, max_accel, max_brake, .. } => {
                 for ((name, low, high), value) in
                     DRAWABLE.into_iter().zip([tau, efficiency, None, max_accel, max_brake])
@@ -157,6 +173,13 @@ impl Action {
 pub(super) fn validate(scene: &Scene) -> Result<()> {
     let events = &scene.file.events;
     Fields::top().require("events", events.len() <= MAX_EVENTS, format_args!("use at most {MAX_EVENTS} events"))?;
+    let (top, last) = (Fields::top(), (scene.vehicles.len() - 1) as f64);
+    top.within("seat", scene.file.seat.map(|seat| seat as f64), 0.0, last)?;
+    top.require(
+        "inputs",
+        scene.file.inputs.is_none() || scene.seat().is_some(),
+        "no vehicle has a driver; set `seat`",
+    )?;
     for (i, event) in events.iter().enumerate() {
         let fields = Fields::under(format!("events.{i}"));
         fields.require("time", event.time.is_some() != event.position.is_some(), "give either `time` or `position`")?;

@@ -40,6 +40,13 @@ pub struct SceneFile {
     pub platoons: Vec<PlatoonSpec>,
     pub traffic: Traffic,
     pub events: Vec<Event>,
+    /// The vehicle that a person sits in, if it is not the `Human` one or the one asked to take over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seat: Option<usize>,
+    pub takeover: Thresholds,
+    /// The file of a drive to replay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<String>,
     /// Controllers to show side by side.
     pub compare: Vec<ControllerKind>,
     pub weather: Weather,
@@ -72,6 +79,9 @@ impl Default for SceneFile {
             platoons: Vec::new(),
             traffic: Traffic::default(),
             events: Vec::new(),
+            seat: None,
+            takeover: Thresholds::default(),
+            inputs: None,
             compare: Vec::new(),
             weather: Weather::Day,
             storyboard: Vec::new(),
@@ -164,6 +174,28 @@ pub struct Burst {
 impl Default for Burst {
     fn default() -> Self {
         Self { enter: 0.02, leave: 0.2, loss: 1.0 }
+    }
+}
+
+/// The least input that counts as a driver's act.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Thresholds {
+    /// A share of the pedal's travel.
+    pub pedal: f64,
+    /// Degrees.
+    pub wheel: f64,
+}
+
+impl Default for Thresholds {
+    fn default() -> Self {
+        Self { pedal: 0.1, wheel: 2.0 }
+    }
+}
+
+impl Thresholds {
+    pub fn validate(&self, fields: &super::check::Fields) -> crate::error::Result<()> {
+        fields.within("pedal", self.pedal, 0.001, 1.0).and(fields.within("wheel", self.wheel, 0.01, 1800.0))
     }
 }
 

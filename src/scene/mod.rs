@@ -1,11 +1,13 @@
 //! RON text → a validated scene.
 
+mod attachments;
 mod builtin;
 pub(crate) mod check;
 pub(crate) mod edit;
 pub(crate) mod events;
 pub(crate) mod file;
 pub(crate) mod fleet;
+pub(crate) mod inputs;
 pub(crate) mod outline;
 pub(crate) mod presentation;
 pub(crate) mod syntax;
@@ -37,6 +39,8 @@ pub struct Scene {
     /// Every platoon's vehicles, in the order of their numbers.
     pub(crate) vehicles: Arc<Vec<VehicleSetup>>,
     pub(crate) platoons: Vec<PlatoonSetup>,
+    /// What the driver does, if a person drives or has driven.
+    pub(crate) inputs: Option<inputs::Inputs>,
 }
 
 #[derive(Clone)]
@@ -90,12 +94,26 @@ impl Scene {
         Ok((crate::text::read(source, syntax::MAX_MEGABYTES)?, crate::text::folder_of(source).into()))
     }
 
+    /// Like [`Self::source_text`], for a scene named in a file in `folder`.
+    pub(crate) fn named_from(name: &str, folder: &Path) -> Result<(String, PathBuf)> {
+        let path = folder.join(name);
+        match BUILT_IN.iter().find(|scene| scene.0 == name && !path.is_file()) {
+            Some((_, text)) => Ok(((*text).into(), folder.into())),
+            None => Self::source_text(&path),
+        }
+    }
+
     pub(crate) fn from_text(text: &str, folder: &Path) -> Result<Self> {
         let file = syntax::parse_versioned(text, FORMAT_VERSION)?;
         Self::from_file(file, folder).map_err(|error| syntax::locate(error, text))
     }
 
     pub(crate) fn from_file(file: SceneFile, folder: &Path) -> Result<Self> {
+        Self::build(file, folder, None)
+    }
+
+    /// `earlier` is a scene in the same folder, whose files need not be read again.
+    pub(crate) fn build(file: SceneFile, folder: &Path, earlier: Option<&Self>) -> Result<Self> {
         let weights = validate::settings(&file)?;
         let mut scene = Self {
             duration: file.duration.unwrap_or(file::DEFAULT_DURATION),
@@ -104,10 +122,12 @@ impl Scene {
             weights,
             vehicles: Arc::default(),
             platoons: Vec::new(),
+            inputs: None,
         };
         fleet::populate(&mut scene)?;
         events::validate(&scene)?;
         presentation::validate(&scene)?;
+        scene.attach_inputs(earlier)?;
         Ok(scene)
     }
 
@@ -115,12 +135,16 @@ impl Scene {
     pub(crate) fn changed(&self, change: impl FnOnce(&mut SceneFile)) -> Result<Self> {
         let mut file = SceneFile::clone(&self.file);
         change(&mut file);
-        Self::from_file(file, &self.folder)
+        Self::build(file, &self.folder, Some(self))
     }
 
-    /// The scene's file as it must be written at `path` for the files that it names to be found.
-    pub(crate) fn moved_to(&self, _path: &Path) -> Result<SceneFile> {
-        Ok(SceneFile::clone(&self.file))
+    /// The vehicle that a person sits in.
+    pub(crate) fn seat(&self) -> Option<usize> {
+        let human = || self.vehicles.iter().position(|vehicle| vehicle.controller == file::ControllerKind::Human);
+        let asked = |event: &events::Event| {
+            matches!(event.action, events::Action::TakeOver { .. }).then(|| event.action.vehicle())
+        };
+        self.file.seat.or_else(human).or_else(|| self.file.events.iter().find_map(asked))
     }
 
     pub(crate) fn on_road(&self) -> bool {

@@ -118,3 +118,36 @@ pub fn to_text(value: &impl Serialize) -> Result<String> {
     let layout = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n");
     options().to_string_pretty(value, layout).map(|text| text + "\n").map_err(Error::failure)
 }
+
+/// A map that keeps the order in which it was written, and refuses a key that is given twice.
+pub struct Ordered<T>(pub Vec<(String, T)>);
+
+impl<T> Default for Ordered<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<'de, T: serde::Deserialize<'de>> serde::Deserialize<'de> for Ordered<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+impl<'de, T: serde::Deserialize<'de>> serde::de::Visitor<'de> for Ordered<T> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("a map such as {\"design.h\": 0.6}")
+    }
+
+    fn visit_map<A: serde::de::MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((key, value)) = map.next_entry::<String, T>()? {
+            if self.0.iter().any(|earlier| earlier.0 == key) {
+                return Err(serde::de::Error::custom(format!("`{key}` is given twice; remove one")));
+            }
+            self.0.push((key, value));
+        }
+        Ok(self)
+    }
+}

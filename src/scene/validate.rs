@@ -25,6 +25,7 @@ pub fn settings(file: &SceneFile) -> Result<Weights> {
     top.within("path.bandwidth", file.path.bandwidth, 0.001, 20.0)?;
     top.within("path.gap", file.path.gap, 0.1, 1000.0)?;
     idm(&Fields::under("idm"), &file.idm)?;
+    file.takeover.validate(&Fields::under("takeover"))?;
     radio(&file.radio)?;
     road(&file.road)?;
     top.within("noise.gap", file.noise.gap, 0.0, 10.0)?;
@@ -36,6 +37,7 @@ pub fn settings(file: &SceneFile) -> Result<Weights> {
     top.within("traffic.politeness", file.traffic.politeness, 0.0, 1.0)?;
     if file.physics == Physics::Ideal {
         top.require("guard", !file.guard, NEEDS_ROAD)?;
+        top.require("seat", file.seat.is_none(), NEEDS_ROAD)?;
         top.require("traffic", file.traffic.density == 0.0, NEEDS_ROAD)?;
         top.require("platoons", file.platoons.is_empty(), NEEDS_ROAD)?;
         top.require("road.grade", file.road.grade.is_empty(), NEEDS_ROAD)?;

@@ -42,6 +42,10 @@ impl Lane {
         self.change = Some((self.lateral, lane, 0.0));
     }
 
+    pub fn abandon_change(&mut self) {
+        self.change = None;
+    }
+
     pub fn indicator(&self) -> i8 {
         let distance = self.change.map_or(0.0, |(from, to, _)| to as f64 * LANE_WIDTH - from);
         if distance.abs() > 0.5 * LANE_WIDTH { distance.signum() as i8 } else { 0 }

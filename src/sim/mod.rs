@@ -7,6 +7,7 @@ pub(crate) mod measures;
 mod platoons;
 mod radar;
 mod radio;
+pub(crate) mod seat;
 mod snapshot;
 mod spawn;
 pub(crate) mod state;
@@ -54,7 +55,8 @@ fn schedule(scene: &Scene) -> Schedule {
     schedule.set_executor(SingleThreadedExecutor::new());
     let motion = (platoons::drive_leaders, advance::advance_vehicles, virtual_platoon::advance).chain();
     if scene.on_road() {
-        let decisions = (script::fire_events, manoeuvres::proceed, strangers::act, traffic::decide, neighbours::find);
+        let decisions =
+            (script::fire_events, seat::drive, manoeuvres::proceed, strangers::act, traffic::decide, neighbours::find);
         schedule.add_systems((decisions.chain(), motion, lanes::glide, measures::observe).chain_ignore_deferred());
     } else {
         schedule.add_systems((script::fire_events, motion, measures::observe).chain_ignore_deferred());
@@ -118,6 +120,10 @@ impl Simulation {
 
     pub(crate) fn scene(&self) -> &Scene {
         self.world.resource::<Setup>()
+    }
+
+    pub(crate) fn seat(&self) -> Option<&seat::Seat> {
+        self.world.get_resource()
     }
 
     /// Hands over what has been logged since the last call.

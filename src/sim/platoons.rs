@@ -112,6 +112,10 @@ pub fn drive_leaders(scene: Res<Setup>, clock: Res<Clock>, mut platoons: ResMut<
             let asked = if scene.on_road() { -decel } else { (-4.0 * settling).clamp(-decel, decel) };
             (input, platoon.cruising) = (Cubic::constant(asked), true);
         }
+        if let Override::Manual(demand) = leader.controller.taken {
+            // After a hand-back it keeps to the speed that its driver left it at.
+            (input, platoon.wanted_speed, platoon.cruising) = (Cubic::constant(demand), leader.speed(), true);
+        }
         platoon.input = input;
     }
 }

@@ -5,6 +5,7 @@ use super::clock::Clock;
 use super::journal::Journal;
 use super::manoeuvres::{Manoeuvre, Manoeuvres};
 use super::platoons::Platoons;
+use super::seat::Seat;
 use super::strangers;
 use super::vehicle::{Fleet, Override, Plant, Roster};
 use crate::model::drive::INSTANT;
@@ -84,6 +85,7 @@ fn perform(
     mut platoons: ResMut<Platoons>,
     mut manoeuvres: ResMut<Manoeuvres>,
     mut journal: ResMut<Journal>,
+    seat: Option<ResMut<Seat>>,
 ) {
     let (time, number) = (clock.time, action.vehicle());
     let until = |duration: f64| time + duration - INSTANT;
@@ -121,6 +123,12 @@ fn perform(
         },
         Action::Leave { vehicle, speed } => manoeuvres.begin(Manoeuvre::Leave { vehicle, speed }, &mut fleet),
         Action::Join { vehicle, with } => manoeuvres.begin(Manoeuvre::Join { vehicle, with }, &mut fleet),
+        Action::TakeOver { budget, .. } => {
+            seat.into_iter().for_each(|mut seat| seat.request_take_over(budget, time, &mut journal))
+        }
+        Action::HandBack { .. } => {
+            seat.into_iter().for_each(|mut seat| seat.hand_back(&mut fleet.get_mut(number), time, &mut journal))
+        }
         // These put a vehicle on the road, which takes the whole world.
         Action::Obstacle { .. } | Action::CutIn { .. } => {}
     }

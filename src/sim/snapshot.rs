@@ -6,6 +6,7 @@ use super::journal::Journal;
 use super::manoeuvres::Manoeuvres;
 use super::platoons::Platoons;
 use super::script::{self, Script};
+use super::seat::Seat;
 use super::strangers::Strangers;
 use super::vehicle::{Roster, Vehicle};
 use super::virtual_platoon::VirtualPlatoon;
@@ -22,6 +23,7 @@ pub struct Snapshot {
     script: Script,
     manoeuvres: Manoeuvres,
     strangers: Strangers,
+    seat: Option<Seat>,
 }
 
 impl Snapshot {
@@ -59,6 +61,7 @@ impl Simulation {
             script: world.resource::<Script>().clone(),
             manoeuvres: world.resource::<Manoeuvres>().clone(),
             strangers: world.resource::<Strangers>().clone(),
+            seat: world.get_resource::<Seat>().cloned(),
         }
     }
 
@@ -76,6 +79,7 @@ impl Simulation {
         world.insert_resource(saved.script);
         world.insert_resource(saved.manoeuvres);
         world.insert_resource(saved.strangers);
+        saved.seat.into_iter().for_each(|seat| world.insert_resource(seat));
         script::reschedule(world);
     }
 }

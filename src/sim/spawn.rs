@@ -135,6 +135,7 @@ pub fn populate(world: &mut World, scene: &Scene) {
     world.insert_resource(clock);
     world.insert_resource(Platoons::new(scene));
     world.insert_resource(Script::new(scene));
+    super::seat::Seat::new(scene).into_iter().for_each(|seat| world.insert_resource(seat));
     world.init_resource::<Journal>();
     world.init_resource::<Tracks>();
     world.init_resource::<Manoeuvres>();

@@ -68,6 +68,10 @@ pub enum Override {
     None,
     /// The actuator is held at this deceleration until this time.
     Braking { decel: f64, until: f64 },
+    /// The controller may brake harder than this, but no less.
+    Stopping(f64),
+    /// A person's pedals ask for this acceleration.
+    Manual(f64),
     /// The vehicle ends the slice in this state, whatever its engine could do.
     Placed([f64; 3]),
 }
@@ -90,6 +94,8 @@ pub struct Controller {
     pub taken: Override,
     /// Commands that a driver has decided on but not yet made, with the time of each decision.
     pub pending: VecDeque<(f64, f64)>,
+    /// After a hand-back: the share of the driver's last acceleration that is still in the command, and that acceleration.
+    pub fading: (f64, f64),
     /// u, the baseline input.
     pub input: f64,
     /// u + u_ad, after the guard.

@@ -8,6 +8,7 @@ mod radio;
 mod reference;
 mod road;
 mod scenes;
+mod study;
 mod theory;
 mod traffic;
 

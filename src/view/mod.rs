@@ -5,6 +5,7 @@ mod finishes;
 pub mod graphics;
 mod markers;
 mod meshing;
+mod modifiers;
 mod roadside;
 mod scenery;
 pub mod shapes;

@@ -11,8 +11,6 @@ use bevy::prelude::*;
 pub const STRETCH: f64 = 108.0;
 /// A motorway's lane line: 6 m of paint in every 18 m, 0.15 m wide.
 const DASH: (f64, f64, f64) = (6.0, 18.0, 0.15);
-/// The paved strips beyond the right and the left lane, m.
-pub const SHOULDERS: (f64, f64) = (2.8, 1.0);
 /// The edges of the strips of land, from the verge outwards, m.
 const STRIPS: [f64; 11] = [0.0, 3.0, 12.0, 28.0, 52.0, 85.0, 135.0, 210.0, 330.0, 520.0, 900.0];
 const FIELD: f64 = 27.0;
@@ -30,7 +28,7 @@ struct Site<'a> {
 
 pub fn build(line: &CentreLine, index: i64, quality: Quality) -> [Mesh; 2] {
     let start = index as f64 * STRETCH;
-    let edges = [-0.5 * LANE_WIDTH - SHOULDERS.0, (line.road.lanes as f64 - 0.5) * LANE_WIDTH + SHOULDERS.1];
+    let edges = line.road.edges();
     let reach = [-1.0, 1.0].map(|side: f64| {
         let inner = line.road.layout.iter().filter_map(|section| match section {
             Section::Curve { radius, .. } if radius * side > 0.0 => Some(0.8 * radius.abs()),

@@ -107,6 +107,9 @@ pub fn stretch(car: &VehicleState) -> Vec3 {
 
 fn draw(stage: Res<Stage>, mut props: Props) {
     for (index, pane) in stage.panes.iter().enumerate() {
+        // A speck of lamp is always in the picture, so its shader is ready when the first brake light comes on.
+        let speck = pane.lens.at * Transform::from_xyz(0.0, 0.0, -5.0).with_scale(Vec3::splat(1e-5));
+        props.draw(index, Model::Vehicle(Preset::Car, Piece::BrakeLights), speck);
         for car in pane.cars.iter().filter(|car| (car.position - pane.lens.position).abs() < f64::from(SIGHT)) {
             draw_vehicle(pane, car, stage.time, &mut |piece, at| {
                 props.draw(index, Model::Vehicle(car.look, piece), at)

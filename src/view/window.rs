@@ -15,7 +15,7 @@ pub struct WindowOptions {
     /// Picture quality [default: high, or light on a software renderer]
     #[arg(long)]
     pub quality: Option<Quality>,
-    /// The window's size
+    /// The window's size [default: 1280x720, or for a driver, the whole screen]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     pub size: Option<UVec2>,
 }
@@ -55,8 +55,11 @@ pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
     let built = panic::catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
     panic::set_hook(hook);
     built.map_err(|_| Error::failure(NO_DISPLAY))?;
-    app.insert_resource(Stage::new(options.quality.unwrap_or(suited)))
-        .add_plugins((EguiPlugin::default(), super::plugin));
+    app.insert_resource(Stage::new(options.quality.unwrap_or(suited))).add_plugins((
+        EguiPlugin::default(),
+        super::plugin,
+        super::modifiers::plugin,
+    ));
     Ok(app)
 }
 

@@ -37,6 +37,7 @@ pub enum Command {
     Redo,
     Film,
     Export,
+    Drive,
     Quit,
 }
 
@@ -49,7 +50,7 @@ const fn control(key: Key) -> KeyboardShortcut {
 }
 
 /// A shortcut with Shift comes before the same one without.
-pub const KEYS: [(Command, KeyboardShortcut, &str); 33] = [
+pub const KEYS: [(Command, KeyboardShortcut, &str); 34] = [
     (Command::Play, key(Key::Space), "Play or pause"),
     (Command::Restart, key(Key::R), "Restart"),
     (Command::Step(-1), key(Key::Comma), "One tick back"),
@@ -80,6 +81,7 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 33] = [
     (Command::Redo, control(Key::Y), "Redo"),
     (Command::Undo, control(Key::Z), "Undo"),
     (Command::Quit, control(Key::Q), "Quit"),
+    (Command::Drive, key(Key::D), "Drive it yourself…"),
     (Command::Editor, key(Key::E), "Edit"),
     (Command::Certificate, key(Key::C), "Certificate"),
     (Command::Plots, key(Key::G), "Plots"),
@@ -122,6 +124,9 @@ impl Workbench {
         match command {
             Command::Undo | Command::Redo if !self.document.can_undo(command == Command::Redo) => {
                 Some("There is nothing to take back.")
+            }
+            Command::Drive if scene.seat().is_none() => {
+                Some("Give a vehicle the Human controller under Edit, with Road physics.")
             }
             Command::CutIn if !scene.on_road() || scene.file.road.lanes < 2 => {
                 Some("A cut-in needs Road physics and two lanes; set them under Edit.")
@@ -178,6 +183,7 @@ impl Workbench {
             Command::Undo | Command::Redo => self.document.undo(command == Command::Redo),
             Command::Film => self.browse(Purpose::Film(super::jobs::FilmSettings::whole(&self.player.scene))),
             Command::Export => self.browse(Purpose::Export),
+            Command::Drive => self.browse(Purpose::Drive),
             Command::Quit => self.leave(Leaving::Quit),
         }
     }

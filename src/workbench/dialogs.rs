@@ -138,6 +138,7 @@ impl Workbench {
                     (Some(path), Purpose::Open) => self.leave(Leaving::Open(path)),
                     (Some(path), Purpose::Save(then)) => self.save_to(&path, then),
                     (Some(path), Purpose::Export) => self.export(&path),
+                    (Some(path), Purpose::Drive) => self.drive(&path),
                     (Some(path), Purpose::Film(settings)) => self.film(&path, &settings, stage),
                 }
                 return true;

@@ -15,6 +15,7 @@ pub enum Purpose {
     /// And what to do afterwards.
     Save(Option<Leaving>),
     Export,
+    Drive,
     Film(FilmSettings),
 }
 
@@ -36,6 +37,10 @@ impl Browser {
             Purpose::Open => String::new(),
             Purpose::Save(_) => format!("{stem}.ron"),
             Purpose::Export => format!("{stem}_run"),
+            Purpose::Drive => (1..)
+                .map(|count| format!("{stem}_drive_{count}"))
+                .find(|name| !Path::new(name).exists())
+                .unwrap_or_default(),
             Purpose::Film(_) => format!("{stem}.mp4"),
         };
         let mut browser = Self { purpose, folder: PathBuf::new(), entries: Vec::new(), name, fresh: true, doubt: None };
@@ -64,6 +69,7 @@ impl Browser {
             Purpose::Open => ("Open a scene, a run's folder or a data file", "Open"),
             Purpose::Save(_) => ("Save the scene", "Save"),
             Purpose::Export => ("Write the run's folder", "Export"),
+            Purpose::Drive => ("Name a new folder for your drive", "Drive"),
             Purpose::Film(_) => {
                 ("Record a film (.mp4, .webm, .gif), a still (.png) or a figure (.svg, .pdf)", "Record")
             }

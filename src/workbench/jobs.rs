@@ -1,4 +1,4 @@
-//! Films and exports. Each is this program's own command in another process, so the window never waits.
+//! Films, exports and drives. Each is this program's own command in another process, so the window never waits.
 
 use super::Workbench;
 use crate::error::{Error, Result};
@@ -136,6 +136,12 @@ impl Workbench {
         self.start(out, |scene| vec![vec!["run".into(), scene.into(), flag("out", out), "--force".into()]]);
     }
 
+    /// Opens the driver's window, and the replay once the drive is over.
+    pub fn drive(&mut self, out: &Path) {
+        self.player.playing = false;
+        self.start(out, |scene| vec![vec!["drive".into(), scene.into(), flag("out", out)]]);
+    }
+
     pub fn film(&mut self, out: &Path, settings: &FilmSettings, stage: &Stage) {
         if out.extension().is_some_and(|ending| ending == "svg" || ending == "pdf") {
             let plots = flag("plots", names(&self.plots));
@@ -182,6 +188,9 @@ impl Workbench {
             && self.attempt(job.thread.join().unwrap_or(Err(Error::failure("the job broke off")))).is_some()
         {
             self.tell(format!("Wrote {}", job.out.display()));
+            if job.out.join(crate::output::folder::TRIAL_FILE).exists() {
+                self.leave(super::Leaving::Open(job.out));
+            }
         }
     }
 }

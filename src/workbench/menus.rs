@@ -100,6 +100,9 @@ impl Workbench {
                 self.button(ui, Command::Certificate, Some("Certificate"), self.side == Some(Side::Certificate));
                 self.button(ui, Command::Editor, Some("Edit"), self.side == Some(Side::Editor));
                 self.button(ui, Command::Plots, Some("Plots"), self.shows_plots);
+                if self.player.scene.seat().is_some() {
+                    self.button(ui, Command::Drive, Some("Drive"), false);
+                }
                 self.jobs.show(ui);
             });
         });

@@ -5,6 +5,9 @@ mod film;
 mod run;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod screen;
+mod study;
+#[cfg(all(feature = "gui", target_os = "linux"))]
+mod visit;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod window;
 
@@ -75,7 +78,7 @@ fn expect(output: Output, code: i32) -> Output {
 fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     let started = Instant::now();
     while !holds() {
-        assert!(started.elapsed() < Duration::from_secs(180), "gave up waiting until {what}");
+        assert!(started.elapsed() < Duration::from_secs(90), "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(100));
     }
 }

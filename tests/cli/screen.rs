@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub struct Screen {
     server: Child,
-    display: String,
+    pub display: String,
     pub app: Option<Child>,
     /// A software renderer takes every core, so there is one window at a time.
     _turn: MutexGuard<'static, ()>,
@@ -26,7 +26,11 @@ impl Screen {
     }
 
     pub fn launch(&mut self, desk: &Desk, arguments: &str) {
-        self.app = Some(desk.command(arguments).env("DISPLAY", &self.display).stdout(Stdio::null()).spawn().unwrap());
+        self.start(&mut desk.command(arguments));
+    }
+
+    pub fn start(&mut self, command: &mut Command) {
+        self.app = Some(command.env("DISPLAY", &self.display).stdout(Stdio::null()).spawn().unwrap());
         self.await_title("Headway");
         self.send("search --onlyvisible --sync --name Headway windowmove 0 0 windowfocus");
     }

@@ -1,5 +1,6 @@
 //! Figures for print: drawn once as SVG, and converted from that to PDF or PNG.
 
+pub mod conditions;
 pub mod runs;
 
 use super::palette::Rgb;

@@ -51,8 +51,7 @@ impl Run {
 }
 
 fn read_history(path: &Path, scene: &Scene) -> Result<History> {
-    let unreadable =
-        |cause: csv::Error| Error { line: cause.position().map(|at| at.line() as usize), ..Error::input(cause) };
+    let unreadable = Error::in_table;
     let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_path(path).map_err(unreadable)?;
     let headings = reader.headers().map_err(unreadable)?.clone();
     let find = |name: &str| headings.iter().position(|heading| heading.eq_ignore_ascii_case(name));

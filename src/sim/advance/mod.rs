@@ -14,6 +14,7 @@ use crate::error::Error;
 use crate::model::cubic::{Cubic, Track};
 use crate::model::design::Tuning;
 use crate::model::integrator::{MAX_SUBSTEPS, TooStiff};
+use crate::model::laws::Commanded;
 use crate::model::plant::{Actuator, Limited, Unlimited};
 use crate::scene::Scene;
 use bevy::ecs::prelude::*;
@@ -146,16 +147,24 @@ fn on_road(
 ) -> Result<Track, TooStiff> {
     let (time, slope) = (context.clock.time, context.scene.file.road.slope(car.plant.motion[0]));
     let free = Limited::new(&car.plant.engine, slope);
+    if let Override::Manual(demand) = car.controller.taken {
+        let pedals = Commanded { command: |_: f64, _: [f64; 3]| demand, actuator: free.held_at(demand) };
+        let track = other_laws::integrate(pedals, context.clock.span, &mut car.plant, &mut car.controller)?;
+        guarding::note(car, false, time, journal);
+        let acted_on = if car.plant.motion[1] > 0.0 { demand.max(-car.plant.engine.max_brake) } else { 0.0 };
+        return Ok(Track { input: Cubic::constant(acted_on), ..track });
+    }
     let ceiling = guarding::ceiling(context, car, ahead, slope, journal);
+    let stopping = if let Override::Stopping(decel) = car.controller.taken { -decel } else { f64::INFINITY };
     let held = match car.controller.taken {
         Override::Braking { decel, until } if time < until => Some(-decel),
         _ => None,
     };
-    let actuator = held.map_or(free.capped(ceiling), |accel| free.held_at(accel.min(ceiling)));
+    let actuator = held.map_or(free.capped(ceiling.min(stopping)), |accel| free.held_at(accel.min(ceiling)));
     let track = control(context, car, view, actuator, journal)?;
     let (asked, most) = (car.controller.command, actuator.highest_command());
     let capped = asked > most && most < free.highest_command();
-    guarding::note(car, capped && held.is_none(), time, journal);
+    guarding::note(car, capped && held.is_none() && ceiling < stopping, time, journal);
     if capped || held.is_some() {
         car.controller.command = most;
     }

@@ -9,6 +9,9 @@ use crate::model::plant::Actuator;
 use crate::model::road::interpolate;
 use crate::sim::vehicle::{Controller, PartsItem, Plant};
 
+/// How long a law takes to come fully into force after a hand-back, s.
+const FADE_TIME: f64 = 0.7;
+
 pub fn step<A: Actuator<f64>>(
     context: &Context,
     car: &mut PartsItem,
@@ -24,7 +27,9 @@ pub fn step<A: Actuator<f64>>(
     };
     let (plant, controller) = (&mut *car.plant, &mut *car.controller);
     let Some(law) = controller.law.take() else { return Err(TooStiff) };
-    let (command, delay) = (|time: f64, motion: [f64; 3]| law.command(&sensed.at(time, motion)), law.reaction_time());
+    let ((share, left_off), delay) = (controller.fading, law.reaction_time());
+    controller.fading.0 = (share - span / FADE_TIME).max(0.0);
+    let command = |time: f64, motion: [f64; 3]| share * left_off + (1.0 - share) * law.command(&sensed.at(time, motion));
     let track = if delay > 0.0 {
         let pending = &mut controller.pending;
         pending.push_back((time, command(0.0, plant.motion)));

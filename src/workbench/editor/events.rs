@@ -18,6 +18,8 @@ fn kinds() -> Vec<(&'static str, Action)> {
         ("Leave", Action::Leave { vehicle: 1, speed: None }),
         ("Join", Action::Join { vehicle: 1, with: 0 }),
         ("Split", Action::Split { vehicle: 1 }),
+        ("Take-over request", Action::TakeOver { vehicle: 1, budget: 6.0 }),
+        ("Hand back", Action::HandBack { vehicle: 1 }),
         ("Radio outage", Action::RadioOutage { vehicle: None, duration: 10.0 }),
         (
             "Engine change",
@@ -71,7 +73,13 @@ fn action(form: &mut Form, action: &mut Action) {
             preset(form, look);
             form.optional(DURATION, duration, 20.0, "for good");
         }
-        Action::CutOut { vehicle } | Action::Split { vehicle } => form.number(VEHICLE, vehicle),
+        Action::CutOut { vehicle } | Action::Split { vehicle } | Action::HandBack { vehicle } => {
+            form.number(VEHICLE, vehicle)
+        }
+        Action::TakeOver { vehicle, budget } => {
+            form.number(VEHICLE, vehicle);
+            form.number(["budget", "Time budget", "s", "How long the driver has before a minimum-risk stop"], budget);
+        }
         Action::Leave { vehicle, speed } => {
             form.number(VEHICLE, vehicle);
             form.optional(

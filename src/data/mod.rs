@@ -1,0 +1,4 @@
+//! Reading recorded driving files.
+
+pub mod headings;
+pub mod table;

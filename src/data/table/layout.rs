@@ -1,0 +1,156 @@
+//! Finds a table in a text: its separator, where its data starts, and its headings.
+
+use super::cells::{is_missing, is_value, shows_decimal_comma};
+use super::{Rows, Table};
+use crate::data::headings::is_unit;
+use crate::error::{Error, Result};
+
+/// In order of preference; a space stands for any run of blanks.
+const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+/// How many lines are looked at to make a choice.
+const SAMPLE: usize = 300;
+
+pub fn read(text: &str) -> Result<Table> {
+    let sample = text
+        .lines()
+        .filter(|line| line.contains(|letter: char| letter.is_ascii_digit()))
+        .take(SAMPLE)
+        .collect::<Vec<&str>>()
+        .join("\n");
+    let merit = |separator: u8| {
+        let rows = split(&sample, separator);
+        let share = |row: usize| {
+            let values = rows.cells(row).filter(|cell| is_value(cell)).count();
+            if values < 2 {
+                0.0
+            } else {
+                values as f64 / rows.cells(row).filter(|cell| !is_missing(cell)).count() as f64
+            }
+        };
+        (0..rows.len()).map(share).sum::<f64>()
+    };
+    // A later separator must be clearly better, since `1,5;2,5` splits into numbers at commas too.
+    let best = SEPARATORS
+        .into_iter()
+        .map(|separator| (separator, merit(separator)))
+        .reduce(|best, next| if next.1 > 1.3 * best.1 { next } else { best });
+    let separator = best.map_or(b',', |best| best.0);
+    let mut table = arrange(split(text, separator), |line| text.lines().nth(line - 1).filter(|_| separator == b' '))?;
+    table.decimal_comma = table.decimal_comma.or((separator == b',').then_some(false));
+    Ok(table)
+}
+
+fn split(text: &str, separator: u8) -> Rows {
+    let mut rows = Rows::default();
+    for (line, content) in (1..).zip(text.lines()) {
+        if content.contains('"') {
+            // Line by line, so that a stray quotation mark cannot swallow the rest of the file.
+            let tidy = if separator == b' ' {
+                content.trim().replace('\t', " ")
+            } else {
+                content.replace(&format!("{} \"", separator as char), &format!("{}\"", separator as char))
+            };
+            let mut reader = csv::ReaderBuilder::new()
+                .has_headers(false)
+                .delimiter(separator)
+                .buffer_capacity(256)
+                .from_reader(tidy.as_bytes());
+            let record = reader.records().next().and_then(std::result::Result::ok).unwrap_or_default();
+            rows.push(line, record.iter().filter(|cell| separator != b' ' || !cell.is_empty()));
+        } else if separator == b' ' {
+            rows.push(line, words(content));
+        } else {
+            rows.push(line, content.split(separator as char));
+        }
+    }
+    rows
+}
+
+/// The words of a line, with the date, the time and the AM or PM of a timestamp kept as one.
+fn words(line: &str) -> Vec<&str> {
+    let mut spans: Vec<(usize, usize)> = Vec::new();
+    for word in line.split_ascii_whitespace() {
+        let start = word.as_ptr() as usize - line.as_ptr() as usize;
+        let continues = word.contains(':') || ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half));
+        match spans.last_mut() {
+            Some(last) if continues && is_value(&line[last.0..start + word.len()]) => last.1 = start + word.len(),
+            _ => spans.push((start, start + word.len())),
+        }
+    }
+    spans.into_iter().map(|(start, end)| &line[start..end]).collect()
+}
+
+/// Tells title rows and headings from data. `spaced_line` gives a line as written, if blanks separate its cells.
+pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -> Result<Table> {
+    let sample: Vec<usize> = (0..rows.len())
+        .filter(|row| rows.cells(*row).filter(|cell| is_value(cell)).count() >= 2)
+        .take(SAMPLE)
+        .collect();
+    let Some(&typical) = sample.get(sample.len() / 2) else {
+        return Err(
+            Error::input("found no row with two numbers; a table needs a time and a speed on each row").on_line(1)
+        );
+    };
+    let numeric: Vec<usize> = (0..rows.width(typical)).filter(|column| is_value(rows.cell(typical, *column))).collect();
+    let is_data = |row: usize| {
+        let cells = || numeric.iter().map(|column| rows.cell(row, *column));
+        cells().all(|cell| is_value(cell) || is_missing(cell)) && cells().any(is_value)
+    };
+    // A title can be a lone number, but then headings follow it.
+    let first = (0..=typical)
+        .find(|row| is_data(*row) && (sample.contains(row) || (*row..typical).all(is_data)))
+        .unwrap_or(typical);
+    let filled = |row: usize| {
+        (0..rows.width(row)).rfind(|column| !rows.cell(row, *column).is_empty()).map_or(0, |last| last + 1)
+    };
+    let mut widths: Vec<usize> = sample.iter().filter(|row| **row >= first).map(|row| filled(*row)).collect();
+    widths.sort_unstable();
+    let width = widths[widths.len() / 2];
+
+    let worded = |row: &usize| rows.cells(*row).any(|cell| cell.contains(char::is_alphabetic));
+    let mut above = (0..first).rev().filter(worded).map(|row| {
+        let cells: Vec<String> = rows
+            .cells(row)
+            .take(filled(row))
+            .map(|cell| cell.trim_start_matches(['#', '%']).trim().to_string())
+            .collect();
+        match spaced_line(rows.starts[row].1 as usize).filter(|line| !line.contains('"')) {
+            Some(line) => respread(line.trim_start().trim_start_matches(['#', '%']), width),
+            None if cells.len() == 1 && width > 1 => respread(&cells[0], width),
+            None => cells,
+        }
+    });
+    let mut headings = above.next().unwrap_or_default();
+    if headings.iter().all(|cell| is_missing(cell) || is_unit(cell) || cell.starts_with(['(', '[']))
+        && let Some(names) = above.next().filter(|names| names.len() >= headings.len())
+    {
+        let unit = |column: usize| {
+            headings.get(column).map(|unit| unit.trim_matches(['(', ')', '[', ']'])).filter(|unit| !is_missing(unit))
+        };
+        headings = names
+            .iter()
+            .enumerate()
+            .map(|(column, name)| unit(column).map_or(name.clone(), |unit| format!("{name} ({unit})")))
+            .collect();
+    }
+    let widest = if headings.len() < width { widths[widths.len() - 1] } else { headings.len() };
+    headings.resize(widest, String::new());
+    let evidence = || (first..rows.len().min(first + 10 * SAMPLE)).flat_map(|row| rows.cells(row));
+    let plain_decimal = |cell: &str| (cell.parse::<f64>().is_ok() && cell.contains('.')).then_some(false);
+    let decimal_comma = evidence().find_map(shows_decimal_comma).or_else(|| evidence().find_map(plain_decimal));
+    Ok(Table { headings, rows, first, decimal_comma })
+}
+
+/// Cuts headings that run together into `count`, or into none if that cannot be done.
+fn respread(line: &str, count: usize) -> Vec<String> {
+    let words: Vec<&str> = line.split_whitespace().collect();
+    let by_gaps =
+        line.replace('\t', "  ").split("  ").map(str::trim).filter(|part| !part.is_empty()).map(String::from).collect();
+    let after_units = words
+        .split_inclusive(|word| is_unit(word) || word.ends_with([')', ']']))
+        .map(|words| words.join(" "))
+        .collect();
+    let with_units = words.chunk_by(|_, next| next.starts_with(['(', '['])).map(|words| words.join(" ")).collect();
+    let ways: [Vec<String>; 3] = [by_gaps, with_units, after_units];
+    ways.into_iter().find(|way| way.len() == count).unwrap_or_default()
+}

@@ -1,0 +1,145 @@
+//! One tolerant reader for every table: text with any usual separator, or a spreadsheet.
+
+mod cells;
+mod layout;
+mod spreadsheet;
+
+pub use cells::{TimeKind, is_missing};
+
+use crate::error::{Error, Result, suggest};
+use crate::text;
+use std::path::Path;
+
+pub const MAX_MEGABYTES: u64 = 1024;
+
+/// Rows of cells, in one buffer.
+#[derive(Default)]
+pub struct Rows {
+    text: String,
+    /// Where each cell ends in `text`.
+    ends: Vec<u32>,
+    /// For each row: its first cell, and its line in the file.
+    starts: Vec<(u32, u32)>,
+}
+
+impl Rows {
+    /// Adds a row, unless it is blank.
+    pub fn push<'a>(&mut self, line: usize, cells: impl IntoIterator<Item = &'a str>) {
+        let (first, length) = (self.ends.len(), self.text.len());
+        for cell in cells {
+            self.text.push_str(cell.trim());
+            self.ends.push(self.text.len() as u32);
+        }
+        if self.text.len() == length {
+            self.ends.truncate(first);
+        } else {
+            self.starts.push((first as u32, line as u32));
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.starts.len()
+    }
+
+    fn width(&self, row: usize) -> usize {
+        self.starts.get(row + 1).map_or(self.ends.len(), |next| next.0 as usize) - self.starts[row].0 as usize
+    }
+
+    fn cell(&self, row: usize, column: usize) -> &str {
+        let index = self.starts[row].0 as usize + column;
+        if column >= self.width(row) {
+            return "";
+        }
+        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[index] as usize]
+    }
+
+    fn cells(&self, row: usize) -> impl Iterator<Item = &str> {
+        (0..self.width(row)).map(move |column| self.cell(row, column))
+    }
+}
+
+pub struct Table {
+    /// Empty where the file has none.
+    pub headings: Vec<String>,
+    rows: Rows,
+    /// The first row of data.
+    first: usize,
+    /// Whether the table as a whole writes decimals with a comma, if that can be told.
+    decimal_comma: Option<bool>,
+}
+
+impl Table {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::from_bytes(text::read_bytes(path, MAX_MEGABYTES)?).map_err(|error| error.in_file(path))
+    }
+
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
+        if spreadsheet::is_one(&bytes) { spreadsheet::read(bytes) } else { layout::read(&text::decode(bytes)?) }
+    }
+
+    /// A table whose headings are known.
+    pub fn new(headings: &[&str], rows: Rows) -> Self {
+        Self {
+            headings: headings.iter().map(|heading| heading.to_string()).collect(),
+            rows,
+            first: 0,
+            decimal_comma: Some(false),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len() - self.first
+    }
+
+    /// The line in the file of a row of data.
+    pub fn line(&self, row: usize) -> usize {
+        self.rows.starts[self.first + row].1 as usize
+    }
+
+    pub fn heading_line(&self) -> usize {
+        self.rows.starts.get(self.first.saturating_sub(1)).map_or(1, |start| start.1 as usize)
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        self.rows.cell(self.first + row, column)
+    }
+
+    /// Whether a row has something beyond the last column, so that its cells cannot be told apart.
+    pub fn overflows(&self, row: usize) -> bool {
+        self.rows.cells(self.first + row).skip(self.headings.len()).any(|cell| !cell.is_empty())
+    }
+
+    /// The column with this heading, whatever its letter case.
+    pub fn find(&self, heading: &str) -> Option<usize> {
+        self.headings.iter().position(|own| own.to_lowercase() == heading.to_lowercase())
+    }
+
+    /// A column's heading, or its number from 1.
+    pub fn name(&self, column: usize) -> String {
+        if self.headings[column].is_empty() { format!("column {}", column + 1) } else { self.headings[column].clone() }
+    }
+
+    /// A column that must be there, of numbers and blanks only; NaN stands for a blank.
+    pub fn strict(&self, heading: &str) -> Result<Vec<f64>> {
+        let missing = || {
+            Error::field(
+                heading,
+                format!("no such column; {}", suggest(heading, self.headings.iter().map(String::as_str))),
+            )
+        };
+        let column = self.find(heading).ok_or_else(|| missing().on_line(self.heading_line()))?;
+        let values = self.numbers(column)?;
+        match (0..self.len()).find(|row| values[*row].is_nan() && !self.cell(*row, column).is_empty()) {
+            Some(row) => {
+                Err(Error::field(heading, format!("`{}` is not a number", self.cell(row, column)))
+                    .on_line(self.line(row)))
+            }
+            None => Ok(values),
+        }
+    }
+}
+
+/// The rows of `N` columns of equal length.
+pub fn across<const N: usize>(columns: &[Vec<f64>]) -> impl Iterator<Item = [f64; N]> {
+    (0..columns[0].len()).map(|row| std::array::from_fn(|column| columns[column][row]))
+}

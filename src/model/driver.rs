@@ -1,0 +1,67 @@
+//! What a person's hands and feet do to a vehicle.
+
+use super::plant::Engine;
+
+/// Degrees at the wheel for each at the road.
+const STEERING_RATIO: f64 = 15.0;
+/// The understeer gradient, s²/m. It is what keeps the steering calm at speed.
+const UNDERSTEER: f64 = 0.0045;
+const YAW_LAG: f64 = 0.15;
+/// The tyres' grip, m/s².
+const MOST_LATERAL_ACCEL: f64 = 7.5;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Controls {
+    /// From 0 to 1.
+    pub throttle: f64,
+    pub brake: f64,
+    /// The wheel's angle, degrees to the left.
+    pub steering: f64,
+    /// The button that hands the vehicle back to automation.
+    pub engage: bool,
+}
+
+/// The deceleration with both feet off the pedals.
+fn coasting(speed: f64) -> f64 {
+    0.25 + 0.0006 * speed * speed
+}
+
+impl Controls {
+    /// The acceleration that the pedals ask of the plant.
+    pub fn demand(&self, engine: &Engine, speed: f64) -> f64 {
+        self.throttle * (engine.max_accel + coasting(speed)) - coasting(speed) - self.brake * engine.max_brake
+    }
+
+    /// The pedals that ask for `accel`, one at a time.
+    pub fn for_demand(accel: f64, engine: &Engine, speed: f64) -> Self {
+        let beyond_coasting = accel + coasting(speed);
+        let throttle = (beyond_coasting / (engine.max_accel + coasting(speed))).clamp(0.0, 1.0);
+        Self { throttle, brake: (-beyond_coasting / engine.max_brake).clamp(0.0, 1.0), ..Self::default() }
+    }
+}
+
+/// The bicycle model of a vehicle of this length.
+#[derive(Clone, Copy)]
+pub struct Bicycle {
+    pub length: f64,
+}
+
+impl Bicycle {
+    /// The path's steady curvature for each degree at the wheel.
+    pub fn curvature_per_degree(self, speed: f64) -> f64 {
+        (1.0 / STEERING_RATIO).to_radians() / ((0.6 * self.length).min(6.0) + UNDERSTEER * speed * speed)
+    }
+
+    /// The yaw rate `span` seconds on.
+    pub fn yaw_rate(self, before: f64, steering: f64, speed: f64, span: f64) -> f64 {
+        let most = MOST_LATERAL_ACCEL / speed.max(1.0);
+        let steady = (speed * steering * self.curvature_per_degree(speed)).clamp(-most, most);
+        before + (steady - before) * span / (YAW_LAG + 0.5 * span)
+    }
+
+    /// The wheel angle that brings it smoothly to a line `offset` metres to its left, on a road of this curvature.
+    pub fn lane_keeping(self, offset: f64, heading: f64, curvature: f64, speed: f64) -> f64 {
+        let pace = speed.max(5.0);
+        (curvature + (0.5 * offset - 1.4 * pace * heading) / (pace * pace)) / self.curvature_per_degree(speed)
+    }
+}

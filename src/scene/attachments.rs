@@ -1,0 +1,61 @@
+//! The other files that a scene names.
+
+use super::Scene;
+use super::file::SceneFile;
+use super::inputs::{self, Inputs};
+use crate::error::{Error, Result, Writing};
+use crate::text;
+use std::path::Path;
+
+impl Scene {
+    pub(super) fn attach_inputs(&mut self, earlier: Option<&Self>) -> Result<()> {
+        let Some(name) = &self.file.inputs else { return Ok(()) };
+        let same =
+            earlier.filter(|earlier| (&earlier.file.inputs, earlier.file.dt) == (&self.file.inputs, self.file.dt));
+        let read = || Inputs::read(&self.folder.join(name), |time| self.tick_at(time));
+        self.inputs = Some(same.and_then(|earlier| earlier.inputs.clone()).map_or_else(read, Ok)?);
+        Ok(())
+    }
+
+    /// This scene with a driver whose inputs are still to come. They will be logged in the run's folder.
+    pub(crate) fn with_live_driver(&self) -> Result<(Self, Inputs)> {
+        let mut scene = self.changed(|file| (file.inputs, file.compare) = (None, Vec::new()))?;
+        if scene.seat().is_none() {
+            return Err(Error::field(
+                "seat",
+                "no one can drive this scene; give a vehicle `controller: Human`, or set `seat`",
+            ));
+        }
+        let inputs = scene.inputs.insert(Inputs::default()).clone();
+        Ok((scene, inputs))
+    }
+
+    /// The scene's file as it must be written at `path` for the files that it names to be found.
+    pub(crate) fn moved_to(&self, path: &Path) -> Result<SceneFile> {
+        let whole = |folder: &Path| folder.canonicalize().or_else(|_| std::path::absolute(folder)).writing(folder);
+        let (mut file, from, to) = (SceneFile::clone(&self.file), whole(&self.folder)?, whole(text::folder_of(path))?);
+        for name in file.paths_mut().filter(|_| from != to) {
+            let found = from.join(&name);
+            *name = found.strip_prefix(&to).unwrap_or(&found).to_string_lossy().into_owned();
+        }
+        Ok(file)
+    }
+
+    /// Copies the files that the scene names into `folder`, and returns its file as it stands there, with
+    /// every default filled in.
+    pub(crate) fn packed_into(&self, folder: &Path) -> Result<SceneFile> {
+        let mut file = self.filled();
+        if let Some(name) = &file.inputs {
+            let bytes = text::read_bytes(&self.folder.join(name), crate::data::table::MAX_MEGABYTES)?;
+            text::write(&folder.join(inputs::FILE_NAME), bytes)?;
+        }
+        file.inputs = self.inputs.as_ref().map(|_| inputs::FILE_NAME.into());
+        Ok(file)
+    }
+}
+
+impl SceneFile {
+    fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.inputs.iter_mut()
+    }
+}

@@ -1,0 +1,169 @@
+//! The vehicle that a person sits in: who is driving it, take-over and hand-back, and its steering.
+
+use super::Setup;
+use super::clock::Clock;
+use super::journal::Journal;
+use super::vehicle::{Fleet, Override, PartsItem};
+use crate::model::drive::INSTANT;
+use crate::model::driver::{Bicycle, Controls};
+use crate::model::road::{LANE_WIDTH, Road};
+use crate::scene::Scene;
+use crate::scene::file::ControllerKind;
+use bevy::ecs::prelude::*;
+
+/// The deceleration of a minimum-risk stop, m/s².
+const MINIMUM_RISK_BRAKE: f64 = 2.0;
+/// The largest angle to the road, rad. Distance along the road is counted as if it were zero.
+const MOST_HEADING: f64 = 0.4;
+/// How long a driver is given to let go of the wheel, s.
+const LETTING_GO: f64 = 1.5;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    Automated,
+    /// Automation drives on until the deadline.
+    Requested {
+        deadline: f64,
+    },
+    MinimumRisk,
+    Manual,
+}
+
+#[derive(Resource, Clone)]
+pub struct Seat {
+    pub vehicle: usize,
+    pub mode: Mode,
+    /// Whether the vehicle has automation to hand back to.
+    pub has_automation: bool,
+    controls: Controls,
+    /// Until this time the wheel may still swing back after a hand-back, and does not override.
+    settles_at: f64,
+    /// Where the wheel was let go.
+    resting_wheel: f64,
+    yaw_rate: f64,
+    /// Whether it is off the middle of its lane by a person's doing.
+    steered: bool,
+    on_edge: bool,
+}
+
+impl Seat {
+    pub fn new(scene: &Scene) -> Option<Self> {
+        let vehicle = scene.seat()?;
+        let has_automation = scene.vehicles[vehicle].controller != ControllerKind::Human;
+        let mode = if has_automation || scene.inputs.is_none() { Mode::Automated } else { Mode::Manual };
+        Some(Self {
+            vehicle,
+            mode,
+            has_automation,
+            controls: Controls::default(),
+            settles_at: INSTANT,
+            resting_wheel: 0.0,
+            yaw_rate: 0.0,
+            steered: false,
+            on_edge: false,
+        })
+    }
+
+    pub fn request_take_over(&mut self, budget: f64, time: f64, journal: &mut Journal) {
+        if self.mode == Mode::Automated {
+            (self.mode, self.resting_wheel) = (Mode::Requested { deadline: time + budget }, self.controls.steering);
+            journal.log(time, self.vehicle, "takeover_request", format!("budget {budget} s"));
+        } else {
+            journal.log(time, self.vehicle, "event_skipped", "a take-over request while automation is not driving");
+        }
+    }
+
+    pub fn hand_back(&mut self, car: &mut PartsItem, time: f64, journal: &mut Journal) {
+        if self.has_automation && self.mode == Mode::Manual {
+            (self.mode, self.settles_at) = (Mode::Automated, time + LETTING_GO);
+            // It takes up the present gap and acceleration, so nothing jumps.
+            (car.controller.taken, car.controller.restart, car.controller.input) =
+                (Override::None, true, car.plant.motion[2]);
+            car.controller.pending.clear();
+            car.controller.fading = (1.0, car.plant.motion[2]);
+            car.guard.filter = Default::default();
+            journal.log(time, self.vehicle, "hand_back", "automation drives again");
+        }
+    }
+
+    fn heed(&mut self, controls: Controls, scene: &Scene, car: &mut PartsItem, time: f64, journal: &mut Journal) {
+        let (before, limits) = (std::mem::replace(&mut self.controls, controls), scene.file.takeover);
+        if controls.engage && !before.engage {
+            self.hand_back(car, time, journal);
+        }
+        if self.mode == Mode::Manual {
+            return;
+        }
+        // A pedal overrides when it is pressed anew, so a foot left on it after a hand-back does not.
+        let pressed = |now: f64, before: f64| now >= limits.pedal && before < limits.pedal;
+        if time < self.settles_at {
+            self.resting_wheel = controls.steering;
+        }
+        let turned = (controls.steering - self.resting_wheel).abs() >= limits.wheel;
+        let ways = [
+            (pressed(controls.brake, before.brake), "brake"),
+            (pressed(controls.throttle, before.throttle), "throttle"),
+            (turned, "wheel"),
+        ];
+        if let Some((_, way)) = ways.into_iter().find(|way| way.0) {
+            self.mode = Mode::Manual;
+            car.estimator.restart_reference();
+            journal.log(time, self.vehicle, "manual_control", format!("by the {way}"));
+        } else if matches!(self.mode, Mode::Requested { deadline } if time + INSTANT >= deadline) {
+            (self.mode, car.controller.taken) = (Mode::MinimumRisk, Override::Stopping(MINIMUM_RISK_BRAKE));
+            journal.log(time, self.vehicle, "minimum_risk_stop", "no one took over");
+        }
+    }
+
+    /// Moves the vehicle across the road, by the driver's wheel or, afterwards, by lane keeping.
+    fn steer(&mut self, road: &Road, car: &mut PartsItem, clock: &Clock, journal: &mut Journal) {
+        let ([position, speed, _], lane) = (car.plant.motion, &mut *car.lane);
+        let (bicycle, curvature, manual) =
+            (Bicycle { length: car.body.length }, road.bend(position).1, self.mode == Mode::Manual);
+        if manual && !std::mem::replace(&mut self.steered, true) {
+            self.yaw_rate = speed * curvature;
+        }
+        let offset = lane.nearest().min(road.lanes - 1) as f64 * LANE_WIDTH - lane.lateral;
+        if manual {
+            lane.abandon_change();
+        } else if !self.steered || lane.is_changing() {
+            self.steered = false;
+            return;
+        }
+        let wheel =
+            if manual { self.controls.steering } else { bicycle.lane_keeping(offset, lane.heading, curvature, speed) };
+        self.yaw_rate = bicycle.yaw_rate(self.yaw_rate, wheel, speed, clock.span);
+        lane.heading =
+            (lane.heading + (self.yaw_rate - speed * curvature) * clock.span).clamp(-MOST_HEADING, MOST_HEADING);
+        let free = lane.lateral + speed * libm::sin(lane.heading) * clock.span;
+        let [right, left] = road.edges();
+        lane.lateral = free.clamp(right + 0.5 * car.body.width, left - 0.5 * car.body.width);
+        if lane.lateral != free {
+            lane.heading = 0.0;
+            if !self.on_edge {
+                journal.log(clock.time, self.vehicle, "barrier_contact", "it scrapes along the crash barrier");
+            }
+        }
+        self.on_edge = lane.lateral != free || (self.on_edge && offset.abs() > 1.0);
+    }
+}
+
+pub fn drive(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    seat: Option<ResMut<Seat>>,
+    mut journal: ResMut<Journal>,
+    mut fleet: Fleet,
+) {
+    let Some(mut seat) = seat else { return };
+    fleet.roster.mixing |= seat.mode == Mode::Manual;
+    let mut car = fleet.get_mut(seat.vehicle);
+    if clock.starts_tick {
+        let controls = scene.inputs.as_ref().map(|inputs| inputs.at(clock.tick)).unwrap_or_default();
+        seat.heed(controls, &scene, &mut car, clock.time, &mut journal);
+    }
+    if seat.mode == Mode::Manual {
+        car.controller.taken = Override::Manual(seat.controls.demand(&car.plant.engine, car.plant.motion[1]));
+    }
+    seat.steer(&scene.file.road, &mut car, &clock, &mut journal);
+}

@@ -1,0 +1,43 @@
+//! The detection-response task's stimuli, timed as in ISO 17488.
+
+use crate::model::random::{self, Purpose, uniform};
+
+/// From one onset to the next, s.
+const INTERVAL: (f64, f64) = (3.0, 5.0);
+/// A stimulus stays on this long, or until the response, s.
+const SHOWN: f64 = 1.0;
+/// A first response within this of the onset is a hit, s.
+pub const HIT: (f64, f64) = (0.1, 2.5);
+
+pub struct Detection {
+    /// The onsets still to come, the next one last.
+    onsets: Vec<f64>,
+    lit_until: f64,
+    was_pressed: bool,
+}
+
+impl Detection {
+    /// Every stimulus leaves time for a response before `duration`.
+    pub fn new(seed: u64, duration: f64) -> Self {
+        let mut stream = random::stream(seed, Purpose::Detection, 0);
+        let times = std::iter::successors(Some(0.0), |last| Some(last + uniform(&mut stream, INTERVAL))).skip(1);
+        let mut onsets: Vec<f64> = times.take_while(|onset| onset + HIT.1 < duration).collect();
+        onsets.reverse();
+        Self { onsets, lit_until: 0.0, was_pressed: false }
+    }
+
+    pub fn is_lit(&self, time: f64) -> bool {
+        time < self.lit_until
+    }
+
+    /// The events of the tick that starts at `time`.
+    pub fn tick(&mut self, time: f64, pressed: bool) -> impl Iterator<Item = &'static str> + use<> {
+        let responded = pressed && !self.was_pressed;
+        self.was_pressed = pressed;
+        let begins = self.onsets.pop_if(|onset| *onset <= time).is_some();
+        if begins || responded {
+            self.lit_until = if begins { time + SHOWN } else { time };
+        }
+        responded.then_some("drt_response").into_iter().chain(begins.then_some("drt_stimulus"))
+    }
+}

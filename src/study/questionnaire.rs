@@ -1,0 +1,150 @@
+//! Questionnaires, from users' files or built in.
+
+use crate::error::{Error, Result};
+use crate::scene::check::Fields;
+use crate::scene::syntax;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+const BUILT_IN: [(&str, &str); 2] = [
+    ("nasa_tlx", include_str!("../../protocols/questionnaires/nasa_tlx.ron")),
+    ("comfort", include_str!("../../protocols/questionnaires/comfort.ron")),
+];
+const MOST_POINTS: f64 = 21.0;
+const MOST_CHOICES: usize = 9;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Questionnaire {
+    /// It starts the names of its columns.
+    pub name: String,
+    #[serde(default)]
+    pub title: String,
+    #[serde(default)]
+    pub credit: String,
+    pub score: Option<Score>,
+    pub items: Vec<Item>,
+}
+
+/// How the scales add up to one figure.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Score {
+    Mean,
+    Sum,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Item {
+    pub name: String,
+    pub text: String,
+    pub answer: Answer,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Answer {
+    Scale {
+        from: i32,
+        to: i32,
+        step: Option<u32>,
+        #[serde(default)]
+        low: String,
+        #[serde(default)]
+        high: String,
+        /// Whether it counts the other way round in the score.
+        #[serde(default)]
+        reversed: bool,
+    },
+    Choice(Vec<String>),
+    Text,
+}
+
+impl Answer {
+    pub fn is_scale(&self) -> bool {
+        matches!(self, Self::Scale { .. })
+    }
+
+    /// What can be picked; nothing for free text.
+    pub fn options(&self) -> Vec<String> {
+        match self {
+            Self::Scale { from, to, step, .. } => {
+                (*from..=*to).step_by(step.unwrap_or(1) as usize).map(|point| point.to_string()).collect()
+            }
+            Self::Choice(options) => options.clone(),
+            Self::Text => Vec::new(),
+        }
+    }
+}
+
+/// Checks a name that becomes part of a column's or a folder's.
+pub fn check_name(fields: &Fields, name: &str, earlier: &[&str]) -> Result<()> {
+    let plain = name.starts_with(|letter: char| letter.is_ascii_alphabetic())
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    fields.require(
+        "name",
+        plain && name.len() <= 40,
+        "use up to 40 letters, digits and underscores, starting with a letter",
+    )?;
+    fields.require(
+        "name",
+        !earlier.iter().any(|other| other.eq_ignore_ascii_case(name)),
+        format_args!("`{name}` is taken; give each its own name"),
+    )
+}
+
+impl Questionnaire {
+    pub fn load(source: &str, folder: &Path) -> Result<Self> {
+        let path = folder.join(source);
+        let text = match BUILT_IN.iter().find(|built_in| built_in.0 == source && !path.is_file()) {
+            Some((_, text)) => (*text).into(),
+            None if !path.exists() => {
+                return Err(Error::input(format!(
+                    "there is no file `{source}`; the built-in questionnaires are nasa_tlx and comfort"
+                )));
+            }
+            None => crate::text::read(&path, 1)?,
+        };
+        let read = syntax::parse::<Self>(&text).and_then(|read| read.validate().map(|()| read));
+        read.map_err(|error| syntax::locate(error, &text).in_file(path))
+    }
+
+    fn validate(&self) -> Result<()> {
+        check_name(&Fields::top(), &self.name, &[])?;
+        Fields::top().require("items", !self.items.is_empty(), "list at least one question")?;
+        let mut names = vec!["score"];
+        for (index, item) in self.items.iter().enumerate() {
+            let fields = Fields::under(format!("items.{index}"));
+            check_name(&fields, &item.name, &names)?;
+            names.push(&item.name);
+            match &item.answer {
+                Answer::Scale { from, to, step, .. } => {
+                    let steps = (f64::from(*to) - f64::from(*from)) / f64::from(step.unwrap_or(1));
+                    let whole = (1.0..MOST_POINTS).contains(&steps) && steps.fract() == 0.0;
+                    fields.require(
+                        "answer",
+                        whole,
+                        format_args!("`from`, `to` and `step` must make 2 to {MOST_POINTS} evenly spaced points"),
+                    )?;
+                }
+                Answer::Choice(options) => {
+                    fields.require("answer", (2..=MOST_CHOICES).contains(&options.len()), "give 2 to 9 choices")?
+                }
+                Answer::Text => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The score, if it has one and `answer` has a number for every scale.
+    pub fn score(&self, answer: impl Fn(&Item) -> Option<f64>) -> Option<f64> {
+        let scales = self.items.iter().filter_map(|item| match item.answer {
+            Answer::Scale { from, to, reversed, .. } => {
+                Some(answer(item).map(|value| if reversed { f64::from(from) + f64::from(to) - value } else { value }))
+            }
+            _ => None,
+        });
+        let values = scales.collect::<Option<Vec<f64>>>().filter(|values| !values.is_empty())?;
+        Some(values.iter().sum::<f64>() / if self.score? == Score::Mean { values.len() as f64 } else { 1.0 })
+    }
+}

@@ -19,6 +19,7 @@ mod certificate;
 mod cli;
 mod data;
 mod error;
+mod fit;
 #[cfg(feature = "gui")]
 mod hud;
 mod model;

@@ -1,6 +1,7 @@
 //! Arguments and exit codes.
 
 mod certify;
+mod data;
 #[cfg(feature = "gui")]
 mod drive;
 mod plot;
@@ -22,7 +23,7 @@ use std::process::ExitCode;
 #[command(name = "headway", version, args_conflicts_with_subcommands = true)]
 #[command(after_help = "Exit code 0: done (a collision is a result). 2: bad input. 1: anything else.")]
 struct Arguments {
-    /// A scene's file, a built-in scene's name or a run's folder
+    /// A scene's file, a built-in scene's name, a run's folder or a data file
     scene: Option<PathBuf>,
     #[cfg(feature = "gui")]
     #[command(flatten)]
@@ -48,6 +49,12 @@ enum Command {
     },
     /// Draw a figure of one run, or of several overlaid
     Plot(plot::Plot),
+    /// Say what is understood of a recorded data file
+    Inspect(data::Inspect),
+    /// Make a scene of a recorded data file
+    Import(data::Import),
+    /// Fit a driver model to each recorded follower
+    Fit(data::Fit),
     /// Plan, run and analyse a driver-behaviour study
     #[command(subcommand)]
     Study(study::Study),
@@ -82,6 +89,9 @@ fn dispatch(arguments: Arguments) -> Result<()> {
         None | Some(Command::Record { .. }) => Err(needs_gui()),
         #[cfg(feature = "gui")]
         Some(Command::Record(command)) => command.execute(),
+        Some(Command::Inspect(command)) => command.execute(),
+        Some(Command::Import(command)) => command.execute(),
+        Some(Command::Fit(command)) => command.execute(),
         Some(Command::Study(command)) => command.execute(),
         #[cfg(feature = "gui")]
         Some(Command::Drive(command)) => command.execute(),

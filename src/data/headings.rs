@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 pub const FOOT: f64 = 0.3048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(try_from = "String", into = "String")]
 pub enum SpeedUnit {
     #[value(name = "m/s", alias = "mps")]
     MetresPerSecond,
@@ -27,6 +28,7 @@ impl SpeedUnit {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(try_from = "String", into = "String")]
 pub enum TimeUnit {
     #[value(name = "s")]
     Seconds,
@@ -36,16 +38,39 @@ pub enum TimeUnit {
     Minutes,
     #[value(name = "h")]
     Hours,
+    #[value(name = "d")]
+    Days,
 }
 
 impl TimeUnit {
-    pub const ALL: [Self; 4] = [Self::Seconds, Self::Milliseconds, Self::Minutes, Self::Hours];
+    pub const ALL: [Self; 5] = [Self::Seconds, Self::Milliseconds, Self::Minutes, Self::Hours, Self::Days];
 
     /// Its name, and its size in seconds.
     pub fn about(self) -> (&'static str, f64) {
-        [("s", 1.0), ("ms", 0.001), ("min", 60.0), ("h", 3600.0)][self as usize]
+        [("s", 1.0), ("ms", 0.001), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)][self as usize]
     }
 }
+
+/// A scene writes a unit as the command line does, in quotes.
+macro_rules! written_by_name {
+    ($($unit:ty),*) => {$(
+        impl From<$unit> for String {
+            fn from(unit: $unit) -> Self {
+                unit.about().0.into()
+            }
+        }
+
+        impl TryFrom<String> for $unit {
+            type Error = String;
+
+            fn try_from(name: String) -> Result<Self, String> {
+                clap::ValueEnum::from_str(&name, true).map_err(|_| format!("use one of {:?}", Self::ALL.map(|unit| unit.about().0)))
+            }
+        }
+    )*};
+}
+
+written_by_name!(SpeedUnit, TimeUnit);
 
 /// Spellings of each unit, as runs of words, in the order of the units' `ALL`.
 const SPEED_UNITS: [&[&str]; 4] = [
@@ -54,11 +79,11 @@ const SPEED_UNITS: [&[&str]; 4] = [
     &["mph", "mi h", "mi hr", "miles per hour", "miles h"],
     &["ft s", "fps", "ftps", "ft sec", "feet per second", "feet s", "ft per s"],
 ];
-const TIME_UNITS: [&[&str]; 4] = [
+const TIME_UNITS: [&[&str]; 5] = [
     &["s", "sec", "secs", "second", "seconds"],
     &["ms", "msec", "millis", "milliseconds"],
     &["min", "mins", "minute", "minutes"],
-    &["h", "hr", "hours"],
+    &["h", "hr", "hours"], &["days"],
 ];
 
 pub fn is_unit(text: &str) -> bool {

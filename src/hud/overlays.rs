@@ -165,7 +165,7 @@ impl Canvas<'_> {
     }
 
     fn gap(&mut self, car: &VehicleState) -> Option<()> {
-        let gap = car.gap.filter(|gap| car.spacing_error.is_some() && *gap != 0.0 && *gap < 120.0)?;
+        let gap = car.gap.filter(|gap| car.follows && *gap != 0.0 && *gap < 120.0)?;
         let (middle, _) =
             project(self.pane, self.rect, car.position + car.length + 0.5 * gap.max(0.0), car.lateral - 1.2, 0.0)?;
         let text = format!("{gap:.1} m");

@@ -1,6 +1,7 @@
 //! u_in, the acceleration that a platoon's leader is asked for.
 
 use super::cubic::Cubic;
+use super::trace::Trace;
 use std::f64::consts::TAU;
 
 /// Two moments closer than this are the same moment, s.
@@ -14,12 +15,16 @@ pub enum Drive {
         amplitude: f64,
         frequency: f64,
     },
+    Trace(Trace),
 }
 
 impl Drive {
     /// u_in over a slice in which it does not jump.
     pub fn over(&self, start: f64, span: f64) -> Cubic {
         match self {
+            Self::Trace(trace) => {
+                Cubic::constant((trace.settling_speed(start + span) - trace.settling_speed(start)) / span)
+            }
             Self::Steps(steps) => {
                 let begun = steps.partition_point(|step| step.0 <= start + 0.5 * span);
                 Cubic::constant(begun.checked_sub(1).map_or(0.0, |last| steps[last].1))
@@ -41,9 +46,16 @@ impl Drive {
         steps.get(steps.partition_point(|step| step.0 <= time + INSTANT)).map(|step| step.0)
     }
 
+    /// Whether it is a trace that stands still from `time` until just after.
+    pub fn stands_at(&self, time: f64) -> bool {
+        matches!(self, Self::Trace(trace) if trace.smoothed(time)[0].max(trace.smoothed(time + 0.5)[0]) < 1e-3)
+    }
+
     /// The least value of ∫u_in up to `duration`.
     pub fn deepest_slowing(&self, duration: f64) -> f64 {
         match self {
+            // Its speed is never below zero, which is all that this is asked for.
+            Self::Trace(_) => 0.0,
             Self::Steps(steps) => {
                 let (mut change, mut deepest) = (0.0, 0.0_f64);
                 for (i, (from, value)) in steps.iter().enumerate() {

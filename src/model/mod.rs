@@ -15,3 +15,4 @@ pub mod random;
 pub mod real;
 pub mod road;
 pub mod spacing;
+pub mod trace;

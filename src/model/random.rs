@@ -15,6 +15,8 @@ pub enum Purpose {
     Scenery = 6,
     Detection = 7,
     Pilot = 8,
+    Fit = 9,
+    Sweep = 10,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, owner: u64) -> Stream {

@@ -13,7 +13,8 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 /// The files by which an earlier run is known. `summary.json` is written last, and marks a run as whole.
-const RUN_FILES: [&str; 6] = ["summary.json", "scene.ron", "trajectory.csv", "events.csv", "traffic.csv", "inputs.csv"];
+const RUN_FILES: [&str; 7] =
+    ["summary.json", "scene.ron", "trajectory.csv", "events.csv", "traffic.csv", "inputs.csv", "trace.csv"];
 /// The file by which a person's drive is known.
 pub const TRIAL_FILE: &str = "trial.json";
 
@@ -82,7 +83,7 @@ impl RunFolder {
         for path in RUN_FILES.iter().map(|name| folder.join(name)).filter(|path| path.exists()) {
             text::refuse_existing(&path, force)?;
             // The scene that is being run may need these.
-            if !path.ends_with("scene.ron") && !path.ends_with("inputs.csv") {
+            if !["scene.ron", "inputs.csv", "trace.csv"].iter().any(|name| path.ends_with(name)) {
                 std::fs::remove_file(&path).writing(&path)?;
             }
         }

@@ -73,6 +73,14 @@ impl Display for Report {
         if vehicles.len() > MAX_ROWS {
             writeln!(f, "These are the first vehicles and the closest calls; --json lists them all.")?;
         }
+        let recorded: Vec<String> = vehicles
+            .iter()
+            .filter_map(|car| Some(format!("{:.3}", car.recorded_amplification?)))
+            .take(MAX_ROWS)
+            .collect();
+        if !recorded.is_empty() {
+            writeln!(f, "\nAmplification in the recording, from vehicle 1 back: {}.", recorded.join(", "))?;
+        }
         let interventions: u32 = vehicles.iter().map(|car| car.guard_interventions).sum();
         if interventions > 0 {
             writeln!(f, "\nGuard interventions: {interventions}.")?;

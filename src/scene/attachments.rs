@@ -1,8 +1,9 @@
 //! The other files that a scene names.
 
 use super::Scene;
-use super::file::SceneFile;
+use super::file::{DriveSpec, SceneFile, TraceSpec};
 use super::inputs::{self, Inputs};
+use super::recorded;
 use crate::error::{Error, Result, Writing};
 use crate::text;
 use std::path::Path;
@@ -49,6 +50,13 @@ impl Scene {
             let bytes = text::read_bytes(&self.folder.join(name), crate::data::table::MAX_MEGABYTES)?;
             text::write(&folder.join(inputs::FILE_NAME), bytes)?;
         }
+        if let (DriveSpec::Trace(trace), Some(recorded)) = (&mut file.drive, &self.recorded) {
+            text::write(&folder.join(recorded::FILE_NAME), crate::data::recording::to_table(&recorded.tracks))?;
+            *trace = TraceSpec {
+                smoothing: trace.smoothing.or(Some(recorded::SMOOTHING)),
+                ..TraceSpec::of(recorded::FILE_NAME)
+            };
+        }
         file.inputs = self.inputs.as_ref().map(|_| inputs::FILE_NAME.into());
         Ok(file)
     }
@@ -56,6 +64,7 @@ impl Scene {
 
 impl SceneFile {
     fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
-        self.inputs.iter_mut()
+        let trace = if let DriveSpec::Trace(trace) = &mut self.drive { Some(&mut trace.path) } else { None };
+        self.inputs.iter_mut().chain(trace)
     }
 }

@@ -3,6 +3,7 @@
 use super::events::Event;
 use super::fleet::VehicleSpec;
 use super::presentation::{Shot, Weather};
+use crate::data::headings::{SpeedUnit, TimeUnit};
 use crate::model::design::Design;
 use crate::model::laws::{Acc, Idm, Path};
 use crate::model::road::Road;
@@ -104,6 +105,8 @@ pub enum ControllerKind {
     Path,
     Idm,
     Human,
+    /// It replays the vehicle with its number in the drive's trace.
+    Recorded,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -111,6 +114,43 @@ pub enum ControllerKind {
 pub enum DriveSpec {
     Steps(Vec<(f64, f64)>),
     Sine { amplitude: f64, frequency: f64 },
+    Trace(TraceSpec),
+}
+
+/// A recorded speed, and what its file cannot say of itself.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename = "Trace")]
+pub struct TraceSpec {
+    pub path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub smoothing: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub platoon: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed_unit: Option<SpeedUnit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_unit: Option<TimeUnit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vehicle_column: Option<String>,
+}
+
+impl TraceSpec {
+    pub fn of(path: &str) -> Self {
+        Self {
+            path: path.into(),
+            smoothing: None,
+            platoon: None,
+            speed_unit: None,
+            time_unit: None,
+            time_column: None,
+            speed_column: None,
+            vehicle_column: None,
+        }
+    }
 }
 
 impl Default for DriveSpec {

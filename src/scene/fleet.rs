@@ -1,7 +1,8 @@
 //! Vehicles: as written, with presets, counts and random draws, and as they take the road.
 
 use super::check::Fields;
-use super::file::{ControllerKind, DEFAULT_SPEED, DriveSpec, SceneFile};
+use super::file::{ControllerKind, DriveSpec, SceneFile};
+use super::recorded::Recorded;
 use super::validate::{self, MAX_POSITION, MAX_SPEED, NEEDS_ROAD};
 use super::{PlatoonSetup, Scene};
 use crate::error::Result;
@@ -164,8 +165,7 @@ impl VehicleSpec {
         fields.within("gap_error", self.gap_error, -1e5, 1e5)?;
         fields.within("speed", self.speed, 0.0, MAX_SPEED)?;
         fields.within("lag_bound", self.lag_bound, 0.001, 20.0)?;
-        fields.within("acc.h", self.acc.map(|acc| acc.h), 0.05, 20.0)?;
-        fields.within("acc.lambda", self.acc.map(|acc| acc.lambda), 0.0, 20.0)?;
+        self.acc.map_or(Ok(()), |acc| validate::acc(&Fields(format!("{}acc.", fields.0)), &acc))?;
         self.idm.map_or(Ok(()), |idm| validate::idm(&Fields(format!("{}idm.", fields.0)), &idm))
     }
 }
@@ -200,7 +200,10 @@ impl VehicleSetup {
             ControllerKind::SetTheoretic | ControllerKind::Mrac | ControllerKind::Ploeg => None,
             ControllerKind::Acc => Some(Arc::new(acc)),
             ControllerKind::Path => Some(Arc::new(PathWithFallback(file.path, acc))),
-            ControllerKind::Idm | ControllerKind::Human => Some(Arc::new(spec.idm.unwrap_or(file.idm))),
+            // A recorded vehicle is placed, and its law only marks it as one with no reference model.
+            ControllerKind::Idm | ControllerKind::Human | ControllerKind::Recorded => {
+                Some(Arc::new(spec.idm.unwrap_or(file.idm)))
+            }
         };
         Self {
             look: spec.preset.unwrap_or(Preset::of_length(length)),
@@ -249,8 +252,8 @@ struct Listing<'a> {
     position: f64,
 }
 
-fn listings(file: &SceneFile) -> impl Iterator<Item = Listing<'_>> {
-    let (controller, speed) = (file.controller, file.speed.unwrap_or(DEFAULT_SPEED));
+fn listings(file: &SceneFile, speed: f64) -> impl Iterator<Item = Listing<'_>> {
+    let controller = file.controller;
     let (vehicles, drive) = (&file.vehicles[..], &file.drive);
     let first = Listing { fields: Fields::top(), vehicles, drive, controller, speed, lane: file.lane, position: 0.0 };
     std::iter::once(first).chain(file.platoons.iter().enumerate().map(move |(i, platoon)| Listing {
@@ -264,17 +267,35 @@ fn listings(file: &SceneFile) -> impl Iterator<Item = Listing<'_>> {
     }))
 }
 
+/// Gives a vehicle that replays a recording its first speed, and returns its first gap.
+fn take_from_recording(
+    setup: &mut VehicleSetup,
+    ahead: &[VehicleSetup],
+    recorded: Option<&Recorded>,
+    fields: &Fields,
+) -> Result<Option<f64>> {
+    let (number, behind_recorded) =
+        (ahead.len(), ahead.last().is_none_or(|ahead| ahead.controller == ControllerKind::Recorded));
+    let wrong = "`Recorded` needs a `Trace` whose file has this vehicle, and every vehicle ahead `Recorded` too";
+    let recorded = recorded
+        .filter(|recorded| number < recorded.tracks.len() && behind_recorded)
+        .ok_or_else(|| fields.error("controller", wrong))?;
+    setup.speed = recorded.profiles[number].at(0.0).1;
+    Ok(recorded.first_gap(number))
+}
+
 /// Checks every platoon and lines its vehicles up.
 pub(super) fn populate(scene: &mut Scene) -> Result<()> {
     let (file, mut vehicles) = (scene.file.clone(), Vec::<VehicleSetup>::new());
-    for listing in listings(&file) {
+    for listing in listings(&file, scene.first_speed()) {
+        let recorded = scene.recorded.as_deref().filter(|_| vehicles.is_empty());
         let fields = &listing.fields;
         let none = "there are no vehicles; list at least the leader, as in `vehicles: [(tau: 0.3), (tau: 0.5)]`";
         fields.require("vehicles", !listing.vehicles.is_empty(), none)?;
         fields.within("lane", listing.lane as f64, 0.0, (file.road.lanes - 1) as f64)?;
         fields.within("position", listing.position, -MAX_POSITION, MAX_POSITION)?;
         fields.within("speed", listing.speed, 0.0, MAX_SPEED)?;
-        let drive = Arc::new(validate::drive(fields, listing.drive)?);
+        let drive = Arc::new(validate::drive(fields, listing.drive, &file.design, recorded)?);
         let first = vehicles.len();
         for (i, spec) in listing.vehicles.iter().enumerate() {
             let fields = Fields(format!("{}vehicles.{i}.", fields.0));
@@ -286,11 +307,18 @@ pub(super) fn populate(scene: &mut Scene) -> Result<()> {
                 let single = spec.single(file.seed, vehicles.len());
                 let mut setup = VehicleSetup::new(&single, &file, listing.controller, listing.speed);
                 setup.position = listing.position;
+                let replayed = setup.controller == ControllerKind::Recorded;
+                let recorded_gap =
+                    if replayed { take_from_recording(&mut setup, &vehicles, recorded, &fields)? } else { None };
+                if let (Some(_), 0) = (recorded, vehicles.len()) {
+                    setup.speed = listing.speed;
+                }
                 if let Some(ahead) = vehicles[first..].last() {
-                    let gap = setup.first_gap(&file, setup.starts_connected(ahead, &vehicles[first]));
+                    let gap =
+                        recorded_gap.unwrap_or(setup.first_gap(&file, setup.starts_connected(ahead, &vehicles[first])));
                     let overlap =
                         format_args!("the gap at the start would be {gap:.2} m; raise gap_error or standstill");
-                    fields.require("gap_error", gap > 0.0 || !scene.on_road(), overlap)?;
+                    fields.require("gap_error", gap > 0.0 || !scene.on_road() || replayed, overlap)?;
                     setup.position = ahead.position - gap - setup.length;
                 }
                 fields.require(
@@ -323,8 +351,9 @@ pub(super) fn populate(scene: &mut Scene) -> Result<()> {
 }
 
 /// Writes out every default of every vehicle. Counts and ranges stay, since the seed fixes their draws.
-pub(super) fn fill(file: &mut SceneFile) {
-    let (controller, speed) = (file.controller, *file.speed.get_or_insert(DEFAULT_SPEED));
+pub(super) fn fill(file: &mut SceneFile, speed: f64) {
+    let controller = file.controller;
+    file.speed = Some(speed);
     file.radio.timeout = Some(file.radio.timeout());
     let others = file.platoons.iter_mut().map(|platoon| {
         platoon.speed.get_or_insert(speed);

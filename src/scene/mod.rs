@@ -7,9 +7,11 @@ pub(crate) mod edit;
 pub(crate) mod events;
 pub(crate) mod file;
 pub(crate) mod fleet;
+pub(crate) mod import;
 pub(crate) mod inputs;
 pub(crate) mod outline;
 pub(crate) mod presentation;
+mod recorded;
 pub(crate) mod syntax;
 mod validate;
 
@@ -41,6 +43,8 @@ pub struct Scene {
     pub(crate) platoons: Vec<PlatoonSetup>,
     /// What the driver does, if a person drives or has driven.
     pub(crate) inputs: Option<inputs::Inputs>,
+    /// The recording that its drive names.
+    pub(crate) recorded: Option<Arc<recorded::Recorded>>,
 }
 
 #[derive(Clone)]
@@ -115,8 +119,13 @@ impl Scene {
     /// `earlier` is a scene in the same folder, whose files need not be read again.
     pub(crate) fn build(file: SceneFile, folder: &Path, earlier: Option<&Self>) -> Result<Self> {
         let weights = validate::settings(&file)?;
+        let recorded = recorded::Recorded::of(&file, folder, earlier)?;
         let mut scene = Self {
-            duration: file.duration.unwrap_or(file::DEFAULT_DURATION),
+            duration: file
+                .duration
+                .or(recorded.as_ref().map(|recorded| recorded.tracks[0].duration().max(0.001)))
+                .unwrap_or(file::DEFAULT_DURATION),
+            recorded,
             file: Arc::new(file),
             folder: folder.into(),
             weights,
@@ -147,6 +156,15 @@ impl Scene {
         self.file.seat.or_else(human).or_else(|| self.file.events.iter().find_map(asked))
     }
 
+    /// The speed at time 0 of vehicles that have none of their own. A trace overrules the scene.
+    pub(crate) fn first_speed(&self) -> f64 {
+        self.recorded
+            .as_ref()
+            .map(|recorded| recorded.profiles[0].at(0.0).1)
+            .or(self.file.speed)
+            .unwrap_or(file::DEFAULT_SPEED)
+    }
+
     pub(crate) fn on_road(&self) -> bool {
         self.file.physics == Physics::Road
     }
@@ -173,7 +191,7 @@ impl Scene {
     pub(crate) fn filled(&self) -> SceneFile {
         let mut file = SceneFile::clone(&self.file);
         file.duration = Some(self.duration);
-        fleet::fill(&mut file);
+        fleet::fill(&mut file, self.first_speed());
         file
     }
 }

@@ -121,8 +121,8 @@ pub(super) fn validate(scene: &Scene) -> Result<()> {
 }
 
 impl ControllerKind {
-    pub const ALL: [Self; 7] =
-        [Self::SetTheoretic, Self::Mrac, Self::Ploeg, Self::Acc, Self::Path, Self::Idm, Self::Human];
+    pub const ALL: [Self; 8] =
+        [Self::SetTheoretic, Self::Mrac, Self::Ploeg, Self::Acc, Self::Path, Self::Idm, Self::Human, Self::Recorded];
 
     /// Its name for an audience.
     pub fn title(self) -> &'static str {
@@ -134,6 +134,7 @@ impl ControllerKind {
             Self::Path => "PATH CACC",
             Self::Idm => "Model drivers (IDM)",
             Self::Human => "Human driver",
+            Self::Recorded => "Recorded",
         }
     }
 }

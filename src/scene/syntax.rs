@@ -12,7 +12,9 @@ pub const MAX_MEGABYTES: u64 = 64;
 
 fn options() -> ron::Options {
     // `ron` counts each bracket as two levels.
-    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(2 * MAX_DEPTH)
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+        .with_recursion_limit(2 * MAX_DEPTH)
 }
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
@@ -98,6 +100,7 @@ fn explain(code: &ron::Error) -> String {
         }
         E::TrailingCharacters => "bad syntax: there is text after the last closing bracket; remove it".into(),
         E::ExceededRecursionLimit => format!("brackets nest deeper than the limit of {MAX_DEPTH}"),
+        E::Message(message) => message.clone(),
         other => format!("bad syntax: {other}"),
     }
 }

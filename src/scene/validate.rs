@@ -2,11 +2,13 @@
 
 use super::check::Fields;
 use super::file::{DriveSpec, Physics, Radio, SceneFile};
+use super::recorded::{Recorded, SMOOTHING};
 use crate::error::Result;
 use crate::model::design::{Design, Weights};
 use crate::model::drive::Drive;
-use crate::model::laws::Idm;
+use crate::model::laws::{Acc, Idm};
 use crate::model::road::{MAX_LANES, Road, Section};
+use crate::model::trace::Trace;
 
 pub const MAX_TIME: f64 = 1e7;
 pub const MAX_SPEED: f64 = 150.0;
@@ -18,8 +20,7 @@ pub fn settings(file: &SceneFile) -> Result<Weights> {
     top.within("duration", file.duration, 0.001, MAX_TIME)?;
     top.within("dt", file.dt, 0.0001, 1.0)?;
     top.within("speed", file.speed, 0.0, MAX_SPEED)?;
-    top.within("acc.h", file.acc.h, 0.05, 20.0)?;
-    top.within("acc.lambda", file.acc.lambda, 0.0, 20.0)?;
+    acc(&Fields::under("acc"), &file.acc)?;
     top.within("path.weight", file.path.weight, 0.0, 1.0)?;
     top.within("path.damping", file.path.damping, 1.0, 20.0)?;
     top.within("path.bandwidth", file.path.bandwidth, 0.001, 20.0)?;
@@ -74,6 +75,12 @@ fn design(design: &Design) -> Result<Weights> {
     design.weights().ok_or_else(|| fields.error("kd", singular))
 }
 
+pub fn acc(fields: &Fields, acc: &Acc) -> Result<()> {
+    fields.within("h", acc.h, 0.05, 20.0)?;
+    fields.within("lambda", acc.lambda, 0.0, 100.0)?;
+    fields.within("gain", acc.gain, 0.001, 20.0)
+}
+
 pub fn idm(fields: &Fields, idm: &Idm) -> Result<()> {
     fields.within("desired_speed", idm.desired_speed, 0.1, MAX_SPEED)?;
     fields.within("time_gap", idm.time_gap, 0.0, 20.0)?;
@@ -121,8 +128,13 @@ fn road(road: &Road) -> Result<()> {
     Ok(())
 }
 
-pub fn drive(fields: &Fields, drive: &DriveSpec) -> Result<Drive> {
+pub fn drive(fields: &Fields, drive: &DriveSpec, design: &Design, recorded: Option<&Recorded>) -> Result<Drive> {
     match *drive {
+        DriveSpec::Trace(ref trace) => {
+            let recorded =
+                recorded.ok_or_else(|| fields.error("drive", "only the first platoon can follow a trace"))?;
+            Ok(Drive::Trace(Trace::new(&recorded.profiles[0], trace.smoothing.unwrap_or(SMOOTHING), design)))
+        }
         DriveSpec::Steps(ref steps) => {
             for (i, &(time, value)) in steps.iter().enumerate() {
                 fields.within(format_args!("drive.{i}.0"), time, 0.0, MAX_TIME)?;

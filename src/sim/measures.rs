@@ -157,12 +157,16 @@ pub(crate) struct VehicleSummary {
     pub speed_deviation: f64,
     /// That over the same of the vehicle listed before it.
     pub amplification: Option<f64>,
+    /// The same in the recording that the leader follows, if that has these two vehicles.
+    pub recorded_amplification: Option<f64>,
     pub guard_interventions: u32,
 }
 
 pub fn summarise(world: &World) -> Summary {
     let scene = world.resource::<Setup>();
     let (mut vehicles, mut traffic_collisions) = (Vec::<VehicleSummary>::new(), 0);
+    let recorded =
+        |number: usize| scene.recorded.as_ref()?.tracks.get(number)?.cropped(&(0.0..=world.resource::<Clock>().time));
     for entity in &world.resource::<Roster>().entities {
         let (body, controller, guard, measures) =
             world.entity(*entity).components::<(&Body, &Controller, &Guard, &Measures)>();
@@ -191,6 +195,10 @@ pub fn summarise(world: &World) -> Summary {
             rms_jerk: jerk.sqrt(),
             speed_deviation,
             amplification: ahead.map(|deviation| speed_deviation / deviation),
+            recorded_amplification: body
+                .number
+                .checked_sub(1)
+                .and_then(|ahead| recorded(body.number)?.amplification(&recorded(ahead)?)),
             guard_interventions: guard.interventions,
         });
     }

@@ -7,6 +7,7 @@ pub(crate) mod measures;
 mod platoons;
 mod radar;
 mod radio;
+mod replay;
 pub(crate) mod seat;
 mod snapshot;
 mod spawn;
@@ -54,6 +55,11 @@ fn schedule(scene: &Scene) -> Schedule {
     let mut schedule = Schedule::default();
     schedule.set_executor(SingleThreadedExecutor::new());
     let motion = (platoons::drive_leaders, advance::advance_vehicles, virtual_platoon::advance).chain();
+    if scene.recorded.is_some() {
+        schedule.add_systems(
+            replay::place.after(script::fire_events).after(neighbours::find).before(platoons::drive_leaders),
+        );
+    }
     if scene.on_road() {
         let decisions =
             (script::fire_events, seat::drive, manoeuvres::proceed, strangers::act, traffic::decide, neighbours::find);

@@ -41,7 +41,8 @@ impl Platoons {
             members: setup.members.clone().collect(),
             drive: setup.drive.clone(),
             wanted_speed: scene.vehicles[setup.members.start].speed,
-            cruising: false,
+            // A trace is a speed, so a leader that is not nominal has to be steered onto it.
+            cruising: matches!(*setup.drive, Drive::Trace(_)),
             input: Cubic::default(),
             edition: 0,
         });
@@ -96,7 +97,9 @@ pub fn drive_leaders(scene: Res<Setup>, clock: Res<Clock>, mut platoons: ResMut<
             input = input.plus([correction, 0.0, 0.0]);
         }
         platoon.wanted_speed += asked;
-        if scene.on_road() {
+        if let Drive::Trace(trace) = &*platoon.drive {
+            platoon.wanted_speed = trace.settling_speed(clock.end());
+        } else if scene.on_road() {
             platoon.wanted_speed = platoon.wanted_speed.max(0.0);
         }
         if let Some(ahead) = leader.controller.ahead {

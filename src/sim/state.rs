@@ -33,6 +33,8 @@ pub struct VehicleState {
     pub command: f64,
     /// n, the P-norm of the difference from the reference car.
     pub tracking_error: Option<f64>,
+    /// Whether it keeps a gap to the vehicle ahead, as a leader does not.
+    pub(crate) follows: bool,
     pub(crate) baseline: f64,
     /// x̃ and k̂.
     pub(crate) adaptive: Option<([f64; 4], [f64; 4])>,
@@ -81,6 +83,10 @@ pub fn read(world: &World) -> Vec<VehicleState> {
             world.entity(*entity).components::<All>();
         let ghost = controller.platoon.and(ghosts).and_then(|ghosts| ghosts.cars.get(body.number));
         let (follows, paper) = (controller.ahead.is_some() && !controller.leads, controller.law.is_none());
+        let replayed = scene
+            .vehicles
+            .get(body.number)
+            .is_some_and(|setup| setup.controller == crate::scene::file::ControllerKind::Recorded);
         let listens = follows && controller.law.as_ref().is_none_or(|law| law.listens());
         let link = if time - radio.from_ahead.lost_at < LOSS_SHOWN { LinkState::PacketLost } else { LinkState::Good };
         body.present.then(|| VehicleState {
@@ -89,9 +95,10 @@ pub fn read(world: &World) -> Vec<VehicleState> {
             speed: plant.motion[1],
             accel: plant.motion[2],
             gap: controller.ahead.map(|_| controller.gap),
-            spacing_error: follows.then_some(controller.spacing_error),
+            spacing_error: (follows && !replayed).then_some(controller.spacing_error),
             command: controller.command,
             tracking_error: paper.then_some(estimator.norm),
+            follows,
             baseline: controller.input,
             adaptive: paper.then_some((estimator.tracking_error, estimator.gains)),
             virtual_speed: ghost.map(|x| x[1]),

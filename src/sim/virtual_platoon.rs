@@ -71,7 +71,7 @@ pub fn advance(
     for platoon in &platoons.0 {
         let Some((&first, rest)) = platoon.members.split_first() else { continue };
         let mut input = platoon.input;
-        if scene.on_road() {
+        if scene.on_road() && !matches!(*platoon.drive, crate::model::drive::Drive::Trace(_)) {
             // Braking ends where the virtual leader would otherwise come to reverse.
             let [_, speed, accel, baseline] = ghosts.cars[first];
             let hardest = -settling_speed(design, speed, accel, baseline) / clock.span;

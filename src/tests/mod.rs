@@ -1,6 +1,7 @@
 //! Tests of the library against references, closed forms and the paper's theorems.
 
 mod certificate;
+mod data;
 mod determinism;
 mod guard;
 mod playback;

@@ -58,7 +58,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
                 ghost(car, car.position + error[0] + pane.scene.file.design.h * error[1], car.lateral, 1.08);
             }
         }
-        for car in listed().filter(|car| stage.shows(Overlay::Ribbons) && car.spacing_error.is_some()) {
+        for car in listed().filter(|car| stage.shows(Overlay::Ribbons) && car.follows) {
             let Some(gap) = car.gap.filter(|gap| (0.0..LONGEST_RIBBON).contains(gap)) else { continue };
             let (colour, pieces) =
                 (palette::margin((margin(car, gap) * 12.0).round() / 12.0), (gap / RIBBON_PIECE).ceil().max(1.0));

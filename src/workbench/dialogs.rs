@@ -4,6 +4,7 @@ use super::Workbench;
 use super::commands::{KEYS, spell};
 use super::document::Document;
 use super::files::{Browser, Purpose};
+use super::importing::{self, Import, Progress};
 use crate::hud::theme;
 use crate::playback::Player;
 use crate::view::Stage;
@@ -22,6 +23,7 @@ pub enum Dialog {
     Failure(String),
     Files(Browser),
     Unsaved(Leaving),
+    Import(Box<Import>),
     ChangedOnDisk,
     StillWorking,
 }
@@ -68,16 +70,27 @@ impl Workbench {
         match leaving {
             Leaving::Quit if self.jobs.is_busy() => self.dialog = Some(Dialog::StillWorking),
             Leaving::Quit => self.quitting = true,
+            Leaving::Open(path) if importing::is_data(&path) => {
+                self.import(importing::attempt(&path, Default::default()))
+            }
             Leaving::Open(source) => self.take_up(Document::open(&source)),
         }
     }
 
-    pub fn take_up(&mut self, opened: crate::error::Result<Document>) {
+    pub fn import(&mut self, progress: Progress) {
+        match progress {
+            Progress::Asking(question) => self.dialog = Some(Dialog::Import(question)),
+            Progress::Done(document) => self.take_up(*document),
+        }
+    }
+
+    fn take_up(&mut self, opened: crate::error::Result<Document>) {
         if let Some((player, document)) =
             self.attempt(opened.and_then(|document| Ok((Player::new(&document.scene)?, document))))
         {
             (self.player, self.document, self.looping, self.plot_span, self.aim.follow) =
                 (player, document, false, f64::INFINITY, 0);
+            self.document.remarks().into_iter().for_each(|remarks| self.tell(remarks));
         }
     }
 
@@ -143,6 +156,7 @@ impl Workbench {
                 }
                 return true;
             }
+            Dialog::Import(question) => return question.show(ui).map(|progress| self.import(progress)).is_some(),
             Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
             Dialog::Unsaved(_) => ask(
                 ui,

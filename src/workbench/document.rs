@@ -58,6 +58,11 @@ impl Document {
         }
     }
 
+    /// What was assumed, dropped or bridged in reading its recording.
+    pub fn remarks(&self) -> Option<String> {
+        self.scene.recorded.as_ref().map(|recorded| recorded.remarks.join("\n")).filter(|remarks| !remarks.is_empty())
+    }
+
     pub fn is_unsaved(&self) -> bool {
         self.file != self.saved
     }

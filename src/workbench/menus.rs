@@ -110,7 +110,10 @@ impl Workbench {
 
     fn compare_menu(&mut self, ui: &mut Ui) {
         let mut chosen = self.document.file.compare.clone();
-        for kind in ControllerKind::ALL.into_iter().filter(|kind| *kind != ControllerKind::Human) {
+        for kind in ControllerKind::ALL.into_iter().filter(|kind| {
+            *kind != ControllerKind::Human
+                && (*kind != ControllerKind::Recorded || self.player.scene.recorded.is_some())
+        }) {
             ui.add_enabled_ui(chosen.len() < MAX_PANES || chosen.contains(&kind), |ui| {
                 member(ui, &mut chosen, kind, kind.title())
             });

@@ -6,6 +6,7 @@ mod dialogs;
 mod document;
 mod editor;
 mod files;
+mod importing;
 mod jobs;
 mod layout;
 mod menus;
@@ -24,7 +25,7 @@ use bevy::window::{WindowCloseRequested, WindowMode};
 use bevy_egui::EguiPrimaryContextPass;
 use dialogs::{Dialog, Leaving};
 use document::Document;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// What opens when no scene is named. It plays over and over until the user takes a hand.
@@ -74,6 +75,7 @@ struct Workbench {
 
 impl Workbench {
     fn new(document: Document) -> Result<Self> {
+        let notice = document.remarks().map(|remarks| (remarks, Instant::now()));
         Ok(Self {
             player: Player::new(&document.scene)?,
             document,
@@ -88,7 +90,7 @@ impl Workbench {
             looping: false,
             quitting: false,
             dialog: None,
-            notice: None,
+            notice,
             jobs: jobs::Jobs::default(),
             certificate: certificate::Panel::default(),
         })
@@ -115,8 +117,16 @@ impl Workbench {
 }
 
 pub fn open(source: Option<PathBuf>, options: Options) -> Result<()> {
-    let mut workbench = Workbench::new(Document::open(source.as_deref().unwrap_or(FIRST_SCENE.as_ref()))?)?;
+    let (data, scene): (Option<&Path>, Option<&Path>) = match source.as_deref() {
+        Some(path) if importing::is_data(path) => (Some(path), None),
+        other => (None, other),
+    };
+    let mut workbench = Workbench::new(Document::open(scene.unwrap_or(FIRST_SCENE.as_ref()))?)?;
     workbench.looping = source.is_none();
+    match data.map(|path| importing::attempt(path, Default::default())) {
+        Some(importing::Progress::Done(document)) => workbench = Workbench::new((*document)?)?,
+        asking => asking.into_iter().for_each(|progress| workbench.import(progress)),
+    }
     let mut app = window::app(&options.window, false)?;
     if workbench.player.takes.len() == 1 && !workbench.player.scene.on_road() {
         app.world_mut().resource_mut::<Stage>().overlays.push(Overlay::VirtualGhosts);

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "gui")]
 mod film;
+mod recordings;
 mod run;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod screen;

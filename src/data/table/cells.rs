@@ -62,13 +62,18 @@ struct Moment {
     two_parts: bool,
 }
 
+/// A number, or a month's name as its number.
+fn date_part(part: &str) -> Option<u32> {
+    part.parse().ok().or_else(|| part.parse::<chrono::Month>().ok().map(|month| month.number_from_month()))
+}
+
 fn moment(cell: &str) -> Option<Moment> {
     let colon = cell.find(':')?;
     let start = cell[..colon].rfind([' ', 'T', 't', '_']).map_or(0, |space| space + 1);
     let date = match cell[..start].trim_end_matches([' ', 'T', 't', '_', ',']) {
         "" => None,
         date => Some(
-            date.split(['-', '/', '.']).map(|part| part.parse().ok()).collect::<Option<Vec<u32>>>()?.try_into().ok()?,
+            date.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).map(date_part).collect::<Option<Vec<u32>>>()?.try_into().ok()?,
         ),
     };
     let end = cell[start..]
@@ -112,6 +117,17 @@ pub enum TimeKind {
 impl Table {
     fn column(&self, column: usize) -> impl Iterator<Item = &str> {
         (0..self.len()).map(move |row| self.cell(row, column))
+    }
+
+    /// Whether the column has numbers or times, and not words.
+    pub fn holds_values(&self, column: usize) -> bool {
+        let filled: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
+        2 * filled.iter().filter(|cell| is_value(cell)).count() > filled.len()
+    }
+
+    /// Whether a column's values come again and again, as names do and a row counter does not.
+    pub fn repeats(&self, column: usize) -> bool {
+        2 * self.column(column).collect::<std::collections::HashSet<&str>>().len() <= self.len()
     }
 
     /// A column's numbers, with NaN where a cell holds none.

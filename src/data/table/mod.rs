@@ -109,9 +109,10 @@ impl Table {
         self.rows.cells(self.first + row).skip(self.headings.len()).any(|cell| !cell.is_empty())
     }
 
-    /// The column with this heading, whatever its letter case.
+    /// The column with this heading, whatever its letter case and spacing.
     pub fn find(&self, heading: &str) -> Option<usize> {
-        self.headings.iter().position(|own| own.to_lowercase() == heading.to_lowercase())
+        let letters = |text: &str| text.to_lowercase().replace([' ', '_', '-'], "");
+        self.headings.iter().position(|own| !own.is_empty() && letters(own) == letters(heading))
     }
 
     /// A column's heading, or its number from 1.

@@ -10,18 +10,21 @@ pub struct Acc {
     pub h: f64,
     /// λ, the rate at which a spacing error decays, 1/s.
     pub lambda: f64,
+    /// The gain on the difference of speeds, 1/s, if it is not 1/h.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gain: Option<f64>,
 }
 
 impl Default for Acc {
     fn default() -> Self {
-        Self { h: 1.2, lambda: 0.1 }
+        Self { h: 1.2, lambda: 0.1, gain: None }
     }
 }
 
 impl ControlLaw for Acc {
     fn command(&self, now: &Surroundings) -> f64 {
         let spacing_error = now.gap - self.steady_gap(now.speed, now.standstill, false);
-        (now.ahead_speed - now.speed + self.lambda * spacing_error) / self.h
+        (now.ahead_speed - now.speed + self.lambda * spacing_error) * self.gain.unwrap_or(1.0 / self.h)
     }
 
     fn steady_gap(&self, speed: f64, standstill: f64, _radio: bool) -> f64 {

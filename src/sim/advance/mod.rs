@@ -15,13 +15,16 @@ use crate::model::cubic::{Cubic, Track};
 use crate::model::design::Tuning;
 use crate::model::integrator::{MAX_SUBSTEPS, TooStiff};
 use crate::model::laws::Commanded;
-use crate::model::plant::{Actuator, Limited, Unlimited};
+use crate::model::plant::{Actuator, GRAVITY, Limited, Unlimited};
 use crate::scene::Scene;
 use bevy::ecs::prelude::*;
 use sensing::View;
 
 /// A run in which a speed passes this has diverged, m/s.
 pub const RUNAWAY_SPEED: f64 = 1e6;
+
+/// How hard a leader brakes while its trace stands still, m/s².
+const HOLDING_BRAKE: f64 = 0.5;
 
 /// The scene's design, ready for the equations.
 #[derive(Resource)]
@@ -155,7 +158,12 @@ fn on_road(
         return Ok(Track { input: Cubic::constant(acted_on), ..track });
     }
     let ceiling = guarding::ceiling(context, car, ahead, slope, journal);
-    let stopping = if let Override::Stopping(decel) = car.controller.taken { -decel } else { f64::INFINITY };
+    let led = car.controller.platoon.filter(|_| car.controller.leads).map(|platoon| &context.platoons.0[platoon]);
+    let stopping = match car.controller.taken {
+        Override::Stopping(decel) => -decel,
+        _ if led.is_some_and(|platoon| platoon.drive.stands_at(time)) => -HOLDING_BRAKE + GRAVITY * slope.min(0.0),
+        _ => f64::INFINITY,
+    };
     let held = match car.controller.taken {
         Override::Braking { decel, until } if time < until => Some(-decel),
         _ => None,

@@ -29,7 +29,8 @@ pub fn step<A: Actuator<f64>>(
     let Some(law) = controller.law.take() else { return Err(TooStiff) };
     let ((share, left_off), delay) = (controller.fading, law.reaction_time());
     controller.fading.0 = (share - span / FADE_TIME).max(0.0);
-    let command = |time: f64, motion: [f64; 3]| share * left_off + (1.0 - share) * law.command(&sensed.at(time, motion));
+    let command =
+        |time: f64, motion: [f64; 3]| share * left_off + (1.0 - share) * law.command(&sensed.at(time, motion));
     let track = if delay > 0.0 {
         let pending = &mut controller.pending;
         pending.push_back((time, command(0.0, plant.motion)));

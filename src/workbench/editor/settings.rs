@@ -1,8 +1,11 @@
 //! The editor's pages for a scene's settings.
 
 use super::form::{Field, Form};
+use crate::data::headings::SpeedUnit;
 use crate::model::road::Section;
-use crate::scene::file::{Burst, ControllerKind, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, SceneFile};
+use crate::scene::file::{
+    Burst, ControllerKind, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, SceneFile, TraceSpec,
+};
 use bevy_egui::egui::TextEdit;
 
 const DELAY: Field = ["delay", "Radio delay", "s", "The time from sending to hearing"];
@@ -86,19 +89,43 @@ pub fn drive(form: &mut Form, file: &mut SceneFile) {
     let kind = |drive: &DriveSpec| match drive {
         DriveSpec::Steps(_) => "Steps",
         DriveSpec::Sine { .. } => "Sine",
+        DriveSpec::Trace(_) => "Trace",
     };
     let mut chosen = kind(&file.drive);
     form.choice(
         ["drive.kind", "Kind", "", "How the leader's acceleration is asked for"],
         &mut chosen,
-        ["Steps", "Sine"],
+        ["Steps", "Sine", "Trace"],
         String::from,
     );
     if chosen != kind(&file.drive) {
-        file.drive =
-            if chosen == "Sine" { DriveSpec::Sine { amplitude: 1.0, frequency: 0.1 } } else { DriveSpec::default() };
+        file.drive = match chosen {
+            "Sine" => DriveSpec::Sine { amplitude: 1.0, frequency: 0.1 },
+            "Trace" => DriveSpec::Trace(TraceSpec::of("speeds.csv")),
+            _ => DriveSpec::default(),
+        };
     }
     match &mut file.drive {
+        DriveSpec::Trace(trace) => {
+            form.row(["drive.path", "File", "", "A recorded speed, relative to the scene's file"], |ui| {
+                _ = ui.text_edit_singleline(&mut trace.path)
+            });
+            let units = [None].into_iter().chain(SpeedUnit::ALL.map(Some));
+            let unit = ["drive.speed_unit", "Speed unit", "", "Needed if the file does not say"];
+            form.choice(unit, &mut trace.speed_unit, units, |unit| {
+                unit.map_or("As the file says".into(), String::from)
+            });
+            form.defaulted(
+                ["drive.smoothing", "Smoothing", "s", "The window over which the speed is averaged"],
+                &mut trace.smoothing,
+                0.5,
+            );
+            form.defaulted(
+                ["drive.platoon", "Platoon", "", "Which of the file's platoons, from 1"],
+                &mut trace.platoon,
+                1,
+            );
+        }
         DriveSpec::Steps(steps) => {
             form.pairs("drive", steps, ["Step", "From this time, ask for this acceleration", "s", "m/s²"], |last| {
                 (last.0 + 5.0, 0.0)

@@ -1,0 +1,87 @@
+//! A scene's recording: the speed that its leader follows, and the vehicles that can replay it.
+
+use super::Scene;
+use super::check::Fields;
+use super::file::{DriveSpec, SceneFile};
+use crate::data::recording::Track;
+use crate::data::{self, Hints};
+use crate::error::{Error, Result};
+use crate::model::road::interpolate;
+use crate::model::trace::Profile;
+use std::path::Path;
+use std::sync::Arc;
+
+pub const FILE_NAME: &str = "trace.csv";
+/// The width of the windows over which a trace is averaged, unless the scene gives one, s.
+pub const SMOOTHING: f64 = 0.5;
+/// A recorded acceleration is the change of speed over this time, s.
+const ACCEL_SPAN: f64 = 0.6;
+
+pub struct Recorded {
+    /// From the leader back, with time starting at 0.
+    pub tracks: Vec<Track>,
+    pub profiles: Vec<Profile>,
+    /// Each one's known gaps, with their times.
+    gaps: Vec<Vec<(f64, f64)>>,
+    /// What was assumed, dropped or bridged in reading it.
+    pub remarks: Vec<String>,
+}
+
+impl Recorded {
+    pub fn new(tracks: Vec<Track>, remarks: Vec<String>) -> Self {
+        let known = |track: &Track| {
+            track.times.iter().copied().zip(track.gaps.iter().copied()).filter(|point| point.1.is_finite()).collect()
+        };
+        let profiles = tracks.iter().map(|track| Profile::new(&track.times, &track.speeds)).collect();
+        Self { profiles, gaps: tracks.iter().map(known).collect(), tracks, remarks }
+    }
+
+    /// Reads the file that the scene's drive names, unless `earlier` has done so.
+    pub(super) fn of(file: &SceneFile, folder: &Path, earlier: Option<&Scene>) -> Result<Option<Arc<Self>>> {
+        let DriveSpec::Trace(trace) = &file.drive else { return Ok(None) };
+        Fields::top().within("drive.smoothing", trace.smoothing, 0.1, 60.0)?;
+        let same = |earlier: &&Scene| matches!(&earlier.file.drive, DriveSpec::Trace(other) if other.source() == trace.source());
+        if let Some(known) = earlier.filter(same) {
+            return Ok(known.recorded.clone());
+        }
+        let (path, hints, platoon) = trace.source();
+        let recording = data::read(&folder.join(path), &hints).map_err(|error| match (&error.field, error.line) {
+            (Some(flag), _) if flag.starts_with("--") => {
+                let field = flag[2..].replace('-', "_");
+                Error { message: format!("{} (in a scene, this is `{field}` in `Trace(…)`)", error.message), ..error }
+            }
+            (None, None) => Error::field("drive.path", error),
+            _ => error,
+        })?;
+        let tracks =
+            recording.platoon(platoon).map_err(|error| Error { field: Some("drive.platoon".into()), ..error })?;
+        Ok(Some(Arc::new(Self::new(tracks, recording.remarks(5)))))
+    }
+
+    pub fn first_gap(&self, number: usize) -> Option<f64> {
+        self.gaps[number].first().map(|point| point.1)
+    }
+
+    /// (y, v, a) of a recorded vehicle `length` long that began at `start`. Where its gaps are known they place it,
+    /// behind the rear bumper at `ahead`, since integrated speeds drift.
+    pub fn motion(&self, number: usize, time: f64, start: f64, length: f64, ahead: Option<f64>) -> [f64; 3] {
+        let (profile, gaps) = (&self.profiles[number], &self.gaps[number]);
+        let (distance, speed) = profile.at(time);
+        let position =
+            ahead.filter(|_| !gaps.is_empty()).map_or(start + distance, |rear| rear - interpolate(gaps, time) - length);
+        [position, speed, (profile.at(time + 0.5 * ACCEL_SPAN).1 - profile.at(time - 0.5 * ACCEL_SPAN).1) / ACCEL_SPAN]
+    }
+}
+
+impl super::file::TraceSpec {
+    /// All that decides what is read.
+    fn source(&self) -> (&str, Hints, usize) {
+        let (time_column, speed_column, vehicle_column) =
+            (self.time_column.clone(), self.speed_column.clone(), self.vehicle_column.clone());
+        (
+            &self.path,
+            Hints { speed_unit: self.speed_unit, time_unit: self.time_unit, time_column, speed_column, vehicle_column },
+            self.platoon.unwrap_or(1),
+        )
+    }
+}

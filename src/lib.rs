@@ -30,6 +30,7 @@ mod record;
 mod scene;
 mod sim;
 mod study;
+mod sweep;
 mod text;
 #[cfg(feature = "gui")]
 mod view;

@@ -93,3 +93,8 @@ pub fn refuse_existing(path: &Path, force: bool) -> Result<()> {
 pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|byte| **byte == b'\n').count()
 }
+
+pub fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
+    serde_json::from_str(&read(path, 256)?)
+        .map_err(|cause| Error::input(&cause).on_line(cause.line()).in_file(path))
+}

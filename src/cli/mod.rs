@@ -10,6 +10,7 @@ mod progress;
 mod record;
 mod run;
 mod study;
+mod sweep;
 
 use crate::error::{Error, Result};
 use crate::scene::{BUILT_IN, Scene};
@@ -55,6 +56,10 @@ enum Command {
     Import(data::Import),
     /// Fit a driver model to each recorded follower
     Fit(data::Fit),
+    /// Make many runs of a scene, over a grid and random draws
+    Sweep(sweep::Sweep),
+    /// Join the shards of a sweep
+    Merge(sweep::Merge),
     /// Plan, run and analyse a driver-behaviour study
     #[command(subcommand)]
     Study(study::Study),
@@ -92,6 +97,8 @@ fn dispatch(arguments: Arguments) -> Result<()> {
         Some(Command::Inspect(command)) => command.execute(),
         Some(Command::Import(command)) => command.execute(),
         Some(Command::Fit(command)) => command.execute(),
+        Some(Command::Sweep(command)) => command.execute(),
+        Some(Command::Merge(command)) => command.execute(),
         Some(Command::Study(command)) => command.execute(),
         #[cfg(feature = "gui")]
         Some(Command::Drive(command)) => command.execute(),

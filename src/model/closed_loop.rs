@@ -192,7 +192,7 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for C
         }
         let tuning = self.tuning;
         let excitation = dot(tuning.gamma, [T::of(0.0), x[1] * x[1], x[2] * x[2], x[3] * x[3]]);
-        self.adaptation.rate * excitation * (tuning.weight[2][2] * tuning.per_tau / tuning.c)
+        self.adaptation.rate * excitation * tuning.swing
     }
 
     #[inline(always)]

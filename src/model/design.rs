@@ -110,18 +110,24 @@ pub struct Tuning<T = f64> {
     pub gamma: [T; 4],
     /// P, or P₀ behind a row and a column of zeros.
     pub weight: [[T; 4]; 4],
+    /// P_aa/(τ̄c).
+    pub swing: T,
 }
 
 impl Tuning {
     pub fn follower(design: &Design, weights: &Weights) -> Self {
-        let Design { h, kp, kd, tau, c, gamma, .. } = *design;
-        Self { h, per_h: 1.0 / h, kp, kd, per_tau: 1.0 / tau, c, gamma, weight: weights.follower.into() }
+        Self::new(design, weights.follower)
     }
 
     pub fn leader(design: &Design, weights: &Weights) -> Self {
         let mut weight = Matrix4::zeros();
         weight.fixed_view_mut::<3, 3>(1, 1).copy_from(&weights.leader);
-        Self { weight: weight.into(), ..Self::follower(design, weights) }
+        Self::new(design, weight)
+    }
+
+    fn new(design: &Design, weight: Matrix4<f64>) -> Self {
+        let Design { h, kp, kd, tau, c, gamma, .. } = *design;
+        Self { h, per_h: 1.0 / h, kp, kd, per_tau: 1.0 / tau, c, gamma, weight: weight.into(), swing: weight[(2, 2)] / (tau * c) }
     }
 }
 
@@ -129,11 +135,18 @@ impl<T: Real> Tuning<T> {
     /// n = √(x̃ᵀPx̃), and x̃ᵀPB_u.
     #[inline(always)]
     pub fn weigh(&self, error: [T; 4]) -> (T, T) {
+        let (squared, along_input) = self.squared_norm(error);
+        (squared.sqrt(), along_input)
+    }
+
+    /// The same with n² for n.
+    #[inline(always)]
+    pub fn squared_norm(&self, error: [T; 4]) -> (T, T) {
         let mut weighted = error;
         for (sum, row) in weighted.iter_mut().zip(&self.weight) {
             *sum = dot(*row, error);
         }
-        (dot(weighted, error).abs().sqrt(), weighted[2])
+        (dot(weighted, error).abs(), weighted[2])
     }
 }
 

@@ -16,3 +16,4 @@ pub mod real;
 pub mod road;
 pub mod spacing;
 pub mod trace;
+pub mod wide;

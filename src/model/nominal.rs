@@ -1,25 +1,28 @@
 //! The nominal car of the virtual platoon. It is linear, so one matrix advances it exactly over a slice.
 
 use super::cubic::Cubic;
-use super::design::Design;
-use super::real::Real;
+use super::design::{Design, dot};
 use nalgebra::{DMatrix, Matrix4};
 
-/// The speed and input that one nominal car passes to the next. A leader reads u_in from `input`.
+/// What one nominal car passes to the next: its (v, v̇, u, u̇) at the start of a slice, and at the end.
 #[derive(Clone, Copy)]
-pub struct Feed<T = f64> {
-    pub speed: Cubic<T>,
-    pub input: Cubic<T>,
+pub struct Feed([[f64; 4]; 2]);
+
+impl Feed {
+    /// What a leader is fed: u_in.
+    pub fn of_input(input: &Cubic, span: f64) -> Self {
+        Self([0.0, span].map(|time| input.tangent(time)).map(|(value, slope)| [0.0, 0.0, value, slope]))
+    }
 }
 
 /// Advances (e, v, a, u) over one slice. For a leader the first state is its position.
 #[derive(Clone, Copy, Debug)]
-pub struct Propagator<T = f64> {
+pub struct Propagator {
     pub span: f64,
-    /// One column for each state, then for each coefficient of the feed's speed and of its input.
-    pub columns: [[T; 4]; 12],
+    /// Columns for the state, for the feed's start, and for its end.
+    columns: [[[f64; 4]; 4]; 3],
     /// du/dt against the state, and against the feed's speed and input.
-    pub input_rate: [T; 6],
+    input_rate: ([f64; 4], [f64; 2]),
 }
 
 impl Propagator {
@@ -36,53 +39,55 @@ impl Propagator {
     }
 
     fn new(own: Matrix4<f64>, coupling: Matrix4<f64>, span: f64) -> Self {
-        // Each cubic is a chain of integrators, so the whole is autonomous and has an exponential.
+        // The feed's speed and input are cubics in time/span. Each is a chain of integrators, so the whole
+        // is autonomous and has an exponential.
         let mut whole = DMatrix::zeros(12, 12);
-        whole.view_mut((0, 0), (4, 4)).copy_from(&own);
+        whole.view_mut((0, 0), (4, 4)).copy_from(&(own * span));
         for (first, source) in [(4, 1), (8, 3)] {
-            whole.view_mut((0, first), (4, 1)).copy_from(&coupling.column(source));
+            whole.view_mut((0, first), (4, 1)).copy_from(&(coupling.column(source) * span));
             for power in 0..3 {
                 whole[(first + power, first + power + 1)] = (power + 1) as f64;
             }
         }
-        let step = (whole * span).exp();
+        let step = whole.exp();
+        // The response to a unit of a signal's value (0) or slope (1) at the start (0) or the end (1).
+        let response = |end: usize, entry: usize, row: usize| {
+            let mut ends = [(0.0, 0.0); 2];
+            ends[end] = if entry.is_multiple_of(2) { (1.0, 0.0) } else { (0.0, span) };
+            dot(Cubic::hermite(ends[0], ends[1], 1.0).0, std::array::from_fn(|power| step[(row, 4 + 4 * (entry / 2) + power)]))
+        };
+        let entry = |block: usize, column: usize, row: usize| if block == 0 { step[(row, column)] } else { response(block - 1, column, row) };
         Self {
             span,
-            columns: std::array::from_fn(|column| std::array::from_fn(|row| step[(row, column)])),
-            input_rate: [own[(3, 0)], own[(3, 1)], own[(3, 2)], own[(3, 3)], coupling[(3, 1)], coupling[(3, 3)]],
+            columns: std::array::from_fn(|block| std::array::from_fn(|column| std::array::from_fn(|row| entry(block, column, row)))),
+            input_rate: (own.row(3).transpose().into(), [coupling[(3, 1)], coupling[(3, 3)]]),
         }
     }
-}
 
-impl<T: Real> Propagator<T> {
     /// Advances `x`, and returns what the car behind is fed.
     #[inline(always)]
-    pub fn advance(&self, x: &mut [T; 4], feed: &Feed<T>) -> Feed<T> {
+    pub fn advance(&self, x: &mut [f64; 4], Feed([start, end]): Feed) -> Feed {
         let before = *x;
-        let (own, speed, input) = (self.part(0, before), self.part(4, feed.speed.0), self.part(8, feed.input.0));
+        let (own, early, late) = (self.times(0, before), self.times(1, start), self.times(2, end));
         for i in 0..4 {
-            x[i] = own[i] + (speed[i] + input[i]);
+            x[i] = (own[i] + early[i]) + late[i];
         }
-        let slopes = (self.slope(before, feed, 0.0), self.slope(*x, feed, self.span));
-        Feed {
-            speed: Cubic::hermite((before[1], before[2]), (x[1], x[2]), self.span),
-            input: Cubic::hermite((before[3], slopes.0), (x[3], slopes.1), self.span),
-        }
+        Feed([self.passed_on(before, start), self.passed_on(*x, end)])
     }
 
     #[inline(always)]
-    fn part(&self, first: usize, values: [T; 4]) -> [T; 4] {
-        let (columns, mut sum) = (&self.columns[first..first + 4], values);
-        for (i, total) in sum.iter_mut().enumerate() {
-            *total = super::design::dot([columns[0][i], columns[1][i], columns[2][i], columns[3][i]], values);
+    fn times(&self, block: usize, values: [f64; 4]) -> [f64; 4] {
+        let ([a, b, c, d], mut product) = (&self.columns[block], values);
+        for i in 0..4 {
+            product[i] = dot([a[i], b[i], c[i], d[i]], values);
         }
-        sum
+        product
     }
 
     #[inline(always)]
-    fn slope(&self, x: [T; 4], feed: &Feed<T>, time: f64) -> T {
-        let [e, v, a, u, speed, input] = self.input_rate;
-        super::design::dot([e, v, a, u], x) + (speed * feed.speed.at(time) + input * feed.input.at(time))
+    fn passed_on(&self, x: [f64; 4], fed: [f64; 4]) -> [f64; 4] {
+        let (by_state, [by_speed, by_input]) = self.input_rate;
+        [x[1], x[2], x[3], dot(by_state, x) + (by_speed * fed[0] + by_input * fed[2])]
     }
 }
 

@@ -371,3 +371,16 @@ pub(super) fn fill(file: &mut SceneFile, speed: f64) {
         spec.gap_error.get_or_insert(0.0);
     }
 }
+
+/// Replaces each entry that has a count or ranges by its vehicles, one by one.
+pub fn list_each(file: &mut SceneFile) -> Result<()> {
+    let (seed, mut number) = (file.seed, 0_usize);
+    for vehicles in std::iter::once(&mut file.vehicles).chain(file.platoons.iter_mut().map(|platoon| &mut platoon.vehicles)) {
+        for spec in std::mem::take(vehicles) {
+            let end = number.saturating_add(spec.count.unwrap_or(1));
+            Fields::top().within("vehicles", end as f64, 0.0, MAX_VEHICLES as f64)?;
+            vehicles.extend((std::mem::replace(&mut number, end)..end).map(|number| spec.single(seed, number)));
+        }
+    }
+    Ok(())
+}

@@ -169,6 +169,13 @@ impl Scene {
         self.file.physics == Physics::Road
     }
 
+    /// Whether it is the paper's own case: its controllers on the ideal plant, with a perfect radio and exact sensors.
+    pub(crate) fn is_plain(&self) -> bool {
+        let (file, outage) = (&self.file, |event: &events::Event| matches!(event.action, events::Action::RadioOutage { .. }));
+        let exact = file.radio.is_instant() && file.radio.outages.is_empty() && !file.events.iter().any(outage) && file.noise == file::Noise::default();
+        !self.on_road() && exact && self.vehicles.iter().all(|vehicle| vehicle.law.is_none() && vehicle.broadcasts)
+    }
+
     pub(crate) fn name(&self) -> &str {
         if self.file.name.is_empty() { "untitled" } else { &self.file.name }
     }

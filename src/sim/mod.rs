@@ -1,6 +1,6 @@
 //! The ECS world and its fixed tick. Every use of Headway advances this same schedule.
 
-mod advance;
+pub(crate) mod advance;
 pub(crate) mod clock;
 pub(crate) mod journal;
 pub(crate) mod measures;
@@ -10,7 +10,7 @@ mod radio;
 mod replay;
 pub(crate) mod seat;
 mod snapshot;
-mod spawn;
+pub(crate) mod spawn;
 pub(crate) mod state;
 pub(crate) mod vehicle;
 mod virtual_platoon;
@@ -64,6 +64,9 @@ fn schedule(scene: &Scene) -> Schedule {
         let decisions =
             (script::fire_events, seat::drive, manoeuvres::proceed, strangers::act, traffic::decide, neighbours::find);
         schedule.add_systems((decisions.chain(), motion, lanes::glide, measures::observe).chain_ignore_deferred());
+    } else if scene.is_plain() {
+        let motion = (platoons::drive_leaders, advance::plain::advance_string, virtual_platoon::advance).chain();
+        schedule.add_systems((script::fire_events, motion, measures::observe).chain_ignore_deferred());
     } else {
         schedule.add_systems((script::fire_events, motion, measures::observe).chain_ignore_deferred());
     }

@@ -7,6 +7,7 @@ use super::vehicle::Fleet;
 use crate::model::cubic::Cubic;
 use crate::model::design::Design;
 use crate::model::nominal::{Feed, Propagator, settling_speed};
+use crate::model::wide::vectorised;
 use crate::scene::Scene;
 use bevy::ecs::prelude::*;
 
@@ -77,9 +78,11 @@ pub fn advance(
             let hardest = -settling_speed(design, speed, accel, baseline) / clock.span;
             input = if input.mean(clock.span) < hardest { Cubic::constant(hardest) } else { input };
         }
-        let mut feed = leader.advance(&mut ghosts.cars[first], &Feed { speed: Cubic::default(), input });
-        for &number in rest {
-            feed = follower.advance(&mut ghosts.cars[number], &feed);
-        }
+        let mut feed = leader.advance(&mut ghosts.cars[first], Feed::of_input(&input, clock.span));
+        vectorised(#[inline(always)] || {
+            for &number in rest {
+                feed = follower.advance(&mut ghosts.cars[number], feed);
+            }
+        });
     }
 }

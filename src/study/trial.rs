@@ -52,13 +52,8 @@ pub struct TrialRecord {
 
 impl TrialRecord {
     pub fn read(folder: &Path) -> Result<Self> {
-        read_json(&folder.join(TRIAL_FILE))
+        text::read_json(&folder.join(TRIAL_FILE))
     }
-}
-
-pub fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
-    serde_json::from_str(&text::read(path, 256)?)
-        .map_err(|cause| Error::input(&cause).on_line(cause.line()).in_file(path))
 }
 
 pub fn wall_clock() -> String {

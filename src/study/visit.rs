@@ -2,7 +2,7 @@
 
 use super::protocol::{FORMAT_VERSION, Protocol, Step, TrialPlan};
 use super::questionnaire::{Item, Questionnaire};
-use super::trial::{Trial, TrialRecord, read_json, wall_clock};
+use super::trial::{Trial, TrialRecord, wall_clock};
 use crate::error::{Error, Result, Writing};
 use crate::output::folder::TRIAL_FILE;
 use crate::output::{self, rows};
@@ -61,13 +61,13 @@ pub fn folders(study: &Path) -> Vec<PathBuf> {
 impl Visit {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(VISIT_FILE);
-        if read_json::<serde_json::Value>(&path)?["version"]
+        if text::read_json::<serde_json::Value>(&path)?["version"]
             .as_u64()
             .is_some_and(|version| version > FORMAT_VERSION.into())
         {
             return Err(Error::field("version", "a newer Headway wrote this; update yours").in_file(path));
         }
-        let mut visit = Self { plan: read_json(&path)?, replies: Vec::new(), folder: folder.into(), _lock: None };
+        let mut visit = Self { plan: text::read_json(&path)?, replies: Vec::new(), folder: folder.into(), _lock: None };
         let path = visit.answers_path();
         if path.exists() {
             visit.replies = text::read_rows(&path)?;

@@ -1,6 +1,7 @@
 //! Figures for print: drawn once as SVG, and converted from that to PDF or PNG.
 
 pub mod conditions;
+pub mod heat_map;
 pub mod runs;
 
 use super::palette::Rgb;

@@ -3,6 +3,7 @@
 mod guarding;
 mod other_laws;
 mod paper;
+pub mod plain;
 mod sensing;
 
 use super::Setup;
@@ -103,7 +104,7 @@ pub fn advance_vehicles(
     }
 }
 
-fn fault(number: usize, time: f64, diverged: bool) -> Error {
+pub fn fault(number: usize, time: f64, diverged: bool) -> Error {
     Error::input(if diverged {
         format!("vehicle {number} has diverged at {time:.2} s; this design does not stabilise this fleet")
     } else {

@@ -1,0 +1,87 @@
+//! `headway sweep` and `merge`.
+
+use super::progress::Progress;
+use super::{print, report, warn};
+use crate::error::{Error, Result};
+use crate::scene::syntax;
+use crate::sweep::report::Report;
+use crate::sweep::store::{Manifest, Shard, Store};
+use crate::sweep::{self, spec};
+use crate::text;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Sweep {
+    /// The sweep's file
+    sweep: PathBuf,
+    /// The folder for results.csv. The same command resumes a sweep that was interrupted
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// How many threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    jobs: Option<u16>,
+    /// Make only the I-th of N parts, counted from 0, for `merge` to join
+    #[arg(long, value_name = "I/N", value_parser = parse_shard)]
+    shard: Option<Shard>,
+    /// Run nothing, but write this run's scene to the file --out
+    #[arg(long, value_name = "RUN", conflicts_with_all = ["shard", "jobs", "json"])]
+    row: Option<u64>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Replace what is in --out, and start afresh
+    #[arg(long)]
+    force: bool,
+}
+
+fn parse_shard(text: &str) -> Result<Shard, &'static str> {
+    let shard = text.split_once('/').and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
+    shard.filter(|shard| shard.index < shard.count && shard.count <= 1_000_000).ok_or("write I/N with I from 0 to N − 1, such as 0/4")
+}
+
+impl Sweep {
+    pub fn execute(self) -> Result<()> {
+        let (sweep, shard) = (spec::Sweep::load(&self.sweep)?, self.shard.unwrap_or(Shard::WHOLE));
+        if let Some(row) = self.row {
+            if row >= sweep.runs {
+                return Err(Error::field("--row", format!("use a run from 0 to {}", sweep.runs - 1)));
+            }
+            text::refuse_existing(&self.out, self.force)?;
+            text::write(&self.out, syntax::to_text(&sweep.scene(row).0?.moved_to(&self.out)?)?)?;
+            return print(format!("{}\n", self.out.display()));
+        }
+        let (manifest, size) = (Manifest::of(&sweep, shard), shard.size(sweep.runs));
+        let mut store = Store::open(&self.out, &manifest, self.force)?;
+        if store.done > 0 {
+            warn(format!("{} of {size} runs are in {} already, and are kept", store.done, self.out.display()));
+        }
+        let jobs = self.jobs.map(usize::from).unwrap_or(std::thread::available_parallelism().map_or(1, usize::from));
+        let (mut progress, before) = (Progress::new(size - store.done, "runs"), store.done);
+        sweep::run(&sweep, shard, &mut store, jobs, |done| progress.reach(done - before))?;
+        drop(progress);
+        store.finish()?;
+        report(&Report::write(&self.out, &manifest)?, self.json)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Merge {
+    /// The folder of each shard
+    #[arg(value_name = "SHARD_DIR", required = true)]
+    shards: Vec<PathBuf>,
+    /// The folder for the whole sweep
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Replace what is in --out
+    #[arg(long)]
+    force: bool,
+}
+
+impl Merge {
+    pub fn execute(self) -> Result<()> {
+        report(&Report::write(&self.out, &sweep::merge(&self.shards, &self.out, self.force)?)?, self.json)
+    }
+}

@@ -1,0 +1,211 @@
+//! Advances several runs of the paper's own case at once, one in each lane of the processor's vectors.
+//!
+//! The equations and the integrator are the ones that a single run uses, with [`Wide`] for `f64`. A lane that
+//! needs substeps takes that one slice alone. So each lane's result is, bit for bit, that of `headway run`.
+
+use super::outcome::Outcome;
+use crate::Scene;
+use crate::error::{Error, Result};
+use crate::model::closed_loop::{ADAPTIVE, Adaptation, Baseline, ClosedLoop, EXTENDED, Following, Leading, four};
+use crate::model::cubic::{Cubic, Track};
+use crate::model::design::Tuning;
+use crate::model::drive::Drive;
+use crate::model::integrator::{self, Step, System, TOLERANCE};
+use crate::model::plant::Unlimited;
+use crate::model::real::Real;
+use crate::model::wide::{WIDTH, Wide, vectorised};
+use crate::sim::advance::{RUNAWAY_SPEED, fault};
+use crate::sim::clock::Clock;
+use crate::sim::spawn::adaptation;
+
+/// Whether two scenes can run in one batch: their slices must fall alike, and their strings be as long.
+pub fn go_together(a: &Scene, b: &Scene) -> bool {
+    let simple = |scene: &Scene| scene.is_plain() && scene.file.events.is_empty() && !matches!(*scene.platoons[0].drive, Drive::Trace(_));
+    let shape = |scene: &Scene| {
+        let jumps: Vec<f64> = std::iter::successors(Some(0.0), |time| scene.platoons[0].drive.next_jump(*time)).collect();
+        (scene.vehicles.len(), scene.duration, scene.file.dt, Clock::new(scene).even_span(), jumps)
+    };
+    simple(a) && simple(b) && shape(a) == shape(b)
+}
+
+/// One place in the string, in every lane.
+struct Car<const N: usize> {
+    x: [Wide; N],
+    adaptation: Adaptation<Wide>,
+    actuator: Unlimited<Wide>,
+    length: Wide,
+    clearance: Wide,
+    min_gap: Wide,
+    /// The largest n², which saves a root at every tick.
+    max_norm: Wide,
+    peak_command: Wide,
+    squared_jerk: Wide,
+}
+
+struct Batch<'a> {
+    scenes: [&'a Scene; WIDTH],
+    /// For the leader and for the followers: in every lane, and for each lane alone.
+    tunings: [(Tuning<Wide>, [Tuning; WIDTH]); 2],
+    faults: [Option<Error>; WIDTH],
+    clock: Clock,
+}
+
+fn gather<T>(each: &[T; WIDTH], value: impl Fn(&T) -> f64) -> Wide {
+    Wide(each.each_ref().map(value))
+}
+
+fn widen(each: [Tuning; WIDTH]) -> (Tuning<Wide>, [Tuning; WIDTH]) {
+    let field = |value: &dyn Fn(&Tuning) -> f64| gather(&each, value);
+    let wide = Tuning {
+        h: field(&|own| own.h),
+        per_h: field(&|own| own.per_h),
+        kp: field(&|own| own.kp),
+        kd: field(&|own| own.kd),
+        per_tau: field(&|own| own.per_tau),
+        c: field(&|own| own.c),
+        gamma: std::array::from_fn(|i| field(&|own| own.gamma[i])),
+        weight: std::array::from_fn(|i| std::array::from_fn(|j| field(&|own| own.weight[i][j]))),
+        swing: field(&|own| own.swing),
+    };
+    (wide, each)
+}
+
+fn lane_of(cubic: &Cubic<Wide>, lane: usize) -> Cubic {
+    Cubic(cubic.0.map(|coefficient| coefficient.0[lane]))
+}
+
+impl<const N: usize> Car<N> {
+    fn new(scenes: &[&Scene; WIDTH], number: usize) -> Self {
+        let (setups, zero) = (scenes.map(|scene| &scene.vehicles[number]), Wide::of(0.0));
+        let adapts = scenes.map(|scene| adaptation(scene, &scene.vehicles[number]));
+        let engines = setups.map(|setup| Unlimited::new(&setup.engine));
+        let mut x = [zero; N];
+        (x[0], x[1]) = (gather(&setups, |setup| setup.position), gather(&setups, |setup| setup.speed));
+        let first_gap = |scene: &&Scene| scene.vehicles[number.saturating_sub(1)].position - scene.vehicles[number].position - scene.vehicles[number].length;
+        Self {
+            x,
+            adaptation: Adaptation { barrier: gather(&adapts, |own| own.barrier), rate: gather(&adapts, |own| own.rate), bias_rate: zero, gain_limit: zero },
+            actuator: Unlimited { per_tau: gather(&engines, |own| own.per_tau), efficiency: gather(&engines, |own| own.efficiency) },
+            length: gather(&setups, |setup| setup.length),
+            clearance: gather(&setups, |setup| setup.length + setup.standstill),
+            min_gap: gather(scenes, first_gap),
+            max_norm: zero,
+            peak_command: zero,
+            squared_jerk: zero,
+        }
+    }
+}
+
+impl Batch<'_> {
+    /// One slice of one car in every lane. `alone` takes it in a single lane, for the lanes that need substeps.
+    #[inline(always)]
+    fn step<const N: usize, B: Baseline<Wide>>(
+        (clock, faults): (&Clock, &mut [Option<Error>; WIDTH]),
+        (number, car): (usize, &mut Car<N>),
+        (tuning, baseline): (&Tuning<Wide>, B),
+        alone: impl Fn(usize, Adaptation, Unlimited, &[f64; N]) -> Option<Step<f64, N>>,
+    ) -> Track<Wide> {
+        let (system, span) = (ClosedLoop { tuning, adaptation: car.adaptation, baseline, actuator: car.actuator }, clock.span);
+        let (mut step, error) = integrator::attempt(&system, 0.0, span, &car.x, system.rates(0.0, &car.x));
+        let (one, zero) = (Wide::of(1.0), Wide::of(0.0));
+        let sound = step.x[1].abs().if_below(Wide::of(RUNAWAY_SPEED), error.if_below(Wide::of(TOLERANCE), one, zero), zero);
+        if sound.0 != one.0 {
+            Self::mend(clock, faults, (number, car), &sound, &mut step, &alone);
+        }
+        let (before, x) = (&car.x, &step.x);
+        let track = Track {
+            position: Cubic::hermite((before[0], before[1]), (x[0], x[1]), span),
+            speed: Cubic::hermite((before[1], before[2]), (x[1], x[2]), span),
+            input: Cubic::hermite((before[3], step.first[3]), (x[3], step.last[3]), span),
+        };
+        if clock.ends_tick {
+            car.max_norm = car.max_norm.greatest(tuning.squared_norm(four(x, 4)).0);
+            car.peak_command = car.peak_command.greatest(system.signals(span, x).command.abs());
+            car.squared_jerk = car.squared_jerk + step.last[2] * step.last[2] * Wide::of(clock.tick_length());
+        }
+        car.x = step.x;
+        track
+    }
+
+    #[inline(never)]
+    fn mend<const N: usize>(
+        clock: &Clock,
+        faults: &mut [Option<Error>; WIDTH],
+        (number, car): (usize, &Car<N>),
+        sound: &Wide,
+        step: &mut Step<Wide, N>,
+        alone: &impl Fn(usize, Adaptation, Unlimited, &[f64; N]) -> Option<Step<f64, N>>,
+    ) {
+        for lane in (0..WIDTH).filter(|lane| sound.0[*lane] == 0.0) {
+            if faults[lane].is_some() {
+                continue;
+            }
+            let adaptation = Adaptation { barrier: car.adaptation.barrier.0[lane], rate: car.adaptation.rate.0[lane], bias_rate: 0.0, gain_limit: 0.0 };
+            let actuator = Unlimited { per_tau: car.actuator.per_tau.0[lane], efficiency: car.actuator.efficiency.0[lane] };
+            match alone(lane, adaptation, actuator, &car.x.map(|state| state.0[lane])) {
+                Some(own) if own.x[1].abs() < RUNAWAY_SPEED => {
+                    (0..N).for_each(|i| step.x[i].0[lane] = own.x[i]);
+                    (2..4).for_each(|i| step.last[i].0[lane] = own.last[i]);
+                }
+                other => faults[lane] = Some(fault(number, clock.time, other.is_some())),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn slice(&mut self, leader: &mut Car<EXTENDED>, followers: &mut [Car<ADAPTIVE>]) {
+        let (clock, [(wide_leading, leading), (wide, tunings)]) = (&self.clock, &self.tunings);
+        let inputs = self.scenes.map(|scene| scene.platoons[0].drive.over(clock.time, clock.span));
+        let input = Cubic([0, 1, 2, 3].map(|power| gather(&inputs, |input| input.0[power])));
+        let mut track = Self::step((clock, &mut self.faults), (0, leader), (wide_leading, Leading(input)), |lane, adaptation, actuator, x| {
+            integrator::advance(&ClosedLoop { tuning: &leading[lane], adaptation, baseline: Leading(inputs[lane]), actuator }, clock.span, x).ok()
+        });
+        let mut rear = leader.x[0];
+        for (number, car) in (1..).zip(followers) {
+            let (ahead, clearance) = (track, car.clearance);
+            let baseline = Following { ahead: &ahead, clearance, time_gap: wide.h, per_time_gap: wide.per_h };
+            track = Self::step((clock, &mut self.faults), (number, car), (wide, baseline), |lane, adaptation, actuator, x| {
+                let ahead = Track { position: lane_of(&ahead.position, lane), speed: lane_of(&ahead.speed, lane), input: lane_of(&ahead.input, lane) };
+                let tuning = &tunings[lane];
+                let baseline = Following { ahead: &ahead, clearance: clearance.0[lane], time_gap: tuning.h, per_time_gap: tuning.per_h };
+                integrator::advance(&ClosedLoop { tuning, adaptation, baseline, actuator }, clock.span, x).ok()
+            });
+            if clock.ends_tick {
+                car.min_gap = car.min_gap.least(rear - car.x[0] - car.length);
+            }
+            rear = car.x[0];
+        }
+    }
+}
+
+/// Runs up to [`WIDTH`] scenes that all [`go_together`].
+pub fn run(together: &[&Scene]) -> Vec<Result<Outcome>> {
+    let scenes: [&Scene; WIDTH] = std::array::from_fn(|lane| together[lane % together.len()]);
+    let tunings = [Tuning::leader, Tuning::follower].map(|role| widen(scenes.map(|scene| role(&scene.file.design, &scene.weights))));
+    // A spare lane counts as failed from the start, so no substep is spent on it.
+    let faults = std::array::from_fn(|lane| (lane >= together.len()).then(|| Error::failure("spare")));
+    let mut batch = Batch { scenes, tunings, faults, clock: Clock::new(scenes[0]) };
+    let (mut leader, mut elapsed) = (Car::new(&scenes, 0), 0.0);
+    let mut followers: Vec<Car<ADAPTIVE>> = (1..scenes[0].vehicles.len()).map(|number| Car::new(&scenes, number)).collect();
+    while batch.clock.tick < batch.clock.ticks && batch.faults.iter().any(Option::is_none) {
+        if batch.clock.begin_slice() {
+            elapsed += batch.clock.tick_length();
+        }
+        vectorised(
+            #[inline(always)]
+            || batch.slice(&mut leader, &mut followers),
+        );
+        batch.clock.end_slice();
+    }
+    let outcome = |(lane, fault): (usize, Option<Error>)| {
+        let largest = |value: fn(&Car<ADAPTIVE>) -> Wide| followers.iter().map(|car| value(car).0[lane]).reduce(f64::max);
+        fault.map_or(Ok(()), Err).map(|()| Outcome {
+            collisions: followers.iter().filter(|car| car.min_gap.0[lane] <= 0.0).count(),
+            min_gap: followers.iter().map(|car| car.min_gap.0[lane]).reduce(f64::min),
+            max_tracking_error: Some(largest(|car| car.max_norm).unwrap_or(0.0).max(leader.max_norm.0[lane]).sqrt()),
+            peak_command: largest(|car| car.peak_command),
+            rms_jerk: largest(|car| car.squared_jerk).map(|squared| (squared / elapsed).sqrt()),
+        })
+    };
+    batch.faults.into_iter().enumerate().take(together.len()).map(outcome).collect()
+}

@@ -1,0 +1,47 @@
+//! What a sweep keeps of a run.
+
+use crate::error::Result;
+use crate::output::rows::{inert, number};
+use crate::{Scene, Simulation};
+
+/// The columns of `results.csv` after the varied values.
+pub const COLUMNS: [&str; 7] = ["collisions", "min_gap", "max_tracking_error", "peak_command", "rms_jerk", "seed", "error"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    pub collisions: usize,
+    pub min_gap: Option<f64>,
+    pub max_tracking_error: Option<f64>,
+    /// The largest of any follower's.
+    pub peak_command: Option<f64>,
+    pub rms_jerk: Option<f64>,
+}
+
+impl Outcome {
+    pub fn of(scene: &Scene) -> Result<Self> {
+        let mut simulation = Simulation::new(scene);
+        while !simulation.is_finished() {
+            simulation.tick()?;
+            simulation.take_events();
+        }
+        let summary = simulation.summary();
+        let followers = || summary.vehicles.iter().take(scene.vehicles.len()).filter(|car| car.min_gap.is_some());
+        Ok(Self {
+            collisions: summary.collisions,
+            min_gap: summary.min_gap,
+            max_tracking_error: summary.max_tracking_error,
+            peak_command: followers().map(|car| car.peak_command).reduce(f64::max),
+            rms_jerk: followers().map(|car| car.rms_jerk).reduce(f64::max),
+        })
+    }
+}
+
+/// A run's cells under [`COLUMNS`].
+pub fn cells(outcome: &Result<Outcome>, seed: Option<u64>) -> Vec<String> {
+    let (values, error) = match outcome {
+        Ok(run) => ([Some(run.collisions as f64), run.min_gap, run.max_tracking_error, run.peak_command, run.rms_jerk], String::new()),
+        // Without the file's name, which differs from one machine to the next.
+        Err(error) => ([None; 5], crate::Error { file: None, line: None, ..error.clone() }.to_string().replace(char::is_control, " ")),
+    };
+    values.map(number).into_iter().chain([seed.map(|seed| seed.to_string()).unwrap_or_default(), inert(&error)]).collect()
+}

@@ -1,0 +1,157 @@
+//! A sweep's folder. Rows are appended in order of run as they are made, so an interrupted sweep has lost
+//! nothing but its last few, and `results.csv` appears only when it is whole.
+
+use super::outcome::COLUMNS;
+use super::spec::{FORMAT_VERSION, Sweep};
+use crate::error::{Error, Result, Writing};
+use crate::{output, text};
+use serde::{Deserialize, Serialize};
+use std::fs::{File, OpenOptions};
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+
+pub const RESULTS: &str = "results.csv";
+const UNFINISHED: &str = "unfinished.csv";
+const MANIFEST: &str = "sweep.json";
+pub const REPORTS: [&str; 3] = ["summary.json", "summary.csv", "heat_map.svg"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: u64,
+    pub count: u64,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
+
+    /// Its runs: every `count`-th, so that each shard has its share of every point of the grid.
+    pub fn runs(self, total: u64) -> impl Iterator<Item = u64> + Clone {
+        (self.index..total).step_by(self.count as usize)
+    }
+
+    pub fn size(self, total: u64) -> u64 {
+        total.saturating_sub(self.index).div_ceil(self.count)
+    }
+}
+
+/// `sweep.json`: which sweep a folder's rows belong to, and enough to report on them.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    pub version: u32,
+    pub shard: Shard,
+    pub runs: u64,
+    /// Runs at each point of the grid.
+    pub draws: u64,
+    /// Each varied path, with the values along its axis of the grid, or none if it is drawn.
+    pub varied: Vec<(String, Vec<String>)>,
+    pub identity: String,
+}
+
+impl Manifest {
+    pub fn of(sweep: &Sweep, shard: Shard) -> Self {
+        let varied = sweep.varied.iter().map(|varied| (varied.path.clone(), varied.axis.clone())).collect();
+        Self { version: FORMAT_VERSION, shard, runs: sweep.runs, draws: sweep.draws, varied, identity: sweep.identity.clone() }
+    }
+
+    pub fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        let manifest: Self = text::read_json(&path)?;
+        let points = manifest.varied.iter().fold(manifest.draws, |runs, varied| runs.saturating_mul(varied.1.len().max(1) as u64));
+        let sound = manifest.version <= FORMAT_VERSION && manifest.shard.index < manifest.shard.count && points == manifest.runs && points > 0;
+        if sound { Ok(manifest) } else { Err(Error::input("this is damaged, or from a newer Headway").in_file(path)) }
+    }
+
+    fn heading(&self) -> Result<Vec<u8>> {
+        // A varied seed has a column already.
+        let name = |path: &String| if COLUMNS.contains(&path.as_str()) { format!("varied_{path}") } else { path.clone() };
+        let names = ["run".into()].into_iter().chain(self.varied.iter().map(|varied| name(&varied.0))).chain(COLUMNS.map(String::from));
+        line(&names.collect::<Vec<String>>())
+    }
+}
+
+pub fn line(cells: &[String]) -> Result<Vec<u8>> {
+    let mut row = csv::Writer::from_writer(Vec::new());
+    row.write_record(cells).map_err(Error::failure)?;
+    row.into_inner().map_err(Error::failure)
+}
+
+/// The whole lines of a results file after its heading, each checked to be the run that is due.
+pub struct Rows<I> {
+    reader: BufReader<File>,
+    due: I,
+    /// The bytes read and found good.
+    length: u64,
+}
+
+impl<I: Iterator<Item = u64>> Iterator for Rows<I> {
+    type Item = Vec<u8>;
+
+    fn next(&mut self) -> Option<Vec<u8>> {
+        let (mut line, start) = (Vec::new(), format!("{},", self.due.next()?));
+        self.reader.read_until(b'\n', &mut line).ok()?;
+        (line.ends_with(b"\n") && line.starts_with(start.as_bytes()) && !line.contains(&0)).then(|| {
+            self.length += line.len() as u64;
+            line
+        })
+    }
+}
+
+fn rows(path: &Path, manifest: &Manifest) -> Option<Rows<impl Iterator<Item = u64> + use<>>> {
+    let (mut reader, mut heading) = (BufReader::new(File::open(path).ok()?), Vec::new());
+    let length = reader.read_until(b'\n', &mut heading).ok()? as u64;
+    (heading == manifest.heading().ok()?).then(|| Rows { reader, due: manifest.shard.runs(manifest.runs), length })
+}
+
+/// The rows of a finished sweep or shard.
+pub fn finished_rows(folder: &Path, manifest: &Manifest) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
+    rows(&folder.join(RESULTS), manifest)
+}
+
+pub struct Store {
+    folder: PathBuf,
+    /// Open, and locked, until the sweep is whole.
+    file: Option<File>,
+    /// How many rows it has.
+    pub done: u64,
+}
+
+impl Store {
+    /// Starts a folder, or takes up the same sweep where it stopped.
+    pub fn open(folder: &Path, manifest: &Manifest, force: bool) -> Result<Self> {
+        if folder.is_file() {
+            return Err(Error::input("this is a file; --out needs a folder").in_file(folder));
+        }
+        let (path, same) = (folder.join(UNFINISHED), !force && Manifest::read(folder).is_ok_and(|earlier| earlier == *manifest));
+        let ours = || [MANIFEST, RESULTS, UNFINISHED].into_iter().chain(REPORTS).map(|name| folder.join(name)).filter(|path| path.exists());
+        if !same && !force && ours().any(|path| path.metadata().is_ok_and(|about| about.len() > 0)) {
+            let advice = "this holds another sweep, shard or run, or one from another version; choose another folder, or add --force to replace it";
+            return Err(Error::input(advice).in_file(folder));
+        }
+        if same && folder.join(RESULTS).exists() {
+            return Ok(Self { folder: folder.into(), file: None, done: manifest.shard.size(manifest.runs) });
+        }
+        std::fs::create_dir_all(folder).writing(folder)?;
+        let mut file = OpenOptions::new().create(true).append(true).open(&path).writing(&path)?;
+        if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
+            return Err(Error::input("another Headway is writing here; give each shard a folder of its own").in_file(folder));
+        }
+        let (done, length) = rows(&path, manifest).filter(|_| same).map_or((0, 0), |mut rows| (rows.by_ref().count() as u64, rows.length));
+        file.set_len(length).writing(&path)?;
+        if length == 0 {
+            ours().filter(|other| *other != path).try_for_each(|other| std::fs::remove_file(&other).writing(&other))?;
+            text::write(&folder.join(MANIFEST), output::json(manifest)?)?;
+            file.write_all(&manifest.heading()?).writing(&path)?;
+        }
+        Ok(Self { folder: folder.into(), file: Some(file), done })
+    }
+
+    pub fn append(&mut self, line: &[u8]) -> Result<()> {
+        self.done += 1;
+        self.file.as_mut().map_or(Ok(()), |file| file.write_all(line)).writing(&self.folder)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Some(file) = self.file else { return Ok(()) };
+        file.sync_all().and_then(|()| std::fs::rename(self.folder.join(UNFINISHED), self.folder.join(RESULTS))).writing(&self.folder)
+    }
+}

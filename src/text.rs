@@ -95,6 +95,5 @@ pub fn line_at(text: &str, offset: usize) -> usize {
 }
 
 pub fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
-    serde_json::from_str(&read(path, 256)?)
-        .map_err(|cause| Error::input(&cause).on_line(cause.line()).in_file(path))
+    serde_json::from_str(&read(path, 256)?).map_err(|cause| Error::input(&cause).on_line(cause.line()).in_file(path))
 }

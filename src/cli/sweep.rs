@@ -35,8 +35,12 @@ pub struct Sweep {
 }
 
 fn parse_shard(text: &str) -> Result<Shard, &'static str> {
-    let shard = text.split_once('/').and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
-    shard.filter(|shard| shard.index < shard.count && shard.count <= 1_000_000).ok_or("write I/N with I from 0 to N − 1, such as 0/4")
+    let shard = text
+        .split_once('/')
+        .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
+    shard
+        .filter(|shard| shard.index < shard.count && shard.count <= 1_000_000)
+        .ok_or("write I/N with I from 0 to N − 1, such as 0/4")
 }
 
 impl Sweep {

@@ -83,7 +83,8 @@ const TIME_UNITS: [&[&str]; 5] = [
     &["s", "sec", "secs", "second", "seconds"],
     &["ms", "msec", "millis", "milliseconds"],
     &["min", "mins", "minute", "minutes"],
-    &["h", "hr", "hours"], &["days"],
+    &["h", "hr", "hours"],
+    &["days"],
 ];
 
 pub fn is_unit(text: &str) -> bool {

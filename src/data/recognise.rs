@@ -222,7 +222,9 @@ impl Columns<'_> {
                     format!("`{name}` is too large for seconds, and names no unit; add --time-unit ms"),
                 ));
             }
-            (TimeKind::Numbers, None) if (1e-12..2e-4).contains(&(span(&times) / times.len() as f64)) && span(&times) < 1.0 => {
+            (TimeKind::Numbers, None)
+                if (1e-12..2e-4).contains(&(span(&times) / times.len() as f64)) && span(&times) < 1.0 =>
+            {
                 return Err(self.error("--time-unit", format!("`{name}` looks like a spreadsheet's days, and names no unit; add --time-unit d or --time-unit s")));
             }
             (TimeKind::Numbers, None) => {

@@ -11,7 +11,9 @@ use super::real::Real;
 
 /// States of a vehicle that does not adapt: (y, v, a, u), then x̃.
 pub const FIXED: usize = 8;
-/// Those, then k̂.
+/// Those, then k̂ on (a, u), which is all that the usual Γ moves.
+pub const USUAL: usize = 10;
+/// Those, then k̂ on (e, v).
 pub const ADAPTIVE: usize = 12;
 /// Those, then the leader's k̂₂ on (ṽ, ã), the bias that cancels a slope, and one unused.
 /// The leader's ũ is always zero, so k̂₂'s third entry is too.
@@ -106,10 +108,12 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>> ClosedLoop<'_, T, B, A> {
         let motion @ [_, speed, accel, input] = four(x, 0);
         let (spacing_error, input_rate) = self.baseline.evaluate(self.tuning, time, motion);
         let (mut command, mut input_gain) = (input, T::of(1.0));
+        if N >= USUAL {
+            command = command + (x[8] * accel + x[9] * input);
+            input_gain = (input_gain + x[9]).greatest(T::of(LEAST_INPUT_GAIN));
+        }
         if N >= ADAPTIVE {
-            let gains = four(x, 8);
-            command = command + dot(gains, [spacing_error, speed, accel, input]);
-            input_gain = (input_gain + gains[3]).greatest(T::of(LEAST_INPUT_GAIN));
+            command = command + (x[10] * spacing_error + x[11] * speed);
         }
         if N >= EXTENDED {
             command = command + dot(four(x, 12), self.extra_regressor(x));
@@ -134,7 +138,7 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>> ClosedLoop<'_, T, B, A> {
     #[inline(always)]
     fn gain_bounds(&self, index: usize) -> (T, T) {
         let limit = self.adaptation.gain_limit;
-        (if index == 11 { T::of(LEAST_INPUT_GAIN - 1.0) } else { -limit }, limit)
+        (if index == 9 { T::of(LEAST_INPUT_GAIN - 1.0) } else { -limit }, limit)
     }
 }
 
@@ -144,7 +148,7 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for C
         let (tuning, zero) = (self.tuning, T::of(0.0));
         let signals = self.signals(time, x);
         let mut rates = [zero; N];
-        rates[..4].copy_from_slice(&signals.motion_rates);
+        [rates[0], rates[1], rates[2], rates[3]] = signals.motion_rates;
 
         let error @ [e, v, a, u] = four(x, 4);
         rates[5] = a;
@@ -153,19 +157,18 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for C
             rates[4] = -(v + tuning.h * a);
             rates[7] = (tuning.kp * e + tuning.kd * rates[4] - u) * tuning.per_h;
         }
-        if N < ADAPTIVE {
+        if N < USUAL {
             return rates;
         }
 
         let (norm, along_input) = tuning.weigh(error);
         let used = self.adaptation.barrier * norm;
-        let room = used.if_below(tuning.c, tuning.c - used, T::of(f64::NAN));
-        // ψ′ = (c − n/2)/(c − n)²
-        let slope = (tuning.c - T::of(0.5) * used) / (room * room);
-        let push = -(self.adaptation.rate * along_input) * slope;
+        let (room, inside) = (tuning.c - used, used.if_below(tuning.c, tuning.c - T::of(0.5) * used, T::of(f64::NAN)));
+        // −ψ′·x̃ᵀPB_u, with ψ′ = (c − n/2)/(c − n)²
+        let push = (-(self.adaptation.rate * along_input) * inside) / (room * room);
         let regressor = [signals.spacing_error, x[1], x[2], signals.hedged_input];
-        for i in 0..4 {
-            rates[8 + i] = (tuning.gamma[i] * regressor[i]) * push;
+        for (state, i) in (8..N).zip([2, 3, 0, 1]) {
+            rates[state] = (tuning.gamma[i] * regressor[i]) * push;
         }
         if N >= EXTENDED {
             let (regressor, gamma) =
@@ -187,7 +190,7 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for C
     /// The tracking error and the gains swing against each other at ω² ≈ P_aa · xᵀΓx / (τ̄c).
     #[inline(always)]
     fn squared_frequency(&self, x: &[T; N]) -> T {
-        if N < ADAPTIVE {
+        if N < USUAL {
             return T::of(0.0);
         }
         let tuning = self.tuning;

@@ -65,6 +65,7 @@ pub struct Track<T = f64> {
 
 impl Track {
     /// The track between two states (y, v, a), with the input `input`.
+    #[inline(always)]
     pub fn between(start: [f64; 3], end: [f64; 3], input: Cubic, span: f64) -> Self {
         Self {
             position: Cubic::hermite((start[0], start[1]), (end[0], end[1]), span),

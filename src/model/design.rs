@@ -127,7 +127,17 @@ impl Tuning {
 
     fn new(design: &Design, weight: Matrix4<f64>) -> Self {
         let Design { h, kp, kd, tau, c, gamma, .. } = *design;
-        Self { h, per_h: 1.0 / h, kp, kd, per_tau: 1.0 / tau, c, gamma, weight: weight.into(), swing: weight[(2, 2)] / (tau * c) }
+        Self {
+            h,
+            per_h: 1.0 / h,
+            kp,
+            kd,
+            per_tau: 1.0 / tau,
+            c,
+            gamma,
+            weight: weight.into(),
+            swing: weight[(2, 2)] / (tau * c),
+        }
     }
 }
 
@@ -142,11 +152,12 @@ impl<T: Real> Tuning<T> {
     /// The same with n² for n.
     #[inline(always)]
     pub fn squared_norm(&self, error: [T; 4]) -> (T, T) {
-        let mut weighted = error;
-        for (sum, row) in weighted.iter_mut().zip(&self.weight) {
-            *sum = dot(*row, error);
-        }
-        (dot(weighted, error).abs(), weighted[2])
+        // P is symmetric, so half of it is enough.
+        let (p, [e, v, a, u]) = (&self.weight, error);
+        let diagonal = dot([p[0][0], p[1][1], p[2][2], p[3][3]], [e * e, v * v, a * a, u * u]);
+        let across = (p[2][0] * e + p[2][1] * v) + p[2][3] * u;
+        let mixed = across * a + ((p[0][1] * v + p[0][3] * u) * e + p[1][3] * (v * u));
+        ((diagonal + (mixed + mixed)).abs(), across + p[2][2] * a)
     }
 }
 

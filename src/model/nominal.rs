@@ -1,7 +1,8 @@
-//! The nominal car of the virtual platoon. It is linear, so one matrix advances it exactly over a slice.
+//! A car that does not adapt, such as the virtual platoon's. It is linear, so one matrix advances it exactly over a slice.
 
 use super::cubic::Cubic;
 use super::design::{Design, dot};
+use super::plant::Engine;
 use nalgebra::{DMatrix, Matrix4};
 
 /// What one nominal car passes to the next: its (v, v̇, u, u̇) at the start of a slice, and at the end.
@@ -9,9 +10,13 @@ use nalgebra::{DMatrix, Matrix4};
 pub struct Feed([[f64; 4]; 2]);
 
 impl Feed {
-    /// What a leader is fed: u_in.
-    pub fn of_input(input: &Cubic, span: f64) -> Self {
-        Self([0.0, span].map(|time| input.tangent(time)).map(|(value, slope)| [0.0, 0.0, value, slope]))
+    /// A leader is fed u_in, and no speed.
+    pub fn of(speed: &Cubic, input: &Cubic, span: f64) -> Self {
+        Self(
+            [0.0, span]
+                .map(|time| (speed.tangent(time), input.tangent(time)))
+                .map(|(speed, input)| [speed.0, speed.1, input.0, input.1]),
+        )
     }
 }
 
@@ -28,6 +33,13 @@ pub struct Propagator {
 impl Propagator {
     pub fn follower(design: &Design, span: f64) -> Self {
         Self::new(design.follower_matrix(), design.coupling_matrix(), span)
+    }
+
+    /// A follower that has this engine and does not adapt.
+    pub fn with_engine(design: &Design, engine: &Engine, span: f64) -> Self {
+        let mut own = design.follower_matrix();
+        (own[(2, 2)], own[(2, 3)]) = (-1.0 / engine.tau, engine.efficiency / engine.tau);
+        Self::new(own, design.coupling_matrix(), span)
     }
 
     pub fn leader(design: &Design, span: f64) -> Self {
@@ -54,12 +66,19 @@ impl Propagator {
         let response = |end: usize, entry: usize, row: usize| {
             let mut ends = [(0.0, 0.0); 2];
             ends[end] = if entry.is_multiple_of(2) { (1.0, 0.0) } else { (0.0, span) };
-            dot(Cubic::hermite(ends[0], ends[1], 1.0).0, std::array::from_fn(|power| step[(row, 4 + 4 * (entry / 2) + power)]))
+            dot(
+                Cubic::hermite(ends[0], ends[1], 1.0).0,
+                std::array::from_fn(|power| step[(row, 4 + 4 * (entry / 2) + power)]),
+            )
         };
-        let entry = |block: usize, column: usize, row: usize| if block == 0 { step[(row, column)] } else { response(block - 1, column, row) };
+        let entry = |block: usize, column: usize, row: usize| {
+            if block == 0 { step[(row, column)] } else { response(block - 1, column, row) }
+        };
         Self {
             span,
-            columns: std::array::from_fn(|block| std::array::from_fn(|column| std::array::from_fn(|row| entry(block, column, row)))),
+            columns: std::array::from_fn(|block| {
+                std::array::from_fn(|column| std::array::from_fn(|row| entry(block, column, row)))
+            }),
             input_rate: (own.row(3).transpose().into(), [coupling[(3, 1)], coupling[(3, 3)]]),
         }
     }

@@ -39,7 +39,10 @@ impl Neg for Wide {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self::each(#[inline(always)] |lane| -self.0[lane])
+        Self::each(
+            #[inline(always)]
+            |lane| -self.0[lane],
+        )
     }
 }
 
@@ -51,17 +54,26 @@ impl Real for Wide {
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self::each(#[inline(always)] |lane| self.0[lane].sqrt())
+        Self::each(
+            #[inline(always)]
+            |lane| self.0[lane].sqrt(),
+        )
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self::each(#[inline(always)] |lane| self.0[lane].abs())
+        Self::each(
+            #[inline(always)]
+            |lane| self.0[lane].abs(),
+        )
     }
 
     #[inline(always)]
     fn if_below(self, bound: Self, yes: Self, no: Self) -> Self {
-        Self::each(#[inline(always)] |lane| self.0[lane].if_below(bound.0[lane], yes.0[lane], no.0[lane]))
+        Self::each(
+            #[inline(always)]
+            |lane| self.0[lane].if_below(bound.0[lane], yes.0[lane], no.0[lane]),
+        )
     }
 }
 

@@ -34,7 +34,9 @@ impl Player {
         let mut unchanged = crate::scene::file::SceneFile::clone(&scene.file);
         let added = unchanged.events.split_off(old.events.len().min(unchanged.events.len()));
         // A first radio outage puts the run on other systems.
-        let future = |(take, variant): (&Take, &Scene)| take.scene().is_plain() == variant.is_plain() && added.iter().all(|event| take.can_still_fire(event));
+        let future = |(take, variant): (&Take, &Scene)| {
+            take.scene().is_plain() == variant.is_plain() && added.iter().all(|event| take.can_still_fire(event))
+        };
         if unchanged == **old && !added.is_empty() && self.takes.iter().zip(&variants).all(future) {
             self.takes.iter_mut().zip(&variants).for_each(|(take, variant)| take.amend(variant));
         } else {

@@ -375,7 +375,9 @@ pub(super) fn fill(file: &mut SceneFile, speed: f64) {
 /// Replaces each entry that has a count or ranges by its vehicles, one by one.
 pub fn list_each(file: &mut SceneFile) -> Result<()> {
     let (seed, mut number) = (file.seed, 0_usize);
-    for vehicles in std::iter::once(&mut file.vehicles).chain(file.platoons.iter_mut().map(|platoon| &mut platoon.vehicles)) {
+    for vehicles in
+        std::iter::once(&mut file.vehicles).chain(file.platoons.iter_mut().map(|platoon| &mut platoon.vehicles))
+    {
         for spec in std::mem::take(vehicles) {
             let end = number.saturating_add(spec.count.unwrap_or(1));
             Fields::top().within("vehicles", end as f64, 0.0, MAX_VEHICLES as f64)?;
@@ -383,4 +385,13 @@ pub fn list_each(file: &mut SceneFile) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Sets out a platoon's followers afresh, from the one at `first` back.
+pub(super) fn line_up_from(platoon: &mut [VehicleSetup], first: usize, file: &SceneFile) {
+    for place in first..platoon.len() {
+        let (own, ahead) = (&platoon[place], &platoon[place - 1]);
+        platoon[place].position =
+            ahead.position - own.first_gap(file, own.starts_connected(ahead, &platoon[0])) - own.length;
+    }
 }

@@ -30,6 +30,9 @@ use std::sync::Arc;
 /// The newest scene format that this build reads, and the one it writes.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 
+/// Each takes about 20 µs to work out.
+const MOST_MATRICES: usize = 20_000;
+
 /// A scene that has passed every check and is ready to run. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Scene {
@@ -69,14 +72,17 @@ impl Scene {
         Self::from_text(text, Path::new("."))
     }
 
-    /// The same scene with follower number `vehicle` driven by a law of your own.
+    /// The same scene with follower number `vehicle` driven by a law of your own. It starts at that law's steady gap.
     pub fn with_law(mut self, vehicle: usize, law: impl ControlLaw) -> Result<Self> {
         if self.vehicles.len() <= vehicle || self.platoons.iter().any(|platoon| platoon.members.start == vehicle) {
             return Err(Error::input(format!("vehicle {vehicle} is not a follower in this scene")));
         }
-        let setup = &mut Arc::make_mut(&mut self.vehicles)[vehicle];
-        setup.broadcasts = !law.is_human();
-        setup.law = Some(Arc::new(law));
+        let vehicles: &mut Vec<VehicleSetup> = Arc::make_mut(&mut self.vehicles);
+        vehicles[vehicle].broadcasts = !law.is_human();
+        vehicles[vehicle].law = Some(Arc::new(law));
+        for platoon in self.platoons.iter().filter(|platoon| platoon.members.contains(&vehicle)) {
+            fleet::line_up_from(&mut vehicles[platoon.members.clone()], vehicle - platoon.members.start, &self.file);
+        }
         Ok(self)
     }
 
@@ -171,9 +177,20 @@ impl Scene {
 
     /// Whether it is the paper's own case: its controllers on the ideal plant, with a perfect radio and exact sensors.
     pub(crate) fn is_plain(&self) -> bool {
-        let (file, outage) = (&self.file, |event: &events::Event| matches!(event.action, events::Action::RadioOutage { .. }));
-        let exact = file.radio.is_instant() && file.radio.outages.is_empty() && !file.events.iter().any(outage) && file.noise == file::Noise::default();
+        let (file, outage) =
+            (&self.file, |event: &events::Event| matches!(event.action, events::Action::RadioOutage { .. }));
+        let exact = file.radio.is_instant()
+            && file.radio.outages.is_empty()
+            && !file.events.iter().any(outage)
+            && file.noise == file::Noise::default();
         !self.on_road() && exact && self.vehicles.iter().all(|vehicle| vehicle.law.is_none() && vehicle.broadcasts)
+    }
+
+    /// Whether it is plain, no follower adapts or changes, and the string is short enough for a matrix to each car.
+    pub(crate) fn is_linear(&self) -> bool {
+        let changes = |event: &events::Event| matches!(event.action, events::Action::Engine { .. });
+        let fixed = self.vehicles[1..].iter().all(|vehicle| vehicle.controller == file::ControllerKind::Ploeg);
+        self.is_plain() && fixed && self.vehicles.len() <= MOST_MATRICES && !self.file.events.iter().any(changes)
     }
 
     pub(crate) fn name(&self) -> &str {

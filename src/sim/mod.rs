@@ -64,6 +64,13 @@ fn schedule(scene: &Scene) -> Schedule {
         let decisions =
             (script::fire_events, seat::drive, manoeuvres::proceed, strangers::act, traffic::decide, neighbours::find);
         schedule.add_systems((decisions.chain(), motion, lanes::glide, measures::observe).chain_ignore_deferred());
+    } else if scene.is_linear() {
+        use advance::{linear, plain};
+        let string =
+            (linear::advance_string.run_if(linear::applies), plain::advance_string.run_if(not(linear::applies)))
+                .chain();
+        let motion = (platoons::drive_leaders, string, virtual_platoon::advance).chain();
+        schedule.add_systems((script::fire_events, motion, measures::observe).chain_ignore_deferred());
     } else if scene.is_plain() {
         let motion = (platoons::drive_leaders, advance::plain::advance_string, virtual_platoon::advance).chain();
         schedule.add_systems((script::fire_events, motion, measures::observe).chain_ignore_deferred());

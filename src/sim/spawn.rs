@@ -132,6 +132,9 @@ pub fn populate(world: &mut World, scene: &Scene) {
     world.insert_resource(Setup(scene.clone()));
     world.insert_resource(Models::new(scene));
     world.insert_resource(VirtualPlatoon::new(scene, clock.even_span()));
+    if scene.is_linear() {
+        world.insert_resource(super::advance::linear::Matrices::new(scene, clock.even_span()));
+    }
     world.insert_resource(clock);
     world.insert_resource(Platoons::new(scene));
     world.insert_resource(Script::new(scene));

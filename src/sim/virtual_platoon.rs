@@ -78,11 +78,14 @@ pub fn advance(
             let hardest = -settling_speed(design, speed, accel, baseline) / clock.span;
             input = if input.mean(clock.span) < hardest { Cubic::constant(hardest) } else { input };
         }
-        let mut feed = leader.advance(&mut ghosts.cars[first], Feed::of_input(&input, clock.span));
-        vectorised(#[inline(always)] || {
-            for &number in rest {
-                feed = follower.advance(&mut ghosts.cars[number], feed);
-            }
-        });
+        let mut feed = leader.advance(&mut ghosts.cars[first], Feed::of(&Cubic::default(), &input, clock.span));
+        vectorised(
+            #[inline(always)]
+            || {
+                for &number in rest {
+                    feed = follower.advance(&mut ghosts.cars[number], feed);
+                }
+            },
+        );
     }
 }

@@ -2,7 +2,7 @@
 
 use super::detection::Detection;
 use super::dictionary::{self, FRAMES, INPUTS};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::driver::Controls;
 use crate::output::folder::{Log, RunFolder, TRIAL_FILE};
 use crate::output::rows::number;

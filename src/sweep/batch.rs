@@ -20,9 +20,15 @@ use crate::sim::spawn::adaptation;
 
 /// Whether two scenes can run in one batch: their slices must fall alike, and their strings be as long.
 pub fn go_together(a: &Scene, b: &Scene) -> bool {
-    let simple = |scene: &Scene| scene.is_plain() && scene.file.events.is_empty() && !matches!(*scene.platoons[0].drive, Drive::Trace(_));
+    let simple = |scene: &Scene| {
+        scene.is_plain()
+            && !scene.is_linear()
+            && scene.file.events.is_empty()
+            && !matches!(*scene.platoons[0].drive, Drive::Trace(_))
+    };
     let shape = |scene: &Scene| {
-        let jumps: Vec<f64> = std::iter::successors(Some(0.0), |time| scene.platoons[0].drive.next_jump(*time)).collect();
+        let jumps: Vec<f64> =
+            std::iter::successors(Some(0.0), |time| scene.platoons[0].drive.next_jump(*time)).collect();
         (scene.vehicles.len(), scene.duration, scene.file.dt, Clock::new(scene).even_span(), jumps)
     };
     simple(a) && simple(b) && shape(a) == shape(b)
@@ -81,11 +87,23 @@ impl<const N: usize> Car<N> {
         let engines = setups.map(|setup| Unlimited::new(&setup.engine));
         let mut x = [zero; N];
         (x[0], x[1]) = (gather(&setups, |setup| setup.position), gather(&setups, |setup| setup.speed));
-        let first_gap = |scene: &&Scene| scene.vehicles[number.saturating_sub(1)].position - scene.vehicles[number].position - scene.vehicles[number].length;
+        let first_gap = |scene: &&Scene| {
+            scene.vehicles[number.saturating_sub(1)].position
+                - scene.vehicles[number].position
+                - scene.vehicles[number].length
+        };
         Self {
             x,
-            adaptation: Adaptation { barrier: gather(&adapts, |own| own.barrier), rate: gather(&adapts, |own| own.rate), bias_rate: zero, gain_limit: zero },
-            actuator: Unlimited { per_tau: gather(&engines, |own| own.per_tau), efficiency: gather(&engines, |own| own.efficiency) },
+            adaptation: Adaptation {
+                barrier: gather(&adapts, |own| own.barrier),
+                rate: gather(&adapts, |own| own.rate),
+                bias_rate: zero,
+                gain_limit: zero,
+            },
+            actuator: Unlimited {
+                per_tau: gather(&engines, |own| own.per_tau),
+                efficiency: gather(&engines, |own| own.efficiency),
+            },
             length: gather(&setups, |setup| setup.length),
             clearance: gather(&setups, |setup| setup.length + setup.standstill),
             min_gap: gather(scenes, first_gap),
@@ -105,12 +123,17 @@ impl Batch<'_> {
         (tuning, baseline): (&Tuning<Wide>, B),
         alone: impl Fn(usize, Adaptation, Unlimited, &[f64; N]) -> Option<Step<f64, N>>,
     ) -> Track<Wide> {
-        let (system, span) = (ClosedLoop { tuning, adaptation: car.adaptation, baseline, actuator: car.actuator }, clock.span);
+        let (system, span) =
+            (ClosedLoop { tuning, adaptation: car.adaptation, baseline, actuator: car.actuator }, clock.span);
         let (mut step, error) = integrator::attempt(&system, 0.0, span, &car.x, system.rates(0.0, &car.x));
         let (one, zero) = (Wide::of(1.0), Wide::of(0.0));
-        let sound = step.x[1].abs().if_below(Wide::of(RUNAWAY_SPEED), error.if_below(Wide::of(TOLERANCE), one, zero), zero);
-        if sound.0 != one.0 {
-            Self::mend(clock, faults, (number, car), &sound, &mut step, &alone);
+        let sound =
+            step.x[1].abs().if_below(Wide::of(RUNAWAY_SPEED), error.if_below(Wide::of(TOLERANCE), one, zero), zero);
+        if sound.0.iter().fold(false, |any, lane| any | (*lane == 0.0)) {
+            // Through copies, so that in the usual case the step need never leave the registers.
+            let (mut mended, lanes) = (Step { x: step.x, first: step.first, last: step.last }, sound);
+            Self::mend(clock, faults, (number, car), &lanes, &mut mended, &alone);
+            (step.x, step.last[2], step.last[3]) = (mended.x, mended.last[2], mended.last[3]);
         }
         let (before, x) = (&car.x, &step.x);
         let track = Track {
@@ -140,8 +163,14 @@ impl Batch<'_> {
             if faults[lane].is_some() {
                 continue;
             }
-            let adaptation = Adaptation { barrier: car.adaptation.barrier.0[lane], rate: car.adaptation.rate.0[lane], bias_rate: 0.0, gain_limit: 0.0 };
-            let actuator = Unlimited { per_tau: car.actuator.per_tau.0[lane], efficiency: car.actuator.efficiency.0[lane] };
+            let adaptation = Adaptation {
+                barrier: car.adaptation.barrier.0[lane],
+                rate: car.adaptation.rate.0[lane],
+                bias_rate: 0.0,
+                gain_limit: 0.0,
+            };
+            let actuator =
+                Unlimited { per_tau: car.actuator.per_tau.0[lane], efficiency: car.actuator.efficiency.0[lane] };
             match alone(lane, adaptation, actuator, &car.x.map(|state| state.0[lane])) {
                 Some(own) if own.x[1].abs() < RUNAWAY_SPEED => {
                     (0..N).for_each(|i| step.x[i].0[lane] = own.x[i]);
@@ -157,19 +186,43 @@ impl Batch<'_> {
         let (clock, [(wide_leading, leading), (wide, tunings)]) = (&self.clock, &self.tunings);
         let inputs = self.scenes.map(|scene| scene.platoons[0].drive.over(clock.time, clock.span));
         let input = Cubic([0, 1, 2, 3].map(|power| gather(&inputs, |input| input.0[power])));
-        let mut track = Self::step((clock, &mut self.faults), (0, leader), (wide_leading, Leading(input)), |lane, adaptation, actuator, x| {
-            integrator::advance(&ClosedLoop { tuning: &leading[lane], adaptation, baseline: Leading(inputs[lane]), actuator }, clock.span, x).ok()
-        });
+        let mut track = Self::step(
+            (clock, &mut self.faults),
+            (0, leader),
+            (wide_leading, Leading(input)),
+            |lane, adaptation, actuator, x| {
+                integrator::advance(
+                    &ClosedLoop { tuning: &leading[lane], adaptation, baseline: Leading(inputs[lane]), actuator },
+                    clock.span,
+                    x,
+                )
+                .ok()
+            },
+        );
         let mut rear = leader.x[0];
         for (number, car) in (1..).zip(followers) {
             let (ahead, clearance) = (track, car.clearance);
             let baseline = Following { ahead: &ahead, clearance, time_gap: wide.h, per_time_gap: wide.per_h };
-            track = Self::step((clock, &mut self.faults), (number, car), (wide, baseline), |lane, adaptation, actuator, x| {
-                let ahead = Track { position: lane_of(&ahead.position, lane), speed: lane_of(&ahead.speed, lane), input: lane_of(&ahead.input, lane) };
-                let tuning = &tunings[lane];
-                let baseline = Following { ahead: &ahead, clearance: clearance.0[lane], time_gap: tuning.h, per_time_gap: tuning.per_h };
-                integrator::advance(&ClosedLoop { tuning, adaptation, baseline, actuator }, clock.span, x).ok()
-            });
+            track = Self::step(
+                (clock, &mut self.faults),
+                (number, car),
+                (wide, baseline),
+                |lane, adaptation, actuator, x| {
+                    let ahead = Track {
+                        position: lane_of(&ahead.position, lane),
+                        speed: lane_of(&ahead.speed, lane),
+                        input: lane_of(&ahead.input, lane),
+                    };
+                    let tuning = &tunings[lane];
+                    let baseline = Following {
+                        ahead: &ahead,
+                        clearance: clearance.0[lane],
+                        time_gap: tuning.h,
+                        per_time_gap: tuning.per_h,
+                    };
+                    integrator::advance(&ClosedLoop { tuning, adaptation, baseline, actuator }, clock.span, x).ok()
+                },
+            );
             if clock.ends_tick {
                 car.min_gap = car.min_gap.least(rear - car.x[0] - car.length);
             }
@@ -181,12 +234,14 @@ impl Batch<'_> {
 /// Runs up to [`WIDTH`] scenes that all [`go_together`].
 pub fn run(together: &[&Scene]) -> Vec<Result<Outcome>> {
     let scenes: [&Scene; WIDTH] = std::array::from_fn(|lane| together[lane % together.len()]);
-    let tunings = [Tuning::leader, Tuning::follower].map(|role| widen(scenes.map(|scene| role(&scene.file.design, &scene.weights))));
+    let tunings = [Tuning::leader, Tuning::follower]
+        .map(|role| widen(scenes.map(|scene| role(&scene.file.design, &scene.weights))));
     // A spare lane counts as failed from the start, so no substep is spent on it.
     let faults = std::array::from_fn(|lane| (lane >= together.len()).then(|| Error::failure("spare")));
     let mut batch = Batch { scenes, tunings, faults, clock: Clock::new(scenes[0]) };
     let (mut leader, mut elapsed) = (Car::new(&scenes, 0), 0.0);
-    let mut followers: Vec<Car<ADAPTIVE>> = (1..scenes[0].vehicles.len()).map(|number| Car::new(&scenes, number)).collect();
+    let mut followers: Vec<Car<ADAPTIVE>> =
+        (1..scenes[0].vehicles.len()).map(|number| Car::new(&scenes, number)).collect();
     while batch.clock.tick < batch.clock.ticks && batch.faults.iter().any(Option::is_none) {
         if batch.clock.begin_slice() {
             elapsed += batch.clock.tick_length();
@@ -198,7 +253,8 @@ pub fn run(together: &[&Scene]) -> Vec<Result<Outcome>> {
         batch.clock.end_slice();
     }
     let outcome = |(lane, fault): (usize, Option<Error>)| {
-        let largest = |value: fn(&Car<ADAPTIVE>) -> Wide| followers.iter().map(|car| value(car).0[lane]).reduce(f64::max);
+        let largest =
+            |value: fn(&Car<ADAPTIVE>) -> Wide| followers.iter().map(|car| value(car).0[lane]).reduce(f64::max);
         fault.map_or(Ok(()), Err).map(|()| Outcome {
             collisions: followers.iter().filter(|car| car.min_gap.0[lane] <= 0.0).count(),
             min_gap: followers.iter().map(|car| car.min_gap.0[lane]).reduce(f64::min),

@@ -19,21 +19,26 @@ use store::{Manifest, Shard, Store};
 /// The rows of a few runs, made side by side where their scenes allow.
 fn rows_of(sweep: &Sweep, runs: &[u64]) -> Result<Vec<Vec<u8>>> {
     let (scenes, values): (Vec<Result<Scene>>, Vec<Vec<String>>) = runs.iter().map(|run| sweep.scene(*run)).unzip();
-    let mut outcomes: Vec<Option<Result<Outcome>>> = scenes.iter().map(|scene| scene.as_ref().err().cloned().map(Err)).collect();
+    let mut outcomes: Vec<Option<Result<Outcome>>> =
+        scenes.iter().map(|scene| scene.as_ref().err().cloned().map(Err)).collect();
     for (first, scene) in scenes.iter().enumerate() {
         let (Ok(scene), None) = (scene, &outcomes[first]) else { continue };
-        let joins = |place: usize| scenes[place].as_ref().ok().filter(|other| outcomes[place].is_none() && batch::go_together(scene, other));
-        let (places, together): (Vec<usize>, Vec<&Scene>) = (first..runs.len()).filter_map(|place| Some((place, joins(place)?))).unzip();
+        let joins = |place: usize| {
+            scenes[place].as_ref().ok().filter(|other| outcomes[place].is_none() && batch::go_together(scene, other))
+        };
+        let (places, together): (Vec<usize>, Vec<&Scene>) =
+            (first..runs.len()).filter_map(|place| Some((place, joins(place)?))).unzip();
         if together.len() > 1 {
             places.into_iter().zip(batch::run(&together)).for_each(|(place, outcome)| outcomes[place] = Some(outcome));
         } else {
             outcomes[first] = Some(Outcome::of(scene));
         }
     }
-    let row = |(((run, values), scene), outcome): (((&u64, Vec<String>), &Result<Scene>), Result<Outcome>)| {
-        store::line(&[vec![run.to_string()], values, outcome::cells(&outcome, scene.as_ref().ok().map(|scene| scene.file.seed))].concat())
+    let row = |(place, outcome): (usize, &Result<Outcome>)| {
+        let seed = scenes[place].as_ref().ok().map(|scene| scene.file.seed);
+        store::line(&[&[runs[place].to_string()], &values[place][..], &outcome::cells(outcome, seed)].concat())
     };
-    runs.iter().zip(values).zip(&scenes).zip(outcomes.into_iter().flatten()).map(row).collect()
+    outcomes.iter().flatten().enumerate().map(row).collect()
 }
 
 /// Makes the rows that `store` still lacks, on `jobs` threads. Each row depends on its run's number alone.
@@ -41,7 +46,8 @@ pub fn run(sweep: &Sweep, shard: Shard, store: &mut Store, jobs: usize, mut prog
     let left = (shard.size(sweep.runs) - store.done) as usize;
     // A few long runs are better spread over the cores than packed into one batch.
     let bundle = WIDTH.min(left.div_ceil(jobs)).max(1);
-    let (due, (sender, made)) = (Mutex::new((0_u64, shard.runs(sweep.runs).skip(store.done as usize))), mpsc::channel());
+    let (due, (sender, made)) =
+        (Mutex::new((0_u64, shard.runs(sweep.runs).skip(store.done as usize))), mpsc::channel());
     let next = || {
         let (count, runs) = &mut *due.lock().ok()?;
         *count += 1;
@@ -49,7 +55,9 @@ pub fn run(sweep: &Sweep, shard: Shard, store: &mut Store, jobs: usize, mut prog
     };
     std::thread::scope(|scope| {
         for sender in std::iter::repeat_n(sender, jobs.min(left)) {
-            scope.spawn(move || while next().is_some_and(|(place, runs)| sender.send((place, rows_of(sweep, &runs))).is_ok()) {});
+            scope.spawn(move || {
+                while next().is_some_and(|(place, runs)| sender.send((place, rows_of(sweep, &runs))).is_ok()) {}
+            });
         }
         let (mut waiting, mut written) = (BTreeMap::new(), 0);
         for (place, rows) in made {
@@ -71,26 +79,43 @@ pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<Manifest> {
         let (manifest, refuse) = (Manifest::read(folder)?, |why: String| Error::input(why).in_file(folder));
         let Shard { index, count } = manifest.shard;
         if manifest.identity != first.identity || count != first.shard.count {
-            return Err(refuse(format!("this does not match {}: the sweep, its scene, the number of shards or Headway's version differs", folders[0].display())));
+            return Err(refuse(format!(
+                "this does not match {}: the sweep, its scene, the number of shards or Headway's version differs",
+                folders[0].display()
+            )));
         }
         if folder.canonicalize().ok() == out.canonicalize().ok() {
             return Err(refuse("this is a shard; merge into a folder of its own".into()));
         }
-        let whole = store::finished_rows(folder, &manifest).is_some_and(|rows| rows.count() as u64 == manifest.shard.size(manifest.runs));
+        let whole = store::finished_rows(folder, &manifest)
+            .is_some_and(|rows| rows.count() as u64 == manifest.shard.size(manifest.runs));
         let rows = store::finished_rows(folder, &manifest).filter(|_| whole);
-        let rows = rows.ok_or_else(|| refuse(format!("shard {index}/{count} is unfinished or damaged; run it again to complete it")))?;
+        let rows = rows.ok_or_else(|| {
+            refuse(format!("shard {index}/{count} is unfinished or damaged; run it again to complete it"))
+        })?;
         if shards.insert(index, rows).is_some() {
             return Err(refuse(format!("shard {index}/{count} is given twice")));
         }
     }
-    let missing: Vec<String> = (0..first.shard.count).filter(|index| !shards.contains_key(index)).take(20).map(|index| index.to_string()).collect();
+    let missing: Vec<String> = (0..first.shard.count)
+        .filter(|index| !shards.contains_key(index))
+        .take(20)
+        .map(|index| index.to_string())
+        .collect();
     if !missing.is_empty() {
-        return Err(Error::input(format!("of {} shards, these are missing: {}", first.shard.count, missing.join(", "))));
+        return Err(Error::input(format!(
+            "of {} shards, these are missing: {}",
+            first.shard.count,
+            missing.join(", ")
+        )));
     }
     let (count, manifest) = (first.shard.count, Manifest { shard: Shard::WHOLE, ..first });
     let mut store = Store::open(out, &manifest, force)?;
     for (run, done) in (0..manifest.runs).zip(std::iter::repeat(store.done)) {
-        let row = shards.get_mut(&(run % count)).and_then(Iterator::next).ok_or(Error::failure("a shard changed while it was being merged"))?;
+        let row = shards
+            .get_mut(&(run % count))
+            .and_then(Iterator::next)
+            .ok_or(Error::failure("a shard changed while it was being merged"))?;
         if run >= done {
             store.append(&row)?;
         }

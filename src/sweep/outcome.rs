@@ -5,7 +5,8 @@ use crate::output::rows::{inert, number};
 use crate::{Scene, Simulation};
 
 /// The columns of `results.csv` after the varied values.
-pub const COLUMNS: [&str; 7] = ["collisions", "min_gap", "max_tracking_error", "peak_command", "rms_jerk", "seed", "error"];
+pub const COLUMNS: [&str; 7] =
+    ["collisions", "min_gap", "max_tracking_error", "peak_command", "rms_jerk", "seed", "error"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {
@@ -39,9 +40,19 @@ impl Outcome {
 /// A run's cells under [`COLUMNS`].
 pub fn cells(outcome: &Result<Outcome>, seed: Option<u64>) -> Vec<String> {
     let (values, error) = match outcome {
-        Ok(run) => ([Some(run.collisions as f64), run.min_gap, run.max_tracking_error, run.peak_command, run.rms_jerk], String::new()),
+        Ok(run) => (
+            [Some(run.collisions as f64), run.min_gap, run.max_tracking_error, run.peak_command, run.rms_jerk],
+            String::new(),
+        ),
         // Without the file's name, which differs from one machine to the next.
-        Err(error) => ([None; 5], crate::Error { file: None, line: None, ..error.clone() }.to_string().replace(char::is_control, " ")),
+        Err(error) => (
+            [None; 5],
+            crate::Error { file: None, line: None, ..error.clone() }.to_string().replace(char::is_control, " "),
+        ),
     };
-    values.map(number).into_iter().chain([seed.map(|seed| seed.to_string()).unwrap_or_default(), inert(&error)]).collect()
+    values
+        .map(number)
+        .into_iter()
+        .chain([seed.map(|seed| seed.to_string()).unwrap_or_default(), inert(&error)])
+        .collect()
 }

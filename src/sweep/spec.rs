@@ -81,22 +81,32 @@ pub struct Sweep {
 impl Sweep {
     pub fn load(path: &Path) -> Result<Self> {
         let text = text::read(path, syntax::MAX_MEGABYTES)?;
-        let read = syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file| Self::check(file, text::folder_of(path)));
+        let read =
+            syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file| Self::check(file, text::folder_of(path)));
         read.map_err(|error| locate(error, &text).in_file(path))
     }
 
     fn check(file: SweepFile, folder: &Path) -> Result<Self> {
         let top = Fields::top();
-        let (scene_text, scene_folder) = Scene::named_from(&file.scene, folder).map_err(|error| top.error("scene", error))?;
-        let base = Scene::from_text(&scene_text, &scene_folder).map_err(|error| error.in_file(folder.join(&file.scene)))?;
+        let (scene_text, scene_folder) =
+            Scene::named_from(&file.scene, folder).map_err(|error| top.error("scene", error))?;
+        let base =
+            Scene::from_text(&scene_text, &scene_folder).map_err(|error| error.in_file(folder.join(&file.scene)))?;
         let (draws, mut varied) = (file.runs.unwrap_or(1), Vec::new());
         for (path, how) in file.vary.0 {
             let axis = axis_of(&how, &Fields::under("vary"), &path)?;
             varied.push(Varied { path, axis, how });
         }
         let runs = varied.iter().fold(draws, |runs, varied| runs.saturating_mul(varied.axis.len().max(1) as u64));
-        top.require("runs", (1..=MAX_RUNS).contains(&runs), format_args!("this makes {runs} runs; use from 1 to {MAX_RUNS}"))?;
-        let (base_text, recording) = (syntax::to_text(&*base.file)?, base.recorded.as_ref().map(|recorded| crate::data::recording::to_table(&recorded.tracks)));
+        top.require(
+            "runs",
+            (1..=MAX_RUNS).contains(&runs),
+            format_args!("this makes {runs} runs; use from 1 to {MAX_RUNS}"),
+        )?;
+        let (base_text, recording) = (
+            syntax::to_text(&*base.file)?,
+            base.recorded.as_ref().map(|recorded| crate::data::recording::to_table(&recorded.tracks)),
+        );
         let describe = |varied: &Varied| match varied.how {
             Variation::Uniform(a, b) => format!("{}: Uniform({a}, {b})\n", varied.path),
             Variation::LogUniform(a, b) => format!("{}: LogUniform({a}, {b})\n", varied.path),
@@ -104,7 +114,11 @@ impl Sweep {
             _ => format!("{}: {:?}\n", varied.path, varied.axis),
         };
         let (version, varying) = (env!("CARGO_PKG_VERSION"), varied.iter().map(describe).collect::<String>());
-        let identity = format!("Headway {version}\nruns: {draws}\nseed: {}\n{varying}{base_text}{}", file.seed, recording.unwrap_or_default());
+        let identity = format!(
+            "Headway {version}\nruns: {draws}\nseed: {}\n{varying}{base_text}{}",
+            file.seed,
+            recording.unwrap_or_default()
+        );
         let sweep = Self { varied, draws, runs, identity, seed: file.seed, base, base_text, folder: scene_folder };
         // A wrong path or a value of the wrong kind is the file's fault, and not one run's.
         for (index, varied) in sweep.varied.iter().enumerate() {
@@ -134,10 +148,15 @@ impl Sweep {
         let (mut text, mut values) = (edit::set(&self.base_text, "seed", &mut || u64::to_string(&seed)), Vec::new());
         let mut listed = false;
         for (index, (varied, place)) in self.varied.iter().zip(places).enumerate() {
-            if varied.path.contains("vehicles.*") && !varied.path.ends_with(".count") && !varied.path.contains(".random") && !std::mem::replace(&mut listed, true) {
+            if varied.path.contains("vehicles.*")
+                && !varied.path.ends_with(".count")
+                && !varied.path.contains(".random")
+                && !std::mem::replace(&mut listed, true)
+            {
                 text = text.and_then(|text| list_each_vehicle(text, &self.base.file));
             }
-            let (mut stream, mut drawn) = (random::stream(self.seed, Purpose::Sweep, (draw << 8) + 1 + index as u64 % 255), Vec::new());
+            let (mut stream, mut drawn) =
+                (random::stream(self.seed, Purpose::Sweep, (draw << 8) + 1 + index as u64 % 255), Vec::new());
             let mut value = || {
                 varied.axis.get(*place).cloned().unwrap_or_else(|| {
                     drawn.push(format!("{:?}", varied.how.draw(&mut stream)));
@@ -154,14 +173,19 @@ impl Sweep {
     pub fn scene(&self, run: u64) -> (Result<Scene>, Vec<String>) {
         let (file, values) = self.file_at(&self.places(run / self.draws), run % self.draws);
         let cell = |value: String| if value.parse::<f64>().is_ok() { value } else { rows::inert(&value) };
-        (file.and_then(|file| Scene::build(file, &self.folder, Some(&self.base))), values.into_iter().map(cell).collect())
+        (
+            file.and_then(|file| Scene::build(file, &self.folder, Some(&self.base))),
+            values.into_iter().map(cell).collect(),
+        )
     }
 }
 
 /// Writes out entries that have a count, so that each of their vehicles can have a value of its own.
 fn list_each_vehicle(text: String, base: &SceneFile) -> Result<String> {
     let grouped = |spec: &fleet::VehicleSpec| spec.count.is_some() || spec.random.is_some();
-    if !text.contains("count") && !base.vehicles.iter().chain(base.platoons.iter().flat_map(|platoon| &platoon.vehicles)).any(grouped) {
+    if !text.contains("count")
+        && !base.vehicles.iter().chain(base.platoons.iter().flat_map(|platoon| &platoon.vehicles)).any(grouped)
+    {
         return Ok(text);
     }
     let mut file: SceneFile = syntax::parse(&text)?;
@@ -173,16 +197,25 @@ fn axis_of(how: &Variation, fields: &Fields, path: &str) -> Result<Vec<String>> 
     match *how {
         Variation::Values(ref values) => {
             fields.require(path, !values.is_empty(), "list at least one value")?;
-            Ok(values.iter().map(|value| value.trim().get_ron().split_inclusive('\n').map(str::trim).collect::<Vec<&str>>().join(" ")).collect())
+            Ok(values
+                .iter()
+                .map(|value| {
+                    value.trim().get_ron().split_inclusive('\n').map(str::trim).collect::<Vec<&str>>().join(" ")
+                })
+                .collect())
         }
         Variation::Range(from, to, count) => {
             fields.interval(path, (from, to), -1e12, 1e12).and(fields.within(path, f64::from(count), 2.0, 10_000.0))?;
-            let value = |step: u32| format!("{:.11e}", from + (to - from) * f64::from(step) / f64::from(count - 1)).parse().ok();
+            let value = |step: u32| {
+                format!("{:.11e}", from + (to - from) * f64::from(step) / f64::from(count - 1)).parse().ok()
+            };
             Ok((0..count).map(|step| rows::number(value(step))).collect())
         }
         Variation::Uniform(low, high) => fields.interval(path, (low, high), -1e12, 1e12).map(|()| Vec::new()),
         Variation::LogUniform(low, high) => fields.interval(path, (low, high), 1e-12, 1e12).map(|()| Vec::new()),
-        Variation::Normal(mean, deviation) => fields.within(path, mean, -1e12, 1e12).and(fields.within(path, deviation, 0.0, 1e12)).map(|()| Vec::new()),
+        Variation::Normal(mean, deviation) => {
+            fields.within(path, mean, -1e12, 1e12).and(fields.within(path, deviation, 0.0, 1e12)).map(|()| Vec::new())
+        }
     }
 }
 

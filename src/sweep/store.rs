@@ -50,21 +50,38 @@ pub struct Manifest {
 impl Manifest {
     pub fn of(sweep: &Sweep, shard: Shard) -> Self {
         let varied = sweep.varied.iter().map(|varied| (varied.path.clone(), varied.axis.clone())).collect();
-        Self { version: FORMAT_VERSION, shard, runs: sweep.runs, draws: sweep.draws, varied, identity: sweep.identity.clone() }
+        Self {
+            version: FORMAT_VERSION,
+            shard,
+            runs: sweep.runs,
+            draws: sweep.draws,
+            varied,
+            identity: sweep.identity.clone(),
+        }
     }
 
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(MANIFEST);
         let manifest: Self = text::read_json(&path)?;
-        let points = manifest.varied.iter().fold(manifest.draws, |runs, varied| runs.saturating_mul(varied.1.len().max(1) as u64));
-        let sound = manifest.version <= FORMAT_VERSION && manifest.shard.index < manifest.shard.count && points == manifest.runs && points > 0;
+        let points = manifest
+            .varied
+            .iter()
+            .fold(manifest.draws, |runs, varied| runs.saturating_mul(varied.1.len().max(1) as u64));
+        let sound = manifest.version <= FORMAT_VERSION
+            && manifest.shard.index < manifest.shard.count
+            && points == manifest.runs
+            && points > 0;
         if sound { Ok(manifest) } else { Err(Error::input("this is damaged, or from a newer Headway").in_file(path)) }
     }
 
     fn heading(&self) -> Result<Vec<u8>> {
         // A varied seed has a column already.
-        let name = |path: &String| if COLUMNS.contains(&path.as_str()) { format!("varied_{path}") } else { path.clone() };
-        let names = ["run".into()].into_iter().chain(self.varied.iter().map(|varied| name(&varied.0))).chain(COLUMNS.map(String::from));
+        let name =
+            |path: &String| if COLUMNS.contains(&path.as_str()) { format!("varied_{path}") } else { path.clone() };
+        let names = ["run".into()]
+            .into_iter()
+            .chain(self.varied.iter().map(|varied| name(&varied.0)))
+            .chain(COLUMNS.map(String::from));
         line(&names.collect::<Vec<String>>())
     }
 }
@@ -121,8 +138,15 @@ impl Store {
         if folder.is_file() {
             return Err(Error::input("this is a file; --out needs a folder").in_file(folder));
         }
-        let (path, same) = (folder.join(UNFINISHED), !force && Manifest::read(folder).is_ok_and(|earlier| earlier == *manifest));
-        let ours = || [MANIFEST, RESULTS, UNFINISHED].into_iter().chain(REPORTS).map(|name| folder.join(name)).filter(|path| path.exists());
+        let (path, same) =
+            (folder.join(UNFINISHED), !force && Manifest::read(folder).is_ok_and(|earlier| earlier == *manifest));
+        let ours = || {
+            [MANIFEST, RESULTS, UNFINISHED]
+                .into_iter()
+                .chain(REPORTS)
+                .map(|name| folder.join(name))
+                .filter(|path| path.exists())
+        };
         if !same && !force && ours().any(|path| path.metadata().is_ok_and(|about| about.len() > 0)) {
             let advice = "this holds another sweep, shard or run, or one from another version; choose another folder, or add --force to replace it";
             return Err(Error::input(advice).in_file(folder));
@@ -133,9 +157,13 @@ impl Store {
         std::fs::create_dir_all(folder).writing(folder)?;
         let mut file = OpenOptions::new().create(true).append(true).open(&path).writing(&path)?;
         if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
-            return Err(Error::input("another Headway is writing here; give each shard a folder of its own").in_file(folder));
+            return Err(
+                Error::input("another Headway is writing here; give each shard a folder of its own").in_file(folder)
+            );
         }
-        let (done, length) = rows(&path, manifest).filter(|_| same).map_or((0, 0), |mut rows| (rows.by_ref().count() as u64, rows.length));
+        let (done, length) = rows(&path, manifest)
+            .filter(|_| same)
+            .map_or((0, 0), |mut rows| (rows.by_ref().count() as u64, rows.length));
         file.set_len(length).writing(&path)?;
         if length == 0 {
             ours().filter(|other| *other != path).try_for_each(|other| std::fs::remove_file(&other).writing(&other))?;
@@ -152,6 +180,8 @@ impl Store {
 
     pub fn finish(self) -> Result<()> {
         let Some(file) = self.file else { return Ok(()) };
-        file.sync_all().and_then(|()| std::fs::rename(self.folder.join(UNFINISHED), self.folder.join(RESULTS))).writing(&self.folder)
+        file.sync_all()
+            .and_then(|()| std::fs::rename(self.folder.join(UNFINISHED), self.folder.join(RESULTS)))
+            .writing(&self.folder)
     }
 }

@@ -178,7 +178,8 @@ fn table_of(seconds: u32, speed: impl Fn(f64) -> f64) -> String {
 fn a_leader_starts_at_its_traces_speed_follows_it_and_stops_with_it() {
     let speed = |time: f64| (6.0 + 10.0 * (0.15 * time).cos()).max(0.0);
     // Smoothing rounds off each of the five corners at the stops by about 0.15 m/s.
-    for (physics, leader, most) in [("Ideal", "()", 0.04), ("Road", "()", 0.04), ("Road", "(tau: 0.7, efficiency: 0.7)", 0.15)]
+    for (physics, leader, most) in
+        [("Ideal", "()", 0.04), ("Road", "()", 0.04), ("Road", "(tau: 0.7, efficiency: 0.7)", 0.15)]
     {
         let record = behind(&table_of(100, speed), &format!("physics: {physics}, vehicles: [{leader}, ()]"));
         let squares: f64 = (0..=100).map(f64::from).map(|time| (record.at(time)[0].speed - speed(time)).powi(2)).sum();

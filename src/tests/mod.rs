@@ -10,6 +10,7 @@ mod reference;
 mod road;
 mod scenes;
 mod study;
+mod sweeps;
 mod theory;
 mod traffic;
 

@@ -173,3 +173,24 @@ fn the_centre_line_is_the_integral_of_the_heading_however_far_out() {
         assert_near(b[1] - a[1], chord.im, 1e-4);
     }
 }
+
+#[test]
+fn a_law_of_ones_own_starts_at_its_steady_gap_and_gets_the_guard() {
+    struct Reckless;
+    impl crate::ControlLaw for Reckless {
+        fn command(&self, _: &crate::Surroundings) -> f64 {
+            1.0
+        }
+
+        fn steady_gap(&self, _speed: f64, _standstill: f64, _radio: bool) -> f64 {
+            50.0
+        }
+    }
+    for guard in [false, true] {
+        let scene = scene(&format!("(physics: Road, guard: {guard}, vehicles: [(count: 3)])"));
+        assert!(scene.clone().with_law(0, Reckless).is_err() && scene.clone().with_law(3, Reckless).is_err());
+        let record = Record::of(&scene.with_law(1, Reckless).unwrap());
+        assert_eq!((record.at(0.0)[1].gap, record.at(0.0)[2].gap), (Some(50.0), Some(16.0)));
+        assert_eq!(record.summary.vehicles[1].collisions, usize::from(!guard));
+    }
+}

@@ -7,6 +7,7 @@ mod run;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod screen;
 mod study;
+mod sweep;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod visit;
 #[cfg(all(feature = "gui", target_os = "linux"))]

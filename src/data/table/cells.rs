@@ -73,7 +73,12 @@ fn moment(cell: &str) -> Option<Moment> {
     let date = match cell[..start].trim_end_matches([' ', 'T', 't', '_', ',']) {
         "" => None,
         date => Some(
-            date.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).map(date_part).collect::<Option<Vec<u32>>>()?.try_into().ok()?,
+            date.split(['-', '/', '.', ' ', ','])
+                .filter(|part| !part.is_empty())
+                .map(date_part)
+                .collect::<Option<Vec<u32>>>()?
+                .try_into()
+                .ok()?,
         ),
     };
     let end = cell[start..]

@@ -92,11 +92,19 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
         );
     };
     let numeric: Vec<usize> = (0..rows.width(typical)).filter(|column| is_value(rows.cell(typical, *column))).collect();
-    let count = |row: usize, test: fn(&str) -> bool| numeric.iter().filter(|column| test(rows.cell(row, **column))).count();
+    let count =
+        |row: usize, test: fn(&str) -> bool| numeric.iter().filter(|column| test(rows.cell(row, **column))).count();
     let is_clean = |row: usize| count(row, is_value) + count(row, is_missing) == numeric.len();
-    let mut first = sample.iter().copied().find(|row| is_clean(*row) && 2 * count(*row, is_value) > numeric.len()).unwrap_or(typical);
+    let mut first = sample
+        .iter()
+        .copied()
+        .find(|row| is_clean(*row) && 2 * count(*row, is_value) > numeric.len())
+        .unwrap_or(typical);
     // Damaged or sparse rows just above are data too, and are not to be taken for the headings.
-    while first > 0 && count(first - 1, is_value) > 0 && (is_clean(first - 1) || 2 * count(first - 1, is_value) >= numeric.len()) {
+    while first > 0
+        && count(first - 1, is_value) > 0
+        && (is_clean(first - 1) || 2 * count(first - 1, is_value) >= numeric.len())
+    {
         first -= 1;
     }
     let filled = |row: usize| {
@@ -117,7 +125,9 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
             Some(line) => respread(line.trim_start().trim_start_matches(['#', '%']), width),
             None if cells.len() == 1 && width > 1 => respread(&cells[0], width),
             // The EPA's files have two headings in their first cell, and none in the next.
-            None if cells.get(1).is_some_and(String::is_empty) && respread(&cells[0], 2).len() == 2 => [&respread(&cells[0], 2), &cells[2..]].concat(),
+            None if cells.get(1).is_some_and(String::is_empty) && respread(&cells[0], 2).len() == 2 => {
+                [&respread(&cells[0], 2), &cells[2..]].concat()
+            }
             None => cells,
         }
     });

@@ -1,6 +1,7 @@
 //! Moves every vehicle through one slice, from the front of the road to the back.
 
 mod guarding;
+pub mod linear;
 mod other_laws;
 mod paper;
 pub mod plain;

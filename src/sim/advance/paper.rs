@@ -69,8 +69,13 @@ pub fn integrate<const N: usize, B: Baseline<f64>, A: Actuator<f64>>(
     estimator: &mut AdaptiveEstimator,
 ) -> Result<Track, TooStiff> {
     let start @ [position, speed, accel] = plant.motion;
-    let groups =
-        [[position, speed, accel, controller.input], estimator.tracking_error, estimator.gains, estimator.extra_gains];
+    let [on_e, on_v, on_a, on_u] = estimator.gains;
+    let groups = [
+        [position, speed, accel, controller.input],
+        estimator.tracking_error,
+        [on_a, on_u, on_e, on_v],
+        estimator.extra_gains,
+    ];
     let before: [f64; N] = std::array::from_fn(|i| groups[i / 4][i % 4]);
     let step = integrator::advance(system, span, &before)?;
     let (x, signals) = (&step.x, system.signals(span, &step.x));
@@ -78,8 +83,8 @@ pub fn integrate<const N: usize, B: Baseline<f64>, A: Actuator<f64>>(
     (controller.input, controller.command, controller.spacing_error) = (x[3], signals.command, signals.spacing_error);
     estimator.tracking_error = four(x, 4);
     estimator.norm = system.tuning.weigh(estimator.tracking_error).0;
-    if N >= ADAPTIVE {
-        estimator.gains = four(x, 8);
+    for (state, gain) in (8..N).zip([2, 3, 0, 1]) {
+        estimator.gains[gain] = x[state];
     }
     if N >= EXTENDED {
         estimator.extra_gains = four(x, 12);

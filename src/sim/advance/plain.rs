@@ -3,7 +3,7 @@
 
 use super::paper::integrate;
 use super::{Models, RUNAWAY_SPEED, fault};
-use crate::model::closed_loop::{ADAPTIVE, ClosedLoop, EXTENDED, FIXED, Following, Leading};
+use crate::model::closed_loop::{ADAPTIVE, ClosedLoop, EXTENDED, FIXED, Following, Leading, USUAL};
 use crate::model::cubic::Track;
 use crate::model::plant::Unlimited;
 use crate::model::wide::vectorised;
@@ -31,14 +31,22 @@ pub fn advance_string(
                 let estimator = estimator.bypass_change_detection();
                 let (adaptation, actuator) = (estimator.adaptation, Unlimited::new(&plant.engine));
                 let outcome = if controller.leads {
-                    let system = ClosedLoop { tuning: &models.leader, adaptation, baseline: Leading(platoons.0[0].input), actuator };
+                    let system = ClosedLoop {
+                        tuning: &models.leader,
+                        adaptation,
+                        baseline: Leading(platoons.0[0].input),
+                        actuator,
+                    };
                     integrate::<EXTENDED, _, _>(&system, span, plant, controller, estimator)
                 } else {
                     let clearance = body.length + controller.standstill;
-                    let baseline = Following { ahead: &track, clearance, time_gap: tuning.h, per_time_gap: tuning.per_h };
+                    let baseline =
+                        Following { ahead: &track, clearance, time_gap: tuning.h, per_time_gap: tuning.per_h };
                     let system = ClosedLoop { tuning, adaptation, baseline, actuator };
                     if adaptation.rate == 0.0 {
                         integrate::<FIXED, _, _>(&system, span, plant, controller, estimator)
+                    } else if tuning.gamma[..2] == [0.0; 2] {
+                        integrate::<USUAL, _, _>(&system, span, plant, controller, estimator)
                     } else {
                         integrate::<ADAPTIVE, _, _>(&system, span, plant, controller, estimator)
                     }
@@ -47,7 +55,8 @@ pub fn advance_string(
                     Ok(own) if plant.motion[1].abs() < RUNAWAY_SPEED => track = own,
                     outcome => return journal.fault = Some(fault(body.number, clock.time, outcome.is_ok())),
                 }
-                (controller.gap, controller.closing_speed) = (ahead[0] - plant.motion[0] - body.length, plant.motion[1] - ahead[1]);
+                (controller.gap, controller.closing_speed) =
+                    (ahead[0] - plant.motion[0] - body.length, plant.motion[1] - ahead[1]);
                 ahead = plant.motion;
             }
         },

@@ -48,6 +48,7 @@ pub fn write(out: &Path, panels: &[Panel], note: &str) -> Result<()> {
 fn draw(area: &Area, panel: &Panel, conditions: &[&str]) -> Drawn {
     let (low, high) =
         panel.points.iter().fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.1), high.max(point.1)));
+    let high = if low == high { low + 1.0 } else { high };
     let margin = 0.15 * (high - low).max(0.05 * high.abs()).max(0.01);
     area.draw_text(
         &printable(&panel.name, 26),

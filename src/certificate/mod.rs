@@ -88,14 +88,18 @@ impl Verdict {
         }
     }
 
-    /// The c below which every follower's bound fits in `standstill`, or in its own gap if none is given.
+    /// The largest c, to six digits, at which every follower's bound fits in `standstill`, or in its own gap if none is given.
     /// `None` if no c will do.
     pub fn largest_c(&self, c: f64, standstill: Option<f64>) -> Option<f64> {
         let each = self
             .cars
             .iter()
             .map(|car| Some(c * (standstill.unwrap_or(car.standstill) - car.start_allowance) / car.bound?));
-        each.collect::<Option<Vec<f64>>>()?.into_iter().reduce(f64::min).filter(|largest| *largest > 0.0)
+        each.collect::<Option<Vec<f64>>>()?
+            .into_iter()
+            .reduce(f64::min)
+            .filter(|largest| *largest > 0.0)
+            .map(|limit| limit * (1.0 - 1e-6))
     }
 }
 

@@ -1,9 +1,11 @@
 //! Reading recorded driving files: one table reader, small recognisers on top, and one way of making tracks.
 
 mod assemble;
+mod columns;
 mod floating_cars;
 pub mod headings;
 mod link;
+mod ngsim;
 mod recognise;
 pub mod recording;
 pub mod table;

@@ -6,6 +6,7 @@ use crate::output::palette;
 use crate::playback::Take;
 use crate::scene::presentation::{Overlay, Plot};
 use crate::view::Stage;
+use crate::view::stage::Pane;
 use bevy_egui::egui::{Align2, Color32, Painter, Rect, Stroke, Ui, Vec2, vec2};
 
 /// The layout is made for a frame of this many points, and scaled to the real one.
@@ -89,7 +90,7 @@ impl Dressing<'_> {
 /// Names each pane's controller, if the scene compares several. Returns what it covered.
 pub fn pane_titles(painter: &Painter, stage: &Stage, top: f32, size: f32) -> Vec<Rect> {
     let compared = stage.panes.iter().enumerate().filter(|(_, pane)| !pane.scene.file.compare.is_empty());
-    let title = |(index, pane): (usize, &crate::view::stage::Pane)| {
+    let title = |(index, pane): (usize, &Pane)| {
         let rect = to_points(stage.area_of(index), painter.pixels_per_point());
         let fill = if pane.cars.iter().any(|car| car.collided) { theme::DANGER } else { theme::ACCENT };
         let at = (Align2::CENTER_TOP, rect.with_min_y(top).center_top());

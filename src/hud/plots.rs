@@ -133,6 +133,14 @@ impl Row<'_> {
             }
             painter.add(mesh);
         }
+        let now = at(self.now, 0.0).x;
+        if self.shows_future {
+            painter.rect_filled(
+                frame.shrink(1.0).with_min_x(now.max(frame.left())),
+                0.0,
+                theme::veil(Color32::WHITE, 0.4),
+            );
+        }
         if !chart.bands.is_empty() {
             painter.text(
                 frame.right_top() + vec2(-4.0, 2.0),
@@ -140,14 +148,6 @@ impl Row<'_> {
                 "certified band",
                 theme::plain(10.5),
                 theme::GOOD,
-            );
-        }
-        let now = at(self.now, 0.0).x;
-        if self.shows_future {
-            painter.rect_filled(
-                frame.shrink(1.0).with_min_x(now.max(frame.left())),
-                0.0,
-                theme::veil(Color32::WHITE, 0.4),
             );
         }
         if let Some(limit) = &chart.limit {

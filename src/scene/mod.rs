@@ -9,6 +9,7 @@ pub(crate) mod file;
 pub(crate) mod fleet;
 pub(crate) mod import;
 pub(crate) mod inputs;
+pub(crate) mod lineup;
 pub(crate) mod outline;
 pub(crate) mod presentation;
 mod recorded;
@@ -22,7 +23,7 @@ use crate::model::design::Weights;
 use crate::model::drive::Drive;
 use crate::model::laws::ControlLaw;
 use file::{Physics, SceneFile};
-use fleet::VehicleSetup;
+use lineup::VehicleSetup;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -81,7 +82,7 @@ impl Scene {
         vehicles[vehicle].broadcasts = !law.is_human();
         vehicles[vehicle].law = Some(Arc::new(law));
         for platoon in self.platoons.iter().filter(|platoon| platoon.members.contains(&vehicle)) {
-            fleet::line_up_from(&mut vehicles[platoon.members.clone()], vehicle - platoon.members.start, &self.file);
+            lineup::line_up_from(&mut vehicles[platoon.members.clone()], vehicle - platoon.members.start, &self.file);
         }
         Ok(self)
     }
@@ -139,7 +140,7 @@ impl Scene {
             platoons: Vec::new(),
             inputs: None,
         };
-        fleet::populate(&mut scene)?;
+        lineup::populate(&mut scene)?;
         events::validate(&scene)?;
         presentation::validate(&scene)?;
         scene.attach_inputs(earlier)?;

@@ -24,7 +24,16 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     }
     options().from_str(text).map_err(|spanned| {
         let field = failing_field::<T>(text);
-        Error { field, ..Error::input(explain(&spanned.code)).on_line(spanned.span.end.line) }
+        let line = spanned.span.end.line;
+        // What a word processor or a web page puts in, and the eye does not see.
+        let pasted =
+            text.lines().nth(line.saturating_sub(1)).is_some_and(|line| line.contains(['\u{a0}', '“', '”', '−']));
+        let hint = if pasted {
+            " (this line has a no-break space, a curly quote or a typographic minus; retype it)"
+        } else {
+            ""
+        };
+        Error { field, ..Error::input(explain(&spanned.code) + hint).on_line(line) }
     })
 }
 

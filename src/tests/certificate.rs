@@ -105,7 +105,7 @@ fn the_largest_c_is_where_the_certificate_ends() {
         )))
     };
     let largest = with(0.5).largest_c(0.5, Some(3.0)).unwrap();
-    assert!(with(largest * 0.999).certified && !with(largest * 1.001).certified);
+    assert!(with(largest).certified && !with(largest * 1.00001).certified);
     assert_eq!(with(0.5).largest_c(0.5, Some(1.9)), None);
 }
 

@@ -22,6 +22,7 @@ fn a_bad_scene_names_its_line_its_field_and_a_way_out() {
         ("radio: (loss: 1.5),", "radio.loss", "from 0 to 1"),
         ("events: [(time: 1, action: Brake(vehicle: 9))],", "events.0.action.vehicle", "from 0 to 1"),
         ("events: [(action: Brake())],", "events.0.time", "either"),
+        ("speed:\u{a0}3,", "speed", "no-break space"),
         ("seed: 1, seed: 2,", "", "twice"),
     ];
     for (line, field, advice) in cases {

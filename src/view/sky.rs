@@ -47,8 +47,8 @@ fn look(weather: Weather) -> Look {
             haze: [236, 178, 146],
             cloud: Some([250, 196, 176]),
             sun: [255, 190, 130],
-            sun_at: Vec3::new(0.85, 0.2, 0.45),
-            light: (1.15, 0.55, [196, 190, 245]),
+            sun_at: Vec3::new(0.8, 0.26, 0.5),
+            light: (1.2, 0.85, [196, 190, 245]),
             sight: (90.0, 940.0),
         },
         Weather::Fog => Look {

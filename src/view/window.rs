@@ -54,7 +54,12 @@ pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
     panic::set_hook(Box::new(|_| {}));
     let built = panic::catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
     panic::set_hook(hook);
-    built.map_err(|_| Error::failure(NO_DISPLAY))?;
+    built.map_err(|panic| match panic.downcast_ref::<String>() {
+        Some(cause) if !cause.contains("event loop") => {
+            Error::failure(format!("cannot open a window ({cause}); `headway run SCENE` needs none"))
+        }
+        _ => Error::failure(NO_DISPLAY),
+    })?;
     app.insert_resource(Stage::new(options.quality.unwrap_or(suited))).add_plugins((
         EguiPlugin::default(),
         super::plugin,

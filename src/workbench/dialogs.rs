@@ -88,6 +88,10 @@ impl Workbench {
         if let Some((player, document)) =
             self.attempt(opened.and_then(|document| Ok((Player::new(&document.scene)?, document))))
         {
+            // The user's own choice of plots stays.
+            if self.plots == super::usual_plots(&self.player) {
+                self.plots = super::usual_plots(&player);
+            }
             (self.player, self.document, self.looping, self.plot_span, self.aim.follow) =
                 (player, document, false, f64::INFINITY, 0);
             self.document.remarks().into_iter().for_each(|remarks| self.tell(remarks));

@@ -76,12 +76,13 @@ struct Workbench {
 impl Workbench {
     fn new(document: Document) -> Result<Self> {
         let notice = document.remarks().map(|remarks| (remarks, Instant::now()));
+        let player = Player::new(&document.scene)?;
         Ok(Self {
-            player: Player::new(&document.scene)?,
+            plots: usual_plots(&player),
+            player,
             document,
             aim: Aim::default(),
             side: None,
-            plots: vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::TrackingError],
             shows_plots: true,
             plot_span: f64::INFINITY,
             cursor: None,
@@ -113,6 +114,15 @@ impl Workbench {
                 (self.document.error, self.document.scene) = (Some(error), self.player.scene.clone());
             }
         }
+    }
+}
+
+/// The plots that a scene opens with. The last are the ones that stay when there is little room.
+fn usual_plots(player: &Player) -> Vec<Plot> {
+    if player.takes.iter().all(|take| take.scene().vehicles.iter().all(|vehicle| vehicle.law.is_none())) {
+        vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::TrackingError]
+    } else {
+        vec![Plot::Accel, Plot::SpaceTime, Plot::Gap, Plot::Speed]
     }
 }
 

@@ -6,6 +6,7 @@ mod recordings;
 mod run;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod screen;
+mod stored;
 mod study;
 mod sweep;
 #[cfg(all(feature = "gui", target_os = "linux"))]

@@ -66,3 +66,23 @@ fn a_scene_is_loaded_played_scrubbed_edited_saved_and_reopened() {
     screen.await_title("mine - Headway");
     wait_until("the replay is drawn", || screen.look().shows_road_and_hud());
 }
+
+#[test]
+fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
+    let (desk, mut screen) = (Desk::new(), Screen::new());
+    desk.write("cycle.csv", "0,36\n0.1,36\n0.2,36\n");
+    screen.launch(&desk, "cycle.csv");
+    wait_until("the question is shown", || screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9);
+    screen.send("mousemove 590 382 sleep 1 click 1");
+    screen.await_title("cycle (paused at 0.20 s)");
+    screen.act("key F9");
+    screen.act("type a.png");
+    screen.send("key Return");
+    screen.act("sleep 1 key ctrl+s");
+    screen.send("key Return");
+    wait_until("the scene is saved and the still is made", || {
+        desk.path("cycle.ron").exists() && desk.path("a.png").exists()
+    });
+    desk.ok("run cycle.ron --out run");
+    assert!((number(&desk.table("run/trajectory.csv")[0], "speed") - 10.0).abs() < 1e-9);
+}

@@ -4,13 +4,15 @@ use super::mirror;
 use crate::hud::theme::{self, ACCENT, DANGER, SMOKE};
 use crate::sim::seat::Mode;
 use crate::study::trial::Trial;
-use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, TextureId, Vec2, pos2, vec2};
+use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, TextureId, Vec2, pos2, vec2};
 
+const DASHBOARD: Color32 = Color32::from_rgb(58, 62, 70);
 const DIAL_RADIUS: f32 = 56.0;
 const TOP_SPEED: f32 = 180.0;
 
 pub fn draw(painter: &Painter, frame: Rect, trial: &Trial, mirror: Option<TextureId>) {
     let dial = frame.center_bottom() - vec2(0.0, DIAL_RADIUS - 4.0);
+    painter.add(Shape::ellipse_filled(frame.center_bottom(), vec2(0.65 * frame.width(), 46.0), DASHBOARD));
     speedometer(painter, dial, 3.6 * trial.own().speed as f32);
     if let Some(texture) = mirror {
         let glass =
@@ -32,7 +34,7 @@ pub fn draw(painter: &Painter, frame: Rect, trial: &Trial, mirror: Option<Textur
     };
     let beside = theme::badge(
         painter,
-        (Align2::LEFT_CENTER, dial + vec2(DIAL_RADIUS + 14.0, 14.0)),
+        (Align2::LEFT_CENTER, dial + vec2(DIAL_RADIUS + 14.0, 28.0)),
         status,
         theme::bold(15.0),
         fill,

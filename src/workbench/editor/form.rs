@@ -21,7 +21,7 @@ pub fn drag<'a, T: Numeric>(value: &'a mut T, unit: &str) -> DragValue<'a> {
     let speed = if T::INTEGRAL { 0.05 } else { (value.to_f64().abs() * 0.005).max(0.002) };
     DragValue::new(value)
         .speed(speed)
-        .max_decimals(if T::INTEGRAL { 0 } else { 6 })
+        .custom_formatter(|value, _| ((value * 1e9).round() / 1e9).to_string())
         .suffix(if unit.is_empty() { String::new() } else { format!(" {unit}") })
         .update_while_editing(false)
 }
@@ -34,7 +34,7 @@ impl Form<'_> {
 
     pub fn row(&mut self, [name, label, unit, meaning]: Field, widgets: impl FnOnce(&mut Ui)) {
         let error = self.error_under(name).map(|error| error.message.clone());
-        self.ui.horizontal(|ui| {
+        self.ui.horizontal_wrapped(|ui| {
             let text = if error.is_some() { RichText::new(label).color(DANGER) } else { RichText::new(label) };
             let unit = if unit.is_empty() { String::new() } else { format!(", in {unit}") };
             let label = ui
@@ -54,6 +54,7 @@ impl Form<'_> {
 
     pub fn numbers<T: Numeric>(&mut self, field: Field, values: &mut [T]) {
         self.row(field, |ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
             values.iter_mut().for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3]))
         });
     }

@@ -24,7 +24,7 @@ DT: float = 0.01
 DURATION: float = 300.0
 SPEED: float = 20.0
 H: float = 0.7
-RUNS: int = 32
+RUNS: int = 128
 UNLIKE: str = "random: (tau: (0.1, 0.9), efficiency: (0.6, 1.1))"
 
 

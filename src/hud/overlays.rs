@@ -166,11 +166,14 @@ impl Canvas<'_> {
 
     fn gap(&mut self, car: &VehicleState) -> Option<()> {
         let gap = car.gap.filter(|gap| car.follows && *gap != 0.0 && *gap < 120.0)?;
-        let (middle, _) =
-            project(self.pane, self.rect, car.position + car.length + 0.5 * gap.max(0.0), car.lateral - 1.2, 0.0)?;
+        let along = car.position + car.length + 0.5 * gap.max(0.0);
+        let (middle, _) = project(self.pane, self.rect, along, car.lateral, 0.0)?;
+        let (edge, _) = project(self.pane, self.rect, along, car.lateral - 1.2, 0.0)?;
         let text = format!("{gap:.1} m");
-        let place =
-            self.claim([Rect::from_center_size(middle + vec2(0.0, 13.0), vec2(12.0 + 6.6 * text.len() as f32, 19.0))])?;
+        let size = vec2(12.0 + 6.6 * text.len() as f32, 19.0);
+        // Seen along the road, the space below a gap is the car behind it, so the badge steps aside.
+        let aside = (edge - middle).normalized().x.powi(5) * (0.5 * size.x + 4.0);
+        let place = self.claim([Rect::from_center_size(edge + vec2(aside, 13.0), size)])?;
         theme::badge(&self.painter, (Align2::CENTER_CENTER, place.center()), &text, theme::plain(11.0), SMOKE, 200.0);
         Some(())
     }

@@ -10,6 +10,8 @@ use egui_plot::{HLine, Line, LineStyle, PlotPoint, PlotTransform};
 use std::ops::Range;
 
 const TITLE_HEIGHT: f32 = 19.0;
+/// Room for a time label that stands at the very end of the last plot.
+const OVERHANG: f32 = 13.0;
 /// How many vehicles' lines a plot can hold and still be read.
 const MOST_LINES: usize = 8;
 const MOST_TRAJECTORIES: usize = 60;
@@ -36,8 +38,8 @@ pub struct Pointer {
 
 impl Row<'_> {
     pub fn show(&self, ui: &mut Ui, area: Rect) -> Pointer {
-        let (mut pointer, width) =
-            (Pointer::default(), area.width() / (self.takes.len() * self.plots.len()).max(1) as f32);
+        let mut pointer = Pointer::default();
+        let width = (area.width() - OVERHANG) / (self.takes.len() * self.plots.len()).max(1) as f32;
         for (column, &plot) in self.plots.iter().enumerate() {
             let charts: Vec<Chart> = self.takes.iter().map(|take| self.chart(take, plot, width)).collect();
             let shared = Chart::value_range(&charts);

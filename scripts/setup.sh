@@ -3,6 +3,13 @@
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Bevy takes minutes to build, so every checkout shares one build folder.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/headway/target}
+# Cargo goes by file times, so it would take another checkout's newer build of Headway for this one's.
+last_built=${CARGO_TARGET_DIR%/}/checkout
+if [[ $(cat "$last_built" 2>/dev/null) != "$project" ]]; then
+    touch "$project/src/lib.rs"
+    mkdir -p "$CARGO_TARGET_DIR"
+    echo "$project" >"$last_built"
+fi
 
 app_packages=(build-essential pkg-config libasound2-dev libudev-dev libwayland-dev libxkbcommon-dev
     libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 libvulkan1 mesa-vulkan-drivers ffmpeg)

@@ -24,5 +24,5 @@ pub const BUILT_IN: &[(&str, &str)] = embedded![
     "takeover",
     "following",
     "gap_comfort",
-    "merge",
+    "merging",
 ];

@@ -113,3 +113,15 @@ fn figures_come_in_three_formats_and_names_stay_text() {
     desk.write("a/trajectory.csv", "time,vehicle,gap\n0,1,2\n0.1,1,NaN\n");
     desk.refuses("plot a --out other.svg", &["trajectory.csv:3", "gap"]);
 }
+
+/// `headway NAME` opens a scene, unless a command has that name.
+#[test]
+fn no_built_in_scene_has_the_name_of_a_command() {
+    let desk = Desk::new();
+    desk.ok("help merge");
+    let scenes = desk.ok("scenes");
+    assert!(scenes.contains("mixed_fleet"));
+    for name in scenes.lines().map(|line| line.split(' ').next().unwrap()) {
+        desk.refuses(&format!("help {name}"), &[name]);
+    }
+}

@@ -19,7 +19,7 @@ use crate::scene::presentation::Camera;
 use crate::view::window::{self, WindowOptions};
 use crate::view::{Frame, Stage};
 use bevy::prelude::*;
-use bevy::window::WindowMode;
+use bevy::window::{WindowCreated, WindowMode};
 use bevy_egui::EguiPrimaryContextPass;
 use host::{Host, Work};
 use std::path::Path;
@@ -62,11 +62,7 @@ fn run(mut app: App, work: Work, screen: Screen, options: &WindowOptions) -> Res
     stage.overlays.clear();
     (stage.aims[0].0.kind, stage.aims[0].0.field_of_view) = (Camera::Driver, screen.field_of_view() as f32);
     if options.size.is_none() {
-        let world = app.world_mut();
-        world
-            .query::<&mut Window>()
-            .iter_mut(world)
-            .for_each(|mut window| window.mode = WindowMode::BorderlessFullscreen(MonitorSelection::Primary));
+        app.add_systems(Update, fill_screen);
     }
     let (host, outcome) = Host::new(work, devices::Devices::new(devices::Bindings::load()?));
     app.insert_resource(host).add_plugins((devices::plugin, mirror::plugin, sound::plugin));
@@ -74,4 +70,14 @@ fn run(mut app: App, work: Work, screen: Screen, options: &WindowOptions) -> Res
         .add_systems(EguiPrimaryContextPass, pages::show);
     window::run(app)?;
     outcome.try_recv().unwrap_or(Err(Error::failure("the window closed unexpectedly")))
+}
+
+/// Asks for the whole screen once the window is open. A window that is made that way is laid out for the whole screen even
+/// where no window manager grants it.
+fn fill_screen(mut opened: MessageReader<WindowCreated>, mut windows: Query<&mut Window>) {
+    for opened in opened.read() {
+        if let Ok(mut window) = windows.get_mut(opened.window) {
+            window.mode = WindowMode::BorderlessFullscreen(MonitorSelection::Primary);
+        }
+    }
 }

@@ -109,11 +109,12 @@ impl Workbench {
         if self.dialog.is_some() {
             return;
         }
-        let typing = context.text_edit_focused();
-        for (command, shortcut, _) in KEYS {
-            if !typing && context.input_mut(|input| input.consume_shortcut(&shortcut)) {
-                self.obey(command);
-            }
+        let keys = if context.text_edit_focused() { &[][..] } else { &KEYS[..] };
+        for (command, shortcut, _) in keys {
+            // A slow frame can hold several presses of one key.
+            let presses =
+                context.input_mut(|input| input.count_and_consume_key(shortcut.modifiers, shortcut.logical_key));
+            (0..presses).for_each(|_| self.obey(*command));
         }
         self.presenting &= !context.input(|input| input.key_pressed(Key::Escape));
     }

@@ -204,6 +204,28 @@ fn welcome(ui: &mut Ui, host: &mut Host) {
 }
 
 /// Shows a question, and returns the answer as it stands. Nothing is picked until the participant picks it.
+/// The choice after a frame's keys. They count one by one, up to an Enter, so a slow frame cannot change an answer.
+fn choose(before: Option<usize>, answer: &Answer, events: &[Event]) -> Option<usize> {
+    let options = answer.options();
+    let last = options.len().checked_sub(1)?;
+    let keys = events.iter().filter_map(|event| match event {
+        Event::Key { key, pressed: true, .. } => Some(*key),
+        _ => None,
+    });
+    let first = if answer.is_scale() { last / 2 } else { 0 };
+    keys.take_while(|key| *key != Key::Enter).fold(before, |choice, key| {
+        match (key, DIGITS.iter().position(|digit| *digit == key)) {
+            (Key::ArrowRight | Key::ArrowDown, _) => Some(choice.map_or(first, |index| last.min(index + 1))),
+            (Key::ArrowLeft | Key::ArrowUp, _) => Some(choice.map_or(first, |index| index.saturating_sub(1))),
+            (_, Some(digit)) if answer.is_scale() => {
+                options.iter().position(|point| *point == (digit + 1).to_string()).filter(|_| last <= 10).or(choice)
+            }
+            (_, Some(digit)) if digit <= last => Some(digit),
+            _ => choice,
+        }
+    })
+}
+
 fn question(
     ui: &mut Ui,
     questionnaire: &Questionnaire,
@@ -215,23 +237,7 @@ fn question(
         (item.answer.options(), questionnaire.items.iter().position(|other| other == item).unwrap_or(0));
     ui.weak(format!("{}   {} of {}", questionnaire.title, place + 1, questionnaire.items.len()).trim());
     ui.heading(&item.text);
-    let pressed =
-        |keys: [Key; 2]| ui.input(|input| keys.iter().map(|key| input.num_presses(*key)).sum::<usize>()) as isize;
-    let (moved, last) = (
-        pressed([Key::ArrowRight, Key::ArrowDown]) - pressed([Key::ArrowLeft, Key::ArrowUp]),
-        options.len().saturating_sub(1),
-    );
-    if moved != 0 && !options.is_empty() {
-        *choice = Some(choice.map_or(if item.answer.is_scale() { last / 2 } else { 0 }, |index| {
-            index.saturating_add_signed(moved).min(last)
-        }));
-    }
-    if let Some(digit) = DIGITS.iter().position(|key| ui.input(|input| input.key_pressed(*key))) {
-        let named =
-            options.iter().position(|option| *option == (digit + 1).to_string()).filter(|_| options.len() <= 11);
-        *choice =
-            if item.answer.is_scale() { named } else { Some(digit).filter(|digit| *digit < options.len()) }.or(*choice);
-    }
+    *choice = ui.input(|input| choose(*choice, &item.answer, &input.events));
     let mut option = |ui: &mut Ui, index: usize, label: RichText, width: f32| {
         let picked = *choice == Some(index);
         let button =
@@ -271,4 +277,26 @@ fn question(
         ui.label(RichText::new(&questionnaire.credit).small().color(theme::FAINT));
     }
     if options.is_empty() { Some(text.clone()) } else { choice.map(|index| options[index].clone()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_give_the_same_answer_in_one_frame_as_in_many() {
+        let press =
+            |key| Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers: Modifiers::NONE };
+        let answer = Answer::Choice(["a", "b", "c"].map(String::from).into());
+        for (keys, expected) in [
+            (vec![Key::ArrowDown, Key::ArrowDown], 1),
+            (vec![Key::Num1, Key::Num3], 2),
+            (vec![Key::Num3, Key::ArrowDown, Key::ArrowUp, Key::Num9], 1),
+        ] {
+            let events: Vec<_> = keys.into_iter().map(press).collect();
+            assert_eq!(choose(None, &answer, &events), Some(expected));
+            assert_eq!(events.chunks(1).fold(None, |choice, frame| choose(choice, &answer, frame)), Some(expected));
+        }
+        assert_eq!(choose(None, &answer, &[Key::Num2, Key::Enter, Key::Num3].map(press)), Some(1));
+    }
 }

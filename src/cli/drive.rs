@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Drive {
-    /// A scene with a `Human` vehicle or a `seat`, such as merge or takeover
+    /// A scene with a `Human` vehicle or a `seat`, such as merging or takeover
     scene: PathBuf,
     /// The folder for the drive, which then replays and can be filmed
     #[arg(long, value_name = "DIR")]

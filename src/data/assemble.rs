@@ -2,7 +2,7 @@
 
 use super::link;
 use super::recognise::{Layout, Scaled};
-use super::recording::{Recording, Track};
+use super::recording::{Recording, Track, since};
 use super::table::{Table, is_missing};
 use crate::error::{Error, Result};
 use std::collections::{BTreeMap, HashMap};
@@ -130,8 +130,7 @@ pub fn recording(table: &Table, layout: &Layout) -> Result<Recording> {
                 ahead = None;
                 continue;
             }
-            // Rounded to the microsecond, which clears the noise of subtracting large times.
-            let times: Vec<f64> = rows.iter().map(|row| ((layout.times[*row] - origin) * 1e6).round() / 1e6).collect();
+            let times: Vec<f64> = rows.iter().map(|row| since(origin, layout.times[*row])).collect();
             if !(0.0..=MAX_DURATION).contains(&(times[times.len() - 1] - times[0])) {
                 let message =
                     format!("this time is more than {MAX_DURATION} s after the first; mend it, or check --time-unit");

@@ -20,6 +20,11 @@ pub struct Track {
     pub ahead: Option<usize>,
 }
 
+/// The seconds from `origin` to `time`, rounded to the microsecond, which clears the noise of subtracting large times.
+pub fn since(origin: f64, time: f64) -> f64 {
+    ((time - origin) * 1e6).round() / 1e6
+}
+
 /// A signal between its samples; `None` outside them.
 pub fn sample(times: &[f64], values: &[f64], time: f64) -> Option<f64> {
     let next = times.partition_point(|known| *known < time);
@@ -36,7 +41,7 @@ impl Track {
     }
 
     pub fn duration(&self) -> f64 {
-        ((self.span().end() - self.span().start()) * 1e6).round() / 1e6
+        since(*self.span().start(), *self.span().end())
     }
 
     pub fn peak_speed(&self) -> f64 {
@@ -75,7 +80,7 @@ impl Track {
             ..self.times.partition_point(|time| time <= span.end());
         (kept.len() >= 2).then(|| Self {
             name: self.name.clone(),
-            times: self.times[kept.clone()].iter().map(|time| ((time - span.start()) * 1e6).round() / 1e6).collect(),
+            times: self.times[kept.clone()].iter().map(|time| since(*span.start(), *time)).collect(),
             speeds: self.speeds[kept.clone()].into(),
             gaps: self.gaps.get(kept).unwrap_or_default().into(),
             ..*self

@@ -234,6 +234,11 @@ impl Default for Thresholds {
 }
 
 impl Thresholds {
+    /// Whether a pedal has passed the threshold since it stood at `before`.
+    pub fn pressed(&self, now: f64, before: f64) -> bool {
+        now >= self.pedal && before < self.pedal
+    }
+
     pub fn validate(&self, fields: &super::check::Fields) -> crate::error::Result<()> {
         fields.within("pedal", self.pedal, 0.001, 1.0).and(fields.within("wheel", self.wheel, 0.01, 1800.0))
     }

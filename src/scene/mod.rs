@@ -12,7 +12,7 @@ pub(crate) mod inputs;
 pub(crate) mod lineup;
 pub(crate) mod outline;
 pub(crate) mod presentation;
-mod recorded;
+pub(crate) mod recorded;
 pub(crate) mod syntax;
 mod validate;
 

@@ -94,15 +94,14 @@ impl Seat {
         if self.mode == Mode::Manual {
             return;
         }
-        // A pedal overrides when it is pressed anew, so a foot left on it after a hand-back does not.
-        let pressed = |now: f64, before: f64| now >= limits.pedal && before < limits.pedal;
         if time < self.settles_at {
             self.resting_wheel = controls.steering;
         }
         let turned = (controls.steering - self.resting_wheel).abs() >= limits.wheel;
+        // A pedal overrides when it is pressed anew, so a foot left on it after a hand-back does not.
         let ways = [
-            (pressed(controls.brake, before.brake), "brake"),
-            (pressed(controls.throttle, before.throttle), "throttle"),
+            (limits.pressed(controls.brake, before.brake), "brake"),
+            (limits.pressed(controls.throttle, before.throttle), "throttle"),
             (turned, "wheel"),
         ];
         if let Some((_, way)) = ways.into_iter().find(|way| way.0) {

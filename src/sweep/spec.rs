@@ -11,7 +11,7 @@ use crate::text;
 use rand::RngCore;
 use ron::value::RawValue;
 use serde::Deserialize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub const FORMAT_VERSION: u32 = 1;
 const MAX_RUNS: u64 = 100_000_000;
@@ -75,7 +75,6 @@ pub struct Sweep {
     seed: u64,
     base: Scene,
     base_text: String,
-    folder: PathBuf,
 }
 
 impl Sweep {
@@ -119,7 +118,7 @@ impl Sweep {
             file.seed,
             recording.unwrap_or_default()
         );
-        let sweep = Self { varied, draws, runs, identity, seed: file.seed, base, base_text, folder: scene_folder };
+        let sweep = Self { varied, draws, runs, identity, seed: file.seed, base, base_text };
         // A wrong path or a value of the wrong kind is the file's fault, and not one run's.
         for (index, varied) in sweep.varied.iter().enumerate() {
             let blame = |error: Error| Error::field(format!("vary.{}", varied.path), error.message);
@@ -174,7 +173,7 @@ impl Sweep {
         let (file, values) = self.file_at(&self.places(run / self.draws), run % self.draws);
         let cell = |value: String| if value.parse::<f64>().is_ok() { value } else { rows::inert(&value) };
         (
-            file.and_then(|file| Scene::build(file, &self.folder, Some(&self.base))),
+            file.and_then(|file| Scene::build(file, &self.base.folder, Some(&self.base))),
             values.into_iter().map(cell).collect(),
         )
     }

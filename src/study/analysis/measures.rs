@@ -158,10 +158,9 @@ impl Drive {
         let (hazard, request) = (self.times_of(&HAZARDS).next(), self.times_of(&["takeover_request"]).next());
         // A foot rests lightly on the throttle in cruise, so release is the fall to a tenth of the threshold.
         let released = |_: &Sample, now: &Sample| now.throttle < 0.1 * limits.pedal;
-        let pressed = |now: f64, before: f64| now >= limits.pedal && before < limits.pedal;
         let acts = |before: &Sample, now: &Sample| {
-            pressed(now.brake, before.brake)
-                || pressed(now.throttle, before.throttle)
+            limits.pressed(now.brake, before.brake)
+                || limits.pressed(now.throttle, before.throttle)
                 || (now.steering - before.steering).abs() >= limits.wheel
         };
         vec![

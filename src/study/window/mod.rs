@@ -35,7 +35,7 @@ pub fn host_visit(
         app.insert_resource(lsl::Streams::open(&protocol.file.name)?);
     }
     let (screen, visit) = (protocol.file.screen, open(&protocol)?);
-    run(app, Work::Visit(Box::new((protocol, visit))), screen, options)
+    run(app, Work::Visit(Box::new((protocol, visit))), screen, options.size.is_none())
 }
 
 /// One drive of a scene, with no protocol around it.
@@ -44,24 +44,24 @@ pub fn drive(scene: &Scene, out: &Path, options: &WindowOptions) -> Result<()> {
     if out.is_file() || std::fs::read_dir(out).is_ok_and(|mut entries| entries.next().is_some()) {
         return Err(Error::input("this is not empty, and a drive replaces nothing; choose another folder").in_file(out));
     }
-    run(window::app(options, true)?, Work::Drive(Box::new(scene.clone()), out.into()), Screen::default(), options)
-}
-
-pub fn calibrate(options: &WindowOptions) -> Result<()> {
     run(
-        window::app(options, false)?,
-        Work::Calibrate,
+        window::app(options, true)?,
+        Work::Drive(Box::new(scene.clone()), out.into()),
         Screen::default(),
-        &WindowOptions { size: Some(UVec2::ZERO), ..options.clone() },
+        options.size.is_none(),
     )
 }
 
-fn run(mut app: App, work: Work, screen: Screen, options: &WindowOptions) -> Result<()> {
+pub fn calibrate(options: &WindowOptions) -> Result<()> {
+    run(window::app(options, false)?, Work::Calibrate, Screen::default(), false)
+}
+
+fn run(mut app: App, work: Work, screen: Screen, fullscreen: bool) -> Result<()> {
     let mut stage = app.world_mut().resource_mut::<Stage>();
     // A participant sees no research overlay.
     stage.overlays.clear();
     (stage.aims[0].0.kind, stage.aims[0].0.field_of_view) = (Camera::Driver, screen.field_of_view() as f32);
-    if options.size.is_none() {
+    if fullscreen {
         app.add_systems(Update, fill_screen);
     }
     let (host, outcome) = Host::new(work, devices::Devices::new(devices::Bindings::load()?));

@@ -203,7 +203,6 @@ fn welcome(ui: &mut Ui, host: &mut Host) {
     }
 }
 
-/// Shows a question, and returns the answer as it stands. Nothing is picked until the participant picks it.
 /// The choice after a frame's keys. They count one by one, up to an Enter, so a slow frame cannot change an answer.
 fn choose(before: Option<usize>, answer: &Answer, events: &[Event]) -> Option<usize> {
     let options = answer.options();
@@ -226,6 +225,7 @@ fn choose(before: Option<usize>, answer: &Answer, events: &[Event]) -> Option<us
     })
 }
 
+/// Shows a question, and returns the answer as it stands. Nothing is picked until the participant picks it.
 fn question(
     ui: &mut Ui,
     questionnaire: &Questionnaire,

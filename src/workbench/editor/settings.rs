@@ -6,6 +6,7 @@ use crate::model::road::Section;
 use crate::scene::file::{
     Burst, ControllerKind, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, SceneFile, TraceSpec,
 };
+use crate::scene::recorded::SMOOTHING;
 use bevy_egui::egui::TextEdit;
 
 const DELAY: Field = ["delay", "Radio delay", "s", "The time from sending to hearing"];
@@ -118,7 +119,7 @@ pub fn drive(form: &mut Form, file: &mut SceneFile) {
             form.defaulted(
                 ["drive.smoothing", "Smoothing", "s", "The window over which the speed is averaged"],
                 &mut trace.smoothing,
-                0.5,
+                SMOOTHING,
             );
             form.defaulted(
                 ["drive.platoon", "Platoon", "", "Which of the file's platoons, from 1"],

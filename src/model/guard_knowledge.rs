@@ -92,9 +92,14 @@ impl OnTheWay {
         self.bounds.push_back((until, bound));
     }
 
+    /// Over every command that it has not yet forgotten.
+    pub fn most(&self) -> f64 {
+        self.bounds.front().map_or(f64::NEG_INFINITY, |first| first.1)
+    }
+
     /// Over the commands given after `time`.
     pub fn most_since(&mut self, time: f64) -> f64 {
         while self.bounds.pop_front_if(|first| first.0 <= time + 1e-7).is_some() {}
-        self.bounds.front().map_or(f64::NEG_INFINITY, |first| first.1)
+        self.most()
     }
 }

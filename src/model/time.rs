@@ -14,3 +14,6 @@ pub fn rounded_time(time: f64) -> f64 {
 
 /// A continuous signal is lost or kept in frames of this length, s.
 pub const FRAME: f64 = 0.01;
+
+/// Model drivers decide, and lanes are chosen, this often, s.
+pub const GLANCE: f64 = 0.1;

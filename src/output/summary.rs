@@ -40,11 +40,14 @@ fn cell(value: impl Into<Option<f64>>, digits: usize) -> String {
 
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Summary { name, duration, collisions, vehicles, .. } = &self.summary;
-        let outcome = match collisions {
-            0 => "no collision".into(),
-            1 => "1 vehicle collided".into(),
-            many => format!("{many} vehicles collided"),
+        let Summary { name, duration, collisions, struck, vehicles, .. } = &self.summary;
+        let outcome = match (collisions, struck) {
+            (0, 0) if self.summary.traffic_collisions > 0 => "a collision in the background traffic".into(),
+            (0, 0) => "no collision".into(),
+            (0, 1) => "1 vehicle was struck".into(),
+            (0, many) => format!("{many} vehicles were struck"),
+            (1, _) => format!("1 vehicle collided, {struck} struck"),
+            (many, _) => format!("{many} vehicles collided, {struck} struck"),
         };
         writeln!(f, "{name}: {} vehicles, {duration} s, {outcome}\n", vehicles.len())?;
         let weighed = vehicles.iter().any(|car| car.energy.is_some());
@@ -67,8 +70,10 @@ impl Display for Report {
         }
         let mut shown: Vec<&VehicleSummary> = vehicles.iter().collect();
         if shown.len() > MAX_ROWS {
-            shown[MAX_ROWS / 2..]
-                .sort_by(|a, b| a.min_gap.unwrap_or(f64::MAX).total_cmp(&b.min_gap.unwrap_or(f64::MAX)));
+            let nearest = |car: &VehicleSummary| {
+                car.min_gap.unwrap_or(f64::MAX).min(if car.collisions + car.struck > 0 { 0.0 } else { f64::MAX })
+            };
+            shown[MAX_ROWS / 2..].sort_by(|a, b| nearest(a).total_cmp(&nearest(b)));
             shown.truncate(MAX_ROWS);
             shown.sort_by_key(|car| car.vehicle);
         }
@@ -80,7 +85,8 @@ impl Display for Report {
                 + &cell(car.max_tracking_error, 3)
                 + &cell(car.amplification, 3)
                 + &if weighed { cell(car.energy, 1) } else { String::new() };
-            writeln!(f, "{:>7}{safety}{ride}{}", car.vehicle, if car.collisions > 0 { "  collided" } else { "" })?;
+            let marks = "  collided".repeat(car.collisions) + &"  struck".repeat(car.struck);
+            writeln!(f, "{:>7}{safety}{ride}{marks}", car.vehicle)?;
         }
         if vehicles.len() > MAX_ROWS {
             writeln!(f, "These are the first vehicles and the closest calls; --json lists them all.")?;

@@ -138,7 +138,7 @@ impl LoggedRun {
             car.length = self.lengths.get(&car.number).copied().unwrap_or(Preset::Car.size().0);
             car.look = Preset::of_length(car.length);
         }
-        car.collided = so_far.iter().any(|event| event.1 == EventKind::Collision);
+        car.collided = so_far.iter().any(|event| matches!(event.1, EventKind::Collision | EventKind::Struck));
         car.guarding = since(EventKind::GuardOn, EventKind::GuardOff);
         car
     }
@@ -160,7 +160,7 @@ fn between([before, after]: &[Frame; 2], time: f64) -> Vec<VehicleState> {
         // A straight line between two rows misses the bend that a change of speed puts in the path.
         car.position -= 0.5 * (to.speed - from.speed) * span * share * (1.0 - share);
         let sideways = ((to.lateral - from.lateral) / span).clamp(-LANE_WIDTH, LANE_WIDTH);
-        car.heading = sideways / car.speed.max(6.0);
+        car.heading = sideways.atan2(car.speed.max(0.1));
         car.indicator = if sideways.abs() > INDICATES_FROM { sideways.signum() as i8 } else { 0 };
     }
     cars

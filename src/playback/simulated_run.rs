@@ -113,9 +113,10 @@ impl SimulatedRun {
     /// Whether adding `event` to the scene leaves the run so far as it is.
     fn can_still_fire(&self, event: &Event) -> bool {
         let begins = event.time.map(|time| self.scene().tick_at((time - event.lead_time()).max(0.0)));
-        // The guard is told of every engine change from the start, and a take-over request can seat a driver.
-        begins.is_some_and(|tick| tick >= self.simulation.ticks_done())
-            && !matches!(event.action, Action::Engine { .. } | Action::TakeOver { .. })
+        // A stranger may have to be there from the start, traffic makes way for an obstacle, and a take-over request can
+        // seat a driver.
+        begins.is_some_and(|tick| tick >= self.simulation.ticks_done().max(u64::from(event.lead_time() > 0.0)))
+            && !matches!(event.action, Action::Engine { .. } | Action::Obstacle { .. } | Action::TakeOver { .. })
     }
 
     /// Carries on under a scene whose added events can still fire.

@@ -81,6 +81,7 @@ fn of_event(Event { time: _, position: _, when: _, action }: &Event) -> Departur
         | Action::CutOut { .. }
         | Action::Leave { .. }
         | Action::Join { .. }
+        | Action::ChangeLane { .. }
         | Action::Split { .. }
         | Action::Cruise { .. }
         | Action::TakeOver { .. }
@@ -112,6 +113,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         seat: _,
         // These act only on the road, or only with a driver.
         guard: _,
+        overtake: _,
         road: _,
         position: _,
         detectors: _,

@@ -3,8 +3,8 @@
 use super::preset::Preset;
 use serde::{Deserialize, Serialize};
 
-/// How long before a timed cut-in the stranger starts to draw level, s.
-const APPROACH_TIME: f64 = 8.0;
+/// How long before a cut-in the stranger comes on, unless the event says, s. It is then well out of sight.
+const APPROACH_TIME: f64 = 60.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -103,11 +103,19 @@ pub enum Action {
         #[serde(skip_serializing_if = "Option::is_none")]
         speed: Option<f64>,
     },
-    /// `vehicle` and those that follow it join the tail of the platoon that vehicle `with` is in.
+    /// `vehicle` and those that follow it join the tail of the platoon that vehicle `with` is in, or go in `behind` a member of it.
     Join {
         vehicle: usize,
         #[serde(default)]
         with: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        behind: Option<usize>,
+    },
+    /// The whole platoon that `vehicle` is in moves to the lane `to`.
+    ChangeLane {
+        #[serde(default)]
+        vehicle: usize,
+        to: i32,
     },
     /// `vehicle` becomes the leader of those behind it.
     Split { vehicle: usize },
@@ -140,6 +148,16 @@ pub enum Action {
 }
 
 impl Event {
+    /// Whether its time alone fires it.
+    pub fn is_timed(&self) -> bool {
+        self.time.is_some() && self.when.is_none()
+    }
+
+    /// The approach that is written for a cut-in.
+    pub fn approach(&self) -> Option<f64> {
+        if let Action::CutIn { approach, .. } = self.action { approach } else { None }
+    }
+
     /// How long before its time it has to begin.
     pub fn lead_time(&self) -> f64 {
         match self.action {
@@ -159,6 +177,7 @@ impl Action {
             | Self::CutOut { vehicle }
             | Self::Leave { vehicle, .. }
             | Self::Join { vehicle, .. }
+            | Self::ChangeLane { vehicle, .. }
             | Self::Split { vehicle }
             | Self::Cruise { vehicle, .. }
             | Self::TakeOver { vehicle, .. }

@@ -53,6 +53,9 @@ pub struct SceneFile {
     pub vehicles: Vec<VehicleSpec>,
     pub radio: Radio,
     pub guard: bool,
+    /// Whether platoons pass slower vehicles of their own accord.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub overtake: bool,
     pub start: Start,
     pub noise: Noise,
     pub road: Road,
@@ -148,6 +151,7 @@ impl Default for SceneFile {
             vehicles: Vec::new(),
             radio: Radio::default(),
             guard: false,
+            overtake: false,
             start: Start::Steady,
             noise: Noise::default(),
             road: Road::default(),

@@ -6,6 +6,18 @@ use crate::model::grade::Grade;
 use crate::model::guard::{Limits, Situation, buffer};
 use crate::model::guard_knowledge::hardest_braking;
 
+/// `truth` as a guard may read it at worst. `on_the_way` is the most that its earlier commands can still ask for.
+pub fn read_at_worst(file: &SceneFile, truth: Situation, on_the_way: f64) -> Situation {
+    // A reading can be three deviations off, and the guard allows three more.
+    let noise = file.settled_noise();
+    Situation {
+        gap: truth.gap - 6.0 * noise.gap,
+        accel: on_the_way.max(truth.accel + 6.0 * noise.accel),
+        ahead_speed: (truth.ahead_speed - 6.0 * noise.speed).max(0.0),
+        ..truth
+    }
+}
+
 /// The start as the guard may read it at worst, with the gap left out.
 pub struct GuardStart {
     pub limits: Limits,
@@ -18,20 +30,14 @@ pub struct GuardStart {
 
 impl GuardStart {
     pub fn new(file: &SceneFile, grade: &Grade, own: &VehicleSetup, ahead: &VehicleSetup) -> Self {
-        let noise = file.settled_noise();
         let period = file.period();
         let local = own.told.at(grade, own.position, own.length, own.speed, period);
         // The command before time 0 is 0, which on a descent is an acceleration.
         let on_the_way = if own.told.dead_time > 0.0 { -local.least_climb } else { 0.0 };
-        // A reading can be three deviations off, and the guard allows three more.
-        let situation = Situation {
-            gap: -6.0 * noise.gap,
-            speed: own.speed,
-            accel: on_the_way.max(6.0 * noise.accel),
-            ahead_speed: (ahead.speed - 6.0 * noise.speed).max(0.0),
-            ahead_brake: hardest_braking(ahead.engine.max_brake, ahead.road_load.as_ref(), ahead.speed)
-                + local.most_climb,
-        };
+        let ahead_brake =
+            hardest_braking(ahead.engine.max_brake, ahead.road_load.as_ref(), ahead.speed) + local.most_climb;
+        let truth = Situation { gap: 0.0, speed: own.speed, accel: 0.0, ahead_speed: ahead.speed, ahead_brake };
+        let situation = read_at_worst(file, truth, on_the_way);
         let cruising = own.road_load.map_or(0.0, |load| load.resistance(own.speed, None));
         Self { limits: local.limits, situation, period, cruising }
     }

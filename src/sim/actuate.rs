@@ -15,6 +15,12 @@ use bevy::ecs::query::QueryData;
 /// How fast the speed limiter closes in on the top speed, 1/s.
 const LIMITER_GAIN: f64 = 1.0;
 
+/// What the speed limiter leaves of the engine's `most` travel for the next `span` seconds. `headroom` is the top speed less
+/// v + τa, which changes at the rate of travel less load. v never passes the most that this sum has been.
+pub fn most_travel(most: f64, load: f64, headroom: f64, span: f64) -> f64 {
+    most.min(load + headroom * LIMITER_GAIN / (1.0 + LIMITER_GAIN * (0.5 * span)))
+}
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
@@ -30,7 +36,7 @@ pub struct Car {
 
 pub fn settle_powertrains(scene: Res<Setup>, clock: Res<Clock>, tracks: Res<Tracks>, mut vehicles: Query<Car>) {
     let half = 0.5 * clock.span;
-    for mut car in &mut vehicles {
+    for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
         let Plant { engine, motion, jerk } = *car.plant;
         let position = motion.position + motion.speed * half;
         let speed = (motion.speed + motion.accel * half).abs();
@@ -53,9 +59,8 @@ pub fn settle_powertrains(scene: Res<Setup>, clock: Res<Clock>, tracks: Res<Trac
         powertrain.accel_error = car.sensors.map_or(0.0, |sensors| sensors.accel_error);
         powertrain.reverses = !scene.on_road();
         if scene.on_road() && !car.prescribed {
-            // v + τa changes at the rate of travel less load, and v never passes the most that it has been.
             let headroom = car.actuator.top_speed - (motion.speed + engine.tau * motion.accel);
-            most = most.min(load + headroom * LIMITER_GAIN / (1.0 + LIMITER_GAIN * half));
+            most = most_travel(most, load, headroom, clock.span);
             powertrain.travel = Travel { lowest: -engine.max_brake, highest: most.max(-engine.max_brake) };
             powertrain.load = load;
             if !car.following.leads && car.law.is_some_and(|law| law.law.is_human()) {

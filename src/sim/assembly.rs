@@ -1,26 +1,29 @@
 //! Which components a vehicle gets.
 
-use super::observe::measures::Measures;
+use super::decide::safety::Ability;
+use super::observe::measures::{Followed, Measures};
+use super::world::driver::{Background, DRIVER_LAG, Driver};
 use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
+use super::world::occupancy::Footprint;
 use super::world::radio::Radio;
 use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
 use super::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Following, GapKeeper, Guard, Inner, Law, Mass, Motorist,
-    Output, Override, Plant, Prescribed, Role, Sampled, SinceSample,
+    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Following, GapKeeper, Guard, Inner, Law, Mass, Output,
+    Override, Plant, Prescribed, Role, Sampled, SinceSample,
 };
 use crate::model::control::Idm;
 use crate::model::control::engine_estimator::Prior;
 use crate::model::control::observer::ObserverLoop;
 use crate::model::control::paper::Adaptation;
+use crate::model::control::reaction::Reaction;
 use crate::model::control::robust::{Caps, RobustLoop};
 use crate::model::control::sampled::{Addition, InnerLoop, SampledBaseline, SampledController, SampledLaw};
 use crate::model::control::sampled_paper::SampledAdaptation;
 use crate::model::cubic::Cubic;
 use crate::model::dead_time::DelayLine;
-use crate::model::guard::Filter;
-use crate::model::guard_knowledge::OnTheWay;
+use crate::model::guard_knowledge::{OnTheWay, hardest_braking};
 use crate::model::limit_report::LimitReport;
 use crate::model::plant::{Powertrain, Travel};
 use crate::model::state::Motion;
@@ -33,7 +36,6 @@ use crate::scene::lineup::PlatoonSetup;
 use crate::scene::preset::Preset;
 use crate::scene::vehicle_setup::VehicleSetup;
 use bevy::ecs::prelude::*;
-use std::sync::Arc;
 
 /// Declares [`Vehicle`] from the one list of components, so that none can be left out of a snapshot.
 macro_rules! vehicle {
@@ -76,15 +78,17 @@ vehicle! {
         output: Output,
         taken: Override,
         lane: Lane,
-        measures: Measures,
     }
     sometimes {
+        measures: Measures,
+        followed: Followed,
         estimator: AdaptiveEstimator,
         law: Law,
         sampled: Sampled,
         inner: Inner,
         prescribed: Prescribed,
-        motorist: Motorist,
+        driver: Driver,
+        background: Background,
         actuator: Actuator,
         late: DeadTime,
         mass: Mass,
@@ -96,6 +100,15 @@ vehicle! {
         journey: Journey,
         road_ahead: RoadAhead,
     }
+}
+
+/// Where and when a vehicle comes on.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub number: usize,
+    pub lane: i32,
+    pub motion: Motion,
+    pub time: f64,
 }
 
 /// What is the same for every vehicle of a scene, and too slow to work out for each.
@@ -163,6 +176,8 @@ impl Vehicle {
             hardest_brake: setup.engine.max_brake,
             present: true,
             trip: 0,
+            collided: false,
+            struck: false,
         };
         let plant = Plant { engine: setup.engine, motion: Motion::steady(setup.position, setup.speed), jerk: 0.0 };
         let following = Following { standstill: setup.standstill, ..Following::default() };
@@ -172,9 +187,10 @@ impl Vehicle {
             following,
             Output::default(),
             Override::None,
-            Lane::centred(lane, &scene.road),
-            Measures::default(),
+            Lane::centred(lane, &scene.road, setup.length),
         );
+        vehicle.measures = (role != Role::Traffic).then(Box::default);
+        vehicle.followed = (role == Role::Listed && scene.on_road()).then(Box::default);
         vehicle.road_ahead = scene.has_limits_or_ends().then(|| Box::new(RoadAhead::CLEAR));
         vehicle.law = setup.law.clone().map(Law::new).map(Box::new);
         vehicle.estimator = setup.law.is_none().then(|| Box::new(AdaptiveEstimator::new(adaptation(scene, setup))));
@@ -193,8 +209,7 @@ impl Vehicle {
             announced: Cubic::default(),
         }));
         self.late = (setup.dead_time > 0.0).then(|| Box::new(DeadTime(DelayLine::new(setup.dead_time))));
-        self.mass =
-            setup.road_load.map(|load| Box::new(Mass { load, resistance: 0.0, total: 0.0, work: 0.0, distance: 0.0 }));
+        self.mass = setup.road_load.map(Mass::new).map(Box::new);
     }
 
     /// Adds what a listed vehicle senses and decides with. Any of them may come to lead, so a driver's has radar too.
@@ -224,8 +239,8 @@ impl Vehicle {
                 told: setup.told,
                 on_the_way,
                 least_climb,
-                filter: Filter::default(),
-                watching: None,
+                watched: Vec::new(),
+                secured: true,
                 ceiling: f64::INFINITY,
                 last_cut: None,
                 interventions: 0,
@@ -287,35 +302,40 @@ impl Vehicle {
     }
 
     /// A vehicle that the scene does not list, with a model driver.
-    pub fn unlisted(
-        scene: &Scene,
-        number: usize,
-        role: Role,
-        look: Preset,
-        driver: Idm,
-        lane: i32,
-        at: Motion,
-    ) -> Self {
-        // The driver knows their own vehicle, so the engine gives what they mean to ask for, and when.
-        let spec = VehicleSpec {
-            preset: Some(look),
-            efficiency: Some(1.0),
-            tau: Some(0.25),
-            dead_time: Some(0.0),
-            ..VehicleSpec::default()
-        };
-        let mut setup = VehicleSetup::new(&spec, &scene.file, ControllerKind::Idm, at.speed);
-        setup.position = at.position;
-        setup.law = Some(Arc::new(driver));
-        let mut vehicle = Self::new(scene, number, role, &setup, lane);
-        vehicle.fit_powertrain(&setup);
-        vehicle.motorist = Some(Box::new(Motorist(driver)));
+    pub fn driven(scene: &Scene, role: Role, look: Preset, idm: Idm, place: Place) -> Self {
+        let Place { number, lane, motion, time } = place;
+        let spec =
+            VehicleSpec { preset: Some(look), tau: Some(DRIVER_LAG), dead_time: Some(0.0), ..VehicleSpec::default() };
+        let mut setup = VehicleSetup::new(&spec, &scene.file, ControllerKind::Idm, motion.speed);
+        setup.position = motion.position;
+        let mut vehicle = Self { law: None, ..Self::new(scene, number, role, &setup, lane) };
+        vehicle.background = (role == Role::Traffic).then(|| Box::new(Background));
+        vehicle.mass = setup.road_load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
+        vehicle.driver = Some(Box::new(Driver {
+            idm,
+            limits: setup.told,
+            top_speed: setup.top_speed,
+            load: setup.road_load,
+            reaction: Reaction::default(),
+            contentment: 1.0,
+            stands: false,
+            since: time,
+            from: vehicle.plant.motion,
+            target: 0.0,
+            moved_to: time,
+        }));
         vehicle
     }
 
+    pub fn broken_down(mut self) -> Self {
+        self.driver.iter_mut().for_each(|driver| driver.stands = true);
+        self
+    }
+
     /// A flow's automated vehicle. It always has the guard, since no one has chosen its gaps.
-    pub fn automated(scene: &Scene, fittings: &Fittings, number: usize, setup: &VehicleSetup, lane: i32) -> Self {
-        let mut vehicle = Self::new(scene, number, Role::Traffic, setup, lane);
+    pub fn automated(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup, place: Place) -> Self {
+        let setup = &VehicleSetup { position: place.motion.position, speed: place.motion.speed, ..setup.clone() };
+        let mut vehicle = Self::new(scene, place.number, Role::Traffic, setup, place.lane);
         vehicle.fit_powertrain(setup);
         vehicle.fit_electronics(scene, setup, true);
         vehicle.fit_sampling(scene, fittings, setup);
@@ -324,6 +344,27 @@ impl Vehicle {
 
     pub fn on(self, journey: Journey) -> Self {
         Self { journey: Some(Box::new(journey)), ..self }
+    }
+
+    /// The room that it would take up.
+    pub fn footprint(&self, scene: &Scene) -> Footprint {
+        let load = self.mass.as_ref().map(|mass| &mass.load);
+        let hardest_brake = hardest_braking(self.body.hardest_brake, load, self.plant.motion.speed);
+        let own = Footprint::of(&self.body, self.plant.motion, &self.lane);
+        Footprint { driven: self.driver.is_some(), hardest_brake, ..own }.within_first_lap(scene.road.ring())
+    }
+
+    /// How well it could stop, if it is one that comes on during a run.
+    pub fn ability(&self, scene: &Scene) -> Ability {
+        match (&self.driver, &self.guard) {
+            (Some(driver), _) => Ability::of_driver(driver),
+            (_, Some(guard)) => Ability::guarded(scene, guard.told, guard.on_the_way.most()),
+            _ => unreachable!("a vehicle that the scene does not list has a driver or a guard"),
+        }
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.driver.as_ref().map_or(f64::INFINITY, |driver| driver.top_speed)
     }
 
     /// Puts it on the road. Its number must be the next free one, or that of a vehicle that has left.
@@ -336,8 +377,8 @@ impl Vehicle {
             world.resource_mut::<Roster>().0[number] = entity;
             return;
         }
+        world.resource_mut::<Order>().numbers.extend(self.driver.is_none().then_some(number));
         let entity = self.spawn(world);
         world.resource_mut::<Roster>().0.push(entity);
-        world.resource_mut::<Order>().numbers.push(number);
     }
 }

@@ -24,6 +24,7 @@ pub enum EventKind {
     Leave,
     Join,
     Split,
+    LaneChange,
     Cruise,
     RadioOutage,
     EngineChange,
@@ -32,6 +33,8 @@ pub enum EventKind {
     EventSkipped,
     // What comes of them.
     Collision,
+    Struck,
+    Overtake,
     Reversing,
     LeftBound,
     Saturation,

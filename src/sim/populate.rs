@@ -1,19 +1,23 @@
 //! Builds the world at time 0.
 
 use super::assembly::{Fittings, Vehicle};
+use super::decide::carriageway::{self, Arrivals};
+use super::decide::cut_ins::{self, CutIns};
 use super::decide::flows::Flows;
 use super::decide::manoeuvres::Manoeuvres;
+use super::decide::obstacles::Obstacles;
 use super::decide::script::Script;
-use super::decide::scripted_vehicles::ScriptedVehicles;
 use super::decide::seat::Seat;
-use super::decide::{neighbours, traffic};
+use super::decide::{neighbours, survey, traffic};
 use super::fast::linear::Matrices;
 use super::integrate::virtual_platoon::VirtualPlatoon;
 use super::observe::detectors::Detectors;
-use super::observe::measures;
+use super::observe::{collisions, measures};
 use super::world::Setup;
 use super::world::clock::Clock;
+use super::world::contacts::Contacts;
 use super::world::journal::Journal;
+use super::world::occupancy::Occupancy;
 use super::world::platoons::Platoons;
 use super::world::roster::{Order, Roster};
 use super::world::tracks::Tracks;
@@ -22,6 +26,10 @@ use crate::scene::Scene;
 use crate::scene::departures::StepPath;
 use bevy::ecs::prelude::*;
 use bevy::ecs::system::RunSystemOnce;
+
+fn run<Marker>(world: &mut World, system: impl IntoSystem<(), (), Marker>) {
+    world.run_system_once(system).expect("the world is complete");
+}
 
 pub fn world_of(scene: &Scene) -> World {
     let mut world = World::new();
@@ -41,7 +49,12 @@ pub fn world_of(scene: &Scene) -> World {
     world.insert_resource(Detectors::new(scene));
     world.init_resource::<Tracks>();
     world.init_resource::<Manoeuvres>();
-    world.init_resource::<ScriptedVehicles>();
+    world.init_resource::<CutIns>();
+    world.init_resource::<Obstacles>();
+    world.init_resource::<Arrivals>();
+    world.init_resource::<Occupancy>();
+    world.init_resource::<Contacts>();
+
     world.init_resource::<Roster>();
     let mixing = scene.platoons.len() > 1 || scene.file.has_traffic() || scene.road.extent != Extent::Endless;
     world.insert_resource(Order { mixing, ..Order::default() });
@@ -51,15 +64,25 @@ pub fn world_of(scene: &Scene) -> World {
             Vehicle::listed(scene, &fittings, platoon, number).enrol(&mut world);
         }
     }
-    for vehicle in traffic::first_vehicles(scene) {
+    let background = traffic::first_vehicles(scene);
+    world.insert_resource(traffic::Stretch(scene.vehicles.len()..scene.vehicles.len() + background.len()));
+    world.insert_resource(Flows::new(scene, fittings));
+    for vehicle in background {
         vehicle.enrol(&mut world);
     }
-    world.insert_resource(traffic::Background(world.resource::<Roster>().0.len()));
-    world.insert_resource(Flows::new(scene, fittings));
-    if mixing {
-        world.run_system_once(neighbours::find).expect("the world is complete");
+    if scene.on_road() {
+        run(&mut world, survey::take);
+        // Strangers choose their places first, and the background makes way for them.
+        run(&mut world, traffic::clear_lanes);
+        run(&mut world, cut_ins::summon);
+        carriageway::enrol(&mut world);
+        run(&mut world, survey::take);
+        run(&mut world, traffic::make_start_safe);
+        carriageway::enrol(&mut world);
+        run(&mut world, neighbours::find);
     }
-    world.run_system_once(measures::take).expect("the world is complete");
+    run(&mut world, measures::take);
+    run(&mut world, collisions::note);
     world.resource_mut::<Journal>().close_slice();
     world
 }

@@ -1,10 +1,10 @@
 //! Reads each vehicle's state out of the world.
 
 use super::integrate::virtual_platoon::VirtualPlatoon;
-use super::observe::measures::Measures;
 use super::state::{LinkState, VehicleState};
 use super::world::Setup;
 use super::world::clock::Clock;
+use super::world::driver::{Background, Driver};
 use super::world::journey::Journey;
 use super::world::lane::Lane;
 use super::world::platoons::Platoons;
@@ -41,11 +41,11 @@ pub fn vehicles(world: &World) -> Vec<VehicleState> {
     let time = world.resource::<Clock>().time;
     let platoons = world.resource::<Platoons>();
     let ghosts = world.get_resource::<VirtualPlatoon>().filter(|_| scene.road.ring().is_none());
-    let h = scene.design.h;
+    let (h, roster) = (scene.design.h, &world.resource::<Roster>().0);
     let state = |entity: &Entity| {
         let vehicle = world.entity(*entity);
-        let (body, plant, following, output, lane, measures) =
-            vehicle.components::<(&Body, &Plant, &Following, &Output, &Lane, &Measures)>();
+        let (body, plant, following, output, lane) =
+            vehicle.components::<(&Body, &Plant, &Following, &Output, &Lane)>();
         let estimator = vehicle.get::<AdaptiveEstimator>();
         let estimates = estimator.and_then(|estimator| estimator.estimates);
         let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number));
@@ -53,15 +53,21 @@ pub fn vehicles(world: &World) -> Vec<VehicleState> {
         let follows = following.ahead.is_some() && !following.leads;
         let replayed =
             scene.vehicles.get(body.number).is_some_and(|setup| setup.controller == ControllerKind::Recorded);
-        let listens = follows && vehicle.get::<Law>().is_none_or(|law| law.law.listens());
+        let driven = vehicle.contains::<Driver>();
+        let listens = follows && !driven && vehicle.get::<Law>().is_none_or(|law| law.law.listens());
         let motion = plant.motion;
+        // Nothing in the simulation keeps a background vehicle's gap up to date.
+        let gap = |ahead: usize| match world.get::<Plant>(roster[ahead]).filter(|_| vehicle.contains::<Background>()) {
+            Some(ahead) => (ahead.motion.position + following.laps - motion.position - body.length).max(0.0),
+            None => following.gap,
+        };
         body.present.then(|| VehicleState {
             number: body.number,
             position: motion.position,
             speed: motion.speed,
             accel: motion.accel,
-            gap: following.ahead.map(|_| following.gap),
-            spacing_error: (follows && !replayed).then_some(following.spacing_error),
+            gap: following.ahead.map(gap),
+            spacing_error: (follows && !replayed && !driven).then_some(following.spacing_error),
             command: output.command,
             tracking_error: estimator.map(|estimator| estimator.norm),
             follows,
@@ -96,8 +102,8 @@ pub fn vehicles(world: &World) -> Vec<VehicleState> {
                 .get::<Guard>()
                 .and_then(|guard| guard.last_cut)
                 .is_some_and(|last| time - last < CUT_SHOWN),
-            collided: measures.collided,
+            collided: body.collided || body.struck,
         })
     };
-    world.resource::<Roster>().0.iter().filter_map(state).collect()
+    roster.iter().filter_map(state).collect()
 }

@@ -1,8 +1,9 @@
 //! The order in which the world is advanced by one slice of a tick.
 
-use super::world::Setup;
 use super::world::clock::Clock;
+use super::world::driver::Driver;
 use super::world::journal::Journal;
+use super::world::occupancy::is_fresh;
 use super::{actuate, control, decide, fast, integrate, observe, sense};
 use crate::scene::Scene;
 use crate::scene::departures::StepPath;
@@ -26,8 +27,16 @@ pub enum Stage {
     Observe,
 }
 
-fn ends_tick(clock: Res<Clock>, journal: Res<Journal>) -> bool {
-    clock.ends_tick && journal.fault.is_none()
+fn is_measured(clock: Res<Clock>, journal: Res<Journal>) -> bool {
+    clock.measures && journal.fault.is_none()
+}
+
+fn samples(clock: Res<Clock>) -> bool {
+    clock.samples
+}
+
+fn glances(clock: Res<Clock>) -> bool {
+    clock.glances
 }
 
 /// Holds only the systems that `scene` needs.
@@ -40,7 +49,8 @@ pub fn for_scene(scene: &Scene) -> Schedule {
         decide::script::fire_events.in_set(Stage::Decide),
         control::leaders::ask.in_set(Stage::Control),
         integrate::virtual_platoon::advance.in_set(Stage::Integrate),
-        observe::measures::take.run_if(ends_tick).in_set(Stage::Observe),
+        (observe::measures::take.run_if(is_measured), observe::collisions::note).chain().in_set(Stage::Observe),
+        observe::unfinished::report.run_if(observe::unfinished::ends_run).in_set(Stage::Observe),
     ));
     match scene.step_path() {
         StepPath::General => add_general(&mut schedule, scene),
@@ -55,7 +65,12 @@ pub fn for_scene(scene: &Scene) -> Schedule {
 }
 
 fn add_general(schedule: &mut Schedule, scene: &Scene) {
-    let moves = (integrate::placed::advance, integrate::held::advance, integrate::continuous::advance);
+    let moves = (
+        integrate::drivers::advance,
+        integrate::placed::advance,
+        integrate::held::advance,
+        integrate::continuous::advance,
+    );
     let notes = (observe::gaps::update, observe::limits::note, observe::energy::count);
     schedule.add_systems((
         (sense::sensors::scan, sense::tracks::publish).in_set(Stage::Sense),
@@ -65,20 +80,7 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
         notes.chain().before(observe::measures::take).in_set(Stage::Observe),
     ));
     if scene.on_road() {
-        let decisions = (
-            decide::seat::drive,
-            decide::manoeuvres::proceed,
-            decide::scripted_vehicles::act,
-            decide::traffic::choose,
-            decide::merging::merge.run_if(|scene: Res<Setup>| scene.road.is_finite()),
-            decide::flows::exchange.run_if(|scene: Res<Setup>| !scene.file.flows.is_empty()),
-            decide::neighbours::find,
-        );
-        let after_moving = (integrate::contact::resolve, integrate::lanes::glide).chain();
-        schedule.add_systems((
-            decisions.chain().after(decide::script::fire_events).in_set(Stage::Decide),
-            after_moving.after(integrate::virtual_platoon::advance).in_set(Stage::Integrate),
-        ));
+        add_road(schedule, scene);
     }
     if scene.recorded.is_some() {
         let place = decide::recorded::place.after(decide::script::fire_events).after(decide::neighbours::find);
@@ -87,15 +89,13 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
     if scene.needs_brake_hold() {
         schedule.add_systems(control::brake_hold::set_ceilings.before(control::leaders::ask).in_set(Stage::Control));
     }
-    if scene.has_limits_or_ends() {
-        schedule.add_systems(control::road_ahead::look.before(control::leaders::ask).in_set(Stage::Control));
-    }
     if !scene.file.detectors.at.is_empty() {
         schedule.add_systems(observe::detectors::watch.in_set(Stage::Observe));
     }
     let automated_flows = scene.file.flows.iter().any(|flow| flow.automated > 0.0);
     if automated_flows {
-        schedule.add_systems(decide::flows::form_platoons.after(decide::neighbours::find).in_set(Stage::Decide));
+        let form = decide::flows::form_platoons.run_if(glances).after(decide::neighbours::find);
+        schedule.add_systems(form.in_set(Stage::Decide));
     }
     if scene.file.guard || automated_flows {
         schedule.add_systems((
@@ -107,5 +107,37 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
         schedule.add_systems(control::sampled::step.after(control::overrides::narrow_travel).in_set(Stage::Control));
     } else if automated_flows || scene.vehicles.iter().any(|setup| setup.has_inner_loop()) {
         schedule.add_systems(control::inner::step.after(control::leaders::ask).in_set(Stage::Control));
+    }
+}
+
+/// Lanes, other traffic, and contact.
+fn add_road(schedule: &mut Schedule, scene: &Scene) {
+    use decide::{
+        carriageway, cut_ins, flows, lane_change, manoeuvres, merging, mobil, obstacles, overtaking, traffic,
+    };
+    let mut choices = vec![(cut_ins::summon, carriageway::enrol, lane_change::turn_back).chain()];
+    choices.extend(scene.road.is_finite().then(|| merging::merge.into_configs()));
+    choices.push((manoeuvres::proceed, cut_ins::act, obstacles::claim).chain());
+    choices.extend(scene.file.overtake.then(|| overtaking::consider.into_configs()));
+    choices.extend(scene.file.has_traffic().then(|| mobil::choose.run_if(glances)));
+    choices.push(obstacles::act.into_configs());
+    choices.extend((scene.file.traffic.density > 0.0).then(|| traffic::recycle.run_if(glances)));
+    choices.extend((!scene.file.flows.is_empty()).then(|| flows::exchange.run_if(glances)));
+    choices.push((carriageway::enrol, decide::neighbours::find, integrate::contact::find_pairs).chain());
+    let choices = choices.into_iter().reduce(|earlier, later| (earlier, later).chain()).expect("there are several");
+    let decisions = (decide::seat::drive, decide::survey::take, choices.run_if(is_fresh)).chain();
+    let after_moving = (integrate::lanes::glide, integrate::contact::resolve).chain();
+    schedule.add_systems((
+        decisions.after(decide::script::fire_events).in_set(Stage::Decide),
+        control::drivers::decide.run_if(glances).after(control::leaders::ask).in_set(Stage::Control),
+        after_moving.after(integrate::virtual_platoon::advance).in_set(Stage::Integrate),
+        observe::measures::note_spells.after(observe::gaps::update).in_set(Stage::Observe),
+    ));
+    if scene.has_limits_or_ends() {
+        let looks = (
+            control::road_ahead::look::<Without<Driver>>.run_if(samples),
+            control::road_ahead::look::<With<Driver>>.run_if(glances),
+        );
+        schedule.add_systems(looks.before(control::leaders::ask).in_set(Stage::Control));
     }
 }

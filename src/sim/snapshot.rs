@@ -1,14 +1,16 @@
 //! A copy of everything that changes in a run, from which it goes on exactly as it did.
 
 use super::assembly::Vehicle;
+use super::decide::cut_ins::CutIns;
 use super::decide::flows::Flows;
 use super::decide::manoeuvres::Manoeuvres;
+use super::decide::obstacles::Obstacles;
 use super::decide::script::{self, Script};
-use super::decide::scripted_vehicles::ScriptedVehicles;
 use super::decide::seat::Seat;
 use super::integrate::virtual_platoon::VirtualPlatoon;
 use super::observe::detectors::Detectors;
 use super::world::clock::Clock;
+use super::world::contacts::Contacts;
 use super::world::journal::Journal;
 use super::world::platoons::Platoons;
 use super::world::roster::{Order, Roster};
@@ -24,7 +26,9 @@ pub struct Snapshot {
     virtual_platoon: VirtualPlatoon,
     script: Script,
     manoeuvres: Manoeuvres,
-    scripted_vehicles: ScriptedVehicles,
+    cut_ins: CutIns,
+    obstacles: Obstacles,
+    contacts: Contacts,
     flows: Flows,
     detectors: Detectors,
     seat: Option<Seat>,
@@ -50,7 +54,9 @@ impl Snapshot {
             virtual_platoon: world.resource::<VirtualPlatoon>().clone(),
             script: world.resource::<Script>().clone(),
             manoeuvres: world.resource::<Manoeuvres>().clone(),
-            scripted_vehicles: world.resource::<ScriptedVehicles>().clone(),
+            cut_ins: world.resource::<CutIns>().clone(),
+            obstacles: world.resource::<Obstacles>().clone(),
+            contacts: world.resource::<Contacts>().clone(),
             flows: world.resource::<Flows>().clone(),
             detectors: world.resource::<Detectors>().clone(),
             seat: world.get_resource::<Seat>().cloned(),
@@ -70,7 +76,9 @@ impl Snapshot {
         world.insert_resource(self.virtual_platoon);
         world.insert_resource(self.script);
         world.insert_resource(self.manoeuvres);
-        world.insert_resource(self.scripted_vehicles);
+        world.insert_resource(self.cut_ins);
+        world.insert_resource(self.obstacles);
+        world.insert_resource(self.contacts);
         world.insert_resource(self.flows);
         world.insert_resource(self.detectors);
         if let Some(seat) = self.seat {

@@ -163,13 +163,13 @@ impl Batch<'_> {
         let first_rate = LoopState::unpack(&step.first).input;
         let input = Cubic::hermite((before.input, first_rate), (after.input, last_rates.input), span);
         let track = Track::between(before.motion, after.motion, input, span);
-        if clock.ends_tick {
+        if clock.measures {
             let jerk = last_rates.motion.accel;
             car.max_norm = car.max_norm.greatest(tuning.squared_norm(after.adaptive.error).0);
             let signals = system.signals(span, &step.x);
             car.peak_command = car.peak_command.greatest(signals.command.abs());
             car.max_spacing_error = car.max_spacing_error.greatest(signals.measured.spacing.abs());
-            car.squared_jerk = car.squared_jerk + jerk * jerk * Wide::of(clock.tick_length());
+            car.squared_jerk = car.squared_jerk + jerk * jerk * Wide::of(clock.measured_span);
         }
         car.x = step.x;
         track
@@ -251,7 +251,7 @@ impl Batch<'_> {
                     integrator::advance(&ClosedLoop { tuning, adaptation, baseline, actuator }, 0.0, clock.span, x).ok()
                 },
             );
-            if clock.ends_tick {
+            if clock.measures {
                 car.note_gap(ahead_motion);
             }
             ahead_motion = car.motion();
@@ -274,8 +274,9 @@ pub fn run(together: &[&Scene]) -> Vec<Result<Outcome>> {
         car.motion()
     });
     while batch.clock.tick < batch.clock.ticks && batch.faults.iter().any(Option::is_none) {
-        if batch.clock.begin_slice() {
-            elapsed += batch.clock.tick_length();
+        batch.clock.begin_slice();
+        if batch.clock.measures {
+            elapsed += batch.clock.measured_span;
         }
         vectorised(
             #[inline(always)]
@@ -286,8 +287,11 @@ pub fn run(together: &[&Scene]) -> Vec<Result<Outcome>> {
     let outcome = |(lane, fault): (usize, Option<Error>)| {
         let largest =
             |value: fn(&Car<ADAPTIVE>) -> Wide| followers.iter().map(|car| value(car).0[lane]).reduce(f64::max);
+        let collisions = followers.iter().filter(|car| car.min_gap.0[lane] <= 0.0).count();
         fault.map_or(Ok(()), Err).map(|()| Outcome {
-            collisions: followers.iter().filter(|car| car.min_gap.0[lane] <= 0.0).count(),
+            collisions,
+            // Each has hit the one ahead of it.
+            struck: collisions,
             min_gap: followers.iter().map(|car| car.min_gap.0[lane]).reduce(f64::min),
             max_tracking_error: Some(largest(|car| car.max_norm).unwrap_or(0.0).max(leader.max_norm.0[lane]).sqrt()),
             max_spacing_error: largest(|car| car.max_spacing_error),

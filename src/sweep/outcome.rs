@@ -5,7 +5,7 @@ use crate::output::rows::{inert, number};
 use crate::{Scene, Simulation};
 
 /// The columns of `results.csv` after the varied values. New ones go at the end.
-pub const COLUMNS: [&str; 14] = [
+pub const COLUMNS: [&str; 15] = [
     "collisions",
     "min_gap",
     "max_tracking_error",
@@ -20,6 +20,7 @@ pub const COLUMNS: [&str; 14] = [
     "max_flow",
     "traffic_speed",
     "traffic_collisions",
+    "struck",
 ];
 /// How many of them the first release wrote.
 pub const FIRST_COLUMNS: usize = 7;
@@ -40,6 +41,7 @@ pub struct Outcome {
     /// The mean flow, the greatest flow and the mean speed at the last detector.
     pub detected: [Option<f64>; 3],
     pub traffic_collisions: usize,
+    pub struck: usize,
 }
 
 impl Outcome {
@@ -65,6 +67,7 @@ impl Outcome {
                 .last()
                 .map_or([None; 3], |last| [Some(last.overall.flow), last.max_flow, last.overall.speed]),
             traffic_collisions: summary.traffic_collisions,
+            struck: summary.struck,
             energy: (!energies.is_empty()).then(|| energies.iter().sum::<f64>() / energies.len() as f64),
         })
     }
@@ -83,9 +86,10 @@ pub fn cells(outcome: &Result<Outcome>, seed: Option<u64>) -> Vec<String> {
             crate::Error { file: None, line: None, ..error.clone() }.to_string().replace(char::is_control, " "),
         ),
     };
-    let later = outcome.as_ref().map_or([None; 7], |run| {
+    let later = outcome.as_ref().map_or([None; 8], |run| {
         let [flow, max_flow, speed] = run.detected;
-        [run.min_ttc, run.max_spacing_error, run.energy, flow, max_flow, speed, Some(run.traffic_collisions as f64)]
+        let [by_traffic, struck] = [run.traffic_collisions, run.struck].map(|count| Some(count as f64));
+        [run.min_ttc, run.max_spacing_error, run.energy, flow, max_flow, speed, by_traffic, struck]
     });
     values
         .map(number)

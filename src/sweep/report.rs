@@ -52,10 +52,11 @@ pub struct Tally {
 impl Tally {
     /// Adds a run's values, in the order of [`COLUMNS`].
     fn add(&mut self, values: [Option<f64>; COLUMNS.len()]) {
-        let [collisions, gap, _, command, jerk, _, _, ttc, spacing_error, energy, flow, max_flow, speed, _] = values;
+        let [collisions, gap, _, command, jerk, _, _, ttc, spacing_error, energy, flow, max_flow, speed, _, struck] =
+            values;
         self.runs += 1;
         self.failed += u64::from(collisions.is_none());
-        self.collided += u64::from(collisions > Some(0.0));
+        self.collided += u64::from(collisions > Some(0.0) || struck > Some(0.0));
         self.worst_gap = [self.worst_gap, gap].into_iter().flatten().reduce(f64::min);
         self.samples
             .iter_mut()
@@ -90,6 +91,7 @@ pub struct WorstCase {
     run: u64,
     min_gap: f64,
     collisions: u64,
+    struck: u64,
 }
 
 #[derive(Serialize)]
@@ -127,8 +129,10 @@ impl Report {
                 run,
                 min_gap,
                 collisions: measures[0].unwrap_or(0.0) as u64,
+                struck: measures[COLUMNS.len() - 1].unwrap_or(0.0) as u64,
             }));
-            worst.sort_by(|a, b| a.min_gap.total_cmp(&b.min_gap).then(b.collisions.cmp(&a.collisions)));
+            let nearest = |case: &WorstCase| if case.struck > 0 { case.min_gap.min(0.0) } else { case.min_gap };
+            worst.sort_by(|a, b| nearest(a).total_cmp(&nearest(b)).then(b.collisions.cmp(&a.collisions)));
             worst.truncate(WORST_CASES);
         }
         if all.runs != manifest.shard.size(manifest.runs) {

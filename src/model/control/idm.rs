@@ -29,10 +29,28 @@ impl Default for Idm {
 }
 
 impl Idm {
-    pub fn acceleration(&self, speed: f64, gap: f64, ahead_speed: f64) -> f64 {
+    /// s*, the gap that the driver wants.
+    fn wanted_gap(&self, speed: f64, ahead_speed: f64) -> f64 {
         let dynamic = speed * (self.time_gap + (speed - ahead_speed) / (2.0 * (self.accel * self.decel).sqrt()));
-        let crowding = (self.min_gap + dynamic.max(0.0)) / gap.max(0.01);
+        self.min_gap + dynamic.max(0.0)
+    }
+
+    pub fn acceleration(&self, speed: f64, gap: f64, ahead_speed: f64) -> f64 {
+        let crowding = self.wanted_gap(speed, ahead_speed) / gap.max(0.01);
         (self.accel * (self.freedom(speed) - crowding * crowding)).max(-HARDEST_BRAKING)
+    }
+
+    /// The gap at which the vehicle ahead makes the driver brake at `decel`.
+    pub fn gap_for_braking(&self, speed: f64, ahead_speed: f64, decel: f64) -> f64 {
+        self.wanted_gap(speed, ahead_speed) / (self.freedom(speed).max(0.0) + decel / self.accel).sqrt()
+    }
+
+    /// The speed at which the driver rests with this `gap`.
+    pub fn steady_speed(&self, gap: f64) -> f64 {
+        (1..=20).fold(0.0, |speed, halving| {
+            let faster = speed + self.desired_speed / f64::from(1 << halving);
+            if self.acceleration(faster, gap, faster) > 0.0 { faster } else { speed }
+        })
     }
 
     fn freedom(&self, speed: f64) -> f64 {

@@ -64,7 +64,10 @@ fn check_action(action: &Action, fields: &Fields, scene: &Scene) -> Result<()> {
     fields.within("action.vehicle", action.vehicle() as f64, 0.0, last)?;
     let ideal = matches!(action, Action::Brake { vehicle: 0, .. } | Action::RadioOutage { .. } | Action::Engine { .. });
     fields.require("action", ideal || scene.on_road(), NEEDS_ROAD)?;
-    let sideways = matches!(action, Action::CutIn { .. } | Action::CutOut { .. } | Action::Leave { .. });
+    let sideways = matches!(
+        action,
+        Action::CutIn { .. } | Action::CutOut { .. } | Action::Leave { .. } | Action::ChangeLane { .. }
+    );
     fields.require("action", !sideways || scene.road.runs.len() > 1, "this needs a second lane; raise road.lanes")?;
     let reorders = sideways || matches!(action, Action::Join { .. });
     fields.require("action", !reorders || scene.road.ring().is_none(), "on a ring only a person changes lane")?;
@@ -82,7 +85,15 @@ fn check_action(action: &Action, fields: &Fields, scene: &Scene) -> Result<()> {
         Action::RadioOutage { duration, .. } => lasts(Some(duration)),
         Action::Leave { speed, .. } => fields.within("action.speed", speed, 0.0, MAX_SPEED),
         Action::Cruise { speed, .. } => fields.within("action.speed", speed, 0.0, MAX_SPEED),
-        Action::Join { with, .. } => fields.within("action.with", with as f64, 0.0, last),
+        Action::Join { vehicle, with, behind } => {
+            fields.within("action.with", with as f64, 0.0, last)?;
+            fields.within("action.behind", behind.map(|behind| behind as f64), 0.0, last)?;
+            fields.require("action.behind", behind != Some(vehicle), "a vehicle cannot go in behind itself")
+        }
+        Action::ChangeLane { to, .. } => {
+            let [lowest, highest] = scene.road.lane_bounds().map(f64::from);
+            fields.within("action.to", f64::from(to), lowest, highest)
+        }
         Action::CutOut { .. } | Action::Split { .. } => Ok(()),
         Action::TakeOver { vehicle, .. } | Action::HandBack { vehicle }
             if scene.seat() != Some(vehicle) || scene.vehicles[vehicle].is_human() =>

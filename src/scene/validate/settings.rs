@@ -33,6 +33,7 @@ pub fn check(file: &SceneFile) -> Result<Weights> {
     top.within("traffic.politeness", file.traffic.politeness, 0.0, 1.0)?;
     if file.physics == Physics::Ideal {
         top.require("guard", !file.guard, NEEDS_ROAD)?;
+        top.require("overtake", !file.overtake, NEEDS_ROAD)?;
         top.require("seat", file.seat.is_none(), NEEDS_ROAD)?;
         top.require("traffic", file.traffic.density == 0.0, NEEDS_ROAD)?;
         top.require("platoons", file.platoons.is_empty(), NEEDS_ROAD)?;

@@ -2,7 +2,6 @@
 
 use super::road_ahead::SETTLING;
 use crate::model::cubic::Cubic;
-use crate::model::design::Design;
 use crate::model::leader_input::Drive;
 use crate::model::speed_hold::{correction, settling_speed};
 use crate::model::state::Motion;
@@ -10,6 +9,7 @@ use crate::scene::Scene;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
 use crate::sim::world::journey::RoadAhead;
+use crate::sim::world::lane::Lane;
 use crate::sim::world::platoons::{Platoon, Platoons, Steering};
 use crate::sim::world::roster::ByNumber;
 use crate::sim::world::sensors::Sensors;
@@ -32,6 +32,7 @@ const STANDING_SPEED: f64 = 0.3;
 pub struct Leader {
     body: &'static Body,
     plant: &'static Plant,
+    lane: &'static Lane,
     following: &'static Following,
     output: &'static Output,
     taken: &'static Override,
@@ -61,12 +62,15 @@ impl LeaderItem<'_, '_> {
     }
 
     /// The most that it may ask for behind a vehicle that moves as `ahead`.
-    fn yielding_input(&self, design: &Design, ahead: Motion) -> Option<f64> {
+    fn yielding_input(&self, scene: &Scene, ahead: Motion) -> Option<f64> {
+        let design = &scene.design;
         let (sensors, keeper) = self.sensors.zip(self.keeper)?;
         let own = self.measured();
         let time_gap = (design.h + design.fallback_extra) * (1.0 - keeper.spacing.squeeze);
         let gap = ahead.position + self.following.laps + sensors.gap_error - own.position - self.body.length;
-        let error = gap - self.following.standstill - time_gap * own.speed;
+        let kept =
+            if scene.file.overtake { self.lane.room_to_pull_out(ahead.speed).min(gap - 2.0).max(0.0) } else { 0.0 };
+        let error = gap - kept - self.following.standstill - time_gap * own.speed;
         let error_rate = ahead.speed + sensors.speed_error - own.speed - time_gap * own.accel;
         Some(YIELD_GAINS.0 * error + YIELD_GAINS.1 * error_rate + sensors.ahead_accel.min(0.0))
     }
@@ -84,9 +88,10 @@ fn steer(scene: &Scene, clock: &Clock, platoon: &mut Platoon, leader: &LeaderIte
             let limits = leader.actuator.map(|actuator| actuator.report).unwrap_or_default();
             platoon.load.update(design, [own.speed, own.accel, leader.output.input], limits, clock.period());
         }
-        let at_rest = platoon.wanted_speed < 1e-6 && asked <= 0.0 && own.speed < STANDING_SPEED;
+        let at_rest = platoon.pace.map_or(platoon.wanted_speed < 1e-6 && asked <= 0.0, |pace| pace < 1e-6)
+            && own.speed < STANDING_SPEED;
         platoon.stands = match *platoon.drive {
-            Drive::Trace(_) => platoon.drive.stands_at(clock.time),
+            Drive::Trace(_) if platoon.pace.is_none() => platoon.drive.stands_at(clock.time),
             _ => platoon.holds_speed && at_rest,
         };
     }
@@ -100,8 +105,9 @@ fn steer(scene: &Scene, clock: &Clock, platoon: &mut Platoon, leader: &LeaderIte
     let held = if platoon.holds_speed { correction(platoon.wanted_speed, settling) / gentleness } else { 0.0 };
     let for_the_road =
         leader.road_ahead.map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
-    let bounds = ahead.and_then(|ahead| leader.yielding_input(design, ahead)).into_iter().chain(for_the_road);
-    let yielding = bounds.reduce(f64::min).filter(|most| *most < asked + held);
+    let bounds = ahead.and_then(|ahead| leader.yielding_input(scene, ahead)).into_iter().chain(for_the_road);
+    let paced = platoon.pace.map(|pace| correction(pace, settling) / gentleness);
+    let yielding = bounds.chain(paced).reduce(f64::min).filter(|most| *most < asked + held || paced.is_some());
     platoon.holds_speed |= yielding.is_some();
     platoon.steering = match yielding {
         Some(most) => Steering::Replace(most + load),
@@ -144,7 +150,7 @@ pub fn ask(scene: Res<Setup>, clock: Res<Clock>, mut platoons: ResMut<Platoons>,
             platoon.input = platoon.steering.applied_to(drive);
         }
         platoon.virtual_input = platoon.virtual_steering.applied_to(drive);
-        platoon.present_speed = platoon.wanted_speed;
+        platoon.present_speed = platoon.pace.unwrap_or(platoon.wanted_speed);
         platoon.wanted_speed = match &*platoon.drive {
             Drive::Trace(trace) => trace.settling_speed(clock.end()),
             _ if scene.on_road() => (platoon.wanted_speed + drive.mean(clock.span) * clock.span).max(0.0),

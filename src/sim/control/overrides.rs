@@ -5,11 +5,12 @@ use crate::model::plant::{GRAVITY, Travel};
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
 use crate::sim::world::journey::RoadAhead;
+use crate::sim::world::lane::Lane;
 use crate::sim::world::platoons::Platoons;
 use crate::sim::world::vehicle::{Actuator, Body, BrakeHold, Following, Guard, Mass, Override, Plant, Prescribed};
 use bevy::ecs::prelude::*;
 
-type Ceilings<'a> = (Option<&'a Guard>, Option<&'a BrakeHold>, Option<&'a RoadAhead>);
+type Ceilings<'a> = (&'a Lane, Option<&'a Guard>, Option<&'a BrakeHold>, Option<&'a RoadAhead>);
 type Overridden<'a> =
     (&'a Body, &'a Plant, &'a Following, &'a Override, Ceilings<'a>, Option<&'a Mass>, &'a mut Actuator);
 
@@ -22,11 +23,12 @@ pub fn narrow_travel(
     if !scene.on_road() {
         return;
     }
-    for (body, plant, following, taken, (guard, hold, road), mass, mut actuator) in &mut vehicles {
+    for (body, plant, following, taken, (lane, guard, hold, road), mass, mut actuator) in &mut vehicles {
         let ceiling = guard.map_or(f64::INFINITY, |guard| guard.ceiling);
         let stands = following.leads && platoons.of(body.number).is_some_and(|platoon| platoon.stands);
         let for_the_road = road.map_or(f64::INFINITY, |road| road.ceiling + actuator.powertrain.load);
-        let below = |most: f64| Travel { lowest: f64::NEG_INFINITY, highest: most.min(ceiling).min(for_the_road) };
+        let least = ceiling.min(for_the_road).min(lane.ceiling + actuator.powertrain.load);
+        let below = |most: f64| Travel { lowest: f64::NEG_INFINITY, highest: most.min(least) };
         actuator.travel = match *taken {
             // The pedals' own coasting stands for drag and rolling, which must not count twice.
             Override::Manual(demand) => {

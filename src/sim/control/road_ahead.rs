@@ -4,13 +4,14 @@ use crate::road::Route;
 use crate::sim::event::EventKind;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
+use crate::sim::world::driver::Driver;
 use crate::sim::world::journal::Journal;
 use crate::sim::world::journey::{Journey, RoadAhead};
 use crate::sim::world::lane::Lane;
 use crate::sim::world::platoons::Platoons;
 use crate::sim::world::vehicle::{Body, Following, Law, Override, Plant, Role};
 use bevy::ecs::prelude::*;
-use bevy::ecs::query::QueryData;
+use bevy::ecs::query::{QueryData, QueryFilter};
 
 /// The decelerations with which a limit is met, a leader pulls up, and anyone does at the latest, m/s².
 const FOR_A_LIMIT: f64 = 1.0;
@@ -30,6 +31,7 @@ pub struct Car {
     following: &'static Following,
     taken: &'static Override,
     law: Option<&'static Law>,
+    driven: Has<Driver>,
     journey: Option<&'static mut Journey>,
     ahead: &'static mut RoadAhead,
 }
@@ -50,6 +52,9 @@ impl CarItem<'_, '_> {
         } else if by_hand || run.alongside.end >= route.sink() {
             // The crash barrier steers a person out of a lane that ends.
             (road_end, true)
+        } else if run.exits {
+            // It stops where it still has room to pull out before the exit turns away.
+            (run.alongside.end - self.lane.pull_out(), false)
         } else {
             (run.alongside.end, false)
         }
@@ -60,16 +65,14 @@ fn stopping_speed(room: f64, decel: f64) -> f64 {
     (2.0 * decel * room.max(0.0)).sqrt()
 }
 
-pub fn look(
+/// Model drivers look at each glance and the others at each sample, so `Who` picks one kind.
+pub fn look<Who: QueryFilter>(
     scene: Res<Setup>,
     clock: Res<Clock>,
     mut journal: ResMut<Journal>,
     platoons: Res<Platoons>,
-    mut vehicles: Query<Car>,
+    mut vehicles: Query<Car, Who>,
 ) {
-    if !clock.samples {
-        return;
-    }
     let (route, design) = (&*scene.road, &scene.design);
     let stopping = vehicles.iter().filter(|car| car.ahead.stopping && car.following.leads);
     let stopping_platoons: Vec<usize> = stopping.filter_map(|car| platoons.index_of(car.body.number)).collect();
@@ -99,12 +102,12 @@ pub fn look(
             let pulling_up = stopping_speed(room - 1.0 - reach, if is_road_end { LEADER_STOP } else { LATEST_STOP });
             stopping |= pulling_up < speed && !by_hand;
             car.ahead.allowed_speed = limit(reach).min(pulling_up);
-        } else if car.law.is_some_and(|law| law.law.is_human()) && !by_hand {
+        } else if (car.driven || car.law.is_some_and(|law| law.law.is_human())) && !by_hand {
             ceiling = ceiling.min(((limit(speed * lag) - speed) / lag).max(-LATEST_STOP));
         } else if let Some(journey) = &mut car.journey {
             journey.cruise = journey.set_speed.min(limit(reach));
         }
-        car.ahead.ceiling = ceiling.min(car.ahead.merging_ceiling);
+        car.ahead.ceiling = ceiling;
         if stopping && is_road_end && !std::mem::replace(&mut car.ahead.stopping, true) {
             journal.log(clock.time, car.body.number, EventKind::RoadEnd, "it brakes for the end of the road");
         }

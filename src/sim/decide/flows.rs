@@ -3,34 +3,22 @@
 //! Those that cannot enter yet are only counted, and a vehicle that has left gives its number to the next. So memory
 //! does not grow with how many have passed.
 
-use super::neighbours::Footprint;
-use super::population::{draw_driver, draw_look, may_use};
-use crate::model::control::Idm;
-use crate::model::guard::{buffer, stopping_gap};
+use super::carriageway::{Carriageway, WayOff};
+use super::entry::{self, Entrant};
+use super::population::{draw_driver, draw_look};
+use super::traffic::Stretch;
 use crate::model::random::{self, Purpose, Stream, uniform};
-use crate::model::state::Motion;
 use crate::scene::Scene;
-use crate::scene::fleet::VehicleSpec;
 use crate::scene::flows::Flow;
-use crate::scene::preset::Preset;
-use crate::scene::vehicle_setup::VehicleSetup;
-use crate::sim::assembly::{Fittings, Vehicle};
-use crate::sim::observe::measures::Measures;
+use crate::sim::assembly::Fittings;
 use crate::sim::world::Setup;
-use crate::sim::world::clock::Clock;
 use crate::sim::world::journey::Journey;
-use crate::sim::world::lane::Lane;
 use crate::sim::world::radio::Radio;
 use crate::sim::world::roster::{Order, Roster};
-use crate::sim::world::vehicle::{Body, Following, Guard, Inner, Plant, Role, Sampled};
+use crate::sim::world::vehicle::{Following, Plant};
 use bevy::ecs::prelude::*;
 use serde::Serialize;
 
-/// A driver accepts no less than this share of their desired speed on entering, unless the traffic there is slower. It is
-/// about the speed at which the model's flow is greatest, so an entry is no bottleneck.
-const ENTRY_SPEED: f64 = 0.6;
-/// The speed at which an on-ramp is entered, at the most, m/s.
-const RAMP_SPEED: f64 = 20.0;
 /// Automated vehicles further apart than this are no platoon, m.
 const PLATOON_REACH: f64 = 150.0;
 
@@ -46,21 +34,13 @@ pub struct FlowCounts {
     pub missed_route: u64,
 }
 
-/// The next vehicle of a flow.
-#[derive(Clone, Copy)]
-struct Arrival {
-    look: Preset,
-    driver: Idm,
-    automated: bool,
-}
-
 #[derive(Clone)]
 struct Source {
     times: Stream,
     draws: Stream,
     next_time: f64,
     waiting: u64,
-    next: Arrival,
+    next: Entrant,
 }
 
 #[derive(Resource, Clone)]
@@ -70,14 +50,12 @@ pub struct Flows {
     /// The numbers of those that have left.
     free: Vec<usize>,
     counts: FlowCounts,
-    /// How many of those had collided.
-    pub collided: usize,
 }
 
-fn draw_arrival(stream: &mut Stream, scene: &Scene, flow: &Flow) -> Arrival {
+fn draw_entrant(stream: &mut Stream, scene: &Scene, flow: &Flow) -> Entrant {
     let look = flow.preset.unwrap_or(draw_look(stream, scene.file.traffic.heavy));
     let driver = flow.idm.unwrap_or(draw_driver(stream, &scene.file.traffic, look));
-    Arrival { look, driver, automated: uniform(stream, (0.0, 1.0)) < flow.automated }
+    Entrant { look, driver, automated: uniform(stream, (0.0, 1.0)) < flow.automated }
 }
 
 fn draw_headway(stream: &mut Stream, flow: &Flow) -> f64 {
@@ -93,13 +71,13 @@ impl Flows {
             Source {
                 next_time: flow.from + first,
                 waiting: 0,
-                next: draw_arrival(&mut draws, scene, flow),
+                next: draw_entrant(&mut draws, scene, flow),
                 times,
                 draws,
             }
         };
         let sources = scene.file.flows.iter().enumerate().map(source).collect();
-        Self { sources, fittings, free: Vec::new(), counts: FlowCounts::default(), collided: 0 }
+        Self { sources, fittings, free: Vec::new(), counts: FlowCounts::default() }
     }
 
     pub fn counts(&self) -> FlowCounts {
@@ -107,183 +85,60 @@ impl Flows {
     }
 }
 
-/// A vehicle near an entry.
-#[derive(Clone, Copy)]
-struct Neighbour {
-    at: Footprint,
-    broadcasts: bool,
-    hardest_brake: f64,
-}
-
-/// The nearest vehicles ahead of and behind a place.
-fn neighbours(world: &World, lane: i32, position: f64) -> [Option<Neighbour>; 2] {
-    let mut nearest = [None::<Neighbour>; 2];
-    for vehicle in world.resource::<Roster>().0.iter().map(|entity| world.entity(*entity)) {
-        let (body, plant, own_lane) = vehicle.components::<(&Body, &Plant, &Lane)>();
-        let at = Footprint::of(body, plant, own_lane);
-        let side = &mut nearest[usize::from(at.rear < position)];
-        if at.is_in(lane) && side.is_none_or(|other| (at.rear - position).abs() < (other.at.rear - position).abs()) {
-            let broadcasts = vehicle.get::<Radio>().is_some_and(|radio| radio.broadcasts);
-            *side = Some(Neighbour { at, broadcasts, hardest_brake: body.hardest_brake });
-        }
-    }
-    nearest
-}
-
-/// One flow's next vehicle, ready to enter.
-struct Entrant<'a> {
-    scene: &'a Scene,
-    arrival: Arrival,
-    /// `None` for a model driver.
-    setup: Option<VehicleSetup>,
-    position: f64,
-    top_speed: f64,
-}
-
-impl Entrant<'_> {
-    /// The gap that it needs at `speed` behind `ahead`.
-    fn needed_gap(&self, speed: f64, ahead: &Neighbour) -> f64 {
-        let closing = (speed * speed - ahead.at.speed * ahead.at.speed).max(0.0) / 3.0;
-        let Some(setup) = &self.setup else {
-            return crate::ControlLaw::steady_gap(&self.arrival.driver, speed, 0.0, false) + closing;
-        };
-        let steady = VehicleSetup { speed, ..setup.clone() }.first_gap(&self.scene.file, ahead.broadcasts);
-        let mut limits = setup.told.at(&self.scene.road.grade, self.position, setup.length, speed, 0.0).limits;
-        limits.lag += self.scene.file.period();
-        steady.max(stopping_gap(&limits, speed, ahead.hardest_brake) + buffer(&limits, speed, ahead.hardest_brake))
-            + closing
-    }
-
-    /// The speed at which it can enter `lane` now, and the gap that it then has.
-    fn room_in(&self, world: &World, lane: i32) -> Option<(f64, f64)> {
-        let [ahead, behind] = neighbours(world, lane, self.position);
-        if behind.is_some_and(|behind| self.position - behind.at.front < 5.0 + 2.0 * behind.at.speed) {
-            return None;
-        }
-        let Some(ahead) = ahead else { return Some((self.top_speed, f64::INFINITY)) };
-        let gap = ahead.at.rear - self.position - self.arrival.look.size().0;
-        let wanted =
-            if self.setup.is_some() { self.top_speed } else { ENTRY_SPEED * self.arrival.driver.desired_speed };
-        let (mut slow, mut fast) = (wanted.min(self.top_speed).min(ahead.at.speed), self.top_speed);
-        if self.needed_gap(slow, &ahead) > gap {
-            return None;
-        }
-        for _ in 0..16 {
-            let middle = 0.5 * (slow + fast);
-            *(if self.needed_gap(middle, &ahead) > gap { &mut fast } else { &mut slow }) = middle;
-        }
-        Some((slow, gap))
-    }
-}
-
-/// Brings a flow's next vehicle on if there is room, and says whether it did.
-fn enter(world: &mut World, flows: &mut Flows, scene: &Scene, index: usize) -> bool {
-    let (flow, arrival, route) = (&scene.file.flows[index], flows.sources[index].next, &*scene.road);
-    let ramp = flow.on_ramp.map(|ramp| route.on_ramps()[ramp]);
-    let position = ramp.map_or(0.0, |ramp| ramp.span.start);
-    let spec = VehicleSpec { preset: Some(arrival.look), ..VehicleSpec::default() };
-    let setup = VehicleSetup::new(&spec, &scene.file, flow.controller.unwrap_or(scene.file.controller), 0.0);
-    let set_speed = arrival.driver.desired_speed.min(setup.top_speed);
-    let to_stop = ramp.map_or(f64::INFINITY, |ramp| RAMP_SPEED.min(f64::sqrt(3.0 * (ramp.alongside.end - position))));
-    let top_speed = set_speed.min(route.allowed_speed(position, 1.0)).min(to_stop);
-    let entrant = Entrant { scene, arrival, setup: arrival.automated.then_some(setup), position, top_speed };
-    let lanes: Vec<i32> = match ramp.map(|ramp| ramp.lane).or(flow.lane) {
-        Some(lane) => vec![lane],
-        None => route.lanes_at(0.0).map(|run| run.lane).filter(|lane| may_use(arrival.look, *lane)).collect(),
-    };
-    let rooms = lanes.into_iter().rev().filter_map(|lane| Some((lane, entrant.room_in(world, lane)?)));
-    let Some((lane, (speed, _))) = rooms.max_by(|a, b| a.1.1.total_cmp(&b.1.1)) else { return false };
-
-    let exit = flow.exit.and_then(|exit| route.runs.iter().position(|run| std::ptr::eq(run, route.exits()[exit])));
-    let platoon_size = arrival.automated.then_some(flow.platoon_size);
-    let journey = Journey { exit, set_speed, cruise: top_speed, platoon_size, place: 1 };
-    let number = flows.free.pop().unwrap_or(world.resource::<Roster>().0.len());
-    let vehicle = match entrant.setup {
-        Some(setup) => {
-            Vehicle::automated(scene, &flows.fittings, number, &VehicleSetup { position, speed, ..setup }, lane)
-        }
-        None => Vehicle::unlisted(
-            scene,
-            number,
-            Role::Traffic,
-            arrival.look,
-            arrival.driver,
-            lane,
-            Motion::steady(position, speed),
-        ),
-    };
-    vehicle.on(journey).enrol(world);
-    true
-}
-
 /// Takes off the road those that have reached their exit's end or the road's.
-fn leave(world: &mut World, flows: &mut Flows, scene: &Scene) {
-    let route = &*scene.road;
-    for number in scene.vehicles.len()..world.resource::<Roster>().0.len() {
-        let mut vehicle = world.entity_mut(world.resource::<Roster>().0[number]);
-        let Some(bound_for) = vehicle.get::<Journey>().map(|journey| journey.exit) else { continue };
-        let (plant, lane, measures) = vehicle.components::<(&Plant, &Lane, &Measures)>();
-        let (position, lane, collided) = (plant.motion.position, lane.nearest(), measures.collided);
-        // It leaves a little early, so that it cannot overrun its exit between two looks.
-        let reach = 1.0 + plant.motion.speed * scene.file.period();
-        let exit = route.runs.iter().position(|run| {
-            run.exits && run.lane == lane && position + reach >= run.span.end && position < run.span.end
-        });
-        if exit.is_none() && position < route.sink() {
+fn leave(road: &mut Carriageway, flows: &mut Flows, first: usize) {
+    for number in first..road.occupancy.next_number() {
+        let Some(way_off) = road.way_off(road.occupancy.get(number)).filter(|_| !road.is_arriving(number)) else {
             continue;
-        }
-        *(if exit.is_some() { &mut flows.counts.left_by_exit } else { &mut flows.counts.left_at_end }) += 1;
+        };
+        let Some(bound_for) = road.vehicles.get(number).journey.map(|journey| journey.exit) else { continue };
+        let (count, exit) = match way_off {
+            WayOff::Exit(exit) => (&mut flows.counts.left_by_exit, Some(exit)),
+            WayOff::End => (&mut flows.counts.left_at_end, None),
+        };
+        *count += 1;
         flows.counts.missed_route += u64::from(exit != bound_for);
-        flows.collided += usize::from(collided);
         flows.free.push(number);
-        vehicle.remove::<(Journey, Sampled, Inner, Guard)>().insert((Measures::default(), Following::default()));
-        vehicle.get_mut::<Body>().into_iter().for_each(|mut body| body.present = false);
+        road.take_off(number);
     }
 }
 
-pub fn exchange(world: &mut World) {
-    let clock = world.resource::<Clock>();
-    let time = clock.time;
-    if !clock.samples {
-        return;
+pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carriageway) {
+    let (flows, file) = (&mut *flows, road.scene.file.clone());
+    for (source, flow) in flows.sources.iter_mut().zip(&file.flows) {
+        while source.next_time <= road.clock.time + 1e-9 && flow.until.is_none_or(|until| source.next_time < until) {
+            source.waiting += 1;
+            source.next_time += draw_headway(&mut source.times, flow);
+        }
     }
-    let scene = Scene::clone(world.resource::<Setup>());
-    world.resource_scope(|world, mut flows: Mut<Flows>| {
-        for (source, flow) in flows.sources.iter_mut().zip(&scene.file.flows) {
-            while source.next_time <= time + 1e-9 && flow.until.is_none_or(|until| source.next_time < until) {
-                source.waiting += 1;
-                source.next_time += draw_headway(&mut source.times, flow);
+    // Flows that share an entry are served in proportion to their rates.
+    let mut queue: Vec<usize> = (0..flows.sources.len()).filter(|index| flows.sources[*index].waiting > 0).collect();
+    let wait = |index: &usize| flows.sources[*index].waiting as f64 / file.flows[*index].rate;
+    queue.sort_by(|a, b| wait(b).total_cmp(&wait(a)));
+    for index in queue {
+        let (source, flow) = (&mut flows.sources[index], &file.flows[index]);
+        while source.waiting > 0 {
+            let number = flows.free.last().copied().unwrap_or(road.occupancy.next_number());
+            if !entry::enter(&mut road, &flows.fittings, flow, source.next, number) {
+                break;
             }
+            flows.free.pop();
+            flows.counts.entered += 1;
+            source.waiting -= 1;
+            source.next = draw_entrant(&mut source.draws, &road.scene, flow);
         }
-        // Flows that share an entry are served in proportion to their rates.
-        let mut queue: Vec<usize> =
-            (0..flows.sources.len()).filter(|index| flows.sources[*index].waiting > 0).collect();
-        let wait = |index: &usize| flows.sources[*index].waiting as f64 / scene.file.flows[*index].rate;
-        queue.sort_by(|a, b| wait(b).total_cmp(&wait(a)));
-        for index in queue {
-            while flows.sources[index].waiting > 0 && enter(world, &mut flows, &scene, index) {
-                flows.counts.entered += 1;
-                let source = &mut flows.sources[index];
-                source.waiting -= 1;
-                source.next = draw_arrival(&mut source.draws, &scene, &scene.file.flows[index]);
-            }
-        }
-        // This comes last, so that everyone has lost sight of a vehicle before its number is used again.
-        leave(world, &mut flows, &scene);
-    });
+    }
+    // This comes last, so that everyone has lost sight of a vehicle before its number is used again.
+    leave(&mut road, flows, stretch.0.end);
 }
 
 /// Counts automated vehicles off into platoons. The last of a full one stops broadcasting, so the next drops back.
 pub fn form_platoons(
     scene: Res<Setup>,
-    clock: Res<Clock>,
     order: Res<Order>,
     roster: Res<Roster>,
     mut vehicles: Query<((&Following, &Plant), &mut Journey, &mut Radio)>,
 ) {
-    if !clock.samples {
-        return;
-    }
     for entity in order.entities(&roster) {
         let Ok(((following, plant), ..)) = vehicles.get(entity) else { continue };
         // Counting afresh each time that one leaves the road would shift every platoon behind.

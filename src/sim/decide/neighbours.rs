@@ -4,164 +4,163 @@ use crate::sim::event::EventKind;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
 use crate::sim::world::journal::Journal;
-use crate::sim::world::lane::{Lane, bit};
+use crate::sim::world::lane::bit;
+use crate::sim::world::occupancy::{Footprint, Occupancy};
 use crate::sim::world::platoons::Platoons;
 use crate::sim::world::roster::{ByNumber, Order};
-use crate::sim::world::vehicle::{Body, Following, Law, Override, Plant, Role};
+use crate::sim::world::vehicle::{Ahead, Following, Law, Override, Role};
 use bevy::ecs::prelude::*;
+use bevy::ecs::system::SystemParam;
 
-/// How far a driver looks along another lane, m.
-const SIGHT: f64 = 200.0;
+/// No one lets in a vehicle that is further ahead than this, m, or slower by more than this, m/s.
+const LETTING_IN: (f64, f64) = (200.0, 8.0);
+/// Of a row of vehicles that are changing lane, this many are watched.
+const MOST_IN_VIEW: usize = 6;
+/// Across two lanes, the other lane's vehicle must be this much nearer before it is followed instead, m.
+const LOYALTY: f64 = 2.0;
 
-/// No one slows by more than this to let another in, m/s.
-const MOST_CLOSING: f64 = 8.0;
+/// A vehicle's number, and the length of a ring if it is seen across the ring's start.
+type Passed = (usize, f64);
 
-/// The room that a vehicle takes up on the road.
-#[derive(Clone, Copy, Default)]
-pub struct Footprint {
-    pub number: usize,
-    pub rear: f64,
-    pub front: f64,
-    pub speed: f64,
-    /// One bit for each lane in which it is in the way; none while it is off the road.
-    pub lanes: u32,
-    /// The lane that it waits to be let into.
-    waits_for: Option<i32>,
+/// What can be seen in each lane, from the place that a sweep from the front of the road to the back has reached.
+#[derive(Default)]
+pub struct Lanes {
+    /// The last vehicle that is sure to stay in the lane, and those since that may not.
+    in_view: [Vec<Passed>; 32],
+    /// The last that asks to be let in.
+    asking: [Option<usize>; 32],
 }
 
-impl Footprint {
-    pub fn of(body: &Body, plant: &Plant, lane: &Lane) -> Self {
-        let rear = plant.motion.position;
-        let lanes = if body.present { lane.occupied(body.width) } else { 0 };
-        Self {
-            number: body.number,
-            rear,
-            front: rear + body.length,
-            speed: plant.motion.speed,
-            lanes,
-            waits_for: lane.waits_for,
+impl Lanes {
+    fn pass(&mut self, own: &Footprint, lap: f64) {
+        for lane in own.bits() {
+            let in_view = &mut self.in_view[lane];
+            if own.settled {
+                in_view.clear();
+            } else if in_view.len() > MOST_IN_VIEW {
+                in_view.remove(1);
+            }
+            in_view.push((own.number, lap));
         }
     }
-
-    pub fn is_in(&self, lane: i32) -> bool {
-        self.lanes & (1 << bit(lane)) != 0
-    }
-
-    fn bits(self) -> impl Iterator<Item = usize> {
-        let rest = std::iter::successors(Some(self.lanes), |lanes| Some(lanes & lanes.wrapping_sub(1)));
-        rest.take_while(|lanes| *lanes != 0).map(|lanes| lanes.trailing_zeros() as usize)
-    }
-
-    fn moved(self, by: f64) -> Self {
-        Self { rear: self.rear + by, front: self.front + by, ..self }
-    }
-
-    /// Whether it can drop back gently behind `merging`, or is doing so already.
-    fn can_let_in(&self, merging: &Self, by_eye: bool, already: bool) -> bool {
-        let gap = merging.rear - self.front;
-        let closing = (self.speed - merging.speed).max(0.0);
-        let room = 3.0 + closing * closing / 3.0 + if by_eye { 0.8 * self.speed } else { closing };
-        gap < SIGHT
-            && if already {
-                gap > 1.5 + if by_eye { 0.5 * self.speed } else { 0.0 }
-            } else {
-                gap > room && closing < MOST_CLOSING
-            }
-    }
 }
 
-type Neighbour<'a> = (&'a Body, &'a Plant, &'a Lane, (&'a Override, Option<&'a Law>), &'a mut Following);
+/// Whether `own` can drop back gently behind `merging`, or is doing so already.
+fn can_let_in(own: &Footprint, merging: &Footprint, by_eye: bool, already: bool) -> bool {
+    let gap = merging.rear - own.front;
+    let closing = (own.speed - merging.speed).max(0.0);
+    let room = 3.0 + closing * closing / 3.0 + if by_eye { 0.8 * own.speed } else { closing };
+    let keeps_on = gap > 1.5 + if by_eye { 0.5 * own.speed } else { 0.0 };
+    gap < LETTING_IN.0 && if already { keeps_on } else { gap > room && closing < LETTING_IN.1 }
+}
 
-/// Puts the vehicles in order, and gives each its role and the one it has to follow.
-pub fn find(
-    scene: Res<Setup>,
-    clock: Res<Clock>,
-    platoons: Res<Platoons>,
-    mut order: ResMut<Order>,
-    mut journal: ResMut<Journal>,
-    mut vehicles: ByNumber<Neighbour<'static>>,
-    mut footprints: Local<Vec<Footprint>>,
-) {
-    if !order.mixing {
-        return;
-    }
-    footprints.resize(order.numbers.len(), Footprint::default());
-    let ring = scene.road.ring();
-    for (body, plant, lane, _, mut following) in &mut vehicles.query {
-        let middle = plant.motion.position + 0.5 * body.length;
-        footprints[body.number] = Footprint::of(body, plant, lane).moved(scene.road.wrapped(middle) - middle);
-        if following.leads != platoons.is_leader(body.number) {
+/// One that is beside `own` is not ahead of it, whatever lanes they share.
+fn is_ahead(own: &Footprint, other: &Footprint) -> bool {
+    other.is_in_line_with(own) || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
+}
+
+type Follower<'a> = (&'a Override, Option<&'a Law>, &'a mut Following);
+
+#[derive(SystemParam)]
+pub struct Sweep<'w, 's> {
+    scene: Res<'w, Setup>,
+    clock: Res<'w, Clock>,
+    platoons: Res<'w, Platoons>,
+    journal: ResMut<'w, Journal>,
+    vehicles: ByNumber<'w, 's, Follower<'static>>,
+    lanes: Local<'s, Lanes>,
+}
+
+impl Sweep<'_, '_> {
+    fn assign(&mut self, own: &Footprint, occupancy: &Occupancy) {
+        let Self { scene, clock, platoons, journal, vehicles, lanes } = self;
+        let (taken, law, following) = vehicles.get_mut(own.number);
+        let following = following.into_inner();
+        if following.leads != platoons.is_leader(own.number) {
             following.leads ^= true;
             following.restart = true;
         }
-    }
-    // The order hardly changes from one slice to the next, and this sort is linear on sorted input.
-    let middle = |number: &usize| 0.5 * (footprints[*number].rear + footprints[*number].front);
-    order.numbers.sort_by(|a, b| middle(b).total_cmp(&middle(a)));
-
-    // For each lane, the last vehicle so far that is in it, and the last that waits to get in.
-    let mut last_passed = [None::<Footprint>; 32];
-    let mut last_waiting = [None::<Footprint>; 32];
-    if let Some(length) = ring {
-        for other in order.numbers.iter().map(|number| footprints[*number]) {
-            other.bits().for_each(|lane| last_passed[lane] = Some(other.moved(length)));
-        }
-    }
-    for own in order.numbers.iter().map(|number| footprints[*number]) {
-        if own.lanes == 0 && !vehicles.get(own.number).0.present {
-            continue;
-        }
-        // Across two lanes it follows whichever it would reach first if both braked.
-        let room = |other: &Footprint| {
-            if other.rear < own.front + 1.0 { other.rear } else { other.rear + other.speed * other.speed / 16.0 }
+        let link = |(number, lap): Passed| {
+            let laps = occupancy.get(number).shift + lap - own.shift;
+            Ahead { number, laps: scene.road.ring().map_or(0.0, |length| (laps / length).round() * length) }
         };
-        let nearest = |a: &Footprint, b: &Footprint| room(a).total_cmp(&room(b));
-        let in_lane = own.bits().filter_map(|lane| last_passed[lane].replace(own)).min_by(nearest);
-        let merging = own.bits().filter_map(|lane| last_waiting[lane]).min_by(nearest).filter(|merging| {
-            let (.., (taken, law), following) = vehicles.get(own.number);
-            let by_eye = !following.leads && law.is_some_and(|law| law.law.is_human());
-            let first = in_lane.is_none_or(|ahead| room(merging) < room(&ahead) && merging.rear < ahead.rear);
-            first
-                && *taken == Override::None
-                && own.can_let_in(merging, by_eye, following.ahead == Some(merging.number))
+        // Across two lanes it follows whichever it would reach first if both braked.
+        let room = |(number, lap): Passed| {
+            let other = occupancy.get(number);
+            let rear = other.rear + lap;
+            let stop = if rear < own.front + 1.0 { rear } else { rear + other.speed * other.speed / 16.0 };
+            stop - if following.ahead == Some(number) { LOYALTY } else { 0.0 }
+        };
+        let mut in_lane = None::<Passed>;
+        following.others.clear();
+        for lane in own.bits() {
+            let mut found = false;
+            for &passed in lanes.in_view[lane].iter().rev() {
+                let other = &occupancy.get(passed.0).moved(passed.1);
+                if !is_ahead(own, other) || following.others.iter().any(|known| known.number == passed.0) {
+                    found |= is_ahead(own, other);
+                    continue;
+                }
+                following.others.push(link(passed));
+                // A person is behind what they are in line with.
+                if !found && (!own.by_hand || other.is_in_line_with(own)) {
+                    found = true;
+                    in_lane = in_lane.filter(|known| room(*known) <= room(passed)).or(Some(passed));
+                }
+            }
+        }
+        let asking = own.bits().filter_map(|lane| lanes.asking[lane]).map(|number| (number, 0.0));
+        let merging = asking.min_by(|a, b| room(*a).total_cmp(&room(*b))).filter(|&merging| {
+            let other = occupancy.get(merging.0);
+            let by_eye = own.driven || (!following.leads && law.is_some_and(|law| law.law.is_human()));
+            let first = |ahead: Passed| room(merging) < room(ahead) && other.rear < occupancy.get(ahead.0).rear;
+            in_lane.is_none_or(first)
+                && other.lanes & own.lanes == 0
+                && taken.is_over(clock.time)
+                && can_let_in(own, other, by_eye, following.ahead == Some(other.number))
         });
-        own.waits_for.into_iter().for_each(|lane| last_waiting[bit(lane)] = Some(own));
         let ahead = merging.or(in_lane);
-        let laps = ahead.zip(ring).map_or(0.0, |(ahead, length)| {
-            let [theirs, mine] = [ahead, own].map(|one| one.rear - vehicles.get(one.number).1.motion.position);
-            ((theirs - mine) / length).round() * length
-        });
-        let (body, .., mut following) = vehicles.get_mut(own.number);
-        following.laps = laps;
+        following.others.retain(|other| Some(other.number) != ahead.map(|ahead| ahead.0));
+        following.laps = ahead.map_or(0.0, |ahead| link(ahead).laps);
         following.yields = merging.is_some();
-        if ahead.map(|ahead| ahead.number) == following.ahead {
-            continue;
+        if ahead.map(|ahead| ahead.0) == following.ahead {
+            return;
         }
-        following.ahead = ahead.map(|ahead| ahead.number);
+        following.ahead = ahead.map(|ahead| ahead.0);
         following.restart = true;
-        if let Some(ahead) = ahead {
-            following.gap = ahead.rear - own.front;
-            following.closing_speed = own.speed - ahead.speed;
+        if let Some((number, lap)) = ahead {
+            following.gap = occupancy.get(number).rear + lap - own.front;
+            following.closing_speed = own.speed - occupancy.get(number).speed;
         }
-        if body.role == Role::Listed && !following.leads && clock.end() > 0.0 {
+        if own.role == Role::Listed && !following.leads && clock.end() > 0.0 {
             let detail = following.ahead.map_or("none".into(), |ahead| format!("vehicle {ahead}"));
             journal.log(clock.time, own.number, EventKind::NewPredecessor, detail);
         }
     }
 }
 
-/// The nearest vehicles in sight in `lane`, ahead of and behind the one at `place` in the order.
-pub fn around(
-    order: &Order,
-    footprint: impl Fn(usize) -> Footprint,
-    place: usize,
-    lane: i32,
-) -> [Option<Footprint>; 2] {
-    let from = footprint(order.numbers[place]).rear;
-    let nearest = |numbers: &mut dyn Iterator<Item = &usize>| {
-        let mut in_sight =
-            numbers.map(|number| footprint(*number)).take_while(|other| (other.rear - from).abs() < SIGHT);
-        in_sight.find(|other| other.is_in(lane))
-    };
-    [nearest(&mut order.numbers[..place].iter().rev()), nearest(&mut order.numbers[place + 1..].iter())]
+/// Gives each vehicle its role, the one that it follows, and the others that it has to watch.
+pub fn find(occupancy: Res<Occupancy>, mut order: ResMut<Order>, mut sweep: Sweep) {
+    order.attended.clear();
+    if !order.mixing {
+        return;
+    }
+    sweep.lanes.in_view.iter_mut().for_each(Vec::clear);
+    sweep.lanes.asking.fill(None);
+    if let Some(length) = sweep.scene.road.ring() {
+        occupancy.all().for_each(|own| sweep.lanes.pass(own, length));
+    }
+    order.numbers.clear();
+    for own in occupancy.all() {
+        sweep.assign(own, &occupancy);
+        sweep.lanes.pass(own, 0.0);
+        own.asks_for.into_iter().for_each(|lane| sweep.lanes.asking[bit(lane)] = Some(own.number));
+        if !own.driven {
+            order.numbers.push(own.number);
+        }
+        if !own.is_background() {
+            let seen = sweep.vehicles.get(own.number).2.all().map(|ahead| ahead.number);
+            order.attended.extend(seen.filter(|number| occupancy.get(*number).is_background()));
+        }
+    }
 }

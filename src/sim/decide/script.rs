@@ -1,8 +1,9 @@
 //! Fires the scene's events.
 
-use super::manoeuvres::{Manoeuvre, Manoeuvres};
+use super::conditions;
+use super::manoeuvres::{Manoeuvres, Task};
+use super::obstacles::{Obstacles, Request};
 use super::seat::Seat;
-use super::{conditions, scripted_vehicles};
 use crate::model::time::INSTANT;
 use crate::scene::Scene;
 use crate::scene::events::{Action, Event};
@@ -13,7 +14,7 @@ use crate::sim::world::journal::Journal;
 use crate::sim::world::platoons::Platoons;
 use crate::sim::world::radio::Radio;
 use crate::sim::world::roster::{ByNumber, Order, Roster};
-use crate::sim::world::vehicle::{Body, Following, Mass, Override, Plant};
+use crate::sim::world::vehicle::{Body, Mass, Override, Plant};
 use bevy::ecs::prelude::*;
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::RunSystemOnce;
@@ -38,10 +39,15 @@ impl Script {
         script
     }
 
+    /// When the scene's event with this index fired.
+    pub fn fired_at(&self, index: usize) -> Option<f64> {
+        self.fired[index]
+    }
+
     fn take_up(&mut self, scene: &Scene) {
         for (index, event) in scene.file.events.iter().enumerate().skip(self.known) {
             match event.time.filter(|_| event.when.is_none()) {
-                Some(time) => self.timed.push((scene.tick_at((time - event.lead_time()).max(0.0)), index)),
+                Some(time) => self.timed.push((scene.tick_at(time), index)),
                 None => self.placed.push(index),
             }
         }
@@ -79,13 +85,10 @@ pub fn fire_events(world: &mut World) {
         script.fired[index] = Some(event.time.map_or(time, |due| due.max(time)));
         script.timed.retain(|next| next.1 != index);
         script.placed.retain(|next| *next != index);
+        world.resource_mut::<Order>().stale = true;
         match event.action {
-            Action::Obstacle { vehicle, ahead, duration } => {
-                scripted_vehicles::place_obstacle(world, vehicle, ahead, duration)
-            }
-            Action::CutIn { vehicle, preset, duration, approach } => {
-                let merges = event.time.filter(|_| event.when.is_none()).unwrap_or(time + approach.unwrap_or(0.0));
-                scripted_vehicles::send_cut_in(world, vehicle, preset, merges, duration);
+            Action::Obstacle { vehicle: host, ahead, duration } => {
+                world.resource_mut::<Obstacles>().waiting.push(Request { host, ahead, duration, since: time })
             }
             Action::HandBack { .. } => world.run_system_once(super::seat::hand_back).expect("the world is complete"),
             action => world.run_system_once_with(perform, action).expect("the world is complete"),
@@ -97,7 +100,6 @@ pub fn fire_events(world: &mut World) {
 #[query_data(mutable)]
 struct Car {
     body: &'static Body,
-    following: &'static Following,
     plant: &'static mut Plant,
     taken: &'static mut Override,
     mass: Option<&'static mut Mass>,
@@ -118,7 +120,11 @@ fn perform(
     let time = clock.time;
     let number = action.vehicle();
     let until = |duration: f64| time + duration - INSTANT;
+    let mut begin = |task: Task, journal: &mut Journal| manoeuvres.begin(number, task, time, journal);
     match action {
+        Action::Brake { .. } if matches!(vehicles.get(number).taken, Override::Manual(_) | Override::Placed(_)) => {
+            journal.log(time, number, EventKind::EventSkipped, "no braking: a person or a recording is driving it");
+        }
         Action::Brake { decel, duration, .. } => {
             let mut car = vehicles.get_mut(number);
             let decel = decel.unwrap_or(car.plant.engine.max_brake);
@@ -150,20 +156,22 @@ fn perform(
         }
         Action::Split { .. } => {
             order.mixing = true;
-            let event = if platoons.split(number) { EventKind::Split } else { EventKind::EventSkipped };
-            journal.log(time, number, event, "it leads those behind it");
+            match platoons.split(number) {
+                true => journal.log(time, number, EventKind::Split, "it leads those behind it"),
+                false => journal.log(time, number, EventKind::EventSkipped, "no split: it leads already"),
+            }
         }
         Action::Cruise { speed, .. } => {
             order.mixing = true;
             platoons.cruise(number, speed);
             journal.log(time, number, EventKind::Cruise, format!("at {speed} m/s"));
         }
-        Action::CutOut { .. } => match vehicles.get(number).following.ahead {
-            Some(vehicle) => manoeuvres.begin(Manoeuvre::Leave { vehicle, speed: None }, &mut order),
-            None => journal.log(time, number, EventKind::EventSkipped, "there is nothing ahead to cut out"),
-        },
-        Action::Leave { vehicle, speed } => manoeuvres.begin(Manoeuvre::Leave { vehicle, speed }, &mut order),
-        Action::Join { vehicle, with } => manoeuvres.begin(Manoeuvre::Join { vehicle, with }, &mut order),
+        Action::CutOut { .. } => begin(Task::CutOut, &mut journal),
+        Action::Leave { speed, .. } => begin(Task::Leave { speed }, &mut journal),
+        Action::ChangeLane { to, .. } => begin(Task::ChangeLane { to }, &mut journal),
+        Action::Join { with, behind, .. } => {
+            begin(Task::Join { with: behind.unwrap_or(with), at_tail: behind.is_none() }, &mut journal)
+        }
         Action::TakeOver { budget, .. } => {
             seat.into_iter().for_each(|mut seat| seat.request_take_over(budget, time, &mut journal))
         }

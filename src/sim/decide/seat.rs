@@ -179,7 +179,10 @@ impl Seat {
             (lane.heading + (self.yaw_rate - speed * curvature) * clock.span).clamp(-MOST_HEADING, MOST_HEADING);
         let free = lane.lateral + speed * libm::sin(lane.heading) * clock.span;
         let [outer, inner] = road.edges(position, lane.lateral);
-        lane.lateral = free.max(outer + 0.5 * car.body.width).min(inner - 0.5 * car.body.width);
+        // Where a lane ends the barrier pushes it across, but no faster than it could have steered.
+        let push = free.max(outer + 0.5 * car.body.width).min(inner - 0.5 * car.body.width) - lane.lateral;
+        let most = MOST_HEADING * speed * clock.span;
+        lane.lateral = if push == free - lane.lateral { free } else { lane.lateral + push.clamp(-most, most) };
         if lane.lateral != free {
             lane.heading = 0.0;
             if !self.on_edge {

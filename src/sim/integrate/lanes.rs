@@ -1,15 +1,23 @@
-//! Carries lane changes on.
+//! Carries on the lane changes of vehicles that have no [`Driver`].
 
 use crate::sim::world::clock::Clock;
+use crate::sim::world::driver::Driver;
 use crate::sim::world::lane::Lane;
 use crate::sim::world::roster::Order;
-use crate::sim::world::vehicle::Plant;
+use crate::sim::world::tracks::Tracks;
+use crate::sim::world::vehicle::Body;
 use bevy::ecs::prelude::*;
 
-pub fn glide(clock: Res<Clock>, order: Res<Order>, mut vehicles: Query<(&mut Lane, &Plant)>) {
+pub fn glide(
+    clock: Res<Clock>,
+    order: Res<Order>,
+    tracks: Res<Tracks>,
+    mut vehicles: Query<(&Body, &mut Lane), Without<Driver>>,
+) {
     if order.mixing {
-        for (mut lane, plant) in &mut vehicles {
-            lane.glide(plant.motion.speed, clock.span);
+        for (body, mut lane) in vehicles.iter_mut().filter(|(body, lane)| body.present && lane.is_changing()) {
+            let moved = &tracks.0[body.number];
+            lane.glide(moved.end.position - moved.start.position, moved.end.speed, clock.span);
         }
     }
 }

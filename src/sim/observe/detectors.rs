@@ -6,9 +6,8 @@ use crate::scene::Scene;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
 use crate::sim::world::lane::Lane;
-use crate::sim::world::roster::{ByNumber, Order};
-use crate::sim::world::tracks::Tracks;
-use crate::sim::world::vehicle::Body;
+use crate::sim::world::roster::ByNumber;
+use crate::sim::world::vehicle::{Body, Plant};
 use bevy::ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -57,6 +56,9 @@ pub struct Detectors {
     /// When the present period began, and how many came before it.
     since: f64,
     periods: u64,
+    /// Each vehicle's trip and position when last looked at, and the time of that.
+    seen: Vec<Option<(u32, f64)>>,
+    seen_at: f64,
     /// The readings that the latest tick completed.
     pub fresh: Vec<Reading>,
 }
@@ -83,6 +85,8 @@ impl Detectors {
             all: vec![Detector::default(); scene.file.detectors.at.len()],
             since: 0.0,
             periods: 0,
+            seen: Vec::new(),
+            seen_at: 0.0,
             fresh: Vec::new(),
         }
     }
@@ -111,18 +115,24 @@ impl Detectors {
 pub fn watch(
     scene: Res<Setup>,
     clock: Res<Clock>,
-    order: Res<Order>,
-    tracks: Res<Tracks>,
     mut detectors: ResMut<Detectors>,
-    vehicles: ByNumber<(&'static Body, &'static Lane)>,
+    vehicles: ByNumber<(&'static Body, &'static Plant, &'static Lane)>,
 ) {
     let (spec, route) = (&scene.file.detectors, &*scene.road);
     if clock.starts_tick {
         detectors.fresh.clear();
     }
-    let half = 0.5 * spec.length;
-    for &number in &order.numbers {
-        let (start, end) = (tracks.0[number].start.position, tracks.0[number].end.position);
+    if !clock.moves_all {
+        return;
+    }
+    let (detectors, half) = (&mut *detectors, 0.5 * spec.length);
+    let span = clock.end() - std::mem::replace(&mut detectors.seen_at, clock.end());
+    detectors.seen.resize(vehicles.count(), None);
+    for (number, seen) in detectors.seen.iter_mut().enumerate() {
+        let (body, plant, lane) = vehicles.get(number);
+        let end = plant.motion.position;
+        let before = seen.replace((body.trip, end)).filter(|before| before.0 == body.trip);
+        let start = before.map_or(end - plant.motion.speed * span, |before| before.1);
         for (at, detector) in spec.at.iter().zip(&mut detectors.all) {
             let laps = route
                 .ring()
@@ -133,7 +143,6 @@ pub fn watch(
                 if to < -half || from >= half {
                     continue;
                 }
-                let (body, lane) = vehicles.get(number);
                 let on_ramp = route.run_at(lane.nearest(), start).is_some_and(|run| !run.alongside.contains(&start));
                 let distance = to.min(half) - from.max(-half);
                 for sums in
@@ -141,7 +150,7 @@ pub fn watch(
                 {
                     sums.count += u64::from(from < 0.0 && to >= 0.0);
                     sums.distance += distance;
-                    sums.time_spent += clock.span * if to > from { distance / (to - from) } else { 1.0 };
+                    sums.time_spent += span * if to > from { distance / (to - from) } else { 1.0 };
                 }
             }
         }

@@ -6,7 +6,7 @@ use crate::sim::world::vehicle::{Body, Mass};
 use bevy::ecs::prelude::*;
 
 pub fn count(clock: Res<Clock>, tracks: Res<Tracks>, mut vehicles: Query<(&Body, &mut Mass)>) {
-    for (body, mut mass) in &mut vehicles {
+    for (body, mut mass) in vehicles.iter_mut().filter(|(body, _)| body.present) {
         let visible = &tracks.0[body.number];
         let [before, after] = [visible.start.speed, visible.end.speed];
         let distance = 0.5 * (before + after).abs() * clock.span;

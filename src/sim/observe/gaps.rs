@@ -2,8 +2,9 @@
 
 use crate::sim::sense::wanted_gap::WantedGap;
 use crate::sim::world::Setup;
+use crate::sim::world::driver::Background;
 use crate::sim::world::tracks::Tracks;
-use crate::sim::world::vehicle::{Body, Following, GapKeeper, Law, Override, Plant};
+use crate::sim::world::vehicle::{Ahead, Body, Following, GapKeeper, Law, Override, Plant};
 use bevy::ecs::prelude::*;
 
 /// A vehicle held against another may be left this far from it by rounding, m.
@@ -11,15 +12,23 @@ const ROUNDING: f64 = 1e-9;
 
 type Follower<'a> = (&'a Body, &'a Plant, &'a Override, Option<&'a Law>, Option<&'a GapKeeper>, &'a mut Following);
 
-pub fn update(scene: Res<Setup>, tracks: Res<Tracks>, mut vehicles: Query<Follower>) {
-    for (body, plant, taken, law, keeper, mut following) in &mut vehicles {
-        let Some(ahead) = following.ahead.filter(|_| body.present).map(|number| tracks.0[number].end) else { continue };
+pub fn update(scene: Res<Setup>, tracks: Res<Tracks>, mut vehicles: Query<Follower, Without<Background>>) {
+    for (body, plant, taken, law, keeper, following) in vehicles.iter_mut().filter(|car| car.0.present) {
+        let following = following.into_inner();
         let own = plant.motion;
-        let gap = ahead.position + following.laps - own.position - body.length;
         let solid = scene.on_road() && !matches!(taken, Override::Placed(_));
-        following.gap = if solid && gap < ROUNDING { 0.0 } else { gap };
-        following.closing_speed = own.speed - ahead.speed;
-        let wanted = WantedGap::new(&scene.design, &following, law, keeper);
+        let in_line = |number: usize| tracks.0[number].is_in_line_with(&tracks.0[body.number]);
+        let apart = |Ahead { number, laps }: Ahead| {
+            let ahead = &tracks.0[number].end;
+            let gap = ahead.position + laps - own.position - body.length;
+            (if solid && gap < ROUNDING { 0.0 } else { gap }, own.speed - ahead.speed)
+        };
+        let others = following.others.iter().filter(|other| in_line(other.number)).map(|other| apart(*other));
+        following.other_in_line = others.min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(number) = following.ahead else { continue };
+        (following.gap, following.closing_speed) = apart(Ahead { number, laps: following.laps });
+        following.in_line = in_line(number);
+        let wanted = WantedGap::new(&scene.design, following, law, keeper);
         following.spacing_error = following.gap - wanted.in_force(own.speed);
         following.allowance = keeper.map_or(0.0, |keeper| keeper.spacing.slack()) - wanted.waived(own.speed);
     }

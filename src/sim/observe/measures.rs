@@ -1,70 +1,75 @@
-//! Safety and comfort measures, taken at every tick.
+//! Safety and comfort measures. They are taken at least every 20 ms, however long the tick.
 
+use super::amplification::{Spells, Spread};
 use super::exposure::{Exposure, STILL};
 use crate::sim::event::EventKind;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
+use crate::sim::world::contacts::{APART, Contacts, Impact};
 use crate::sim::world::journal::Journal;
 use crate::sim::world::vehicle::{AdaptiveEstimator, Body, Following, Output, Plant};
 use bevy::ecs::prelude::*;
 
-/// After a contact the gap must open this far before another is logged, m.
-const APART: f64 = 0.1;
-
+/// On every vehicle but background traffic.
 #[derive(Component, Clone, Default)]
 pub struct Measures {
     pub exposure: Exposure,
-    pub collided: bool,
-    touching: bool,
+    /// Whether it overlaps the vehicle ahead, off the road where nothing stops it.
+    overlaps: bool,
     has_reversed: bool,
     has_left_bound: bool,
     pub max_tracking_error: f64,
     /// Against the steady gap, while it follows within a platoon.
     pub max_spacing_error: Option<f64>,
     pub peak_command: f64,
-    first_speed: Option<f64>,
-    /// Integrals over time: of 1, of the squared jerk, and of the speed less its first value, and its square.
-    elapsed: f64,
+    pub speed: Spread,
+    /// The integral over time of the squared jerk.
     squared_jerk: f64,
-    change: f64,
-    squared_change: f64,
+    /// The acceleration when last measured, unless it was then at rest or against another vehicle.
+    last_accel: Option<f64>,
 }
+
+/// On the road, where a vehicle's predecessor can change.
+#[derive(Component, Clone, Default)]
+pub struct Followed(pub Spells);
 
 impl Measures {
     pub fn rms_jerk(&self) -> f64 {
-        (self.squared_jerk / self.elapsed.max(1e-12)).sqrt()
-    }
-
-    /// The standard deviation of the speed over time.
-    pub fn speed_deviation(&self) -> f64 {
-        let [mean, square] = [self.change, self.squared_change].map(|integral| integral / self.elapsed.max(1e-12));
-        (square - mean * mean).max(0.0).sqrt()
+        (self.squared_jerk / self.speed.elapsed.max(1e-12)).sqrt()
     }
 }
 
 type Observed<'a> = (&'a Body, &'a Plant, &'a Following, &'a Output, Option<&'a AdaptiveEstimator>, &'a mut Measures);
 
-pub fn take(scene: Res<Setup>, clock: Res<Clock>, mut journal: ResMut<Journal>, mut vehicles: Query<Observed>) {
-    let time = clock.end();
-    let span = if time == 0.0 { 0.0 } else { clock.tick_length() };
-    let c = scene.design.c;
+pub fn take(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    mut journal: ResMut<Journal>,
+    mut contacts: ResMut<Contacts>,
+    mut vehicles: Query<Observed>,
+) {
+    let (time, span) = (clock.end(), clock.measured_span);
+    let (c, on_road, jumps) = (scene.design.c, scene.on_road(), clock.has_beats() && span > 0.0);
     for (body, plant, following, output, estimator, mut measures) in &mut vehicles {
         let measures = measures.bypass_change_detection();
-        if let Some(ahead) = following.ahead.filter(|_| body.present && !following.yields) {
-            let impact = following.contact.filter(|contact| contact.tick == clock.tick);
-            let gap = if impact.is_some() { following.gap.min(0.0) } else { following.gap };
-            measures.exposure.add(gap, following.closing_speed, span);
+        if let Some(ahead) = following.ahead.filter(|_| !following.yields) {
             let error = (following.spacing_error + following.allowance).abs();
             if !following.leads && Some(error) > measures.max_spacing_error {
                 measures.max_spacing_error = Some(error);
             }
-            if gap <= 0.0 && !measures.touching {
-                let closing = impact.map_or(following.closing_speed, |contact| contact.closing_speed);
-                let detail = format!("with vehicle {ahead} at {closing:.2} m/s");
-                journal.log(time, body.number, EventKind::Collision, detail);
-                measures.collided = true;
+            if following.gap > 0.0 || !on_road || following.in_line {
+                measures.exposure.add(following.gap, following.closing_speed, span);
             }
-            measures.touching = gap <= 0.0 || (measures.touching && gap < APART);
+            if !on_road && following.gap <= 0.0 && !measures.overlaps {
+                let speed = following.closing_speed;
+                contacts.impacts.push(Impact { striker: body.number, struck: ahead, speed, from_the_side: false });
+            }
+            measures.overlaps = following.gap <= 0.0 || (measures.overlaps && following.gap < APART);
+        }
+        if let Some((gap, closing)) = following.other_in_line {
+            // Time under the threshold is counted once, behind the vehicle that it follows.
+            let counted = if following.yields || following.ahead.is_none() { span } else { 0.0 };
+            measures.exposure.add(gap, closing, counted);
         }
         let speed = plant.motion.speed;
         if speed < -STILL && !std::mem::replace(&mut measures.has_reversed, true) {
@@ -79,10 +84,24 @@ pub fn take(scene: Res<Setup>, clock: Res<Clock>, mut journal: ResMut<Journal>, 
         if output.command.abs() > measures.peak_command {
             measures.peak_command = output.command.abs();
         }
-        let change = speed - *measures.first_speed.get_or_insert(speed);
-        measures.elapsed += span;
-        measures.squared_jerk += plant.jerk * plant.jerk * span;
-        measures.change += change * span;
-        measures.squared_change += change * change * span;
+        let mut jerk = plant.jerk;
+        if jumps {
+            // Under a held command the jerk fades through each slice, so its mean is taken. A stop or a crash, at which the
+            // acceleration jumps, is left out.
+            let smooth = !on_road || (speed > 0.0 && (following.ahead.is_none() || following.gap > 0.0));
+            let accel = smooth.then_some(plant.motion.accel);
+            let before = std::mem::replace(&mut measures.last_accel, accel);
+            jerk = accel.zip(before).map_or(jerk, |(accel, before)| (accel - before) / span);
+        }
+        measures.squared_jerk += jerk * jerk * span;
+        measures.speed.add(speed, span);
+    }
+}
+
+pub fn note_spells(clock: Res<Clock>, mut vehicles: Query<(&Plant, &Following, &mut Followed)>) {
+    for (plant, following, mut followed) in &mut vehicles {
+        let speed = plant.motion.speed;
+        let ahead = following.ahead.filter(|_| !following.leads && !following.yields);
+        followed.0.add(speed, ahead.map(|ahead| (ahead, speed - following.closing_speed)), clock.measured_span);
     }
 }

@@ -1,5 +1,7 @@
 //! What has come of the slice: gaps, limits, energy, and the measures of safety and comfort.
 
+pub mod amplification;
+pub mod collisions;
 pub mod detectors;
 pub mod energy;
 pub mod exposure;
@@ -7,3 +9,4 @@ pub mod gaps;
 pub mod limits;
 pub mod measures;
 pub mod summary;
+pub mod unfinished;

@@ -1,14 +1,14 @@
 //! A run's measures, gathered from its vehicles.
 
 use super::detectors::{DetectorSummary, Detectors};
-use super::exposure::STILL;
-use super::measures::Measures;
+use super::measures::{Followed, Measures};
 use crate::model::time::rounded_time;
 use crate::scene::controller::ControllerKind;
 use crate::sim::decide::flows::{FlowCounts, Flows};
 use crate::sim::event::Entry;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
+use crate::sim::world::contacts::Contacts;
 use crate::sim::world::journal::Journal;
 use crate::sim::world::roster::Roster;
 use crate::sim::world::vehicle::{AdaptiveEstimator, Body, Guard, Mass, Role};
@@ -24,8 +24,10 @@ const KWH_PER_100_KM: f64 = 36.0;
 pub struct Summary {
     pub(crate) name: String,
     pub(crate) duration: f64,
-    /// How many vehicles, background traffic aside, ever touched the one ahead.
+    /// How many vehicles, background traffic aside, ever ran into another.
     pub collisions: usize,
+    /// How many of the vehicles that the scene lists were hit by another.
+    pub struck: usize,
     /// The smallest gap, m; `None` if no vehicle followed another.
     pub min_gap: Option<f64>,
     /// The largest tracking error n; `None` if no vehicle has a reference model.
@@ -44,6 +46,7 @@ pub struct Summary {
 pub(crate) struct VehicleSummary {
     pub vehicle: usize,
     pub collisions: usize,
+    pub struck: usize,
     pub min_gap: Option<f64>,
     pub max_tracking_error: Option<f64>,
     pub min_ttc: Option<f64>,
@@ -54,8 +57,9 @@ pub(crate) struct VehicleSummary {
     pub rms_jerk: f64,
     /// The standard deviation of its speed over time.
     pub speed_deviation: f64,
-    /// That over the same of the vehicle listed before it.
+    /// That over the same of the vehicle that it followed longest, over that time, and that vehicle's number.
     pub amplification: Option<f64>,
+    pub amplification_against: Option<usize>,
     /// The same in the recording that the leader follows, if that has these two vehicles.
     pub recorded_amplification: Option<f64>,
     pub guard_interventions: u32,
@@ -67,29 +71,27 @@ pub(crate) struct VehicleSummary {
 
 pub fn of(world: &World) -> Summary {
     let scene = world.resource::<Setup>();
-    let (mut vehicles, mut traffic_collisions) = (Vec::<VehicleSummary>::new(), world.resource::<Flows>().collided);
+    let (mut vehicles, roster) = (Vec::<VehicleSummary>::new(), &world.resource::<Roster>().0);
     let recorded =
         |number: usize| scene.recorded.as_ref()?.tracks.get(number)?.cropped(&(0.0..=world.resource::<Clock>().time));
-    for entity in &world.resource::<Roster>().0 {
-        let vehicle = world.entity(*entity);
-        let (body, measures) = vehicle.components::<(&Body, &Measures)>();
-        if body.role == Role::Traffic {
-            traffic_collisions += usize::from(measures.collided);
-            continue;
-        }
+    for vehicle in roster.iter().map(|entity| world.entity(*entity)) {
+        let Ok((body, measures)) = vehicle.get_components::<(&Body, &Measures)>() else { continue };
         let exposure = measures.exposure;
         let followed = |value: f64| (exposure.min_gap.is_finite() && value.is_finite()).then_some(value);
-        let speed_deviation = measures.speed_deviation();
         let replayed =
             scene.vehicles.get(body.number).is_some_and(|setup| setup.controller == ControllerKind::Recorded);
         let moved = vehicle.get::<Mass>().filter(|mass| mass.distance > 1.0);
-        let follows =
-            body.role == Role::Listed && scene.platoons.iter().all(|platoon| platoon.members.start != body.number);
-        let ahead =
-            vehicles.last().map(|ahead| ahead.speed_deviation).filter(|deviation| follows && *deviation > STILL);
+        let amplification =
+            match vehicle.get::<Followed>() {
+                Some(followed) => followed.0.amplification(world.resource::<Clock>().time),
+                None => body.number.checked_sub(1).filter(|_| body.role == Role::Listed).and_then(|ahead| {
+                    Some((ahead, measures.speed.over(&world.get::<Measures>(roster[ahead])?.speed)?))
+                }),
+            };
         vehicles.push(VehicleSummary {
             vehicle: body.number,
-            collisions: usize::from(measures.collided),
+            collisions: usize::from(body.collided),
+            struck: usize::from(body.struck),
             min_gap: followed(exposure.min_gap),
             max_tracking_error: vehicle.contains::<AdaptiveEstimator>().then_some(measures.max_tracking_error),
             min_ttc: followed(exposure.min_ttc),
@@ -98,8 +100,9 @@ pub fn of(world: &World) -> Summary {
             max_drac: followed(exposure.max_drac),
             peak_command: measures.peak_command,
             rms_jerk: measures.rms_jerk(),
-            speed_deviation,
-            amplification: ahead.map(|deviation| speed_deviation / deviation),
+            speed_deviation: measures.speed.deviation(),
+            amplification: amplification.map(|against| against.1),
+            amplification_against: amplification.map(|against| against.0),
             recorded_amplification: body
                 .number
                 .checked_sub(1)
@@ -115,7 +118,8 @@ pub fn of(world: &World) -> Summary {
         collisions: vehicles.iter().map(|vehicle| vehicle.collisions).sum(),
         min_gap: vehicles.iter().filter_map(|vehicle| vehicle.min_gap).reduce(f64::min),
         max_tracking_error: vehicles.iter().filter_map(|vehicle| vehicle.max_tracking_error).reduce(f64::max),
-        traffic_collisions,
+        struck: vehicles.iter().take(scene.vehicles.len()).map(|vehicle| vehicle.struck).sum(),
+        traffic_collisions: world.resource::<Contacts>().by_traffic,
         first_breach: world.resource::<Journal>().first_breach.clone(),
         vehicles,
         flows: (!scene.file.flows.is_empty()).then(|| world.resource::<Flows>().counts()),

@@ -16,7 +16,7 @@ use crate::sim::world::platoons::Platoons;
 use crate::sim::world::radio::{Link, Radio, Signals};
 use crate::sim::world::sensors::Sensors;
 use crate::sim::world::tracks::Visible;
-use crate::sim::world::vehicle::{Body, Following, GapKeeper, Law, Role};
+use crate::sim::world::vehicle::{Body, Following, GapKeeper, Law};
 use bevy::ecs::query::QueryData;
 
 /// The radio must have worked this long before a follower closes up again, s.
@@ -141,13 +141,9 @@ impl PerceiverItem<'_, '_> {
 
     /// An automated follower with nothing ahead holds its speed; a driver has a free road.
     fn empty_road(&self, scene: &Scene, own: Motion) -> View {
-        let distance = match self.body.role {
-            // Traffic is taken to go on beyond its stretch, or it would thin out from the front.
-            Role::Traffic if self.journey.is_none() => self.body.length + 1000.0 / scene.file.traffic.density - 6.0,
-            _ if self.is_driven_by_eye() => HORIZON,
-            _ => self.body.length + self.wanted_gap(scene).in_force(own.speed),
-        };
-        let cruising = self.journey.filter(|_| !self.is_driven_by_eye());
+        let by_eye = self.is_driven_by_eye();
+        let distance = if by_eye { HORIZON } else { self.body.length + self.wanted_gap(scene).in_force(own.speed) };
+        let cruising = self.journey.filter(|_| !by_eye);
         let speed =
             own.speed + cruising.map_or(0.0, |journey| (journey.cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
         View { ahead: Track::onwards(Motion::steady(own.position + distance, speed), Cubic::default()), leader: None }

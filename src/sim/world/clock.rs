@@ -5,8 +5,7 @@
 //! controllers take a sample, and where a sensor's error changes.
 
 use super::sensors;
-use crate::model::time::FRAME;
-use crate::model::time::INSTANT;
+use crate::model::time::{FRAME, GLANCE, INSTANT};
 use crate::scene::Scene;
 use bevy::ecs::prelude::*;
 
@@ -48,9 +47,16 @@ pub struct Clock {
     pub ends_tick: bool,
     /// Whether whatever works at a fixed rate takes a sample at the start of this slice.
     pub samples: bool,
+    /// Whether model drivers take a glance at the start of this slice.
+    pub glances: bool,
+    /// Whether every vehicle has to be moved to the end of this slice, for a glance or because it ends a tick.
+    pub moves_all: bool,
+    /// Whether measures are taken at the end of this slice, and the time since they last were.
+    pub measures: bool,
+    pub measured_span: f64,
     scene: Scene,
-    /// The controllers' beat, and those of the radar and the radio. In the paper's model with no sampling there is none.
-    beats: [Option<Beat>; 3],
+    /// The beats of the controllers, the drivers, the radar and the radio. The paper's model with no sampling has none.
+    beats: [Option<Beat>; 4],
     /// Even slices to a tick, and how many of this tick's are done.
     slices: u32,
     slice: u32,
@@ -58,16 +64,17 @@ pub struct Clock {
     ends_even_slice: bool,
 }
 
-fn beats(scene: &Scene) -> [Option<Beat>; 3] {
+fn beats(scene: &Scene) -> [Option<Beat>; 4] {
     let has_inner_loop = || scene.vehicles.iter().any(|vehicle| vehicle.has_inner_loop());
     if !scene.on_road() && scene.is_instant() && !has_inner_loop() {
-        return [None; 3];
+        return [None; 4];
     }
     let radio = &scene.file.radio;
     let noisy = scene.noise.gap > 0.0 || scene.noise.speed > 0.0;
     let framed = radio.rate.is_none() && (radio.loss > 0.0 || radio.burst.is_some());
     [
         Some(scene.file.period()),
+        scene.on_road().then_some(GLANCE),
         (noisy && scene.control_rate.is_none()).then_some(sensors::SCAN),
         framed.then_some(FRAME),
     ]
@@ -87,6 +94,10 @@ impl Clock {
             starts_tick: true,
             ends_tick: true,
             samples: true,
+            glances: scene.on_road(),
+            moves_all: true,
+            measures: true,
+            measured_span: 0.0,
             scene: scene.clone(),
             beats: beats(scene),
             slices: (scene.file.dt / longest - 1e-6).ceil().max(1.0) as u32,
@@ -111,16 +122,15 @@ impl Clock {
         self.end
     }
 
-    /// Whether this slice is a vehicle's turn at something that it does once in `period`. Turns are spread over the period.
-    pub fn is_turn_of(&self, number: usize, period: f64) -> bool {
-        let turn = |time: f64| (time / period + (number as f64 * 0.618_034).fract()).floor();
-        turn(self.time) != turn(self.end)
+    /// Of `count` vehicles that each do something at one glance in `every`, those whose turn it is.
+    pub fn turns(&self, every: u64, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let first = self.beats[1].map_or(0, |beat| beat.count % every);
+        (first as usize..count).step_by(every as usize)
     }
 
-    /// The length of the present tick.
-    pub fn tick_length(&self) -> f64 {
-        let dt = self.scene.file.dt;
-        if self.tick + 1 == self.ticks { self.scene.duration - self.tick as f64 * dt } else { dt }
+    /// Whether anything works at a fixed rate, so that commands can jump between slices.
+    pub fn has_beats(&self) -> bool {
+        self.beats[0].is_some()
     }
 
     /// Sets out the next slice, and returns whether it ends its tick.
@@ -136,8 +146,10 @@ impl Clock {
         for (index, beat) in self.beats.iter_mut().enumerate() {
             let Some(beat) = beat else { continue };
             let due = beat.pass(self.time);
-            if index == 0 {
-                self.samples = due;
+            match index {
+                0 => self.samples = due,
+                1 => self.glances = due,
+                _ => {}
             }
             if beat.next() < planned - NEAR {
                 cut = cut.min(beat.next());
@@ -149,6 +161,9 @@ impl Clock {
         self.span = if (self.end - self.time - even).abs() < 10.0 * INSTANT { even } else { self.end - self.time };
         self.starts_tick = self.ends_tick;
         self.ends_tick = last && self.ends_even_slice;
+        self.moves_all = self.ends_tick || self.beats[1].is_some_and(|beat| beat.next() <= self.end + 2.0 * NEAR);
+        self.measured_span = self.span + if self.measures { 0.0 } else { self.measured_span };
+        self.measures = self.ends_even_slice || self.has_beats();
         self.ends_tick
     }
 

@@ -21,8 +21,6 @@ pub struct Journey {
 pub struct RoadAhead {
     /// The most acceleration.
     pub ceiling: f64,
-    /// The same while it falls in behind a vehicle in the lane that it has to get into.
-    pub merging_ceiling: f64,
     /// The speed that a platoon's leader should be bound for at the most.
     pub allowed_speed: f64,
     /// Whether it has begun to stop for the road's end.
@@ -30,6 +28,5 @@ pub struct RoadAhead {
 }
 
 impl RoadAhead {
-    pub const CLEAR: Self =
-        Self { ceiling: f64::INFINITY, merging_ceiling: f64::INFINITY, allowed_speed: f64::INFINITY, stopping: false };
+    pub const CLEAR: Self = Self { ceiling: f64::INFINITY, allowed_speed: f64::INFINITY, stopping: false };
 }

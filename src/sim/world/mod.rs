@@ -1,9 +1,12 @@
 //! The components and resources of the simulation's world. The systems that use them are in the stages' modules.
 
 pub mod clock;
+pub mod contacts;
+pub mod driver;
 pub mod journal;
 pub mod journey;
 pub mod lane;
+pub mod occupancy;
 pub mod platoons;
 pub mod radio;
 pub mod roster;

@@ -51,6 +51,10 @@ pub struct Platoon {
     pub stands: bool,
     /// False on a ring, where the first member follows the last.
     pub has_leader: bool,
+    /// The speed that a manoeuvre needs for now, in place of the drive's.
+    pub pace: Option<f64>,
+    /// While it overtakes, the lane that it came from.
+    pub home_lane: Option<i32>,
     /// Counts changes of membership.
     pub edition: u32,
 }
@@ -72,6 +76,8 @@ impl Platoon {
             coming_change: 0.0,
             stands: false,
             has_leader: true,
+            pace: None,
+            home_lane: None,
             edition: 0,
         }
     }

@@ -10,8 +10,12 @@ pub struct Roster(pub Vec<Entity>);
 
 #[derive(Resource, Clone, Default)]
 pub struct Order {
-    /// Vehicle numbers from the front of the road to the back.
+    /// The vehicles that have no [`super::driver::Driver`], from the front of the road to the back.
     pub numbers: Vec<usize>,
+    /// The background vehicles that another kind of vehicle watches, or that could touch one. They are moved in every slice.
+    pub attended: Vec<usize>,
+    /// Whether an event has fired, so that the lanes have to be surveyed before the next glance.
+    pub stale: bool,
     /// Whether that order and the lanes can change.
     pub mixing: bool,
 }
@@ -31,6 +35,10 @@ pub struct ByNumber<'w, 's, D: QueryData + 'static> {
 }
 
 impl<'s, D: QueryData> ByNumber<'_, 's, D> {
+    pub fn count(&self) -> usize {
+        self.roster.0.len()
+    }
+
     pub fn get(&self, number: usize) -> ROQueryItem<'_, 's, D> {
         self.query.get(self.roster.0[number]).expect("every vehicle has these parts")
     }

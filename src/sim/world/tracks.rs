@@ -10,6 +10,8 @@ pub struct Visible {
     pub track: Track,
     pub start: Motion,
     pub end: Motion,
+    pub lateral: f64,
+    pub width: f64,
     pub platoon: Option<usize>,
     pub broadcasts: bool,
     pub silenced: bool,
@@ -30,6 +32,11 @@ impl Visible {
         self
     }
 
+    /// Whether one would hit the other if both went straight on.
+    pub fn is_in_line_with(&self, other: &Self) -> bool {
+        (self.lateral - other.lateral).abs() < 0.5 * (self.width + other.width)
+    }
+
     /// Notes where the vehicle has got to, and the input that it announced on the way.
     pub fn arrive(&mut self, end: Motion, input: Cubic, span: f64) {
         self.track = Track::between(self.start, end, input, span);
@@ -37,6 +44,6 @@ impl Visible {
     }
 }
 
-/// By vehicle number. Every slice writes it before reading it.
+/// By vehicle number. Every slice writes those that it reads, which leaves out most background traffic.
 #[derive(Resource, Default)]
 pub struct Tracks(pub Vec<Visible>);

@@ -2,11 +2,11 @@
 
 use super::clock::Clock;
 use crate::model::actuation::Actuation;
+use crate::model::control::ControlLaw;
 use crate::model::control::engine_estimator::Estimates;
 use crate::model::control::paper::Adaptation;
 use crate::model::control::reaction::Reaction;
 use crate::model::control::sampled::{Addition, InnerLoop, Insight, SampledController};
-use crate::model::control::{ControlLaw, Idm};
 use crate::model::cubic::Cubic;
 use crate::model::dead_time::DelayLine;
 use crate::model::guard::Filter;
@@ -20,9 +20,10 @@ use crate::scene::preset::Preset;
 use bevy::ecs::prelude::*;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
     /// Listed in the scene.
+    #[default]
     Listed,
     /// Brought on by an event.
     Scripted,
@@ -43,6 +44,9 @@ pub struct Body {
     pub present: bool,
     /// How many times it has come back on.
     pub trip: u32,
+    /// Whether it has run into another vehicle, and whether another has run into it.
+    pub collided: bool,
+    pub struck: bool,
 }
 
 /// The vehicle's engine and its motion.
@@ -74,14 +78,31 @@ pub struct Following {
     pub spacing_error: f64,
     /// How much longer the gap in force is than the steady one, while a gap is being opened or closed.
     pub allowance: f64,
-    /// The first contact of the latest tick that had one.
-    pub contact: Option<Contact>,
+    /// Whether it would hit that vehicle if both went straight on.
+    pub in_line: bool,
+    /// The other vehicles that it must be able to stop behind: in a second lane, or beyond one that may leave the lane.
+    pub others: Vec<Ahead>,
+    /// The gap to the nearest of those that is in line with it, and the closing speed.
+    pub other_in_line: Option<(f64, f64)>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Contact {
-    pub tick: u64,
-    pub closing_speed: f64,
+pub struct Ahead {
+    pub number: usize,
+    /// On a ring, the whole laps to add to its position, m.
+    pub laps: f64,
+}
+
+impl Following {
+    /// The vehicle that it follows, and the others.
+    pub fn all(&self) -> impl Iterator<Item = Ahead> + Clone {
+        self.ahead.map(|number| Ahead { number, laps: self.laps }).into_iter().chain(self.others.iter().copied())
+    }
+
+    /// The same without one that is only being let in.
+    pub fn in_the_way(&self) -> impl Iterator<Item = Ahead> + Clone {
+        self.all().skip(usize::from(self.yields))
+    }
 }
 
 /// What its controller last put out.
@@ -106,6 +127,17 @@ pub enum Override {
     Manual(f64),
     /// The vehicle ends the slice in this state, whatever its engine could do.
     Placed(Motion),
+}
+
+impl Override {
+    /// Whether the vehicle is in its controller's hands at `time`.
+    pub fn is_over(&self, time: f64) -> bool {
+        match *self {
+            Self::None => true,
+            Self::Braking { until, .. } => time >= until,
+            Self::Stopping(_) | Self::Manual(_) | Self::Placed(_) => false,
+        }
+    }
 }
 
 /// What stands between a command and the motion in the present slice. The fast paths do without it.
@@ -163,6 +195,12 @@ pub struct Mass {
     pub distance: f64,
 }
 
+impl Mass {
+    pub fn new(load: RoadLoad) -> Self {
+        Self { load, resistance: 0.0, total: 0.0, work: 0.0, distance: 0.0 }
+    }
+}
+
 /// On a vehicle that follows by a [`ControlLaw`], and not by the paper's baseline.
 #[derive(Component, Clone)]
 pub struct Law {
@@ -175,10 +213,6 @@ impl Law {
         Self { law, reaction: Reaction::default() }
     }
 }
-
-/// On a vehicle that the scene does not list: its model driver, who also chooses lanes.
-#[derive(Component, Clone, Copy)]
-pub struct Motorist(pub Idm);
 
 /// On a vehicle whose controller has a reference car.
 #[derive(Component, Clone)]
@@ -274,9 +308,10 @@ pub struct Guard {
     pub on_the_way: OnTheWay,
     /// What the slope takes off the commands that it allows until it next looks, at the least.
     pub least_climb: f64,
-    pub filter: Filter,
-    /// The vehicle that the filter remembers.
-    pub watching: Option<usize>,
+    /// Each vehicle that it watches, with what it remembers of it.
+    pub watched: Vec<(usize, Filter)>,
+    /// Whether its guarantee held behind all of them when it last looked.
+    pub secured: bool,
     /// The most travel that it allows until it next looks.
     pub ceiling: f64,
     /// During an intervention, the last time at which it cut a command.

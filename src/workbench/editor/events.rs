@@ -16,7 +16,8 @@ fn kinds() -> Vec<(&'static str, Action)> {
         ("Cut in", Action::CutIn { vehicle: 1, approach: None, preset: None, duration: None }),
         ("Cut out", Action::CutOut { vehicle: 1 }),
         ("Leave", Action::Leave { vehicle: 1, speed: None }),
-        ("Join", Action::Join { vehicle: 1, with: 0 }),
+        ("Join", Action::Join { vehicle: 1, with: 0, behind: None }),
+        ("Change lane", Action::ChangeLane { vehicle: 0, to: 1 }),
         ("Split", Action::Split { vehicle: 1 }),
         ("Cruise", Action::Cruise { vehicle: 0, speed: 20.0 }),
         ("Take-over request", Action::TakeOver { vehicle: 1, budget: 6.0 }),
@@ -106,9 +107,19 @@ fn action(form: &mut Form, action: &mut Action) {
             form.number(VEHICLE, vehicle);
             form.number(["speed", "Set speed", "m/s", "The speed that its cruise control holds"], speed);
         }
-        Action::Join { vehicle, with } => {
+        Action::Join { vehicle, with, behind } => {
             form.number(VEHICLE, vehicle);
             form.number(["with", "Joins vehicle", "", "Any vehicle of the platoon to join"], with);
+            form.optional(
+                ["behind", "Goes in behind", "", "The member behind which it goes in"],
+                behind,
+                0,
+                "the tail",
+            );
+        }
+        Action::ChangeLane { vehicle, to } => {
+            form.number(VEHICLE, vehicle);
+            form.number(["to", "To lane", "", "The lane that its whole platoon moves to; 0 is the outermost"], to);
         }
         Action::RadioOutage { vehicle, duration } => {
             form.optional(VEHICLE, vehicle, 1, "everyone");

@@ -22,6 +22,7 @@ fn reason(departure: Departure) -> Option<String> {
         Departure::ImperfectRadio => "the radio is imperfect (delay, beacons, loss or outages)".into(),
         Departure::Silent(who) => format!("the radio is imperfect: nothing is broadcast by {}", name_vehicles(who)?),
         Departure::Noise => "the sensors are noisy".into(),
+        Departure::ImperfectRadar => "the radar has a range or a latency".into(),
         Departure::DeadTime(who) => {
             format!("there is a dead time on {}, and the proof assumes that engines act at once", name_vehicles(who)?)
         }

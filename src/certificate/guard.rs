@@ -1,17 +1,18 @@
 //! Whether the guard's guarantee covers each follower from the start.
 
 use crate::model::guard::stopping_gap;
+use crate::model::guard_knowledge::Told;
 use crate::scene::Scene;
 use crate::scene::controller::ControllerKind;
 use crate::scene::departures::Departure;
 use crate::scene::events::Action;
-use crate::scene::guard_start::GuardStart;
+use crate::scene::guard_start::{GuardStart, can_stop_within_range};
 use crate::text::name_vehicles;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct GuardReport {
-    /// Whether no follower can hit its first predecessor, whatever that does within its limits.
+    /// Whether no follower can hit a vehicle ahead of it, whatever that does within its limits.
     pub guaranteed: bool,
     pub reasons: Vec<String>,
     /// Those of the reasons that are a false premise: something that a guard is told or assumes, and that is not so.
@@ -90,41 +91,55 @@ fn false_premises(scene: &Scene, cars: &[GuardedCar]) -> Vec<String> {
     let extremes = extremes(scene);
     let mut premises = Vec::new();
     let leads = |car: &GuardedCar| scene.platoons.iter().any(|platoon| platoon.members.start == car.vehicle);
-    let guarded = || cars.iter().filter(|car| !scene.vehicles[car.vehicle].is_human());
-    let mut blame = |matches: &dyn Fn(&GuardedCar, &Extremes) -> bool, text: &str| {
-        let who = name_vehicles(guarded().filter(|car| matches(car, &extremes[car.vehicle])).map(|car| car.vehicle));
+    // Where lanes are changed, any listed vehicle can come to be behind any other.
+    let mixes = scene.departures().contains(&Departure::Reordering);
+    let mut ahead = vec![None; scene.vehicles.len()];
+    cars.iter().for_each(|car| ahead[car.vehicle] = Some(car));
+    let guarded =
+        || (0..ahead.len()).filter(|number| (mixes || ahead[*number].is_some()) && !scene.vehicles[*number].is_human());
+    let mut blame = |matches: &dyn Fn(usize, &Told, &Extremes) -> bool, text: &str| {
+        let who = name_vehicles(
+            guarded().filter(|number| matches(*number, &scene.vehicles[*number].told, &extremes[*number])),
+        );
         premises.extend(who.map(|who| text.replace("WHO", &who)));
     };
-    blame(&|car, own| car.lag_bound < own.longest_lag, "the lag_bound of WHO is below the true lag");
+    blame(&|_, told, own| told.lag < own.longest_lag, "the lag_bound of WHO is below the true lag");
     blame(
-        &|car, _| car.dead_time_bound < scene.vehicles[car.vehicle].dead_time,
+        &|number, told, _| told.dead_time < scene.vehicles[number].dead_time,
         "the dead_time_bound of WHO is below the true dead time",
     );
     blame(
-        &|car, own| car.brake_bound > own.weakest_brake,
+        &|_, told, own| told.brake > own.weakest_brake,
         "the brakes of WHO are, or become, weaker than the brake_bound that the guard is told",
     );
     blame(
-        &|car, own| {
-            let told = scene.vehicles[car.vehicle].told;
+        &|_, told, own| {
             own.strongest_accel > told.accel || (told.dead_time > 0.0 && own.highest_efficiency > told.efficiency)
         },
         "an event makes the engine of WHO stronger than the guard is told",
     );
+    let surprises = |number: &usize| {
+        extremes[*number].strongest_brake > scene.vehicles[*number].engine.max_brake || extremes[*number].sheds_mass
+    };
+    let surprising: Vec<usize> = (0..ahead.len()).filter(surprises).take(2).collect();
     blame(
-        &|car, _| {
-            extremes[car.ahead].strongest_brake > scene.vehicles[car.ahead].engine.max_brake
-                || extremes[car.ahead].sheds_mass
+        &|number, _, _| match mixes {
+            true => surprising.iter().any(|other| *other != number),
+            false => ahead[number].is_some_and(|car| surprises(&car.ahead)),
         },
         "a drive or an event lets the vehicle ahead of WHO brake harder than the guard is told",
     );
     blame(
-        &|car, _| !car.starts_safe && !leads(car),
+        &|number, _, _| ahead[number].is_some_and(|car| !car.starts_safe && !leads(car)),
         "the start is too close for WHO; the guarantee begins once the guard has opened the gap, or at once with `start: Safe`",
     );
     blame(
-        &|car, _| !car.starts_safe && leads(car),
+        &|number, _, _| ahead[number].is_some_and(|car| !car.starts_safe && leads(car)),
         "the start is too close for WHO; move that platoon's position back",
+    );
+    blame(
+        &|number, _, _| !can_stop_within_range(&scene.file, &scene.road.grade, &scene.vehicles[number]),
+        "the start is too fast for WHO to stop within radar.range; the guarantee begins once the guard has slowed it",
     );
     premises
 }
@@ -165,16 +180,29 @@ impl GuardReport {
         };
         let cars: Vec<GuardedCar> = pairs(scene).into_iter().map(car).collect();
         let false_premises = false_premises(scene, &cars);
-        let by_hand = |number: &usize| scene.vehicles[*number].is_human() || scene.seat() == Some(*number);
-        let unguarded = name_vehicles(cars.iter().map(|car| car.vehicle).filter(by_hand));
-        let mut reasons = Vec::from_iter(unguarded.map(|who| format!("no guard on {who} while a person drives it")));
+        let mixes = scene.departures().contains(&Departure::Reordering);
+        let followers: Vec<usize> =
+            if mixes { (0..scene.vehicles.len()).collect() } else { cars.iter().map(|car| car.vehicle).collect() };
+        let those =
+            |holds: &dyn Fn(usize) -> bool| name_vehicles(followers.iter().copied().filter(|number| holds(*number)));
+        let by_hand = those(&|number| scene.vehicles[number].is_human() || scene.seat() == Some(number));
+        let mut reasons = Vec::from_iter(by_hand.map(|who| format!("no guard on {who} while a person drives it")));
+        let prescribed = those(&|number| scene.vehicles[number].controller == ControllerKind::Prescribed);
+        reasons.extend(prescribed.map(|who| format!("no guard on {who}, which is `Prescribed`")));
         reasons.extend(false_premises.iter().cloned());
-        if scene.departures().contains(&Departure::Reordering) {
-            reasons.push("other traffic or events can put a vehicle closer ahead than is safe".into());
-        }
+        let hazards = scene.file.events.iter().filter(|event| event.time.is_none_or(|time| time < scene.duration));
+        let mut aimed_at: Vec<usize> = hazards
+            .filter(|event| matches!(event.action, Action::CutIn { .. } | Action::Obstacle { .. }))
+            .map(|event| event.action.vehicle())
+            .collect();
+        aimed_at.sort_unstable();
+        aimed_at.dedup();
+        reasons.extend(
+            name_vehicles(aimed_at).map(|who| format!("a cut-in or an obstacle can come too close ahead of {who}")),
+        );
         let conditions = [
             "the vehicle ahead brakes no harder than its max_brake, so it does not crash",
-            "no car gets a new predecessor",
+            "no person steers into its way",
         ];
         Self { guaranteed: reasons.is_empty(), reasons, false_premises, conditions, cars }
     }

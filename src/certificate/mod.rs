@@ -3,6 +3,7 @@
 mod assumptions;
 mod guard;
 mod report;
+mod string;
 mod warnings;
 
 use crate::model::bounds::paper;
@@ -125,7 +126,8 @@ pub struct Certificate {
     pub stable: bool,
     pub dead_time: f64,
     pub dead_time_margin: f64,
-    pub string_stable: bool,
+    /// Of the scene's own controllers; `None` if it is not assessed.
+    pub string_stable: Option<bool>,
     /// These have no value for an unstable loop, which no time gap mends.
     pub peak_gain: Option<f64>,
     pub min_headway: Option<f64>,
@@ -182,7 +184,7 @@ impl Certificate {
                 "The paper's bound is left out past {most} followers, and for very stiff or slow designs."
             ));
         }
-        if radio.loss > 0.0 || radio.burst.is_some() {
+        if radio.is_lossy() {
             notes.push(
                 "The string gain counts the radio's delay, but not lost packets or the fallback to radar.".into(),
             );
@@ -201,9 +203,13 @@ impl Certificate {
         }
         if scene.vehicles.iter().skip(1).any(|vehicle| !vehicle.has_barrier()) {
             notes.push(
-                "The string gain is that of nominal cars under the paper's baseline; other cars may differ.".into(),
+                "String stability is that of the scene's own controllers, and takes a car that adapts to be nominal. The other \
+                 figures are those of nominal cars under the paper's baseline."
+                    .into(),
             );
         }
+        let nominal = (min_headway.is_some_and(|least| design.h >= least), stable.then(|| string.peak()));
+        let (string_stable, peak_gain) = string::verdict(scene, nominal);
         Self {
             name: scene.name().into(),
             wanted_standstill,
@@ -212,8 +218,8 @@ impl Certificate {
             stable,
             dead_time: design.dead_time(),
             dead_time_margin,
-            string_stable: min_headway.is_some_and(|least| design.h >= least),
-            peak_gain: stable.then(|| string.peak()),
+            string_stable,
+            peak_gain,
             min_headway,
             min_headway_with_beacons: held.filter(|_| stable).map(|string| string.min_headway()),
             min_headway_without_radio: stable.then(|| StringGain { design, delay: None }.min_headway()),

@@ -58,11 +58,12 @@ impl Certificate {
     }
 
     fn write_design(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let peak = self.peak_gain.map_or(String::new(), |gain| format!(" (peak gain {gain:.4})"));
+        writeln!(f, "\nThe scene's own controllers")?;
+        writeln!(f, "  String stable              {}{peak}", self.string_stable.map_or("not assessed", yes))?;
         writeln!(f, "\nThe nominal platoon")?;
         let margin = format!("at a dead time of {} s; the limit is {:.3} s", self.dead_time, self.dead_time_margin);
         writeln!(f, "  Stable                     {} ({margin})", yes(self.stable))?;
-        let peak = self.peak_gain.map_or(String::new(), |gain| format!(" (peak gain {gain:.4})"));
-        writeln!(f, "  String stable              {}{peak}", yes(self.string_stable))?;
         let headways = [
             ("Smallest stable time gap", self.min_headway, "at this radio delay"),
             ("", self.min_headway_with_beacons, "counting the wait between beacons"),

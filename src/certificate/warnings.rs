@@ -25,6 +25,17 @@ pub fn warnings(scene: &Scene) -> Vec<String> {
         let premises = GuardReport::of(scene).false_premises;
         warnings.extend(premises.iter().map(|premise| format!("the guard's guarantee does not hold: {premise}")));
     }
+    if scene.seat().is_some()
+        && scene
+            .file
+            .events
+            .iter()
+            .any(|event| event.approach().is_some_and(|_| !event.is_timed() || event.time > event.approach()))
+    {
+        warnings.push(
+            "a cut-in with `approach` has its stranger appear where the driver may see it; leave `approach` out".into(),
+        );
+    }
     if let Some(who) = adapting_late(scene) {
         warnings.push(format!(
             "the paper's adaptive law, on {who}, can turn unstable with a dead time or sampling; `Robust` is made for them"

@@ -54,6 +54,17 @@ impl Situation {
         worst
     }
 
+    /// The worst that can have come of a reading that is `age` seconds old: the car ahead has been braking ever since. The
+    /// gap is from where this one is now to where that one was.
+    pub fn after(self, age: f64) -> Self {
+        if age == 0.0 {
+            return self;
+        }
+        let braking = age.min(self.ahead_speed / self.ahead_brake);
+        let ahead_speed = (self.ahead_speed - self.ahead_brake * braking).max(0.0);
+        Self { gap: self.gap + 0.5 * (self.ahead_speed + ahead_speed) * braking, ahead_speed, ..self }
+    }
+
     /// Whether full braking from now on avoids the car ahead, whatever that does within its limit.
     pub fn is_safe(&self, limits: &Limits) -> bool {
         self.margin(self.accel, limits.lag, limits.brake).0 > 0.0

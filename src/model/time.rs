@@ -17,3 +17,6 @@ pub const FRAME: f64 = 0.01;
 
 /// Model drivers decide, and lanes are chosen, this often, s.
 pub const GLANCE: f64 = 0.1;
+
+/// The lag of the filter with which a radar estimates the acceleration ahead, s.
+pub const ACCEL_LAG: f64 = 0.25;

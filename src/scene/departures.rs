@@ -24,6 +24,8 @@ pub enum Departure {
     /// These vehicles have a follower, and do not broadcast.
     Silent(Vec<usize>),
     Noise,
+    /// The radar has a range or a latency.
+    ImperfectRadar,
     /// These vehicles act late.
     DeadTime(Vec<usize>),
     /// `Robust` is told of a dead time, so its damper is capped.
@@ -61,6 +63,7 @@ impl Departure {
             | Self::ImperfectRadio
             | Self::Silent(_)
             | Self::Noise
+            | Self::ImperfectRadar
             | Self::DeadTime(_)
             | Self::NominalDeadTime
             | Self::Sampling(_)
@@ -93,6 +96,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
     let SceneFile {
         physics,
         radio,
+        radar,
         traffic,
         flows,
         drive,
@@ -145,10 +149,11 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         gamma,
         dead_time,
     } = scene.design;
-    let Radio { delay, rate, loss, burst, outages, timeout: _ } = radio;
+    let Radio { delay, rate, loss, burst, range, outages, timeout: _ } = radio;
     let NoiseLevels { gap, speed, accel } = scene.noise;
     let Traffic { density, speed: _, heavy: _, range: _, politeness: _ } = traffic;
-    let perfect_radio = *delay == 0.0 && rate.is_none() && *loss == 0.0 && burst.is_none() && outages.is_empty();
+    let perfect_radio =
+        *delay == 0.0 && rate.is_none() && *loss == 0.0 && burst.is_none() && range.is_none() && outages.is_empty();
     let steered = match drive {
         DriveSpec::Trace(_) => true,
         DriveSpec::Steps(_) | DriveSpec::Sine { .. } => false,
@@ -161,6 +166,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         (*physics != Physics::Ideal).then_some(Departure::Limits(*physics)),
         (!perfect_radio).then_some(Departure::ImperfectRadio),
         ([gap, speed, accel] != [0.0; 3]).then_some(Departure::Noise),
+        (!radar.is_perfect()).then_some(Departure::ImperfectRadar),
         scene.control_rate.map(Departure::Sampling),
         (!platoons.is_empty() || *density > 0.0 || scene.seat().is_some()).then_some(Departure::Reordering),
         (!flows.is_empty()
@@ -186,6 +192,7 @@ fn of_vehicles(scene: &Scene) -> [Option<Departure>; 4] {
             road_load,
             // The certificate weighs these car by car, and every path takes any of them.
             controller: _,
+            acc: _,
             engine: _,
             length: _,
             standstill: _,

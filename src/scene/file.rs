@@ -58,6 +58,8 @@ pub struct SceneFile {
     pub overtake: bool,
     pub start: Start,
     pub noise: Noise,
+    #[serde(skip_serializing_if = "Radar::is_perfect")]
+    pub radar: Radar,
     pub road: Road,
     pub lane: i32,
     /// Where the first leader's rear bumper starts. Without it, at 0, or as near a road's start as the platoon fits.
@@ -154,6 +156,7 @@ impl Default for SceneFile {
             overtake: false,
             start: Start::Steady,
             noise: Noise::default(),
+            radar: Radar::default(),
             road: Road::default(),
             lane: 0,
             position: None,
@@ -264,6 +267,9 @@ pub struct Radio {
     pub loss: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub burst: Option<Burst>,
+    /// The distance at which a packet's mean power has fallen to what a receiver needs, m.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub range: Option<f64>,
     /// `(from, until)`.
     pub outages: Vec<(f64, f64)>,
     /// Seconds of silence after which data counts as stale.
@@ -271,7 +277,29 @@ pub struct Radio {
     pub timeout: Option<f64>,
 }
 
+/// What a radar cannot do, apart from its noise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Radar {
+    /// The longest gap at which it sees a vehicle, m.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub range: Option<f64>,
+    /// How old its readings are, s.
+    pub latency: f64,
+}
+
+impl Radar {
+    pub fn is_perfect(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
 impl Radio {
+    /// Whether packets are lost by chance.
+    pub fn is_lossy(&self) -> bool {
+        self.loss > 0.0 || self.burst.is_some() || self.range.is_some()
+    }
+
     pub fn timeout(&self) -> f64 {
         self.timeout.unwrap_or(self.rate.map_or(0.5, |rate| (2.5 / rate).max(0.5)))
     }

@@ -35,6 +35,7 @@ impl Scene {
         let vehicles: &mut Vec<VehicleSetup> = Arc::make_mut(&mut self.vehicles);
         vehicles[vehicle].broadcasts = !law.is_human();
         vehicles[vehicle].law = Some(Arc::new(law));
+        vehicles[vehicle].acc = None;
         // On a ring the vehicles stay evenly spread.
         for platoon in
             self.platoons.iter().filter(|platoon| platoon.members.contains(&vehicle) && self.road.ring().is_none())

@@ -4,7 +4,7 @@ use super::controller::ControllerKind;
 use super::file::{Physics, SceneFile};
 use super::fleet::VehicleSpec;
 use super::preset::Preset;
-use crate::model::control::{ControlLaw, PathWithFallback};
+use crate::model::control::{Acc, ControlLaw, PathWithFallback};
 use crate::model::guard_knowledge::Told;
 use crate::model::plant::Engine;
 use crate::model::road_load::RoadLoad;
@@ -19,6 +19,8 @@ pub struct VehicleSetup {
     pub controller: ControllerKind,
     /// `None` under the controllers that build on the paper's baseline.
     pub law: Option<Arc<dyn ControlLaw>>,
+    /// The settings of its law, if that is `Acc`.
+    pub acc: Option<Acc>,
     pub engine: Engine,
     pub dead_time: f64,
     /// Infinite if it has none.
@@ -80,6 +82,7 @@ impl VehicleSetup {
             look: spec.preset.unwrap_or(Preset::of_length(length)),
             controller,
             law,
+            acc: (controller == ControllerKind::Acc).then_some(acc),
             engine: Engine { tau, efficiency, max_accel, max_brake },
             dead_time,
             top_speed,

@@ -9,6 +9,7 @@ use super::world::occupancy::Footprint;
 use super::world::radio::Radio;
 use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
+use super::world::trail::Trail;
 use super::world::vehicle::{
     Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Following, GapKeeper, Guard, Inner, Law, Mass, Output,
     Override, Plant, Prescribed, Role, Sampled, SinceSample,
@@ -23,6 +24,7 @@ use crate::model::control::sampled::{Addition, InnerLoop, SampledBaseline, Sampl
 use crate::model::control::sampled_paper::SampledAdaptation;
 use crate::model::cubic::Cubic;
 use crate::model::dead_time::DelayLine;
+use crate::model::guard::Filter;
 use crate::model::guard_knowledge::{OnTheWay, hardest_braking};
 use crate::model::limit_report::LimitReport;
 use crate::model::plant::{Powertrain, Travel};
@@ -93,6 +95,7 @@ vehicle! {
         late: DeadTime,
         mass: Mass,
         sensors: Sensors,
+        trail: Trail,
         keeper: GapKeeper,
         radio: Radio,
         guard: Guard,
@@ -189,6 +192,7 @@ impl Vehicle {
             Override::None,
             Lane::centred(lane, &scene.road, setup.length),
         );
+        vehicle.trail = (scene.file.radar.latency > 0.0).then(Box::default);
         vehicle.measures = (role != Role::Traffic).then(Box::default);
         vehicle.followed = (role == Role::Listed && scene.on_road()).then(Box::default);
         vehicle.road_ahead = scene.has_limits_or_ends().then(|| Box::new(RoadAhead::CLEAR));
@@ -240,6 +244,7 @@ impl Vehicle {
                 on_the_way,
                 least_climb,
                 watched: Vec::new(),
+                horizon: Filter::default(),
                 secured: true,
                 ceiling: f64::INFINITY,
                 last_cut: None,

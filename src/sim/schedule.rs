@@ -1,5 +1,6 @@
 //! The order in which the world is advanced by one slice of a tick.
 
+use super::world::Setup;
 use super::world::clock::Clock;
 use super::world::driver::Driver;
 use super::world::journal::Journal;
@@ -81,6 +82,11 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
     ));
     if scene.on_road() {
         add_road(schedule, scene);
+    }
+    if !scene.file.radar.is_perfect() {
+        let late = |scene: Res<Setup>| scene.file.radar.latency > 0.0;
+        let radar = (sense::radar::recall.run_if(late), sense::radar::aim).chain();
+        schedule.add_systems(radar.after(sense::tracks::publish).in_set(Stage::Sense));
     }
     if scene.recorded.is_some() {
         let place = decide::recorded::place.after(decide::script::fire_events).after(decide::neighbours::find);

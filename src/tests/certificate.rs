@@ -206,7 +206,7 @@ fn with_a_dead_time_the_smallest_stable_time_gaps_match_the_table() {
             let text = format!("(design: (tau: {tau}, dead_time: {late}), radio: (delay: {delay}), vehicles: [()])");
             let certificate = Certificate::of(&scene(&text), None);
             assert_near(certificate.min_headway.unwrap(), h, 0.002);
-            assert_eq!((certificate.stable, certificate.string_stable), (true, h < 0.7));
+            assert_eq!((certificate.stable, certificate.string_stable), (true, Some(h < 0.7)));
         }
     }
 }

@@ -53,6 +53,21 @@ fn packets_are_lost_at_the_channels_rate() {
 }
 
 #[test]
+fn loss_grows_with_distance_as_nakagami_fading_says() {
+    use rand_distr::{Distribution, Gamma};
+    // The cars' rear bumpers are 20.5 m apart. Under that fading the power has a gamma distribution of shape 3.
+    for range in [15.0_f64, 20.5, 30.0, 60.0] {
+        let power = Gamma::new(3.0, (range / 20.5).powi(2) / 3.0).unwrap().sample_iter(Dice::new(1).0);
+        let share = power.take(20_000).filter(|power| *power < 1.0).count() as f64 / 20_000.0;
+        let record = run(&format!(
+            "(duration: 2000, dt: 0.1, radio: (rate: 5, timeout: 1000, range: {range}), vehicles: [(), ()])"
+        ));
+        let lost = record.car(1, 0.0, 2000.0).filter(|car| car.link == Some(LinkState::PacketLost)).count();
+        assert_near(lost as f64 / 10_000.0, share, 0.02);
+    }
+}
+
+#[test]
 fn a_follower_falls_back_smoothly_and_returns() {
     for (controller, usual, fallback) in [("SetTheoretic", 16.0, 36.0), ("Ploeg", 16.0, 36.0), ("Path", 5.0, 26.0)] {
         let record = run(&format!(

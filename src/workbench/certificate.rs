@@ -54,7 +54,7 @@ impl Panel {
                 ("Largest c for these gaps", certificate.largest_c.map_or("none".into(), |c| format!("{c:.3}"))),
                 ("Gap that the paper's bound needs", paper),
                 ("Stable", format!("{} (to {:.2} s late)", mark(certificate.stable), certificate.dead_time_margin)),
-                ("String stable", format!("{}{peak}", mark(certificate.string_stable))),
+                ("String stable", format!("{}{peak}", certificate.string_stable.map_or("not assessed", mark))),
                 ("Smallest stable time gap", certificate.min_headway.map_or("none".into(), |h| format!("{h:.3} s"))),
                 ("Externally positive", mark(certificate.externally_positive).into()),
             ];

@@ -106,7 +106,7 @@ impl StringGain<'_> {
 }
 
 /// The largest value over 10⁻⁴ to 10³ rad/s, from a grid that is refined around its best point.
-fn supremum(value: impl Fn(f64) -> f64) -> f64 {
+pub fn supremum(value: impl Fn(f64) -> f64) -> f64 {
     let (mut low, mut high, mut best) = (-4.0, 3.0, f64::MIN);
     for count in [2000, 40, 40] {
         let step = (high - low) / f64::from(count);

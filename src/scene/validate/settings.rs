@@ -25,6 +25,8 @@ pub fn check(file: &SceneFile) -> Result<Weights> {
     top.within("noise.gap", file.noise.gap, 0.0, 10.0)?;
     top.within("noise.speed", file.noise.speed, 0.0, 10.0)?;
     top.within("noise.accel", file.noise.accel, 0.0, 10.0)?;
+    top.within("radar.range", file.radar.range, 5.0, 1e5)?;
+    top.within("radar.latency", file.radar.latency, 0.0, 2.0)?;
     top.within("control_rate", file.control_rate, 0.5, 10_000.0)?;
     top.within("traffic.density", file.traffic.density, 0.0, 80.0)?;
     top.interval("traffic.speed", file.traffic.speed, 1.0, 70.0)?;
@@ -77,6 +79,7 @@ fn radio(radio: &Radio) -> Result<()> {
     fields.within("delay", radio.delay, 0.0, 10.0)?;
     fields.within("rate", radio.rate, 0.01, 1000.0)?;
     fields.within("loss", radio.loss, 0.0, 1.0)?;
+    fields.within("range", radio.range, 1.0, 1e6)?;
     fields.within("timeout", radio.timeout, 0.01, MAX_TIME)?;
     if let Some(burst) = radio.burst {
         fields.within("burst.enter", burst.enter, 0.0, 1.0)?;

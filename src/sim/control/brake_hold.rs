@@ -28,16 +28,16 @@ pub fn set_ceilings(scene: Res<Setup>, clock: Res<Clock>, tracks: Res<Tracks>, m
     }
     for (body, following, sensors, output, keeper, has_baseline, mut hold) in &mut vehicles {
         hold.ceiling = f64::INFINITY;
-        let Some(ahead) = following.ahead.filter(|_| !following.leads) else { continue };
+        let Some(ahead) = following.ahead.filter(|_| !following.leads && !sensors.out_of_range) else { continue };
+        let [gap_error, speed_error] = sensors.radar_errors();
         let [own, ahead] = [body.number, ahead].map(|number| tracks.0[number].start);
         let descent = GRAVITY * scene.road.grade.slope(own.position).min(0.0);
         if descent < 0.0 && !keeper.learns_load {
             // A law with no integrator would need a spacing error of several metres to hold against the slope.
-            let room =
-                ahead.position + following.laps - own.position - body.length + sensors.gap_error - following.standstill;
+            let room = ahead.position + following.laps - own.position - body.length + gap_error - following.standstill;
             let [on_room, on_speed, allowance] = DESCENT_GAINS;
             let error = room - DESCENT_GAP.0 * own.speed.min(DESCENT_GAP.1);
-            let opening = ahead.speed + sensors.speed_error - own.speed;
+            let opening = ahead.speed + speed_error - own.speed;
             let most = on_room * error + on_speed * opening + sensors.ahead_accel.max(0.0);
             let sticks = HOLDING_BRAKE * (1.0 - own.speed / 0.2).max(0.0);
             hold.ceiling = descent + most + allowance * own.speed * own.speed - sticks;

@@ -52,8 +52,8 @@ impl CarItem<'_, '_> {
             }
         }
         let may_stall = self.body.role == Role::Traffic && ahead.role != Role::Traffic && scene.road.runs.len() > 1;
-        let kept = if may_stall { self.lane.room_to_pull_out(ahead.speed).min(gap - 2.0).max(0.0) } else { 0.0 };
-        self.driver.content_with(self.driver.contentment).acceleration(speed, gap - kept, ahead.speed)
+        let gap = if may_stall { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
+        self.driver.content_with(self.driver.contentment).acceleration(speed, gap, ahead.speed)
     }
 
     /// Takes up the gap to a new vehicle ahead, and relaxes towards the usual one.

@@ -1,13 +1,15 @@
 //! Feeds each guard from its vehicle's sensors.
 
 use crate::model::guard::{Filter, Situation};
+use crate::model::state::Motion;
+use crate::scene::file::Radar;
 use crate::sim::event::EventKind;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
 use crate::sim::world::journal::Journal;
 use crate::sim::world::occupancy::Occupancy;
 use crate::sim::world::sensors::Sensors;
-use crate::sim::world::tracks::Tracks;
+use crate::sim::world::tracks::{Tracks, Visible};
 use crate::sim::world::vehicle::{Actuator, Body, DeadTime, Following, Guard, Output, Override};
 use bevy::ecs::prelude::*;
 
@@ -48,20 +50,34 @@ pub fn set_ceilings(
         let on_the_way = guard.on_the_way.most_since(clock.time - guard.told.dead_time);
         let mut ceiling = f64::INFINITY;
         let mut secured = true;
-        for (link, (_, filter)) in in_the_way.zip(&mut guard.watched) {
-            let ahead = &tracks.0[link.number];
+        let Radar { range, latency } = scene.file.radar;
+        let mut heed = |filter: &mut Filter, ahead: Motion, ahead_brake: f64, seen_accel: f64| {
             // Errors are cut off at three standard deviations, so these readings are never optimistic.
-            let gap = ahead.start.position + link.laps - own.position - body.length;
-            let now = Situation {
-                gap: gap + sensors.gap_error - 3.0 * scene.noise.gap,
+            let read = Situation {
+                gap: ahead.position - own.position - body.length + sensors.gap_error - 3.0 * scene.noise.gap,
                 speed: own.speed,
                 accel: on_the_way.max(own.accel + sensors.accel_error + 3.0 * scene.noise.accel),
-                ahead_speed: (ahead.start.speed + sensors.speed_error - 3.0 * scene.noise.speed).max(0.0),
-                ahead_brake: ahead.hardest_brake + local.most_climb,
+                ahead_speed: (ahead.speed + sensors.speed_error - 3.0 * scene.noise.speed).max(0.0),
+                ahead_brake,
             };
-            let seen_accel = if following.ahead == Some(link.number) { sensors.ahead_accel } else { ahead.start.accel };
-            ceiling = ceiling.min(filter.ceiling(&local.limits, &now, -seen_accel, clock.period()));
+            ceiling = ceiling.min(filter.ceiling(&local.limits, &read.after(latency), -seen_accel, clock.period()));
             secured &= filter.secured;
+        };
+        for (link, (_, filter)) in in_the_way.zip(&mut guard.watched) {
+            let Visible { earlier, hardest_brake, .. } = tracks.0[link.number];
+            let seen_accel = if following.ahead == Some(link.number) { sensors.ahead_accel } else { earlier.accel };
+            let ahead = Motion { position: earlier.position + link.laps, ..earlier };
+            if range.is_none_or(|range| ahead.position - tracks.0[body.number].earlier.position - body.length <= range)
+            {
+                heed(filter, ahead, hardest_brake + local.most_climb, seen_accel);
+            } else {
+                *filter = Filter::default();
+            }
+        }
+        if let Some(range) = range.filter(|_| !by_hand) {
+            // The edge moves on with the vehicle, so a vehicle that comes into range is never nearer than it was.
+            let edge = tracks.0[body.number].earlier.position + body.length + range;
+            heed(&mut guard.horizon, Motion::steady(edge, 0.0), local.limits.brake, 0.0);
         }
         guard.least_climb = local.least_climb;
         guard.ceiling = ceiling + local.least_climb;

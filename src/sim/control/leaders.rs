@@ -64,14 +64,14 @@ impl LeaderItem<'_, '_> {
     /// The most that it may ask for behind a vehicle that moves as `ahead`.
     fn yielding_input(&self, scene: &Scene, ahead: Motion) -> Option<f64> {
         let design = &scene.design;
-        let (sensors, keeper) = self.sensors.zip(self.keeper)?;
+        let (sensors, keeper) = self.sensors.filter(|sensors| !sensors.out_of_range).zip(self.keeper)?;
+        let [gap_error, speed_error] = sensors.radar_errors();
         let own = self.measured();
         let time_gap = (design.h + design.fallback_extra) * (1.0 - keeper.spacing.squeeze);
-        let gap = ahead.position + self.following.laps + sensors.gap_error - own.position - self.body.length;
-        let kept =
-            if scene.file.overtake { self.lane.room_to_pull_out(ahead.speed).min(gap - 2.0).max(0.0) } else { 0.0 };
-        let error = gap - kept - self.following.standstill - time_gap * own.speed;
-        let error_rate = ahead.speed + sensors.speed_error - own.speed - time_gap * own.accel;
+        let gap = ahead.position + self.following.laps + gap_error - own.position - self.body.length;
+        let gap = if scene.file.overtake { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
+        let error = gap - self.following.standstill - time_gap * own.speed;
+        let error_rate = ahead.speed + speed_error - own.speed - time_gap * own.accel;
         Some(YIELD_GAINS.0 * error + YIELD_GAINS.1 * error_rate + sensors.ahead_accel.min(0.0))
     }
 }

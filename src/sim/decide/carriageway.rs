@@ -130,7 +130,7 @@ impl Carriageway<'_, '_> {
         let ends_here = |run: &Run| run.exits && run.lane == own.lane && (own.rear..=reach).contains(&run.span.end);
         let at_end = reach >= route.end() || (own.rear >= route.sink() && !self.is_in_sight(own));
         let exit = route.runs.iter().position(ends_here).map(WayOff::Exit);
-        exit.or(at_end.then_some(WayOff::End)).filter(|_| own.is_present())
+        exit.or(at_end.then_some(WayOff::End)).filter(|_| own.present)
     }
 
     pub fn take_off(&mut self, number: usize) {

@@ -26,6 +26,8 @@ const CLOSING: (f64, f64) = (4.0, 1.0);
 const CUT_IN_GAP: (f64, f64) = (0.6, 0.6);
 /// It has drawn level when it is this near to its place, m, and this near to its target's speed, m/s.
 const LEVEL: (f64, f64) = (4.0, 2.5);
+/// It means to be there this long before its time, s.
+const SETTLING: f64 = 2.5;
 /// How long past its time it goes on trying, s.
 const PATIENCE: f64 = 15.0;
 /// The hardest that its coming may make anyone else brake, m/s².
@@ -115,8 +117,9 @@ impl CutIn {
     ) -> Motion {
         let host = road.occupancy.get(self.host);
         let (most, brake) = (CLOSING.0.min(top_speed - 0.5 - host.speed).max(0.0), CLOSING.1);
-        let closing = most.min(brake * early.max(0.0));
-        let behind = closing * (early.max(0.0) - 0.5 * closing / brake);
+        let early = (early - SETTLING).max(0.0);
+        let closing = most.min(brake * early);
+        let behind = closing * (early - 0.5 * closing / brake);
         let slows = if closing < most { closing.min(brake) } else { 0.0 };
         let position = host.front + slot.unwrap_or(-stranger.length()) - behind;
         Motion { position, speed: host.speed + closing, accel: host.accel - slows }

@@ -206,7 +206,7 @@ impl Marshal<'_, '_> {
     fn step(&mut self, manoeuvre: &mut Manoeuvre) -> Progress {
         let own = self.road.footprint(manoeuvre.vehicle);
         let trip = self.road.vehicles.get(own.number).body.trip;
-        if !own.is_present() || *manoeuvre.trip.get_or_insert(trip) != trip {
+        if !own.present || *manoeuvre.trip.get_or_insert(trip) != trip {
             return Progress::Impossible("the vehicle has left the road".into());
         }
         let insist = self.road.clock.time > manoeuvre.since + MODESTY - 1e-6;

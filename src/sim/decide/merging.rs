@@ -38,7 +38,7 @@ pub fn merge(mut road: Carriageway) {
     for place in 0..road.occupancy.order().len() {
         let number = road.occupancy.order()[place];
         let (own, car) = (road.occupancy.get(number), road.vehicles.get(number));
-        if !own.is_present() || matches!(car.taken, Override::Placed(_)) {
+        if !own.present || matches!(car.taken, Override::Placed(_)) {
             continue;
         }
         let Some(way) = urge(&road.scene.road, car.body, car.journey, own.lane, own.rear) else { continue };

@@ -6,6 +6,7 @@ use super::merging::{NOTICE, urge};
 use super::population::may_use;
 use crate::model::control::Idm;
 use crate::sim::world::occupancy::Footprint;
+use crate::sim::world::vehicle::Role;
 
 /// Each driver thinks about lanes at one glance in this many.
 pub const THINKING: u64 = 10;
@@ -52,7 +53,12 @@ fn better_lanes(road: &Carriageway, own: &Footprint) -> [Option<i32>; 2] {
     let [ahead, behind] = road.occupancy.around(lane, own);
     let behind = imagine(road, behind);
     let relief = accel(behind, ahead) - accel(behind, Some(own));
-    let staying = accel(me, ahead) - if road.occupancy.is_claimed(lane, own) { MAKING_WAY } else { 0.0 };
+    let nearer = |ahead: &Footprint| {
+        let gap = ahead.rear - own.front;
+        ahead.moved(if ahead.role == Role::Traffic { 0.0 } else { car.lane.gap_to_stalling(gap, ahead.speed) - gap })
+    };
+    let staying =
+        accel(me, ahead.map(nearer).as_ref()) - if road.occupancy.is_claimed(lane, own) { MAKING_WAY } else { 0.0 };
     let mut options = [(lane - 1, KEEP_RIGHT), (lane + 1, -KEEP_RIGHT)].map(|(other, bias)| {
         let [new_ahead, new_behind] = open(other).then(|| road.occupancy.around(other, own))?;
         let room = |behind: &Footprint| own.rear - behind.front > COURTESY[usize::from(!behind.driven)] * behind.speed;
@@ -71,7 +77,7 @@ fn better_lanes(road: &Carriageway, own: &Footprint) -> [Option<i32>; 2] {
 pub fn choose(mut road: Carriageway) {
     for number in road.clock.turns(THINKING, road.occupancy.next_number()) {
         let own = road.footprint(number);
-        if !own.is_background() || !own.is_present() || !own.settled {
+        if !own.is_background() || !own.present || !own.settled {
             continue;
         }
         for to in better_lanes(&road, &own).into_iter().flatten() {

@@ -4,7 +4,7 @@ use crate::sim::event::EventKind;
 use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
 use crate::sim::world::journal::Journal;
-use crate::sim::world::lane::bit;
+use crate::sim::world::lane::{Lane, bit};
 use crate::sim::world::occupancy::{Footprint, Occupancy};
 use crate::sim::world::platoons::Platoons;
 use crate::sim::world::roster::{ByNumber, Order};
@@ -59,7 +59,7 @@ fn is_ahead(own: &Footprint, other: &Footprint) -> bool {
     other.is_in_line_with(own) || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
 }
 
-type Follower<'a> = (&'a Override, Option<&'a Law>, &'a mut Following);
+type Follower<'a> = (&'a Override, Option<&'a Law>, &'a mut Following, &'a Lane);
 
 #[derive(SystemParam)]
 pub struct Sweep<'w, 's> {
@@ -72,9 +72,18 @@ pub struct Sweep<'w, 's> {
 }
 
 impl Sweep<'_, '_> {
+    /// Whom a listed vehicle takes for its leader. The vehicle ahead has had its turn.
+    fn heeded(&self, number: usize) -> Option<usize> {
+        let fellow = |other: &usize| self.platoons.index_of(*other) == self.platoons.index_of(number);
+        let ahead = self.vehicles.get(number).2.ahead.filter(fellow)?;
+        let (.., following, lane) = self.vehicles.get(ahead);
+        let apart = lane.ceiling.is_finite() || following.ahead.is_some_and(|other| !fellow(&other));
+        if apart { Some(ahead) } else { following.heeds }
+    }
+
     fn assign(&mut self, own: &Footprint, occupancy: &Occupancy) {
         let Self { scene, clock, platoons, journal, vehicles, lanes } = self;
-        let (taken, law, following) = vehicles.get_mut(own.number);
+        let (taken, law, following, _) = vehicles.get_mut(own.number);
         let following = following.into_inner();
         if following.leads != platoons.is_leader(own.number) {
             following.leads ^= true;
@@ -154,6 +163,9 @@ pub fn find(occupancy: Res<Occupancy>, mut order: ResMut<Order>, mut sweep: Swee
     for own in occupancy.all() {
         sweep.assign(own, &occupancy);
         sweep.lanes.pass(own, 0.0);
+        if own.role == Role::Listed && sweep.scene.road.ring().is_none() {
+            sweep.vehicles.get_mut(own.number).2.heeds = sweep.heeded(own.number);
+        }
         own.asks_for.into_iter().for_each(|lane| sweep.lanes.asking[bit(lane)] = Some(own.number));
         if !own.driven {
             order.numbers.push(own.number);

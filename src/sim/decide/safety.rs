@@ -19,6 +19,9 @@ const PERSON: f64 = 1.0;
 const BUFFER_LEFT: f64 = 0.4;
 const GAP_LEFT: f64 = 0.5;
 
+/// Within a radar's latency, the vehicle ahead may have sped up by this much more than it does now, m/s².
+const LATELY: f64 = 0.5;
+
 /// How well a vehicle can stop.
 #[derive(Clone, Copy)]
 pub struct Ability {
@@ -65,7 +68,7 @@ impl Ability {
         };
         let (now, left) = match self.guard {
             Some(on_the_way) => (
-                read_at_worst(&scene.file, truth, on_the_way),
+                read_at_worst(&scene.file, truth, on_the_way, ahead.accel.max(0.0) + LATELY),
                 BUFFER_LEFT * buffer(&local.limits, own.speed, truth.ahead_brake),
             ),
             None => (truth, GAP_LEFT),

@@ -7,12 +7,10 @@ use super::population::{draw_driver, draw_look, may_use};
 use super::safety::in_view;
 use crate::model::random::{self, Purpose, uniform};
 use crate::model::state::Motion;
-use crate::road::LANE_WIDTH;
 use crate::scene::Scene;
 use crate::scene::fleet::MAX_VEHICLES;
 use crate::scene::lineup::PlatoonSetup;
 use crate::sim::assembly::{Place, Vehicle};
-use crate::sim::world::lane::bit;
 use crate::sim::world::occupancy::{Footprint, Occupancy};
 use crate::sim::world::vehicle::Role;
 use bevy::ecs::prelude::*;
@@ -80,7 +78,7 @@ pub fn clear_lanes(stretch: Res<Stretch>, mut occupancy: ResMut<Occupancy>) {
 pub fn make_start_safe(mut road: Carriageway) {
     for number in road.occupancy.order().to_vec() {
         let mut own = road.footprint(number);
-        while own.is_present() {
+        while own.present {
             let ahead = in_view(road.occupancy.ahead(own.lane, &own)).next();
             let Some(ahead) = ahead.filter(|ahead| road.lacking(&own, ahead, 2.0 * HARDEST) > 0.0) else { break };
             if !own.is_background() && !ahead.is_background() {
@@ -125,7 +123,7 @@ fn come_back(road: &mut Carriageway, number: usize, position: f64) -> bool {
     let lanes = (0..lanes).map(|turn| ((number + car.body.trip as usize + turn) % lanes) as i32);
     let room = lanes.filter(|lane| has_road(&road.scene, *lane, position)).find_map(|lane| {
         let mut own = gone.moved(position - gone.rear);
-        own = Footprint { lane, lanes: 1 << bit(lane), lateral: f64::from(lane) * LANE_WIDTH, accel: 0.0, ..own };
+        own = Footprint { lane, accel: 0.0, ..own };
         let near = road.occupancy.around(lane, &own).into_iter().flatten();
         // It falls in with those near it, ahead or behind.
         let pace = |other: &Footprint| other.speed + 0.02 * (other.rear - position).abs();
@@ -152,7 +150,7 @@ pub fn recycle(stretch: Res<Stretch>, mut road: Carriageway) {
     }
     for number in road.clock.turns(THINKING, stretch.0.end).filter(|number| stretch.0.contains(number)) {
         let own = road.footprint(number);
-        if own.is_present() {
+        if own.present {
             let sees = |listed: usize| {
                 let other = road.occupancy.get(listed);
                 own.rear < other.front + SIGHT && own.front > other.rear - SIGHT

@@ -54,7 +54,7 @@ pub fn find_pairs(
             let swerve = |own: &Footprint| if own.settled { 0.0 } else { MOST_SLOPE * reach(own) };
             let depth = depth(front, back);
             let within_reach = depth[0] > -reach(back) && depth[1] > -APART - swerve(front) - swerve(back);
-            if within_reach && front.is_present() && back.is_present() {
+            if within_reach && front.present && back.present {
                 let laps = ring.map_or(0.0, |length| ((front.shift - back.shift) / length).round() * length);
                 near.push(Pair { front: front.number, back: back.number, laps, depth });
                 order

@@ -5,6 +5,7 @@
 
 mod pace;
 pub mod perception;
+pub mod radar;
 pub mod sensors;
 pub mod tracks;
 pub mod wanted_gap;

@@ -6,7 +6,7 @@ use crate::model::control::law::Sensed;
 use crate::model::cubic::{Cubic, Track};
 use crate::model::spacing::Spacing;
 use crate::model::state::Motion;
-use crate::model::time::INSTANT;
+use crate::model::time::{FRAME, INSTANT};
 use crate::scene::Scene;
 use crate::sim::event::EventKind;
 use crate::sim::world::clock::Clock;
@@ -23,7 +23,7 @@ use bevy::ecs::query::QueryData;
 const PROBATION: f64 = 2.0;
 /// How far ahead an empty road is imagined to hold a car, m.
 const HORIZON: f64 = 1e4;
-/// On an empty road, a flow's automated vehicle follows a car that is at most this much faster or slower, m/s.
+/// On an empty road, an automated vehicle follows a car that is at most this much faster or slower, m/s.
 const CRUISE_STEP: f64 = 2.0;
 /// The growth of the wanted gap is taken over this time, s.
 const PROBE: f64 = 0.01;
@@ -91,18 +91,22 @@ impl PerceiverItem<'_, '_> {
         !self.following.leads && self.law.as_ref().is_some_and(|law| law.law.is_human())
     }
 
+    fn seen_ahead(&self) -> Option<usize> {
+        self.following.ahead.filter(|_| self.sensors.as_ref().is_none_or(|sensors| !sensors.out_of_range))
+    }
+
     fn listens(&self) -> bool {
         !self.following.leads && self.law.as_ref().is_none_or(|law| law.law.listens())
     }
 
     /// `own` is the vehicle's motion as measured. `held_back` is how far its actuator gives less than it is asked for.
     pub fn view(&mut self, scope: &Scope, own: Motion, held_back: f64, journal: &mut Journal) -> View {
-        let ahead = self.following.ahead.map(|number| scope.tracks[number].shifted(self.following.laps));
+        let ahead = self.seen_ahead().map(|number| scope.tracks[number].shifted(self.following.laps));
         let restart = std::mem::take(&mut self.following.restart);
         if restart {
             self.forget_predecessor(scope, ahead.as_ref());
         }
-        let Some(ahead) = ahead else { return self.empty_road(scope.scene, own) };
+        let Some(ahead) = ahead else { return self.empty_road(scope, own) };
         let mut track = ahead.track;
         if scope.sampled {
             track.speed = Cubic::constant(ahead.start.speed);
@@ -139,42 +143,55 @@ impl PerceiverItem<'_, '_> {
         }
     }
 
-    /// An automated follower with nothing ahead holds its speed; a driver has a free road.
-    fn empty_road(&self, scene: &Scene, own: Motion) -> View {
+    /// An automated follower that sees nothing ahead goes at its platoon's speed; a driver has a free road.
+    fn empty_road(&self, scope: &Scope, own: Motion) -> View {
         let by_eye = self.is_driven_by_eye();
-        let distance = if by_eye { HORIZON } else { self.body.length + self.wanted_gap(scene).in_force(own.speed) };
-        let cruising = self.journey.filter(|_| !by_eye);
-        let speed =
-            own.speed + cruising.map_or(0.0, |journey| (journey.cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
+        let distance =
+            if by_eye { HORIZON } else { self.body.length + self.wanted_gap(scope.scene).in_force(own.speed) };
+        let of_platoon = scope.platoons.of(self.body.number).map(|platoon| platoon.present_speed);
+        let cruise = self.journey.map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
+        let speed = own.speed + cruise.map_or(0.0, |cruise| (cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
         View { ahead: Track::onwards(Motion::steady(own.position + distance, speed), Cubic::default()), leader: None }
     }
 
     /// The platoon's leader, if its law needs that one's data too.
     fn heeded_leader<'a>(&self, scope: &'a Scope) -> Option<&'a Visible> {
         let platoon = scope.platoons.of(self.body.number).filter(|_| self.law.is_some())?;
-        Some(&scope.tracks[platoon.members[0]])
+        Some(&scope.tracks[self.following.heeds.unwrap_or(platoon.members[0])])
     }
 
     /// Puts what the vehicles that it listens to send in this slice on its way. [`Self::view`] does so too.
     pub fn receive(&mut self, scope: &Scope) {
-        let Some(ahead) = self.following.ahead.filter(|_| self.listens()) else { return };
-        let ahead = &scope.tracks[ahead];
+        let Some(ahead) = self.seen_ahead().filter(|_| self.listens()) else { return };
+        let (own, ahead) = (&scope.tracks[self.body.number], &scope.tracks[ahead]);
         let leader = self.heeded_leader(scope);
         let Some(radio) = &mut self.radio else { return };
         let spec = &scope.scene.file.radio;
         let deaf = scope.clock.time < radio.silent_until;
+        // The aerials are taken to be at the rear bumpers, and a signal goes the short way round a ring.
+        let distance = |sender: &Visible| {
+            let apart = scope.scene.road.wrapped((sender.start.position - own.start.position).abs());
+            scope.scene.road.ring().map_or(apart, |length| apart.min(length - apart))
+        };
         if ahead.broadcasts {
-            radio.from_ahead.send(spec, &ahead.track, deaf || ahead.silenced, scope.clock);
+            radio.from_ahead.send(spec, &ahead.track, distance(ahead), deaf || ahead.silenced, scope.clock);
         }
         if let Some(leader) = leader {
-            radio.from_leader.send(spec, &leader.track, deaf || leader.silenced || !leader.broadcasts, scope.clock);
+            radio.from_leader.send(
+                spec,
+                &leader.track,
+                distance(leader),
+                deaf || leader.silenced || !leader.broadcasts,
+                scope.clock,
+            );
         }
     }
 
     /// Puts what the radio delivers into the view, and falls back to radar or returns from it.
     fn listen(&mut self, scope: &Scope, speed: f64, view: &mut View, journal: &mut Journal) {
         self.receive(scope);
-        let time = scope.clock.time;
+        // A continuous controller judges its link frame by frame, so that the tick does not decide when it falls back.
+        let time = if scope.sampled { scope.clock.time } else { (scope.clock.time / FRAME + 1e-6).floor() * FRAME };
         let spec = &scope.scene.file.radio;
         let leader = self.heeded_leader(scope);
         let (Some(radio), Some(keeper), Some(sensors)) = (&mut self.radio, &self.keeper, &self.sensors) else { return };

@@ -30,6 +30,7 @@ pub fn publish(
             track: Track::onwards(plant.motion, actuator.map_or(Cubic::default(), |actuator| actuator.announced)),
             start: plant.motion,
             end: plant.motion,
+            earlier: plant.motion,
             lateral: lane.lateral,
             width: body.width,
             platoon: platoons.index_of(body.number),

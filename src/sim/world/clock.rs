@@ -55,7 +55,7 @@ pub struct Clock {
     pub measures: bool,
     pub measured_span: f64,
     scene: Scene,
-    /// The beats of the controllers, the drivers, the radar and the radio. The paper's model with no sampling has none.
+    /// The beats of the controllers, the drivers, the radar and the radio. The paper's own case has none.
     beats: [Option<Beat>; 4],
     /// Even slices to a tick, and how many of this tick's are done.
     slices: u32,
@@ -66,14 +66,12 @@ pub struct Clock {
 
 fn beats(scene: &Scene) -> [Option<Beat>; 4] {
     let has_inner_loop = || scene.vehicles.iter().any(|vehicle| vehicle.has_inner_loop());
-    if !scene.on_road() && scene.is_instant() && !has_inner_loop() {
-        return [None; 4];
-    }
+    let sampling = scene.on_road() || !scene.is_instant() || has_inner_loop();
     let radio = &scene.file.radio;
     let noisy = scene.noise.gap > 0.0 || scene.noise.speed > 0.0;
-    let framed = radio.rate.is_none() && (radio.loss > 0.0 || radio.burst.is_some());
+    let framed = radio.is_lossy() && (radio.rate.is_none() || scene.control_rate.is_none());
     [
-        Some(scene.file.period()),
+        sampling.then(|| scene.file.period()),
         scene.on_road().then_some(GLANCE),
         (noisy && scene.control_rate.is_none()).then_some(sensors::SCAN),
         framed.then_some(FRAME),

@@ -118,9 +118,10 @@ impl Lane {
         CLEAR_BY * self.shortest
     }
 
-    /// The gap that it keeps beyond the usual, to be able to pull out from behind a vehicle at `speed` that may stall.
-    pub fn room_to_pull_out(&self, speed: f64) -> f64 {
-        if self.change.is_some() { 0.0 } else { (self.pull_out() + 2.5) * (1.0 - 0.1 * speed).max(0.0) }
+    /// What counts of its `gap` to a vehicle at `speed` that may stall. The rest is room that it keeps for pulling out.
+    pub fn gap_to_stalling(&self, gap: f64, speed: f64) -> f64 {
+        let kept = if self.change.is_some() { 0.0 } else { (self.pull_out() + 2.5) * (1.0 - 0.1 * speed).max(0.0) };
+        gap - kept.min(gap - 2.0).max(0.0)
     }
 
     /// The way that it has to go to get out of its lane at a steady `speed`.

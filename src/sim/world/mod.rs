@@ -12,6 +12,7 @@ pub mod radio;
 pub mod roster;
 pub mod sensors;
 pub mod tracks;
+pub mod trail;
 pub mod vehicle;
 
 /// The scene that the world runs.

@@ -23,7 +23,8 @@ pub struct Footprint {
     pub width: f64,
     /// The hardest that it can slow down on the level.
     pub hardest_brake: f64,
-    /// One bit for each lane in which it is in the way; none while it is off the road.
+    pub present: bool,
+    /// One bit for each lane in which it is in the way. On a shoulder it has none.
     pub lanes: u32,
     /// The lane that it is in or moving to.
     pub lane: i32,
@@ -48,6 +49,7 @@ impl Footprint {
             lateral: lane.lateral,
             width: body.width,
             hardest_brake: body.hardest_brake,
+            present: body.present,
             lanes: if body.present { lane.occupied(body.width) } else { 0 },
             lane: lane.bound_for(),
             settled: lane.is_settled(),
@@ -66,10 +68,6 @@ impl Footprint {
     /// Its rear bumper's position, with every lap that it has done.
     pub fn position(&self) -> f64 {
         self.rear - self.shift
-    }
-
-    pub fn is_present(&self) -> bool {
-        self.lanes != 0
     }
 
     /// Whether it is background traffic with a model driver.
@@ -174,7 +172,7 @@ impl Occupancy {
 
     /// Those on the road, from its front to its back.
     pub fn all(&self) -> impl DoubleEndedIterator<Item = &Footprint> {
-        self.order.iter().map(|number| self.get(*number)).filter(|footprint| footprint.is_present())
+        self.order.iter().map(|number| self.get(*number)).filter(|footprint| footprint.present)
     }
 
     /// The vehicles of `lane` that are ahead of `own` and those behind it, each from the front to the back.
@@ -249,7 +247,7 @@ impl Occupancy {
 
     pub fn remove(&mut self, number: usize) {
         self.by_number[number].bits().for_each(|lane| self.lanes[lane].retain(|other| *other != number));
-        self.by_number[number].lanes = 0;
+        self.by_number[number] = Footprint { present: false, lanes: 0, ..self.by_number[number] };
     }
 }
 

@@ -13,6 +13,13 @@ use std::collections::VecDeque;
 /// The sender's speed and input.
 pub type Signals = [Cubic; 2];
 
+/// The chance that a packet is strong enough at this many times the radio's range. Its mean power falls with the square of
+/// the distance, to the receiver's threshold at the range, and fades about that mean by Nakagami's law with m = 3.
+fn reception(ranges: f64) -> f64 {
+    let threshold = 3.0 * ranges * ranges;
+    (libm::exp(-threshold) * (1.0 + threshold + 0.5 * threshold * threshold)).min(1.0)
+}
+
 /// On a vehicle that broadcasts or listens.
 #[derive(Component, Clone)]
 pub struct Radio {
@@ -79,17 +86,20 @@ impl Link {
         time - self.heard_at < spec.timeout() + INSTANT
     }
 
-    fn draw_loss(&mut self, spec: &file::Radio) -> bool {
+    fn draw_loss(&mut self, spec: &file::Radio, distance: f64) -> bool {
         let mut loss = spec.loss;
         if let Some(burst) = spec.burst {
             self.in_burst ^= self.stream.random_bool(if self.in_burst { burst.leave } else { burst.enter });
             loss = if self.in_burst { burst.loss } else { loss };
         }
+        if let Some(range) = spec.range {
+            loss = 1.0 - (1.0 - loss) * reception(distance / range);
+        }
         loss > 0.0 && self.stream.random_bool(loss)
     }
 
-    /// Puts what `sender` does in this slice on its way, unless `silenced`.
-    pub fn send(&mut self, spec: &file::Radio, sender: &Track, silenced: bool, clock: &Clock) {
+    /// Puts what `sender` does in this slice on its way over `distance`, unless `silenced`.
+    pub fn send(&mut self, spec: &file::Radio, sender: &Track, distance: f64, silenced: bool, clock: &Clock) {
         let (start, signals) = (clock.time, [sender.speed, sender.input]);
         let down =
             |time: f64| silenced || spec.outages.iter().any(|outage| (outage.0..outage.1).contains(&(time + INSTANT)));
@@ -99,13 +109,14 @@ impl Link {
             let beacon = |time: f64| ((time - INSTANT) * rate).ceil() as u64;
             for sent in (beacon(start)..beacon(clock.end())).map(|index| index as f64 / rate) {
                 let signals = signals.map(|signal| Cubic::constant(signal.at(sent - start)));
-                let lost = self.draw_loss(spec) || down(sent);
+                let lost = self.draw_loss(spec, distance) || down(sent);
                 self.post(lost, sent, Message { arrives: sent + spec.delay, lasts: 0.0, signals });
             }
             return;
         }
         let frame = (start / FRAME + 1e-6) as u64;
-        let lost = self.frame.filter(|known| known.0 == frame).map_or_else(|| self.draw_loss(spec), |known| known.1);
+        let lost =
+            self.frame.filter(|known| known.0 == frame).map_or_else(|| self.draw_loss(spec, distance), |known| known.1);
         self.frame = Some((frame, lost));
         self.post(lost || down(start), start, Message { arrives: start + spec.delay, lasts: clock.span, signals });
     }

@@ -2,14 +2,12 @@
 
 use crate::model::cubic::Track;
 use crate::model::random::{self, Purpose, Stream};
-use crate::model::time::INSTANT;
+use crate::model::time::{ACCEL_LAG, INSTANT};
 use crate::scene::file::NoiseLevels;
 use bevy::ecs::prelude::*;
 
 /// Each of the radar's errors lasts this long, so that noise does not depend on the tick, s.
 pub const SCAN: f64 = 0.05;
-/// The lag of the filter that estimates the acceleration ahead, s.
-const ACCEL_LAG: f64 = 0.25;
 
 #[derive(Component, Clone)]
 pub struct Sensors {
@@ -20,6 +18,10 @@ pub struct Sensors {
     pub gap_error: f64,
     pub speed_error: f64,
     pub accel_error: f64,
+    /// What the radar's latency adds to the first two.
+    pub staleness: [f64; 2],
+    /// Whether the vehicle ahead is too far for it to see.
+    pub out_of_range: bool,
     /// The measured speed ahead, through a first-order lag.
     lagged_speed: Option<f64>,
     /// The estimated acceleration of the vehicle ahead.
@@ -35,6 +37,8 @@ impl Sensors {
             gap_error: 0.0,
             speed_error: 0.0,
             accel_error: 0.0,
+            staleness: [0.0; 2],
+            out_of_range: false,
             lagged_speed: None,
             ahead_accel: 0.0,
         }
@@ -55,6 +59,11 @@ impl Sensors {
         }
     }
 
+    /// What the radar reads less the truth, of the gap and of the speed ahead.
+    pub fn radar_errors(&self) -> [f64; 2] {
+        [self.gap_error + self.staleness[0], self.speed_error + self.staleness[1]]
+    }
+
     /// Forgets the vehicle that the radar was tracking.
     pub fn release(&mut self) {
         self.lagged_speed = None;
@@ -63,8 +72,9 @@ impl Sensors {
 
     /// The track of the vehicle ahead as measured over the next `span` seconds.
     pub fn measure(&mut self, track: &Track, span: f64) -> Track {
-        let position = track.position.plus([self.gap_error, 0.0, 0.0]);
-        let speed = track.speed.plus([self.speed_error, 0.0, 0.0]);
+        let [gap_error, speed_error] = self.radar_errors();
+        let position = track.position.plus([gap_error, 0.0, 0.0]);
+        let speed = track.speed.plus([speed_error, 0.0, 0.0]);
         let lagged = self.lagged_speed.get_or_insert(speed.at(0.0));
         self.ahead_accel = (speed.mean(span) - *lagged) / (ACCEL_LAG + 0.5 * span);
         *lagged += self.ahead_accel * span;

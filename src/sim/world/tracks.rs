@@ -10,6 +10,8 @@ pub struct Visible {
     pub track: Track,
     pub start: Motion,
     pub end: Motion,
+    /// As it was a radar's latency before the start.
+    pub earlier: Motion,
     pub lateral: f64,
     pub width: f64,
     pub platoon: Option<usize>,

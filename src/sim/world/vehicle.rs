@@ -78,6 +78,9 @@ pub struct Following {
     pub spacing_error: f64,
     /// How much longer the gap in force is than the steady one, while a gap is being opened or closed.
     pub allowance: f64,
+    /// The vehicle whose data it takes for its leader's, where that is not its platoon's first: a member that is opening a gap,
+    /// or that has a stranger ahead, leads those behind it.
+    pub heeds: Option<usize>,
     /// Whether it would hit that vehicle if both went straight on.
     pub in_line: bool,
     /// The other vehicles that it must be able to stop behind: in a second lane, or beyond one that may leave the lane.
@@ -310,6 +313,8 @@ pub struct Guard {
     pub least_climb: f64,
     /// Each vehicle that it watches, with what it remembers of it.
     pub watched: Vec<(usize, Filter)>,
+    /// The same for a vehicle that might stand just out of its radar's range.
+    pub horizon: Filter,
     /// Whether its guarantee held behind all of them when it last looked.
     pub secured: bool,
     /// The most travel that it allows until it next looks.

@@ -46,6 +46,7 @@ pub fn scene(form: &mut Form, file: &mut SceneFile) {
         ["guard", "Guard", "", "Brakes whenever a worst-case stop would otherwise end in contact"],
         &mut file.guard,
     );
+    form.tick(["overtake", "Overtake", "", "A platoon that is held up passes, and moves back in"], &mut file.overtake);
     let start =
         ["start", "First gaps", "", "Steady is what the controllers want; Safe is no shorter than a guard would keep"];
     form.choice(start, &mut file.start, [Start::Steady, Start::Safe], |start| format!("{start:?}"));
@@ -184,6 +185,8 @@ pub fn radio(form: &mut Form, file: &mut SceneFile) {
             &mut radio.timeout,
             timeout,
         );
+        let range = ["range", "Range", "m", "The distance at which about 58 % of packets are too weak to be heard"];
+        form.optional(range, &mut radio.range, 300.0, "any");
         let mut bursts = radio.burst.is_some();
         form.tick(["bursts", "Bursts", "", "Losses that come in runs (Gilbert–Elliott)"], &mut bursts);
         radio.burst = bursts.then(|| radio.burst.unwrap_or_default());
@@ -200,6 +203,9 @@ pub fn radio(form: &mut Form, file: &mut SceneFile) {
         );
     });
     form.ui.separator();
+    let range = ["radar.range", "Radar range", "m", "The longest gap at which it sees a vehicle"];
+    form.optional(range, &mut file.radar.range, 150.0, "any");
+    form.number(["radar.latency", "Radar latency", "s", "How old its readings are"], &mut file.radar.latency);
     let usual = file.settled_noise();
     let gap = ["noise.gap", "Radar noise, gap", "m", "The standard deviation of the measured gap"];
     form.defaulted(gap, &mut file.noise.gap, usual.gap);

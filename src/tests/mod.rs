@@ -2,14 +2,19 @@
 
 mod catching_up;
 mod certificate;
+mod contacts;
 mod data;
 mod dead_time;
 mod determinism;
 mod flows;
 mod guard;
 mod guard_late;
+mod lane_changes;
+mod manoeuvres;
+mod measures;
 mod opendrive;
 mod playback;
+mod radar;
 mod radio;
 mod reference;
 mod replay;
@@ -23,6 +28,7 @@ mod study;
 mod sweeps;
 mod theory;
 mod traffic;
+mod whole_scenes;
 
 use crate::model::random::{self, Purpose, Stream};
 use crate::sim::event::{Entry, EventKind};

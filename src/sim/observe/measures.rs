@@ -16,6 +16,8 @@ pub struct Measures {
     pub exposure: Exposure,
     /// Whether it overlaps the vehicle ahead, off the road where nothing stops it.
     overlaps: bool,
+    /// The vehicle that it followed when last measured.
+    ahead: Option<usize>,
     has_reversed: bool,
     has_left_bound: bool,
     pub max_tracking_error: f64,
@@ -52,7 +54,14 @@ pub fn take(
     let (c, on_road, jumps) = (scene.design.c, scene.on_road(), clock.has_beats() && span > 0.0);
     for (body, plant, following, output, estimator, mut measures) in &mut vehicles {
         let measures = measures.bypass_change_detection();
-        if let Some(ahead) = following.ahead.filter(|_| !following.yields) {
+        let ahead = following.ahead.filter(|_| !following.yields);
+        let is_new = std::mem::replace(&mut measures.ahead, ahead) != ahead;
+        if let Some(ahead) = ahead {
+            // A vehicle that pulls away was nearest when it came, at the start of the slice.
+            let first_gap = following.gap + following.closing_speed * span;
+            if is_new && first_gap > 0.0 {
+                measures.exposure.add(first_gap, following.closing_speed, 0.0);
+            }
             let error = (following.spacing_error + following.allowance).abs();
             if !following.leads && Some(error) > measures.max_spacing_error {
                 measures.max_spacing_error = Some(error);

@@ -12,6 +12,8 @@ enum Layout {
     Endless,
     Ramps,
     Ring,
+    /// An OpenDRIVE file.
+    File,
 }
 
 struct Draft {
@@ -47,6 +49,7 @@ impl Draft {
         let limit = format!("speed_limits: [(1400, {})],", self.number(12.0, 30.0));
         let shape = match self.layout {
             Layout::Ring => return format!("(lanes: {}, ring: {})", self.lanes, ramp - 2.0 * length),
+            Layout::File => return "(file: \"a.xodr\")".into(),
             Layout::Endless => String::new(),
             Layout::Ramps => {
                 let drop = format!("lane_drops: [{}],", self.number(1000.0, 1900.0));
@@ -56,6 +59,25 @@ impl Draft {
         };
         let (grade, limit) = (self.maybe(0.25, grade), self.maybe(0.25, limit));
         format!("(lanes: {}, {shape}{grade}{limit})", self.lanes)
+    }
+
+    /// A bend on a slope, whose outer lane ends.
+    fn road_file(&mut self) -> String {
+        let lane = |id: usize| {
+            let links = format!(r#"<link><predecessor id="-{id}"/><successor id="-{id}"/></link>"#);
+            let links = if id > self.lanes { "" } else { &links };
+            format!(r#"<lane id="-{id}" type="driving">{links}<width sOffset="0" a="3.5" b="0" c="0" d="0"/></lane>"#)
+        };
+        let [wide, narrow] = [self.lanes + 1, self.lanes].map(|count| (1..=count).map(lane).collect::<String>());
+        let (end, slope) = (self.number(1200.0, 1900.0), self.number(-0.04, 0.04));
+        let curvature = self.dice.pick(&[-1.0, 1.0]) / self.number(450.0, 2000.0);
+        format!(
+            r#"<OpenDRIVE><road id="a" length="2500">
+<elevationProfile><elevation s="0" a="0" b="{slope}" c="0" d="0"/></elevationProfile>
+<planView><geometry s="0" x="0" y="0" hdg="0" length="2500"><arc curvature="{curvature}"/></geometry></planView>
+<lanes><laneSection s="0"><right>{wide}</right></laneSection>
+<laneSection s="{end}"><right>{narrow}</right></laneSection></lanes></road></OpenDRIVE>"#
+        )
     }
 
     fn fleet(&mut self) -> String {
@@ -72,8 +94,12 @@ impl Draft {
         let slowest = self.number(10.0, 28.0);
         let density = if self.layout != Layout::Ring && self.chance(0.55) { self.dice.scale(3.0, 45.0) } else { 0.0 };
         let mut flows = String::new();
-        for route in ["", "on_ramp: 0,", "exit: 0,"].into_iter().take(if self.layout == Layout::Ramps { 3 } else { 0 })
-        {
+        let routes = match self.layout {
+            Layout::Ramps => &["", "on_ramp: 0,", "exit: 0,"][..],
+            Layout::File => &[""],
+            Layout::Endless | Layout::Ring => &[],
+        };
+        for route in routes {
             let (rate, automated) = (self.number(200.0, 1800.0), self.dice.pick(&[0.0, 0.3, 1.0]));
             flows += &self.maybe(0.5, format!("({route} rate: {rate}, automated: {automated}, controller: Robust),"));
         }
@@ -123,7 +149,8 @@ impl Draft {
 
     fn text(&mut self, seed: u64) -> String {
         let (road, vehicles) = (self.road(), self.fleet());
-        let (lane, start) = (self.below(self.lanes), if self.layout == Layout::Ramps { 650.0 } else { 0.0 });
+        let (lane, start) =
+            (self.below(self.lanes), if matches!(self.layout, Layout::Ramps | Layout::File) { 650.0 } else { 0.0 });
         let mut platoons = String::new();
         for _ in 0..self.below(3) {
             let (lane, position, speed) =
@@ -176,14 +203,16 @@ impl Draft {
 
 /// A valid scene, and its text.
 pub fn scene(seed: u64) -> (Scene, String) {
+    use Layout::{Endless, File, Ramps, Ring};
     let mut dice = Dice::new(seed);
+    let folder = tempfile::tempdir().unwrap();
     loop {
-        let layout =
-            dice.pick(&[Layout::Endless, Layout::Endless, Layout::Endless, Layout::Ramps, Layout::Ramps, Layout::Ring]);
+        let layout = dice.pick(&[Endless, Endless, Endless, Endless, Ramps, Ramps, Ring, File]);
         let (lanes, duration) = (dice.pick(&[1, 2, 2, 3, 3, 4]), dice.between(30.0, 90.0).round());
         let mut draft = Draft { dice, layout, lanes, duration, listed: 0, seat: None };
         let text = draft.text(seed);
-        match Scene::parse(&text) {
+        std::fs::write(folder.path().join("a.xodr"), draft.road_file()).unwrap();
+        match Scene::from_text(&text, folder.path()) {
             Ok(scene) if draft.seat.is_some() => return (draft.drive(&scene), text),
             Ok(scene) => return (scene, text),
             // Platoons are placed blindly, and no other draw may be refused.

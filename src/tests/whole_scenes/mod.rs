@@ -69,7 +69,7 @@ fn drawn_scenes_never_do_the_impossible() {
 }
 
 #[test]
-#[ignore = "takes about ten minutes of processor time; HEADWAY_SEEDS=FROM..TO picks others"]
+#[ignore = "takes about half an hour of processor time; HEADWAY_SEEDS=FROM..TO picks others"]
 fn ten_thousand_drawn_scenes_never_do_the_impossible() {
     let seeds = std::env::var("HEADWAY_SEEDS").unwrap_or("0..10000".into());
     let (from, to) = seeds.split_once("..").unwrap();

@@ -42,6 +42,7 @@ impl Actuation<'_> {
     }
 
     /// The exact motion under a constant command, the jerk at the end, and the mean of the actuator's reports.
+    #[inline]
     pub fn hold(&mut self, command: f64, start: Motion) -> (Motion, f64, LimitReport) {
         let Some(line) = &mut self.line else { return self.at_once().hold(command, start, self.span) };
         line.forget_before(self.time);
@@ -49,9 +50,11 @@ impl Actuation<'_> {
         let mut outcome = (start, 0.0, LimitReport::default());
         let mut done = 0.0;
         while done < self.span {
-            let (powertrain, next) = line.acting(&self.free, self.time, done);
+            let (request, [_, next]) = line.due(self.time, done);
             let until = if next < self.span - INSTANT { next } else { self.span };
-            let (motion, jerk, report) = powertrain.hold(command, outcome.0, until - done);
+            let mut powertrain = self.free;
+            powertrain.travel = self.free.travel.narrowed_to(request.travel);
+            let (motion, jerk, report) = powertrain.hold(request.command.at(0.0), outcome.0, until - done);
             outcome = (motion, jerk, outcome.2.with_share(report, (until - done) / self.span));
             done = until;
         }

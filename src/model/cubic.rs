@@ -37,6 +37,11 @@ impl Cubic {
         Self([start, (end - start) / span, 0.0, 0.0])
     }
 
+    #[inline]
+    pub fn is_constant(&self) -> bool {
+        self.0[1..] == [0.0; 3]
+    }
+
     /// Value and slope.
     pub fn tangent(&self, time: f64) -> (f64, f64) {
         let [_, c1, c2, c3] = self.0;
@@ -50,6 +55,9 @@ impl Cubic {
 
     /// A value that it does not pass within `span` seconds: the largest of its Bézier points.
     pub fn upper_bound(&self, span: f64) -> f64 {
+        if self.is_constant() {
+            return self.0[0];
+        }
         let (first, early) = self.tangent(0.0);
         let (last, late) = self.tangent(span);
         first.max(first + early * span / 3.0).max(last - late * span / 3.0).max(last)

@@ -35,14 +35,15 @@ impl DelayLine {
         self.delay
     }
 
+    #[inline]
     pub fn send(&mut self, time: f64, request: Request) {
-        let constant = request.command == Cubic::constant(request.command.at(0.0));
-        if !constant || self.requests.back().is_none_or(|last| last.1 != request) {
+        if !request.command.is_constant() || self.requests.back().is_none_or(|last| last.1 != request) {
             self.requests.push_back((time, request));
         }
     }
 
     /// A bound on the commands that were given from `from` until `until`, which is now.
+    #[inline]
     pub fn most_commanded(&self, from: f64, mut until: f64) -> f64 {
         let mut most = f64::NEG_INFINITY;
         for (time, request) in self.requests.iter().rev() {
@@ -60,22 +61,33 @@ impl DelayLine {
     }
 
     /// Drops the requests that have had their effect by `time`.
+    #[inline]
     pub fn forget_before(&mut self, time: f64) {
         while self.requests.get(1).is_some_and(|second| (second.0 - time) + self.delay <= INSTANT) {
             self.requests.pop_front();
         }
     }
 
-    /// `free` under the request that acts `offset` seconds after `origin`, and the offset at which the next one does.
-    /// Times inside the result count from `origin`.
+    /// The request that acts `offset` seconds after `origin`, with the offsets at which it and the next one start to.
+    #[inline]
+    pub fn due(&self, origin: f64, offset: f64) -> (&Request, [f64; 2]) {
+        let mut arrivals = self.requests.iter().map(|(time, request)| (request, (time - origin) + self.delay));
+        let mut acting = arrivals.next().expect("the request that acts is never dropped");
+        for next in arrivals {
+            if next.1 > offset + INSTANT {
+                return (acting.0, [acting.1, next.1]);
+            }
+            acting = next;
+        }
+        (acting.0, [acting.1, f64::INFINITY])
+    }
+
+    /// `free` under that request, and the offset at which the next one acts. Times inside the result count from `origin`.
     pub fn acting(&self, free: &Powertrain, origin: f64, offset: f64) -> (Powertrain, f64) {
-        let arrival = |index: usize| (self.requests[index].0 - origin) + self.delay;
-        let next = (1..self.requests.len()).find(|index| arrival(*index) > offset + INSTANT);
-        let index = next.unwrap_or(self.requests.len()) - 1;
-        let request = self.requests[index].1;
+        let (request, [since, until]) = self.due(origin, offset);
         let mut powertrain = *free;
         powertrain.travel = free.travel.narrowed_to(request.travel);
-        powertrain.arriving = Some(request.command.delayed(arrival(index)));
-        (powertrain, next.map_or(f64::INFINITY, arrival))
+        powertrain.arriving = Some(request.command.delayed(since));
+        (powertrain, until)
     }
 }

@@ -1,5 +1,7 @@
 //! The braking-distance safety filter. `docs/guarantees.md` derives it.
 
+use super::real::Real;
+
 /// The margin at which the guard brakes fully, m.
 const FLOOR: f64 = 0.02;
 /// The deceleration with which an unsafe gap is opened, m/s².
@@ -31,24 +33,33 @@ pub struct Situation {
 impl Situation {
     /// The smallest gap to come if the car ahead brakes at its limit now, while this one keeps `accel` for
     /// `delay` seconds and then brakes at `brake`; and how much of it each further m/s² of `accel` costs.
+    #[inline]
     pub fn margin(&self, accel: f64, delay: f64, brake: f64) -> (f64, f64) {
         let Self { gap, speed, ahead_speed, ahead_brake, .. } = *self;
-        let accel = accel.max(-brake);
+        let accel = accel.greatest(-brake);
         let peak = speed + accel * delay;
-        let stop = if peak > 0.0 { delay + peak / brake } else { speed / (-accel).max(1e-12) };
-        let closing = speed - ahead_speed;
-        // The gap is least at the stop, or when the two speeds meet before or after the delay.
-        let early = closing / (-accel - ahead_brake).max(1e-12);
-        let late = (closing + (accel + brake) * delay) / (brake - ahead_brake).max(1e-12);
+        let stop = if peak > 0.0 { delay + peak * (1.0 / brake) } else { speed / (-accel).greatest(1e-12) };
+        let their_stop = ahead_speed / ahead_brake;
         let mut worst = (gap, 0.0);
-        for time in [stop, early, late] {
-            let time = time.clamp(0.0, stop);
-            let (waiting, theirs) = (time.min(delay), time.min(ahead_speed / ahead_brake));
-            let (braking, cost) = (time - waiting, waiting * (time - 0.5 * waiting));
+        let mut consider = |time: f64| {
+            let waiting = time.least(delay);
+            let theirs = time.least(their_stop);
+            let braking = time - waiting;
+            let cost = waiting * (time - 0.5 * waiting);
             let own = speed * time + accel * cost - 0.5 * brake * braking * braking;
             let left = gap + theirs * (ahead_speed - 0.5 * ahead_brake * theirs) - own;
             if left < worst.0 {
                 worst = (left, cost);
+            }
+        };
+        // The gap is least at the stop, or when the two speeds meet before or after the delay.
+        consider(stop);
+        let closing = speed - ahead_speed;
+        for (to_lose, rate) in
+            [(closing, -accel - ahead_brake), (closing + (accel + brake) * delay, brake - ahead_brake)]
+        {
+            if to_lose > 0.0 && to_lose < rate * stop {
+                consider(to_lose / rate);
             }
         }
         worst
@@ -72,19 +83,22 @@ impl Situation {
 
     /// The largest acceleration that keeps the margin at `target`, falling to full braking at `floor`.
     fn ceiling(&self, limits: &Limits, delay: f64, floor: f64, target: f64) -> f64 {
-        let mut ceiling = limits.accel.max(self.accel);
+        let mut ceiling = limits.accel.greatest(self.accel);
+        let (mut margin, mut cost) = self.margin(ceiling, delay, limits.brake);
+        if margin >= target && margin > floor {
+            return f64::INFINITY;
+        }
         // The margin is concave in the acceleration, so Newton's method closes in from above.
-        for step in 0..6 {
-            let (margin, cost) = self.margin(ceiling, delay, limits.brake);
+        for _ in 0..6 {
             if margin >= target - 1e-6 {
-                if step == 0 && margin >= target && margin > floor {
-                    return f64::INFINITY;
-                }
                 break;
             }
-            ceiling = (ceiling - (target - margin) / cost.max(1e-9)).max(-limits.brake);
+            ceiling = (ceiling - (target - margin) / cost.greatest(1e-9)).greatest(-limits.brake);
+            (margin, cost) = self.margin(ceiling, delay, limits.brake);
         }
-        let margin = self.margin(ceiling.max(self.accel), delay, limits.brake).0;
+        if ceiling < self.accel {
+            margin = self.margin(self.accel, delay, limits.brake).0;
+        }
         let share = ((margin - floor) / (0.5 * (target - floor)).max(1e-9)).min(1.0);
         if share > 0.0 { -limits.brake + (ceiling + limits.brake) * share } else { f64::NEG_INFINITY }
     }

@@ -10,6 +10,7 @@ pub mod grade;
 pub mod guard;
 pub mod guard_knowledge;
 pub mod integrator;
+pub mod lag;
 pub mod leader_input;
 pub mod limit_report;
 pub mod manual_control;

@@ -87,9 +87,10 @@ impl Travel {
     }
 
     /// As much of `wanted` as lies within this, or the nearest end.
+    #[inline]
     pub fn narrowed_to(self, wanted: Self) -> Self {
-        let highest = wanted.highest.min(self.highest).max(self.lowest);
-        Self { lowest: wanted.lowest.max(self.lowest).min(highest), highest }
+        let highest = self.highest.least(wanted.highest).greatest(self.lowest);
+        Self { lowest: self.lowest.greatest(wanted.lowest).least(highest), highest }
     }
 }
 
@@ -152,6 +153,7 @@ impl Powertrain {
     }
 
     /// The exact motion after `span` seconds of a constant command, the jerk then, and the actuator's mean report.
+    #[inline(always)]
     pub fn hold(&self, command: f64, start: Motion, span: f64) -> (Motion, f64, LimitReport) {
         let tau = 1.0 / self.ideal.per_tau;
         let (target, mut report) = self.deliver(0.0, command, start);
@@ -159,10 +161,24 @@ impl Powertrain {
             // It is at rest only for the first instant.
             report.lower = 0.0;
         }
-        let mut end = start.lagging(target, tau, span);
+        let end = start.lagging(target, tau, span);
         if self.reverses || end.speed >= 0.0 {
             return (end, (target - end.accel) * self.ideal.per_tau, report);
         }
+        self.hold_through_stop(command, start, span, (target, report))
+    }
+
+    /// The same when the vehicle comes to rest on the way. `delivered` is what it starts with.
+    #[cold]
+    fn hold_through_stop(
+        &self,
+        command: f64,
+        start: Motion,
+        span: f64,
+        delivered: (f64, LimitReport),
+    ) -> (Motion, f64, LimitReport) {
+        let tau = 1.0 / self.ideal.per_tau;
+        let (target, mut report) = delivered;
         let mut moving = 0.0;
         for halving in 1..=30 {
             let later = moving + span / f64::from(1 << halving);
@@ -172,7 +188,7 @@ impl Powertrain {
         }
         let rest = Motion::steady(start.lagging(target, tau, moving).position, 0.0);
         let target = self.deliver(0.0, command, rest).0;
-        end = rest.lagging(target, tau, span - moving);
+        let end = rest.lagging(target, tau, span - moving);
         report.lower += (1.0 - report.lower) * (1.0 - moving / span);
         (end, (target - end.accel) * self.ideal.per_tau, report)
     }

@@ -1,5 +1,6 @@
 //! A vehicle's state, with a name for each part.
 
+use super::lag::lag_share;
 use super::real::Real;
 
 /// Where a vehicle is, and how it moves.
@@ -17,9 +18,10 @@ impl Motion {
     }
 
     /// The exact motion `span` seconds on, when the acceleration follows `target` with the lag `tau`.
+    #[inline]
     pub fn lagging(self, target: f64, tau: f64, span: f64) -> Self {
         let excess = self.accel - target;
-        let settled = -libm::expm1(-span / tau);
+        let settled = lag_share(span, tau);
         Self {
             position: self.position + span * (self.speed + 0.5 * target * span) + excess * tau * (span - tau * settled),
             speed: self.speed + target * span + excess * tau * settled,

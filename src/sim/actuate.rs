@@ -43,13 +43,10 @@ pub fn settle_powertrains(scene: Res<Setup>, clock: Res<Clock>, tracks: Res<Trac
         let mut load = GRAVITY * scene.road.grade.slope(position);
         let mut most = engine.max_accel;
         if let Some(mass) = &mut car.mass {
-            let ahead = car
-                .following
-                .ahead
-                .filter(|_| !car.following.yields)
-                .map(|number| tracks.0[number].shifted(car.following.laps));
-            let shelter =
-                ahead.map(|ahead| (ahead.track.position.at(half) - position - car.body.length, ahead.drag_area));
+            let shelter = car.following.ahead.filter(|_| !car.following.yields).map(|number| {
+                let ahead = &tracks.0[number];
+                (ahead.track.position.at(half) + car.following.laps - position - car.body.length, ahead.drag_area)
+            });
             mass.resistance = mass.load.resistance(speed, shelter);
             load += mass.resistance;
             mass.total = load;

@@ -4,7 +4,8 @@
 //! filter, which keeps the equation true and takes the noise out of ȧ. Each θ is taken to wander, as in a Kalman filter,
 //! so that what was learnt before a change of load is forgotten.
 
-use super::reference_car::{Own, SampleDelay, lag_share};
+use super::reference_car::{Own, SampleDelay};
+use crate::model::lag::lag_share;
 use crate::model::limit_report::LimitGate;
 use nalgebra::{Matrix3, Vector3};
 
@@ -61,7 +62,7 @@ pub struct EngineEstimator {
     covariance: Matrix3<f64>,
     last_accel: Option<f64>,
     /// The command, and the jerk and the acceleration that were asked for, on their way.
-    delays: [SampleDelay; 3],
+    delays: SampleDelay<3>,
     /// For those three, and for the measured jerk and acceleration.
     filters: [LowPass; 5],
     gate: LimitGate,
@@ -103,8 +104,7 @@ impl EngineEstimator {
     /// Takes in one period: the mean `command` over it, and the mean jerk and acceleration that were `asked` for.
     pub fn update(&mut self, own: &Own, command: f64, asked: [f64; 2], period: f64) {
         let given = [command, asked[0], asked[1]];
-        let [command, asked_jerk, asked_accel] =
-            std::array::from_fn(|i| self.delays[i].pass(given[i], self.prior.dead_time, period));
+        let [command, asked_jerk, asked_accel] = self.delays.pass(given, self.prior.dead_time, period);
         let Some(before) = self.last_accel.replace(own.accel) else { return };
         let jerk = (own.accel - before) / period;
         let accel = 0.5 * (own.accel + before);

@@ -3,9 +3,10 @@
 //! command = u − ((τ̄s + 1) a − command(t − φ̄)) / (T s + 1). It learns nothing of the engine, and has no barrier. Its
 //! reference car runs only so that its tracking error can be compared.
 
-use super::reference_car::{ReferenceCar, SampleDelay, lag_share};
+use super::reference_car::{ReferenceCar, SampleDelay};
 use super::sampled::{Addition, InnerLoop, InnerSeen, Insight};
 use crate::model::design::Tunings;
+use crate::model::lag::lag_share;
 use crate::model::limit_report::LimitGate;
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +32,7 @@ pub struct ObserverLoop {
     dead_time: f64,
     /// How much more the vehicle does than a nominal one would under the same command.
     disturbance: f64,
-    command: SampleDelay,
+    command: SampleDelay<1>,
     last_accel: Option<f64>,
     gate: LimitGate,
     reference: ReferenceCar,
@@ -56,7 +57,7 @@ impl ObserverLoop {
 impl InnerLoop for ObserverLoop {
     fn step(&mut self, tunings: &Tunings, seen: &InnerSeen, period: f64) -> Addition {
         let tuning = tunings.of(seen.leads);
-        let command = self.command.pass(seen.last_command, self.dead_time, period);
+        let [command] = self.command.pass([seen.last_command], self.dead_time, period);
         let accel = seen.own.accel;
         if let Some(before) = self.last_accel.replace(accel) {
             let explains = before + (accel - before) / lag_share(period, tuning.tau);

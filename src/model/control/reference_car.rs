@@ -1,27 +1,34 @@
 //! The reference car of a sampled controller, carried as the tracking error x̃.
 
 use crate::model::design::Tuning;
+use crate::model::lag::lag_share;
 use crate::model::limit_report::{LimitGate, LimitReport};
 use crate::model::state::{Motion, StateVector};
 use std::collections::VecDeque;
 
-/// The share of the way that a first-order lag of `lag` seconds goes in `span`.
-pub fn lag_share(span: f64, lag: f64) -> f64 {
-    -libm::expm1(-span / lag)
-}
-
-/// Delays a signal that is held from one sample to the next.
+/// Delays `N` signals that are held from one sample to the next.
 #[derive(Clone, Debug, Default)]
-pub struct SampleDelay(VecDeque<f64>);
+pub struct SampleDelay<const N: usize>(VecDeque<[f64; N]>);
 
-impl SampleDelay {
-    /// Takes the value of the period just past, and returns the delayed signal's mean over that period.
-    pub fn pass(&mut self, value: f64, delay: f64, period: f64) -> f64 {
+impl<const N: usize> SampleDelay<N> {
+    /// Takes the values of the period just past, and returns the delayed signals' means over that period.
+    #[inline]
+    pub fn pass(&mut self, values: [f64; N], delay: f64, period: f64) -> [f64; N] {
         let periods = delay / period;
-        let whole = periods as usize;
-        self.0.push_front(value);
-        self.0.resize(whole + 2, 0.0);
-        self.0[whole] + periods.fract() * (self.0[whole + 1] - self.0[whole])
+        let whole = periods as u32;
+        let length = whole as usize + 2;
+        if self.0.len() != length {
+            self.0.resize(length, [0.0; N]);
+        }
+        self.0.pop_back();
+        self.0.push_front(values);
+        let [late, early] = [self.0[length - 2], self.0[length - 1]];
+        std::array::from_fn(|i| late[i] + (periods - f64::from(whole)) * (early[i] - late[i]))
+    }
+
+    /// Makes one signal's past all zero.
+    pub fn clear(&mut self, signal: usize) {
+        self.0.iter_mut().for_each(|values| values[signal] = 0.0);
     }
 }
 
@@ -44,7 +51,7 @@ pub struct ReferenceCar {
     last: Option<Own>,
     gate: LimitGate,
     /// The real car's u, and ũ, on their way.
-    inputs: [SampleDelay; 2],
+    inputs: SampleDelay<2>,
 }
 
 impl ReferenceCar {
@@ -56,13 +63,12 @@ impl ReferenceCar {
     pub fn restart(&mut self) {
         self.error = StateVector::default();
         self.last = None;
-        self.inputs[1] = SampleDelay::default();
+        self.inputs.clear(1);
     }
 
     /// Advances by one period, over which the real car's baseline input was `input`.
     pub fn advance(&mut self, tuning: &Tuning, leads: bool, own: Own, input: f64, period: f64) {
-        let input = self.inputs[0].pass(input, self.dead_time, period);
-        let error_input = self.inputs[1].pass(self.error.input, self.dead_time, period);
+        let [input, error_input] = self.inputs.pass([input, self.error.input], self.dead_time, period);
         let Some(last) = self.last.replace(own) else { return };
         // x̃ moves as a nominal car does, and by however much the real one has departed from nominal.
         let nominal = Motion { position: 0.0, speed: last.speed, accel: last.accel }.lagging(input, tuning.tau, period);

@@ -7,9 +7,10 @@
 //! [`super::paper`]. Otherwise all of it is worked out here at each sample. `docs/robust.md` has the proof and the reasons.
 
 use super::engine_estimator::{EngineEstimator, Prior};
-use super::reference_car::{ReferenceCar, lag_share};
+use super::reference_car::ReferenceCar;
 use super::sampled::{Addition, InnerLoop, InnerSeen, Insight};
 use crate::model::design::{Tuning, Tunings};
+use crate::model::lag::lag_share;
 use crate::model::state::StateVector;
 use serde::{Deserialize, Serialize};
 

@@ -3,8 +3,9 @@
 use super::engine_estimator::Estimates;
 use super::law::{ControlLaw, Surroundings};
 use super::reaction::Reaction;
-use super::reference_car::{Own, lag_share};
+use super::reference_car::Own;
 use crate::model::design::{Tunings, dot};
+use crate::model::lag::lag_share;
 use crate::model::state::{AdaptiveState, StateVector};
 use std::sync::Arc;
 

@@ -1,8 +1,9 @@
 //! Steps the controllers that run at a fixed rate, from the front of the road to the back.
 
-use crate::model::control::reference_car::{Own, lag_share};
+use crate::model::control::reference_car::Own;
 use crate::model::control::sampled::{Seen, Task};
 use crate::model::cubic::Cubic;
+use crate::model::lag::lag_share;
 use crate::model::state::Motion;
 use crate::sim::fault;
 use crate::sim::sense::perception::{Perceiver, Scope, View};
@@ -95,6 +96,10 @@ pub fn step(
     mut journal: ResMut<Journal>,
     mut vehicles: Query<Car>,
 ) {
+    let on_the_air = scene.file.radio.rate.is_none() || !clock.beacons.is_empty();
+    if !clock.samples && !on_the_air && scene.inputs.is_none() {
+        return;
+    }
     let mut cars = vehicles.iter_many_mut(order.entities(&roster));
     while let Some(mut car) = cars.fetch_next() {
         let scope = Scope { scene: &scene, clock: &clock, platoons: &platoons, tracks: &tracks.0, sampled: true };

@@ -101,13 +101,14 @@ impl PerceiverItem<'_, '_> {
 
     /// `own` is the vehicle's motion as measured. `held_back` is how far its actuator gives less than it is asked for.
     pub fn view(&mut self, scope: &Scope, own: Motion, held_back: f64, journal: &mut Journal) -> View {
-        let ahead = self.seen_ahead().map(|number| scope.tracks[number].shifted(self.following.laps));
+        let ahead = self.seen_ahead().map(|number| &scope.tracks[number]);
         let restart = std::mem::take(&mut self.following.restart);
         if restart {
-            self.forget_predecessor(scope, ahead.as_ref());
+            self.forget_predecessor(scope, ahead);
         }
         let Some(ahead) = ahead else { return self.empty_road(scope, own) };
         let mut track = ahead.track;
+        track.position.0[0] += self.following.laps;
         if scope.sampled {
             track.speed = Cubic::constant(ahead.start.speed);
         }

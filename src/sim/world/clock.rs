@@ -8,6 +8,7 @@ use super::sensors;
 use crate::model::time::{FRAME, GLANCE, INSTANT};
 use crate::scene::Scene;
 use bevy::ecs::prelude::*;
+use std::ops::Range;
 
 const LONGEST_SLICE: f64 = 0.02;
 /// A beat this near to the end of a slice falls on that end, s.
@@ -54,6 +55,8 @@ pub struct Clock {
     /// Whether measures are taken at the end of this slice, and the time since they last were.
     pub measures: bool,
     pub measured_span: f64,
+    /// The numbers of the radio's beacons that are sent in this slice.
+    pub beacons: Range<u64>,
     scene: Scene,
     /// The beats of the controllers, the drivers, the radar and the radio. The paper's own case has none.
     beats: [Option<Beat>; 4],
@@ -96,6 +99,7 @@ impl Clock {
             moves_all: true,
             measures: true,
             measured_span: 0.0,
+            beacons: 0..0,
             scene: scene.clone(),
             beats: beats(scene),
             slices: (scene.file.dt / longest - 1e-6).ceil().max(1.0) as u32,
@@ -157,6 +161,10 @@ impl Clock {
         self.end = if self.ends_even_slice { planned } else { cut };
         // Rounding must not make equal slices differ, or results would depend on when they happen.
         self.span = if (self.end - self.time - even).abs() < 10.0 * INSTANT { even } else { self.end - self.time };
+        if let Some(rate) = self.scene.file.radio.rate {
+            let first_from = |time: f64| ((time - INSTANT) * rate).ceil() as u64;
+            self.beacons = first_from(self.time)..first_from(self.end);
+        }
         self.starts_tick = self.ends_tick;
         self.ends_tick = last && self.ends_even_slice;
         self.moves_all = self.ends_tick || self.beats[1].is_some_and(|beat| beat.next() <= self.end + 2.0 * NEAR);

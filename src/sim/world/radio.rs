@@ -106,8 +106,7 @@ impl Link {
         // Until the first message comes, the sender is taken to cruise at its present speed.
         self.held.get_or_insert([sender.speed.at(0.0), 0.0]);
         if let Some(rate) = spec.rate {
-            let beacon = |time: f64| ((time - INSTANT) * rate).ceil() as u64;
-            for sent in (beacon(start)..beacon(clock.end())).map(|index| index as f64 / rate) {
+            for sent in clock.beacons.clone().map(|index| index as f64 / rate) {
                 let signals = signals.map(|signal| Cubic::constant(signal.at(sent - start)));
                 let lost = self.draw_loss(spec, distance) || down(sent);
                 self.post(lost, sent, Message { arrives: sent + spec.delay, lasts: 0.0, signals });
@@ -133,7 +132,8 @@ impl Link {
 
     /// What has been heard by `time`.
     pub fn hear_now(&mut self, time: f64) -> Signals {
-        self.hear_at(time, 10.0 * INSTANT).map(|(value, _)| Cubic::constant(value))
+        let [speed, input] = self.hear_at(time, 10.0 * INSTANT);
+        [Cubic::constant(speed.0), Cubic::constant(input.0)]
     }
 
     fn post(&mut self, lost: bool, time: f64, message: Message) {
@@ -158,6 +158,7 @@ impl Link {
     }
 
     /// Value and slope of each continuous signal at `time`, from the side that `nudge` points to.
+    #[inline]
     fn hear_at(&mut self, time: f64, nudge: f64) -> [(f64, f64); 2] {
         while let Some(over) = self.under_way.pop_front_if(|message| message.arrives + message.lasts <= time + nudge) {
             self.held = Some(over.signals.map(|signal| signal.at(over.lasts)));

@@ -24,16 +24,6 @@ pub struct Visible {
 }
 
 impl Visible {
-    /// As it is seen from `laps` metres of whole laps away.
-    pub fn shifted(mut self, laps: f64) -> Self {
-        if laps != 0.0 {
-            self.track.position = self.track.position.plus([laps, 0.0, 0.0]);
-            self.start.position += laps;
-            self.end.position += laps;
-        }
-        self
-    }
-
     /// Whether one would hit the other if both went straight on.
     pub fn is_in_line_with(&self, other: &Self) -> bool {
         (self.lateral - other.lateral).abs() < 0.5 * (self.width + other.width)

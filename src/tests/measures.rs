@@ -30,6 +30,7 @@ fn no_measure_depends_on_the_tick() {
         format!("{drive}, vehicles: [(), (tau: 0.9), (tau: 0.2)]"),
         "physics: Road, controller: Robust, traffic: (density: 20), vehicles: [(count: 2)], events: [(time: 10, action: Brake(decel: 4))]"
             .into(),
+        "physics: Road, speed: 25, controller: Ploeg, vehicles: [()], events: [(time: 5, action: Obstacle(ahead: 20))]".into(),
     ] {
         let measures = |dt: f64| {
             let summary = finish(&scene(&format!("(duration: 20, dt: {dt}, {fields})"))).summary();

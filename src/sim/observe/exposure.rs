@@ -2,6 +2,8 @@
 
 /// Time to collision under this counts as exposure, s.
 const TTC_THRESHOLD: f64 = 3.0;
+/// DRAC grows without bound before a contact, so it is taken no later than this before one, s.
+const LAST_MOMENT: f64 = 0.05;
 /// Speeds and differences of speed under this are rounding noise, m/s.
 pub const STILL: f64 = 1e-6;
 
@@ -35,8 +37,9 @@ impl Exposure {
             if gap < self.min_ttc * closing {
                 self.min_ttc = gap / closing;
             }
-            if 0.5 * closing * closing > self.max_drac * gap {
-                self.max_drac = 0.5 * closing * closing / gap;
+            let room = gap.max(LAST_MOMENT * closing);
+            if 0.5 * closing * closing > self.max_drac * room {
+                self.max_drac = 0.5 * closing * closing / room;
             }
             if gap < TTC_THRESHOLD * closing {
                 self.tet += span;

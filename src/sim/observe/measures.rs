@@ -7,6 +7,7 @@ use crate::sim::world::Setup;
 use crate::sim::world::clock::Clock;
 use crate::sim::world::contacts::{APART, Contacts, Impact};
 use crate::sim::world::journal::Journal;
+use crate::sim::world::occupancy::Occupancy;
 use crate::sim::world::vehicle::{AdaptiveEstimator, Body, Following, Output, Plant};
 use bevy::ecs::prelude::*;
 
@@ -16,7 +17,7 @@ pub struct Measures {
     pub exposure: Exposure,
     /// Whether it overlaps the vehicle ahead, off the road where nothing stops it.
     overlaps: bool,
-    /// The vehicle that it followed when last measured.
+    /// The vehicle against which it was last measured.
     ahead: Option<usize>,
     has_reversed: bool,
     has_left_bound: bool,
@@ -46,6 +47,7 @@ type Observed<'a> = (&'a Body, &'a Plant, &'a Following, &'a Output, Option<&'a 
 pub fn take(
     scene: Res<Setup>,
     clock: Res<Clock>,
+    occupancy: Res<Occupancy>,
     mut journal: ResMut<Journal>,
     mut contacts: ResMut<Contacts>,
     mut vehicles: Query<Observed>,
@@ -54,7 +56,10 @@ pub fn take(
     let (c, on_road, jumps) = (scene.design.c, scene.on_road(), clock.has_beats() && span > 0.0);
     for (body, plant, following, output, estimator, mut measures) in &mut vehicles {
         let measures = measures.bypass_change_detection();
-        let ahead = following.ahead.filter(|_| !following.yields);
+        // A vehicle counts once it is in line. That is looked at in each survey, so that the tick does not decide when.
+        let looks = occupancy.fresh || following.gap <= 0.0;
+        let in_line = if looks { following.in_line } else { measures.ahead == following.ahead };
+        let ahead = following.ahead.filter(|_| !on_road || (in_line && !following.yields));
         let is_new = std::mem::replace(&mut measures.ahead, ahead) != ahead;
         if let Some(ahead) = ahead {
             // A vehicle that pulls away was nearest when it came, at the start of the slice.
@@ -66,9 +71,7 @@ pub fn take(
             if !following.leads && Some(error) > measures.max_spacing_error {
                 measures.max_spacing_error = Some(error);
             }
-            if following.gap > 0.0 || !on_road || following.in_line {
-                measures.exposure.add(following.gap, following.closing_speed, span);
-            }
+            measures.exposure.add(following.gap, following.closing_speed, span);
             if !on_road && following.gap <= 0.0 && !measures.overlaps {
                 let speed = following.closing_speed;
                 contacts.impacts.push(Impact { striker: body.number, struck: ahead, speed, from_the_side: false });
@@ -77,7 +80,7 @@ pub fn take(
         }
         if let Some((gap, closing)) = following.other_in_line {
             // Time under the threshold is counted once, behind the vehicle that it follows.
-            let counted = if following.yields || following.ahead.is_none() { span } else { 0.0 };
+            let counted = if ahead.is_none() { span } else { 0.0 };
             measures.exposure.add(gap, closing, counted);
         }
         let speed = plant.motion.speed;

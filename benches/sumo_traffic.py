@@ -4,7 +4,7 @@
     cargo build --release --no-default-features
     python benches/sumo_traffic.py PATH_TO_HEADWAY
 
-Headway is timed from its start to its exit. SUMO is timed over its steps alone. Each figure is the best of five.
+Headway is timed from its start to its exit. SUMO is timed over its steps alone. Each figure is the best of three.
 """
 
 import csv
@@ -29,7 +29,7 @@ DENSITY: float = 15.0
 CARS: int = 100
 SPEED: float = 20.0
 H: float = 0.7
-TRIES: int = 5
+TRIES: int = 3
 
 
 def manoeuvre(duration: float) -> list[tuple[float, float]]:
@@ -128,7 +128,8 @@ def compare(
     sumo_rate: Callable[[Path], float],
 ) -> None:
     """The programs take turns, so that a slow spell of the machine does not fall on one alone."""
-    sizes = [(scene(count, DURATION), DURATION), (scene(10_000, DURATION / 5), DURATION / 5)]
+    short = 1500 * dt
+    sizes = [(scene(count, DURATION), DURATION), (scene(10_000, short), short)]
     steps = [count_vehicles(headway, folder, text) * duration / dt for text, duration in sizes]
     rounds = [(sumo_rate(folder), *(headway_run(headway, folder, text) for text, _ in sizes)) for _ in range(TRIES)]
     theirs = max(rates[0] for rates in rounds)

@@ -294,6 +294,7 @@ impl Vehicle {
             let ahead = &scene.vehicles[number - 1];
             connected = setup.starts_connected(ahead, &scene.vehicles[platoon.members.start]);
             following.ahead = Some(number - 1);
+            following.in_line = true;
             following.gap = ahead.position - setup.position - setup.length;
             following.closing_speed = setup.speed - ahead.speed;
             following.spacing_error = setup.gap_error;
@@ -324,6 +325,7 @@ impl Vehicle {
             reaction: Reaction::default(),
             contentment: 1.0,
             stands: false,
+            hurries: false,
             since: time,
             from: vehicle.plant.motion,
             target: 0.0,

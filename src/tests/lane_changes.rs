@@ -152,3 +152,30 @@ fn a_vehicle_moves_where_it_points_and_not_at_all_at_rest() {
         assert_near(dy, dx * (0.5 * (pair[0].on_map[2] + pair[1].on_map[2])).tan(), 1e-4);
     }
 }
+
+#[test]
+fn a_cut_in_comes_off_in_light_traffic_at_a_speed_limit_and_after_a_change_of_lane() {
+    let cut_in = |time: u32| format!("(time: {time}, action: CutIn(vehicle: 2))");
+    let in_traffic = (0..10).map(|seed| format!("seed: {seed}, traffic: (density: 10), events: [{}]", cut_in(70)));
+    let others = [
+        format!("road: (speed_limits: [(0, 25)]), events: [{}]", cut_in(70)),
+        format!("events: [(time: 5, action: ChangeLane(to: 1)), {}]", cut_in(20)),
+    ];
+    let comes_off = |fields: &String| {
+        let mut simulation = finish(&scene(&format!(
+            "(physics: Road, dt: 0.1, speed: 25, duration: 101, vehicles: [(count: 4)], {fields})"
+        )));
+        simulation.take_events().iter().any(|entry| entry.event == EventKind::CutIn)
+    };
+    let missed: Vec<String> = in_traffic.chain(others).filter(|fields| !comes_off(fields)).collect();
+    assert_eq!(missed, Vec::<String>::new());
+}
+
+#[test]
+fn a_guard_says_when_the_crash_of_the_vehicle_ahead_ends_its_guarantee() {
+    let record =
+        guarded("duration: 15, start: Safe, vehicles: [(count: 2)], events: [(time: 5, action: Obstacle(ahead: 15))]");
+    let warned = record.logged("guard_unsafe").into_iter().find(|entry| entry.vehicle == 1).unwrap().time;
+    let crashes = record.logged("collision");
+    assert!(crashes[0].time <= warned && warned < crashes[1].time);
+}

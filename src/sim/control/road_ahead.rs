@@ -31,7 +31,7 @@ pub struct Car {
     following: &'static Following,
     taken: &'static Override,
     law: Option<&'static Law>,
-    driven: Has<Driver>,
+    driver: Option<&'static Driver>,
     journey: Option<&'static mut Journey>,
     ahead: &'static mut RoadAhead,
 }
@@ -102,7 +102,9 @@ pub fn look<Who: QueryFilter>(
             let pulling_up = stopping_speed(room - 1.0 - reach, if is_road_end { LEADER_STOP } else { LATEST_STOP });
             stopping |= pulling_up < speed && !by_hand;
             car.ahead.allowed_speed = limit(reach).min(pulling_up);
-        } else if (car.driven || car.law.is_some_and(|law| law.law.is_human())) && !by_hand {
+        } else if (car.driver.is_some_and(|driver| !driver.hurries) || car.law.is_some_and(|law| law.law.is_human()))
+            && !by_hand
+        {
             ceiling = ceiling.min(((limit(speed * lag) - speed) / lag).max(-LATEST_STOP));
         } else if let Some(journey) = &mut car.journey {
             journey.cruise = journey.set_speed.min(limit(reach));

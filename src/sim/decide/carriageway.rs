@@ -20,7 +20,7 @@ use bevy::ecs::system::SystemParam;
 
 /// How far a driver sees ahead, and behind in the mirrors, m.
 pub const SIGHT: f64 = 500.0;
-const MIRROR_SIGHT: f64 = 150.0;
+pub const MIRROR_SIGHT: f64 = 150.0;
 
 /// The vehicles that have come and gone in this slice, until the world has been told.
 #[derive(Resource, Default)]
@@ -81,7 +81,9 @@ impl Carriageway<'_, '_> {
             _ if matches!(car.taken, Override::Manual(_)) => Ability::of_person(self.scene.vehicles[number].told),
             (_, Some(guard)) => Ability::guarded(&self.scene, guard.told, guard.on_the_way.most()),
             _ => {
-                let reaction_time = car.law.map_or(0.0, |law| law.law.reaction_time());
+                // A controller's command builds up over about its time gap.
+                let easing = if self.scene.vehicles[number].is_human() { 0.0 } else { self.scene.design.h };
+                let reaction_time = easing + car.law.map_or(0.0, |law| law.law.reaction_time());
                 Ability::unguarded(&self.scene, self.scene.vehicles[number].told, reaction_time)
             }
         }

@@ -1,7 +1,7 @@
-//! The strangers who cut in. Each is a model driver who comes up in the lane beside, heeding what is ahead there, and who
+//! The strangers who cut in. Each is a model driver who draws level in the lane beside, heeding what is ahead there, and who
 //! moves in only if that is safe for everyone but the vehicle that the event names.
 
-use super::carriageway::Carriageway;
+use super::carriageway::{Carriageway, MIRROR_SIGHT};
 use super::lane_change::{Change, Hindrance, Purpose};
 use super::manoeuvres::{Manoeuvres, Task};
 use super::safety::Ability;
@@ -29,7 +29,9 @@ const LEVEL: (f64, f64) = (4.0, 2.5);
 /// It means to be there this long before its time, s.
 const SETTLING: f64 = 2.5;
 /// How long past its time it goes on trying, s.
-const PATIENCE: f64 = 15.0;
+const PATIENCE: f64 = 30.0;
+/// One that comes from ahead comes on this early, which is out of a driver's sight, s.
+const FROM_AHEAD: f64 = 135.0;
 /// The hardest that its coming may make anyone else brake, m/s².
 const HARDEST: f64 = 2.0;
 
@@ -94,6 +96,11 @@ impl CutIn {
         (by_position.max(event.time.map_or(0.0, |due| due - time)).max(0.0) + after_firing, false)
     }
 
+    /// Other traffic can keep a stranger from catching up, but never from dropping back. So among that it comes from ahead.
+    fn comes_from_ahead(&self, scene: &Scene) -> bool {
+        scene.file.has_traffic() && scene.file.events[self.event].approach().is_none()
+    }
+
     /// The gap that `stranger` is to leave in front of its target, if it can fit in at all.
     fn slot(&self, road: &Carriageway, stranger: &Footprint, ability: &Ability) -> Option<f64> {
         let host = road.occupancy.get(self.host);
@@ -116,16 +123,19 @@ impl CutIn {
         early: f64,
     ) -> Motion {
         let host = road.occupancy.get(self.host);
-        let (most, brake) = (CLOSING.0.min(top_speed - 0.5 - host.speed).max(0.0), CLOSING.1);
+        let (way, most) = match self.comes_from_ahead(&road.scene) {
+            true => (-1.0, CLOSING.0.min(0.3 * host.speed)),
+            false => (1.0, CLOSING.0.min(top_speed - 0.5 - host.speed).max(0.0)),
+        };
         let early = (early - SETTLING).max(0.0);
-        let closing = most.min(brake * early);
-        let behind = closing * (early - 0.5 * closing / brake);
-        let slows = if closing < most { closing.min(brake) } else { 0.0 };
-        let position = host.front + slot.unwrap_or(-stranger.length()) - behind;
-        Motion { position, speed: host.speed + closing, accel: host.accel - slows }
+        let closing = most.min(CLOSING.1 * early);
+        let behind = closing * (early - 0.5 * closing / CLOSING.1);
+        let slows = if closing < most { closing.min(CLOSING.1) } else { 0.0 };
+        let position = host.front + slot.unwrap_or(-stranger.length()) - way * behind;
+        Motion { position, speed: host.speed + way * closing, accel: host.accel - way * slows }
     }
 
-    /// Brings the stranger on, in a lane beside its target's, at the first safe place from where it should be back.
+    /// Brings the stranger on, in a lane beside its target's, at the first safe place from where it should be outwards.
     fn summon(&mut self, road: &mut Carriageway, early: f64) {
         let (host, route) = (road.footprint(self.host), road.scene.road.clone());
         let (number, time) = (road.occupancy.next_number(), road.clock.time);
@@ -141,15 +151,18 @@ impl CutIn {
             .into_iter()
             .filter(|lane| route.allows_change(host.lane, *lane, host.rear, 0.0));
         let sides: Vec<i32> = sides.collect();
+        let stride = if self.comes_from_ahead(&road.scene) { 5.0 } else { -5.0 };
         let places =
-            (0..60).flat_map(|step| sides.iter().map(move |lane| (*lane, course.position - 5.0 * f64::from(step))));
+            (0..60).flat_map(|step| sides.iter().map(move |lane| (*lane, course.position + stride * f64::from(step))));
         let mut vehicles = places.filter_map(|(lane, position)| {
-            let run = route.open_run(lane, host.rear)?;
-            Some(make(lane, Motion::steady(position.max(run.alongside.start), course.speed.min(sample.top_speed()))))
+            let beside = &route.open_run(lane, host.rear)?.alongside;
+            let motion = Motion::steady(position.max(beside.start), course.speed.min(sample.top_speed()));
+            (position + 200.0 < beside.end || stride < 0.0).then(|| make(lane, motion))
         });
         let found = vehicles.find(|vehicle| {
             let own = vehicle.footprint(&road.scene);
-            road.has_room_for(&own, &ability, HARDEST) && !(hides && road.is_in_sight(&own))
+            let is_seen = road.is_in_sight(&own) || (own.front - host.rear).abs() < MIRROR_SIGHT;
+            road.has_room_for(&own, &ability, HARDEST) && !(hides && is_seen)
         });
         match found {
             Some(vehicle) => {
@@ -157,7 +170,7 @@ impl CutIn {
                 self.stage = Stage::Approaching(number);
             }
             None if sides.is_empty() => self.obstacle = "there is no lane here to cut in from".into(),
-            None => self.obstacle = "the lane beside has no room for the stranger to come on".into(),
+            None => self.obstacle = "the lane beside has no room out of sight for the stranger to come on".into(),
         }
     }
 
@@ -168,8 +181,11 @@ impl CutIn {
         let top_speed = road.vehicles.get(number).driver.map_or(0.0, |driver| driver.top_speed);
         let course = self.course(road, &own, slot, top_speed, early);
         let error = course.position - own.rear;
-        let ceiling = course.accel + 1.2 * (course.speed + (0.4 * error).clamp(-4.0, 5.0) - own.speed);
-        drive(road, number, approaching(&host));
+        // It drops back for a target that wants its lane.
+        let makes_way = road.vehicles.get(self.host).lane.waits_for == Some(own.lane);
+        let speed = if makes_way { host.speed - CLOSING.0 } else { course.speed + catching_up(error) };
+        let ceiling = course.accel + 1.2 * (speed - own.speed);
+        drive(road, number, approaching(&host), true);
         let beside = road.scene.road.beside(host.lane, own.rear).filter(|_| own.lane == host.lane);
         let astray = (own.lane - host.lane).abs() != 1;
         let to = if astray { beside.unwrap_or(own.lane + (host.lane - own.lane).signum()) } else { host.lane };
@@ -212,8 +228,16 @@ fn approaching(host: &Footprint) -> Idm {
     Idm { desired_speed: 2.0 * host.speed + 20.0, time_gap: 0.8, accel: 2.5, ..Idm::default() }
 }
 
-fn drive(road: &mut Carriageway, number: usize, idm: Idm) {
-    road.vehicles.get_mut(number).driver.into_iter().for_each(|mut driver| driver.idm = idm);
+/// The speed with which a stranger makes good `distance`, m/s.
+fn catching_up(distance: f64) -> f64 {
+    (0.4 * distance).min((2.0 * CLOSING.1 * distance.abs()).sqrt()).clamp(-CLOSING.0, 2.0 * CLOSING.0)
+}
+
+fn drive(road: &mut Carriageway, number: usize, idm: Idm, hurries: bool) {
+    if let Some(mut driver) = road.vehicles.get_mut(number).driver {
+        driver.idm = idm;
+        driver.hurries = hurries;
+    }
 }
 
 pub fn summon(mut cut_ins: ResMut<CutIns>, script: Res<Script>, mut road: Carriageway) {
@@ -221,7 +245,8 @@ pub fn summon(mut cut_ins: ResMut<CutIns>, script: Res<Script>, mut road: Carria
     for cut_in in cut_ins.pending.iter_mut().filter(|cut_in| matches!(cut_in.stage, Stage::Unborn)) {
         let (event, (early, fired)) = (&road.scene.file.events[cut_in.event], cut_in.early(&road, &script));
         let foreseen = event.is_timed() || event.approach().is_none();
-        if fired || (foreseen && early < event.lead_time() + INSTANT) {
+        let lead_time = if cut_in.comes_from_ahead(&road.scene) { FROM_AHEAD } else { event.lead_time() };
+        if fired || (foreseen && early < lead_time + INSTANT) {
             cut_in.summon(&mut road, early);
         }
     }
@@ -246,7 +271,7 @@ pub fn act(
             }
             Stage::Approaching(number) if cut_in.approach(&mut road, number, early, fired && early < INSTANT) => {
                 let driver = cut_in.contented(&road, number);
-                drive(&mut road, number, driver);
+                drive(&mut road, number, driver, false);
                 journal.log(time, cut_in.host, EventKind::CutIn, format!("by vehicle {number}"));
                 cut_in.stage = Stage::Staying(number, time + CHANGE_TIME + cut_in.stays.unwrap_or(0.0));
                 return cut_in.stays.is_some();
@@ -254,7 +279,7 @@ pub fn act(
             Stage::Unborn | Stage::Approaching(_) if early > -PATIENCE => return true,
             Stage::Approaching(number) => {
                 let desired_speed = road.occupancy.get(cut_in.host).speed.max(10.0) + CLOSING.0;
-                drive(&mut road, number, Idm { desired_speed, accel: 1.4, ..Idm::default() });
+                drive(&mut road, number, Idm { desired_speed, accel: 1.4, ..Idm::default() }, false);
             }
             Stage::Unborn => {}
         }

@@ -18,6 +18,8 @@ const PERSON: f64 = 1.0;
 /// What has to be left after the worst stop: of a guard's buffer, or else in metres.
 const BUFFER_LEFT: f64 = 0.4;
 const GAP_LEFT: f64 = 0.5;
+/// Even a much faster vehicle leaves this time gap behind it, s.
+const COURTESY: f64 = 0.3;
 
 /// Within a radar's latency, the vehicle ahead may have sped up by this much more than it does now, m/s².
 const LATELY: f64 = 0.5;
@@ -79,7 +81,7 @@ impl Ability {
             Some(driver) => driver.gap_for_braking(own.speed, ahead.speed, hardest),
             None => 1.0 + closing * (0.8 + closing / (2.0 * hardest)),
         };
-        to_stop.max(to_fall_in)
+        to_stop.max(to_fall_in).max(if hardest.is_finite() { COURTESY * own.speed } else { 0.0 })
     }
 
     /// By how much the gap from `own` to `ahead` is too short, m. It is safe if this is not positive.

@@ -162,26 +162,32 @@ impl Powertrain {
             report.lower = 0.0;
         }
         let end = start.lagging(target, tau, span);
-        if self.reverses || end.speed >= 0.0 {
+        let mut slowest = (span, end.speed);
+        if start.speed + start.accel * span < 0.0 && end.accel > 0.0 {
+            // It may come to rest before the end, though it is then pulling away again.
+            let turn = tau * libm::log(1.0 - start.accel / target);
+            slowest = (turn, start.lagging(target, tau, turn).speed);
+        }
+        if self.reverses || slowest.1 >= 0.0 {
             return (end, (target - end.accel) * self.ideal.per_tau, report);
         }
-        self.hold_through_stop(command, start, span, (target, report))
+        self.hold_through_stop(command, start, [slowest.0, span], (target, report))
     }
 
-    /// The same when the vehicle comes to rest on the way. `delivered` is what it starts with.
+    /// The same when the vehicle comes to rest within `stops_by`. `delivered` is what it starts with.
     #[cold]
     fn hold_through_stop(
         &self,
         command: f64,
         start: Motion,
-        span: f64,
+        [stops_by, span]: [f64; 2],
         delivered: (f64, LimitReport),
     ) -> (Motion, f64, LimitReport) {
         let tau = 1.0 / self.ideal.per_tau;
         let (target, mut report) = delivered;
         let mut moving = 0.0;
         for halving in 1..=30 {
-            let later = moving + span / f64::from(1 << halving);
+            let later = moving + stops_by / f64::from(1 << halving);
             if start.lagging(target, tau, later).speed >= 0.0 {
                 moving = later;
             }

@@ -87,7 +87,9 @@ impl Marshal<'_, '_> {
             if let Err(hindrance) = self.bring_to(&joiners, ahead.lane, pace, true) {
                 return hindrance.into();
             }
-            if gap > arrived || self.road.vehicles.get(vehicle).following.ahead != Some(ahead.number) {
+            if !ahead.settled {
+                return Hindrance::Changing.into();
+            } else if gap > arrived || self.road.vehicles.get(vehicle).following.ahead != Some(ahead.number) {
                 return far();
             }
             self.admit(own, target, ahead.number);

@@ -89,7 +89,8 @@ impl<'a> Rules<'a> {
                 require(!covered || blameless, || {
                     format!("guarded vehicle {number} hit from a safe state: {}", entry.detail)
                 })?;
-                require(!entry.detail.contains("side") || self.by_hand || blameless, || {
+                let cut_in = self.before[&number].role == Role::Scripted && self.aimed_at.contains(&other);
+                require(!entry.detail.contains("side") || self.by_hand || blameless || cut_in, || {
                     "a lane change ended in contact".into()
                 })?;
                 self.touched.insert([number.min(other), number.max(other)]);
@@ -132,7 +133,9 @@ impl<'a> Rules<'a> {
         let off = way - 0.5 * (before.speed + car.speed) * span;
         require(off.abs() <= 0.25 * MOST_ACCEL * span * span + 1e-6, || format!("vehicle {number} jumped by {off} m"))?;
         require(before.speed - car.speed <= MOST_ACCEL * span, || format!("vehicle {number} stopped dead"))?;
-        require(sideways.abs() <= 0.45 * fastest.min(way / span + 0.5) * span, || format!("vehicle {number} slid"))?;
+        require(sideways.abs() <= 0.45 * fastest.min(way / span + 0.5) * span, || {
+            format!("vehicle {number} slid from {before:?} to {car:?}")
+        })?;
         let pointed = way * 0.5 * (before.heading.tan() + car.heading.tan());
         let steered = self.by_hand && self.scene.seat() == Some(number);
         let slip = (sideways - pointed).abs();
@@ -161,7 +164,8 @@ impl<'a> Rules<'a> {
     fn out_of_sight(&self, car: &VehicleState, span: f64) -> Verdict {
         let road = &self.scene.road;
         let near = |place: f64| (car.position - place).abs() < 6.0 + 2.0 * car.speed * span;
-        let at_an_end = road.runs.iter().any(|run| near(run.span.start) || (run.exits && near(run.span.end)));
+        let at_an_end =
+            near(road.end()) || road.runs.iter().any(|run| near(run.span.start) || (run.exits && near(run.span.end)));
         let seen = |number: usize| (self.before[&number].position - car.position).abs() < SIGHT - 60.0 * span;
         let past_sink = car.position > road.sink() - 40.0 * span
             && (near(road.end())

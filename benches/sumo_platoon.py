@@ -8,7 +8,7 @@ from pathlib import Path
 import libsumo
 import sumo
 
-CONTROLLERS: dict[str, int] = {"Acc": 1, "Path": 2, "Ploeg": 4}
+CONTROLLERS: dict[str, int] = {"Acc": 1, "Path": 2, "Ploeg": 4, "Consensus": 5, "Flatbed": 6}
 LENGTH: float = 4.0
 
 
@@ -35,11 +35,23 @@ def start(folder: Path, controller: str, lags: list[float], speed: float, gap: f
     for i, (name, lag) in enumerate(zip(names, lags)):
         libsumo.vehicle.setSpeedMode(name, 0)
         settings = {"cctau": lag, "ccds": 100, "ccaht": h, "ccph": h, "ccac": CONTROLLERS[controller] if i else 1}
+        if controller == "Consensus":
+            settings |= {"ccvp": i, "ccps": len(names)}
         if i:
             settings |= {"ccca": 1, "ccaf": f"1:{names[0]}:{names[i - 1]}"}
         for key, value in settings.items():
             libsumo.vehicle.setParameter(name, f"carFollowModel.{key}", str(value))
     return names
+
+
+def exchange(names: list[str]) -> None:
+    """Tells each follower every other car's state, which SUMO's consensus controller does not fetch by itself."""
+    for i, name in enumerate(names):
+        (x, y), speed = libsumo.vehicle.getPosition(name), libsumo.vehicle.getSpeed(name)
+        state = [i, speed, 0, x, y, libsumo.simulation.getTime(), LENGTH, 0, speed, 0, 0]
+        for other in names[1:]:
+            if other != name:
+                libsumo.vehicle.setParameter(other, "carFollowModel.ccvd", ":".join(map(str, state)))
 
 
 def drive(leader: str, steps: list[tuple[float, float]], h: float, dt: float, duration: float) -> Iterator[int]:

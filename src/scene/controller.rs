@@ -13,6 +13,8 @@ pub enum ControllerKind {
     Ploeg,
     Acc,
     Path,
+    Consensus,
+    Flatbed,
     Idm,
     Human,
     /// It replays the vehicle with its number in the drive's trace.
@@ -22,7 +24,7 @@ pub enum ControllerKind {
 }
 
 impl ControllerKind {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 13] = [
         Self::SetTheoretic,
         Self::Robust,
         Self::Observer,
@@ -30,6 +32,8 @@ impl ControllerKind {
         Self::Ploeg,
         Self::Acc,
         Self::Path,
+        Self::Consensus,
+        Self::Flatbed,
         Self::Idm,
         Self::Human,
         Self::Recorded,
@@ -47,6 +51,8 @@ impl ControllerKind {
             Self::Ploeg => "Baseline (no adaptation)",
             Self::Acc => "ACC (radar only)",
             Self::Path => "PATH CACC",
+            Self::Consensus => "Consensus",
+            Self::Flatbed => "Flatbed",
             Self::Idm => "Model drivers (IDM)",
             Self::Human => "Human driver",
             Self::Recorded => "Recorded",

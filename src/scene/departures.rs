@@ -113,6 +113,8 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         start: _,
         acc: _,
         path: _,
+        consensus: _,
+        flatbed: _,
         idm: _,
         seat: _,
         // These act only on the road, or only with a driver.

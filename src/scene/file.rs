@@ -8,8 +8,9 @@ use super::presentation::{Shot, Weather};
 use super::syntax::Versioned;
 use crate::data::headings::{SpeedUnit, TimeUnit};
 use crate::model::control::observer::Observer;
+use crate::model::control::on_radio::{Parameter, RadioLaw};
 use crate::model::control::robust::Robust;
-use crate::model::control::{Acc, Idm, Path};
+use crate::model::control::{Acc, Consensus, Flatbed, Idm, Path};
 use crate::model::design::Design;
 use crate::model::time::USUAL_PERIOD;
 use crate::road::spec::Road;
@@ -48,6 +49,8 @@ pub struct SceneFile {
     pub observer: Observer,
     pub acc: Acc,
     pub path: Path,
+    pub consensus: Consensus,
+    pub flatbed: Flatbed,
     pub idm: Idm,
     pub drive: DriveSpec,
     pub vehicles: Vec<VehicleSpec>,
@@ -93,6 +96,11 @@ impl SceneFile {
     /// Whether there are vehicles that it does not list.
     pub fn has_traffic(&self) -> bool {
         self.traffic.density > 0.0 || !self.flows.is_empty()
+    }
+
+    /// Those of every law that needs the radio.
+    pub fn parameters(&mut self) -> impl Iterator<Item = Parameter<'_>> {
+        [self.path.parameters(), self.consensus.parameters(), self.flatbed.parameters()].into_iter().flatten()
     }
 
     /// `value` under `physics: Realistic`.
@@ -148,6 +156,8 @@ impl Default for SceneFile {
             observer: Observer::default(),
             acc: Acc::default(),
             path: Path::default(),
+            consensus: Consensus::default(),
+            flatbed: Flatbed::default(),
             idm: Idm::default(),
             drive: DriveSpec::default(),
             vehicles: Vec::new(),

@@ -4,7 +4,8 @@ use super::controller::ControllerKind;
 use super::file::{Physics, SceneFile};
 use super::fleet::VehicleSpec;
 use super::preset::Preset;
-use crate::model::control::{Acc, ControlLaw, PathWithFallback};
+use crate::model::control::on_radio::OnRadio;
+use crate::model::control::{Acc, ControlLaw};
 use crate::model::guard_knowledge::Told;
 use crate::model::plant::Engine;
 use crate::model::road_load::RoadLoad;
@@ -72,7 +73,9 @@ impl VehicleSetup {
             | ControllerKind::Observer
             | ControllerKind::Prescribed => None,
             ControllerKind::Acc => Some(Arc::new(acc)),
-            ControllerKind::Path => Some(Arc::new(PathWithFallback(file.path, acc))),
+            ControllerKind::Path => Some(Arc::new(OnRadio(file.path, acc))),
+            ControllerKind::Consensus => Some(Arc::new(OnRadio(file.consensus, acc))),
+            ControllerKind::Flatbed => Some(Arc::new(OnRadio(file.flatbed, acc))),
             // A recorded vehicle is placed, and its law only marks it as one with no reference model.
             ControllerKind::Idm | ControllerKind::Human | ControllerKind::Recorded => {
                 Some(Arc::new(spec.idm.unwrap_or(file.idm)))

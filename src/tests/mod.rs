@@ -16,6 +16,7 @@ mod opendrive;
 mod playback;
 mod radar;
 mod radio;
+mod radio_laws;
 mod reference;
 mod replay;
 mod ring;

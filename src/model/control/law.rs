@@ -34,6 +34,10 @@ pub struct Heard {
     pub leader_input: f64,
     /// The leader's speed.
     pub leader_speed: f64,
+    /// Its place behind the leader; the first follower's is 1.
+    pub place: usize,
+    /// The sum of the gaps between it and the leader, whose position is carried forward to now at that speed.
+    pub leader_gap: f64,
 }
 
 /// A car-following law. It holds no state, so a run can be rewound and replayed.
@@ -60,11 +64,21 @@ pub trait ControlLaw: Send + Sync + 'static {
     }
 }
 
+/// What has been heard from the leader, over one slice.
+#[derive(Clone, Copy)]
+pub struct Leader {
+    pub speed: Cubic,
+    pub input: Cubic,
+    /// Where its rear bumper would be without the lengths of the vehicles in between.
+    pub position: Cubic,
+    pub place: usize,
+}
+
 /// A law's view of the road over one slice.
 pub struct Sensed<'a> {
     pub ahead: &'a Track,
-    /// The leader's speed and input, while the radio works.
-    pub leader: Option<(Cubic, Cubic)>,
+    /// `None` while the radio is down.
+    pub leader: Option<&'a Leader>,
     /// The follower's length, less any part of the gap that is waived.
     pub length: f64,
     pub standstill: f64,
@@ -78,10 +92,12 @@ impl Sensed<'_> {
             standstill: self.standstill,
             gap: self.ahead.position.at(time) - position - self.length,
             ahead_speed: self.ahead.speed.at(time),
-            radio: self.leader.map(|(speed, input)| Heard {
+            radio: self.leader.map(|leader| Heard {
                 ahead_input: self.ahead.input.at(time),
-                leader_input: input.at(time),
-                leader_speed: speed.at(time),
+                leader_input: leader.input.at(time),
+                leader_speed: leader.speed.at(time),
+                place: leader.place,
+                leader_gap: leader.position.at(time) - position - self.length,
             }),
         }
     }

@@ -6,10 +6,13 @@
 
 mod acc;
 pub mod baseline;
+mod consensus;
 pub mod engine_estimator;
+mod flatbed;
 mod idm;
 pub mod law;
 pub mod observer;
+pub mod on_radio;
 pub mod paper;
 mod path;
 pub mod reaction;
@@ -19,6 +22,8 @@ pub mod sampled;
 pub mod sampled_paper;
 
 pub use acc::Acc;
+pub use consensus::Consensus;
+pub use flatbed::Flatbed;
 pub use idm::Idm;
 pub use law::{ControlLaw, Heard, Surroundings};
-pub use path::{Path, PathWithFallback};
+pub use path::Path;

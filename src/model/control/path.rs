@@ -1,7 +1,7 @@
 //! The California PATH controller: a constant gap, with the leader's and the predecessor's data by radio.
 
-use super::acc::Acc;
-use super::law::{ControlLaw, Surroundings};
+use super::law::{Heard, Surroundings};
+use super::on_radio::{Parameter, RadioLaw};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,13 +23,9 @@ impl Default for Path {
     }
 }
 
-/// PATH while the radio works, and ACC while it does not.
-pub struct PathWithFallback(pub Path, pub Acc);
-
-impl ControlLaw for PathWithFallback {
-    fn command(&self, now: &Surroundings) -> f64 {
-        let Some(heard) = now.radio else { return self.1.command(now) };
-        let Path { weight, damping, bandwidth, gap } = self.0;
+impl RadioLaw for Path {
+    fn command(&self, now: &Surroundings, heard: &Heard) -> f64 {
+        let Self { weight, damping, bandwidth, gap } = *self;
         let leader_share = weight * (damping + (damping * damping - 1.0).sqrt());
         (1.0 - weight) * heard.ahead_input
             + weight * heard.leader_input
@@ -38,11 +34,32 @@ impl ControlLaw for PathWithFallback {
             + bandwidth * bandwidth * (now.gap - gap)
     }
 
-    fn steady_gap(&self, speed: f64, standstill: f64, radio: bool) -> f64 {
-        if radio { self.0.gap } else { self.1.steady_gap(speed, standstill, false) }
+    fn steady_gap(&self, _speed: f64) -> f64 {
+        self.gap
     }
 
-    fn listens(&self) -> bool {
-        true
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        vec![
+            Parameter {
+                field: ["path.gap", "PATH gap", "m", "The constant gap of PATH"],
+                range: (0.1, 1000.0),
+                value: &mut self.gap,
+            },
+            Parameter {
+                field: ["path.bandwidth", "PATH ω", "rad/s", "The bandwidth of PATH"],
+                range: (0.001, 20.0),
+                value: &mut self.bandwidth,
+            },
+            Parameter {
+                field: ["path.weight", "PATH C", "", "The weight of the leader against the car ahead"],
+                range: (0.0, 1.0),
+                value: &mut self.weight,
+            },
+            Parameter {
+                field: ["path.damping", "PATH ξ", "", "The damping ratio of PATH"],
+                range: (1.0, 20.0),
+                value: &mut self.damping,
+            },
+        ]
     }
 }

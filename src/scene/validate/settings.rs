@@ -1,6 +1,7 @@
 //! Checks a scene's settings: everything but its vehicles and events.
 
 use crate::error::Result;
+use crate::model::control::on_radio::Parameter;
 use crate::model::design::{Design, Weights};
 use crate::scene::check::{Fields, MAX_DEAD_TIME, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD, acc, idm};
 use crate::scene::file::{Physics, Radio, SceneFile};
@@ -13,10 +14,9 @@ pub fn check(file: &SceneFile) -> Result<Weights> {
     acc(&Fields::under("acc"), &file.acc)?;
     top.within("robust.damping", file.robust.damping, 0.001, 1000.0)?;
     top.within("observer.lag", file.observer.lag, 0.01, 100.0)?;
-    top.within("path.weight", file.path.weight, 0.0, 1.0)?;
-    top.within("path.damping", file.path.damping, 1.0, 20.0)?;
-    top.within("path.bandwidth", file.path.bandwidth, 0.001, 20.0)?;
-    top.within("path.gap", file.path.gap, 0.1, 1000.0)?;
+    for Parameter { field, range, value } in file.clone().parameters() {
+        top.within(field[0], *value, range.0, range.1)?;
+    }
     idm(&Fields::under("idm"), &file.idm)?;
     file.takeover.validate(&Fields::under("takeover"))?;
     radio(&file.radio)?;

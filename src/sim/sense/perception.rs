@@ -2,7 +2,7 @@
 
 use super::pace::{Lag, Place};
 use super::wanted_gap::WantedGap;
-use crate::model::control::law::Sensed;
+use crate::model::control::law::{Leader, Sensed};
 use crate::model::cubic::{Cubic, Track};
 use crate::model::spacing::Spacing;
 use crate::model::state::Motion;
@@ -13,7 +13,7 @@ use crate::sim::world::clock::Clock;
 use crate::sim::world::journal::Journal;
 use crate::sim::world::journey::Journey;
 use crate::sim::world::platoons::Platoons;
-use crate::sim::world::radio::{Link, Radio, Signals};
+use crate::sim::world::radio::{Link, Radio};
 use crate::sim::world::sensors::Sensors;
 use crate::sim::world::tracks::Visible;
 use crate::sim::world::vehicle::{Body, Following, GapKeeper, Law};
@@ -44,15 +44,34 @@ impl Scope<'_> {
         if self.sampled { self.clock.period() } else { self.clock.span }
     }
 
-    fn hear(&self, link: &mut Link) -> Signals {
+    /// How far a signal has to go. The aerials are taken to be at the rear bumpers, and it goes the short way round a ring.
+    pub fn distance(&self, sender: usize, receiver: usize) -> f64 {
+        let road = &self.scene.road;
+        let apart = road.wrapped((self.tracks[sender].start.position - self.tracks[receiver].start.position).abs());
+        road.ring().map_or(apart, |length| apart.min(length - apart))
+    }
+
+    /// The time, as a signal over the slice.
+    pub fn stamp(&self) -> Cubic {
+        Cubic([self.clock.time, 1.0, 0.0, 0.0])
+    }
+
+    fn hear_leader(&self, link: &mut Link<5>) -> Leader {
+        let [speed, input, position, sent, place] = self.hear(link);
+        let now = self.stamp();
+        let position = Cubic(std::array::from_fn(|i| position.0[i] + speed.at(0.0) * (now.0[i] - sent.0[i])));
+        Leader { speed, input, position, place: (place.at(0.0) + 0.5) as usize }
+    }
+
+    fn hear<const N: usize>(&self, link: &mut Link<N>) -> [Cubic; N] {
         if self.sampled { link.hear_now(self.clock.time) } else { link.hear_over(&self.scene.file.radio, self.clock) }
     }
 }
 
 pub struct View {
     pub ahead: Track,
-    /// The leader's speed and input, for a law that listens and hears.
-    pub leader: Option<Signals>,
+    /// For a law that listens and hears.
+    pub leader: Option<Leader>,
 }
 
 /// The parts of a vehicle that perceive.
@@ -81,7 +100,7 @@ impl PerceiverItem<'_, '_> {
     pub fn sensed<'a>(&self, scene: &Scene, view: &'a View, speed: f64) -> Sensed<'a> {
         Sensed {
             ahead: &view.ahead,
-            leader: view.leader.map(|[speed, input]| (speed, input)),
+            leader: view.leader.as_ref(),
             length: self.body.length - self.wanted_gap(scene).waived(speed),
             standstill: self.following.standstill,
         }
@@ -156,33 +175,41 @@ impl PerceiverItem<'_, '_> {
     }
 
     /// The platoon's leader, if its law needs that one's data too.
-    fn heeded_leader<'a>(&self, scope: &'a Scope) -> Option<&'a Visible> {
+    fn heeded_leader(&self, scope: &Scope) -> Option<usize> {
         let platoon = scope.platoons.of(self.body.number).filter(|_| self.law.is_some())?;
-        Some(&scope.tracks[self.following.heeds.unwrap_or(platoon.members[0])])
+        Some(self.following.heeds.unwrap_or(platoon.members[0]))
     }
 
     /// Puts what the vehicles that it listens to send in this slice on its way. [`Self::view`] does so too.
     pub fn receive(&mut self, scope: &Scope) {
         let Some(ahead) = self.seen_ahead().filter(|_| self.listens()) else { return };
-        let (own, ahead) = (&scope.tracks[self.body.number], &scope.tracks[ahead]);
-        let leader = self.heeded_leader(scope);
+        let (own, leader) = (self.body.number, self.heeded_leader(scope));
         let Some(radio) = &mut self.radio else { return };
         let spec = &scope.scene.file.radio;
         let deaf = scope.clock.time < radio.silent_until;
-        // The aerials are taken to be at the rear bumpers, and a signal goes the short way round a ring.
-        let distance = |sender: &Visible| {
-            let apart = scope.scene.road.wrapped((sender.start.position - own.start.position).abs());
-            scope.scene.road.ring().map_or(apart, |length| apart.min(length - apart))
-        };
-        if ahead.broadcasts {
-            radio.from_ahead.send(spec, &ahead.track, distance(ahead), deaf || ahead.silenced, scope.clock);
+        // Until the first message comes, a sender is taken to cruise at its present speed.
+        let sender = &scope.tracks[ahead];
+        if sender.broadcasts {
+            radio.from_ahead.presume([0.0]);
+            radio.from_ahead.send(
+                spec,
+                [sender.track.input],
+                scope.distance(ahead, own),
+                deaf || sender.silenced,
+                scope.clock,
+            );
         }
         if let Some(leader) = leader {
+            let Visible { track, silenced, broadcasts, .. } = &scope.tracks[leader];
+            let (place, lengths) = scope.platoons.between(leader, own);
+            let position = track.position.plus([-lengths, 0.0, 0.0]);
+            let signals = [track.speed, track.input, position, scope.stamp(), Cubic::constant(place as f64)];
+            radio.from_leader.presume([track.speed.at(0.0), 0.0, position.at(0.0), scope.clock.time, place as f64]);
             radio.from_leader.send(
                 spec,
-                &leader.track,
-                distance(leader),
-                deaf || leader.silenced || !leader.broadcasts,
+                signals,
+                scope.distance(leader, own),
+                deaf || *silenced || !broadcasts,
                 scope.clock,
             );
         }
@@ -198,13 +225,13 @@ impl PerceiverItem<'_, '_> {
         let (Some(radio), Some(keeper), Some(sensors)) = (&mut self.radio, &self.keeper, &self.sensors) else { return };
         let mut fresh = self.following.ahead.is_some_and(|ahead| scope.tracks[ahead].broadcasts);
         if fresh {
-            let [_, input] = scope.hear(&mut radio.from_ahead);
+            let [input] = scope.hear(&mut radio.from_ahead);
             view.ahead.input = input;
             fresh = radio.from_ahead.is_fresh(spec, time);
         }
         if let Some(leader) = leader {
-            view.leader = Some(scope.hear(&mut radio.from_leader));
-            fresh &= leader.broadcasts && radio.from_leader.is_fresh(spec, time);
+            view.leader = Some(scope.hear_leader(&mut radio.from_leader));
+            fresh &= scope.tracks[leader].broadcasts && radio.from_leader.is_fresh(spec, time);
         }
         radio.fresh_since = fresh.then(|| radio.fresh_since.unwrap_or(time));
         // The probation is often a whole number of periods, and rounding must not decide at which sample it ends.
@@ -279,8 +306,9 @@ impl PerceiverItem<'_, '_> {
             let opening = (squeeze - keeper.spacing.squeeze) / scope.span() * room;
             view.ahead.speed = view.ahead.speed.plus([-opening, 0.0, 0.0]);
         }
-        if let Some([speed, input]) = &mut view.leader {
+        if let Some(Leader { speed, input, position, .. }) = &mut view.leader {
             // Whatever moves the phantom moves the leader that it is seen to follow.
+            *position = position.plus([view.ahead.position.at(0.0) - real.position.at(0.0), 0.0, 0.0]);
             *speed = speed.plus([view.ahead.speed.at(0.0) - real.speed.at(0.0), 0.0, 0.0]);
             *input = input.plus([view.ahead.input.at(0.0) - real.input.at(0.0), 0.0, 0.0]);
         }

@@ -88,11 +88,22 @@ pub struct Platoons {
     pub all: Vec<Platoon>,
     /// The platoon of each listed vehicle.
     indices: Vec<usize>,
+    /// The place of each in it, and its length.
+    places: Vec<(Place, f64)>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    /// 0 for the first.
+    pub index: usize,
+    /// The lengths of the members ahead of it, together.
+    pub lengths_ahead: f64,
 }
 
 impl Platoons {
     pub fn new(scene: &Scene) -> Self {
-        let mut platoons = Self { all: Vec::new(), indices: Vec::new() };
+        let places = scene.vehicles.iter().map(|setup| (Place::default(), setup.length)).collect();
+        let mut platoons = Self { all: Vec::new(), indices: Vec::new(), places };
         for setup in &scene.platoons {
             // A trace is a speed, so a leader that is not nominal has to be steered onto it.
             let holds_speed = matches!(*setup.drive, Drive::Trace(_));
@@ -100,9 +111,30 @@ impl Platoons {
             platoon.has_leader = scene.road.ring().is_none();
             platoon.members = setup.members.clone().collect();
             platoons.indices.resize(setup.members.end, platoons.all.len());
+            platoons.note_places(&platoon.members);
             platoons.all.push(platoon);
         }
         platoons
+    }
+
+    fn note_places(&mut self, members: &[usize]) {
+        let mut lengths_ahead = 0.0;
+        for (index, number) in members.iter().enumerate() {
+            let (place, length) = &mut self.places[*number];
+            *place = Place { index, lengths_ahead };
+            lengths_ahead += *length;
+        }
+    }
+
+    /// Of a listed vehicle.
+    pub fn place_of(&self, number: usize) -> Place {
+        self.places[number].0
+    }
+
+    /// How many places `number` is behind `leader`, and the lengths of the members in between.
+    pub fn between(&self, leader: usize, number: usize) -> (usize, f64) {
+        let [(first, length), (own, _)] = [leader, number].map(|number| self.places[number]);
+        (own.index.saturating_sub(first.index), own.lengths_ahead - first.lengths_ahead - length)
     }
 
     /// `None` for a vehicle that the scene does not list.
@@ -120,6 +152,7 @@ impl Platoons {
 
     /// Gives platoon `index` new members.
     pub fn regroup(&mut self, index: usize, members: Vec<usize>) {
+        self.note_places(&members);
         let platoon = &mut self.all[index];
         if platoon.members.first() != members.first() {
             platoon.holds_speed = true;

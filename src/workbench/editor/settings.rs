@@ -105,8 +105,7 @@ pub fn design(form: &mut Form, file: &mut SceneFile) {
     );
     form.number(["acc.h", "ACC time gap", "s", "The time gap of ACC"], &mut file.acc.h);
     form.number(["acc.lambda", "ACC λ", "1/s", "How fast ACC removes a spacing error"], &mut file.acc.lambda);
-    form.number(["path.gap", "PATH gap", "m", "The constant gap of PATH"], &mut file.path.gap);
-    form.number(["path.bandwidth", "PATH ω", "rad/s", "The bandwidth of PATH"], &mut file.path.bandwidth);
+    file.parameters().for_each(|parameter| form.number(parameter.field, parameter.value));
     form.number(
         ["idm.time_gap", "Drivers' time gap", "s", "The time gap that model drivers like"],
         &mut file.idm.time_gap,

@@ -10,7 +10,8 @@
 //! # Ok::<(), headway::Error>(())
 //! ```
 //!
-//! To try a controller of your own, implement [`ControlLaw`] and pass it to [`Scene::with_law`].
+//! To try a controller of your own, implement [`Controller`] and pass it to [`Scene::with_controller`]. One with no state
+//! can instead be a [`ControlLaw`], which runs continuously.
 
 // The headless build leaves out the only callers of much that the window shares with it.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
@@ -44,6 +45,7 @@ mod tests;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::Error;
+pub use model::control::own::{Controller, Message, Seen};
 pub use model::control::{ControlLaw, Heard, Surroundings};
 pub use scene::Scene;
-pub use sim::{Simulation, Summary, VehicleState};
+pub use sim::{Simulation, Summary, VehicleState, VehicleSummary};

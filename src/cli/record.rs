@@ -83,6 +83,9 @@ impl Record {
     fn scene(&self) -> Result<(Scene, Option<Replay>)> {
         let loaded = Scene::load(&self.scene)?;
         let replay = Replay::of(&self.scene, &loaded)?;
+        if replay.is_none() {
+            loaded.require_controllers().map_err(|error| error.in_file(&self.scene))?;
+        }
         let scene = replay.as_ref().map_or(&loaded, |replay| &replay.scene).changed(|file| {
             file.storyboard.retain(|_| !self.no_storyboard);
             self.compare.iter().for_each(|compare| file.compare.clone_from(compare));
@@ -101,7 +104,7 @@ impl Record {
     }
 
     fn opening(&self, scene: &Scene) -> Result<Cue> {
-        let usual = if scene.file.compare.len() > 1 { vec![Plot::Gap] } else { vec![Plot::Gap, Plot::Speed] };
+        let usual = if scene.named_panes() > 1 { vec![Plot::Gap] } else { vec![Plot::Gap, Plot::Speed] };
         let (plots, mut aim) = (self.plots.clone().unwrap_or(usual), Aim::default());
         if plots.len() > 3 {
             return Err(Error::field("--plots", "choose at most three"));

@@ -32,6 +32,7 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Result<()> {
         let scene = Scene::load(&self.scene)?;
+        scene.require_controllers().map_err(|error| error.in_file(&self.scene))?;
         scene.recorded.iter().flat_map(|recorded| &recorded.remarks).for_each(warn);
         crate::certificate::warnings(&scene).iter().for_each(warn);
         let sample = ticks_per_sample(&scene, self.sample) as f64 * scene.file.dt;

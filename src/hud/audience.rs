@@ -87,14 +87,14 @@ impl Dressing<'_> {
     }
 }
 
-/// Names each pane's controller, if the scene compares several. Returns what it covered.
+/// Names each pane's controller, if the scene compares several or has one of the user's own. Returns what it covered.
 pub fn pane_titles(painter: &Painter, stage: &Stage, top: f32, size: f32) -> Vec<Rect> {
-    let compared = stage.panes.iter().enumerate().filter(|(_, pane)| !pane.scene.file.compare.is_empty());
+    let compared = stage.panes.iter().enumerate().filter(|(_, pane)| pane.scene.named_panes() > 0);
     let title = |(index, pane): (usize, &Pane)| {
         let rect = to_points(stage.area_of(index), painter.pixels_per_point());
         let fill = if pane.cars.iter().any(|car| car.collided) { theme::DANGER } else { theme::ACCENT };
         let at = (Align2::CENTER_TOP, rect.with_min_y(top).center_top());
-        theme::badge(painter, at, pane.scene.file.controller.title(), theme::bold(size), fill, rect.width() - 8.0)
+        theme::badge(painter, at, &pane.scene.controller_title(), theme::bold(size), fill, rect.width() - 8.0)
     };
     compared.map(title).collect()
 }

@@ -19,6 +19,7 @@ pub enum Purpose {
     Sweep = 10,
     Accelerometer = 11,
     Flow = 12,
+    MemberRadio = 13,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, owner: u64) -> Stream {

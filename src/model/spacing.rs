@@ -19,6 +19,16 @@ const HANDING_LAG: f64 = 0.3;
 /// A squeezed follower smooths the swings of the car ahead within this of the platoon's speed, m/s, and within this share.
 const SMOOTHED_SWING: (f64, f64) = (4.0, 0.2);
 
+/// Which wrong gaps a follower is led out of gently. That takes knowing the gap that it wants.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Easing {
+    #[default]
+    All,
+    /// It is never shown a gap longer than the true one.
+    LongGaps,
+    None,
+}
+
 /// How fast a follower may change its gap.
 #[derive(Clone, Copy, Debug)]
 pub struct Pace {

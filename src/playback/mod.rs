@@ -27,10 +27,13 @@ pub struct Player {
 }
 
 fn runs_of(scene: &Scene, replay: Option<&Replay>) -> Result<Vec<SeekableRun>> {
-    match replay.filter(|replay| replay.needs_log(scene)) {
-        Some(replay) => Ok(vec![SeekableRun::logged(scene, &replay.folder)?]),
-        None => Ok(scene.variants()?.iter().map(SeekableRun::simulated).collect()),
+    let logged =
+        replay.filter(|replay| replay.needs_log(scene)).map(|replay| SeekableRun::logged(scene, &replay.folder));
+    let mut runs = Vec::from_iter(logged.transpose()?);
+    if runs.is_empty() || !scene.file.compare.is_empty() {
+        runs.extend(scene.variants()?.iter().map(SeekableRun::simulated));
     }
+    Ok(runs)
 }
 
 impl Player {

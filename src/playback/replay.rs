@@ -48,8 +48,7 @@ impl Replay {
             }
             // Other controllers can stand beside the logged one only if they meet the same world.
             if difference.is_some() || !compares_itself(file) {
-                file.compare.clear();
-                file.storyboard.iter_mut().for_each(|shot| shot.show = None);
+                file.compare_nothing();
             }
         })?;
         Ok(Some(Self { folder, scene, difference, missing }))
@@ -58,7 +57,7 @@ impl Replay {
     /// Whether `scene` is still the stored run, and has not been edited into another.
     pub fn stands_for(&self, scene: &Scene) -> bool {
         let compare = &scene.file.compare;
-        let alongside = self.difference.is_none() && compares_itself(&scene.file);
+        let alongside = scene.has_own() || (self.difference.is_none() && compares_itself(&scene.file));
         substance(&scene.file) == substance(&self.scene.file) && (compare.is_empty() || alongside)
     }
 
@@ -69,10 +68,12 @@ impl Replay {
 
     /// What a viewer has to be told when `scene` is on show.
     pub fn notice(&self, scene: &Scene) -> Option<&'static str> {
-        if self.needs_log(scene) {
+        if self.needs_log(scene) && !scene.has_own() {
             Some("Played from the log: simulating this scene no longer gives the stored run")
         } else if self.stands_for(scene) {
             self.missing.as_ref().map(|_| "Part of the stored run's log has been lost")
+        } else if scene.has_own() {
+            Some("Changed and simulated afresh with the scene's built-in controller: this is not the stored run")
         } else {
             Some("Changed and simulated afresh: this is not the stored run")
         }

@@ -3,6 +3,7 @@
 use super::controller::ControllerKind;
 use super::file::{self, NoiseLevels, SceneFile};
 use super::lineup::PlatoonSetup;
+use super::outside::Outsiders;
 use super::vehicle_setup::VehicleSetup;
 use super::{defaults, events, inputs, trace};
 use crate::model::bounds::damper;
@@ -29,6 +30,7 @@ pub struct Scene {
     /// Every platoon's vehicles, in the order of their numbers.
     pub(crate) vehicles: Arc<Vec<VehicleSetup>>,
     pub(crate) platoons: Vec<PlatoonSetup>,
+    pub(crate) outsiders: Arc<Outsiders>,
     /// What the driver does, if a person drives or has driven.
     pub(crate) inputs: Option<inputs::Inputs>,
     /// The recording that its drive names.

@@ -115,6 +115,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         path: _,
         consensus: _,
         flatbed: _,
+        own_controllers: _,
         idm: _,
         seat: _,
         // These act only on the road, or only with a driver.
@@ -195,6 +196,7 @@ fn of_vehicles(scene: &Scene) -> [Option<Departure>; 4] {
             // The certificate weighs these car by car, and every path takes any of them.
             controller: _,
             acc: _,
+            own: _,
             engine: _,
             length: _,
             standstill: _,

@@ -82,6 +82,9 @@ pub struct SceneFile {
     /// The file of a drive to replay.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inputs: Option<String>,
+    /// In a stored run, the vehicles that were driven from outside Headway.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub own_controllers: Vec<OwnController>,
     /// Controllers to show side by side.
     pub compare: Vec<ControllerKind>,
     pub weather: Weather,
@@ -96,6 +99,12 @@ impl SceneFile {
     /// Whether there are vehicles that it does not list.
     pub fn has_traffic(&self) -> bool {
         self.traffic.density > 0.0 || !self.flows.is_empty()
+    }
+
+    /// Makes it show one run alone.
+    pub fn compare_nothing(&mut self) {
+        self.compare.clear();
+        self.storyboard.iter_mut().for_each(|shot| shot.show = None);
     }
 
     /// Those of every law that needs the radio.
@@ -178,6 +187,7 @@ impl Default for SceneFile {
             seat: None,
             takeover: Thresholds::default(),
             inputs: None,
+            own_controllers: Vec::new(),
             compare: Vec::new(),
             weather: Weather::Day,
             storyboard: Vec::new(),
@@ -191,6 +201,13 @@ pub enum Physics {
     Road,
     /// `Road`, with every vehicle and sensor given realistic figures unless the scene has its own.
     Realistic,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OwnController {
+    pub name: String,
+    pub vehicles: Vec<usize>,
 }
 
 /// The gaps at time 0.

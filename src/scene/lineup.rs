@@ -1,6 +1,7 @@
 //! Vehicles as they take the road, each in its place.
 
 use super::check::{Fields, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD};
+use super::checked::Scene;
 use super::controller::ControllerKind;
 use super::file::{DriveSpec, SceneFile, Start};
 use super::fleet::{MAX_VEHICLES, VehicleSpec};
@@ -14,7 +15,6 @@ use crate::model::grade::Grade;
 use crate::model::leader_input::Drive;
 use crate::model::plant::GRAVITY;
 use crate::model::trace::Trace;
-use crate::road::Route;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
@@ -79,26 +79,22 @@ fn take_from_recording(
 type Lineup = (Vec<VehicleSetup>, Vec<PlatoonSetup>);
 
 /// Checks every platoon and lines its vehicles up.
-pub(super) fn populate(file: &SceneFile, route: &Route, recorded: Option<&Recorded>, speed: f64) -> Result<Lineup> {
+pub(super) fn populate(scene: &Scene) -> Result<Lineup> {
+    let (file, route, speed) = (&*scene.file, &*scene.road, scene.first_speed());
     let mut position = file.position.unwrap_or(0.0);
     if file.position.is_none() && route.is_finite() {
         // The platoon's length depends a little on the slopes where it stands, so it is measured twice.
         for _ in 0..2 {
             let first = listings(file, speed, position).take(1);
-            position = routing::least_position(&line_up(file, route, recorded, first, false)?.0);
+            position = routing::least_position(&line_up(scene, first, false)?.0);
         }
     }
-    line_up(file, route, recorded, listings(file, speed, position), true)
+    line_up(scene, listings(file, speed, position), true)
 }
 
 /// Unless `settles`, the platoons need not be on the road.
-fn line_up<'a>(
-    file: &SceneFile,
-    route: &Route,
-    recorded: Option<&Recorded>,
-    listings: impl Iterator<Item = Listing<'a>>,
-    settles: bool,
-) -> Result<Lineup> {
+fn line_up<'a>(scene: &Scene, listings: impl Iterator<Item = Listing<'a>>, settles: bool) -> Result<Lineup> {
+    let (file, route, recorded) = (&*scene.file, &*scene.road, scene.recorded.as_deref());
     let mut vehicles = Vec::<VehicleSetup>::new();
     let mut platoons = Vec::<PlatoonSetup>::new();
     let descent = GRAVITY * route.grade.steepest().0;
@@ -121,6 +117,11 @@ fn line_up<'a>(
             for _ in 0..count {
                 let single = spec.single(file.seed, vehicles.len());
                 let mut setup = VehicleSetup::new(&single, file, listing.controller, listing.speed);
+                if let Some(outside) = scene.outsiders.get(&vehicles.len()) {
+                    let ahead = vehicles[first..].last();
+                    let connected = ahead.is_none_or(|ahead| setup.starts_connected(ahead, &vehicles[first]));
+                    outside.take_over(&mut setup, (vehicles.len(), &single), file, connected)?;
+                }
                 setup.position = listing.position;
                 written_errors.push(setup.gap_error);
                 let too_fast = format_args!("this is above the vehicle's top speed of {} m/s", setup.top_speed);

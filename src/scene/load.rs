@@ -3,13 +3,12 @@
 use super::builtin::BUILT_IN;
 use super::checked::Scene;
 use super::controller::ControllerKind;
+use super::events::Event;
 use super::file::{self, FORMAT_VERSION, SceneFile};
 use super::inputs::Inputs;
 use super::lineup;
-use super::vehicle_setup::VehicleSetup;
-use super::{defaults, routing, syntax, trace, validate};
+use super::{defaults, outside, routing, syntax, trace, validate};
 use crate::error::{Error, Result, suggest};
-use crate::model::control::ControlLaw;
 use crate::model::design::Tunings;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -25,29 +24,6 @@ impl Scene {
     /// Reads a scene from RON text. Paths in it are relative to the current folder.
     pub fn parse(text: &str) -> Result<Self> {
         Self::from_text(text, Path::new("."))
-    }
-
-    /// The same scene with follower number `vehicle` driven by a law of your own. It starts at that law's steady gap.
-    pub fn with_law(mut self, vehicle: usize, law: impl ControlLaw) -> Result<Self> {
-        if self.vehicles.len() <= vehicle || self.platoons.iter().any(|platoon| platoon.members.start == vehicle) {
-            return Err(Error::input(format!("vehicle {vehicle} is not a follower in this scene")));
-        }
-        let vehicles: &mut Vec<VehicleSetup> = Arc::make_mut(&mut self.vehicles);
-        vehicles[vehicle].broadcasts = !law.is_human();
-        vehicles[vehicle].law = Some(Arc::new(law));
-        vehicles[vehicle].acc = None;
-        // On a ring the vehicles stay evenly spread.
-        for platoon in
-            self.platoons.iter().filter(|platoon| platoon.members.contains(&vehicle) && self.road.ring().is_none())
-        {
-            lineup::line_up_from(
-                &mut vehicles[platoon.members.clone()],
-                vehicle - platoon.members.start,
-                &self.file,
-                &self.road.grade,
-            );
-        }
-        Ok(self)
     }
 
     /// The text of a scene file or of a built-in scene, and the folder that its paths start from.
@@ -107,6 +83,7 @@ impl Scene {
             noise: file.settled_noise(),
             control_rate: file.settled_control_rate(),
             tunings: Arc::new(Tunings::new(&file.design, &weights)),
+            outsiders: Arc::new(outside::of(&file, earlier)),
             file: Arc::new(file),
             folder: folder.into(),
             weights,
@@ -114,10 +91,10 @@ impl Scene {
             platoons: Vec::new(),
             inputs: None,
         };
-        let (vehicles, platoons) =
-            lineup::populate(&scene.file, &scene.road, scene.recorded.as_deref(), scene.first_speed())?;
+        let (vehicles, platoons) = lineup::populate(&scene)?;
         scene.vehicles = Arc::new(vehicles);
         scene.platoons = platoons;
+        outside::check(&scene)?;
         validate::events::check(&scene)?;
         validate::presentation::check(&scene)?;
         scene.attach_inputs(earlier)?;
@@ -131,6 +108,13 @@ impl Scene {
         Self::build(file, &self.folder, Some(self))
     }
 
+    /// This scene with one more event, checked.
+    pub(crate) fn with_event(&self, event: Event) -> Result<Self> {
+        let mut scene = self.clone();
+        Arc::make_mut(&mut scene.file).events.push(event);
+        validate::events::check(&scene).map(|()| scene)
+    }
+
     fn attach_inputs(&mut self, earlier: Option<&Self>) -> Result<()> {
         let Some(name) = &self.file.inputs else { return Ok(()) };
         let same =
@@ -141,9 +125,11 @@ impl Scene {
     }
 
     /// The scene under each controller that it compares, or just itself. Every leader keeps the controller that it has,
-    /// so that the followers of each variant meet the same motion.
+    /// so that the followers of each variant meet the same motion. None has a controller from outside Headway.
     pub(crate) fn variants(&self) -> Result<Vec<Scene>> {
-        if self.file.compare.is_empty() {
+        if self.has_own() {
+            return self.changed(|file| file.own_controllers.clear())?.variants();
+        } else if self.file.compare.is_empty() {
             return Ok(vec![self.clone()]);
         }
         // A recording can only be replayed behind its own leader.

@@ -18,6 +18,7 @@ pub(crate) mod inputs;
 pub(crate) mod lineup;
 mod load;
 pub(crate) mod outline;
+pub(crate) mod outside;
 pub(crate) mod presentation;
 pub(crate) mod preset;
 pub(crate) mod routing;

@@ -5,14 +5,24 @@ use super::file::{Physics, SceneFile};
 use super::fleet::VehicleSpec;
 use super::preset::Preset;
 use crate::model::control::on_radio::OnRadio;
+use crate::model::control::own::AnyController;
 use crate::model::control::{Acc, ControlLaw};
 use crate::model::guard_knowledge::Told;
 use crate::model::plant::Engine;
 use crate::model::road_load::RoadLoad;
+use crate::model::spacing::Easing;
 use std::sync::Arc;
 
 /// A guard takes it that no engine gives more than this many times its command, unless its own does at the start.
 const MOST_EFFICIENCY: f64 = 1.5;
+
+/// A controller of the user's own, on one vehicle.
+#[derive(Clone)]
+pub struct OwnSetup {
+    /// `None` in a stored run's scene.
+    pub controller: Option<Arc<dyn AnyController>>,
+    pub easing: Easing,
+}
 
 #[derive(Clone)]
 pub struct VehicleSetup {
@@ -22,6 +32,8 @@ pub struct VehicleSetup {
     pub law: Option<Arc<dyn ControlLaw>>,
     /// The settings of its law, if that is `Acc`.
     pub acc: Option<Acc>,
+    /// With one, its law gives only its steady gap.
+    pub own: Option<OwnSetup>,
     pub engine: Engine,
     pub dead_time: f64,
     /// Infinite if it has none.
@@ -86,6 +98,7 @@ impl VehicleSetup {
             controller,
             law,
             acc: (controller == ControllerKind::Acc).then_some(acc),
+            own: None,
             engine: Engine { tau, efficiency, max_accel, max_brake },
             dead_time,
             top_speed,
@@ -105,6 +118,12 @@ impl VehicleSetup {
             broadcasts: spec.broadcasts.unwrap_or(controller != ControllerKind::Idm),
             position: 0.0,
         }
+    }
+
+    pub fn follow_by(&mut self, law: Arc<dyn ControlLaw>) {
+        self.broadcasts = !law.is_human();
+        self.law = Some(law);
+        self.acc = None;
     }
 
     /// Whether it runs the paper's adaptive law, with the barrier or without.

@@ -6,17 +6,18 @@ use super::world::driver::{Background, DRIVER_LAG, Driver};
 use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
 use super::world::occupancy::Footprint;
-use super::world::radio::Radio;
+use super::world::radio::{Link, Radio};
 use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
 use super::world::trail::Trail;
 use super::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Following, GapKeeper, Guard, Inner, Law, Mass, Output,
-    Override, Plant, Prescribed, Role, Sampled, SinceSample,
+    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Decider, Following, GapKeeper, Guard, Inner, Law, Mass,
+    Output, Override, OwnDecider, Plant, Prescribed, Role, Sampled, SinceSample,
 };
 use crate::model::control::Idm;
 use crate::model::control::engine_estimator::Prior;
 use crate::model::control::observer::ObserverLoop;
+use crate::model::control::own::AnyController;
 use crate::model::control::paper::Adaptation;
 use crate::model::control::reaction::Reaction;
 use crate::model::control::robust::{Caps, RobustLoop};
@@ -28,6 +29,7 @@ use crate::model::guard::Filter;
 use crate::model::guard_knowledge::{OnTheWay, hardest_braking};
 use crate::model::limit_report::LimitReport;
 use crate::model::plant::{Powertrain, Travel};
+use crate::model::random::{self, Purpose};
 use crate::model::state::Motion;
 use crate::scene::Scene;
 use crate::scene::controller::ControllerKind;
@@ -59,6 +61,11 @@ macro_rules! vehicle {
                     $($part: entity.get::<$Part>().expect("every vehicle has this part").clone(),)*
                     $($extra: entity.get::<$Extra>().cloned().map(Box::new),)*
                 }
+            }
+
+            /// It keeps every part that it has, and takes those that it lacks from `other`.
+            fn completed_by(self, other: Self) -> Self {
+                Self { $($part: self.$part,)* $($extra: self.$extra.or(other.$extra),)* }
             }
 
             pub fn spawn(self, world: &mut World) -> Entity {
@@ -123,7 +130,11 @@ pub struct Fittings {
 
 impl Fittings {
     pub fn of(scene: &Scene) -> Self {
-        Self { path: scene.step_path(), damper_caps: scene.damper_caps() }
+        Self::on(scene, scene.step_path())
+    }
+
+    pub fn on(scene: &Scene, path: StepPath) -> Self {
+        Self { path, damper_caps: scene.damper_caps() }
     }
 }
 
@@ -165,6 +176,16 @@ fn inner_loop(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) -> Box<d
         }
         _ => Box::new(SampledAdaptation::new(adaptation(scene, setup))),
     }
+}
+
+fn own_decider(scene: &Scene, number: usize, controller: &dyn AnyController) -> Decider {
+    let link = |index: u64| {
+        // The first has the stream of the link from the vehicle ahead, and so loses the same packets.
+        let purpose = if index == 0 { Purpose::Radio } else { Purpose::MemberRadio };
+        (None, Link::new(&scene.file.radio, random::stream(scene.file.seed, purpose, index << 32 | number as u64)))
+    };
+    let links = (0..controller.hears() as u64).map(link).collect();
+    Decider::Own(Box::new(OwnDecider { controller: controller.duplicate(), links }))
 }
 
 impl Vehicle {
@@ -224,7 +245,8 @@ impl Vehicle {
         let learns_load = setup.adapts() || setup.has_inner_loop();
         // A gap that was lengthened for the guard is no error to make good at once.
         self.following.restart |= scene.file.start == Start::Safe;
-        self.keeper = Some(Box::new(GapKeeper { connected, learns_load, ..GapKeeper::default() }));
+        let easing = setup.own.as_ref().map(|own| own.easing).unwrap_or_default();
+        self.keeper = Some(Box::new(GapKeeper { connected, learns_load, easing, ..GapKeeper::default() }));
         if setup.broadcasts || setup.law.as_ref().is_none_or(|law| law.listens()) {
             self.radio = Some(Box::new(Radio::new(&scene.file.radio, setup.broadcasts, seed, number)));
         }
@@ -255,6 +277,14 @@ impl Vehicle {
 
     /// Adds the part of its controller that works on samples, if it has one.
     fn fit_sampling(&mut self, scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) {
+        let mut hold = |controller: Decider| {
+            let sampled = Sampled { controller, held: 0.0, last_position: setup.position, lagged_accel: 0.0 };
+            self.sampled = Some(Box::new(sampled));
+        };
+        if let Some(own) = &setup.own {
+            let decider = own.controller.as_deref().map(|controller| own_decider(scene, self.body.number, controller));
+            return decider.into_iter().for_each(hold);
+        }
         let sampled = scene.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
         if !sampled && !setup.has_inner_loop() {
             return;
@@ -275,8 +305,7 @@ impl Vehicle {
             Some(law) => Box::new(SampledLaw::new(law.clone(), scene.design.h)),
             None => Box::new(SampledBaseline::new(scene.tunings.clone(), inner)),
         };
-        self.sampled =
-            Some(Box::new(Sampled { controller, held: 0.0, last_position: setup.position, lagged_accel: 0.0 }));
+        hold(Decider::BuiltIn(controller));
     }
 
     pub fn listed(scene: &Scene, fittings: &Fittings, platoon: &PlatoonSetup, number: usize) -> Self {
@@ -332,6 +361,32 @@ impl Vehicle {
             moved_to: time,
         }));
         vehicle
+    }
+
+    /// A listed vehicle in mid-run, with what `fresh`, the same one under a changed scene, has besides.
+    pub fn refitted(mut self, mut fresh: Self, changes_controller: bool) -> Self {
+        let motion = self.plant.motion;
+        fresh.actuator.iter_mut().for_each(|actuator| actuator.announced = Cubic::constant(self.output.input));
+        if changes_controller {
+            self.following.restart = true;
+            self.output.input = motion.accel;
+            if let Some(sampled) = &mut fresh.sampled {
+                sampled.controller.take_over(motion.accel);
+                sampled.held = self.output.command;
+                sampled.last_position = motion.position;
+                sampled.lagged_accel = motion.accel;
+            }
+            if let (Some(keeper), Some(earlier)) = (&mut fresh.keeper, &self.keeper) {
+                keeper.connected = earlier.connected;
+            }
+            if let Some(radio) = &mut self.radio {
+                radio.broadcasts = fresh.radio.as_ref().is_some_and(|radio| radio.broadcasts);
+            }
+            self.guard.take_if(|_| fresh.guard.is_none());
+            self =
+                Self { law: None, sampled: None, inner: None, estimator: None, keeper: None, brake_hold: None, ..self };
+        }
+        self.completed_by(fresh)
     }
 
     pub fn broken_down(mut self) -> Self {

@@ -29,3 +29,10 @@ pub fn unstable(number: usize, time: f64) -> Error {
          use another controller or lower gains, or `physics: Road`, where limits keep the swings finite"
     ))
 }
+
+pub fn not_a_command(number: usize, time: f64, command: f64) -> Error {
+    let time = crate::model::time::rounded_time(time);
+    Error::input(format!(
+        "the controller of vehicle {number} returned {command} at {time} s; a command must be a finite number"
+    ))
+}

@@ -81,8 +81,27 @@ pub fn world_of(scene: &Scene) -> World {
         carriageway::enrol(&mut world);
         run(&mut world, neighbours::find);
     }
+    if let Err(missing) = scene.require_controllers() {
+        world.resource_mut::<Journal>().fail(missing);
+    }
     run(&mut world, measures::take);
     run(&mut world, collisions::note);
     world.resource_mut::<Journal>().close_slice();
     world
+}
+
+/// Fits the listed vehicles out for the general path under `scene`, which gives those in `handed_over` another controller.
+pub fn refit(world: &mut World, scene: &Scene, handed_over: &[usize]) {
+    let fittings = Fittings::on(scene, StepPath::General);
+    for platoon in &scene.platoons {
+        for number in platoon.members.clone() {
+            let earlier = world.resource::<Roster>().0[number];
+            let fresh = Vehicle::listed(scene, &fittings, platoon, number);
+            let vehicle = Vehicle::copy_of(world.entity(earlier)).refitted(fresh, handed_over.contains(&number));
+            world.despawn(earlier);
+            let entity = vehicle.spawn(world);
+            world.resource_mut::<Roster>().0[number] = entity;
+        }
+    }
+    world.resource_mut::<Clock>().add_beats(scene);
 }

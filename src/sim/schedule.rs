@@ -40,8 +40,8 @@ fn glances(clock: Res<Clock>) -> bool {
     clock.glances
 }
 
-/// Holds only the systems that `scene` needs.
-pub fn for_scene(scene: &Scene) -> Schedule {
+/// Holds only the systems that `scene` needs on `path`.
+pub fn for_scene(scene: &Scene, path: StepPath) -> Schedule {
     let mut schedule = Schedule::default();
     schedule.set_executor(SingleThreadedExecutor::new());
     let stages = (Stage::Decide, Stage::Sense, Stage::Control, Stage::Actuate, Stage::Integrate, Stage::Observe);
@@ -53,7 +53,7 @@ pub fn for_scene(scene: &Scene) -> Schedule {
         (observe::measures::take.run_if(is_measured), observe::collisions::note).chain().in_set(Stage::Observe),
         observe::unfinished::report.run_if(observe::unfinished::ends_run).in_set(Stage::Observe),
     ));
-    match scene.step_path() {
+    match path {
         StepPath::General => add_general(&mut schedule, scene),
         StepPath::Direct => _ = schedule.add_systems(fast::direct::advance.in_set(Stage::Integrate)),
         StepPath::Linear => {
@@ -109,9 +109,10 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
             control::guard::remember_commands.before(observe::limits::note).in_set(Stage::Observe),
         ));
     }
-    if scene.control_rate.is_some() {
+    if scene.control_rate.is_some() || scene.has_own() {
         schedule.add_systems(control::sampled::step.after(control::overrides::narrow_travel).in_set(Stage::Control));
-    } else if automated_flows || scene.vehicles.iter().any(|setup| setup.has_inner_loop()) {
+    }
+    if scene.control_rate.is_none() && (automated_flows || scene.vehicles.iter().any(|setup| setup.has_inner_loop())) {
         schedule.add_systems(control::inner::step.after(control::leaders::ask).in_set(Stage::Control));
     }
 }

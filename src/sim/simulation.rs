@@ -13,6 +13,7 @@ use super::world::journal::Journal;
 use super::{populate, readout, schedule};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
+use crate::scene::departures::StepPath;
 use bevy::ecs::prelude::*;
 
 /// One run of a scene.
@@ -24,7 +25,7 @@ pub struct Simulation {
 impl Simulation {
     /// A run at time 0.
     pub fn new(scene: &Scene) -> Self {
-        Self { world: populate::world_of(scene), schedule: schedule::for_scene(scene) }
+        Self { world: populate::world_of(scene), schedule: schedule::for_scene(scene, scene.step_path()) }
     }
 
     /// Advances one tick; at the scene's end it does nothing. It fails if the equations cannot be
@@ -98,6 +99,16 @@ impl Simulation {
 
     pub(crate) fn restore(&mut self, snapshot: &Snapshot) {
         snapshot.clone().restore(&mut self.world);
+    }
+
+    /// Like [`Self::amend`], for a scene that may need other systems, and that gives the vehicles in `handed_over` another
+    /// controller. The run so far need not be the one that `scene` would have given.
+    pub(crate) fn carry_on_under(&mut self, scene: &Scene, handed_over: &[usize]) {
+        if !handed_over.is_empty() || scene.step_path() != self.scene().step_path() {
+            populate::refit(&mut self.world, scene, handed_over);
+            self.schedule = schedule::for_scene(scene, StepPath::General);
+        }
+        self.amend(scene);
     }
 
     /// Carries on under `scene`, which may differ from the present one only in what is still to come.

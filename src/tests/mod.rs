@@ -13,6 +13,7 @@ mod lane_changes;
 mod manoeuvres;
 mod measures;
 mod opendrive;
+mod own_controllers;
 mod playback;
 mod radar;
 mod radio;

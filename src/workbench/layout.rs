@@ -144,7 +144,7 @@ impl Workbench {
             }
             taken.extend(audience::pane_titles(&painter, stage, top.y, 15.0));
             overlays::draw(&painter, stage, &taken);
-            top.y += if scene.file.compare.is_empty() { 0.0 } else { 36.0 };
+            top.y += if scene.named_panes() == 0 { 0.0 } else { 36.0 };
         }
         self.notice.take_if(|notice| notice.1.elapsed() > NOTICE_TIME);
         let fault = self.player.fault().map(|fault| (format!("The run stops here: {fault}"), DANGER));

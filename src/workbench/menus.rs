@@ -118,9 +118,10 @@ impl Workbench {
             ![ControllerKind::Human, ControllerKind::Prescribed].contains(kind)
                 && (*kind != ControllerKind::Recorded || self.player.scene.recorded.is_some())
         }) {
-            ui.add_enabled_ui(chosen.len() < MAX_PANES || chosen.contains(&kind), |ui| {
-                member(ui, &mut chosen, kind, kind.title())
-            });
+            ui.add_enabled_ui(
+                chosen.len() + usize::from(self.player.scene.has_own()) < MAX_PANES || chosen.contains(&kind),
+                |ui| member(ui, &mut chosen, kind, kind.title()),
+            );
         }
         ui.weak("Tick two or three to see them side by side,\nall behind the same leader.");
         if chosen != self.document.file.compare {

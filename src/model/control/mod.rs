@@ -2,7 +2,7 @@
 //!
 //! A [`ControlLaw`] turns what a follower senses straight into a command. The paper's controller has states, and is
 //! integrated with its vehicle as one [`paper::ClosedLoop`]. Either can instead run at a fixed rate, as a
-//! [`sampled::SampledController`].
+//! [`sampled::SampledController`]. An [`own::Controller`] is the user's.
 
 mod acc;
 pub mod baseline;
@@ -13,6 +13,7 @@ mod idm;
 pub mod law;
 pub mod observer;
 pub mod on_radio;
+pub mod own;
 pub mod paper;
 mod path;
 pub mod reaction;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 /// All that a sampled controller is given.
 #[derive(Clone, Copy, Debug)]
-pub struct Seen {
+pub struct Sample {
     pub time: f64,
     pub own: Own,
     pub task: Task,
@@ -43,7 +43,7 @@ pub struct Insight {
 
 pub trait SampledController: Send + Sync {
     /// The command to hold for the next `period` seconds.
-    fn step(&mut self, seen: &Seen, period: f64) -> f64;
+    fn step(&mut self, seen: &Sample, period: f64) -> f64;
 
     /// The acceleration that it means to have, which it broadcasts.
     fn input(&self) -> f64;
@@ -84,7 +84,7 @@ impl SampledLaw {
 }
 
 impl SampledController for SampledLaw {
-    fn step(&mut self, seen: &Seen, period: f64) -> f64 {
+    fn step(&mut self, seen: &Sample, period: f64) -> f64 {
         match &seen.task {
             Task::Lead(asked) => self.command += lag_share(period, self.leader_lag) * (asked - self.command),
             Task::Follow { surroundings, .. } => {
@@ -164,7 +164,7 @@ impl SampledBaseline {
 }
 
 impl SampledController for SampledBaseline {
-    fn step(&mut self, seen: &Seen, period: f64) -> f64 {
+    fn step(&mut self, seen: &Sample, period: f64) -> f64 {
         let tuning = &self.tunings.follower;
         let Own { speed, accel, .. } = seen.own;
         let (spacing, target, lag) = match seen.task {

@@ -50,8 +50,12 @@ impl Run {
             .ok()
             .and_then(|whole| Some(whole.file_name()?.to_string_lossy().into_owned()))
             .unwrap_or_default();
-        let label =
-            format!("{}: {}, {}", printable(&name, 30), printable(scene.name(), 40), scene.file.controller.title());
+        let label = format!(
+            "{}: {}, {}",
+            printable(&name, 30),
+            printable(scene.name(), 40),
+            printable(&scene.controller_title(), 60)
+        );
         Ok(Self { label, verdict: Verdict::of(&scene), scene, history, missing })
     }
 }

@@ -8,7 +8,11 @@ use crate::scene::presentation::MAX_PANES;
 
 pub fn check(scene: &Scene) -> Result<()> {
     let (file, top) = (&scene.file, Fields::top());
-    top.require("compare", file.compare.len() <= MAX_PANES, "list at most three controllers")?;
+    top.require(
+        "compare",
+        scene.named_panes() <= MAX_PANES,
+        "list at most three controllers, or two beside an own one",
+    )?;
     let followers = !file.compare.contains(&ControllerKind::Prescribed);
     top.require("compare", followers, "this chooses the followers' controller, and only a leader can be `Prescribed`")?;
     let mut until = 0.0;

@@ -6,5 +6,6 @@ pub mod guard;
 pub mod inner;
 pub mod leaders;
 pub mod overrides;
+mod own;
 pub mod road_ahead;
 pub mod sampled;

@@ -1,7 +1,7 @@
 //! Steps the controllers that run at a fixed rate, from the front of the road to the back.
 
 use crate::model::control::reference_car::Own;
-use crate::model::control::sampled::{Seen, Task};
+use crate::model::control::sampled::{Sample, Task};
 use crate::model::cubic::Cubic;
 use crate::model::lag::lag_share;
 use crate::model::state::Motion;
@@ -13,7 +13,7 @@ use crate::sim::world::journal::Journal;
 use crate::sim::world::platoons::Platoons;
 use crate::sim::world::roster::{Order, Roster};
 use crate::sim::world::tracks::Tracks;
-use crate::sim::world::vehicle::{Actuator, AdaptiveEstimator, Output, Override, Plant, Sampled};
+use crate::sim::world::vehicle::{Actuator, AdaptiveEstimator, Decider, Output, Override, Plant, Sampled};
 use bevy::ecs::prelude::*;
 use bevy::ecs::query::QueryData;
 
@@ -33,21 +33,21 @@ pub struct Car {
 }
 
 impl CarItem<'_, '_> {
-    fn see(&mut self, scope: &Scope, journal: &mut Journal) -> Seen {
+    /// What it measures of itself, with its motion as measured, and what it perceives.
+    fn see(&mut self, scope: &Scope, journal: &mut Journal) -> (Own, Motion, View) {
         let mut motion = self.plant.motion;
         motion.accel += self.perceiver.accel_error();
         let report = std::mem::take(&mut self.actuator.report);
         let travelled = motion.position - std::mem::replace(&mut self.sampled.last_position, motion.position);
         let own = Own { speed: motion.speed, accel: motion.accel, travelled, limits: report };
-        let view = self.perceiver.view(scope, motion, report.upper, journal);
-        let task = match scope.platoons.of(self.perceiver.body.number).filter(|_| self.perceiver.following.leads) {
-            Some(platoon) => Task::Lead(platoon.input.at(0.0)),
-            None => self.follow(scope, &view, motion),
-        };
-        Seen { time: scope.clock.time, own, task }
+        (own, motion, self.perceiver.view(scope, motion, report.upper, journal))
     }
 
-    fn follow(&self, scope: &Scope, view: &View, motion: Motion) -> Task {
+    fn task(&self, scope: &Scope, view: &View, motion: Motion) -> Task {
+        if let Some(platoon) = scope.platoons.of(self.perceiver.body.number).filter(|_| self.perceiver.following.leads)
+        {
+            return Task::Lead(platoon.input.at(0.0));
+        }
         let mut sensed = self.perceiver.sensed(scope.scene, view, motion.speed);
         if self.perceiver.law.is_none() {
             // The baseline is squeezed through its time gap.
@@ -60,27 +60,43 @@ impl CarItem<'_, '_> {
     fn sample(&mut self, scope: &Scope, journal: &mut Journal) {
         let period = scope.clock.period();
         let number = self.perceiver.body.number;
-        if self.perceiver.following.restart {
-            self.sampled.controller.restart();
-        }
-        let seen = self.see(scope, journal);
+        let time = scope.clock.time;
+        let restarts = self.perceiver.following.restart;
+        let (own, motion, view) = self.see(scope, journal);
+        let task = self.task(scope, &view, motion);
         let sampled = &mut *self.sampled;
-        sampled.held = sampled.controller.step(&seen, period);
-        if !sampled.held.is_finite() {
-            journal.fail(fault::unstable(number, seen.time));
-        }
-        self.output.input = sampled.controller.input();
-        if let (Some(estimator), Some(insight)) = (&mut self.estimator, sampled.controller.insight()) {
-            estimator.show(&insight);
-            if insight.reached_barrier {
-                journal.barrier_reached(seen.time, number, &mut estimator.last_barrier);
+        match &mut sampled.controller {
+            Decider::BuiltIn(controller) => {
+                if restarts {
+                    controller.restart();
+                }
+                sampled.held = controller.step(&Sample { time, own, task }, period);
+                if !sampled.held.is_finite() {
+                    journal.fail(fault::unstable(number, time));
+                }
+                self.output.input = controller.input();
+                if let (Some(estimator), Some(insight)) = (&mut self.estimator, controller.insight()) {
+                    estimator.show(&insight);
+                    if insight.reached_barrier {
+                        journal.barrier_reached(time, number, &mut estimator.last_barrier);
+                    }
+                }
+            }
+            // Once the run has failed, no further controller is asked.
+            Decider::Own(_) if journal.fault.is_some() => {}
+            Decider::Own(decider) => {
+                match decider.decide(&self.perceiver, scope, &view, motion, own) {
+                    command if command.is_finite() => sampled.held = command,
+                    command => journal.fail(fault::not_a_command(number, time, command)),
+                }
+                self.output.input = sampled.held;
             }
         }
         // At a limit it announces the input that explains its motion, so that those behind do not follow a wish.
-        let change = lag_share(period, JERK_LAG) * (seen.own.accel - sampled.lagged_accel);
+        let change = lag_share(period, JERK_LAG) * (own.accel - sampled.lagged_accel);
         sampled.lagged_accel += change;
-        let explained = seen.own.accel + scope.scene.design.tau * change / period;
-        let hedged = seen.own.limits.hedge(self.output.input, explained);
+        let explained = own.accel + scope.scene.design.tau * change / period;
+        let hedged = own.limits.hedge(self.output.input, explained);
         self.actuator.announced = Cubic::constant(self.actuator.foreseen(hedged, self.plant));
     }
 }
@@ -111,6 +127,9 @@ pub fn step(
             car.sample(&scope, &mut journal);
         } else {
             car.perceiver.receive(&scope);
+            if let Decider::Own(decider) = &mut car.sampled.controller {
+                decider.receive(&car.perceiver, &scope);
+            }
         }
         tracks.0[car.perceiver.body.number].track.input = car.actuator.announced;
     }

@@ -35,33 +35,49 @@ pub struct Summary {
     pub(crate) traffic_collisions: usize,
     /// The first event after which the per-car certificate's conditions no longer held.
     pub(crate) first_breach: Option<Entry>,
-    pub(crate) vehicles: Vec<VehicleSummary>,
+    /// Each vehicle's measures, background traffic aside, in the order of their numbers.
+    pub vehicles: Vec<VehicleSummary>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) flows: Option<FlowCounts>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) detectors: Vec<DetectorSummary>,
 }
 
+/// One vehicle's measures, in SI units. Those of the gap are `None` if it never followed another.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct VehicleSummary {
+#[non_exhaustive]
+pub struct VehicleSummary {
+    /// Its number.
     pub vehicle: usize,
+    /// 1 if it ever ran into another.
     pub collisions: usize,
+    /// 1 if it was ever hit.
     pub struck: usize,
+    /// Its smallest gap.
     pub min_gap: Option<f64>,
+    /// The largest n; `None` if it has no reference car.
     pub max_tracking_error: Option<f64>,
+    /// The smallest time to collision; `None` if it never closed in.
     pub min_ttc: Option<f64>,
+    /// The time with that under 3 s.
     pub tet: Option<f64>,
+    /// The integral over that time of 3 s less the time to collision.
     pub tit: Option<f64>,
+    /// The largest deceleration needed to avoid a collision.
     pub max_drac: Option<f64>,
+    /// The largest size of its command.
     pub peak_command: f64,
+    /// The root mean square of its jerk.
     pub rms_jerk: f64,
     /// The standard deviation of its speed over time.
     pub speed_deviation: f64,
-    /// That over the same of the vehicle that it followed longest, over that time, and that vehicle's number.
+    /// That over the same of the vehicle that it followed longest, over that time.
     pub amplification: Option<f64>,
+    /// That vehicle's number.
     pub amplification_against: Option<usize>,
     /// The same in the recording that the leader follows, if that has these two vehicles.
     pub recorded_amplification: Option<f64>,
+    /// How often its guard began to act.
     pub guard_interventions: u32,
     /// The work done at the wheels while driving, kWh/100 km; `None` without a mass, or if it has not moved.
     pub energy: Option<f64>,

@@ -4,7 +4,7 @@ use super::pace::{Lag, Place};
 use super::wanted_gap::WantedGap;
 use crate::model::control::law::{Leader, Sensed};
 use crate::model::cubic::{Cubic, Track};
-use crate::model::spacing::Spacing;
+use crate::model::spacing::{Easing, Spacing};
 use crate::model::state::Motion;
 use crate::model::time::{FRAME, INSTANT};
 use crate::scene::Scene;
@@ -110,7 +110,7 @@ impl PerceiverItem<'_, '_> {
         !self.following.leads && self.law.as_ref().is_some_and(|law| law.law.is_human())
     }
 
-    fn seen_ahead(&self) -> Option<usize> {
+    pub fn seen_ahead(&self) -> Option<usize> {
         self.following.ahead.filter(|_| self.sensors.as_ref().is_none_or(|sensors| !sensors.out_of_range))
     }
 
@@ -261,7 +261,9 @@ impl PerceiverItem<'_, '_> {
         let before = room(keeper);
         keeper.connected = connected;
         let after = room(keeper);
-        keeper.spacing.carry_over(before, after);
+        if before != after || self.law.is_none() {
+            keeper.spacing.carry_over(before, after);
+        }
     }
 
     /// Takes the present gap as the wanted one.
@@ -270,7 +272,8 @@ impl PerceiverItem<'_, '_> {
         let wanted = self.wanted_gap(scene).steady_room(own.speed);
         // A leader keeps to its own speed, so it has no gap to close.
         let room = if self.following.leads { room.min(wanted) } else { room };
-        if let Some(keeper) = &mut self.keeper {
+        let Some(keeper) = &mut self.keeper else { return };
+        if keeper.easing == Easing::All || (keeper.easing == Easing::LongGaps && room > wanted) {
             keeper.spacing = Spacing::from_present(room, wanted, ahead.speed.at(0.0) - own.speed);
         }
     }
@@ -283,7 +286,7 @@ impl PerceiverItem<'_, '_> {
         let in_force = wanted.in_force(own.speed);
         let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
         let number = self.body.number;
-        let Some(keeper) = &mut self.keeper else { return };
+        let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None) else { return };
         let place = match (scope.platoons.of(number), self.journey) {
             (Some(platoon), _) => {
                 let own = scope.tracks[number].platoon;

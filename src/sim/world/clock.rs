@@ -69,7 +69,7 @@ pub struct Clock {
 
 fn beats(scene: &Scene) -> [Option<Beat>; 4] {
     let has_inner_loop = || scene.vehicles.iter().any(|vehicle| vehicle.has_inner_loop());
-    let sampling = scene.on_road() || !scene.is_instant() || has_inner_loop();
+    let sampling = scene.on_road() || !scene.is_instant() || has_inner_loop() || scene.has_own();
     let radio = &scene.file.radio;
     let noisy = scene.noise.gap > 0.0 || scene.noise.speed > 0.0;
     let framed = radio.is_lossy() && (radio.rate.is_none() || scene.control_rate.is_none());
@@ -106,6 +106,15 @@ impl Clock {
             slice: 0,
             end: 0.0,
             ends_even_slice: true,
+        }
+    }
+
+    /// Takes up the beats that a changed scene has besides.
+    pub fn add_beats(&mut self, scene: &Scene) {
+        for (beat, new) in self.beats.iter_mut().zip(beats(scene)) {
+            let from_now =
+                |Beat { period, .. }| Beat { period, count: ((self.time - 2.0 * NEAR) / period).ceil() as u64 };
+            *beat = beat.or(new.map(from_now));
         }
     }
 

@@ -1,9 +1,11 @@
 //! The components of a vehicle. Each vehicle has only those that it uses; `sim::assembly` says which.
 
 use super::clock::Clock;
+use super::radio::Link;
 use crate::model::actuation::Actuation;
 use crate::model::control::ControlLaw;
 use crate::model::control::engine_estimator::Estimates;
+use crate::model::control::own::AnyController;
 use crate::model::control::paper::Adaptation;
 use crate::model::control::reaction::Reaction;
 use crate::model::control::sampled::{Addition, InnerLoop, Insight, SampledController};
@@ -14,7 +16,7 @@ use crate::model::guard_knowledge::{OnTheWay, Told};
 use crate::model::limit_report::LimitReport;
 use crate::model::plant::{Engine, Powertrain, Travel};
 use crate::model::road_load::RoadLoad;
-use crate::model::spacing::Spacing;
+use crate::model::spacing::{Easing, Spacing};
 use crate::model::state::{AdaptiveState, Motion};
 use crate::scene::preset::Preset;
 use bevy::ecs::prelude::*;
@@ -258,13 +260,37 @@ impl AdaptiveEstimator {
 /// On a vehicle whose controller runs at a fixed rate.
 #[derive(Component, Clone)]
 pub struct Sampled {
-    pub controller: Box<dyn SampledController>,
+    pub controller: Decider,
     /// The command that holds until the next sample.
     pub held: f64,
     /// The odometer at the last sample.
     pub last_position: f64,
     /// The measured acceleration through a short lag, from which its rate of change is told.
     pub lagged_accel: f64,
+}
+
+#[derive(Clone)]
+pub enum Decider {
+    BuiltIn(Box<dyn SampledController>),
+    Own(Box<OwnDecider>),
+}
+
+/// A controller of the user's own, and the radio links that only it has.
+#[derive(Clone)]
+pub struct OwnDecider {
+    pub controller: Box<dyn AnyController>,
+    /// From the members ahead, the nearest first, each with its sender. They carry speed, input, position, acceleration and
+    /// the time of sending.
+    pub links: Vec<(Option<usize>, Link<5>)>,
+}
+
+impl Decider {
+    /// It takes the vehicle back from someone who left it at this acceleration.
+    pub fn take_over(&mut self, accel: f64) {
+        if let Self::BuiltIn(controller) = self {
+            controller.take_over(accel);
+        }
+    }
 }
 
 /// On a vehicle whose continuous baseline has an inner loop that works on samples.
@@ -296,6 +322,7 @@ pub struct Prescribed {
 #[derive(Component, Clone, Default)]
 pub struct GapKeeper {
     pub spacing: Spacing,
+    pub easing: Easing,
     /// Whether it keeps the gap that goes with a working radio.
     pub connected: bool,
     /// The platoon's speed as it reaches this vehicle: it rises with the drive, and falls with the car ahead.

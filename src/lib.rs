@@ -19,6 +19,8 @@
 mod certificate;
 mod cli;
 mod data;
+#[doc(hidden)]
+pub mod embed;
 mod error;
 #[cfg(feature = "gui")]
 mod film;

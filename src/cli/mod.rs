@@ -80,13 +80,14 @@ enum Command {
 
 /// Runs the `headway` command with this process's arguments.
 pub fn main() -> ExitCode {
-    match dispatch(Arguments::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            let _ = writeln!(std::io::stderr(), "error: {error}");
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
-        }
-    }
+    ExitCode::from(run_with(std::env::args_os().collect()))
+}
+
+/// Runs it with these, of which the first is its name, and returns its exit code.
+pub fn run_with(arguments: Vec<std::ffi::OsString>) -> u8 {
+    let Err(error) = dispatch(Arguments::parse_from(arguments)) else { return 0 };
+    let _ = writeln!(std::io::stderr(), "error: {error}");
+    if error.is_bad_input() { 2 } else { 1 }
 }
 
 fn dispatch(arguments: Arguments) -> Result<()> {

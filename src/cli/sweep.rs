@@ -9,6 +9,7 @@ use crate::sweep::store::{Manifest, Shard, Store};
 use crate::sweep::{self, spec};
 use crate::text;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 
 #[derive(clap::Args)]
 pub struct Sweep {
@@ -46,6 +47,7 @@ fn parse_shard(text: &str) -> Result<Shard, &'static str> {
 impl Sweep {
     pub fn execute(self) -> Result<()> {
         let (sweep, shard) = (spec::Sweep::load(&self.sweep)?, self.shard.unwrap_or(Shard::WHOLE));
+        sweep.base().require_controllers().map_err(|error| error.in_file(&self.sweep))?;
         if let Some(row) = self.row {
             if row >= sweep.runs {
                 return Err(Error::field("--row", format!("use a run from 0 to {}", sweep.runs - 1)));
@@ -61,7 +63,7 @@ impl Sweep {
         }
         let jobs = self.jobs.map(usize::from).unwrap_or(std::thread::available_parallelism().map_or(1, usize::from));
         let (mut progress, before) = (Progress::new(size - store.done, "runs"), store.done);
-        sweep::run(&sweep, shard, &mut store, jobs, |done| progress.reach(done - before))?;
+        sweep::run(&sweep, shard, &mut store, jobs, &AtomicBool::new(false), |done| progress.reach(done - before))?;
         drop(progress);
         store.finish()?;
         report(&Report::write(&self.out, &manifest)?, self.json)

@@ -24,7 +24,7 @@ const SMOOTHED_SWING: (f64, f64) = (4.0, 0.2);
 pub enum Easing {
     #[default]
     All,
-    /// It is never shown a gap longer than the true one.
+    /// It is never shown a gap much longer than the true one.
     LongGaps,
     None,
 }

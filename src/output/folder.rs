@@ -145,7 +145,7 @@ impl RunFolder {
         })
     }
 
-    fn log_states(&mut self, time: f64, cars: &[VehicleState]) -> Result<()> {
+    pub fn log_states(&mut self, time: f64, cars: &[VehicleState]) -> Result<()> {
         for car in cars {
             let (log, columns) = match &mut self.traffic {
                 Some(traffic) if car.role == Role::Traffic => (traffic, &TRAFFIC[..]),

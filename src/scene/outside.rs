@@ -29,7 +29,12 @@ pub enum Outside {
 /// By vehicle number.
 pub type Outsiders = BTreeMap<usize, Outside>;
 
-/// Stands for an own controller wherever its steady gap is asked for.
+/// Stands for an own controller wherever its law is asked about.
+struct StandIn {
+    gap: SteadyGap,
+    listens: bool,
+}
+
 enum SteadyGap {
     /// At each whole m/s, without the radio and with it. A table, since it is read at every tick.
     Declared([Vec<f64>; 2]),
@@ -55,26 +60,26 @@ impl SteadyGap {
     }
 }
 
-impl ControlLaw for SteadyGap {
+impl ControlLaw for StandIn {
     /// The controller itself gives the commands.
     fn command(&self, _now: &Surroundings) -> f64 {
         f64::NAN
     }
 
     fn steady_gap(&self, speed: f64, standstill: f64, radio: bool) -> f64 {
-        match self {
-            Self::Declared(tables) => {
+        match &self.gap {
+            SteadyGap::Declared(tables) => {
                 let table = &tables[usize::from(radio)];
                 let below = (speed as usize).min(table.len() - 2);
                 table[below] + (speed - below as f64) * (table[below + 1] - table[below])
             }
-            Self::Inherited { law: Some(law), connected, .. } => law.steady_gap(speed, standstill, *connected),
-            Self::Inherited { time_gap, .. } => standstill + time_gap * speed,
+            SteadyGap::Inherited { law: Some(law), connected, .. } => law.steady_gap(speed, standstill, *connected),
+            SteadyGap::Inherited { time_gap, .. } => standstill + time_gap * speed,
         }
     }
 
     fn listens(&self) -> bool {
-        true
+        self.listens
     }
 }
 
@@ -112,7 +117,7 @@ impl Outside {
         // Whatever is special about the kind that it replaces goes with that kind.
         let plain = VehicleSpec { controller: Some(ControllerKind::Acc), ..spec.clone() };
         *setup = VehicleSetup {
-            law: Some(Arc::new(gap)),
+            law: Some(Arc::new(StandIn { gap, listens: controller.is_none_or(|controller| controller.hears() > 0) })),
             acc: None,
             own: Some(OwnSetup { controller: controller.cloned(), easing }),
             ..VehicleSetup::new(&plain, file, ControllerKind::Acc, setup.speed)

@@ -19,6 +19,7 @@ use super::world::contacts::Contacts;
 use super::world::journal::Journal;
 use super::world::occupancy::Occupancy;
 use super::world::platoons::Platoons;
+use super::world::radio::Radio;
 use super::world::roster::{Order, Roster};
 use super::world::tracks::Tracks;
 use crate::road::route::Extent;
@@ -93,6 +94,7 @@ pub fn world_of(scene: &Scene) -> World {
 /// Fits the listed vehicles out for the general path under `scene`, which gives those in `handed_over` another controller.
 pub fn refit(world: &mut World, scene: &Scene, handed_over: &[usize]) {
     let fittings = Fittings::on(scene, StepPath::General);
+    let time = world.resource::<Clock>().time;
     for platoon in &scene.platoons {
         for number in platoon.members.clone() {
             let earlier = world.resource::<Roster>().0[number];
@@ -100,6 +102,10 @@ pub fn refit(world: &mut World, scene: &Scene, handed_over: &[usize]) {
             let vehicle = Vehicle::copy_of(world.entity(earlier)).refitted(fresh, handed_over.contains(&number));
             world.despawn(earlier);
             let entity = vehicle.spawn(world);
+            if let Some(mut radio) = world.get_mut::<Radio>(entity).filter(|_| handed_over.contains(&number)) {
+                // Its last controller may not have been listening.
+                radio.from_leader.retune(&scene.file.radio, time);
+            }
             world.resource_mut::<Roster>().0[number] = entity;
         }
     }

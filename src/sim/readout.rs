@@ -15,6 +15,7 @@ use crate::road::Route;
 use crate::scene::controller::ControllerKind;
 use bevy::ecs::prelude::*;
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 /// How long a lost packet and a guard's cut are shown, s.
 const LOSS_SHOWN: f64 = 0.12;
@@ -36,7 +37,8 @@ fn on_map(route: &Route, position: f64, lane: &Lane) -> [f64; 3] {
     [point.x, point.y, heading - TAU * (heading / TAU).round()]
 }
 
-pub fn vehicles(world: &World) -> Vec<VehicleState> {
+/// Those on the road of the vehicles with these numbers.
+pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
     let scene = world.resource::<Setup>();
     let time = world.resource::<Clock>().time;
     let platoons = world.resource::<Platoons>();
@@ -105,5 +107,8 @@ pub fn vehicles(world: &World) -> Vec<VehicleState> {
             collided: body.collided || body.struck,
         })
     };
-    roster.iter().filter_map(state).collect()
+    let wanted = roster.get(numbers.start..numbers.end.min(roster.len())).unwrap_or_default();
+    let mut states = Vec::with_capacity(wanted.len());
+    states.extend(wanted.iter().filter_map(state));
+    states
 }

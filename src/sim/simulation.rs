@@ -63,7 +63,11 @@ impl Simulation {
 
     /// Every vehicle on the road now, in the order of their numbers.
     pub fn vehicles(&self) -> Vec<VehicleState> {
-        readout::vehicles(&self.world)
+        readout::vehicles(&self.world, 0..usize::MAX)
+    }
+
+    pub(crate) fn vehicle(&self, number: usize) -> Option<VehicleState> {
+        readout::vehicles(&self.world, number..number.saturating_add(1)).pop()
     }
 
     /// Safety and comfort measures over every tick so far.
@@ -101,13 +105,11 @@ impl Simulation {
         snapshot.clone().restore(&mut self.world);
     }
 
-    /// Like [`Self::amend`], for a scene that may need other systems, and that gives the vehicles in `handed_over` another
-    /// controller. The run so far need not be the one that `scene` would have given.
-    pub(crate) fn carry_on_under(&mut self, scene: &Scene, handed_over: &[usize]) {
-        if !handed_over.is_empty() || scene.step_path() != self.scene().step_path() {
-            populate::refit(&mut self.world, scene, handed_over);
-            self.schedule = schedule::for_scene(scene, StepPath::General);
-        }
+    /// Like [`Self::amend`], for a scene that gives the vehicles in `handed_over` another controller. The run so far is not the
+    /// one that `scene` would have given, and it stays on the general path from now on.
+    pub(crate) fn hand_over(&mut self, scene: &Scene, handed_over: &[usize]) {
+        populate::refit(&mut self.world, scene, handed_over);
+        self.schedule = schedule::for_scene(scene, StepPath::General);
         self.amend(scene);
     }
 

@@ -259,8 +259,8 @@ impl Batch<'_> {
     }
 }
 
-/// Runs up to [`WIDTH`] scenes that all [`go_together`].
-pub fn run(together: &[&Scene]) -> Vec<Result<Outcome>> {
+/// Runs up to [`WIDTH`] scenes that all [`go_together`]. Once `stops` says so, the outcomes are not to be used.
+pub fn run(together: &[&Scene], stops: impl Fn() -> bool) -> Vec<Result<Outcome>> {
     let scenes: [&Scene; WIDTH] = std::array::from_fn(|lane| together[lane % together.len()]);
     let tunings = [true, false].map(|leads| widen(scenes.map(|scene| *scene.tunings.of(leads))));
     // A spare lane counts as failed from the start, so no substep is spent on it.
@@ -273,7 +273,7 @@ pub fn run(together: &[&Scene]) -> Vec<Result<Outcome>> {
         car.note_gap(ahead);
         car.motion()
     });
-    while batch.clock.tick < batch.clock.ticks && batch.faults.iter().any(Option::is_none) {
+    while batch.clock.tick < batch.clock.ticks && batch.faults.iter().any(Option::is_none) && !stops() {
         batch.clock.begin_slice();
         if batch.clock.measures {
             elapsed += batch.clock.measured_span;

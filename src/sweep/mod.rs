@@ -13,11 +13,18 @@ use outcome::Outcome;
 use spec::Sweep;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, mpsc};
 use store::{Manifest, Shard, Store};
 
+/// The line of `results.csv` for a run whose varied fields had these `values`.
+pub fn row(run: u64, values: &[String], outcome: &Result<Outcome>, seed: Option<u64>) -> Result<Vec<u8>> {
+    store::line(&[&[run.to_string()], values, &outcome::cells(outcome, seed)].concat())
+}
+
 /// The rows of a few runs, made side by side where their scenes allow.
-fn rows_of(sweep: &Sweep, runs: &[u64]) -> Result<Vec<Vec<u8>>> {
+fn rows_of(sweep: &Sweep, runs: &[u64], stop: &AtomicBool) -> Result<Vec<Vec<u8>>> {
+    let stops = || stop.load(Ordering::Relaxed);
     let (scenes, values): (Vec<Result<Scene>>, Vec<Vec<String>>) = runs.iter().map(|run| sweep.scene(*run)).unzip();
     let mut outcomes: Vec<Option<Result<Outcome>>> =
         scenes.iter().map(|scene| scene.as_ref().err().cloned().map(Err)).collect();
@@ -29,20 +36,33 @@ fn rows_of(sweep: &Sweep, runs: &[u64]) -> Result<Vec<Vec<u8>>> {
         let (places, together): (Vec<usize>, Vec<&Scene>) =
             (first..runs.len()).filter_map(|place| Some((place, joins(place)?))).unzip();
         if together.len() > 1 {
-            places.into_iter().zip(batch::run(&together)).for_each(|(place, outcome)| outcomes[place] = Some(outcome));
+            places
+                .into_iter()
+                .zip(batch::run(&together, stops))
+                .for_each(|(place, outcome)| outcomes[place] = Some(outcome));
         } else {
-            outcomes[first] = Some(Outcome::of(scene));
+            outcomes[first] = Some(Outcome::until(scene, stops));
         }
+    }
+    if stops() {
+        return Err(Error::failure("interrupted"));
     }
     let row = |(place, outcome): (usize, &Result<Outcome>)| {
         let seed = scenes[place].as_ref().ok().map(|scene| scene.file.seed);
-        store::line(&[&[runs[place].to_string()], &values[place][..], &outcome::cells(outcome, seed)].concat())
+        row(runs[place], &values[place], outcome, seed)
     };
     outcomes.iter().flatten().enumerate().map(row).collect()
 }
 
-/// Makes the rows that `store` still lacks, on `jobs` threads. Each row depends on its run's number alone.
-pub fn run(sweep: &Sweep, shard: Shard, store: &mut Store, jobs: usize, mut progress: impl FnMut(u64)) -> Result<()> {
+/// Makes the rows that `store` still lacks, on `jobs` threads, unless `stop` is set first. Each row depends on its run's number alone.
+pub fn run(
+    sweep: &Sweep,
+    shard: Shard,
+    store: &mut Store,
+    jobs: usize,
+    stop: &AtomicBool,
+    mut progress: impl FnMut(u64),
+) -> Result<()> {
     let left = (shard.size(sweep.runs) - store.done) as usize;
     // A few long runs are better spread over the cores than packed into one batch.
     let bundle = WIDTH.min(left.div_ceil(jobs)).max(1);
@@ -56,7 +76,7 @@ pub fn run(sweep: &Sweep, shard: Shard, store: &mut Store, jobs: usize, mut prog
     std::thread::scope(|scope| {
         for sender in std::iter::repeat_n(sender, jobs.min(left)) {
             scope.spawn(move || {
-                while next().is_some_and(|(place, runs)| sender.send((place, rows_of(sweep, &runs))).is_ok()) {}
+                while next().is_some_and(|(place, runs)| sender.send((place, rows_of(sweep, &runs, stop))).is_ok()) {}
             });
         }
         let (mut waiting, mut written) = (BTreeMap::new(), 0);

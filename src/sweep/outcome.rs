@@ -45,11 +45,15 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub fn of(scene: &Scene) -> Result<Self> {
+    /// Of a run of `scene`, which fails once `stops` says so.
+    pub fn until(scene: &Scene, mut stops: impl FnMut() -> bool) -> Result<Self> {
         let mut simulation = Simulation::new(scene);
         while !simulation.is_finished() {
             simulation.tick()?;
             simulation.take_events();
+            if stops() {
+                return Err(crate::Error::failure("interrupted"));
+            }
         }
         let summary = simulation.summary();
         let followers = || summary.vehicles.iter().take(scene.vehicles.len()).filter(|car| car.min_gap.is_some());

@@ -79,18 +79,34 @@ pub struct Sweep {
 
 impl Sweep {
     pub fn load(path: &Path) -> Result<Self> {
-        let text = text::read(path, syntax::MAX_MEGABYTES)?;
-        let read =
-            syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file| Self::check(file, text::folder_of(path)));
+        Self::load_with(path, Scene::from_text)
+    }
+
+    /// `read_scene` is given the text of the scene that it names, and that scene's folder.
+    pub fn load_with(path: &Path, read_scene: impl FnOnce(&str, &Path) -> Result<Scene>) -> Result<Self> {
+        let (text, folder) = (text::read(path, syntax::MAX_MEGABYTES)?, text::folder_of(path));
+        let read = syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file: SweepFile| {
+            let named = Scene::named_from(&file.scene, folder);
+            let (scene_text, scene_folder) = named.map_err(|error| Error::field("scene", error))?;
+            let base =
+                read_scene(&scene_text, &scene_folder).map_err(|error| error.in_file(folder.join(&file.scene)))?;
+            Self::check(file, base)
+        });
         read.map_err(|error| locate(error, &text).in_file(path))
     }
 
-    fn check(file: SweepFile, folder: &Path) -> Result<Self> {
+    /// The sweep in `text`, which a program has written, over `base` and not the scene that it names.
+    pub fn over(text: &str, base: Scene) -> Result<Self> {
+        syntax::parse(text).and_then(|file| Self::check(file, base)).map_err(|error| Error { line: None, ..error })
+    }
+
+    /// The scene before anything is varied.
+    pub fn base(&self) -> &Scene {
+        &self.base
+    }
+
+    fn check(file: SweepFile, base: Scene) -> Result<Self> {
         let top = Fields::top();
-        let (scene_text, scene_folder) =
-            Scene::named_from(&file.scene, folder).map_err(|error| top.error("scene", error))?;
-        let base =
-            Scene::from_text(&scene_text, &scene_folder).map_err(|error| error.in_file(folder.join(&file.scene)))?;
         let (draws, mut varied) = (file.runs.unwrap_or(1), Vec::new());
         for (path, how) in file.vary.0 {
             let axis = axis_of(&how, &Fields::under("vary"), &path)?;

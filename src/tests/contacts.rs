@@ -22,7 +22,7 @@ fn a_vehicle_that_is_hit_by_traffic_counts_in_the_headline_the_summary_and_sweep
     assert_eq!((record.logged("collision")[0].vehicle, record.logged("struck")[0].vehicle), (2, 1));
     assert!(report.to_string().lines().next().unwrap().ends_with("1 vehicle was struck"));
     assert_eq!(serde_json::to_value(&report).unwrap()["struck"], 1);
-    assert_eq!(Outcome::of(&scene).unwrap().struck, 1);
+    assert_eq!(Outcome::until(&scene, || false).unwrap().struck, 1);
     whole_scenes::check(&scene).unwrap();
 }
 

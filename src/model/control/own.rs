@@ -74,7 +74,7 @@ pub trait Controller: Clone + Send + Sync + 'static {
         path.split('<').next().and_then(|path| path.rsplit("::").next()).unwrap_or(path).into()
     }
 
-    /// How many members of its platoon it hears, from the next one ahead on. At most 64.
+    /// How many members of its platoon it hears, from the next one ahead on. At most 64; with 0 it has no radio data at all.
     fn hears(&self) -> usize {
         1
     }

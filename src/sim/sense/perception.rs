@@ -25,6 +25,8 @@ const PROBATION: f64 = 2.0;
 const HORIZON: f64 = 1e4;
 /// On an empty road, an automated vehicle follows a car that is at most this much faster or slower, m/s.
 const CRUISE_STEP: f64 = 2.0;
+/// A gap that is this share of the wanted one may be short by noise alone.
+const NEARLY: f64 = 0.95;
 /// The growth of the wanted gap is taken over this time, s.
 const PROBE: f64 = 0.01;
 
@@ -273,7 +275,7 @@ impl PerceiverItem<'_, '_> {
         // A leader keeps to its own speed, so it has no gap to close.
         let room = if self.following.leads { room.min(wanted) } else { room };
         let Some(keeper) = &mut self.keeper else { return };
-        if keeper.easing == Easing::All || (keeper.easing == Easing::LongGaps && room > wanted) {
+        if keeper.easing == Easing::All || (keeper.easing == Easing::LongGaps && room > NEARLY * wanted) {
             keeper.spacing = Spacing::from_present(room, wanted, ahead.speed.at(0.0) - own.speed);
         }
     }

@@ -1,0 +1,152 @@
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias, final
+
+_Changes: TypeAlias = Sequence[tuple[str, Sequence[str]]]
+_Columns: TypeAlias = dict[str, bytearray | list[str]]
+_Maker: TypeAlias = Callable[[int, list[int]], Sequence[tuple[int, str, Any, int, Any]]]
+
+VERSION: str
+
+@final
+class Heard:
+    """What a follower has last heard of the vehicle ahead and of the leader."""
+
+    @property
+    def ahead_input(self) -> float:
+        """The acceleration that the vehicle ahead is asking for."""
+    @property
+    def leader_input(self) -> float:
+        """The same of the leader."""
+    @property
+    def leader_speed(self) -> float:
+        """The leader's speed."""
+    @property
+    def place(self) -> int:
+        """Its place behind the leader; the first follower's is 1."""
+    @property
+    def leader_gap(self) -> float:
+        """The sum of the gaps between it and the leader."""
+
+@final
+class Message:
+    """What a vehicle ahead has sent of itself."""
+
+    @property
+    def vehicle(self) -> int:
+        """The sender's number."""
+    @property
+    def places_ahead(self) -> int:
+        """How many places ahead it is; the next member is 1."""
+    @property
+    def age(self) -> float:
+        """Seconds since it was sent."""
+    @property
+    def distance(self) -> float:
+        """From the receiver's front bumper to the sender's rear one, carried forward to now."""
+    @property
+    def speed(self) -> float:
+        """The sender's speed."""
+    @property
+    def accel(self) -> float:
+        """Its acceleration."""
+    @property
+    def input(self) -> float:
+        """The acceleration that it was asking for."""
+
+@final
+class Seen:
+    """What a controller knows at a sample, in SI units."""
+
+    @property
+    def time(self) -> float:
+        """Seconds since the start."""
+    @property
+    def vehicle(self) -> int:
+        """Its vehicle's number."""
+    @property
+    def speed(self) -> float:
+        """Its own speed."""
+    @property
+    def accel(self) -> float:
+        """Its own acceleration, by the accelerometer."""
+    @property
+    def standstill(self) -> float:
+        """The gap it is to keep at a standstill."""
+    @property
+    def gap(self) -> float:
+        """The gap to the vehicle ahead, or to an imagined one if the radar sees none."""
+    @property
+    def ahead_speed(self) -> float:
+        """The speed of that vehicle."""
+    @property
+    def ahead(self) -> int | None:
+        """The number of the vehicle that the radar sees."""
+    @property
+    def radar_gap(self) -> float | None:
+        """The radar's own reading of the gap, which is never eased."""
+    @property
+    def radio(self) -> Heard | None:
+        """None unless both the vehicle ahead and the leader are heard."""
+    @property
+    def heard(self) -> list[Message]:
+        """The latest fresh message of each member ahead that it hears, the nearest first."""
+    @property
+    def leads(self) -> bool:
+        """Whether it leads its platoon."""
+    @property
+    def drive(self) -> float:
+        """The acceleration that a leader is asked for; 0 for a follower."""
+    @property
+    def wanted_speed(self) -> float:
+        """The speed that its platoon's drive has asked for so far."""
+    @property
+    def at_lower_limit(self) -> bool:
+        """Whether it has been braking fully, or at rest, since the last sample."""
+    @property
+    def at_upper_limit(self) -> bool:
+        """Whether the engine's limit or the guard has held it back since then."""
+
+@final
+class Session:
+    def __new__(
+        cls,
+        origin: str | Path,
+        changes: _Changes,
+        controllers: _Maker | None,
+        logging: tuple[float | None, Path | None, bool],
+    ) -> Session: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    @property
+    def time(self) -> float: ...
+    @property
+    def dt(self) -> float: ...
+    @property
+    def finished(self) -> bool: ...
+    def ticks_until(self, time: float) -> int: ...
+    def advance(self, ticks: int) -> None: ...
+    def vehicles(self) -> _Columns: ...
+    def vehicle(self, number: int) -> dict[str, Any]: ...
+    def events(self) -> _Columns: ...
+    def summary(self) -> str: ...
+    def command(self, spellings: Sequence[str]) -> None: ...
+    def set_accel(self, number: int, accel: float) -> None: ...
+    def release(self, number: int) -> None: ...
+    def close(self) -> list[_Columns]: ...
+
+def main(arguments: Sequence[str]) -> int: ...
+def scenes() -> list[str]: ...
+def certify(origin: str | Path, changes: _Changes, standstill: float | None) -> str: ...
+def sweep(
+    source: str | Path,
+    scene: str | Path | None,
+    changes: _Changes,
+    controllers: _Maker | None,
+    out: tuple[Path, bool],
+    jobs: int,
+) -> None: ...
+def read_table(path: Path, texts: Sequence[str], guesses: bool) -> _Columns: ...
+def read_recording(
+    path: Path, flags: Sequence[str]
+) -> tuple[str, list[str], list[tuple[str, int, str | None, float | None, _Columns]]]: ...

@@ -1,0 +1,112 @@
+//! What a Python controller is shown.
+
+use pyo3::prelude::*;
+
+/// Declares a read-only Python class that copies the fields of Headway's type of the same name.
+macro_rules! mirror {
+    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident: $Type:ty $(= $convert:expr)?,)* }) => {
+        $(#[$about])*
+        #[pyclass(frozen, get_all, module = "headway")]
+        #[derive(Clone, Debug)]
+        pub struct $name {
+            $($(#[$doc])* $field: $Type,)*
+        }
+
+        impl From<&headway::$name> for $name {
+            fn from(own: &headway::$name) -> Self {
+                Self { $($field: mirror!(@copy own.$field $(, $convert)?),)* }
+            }
+        }
+
+        #[pymethods]
+        impl $name {
+            fn __repr__(&self) -> String {
+                format!("{self:?}")
+            }
+        }
+    };
+    (@copy $value:expr) => { $value };
+    (@copy $value:expr, $convert:expr) => { $convert(&$value) };
+}
+
+fn radio(heard: &Option<headway::Heard>) -> Option<Heard> {
+    heard.as_ref().map(Heard::from)
+}
+
+fn messages(heard: &[headway::Message]) -> Vec<Message> {
+    heard.iter().map(Message::from).collect()
+}
+
+mirror! {
+    /// What a follower has last heard of the vehicle ahead and of the leader.
+    Heard {
+        /// The acceleration that the vehicle ahead is asking for.
+        ahead_input: f64,
+        /// The same of the leader.
+        leader_input: f64,
+        /// The leader's speed.
+        leader_speed: f64,
+        /// Its place behind the leader; the first follower's is 1.
+        place: usize,
+        /// The sum of the gaps between it and the leader.
+        leader_gap: f64,
+    }
+}
+
+mirror! {
+    /// What a vehicle ahead has sent of itself.
+    Message {
+        /// The sender's number.
+        vehicle: usize,
+        /// How many places ahead it is; the next member is 1.
+        places_ahead: usize,
+        /// Seconds since it was sent.
+        age: f64,
+        /// From the receiver's front bumper to the sender's rear one, carried forward to now.
+        distance: f64,
+        /// The sender's speed.
+        speed: f64,
+        /// Its acceleration.
+        accel: f64,
+        /// The acceleration that it was asking for.
+        input: f64,
+    }
+}
+
+mirror! {
+    /// What a controller knows at a sample, in SI units.
+    Seen {
+        /// Seconds since the start.
+        time: f64,
+        /// Its vehicle's number.
+        vehicle: usize,
+        /// Its own speed.
+        speed: f64,
+        /// Its own acceleration, by the accelerometer.
+        accel: f64,
+        /// The gap it is to keep at a standstill.
+        standstill: f64,
+        /// The gap to the vehicle ahead, or to an imagined one if the radar sees none.
+        gap: f64,
+        /// The speed of that vehicle.
+        ahead_speed: f64,
+        /// The number of the vehicle that the radar sees.
+        ahead: Option<usize>,
+        /// The radar's own reading of the gap, which is never eased.
+        radar_gap: Option<f64>,
+        /// None unless both the vehicle ahead and the leader are heard.
+        radio: Option<Heard> = radio,
+        /// The latest fresh message of each member ahead that it hears, the nearest first.
+        heard: Vec<Message> = messages,
+        /// Whether it leads its platoon.
+        leads: bool,
+        /// The acceleration that a leader is asked for; 0 for a follower.
+        drive: f64,
+        /// The speed that its platoon's drive has asked for so far.
+        wanted_speed: f64,
+        /// Whether it has been braking fully, or at rest, since the last sample.
+        at_lower_limit: bool,
+        /// Whether the engine's limit or the guard has held it back since then.
+        at_upper_limit: bool,
+    }
+}

@@ -1,0 +1,90 @@
+//! Scenes with changes and with controllers.
+
+use crate::certificate::Certificate;
+use crate::error::{Error, Result};
+use crate::model::control::own::AnyController;
+use crate::scene::check::Fields;
+use crate::scene::file::{FORMAT_VERSION, SceneFile};
+use crate::scene::{BUILT_IN, edit, syntax};
+use crate::{Controller, Scene};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Source {
+    /// A file, a run's folder or a built-in scene.
+    Named(PathBuf),
+    Text(String),
+}
+
+/// A dotted path, and ways to write its new value in RON. The first that fits the field is taken.
+pub type Change = (String, Vec<String>);
+
+fn apply(text: &str, (path, spellings): &Change) -> Result<String> {
+    let mut outcomes = spellings.iter().map(|value| {
+        let changed = edit::set(text, path, &mut || value.clone())?;
+        syntax::parse::<SceneFile>(&changed).and_then(|file| syntax::to_text(&file))
+    });
+    let first = outcomes.next().unwrap_or_else(|| Err(Error::field(path, "there is no value")));
+    first.or_else(|error| outcomes.find(Result::is_ok).unwrap_or(Err(error)))
+}
+
+/// The scene in `text`, whose paths start from `folder`, with `changes` made in their order.
+pub(super) fn changed(text: &str, folder: &Path, changes: &[Change]) -> Result<Scene> {
+    if changes.is_empty() {
+        return Scene::from_text(text, folder);
+    }
+    let file: SceneFile = syntax::parse_versioned(text, FORMAT_VERSION)?;
+    let mut text = syntax::to_text(&file)?;
+    for change in changes {
+        // A line of the text that is made here would mean nothing to anyone.
+        let blame = |error: Error| {
+            let field = error.field.clone().filter(|field| field.starts_with(&change.0)).unwrap_or(change.0.clone());
+            Error { line: None, field: Some(field), ..error }
+        };
+        text = apply(&text, change).map_err(blame)?;
+    }
+    let file = syntax::parse_versioned(&text, FORMAT_VERSION).map_err(|error| Error { line: None, ..error })?;
+    Scene::from_file(file, folder)
+}
+
+pub fn load(source: &Source, changes: &[Change]) -> Result<Scene> {
+    match source {
+        Source::Text(text) => changed(text, Path::new("."), changes),
+        Source::Named(name) => {
+            let (text, folder) = Scene::source_text(name)?;
+            changed(&text, &folder, changes).map_err(|error| error.in_file(name))
+        }
+    }
+}
+
+/// [`Scene::with_controller`] for many vehicles at once.
+pub fn attach(scene: &Scene, controllers: Vec<(usize, impl Controller)>) -> Result<Scene> {
+    let shared = |(number, controller)| (number, Some(Arc::new(controller) as Arc<dyn AnyController>));
+    scene.with_own(controllers.into_iter().map(shared))
+}
+
+pub fn built_in() -> Vec<&'static str> {
+    BUILT_IN.iter().map(|scene| scene.0).collect()
+}
+
+pub fn vehicle_count(scene: &Scene) -> usize {
+    scene.vehicles.len()
+}
+
+/// The vehicles that lead at the start. A ring has none.
+pub fn leaders(scene: &Scene) -> Vec<usize> {
+    scene.platoons.iter().filter(|_| scene.road.ring().is_none()).map(|platoon| platoon.members.start).collect()
+}
+
+/// Those that `headway run` prints.
+pub fn warnings(scene: &Scene) -> Vec<String> {
+    let remarks = scene.recorded.iter().flat_map(|recorded| recorded.remarks.clone());
+    remarks.chain(crate::certificate::warnings(scene)).collect()
+}
+
+/// The certificate as JSON.
+pub fn certify(scene: &Scene, standstill: Option<f64>) -> Result<String> {
+    Fields::top().within("standstill", standstill, 1e-6, 1e6)?;
+    crate::output::json(&Certificate::of(scene, standstill))
+}

@@ -131,10 +131,10 @@ def compare(
     short = 1500 * dt
     sizes = [(scene(count, DURATION), DURATION), (scene(10_000, short), short)]
     steps = [count_vehicles(headway, folder, text) * duration / dt for text, duration in sizes]
-    rounds = [(sumo_rate(folder), *(headway_run(headway, folder, text) for text, _ in sizes)) for _ in range(TRIES)]
-    theirs = max(rates[0] for rates in rounds)
-    ours = steps[0] / min(rates[1][0] for rates in rounds)
-    seconds, memory = min(rates[2] for rates in rounds)
+    rounds = [(sumo_rate(folder), [headway_run(headway, folder, text) for text, _ in sizes]) for _ in range(TRIES)]
+    theirs = max(rate for rate, _ in rounds)
+    ours = steps[0] / min(runs[0][0] for _, runs in rounds)
+    seconds, memory = min(runs[1] for _, runs in rounds)
     print(f"{name}: SUMO {theirs / 1e6:.2f} and Headway {ours / 1e6:.2f} million vehicle-steps/s, {ours / theirs:.1f} times")
     print(f"  10,000 vehicles cost {ours * seconds / steps[1]:.2f} times as much each, in {memory:.0f} MB")
 

@@ -56,7 +56,7 @@ pub struct Seat {
 #[query_data(mutable)]
 pub struct Car {
     body: &'static Body,
-    plant: &'static Plant,
+    plant: &'static mut Plant,
     lane: &'static mut Lane,
     taken: &'static mut Override,
     following: &'static mut Following,
@@ -179,6 +179,11 @@ impl Seat {
             (lane.heading + (self.yaw_rate - speed * curvature) * clock.span).clamp(-MOST_HEADING, MOST_HEADING);
         let free = lane.lateral + speed * libm::sin(lane.heading) * clock.span;
         let [outer, inner] = road.edges(position, lane.lateral);
+        let room = (lane.lateral - outer).min(inner - lane.lateral);
+        if room < 0.25 * car.body.width && (car.body.collided || car.body.struck) {
+            // It is wedged between another vehicle and the barrier of a lane that ends.
+            (car.plant.motion.speed, car.plant.motion.accel) = (0.0, 0.0);
+        }
         // Where a lane ends the barrier pushes it across, but no faster than it could have steered.
         let push = free.max(outer + 0.5 * car.body.width).min(inner - 0.5 * car.body.width) - lane.lateral;
         let most = MOST_HEADING * speed * clock.span;

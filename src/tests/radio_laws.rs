@@ -39,7 +39,7 @@ fn a_late_and_lossy_radio_leaves_a_cruising_platoon_at_its_gaps() {
         let mut dice = Dice::new(seed as u64);
         let (rate, sampling) = (dice.pick(&["rate: 10,", "rate: 7,", ""]), dice.pick(&["control_rate: 100,", ""]));
         let record = run(&format!(
-            "(duration: 20, controller: {name}, {sampling} radio: ({rate} delay: {}, loss: 0.1), vehicles: [(count: 5, random: (length: (4, 16)))])",
+            "(duration: 20, controller: {name}, {sampling} radio: ({rate} delay: {}, loss: 0.1, timeout: 5), vehicles: [(count: 5, random: (length: (4, 16)))])",
             dice.between(0.0, 0.3)
         ));
         record.last()[1..].iter().for_each(|car| assert_near(car.gap.unwrap(), gap, 1e-3));

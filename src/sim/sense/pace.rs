@@ -51,6 +51,11 @@ impl Place {
         Self { present_speed, wanted_speed, followers: platoon.members.len() - 1, leads, among_own, on_road }
     }
 
+    /// A leader with the user's own controller may go faster than the scene wants, and its platoon then wants that `speed`.
+    pub fn behind_free_leader(self, speed: f64) -> Self {
+        Self { present_speed: self.present_speed.max(speed), wanted_speed: self.wanted_speed.max(speed), ..self }
+    }
+
     /// The head of a flow's platoon keeps within its `cruise`, and those behind keep up with it.
     pub fn in_flow(cruise: f64, among_own: bool) -> Self {
         let speed = if among_own { cruise } else { cruise - CLOSING };

@@ -293,7 +293,11 @@ impl PerceiverItem<'_, '_> {
             (Some(platoon), _) => {
                 let own = scope.tracks[number].platoon;
                 let among_own = self.following.ahead.is_some_and(|ahead| scope.tracks[ahead].platoon == own);
-                Place::in_platoon(platoon, self.following.leads, among_own, scope.scene.on_road())
+                let place = Place::in_platoon(platoon, self.following.leads, among_own, scope.scene.on_road());
+                let leader = platoon.members[0];
+                let is_free =
+                    platoon.has_leader && scope.scene.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
+                if is_free { place.behind_free_leader(scope.tracks[leader].start.speed) } else { place }
             }
             (None, Some(journey)) => Place::in_flow(journey.cruise, keeper.connected && journey.place > 1),
             (None, None) => return,

@@ -44,7 +44,7 @@ class FollowerEnv(gymnasium.Env[Array, Array]):
     The **observation** is the gap, the speed, the acceleration, the speed ahead less its own, the acceleration that the
     vehicle ahead asks for, and 1 if that was heard. It is the last sample's, so it is one control period old.
     The **action** is one number, from -1 for full braking to 1 for full throttle.
-    The **reward** is 1, less the spacing error over 10 m and the square of the command over 5 m/s², but at least -1.
+    The **reward** is 1, less the spacing error over 10 m and the square of the command over 5 m/s², but at least 0.
     A collision ends the episode, and costs 100.
 
     Args:
@@ -69,6 +69,8 @@ class FollowerEnv(gymnasium.Env[Array, Array]):
     ) -> None:
         if not 0 < period < 1e6:
             raise InputError("period: use a number of seconds above 0")
+        if changes and changes.get("guard", shield) != shield:
+            raise InputError("guard: the guard is the shield; set it with `shield`")
         self._scene, self._changes, self._vehicle = scene, changes or {}, vehicle
         self._shield, self._period, self._time_gap = shield, period, time_gap
         self._agent = _Agent()
@@ -111,7 +113,10 @@ class FollowerEnv(gymnasium.Env[Array, Array]):
         return self._observe(), {"time": self._simulation.time}
 
     def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
-        """Holds the action for a period. `info` has the time, the true gap, and whether it was held back."""
+        """Holds the action for a period. `info` has the time, the true gap, and `held_back`.
+
+        That is whether the engine or the shield gave less than was asked for.
+        """
         simulation = self._simulation
         if simulation is None:
             raise gymnasium.error.ResetNeeded("call reset before step")
@@ -122,7 +127,7 @@ class FollowerEnv(gymnasium.Env[Array, Array]):
         log = simulation.events()
         crashed = bool(np.any((log["event"] == "collision") & (log["vehicle"] == self._vehicle)))
         error = 0.0 if own["gap"] is None else own["gap"] - seen.standstill - self._time_gap * own["speed"]
-        reward = CRASH_REWARD if crashed else max(-1.0, 1 - abs(error) / 10 - (self._agent.command / 5) ** 2)
+        reward = CRASH_REWARD if crashed else max(0.0, 1 - abs(error) / 10 - (self._agent.command / 5) ** 2)
         info = {"time": simulation.time, "gap": own["gap"], "held_back": seen.at_upper_limit}
         return self._observe(), reward, crashed, simulation.finished and not crashed, info
 

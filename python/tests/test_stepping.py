@@ -75,3 +75,40 @@ def test_a_bad_command_is_refused_and_changes_nothing(call, cause):
         call(simulation)
     simulation.run_until()
     assert simulation.summary() == headway.run(SCENE, {"duration": 1}).summary
+
+
+def test_a_commanded_run_is_not_certified_after_the_release():
+    scene = {"duration": 4, "vehicles": [{"count": 3}]}
+    assert headway.run(scene).summary["certified"]
+    simulation = headway.Simulation(scene)
+    simulation.set_accel(1, 1)
+    simulation.run_until(1)
+    simulation.release(1)
+    simulation.run_until()
+    with pytest.raises(headway.InputError, match="finished"):
+        simulation.command("Brake")
+    assert not simulation.close().summary["certified"]
+
+
+class Asks:
+    def __init__(self, law):
+        self.law = law
+
+    def step(self, seen, dt):
+        return self.law(seen.time)
+
+
+def test_a_run_that_raised_does_not_go_on_or_pass_for_whole(tmp_path):
+    simulation = headway.Simulation(SCENE, None, {1: Asks(lambda time: 0 / (time < 1))}, out=tmp_path / "run")
+    with pytest.raises(ZeroDivisionError):
+        simulation.run_until()
+    with pytest.raises(headway.InputError, match="broke off"):
+        simulation.step()
+    simulation.close()
+    assert not (tmp_path / "run" / "summary.json").exists()
+
+
+def test_followers_catch_up_with_a_leader_that_goes_faster_than_the_scene_wants():
+    scene = {"physics": "Road", "duration": 90, "vehicles": [{}, {"gap_error": 30}]}
+    run = headway.run(scene, None, {0: Asks(lambda time: float(time < 10))})
+    assert run.trajectory["gap"][-1] == pytest.approx(2 + 0.7 * run.trajectory["speed"][-1], abs=0.2)

@@ -58,6 +58,8 @@ pub struct Session {
     readings: Vec<Reading>,
     commanded: BTreeMap<usize, Commanded>,
     ever_commanded: BTreeSet<usize>,
+    /// Whether a tick has failed, part of the way through.
+    broken: bool,
     closed: bool,
 }
 
@@ -77,6 +79,7 @@ impl Session {
             readings: Vec::new(),
             commanded: BTreeMap::new(),
             ever_commanded: BTreeSet::new(),
+            broken: false,
             closed: false,
         };
         session.log().map(|()| session)
@@ -112,9 +115,12 @@ impl Session {
     /// Advances by `ticks`, or to the end. `wants_stop` is asked several times a second.
     pub fn advance(&mut self, ticks: u64, wants_stop: &mut dyn FnMut() -> bool) -> Result<()> {
         self.require_open()?;
+        if self.broken {
+            return Err(Error::input(format!("this run broke off at {} s, and cannot go on", self.time())));
+        }
         let mut watch = Watch::new(wants_stop);
         for _ in 0..ticks.min(self.ticks_until(f64::MAX)) {
-            self.simulation.tick()?;
+            self.simulation.tick().inspect_err(|_| self.broken = true)?;
             self.log()?;
             if watch.stops() {
                 return Err(interrupted());
@@ -161,12 +167,21 @@ impl Session {
 
     /// `summary.json`, so far.
     pub fn summary(&self) -> Result<String> {
-        crate::output::json(&Report::of(&self.simulation))
+        crate::output::json(&self.report())
+    }
+
+    /// No certificate covers a run in which a vehicle has been commanded, even once it is released.
+    fn report(&self) -> Report {
+        let report = Report::of(&self.simulation);
+        Report { certified: report.certified && self.ever_commanded.is_empty(), ..report }
     }
 
     /// Has an event's action happen now. It is written in RON, in any of these ways.
     pub fn command(&mut self, spellings: &[String]) -> Result<()> {
         self.require_open()?;
+        if self.is_finished() {
+            return Err(Error::input("the run has finished, so nothing more can happen in it"));
+        }
         let mut actions = spellings.iter().map(|text| syntax::parse::<Action>(text));
         let first = actions.next().unwrap_or_else(|| Err(Error::input("there is no action")));
         let action = first.or_else(|error| actions.find(Result::is_ok).unwrap_or(Err(error)));
@@ -261,8 +276,9 @@ impl Session {
         if cut_short.is_some() || self.simulation.scene().file != self.first.file {
             self.store_scene(cut_short)?;
         }
-        if let Some((folder, _)) = self.folder.take() {
-            folder.finish(&Report::of(&self.simulation))?;
+        // A folder with no summary is known to have broken off.
+        if let Some((folder, _)) = self.folder.take().filter(|_| !self.broken) {
+            folder.finish(&self.report())?;
         }
         let states = self.states.take().unwrap_or([States::new(&TRAJECTORY), States::new(&TRAFFIC)]);
         let [trajectory, traffic] = states.map(States::into_table);

@@ -78,8 +78,12 @@ pub fn read_table(path: &Path, texts: &[&str], guesses: bool) -> Result<Table> {
     if names.is_empty() {
         return Err(Error::input("the file is empty").in_file(path));
     }
-    let number = |cell: &str| {
-        if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok().filter(|value: &f64| value.is_finite()) }
+    let number = |cell: &str| match cell {
+        "" => Some(f64::NAN),
+        "true" | "false" => Some(f64::from(cell == "true")),
+        // A seed can be too large to be held exactly.
+        _ if guesses && cell.parse::<u64>().is_ok_and(|whole| whole > 1 << 53) => None,
+        _ => cell.parse().ok().filter(|value: &f64| value.is_finite()),
     };
     let mut is_text: Vec<bool> = names.iter().map(|name| texts.contains(&name)).collect();
     for row in reader().into_records().take_while(|_| guesses) {

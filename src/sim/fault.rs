@@ -18,7 +18,8 @@ pub fn diverged(number: usize, time: f64) -> Error {
 pub fn too_stiff(number: usize, time: f64) -> Error {
     Error::input(format!(
         "vehicle {number} needs more than the limit of {MAX_SUBSTEPS} substeps in one tick at {time:.2} s, so its \
-         equations are too stiff; bring design.gamma nearer 1, raise design.c or the vehicle's tau, or lower dt"
+         equations are too stiff; bring design.gamma nearer 1, raise design.c or the vehicle's tau, or lower dt. \
+         An unstable controller ahead of it does this too"
     ))
 }
 

@@ -67,7 +67,15 @@ pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
 pub fn write_durably(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     let mut draft = draft_beside(path)?;
     draft.write_all(content.as_ref()).and_then(|()| draft.as_file().sync_all()).writing(path)?;
-    draft.persist(path).map(drop).writing(path)
+    draft.persist(path).writing(path)?;
+    sync_folder(folder_of(path));
+    Ok(())
+}
+
+/// Puts the names in `folder` on the disk, without which a power cut can undo a rename. Windows and some network drives
+/// cannot be asked to, and their refusal must not stop a visit.
+pub fn sync_folder(folder: &Path) {
+    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 /// Reads a comma-separated file that this program wrote.

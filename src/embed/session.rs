@@ -189,7 +189,7 @@ impl Session {
         let mut time = self.time();
         match &mut action {
             Action::CutIn { approach, .. } => time += *approach.get_or_insert(APPROACH),
-            Action::TakeOver { .. } | Action::HandBack { .. } => {
+            Action::TakeOver { .. } | Action::Fail { .. } | Action::HandBack { .. } => {
                 return Err(Error::input("no person drives this simulation; use set_accel and release"));
             }
             _ => {}

@@ -10,6 +10,8 @@ const SLACK_RATE: f64 = 0.35;
 const SQUEEZE_RATE: f64 = 0.25;
 /// The most that closing up adds to acceleration, and to braking unless there is no room, m/s².
 const CLOSING_ACCEL: f64 = 0.8;
+/// What it may add besides while a gap that a driver has handed back is still growing, m/s².
+const MATCHING_ACCEL: f64 = 1.4;
 const CLOSING_BRAKE: f64 = 3.0;
 const MOST_SQUEEZE: f64 = 0.9;
 /// A follower that falls behind hands its slack the spacing error beyond what it took to reach its limit, which is taken
@@ -58,11 +60,14 @@ pub struct Spacing {
     needed_error: f64,
     /// How far the phantom is ahead of its place, to smooth the swings of the car ahead, m.
     give: f64,
+    /// Whether it matches the speed ahead briskly.
+    pub brisk: bool,
 }
 
 /// The second derivative of the slack, behind a car at this speed and acceleration.
-fn slack_change(slack: f64, rate: f64, [speed, accel]: [f64; 2], pace: &Pace) -> f64 {
-    let mut change = (-SLACK_RATE * (SLACK_RATE * slack + 2.0 * rate)).clamp(-CLOSING_ACCEL, CLOSING_BRAKE);
+fn slack_change(slack: f64, rate: f64, [speed, accel]: [f64; 2], pace: &Pace, brisk: bool) -> f64 {
+    let most = CLOSING_ACCEL + if brisk { MATCHING_ACCEL * (0.5 * rate + 1.0).clamp(0.0, 1.0) } else { 0.0 };
+    let mut change = (-SLACK_RATE * (SLACK_RATE * slack + 2.0 * rate)).clamp(-most, CLOSING_BRAKE);
     let needed = 0.5 * rate * rate / slack.max(1e-3);
     if rate < 0.0 && needed > 0.5 * CLOSING_BRAKE {
         // On the road it sets in by degrees, or a rounding error could decide when.
@@ -174,18 +179,19 @@ impl Spacing {
         if slack == 0.0 && rate == 0.0 && !(pace.may_lose && speed > pace.top_speed) {
             return *ahead;
         }
-        let mut change = slack_change(slack, rate, [speed, accel], pace);
+        let mut change = slack_change(slack, rate, [speed, accel], pace, self.brisk);
         if pace.cruise.is_some() {
             // Taken at the middle of the span, it hardly depends on the tick.
             let half = 0.5 * span;
             let (speed, accel) = ahead.speed.tangent(half);
-            change = slack_change(slack + half * rate, rate + half * change, [speed, accel], pace);
+            change = slack_change(slack + half * rate, rate + half * change, [speed, accel], pace, self.brisk);
         }
         self.slack += span * (rate + 0.5 * span * change);
         self.slack_rate += span * change;
         if self.slack < 1e-4 && self.slack_rate <= 0.0 {
             self.slack = 0.0;
             self.slack_rate = 0.0;
+            self.brisk = false;
         }
         Track {
             position: ahead.position.plus([-slack, -rate, -0.5 * change]),

@@ -116,7 +116,10 @@ impl SimulatedRun {
         // A stranger may have to be there from the start, traffic makes way for an obstacle, and a take-over request can
         // seat a driver.
         begins.is_some_and(|tick| tick >= self.simulation.ticks_done().max(u64::from(event.lead_time() > 0.0)))
-            && !matches!(event.action, Action::Engine { .. } | Action::Obstacle { .. } | Action::TakeOver { .. })
+            && !matches!(
+                event.action,
+                Action::Engine { .. } | Action::Obstacle { .. } | Action::TakeOver { .. } | Action::Fail { .. }
+            )
     }
 
     /// Carries on under a scene whose added events can still fire.

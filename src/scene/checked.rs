@@ -42,7 +42,8 @@ impl Scene {
     pub(crate) fn seat(&self) -> Option<usize> {
         let human = || self.vehicles.iter().position(|vehicle| vehicle.controller == ControllerKind::Human);
         let asked = |event: &events::Event| {
-            matches!(event.action, events::Action::TakeOver { .. }).then(|| event.action.vehicle())
+            matches!(event.action, events::Action::TakeOver { .. } | events::Action::Fail { .. })
+                .then(|| event.action.vehicle())
         };
         self.file.seat.or_else(human).or_else(|| self.file.events.iter().find_map(asked))
     }

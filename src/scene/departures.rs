@@ -88,6 +88,7 @@ fn of_event(Event { time: _, position: _, when: _, action }: &Event) -> Departur
         | Action::Split { .. }
         | Action::Cruise { .. }
         | Action::TakeOver { .. }
+        | Action::Fail { .. }
         | Action::HandBack { .. } => Departure::Reordering,
     }
 }

@@ -129,6 +129,8 @@ pub enum Action {
     },
     /// Automation asks the driver of `vehicle` to take over within `budget` seconds.
     TakeOver { vehicle: usize, budget: f64 },
+    /// The automation of `vehicle` stops heeding what is ahead, and does not tell its driver.
+    Fail { vehicle: usize },
     /// Automation takes `vehicle` back from its driver.
     HandBack { vehicle: usize },
     /// The engine changes, as with a new load or fading brakes.
@@ -181,6 +183,7 @@ impl Action {
             | Self::Split { vehicle }
             | Self::Cruise { vehicle, .. }
             | Self::TakeOver { vehicle, .. }
+            | Self::Fail { vehicle }
             | Self::HandBack { vehicle }
             | Self::Engine { vehicle, .. } => vehicle,
             Self::RadioOutage { vehicle, .. } => vehicle.unwrap_or(0),

@@ -29,6 +29,7 @@ pub enum EventKind {
     RadioOutage,
     EngineChange,
     TakeoverRequest,
+    AutomationFailure,
     HandBack,
     EventSkipped,
     // What comes of them.
@@ -53,6 +54,14 @@ pub enum EventKind {
     BarrierContact,
     DrtStimulus,
     DrtResponse,
+    NbackStimulus,
+    NbackResponse,
+    SurtBoard,
+    SurtResponse,
+    RequestStage,
+    /// The first frame with the stimulus that its detail names was handed to the screen.
+    Shown,
+    Note,
     Pause,
     Resume,
     /// A name in a stored log that this build does not know.

@@ -95,7 +95,7 @@ fn check_action(action: &Action, fields: &Fields, scene: &Scene) -> Result<()> {
             fields.within("action.to", f64::from(to), lowest, highest)
         }
         Action::CutOut { .. } | Action::Split { .. } => Ok(()),
-        Action::TakeOver { vehicle, .. } | Action::HandBack { vehicle }
+        Action::TakeOver { vehicle, .. } | Action::Fail { vehicle } | Action::HandBack { vehicle }
             if scene.seat() != Some(vehicle) || scene.vehicles[vehicle].is_human() =>
         {
             Err(fields.error(
@@ -104,7 +104,7 @@ fn check_action(action: &Action, fields: &Fields, scene: &Scene) -> Result<()> {
             ))
         }
         Action::TakeOver { budget, .. } => fields.within("action.budget", budget, 0.0, 600.0),
-        Action::HandBack { .. } => Ok(()),
+        Action::Fail { .. } | Action::HandBack { .. } => Ok(()),
         Action::Engine { vehicle, tau, efficiency, max_accel, max_brake, mass } => {
             let weighs = mass.is_none() || scene.vehicles[vehicle].road_load.is_some();
             fields.require("action.mass", weighs, "this vehicle has no mass to change; give it one")?;

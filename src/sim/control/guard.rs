@@ -40,7 +40,7 @@ pub fn set_ceilings(
     }
     for (body, following, sensors, taken, mut guard) in &mut vehicles {
         let guard = &mut *guard;
-        let by_hand = matches!(taken, Override::Manual(_));
+        let by_hand = matches!(taken, Override::Manual(_) | Override::Failed);
         let in_the_way = following.in_the_way().filter(|_| !by_hand);
         if !watch(guard, in_the_way.clone().map(|ahead| ahead.number)) && !clock.samples {
             continue;

@@ -131,6 +131,7 @@ fn overruled(scene: &Scene, time: f64, leader: &LeaderItem) -> Option<f64> {
             Some(if scene.on_road() { -decel } else { (-4.0 * settling).clamp(-decel, decel) })
         }
         Override::Manual(demand) => Some(demand),
+        Override::Failed => Some(0.0),
         _ => None,
     }
 }

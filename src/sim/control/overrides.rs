@@ -37,6 +37,7 @@ pub fn narrow_travel(
             Override::Braking { decel, until } if clock.time < until => {
                 Travel::held_at(ceiling.min(for_the_road).min(-decel))
             }
+            Override::Failed => Travel::held_at(for_the_road.min(actuator.powertrain.load)),
             Override::Stopping(decel) => below(-decel),
             _ if stands => below(-HOLDING_BRAKE + GRAVITY * scene.road.grade.slope(plant.motion.position).min(0.0)),
             _ => below(hold.map_or(f64::INFINITY, |hold| hold.ceiling)),

@@ -3,7 +3,7 @@
 use super::conditions;
 use super::manoeuvres::{Manoeuvres, Task};
 use super::obstacles::{Obstacles, Request};
-use super::seat::Seat;
+use super::seat::{Mode, Seat};
 use crate::model::time::INSTANT;
 use crate::scene::Scene;
 use crate::scene::events::{Action, Event};
@@ -174,6 +174,13 @@ fn perform(
         }
         Action::TakeOver { budget, .. } => {
             seat.into_iter().for_each(|mut seat| seat.request_take_over(budget, time, &mut journal))
+        }
+        Action::Fail { .. } if seat.is_some_and(|seat| seat.mode == Mode::Automated) => {
+            *vehicles.get_mut(number).taken = Override::Failed;
+            journal.log(time, number, EventKind::AutomationFailure, "it keeps its speed, whatever is ahead");
+        }
+        Action::Fail { .. } => {
+            journal.log(time, number, EventKind::EventSkipped, "a failure while automation is not driving")
         }
         // These have systems of their own.
         Action::Obstacle { .. } | Action::CutIn { .. } | Action::HandBack { .. } => {}

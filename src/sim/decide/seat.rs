@@ -13,7 +13,7 @@ use crate::sim::world::clock::Clock;
 use crate::sim::world::journal::Journal;
 use crate::sim::world::lane::Lane;
 use crate::sim::world::roster::{ByNumber, Order};
-use crate::sim::world::vehicle::{Body, Following, Law, Output, Override, Plant, Sampled};
+use crate::sim::world::vehicle::{Body, Following, GapKeeper, Law, Output, Override, Plant, Sampled};
 use bevy::ecs::prelude::*;
 use bevy::ecs::query::QueryData;
 
@@ -63,6 +63,7 @@ pub struct Car {
     output: &'static mut Output,
     law: Option<&'static mut Law>,
     sampled: Option<&'static mut Sampled>,
+    keeper: Option<&'static mut GapKeeper>,
 }
 
 impl CarItem<'_, '_> {
@@ -72,6 +73,7 @@ impl CarItem<'_, '_> {
         *self.taken = Override::None;
         self.following.restart = true;
         self.output.input = accel;
+        self.keeper.iter_mut().for_each(|keeper| keeper.handed_back = true);
         if let Some(law) = &mut self.law {
             law.reaction = Reaction::after_driver(accel);
         }

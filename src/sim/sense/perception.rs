@@ -277,6 +277,7 @@ impl PerceiverItem<'_, '_> {
         let Some(keeper) = &mut self.keeper else { return };
         if keeper.easing == Easing::All || (keeper.easing == Easing::LongGaps && room > NEARLY * wanted) {
             keeper.spacing = Spacing::from_present(room, wanted, ahead.speed.at(0.0) - own.speed);
+            keeper.spacing.brisk = std::mem::take(&mut keeper.handed_back);
         }
     }
 

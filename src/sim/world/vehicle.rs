@@ -128,6 +128,8 @@ pub enum Override {
     Braking { decel: f64, until: f64 },
     /// The controller may brake harder than this, but no less.
     Stopping(f64),
+    /// Its automation holds its speed, and neither its controller nor its guard acts.
+    Failed,
     /// A person's pedals ask for this acceleration.
     Manual(f64),
     /// The vehicle ends the slice in this state, whatever its engine could do.
@@ -140,7 +142,7 @@ impl Override {
         match *self {
             Self::None => true,
             Self::Braking { until, .. } => time >= until,
-            Self::Stopping(_) | Self::Manual(_) | Self::Placed(_) => false,
+            Self::Stopping(_) | Self::Failed | Self::Manual(_) | Self::Placed(_) => false,
         }
     }
 }
@@ -329,6 +331,8 @@ pub struct GapKeeper {
     pub platoon_speed: f64,
     /// Whether its controller learns the load, and so needs no spacing error to carry it.
     pub learns_load: bool,
+    /// Set when a driver has handed it back, until it has taken up its gap.
+    pub handed_back: bool,
 }
 
 /// On a vehicle that has the braking-distance filter.

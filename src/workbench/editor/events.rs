@@ -21,6 +21,7 @@ fn kinds() -> Vec<(&'static str, Action)> {
         ("Split", Action::Split { vehicle: 1 }),
         ("Cruise", Action::Cruise { vehicle: 0, speed: 20.0 }),
         ("Take-over request", Action::TakeOver { vehicle: 1, budget: 6.0 }),
+        ("Silent failure", Action::Fail { vehicle: 1 }),
         ("Hand back", Action::HandBack { vehicle: 1 }),
         ("Radio outage", Action::RadioOutage { vehicle: None, duration: 10.0 }),
         (
@@ -87,9 +88,10 @@ fn action(form: &mut Form, action: &mut Action) {
             preset(form, look);
             form.optional(DURATION, duration, 20.0, "for good");
         }
-        Action::CutOut { vehicle } | Action::Split { vehicle } | Action::HandBack { vehicle } => {
-            form.number(VEHICLE, vehicle)
-        }
+        Action::CutOut { vehicle }
+        | Action::Split { vehicle }
+        | Action::Fail { vehicle }
+        | Action::HandBack { vehicle } => form.number(VEHICLE, vehicle),
         Action::TakeOver { vehicle, budget } => {
             form.number(VEHICLE, vehicle);
             form.number(["budget", "Time budget", "s", "How long the driver has before a minimum-risk stop"], budget);

@@ -29,4 +29,5 @@ pub const BUILT_IN: &[(&str, &str)] = embedded![
     "following",
     "gap_comfort",
     "merging",
+    "ramp_merge",
 ];

@@ -16,6 +16,7 @@
 // The headless build leaves out the only callers of much that the window shares with it.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+mod cabin;
 mod certificate;
 mod cli;
 mod data;

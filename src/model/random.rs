@@ -20,6 +20,7 @@ pub enum Purpose {
     Accelerometer = 11,
     Flow = 12,
     MemberRadio = 13,
+    Task = 14,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, owner: u64) -> Stream {

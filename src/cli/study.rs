@@ -1,19 +1,20 @@
 //! `headway study`.
 
 use super::{positive, print, report, warn};
+use crate::cabin::words::Words;
 use crate::error::{Error, Result};
+use crate::study::admission::Admission;
 use crate::study::analysis::{self, Options};
+use crate::study::outline::Outline;
 use crate::study::pilot;
 use crate::study::protocol::Protocol;
-use crate::study::visit::Visit;
-use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
 pub enum Study {
     /// Check a protocol, and list each participant's order of conditions
     Plan {
-        /// A protocol's file, or takeover, following or gap_comfort
+        /// A protocol's file, or takeover, takeover_modality, following, gap_comfort or ramp_merge
         protocol: PathBuf,
         /// How many people will take part
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
@@ -39,12 +40,17 @@ pub enum Study {
         /// Give practice trials rows too
         #[arg(long)]
         practice: bool,
+        /// Keep visits whose protocols differ unannounced, as amendments
+        #[arg(long)]
+        amended: bool,
     },
     /// Print a protocol, to start your own from
     Show {
-        /// takeover, following or gap_comfort
+        /// takeover, takeover_modality, following, gap_comfort or ramp_merge
         protocol: PathBuf,
     },
+    /// Print every word that a participant sees, to replace in a protocol
+    Words,
     /// Bind a wheel, pedals or a gamepad, and save the result
     #[cfg(feature = "gui")]
     Calibrate(crate::view::window::WindowOptions),
@@ -52,7 +58,7 @@ pub enum Study {
 
 #[derive(clap::Args)]
 pub struct Run {
-    /// A protocol's file, or takeover, following or gap_comfort
+    /// A protocol's file, or takeover, takeover_modality, following, gap_comfort or ramp_merge
     protocol: PathBuf,
     /// The participant's name. A number at its end is their line in `study plan`
     #[arg(long, value_name = "ID")]
@@ -63,6 +69,12 @@ pub struct Run {
     /// Their line in `study plan`, if it is not that number
     #[arg(long, value_name = "N")]
     order: Option<usize>,
+    /// Go on although the protocol has changed since earlier participants, for this reason
+    #[arg(long, value_name = "REASON")]
+    amend: Option<String>,
+    /// Open a second window, from which to watch and steer the visit
+    #[arg(long, conflicts_with = "pilot")]
+    experimenter: bool,
     /// Let a model driver take the visit, with no window; its data is marked synthetic
     #[arg(long)]
     pilot: bool,
@@ -74,48 +86,23 @@ pub struct Run {
     window: crate::view::window::WindowOptions,
 }
 
-#[derive(serde::Serialize)]
-struct Plan {
-    orders: Vec<Vec<String>>,
-    /// How many participants make a balanced set.
-    set_size: usize,
-    minutes_of_driving: f64,
-}
-
-impl Display for Plan {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        (1..).zip(&self.orders).try_for_each(|(number, order)| writeln!(f, "{number:>4}  {}", order.join(", ")))?;
-        writeln!(
-            f,
-            "The protocol is sound. Each participant drives for {:.0} min, practice aside.",
-            self.minutes_of_driving.ceil()
-        )
-    }
-}
-
 impl Study {
     pub fn execute(self) -> Result<()> {
         match self {
             Self::Plan { protocol, participants, json } => {
-                let (protocol, count) = (Protocol::load(&protocol)?, participants as usize);
-                let names = |place: usize| protocol.order(place).into_iter().map(|trial| trial.condition).collect();
-                let seconds =
-                    protocol.order(0).iter().map(|trial| Ok(protocol.scene(trial)?.duration)).sum::<Result<f64>>()?;
-                let set_size = protocol.set_size();
-                if !count.is_multiple_of(set_size) {
-                    warn(format!("the orders balance only over a multiple of {set_size} participants"));
-                }
-                report(
-                    &Plan { orders: (0..count).map(names).collect(), set_size, minutes_of_driving: seconds / 60.0 },
-                    json,
-                )
+                let protocol = Protocol::load(&protocol)?;
+                protocol.fonts()?;
+                let outline = Outline::of(&protocol, participants as usize)?;
+                outline.imbalance().into_iter().for_each(warn);
+                report(&outline, json)
             }
             Self::Run(run) => run.execute(),
             Self::Analyse { pedal: Some(pedal), .. } if pedal > 1.0 => {
                 Err(Error::field("--pedal", "use a share of the travel, such as 0.1 for 10 %"))
             }
-            Self::Analyse { study, pedal, wheel, practice } => {
-                let (rows, warnings) = analysis::analyse(&study, &Options { pedal, wheel, with_practice: practice })?;
+            Self::Analyse { study, pedal, wheel, practice, amended } => {
+                let (rows, warnings) =
+                    analysis::analyse(&study, &Options { pedal, wheel, with_practice: practice, amended })?;
                 warnings.into_iter().for_each(warn);
                 print(format!(
                     "{}: {rows} rows\n{}\n",
@@ -123,6 +110,7 @@ impl Study {
                     study.join("figures").display()
                 ))
             }
+            Self::Words => print(Words::template()),
             Self::Show { protocol } => print(Protocol::load(&protocol)?.text),
             #[cfg(feature = "gui")]
             Self::Calibrate(options) => crate::study::window::calibrate(&options),
@@ -133,12 +121,21 @@ impl Study {
 impl Run {
     fn execute(self) -> Result<()> {
         let protocol = Protocol::load(&self.protocol)?;
-        let open = |protocol: &Protocol| Visit::open(protocol, &self.out, &self.participant, self.order, self.pilot);
+        let admission = Admission {
+            study: &self.out,
+            participant: &self.participant,
+            order: self.order,
+            synthetic: self.pilot,
+            amend: self.amend.as_deref(),
+        };
+        admission.check(&protocol)?;
         if self.pilot {
-            pilot::take(&protocol, &mut open(&protocol)?, self.reaction)?;
+            pilot::take(&protocol, &mut admission.open(&protocol)?, self.reaction)?;
         } else {
             #[cfg(feature = "gui")]
-            crate::study::window::host_visit(protocol, open, &self.window)?;
+            if !crate::study::window::host_visit(protocol, &admission, &self.window, self.experimenter)? {
+                return print(format!("{} did not consent, and the visit has ended.\n", self.participant));
+            }
             #[cfg(not(feature = "gui"))]
             Err(super::needs_gui())?;
         }

@@ -1,6 +1,8 @@
 //! What is drawn with egui over the picture, in the window and in films alike.
 
 pub mod audience;
+pub mod cockpit;
+mod instruments;
 pub mod overlays;
 pub mod plots;
 pub mod theme;

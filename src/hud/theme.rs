@@ -1,6 +1,8 @@
 //! One look for every panel.
 
+use crate::cabin::fonts::Font;
 use crate::output::palette::{self, Rgb};
+use bevy_egui::egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use bevy_egui::egui::{
     self, Align2, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Painter, Pos2, Rect,
     Stroke, TextStyle, vec2,
@@ -85,6 +87,17 @@ pub fn ready(context: &Context) -> bool {
         }
     });
     false
+}
+
+/// Adds fonts to the theme, from the next frame on. Those that it has already are left alone.
+pub fn add_fonts(context: &Context, fonts: &[Font]) {
+    for font in fonts {
+        let priority = if font.preferred { FontPriority::Highest } else { FontPriority::Lowest };
+        let families =
+            [plain(1.0), bold(1.0)].map(|id| InsertFontFamily { family: id.family, priority: priority.clone() });
+        let data = FontData { index: font.index, ..FontData::from_static(font.bytes) };
+        context.add_font(FontInsert::new(&font.name, data, families.into()));
+    }
 }
 
 /// White text on a rounded patch, wrapped at `width`. Returns the patch.

@@ -5,15 +5,12 @@ use crate::sim::event::EventKind;
 
 /// From one onset to the next, s.
 const INTERVAL: (f64, f64) = (3.0, 5.0);
-/// A stimulus stays on this long, or until the response, s.
-const SHOWN: f64 = 1.0;
 /// A first response within this of the onset is a hit, s.
 pub const HIT: (f64, f64) = (0.1, 2.5);
 
 pub struct Detection {
     /// The onsets still to come, the next one last.
     onsets: Vec<f64>,
-    lit_until: f64,
     was_pressed: bool,
 }
 
@@ -24,11 +21,7 @@ impl Detection {
         let times = std::iter::successors(Some(0.0), |last| Some(last + uniform(&mut stream, INTERVAL))).skip(1);
         let mut onsets: Vec<f64> = times.take_while(|onset| onset + HIT.1 < duration).collect();
         onsets.reverse();
-        Self { onsets, lit_until: 0.0, was_pressed: false }
-    }
-
-    pub fn is_lit(&self, time: f64) -> bool {
-        time < self.lit_until
+        Self { onsets, was_pressed: false }
     }
 
     /// The events of the tick that starts at `time`.
@@ -36,9 +29,6 @@ impl Detection {
         let responded = pressed && !self.was_pressed;
         self.was_pressed = pressed;
         let begins = self.onsets.pop_if(|onset| *onset <= time).is_some();
-        if begins || responded {
-            self.lit_until = if begins { time + SHOWN } else { time };
-        }
         responded.then_some(EventKind::DrtResponse).into_iter().chain(begins.then_some(EventKind::DrtStimulus))
     }
 }

@@ -8,7 +8,7 @@ pub type Term<'a> = (&'a str, &'a str, &'a str);
 
 const TIME: Term = ("time", "s", "Simulated time since the trial began");
 
-pub const INPUTS: [Term; 12] = [
+pub const INPUTS: [Term; 16] = [
     ("time", "s", "The start of the tick, throughout which these inputs hold"),
     ("throttle", "", "Share of the throttle's travel, 0 to 1"),
     ("brake", "", "Share of the brake's travel, 0 to 1"),
@@ -21,6 +21,10 @@ pub const INPUTS: [Term; 12] = [
     ("lane_offset", "m", "Distance left of the middle of the nearest lane"),
     ("gap", "m", "Bumper-to-bumper distance to the vehicle ahead; empty if there is none"),
     ("ahead_speed", "m/s", "Speed of the vehicle ahead"),
+    ("head", "deg", "How far the view is turned to the left, in a look over the shoulder"),
+    ("indicator", "", "1 while indicating left, -1 while indicating right"),
+    ("task_left", "", "1 while the console task's left button is down"),
+    ("task_right", "", "1 while its right button is down"),
 ];
 
 pub const FRAMES: [Term; 4] = [

@@ -1,149 +1,132 @@
 //! A study's protocol, checked whole, and the steps of one participant's visit.
 
 use super::order;
+use super::protocol_file::{self, Condition, FORMAT_VERSION, ProtocolFile};
 use super::questionnaire::{Questionnaire, check_name};
+use super::resolve::resolve;
+use super::step::{Step, TrialPlan};
+use crate::cabin::fonts::{self, Font};
+use crate::cabin::request::Sound;
+use crate::cabin::words::Words;
+use crate::cabin::{Room, media};
 use crate::error::{Error, Result, suggest};
 use crate::scene::check::Fields;
-use crate::scene::edit;
-use crate::scene::file::Thresholds;
-use crate::scene::syntax::{self, Ordered, Versioned};
-use crate::{Scene, Simulation, text};
-use ron::value::RawValue;
-use serde::{Deserialize, Serialize};
+use crate::scene::file::DriveSpec;
+use crate::scene::outline::Node;
+use crate::scene::syntax;
+use crate::{Scene, text};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// The newest format of protocols and of study data that this build reads, and the one it writes.
-pub const FORMAT_VERSION: u32 = 1;
-pub const BUILT_IN: [(&str, &str); 3] = [
+pub const BUILT_IN: [(&str, &str); 5] = [
     ("takeover", include_str!("../../protocols/takeover.ron")),
+    ("takeover_modality", include_str!("../../protocols/takeover_modality.ron")),
     ("following", include_str!("../../protocols/following.ron")),
     ("gap_comfort", include_str!("../../protocols/gap_comfort.ron")),
+    ("ramp_merge", include_str!("../../protocols/ramp_merge.ron")),
 ];
-/// A longer tick would be felt at the wheel, s.
-const LONGEST_TICK: f64 = 0.02;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields, rename = "Protocol")]
-pub struct ProtocolFile {
-    version: u32,
+/// What one group meets. A protocol with no groups has one, with no name.
+pub struct Group {
     pub name: String,
-    pub seed: u64,
-    instructions: Vec<String>,
-    scene: Option<String>,
-    practice: Option<Condition>,
-    conditions: Vec<Condition>,
-    repeats: usize,
-    breaks: Option<Breaks>,
-    before: Vec<String>,
-    after_trial: Vec<String>,
-    after: Vec<String>,
-    pub detection: bool,
-    pub screen: Screen,
-    pub thresholds: Thresholds,
-    pub lsl: bool,
-}
-
-impl Default for ProtocolFile {
-    fn default() -> Self {
-        Self {
-            version: FORMAT_VERSION,
-            name: "study".into(),
-            seed: 0,
-            instructions: Vec::new(),
-            scene: None,
-            practice: None,
-            conditions: Vec::new(),
-            repeats: 1,
-            breaks: None,
-            before: Vec::new(),
-            after_trial: Vec::new(),
-            after: Vec::new(),
-            detection: false,
-            screen: Screen::default(),
-            thresholds: Thresholds::default(),
-            lsl: false,
-        }
-    }
-}
-
-impl Versioned for ProtocolFile {
-    fn version(&self) -> u32 {
-        self.version
-    }
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Condition {
-    name: String,
-    scene: Option<String>,
-    /// Dotted paths into the scene, with their new values.
-    changes: Ordered<Box<RawValue>>,
-    instructions: String,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Breaks {
-    /// After this many trials…
-    every: usize,
-    /// …a rest of at least this long.
-    seconds: f64,
-}
-
-/// In metres.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Screen {
-    width: f64,
-    distance: f64,
-}
-
-impl Default for Screen {
-    fn default() -> Self {
-        Self { width: 0.6, distance: 0.6 }
-    }
-}
-
-impl Screen {
-    /// The horizontal field of view at which the road is life-size, rad.
-    pub fn field_of_view(self) -> f64 {
-        2.0 * (0.5 * self.width / self.distance).atan()
-    }
-}
-
-/// One thing that a participant does.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Step {
-    Page(String),
-    Trial(TrialPlan),
-    /// `occasion` is `before`, `after`, or the number of the trial that it follows.
-    Questions {
-        occasion: String,
-        questionnaire: Questionnaire,
-    },
-    Break(f64),
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct TrialPlan {
-    /// From 1; the practice is 0.
-    pub number: usize,
-    pub condition: String,
-    /// From 1.
-    pub repeat: usize,
-    pub instructions: String,
-    /// The scene's text with the condition's changes made.
-    pub scene: String,
+    pages: Vec<Step>,
+    /// The practice, if any, and then each condition, with the folder that its scene's paths start from.
+    pub trials: Vec<(TrialPlan, PathBuf)>,
 }
 
 pub struct Protocol {
     pub file: ProtocolFile,
     pub text: String,
-    /// The practice, if any, and then each condition, with the folder that its scene's paths start from.
-    trials: Vec<(TrialPlan, PathBuf)>,
+    /// Where it was read from, and the folder that its paths start from.
+    pub source: PathBuf,
+    pub folder: PathBuf,
+    pub room: Room,
+    pub groups: Vec<Group>,
+    /// A checksum of each image, sound, road and trace that it names.
+    pub files: BTreeMap<String, String>,
     /// Before, after each trial, and after.
     questionnaires: [Vec<Questionnaire>; 3],
+}
+
+/// Whether a file holds a protocol, and not a scene.
+pub fn is_protocol(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron"))
+        && text::read(path, syntax::MAX_MEGABYTES).is_ok_and(|text| Node::of(&text).child("conditions").is_some())
+}
+
+/// FNV-1a. It is stored with each visit, so it must never change.
+fn checksum(path: &Path) -> Result<String> {
+    let bytes = text::read_bytes(path, crate::data::table::MAX_MEGABYTES)?;
+    let sum = bytes
+        .iter()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |sum, byte| (sum ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));
+    Ok(format!("{sum:016x}"))
+}
+
+fn check_settings(file: &ProtocolFile) -> Result<()> {
+    let top = Fields::top();
+    check_name(&top, &file.name, &[])?;
+    let some = "list from 1 to 100 conditions, as in `[(name: \"usual\")]`";
+    top.require("conditions", (1..=100).contains(&file.conditions.len()), some)?;
+    top.require("groups", file.groups.len() <= 20, "list at most 20 groups")?;
+    top.require(
+        "consent",
+        file.consent.as_ref().is_none_or(|text| !text.trim().is_empty()),
+        "write what is agreed to",
+    )?;
+    top.within("repeats", file.repeats as f64, 1.0, 100.0)?;
+    top.within("breaks.every", file.breaks.map(|breaks| breaks.every as f64), 1.0, 1e4)?;
+    top.within("breaks.seconds", file.breaks.map(|breaks| breaks.seconds), 0.0, 3600.0)?;
+    file.screen.validate(&Fields::under("screen"))?;
+    file.request.validate(&Fields::under("request"))?;
+    file.task.validate(&Fields::under("task"))?;
+    file.thresholds.validate(&Fields::under("thresholds"))?;
+    for (field, list, mut taken) in
+        [("conditions", &file.conditions, vec!["practice"]), ("groups", &file.groups, Vec::new())]
+    {
+        for (index, entry) in list.iter().enumerate() {
+            check_name(&Fields::under(format!("{field}.{index}")), &entry.name, &taken)?;
+            taken.push(&entry.name);
+        }
+    }
+    Ok(())
+}
+
+fn load_questionnaires(field: &str, sources: &[String], folder: &Path) -> Result<Vec<Questionnaire>> {
+    let mut loaded = Vec::<Questionnaire>::new();
+    for (index, source) in sources.iter().enumerate() {
+        let field = format!("{field}.{index}");
+        let blame = |error: Error| if error.file.is_some() { error } else { Error::field(&field, error) };
+        let questionnaire = Questionnaire::load(source, folder).map_err(blame)?;
+        let unique = loaded.iter().all(|other| other.name != questionnaire.name);
+        Fields::top().require(field, unique, "a questionnaire of this name is in the list already")?;
+        loaded.push(questionnaire);
+    }
+    Ok(loaded)
+}
+
+impl Group {
+    fn new(file: &ProtocolFile, (index, group): (usize, &Condition), folder: &Path) -> Result<Self> {
+        let mut pages = Vec::from_iter(file.consent.clone().map(Step::Consent));
+        for (index, entry) in file.instructions.iter().enumerate() {
+            pages.push(
+                protocol_file::page(entry)
+                    .map_err(|error| Error::field(format!("instructions.{index}"), error.message))?,
+            );
+        }
+        if !group.instructions.is_empty() || group.image.is_some() {
+            pages.push(protocol_file::page_of(group.instructions.clone(), group.image.clone()));
+        }
+        let group = (group, &Fields::under(format!("groups.{index}")));
+        let practice = file.practice.iter().map(|practice| (practice, "practice", "practice".to_string()));
+        let conditions = (0..)
+            .zip(&file.conditions)
+            .map(|(index, condition)| (condition, &*condition.name, format!("conditions.{index}")));
+        let trials = practice
+            .chain(conditions)
+            .map(|(condition, name, field)| resolve(file, group, (condition, &Fields::under(field)), name, folder));
+        Ok(Self { name: group.0.name.clone(), pages, trials: trials.collect::<Result<_>>()? })
+    }
 }
 
 impl Protocol {
@@ -157,68 +140,85 @@ impl Protocol {
             }
             None => text::read(source, syntax::MAX_MEGABYTES)?,
         };
-        let read = syntax::parse_versioned(&text, FORMAT_VERSION)
-            .and_then(|file| Self::check(file, &text, text::folder_of(source)));
+        let read = syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file| Self::check(file, &text, source));
         read.map_err(|error| syntax::locate(error, &text).in_file(source))
     }
 
-    fn check(file: ProtocolFile, text: &str, folder: &Path) -> Result<Self> {
-        let top = Fields::top();
-        check_name(&top, &file.name, &[])?;
-        top.require(
-            "conditions",
-            (1..=100).contains(&file.conditions.len()),
-            "list from 1 to 100 conditions, as in `[(name: \"usual\")]`",
-        )?;
-        top.within("repeats", file.repeats as f64, 1.0, 100.0)?;
-        top.within("breaks.every", file.breaks.map(|breaks| breaks.every as f64), 1.0, 1e4)?;
-        top.within("breaks.seconds", file.breaks.map(|breaks| breaks.seconds), 0.0, 3600.0)?;
-        top.within("screen.width", file.screen.width, 0.05, 20.0)?;
-        top.within("screen.distance", file.screen.distance, 0.15 * file.screen.width, 20.0)?;
-        file.thresholds.validate(&Fields::under("thresholds"))?;
-        let (mut trials, mut names) = (Vec::new(), vec!["practice"]);
-        if let Some(practice) = &file.practice {
-            trials.push(resolve(&file, practice, "practice", &Fields::under("practice"), folder)?);
+    fn check(file: ProtocolFile, text: &str, source: &Path) -> Result<Self> {
+        check_settings(&file)?;
+        let folder = text::folder_of(source);
+        let everyone = [Condition::default()];
+        let groups = if file.groups.is_empty() { &everyone[..] } else { &file.groups };
+        let words = Words::new(&file.words.0, &Fields::under("words"))?;
+        let mut protocol = Self {
+            room: Room { screen: file.screen, words, font: file.font.clone(), photodiode: file.photodiode },
+            groups: groups.iter().enumerate().map(|group| Group::new(&file, group, folder)).collect::<Result<_>>()?,
+            questionnaires: [
+                load_questionnaires("before", &file.before, folder)?,
+                load_questionnaires("after_trial", &file.after_trial, folder)?,
+                load_questionnaires("after", &file.after, folder)?,
+            ],
+            files: BTreeMap::new(),
+            file,
+            text: text.into(),
+            source: source.into(),
+            folder: folder.into(),
+        };
+        protocol.files = protocol.read_files()?;
+        Ok(protocol)
+    }
+
+    /// Those of every group.
+    fn all_steps(&self) -> Vec<Step> {
+        (0..self.groups.len()).flat_map(|place| self.steps(place)).collect()
+    }
+
+    fn read_files(&self) -> Result<BTreeMap<String, String>> {
+        let mut files = BTreeMap::new();
+        let mut note =
+            |name: &str, folder: &Path| checksum(&folder.join(name)).map(|sum| _ = files.insert(name.into(), sum));
+        for image in self.all_steps().iter().filter_map(Step::image).collect::<std::collections::BTreeSet<&str>>() {
+            media::picture(&self.folder.join(image)).and_then(|_| note(image, &self.folder))?;
         }
-        for (index, condition) in file.conditions.iter().enumerate() {
-            let fields = Fields::under(format!("conditions.{index}"));
-            check_name(&fields, &condition.name, &names)?;
-            names.push(&condition.name);
-            trials.push(resolve(&file, condition, &condition.name, &fields, folder)?);
-        }
-        let mut questionnaires = [const { Vec::<Questionnaire>::new() }; 3];
-        for (loaded, (field, sources)) in questionnaires.iter_mut().zip([
-            ("before", &file.before),
-            ("after_trial", &file.after_trial),
-            ("after", &file.after),
-        ]) {
-            for (index, source) in sources.iter().enumerate() {
-                let blame = |error: Error| {
-                    if error.file.is_some() { error } else { top.error(format_args!("{field}.{index}"), error) }
-                };
-                let questionnaire = Questionnaire::load(source, folder).map_err(blame)?;
-                let unique = loaded.iter().all(|other| other.name != questionnaire.name);
-                top.require(
-                    format_args!("{field}.{index}"),
-                    unique,
-                    "a questionnaire of this name is in the list already",
-                )?;
-                loaded.push(questionnaire);
+        for (trial, folder) in self.groups.iter().flat_map(|group| &group.trials) {
+            for sound in trial.setup.request.alerts().map(|alert| alert.sound) {
+                if let Sound::File(name) = sound {
+                    media::clip(sound, &self.folder).and_then(|_| note(name, &self.folder))?;
+                }
             }
+            let scene: crate::scene::file::SceneFile = syntax::parse(&trial.scene)?;
+            let trace = if let DriveSpec::Trace(trace) = &scene.drive { Some(&trace.path) } else { None };
+            scene.road.file.iter().chain(trace).try_for_each(|name| note(name, folder))?;
         }
-        Ok(Self { file, text: text.into(), trials, questionnaires })
+        Ok(files)
+    }
+
+    /// The fonts that its text needs on this computer, or the first letter that none here can draw.
+    pub fn fonts(&self) -> Result<Vec<Font>> {
+        let steps = self.all_steps();
+        let texts: Vec<&str> = steps.iter().flat_map(Step::texts).chain(self.room.words.replaced()).collect();
+        fonts::needed_for(&texts, self.room.font.as_deref(), &self.folder).map_err(|error| {
+            let letter = error.message.split('`').nth(1).filter(|_| error.field.is_none());
+            let line = letter.and_then(|letter| self.text.find(letter)).map(|offset| text::line_at(&self.text, offset));
+            syntax::locate(Error { line, ..error }, &self.text).in_file(&self.source)
+        })
     }
 
     /// How many participants make a balanced set.
     pub fn set_size(&self) -> usize {
-        order::set_size(self.file.conditions.len())
+        self.groups.len() * order::set_size(self.file.conditions.len())
     }
 
-    /// The trials after the practice for the participant at `place`, counted from 0.
+    /// That of the participant at `place`, counted from 0. The groups take turns, and each goes through every order.
+    pub fn group(&self, place: usize) -> &Group {
+        &self.groups[place % self.groups.len()]
+    }
+
+    /// That participant's trials after the practice.
     pub fn order(&self, place: usize) -> Vec<TrialPlan> {
-        let conditions = &self.trials[usize::from(self.file.practice.is_some())..];
-        let blocks = (1..=self.file.repeats)
-            .flat_map(|repeat| order::williams(conditions.len(), place).into_iter().map(move |index| (repeat, index)));
+        let conditions = &self.group(place).trials[usize::from(self.file.practice.is_some())..];
+        let row = order::williams(conditions.len(), place / self.groups.len());
+        let blocks = (1..=self.file.repeats).flat_map(|repeat| row.iter().map(move |index| (repeat, *index)));
         (1..)
             .zip(blocks)
             .map(|(number, (repeat, index))| TrialPlan { number, repeat, ..conditions[index].0.clone() })
@@ -232,75 +232,23 @@ impl Protocol {
                 questionnaire: questionnaire.clone(),
             })
         };
-        let mut steps: Vec<Step> =
-            self.file.instructions.iter().cloned().map(Step::Page).chain(ask(0, "before".into())).collect();
-        steps.extend(self.file.practice.iter().map(|_| Step::Trial(self.trials[0].0.clone())));
+        let group = self.group(place);
+        let mut steps: Vec<Step> = group.pages.iter().cloned().chain(ask(0, "before".into())).collect();
+        steps.extend(self.file.practice.iter().map(|_| Step::Trial(group.trials[0].0.clone().into())));
         for trial in self.order(place) {
             let number = trial.number;
             let rest = self.file.breaks.filter(|breaks| number > 1 && (number - 1) % breaks.every == 0);
-            steps.extend(
-                rest.map(|breaks| Step::Break(breaks.seconds))
-                    .into_iter()
-                    .chain([Step::Trial(trial)])
-                    .chain(ask(1, number.to_string())),
-            );
+            steps.extend(rest.map(|breaks| Step::Break(breaks.seconds)));
+            steps.push(Step::Trial(trial.into()));
+            steps.extend(ask(1, number.to_string()));
         }
         steps.extend(ask(2, "after".into()));
         steps
     }
 
     pub fn scene(&self, plan: &TrialPlan) -> Result<Scene> {
-        let folder = self
-            .trials
-            .iter()
-            .find(|trial| trial.0.condition == plan.condition)
-            .map_or(Path::new("."), |trial| &trial.1);
-        Scene::from_text(&plan.scene, folder)
+        let mut trials = self.groups.iter().flat_map(|group| &group.trials);
+        let found = trials.find(|trial| (&trial.0.condition, &trial.0.scene) == (&plan.condition, &plan.scene));
+        Scene::from_text(&plan.scene, found.map_or(&self.folder, |trial| &trial.1))
     }
-}
-
-/// Makes a condition's changes, and checks that the result can be driven from start to end.
-fn resolve(
-    file: &ProtocolFile,
-    condition: &Condition,
-    name: &str,
-    fields: &Fields,
-    folder: &Path,
-) -> Result<(TrialPlan, PathBuf)> {
-    let source = condition
-        .scene
-        .as_ref()
-        .or(file.scene.as_ref())
-        .ok_or_else(|| fields.error("scene", "name a scene, here or at the top"))?;
-    let (mut text, folder) = Scene::named_from(source, folder).map_err(|error| fields.error("scene", error))?;
-    for (path, value) in &condition.changes.0 {
-        let blame = |error: Error| fields.error("changes", Error { line: None, ..error });
-        text = edit::set(&text, path, &mut || value.trim().get_ron().into()).map_err(blame)?;
-        syntax::parse::<crate::scene::file::SceneFile>(&text).map_err(blame)?;
-    }
-    let blame = |error: Error| {
-        fields.error("changes", format!("in scene `{source}` as changed: {}", Error { line: None, ..error }))
-    };
-    let scene =
-        Scene::from_text(&text, &folder).and_then(|scene| scene.with_live_driver().map(|_| scene)).map_err(blame)?;
-    fields.require(
-        "changes",
-        scene.file.dt <= LONGEST_TICK,
-        format_args!("a trial needs a dt of {LONGEST_TICK} s or less"),
-    )?;
-    fields.require("changes", scene.duration <= 4.0 * 3600.0, "a trial can last at most four hours")?;
-    let mut rehearsal = Simulation::new(&scene);
-    while !rehearsal.is_finished() {
-        rehearsal.tick().map_err(blame)?;
-    }
-    Ok((
-        TrialPlan {
-            number: 0,
-            condition: name.into(),
-            repeat: 1,
-            instructions: condition.instructions.clone(),
-            scene: text,
-        },
-        folder,
-    ))
 }

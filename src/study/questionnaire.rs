@@ -57,6 +57,12 @@ pub enum Answer {
         reversed: bool,
     },
     Choice(Vec<String>),
+    Number {
+        from: f64,
+        to: f64,
+        #[serde(default)]
+        whole: bool,
+    },
     Text,
 }
 
@@ -65,14 +71,33 @@ impl Answer {
         matches!(self, Self::Scale { .. })
     }
 
-    /// What can be picked; nothing for free text.
+    pub fn is_numeric(&self) -> bool {
+        matches!(self, Self::Scale { .. } | Self::Number { .. })
+    }
+
+    /// What is stored of a `typed` answer, if it will do.
+    pub fn accept(&self, typed: &str) -> Option<String> {
+        let Self::Number { from, to, whole } = *self else { return Some(typed.into()) };
+        // Full-width digits are what a Japanese or Chinese keyboard gives.
+        let plain = |letter: char| match letter {
+            '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
+            other => other,
+        };
+        let typed: String = typed.trim().chars().map(plain).collect();
+        // "1,000" is a thousand to some and one to others, so it is neither.
+        let is_ambiguous = typed.split_once(',').is_some_and(|(_, rest)| rest.len() == 3);
+        let value: f64 = typed.replace(',', ".").parse().ok().filter(|_| !is_ambiguous)?;
+        ((from..=to).contains(&value) && (!whole || value.fract() == 0.0)).then(|| crate::output::rows::number(value))
+    }
+
+    /// What can be picked; nothing for what is typed.
     pub fn options(&self) -> Vec<String> {
         match self {
             Self::Scale { from, to, step, .. } => {
                 (*from..=*to).step_by(step.unwrap_or(1) as usize).map(|point| point.to_string()).collect()
             }
             Self::Choice(options) => options.clone(),
-            Self::Text => Vec::new(),
+            Self::Number { .. } | Self::Text => Vec::new(),
         }
     }
 }
@@ -130,10 +155,28 @@ impl Questionnaire {
                 Answer::Choice(options) => {
                     fields.require("answer", (2..=MOST_CHOICES).contains(&options.len()), "give 2 to 9 choices")?
                 }
+                Answer::Number { from, to, whole } => {
+                    fields.interval("answer", (*from, *to), -1e12, 1e12)?;
+                    fields.require("answer", !whole || from.ceil() <= *to, "there is no whole number in this range")?;
+                }
                 Answer::Text => {}
             }
         }
         Ok(())
+    }
+
+    /// All that a participant reads of it.
+    pub fn texts(&self) -> Vec<&str> {
+        let mut texts = vec![&*self.title, &self.credit];
+        for item in &self.items {
+            texts.push(&item.text);
+            match &item.answer {
+                Answer::Scale { low, high, .. } => texts.extend([&**low, high]),
+                Answer::Choice(options) => texts.extend(options.iter().map(String::as_str)),
+                Answer::Number { .. } | Answer::Text => {}
+            }
+        }
+        texts
     }
 
     /// The score, if it has one and `answer` has a number for every scale.

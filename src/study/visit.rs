@@ -1,12 +1,17 @@
 //! One participant's folder. How far a visit has come is read from its files alone, so it resumes after anything.
 
-use super::protocol::{FORMAT_VERSION, Protocol, Step, TrialPlan};
+use super::plan::Plan;
+use super::protocol::Protocol;
+use super::protocol_file::{FORMAT_VERSION, ProtocolFile};
 use super::questionnaire::{Item, Questionnaire};
+use super::step::{Step, TrialPlan};
 use super::trial::{Trial, TrialRecord, wall_clock};
+use crate::cabin::Room;
+use crate::cabin::task::Task;
 use crate::error::{Error, Result, Writing};
 use crate::output::folder::TRIAL_FILE;
-use crate::output::{self, rows};
-use crate::scene::file::Thresholds;
+use crate::output::rows;
+use crate::scene::syntax;
 use crate::text;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
@@ -14,22 +19,32 @@ use std::path::{Path, PathBuf};
 
 pub const VISIT_FILE: &str = "visit.json";
 
-/// `visit.json`: everything that was planned, written before anything is done.
+/// What can happen around a visit's steps.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Act {
+    /// The visit began or was resumed. The text has any problem that the check found.
+    Begin,
+    Consented,
+    Declined,
+    Note,
+    Repeat,
+    Skip,
+    Stop,
+    #[serde(other)]
+    Unknown,
+}
+
+/// A row of the visit's log.
 #[derive(Serialize, Deserialize)]
-pub struct Plan {
-    pub version: u32,
-    pub program: String,
-    pub participant: String,
-    pub protocol: String,
-    pub seed: u64,
-    /// The place in the counterbalanced list, from 1.
-    pub order: usize,
-    /// Whether a model took the visit.
-    pub synthetic: bool,
-    pub detection: bool,
-    pub thresholds: Thresholds,
-    pub started: String,
-    pub steps: Vec<Step>,
+pub struct Happening {
+    pub wall_clock: String,
+    /// Counted from 1.
+    pub step: usize,
+    /// The time in the trial, if one was under way.
+    pub time: Option<f64>,
+    pub act: Act,
+    pub text: String,
 }
 
 /// A row of the answers' file.
@@ -45,7 +60,8 @@ pub struct Reply {
 pub struct Visit {
     pub plan: Plan,
     pub replies: Vec<Reply>,
-    folder: PathBuf,
+    pub log: Vec<Happening>,
+    pub folder: PathBuf,
     /// Held while the visit is being taken.
     _lock: Option<File>,
 }
@@ -58,6 +74,23 @@ pub fn folders(study: &Path) -> Vec<PathBuf> {
     folders
 }
 
+/// That of a visit in `folder` whose plan is too early to have it.
+pub fn early_room(folder: &Path) -> Option<Room> {
+    let file: ProtocolFile =
+        syntax::parse(&text::read(&folder.join("protocol.ron"), syntax::MAX_MEGABYTES).ok()?).ok()?;
+    Some(Room { screen: file.screen, ..Room::default() })
+}
+
+fn read_if_there<T: serde::de::DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
+    if path.exists() { text::read_rows(path) } else { Ok(Vec::new()) }
+}
+
+fn write_rows(path: &Path, rows: &[impl Serialize]) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.iter().try_for_each(|row| writer.serialize(row)).writing(path)?;
+    text::write_durably(path, writer.into_inner().writing(path)?)
+}
+
 impl Visit {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(VISIT_FILE);
@@ -67,77 +100,49 @@ impl Visit {
         {
             return Err(Error::field("version", "a newer Headway wrote this; update yours").in_file(path));
         }
-        let mut visit = Self { plan: text::read_json(&path)?, replies: Vec::new(), folder: folder.into(), _lock: None };
-        let path = visit.answers_path();
-        if path.exists() {
-            visit.replies = text::read_rows(&path)?;
-        }
+        let mut plan: Plan = text::read_json(&path)?;
+        plan.room = plan.room.or_else(|| early_room(folder));
+        let mut visit = Self { plan, replies: Vec::new(), log: Vec::new(), folder: folder.into(), _lock: None };
+        visit.replies = read_if_there(&visit.table_path("answers"))?;
+        visit.log = read_if_there(&visit.table_path("log"))?;
         Ok(visit)
     }
 
-    /// Starts a visit, or takes up one that broke off. With no `order`, the number that ends the participant's
-    /// name is their place in the list; with none there, they come after those who have been.
-    pub fn open(
-        protocol: &Protocol,
-        study: &Path,
-        participant: &str,
-        order: Option<usize>,
-        synthetic: bool,
-    ) -> Result<Self> {
-        let participant = participant.strip_prefix("sub-").unwrap_or(participant);
-        let plain = participant.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));
-        if !plain || participant.len() > 40 || !participant.starts_with(|letter: char| letter.is_ascii_alphanumeric()) {
-            return Err(Error::field("--participant", "use up to 40 letters, digits, `-` and `_`, such as P07"));
-        }
-        if study.is_file() {
-            return Err(Error::input("this is a file; --out needs a folder").in_file(study));
-        }
-        let folder = study.join(format!("sub-{participant}"));
-        let refuse = |why: &str| Err(Error::input(why).in_file(&folder));
-        let known = folder.join(VISIT_FILE).exists();
-        let mut content = std::fs::read_dir(&folder).into_iter().flatten().flatten();
-        if !known && content.any(|entry| !entry.file_name().to_string_lossy().starts_with('.')) {
-            return refuse("this holds files that are not a visit's; move them, or use another participant");
-        }
-        std::fs::create_dir_all(&folder).writing(&folder)?;
-        let lock = File::create(folder.join(".lock")).writing(&folder)?;
-        if matches!(lock.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
-            return refuse("this visit is open in another Headway");
-        }
-        if !known {
-            let numbered =
-                participant[participant.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..].parse().ok();
-            let order = order.or(numbered).unwrap_or(folders(study).len() + 1);
-            write_plan(protocol, study, &folder, participant, order, synthetic)?;
-        }
-        let visit = Self { _lock: Some(lock), ..Self::read(&folder)? };
-        let (plan, file) = (&visit.plan, &protocol.file);
-        if visit.next_step() == plan.steps.len() {
-            return refuse(
-                "this participant has finished, and their data is never overwritten; use another participant",
-            );
-        }
-        if plan.synthetic != synthetic {
-            return refuse("a model's visit and a person's cannot be mixed; use another participant");
-        }
-        let same = (&plan.protocol, plan.seed, plan.detection) == (&file.name, file.seed, file.detection)
-            && order.is_none_or(|order| order == plan.order);
-        if !same || plan.steps != protocol.steps(place(protocol, plan.order)) {
-            return refuse(
-                "this visit began under a different protocol, scene or order; resume it with the ones it began with",
-            );
-        }
-        text::write(&folder.join("protocol.ron"), &protocol.text)?;
-        Ok(visit)
+    pub fn holding(self, lock: File) -> Self {
+        Self { _lock: Some(lock), ..self }
     }
 
-    fn answers_path(&self) -> PathBuf {
-        self.folder.join("beh").join(format!("sub-{}_answers.csv", self.plan.participant))
+    fn table_path(&self, name: &str) -> PathBuf {
+        self.folder.join("beh").join(format!("sub-{}_{name}.csv", self.plan.label()))
+    }
+
+    /// Logs an act at the step with this index.
+    pub fn record(&mut self, step: usize, time: Option<f64>, act: Act, text: &str) -> Result<()> {
+        self.log.push(Happening { wall_clock: wall_clock(), step: step + 1, time, act, text: rows::inert(text) });
+        write_rows(&self.table_path("log"), &self.log)
+    }
+
+    pub fn has_declined(&self) -> bool {
+        self.log.iter().any(|row| row.act == Act::Declined)
+    }
+
+    /// The acts of one kind at the step with this index.
+    pub fn acts(&self, step: usize, act: Act) -> impl Iterator<Item = &Happening> {
+        self.log.iter().filter(move |row| (row.step, row.act) == (step + 1, act))
+    }
+
+    /// The questions after a trial that was skipped are skipped too.
+    pub fn is_skipped(&self, index: usize) -> bool {
+        let before = self.plan.steps.iter().enumerate().take(index + 1).rev();
+        let mut with_its_trial =
+            before.skip_while(|(_, step)| matches!(step, Step::Questions { occasion, .. } if occasion != "after"));
+        let trial = with_its_trial.next().filter(|(_, step)| matches!(step, Step::Trial(_)));
+        [index].into_iter().chain(trial.map(|trial| trial.0)).any(|index| self.acts(index, Act::Skip).next().is_some())
     }
 
     pub fn trial_folder(&self, trial: &TrialPlan) -> PathBuf {
         let task = self.plan.protocol.replace('_', "");
-        self.folder.join("beh").join(format!("sub-{}_task-{task}_run-{:02}", self.plan.participant, trial.number))
+        self.folder.join("beh").join(format!("sub-{}_task-{task}_run-{:02}", self.plan.label(), trial.number))
     }
 
     /// Where the attempt at a trial that broke off for the `count`-th time is kept.
@@ -167,11 +172,13 @@ impl Visit {
         let mut next = 0;
         for (index, step) in self.plan.steps.iter().enumerate() {
             let whole = match step {
+                _ if self.is_skipped(index) => true,
+                Step::Consent(_) => self.acts(index, Act::Consented).next().is_some(),
                 Step::Trial(trial) => {
                     TrialRecord::read(&self.trial_folder(trial)).is_ok_and(|record| record.finished.is_some())
                 }
                 Step::Questions { occasion, questionnaire } => self.unanswered(occasion, questionnaire).is_none(),
-                Step::Page(_) | Step::Break(_) => continue,
+                Step::Page(_) | Step::Picture { .. } | Step::Break(_) => continue,
             };
             if !whole {
                 break;
@@ -182,16 +189,24 @@ impl Visit {
     }
 
     pub fn answer(&mut self, occasion: &str, questionnaire: &Questionnaire, item: &Item, answer: &str) -> Result<()> {
-        let answer = if item.answer.is_scale() { answer.into() } else { rows::inert(answer) };
+        let answer = if item.answer.is_numeric() { answer.into() } else { rows::inert(answer) };
         let (occasion, questionnaire, item) = (occasion.into(), questionnaire.name.clone(), item.name.clone());
         self.replies.push(Reply { occasion, questionnaire, item, answer, wall_clock: wall_clock() });
-        let (path, mut writer) = (self.answers_path(), csv::Writer::from_writer(Vec::new()));
-        self.replies.iter().try_for_each(|reply| writer.serialize(reply)).writing(&path)?;
-        text::write_durably(&path, writer.into_inner().writing(&path)?)
+        write_rows(&self.table_path("answers"), &self.replies)
+    }
+
+    /// Keeps an attempt at a trial under another name, so that the trial can be driven again.
+    pub fn set_aside(&self, trial: &TrialPlan) -> Result<()> {
+        let folder = self.trial_folder(trial);
+        if folder.exists() {
+            std::fs::rename(&folder, self.broken_folder(trial, self.broken_attempts(trial) + 1)).writing(&folder)?;
+            text::sync_folder(text::folder_of(&folder));
+        }
+        Ok(())
     }
 
     /// Starts a trial. What is left of an attempt that broke off is moved aside and kept.
-    pub fn begin_trial(&self, protocol: &Protocol, trial: &TrialPlan) -> Result<Trial> {
+    pub fn begin_trial(&self, protocol: &Protocol, trial: &TrialPlan, devices: serde_json::Value) -> Result<Trial> {
         let folder = self.trial_folder(trial);
         if folder.join(TRIAL_FILE).exists() && TrialRecord::read(&folder)?.finished.is_some() {
             return Err(Error::input(
@@ -199,54 +214,22 @@ impl Visit {
             )
             .in_file(folder));
         }
-        if folder.exists() {
-            std::fs::rename(&folder, self.broken_folder(trial, self.broken_attempts(trial) + 1)).writing(&folder)?;
-        }
-        Trial::begin(
-            &folder,
-            &protocol.scene(trial)?,
-            self.plan.detection.then(|| self.seed_of(trial.number)),
-            self.plan.synthetic,
-        )
+        self.set_aside(trial)?;
+        let seed = self.seed_of(trial.number);
+        let record = TrialRecord {
+            synthetic: self.plan.synthetic,
+            detection_seed: (self.plan.detection || trial.setup.task == Task::Detection).then_some(seed),
+            task_seed: seed,
+            room: Some(protocol.room.clone()),
+            setup: trial.setup.clone(),
+            devices,
+            ..TrialRecord::default()
+        };
+        Trial::begin(&folder, &protocol.scene(trial)?, record)
     }
 
     /// A seed of this participant's own for the step numbered `number`.
     pub fn seed_of(&self, number: usize) -> u64 {
         self.plan.seed ^ ((self.plan.order as u64) << 32) ^ ((number as u64) << 16)
     }
-}
-
-/// The row of the counterbalanced list for the participant numbered `order`.
-fn place(protocol: &Protocol, order: usize) -> usize {
-    (order % protocol.set_size() + protocol.set_size() - 1) % protocol.set_size()
-}
-
-fn write_plan(
-    protocol: &Protocol,
-    study: &Path,
-    folder: &Path,
-    participant: &str,
-    order: usize,
-    synthetic: bool,
-) -> Result<()> {
-    let (file, program) = (&protocol.file, env!("CARGO_PKG_VERSION"));
-    let description = study.join("dataset_description.json");
-    if !description.exists() {
-        let about = serde_json::json!({"Name": file.name, "DatasetType": "raw", "GeneratedBy": [{"Name": "Headway", "Version": program}]});
-        text::write(&description, output::json(&about)?)?;
-    }
-    let plan = Plan {
-        version: FORMAT_VERSION,
-        program: program.into(),
-        participant: participant.into(),
-        protocol: file.name.clone(),
-        seed: file.seed,
-        order,
-        synthetic,
-        detection: file.detection,
-        thresholds: file.thresholds,
-        started: wall_clock(),
-        steps: protocol.steps(place(protocol, order)),
-    };
-    text::write_durably(&folder.join(VISIT_FILE), output::json(&plan)?)
 }

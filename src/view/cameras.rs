@@ -1,6 +1,7 @@
 //! Where each pane's camera stands. A camera is a function of the vehicles alone, so a film's frame does
 //! not depend on the frames before it.
 
+use super::seat::{self, Seat};
 use super::shapes::shape;
 use super::stage::{Pane, Stage, layer, on_map};
 use super::vehicles::stretch;
@@ -21,6 +22,8 @@ const LONGEST_FRAMED: f64 = 330.0;
 const LONGEST_FRAMED_RING: f64 = 600.0;
 /// Roadside cameras stand this far apart, m.
 const POST_SPACING: f64 = 260.0;
+/// The horizontal field of view from a seat that no person had, rad.
+const DRIVERS_FIELD: f32 = 1.2;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Target>().add_systems(Startup, spawn).add_systems(Update, aim.in_set(Frame::Aim));
@@ -41,13 +44,11 @@ pub struct Aim {
     pub zoom: f32,
     /// For the orbit camera: radians round from straight behind, and up.
     pub orbit: Vec2,
-    /// For the driver's seat: the horizontal field of view, rad.
-    pub field_of_view: f32,
 }
 
 impl Default for Aim {
     fn default() -> Self {
-        Self { kind: Kind::Platoon, follow: 0, zoom: 1.0, orbit: Vec2::new(2.3, 0.3), field_of_view: 1.2 }
+        Self { kind: Kind::Platoon, follow: 0, zoom: 1.0, orbit: Vec2::new(2.3, 0.3) }
     }
 }
 
@@ -130,7 +131,7 @@ fn fit(points: &[Vec3], back: Vec3, field: f32, aspect: f32) -> (Vec3, Vec3) {
     (basis * Vec3::new(across.0, up.0, depth), back * (across.1.max(up.1) - depth))
 }
 
-fn sight(pane: &Pane, aim: &Aim, aspect: f32) -> Sight {
+fn sight(pane: &Pane, aim: &Aim, aspect: f32, seat: Option<Seat>) -> Sight {
     let car = pane.car(aim.follow).unwrap_or(&pane.cars[0]);
     let (length, height) = (car.length as f32, shape(car.look).height());
     let stance = pane.stance(car.position, car.lateral, car.length, 0.0);
@@ -188,43 +189,67 @@ fn sight(pane: &Pane, aim: &Aim, aspect: f32) -> Sight {
         Kind::Driver => {
             let (body, (x, y, left)) =
                 (pane.stance(car.position, car.lateral, car.length, car.heading), shape(car.look).eye);
+            let seat = seat.filter(|seat| seat.vehicle == car.number);
+            let (across, head) =
+                seat.map_or((DRIVERS_FIELD, 0.0), |seat| (seat.screen.field_of_view() as f32, seat.head));
             let (eye, back) = (
                 body * (Vec3::new(x, y, -left * pane.scene.road.side as f32) * stretch(car)),
-                body.rotation * Vec3::NEG_X,
+                body.rotation * Quat::from_rotation_y(head) * Vec3::NEG_X,
             );
-            (eye - back, back, 2.0 * ((0.5 * aim.field_of_view).tan() / aspect).atan())
+            (eye - back, back, 2.0 * ((0.5 * across).tan() / aspect).atan())
         }
     }
 }
 
-fn aim(mut stage: ResMut<Stage>, mut cameras: Query<(&PaneCamera, &mut Camera, &mut Transform, &mut Projection)>) {
-    let (aims, wanted) = (stage.aims.clone(), stage.aim());
-    for (&PaneCamera(index), mut camera, mut transform, mut projection) in &mut cameras {
-        let area = stage.area_of(index);
-        camera.is_active = index < stage.panes.len() && !stage.area.is_empty() && !area.is_empty();
-        let Some(pane) = stage.panes.get_mut(index).filter(|_| camera.is_active) else { continue };
-        let position = |aim: &Aim| pane.car(aim.follow).unwrap_or(&pane.cars[0]).position;
-        let last = position(&wanted);
-        let position = last + aims.iter().map(|(aim, weight)| (position(aim) - last) * f64::from(*weight)).sum::<f64>();
-        pane.origin = on_map(&pane.scene.road, position, 0.0, 0.0);
-        let aspect = area.width() as f32 / area.height() as f32;
-        let (mut target, mut back, mut distance, mut field) = (Vec3::ZERO, Vec3::ZERO, 0.0, 0.0);
-        for (sight, weight) in aims.iter().map(|(aim, weight)| (sight(pane, aim, aspect), *weight)) {
-            (target, back) = (target + sight.0 * weight, back + sight.1.normalize_or(Vec3::Y) * weight);
-            (distance, field) = (distance + sight.1.length() * weight, field + sight.2 * weight);
+/// Sets the lens of the pane with this index, for a picture of this shape.
+fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
+    let (wanted, aims, pane) = (stage.aim(), &stage.aims, &mut stage.panes[index]);
+    let position = |aim: &Aim| pane.car(aim.follow).unwrap_or(&pane.cars[0]).position;
+    let last = position(&wanted);
+    let position = last + aims.iter().map(|(aim, weight)| (position(aim) - last) * f64::from(*weight)).sum::<f64>();
+    pane.origin = on_map(&pane.scene.road, position, 0.0, 0.0);
+    let (mut target, mut back, mut distance, mut field) = (Vec3::ZERO, Vec3::ZERO, 0.0, 0.0);
+    for (sight, weight) in aims.iter().map(|(aim, weight)| (sight(pane, aim, aspect, stage.seat), *weight)) {
+        (target, back) = (target + sight.0 * weight, back + sight.1.normalize_or(Vec3::Y) * weight);
+        (distance, field) = (distance + sight.1.length() * weight, field + sight.2 * weight);
+    }
+    let at = Transform::from_translation(target + back.normalize_or(Vec3::Y) * distance).looking_at(target, Vec3::Y);
+    let seat = aims.iter().find(|(aim, weight)| aim.kind == Kind::Driver && *weight > 0.97);
+    pane.lens = Lens { at, field, position, seated_in: seat.map(|seat| seat.0.follow) };
+    pane.lens
+}
+
+fn aim(
+    mut stage: ResMut<Stage>,
+    mut cameras: Query<(&PaneCamera, &mut Camera, &mut Transform, &mut Projection, &mut RenderLayers)>,
+) {
+    let (whole, wanted) = (stage.area, stage.aim());
+    let three = stage.seat.filter(|seat| {
+        let seated = (wanted.kind, wanted.follow, stage.panes.len()) == (Kind::Driver, seat.vehicle, 1);
+        seated && seat::has_three(seat.screen, whole.size().as_vec2())
+    });
+    for (&PaneCamera(index), mut camera, mut transform, mut projection, mut layers) in &mut cameras {
+        // With three screens, the other panes' cameras draw the first pane on the left and on the right.
+        let (pane, side) = if three.is_some() { (0, [0, -1, 1][index]) } else { (index, 0) };
+        let edge = |third: i32| whole.min.x + whole.width() * third as u32 / 3;
+        let area = three
+            .map_or(stage.area_of(index), |_| URect::new(edge(side + 1), whole.min.y, edge(side + 2), whole.max.y));
+        camera.is_active = pane < stage.panes.len() && !whole.is_empty() && !area.is_empty();
+        if !camera.is_active {
+            continue;
         }
-        let at =
-            Transform::from_translation(target + back.normalize_or(Vec3::Y) * distance).looking_at(target, Vec3::Y);
-        let seat = aims.iter().find(|(aim, weight)| aim.kind == Kind::Driver && *weight > 0.97);
-        pane.lens = Lens { at, field, position, seated_in: seat.map(|seat| seat.0.follow) };
-        *transform = at;
-        *projection = Projection::Perspective(PerspectiveProjection {
-            fov: field,
-            aspect_ratio: aspect,
-            near: 0.2,
-            far: 2.0 * sky::RADIUS,
-            ..default()
-        });
+        let aspect_ratio = area.width() as f32 / area.height() as f32;
+        let lens = focus(&mut stage, pane, aspect_ratio);
+        let plain =
+            PerspectiveProjection { fov: lens.field, aspect_ratio, near: 0.1, far: 2.0 * sky::RADIUS, ..default() };
+        (*transform, *projection) = match three.filter(|_| side != 0) {
+            Some(three) => {
+                let (turn, view) = seat::side_view(three.screen, side as f32, &plain);
+                (lens.at * Transform::from_rotation(turn), Projection::custom(view))
+            }
+            None => (lens.at, plain.into()),
+        };
+        layers.set_if_neq(layer(pane));
         camera.viewport = Some(Viewport { physical_position: area.min, physical_size: area.size(), ..default() });
     }
 }

@@ -4,13 +4,16 @@ pub mod cameras;
 mod flora;
 pub mod graphics;
 mod ground_plan;
+mod interior;
 mod landscape;
 mod markers;
 mod materials;
 mod meshing;
+pub mod mirrors;
 mod modifiers;
 mod roadside;
 mod scenery;
+pub mod seat;
 pub mod shapes;
 mod sky;
 pub mod stage;
@@ -43,5 +46,6 @@ pub fn plugin(app: &mut App) {
         scenery::plugin,
         vehicles::plugin,
         markers::plugin,
+        mirrors::plugin,
     ));
 }

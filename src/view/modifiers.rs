@@ -7,7 +7,7 @@ use bevy::input::keyboard::{Key, KeyboardFocusLost, KeyboardInput};
 use bevy::prelude::*;
 use bevy_egui::egui::{Event, Modifiers};
 use bevy_egui::helpers::bevy_to_egui_physical_key;
-use bevy_egui::{EguiInput, EguiPreUpdateSet};
+use bevy_egui::{EguiInput, EguiPreUpdateSet, PrimaryEguiContext};
 
 pub fn plugin(app: &mut App) {
     app.add_systems(PreUpdate, mend.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass));
@@ -16,7 +16,7 @@ pub fn plugin(app: &mut App) {
 fn mend(
     mut keys: MessageReader<KeyboardInput>,
     mut unfocused: MessageReader<KeyboardFocusLost>,
-    mut input: Single<&mut EguiInput>,
+    mut input: Single<&mut EguiInput, With<PrimaryEguiContext>>,
     mut held: Local<Modifiers>,
 ) {
     let (events, mut next) = (&mut input.events, 0);

@@ -70,7 +70,7 @@ pub enum Piece {
     Trailer(Rgb),
     Ghost(Rgb),
     /// What the driver sees of their own vehicle.
-    Bonnet(Rgb),
+    Interior(Rgb),
     Axle,
     BrakeLights,
     /// To the left (1) or right (−1), at the front or the rear.
@@ -149,7 +149,7 @@ impl Shape {
                     .filter(|part| part.at.is_none() && part.half.0 > 0.75)
                     .for_each(|part| part.build(&mut mesh, colour));
             }
-            Piece::Bonnet(paint) => self.bonnet(&mut mesh, paint),
+            Piece::Interior(paint) => super::interior::build(&mut mesh, self.eye, paint),
             Piece::Axle => self.axle(&mut mesh),
             Piece::BrakeLights => lamp(&mut mesh, self.tail_lamp, &[-1.0, 1.0], 0.025, [255, 36, 24]),
             Piece::Indicator(side, front) => {
@@ -218,17 +218,6 @@ impl Shape {
                 mesh.face(&corners, Vec3::Z * side, tint(TRIM));
             }
         }
-    }
-
-    fn bonnet(&self, mesh: &mut Builder, paint: Rgb) {
-        let (x, y, _) = self.eye;
-        let across = |ahead: f32, below: f32, half: f32| -> Vec<Vec3> {
-            let arc = (0..=8).map(|i| i as f32 / 4.0 - 1.0);
-            let top = arc.map(|t| Vec3::new(x + ahead * (1.0 - 0.12 * t * t), y - below - 0.05 * t * t, half * t));
-            top.chain([half, -half].map(|z| Vec3::new(x + ahead * 0.88, y - 0.9, z))).collect()
-        };
-        mesh.solid(&[across(0.9, 0.29, 0.95), across(1.6, 0.31, 0.92), across(2.1, 0.38, 0.8)], tint(paint));
-        mesh.solid(&[across(0.4, 0.3, 1.1), across(0.7, 0.215, 1.1), across(1.0, 0.27, 1.05)], tint([48, 50, 56]));
     }
 
     /// A soft dark patch that seats the vehicle on the road.

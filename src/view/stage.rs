@@ -2,6 +2,7 @@
 
 use super::cameras::{Aim, Lens};
 use super::graphics::Quality;
+use super::seat::Seat;
 use crate::output::palette::{self, Rgb};
 use crate::playback::SeekableRun;
 use crate::road::{Point, Route};
@@ -28,6 +29,11 @@ pub struct Stage {
     pub overlays: Vec<Overlay>,
     pub weather: Weather,
     pub quality: Quality,
+    /// That of the person whose drive is on show.
+    pub seat: Option<Seat>,
+    /// The picture in each [`Glass`](super::mirrors::Glass), and whether the experimenter's is wanted.
+    pub glasses: [bevy_egui::egui::TextureId; 4],
+    pub is_monitored: bool,
 }
 
 impl Stage {
@@ -41,11 +47,20 @@ impl Stage {
             overlays: USUAL_OVERLAYS.into(),
             weather: Weather::Day,
             quality,
+            seat: None,
+            glasses: default(),
+            is_monitored: false,
         }
     }
 
     pub fn shows(&self, overlay: Overlay) -> bool {
         self.overlays.contains(&overlay)
+    }
+
+    /// The seat and its vehicle, if the one pane looks out from there.
+    pub fn cockpit(&self) -> Option<(Seat, &Pane, &VehicleState)> {
+        let (seat, [pane]) = (self.seat?, self.panes.as_slice()) else { return None };
+        Some((seat, pane, pane.car(seat.vehicle).filter(|_| pane.lens.seated_in == Some(seat.vehicle))?))
     }
 
     /// The camera being moved to.

@@ -73,9 +73,8 @@ impl Props<'_, '_> {
             return;
         }
         let material = match model {
-            Model::Vehicle(_, Piece::Body(_) | Piece::Trailer(_) | Piece::Bonnet(_) | Piece::Axle) => {
-                &self.materials.gloss
-            }
+            Model::Vehicle(_, Piece::Body(_) | Piece::Trailer(_) | Piece::Axle) => &self.materials.gloss,
+            Model::Vehicle(_, Piece::Interior(_)) => &self.materials.matt,
             Model::Vehicle(_, Piece::BrakeLights | Piece::Indicator(..)) => &self.materials.glow,
             Model::Vehicle(_, Piece::Ghost(_) | Piece::Shadow) | Model::Ribbon(_) => &self.materials.film,
         };
@@ -122,7 +121,7 @@ fn draw_vehicle(pane: &Pane, car: &VehicleState, time: f64, draw: &mut dyn FnMut
     let (shape, paint, scale) = (shape(car.look), paint_of(car), stretch(car));
     let whole = pane.stance(car.position, car.lateral, car.length, car.heading).with_scale(scale);
     if pane.lens.seated_in == Some(car.number) {
-        return draw(Piece::Bonnet(paint), whole);
+        return draw(Piece::Interior(paint), whole);
     }
     // A tractor follows the lane at its own place, and its trailer cuts across from the hinge to its axles.
     let (front, back) = shape.hinge.as_ref().map_or((whole, whole), |hinge| {

@@ -4,6 +4,7 @@ use super::Stage;
 use super::graphics::{self, Quality};
 use crate::error::{Error, Result};
 use bevy::prelude::*;
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::window::WindowResolution;
 use bevy_egui::EguiPlugin;
 use std::panic::{self, AssertUnwindSafe};
@@ -26,8 +27,9 @@ pub fn parse_size(text: &str) -> Result<UVec2, &'static str> {
     sides.map(UVec2::from).ok_or("write WIDTHxHEIGHT, such as 1920x1080, with each from 16 to 4096")
 }
 
-/// An app with a window, egui and an empty stage. The window closes only when the app agrees.
-pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
+/// An app with a window, egui and an empty stage. The window closes only when the app agrees. One that a person
+/// drives in has sound, and gives up frame rate for a short delay: each frame is drawn at once, and none waits in a queue.
+pub fn app(options: &WindowOptions, is_driven_in: bool) -> Result<App> {
     let set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(all(unix, not(target_os = "macos")))
         && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(set)
@@ -40,6 +42,7 @@ pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
         title: "Headway".into(),
         resolution: WindowResolution::new(size.x, size.y),
         resize_constraints,
+        desired_maximum_frame_latency: is_driven_in.then_some(std::num::NonZeroU32::MIN),
         ..default()
     };
     let plugins = graphics::bevy_plugins().set(WindowPlugin {
@@ -47,7 +50,11 @@ pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
         close_when_requested: false,
         ..default()
     });
-    let plugins = if sound { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() };
+    let plugins = if is_driven_in {
+        plugins.disable::<PipelinedRenderingPlugin>()
+    } else {
+        plugins.disable::<bevy::audio::AudioPlugin>()
+    };
     let mut app = App::new();
     // Bevy panics if the display that the environment names does not answer.
     let hook = panic::take_hook();
@@ -65,7 +72,17 @@ pub fn app(options: &WindowOptions, sound: bool) -> Result<App> {
         super::plugin,
         super::modifiers::plugin,
     ));
+    #[cfg(target_os = "macos")]
+    app.add_systems(Startup, remove_menu);
     Ok(app)
+}
+
+/// The menu that winit makes ends the program on Cmd+Q without asking it. With no menu, that is a key like any other.
+#[cfg(target_os = "macos")]
+fn remove_menu(_: bevy::ecs::system::NonSendMarker) {
+    if let Some(main_thread) = objc2::MainThreadMarker::new() {
+        objc2_app_kit::NSApplication::sharedApplication(main_thread).setMainMenu(None);
+    }
 }
 
 pub fn run(mut app: App) -> Result<()> {

@@ -1,6 +1,7 @@
 //! The measures of one trial, from its inputs and its events. `docs/studies.md` defines each.
 
 use super::signals::{self, deviation, mean};
+use crate::cabin::displays::{HAZARDS, is_crash_of};
 use crate::data::table::Table;
 use crate::error::{Error, Result};
 use crate::scene::file::Thresholds;
@@ -10,9 +11,8 @@ use crate::study::detection::HIT;
 use crate::study::dictionary::Term;
 use std::path::Path;
 
-/// Reaction times count from the first of these events.
-pub const HAZARDS: [EventKind; 4] =
-    [EventKind::TakeoverRequest, EventKind::Brake, EventKind::Obstacle, EventKind::CutIn];
+/// The take-over time counts from the first of these events.
+const PROMPTS: [EventKind; 2] = [EventKind::TakeoverRequest, EventKind::AutomationFailure];
 /// A reaction later than this is not one to the hazard, s.
 const LATEST_REACTION: f64 = 10.0;
 /// The time gap is not taken below this speed, m/s.
@@ -104,8 +104,47 @@ impl Drive {
         self.samples.get(1).map_or(0.01, |second| second.time - self.samples[0].time)
     }
 
-    fn times_of<'a>(&'a self, events: &'a [EventKind]) -> impl Iterator<Item = f64> + 'a {
+    pub fn times_of<'a>(&'a self, events: &'a [EventKind]) -> impl Iterator<Item = f64> + 'a {
         self.events.iter().filter(|entry| events.contains(&entry.event)).map(|entry| entry.time)
+    }
+
+    /// The stimuli of these kinds, each with when it was on the screen; or, where that was not logged, when it was given.
+    pub fn onsets<'a>(&'a self, events: &'a [EventKind]) -> impl Iterator<Item = (&'a Entry, f64)> + 'a {
+        self.events.iter().enumerate().filter(|(_, entry)| events.contains(&entry.event)).map(|(index, entry)| {
+            let name = entry.event.to_string();
+            let mut soon = self.events[index + 1..].iter().take_while(|later| later.time < entry.time + 5.0);
+            let shown = soon.find(|later| later.event == EventKind::Shown && later.detail == name);
+            (entry, shown.map_or(entry.time, |shown| shown.time))
+        })
+    }
+
+    fn first_onset(&self, events: &[EventKind]) -> Option<f64> {
+        self.onsets(events).next().map(|onset| onset.1)
+    }
+
+    /// The event from which reaction times count, in words.
+    pub fn hazard(&self) -> String {
+        let first = self.onsets(&HAZARDS).next();
+        first.map_or(String::new(), |(entry, time)| format!("{} of vehicle {} at {time} s", entry.event, entry.vehicle))
+    }
+
+    /// What makes its reaction times doubtful.
+    pub fn flags(&self, limits: Thresholds) -> Vec<&'static str> {
+        let cancelled = |entry: &Entry| {
+            entry.event == EventKind::EventSkipped && entry.detail.ends_with("while automation is not driving")
+        };
+        let request = self.first_onset(&PROMPTS);
+        let early = self.times_of(&[EventKind::ManualControl]).next().is_some_and(|taken| Some(taken) < request);
+        let before = request.and_then(|request| self.samples.iter().rfind(|sample| sample.time < request));
+        let flags = [
+            ("early_takeover", early || self.events.iter().any(cancelled)),
+            (
+                "event_skipped",
+                self.events.iter().any(|entry| entry.event == EventKind::EventSkipped && !cancelled(entry)),
+            ),
+            ("pedal_down", before.is_some_and(|sample| sample.brake.max(sample.throttle) >= limits.pedal)),
+        ];
+        flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect()
     }
 
     /// The time from `start` to the first sample that is `changed` from the last one before it; `None` if it was so already.
@@ -130,10 +169,7 @@ impl Drive {
         followed().for_each(|sample| exposure.add(sample.gap, sample.speed - sample.ahead_speed, self.dt()));
         let time_gaps: Vec<f64> =
             followed().filter(|sample| sample.speed > SLOWEST).map(|sample| sample.gap / sample.speed).collect();
-        let struck = format!("with vehicle {} ", self.vehicle);
-        let involved = |entry: &&Entry| {
-            entry.event == EventKind::Collision && (entry.vehicle == self.vehicle || entry.detail.starts_with(&struck))
-        };
+        let involved = |entry: &&Entry| is_crash_of(entry, self.vehicle);
         let exposed = [exposure.min_gap, exposure.min_ttc, exposure.tet, exposure.tit, exposure.max_drac]
             .map(|value| followed().next().map(|_| value));
         [
@@ -145,7 +181,7 @@ impl Drive {
     }
 
     fn reactions(&self, limits: Thresholds) -> Vec<Option<f64>> {
-        let (hazard, request) = (self.times_of(&HAZARDS).next(), self.times_of(&[EventKind::TakeoverRequest]).next());
+        let (hazard, request) = (self.first_onset(&HAZARDS), self.first_onset(&PROMPTS));
         // A foot rests lightly on the throttle in cruise, so release is the fall to a tenth of the threshold.
         let released = |_: &Sample, now: &Sample| now.throttle < 0.1 * limits.pedal;
         let acts = |before: &Sample, now: &Sample| {
@@ -191,8 +227,10 @@ impl Drive {
         let first_response = |onset: f64| {
             self.times_of(&[EventKind::DrtResponse]).find(|response| *response > onset).map(|response| response - onset)
         };
-        let delays =
-            self.times_of(&[EventKind::DrtStimulus]).filter_map(first_response).map(crate::model::time::rounded_time);
+        let delays = self
+            .onsets(&[EventKind::DrtStimulus])
+            .filter_map(|onset| first_response(onset.1))
+            .map(crate::model::time::rounded_time);
         let hits: Vec<f64> = delays.filter(|delay| (HIT.0..=HIT.1).contains(delay)).collect();
         let stimuli = Some(self.times_of(&[EventKind::DrtStimulus]).count() as f64).filter(|count| *count > 0.0);
         vec![stimuli, stimuli.map(|_| hits.len() as f64), stimuli.map(|count| hits.len() as f64 / count), mean(&hits)]

@@ -1,13 +1,17 @@
 //! From a study's folder to one tidy table, and figures by condition.
 
+mod amendments;
 pub mod measures;
+mod merging;
 pub mod signals;
+pub mod tasks;
 
 use super::dictionary::{self, Term};
-use super::protocol::{Step, TrialPlan};
 use super::questionnaire::Item;
+use super::step::{Step, TrialPlan};
 use super::trial::TrialRecord;
-use super::visit::{self, Visit};
+use super::visit::{self, Act, Visit};
+use crate::cabin::task::Task;
 use crate::error::{Error, Result, Writing};
 use crate::output::figures::conditions::{self, Panel};
 use crate::output::folder::TRIAL_FILE;
@@ -22,6 +26,8 @@ pub struct Options {
     pub pedal: Option<f64>,
     pub wheel: Option<f64>,
     pub with_practice: bool,
+    /// Whether visits whose protocols differ unannounced are kept.
+    pub amended: bool,
 }
 
 #[derive(Clone)]
@@ -63,7 +69,14 @@ impl Results {
         self.put((name, "", meaning), Cell::Label(value.to_string()));
     }
 
-    fn add_trial(&mut self, visit: &Visit, trial: &TrialPlan, record: &TrialRecord, options: &Options) -> Result<()> {
+    /// Adds the trial at the visit's step `index`, and returns its flags.
+    fn add_trial(
+        &mut self,
+        visit: &Visit,
+        (index, trial): (usize, &TrialPlan),
+        record: &TrialRecord,
+        options: &Options,
+    ) -> Result<String> {
         let plan = &visit.plan;
         self.rows.push(Vec::new());
         self.label("participant", "The participant's name", rows::inert(&plan.participant));
@@ -79,7 +92,8 @@ impl Results {
             pedal: options.pedal.unwrap_or(plan.thresholds.pedal),
             wheel: options.wheel.unwrap_or(plan.thresholds.wheel),
         };
-        let values = Drive::read(&visit.trial_folder(trial), record.vehicle)?.measures(limits);
+        let drive = Drive::read(&visit.trial_folder(trial), record.vehicle)?;
+        let values = drive.measures(limits);
         MEASURES.into_iter().zip(values).for_each(|(term, value)| self.put(term, Cell::Measure(value)));
         for step in &plan.steps {
             let Step::Questions { occasion, questionnaire } = step else { continue };
@@ -93,7 +107,7 @@ impl Results {
             let number = |value: Option<f64>| if own { Cell::Measure(value) } else { Cell::Label(rows::number(value)) };
             for item in &questionnaire.items {
                 let words = || Cell::Label(rows::inert(visit.reply(occasion, questionnaire, item).unwrap_or("")));
-                let cell = if item.answer.is_scale() { number(rating(item)) } else { words() };
+                let cell = if item.answer.is_numeric() { number(rating(item)) } else { words() };
                 self.put((&format!("{prefix}_{}", item.name), "", &item.text), cell);
             }
             if questionnaire.score.is_some() {
@@ -103,7 +117,31 @@ impl Results {
                 );
             }
         }
-        Ok(())
+        self.label("group", "The participant's group", &plan.group);
+        self.label("amendment", "0 under the first protocol, and one more for each change of it", plan.amendment);
+        self.label("amendment_reason", "Why the protocol was changed", rows::inert(&plan.amendment_reason));
+        self.label("program", "The version of Headway that ran the trial", rows::inert(&record.program));
+        self.label("hazard", "The event from which reaction times count", drive.hazard());
+        let end = drive.samples.last().map_or(0.0, |last| last.time);
+        let cut = crate::Scene::load(visit.trial_folder(trial))
+            .is_ok_and(|scene| end < scene.duration - 0.05)
+            .then_some("inputs_cut_short");
+        let timing = record.timing_warning.as_ref().map(|_| "poor_timing");
+        let flags =
+            drive.flags(limits).into_iter().chain(record.flags.iter().map(String::as_str)).chain(timing).chain(cut);
+        let flags = flags.collect::<Vec<&str>>().join(" ");
+        self.label("flags", "What makes the row doubtful; empty if nothing does", rows::inert(&flags));
+        let notes: Vec<&str> = visit.acts(index, Act::Note).map(|note| note.text.as_str()).collect();
+        self.label("notes", "The experimenter's notes on the trial", rows::inert(&notes.join("; ")));
+        let interval = if let Task::NBack { interval, .. } = trial.setup.task { interval } else { 0.0 };
+        let values =
+            tasks::measures(&drive, interval).into_iter().chain(merging::measures(&drive, &visit.trial_folder(trial))?);
+        tasks::MEASURES
+            .into_iter()
+            .chain(merging::MEASURES)
+            .zip(values)
+            .for_each(|(term, value)| self.put(term, Cell::Measure(value)));
+        Ok(flags)
     }
 
     fn write(&self, study: &Path) -> Result<()> {
@@ -144,33 +182,56 @@ impl Results {
 
 /// Writes `results.csv`, its dictionary and the figures. Returns the number of rows, and warnings.
 pub fn analyse(study: &Path, options: &Options) -> Result<(usize, Vec<String>)> {
-    let (mut results, mut warnings, mut conditions, mut kinds) =
-        (Results::default(), Vec::new(), Vec::new(), [false; 2]);
-    for folder in visit::folders(study) {
-        let (visit, mut missing) = (Visit::read(&folder)?, 0);
-        for step in &visit.plan.steps {
+    let mut visits = visit::folders(study).iter().map(|folder| Visit::read(folder)).collect::<Result<Vec<Visit>>>()?;
+    // One who did not consent is in no table.
+    visits.retain(|visit| !visit.has_declined());
+    let mut warnings = amendments::separate(&mut visits, options.amended)?;
+    let (mut results, mut conditions, mut kinds) = (Results::default(), Vec::new(), [false; 2]);
+    for visit in &visits {
+        let (plan, mut missing) = (&visit.plan, 0);
+        for (index, step) in plan.steps.iter().enumerate() {
             let Step::Trial(trial) = step else { continue };
-            let (place, wanted) = (visit.trial_folder(trial), trial.number > 0 || options.with_practice);
+            let place = visit.trial_folder(trial);
             let record = place.join(TRIAL_FILE).exists().then(|| TrialRecord::read(&place)).transpose()?;
             match record.filter(|record| record.finished.is_some()) {
-                Some(record) if wanted => {
-                    warnings.extend(
-                        record
-                            .timing_warning
-                            .iter()
-                            .map(|warning| format!("{}: poor timing: {warning}", place.display())),
-                    );
-                    results.add_trial(&visit, trial, &record, options)?;
-                    conditions.push(trial.condition.clone());
+                _ if trial.number == 0 && !options.with_practice => {}
+                Some(record) => {
+                    let flags = results.add_trial(visit, (index, trial), &record, options)?;
+                    let timing = record.timing_warning.map_or(String::new(), |warning| format!(" ({warning})"));
+                    warnings
+                        .extend((!flags.is_empty()).then(|| format!("{}: flagged {flags}{timing}", place.display())));
+                    let group = if plan.group.is_empty() { String::new() } else { format!("{}: ", plan.group) };
+                    let amendment =
+                        if plan.amendment == 0 { String::new() } else { format!(", amendment {}", plan.amendment) };
+                    conditions.push(format!("{group}{}{amendment}", trial.condition));
                     kinds[usize::from(record.synthetic)] = true;
                 }
-                Some(_) => {}
-                None => missing += usize::from(wanted),
+                None if visit.is_skipped(index) => {
+                    warnings.push(format!("{}: skipped, so it has no row", place.display()))
+                }
+                None => missing += 1,
             }
         }
-        warnings.extend(
-            (missing > 0).then(|| format!("{}: {missing} trials are not finished, and have no row", folder.display())),
+        let folder = visit.folder.display();
+        warnings.extend((missing > 0).then(|| format!("{folder}: {missing} trials are not finished, and have no row")));
+    }
+    if visits.iter().any(|visit| visit.plan.amendment != visits[0].plan.amendment) {
+        warnings
+            .push("the protocol was amended during the study; see the `amendment` column before you pool rows".into());
+    }
+    if visits.iter().any(|visit| visit.plan.program != visits[0].plan.program) {
+        warnings.push(
+            "several versions of Headway ran this study, and may simulate a scene differently; see `program`".into(),
         );
+    }
+    for (index, Visit { plan, .. }) in visits.iter().enumerate() {
+        let same = |other: &&Visit| (other.plan.order, &other.plan.protocol) == (plan.order, &plan.protocol);
+        warnings.extend(visits[..index].iter().find(same).map(|other| {
+            format!(
+                "{} and {} both had line {} of the plan, so the orders may not balance",
+                other.plan.participant, plan.participant, plan.order
+            )
+        }));
     }
     if results.rows.is_empty() {
         return Err(Error::input("there is no finished trial here; give the folder that `study run` had as --out")

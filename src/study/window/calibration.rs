@@ -1,17 +1,17 @@
 //! Binds each control by watching which one the user moves, and how far.
 
-use super::devices::{Binding, Bindings, Devices, STICK_LOCK};
+use super::bindings::{Binding, Bindings, CONTROLS, STICK_LOCK, Steering};
+use super::devices::Devices;
 use crate::error::Result;
 use crate::hud::theme;
 use bevy_egui::egui::{DragValue, Key, ProgressBar, RichText, Ui};
 
-/// In the order of [`Bindings::slots`].
-const TASKS: [(&str, &str); 5] = [
-    ("Steering", "Turn the wheel or stick fully left, then fully right, then let it rest in the middle."),
-    ("Throttle", "Press the throttle fully, then let it go."),
-    ("Brake", "Press the brake fully, then let it go."),
-    ("Hand back", "Press and release the button that hands the car back to automation."),
-    ("Response", "Press and release the button for the detection task."),
+/// For the first controls, and then for every button.
+const TASKS: [&str; 4] = [
+    "Turn the wheel or stick fully left, then fully right, then let it rest in the middle.",
+    "Press the throttle fully, then let it go.",
+    "Press the brake fully, then let it go.",
+    "Press and release the button for this.",
 ];
 /// A control has been moved on purpose if it has covered this much.
 const LEAST_TRAVEL: f64 = 0.4;
@@ -33,6 +33,31 @@ pub struct Wizard {
     moves: usize,
     /// The bindings in force before, to go back to.
     before: Option<Option<Bindings>>,
+}
+
+pub fn pressed(ui: &Ui, key: Key) -> bool {
+    ui.input(|input| input.key_pressed(key))
+}
+
+/// A bar for each control that is bound.
+pub fn show_levels(ui: &mut Ui, devices: &Devices) {
+    let Some(bindings) = &devices.bindings else { return };
+    ui.horizontal_wrapped(|ui| {
+        for (slot, level) in
+            devices.levels().into_iter().enumerate().filter(|(slot, _)| bindings.all()[*slot].is_some())
+        {
+            let (share, angle) = if slot == 0 {
+                (0.5 - 0.5 * level, format!(" {:.1}°", bindings.angle(level)))
+            } else {
+                (level, String::new())
+            };
+            ui.add(
+                ProgressBar::new(share as f32)
+                    .desired_width(120.0)
+                    .text(RichText::new(format!("{}{angle}", CONTROLS[slot])).small()),
+            );
+        }
+    });
 }
 
 impl Wizard {
@@ -85,12 +110,32 @@ impl Wizard {
     }
 
     fn accept(&mut self, binding: Option<Binding>) {
-        if self.task == 0 {
-            let stick = binding.as_ref().is_some_and(|binding| !binding.device.to_lowercase().contains("wheel"));
-            self.bindings.lock = if stick { STICK_LOCK } else { 450.0 };
-        }
         *self.bindings.slots()[self.task] = binding;
         (self.task, self.travels) = (self.task + 1, Vec::new());
+    }
+
+    /// Sets the lock from the steering's `level` at a quarter turn. A wheel turns at least that far, and at most five turns.
+    fn quarter_turn(&mut self, level: f64) {
+        if level >= 0.05 {
+            self.bindings.lock = (90.0 / level).round();
+        }
+    }
+
+    /// No name says whether a device is a wheel, or how far it turns, so both are asked.
+    fn ask_of_steering(&mut self, ui: &mut Ui, level: f64) {
+        if self.bindings.steering_is.is_some() {
+            ui.heading("How far does the wheel turn?");
+            ui.label("Hold it at exactly a quarter turn, 90°, to the left, and press Enter.");
+            pressed(ui, Key::Enter).then(|| self.quarter_turn(level));
+            return;
+        }
+        ui.heading("Is that a wheel or a thumb-stick?");
+        if ui.button("A wheel  (W)").clicked() || pressed(ui, Key::W) {
+            self.bindings.steering_is = Some(Steering::Wheel);
+        }
+        if ui.button("A thumb-stick  (T)").clicked() || pressed(ui, Key::T) {
+            (self.bindings.steering_is, self.bindings.lock) = (Some(Steering::Stick), STICK_LOCK);
+        }
     }
 
     /// `Some` once it is over: saved, or left unchanged.
@@ -98,10 +143,12 @@ impl Wizard {
         let before = self.before.get_or_insert_with(|| devices.bindings.clone()).clone();
         devices.bindings = Some(self.bindings.clone());
         self.watch(&devices.moves);
-        let pressed = |ui: &Ui, key: Key| ui.input(|input| input.key_pressed(key));
-        if let Some((name, task)) = TASKS.get(self.task) {
-            ui.heading(format!("Calibration {} of {}: {name}", self.task + 1, TASKS.len()));
-            ui.label(*task);
+        if self.bindings.steering.is_some() && self.bindings.lock == 0.0 {
+            self.ask_of_steering(ui, devices.levels()[0]);
+            self.travels.clear();
+        } else if let Some(name) = CONTROLS.get(self.task) {
+            ui.heading(format!("Calibration {} of {}: {name}", self.task + 1, CONTROLS.len()));
+            ui.label(TASKS[self.task.min(3)]);
             let found = self.candidate();
             let idle =
                 if devices.connected.is_empty() { "No device is connected." } else { "Waiting for a movement…" };
@@ -115,30 +162,28 @@ impl Wizard {
             }
         } else {
             ui.heading("Try the controls");
-            ui.add(
+            ui.add_enabled(
+                self.bindings.steering.is_some(),
                 DragValue::new(&mut self.bindings.lock)
-                    .range(10.0..=900.0)
+                    .range(10.0..=1800.0)
                     .prefix("The wheel turns ")
                     .suffix("° each way"),
             );
             ui.weak("Enter: save   Esc: cancel");
             if pressed(ui, Key::Enter) && !ui.ctx().text_edit_focused() {
+                self.bindings.identities = devices.identities();
+                devices.bindings = Some(self.bindings.clone());
                 return Some(self.bindings.save());
             }
         }
-        for (index, ((name, _), level)) in TASKS.iter().zip(devices.levels()).enumerate().take(self.task) {
-            ui.add(
-                ProgressBar::new(if index == 0 { 0.5 - 0.5 * level } else { level } as f32)
-                    .text(RichText::new(*name).small()),
-            );
-        }
+        show_levels(ui, devices);
         pressed(ui, Key::Escape).then(|| devices.bindings = before).map(Ok)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::devices::Happening;
+    use super::super::devices::Device;
     use super::*;
     use crate::study::trial::Input;
 
@@ -146,34 +191,37 @@ mod tests {
     fn a_wheel_and_separate_reversed_pedals_are_bound_and_read_raw() {
         let (mut wizard, mut devices) = (Wizard::default(), Devices::new(None));
         let sweeps = [
-            ("Wheel", "X", &[0.1, 1.0, 0.0, -1.0, 0.0][..]),
+            ("MOZA R9 Base", "X", &[0.1, 1.0, 0.0, -1.0, 0.0][..]),
             ("Pedals", "Z", &[0.9, -1.0, 1.0]),
             ("Pedals", "Y", &[-0.9, 0.8, -1.0]),
-            ("Wheel", "B", &[1.0, 0.0]),
+            ("MOZA R9 Base", "B", &[1.0, 0.0]),
         ];
         for (device, control, values) in sweeps {
-            wizard.watch(&[("Wheel".into(), "Noise".into(), 0.01), ("Wheel".into(), "Noise".into(), 0.03)]);
+            wizard
+                .watch(&[("MOZA R9 Base".into(), "Noise".into(), 0.01), ("MOZA R9 Base".into(), "Noise".into(), 0.03)]);
             assert_eq!(wizard.candidate(), None);
             wizard.watch(&values.iter().map(|value| (device.into(), control.into(), *value)).collect::<Vec<_>>());
             wizard.accept(wizard.candidate());
         }
+        wizard.bindings.steering_is = Some(Steering::Wheel);
+        wizard.quarter_turn(0.2);
         let saved = crate::scene::syntax::to_text(&wizard.bindings).unwrap();
         devices.bindings = Some(crate::scene::syntax::parse(&saved).unwrap());
-        devices.hear("Wheel", Happening::Connected);
+        devices.connect(Device { model: "MOZA R9 Base".into(), ..Device::default() });
+        devices.latch();
         assert_eq!(devices.missing().as_deref(), Some("Pedals"));
         // Pedals that have not reported are at rest, not at half travel.
         assert_eq!(devices.merge(Input::default()), Input::default());
 
         let moves = [
-            ("Wheel", "X", 1.0 / 450.0),
+            ("MOZA R9 Base", "X", 1.0 / 450.0),
             ("Pedals", "Z", 0.0),
             ("Pedals", "Y", 0.8),
-            ("Wheel", "B", 1.0),
-            ("Wheel", "B", 0.0),
+            ("MOZA R9 Base", "B", 1.0),
+            ("MOZA R9 Base", "B", 0.0),
         ];
-        moves
-            .into_iter()
-            .for_each(|(device, control, value)| devices.hear(device, Happening::Moved(control.into(), value)));
+        moves.into_iter().for_each(|(device, control, value)| devices.hear(device, control, value));
+        devices.latch();
         let controls = devices.merge(Input::default()).controls;
         assert!(
             (controls.steering - 1.0).abs() < 1e-9
@@ -181,6 +229,7 @@ mod tests {
                 && controls.brake == 1.0
                 && controls.engage
         );
+        devices.latch();
         assert!(!devices.merge(Input::default()).controls.engage);
     }
 }

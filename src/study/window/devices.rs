@@ -1,168 +1,141 @@
-//! Wheels, pedals and gamepads, read raw. Bevy's own gamepad layer has a dead zone of ±22° on a wheel,
-//! and drops the axes that it has no name for, which are often the pedals.
+//! The wheels, pedals, gamepads and response boxes that are plugged in, and what they read.
 
-use super::host::Host;
-use crate::error::{Error, Result};
-use crate::scene::syntax;
+use super::bindings::{Binding, Bindings, Steering};
 use crate::study::trial::Input;
-use crate::text;
-use bevy::prelude::*;
-use gilrs::{Axis, Button, EventType, Gilrs, GilrsBuilder, MappingSource};
-use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::PathBuf;
+use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// The share of a pedal's travel at each end that is ignored, since no pedal rests quite where it did.
 const SLACK: f64 = 0.02;
-/// The wheel angle at a gamepad stick's end, degrees.
-pub const STICK_LOCK: f64 = 60.0;
+/// A wheel that reports in steps larger than this is too coarse for a threshold of 2°, degrees.
+const COARSE: f64 = 0.5;
 
-/// One axis or button of one device, with its readings at rest and at its ends.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Binding {
-    pub device: String,
-    pub control: String,
-    pub rest: f64,
-    /// Pressed fully, or turned fully left.
-    pub full: f64,
-    /// Turned fully right.
-    pub opposite: Option<f64>,
+#[derive(Clone, Default, Serialize)]
+pub struct Device {
+    /// The name that it gives itself.
+    pub model: String,
+    /// Its serial number, or else its port, or else its maker's and its product's numbers.
+    pub identity: String,
+    /// Whether it has a gamepad's sticks and triggers. So do some wheels.
+    pub may_be_gamepad: bool,
+    /// The share of its steering axis that the kernel's fuzz filter holds back.
+    pub fuzz: f64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Bindings {
-    pub steering: Option<Binding>,
-    pub throttle: Option<Binding>,
-    pub brake: Option<Binding>,
-    pub engage: Option<Binding>,
-    pub respond: Option<Binding>,
-    /// Degrees from the middle to either end. Up to a stick's lock, the response is gentler near the middle.
-    pub lock: f64,
-}
-
-impl Bindings {
-    pub fn path() -> PathBuf {
-        dirs::config_dir().unwrap_or_default().join("headway").join("controls.ron")
-    }
-
-    pub fn load() -> Result<Option<Self>> {
-        let read = || {
-            let text = text::read(&Self::path(), 1)?;
-            let mut bindings: Self = syntax::parse(&text)?;
-            let usable = |binding: &Binding| {
-                [Some(binding.full), binding.opposite]
-                    .into_iter()
-                    .flatten()
-                    .all(|end| (0.01..10.0).contains(&(end - binding.rest).abs()))
-            };
-            let sound = bindings.slots().into_iter().flatten().all(|binding| usable(binding))
-                && (0.0..=1800.0).contains(&bindings.lock);
-            if sound {
-                Ok(bindings)
-            } else {
-                Err(Error::input(
-                    "a range here is empty or out of bounds; run `headway study calibrate` after removing this file",
-                ))
-            }
-        };
-        Self::path().exists().then(read).transpose().map_err(|error: Error| error.in_file(Self::path()))
-    }
-
-    pub fn save(&self) -> Result<()> {
-        text::write(&Self::path(), syntax::to_text(self)?)
-    }
-
-    pub fn slots(&mut self) -> [&mut Option<Binding>; 5] {
-        [&mut self.steering, &mut self.throttle, &mut self.brake, &mut self.engage, &mut self.respond]
-    }
-
-    fn all(&self) -> [&Option<Binding>; 5] {
-        [&self.steering, &self.throttle, &self.brake, &self.engage, &self.respond]
-    }
-
-    /// The left stick, the triggers, and the lower and the right button.
-    pub fn for_gamepad(device: &str) -> Self {
-        let bind = |control: &str| {
-            Some(Binding { device: device.into(), control: control.into(), rest: 0.0, full: 1.0, opposite: None })
-        };
-        let steering = bind("LeftStickX").map(|stick| Binding { full: -1.0, opposite: Some(1.0), ..stick });
-        Self {
-            steering,
-            throttle: bind("RightTrigger2"),
-            brake: bind("LeftTrigger2"),
-            engage: bind("South"),
-            respond: bind("East"),
-            lock: STICK_LOCK,
-        }
-    }
-}
-
-#[derive(Clone)]
-pub enum Happening {
-    Connected,
-    Disconnected,
-    Moved(String, f64),
-}
-
+#[derive(Default)]
 pub struct Devices {
     pub bindings: Option<Bindings>,
-    pub connected: BTreeSet<String>,
+    /// By the names that bindings use.
+    pub connected: BTreeMap<String, Device>,
     /// By device and control. One that has not reported yet is absent, and counts as at rest: its driver
     /// would say 0, which is half a pedal's travel.
     readings: BTreeMap<(String, String), f64>,
     /// Every movement of this frame.
     pub moves: Vec<(String, String, f64)>,
-    /// Presses of the two buttons that no tick has taken yet, and whether the first went down this frame.
-    tapped: [bool; 2],
+    /// Presses that no tick has taken yet, and the levels that ticks take.
+    tapped: [bool; 11],
+    latched: [f64; 11],
+    /// Whether the hand-back button went down this frame.
     pub confirmed: bool,
 }
 
 impl Devices {
     pub fn new(bindings: Option<Bindings>) -> Self {
-        Self {
-            bindings,
-            connected: BTreeSet::new(),
-            readings: BTreeMap::new(),
-            moves: Vec::new(),
-            tapped: [false; 2],
-            confirmed: false,
+        Self { bindings, ..Self::default() }
+    }
+
+    /// Returns its name: the one that it was calibrated under, or its model's with a number if that is another's.
+    pub fn connect(&mut self, device: Device) -> String {
+        let known = self.bindings.as_ref().map(|bindings| bindings.identities.clone()).unwrap_or_default();
+        let numbered =
+            |count: usize| if count == 1 { device.model.clone() } else { format!("{} {count}", device.model) };
+        let is_free = |name: &String| !self.connected.contains_key(name);
+        let own = (1..64).map(numbered).filter(is_free).find(|name| known.get(name) == Some(&device.identity));
+        let name = own
+            .or_else(|| (1..).map(numbered).filter(is_free).find(|name| !known.contains_key(name)))
+            .unwrap_or_default();
+        self.connected.insert(name.clone(), device);
+        name
+    }
+
+    pub fn disconnect(&mut self, name: &str) {
+        self.connected.remove(name);
+        self.readings.retain(|key, _| key.0 != name);
+    }
+
+    pub fn hear(&mut self, name: &str, control: &str, value: f64) {
+        if !value.is_finite() {
+            return;
+        }
+        let before = self.levels();
+        self.moves.push((name.into(), control.into(), value));
+        self.readings.insert((name.into(), control.into()), value);
+        for (slot, level) in self.levels().into_iter().enumerate().skip(3) {
+            let went_down = level > 0.5 && before[slot] <= 0.5;
+            self.tapped[slot] |= went_down;
+            self.confirmed |= went_down && slot == 3;
         }
     }
 
-    pub fn hear(&mut self, device: &str, happening: Happening) {
-        let before = self.levels();
-        match happening {
-            Happening::Connected => _ = self.connected.insert(device.into()),
-            Happening::Disconnected => {
-                self.connected.remove(device);
-                self.readings.retain(|key, _| key.0 != device);
-            }
-            Happening::Moved(control, value) if value.is_finite() => {
-                self.moves.push((device.into(), control.clone(), value));
-                self.readings.insert((device.into(), control), value);
-            }
-            Happening::Moved(..) => {}
-        }
-        let went_down = [3, 4].map(|slot| self.levels()[slot] > 0.5 && before[slot] <= 0.5);
-        (self.tapped, self.confirmed) =
-            ([0, 1].map(|button| self.tapped[button] || went_down[button]), self.confirmed || went_down[0]);
+    /// The others of the same model as this one.
+    fn namesakes<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Device> {
+        let model = self.connected.get(name).map(|device| &device.model);
+        self.connected
+            .iter()
+            .filter(move |(other, device)| *other != name && Some(&device.model) == model)
+            .map(|pair| pair.1)
+    }
+
+    /// What tells each device from its namesakes, where anything does.
+    pub fn identities(&self) -> BTreeMap<String, String> {
+        let is_told = |(name, device): &(&String, &Device)| {
+            self.namesakes(name).count() > 0 && self.namesakes(name).all(|other| other.identity != device.identity)
+        };
+        self.connected.iter().filter(is_told).map(|(name, device)| (name.clone(), device.identity.clone())).collect()
+    }
+
+    fn bound(&self) -> impl Iterator<Item = &String> {
+        self.bindings.iter().flat_map(Bindings::all).flatten().map(|binding| &binding.device)
     }
 
     /// A bound device that is not there.
     pub fn missing(&self) -> Option<String> {
-        self.bindings
-            .iter()
-            .flat_map(Bindings::all)
-            .flatten()
-            .map(|binding| &binding.device)
-            .find(|device| !self.connected.contains(*device))
-            .cloned()
+        self.bound().find(|device| !self.connected.contains_key(*device)).cloned()
+    }
+
+    /// What would make a trial's data doubtful, each with its flag.
+    pub fn doubts(&self) -> Vec<(&'static str, String)> {
+        let (Some(bindings), mut doubts) = (&self.bindings, Vec::new()) else { return Vec::new() };
+        if let Some(Binding { device, .. }) = &bindings.steering {
+            let step = 2.0 * bindings.lock * self.connected.get(device).map_or(0.0, |device| device.fuzz);
+            if bindings.steering_is.is_none() {
+                doubts.push((
+                    "steering_unconfirmed",
+                    format!("{device} was never confirmed as a wheel or a stick; calibrate it again."),
+                ));
+            } else if bindings.steering_is == Some(Steering::Wheel) && step > COARSE {
+                let cure = "clear it with `evdev-joystick --evdev /dev/input/eventN --fuzz 0`, and start again";
+                doubts.push((
+                    "coarse_wheel",
+                    format!("The kernel's fuzz filter holds back up to {step:.1}° of {device}; {cure}."),
+                ));
+            }
+        }
+        let alike =
+            self.bound().find(|name| self.namesakes(name).count() > 0 && !bindings.identities.contains_key(*name));
+        doubts.extend(alike.map(|name| {
+            ("alike_devices", format!("{name} has a namesake, and they may have changed places; try each control."))
+        }));
+        doubts
+    }
+
+    /// What a trial keeps of them.
+    pub fn record(&self) -> serde_json::Value {
+        serde_json::json!({ "connected": self.connected, "calibration": self.bindings })
     }
 
     /// The wheel from −1 to 1, then the pedals and the buttons from 0 to 1.
-    pub fn levels(&self) -> [f64; 5] {
+    pub fn levels(&self) -> [f64; 11] {
         let level = |binding: &Binding| {
             let offset = self.readings.get(&(binding.device.clone(), binding.control.clone()))? - binding.rest;
             let share = offset / (binding.full - binding.rest);
@@ -174,77 +147,57 @@ impl Devices {
         };
         self.bindings
             .as_ref()
-            .map_or([0.0; 5], |bindings| bindings.all().map(|binding| binding.as_ref().and_then(level).unwrap_or(0.0)))
+            .map_or([0.0; 11], |bindings| bindings.all().map(|binding| binding.as_ref().and_then(level).unwrap_or(0.0)))
+    }
+
+    /// Makes what has been heard count from the next tick on.
+    pub fn latch(&mut self) {
+        let (levels, tapped) = (self.levels(), std::mem::take(&mut self.tapped));
+        self.latched = std::array::from_fn(|slot| if tapped[slot] { 1.0 } else { levels[slot] });
     }
 
     /// Adds the devices' input to the keyboard's.
-    pub fn merge(&mut self, mut input: Input) -> Input {
-        let ([wheel, throttle, brake, engage, respond], tapped) = (self.levels(), std::mem::take(&mut self.tapped));
-        let (lock, controls) = (self.bindings.as_ref().map_or(0.0, |bindings| bindings.lock), &mut input.controls);
-        controls.steering = (controls.steering
-            + lock * if lock <= STICK_LOCK { wheel * (0.15 + 0.85 * wheel * wheel) } else { wheel })
-        .clamp(-1800.0, 1800.0);
+    pub fn merge(&self, mut input: Input) -> Input {
+        let [wheel, throttle, brake, buttons @ ..] = self.latched;
+        let Input { controls, respond, task: [a, b], look: [c, d], indicate: [e, f] } = &mut input;
+        let angle = self.bindings.as_ref().map_or(0.0, |bindings| bindings.angle(wheel));
+        controls.steering = (controls.steering + angle).clamp(-1800.0, 1800.0);
         (controls.throttle, controls.brake) = (controls.throttle.max(throttle), controls.brake.max(brake));
-        controls.engage |= engage > 0.5 || tapped[0];
-        input.respond |= respond > 0.5 || tapped[1];
+        [&mut controls.engage, respond, a, b, c, d, e, f]
+            .into_iter()
+            .zip(buttons)
+            .for_each(|(down, level)| *down |= level > 0.5);
         input
     }
 }
 
-struct Source {
-    gilrs: Gilrs,
-    names: HashMap<gilrs::GamepadId, String>,
-    started: bool,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-pub fn plugin(app: &mut App) {
-    // Without the system's device service there is still the keyboard.
-    if let Ok(gilrs) = GilrsBuilder::new().with_default_filters(false).with_force_feedback(false).build() {
-        app.insert_non_send(Source { gilrs, names: HashMap::new(), started: false }).add_systems(PreUpdate, listen);
+    fn device(identity: &str) -> Device {
+        Device { model: "Box".into(), identity: identity.into(), fuzz: 255.0 / 65535.0, ..Device::default() }
     }
-}
 
-impl Source {
-    fn connect(&mut self, id: gilrs::GamepadId, devices: &mut Devices) {
-        let pad = self.gilrs.gamepad(id);
-        // Two of a kind are told apart by the order in which they were found.
-        let numbered = (1..)
-            .map(|count| if count == 1 { pad.os_name().to_string() } else { format!("{} {count}", pad.os_name()) });
-        let name = self
-            .names
-            .entry(id)
-            .or_insert_with(|| numbered.into_iter().find(|name| !devices.connected.contains(name)).unwrap_or_default());
-        if devices.bindings.is_none() && pad.mapping_source() == MappingSource::SdlMappings {
-            devices.bindings = Some(Bindings::for_gamepad(name));
-        }
-        devices.hear(name, Happening::Connected);
+    #[test]
+    fn namesakes_keep_their_names_in_whatever_order_they_are_found() {
+        let mut first = Devices::default();
+        assert_eq!(["a", "b", "c"].map(|identity| first.connect(device(identity))), ["Box", "Box 2", "Box 3"]);
+        let mut later =
+            Devices::new(Some(Bindings { identities: first.identities(), ..Bindings::for_gamepad("Box 2") }));
+        assert_eq!(["c", "d", "a"].map(|identity| later.connect(device(identity))), ["Box 3", "Box 4", "Box"]);
+        assert_eq!(later.missing().as_deref(), Some("Box 2"));
     }
-}
 
-fn listen(mut source: NonSendMut<Source>, mut host: ResMut<Host>) {
-    let devices = &mut host.devices;
-    (devices.moves, devices.confirmed) = (Vec::new(), false);
-    if !std::mem::replace(&mut source.started, true) {
-        let present: Vec<gilrs::GamepadId> = source.gilrs.gamepads().map(|(id, _)| id).collect();
-        present.into_iter().for_each(|id| source.connect(id, devices));
-    }
-    while let Some(event) = source.gilrs.next_event() {
-        let happening = match event.event {
-            EventType::Connected => {
-                source.connect(event.id, devices);
-                continue;
-            }
-            EventType::Disconnected => Happening::Disconnected,
-            EventType::AxisChanged(Axis::Unknown, value, code)
-            | EventType::ButtonChanged(Button::Unknown, value, code) => {
-                Happening::Moved(code.to_string(), value.into())
-            }
-            EventType::AxisChanged(axis, value, _) => Happening::Moved(format!("{axis:?}"), value.into()),
-            EventType::ButtonChanged(button, value, _) => Happening::Moved(format!("{button:?}"), value.into()),
-            _ => continue,
+    #[test]
+    fn a_coarse_or_an_unconfirmed_wheel_is_doubted() {
+        let doubts = |steering_is| {
+            let mut devices = Devices::new(Some(Bindings { lock: 450.0, steering_is, ..Bindings::for_gamepad("Box") }));
+            devices.connect(device("a"));
+            devices.doubts()
         };
-        let gone = matches!(happening, Happening::Disconnected);
-        source.names.get(&event.id).into_iter().for_each(|name| devices.hear(name, happening.clone()));
-        source.names.retain(|id, _| !gone || *id != event.id);
+        assert!(doubts(Some(Steering::Wheel))[0].1.contains("3.5°"));
+        assert_eq!(doubts(None)[0].0, "steering_unconfirmed");
+        assert!(doubts(Some(Steering::Stick)).is_empty());
     }
 }

@@ -3,7 +3,9 @@
 use crate::VehicleState;
 use crate::model::manual_control::{Bicycle, Controls};
 use crate::study::trial::Input;
-use bevy::prelude::{ButtonInput, KeyCode};
+use bevy::input::keyboard::KeyboardInput;
+use bevy::prelude::*;
+use bevy::window::{PrimaryWindow, WindowFocused};
 
 /// Pedal travel a second while a key is down, and after it is let go.
 const THROTTLE_RATES: (f64, f64) = (0.9, 3.0);
@@ -13,20 +15,28 @@ const CORNERING: f64 = 2.5;
 const TURN_TIME: f64 = 0.8;
 const CENTRE_TIME: f64 = 0.25;
 
-const KEYS: [[KeyCode; 2]; 6] = [
+const KEYS: [[KeyCode; 2]; 12] = [
     [KeyCode::ArrowUp, KeyCode::KeyW],
     [KeyCode::ArrowDown, KeyCode::KeyS],
     [KeyCode::ArrowLeft, KeyCode::KeyA],
     [KeyCode::ArrowRight, KeyCode::KeyD],
     [KeyCode::Enter, KeyCode::NumpadEnter],
-    [KeyCode::Space, KeyCode::Space],
+    [KeyCode::Space; 2],
+    [KeyCode::KeyJ; 2],
+    [KeyCode::KeyL; 2],
+    [KeyCode::KeyQ; 2],
+    [KeyCode::KeyE; 2],
+    [KeyCode::KeyZ; 2],
+    [KeyCode::KeyX; 2],
 ];
 
 #[derive(Default)]
 pub struct Keyboard {
-    held: [bool; 6],
+    held: [bool; 12],
     /// A press too short to be held at any frame waits here until a tick takes it.
-    tapped: [bool; 6],
+    tapped: [bool; 12],
+    /// Those that ticks take to be down.
+    latched: [bool; 12],
     controls: Controls,
 }
 
@@ -36,10 +46,15 @@ impl Keyboard {
         self.tapped = std::array::from_fn(|index| self.tapped[index] || keys.any_just_pressed(KEYS[index]));
     }
 
-    pub fn tick(&mut self, own: &VehicleState, dt: f64) -> Input {
+    /// Makes what has been read count from the next tick on.
+    pub fn latch(&mut self) {
         let tapped = std::mem::take(&mut self.tapped);
-        let [throttle, brake, left, right, engage, respond] =
-            std::array::from_fn(|index| self.held[index] || tapped[index]);
+        self.latched = std::array::from_fn(|index| self.held[index] || tapped[index]);
+    }
+
+    pub fn tick(&mut self, own: &VehicleState, dt: f64) -> Input {
+        let [throttle, brake, left, right, engage, respond, sided @ ..] = self.latched;
+        let [task, look, indicate] = [0, 2, 4].map(|first| [sided[first], sided[first + 1]]);
         let pedal = |travel: f64, down: bool, rates: (f64, f64)| {
             (travel + dt * if down { rates.0 } else { -rates.1 }).clamp(0.0, 1.0)
         };
@@ -56,6 +71,25 @@ impl Keyboard {
             steering,
             engage,
         };
-        Input { controls: self.controls, respond }
+        Input { controls: self.controls, respond, task, look, indicate }
+    }
+}
+
+/// The keys of the participant's window alone, so that an experimenter's typing drives nothing.
+#[derive(Resource, Default)]
+pub struct Keys(pub ButtonInput<KeyCode>);
+
+pub fn listen(
+    mut keys: ResMut<Keys>,
+    mut presses: MessageReader<KeyboardInput>,
+    mut focus: MessageReader<WindowFocused>,
+    window: Single<Entity, With<PrimaryWindow>>,
+) {
+    keys.0.clear();
+    for key in presses.read().filter(|key| key.window == *window) {
+        if key.state.is_pressed() { keys.0.press(key.key_code) } else { keys.0.release(key.key_code) }
+    }
+    if focus.read().filter(|change| change.window == *window && !change.focused).count() > 0 {
+        keys.0.release_all();
     }
 }

@@ -1,41 +1,44 @@
 //! The participant's window.
 
+mod bindings;
 mod calibration;
-mod cockpit;
+mod check;
 mod devices;
+#[cfg(target_os = "linux")]
+mod event_files;
+mod experimenter;
+mod gamepads;
 mod host;
 mod keyboard;
 mod lsl;
-mod mirror;
 mod pages;
+mod question;
 mod sound;
 mod trial_loop;
 
-use super::protocol::{Protocol, Screen};
-use super::visit::Visit;
+use super::admission::Admission;
+use super::protocol::Protocol;
 use crate::Scene;
 use crate::error::{Error, Result};
 use crate::scene::presentation::Camera;
 use crate::view::window::{self, WindowOptions};
 use crate::view::{Frame, Stage};
 use bevy::prelude::*;
-use bevy::window::{WindowCreated, WindowMode};
+use bevy::window::{Monitor, PrimaryMonitor, PrimaryWindow, WindowCreated, WindowMode};
 use bevy_egui::EguiPrimaryContextPass;
 use host::{Host, Work};
 use std::path::Path;
 
-/// Takes a participant through a protocol. Their folder is made only once there is a window to sit at.
-pub fn host_visit(
-    protocol: Protocol,
-    open: impl FnOnce(&Protocol) -> Result<Visit>,
-    options: &WindowOptions,
-) -> Result<()> {
+/// Takes a participant through a protocol, and returns false if they did not consent. Their folder is made only once there is
+/// a window to sit at.
+pub fn host_visit(protocol: Protocol, admission: &Admission, options: &WindowOptions, watched: bool) -> Result<bool> {
+    protocol.fonts()?;
     let mut app = window::app(options, true)?;
+    let visit = admission.open(&protocol)?;
     if protocol.file.lsl {
-        app.insert_resource(lsl::Streams::open(&protocol.file.name)?);
+        app.insert_resource(lsl::Streams::open(&visit.plan, protocol.file.lsl_one_outlet)?);
     }
-    let (screen, visit) = (protocol.file.screen, open(&protocol)?);
-    run(app, Work::Visit(Box::new((protocol, visit))), screen, options.size.is_none())
+    run(app, Work::Visit(Box::new((protocol, visit))), options.size.is_none(), watched)
 }
 
 /// One drive of a scene, with no protocol around it.
@@ -44,39 +47,56 @@ pub fn drive(scene: &Scene, out: &Path, options: &WindowOptions) -> Result<()> {
     if out.is_file() || std::fs::read_dir(out).is_ok_and(|mut entries| entries.next().is_some()) {
         return Err(Error::input("this is not empty, and a drive replaces nothing; choose another folder").in_file(out));
     }
-    run(
-        window::app(options, true)?,
-        Work::Drive(Box::new(scene.clone()), out.into()),
-        Screen::default(),
-        options.size.is_none(),
-    )
+    run(window::app(options, true)?, Work::Drive(Box::new(scene.clone()), out.into()), options.size.is_none(), false)
+        .map(drop)
 }
 
 pub fn calibrate(options: &WindowOptions) -> Result<()> {
-    run(window::app(options, false)?, Work::Calibrate, Screen::default(), false)
+    run(window::app(options, true)?, Work::Calibrate, false, false).map(drop)
 }
 
-fn run(mut app: App, work: Work, screen: Screen, fullscreen: bool) -> Result<()> {
+fn run(mut app: App, work: Work, fullscreen: bool, watched: bool) -> Result<bool> {
     let mut stage = app.world_mut().resource_mut::<Stage>();
     // A participant sees no research overlay.
     stage.overlays.clear();
-    (stage.aims[0].0.kind, stage.aims[0].0.field_of_view) = (Camera::Driver, screen.field_of_view() as f32);
+    stage.aims[0].0.kind = Camera::Driver;
     if fullscreen {
-        app.add_systems(Update, fill_screen);
+        app.add_systems(Update, fill_screens);
     }
-    let (host, outcome) = Host::new(work, devices::Devices::new(devices::Bindings::load()?));
-    app.insert_resource(host).add_plugins((devices::plugin, mirror::plugin, sound::plugin));
-    app.add_systems(Update, (trial_loop::advance, host::mind_window).chain().in_set(Frame::Fill))
-        .add_systems(EguiPrimaryContextPass, pages::show);
+    let (host, outcome) = Host::new(work, devices::Devices::new(bindings::Bindings::load()?))?;
+    app.insert_resource(host).init_resource::<check::Check>().init_resource::<keyboard::Keys>();
+    app.add_plugins((gamepads::plugin, sound::plugin, trial_loop::plugin));
+    if watched {
+        app.add_plugins(experimenter::plugin);
+    }
+    let frame = (check::measure, keyboard::listen, trial_loop::advance, host::mind_window);
+    app.add_systems(Update, frame.chain().in_set(Frame::Fill)).add_systems(EguiPrimaryContextPass, pages::show);
     window::run(app)?;
     outcome.try_recv().unwrap_or(Err(Error::failure("the window closed unexpectedly")))
 }
 
-/// Asks for the whole screen once the window is open. A window that is made that way is laid out for the whole screen even
-/// where no window manager grants it.
-fn fill_screen(mut opened: MessageReader<WindowCreated>, mut windows: Query<&mut Window>) {
+/// Asks for the main screen once the window is open, and for those on either side of it if the protocol has three. A window
+/// that is made that way is laid out for the whole screen even where no window manager grants it.
+fn fill_screens(
+    mut opened: MessageReader<WindowCreated>,
+    mut windows: Query<&mut Window, With<PrimaryWindow>>,
+    monitors: Query<(&Monitor, Has<PrimaryMonitor>)>,
+    host: Res<Host>,
+) {
     for opened in opened.read() {
-        if let Ok(mut window) = windows.get_mut(opened.window) {
+        let Ok(mut window) = windows.get_mut(opened.window) else { continue };
+        let has_neighbours = |middle: &Monitor| {
+            let beside = |side: i32| middle.physical_position + IVec2::X * side * middle.physical_width as i32;
+            [-1, 1].into_iter().all(|side| monitors.iter().any(|(other, _)| other.physical_position == beside(side)))
+        };
+        let main = monitors
+            .iter()
+            .find(|(monitor, is_main)| *is_main && host.room.screen.sides.is_some() && has_neighbours(monitor));
+        if let Some((middle, _)) = main {
+            window.decorations = false;
+            window.position.set(middle.physical_position - IVec2::X * middle.physical_width as i32);
+            window.resolution.set_physical_resolution(3 * middle.physical_width, middle.physical_height);
+        } else {
             window.mode = WindowMode::BorderlessFullscreen(MonitorSelection::Primary);
         }
     }

@@ -9,6 +9,7 @@ use crate::playback::Replay;
 use crate::scene::Scene;
 use crate::scene::controller::ControllerKind;
 use crate::scene::presentation::{Camera, Overlay, Plot, Weather};
+use crate::study::replay::{self, Seen};
 use crate::text;
 use crate::view::cameras::Aim;
 use crate::view::graphics::Quality;
@@ -42,12 +43,12 @@ pub struct Record {
     /// Picture quality
     #[arg(long, default_value = "high")]
     quality: Quality,
-    /// Where to film from
-    #[arg(long, default_value = "platoon")]
-    camera: Camera,
-    /// The vehicle that the camera follows
-    #[arg(long, value_name = "VEHICLE", default_value = "0")]
-    follow: usize,
+    /// Where to film from [default: platoon, or for a person's drive, driver]
+    #[arg(long)]
+    camera: Option<Camera>,
+    /// The vehicle that the camera follows [default: 0, or for a person's drive, theirs]
+    #[arg(long, value_name = "VEHICLE")]
+    follow: Option<usize>,
     /// Above 1 is closer
     #[arg(long, default_value = "1", value_parser = positive)]
     zoom: f64,
@@ -91,8 +92,9 @@ impl Record {
             self.compare.iter().for_each(|compare| file.compare.clone_from(compare));
             file.weather = self.weather.unwrap_or(file.weather);
         })?;
-        if crate::Simulation::new(&scene).vehicles().len() + scene.file.events.len() <= self.follow {
-            return Err(Error::field("--follow", format!("the scene has no vehicle {}", self.follow)));
+        let follow = self.follow.unwrap_or(0);
+        if crate::Simulation::new(&scene).vehicles().len() + scene.file.events.len() <= follow {
+            return Err(Error::field("--follow", format!("the scene has no vehicle {follow}")));
         }
         if let Some(replay) = &replay
             && let Some(notice) = replay.notice(&scene)
@@ -103,20 +105,25 @@ impl Record {
         Ok((scene, replay))
     }
 
-    fn opening(&self, scene: &Scene) -> Result<Cue> {
+    fn opening(&self, scene: &Scene, seen: Option<&Seen>) -> Result<Cue> {
+        let driver = seen.map(|seen| seen.displays.vehicle);
+        let camera = self.camera.unwrap_or(driver.map_or(Camera::Platoon, |_| Camera::Driver));
+        let follow = self.follow.or(driver).unwrap_or(0);
+        // A participant saw no plot, overlay or caption.
+        let is_bare = (camera, Some(follow)) == (Camera::Driver, driver);
         let usual = if scene.named_panes() > 1 { vec![Plot::Gap] } else { vec![Plot::Gap, Plot::Speed] };
-        let (plots, mut aim) = (self.plots.clone().unwrap_or(usual), Aim::default());
+        let (plots, mut aim) = (self.plots.clone().unwrap_or(if is_bare { Vec::new() } else { usual }), Aim::default());
         if plots.len() > 3 {
             return Err(Error::field("--plots", "choose at most three"));
         }
-        (aim.kind, aim.follow, aim.zoom) = (self.camera, self.follow, self.zoom.clamp(0.1, 10.0) as f32);
+        (aim.kind, aim.follow, aim.zoom) = (camera, follow, self.zoom.clamp(0.1, 10.0) as f32);
         aim.orbit = self.orbit.map_or(aim.orbit, Aim::orbit_from_degrees);
-        let overlays = self.overlays.clone().unwrap_or(USUAL_OVERLAYS.into());
+        let overlays = self.overlays.clone().unwrap_or(if is_bare { Vec::new() } else { USUAL_OVERLAYS.into() });
         Ok(Cue {
             time: 0.0,
             speed: 1.0,
             aims: vec![(aim, 1.0)],
-            caption: scene.file.caption.clone(),
+            caption: if is_bare { String::new() } else { scene.file.caption.clone() },
             overlays,
             plots,
             show: Vec::new(),
@@ -126,7 +133,12 @@ impl Record {
     pub fn execute(self) -> Result<()> {
         let format = Format::of(&self.out)?;
         let (scene, replay) = self.scene()?;
-        let storyboard = Storyboard::new(&scene, &scene.file.storyboard, self.opening(&scene)?);
+        let stored = replay.as_ref().filter(|replay| replay.stands_for(&scene));
+        let seen = stored.and_then(|stored| {
+            replay::read(&stored.folder, &stored.scene).map_err(|error| warn(replay::lost(&error))).ok()?
+        });
+        let shots = if seen.is_some() { &[][..] } else { &scene.file.storyboard };
+        let storyboard = Storyboard::new(&scene, shots, self.opening(&scene, seen.as_ref())?);
         let (length, gif) = (storyboard.length(), format == Format::Gif);
         let (to, fps) = (self.to.unwrap_or(length).min(length), self.fps.unwrap_or(if gif { 20.0 } else { 30.0 }));
         if self.from > length || (self.from >= to && format != Format::Still) {
@@ -152,6 +164,7 @@ impl Record {
         let film = Film {
             scene: &scene,
             replay,
+            seen,
             storyboard,
             out: &self.out,
             format,

@@ -8,6 +8,7 @@ mod studio;
 use crate::error::{Error, Result};
 use crate::playback::{Player, Replay};
 use crate::scene::Scene;
+use crate::study::replay::Seen;
 use crate::view::graphics::{self, Quality};
 use bevy::math::UVec2;
 use encoder::Encoder;
@@ -22,6 +23,8 @@ pub struct Film<'a> {
     pub scene: &'a Scene,
     /// The stored run that the scene came from.
     pub replay: Option<Replay>,
+    /// What its driver saw, if it is a person's drive.
+    pub seen: Option<Seen>,
     pub storyboard: Storyboard,
     pub out: &'a Path,
     pub format: Format,
@@ -38,7 +41,7 @@ impl Film<'_> {
     pub fn shoot(self, stop: &AtomicBool, mut progress: impl FnMut(u64)) -> Result<u64> {
         let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps)?;
         graphics::probe()?;
-        let mut studio = Studio::new(Player::new(self.scene, self.replay)?, self.size, self.quality);
+        let mut studio = Studio::new(Player::new(self.scene, self.replay)?, self.seen, self.size, self.quality);
         let mut done = 0;
         // Even an interrupted film gets one frame, so that it can be played.
         while done < self.frames && (done == 0 || !stop.load(Ordering::Relaxed)) {

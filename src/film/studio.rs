@@ -5,8 +5,10 @@ use crate::error::{Error, Result};
 use crate::hud::audience::{self, Dressing};
 use crate::hud::{self, theme};
 use crate::playback::{Player, SeekableRun};
+use crate::study::replay::Seen;
 use crate::view::cameras::Target;
 use crate::view::graphics::{self, Quality};
+use crate::view::seat::Seat;
 use crate::view::stage::Pane;
 use crate::view::{self, Frame, Stage};
 use bevy::camera::RenderTarget;
@@ -28,6 +30,7 @@ const AFTER_CUT: usize = 2;
 #[derive(Resource)]
 struct Set {
     player: Player,
+    seen: Option<Seen>,
     cue: Cue,
     size: egui::Vec2,
 }
@@ -49,7 +52,7 @@ pub struct Studio {
 }
 
 impl Studio {
-    pub fn new(mut player: Player, size: UVec2, quality: Quality) -> Self {
+    pub fn new(mut player: Player, seen: Option<Seen>, size: UVec2, quality: Quality) -> Self {
         // The plots' scales come from the whole run, so they hold still.
         player.runs.iter_mut().for_each(SeekableRun::wait_for_logbook);
         let plugins = graphics::bevy_plugins()
@@ -63,7 +66,7 @@ impl Studio {
         let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(image);
         app.insert_resource(Target(RenderTarget::from(target.clone()))).insert_resource(Stage::new(quality));
-        app.insert_resource(Set { player, cue: Cue::default(), size: egui::vec2(size.x as f32, size.y as f32) });
+        app.insert_resource(Set { player, seen, cue: Cue::default(), size: egui::vec2(size.x as f32, size.y as f32) });
         app.add_systems(Update, fill.in_set(Frame::Fill)).add_systems(EguiPrimaryContextPass, dress);
         graphics::keep_to_one_thread(&mut app);
         app.finish();
@@ -110,6 +113,7 @@ fn fill(set: Res<Set>, mut stage: ResMut<Stage>) {
     stage.panes = set.runs().iter().map(|run| Pane::of(run, cue.time)).collect();
     (stage.time, stage.weather) = (cue.time, set.player.scene.file.weather);
     (stage.aims, stage.overlays) = (cue.aims.clone(), cue.overlays.clone());
+    stage.seat = set.seen.as_ref().map(|seen| Seat::at(seen.displays.at(cue.time)));
     stage.area = hud::to_pixels(
         audience::picture(egui::Rect::from_min_size(egui::Pos2::ZERO, set.size / scale), &cue.plots),
         scale,
@@ -122,8 +126,17 @@ fn dress(mut contexts: EguiContexts, set: Res<Set>, stage: Res<Stage>) {
     if theme::ready(context) {
         let logged = if set.player.log_folder().is_some() { " (from the log)" } else { "" };
         let title = set.player.scene.name().replace('_', " ") + logged;
-        let cue = &set.cue;
+        let (cue, mut ui) = (&set.cue, hud::root(context));
+        if let Some(seen) = &set.seen {
+            theme::add_fonts(context, &seen.fonts);
+            hud::cockpit::draw(
+                ui.painter(),
+                audience::picture(ui.max_rect(), &cue.plots),
+                &stage,
+                seen.displays.at(cue.time),
+            );
+        }
         Dressing { title: &title, caption: &cue.caption, runs: &set.runs(), plots: &cue.plots, speed: cue.speed }
-            .show(&mut hud::root(context), &stage);
+            .show(&mut ui, &stage);
     }
 }

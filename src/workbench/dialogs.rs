@@ -59,7 +59,11 @@ fn help(ui: &mut Ui) {
 
 impl Workbench {
     pub fn leave(&mut self, leaving: Leaving) {
-        if self.document.is_unsaved() {
+        if let Leaving::Open(path) = &leaving
+            && crate::study::protocol::is_protocol(path)
+        {
+            self.open_study(path);
+        } else if self.document.is_unsaved() {
             self.dialog = Some(Dialog::Unsaved(leaving));
         } else {
             self.leave_now(leaving);
@@ -68,7 +72,7 @@ impl Workbench {
 
     fn leave_now(&mut self, leaving: Leaving) {
         match leaving {
-            Leaving::Quit if self.jobs.is_busy() => self.dialog = Some(Dialog::StillWorking),
+            Leaving::Quit if self.jobs.is_busy() || self.study_is_busy() => self.dialog = Some(Dialog::StillWorking),
             Leaving::Quit => self.quitting = true,
             Leaving::Open(path) if importing::is_data(&path) => {
                 self.import(importing::attempt(&path, Default::default()))
@@ -94,6 +98,7 @@ impl Workbench {
             }
             (self.player, self.document, self.looping, self.plot_span, self.aim.follow) =
                 (player, document, false, f64::INFINITY, 0);
+            self.take_seat();
             self.document.remarks().into_iter().for_each(|remarks| self.tell(remarks));
         }
     }
@@ -171,9 +176,12 @@ impl Workbench {
             Dialog::ChangedOnDisk => {
                 ask(ui, "The file has changed on disk", "You have unsaved changes here too.", &["Keep mine", "Reload"])
             }
-            Dialog::StillWorking => {
-                ask(ui, "Still writing", "A film or a run is being written. It goes on if you quit.", &["Wait", "Quit"])
-            }
+            Dialog::StillWorking => ask(
+                ui,
+                "Still writing",
+                "A film, a run or a study is being written. It goes on if you quit.",
+                &["Wait", "Quit"],
+            ),
         };
         match (dialog, answer) {
             (Dialog::Unsaved(leaving), Some(0)) => self.save(Some(leaving.clone())),

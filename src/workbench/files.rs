@@ -66,7 +66,7 @@ impl Browser {
             return self.doubt.take().filter(|_| answer == 1).map(Some);
         }
         let (title, verb) = match self.purpose {
-            Purpose::Open => ("Open a scene, a run's folder or a data file", "Open"),
+            Purpose::Open => ("Open a scene, a protocol, a run's folder or a data file", "Open"),
             Purpose::Save(_) => ("Save the scene", "Save"),
             Purpose::Export => ("Write the run's folder", "Export"),
             Purpose::Drive => ("Name a new folder for your drive", "Drive"),

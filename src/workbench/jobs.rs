@@ -79,7 +79,7 @@ impl Jobs {
     }
 }
 
-fn flag(name: &str, value: impl AsRef<std::ffi::OsStr>) -> OsString {
+pub fn flag(name: &str, value: impl AsRef<std::ffi::OsStr>) -> OsString {
     let mut flag = OsString::from(format!("--{name}="));
     flag.push(value);
     flag
@@ -143,7 +143,8 @@ impl Workbench {
     }
 
     pub fn film(&mut self, out: &Path, settings: &FilmSettings, stage: &Stage) {
-        let logged = self.player.log_folder().map(Path::to_path_buf);
+        let driven = self.displays().and(self.player.replay.as_ref()).map(|stored| stored.folder.as_path());
+        let logged = self.player.log_folder().or(driven).map(Path::to_path_buf);
         if out.extension().is_some_and(|ending| ending == "svg" || ending == "pdf") {
             let plots = flag("plots", names(&self.plots));
             return self.start(out, |scene| {

@@ -53,6 +53,7 @@ impl Workbench {
         if let Some(side) = self.side {
             Panel::right("side").frame(bar).resizable(false).exact_size(372.0).show(ui, |ui| match side {
                 Side::Editor => super::editor::show(ui, &mut self.document),
+                Side::Study => self.study.iter_mut().for_each(|study| study.show(ui)),
                 Side::Certificate => {
                     _ = ScrollArea::vertical()
                         .auto_shrink(false)
@@ -122,19 +123,21 @@ impl Workbench {
     fn dress(&mut self, ui: &mut Ui, picture: Rect, stage: &Stage) {
         let (painter, scene) = (ui.painter().with_clip_rect(picture), &self.player.scene);
         let mut top = picture.center_top() + vec2(0.0, 8.0);
+        self.seen.iter().for_each(|seen| theme::add_fonts(ui.ctx(), &seen.fonts));
+        self.displays().into_iter().for_each(|moment| hud::cockpit::draw(&painter, picture, stage, moment));
+        let caption = if stage.cockpit().is_some() { "" } else { &scene.file.caption };
         if self.presenting {
             let title = scene.name().replace('_', " ");
-            Dressing { title: &title, caption: &scene.file.caption, runs: &[], plots: &[], speed: self.player.speed }
-                .show(ui, stage);
+            Dressing { title: &title, caption, runs: &[], plots: &[], speed: self.player.speed }.show(ui, stage);
             top.y += 80.0;
         } else {
             overlays::divide(&painter, stage);
             let mut taken = vec![audience::legend(&painter, stage, picture)];
-            if !scene.file.caption.is_empty() {
+            if !caption.is_empty() {
                 let caption = theme::badge(
                     &painter,
                     (Align2::CENTER_TOP, top),
-                    &scene.file.caption,
+                    caption,
                     theme::plain(15.0),
                     SMOKE,
                     picture.width() - 16.0,

@@ -96,6 +96,7 @@ impl Workbench {
                 }
                 ui.weak("The latest choices are shown if not all fit.\nClick a plot to go there; scroll to zoom.");
             });
+            ui.menu_button("Studies", |ui| self.study_menu(ui));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 self.button(ui, Command::Help, Some("Keys"), false);
                 self.button(ui, Command::Present, Some("Present"), false);

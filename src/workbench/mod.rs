@@ -11,19 +11,25 @@ mod jobs;
 mod layout;
 mod menus;
 mod stopwatch;
+mod study;
 mod timeline;
 
+use crate::cabin::displays::Moment;
 use crate::error::Result;
 use crate::playback::Player;
 use crate::scene::controller::ControllerKind;
 use crate::scene::presentation::{Camera, Overlay, Plot};
 use crate::scene::vehicle_setup::VehicleSetup;
+use crate::study::protocol::is_protocol;
+use crate::study::replay::{self, Seen};
 use crate::view::cameras::Aim;
+use crate::view::seat::Seat;
 use crate::view::stage::Pane;
 use crate::view::window::{self, WindowOptions};
 use crate::view::{Frame, Stage};
 use bevy::prelude::*;
 use bevy::window::{WindowCloseRequested, WindowMode};
+use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::EguiPrimaryContextPass;
 use dialogs::{Dialog, Leaving};
 use document::Document;
@@ -50,6 +56,7 @@ pub struct Options {
 enum Side {
     Editor,
     Certificate,
+    Study,
 }
 
 #[derive(Resource)]
@@ -73,13 +80,16 @@ struct Workbench {
     notice: Option<(String, Instant)>,
     jobs: jobs::Jobs,
     certificate: certificate::Panel,
+    study: Option<study::Panel>,
+    /// What the driver saw, if the document is a person's drive.
+    seen: Option<Seen>,
 }
 
 impl Workbench {
     fn new(document: Document) -> Result<Self> {
         let notice = document.remarks().map(|remarks| (remarks, Instant::now()));
         let player = Player::new(&document.scene, document.replay.clone())?;
-        Ok(Self {
+        let mut workbench = Self {
             plots: usual_plots(&player),
             player,
             document,
@@ -96,7 +106,31 @@ impl Workbench {
             notice,
             jobs: jobs::Jobs::default(),
             certificate: certificate::Panel::default(),
-        })
+            study: None,
+            seen: None,
+        };
+        workbench.take_seat();
+        Ok(workbench)
+    }
+
+    /// A person's drive opens on what they saw.
+    fn take_seat(&mut self) {
+        let read = self.player.replay.as_ref().map_or(Ok(None), |stored| replay::read(&stored.folder, &stored.scene));
+        let before = self.seen.take();
+        self.seen = read.map_err(|error| self.tell(replay::lost(&error))).ok().flatten();
+        match (&self.seen, before) {
+            (Some(seen), _) => {
+                (self.aim.kind, self.aim.follow, self.shows_plots) = (Camera::Driver, seen.displays.vehicle, false)
+            }
+            (None, Some(_)) => (self.aim.kind, self.shows_plots) = (Camera::Platoon, true),
+            (None, None) => {}
+        }
+    }
+
+    /// The driver's displays now, unless the scene has been changed from the one that they drove.
+    fn displays(&self) -> Option<Moment<'_>> {
+        let seen = self.seen.as_ref()?;
+        self.player.replay.as_ref()?.stands_for(&self.player.scene).then(|| seen.displays.at(self.player.time))
     }
 
     fn tell(&mut self, message: impl ToString) {
@@ -135,7 +169,9 @@ fn usual_plots(player: &Player) -> Vec<Plot> {
 }
 
 pub fn open(source: Option<PathBuf>, options: Options) -> Result<()> {
+    let protocol = source.as_deref().filter(|path| is_protocol(path));
     let (data, scene): (Option<&Path>, Option<&Path>) = match source.as_deref() {
+        _ if protocol.is_some() => (None, None),
         Some(path) if importing::is_data(path) => (Some(path), None),
         other => (None, other),
     };
@@ -145,6 +181,8 @@ pub fn open(source: Option<PathBuf>, options: Options) -> Result<()> {
         Some(importing::Progress::Done(document)) => workbench = Workbench::new((*document)?)?,
         asking => asking.into_iter().for_each(|progress| workbench.import(progress)),
     }
+    workbench.study = protocol.map(study::Panel::open).transpose()?;
+    workbench.side = protocol.map(|_| Side::Study);
     let mut app = window::app(&options.window, false)?;
     if workbench.player.runs.len() == 1 && !workbench.player.scene.on_road() {
         app.world_mut().resource_mut::<Stage>().overlays.push(Overlay::VirtualGhosts);
@@ -164,6 +202,7 @@ fn heed_window(
     mut closes: MessageReader<WindowCloseRequested>,
     mut drops: MessageReader<FileDragAndDrop>,
     mut exit: MessageWriter<AppExit>,
+    mut pacing: ResMut<WinitSettings>,
 ) {
     if closes.read().count() > 0 {
         workbench.leave(Leaving::Quit);
@@ -177,7 +216,11 @@ fn heed_window(
         exit.write(AppExit::Success);
     }
     workbench.watch_file();
+    // A participant's window needs the graphics card more than this one does.
+    let rest = UpdateMode::reactive_low_power(Duration::from_millis(500));
+    pacing.unfocused_mode = if workbench.study_is_busy() { rest } else { WinitSettings::game().unfocused_mode };
     workbench.watch_jobs();
+    workbench.study.iter_mut().for_each(study::Panel::watch);
     let (player, unsaved) = (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
     let state = if player.playing { String::new() } else { format!(" (paused at {:.2} s)", player.time) };
     let logged = if player.log_folder().is_some() { " (from the log)" } else { "" };
@@ -192,7 +235,12 @@ fn heed_window(
     }
 }
 
-fn play(time: Res<Time<Real>>, mut workbench: ResMut<Workbench>, mut stage: ResMut<Stage>) {
+fn play(
+    time: Res<Time<Real>>,
+    mut workbench: ResMut<Workbench>,
+    mut stage: ResMut<Stage>,
+    mut put_away: Local<Option<Vec<Overlay>>>,
+) {
     let workbench = &mut *workbench;
     workbench.follow_document();
     let (player, elapsed) = (&mut workbench.player, time.delta_secs_f64().min(0.5));
@@ -202,7 +250,14 @@ fn play(time: Res<Time<Real>>, mut workbench: ResMut<Workbench>, mut stage: ResM
     player.advance(elapsed, SEEK_BUDGET);
     stage.panes = player.runs.iter().map(|run| Pane::of(run, player.time)).collect();
     (stage.time, stage.weather) = (player.time, player.scene.file.weather);
+    stage.seat = workbench.displays().map(Seat::at);
     glide(&mut stage.aims, workbench.aim, elapsed as f32);
+    // A participant saw no overlay, so they are put away while the view is theirs.
+    if stage.seat.is_some_and(|seat| (workbench.aim.kind, workbench.aim.follow) == (Camera::Driver, seat.vehicle)) {
+        put_away.get_or_insert_with(|| std::mem::take(&mut stage.overlays));
+    } else if let Some(overlays) = put_away.take() {
+        stage.overlays = overlays;
+    }
 }
 
 /// Moves weight from the cameras in force to `wanted`, gently at first.

@@ -1,7 +1,10 @@
 //! Tests of the built program, as its users run it. They are one binary, since each takes long to link.
 
+mod designs;
 #[cfg(feature = "gui")]
 mod film;
+#[cfg(all(feature = "gui", target_os = "linux"))]
+mod lab;
 mod recordings;
 mod road;
 mod run;

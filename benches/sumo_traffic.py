@@ -83,9 +83,11 @@ def sumo_platoon_rate(folder: Path) -> float:
 
 
 def traffic_scene(drivers: int, duration: float) -> str:
-    reach = 0.5 * drivers / LANES / DENSITY * 1000
+    """Traffic reaches at most 100 km each way, so more drivers than fit there are closer together."""
+    reach = min(0.5 * drivers / LANES / DENSITY * 1000, 100_000)
+    density = 0.5 * drivers / LANES / reach * 1000
     return (
-        f"(duration: {duration}, dt: 0.1, physics: Road, speed: 25, traffic: (density: {DENSITY}, range: {reach}),"
+        f"(duration: {duration}, dt: 0.1, physics: Road, speed: 25, traffic: (density: {density}, range: {reach}),"
         " vehicles: [()])"
     )
 

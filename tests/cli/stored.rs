@@ -48,6 +48,22 @@ fn a_run_and_a_study_of_format_version_1_open_whole() {
 }
 
 #[test]
+fn a_visit_of_format_version_1_that_broke_off_resumes_and_takes_in_another() {
+    let desk = Desk::new();
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1"), &desk.path(""));
+    let (trials, trial) = (desk.table("study/results.csv").len(), "study/sub-1/beh/sub-1_task-stored_run-01");
+    std::fs::remove_file(desk.path(&format!("{trial}/trial.json"))).unwrap();
+    (1..=2).for_each(|id| {
+        _ = desk.ok(&format!("study run study/sub-1/protocol.ron --participant {id} --out study --pilot"))
+    });
+    desk.ok("study analyse study");
+    let rows = desk.table("study/results.csv");
+    assert!(
+        rows.len() == 2 * trials && rows[0]["broken_attempts"] == "1" && rows.iter().all(|row| row["amendment"] == "0")
+    );
+}
+
+#[test]
 fn a_folder_that_has_lost_part_of_its_logs_does_not_match_and_is_plotted_with_a_warning() {
     let desk = Desk::new();
     desk.write("s.ron", "(duration: 10, physics: Road, traffic: (density: 5), vehicles: [(count: 3)])");

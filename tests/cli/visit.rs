@@ -98,7 +98,7 @@ fn markers_and_signals_reach_a_listener_on_loopback() {
     );
     desk.write(
         "p.ron",
-        r#"(lsl: true, scene: "takeover", conditions: [(name: "a", changes: {"duration": 1, "events.0.time": 0.5})])"#,
+        r#"(lsl: true, scene: "takeover", conditions: [(name: "a", changes: {"duration": 1.5, "events.0.time": 0.5})])"#,
     );
     screen.start(desk.command(VISIT).env("LSLAPICFG", desk.path("lsl.cfg")));
     let mut listener = Command::new(std::env::current_exe().unwrap());
@@ -123,10 +123,10 @@ fn listen() {
         labstream::Inlet::builder(&stream).open(patience).unwrap()
     });
     std::fs::write(flag, "").unwrap();
-    let heard = [(); 3].map(|()| markers.pull_text(patience).unwrap().unwrap());
+    let heard = [(); 4].map(|()| markers.pull_text(patience).unwrap().unwrap());
     assert_eq!(
         heard.each_ref().map(|marker| marker.1[0].as_str()),
-        ["trial_start 1 a", "takeover_request", "trial_end 1 a"]
+        ["trial_start 1 a", "takeover_request", "shown takeover_request", "trial_end 1 a"]
     );
     assert!(heard.is_sorted_by_key(|marker| marker.0));
     (0..100).for_each(|_| assert_eq!(signals.pull::<f32>(patience).unwrap().unwrap().1[3], 25.0));

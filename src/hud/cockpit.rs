@@ -29,6 +29,9 @@ pub fn draw(painter: &Painter, picture: Rect, stage: &Stage, moment: Moment) {
     if seat.head.abs() < LOOKING_AWAY {
         let swing = seat.head.tan() * 0.5 * screen.width() / (0.5 * seat.screen.field_of_view() as f32).tan();
         let canvas = Canvas { origin: fixed.origin + vec2(swing, 0.0), ..fixed };
+        if moment.crash().is_some() {
+            cracks(canvas, vec2(inboard * 0.62 * half, -0.58 * height));
+        }
         // The driver's own door is nearer than the other.
         let door = |side: f32| {
             side * (half
@@ -57,9 +60,6 @@ pub fn draw(painter: &Painter, picture: Rect, stage: &Stage, moment: Moment) {
             );
         }
         instruments::draw(canvas, moment, 3.6 * car.speed as f32, inboard);
-    }
-    if moment.crash().is_some() {
-        cracks(fixed, vec2(inboard * 0.62 * half, -0.58 * height));
     }
     let banner = |text: &str, y: f32| {
         let at = (Align2::CENTER_BOTTOM, fixed.at(vec2(0.0, y)));

@@ -91,6 +91,11 @@ fn steps(ui: &mut Ui, visit: &Visit, present: usize) {
             _ if index < present => text.weak(),
             _ => text,
         });
+        if let Step::Questions { questionnaire, .. } = step
+            && index == present
+        {
+            ui.small(&questionnaire.credit);
+        }
         for note in visit.acts(index, Act::Note) {
             ui.small(format!("      {} UTC: {}", note.wall_clock.get(11..19).unwrap_or_default(), note.text));
         }

@@ -87,9 +87,6 @@ pub fn show(
             ui.add(TextEdit::singleline(text).char_limit(4000).desired_width(f32::INFINITY)).request_focus()
         }
     }
-    if !questionnaire.credit.is_empty() {
-        ui.label(RichText::new(&questionnaire.credit).small().color(theme::FAINT));
-    }
     if options.is_empty() { item.answer.accept(text) } else { choice.map(|index| options[index].clone()) }
 }
 

@@ -141,9 +141,9 @@ impl Lane {
     /// Carries a change on over the `distance` that the vehicle has gone in `span`, at the end of which it has `speed`.
     pub fn glide(&mut self, distance: f64, speed: f64, span: f64) {
         let Some(mut change) = self.change else { return };
-        // From further away than the next lane's middle, the path is longer and no steeper.
-        let stretch = (change.distance().abs() / LANE_WIDTH).max(1.0);
-        let step = (span / CHANGE_TIME).min(distance.max(0.0) / self.shortest) / stretch;
+        // From further away than the next lane's middle, the tightest path is longer and no steeper.
+        let shortest = self.shortest * (change.distance().abs() / LANE_WIDTH).max(1.0);
+        let step = (span / CHANGE_TIME).min(distance.max(0.0) / shortest);
         let way = change.way;
         if change.given_up {
             change.way = (way - 2.0 * step / TURNING_BACK).max(-1.0);
@@ -153,7 +153,7 @@ impl Lane {
         // The path has no jump in lateral acceleration.
         self.lateral = change.from + change.distance() * done * done * done * (10.0 + done * (6.0 * done - 15.0));
         let slope = change.way * change.distance() * 30.0 * (done * (1.0 - done)) * (done * (1.0 - done));
-        self.heading = libm::atan(slope / stretch / self.shortest.max(CHANGE_TIME * speed));
+        self.heading = libm::atan(slope / shortest.max(CHANGE_TIME * speed));
         self.change = (done < 1.0 && (done > 0.0 || !change.given_up)).then_some(change);
         if self.change.is_none() && !self.is_settled() {
             self.move_to(self.nearest());

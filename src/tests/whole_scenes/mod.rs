@@ -71,7 +71,7 @@ fn drawn_scenes_never_do_the_impossible() {
 /// A person's car that changes lane from the shoulder, and one that is wedged where its lane ends.
 #[test]
 fn rare_scenes_never_do_the_impossible() {
-    for seed in [6367, 8278, 9598] {
+    for seed in [1057, 6367, 8278, 9598] {
         assert!(!check_all(seed..seed + 1).is_empty());
     }
 }

@@ -43,7 +43,7 @@ impl Plot {
         if self.runs.len() > DASHES.len() || self.plots.len() > 12 {
             return Err(Error::input(format!("a figure holds at most {} runs and 12 panels", DASHES.len())));
         }
-        let runs = self.runs.iter().map(|folder| Run::read(folder)).collect::<Result<Vec<Run>>>()?;
+        let runs = self.runs.iter().map(|folder| Run::read(folder, &self.vehicles)).collect::<Result<Vec<Run>>>()?;
         for (run, folder) in runs.iter().zip(&self.runs) {
             run.missing.iter().for_each(|missing| warn(format!("{}: {missing}", folder.display())));
         }
@@ -56,9 +56,13 @@ impl Plot {
             TrafficFigure::read(&self.runs[0], &run.scene, self.from..end)?.write(&self.out)?;
             return print(format!("{}\n", self.out.display()));
         }
-        let count = runs.iter().map(|run| run.history.vehicles()).max().unwrap_or(0);
+        let logged = || runs.iter().flat_map(|run| run.history.vehicles());
+        let count = logged().max().map_or(0, |last| last + 1);
         if self.vehicles.iter().any(|vehicle| *vehicle >= count) {
             return Err(Error::field("--vehicles", format!("use numbers below {count}")));
+        }
+        if runs.len() > 1 && self.plots.contains(&presentation::Plot::SpeedMap) {
+            return Err(Error::field("--plots", "speed-map draws one run at a time"));
         }
         Figure { runs: &runs, plots: &self.plots, vehicles: &self.vehicles, times: self.from..end }.write(&self.out)?;
         print(format!("{}\n", self.out.display()))

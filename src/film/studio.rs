@@ -113,6 +113,7 @@ fn fill(set: Res<Set>, mut stage: ResMut<Stage>) {
     stage.panes = set.runs().iter().map(|run| Pane::of(run, cue.time)).collect();
     (stage.time, stage.weather) = (cue.time, set.player.scene.file.weather);
     (stage.aims, stage.overlays) = (cue.aims.clone(), cue.overlays.clone());
+    stage.speeds = set.player.speeds();
     stage.seat = set.seen.as_ref().map(|seen| Seat::at(seen.displays.at(cue.time)));
     stage.area = hud::to_pixels(
         audience::picture(egui::Rect::from_min_size(egui::Pos2::ZERO, set.size / scale), &cue.plots),

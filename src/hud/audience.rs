@@ -81,8 +81,17 @@ impl Dressing<'_> {
             // A long run scrolls past a window of two minutes.
             let start = (now - 100.0).min(duration - 120.0).max(0.0);
             let (times, follow) = (start..duration.min(start + 120.0), stage.aim().follow);
-            plots::Row { runs: self.runs, plots: self.plots, times, now, follow, shows_future: false, cursor: None }
-                .show(ui, strip.shrink(4.0));
+            plots::Row {
+                runs: self.runs,
+                plots: self.plots,
+                times,
+                now,
+                follow,
+                speeds: stage.speeds.clone(),
+                shows_future: false,
+                cursor: None,
+            }
+            .show(ui, strip.shrink(4.0));
         }
     }
 }

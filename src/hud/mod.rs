@@ -3,6 +3,7 @@
 pub mod audience;
 pub mod cockpit;
 mod instruments;
+mod keys;
 pub mod overlays;
 pub mod plots;
 pub mod theme;

@@ -1,19 +1,22 @@
 //! A row of plots on one time axis.
 
+use super::keys;
 use super::theme::{self, DANGER, FAINT, INK};
-use crate::output::chart::{Chart, Limit};
+use crate::output::chart::{Chart, Limit, MOST_LINES, line_colour};
+use crate::output::history::spread;
 use crate::output::palette;
 use crate::playback::SeekableRun;
+use crate::scene::Scene;
+use crate::scene::file::SceneFile;
 use crate::scene::presentation::Plot;
 use bevy_egui::egui::{self, Align2, Color32, Mesh, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
 use egui_plot::{HLine, Line, LineStyle, PlotPoint, PlotTransform};
 use std::ops::Range;
+use std::sync::Arc;
 
 const TITLE_HEIGHT: f32 = 19.0;
 /// Room for a time label that stands at the very end of the last plot.
 const OVERHANG: f32 = 13.0;
-/// How many vehicles' lines a plot can hold and still be read.
-const MOST_LINES: usize = 8;
 const MOST_TRAJECTORIES: usize = 60;
 
 pub struct Row<'a> {
@@ -23,11 +26,16 @@ pub struct Row<'a> {
     pub times: Range<f64>,
     pub now: f64,
     pub follow: usize,
+    /// The speeds at the two ends of their colours.
+    pub speeds: Range<f64>,
     /// Whether what is still to come is drawn, faintly.
     pub shows_future: bool,
     /// The time under the pointer in any of the plots.
     pub cursor: Option<f64>,
 }
+
+/// A plot, the last tick known, the times, the followed vehicle and the width.
+type Request = (Plot, u64, Range<f64>, usize, usize);
 
 /// What the pointer does in the row.
 #[derive(Default)]
@@ -41,45 +49,52 @@ impl Row<'_> {
         let mut pointer = Pointer::default();
         let width = (area.width() - OVERHANG) / (self.runs.len() * self.plots.len()).max(1) as f32;
         for (column, &plot) in self.plots.iter().enumerate() {
-            let charts: Vec<Chart> = self.runs.iter().map(|run| self.chart(run, plot, width)).collect();
-            let shared = Chart::value_range(&charts);
-            for (pane, chart) in charts.into_iter().enumerate() {
-                // One error can be many times the bound, and would flatten the other, so there the bound is the yardstick.
-                let values = if plot == Plot::TrackingError {
-                    Chart::value_range(std::slice::from_ref(&chart))
-                } else {
-                    shared.clone()
-                };
-                let slot = pane * self.plots.len() + column;
-                let rect = Rect::from_min_size(area.min + vec2(slot as f32 * width, 0.0), vec2(width, area.height()))
-                    .shrink2(vec2(6.0, 0.0));
-                self.draw(
-                    &mut ui.new_child(UiBuilder::new().max_rect(rect).id_salt(slot)),
-                    chart,
-                    &values,
-                    &mut pointer,
-                );
+            let slot = |pane: usize| pane * self.plots.len() + column;
+            let chart = |(pane, run): (usize, &&SeekableRun)| self.chart(ui, slot(pane), run, plot, width);
+            let charts: Vec<Arc<Chart>> = self.runs.iter().enumerate().map(chart).collect();
+            let values = Chart::value_range(charts.iter().map(Arc::as_ref));
+            for (pane, chart) in charts.iter().enumerate() {
+                let corner = area.min + vec2(slot(pane) as f32 * width, 0.0);
+                let rect = Rect::from_min_size(corner, vec2(width, area.height())).shrink2(vec2(6.0, 0.0));
+                let mut ui = ui.new_child(UiBuilder::new().max_rect(rect).id_salt(slot(pane)));
+                self.draw(&mut ui, self.runs[pane].scene(), chart, &values, &mut pointer);
             }
         }
         pointer
     }
 
-    fn chart(&self, run: &SeekableRun, plot: Plot, width: f32) -> Chart {
+    /// A run's chart. The one in each slot is kept for as long as it would come out the same.
+    fn chart(&self, ui: &Ui, slot: usize, run: &SeekableRun, plot: Plot, width: f32) -> Arc<Chart> {
         let logbook = run.logbook();
-        let count = logbook.history.vehicles();
-        let (vehicles, points): (Vec<usize>, f32) = if plot == Plot::SpaceTime {
-            ((0..count).step_by(count.div_ceil(MOST_TRAJECTORIES).max(1)).collect(), width / 3.0)
-        } else {
-            let first = self.follow.saturating_sub(MOST_LINES / 2).min(count.saturating_sub(MOST_LINES));
-            ((first..count).take(MOST_LINES).collect(), width)
-        };
-        Chart::new(plot, &logbook.history, run.scene(), &run.verdict, &vehicles, &self.times, points as usize)
+        let file = run.scene().file.clone();
+        let request = (plot, logbook.tick, self.times.clone(), self.follow, width as usize);
+        let id = egui::Id::new(("chart", slot));
+        let kept = ui.data(|data| data.get_temp::<(Request, Arc<SceneFile>, Arc<Chart>)>(id));
+        if let Some((.., chart)) = kept.filter(|kept| kept.0 == request && Arc::ptr_eq(&kept.1, &file)) {
+            return chart;
+        }
+        let held: Vec<usize> = logbook.history.vehicles().collect();
+        let (most, points) =
+            if plot.is_coloured_by_speed() { (MOST_TRAJECTORIES, 0.5 * width) } else { (MOST_LINES, width) };
+        let mut vehicles = spread(&held, most);
+        if held.contains(&self.follow)
+            && let Some(nearest) = vehicles.iter_mut().min_by_key(|vehicle| vehicle.abs_diff(self.follow))
+        {
+            *nearest = self.follow;
+        }
+        let chart =
+            Chart::new(plot, &logbook.history, run.scene(), &run.verdict, &vehicles, &self.times, points as usize);
+        let chart = Arc::new(chart);
+        ui.data_mut(|data| data.insert_temp(id, (request, file, chart.clone())));
+        chart
     }
 
-    fn draw(&self, ui: &mut Ui, chart: Chart, values: &Range<f64>, pointer: &mut Pointer) {
+    fn draw(&self, ui: &mut Ui, scene: &Scene, chart: &Chart, values: &Range<f64>, pointer: &mut Pointer) {
         let whole = ui.max_rect();
         let readout = self.cursor.and_then(|time| chart.read(self.follow, time));
-        ui.painter().text(whole.min + vec2(2.0, 2.0), Align2::LEFT_TOP, chart.plot.title(), theme::bold(11.5), INK);
+        let title =
+            ui.painter().text(whole.min + vec2(2.0, 2.0), Align2::LEFT_TOP, chart.plot.title(), theme::bold(11.5), INK);
+        self.key(ui.painter(), title.with_min_x(title.right() + 6.0).with_max_x(whole.right()), scene, chart);
         ui.add_space(TITLE_HEIGHT);
         let plot = egui_plot::Plot::new("plot")
             .width(whole.width())
@@ -101,10 +116,10 @@ impl Row<'_> {
         let shown = plot.show(ui, |plot| {
             plot.set_plot_bounds_x(self.times.start..=self.times.end);
             plot.set_plot_bounds_y(values.start..=values.end);
-            for curve in &chart.curves {
+            for curve in chart.curves.iter().filter(|curve| curve.speeds.is_empty()) {
                 let known = curve.points.iter().copied().take_while(|point| self.shows_future || point[0] <= self.now);
                 let line = Line::new("", known.collect::<Vec<[f64; 2]>>())
-                    .color(theme::colour(palette::vehicle(curve.vehicle)));
+                    .color(theme::colour(line_colour(scene, curve.vehicle)));
                 plot.line(line.width(if curve.main { 1.7 } else { 0.8 }).allow_hover(false));
             }
             if let Some(Limit { value, .. }) = chart.limit {
@@ -113,26 +128,64 @@ impl Row<'_> {
                 );
             }
         });
-        self.annotate(ui, &chart, &shown.transform, readout);
+        self.colour_by_speed(ui, chart, &shown.transform);
+        self.annotate(ui, scene, chart, &shown.transform, readout);
         if let Some(at) = shown.response.interact_pointer_pos().or(shown.response.hover_pos()) {
             pointer.time = Some(shown.transform.value_from_position(at).x.clamp(self.times.start, self.times.end));
             pointer.pressed = shown.response.is_pointer_button_down_on() || shown.response.clicked();
         }
     }
 
-    fn annotate(&self, ui: &Ui, chart: &Chart, transform: &PlotTransform, readout: Option<(usize, f64)>) {
+    /// Says what the colours mean, unless they are those of the vehicles on the road.
+    fn key(&self, painter: &egui::Painter, room: Rect, scene: &Scene, chart: &Chart) {
+        if chart.plot.is_coloured_by_speed() {
+            if room.width() > 100.0 {
+                keys::speeds(painter, room.with_min_x(room.left().max(room.right() - 130.0)), &self.speeds);
+            }
+        } else if scene.vehicles.len() > MOST_LINES {
+            let mut vehicles: Vec<usize> = chart.curves.iter().map(|curve| curve.vehicle).collect();
+            vehicles.dedup();
+            let mut right = room.right_center();
+            for vehicle in spread(&vehicles, ((room.width() / 27.0) as usize).max(2)).into_iter().rev() {
+                let colour = theme::colour(line_colour(scene, vehicle));
+                right.x = painter.text(right, Align2::RIGHT_CENTER, vehicle, theme::bold(10.0), colour).left() - 5.0;
+            }
+        }
+    }
+
+    /// Draws the curves that have speeds as one mesh, since they have thousands of pieces.
+    fn colour_by_speed(&self, ui: &Ui, chart: &Chart, transform: &PlotTransform) {
+        let (frame, mut mesh) = (*transform.frame(), Mesh::default());
+        let at = |point: &[f64; 2]| transform.position_from_point(&PlotPoint::new(point[0], point[1]));
+        let rows: Vec<f32> = chart.curves.iter().map(|curve| at(&curve.points[0]).y).collect();
+        let row_height = rows.windows(2).map(|pair| pair[0] - pair[1]).fold(1.0, f32::max).min(0.13 * frame.height());
+        for curve in &chart.curves {
+            let known = curve.points.iter().zip(&curve.speeds);
+            let known = known.take_while(|(point, _)| self.shows_future || point[0] <= self.now);
+            let half = vec2(0.0, if chart.plot == Plot::SpeedMap { 0.5 * row_height } else { 1.0 });
+            let edges = known.map(|(point, speed)| {
+                ([at(point) - half, at(point) + half], theme::colour(palette::speed(*speed, &self.speeds)))
+            });
+            add_strip(&mut mesh, edges);
+        }
+        ui.painter().with_clip_rect(frame.shrink(1.0)).add(mesh);
+    }
+
+    fn annotate(
+        &self,
+        ui: &Ui,
+        scene: &Scene,
+        chart: &Chart,
+        transform: &PlotTransform,
+        readout: Option<(usize, f64)>,
+    ) {
         let (frame, at) = (*transform.frame(), |x: f64, y: f64| transform.position_from_point(&PlotPoint::new(x, y)));
         let painter = ui.painter().with_clip_rect(frame);
         for band in &chart.bands {
             let mut mesh = Mesh::default();
-            for (i, [time, middle]) in band.middle.iter().enumerate() {
-                for edge in [-band.half_width, band.half_width] {
-                    mesh.colored_vertex(at(*time, middle + edge), theme::veil(Color32::from_rgb(60, 190, 140), 0.22));
-                }
-                if let Some(before) = (2 * i as u32).checked_sub(2) {
-                    mesh.indices.extend([0, 1, 2, 1, 2, 3].map(|corner| before + corner));
-                }
-            }
+            let green = theme::veil(Color32::from_rgb(60, 190, 140), 0.22);
+            let edges = |[time, middle]: &[f64; 2]| [-1.0, 1.0].map(|side| at(*time, middle + side * band.half_width));
+            add_strip(&mut mesh, band.middle.iter().map(|point| (edges(point), green)));
             painter.add(mesh);
         }
         let now = at(self.now, 0.0).x;
@@ -163,7 +216,7 @@ impl Row<'_> {
         }
         if let (Some(time), Some((vehicle, value))) = (self.cursor, readout) {
             let (text, fill) =
-                (format!("{vehicle}: {value:.2} at {time:.1} s"), theme::colour(palette::vehicle(vehicle)));
+                (format!("{vehicle}: {value:.2} at {time:.1} s"), theme::colour(line_colour(scene, vehicle)));
             theme::badge(
                 &painter,
                 (Align2::RIGHT_TOP, frame.right_top() + vec2(-2.0, 2.0)),
@@ -172,6 +225,17 @@ impl Row<'_> {
                 fill,
                 400.0,
             );
+        }
+    }
+}
+
+/// Adds a band through pairs of points, each pair with its colour.
+fn add_strip(mesh: &mut Mesh, edges: impl Iterator<Item = ([egui::Pos2; 2], Color32)>) {
+    for (index, (pair, colour)) in edges.enumerate() {
+        pair.into_iter().for_each(|point| mesh.colored_vertex(point, colour));
+        if index > 0 {
+            let first = mesh.vertices.len() as u32 - 4;
+            mesh.indices.extend([0, 1, 2, 1, 2, 3].map(|corner| first + corner));
         }
     }
 }

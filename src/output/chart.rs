@@ -1,7 +1,9 @@
 //! What one plot holds, whether it is then drawn on a screen or on paper.
 
-use super::history::{History, VIRTUAL_ERROR};
+use super::history::{History, SPEED, VIRTUAL_ERROR};
+use super::palette::{self, Rgb};
 use crate::certificate::Verdict;
+use crate::model::grade::interpolate;
 use crate::scene::Scene;
 use crate::scene::events::Action;
 use crate::scene::presentation::Plot;
@@ -14,6 +16,45 @@ pub struct Curve {
     /// False for a plot's second signal.
     pub main: bool,
     pub points: Vec<[f64; 2]>,
+    /// At each point, in a plot that is coloured by speed.
+    pub speeds: Vec<f64>,
+}
+
+/// How many vehicles' lines a plot can hold and still be read.
+pub const MOST_LINES: usize = 8;
+
+/// The colour of a vehicle's line: its own, or if there are too many for that, one that tells its place.
+pub fn line_colour(scene: &Scene, vehicle: usize) -> Rgb {
+    let platoon = scene.platoons.iter().enumerate().find(|(_, platoon)| platoon.members.contains(&vehicle));
+    match platoon.filter(|_| scene.vehicles.len() > 2 * MOST_LINES) {
+        Some((index, platoon)) => {
+            palette::along_string(index, (vehicle - platoon.members.start) as f64 / platoon.members.len() as f64)
+        }
+        None => palette::vehicle(vehicle),
+    }
+}
+
+impl Curve {
+    /// A line of the plot, with its speeds if the plot is coloured by them.
+    fn new(plot: Plot, vehicle: usize, main: bool, mut points: Vec<[f64; 2]>, speed: &[(f64, f64)]) -> Self {
+        let speeds = points.iter().filter(|_| !speed.is_empty()).map(|point| interpolate(speed, point[0])).collect();
+        if plot == Plot::SpeedMap {
+            points.iter_mut().for_each(|point| point[1] = vehicle as f64);
+        }
+        Self { vehicle, main, points, speeds }
+    }
+
+    /// Its stretches of one colour each, which join up.
+    pub fn by_speed(&self, speeds: &Range<f64>) -> Vec<(Rgb, &[[f64; 2]])> {
+        let colours: Vec<Rgb> =
+            self.speeds.windows(2).map(|pair| palette::speed(0.5 * (pair[0] + pair[1]), speeds)).collect();
+        let mut end = 0;
+        let stretch = |alike: &[Rgb]| {
+            end += alike.len();
+            (alike[0], &self.points[end - alike.len()..=end])
+        };
+        colours.chunk_by(|a, b| a == b).map(stretch).collect()
+    }
 }
 
 /// The certified band of a spacing error.
@@ -70,16 +111,16 @@ impl Chart {
     ) -> Self {
         let (mut curves, mut bands) = (Vec::new(), Vec::<Band>::new());
         for &vehicle in vehicles {
+            let speed = plot.is_coloured_by_speed().then(|| history.lines(vehicle, SPEED, times, points).concat());
+            let speed: Vec<(f64, f64)> = speed.into_iter().flatten().map(Into::into).collect();
             for (place, channel) in plot.channels().iter().enumerate() {
                 let lines = history.lines(vehicle, *channel, times, points);
-                curves.extend(lines.into_iter().map(|points| Curve { vehicle, main: place == 0, points }));
+                curves.extend(lines.into_iter().map(|points| Curve::new(plot, vehicle, place == 0, points, &speed)));
             }
             if curves.last().is_some_and(|curve: &Curve| curve.vehicle == vehicle) {
-                curves.extend(true_value(plot, scene, vehicle, times).map(|points| Curve {
-                    vehicle,
-                    main: false,
-                    points,
-                }));
+                curves.extend(
+                    true_value(plot, scene, vehicle, times).map(|points| Curve::new(plot, vehicle, false, points, &[])),
+                );
             }
             let car =
                 verdict.cars.binary_search_by_key(&vehicle, |car| car.vehicle).ok().map(|index| &verdict.cars[index]);
@@ -103,7 +144,7 @@ impl Chart {
     }
 
     /// A range that holds everything in the charts, with a margin.
-    pub fn value_range(charts: &[Self]) -> Range<f64> {
+    pub fn value_range<'a>(charts: impl IntoIterator<Item = &'a Self>) -> Range<f64> {
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         let mut include = |value: f64, reach: f64| (low, high) = (low.min(value - reach), high.max(value + reach));
         for chart in charts {
@@ -124,7 +165,10 @@ impl Chart {
             curve.main && curve.points[0][0] <= time + 1e-3 && time <= curve.points[curve.points.len() - 1][0] + 1e-3
         };
         let curve = self.curves.iter().filter(covers).min_by_key(|curve| curve.vehicle != vehicle)?;
-        let points: Vec<(f64, f64)> = curve.points.iter().map(|point| (point[0], point[1])).collect();
-        Some((curve.vehicle, crate::model::grade::interpolate(&points, time)))
+        let mut points: Vec<(f64, f64)> = curve.points.iter().map(|point| (point[0], point[1])).collect();
+        if self.plot == Plot::SpeedMap {
+            points.iter_mut().zip(&curve.speeds).for_each(|(point, speed)| point.1 = *speed);
+        }
+        Some((curve.vehicle, interpolate(&points, time)))
     }
 }

@@ -4,6 +4,7 @@
 use super::rows::{Column, TRAJECTORY};
 use crate::scene::presentation::Plot;
 use crate::sim::VehicleState;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -27,8 +28,9 @@ pub const CHANNELS: [&str; 15] = [
 ];
 pub const VIRTUAL_ERROR: usize = 11;
 const POWER: usize = 12;
-/// Vehicles with higher numbers are not kept.
-pub const MAX_VEHICLES: usize = 256;
+pub const SPEED: usize = 1;
+/// Of a longer string, an even spread of this many vehicles is kept.
+const MOST_VEHICLES: usize = 512;
 const MAX_BUCKETS: usize = 8000;
 /// Buckets over all vehicles and channels, at 16 bytes each.
 const BUDGET: usize = 4_000_000;
@@ -44,7 +46,7 @@ pub fn channel_values(car: &VehicleState) -> [Option<f64>; CHANNELS.len()] {
 }
 
 impl Plot {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Gap,
         Self::Speed,
         Self::Accel,
@@ -53,6 +55,7 @@ impl Plot {
         Self::TrackingError,
         Self::Gains,
         Self::SpaceTime,
+        Self::SpeedMap,
         Self::Power,
         Self::LagEstimate,
         Self::EfficiencyEstimate,
@@ -69,6 +72,7 @@ impl Plot {
             Self::TrackingError => ("Tracking error", "P-norm"),
             Self::Gains => ("Gains", "on u; thin: on a"),
             Self::SpaceTime => ("Position", "m"),
+            Self::SpeedMap => ("Speed along the string", "vehicle"),
             Self::Power => ("Power at the wheels", "kW"),
             Self::LagEstimate => ("Estimated τ", "s; thin: true"),
             Self::EfficiencyEstimate => ("Estimated Λ", "thin: true"),
@@ -79,11 +83,16 @@ impl Plot {
         format!("{} ({})", self.label().0, self.label().1)
     }
 
+    /// Whether it draws many vehicles, and colours them by their speed.
+    pub fn is_coloured_by_speed(self) -> bool {
+        matches!(self, Self::SpaceTime | Self::SpeedMap)
+    }
+
     /// Its channels, the main one first.
     pub fn channels(self) -> &'static [usize] {
         match self {
             Self::Gap => &[0],
-            Self::Speed => &[1],
+            Self::Speed | Self::SpeedMap => &[SPEED],
             Self::Accel => &[2],
             Self::Command => &[3],
             Self::SpacingError => &[4],
@@ -120,15 +129,42 @@ pub struct History {
     bucket: f64,
     /// A longer time with no value is a break in the signal, s.
     longest_hole: f64,
+    /// How many vehicles the scene lists, the step between those that are kept, and others to keep.
+    listed: usize,
+    step: usize,
+    wanted: Vec<usize>,
+    /// The lowest and the highest speed of any vehicle.
+    speeds: Range<f64>,
     /// By vehicle, then by channel.
-    series: Vec<[Vec<Extremes>; CHANNELS.len()]>,
+    series: BTreeMap<usize, [Vec<Extremes>; CHANNELS.len()]>,
+}
+
+/// At most `most` of `vehicles`, evenly spread from the first to the last.
+pub fn spread(vehicles: &[usize], most: usize) -> Vec<usize> {
+    if vehicles.len() <= most {
+        return vehicles.into();
+    }
+    (0..most).map(|place| vehicles[(place * (vehicles.len() - 1) + (most - 1) / 2) / (most - 1)]).collect()
 }
 
 impl History {
     /// `sample` is the time from one value to the next.
     pub fn new(duration: f64, vehicles: usize, sample: f64) -> Self {
-        let buckets = (BUDGET / (vehicles.clamp(1, MAX_VEHICLES) * CHANNELS.len())).min(MAX_BUCKETS);
-        Self { bucket: (duration / buckets as f64).max(0.02), longest_hole: 1.5 * sample, series: Vec::new() }
+        let buckets = (BUDGET / (vehicles.clamp(1, MOST_VEHICLES) * CHANNELS.len())).min(MAX_BUCKETS);
+        Self {
+            bucket: (duration / buckets as f64).max(0.02),
+            longest_hole: 1.5 * sample,
+            listed: vehicles,
+            step: vehicles.div_ceil(MOST_VEHICLES).max(1),
+            wanted: Vec::new(),
+            speeds: f64::INFINITY..f64::NEG_INFINITY,
+            series: BTreeMap::new(),
+        }
+    }
+
+    /// Keeps these vehicles too, however long the string.
+    pub fn keeping(self, wanted: &[usize]) -> Self {
+        Self { wanted: wanted.into(), ..self }
     }
 
     /// Takes note that values can be `sample` seconds apart with no break between them.
@@ -136,23 +172,35 @@ impl History {
         self.longest_hole = self.longest_hole.max(1.5 * sample);
     }
 
-    pub fn vehicles(&self) -> usize {
-        self.series.len()
+    /// The numbers of the vehicles that it holds, in order.
+    pub fn vehicles(&self) -> impl Iterator<Item = usize> {
+        self.series.keys().copied()
     }
 
-    pub fn holds(&self, vehicle: usize) -> bool {
-        self.series.get(vehicle).is_some_and(|channels| channels.iter().any(|series| !series.is_empty()))
+    /// Whole numbers of m/s between which every speed lies.
+    pub fn speeds(&self) -> Range<f64> {
+        if self.speeds.start > self.speeds.end {
+            return 0.0..1.0;
+        }
+        let low = (self.speeds.start + 0.01).floor();
+        low..(self.speeds.end - 0.01).ceil().max(low + 1.0)
+    }
+
+    fn keeps(&self, vehicle: usize) -> bool {
+        let in_spread = vehicle.is_multiple_of(self.step) || vehicle + 1 >= self.listed;
+        let has_room = self.series.len() < 2 * MOST_VEHICLES || self.series.contains_key(&vehicle);
+        (in_spread && has_room) || self.wanted.contains(&vehicle)
     }
 
     pub fn add(&mut self, time: f64, vehicle: usize, values: [Option<f64>; CHANNELS.len()]) {
-        if vehicle >= MAX_VEHICLES {
+        if let Some(speed) = values[SPEED] {
+            self.speeds = self.speeds.start.min(speed)..self.speeds.end.max(speed);
+        }
+        if !self.keeps(vehicle) {
             return;
         }
-        if self.series.len() <= vehicle {
-            self.series.resize_with(vehicle + 1, Default::default);
-        }
         let index = (time / self.bucket) as usize;
-        for (series, value) in self.series[vehicle].iter_mut().zip(values) {
+        for (series, value) in self.series.entry(vehicle).or_default().iter_mut().zip(values) {
             let Some(value) = value else { continue };
             if series.len() <= index {
                 series.resize(index + 1, Extremes::NONE);
@@ -168,12 +216,12 @@ impl History {
 
     /// Forgets the bucket that holds `time`, and all after it.
     pub fn forget_from(&mut self, time: f64) {
-        self.series.iter_mut().flatten().for_each(|series| series.truncate((time / self.bucket) as usize));
+        self.series.values_mut().flatten().for_each(|series| series.truncate((time / self.bucket) as usize));
     }
 
     /// The signal over `times` in about `points` points, as one line for each stretch in which it has values.
     pub fn lines(&self, vehicle: usize, channel: usize, times: &Range<f64>, points: usize) -> Vec<Vec<[f64; 2]>> {
-        let series = self.series.get(vehicle).map_or(&[][..], |channels| &channels[channel]);
+        let series = self.series.get(&vehicle).map_or(&[][..], |channels| &channels[channel]);
         let (first, last) = ((times.start / self.bucket) as usize, (times.end / self.bucket) as usize + 1);
         let group = (2 * (last - first)).div_ceil(points.max(2)).max(1);
         // Groups start at fixed places, so that a line does not shimmer as its window moves.

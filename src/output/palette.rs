@@ -33,6 +33,23 @@ pub fn margin(share: f64) -> Rgb {
     ramp(&[[213, 60, 0], [240, 215, 66], [86, 180, 233]], share)
 }
 
+/// Speeds are told apart in this many colours.
+pub const SPEED_STEPS: u32 = 20;
+
+/// From dark red at the lowest of `speeds` through yellow to blue at the highest.
+pub fn speed(speed: f64, speeds: &std::ops::Range<f64>) -> Rgb {
+    let steps = f64::from(SPEED_STEPS);
+    let share = ((speed - speeds.start) / (speeds.end - speeds.start) * steps).round() / steps;
+    ramp(&[[160, 20, 36], [232, 104, 44], [246, 214, 104], [104, 184, 208], [36, 84, 168]], share)
+}
+
+/// In a long string: a hue to each platoon, dark at its head (0) and light at its tail (1).
+pub fn along_string(platoon: usize, share: f64) -> Rgb {
+    const HUES: [[Rgb; 2]; 3] =
+        [[[8, 40, 104], [96, 190, 240]], [[128, 44, 0], [250, 176, 60]], [[0, 72, 52], [96, 208, 150]]];
+    ramp(&HUES[platoon % HUES.len()], share)
+}
+
 /// A colour between `stops`, from the first at 0 to the last at 1.
 pub fn ramp(stops: &[Rgb], share: f64) -> Rgb {
     let place = share.clamp(0.0, 1.0) * (stops.len() - 1) as f64;

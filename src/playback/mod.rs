@@ -69,6 +69,13 @@ impl Player {
         Ok(())
     }
 
+    /// The speeds at the two ends of their colours: those of all its runs, and with traffic, from rest to a free road's.
+    pub fn speeds(&self) -> std::ops::Range<f64> {
+        let traffic = self.scene.file.has_traffic().then(|| 0.0..self.scene.file.traffic.speed.0.ceil());
+        let each = self.runs.iter().map(|run| run.logbook().history.speeds()).chain(traffic);
+        each.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0.0..1.0)
+    }
+
     pub fn seek(&mut self, time: f64) {
         self.time = time.clamp(0.0, self.scene.duration);
     }

@@ -45,6 +45,7 @@ pub enum Plot {
     TrackingError,
     Gains,
     SpaceTime,
+    SpeedMap,
     Power,
     LagEstimate,
     EfficiencyEstimate,

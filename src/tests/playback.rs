@@ -96,3 +96,20 @@ fn the_story_tells_the_truth() {
     let mut barrier = finish(&Scene::load("story").unwrap());
     assert!(barrier.take_events().iter().all(|entry| entry.event != EventKind::BarrierReached));
 }
+
+#[test]
+fn a_history_of_any_length_of_string_holds_both_ends_an_even_spread_and_whatever_is_asked_for() {
+    for count in [1, 9, 257, 512, 513, 4097, 30_000] {
+        let wanted = count * 2 / 3;
+        let mut history = History::new(10.0, count, 0.1).keeping(&[wanted]);
+        (0..count).for_each(|vehicle| history.add(0.0, vehicle, [Some(vehicle as f64); CHANNELS.len()]));
+        let held: Vec<usize> = history.vehicles().collect();
+        assert!(held.len() >= count.min(257) && held.len() <= 514, "{count}");
+        for vehicle in [0, wanted, count - 1] {
+            assert_eq!(history.lines(vehicle, 1, &(0.0..1.0), 10), [[[0.0, vehicle as f64]]], "{count}");
+        }
+        let lines = crate::output::history::spread(&held, 8);
+        assert_eq!((lines[0], lines[lines.len() - 1], lines.len()), (0, count - 1, count.min(8)));
+        assert!(lines.windows(2).all(|pair| pair[1] > pair[0] && pair[1] - pair[0] <= count / 6 + 1), "{lines:?}");
+    }
+}

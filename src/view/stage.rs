@@ -27,6 +27,8 @@ pub struct Stage {
     /// The cameras in force, with weights that add up to 1. The last is the one being moved to.
     pub aims: Vec<(Aim, f32)>,
     pub overlays: Vec<Overlay>,
+    /// The speeds at the two ends of their colours.
+    pub speeds: std::ops::Range<f64>,
     pub weather: Weather,
     pub quality: Quality,
     /// That of the person whose drive is on show.
@@ -45,6 +47,7 @@ impl Stage {
             area: URect::default(),
             aims,
             overlays: USUAL_OVERLAYS.into(),
+            speeds: 0.0..1.0,
             weather: Weather::Day,
             quality,
             seat: None,

@@ -87,6 +87,7 @@ impl Workbench {
             times: start..start + span,
             now,
             follow: self.aim.follow,
+            speeds: self.player.speeds(),
             shows_future: true,
             cursor: self.cursor,
         };

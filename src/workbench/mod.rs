@@ -250,6 +250,7 @@ fn play(
     player.advance(elapsed, SEEK_BUDGET);
     stage.panes = player.runs.iter().map(|run| Pane::of(run, player.time)).collect();
     (stage.time, stage.weather) = (player.time, player.scene.file.weather);
+    stage.speeds = player.speeds();
     stage.seat = workbench.displays().map(Seat::at);
     glide(&mut stage.aims, workbench.aim, elapsed as f32);
     // A participant saw no overlay, so they are put away while the view is theirs.

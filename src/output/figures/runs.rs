@@ -3,8 +3,8 @@
 use super::{Area, Drawn, anchored, axes, font, mm, pen, printable};
 use crate::certificate::Verdict;
 use crate::error::{Error, Result};
-use crate::output::chart::Chart;
-use crate::output::history::{CHANNELS, History, MAX_VEHICLES, channel_values};
+use crate::output::chart::{Chart, MOST_LINES, line_colour};
+use crate::output::history::{CHANNELS, History, channel_values, spread};
 use crate::output::log_reader::LogReader;
 use crate::output::palette;
 use crate::output::rows::TRAJECTORY;
@@ -14,15 +14,17 @@ use crate::scene::presentation::Plot;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
 /// Dash and space of each run's lines, mm.
 pub const DASHES: [Option<(f64, f64)>; 4] = [None, Some((1.6, 0.8)), Some((0.35, 0.55)), Some((3.4, 1.0))];
 const POINTS: usize = 1500;
-const MOST_LINES: usize = 8;
 const MOST_TRAJECTORIES: usize = 64;
 const PANEL_MM: f64 = 54.0;
+/// The height that the rows of a map of speeds share.
+const MAP_MM: f64 = 40.0;
 const KEY_ROW_MM: f64 = 4.5;
 
 pub struct Run {
@@ -35,7 +37,8 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn read(folder: &Path) -> Result<Self> {
+    /// `wanted` are vehicles that must be kept, however long the string.
+    pub fn read(folder: &Path, wanted: &[usize]) -> Result<Self> {
         let path = folder.join("trajectory.csv");
         if !path.is_file() {
             return Err(
@@ -43,7 +46,7 @@ impl Run {
             );
         }
         let scene = Scene::load(folder.join("scene.ron"))?;
-        let (history, end) = read_history(&path, &scene).map_err(|error| error.in_file(&path))?;
+        let (history, end) = read_history(&path, &scene, wanted).map_err(|error| error.in_file(&path))?;
         let missing = stored::missing_part(folder, &scene, end);
         let name = folder
             .canonicalize()
@@ -61,10 +64,10 @@ impl Run {
 }
 
 /// With the last time that was logged.
-fn read_history(path: &Path, scene: &Scene) -> Result<(History, f64)> {
+fn read_history(path: &Path, scene: &Scene, wanted: &[usize]) -> Result<(History, f64)> {
     let mut log = LogReader::open(path, &TRAJECTORY, scene.duration)?;
     let logged = CHANNELS.map(|name| log.columns().any(|column| column.name == name));
-    let mut history = History::new(scene.duration, scene.vehicles.len(), 0.0);
+    let mut history = History::new(scene.duration, scene.vehicles.len(), 0.0).keeping(wanted);
     let (mut last, mut end) = (None, 0.0f64);
     while let Some((time, car)) = log.next_row()? {
         let values = channel_values(&car);
@@ -85,12 +88,8 @@ pub struct Figure<'a> {
 
 impl Figure<'_> {
     fn vehicles(&self, most: usize) -> Vec<usize> {
-        // Background traffic takes up numbers, and is not in the trajectory.
-        let logged = |vehicle: &usize| self.runs.iter().any(|run| run.history.holds(*vehicle));
-        let logged: Vec<usize> = (0..MAX_VEHICLES).filter(logged).collect();
-        // An odd step, so that the palette's eight colours all come round.
-        let spread = logged.iter().copied().step_by(logged.len().div_ceil(most) | 1);
-        if self.vehicles.is_empty() { spread.collect() } else { self.vehicles.into() }
+        let logged: BTreeSet<usize> = self.runs.iter().flat_map(|run| run.history.vehicles()).collect();
+        if self.vehicles.is_empty() { spread(&Vec::from_iter(logged), most) } else { self.vehicles.into() }
     }
 
     pub fn write(&self, out: &Path) -> Result<()> {
@@ -122,14 +121,17 @@ impl Figure<'_> {
         area.draw_text("Vehicle", &anchored(7.5, HPos::Left), (mm(left), y))?;
         for (place, vehicle) in vehicles.iter().enumerate() {
             let x = left + 14.0 + place as f64 * (146.0 / vehicles.len() as f64).min(15.0);
-            area.draw(&PathElement::new([(mm(x), y), (mm(x + 4.0), y)], pen(palette::vehicle(*vehicle), 0.9)))?;
+            area.draw(&PathElement::new(
+                [(mm(x), y), (mm(x + 4.0), y)],
+                pen(line_colour(&self.runs[0].scene, *vehicle), 0.9),
+            ))?;
             area.draw_text(&vehicle.to_string(), &anchored(7.5, HPos::Left), (mm(x + 5.0), y))?;
         }
         Ok(())
     }
 
     fn panel(&self, area: &Area, plot: Plot) -> Drawn {
-        let vehicles = self.vehicles(if plot == Plot::SpaceTime { MOST_TRAJECTORIES } else { MOST_LINES });
+        let vehicles = self.vehicles(if plot.is_coloured_by_speed() { MOST_TRAJECTORIES } else { MOST_LINES });
         let chart =
             |run: &Run| Chart::new(plot, &run.history, &run.scene, &run.verdict, &vehicles, &self.times, POINTS);
         let charts: Vec<Chart> = self.runs.iter().map(chart).collect();
@@ -152,6 +154,8 @@ impl Figure<'_> {
         if charts.iter().any(|chart| !chart.bands.is_empty()) {
             label("shaded: certified band", values.start + 0.01 * (values.end - values.start), green)?;
         }
+        // Dashes, which tell runs apart, would be lost among the colours.
+        let speeds = (plot.is_coloured_by_speed() && self.runs.len() == 1).then(|| self.runs[0].history.speeds());
         charts[0].limit.iter().try_for_each(|limit| label(limit.name, limit.value, red))?;
         for (chart, dashes) in charts.iter().zip(DASHES) {
             for band in &chart.bands {
@@ -170,10 +174,21 @@ impl Figure<'_> {
                 ))?;
             }
             for curve in &chart.curves {
+                if let Some(speeds) = &speeds {
+                    let rows = plot == Plot::SpeedMap;
+                    let width = if rows { MAP_MM / vehicles.len() as f64 } else { 0.3 };
+                    for (colour, points) in curve.by_speed(speeds) {
+                        let points = points.iter().filter(within).map(|point| (point[0], point[1]));
+                        axes.draw_series(LineSeries::new(points, pen(colour, width.min(4.0))))?;
+                    }
+                    continue;
+                }
                 let points: Vec<(f64, f64)> =
                     curve.points.iter().filter(within).map(|point| (point[0], point[1])).collect();
-                let style =
-                    pen(palette::vehicle(curve.vehicle), if curve.main && vehicles.len() <= 16 { 0.33 } else { 0.15 });
+                let style = pen(
+                    line_colour(&self.runs[0].scene, curve.vehicle),
+                    if curve.main && vehicles.len() <= 16 { 0.33 } else { 0.15 },
+                );
                 match dashes {
                     Some((dash, space)) => {
                         axes.draw_series(DashedLineSeries::new(points, mm(dash), mm(space), style))?
@@ -182,6 +197,18 @@ impl Figure<'_> {
                 };
             }
         }
-        Ok(())
+        speeds.map_or(Ok(()), |speeds| speed_key(area, &speeds))
     }
+}
+
+/// The colours of speeds, in a panel's top right corner.
+fn speed_key(area: &Area, speeds: &Range<f64>) -> Drawn {
+    let (right, y) = (area.dim_in_pixel().0 as i32 - mm(16.0), mm(1.0));
+    let x = |step: u32| right - mm(1.0) * (palette::SPEED_STEPS + 1 - step) as i32;
+    for step in 0..=palette::SPEED_STEPS {
+        let colour = palette::speed(f64::from(step), &(0.0..f64::from(palette::SPEED_STEPS)));
+        area.draw(&PathElement::new([(x(step), y), (x(step + 1), y)], pen(colour, 1.4)))?;
+    }
+    area.draw_text(&speeds.start.to_string(), &anchored(6.5, HPos::Right), (x(0) - mm(1.0), y))?;
+    area.draw_text(&format!("{} m/s", speeds.end), &anchored(6.5, HPos::Left), (right + mm(1.0), y))
 }

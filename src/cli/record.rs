@@ -89,7 +89,13 @@ impl Record {
         }
         let scene = replay.as_ref().map_or(&loaded, |replay| &replay.scene).changed(|file| {
             file.storyboard.retain(|_| !self.no_storyboard);
-            self.compare.iter().for_each(|compare| file.compare.clone_from(compare));
+            if let Some(compare) = self.compare.clone().filter(|compare| *compare != file.compare) {
+                file.set_compare(compare);
+                if file.storyboard.iter().any(|shot| shot.caption.is_some()) {
+                    warn("the storyboard's captions are left out, since they are about other controllers");
+                    file.storyboard.iter_mut().for_each(|shot| shot.caption = None);
+                }
+            }
             file.weather = self.weather.unwrap_or(file.weather);
         })?;
         let follow = self.follow.unwrap_or(0);
@@ -123,7 +129,7 @@ impl Record {
             time: 0.0,
             speed: 1.0,
             aims: vec![(aim, 1.0)],
-            caption: if is_bare { String::new() } else { scene.file.caption.clone() },
+            caption: if is_bare { String::new() } else { scene.file.fitting_caption().into() },
             overlays,
             plots,
             show: Vec::new(),

@@ -21,8 +21,8 @@ pub struct Replay {
 
 /// What is left of a scene's file without the parts that change no run.
 fn substance(file: &SceneFile) -> SceneFile {
-    let SceneFile { name, caption, compare, weather, storyboard, .. } = SceneFile::default();
-    SceneFile { name, caption, compare, weather, storyboard, ..file.clone() }
+    let SceneFile { name, caption, caption_for, compare, weather, storyboard, .. } = SceneFile::default();
+    SceneFile { name, caption, caption_for, compare, weather, storyboard, ..file.clone() }
 }
 
 /// Whether one of the runs that it compares is its own. Beside a recording, every run has the recorded leader.

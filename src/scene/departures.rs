@@ -131,6 +131,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         version: _,
         name: _,
         caption: _,
+        caption_for: _,
         duration: _,
         dt: _,
         speed: _,

@@ -33,6 +33,9 @@ pub struct SceneFile {
     pub name: String,
     /// One line that says what to watch for.
     pub caption: String,
+    /// The controllers that the caption is about, once the scene has been given others.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub caption_for: Vec<ControllerKind>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub duration: Option<f64>,
     pub dt: f64,
@@ -101,12 +104,6 @@ impl SceneFile {
         self.traffic.density > 0.0 || !self.flows.is_empty()
     }
 
-    /// Makes it show one run alone.
-    pub fn compare_nothing(&mut self) {
-        self.compare.clear();
-        self.storyboard.iter_mut().for_each(|shot| shot.show = None);
-    }
-
     /// Those of every law that needs the radio.
     pub fn parameters(&mut self) -> impl Iterator<Item = Parameter<'_>> {
         [self.path.parameters(), self.consensus.parameters(), self.flatbed.parameters()].into_iter().flatten()
@@ -153,6 +150,7 @@ impl Default for SceneFile {
             version: FORMAT_VERSION,
             name: String::new(),
             caption: String::new(),
+            caption_for: Vec::new(),
             duration: None,
             dt: 0.01,
             speed: None,

@@ -2,6 +2,7 @@
 
 mod attachments;
 mod builtin;
+mod casting;
 pub(crate) mod check;
 mod checked;
 pub(crate) mod controller;

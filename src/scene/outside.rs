@@ -193,6 +193,7 @@ impl Scene {
             outsiders.insert(number, Outside::Controller(controller));
         }
         scene.changed(|file| {
+            let before = file.clone();
             file.own_controllers.clear();
             for (number, name) in names {
                 match file.own_controllers.iter_mut().find(|own| own.name == name) {
@@ -200,6 +201,7 @@ impl Scene {
                     None => file.own_controllers.push(OwnController { name, vehicles: vec![number] }),
                 }
             }
+            file.track_caption(&before);
             if !file.own_controllers.is_empty() {
                 file.compare_nothing();
             }

@@ -126,7 +126,7 @@ impl Workbench {
         let mut top = picture.center_top() + vec2(0.0, 8.0);
         self.seen.iter().for_each(|seen| theme::add_fonts(ui.ctx(), &seen.fonts));
         self.displays().into_iter().for_each(|moment| hud::cockpit::draw(&painter, picture, stage, moment));
-        let caption = if stage.cockpit().is_some() { "" } else { &scene.file.caption };
+        let caption = if stage.cockpit().is_some() { "" } else { scene.file.fitting_caption() };
         if self.presenting {
             let title = scene.name().replace('_', " ");
             Dressing { title: &title, caption, runs: &[], plots: &[], speed: self.player.speed }.show(ui, stage);

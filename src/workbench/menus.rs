@@ -126,7 +126,7 @@ impl Workbench {
         }
         ui.weak("Tick two or three to see them side by side,\nall behind the same leader.");
         if chosen != self.document.file.compare {
-            self.document.edit(|file| file.compare = chosen);
+            self.document.edit(|file| file.set_compare(chosen));
         }
     }
 

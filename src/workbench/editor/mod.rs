@@ -28,6 +28,7 @@ fn edit(ui: &mut Ui, document: &mut Document, page: Page) {
     let before = document.file.clone();
     page(&mut Form { ui, error: document.error.as_ref(), path: String::new() }, &mut document.file);
     if document.file != before {
+        document.file.track_caption(&before);
         document.check();
     }
     if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().text_edit_focused() {

@@ -35,6 +35,7 @@ impl Run {
         scene.require_controllers().map_err(|error| error.in_file(&self.scene))?;
         scene.recorded.iter().flat_map(|recorded| &recorded.remarks).for_each(warn);
         crate::certificate::warnings(&scene).iter().for_each(warn);
+        scene.missing_pictures().iter().for_each(warn);
         let sample = ticks_per_sample(&scene, self.sample) as f64 * scene.file.dt;
         if self.out.is_some() && (sample / self.sample - 1.0).abs() > 1e-6 && self.sample < scene.duration {
             warn(format!("--sample {} is not a whole number of ticks; using {} s", self.sample, sample as f32));

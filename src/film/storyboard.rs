@@ -52,9 +52,9 @@ impl Storyboard {
             shot.overlays.iter().for_each(|overlays| cue.overlays.clone_from(overlays));
             shot.plots.iter().for_each(|plots| cue.plots.clone_from(plots));
             shot.show.iter().for_each(|show| cue.show.clone_from(show));
-            let length = (shot.until - cue.time) / cue.speed;
+            let length = (shot.until.unwrap_or(until) - cue.time) / cue.speed;
             let passage = Passage { start, length, glide: shot.glide.unwrap_or(0.0).min(length), cue: cue.clone() };
-            (start, until) = (start + length, shot.until);
+            (start, until) = (start + length, shot.until.unwrap_or(until));
             passage
         };
         Self(shots.iter().map(passage).collect())

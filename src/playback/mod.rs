@@ -52,14 +52,18 @@ impl Player {
         self.replay.as_ref().filter(|replay| replay.needs_log(&self.scene)).map(|replay| replay.folder.as_path())
     }
 
-    /// Goes over to a changed scene at the same time. If all that changed is events added for the future,
-    /// the past is kept.
+    /// Goes over to a changed scene at the same time. If all that changed is how it is shown, or events
+    /// added for the future, the past is kept.
     pub fn change_scene(&mut self, scene: &Scene) -> Result<()> {
         let (variants, old) = (scene.variants()?, &self.scene.file);
         let mut unchanged = crate::scene::file::SceneFile::clone(&scene.file);
         let added = unchanged.events.split_off(old.events.len().min(unchanged.events.len()));
         let future = |(run, variant): (&SeekableRun, &Scene)| run.can_take_up(variant, &added);
-        if unchanged == **old && !added.is_empty() && self.runs.iter().zip(&variants).all(future) {
+        let logged = usize::from(self.log_folder().is_some());
+        if scene.file.compare == old.compare && scene.file.substance() == old.substance() {
+            let scenes = std::iter::repeat_n(scene, logged).chain(&variants);
+            self.runs.iter_mut().zip(scenes).for_each(|(run, scene)| run.restyle(scene));
+        } else if unchanged == **old && !added.is_empty() && self.runs.iter().zip(&variants).all(future) {
             self.runs.iter_mut().zip(&variants).for_each(|(run, variant)| run.amend(variant));
         } else {
             self.runs = runs_of(scene, self.replay.as_ref())?;

@@ -19,12 +19,6 @@ pub struct Replay {
     pub missing: Option<String>,
 }
 
-/// What is left of a scene's file without the parts that change no run.
-fn substance(file: &SceneFile) -> SceneFile {
-    let SceneFile { name, caption, caption_for, compare, weather, storyboard, .. } = SceneFile::default();
-    SceneFile { name, caption, caption_for, compare, weather, storyboard, ..file.clone() }
-}
-
 /// Whether one of the runs that it compares is its own. Beside a recording, every run has the recorded leader.
 fn compares_itself(file: &SceneFile) -> bool {
     let recorded = file.compare.contains(&ControllerKind::Recorded);
@@ -58,7 +52,7 @@ impl Replay {
     pub fn stands_for(&self, scene: &Scene) -> bool {
         let compare = &scene.file.compare;
         let alongside = scene.has_own() || (self.difference.is_none() && compares_itself(&scene.file));
-        substance(&scene.file) == substance(&self.scene.file) && (compare.is_empty() || alongside)
+        scene.file.substance() == self.scene.file.substance() && (compare.is_empty() || alongside)
     }
 
     /// Whether `scene` has to be played from the log.

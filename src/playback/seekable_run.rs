@@ -92,6 +92,11 @@ impl SeekableRun {
         }
     }
 
+    /// Takes a scene that differs only in how it is shown.
+    pub fn restyle(&mut self, scene: &Scene) {
+        self.scene = scene.clone();
+    }
+
     /// Works towards showing `wanted`, for at most `budget`.
     pub fn show(&mut self, wanted: f64, budget: Duration) {
         self.fault = match &mut self.source {

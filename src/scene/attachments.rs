@@ -22,13 +22,24 @@ impl Scene {
         Ok((scene, inputs))
     }
 
+    /// A warning for each logo or model that it names and that is not there.
+    pub(crate) fn missing_pictures(&self) -> std::collections::BTreeSet<String> {
+        let mut file = SceneFile::clone(&self.file);
+        let missing = file.pictures_mut().map(|name| self.folder.join(name)).filter(|path| !path.is_file());
+        missing
+            .map(|path| format!("{}: there is no such file; only the window and films need it", path.display()))
+            .collect()
+    }
+
     /// The scene's file as it must be written at `path` for the files that it names to be found.
     pub(crate) fn moved_to(&self, path: &Path) -> Result<SceneFile> {
         let whole = |folder: &Path| folder.canonicalize().or_else(|_| std::path::absolute(folder)).writing(folder);
         let (mut file, from, to) = (SceneFile::clone(&self.file), whole(&self.folder)?, whole(text::folder_of(path))?);
-        for name in file.paths_mut().filter(|_| from != to) {
-            let found = from.join(&name);
-            *name = found.strip_prefix(&to).unwrap_or(&found).to_string_lossy().into_owned();
+        if from != to {
+            file.change_paths(|name| {
+                let found = from.join(&name);
+                *name = found.strip_prefix(&to).unwrap_or(&found).to_string_lossy().into_owned();
+            });
         }
         Ok(file)
     }
@@ -50,14 +61,26 @@ impl Scene {
             text::write(&folder.join(routing::FILE_NAME), &network.text)?;
             file.road.file = Some(routing::FILE_NAME.into());
         }
+        // These change no result, can be large and can name further files, so they stay where they are.
+        for name in file.pictures_mut() {
+            let path = self.folder.join(&name);
+            *name = std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned();
+        }
         file.inputs = self.inputs.as_ref().map(|_| inputs::FILE_NAME.into());
         Ok(file)
     }
 }
 
 impl SceneFile {
-    fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
+    /// The logo and the vehicles' models.
+    pub(crate) fn pictures_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        let specs = self.vehicles.iter_mut().chain(self.platoons.iter_mut().flat_map(|platoon| &mut platoon.vehicles));
+        specs.filter_map(|spec| spec.model.as_mut()).chain(&mut self.logo)
+    }
+
+    fn change_paths(&mut self, mut change: impl FnMut(&mut String)) {
         let trace = if let DriveSpec::Trace(trace) = &mut self.drive { Some(&mut trace.path) } else { None };
-        self.inputs.iter_mut().chain(trace).chain(&mut self.road.file)
+        self.inputs.iter_mut().chain(trace).chain(&mut self.road.file).for_each(&mut change);
+        self.pictures_mut().for_each(change);
     }
 }

@@ -110,6 +110,14 @@ impl Scene {
         !late && self.reads_exactly()
     }
 
+    /// Unless the scene asks for it, a person in a seat is shown nothing that the experimenter did not put there.
+    #[cfg(feature = "gui")]
+    pub(crate) fn scenery(&self) -> super::presentation::Scenery {
+        use super::presentation::Scenery::{Full, Plain};
+        let is_laid = matches!(self.road.shape, crate::road::route::Shape::Laid(_));
+        if is_laid { self.file.scenery.unwrap_or_else(|| self.seat().map_or(Full, |_| Plain)) } else { Plain }
+    }
+
     pub(crate) fn name(&self) -> &str {
         if self.file.name.is_empty() { "untitled" } else { &self.file.name }
     }

@@ -139,6 +139,9 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         lane: _,
         compare: _,
         weather: _,
+        scenery: _,
+        opening: _,
+        logo: _,
         storyboard: _,
     } = &*scene.file;
     let Design {
@@ -206,6 +209,7 @@ fn of_vehicles(scene: &Scene) -> [Option<Departure>; 4] {
             speed: _,
             position: _,
             look: _,
+            model: _,
             // These act only on the road.
             top_speed: _,
             told: _,

@@ -4,7 +4,7 @@ use super::controller::ControllerKind;
 use super::events::Event;
 use super::fleet::VehicleSpec;
 use super::flows::{Detectors, Flow};
-use super::presentation::{Shot, Weather};
+use super::presentation::{Opening, Scenery, Shot, Weather};
 use super::syntax::Versioned;
 use crate::data::headings::{SpeedUnit, TimeUnit};
 use crate::model::control::observer::Observer;
@@ -91,6 +91,13 @@ pub struct SceneFile {
     /// Controllers to show side by side.
     pub compare: Vec<ControllerKind>,
     pub weather: Weather,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scenery: Option<Scenery>,
+    #[serde(skip_serializing_if = "Opening::is_usual")]
+    pub opening: Opening,
+    /// A PNG or JPEG file, for a corner of a film and for its title cards.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub logo: Option<String>,
     pub storyboard: Vec<Shot>,
 }
 
@@ -102,6 +109,21 @@ impl SceneFile {
     /// Whether there are vehicles that it does not list.
     pub fn has_traffic(&self) -> bool {
         self.traffic.density > 0.0 || !self.flows.is_empty()
+    }
+
+    /// What is left of it without the parts that change no run.
+    pub fn substance(&self) -> Self {
+        let Self { name, caption, caption_for, compare, weather, scenery, opening, logo, storyboard, .. } =
+            Self::default();
+        let mut file =
+            Self { name, caption, caption_for, compare, weather, scenery, opening, logo, storyboard, ..self.clone() };
+        file.vehicle_specs().for_each(|spec| spec.model = None);
+        file
+    }
+
+    /// The entries of every platoon.
+    pub fn vehicle_specs(&mut self) -> impl Iterator<Item = &mut VehicleSpec> {
+        self.vehicles.iter_mut().chain(self.platoons.iter_mut().flat_map(|platoon| &mut platoon.vehicles))
     }
 
     /// Those of every law that needs the radio.
@@ -188,6 +210,9 @@ impl Default for SceneFile {
             own_controllers: Vec::new(),
             compare: Vec::new(),
             weather: Weather::Day,
+            scenery: None,
+            opening: Opening::default(),
+            logo: None,
             storyboard: Vec::new(),
         }
     }

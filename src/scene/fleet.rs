@@ -18,6 +18,9 @@ pub struct VehicleSpec {
     pub count: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub preset: Option<Preset>,
+    /// A glTF file, drawn in place of the preset's shape.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub controller: Option<ControllerKind>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -4,6 +4,8 @@ use super::controller::ControllerKind;
 use serde::{Deserialize, Serialize};
 
 pub const MAX_PANES: usize = 3;
+/// The most plots in a film.
+pub const MAX_PLOTS: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 pub enum Weather {
@@ -11,6 +13,23 @@ pub enum Weather {
     Day,
     Dusk,
     Fog,
+    Night,
+    Rain,
+}
+
+impl Weather {
+    pub const ALL: [Self; 5] = [Self::Day, Self::Dusk, Self::Night, Self::Rain, Self::Fog];
+}
+
+/// What is drawn beside a road that the scene lays out. None of it is simulated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Scenery {
+    /// An opposite carriageway with traffic, bridges and sign gantries.
+    Full,
+    /// The same with no traffic on the opposite carriageway.
+    Quiet,
+    /// Fields alone.
+    Plain,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -33,6 +52,9 @@ pub enum Overlay {
     Radio,
     Gauges,
     Collisions,
+    SpeedColours,
+    StripMap,
+    Barrier,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
@@ -51,14 +73,52 @@ pub enum Plot {
     EfficiencyEstimate,
 }
 
-/// One stretch of a film. What it leaves out is as in the shot before.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// How the window and a film first show a scene.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Opening {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<Camera>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub follow: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zoom: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orbit: Option<(f64, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overlays: Option<Vec<Overlay>>,
+    /// The last are the ones that stay when there is little room.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plots: Option<Vec<Plot>>,
+}
+
+impl Opening {
+    pub fn is_usual(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// A shot that looks the same.
+    pub fn as_shot(&self) -> Shot {
+        let Self { camera, follow, zoom, orbit, overlays, plots } = self.clone();
+        Shot { camera, follow, zoom, orbit, overlays, plots, ..Shot::default() }
+    }
+}
+
+/// One stretch of a film, or a title card. What a shot leaves out is as in the shot before.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Shot {
+    /// With one, this is a title card, and has at most a `caption` and a `hold` besides.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// Film seconds for which a title card stands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hold: Option<f64>,
     /// Simulated seconds. A shot may go back, to show the same moment again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from: Option<f64>,
-    pub until: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<f64>,
     /// Simulated seconds for each second of film.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub speed: Option<f64>,

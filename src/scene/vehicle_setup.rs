@@ -27,6 +27,8 @@ pub struct OwnSetup {
 #[derive(Clone)]
 pub struct VehicleSetup {
     pub look: Preset,
+    /// The name of its own glTF file.
+    pub model: Option<Arc<str>>,
     pub controller: ControllerKind,
     /// `None` under the controllers that build on the paper's baseline.
     pub law: Option<Arc<dyn ControlLaw>>,
@@ -95,6 +97,7 @@ impl VehicleSetup {
         };
         Self {
             look: spec.preset.unwrap_or(Preset::of_length(length)),
+            model: spec.model.as_deref().map(Arc::from),
             controller,
             law,
             acc: (controller == ControllerKind::Acc).then_some(acc),

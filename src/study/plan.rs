@@ -47,7 +47,9 @@ pub struct Plan {
 
 /// A trial without what depends on the order, and without the comments and spacing of its scene's text.
 fn essence(trial: &TrialPlan) -> String {
-    let scene = syntax::parse::<SceneFile>(&trial.scene).map_or(trial.scene.clone(), |file| format!("{file:?}"));
+    // No participant sees a scene's opening view.
+    let seen = |file: SceneFile| format!("{:?}", SceneFile { opening: Default::default(), ..file });
+    let scene = syntax::parse::<SceneFile>(&trial.scene).map_or(trial.scene.clone(), seen);
     format!("{:?}", TrialPlan { number: 0, repeat: 0, scene, ..trial.clone() })
 }
 

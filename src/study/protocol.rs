@@ -42,7 +42,7 @@ pub struct Protocol {
     pub folder: PathBuf,
     pub room: Room,
     pub groups: Vec<Group>,
-    /// A checksum of each image, sound, road and trace that it names.
+    /// A checksum of each image, sound, model, road and trace that it names.
     pub files: BTreeMap<String, String>,
     /// Before, after each trial, and after.
     questionnaires: [Vec<Questionnaire>; 3],
@@ -186,7 +186,8 @@ impl Protocol {
                     media::clip(sound, &self.folder).and_then(|_| note(name, &self.folder))?;
                 }
             }
-            let scene: crate::scene::file::SceneFile = syntax::parse(&trial.scene)?;
+            let mut scene: crate::scene::file::SceneFile = syntax::parse(&trial.scene)?;
+            scene.vehicle_specs().filter_map(|spec| spec.model.as_ref()).try_for_each(|name| note(name, folder))?;
             let trace = if let DriveSpec::Trace(trace) = &scene.drive { Some(&trace.path) } else { None };
             scene.road.file.iter().chain(trace).try_for_each(|name| note(name, folder))?;
         }

@@ -2,6 +2,8 @@
 
 mod assumptions;
 mod guard;
+#[cfg(feature = "gui")]
+pub mod nearest;
 mod report;
 mod string;
 mod warnings;

@@ -100,6 +100,11 @@ pub fn add_fonts(context: &Context, fonts: &[Font]) {
     }
 }
 
+/// A message without the marks that set off its names of fields and flags in a terminal.
+pub fn prose(message: &str) -> String {
+    message.replace('`', "")
+}
+
 /// White text on a rounded patch, wrapped at `width`. Returns the patch.
 pub fn badge(
     painter: &Painter,

@@ -1,12 +1,13 @@
 //! The certificate's panel, which follows the design as it changes.
 
 use super::document::Document;
+use crate::certificate::nearest::{self, Offer};
 use crate::certificate::{Certificate, string_gain};
 use crate::hud::plots::{axis, marks};
-use crate::hud::theme::{self, ACCENT, DANGER, FAINT, GOOD, INK, RULE};
+use crate::hud::theme::{self, ACCENT, DANGER, FAINT, GOOD, INK, RULE, WARNING};
 use crate::output::palette;
 use crate::scene::file::SceneFile;
-use bevy_egui::egui::{Align2, Grid, RichText, Sense, Stroke, Ui, pos2, vec2};
+use bevy_egui::egui::{Align2, CollapsingHeader, Color32, Grid, RichText, Sense, Stroke, Ui, pos2, vec2};
 use egui_plot::{AxisHints, HLine, Line, LineStyle};
 use std::sync::Arc;
 
@@ -17,6 +18,8 @@ const MOST_BARS: usize = 8;
 struct Worked {
     from: Arc<SceneFile>,
     certificate: Certificate,
+    /// The nearest scene with the guard, and in the ideal model, if this one has no such guarantee and that one has.
+    offers: [Option<Offer>; 2],
     /// Against log₁₀ of the frequency.
     gain: Vec<[f64; 2]>,
     impulse: Vec<[f64; 2]>,
@@ -29,11 +32,17 @@ impl Panel {
     pub fn show(&mut self, ui: &mut Ui, document: &mut Document) {
         let scene = &document.scene;
         self.0.take_if(|worked| !Arc::ptr_eq(&worked.from, &scene.file));
-        let Worked { certificate, gain, impulse, .. } = self.0.get_or_insert_with(|| {
-            let string = string_gain(scene);
+        let Worked { certificate, offers, gain, impulse, .. } = self.0.get_or_insert_with(|| {
+            let (string, certificate) = (string_gain(scene), Certificate::within(scene, None, MOST_FOR_OMEGA));
+            let is_guarded = certificate.guard.as_ref().is_some_and(|guard| guard.guaranteed);
+            let is_certified = certificate.verdict.certified;
             Worked {
                 from: scene.file.clone(),
-                certificate: Certificate::within(scene, None, MOST_FOR_OMEGA),
+                certificate,
+                offers: [
+                    (!is_certified && !is_guarded).then(|| nearest::guarded(scene)).flatten(),
+                    (!is_certified).then(|| nearest::ideal(scene)).flatten(),
+                ],
                 gain: (0..=180)
                     .map(|i| f64::from(i) / 60.0 - 2.0)
                     .map(|log| [log, string.at(10_f64.powf(log))])
@@ -44,11 +53,13 @@ impl Panel {
         // The sliders come first, so that they stay put while the text below them changes.
         super::editor::design_in_brief(ui, document);
         ui.separator();
-        verdict(ui, certificate);
+        if let Some(offer) = verdict(ui, certificate, offers) {
+            document.edit(|file| file.clone_from(&offer.file));
+        }
         bars(ui, certificate);
         let mark = |holds: bool| if holds { "yes" } else { "no" };
         Grid::new("facts").show(ui, |ui| {
-            let paper = certificate.paper.map_or("see `certify`".into(), |gap| format!("{gap:.0} m"));
+            let paper = certificate.paper.map_or("run headway certify".into(), |gap| format!("{gap:.0} m"));
             let peak = certificate.peak_gain.map_or(String::new(), |gain| format!(" (peak {gain:.3})"));
             let facts = [
                 ("Largest c for these gaps", certificate.largest_c.map_or("none".into(), |c| format!("{c:.3}"))),
@@ -73,35 +84,54 @@ impl Panel {
     }
 }
 
-fn verdict(ui: &mut Ui, certificate: &Certificate) {
-    let mut section = |holds: bool, titles: [&str; 2], conditions: &[&str], reasons: &[String]| {
-        ui.label(RichText::new(titles[usize::from(holds)]).font(theme::bold(14.0)).color(if holds {
-            GOOD
-        } else {
-            DANGER
-        }));
-        let lines = if holds {
-            vec![format!("While {}.", conditions.join("; "))]
-        } else {
-            reasons.iter().map(|reason| format!("• {reason}")).collect()
-        };
-        lines.into_iter().for_each(|line| _ = ui.label(RichText::new(line).small()));
-    };
-    let verdict = &certificate.verdict;
-    section(
-        verdict.certified,
-        ["No certificate", "Certified: no car can hit the one ahead"],
-        &verdict.conditions,
-        &verdict.reasons,
+fn heading(ui: &mut Ui, text: &str, colour: Color32) {
+    ui.label(RichText::new(text).font(theme::bold(14.0)).color(colour));
+}
+
+fn small(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(theme::prose(text)).small());
+}
+
+/// Says what holds, what would after one change, and why the rest does not. Returns the change that the user asks for.
+fn verdict<'a>(ui: &mut Ui, certificate: &Certificate, offers: &'a [Option<Offer>; 2]) -> Option<&'a Offer> {
+    let (verdict, guard) = (&certificate.verdict, certificate.guard.as_ref());
+    let mut holds = vec![];
+    holds.extend(verdict.certified.then_some(("Certified: no car can hit the one ahead", &verdict.conditions[..])));
+    holds.extend(
+        guard.filter(|guard| guard.guaranteed).map(|guard| ("The guard rules out a collision", &guard.conditions[..])),
     );
-    if let Some(guard) = &certificate.guard {
-        section(
-            guard.guaranteed,
-            ["The guard does not cover the whole run", "The guard rules out a collision"],
-            &guard.conditions,
-            &guard.reasons,
-        );
+    for (title, conditions) in &holds {
+        heading(ui, title, GOOD);
+        small(ui, &format!("While {}.", conditions.join("; ")));
     }
+    if holds.is_empty() {
+        heading(ui, "As it stands, a collision is not ruled out", WARNING);
+    }
+    let mut wanted = None;
+    let words = [("The guard would rule it out", "Use the guard"), ("Certified in the ideal model", "Show it")];
+    for (offer, (title, button)) in offers.iter().zip(words) {
+        let Some(offer) = offer else { continue };
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(title).font(theme::bold(12.5)).color(GOOD));
+            wanted = wanted.or(ui
+                .button(button)
+                .on_hover_text("Changes the scene; Ctrl+Z undoes")
+                .clicked()
+                .then_some(offer));
+        });
+        small(ui, &format!("With {}.", offer.changes.join(", and ")));
+    }
+    let failures = [
+        (!verdict.certified).then_some(("Why the certificate does not apply here", &verdict.reasons)),
+        guard
+            .filter(|guard| !guard.guaranteed)
+            .map(|guard| ("Why the guard does not cover the whole run", &guard.reasons)),
+    ];
+    for (title, reasons) in failures.into_iter().flatten() {
+        let list = |ui: &mut Ui| reasons.iter().for_each(|reason| small(ui, &format!("• {reason}")));
+        CollapsingHeader::new(title).default_open(holds.is_empty()).show(ui, list);
+    }
+    wanted
 }
 
 /// For the followers with the least to spare: the gap that each needs as a bar, and the one it has as a tick.

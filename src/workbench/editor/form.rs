@@ -33,7 +33,7 @@ impl Form<'_> {
     }
 
     pub fn row(&mut self, [name, label, unit, meaning]: Field, widgets: impl FnOnce(&mut Ui)) {
-        let error = self.error_under(name).map(|error| error.message.clone());
+        let error = self.error_under(name).map(|error| crate::hud::theme::prose(&error.message));
         self.ui.horizontal_wrapped(|ui| {
             let text = if error.is_some() { RichText::new(label).color(DANGER) } else { RichText::new(label) };
             let unit = if unit.is_empty() { String::new() } else { format!(", in {unit}") };

@@ -1,15 +1,21 @@
 //! What is drawn with egui over the picture, in the window and in films alike.
 
 pub mod audience;
+mod barrier;
+pub mod cards;
 pub mod cockpit;
 mod instruments;
 mod keys;
+mod labels;
+pub mod legend;
 pub mod overlays;
+mod placement;
 pub mod plots;
+mod strip_map;
 pub mod theme;
 
 use bevy::math::URect;
-use bevy_egui::egui::{Context, LayerId, Rect, Ui, UiBuilder, pos2};
+use bevy_egui::egui::{Color32, Context, LayerId, Rect, Ui, UiBuilder, pos2};
 
 /// A `Ui` over the whole target.
 pub fn root(context: &Context) -> Ui {
@@ -18,6 +24,15 @@ pub fn root(context: &Context) -> Ui {
         "root".into(),
         UiBuilder::new().layer_id(LayerId::background()).max_rect(context.viewport_rect()),
     )
+}
+
+/// The same, with those of the stage's panes on it that were drawn apart.
+pub fn over(context: &Context, stage: &crate::view::Stage) -> Ui {
+    let (ui, whole) = (root(context), Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)));
+    for (texture, area) in &stage.canvases {
+        ui.painter().image(*texture, to_points(*area, context.pixels_per_point()), whole, Color32::WHITE);
+    }
+    ui
 }
 
 pub fn to_pixels(rect: Rect, pixels_per_point: f32) -> URect {

@@ -205,6 +205,13 @@ impl Protocol {
         })
     }
 
+    /// The scenes of those trials that may name a vehicle's model.
+    #[cfg(feature = "gui")]
+    pub fn scenes_with_models(&self) -> Result<Vec<crate::scene::Scene>> {
+        let trials = self.groups.iter().flat_map(|group| &group.trials).filter(|trial| trial.0.scene.contains("model"));
+        trials.map(|(trial, folder)| crate::scene::Scene::from_text(&trial.scene, folder)).collect()
+    }
+
     /// How many participants make a balanced set.
     pub fn set_size(&self) -> usize {
         self.groups.len() * order::set_size(self.file.conditions.len())

@@ -6,14 +6,18 @@ use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
 pub enum Quality {
     /// No shadows, no smoothing and fewer trees
     Light,
-    /// Shadows
+    /// Shadows and smooth edges
     Medium,
-    /// Sharp shadows and smooth edges
+    /// Also reflecting paint and glass, ambient occlusion, glowing lamps and tone mapping: for a graphics card
     High,
+}
+
+impl Quality {
+    pub const ALL: [Self; 3] = [Self::Light, Self::Medium, Self::High];
 }
 
 /// The quality that suits this machine's best adapter, or an error if it has none.

@@ -3,9 +3,10 @@
 use super::flora::{self, CROPS, VERGE};
 use super::graphics::Quality;
 use super::ground_plan::{GroundPlan, Slab, Square, TILE, square};
-use super::meshing::{Builder, scatter, shade, tint};
-use super::roadside::{ASPHALT, PAINT, SHOULDER, STEEL};
+use super::meshing::{Builder, paved, scatter, shade, tint};
+use super::roadside::{PAINT, SHOULDER, STEEL};
 use super::stage::{facing, in_world};
+use super::tarmac;
 use crate::road::Point;
 use crate::road::paving::Surface;
 use bevy::prelude::*;
@@ -30,7 +31,7 @@ pub fn build(plan: &GroundPlan, tile: Square, quality: Quality) -> [Mesh; 2] {
     site.pave(&mut ground, &mut standing);
     site.lay_fields(&mut ground);
     site.plant(&mut standing, if quality == Quality::Light { 7 } else { 16 });
-    [ground.finish(), standing.finish()]
+    [ground.finish_ground(in_world(corner_of(tile))), standing.finish()]
 }
 
 impl Site<'_> {
@@ -40,20 +41,20 @@ impl Site<'_> {
 
     fn pave(&self, ground: &mut Builder, standing: &mut Builder) {
         let Some(tile) = self.plan.tiles.get(&self.tile) else { return };
-        for slab in tile.slabs.iter().map(|index| &self.plan.slabs[*index]) {
-            let (height, colour) = match slab.surface {
-                Surface::Lane => (0.0, ASPHALT),
-                Surface::Shoulder => (-0.03, SHOULDER),
-                Surface::Footway => (-0.06, [166, 164, 158]),
-            };
-            ground.face(&slab.corners.map(|corner| self.local(corner, height)), Vec3::Y, tint(colour));
+        for (index, slab) in tile.slabs.iter().map(|index| (*index as i64, &self.plan.slabs[*index])) {
+            let corners = |height: f64| slab.corners.map(|corner| self.local(corner, height));
+            match slab.surface {
+                Surface::Lane => tarmac::lane(ground, corners(0.0), (index, 0)),
+                Surface::Shoulder => ground.face(&corners(-0.03), Vec3::Y, paved(SHOULDER)),
+                Surface::Footway => ground.face(&corners(-0.06), Vec3::Y, paved([166, 164, 158])),
+            }
             [0, 2].into_iter().for_each(|edge| self.finish_edge(slab, edge, ground, standing));
         }
         for dash in &tile.dashes {
             let [a, b] = dash.ends.map(|end| self.local(end, 0.025));
             let across = (b - a).cross(Vec3::Y).normalize_or_zero() * (0.5 * dash.width as f32);
             let colour = if dash.yellow { [232, 190, 60] } else { PAINT };
-            ground.face(&[a - across, b - across, b + across, a + across], Vec3::Y, tint(colour));
+            ground.face(&[a - across, b - across, b + across, a + across], Vec3::Y, paved(colour));
         }
     }
 

@@ -2,9 +2,10 @@
 
 use super::Frame;
 use super::meshing::{Builder, tint};
+use super::props::{Model, Props};
 use super::shapes::Piece;
-use super::stage::{Pane, Stage, facing, paint_of};
-use super::vehicles::{Model, Props, stretch};
+use super::stage::{Pane, Stage, facing};
+use super::vehicles::stretch;
 use crate::output::palette::{self, Rgb};
 use crate::road::LANE_WIDTH;
 use crate::road::route::Extent;
@@ -36,28 +37,44 @@ fn margin(car: &VehicleState, gap: f64) -> f64 {
     if gap <= 0.0 { 0.0 } else { ((gap / wanted.max(0.1) - 0.33) / 0.6).clamp(0.0, 1.0) }
 }
 
+/// A vehicle's virtual car, which is drawn translucent in the next lane, or its reference car, which is an outline.
+pub struct Ghost<'a> {
+    pub car: &'a VehicleState,
+    pub is_virtual: bool,
+    pub position: f64,
+    pub lateral: f64,
+}
+
+/// Those that the overlays ask for.
+pub fn ghosts<'a>(stage: &Stage, pane: &'a Pane) -> Vec<Ghost<'a>> {
+    let mut ghosts = Vec::new();
+    if stage.shows(Overlay::VirtualGhosts) {
+        for (car, position) in virtual_positions(pane) {
+            let left = pane.scene.road.run_at(car.lane + 1, car.position).is_some();
+            let lateral = car.lateral + if left { LANE_WIDTH } else { -LANE_WIDTH };
+            ghosts.push(Ghost { car, is_virtual: true, position, lateral });
+        }
+    }
+    if stage.shows(Overlay::ReferenceGhosts) {
+        for car in pane.cars.iter().filter(|car| car.spacing_error.is_some() && pane.lens.seated_in != Some(car.number))
+        {
+            let place =
+                |lead: f64| Ghost { car, is_virtual: false, position: car.position + lead, lateral: car.lateral };
+            ghosts.extend(car.reference_lead.map(place));
+        }
+    }
+    ghosts
+}
+
 fn draw(stage: Res<Stage>, mut props: Props) {
     for (index, pane) in stage.panes.iter().enumerate() {
         let near = |position: f64| pane.distance_to(position) < REACH;
-        let mut ghost = |car: &VehicleState, position: f64, lateral: f64, grow: f32| {
-            let at =
-                pane.stance(position, lateral, car.length, 0.0).with_scale(stretch(car) * Vec3::new(1.0, grow, grow));
-            props.draw(index, Model::Vehicle(car.look, Piece::Ghost(paint_of(car))), at);
-        };
-        if stage.shows(Overlay::VirtualGhosts) {
-            for (car, position) in virtual_positions(pane).into_iter().filter(|ghost| near(ghost.1)) {
-                let left = pane.scene.road.run_at(car.lane + 1, car.position).is_some();
-                ghost(car, position, car.lateral + if left { LANE_WIDTH } else { -LANE_WIDTH }, 1.0);
-            }
+        for ghost in ghosts(&stage, pane).into_iter().filter(|ghost| near(ghost.position)) {
+            let piece = if ghost.is_virtual { Piece::Ghost(stage.paint(ghost.car)) } else { Piece::Cage };
+            let at = pane.stance(ghost.position, ghost.lateral, ghost.car.length, 0.0).with_scale(stretch(ghost.car));
+            props.draw(index, Model::Vehicle(ghost.car.look, piece), at);
         }
         let listed = || pane.cars.iter().filter(|car| car.role == Role::Listed && near(car.position));
-        for car in
-            listed().filter(|car| stage.shows(Overlay::ReferenceGhosts) && pane.lens.seated_in != Some(car.number))
-        {
-            if let Some(lead) = car.reference_lead.filter(|_| car.spacing_error.is_some()) {
-                ghost(car, car.position + lead, car.lateral, 1.08);
-            }
-        }
         for car in listed().filter(|car| stage.shows(Overlay::Ribbons) && car.follows) {
             let Some(gap) = car.gap.filter(|gap| (0.0..LONGEST_RIBBON).contains(gap)) else { continue };
             let (colour, pieces) = (
@@ -81,7 +98,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
 }
 
 /// The virtual platoon's cars, set out by their gaps from the actual leader back, so that they stay in sight.
-fn virtual_positions(pane: &Pane) -> Vec<(&VehicleState, f64)> {
+pub fn virtual_positions(pane: &Pane) -> Vec<(&VehicleState, f64)> {
     let mut members: Vec<&VehicleState> = pane.cars.iter().filter(|car| car.virtual_speed.is_some()).collect();
     if pane.scene.on_road() {
         members.sort_by(|a, b| a.platoon.cmp(&b.platoon).then(b.position.total_cmp(&a.position)));

@@ -17,12 +17,32 @@ pub fn plugin(app: &mut App) {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Kind {
+pub enum Kind {
+    /// Asphalt and grass, with their grain.
+    Ground,
     Matt,
+    /// Paint and glass.
     Gloss,
-    Glow,
+    /// The same with a texture, seen from both sides.
+    Pictured,
+    Lamp,
     Sky,
+    /// Unlit and translucent.
     Film,
+    /// Lit and translucent.
+    Faded,
+}
+
+const KINDS: [Kind; 8] =
+    [Kind::Ground, Kind::Matt, Kind::Gloss, Kind::Pictured, Kind::Lamp, Kind::Sky, Kind::Film, Kind::Faded];
+
+/// The parts of the shader that the weather and the quality switch on.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Effects {
+    pub shadows: bool,
+    pub physical: bool,
+    pub headlights: bool,
+    pub wet: bool,
 }
 
 #[derive(Asset, TypePath, AsBindGroup, Clone)]
@@ -30,17 +50,20 @@ enum Kind {
 pub struct SurfaceMaterial {
     /// The shader's `Air`.
     #[uniform(0)]
-    pub air: [Vec4; 5],
-    pub shadows: bool,
-    kind: Kind,
+    pub air: [Vec4; 6],
+    #[texture(1)]
+    #[sampler(2)]
+    pub picture: Option<Handle<Image>>,
+    pub effects: Effects,
+    pub kind: Kind,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Variant(Kind, bool);
+pub struct Variant(Kind, Effects);
 
 impl From<&SurfaceMaterial> for Variant {
     fn from(material: &SurfaceMaterial) -> Self {
-        Self(material.kind, material.shadows)
+        Self(material.kind, material.effects)
     }
 }
 
@@ -50,7 +73,7 @@ impl Material for SurfaceMaterial {
     }
 
     fn alpha_mode(&self) -> AlphaMode {
-        if self.kind == Kind::Film { AlphaMode::Blend } else { AlphaMode::Opaque }
+        if matches!(self.kind, Kind::Film | Kind::Faded) { AlphaMode::Blend } else { AlphaMode::Opaque }
     }
 
     fn specialize(
@@ -59,14 +82,25 @@ impl Material for SurfaceMaterial {
         _: &MeshVertexBufferLayoutRef,
         key: MaterialPipelineKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
-        let Variant(kind, shadows) = key.bind_group_data;
-        let lit = matches!(kind, Kind::Matt | Kind::Gloss);
-        let switches =
-            [("LIT", lit), ("SHADOWS", lit && shadows), ("GLOSS", kind == Kind::Gloss), ("HAZY", kind != Kind::Sky)];
+        let Variant(kind, effects) = key.bind_group_data;
+        let lit = !matches!(kind, Kind::Lamp | Kind::Sky | Kind::Film);
+        let switches = [
+            ("LIT", lit),
+            ("GROUND", kind == Kind::Ground),
+            ("GLOSS", matches!(kind, Kind::Gloss | Kind::Pictured)),
+            ("PICTURED", kind == Kind::Pictured),
+            ("LAMP", kind == Kind::Lamp),
+            ("HAZY", kind != Kind::Sky),
+            ("TRANSLUCENT", matches!(kind, Kind::Film | Kind::Faded)),
+            ("SHADOWS", lit && effects.shadows),
+            ("PHYSICAL", lit && effects.physical),
+            ("HEADLIGHTS", lit && effects.headlights),
+            ("WET", kind == Kind::Ground && effects.wet),
+        ];
         if let Some(fragment) = &mut descriptor.fragment {
             fragment.shader_defs.extend(switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.into()));
         }
-        if kind == Kind::Sky {
+        if matches!(kind, Kind::Sky | Kind::Pictured) {
             descriptor.primitive.cull_mode = None;
         }
         Ok(())
@@ -74,21 +108,18 @@ impl Material for SurfaceMaterial {
 }
 
 #[derive(Resource)]
-pub struct Materials {
-    pub matt: Handle<SurfaceMaterial>,
-    pub gloss: Handle<SurfaceMaterial>,
-    pub glow: Handle<SurfaceMaterial>,
-    pub sky: Handle<SurfaceMaterial>,
-    /// Unlit and translucent.
-    pub film: Handle<SurfaceMaterial>,
+pub struct Materials([Handle<SurfaceMaterial>; KINDS.len()]);
+
+impl Materials {
+    pub fn of(&self, kind: Kind) -> Handle<SurfaceMaterial> {
+        self.0[kind as usize].clone()
+    }
 }
 
 impl FromWorld for Materials {
     fn from_world(world: &mut World) -> Self {
         let mut materials = world.resource_mut::<Assets<SurfaceMaterial>>();
-        let kinds = [Kind::Matt, Kind::Gloss, Kind::Glow, Kind::Sky, Kind::Film];
-        let [matt, gloss, glow, sky, film] =
-            kinds.map(|kind| materials.add(SurfaceMaterial { air: [Vec4::ZERO; 5], shadows: false, kind }));
-        Self { matt, gloss, glow, sky, film }
+        let blank = |kind: Kind| SurfaceMaterial { air: default(), picture: None, effects: default(), kind };
+        Self(KINDS.map(|kind| materials.add(blank(kind))))
     }
 }

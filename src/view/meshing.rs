@@ -2,6 +2,7 @@
 
 use crate::output::palette::Rgb;
 use bevy::asset::RenderAssetUsages;
+use bevy::math::{DVec2, DVec3};
 use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
 use std::f32::consts::TAU;
@@ -12,6 +13,21 @@ pub fn tint([red, green, blue]: Rgb) -> LinearRgba {
 
 pub fn shade(colour: LinearRgba, factor: f32) -> LinearRgba {
     (colour * factor).with_alpha(colour.alpha)
+}
+
+/// An opaque colour that reflects: 1 is matt, and near 0 a mirror.
+pub fn glossy(colour: Rgb, roughness: f32) -> LinearRgba {
+    tint(colour).with_alpha(roughness)
+}
+
+/// An opaque colour that shines by itself in the dark.
+pub fn luminous(colour: Rgb) -> LinearRgba {
+    tint(colour).with_alpha(0.0)
+}
+
+/// On the ground, a colour with the grain of asphalt. Any other has that of grass.
+pub fn paved(colour: Rgb) -> LinearRgba {
+    tint(colour).with_alpha(0.0)
 }
 
 /// A repeatable number in 0..1 for any place and purpose.
@@ -83,6 +99,19 @@ impl Builder {
                 .collect()
         };
         self.solid(&profile.iter().map(ring).collect::<Vec<Vec<Vec3>>>(), colour);
+    }
+
+    /// Gives everything so far this opacity.
+    pub fn fade(&mut self, opacity: f32) {
+        self.colours.iter_mut().for_each(|colour| colour[3] = opacity);
+    }
+
+    /// A piece of ground whose zero is at `anchor` on the map. Its grain joins up with its neighbours'.
+    pub fn finish_ground(self, anchor: DVec3) -> Mesh {
+        let period = super::grain::PERIOD;
+        let start = anchor.xz().rem_euclid(DVec2::splat(f64::from(period))).as_vec2();
+        let places: Vec<Vec2> = self.positions.iter().map(|position| (start + position.xz()) / period).collect();
+        self.finish().with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, places)
     }
 
     pub fn finish(self) -> Mesh {

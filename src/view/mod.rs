@@ -1,22 +1,34 @@
 //! The 3D picture. It draws whatever is on the [`Stage`], and knows nothing of where that came from.
 
 pub mod cameras;
+pub mod custom;
+mod finish;
 mod flora;
+mod framing;
+mod gltf_file;
+mod grain;
 pub mod graphics;
 mod ground_plan;
 mod interior;
+mod lamps;
 mod landscape;
-mod markers;
+pub mod markers;
 mod materials;
 mod meshing;
 pub mod mirrors;
 mod modifiers;
+mod opposite;
+mod props;
+mod rain;
 mod roadside;
 mod scenery;
 pub mod seat;
 pub mod shapes;
 mod sky;
 pub mod stage;
+mod structures;
+mod tarmac;
+mod textures;
 mod vehicles;
 pub mod window;
 
@@ -47,5 +59,11 @@ pub fn plugin(app: &mut App) {
         vehicles::plugin,
         markers::plugin,
         mirrors::plugin,
+        props::plugin,
+        custom::plugin,
+        structures::plugin,
+        lamps::plugin,
+        rain::plugin,
+        finish::plugin,
     ));
 }

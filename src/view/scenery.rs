@@ -4,7 +4,8 @@ use super::Frame;
 use super::graphics::Quality;
 use super::ground_plan::{GroundPlan, Square, TILE, square};
 use super::landscape;
-use super::materials::Materials;
+use super::materials::{Kind, Materials};
+use super::opposite::Opposite;
 use super::roadside::{self, STRETCH};
 use super::stage::{Stage, in_world, layer, on_map};
 use crate::road::route::Extent;
@@ -41,7 +42,11 @@ struct Built {
 
 impl Built {
     fn new(scene: &Scene, quality: Quality) -> Self {
-        let plan = (scene.road.extent != Extent::Endless).then(|| GroundPlan::new(&scene.road.paving()));
+        let plan = (scene.road.extent != Extent::Endless).then(|| {
+            let mut paving = scene.road.paving();
+            Opposite::of(scene).iter().for_each(|opposite| opposite.pave(&scene.road, &mut paving));
+            GroundPlan::new(&paving)
+        });
         Self { scene: scene.clone(), quality, plan, meshes: HashMap::new() }
     }
 
@@ -50,7 +55,7 @@ impl Built {
             (Some(built), Some(shown)) => Arc::ptr_eq(built, shown),
             _ => self.scene.file.road == scene.file.road && self.scene.road.extent == scene.road.extent,
         };
-        same && self.quality == quality
+        same && self.quality == quality && self.scene.scenery() == scene.scenery()
     }
 
     /// The patches that can be seen from a place on the road.
@@ -75,7 +80,7 @@ impl Built {
         self.meshes.entry(index).or_insert_with(|| {
             let meshes = match &self.plan {
                 Some(plan) => landscape::build(plan, index, self.quality),
-                None => roadside::build(&self.scene.road, &self.scene.file.road.layout, index.0, self.quality),
+                None => roadside::build(&self.scene, index.0, self.quality),
             };
             meshes.map(|mesh| if mesh.count_vertices() == 0 { Handle::default() } else { assets.add(mesh) })
         })
@@ -114,7 +119,8 @@ fn stream(
         let at = Transform::from_translation((anchor - stage.panes[pane].origin).as_vec3());
         let meshes = built.meshes(index, &mut assets).iter().zip([true, false]);
         for (mesh, is_ground) in meshes.filter(|(mesh, _)| **mesh != Handle::default()) {
-            let look = (Mesh3d(mesh.clone()), MeshMaterial3d(materials.matt.clone()), layer(pane));
+            let material = materials.of(if is_ground { Kind::Ground } else { Kind::Matt });
+            let look = (Mesh3d(mesh.clone()), MeshMaterial3d(material), layer(pane));
             commands.spawn((Patch { pane, index, anchor }, at, look)).insert_if(NotShadowCaster, || is_ground);
         }
     }

@@ -1,13 +1,13 @@
 //! Turns the descriptions in `assets/vehicles.ron` into meshes.
 
-use super::meshing::{Builder, tint};
+use super::meshing::{Builder, glossy, luminous, tint};
 use crate::output::palette::Rgb;
 use crate::scene::preset::Preset;
 use bevy::prelude::*;
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 const TRIM: Rgb = [38, 40, 44];
 const METAL: Rgb = [186, 190, 196];
@@ -61,6 +61,8 @@ pub struct Shape {
     head_lamp: Lamp,
     tail_lamp: Lamp,
     parts: Vec<Part>,
+    #[serde(skip)]
+    height: OnceLock<f32>,
 }
 
 /// One of the meshes that make up a vehicle.
@@ -69,6 +71,8 @@ pub enum Piece {
     Body(Rgb),
     Trailer(Rgb),
     Ghost(Rgb),
+    /// The edges of the box that it fills.
+    Cage,
     /// What the driver sees of their own vehicle.
     Interior(Rgb),
     Axle,
@@ -119,13 +123,14 @@ impl Part {
 fn lamp(mesh: &mut Builder, (x, y, length, height, half, at): Lamp, sides: &[f32], grow: f32, colour: Rgb) {
     for side in sides {
         let (low, high) = (Vec3::new(x, y, side * at - half), Vec3::new(x + length, y + height, side * at + half));
-        mesh.block(Transform::IDENTITY, low - grow, high + grow, tint(colour));
+        mesh.block(Transform::IDENTITY, low - grow, high + grow, luminous(colour));
     }
 }
 
 impl Shape {
     pub fn height(&self) -> f32 {
-        self.parts.iter().flat_map(|part| &part.outline).map(|point| point.1).fold(0.0, f32::max)
+        let top = || self.parts.iter().flat_map(|part| &part.outline).map(|point| point.1).fold(0.0, f32::max);
+        *self.height.get_or_init(top)
     }
 
     pub fn half_width(&self) -> f32 {
@@ -143,12 +148,13 @@ impl Shape {
             Piece::Body(paint) => self.body(&mut mesh, paint, false),
             Piece::Trailer(paint) => self.body(&mut mesh, paint, true),
             Piece::Ghost(paint) => {
-                let colour = tint(paint).mix(&LinearRgba::WHITE, 0.35).with_alpha(0.3);
+                let colour = tint(paint).mix(&LinearRgba::WHITE, 0.35).with_alpha(0.36);
                 self.parts
                     .iter()
                     .filter(|part| part.at.is_none() && part.half.0 > 0.75)
                     .for_each(|part| part.build(&mut mesh, colour));
             }
+            Piece::Cage => self.cage(&mut mesh),
             Piece::Interior(paint) => super::interior::build(&mut mesh, self.eye, paint),
             Piece::Axle => self.axle(&mut mesh),
             Piece::BrakeLights => lamp(&mut mesh, self.tail_lamp, &[-1.0, 1.0], 0.025, [255, 36, 24]),
@@ -170,13 +176,13 @@ impl Shape {
     fn body(&self, mesh: &mut Builder, paint: Rgb, trailer: bool) {
         for part in self.parts.iter().filter(|part| part.trailer == trailer) {
             let colour = match part.surface {
-                Surface::Paint => paint,
-                Surface::Glass => [44, 62, 82],
-                Surface::Trim => TRIM,
-                Surface::White => [236, 238, 240],
-                Surface::Metal => METAL,
+                Surface::Paint => glossy(paint, 0.26),
+                Surface::Glass => glossy([34, 48, 64], 0.05),
+                Surface::Trim => glossy(TRIM, 0.7),
+                Surface::White => glossy([236, 238, 240], 0.4),
+                Surface::Metal => glossy(METAL, 0.2),
             };
-            part.build(mesh, tint(colour));
+            part.build(mesh, colour);
         }
         if trailer == self.hinge.is_some() {
             lamp(mesh, self.tail_lamp, &[-1.0, 1.0], 0.0, [128, 18, 20]);
@@ -217,6 +223,19 @@ impl Shape {
                     .map(|(x, z)| turned * Vec3::new(x * radius, outer + 0.012, z * radius));
                 mesh.face(&corners, Vec3::Z * side, tint(TRIM));
             }
+        }
+    }
+
+    fn cage(&self, mesh: &mut Builder) {
+        let half = self.half_width() + 0.1;
+        let (low, high) = (Vec3::new(0.0, 0.08, -half), Vec3::new(self.length, self.height() + 0.1, half));
+        for (axis, corner) in (0..3).flat_map(|axis| (0..4).map(move |corner| (axis, corner))) {
+            let (mut from, mut to) = (low, high);
+            for (other, is_high) in [((axis + 1) % 3, corner % 2 == 1), ((axis + 2) % 3, corner / 2 == 1)] {
+                from[other] = if is_high { high[other] } else { low[other] };
+                to[other] = from[other];
+            }
+            mesh.block(Transform::IDENTITY, from - 0.035, to + 0.035, LinearRgba::WHITE);
         }
     }
 

@@ -1,9 +1,9 @@
 //! Sky, sun and haze.
 
 use super::Frame;
-use super::cameras::PaneCamera;
+use super::grain;
 use super::graphics::Quality;
-use super::materials::{Materials, SurfaceMaterial};
+use super::materials::{Effects, Kind, Materials, SurfaceMaterial};
 use super::meshing::{Builder, scatter, tint};
 use super::stage::{Stage, layer};
 use crate::output::palette::Rgb;
@@ -29,6 +29,8 @@ struct Look {
     light: (f32, f32, Rgb),
     /// Where haze begins and where it hides everything, m.
     sight: (f32, f32),
+    /// How brightly lamps shine.
+    lamps: f32,
 }
 
 fn look(weather: Weather) -> Look {
@@ -40,7 +42,8 @@ fn look(weather: Weather) -> Look {
             sun: [255, 247, 230],
             sun_at: Vec3::new(-0.3, 0.78, 0.55),
             light: (0.85, 0.6, [216, 228, 255]),
-            sight: (110.0, 940.0),
+            sight: (150.0, 940.0),
+            lamps: 0.0,
         },
         Weather::Dusk => Look {
             zenith: [48, 62, 122],
@@ -49,7 +52,8 @@ fn look(weather: Weather) -> Look {
             sun: [255, 190, 130],
             sun_at: Vec3::new(0.8, 0.26, 0.5),
             light: (1.2, 0.85, [196, 190, 245]),
-            sight: (90.0, 940.0),
+            sight: (120.0, 940.0),
+            lamps: 1.6,
         },
         Weather::Fog => Look {
             zenith: [192, 199, 206],
@@ -59,6 +63,27 @@ fn look(weather: Weather) -> Look {
             sun_at: Vec3::new(-0.2, 0.9, 0.3),
             light: (0.2, 0.85, [240, 244, 250]),
             sight: (0.0, 190.0),
+            lamps: 1.2,
+        },
+        Weather::Night => Look {
+            zenith: [6, 10, 28],
+            haze: [24, 32, 56],
+            cloud: Some([38, 46, 72]),
+            sun: [176, 196, 255],
+            sun_at: Vec3::new(0.3, 0.5, 0.8),
+            light: (0.1, 0.12, [150, 170, 255]),
+            sight: (120.0, 940.0),
+            lamps: 3.0,
+        },
+        Weather::Rain => Look {
+            zenith: [104, 114, 128],
+            haze: [164, 173, 184],
+            cloud: Some([132, 141, 154]),
+            sun: [255, 255, 255],
+            sun_at: Vec3::new(-0.2, 0.9, 0.3),
+            light: (0.14, 0.66, [222, 230, 244]),
+            sight: (20.0, 560.0),
+            lamps: 1.6,
         },
     }
 }
@@ -67,7 +92,7 @@ fn direction(azimuth: f32, elevation: f32) -> Vec3 {
     Vec3::new(azimuth.cos() * elevation.cos(), elevation.sin(), azimuth.sin() * elevation.cos())
 }
 
-fn dome(look: &Look) -> Mesh {
+fn dome(look: &Look, weather: Weather) -> Mesh {
     let (mut mesh, haze, zenith) = (Builder::default(), tint(look.haze), tint(look.zenith));
     let corner = |turn: f32, elevation: f32| {
         (
@@ -108,6 +133,14 @@ fn dome(look: &Look) -> Mesh {
         });
         mesh.graded(&outline.collect::<Vec<_>>(), Vec3::Y);
     }
+    for star in (0..500).filter(|_| weather == Weather::Night) {
+        let way = direction(TAU * scatter(star, 11), 0.08 + scatter(star, 12).powi(2));
+        let at = Transform::from_translation(way * 0.97 * RADIUS).with_rotation(Quat::from_rotation_arc(Vec3::Y, way));
+        mesh.turned(at, &[(0.0, 2.4), (1.0, 2.4)], 4, LinearRgba::gray(0.1 + 0.6 * scatter(star, 13).powi(3)));
+    }
+    if weather == Weather::Rain {
+        return mesh.finish();
+    }
     let sun = Transform::from_translation(look.sun_at.normalize() * 0.95 * RADIUS)
         .with_rotation(Quat::from_rotation_arc(Vec3::Y, look.sun_at.normalize()));
     mesh.turned(sun, &[(0.0, 70.0), (1.0, 70.0)], 24, tint([255, 250, 226]));
@@ -125,28 +158,28 @@ fn change_weather(
     (mut meshes, mut assets): (ResMut<Assets<Mesh>>, ResMut<Assets<SurfaceMaterial>>),
     mut shown: Local<Option<(Weather, Quality)>>,
     old: Query<Entity, With<Sky>>,
-    cameras: Query<Entity, With<PaneCamera>>,
+    mut images: ResMut<Assets<Image>>,
 ) {
     if shown.replace((stage.weather, stage.quality)) == Some((stage.weather, stage.quality)) {
         return;
     }
     old.iter().for_each(|entity| commands.entity(entity).despawn());
     let (look, high) = (look(stage.weather), stage.quality == Quality::High);
-    let mesh = meshes.add(dome(&look));
-    let shadows = stage.quality != Quality::Light && stage.weather != Weather::Fog;
+    let mesh = meshes.add(dome(&look, stage.weather));
+    let shadows = stage.quality != Quality::Light && matches!(stage.weather, Weather::Day | Weather::Dusk);
     for pane in 0..MAX_PANES {
         commands.spawn((
             Sky(Some(pane)),
             Mesh3d(mesh.clone()),
-            MeshMaterial3d(materials.sky.clone()),
+            MeshMaterial3d(materials.of(Kind::Sky)),
             layer(pane),
             NotShadowCaster,
         ));
         if shadows {
             let cascades = CascadeShadowConfigBuilder {
-                num_cascades: 2,
-                first_cascade_far_bound: 70.0,
-                maximum_distance: 280.0,
+                num_cascades: if high { 3 } else { 2 },
+                first_cascade_far_bound: if high { 40.0 } else { 90.0 },
+                maximum_distance: 300.0,
                 ..default()
             };
             let sun = DirectionalLight { shadow_maps_enabled: true, ..default() };
@@ -164,11 +197,25 @@ fn change_weather(
         look.sun_at.normalize().extend(0.0),
         tint(look.sun).to_vec4() * look.light.0,
         tint(look.light.2).to_vec4() * look.light.1,
+        tint(look.zenith).to_vec4(),
         tint(look.haze).to_vec4(),
-        Vec4::new(look.sight.0, 1.0 / (look.sight.1 - look.sight.0), 0.0, 0.0),
+        // Only `High` can show a lamp as brighter than white, by the glow around it.
+        Vec4::new(
+            look.sight.0,
+            1.0 / (look.sight.1 - look.sight.0),
+            if high { 3.0 * look.lamps.max(0.3) } else { look.lamps },
+            0.0,
+        ),
     ];
-    assets.iter_mut().for_each(|(_, material)| (material.air, material.shadows) = (air, shadows));
-    cameras.iter().for_each(|camera| _ = commands.entity(camera).insert(if high { Msaa::Sample4 } else { Msaa::Off }));
+    let (headlights, wet) = (stage.weather == Weather::Night, stage.weather == Weather::Rain);
+    let grain = images.add(grain::image(stage.quality));
+    for (_, material) in assets.iter_mut() {
+        material.air = air;
+        material.effects = Effects { shadows, physical: high, headlights, wet };
+        if material.kind == Kind::Ground {
+            material.picture = Some(grain.clone());
+        }
+    }
 }
 
 fn follow_cameras(stage: Res<Stage>, mut domes: Query<(&Sky, &mut Transform)>) {

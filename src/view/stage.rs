@@ -1,8 +1,10 @@
 //! What is to be drawn this frame, and how.
 
 use super::cameras::{Aim, Lens};
+use super::custom::{CustomModel, Garage};
 use super::graphics::Quality;
 use super::seat::Seat;
+use super::shapes::shape;
 use crate::output::palette::{self, Rgb};
 use crate::playback::SeekableRun;
 use crate::road::{Point, Route};
@@ -36,6 +38,10 @@ pub struct Stage {
     /// The picture in each [`Glass`](super::mirrors::Glass), and whether the experimenter's is wanted.
     pub glasses: [bevy_egui::egui::TextureId; 4],
     pub is_monitored: bool,
+    /// Each pane's picture, if it is drawn apart and has to be put on the target.
+    pub canvases: Vec<(bevy_egui::egui::TextureId, URect)>,
+    /// What is wrong with the users' models.
+    pub complaints: Vec<String>,
 }
 
 impl Stage {
@@ -53,11 +59,17 @@ impl Stage {
             seat: None,
             glasses: default(),
             is_monitored: false,
+            canvases: Vec::new(),
+            complaints: Vec::new(),
         }
     }
 
     pub fn shows(&self, overlay: Overlay) -> bool {
         self.overlays.contains(&overlay)
+    }
+
+    pub fn paint(&self, car: &VehicleState) -> Rgb {
+        if self.shows(Overlay::SpeedColours) { palette::speed(car.speed, &self.speeds) } else { paint_of(car) }
     }
 
     /// The seat and its vehicle, if the one pane looks out from there.
@@ -91,11 +103,12 @@ pub struct Pane {
     /// The place on the map that is drawn at zero, near the camera, so that single precision is enough.
     pub origin: DVec3,
     pub lens: Lens,
+    pub garage: Garage,
 }
 
 impl Pane {
     pub fn new(scene: &Scene, cars: Vec<VehicleState>) -> Self {
-        Self { scene: scene.clone(), cars, origin: DVec3::ZERO, lens: Lens::default() }
+        Self { scene: scene.clone(), cars, origin: DVec3::ZERO, lens: Lens::default(), garage: Garage::default() }
     }
 
     pub fn of(run: &SeekableRun, time: f64) -> Self {
@@ -104,6 +117,33 @@ impl Pane {
 
     pub fn car(&self, number: usize) -> Option<&VehicleState> {
         self.cars.binary_search_by_key(&number, |car| car.number).ok().map(|index| &self.cars[index])
+    }
+
+    /// The vehicle with this number, or failing that the first.
+    pub fn subject(&self, number: usize) -> &VehicleState {
+        self.car(number).unwrap_or(&self.cars[0])
+    }
+
+    pub fn model_of(&self, car: &VehicleState) -> Option<&CustomModel> {
+        self.garage.get(self.scene.vehicles.get(car.number)?.model.as_ref()?)
+    }
+
+    /// Its length, height and width as it is drawn.
+    pub fn size_of(&self, car: &VehicleState) -> Vec3 {
+        let (shape, length) = (shape(car.look), car.length as f32);
+        self.model_of(car)
+            .map_or(Vec3::new(length, shape.height(), 2.0 * shape.half_width()), |model| model.size(length))
+    }
+
+    /// False for a vehicle that is far outside the picture. From a seat, mirrors and side screens look all round.
+    pub fn may_see(&self, car: &VehicleState) -> bool {
+        self.may_see_around(self.place(car.position, car.lateral, 1.0), car.length as f32 + 12.0)
+    }
+
+    pub fn may_see_around(&self, point: Vec3, radius: f32) -> bool {
+        let seen = self.lens.at.rotation.inverse() * (point - self.lens.at.translation);
+        let slope = (0.5 * self.lens.field).tan() * self.lens.aspect.hypot(1.0);
+        self.lens.seated_in.is_some() || seen.xy().length() + seen.z * slope < radius * slope.hypot(1.0)
     }
 
     /// A point `lateral` metres from the middle of lane 0, towards the overtaking side, and `height` above the road.
@@ -141,7 +181,7 @@ pub fn on_map(route: &Route, position: f64, lateral: f64, height: f64) -> DVec3 
     in_world(route.point(position, lateral)) + DVec3::Y * height
 }
 
-pub fn paint_of(car: &VehicleState) -> Rgb {
+fn paint_of(car: &VehicleState) -> Rgb {
     if car.automated {
         palette::AUTOMATED
     } else if car.role == Role::Traffic {

@@ -1,14 +1,14 @@
 //! Draws the vehicles near the camera.
 
 use super::Frame;
-use super::materials::Materials;
+use super::custom::CustomModel;
+use super::opposite::Opposite;
+use super::props::{Model, Props};
 use super::shapes::{Piece, shape};
-use super::stage::{Pane, Stage, facing, layer, paint_of};
+use super::stage::{Pane, Stage, facing};
+use crate::output::palette::Rgb;
 use crate::scene::preset::Preset;
 use crate::sim::VehicleState;
-use bevy::ecs::system::SystemParam;
-use bevy::light::NotShadowCaster;
-use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 /// Vehicles are drawn this far from the camera, and their wheels, lamps and shadows this far, m.
@@ -20,83 +20,7 @@ const PITCH: f32 = 0.004;
 const BRAKING: f64 = 0.6;
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Store>()
-        .add_systems(Update, draw.in_set(Frame::Draw))
-        .add_systems(PostUpdate, put_away.before(TransformSystems::Propagate));
-}
-
-/// A mesh by what it is.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Model {
-    Vehicle(Preset, Piece),
-    /// A unit square on the road, of this colour.
-    Ribbon([u8; 3]),
-}
-
-/// The entities that draw one model in one pane, and how many of them this frame has used.
-struct Pool {
-    mesh: Handle<Mesh>,
-    entities: Vec<Entity>,
-    used: usize,
-}
-
-#[derive(Resource, Default)]
-pub struct Store(HashMap<(usize, Model), Pool>);
-
-#[derive(Component)]
-pub struct Prop;
-
-/// Draws models for one frame, with no need to keep track of entities.
-#[derive(SystemParam)]
-pub struct Props<'w, 's> {
-    commands: Commands<'w, 's>,
-    store: ResMut<'w, Store>,
-    meshes: ResMut<'w, Assets<Mesh>>,
-    materials: Res<'w, Materials>,
-    placed: Query<'w, 's, &'static mut Transform, With<Prop>>,
-}
-
-impl Props<'_, '_> {
-    pub fn draw(&mut self, pane: usize, model: Model, at: Transform) {
-        let pool = self.store.0.entry((pane, model)).or_insert_with(|| {
-            let mesh = match model {
-                Model::Vehicle(preset, piece) => shape(preset).mesh(piece),
-                Model::Ribbon(colour) => super::markers::ribbon(colour),
-            };
-            Pool { mesh: self.meshes.add(mesh), entities: Vec::new(), used: 0 }
-        });
-        pool.used += 1;
-        if let Some(mut transform) =
-            pool.entities.get(pool.used - 1).and_then(|entity| self.placed.get_mut(*entity).ok())
-        {
-            *transform = at;
-            return;
-        }
-        let material = match model {
-            Model::Vehicle(_, Piece::Body(_) | Piece::Trailer(_) | Piece::Axle) => &self.materials.gloss,
-            Model::Vehicle(_, Piece::Interior(_)) => &self.materials.matt,
-            Model::Vehicle(_, Piece::BrakeLights | Piece::Indicator(..)) => &self.materials.glow,
-            Model::Vehicle(_, Piece::Ghost(_) | Piece::Shadow) | Model::Ribbon(_) => &self.materials.film,
-        };
-        let mut entity =
-            self.commands.spawn((Prop, Mesh3d(pool.mesh.clone()), MeshMaterial3d(material.clone()), at, layer(pane)));
-        entity.insert_if(NotShadowCaster, || {
-            !matches!(model, Model::Vehicle(_, Piece::Body(_) | Piece::Trailer(_) | Piece::Axle))
-        });
-        pool.entities.push(entity.id());
-    }
-}
-
-/// Hides what was not drawn this frame.
-fn put_away(mut store: ResMut<Store>, mut props: Query<&mut Visibility, With<Prop>>) {
-    for pool in store.0.values_mut() {
-        for (index, entity) in pool.entities.iter().enumerate() {
-            if let Ok(mut visibility) = props.get_mut(*entity) {
-                visibility.set_if_neq(if index < pool.used { Visibility::Inherited } else { Visibility::Hidden });
-            }
-        }
-        pool.used = 0;
-    }
+    app.add_systems(Update, draw.in_set(Frame::Draw));
 }
 
 /// The scale that gives a vehicle's shape its true length.
@@ -109,16 +33,69 @@ fn draw(stage: Res<Stage>, mut props: Props) {
         // A speck of lamp is always in the picture, so its shader is ready when the first brake light comes on.
         let speck = pane.lens.at * Transform::from_xyz(0.0, 0.0, -5.0).with_scale(Vec3::splat(1e-5));
         props.draw(index, Model::Vehicle(Preset::Car, Piece::BrakeLights), speck);
-        for car in pane.cars.iter().filter(|car| pane.distance_to(car.position) < f64::from(SIGHT)) {
-            draw_vehicle(pane, car, stage.time, &mut |piece, at| {
-                props.draw(index, Model::Vehicle(car.look, piece), at)
-            });
+        let oncoming = Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, stage.time));
+        let cars = pane.cars.iter().filter(|car| pane.distance_to(car.position) < f64::from(SIGHT));
+        for car in cars.filter(|car| pane.may_see(car)) {
+            match pane.model_of(car).filter(|_| pane.lens.seated_in != Some(car.number)) {
+                Some(model) => draw_custom(&mut props, index, pane, car, model, stage.time),
+                None => draw_vehicle(pane, car, stage.paint(car), stage.time, &mut |piece, at| {
+                    props.draw(index, Model::Vehicle(car.look, piece), at)
+                }),
+            }
+        }
+        for car in oncoming.into_iter().flatten() {
+            let (shape, mut draw) =
+                (shape(car.look), |piece, at| props.draw(index, Model::Vehicle(car.look, piece), at));
+            draw(Piece::Body(car.paint), car.at);
+            shape.hinge.iter().for_each(|_| draw(Piece::Trailer(car.paint), car.at));
+            if car.at.translation.distance(pane.lens.at.translation) < 0.6 * DETAIL {
+                draw(Piece::Shadow, car.at);
+                for x in &shape.axles {
+                    let hub = Transform::from_xyz(*x, shape.wheel.radius, 0.0);
+                    draw(Piece::Axle, car.at * hub.with_rotation(roll(car.travelled, shape.wheel.radius)));
+                }
+            }
         }
     }
 }
 
-fn draw_vehicle(pane: &Pane, car: &VehicleState, time: f64, draw: &mut dyn FnMut(Piece, Transform)) {
-    let (shape, paint, scale) = (shape(car.look), paint_of(car), stretch(car));
+/// How a wheel has turned after so many metres.
+fn roll(travelled: f64, radius: f32) -> Quat {
+    Quat::from_rotation_z(-(travelled / f64::from(radius) % std::f64::consts::TAU) as f32)
+}
+
+/// The lamps that are on, each with whether it is at the front.
+fn lit_lamps(pane: &Pane, car: &VehicleState, time: f64) -> impl Iterator<Item = (Piece, bool)> {
+    let brakes = (car.accel < -BRAKING || car.speed.abs() < 0.05).then_some((Piece::BrakeLights, false));
+    let blinks = move |side: &i8| {
+        (car.indicator * pane.scene.road.side as i8 == *side || car.collided) && (time * 1.5).fract() < 0.55
+    };
+    let ends = |side: i8| [true, false].map(|front| (Piece::Indicator(side, front), front));
+    brakes.into_iter().chain([-1, 1].into_iter().filter(blinks).flat_map(ends))
+}
+
+/// A user's model, with the shadow and the signals of a car of its size.
+fn draw_custom(props: &mut Props, index: usize, pane: &Pane, car: &VehicleState, model: &CustomModel, time: f64) {
+    let (stance, size) = (pane.stance(car.position, car.lateral, car.length, car.heading), pane.size_of(car));
+    let scale = size / model.proportions;
+    props.draw_custom(index, model, |part| match part.wheel {
+        // A wheel stays round however far the body is stretched.
+        Some((hub, radius)) => Transform {
+            translation: stance * (hub * scale),
+            rotation: stance.rotation * roll(car.position, radius * scale.y),
+            scale: Vec3::splat(scale.y),
+        },
+        None => stance.with_scale(scale),
+    });
+    let usual = shape(Preset::Car);
+    let scale = Vec3::new(size.x / usual.length, (size.y / usual.height()).min(1.0), 0.5 * size.z / usual.half_width());
+    for piece in lit_lamps(pane, car, time).map(|lamp| lamp.0).chain([Piece::Shadow]) {
+        props.draw(index, Model::Vehicle(Preset::Car, piece), stance.with_scale(scale));
+    }
+}
+
+fn draw_vehicle(pane: &Pane, car: &VehicleState, paint: Rgb, time: f64, draw: &mut dyn FnMut(Piece, Transform)) {
+    let (shape, scale) = (shape(car.look), stretch(car));
     let whole = pane.stance(car.position, car.lateral, car.length, car.heading).with_scale(scale);
     if pane.lens.seated_in == Some(car.number) {
         return draw(Piece::Interior(paint), whole);
@@ -152,7 +129,7 @@ fn draw_vehicle(pane: &Pane, car: &VehicleState, time: f64, draw: &mut dyn FnMut
         return;
     }
     draw(Piece::Shadow, back);
-    let roll = Quat::from_rotation_z(-(car.position / f64::from(shape.wheel.radius) % std::f64::consts::TAU) as f32);
+    let roll = roll(car.position, shape.wheel.radius);
     for x in &shape.axles {
         let frame = if shape.is_trailed(*x) { back } else { front };
         draw(
@@ -161,13 +138,5 @@ fn draw_vehicle(pane: &Pane, car: &VehicleState, time: f64, draw: &mut dyn FnMut
                 .with_rotation(frame.rotation * roll),
         );
     }
-    if car.accel < -BRAKING || car.speed.abs() < 0.05 {
-        draw(Piece::BrakeLights, tail);
-    }
-    for side in [-1, 1].into_iter().filter(|side| {
-        (car.indicator * pane.scene.road.side as i8 == *side || car.collided) && (time * 1.5).fract() < 0.55
-    }) {
-        draw(Piece::Indicator(side, true), sprung);
-        draw(Piece::Indicator(side, false), tail);
-    }
+    lit_lamps(pane, car, time).for_each(|(piece, front)| draw(piece, if front { sprung } else { tail }));
 }

@@ -33,6 +33,7 @@ use std::path::Path;
 /// a window to sit at.
 pub fn host_visit(protocol: Protocol, admission: &Admission, options: &WindowOptions, watched: bool) -> Result<bool> {
     protocol.fonts()?;
+    protocol.scenes_with_models()?.iter().try_for_each(crate::view::custom::check)?;
     let mut app = window::app(options, true)?;
     let visit = admission.open(&protocol)?;
     if protocol.file.lsl {
@@ -44,6 +45,7 @@ pub fn host_visit(protocol: Protocol, admission: &Admission, options: &WindowOpt
 /// One drive of a scene, with no protocol around it.
 pub fn drive(scene: &Scene, out: &Path, options: &WindowOptions) -> Result<()> {
     scene.with_live_driver()?;
+    crate::view::custom::check(scene)?;
     if out.is_file() || std::fs::read_dir(out).is_ok_and(|mut entries| entries.next().is_some()) {
         return Err(Error::input("this is not empty, and a drive replaces nothing; choose another folder").in_file(out));
     }

@@ -37,7 +37,7 @@ pub fn show(
     context.input_mut(|input| {
         input.events.retain(|event| !matches!(event, Event::Key { key: Key::Enter, repeat: true, .. }))
     });
-    let (ui, host) = (hud::root(context), &mut *host);
+    let (ui, host) = (hud::over(context, &stage), &mut *host);
     if stage.panes.is_empty() {
         ui.painter().rect_filled(ui.max_rect(), 0.0, theme::RULE);
     }

@@ -4,16 +4,16 @@ use super::progress::{Progress, stop_flag};
 use super::{not_negative, positive, print, warn};
 use crate::error::{Error, Result};
 use crate::film::storyboard::{Cue, Storyboard};
-use crate::film::{Film, Format};
+use crate::film::{self, Film, Format, opening, subtitles};
+use crate::hud::cards::Logo;
 use crate::playback::Replay;
 use crate::scene::Scene;
 use crate::scene::controller::ControllerKind;
-use crate::scene::presentation::{Camera, Overlay, Plot, Weather};
+use crate::scene::presentation::{Camera, MAX_PLOTS, Overlay, Plot, Shot, Weather};
 use crate::study::replay::{self, Seen};
 use crate::text;
-use crate::view::cameras::Aim;
+use crate::view::custom;
 use crate::view::graphics::Quality;
-use crate::view::stage::USUAL_OVERLAYS;
 use crate::view::window::parse_size;
 use bevy::math::UVec2;
 use std::path::PathBuf;
@@ -43,22 +43,22 @@ pub struct Record {
     /// Picture quality
     #[arg(long, default_value = "high")]
     quality: Quality,
-    /// Where to film from [default: platoon, or for a person's drive, driver]
+    /// Where to film from [default: the scene's opening view, or for a person's drive, driver]
     #[arg(long)]
     camera: Option<Camera>,
-    /// The vehicle that the camera follows [default: 0, or for a person's drive, theirs]
+    /// The vehicle that the camera follows [default: the opening view's, or for a person's drive, theirs]
     #[arg(long, value_name = "VEHICLE")]
     follow: Option<usize>,
     /// Above 1 is closer
-    #[arg(long, default_value = "1", value_parser = positive)]
-    zoom: f64,
+    #[arg(long, value_parser = positive)]
+    zoom: Option<f64>,
     /// The orbit camera's degrees round from behind, and up
     #[arg(long, value_name = "ROUND,UP", value_parser = parse_orbit, allow_hyphen_values = true)]
     orbit: Option<(f64, f64)>,
-    /// The overlays; with no value, none [default: ribbons,labels,gauges,collisions]
+    /// The overlays; with no value, none [default: the opening view's]
     #[arg(long, value_delimiter = ',', num_args = 0..=1)]
     overlays: Option<Vec<Overlay>>,
-    /// Up to three live plots; with no value, none [default: gap, and speed if there is room]
+    /// Up to three live plots; with no value, none [default: the opening view's, or gap, and speed if there is room]
     #[arg(long, value_delimiter = ',', num_args = 0..=1)]
     plots: Option<Vec<Plot>>,
     /// Controllers to film side by side, in place of the scene's `compare`
@@ -70,9 +70,24 @@ pub struct Record {
     /// Film the run as it goes, whatever the scene's storyboard says
     #[arg(long)]
     no_storyboard: bool,
-    /// Replace --out if it exists
+    /// A PNG or JPEG image for a corner and for the title cards, in place of the scene's
+    #[arg(long, value_name = "FILE")]
+    logo: Option<PathBuf>,
+    /// Also write the captions as subtitles, to a .srt or .vtt file
+    #[arg(long, value_name = "FILE", allow_hyphen_values = true)]
+    subtitles: Option<PathBuf>,
+    /// Leave the captions out of the picture
+    #[arg(long)]
+    no_captions: bool,
+    /// Replace --out and --subtitles if they exist
     #[arg(long)]
     force: bool,
+    /// Stop, and leave nothing behind, once standard input closes
+    #[arg(long, hide = true)]
+    supervised: bool,
+    /// Take the captions, storyboard, weather and other looks from this scene
+    #[arg(long, hide = true)]
+    looks: Option<PathBuf>,
 }
 
 fn parse_orbit(text: &str) -> Result<(f64, f64), &'static str> {
@@ -87,7 +102,9 @@ impl Record {
         if replay.is_none() {
             loaded.require_controllers().map_err(|error| error.in_file(&self.scene))?;
         }
+        let looks = self.looks.as_ref().map(Scene::load).transpose()?;
         let scene = replay.as_ref().map_or(&loaded, |replay| &replay.scene).changed(|file| {
+            looks.iter().for_each(|looks| file.take_looks(&looks.file));
             file.storyboard.retain(|_| !self.no_storyboard);
             if let Some(compare) = self.compare.clone().filter(|compare| *compare != file.compare) {
                 file.set_compare(compare);
@@ -96,6 +113,8 @@ impl Record {
                     file.storyboard.iter_mut().for_each(|shot| shot.caption = None);
                 }
             }
+            let logo = self.logo.as_ref().map(|logo| std::path::absolute(logo).unwrap_or(logo.clone()));
+            logo.into_iter().for_each(|logo| file.logo = Some(logo.to_string_lossy().into_owned()));
             file.weather = self.weather.unwrap_or(file.weather);
         })?;
         let follow = self.follow.unwrap_or(0);
@@ -112,33 +131,46 @@ impl Record {
     }
 
     fn opening(&self, scene: &Scene, seen: Option<&Seen>) -> Result<Cue> {
-        let driver = seen.map(|seen| seen.displays.vehicle);
-        let camera = self.camera.unwrap_or(driver.map_or(Camera::Platoon, |_| Camera::Driver));
-        let follow = self.follow.or(driver).unwrap_or(0);
-        // A participant saw no plot, overlay or caption.
-        let is_bare = (camera, Some(follow)) == (Camera::Driver, driver);
-        let usual = if scene.named_panes() > 1 { vec![Plot::Gap] } else { vec![Plot::Gap, Plot::Speed] };
-        let (plots, mut aim) = (self.plots.clone().unwrap_or(if is_bare { Vec::new() } else { usual }), Aim::default());
-        if plots.len() > 3 {
+        if self.plots.as_ref().is_some_and(|plots| plots.len() > MAX_PLOTS) {
             return Err(Error::field("--plots", "choose at most three"));
         }
-        (aim.kind, aim.follow, aim.zoom) = (camera, follow, self.zoom.clamp(0.1, 10.0) as f32);
-        aim.orbit = self.orbit.map_or(aim.orbit, Aim::orbit_from_degrees);
-        let overlays = self.overlays.clone().unwrap_or(if is_bare { Vec::new() } else { USUAL_OVERLAYS.into() });
-        Ok(Cue {
-            time: 0.0,
-            speed: 1.0,
-            aims: vec![(aim, 1.0)],
-            caption: if is_bare { String::new() } else { scene.file.fitting_caption().into() },
-            overlays,
-            plots,
-            show: Vec::new(),
-        })
+        let (mut cue, driver) = (opening::cue(scene), seen.map(|seen| seen.displays.vehicle));
+        let (camera, follow) = (self.camera.or(driver.map(|_| Camera::Driver)), self.follow.or(driver));
+        // A participant saw no plot, overlay or caption.
+        if driver.is_some() && (camera, follow) == (Some(Camera::Driver), driver) {
+            cue = Cue { speed: cue.speed, aims: cue.aims, ..Cue::default() };
+        }
+        let (zoom, overlays, plots) =
+            (self.zoom.map(|zoom| zoom.clamp(0.1, 10.0)), self.overlays.clone(), self.plots.clone());
+        cue.take(&Shot { camera, follow, zoom, orbit: self.orbit, overlays, plots, ..Shot::default() });
+        Ok(cue)
+    }
+
+    /// Reads the logo and tries the models. A stored run is filmed without them if they are no longer there.
+    fn pictures(&self, scene: &Scene, is_stored: bool) -> Result<Option<Logo>> {
+        let excuse = |error: Error| {
+            if !is_stored {
+                return Err(error);
+            }
+            warn(format!("{error}; filming without it"));
+            Ok(())
+        };
+        custom::check(scene).or_else(excuse)?;
+        Logo::of(scene).or_else(|error| if self.logo.is_some() { Err(error) } else { excuse(error).map(|()| None) })
     }
 
     pub fn execute(self) -> Result<()> {
+        if self.supervised {
+            film::cancel_when_input_closes();
+        }
         let format = Format::of(&self.out)?;
+        let subtitles = self.subtitles.as_deref().map(|path| {
+            text::refuse_existing(path, self.force)?;
+            subtitles::Format::of(path).map(|format| (path, format))
+        });
+        let subtitles = subtitles.transpose()?;
         let (scene, replay) = self.scene()?;
+        let logo = self.pictures(&scene, replay.is_some())?;
         let stored = replay.as_ref().filter(|replay| replay.stands_for(&scene));
         let seen = stored.and_then(|stored| {
             replay::read(&stored.folder, &stored.scene).map_err(|error| warn(replay::lost(&error))).ok()?
@@ -167,11 +199,14 @@ impl Record {
         let frames = if format == Format::Still { 1 } else { (((to - self.from) * fps - 1e-6).ceil() as u64).max(1) };
         let files = if format == Format::Sequence { frames.min(1_000_000) } else { 1 };
         (0..files).try_for_each(|frame| text::refuse_existing(&format.path_of(&self.out, frame), self.force))?;
+        subtitles.iter().try_for_each(|(path, _)| text::draft_beside(path).map(drop))?;
         let film = Film {
             scene: &scene,
             replay,
             seen,
-            storyboard,
+            storyboard: &storyboard,
+            captions: !self.no_captions,
+            logo,
             out: &self.out,
             format,
             from: self.from,
@@ -181,8 +216,11 @@ impl Record {
             quality: self.quality,
         };
         let mut progress = Progress::new(frames, "frames");
-        let made = film.shoot(stop_flag(), |done| progress.reach(done))?;
+        let made = film.shoot(stop_flag(), warn, |done| progress.reach(done))?;
         drop(progress);
+        if let Some((path, format)) = subtitles {
+            text::write(path, format.write(&storyboard, self.from..self.from + made as f64 / fps))?;
+        }
         if made < frames {
             return Err(Error::failure(format!("interrupted; this holds the first {made} of {frames} frames"))
                 .in_file(&self.out));

@@ -54,12 +54,12 @@ pub enum Encoder {
 
 impl Encoder {
     /// Fails at once if the film could not be written.
-    pub fn start(format: Format, out: &Path, size: UVec2, fps: f64) -> Result<Self> {
+    pub fn start(format: Format, out: &Path, size: UVec2, fps: f64, warn: impl Fn(String)) -> Result<Self> {
         match format {
             Format::Still | Format::Sequence => {
                 text::draft_beside(out).map(|_| Self::Pictures { format, out: out.into(), size, next: 0 })
             }
-            _ => Pipe::open(format, out, size, fps).map(Self::Video),
+            _ => Pipe::open(format, out, size, fps, warn).map(Self::Video),
         }
     }
 

@@ -2,11 +2,15 @@
 
 mod encoder;
 mod ffmpeg;
+pub mod opening;
+mod presenter;
 pub mod storyboard;
 mod studio;
+pub mod subtitles;
 
 use crate::error::{Error, Result};
-use crate::playback::{Player, Replay};
+use crate::hud::cards::Logo;
+use crate::playback::{Player, Replay, SeekableRun};
 use crate::scene::Scene;
 use crate::study::replay::Seen;
 use crate::view::graphics::{self, Quality};
@@ -25,7 +29,10 @@ pub struct Film<'a> {
     pub replay: Option<Replay>,
     /// What its driver saw, if it is a person's drive.
     pub seen: Option<Seen>,
-    pub storyboard: Storyboard,
+    pub storyboard: &'a Storyboard,
+    /// Whether the shots' captions are drawn in the picture.
+    pub captions: bool,
+    pub logo: Option<Logo>,
     pub out: &'a Path,
     pub format: Format,
     /// The first frame's time in the film, s.
@@ -36,16 +43,41 @@ pub struct Film<'a> {
     pub quality: Quality,
 }
 
+/// Set when the film is no longer wanted. Unlike an interrupted one, it is then thrown away.
+static CANCELLED: AtomicBool = AtomicBool::new(false);
+
+/// Makes any film of this process stop, and leave nothing behind, once standard input closes. The window records through
+/// such a process, which so ends with the window however that ends.
+pub fn cancel_when_input_closes() {
+    std::thread::spawn(|| {
+        let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+        CANCELLED.store(true, Ordering::Relaxed);
+    });
+}
+
+fn still_wanted() -> Result<()> {
+    if CANCELLED.load(Ordering::Relaxed) { Err(Error::failure("cancelled")) } else { Ok(()) }
+}
+
 impl Film<'_> {
     /// Renders and encodes until the film is whole or `stop` is set. Returns how many frames it holds.
-    pub fn shoot(self, stop: &AtomicBool, mut progress: impl FnMut(u64)) -> Result<u64> {
-        let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps)?;
+    pub fn shoot(self, stop: &AtomicBool, warn: impl Fn(String), mut progress: impl FnMut(u64)) -> Result<u64> {
+        let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps, warn)?;
         graphics::probe()?;
-        let mut studio = Studio::new(Player::new(self.scene, self.replay)?, self.seen, self.size, self.quality);
+        let player = Player::new(self.scene, self.replay)?;
+        // The plots' scales and the colours of speeds come from the whole run, so they hold still.
+        while !player.runs.iter().all(SeekableRun::is_known) && !stop.load(Ordering::Relaxed) {
+            still_wanted()?;
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        let mut studio = Studio::new(player, self.seen, self.logo, self.size, self.quality);
         let mut done = 0;
         // Even an interrupted film gets one frame, so that it can be played.
         while done < self.frames && (done == 0 || !stop.load(Ordering::Relaxed)) {
-            let pixels = studio.render(self.storyboard.at(self.from + done as f64 / self.fps))?;
+            let mut cue = self.storyboard.at(self.from + done as f64 / self.fps);
+            cue.caption.retain(|_| self.captions);
+            let pixels = studio.render(cue)?;
+            still_wanted()?;
             encoder.add(&pixels)?;
             done += 1;
             progress(done);

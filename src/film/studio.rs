@@ -2,14 +2,14 @@
 
 use super::storyboard::Cue;
 use crate::error::{Error, Result};
-use crate::hud::audience::{self, Dressing};
+use crate::hud::audience;
+use crate::hud::cards::Logo;
 use crate::hud::{self, theme};
-use crate::playback::{Player, SeekableRun};
+use crate::playback::Player;
 use crate::study::replay::Seen;
 use crate::view::cameras::Target;
 use crate::view::graphics::{self, Quality};
 use crate::view::seat::Seat;
-use crate::view::stage::Pane;
 use crate::view::{self, Frame, Stage};
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
@@ -31,18 +31,9 @@ const AFTER_CUT: usize = 2;
 struct Set {
     player: Player,
     seen: Option<Seen>,
+    logo: Option<Logo>,
     cue: Cue,
     size: egui::Vec2,
-}
-
-impl Set {
-    fn runs(&self) -> Vec<&SeekableRun> {
-        self.player
-            .runs
-            .iter()
-            .filter(|run| self.cue.show.is_empty() || self.cue.show.contains(&run.scene().file.controller))
-            .collect()
-    }
 }
 
 pub struct Studio {
@@ -52,9 +43,7 @@ pub struct Studio {
 }
 
 impl Studio {
-    pub fn new(mut player: Player, seen: Option<Seen>, size: UVec2, quality: Quality) -> Self {
-        // The plots' scales come from the whole run, so they hold still.
-        player.runs.iter_mut().for_each(SeekableRun::wait_for_logbook);
+    pub fn new(player: Player, seen: Option<Seen>, logo: Option<Logo>, size: UVec2, quality: Quality) -> Self {
         let plugins = graphics::bevy_plugins()
             .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
             .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
@@ -66,7 +55,13 @@ impl Studio {
         let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(image);
         app.insert_resource(Target(RenderTarget::from(target.clone()))).insert_resource(Stage::new(quality));
-        app.insert_resource(Set { player, seen, cue: Cue::default(), size: egui::vec2(size.x as f32, size.y as f32) });
+        app.insert_resource(Set {
+            player,
+            seen,
+            logo,
+            cue: Cue::default(),
+            size: egui::vec2(size.x as f32, size.y as f32),
+        });
         app.add_systems(Update, fill.in_set(Frame::Fill)).add_systems(EguiPrimaryContextPass, dress);
         graphics::keep_to_one_thread(&mut app);
         app.finish();
@@ -75,6 +70,7 @@ impl Studio {
     }
 
     fn draw(&mut self) -> Result<()> {
+        super::still_wanted()?;
         self.app.update();
         let device = self.app.world().resource::<RenderDevice>().wgpu_device();
         device.poll(PollType::wait_indefinitely()).map_err(Error::failure)?;
@@ -86,7 +82,8 @@ impl Studio {
     /// The frame's pixels, as rows of RGBA.
     pub fn render(&mut self, cue: Cue) -> Result<Vec<u8>> {
         let mut set = self.app.world_mut().resource_mut::<Set>();
-        let cut = (&set.cue.show, &set.cue.plots, &set.cue.overlays) != (&cue.show, &cue.plots, &cue.overlays);
+        let cut = (&set.cue.show, &set.cue.plots, &set.cue.overlays) != (&cue.show, &cue.plots, &cue.overlays)
+            || set.cue.card.is_some() != cue.card.is_some();
         set.player.seek(cue.time);
         set.player.advance(0.0, Duration::MAX);
         set.cue = cue;
@@ -110,34 +107,22 @@ impl Studio {
 
 fn fill(set: Res<Set>, mut stage: ResMut<Stage>) {
     let (cue, scale) = (&set.cue, audience::scale(set.size));
-    stage.panes = set.runs().iter().map(|run| Pane::of(run, cue.time)).collect();
-    (stage.time, stage.weather) = (cue.time, set.player.scene.file.weather);
-    (stage.aims, stage.overlays) = (cue.aims.clone(), cue.overlays.clone());
-    stage.speeds = set.player.speeds();
+    cue.fill(&mut stage, &set.player);
     stage.seat = set.seen.as_ref().map(|seen| Seat::at(seen.displays.at(cue.time)));
-    stage.area = hud::to_pixels(
-        audience::picture(egui::Rect::from_min_size(egui::Pos2::ZERO, set.size / scale), &cue.plots),
-        scale,
-    );
+    let frame = egui::Rect::from_min_size(egui::Pos2::ZERO, set.size / scale);
+    stage.area = hud::to_pixels(cue.picture(frame), scale);
 }
 
 fn dress(mut contexts: EguiContexts, set: Res<Set>, stage: Res<Stage>) {
     let Ok(context) = contexts.ctx_mut() else { return };
     context.set_zoom_factor(audience::scale(set.size));
     if theme::ready(context) {
-        let logged = if set.player.log_folder().is_some() { " (from the log)" } else { "" };
-        let title = set.player.scene.name().replace('_', " ") + logged;
-        let (cue, mut ui) = (&set.cue, hud::root(context));
+        let (cue, mut ui) = (&set.cue, hud::over(context, &stage));
+        let frame = ui.max_rect();
         if let Some(seen) = &set.seen {
             theme::add_fonts(context, &seen.fonts);
-            hud::cockpit::draw(
-                ui.painter(),
-                audience::picture(ui.max_rect(), &cue.plots),
-                &stage,
-                seen.displays.at(cue.time),
-            );
+            hud::cockpit::draw(ui.painter(), cue.picture(frame), &stage, seen.displays.at(cue.time));
         }
-        Dressing { title: &title, caption: &cue.caption, runs: &set.runs(), plots: &cue.plots, speed: cue.speed }
-            .show(&mut ui, &stage);
+        cue.dress(&mut ui, frame, &stage, &set.player, set.logo.as_ref());
     }
 }

@@ -51,11 +51,9 @@ impl SeekableRun {
         }
     }
 
-    /// Waits until the logbook holds the whole run.
-    pub fn wait_for_logbook(&mut self) {
-        if let Source::Simulated(run) = &mut self.source {
-            run.wait_for_logbook();
-        }
+    /// Whether the logbook holds the whole run.
+    pub fn is_known(&self) -> bool {
+        !matches!(&self.source, Source::Simulated(run) if run.is_looking_ahead())
     }
 
     pub fn fault(&self) -> Option<&Error> {

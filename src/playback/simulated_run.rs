@@ -39,16 +39,12 @@ impl LookAhead {
         });
         Self { shared, thread: Some(thread) }
     }
-
-    fn join(&mut self) {
-        self.thread.take().map(JoinHandle::join);
-    }
 }
 
 impl Drop for LookAhead {
     fn drop(&mut self) {
         self.shared.stop.store(true, Ordering::Relaxed);
-        self.join();
+        self.thread.take().map(JoinHandle::join);
     }
 }
 
@@ -91,9 +87,8 @@ impl SimulatedRun {
         logbook
     }
 
-    /// Waits until the logbook holds the whole run.
-    pub fn wait_for_logbook(&mut self) {
-        self.ahead.iter_mut().for_each(LookAhead::join);
+    pub fn is_looking_ahead(&self) -> bool {
+        self.ahead.as_ref().and_then(|ahead| ahead.thread.as_ref()).is_some_and(|thread| !thread.is_finished())
     }
 
     /// The time of the next tick to be simulated, which is the first that a new event can change.

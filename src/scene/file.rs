@@ -111,13 +111,31 @@ impl SceneFile {
         self.traffic.density > 0.0 || !self.flows.is_empty()
     }
 
-    /// What is left of it without the parts that change no run.
+    /// Takes from `other` all that says how a scene is shown, and so changes no run.
+    pub fn take_looks(&mut self, other: &Self) {
+        let mut other = other.clone();
+        let models: Vec<Option<String>> = other.vehicle_specs().map(|spec| spec.model.take()).collect();
+        let mut models = models.into_iter();
+        self.vehicle_specs().for_each(|spec| spec.model = models.next().flatten());
+        let Self { name, caption, caption_for, compare, weather, scenery, opening, logo, storyboard, .. } = other;
+        *self = Self {
+            name,
+            caption,
+            caption_for,
+            compare,
+            weather,
+            scenery,
+            opening,
+            logo,
+            storyboard,
+            ..std::mem::take(self)
+        };
+    }
+
+    /// What is left of it without its looks.
     pub fn substance(&self) -> Self {
-        let Self { name, caption, caption_for, compare, weather, scenery, opening, logo, storyboard, .. } =
-            Self::default();
-        let mut file =
-            Self { name, caption, caption_for, compare, weather, scenery, opening, logo, storyboard, ..self.clone() };
-        file.vehicle_specs().for_each(|spec| spec.model = None);
+        let mut file = self.clone();
+        file.take_looks(&Self::default());
         file
     }
 

@@ -48,7 +48,7 @@ fn seeking_gives_the_same_state_as_playing_straight_through() {
 fn a_live_event_gives_the_run_of_a_scene_that_had_it_all_along() {
     let scene = Scene::load("cut_in").unwrap();
     let mut player = Player::new(&scene, None).unwrap();
-    player.runs[0].wait_for_logbook();
+    await_logbook(&player);
     player.advance(12.345, Duration::MAX);
     let event = Event {
         when: None,
@@ -58,13 +58,13 @@ fn a_live_event_gives_the_run_of_a_scene_that_had_it_all_along() {
     };
     let amended = scene.changed(|file| file.events.push(event)).unwrap();
     player.change_scene(&amended).unwrap();
-    player.runs[0].wait_for_logbook();
-    let (record, mut fresh) = (Record::of(&amended), Player::new(&amended, None).unwrap());
+    await_logbook(&player);
+    let (record, fresh) = (Record::of(&amended), Player::new(&amended, None).unwrap());
     for time in [13.0, 60.0, 5.0, 14.0] {
         player.seek(time);
         assert_eq!(shown(&mut player), record.at(time));
     }
-    fresh.runs[0].wait_for_logbook();
+    await_logbook(&fresh);
     let [live, fresh] = [&player, &fresh].map(|player| {
         let logbook = player.runs[0].logbook();
         (logbook.events.clone(), logbook.history.lines(1, 1, &(0.0..80.0), 10_000))
@@ -111,5 +111,11 @@ fn a_history_of_any_length_of_string_holds_both_ends_an_even_spread_and_whatever
         let lines = crate::output::history::spread(&held, 8);
         assert_eq!((lines[0], lines[lines.len() - 1], lines.len()), (0, count - 1, count.min(8)));
         assert!(lines.windows(2).all(|pair| pair[1] > pair[0] && pair[1] - pair[0] <= count / 6 + 1), "{lines:?}");
+    }
+}
+
+fn await_logbook(player: &Player) {
+    while !player.runs[0].is_known() {
+        std::thread::yield_now();
     }
 }

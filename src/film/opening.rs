@@ -1,0 +1,55 @@
+//! The view on which a scene opens, in the window and in a film.
+
+use super::storyboard::Cue;
+use crate::scene::Scene;
+use crate::scene::controller::ControllerKind;
+use crate::scene::presentation::{MAX_PLOTS, Overlay, Plot};
+use crate::scene::vehicle_setup::VehicleSetup;
+use crate::view::cameras::Aim;
+use crate::view::stage::USUAL_OVERLAYS;
+
+/// A scene with more vehicles than this is seen as a string, and not car by car.
+const MANY: usize = 16;
+
+/// The scene's plots, or those that suit its controllers. The last are the ones that stay when there is little room.
+pub fn plots(scene: &Scene) -> Vec<Plot> {
+    let variants = scene.variants().unwrap_or_default();
+    let all = |holds: fn(&VehicleSetup) -> bool| variants.iter().all(|scene| scene.vehicles[1..].iter().all(holds));
+    if let Some(plots) = &scene.file.opening.plots {
+        plots.clone()
+    } else if scene.vehicles.len() > MANY {
+        vec![Plot::Gap, Plot::SpaceTime, Plot::SpeedMap, Plot::Speed]
+    } else if scene.vehicles.len() > 1 && all(|vehicle| vehicle.controller == ControllerKind::Robust) {
+        vec![Plot::LagEstimate, Plot::EfficiencyEstimate, Plot::Speed, Plot::SpacingError, Plot::Gap]
+    } else if scene.is_instant() && all(|vehicle| vehicle.law.is_none()) {
+        vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::TrackingError]
+    } else if all(|vehicle| vehicle.law.is_none()) {
+        vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::Accel]
+    } else {
+        vec![Plot::Accel, Plot::SpaceTime, Plot::Gap, Plot::Speed]
+    }
+}
+
+/// The last of `plots` that fit in a film of so many panes.
+pub fn fitting(plots: &[Plot], panes: usize) -> Vec<Plot> {
+    plots[plots.len().saturating_sub((MAX_PLOTS / panes.max(1)).max(1))..].into()
+}
+
+/// A film's first frame.
+pub fn cue(scene: &Scene) -> Cue {
+    let many = [Overlay::SpeedColours, Overlay::StripMap, Overlay::Labels, Overlay::Collisions];
+    let mut cue = Cue {
+        speed: 1.0,
+        aims: vec![(Aim::default(), 1.0)],
+        caption: scene.file.fitting_caption().into(),
+        overlays: if scene.vehicles.len() > MANY { many } else { USUAL_OVERLAYS }.into(),
+        plots: if scene.named_panes() > 1 { vec![Plot::Gap] } else { vec![Plot::Gap, Plot::Speed] },
+        ..Cue::default()
+    };
+    cue.take(&scene.file.opening.as_shot());
+    cue.aims[0].0.follow = cue.aims[0].0.follow.min(scene.vehicles.len() - 1);
+    if scene.file.opening.plots.is_some() {
+        cue.plots = fitting(&cue.plots, scene.named_panes());
+    }
+    cue
+}

@@ -1,0 +1,48 @@
+//! Shows a cue, in the same way for a film and for its preview in the window.
+
+use super::storyboard::Cue;
+use crate::hud::audience::{self, Dressing};
+use crate::hud::cards::Logo;
+use crate::playback::{Player, SeekableRun};
+use crate::view::Stage;
+use crate::view::stage::Pane;
+use bevy_egui::egui::{Rect, Ui};
+
+impl Cue {
+    pub fn runs<'a>(&self, player: &'a Player) -> Vec<&'a SeekableRun> {
+        let shown = |run: &&SeekableRun| self.show.contains(&run.scene().file.controller);
+        let is_any_shown = player.runs.iter().any(|run| shown(&run));
+        player.runs.iter().filter(|run| !is_any_shown || shown(run)).collect()
+    }
+
+    /// Puts it on the stage, at the player's time.
+    pub fn fill(&self, stage: &mut Stage, player: &Player) {
+        stage.panes = self.runs(player).iter().map(|run| Pane::of(run, player.time)).collect();
+        stage.time = player.time;
+        stage.weather = player.scene.file.weather;
+        stage.speeds = player.speeds();
+        stage.aims.clone_from(&self.aims);
+        stage.overlays.clone_from(&self.overlays);
+    }
+
+    /// The part of `frame` that is left for the road.
+    pub fn picture(&self, frame: Rect) -> Rect {
+        audience::picture(frame, &self.plots)
+    }
+
+    pub fn dress(&self, ui: &mut Ui, frame: Rect, stage: &Stage, player: &Player, logo: Option<&Logo>) {
+        let logged = if player.log_folder().is_some() { " (from the log)" } else { "" };
+        let title = player.scene.name().replace('_', " ") + logged;
+        let (runs, card) = (self.runs(player), self.card.as_ref());
+        Dressing {
+            title: &title,
+            caption: &self.caption,
+            runs: &runs,
+            plots: &self.plots,
+            speed: self.speed,
+            card,
+            logo,
+        }
+        .show(ui, frame, stage);
+    }
+}

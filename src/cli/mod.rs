@@ -93,7 +93,7 @@ pub fn run_with(arguments: Vec<std::ffi::OsString>) -> u8 {
 fn dispatch(arguments: Arguments) -> Result<()> {
     match arguments.command {
         #[cfg(feature = "gui")]
-        None => crate::workbench::open(arguments.scene, arguments.window),
+        None => crate::workbench::open(arguments.scene, arguments.window, progress::stop_flag),
         #[cfg(not(feature = "gui"))]
         None | Some(Command::Record { .. }) => Err(needs_gui()),
         #[cfg(feature = "gui")]

@@ -1,7 +1,8 @@
 //! Everything that a key or a button can ask for, with its name and its key.
 
 use super::dialogs::{Dialog, Leaving};
-use super::files::{Browser, Purpose};
+use super::director::Preview;
+use super::files::Purpose;
 use super::{CAMERAS, Side, Workbench};
 use crate::scene::events::{Action, Event};
 use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers};
@@ -30,7 +31,12 @@ pub enum Command {
     Present,
     Fullscreen,
     Help,
+    Storyboard,
+    AddShot,
+    AddCard,
+    Preview,
     Open,
+    OpenRun,
     Save,
     SaveAs,
     Undo,
@@ -50,7 +56,7 @@ const fn control(key: Key) -> KeyboardShortcut {
 }
 
 /// A shortcut with Shift comes before the same one without.
-pub const KEYS: [(Command, KeyboardShortcut, &str); 34] = [
+pub const KEYS: [(Command, KeyboardShortcut, &str); 39] = [
     (Command::Play, key(Key::Space), "Play or pause"),
     (Command::Restart, key(Key::R), "Restart"),
     (Command::Step(-1), key(Key::Comma), "One tick back"),
@@ -75,6 +81,7 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 34] = [
     (Command::Help, key(Key::F1), "Keys"),
     (Command::SaveAs, KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S), "Save as…"),
     (Command::Save, control(Key::S), "Save"),
+    (Command::OpenRun, KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::O), "Open a run…"),
     (Command::Open, control(Key::O), "Open…"),
     (Command::Export, control(Key::E), "Export the run…"),
     (Command::Film, key(Key::F9), "Record…"),
@@ -85,6 +92,10 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 34] = [
     (Command::Editor, key(Key::E), "Edit"),
     (Command::Certificate, key(Key::C), "Certificate"),
     (Command::Plots, key(Key::G), "Plots"),
+    (Command::Storyboard, key(Key::S), "Storyboard"),
+    (Command::AddShot, key(Key::A), "Add a shot of this view"),
+    (Command::AddCard, key(Key::T), "Add a title card"),
+    (Command::Preview, key(Key::V), "Preview the film"),
 ];
 
 impl Command {
@@ -116,7 +127,9 @@ impl Workbench {
                 context.input_mut(|input| input.count_and_consume_key(shortcut.modifiers, shortcut.logical_key));
             (0..presses).for_each(|_| self.obey(*command));
         }
-        self.presenting &= !context.input(|input| input.key_pressed(Key::Escape));
+        if context.input(|input| input.key_pressed(Key::Escape)) && !std::mem::take(&mut self.presenting) {
+            self.end_preview();
+        }
     }
 
     /// Why a command cannot be given now.
@@ -135,7 +148,15 @@ impl Workbench {
             Command::CutIn if !scene.on_road() || scene.road.runs.len() < 2 => {
                 Some("A cut-in needs Road or Realistic physics and two lanes; set them under Edit.")
             }
-            Command::Brake | Command::CutRadio | Command::CutIn | Command::Film | Command::Export
+            Command::Preview if scene.file.storyboard.is_empty() => Some("Add a shot to the storyboard first."),
+            Command::AddShot | Command::AddCard if !self.is_directing() => Some("Open the storyboard first, with S."),
+            Command::Brake
+            | Command::CutRadio
+            | Command::CutIn
+            | Command::Film
+            | Command::Export
+            | Command::AddShot
+            | Command::AddCard
                 if self.document.error.is_some() =>
             {
                 Some("Mend the scene under Edit first.")
@@ -144,9 +165,34 @@ impl Workbench {
         }
     }
 
+    /// Gives the preview a command that is about playing, and leaves it for one that changes the view. True if that is all.
+    fn steers_preview(&mut self, command: Command) -> bool {
+        let Some(preview) = &mut self.preview else { return false };
+        match command {
+            Command::Play => self.toggle_preview(),
+            Command::Restart => *preview = Preview { time: 0.0, playing: true },
+            Command::Skip(seconds) => preview.time += seconds,
+            Command::Step(frames) => *preview = Preview { time: preview.time + frames as f64 / 30.0, playing: false },
+            Command::Present
+            | Command::Fullscreen
+            | Command::Preview
+            | Command::Film
+            | Command::Save
+            | Command::Help => return false,
+            _ => {
+                self.end_preview();
+                return false;
+            }
+        }
+        true
+    }
+
     pub fn obey(&mut self, command: Command) {
         if let Some(objection) = self.objection(command) {
             return self.tell(objection);
+        }
+        if self.steers_preview(command) {
+            return;
         }
         let (player, toggle) =
             (&mut self.player, |open: Option<Side>, side: Side| (open != Some(side)).then_some(side));
@@ -177,23 +223,27 @@ impl Workbench {
             }
             Command::Editor => self.side = toggle(self.side, Side::Editor),
             Command::Certificate => self.side = toggle(self.side, Side::Certificate),
+            Command::Storyboard => self.side = toggle(self.side, Side::Storyboard),
+            Command::AddShot | Command::AddCard => self.add_clip(command == Command::AddCard),
+            Command::Preview => {
+                self.side = if self.presenting { self.side } else { Some(Side::Storyboard) };
+                self.toggle_preview();
+            }
+            Command::Plots if self.presenting => self.presents_plots ^= true,
             Command::Plots => self.shows_plots ^= true,
             Command::Present => self.presenting ^= true,
             Command::Fullscreen => self.fullscreen ^= true,
             Command::Help => self.dialog = Some(Dialog::Help),
             Command::Open => self.browse(Purpose::Open),
+            Command::OpenRun => self.browse(Purpose::OpenRun),
             Command::Save => self.save(None),
             Command::SaveAs => self.browse(Purpose::Save(None)),
             Command::Undo | Command::Redo => self.document.undo(command == Command::Redo),
-            Command::Film => self.browse(Purpose::Film(super::jobs::FilmSettings::whole(&self.player.scene))),
+            Command::Film => self.browse(Purpose::Film),
             Command::Export => self.browse(Purpose::Export),
             Command::Drive => self.browse(Purpose::Drive),
             Command::Quit => self.leave(Leaving::Quit),
         }
-    }
-
-    pub fn browse(&mut self, purpose: Purpose) {
-        self.dialog = Some(Dialog::Files(Browser::new(purpose, &self.document)));
     }
 
     /// Adds an event to the scene, `delay` after the first tick that is still open to change. A run is so

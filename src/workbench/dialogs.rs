@@ -3,11 +3,10 @@
 use super::Workbench;
 use super::commands::{KEYS, spell};
 use super::document::Document;
-use super::files::{Browser, Purpose};
+use super::files::Purpose;
 use super::importing::{self, Import, Progress};
 use crate::hud::theme;
 use crate::playback::Player;
-use crate::view::Stage;
 use bevy_egui::egui::{Context, Grid, Key, Modal, RichText, Ui};
 use std::path::{Path, PathBuf};
 
@@ -21,7 +20,7 @@ pub enum Leaving {
 pub enum Dialog {
     Help,
     Failure(String),
-    Files(Browser),
+    Files(Box<egui_file_dialog::FileDialog>, Purpose),
     Unsaved(Leaving),
     Import(Box<Import>),
     ChangedOnDisk,
@@ -31,7 +30,7 @@ pub enum Dialog {
 /// Asks a question; returns the index of the answer given. Enter gives the first.
 pub fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> {
     ui.heading(title);
-    ui.label(text);
+    ui.label(theme::prose(text));
     ui.add_space(8.0);
     let clicked =
         ui.horizontal(|ui| answers.iter().map(|answer| ui.button(*answer).clicked()).collect::<Vec<bool>>()).inner;
@@ -92,13 +91,10 @@ impl Workbench {
         if let Some((player, document)) = self
             .attempt(opened.and_then(|document| Ok((Player::new(&document.scene, document.replay.clone())?, document))))
         {
-            // The user's own choice of plots stays.
-            if self.plots == super::usual_plots(&self.player) {
-                self.plots = super::usual_plots(&player);
-            }
-            (self.player, self.document, self.looping, self.plot_span, self.aim.follow) =
-                (player, document, false, f64::INFINITY, 0);
-            self.take_seat();
+            self.player = player;
+            self.document = document;
+            self.looping = false;
+            self.take_opening_view();
             self.document.remarks().into_iter().for_each(|remarks| self.tell(remarks));
         }
     }
@@ -111,7 +107,7 @@ impl Workbench {
         }
     }
 
-    fn save_to(&mut self, path: &Path, then: Option<Leaving>) {
+    pub fn save_to(&mut self, path: &Path, then: Option<Leaving>) {
         let saved = self.document.save(path);
         if self.attempt(saved).is_some() {
             self.tell(format!("Saved {}", path.display()));
@@ -135,11 +131,17 @@ impl Workbench {
         self.tell(outcome.map_or_else(|error| format!("Not reloaded: {error}"), |()| "Reloaded from disk".into()));
     }
 
-    pub fn show_dialog(&mut self, context: &Context, stage: &Stage) {
+    pub fn show_dialog(&mut self, context: &Context) {
         let Some(mut dialog) = self.dialog.take() else { return };
+        if let Dialog::Files(files, purpose) = &mut dialog {
+            if !self.show_files(context, files, purpose) {
+                self.dialog = Some(dialog);
+            }
+            return;
+        }
         let modal = Modal::new("dialog".into()).show(context, |ui| {
             ui.set_max_width(if matches!(dialog, Dialog::Help) { 780.0 } else { 520.0 });
-            self.fill_dialog(ui, &mut dialog, stage)
+            self.fill_dialog(ui, &mut dialog)
         });
         if !modal.inner && !modal.should_close() && self.dialog.is_none() {
             self.dialog = Some(dialog);
@@ -147,24 +149,13 @@ impl Workbench {
     }
 
     /// True once the dialog is done with.
-    fn fill_dialog(&mut self, ui: &mut Ui, dialog: &mut Dialog, stage: &Stage) -> bool {
+    fn fill_dialog(&mut self, ui: &mut Ui, dialog: &mut Dialog) -> bool {
         let answer = match dialog {
             Dialog::Help => {
                 help(ui);
                 return ui.input(|input| input.key_pressed(Key::Enter));
             }
-            Dialog::Files(browser) => {
-                let Some(choice) = browser.show(ui) else { return false };
-                match (choice, browser.purpose.clone()) {
-                    (None, _) => {}
-                    (Some(path), Purpose::Open) => self.leave(Leaving::Open(path)),
-                    (Some(path), Purpose::Save(then)) => self.save_to(&path, then),
-                    (Some(path), Purpose::Export) => self.export(&path),
-                    (Some(path), Purpose::Drive) => self.drive(&path),
-                    (Some(path), Purpose::Film(settings)) => self.film(&path, &settings, stage),
-                }
-                return true;
-            }
+            Dialog::Files(..) => return true,
             Dialog::Import(question) => return question.show(ui).map(|progress| self.import(progress)).is_some(),
             Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
             Dialog::Unsaved(_) => ask(
@@ -179,7 +170,7 @@ impl Workbench {
             Dialog::StillWorking => ask(
                 ui,
                 "Still writing",
-                "A film, a run or a study is being written. It goes on if you quit.",
+                "If you quit, a film, a figure or an export is given up. A drive or a visit goes on.",
                 &["Wait", "Quit"],
             ),
         };

@@ -1,137 +1,113 @@
-//! Choosing a file. It is drawn in the window, so it works the same on every desktop and with none.
+//! What the window asks the file dialog for. That is drawn in the window, so it works on every desktop and with none.
 
-use super::dialogs::{Leaving, ask};
-use super::document::Document;
-use super::jobs::FilmSettings;
-use bevy_egui::egui::text::{CCursor, CCursorRange};
-use bevy_egui::egui::{Key, ScrollArea, TextEdit, Ui};
+use super::Workbench;
+use super::dialogs::{Dialog, Leaving};
+use super::recorder::FORMATS;
+use crate::hud::theme;
+use bevy_egui::egui::{Align2, Color32, Context, Vec2, vec2};
+use egui_file_dialog::{DialogState, FileDialog};
 use std::path::{Path, PathBuf};
-
-const MOST_ENTRIES: usize = 2000;
 
 #[derive(Clone)]
 pub enum Purpose {
     Open,
+    OpenRun,
     /// And what to do afterwards.
     Save(Option<Leaving>),
     Export,
     Drive,
-    Film(FilmSettings),
+    Film,
+    Logo,
+    /// For this entry of `vehicles`.
+    Model(usize),
 }
 
-pub struct Browser {
-    pub purpose: Purpose,
-    folder: PathBuf,
-    /// Folders first, each with whether it is one.
-    entries: Vec<(bool, String)>,
-    name: String,
-    fresh: bool,
-    /// A file that exists, until the user says whether to replace it.
-    doubt: Option<PathBuf>,
-}
-
-impl Browser {
-    pub fn new(purpose: Purpose, document: &Document) -> Self {
-        let stem = document.scene.name().replace(|letter: char| !letter.is_alphanumeric(), "_");
-        let name = match purpose {
-            Purpose::Open => String::new(),
-            Purpose::Save(_) => format!("{stem}.ron"),
-            Purpose::Export => format!("{stem}_run"),
-            Purpose::Drive => (1..)
-                .map(|count| format!("{stem}_drive_{count}"))
-                .find(|name| !Path::new(name).exists())
-                .unwrap_or_default(),
-            Purpose::Film(_) => format!("{stem}.mp4"),
+impl Workbench {
+    pub fn browse(&mut self, purpose: Purpose) {
+        let own_folder = self.document.path.as_deref().map(crate::text::folder_of);
+        let folder = self.last_folder.as_deref().or(own_folder).unwrap_or(Path::new("."));
+        let stem = self.document.scene.name().replace(|letter: char| !letter.is_alphanumeric(), "_");
+        let unused = |kind: &str| {
+            let names =
+                (1..).map(|count| if count == 1 { format!("{stem}_{kind}") } else { format!("{stem}_{kind}_{count}") });
+            names.into_iter().find(|name| !folder.join(name).exists())
         };
-        let mut browser = Self { purpose, folder: PathBuf::new(), entries: Vec::new(), name, fresh: true, doubt: None };
-        browser.enter(document.path.as_deref().map_or(Path::new("."), crate::text::folder_of));
-        browser
-    }
-
-    fn enter(&mut self, folder: &Path) {
-        self.folder = folder.canonicalize().unwrap_or(folder.into());
-        let listed = std::fs::read_dir(&self.folder).into_iter().flatten().flatten().take(MOST_ENTRIES);
-        self.entries =
-            listed.map(|entry| (entry.path().is_dir(), entry.file_name().to_string_lossy().into_owned())).collect();
-        self.entries.retain(|entry| !entry.1.starts_with('.'));
-        self.entries.sort_by_key(|(is_folder, name)| (!is_folder, name.to_lowercase()));
-        self.entries.insert(0, (true, "..".into()));
-    }
-
-    /// `Some` once the user has chosen a path, or has given up.
-    pub fn show(&mut self, ui: &mut Ui) -> Option<Option<PathBuf>> {
-        if let Some(path) = &self.doubt {
-            let answer =
-                ask(ui, "Replace it?", &format!("{} exists already.", path.display()), &["Keep it", "Replace"])?;
-            return self.doubt.take().filter(|_| answer == 1).map(Some);
-        }
-        let (title, verb) = match self.purpose {
-            Purpose::Open => ("Open a scene, a protocol, a run's folder or a data file", "Open"),
-            Purpose::Save(_) => ("Save the scene", "Save"),
-            Purpose::Export => ("Write the run's folder", "Export"),
-            Purpose::Drive => ("Name a new folder for your drive", "Drive"),
-            Purpose::Film(_) => {
-                ("Record a film (.mp4, .webm, .gif), a still (.png) or a figure (.svg, .pdf)", "Record")
-            }
+        let (title, verb, name) = match purpose {
+            Purpose::Open => ("Open a scene, a protocol, a road or a data file", "Open", None),
+            Purpose::OpenRun => ("Open a run's folder", "Open", None),
+            Purpose::Logo => ("Choose a logo: PNG or JPEG", "Choose", None),
+            Purpose::Model(_) => ("Choose a vehicle's model: .glb or .gltf", "Choose", None),
+            Purpose::Save(_) => ("Save the scene", "Save", Some(format!("{stem}.ron"))),
+            Purpose::Export => ("Name a new folder for the run", "Export", unused("run")),
+            Purpose::Drive => ("Name a new folder for your drive", "Drive", unused("drive")),
+            Purpose::Film => ("Record a film, a still or a figure", "Record", Some(stem.clone())),
         };
-        ui.heading(title);
-        ui.weak(self.folder.display().to_string());
-        let mut picked = None;
-        ScrollArea::vertical().auto_shrink(false).max_height(200.0).min_scrolled_height(200.0).show(ui, |ui| {
-            for (is_folder, name) in &self.entries {
-                let response =
-                    ui.selectable_label(*name == self.name, if *is_folder { format!("{name}/") } else { name.clone() });
-                picked = picked
-                    .take()
-                    .or(response.clicked().then(|| (name.clone(), *is_folder || response.double_clicked())));
-            }
-        });
-        if let Purpose::Film(settings) = &mut self.purpose {
-            settings.show(ui);
+        let mut dialog = FileDialog::new()
+            .title(title)
+            .id(title)
+            .initial_directory(std::path::absolute(folder).unwrap_or(folder.into()))
+            .default_file_name(name.as_deref().unwrap_or_default())
+            .allow_path_edit_to_save_file_without_extension(matches!(purpose, Purpose::Export | Purpose::Drive))
+            .modal_overlay_color(theme::veil(Color32::BLACK, 0.4))
+            .anchor(Align2::CENTER_CENTER, Vec2::ZERO)
+            .default_size(vec2(760.0, 380.0));
+        let labels = dialog.labels_mut();
+        labels.open_button = verb.into();
+        labels.save_button = verb.into();
+        labels.cancel_button = "Cancel".into();
+        if matches!(purpose, Purpose::Film) {
+            dialog = FORMATS.iter().fold(dialog, |dialog, (ending, name)| dialog.add_save_extension(name, ending));
+            dialog = dialog.default_save_extension(self.recorder.format_name());
+            dialog.set_right_panel_width(215.0);
+            self.recorder.start(&self.player.scene);
         }
-        let mut field = TextEdit::singleline(&mut self.name)
-            .hint_text("a name or a whole path")
-            .desired_width(f32::INFINITY)
-            .show(ui);
-        let entered = field.response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if std::mem::take(&mut self.fresh) {
-            field.response.request_focus();
-            field
-                .state
-                .cursor
-                .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(self.name.chars().count()))));
-            field.state.store(ui.ctx(), field.response.id);
+        match (&purpose, name) {
+            (Purpose::OpenRun, _) => dialog.pick_directory(),
+            (_, None) => dialog.pick_file(),
+            (_, Some(_)) => dialog.save_file(),
         }
-        let (confirmed, cancelled) =
-            ui.horizontal(|ui| (ui.button(verb).clicked(), ui.button("Cancel").clicked())).inner;
-        match picked {
-            _ if cancelled => Some(None),
-            Some((name, true)) => self.choose(&name).map(Some),
-            Some((name, false)) => {
-                self.name = name;
-                None
-            }
-            None if (entered || confirmed) && !self.name.trim().is_empty() => self.choose(&self.name.clone()).map(Some),
-            None => None,
-        }
+        self.dialog = Some(Dialog::Files(Box::new(dialog), purpose));
     }
 
-    fn choose(&mut self, name: &str) -> Option<PathBuf> {
-        let mut path = self.folder.join(name.trim());
-        let whole_run =
-            name != ".." && matches!(self.purpose, Purpose::Open | Purpose::Export) && path.join("scene.ron").exists();
-        self.fresh = true;
-        if path.is_dir() && !whole_run {
-            self.enter(&path);
-            return None;
+    /// True once the dialog is done with.
+    pub fn show_files(&mut self, context: &Context, dialog: &mut FileDialog, purpose: &Purpose) -> bool {
+        if matches!(purpose, Purpose::Film) {
+            dialog.update_with_right_panel_ui(context, &mut |ui, _| self.recorder.show(ui, &self.player.scene));
+        } else {
+            dialog.update(context);
         }
-        if matches!(self.purpose, Purpose::Save(_)) && path.extension().is_none() {
-            path.set_extension("ron");
+        if let Some(path) = dialog.take_picked() {
+            self.last_folder = Some(crate::text::folder_of(&path).into());
+            self.use_file(path, purpose.clone());
         }
-        if path.exists() && !matches!(self.purpose, Purpose::Open) {
-            self.doubt = Some(path);
-            return None;
+        *dialog.state() != DialogState::Open
+    }
+
+    fn use_file(&mut self, path: PathBuf, purpose: Purpose) {
+        // A file in or below the scene's folder is named from there, so that the two can move together.
+        let folder = self.document.scene.folder.canonicalize().unwrap_or_default();
+        let name = Some(path.strip_prefix(folder).unwrap_or(&path).to_string_lossy().into_owned());
+        match purpose {
+            Purpose::Open | Purpose::OpenRun => self.leave(Leaving::Open(path)),
+            Purpose::Save(then) if path.extension().is_some() => self.save_to(&path, then),
+            Purpose::Save(then) => {
+                let path = path.with_extension("ron");
+                if path.exists() {
+                    self.dialog = Some(Dialog::Failure(format!(
+                        "{} exists already; to replace it, choose it by its whole name.",
+                        path.display()
+                    )));
+                } else {
+                    self.save_to(&path, then);
+                }
+            }
+            Purpose::Export => self.export(&path),
+            Purpose::Drive => self.drive(&path),
+            Purpose::Film => self.film(&path),
+            Purpose::Logo => self.document.edit(|file| file.logo = name),
+            Purpose::Model(entry) => self.document.edit(|file| {
+                file.vehicles.get_mut(entry).into_iter().for_each(|spec| spec.model.clone_from(&name));
+            }),
         }
-        Some(path)
     }
 }

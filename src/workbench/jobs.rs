@@ -2,81 +2,44 @@
 
 use super::Workbench;
 use crate::error::{Error, Result};
-use crate::scene::Scene;
-use crate::view::Stage;
-use bevy_egui::egui::{ComboBox, DragValue, ProgressBar, Ui};
-use clap::ValueEnum;
+use bevy::platform::cell::SyncCell;
+use bevy_egui::egui::{Align2, Area, Context, Frame, ProgressBar, Rect, vec2};
+use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::thread::JoinHandle;
+use std::process::{Child, ChildStderr, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+use tempfile::TempDir;
 
-const SIZES: [&str; 4] = ["854x480", "1280x720", "1920x1080", "3840x2160"];
+/// How long a recorder is given to clear up after itself when the window closes.
+const GRACE: Duration = Duration::from_secs(20);
 
-#[derive(Clone)]
-pub struct FilmSettings {
-    size: &'static str,
-    fps: u32,
-    from: f64,
-    to: f64,
-    /// `None` if the scene has no storyboard.
-    storyboard: Option<bool>,
+/// How a job is ended early.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stop {
+    /// It then clears up and ends by itself.
+    CloseInput,
+    Kill,
+    /// A person's drive.
+    Never,
 }
 
-impl FilmSettings {
-    pub fn whole(scene: &Scene) -> Self {
-        Self {
-            size: SIZES[2],
-            fps: 30,
-            from: 0.0,
-            to: scene.duration,
-            storyboard: (!scene.file.storyboard.is_empty()).then_some(true),
-        }
-    }
-
-    pub fn show(&mut self, ui: &mut Ui) {
-        ui.horizontal(|ui| {
-            ComboBox::from_id_salt("size").selected_text(self.size).show_ui(ui, |ui| {
-                SIZES.into_iter().for_each(|size| _ = ui.selectable_value(&mut self.size, size, size));
-            });
-            ui.add(DragValue::new(&mut self.fps).range(1..=240).suffix(" frames/s"));
-            if let Some(storyboard) = &mut self.storyboard {
-                ui.checkbox(storyboard, "Storyboard");
-            }
-            if self.storyboard != Some(true) {
-                ui.add(DragValue::new(&mut self.from).range(0.0..=self.to).prefix("from ").suffix(" s"));
-                ui.add(DragValue::new(&mut self.to).range(self.from..=f64::MAX).prefix("to ").suffix(" s"));
-            }
-        });
-        ui.weak("Without a storyboard, the film has the window's camera, overlays and plots.");
-    }
-}
+type Lines = SyncCell<Receiver<String>>;
 
 struct Job {
     out: PathBuf,
-    /// Thousandths done.
-    progress: Arc<AtomicU32>,
-    thread: JoinHandle<Result<()>>,
-}
-
-#[derive(Default)]
-pub struct Jobs(Vec<Job>);
-
-impl Jobs {
-    pub fn is_busy(&self) -> bool {
-        !self.0.is_empty()
-    }
-
-    pub fn show(&self, ui: &mut Ui) {
-        for job in &self.0 {
-            let done = job.progress.load(Ordering::Relaxed) as f32 / 1000.0;
-            ui.add(ProgressBar::new(done).desired_width(110.0).show_percentage())
-                .on_hover_text(job.out.display().to_string());
-        }
-    }
+    stop: Stop,
+    child: Child,
+    /// What it writes to standard error.
+    lines: Lines,
+    waiting: VecDeque<Vec<OsString>>,
+    /// The share done, and the time left in words.
+    progress: Option<(f32, String)>,
+    said: Vec<String>,
+    is_cancelled: bool,
+    _scratch: TempDir,
 }
 
 pub fn flag(name: &str, value: impl AsRef<std::ffi::OsStr>) -> OsString {
@@ -85,116 +48,157 @@ pub fn flag(name: &str, value: impl AsRef<std::ffi::OsStr>) -> OsString {
     flag
 }
 
-fn names<T: ValueEnum>(values: &[T]) -> String {
-    values
-        .iter()
-        .filter_map(|value| Some(value.to_possible_value()?.get_name().to_string()))
-        .collect::<Vec<String>>()
-        .join(",")
+/// Starts one of this program's commands.
+fn launch(arguments: Vec<OsString>) -> Result<(Child, Lines)> {
+    let mut command = Command::new(std::env::current_exe().map_err(Error::failure)?);
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
+    let (mut child, (sender, lines)) = (command.spawn().map_err(Error::failure)?, channel());
+    let listen = |stderr: ChildStderr| {
+        std::thread::spawn(move || {
+            BufReader::new(stderr).lines().map_while(std::io::Result::ok).try_for_each(|line| sender.send(line))
+        })
+    };
+    child.stderr.take().map(listen);
+    Ok((child, SyncCell::new(lines)))
 }
 
-/// Runs one of this program's commands to its end.
-fn execute(arguments: &[OsString], progress: &AtomicU32) -> Result<()> {
-    let program = std::env::current_exe().map_err(Error::failure)?;
-    let mut child = Command::new(program)
-        .args(arguments)
-        .stdin(Stdio::null())
-        .stdout(Stdio::null())
-        .stderr(Stdio::piped())
-        .spawn()
-        .map_err(Error::failure)?;
-    let mut complaints = Vec::new();
-    for line in
-        child.stderr.take().map(BufReader::new).into_iter().flat_map(BufRead::lines).map_while(std::io::Result::ok)
-    {
-        match line.split_once('%').and_then(|(percent, _)| percent.trim().parse::<u32>().ok()) {
-            Some(percent) => progress.store(10 * percent, Ordering::Relaxed),
-            None => complaints.push(line),
+impl Job {
+    fn hear(&mut self, line: String) {
+        let progress =
+            line.split_once("% done, ").and_then(|(percent, left)| Some((percent.trim().parse::<f32>().ok()?, left)));
+        match progress {
+            Some((percent, left)) => self.progress = Some((percent / 100.0, left.into())),
+            None if line.contains("XDG_RUNTIME_DIR") || line.starts_with("ALSA") => {}
+            None => self.said.push(line),
         }
     }
-    if child.wait().map_err(Error::failure)?.success() { Ok(()) } else { Err(Error::failure(complaints.join("\n"))) }
+
+    /// `Some` once it has ended.
+    fn poll(&mut self) -> Option<Result<()>> {
+        while let Ok(line) = self.lines.get().try_recv() {
+            self.hear(line);
+        }
+        let succeeded =
+            self.child.try_wait().map(|status| status.map(|status| status.success())).unwrap_or(Some(false))?;
+        while let Ok(line) = self.lines.get().recv_timeout(Duration::from_millis(200)) {
+            self.hear(line);
+        }
+        if !succeeded {
+            return Some(Err(Error::failure(if self.said.is_empty() {
+                "the job broke off".into()
+            } else {
+                self.said.join("\n")
+            })));
+        }
+        let Some(next) = self.waiting.pop_front() else { return Some(Ok(())) };
+        launch(next).map(|started| (self.child, self.lines) = started).err().map(Err)
+    }
+
+    fn cancel(&mut self) {
+        self.is_cancelled = true;
+        self.waiting.clear();
+        match self.stop {
+            Stop::CloseInput => drop(self.child.stdin.take()),
+            Stop::Kill => _ = self.child.kill(),
+            Stop::Never => {}
+        }
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.cancel();
+        let started = Instant::now();
+        while self.stop != Stop::Never && matches!(self.child.try_wait(), Ok(None)) {
+            if started.elapsed() > GRACE {
+                let _ = self.child.kill();
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Jobs(Vec<Job>);
+
+impl Jobs {
+    pub fn is_busy(&self) -> bool {
+        self.0.iter().any(|job| !job.is_cancelled)
+    }
+
+    /// Ends all but a drive, and clears their folders away.
+    pub fn stop(&mut self) {
+        self.0.iter_mut().for_each(Job::cancel);
+        self.0.clear();
+    }
+
+    /// Lists them in the top right corner of `room`.
+    pub fn show(&mut self, context: &Context, room: Rect) {
+        if self.0.iter().all(|job| job.stop == Stop::Never) {
+            return;
+        }
+        let area = Area::new("jobs".into()).pivot(Align2::RIGHT_TOP).fixed_pos(room.right_top() + vec2(-8.0, 8.0));
+        area.show(context, |ui| {
+            Frame::popup(ui.style()).show(ui, |ui| {
+                for job in self.0.iter_mut().filter(|job| job.stop != Stop::Never) {
+                    let (done, left) = job.progress.clone().unwrap_or((0.0, "starting".into()));
+                    let name = job.out.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                    ui.label(format!("{name}: {}", if job.is_cancelled { "stopping" } else { &left }));
+                    ui.horizontal(|ui| {
+                        ui.add(ProgressBar::new(done).desired_width(170.0).show_percentage());
+                        if ui.button("Cancel").clicked() {
+                            job.cancel();
+                        }
+                    });
+                }
+            })
+        });
+    }
 }
 
 impl Workbench {
     /// Starts the commands that `plan` makes from a scratch folder, in which the scene is `scene.ron`.
-    fn start(&mut self, out: &Path, plan: impl FnOnce(&Path) -> Vec<Vec<OsString>>) {
-        let scratch = tempfile::tempdir().map_err(Error::failure);
-        let written = scratch.and_then(|scratch| {
-            crate::output::folder::write_scene(scratch.path(), &self.player.scene).map(|()| scratch)
-        });
-        let Some(scratch) = self.attempt(written) else { return };
-        let (commands, progress) = (plan(scratch.path()), Arc::<AtomicU32>::default());
-        let shared = progress.clone();
-        let thread = std::thread::spawn(move || {
-            let _kept_until_done = scratch;
-            commands.iter().try_for_each(|arguments| execute(arguments, &shared))
-        });
-        self.jobs.0.push(Job { out: out.into(), progress, thread });
+    pub fn start(&mut self, out: &Path, stop: Stop, plan: impl FnOnce(&Path) -> Vec<Vec<OsString>>) {
+        let begin = || {
+            if self.jobs.0.iter().any(|job| job.out == out) {
+                return Err(Error::input("this is still being written").in_file(out));
+            }
+            let scratch = tempfile::Builder::new().prefix("headway-").tempdir().map_err(Error::failure)?;
+            crate::output::folder::write_scene(scratch.path(), &self.player.scene)?;
+            let mut waiting = VecDeque::from(plan(scratch.path()));
+            let (child, lines) = launch(waiting.pop_front().unwrap_or_default())?;
+            let (out, said) = (out.into(), Vec::new());
+            Ok(Job { out, stop, child, lines, waiting, progress: None, said, is_cancelled: false, _scratch: scratch })
+        };
+        let job = begin();
+        let job = self.attempt(job);
+        self.jobs.0.extend(job);
     }
 
     pub fn export(&mut self, out: &Path) {
-        self.start(out, |scene| vec![vec!["run".into(), scene.into(), flag("out", out), "--force".into()]]);
+        self.start(out, Stop::Kill, |scene| vec![vec!["run".into(), scene.into(), flag("out", out)]]);
     }
 
     /// Opens the driver's window, and the replay once the drive is over.
     pub fn drive(&mut self, out: &Path) {
         self.player.playing = false;
-        self.start(out, |scene| vec![vec!["drive".into(), scene.into(), flag("out", out)]]);
-    }
-
-    pub fn film(&mut self, out: &Path, settings: &FilmSettings, stage: &Stage) {
-        let driven = self.displays().and(self.player.replay.as_ref()).map(|stored| stored.folder.as_path());
-        let logged = self.player.log_folder().or(driven).map(Path::to_path_buf);
-        if out.extension().is_some_and(|ending| ending == "svg" || ending == "pdf") {
-            let plots = flag("plots", names(&self.plots));
-            return self.start(out, |scene| {
-                let run = logged.clone().unwrap_or(scene.join("run"));
-                let simulate = logged.is_none().then(|| vec!["run".into(), scene.into(), flag("out", &run)]);
-                let draw = vec!["plot".into(), flag("out", out), plots, "--force".into(), "--".into(), run.into()];
-                simulate.into_iter().chain([draw]).collect()
-            });
-        }
-        let mut flags = vec![
-            flag("out", out),
-            flag("size", settings.size),
-            flag("fps", settings.fps.to_string()),
-            "--force".into(),
-        ];
-        if settings.storyboard != Some(true) {
-            let room = if self.shows_plots { 3 / self.player.runs.len() } else { 0 };
-            let still = out.extension().is_some_and(|ending| ending == "png");
-            let (aim, from) = (self.aim, if still { self.player.time } else { settings.from });
-            flags.extend([
-                "--no-storyboard".into(),
-                flag("from", from.to_string()),
-                flag("camera", names(&[aim.kind])),
-                flag("follow", aim.follow.to_string()),
-                flag("zoom", aim.zoom.to_string()),
-                flag("orbit", format!("{},{}", aim.orbit.x.to_degrees(), aim.orbit.y.to_degrees())),
-            ]);
-            flags.extend((!still).then(|| flag("to", settings.to.to_string())));
-            for (name, list) in [
-                ("overlays", names(&stage.overlays)),
-                ("plots", names(&self.plots[self.plots.len().saturating_sub(room)..])),
-            ] {
-                flags.push(if list.is_empty() { format!("--{name}").into() } else { flag(name, list) });
-            }
-        }
-        flags.push(flag("weather", names(&[self.player.scene.file.weather])));
-        self.start(out, |scene| {
-            let source = logged.as_deref().unwrap_or(scene);
-            vec![[vec!["record".into()], flags, vec!["--".into(), source.into()]].concat()]
-        });
+        self.start(out, Stop::Never, |scene| vec![vec!["drive".into(), scene.into(), flag("out", out)]]);
     }
 
     pub fn watch_jobs(&mut self) {
-        let finished = self.jobs.0.iter().position(|job| job.thread.is_finished()).filter(|_| self.dialog.is_none());
-        if let Some(job) = finished.map(|index| self.jobs.0.remove(index))
-            && self.attempt(job.thread.join().unwrap_or(Err(Error::failure("the job broke off")))).is_some()
-        {
-            self.tell(format!("Wrote {}", job.out.display()));
+        // A job's end can open a dialog, so it waits for any other.
+        if self.dialog.is_some() {
+            return;
+        }
+        let ended = self.jobs.0.iter_mut().enumerate().find_map(|(index, job)| Some((index, job.poll()?)));
+        let Some((index, outcome)) = ended else { return };
+        let job = self.jobs.0.remove(index);
+        if job.is_cancelled && outcome.is_err() {
+            self.tell(format!("Cancelled {}", job.out.display()));
+        } else if self.attempt(outcome).is_some() {
+            self.tell([format!("Wrote {}", job.out.display()), job.said.join("\n")].join("\n").trim_end());
             if job.out.join(crate::output::folder::TRIAL_FILE).exists() {
-                self.leave(super::Leaving::Open(job.out));
+                self.leave(super::Leaving::Open(job.out.clone()));
             }
         }
     }

@@ -1,19 +1,24 @@
 //! Sets out the window each frame.
 
+use super::files::Purpose;
 use super::{Side, Workbench};
-use crate::hud::audience::{self, Dressing};
+use crate::hud::audience::{self, DESIGN_SIZE};
 use crate::hud::theme::{self, DANGER, SMOKE, WARNING};
-use crate::hud::{self, overlays, plots};
+use crate::hud::{self, legend, overlays, plots};
 use crate::playback::SeekableRun;
-use crate::scene::presentation::Camera;
+use crate::scene::presentation::{Camera, Overlay};
 use crate::view::Stage;
 use bevy::prelude::{ResMut, Single, Window};
 use bevy_egui::EguiContexts;
-use bevy_egui::egui::{Align2, Frame, Panel, Rect, ScrollArea, Sense, Ui, vec2};
+use bevy_egui::egui::Painter;
+use bevy_egui::egui::{Align2, Frame, Panel, Pos2, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
 use std::time::Duration;
 
 const NOTICE_TIME: Duration = Duration::from_secs(6);
 const NARROWEST_PLOT: f32 = 220.0;
+const SIDE_WIDTH: f32 = 372.0;
+/// The room that the panels take around a film's frame.
+const AROUND_FILM: Vec2 = vec2(SIDE_WIDTH + 8.0, 76.0);
 
 pub(super) fn show(
     mut contexts: EguiContexts,
@@ -30,17 +35,45 @@ pub(super) fn show(
     let size = vec2(window.width(), window.height());
     context.set_zoom_factor(if workbench.presenting {
         audience::scale(size)
+    } else if workbench.is_directing() {
+        // The frame is then as many points as a film's, so everything in it is set out alike.
+        (size / (DESIGN_SIZE + AROUND_FILM)).min_elem()
     } else {
         (size / vec2(1536.0, 864.0)).min_elem().max(1.0)
     });
-    let mut ui = hud::root(context);
+    let mut ui = hud::over(context, &stage);
     if !workbench.presenting {
         workbench.panels(&mut ui, &mut stage);
     }
-    let picture = ui.available_rect_before_wrap();
+    let room = ui.available_rect_before_wrap();
+    let is_filmed = workbench.presenting || workbench.is_directing();
+    let is_framed = workbench.preview.is_some() || (is_filmed && !workbench.presenting);
+    let frame = if is_framed { Rect::from_center_size(room.center(), DESIGN_SIZE.min(room.size())) } else { room };
+    let cue = workbench.cue();
+    let picture = if is_filmed { cue.picture(frame) } else { frame };
     workbench.steer_camera(&mut ui, picture, &stage);
-    workbench.dress(&mut ui, picture, &stage);
-    workbench.show_dialog(context, &stage);
+    workbench.seen.iter().for_each(|seen| theme::add_fonts(context, &seen.fonts));
+    let painter = ui.painter().with_clip_rect(picture);
+    workbench.displays().into_iter().for_each(|moment| hud::cockpit::draw(&painter, picture, &stage, moment));
+    let top = if is_filmed {
+        let logo = workbench.logo.as_ref().and_then(|logo| logo.1.as_ref().ok()?.as_ref());
+        cue.dress(&mut ui, frame, &stage, &workbench.player, logo);
+        let bars = [
+            room.with_max_y(frame.top()),
+            room.with_min_y(frame.bottom()),
+            room.with_max_x(frame.left()),
+            room.with_min_x(frame.right()),
+        ];
+        bars.into_iter().for_each(|bar| _ = ui.painter().rect_filled(bar, 0.0, theme::INK));
+        picture.center_top() + vec2(0.0, 110.0)
+    } else {
+        dress(&painter, picture, &stage, &cue.caption)
+    };
+    workbench.show_messages(&painter, top, &stage);
+    if !workbench.presenting {
+        workbench.jobs.show(context, room);
+    }
+    workbench.show_dialog(context);
     let whole = bevy::math::URect::new(0, 0, window.physical_width(), window.physical_height());
     stage.area = hud::to_pixels(picture, context.pixels_per_point()).intersect(whole);
 }
@@ -51,8 +84,12 @@ impl Workbench {
         Panel::top("menus").frame(bar).show(ui, |ui| self.menu_bar(ui, stage));
         Panel::bottom("transport").frame(bar).show(ui, |ui| self.transport(ui));
         if let Some(side) = self.side {
-            Panel::right("side").frame(bar).resizable(false).exact_size(372.0).show(ui, |ui| match side {
-                Side::Editor => super::editor::show(ui, &mut self.document),
+            Panel::right("side").frame(bar).resizable(false).exact_size(SIDE_WIDTH).show(ui, |ui| match side {
+                Side::Editor => {
+                    let entry = super::editor::show(ui, &mut self.document);
+                    entry.into_iter().for_each(|entry| self.browse(Purpose::Model(entry)));
+                }
+                Side::Storyboard => self.direct(ui),
                 Side::Study => self.study.iter_mut().for_each(|study| study.show(ui)),
                 Side::Certificate => {
                     _ = ScrollArea::vertical()
@@ -61,7 +98,7 @@ impl Workbench {
                 }
             });
         }
-        if self.shows_plots && !self.plots.is_empty() {
+        if self.shows_plots && !self.plots.is_empty() && !self.is_directing() {
             let height = ui.available_height();
             let panel = Panel::bottom("plots")
                 .frame(bar)
@@ -105,7 +142,14 @@ impl Workbench {
     }
 
     fn steer_camera(&mut self, ui: &mut Ui, picture: Rect, stage: &Stage) {
-        let (response, aim) = (ui.interact(picture, "picture".into(), Sense::CLICK | Sense::DRAG), &mut self.aim);
+        let response = ui.interact(picture, "picture".into(), Sense::CLICK | Sense::DRAG);
+        if response.dragged() {
+            self.end_preview();
+        }
+        if self.preview.is_some() {
+            return;
+        }
+        let aim = &mut self.aim;
         if response.dragged() {
             let turn = response.drag_delta() * 0.006;
             (aim.kind, aim.orbit.x, aim.orbit.y) =
@@ -116,40 +160,15 @@ impl Workbench {
         }
         let pointer = response.interact_pointer_pos().filter(|_| response.clicked());
         if let Some(number) = pointer.and_then(|pointer| overlays::pick(stage, pointer, ui.pixels_per_point())) {
-            (aim.follow, aim.kind) = (number, if aim.kind == Camera::Platoon { Camera::Chase } else { aim.kind });
+            // Where the strip map is shown, the platoon's camera frames only a part of it, and can move along.
+            let moves_along = aim.kind != Camera::Platoon || stage.shows(Overlay::StripMap);
+            aim.kind = if moves_along { aim.kind } else { Camera::Chase };
+            aim.follow = number;
         }
     }
 
-    /// Draws what lies over the picture.
-    fn dress(&mut self, ui: &mut Ui, picture: Rect, stage: &Stage) {
-        let (painter, scene) = (ui.painter().with_clip_rect(picture), &self.player.scene);
-        let mut top = picture.center_top() + vec2(0.0, 8.0);
-        self.seen.iter().for_each(|seen| theme::add_fonts(ui.ctx(), &seen.fonts));
-        self.displays().into_iter().for_each(|moment| hud::cockpit::draw(&painter, picture, stage, moment));
-        let caption = if stage.cockpit().is_some() { "" } else { scene.file.fitting_caption() };
-        if self.presenting {
-            let title = scene.name().replace('_', " ");
-            Dressing { title: &title, caption, runs: &[], plots: &[], speed: self.player.speed }.show(ui, stage);
-            top.y += 80.0;
-        } else {
-            overlays::divide(&painter, stage);
-            let mut taken = vec![audience::legend(&painter, stage, picture)];
-            if !caption.is_empty() {
-                let caption = theme::badge(
-                    &painter,
-                    (Align2::CENTER_TOP, top),
-                    caption,
-                    theme::plain(15.0),
-                    SMOKE,
-                    picture.width() - 16.0,
-                );
-                top.y = caption.bottom() + 8.0;
-                taken.push(caption);
-            }
-            taken.extend(audience::pane_titles(&painter, stage, top.y, 15.0));
-            overlays::draw(&painter, stage, &taken);
-            top.y += if scene.named_panes() == 0 { 0.0 } else { 36.0 };
-        }
+    /// Lists what the user has to be told, from `top` down.
+    fn show_messages(&mut self, painter: &Painter, mut top: Pos2, stage: &Stage) {
         self.notice.take_if(|notice| notice.1.elapsed() > NOTICE_TIME);
         let fault = self.player.fault().map(|fault| (format!("The run stops here: {fault}"), DANGER));
         let source = self.player.notice().map(|notice| (notice.to_string(), theme::ACCENT));
@@ -157,21 +176,31 @@ impl Workbench {
         let mut warnings: Vec<&String> = self.player.runs.iter().flat_map(|run| &run.warnings).collect();
         warnings.sort();
         warnings.dedup();
-        let warned = warnings
-            .iter()
-            .filter(|_| !self.presenting)
-            .map(|text| (format!("Warning: {}.", text.replace('`', "")), WARNING));
+        let logo = self.logo.as_ref().and_then(|logo| logo.1.as_ref().err()).map(ToString::to_string);
+        warnings.extend(stage.complaints.iter().chain(&logo));
+        let shown = warnings.iter().filter(|_| !self.presenting && self.preview.is_none());
+        let warned = shown.map(|text| (format!("Warning: {text}."), WARNING));
         for (text, fill) in [fault, source].into_iter().flatten().chain(warned).chain(passing) {
-            top.y = theme::badge(
-                &painter,
-                (Align2::CENTER_TOP, top),
-                &text,
-                theme::plain(13.0),
-                fill,
-                0.8 * picture.width(),
-            )
-            .bottom()
-                + 6.0;
+            let (text, width) = (theme::prose(&text), 0.8 * painter.clip_rect().width());
+            top.y =
+                theme::badge(painter, (Align2::CENTER_TOP, top), &text, theme::plain(13.0), fill, width).bottom() + 6.0;
         }
     }
+}
+
+/// Draws what lies over the picture while the panels are around it. Returns the place below its titles.
+fn dress(painter: &Painter, picture: Rect, stage: &Stage, caption: &str) -> Pos2 {
+    let mut top = picture.center_top() + vec2(0.0, 8.0);
+    overlays::divide(painter, stage);
+    let mut taken = vec![legend::draw(painter, stage, picture)];
+    if !caption.is_empty() {
+        let at = (Align2::CENTER_TOP, top);
+        taken.push(theme::badge(painter, at, caption, theme::plain(15.0), SMOKE, picture.width() - 16.0));
+        top.y = taken[1].bottom() + 8.0;
+    }
+    let titles = audience::pane_titles(painter, stage, top.y, 15.0);
+    top.y = titles.iter().map(|title| title.bottom() + 8.0).fold(top.y, f32::max);
+    taken.extend(titles);
+    overlays::draw(painter, stage, &taken);
+    top
 }

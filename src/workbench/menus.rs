@@ -6,13 +6,13 @@ use super::{CAMERAS, Side, Workbench};
 use crate::hud::theme;
 use crate::scene::BUILT_IN;
 use crate::scene::controller::ControllerKind;
-use crate::scene::presentation::{MAX_PANES, Overlay, Plot, Weather};
+use crate::scene::presentation::{MAX_PANES, Opening, Overlay, Plot, Scenery, Weather};
 use crate::view::Stage;
 use crate::view::graphics::Quality;
 use bevy_egui::egui::containers::menu::{MenuBar, MenuConfig};
 use bevy_egui::egui::{Align, Button, Layout, PopupCloseBehavior, RichText, Ui};
 
-const OVERLAYS: [(Overlay, &str, &str); 7] = [
+const OVERLAYS: [(Overlay, &str, &str); 10] = [
     (Overlay::Labels, "Labels", "Each vehicle's number and speed, and each gap"),
     (Overlay::Ribbons, "Gap ribbons", "Blue where the gap is as wanted, red where under a third of it is left"),
     (
@@ -28,6 +28,13 @@ const OVERLAYS: [(Overlay, &str, &str); 7] = [
     (Overlay::ReferenceGhosts, "Reference cars", "Where each follower would be with a nominal engine"),
     (Overlay::Radio, "Radio links", "A cross is a lost packet; a dashed link is down"),
     (Overlay::Collisions, "Collision marks", "Marks each vehicle that has hit another"),
+    (
+        Overlay::Barrier,
+        "Barrier dial",
+        "The followed car's error inside its barrier, with its reference and virtual car",
+    ),
+    (Overlay::SpeedColours, "Colour by speed", "Red is the slowest of the run, and blue the fastest"),
+    (Overlay::StripMap, "Strip map", "The whole platoon from above; click it to follow a vehicle"),
 ];
 
 /// A tick box for whether `item` is in `list`.
@@ -64,6 +71,7 @@ impl Workbench {
             ui.menu_button("File", |ui| {
                 for command in [
                     Command::Open,
+                    Command::OpenRun,
                     Command::Save,
                     Command::SaveAs,
                     Command::Export,
@@ -94,6 +102,8 @@ impl Workbench {
                 for plot in Plot::ALL {
                     self.shows_plots |= member(ui, &mut self.plots, plot, &plot.title()).changed();
                 }
+                ui.separator();
+                ui.checkbox(&mut self.presents_plots, "Keep plots while presenting");
                 ui.weak("The latest choices are shown if not all fit.\nClick a plot to go there; scroll to zoom.");
             });
             ui.menu_button("Studies", |ui| self.study_menu(ui));
@@ -101,6 +111,7 @@ impl Workbench {
                 self.button(ui, Command::Help, Some("Keys"), false);
                 self.button(ui, Command::Present, Some("Present"), false);
                 self.button(ui, Command::Film, Some("Record"), false);
+                self.button(ui, Command::Storyboard, Some("Storyboard"), self.is_directing());
                 ui.separator();
                 self.button(ui, Command::Certificate, Some("Certificate"), self.side == Some(Side::Certificate));
                 self.button(ui, Command::Editor, Some("Edit"), self.side == Some(Side::Editor));
@@ -108,7 +119,6 @@ impl Workbench {
                 if self.player.scene.seat().is_some() {
                     self.button(ui, Command::Drive, Some("Drive"), false);
                 }
-                self.jobs.show(ui);
             });
         });
     }
@@ -132,23 +142,48 @@ impl Workbench {
 
     fn view_menu(&mut self, ui: &mut Ui, stage: &mut Stage) {
         for (overlay, label, tip) in OVERLAYS {
-            member(ui, &mut stage.overlays, overlay, label).on_hover_text(tip);
+            member(ui, &mut self.overlays, overlay, label).on_hover_text(tip);
         }
         ui.separator();
         ui.horizontal(|ui| {
-            for weather in [Weather::Day, Weather::Dusk, Weather::Fog] {
+            for weather in Weather::ALL {
                 if ui.selectable_label(stage.weather == weather, format!("{weather:?}")).clicked() {
                     self.document.edit(|file| file.weather = weather);
                 }
             }
         });
         ui.horizontal(|ui| {
-            for quality in [Quality::Light, Quality::Medium, Quality::High] {
+            let tips = ["Oncoming traffic, bridges and gantries", "The same with no oncoming traffic", "Fields alone"];
+            for (scenery, tip) in [Scenery::Full, Scenery::Quiet, Scenery::Plain].into_iter().zip(tips) {
+                if ui
+                    .selectable_label(self.player.scene.scenery() == scenery, format!("{scenery:?}"))
+                    .on_hover_text(tip)
+                    .clicked()
+                {
+                    self.document.edit(|file| file.scenery = Some(scenery));
+                }
+            }
+        });
+        ui.horizontal(|ui| {
+            for quality in Quality::ALL {
                 ui.selectable_value(&mut stage.quality, quality, format!("{quality:?}"))
                     .on_hover_text("Picture quality");
             }
         });
         ui.separator();
+        if ui.button("Open on this view").on_hover_text("Puts the camera, overlays and plots in the scene").clicked() {
+            let (aim, round) = (self.aim, |value: f32| (f64::from(value) * 100.0).round() / 100.0);
+            let opening = Opening {
+                camera: Some(aim.kind),
+                follow: Some(aim.follow),
+                zoom: Some(round(aim.zoom)),
+                orbit: Some((round(aim.orbit.x.to_degrees() % 360.0), round(aim.orbit.y.to_degrees()))),
+                overlays: Some(self.overlays.clone()),
+                plots: Some(self.plots.clone()),
+            };
+            self.document.edit(|file| file.opening = opening);
+            ui.close();
+        }
         self.button(ui, Command::Fullscreen, None, false);
     }
 }

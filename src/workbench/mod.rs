@@ -3,6 +3,7 @@
 mod certificate;
 mod commands;
 mod dialogs;
+mod director;
 mod document;
 mod editor;
 mod files;
@@ -10,23 +11,23 @@ mod importing;
 mod jobs;
 mod layout;
 mod menus;
+mod recorder;
+mod showing;
 mod stopwatch;
 mod study;
 mod timeline;
 
 use crate::cabin::displays::Moment;
 use crate::error::Result;
+use crate::film::opening;
+use crate::hud::cards::Logo;
 use crate::playback::Player;
-use crate::scene::controller::ControllerKind;
 use crate::scene::presentation::{Camera, Overlay, Plot};
-use crate::scene::vehicle_setup::VehicleSetup;
 use crate::study::protocol::is_protocol;
 use crate::study::replay::{self, Seen};
+use crate::view::Frame;
 use crate::view::cameras::Aim;
-use crate::view::seat::Seat;
-use crate::view::stage::Pane;
 use crate::view::window::{self, WindowOptions};
-use crate::view::{Frame, Stage};
 use bevy::prelude::*;
 use bevy::window::{WindowCloseRequested, WindowMode};
 use bevy::winit::{UpdateMode, WinitSettings};
@@ -34,14 +35,11 @@ use bevy_egui::EguiPrimaryContextPass;
 use dialogs::{Dialog, Leaving};
 use document::Document;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// What opens when no scene is named. It plays over and over until the user takes a hand.
 const FIRST_SCENE: &str = "first_look";
-/// The longest that one frame spends on catching up with a seek, in each run.
-const SEEK_BUDGET: Duration = Duration::from_millis(25);
-/// The time constant of a change of camera, s.
-const GLIDE: f32 = 0.25;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -57,6 +55,7 @@ enum Side {
     Editor,
     Certificate,
     Study,
+    Storyboard,
 }
 
 #[derive(Resource)]
@@ -65,6 +64,7 @@ struct Workbench {
     player: Player,
     /// The camera that the user has chosen.
     aim: Aim,
+    overlays: Vec<Overlay>,
     side: Option<Side>,
     plots: Vec<Plot>,
     shows_plots: bool,
@@ -72,6 +72,8 @@ struct Workbench {
     plot_span: f64,
     cursor: Option<f64>,
     presenting: bool,
+    /// Whether presenting keeps the plots that a film would have.
+    presents_plots: bool,
     fullscreen: bool,
     looping: bool,
     quitting: bool,
@@ -79,6 +81,13 @@ struct Workbench {
     /// A passing message, and when it was given.
     notice: Option<(String, Instant)>,
     jobs: jobs::Jobs,
+    recorder: recorder::Recorder,
+    director: director::Director,
+    preview: Option<director::Preview>,
+    /// The logo that the scene names, and how reading it went.
+    logo: Option<(PathBuf, Result<Option<Logo>>)>,
+    /// Where the user last chose a file.
+    last_folder: Option<PathBuf>,
     certificate: certificate::Panel,
     study: Option<study::Panel>,
     /// What the driver saw, if the document is a person's drive.
@@ -90,7 +99,8 @@ impl Workbench {
         let notice = document.remarks().map(|remarks| (remarks, Instant::now()));
         let player = Player::new(&document.scene, document.replay.clone())?;
         let mut workbench = Self {
-            plots: usual_plots(&player),
+            plots: Vec::new(),
+            overlays: Vec::new(),
             player,
             document,
             aim: Aim::default(),
@@ -99,31 +109,41 @@ impl Workbench {
             plot_span: f64::INFINITY,
             cursor: None,
             presenting: false,
+            presents_plots: false,
             fullscreen: false,
             looping: false,
             quitting: false,
             dialog: None,
             notice,
             jobs: jobs::Jobs::default(),
+            recorder: recorder::Recorder::remembered(),
+            director: default(),
+            preview: None,
+            logo: None,
+            last_folder: None,
             certificate: certificate::Panel::default(),
             study: None,
             seen: None,
         };
-        workbench.take_seat();
+        workbench.take_opening_view();
         Ok(workbench)
     }
 
-    /// A person's drive opens on what they saw.
-    fn take_seat(&mut self) {
+    /// A scene opens on the view that it names, and a person's drive on what they saw.
+    fn take_opening_view(&mut self) {
+        let cue = opening::cue(&self.player.scene);
+        self.aim = cue.aims[0].0;
+        self.overlays = cue.overlays;
+        self.plots = opening::plots(&self.player.scene);
+        self.plot_span = f64::INFINITY;
+        self.director = default();
+        self.preview = None;
         let read = self.player.replay.as_ref().map_or(Ok(None), |stored| replay::read(&stored.folder, &stored.scene));
-        let before = self.seen.take();
         self.seen = read.map_err(|error| self.tell(replay::lost(&error))).ok().flatten();
-        match (&self.seen, before) {
-            (Some(seen), _) => {
-                (self.aim.kind, self.aim.follow, self.shows_plots) = (Camera::Driver, seen.displays.vehicle, false)
-            }
-            (None, Some(_)) => (self.aim.kind, self.shows_plots) = (Camera::Platoon, true),
-            (None, None) => {}
+        self.shows_plots = self.seen.is_none();
+        if let Some(seen) = &self.seen {
+            self.aim.kind = Camera::Driver;
+            self.aim.follow = seen.displays.vehicle;
         }
     }
 
@@ -153,22 +173,11 @@ impl Workbench {
     }
 }
 
-/// The plots that a scene opens with. The last are the ones that stay when there is little room.
-fn usual_plots(player: &Player) -> Vec<Plot> {
-    let all =
-        |holds: fn(&VehicleSetup) -> bool| player.runs.iter().all(|run| run.scene().vehicles[1..].iter().all(holds));
-    if player.scene.vehicles.len() > 1 && all(|vehicle| vehicle.controller == ControllerKind::Robust) {
-        vec![Plot::LagEstimate, Plot::EfficiencyEstimate, Plot::Speed, Plot::SpacingError, Plot::Gap]
-    } else if player.scene.is_instant() && all(|vehicle| vehicle.law.is_none()) {
-        vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::TrackingError]
-    } else if all(|vehicle| vehicle.law.is_none()) {
-        vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::Accel]
-    } else {
-        vec![Plot::Accel, Plot::SpaceTime, Plot::Gap, Plot::Speed]
-    }
-}
+/// Set by Ctrl-C, on which the window clears up and closes.
+#[derive(Resource)]
+struct Interrupt(&'static AtomicBool);
 
-pub fn open(source: Option<PathBuf>, options: Options) -> Result<()> {
+pub fn open(source: Option<PathBuf>, options: Options, interrupt: fn() -> &'static AtomicBool) -> Result<()> {
     let protocol = source.as_deref().filter(|path| is_protocol(path));
     let (data, scene): (Option<&Path>, Option<&Path>) = match source.as_deref() {
         _ if protocol.is_some() => (None, None),
@@ -184,11 +193,8 @@ pub fn open(source: Option<PathBuf>, options: Options) -> Result<()> {
     workbench.study = protocol.map(study::Panel::open).transpose()?;
     workbench.side = protocol.map(|_| Side::Study);
     let mut app = window::app(&options.window, false)?;
-    if workbench.player.runs.len() == 1 && !workbench.player.scene.on_road() {
-        app.world_mut().resource_mut::<Stage>().overlays.push(Overlay::VirtualGhosts);
-    }
-    app.insert_resource(workbench);
-    app.add_systems(Update, (heed_window, play).chain().in_set(Frame::Fill))
+    app.insert_resource(workbench).insert_resource(Interrupt(interrupt()));
+    app.add_systems(Update, (heed_window, showing::play).chain().in_set(Frame::Fill))
         .add_systems(EguiPrimaryContextPass, layout::show);
     if let Some(frames) = options.measure_frames {
         stopwatch::attach(&mut app, frames);
@@ -203,6 +209,7 @@ fn heed_window(
     mut drops: MessageReader<FileDragAndDrop>,
     mut exit: MessageWriter<AppExit>,
     mut pacing: ResMut<WinitSettings>,
+    interrupt: Res<Interrupt>,
 ) {
     if closes.read().count() > 0 {
         workbench.leave(Leaving::Quit);
@@ -212,7 +219,8 @@ fn heed_window(
             workbench.leave(Leaving::Open(path_buf.clone()));
         }
     }
-    if workbench.quitting {
+    if workbench.quitting || interrupt.0.load(Ordering::Relaxed) {
+        workbench.jobs.stop();
         exit.write(AppExit::Success);
     }
     workbench.watch_file();
@@ -222,7 +230,12 @@ fn heed_window(
     workbench.watch_jobs();
     workbench.study.iter_mut().for_each(study::Panel::watch);
     let (player, unsaved) = (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
-    let state = if player.playing { String::new() } else { format!(" (paused at {:.2} s)", player.time) };
+    let state = match &workbench.preview {
+        Some(preview) if preview.playing => " (preview)".into(),
+        Some(preview) => format!(" (preview paused at {:.2} s)", preview.time),
+        None if player.playing => String::new(),
+        None => format!(" (paused at {:.2} s)", player.time),
+    };
     let logged = if player.log_folder().is_some() { " (from the log)" } else { "" };
     let title = format!("{}{unsaved}{logged}{state} - Headway", player.scene.name().replace(char::is_control, " "));
     let mode = if workbench.fullscreen {
@@ -233,44 +246,6 @@ fn heed_window(
     if window.title != title || window.mode != mode {
         (window.title, window.mode) = (title, mode);
     }
-}
-
-fn play(
-    time: Res<Time<Real>>,
-    mut workbench: ResMut<Workbench>,
-    mut stage: ResMut<Stage>,
-    mut put_away: Local<Option<Vec<Overlay>>>,
-) {
-    let workbench = &mut *workbench;
-    workbench.follow_document();
-    let (player, elapsed) = (&mut workbench.player, time.delta_secs_f64().min(0.5));
-    if player.playing && player.at_end() {
-        (player.playing, player.time) = if workbench.looping { (true, 0.0) } else { (false, player.time) };
-    }
-    player.advance(elapsed, SEEK_BUDGET);
-    stage.panes = player.runs.iter().map(|run| Pane::of(run, player.time)).collect();
-    (stage.time, stage.weather) = (player.time, player.scene.file.weather);
-    stage.speeds = player.speeds();
-    stage.seat = workbench.displays().map(Seat::at);
-    glide(&mut stage.aims, workbench.aim, elapsed as f32);
-    // A participant saw no overlay, so they are put away while the view is theirs.
-    if stage.seat.is_some_and(|seat| (workbench.aim.kind, workbench.aim.follow) == (Camera::Driver, seat.vehicle)) {
-        put_away.get_or_insert_with(|| std::mem::take(&mut stage.overlays));
-    } else if let Some(overlays) = put_away.take() {
-        stage.overlays = overlays;
-    }
-}
-
-/// Moves weight from the cameras in force to `wanted`, gently at first.
-fn glide(aims: &mut Vec<(Aim, f32)>, wanted: Aim, elapsed: f32) {
-    let same = |aim: &Aim| (aim.kind, aim.follow) == (wanted.kind, wanted.follow);
-    let weight = aims.iter().filter(|(aim, _)| same(aim)).map(|(_, weight)| weight).sum::<f32>();
-    aims.retain(|(aim, weight)| !same(aim) && *weight > 1e-4);
-    // The logistic curve, which starts and ends slowly.
-    let grown = 1.0 / (1.0 + (1.0 / weight.max(0.02) - 1.0) * (-2.0 * elapsed / GLIDE).exp());
-    let others: f32 = aims.iter().map(|(_, weight)| weight).sum();
-    aims.iter_mut().for_each(|(_, weight)| *weight *= (1.0 - grown) / others);
-    aims.push((wanted, if aims.is_empty() { 1.0 } else { grown }));
 }
 
 const CAMERAS: [(Camera, &str); 6] = [

@@ -2,18 +2,23 @@
 
 use super::Workbench;
 use super::commands::{Command, SPEEDS};
+use crate::film::storyboard::Clip;
 use crate::hud::theme::{self, ACCENT, DANGER, FAINT, RULE};
 use crate::output::palette;
 use crate::sim::event::EventKind;
-use bevy_egui::egui::{Align, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2};
+use bevy_egui::egui::{Align, Align2, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 impl Workbench {
     pub fn transport(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
             self.button(ui, Command::Restart, Some("⏮"), false);
             self.button(ui, Command::Step(-1), Some("‹"), false);
-            self.button(ui, Command::Play, Some(if self.player.playing { "⏸" } else { "⏵" }), false);
+            let playing = self.preview.as_ref().map_or(self.player.playing, |preview| preview.playing);
+            self.button(ui, Command::Play, Some(if playing { "⏸" } else { "⏵" }), false);
             self.button(ui, Command::Step(1), Some("›"), false);
+            if self.preview.is_some() {
+                return self.film_track(ui);
+            }
             ComboBox::from_id_salt("speed").width(58.0).selected_text(format!("{}×", self.player.speed)).show_ui(
                 ui,
                 |ui| {
@@ -37,6 +42,31 @@ impl Workbench {
         });
     }
 
+    /// The preview's timeline, in seconds of the film, with a block for each clip.
+    fn film_track(&mut self, ui: &mut Ui) {
+        let board = self.storyboard();
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if ui.button("End the preview").on_hover_text("Esc").clicked() {
+                self.end_preview();
+            }
+            let Some(preview) = &mut self.preview else { return };
+            ui.label(format!("{:\u{2007}>5.1} / {:.1} s of film", preview.time, board.length()));
+            let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
+            let rail = rect.shrink2(vec2(10.0, 4.0));
+            if let Some(pointer) = response.interact_pointer_pos() {
+                preview.time = f64::from((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0) * board.length();
+            }
+            let x_of = |time: f64| rail.left() + rail.width() * (time / board.length()) as f32;
+            for (index, (clip, span)) in board.clips.iter().zip(board.spans()).enumerate() {
+                let block = rail.with_min_x(x_of(span.start) + 1.0).with_max_x(x_of(span.end) - 1.0);
+                ui.painter().rect_filled(block, 3.0, if clip.cue().is_some() { ACCENT } else { FAINT });
+                let painter = ui.painter().with_clip_rect(block);
+                painter.text(block.center(), Align2::CENTER_CENTER, index + 1, theme::plain(11.0), Color32::WHITE);
+            }
+            ui.painter().vline(x_of(preview.time), rect.y_range(), Stroke::new(3.0, theme::WARNING));
+        });
+    }
+
     fn track(&mut self, ui: &mut Ui) {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
         let (rail, duration) =
@@ -50,6 +80,13 @@ impl Workbench {
         let (painter, now) = (ui.painter(), x_of(self.player.time));
         painter.rect_filled(rail, 2.5, RULE);
         painter.rect_filled(rail.with_max_x(now), 2.5, ACCENT);
+        // The part of the run that the selected shot films.
+        let selected = self.director.selected.filter(|_| self.is_directing());
+        if let Some(Clip::Shot { cue, until, .. }) =
+            selected.and_then(|index| self.storyboard().clips.into_iter().nth(index))
+        {
+            painter.hline(x_of(cue.time)..=x_of(until), rect.bottom() - 2.0, Stroke::new(4.0, theme::WARNING));
+        }
         let mut tips = Vec::new();
         for run in &self.player.runs {
             // One mark to a point of width is all that can be seen, but no collision is left out.

@@ -7,7 +7,7 @@ mod settings;
 mod vehicles;
 
 use super::document::Document;
-use crate::hud::theme::DANGER;
+use crate::hud::theme::{self, DANGER};
 use crate::scene::file::SceneFile;
 use bevy_egui::egui::{RichText, ScrollArea, Ui};
 use form::Form;
@@ -36,7 +36,8 @@ fn edit(ui: &mut Ui, document: &mut Document, page: Page) {
     }
 }
 
-pub fn show(ui: &mut Ui, document: &mut Document) {
+/// Returns the entry of `vehicles` for which the user wants to choose a model.
+pub fn show(ui: &mut Ui, document: &mut Document) -> Option<usize> {
     let id = ui.id().with("page");
     let mut page: usize = ui.data(|data| data.get_temp(id)).unwrap_or(0);
     ui.horizontal(|ui| {
@@ -52,9 +53,10 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
         .show(ui, |ui| edit(ui, document, PAGES[page].1));
     ui.separator();
     match &document.error {
-        Some(error) => ui.label(RichText::new(format!("Not applied. {error}")).small().color(DANGER)),
+        Some(error) => ui.label(RichText::new(theme::prose(&format!("Not applied. {error}"))).small().color(DANGER)),
         None => ui.weak("Drag a number, or click it and type. Ctrl+Z undoes."),
     };
+    ui.data_mut(|data| data.remove_temp(vehicles::WANTS_MODEL.into()))
 }
 
 /// The few values on which the certificate depends most.

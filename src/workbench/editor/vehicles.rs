@@ -21,6 +21,9 @@ pub const FIGURES: [Field; DRAWS] = [
     ["power", "Power", "W", "The most that reaches the wheels, on the road"],
 ];
 
+/// The key under which the page leaves the entry for which the user wants to choose a model.
+pub const WANTS_MODEL: &str = "wants a model";
+
 pub fn preset(form: &mut Form, value: &mut Option<Preset>) {
     let options = [None].into_iter().chain(Preset::ALL.map(Some));
     form.choice(["preset", "Preset", "", "Gives the look and every default"], value, options, |preset| {
@@ -51,6 +54,14 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
     let new = |_: &[VehicleSpec]| VehicleSpec { preset: Some(Preset::Car), ..VehicleSpec::default() };
     form.list("vehicles", &mut file.vehicles, title, new, |form, spec| {
         preset(form, &mut spec.preset);
+        let entry = form.path.split('.').nth(1).and_then(|index| index.parse::<usize>().ok()).unwrap_or(0);
+        form.row(["model", "Model", "", "A glTF file of your own, drawn in place of the preset's shape"], |ui| {
+            let name = spec.model.as_ref().and_then(|name| std::path::Path::new(name).file_name());
+            if ui.button(name.map_or("Choose…".into(), |name| name.to_string_lossy())).clicked() {
+                ui.data_mut(|data| data.insert_temp(WANTS_MODEL.into(), entry));
+            }
+            spec.model.take_if(|_| ui.small_button("×").on_hover_text("Use the preset's shape").clicked());
+        });
         let options = [None].into_iter().chain(ControllerKind::ALL.map(Some));
         let controller = ["controller", "Controller", "", "This vehicle's own, in place of the scene's"];
         form.choice(controller, &mut spec.controller, options, |kind| {

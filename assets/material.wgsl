@@ -128,6 +128,12 @@ fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
 #ifdef HAZY
     colour = mix(colour, air.haze.rgb, saturate((distance - air.sight.x) * air.sight.y));
 #endif
+#ifdef TONE_MAPPED
+    // The tone mapper takes away the sheen that it expects every surface to have. This adds just that, so that dark
+    // colours come out as they do in the other qualities.
+    let least = max(min(colour.r, min(colour.g, colour.b)), 0.0);
+    colour += select(0.04, 0.4 * sqrt(least) - least, least < 0.04);
+#endif
 #ifdef TRANSLUCENT
     return vec4(colour, in.color.a);
 #else

@@ -11,7 +11,7 @@ use bevy_egui::egui::{Align2, Painter, Rect, Ui, Vec2, vec2};
 
 /// The layout is made for a frame of this many points, and scaled to the real one.
 pub const DESIGN_SIZE: Vec2 = vec2(960.0, 540.0);
-const PLOTS_HEIGHT: f32 = 128.0;
+const PLOTS_HEIGHT: f32 = 136.0;
 const MARGIN: f32 = 12.0;
 
 /// Pixels to a point in a frame of this many pixels.

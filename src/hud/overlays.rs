@@ -157,3 +157,37 @@ fn burst(painter: &Painter, space: &Space, car: &VehicleState) -> Option<Pos2> {
     }
     Some(at)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::view::framing::tests::drawn_stage;
+    use crate::view::meshing::scatter;
+    use bevy_egui::egui::{Context, RawInput};
+
+    #[test]
+    fn labels_cover_no_vehicle_and_no_other_label() {
+        let (context, mut labelled) = (Context::default(), 0);
+        let _ = context.run_ui(RawInput::default(), |ui| _ = theme::ready(ui.ctx()));
+        for seed in 0..200 {
+            let (stage, mut labels) = (drawn_stage(seed), Vec::new());
+            let _ = context.run_ui(RawInput::default(), |ui| labels = draw(ui.painter(), &stage, &[]));
+            labelled += labels.len();
+            let (pane, middle) = (&stage.panes[0], stage.area.center().as_vec2());
+            for car in pane.cars.iter().filter(|car| pane.distance_to(car.position) < 300.0) {
+                for [x, y, z] in (0..40).map(|point| [0, 1, 2].map(|axis| scatter(point, axis))) {
+                    let inside = pane.size_of(car) * bevy::math::Vec3::new(x, y, z - 0.5);
+                    let Some((seen, _)) =
+                        pane.lens.project(pane.stance(car.position, car.lateral, car.length, 0.0) * inside)
+                    else {
+                        continue;
+                    };
+                    let pixel = Pos2::from((middle + seen * middle.y).to_array());
+                    assert!(!labels.iter().any(|label| label.contains(pixel)), "seed {seed}, vehicle {}", car.number);
+                }
+            }
+            assert!((0..labels.len()).all(|a| (0..a).all(|b| !labels[a].intersects(labels[b]))), "seed {seed}");
+        }
+        assert!(labelled > 500, "{labelled}");
+    }
+}

@@ -75,7 +75,7 @@ impl Row<'_> {
         }
         let held: Vec<usize> = logbook.history.vehicles().collect();
         let (most, points) =
-            if plot.is_coloured_by_speed() { (MOST_TRAJECTORIES, 0.5 * width) } else { (MOST_LINES, width) };
+            if plot.is_coloured_by_speed() { (MOST_TRAJECTORIES, 0.3 * width) } else { (MOST_LINES, width) };
         let mut vehicles = spread(&held, most);
         if held.contains(&self.follow)
             && let Some(nearest) = vehicles.iter_mut().min_by_key(|vehicle| vehicle.abs_diff(self.follow))

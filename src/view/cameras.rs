@@ -5,7 +5,7 @@ use super::framing::sight;
 use super::seat;
 use super::stage::{Stage, layer, on_map};
 use super::{Frame, sky};
-use crate::scene::presentation::{Camera as Kind, MAX_PANES};
+use crate::scene::presentation::{Camera as Kind, MAX_PANES, Overlay};
 use bevy::camera::visibility::RenderLayers;
 use bevy::camera::{CameraOutputMode, RenderTarget, Viewport};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
@@ -95,6 +95,7 @@ fn spawn(mut commands: Commands, target: Res<Target>, mut egui: ResMut<EguiGloba
 
 /// Sets the lens of the pane with this index, for a picture of this shape.
 pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
+    let foot = if stage.shows(Overlay::StripMap) { 0.19 } else { 0.1 };
     let (wanted, aims, pane) = (stage.aim(), &stage.aims, &mut stage.panes[index]);
     let position = |aim: &Aim| pane.subject(aim.follow).position;
     let last = position(&wanted);
@@ -103,7 +104,7 @@ pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
     let (mut target, mut back, mut distance, mut field) = (Vec3::ZERO, Vec3::ZERO, 0.0, 0.0);
     let mut subject = (position, position);
     for (aim, weight) in aims {
-        let sight = sight(pane, aim, aspect, stage.seat);
+        let sight = sight(pane, aim, aspect, foot, stage.seat);
         target += sight.target * *weight;
         back += sight.back.normalize_or(Vec3::Y) * *weight;
         distance += sight.back.length() * weight;

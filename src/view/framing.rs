@@ -8,7 +8,7 @@ use super::vehicles::stretch;
 use crate::scene::presentation::Camera as Kind;
 use crate::sim::VehicleState;
 use bevy::prelude::*;
-use std::f32::consts::{FRAC_PI_2, PI};
+use std::f32::consts::FRAC_PI_2;
 
 /// The longest part of a platoon that is framed at once, m.
 const LONGEST_FRAMED: f64 = 170.0;
@@ -18,8 +18,10 @@ const LONGEST_FRAMED_RING: f64 = 600.0;
 const POST_SPACING: f64 = 180.0;
 /// The horizontal field of view from a seat that no person had, rad.
 const DRIVERS_FIELD: f32 = 1.2;
-/// The vertical field of view of the cameras that frame a platoon, rad. A long lens draws the vehicles together.
-const LONG_LENS: f32 = 0.3;
+/// The vertical field of view of the overhead camera, rad.
+const OVERHEAD_FIELD: f32 = 0.3;
+/// The platoon's camera keeps this near the road, which is clear of the trees, m.
+const FURTHEST_ASIDE: f32 = 46.0;
 /// A camera starts to rise when its line of sight passes this near another vehicle, m.
 const MARGIN: f32 = 1.2;
 
@@ -129,11 +131,11 @@ fn whole_ring(pane: &Pane, length: f64, kind: Kind, aspect: f32) -> Sight {
     Sight { target, back, field: 0.5, subject: (0.0, 0.0) }
 }
 
-fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32) -> Sight {
+fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32, foot: f32) -> Sight {
     let is_overhead = kind == Kind::Overhead;
     let longest = LONGEST_FRAMED * f64::from(if is_overhead { 0.3 * aspect.hypot(1.0) } else { 1.0 });
     let (tail, head, gap) = extent(pane, car, longest.max(3.0 * car.length));
-    let (tail, head) = (tail.min(head - 16.0), head);
+    let (tail, head) = (tail.min(head - 20.0), head);
     let (frame, length) = (pane.stance(tail, car.lateral, head - tail, 0.0).rotation, (head - tail) as f32);
     let tallest = pane.scene.vehicles.iter().take(64).map(|setup| shape(setup.look).height()).fold(2.0, f32::max);
     let corners = [tail, 0.5 * (tail + head), head].into_iter().flat_map(|position| {
@@ -146,17 +148,35 @@ fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32) -> Si
         // The road lies along the diagonal of a narrow pane.
         let turn = (0.75 / aspect).atan() * (2.2 - aspect).clamp(0.0, 1.0);
         let back = towards(frame, (FRAC_PI_2 - turn) * side, 1.45);
-        let (target, back) = fit(&points, back, LONG_LENS, aspect, Vec2::new(0.92, 0.7));
-        return Sight { target, back, field: LONG_LENS, subject: (tail, head) };
+        let (target, back) = fit(&points, back, OVERHEAD_FIELD, aspect, Vec2::new(0.92, 0.7));
+        return Sight { target, back, field: OVERHEAD_FIELD, subject: (tail, head) };
     }
-    // As nearly head-on as fills the pane's width, but far enough round to see into the gaps.
-    let slant = (5.5 * aspect / length).max(2.6 / (gap as f32 + 2.0)).atan().clamp(0.13, 0.8);
-    let up = (0.8 * slant.sin() / aspect).clamp(0.085, 0.34);
-    let shares = Vec2::new(0.92, 0.62);
-    let (mut target, back) = fit(&points, towards(frame, (PI - slant) * side, up), LONG_LENS, aspect, shares);
-    // Captions and labels need the room above the vehicles.
-    target.y += 0.1 * back.length() * (0.5 * LONG_LENS).tan();
-    Sight { target, back, field: LONG_LENS, subject: (tail, head) }
+    // From ahead and to one side: far enough round to see into the last gap, and higher for a narrower pane.
+    let ahead = 0.5 * length + 22.0;
+    let aside = ((3.0 / (gap as f32 + 2.0)).clamp(0.2, 0.7) * (ahead + length)).min(FURTHEST_ASIDE);
+    let height = aside * (0.62 / aspect).clamp(0.23, 0.75);
+    let eye = pane.place(head, car.lateral, 0.0) + frame * Vec3::new(ahead, height, side * aside);
+    let (target, field) = zoom_to(&points, eye, aspect, foot);
+    Sight { target, back: eye - target, field, subject: (tail, head) }
+}
+
+/// The point to look at and the field of view with which `points` fill the picture, but for the room that captions and
+/// labels need above them, and the share `foot` of its height below.
+fn zoom_to(points: &[Vec3], eye: Vec3, aspect: f32, foot: f32) -> (Vec3, f32) {
+    const HEAD: f32 = 0.27;
+    let mut target = points.iter().sum::<Vec3>() / points.len() as f32;
+    let mut slope = 1.0;
+    for _ in 0..3 {
+        let (basis, distance) =
+            (Transform::from_translation(eye).looking_at(target, Vec3::Y).rotation, eye.distance(target));
+        let seen =
+            points.iter().map(|point| basis.inverse() * (*point - eye)).map(|seen| seen.xy() / (-seen.z).max(1.0));
+        let (low, high) = seen.fold((Vec2::MAX, Vec2::MIN), |(low, high), point| (low.min(point), high.max(point)));
+        slope = (0.5 * (high - low) / Vec2::new(0.9 * aspect, 1.0 - HEAD - foot)).max_element();
+        let middle = 0.5 * (low + high) + Vec2::Y * (HEAD - foot) * slope;
+        target = eye + basis * middle.extend(-1.0).normalize() * distance;
+    }
+    (target, 2.0 * slope.atan())
 }
 
 fn from_the_seat(pane: &Pane, car: &VehicleState, aspect: f32, seat: Option<Seat>) -> Sight {
@@ -169,7 +189,8 @@ fn from_the_seat(pane: &Pane, car: &VehicleState, aspect: f32, seat: Option<Seat
     Sight { target: eye - back, back, field, subject: (car.position, car.position) }
 }
 
-pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, seat: Option<Seat>) -> Sight {
+/// `foot` is the share of the picture's height that is covered at the bottom.
+pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>) -> Sight {
     let car = pane.subject(aim.follow);
     let (size, centre, side) = (pane.size_of(car), centre(pane, car), pane.scene.road.side as f32);
     let stance = pane.stance(car.position, car.lateral, car.length, 0.0);
@@ -195,13 +216,13 @@ pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, seat: Option<Seat>) -> Sight {
             let post = (place.floor() + hurry * hurry * (3.0 - 2.0 * hurry)) * POST_SPACING;
             let aside = pane.stance(post, 0.0, 1.0, 0.0).rotation * Vec3::Z * (13.0 * side);
             let back = pane.place(post, 0.0, 4.0) + aside - centre;
-            let reach = (2.6 + 0.3 * size.x) * widen / (back.length() * aim.zoom);
+            let reach = (3.4 + 0.3 * size.x) * widen / (back.length() * aim.zoom);
             Sight { target: centre, back, field: (2.0 * reach.atan()).min(1.2), subject }
         }
         Kind::Platoon | Kind::Overhead => {
             let whole = match pane.scene.road.ring().filter(|length| *length < LONGEST_FRAMED_RING) {
                 Some(length) => whole_ring(pane, length, aim.kind, aspect),
-                None => whole_platoon(pane, car, aim.kind, aspect),
+                None => whole_platoon(pane, car, aim.kind, aspect, foot),
             };
             // Closing in is by the lens, so that the eye does not pass the followed car. Drawing away is by the eye.
             let target = whole.target.lerp(centre, (1.0 - aim.zoom.powi(-2)).max(0.0));
@@ -210,4 +231,67 @@ pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, seat: Option<Seat>) -> Sight {
         }
     };
     rise_clear(pane, car, sight)
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use crate::view::Stage;
+    use crate::view::cameras::focus;
+    use crate::view::graphics::Quality;
+    use crate::view::meshing::scatter;
+    use crate::{Scene, Simulation};
+
+    /// A drawn fleet on a drawn road, from nose to tail to far apart, under a drawn camera in a pane of a drawn shape.
+    pub fn drawn_stage(seed: i64) -> Stage {
+        let pick = |purpose: i64, count: usize| (scatter(seed, purpose) * count as f32) as usize;
+        let count = 2 + pick(0, 7);
+        let vehicle = |index: usize| {
+            format!("(preset: {})", ["Car", "Bus", "Hatchback", "Truck", "Van"][pick(10 + index as i64, 5)])
+        };
+        let fleet: Vec<String> = (0..count).map(vehicle).collect();
+        let layout = ["Straight(100.0)", "Curve(length: 600.0, radius: 200.0)", "Curve(length: 600.0, radius: -300.0)"]
+            [pick(1, 3)];
+        let text = format!(
+            "(physics: Road, speed: {}, position: {}, road: (lanes: 3, layout: [{layout}]), traffic: (density: {}), vehicles: [{}])",
+            [0, 3, 12, 30][pick(2, 4)],
+            pick(3, 900),
+            [0, 25][pick(4, 2)],
+            fleet.join(", ")
+        );
+        let (scene, mut stage) = (Scene::parse(&text).unwrap(), Stage::new(Quality::Light));
+        let kind = [Kind::Platoon, Kind::Chase, Kind::Orbit, Kind::Overhead, Kind::Roadside][pick(5, 5)];
+        let orbit = Vec2::new(6.3 * scatter(seed, 6), 0.05 + 0.4 * scatter(seed, 7));
+        stage.aims = vec![(Aim { kind, follow: pick(8, count), zoom: 1.0, orbit }, 1.0)];
+        stage.area = URect::new(0, 0, [1280, 640, 426][pick(9, 3)], 490);
+        stage.panes.push(Pane::new(&scene, Simulation::new(&scene).vehicles()));
+        let aspect = stage.area.width() as f32 / 490.0;
+        focus(&mut stage, 0, aspect);
+        stage
+    }
+
+    #[test]
+    fn the_followed_vehicle_is_in_the_picture_at_a_fair_size_with_nothing_before_it() {
+        for seed in 0..400 {
+            let stage = drawn_stage(seed);
+            let (pane, aim) = (&stage.panes[0], stage.aim());
+            let (car, eye) = (pane.subject(aim.follow), pane.lens.at.translation);
+            let (middle, distance) = pane.lens.project(centre(pane, car)).unwrap();
+            assert!(
+                middle.x.abs() < pane.lens.aspect && middle.y.abs() < 0.9,
+                "seed {seed}: {aim:?} has it at {middle}"
+            );
+            let pixels_a_metre = 245.0 / (distance * (0.5 * pane.lens.field).tan());
+            assert!(pixels_a_metre > 4.5, "seed {seed}: {aim:?} gives {pixels_a_metre}");
+            for other in pane.cars.iter().filter(|other| other.number != car.number) {
+                let inward = pane.stance(other.position, other.lateral, other.length, 0.0).to_matrix().inverse();
+                let size = pane.size_of(other);
+                let hides = (0..=1000).map(|step| centre(pane, car).lerp(eye, step as f32 / 1000.0)).any(|point| {
+                    let inside = inward.transform_point3(point) + Vec3::Z * 0.5 * size.z;
+                    inside.cmpgt(Vec3::ZERO).all() && inside.cmplt(size).all()
+                });
+                assert!(!hides, "seed {seed}: under {aim:?}, vehicle {} is in the way", other.number);
+            }
+        }
+    }
 }

@@ -279,3 +279,67 @@ fn picture(texture: &gltf::Texture, folder: &Path, buffers: &[gltf::buffer::Data
     let sampler = ImageSamplerDescriptor { address_mode_u, address_mode_v, ..ImageSamplerDescriptor::linear() };
     Ok(textures::with_mipmaps(size, &texels, TextureFormat::Rgba8UnormSrgb, sampler))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::view::meshing::scatter;
+
+    /// A wedge 4 long towards +z, 2 wide and 1 high at its rear, with a wheel, as the files of a model.
+    fn write_wedge(folder: &Path, scale: f32) -> (std::path::PathBuf, String) {
+        let body = [[-1.0, 0.0, -2.0], [1.0, 1.0, -2.0], [0.0, 0.0, 2.0]];
+        let wheel = [[0.0, -0.25, -0.25], [0.1, 0.25, -0.25], [0.0, 0.0, 0.25_f32]];
+        let bytes: Vec<u8> =
+            [body, wheel].as_flattened().as_flattened().iter().flat_map(|value| value.to_le_bytes()).collect();
+        std::fs::write(folder.join("a b.bin"), bytes).unwrap();
+        let accessor = |offset: usize| {
+            format!(
+                r#"{{"bufferView":0,"byteOffset":{offset},"componentType":5126,"count":3,"type":"VEC3","min":[0,0,0],"max":[1,1,1]}}"#
+            )
+        };
+        let text = format!(
+            r#"{{"asset":{{"version":"2.0"}},"scenes":[{{"nodes":[0]}}],"buffers":[{{"uri":"a%20b.bin","byteLength":72}}],
+            "nodes":[{{"mesh":0,"children":[1],"scale":[{scale},{scale},{scale}],"translation":[7,8,9]}},
+                {{"mesh":1,"name":"Wheel_FR","translation":[-0.9,0.25,1]}}],
+            "meshes":[{{"primitives":[{{"attributes":{{"POSITION":0}}}}]}},{{"primitives":[{{"attributes":{{"POSITION":1}}}}]}}],
+            "bufferViews":[{{"buffer":0,"byteLength":72}}],"accessors":[{},{}]}}"#,
+            accessor(0),
+            accessor(36)
+        );
+        std::fs::write(folder.join("wedge.gltf"), &text).unwrap();
+        (folder.join("wedge.gltf"), text)
+    }
+
+    #[test]
+    fn a_model_of_any_size_and_place_stands_on_the_road_facing_forward() {
+        let folder = tempfile::tempdir().unwrap();
+        for scale in [0.1, 1.0, 100.0] {
+            let Vehicle { parts, proportions, .. } = read(&write_wedge(folder.path(), scale).0).unwrap();
+            assert!(proportions.distance(Vec3::new(1.0, 0.25, 0.5)) < 1e-4, "{proportions}");
+            assert!(parts[0].positions[2].distance(Vec3::X) < 1e-4 && parts[0].wheel.is_none());
+            let (hub, radius) = parts[1].wheel.unwrap();
+            assert!(hub.distance(Vec3::new(0.75, 0.0625, 0.2125)) < 1e-4 && (radius - 0.0625).abs() < 1e-4, "{hub}");
+        }
+    }
+
+    #[test]
+    fn a_damaged_model_is_refused_by_name_or_read_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, text) = write_wedge(folder.path(), 1.0);
+        let digits: Vec<usize> = text.match_indices(char::is_numeric).map(|found| found.0).collect();
+        for seed in 0..300 {
+            let at = digits[(scatter(seed, 0) * digits.len() as f32) as usize];
+            let new = ["0", "1", "3", "99999999999", "-1", "1e39", ""][(scatter(seed, 1) * 7.0) as usize];
+            std::fs::write(&path, [&text[..at], new, &text[at + 1..]].concat()).unwrap();
+            match read(&path) {
+                Ok(vehicle) => {
+                    assert!(vehicle.parts.iter().flat_map(|part| &part.positions).all(|point| point.is_finite()))
+                }
+                Err(error) => assert!(error.is_bad_input() && error.to_string().contains("wedge.gltf"), "{error}"),
+            }
+        }
+        write_wedge(folder.path(), 1.0);
+        std::fs::remove_file(folder.path().join("a b.bin")).unwrap();
+        assert!(read(&path).err().unwrap().to_string().contains("needs `a b.bin`"));
+    }
+}

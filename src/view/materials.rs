@@ -94,6 +94,7 @@ impl Material for SurfaceMaterial {
             ("TRANSLUCENT", matches!(kind, Kind::Film | Kind::Faded)),
             ("SHADOWS", lit && effects.shadows),
             ("PHYSICAL", lit && effects.physical),
+            ("TONE_MAPPED", effects.physical),
             ("HEADLIGHTS", lit && effects.headlights),
             ("WET", kind == Kind::Ground && effects.wet),
         ];

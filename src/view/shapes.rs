@@ -185,7 +185,7 @@ impl Shape {
             part.build(mesh, colour);
         }
         if trailer == self.hinge.is_some() {
-            lamp(mesh, self.tail_lamp, &[-1.0, 1.0], 0.0, [128, 18, 20]);
+            lamp(mesh, self.tail_lamp, &[-1.0, 1.0], 0.0, [116, 16, 18]);
         }
         if !trailer {
             lamp(mesh, self.head_lamp, &[-1.0, 1.0], 0.0, [255, 252, 232]);

@@ -53,7 +53,7 @@ fn look(weather: Weather) -> Look {
             sun_at: Vec3::new(0.8, 0.26, 0.5),
             light: (1.2, 0.85, [196, 190, 245]),
             sight: (120.0, 940.0),
-            lamps: 1.6,
+            lamps: 1.2,
         },
         Weather::Fog => Look {
             zenith: [192, 199, 206],
@@ -71,9 +71,9 @@ fn look(weather: Weather) -> Look {
             cloud: Some([38, 46, 72]),
             sun: [176, 196, 255],
             sun_at: Vec3::new(0.3, 0.5, 0.8),
-            light: (0.1, 0.12, [150, 170, 255]),
+            light: (0.1, 0.11, [150, 170, 255]),
             sight: (120.0, 940.0),
-            lamps: 3.0,
+            lamps: 1.8,
         },
         Weather::Rain => Look {
             zenith: [104, 114, 128],
@@ -83,7 +83,7 @@ fn look(weather: Weather) -> Look {
             sun_at: Vec3::new(-0.2, 0.9, 0.3),
             light: (0.14, 0.66, [222, 230, 244]),
             sight: (20.0, 560.0),
-            lamps: 1.6,
+            lamps: 1.2,
         },
     }
 }
@@ -203,7 +203,7 @@ fn change_weather(
         Vec4::new(
             look.sight.0,
             1.0 / (look.sight.1 - look.sight.0),
-            if high { 3.0 * look.lamps.max(0.3) } else { look.lamps },
+            if high { 2.2 * look.lamps.max(0.45) } else { look.lamps },
             0.0,
         ),
     ];

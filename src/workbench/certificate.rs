@@ -63,7 +63,7 @@ impl Panel {
             let peak = certificate.peak_gain.map_or(String::new(), |gain| format!(" (peak {gain:.3})"));
             let facts = [
                 ("Largest c for these gaps", certificate.largest_c.map_or("none".into(), |c| format!("{c:.3}"))),
-                ("Gap that the paper's bound needs", paper),
+                ("Gap by the paper's bound", paper),
                 ("Stable", format!("{} (to {:.2} s late)", mark(certificate.stable), certificate.dead_time_margin)),
                 ("String stable", format!("{}{peak}", certificate.string_stable.map_or("not assessed", mark))),
                 ("Smallest stable time gap", certificate.min_headway.map_or("none".into(), |h| format!("{h:.3} s"))),

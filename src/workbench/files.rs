@@ -26,7 +26,9 @@ impl Workbench {
     pub fn browse(&mut self, purpose: Purpose) {
         let own_folder = self.document.path.as_deref().map(crate::text::folder_of);
         let folder = self.last_folder.as_deref().or(own_folder).unwrap_or(Path::new("."));
-        let stem = self.document.scene.name().replace(|letter: char| !letter.is_alphanumeric(), "_");
+        let words =
+            self.document.scene.name().split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+        let stem = words.collect::<Vec<&str>>().join("_");
         let unused = |kind: &str| {
             let names =
                 (1..).map(|count| if count == 1 { format!("{stem}_{kind}") } else { format!("{stem}_{kind}_{count}") });
@@ -50,7 +52,8 @@ impl Workbench {
             .allow_path_edit_to_save_file_without_extension(matches!(purpose, Purpose::Export | Purpose::Drive))
             .modal_overlay_color(theme::veil(Color32::BLACK, 0.4))
             .anchor(Align2::CENTER_CENTER, Vec2::ZERO)
-            .default_size(vec2(760.0, 380.0));
+            .show_search(false)
+            .default_size(vec2(920.0, 380.0));
         let labels = dialog.labels_mut();
         labels.open_button = verb.into();
         labels.save_button = verb.into();
@@ -60,6 +63,9 @@ impl Workbench {
             dialog = dialog.default_save_extension(self.recorder.format_name());
             dialog.set_right_panel_width(215.0);
             self.recorder.start(&self.player.scene);
+            // A still is of the moment at which it was asked for.
+            self.player.playing = false;
+            self.preview.iter_mut().for_each(|preview| preview.playing = false);
         }
         match (&purpose, name) {
             (Purpose::OpenRun, _) => dialog.pick_directory(),

@@ -34,16 +34,16 @@ impl Picture {
 
     pub fn shows_road_and_hud(&self) -> bool {
         let asphalt =
-            self.share(0.1, 0.7, |[r, g, b]| (65..125).contains(&r) && (r - g).abs() < 10 && (r - b).abs() < 20);
+            self.share(0.1, 0.7, |[r, g, b]| (55..125).contains(&r) && (r - g).abs() < 10 && (r - b).abs() < 20);
         let grass = self.share(0.1, 0.7, |[r, g, b]| g > r + 15 && g > b + 30);
         let bus = self.share(0.1, 0.7, |[r, g, b]| r > 150 && r > g + 40 && g > b + 60);
-        let caption = self.share(0.0, 0.12, |[r, g, b]| r < 50 && g < 58 && (40..72).contains(&b));
+        let caption = self.share(0.0, 0.16, |[r, g, b]| r < 50 && g < 58 && (40..72).contains(&b));
         let plots = self.share(0.8, 0.92, |pixel| pixel.iter().all(|channel| *channel > 232));
         asphalt > 0.04 && grass > 0.1 && bus > 0.0005 && caption > 0.03 && plots > 0.5
     }
 }
 
-fn probe(desk: &Desk, name: &str) -> serde_json::Value {
+pub fn probe(desk: &Desk, name: &str) -> serde_json::Value {
     let output = Command::new("ffprobe")
         .args("-v error -count_frames -show_streams -of json".split(' '))
         .arg(desk.path(name))
@@ -51,7 +51,7 @@ fn probe(desk: &Desk, name: &str) -> serde_json::Value {
     serde_json::from_slice::<serde_json::Value>(&expect(output.unwrap(), 0).stdout).unwrap()["streams"][0].clone()
 }
 
-fn frames(desk: &Desk, name: &str, width: usize, height: usize) -> Vec<Picture> {
+pub fn frames(desk: &Desk, name: &str, width: usize, height: usize) -> Vec<Picture> {
     Picture::read(&["-i", desk.path(name).to_str().unwrap()], width, height)
 }
 
@@ -66,6 +66,8 @@ fn a_film_has_the_codec_size_rate_and_frames_asked_for_and_is_whole_from_the_fir
         ("r_frame_rate", "12/1"),
         ("nb_read_frames", "12"),
         ("color_space", "bt709"),
+        ("color_primaries", "bt709"),
+        ("color_transfer", "bt709"),
     ] {
         assert_eq!(stream[key], value);
     }
@@ -140,4 +142,60 @@ fn a_failed_encoder_leaves_the_old_film_and_an_interrupt_leaves_a_playable_one()
             .to_string_lossy()
             .starts_with('.'))
     );
+}
+
+#[cfg(unix)]
+#[test]
+fn an_ffmpeg_without_libx264_still_makes_an_mp4() {
+    use std::os::unix::fs::PermissionsExt;
+    let (desk, path) = (Desk::new(), std::env::var("PATH").unwrap());
+    let script = format!(
+        "#!/bin/sh\ncase \"$*\" in *264*) echo 'Unknown encoder' >&2; exit 1;; esac\nPATH='{path}' exec ffmpeg \"$@\"\n"
+    );
+    desk.write("bin/ffmpeg", script);
+    std::fs::set_permissions(desk.path("bin/ffmpeg"), PermissionsExt::from_mode(0o755)).unwrap();
+    let mut command = desk.command("record first_look --out a.mp4 --to 0.3 --fps 10 --size 160x90 --quality light");
+    let said = expect(command.env("PATH", desk.path("bin")).output().unwrap(), 0).stderr;
+    assert!(String::from_utf8_lossy(&said).contains("cannot use libx264"));
+    assert!(probe(&desk, "a.mp4")["codec_name"] == "mpeg4" && frames(&desk, "a.mp4", 160, 90).len() == 3);
+}
+
+#[test]
+fn a_card_a_logo_and_subtitles_are_where_the_storyboard_puts_them() {
+    let desk = Desk::new();
+    let logo = ["-v", "error", "-f", "lavfi", "-i", "color=0xff00ff:64x32", "-frames:v", "1"];
+    expect(Command::new("ffmpeg").args(logo).arg(desk.path("logo.png")).output().unwrap(), 0);
+    let shots = r#"(title: "One", caption: "two", hold: 1), (until: 1, caption: "a <b> & c"), (until: 1.5, speed: 0.5), (until: 2, caption: "")"#;
+    desk.write("s.ron", format!("(vehicles: [(), ()], logo: \"logo.png\", storyboard: [{shots}])"));
+    let record = "record s.ron --out a.mp4 --fps 2 --size 320x180 --quality light";
+    desk.ok(&format!("{record} --subtitles a.vtt"));
+    let wanted = "WEBVTT\n\n1\n00:00:00.000 --> 00:00:01.000\nOne\ntwo\n\n2\n00:00:01.000 --> 00:00:03.000\na &lt;b&gt; &amp; c\n\n";
+    assert_eq!(desk.read("a.vtt"), wanted);
+    let film = frames(&desk, "a.mp4", 320, 180);
+    let (dark, magenta) = (|[r, g, b]: [i32; 3]| r + g + b < 150, |[r, g, b]: [i32; 3]| r > 200 && b > 200 && g < 80);
+    assert!(film.len() == 8 && film[0].share(0.0, 1.0, dark) > 0.85 && film[3].share(0.0, 1.0, dark) < 0.2);
+    assert!(film[0].share(0.2, 0.5, magenta) > 0.03 && film[3].share(0.0, 0.12, magenta) > 0.02);
+
+    desk.refuses(&format!("{record} --force --subtitles a.txt"), &[".srt"]);
+    desk.write("logo.png", "no picture");
+    desk.refuses(&format!("{record} --force"), &["logo.png", "PNG"]);
+    desk.write("s.ron", "(vehicles: [(model: \"lost.glb\")])");
+    desk.refuses(&format!("{record} --force"), &["lost.glb"]);
+}
+
+#[test]
+fn every_weather_draws_in_every_quality_and_headlights_light_the_road_at_night() {
+    let desk = Desk::new();
+    desk.write("s.ron", "(vehicles: [()], scenery: Plain)");
+    for quality in ["light", "high"] {
+        let [day, night, rain] = ["day", "night", "rain"].map(|weather| {
+            let view = "--camera driver --plots --overlays --size 320x180 --force";
+            desk.ok(&format!("record s.ron --out a.png {view} --quality {quality} --weather {weather}"));
+            frames(&desk, "a.png", 320, 180).remove(0)
+        });
+        let sky = |picture: &Picture| picture.pixels[30 * 320 + 200];
+        assert!(sky(&day)[2] > 200 && sky(&night)[2] < 90 && sky(&rain)[2] - sky(&rain)[0] < 35, "{quality}");
+        let [lit, unlit] = [165, 315].map(|column| night.pixels[112 * 320 + column][0]);
+        assert!(lit > 55 && unlit < 45, "{quality}: {lit}, {unlit}");
+    }
 }

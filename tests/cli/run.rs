@@ -125,3 +125,15 @@ fn no_built_in_scene_has_the_name_of_a_command() {
         desk.refuses(&format!("help {name}"), &[name]);
     }
 }
+
+#[test]
+fn any_vehicle_of_a_long_string_can_be_plotted() {
+    let desk = Desk::new();
+    desk.write("s.ron", "(duration: 1, controller: Ploeg, drive: Steps([(0, 1)]), vehicles: [(count: 1500)])");
+    desk.ok("run s.ron --out run");
+    desk.ok("plot run --out a.svg --plots gap,speed-map --vehicles 1,1234");
+    desk.ok("plot run --out b.svg --plots speed");
+    assert!(desk.read("a.svg").contains("1234") && !desk.read("a.svg").contains("nothing of this"));
+    assert!(desk.read("b.svg").contains("1499"));
+    desk.refuses("plot run --out c.svg --vehicles 1500", &["below 1500"]);
+}

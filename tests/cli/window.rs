@@ -23,7 +23,8 @@ fn a_scene_is_loaded_played_scrubbed_edited_saved_and_reopened() {
     wait_until("it is drawn", || screen.look().shows_road_and_hud());
     screen.act("key space");
     screen.act("key ctrl+o");
-    screen.act("type mine.ron");
+    screen.act("key slash");
+    screen.act("type /mine.ron");
     screen.send("key Return");
     screen.await_title("mine - Headway");
 
@@ -76,7 +77,7 @@ fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
     screen.send("mousemove 590 382 sleep 1 click 1");
     screen.await_title("cycle (paused at 0.20 s)");
     screen.act("key F9");
-    screen.act("type a.png");
+    screen.act("key ctrl+a type a.png");
     screen.send("key Return");
     screen.act("sleep 1 key ctrl+s");
     screen.send("key Return");
@@ -85,4 +86,80 @@ fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
     });
     desk.ok("run cycle.ron --out run");
     assert!((number(&desk.table("run/trajectory.csv")[0], "speed") - 10.0).abs() < 1e-9);
+}
+
+/// The names in a folder, hidden ones too.
+fn listing(folder: PathBuf) -> Vec<String> {
+    std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+}
+
+#[test]
+fn a_storyboard_is_built_previewed_saved_and_recorded() {
+    let (desk, mut screen) = (Desk::new(), Screen::new());
+    desk.write("mine.ron", "(name: \"mine\", duration: 3, // brief\n vehicles: [(preset: Car), (preset: Bus)])");
+    desk.write("settings/headway/recording.ron", "(size: \"320x180\", fps: 4, quality: Light, subtitles: true)");
+    screen.launch(&desk, "mine.ron");
+    screen.await_title("paused at 3.00 s");
+    let add = |key: &str, text: &str| {
+        screen.act(&format!("key {key}"));
+        screen.act(&format!("key ctrl+a type {text}"));
+        screen.act("key Return");
+    };
+    screen.act("key s");
+    screen.act("key Left Left");
+    add("a", "Wide");
+    screen.act("key Right");
+    screen.act("mousemove 1082 156 click 1");
+    screen.act("key 2");
+    add("a", "Close");
+    add("t", "Title");
+    // The card moves up past both shots.
+    screen.act("mousemove 1202 125 click 1");
+    screen.act("mousemove 1202 100 click 1");
+    screen.send("key v");
+    screen.await_title("preview paused at 5.00 s");
+    screen.act("key Escape");
+    screen.send("key ctrl+s");
+    screen.await_title("mine (paused");
+    let saved = desk.read("mine.ron");
+    assert!(
+        saved.contains("// brief") && saved.find("Title") < saved.find("Wide") && saved.contains("Chase"),
+        "{saved}"
+    );
+
+    screen.act("key F9");
+    screen.send("key Return");
+    wait_until("the film and its subtitles are made", || desk.path("mine.srt").exists());
+    let times = [
+        "00:00:00,000 --> 00:00:03,000\nTitle",
+        "00:00:03,000 --> 00:00:04,000\nWide",
+        "00:00:04,000 --> 00:00:05,000\nClose",
+    ];
+    assert!(times.iter().all(|entry| desk.read("mine.srt").contains(entry)), "{}", desk.read("mine.srt"));
+    desk.ok("record mine.ron --out again.mp4 --size 320x180 --fps 4 --quality light");
+    let [film, again] = ["mine.mp4", "again.mp4"].map(|name| crate::film::frames(&desk, name, 320, 180));
+    assert!(film.len() == 20 && film.iter().zip(&again).all(|(a, b)| a.pixels == b.pixels));
+}
+
+#[test]
+fn cancelling_a_recording_or_quitting_during_one_leaves_nothing_behind() {
+    let (desk, mut screen) = (Desk::new(), Screen::new());
+    desk.write("tmp/keep", "");
+    desk.write("settings/headway/recording.ron", "(size: \"320x180\", quality: Light)");
+    screen.start(desk.command("stop_and_go").env("TMPDIR", desk.path("tmp")));
+    let is_recording = || listing(desk.path("")).iter().any(|name| name.starts_with('.'));
+    let is_clear = || listing(desk.path("tmp")) == ["keep"] && listing(desk.path("")).len() == 2;
+    let record = |screen: &Screen| {
+        screen.act("key F9");
+        screen.send("key Return");
+        wait_until("it is recording", is_recording);
+    };
+    screen.act("key space");
+    record(&screen);
+    wait_until("it is cancelled", || screen.send("mousemove 1234 74 click 1").is_empty() && is_clear());
+    record(&screen);
+    screen.send("key ctrl+q");
+    wait_until("it asks", || screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9);
+    screen.send("sleep 1 key Tab sleep 1 key Tab sleep 1 key space");
+    assert!(screen.await_exit().success() && is_clear());
 }

@@ -108,10 +108,6 @@ impl Record {
             file.storyboard.retain(|_| !self.no_storyboard);
             if let Some(compare) = self.compare.clone().filter(|compare| *compare != file.compare) {
                 file.set_compare(compare);
-                if file.storyboard.iter().any(|shot| shot.caption.is_some()) {
-                    warn("the storyboard's captions are left out, since they are about other controllers");
-                    file.storyboard.iter_mut().for_each(|shot| shot.caption = None);
-                }
             }
             let logo = self.logo.as_ref().map(|logo| std::path::absolute(logo).unwrap_or(logo.clone()));
             logo.into_iter().for_each(|logo| file.logo = Some(logo.to_string_lossy().into_owned()));
@@ -146,6 +142,27 @@ impl Record {
         Ok(cue)
     }
 
+    /// The storyboard's shots, with a warning of what they leave out or overrule.
+    fn shots(&self, scene: &Scene) -> Vec<Shot> {
+        let shots = scene.file.fitting_shots();
+        if shots != scene.file.storyboard {
+            warn("the storyboard's captions are left out, since they are about other controllers");
+        }
+        let sets = |test: fn(&Shot) -> bool| shots.iter().any(test);
+        let overruled = [
+            ("--camera", self.camera.is_some() && sets(|shot| shot.camera.is_some())),
+            ("--follow", self.follow.is_some() && sets(|shot| shot.follow.is_some())),
+            ("--zoom", self.zoom.is_some() && sets(|shot| shot.zoom.is_some() || shot.camera.is_some())),
+            ("--orbit", self.orbit.is_some() && sets(|shot| shot.orbit.is_some())),
+            ("--overlays", self.overlays.is_some() && sets(|shot| shot.overlays.is_some())),
+            ("--plots", self.plots.is_some() && sets(|shot| shot.plots.is_some())),
+        ];
+        for (flag, _) in overruled.into_iter().filter(|flag| flag.1) {
+            warn(format!("the storyboard's shots overrule {flag}; add --no-storyboard to film without them"));
+        }
+        shots
+    }
+
     /// Reads the logo and tries the models. A stored run is filmed without them if they are no longer there.
     fn pictures(&self, scene: &Scene, is_stored: bool) -> Result<Option<Logo>> {
         let excuse = |error: Error| {
@@ -175,8 +192,11 @@ impl Record {
         let seen = stored.and_then(|stored| {
             replay::read(&stored.folder, &stored.scene).map_err(|error| warn(replay::lost(&error))).ok()?
         });
-        let shots = if seen.is_some() { &[][..] } else { &scene.file.storyboard };
-        let storyboard = Storyboard::new(&scene, shots, self.opening(&scene, seen.as_ref())?);
+        let storyboard = Storyboard::new(
+            &scene,
+            &if seen.is_some() { Vec::new() } else { self.shots(&scene) },
+            self.opening(&scene, seen.as_ref())?,
+        );
         let (length, gif) = (storyboard.length(), format == Format::Gif);
         let (to, fps) = (self.to.unwrap_or(length).min(length), self.fps.unwrap_or(if gif { 20.0 } else { 30.0 }));
         if self.from > length || (self.from >= to && format != Format::Still) {
@@ -207,6 +227,7 @@ impl Record {
             storyboard: &storyboard,
             captions: !self.no_captions,
             logo,
+            fonts: film::fonts_for(&scene).map_err(warn).unwrap_or_default(),
             out: &self.out,
             format,
             from: self.from,

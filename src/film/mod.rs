@@ -8,6 +8,7 @@ pub mod storyboard;
 mod studio;
 pub mod subtitles;
 
+use crate::cabin::fonts::Font;
 use crate::error::{Error, Result};
 use crate::hud::cards::Logo;
 use crate::playback::{Player, Replay, SeekableRun};
@@ -16,6 +17,7 @@ use crate::study::replay::Seen;
 use crate::view::graphics::{self, Quality};
 use bevy::math::UVec2;
 use encoder::Encoder;
+pub use presenter::{fonts_for, texts_of};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use storyboard::Storyboard;
@@ -33,6 +35,7 @@ pub struct Film<'a> {
     /// Whether the shots' captions are drawn in the picture.
     pub captions: bool,
     pub logo: Option<Logo>,
+    pub fonts: Vec<Font>,
     pub out: &'a Path,
     pub format: Format,
     /// The first frame's time in the film, s.
@@ -70,7 +73,7 @@ impl Film<'_> {
             still_wanted()?;
             std::thread::sleep(std::time::Duration::from_millis(5));
         }
-        let mut studio = Studio::new(player, self.seen, self.logo, self.size, self.quality);
+        let mut studio = Studio::new(player, self.seen, self.logo, self.fonts, self.size, self.quality);
         let mut done = 0;
         // Even an interrupted film gets one frame, so that it can be played.
         while done < self.frames && (done == 0 || !stop.load(Ordering::Relaxed)) {

@@ -1,12 +1,28 @@
 //! Shows a cue, in the same way for a film and for its preview in the window.
 
 use super::storyboard::Cue;
+use crate::cabin::fonts::{self, Font};
+use crate::error::{Error, Result};
 use crate::hud::audience::{self, Dressing};
 use crate::hud::cards::Logo;
 use crate::playback::{Player, SeekableRun};
+use crate::scene::Scene;
 use crate::view::Stage;
 use crate::view::stage::Pane;
 use bevy_egui::egui::{Rect, Ui};
+
+/// The scene's own words that a picture can show.
+pub fn texts_of(scene: &Scene) -> Vec<&str> {
+    let shots = scene.file.storyboard.iter().flat_map(|shot| [&shot.title, &shot.caption]).flatten();
+    [scene.name(), &scene.file.caption].into_iter().chain(shots.map(String::as_str)).collect()
+}
+
+/// The installed fonts that those need besides Headway's own.
+pub fn fonts_for(scene: &Scene) -> Result<Vec<Font>> {
+    let cause =
+        |error: Error| Error::input(error.message.rsplit_once("; ").map_or(&*error.message, |(cause, _)| cause));
+    fonts::needed_for(&texts_of(scene), None, &scene.folder).map_err(cause)
+}
 
 impl Cue {
     pub fn runs<'a>(&self, player: &'a Player) -> Vec<&'a SeekableRun> {

@@ -1,6 +1,7 @@
 //! A Bevy app with no window, which draws one cue at a time.
 
 use super::storyboard::Cue;
+use crate::cabin::fonts::Font;
 use crate::error::{Error, Result};
 use crate::hud::audience;
 use crate::hud::cards::Logo;
@@ -32,6 +33,7 @@ struct Set {
     player: Player,
     seen: Option<Seen>,
     logo: Option<Logo>,
+    fonts: Vec<Font>,
     cue: Cue,
     size: egui::Vec2,
 }
@@ -43,7 +45,14 @@ pub struct Studio {
 }
 
 impl Studio {
-    pub fn new(player: Player, seen: Option<Seen>, logo: Option<Logo>, size: UVec2, quality: Quality) -> Self {
+    pub fn new(
+        player: Player,
+        seen: Option<Seen>,
+        logo: Option<Logo>,
+        fonts: Vec<Font>,
+        size: UVec2,
+        quality: Quality,
+    ) -> Self {
         let plugins = graphics::bevy_plugins()
             .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
             .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
@@ -59,6 +68,7 @@ impl Studio {
             player,
             seen,
             logo,
+            fonts,
             cue: Cue::default(),
             size: egui::vec2(size.x as f32, size.y as f32),
         });
@@ -119,6 +129,7 @@ fn dress(mut contexts: EguiContexts, set: Res<Set>, stage: Res<Stage>) {
     if theme::ready(context) {
         let (cue, mut ui) = (&set.cue, hud::over(context, &stage));
         let frame = ui.max_rect();
+        theme::add_fonts(context, &set.fonts);
         if let Some(seen) = &set.seen {
             theme::add_fonts(context, &seen.fonts);
             hud::cockpit::draw(ui.painter(), cue.picture(frame), &stage, seen.displays.at(cue.time));

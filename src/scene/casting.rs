@@ -1,4 +1,4 @@
-//! Which controllers a scene shows, and whether its caption is still about them.
+//! Which controllers a scene shows, and whether its captions are still about them.
 
 use super::controller::ControllerKind;
 use super::file::SceneFile;
@@ -18,8 +18,41 @@ impl SceneFile {
         if self.caption_for.is_empty() || self.caption_for == self.cast() { &self.caption } else { "" }
     }
 
-    /// After an edit of `before`, notes what the caption is about. One that was just written is about what is on show.
+    /// Leaves out the shots' captions if they are about other controllers than those on show.
+    #[cfg(feature = "gui")]
+    pub fn fitting_shots(&self) -> Vec<super::presentation::Shot> {
+        let mut shots = self.storyboard.clone();
+        shots
+            .iter_mut()
+            .filter(|shot| !self.storyboard_fits() && shot.title.is_none())
+            .for_each(|shot| shot.caption = None);
+        shots
+    }
+
+    pub fn storyboard_fits(&self) -> bool {
+        self.storyboard_for.is_empty() || self.storyboard_for == self.cast()
+    }
+
+    /// Makes the storyboard one for the controllers on show. A shot that picked others no longer does.
+    #[cfg(feature = "gui")]
+    pub fn adopt_storyboard(&mut self) {
+        self.storyboard_for.clear();
+        for shot in &mut self.storyboard {
+            shot.show.iter_mut().for_each(|show| show.retain(|kind| self.compare.contains(kind)));
+            if shot.show.as_ref().is_some_and(Vec::is_empty) {
+                shot.show = (!self.compare.is_empty()).then(|| self.compare.clone());
+            }
+        }
+    }
+
+    /// After an edit of `before`, notes what the captions are about. One that was just written is about what is on show.
     pub fn track_caption(&mut self, before: &Self) {
+        if self.storyboard_for.is_empty() && before.cast() != self.cast() && !before.storyboard.is_empty() {
+            self.storyboard_for = before.cast();
+        }
+        if self.storyboard.is_empty() || self.storyboard_fits() {
+            self.storyboard_for.clear();
+        }
         if self.caption_for.is_empty() {
             self.caption_for = before.cast();
         }
@@ -35,14 +68,8 @@ impl SceneFile {
         self.track_caption(&before);
     }
 
-    /// Shows these side by side. A shot that picked one of the others no longer does.
+    /// Shows these side by side.
     pub fn set_compare(&mut self, compare: Vec<ControllerKind>) {
-        for shot in &mut self.storyboard {
-            shot.show.iter_mut().for_each(|show| show.retain(|kind| compare.contains(kind)));
-            if shot.show.as_ref().is_some_and(Vec::is_empty) {
-                shot.show = (!compare.is_empty()).then(|| compare.clone());
-            }
-        }
         self.recast(|file| file.compare = compare);
     }
 
@@ -58,6 +85,19 @@ mod tests {
     use crate::model::random::{Purpose, stream, uniform};
     use crate::scene::file::OwnController;
     use ControllerKind::{Mrac, Ploeg, Robust};
+
+    #[cfg(feature = "gui")]
+    #[test]
+    fn a_storyboard_loses_its_captions_with_its_controllers_and_gets_them_back() {
+        let story = crate::Scene::load("story").unwrap();
+        for others in [vec![], vec![Robust], story.file.compare[1..].to_vec(), vec![Robust, Ploeg]] {
+            let changed = story.changed(|file| file.set_compare(others)).unwrap();
+            assert!(changed.file.fitting_shots().iter().all(|shot| shot.caption.is_none() || shot.title.is_some()));
+            let back = changed.changed(|file| file.set_compare(story.file.compare.clone())).unwrap();
+            assert!(back.file == story.file && back.file.fitting_shots() == story.file.storyboard);
+            assert!(changed.changed(SceneFile::adopt_storyboard).unwrap().file.storyboard_fits());
+        }
+    }
 
     #[test]
     fn a_caption_shows_exactly_while_the_controllers_are_those_that_it_was_written_for() {

@@ -132,6 +132,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         name: _,
         caption: _,
         caption_for: _,
+        storyboard_for: _,
         duration: _,
         dt: _,
         speed: _,

@@ -36,6 +36,9 @@ pub struct SceneFile {
     /// The controllers that the caption is about, once the scene has been given others.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub caption_for: Vec<ControllerKind>,
+    /// The same for the storyboard.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub storyboard_for: Vec<ControllerKind>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub duration: Option<f64>,
     pub dt: f64,
@@ -117,11 +120,24 @@ impl SceneFile {
         let models: Vec<Option<String>> = other.vehicle_specs().map(|spec| spec.model.take()).collect();
         let mut models = models.into_iter();
         self.vehicle_specs().for_each(|spec| spec.model = models.next().flatten());
-        let Self { name, caption, caption_for, compare, weather, scenery, opening, logo, storyboard, .. } = other;
+        let Self {
+            name,
+            caption,
+            caption_for,
+            storyboard_for,
+            compare,
+            weather,
+            scenery,
+            opening,
+            logo,
+            storyboard,
+            ..
+        } = other;
         *self = Self {
             name,
             caption,
             caption_for,
+            storyboard_for,
             compare,
             weather,
             scenery,
@@ -191,6 +207,7 @@ impl Default for SceneFile {
             name: String::new(),
             caption: String::new(),
             caption_for: Vec::new(),
+            storyboard_for: Vec::new(),
             duration: None,
             dt: 0.01,
             speed: None,

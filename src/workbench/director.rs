@@ -5,8 +5,10 @@ use super::files::Purpose;
 use super::{CAMERAS, Workbench};
 use crate::film::opening;
 use crate::film::storyboard::{Clip, Cue, HOLD, Storyboard};
-use crate::hud::theme::{self, ACCENT, DANGER};
+use crate::hud::theme::{self, ACCENT, DANGER, WARNING};
 use crate::scene::controller::ControllerKind;
+use crate::scene::file::SceneFile;
+use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{Align, Button, DragValue, Frame, Grid, Layout, RichText, ScrollArea, TextEdit, Ui};
 
 /// The film seconds that a new shot lasts, and the simulated seconds that the shortest does.
@@ -54,6 +56,11 @@ fn summary(clip: &Clip) -> String {
 impl Workbench {
     pub fn storyboard(&self) -> Storyboard {
         Storyboard::of(&self.player.scene.file.storyboard, opening::cue(&self.player.scene))
+    }
+
+    /// As it will be filmed.
+    pub fn film_board(&self) -> Storyboard {
+        Storyboard::of(&self.player.scene.file.fitting_shots(), opening::cue(&self.player.scene))
     }
 
     /// Makes a cue the window's own view, from which the user can go on.
@@ -131,6 +138,12 @@ impl Workbench {
             self.button(ui, Command::Preview, Some("Preview"), playing);
             self.button(ui, Command::Save, Some("Save"), false);
         });
+        if !self.document.file.storyboard_fits() {
+            ui.colored_label(WARNING, "These shots were made for other controllers, so their captions are left out.");
+            if ui.button("They fit these too").clicked() {
+                self.document.edit(SceneFile::adopt_storyboard);
+            }
+        }
         self.choose_panes(ui);
         ui.separator();
         let mut board = self.storyboard();
@@ -176,7 +189,7 @@ impl Workbench {
                 let is_shown =
                     |other: &ControllerKind| self.director.show.is_empty() || self.director.show.contains(other);
                 let mut shown = is_shown(kind);
-                if ui.checkbox(&mut shown, format!("{kind:?}")).changed() {
+                if ui.checkbox(&mut shown, kind.title()).changed() {
                     let show = compare
                         .iter()
                         .copied()
@@ -293,6 +306,10 @@ impl Workbench {
         if std::mem::take(&mut self.director.is_new) {
             first.scroll_to_me(Some(Align::Center));
             first.request_focus();
+            let mut state = TextEdit::load_state(ui.ctx(), first.id).unwrap_or_default();
+            let length = if let Clip::Card { title, .. } = clip { title.chars().count() } else { 0 };
+            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(length))));
+            state.store(ui.ctx(), first.id);
         }
     }
 }

@@ -52,6 +52,7 @@ pub(super) fn show(
     let cue = workbench.cue();
     let picture = if is_filmed { cue.picture(frame) } else { frame };
     workbench.steer_camera(&mut ui, picture, &stage);
+    workbench.follow_letters(context);
     workbench.seen.iter().for_each(|seen| theme::add_fonts(context, &seen.fonts));
     let painter = ui.painter().with_clip_rect(picture);
     workbench.displays().into_iter().for_each(|moment| hud::cockpit::draw(&painter, picture, &stage, moment));

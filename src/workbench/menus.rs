@@ -136,6 +136,12 @@ impl Workbench {
         }
         ui.weak("Tick two or three to see them side by side,\nall behind the same leader.");
         if chosen != self.document.file.compare {
+            // Ticking the same ones again brings back their order, and with it the captions about them.
+            let file = &self.document.file;
+            let is_same = |cast: &&Vec<ControllerKind>| {
+                cast.len() == chosen.len() && cast.iter().all(|kind| chosen.contains(kind))
+            };
+            let chosen = [&file.storyboard_for, &file.caption_for].into_iter().find(is_same).unwrap_or(&chosen).clone();
             self.document.edit(|file| file.set_compare(chosen));
         }
     }

@@ -84,6 +84,8 @@ struct Workbench {
     recorder: recorder::Recorder,
     director: director::Director,
     preview: Option<director::Preview>,
+    /// The scene's letters beyond ASCII, for which fonts have been looked for.
+    letters: std::collections::BTreeSet<char>,
     /// The logo that the scene names, and how reading it went.
     logo: Option<(PathBuf, Result<Option<Logo>>)>,
     /// Where the user last chose a file.
@@ -119,6 +121,7 @@ impl Workbench {
             recorder: recorder::Recorder::remembered(),
             director: default(),
             preview: None,
+            letters: Default::default(),
             logo: None,
             last_folder: None,
             certificate: certificate::Panel::default(),

@@ -51,18 +51,38 @@ impl Workbench {
     /// What is on show: the preview, or the user's own view with the words of the clip that they are editing.
     pub fn cue(&self) -> Cue {
         if let Some(preview) = &self.preview {
-            return self.storyboard().at(preview.time);
+            return self.film_board().at(preview.time);
         }
         let mut cue = self.present_cue(if self.presenting { self.presents_plots } else { self.shows_plots });
         let selected = self.director.selected.filter(|_| self.is_directing() && !self.presenting);
-        match selected.and_then(|index| self.storyboard().clips.into_iter().nth(index)) {
-            Some(Clip::Shot { cue: shot, .. }) => cue.caption = shot.caption,
+        match selected.and_then(|index| self.film_board().clips.into_iter().nth(index)) {
+            Some(Clip::Shot { cue: shot, .. }) => {
+                cue.caption = shot.caption;
+                if self.shows_plots && shot.plots == self.plots {
+                    cue.plots = shot.plots;
+                }
+            }
             Some(Clip::Card { title, text, .. }) if self.director.shows_card => {
                 cue.card = Some(Card { title, text, opacity: 1.0 })
             }
             _ => {}
         }
         cue
+    }
+
+    /// Finds fonts for the scene's words, once they have been typed.
+    pub fn follow_letters(&mut self, context: &bevy_egui::egui::Context) {
+        let letters = crate::film::texts_of(&self.player.scene)
+            .into_iter()
+            .flat_map(str::chars)
+            .filter(|letter| !letter.is_ascii());
+        if context.text_edit_focused() || letters.filter(|letter| self.letters.insert(*letter)).count() == 0 {
+            return;
+        }
+        match crate::film::fonts_for(&self.player.scene) {
+            Ok(fonts) => crate::hud::theme::add_fonts(context, &fonts),
+            Err(error) => self.tell(error.to_string()),
+        }
     }
 
     fn follow_logo(&mut self) {

@@ -51,8 +51,9 @@ pub fn check(scene: &Scene) -> Result<()> {
             shot.plots.as_ref().is_none_or(|plots| plots.len() <= MAX_PLOTS),
             "list at most three plots",
         )?;
-        let known =
-            |show: &Vec<ControllerKind>| !show.is_empty() && show.iter().all(|kind| file.compare.contains(kind));
+        let known = |show: &Vec<ControllerKind>| {
+            !show.is_empty() && (!file.storyboard_for.is_empty() || show.iter().all(|kind| file.compare.contains(kind)))
+        };
         fields.require(
             "show",
             shot.show.as_ref().is_none_or(known),

@@ -44,9 +44,13 @@ struct Card {
 }
 
 impl Labels<'_, '_> {
-    /// Claims a place near `anchor`, above it (−1) or below (1), and joins the two.
+    /// Claims a place near `anchor`, above it (−1) or below (1), or beside it (0), and joins the two.
     fn pin(&mut self, anchor: Pos2, size: Vec2, side: f32, reach: f32) -> Option<Rect> {
-        let place = self.space.claim_near(anchor, size, side, reach)?;
+        let place = if side == 0.0 {
+            self.space.claim_beside(anchor, size)
+        } else {
+            self.space.claim_near(anchor, size, side, reach)
+        }?;
         self.stems
             .push(Shape::line_segment([anchor, place.shrink(3.0).clamp(anchor)], Stroke::new(1.2, Color32::WHITE)));
         Some(place)
@@ -82,8 +86,9 @@ impl Labels<'_, '_> {
         }
         let chip = 10.0 + 7.5 * car.number.to_string().len() as f32;
         let has_room = (self.cards + 1) as f32 * AREA_A_CARD < self.space.rect.area();
+        let (sides, reach) = if is_followed { (&[-1.0, 0.0][..], 110.0) } else { (&[-1.0][..], 60.0) };
         let whole = (is_followed || (has_room && scale >= CARD_SCALE))
-            .then(|| self.pin(roof, card.size + vec2(chip, 0.0), -1.0, if is_followed { 110.0 } else { 60.0 }));
+            .then(|| sides.iter().find_map(|side| self.pin(roof, card.size + vec2(chip, 0.0), *side, reach)));
         let place = match whole.flatten() {
             Some(place) => place,
             None => self.pin(roof, vec2(chip, 16.0), -1.0, 36.0)?,
@@ -121,11 +126,21 @@ impl Labels<'_, '_> {
     }
 
     pub fn gap(&mut self, car: &VehicleState) -> Option<()> {
-        let gap = car.gap.filter(|gap| car.follows && gap.abs() > 0.05 && *gap < 120.0)?;
+        // From a seat, any other gap would be taken for the driver's own.
+        let is_clear = self.space.pane.lens.seated_in.is_none_or(|seat| seat == car.number);
+        let gap = car.gap.filter(|gap| is_clear && car.follows && gap.abs() > 0.05 && *gap < 120.0)?;
         let at = |share: f64| self.space.project(car.position + car.length + share * gap.max(0.0), car.lateral, 0.0);
         let (middle, scale) = at(0.5)?;
         let looks = at(0.0)?.0.distance(at(1.0)?.0);
         let is_legible = car.number == self.follow || (scale >= CARD_SCALE && (looks >= SHORTEST_GAP || gap < 5.0));
-        is_legible.then(|| self.tag(middle, &format!("{gap:.1} m"), SMOKE, 11.0, &[1.0]))?
+        is_legible.then(|| {
+            self.tag(
+                middle,
+                &format!("{gap:.1} m"),
+                SMOKE,
+                11.0,
+                if car.number == self.follow { &[1.0, 0.0] } else { &[1.0] },
+            )
+        })?
     }
 }

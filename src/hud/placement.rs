@@ -81,4 +81,10 @@ impl<'a> Space<'a> {
         };
         self.claim(offsets.into_iter().map(place))
     }
+
+    /// The nearest free place to the left or the right of `anchor`.
+    pub fn claim_beside(&mut self, anchor: Pos2, size: bevy_egui::egui::Vec2) -> Option<Rect> {
+        let shifts = (1..=20).flat_map(|step| [1.0, -1.0].map(|side| side * (0.5 * size.x + 10.0 * step as f32)));
+        self.claim(shifts.map(|shift| Rect::from_center_size(anchor + vec2(shift, 0.0), size)))
+    }
 }

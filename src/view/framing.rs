@@ -76,9 +76,8 @@ fn fit(points: &[Vec3], back: Vec3, field: f32, aspect: f32, shares: Vec2) -> (V
     (basis * Vec3::new(across.0, up.0, depth), back * (across.1.max(up.1) - depth))
 }
 
-/// The least height from which an eye above `eye` sees the middle of `car` over the vehicles between them.
-fn clear_height(pane: &Pane, car: &VehicleState, eye: Vec3) -> f32 {
-    let subject = centre(pane, car);
+/// The least height from which an eye above `eye` sees the point `subject` of `car` over the vehicles between them.
+fn clear_height(pane: &Pane, car: &VehicleState, subject: Vec3, eye: Vec3) -> f32 {
     let reach = subject.xz().distance(eye.xz()).max(0.1);
     let mut height = eye.y;
     for other in pane.cars.iter().filter(|other| other.number != car.number) {
@@ -111,10 +110,11 @@ fn clear_height(pane: &Pane, car: &VehicleState, eye: Vec3) -> f32 {
     height
 }
 
-/// Swings the eye up around the target until nothing hides `car`.
-fn rise_clear(pane: &Pane, car: &VehicleState, mut sight: Sight) -> Sight {
-    let height = clear_height(pane, car, sight.target + sight.back);
-    let subject = centre(pane, car);
+/// Swings the eye up around the target until nothing hides the middle of `car`, or if it is `close_up`, its front.
+fn rise_clear(pane: &Pane, car: &VehicleState, mut sight: Sight, close_up: bool) -> Sight {
+    let (subject, front) = (centre(pane, car), pane.place(car.position + 0.9 * car.length, car.lateral, 0.6));
+    let clear = |point: Vec3| clear_height(pane, car, point, sight.target + sight.back);
+    let height = if close_up { clear(subject).max(clear(front)) } else { clear(subject) };
     let (eye, lifted) = (sight.target + sight.back, (sight.target + sight.back).with_y(height));
     // Along the same line of sight from the subject, but no further off than before.
     let eye = subject + (lifted - subject).normalize_or(Vec3::Y) * eye.distance(subject);
@@ -230,7 +230,7 @@ pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>)
             Sight { target, back: whole.back / away, field: 2.0 * (field * away / aim.zoom).atan(), ..whole }
         }
     };
-    rise_clear(pane, car, sight)
+    rise_clear(pane, car, sight, aim.kind == Kind::Roadside)
 }
 
 #[cfg(test)]

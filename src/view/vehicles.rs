@@ -90,7 +90,9 @@ fn draw_custom(props: &mut Props, index: usize, pane: &Pane, car: &VehicleState,
     let usual = shape(Preset::Car);
     let scale = Vec3::new(size.x / usual.length, (size.y / usual.height()).min(1.0), 0.5 * size.z / usual.half_width());
     for piece in lit_lamps(pane, car, time).map(|lamp| lamp.0).chain([Piece::Shadow]) {
-        props.draw(index, Model::Vehicle(Preset::Car, piece), stance.with_scale(scale));
+        // A car's lamps are set into its curves, so they are moved out to clear a model of any shape.
+        let proud = Transform::from_xyz(-0.02 * size.x, 0.0, 0.0).with_scale(scale * Vec3::new(1.04, 1.0, 1.0));
+        props.draw(index, Model::Vehicle(Preset::Car, piece), stance * proud);
     }
 }
 

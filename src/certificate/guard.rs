@@ -200,10 +200,8 @@ impl GuardReport {
         reasons.extend(
             name_vehicles(aimed_at).map(|who| format!("a cut-in or an obstacle can come too close ahead of {who}")),
         );
-        let conditions = [
-            "the vehicle ahead brakes no harder than its max_brake, so it does not crash",
-            "no person steers into its way",
-        ];
+        let conditions =
+            ["the vehicle ahead neither crashes nor brakes harder than its limit", "no person steers into its way"];
         Self { guaranteed: reasons.is_empty(), reasons, false_premises, conditions, cars }
     }
 }

@@ -30,7 +30,13 @@ impl Progress {
         if self.started.elapsed() < PATIENCE {
             return;
         }
+        let is_first = self.bar.position() == 0;
         self.bar.set_position(done);
+        if is_first {
+            // The time so far went mostly on starting up.
+            self.bar.reset_eta();
+            self.last_line.0 = Instant::now();
+        }
         let percent = 100 * done / self.bar.length().unwrap_or(1).max(1);
         if self.bar.is_hidden() && percent > self.last_line.1 && self.last_line.0.elapsed() > LINE_INTERVAL {
             self.last_line = (Instant::now(), percent);

@@ -58,6 +58,14 @@ impl Workbench {
         labels.open_button = verb.into();
         labels.save_button = verb.into();
         labels.cancel_button = "Cancel".into();
+        let filter = match purpose {
+            Purpose::Logo => Some(("Images", vec!["png", "jpg", "jpeg", "PNG", "JPG", "JPEG"])),
+            Purpose::Model(_) => Some(("Models", vec!["glb", "gltf", "GLB", "GLTF"])),
+            _ => None,
+        };
+        if let Some((kind, endings)) = filter {
+            dialog = dialog.add_file_filter_extensions(kind, endings).default_file_filter(kind);
+        }
         if matches!(purpose, Purpose::Film) {
             dialog = FORMATS.iter().fold(dialog, |dialog, (ending, name)| dialog.add_save_extension(name, ending));
             dialog = dialog.default_save_extension(self.recorder.format_name());

@@ -16,12 +16,12 @@ use std::path::{Path, PathBuf};
 
 const SIZES: [&str; 5] = ["640x360", "854x480", "1280x720", "1920x1080", "3840x2160"];
 pub const FORMATS: [(&str, &str); 6] = [
-    ("mp4", "Film (.mp4)"),
-    ("webm", "Film (.webm)"),
-    ("gif", "Animation (.gif)"),
-    ("png", "Still (.png)"),
-    ("svg", "Figure (.svg)"),
-    ("pdf", "Figure (.pdf)"),
+    ("mp4", "MP4 film"),
+    ("webm", "WebM film"),
+    ("gif", "GIF animation"),
+    ("png", "PNG still"),
+    ("svg", "SVG figure"),
+    ("pdf", "PDF figure"),
 ];
 
 #[derive(Serialize, Deserialize)]

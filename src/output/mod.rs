@@ -6,6 +6,7 @@ pub mod folder;
 pub mod history;
 pub mod log_reader;
 pub mod palette;
+mod recorded;
 pub mod rows;
 pub mod stored;
 pub mod summary;

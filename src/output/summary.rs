@@ -1,6 +1,8 @@
 //! A finished run's measures beside its certificate, as JSON and as a table.
 
+use super::recorded;
 use crate::certificate::Verdict;
+use crate::scene::controller::ControllerKind;
 use crate::sim::Reading;
 use crate::sim::Simulation;
 use crate::sim::{Summary, VehicleSummary};
@@ -21,12 +23,34 @@ pub struct Report {
     /// Whether the run agrees with the log of the folder that its scene came from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matches_stored: Option<bool>,
+    /// The measures of the recording that the leader follows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub recorded: Vec<recorded::Measures>,
+    /// What the table is of, where it could be taken for that recording.
+    #[serde(skip)]
+    pub label: Option<String>,
 }
 
 impl Report {
     pub fn of(simulation: &Simulation) -> Self {
-        let certified = Verdict::of(simulation.scene()).certified;
-        Self { program: env!("CARGO_PKG_VERSION"), certified, summary: simulation.summary(), matches_stored: None }
+        let (scene, summary) = (simulation.scene(), simulation.summary());
+        let label = scene.recorded.as_ref().map(|_| {
+            match scene.vehicles.iter().rfind(|setup| setup.controller != ControllerKind::Recorded) {
+                Some(last) => format!("Simulated, under {:?}, behind the recorded leader's speed:", last.controller),
+                None => "Replayed from the recording:".into(),
+            }
+        });
+        let (certified, recorded) = (Verdict::of(scene).certified, recorded::measures(scene, summary.duration));
+        Self { program: env!("CARGO_PKG_VERSION"), certified, summary, matches_stored: None, recorded, label }
+    }
+
+    fn write_recorded(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "\nRecorded, at the file's own samples:")?;
+        writeln!(f, "vehicle   min gap   min TTC       TET       TIT  max DRAC   amplif.")?;
+        self.recorded.iter().take(MAX_ROWS).try_for_each(|car| {
+            let safety = [car.min_gap, car.min_ttc, car.tet, car.tit, car.max_drac].map(|value| cell(value, 2));
+            writeln!(f, "{:>7}{}{}", car.vehicle, safety.concat(), cell(car.amplification, 3))
+        })
     }
 }
 
@@ -50,6 +74,7 @@ impl Display for Report {
             (many, _) => format!("{many} vehicles collided, {struck} struck"),
         };
         writeln!(f, "{name}: {} vehicles, {duration} s, {outcome}\n", vehicles.len())?;
+        self.label.iter().try_for_each(|label| writeln!(f, "{label}"))?;
         let weighed = vehicles.iter().any(|car| car.energy.is_some());
         for titles in [
             [
@@ -91,13 +116,8 @@ impl Display for Report {
         if vehicles.len() > MAX_ROWS {
             writeln!(f, "These are the first vehicles and the closest calls; --json lists them all.")?;
         }
-        let recorded: Vec<String> = vehicles
-            .iter()
-            .filter_map(|car| Some(format!("{:.3}", car.recorded_amplification?)))
-            .take(MAX_ROWS)
-            .collect();
-        if !recorded.is_empty() {
-            writeln!(f, "\nAmplification in the recording, from vehicle 1 back: {}.", recorded.join(", "))?;
+        if !self.recorded.is_empty() {
+            self.write_recorded(f)?;
         }
         let interventions: u32 = vehicles.iter().map(|car| car.guard_interventions).sum();
         if interventions > 0 {

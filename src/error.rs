@@ -88,3 +88,15 @@ pub(crate) fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>)
         None => "there are none to choose from".into(),
     }
 }
+
+/// Runs a library's reader that panics on some damaged files. `None` if it did.
+pub(crate) fn without_panic<T>(read: impl FnOnce() -> T) -> Option<T> {
+    use std::panic;
+    // The hook belongs to the whole process, so only one reader at a time may silence it.
+    static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let (_turn, hook) = (TURN.lock(), panic::take_hook());
+    panic::set_hook(Box::new(|_| {}));
+    let outcome = panic::catch_unwind(panic::AssertUnwindSafe(read));
+    panic::set_hook(hook);
+    outcome.ok()
+}

@@ -121,3 +121,9 @@ pub fn name_vehicles(numbers: impl IntoIterator<Item = usize>) -> Option<String>
         (count, _) => Some(format!("vehicles {} and more ({count} in all)", runs[..8].join(", "))),
     }
 }
+
+/// A number to three digits, for a message.
+pub fn rounded(value: f64) -> String {
+    let short = format!("{value:.2e}").parse::<f64>().unwrap_or(value);
+    if short == 0.0 || (1e-6..1e9).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
+}

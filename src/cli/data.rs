@@ -2,14 +2,14 @@
 
 use super::progress::Progress;
 use super::{not_negative, print, report, warn};
-use crate::data::recording::Recording;
+use crate::data::overview::Overview;
+use crate::data::recording::{Recording, Track};
 use crate::data::{self, Hints};
 use crate::error::{Error, Result};
-use crate::fit::{self, Model};
+use crate::fit::{self, Method, Model};
+use crate::output::figures::{self, Format};
 use crate::scene::file::TraceSpec;
 use crate::scene::import;
-use serde::Serialize;
-use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 use std::sync::Mutex;
 
@@ -17,17 +17,34 @@ const MOST_ROWS: usize = 20;
 
 #[derive(clap::Args)]
 struct Source {
-    /// A table (text or xlsx), SUMO's floating-car XML, or a run's or a trial's folder
-    data: PathBuf,
+    /// A table (text, gzip, a workbook or Parquet), GPX, SUMO's floating-car XML, or a run's or a trial's folder. Several
+    /// files, or a folder of them, are joined into one platoon, leader first
+    #[arg(required = true)]
+    data: Vec<PathBuf>,
     #[command(flatten)]
     hints: Hints,
 }
 
 impl Source {
     fn read(&self) -> Result<Recording> {
-        let recording = data::read(&self.data, &self.hints)?;
-        recording.remarks(MOST_ROWS).into_iter().for_each(warn);
+        let recording = data::read_all(&self.data, &self.hints)?;
+        recording.remarks.lines(MOST_ROWS).into_iter().for_each(warn);
         Ok(recording)
+    }
+}
+
+/// Says what of platoon `number` is not in the part of it that a scene has.
+fn warn_of_cuts(recording: &Recording, number: usize, kept: &[Track]) {
+    let members = &recording.platoons[number - 1];
+    if let Some(first) = members.get(kept.len()) {
+        warn(format!(
+            "the scene leaves out vehicle {} and any behind it, for too short a time with the rest",
+            recording.tracks[*first].name
+        ));
+    }
+    let (whole, part) = (recording.tracks[members[0]].duration(), kept[0].duration());
+    if part < whole - 1.0 {
+        warn(format!("the scene has {part} s of the leader's {whole} s, in which the platoon is together"));
     }
 }
 
@@ -38,94 +55,23 @@ pub struct Inspect {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
-}
-
-#[derive(Serialize)]
-struct Listed<'a> {
+    /// Draw the tracks, as .svg, .pdf or .png
+    #[arg(long, value_name = "FIGURE")]
+    out: Option<PathBuf>,
+    /// The platoon that the figure picks out
+    #[arg(long, value_name = "N", default_value = "1", requires = "out")]
     platoon: usize,
-    name: &'a str,
-    duration: f64,
-    peak_speed: f64,
-    distance: f64,
-    has_gaps: bool,
-    amplification: Option<f64>,
-}
-
-#[derive(Serialize)]
-struct Inspection<'a> {
-    format: &'a str,
-    vehicles: usize,
-    platoons: usize,
-    duration: f64,
-    peak_speed: f64,
-    distance: f64,
-    dropped_rows: usize,
-    dropped: &'a [String],
-    holes: &'a [String],
-    notes: &'a [String],
-    tracks: Vec<Listed<'a>>,
-}
-
-impl Display for Inspection<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "Format: {}. Vehicles: {}. Platoons: {}.", self.format, self.vehicles, self.platoons)?;
-        writeln!(f, "Rows dropped: {}. Holes bridged: {}.\n", self.dropped_rows, self.holes.len())?;
-        writeln!(f, "platoon     vehicle  duration s  peak m/s  distance m  gaps  amplification")?;
-        for Listed { platoon, name, duration, peak_speed, distance, has_gaps, amplification } in
-            self.tracks.iter().take(MOST_ROWS)
-        {
-            let (gaps, amplification) =
-                (if *has_gaps { "yes" } else { "-" }, amplification.map_or("-".into(), |ratio| format!("{ratio:.3}")));
-            writeln!(
-                f,
-                "{platoon:>7}{name:>12}{duration:>12.1}{peak_speed:>10.3}{distance:>12.1}{gaps:>6}{amplification:>15}"
-            )?;
-        }
-        if self.tracks.len() > MOST_ROWS { writeln!(f, "… --json lists them all.") } else { Ok(()) }
-    }
+    /// Replace --out if it exists
+    #[arg(long)]
+    force: bool,
 }
 
 impl Inspect {
     pub fn execute(self) -> Result<()> {
+        self.out.iter().try_for_each(|out| Format::of(out).and(crate::text::refuse_existing(out, self.force)))?;
         let recording = self.source.read()?;
-        let members = (1..)
-            .zip(&recording.platoons)
-            .flat_map(|(platoon, members)| members.iter().map(move |index| (platoon, *index)));
-        let listed = |(platoon, index): (usize, usize)| {
-            let track = &recording.tracks[index];
-            let ahead = track.ahead.and_then(|ahead| recording.tracks[ahead].cropped(&track.span()));
-            let (duration, peak_speed, distance, has_gaps) =
-                (track.duration(), track.peak_speed(), track.distance(), !track.gaps.is_empty());
-            Listed {
-                platoon,
-                name: &track.name,
-                duration,
-                peak_speed,
-                distance,
-                has_gaps,
-                amplification: ahead.and_then(|ahead| track.amplification(&ahead)),
-            }
-        };
-        let tracks: Vec<Listed> = members.map(listed).collect();
-        let Listed { duration, peak_speed, distance, .. } = tracks[0];
-        let Recording { format, dropped_rows, ref dropped, ref holes, ref notes, .. } = recording;
-        let (vehicles, platoons) = (recording.tracks.len(), recording.platoons.len());
-        report(
-            &Inspection {
-                format,
-                vehicles,
-                platoons,
-                duration,
-                peak_speed,
-                distance,
-                dropped_rows,
-                dropped,
-                holes,
-                notes,
-                tracks,
-            },
-            self.json,
-        )
+        self.out.iter().try_for_each(|out| figures::recording::write(&recording, self.platoon, out))?;
+        report(&Overview::of(&recording), self.json)
     }
 }
 
@@ -146,13 +92,11 @@ pub struct Import {
 
 impl Import {
     pub fn execute(self) -> Result<()> {
-        let platoon = self.source.read()?.platoon(self.platoon)?;
-        import::write(
-            import::scene_of(&platoon, &self.source.data, TraceSpec::of("")),
-            &platoon,
-            &self.out,
-            self.force,
-        )?;
+        let recording = self.source.read()?;
+        let platoon = recording.platoon(self.platoon)?;
+        warn_of_cuts(&recording, self.platoon, &platoon);
+        let file = import::scene_of(&platoon, &self.source.data[0], TraceSpec::of(""));
+        import::write(file, &platoon, &[], &self.out, self.force)?;
         print(format!(
             "{}: {} s of {} recorded vehicle{}\n",
             self.out.display(),
@@ -170,6 +114,10 @@ pub struct Fit {
     /// The model to fit
     #[arg(long, default_value = "idm")]
     model: Model,
+    /// Leave out what fails the checks against physics, fit the speed as well as the gap, and hold at a usual value each
+    /// parameter that the data does not fix
+    #[arg(long)]
+    checked: bool,
     /// Keep this share at the end of the data out of the fit, and report the errors on it
     #[arg(long, value_name = "SHARE", default_value = "0", value_parser = not_negative)]
     holdout: f64,
@@ -204,22 +152,25 @@ impl Fit {
                 bar.reach(*done);
             }
         };
-        let fit = fit::Fit::of(&recording, self.model, self.holdout, one_more)
-            .map_err(|error| error.in_file(&self.source.data))?;
+        let method = Method { model: self.model, checked: self.checked, holdout: self.holdout };
+        let fit = fit::Fit::of(&recording, method, one_more).map_err(|error| error.in_file(&self.source.data[0]))?;
         drop(progress);
-        for follower in fit.followers.iter().filter(|follower| !follower.at_bound.is_empty()).take(MOST_ROWS) {
-            warn(format!(
-                "vehicle {}: at a bound, and so not measured: {}",
-                follower.name,
-                follower.at_bound.join(", ")
-            ));
-        }
+        fit.followers.iter().take(MOST_ROWS).flat_map(fit::Follower::warnings).for_each(warn);
         if fit.skipped > 0 {
-            warn(format!("{} followers have under 5 s of gaps, and were not fitted", fit.skipped));
+            warn(format!("{} followers have under 5 s of usable gaps, and were not fitted", fit.skipped));
         }
         if let Some(out) = &self.out {
-            let (file, platoon) = fit.scene(&recording, self.platoon, &self.source.data)?;
-            import::write(file, &platoon, out, self.force)?;
+            let (file, platoon) = fit.scene(&recording, self.platoon, &self.source.data[0])?;
+            warn_of_cuts(&recording, self.platoon, &platoon);
+            let members = &recording.platoons[self.platoon - 1][1..platoon.len()];
+            let written = fit.followers.iter().filter(|follower| members.contains(&follower.vehicle));
+            import::write(
+                file,
+                &platoon,
+                &written.flat_map(fit::Follower::warnings).collect::<Vec<String>>(),
+                out,
+                self.force,
+            )?;
         }
         report(&fit, self.json)
     }

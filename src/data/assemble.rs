@@ -1,32 +1,38 @@
-//! Turns a table's rows into tracks in order of time, and accounts for every row that it cannot use.
+//! Turns a table's rows into vehicles in order of time, and accounts for every row that it cannot use.
 
-use super::link;
-use super::recognise::{Layout, Scaled};
-use super::recording::{Recording, Track, since};
-use super::table::{Table, is_missing};
+use super::layout::{Layout, Member, Scaled};
+use super::logged::{Labels, Lane, Logged, Point};
+use super::recording::Remarks;
+use super::table::{Table, is_missing, quoted};
 use crate::error::{Error, Result};
+use rayon::prelude::*;
 use std::collections::{BTreeMap, HashMap};
 
-const MAX_SPEED: f64 = 150.0;
-const MAX_DURATION: f64 = 1e7;
-/// A step this many times the usual one is a hole.
-const HOLE: f64 = 1.9;
+pub const MAX_SPEED: f64 = 150.0;
 /// A reused name whose rows are this far apart belongs to another vehicle, s.
 const REUSE: f64 = 10.0;
 
-/// The lines that were not used, by reason.
+/// The lines that were not used, by reason, with the first cell that was at fault.
 #[derive(Default)]
-struct Dropped(BTreeMap<&'static str, Vec<usize>>);
+struct Dropped(BTreeMap<&'static str, (Option<String>, Vec<usize>)>);
 
 impl Dropped {
-    fn add(&mut self, reason: &'static str, line: usize) {
-        self.0.entry(reason).or_default().push(line);
+    fn add(&mut self, reason: &'static str, cell: Option<&str>, line: usize) {
+        self.0.entry(reason).or_insert_with(|| (cell.map(quoted), Vec::new())).1.push(line);
+    }
+
+    fn reasons(self) -> impl Iterator<Item = (usize, String)> {
+        self.0.into_iter().map(|(reason, (cell, lines))| {
+            let example = cell.map_or(String::new(), |cell| format!("{cell} is "));
+            (lines.len(), format!("{example}{reason}: {}", name_lines(lines)))
+        })
     }
 }
 
 /// "line 3", or "lines 3–5, 9".
 fn name_lines(mut lines: Vec<usize>) -> String {
     lines.sort_unstable();
+    lines.dedup();
     let name = |run: &[usize]| {
         if run.len() == 1 { run[0].to_string() } else { format!("{}–{}", run[0], run[run.len() - 1]) }
     };
@@ -37,30 +43,44 @@ fn name_lines(mut lines: Vec<usize>) -> String {
     )
 }
 
-pub fn scaled(table: &Table, (column, unit): Scaled) -> Result<Vec<f64>> {
+fn scaled(table: &Table, (column, unit): Scaled) -> Result<Vec<f64>> {
     Ok(table.numbers(column)?.into_iter().map(|value| value * unit).collect())
 }
 
 /// The rows of each vehicle or recording, in order of time, each time once.
 fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dropped) -> Result<Vec<Vec<usize>>> {
     let (mut groups, mut places, times) = (Vec::<Vec<usize>>::new(), HashMap::new(), &layout.times);
+    let mut last = None;
     for row in 0..table.len() {
         let key: [&str; 3] =
             std::array::from_fn(|index| layout.keys.get(index).map_or("", |column| table.cell(row, *column)));
-        let unreadable = speeds.iter().all(|speeds| speeds[row].is_nan());
-        let fault = [
-            (table.overflows(row), "more cells than columns"),
-            (times[row].is_nan(), "no time"),
-            (unreadable && layout.members.iter().all(|member| is_missing(table.cell(row, member.speed.0))), "no speed"),
-            (unreadable, "a speed that is not a number"),
-            (!layout.keys.is_empty() && key[0].is_empty(), "no vehicle"),
-        ];
-        if let Some((_, reason)) = fault.into_iter().find(|fault| fault.0) {
-            dropped.add(reason, table.line(row));
+        let written = |column: usize| Some(table.cell(row, column)).filter(|cell| !is_missing(cell));
+        let fault = if table.overflows(row) {
+            Some(("more cells than columns", None))
+        } else if times[row].is_nan() {
+            let cell = layout.time.and_then(written);
+            Some((if cell.is_some() { "not a time" } else { "no time" }, cell))
+        } else if speeds.iter().all(|speeds| speeds[row].is_nan()) {
+            let cell = layout.members.iter().find_map(|member| written(member.essential().0));
+            Some(match (layout.members[0].speed, cell) {
+                (Some(_), Some(_)) => ("a speed that is not a number", cell),
+                (Some(_), None) => ("no speed", None),
+                (None, Some(_)) => ("a position that is not a number", cell),
+                (None, None) => ("no position", None),
+            })
+        } else {
+            (!layout.keys.is_empty() && key[0].is_empty()).then_some(("no vehicle", None))
+        };
+        if let Some((reason, cell)) = fault {
+            dropped.add(reason, cell, table.line(row));
             continue;
         }
         let next = places.len();
-        let place = *places.entry(key).or_insert(next);
+        let place = match last {
+            Some((before, place)) if before == key => place,
+            _ => *places.entry(key).or_insert(next),
+        };
+        last = Some((key, place));
         groups.resize_with(places.len(), Vec::new);
         groups[place].push(row);
     }
@@ -81,7 +101,7 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
             // Recordings are stacked, and time starts again in each.
             group.chunk_by(|a, b| times[*a] <= times[*b]).collect()
         } else {
-            let message = "many rows have the time of another but not its speed; name the column that tells vehicles apart with --vehicle-column, or a finer --time-column";
+            let message = "many rows have the time of another but not its speed; name the column that tells vehicles apart with --vehicle-column, or a finer --time-column, or give the rows a second with --rate";
             return Err(Error::field("--vehicle-column", message).on_line(table.line(clashes[0])));
         };
         for mut part in parts.into_iter().map(<[usize]>::to_vec) {
@@ -92,7 +112,7 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
                 } else {
                     "the same as an earlier row"
                 };
-                repeated.then(|| dropped.add(reason, table.line(*later))).is_some()
+                repeated.then(|| dropped.add(reason, None, table.line(*later))).is_some()
             });
             whole.push(part);
         }
@@ -100,71 +120,125 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
     Ok(whole)
 }
 
-pub fn recording(table: &Table, layout: &Layout) -> Result<Recording> {
-    let speeds = layout.members.iter().map(|member| scaled(table, member.speed)).collect::<Result<Vec<Vec<f64>>>>()?;
-    for (speeds, member) in speeds.iter().zip(&layout.members) {
-        if let Some(row) = speeds.iter().position(|speed| speed.abs() > MAX_SPEED) {
-            let message = format!(
-                "`{}` makes {:.0} m/s, beyond any road vehicle; mend the cell, or check --speed-unit",
-                table.cell(row, member.speed.0),
-                speeds[row]
-            );
-            return Err(Error::field(table.name(member.speed.0), message).on_line(table.line(row)));
-        }
+/// A member's speed in each row; or, where speeds come from positions, a coordinate.
+fn essentials(table: &Table, member: &Member) -> Result<Vec<f64>> {
+    let mut values = scaled(table, member.essential())?;
+    let Some((column, unit)) = member.speed else { return Ok(values) };
+    if let Some(sideways) = member.sideways {
+        let across = scaled(table, (sideways, unit))?;
+        values.iter_mut().zip(across).for_each(|(along, across)| *along = libm::hypot(*along, across));
     }
+    match values.iter().position(|speed| speed.abs() > MAX_SPEED) {
+        Some(row) => {
+            let message = format!(
+                "{} makes {} m/s, beyond any road vehicle; mend the cell, or check --speed-unit",
+                quoted(table.cell(row, column)),
+                values[row].round() as f32
+            );
+            Err(Error::field(table.name(column), message).on_line(table.line(row)))
+        }
+        None => Ok(values),
+    }
+}
+
+/// Says which cells of a column could not be read, among the rows that are used.
+fn unread(table: &Table, column: usize, values: &[f64], groups: &[Vec<usize>]) -> Option<String> {
+    let mut rows =
+        groups.iter().flatten().filter(|row| values[**row].is_nan() && !is_missing(table.cell(**row, column)));
+    let first = *rows.next()?;
+    let more = Some(rows.count()).filter(|more| *more > 0).map_or(String::new(), |more| format!(", with {more} more"));
+    let (cell, name, line) = (quoted(table.cell(first, column)), table.name(column), table.line(first));
+    Some(format!("{cell} in `{name}` on line {line} is not a number, and is left out{more}"))
+}
+
+/// Something for each row, worked out anew only when the column's cell changes.
+fn by_cell<T: Copy>(table: &Table, column: Option<usize>, mut of: impl FnMut(&str) -> T) -> Vec<T> {
+    let mut last: Option<(&str, T)> = None;
+    let cells = column.into_iter().flat_map(|column| (0..table.len()).map(move |row| table.cell(row, column)));
+    cells.map(|cell| last.insert(last.filter(|last| last.0 == cell).unwrap_or_else(|| (cell, of(cell)))).1).collect()
+}
+
+fn picked<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
+    rows.iter().map_while(|row| values.get(*row).copied()).collect()
+}
+
+pub fn vehicles(table: &Table, layout: &Layout, labels: &mut Labels, remarks: &mut Remarks) -> Result<Vec<Logged>> {
+    let speeds = layout.members.iter().map(|member| essentials(table, member)).collect::<Result<Vec<Vec<f64>>>>()?;
     let mut dropped = Dropped::default();
-    let groups = groups(table, layout, &speeds, &mut dropped)?;
-    let origin = groups.iter().map(|rows| layout.times[rows[0]]).fold(f64::INFINITY, f64::min);
-    let (mut tracks, mut rows_of) = (Vec::<Track>::new(), Vec::new());
-    for group in &groups {
-        let (key, mut ahead) = (layout.keys.first().map(|column| table.cell(group[0], *column)), None);
-        for (place, speeds) in speeds.iter().enumerate() {
+    let signals = |member: &Member| {
+        let [x, y] = member.map.map_or([None; 2], |map| map.map(Some));
+        [member.gap, member.position, member.distance, member.length, x, y]
+    };
+    let read = |column: Option<Scaled>| column.map_or(Ok(Vec::new()), |column| scaled(table, column));
+    let wanted: Vec<Option<Scaled>> = layout.members.iter().flat_map(signals).collect();
+    let (groups, columns) = rayon::join(
+        || groups(table, layout, &speeds, &mut dropped),
+        || wanted.par_iter().map(|column| read(*column)).collect::<Result<Vec<Vec<f64>>>>(),
+    );
+    let (groups, columns) = (groups?, columns?);
+    let essential = layout.members.iter().map(|member| member.speed).zip(&speeds);
+    let all = essential.chain(wanted.iter().copied().zip(&columns));
+    remarks.warnings.extend(all.filter_map(|(column, values)| unread(table, column?.0, values, &groups)));
+
+    let aheads = by_cell(table, layout.ahead, |cell| labels.of(cell));
+    let lanes = by_cell(table, layout.lane, |cell| Lane {
+        edge: labels.of(cell.rsplit_once('_').filter(|_| layout.is_sumo()).map_or("", |(edge, _)| edge)),
+        name: labels.of(if is_missing(cell) { "" } else { cell }),
+    });
+    let (mut vehicles, count) = (Vec::new(), layout.members.len());
+    for (number, group) in groups.iter().enumerate() {
+        let key = layout.keys.first().map(|column| table.cell(group[0], *column));
+        let recording = match layout.recording {
+            _ if count > 1 => labels.of(&format!("{number} in a row")),
+            column => labels.of(column.map_or("", |column| table.cell(group[0], column))),
+        };
+        for (member, (speeds, columns)) in speeds.iter().zip(columns.chunks(6)).enumerate() {
             let rows: Vec<usize> = group.iter().copied().filter(|row| !speeds[*row].is_nan()).collect();
-            let name = match (key, layout.members.len()) {
+            let name = match (key, count) {
                 (Some(key), 1) => key.into(),
-                (Some(key), _) => format!("{key}.{place}"),
-                (None, _) => tracks.len().to_string(),
+                (Some(key), _) => format!("{key}.{member}"),
+                (None, _) => (number * count + member).to_string(),
             };
             if rows.len() < 2 {
-                rows.iter().for_each(|row| dropped.add("the only row of its vehicle", table.line(*row)));
-                ahead = None;
+                rows.iter().for_each(|row| dropped.add("the only row of its vehicle", None, table.line(*row)));
                 continue;
             }
-            let times: Vec<f64> = rows.iter().map(|row| since(origin, layout.times[*row])).collect();
-            if !(0.0..=MAX_DURATION).contains(&(times[times.len() - 1] - times[0])) {
-                let message =
-                    format!("this time is more than {MAX_DURATION} s after the first; mend it, or check --time-unit");
-                return Err(Error::field("--time-unit", message).on_line(table.line(rows[rows.len() - 1])));
-            }
-            let speeds = rows.iter().map(|row| speeds[*row]).collect();
-            tracks.push(Track {
+            let [gaps, positions, distances, lengths, x, y] =
+                std::array::from_fn(|signal| picked(&columns[signal], &rows));
+            vehicles.push(Logged {
+                label: labels.of(&name),
                 name,
-                times,
-                speeds,
-                gaps: Vec::new(),
-                length: None,
-                ahead: ahead.replace(tracks.len()),
+                recording,
+                member,
+                lines: rows.iter().map(|row| table.line(*row)).collect(),
+                times: picked(&layout.times, &rows),
+                speeds: if layout.members[member].speed.is_some() { picked(speeds, &rows) } else { Vec::new() },
+                gaps,
+                positions,
+                distances,
+                map: x.into_iter().zip(y).map(|(x, y)| Point::new(x, y)).collect(),
+                lanes: picked(&lanes, &rows),
+                aheads: picked(&aheads, &rows),
+                length: lengths.into_iter().find(|length| (0.1..=100.0).contains(length)),
+                ..Logged::default()
             });
-            rows_of.push((place, rows));
         }
     }
-    if tracks.is_empty() {
-        return Err(Error::input("no vehicle has two rows with a time and a speed").on_line(table.line(0)));
+    for (count, reason) in dropped.reasons() {
+        remarks.dropped_rows += count;
+        remarks.dropped.push(reason);
     }
-    let mut recording = Recording { format: layout.format, notes: layout.notes.clone(), ..Recording::default() };
-    recording.platoons = link::link(table, layout, &mut tracks, &rows_of, &mut recording.notes)?;
-    for (track, (_, rows)) in tracks.iter().zip(&rows_of) {
-        let mut steps: Vec<f64> = track.times.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let middle = (steps.len() - 1) / 2;
-        let usual = *steps.select_nth_unstable_by(middle, f64::total_cmp).1;
-        for after in (1..rows.len()).filter(|after| track.times[*after] - track.times[after - 1] > HOLE * usual) {
-            let (length, line) = ((track.times[after] - track.times[after - 1]) as f32, table.line(rows[after]));
-            recording.holes.push(format!("vehicle {}: {length} s before line {line}", track.name));
-        }
+    if vehicles.is_empty() {
+        let why: String = remarks.dropped.join("; ").chars().take(200).collect();
+        return Err(
+            Error::input(format!("no vehicle has two rows with a time and a speed ({why})")).on_line(table.line(0))
+        );
     }
-    recording.dropped_rows = dropped.0.values().map(Vec::len).sum();
-    recording.dropped =
-        dropped.0.into_iter().map(|(reason, lines)| format!("{reason}: {}", name_lines(lines))).collect();
-    recording.tracks = tracks;
-    Ok(recording)
+    for column in layout.members.iter().filter_map(|member| member.speed).filter(|column| table.is_blank(column.0)) {
+        let name = table.name(column.0);
+        remarks
+            .warnings
+            .push(format!("`{name}` is empty, so its vehicle is left out, and nothing is linked across it"));
+    }
+    Ok(vehicles)
 }

@@ -1,13 +1,12 @@
 //! Finds a table's columns by their headings, or by the user's hints, and asks where it cannot.
 
 use super::Hints;
-use super::headings::{Heading, TimeUnit};
-use super::table::{Table, TimeKind};
+use super::headings::Heading;
+use super::table::Table;
 use crate::error::{Error, Result, suggest};
 
-fn span(times: &[f64]) -> f64 {
-    times.iter().copied().fold(f64::MIN, f64::max) - times.iter().copied().fold(f64::MAX, f64::min)
-}
+/// The fewest rows that can show two columns to be one measure.
+pub const ENOUGH_ROWS: usize = 10;
 
 pub struct Columns<'a> {
     pub table: &'a Table,
@@ -57,11 +56,11 @@ impl Columns<'_> {
     }
 
     /// Those of them that hold numbers or times.
-    fn valued(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
+    pub fn valued(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
         self.matching(test).into_iter().filter(|column| self.table.holds_values(*column)).collect()
     }
 
-    fn undecided(&self, flag: &str, what: &str, candidates: &[usize]) -> Error {
+    pub fn undecided(&self, flag: &str, what: &str, candidates: &[usize]) -> Error {
         let among = if candidates.is_empty() {
             self.listed(0..self.headings.len())
         } else {
@@ -71,84 +70,93 @@ impl Columns<'_> {
     }
 
     /// Two columns with no headings can only be a time and a speed.
-    fn bare_pair(&self) -> bool {
+    pub fn bare_pair(&self) -> bool {
         self.table.headings == ["", ""]
     }
 
-    pub fn time(&self, hints: &Hints) -> Result<usize> {
-        match (&hints.time_column, &self.valued(Heading::is_time)[..]) {
-            (Some(name), _) => self.named("--time-column", name),
-            (None, [only]) => Ok(*only),
-            (None, []) if self.bare_pair() => Ok(usize::from(hints.speed_column.as_deref() == Some("1"))),
-            (None, candidates) => Err(self.undecided("--time-column", "time", candidates)),
-        }
+    /// The columns that a flag names, with commas between.
+    pub fn list(&self, flag: &str, names: &str) -> Result<Vec<usize>> {
+        let whole = self.named(flag, names).map(|column| vec![column]);
+        whole.or_else(|_| names.split(',').map(|name| self.named(flag, name)).collect())
     }
 
-    pub fn speeds(&self, hints: &Hints, time: usize) -> Result<Vec<usize>> {
+    /// The column that names the vehicle ahead.
+    pub fn ahead(&self) -> Option<usize> {
+        self.matching(Heading::is_ahead).into_iter().find(|column| !self.table.is_blank(*column))
+    }
+
+    /// The speeds, leader first; or those along x, where there are only components. Empty if no heading is a speed's.
+    pub fn speeds(&self, hints: &Hints, time: Option<usize>, notes: &mut Vec<String>) -> Result<Vec<usize>> {
+        let axis = |column: &usize| self.headings[*column].axis();
         if let Some(names) = &hints.speed_column {
-            let whole = self.named("--speed-column", names).map(|column| vec![column]);
-            return whole.or_else(|_| names.split(',').map(|name| self.named("--speed-column", name)).collect());
+            let mut named = self.list("--speed-column", names)?;
+            if named.iter().any(|column| axis(column) == Some(0)) {
+                named.retain(|column| axis(column) != Some(1));
+            }
+            return Ok(named);
         }
-        let mut found: Vec<usize> =
-            self.valued(Heading::is_speed).into_iter().filter(|column| *column != time).collect();
+        let mut found = self.valued(Heading::is_speed);
+        found.retain(|column| Some(*column) != time);
+        // In a long table that names each leader, the leader's speed is on its own row as well.
+        let leads = |column: &usize| self.headings[*column].role() == Some(0);
+        let has_own = found.iter().any(|column| self.headings[*column].role().is_none());
+        if has_own && self.ahead().is_some() && !self.matching(Heading::is_vehicle).is_empty() {
+            found.retain(|column| !leads(column));
+        }
+        let wanted = [None, Some(0)].into_iter().find(|kind| found.iter().any(|column| axis(column) == *kind));
+        found.retain(|column| wanted.is_none_or(|wanted| axis(column) == wanted));
         // Several speeds are a platoon only if their headings put them in order.
         let place = |column: &usize| (self.headings[*column].role().unwrap_or(1), self.headings[*column].index());
         found.sort_by_key(place);
-        let ordered = found.windows(2).all(|pair| place(&pair[0]) != place(&pair[1]));
-        match found.len() {
-            0 if self.bare_pair() => Ok(vec![1 - time]),
-            1.. if ordered => Ok(found),
-            _ => Err(self.undecided("--speed-column", "speed", &found)),
+        if found.windows(2).any(|pair| place(&pair[0]) == place(&pair[1])) {
+            if !self.are_one_speed(&found) {
+                return Err(self.undecided("--speed-column", "speed", &found));
+            }
+            notes.push(format!("{} agree, and the first is taken for the speed", self.listed(found.clone())));
+            found.truncate(1);
         }
+        if found.len() > 1 {
+            // An empty column keeps its place, so that its neighbours are not linked across it.
+            for blank in self.matching(Heading::is_speed).into_iter().filter(|column| self.table.is_blank(*column)) {
+                if found.iter().all(|column| place(column) != place(&blank)) && axis(&blank) == axis(&found[0]) {
+                    found.push(blank);
+                }
+            }
+            found.sort_by_key(place);
+        }
+        Ok(if found.is_empty() && self.bare_pair() { vec![1 - time.unwrap_or(0)] } else { found })
     }
 
-    pub fn times(&self, column: usize, hints: &Hints, known: bool, notes: &mut Vec<String>) -> Result<Vec<f64>> {
-        let ((times, kind), heading, name) =
-            (self.table.times(column)?, &self.headings[column], self.table.name(column));
-        let unit = match (kind, hints.time_unit.or(heading.time_unit())) {
-            (TimeKind::Clock, _) => 1.0,
-            (TimeKind::TwoParts, _) if heading.has(&["mm ss"]) || hints.time_unit == Some(TimeUnit::Seconds) => 1.0,
-            (TimeKind::TwoParts, _) if heading.has(&["hh mm"]) || hints.time_unit == Some(TimeUnit::Minutes) => 60.0,
-            (TimeKind::TwoParts, _) => {
-                return Err(self.error(
-                    "--time-unit",
-                    format!("`{name}` could be minutes:seconds or hours:minutes; add --time-unit s or --time-unit min"),
-                ));
-            }
-            (TimeKind::Numbers, Some(unit)) => unit.about().1,
-            (TimeKind::Numbers, None) if times.iter().any(|time| *time > 1e11) => {
-                return Err(self.error(
-                    "--time-unit",
-                    format!("`{name}` is too large for seconds, and names no unit; add --time-unit ms"),
-                ));
-            }
-            (TimeKind::Numbers, None)
-                if (1e-12..2e-4).contains(&(span(&times) / times.len() as f64)) && span(&times) < 1.0 =>
-            {
-                return Err(self.error("--time-unit", format!("`{name}` looks like a spreadsheet's days, and names no unit; add --time-unit d or --time-unit s")));
-            }
-            (TimeKind::Numbers, None) => {
-                notes.extend(
-                    (!known)
-                        .then(|| format!("`{name}` names no unit, and is read as seconds; --time-unit changes that")),
-                );
-                1.0
-            }
+    /// Whether these are one vehicle's speed by several instruments.
+    fn are_one_speed(&self, columns: &[usize]) -> bool {
+        let read = |column: &usize| {
+            let unit = self.headings[*column].speed_unit().filter(|_| self.headings[*column].role().is_none())?;
+            Some(self.table.numbers(*column).ok()?.into_iter().map(|speed| speed * unit.about().1).collect())
         };
-        Ok(times.into_iter().map(|time| time * unit).collect())
+        let Some(speeds) = columns.iter().map(read).collect::<Option<Vec<Vec<f64>>>>() else { return false };
+        let agree = |other: &Vec<f64>| {
+            let near = speeds[0].iter().zip(other).filter(|(a, b)| (*a - *b).abs() < 1.0 + 0.05 * a.abs()).count();
+            near >= ENOUGH_ROWS && 4 * near >= 3 * other.len()
+        };
+        columns.iter().any(|column| self.headings[*column].names_a_sensor()) && speeds[1..].iter().all(agree)
     }
 
     /// The column of this kind that belongs with the speed at `place` among `speeds`.
     pub fn companion(
         &self,
-        test: fn(&Heading) -> bool,
+        test: impl Fn(&Heading) -> bool,
         speeds: &[usize],
         place: usize,
         to_the_one_ahead: bool,
     ) -> Option<usize> {
         let (candidates, own) = (self.valued(test), &self.headings[speeds[place]]);
-        if speeds.len() == 1 || (to_the_one_ahead && speeds.len() == 2 && candidates.len() == 1) {
-            return candidates.first().copied().filter(|_| candidates.len() == 1 && (speeds.len() == 1 || place == 1));
+        if speeds.len() == 1 {
+            let is_own =
+                |column: &usize| to_the_one_ahead || self.headings[*column].role() != Some(0) || own.role() == Some(0);
+            return candidates.into_iter().find(is_own);
+        }
+        if to_the_one_ahead && speeds.len() == 2 && candidates.len() == 1 {
+            return (place == 1).then_some(candidates[0]);
         }
         // A gap may have the number of the vehicle ahead of it, as in OpenACC, or of the one behind.
         let first = self.headings[speeds[0]].index();
@@ -156,8 +164,10 @@ impl Columns<'_> {
             && candidates.len() < speeds.len()
             && candidates.iter().any(|column| self.headings[*column].index() == first);
         let index = if shifted { self.headings[speeds[place.checked_sub(1)?]].index() } else { own.index() };
-        candidates
-            .into_iter()
-            .find(|column| (self.headings[*column].role(), self.headings[*column].index()) == (own.role(), index))
+        candidates.into_iter().find(|column| {
+            let role = self.headings[*column].role();
+            let is_anyones = to_the_one_ahead && role.is_none() && own.role() == Some(1);
+            (role == own.role() || is_anyones) && self.headings[*column].index() == index
+        })
     }
 }

@@ -1,163 +1,171 @@
-//! Works out who follows whom, and at what gap.
+//! Works out who follows whom at each moment, and at what gap. The file's own word comes first, then the places, and
+//! last the vehicles' numbers.
 
-use super::assemble::scaled;
-use super::headings::Heading;
-use super::recognise::{Layout, Scaled};
-use super::recording::{Track, sample};
-use super::table::Table;
-use crate::error::Result;
-use std::collections::HashMap;
+use super::geometry::Geometry;
+use super::layout::{Anchor, Layout};
+use super::logged::{Ground, Label, Logged, quantile, travel};
+use super::parts::rank;
+use super::recording::{Remarks, sample};
+use rayon::prelude::*;
+use std::collections::{BTreeMap, HashMap};
 
-/// For each track: which of the layout's members it is, and its rows.
-type Sources = [(usize, Vec<usize>)];
+/// The most vehicles whose order is tried against their gaps.
+const MOST_TRIED: usize = 32;
 
-/// Fills in each track's length, predecessor and gaps. Returns the platoons, each from its leader back.
+/// At each of a vehicle's samples: the index of the one ahead, and the gap to it.
+pub struct Following {
+    pub leaders: Vec<Option<u32>>,
+    pub gaps: Vec<f64>,
+}
+
+fn is_there(vehicle: &Logged, time: f64) -> bool {
+    (vehicle.times[0]..=vehicle.times[vehicle.times.len() - 1]).contains(&time)
+}
+
+fn has_gaps(vehicle: &Logged) -> bool {
+    vehicle.gaps.iter().any(|gap| gap.is_finite())
+}
+
+/// Each follows the vehicle that its row names, among those on the road with it. `None` if the names are no vehicles'.
+fn by_name(vehicles: &[Logged]) -> Option<Vec<Vec<Option<u32>>>> {
+    let mut named: HashMap<(Label, Label), Vec<u32>> = HashMap::new();
+    (0..)
+        .zip(vehicles)
+        .for_each(|(index, vehicle)| named.entry((vehicle.recording, vehicle.label)).or_default().push(index));
+    let leaders = |vehicle: &Logged| {
+        let find = |at: usize| {
+            let label = vehicle.aheads.get(at).filter(|label| **label != vehicle.label)?;
+            let others = named.get(&(vehicle.recording, *label))?;
+            others.iter().copied().find(|other| is_there(&vehicles[*other as usize], vehicle.times[at]))
+        };
+        (0..vehicle.times.len()).map(find).collect()
+    };
+    let all: Vec<Vec<Option<u32>>> = vehicles.par_iter().map(leaders).collect();
+    all.iter().flatten().any(Option::is_some).then_some(all)
+}
+
+/// How far a follower's gap changes otherwise than its speed and that of `ahead` say, at a typical step.
+fn disagreement(follower: &Logged, ahead: &Logged) -> Option<f64> {
+    let parting =
+        |(time, speed): (&f64, &f64)| sample(&ahead.times, &ahead.speeds, *time).map_or(0.0, |other| other - speed);
+    let parted =
+        travel(&follower.times, &follower.times.iter().zip(&follower.speeds).map(parting).collect::<Vec<f64>>());
+    let stride =
+        follower.times.partition_point(|time| *time < follower.times[0] + 1.0).clamp(1, follower.times.len() - 1);
+    let steps = (stride..follower.gaps.len())
+        .map(|at| (follower.gaps[at] - follower.gaps[at - stride] - parted[at] + parted[at - stride]).abs());
+    quantile(steps.filter(|step| step.is_finite()).collect(), 0.9)
+}
+
+/// Puts the vehicles of one lane in order, so far as their gaps can tell it.
+fn order_by_gaps(vehicles: &[Logged], order: &mut [usize]) {
+    let leads = |index: &usize| !has_gaps(&vehicles[*index]);
+    if order.len() > MOST_TRIED || order.iter().filter(|index| leads(index)).count() != 1 {
+        return;
+    }
+    if order.last().is_some_and(leads) {
+        order.reverse();
+    }
+    order.sort_by_key(|index| !leads(index));
+    for place in 1..order.len() {
+        let fault = |at: usize| disagreement(&vehicles[order[at]], &vehicles[order[place - 1]]).unwrap_or(f64::MAX);
+        let best = (place..order.len()).min_by(|a, b| fault(*a).total_cmp(&fault(*b))).unwrap_or(place);
+        if 2.0 * fault(best) + 0.02 < fault(place) {
+            order[place..=best].rotate_right(1);
+        }
+    }
+}
+
+/// Each follows the one before it in its recording and its lane.
+fn by_order(vehicles: &[Logged], is_given: bool) -> Vec<Option<usize>> {
+    let mut lanes: BTreeMap<(Label, Label), Vec<usize>> = BTreeMap::new();
+    for (index, vehicle) in vehicles.iter().enumerate() {
+        lanes.entry((vehicle.recording, vehicle.lanes.first().map_or(0, |lane| lane.name))).or_default().push(index);
+    }
+    let mut follows = vec![None; vehicles.len()];
+    for mut order in lanes.into_values() {
+        let is_row = order.iter().any(|index| vehicles[*index].member > 0);
+        if !is_row {
+            order.sort_by_cached_key(|index| (!is_given).then(|| rank(&vehicles[*index].name)));
+            order_by_gaps(vehicles, &mut order);
+        }
+        for pair in order.windows(2).filter(|pair| !is_row || vehicles[pair[0]].member + 1 == vehicles[pair[1]].member)
+        {
+            follows[pair[1]] = Some(pair[0]);
+        }
+    }
+    follows
+}
+
+/// `is_joined` says that each vehicle came from a table of its own, in the user's order.
 pub fn link(
-    table: &Table,
+    vehicles: &[Logged],
     layout: &Layout,
-    tracks: &mut [Track],
-    sources: &Sources,
-    notes: &mut Vec<String>,
-) -> Result<Vec<Vec<usize>>> {
-    // One signal of every track; empty where the file has none.
-    let gather = |pick: &dyn Fn(usize) -> Option<Scaled>| -> Result<Vec<Vec<f64>>> {
-        let columns = (0..layout.members.len())
-            .map(|member| pick(member).map(|column| scaled(table, column)).transpose())
-            .collect::<Result<Vec<_>>>()?;
-        Ok(sources
-            .iter()
-            .map(|(member, rows)| {
-                columns[*member].iter().flat_map(|values| rows.iter().map(|row| values[*row])).collect()
+    ground: Option<Ground>,
+    is_joined: bool,
+    remarks: &mut Remarks,
+) -> Vec<Following> {
+    let is_row = layout.members.len() > 1;
+    let mut geometry =
+        ground.filter(|_| vehicles.len() > 1).map(|ground| Geometry::new(vehicles, ground, is_row || is_joined));
+    let is_placed =
+        geometry.is_some() && (!(is_row || is_joined) || vehicles.iter().all(|vehicle| !vehicle.places.is_empty()));
+    let keeps_order = is_row
+        && (layout.is_ordered || vehicles.iter().any(has_gaps) || !vehicles.len().is_multiple_of(layout.members.len()));
+    let is_named = vehicles.iter().any(|vehicle| !vehicle.aheads.is_empty());
+    let names_no_one = is_named && (layout.is_own || layout.is_sumo() || ["NGSIM", "highD"].contains(&layout.format));
+    let leaders = match (is_named.then(|| by_name(vehicles)).flatten(), &mut geometry) {
+        (Some(named), _) => named,
+        (None, _) if names_no_one => vehicles.iter().map(|vehicle| vec![None; vehicle.times.len()]).collect(),
+        (None, Some(geometry)) if is_placed && !keeps_order => geometry.leaders(),
+        (None, _) => {
+            let follows = by_order(vehicles, is_joined);
+            if !is_row && follows.iter().any(Option::is_some) {
+                remarks.notes.push(
+                    "nothing places the vehicles, so their order comes from their gaps, if any, and their numbers"
+                        .into(),
+                );
+            }
+            let leaders = |(vehicle, ahead): (&Logged, Option<usize>)| {
+                let there =
+                    |time: &f64| ahead.filter(|ahead| is_there(&vehicles[*ahead], *time)).map(|ahead| ahead as u32);
+                vehicle.times.iter().map(there).collect()
+            };
+            vehicles.iter().zip(follows).map(leaders).collect()
+        }
+    };
+
+    let length = |index: usize| vehicles[index].length.unwrap_or(layout.usual_length());
+    let gaps_of = |(own, leaders): (usize, Vec<Option<u32>>)| {
+        let (vehicle, mut assumes) = (&vehicles[own], false);
+        let has_own = has_gaps(vehicle);
+        let falls = vehicle.places.first().zip(vehicle.places.last()).is_some_and(|(first, last)| last.re < first.re);
+        let mut gap = |at: usize, ahead: usize| {
+            if has_own && !layout.front_to_front {
+                return Some(vehicle.gaps[at]);
+            }
+            let distance = if has_own {
+                vehicle.gaps[at]
+            } else {
+                geometry.as_ref().filter(|_| !layout.is_own)?.distance(own, at, ahead)?
+            };
+            assumes |= vehicles[ahead].length.is_none();
+            Some(match layout.anchor {
+                Anchor::Centre if !has_own => distance - 0.5 * (length(own) + length(ahead)),
+                Anchor::LowEnd if !has_own && !falls => distance - length(own),
+                _ => distance - length(ahead),
             })
-            .collect())
+        };
+        let known = |(at, ahead): (usize, &Option<u32>)| gap(at, (*ahead)? as usize).filter(|gap| gap.abs() < 1e5);
+        let gaps = leaders.iter().enumerate().map(known).map(|gap| gap.unwrap_or(f64::NAN)).collect();
+        (Following { leaders, gaps }, assumes)
     };
-    let (positions, gaps) =
-        (gather(&|member| layout.members[member].position)?, gather(&|member| layout.members[member].gap)?);
-    let map = [gather(&|_| layout.map.map(|map| (map[0], 1.0)))?, gather(&|_| layout.map.map(|map| (map[1], 1.0)))?];
-    for (track, lengths) in tracks.iter_mut().zip(gather(&|member| layout.members[member].length)?) {
-        track.length = lengths.into_iter().find(|length| (0.1..=100.0).contains(length));
-    }
-
-    let mut order: Vec<usize> = (0..tracks.len()).collect();
-    let numbered = |index: &usize| Heading::new(&tracks[*index].name);
-    order.sort_by_cached_key(|index| (numbered(index).role().unwrap_or(1), numbered(index).index()));
-    if layout.members.len() == 1 {
-        let place =
-            |index: usize| positions[index].first().copied().filter(|position| position.is_finite()).unwrap_or(0.0);
-        if layout.members[0].position.is_some() {
-            order.sort_by(|a, b| {
-                tracks[*a].times[0].total_cmp(&tracks[*b].times[0]).then(place(*b).total_cmp(&place(*a)))
-            });
-        }
-        match layout.ahead {
-            Some(column) => by_name(table, column, tracks, sources),
-            None => by_order(table, layout, tracks, sources, &order, &positions),
-        }
-    }
-
-    let mut assumed = false;
-    for index in 0..tracks.len() {
-        let Some(ahead) = tracks[index].ahead else { continue };
-        let (own, other) = (&tracks[index], &tracks[ahead]);
-        let apart = |signal: &[Vec<f64>], at: usize| {
-            Some(sample(&other.times, &signal[ahead], own.times[at])? - signal[index].get(at)?)
-        };
-        let from_places = gaps[index].is_empty();
-        let length =
-            if from_places || layout.front_to_front { other.length.unwrap_or(layout.usual_length) } else { 0.0 };
-        let gap = |at: usize| {
-            let on_map = || apart(&map[0], at).zip(apart(&map[1], at)).map(|(east, north)| east.hypot(north));
-            let behind_it = layout.ahead.is_none_or(|column| table.cell(sources[index].1[at], column) == other.name);
-            let distance = gaps[index].get(at).copied().or_else(on_map).or_else(|| apart(&positions, at));
-            distance.filter(|distance| behind_it && distance.abs() < 1e5).map_or(f64::NAN, |distance| distance - length)
-        };
-        let found: Vec<f64> = (0..own.times.len()).map(gap).collect();
-        // Headway's own positions are rear bumpers, so with the gap they give the follower's length.
-        let implied = apart(&positions, 0)
-            .map(|apart| ((apart - found[0]) * 1e3).round() / 1e3)
-            .filter(|length| layout.format == "Headway run" && (0.1..=100.0).contains(length));
-        if found.iter().any(|gap| gap.is_finite()) {
-            assumed |= length > 0.0 && other.length.is_none();
-            (tracks[index].gaps, tracks[index].length) = (found, tracks[index].length.or(implied));
-        }
-    }
-    notes.extend(assumed.then(|| {
-        format!("the file gives no lengths, so a gap is the distance between positions less {} m", layout.usual_length)
+    let (following, assumes): (Vec<Following>, Vec<bool>) = leaders.into_par_iter().enumerate().map(gaps_of).unzip();
+    remarks.notes.extend(assumes.contains(&true).then(|| {
+        format!(
+            "the file gives no lengths, so a gap is the distance between positions less {} m",
+            layout.usual_length()
+        )
     }));
-
-    let mut platoons = chains(tracks, &order);
-    if layout.format == "NGSIM" {
-        platoons.sort_by_key(|platoon| {
-            std::cmp::Reverse(
-                platoon.get(1).map(|second| tracks[*second].gaps.iter().filter(|gap| gap.is_finite()).count()),
-            )
-        });
-    }
-    Ok(platoons)
-}
-
-/// Each follows the vehicle that its rows name most often, among those on the road with it.
-fn by_name(table: &Table, column: usize, tracks: &mut [Track], sources: &Sources) {
-    let mut named: HashMap<String, Vec<usize>> = HashMap::new();
-    tracks.iter().enumerate().for_each(|(index, track)| named.entry(track.name.clone()).or_default().push(index));
-    for (index, (_, rows)) in sources.iter().enumerate() {
-        let mut votes: HashMap<usize, usize> = HashMap::new();
-        for (row, time) in rows.iter().zip(&tracks[index].times) {
-            let mut present = named
-                .get(table.cell(*row, column))
-                .into_iter()
-                .flatten()
-                .filter(|other| **other != index && tracks[**other].span().contains(time));
-            present.next().into_iter().for_each(|other| *votes.entry(*other).or_default() += 1);
-        }
-        tracks[index].ahead = votes.into_iter().max_by_key(|(other, count)| (*count, *other)).map(|winner| winner.0);
-    }
-}
-
-/// Each follows the one before it in `order` that starts in its lane, if that is on the road with it and not behind it.
-fn by_order(
-    table: &Table,
-    layout: &Layout,
-    tracks: &mut [Track],
-    sources: &Sources,
-    order: &[usize],
-    positions: &[Vec<f64>],
-) {
-    let mut last_in_lane: HashMap<&str, usize> = HashMap::new();
-    for &index in order {
-        let before =
-            last_in_lane.insert(layout.lane.map_or("", |column| table.cell(sources[index].1[0], column)), index);
-        let (start, end) = tracks[index].span().into_inner();
-        let leads = |other: &usize| {
-            let lead = sample(&tracks[*other].times, &positions[*other], start)
-                .zip(positions[index].first())
-                .map(|(theirs, own)| theirs - own);
-            *tracks[*other].span().end() > start
-                && *tracks[*other].span().start() < end
-                && (layout.map.is_some() || lead.is_none_or(|lead| lead >= 0.0))
-        };
-        tracks[index].ahead = before.filter(leads);
-    }
-}
-
-/// Strings the tracks together. Where two follow one, the second starts a platoon of its own behind it.
-fn chains(tracks: &[Track], order: &[usize]) -> Vec<Vec<usize>> {
-    let (mut behind, mut heads) = (vec![None; tracks.len()], Vec::new());
-    for &index in order {
-        match tracks[index].ahead {
-            Some(ahead) if behind[ahead].is_none() => behind[ahead] = Some(index),
-            ahead => heads.push((ahead, index)),
-        }
-    }
-    heads.sort_by_key(|head| head.0.is_some());
-    let chain = |(ahead, head): (Option<usize>, usize)| {
-        ahead.into_iter().chain(std::iter::successors(Some(head), |index| behind[*index])).collect()
-    };
-    let platoons: Vec<Vec<usize>> = heads.into_iter().map(chain).collect();
-    // On a ring road everyone follows someone.
-    if platoons.is_empty() {
-        vec![std::iter::successors(Some(order[0]), |index| behind[*index].filter(|next| *next != order[0])).collect()]
-    } else {
-        platoons
-    }
+    following
 }

@@ -1,21 +1,35 @@
-//! Reading recorded driving files: one table reader, small recognisers on top, and one way of making tracks.
+//! Reading recorded driving files. A file becomes tables (`source`), a table's columns are named (`recognise`), and its rows
+//! become vehicles (`assemble`). Physics then settles what the headings leave open (`places`), each vehicle is given the one
+//! that it follows (`link`), and what still disagrees is reported (`checks`).
 
 mod assemble;
+mod checks;
+mod clock;
 mod columns;
-mod floating_cars;
+mod formats;
+mod geometry;
 pub mod headings;
+mod join;
+mod layout;
 mod link;
-mod ngsim;
+mod logged;
+pub mod overview;
+mod parts;
+mod places;
+mod radar;
 mod recognise;
 pub mod recording;
+pub mod sketch;
+mod source;
 pub mod table;
 
-use crate::error::Result;
-use crate::text;
+use crate::error::{Error, Result};
 use headings::{SpeedUnit, TimeUnit};
+pub use parts::stem;
+#[cfg(feature = "gui")]
+pub use parts::{headings_of, is_folder_of_recordings};
 use recording::Recording;
-use std::path::Path;
-use table::Table;
+use std::path::{Path, PathBuf};
 
 /// What a file cannot say of itself.
 #[derive(clap::Args, Clone, Debug, Default, PartialEq)]
@@ -26,6 +40,9 @@ pub struct Hints {
     /// The unit of the times, if the file does not say and it is not seconds
     #[arg(long, value_name = "UNIT")]
     pub time_unit: Option<TimeUnit>,
+    /// Frames a second, where the file counts frames or has no times
+    #[arg(long, value_name = "HZ", conflicts_with = "time_unit")]
+    pub rate: Option<f64>,
     /// The column of times: its heading, or its number from 1
     #[arg(long, value_name = "COLUMN")]
     pub time_column: Option<String>,
@@ -35,17 +52,42 @@ pub struct Hints {
     /// The column that tells vehicles apart in a long table
     #[arg(long, value_name = "COLUMN")]
     pub vehicle_column: Option<String>,
+    /// The column of gaps from bumper to bumper; for a platoon, one for each follower
+    #[arg(long, value_name = "COLUMN")]
+    pub gap_column: Option<String>,
+    /// The column of positions along the road, or an x and a y; for a platoon, each vehicle's in turn
+    #[arg(long, value_name = "COLUMN")]
+    pub position_column: Option<String>,
+    /// A workbook's sheet, by name or number from 1; several are joined into one platoon, leader first
+    #[arg(long, value_name = "SHEET")]
+    pub sheet: Option<String>,
 }
 
-/// Reads a data file, or the trajectory in a run's or a trial's folder.
+impl Hints {
+    fn check(&self) -> Result<()> {
+        match self.rate {
+            Some(rate) if !(0.001..=100_000.0).contains(&rate) => {
+                Err(Error::field("--rate", "use 0.001 to 100000 frames a second"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Reads a data file, the trajectory in a run's or a trial's folder, or a folder with a file for each vehicle.
 pub fn read(path: &Path, hints: &Hints) -> Result<Recording> {
-    let path = if path.is_dir() { path.join("trajectory.csv") } else { path.into() };
-    from_bytes(text::read_bytes(&path, table::MAX_MEGABYTES)?, hints).map_err(|error| error.in_file(&path))
+    read_all(&[path.into()], hints)
 }
 
+/// Reads one or more files as one recording.
+pub fn read_all(paths: &[PathBuf], hints: &Hints) -> Result<Recording> {
+    hints.check()?;
+    join::recording(parts::of_files(paths, hints)?).map_err(|error| error.in_file(&paths[0]))
+}
+
+#[cfg(test)]
 pub fn from_bytes(bytes: Vec<u8>, hints: &Hints) -> Result<Recording> {
-    let is_xml =
-        text::decode(bytes[..bytes.len().min(400)].to_vec()).is_ok_and(|start| start.trim_start().starts_with('<'));
-    let table = if is_xml { floating_cars::read(&text::decode(bytes)?)? } else { Table::from_bytes(bytes)? };
-    assemble::recording(&table, &recognise::layout(&table, hints)?)
+    let mut parts = parts::Parts::default();
+    parts.add(bytes, "", hints)?;
+    join::recording(parts)
 }

@@ -1,13 +1,34 @@
 //! Recorded vehicles, in SI units.
 
+pub use super::logged::{Ground, Point};
 use crate::error::{Error, Result};
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
 /// A follower joins a platoon's replay only if the whole can still last this long, s.
 const SHORTEST_REPLAY: f64 = 5.0;
 
+/// The headings of the clean table that Headway keeps of a recording.
+pub const TABLE_HEADINGS: [&str; 6] = ["time (s)", "vehicle", "speed (m/s)", "gap (m)", "length (m)", "ahead"];
+
+/// From one time to another, s.
+pub type Span = RangeInclusive<f64>;
+
+/// An unbroken time behind one vehicle.
 #[derive(Clone, Debug, PartialEq)]
+pub struct Spell {
+    /// The index of that vehicle's track.
+    pub ahead: usize,
+    pub from: f64,
+    pub until: f64,
+    /// How many of its gaps are known, and their sum.
+    pub samples: usize,
+    pub total: f64,
+    pub min_gap: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Track {
     pub name: String,
     /// At least two, rising.
@@ -16,8 +37,12 @@ pub struct Track {
     /// To the vehicle ahead, at each time; NaN where it is not known, and empty if it never is.
     pub gaps: Vec<f64>,
     pub length: Option<f64>,
-    /// The index of the track that it follows.
+    /// The index of the track that it follows for longest, which its gaps are to.
     pub ahead: Option<usize>,
+    /// Whom it follows when. A part of a track has none.
+    pub spells: Vec<Spell>,
+    /// When its motion behind `ahead` fails the checks against physics, in order of their starts. A part of a track has none.
+    pub faults: Vec<Span>,
 }
 
 /// The seconds from `origin` to `time`, rounded to the microsecond, which clears the noise of subtracting large times.
@@ -83,43 +108,141 @@ impl Track {
             times: self.times[kept.clone()].iter().map(|time| since(*span.start(), *time)).collect(),
             speeds: self.speeds[kept.clone()].into(),
             gaps: self.gaps.get(kept).unwrap_or_default().into(),
-            ..*self
+            length: self.length,
+            ahead: self.ahead,
+            ..Self::default()
         })
+    }
+
+    /// Behind any leader.
+    pub fn mean_gap(&self) -> Option<f64> {
+        let samples: usize = self.spells.iter().map(|spell| spell.samples).sum();
+        (samples > 0).then(|| self.spells.iter().map(|spell| spell.total).sum::<f64>() / samples as f64)
+    }
+
+    /// Behind any leader.
+    pub fn min_gap(&self) -> Option<f64> {
+        self.spells.iter().filter_map(|spell| spell.min_gap).reduce(f64::min)
+    }
+
+    /// The longest time in which it follows `ahead`, with no other leader between and no long pause.
+    pub fn behind_its_leader(&self) -> Span {
+        let runs = self.spells.chunk_by(|a, b| a.ahead == b.ahead && b.from - a.until < SHORTEST_REPLAY);
+        let spans =
+            runs.filter(|run| Some(run[0].ahead) == self.ahead).map(|run| run[0].from..=run[run.len() - 1].until);
+        spans.max_by(|a, b| (a.end() - a.start()).total_cmp(&(b.end() - b.start()))).unwrap_or(self.span())
     }
 }
 
-#[derive(Default)]
-pub struct Recording {
-    pub format: &'static str,
-    pub tracks: Vec<Track>,
-    /// Indices of tracks, each from its leader back. There is at least one.
-    pub platoons: Vec<Vec<usize>>,
-    /// What was assumed.
-    pub notes: Vec<String>,
+/// What there is to say about how a recording was read.
+#[derive(Default, serde::Serialize)]
+pub struct Remarks {
     pub dropped_rows: usize,
     /// Why rows were dropped, with their lines.
     pub dropped: Vec<String>,
     /// Where a track has no samples, and is bridged by a straight line.
     pub holes: Vec<String>,
+    /// What was assumed.
+    pub notes: Vec<String>,
+    /// Where the data disagrees with itself, or something in it was left out.
+    pub warnings: Vec<String>,
+    pub unused_columns: Vec<String>,
+    pub unused_sheets: Vec<String>,
+}
+
+impl Remarks {
+    /// Takes in those of one table, which is named if there are several.
+    pub(super) fn absorb(&mut self, other: Self, table: &str) {
+        let named = |text: String| if table.is_empty() { text } else { format!("{table}: {text}") };
+        self.dropped_rows += other.dropped_rows;
+        self.dropped.extend(other.dropped.into_iter().map(named));
+        self.warnings.extend(other.warnings.into_iter().map(named));
+        for (own, others) in [(&mut self.notes, other.notes), (&mut self.unused_columns, other.unused_columns)] {
+            let mut seen: HashSet<String> = own.iter().cloned().collect();
+            own.extend(others.into_iter().filter(|text| seen.insert(text.clone())));
+        }
+    }
+
+    /// Every warning, assumption, dropped row and bridged hole, in at most about `most` lines of each kind.
+    pub fn lines(&self, most: usize) -> Vec<String> {
+        let kinds = [
+            (&self.warnings, "", "warnings"),
+            (&self.notes, "", "notes"),
+            (&self.dropped, "dropped, ", "kinds of dropped row"),
+            (&self.holes, "bridged a hole, ", "holes"),
+        ];
+        let mut lines = Vec::new();
+        for (texts, lead, kind) in kinds {
+            for text in texts.iter().take(most) {
+                let end = text.floor_char_boundary(300);
+                lines.push(format!("{lead}{}{}", &text[..end], if end < text.len() { "…" } else { "" }));
+            }
+            lines.extend(
+                (texts.len() > most)
+                    .then(|| format!("{} more {kind}; `inspect --json` lists them all", texts.len() - most)),
+            );
+        }
+        lines
+    }
+}
+
+pub struct Recording {
+    pub format: &'static str,
+    pub tracks: Vec<Track>,
+    /// Indices of tracks, each from its leader back. There is at least one.
+    pub platoons: Vec<Vec<usize>>,
+    /// Each track's places in metres, at its times; empty if the file gives none.
+    pub places: Vec<Vec<Point>>,
+    /// What those are measured on, if they place the vehicles among each other.
+    pub ground: Option<Ground>,
+    pub remarks: Remarks,
 }
 
 impl Recording {
+    /// The tracks of platoon `number`, counted from 1.
+    pub fn members(&self, number: usize) -> Result<&[usize]> {
+        let none = || Error::field("platoon", format!("use a number from 1 to {}", self.platoons.len()));
+        Ok(number.checked_sub(1).and_then(|index| self.platoons.get(index)).ok_or_else(none)?)
+    }
+
     /// Platoon `number`, counted from 1, over the time that its vehicles share, which is made to start at 0.
     pub fn platoon(&self, number: usize) -> Result<Vec<Track>> {
-        let none = || Error::field("platoon", format!("use a number from 1 to {}", self.platoons.len()));
-        let members = number.checked_sub(1).and_then(|index| self.platoons.get(index)).ok_or_else(none)?;
+        self.platoon_from(number, |_, start| start)
+    }
+
+    /// The same from the first moment at which they all pass the checks, so that a simulation can start from it.
+    pub fn sound_platoon(&self, number: usize) -> Result<Vec<Track>> {
+        self.platoon_from(number, |members, start| {
+            let mut faults: Vec<&Span> = members.iter().flat_map(|index| &self.tracks[*index].faults).collect();
+            faults.sort_by(|a, b| a.start().total_cmp(b.start()));
+            faults.iter().fold(start, |sound, fault| {
+                if *fault.start() < sound + SHORTEST_REPLAY { sound.max(*fault.end()) } else { sound }
+            })
+        })
+    }
+
+    /// `begin` is given the members and the first time that they share, and may name a later one.
+    fn platoon_from(&self, number: usize, begin: impl Fn(&[usize], f64) -> f64) -> Result<Vec<Track>> {
+        let members = self.members(number)?;
         let leader = &self.tracks[members[0]];
         let ((mut start, mut end), mut count) = (leader.span().into_inner(), 1);
         for follower in members[1..].iter().map(|index| &self.tracks[*index]) {
-            let shared = (follower.span().start().max(start), follower.span().end().min(end));
-            if shared.1 - shared.0 < 0.9 * (end - start) {
-                if shared.1 - shared.0 < SHORTEST_REPLAY.max(0.3 * (end - start)) {
+            let behind = follower.behind_its_leader();
+            let shared = (behind.start().max(start), behind.end().min(end));
+            // One that drives on behind another cannot be replayed beyond that, however near the end it is.
+            let leaves =
+                follower.span().start().max(start) < shared.0 - 1.0 || follower.span().end().min(end) > shared.1 + 1.0;
+            if leaves || shared.1 - shared.0 < 0.9 * (end - start) {
+                let share = if leaves && count == 1 { 0.0 } else { 0.3 };
+                if shared.1 - shared.0 < SHORTEST_REPLAY.max(share * (end - start)) {
                     break;
                 }
                 (start, end) = shared;
             }
             count += 1;
         }
+        let start =
+            Some(begin(&members[..count], start)).filter(|later| later + SHORTEST_REPLAY <= end).unwrap_or(start);
         let span = leader.times[leader.times.partition_point(|time| *time < start).min(leader.times.len() - 2)]..=end;
         let span = if leader.cropped(&span).is_some() { span } else { leader.span() };
         let tracks = members[..count].iter().map_while(|index| self.tracks[*index].cropped(&span)).enumerate();
@@ -131,26 +254,11 @@ impl Recording {
             })
             .collect())
     }
-
-    /// Every assumption, dropped row and bridged hole, in at most about `most` lines of each kind.
-    pub fn remarks(&self, most: usize) -> Vec<String> {
-        let shorten = |text: &String| {
-            if text.len() > 300 { format!("{}…", &text[..text.floor_char_boundary(300)]) } else { text.clone() }
-        };
-        let mut remarks = self.notes.clone();
-        remarks.extend(self.dropped.iter().map(|why| format!("dropped, {}", shorten(why))));
-        remarks.extend(self.holes.iter().take(most).map(|hole| format!("bridged a hole, {hole}")));
-        remarks.extend(
-            (self.holes.len() > most)
-                .then(|| format!("bridged {} more holes; `inspect --json` lists them all", self.holes.len() - most)),
-        );
-        remarks
-    }
 }
 
 /// A platoon as a clean table, which reads back exactly.
 pub fn to_table(platoon: &[Track]) -> String {
-    let mut table = String::from("time (s),vehicle,speed (m/s),gap (m),length (m),ahead\n");
+    let mut table = TABLE_HEADINGS.join(",") + "\n";
     let cell = |value: Option<f64>| {
         value.filter(|value| value.is_finite()).map(|value| format!("{value:?}")).unwrap_or_default()
     };

@@ -40,7 +40,8 @@ pub fn read_recording(path: &Path, flags: &[String]) -> Result<Recording> {
     };
     let recording = data::read(path, &Flags::try_parse_from(flags).map_err(complain)?.hints)?;
     let track = |platoon: usize, index: usize| {
-        let data::recording::Track { name, times, speeds, mut gaps, length, ahead } = recording.tracks[index].clone();
+        let data::recording::Track { name, times, speeds, mut gaps, length, ahead, .. } =
+            recording.tracks[index].clone();
         gaps.resize(times.len(), f64::NAN);
         Track {
             name,
@@ -54,5 +55,5 @@ pub fn read_recording(path: &Path, flags: &[String]) -> Result<Recording> {
     };
     let platoons = (1..).zip(&recording.platoons);
     let tracks = platoons.flat_map(|(platoon, members)| members.iter().map(move |index| track(platoon, *index)));
-    Ok(Recording { format: recording.format, remarks: recording.remarks(20), tracks: tracks.collect() })
+    Ok(Recording { format: recording.format, remarks: recording.remarks.lines(20), tracks: tracks.collect() })
 }

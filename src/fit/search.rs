@@ -61,3 +61,12 @@ pub fn minimise(bounds: &[(f64, f64)], cost: impl Fn(&[f64]) -> f64) -> Vec<f64>
     // A simplex can flatten before it is at the bottom, so the best starts afresh once more.
     problem.values(&problem.descend(ranked(descended).next().unwrap_or_default()))
 }
+
+/// The same from one point only.
+pub fn refine(bounds: &[(f64, f64)], start: &[f64], cost: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+    let angle = |(value, (low, high)): (&f64, &(f64, f64))| {
+        (2.0 * (value / low).ln() / (high / low).ln() - 1.0).clamp(-1.0, 1.0).asin()
+    };
+    let problem = Boxed { bounds, cost: &cost };
+    problem.values(&problem.descend(problem.descend(start.iter().zip(bounds).map(angle).collect())))
+}

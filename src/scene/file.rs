@@ -286,7 +286,7 @@ pub enum DriveSpec {
 }
 
 /// A recorded speed, and what its file cannot say of itself.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename = "Trace")]
 pub struct TraceSpec {
     pub path: String,
@@ -304,20 +304,19 @@ pub struct TraceSpec {
     pub speed_column: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vehicle_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<String>,
 }
 
 impl TraceSpec {
     pub fn of(path: &str) -> Self {
-        Self {
-            path: path.into(),
-            smoothing: None,
-            platoon: None,
-            speed_unit: None,
-            time_unit: None,
-            time_column: None,
-            speed_column: None,
-            vehicle_column: None,
-        }
+        Self { path: path.into(), ..Self::default() }
     }
 }
 

@@ -16,7 +16,7 @@ const FOLLOWERS: [Preset; 4] = [Preset::Van, Preset::Hatchback, Preset::Bus, Pre
 
 /// A recorded platoon beside the paper's controller behind the same leader; or a lone leader with an unlike fleet behind.
 pub fn scene_of(platoon: &[Track], data: &Path, trace: TraceSpec) -> SceneFile {
-    let name = data.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let name = crate::data::stem(data);
     let mut vehicles: Vec<VehicleSpec> =
         platoon.iter().map(|track| VehicleSpec { length: track.length, ..VehicleSpec::default() }).collect();
     let (caption, compare) = if platoon.len() > 1 {
@@ -39,11 +39,14 @@ pub fn scene_of(platoon: &[Track], data: &Path, trace: TraceSpec) -> SceneFile {
 }
 
 /// Writes a scene at `out`, and beside it a clean copy of its recording, so that the two can be moved together.
-pub fn write(mut file: SceneFile, platoon: &[Track], out: &Path, force: bool) -> Result<()> {
+/// The `comments` stand at its top.
+pub fn write(mut file: SceneFile, platoon: &[Track], comments: &[String], out: &Path, force: bool) -> Result<()> {
     let table = out.with_extension("trace.csv");
     [out, &table].into_iter().try_for_each(|path| text::refuse_existing(path, force))?;
     file.drive = DriveSpec::Trace(TraceSpec::of(&table.file_name().unwrap_or_default().to_string_lossy()));
     text::write(&table, recording::to_table(platoon))?;
     Scene::from_file(file.clone(), text::folder_of(out))?;
-    text::write(out, syntax::to_text(&file)?)
+    let comments: String =
+        comments.iter().map(|comment| format!("// {}\n", comment.replace(char::is_control, " "))).collect();
+    text::write(out, comments + &syntax::to_text(&file)?)
 }

@@ -60,7 +60,7 @@ impl Recorded {
         })?;
         let tracks =
             recording.platoon(platoon).map_err(|error| Error { field: Some("drive.platoon".into()), ..error })?;
-        Ok(Some(Arc::new(Self::new(tracks, recording.remarks(5)))))
+        Ok(Some(Arc::new(Self::new(tracks, recording.remarks.lines(5)))))
     }
 
     pub fn first_gap(&self, number: usize) -> Option<f64> {
@@ -82,12 +82,59 @@ impl Recorded {
 impl super::file::TraceSpec {
     /// All that decides what is read.
     fn source(&self) -> (&str, Hints, usize) {
-        let (time_column, speed_column, vehicle_column) =
-            (self.time_column.clone(), self.speed_column.clone(), self.vehicle_column.clone());
+        let Self {
+            speed_unit,
+            time_unit,
+            rate,
+            time_column,
+            speed_column,
+            vehicle_column,
+            gap_column,
+            position_column,
+            sheet,
+            ..
+        } = self.clone();
         (
             &self.path,
-            Hints { speed_unit: self.speed_unit, time_unit: self.time_unit, time_column, speed_column, vehicle_column },
+            Hints {
+                speed_unit,
+                time_unit,
+                rate,
+                time_column,
+                speed_column,
+                vehicle_column,
+                gap_column,
+                position_column,
+                sheet,
+            },
             self.platoon.unwrap_or(1),
         )
+    }
+
+    #[cfg(feature = "gui")]
+    pub fn with_hints(path: &str, hints: Hints) -> Self {
+        let Hints {
+            speed_unit,
+            time_unit,
+            rate,
+            time_column,
+            speed_column,
+            vehicle_column,
+            gap_column,
+            position_column,
+            sheet,
+        } = hints;
+        Self {
+            speed_unit,
+            time_unit,
+            rate,
+            time_column,
+            speed_column,
+            vehicle_column,
+            gap_column,
+            position_column,
+            sheet,
+            ..Self::of(path)
+        }
     }
 }

@@ -1,17 +1,16 @@
-//! Reading recordings, following them, and fitting them. The files are written here.
+//! Reading recordings, and following them. The files are written here.
 
 use super::*;
 use crate::data::headings::SpeedUnit;
 use crate::data::recording::{Recording, to_table};
 use crate::data::{Hints, from_bytes};
-use crate::fit::{Fit, Model};
 
-fn read(text: &str) -> Recording {
+pub fn read(text: &str) -> Recording {
     from_bytes(text.into(), &Hints::default()).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 #[track_caller]
-fn assert_all_near(values: &[f64], expected: &[f64]) {
+pub fn assert_all_near(values: &[f64], expected: &[f64]) {
     assert_eq!(values.len(), expected.len(), "{values:?}");
     values.iter().zip(expected).for_each(|(value, expected)| assert_near(*value, *expected, 1e-5));
 }
@@ -33,6 +32,11 @@ fn ordinary_files_read_the_same_as_a_clean_one() {
         "cycSecs,cycMps,cycGrade\n0,10,0\n1.5,12.5,0\n2,,0\n3,5,0\ntotal,27.5,\n",
         "time,speed (m/s)\n-1,#DIV/0!\n0,10\n1.5,12.5\n3,5\n",
         "time;speed (m/s)\n5 Mar 2024 10:00:00;10\n5 Mar 2024 10:00:01.5;12.5\n5 Mar 2024 10:00:03;5\n",
+        "time,speed\n0 s,36 km/h\n1.5 s,45 km/h\n3 s,18 km/h\n",
+        "UTC,speed (m/s)\n95958.5,10\n100000.0,12.5\n100001.5,5\n",
+        "time,speed (Meters/second)\nSat Nov 30 23:59:58.5 GMT-05:00 2024,10\nSun Dec 01 00:00:00 GMT-05:00 2024,12.5\nSun Dec 01 00:00:01.5 GMT-05:00 2024,5\n",
+        "time (ns),vx (m/s),vy (m/s)\n0,-6,8\n1500000000,-7.5,10\n3000000000,-3,4\n",
+        "time (s),x velocity (m/s)\n0,-10\n1.5,-12.5\n3,-5\n",
         "id,time_min,speed (m/s)\n1,0,10\n2,0.025,12.5\n3,0.05,5\n",
     ];
     for text in files {
@@ -65,6 +69,8 @@ fn what_cannot_be_known_is_asked_for_by_its_flag() {
         ("time,speed (m/s)\n1700000000000,1\n1700000000100,2\n", "--time-unit"),
         ("time,speed (m/s)\n45356.41667,1\n45356.41668,2\n", "--time-unit"),
         ("time,speed (m/s)\n10:01,1\n10:02,2\n", "--time-unit"),
+        ("frame,speed (m/s)\n0,1\n1,2\n2,3\n", "--rate"),
+        ("time,x (m),speed (m/s)\n0,0,20\n1,7,20\n2,14,20\n", "--time-unit"),
         ("time,who,speed (m/s)\n0,a,1\n0,b,2\n1,a,1\n1,b,2\n2,a,1\n2,b,2\n", "--vehicle-column"),
     ];
     for (text, flag) in cases {
@@ -82,22 +88,18 @@ fn what_cannot_be_known_is_asked_for_by_its_flag() {
 
 #[test]
 fn every_dropped_row_and_bridged_hole_is_reported() {
-    let recording = read("time (s),speed (m/s)\n0,1\n1,1\n2,oops\n3,\n4,1\n4,1\n5,1\n5,2\n,1\n6,1,9\n7,1\n8,1\n");
+    let remarks = read("time (s),speed (m/s)\n0,1\n1,1\n2,oops\n3,\n4,1\n4,1\n5,1\n5,2\n,1\n6,1,9\n7,1\n8,1\n").remarks;
     let lines = [
-        "not a number: line 4",
+        "`oops` is a speed that is not a number: line 4",
         "no speed: line 5",
         "same as an earlier row: line 7",
         "another speed: line 9",
         "no time: line 10",
         "columns: line 11",
     ];
-    assert!(
-        lines.iter().all(|line| recording.dropped.iter().any(|why| why.ends_with(line))),
-        "{:?}",
-        recording.dropped
-    );
+    assert!(lines.iter().all(|line| remarks.dropped.iter().any(|why| why.ends_with(line))), "{:?}", remarks.dropped);
     assert_eq!(
-        (recording.dropped_rows, &recording.holes[..]),
+        (remarks.dropped_rows, &remarks.holes[..]),
         (6, &["vehicle 0: 3 s before line 6".to_string(), "vehicle 0: 2 s before line 12".into()][..])
     );
 }
@@ -113,7 +115,7 @@ fn each_kind_of_platoon_file_gives_the_same_leader_and_follower() {
             "SUMO floating-car data",
             "<?xml version=\"1.0\"?><!-- <timestep> --><fcd-export><timestep time=\"0.00\"><vehicle id=\"a\" x=\"0\" y=\"0\" speed=\"9\" pos=\"0\" lane=\"e_0\"/>
              <vehicle id=\"b\" x=\"15\" y=\"20\" speed=\"10\" pos=\"25\" lane=\"e_0\"/><person id=\"p\" speed=\"1\"/></timestep><timestep time=\"0.10\">
-             <vehicle id=\"a\" x=\"0\" y=\"0\" speed=\"8\" pos=\"1\" lane=\"e_0\"/><vehicle id=\"b\" x=\"0\" y=\"26\" speed=\"11\" pos=\"0\" lane=\"f_0\"/></timestep></fcd-export>",
+             <vehicle id=\"a\" x=\"0.6\" y=\"0.8\" speed=\"8\" pos=\"1\" lane=\"e_0\"/><vehicle id=\"b\" x=\"16.2\" y=\"21.6\" speed=\"11\" pos=\"0\" lane=\"f_0\"/></timestep></fcd-export>",
         ),
         (
             "NGSIM",
@@ -206,33 +208,4 @@ fn a_recorded_platoon_replays_and_its_amplification_is_reported() {
         1.0 / (1.0 + (0.7 * std::f64::consts::TAU / 20.0).powi(2)).sqrt(),
         0.01,
     );
-}
-
-#[test]
-fn a_fit_finds_the_parameters_that_made_the_data() {
-    let idm = |speed: f64, gap: f64, ahead: f64| {
-        1.3 * (1.0
-            - (speed / 33.0).powi(4)
-            - ((3.0 + (1.1 * speed + speed * (speed - ahead) / (2.0 * 2.6_f64.sqrt())).max(0.0)) / gap).powi(2))
-    };
-    let linear = |speed: f64, gap: f64, ahead: f64| 0.08 * (gap - 5.0 - 1.4 * speed) + 0.4 * (ahead - speed);
-    type Law = fn(f64, f64, f64) -> f64;
-    let laws: [(Model, Law, &[f64]); 2] =
-        [(Model::Idm, idm, &[33.0, 1.1, 3.0, 1.3, 2.0]), (Model::Acc, linear, &[0.08, 0.4, 1.4, 5.0])];
-    for (model, law, truth) in laws {
-        let (mut table, mut speed, mut gap) = (String::from("time (s),v1 (m/s),v2 (m/s),gap (m)\n"), 15.0, 25.0);
-        for tick in 0..200_000 {
-            let time = f64::from(tick) / 1000.0;
-            let ahead = 15.0 + 11.0 * (0.07 * time).sin() + 2.0 * (0.4 * time).sin();
-            table.extend((tick % 100 == 0).then(|| format!("{time},{ahead},{speed},{gap}\n")));
-            (speed, gap) = (speed + 0.001 * law(speed, gap, ahead), gap + 0.001 * (ahead - speed));
-        }
-        let follower = Fit::of(&read(&table), model, 0.3, || {}).unwrap().followers.remove(0);
-        follower
-            .parameters
-            .values()
-            .zip(truth)
-            .for_each(|(found, truth)| assert_near(found.as_f64().unwrap() / truth, 1.0, 0.06));
-        assert!(follower.gap_rmse < 0.05 && follower.holdout_gap_rmse.unwrap() < 0.05 && follower.at_bound.is_empty());
-    }
 }

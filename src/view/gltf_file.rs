@@ -1,7 +1,7 @@
 //! Reads a user's glTF file as a vehicle of unit length: x forward from its rear, y up from the road, z to its right.
 
 use super::textures;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, without_panic};
 use crate::text;
 use bevy::asset::RenderAssetUsages;
 use bevy::image::{ImageAddressMode, ImageSamplerDescriptor};
@@ -13,7 +13,6 @@ use gltf::accessor::{DataType, Dimensions};
 use gltf::mesh::{Mode, Semantic};
 use std::collections::BTreeMap;
 use std::f32::consts::FRAC_PI_2;
-use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
 const MAX_MEGABYTES: u64 = 256;
@@ -59,12 +58,9 @@ fn bounds<'a>(parts: impl IntoIterator<Item = &'a Part>) -> (Vec3, Vec3) {
 pub fn read(path: &Path) -> Result<Vehicle> {
     let bytes = text::read_bytes(path, MAX_MEGABYTES)?;
     // The `gltf` crate trusts a file's lengths and indices in places, and panics if they are wrong.
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
-    let outcome = panic::catch_unwind(AssertUnwindSafe(|| parse(&bytes, text::folder_of(path))));
-    panic::set_hook(hook);
+    let outcome = without_panic(|| parse(&bytes, text::folder_of(path)));
     let damaged = || Err("this glTF file is damaged: its lengths or indices do not agree with its data".into());
-    outcome.unwrap_or_else(|_| damaged()).map_err(|cause: String| Error::input(cause).in_file(path))
+    outcome.unwrap_or_else(damaged).map_err(|cause: String| Error::input(cause).in_file(path))
 }
 
 /// Makes sure that a file named in the model is an ordinary one, and not too large.
@@ -125,7 +121,8 @@ fn gather(document: &gltf::Document, buffers: &[gltf::buffer::Data]) -> Result<P
         let is_wheel = name.contains("wheel") && !["wheels", "steer", "spare"].iter().any(|word| name.contains(word));
         let wheel = wheel.or(is_wheel.then_some(node.index()));
         waiting.extend(node.children().map(|child| (child, placed, wheel)));
-        for primitive in node.mesh().iter().flat_map(gltf::Mesh::primitives) {
+        // A scale of 0 is how a part is hidden.
+        for primitive in node.mesh().iter().filter(|_| placed.determinant() != 0.0).flat_map(gltf::Mesh::primitives) {
             let image =
                 primitive.material().pbr_metallic_roughness().base_color_texture().map(|used| used.texture().index());
             add(

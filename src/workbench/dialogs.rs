@@ -82,7 +82,8 @@ impl Workbench {
 
     pub fn import(&mut self, progress: Progress) {
         match progress {
-            Progress::Asking(question) => self.dialog = Some(Dialog::Import(question)),
+            Progress::Open(import) => self.dialog = Some(Dialog::Import(import)),
+            Progress::Cancelled => {}
             Progress::Done(document) => self.take_up(*document),
         }
     }
@@ -140,7 +141,9 @@ impl Workbench {
             return;
         }
         let modal = Modal::new("dialog".into()).show(context, |ui| {
-            ui.set_max_width(if matches!(dialog, Dialog::Help) { 780.0 } else { 520.0 });
+            let is_wide =
+                matches!(dialog, Dialog::Help) || matches!(&dialog, Dialog::Import(import) if import.is_wide());
+            ui.set_max_width(if is_wide { 780.0 } else { 520.0 });
             self.fill_dialog(ui, &mut dialog)
         });
         if !modal.inner && !modal.should_close() && self.dialog.is_none() {
@@ -156,7 +159,7 @@ impl Workbench {
                 return ui.input(|input| input.key_pressed(Key::Enter));
             }
             Dialog::Files(..) => return true,
-            Dialog::Import(question) => return question.show(ui).map(|progress| self.import(progress)).is_some(),
+            Dialog::Import(import) => return import.show(ui).map(|progress| self.import(progress)).is_some(),
             Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
             Dialog::Unsaved(_) => ask(
                 ui,

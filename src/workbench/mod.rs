@@ -12,6 +12,7 @@ mod jobs;
 mod layout;
 mod menus;
 mod recorder;
+mod review;
 mod showing;
 mod stopwatch;
 mod study;
@@ -191,7 +192,7 @@ pub fn open(source: Option<PathBuf>, options: Options, interrupt: fn() -> &'stat
     workbench.looping = source.is_none();
     match data.map(|path| importing::attempt(path, Default::default())) {
         Some(importing::Progress::Done(document)) => workbench = Workbench::new((*document)?)?,
-        asking => asking.into_iter().for_each(|progress| workbench.import(progress)),
+        open => open.into_iter().for_each(|progress| workbench.import(progress)),
     }
     workbench.study = protocol.map(study::Panel::open).transpose()?;
     workbench.side = protocol.map(|_| Side::Study);

@@ -32,7 +32,16 @@ fn a_run_is_inspected_imported_fitted_and_run_again() {
     assert!(
         desk.read("scenes/i.ron").contains("length: 7.0") && desk.json("certify scenes/i.ron")["certified"] == true
     );
-    desk.ok("run scenes/i.ron --out a");
+    let said = desk.ok("run scenes/i.ron --out a");
+    assert!(said.contains("Simulated, under SetTheoretic") && said.contains("Recorded, at"), "{said}");
+    // The recording is the first run's log, which has a fifth of the moments that its summary saw.
+    let (made, recorded) = (&desk.json("run s.ron")["vehicles"][2], &desk.json("run scenes/i.ron")["recorded"][1]);
+    for key in ["min_gap", "min_ttc", "max_drac"] {
+        assert!((recorded[key].as_f64().unwrap() / made[key].as_f64().unwrap() - 1.0).abs() < 1e-3, "{key}");
+    }
+    desk.ok("inspect run --out tracks.svg");
+    desk.refuses("inspect run --out tracks.svg", &["--force"]);
+    assert!(["x (m)", "Speed (m/s)", "Gap (m)"].iter().all(|label| desk.read("tracks.svg").contains(label)));
     std::fs::remove_dir_all(desk.path("scenes")).unwrap();
     desk.ok("run a/scene.ron --out b");
     ["scene.ron", "trace.csv", "trajectory.csv"]
@@ -132,4 +141,14 @@ fn a_realistic_platoon_follows_us06_and_a_recorded_leader() {
         let apart = (squares.sum::<f64>() / ideal.len() as f64).sqrt();
         assert!(apart < 0.5, "{name}: {apart} m/s");
     }
+}
+
+#[test]
+fn a_checked_fit_leaves_out_a_real_cars_corrupt_start_and_writes_no_value_at_a_bound() {
+    let (desk, Some(file)) = (Desk::new(), real("openacc/JRC-VC_260219_part3.csv")) else { return };
+    let fit = desk.json(&format!("fit {file} --checked --out s.ron"));
+    let (followers, last) = (fit["followers"].as_array().unwrap(), &fit["followers"][3]);
+    assert!(last["left_out"][0][0] == 0.0 && last["parameters"]["accel"].as_f64().unwrap() < 1.5, "{last}");
+    assert!(followers.iter().all(|follower| follower["at_bound"].as_array().unwrap().is_empty()));
+    assert!(desk.read("s.ron").starts_with("// vehicle") && desk.json("run s.ron")["collisions"] == 0);
 }

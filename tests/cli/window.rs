@@ -74,7 +74,8 @@ fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
     desk.write("cycle.csv", "0,36\n0.1,36\n0.2,36\n");
     screen.launch(&desk, "cycle.csv");
     wait_until("the question is shown", || screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9);
-    screen.send("mousemove 590 382 sleep 1 click 1");
+    screen.act("mousemove 590 382 sleep 1 click 1");
+    screen.send("sleep 1 key Return");
     screen.await_title("cycle (paused at 0.20 s)");
     screen.act("key F9");
     screen.act("key ctrl+a type a.png");
@@ -102,7 +103,7 @@ fn a_storyboard_is_built_previewed_saved_and_recorded() {
     screen.await_title("paused at 3.00 s");
     let add = |key: &str, text: &str| {
         screen.act(&format!("key {key}"));
-        screen.act(&format!("key ctrl+a type {text}"));
+        screen.act(&format!("type {text}"));
         screen.act("key Return");
     };
     screen.act("key s");

@@ -1,8 +1,10 @@
 //! Numbers and times as people write them.
 
 use super::Table;
+use crate::data::headings::is_unit;
 use crate::error::{Error, Result};
 use chrono::NaiveDate;
+use rayon::prelude::*;
 
 const DAY: f64 = 86_400.0;
 
@@ -49,9 +51,32 @@ pub(super) fn shows_decimal_comma(cell: &str) -> Option<bool> {
     }
 }
 
+fn is_number(cell: &str) -> bool {
+    number(cell, false).or_else(|| number(cell, true)).is_some()
+}
+
+/// The unit of a cell such as `12.5 km/h`.
+pub(super) fn unit_in(cell: &str) -> Option<&str> {
+    let (digits, unit) = cell.split_at(cell.rfind(|letter: char| letter.is_ascii_digit())? + 1);
+    Some(unit.trim_start()).filter(|unit| !unit.is_empty() && is_number(digits) && is_unit(unit))
+}
+
 /// Whether a cell is a number or a time.
 pub(super) fn is_value(cell: &str) -> bool {
-    number(cell, false).or_else(|| number(cell, true)).is_some() || moment(cell).is_some()
+    is_number(cell) || moment(cell).is_some() || unit_in(cell).is_some()
+}
+
+/// Moves the times after midnight to the next day, if the drive runs past it.
+pub fn pass_midnight(times: &mut [f64]) {
+    let (low, high) = extremes(times);
+    if high < DAY && high - low > 0.75 * DAY && !times.iter().any(|time| (0.4 * DAY..0.6 * DAY).contains(time)) {
+        times.iter_mut().filter(|time| **time < 0.5 * DAY).for_each(|time| *time += DAY);
+    }
+}
+
+/// The least and the greatest, NaN aside.
+pub fn extremes(values: &[f64]) -> (f64, f64) {
+    values.iter().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
 }
 
 struct Moment {
@@ -68,6 +93,21 @@ fn date_part(part: &str) -> Option<u32> {
 }
 
 fn moment(cell: &str) -> Option<Moment> {
+    let colon = cell.find(':')?;
+    // As Java and Unix's `date` write it: Tue Mar 03 10:00:00 GMT+01:00 2020.
+    if cell.get(..3).is_some_and(|day| day.parse::<chrono::Weekday>().is_ok()) {
+        return match cell.split_whitespace().collect::<Vec<&str>>()[1..] {
+            [month, day, clock, .., year] if clock.contains(':') && year.len() == 4 && day.len() <= 2 => {
+                let zone = cell.split_once("GMT").and_then(|(_, rest)| rest.split(' ').next()).unwrap_or("");
+                plain_moment(&format!("{year} {month} {day} {clock}{zone}"))
+            }
+            ref rest => plain_moment(&rest.join(" ")),
+        };
+    }
+    plain_moment(cell).filter(|_| colon > 0)
+}
+
+fn plain_moment(cell: &str) -> Option<Moment> {
     let colon = cell.find(':')?;
     let start = cell[..colon].rfind([' ', 'T', 't', '_']).map_or(0, |space| space + 1);
     let date = match cell[..start].trim_end_matches([' ', 'T', 't', '_', ',']) {
@@ -97,6 +137,7 @@ fn moment(cell: &str) -> Option<Moment> {
         "" | "z" | "utc" | "gmt" => {}
         "am" | "pm" => seconds = seconds % (DAY / 2.0) + if suffix == "pm" { DAY / 2.0 } else { 0.0 },
         zone => {
+            let zone = zone.trim_start_matches("gmt").trim_start_matches("utc");
             let offset: i32 = zone.replace(':', "").parse().ok().filter(|_| zone.starts_with(['+', '-']))?;
             seconds -= if zone.len() <= 3 {
                 3600.0 * f64::from(offset)
@@ -120,8 +161,15 @@ pub enum TimeKind {
 }
 
 impl Table {
+    /// A column's cells, without the unit that they share.
     fn column(&self, column: usize) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(move |row| self.cell(row, column))
+        let unit = self.units.get(column).and_then(Option::as_deref);
+        let cells = (0..self.len()).map(move |row| self.cell(row, column));
+        cells.map(move |cell| unit.and_then(|unit| cell.strip_suffix(unit)).map_or(cell, str::trim_end))
+    }
+
+    pub fn is_blank(&self, column: usize) -> bool {
+        self.column(column).all(is_missing)
     }
 
     /// Whether the column has numbers or times, and not words.
@@ -132,7 +180,12 @@ impl Table {
 
     /// Whether a column's values come again and again, as names do and a row counter does not.
     pub fn repeats(&self, column: usize) -> bool {
-        2 * self.column(column).collect::<std::collections::HashSet<&str>>().len() <= self.len()
+        let mut seen = std::collections::HashSet::new();
+        let mut last = None;
+        self.column(column).filter(|cell| last.replace(*cell) != Some(*cell)).all(|cell| {
+            seen.insert(cell);
+            2 * seen.len() <= self.len()
+        })
     }
 
     /// A column's numbers, with NaN where a cell holds none.
@@ -159,15 +212,21 @@ impl Table {
 
     /// A column's times, with NaN where a cell holds none.
     pub fn times(&self, column: usize) -> Result<(Vec<f64>, TimeKind)> {
-        if self.column(column).take(50).filter(|cell| moment(cell).is_some()).count() * 2 <= self.len().min(50) {
+        let first: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
+        if first.iter().filter(|cell| moment(cell).is_some()).count() * 2 <= first.len() {
             return Ok((self.numbers(column)?, TimeKind::Numbers));
         }
-        let moments: Vec<Option<Moment>> = self.column(column).map(moment).collect();
+        let moments: Vec<Option<Moment>> =
+            (0..self.len()).into_par_iter().map(|row| moment(self.cell(row, column))).collect();
         let kind =
             if moments.iter().flatten().all(|moment| moment.two_parts) { TimeKind::TwoParts } else { TimeKind::Clock };
         let read = |order: [usize; 3]| -> Vec<f64> {
-            let day = |date: [u32; 3]| NaiveDate::from_ymd_opt(date[order[0]] as i32, date[order[1]], date[order[2]]);
-            let first = moments.iter().flatten().find_map(|moment| day(moment.date?));
+            let day = |date: [u32; 3]| {
+                let year = date[order[0]] as i32;
+                NaiveDate::from_ymd_opt(if year < 100 { 2000 + year } else { year }, date[order[1]], date[order[2]])
+            };
+            // From one day for every file, so that files of one drive share a clock.
+            let first = NaiveDate::from_ymd_opt(2020, 1, 1);
             let since = |moment: &Moment| {
                 Some(
                     moment.date.map_or(Some(0), |date| Some((day(date)? - first?).num_days()))? as f64 * DAY
@@ -176,23 +235,13 @@ impl Table {
             };
             moments.iter().map(|moment| moment.as_ref().and_then(since).unwrap_or(f64::NAN)).collect()
         };
-        let extremes = |times: &[f64]| {
-            times.iter().fold((f64::MAX, f64::MIN), |(low, high), time| (low.min(*time), high.max(*time)))
-        };
         // Only differences matter, so the order of day and month is the one that makes one drive of the dates.
         let fault = |times: &Vec<f64>| {
             (times.iter().filter(|time| time.is_nan()).count(), (extremes(times).1 - extremes(times).0) as u64)
         };
         let mut times = [[0, 1, 2], [2, 1, 0], [2, 0, 1]].map(read).into_iter().min_by_key(fault).unwrap_or_default();
-        let (low, high) = extremes(&times);
-        let undated = moments.iter().flatten().all(|moment| moment.date.is_none());
-        if undated
-            && high < DAY
-            && high - low > 0.75 * DAY
-            && !times.iter().any(|time| (0.4 * DAY..0.6 * DAY).contains(time))
-        {
-            // The drive runs past midnight.
-            times.iter_mut().filter(|time| **time < 0.5 * DAY).for_each(|time| *time += DAY);
+        if moments.iter().flatten().all(|moment| moment.date.is_none()) {
+            pass_midnight(&mut times);
         }
         Ok((times, kind))
     }

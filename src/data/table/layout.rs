@@ -1,8 +1,8 @@
 //! Finds a table in a text: its separator, where its data starts, and its headings.
 
-use super::cells::{is_missing, is_value, shows_decimal_comma};
-use super::{Rows, Table};
-use crate::data::headings::is_unit;
+use super::cells::{is_missing, is_value, shows_decimal_comma, unit_in};
+use super::{Rows, Table, quoted};
+use crate::data::headings::{Heading, is_unit};
 use crate::error::{Error, Result};
 
 /// In order of preference; a space stands for any run of blanks.
@@ -22,7 +22,8 @@ pub fn read(text: &str) -> Result<Table> {
         let share = |row: usize| {
             let values = rows.cells(row).filter(|cell| is_value(cell)).count();
             if values < 2 {
-                0.0
+                // Enough to find the cell at fault in a table that cannot be read.
+                0.001 * values as f64
             } else {
                 values as f64 / rows.cells(row).filter(|cell| !is_missing(cell)).count() as f64
             }
@@ -87,9 +88,16 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
         .take(SAMPLE)
         .collect();
     let Some(&typical) = sample.get(sample.len() / 2) else {
-        return Err(
-            Error::input("found no row with two numbers; a table needs a time and a speed on each row").on_line(1)
-        );
+        let message = "found no row with two numbers; a table needs a time and a speed on each row";
+        let row = rows.len().min(3).saturating_sub(1);
+        let unread =
+            (rows.len() > 0).then(|| rows.cells(row).find(|cell| !is_value(cell) && !is_missing(cell))).flatten();
+        return Err(match unread {
+            Some(cell) => {
+                Error::input(format!("{message}, and {} is not one", quoted(cell))).on_line(rows.starts[row].1 as usize)
+            }
+            None => Error::input(message).on_line(1),
+        });
     };
     let numeric: Vec<usize> = (0..rows.width(typical)).filter(|column| is_value(rows.cell(typical, *column))).collect();
     let count =
@@ -149,7 +157,23 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
     let evidence = || (first..rows.len().min(first + 10 * SAMPLE)).flat_map(|row| rows.cells(row));
     let plain_decimal = |cell: &str| (cell.parse::<f64>().is_ok() && cell.contains('.')).then_some(false);
     let decimal_comma = evidence().find_map(shows_decimal_comma).or_else(|| evidence().find_map(plain_decimal));
-    Ok(Table { headings, rows, first, decimal_comma })
+    let units = (0..headings.len())
+        .map(|column| adopt_unit(&mut headings[column], unit_in(rows.cell(typical, column))?))
+        .collect();
+    Ok(Table { headings, rows, first, decimal_comma, units })
+}
+
+/// Gives a heading the unit that its cells carry, unless it names another.
+fn adopt_unit(heading: &mut String, unit: &str) -> Option<String> {
+    let meaning = |text: &str| {
+        let words = Heading::new(text);
+        let speed = words.speed_unit().map(|unit| unit.about().1);
+        speed.or(words.time_unit().map(|unit| unit.about().1)).or(words.length_unit())
+    };
+    if meaning(heading).is_none() {
+        *heading = format!("{heading} ({unit})").trim_start().into();
+    }
+    (meaning(heading) == meaning(unit)).then(|| unit.into())
 }
 
 /// Cuts headings that run together into `count`, or into none if that cannot be done.

@@ -1,16 +1,28 @@
-//! One tolerant reader for every table: text with any usual separator, or a spreadsheet.
+//! One tolerant reader for every table: text with any usual separator, a spreadsheet, or Parquet.
 
 mod cells;
 mod layout;
-mod spreadsheet;
+pub mod parquet;
+pub mod spreadsheet;
 
-pub use cells::{TimeKind, is_missing};
+pub use cells::{TimeKind, extremes, is_missing, pass_midnight};
 
 use crate::error::{Error, Result, suggest};
 use crate::text;
 use std::path::Path;
 
+/// The most that a file may hold, packed or unpacked.
 pub const MAX_MEGABYTES: u64 = 1024;
+
+pub fn too_large() -> Error {
+    Error::input(format!("unpacked, this is larger than the limit of {MAX_MEGABYTES} MB; cut it into parts"))
+}
+
+/// A cell as a message shows it.
+pub fn quoted(cell: &str) -> String {
+    let shown: String = cell.chars().take(40).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
+    format!("`{shown}{}`", if cell.chars().nth(40).is_some() { "…" } else { "" })
+}
 
 /// Rows of cells, in one buffer.
 #[derive(Default)]
@@ -66,6 +78,8 @@ pub struct Table {
     first: usize,
     /// Whether the table as a whole writes decimals with a comma, if that can be told.
     decimal_comma: Option<bool>,
+    /// The unit that each column's cells end with, if any.
+    units: Vec<Option<String>>,
 }
 
 impl Table {
@@ -74,7 +88,15 @@ impl Table {
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
-        if spreadsheet::is_one(&bytes) { spreadsheet::read(bytes) } else { layout::read(&text::decode(bytes)?) }
+        if !spreadsheet::is_one(&bytes) {
+            return Self::from_text(&text::decode(bytes)?);
+        }
+        let tables = spreadsheet::read(&bytes)?.into_iter().map(|sheet| sheet.1);
+        tables.reduce(Result::or).unwrap_or(Err(Error::input("the workbook has no sheet of cells")))
+    }
+
+    pub fn from_text(text: &str) -> Result<Self> {
+        layout::read(text)
     }
 
     /// A table whose headings are known.
@@ -84,6 +106,7 @@ impl Table {
             rows,
             first: 0,
             decimal_comma: Some(false),
+            units: Vec::new(),
         }
     }
 

@@ -1,6 +1,6 @@
-//! Workbooks: the first sheet that holds a table.
+//! Workbooks: a table from each sheet.
 
-use super::{Rows, Table, layout};
+use super::{MAX_MEGABYTES, Rows, Table, layout, too_large};
 use crate::error::{Error, Result};
 use calamine::{Data, Reader, SheetType, Sheets};
 use std::io::Cursor;
@@ -13,12 +13,24 @@ pub fn is_one(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
+/// A duration such as `PT10H00M01.5S`.
+fn seconds_in(duration: &str) -> Option<f64> {
+    let units = [('D', 86_400.0), ('H', 3600.0), ('M', 60.0), ('S', 1.0)];
+    let part = |part: &str| {
+        let (digits, size) = units.iter().find_map(|(letter, size)| Some((part.strip_suffix(*letter)?, size)))?;
+        Some(digits.trim_start_matches('T').parse::<f64>().ok()? * size)
+    };
+    duration.strip_prefix('P')?.split_inclusive(['D', 'H', 'M', 'S']).map(part).sum()
+}
+
 fn text_of(cell: &Data) -> String {
     match cell {
-        Data::DateTime(stamp) if stamp.is_duration() || stamp.as_f64() < 1.0 => {
+        // A time of day that has run past midnight is a date in the first days of 1900.
+        Data::DateTime(stamp) if stamp.is_duration() || stamp.as_f64() < 60.0 => {
             format!("0:0:{:.3}", stamp.as_f64() * 86_400.0)
         }
         Data::DateTime(stamp) => stamp.as_datetime().map(|moment| moment.to_string()).unwrap_or_default(),
+        Data::DurationIso(text) => seconds_in(text).map_or(text.clone(), |seconds| format!("0:0:{seconds:.6}")),
         Data::Error(_) => String::new(),
         other => other.to_string(),
     }
@@ -43,10 +55,24 @@ fn cells(workbook: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<(u32, u
     Ok(cells)
 }
 
-pub fn read(bytes: Vec<u8>) -> Result<Table> {
+/// Refuses an archive that is no workbook, or that unpacks to too much.
+fn check_archive(bytes: &[u8]) -> Result<()> {
+    let Ok(archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
+    if archive.decompressed_size().is_some_and(|size| size > u128::from(MAX_MEGABYTES << 20)) {
+        return Err(too_large());
+    }
+    if ["[Content_Types].xml", "content.xml"].iter().all(|name| archive.index_for_name(name).is_none()) {
+        return Err(Error::input("this is a zip archive, and not a workbook; unpack it first"));
+    }
+    Ok(())
+}
+
+/// Each sheet's name, and its table or why it has none.
+pub fn read(bytes: &[u8]) -> Result<Vec<(String, Result<Table>)>> {
+    check_archive(bytes)?;
     let unreadable = |cause: calamine::Error| Error::input(format!("cannot read this as a workbook: {cause}"));
-    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(&bytes[..])).map_err(unreadable)?;
-    let mut outcome = Err(Error::input("the workbook has no sheet of cells"));
+    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut tables = Vec::new();
     let sheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     for name in sheets.map(|sheet| sheet.name.clone()).collect::<Vec<String>>() {
         let (cells, mut rows) = (cells(&mut workbook, &name).map_err(unreadable)?, Rows::default());
@@ -56,10 +82,7 @@ pub fn read(bytes: Vec<u8>) -> Result<Table> {
             row.iter().for_each(|(_, column, text)| texts[(column - left) as usize] = text);
             rows.push(row[0].0 as usize + 1, texts);
         }
-        outcome = layout::arrange(rows, |_| None);
-        if outcome.is_ok() {
-            break;
-        }
+        tables.push((name, layout::arrange(rows, |_| None)));
     }
-    outcome
+    Ok(tables)
 }

@@ -2,6 +2,7 @@
 
 pub mod conditions;
 pub mod heat_map;
+pub mod recording;
 pub mod road_map;
 pub mod runs;
 pub mod traffic;

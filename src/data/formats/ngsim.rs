@@ -1,23 +1,24 @@
 //! Recognises NGSIM's raw trajectories, which are in feet and milliseconds.
 
-use super::headings::FOOT;
-use super::recognise::{Layout, Member};
-use super::table::Table;
+use crate::data::headings::FOOT;
+use crate::data::layout::{Layout, Member};
+use crate::data::table::Table;
 use crate::error::Result;
 
 /// NGSIM's original files have no headings: the places of time, name, frames, position, length, speed, lane, vehicle
 /// ahead and spacing, among the 18 columns of a freeway's file and the 24 of a street's.
 const PLACES: [(usize, [usize; 9]); 2] = [(18, [3, 0, 2, 5, 8, 11, 13, 14, 16]), (24, [3, 0, 2, 5, 8, 11, 13, 20, 22])];
-const HEADINGS: [&str; 9] = [
-    "Global_Time",
-    "Vehicle_ID",
-    "Total_Frames",
-    "Local_Y",
-    "v_length",
-    "v_Vel",
-    "Lane_ID",
-    "Preceding",
-    "Space_Headway",
+/// The same by their headings, as the data set's several releases spell them.
+const HEADINGS: [&[&str]; 9] = [
+    &["Global_Time"],
+    &["Vehicle_ID", "Veh_ID"],
+    &["Total_Frames", "Tot_Frames"],
+    &["Local_Y"],
+    &["v_length", "Vehicle_Length", "Veh_Len"],
+    &["v_Vel", "Vehicle_Velocity", "Veh_Vel"],
+    &["Lane_ID", "Lane_Identification"],
+    &["Preceding", "Preceeding", "Preceding_Vehicle"],
+    &["Space_Headway", "Space_Hdwy", "Spacing"],
 ];
 
 pub fn layout(table: &Table) -> Option<Result<Layout>> {
@@ -26,10 +27,16 @@ pub fn layout(table: &Table) -> Option<Result<Layout>> {
     let by_place =
         PLACES.iter().find(|places| unnamed && places.0 == table.headings.len()).map(|places| places.1.map(Some));
     let [stamp, name, frames, position, length, speed, lane, ahead, spacing] =
-        by_place.unwrap_or(HEADINGS.map(|heading| table.find(heading)));
+        by_place.unwrap_or(HEADINGS.map(|spellings| spellings.iter().find_map(|heading| table.find(heading))));
     let (frame, feet) =
         (by_place.map(|_| 1).or(table.find("Frame_ID"))?, |column: Option<usize>| column.map(|column| (column, FOOT)));
-    let member = Member { speed: feet(speed)?, gap: feet(spacing), position: feet(position), length: feet(length) };
+    let member = Member {
+        speed: Some(feet(speed)?),
+        gap: feet(spacing),
+        position: feet(position),
+        length: feet(length),
+        ..Member::default()
+    };
     let keys = [Some(name?), frames, table.find("Location")].into_iter().flatten().collect();
     let read = || {
         // A spreadsheet rounds the millisecond stamps to six digits; the frames, at ten a second, survive.
@@ -39,12 +46,13 @@ pub fn layout(table: &Table) -> Option<Result<Layout>> {
         Ok(Layout {
             format: "NGSIM",
             times,
+            time: Some(column),
             members: vec![member],
+            recording: table.find("Location"),
             keys,
             lane,
             ahead,
             front_to_front: true,
-            usual_length: 4.5,
             ..Layout::default()
         })
     };

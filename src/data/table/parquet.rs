@@ -1,0 +1,143 @@
+//! Parquet files, as tables. A row's line is its number plus one, as if the headings stood above.
+
+use super::{MAX_MEGABYTES, Rows, Table, too_large};
+use crate::error::{Error, Result, without_panic};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::DataType;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescriptor;
+use rayon::prelude::*;
+use std::fmt::{Display, Write};
+
+/// About what a cell takes as text, by which a file's size is held to the limit.
+const BYTES_A_CELL: u64 = 8;
+const BATCH: usize = 8192;
+
+/// One column's cells, in one buffer.
+#[derive(Default)]
+struct Cells {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Cells {
+    fn get(&self, row: usize) -> &str {
+        let start = row.checked_sub(1).and_then(|before| self.ends.get(before)).map_or(0, |end| *end);
+        self.ends.get(row).map_or("", |end| &self.text[start..*end])
+    }
+}
+
+fn damaged(cause: impl Display) -> Error {
+    Error::input(format!("cannot read this as Parquet: {cause}"))
+}
+
+fn cells<T: DataType, Shown: Display>(
+    mut reader: ColumnReaderImpl<T>,
+    about: &ColumnDescriptor,
+    (rows, room): (usize, usize),
+    show: impl Fn(&T::T) -> Shown,
+) -> Result<Cells> {
+    let mut cells = Cells::default();
+    while cells.ends.len() < rows {
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let (count, ..) = reader.read_records(BATCH, Some(&mut levels), None, &mut values).map_err(damaged)?;
+        if count == 0 {
+            return Err(damaged(format!("the column `{}` ends early", about.name())));
+        }
+        let mut values = values.iter();
+        for row in 0..count {
+            let is_there = levels.get(row).is_none_or(|level| *level == about.max_def_level());
+            if let Some(value) = is_there.then(|| values.next()).flatten() {
+                let _ = write!(cells.text, "{}", show(value));
+            }
+            cells.ends.push(cells.text.len());
+            if cells.text.len() > room {
+                return Err(too_large());
+            }
+        }
+    }
+    Ok(cells)
+}
+
+/// The seconds in one count of a column of times.
+fn tick(about: &ColumnDescriptor) -> Option<f64> {
+    let of = |unit: &TimeUnit| match unit {
+        TimeUnit::MILLIS => 1e-3,
+        TimeUnit::MICROS => 1e-6,
+        TimeUnit::NANOS => 1e-9,
+    };
+    match (about.logical_type_ref(), about.converted_type()) {
+        (Some(LogicalType::Timestamp(stamp)), _) => Some(of(&stamp.unit)),
+        (Some(LogicalType::Time(time)), _) => Some(of(&time.unit)),
+        (_, ConvertedType::TIMESTAMP_MILLIS | ConvertedType::TIME_MILLIS) => Some(1e-3),
+        (_, ConvertedType::TIMESTAMP_MICROS | ConvertedType::TIME_MICROS) => Some(1e-6),
+        _ => None,
+    }
+}
+
+fn column(reader: ColumnReader, about: &ColumnDescriptor, size: (usize, usize)) -> Result<Cells> {
+    let decimal = (about.converted_type() == ConvertedType::DECIMAL).then(|| -about.type_scale());
+    let clock = |seconds: f64| format!("0:0:{seconds:.6}");
+    let whole = |value: i128| match (tick(about), decimal) {
+        (Some(tick), _) => clock(value as f64 * tick),
+        (_, Some(power)) => format!("{value}e{power}"),
+        _ => value.to_string(),
+    };
+    let packed = |bytes: &[u8]| match bytes {
+        [first, rest @ ..] if decimal.is_some() => {
+            whole(rest.iter().fold(i128::from(*first as i8), |value, byte| value << 8 | i128::from(*byte)))
+        }
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    match reader {
+        ColumnReader::BoolColumnReader(reader) => cells(reader, about, size, |value| *value),
+        ColumnReader::Int32ColumnReader(reader) => cells(reader, about, size, |value| whole((*value).into())),
+        ColumnReader::Int64ColumnReader(reader) => cells(reader, about, size, |value| whole((*value).into())),
+        ColumnReader::Int96ColumnReader(reader) => {
+            cells(reader, about, size, |value| clock(value.to_micros() as f64 * 1e-6))
+        }
+        ColumnReader::FloatColumnReader(reader) => cells(reader, about, size, |value| *value),
+        ColumnReader::DoubleColumnReader(reader) => cells(reader, about, size, |value| *value),
+        ColumnReader::ByteArrayColumnReader(reader) => cells(reader, about, size, |value| packed(value.data())),
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => cells(reader, about, size, |value| packed(value.data())),
+    }
+}
+
+pub fn read(bytes: Vec<u8>) -> Result<Table> {
+    without_panic(|| table(bytes)).unwrap_or_else(|| Err(damaged("its lengths do not agree with its data")))
+}
+
+fn table(bytes: Vec<u8>) -> Result<Table> {
+    let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
+    let (columns, limit) = (file.metadata().file_metadata().schema_descr().columns(), MAX_MEGABYTES << 20);
+    let groups = file.metadata().row_groups().iter();
+    let size = groups.fold(0_u64, |size, group| {
+        let as_text = (group.num_rows() as u64).saturating_mul(BYTES_A_CELL * columns.len() as u64);
+        size.saturating_add(as_text.max(group.total_byte_size() as u64))
+    });
+    if size > limit {
+        return Err(too_large());
+    }
+    let (mut rows, mut line) = (Rows::default(), 1);
+    for index in 0..file.num_row_groups() {
+        let group = file.get_row_group(index).map_err(damaged)?;
+        let count = group.metadata().num_rows() as usize;
+        let room = (2 * limit as usize).saturating_sub(rows.text.len()) / columns.len().max(1);
+        // Lists hold no one value for a row, and stay blank.
+        let read = |(place, about): (usize, &std::sync::Arc<ColumnDescriptor>)| match about.max_rep_level() {
+            0 => column(group.get_column_reader(place).map_err(damaged)?, about, (count, room)),
+            _ => Ok(Cells::default()),
+        };
+        let cells = columns.par_iter().enumerate().map(read).collect::<Result<Vec<Cells>>>()?;
+        for row in (0..count).take_while(|_| !cells.is_empty()) {
+            line += 1;
+            rows.push(line, cells.iter().map(|column| column.get(row)));
+        }
+    }
+    if rows.len() == 0 {
+        return Err(Error::input("this Parquet file has no rows"));
+    }
+    let headings: Vec<String> = columns.iter().map(|about| about.path().string()).collect();
+    Ok(Table::new(&headings.iter().map(String::as_str).collect::<Vec<&str>>(), rows))
+}

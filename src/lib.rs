@@ -20,6 +20,7 @@ mod cabin;
 mod certificate;
 mod cli;
 mod data;
+mod disk;
 #[doc(hidden)]
 pub mod embed;
 mod error;

@@ -1,5 +1,6 @@
 //! Users' text files: reading them in any common encoding, and replacing them safely.
 
+use crate::disk;
 use crate::error::{Error, Result, Writing};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{Read, Write};
@@ -49,7 +50,7 @@ pub fn folder_of(path: &Path) -> &Path {
 
 /// A hidden file beside `path`, to be renamed over it once it is whole.
 pub fn draft_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
-    std::fs::create_dir_all(folder_of(path)).writing(path)?;
+    disk::make_room_for(path)?;
     let mut draft = tempfile::Builder::new();
     #[cfg(unix)]
     draft.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
@@ -60,14 +61,14 @@ pub fn draft_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
 pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     let mut draft = draft_beside(path)?;
     draft.write_all(content.as_ref()).writing(path)?;
-    draft.persist(path).map(drop).writing(path)
+    disk::publish(draft.into_temp_path(), path)
 }
 
 /// Like [`write`], and it is on the disk before this returns.
 pub fn write_durably(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     let mut draft = draft_beside(path)?;
     draft.write_all(content.as_ref()).and_then(|()| draft.as_file().sync_all()).writing(path)?;
-    draft.persist(path).writing(path)?;
+    disk::publish(draft.into_temp_path(), path)?;
     sync_folder(folder_of(path));
     Ok(())
 }

@@ -167,6 +167,6 @@ impl Pipe {
         if std::fs::metadata(&self.draft).writing(out)?.len() == 0 {
             return Err(Error::failure("ffmpeg wrote nothing").in_file(out));
         }
-        self.draft.persist(out).writing(out)
+        crate::disk::publish(self.draft, out)
     }
 }

@@ -4,6 +4,7 @@ use super::checked::Scene;
 use super::file::{DriveSpec, SceneFile, TraceSpec};
 use super::inputs::{self, Inputs};
 use super::{routing, trace};
+use crate::disk;
 use crate::error::{Error, Result, Writing};
 use crate::text;
 use std::path::Path;
@@ -33,13 +34,10 @@ impl Scene {
 
     /// The scene's file as it must be written at `path` for the files that it names to be found.
     pub(crate) fn moved_to(&self, path: &Path) -> Result<SceneFile> {
-        let whole = |folder: &Path| folder.canonicalize().or_else(|_| std::path::absolute(folder)).writing(folder);
+        let whole = |folder: &Path| disk::whole(folder).writing(folder);
         let (mut file, from, to) = (SceneFile::clone(&self.file), whole(&self.folder)?, whole(text::folder_of(path))?);
         if from != to {
-            file.change_paths(|name| {
-                let found = from.join(&name);
-                *name = found.strip_prefix(&to).unwrap_or(&found).to_string_lossy().into_owned();
-            });
+            file.change_paths(|name| *name = disk::named_from(&to, &from.join(&name)));
         }
         Ok(file)
     }

@@ -3,9 +3,9 @@
 use super::plan::Plan;
 use super::protocol::Protocol;
 use super::visit::{self, VISIT_FILE, Visit};
+use crate::disk;
 use crate::error::{Error, Result, Writing};
 use crate::{output, text};
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 pub struct Admission<'a> {
@@ -122,11 +122,10 @@ impl Admission<'_> {
         {
             return refuse("this holds files that are not a visit's; move them, or use another participant");
         }
-        std::fs::create_dir_all(&folder).writing(&folder)?;
-        let lock = File::create(folder.join(".lock")).writing(&folder)?;
-        if matches!(lock.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
+        disk::make_folder(&folder)?;
+        let Some(lock) = disk::open_locked(&folder.join(".lock"))? else {
             return refuse("this visit is open in another Headway");
-        }
+        };
         new.iter().try_for_each(|plan| self.write_plan(plan, &folder))?;
         let visit = Visit::read(&folder)?.holding(lock);
         let plan = &visit.plan;

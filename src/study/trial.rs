@@ -311,7 +311,7 @@ impl Trial {
         // The files that were written whole have not been put on the disk yet, and nor has the folder's own name.
         for name in ["scene.ron", "summary.json", "columns.json"] {
             let path = self.folder.join(name);
-            std::fs::OpenOptions::new().append(true).open(&path).and_then(|file| file.sync_all()).writing(&path)?;
+            std::fs::OpenOptions::new().write(true).open(&path).and_then(|file| file.sync_all()).writing(&path)?;
         }
         text::sync_folder(text::folder_of(&self.folder));
         let mut record = self.record;

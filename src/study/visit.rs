@@ -199,7 +199,7 @@ impl Visit {
     pub fn set_aside(&self, trial: &TrialPlan) -> Result<()> {
         let folder = self.trial_folder(trial);
         if folder.exists() {
-            std::fs::rename(&folder, self.broken_folder(trial, self.broken_attempts(trial) + 1)).writing(&folder)?;
+            crate::disk::rename(&folder, &self.broken_folder(trial, self.broken_attempts(trial) + 1))?;
             text::sync_folder(text::folder_of(&folder));
         }
         Ok(())

@@ -4,10 +4,10 @@
 use super::outcome::{COLUMNS, FIRST_COLUMNS};
 use super::spec::{FORMAT_VERSION, Sweep};
 use crate::error::{Error, Result, Writing};
-use crate::{output, text};
+use crate::{disk, output, text};
 use serde::{Deserialize, Serialize};
-use std::fs::{File, OpenOptions};
-use std::io::{BufRead, BufReader, Write};
+use std::fs::File;
+use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 pub const RESULTS: &str = "results.csv";
@@ -122,15 +122,15 @@ impl<I: Iterator<Item = u64>> Iterator for Rows<I> {
     }
 }
 
-fn rows(path: &Path, manifest: &Manifest) -> Option<Rows<impl Iterator<Item = u64> + use<>>> {
-    let (mut reader, mut heading) = (BufReader::new(File::open(path).ok()?), Vec::new());
+fn rows(file: File, manifest: &Manifest) -> Option<Rows<impl Iterator<Item = u64> + use<>>> {
+    let (mut reader, mut heading) = (BufReader::new(file), Vec::new());
     let length = reader.read_until(b'\n', &mut heading).ok()? as u64;
     (heading == manifest.heading().ok()?).then(|| Rows { reader, due: manifest.shard.runs(manifest.runs), length })
 }
 
 /// The rows of a finished sweep or shard.
 pub fn finished_rows(folder: &Path, manifest: &Manifest) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
-    rows(&folder.join(RESULTS), manifest)
+    rows(File::open(folder.join(RESULTS)).ok()?, manifest)
 }
 
 pub struct Store {
@@ -163,17 +163,16 @@ impl Store {
         if same && folder.join(RESULTS).exists() {
             return Ok(Self { folder: folder.into(), file: None, done: manifest.shard.size(manifest.runs) });
         }
-        std::fs::create_dir_all(folder).writing(folder)?;
-        let mut file = OpenOptions::new().create(true).append(true).open(&path).writing(&path)?;
-        if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
+        disk::make_folder(folder)?;
+        let Some(mut file) = disk::open_locked(&path)? else {
             return Err(
                 Error::input("another Headway is writing here; give each shard a folder of its own").in_file(folder)
             );
-        }
-        let (done, length) = rows(&path, manifest)
+        };
+        let (done, length) = rows(file.try_clone().writing(&path)?, manifest)
             .filter(|_| same)
             .map_or((0, 0), |mut rows| (rows.by_ref().count() as u64, rows.length));
-        file.set_len(length).writing(&path)?;
+        file.set_len(length).and_then(|()| file.seek(SeekFrom::Start(length))).writing(&path)?;
         if length == 0 {
             ours().filter(|other| *other != path).try_for_each(|other| std::fs::remove_file(&other).writing(&other))?;
             text::write(&folder.join(MANIFEST), output::json(manifest)?)?;
@@ -189,8 +188,7 @@ impl Store {
 
     pub fn finish(self) -> Result<()> {
         let Some(file) = self.file else { return Ok(()) };
-        file.sync_all()
-            .and_then(|()| std::fs::rename(self.folder.join(UNFINISHED), self.folder.join(RESULTS)))
-            .writing(&self.folder)
+        file.sync_all().writing(&self.folder)?;
+        disk::rename(&self.folder.join(UNFINISHED), &self.folder.join(RESULTS))
     }
 }

@@ -3,6 +3,7 @@
 use super::Workbench;
 use super::dialogs::{Dialog, Leaving};
 use super::recorder::FORMATS;
+use crate::disk;
 use crate::hud::theme;
 use bevy_egui::egui::{Align2, Color32, Context, Vec2, vec2};
 use egui_file_dialog::{DialogState, FileDialog};
@@ -29,6 +30,7 @@ impl Workbench {
         let words =
             self.document.scene.name().split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
         let stem = words.collect::<Vec<&str>>().join("_");
+        let stem = if stem.is_empty() || disk::is_reserved(&stem) { format!("scene_{stem}") } else { stem };
         let unused = |kind: &str| {
             let names =
                 (1..).map(|count| if count == 1 { format!("{stem}_{kind}") } else { format!("{stem}_{kind}_{count}") });
@@ -99,8 +101,7 @@ impl Workbench {
 
     fn use_file(&mut self, path: PathBuf, purpose: Purpose) {
         // A file in or below the scene's folder is named from there, so that the two can move together.
-        let folder = self.document.scene.folder.canonicalize().unwrap_or_default();
-        let name = Some(path.strip_prefix(folder).unwrap_or(&path).to_string_lossy().into_owned());
+        let name = Some(disk::named_from(&disk::whole(&self.document.scene.folder).unwrap_or_default(), &path));
         match purpose {
             Purpose::Open | Purpose::OpenRun => self.leave(Leaving::Open(path)),
             Purpose::Save(then) if path.extension().is_some() => self.save_to(&path, then),

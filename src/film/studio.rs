@@ -60,7 +60,7 @@ impl Studio {
             .disable::<PipelinedRenderingPlugin>()
             .disable::<bevy::audio::AudioPlugin>();
         let mut app = App::new();
-        app.add_plugins((plugins, EguiPlugin::default(), view::plugin));
+        graphics::quietly(|| _ = app.add_plugins((plugins, EguiPlugin::default(), view::plugin)));
         let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(image);
         app.insert_resource(Target(RenderTarget::from(target.clone()))).insert_resource(Stage::new(quality));

@@ -20,13 +20,22 @@ impl Quality {
     pub const ALL: [Self; 3] = [Self::Light, Self::Medium, Self::High];
 }
 
+/// Starts graphics or sound without the lines that Linux's libraries print about what they did not find.
+pub fn quietly<T>(start: impl FnOnce() -> T) -> T {
+    #[cfg(target_os = "linux")]
+    let _hush = super::hush::Hush::start();
+    start()
+}
+
 /// The quality that suits this machine's best adapter, or an error if it has none.
 pub fn probe() -> Result<Quality> {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapters = bevy::tasks::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    let adapters = quietly(|| {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+        bevy::tasks::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
+    });
     if adapters.is_empty() {
         return Err(Error::failure(
-            "there is no graphics adapter. Install a Vulkan driver (on Debian or Ubuntu: `apt-get install \
+            "there is no graphics adapter. Install your graphics card's driver (on Debian or Ubuntu: `apt-get install \
              mesa-vulkan-drivers`), or use `headway run SCENE`, which needs none",
         ));
     }

@@ -9,6 +9,8 @@ mod gltf_file;
 mod grain;
 pub mod graphics;
 mod ground_plan;
+#[cfg(target_os = "linux")]
+mod hush;
 mod interior;
 mod lamps;
 mod landscape;

@@ -40,6 +40,8 @@ pub fn app(options: &WindowOptions, is_driven_in: bool) -> Result<App> {
     let resize_constraints = WindowResizeConstraints { min_width: 800.0, min_height: 480.0, ..default() };
     let window = Window {
         title: "Headway".into(),
+        // A desktop finds the icon by this.
+        name: Some("headway".into()),
         resolution: WindowResolution::new(size.x, size.y),
         resize_constraints,
         desired_maximum_frame_latency: is_driven_in.then_some(std::num::NonZeroU32::MIN),
@@ -59,7 +61,7 @@ pub fn app(options: &WindowOptions, is_driven_in: bool) -> Result<App> {
     // Bevy panics if the display that the environment names does not answer.
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
-    let built = panic::catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
+    let built = panic::catch_unwind(AssertUnwindSafe(|| graphics::quietly(|| _ = app.add_plugins(plugins))));
     panic::set_hook(hook);
     built.map_err(|panic| match panic.downcast_ref::<String>() {
         Some(cause) if !cause.contains("event loop") => {

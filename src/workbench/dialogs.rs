@@ -50,9 +50,7 @@ fn help(ui: &mut Ui) {
         }
     });
     ui.separator();
-    ui.label(
-        "On the road: click a car to follow it, drag to orbit, scroll to zoom. Drop a file on the window to open it.",
-    );
+    ui.label("On the road: click a car to follow it, drag to orbit, scroll to zoom.");
     ui.weak("Esc closes this.");
 }
 

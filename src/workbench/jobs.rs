@@ -68,7 +68,6 @@ impl Job {
             line.split_once("% done, ").and_then(|(percent, left)| Some((percent.trim().parse::<f32>().ok()?, left)));
         match progress {
             Some((percent, left)) => self.progress = Some((percent / 100.0, left.into())),
-            None if line.contains("XDG_RUNTIME_DIR") || line.starts_with("ALSA") => {}
             None => self.said.push(line),
         }
     }

@@ -89,7 +89,7 @@ impl Panel {
             let mut bytes = Vec::new();
             let _ = printed.rewind().and_then(|()| printed.read_to_end(&mut bytes));
             let text = String::from_utf8_lossy(&bytes);
-            let lines = text.lines().filter(|line| !line.starts_with("ALSA lib") && !line.contains("XDG_RUNTIME_DIR"));
+            let lines = text.lines();
             let lines: Vec<&str> = lines.map(|line| line.split(" Next: ").next().unwrap_or(line)).collect();
             (self.said, self.running) = ((lines.join("\n"), status.is_ok_and(|status| status.success())), None);
             if !self.said.1 {

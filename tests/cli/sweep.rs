@@ -104,3 +104,27 @@ fn a_wrong_sweep_is_refused_with_its_line() {
         desk.refuses("sweep in/s.ron --out a", words);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn one_index_of_a_slurm_array_can_be_submitted_again() {
+    let (desk, program) = (Desk::new(), PathBuf::from(env!("CARGO_BIN_EXE_headway")));
+    desk.write("fleet.ron", FLEET);
+    desk.write("sweep.ron", SWEEP);
+    let task = |index: u32, count: u32, last: u32| {
+        let mut command = Command::new("bash");
+        command
+            .args([concat!(env!("CARGO_MANIFEST_DIR"), "/sweeps/array.sbatch"), "sweep.ron", "shards"])
+            .current_dir(desk.path(""));
+        let array = [("ID", index), ("COUNT", count), ("MAX", last)];
+        command.envs(array.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value.to_string())));
+        let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
+        command.env("PATH", path).output().unwrap()
+    };
+    expect(task(1, 1, 1), 2);
+    [0, 2].into_iter().for_each(|index| _ = expect(task(index, 3, 2), 0));
+    [1, 0].into_iter().for_each(|index| _ = expect(task(index, 1, index), 0));
+    desk.ok("merge shards/0 shards/1 shards/2 --out merged");
+    desk.ok("sweep sweep.ron --out whole");
+    assert_eq!(desk.read("merged/results.csv"), desk.read("whole/results.csv"));
+}

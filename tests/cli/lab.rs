@@ -15,6 +15,7 @@ fn shows_request(picture: &Picture) -> bool {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn a_visit_needs_consent_and_a_number_in_range_and_its_film_shows_the_request() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("p.ron", PROTOCOL);
@@ -54,6 +55,7 @@ fn a_visit_needs_consent_and_a_number_in_range_and_its_film_shows_the_request() 
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn a_protocol_is_piloted_and_analysed_in_the_app() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("p.ron", PROTOCOL);

@@ -5,6 +5,7 @@ mod designs;
 mod film;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod lab;
+mod real_recordings;
 mod recordings;
 mod road;
 mod run;
@@ -13,6 +14,8 @@ mod screen;
 mod stored;
 mod study;
 mod sweep;
+#[cfg(feature = "gui")]
+mod tutorial;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod visit;
 #[cfg(all(feature = "gui", target_os = "linux"))]

@@ -33,6 +33,7 @@ fn logged(desk: &Desk, folder: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn a_visit_is_taken_by_keys_killed_resumed_and_analysed() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("q.ron", QUESTIONS);
@@ -90,6 +91,7 @@ fn a_visit_is_taken_by_keys_killed_resumed_and_analysed() {
 
 /// Both ends read a configuration that keeps Lab Streaming Layer to the loopback address.
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn markers_and_signals_reach_a_listener_on_loopback() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write(

@@ -4,6 +4,7 @@ use crate::screen::Screen;
 use crate::*;
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn the_first_launch_draws_the_cars_and_the_hud_and_plays_to_a_crash() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     screen.launch(&desk, "");
@@ -16,6 +17,7 @@ fn the_first_launch_draws_the_cars_and_the_hud_and_plays_to_a_crash() {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn a_scene_is_loaded_played_scrubbed_edited_saved_and_reopened() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("mine.ron", desk.ok("scenes mixed_fleet").replace("\"mixed_fleet\"", "\"mine\""));
@@ -69,6 +71,7 @@ fn a_scene_is_loaded_played_scrubbed_edited_saved_and_reopened() {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("cycle.csv", "0,36\n0.1,36\n0.2,36\n");
@@ -95,6 +98,7 @@ fn listing(folder: PathBuf) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn a_storyboard_is_built_previewed_saved_and_recorded() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("mine.ron", "(name: \"mine\", duration: 3, // brief\n vehicles: [(preset: Car), (preset: Bus)])");
@@ -143,6 +147,7 @@ fn a_storyboard_is_built_previewed_saved_and_recorded() {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn cancelling_a_recording_or_quitting_during_one_leaves_nothing_behind() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("tmp/keep", "");
@@ -163,4 +168,18 @@ fn cancelling_a_recording_or_quitting_during_one_leaves_nothing_behind() {
     wait_until("it asks", || screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9);
     screen.send("sleep 1 key Tab sleep 1 key Tab sleep 1 key space");
     assert!(screen.await_exit().success() && is_clear());
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn a_start_with_no_desktop_session_and_no_sound_card_prints_nothing() {
+    let (desk, mut screen) = (Desk::new(), Screen::new());
+    for arguments in ["first_look", "drive following --out drive"] {
+        let said = std::fs::File::create(desk.path("said")).unwrap();
+        screen.start(desk.command(arguments).env_remove("XDG_RUNTIME_DIR").stderr(said));
+        wait_until("it draws", || screen.look().share(0.0, 1.0, |pixel| pixel == [0; 3]) < 0.5);
+        let mut app = screen.app.take().unwrap();
+        app.kill().and_then(|()| app.wait()).unwrap();
+        assert_eq!(desk.read("said"), "", "{arguments}");
+    }
 }

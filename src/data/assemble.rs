@@ -1,6 +1,6 @@
 //! Turns a table's rows into vehicles in order of time, and accounts for every row that it cannot use.
 
-use super::layout::{Layout, Member, Scaled};
+use super::layout::{Layout, Member, Scaled, is_on_foot};
 use super::logged::{Labels, Lane, Logged, Point};
 use super::recording::Remarks;
 use super::table::{Table, is_missing, quoted};
@@ -57,6 +57,8 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
         let written = |column: usize| Some(table.cell(row, column)).filter(|cell| !is_missing(cell));
         let fault = if table.overflows(row) {
             Some(("more cells than columns", None))
+        } else if layout.kind.is_some_and(|column| is_on_foot(table.cell(row, column))) {
+            Some(("a pedestrian", None))
         } else if times[row].is_nan() {
             let cell = layout.time.and_then(written);
             Some((if cell.is_some() { "not a time" } else { "no time" }, cell))

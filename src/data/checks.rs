@@ -139,16 +139,43 @@ impl Check<'_> {
         };
         let disagree = |size: String| format!("its gap and the speeds disagree by {size} m");
         self.findings.wrong_gaps = self.report(&runs, spread, disagree);
+        let (lowest, highest) = extremes(gaps);
+        let mut plateaus = failing(times, 0.0, |from, to, _| {
+            gaps[from] == highest && gaps[to] == highest && spells[from] == spells[to]
+        });
+        plateaus.retain(|run| runs.is_empty() && highest - lowest > GAP_ERROR && spread(run.clone()) > GAP_ERROR);
+        let cut_off = self.report(&plateaus, spread, |size| {
+            format!("its gap stands at its largest, as at a radar's limit, while the speeds change it by {size} m")
+        });
+        self.findings.wrong_gaps.extend(cut_off);
         if runs.is_empty() {
-            let (driven, mut start) = (travel(times, speeds), 0);
+            let (driven, mut start, mut swings) = (travel(times, speeds), 0, Vec::new());
+            // The same spread with what a speedometer's steady error explains taken out.
+            let swing = |run: RangeInclusive<usize>| {
+                let known: Vec<usize> = run.filter(|at| excess[*at].is_finite()).collect();
+                let [first, .., last] = known[..] else { return 0.0 };
+                let slope = (excess[last] - excess[first]) / (driven[last] - driven[first]).max(1.0);
+                let (low, high) =
+                    extremes(&known.iter().map(|at| excess[*at] - slope * driven[*at]).collect::<Vec<f64>>());
+                high - low
+            };
             for spell in spells.chunk_by(|a, b| a == b) {
                 let (from, to) = (start, start + spell.len() - 1);
                 runs.extend(
                     (spread(from..=to) > DRIFT.0 + DRIFT.1 * (driven[to] - driven[from]).abs()).then_some(from..=to),
                 );
+                let (low, high) = extremes(&gaps[from..=to]);
+                swings.extend((swing(from..=to) > DRIFT.0 + 2.0 * (high - low).max(0.0)).then_some(from..=to));
                 start = to + 1;
             }
             self.report(&runs, spread, |size| format!("its gap drifts {size} m from what the speeds make it"));
+            let flat = self.report(&swings, swing, |size| {
+                format!(
+                    "its gap lacks swings of {size} m that the speeds imply, as if it or the time had another unit,"
+                )
+            });
+            self.findings.wrong_gaps.extend(flat);
+            runs.extend(swings);
         }
 
         // With frames taken for seconds, the gap follows the speeds closely, but by only a part of what they imply.

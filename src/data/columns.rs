@@ -18,7 +18,7 @@ impl Columns<'_> {
         Error::field(flag, message).on_line(self.table.heading_line())
     }
 
-    fn listed(&self, columns: impl IntoIterator<Item = usize>) -> String {
+    pub fn listed(&self, columns: impl IntoIterator<Item = usize>) -> String {
         columns
             .into_iter()
             .take(12)
@@ -158,7 +158,23 @@ impl Columns<'_> {
         if to_the_one_ahead && speeds.len() == 2 && candidates.len() == 1 {
             return (place == 1).then_some(candidates[0]);
         }
-        // A gap may have the number of the vehicle ahead of it, as in OpenACC, or of the one behind.
+        // A gap may have the numbers of both vehicles, as `gap23`.
+        let pair = place
+            .checked_sub(1)
+            .and_then(|ahead| self.headings[speeds[ahead]].index())
+            .zip(own.index())
+            .filter(|_| to_the_one_ahead);
+        let joined = pair.map_or(Vec::new(), |(a, b)| {
+            [format!("{a}{b}"), format!("{b}{a}")].iter().map(|both| both.parse().ok()).collect()
+        });
+        let is_a_speeds = |index: Option<usize>| speeds.iter().any(|speed| self.headings[*speed].index() == index);
+        let is_joined = |column: &&usize| {
+            joined.contains(&self.headings[**column].index()) && !is_a_speeds(self.headings[**column].index())
+        };
+        if let Some(column) = candidates.iter().find(is_joined) {
+            return Some(*column);
+        }
+        // Or it may have the number of the vehicle ahead of it, as in OpenACC, or of the one behind.
         let first = self.headings[speeds[0]].index();
         let shifted = to_the_one_ahead
             && candidates.len() < speeds.len()

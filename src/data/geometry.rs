@@ -1,6 +1,6 @@
 //! Who is ahead of whom, from the vehicles' places: on a line, a ring or a map, at any heading.
 
-use super::logged::{Ground, Label, Lane, Logged, NONE, Point, is_known, quantile, size, travel};
+use super::logged::{Ground, Label, Lane, Logged, NONE, Point, is_known, jitter, quantile, size, travel};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::f64::consts::TAU;
@@ -12,6 +12,8 @@ const HALF_A_LANE: f64 = 1.8;
 const WIDE: f64 = 6.0;
 /// The leader is looked for this often, and at every sample between two looks that differ, s.
 const LOOK: f64 = 0.5;
+/// No leader goes and comes back within this time, s.
+const MOMENT: f64 = 1.5;
 
 /// Where a vehicle is at some time.
 #[derive(Clone, Copy)]
@@ -27,6 +29,7 @@ struct Pose {
 
 struct Trail<'a> {
     vehicle: &'a Logged,
+    /// How far it has come at each sample, by its places.
     driven: Vec<f64>,
     headings: Vec<Point>,
     /// How far its places stray from a smooth line, m.
@@ -47,21 +50,39 @@ fn between(values: &[f64], value: f64) -> Option<(usize, f64)> {
     }
 }
 
+/// The distance along some places, in strides of `stride` metres, so that the noise of a standing vehicle adds nothing.
+fn progress(places: &[Point], stride: f64) -> Vec<f64> {
+    let (mut foot, mut paced, mut most) = (None::<Point>, 0.0, 0.0_f64);
+    let advance = |place: &Point| {
+        if is_known(*place) {
+            let ahead = size(place - *foot.get_or_insert(*place));
+            most = most.max(paced + ahead);
+            if ahead > stride {
+                (foot, paced) = (Some(*place), paced + ahead);
+            }
+        }
+        most
+    };
+    places.iter().map(advance).collect()
+}
+
 impl<'a> Trail<'a> {
     fn new(vehicle: &'a Logged, ground: Ground) -> Self {
         let speeds: Vec<f64> = vehicle.speeds.iter().map(|speed| speed.abs()).collect();
         let (places, driven) = (&vehicle.places, travel(&vehicle.times, &speeds));
         let strays = (1..places.len().min(2000))
             .map(|at| (size(places[at] - places[at - 1]) - (driven[at] - driven[at - 1])).abs());
-        let noise = quantile(strays.filter(|stray| stray.is_finite()).collect(), 0.7).unwrap_or(0.0).min(3.0);
+        let noise = quantile(strays.filter(|stray| stray.is_finite()).collect(), 0.7).unwrap_or(0.0);
+        let noise = noise.max(jitter(places)).min(3.0);
+        let driven = progress(places, (6.0 * noise).max(1.5));
         let known: Vec<usize> = (0..places.len()).filter(|at| is_known(places[*at])).collect();
         let moved = known.last().map_or(Point::default(), |last| places[*last] - places[known[0]]);
+        let has_moved =
+            driven.last().is_some_and(|driven| *driven > 0.5 + 5.0 * noise) || speeds.iter().all(|speed| *speed > 2.0);
         let headings = match ground {
-            Ground::Map => Self::tangents(places, &driven, &known, (15.0 * noise).clamp(2.0, 30.0)),
-            _ => vec![
-                Point::new(if moved.re.abs() > 0.5 + 3.0 * noise { moved.re.signum() } else { 0.0 }, 0.0);
-                places.len()
-            ],
+            _ if !has_moved => vec![Point::default(); places.len()],
+            Ground::Map => Self::tangents(places, &driven, &known, (25.0 * noise).clamp(5.0, 40.0)),
+            _ => vec![Point::new(moved.re.signum(), 0.0); places.len()],
         };
         Self { vehicle, driven, headings, noise }
     }
@@ -79,8 +100,7 @@ impl<'a> Trail<'a> {
                 (Some(a), Some(c)) => way(a, own) * way(own, c) * way(a, c).conj(),
                 (None, Some(b)) => after(b).map_or(way(own, b), |c| way(own, b) * way(own, c) * way(b, c).conj()),
                 (Some(b), None) => before(b).map_or(way(b, own), |a| way(b, own) * way(a, own) * way(a, b).conj()),
-                (None, None) if marks[marks.len() - 1] - marks[0] > 0.25 * base => way(0, known.len() - 1),
-                (None, None) => Point::default(),
+                (None, None) => way(0, known.len() - 1),
             };
         }
         headings
@@ -297,6 +317,21 @@ impl<'a> Geometry<'a> {
             let (before, after) = (leaders[from], self.leader(own, to));
             leaders.extend((from + 1..to).map(|at| if before == after { after } else { self.leader(own, at) }));
             leaders.push(after);
+        }
+        // A leader stays so while either of the two has lost its position, or if it is missed for a moment.
+        let is_unplaced = |other: u32, time: f64| {
+            let trail = &self.trails[other as usize];
+            between(&trail.vehicle.times, time).is_some_and(|at| trail.pose(at).is_none())
+        };
+        for at in 1..times.len() {
+            let Some(before) = leaders[at - 1].filter(|before| leaders[at] != Some(*before)) else { continue };
+            let mut soon = (at..times.len()).take_while(|later| times[*later] < times[at] + MOMENT);
+            let is_lost = is_unplaced(before, times[at])
+                || (is_unplaced(own as u32, times[at])
+                    && between(&self.trails[before as usize].vehicle.times, times[at]).is_some());
+            if is_lost || soon.any(|later| leaders[later] == Some(before)) {
+                leaders[at] = Some(before);
+            }
         }
         leaders
     }

@@ -135,7 +135,7 @@ pub fn is_unit(text: &str) -> bool {
         .iter()
         .chain(&TIME_UNITS)
         .flat_map(|spellings| spellings.iter())
-        .chain(&["m", "ft"])
+        .chain(&["m", "ft", "cm", "mm", "km"])
         .any(|unit| words.trim() == *unit)
 }
 
@@ -188,7 +188,9 @@ impl Heading {
 
     /// Metres to its unit of length.
     pub fn length_unit(&self) -> Option<f64> {
-        let units: [(&[&str], f64); 4] = [
+        let units: [(&[&str], f64); 6] = [
+            (&["cm"], 0.01),
+            (&["mm"], 0.001),
             (&["m", "meters", "metres"], 1.0),
             (&["ft", "feet"], FOOT),
             (&["km"], 1000.0),
@@ -329,8 +331,34 @@ impl Heading {
         self.mentions(&["trajectory", "pair", "episode"]) || self.has(&["trip", "run", "case", "event"])
     }
 
+    /// Whether it names a road, which a vehicle may or may not keep to.
+    pub fn is_road(&self) -> bool {
+        self.is_only(&["road", "street", "corridor", "carriageway"])
+    }
+
+    /// Whether it says what kind of road user a row is of.
+    pub fn is_kind(&self) -> bool {
+        self.has(&["type", "class", "category"])
+    }
+
     /// Whether it tells apart recordings that each hold many vehicles.
     pub fn is_recording(&self) -> bool {
-        self.is_only(&["run", "trial", "case", "recording", "episode", "scenario", "repetition", "location"])
+        self.is_only(&[
+            "run",
+            "trial",
+            "case",
+            "recording",
+            "episode",
+            "scenario",
+            "scene",
+            "repetition",
+            "location",
+            "site",
+            "session",
+            "experiment",
+            "sequence",
+            "video",
+            "file",
+        ])
     }
 }

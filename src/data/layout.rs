@@ -36,6 +36,13 @@ impl Member {
     }
 }
 
+/// Whether a kind of road user is a pedestrian.
+pub fn is_on_foot(kind: &str) -> bool {
+    ["pedestrian", "person", "walker"]
+        .iter()
+        .any(|word| kind.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)))
+}
+
 /// How sure the unit of the times is.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Clock {
@@ -76,6 +83,8 @@ pub struct Layout {
     /// The one among them that tells apart recordings, whose vehicles never meet.
     pub recording: Option<usize>,
     pub lane: Option<usize>,
+    /// The column that shows some rows to be pedestrians'.
+    pub kind: Option<usize>,
     /// The column that names the vehicle ahead.
     pub ahead: Option<usize>,
     /// Whether the headings of the map's columns say longitude and latitude.
@@ -86,6 +95,8 @@ pub struct Layout {
     pub places_disagree: bool,
     /// Whether the gap's column runs from front bumper to front bumper.
     pub front_to_front: bool,
+    /// Whether its heading leaves that open.
+    pub may_be_spacing: bool,
     pub anchor: Anchor,
     /// Whether Headway wrote the table, so that it is taken as it stands.
     pub is_own: bool,
@@ -107,7 +118,7 @@ impl Layout {
 
     pub fn uses(&self, column: usize) -> bool {
         let mut of_members = self.members.iter().flat_map(|member| member.others().chain([member.essential().0]));
-        [self.time, self.lane, self.ahead].contains(&Some(column))
+        [self.time, self.lane, self.kind, self.ahead].contains(&Some(column))
             || self.keys.contains(&column)
             || of_members.any(|own| own == column)
     }

@@ -135,13 +135,30 @@ pub fn link(
         }
     };
 
+    // A column that equals the distance between the positions has no length taken off.
+    let excess = |(own, leaders): (usize, &Vec<Option<u32>>)| {
+        let at = (0..vehicles[own].gaps.len()).find(|at| leaders[*at].is_some() && vehicles[own].gaps[*at] > 0.0)?;
+        Some((geometry.as_ref()?.distance(own, at, leaders[at]? as usize)? - vehicles[own].gaps[at]).abs())
+    };
+    let is_spacing = !layout.is_own
+        && !layout.front_to_front
+        && quantile(leaders.iter().enumerate().filter_map(excess).collect(), 0.5).is_some_and(|excess| excess < 0.3);
+    let front_to_front = layout.front_to_front || (is_spacing && layout.may_be_spacing);
+    if is_spacing {
+        let (list, outcome) = if front_to_front {
+            (&mut remarks.notes, "so a length is taken off")
+        } else {
+            (&mut remarks.warnings, "so it may be a vehicle's length too long")
+        };
+        list.push(format!("the gap's column equals the distance between the positions, {outcome}"));
+    }
     let length = |index: usize| vehicles[index].length.unwrap_or(layout.usual_length());
     let gaps_of = |(own, leaders): (usize, Vec<Option<u32>>)| {
         let (vehicle, mut assumes) = (&vehicles[own], false);
         let has_own = has_gaps(vehicle);
         let falls = vehicle.places.first().zip(vehicle.places.last()).is_some_and(|(first, last)| last.re < first.re);
         let mut gap = |at: usize, ahead: usize| {
-            if has_own && !layout.front_to_front {
+            if has_own && !front_to_front {
                 return Some(vehicle.gaps[at]);
             }
             let distance = if has_own {
@@ -151,7 +168,7 @@ pub fn link(
             };
             assumes |= vehicles[ahead].length.is_none();
             Some(match layout.anchor {
-                Anchor::Centre if !has_own => distance - 0.5 * (length(own) + length(ahead)),
+                Anchor::Centre if !has_own || is_spacing => distance - 0.5 * (length(own) + length(ahead)),
                 Anchor::LowEnd if !has_own && !falls => distance - length(own),
                 _ => distance - length(ahead),
             })

@@ -94,13 +94,19 @@ pub fn quantile(mut values: Vec<f64>, share: f64) -> Option<f64> {
 pub fn rates(times: &[f64], span: f64, change: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     let (mut from, mut to, last) = (0, 0, times.len() - 1);
     let rate = |at: usize| {
-        while from + 1 < at && times[from + 1] <= times[at] - 0.5 * span {
+        while from + 1 < at && times[from + 1] <= times[at] - 0.5 * span + 1e-6 {
             from += 1;
         }
-        while to < last && (to <= at || times[to] < times[at] + 0.5 * span) {
+        while to < last && (to <= at || times[to] < times[at] + 0.5 * span - 1e-6) {
             to += 1;
         }
         change(from, to) / (times[to] - times[from])
     };
     (0..=last).map(rate).collect()
+}
+
+/// About how far places stray from a smooth path, by their third differences, m.
+pub fn jitter(places: &[Point]) -> f64 {
+    let thirds = places.windows(4).take(5000).map(|four| size(four[3] - four[0] - (four[2] - four[1]) * 3.0));
+    0.2 * quantile(thirds.filter(|third| third.is_finite()).collect(), 0.5).unwrap_or(0.0)
 }

@@ -5,7 +5,7 @@ use super::layout::Layout;
 use super::logged::{Ground, Labels, Logged, Point};
 use super::recording::Remarks;
 use super::source::{self, Sheet};
-use super::table::{MAX_MEGABYTES, Table};
+use super::table::{DAY, MAX_MEGABYTES, Table};
 use super::{Hints, assemble, places, radar, recognise};
 use crate::error::{Error, Result, suggest};
 use crate::text;
@@ -31,6 +31,8 @@ pub struct Parts {
     pub labels: Labels,
     /// The longitude and latitude, in radians, around which the globe is flattened.
     origin: Option<Point>,
+    /// The first table's first time.
+    start: Option<f64>,
     /// About the sheets and files that were passed over or joined.
     pub remarks: Remarks,
 }
@@ -148,6 +150,17 @@ impl Parts {
         let mut remarks = Remarks { notes, warnings, ..Remarks::default() };
         let mut vehicles = assemble::vehicles(table, &layout, &mut self.labels, &mut remarks)?;
         let ground = places::settle(table, &mut layout, &mut vehicles, hints, &mut self.origin, &mut remarks)?;
+        // Times of day that begin on either side of midnight are of one night.
+        let first = vehicles[0].times[0];
+        let start = *self.start.get_or_insert(first);
+        if (0.75 * DAY..DAY).contains(&(first - start).abs())
+            && [first, start].iter().all(|time| (0.0..DAY).contains(time))
+        {
+            vehicles
+                .iter_mut()
+                .flat_map(|vehicle| &mut vehicle.times)
+                .for_each(|time| *time += DAY.copysign(start - first));
+        }
         if !layout.is_own {
             radar::clear_no_target(&mut vehicles, &mut remarks);
         }

@@ -1,6 +1,6 @@
 //! What a radar's column needs: its "no target" values cleared, and a leader where only the follower was logged.
 
-use super::logged::{Logged, NONE, rates};
+use super::logged::{Logged, NONE, quantile, rates};
 use super::recording::Remarks;
 use crate::text::rounded;
 use std::collections::BTreeMap;
@@ -68,10 +68,12 @@ pub fn clear_no_target(vehicles: &mut [Logged], remarks: &mut Remarks) {
 pub fn targets(follower: &mut Logged, mut label: impl FnMut(&str) -> u32) -> Vec<Logged> {
     let (times, gaps) = (&follower.times, &follower.gaps);
     let seen: Vec<usize> = (0..gaps.len()).filter(|at| gaps[*at] > 0.0).collect();
+    let bends = gaps.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs());
+    let noise = quantile(bends.filter(|bend| bend.is_finite()).collect(), 0.5).unwrap_or(0.0);
     let is_same = |a: &usize, b: &usize| {
         let span = times[*b] - times[*a];
         (span <= LONGEST_HOLE || a + 1 == *b)
-            && (gaps[*b] - gaps[*a]).abs() < 2.0 + (4.0 * span).max(10.0 * span.min(1.0))
+            && (gaps[*b] - gaps[*a]).abs() < 1.0 + 4.0 * noise + (4.0 * span).max(10.0 * span.min(1.0))
     };
     let stretches: Vec<&[usize]> = seen
         .chunk_by(is_same)

@@ -4,7 +4,7 @@ use super::Hints;
 use super::columns::Columns;
 use super::formats::{floating_cars, highd, ngsim};
 use super::headings::{FOOT, Heading, SpeedUnit};
-use super::layout::{Anchor, Layout, Member, Scaled};
+use super::layout::{Anchor, Layout, Member, Scaled, is_on_foot};
 use super::recording::TABLE_HEADINGS;
 use super::table::{Table, is_missing, quoted};
 use crate::error::Result;
@@ -119,6 +119,8 @@ impl Search<'_> {
         self.layout.guesses_lengths |= map.map(|map| map[0]).or(position).or(distance).is_some_and(unstated);
         self.layout.is_on_globe |= is_on_globe;
         self.layout.front_to_front |= gap.is_some_and(|gap| columns.headings[gap].is_space_headway());
+        self.layout.may_be_spacing |=
+            self.hints.gap_column.is_none() && gap.is_some_and(|gap| columns.headings[gap].has(&["spacing"]));
         let named_alone = self.hints.speed_column.as_ref().is_some_and(|names| !names.contains(','));
         let is_component = has_speed && columns.headings[owner].axis() == Some(0) && !named_alone;
         let mut scaled = |column: usize| self.scaled(column, is_metric);
@@ -165,6 +167,15 @@ fn find_keys(columns: &Columns, hints: &Hints, layout: &mut Layout) -> Result<()
         (first(Heading::is_vehicle), first(Heading::is_episode), first(Heading::is_recording));
     let vehicle =
         hints.vehicle_column.as_ref().map(|name| columns.named("--vehicle-column", name)).transpose()?.or(vehicle);
+    let is_kept_to = |road: &usize| {
+        let (table, mut roads) = (columns.table, std::collections::HashMap::new());
+        let keeps = |row: usize| {
+            *roads.entry(table.cell(row, vehicle.unwrap_or(*road))).or_insert(table.cell(row, *road))
+                == table.cell(row, *road)
+        };
+        (0..table.len()).all(keeps)
+    };
+    let recording = recording.or_else(|| first(Heading::is_road).filter(is_kept_to));
     let has_places = layout.members[0].map.is_some() || layout.members[0].position.is_some();
     let (key, recording) = match (layout.members.len(), vehicle) {
         (1, Some(_)) => (vehicle, recording.filter(|_| recording != vehicle)),
@@ -215,9 +226,15 @@ pub fn layout(table: &Table, hints: &Hints) -> Result<Layout> {
     layout
         .warnings
         .extend(columns.matching(useful).into_iter().filter(worded).map(|column| unread(column) + ", and is not used"));
-    let first_number = columns.headings[owners[0]].index().filter(|number| *number > 0 && owners.len() > 1);
-    layout.numbering =
-        first_number.map(|_| format!("vehicles are numbered from 0, so `{}` is vehicle 0's", table.name(owners[0])));
+    let numbers: Vec<usize> = owners.iter().filter_map(|column| columns.headings[*column].index()).collect();
+    if owners.len() > 1 && numbers.len() == owners.len() && numbers.iter().copied().ne(0..owners.len()) {
+        let note = format!("vehicles are numbered from 0, in the order {}", columns.listed(owners.iter().copied()));
+        if numbers.iter().copied().eq(1..=owners.len()) {
+            layout.numbering = Some(note)
+        } else {
+            layout.notes.push(note)
+        }
+    }
     let role = |column: &usize| columns.headings[*column].role();
     let has_roles = owners.len() > 1 && owners.iter().any(|column| role(column).is_some());
     layout.is_ordered = has_roles || format == OPEN_ACC || (hints.speed_column.is_some() && owners.len() > 1);
@@ -232,6 +249,10 @@ pub fn layout(table: &Table, hints: &Hints) -> Result<Layout> {
         };
         layout.lane =
             columns.matching(is_lane).into_iter().find(|column| !layout.uses(*column) && !table.is_blank(*column));
+        layout.kind = columns
+            .matching(Heading::is_kind)
+            .into_iter()
+            .find(|column| (0..table.len()).any(|row| is_on_foot(table.cell(row, *column))));
         layout.ahead = if layout.is_own { table.find("ahead") } else { columns.ahead() };
         layout.ahead = layout.ahead.filter(|column| !layout.keys.is_empty() && !layout.keys.contains(column));
     }

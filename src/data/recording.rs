@@ -92,11 +92,12 @@ impl Track {
         (self.integral(|speed| (speed - mean) * (speed - mean)) / self.duration()).sqrt()
     }
 
-    /// How much more its speed varies than that of `ahead`.
+    /// How much more its speed varies than that of `ahead`, over the time that they share.
     pub fn amplification(&self, ahead: &Self) -> Option<f64> {
-        Some(ahead.speed_deviation())
+        let (own, theirs) = (self.cropped(&ahead.span())?, ahead.cropped(&self.span())?);
+        Some(theirs.speed_deviation())
             .filter(|deviation| *deviation > 1e-6)
-            .map(|deviation| self.speed_deviation() / deviation)
+            .map(|deviation| own.speed_deviation() / deviation)
     }
 
     /// The part within `span`, with time counted from the span's start. `None` if that is under two samples.

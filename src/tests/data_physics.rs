@@ -4,6 +4,7 @@ use super::data::read;
 use super::*;
 use crate::data::recording::{Recording, Track};
 use crate::data::{Hints, from_bytes};
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 /// A vehicle 4.5 m long whose speed swings about 15 m/s.
@@ -223,6 +224,12 @@ fn a_disagreement_is_reported_with_its_size() {
     let cases = [
         (pair(|_| [20.0, 17.0, 25.0]), "disagree by 120 m"),
         (pair(|_| [20.0, 19.0, 25.0]), "drifts 40 m"),
+        (pair(|time| [20.0 + (TAU * time / 40.0).cos(), 20.0, 1.5]), "lacks swings of 12.7 m"),
+        (
+            pair(|time| [20.0 + 0.5 * (0.1 * time).cos(), 20.0, 25.0 + (5.0 * (0.1 * time).sin()).min(2.0)]),
+            "at a radar's limit",
+        ),
+        ("time (s),v1 (m/s),v2 (m/s),x1 (m),x2 (m),gap (m)\n0,9,9,20,0,20\n1,9,9,29,9,20\n".into(), "length too long"),
         (pair(|time| [20.0, 21.0, 34.95 - time]), "5.05 m inside the vehicle ahead"),
         (pair(|time| [if time == 7.0 { 29.0 } else { 20.0 }, 20.0, 25.0]), "90 m/s²"),
         ("time (s),speed (m/s),x (m)\n0,36,0\n1,36,10\n2,36,20\n".into(), "--speed-unit km/h"),
@@ -264,4 +271,57 @@ fn nothing_is_linked_across_an_empty_column_or_between_recordings() {
     );
     let rows = "1,a,0,10,50\n1,a,1,10,60\n2,b,0,10,20\n2,b,1,10,30\n1,c,0,10,0\n1,c,1,10,10\n";
     assert_eq!(read(&format!("run,id,time (s),speed (m/s),x (m)\n{rows}")).platoons, [vec![0, 2], vec![1]]);
+}
+
+#[test]
+fn a_queue_keeps_its_order_through_noise_and_lost_fixes_with_or_without_speeds() {
+    let mut dice = Dice::new(7);
+    for trial in 0..40 {
+        let (noise, step, road) = (dice.scale(0.05, 0.5), dice.pick(&[0.1, 1.0]), (dice.between(0.0, TAU), 2e-3, 0.0));
+        let mut text = format!("time (s),id,x (m),y (m),{}\n", ["speed (m/s)", "note"][trial % 2]);
+        for (time, place) in
+            (0..=(70.0 / step) as u32).flat_map(|tick| [0, 1, 2].map(|place| (f64::from(tick) * step, place)))
+        {
+            // Each slows at 1 m/s² to a stop, stands for 30 s, and pulls away, a second after the one before.
+            let (slowing, leaving) =
+                ((15.0 + f64::from(place) - time).max(0.0), (time - 45.0 - f64::from(place)).max(0.0));
+            let (x, y) =
+                on_road(300.0 - 7.0 * f64::from(place) + 0.5 * (leaving * leaving - slowing * slowing), 0.0, road);
+            let [x, y] = [x, y].map(|exact| exact + 1.7 * dice.between(-noise, noise));
+            let fix = if trial % 2 == 0 && place == 1 && (50.0..60.0).contains(&time) {
+                ",".into()
+            } else {
+                format!("{x},{y}")
+            };
+            text += &format!("{time},{},{fix},{}\n", ["c", "a", "b"][place as usize], slowing + leaving);
+        }
+        let recording = read(&text);
+        let leaders = |name: &str| {
+            named(&recording, name)
+                .spells
+                .iter()
+                .map(|spell| &*recording.tracks[spell.ahead].name)
+                .collect::<BTreeSet<&str>>()
+        };
+        assert_eq!(
+            ["c", "a", "b"].map(leaders),
+            [[].into(), ["c"].into(), ["a"].into()],
+            "trial {trial}: {noise}, {step}"
+        );
+        assert_eq!(recording.remarks.warnings.iter().any(|warning| warning.contains("no position")), trial % 2 == 0);
+    }
+}
+
+#[test]
+fn a_gap_is_found_under_other_names_and_units_and_a_pedestrian_is_no_leader() {
+    let files = [
+        "time (s),v1 (m/s),v2 (m/s),v3 (m/s),gap12 (cm),gap23 (cm)\n0,9,9,9,2500,2500\n1,9,9,9,2500,2500\n",
+        "time (s),id,v (m/s),x (m),spacing (m)\n0,1,9,29.5,\n1,1,9,38.5,\n0,2,9,0,29.5\n1,2,9,9,29.5\n",
+        "time (s),id,v (m/s),x (m),type\n0,1,9,29.5,car\n1,1,9,38.5,car\n0,2,9,0,car\n1,2,9,9,car\n0,3,0,20,Pedestrian\n1,3,0,20,Pedestrian\n",
+        "time (s),id,v (m/s),x (m),road\n0,1,9,29.5,A\n1,1,9,38.5,A\n0,2,9,0,A\n1,2,9,9,A\n0,3,9,15,B\n1,3,9,24,B\n",
+    ];
+    for text in files {
+        read(text).platoon(1).unwrap()[1..].iter().for_each(|track| assert_eq!(track.gaps, [25.0; 2], "{text}"));
+        assert!(read(text).platoons[0].len() > 1, "{text}");
+    }
 }

@@ -80,7 +80,10 @@ impl Workbench {
 
     pub fn import(&mut self, progress: Progress) {
         match progress {
-            Progress::Open(import) => self.dialog = Some(Dialog::Import(import)),
+            Progress::Open(import) => {
+                self.player.playing = false;
+                self.dialog = Some(Dialog::Import(import));
+            }
             Progress::Cancelled => {}
             Progress::Done(document) => self.take_up(*document),
         }

@@ -88,7 +88,7 @@ impl Question {
     /// The hints with the user's answer, once there is one.
     fn ask(&self, ui: &mut Ui, hints: &Hints, rate: &mut f64) -> Option<Hints> {
         ui.heading(self.text);
-        ui.label(theme::prose(&format!("{}. Esc cancels.", self.cause)));
+        ui.label(theme::prose(&format!("Asked because {}. Esc cancels.", self.cause)));
         let buttons = |ui: &mut Ui| {
             let clicked = ui.horizontal_wrapped(|ui| {
                 self.answers.iter().map(|answer| ui.button(answer).clicked()).collect::<Vec<bool>>()

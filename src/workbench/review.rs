@@ -4,7 +4,7 @@ use crate::data::Hints;
 use crate::data::overview::{Listed, Overview};
 use crate::data::recording::Recording;
 use crate::data::sketch::{self, Sketch};
-use crate::hud::plots::axis;
+use crate::hud::plots::{axis, marks};
 use crate::hud::theme::{self, DANGER, FAINT, RULE, WARNING};
 use crate::output::palette;
 use bevy_egui::egui::{CollapsingHeader, DragValue, Grid, Key, RichText, ScrollArea, TextEdit, Ui};
@@ -42,6 +42,10 @@ fn draw(ui: &mut Ui, sketch: &Sketch) {
         .allow_scroll(false)
         .allow_boxed_zoom(false);
     let plot = plot.include_x(x.start).include_x(x.end).include_y(y.start).include_y(y.end);
+    let plot = plot
+        .grid_color(RULE)
+        .x_grid_spacer(|input| marks(input.bounds, 4.0))
+        .y_grid_spacer(|input| marks(input.bounds, 5.0));
     let plot = if sketch.is_map { plot.data_aspect(1.0) } else { plot };
     let plot = plot
         .custom_x_axes(vec![axis(AxisHints::new_x(), unit)])

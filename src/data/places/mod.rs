@@ -9,7 +9,7 @@ use super::assemble::MAX_SPEED;
 use super::clock::are_whole;
 use super::headings::{Heading, SpeedUnit};
 use super::layout::{Clock, Layout};
-use super::logged::{Ground, Logged, Point, is_known, quantile, rates, size};
+use super::logged::{Ground, Logged, Point, is_known, jitter, quantile, rates, size};
 use super::recording::Remarks;
 use super::table::Table;
 use crate::error::{Error, Result};
@@ -20,8 +20,11 @@ const USUAL_RATES: [f64; 17] =
     [1.0, 2.0, 4.0, 5.0, 8.0, 10.0, 12.5, 15.0, 20.0, 24.0, 25.0, 30.0, 40.0, 50.0, 60.0, 100.0, 1000.0];
 /// The farthest that a radar is taken to see, m.
 const RADAR_RANGE: f64 = 300.0;
-/// The time over which a speed is taken from positions, s.
+/// The time over which a speed is taken from positions that have little noise, s.
 const SPEED_SPAN: f64 = 0.6;
+
+/// The longest hole in the places that is filled, s.
+const LONGEST_BRIDGE: f64 = 5.0;
 
 /// The usual rate of frames that would make positions advance so.
 fn rate_for(advance: Advance) -> Option<f64> {
@@ -99,13 +102,22 @@ fn blank_stale_fixes(vehicle: &mut Logged, is_on_globe: bool) {
 /// Fills short holes in a vehicle's places by straight lines.
 fn bridge(times: &[f64], places: &mut [Point]) {
     let known: Vec<usize> = (0..places.len()).filter(|at| is_known(places[*at])).collect();
-    for pair in known.windows(2).filter(|pair| times[pair[1]] - times[pair[0]] <= 5.0) {
+    for pair in known.windows(2).filter(|pair| times[pair[1]] - times[pair[0]] <= LONGEST_BRIDGE) {
         let (from, to) = (pair[0], pair[1]);
         for at in from + 1..to {
             places[at] =
                 places[from] + (places[to] - places[from]) * ((times[at] - times[from]) / (times[to] - times[from]));
         }
     }
+}
+
+/// Says how long a vehicle has no position, if that is more than was bridged.
+fn lost_places(vehicle: &Logged) -> Option<String> {
+    let mut lost = (1..vehicle.places.len()).filter(|at| !is_known(vehicle.places[*at])).peekable();
+    let line = vehicle.lines[*lost.peek()?];
+    let time: f64 = lost.map(|at| vehicle.times[at] - vehicle.times[at - 1]).sum();
+    (time > LONGEST_BRIDGE)
+        .then(|| format!("vehicle {} has no position for {time:.1} s in all, from line {line}", vehicle.name))
 }
 
 /// Whether the vehicles that set out together all do so from one place, as they do by their own odometers.
@@ -240,7 +252,7 @@ impl Inquiry<'_> {
     fn speeds_from_places(&mut self) -> Result<()> {
         for vehicle in self.vehicles.iter_mut() {
             let places = &vehicle.places;
-            vehicle.speeds = rates(&vehicle.times, SPEED_SPAN, |from, to| {
+            vehicle.speeds = rates(&vehicle.times, (10.0 * jitter(places)).clamp(SPEED_SPAN, 3.0), |from, to| {
                 places.get(from).zip(places.get(to)).map_or(f64::NAN, |(from, to)| size(to - from))
             });
             if let Some(at) = vehicle.speeds.iter().position(|speed| !(0.0..=MAX_SPEED).contains(speed)) {
@@ -297,6 +309,7 @@ pub fn settle(
         && position.is_some_and(|column| Heading::new(&table.name(column.0)).is_odometer());
     for vehicle in vehicles.iter_mut() {
         vehicle.map = Vec::new();
+        remarks.warnings.extend(lost_places(vehicle));
         if is_odometer || !vehicle.places.iter().any(|place| is_known(*place)) {
             vehicle.places = Vec::new();
         }

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
-const DAY: f64 = 86_400.0;
+pub const DAY: f64 = 86_400.0;
 
 pub fn is_missing(cell: &str) -> bool {
     ["", "-", "--", "–", "na", "n/a", "#n/a", "nan", "null", "none", "?", "."]

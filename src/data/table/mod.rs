@@ -5,7 +5,7 @@ mod layout;
 pub mod parquet;
 pub mod spreadsheet;
 
-pub use cells::{TimeKind, extremes, is_missing, pass_midnight};
+pub use cells::{DAY, TimeKind, extremes, is_missing, pass_midnight};
 
 use crate::error::{Error, Result, suggest};
 use crate::text;

@@ -9,8 +9,9 @@ use crate::playback::SeekableRun;
 use crate::scene::Scene;
 use crate::scene::file::SceneFile;
 use crate::scene::presentation::Plot;
+use bevy_egui::egui::epaint::{PathShape, Tessellator};
 use bevy_egui::egui::{self, Align2, Color32, Mesh, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
-use egui_plot::{HLine, Line, LineStyle, PlotPoint, PlotTransform};
+use egui_plot::{HLine, LineStyle, PlotPoint, PlotTransform};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -36,6 +37,9 @@ pub struct Row<'a> {
 
 /// A plot, the last tick known, the times, the followed vehicle and the width.
 type Request = (Plot, u64, Range<f64>, usize, usize);
+
+/// A plot's place, its bounds, the speeds of its colours, the time up to which it is drawn, and the pixels to a point.
+type View = (Rect, egui_plot::PlotBounds, Range<f64>, Option<f64>, f32);
 
 /// What the pointer does in the row.
 #[derive(Default)]
@@ -89,7 +93,7 @@ impl Row<'_> {
         chart
     }
 
-    fn draw(&self, ui: &mut Ui, scene: &Scene, chart: &Chart, values: &Range<f64>, pointer: &mut Pointer) {
+    fn draw(&self, ui: &mut Ui, scene: &Scene, chart: &Arc<Chart>, values: &Range<f64>, pointer: &mut Pointer) {
         let whole = ui.max_rect();
         let readout = self.cursor.and_then(|time| chart.read(self.follow, time));
         let title =
@@ -116,19 +120,18 @@ impl Row<'_> {
         let shown = plot.show(ui, |plot| {
             plot.set_plot_bounds_x(self.times.start..=self.times.end);
             plot.set_plot_bounds_y(values.start..=values.end);
-            for curve in chart.curves.iter().filter(|curve| curve.speeds.is_empty()) {
-                let known = curve.points.iter().copied().take_while(|point| self.shows_future || point[0] <= self.now);
-                let line = Line::new("", known.collect::<Vec<[f64; 2]>>())
-                    .color(theme::colour(line_colour(scene, curve.vehicle)));
-                plot.line(line.width(if curve.main { 1.7 } else { 0.8 }).allow_hover(false));
-            }
             if let Some(Limit { value, .. }) = chart.limit {
                 plot.hline(
                     HLine::new("", value).color(DANGER).width(1.2).style(LineStyle::dashed_loose()).allow_hover(false),
                 );
             }
         });
-        self.colour_by_speed(ui, chart, &shown.transform);
+        ui.painter().with_clip_rect(shown.transform.frame().shrink(1.0)).add(self.curves(
+            ui,
+            scene,
+            chart,
+            &shown.transform,
+        ));
         self.annotate(ui, scene, chart, &shown.transform, readout);
         if let Some(at) = shown.response.interact_pointer_pos().or(shown.response.hover_pos()) {
             pointer.time = Some(shown.transform.value_from_position(at).x.clamp(self.times.start, self.times.end));
@@ -153,8 +156,31 @@ impl Row<'_> {
         }
     }
 
-    /// Draws the curves that have speeds as one mesh, since they have thousands of pieces.
-    fn colour_by_speed(&self, ui: &Ui, chart: &Chart, transform: &PlotTransform) {
+    /// The curves as one mesh. They have thousands of pieces, so it is kept for as long as it would come out the same.
+    fn curves(&self, ui: &Ui, scene: &Scene, chart: &Arc<Chart>, transform: &PlotTransform) -> Arc<Mesh> {
+        let (id, until) = (ui.id().with("curves"), (!self.shows_future).then_some(self.now));
+        let view: View = (*transform.frame(), *transform.bounds(), self.speeds.clone(), until, ui.pixels_per_point());
+        let kept = ui.data(|data| data.get_temp::<(View, Arc<Chart>, Arc<Mesh>)>(id));
+        if let Some((.., mesh)) = kept.filter(|kept| kept.0 == view && Arc::ptr_eq(&kept.1, chart)) {
+            return mesh;
+        }
+        let mut mesh = self.coloured_by_speed(chart, transform);
+        let options = ui.ctx().tessellation_options(|options| *options);
+        let mut tessellator = Tessellator::new(ui.pixels_per_point(), options, [1, 1], Vec::new());
+        for curve in chart.curves.iter().filter(|curve| curve.speeds.is_empty()) {
+            let known = curve.points.iter().take_while(|point| until.is_none_or(|now| point[0] <= now));
+            let points =
+                known.map(|point| transform.position_from_point(&PlotPoint::new(point[0], point[1]))).collect();
+            let stroke =
+                Stroke::new(if curve.main { 1.7 } else { 0.8 }, theme::colour(line_colour(scene, curve.vehicle)));
+            tessellator.tessellate_path(&PathShape::line(points, stroke), &mut mesh);
+        }
+        let mesh = Arc::new(mesh);
+        ui.data_mut(|data| data.insert_temp(id, (view, chart.clone(), mesh.clone())));
+        mesh
+    }
+
+    fn coloured_by_speed(&self, chart: &Chart, transform: &PlotTransform) -> Mesh {
         let (frame, mut mesh) = (*transform.frame(), Mesh::default());
         let at = |point: &[f64; 2]| transform.position_from_point(&PlotPoint::new(point[0], point[1]));
         let rows: Vec<f32> = chart.curves.iter().map(|curve| at(&curve.points[0]).y).collect();
@@ -166,9 +192,12 @@ impl Row<'_> {
             let edges = known.map(|(point, speed)| {
                 ([at(point) - half, at(point) + half], theme::colour(palette::speed(*speed, &self.speeds)))
             });
-            add_strip(&mut mesh, edges);
+            // Within a level run of one colour, only its ends matter.
+            let edges: Vec<_> = edges.collect();
+            let runs = edges.chunk_by(|a, b| a.1 == b.1 && a.0[0].y == b.0[0].y);
+            add_strip(&mut mesh, runs.flat_map(|run| run.iter().step_by((run.len() - 1).max(1))).copied());
         }
-        ui.painter().with_clip_rect(frame.shrink(1.0)).add(mesh);
+        mesh
     }
 
     fn annotate(

@@ -66,14 +66,14 @@ impl Film<'_> {
     /// Renders and encodes until the film is whole or `stop` is set. Returns how many frames it holds.
     pub fn shoot(self, stop: &AtomicBool, warn: impl Fn(String), mut progress: impl FnMut(u64)) -> Result<u64> {
         let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps, warn)?;
-        graphics::probe()?;
+        let found = graphics::probe()?;
         let player = Player::new(self.scene, self.replay)?;
         // The plots' scales and the colours of speeds come from the whole run, so they hold still.
         while !player.runs.iter().all(SeekableRun::is_known) && !stop.load(Ordering::Relaxed) {
             still_wanted()?;
             std::thread::sleep(std::time::Duration::from_millis(5));
         }
-        let mut studio = Studio::new(player, self.seen, self.logo, self.fonts, self.size, self.quality);
+        let mut studio = Studio::new(player, self.seen, self.logo, self.fonts, self.size, self.quality, found);
         let mut done = 0;
         // Even an interrupted film gets one frame, so that it can be played.
         while done < self.frames && (done == 0 || !stop.load(Ordering::Relaxed)) {

@@ -14,7 +14,6 @@ use crate::view::seat::Seat;
 use crate::view::{self, Frame, Stage};
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
-use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::render_resource::{PollType, TextureFormat};
 use bevy::render::renderer::RenderDevice;
@@ -52,10 +51,10 @@ impl Studio {
         fonts: Vec<Font>,
         size: UVec2,
         quality: Quality,
+        found: graphics::Graphics,
     ) -> Self {
-        let plugins = graphics::bevy_plugins()
+        let plugins = graphics::bevy_plugins(found, true)
             .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
-            .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
             .disable::<WinitPlugin>()
             .disable::<PipelinedRenderingPlugin>()
             .disable::<bevy::audio::AudioPlugin>();

@@ -5,6 +5,8 @@ use bevy::app::{PluginGroupBuilder, TerminalCtrlCHandlerPlugin};
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
+use bevy::render::{RenderPlugin, settings::WgpuSettings};
+use bevy::tasks::block_on;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
 pub enum Quality {
@@ -27,27 +29,42 @@ pub fn quietly<T>(start: impl FnOnce() -> T) -> T {
     start()
 }
 
-/// The quality that suits this machine's best adapter, or an error if it has none.
-pub fn probe() -> Result<Quality> {
-    let adapters = quietly(|| {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-        bevy::tasks::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
-    });
-    if adapters.is_empty() {
-        return Err(Error::failure(
-            "there is no graphics adapter. Install your graphics card's driver (on Debian or Ubuntu: `apt-get install \
-             mesa-vulkan-drivers`), or use `headway run SCENE`, which needs none",
-        ));
-    }
-    let in_software = adapters.iter().all(|adapter| adapter.get_info().device_type == wgpu::DeviceType::Cpu);
-    Ok(if in_software { Quality::Light } else { Quality::High })
+/// The graphics interface to draw through, and the quality that suits its adapter.
+#[derive(Clone, Copy)]
+pub struct Graphics {
+    backend: wgpu::Backend,
+    pub suited: Quality,
 }
 
-/// Bevy's plugins, quiet, and leaving Ctrl-C to us.
-pub fn bevy_plugins() -> PluginGroupBuilder {
+/// Finds this machine's best adapter that works. On Windows that is by Vulkan if it can be, since the shader compiler
+/// that Direct3D falls back on is old and slow.
+pub fn probe() -> Result<Graphics> {
+    let found = quietly(|| {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+        let mut adapters = block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+        let rank = |about: wgpu::AdapterInfo| {
+            (about.device_type == wgpu::DeviceType::Cpu, about.backend != wgpu::Backend::Vulkan)
+        };
+        adapters.sort_by_key(|adapter| rank(adapter.get_info()));
+        let works = |adapter: &wgpu::Adapter| block_on(adapter.request_device(&default())).is_ok();
+        adapters.into_iter().find(works).map(|adapter| adapter.get_info())
+    });
+    let about = found.ok_or(Error::failure(
+        "there is no graphics adapter that works. Install your graphics card's driver (on Debian or Ubuntu: `apt-get install \
+         mesa-vulkan-drivers`), or use `headway run SCENE`, which needs none",
+    ))?;
+    let suited = if about.device_type == wgpu::DeviceType::Cpu { Quality::Light } else { Quality::High };
+    Ok(Graphics { backend: about.backend, suited })
+}
+
+/// Bevy's plugins, quiet, and leaving Ctrl-C to us. A film `waits` for each shader, so that no frame lacks anything.
+pub fn bevy_plugins(graphics: Graphics, waits: bool) -> PluginGroupBuilder {
+    let settings = WgpuSettings { backends: Some(graphics.backend.into()), ..default() };
+    let render =
+        RenderPlugin { render_creation: settings.into(), synchronous_pipeline_compilation: waits, ..default() };
     let log = LogPlugin { level: Level::ERROR, filter: String::new(), ..default() };
     let pbr = bevy::pbr::PbrPlugin { add_default_deferred_lighting_plugin: false, ..default() };
-    DefaultPlugins.set(log).set(pbr).disable::<TerminalCtrlCHandlerPlugin>()
+    DefaultPlugins.set(log).set(pbr).set(render).disable::<TerminalCtrlCHandlerPlugin>()
 }
 
 /// A frame's systems are many and short, so handing them to other threads costs more than it saves.

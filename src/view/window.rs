@@ -36,7 +36,7 @@ pub fn app(options: &WindowOptions, is_driven_in: bool) -> Result<App> {
     {
         return Err(Error::failure(NO_DISPLAY));
     }
-    let (suited, size) = (graphics::probe()?, options.size.unwrap_or(UVec2::new(1280, 720)));
+    let (found, size) = (graphics::probe()?, options.size.unwrap_or(UVec2::new(1280, 720)));
     let resize_constraints = WindowResizeConstraints { min_width: 800.0, min_height: 480.0, ..default() };
     let window = Window {
         title: "Headway".into(),
@@ -47,7 +47,7 @@ pub fn app(options: &WindowOptions, is_driven_in: bool) -> Result<App> {
         desired_maximum_frame_latency: is_driven_in.then_some(std::num::NonZeroU32::MIN),
         ..default()
     };
-    let plugins = graphics::bevy_plugins().set(WindowPlugin {
+    let plugins = graphics::bevy_plugins(found, false).set(WindowPlugin {
         primary_window: Some(window),
         close_when_requested: false,
         ..default()
@@ -69,7 +69,7 @@ pub fn app(options: &WindowOptions, is_driven_in: bool) -> Result<App> {
         }
         _ => Error::failure(NO_DISPLAY),
     })?;
-    app.insert_resource(Stage::new(options.quality.unwrap_or(suited))).add_plugins((
+    app.insert_resource(Stage::new(options.quality.unwrap_or(found.suited))).add_plugins((
         EguiPlugin::default(),
         super::plugin,
         super::modifiers::plugin,

@@ -88,6 +88,8 @@ def test_a_recording_is_read_in_si_units(tmp_path):
     assert pd.DataFrame(recording.table).shape == (20, 5)
     with pytest.raises(headway.InputError, match="furlongs"):
         headway.read(path, speed_unit="furlongs")
+    with pytest.raises(headway.InputError, match="add `speed_unit` m/s"):
+        headway.read(path)
 
 
 @pytest.mark.filterwarnings("ignore::headway.SceneWarning")

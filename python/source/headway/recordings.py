@@ -1,6 +1,7 @@
 """Recorded driving data."""
 
 import os
+import re
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native, tables
-from .errors import SceneWarning
+from .errors import InputError, SceneWarning
 from .tables import Table
 
 
@@ -51,6 +52,12 @@ class Recording:
         }
 
 
+def _with_keywords(message: str) -> str:
+    """A message with each of the command line's flags written as its keyword."""
+    flag = r"(?<![\w/-])--((?:speed|time|vehicle|gap|position)-(?:unit|column)|rate|sheet)\b"
+    return re.sub(flag, lambda found: f"`{found[1].replace('-', '_')}`", message)
+
+
 def read(path: str | os.PathLike[str], **hints: Any) -> Recording:
     """Reads any file that `headway inspect` does, in SI units, and warns of what it assumed or dropped.
 
@@ -61,9 +68,12 @@ def read(path: str | os.PathLike[str], **hints: Any) -> Recording:
         for name, value in hints.items()
         if value is not None
     ]
-    kind, remarks, tracks = _native.read_recording(Path(path), flags)
+    try:
+        kind, remarks, tracks = _native.read_recording(Path(path), flags)
+    except InputError as error:
+        raise InputError(_with_keywords(str(error))) from None
     for remark in remarks:
-        warnings.warn(remark, SceneWarning, stacklevel=2)
+        warnings.warn(_with_keywords(remark), SceneWarning, stacklevel=2)
     return Recording(
         kind,
         [

@@ -4,7 +4,7 @@ use super::Hints;
 use super::columns::{Columns, ENOUGH_ROWS};
 use super::headings::{Heading, TimeUnit};
 use super::layout::{Clock, Layout};
-use super::table::{TimeKind, extremes, pass_midnight};
+use super::table::{DAY, TimeKind, extremes, pass_midnight};
 use crate::error::Result;
 use std::collections::HashMap;
 
@@ -36,7 +36,41 @@ fn closes_leaps(numbers: &[f64], times: &[f64]) -> bool {
     closed > 0 && 2 * steps().filter(|(before, after)| *before < 10.0 && *after < 10.0).count() > closed
 }
 
+/// Clocks that start again: after how many seconds, in words, and whether plain numbers can be of that kind.
+const DIALS: [(f64, &str, bool); 4] =
+    [(3600.0, "hour", false), (DAY / 2.0, "12 hours", false), (DAY, "day", true), (7.0 * DAY, "week", true)];
+
 impl Columns<'_> {
+    /// Carries each vehicle's times on where the clock starts again.
+    fn unwrap_dial(&self, layout: &mut Layout, kind: TimeKind) {
+        let is_seam =
+            |period: f64| layout.times.windows(2).any(|pair| ((pair[1] - pair[0]).abs() - period).abs() < 10.0);
+        let Some((period, name, _)) =
+            DIALS.into_iter().find(|dial| (dial.2 || kind != TimeKind::Numbers) && is_seam(dial.0))
+        else {
+            return;
+        };
+        let first = layout.times.iter().copied().find(|time| time.is_finite()).unwrap_or(0.0);
+        let (mut lasts, mut seams, mut leaps) = (HashMap::<Vec<&str>, f64>::new(), 0, 0);
+        let carried = |(row, time): (usize, &f64)| {
+            let key = layout.keys.iter().map(|key| self.table.cell(row, *key)).collect();
+            let last = lasts.get(&key).copied();
+            let turns = ((last.unwrap_or(first) - time) / period).round();
+            let carried = time + period * turns;
+            if carried.is_finite() {
+                leaps += usize::from(last.is_some_and(|last| !(1e-9..10.0).contains(&(carried - last).abs())));
+                seams += usize::from(turns != 0.0 && last.is_some());
+                lasts.insert(key, carried);
+            }
+            carried
+        };
+        let times: Vec<f64> = layout.times.iter().enumerate().map(carried).collect();
+        if seams > 0 && 20 * leaps < times.len() && span(&layout.times) < period {
+            layout.times = times;
+            layout.notes.push(format!("the clock starts again every {name}, and is carried on past that"));
+        }
+    }
+
     /// The column of times or of frames. With `--rate` there need be none.
     pub fn time(&self, hints: &Hints, notes: &mut Vec<String>) -> Result<Option<usize>> {
         if let Some(name) = &hints.time_column {
@@ -50,7 +84,12 @@ impl Columns<'_> {
             ([], _) if self.bare_pair() => Ok(Some(usize::from(hints.speed_column.as_deref() == Some("1")))),
             ([], _) if hints.rate.is_some() => Ok(None),
             ([], _) => {
-                let mut error = self.undecided("--time-column", "time", &[]);
+                let mut error = match self.worded(Heading::is_time, "a time that Headway knows").first() {
+                    Some((line, unread)) => self
+                        .error("--time-column", format!("{unread}; mend it, name another with --time-column"))
+                        .on_line(*line),
+                    None => self.undecided("--time-column", "time", &[]),
+                };
                 error.message += ", or, if the rows are evenly spaced, give their number a second with --rate";
                 Err(error)
             }
@@ -141,6 +180,9 @@ impl Columns<'_> {
             }
         };
         layout.times = times.into_iter().map(|time| time * unit).collect();
+        if layout.clock != Clock::Frames && !layout.is_own {
+            self.unwrap_dial(layout, kind);
+        }
         Ok(())
     }
 }

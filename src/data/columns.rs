@@ -2,8 +2,9 @@
 
 use super::Hints;
 use super::headings::Heading;
-use super::table::Table;
+use super::table::{Table, extremes, is_missing, quoted};
 use crate::error::{Error, Result, suggest};
+use std::collections::HashMap;
 
 /// The fewest rows that can show two columns to be one measure.
 pub const ENOUGH_ROWS: usize = 10;
@@ -69,6 +70,16 @@ impl Columns<'_> {
         self.error(flag, format!("cannot tell which of {among} holds the {what}; name it with {flag}"))
     }
 
+    /// For each of those that hold words: the line of the first, and a message that quotes it.
+    pub fn worded(&self, test: impl Fn(&Heading) -> bool, wanted: &str) -> Vec<(usize, String)> {
+        let quote = |column: usize| {
+            let row = (0..self.table.len()).find(|row| !is_missing(self.table.cell(*row, column)))?;
+            let (name, cell) = (self.table.name(column), quoted(self.table.cell(row, column)));
+            Some((self.table.line(row), format!("`{name}` holds {cell}, which is not {wanted}")))
+        };
+        self.matching(test).into_iter().filter(|column| !self.table.holds_values(*column)).filter_map(quote).collect()
+    }
+
     /// Two columns with no headings can only be a time and a speed.
     pub fn bare_pair(&self) -> bool {
         self.table.headings == ["", ""]
@@ -97,11 +108,24 @@ impl Columns<'_> {
         }
         let mut found = self.valued(Heading::is_speed);
         found.retain(|column| Some(*column) != time);
-        // In a long table that names each leader, the leader's speed is on its own row as well.
+        // In a long table the leader's speed may be on its own row as well.
         let leads = |column: &usize| self.headings[*column].role() == Some(0);
-        let has_own = found.iter().any(|column| self.headings[*column].role().is_none());
-        if has_own && self.ahead().is_some() && !self.matching(Heading::is_vehicle).is_empty() {
+        let own = found.iter().copied().find(|column| self.headings[*column].role().is_none());
+        let is_repeated = |own: usize| {
+            let mut leaders = found.iter().filter(|column| leads(column));
+            self.ahead().is_some()
+                || time.is_some_and(|time| leaders.any(|lead| self.is_on_other_rows(*lead, own, time)))
+        };
+        if !self.matching(Heading::is_vehicle).is_empty() && own.is_some_and(is_repeated) {
             found.retain(|column| !leads(column));
+        }
+        if found.iter().any(|column| axis(column).is_some()) {
+            // A speed that is far under its own components, in any unit, is of something else, such as climbing.
+            let peak = |column: &usize| {
+                self.table.numbers(*column).map(|speeds| extremes(&speeds)).map_or(0.0, |(low, high)| high.max(-low))
+            };
+            let most = found.iter().filter(|column| axis(column).is_some()).map(peak).fold(0.0, f64::max);
+            found.retain(|column| axis(column).is_some() || 5.0 * peak(column) >= most);
         }
         let wanted = [None, Some(0)].into_iter().find(|kind| found.iter().any(|column| axis(column) == *kind));
         found.retain(|column| wanted.is_none_or(|wanted| axis(column) == wanted));
@@ -115,6 +139,12 @@ impl Columns<'_> {
             notes.push(format!("{} agree, and the first is taken for the speed", self.listed(found.clone())));
             found.truncate(1);
         }
+        let is_a_wheels = |heading: &Heading| {
+            heading.has(&["wheel"]) && heading.role().is_none() && !heading.has(&["car", "veh", "vehicle", "truck"])
+        };
+        if found.len() > 1 && found.iter().all(|column| is_a_wheels(&self.headings[*column])) {
+            return Err(self.undecided("--speed-column", "speed", &found));
+        }
         if found.len() > 1 {
             // An empty column keeps its place, so that its neighbours are not linked across it.
             for blank in self.matching(Heading::is_speed).into_iter().filter(|column| self.table.is_blank(*column)) {
@@ -125,6 +155,23 @@ impl Columns<'_> {
             found.sort_by_key(place);
         }
         Ok(if found.is_empty() && self.bare_pair() { vec![1 - time.unwrap_or(0)] } else { found })
+    }
+
+    /// Whether most of a sample of the speeds in `lead` stand in `own` on another row of the same time.
+    fn is_on_other_rows(&self, lead: usize, own: usize, time: usize) -> bool {
+        let table = self.table;
+        let filled = (0..table.len()).filter(|row| !is_missing(table.cell(*row, lead)));
+        let sampled = filled.step_by(table.len().div_ceil(200));
+        let mut sought: HashMap<_, usize> =
+            sampled.map(|row| ((table.cell(row, time), table.cell(row, lead)), row)).collect();
+        let count = sought.len();
+        for row in 0..table.len() {
+            let key = (table.cell(row, time), table.cell(row, own));
+            if sought.get(&key).is_some_and(|asker| *asker != row) && table.cell(row, lead) != key.1 {
+                sought.remove(&key);
+            }
+        }
+        count >= ENOUGH_ROWS && 5 * sought.len() < count
     }
 
     /// Whether these are one vehicle's speed by several instruments.

@@ -242,20 +242,26 @@ impl Heading {
         let by_unit =
             self.speed_unit().is_some() && (is_unit(&self.0) || self.starts_with("cyc") || self.role().is_some());
         let other = self.mentions(&["acc", "limit", "engine", "rpm", "relativ", "diff", "wind", "angular"])
-            || self.has(&["s 2", "dv", "lateral", "lat", "reference", "virtual", "rel", "delta", "vertical", "z"]);
+            || self.has(&["s 2", "dv", "lateral", "lat", "reference", "virtual", "rel", "delta", "vertical", "z"])
+            || self.has(&["down", "up", "climb", "vel d", "vel u", "veld", "vz"]);
         (named || by_unit) && !other
     }
 
     /// 0 for what lies along x or east, and 1 along y or north.
     pub fn axis(&self) -> Option<usize> {
-        let along = |axis: &str, point: [&str; 2]| {
+        let along = |axis: &str, point: [&str; 4]| {
             let joined = ["v", "vel", "pos", "loc", "center", "centre", "coord", "velocity", "speed"];
             let is_joined = |word: &str| {
                 [word.strip_prefix(axis), word.strip_suffix(axis)].iter().flatten().any(|rest| joined.contains(rest))
             };
             self.has(&[axis]) || self.has(&point) || self.0.split_whitespace().any(is_joined)
         };
-        [along("x", ["east", "easting"]), along("y", ["north", "northing"])].iter().position(|found| *found)
+        [
+            along("x", ["east", "easting", "vel e", "velocity e"]),
+            along("y", ["north", "northing", "vel n", "velocity n"]),
+        ]
+        .iter()
+        .position(|found| *found)
     }
 
     /// Whether it names an instrument, as one of several speeds of one vehicle does.

@@ -6,7 +6,7 @@ use super::formats::{floating_cars, highd, ngsim};
 use super::headings::{FOOT, Heading, SpeedUnit};
 use super::layout::{Anchor, Layout, Member, Scaled, is_on_foot};
 use super::recording::TABLE_HEADINGS;
-use super::table::{Table, is_missing, quoted};
+use super::table::Table;
 use crate::error::Result;
 
 pub const OWN_RUN: &str = "Headway run";
@@ -203,14 +203,9 @@ pub fn layout(table: &Table, hints: &Hints) -> Result<Layout> {
     if layout.time.is_some_and(|time| speeds.contains(&time)) {
         return Err(columns.error("--speed-column", "the time and the speed cannot be the same column"));
     }
-    let worded = |column: &usize| !table.holds_values(*column) && !table.is_blank(*column);
-    let example = |column: usize| (0..table.len()).find(|row| !is_missing(table.cell(*row, column))).unwrap_or(0);
-    let unread = |column: usize| {
-        format!("`{}` holds {}, which is not a number", table.name(column), quoted(table.cell(example(column), column)))
-    };
-    if let Some(column) = columns.matching(Heading::is_speed).into_iter().find(worded).filter(|_| speeds.is_empty()) {
-        let message = format!("{}; mend it, or name another with --speed-column", unread(column));
-        return Err(columns.error("--speed-column", message).on_line(table.line(example(column))));
+    if let Some((line, unread)) = columns.worded(Heading::is_speed, "a number").first().filter(|_| speeds.is_empty()) {
+        let message = format!("{unread}; mend it, or name another with --speed-column");
+        return Err(columns.error("--speed-column", message).on_line(*line));
     }
     let owners = if speeds.is_empty() { in_place_of_speeds(&columns, hints)? } else { speeds.clone() };
     let mut search = Search { columns: &columns, hints, owners: &owners, is_si, layout: &mut layout };
@@ -223,9 +218,7 @@ pub fn layout(table: &Table, hints: &Hints) -> Result<Layout> {
     layout.members = members;
     let useful =
         |heading: &Heading| heading.is_gap() || heading.is_position() || heading.is_distance() || heading.is_speed();
-    layout
-        .warnings
-        .extend(columns.matching(useful).into_iter().filter(worded).map(|column| unread(column) + ", and is not used"));
+    layout.warnings.extend(columns.worded(useful, "a number").into_iter().map(|unread| unread.1 + ", and is not used"));
     let numbers: Vec<usize> = owners.iter().filter_map(|column| columns.headings[*column].index()).collect();
     if owners.len() > 1 && numbers.len() == owners.len() && numbers.iter().copied().ne(0..owners.len()) {
         let note = format!("vehicles are numbered from 0, in the order {}", columns.listed(owners.iter().copied()));

@@ -223,3 +223,11 @@ fn a_phones_two_clocks_and_two_speeds_are_one_car() {
     assert_eq!((recording.tracks.len(), recording.tracks[0].duration()), (1, 9.5));
     assert_all_near(&recording.tracks[0].speeds[..3], &[0.0, 1.0, 2.0]);
 }
+
+#[test]
+fn durations_are_read_as_pandas_writes_them_and_an_unknown_time_is_quoted() {
+    let rows = "0 days 23:59:59,1\n0 days 23:59:59.500000,1\n1 days 00:00:00,1\n";
+    assert_eq!(read(&format!("time,speed (m/s)\n{rows}")).tracks[0].times, [0.0, 0.5, 1.0]);
+    let error = from_bytes(b"time,id,speed (m/s)\nnoon,1,1\ndusk,1,1\n".into(), &Hints::default()).err().unwrap();
+    assert!(error.message.contains("`noon`") && error.line == Some(2), "{error}");
+}

@@ -104,6 +104,11 @@ fn moment(cell: &str) -> Option<Moment> {
             ref rest => plain_moment(&rest.join(" ")),
         };
     }
+    // As Python and pandas write a duration: 0 days 00:00:01.5.
+    if let Some((days, clock)) = cell.split_once(" day") {
+        let clock = plain_moment(clock.trim_start_matches(['s', ',', ' ']))?;
+        return Some(Moment { seconds: f64::from(days.parse::<u32>().ok()?) * DAY + clock.seconds, ..clock });
+    }
     plain_moment(cell).filter(|_| colon > 0)
 }
 

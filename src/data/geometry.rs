@@ -14,6 +14,8 @@ const WIDE: f64 = 6.0;
 const LOOK: f64 = 0.5;
 /// No leader goes and comes back within this time, s.
 const MOMENT: f64 = 1.5;
+/// Loggers that are started or stopped together can be this far apart, s.
+const TOGETHER: f64 = 3.0;
 
 /// Where a vehicle is at some time.
 #[derive(Clone, Copy)]
@@ -73,7 +75,7 @@ impl<'a> Trail<'a> {
         let strays = (1..places.len().min(2000))
             .map(|at| (size(places[at] - places[at - 1]) - (driven[at] - driven[at - 1])).abs());
         let noise = quantile(strays.filter(|stray| stray.is_finite()).collect(), 0.7).unwrap_or(0.0);
-        let noise = noise.max(jitter(places)).min(3.0);
+        let noise = noise.max(jitter(places)).max(vehicle.scatter).min(3.0);
         let driven = progress(places, (6.0 * noise).max(1.5));
         let known: Vec<usize> = (0..places.len()).filter(|at| is_known(places[*at])).collect();
         let moved = known.last().map_or(Point::default(), |last| places[*last] - places[known[0]]);
@@ -81,7 +83,13 @@ impl<'a> Trail<'a> {
             driven.last().is_some_and(|driven| *driven > 0.5 + 5.0 * noise) || speeds.iter().all(|speed| *speed > 2.0);
         let headings = match ground {
             _ if !has_moved => vec![Point::default(); places.len()],
-            Ground::Map => Self::tangents(places, &driven, &known, (25.0 * noise).clamp(5.0, 40.0)),
+            Ground::Map => {
+                Self::tangents(places, &driven, &known, (25.0 * noise).max(60.0 * vehicle.scatter).clamp(5.0, 40.0))
+            }
+            // SUMO counts forwards from the start of each edge.
+            _ if vehicle.lanes.first().is_some_and(|lane| lane.edge != NONE) => {
+                vec![Point::new(1.0, 0.0); places.len()]
+            }
             _ => vec![Point::new(moved.re.signum(), 0.0); places.len()],
         };
         Self { vehicle, driven, headings, noise }
@@ -240,6 +248,17 @@ impl<'a> Geometry<'a> {
         Some(self.separation(&pose, &other).map_or_else(straight, |found| found.distance))
     }
 
+    /// How far vehicle `own` usually is to the side of the path of its `leaders`, if that is as far as another lane.
+    pub fn steady_offset(&self, own: usize, leaders: &[Option<u32>]) -> Option<f64> {
+        let aside = |at: usize| {
+            let (trail, ahead) = (&self.trails[own], &self.trails[leaders[at]? as usize]);
+            let (pose, theirs) = (trail.pose((at, 0.0))?, ahead.at(trail.vehicle.times[at])?);
+            ahead.miss(theirs.driven - self.separation(&pose, &theirs)?.distance, pose.place)
+        };
+        let asides = (0..leaders.len()).step_by(leaders.len().div_ceil(200)).filter_map(aside).collect();
+        quantile(asides, 0.5).filter(|aside| self.ground == Ground::Map && *aside > 1.5 * HALF_A_LANE)
+    }
+
     fn is_in_lane(&self, own: (usize, &Pose), other: (usize, &Pose), found: &Separation) -> bool {
         let (trail, other_trail, lanes) = (&self.trails[own.0], &self.trails[other.0], [own.1.lane, other.1.lane]);
         let is_labelled = lanes.iter().all(|lane| lane.name != NONE);
@@ -318,6 +337,15 @@ impl<'a> Geometry<'a> {
             leaders.extend((from + 1..to).map(|at| if before == after { after } else { self.leader(own, at) }));
             leaders.push(after);
         }
+        if self.trails[own].vehicle.scatter > 0.0 {
+            // Smoothing leaves most noise at the two ends of a log.
+            let edge = times.partition_point(|time| *time < times[0] + LOOK).min((times.len() - 1) / 2);
+            let inner = edge..=times.len() - 1 - edge;
+            for at in (0..times.len()).filter(|at| !inner.contains(at)) {
+                let is_there = |leader: &u32| self.trails[*leader as usize].at(times[at]).is_some();
+                leaders[at] = leaders[at.clamp(*inner.start(), *inner.end())].filter(is_there);
+            }
+        }
         // A leader stays so while either of the two has lost its position, or if it is missed for a moment.
         let is_unplaced = |other: u32, time: f64| {
             let trail = &self.trails[other as usize];
@@ -333,6 +361,29 @@ impl<'a> Geometry<'a> {
                 leaders[at] = Some(before);
             }
         }
+        self.drop_stand_ins(times, &mut leaders);
+        // One that is seen for a moment on an empty road is noise from the next lane.
+        for from in 1..times.len() {
+            if leaders[from - 1].is_none() && leaders[from].is_some() {
+                let mut soon = (from..times.len()).take_while(|later| times[*later] < times[from] + MOMENT);
+                let to = soon.find(|later| leaders[*later].is_none()).unwrap_or(from);
+                leaders[from..to].fill(None);
+            }
+        }
         leaders
+    }
+
+    /// A leader whose log starts a little late or ends a little early is there all the same, so the one beyond it does not lead.
+    fn drop_stand_ins(&self, times: &[f64], leaders: &mut [Option<u32>]) {
+        let log = |leader: Option<u32>| Some(&self.trails[leader? as usize].vehicle.times);
+        for at in 1..times.len() {
+            if times[at - 1] - times[0] < TOGETHER && log(leaders[at]).is_some_and(|log| log[0] > times[at - 1]) {
+                leaders[..at].fill(None);
+            }
+            let is_over = |log: &Vec<f64>| log[log.len() - 1] < times[at];
+            if times[times.len() - 1] - times[at] < TOGETHER && log(leaders[at - 1]).is_some_and(is_over) {
+                leaders[at..].fill(None);
+            }
+        }
     }
 }

@@ -151,6 +151,7 @@ fn chains(tracks: &[Track], order: &[usize]) -> Vec<Vec<usize>> {
     for (ahead, head) in heads {
         let string = std::iter::successors(Some(head), |index| behind[*index]);
         let string: Vec<usize> = string.take_while(|index| !std::mem::replace(&mut is_listed[*index], true)).collect();
+        let ahead = ahead.filter(|ahead| !string.contains(ahead));
         platoons.extend((!string.is_empty()).then(|| ahead.into_iter().chain(string).collect()));
     }
     platoons
@@ -188,7 +189,7 @@ pub fn recording(Parts { mut parts, mut labels, mut remarks, .. }: Parts) -> Res
         remarks.warnings.push("some positions are on a map and some along the road, so none are used".into());
         ground = None;
     } else if !layout.is_own && places::start_in_one_place(&vehicles) {
-        remarks.warnings.push("the vehicles start in one place, so each position is taken for that vehicle's own odometer, which gives no gaps".into());
+        remarks.warnings.push("the vehicles start in one place, so each position is taken for that vehicle's own odometer, which gives no gaps; --position-column names positions along one road".into());
         ground = None;
     }
     if !layout.is_own {

@@ -134,6 +134,15 @@ pub fn link(
             vehicles.iter().zip(follows).map(leaders).collect()
         }
     };
+    for (own, vehicle) in vehicles.iter().enumerate().filter(|(_, own)| (is_row || is_joined) && !has_gaps(own)) {
+        let offset = geometry.as_ref().and_then(|geometry| geometry.steady_offset(own, &leaders[own]));
+        remarks.warnings.extend(offset.map(|offset| {
+            format!(
+                "vehicle {} drives {offset:.1} m to the side of its leader's path, so it may be in another lane",
+                vehicle.name
+            )
+        }));
+    }
 
     // A column that equals the distance between the positions has no length taken off.
     let excess = |(own, leaders): (usize, &Vec<Option<u32>>)| {

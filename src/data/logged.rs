@@ -72,6 +72,10 @@ pub struct Logged {
     pub length: Option<f64>,
     /// In metres on the recording's [`Ground`]; empty unless they can place it among the others.
     pub places: Vec<Point>,
+    /// How far those may still stray after smoothing, m.
+    pub scatter: f64,
+    /// Whether they come from a column called a distance, which starts at 0.
+    pub counts_from_zero: bool,
 }
 
 /// The distance driven up to each time.

@@ -2,11 +2,12 @@
 
 use super::logged::{Logged, NONE, quantile, rates};
 use super::recording::Remarks;
-use crate::text::rounded;
 use std::collections::BTreeMap;
 
 /// No two vehicles part or close faster than this, m/s.
 const FASTEST: f64 = 30.0;
+/// No wrong length makes a gap more negative than this, m.
+const LONGEST_VEHICLE: f64 = 30.0;
 /// The shortest stretch behind one target that makes a leader, the longest hole within one, and the time over which
 /// the gap's rate is taken, s.
 const SHORTEST: f64 = 3.0;
@@ -43,7 +44,12 @@ pub fn clear_no_target(vehicles: &mut [Logged], remarks: &mut Remarks) {
     let mut cleared: BTreeMap<u64, (usize, usize)> = BTreeMap::new();
     for vehicle in vehicles.iter_mut().filter(|vehicle| !vehicle.gaps.is_empty()) {
         let mut negatives = vehicle.gaps.iter().copied().filter(|gap| *gap < 0.0);
-        let negative = negatives.next().filter(|first| first.fract() == 0.0 && negatives.all(|other| other == *first));
+        let is_mark = |value: f64| {
+            value == -1.0
+                || value < -LONGEST_VEHICLE
+                || (value.fract() == 0.0 && vehicle.gaps.iter().any(|gap| *gap > 0.0))
+        };
+        let negative = negatives.next().filter(|first| is_mark(*first) && negatives.all(|other| other == *first));
         let (mut found, mut marks) = (Vec::new(), [0.0].into_iter().chain(negative));
         for _ in 0..5 {
             let Some(mark) = marks.next().or_else(|| high_mark(vehicle)) else { break };
@@ -58,7 +64,7 @@ pub fn clear_no_target(vehicles: &mut [Logged], remarks: &mut Remarks) {
         }
     }
     remarks.warnings.extend(cleared.into_iter().map(|(mark, (count, line))| {
-        let mark = rounded(f64::from_bits(mark));
+        let mark = (100.0 * f64::from_bits(mark)).round() / 100.0;
         format!("a gap of {mark} m is taken for \"no target\" and left out: {count} in all, from line {line}")
     }));
 }

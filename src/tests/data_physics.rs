@@ -9,38 +9,38 @@ use std::f64::consts::TAU;
 
 /// A vehicle 4.5 m long whose speed swings about 15 m/s.
 #[derive(Clone, Copy)]
-struct Car {
+pub struct Car {
     start: f64,
     swing: f64,
 }
 
 impl Car {
-    fn position(self, time: f64) -> f64 {
+    pub fn position(self, time: f64) -> f64 {
         self.start + 15.0 * time + self.swing * (0.5 * time).sin()
     }
 
-    fn speed(self, time: f64) -> f64 {
+    pub fn speed(self, time: f64) -> f64 {
         15.0 + 0.5 * self.swing * (0.5 * time).cos()
     }
 
-    fn gap(self, ahead: Self, time: f64) -> f64 {
+    pub fn gap(self, ahead: Self, time: f64) -> f64 {
         ahead.position(time) - self.position(time) - 4.5
     }
 }
 
 /// Three cars from the leader back, under names that say nothing of their order.
-fn platoon(dice: &mut Dice) -> ([Car; 3], [&'static str; 3]) {
+pub fn platoon(dice: &mut Dice) -> ([Car; 3], [&'static str; 3]) {
     let cars =
         [70.0, 40.0, 10.0].map(|start| Car { start: start + dice.between(-4.0, 4.0), swing: dice.between(-5.0, 5.0) });
     (cars, dice.pick(&[["1", "2", "3"], ["3", "2", "1"], ["9", "12", "7"], ["Ola", "Ada", "Uma"]]))
 }
 
-fn named<'a>(recording: &'a Recording, name: &str) -> &'a Track {
+pub fn named<'a>(recording: &'a Recording, name: &str) -> &'a Track {
     recording.tracks.iter().find(|track| track.name == name).unwrap()
 }
 
 #[track_caller]
-fn assert_platoon(recording: &Recording, cars: [Car; 3], names: [&str; 3], tolerance: f64, case: &str) {
+pub fn assert_platoon(recording: &Recording, cars: [Car; 3], names: [&str; 3], tolerance: f64, case: &str) {
     assert!(named(recording, names[0]).ahead.is_none(), "{case}");
     for place in 1..3 {
         let track = named(recording, names[place]);
@@ -187,7 +187,7 @@ fn no_target_is_no_gap_and_a_lone_radar_gives_the_leaders_speed() {
     for _ in 0..30 {
         let ([ahead, own, _], _) = platoon(&mut dice);
         let (none, lost) =
-            (dice.pick(&[0.0, -1.0, -999.0, 120.0, 204.7, 255.0, 655.35, 9999.0]), dice.between(2.0, 15.0));
+            (dice.pick(&[0.0, -1.0, -999.0, -99.9, 120.0, 204.7, 255.0, 655.35, 9999.0]), dice.between(2.0, 15.0));
         let mut text = String::from("time (s),speed (m/s),range (m)\n");
         for time in (0..=200).map(|tick| f64::from(tick) / 10.0) {
             text += &format!(
@@ -201,7 +201,8 @@ fn no_target_is_no_gap_and_a_lone_radar_gives_the_leaders_speed() {
             panic!("{none}: {:?}", recording.remarks.warnings)
         };
         assert!(
-            warning.contains("no target") && follower.gaps.iter().filter(|gap| gap.is_nan()).count() == 7,
+            warning.contains(&format!("{none} m is taken for \"no target\""))
+                && follower.gaps.iter().filter(|gap| gap.is_nan()).count() == 7,
             "{warning}"
         );
         // A difference over a second is out by the gap's third derivative over 24, and by more at an end.
@@ -323,5 +324,41 @@ fn a_gap_is_found_under_other_names_and_units_and_a_pedestrian_is_no_leader() {
     for text in files {
         read(text).platoon(1).unwrap()[1..].iter().for_each(|track| assert_eq!(track.gaps, [25.0; 2], "{text}"));
         assert!(read(text).platoons[0].len() > 1, "{text}");
+    }
+}
+
+#[test]
+fn a_gap_that_is_negative_throughout_is_warned_of() {
+    let rows: String = (0..20).map(|time| format!("{time},20,20,-5\n")).collect();
+    let warnings = read(&format!("time (s),leader speed (m/s),follower speed (m/s),gap (m)\n{rows}")).remarks.warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("5 m inside")), "{warnings:?}");
+}
+
+#[test]
+fn loggers_that_start_and_stop_a_moment_apart_give_no_false_leader() {
+    let mut dice = Dice::new(21);
+    for _ in 0..40 {
+        let ((cars, names), mut text) = (platoon(&mut dice), String::from("time (s),id,x (m),speed (m/s)\n"));
+        for (car, name) in cars.iter().zip(names) {
+            let (from, until) = (dice.between(0.0, 2.5), dice.between(17.5, 20.0));
+            for time in (0..100).map(|tick| from + 0.25 * f64::from(tick)).filter(|time| *time < until) {
+                text += &format!("{time},{name},{},{}\n", car.position(time), car.speed(time));
+            }
+        }
+        let recording = read(&text);
+        let listed = serde_json::to_value(crate::data::overview::Overview::of(&recording)).unwrap();
+        for (place, track) in listed["tracks"].as_array().unwrap().iter().enumerate() {
+            let leaders: Vec<_> = track["leaders"].as_array().unwrap().iter().map(|spell| &spell["ahead"]).collect();
+            assert_eq!(leaders, names[place.saturating_sub(1)..place].iter().collect::<Vec<_>>(), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_third_component_is_never_taken_for_the_speed() {
+    for names in [["vel_east", "vel_north", "vel_down"], ["velE", "velN", "velD"], ["vx", "vy", "v_heave"]] {
+        let rows: String = (0..20).map(|time| format!("{time},-12,16,0.1\n")).collect();
+        let recording = read(&format!("time (s),{} (m/s)\n{rows}", names.join(" (m/s),")));
+        assert_eq!(recording.tracks[0].speeds, [20.0; 20], "{names:?}");
     }
 }

@@ -1,6 +1,7 @@
 //! Settles by physics what a table's headings leave open: positions must advance at the recorded speeds. That tells a
 //! position from a radar's range, metres from degrees, and seconds from frames.
 
+mod fixes;
 mod readings;
 mod ring;
 
@@ -10,9 +11,10 @@ use super::clock::are_whole;
 use super::headings::{Heading, SpeedUnit};
 use super::layout::{Clock, Layout};
 use super::logged::{Ground, Logged, Point, is_known, jitter, quantile, rates, size};
-use super::recording::Remarks;
+use super::recording::{Remarks, sample};
 use super::table::Table;
 use crate::error::{Error, Result};
+use rayon::prelude::*;
 use readings::{Advance, Reading, Signal};
 
 /// The rates of cameras and loggers, in frames a second.
@@ -22,9 +24,6 @@ const USUAL_RATES: [f64; 17] =
 const RADAR_RANGE: f64 = 300.0;
 /// The time over which a speed is taken from positions that have little noise, s.
 const SPEED_SPAN: f64 = 0.6;
-
-/// The longest hole in the places that is filled, s.
-const LONGEST_BRIDGE: f64 = 5.0;
 
 /// The usual rate of frames that would make positions advance so.
 fn rate_for(advance: Advance) -> Option<f64> {
@@ -79,49 +78,35 @@ fn sort_distances(table: &Table, layout: &mut Layout, vehicles: &mut [Logged], r
             if is_gap {
                 vehicle.gaps = distances;
             } else if is_position {
+                let first_step = distances.get(1).map_or(0.0, |second| (second - distances[0]).abs());
+                vehicle.counts_from_zero = distances[0].abs() <= 0.5 + 1.5 * first_step;
                 vehicle.positions = distances;
+            }
+        }
+    }
+    // A radar's range may be named after the leader that it measures.
+    if let [leader, follower] = &mut layout.members[..]
+        && follower.gap.is_none()
+        && let Some(column) = leader.gap.take()
+    {
+        follower.gap = Some(column);
+        for at in 1..vehicles.len() {
+            if let [ahead, own] = &mut vehicles[at - 1..=at]
+                && (ahead.member, ahead.recording) == (0, own.recording)
+            {
+                let ranges = std::mem::take(&mut ahead.gaps);
+                own.gaps =
+                    own.times.iter().map(|time| sample(&ahead.times, &ranges, *time).unwrap_or(f64::NAN)).collect();
             }
         }
     }
 }
 
-/// Blanks the fixes that a receiver repeats until it has a new one, and those at 0, 0 that mean that it has none.
-fn blank_stale_fixes(vehicle: &mut Logged, is_on_globe: bool) {
-    let moves = vehicle.map.windows(2).any(|pair| pair[0] != pair[1]);
-    let is_far_from_zero = vehicle.map.iter().all(|fix| !is_known(*fix) || size(*fix) == 0.0 || size(*fix) > 0.1);
-    for at in (0..vehicle.map.len()).rev() {
-        let is_held = at > 0
-            && vehicle.map[at] == vehicle.map[at - 1]
-            && vehicle.speeds.get(at).is_some_and(|speed| *speed > 2.0);
-        if (moves && is_held) || (is_on_globe && is_far_from_zero && size(vehicle.map[at]) == 0.0) {
-            vehicle.map[at] = Point::new(f64::NAN, f64::NAN);
-        }
-    }
-}
-
-/// Fills short holes in a vehicle's places by straight lines.
-fn bridge(times: &[f64], places: &mut [Point]) {
-    let known: Vec<usize> = (0..places.len()).filter(|at| is_known(places[*at])).collect();
-    for pair in known.windows(2).filter(|pair| times[pair[1]] - times[pair[0]] <= LONGEST_BRIDGE) {
-        let (from, to) = (pair[0], pair[1]);
-        for at in from + 1..to {
-            places[at] =
-                places[from] + (places[to] - places[from]) * ((times[at] - times[from]) / (times[to] - times[from]));
-        }
-    }
-}
-
-/// Says how long a vehicle has no position, if that is more than was bridged.
-fn lost_places(vehicle: &Logged) -> Option<String> {
-    let mut lost = (1..vehicle.places.len()).filter(|at| !is_known(vehicle.places[*at])).peekable();
-    let line = vehicle.lines[*lost.peek()?];
-    let time: f64 = lost.map(|at| vehicle.times[at] - vehicle.times[at - 1]).sum();
-    (time > LONGEST_BRIDGE)
-        .then(|| format!("vehicle {} has no position for {time:.1} s in all, from line {line}", vehicle.name))
-}
-
-/// Whether the vehicles that set out together all do so from one place, as they do by their own odometers.
+/// Whether the vehicles all count a distance from 0, or those that set out together do so from one place, as by their own odometers.
 pub fn start_in_one_place(vehicles: &[Logged]) -> bool {
+    if vehicles.len() > 1 && vehicles.iter().all(|vehicle| vehicle.counts_from_zero) {
+        return true;
+    }
     let mut starts: Vec<_> = vehicles
         .iter()
         .filter_map(|vehicle| {
@@ -186,12 +171,12 @@ impl Inquiry<'_> {
 
     /// The reading of a signal under which it advances at the speeds, if there is one.
     fn right_reading(&mut self, plain: Reading) -> Option<Reading> {
-        let advance = plain.advance(self.vehicles.iter())?;
-        if advance.is_right() && self.layout.clock != Clock::Frames {
+        let advance = plain.advance(self.vehicles.iter());
+        if advance.is_some_and(Advance::is_right) && self.layout.clock != Clock::Frames {
             self.layout.clock = Clock::Known;
             return Some(plain);
         }
-        if self.adopt_rate(advance) {
+        if advance.is_some_and(|advance| self.adopt_rate(advance)) {
             return Some(plain);
         }
         let may_differ = self.layout.guesses_lengths || self.layout.is_on_globe || self.layout.is_sumo();
@@ -277,7 +262,7 @@ pub fn settle(
     if !layout.is_own {
         drop_signs(vehicles, remarks);
         sort_distances(table, layout, vehicles, remarks);
-        vehicles.iter_mut().for_each(|vehicle| blank_stale_fixes(vehicle, layout.is_on_globe));
+        vehicles.iter_mut().for_each(|vehicle| fixes::blank_stale_fixes(vehicle, layout.is_on_globe));
     }
     let mut inquiry = Inquiry { table, layout, vehicles, remarks };
     let reading = inquiry.choose(hints)?;
@@ -299,7 +284,12 @@ pub fn settle(
             .extend(ring.map(|length| format!("the positions start again every {length} m, as on a ring")));
         ground =
             Some(ring.map_or(if reading.signal == Signal::Map { Ground::Map } else { Ground::Line }, Ground::Ring));
-        inquiry.vehicles.iter_mut().for_each(|vehicle| bridge(&vehicle.times, &mut vehicle.places));
+        let is_own = inquiry.layout.is_own;
+        let scatter =
+            inquiry.vehicles.par_iter_mut().filter(|_| !is_own).filter_map(fixes::mend).max_by(f64::total_cmp);
+        inquiry.remarks.notes.extend(
+            scatter.map(|scatter| format!("the positions scatter by about {scatter:.1} m, and are smoothed over 3 s")),
+        );
     }
     if inquiry.vehicles[0].speeds.is_empty() {
         inquiry.speeds_from_places()?;
@@ -309,7 +299,7 @@ pub fn settle(
         && position.is_some_and(|column| Heading::new(&table.name(column.0)).is_odometer());
     for vehicle in vehicles.iter_mut() {
         vehicle.map = Vec::new();
-        remarks.warnings.extend(lost_places(vehicle));
+        remarks.warnings.extend(fixes::lost_places(vehicle));
         if is_odometer || !vehicle.places.iter().any(|place| is_known(*place)) {
             vehicle.places = Vec::new();
         }

@@ -26,6 +26,10 @@ enum Unit {
     /// With the latitude first.
     SwappedDegrees,
     Radians,
+    /// So many degrees each.
+    PartsOfDegrees(f64, &'static str),
+    /// As NMEA writes them: 4807.5 is 48° 7.5′.
+    DegreesAndMinutes,
 }
 
 #[derive(Clone, Copy)]
@@ -84,7 +88,14 @@ impl Reading {
         let angles = [Unit::Degrees, Unit::Radians, Unit::SwappedDegrees]
             .into_iter()
             .filter(move |_| self.signal == Signal::Map);
-        let units = lengths.into_iter().map(|(size, name)| Unit::Times(size, name)).chain(angles);
+        let receivers = [
+            Unit::DegreesAndMinutes,
+            Unit::PartsOfDegrees(1e-7, "ten millionths of a degree"),
+            Unit::PartsOfDegrees(1e-6, "millionths of a degree"),
+            Unit::PartsOfDegrees(1.0 / 60.0, "minutes of arc"),
+        ];
+        let units = receivers.into_iter().filter(move |_| self.is_on_globe());
+        let units = units.chain(lengths.map(|(size, name)| Unit::Times(size, name))).chain(angles);
         units.filter(move |unit| *unit != self.unit).map(move |unit| Self { unit, ..self })
     }
 
@@ -103,6 +114,11 @@ impl Reading {
             Unit::Degrees => Point::new(re.to_radians(), im.to_radians()),
             Unit::SwappedDegrees => Point::new(im.to_radians(), re.to_radians()),
             Unit::Radians => Point::new(re, im),
+            Unit::PartsOfDegrees(size, _) => Point::new(re, im) * size.to_radians(),
+            Unit::DegreesAndMinutes => {
+                let angle = |written: f64| ((written / 100.0).trunc() + written % 100.0 / 60.0).to_radians();
+                Point::new(angle(re), angle(im))
+            }
         };
         let [far_x, far_y] =
             if self.is_on_globe() { [std::f64::consts::TAU, std::f64::consts::FRAC_PI_2] } else { [1e10; 2] };
@@ -158,7 +174,8 @@ impl Reading {
 impl Display for Reading {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(match self.unit {
-            Unit::Times(_, name) => name,
+            Unit::Times(_, name) | Unit::PartsOfDegrees(_, name) => name,
+            Unit::DegreesAndMinutes => "degrees and minutes, ddmm.mm",
             Unit::Degrees => "degrees of longitude and latitude",
             Unit::SwappedDegrees => "degrees of latitude and longitude",
             Unit::Radians => "radians of longitude and latitude",

@@ -231,3 +231,15 @@ fn durations_are_read_as_pandas_writes_them_and_an_unknown_time_is_quoted() {
     let error = from_bytes(b"time,id,speed (m/s)\nnoon,1,1\ndusk,1,1\n".into(), &Hints::default()).err().unwrap();
     assert!(error.message.contains("`noon`") && error.line == Some(2), "{error}");
 }
+
+#[test]
+fn pneuma_is_read_as_a_spreadsheet_saves_it() {
+    let samples = |behind: f64| lines(|time, front| format!("0;{};72.0;0;0;{time};", degrees(front - behind)));
+    let [leader, follower] = [0.0, 29.5].map(|behind| samples(behind).replace('\n', ""));
+    let text = format!(
+        "track_id;type;traveled_d;avg_speed;lat;lon;speed;lon_acc;lat_acc;time\n1;Car;80;72;{leader}\n2;Car;80;72;{follower}\n"
+    );
+    for saved in [text.replace(';', "\t"), text.replace(';', ","), text.replace('.', ","), format!("sep=;\n{text}")] {
+        assert_the_drive(&read(&saved), "pNEUMA");
+    }
+}

@@ -9,13 +9,15 @@ const START: &str = "track_id;type;traveled_d;avg_speed;lat;lon;speed;";
 
 /// `None` if the text is not in this layout.
 pub fn read(text: &str) -> Option<Result<Table>> {
-    let (heading, _) = text.split_once('\n')?;
-    let (separator, plain) =
-        (if heading.contains(';') { ';' } else { ',' }, heading.replace([' ', '"'], "").to_lowercase());
-    let names: Vec<&str> = plain.trim_end_matches(separator).split(separator).skip(LEADING).collect();
-    let time = names.iter().position(|name| *name == "time").filter(|_| plain.replace(',', ";").starts_with(START))?;
+    let plain = |line: &str| line.replace([' ', '"'], "").to_lowercase();
+    let (titles, heading) = text.lines().take(10).map(plain).enumerate().find(|line| line.1.starts_with("track_id"))?;
+    let separator = heading["track_id".len()..].chars().next()?;
+    let names: Vec<&str> = heading.trim_end_matches(separator).split(separator).skip(LEADING).collect();
+    let time =
+        names.iter().position(|name| *name == "time").filter(|_| heading.replace(separator, ";").starts_with(START))?;
     let mut rows = Rows::default();
-    for (line, content) in (1..).zip(text.lines()).skip(1) {
+    for (line, content) in (1..).zip(text.lines()).skip(titles + 1) {
+        let content = content.replace(',', if separator == ',' { "," } else { "." });
         let cells: Vec<&str> = content.trim_end_matches([separator, ' ']).split(separator).collect();
         for sample in cells.get(LEADING..).unwrap_or_default().chunks(names.len()) {
             let cell = |place: usize| sample.get(place).map_or("", |cell| cell.trim().trim_matches('"'));

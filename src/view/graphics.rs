@@ -62,7 +62,8 @@ pub fn bevy_plugins(graphics: Graphics, waits: bool) -> PluginGroupBuilder {
     let settings = WgpuSettings { backends: Some(graphics.backend.into()), ..default() };
     let render =
         RenderPlugin { render_creation: settings.into(), synchronous_pipeline_compilation: waits, ..default() };
-    let log = LogPlugin { level: Level::ERROR, filter: String::new(), ..default() };
+    // Wayland's title bar reports as an error that the desktop names no colour scheme.
+    let log = LogPlugin { level: Level::ERROR, filter: "sctk_adwaita=off".into(), ..default() };
     let pbr = bevy::pbr::PbrPlugin { add_default_deferred_lighting_plugin: false, ..default() };
     DefaultPlugins.set(log).set(pbr).set(render).disable::<TerminalCtrlCHandlerPlugin>()
 }

@@ -56,7 +56,7 @@ pub(super) fn show(
     workbench.seen.iter().for_each(|seen| theme::add_fonts(context, &seen.fonts));
     let painter = ui.painter().with_clip_rect(picture);
     workbench.displays().into_iter().for_each(|moment| hud::cockpit::draw(&painter, picture, &stage, moment));
-    let top = if is_filmed {
+    if is_filmed {
         let logo = workbench.logo.as_ref().and_then(|logo| logo.1.as_ref().ok()?.as_ref());
         cue.dress(&mut ui, frame, &stage, &workbench.player, logo);
         let bars = [
@@ -66,11 +66,12 @@ pub(super) fn show(
             room.with_min_x(frame.right()),
         ];
         bars.into_iter().for_each(|bar| _ = ui.painter().rect_filled(bar, 0.0, theme::INK));
-        picture.center_top() + vec2(0.0, 110.0)
+        workbench.show_messages(&painter, picture.center_top() + vec2(0.0, 110.0), &stage);
     } else {
-        dress(&painter, picture, &stage, &cue.caption)
-    };
-    workbench.show_messages(&painter, top, &stage);
+        let (top, mut taken) = dress(&painter, picture, &stage, &cue.caption);
+        taken.extend(workbench.show_messages(&painter, top, &stage));
+        overlays::draw(&painter, &stage, &taken);
+    }
     if !workbench.presenting {
         workbench.jobs.show(context, room);
     }
@@ -168,8 +169,8 @@ impl Workbench {
         }
     }
 
-    /// Lists what the user has to be told, from `top` down.
-    fn show_messages(&mut self, painter: &Painter, mut top: Pos2, stage: &Stage) {
+    /// Lists what the user has to be told, from `top` down. Returns what that covered.
+    fn show_messages(&mut self, painter: &Painter, mut top: Pos2, stage: &Stage) -> Vec<Rect> {
         self.notice.take_if(|notice| notice.1.elapsed() > NOTICE_TIME);
         let fault = self.player.fault().map(|fault| (format!("The run stops here: {fault}"), DANGER));
         let source = self.player.notice().map(|notice| (notice.to_string(), theme::ACCENT));
@@ -181,16 +182,18 @@ impl Workbench {
         warnings.extend(stage.complaints.iter().chain(&logo));
         let shown = warnings.iter().filter(|_| !self.presenting && self.preview.is_none());
         let warned = shown.map(|text| (format!("Warning: {text}."), WARNING));
-        for (text, fill) in [fault, source].into_iter().flatten().chain(warned).chain(passing) {
+        let show = |(text, fill): (String, _)| {
             let (text, width) = (theme::prose(&text), 0.8 * painter.clip_rect().width());
-            top.y =
-                theme::badge(painter, (Align2::CENTER_TOP, top), &text, theme::plain(13.0), fill, width).bottom() + 6.0;
-        }
+            let place = theme::badge(painter, (Align2::CENTER_TOP, top), &text, theme::plain(13.0), fill, width);
+            top.y = place.bottom() + 6.0;
+            place
+        };
+        [fault, source].into_iter().flatten().chain(warned).chain(passing).map(show).collect()
     }
 }
 
-/// Draws what lies over the picture while the panels are around it. Returns the place below its titles.
-fn dress(painter: &Painter, picture: Rect, stage: &Stage, caption: &str) -> Pos2 {
+/// Draws the legend and the titles while the panels are around the picture. Returns the place below them, and what they cover.
+fn dress(painter: &Painter, picture: Rect, stage: &Stage, caption: &str) -> (Pos2, Vec<Rect>) {
     let mut top = picture.center_top() + vec2(0.0, 8.0);
     overlays::divide(painter, stage);
     let mut taken = vec![legend::draw(painter, stage, picture)];
@@ -202,6 +205,5 @@ fn dress(painter: &Painter, picture: Rect, stage: &Stage, caption: &str) -> Pos2
     let titles = audience::pane_titles(painter, stage, top.y, 15.0);
     top.y = titles.iter().map(|title| title.bottom() + 8.0).fold(top.y, f32::max);
     taken.extend(titles);
-    overlays::draw(painter, stage, &taken);
-    top
+    (top, taken)
 }

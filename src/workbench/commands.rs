@@ -115,17 +115,32 @@ pub fn spell(context: &egui::Context, shortcut: &KeyboardShortcut) -> String {
     }
 }
 
+impl Command {
+    /// Whether its key is heeded even in a text field.
+    fn ends_typing(self) -> bool {
+        matches!(self, Self::Save | Self::SaveAs | Self::Open | Self::OpenRun | Self::Export | Self::Film | Self::Quit)
+    }
+}
+
 impl Workbench {
     pub fn heed_keys(&mut self, context: &egui::Context) {
         if self.dialog.is_some() {
             return;
         }
-        let keys = if context.text_edit_focused() { &[][..] } else { &KEYS[..] };
-        for (command, shortcut, _) in keys {
+        std::mem::take(&mut self.after_typing).into_iter().for_each(|command| self.obey(command));
+        let is_typing = context.text_edit_focused();
+        for (command, shortcut, _) in KEYS.iter().filter(|key| !is_typing || key.0.ends_typing()) {
             // A slow frame can hold several presses of one key.
             let presses =
                 context.input_mut(|input| input.count_and_consume_key(shortcut.modifiers, shortcut.logical_key));
-            (0..presses).for_each(|_| self.obey(*command));
+            if is_typing && presses > 0 {
+                // A field hands its value over as it loses the focus, which takes this frame.
+                context.memory_mut(egui::Memory::stop_text_input);
+                context.request_repaint();
+                self.after_typing = Some(*command);
+            } else {
+                (0..presses).for_each(|_| self.obey(*command));
+            }
         }
         if context.input(|input| input.key_pressed(Key::Escape)) && !std::mem::take(&mut self.presenting) {
             self.end_preview();
@@ -150,6 +165,9 @@ impl Workbench {
             }
             Command::Preview if scene.file.storyboard.is_empty() => Some("Add a shot to the storyboard first."),
             Command::AddShot | Command::AddCard if !self.is_directing() => Some("Open the storyboard first, with S."),
+            Command::AddShot if !scene.file.storyboard_fits() => {
+                Some("The other shots are for other controllers. Compare those again, or press \"They fit these too\".")
+            }
             Command::Brake
             | Command::CutRadio
             | Command::CutIn

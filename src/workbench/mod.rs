@@ -81,6 +81,8 @@ struct Workbench {
     dialog: Option<Dialog>,
     /// A passing message, and when it was given.
     notice: Option<(String, Instant)>,
+    /// A command whose key was pressed in a text field.
+    after_typing: Option<commands::Command>,
     jobs: jobs::Jobs,
     recorder: recorder::Recorder,
     director: director::Director,
@@ -125,6 +127,7 @@ impl Workbench {
             letters: Default::default(),
             logo: None,
             last_folder: None,
+            after_typing: None,
             certificate: certificate::Panel::default(),
             study: None,
             seen: None,

@@ -144,6 +144,11 @@ fn a_storyboard_is_built_previewed_saved_and_recorded() {
     desk.ok("record mine.ron --out again.mp4 --size 320x180 --fps 4 --quality light");
     let [film, again] = ["mine.mp4", "again.mp4"].map(|name| crate::film::frames(&desk, name, 320, 180));
     assert!(film.len() == 20 && film.iter().zip(&again).all(|(a, b)| a.pixels == b.pixels));
+
+    screen.act("key a");
+    screen.act("type Late");
+    screen.send("key ctrl+s");
+    wait_until("a caption is saved while it is being typed", || desk.read("mine.ron").contains("Late"));
 }
 
 #[test]

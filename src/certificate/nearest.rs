@@ -15,10 +15,14 @@ pub struct Offer {
 /// The same scene with the guard, if that rules a collision out.
 pub fn guarded(scene: &Scene) -> Option<Offer> {
     let attempt = |start: Start| {
-        let changed = scene.changed(|file| (file.guard, file.start) = (true, start)).ok()?;
+        let changed =
+            scene.changed(|file| (file.guard, file.start, file.caption) = (true, start, String::new())).ok()?;
         Certificate::within(&changed, None, 0).guard.filter(|guard| guard.guaranteed)?;
-        let changes =
-            [(!scene.file.guard, "the guard on"), (start != scene.file.start, "first gaps that the guard can keep")];
+        let changes = [
+            (!scene.file.guard, "the guard on"),
+            (start != scene.file.start, "first gaps that the guard can keep"),
+            (!scene.file.caption.is_empty(), "no caption"),
+        ];
         let changes = changes.into_iter().filter(|change| change.0).map(|change| change.1.into()).collect();
         Some(Offer { file: SceneFile::clone(&changed.file), changes })
     };
@@ -107,6 +111,7 @@ mod tests {
         let scene = Scene::load("first_look").unwrap().changed(|file| file.controller = ControllerKind::Ploeg).unwrap();
         assert!(collides(&scene));
         for offer in [guarded(&scene), ideal(&scene)].map(Option::unwrap) {
+            assert_eq!(offer.file.caption, "", "it would still speak of a crash");
             assert!(!offer.changes.is_empty() && !collides(&scene.changed(|file| *file = offer.file).unwrap()));
         }
     }

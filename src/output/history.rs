@@ -177,13 +177,15 @@ impl History {
         self.series.keys().copied()
     }
 
-    /// Whole numbers of m/s between which every speed lies.
+    /// Whole numbers of m/s between which every speed lies. The lower half's colours are those of a jam, so a run that
+    /// never slows to half its top speed keeps to the upper half.
     pub fn speeds(&self) -> Range<f64> {
         if self.speeds.start > self.speeds.end {
             return 0.0..1.0;
         }
         let low = (self.speeds.start + 0.01).floor();
-        low..(self.speeds.end - 0.01).ceil().max(low + 1.0)
+        let high = (self.speeds.end - 0.01).ceil().max(low + 1.0);
+        (2.0 * low - high).max(low.min(0.0))..high
     }
 
     fn keeps(&self, vehicle: usize) -> bool {

@@ -119,3 +119,10 @@ fn await_logbook(player: &Player) {
         std::thread::yield_now();
     }
 }
+
+#[test]
+fn a_steady_cruise_is_not_coloured_as_a_jam() {
+    let player = Player::new(&Scene::parse("(speed: 18, duration: 2, vehicles: [(count: 2)])").unwrap(), None).unwrap();
+    await_logbook(&player);
+    assert_eq!(player.speeds(), 17.0..19.0);
+}

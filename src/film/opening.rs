@@ -32,7 +32,8 @@ pub fn plots(scene: &Scene) -> Vec<Plot> {
 
 /// The last of `plots` that fit in a film of so many panes.
 pub fn fitting(plots: &[Plot], panes: usize) -> Vec<Plot> {
-    plots[plots.len().saturating_sub((MAX_PLOTS / panes.max(1)).max(1))..].into()
+    let room = [MAX_PLOTS, 2, 1][panes.clamp(1, 3) - 1];
+    plots[plots.len().saturating_sub(room)..].into()
 }
 
 /// A film's first frame.

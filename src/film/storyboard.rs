@@ -159,7 +159,7 @@ impl Storyboard {
 
     /// Film seconds.
     pub fn length(&self) -> f64 {
-        self.clips.iter().map(Clip::length).sum()
+        self.clips.iter().map(Clip::length).fold(0.0, |sum, length| sum + length)
     }
 
     /// The clip that is on at this time of the film, and how far into it that is.

@@ -99,8 +99,9 @@ fn selves(painter: &Painter, stage: &Stage, space: &Space, room: Rect, car: &Veh
     }
 }
 
-/// Draws the panel in the pane's bottom left corner, for the followed car or the first behind it that has a reference car.
-pub fn draw(painter: &Painter, stage: &Stage, space: &mut Space) {
+/// Draws the panel for the followed car, or the first behind it that has a reference car. It stands at the bottom left, or
+/// in a narrow pane whose foot is taken, at the right below `head`.
+pub fn draw(painter: &Painter, stage: &Stage, space: &mut Space, head: f32) {
     let (pane, follow) = (space.pane, stage.aim().follow);
     let has_reference = |car: &&VehicleState| car.tracking_error.is_some() && car.follows;
     let Some(car) =
@@ -109,9 +110,14 @@ pub fn draw(painter: &Painter, stage: &Stage, space: &mut Space) {
         return;
     };
     let has_rows = space.rect.width() > 560.0;
-    let foot = if stage.shows(crate::scene::presentation::Overlay::StripMap) { 74.0 } else { 30.0 };
+    let has_map = stage.shows(crate::scene::presentation::Overlay::StripMap);
+    let foot = if has_map { 74.0 } else { 30.0 };
     let size = DIAL + vec2(if has_rows { ROWS_WIDTH } else { 0.0 }, 0.0);
-    let panel = Align2::LEFT_BOTTOM.anchor_size(space.rect.left_bottom() + vec2(10.0, -foot), size);
+    let panel = if has_map && !has_rows {
+        Align2::RIGHT_TOP.anchor_size(pos2(space.rect.right() - 6.0, head + 4.0), size)
+    } else {
+        Align2::LEFT_BOTTOM.anchor_size(space.rect.left_bottom() + vec2(10.0, -foot), size)
+    };
     space.taken.push(panel);
     painter.rect_filled(panel, 5.0, theme::veil(Color32::WHITE, 0.95));
     let (left, right) = panel.split_left_right_at_x(panel.left() + DIAL.x);

@@ -70,13 +70,17 @@ pub fn draw(painter: &Painter, stage: &Stage, taken: &[Rect]) -> Vec<Rect> {
         cars.iter().filter(|_| stage.shows(Overlay::Radio)).for_each(|car| _ = link(&painter, &space, car, stage.time));
         let bursts: Vec<Option<Pos2>> = crashed.iter().map(|car| burst(&painter, &space, car)).collect();
         let beneath = painter.add(Shape::Noop);
-        space.taken.extend(taken);
+        // No label goes above a caption, since its line would cross that.
+        let (middle, rect) = (space.rect.center().y, space.rect);
+        let headings = taken.iter().filter(|place| place.bottom() < middle && place.intersects(rect));
+        let head = headings.clone().map(Rect::bottom).fold(rect.top(), f32::max);
+        space.taken.extend(taken.iter().copied().chain(headings.map(|place| place.with_min_y(rect.top()))));
         if stage.shows(Overlay::StripMap) {
             space.taken.push(strip_map::draw(&painter, stage, &space));
         }
         space.reserve_vehicles();
         if stage.shows(Overlay::Barrier) {
-            barrier::draw(&painter, stage, &mut space);
+            barrier::draw(&painter, stage, &mut space, head);
         }
         let (named, before) = (stage.shows(Overlay::Labels), space.taken.len());
         let gauged = stage.shows(Overlay::Gauges);

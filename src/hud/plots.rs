@@ -96,8 +96,10 @@ impl Row<'_> {
     fn draw(&self, ui: &mut Ui, scene: &Scene, chart: &Arc<Chart>, values: &Range<f64>, pointer: &mut Pointer) {
         let whole = ui.max_rect();
         let readout = self.cursor.and_then(|time| chart.read(self.follow, time));
-        let title =
-            ui.painter().text(whole.min + vec2(2.0, 2.0), Align2::LEFT_TOP, chart.plot.title(), theme::bold(11.5), INK);
+        let (title, font) = (chart.plot.title(), theme::bold(11.5));
+        let fits = ui.painter().layout_no_wrap(title.clone(), font.clone(), INK).size().x < whole.width() - 8.0;
+        let title = title.split_once(" (").filter(|_| !fits).map_or(&*title, |(name, _)| name);
+        let title = ui.painter().text(whole.min + vec2(2.0, 2.0), Align2::LEFT_TOP, title, font, INK);
         self.key(ui.painter(), title.with_min_x(title.right() + 6.0).with_max_x(whole.right()), scene, chart);
         ui.add_space(TITLE_HEIGHT);
         let plot = egui_plot::Plot::new("plot")

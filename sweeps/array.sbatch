@@ -13,7 +13,8 @@
 set -euo pipefail
 # Slurm counts only the tasks of this submission, so the number of shards is that of any shard begun earlier.
 count=$(sed -n 's/.*"count": *\([0-9]*\).*/\1/p' "$2"/*/sweep.json 2>/dev/null | sed -n 1p || true)
-if [[ -z $count ]] && ((${SLURM_ARRAY_TASK_MAX:-SLURM_ARRAY_TASK_COUNT - 1} + 1 != SLURM_ARRAY_TASK_COUNT)); then
+if [[ -z $count ]] &&
+    ((SLURM_ARRAY_TASK_COUNT == 1 || ${SLURM_ARRAY_TASK_MAX:-SLURM_ARRAY_TASK_COUNT - 1} + 1 != SLURM_ARRAY_TASK_COUNT)); then
     echo "error: no shard has begun in $2, so submit a whole array that starts at 0" >&2
     exit 2
 fi

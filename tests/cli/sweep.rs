@@ -121,7 +121,7 @@ fn one_index_of_a_slurm_array_can_be_submitted_again() {
         let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
         command.env("PATH", path).output().unwrap()
     };
-    expect(task(1, 1, 1), 2);
+    [0, 1].into_iter().for_each(|index| _ = expect(task(index, 1, index), 2));
     [0, 2].into_iter().for_each(|index| _ = expect(task(index, 3, 2), 0));
     [1, 0].into_iter().for_each(|index| _ = expect(task(index, 1, index), 0));
     desk.ok("merge shards/0 shards/1 shards/2 --out merged");

@@ -26,6 +26,7 @@ mod roadside;
 mod scenery;
 pub mod seat;
 pub mod shapes;
+mod signs;
 mod sky;
 pub mod stage;
 mod structures;
@@ -64,6 +65,7 @@ pub fn plugin(app: &mut App) {
         props::plugin,
         custom::plugin,
         structures::plugin,
+        signs::plugin,
         lamps::plugin,
         rain::plugin,
         finish::plugin,

@@ -3,6 +3,7 @@
 use super::custom::{CustomModel, CustomPart};
 use super::materials::{Kind, Materials, SurfaceMaterial};
 use super::shapes::{Piece, shape};
+use super::signs::Sign;
 use super::stage::layer;
 use super::structures::Structure;
 use super::{lamps, markers, rain};
@@ -27,6 +28,7 @@ pub enum Model {
     /// A unit square on the road, of this colour.
     Ribbon(Rgb),
     Structure(Structure),
+    Sign(Sign),
     /// A soft patch of light or of spray on the road, of unit size, with its opacity in hundredths.
     Patch(Rgb, u8),
     Rain,
@@ -38,6 +40,7 @@ impl Model {
             Self::Vehicle(preset, piece) => shape(preset).mesh(piece),
             Self::Ribbon(colour) => markers::ribbon(colour),
             Self::Structure(structure) => structure.mesh(),
+            Self::Sign(sign) => sign.mesh(),
             Self::Patch(colour, opacity) => lamps::patch(colour, f32::from(opacity) / 100.0),
             Self::Rain => rain::streaks(),
         }
@@ -50,7 +53,8 @@ impl Model {
             Self::Vehicle(_, Piece::BrakeLights | Piece::Indicator(..)) => Kind::Lamp,
             Self::Vehicle(_, Piece::Ghost(_) | Piece::Cage | Piece::Shadow) => Kind::Film,
             Self::Structure(structure) if structure.is_solid() => Kind::Matt,
-            Self::Structure(_) => Kind::Faded,
+            Self::Sign(sign) if sign.is_solid() => Kind::Matt,
+            Self::Structure(_) | Self::Sign(_) => Kind::Faded,
             Self::Ribbon(_) | Self::Patch(..) | Self::Rain => Kind::Film,
         }
     }

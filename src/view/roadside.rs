@@ -1,4 +1,4 @@
-//! The meshes of one stretch of an endless road: asphalt, markings, barriers, posts, signs, fields and trees.
+//! The meshes of one stretch of an endless road: asphalt, markings, barriers, posts, lamps, fields and trees.
 
 use super::flora::{self, CROPS, VERGE};
 use super::graphics::Quality;
@@ -62,7 +62,7 @@ pub fn build(scene: &Scene, index: i64, quality: Quality) -> [Mesh; 2] {
     }
     site.lay_fields(&mut ground);
     site.fence(&mut standing);
-    site.signpost(&mut standing, index);
+    site.light(&mut standing);
     site.plant(&mut standing, index, if quality == Quality::Light { 22 } else { 46 });
     [ground.finish_ground(site.anchor), standing.finish()]
 }
@@ -202,47 +202,14 @@ impl Site<'_> {
         }
     }
 
-    /// Lamp posts on the left, and on the right a board with the kilometre at every half.
-    fn signpost(&self, mesh: &mut Builder, index: i64) {
+    /// Lamp posts, on the left.
+    fn light(&self, mesh: &mut Builder) {
         for mast in self.every(LAMP_SPACING).map(|from| self.frame(from + LAMP_OFFSET, self.edges[1] + 1.4)) {
             let mast = mast * Transform::from_rotation(facing(Vec3::X * self.line.side as f32));
             mesh.turned(mast, &[(-0.4, 0.11), (9.0, 0.06)], 6, tint(STEEL));
             mesh.block(mast, Vec3::new(-0.04, 8.92, 0.0), Vec3::new(0.04, 9.02, 2.0), tint(STEEL));
             mesh.block(mast, Vec3::new(-0.16, 8.86, 1.7), Vec3::new(0.16, 9.04, 2.6), tint([226, 228, 230]));
             mesh.block(mast, Vec3::new(-0.13, 8.78, 1.8), Vec3::new(0.13, 8.86, 2.5), luminous([255, 226, 170]));
-        }
-        let (blue, white) = (tint([24, 84, 168]), tint([250, 250, 250]));
-        let half = (self.start / 500.0).ceil();
-        if half >= 0.0 && half * 500.0 < self.start + STRETCH {
-            let (board, text) = (self.frame(half * 500.0, self.edges[0] - 2.6), format!("{:.1}", half / 2.0));
-            let width = 0.28 * text.len() as f32 + 0.1;
-            mesh.turned(board * Transform::from_xyz(0.1, 0.0, 0.0), &[(-0.5, 0.05), (2.4, 0.05)], 6, tint(STEEL));
-            mesh.block(board, Vec3::new(0.0, 1.7, -width), Vec3::new(0.05, 2.8, width), blue);
-            write_digits(mesh, board * Transform::from_xyz(-0.01, 1.9, 0.3 - width), &text, white);
-        }
-        if index.rem_euclid(9) == 6 {
-            let sign = self.frame(self.start + 70.0, self.edges[0] - 4.2);
-            let lanes = self.line.runs.len() as f32;
-            for z in [-1.2, 1.2] {
-                mesh.turned(sign * Transform::from_xyz(0.15, 0.0, z), &[(-0.6, 0.08), (4.6, 0.08)], 6, tint(STEEL));
-            }
-            mesh.block(sign, Vec3::new(0.0, 2.2, -2.1), Vec3::new(0.08, 5.0, 2.1), white);
-            mesh.block(sign, Vec3::new(-0.01, 2.3, -2.0), Vec3::new(0.02, 4.9, 2.0), blue);
-            for lane in 0..self.line.runs.len() {
-                let (z, size) = ((lane as f32 + 0.5) / lanes * 3.6 - 1.8, (1.4 / lanes).min(0.45));
-                let flat = |points: &[(f32, f32)]| {
-                    points
-                        .iter()
-                        .map(|(across, y)| sign * Vec3::new(-0.03, *y, z + across * size))
-                        .collect::<Vec<Vec3>>()
-                };
-                mesh.face(
-                    &flat(&[(-0.3, 2.6), (0.3, 2.6), (0.3, 4.0), (-0.3, 4.0)]),
-                    sign.rotation * Vec3::NEG_X,
-                    white,
-                );
-                mesh.face(&flat(&[(-1.0, 3.9), (1.0, 3.9), (0.0, 4.65)]), sign.rotation * Vec3::NEG_X, white);
-            }
         }
     }
 
@@ -263,29 +230,5 @@ impl Site<'_> {
             let out = [46.0, 5.0][side] + 190.0 * f64::from(draw(1)).powi(3);
             flora::tree(mesh, self.land(position, side, out), draw);
         }
-    }
-}
-
-/// Seven-stroke digits 0.7 m high, read from behind the frame's x axis.
-pub fn write_digits(mesh: &mut Builder, mut at: Transform, text: &str, colour: LinearRgba) {
-    // The corners of each stroke, clockwise from the top and then the middle, as (z, y).
-    const STROKES: [[f32; 4]; 7] = [
-        [0.0, 0.62, 0.38, 0.7],
-        [0.3, 0.31, 0.38, 0.7],
-        [0.3, 0.0, 0.38, 0.39],
-        [0.0, 0.0, 0.38, 0.08],
-        [0.0, 0.0, 0.08, 0.39],
-        [0.0, 0.31, 0.08, 0.7],
-        [0.0, 0.31, 0.38, 0.39],
-    ];
-    const LIT: [&str; 10] = ["012345", "12", "01346", "01236", "1256", "02356", "023456", "012", "0123456", "012356"];
-    for letter in text.chars() {
-        let digit = letter
-            .to_digit(10)
-            .map(|digit| LIT[digit as usize].bytes().map(|stroke| STROKES[usize::from(stroke - b'0')]).collect());
-        for [left, bottom, right, top] in digit.unwrap_or(vec![[0.0, 0.0, 0.1, 0.1]]) {
-            mesh.block(at, Vec3::new(0.0, bottom, left), Vec3::new(0.005, top, right), colour);
-        }
-        at = at * Transform::from_xyz(0.0, 0.0, if letter == '.' { 0.24 } else { 0.54 });
     }
 }

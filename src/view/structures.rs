@@ -5,7 +5,8 @@ use super::flora::CROPS;
 use super::meshing::{Builder, shade, tint};
 use super::opposite::Opposite;
 use super::props::{Model, Props};
-use super::roadside::{STEEL, write_digits};
+use super::roadside::STEEL;
+use super::signs::write_digits;
 use super::stage::{Pane, Stage, facing};
 use crate::road::LANE_WIDTH;
 use bevy::prelude::*;
@@ -16,7 +17,7 @@ const FIRST: f64 = 290.0;
 /// The headroom beneath them, m.
 const CLEARANCE: f32 = 5.6;
 /// Opacity has this many steps.
-const SOLID: u8 = 10;
+pub const SOLID: u8 = 10;
 const CONCRETE: [u8; 3] = [196, 194, 186];
 
 pub fn plugin(app: &mut App) {
@@ -121,11 +122,22 @@ fn opacity(pane: &Pane, position: f64, at: Transform, supports: [f32; 2]) -> u8 
     // An eye that passes beneath it, between its supports, has nothing hidden from it.
     let outside = (eye.y - CLEARANCE + 0.8).max((eye.z - supports[0]).min(eye.z - supports[1]));
     let outside = outside.max((supports[0] - eye.z).min(supports[1] - eye.z)).clamp(0.0, 0.5) / 0.5;
+    ((1.0 - outside * in_the_way(pane, position, eye.x)) * f32::from(SOLID)).round() as u8
+}
+
+/// 1 for a place along the road between the subject and an eye that is `eye_ahead` metres past it, and 0 well beyond them.
+pub fn in_the_way(pane: &Pane, position: f64, eye_ahead: f32) -> f32 {
     let (tail, head) = pane.lens.subject;
-    let span = [(tail - position) as f32, (head - position) as f32, eye.x];
+    let span = [(tail - position) as f32, (head - position) as f32, eye_ahead];
     let apart = span.into_iter().fold(f32::MAX, f32::min).max(-span.into_iter().fold(f32::MIN, f32::max));
-    let in_the_way = 1.0 - ((apart - 8.0) / 24.0).clamp(0.0, 1.0);
-    ((1.0 - outside * in_the_way) * f32::from(SOLID)).round() as u8
+    1.0 - ((apart - 8.0) / 24.0).clamp(0.0, 1.0)
+}
+
+/// A level frame on the road: x along it, z to its right.
+pub fn frame_at(pane: &Pane, position: f64, lateral: f64) -> Transform {
+    let here = pane.place(position, lateral, 0.0);
+    Transform::from_translation(here)
+        .with_rotation(facing((pane.place(position + 1.0, lateral, 0.0) - here).with_y(0.0)))
 }
 
 fn draw(stage: Res<Stage>, mut props: Props) {
@@ -144,9 +156,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
             let [near, far] = opposite.edges();
             let laterals = [road.edges(position, 0.0)[0] - 1.6, near - 1.3, far + 1.6];
             let supports = laterals.map(|lateral| (-10.0 * road.side * lateral) as i16);
-            let here = pane.place(position, 0.0, 0.0);
-            let along = (pane.place(position + 1.0, 0.0, 0.0) - here).with_y(0.0);
-            let at = Transform::from_translation(here).with_rotation(facing(along));
+            let at = frame_at(pane, position, 0.0);
             let opacity = opacity(pane, position, at, [supports[0], supports[1]].map(|z| f32::from(z) / 10.0));
             let number = (count.rem_euclid(2) == 0).then(|| (count / 2 + 10).rem_euclid(90) as u8 + 10);
             let lanes = road.lanes_at(position).count() as u8;

@@ -50,19 +50,20 @@ pub struct Overview<'a> {
 }
 
 impl Listed<'_> {
-    pub const TITLES: [&'static str; 9] = [
+    pub const TITLES: [&'static str; 10] = [
         "platoon",
         "vehicle",
         "duration s",
         "peak m/s",
         "distance m",
+        "gaps",
+        "amplification",
         "follows",
         "mean gap m",
         "min gap m",
-        "amplification",
     ];
 
-    pub fn cells(&self) -> [String; 9] {
+    pub fn cells(&self) -> [String; 10] {
         let number = |value: Option<f64>, digits: usize| value.map_or("-".into(), |value| format!("{value:.digits$}"));
         let name = |name: &str| quoted(name).trim_matches('`').to_string();
         [
@@ -71,10 +72,11 @@ impl Listed<'_> {
             number(Some(self.duration), 1),
             number(Some(self.peak_speed), 3),
             number(Some(self.distance), 1),
+            if self.has_gaps { "yes" } else { "-" }.into(),
+            number(self.amplification, 3),
             self.ahead.map_or("-".into(), name),
             number(self.mean_gap, 2),
             number(self.min_gap, 2),
-            number(self.amplification, 3),
         ]
     }
 
@@ -154,7 +156,7 @@ impl Display for Overview<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}\n", self.headline())?;
         let shown = &self.tracks[..self.tracks.len().min(MOST_ROWS)];
-        let rows: Vec<[String; 9]> =
+        let rows: Vec<[String; 10]> =
             std::iter::once(Listed::TITLES.map(String::from)).chain(shown.iter().map(Listed::cells)).collect();
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         for row in &rows {

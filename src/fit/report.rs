@@ -41,58 +41,48 @@ impl Follower {
     }
 }
 
+impl Fit {
+    /// A table with a row for each follower.
+    fn table(&self, f: &mut Formatter<'_>, titles: &[&str], cells: impl Fn(&Follower) -> Vec<String>) -> fmt::Result {
+        writeln!(f, "{:>8}{}", "vehicle", titles.iter().map(|title| format!("{title:>15}")).collect::<String>())?;
+        self.followers.iter().try_for_each(|own| {
+            writeln!(f, "{:>8}{}", own.name, cells(own).iter().map(|cell| format!("{cell:>15}")).collect::<String>())
+        })
+    }
+}
+
 impl Display for Fit {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (about, cell) = (self.model.parameters(), |text: &str| format!("{text:>15}"));
-        writeln!(f, "{:>8}{}", "vehicle", about.iter().map(|about| cell(about.name)).collect::<String>())?;
-        for follower in &self.followers {
-            let (mut values, mut ranges) = (String::new(), String::new());
-            for (own, about) in about.iter().enumerate() {
-                let (mark, (low, high)) =
-                    (if follower.unfixed.contains(&about.name) { "*" } else { "" }, follower.estimate.ranges[own]);
-                values += &cell(&format!("{mark}{:.3}", follower.estimate.values[own]));
-                ranges += &cell(&if follower.estimate.held[own] {
-                    "held".into()
-                } else {
-                    format!("{}–{}", rounded(low), rounded(high))
-                });
-            }
-            writeln!(f, "{:>8}{values}\n{:>8}{ranges}", follower.name, "")?;
-        }
-        writeln!(f, "Under each value is the range in which the error is within 10 % of the least.")?;
+        let names: Vec<&str> = self.model.parameters().iter().map(|about| about.name).collect();
+        let figure = |figure: Option<f64>| figure.map_or("-".into(), |figure| format!("{figure:.3}"));
+        let count = if self.followers.iter().any(|follower| follower.holdout_gap_rmse.is_some()) { 4 } else { 2 };
+        let errors = ["gap RMSE m", "speed RMSE m/s", "held-out gap", "held-out speed"];
+        self.table(f, &[&names, &errors[..count]].concat(), |own| {
+            let value = |(name, value): (&&str, &f64)| {
+                format!("{}{value:.3}", if own.unfixed.contains(name) { "*" } else { "" })
+            };
+            let errors = [Some(own.gap_rmse), Some(own.speed_rmse), own.holdout_gap_rmse, own.holdout_speed_rmse];
+            names
+                .iter()
+                .zip(&own.estimate.values)
+                .map(value)
+                .chain(errors.into_iter().take(count).map(figure))
+                .collect()
+        })?;
         if self.followers.iter().any(|follower| !follower.unfixed.is_empty()) {
             let advice = if self.checked { "" } else { " --checked holds such values at usual ones." };
             writeln!(f, "* The data does not fix this value.{advice}")?;
         }
-        let columns = if self.followers.iter().any(|follower| follower.holdout_gap_rmse.is_some()) { 7 } else { 5 };
-        for (first, titles) in [
-            (
-                "\n        ",
-                [
-                    "fitted",
-                    "gap RMSE",
-                    "speed RMSE",
-                    "amplification",
-                    "amplification",
-                    "held-out gap",
-                    "held-out speed",
-                ],
-            ),
-            (" vehicle", ["s", "m", "m/s", "recorded", "fitted", "m", "m/s"]),
-        ] {
-            writeln!(f, "{first}{}", titles.map(cell)[..columns].concat())?;
-        }
-        for own in &self.followers {
-            let errors = [own.duration, own.gap_rmse, own.speed_rmse].map(Some);
-            let others =
-                [own.recorded_amplification, own.fitted_amplification, own.holdout_gap_rmse, own.holdout_speed_rmse];
-            let figures = errors
-                .iter()
-                .chain(&others)
-                .take(columns)
-                .map(|figure| figure.map_or(cell("-"), |figure| format!("{figure:>15.3}")));
-            writeln!(f, "{:>8}{}", own.name, figures.collect::<String>())?;
-        }
-        Ok(())
+        writeln!(f, "\nThe range in which the error is within 10 % of the least:")?;
+        self.table(f, &names, |own| {
+            let range = |((low, high), held): (&(f64, f64), &bool)| {
+                if *held { "held".into() } else { format!("{}–{}", rounded(*low), rounded(*high)) }
+            };
+            own.estimate.ranges.iter().zip(&own.estimate.held).map(range).collect()
+        })?;
+        writeln!(f, "\nAmplification of the speed ahead:")?;
+        self.table(f, &["recorded", "fitted", "over s"], |own| {
+            [own.recorded_amplification, own.fitted_amplification, Some(own.duration)].map(figure).into()
+        })
     }
 }

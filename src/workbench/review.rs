@@ -27,7 +27,7 @@ pub struct Review {
     pub error: Option<String>,
     headline: String,
     /// Of the chosen platoon.
-    rows: Vec<[String; 9]>,
+    rows: Vec<[String; 10]>,
     below: Vec<String>,
     sketches: Vec<Sketch>,
 }
@@ -79,7 +79,7 @@ impl Review {
     }
 
     fn findings(&self, ui: &mut Ui) {
-        Grid::new("tracks").striped(true).show(ui, |ui| {
+        Grid::new("tracks").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
             Listed::TITLES[1..].iter().for_each(|title| _ = ui.weak(*title));
             for (place, row) in self.rows.iter().enumerate() {
                 ui.end_row();

@@ -34,6 +34,16 @@ fn a_run_is_inspected_imported_fitted_and_run_again() {
 
     let fit = desk.json("fit run --model idm --out fitted.ron");
     assert!(fit["followers"][1]["vehicle"] == 2 && fit["followers"][1]["gap_rmse"].as_f64().unwrap() < 0.05);
+    let headings = |command: &str, line: usize| {
+        desk.ok(command).lines().nth(line).unwrap().split_whitespace().collect::<Vec<&str>>().join(" ")
+    };
+    // Scripts count on these columns, so new ones go after them.
+    assert!(
+        headings("fit run", 0).starts_with("vehicle desired_speed time_gap min_gap accel decel gap RMSE m speed RMSE")
+    );
+    assert!(
+        headings("inspect run", 3).starts_with("platoon vehicle duration s peak m/s distance m gaps amplification")
+    );
     desk.ok("run fitted.ron --out c");
     let (made, refitted) = (desk.table("run/trajectory.csv"), desk.table("c/trajectory.csv"));
     assert!(

@@ -5,7 +5,7 @@ use super::meshing::{Builder, tint};
 use super::props::{Model, Props};
 use super::roadside::STEEL;
 use super::stage::{Pane, Stage};
-use super::structures::{SOLID, frame_at, in_the_way};
+use super::structures::{SOLID, faded, frame_at};
 use crate::road::route::Extent;
 use bevy::prelude::*;
 
@@ -84,7 +84,7 @@ fn around(pane: &Pane) -> Vec<(Sign, Transform)> {
         let eye = at.rotation.inverse() * (pane.lens.at.translation - at.translation);
         // An eye over the asphalt has the sign beyond the vehicles.
         let outside = (eye.z * road.side as f32 + out as f32 - 0.8).clamp(0.0, 1.0);
-        let opacity = ((1.0 - outside * in_the_way(pane, position, eye.x)) * f32::from(SOLID)).round() as u8;
+        let opacity = faded(pane, position, eye.x, outside);
         signs.extend((opacity > 0).then_some((Sign { face, opacity }, at)));
     }
     signs

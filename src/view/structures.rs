@@ -122,15 +122,17 @@ fn opacity(pane: &Pane, position: f64, at: Transform, supports: [f32; 2]) -> u8 
     // An eye that passes beneath it, between its supports, has nothing hidden from it.
     let outside = (eye.y - CLEARANCE + 0.8).max((eye.z - supports[0]).min(eye.z - supports[1]));
     let outside = outside.max((supports[0] - eye.z).min(supports[1] - eye.z)).clamp(0.0, 0.5) / 0.5;
-    ((1.0 - outside * in_the_way(pane, position, eye.x)) * f32::from(SOLID)).round() as u8
+    faded(pane, position, eye.x, outside)
 }
 
-/// 1 for a place along the road between the subject and an eye that is `eye_ahead` metres past it, and 0 well beyond them.
-pub fn in_the_way(pane: &Pane, position: f64, eye_ahead: f32) -> f32 {
+/// The opacity of something at `position`, for an eye that is `eye_ahead` metres past it. It fades between the subject
+/// and the eye, as far as that is `outside` it, from 0 to 1.
+pub fn faded(pane: &Pane, position: f64, eye_ahead: f32, outside: f32) -> u8 {
     let (tail, head) = pane.lens.subject;
     let span = [(tail - position) as f32, (head - position) as f32, eye_ahead];
     let apart = span.into_iter().fold(f32::MAX, f32::min).max(-span.into_iter().fold(f32::MIN, f32::max));
-    1.0 - ((apart - 8.0) / 24.0).clamp(0.0, 1.0)
+    let in_the_way = 1.0 - ((apart - 8.0) / 24.0).clamp(0.0, 1.0);
+    ((1.0 - outside * in_the_way) * f32::from(SOLID)).round() as u8
 }
 
 /// A level frame on the road: x along it, z to its right.

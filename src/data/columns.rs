@@ -119,7 +119,7 @@ impl Columns<'_> {
         if !self.matching(Heading::is_vehicle).is_empty() && own.is_some_and(is_repeated) {
             found.retain(|column| !leads(column));
         }
-        if found.iter().any(|column| axis(column).is_some()) {
+        if found.iter().any(|column| axis(column).is_some()) && found.iter().any(|column| axis(column).is_none()) {
             // A speed that is far under its own components, in any unit, is of something else, such as climbing.
             let peak = |column: &usize| {
                 self.table.numbers(*column).map(|speeds| extremes(&speeds)).map_or(0.0, |(low, high)| high.max(-low))

@@ -76,6 +76,23 @@ pub fn open_locked(path: &Path) -> Result<Option<File>> {
     Ok((!matches!(file.try_lock(), Err(TryLockError::WouldBlock))).then_some(file))
 }
 
+/// Whether two paths lead to one regular file, through any links.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    // To open a pipe would be to wait for its writer.
+    one.is_file() && other.is_file() && same_file::is_same_file(one, other).unwrap_or(false)
+}
+
+/// Whether an open file still has the name `path`.
+pub fn is_at(file: &File, path: &Path) -> bool {
+    let open = file.try_clone().and_then(same_file::Handle::from_file);
+    matches!((open, same_file::Handle::from_path(path)), (Ok(open), Ok(named)) if open == named)
+}
+
+pub fn has_content(path: &Path, content: &[u8]) -> bool {
+    path.metadata().is_ok_and(|about| about.is_file() && about.len() == content.len() as u64)
+        && std::fs::read(path).is_ok_and(|there| there == content)
+}
+
 /// A folder's whole path, as users write it.
 pub fn whole(folder: &Path) -> std::io::Result<PathBuf> {
     dunce::canonicalize(folder).or_else(|_| std::path::absolute(folder))

@@ -18,6 +18,7 @@
 
 mod cabin;
 mod certificate;
+mod claim;
 mod cli;
 mod data;
 mod disk;

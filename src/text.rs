@@ -57,11 +57,16 @@ pub fn draft_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
     draft.prefix(".headway-").tempfile_in(folder_of(path)).writing(path)
 }
 
-/// Writes a file so that it holds either its old or its new content, whatever happens meanwhile.
-pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+/// Such a file with this content.
+pub fn draft_of(path: &Path, content: impl AsRef<[u8]>) -> Result<tempfile::TempPath> {
     let mut draft = draft_beside(path)?;
     draft.write_all(content.as_ref()).writing(path)?;
-    disk::publish(draft.into_temp_path(), path)
+    Ok(draft.into_temp_path())
+}
+
+/// Writes a file so that it holds either its old or its new content, whatever happens meanwhile.
+pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    disk::publish(draft_of(path, content)?, path)
 }
 
 /// Like [`write`], and it is on the disk before this returns.
@@ -86,16 +91,6 @@ pub fn read_rows<T: serde::de::DeserializeOwned>(path: &Path) -> Result<Vec<T>> 
         .deserialize()
         .collect::<Result<_, _>>()
         .map_err(|cause| Error::in_table(cause).in_file(path))
-}
-
-/// Refuses to go on if `path` exists and the user has not asked to replace it.
-pub fn refuse_existing(path: &Path, force: bool) -> Result<()> {
-    if path.exists() && !force {
-        return Err(
-            Error::input("this exists already; choose another name, or add --force to replace it").in_file(path)
-        );
-    }
-    Ok(())
 }
 
 /// The line, counted from 1, that holds byte `offset`.

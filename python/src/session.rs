@@ -98,6 +98,10 @@ impl Session {
         self.failure.or(self.run.release(number))
     }
 
+    fn abandon(&mut self) {
+        self.run.abandon();
+    }
+
     fn close<'py>(&mut self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
         self.failure.or(self.run.close())?.into_iter().map(|columns| table(py, columns)).collect()
     }

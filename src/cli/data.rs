@@ -2,6 +2,7 @@
 
 use super::progress::Progress;
 use super::{not_negative, print, report, warn};
+use crate::claim::{Permit, forms};
 use crate::data::overview::Overview;
 use crate::data::recording::{Recording, Track};
 use crate::data::{self, Hints};
@@ -26,6 +27,10 @@ struct Source {
 }
 
 impl Source {
+    fn permit(&self, force: bool) -> Permit {
+        Permit::new(force, data::files_of(&self.data))
+    }
+
     fn read(&self) -> Result<Recording> {
         let recording = data::read_all(&self.data, &self.hints)?;
         recording.remarks.lines(MOST_ROWS).into_iter().for_each(warn);
@@ -61,14 +66,17 @@ pub struct Inspect {
     /// The platoon that the figure picks out
     #[arg(long, value_name = "N", default_value = "1", requires = "out")]
     platoon: usize,
-    /// Replace --out if it exists
+    /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
 }
 
 impl Inspect {
     pub fn execute(self) -> Result<()> {
-        self.out.iter().try_for_each(|out| Format::of(out).and(crate::text::refuse_existing(out, self.force)))?;
+        if let Some(out) = &self.out {
+            Format::of(out)?;
+            self.source.permit(self.force).check(out, &forms::FIGURE)?;
+        }
         let recording = self.source.read()?;
         self.out.iter().try_for_each(|out| figures::recording::write(&recording, self.platoon, out))?;
         report(&Overview::of(&recording), self.json)
@@ -85,18 +93,20 @@ pub struct Import {
     /// Which of the file's platoons, as `inspect` numbers them
     #[arg(long, value_name = "N", default_value = "1")]
     platoon: usize,
-    /// Replace --out if it exists
+    /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
 }
 
 impl Import {
     pub fn execute(self) -> Result<()> {
+        let permit = self.source.permit(self.force);
+        import::check(&self.out, &permit)?;
         let recording = self.source.read()?;
         let platoon = recording.platoon(self.platoon)?;
         warn_of_cuts(&recording, self.platoon, &platoon);
         let file = import::scene_of(&platoon, &self.source.data[0], TraceSpec::of(""));
-        import::write(file, &platoon, &[], &self.out, self.force)?;
+        import::write(file, &platoon, &[], &self.out, &permit)?;
         print(format!(
             "{}: {} s of {} recorded vehicle{}\n",
             self.out.display(),
@@ -127,7 +137,7 @@ pub struct Fit {
     /// The platoon that the scene is of
     #[arg(long, value_name = "N", default_value = "1", requires = "out")]
     platoon: usize,
-    /// Replace --out if it exists
+    /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
     /// Print the result as JSON
@@ -140,7 +150,8 @@ impl Fit {
         if self.holdout > 0.9 {
             return Err(Error::field("--holdout", "use a share from 0 to 0.9, such as 0.3"));
         }
-        self.out.iter().try_for_each(|out| crate::text::refuse_existing(out, self.force))?;
+        let permit = self.source.permit(self.force);
+        self.out.iter().try_for_each(|out| import::check(out, &permit))?;
         let recording = self.source.read()?;
         let progress = Mutex::new((
             Progress::new(recording.tracks.iter().filter(|track| track.ahead.is_some()).count() as u64, "followers"),
@@ -169,7 +180,7 @@ impl Fit {
                 &platoon,
                 &written.flat_map(fit::Follower::warnings).collect::<Vec<String>>(),
                 out,
-                self.force,
+                &permit,
             )?;
         }
         report(&fit, self.json)

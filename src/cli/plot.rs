@@ -1,6 +1,7 @@
 //! `headway plot`.
 
 use super::{not_negative, positive, print, warn};
+use crate::claim::{Permit, forms};
 use crate::error::{Error, Result};
 use crate::output::figures::Format;
 use crate::output::figures::runs::{DASHES, Figure, Run};
@@ -31,7 +32,7 @@ pub struct Plot {
     /// The last time [default: the end]
     #[arg(long, value_name = "S", value_parser = positive)]
     to: Option<f64>,
-    /// Replace --out if it exists
+    /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
 }
@@ -39,7 +40,8 @@ pub struct Plot {
 impl Plot {
     pub fn execute(self) -> Result<()> {
         Format::of(&self.out)?;
-        crate::text::refuse_existing(&self.out, self.force)?;
+        // Nothing that it reads is a figure.
+        Permit::new(self.force, []).check(&self.out, &forms::FIGURE)?;
         if self.runs.len() > DASHES.len() || self.plots.len() > 12 {
             return Err(Error::input(format!("a figure holds at most {} runs and 12 panels", DASHES.len())));
         }

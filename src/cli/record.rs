@@ -2,6 +2,7 @@
 
 use super::progress::{Progress, stop_flag};
 use super::{not_negative, positive, print, warn};
+use crate::claim::{Permit, forms};
 use crate::error::{Error, Result};
 use crate::film::storyboard::{Cue, Storyboard};
 use crate::film::{self, Film, Format, opening, subtitles};
@@ -79,7 +80,7 @@ pub struct Record {
     /// Leave the captions out of the picture
     #[arg(long)]
     no_captions: bool,
-    /// Replace --out and --subtitles if they exist
+    /// Replace an earlier film in --out, and its --subtitles
     #[arg(long)]
     force: bool,
     /// Stop, and leave nothing behind, once standard input closes
@@ -181,12 +182,13 @@ impl Record {
             film::cancel_when_input_closes();
         }
         let format = Format::of(&self.out)?;
-        let subtitles = self.subtitles.as_deref().map(|path| {
-            text::refuse_existing(path, self.force)?;
-            subtitles::Format::of(path).map(|format| (path, format))
-        });
+        let subtitles = self.subtitles.as_deref().map(|path| subtitles::Format::of(path).map(|format| (path, format)));
         let subtitles = subtitles.transpose()?;
         let (scene, replay) = self.scene()?;
+        let mut inputs = scene.sources();
+        inputs.extend(custom::side_files(&scene));
+        inputs.extend(self.looks.clone());
+        let permit = Permit::new(self.force, inputs);
         let logo = self.pictures(&scene, replay.is_some())?;
         let stored = replay.as_ref().filter(|replay| replay.stands_for(&scene));
         let seen = stored.and_then(|stored| {
@@ -217,9 +219,10 @@ impl Record {
             warn(format!("this format needs even sides; using {}x{}", size.x, size.y));
         }
         let frames = if format == Format::Still { 1 } else { (((to - self.from) * fps - 1e-6).ceil() as u64).max(1) };
-        let files = if format == Format::Sequence { frames.min(1_000_000) } else { 1 };
-        (0..files).try_for_each(|frame| text::refuse_existing(&format.path_of(&self.out, frame), self.force))?;
-        subtitles.iter().try_for_each(|(path, _)| text::draft_beside(path).map(drop))?;
+        if let Some((path, _)) = subtitles {
+            permit.check(path, &forms::SUBTITLES)?;
+            text::draft_beside(path)?;
+        }
         let film = Film {
             scene: &scene,
             replay,
@@ -229,6 +232,7 @@ impl Record {
             logo,
             fonts: film::fonts_for(&scene).map_err(warn).unwrap_or_default(),
             out: &self.out,
+            permit: &permit,
             format,
             from: self.from,
             frames,

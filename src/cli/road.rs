@@ -1,6 +1,7 @@
 //! `headway road`.
 
 use super::{report, warn};
+use crate::claim::{Permit, forms};
 use crate::error::{Error, Result, Writing};
 use crate::output::figures::{Format, road_map};
 use crate::output::rows::{inert, number};
@@ -30,7 +31,7 @@ pub struct Road {
     /// Print the description as JSON
     #[arg(long)]
     json: bool,
-    /// Replace --out if it exists
+    /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
 }
@@ -151,7 +152,8 @@ impl Road {
                     Error::input("end the name in .csv for the lanes, or in .svg, .pdf or .png for a map").in_file(out)
                 );
             }
-            text::refuse_existing(out, self.force)?;
+            let form = if is_table(out) { forms::LANES } else { forms::FIGURE };
+            Permit::new(self.force, [self.file.clone()]).check(out, &form)?;
         }
         let network = Arc::new(opendrive::read(&self.file)?);
         let route = Route::through(&network, &self.route, 0.0).map_err(|error| error.in_file(&self.file))?;

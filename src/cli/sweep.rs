@@ -2,9 +2,9 @@
 
 use super::progress::Progress;
 use super::{print, report, warn};
+use crate::claim::{Permit, forms};
 use crate::error::{Error, Result};
 use crate::scene::syntax;
-use crate::sweep::report::Report;
 use crate::sweep::store::{Manifest, Shard, Store};
 use crate::sweep::{self, spec};
 use crate::text;
@@ -30,7 +30,7 @@ pub struct Sweep {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
-    /// Replace what is in --out, and start afresh
+    /// Replace an earlier sweep, run or scene in --out, and start afresh
     #[arg(long)]
     force: bool,
 }
@@ -52,12 +52,14 @@ impl Sweep {
             if row >= sweep.runs {
                 return Err(Error::field("--row", format!("use a run from 0 to {}", sweep.runs - 1)));
             }
-            text::refuse_existing(&self.out, self.force)?;
-            text::write(&self.out, syntax::to_text(&sweep.scene(row).0?.moved_to(&self.out)?)?)?;
+            let scene = sweep.scene(row).0?;
+            Permit::new(self.force, sweep.sources().into_iter().chain(scene.sources()))
+                .check(&self.out, &forms::SCENE)?;
+            text::write(&self.out, syntax::to_text(&scene.moved_to(&self.out)?)?)?;
             return print(format!("{}\n", self.out.display()));
         }
         let (manifest, size) = (Manifest::of(&sweep, shard), shard.size(sweep.runs));
-        let mut store = Store::open(&self.out, &manifest, self.force)?;
+        let mut store = Store::open(&self.out, manifest, Permit::new(self.force, sweep.sources()))?;
         if store.done > 0 {
             warn(format!("{} of {size} runs are in {} already, and are kept", store.done, self.out.display()));
         }
@@ -65,8 +67,7 @@ impl Sweep {
         let (mut progress, before) = (Progress::new(size - store.done, "runs"), store.done);
         sweep::run(&sweep, shard, &mut store, jobs, &AtomicBool::new(false), |done| progress.reach(done - before))?;
         drop(progress);
-        store.finish()?;
-        report(&Report::write(&self.out, &manifest)?, self.json)
+        report(&store.finish()?, self.json)
     }
 }
 
@@ -81,13 +82,13 @@ pub struct Merge {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
-    /// Replace what is in --out
+    /// Replace an earlier sweep or run in --out
     #[arg(long)]
     force: bool,
 }
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
-        report(&Report::write(&self.out, &sweep::merge(&self.shards, &self.out, self.force)?)?, self.json)
+        report(&sweep::merge(&self.shards, &self.out, self.force)?, self.json)
     }
 }

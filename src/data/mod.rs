@@ -25,7 +25,7 @@ pub mod table;
 
 use crate::error::{Error, Result};
 use headings::{SpeedUnit, TimeUnit};
-pub use parts::stem;
+pub use parts::{files_of, stem};
 #[cfg(feature = "gui")]
 pub use parts::{headings_of, is_folder_of_recordings};
 use recording::Recording;

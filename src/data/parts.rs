@@ -72,6 +72,12 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+/// The files that are read for these files and folders.
+pub fn files_of(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let files = |path: &PathBuf| if path.is_dir() { files_in(path).unwrap_or_default() } else { vec![path.clone()] };
+    paths.iter().flat_map(files).collect()
+}
+
 /// A file's name without its ending, or its two if it is packed.
 pub fn stem(path: &Path) -> String {
     let plain =

@@ -50,7 +50,7 @@ pub struct Session {
     simulation: Simulation,
     /// The scene as it was given.
     first: Scene,
-    folder: Option<(RunFolder, PathBuf)>,
+    folder: Option<RunFolder>,
     ticks_per_sample: u64,
     /// Those of the trajectory and of the traffic.
     states: Option<[States; 2]>,
@@ -68,7 +68,7 @@ impl Session {
         scene.require_controllers()?;
         Fields::top().within("sample", sample, 1e-6, 1e9)?;
         let period = sample.unwrap_or(USUAL_SAMPLE);
-        let create = |path: PathBuf| Ok((RunFolder::create(&path, scene, period, force)?, path));
+        let create = |path: PathBuf| RunFolder::create(&path, scene, period, force);
         let mut session = Self {
             simulation: Simulation::new(scene),
             first: scene.clone(),
@@ -97,7 +97,7 @@ impl Session {
 
     fn log(&mut self) -> Result<()> {
         let events = self.simulation.take_events();
-        if let Some((folder, _)) = &mut self.folder {
+        if let Some(folder) = &mut self.folder {
             folder.record(&self.simulation, &events)?;
         }
         self.events.extend(events);
@@ -120,7 +120,11 @@ impl Session {
         }
         let mut watch = Watch::new(wants_stop);
         for _ in 0..ticks.min(self.ticks_until(f64::MAX)) {
-            self.simulation.tick().inspect_err(|_| self.broken = true)?;
+            if let Err(error) = self.simulation.tick() {
+                self.broken = true;
+                self.abandon();
+                return Err(error);
+            }
             self.log()?;
             if watch.stops() {
                 return Err(interrupted());
@@ -252,7 +256,7 @@ impl Session {
 
     /// Brings the folder's scene up to date with the commands, and with the time at which the run was `cut_short`.
     fn store_scene(&self, cut_short: Option<f64>) -> Result<()> {
-        let Some((_, path)) = &self.folder else { return Ok(()) };
+        let Some(folder) = &self.folder else { return Ok(()) };
         let mark = |number: &usize| (*number, Some(Arc::new(Commanded::default()) as Arc<dyn AnyController>));
         let scene = self.simulation.scene().with_own(self.ever_commanded.iter().map(mark))?.changed(|file| {
             if let Some(time) = cut_short {
@@ -260,7 +264,12 @@ impl Session {
                 file.storyboard.clear();
             }
         })?;
-        folder::write_scene(path, &scene)
+        folder.amend_scene(&scene)
+    }
+
+    /// Lets go of the folder, for another run to use. With no summary, it is known to have broken off.
+    pub fn abandon(&mut self) {
+        self.folder = None;
     }
 
     /// Ends the run where it is, completes its folder, and hands over the trajectory, the traffic and the detectors' readings.
@@ -270,14 +279,13 @@ impl Session {
         if !self.is_sampled() {
             self.keep_states();
             let (time, cars) = (self.simulation.time(), self.simulation.vehicles());
-            self.folder.iter_mut().try_for_each(|(folder, _)| folder.log_states(time, &cars))?;
+            self.folder.iter_mut().try_for_each(|folder| folder.log_states(time, &cars))?;
         }
         let cut_short = (!self.is_finished()).then(|| self.time());
         if cut_short.is_some() || self.simulation.scene().file != self.first.file {
             self.store_scene(cut_short)?;
         }
-        // A folder with no summary is known to have broken off.
-        if let Some((folder, _)) = self.folder.take().filter(|_| !self.broken) {
+        if let Some(folder) = self.folder.take() {
             folder.finish(&self.report())?;
         }
         let states = self.states.take().unwrap_or([States::new(&TRAJECTORY), States::new(&TRAFFIC)]);

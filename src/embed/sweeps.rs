@@ -3,9 +3,9 @@
 use super::scenes::{self, Change, Source};
 use super::{Watch, interrupted};
 use crate::Scene;
+use crate::claim::Permit;
 use crate::error::{Error, Result};
 use crate::sweep::outcome::Outcome;
-use crate::sweep::report::Report;
 use crate::sweep::spec::Sweep;
 use crate::sweep::store::{Manifest, Shard, Store};
 use std::path::{Path, PathBuf};
@@ -20,9 +20,7 @@ pub enum SweepSource {
 
 pub struct SweepJob {
     sweep: Sweep,
-    manifest: Manifest,
     store: Store,
-    folder: PathBuf,
 }
 
 impl SweepJob {
@@ -41,13 +39,13 @@ impl SweepJob {
         } else {
             sweep.base().require_controllers()?;
         }
-        let manifest = Manifest::of(&sweep, Shard::WHOLE);
-        Ok(Self { store: Store::open(folder, &manifest, force)?, sweep, manifest, folder: folder.into() })
+        let open = if own { Store::afresh } else { Store::open };
+        let store = open(folder, Manifest::of(&sweep, Shard::WHOLE), Permit::new(force, sweep.sources()))?;
+        Ok(Self { sweep, store })
     }
 
     fn finish(self) -> Result<()> {
-        self.store.finish()?;
-        Report::write(&self.folder, &self.manifest).map(drop)
+        self.store.finish().map(drop)
     }
 
     /// Makes the runs on `jobs` other threads, while this one asks `wants_stop` several times a second.

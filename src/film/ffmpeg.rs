@@ -106,15 +106,18 @@ pub struct Pipe {
 }
 
 /// The options of the first of `encoders` that this ffmpeg can use, which is found by trying each on one frame. If none
-/// can be used it is the first, whose failure will say why.
+/// can be used, the first one's failure says why.
 fn choose(encoders: &[(&str, &str)], frames: &str, size: UVec2, fps: f64, warn: impl Fn(String)) -> Result<String> {
     let rate = (f64::from(size.element_product()) * fps * BITS_A_PIXEL).clamp(2e5, 2e8).round().to_string();
     let options = |(name, options): &(&str, &str)| format!("{COLOURS} -c:v {name} {}", options.replace("RATE", &rate));
+    let mut first_failure = None;
     for (rank, encoder) in encoders.iter().enumerate() {
         let mut trial = Process::start(frames, &[], &format!("{} -f null", options(encoder)), Path::new("none"))?;
         let black = vec![0; 3 * size.element_product() as usize];
         let _ = trial.child.stdin.as_mut().map(|stdin| stdin.write_all(&black));
-        if trial.wait().is_ok() {
+        if let Err(failure) = trial.wait() {
+            first_failure.get_or_insert(failure);
+        } else {
             if rank > 0 {
                 let players =
                     if encoder.0 == "mpeg4" { ", which browsers and some slide programs do not play" } else { "" };
@@ -126,7 +129,7 @@ fn choose(encoders: &[(&str, &str)], frames: &str, size: UVec2, fps: f64, warn: 
             return Ok(options(encoder));
         }
     }
-    Ok(options(&encoders[0]))
+    Err(first_failure.unwrap_or(Error::failure("there is no encoder for this format")))
 }
 
 impl Pipe {

@@ -9,6 +9,7 @@ mod studio;
 pub mod subtitles;
 
 use crate::cabin::fonts::Font;
+use crate::claim::{Permit, forms};
 use crate::error::{Error, Result};
 use crate::hud::cards::Logo;
 use crate::playback::{Player, Replay, SeekableRun};
@@ -37,6 +38,7 @@ pub struct Film<'a> {
     pub logo: Option<Logo>,
     pub fonts: Vec<Font>,
     pub out: &'a Path,
+    pub permit: &'a Permit,
     pub format: Format,
     /// The first frame's time in the film, s.
     pub from: f64,
@@ -65,7 +67,9 @@ fn still_wanted() -> Result<()> {
 impl Film<'_> {
     /// Renders and encodes until the film is whole or `stop` is set. Returns how many frames it holds.
     pub fn shoot(self, stop: &AtomicBool, warn: impl Fn(String), mut progress: impl FnMut(u64)) -> Result<u64> {
-        let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps, warn)?;
+        let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps, self.frames, warn)?;
+        let (permit, files) = (self.permit, || self.format.paths_of(self.out, self.frames));
+        files().try_for_each(|path| permit.check(&path, &forms::FILM))?;
         let found = graphics::probe()?;
         let player = Player::new(self.scene, self.replay)?;
         // The plots' scales and the colours of speeds come from the whole run, so they hold still.
@@ -84,6 +88,9 @@ impl Film<'_> {
             encoder.add(&pixels)?;
             done += 1;
             progress(done);
+        }
+        if done < self.frames && encoder.holds_pictures_back() {
+            return Err(Error::failure("interrupted; the earlier frames are kept").in_file(self.out));
         }
         if done < self.frames && self.format != Format::Sequence && self.out.exists() {
             // Half a film must not replace a whole one.

@@ -1,31 +1,19 @@
 //! A run's folder, written as the run goes.
 
-use super::rows::{self, Column, TRAFFIC, TRAJECTORY};
+use super::rows::{self, TRAFFIC, TRAJECTORY};
 use super::summary::Report;
-use crate::error::{Error, Result, Writing};
+use crate::claim::{self, Permit, ResultFolder};
+use crate::error::{Result, Writing};
 use crate::model::time::rounded_time;
+use crate::scene::attachments::PackedFile;
 use crate::scene::{Scene, routing, syntax};
 use crate::sim::Role;
 use crate::sim::event::Entry;
 use crate::sim::{Reading, Simulation, VehicleState};
-use crate::text;
+use crate::{disk, text};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
-
-/// The files by which an earlier run is known. `summary.json` is written last, and marks a run as whole.
-const RUN_FILES: [&str; 8] = [
-    "summary.json",
-    "scene.ron",
-    "trajectory.csv",
-    "events.csv",
-    "traffic.csv",
-    "detectors.csv",
-    "inputs.csv",
-    "trace.csv",
-];
-/// The file by which a person's drive is known.
-pub const TRIAL_FILE: &str = "trial.json";
 
 /// A file that grows line by line.
 pub struct Log {
@@ -35,8 +23,10 @@ pub struct Log {
 
 impl Log {
     pub fn create(path: PathBuf, heading: &str) -> Result<Self> {
-        let mut log = Self { file: BufWriter::new(File::create(&path).writing(&path)?), path };
+        let mut log = Self { file: BufWriter::new(File::create_new(&path).writing(&path)?), path };
+        // The heading is what shows the file to be Headway's, should the run be killed.
         log.write(heading)?;
+        log.flush()?;
         Ok(log)
     }
 
@@ -62,13 +52,14 @@ impl Log {
 }
 
 pub struct RunFolder {
-    folder: PathBuf,
     ticks_per_sample: u64,
     trajectory: Log,
     traffic: Option<Log>,
     detectors: Option<Log>,
     events: Log,
     line: String,
+    /// Last, so that the logs are closed before it clears a draft away.
+    folder: ResultFolder,
 }
 
 /// The whole number of ticks nearest to `sample` seconds.
@@ -76,51 +67,64 @@ pub fn ticks_per_sample(scene: &Scene, sample: f64) -> u64 {
     (sample / scene.file.dt).round().max(1.0) as u64
 }
 
-/// Writes `scene.ron` with every default filled in, and beside it the files that it needs.
-pub fn write_scene(folder: &Path, scene: &Scene) -> Result<()> {
-    text::write(&folder.join("scene.ron"), syntax::to_text(&scene.packed_into(folder)?)?)
+/// `scene.ron` with every default filled in, and the files that it needs, for a run in `folder`.
+fn scene_files(folder: &Path, scene: &Scene) -> Result<Vec<PackedFile>> {
+    let (mut file, mut files) = scene.packed()?;
+    let is_users_road = |(name, content): &PackedFile| {
+        *name == routing::FILE_NAME
+            && disk::has_content(&folder.join(name), content)
+            && !claim::holds_result_file(folder, name)
+    };
+    if let Some(index) = files.iter().position(is_users_road) {
+        // The user's own file serves, under a spelling by which it is not taken for the run's copy.
+        files.remove(index);
+        file.road.file = Some(format!("./{}", routing::FILE_NAME));
+    }
+    files.push(("scene.ron", syntax::to_text(&file)?.into_bytes()));
+    Ok(files)
+}
+
+fn write_files(folder: &Path, files: &[PackedFile]) -> Result<()> {
+    files.iter().try_for_each(|(name, content)| text::write(&folder.join(name), content))
+}
+
+/// Writes a scene, and the files that it needs, into a scratch folder.
+#[cfg(feature = "gui")]
+pub fn write_scene(scratch: &Path, scene: &Scene) -> Result<()> {
+    write_files(scratch, &scene_files(scratch, scene)?)
 }
 
 impl RunFolder {
-    pub fn create(folder: &Path, scene: &Scene, sample: f64, force: bool) -> Result<Self> {
-        if folder.exists() && !folder.is_dir() {
-            return Err(Error::input("this is a file; --out needs a folder").in_file(folder));
-        }
-        if folder.join(TRIAL_FILE).exists() {
-            return Err(Error::input("this holds a person's drive, which is never replaced; choose another folder")
-                .in_file(folder));
-        }
-        for path in RUN_FILES.iter().map(|name| folder.join(name)).filter(|path| path.exists()) {
-            text::refuse_existing(&path, force)?;
-            // The scene that is being run may need these.
-            if !["scene.ron", "inputs.csv", "trace.csv"].iter().any(|name| path.ends_with(name)) {
-                std::fs::remove_file(&path).writing(&path)?;
-            }
-        }
-        let road = folder.join(routing::FILE_NAME);
-        if scene
-            .road
-            .network
-            .as_ref()
-            .is_some_and(|network| text::read(&road, u64::from(u16::MAX)).is_ok_and(|there| there != network.text))
-        {
-            text::refuse_existing(&road, force)?;
-        }
-        write_scene(folder, scene)?;
-        let table = |name: &str, columns: &[Column]| Log::create(folder.join(name), &rows::heading(columns));
-        Ok(Self {
-            folder: folder.into(),
+    pub fn create(path: &Path, scene: &Scene, sample: f64, force: bool) -> Result<Self> {
+        let mut folder = ResultFolder::lock(path, Permit::new(force, scene.sources()))?;
+        let mut files = scene_files(path, scene)?;
+        files.retain(|(name, content)| !folder.keep_if_equal(name, content));
+        let (has_traffic, has_detectors) = (scene.file.has_traffic(), !scene.file.detectors.at.is_empty());
+        let mut names: Vec<&str> = files.iter().map(|file| file.0).collect();
+        names.extend(["summary.json", "trajectory.csv", "events.csv"]);
+        names.extend(has_traffic.then_some("traffic.csv"));
+        names.extend(has_detectors.then_some("detectors.csv"));
+        folder.begin(&names)?;
+        let log = |name: &str, heading: &str| Log::create(folder.draft().join(name), heading);
+        let detectors = || log("detectors.csv", "time,detector,position,lanes,count,flow,density,speed\n");
+        let run = Self {
             ticks_per_sample: ticks_per_sample(scene, sample),
-            trajectory: table("trajectory.csv", &TRAJECTORY)?,
-            traffic: scene.file.has_traffic().then(|| table("traffic.csv", &TRAFFIC)).transpose()?,
-            detectors: (!scene.file.detectors.at.is_empty())
-                .then(|| {
-                    Log::create(folder.join("detectors.csv"), "time,detector,position,lanes,count,flow,density,speed\n")
-                })
-                .transpose()?,
-            events: Log::create(folder.join("events.csv"), "time,vehicle,event,detail\n")?,
+            trajectory: log("trajectory.csv", &rows::heading(&TRAJECTORY))?,
+            traffic: has_traffic.then(|| log("traffic.csv", &rows::heading(&TRAFFIC))).transpose()?,
+            detectors: has_detectors.then(detectors).transpose()?,
+            events: log("events.csv", "time,vehicle,event,detail\n")?,
             line: String::new(),
-        })
+            folder,
+        };
+        write_files(run.folder.draft(), &files)?;
+        Ok(run)
+    }
+
+    /// Stores a scene in the place of the one with which the run began, whose other files it shares.
+    pub fn amend_scene(&self, scene: &Scene) -> Result<()> {
+        let mut files = scene_files(self.folder.path(), scene)?;
+        files.retain(|file| file.0 == "scene.ron");
+        write_files(self.folder.draft(), &files)
     }
 
     /// Logs `events`, and the present tick if it is a sample or the last.
@@ -176,7 +180,9 @@ impl RunFolder {
 
     pub fn finish(mut self, report: &Report) -> Result<()> {
         self.flush()?;
-        text::write(&self.folder.join("summary.json"), super::json(report)?)
+        text::write(&self.folder.draft().join("summary.json"), super::json(report)?)?;
+        drop((self.trajectory, self.traffic, self.detectors, self.events));
+        self.folder.commit()
     }
 }
 

@@ -34,7 +34,7 @@ pub fn logs(folder: &Path, scene: &Scene) -> Result<Vec<(LogReader, bool)>> {
         false,
     )];
     let traffic = folder.join("traffic.csv");
-    if traffic.is_file() {
+    if scene.file.has_traffic() && traffic.is_file() {
         logs.push((LogReader::open(&traffic, &TRAFFIC, scene.duration)?.requiring(&MOTION)?, true));
     }
     Ok(logs)

@@ -7,7 +7,10 @@ use super::{routing, trace};
 use crate::disk;
 use crate::error::{Error, Result, Writing};
 use crate::text;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// The name and the content of a file in a run's folder.
+pub type PackedFile = (&'static str, Vec<u8>);
 
 impl Scene {
     /// This scene with a driver whose inputs are still to come. They will be logged in the run's folder.
@@ -42,21 +45,38 @@ impl Scene {
         Ok(file)
     }
 
-    /// Copies the files that the scene names into `folder`, and returns its file as it stands there, with
-    /// every default filled in.
-    pub(crate) fn packed_into(&self, folder: &Path) -> Result<SceneFile> {
+    /// Every file that it is read from.
+    pub(crate) fn sources(&self) -> Vec<PathBuf> {
+        let mut sources = self.attachments();
+        match &self.source {
+            Some(run) if run.is_dir() => sources.extend(["scene.ron", "trajectory.csv"].map(|name| run.join(name))),
+            source => sources.extend(source.clone()),
+        }
+        sources
+    }
+
+    /// The files that it names.
+    pub(crate) fn attachments(&self) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        SceneFile::clone(&self.file).change_paths(|name| paths.push(self.folder.join(name)));
+        crate::data::files_of(&paths)
+    }
+
+    /// The scene as a run's folder holds it: its file with every default filled in, and copies of the files that it names.
+    pub(crate) fn packed(&self) -> Result<(SceneFile, Vec<PackedFile>)> {
         let mut file = self.filled();
+        let mut copies = Vec::new();
         if let Some(name) = &file.inputs {
             let bytes = text::read_bytes(&self.folder.join(name), crate::data::table::MAX_MEGABYTES)?;
-            text::write(&folder.join(inputs::FILE_NAME), bytes)?;
+            copies.push((inputs::FILE_NAME, bytes));
         }
         if let (DriveSpec::Trace(trace), Some(recorded)) = (&mut file.drive, &self.recorded) {
-            text::write(&folder.join(trace::FILE_NAME), crate::data::recording::to_table(&recorded.tracks))?;
+            copies.push((trace::FILE_NAME, crate::data::recording::to_table(&recorded.tracks).into_bytes()));
             *trace =
                 TraceSpec { smoothing: trace.smoothing.or(Some(trace::SMOOTHING)), ..TraceSpec::of(trace::FILE_NAME) };
         }
         if let Some(network) = &self.road.network {
-            text::write(&folder.join(routing::FILE_NAME), &network.text)?;
+            copies.push((routing::FILE_NAME, network.text.clone().into_bytes()));
             file.road.file = Some(routing::FILE_NAME.into());
         }
         // These change no result, can be large and can name further files, so they stay where they are.
@@ -65,7 +85,7 @@ impl Scene {
             *name = std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned();
         }
         file.inputs = self.inputs.as_ref().map(|_| inputs::FILE_NAME.into());
-        Ok(file)
+        Ok((file, copies))
     }
 }
 

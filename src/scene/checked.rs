@@ -19,6 +19,8 @@ pub struct Scene {
     pub(crate) file: Arc<SceneFile>,
     /// The folder against which the scene's paths are resolved.
     pub(crate) folder: PathBuf,
+    /// The file or the run's folder that it was read from.
+    pub(crate) source: Option<PathBuf>,
     pub(crate) duration: f64,
     /// These three are the file's, with what its physics supplies.
     pub(crate) design: Design,

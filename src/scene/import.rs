@@ -6,10 +6,11 @@ use super::file::{DriveSpec, SceneFile, TraceSpec};
 use super::fleet::VehicleSpec;
 use super::preset::Preset;
 use super::syntax;
+use crate::claim::{Permit, forms};
 use crate::data::recording::{self, Track};
 use crate::error::Result;
-use crate::text;
-use std::path::Path;
+use crate::{disk, text};
+use std::path::{Path, PathBuf};
 
 /// Who follows a leader that was recorded alone.
 const FOLLOWERS: [Preset; 4] = [Preset::Van, Preset::Hatchback, Preset::Bus, Preset::Car];
@@ -38,15 +39,34 @@ pub fn scene_of(platoon: &[Track], data: &Path, trace: TraceSpec) -> SceneFile {
     }
 }
 
+/// Fails unless [`write`] may write at `out`.
+pub fn check(out: &Path, permit: &Permit) -> Result<()> {
+    let lenient = permit.forced();
+    // Advice to force it is of use only if nothing else is in the way.
+    for permit in [&lenient, permit] {
+        permit.check(out, &forms::SCENE)?;
+        permit.check(&table_beside(out), &forms::IMPORTED_RECORDING)?;
+    }
+    Ok(())
+}
+
+fn table_beside(out: &Path) -> PathBuf {
+    out.with_extension("trace.csv")
+}
+
 /// Writes a scene at `out`, and beside it a clean copy of its recording, so that the two can be moved together.
 /// The `comments` stand at its top.
-pub fn write(mut file: SceneFile, platoon: &[Track], comments: &[String], out: &Path, force: bool) -> Result<()> {
-    let table = out.with_extension("trace.csv");
-    [out, &table].into_iter().try_for_each(|path| text::refuse_existing(path, force))?;
-    file.drive = DriveSpec::Trace(TraceSpec::of(&table.file_name().unwrap_or_default().to_string_lossy()));
-    text::write(&table, recording::to_table(platoon))?;
+pub fn write(mut file: SceneFile, platoon: &[Track], comments: &[String], out: &Path, permit: &Permit) -> Result<()> {
+    check(out, permit)?;
+    let table = table_beside(out);
+    let named = |path: &Path| DriveSpec::Trace(TraceSpec::of(&path.file_name().unwrap_or_default().to_string_lossy()));
+    let table_draft = text::draft_of(&table, recording::to_table(platoon))?;
+    file.drive = named(&table_draft);
     Scene::from_file(file.clone(), text::folder_of(out))?;
+    file.drive = named(&table);
     let comments: String =
         comments.iter().map(|comment| format!("// {}\n", comment.replace(char::is_control, " "))).collect();
-    text::write(out, comments + &syntax::to_text(&file)?)
+    let scene_draft = text::draft_of(out, comments + &syntax::to_text(&file)?)?;
+    disk::publish(table_draft, &table)?;
+    disk::publish(scene_draft, out)
 }

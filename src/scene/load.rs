@@ -18,7 +18,12 @@ impl Scene {
     pub fn load(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         let (text, folder) = Self::source_text(source)?;
-        Self::from_text(&text, &folder).map_err(|error| error.in_file(source))
+        Ok(Self::from_text(&text, &folder).map_err(|error| error.in_file(source))?.read_from(source))
+    }
+
+    /// Notes where its text came from, so that no result takes that file's place.
+    pub(crate) fn read_from(self, source: &Path) -> Self {
+        Self { source: Some(source.into()), ..self }
     }
 
     /// Reads a scene from RON text. Paths in it are relative to the current folder.
@@ -86,6 +91,7 @@ impl Scene {
             outsiders: Arc::new(outside::of(&file, earlier)),
             file: Arc::new(file),
             folder: folder.into(),
+            source: earlier.and_then(|earlier| earlier.source.clone()),
             weights,
             vehicles: Arc::default(),
             platoons: Vec::new(),

@@ -1,6 +1,6 @@
 //! RON text → a checked scene. The types as they are written come first, and the code that checks them after.
 
-mod attachments;
+pub mod attachments;
 mod builtin;
 mod casting;
 pub(crate) mod check;

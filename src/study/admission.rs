@@ -3,6 +3,7 @@
 use super::plan::Plan;
 use super::protocol::Protocol;
 use super::visit::{self, VISIT_FILE, Visit};
+use crate::claim::FolderLock;
 use crate::disk;
 use crate::error::{Error, Result, Writing};
 use crate::{output, text};
@@ -111,6 +112,8 @@ impl Admission<'_> {
     /// Starts a visit, or takes up one that broke off.
     pub fn open(&self, protocol: &Protocol) -> Result<Visit> {
         self.check(protocol)?;
+        // A participant's place in the order depends on who has come before, so they are let in one at a time.
+        let _door = FolderLock::take(self.study, visit::PATIENCE)?;
         let (folder, new) = self.place(protocol, self.name()?)?;
         let refuse = |why: &str| Err(Error::input(why).in_file(&folder));
         let is_ours = |path: &Path| {

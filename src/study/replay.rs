@@ -5,9 +5,9 @@ use super::visit::early_room;
 use crate::Scene;
 use crate::cabin::displays::{Displays, Posture};
 use crate::cabin::fonts::{self, Font};
+use crate::claim::forms::TRIAL_FILE;
 use crate::data::table::Table;
 use crate::error::Result;
-use crate::output::folder::TRIAL_FILE;
 use crate::scene::inputs;
 use std::path::Path;
 

@@ -5,10 +5,11 @@ use super::detection::Detection;
 use super::dictionary::{self, FRAMES, INPUTS};
 use crate::cabin::displays::{Displays, Posture};
 use crate::cabin::{OnCrash, Room, Setup};
+use crate::claim::forms::TRIAL_FILE;
 use crate::error::{Result, Writing};
 use crate::model::manual_control::Controls;
 use crate::model::time::rounded_time;
-use crate::output::folder::{Log, RunFolder, TRIAL_FILE, ticks_per_sample};
+use crate::output::folder::{Log, RunFolder, ticks_per_sample};
 use crate::output::rows::number;
 use crate::output::summary::Report;
 use crate::scene::controller::ControllerKind;
@@ -302,7 +303,7 @@ impl Trial {
     pub fn finish(mut self) -> Result<Option<String>> {
         if !self.simulation.is_finished() {
             let (scene, time) = (self.simulation.scene(), rounded_time(self.simulation.time()).max(0.001));
-            let mut file = scene.packed_into(&self.folder)?;
+            let (mut file, _) = scene.packed()?;
             (file.duration, file.storyboard) = (Some(time), Vec::new());
             text::write(&self.folder.join("scene.ron"), crate::scene::syntax::to_text(&file)?)?;
         }

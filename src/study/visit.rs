@@ -8,8 +8,8 @@ use super::step::{Step, TrialPlan};
 use super::trial::{Trial, TrialRecord, wall_clock};
 use crate::cabin::Room;
 use crate::cabin::task::Task;
+use crate::claim::forms::TRIAL_FILE;
 use crate::error::{Error, Result, Writing};
-use crate::output::folder::TRIAL_FILE;
 use crate::output::rows;
 use crate::scene::syntax;
 use crate::text;
@@ -65,6 +65,9 @@ pub struct Visit {
     /// Held while the visit is being taken.
     _lock: Option<File>,
 }
+
+/// How long to wait for a study's folder, which is locked only to let a participant in or to write its table.
+pub const PATIENCE: std::time::Duration = std::time::Duration::from_secs(60);
 
 /// The participants' folders in a study's.
 pub fn folders(study: &Path) -> Vec<PathBuf> {

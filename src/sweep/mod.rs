@@ -7,6 +7,7 @@ pub mod spec;
 pub mod store;
 
 use crate::Scene;
+use crate::claim::Permit;
 use crate::error::{Error, Result};
 use crate::model::simd::WIDTH;
 use outcome::Outcome;
@@ -93,7 +94,7 @@ pub fn run(
 }
 
 /// Joins every shard of one sweep into `out`, as if it had run whole.
-pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<Manifest> {
+pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<report::Report> {
     let (first, mut shards) = (Manifest::read(&folders[0])?, BTreeMap::new());
     for folder in folders {
         let (manifest, refuse) = (Manifest::read(folder)?, |why: String| Error::input(why).in_file(folder));
@@ -103,9 +104,6 @@ pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<Manifest> {
                 "this does not match {}: the sweep, its scene, the number of shards or Headway's version differs",
                 folders[0].display()
             )));
-        }
-        if folder.canonicalize().ok() == out.canonicalize().ok() {
-            return Err(refuse("this is a shard; merge into a folder of its own".into()));
         }
         let whole = store::finished_rows(folder, &manifest)
             .is_some_and(|rows| rows.count() as u64 == manifest.shard.size(manifest.runs));
@@ -130,8 +128,9 @@ pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<Manifest> {
         )));
     }
     let (count, manifest) = (first.shard.count, Manifest { shard: Shard::WHOLE, ..first });
-    let mut store = Store::open(out, &manifest, force)?;
-    for (run, done) in (0..manifest.runs).zip(std::iter::repeat(store.done)) {
+    let (runs, inputs) = (manifest.runs, folders.iter().map(|folder| folder.join(store::RESULTS)));
+    let mut store = Store::open(out, manifest, Permit::new(force, inputs))?;
+    for (run, done) in (0..runs).zip(std::iter::repeat(store.done)) {
         let row = shards
             .get_mut(&(run % count))
             .and_then(Iterator::next)
@@ -140,5 +139,5 @@ pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<Manifest> {
             store.append(&row)?;
         }
     }
-    store.finish().map(|()| manifest)
+    store.finish()
 }

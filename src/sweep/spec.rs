@@ -11,7 +11,7 @@ use crate::text;
 use rand::RngCore;
 use ron::value::RawValue;
 use serde::Deserialize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub const FORMAT_VERSION: u32 = 1;
 const MAX_RUNS: u64 = 100_000_000;
@@ -75,6 +75,8 @@ pub struct Sweep {
     seed: u64,
     base: Scene,
     base_text: String,
+    /// Its own file, if it has one.
+    source: Option<PathBuf>,
 }
 
 impl Sweep {
@@ -90,7 +92,8 @@ impl Sweep {
             let (scene_text, scene_folder) = named.map_err(|error| Error::field("scene", error))?;
             let base =
                 read_scene(&scene_text, &scene_folder).map_err(|error| error.in_file(folder.join(&file.scene)))?;
-            Self::check(file, base)
+            let base = base.read_from(&folder.join(&file.scene));
+            Ok(Self { source: Some(path.into()), ..Self::check(file, base)? })
         });
         read.map_err(|error| locate(error, &text).in_file(path))
     }
@@ -98,6 +101,11 @@ impl Sweep {
     /// The sweep in `text`, which a program has written, over `base` and not the scene that it names.
     pub fn over(text: &str, base: Scene) -> Result<Self> {
         syntax::parse(text).and_then(|file| Self::check(file, base)).map_err(|error| Error { line: None, ..error })
+    }
+
+    /// Every file that it is read from.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        self.base.sources().into_iter().chain(self.source.clone()).collect()
     }
 
     /// The scene before anything is varied.
@@ -139,7 +147,7 @@ impl Sweep {
             file.seed,
             recording.unwrap_or_default()
         );
-        let sweep = Self { varied, draws, runs, identity, seed: file.seed, base, base_text };
+        let sweep = Self { varied, draws, runs, identity, seed: file.seed, base, base_text, source: None };
         // A wrong path or a value of the wrong kind is the file's fault, and not one run's.
         for (index, varied) in sweep.varied.iter().enumerate() {
             let blame = |error: Error| Error::field(format!("vary.{}", varied.path), error.message);

@@ -2,18 +2,21 @@
 //! nothing but its last few, and `results.csv` appears only when it is whole.
 
 use super::outcome::{COLUMNS, FIRST_COLUMNS};
+use super::report::Report;
 use super::spec::{FORMAT_VERSION, Sweep};
+use crate::claim::{Permit, ResultFolder};
 use crate::error::{Error, Result, Writing};
 use crate::{disk, output, text};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub const RESULTS: &str = "results.csv";
 const UNFINISHED: &str = "unfinished.csv";
 const MANIFEST: &str = "sweep.json";
 pub const REPORTS: [&str; 3] = ["summary.json", "summary.csv", "heat_map.svg"];
+const FILES: [&str; 6] = [MANIFEST, RESULTS, UNFINISHED, REPORTS[0], REPORTS[1], REPORTS[2]];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
@@ -134,61 +137,70 @@ pub fn finished_rows(folder: &Path, manifest: &Manifest) -> Option<impl Iterator
 }
 
 pub struct Store {
-    folder: PathBuf,
-    /// Open, and locked, until the sweep is whole.
+    /// Open until the sweep is whole.
     file: Option<File>,
+    folder: ResultFolder,
+    manifest: Manifest,
     /// How many rows it has.
     pub done: u64,
 }
 
 impl Store {
-    /// Starts a folder, or takes up the same sweep where it stopped.
-    pub fn open(folder: &Path, manifest: &Manifest, force: bool) -> Result<Self> {
-        if folder.is_file() {
-            return Err(Error::input("this is a file; --out needs a folder").in_file(folder));
+    /// Starts a folder or, unless the permit is to replace it, takes up the same sweep where it stopped.
+    pub fn open(path: &Path, manifest: Manifest, permit: Permit) -> Result<Self> {
+        let may_resume = !permit.is_forced();
+        let mut folder = ResultFolder::lock(path, permit)?;
+        folder.keep_unfinished();
+        let is_same = |place: &Path| may_resume && Manifest::read(place).is_ok_and(|earlier| earlier == manifest);
+        if !folder.resume(&FILES, is_same)? {
+            return Self::begin(folder, manifest);
         }
-        let (path, same) =
-            (folder.join(UNFINISHED), !force && Manifest::read(folder).is_ok_and(|earlier| earlier == *manifest));
-        let ours = || {
-            [MANIFEST, RESULTS, UNFINISHED]
-                .into_iter()
-                .chain(REPORTS)
-                .map(|name| folder.join(name))
-                .filter(|path| path.exists())
-        };
-        if !same && !force && ours().any(|path| path.metadata().is_ok_and(|about| about.len() > 0)) {
-            let advice = "this holds another sweep, shard or run, or one from another version; choose another folder, or add --force to replace it";
-            return Err(Error::input(advice).in_file(folder));
+        if folder.draft().join(RESULTS).exists() {
+            return Ok(Self { file: None, folder, done: manifest.shard.size(manifest.runs), manifest });
         }
-        if same && folder.join(RESULTS).exists() {
-            return Ok(Self { folder: folder.into(), file: None, done: manifest.shard.size(manifest.runs) });
-        }
-        disk::make_folder(folder)?;
-        let Some(mut file) = disk::open_locked(&path)? else {
-            return Err(
-                Error::input("another Headway is writing here; give each shard a folder of its own").in_file(folder)
-            );
-        };
-        let (done, length) = rows(file.try_clone().writing(&path)?, manifest)
-            .filter(|_| same)
+        Self::after_whole_rows(folder, manifest)
+    }
+
+    /// Starts a folder, for a sweep that is never resumed.
+    pub fn afresh(path: &Path, manifest: Manifest, permit: Permit) -> Result<Self> {
+        Self::begin(ResultFolder::lock(path, permit)?, manifest)
+    }
+
+    fn begin(mut folder: ResultFolder, manifest: Manifest) -> Result<Self> {
+        folder.begin(&FILES)?;
+        text::write(&folder.draft().join(MANIFEST), output::json(&manifest)?)?;
+        Self::after_whole_rows(folder, manifest)
+    }
+
+    /// Opens the unfinished table, and cuts off what follows its last sound row.
+    fn after_whole_rows(folder: ResultFolder, manifest: Manifest) -> Result<Self> {
+        let path = folder.draft().join(UNFINISHED);
+        let mut file =
+            File::options().read(true).write(true).create(true).truncate(false).open(&path).writing(&path)?;
+        let (done, length) = rows(file.try_clone().writing(&path)?, &manifest)
             .map_or((0, 0), |mut rows| (rows.by_ref().count() as u64, rows.length));
         file.set_len(length).and_then(|()| file.seek(SeekFrom::Start(length))).writing(&path)?;
         if length == 0 {
-            ours().filter(|other| *other != path).try_for_each(|other| std::fs::remove_file(&other).writing(&other))?;
-            text::write(&folder.join(MANIFEST), output::json(manifest)?)?;
             file.write_all(&manifest.heading()?).writing(&path)?;
         }
-        Ok(Self { folder: folder.into(), file: Some(file), done })
+        Ok(Self { file: Some(file), folder, manifest, done })
     }
 
     pub fn append(&mut self, line: &[u8]) -> Result<()> {
         self.done += 1;
-        self.file.as_mut().map_or(Ok(()), |file| file.write_all(line)).writing(&self.folder)
+        self.file.as_mut().map_or(Ok(()), |file| file.write_all(line)).writing(self.folder.path())
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Some(file) = self.file else { return Ok(()) };
-        file.sync_all().writing(&self.folder)?;
-        disk::rename(&self.folder.join(UNFINISHED), &self.folder.join(RESULTS))
+    /// Completes the folder, with its summaries.
+    pub fn finish(self) -> Result<Report> {
+        let draft = self.folder.draft();
+        if let Some(file) = self.file {
+            file.sync_all().writing(draft)?;
+            drop(file);
+            disk::rename(&draft.join(UNFINISHED), &draft.join(RESULTS))?;
+        }
+        let report = Report::write(draft, &self.manifest)?;
+        self.folder.commit()?;
+        Ok(report)
     }
 }

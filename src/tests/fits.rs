@@ -75,7 +75,7 @@ fn a_late_engine_is_found_and_rides_in_a_scene_as_recorded() {
     let fit = Fit::of(&recording, Method { model: Model::AccLag, checked: false, holdout: 0.0 }, || {}).unwrap();
     assert_found(&fit.followers[0], &[0.08, 0.4, 1.4, 5.0, 0.6, 0.4]);
     let ((file, platoon), out) = (fit.scene(&recording, 1, "a.csv".as_ref()).unwrap(), folder.path().join("s.ron"));
-    import::write(file, &platoon, &[], &out, false).unwrap();
+    import::write(file, &platoon, &[], &out, &Default::default()).unwrap();
     let record = Record::of(&Scene::load(&out).unwrap());
     assert!(largest(rows.iter().map(|row| (record.at(row[0])[1].gap.unwrap() - row[3]).abs())) < 0.15);
 }

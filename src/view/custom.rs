@@ -60,6 +60,11 @@ pub fn check(scene: &Scene) -> Result<()> {
     names(scene).iter().try_for_each(|name| gltf_file::read(&scene.folder.join(&**name)).map(drop))
 }
 
+/// The files that its models name.
+pub fn side_files(scene: &Scene) -> Vec<PathBuf> {
+    names(scene).iter().flat_map(|name| gltf_file::side_files(&scene.folder.join(&**name))).collect()
+}
+
 #[derive(Default)]
 struct Shelf {
     /// The scene that `garage` is for.

@@ -63,6 +63,16 @@ pub fn read(path: &Path) -> Result<Vehicle> {
     outcome.unwrap_or_else(damaged).map_err(|cause: String| Error::input(cause).in_file(path))
 }
 
+/// The images and buffers that a model names.
+pub fn side_files(path: &Path) -> Vec<std::path::PathBuf> {
+    let bytes = text::read_bytes(path, MAX_MEGABYTES).unwrap_or_default();
+    let Some(Ok(file)) = without_panic(|| gltf::Gltf::from_slice_without_validation(&bytes)) else { return Vec::new() };
+    let json = file.document.into_json();
+    let uris = json.images.into_iter().map(|image| image.uri).chain(json.buffers.into_iter().map(|buffer| buffer.uri));
+    let beside = |uri: String| path.with_file_name(&*percent_encoding::percent_decode_str(&uri).decode_utf8_lossy());
+    uris.flatten().filter(|uri| !uri.starts_with("data:")).map(beside).collect()
+}
+
 /// Makes sure that a file named in the model is an ordinary one, and not too large.
 fn check_beside(uri: &str, folder: &Path) -> Result<(), String> {
     if uri.starts_with("data:") {

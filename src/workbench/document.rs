@@ -121,6 +121,7 @@ impl Document {
         if let Some(error) = &self.error {
             return Err(Error::input(format!("mend the scene before saving it: {error}")));
         }
+        crate::claim::Permit::new(true, self.scene.attachments()).refuse_input(path)?;
         let moved = self.scene.moved_to(path)?;
         let whole = syntax::to_text(&moved)?;
         let patched = edit::patch(&self.text, &syntax::to_text(&self.saved)?, &whole).ok();

@@ -196,7 +196,7 @@ impl Workbench {
             self.tell(format!("Cancelled {}", job.out.display()));
         } else if self.attempt(outcome).is_some() {
             self.tell([format!("Wrote {}", job.out.display()), job.said.join("\n")].join("\n").trim_end());
-            if job.out.join(crate::output::folder::TRIAL_FILE).exists() {
+            if job.out.join(crate::claim::forms::TRIAL_FILE).exists() {
                 self.leave(super::Leaving::Open(job.out.clone()));
             }
         }

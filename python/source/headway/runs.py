@@ -145,6 +145,8 @@ class Simulation:
         # A run that broke off stays unfinished, as the command line's does.
         if kind is None:
             self.close()
+        else:
+            self._session.abandon()
 
 
 def _natural(number: int) -> int:
@@ -175,8 +177,8 @@ def run(
     Raises:
         InputError: for a bad scene or change, or a command that is not finite.
     """
-    simulation = Simulation(scene, changes, controllers, out=out, sample=sample, force=force)
-    simulation.run_until()
+    with Simulation(scene, changes, controllers, out=out, sample=sample, force=force) as simulation:
+        simulation.run_until()
     return simulation.close()
 
 

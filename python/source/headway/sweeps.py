@@ -84,7 +84,7 @@ def sweep(
         seed: fixes the draws (0).
         out: a folder in which to store it. With built-in controllers, the same call resumes it there.
         jobs: threads; by default one for each core.
-        force: whether to replace what is in `out`.
+        force: whether to replace an earlier sweep or run in `out`.
     """
     origin, written = ron.source(source, changes)
     described: tuple[str | Path, str | Path | None] = (origin, None)

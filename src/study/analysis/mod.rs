@@ -12,9 +12,10 @@ use super::step::{Step, TrialPlan};
 use super::trial::TrialRecord;
 use super::visit::{self, Act, Visit};
 use crate::cabin::task::Task;
+use crate::claim::forms::TRIAL_FILE;
+use crate::claim::{FolderLock, Permit, forms};
 use crate::error::{Error, Result, Writing};
 use crate::output::figures::conditions::{self, Panel};
-use crate::output::folder::TRIAL_FILE;
 use crate::output::{self, rows};
 use crate::scene::file::Thresholds;
 use crate::text;
@@ -240,15 +241,18 @@ pub fn analyse(study: &Path, options: &Options) -> Result<(usize, Vec<String>)> 
     warnings.extend(
         (kinds == [true; 2]).then(|| "people's and synthetic data are mixed here; see the `synthetic` column".into()),
     );
+    let _lock = FolderLock::take(study, visit::PATIENCE)?;
+    let figures = ["svg", "pdf"].map(|ending| study.join(format!("figures/by_condition.{ending}")));
+    // They can always be made again, so an earlier analysis is replaced unasked.
+    let permit = Permit::new(true, []);
+    permit.check(&study.join("results.csv"), &forms::STUDY_TABLE)?;
+    permit.check(&study.join("results.json"), &forms::STUDY_DICTIONARY)?;
+    figures.iter().try_for_each(|figure| permit.check(figure, &forms::FIGURE))?;
     results.write(study)?;
     let (panels, note) =
         (results.panels(&conditions), if kinds[1] { " Holds synthetic data from a model driver." } else { "" });
-    for ending in ["svg", "pdf"] {
-        conditions::write(
-            &study.join(format!("figures/by_condition.{ending}")),
-            &panels,
-            &format!("A dot is a trial, and a bar is the mean.{note}"),
-        )?;
+    for figure in &figures {
+        conditions::write(figure, &panels, &format!("A dot is a trial, and a bar is the mean.{note}"))?;
     }
     Ok((results.rows.len(), warnings))
 }

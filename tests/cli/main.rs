@@ -16,6 +16,7 @@ mod study;
 mod sweep;
 #[cfg(feature = "gui")]
 mod tutorial;
+mod users_files;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod visit;
 #[cfg(all(feature = "gui", target_os = "linux"))]

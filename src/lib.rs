@@ -39,6 +39,7 @@ mod sim;
 mod study;
 mod sweep;
 mod text;
+mod threads;
 #[cfg(feature = "gui")]
 mod view;
 #[cfg(feature = "gui")]

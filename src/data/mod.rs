@@ -24,6 +24,7 @@ mod source;
 pub mod table;
 
 use crate::error::{Error, Result};
+use crate::threads::in_parallel;
 use headings::{SpeedUnit, TimeUnit};
 pub use parts::{files_of, stem};
 #[cfg(feature = "gui")]
@@ -82,7 +83,7 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Recording> {
 /// Reads one or more files as one recording.
 pub fn read_all(paths: &[PathBuf], hints: &Hints) -> Result<Recording> {
     hints.check()?;
-    join::recording(parts::of_files(paths, hints)?).map_err(|error| error.in_file(&paths[0]))
+    in_parallel(|| join::recording(parts::of_files(paths, hints)?)).map_err(|error| error.in_file(&paths[0]))
 }
 
 #[cfg(test)]

@@ -105,7 +105,7 @@ pub fn headings_of(path: &Path, hints: &Hints) -> Vec<String> {
         let table = sheets.into_iter().skip(first).find_map(|sheet| sheet.table.ok())?;
         Some((0..table.headings.len()).map(|column| table.name(column)).collect())
     };
-    read().unwrap_or_default()
+    crate::threads::in_parallel(|| Ok(read())).ok().flatten().unwrap_or_default()
 }
 
 /// The sheets that `--sheet` names.

@@ -130,7 +130,9 @@ impl Fit {
             .filter_map(|(index, track)| Some((index, track, &recording.tracks[track.ahead?])))
             .collect();
         let fit = |&(vehicle, track, ahead): &(usize, &Track, &Track)| Follower::of(vehicle, track, ahead, method);
-        let fitted: Vec<Follower> = followers.par_iter().map(fit).inspect(|_| one_more()).flatten().collect();
+        let fitted: Vec<Follower> = crate::threads::in_parallel(|| {
+            Ok(followers.par_iter().map(fit).inspect(|_| one_more()).flatten().collect())
+        })?;
         if fitted.is_empty() {
             let cause = if method.checked && followers.iter().any(|follower| !follower.1.faults.is_empty()) {
                 "none has 5 s that pass the checks against physics"

@@ -33,14 +33,34 @@ pub fn decode(bytes: Vec<u8>) -> Result<String> {
     let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() * 4 > head.len();
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let text = match marked.or(zeros(1).then_some(UTF_16LE)).or(zeros(0).then_some(UTF_16BE)) {
-        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        Some(encoding) => {
+            let text = encoding.decode(&bytes).0.into_owned();
+            drop(bytes);
+            text
+        }
         None => String::from_utf8(bytes).unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into_owned()),
     };
     if text.contains('\0') {
         return Err(Error::input("this is not a text file; save it as UTF-8"));
     }
-    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
-    Ok(if text.ends_with('\u{1a}') { text.trim_end_matches('\u{1a}').into() } else { text })
+    let mut text = if text.contains('\r') { with_plain_line_ends(text) } else { text };
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    Ok(text)
+}
+
+/// In place, since the text can be large.
+fn with_plain_line_ends(text: String) -> String {
+    let mut bytes = text.into_bytes();
+    let mut follows_return = false;
+    bytes.retain_mut(|byte| {
+        let is_second_half = follows_return && *byte == b'\n';
+        follows_return = *byte == b'\r';
+        if follows_return {
+            *byte = b'\n';
+        }
+        !is_second_half
+    });
+    String::from_utf8(bytes).unwrap_or_default()
 }
 
 /// The folder that holds `path`.

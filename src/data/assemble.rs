@@ -1,6 +1,7 @@
 //! Turns a table's rows into vehicles in order of time, and accounts for every row that it cannot use.
 
 use super::layout::{Layout, Member, Scaled, is_on_foot};
+use super::limits::{MOST_VEHICLES, at_most};
 use super::logged::{Labels, Lane, Logged, Point};
 use super::recording::Remarks;
 use super::table::{Table, is_missing, quoted};
@@ -83,6 +84,7 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
             _ => *places.entry(key).or_insert(next),
         };
         last = Some((key, place));
+        at_most(places.len() * speeds.len(), MOST_VEHICLES, "vehicles")?;
         groups.resize_with(places.len(), Vec::new);
         groups[place].push(row);
     }
@@ -119,6 +121,7 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
             whole.push(part);
         }
     }
+    at_most(whole.len() * speeds.len(), MOST_VEHICLES, "vehicles")?;
     Ok(whole)
 }
 

@@ -7,6 +7,8 @@ use std::f64::consts::TAU;
 
 /// A vehicle further ahead than this is not followed, m.
 const REACH: f64 = 500.0;
+/// No road holds more within that reach. It keeps the time linear where a file puts every vehicle in one place.
+const MOST_NEIGHBOURS: usize = 2000;
 /// How far to the side a vehicle in the same lane can be: by the places alone, and where something else says that it is, m.
 const HALF_A_LANE: f64 = 1.8;
 const WIDE: f64 = 6.0;
@@ -293,7 +295,7 @@ impl<'a> Geometry<'a> {
         let (lower, higher) = glance.split_at(glance.partition_point(|other| other.0 < key));
         let (mut lower, mut higher) = (lower.iter().rev().peekable(), higher.iter().peekable());
         let (mut nearest, mut reach) = (None, REACH);
-        loop {
+        for _ in 0..MOST_NEIGHBOURS {
             let is_lower = lower.peek().is_some_and(|low| higher.peek().is_none_or(|high| key - low.0 < high.0 - key));
             let next = if is_lower { lower.next() } else { higher.next() };
             let Some(&(_, other)) = next.filter(|next| (next.0 - key).abs() < reach + self.slack) else {
@@ -308,6 +310,7 @@ impl<'a> Geometry<'a> {
                 (nearest, reach) = (Some(other), found.distance);
             }
         }
+        nearest
     }
 
     /// For each vehicle and each of its samples: whom it follows.

@@ -11,6 +11,7 @@ mod geometry;
 pub mod headings;
 mod join;
 mod layout;
+pub mod limits;
 mod link;
 mod logged;
 pub mod overview;

@@ -2,10 +2,11 @@
 
 use super::headings::Heading;
 use super::layout::Layout;
+use super::limits::{MAX_MEGABYTES, MOST_SAMPLES, MOST_VEHICLES, at_most};
 use super::logged::{Ground, Labels, Logged, Point};
 use super::recording::Remarks;
 use super::source::{self, Sheet};
-use super::table::{DAY, MAX_MEGABYTES, Table};
+use super::table::{DAY, Table};
 use super::{Hints, assemble, places, radar, recognise};
 use crate::error::{Error, Result, suggest};
 use crate::text;
@@ -33,6 +34,9 @@ pub struct Parts {
     origin: Option<Point>,
     /// The first table's first time.
     start: Option<f64>,
+    /// How many the tables have had so far.
+    samples: usize,
+    vehicles: usize,
     /// About the sheets and files that were passed over or joined.
     pub remarks: Remarks,
 }
@@ -151,10 +155,14 @@ impl Part {
 impl Parts {
     fn part(&mut self, table: &Table, format: Option<&'static str>, name: &str, hints: &Hints) -> Result<Part> {
         let mut layout = recognise::layout(table, hints)?;
+        self.samples += table.len() * layout.members.len();
+        at_most(self.samples, MOST_SAMPLES, "samples, each of one vehicle at one time")?;
         layout.format = format.unwrap_or(layout.format);
         let (notes, warnings) = (std::mem::take(&mut layout.notes), std::mem::take(&mut layout.warnings));
         let mut remarks = Remarks { notes, warnings, ..Remarks::default() };
         let mut vehicles = assemble::vehicles(table, &layout, &mut self.labels, &mut remarks)?;
+        self.vehicles += vehicles.len();
+        at_most(self.vehicles, MOST_VEHICLES, "vehicles")?;
         let ground = places::settle(table, &mut layout, &mut vehicles, hints, &mut self.origin, &mut remarks)?;
         // Times of day that begin on either side of midnight are of one night.
         let first = vehicles[0].times[0];

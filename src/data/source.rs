@@ -1,7 +1,8 @@
 //! Tells what kind of file some bytes are, and makes tables of them.
 
 use super::formats::{floating_cars, gpx, pneuma, xml};
-use super::table::{self, MAX_MEGABYTES, Table, parquet, quoted, spreadsheet};
+use super::limits::{self, MAX_BYTES};
+use super::table::{Table, parquet, quoted, workbook};
 use crate::error::{Error, Result};
 use crate::text;
 use std::io::Read;
@@ -50,26 +51,32 @@ pub struct Sheet {
     pub table: Result<Table>,
 }
 
-fn gunzip(bytes: &[u8], limit: u64) -> Result<Vec<u8>> {
-    let mut plain = Vec::new();
-    let read = flate2::read::MultiGzDecoder::new(bytes).take(limit + 1).read_to_end(&mut plain);
-    read.map_err(|cause| Error::input(format!("this gzip file is damaged or cut short: {cause}")))?;
-    if plain.len() as u64 > limit { Err(table::too_large()) } else { Ok(plain) }
+/// Unpacks twice, the first time only to count.
+fn gunzip(bytes: &[u8], limit: usize) -> Result<Vec<u8>> {
+    let damaged = |cause| Error::input(format!("this gzip file is damaged or cut short: {cause}"));
+    let decoder = || flate2::bufread::MultiGzDecoder::new(bytes);
+    let size = std::io::copy(&mut decoder().take(limit as u64 + 1), &mut std::io::sink()).map_err(damaged)? as usize;
+    if size > limit {
+        return Err(limits::too_large());
+    }
+    let mut plain = vec![0; size];
+    decoder().read_exact(&mut plain).map_err(damaged)?;
+    Ok(plain)
 }
 
 pub fn sheets(mut bytes: Vec<u8>) -> Result<Vec<Sheet>> {
     // A download is often packed a second time.
     for _ in 0..2 {
         if bytes.starts_with(b"\x1f\x8b") {
-            bytes = gunzip(&bytes, MAX_MEGABYTES << 20)?;
+            bytes = gunzip(&bytes, MAX_BYTES)?;
         }
     }
     let signed = |kind: &&(usize, &[u8], &str, &str)| bytes.get(kind.0..).is_some_and(|rest| rest.starts_with(kind.1));
     if let Some((.., name, advice)) = FOREIGN.iter().find(signed) {
         return Err(Error::input(format!("this is {name}, which Headway does not read; {advice}")));
     }
-    if spreadsheet::is_one(&bytes) {
-        let sheets = spreadsheet::read(&bytes)?.into_iter();
+    if workbook::is_one(&bytes) {
+        let sheets = workbook::read(&bytes)?.into_iter();
         return Ok(sheets.map(|(name, table)| Sheet { name, format: None, table }).collect());
     }
     let (format, table) = if bytes.starts_with(b"PAR1") { (None, parquet::read(bytes)?) } else { from_text(bytes)? };
@@ -80,6 +87,11 @@ fn from_text(bytes: Vec<u8>) -> Result<(Option<&'static str>, Table)> {
     let start: String = bytes.iter().take(4).map(|byte| format!(" {byte:02x}")).collect();
     let binary =
         |_| Error::input(format!("this is a binary file of a kind that is not known (it starts{start}); {EXPORT}"));
+    // In another encoding, a byte outside ASCII can take three as UTF-8.
+    let is_swollen = || bytes.len() + 2 * bytes.iter().filter(|byte| !byte.is_ascii()).count() > MAX_BYTES;
+    if 3 * bytes.len() > MAX_BYTES && str::from_utf8(&bytes).is_err() && is_swollen() {
+        return Err(limits::too_large());
+    }
     let text = text::decode(bytes).map_err(binary)?;
     if text.trim_start().starts_with('<') {
         return match xml::root(&text).as_deref() {
@@ -92,6 +104,7 @@ fn from_text(bytes: Vec<u8>) -> Result<(Option<&'static str>, Table)> {
             _ => Ok((None, floating_cars::read(&text)?)),
         };
     }
+    limits::check_lines(&text)?;
     match pneuma::read(&text) {
         Some(table) => Ok((Some("pNEUMA"), table?)),
         None => Ok((None, Table::from_text(&text)?)),

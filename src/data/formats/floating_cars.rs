@@ -23,7 +23,7 @@ pub fn read(text: &str) -> Result<Table> {
             "timestep" => xml::attributes(element, &["time"], &mut time)?,
             "vehicle" if !time[0].is_empty() => {
                 xml::attributes(element, &KEPT, &mut cells)?;
-                rows.push(line, time.iter().chain(&cells).map(String::as_str));
+                rows.push(line, time.iter().chain(&cells).map(String::as_str))?;
             }
             _ => {}
         }

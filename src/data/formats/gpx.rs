@@ -26,7 +26,7 @@ pub fn read(text: &str) -> Result<Table> {
                 points += 1;
                 with_time += usize::from(!cells[2].is_empty());
                 with_speed += usize::from(!cells[3].is_empty());
-                rows.push(first_line, cells.iter().chain([&tracks.to_string()]).map(String::as_str));
+                rows.push(first_line, cells.iter().chain([&tracks.to_string()]).map(String::as_str))?;
             }
             Step::Close(_) => filling = None,
         }

@@ -1,13 +1,21 @@
 //! Walks through an XML text of any size, keeping count of its lines.
 
+use crate::data::limits;
 use crate::error::{Error, Result};
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
+
+const DEEPEST: usize = 1000;
 
 pub enum Step<'a> {
     Open(&'a BytesStart<'a>),
     Text(&'a str),
     /// With the element's name.
     Close(&'a str),
+}
+
+fn broken(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("the XML is broken: {cause}"))
 }
 
 /// The name of the first element.
@@ -22,8 +30,8 @@ pub fn root(text: &str) -> Option<String> {
     }
 }
 
-/// Shows `visit` each step and its line. What that returns as an error is the cause of a break in the XML.
-pub fn walk(text: &str, mut visit: impl FnMut(Step, usize) -> Result<(), String>) -> Result<()> {
+/// Shows `visit` each step and its line.
+pub fn walk(text: &str, mut visit: impl FnMut(Step, usize) -> Result<()>) -> Result<()> {
     let mut reader = quick_xml::Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     let (mut line, mut counted, mut depth) = (1, 0, 0_i64);
@@ -33,27 +41,33 @@ pub fn walk(text: &str, mut visit: impl FnMut(Step, usize) -> Result<(), String>
         let passed = &text.as_bytes()[std::mem::replace(&mut counted, reached)..reached];
         line += passed.iter().filter(|byte| **byte == b'\n').count();
         depth += i64::from(matches!(event, Ok(Event::Start(_)))) - i64::from(matches!(event, Ok(Event::End(_))));
+        limits::at_most(depth.max(0) as usize, DEEPEST, "elements inside each other")?;
         match event {
             Ok(Event::Start(element)) => visit(Step::Open(&element), line),
             Ok(Event::End(element)) => visit(Step::Close(element.local_name().into_inner()), line),
             Ok(Event::Text(content)) => visit(Step::Text(&content), line),
-            Ok(Event::Eof) if depth > 0 => Err("it ends in the middle; was it still being written?".into()),
+            Ok(Event::CData(content)) => visit(Step::Text(&content), line),
+            Ok(Event::GeneralRef(name)) => match unescape(&format!("&{};", &*name)) {
+                Ok(letter) => visit(Step::Text(&letter), line),
+                Err(_) => Ok(()),
+            },
+            Ok(Event::Eof) if depth > 0 => Err(broken("it ends in the middle; was it still being written?")),
             Ok(Event::Eof) => return Ok(()),
             Ok(_) => Ok(()),
-            Err(cause) => Err(cause.to_string()),
+            Err(cause) => Err(broken(cause)),
         }
-        .map_err(|cause| Error::input(format!("the XML is broken: {cause}")).on_line(line))?;
+        .map_err(|error| error.on_line(line))?;
     }
 }
 
 /// Puts the values of the attributes `names` into `cells`, which are blank where there is none.
-pub fn attributes(element: &BytesStart, names: &[&str], cells: &mut [String]) -> Result<(), String> {
+pub fn attributes(element: &BytesStart, names: &[&str], cells: &mut [String]) -> Result<()> {
     cells.iter_mut().for_each(String::clear);
     for attribute in element.attributes().with_checks(false) {
-        let attribute = attribute.map_err(|cause| cause.to_string())?;
+        let attribute = attribute.map_err(broken)?;
         if let Some(place) = names.iter().position(|name| *name == attribute.key.into_inner()) {
             cells[place].clear();
-            cells[place].push_str(&attribute.value);
+            cells[place].push_str(unescape(&attribute.value).as_deref().unwrap_or(&attribute.value));
         }
     }
     Ok(())

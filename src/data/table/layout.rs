@@ -3,22 +3,27 @@
 use super::cells::{is_missing, is_value, shows_decimal_comma, unit_in};
 use super::{Rows, Table, quoted};
 use crate::data::headings::{Heading, is_unit};
+use crate::data::limits;
 use crate::error::{Error, Result};
 
 /// In order of preference; a space stands for any run of blanks.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 /// How many lines are looked at to make a choice.
 const SAMPLE: usize = 300;
+/// How much of each is.
+const SAMPLED_BYTES: usize = 10_000;
 
 pub fn read(text: &str) -> Result<Table> {
+    limits::check_lines(text)?;
     let sample = text
         .lines()
         .filter(|line| line.contains(|letter: char| letter.is_ascii_digit()))
         .take(SAMPLE)
+        .map(|line| &line[..line.floor_char_boundary(SAMPLED_BYTES)])
         .collect::<Vec<&str>>()
         .join("\n");
     let merit = |separator: u8| {
-        let rows = split(&sample, separator);
+        let rows = split(&sample, separator).unwrap_or_default();
         let share = |row: usize| {
             let values = rows.cells(row).filter(|cell| is_value(cell)).count();
             if values < 2 {
@@ -36,12 +41,12 @@ pub fn read(text: &str) -> Result<Table> {
         .map(|separator| (separator, merit(separator)))
         .reduce(|best, next| if next.1 > 1.3 * best.1 { next } else { best });
     let separator = best.map_or(b',', |best| best.0);
-    let mut table = arrange(split(text, separator), |line| text.lines().nth(line - 1).filter(|_| separator == b' '))?;
+    let mut table = arrange(split(text, separator)?, |line| text.lines().nth(line - 1).filter(|_| separator == b' '))?;
     table.decimal_comma = table.decimal_comma.or((separator == b',').then_some(false));
     Ok(table)
 }
 
-fn split(text: &str, separator: u8) -> Rows {
+fn split(text: &str, separator: u8) -> Result<Rows> {
     let mut rows = Rows::default();
     for (line, content) in (1..).zip(text.lines()) {
         if content.contains('"') {
@@ -57,14 +62,14 @@ fn split(text: &str, separator: u8) -> Rows {
                 .buffer_capacity(256)
                 .from_reader(tidy.as_bytes());
             let record = reader.records().next().and_then(std::result::Result::ok).unwrap_or_default();
-            rows.push(line, record.iter().filter(|cell| separator != b' ' || !cell.is_empty()));
+            rows.push(line, record.iter().filter(|cell| separator != b' ' || !cell.is_empty()))?;
         } else if separator == b' ' {
-            rows.push(line, words(content));
+            rows.push(line, words(content))?;
         } else {
-            rows.push(line, content.split(separator as char));
+            rows.push(line, content.split(separator as char))?;
         }
     }
-    rows
+    Ok(rows)
 }
 
 /// The words of a line, with the date, the time and the AM or PM of a timestamp kept as one.
@@ -93,16 +98,16 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
         let unread =
             (rows.len() > 0).then(|| rows.cells(row).find(|cell| !is_value(cell) && !is_missing(cell))).flatten();
         return Err(match unread {
-            Some(cell) => {
-                Error::input(format!("{message}, and {} is not one", quoted(cell))).on_line(rows.starts[row].1 as usize)
-            }
+            Some(cell) => Error::input(format!("{message}, and {} is not one", quoted(cell))).on_line(rows.line(row)),
             None => Error::input(message).on_line(1),
         });
     };
     let numeric: Vec<usize> = (0..rows.width(typical)).filter(|column| is_value(rows.cell(typical, *column))).collect();
-    let count =
-        |row: usize, test: fn(&str) -> bool| numeric.iter().filter(|column| test(rows.cell(row, **column))).count();
-    let is_clean = |row: usize| count(row, is_value) + count(row, is_missing) == numeric.len();
+    let reached = |row: usize| &numeric[..numeric.partition_point(|column| *column < rows.width(row))];
+    let count = |row: usize, test: fn(&str) -> bool| {
+        reached(row).iter().filter(|column| test(rows.cell(row, **column))).count()
+    };
+    let is_clean = |row: usize| count(row, is_value) + count(row, is_missing) == reached(row).len();
     let mut first = sample
         .iter()
         .copied()
@@ -129,7 +134,7 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
             .take(filled(row))
             .map(|cell| cell.trim_start_matches(['#', '%']).trim().to_string())
             .collect();
-        match spaced_line(rows.starts[row].1 as usize).filter(|line| !line.contains('"')) {
+        match spaced_line(rows.line(row)).filter(|line| !line.contains('"')) {
             Some(line) => respread(line.trim_start().trim_start_matches(['#', '%']), width),
             None if cells.len() == 1 && width > 1 => respread(&cells[0], width),
             // The EPA's files have two headings in their first cell, and none in the next.
@@ -154,6 +159,8 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
     }
     let widest = if headings.len() < width { widths[widths.len() - 1] } else { headings.len() };
     headings.resize(widest, String::new());
+    // Short rows take no memory, but each column is read to its end.
+    limits::at_most(widest.saturating_mul(rows.len() - first), limits::MOST_CELLS, "cells")?;
     let evidence = || (first..rows.len().min(first + 10 * SAMPLE)).flat_map(|row| rows.cells(row));
     let plain_decimal = |cell: &str| (cell.parse::<f64>().is_ok() && cell.contains('.')).then_some(false);
     let decimal_comma = evidence().find_map(shows_decimal_comma).or_else(|| evidence().find_map(plain_decimal));

@@ -1,73 +1,24 @@
-//! One tolerant reader for every table: text with any usual separator, a spreadsheet, or Parquet.
+//! One tolerant reader for every table: text with any usual separator, a workbook, or Parquet.
 
 mod cells;
 mod layout;
 pub mod parquet;
-pub mod spreadsheet;
+mod rows;
+pub mod workbook;
 
 pub use cells::{DAY, TimeKind, extremes, is_missing, pass_midnight};
 
+pub use rows::Rows;
+
+use super::limits::MAX_MEGABYTES;
 use crate::error::{Error, Result, suggest};
 use crate::text;
 use std::path::Path;
-
-/// The most that a file may hold, packed or unpacked.
-pub const MAX_MEGABYTES: u64 = 1024;
-
-pub fn too_large() -> Error {
-    Error::input(format!("unpacked, this is larger than the limit of {MAX_MEGABYTES} MB; cut it into parts"))
-}
 
 /// A cell as a message shows it.
 pub fn quoted(cell: &str) -> String {
     let shown: String = cell.chars().take(40).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
     format!("`{shown}{}`", if cell.chars().nth(40).is_some() { "…" } else { "" })
-}
-
-/// Rows of cells, in one buffer.
-#[derive(Default)]
-pub struct Rows {
-    text: String,
-    /// Where each cell ends in `text`.
-    ends: Vec<u32>,
-    /// For each row: its first cell, and its line in the file.
-    starts: Vec<(u32, u32)>,
-}
-
-impl Rows {
-    /// Adds a row, unless it is blank.
-    pub fn push<'a>(&mut self, line: usize, cells: impl IntoIterator<Item = &'a str>) {
-        let (first, length) = (self.ends.len(), self.text.len());
-        for cell in cells {
-            self.text.push_str(cell.trim());
-            self.ends.push(self.text.len() as u32);
-        }
-        if self.text.len() == length {
-            self.ends.truncate(first);
-        } else {
-            self.starts.push((first as u32, line as u32));
-        }
-    }
-
-    fn len(&self) -> usize {
-        self.starts.len()
-    }
-
-    fn width(&self, row: usize) -> usize {
-        self.starts.get(row + 1).map_or(self.ends.len(), |next| next.0 as usize) - self.starts[row].0 as usize
-    }
-
-    fn cell(&self, row: usize, column: usize) -> &str {
-        let index = self.starts[row].0 as usize + column;
-        if column >= self.width(row) {
-            return "";
-        }
-        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[index] as usize]
-    }
-
-    fn cells(&self, row: usize) -> impl Iterator<Item = &str> {
-        (0..self.width(row)).map(move |column| self.cell(row, column))
-    }
 }
 
 pub struct Table {
@@ -88,10 +39,10 @@ impl Table {
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
-        if !spreadsheet::is_one(&bytes) {
+        if !workbook::is_one(&bytes) {
             return Self::from_text(&text::decode(bytes)?);
         }
-        let tables = spreadsheet::read(&bytes)?.into_iter().map(|sheet| sheet.1);
+        let tables = workbook::read(&bytes)?.into_iter().map(|sheet| sheet.1);
         tables.reduce(Result::or).unwrap_or(Err(Error::input("the workbook has no sheet of cells")))
     }
 
@@ -116,11 +67,11 @@ impl Table {
 
     /// The line in the file of a row of data.
     pub fn line(&self, row: usize) -> usize {
-        self.rows.starts[self.first + row].1 as usize
+        self.rows.line(self.first + row)
     }
 
     pub fn heading_line(&self) -> usize {
-        self.rows.starts.get(self.first.saturating_sub(1)).map_or(1, |start| start.1 as usize)
+        self.rows.line(self.first.saturating_sub(1))
     }
 
     pub fn cell(&self, row: usize, column: usize) -> &str {

@@ -1,30 +1,32 @@
 //! Parquet files, as tables. A row's line is its number plus one, as if the headings stood above.
 
-use super::{MAX_MEGABYTES, Rows, Table, too_large};
+use super::rows::{LONGEST_CELL, clipped};
+use super::{Rows, Table};
+use crate::data::limits::{MAX_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, at_most, too_large};
 use crate::error::{Error, Result, without_panic};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
+use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
 use std::fmt::{Display, Write};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// About what a cell takes as text, by which a file's size is held to the limit.
-const BYTES_A_CELL: u64 = 8;
 const BATCH: usize = 8192;
 
 /// One column's cells, in one buffer.
 #[derive(Default)]
 struct Cells {
     text: String,
-    ends: Vec<usize>,
+    ends: Vec<u32>,
 }
 
 impl Cells {
     fn get(&self, row: usize) -> &str {
-        let start = row.checked_sub(1).and_then(|before| self.ends.get(before)).map_or(0, |end| *end);
-        self.ends.get(row).map_or("", |end| &self.text[start..*end])
+        let start = row.checked_sub(1).and_then(|before| self.ends.get(before)).map_or(0, |end| *end as usize);
+        self.ends.get(row).map_or("", |end| &self.text[start..*end as usize])
     }
 }
 
@@ -35,7 +37,7 @@ fn damaged(cause: impl Display) -> Error {
 fn cells<T: DataType, Shown: Display>(
     mut reader: ColumnReaderImpl<T>,
     about: &ColumnDescriptor,
-    (rows, room): (usize, usize),
+    (rows, room): (usize, &AtomicUsize),
     show: impl Fn(&T::T) -> Shown,
 ) -> Result<Cells> {
     let mut cells = Cells::default();
@@ -45,17 +47,16 @@ fn cells<T: DataType, Shown: Display>(
         if count == 0 {
             return Err(damaged(format!("the column `{}` ends early", about.name())));
         }
-        let mut values = values.iter();
+        let (mut values, before) = (values.iter(), cells.text.len());
         for row in 0..count {
             let is_there = levels.get(row).is_none_or(|level| *level == about.max_def_level());
             if let Some(value) = is_there.then(|| values.next()).flatten() {
                 let _ = write!(cells.text, "{}", show(value));
             }
-            cells.ends.push(cells.text.len());
-            if cells.text.len() > room {
-                return Err(too_large());
-            }
+            cells.ends.push(cells.text.len() as u32);
         }
+        room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(cells.text.len() - before))
+            .map_err(|_| too_large())?;
     }
     Ok(cells)
 }
@@ -76,7 +77,7 @@ fn tick(about: &ColumnDescriptor) -> Option<f64> {
     }
 }
 
-fn column(reader: ColumnReader, about: &ColumnDescriptor, size: (usize, usize)) -> Result<Cells> {
+fn column(reader: ColumnReader, about: &ColumnDescriptor, size: (usize, &AtomicUsize)) -> Result<Cells> {
     let decimal = (about.converted_type() == ConvertedType::DECIMAL).then(|| -about.type_scale());
     let clock = |seconds: f64| format!("0:0:{seconds:.6}");
     let whole = |value: i128| match (tick(about), decimal) {
@@ -88,7 +89,7 @@ fn column(reader: ColumnReader, about: &ColumnDescriptor, size: (usize, usize)) 
         [first, rest @ ..] if decimal.is_some() => {
             whole(rest.iter().fold(i128::from(*first as i8), |value, byte| value << 8 | i128::from(*byte)))
         }
-        _ => String::from_utf8_lossy(bytes).into_owned(),
+        _ => clipped(&String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST_CELL)])).into(),
     };
     match reader {
         ColumnReader::BoolColumnReader(reader) => cells(reader, about, size, |value| *value),
@@ -110,29 +111,31 @@ pub fn read(bytes: Vec<u8>) -> Result<Table> {
 
 fn table(bytes: Vec<u8>) -> Result<Table> {
     let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
-    let (columns, limit) = (file.metadata().file_metadata().schema_descr().columns(), MAX_MEGABYTES << 20);
-    let groups = file.metadata().row_groups().iter();
-    let size = groups.fold(0_u64, |size, group| {
-        let as_text = (group.num_rows() as u64).saturating_mul(BYTES_A_CELL * columns.len() as u64);
-        size.saturating_add(as_text.max(group.total_byte_size() as u64))
-    });
-    if size > limit {
+    let columns = file.metadata().file_metadata().schema_descr().columns();
+    let total = |size: fn(&RowGroupMetaData) -> i64| {
+        file.metadata().row_groups().iter().fold(0_usize, |sum, group| sum.saturating_add(size(group) as usize))
+    };
+    let count = total(RowGroupMetaData::num_rows);
+    at_most(count, MOST_ROWS, "rows")?;
+    at_most(columns.len(), MOST_COLUMNS, "columns")?;
+    at_most(count * columns.len(), MOST_CELLS, "cells")?;
+    if total(RowGroupMetaData::total_byte_size) > MAX_BYTES {
         return Err(too_large());
     }
     let (mut rows, mut line) = (Rows::default(), 1);
     for index in 0..file.num_row_groups() {
         let group = file.get_row_group(index).map_err(damaged)?;
         let count = group.metadata().num_rows() as usize;
-        let room = (2 * limit as usize).saturating_sub(rows.text.len()) / columns.len().max(1);
+        let room = AtomicUsize::new(rows.room());
         // Lists hold no one value for a row, and stay blank.
         let read = |(place, about): (usize, &std::sync::Arc<ColumnDescriptor>)| match about.max_rep_level() {
-            0 => column(group.get_column_reader(place).map_err(damaged)?, about, (count, room)),
+            0 => column(group.get_column_reader(place).map_err(damaged)?, about, (count, &room)),
             _ => Ok(Cells::default()),
         };
         let cells = columns.par_iter().enumerate().map(read).collect::<Result<Vec<Cells>>>()?;
         for row in (0..count).take_while(|_| !cells.is_empty()) {
             line += 1;
-            rows.push(line, cells.iter().map(|column| column.get(row)));
+            rows.push(line, cells.iter().map(|column| column.get(row)))?;
         }
     }
     if rows.len() == 0 {

@@ -1,6 +1,6 @@
 //! Turns a table's rows into vehicles in order of time, and accounts for every row that it cannot use.
 
-use super::layout::{Layout, Member, Scaled, is_on_foot};
+use super::layout::{Layout, Member, Scaled, why_no_vehicle};
 use super::limits::{MOST_VEHICLES, at_most};
 use super::logged::{Labels, Lane, Logged, Point};
 use super::recording::Remarks;
@@ -51,6 +51,7 @@ fn scaled(table: &Table, (column, unit): Scaled) -> Result<Vec<f64>> {
 /// The rows of each vehicle or recording, in order of time, each time once.
 fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dropped) -> Result<Vec<Vec<usize>>> {
     let (mut groups, mut places, times) = (Vec::<Vec<usize>>::new(), HashMap::new(), &layout.times);
+    let others = by_cell(table, layout.kind, why_no_vehicle);
     let mut last = None;
     for row in 0..table.len() {
         let key: [&str; 3] =
@@ -58,8 +59,8 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
         let written = |column: usize| Some(table.cell(row, column)).filter(|cell| !is_missing(cell));
         let fault = if table.overflows(row) {
             Some(("more cells than columns", None))
-        } else if layout.kind.is_some_and(|column| is_on_foot(table.cell(row, column))) {
-            Some(("a pedestrian", None))
+        } else if let Some(reason) = others.get(row).copied().flatten() {
+            Some((reason, layout.kind.and_then(written)))
         } else if times[row].is_nan() {
             let cell = layout.time.and_then(written);
             Some((if cell.is_some() { "not a time" } else { "no time" }, cell))

@@ -2,9 +2,10 @@
 
 use super::Hints;
 use super::columns::{Columns, ENOUGH_ROWS};
-use super::headings::{Heading, TimeUnit};
+use super::headings::Heading;
 use super::layout::{Clock, Layout};
 use super::table::{DAY, TimeKind, extremes, pass_midnight};
+use super::units::TimeUnit;
 use crate::error::Result;
 use std::collections::HashMap;
 
@@ -73,16 +74,18 @@ impl Columns<'_> {
 
     /// The column of times or of frames. With `--rate` there need be none.
     pub fn time(&self, hints: &Hints, notes: &mut Vec<String>) -> Result<Option<usize>> {
-        if let Some(name) = &hints.time_column {
-            return self.named("--time-column", name).map(Some);
+        if self.named.time.is_some() {
+            return Ok(self.named.time);
         }
         let counter = self.valued(Heading::is_counter).first().copied();
         let times = self.valued(|heading| heading.is_time() && heading.speed_unit().is_none());
+        let bare = self.bare_pair().and_then(|pair| pair.into_iter().find(|column| !self.named.taken.contains(column)));
         match (&times[..], counter) {
             (_, Some(_)) if hints.rate.is_some() || times.is_empty() => Ok(counter),
             ([only], _) => Ok(Some(*only)),
-            ([], _) if self.bare_pair() => Ok(Some(usize::from(hints.speed_column.as_deref() == Some("1")))),
+            ([], _) if bare.is_some() => Ok(bare),
             ([], _) if hints.rate.is_some() => Ok(None),
+            ([], _) if let [only] = self.unheaded_clocks()[..] => Ok(Some(only)),
             ([], _) => {
                 let mut error = match self.worded(Heading::is_time, "a time that Headway knows").first() {
                     Some((line, unread)) => self
@@ -99,6 +102,11 @@ impl Columns<'_> {
                 Ok(Some(finest))
             }
         }
+    }
+
+    /// The columns whose cells are clock times, though their headings do not say so, as a data frame's index does not.
+    fn unheaded_clocks(&self) -> Vec<usize> {
+        self.matching(|_| true).into_iter().filter(|column| self.table.holds_clock_times(*column)).collect()
     }
 
     /// Of several clocks that span the same time, the one that ticks most often.

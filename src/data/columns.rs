@@ -2,9 +2,10 @@
 
 use super::Hints;
 use super::headings::Heading;
+use super::named::Named;
 use super::table::{Table, extremes, is_missing, quoted};
-use crate::error::{Error, Result, suggest};
-use std::collections::HashMap;
+use crate::error::{Error, Result};
+use std::collections::{HashMap, HashSet};
 
 /// The fewest rows that can show two columns to be one measure.
 pub const ENOUGH_ROWS: usize = 10;
@@ -12,9 +13,19 @@ pub const ENOUGH_ROWS: usize = 10;
 pub struct Columns<'a> {
     pub table: &'a Table,
     pub headings: Vec<Heading>,
+    pub named: Named,
+    /// Those that the user has not named, and that are not copies of others from another row.
+    open: Vec<usize>,
 }
 
-impl Columns<'_> {
+impl<'a> Columns<'a> {
+    pub fn of(table: &'a Table, hints: &Hints) -> Result<Self> {
+        let named = Named::of(table, hints)?;
+        let headings: Vec<Heading> = table.headings.iter().map(|heading| Heading::new(heading)).collect();
+        let is_open = |column: &usize| !named.taken.contains(column) && !headings[*column].is_shifted();
+        Ok(Self { table, open: (0..headings.len()).filter(is_open).collect(), headings, named })
+    }
+
     pub fn error(&self, flag: &str, message: impl std::fmt::Display) -> Error {
         Error::field(flag, message).on_line(self.table.heading_line())
     }
@@ -28,32 +39,14 @@ impl Columns<'_> {
             .join(", ")
     }
 
-    pub fn named(&self, flag: &str, name: &str) -> Result<usize> {
-        let numbered =
-            || name.trim().parse::<usize>().ok()?.checked_sub(1).filter(|column| *column < self.headings.len());
-        // The unit may be left off.
-        let bare = || {
-            self.table.headings.iter().position(|heading| {
-                heading.split(['(', '[']).next().is_some_and(|bare| bare.trim().eq_ignore_ascii_case(name.trim()))
-            })
-        };
-        let hint =
-            || suggest(name, self.table.headings.iter().map(String::as_str).filter(|heading| !heading.is_empty()));
-        let missing = || {
-            self.error(
-                flag,
-                format!(
-                    "there is no column `{name}`; give a number from 1 to {} or a heading: {}",
-                    self.headings.len(),
-                    hint()
-                ),
-            )
-        };
-        self.table.find(name.trim()).or_else(bare).or_else(numbered).ok_or_else(missing)
+    /// The columns that are left to guess about, and whose headings pass a test.
+    pub fn matching(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
+        self.open.iter().copied().filter(|column| test(&self.headings[*column])).collect()
     }
 
-    pub fn matching(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
-        (0..self.headings.len()).filter(|column| test(&self.headings[*column])).collect()
+    /// The column with this heading, unless the user has it ignored.
+    pub fn find(&self, heading: &str) -> Option<usize> {
+        self.table.find(heading).filter(|column| !self.named.ignored.contains(column))
     }
 
     /// Those of them that hold numbers or times.
@@ -81,14 +74,13 @@ impl Columns<'_> {
     }
 
     /// Two columns with no headings can only be a time and a speed.
-    pub fn bare_pair(&self) -> bool {
-        self.table.headings == ["", ""]
-    }
-
-    /// The columns that a flag names, with commas between.
-    pub fn list(&self, flag: &str, names: &str) -> Result<Vec<usize>> {
-        let whole = self.named(flag, names).map(|column| vec![column]);
-        whole.or_else(|_| names.split(',').map(|name| self.named(flag, name)).collect())
+    pub fn bare_pair(&self) -> Option<[usize; 2]> {
+        let heeded: Vec<usize> =
+            (0..self.headings.len()).filter(|column| !self.named.ignored.contains(column)).collect();
+        heeded
+            .try_into()
+            .ok()
+            .filter(|pair: &[usize; 2]| pair.iter().all(|column| self.table.headings[*column].is_empty()))
     }
 
     /// The column that names the vehicle ahead.
@@ -97,10 +89,10 @@ impl Columns<'_> {
     }
 
     /// The speeds, leader first; or those along x, where there are only components. Empty if no heading is a speed's.
-    pub fn speeds(&self, hints: &Hints, time: Option<usize>, notes: &mut Vec<String>) -> Result<Vec<usize>> {
+    pub fn speeds(&self, time: Option<usize>, notes: &mut Vec<String>) -> Result<Vec<usize>> {
         let axis = |column: &usize| self.headings[*column].axis();
-        if let Some(names) = &hints.speed_column {
-            let mut named = self.list("--speed-column", names)?;
+        if !self.named.speeds.is_empty() {
+            let mut named = self.named.speeds.clone();
             if named.iter().any(|column| axis(column) == Some(0)) {
                 named.retain(|column| axis(column) != Some(1));
             }
@@ -116,7 +108,8 @@ impl Columns<'_> {
             self.ahead().is_some()
                 || time.is_some_and(|time| leaders.any(|lead| self.is_on_other_rows(*lead, own, time)))
         };
-        if !self.matching(Heading::is_vehicle).is_empty() && own.is_some_and(is_repeated) {
+        let is_long = self.named.vehicle.is_some() || !self.matching(Heading::is_vehicle).is_empty();
+        if is_long && own.is_some_and(is_repeated) {
             found.retain(|column| !leads(column));
         }
         if found.iter().any(|column| axis(column).is_some()) && found.iter().any(|column| axis(column).is_none()) {
@@ -131,7 +124,7 @@ impl Columns<'_> {
         found.retain(|column| wanted.is_none_or(|wanted| axis(column) == wanted));
         // Several speeds are a platoon only if their headings put them in order.
         let place = |column: &usize| (self.headings[*column].role().unwrap_or(1), self.headings[*column].index());
-        found.sort_by_key(place);
+        found.sort_by_cached_key(place);
         if found.windows(2).any(|pair| place(&pair[0]) == place(&pair[1])) {
             if !self.are_one_speed(&found) {
                 return Err(self.undecided("--speed-column", "speed", &found));
@@ -147,14 +140,19 @@ impl Columns<'_> {
         }
         if found.len() > 1 {
             // An empty column keeps its place, so that its neighbours are not linked across it.
+            let mut places: HashSet<_> = found.iter().map(place).collect();
             for blank in self.matching(Heading::is_speed).into_iter().filter(|column| self.table.is_blank(*column)) {
-                if found.iter().all(|column| place(column) != place(&blank)) && axis(&blank) == axis(&found[0]) {
+                if axis(&blank) == axis(&found[0]) && places.insert(place(&blank)) {
                     found.push(blank);
                 }
             }
-            found.sort_by_key(place);
+            found.sort_by_cached_key(place);
         }
-        Ok(if found.is_empty() && self.bare_pair() { vec![1 - time.unwrap_or(0)] } else { found })
+        if found.is_empty() {
+            let is_left = |column: &usize| Some(*column) != time && !self.named.taken.contains(column);
+            found.extend(self.bare_pair().and_then(|pair| pair.into_iter().rfind(is_left)));
+        }
+        Ok(found)
     }
 
     /// Whether most of a sample of the speeds in `lead` stand in `own` on another row of the same time.
@@ -186,51 +184,5 @@ impl Columns<'_> {
             near >= ENOUGH_ROWS && 4 * near >= 3 * other.len()
         };
         columns.iter().any(|column| self.headings[*column].names_a_sensor()) && speeds[1..].iter().all(agree)
-    }
-
-    /// The column of this kind that belongs with the speed at `place` among `speeds`.
-    pub fn companion(
-        &self,
-        test: impl Fn(&Heading) -> bool,
-        speeds: &[usize],
-        place: usize,
-        to_the_one_ahead: bool,
-    ) -> Option<usize> {
-        let (candidates, own) = (self.valued(test), &self.headings[speeds[place]]);
-        if speeds.len() == 1 {
-            let is_own =
-                |column: &usize| to_the_one_ahead || self.headings[*column].role() != Some(0) || own.role() == Some(0);
-            return candidates.into_iter().find(is_own);
-        }
-        if to_the_one_ahead && speeds.len() == 2 && candidates.len() == 1 {
-            return (place == 1).then_some(candidates[0]);
-        }
-        // A gap may have the numbers of both vehicles, as `gap23`.
-        let pair = place
-            .checked_sub(1)
-            .and_then(|ahead| self.headings[speeds[ahead]].index())
-            .zip(own.index())
-            .filter(|_| to_the_one_ahead);
-        let joined = pair.map_or(Vec::new(), |(a, b)| {
-            [format!("{a}{b}"), format!("{b}{a}")].iter().map(|both| both.parse().ok()).collect()
-        });
-        let is_a_speeds = |index: Option<usize>| speeds.iter().any(|speed| self.headings[*speed].index() == index);
-        let is_joined = |column: &&usize| {
-            joined.contains(&self.headings[**column].index()) && !is_a_speeds(self.headings[**column].index())
-        };
-        if let Some(column) = candidates.iter().find(is_joined) {
-            return Some(*column);
-        }
-        // Or it may have the number of the vehicle ahead of it, as in OpenACC, or of the one behind.
-        let first = self.headings[speeds[0]].index();
-        let shifted = to_the_one_ahead
-            && candidates.len() < speeds.len()
-            && candidates.iter().any(|column| self.headings[*column].index() == first);
-        let index = if shifted { self.headings[speeds[place.checked_sub(1)?]].index() } else { own.index() };
-        candidates.into_iter().find(|column| {
-            let role = self.headings[*column].role();
-            let is_anyones = to_the_one_ahead && role.is_none() && own.role() == Some(1);
-            (role == own.role() || is_anyones) && self.headings[*column].index() == index
-        })
     }
 }

@@ -1,133 +1,23 @@
 //! What a column's heading says: what it holds, whose it is, and in which unit.
 
-use serde::{Deserialize, Serialize};
+use super::units::{FOOT, SPEED_UNITS, SpeedUnit, TIME_UNITS, TimeUnit};
+use super::words;
 
-pub const FOOT: f64 = 0.3048;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(try_from = "String", into = "String")]
-pub enum SpeedUnit {
-    #[value(name = "m/s", alias = "mps")]
-    MetresPerSecond,
-    #[value(name = "km/h", alias = "kmh", alias = "kph")]
-    KilometresPerHour,
-    #[value(name = "mph")]
-    MilesPerHour,
-    #[value(name = "ft/s", alias = "fps")]
-    FeetPerSecond,
-}
-
-impl SpeedUnit {
-    pub const ALL: [Self; 4] =
-        [Self::MetresPerSecond, Self::KilometresPerHour, Self::MilesPerHour, Self::FeetPerSecond];
-
-    /// Its name, and its size in m/s.
-    pub fn about(self) -> (&'static str, f64) {
-        [("m/s", 1.0), ("km/h", 1.0 / 3.6), ("mph", 0.44704), ("ft/s", FOOT)][self as usize]
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(try_from = "String", into = "String")]
-pub enum TimeUnit {
-    #[value(name = "s")]
-    Seconds,
-    #[value(name = "ms")]
-    Milliseconds,
-    #[value(name = "min")]
-    Minutes,
-    #[value(name = "h")]
-    Hours,
-    #[value(name = "d")]
-    Days,
-    #[value(name = "us")]
-    Microseconds,
-    #[value(name = "ns")]
-    Nanoseconds,
-}
-
-impl TimeUnit {
-    pub const ALL: [Self; 7] = [
-        Self::Seconds,
-        Self::Milliseconds,
-        Self::Minutes,
-        Self::Hours,
-        Self::Days,
-        Self::Microseconds,
-        Self::Nanoseconds,
-    ];
-
-    /// Its name, and its size in seconds.
-    pub fn about(self) -> (&'static str, f64) {
-        [("s", 1.0), ("ms", 0.001), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0), ("us", 1e-6), ("ns", 1e-9)]
-            [self as usize]
-    }
-}
-
-/// A scene writes a unit as the command line does, in quotes.
-macro_rules! written_by_name {
-    ($($unit:ty),*) => {$(
-        impl From<$unit> for String {
-            fn from(unit: $unit) -> Self {
-                unit.about().0.into()
-            }
-        }
-
-        impl TryFrom<String> for $unit {
-            type Error = String;
-
-            fn try_from(name: String) -> Result<Self, String> {
-                clap::ValueEnum::from_str(&name, true).map_err(|_| format!("use one of {:?}", Self::ALL.map(|unit| unit.about().0)))
-            }
-        }
-    )*};
-}
-
-written_by_name!(SpeedUnit, TimeUnit);
-
-/// Spellings of each unit, as runs of words, in the order of the units' `ALL`.
-const SPEED_UNITS: [&[&str]; 4] = [
-    &[
-        "m s",
-        "mps",
-        "m sec",
-        "m per s",
-        "meters per second",
-        "metres per second",
-        "ms 1",
-        "m per sec",
-        "meters second",
-        "metres second",
-        "meter second",
-        "meters sec",
-        "meters s",
-    ],
-    &[
-        "km h",
-        "kmh",
-        "kph",
-        "kmph",
-        "km hr",
-        "km per h",
-        "km per hour",
-        "kilometers per hour",
-        "kilometres per hour",
-        "km hour",
-        "kilometers hour",
-        "kilometres hour",
-    ],
-    &["mph", "mi h", "mi hr", "miles per hour", "miles h", "miles hour"],
-    &["ft s", "fps", "ftps", "ft sec", "feet per second", "feet s", "ft per s", "feet second"],
+const SPEED: &[&str] = &[
+    "speed",
+    "speeds",
+    "speedometer",
+    "velocity",
+    "velocities",
+    "veloc",
+    "velocidad",
+    "velocidade",
+    "velocita",
+    "velocità",
+    "geschwindigkeit",
+    "vitesse",
 ];
-const TIME_UNITS: [&[&str]; 7] = [
-    &["s", "sec", "secs", "second", "seconds"],
-    &["ms", "msec", "millis", "milliseconds"],
-    &["min", "mins", "minute", "minutes"],
-    &["h", "hr", "hours"],
-    &["days"],
-    &["us", "µs", "μs", "usec", "micros", "microseconds"],
-    &["ns", "nsec", "nanos", "nanoseconds"],
-];
+const ACCELERATION: &[&str] = &["accel", "acceleration", "accelerations", "accelerometer", "accelerator", "jerk"];
 
 pub fn is_unit(text: &str) -> bool {
     let words = Heading::new(text).0;
@@ -144,38 +34,22 @@ pub struct Heading(String);
 
 impl Heading {
     pub fn new(text: &str) -> Self {
-        let (mut words, mut last) = (String::from(" "), ' ');
-        for letter in text.chars() {
-            let breaks = (letter.is_uppercase() && last.is_lowercase())
-                || (letter.is_numeric() != last.is_numeric() && last.is_alphanumeric());
-            if (breaks || !letter.is_alphanumeric()) && !words.ends_with(' ') {
-                words.push(' ');
-            }
-            words.extend(letter.to_lowercase().filter(|_| letter.is_alphanumeric()));
-            last = letter;
-        }
-        // FASTSim's headings, whatever their letter case.
-        Self(format!("{} ", words.trim_end()).replace(" cycmps", " cyc mps").replace(" cycsecs", " cyc secs"))
+        Self(words::spaced(text))
     }
 
     /// Whether it has any of these words, or runs of words.
-    pub fn has(&self, words: &[&str]) -> bool {
-        words.iter().any(|word| self.0.contains(&format!(" {word} ")))
-    }
-
-    /// Whether it has any of these, even inside a longer word.
-    fn mentions(&self, parts: &[&str]) -> bool {
-        parts.iter().any(|part| self.0.contains(part))
+    pub fn has(&self, phrases: &[&str]) -> bool {
+        phrases.iter().any(|phrase| words::has(&self.0, phrase))
     }
 
     /// Whether it has one of the words `needed`, and no others but those and the ones that mark a name or a number.
     fn is_only(&self, needed: &[&str]) -> bool {
-        let marks = ["id", "vehicle", "veh", "car", "name", "no", "number", "nr", "index"];
+        let marks = ["id", "vehicle", "veh", "car", "name", "no", "num", "number", "nr", "index"];
         self.has(needed) && self.0.split_whitespace().all(|word| needed.contains(&word) || marks.contains(&word))
     }
 
     fn starts_with(&self, word: &str) -> bool {
-        self.0.starts_with(&format!(" {word} "))
+        self.0.split_whitespace().next() == Some(word)
     }
 
     pub fn speed_unit(&self) -> Option<SpeedUnit> {
@@ -211,37 +85,49 @@ impl Heading {
 
     /// 0 for a leader's column and 1 for a follower's.
     pub fn role(&self) -> Option<usize> {
-        let leads = self.mentions(&["lead", "preced", "front"]) || self.has(&["lv"]);
-        if leads { Some(0) } else { (self.mentions(&["follow"]) || self.has(&["ego", "fv", "fav"])).then_some(1) }
+        if self.has(&["lead", "leader", "leaders", "leading", "preceding", "preceeding", "predecessor", "front", "lv"])
+        {
+            return Some(0);
+        }
+        self.has(&["follow", "follower", "followers", "following", "ego", "fv", "fav"]).then_some(1)
+    }
+
+    /// Whether it repeats another column from an earlier or a later row, as `x_t-1` does.
+    pub fn is_shifted(&self) -> bool {
+        let words: Vec<&str> = self.0.split_whitespace().collect();
+        let counts_steps = matches!(words[..], [_, .., "t", steps] if steps.parse::<u8>().is_ok_and(|steps| steps > 0));
+        counts_steps || self.has(&["lag", "lagged", "shifted"])
     }
 
     pub fn is_time(&self) -> bool {
-        let timelike = self.mentions(&["time", "zeit", "temps", "tiempo", "elapsed"])
-            || self.has(&["clock", "utc", "date"])
-            || self.starts_with("t");
+        let timelike =
+            self.has(&["time", "times", "timer", "timestamps", "timecode", "elapsed", "clock", "utc", "date"])
+                || self.has(&["zeit", "temps", "tiempo"])
+                || self.starts_with("t");
         let only_a_unit = self.has(&["secs", "seconds", "sec", "second"]) && self.speed_unit().is_none();
-        (timelike || only_a_unit) && !self.mentions(&["headway", "gap", "collision", "zone", "lifetime", "hdwy"])
+        (timelike || only_a_unit) && !self.has(&["headway", "gap", "collision", "zone", "hdwy"])
     }
 
     /// Whether it counts frames or samples.
     pub fn is_counter(&self) -> bool {
-        let counts = self.has(&["frame", "frames", "frameid", "framenum", "step", "timestep", "tick", "sample"]);
+        let counts = self.has(&["frame", "frames", "step", "tick", "sample"]);
         (counts || self.has(&["time index"])) && !self.has(&["total", "num frames", "rate", "initial", "final"])
     }
 
     fn is_of_motion(&self) -> bool {
-        self.mentions(&["speed", "veloc", "geschwindigkeit", "vitesse", "accel", "jerk"])
+        self.has(SPEED)
+            || self.has(ACCELERATION)
             || self.has(&["vel", "spd", "rate", "v"])
             || self.speed_unit().is_some()
     }
 
     pub fn is_speed(&self) -> bool {
-        let named = self.mentions(&["speed", "veloc", "geschwindigkeit", "vitesse"])
-            || self.has(&["vel", "spd", "vx", "vy", "velx", "vely", "xvel", "yvel"])
-            || self.starts_with("v");
+        let named = self.has(SPEED) || self.has(&["vel", "spd", "vx", "vy"]) || self.starts_with("v");
         let by_unit =
             self.speed_unit().is_some() && (is_unit(&self.0) || self.starts_with("cyc") || self.role().is_some());
-        let other = self.mentions(&["acc", "limit", "engine", "rpm", "relativ", "diff", "wind", "angular"])
+        let other = self.has(ACCELERATION)
+            || self.has(&["acc", "accuracy", "limit", "limits", "limiter", "engine", "rpm", "wind", "angular"])
+            || self.has(&["relative", "relativ", "diff", "difference", "differential"])
             || self.has(&["s 2", "dv", "lateral", "lat", "reference", "virtual", "rel", "delta", "vertical", "z"])
             || self.has(&["down", "up", "climb", "vel d", "vel u", "veld", "vz"]);
         (named || by_unit) && !other
@@ -278,8 +164,7 @@ impl Heading {
     }
 
     pub fn is_gap(&self) -> bool {
-        (self.has(&["gap", "spacing", "ivs", "clearance", "radar", "range", "dhw"]) || self.mentions(&["leadergap"]))
-            && self.is_near()
+        self.has(&["gap", "spacing", "ivs", "clearance", "radar", "range", "dhw"]) && self.is_near()
     }
 
     /// Whether it runs from front bumper to front bumper.
@@ -297,7 +182,7 @@ impl Heading {
 
     /// Whether each vehicle counts it from a start of its own.
     pub fn is_odometer(&self) -> bool {
-        self.has(&["odometer", "odo", "mileage", "trip", "driven"]) || self.mentions(&["travel"])
+        self.has(&["odometer", "odo", "mileage", "trip", "driven", "travel", "travelled", "traveled"])
     }
 
     /// Whether it is a position along the road.
@@ -322,19 +207,19 @@ impl Heading {
     }
 
     pub fn is_vehicle(&self) -> bool {
-        let joined = ["vehicleid", "vehid", "carid", "trackid", "nodeid"];
-        let words = ["id", "vehicle", "veh", "car", "name", "track", "node", "agent", "object"];
-        self.is_only(&[&words[..], &joined].concat())
+        self.is_only(&["id", "vehicle", "veh", "car", "name", "track", "node", "nodeid", "agent", "object"])
     }
 
     /// Whether it names the vehicle ahead.
     pub fn is_ahead(&self) -> bool {
-        self.is_only(&["ahead", "preceding", "preceeding", "precedingid", "predecessor", "leader", "leaderid", "lead"])
+        self.is_only(&["ahead", "preceding", "preceeding", "predecessor", "leader", "lead"])
     }
 
     /// Whether it tells stacked recordings apart.
     pub fn is_episode(&self) -> bool {
-        self.mentions(&["trajectory", "pair", "episode"]) || self.has(&["trip", "run", "case", "event"])
+        let kinds = ["trajectory", "pair", "episode", "trip", "run", "case", "event"];
+        let is_a_name = self.has(&["id", "name", "no", "num", "number", "nr", "index", "idx"]) || self.has(&kinds[..3]);
+        self.is_only(&kinds) || (self.has(&kinds) && is_a_name && !self.is_time())
     }
 
     /// Whether it names a road, which a vehicle may or may not keep to.

@@ -63,18 +63,28 @@ fn holes(vehicle: &Logged) -> Vec<String> {
     long.map(|(step, line)| format!("vehicle {}: {} s before line {line}", vehicle.name, *step as f32)).collect()
 }
 
-/// Puts what its radar saw before each vehicle that was logged alone.
-fn with_targets(vehicles: Vec<Logged>, labels: &mut Labels, remarks: &mut Remarks) -> Vec<Logged> {
+/// Puts what its radar saw before each vehicle that was logged alone, unless the user has named all that there are.
+fn with_targets(vehicles: Vec<Logged>, layout: &Layout, labels: &mut Labels, remarks: &mut Remarks) -> Vec<Logged> {
     let mut counts: BTreeMap<Label, usize> = BTreeMap::new();
     vehicles.iter().for_each(|vehicle| *counts.entry(vehicle.recording).or_default() += 1);
+    let is_alone =
+        |vehicle: &Logged| counts[&vehicle.recording] == 1 && vehicle.member == 0 && !vehicle.gaps.is_empty();
+    if layout.is_complete {
+        if vehicles.iter().any(is_alone) {
+            let note =
+                "the vehicle ahead is not among those named, so the gap is not used; --gap-column makes a leader of it";
+            remarks.notes.push(note.into());
+        }
+        return vehicles;
+    }
     let (before, mut all) = (vehicles.len(), Vec::new());
     for mut vehicle in vehicles {
-        if counts[&vehicle.recording] == 1 && vehicle.member == 0 && !vehicle.gaps.is_empty() {
+        if is_alone(&vehicle) {
             all.extend(radar::targets(&mut vehicle, |name| labels.of(name)));
         }
         all.push(vehicle);
     }
-    let note = "the vehicle ahead is not in the file, so its speed is taken as the follower's own plus the gap's rate";
+    let note = "the vehicle ahead is not in the file, so its speed is taken as the follower's own plus the gap's rate; --ignore-column on the gap leaves it out";
     remarks.notes.extend((all.len() > before).then(|| note.into()));
     all
 }
@@ -193,7 +203,7 @@ pub fn recording(Parts { mut parts, mut labels, mut remarks, .. }: Parts) -> Res
         ground = None;
     }
     if !layout.is_own {
-        vehicles = with_targets(vehicles, &mut labels, &mut remarks);
+        vehicles = with_targets(vehicles, layout, &mut labels, &mut remarks);
     }
     let following = link::link(&vehicles, layout, ground, is_joined, &mut remarks);
     let check = |(vehicle, following)| checks::check(vehicle, &vehicles, following, checks_places);

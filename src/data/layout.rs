@@ -1,6 +1,9 @@
 //! Which column of a table is what.
 
+use super::headings::Heading;
+use super::units::SpeedUnit;
 use crate::error::Error;
+use std::collections::HashSet;
 
 /// A column, and what turns its values into SI units.
 pub type Scaled = (usize, f64);
@@ -27,20 +30,17 @@ impl Member {
     pub fn essential(&self) -> Scaled {
         self.speed.or(self.map.map(|map| map[0])).or(self.position).unwrap_or_default()
     }
-
-    /// Its columns other than that one.
-    pub fn others(&self) -> impl Iterator<Item = usize> {
-        let map = self.map.into_iter().flatten();
-        let scaled = [self.gap, self.position, self.distance, self.length].into_iter().flatten().chain(map);
-        scaled.map(|column| column.0).chain(self.sideways)
-    }
 }
 
-/// Whether a kind of road user is a pedestrian.
-pub fn is_on_foot(kind: &str) -> bool {
-    ["pedestrian", "person", "walker"]
-        .iter()
-        .any(|word| kind.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)))
+/// Why a kind of road user is not read, if it is no vehicle.
+pub fn why_no_vehicle(kind: &str) -> Option<&'static str> {
+    let words = Heading::new(kind);
+    let things = ["static", "background", "construction", "riderless", "cone", "barrier", "sign", "debris", "animal"];
+    if words.has(&["pedestrian", "pedestrians", "person", "persons", "walker"]) {
+        Some("a pedestrian")
+    } else {
+        (words.has(&things) && !words.has(&["vehicle", "car", "truck"])).then_some("not a vehicle")
+    }
 }
 
 /// How sure the unit of the times is.
@@ -83,7 +83,7 @@ pub struct Layout {
     /// The one among them that tells apart recordings, whose vehicles never meet.
     pub recording: Option<usize>,
     pub lane: Option<usize>,
-    /// The column that shows some rows to be pedestrians'.
+    /// The column that shows some rows not to be vehicles'.
     pub kind: Option<usize>,
     /// The column that names the vehicle ahead.
     pub ahead: Option<usize>,
@@ -98,6 +98,10 @@ pub struct Layout {
     /// Whether its heading leaves that open.
     pub may_be_spacing: bool,
     pub anchor: Anchor,
+    /// The column for which that is the centre.
+    pub width: Option<usize>,
+    /// Whether the user has named the vehicles, so that none is to be added from a gap.
+    pub is_complete: bool,
     /// Whether Headway wrote the table, so that it is taken as it stands.
     pub is_own: bool,
     /// What to say with a warning about a vehicle, where the headings number them otherwise.
@@ -116,10 +120,43 @@ impl Layout {
         if self.is_sumo() { 5.0 } else { 4.5 }
     }
 
-    pub fn uses(&self, column: usize) -> bool {
-        let mut of_members = self.members.iter().flat_map(|member| member.others().chain([member.essential().0]));
-        [self.time, self.lane, self.kind, self.ahead].contains(&Some(column))
-            || self.keys.contains(&column)
-            || of_members.any(|own| own == column)
+    /// Each column that is read, and what it is taken to hold.
+    pub fn meanings(&self) -> Vec<(usize, String)> {
+        let mut meanings: Vec<(Option<usize>, String)> = vec![(self.time, "time".into())];
+        for (place, key) in self.keys.iter().enumerate() {
+            let is_vehicle = place == 0 && self.members.len() == 1 && self.recording != Some(*key);
+            meanings.push((Some(*key), if is_vehicle { "vehicle" } else { "recording" }.into()));
+        }
+        let [x, y] = if self.is_on_globe { ["longitude", "latitude"] } else { ["x", "y"] };
+        let gap = if self.front_to_front { "distance from front to front" } else { "gap" };
+        for member in &self.members {
+            let unit =
+                SpeedUnit::ALL.into_iter().find(|unit| member.speed.is_some_and(|speed| speed.1 == unit.about().1));
+            let speed = format!("speed in {}", unit.map_or("m/s", |unit| unit.about().0));
+            let measures = [
+                (member.speed, &*speed),
+                (member.sideways.map(|column| (column, 1.0)), "speed along y"),
+                (member.gap, gap),
+                (member.position, "position along the road"),
+                (member.map.map(|map| map[0]), x),
+                (member.map.map(|map| map[1]), y),
+                (member.distance, "distance"),
+                (member.length, "length"),
+            ];
+            meanings
+                .extend(measures.into_iter().filter_map(|(column, meaning)| Some((Some(column?.0), meaning.into()))));
+        }
+        let labels = [
+            (self.lane, "lane"),
+            (self.kind, "kind of road user"),
+            (self.ahead, "vehicle ahead"),
+            (self.width, "width, so that positions are centres"),
+        ];
+        meanings.extend(labels.map(|(column, meaning)| (column, meaning.into())));
+        meanings.into_iter().filter_map(|(column, meaning)| Some((column?, meaning))).collect()
+    }
+
+    pub fn used(&self) -> HashSet<usize> {
+        self.meanings().into_iter().map(|meaning| meaning.0).collect()
     }
 }

@@ -189,7 +189,7 @@ pub fn link(
     let (following, assumes): (Vec<Following>, Vec<bool>) = leaders.into_par_iter().enumerate().map(gaps_of).unzip();
     remarks.notes.extend(assumes.contains(&true).then(|| {
         format!(
-            "the file gives no lengths, so a gap is the distance between positions less {} m",
+            "the file gives no lengths, so a gap is the distance between positions less {} m; --length changes that",
             layout.usual_length()
         )
     }));

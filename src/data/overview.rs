@@ -1,6 +1,6 @@
 //! What was understood of a recording, as `inspect` and the window's import show it.
 
-use super::recording::{Recording, Remarks, Spell};
+use super::recording::{ColumnUse, Recording, Remarks, Spell};
 use super::table::quoted;
 use serde::Serialize;
 use std::fmt::{self, Display, Formatter};
@@ -47,6 +47,12 @@ pub struct Overview<'a> {
     #[serde(flatten)]
     remarks: &'a Remarks,
     pub tracks: Vec<Listed<'a>>,
+}
+
+fn listed(names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<String> = names.iter().take(MOST_ROWS).map(|name| quoted(name.as_ref())).collect();
+    let more = if names.len() > MOST_ROWS { format!(" and {} more", names.len() - MOST_ROWS) } else { String::new() };
+    shown.join(", ") + &more
 }
 
 impl Listed<'_> {
@@ -137,18 +143,30 @@ impl<'a> Overview<'a> {
         )
     }
 
-    /// The columns and the sheets that were not used.
-    pub fn unused(&self) -> Vec<String> {
-        let list = |(kind, names): (&str, &Vec<String>)| {
-            let shown: Vec<String> = names.iter().take(MOST_ROWS).map(|name| quoted(name)).collect();
-            let more =
-                if names.len() > MOST_ROWS { format!(" and {} more", names.len() - MOST_ROWS) } else { String::new() };
-            (!names.is_empty()).then(|| format!("{kind} not used: {}{more}.", shown.join(", ")))
-        };
-        [("Columns", &self.remarks.unused_columns), ("Sheets", &self.remarks.unused_sheets)]
-            .into_iter()
-            .filter_map(list)
-            .collect()
+    /// How the file was cut, what each column is taken to hold, and which columns and sheets were not used.
+    pub fn usage(&self) -> Vec<String> {
+        let mut meanings: Vec<(&str, Vec<&String>)> = Vec::new();
+        for ColumnUse { column, holds } in &self.remarks.columns {
+            match meanings.iter_mut().find(|meaning| meaning.0 == holds) {
+                Some(meaning) => meaning.1.push(column),
+                None => meanings.push((holds, vec![column])),
+            }
+        }
+        let meanings: Vec<String> =
+            meanings.iter().map(|(holds, columns)| format!("{} as {holds}", listed(columns))).collect();
+        let mut lines = vec![format!("Columns read: {}.", meanings.join("; "))];
+        for (kind, names) in [("Columns", &self.remarks.unused_columns), ("Sheets", &self.remarks.unused_sheets)] {
+            if !names.is_empty() {
+                lines.push(format!("{kind} not used: {}.", listed(names)));
+            }
+        }
+        match self.remarks.separator {
+            Some('\t') => lines.push("Separator: tab.".into()),
+            Some(' ') => lines.push("Separator: space.".into()),
+            Some(mark) => lines.push(format!("Separator: `{mark}`.")),
+            None => {}
+        }
+        lines
     }
 }
 
@@ -167,7 +185,7 @@ impl Display for Overview<'_> {
         if self.tracks.len() > MOST_ROWS {
             writeln!(f, "… --json lists them all.")?;
         }
-        let below: Vec<String> = shown.iter().filter_map(Listed::changes).chain(self.unused()).collect();
-        if below.is_empty() { Ok(()) } else { writeln!(f, "\n{}", below.join("\n")) }
+        let below: Vec<String> = shown.iter().filter_map(Listed::changes).chain(self.usage()).collect();
+        writeln!(f, "\n{}", below.join("\n"))
     }
 }

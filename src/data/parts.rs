@@ -4,7 +4,7 @@ use super::headings::Heading;
 use super::layout::Layout;
 use super::limits::{MAX_MEGABYTES, MOST_SAMPLES, MOST_VEHICLES, at_most};
 use super::logged::{Ground, Labels, Logged, Point};
-use super::recording::Remarks;
+use super::recording::{ColumnUse, Remarks};
 use super::source::{self, Sheet};
 use super::table::{DAY, Table};
 use super::{Hints, assemble, places, radar, recognise};
@@ -93,6 +93,13 @@ pub fn of_files(paths: &[PathBuf], hints: &Hints) -> Result<Parts> {
     let mut parts = Parts::default();
     for path in paths {
         for file in if path.is_dir() { files_in(path)? } else { vec![path.clone()] } {
+            if file.ends_with("trajectory.csv") && path.is_dir() && path.join("traffic.csv").is_file() {
+                let traffic = path.join("traffic.csv");
+                parts
+                    .remarks
+                    .warnings
+                    .push(format!("the run's background traffic is left out; name {} to read that", traffic.display()));
+            }
             let name = stem(if file.ends_with("trajectory.csv") { path } else { &file });
             parts.add(text::read_bytes(&file, MAX_MEGABYTES)?, &name, hints).map_err(|error| error.in_file(&file))?;
         }
@@ -104,7 +111,7 @@ pub fn of_files(paths: &[PathBuf], hints: &Hints) -> Result<Parts> {
 #[cfg(feature = "gui")]
 pub fn headings_of(path: &Path, hints: &Hints) -> Vec<String> {
     let read = || {
-        let sheets = source::sheets(text::read_bytes(path, MAX_MEGABYTES).ok()?).ok()?;
+        let sheets = source::sheets(text::read_bytes(path, MAX_MEGABYTES).ok()?, hints.separator().ok()?).ok()?;
         let first = hints.sheet.as_ref().and_then(|names| named(&sheets, names).ok()).map_or(0, |named| named[0]);
         let table = sheets.into_iter().skip(first).find_map(|sheet| sheet.table.ok())?;
         Some((0..table.headings.len()).map(|column| table.name(column)).collect())
@@ -161,6 +168,9 @@ impl Parts {
         let (notes, warnings) = (std::mem::take(&mut layout.notes), std::mem::take(&mut layout.warnings));
         let mut remarks = Remarks { notes, warnings, ..Remarks::default() };
         let mut vehicles = assemble::vehicles(table, &layout, &mut self.labels, &mut remarks)?;
+        for vehicle in &mut vehicles {
+            vehicle.length = hints.length.or(vehicle.length);
+        }
         self.vehicles += vehicles.len();
         at_most(self.vehicles, MOST_VEHICLES, "vehicles")?;
         let ground = places::settle(table, &mut layout, &mut vehicles, hints, &mut self.origin, &mut remarks)?;
@@ -179,7 +189,11 @@ impl Parts {
             radar::clear_no_target(&mut vehicles, &mut remarks);
         }
         let is_own_making = format.is_some() || (layout.is_sumo() && table.heading_line() == table.line(0));
-        let unused = (0..table.headings.len()).filter(|column| !is_own_making && !layout.uses(*column));
+        let meaning = |(column, holds)| ColumnUse { column: table.name(column), holds };
+        remarks.columns = layout.meanings().into_iter().map(meaning).collect();
+        remarks.separator = table.separator.map(char::from);
+        let used = layout.used();
+        let unused = (0..table.headings.len()).filter(|column| !is_own_making && !used.contains(column));
         remarks.unused_columns = unused
             .filter(|column| !table.headings[*column].is_empty() || !table.is_blank(*column))
             .map(|column| table.name(column))
@@ -198,7 +212,7 @@ impl Parts {
 
     /// Adds the tables of a file called `name`.
     pub fn add(&mut self, bytes: Vec<u8>, name: &str, hints: &Hints) -> Result<()> {
-        let sheets = source::sheets(bytes)?;
+        let sheets = source::sheets(bytes, hints.separator()?)?;
         let chosen = match &hints.sheet {
             Some(names) => {
                 let places = named(&sheets, names)?;

@@ -135,6 +135,13 @@ impl Track {
     }
 }
 
+/// What a column is taken to hold.
+#[derive(Clone, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct ColumnUse {
+    pub column: String,
+    pub holds: String,
+}
+
 /// What there is to say about how a recording was read.
 #[derive(Default, serde::Serialize)]
 pub struct Remarks {
@@ -149,6 +156,14 @@ pub struct Remarks {
     pub warnings: Vec<String>,
     pub unused_columns: Vec<String>,
     pub unused_sheets: Vec<String>,
+    pub columns: Vec<ColumnUse>,
+    /// What stood between the cells of a text. A space stands for any run of blanks.
+    pub separator: Option<char>,
+}
+
+fn add_new<T: Clone + Eq + std::hash::Hash>(own: &mut Vec<T>, others: Vec<T>) {
+    let mut seen: HashSet<T> = own.iter().cloned().collect();
+    own.extend(others.into_iter().filter(|other| seen.insert(other.clone())));
 }
 
 impl Remarks {
@@ -158,10 +173,10 @@ impl Remarks {
         self.dropped_rows += other.dropped_rows;
         self.dropped.extend(other.dropped.into_iter().map(named));
         self.warnings.extend(other.warnings.into_iter().map(named));
-        for (own, others) in [(&mut self.notes, other.notes), (&mut self.unused_columns, other.unused_columns)] {
-            let mut seen: HashSet<String> = own.iter().cloned().collect();
-            own.extend(others.into_iter().filter(|text| seen.insert(text.clone())));
-        }
+        add_new(&mut self.notes, other.notes);
+        add_new(&mut self.unused_columns, other.unused_columns);
+        add_new(&mut self.columns, other.columns);
+        self.separator = self.separator.or(other.separator);
     }
 
     /// Every warning, assumption, dropped row and bridged hole, in at most about `most` lines of each kind.

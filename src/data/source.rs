@@ -64,7 +64,8 @@ fn gunzip(bytes: &[u8], limit: usize) -> Result<Vec<u8>> {
     Ok(plain)
 }
 
-pub fn sheets(mut bytes: Vec<u8>) -> Result<Vec<Sheet>> {
+/// A plain text is cut at `separator`, if there is one.
+pub fn sheets(mut bytes: Vec<u8>, separator: Option<u8>) -> Result<Vec<Sheet>> {
     // A download is often packed a second time.
     for _ in 0..2 {
         if bytes.starts_with(b"\x1f\x8b") {
@@ -79,11 +80,12 @@ pub fn sheets(mut bytes: Vec<u8>) -> Result<Vec<Sheet>> {
         let sheets = workbook::read(&bytes)?.into_iter();
         return Ok(sheets.map(|(name, table)| Sheet { name, format: None, table }).collect());
     }
-    let (format, table) = if bytes.starts_with(b"PAR1") { (None, parquet::read(bytes)?) } else { from_text(bytes)? };
+    let (format, table) =
+        if bytes.starts_with(b"PAR1") { (None, parquet::read(bytes)?) } else { from_text(bytes, separator)? };
     Ok(vec![Sheet { name: String::new(), format, table: Ok(table) }])
 }
 
-fn from_text(bytes: Vec<u8>) -> Result<(Option<&'static str>, Table)> {
+fn from_text(bytes: Vec<u8>, separator: Option<u8>) -> Result<(Option<&'static str>, Table)> {
     let start: String = bytes.iter().take(4).map(|byte| format!(" {byte:02x}")).collect();
     let binary =
         |_| Error::input(format!("this is a binary file of a kind that is not known (it starts{start}); {EXPORT}"));
@@ -107,7 +109,7 @@ fn from_text(bytes: Vec<u8>) -> Result<(Option<&'static str>, Table)> {
     limits::check_lines(&text)?;
     match pneuma::read(&text) {
         Some(table) => Ok((Some("pNEUMA"), table?)),
-        None => Ok((None, Table::from_text(&text)?)),
+        None => Ok((None, Table::from_text(&text, separator)?)),
     }
 }
 

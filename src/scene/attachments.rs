@@ -72,7 +72,7 @@ impl Scene {
         }
         if let (DriveSpec::Trace(trace), Some(recorded)) = (&mut file.drive, &self.recorded) {
             copies.push((trace::FILE_NAME, crate::data::recording::to_table(&recorded.tracks).into_bytes()));
-            *trace =
+            **trace =
                 TraceSpec { smoothing: trace.smoothing.or(Some(trace::SMOOTHING)), ..TraceSpec::of(trace::FILE_NAME) };
         }
         if let Some(network) = &self.road.network {

@@ -6,7 +6,7 @@ use super::fleet::VehicleSpec;
 use super::flows::{Detectors, Flow};
 use super::presentation::{Opening, Scenery, Shot, Weather};
 use super::syntax::Versioned;
-use crate::data::headings::{SpeedUnit, TimeUnit};
+use crate::data::units::{LengthUnit, SpeedUnit, TimeUnit};
 use crate::model::control::observer::Observer;
 use crate::model::control::on_radio::{Parameter, RadioLaw};
 use crate::model::control::robust::Robust;
@@ -282,7 +282,7 @@ pub enum Start {
 pub enum DriveSpec {
     Steps(Vec<(f64, f64)>),
     Sine { amplitude: f64, frequency: f64 },
-    Trace(TraceSpec),
+    Trace(Box<TraceSpec>),
 }
 
 /// A recorded speed, and what its file cannot say of itself.
@@ -312,6 +312,20 @@ pub struct TraceSpec {
     pub rate: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheet: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position_unit: Option<LengthUnit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_unit: Option<LengthUnit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub separator: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ignore_column: Vec<String>,
 }
 
 impl TraceSpec {

@@ -32,7 +32,7 @@ pub fn scene_of(platoon: &[Track], data: &Path, trace: TraceSpec) -> SceneFile {
     SceneFile {
         name,
         caption: caption.into(),
-        drive: DriveSpec::Trace(trace),
+        drive: DriveSpec::Trace(trace.into()),
         vehicles,
         compare,
         ..SceneFile::default()
@@ -59,7 +59,8 @@ fn table_beside(out: &Path) -> PathBuf {
 pub fn write(mut file: SceneFile, platoon: &[Track], comments: &[String], out: &Path, permit: &Permit) -> Result<()> {
     check(out, permit)?;
     let table = table_beside(out);
-    let named = |path: &Path| DriveSpec::Trace(TraceSpec::of(&path.file_name().unwrap_or_default().to_string_lossy()));
+    let named =
+        |path: &Path| DriveSpec::Trace(TraceSpec::of(&path.file_name().unwrap_or_default().to_string_lossy()).into());
     let table_draft = text::draft_of(&table, recording::to_table(platoon))?;
     file.drive = named(&table_draft);
     Scene::from_file(file.clone(), text::folder_of(out))?;

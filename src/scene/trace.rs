@@ -79,62 +79,25 @@ impl Recorded {
     }
 }
 
-impl super::file::TraceSpec {
-    /// All that decides what is read.
-    fn source(&self) -> (&str, Hints, usize) {
-        let Self {
-            speed_unit,
-            time_unit,
-            rate,
-            time_column,
-            speed_column,
-            vehicle_column,
-            gap_column,
-            position_column,
-            sheet,
-            ..
-        } = self.clone();
-        (
-            &self.path,
-            Hints {
-                speed_unit,
-                time_unit,
-                rate,
-                time_column,
-                speed_column,
-                vehicle_column,
-                gap_column,
-                position_column,
-                sheet,
-            },
-            self.platoon.unwrap_or(1),
-        )
-    }
+/// A trace has each of the reader's hints as a field of its own.
+macro_rules! with_hints {
+    ($($hint:ident),*) => {
+        impl super::file::TraceSpec {
+            /// All that decides what is read.
+            fn source(&self) -> (&str, Hints, usize) {
+                let Self { $($hint,)* .. } = self.clone();
+                (&self.path, Hints { $($hint),* }, self.platoon.unwrap_or(1))
+            }
 
-    #[cfg(feature = "gui")]
-    pub fn with_hints(path: &str, hints: Hints) -> Self {
-        let Hints {
-            speed_unit,
-            time_unit,
-            rate,
-            time_column,
-            speed_column,
-            vehicle_column,
-            gap_column,
-            position_column,
-            sheet,
-        } = hints;
-        Self {
-            speed_unit,
-            time_unit,
-            rate,
-            time_column,
-            speed_column,
-            vehicle_column,
-            gap_column,
-            position_column,
-            sheet,
-            ..Self::of(path)
+            #[cfg(feature = "gui")]
+            pub fn with_hints(path: &str, hints: Hints) -> Self {
+                Self { $($hint: hints.$hint,)* ..Self::of(path) }
+            }
         }
-    }
+    };
+}
+
+with_hints! {
+    speed_unit, time_unit, position_unit, gap_unit, rate, length, separator, sheet,
+    time_column, speed_column, vehicle_column, gap_column, position_column, x_column, y_column, ignore_column
 }

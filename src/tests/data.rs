@@ -1,8 +1,8 @@
 //! Reading recordings, and following them. The files are written here.
 
 use super::*;
-use crate::data::headings::SpeedUnit;
 use crate::data::recording::{Recording, to_table};
+use crate::data::units::SpeedUnit;
 use crate::data::{Hints, from_bytes};
 
 pub fn read(text: &str) -> Recording {

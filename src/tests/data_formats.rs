@@ -174,7 +174,7 @@ fn flags_name_the_columns_that_headings_do_not() {
     let hints = Hints {
         rate: Some(1.0),
         speed_column: Some("a,b".into()),
-        speed_unit: Some(data::headings::SpeedUnit::MetresPerSecond),
+        speed_unit: Some(data::units::SpeedUnit::MetresPerSecond),
         ..Hints::default()
     };
     let with = |gap: Option<&str>, position: Option<&str>| {

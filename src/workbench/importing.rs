@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::review::{Review, Verdict};
-use crate::data::headings::{SpeedUnit, TimeUnit};
+use crate::data::units::{SpeedUnit, TimeUnit};
 use crate::data::{self, Hints};
 use crate::error::{Error, Result};
 use crate::hud::theme;

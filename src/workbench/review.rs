@@ -74,7 +74,7 @@ impl Review {
         let chosen = || overview.tracks.iter().filter(|track| track.platoon == self.platoon).take(MOST_ROWS);
         self.headline = overview.headline().replace('\n', " ");
         self.rows = chosen().map(Listed::cells).collect();
-        self.below = chosen().filter_map(Listed::changes).chain(overview.unused()).collect();
+        self.below = chosen().filter_map(Listed::changes).chain(overview.usage()).collect();
         self.sketches = sketch::sketches(&self.recording, &self.recording.platoons[self.platoon - 1]);
     }
 

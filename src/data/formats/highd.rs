@@ -1,33 +1,36 @@
 //! Recognises highD's tracks: frames in place of times, and a box by its corner, whose `width` is the vehicle's length.
 
 use crate::data::Hints;
+use crate::data::columns::Columns;
 use crate::data::layout::{Anchor, Clock, Layout, Member};
-use crate::data::table::Table;
 use crate::error::Result;
 
 const RATE: f64 = 25.0;
 
-pub fn layout(table: &Table, hints: &Hints) -> Option<Result<Layout>> {
-    let metric = |heading: &str| table.find(heading).map(|column| (column, 1.0));
-    let (frame, name, _) = (table.find("frame")?, table.find("id")?, table.find("height")?);
+pub fn layout(columns: &Columns, hints: &Hints) -> Option<Result<Layout>> {
+    let metric = |heading: &str| columns.find(heading).map(|column| (column, 1.0));
+    let (frame, name, _) = (columns.find("frame")?, columns.find("id")?, columns.find("height")?);
     let member = Member {
         speed: Some(metric("xVelocity")?),
-        sideways: table.find("yVelocity"),
+        sideways: columns.find("yVelocity"),
         gap: metric("dhw"),
         position: Some(metric("x")?),
         length: Some(metric("width")?),
         ..Member::default()
     };
-    let (rate, lane) = (hints.rate.unwrap_or(RATE), table.find("laneId")?);
-    Some(table.numbers(frame).map(|frames| Layout {
+    let (rate, lane) = (hints.rate.unwrap_or(RATE), columns.table.find("laneId").map(|_| columns.find("laneId"))?);
+    Some(columns.table.numbers(frame).map(|frames| Layout {
         format: "highD",
         times: frames.into_iter().map(|frame| frame / rate).collect(),
         time: Some(frame),
         clock: Clock::Known,
         members: vec![member],
         keys: vec![name],
-        lane: Some(lane),
-        ahead: table.find("precedingId"),
+        lane,
+        ahead: columns.find("precedingId"),
+        notes: Vec::from_iter(
+            hints.rate.is_none().then(|| format!("highD is taken to have {RATE} frames a second; --rate changes that")),
+        ),
         anchor: Anchor::LowEnd,
         ..Layout::default()
     }))

@@ -1,8 +1,8 @@
 //! Recognises NGSIM's raw trajectories, which are in feet and milliseconds.
 
-use crate::data::headings::FOOT;
+use crate::data::columns::Columns;
 use crate::data::layout::{Layout, Member};
-use crate::data::table::Table;
+use crate::data::units::FOOT;
 use crate::error::Result;
 
 /// NGSIM's original files have no headings: the places of time, name, frames, position, length, speed, lane, vehicle
@@ -21,13 +21,15 @@ const HEADINGS: [&[&str]; 9] = [
     &["Space_Headway", "Space_Hdwy", "Spacing"],
 ];
 
-pub fn layout(table: &Table) -> Option<Result<Layout>> {
+pub fn layout(columns: &Columns) -> Option<Result<Layout>> {
+    let table = columns.table;
+    let heeded = |column: usize| (!columns.named.ignored.contains(&column)).then_some(column);
     let unnamed =
         table.headings.iter().all(String::is_empty) && table.cell(0, 3).parse::<f64>().is_ok_and(|stamp| stamp > 1e9);
     let by_place =
-        PLACES.iter().find(|places| unnamed && places.0 == table.headings.len()).map(|places| places.1.map(Some));
+        PLACES.iter().find(|places| unnamed && places.0 == table.headings.len()).map(|places| places.1.map(heeded));
     let [stamp, name, frames, position, length, speed, lane, ahead, spacing] =
-        by_place.unwrap_or(HEADINGS.map(|spellings| spellings.iter().find_map(|heading| table.find(heading))));
+        by_place.unwrap_or(HEADINGS.map(|spellings| spellings.iter().find_map(|heading| columns.find(heading))));
     let (frame, feet) =
         (by_place.map(|_| 1).or(table.find("Frame_ID"))?, |column: Option<usize>| column.map(|column| (column, FOOT)));
     let member = Member {
@@ -37,7 +39,7 @@ pub fn layout(table: &Table) -> Option<Result<Layout>> {
         length: feet(length),
         ..Member::default()
     };
-    let keys = [Some(name?), frames, table.find("Location")].into_iter().flatten().collect();
+    let keys = [Some(name?), frames, columns.find("Location")].into_iter().flatten().collect();
     let read = || {
         // A spreadsheet rounds the millisecond stamps to six digits; the frames, at ten a second, survive.
         let whole = stamp.filter(|stamp| !table.cell(0, *stamp).contains(['e', 'E']));
@@ -48,7 +50,7 @@ pub fn layout(table: &Table) -> Option<Result<Layout>> {
             times,
             time: Some(column),
             members: vec![member],
-            recording: table.find("Location"),
+            recording: columns.find("Location"),
             keys,
             lane,
             ahead,

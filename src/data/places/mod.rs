@@ -8,11 +8,12 @@ mod ring;
 use super::Hints;
 use super::assemble::MAX_SPEED;
 use super::clock::are_whole;
-use super::headings::{Heading, SpeedUnit};
+use super::headings::Heading;
 use super::layout::{Clock, Layout};
 use super::logged::{Ground, Logged, Point, is_known, jitter, quantile, rates, size};
 use super::recording::{Remarks, sample};
 use super::table::Table;
+use super::units::{LengthUnit, SpeedUnit};
 use crate::error::{Error, Result};
 use rayon::prelude::*;
 use readings::{Advance, Reading, Signal};
@@ -24,6 +25,8 @@ const USUAL_RATES: [f64; 17] =
 const RADAR_RANGE: f64 = 300.0;
 /// The time over which a speed is taken from positions that have little noise, s.
 const SPEED_SPAN: f64 = 0.6;
+/// No recording is slower than this throughout, m/s.
+const CRAWL: f64 = 0.1;
 
 /// The usual rate of frames that would make positions advance so.
 fn rate_for(advance: Advance) -> Option<f64> {
@@ -47,9 +50,13 @@ fn drop_signs(vehicles: &mut [Logged], remarks: &mut Remarks) {
 
 /// Makes each column called a distance a position if it advances as one does, and otherwise a gap.
 fn sort_distances(table: &Table, layout: &mut Layout, vehicles: &mut [Logged], remarks: &mut Remarks) {
-    for (place, member) in layout.members.iter_mut().enumerate() {
+    let mut by_member = vec![Vec::new(); layout.members.len()];
+    for (index, vehicle) in vehicles.iter().enumerate() {
+        by_member[vehicle.member].push(index);
+    }
+    for (member, indices) in layout.members.iter_mut().zip(by_member) {
         let Some(column) = member.distance.take() else { continue };
-        let own = || vehicles.iter().filter(|vehicle| vehicle.member == place);
+        let own = || indices.iter().map(|index| &vehicles[*index]);
         let (name, reading) = (table.name(column.0), Reading::plain(Signal::Distance));
         let steps = || own().flat_map(|vehicle| vehicle.distances.windows(2)).map(|pair| pair[1] - pair[0]);
         let (rises, falls) = (steps().filter(|step| *step > 0.0).count(), steps().filter(|step| *step < 0.0).count());
@@ -73,7 +80,8 @@ fn sort_distances(table: &Table, layout: &mut Layout, vehicles: &mut [Logged], r
         } else if is_position {
             member.position = Some(column);
         }
-        for vehicle in vehicles.iter_mut().filter(|vehicle| vehicle.member == place) {
+        for index in indices {
+            let vehicle = &mut vehicles[index];
             let distances = std::mem::take(&mut vehicle.distances);
             if is_gap {
                 vehicle.gaps = distances;
@@ -170,7 +178,7 @@ impl Inquiry<'_> {
     }
 
     /// The reading of a signal under which it advances at the speeds, if there is one.
-    fn right_reading(&mut self, plain: Reading) -> Option<Reading> {
+    fn right_reading(&mut self, plain: Reading, hints: &Hints) -> Option<Reading> {
         let advance = plain.advance(self.vehicles.iter());
         if advance.is_some_and(Advance::is_right) && self.layout.clock != Clock::Frames {
             self.layout.clock = Clock::Known;
@@ -179,7 +187,8 @@ impl Inquiry<'_> {
         if advance.is_some_and(|advance| self.adopt_rate(advance)) {
             return Some(plain);
         }
-        let may_differ = self.layout.guesses_lengths || self.layout.is_on_globe || self.layout.is_sumo();
+        let may_differ = hints.position_unit.is_none()
+            && (self.layout.guesses_lengths || self.layout.is_on_globe || self.layout.is_sumo());
         let is_right = |other: &Reading| other.advance(self.vehicles.iter()).is_some_and(Advance::is_right);
         let other = plain.others().filter(|_| may_differ && self.layout.clock != Clock::Frames).find(is_right)?;
         let name = self.name_of(plain.signal);
@@ -188,7 +197,7 @@ impl Inquiry<'_> {
             .retain(|note| !note.split('`').nth(1).is_some_and(|column| name.contains(&format!("`{column}`"))));
         self.remarks
             .notes
-            .push(format!("the positions in {name} are read as {other}, in which they advance at the speeds"));
+            .push(format!("the positions in {name} are read as {other}, in which they advance at the speeds; --position-unit changes that"));
         Some(other)
     }
 
@@ -219,16 +228,19 @@ impl Inquiry<'_> {
 
     fn choose(&mut self, hints: &Hints) -> Result<Option<Reading>> {
         let member = self.layout.members[self.vehicles[0].member];
-        let map =
-            member.map.map(|_| if self.layout.is_on_globe { Reading::DEGREES } else { Reading::plain(Signal::Map) });
+        let map = member.map.map(|_| match hints.position_unit {
+            Some(LengthUnit::DegreesAndMinutes) => Reading::DEGREES_AND_MINUTES,
+            _ if self.layout.is_on_globe => Reading::DEGREES,
+            _ => Reading::plain(Signal::Map),
+        });
         let offered: Vec<Reading> =
             map.into_iter().chain(member.position.map(|_| Reading::plain(Signal::Position))).collect();
         if member.speed.is_none() || self.layout.is_own {
             return Ok(offered.first().copied());
         }
-        match (offered.iter().find_map(|plain| self.right_reading(*plain)), offered.first()) {
+        match (offered.iter().find_map(|plain| self.right_reading(*plain, hints)), offered.first()) {
             (None, Some(plain)) if self.layout.clock != Clock::Frames => {
-                self.wrong_reading(*plain, hints.position_column.is_some())
+                self.wrong_reading(*plain, hints.position_column.is_some() || hints.x_column.is_some())
             }
             (right, _) => Ok(right),
         }
@@ -244,6 +256,15 @@ impl Inquiry<'_> {
                 let message = "there is no speed, and the positions here give none that a vehicle could have; mend them, or name the speeds with --speed-column";
                 return Err(Error::field("--speed-column", message).on_line(vehicle.lines[at]));
             }
+        }
+        let peak =
+            self.vehicles.iter().flat_map(|vehicle| &vehicle.speeds).fold(0.0, |peak: f64, speed| peak.max(*speed));
+        if self.layout.guesses_lengths && !self.layout.is_on_globe && peak > 0.0 && peak < CRAWL {
+            let message = format!(
+                "the positions name no unit, and in metres nothing moves faster than {} m/s; add --position-unit, and name a longitude and a latitude with --x-column and --y-column",
+                crate::text::rounded(peak)
+            );
+            return Err(Error::field("--position-unit", message).on_line(self.table.heading_line()));
         }
         self.remarks.notes.push("the file has no speeds, so they are taken from the positions".into());
         Ok(())

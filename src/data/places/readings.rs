@@ -1,7 +1,7 @@
 //! The ways to read a table's coordinates, and how far each makes a vehicle advance.
 
-use crate::data::headings::FOOT;
 use crate::data::logged::{Logged, Point, is_known, quantile, size};
+use crate::data::units::FOOT;
 use std::fmt::{self, Display, Formatter};
 
 /// The earth of WGS 84: its radius at the equator in metres, and its eccentricity squared.
@@ -66,6 +66,7 @@ fn flattened(fix: Point, origin: Point) -> Point {
 
 impl Reading {
     pub const DEGREES: Self = Self { signal: Signal::Map, unit: Unit::Degrees };
+    pub const DEGREES_AND_MINUTES: Self = Self { signal: Signal::Map, unit: Unit::DegreesAndMinutes };
 
     pub fn plain(signal: Signal) -> Self {
         Self { signal, unit: Unit::Times(1.0, "metres") }

@@ -215,10 +215,14 @@ impl Table {
         Ok(self.column(column).map(|cell| number(cell, decimal_comma).unwrap_or(f64::NAN)).collect())
     }
 
+    pub fn holds_clock_times(&self, column: usize) -> bool {
+        let filled: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
+        2 * filled.iter().filter(|cell| moment(cell).is_some()).count() > filled.len()
+    }
+
     /// A column's times, with NaN where a cell holds none.
     pub fn times(&self, column: usize) -> Result<(Vec<f64>, TimeKind)> {
-        let first: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
-        if first.iter().filter(|cell| moment(cell).is_some()).count() * 2 <= first.len() {
+        if !self.holds_clock_times(column) {
             return Ok((self.numbers(column)?, TimeKind::Numbers));
         }
         let moments: Vec<Option<Moment>> =

@@ -1,4 +1,4 @@
-//! Finds a table in a text: its separator, where its data starts, and its headings.
+//! Finds the table among rows of cells: where its data starts, and its headings.
 
 use super::cells::{is_missing, is_value, shows_decimal_comma, unit_in};
 use super::{Rows, Table, quoted};
@@ -6,85 +6,8 @@ use crate::data::headings::{Heading, is_unit};
 use crate::data::limits;
 use crate::error::{Error, Result};
 
-/// In order of preference; a space stands for any run of blanks.
-const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 /// How many lines are looked at to make a choice.
-const SAMPLE: usize = 300;
-/// How much of each is.
-const SAMPLED_BYTES: usize = 10_000;
-
-pub fn read(text: &str) -> Result<Table> {
-    limits::check_lines(text)?;
-    let sample = text
-        .lines()
-        .filter(|line| line.contains(|letter: char| letter.is_ascii_digit()))
-        .take(SAMPLE)
-        .map(|line| &line[..line.floor_char_boundary(SAMPLED_BYTES)])
-        .collect::<Vec<&str>>()
-        .join("\n");
-    let merit = |separator: u8| {
-        let rows = split(&sample, separator).unwrap_or_default();
-        let share = |row: usize| {
-            let values = rows.cells(row).filter(|cell| is_value(cell)).count();
-            if values < 2 {
-                // Enough to find the cell at fault in a table that cannot be read.
-                0.001 * values as f64
-            } else {
-                values as f64 / rows.cells(row).filter(|cell| !is_missing(cell)).count() as f64
-            }
-        };
-        (0..rows.len()).map(share).sum::<f64>()
-    };
-    // A later separator must be clearly better, since `1,5;2,5` splits into numbers at commas too.
-    let best = SEPARATORS
-        .into_iter()
-        .map(|separator| (separator, merit(separator)))
-        .reduce(|best, next| if next.1 > 1.3 * best.1 { next } else { best });
-    let separator = best.map_or(b',', |best| best.0);
-    let mut table = arrange(split(text, separator)?, |line| text.lines().nth(line - 1).filter(|_| separator == b' '))?;
-    table.decimal_comma = table.decimal_comma.or((separator == b',').then_some(false));
-    Ok(table)
-}
-
-fn split(text: &str, separator: u8) -> Result<Rows> {
-    let mut rows = Rows::default();
-    for (line, content) in (1..).zip(text.lines()) {
-        if content.contains('"') {
-            // Line by line, so that a stray quotation mark cannot swallow the rest of the file.
-            let tidy = if separator == b' ' {
-                content.trim().replace('\t', " ")
-            } else {
-                content.replace(&format!("{} \"", separator as char), &format!("{}\"", separator as char))
-            };
-            let mut reader = csv::ReaderBuilder::new()
-                .has_headers(false)
-                .delimiter(separator)
-                .buffer_capacity(256)
-                .from_reader(tidy.as_bytes());
-            let record = reader.records().next().and_then(std::result::Result::ok).unwrap_or_default();
-            rows.push(line, record.iter().filter(|cell| separator != b' ' || !cell.is_empty()))?;
-        } else if separator == b' ' {
-            rows.push(line, words(content))?;
-        } else {
-            rows.push(line, content.split(separator as char))?;
-        }
-    }
-    Ok(rows)
-}
-
-/// The words of a line, with the date, the time and the AM or PM of a timestamp kept as one.
-fn words(line: &str) -> Vec<&str> {
-    let mut spans: Vec<(usize, usize)> = Vec::new();
-    for word in line.split_ascii_whitespace() {
-        let start = word.as_ptr() as usize - line.as_ptr() as usize;
-        let continues = word.contains(':') || ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half));
-        match spans.last_mut() {
-            Some(last) if continues && is_value(&line[last.0..start + word.len()]) => last.1 = start + word.len(),
-            _ => spans.push((start, start + word.len())),
-        }
-    }
-    spans.into_iter().map(|(start, end)| &line[start..end]).collect()
-}
+pub const SAMPLE: usize = 300;
 
 /// Tells title rows and headings from data. `spaced_line` gives a line as written, if blanks separate its cells.
 pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -> Result<Table> {
@@ -167,7 +90,7 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
     let units = (0..headings.len())
         .map(|column| adopt_unit(&mut headings[column], unit_in(rows.cell(typical, column))?))
         .collect();
-    Ok(Table { headings, rows, first, decimal_comma, units })
+    Ok(Table { headings, separator: None, rows, first, decimal_comma, units })
 }
 
 /// Gives a heading the unit that its cells carry, unless it names another.

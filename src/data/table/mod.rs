@@ -4,6 +4,7 @@ mod cells;
 mod layout;
 pub mod parquet;
 mod rows;
+mod split;
 pub mod workbook;
 
 pub use cells::{DAY, TimeKind, extremes, is_missing, pass_midnight};
@@ -24,6 +25,8 @@ pub fn quoted(cell: &str) -> String {
 pub struct Table {
     /// Empty where the file has none.
     pub headings: Vec<String>,
+    /// What stood between its cells, if it was a text.
+    pub separator: Option<u8>,
     rows: Rows,
     /// The first row of data.
     first: usize,
@@ -40,20 +43,22 @@ impl Table {
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
         if !workbook::is_one(&bytes) {
-            return Self::from_text(&text::decode(bytes)?);
+            return Self::from_text(&text::decode(bytes)?, None);
         }
         let tables = workbook::read(&bytes)?.into_iter().map(|sheet| sheet.1);
         tables.reduce(Result::or).unwrap_or(Err(Error::input("the workbook has no sheet of cells")))
     }
 
-    pub fn from_text(text: &str) -> Result<Self> {
-        layout::read(text)
+    /// With no `separator`, the likeliest is taken.
+    pub fn from_text(text: &str, separator: Option<u8>) -> Result<Self> {
+        split::read(text, separator)
     }
 
     /// A table whose headings are known.
     pub fn new(headings: &[&str], rows: Rows) -> Self {
         Self {
             headings: headings.iter().map(|heading| heading.to_string()).collect(),
+            separator: None,
             rows,
             first: 0,
             decimal_comma: Some(false),
@@ -85,8 +90,13 @@ impl Table {
 
     /// The column with this heading, whatever its letter case and spacing.
     pub fn find(&self, heading: &str) -> Option<usize> {
-        let letters = |text: &str| text.to_lowercase().replace([' ', '_', '-'], "");
-        self.headings.iter().position(|own| !own.is_empty() && letters(own) == letters(heading))
+        let wanted = Self::letters(heading);
+        self.headings.iter().position(|own| !own.is_empty() && Self::letters(own) == wanted)
+    }
+
+    /// What counts when two headings are compared.
+    pub fn letters(heading: &str) -> String {
+        heading.to_lowercase().replace([' ', '_', '-'], "")
     }
 
     /// A column's heading, or its number from 1.

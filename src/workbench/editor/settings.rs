@@ -1,7 +1,7 @@
 //! The editor's pages for a scene's settings.
 
 use super::form::{Field, Form};
-use crate::data::headings::SpeedUnit;
+use crate::data::units::SpeedUnit;
 use crate::scene::controller::ControllerKind;
 use crate::scene::file::{
     Burst, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, REALISTIC_CONTROL_RATE, SceneFile, Start, TraceSpec,
@@ -136,7 +136,7 @@ pub fn drive(form: &mut Form, file: &mut SceneFile) {
     if chosen != kind(&file.drive) {
         file.drive = match chosen {
             "Sine" => DriveSpec::Sine { amplitude: 1.0, frequency: 0.1 },
-            "Trace" => DriveSpec::Trace(TraceSpec::of("speeds.csv")),
+            "Trace" => DriveSpec::Trace(TraceSpec::of("speeds.csv").into()),
             _ => DriveSpec::default(),
         };
     }

@@ -1,0 +1,94 @@
+//! What the user says of a file. Each of these overrules what the reader would guess.
+
+use super::units::{LengthUnit, SpeedUnit, TimeUnit};
+use crate::error::{Error, Result};
+
+#[derive(clap::Args, Clone, Debug, Default, PartialEq)]
+pub struct Hints {
+    /// The unit of the speeds, if the file does not say
+    #[arg(long, value_name = "UNIT")]
+    pub speed_unit: Option<SpeedUnit>,
+    /// The unit of the times, if the file does not say and it is not seconds
+    #[arg(long, value_name = "UNIT")]
+    pub time_unit: Option<TimeUnit>,
+    /// The unit of the positions
+    #[arg(long, value_name = "UNIT")]
+    pub position_unit: Option<LengthUnit>,
+    /// The unit of the gaps
+    #[arg(long, value_name = "UNIT")]
+    pub gap_unit: Option<LengthUnit>,
+    /// Frames a second, where the file counts frames or has no times
+    #[arg(long, value_name = "HZ", conflicts_with = "time_unit")]
+    pub rate: Option<f64>,
+    /// The column of times: its heading, or its number from 1
+    #[arg(long, value_name = "COLUMN")]
+    pub time_column: Option<String>,
+    /// The column of speeds; for a platoon, several with commas between, leader first
+    #[arg(long, value_name = "COLUMN")]
+    pub speed_column: Option<String>,
+    /// The column that tells vehicles apart in a long table
+    #[arg(long, value_name = "COLUMN")]
+    pub vehicle_column: Option<String>,
+    /// The column of gaps from bumper to bumper; for a platoon, one for each follower
+    #[arg(long, value_name = "COLUMN")]
+    pub gap_column: Option<String>,
+    /// The column of positions along the road, or an x and a y; for a platoon, each vehicle's in turn
+    #[arg(long, value_name = "COLUMN")]
+    pub position_column: Option<String>,
+    /// The column of x on a map, or of longitudes; for a platoon, one for each vehicle
+    #[arg(long, value_name = "COLUMN")]
+    pub x_column: Option<String>,
+    /// The column of y on a map, or of latitudes; for a platoon, one for each vehicle
+    #[arg(long, value_name = "COLUMN")]
+    pub y_column: Option<String>,
+    /// A column that is not to be used, or several with commas between. The flag can be repeated
+    #[arg(long, value_name = "COLUMN")]
+    pub ignore_column: Vec<String>,
+    /// The length of every vehicle, which is taken off the distance between positions to give a gap
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    pub length: Option<f64>,
+    /// What stands between the cells of a text: one character, `tab` or `space`
+    #[arg(long, value_name = "CHARACTER", allow_hyphen_values = true)]
+    pub separator: Option<String>,
+    /// A workbook's sheet, by name or number from 1; several are joined into one platoon, leader first
+    #[arg(long, value_name = "SHEET")]
+    pub sheet: Option<String>,
+}
+
+impl Hints {
+    pub(super) fn check(&self) -> Result<()> {
+        if self.rate.is_some_and(|rate| !(0.001..=100_000.0).contains(&rate)) {
+            return Err(Error::field("--rate", "use 0.001 to 100000 frames a second"));
+        }
+        if self.length.is_some_and(|length| !(0.1..=100.0).contains(&length)) {
+            return Err(Error::field("--length", "use 0.1 to 100 m"));
+        }
+        if self.gap_unit.is_some_and(|unit| unit.metres().is_none()) {
+            return Err(Error::field("--gap-unit", "a gap is a length, and not an angle"));
+        }
+        match (&self.x_column, &self.y_column) {
+            (Some(_), None) => Err(Error::field(
+                "--y-column",
+                "name the y too, or name a position along the road with --position-column",
+            )),
+            (None, Some(_)) => Err(Error::field(
+                "--x-column",
+                "name the x too, or name a position along the road with --position-column",
+            )),
+            _ => self.separator().map(drop),
+        }
+    }
+
+    /// As a byte. A space stands for any run of blanks.
+    pub(super) fn separator(&self) -> Result<Option<u8>> {
+        let Some(text) = &self.separator else { return Ok(None) };
+        Ok(Some(match text.to_lowercase().as_bytes() {
+            b"tab" | b"\\t" | b"\t" => b'\t',
+            b"space" | b" " => b' ',
+            b"comma" => b',',
+            b"semicolon" => b';',
+            [mark] if mark.is_ascii_punctuation() && *mark != b'"' => *mark,
+            _ => return Err(Error::field("--separator", "use one mark such as ; or #, or `tab` or `space`")),
+        }))
+    }
+}

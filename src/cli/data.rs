@@ -134,9 +134,9 @@ pub struct Fit {
     /// Write a scene with the fitted drivers
     #[arg(long, value_name = "SCENE")]
     out: Option<PathBuf>,
-    /// The platoon that the scene is of
-    #[arg(long, value_name = "N", default_value = "1", requires = "out")]
-    platoon: usize,
+    /// The one platoon to fit or, with --out, that the scene is of [default: all, and a scene of the first]
+    #[arg(long, value_name = "N")]
+    platoon: Option<usize>,
     /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
@@ -153,10 +153,11 @@ impl Fit {
         let permit = self.source.permit(self.force);
         self.out.iter().try_for_each(|out| import::check(out, &permit))?;
         let recording = self.source.read()?;
-        let progress = Mutex::new((
-            Progress::new(recording.tracks.iter().filter(|track| track.ahead.is_some()).count() as u64, "followers"),
-            0,
-        ));
+        let number = self.platoon.unwrap_or(1);
+        let members = recording.members(number)?;
+        let chosen =
+            if self.platoon.is_some() && self.out.is_none() { members[1..].to_vec() } else { recording.followers() };
+        let progress = Mutex::new((Progress::new(chosen.len() as u64, "followers"), 0));
         let one_more = || {
             if let Ok((bar, done)) = progress.lock().as_deref_mut() {
                 *done += 1;
@@ -164,16 +165,17 @@ impl Fit {
             }
         };
         let method = Method { model: self.model, checked: self.checked, holdout: self.holdout };
-        let fit = fit::Fit::of(&recording, method, one_more).map_err(|error| error.in_file(&self.source.data[0]))?;
+        let fit =
+            fit::Fit::of(&recording, &chosen, method, one_more).map_err(|error| error.in_file(&self.source.data[0]))?;
         drop(progress);
         fit.followers.iter().take(MOST_ROWS).flat_map(fit::Follower::warnings).for_each(warn);
         if fit.skipped > 0 {
             warn(format!("{} followers have under 5 s of usable gaps, and were not fitted", fit.skipped));
         }
         if let Some(out) = &self.out {
-            let (file, platoon) = fit.scene(&recording, self.platoon, &self.source.data[0])?;
-            warn_of_cuts(&recording, self.platoon, &platoon);
-            let members = &recording.platoons[self.platoon - 1][1..platoon.len()];
+            let (file, platoon) = fit.scene(&recording, number, &self.source.data[0])?;
+            warn_of_cuts(&recording, number, &platoon);
+            let members = &members[1..platoon.len()];
             let written = fit.followers.iter().filter(|follower| members.contains(&follower.vehicle));
             import::write(
                 file,

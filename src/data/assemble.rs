@@ -48,8 +48,13 @@ fn scaled(table: &Table, (column, unit): Scaled) -> Result<Vec<f64>> {
     Ok(table.numbers(column)?.into_iter().map(|value| value * unit).collect())
 }
 
-/// The rows of each vehicle or recording, in order of time, each time once.
-fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dropped) -> Result<Vec<Vec<usize>>> {
+/// The rows of one vehicle or recording, in order of time, each time once.
+struct Group {
+    rows: Vec<usize>,
+    fault: Option<Error>,
+}
+
+fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dropped) -> Result<Vec<Group>> {
     let (mut groups, mut places, times) = (Vec::<Vec<usize>>::new(), HashMap::new(), &layout.times);
     let others = by_cell(table, layout.kind, why_no_vehicle);
     let mut last = None;
@@ -100,6 +105,7 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
             .filter(|pair| same_time(pair[0], pair[1]) && differ(pair[0], pair[1]))
             .map(|pair| pair[1])
             .collect();
+        let mut fault = None;
         let parts: Vec<&[usize]> = if clashes.len() < 3 || 5 * clashes.len() < sorted.len() {
             sorted.chunk_by(|a, b| layout.format != "NGSIM" || times[*b] - times[*a] < REUSE).collect()
         } else if layout.members.len() > 1 && group.chunk_by(|a, b| times[*a] <= times[*b]).count() * 5 < group.len() {
@@ -107,7 +113,8 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
             group.chunk_by(|a, b| times[*a] <= times[*b]).collect()
         } else {
             let message = "many rows have the time of another but not its speed; name the column that tells vehicles apart with --vehicle-column, or a finer --time-column, or give the rows a second with --rate";
-            return Err(Error::field("--vehicle-column", message).on_line(table.line(clashes[0])));
+            fault = Some(Error::field("--vehicle-column", message).on_line(table.line(clashes[0])));
+            vec![&sorted]
         };
         for mut part in parts.into_iter().map(<[usize]>::to_vec) {
             part.dedup_by(|later, first| {
@@ -117,9 +124,12 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
                 } else {
                     "the same as an earlier row"
                 };
-                repeated.then(|| dropped.add(reason, None, table.line(*later))).is_some()
+                if repeated && fault.is_none() {
+                    dropped.add(reason, None, table.line(*later));
+                }
+                repeated
             });
-            whole.push(part);
+            whole.push(Group { rows: part, fault: fault.clone() });
         }
     }
     at_most(whole.len() * speeds.len(), MOST_VEHICLES, "vehicles")?;
@@ -129,28 +139,26 @@ fn groups(table: &Table, layout: &Layout, speeds: &[Vec<f64>], dropped: &mut Dro
 /// A member's speed in each row; or, where speeds come from positions, a coordinate.
 fn essentials(table: &Table, member: &Member) -> Result<Vec<f64>> {
     let mut values = scaled(table, member.essential())?;
-    let Some((column, unit)) = member.speed else { return Ok(values) };
-    if let Some(sideways) = member.sideways {
+    if let (Some((_, unit)), Some(sideways)) = (member.speed, member.sideways) {
         let across = scaled(table, (sideways, unit))?;
         values.iter_mut().zip(across).for_each(|(along, across)| *along = libm::hypot(*along, across));
     }
-    match values.iter().position(|speed| speed.abs() > MAX_SPEED) {
-        Some(row) => {
-            let message = format!(
-                "{} makes {} m/s, beyond any road vehicle; mend the cell, or check --speed-unit",
-                quoted(table.cell(row, column)),
-                values[row].round() as f32
-            );
-            Err(Error::field(table.name(column), message).on_line(table.line(row)))
-        }
-        None => Ok(values),
-    }
+    Ok(values)
+}
+
+fn impossible_speed(table: &Table, column: usize, speeds: &[f64], rows: &[usize]) -> Option<Error> {
+    let row = rows.iter().copied().filter(|row| speeds[*row].abs() > MAX_SPEED).min()?;
+    let (cell, speed) = (quoted(table.cell(row, column)), crate::text::rounded(speeds[row]));
+    let message = format!("{cell} makes {speed} m/s, beyond any road vehicle; mend the cell, or check --speed-unit");
+    Some(Error::field(table.name(column), message).on_line(table.line(row)))
 }
 
 /// Says which cells of a column could not be read, among the rows that are used.
-fn unread(table: &Table, column: usize, values: &[f64], groups: &[Vec<usize>]) -> Option<String> {
-    let mut rows =
-        groups.iter().flatten().filter(|row| values[**row].is_nan() && !is_missing(table.cell(**row, column)));
+fn unread(table: &Table, column: usize, values: &[f64], groups: &[Group]) -> Option<String> {
+    let mut rows = groups
+        .iter()
+        .flat_map(|group| &group.rows)
+        .filter(|row| values[**row].is_nan() && !is_missing(table.cell(**row, column)));
     let first = *rows.next()?;
     let more = Some(rows.count()).filter(|more| *more > 0).map_or(String::new(), |more| format!(", with {more} more"));
     let (cell, name, line) = (quoted(table.cell(first, column)), table.name(column), table.line(first));
@@ -192,7 +200,7 @@ pub fn vehicles(table: &Table, layout: &Layout, labels: &mut Labels, remarks: &m
         name: labels.of(if is_missing(cell) { "" } else { cell }),
     });
     let (mut vehicles, count) = (Vec::new(), layout.members.len());
-    for (number, group) in groups.iter().enumerate() {
+    for (number, Group { rows: group, fault }) in groups.iter().enumerate() {
         let key = layout.keys.first().map(|column| table.cell(group[0], *column));
         let recording = match layout.recording {
             _ if count > 1 => labels.of(&format!("{number} in a row")),
@@ -209,6 +217,9 @@ pub fn vehicles(table: &Table, layout: &Layout, labels: &mut Labels, remarks: &m
                 rows.iter().for_each(|row| dropped.add("the only row of its vehicle", None, table.line(*row)));
                 continue;
             }
+            let column = layout.members[member].speed.map(|speed| speed.0);
+            let too_fast = || column.and_then(|column| impossible_speed(table, column, speeds, &rows));
+            let possible = |speed: f64| speed.clamp(-MAX_SPEED, MAX_SPEED);
             let [gaps, positions, distances, lengths, x, y] =
                 std::array::from_fn(|signal| picked(&columns[signal], &rows));
             vehicles.push(Logged {
@@ -218,7 +229,8 @@ pub fn vehicles(table: &Table, layout: &Layout, labels: &mut Labels, remarks: &m
                 member,
                 lines: rows.iter().map(|row| table.line(*row)).collect(),
                 times: picked(&layout.times, &rows),
-                speeds: if layout.members[member].speed.is_some() { picked(speeds, &rows) } else { Vec::new() },
+                speeds: column.map_or(Vec::new(), |_| rows.iter().map(|row| possible(speeds[*row])).collect()),
+                fault: too_fast().or(fault.clone()),
                 gaps,
                 positions,
                 distances,
@@ -235,6 +247,9 @@ pub fn vehicles(table: &Table, layout: &Layout, labels: &mut Labels, remarks: &m
         remarks.dropped.push(reason);
     }
     if vehicles.is_empty() {
+        if let Some(fault) = groups.into_iter().find_map(|group| group.fault) {
+            return Err(fault);
+        }
         let why: String = remarks.dropped.join("; ").chars().take(200).collect();
         return Err(
             Error::input(format!("no vehicle has two rows with a time and a speed ({why})")).on_line(table.line(0))

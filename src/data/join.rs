@@ -7,7 +7,7 @@ use super::logged::{Ground, Label, Labels, Logged, NONE, quantile};
 use super::parts::{Part, Parts, rank};
 use super::recognise::OWN_RUN;
 use super::recording::{Recording, Remarks, Spell, Track, sample, since};
-use super::{places, radar};
+use super::{faults, places, radar};
 use crate::error::{Error, Result};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashSet};
@@ -39,21 +39,31 @@ fn merged(parts: &mut [Part], labels: &mut Labels, remarks: &mut Remarks) -> Vec
     vehicles
 }
 
-fn start_clock(vehicles: &mut [Logged]) -> Result<()> {
-    let origin = vehicles.iter().map(|vehicle| vehicle.times[0]).fold(f64::INFINITY, f64::min);
-    for Logged { times, lines, .. } in vehicles {
-        times.iter_mut().for_each(|time| *time = since(origin, *time));
-        if !(0.0..=MAX_DURATION).contains(&(times[times.len() - 1] - times[0])) || times[0] > 1e10 {
-            let message =
-                format!("this time is more than {MAX_DURATION} s after the first; mend it, or check --time-unit");
-            return Err(Error::field("--time-unit", message).on_line(lines[lines.len() - 1]));
+/// Why a vehicle's times, which start from the recording's first, cannot be used.
+fn fault_in_times(Logged { times, lines, .. }: &Logged) -> Option<Error> {
+    let last = times.len() - 1;
+    if !(0.0..=MAX_DURATION).contains(&(times[last] - times[0])) || times[0] > 1e10 {
+        let message = format!("this time is more than {MAX_DURATION} s after the first; mend it, or check --time-unit");
+        return Some(Error::field("--time-unit", message).on_line(lines[last]));
+    }
+    let at = (1..times.len()).find(|at| times[*at] <= times[at - 1])?;
+    let message = "this time is within a microsecond of the one before; check --time-unit";
+    Some(Error::field("--time-unit", message).on_line(lines[at]))
+}
+
+fn start_clock(vehicles: &mut [Logged]) {
+    let is_timely = |vehicle: &&Logged| vehicle.times[vehicle.times.len() - 1] - vehicle.times[0] <= MAX_DURATION;
+    let origin = vehicles.iter().filter(is_timely).map(|vehicle| vehicle.times[0]).reduce(f64::min).unwrap_or(0.0);
+    for vehicle in vehicles {
+        for time in &mut vehicle.times {
+            *time = since(origin, *time);
         }
-        if let Some(at) = (1..times.len()).find(|at| times[*at] <= times[at - 1]) {
-            let message = "this time is within a microsecond of the one before; check --time-unit";
-            return Err(Error::field("--time-unit", message).on_line(lines[at]));
+        if let Some(fault) = fault_in_times(vehicle) {
+            vehicle.fault.get_or_insert(fault);
+            // Linking needs times that rise. These end before any other vehicle's begin.
+            vehicle.times = (1..=vehicle.times.len()).rev().map(|before| -(before as f64)).collect();
         }
     }
-    Ok(())
 }
 
 fn holes(vehicle: &Logged) -> Vec<String> {
@@ -79,7 +89,7 @@ fn with_targets(vehicles: Vec<Logged>, layout: &Layout, labels: &mut Labels, rem
     }
     let (before, mut all) = (vehicles.len(), Vec::new());
     for mut vehicle in vehicles {
-        if is_alone(&vehicle) {
+        if is_alone(&vehicle) && vehicle.fault.is_none() {
             all.extend(radar::targets(&mut vehicle, |name| labels.of(name)));
         }
         all.push(vehicle);
@@ -192,8 +202,9 @@ pub fn recording(Parts { mut parts, mut labels, mut remarks, .. }: Parts) -> Res
     let checks_places = parts.iter().all(|part| !part.layout.places_disagree);
     let mut vehicles = merged(&mut parts, &mut labels, &mut remarks);
     let (layout, mut ground) = (&parts[0].layout, parts.iter().find_map(|part| part.ground));
-    start_clock(&mut vehicles)?;
-    remarks.holes = vehicles.iter().flat_map(holes).collect();
+    start_clock(&mut vehicles);
+    faults::refuse_if_most(&vehicles)?;
+    remarks.holes = vehicles.iter().filter(|vehicle| vehicle.fault.is_none()).flat_map(holes).collect();
     let is_flat = |ground: Option<Ground>| ground.map(|ground| ground == Ground::Map);
     if parts.iter().any(|part| part.ground.is_some() && is_flat(part.ground) != is_flat(ground)) {
         remarks.warnings.push("some positions are on a map and some along the road, so none are used".into());
@@ -205,7 +216,8 @@ pub fn recording(Parts { mut parts, mut labels, mut remarks, .. }: Parts) -> Res
     if !layout.is_own {
         vehicles = with_targets(vehicles, layout, &mut labels, &mut remarks);
     }
-    let following = link::link(&vehicles, layout, ground, is_joined, &mut remarks);
+    let mut following = link::link(&vehicles, layout, ground, is_joined, &mut remarks);
+    faults::leave_out(&mut vehicles, &mut following, &mut remarks);
     let check = |(vehicle, following)| checks::check(vehicle, &vehicles, following, checks_places);
     let findings: Vec<Findings> = vehicles.par_iter().zip(&following).map(check).collect();
     let doubts = findings.iter().filter(|findings| findings.doubts_time).count();

@@ -1,5 +1,6 @@
 //! A vehicle as its file logs it, before it is known whom it follows.
 
+use crate::error::Error;
 use std::collections::HashMap;
 
 /// A place in the plane: x or east is its real part. A place along a road has the offset to the side as its other part.
@@ -76,6 +77,8 @@ pub struct Logged {
     pub scatter: f64,
     /// Whether they come from a column called a distance, which starts at 0.
     pub counts_from_zero: bool,
+    /// Why it cannot be used.
+    pub fault: Option<Error>,
 }
 
 /// The distance driven up to each time.

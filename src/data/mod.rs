@@ -6,6 +6,7 @@ mod assemble;
 mod checks;
 mod clock;
 mod columns;
+mod faults;
 mod formats;
 mod geometry;
 pub mod headings;

@@ -7,7 +7,7 @@ use super::logged::{Ground, Labels, Logged, Point};
 use super::recording::{ColumnUse, Remarks};
 use super::source::{self, Sheet};
 use super::table::{DAY, Table};
-use super::{Hints, assemble, places, radar, recognise};
+use super::{Hints, assemble, faults, places, radar, recognise};
 use crate::error::{Error, Result, suggest};
 use crate::text;
 use std::path::{Path, PathBuf};
@@ -101,7 +101,11 @@ pub fn of_files(paths: &[PathBuf], hints: &Hints) -> Result<Parts> {
                     .push(format!("the run's background traffic is left out; name {} to read that", traffic.display()));
             }
             let name = stem(if file.ends_with("trajectory.csv") { path } else { &file });
+            let earlier = parts.parts.len();
             parts.add(text::read_bytes(&file, MAX_MEGABYTES)?, &name, hints).map_err(|error| error.in_file(&file))?;
+            for vehicle in parts.parts[earlier..].iter_mut().flat_map(|part| &mut part.vehicles) {
+                vehicle.fault = vehicle.fault.take().map(|fault| fault.in_file(&file));
+            }
         }
     }
     Ok(parts)
@@ -173,7 +177,9 @@ impl Parts {
         }
         self.vehicles += vehicles.len();
         at_most(self.vehicles, MOST_VEHICLES, "vehicles")?;
-        let ground = places::settle(table, &mut layout, &mut vehicles, hints, &mut self.origin, &mut remarks)?;
+        let ground = places::settle(table, &mut layout, &mut vehicles, hints, &mut self.origin, &mut remarks);
+        // What most vehicles have wrong is the likelier cause of a failure there.
+        let ground = ground.or_else(|error| faults::refuse_if_most(&vehicles).and(Err(error)))?;
         // Times of day that begin on either side of midnight are of one night.
         let first = vehicles[0].times[0];
         let start = *self.start.get_or_insert(first);

@@ -215,6 +215,11 @@ pub struct Recording {
 }
 
 impl Recording {
+    /// The indices of the tracks that follow another.
+    pub fn followers(&self) -> Vec<usize> {
+        (0..self.tracks.len()).filter(|index| self.tracks[*index].ahead.is_some()).collect()
+    }
+
     /// The tracks of platoon `number`, counted from 1.
     pub fn members(&self, number: usize) -> Result<&[usize]> {
         let none = || Error::field("platoon", format!("use a number from 1 to {}", self.platoons.len()));

@@ -121,14 +121,14 @@ impl Follower {
 }
 
 impl Fit {
-    pub fn of(recording: &Recording, method: Method, one_more: impl Fn() + Sync) -> Result<Self> {
+    /// Fits the tracks with these indices.
+    pub fn of(recording: &Recording, chosen: &[usize], method: Method, one_more: impl Fn() + Sync) -> Result<Self> {
         let method = Method { checked: method.checked || method.model == Model::AccLag, ..method };
-        let followers: Vec<(usize, &Track, &Track)> = recording
-            .tracks
-            .iter()
-            .enumerate()
-            .filter_map(|(index, track)| Some((index, track, &recording.tracks[track.ahead?])))
-            .collect();
+        let with_leader = |index: &usize| {
+            let track = &recording.tracks[*index];
+            Some((*index, track, &recording.tracks[track.ahead?]))
+        };
+        let followers: Vec<(usize, &Track, &Track)> = chosen.iter().filter_map(with_leader).collect();
         let fit = |&(vehicle, track, ahead): &(usize, &Track, &Track)| Follower::of(vehicle, track, ahead, method);
         let fitted: Vec<Follower> = crate::threads::in_parallel(|| {
             Ok(followers.par_iter().map(fit).inspect(|_| one_more()).flatten().collect())

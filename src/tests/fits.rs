@@ -41,7 +41,7 @@ fn table(rows: &[[f64; 4]]) -> String {
 }
 
 fn fit(rows: &[[f64; 4]], model: Model, checked: bool, holdout: f64) -> Follower {
-    Fit::of(&read(&table(rows)), Method { model, checked, holdout }, || {}).unwrap().followers.remove(0)
+    Fit::of(&read(&table(rows)), &[1], Method { model, checked, holdout }, || {}).unwrap().followers.remove(0)
 }
 
 #[track_caller]
@@ -72,7 +72,13 @@ fn a_fit_finds_the_parameters_that_made_the_data() {
 fn a_late_engine_is_found_and_rides_in_a_scene_as_recorded() {
     let rows = drive(linear, varied, 0.6, 400);
     let (recording, folder) = (read(&table(&rows)), tempfile::tempdir().unwrap());
-    let fit = Fit::of(&recording, Method { model: Model::AccLag, checked: false, holdout: 0.0 }, || {}).unwrap();
+    let fit = Fit::of(
+        &recording,
+        &recording.followers(),
+        Method { model: Model::AccLag, checked: false, holdout: 0.0 },
+        || {},
+    )
+    .unwrap();
     assert_found(&fit.followers[0], &[0.08, 0.4, 1.4, 5.0, 0.6, 0.4]);
     let ((file, platoon), out) = (fit.scene(&recording, 1, "a.csv".as_ref()).unwrap(), folder.path().join("s.ron"));
     import::write(file, &platoon, &[], &out, &Default::default()).unwrap();

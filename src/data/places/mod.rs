@@ -254,7 +254,8 @@ impl Inquiry<'_> {
             });
             if let Some(at) = vehicle.speeds.iter().position(|speed| !(0.0..=MAX_SPEED).contains(speed)) {
                 let message = "there is no speed, and the positions here give none that a vehicle could have; mend them, or name the speeds with --speed-column";
-                return Err(Error::field("--speed-column", message).on_line(vehicle.lines[at]));
+                vehicle.fault.get_or_insert(Error::field("--speed-column", message).on_line(vehicle.lines[at]));
+                vehicle.speeds.fill(0.0);
             }
         }
         let peak =

@@ -2,9 +2,10 @@
 
 use super::Hints;
 use super::columns::{Columns, ENOUGH_ROWS};
+use super::dial::{Dial, nearest_to};
 use super::headings::Heading;
 use super::layout::{Clock, Layout};
-use super::table::{DAY, TimeKind, extremes, pass_midnight};
+use super::table::{DAY, TimeKind, extremes};
 use super::units::TimeUnit;
 use crate::error::Result;
 use std::collections::HashMap;
@@ -25,48 +26,30 @@ fn unpacked(numbers: &[f64]) -> Option<Vec<f64>> {
         let is_wrong = *number < 0.0 || hours > 23.0 || minutes > 59.0 || seconds >= 60.0;
         (!is_wrong).then_some(3600.0 * hours + 60.0 * minutes + seconds)
     };
-    let mut times = numbers.iter().map(seconds).collect::<Option<Vec<f64>>>()?;
-    pass_midnight(&mut times);
-    Some(times)
+    numbers.iter().map(seconds).collect()
 }
 
 /// Whether unpacking closes the leap of 40 that such numbers make at each minute.
 fn closes_leaps(numbers: &[f64], times: &[f64]) -> bool {
-    let steps = || numbers.windows(2).zip(times.windows(2)).map(|(a, b)| ((a[1] - a[0]).abs(), (b[1] - b[0]).abs()));
+    let steps = || {
+        numbers
+            .windows(2)
+            .zip(times.windows(2))
+            .map(|(a, b)| ((a[1] - a[0]).abs(), (nearest_to(b[0], b[1], DAY) - b[0]).abs()))
+    };
     let closed = steps().filter(|(before, after)| *before > 40.0 && *after <= 10.0).count();
     closed > 0 && 2 * steps().filter(|(before, after)| *before < 10.0 && *after < 10.0).count() > closed
 }
 
-/// Clocks that start again: after how many seconds, in words, and whether plain numbers can be of that kind.
-const DIALS: [(f64, &str, bool); 4] =
-    [(3600.0, "hour", false), (DAY / 2.0, "12 hours", false), (DAY, "day", true), (7.0 * DAY, "week", true)];
-
 impl Columns<'_> {
-    /// Carries each vehicle's times on where the clock starts again.
-    fn unwrap_dial(&self, layout: &mut Layout, kind: TimeKind) {
-        let is_seam =
-            |period: f64| layout.times.windows(2).any(|pair| ((pair[1] - pair[0]).abs() - period).abs() < 10.0);
-        let Some((period, name, _)) =
-            DIALS.into_iter().find(|dial| (dial.2 || kind != TimeKind::Numbers) && is_seam(dial.0))
-        else {
-            return;
-        };
-        let first = layout.times.iter().copied().find(|time| time.is_finite()).unwrap_or(0.0);
-        let (mut lasts, mut seams, mut leaps) = (HashMap::<Vec<&str>, f64>::new(), 0, 0);
-        let carried = |(row, time): (usize, &f64)| {
-            let key = layout.keys.iter().map(|key| self.table.cell(row, *key)).collect();
-            let last = lasts.get(&key).copied();
-            let turns = ((last.unwrap_or(first) - time) / period).round();
-            let carried = time + period * turns;
-            if carried.is_finite() {
-                leaps += usize::from(last.is_some_and(|last| !(1e-9..10.0).contains(&(carried - last).abs())));
-                seams += usize::from(turns != 0.0 && last.is_some());
-                lasts.insert(key, carried);
-            }
-            carried
-        };
-        let times: Vec<f64> = layout.times.iter().enumerate().map(carried).collect();
-        if seams > 0 && 20 * leaps < times.len() && span(&layout.times) < period {
+    /// The cells that say whose row it is.
+    fn key(&self, keys: &[usize], row: usize) -> Vec<&str> {
+        keys.iter().map(|key| self.table.cell(row, *key)).collect()
+    }
+
+    fn carry_on(&self, layout: &mut Layout, is_clock: bool, start: Option<f64>) {
+        let dial = Dial { times: &layout.times, is_clock, start };
+        if let Some((times, name)) = dial.carried(|row| self.key(&layout.keys, row)) {
             layout.times = times;
             layout.notes.push(format!("the clock starts again every {name}, and is carried on past that"));
         }
@@ -114,6 +97,8 @@ impl Columns<'_> {
         let read = |column: &usize| {
             let (times, kind) = self.table.times(*column).ok()?;
             let unit = (kind == TimeKind::Clock).then_some(TimeUnit::Seconds).or(self.headings[*column].time_unit())?;
+            let dial = Dial { times: &times, is_clock: kind != TimeKind::Numbers, start: None };
+            let times = dial.carried(|_| ()).map_or(times, |carried| carried.0);
             let ticks = times.windows(2).filter(|pair| (pair[1] - pair[0]).abs() > 0.0).count();
             Some((*column, span(&times) * unit.about().1, ticks))
         };
@@ -127,15 +112,16 @@ impl Columns<'_> {
     fn counted(&self, keys: &[usize]) -> Vec<f64> {
         let mut counts: HashMap<Vec<&str>, f64> = HashMap::new();
         let count = |row: usize| {
-            let count = counts.entry(keys.iter().map(|key| self.table.cell(row, *key)).collect()).or_insert(-1.0);
+            let count = counts.entry(self.key(keys, row)).or_insert(-1.0);
             *count += 1.0;
             *count
         };
         (0..self.table.len()).map(count).collect()
     }
 
-    /// Fills in the layout's times. A format that is `known` has them in seconds.
-    pub fn read_times(&self, layout: &mut Layout, hints: &Hints, known: bool) -> Result<()> {
+    /// Fills in the layout's times. A format that is `known` has them in seconds. `start` is the first time
+    /// of an earlier table of the recording.
+    pub fn read_times(&self, layout: &mut Layout, hints: &Hints, known: bool, start: Option<f64>) -> Result<()> {
         let Some(column) = layout.time else {
             layout.times = self.counted(&layout.keys).iter().map(|row| row / hints.rate.unwrap_or(1.0)).collect();
             return Ok(());
@@ -143,6 +129,7 @@ impl Columns<'_> {
         let ((mut times, kind), heading, name) =
             (self.table.times(column)?, &self.headings[column], self.table.name(column));
         let ask = |message: &str| Err(self.error("--time-unit", format!("`{name}` {message}")));
+        let mut is_clock = kind != TimeKind::Numbers;
         let stated = hints.time_unit.or(heading.time_unit());
         let unit = match (kind, stated, hints.rate) {
             (TimeKind::Numbers, _, Some(rate)) if are_whole(&times) && (stated.is_none() || heading.is_counter()) => {
@@ -151,7 +138,7 @@ impl Columns<'_> {
             (.., Some(rate)) => {
                 layout.notes.push(format!("the rows are taken to be {rate} a second, and `{name}` is not used"));
                 layout.time = None;
-                return self.read_times(layout, hints, known);
+                return self.read_times(layout, hints, known, start);
             }
             (TimeKind::Clock, ..) => 1.0,
             (TimeKind::TwoParts, ..) if heading.has(&["mm ss"]) || hints.time_unit == Some(TimeUnit::Seconds) => 1.0,
@@ -178,6 +165,7 @@ impl Columns<'_> {
                 {
                     Some(clock) => {
                         times = clock;
+                        is_clock = true;
                         layout
                             .notes
                             .push(format!("`{name}` is read as hhmmss, a time of day; --time-unit changes that"));
@@ -189,7 +177,7 @@ impl Columns<'_> {
         };
         layout.times = times.into_iter().map(|time| time * unit).collect();
         if layout.clock != Clock::Frames && !layout.is_own {
-            self.unwrap_dial(layout, kind);
+            self.carry_on(layout, is_clock, start);
         }
         Ok(())
     }

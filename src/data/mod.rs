@@ -6,6 +6,7 @@ mod assemble;
 mod checks;
 mod clock;
 mod columns;
+mod dial;
 mod faults;
 mod formats;
 mod geometry;

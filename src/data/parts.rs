@@ -6,7 +6,7 @@ use super::limits::{MAX_MEGABYTES, MOST_SAMPLES, MOST_VEHICLES, at_most};
 use super::logged::{Ground, Labels, Logged, Point};
 use super::recording::{ColumnUse, Remarks};
 use super::source::{self, Sheet};
-use super::table::{DAY, Table};
+use super::table::Table;
 use super::{Hints, assemble, faults, places, radar, recognise};
 use crate::error::{Error, Result, suggest};
 use crate::text;
@@ -165,7 +165,7 @@ impl Part {
 
 impl Parts {
     fn part(&mut self, table: &Table, format: Option<&'static str>, name: &str, hints: &Hints) -> Result<Part> {
-        let mut layout = recognise::layout(table, hints)?;
+        let mut layout = recognise::layout(table, hints, self.start)?;
         self.samples += table.len() * layout.members.len();
         at_most(self.samples, MOST_SAMPLES, "samples, each of one vehicle at one time")?;
         layout.format = format.unwrap_or(layout.format);
@@ -180,17 +180,7 @@ impl Parts {
         let ground = places::settle(table, &mut layout, &mut vehicles, hints, &mut self.origin, &mut remarks);
         // What most vehicles have wrong is the likelier cause of a failure there.
         let ground = ground.or_else(|error| faults::refuse_if_most(&vehicles).and(Err(error)))?;
-        // Times of day that begin on either side of midnight are of one night.
-        let first = vehicles[0].times[0];
-        let start = *self.start.get_or_insert(first);
-        if (0.75 * DAY..DAY).contains(&(first - start).abs())
-            && [first, start].iter().all(|time| (0.0..DAY).contains(time))
-        {
-            vehicles
-                .iter_mut()
-                .flat_map(|vehicle| &mut vehicle.times)
-                .for_each(|time| *time += DAY.copysign(start - first));
-        }
+        self.start.get_or_insert(vehicles[0].times[0]);
         if !layout.is_own {
             radar::clear_no_target(&mut vehicles, &mut remarks);
         }

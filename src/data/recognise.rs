@@ -109,7 +109,8 @@ fn warn_of_idle_hints(layout: &mut Layout, table: &Table, hints: &Hints) -> Resu
     Ok(())
 }
 
-pub fn layout(table: &Table, hints: &Hints) -> Result<Layout> {
+/// `start` is the first time of an earlier table of the recording.
+pub fn layout(table: &Table, hints: &Hints, start: Option<f64>) -> Result<Layout> {
     let columns = Columns::of(table, hints)?;
     let known = if columns.named.has_measures() {
         None
@@ -121,13 +122,13 @@ pub fn layout(table: &Table, hints: &Hints) -> Result<Layout> {
             overrule(&mut layout, &columns, hints);
             layout
         }
-        None => by_headings(&columns, hints)?,
+        None => by_headings(&columns, hints, start)?,
     };
     warn_of_idle_hints(&mut layout, table, hints)?;
     Ok(layout)
 }
 
-fn by_headings(columns: &Columns, hints: &Hints) -> Result<Layout> {
+fn by_headings(columns: &Columns, hints: &Hints, start: Option<f64>) -> Result<Layout> {
     let table = columns.table;
     let (format, is_si) = format_of(table);
     let mut layout =
@@ -198,6 +199,6 @@ fn by_headings(columns: &Columns, hints: &Hints) -> Result<Layout> {
         layout.anchor = Anchor::Centre;
         layout.width = Some(*width);
     }
-    columns.read_times(&mut layout, hints, is_si && !format.starts_with("inD"))?;
+    columns.read_times(&mut layout, hints, is_si && !format.starts_with("inD"), start)?;
     Ok(layout)
 }

@@ -12,17 +12,13 @@ const SMOOTHING: f64 = 1.5;
 /// That takes at least so many samples and uses at most so many, and leaves up to this share of the scatter.
 const SAMPLES: (usize, usize) = (10, 40);
 const SCATTER_LEFT: f64 = 0.45;
+const UNKNOWN: Point = Point::new(f64::NAN, f64::NAN);
 
-/// Blanks the fixes that a receiver repeats until it has a new one, and those at 0, 0 that mean that it has none.
-pub fn blank_stale_fixes(vehicle: &mut Logged, is_on_globe: bool) {
-    let moves = vehicle.map.windows(2).any(|pair| pair[0] != pair[1]);
-    let is_far_from_zero = vehicle.map.iter().all(|fix| !is_known(*fix) || size(*fix) == 0.0 || size(*fix) > 0.1);
-    for at in (0..vehicle.map.len()).rev() {
-        let is_held = at > 0
-            && vehicle.map[at] == vehicle.map[at - 1]
-            && vehicle.speeds.get(at).is_some_and(|speed| *speed > 2.0);
-        if (moves && is_held) || (is_on_globe && is_far_from_zero && size(vehicle.map[at]) == 0.0) {
-            vehicle.map[at] = Point::new(f64::NAN, f64::NAN);
+/// Blanks the fixes at 0, 0 by which a receiver says that it has none.
+pub fn blank_missing_fixes(fixes: &mut [Point]) {
+    if fixes.iter().all(|fix| !is_known(*fix) || size(*fix) == 0.0 || size(*fix) > 0.1) {
+        for fix in fixes.iter_mut().filter(|fix| size(**fix) == 0.0) {
+            *fix = UNKNOWN;
         }
     }
 }
@@ -48,8 +44,9 @@ pub fn lost_places(vehicle: &Logged) -> Option<String> {
         .then(|| format!("vehicle {} has no position for {time:.1} s in all, from line {line}", vehicle.name))
 }
 
-/// With no speeds to show that a fix is stale, it is so if the next one is soon and far. It then drives on between them.
-fn spread_held_fixes(times: &[f64], places: &mut [Point]) {
+/// A receiver repeats a fix until it has a new one. Recorded speeds show that the vehicle moved meanwhile; with none, a next
+/// fix that is soon and far does. Through a short hold it drives on, and through a long one its place is not known.
+fn release_held_fixes(times: &[f64], speeds: &[f64], places: &mut [Point]) {
     let starts: Vec<usize> = (0..places.len()).filter(|at| *at == 0 || places[*at] != places[at - 1]).collect();
     let mut velocity = None;
     for (run, from) in starts.iter().copied().enumerate() {
@@ -57,9 +54,13 @@ fn spread_held_fixes(times: &[f64], places: &mut [Point]) {
         if let Some(next) = places.get(to) {
             velocity = Some((next - places[from]) / (times[to] - times[from]));
         }
-        let is_held = |velocity: &Point| size(*velocity) > 1.0 && times[to - 1] - times[from] < LONGEST_HOLD;
-        let Some(velocity) = velocity.filter(is_held) else { continue };
-        (from + 1..to).for_each(|at| places[at] = places[from] + velocity * (times[at] - times[from]));
+        let Some(velocity) = velocity else { continue };
+        let is_short = times[to - 1] - times[from] < LONGEST_HOLD;
+        for at in from + 1..to {
+            if speeds.get(at).map_or(is_short && size(velocity) > 1.0, |speed| *speed > 2.0) {
+                places[at] = if is_short { places[from] + velocity * (times[at] - times[from]) } else { UNKNOWN };
+            }
+        }
     }
 }
 
@@ -82,9 +83,7 @@ fn smoothed(times: &[f64], places: &[Point], at: usize) -> Option<Point> {
 /// Mends a vehicle's places. Returns how far they scattered, if they had to be smoothed.
 pub fn mend(vehicle: &mut Logged) -> Option<f64> {
     let Logged { times, places, speeds, .. } = vehicle;
-    if speeds.is_empty() {
-        spread_held_fixes(times, places);
-    }
+    release_held_fixes(times, speeds, places);
     let samples = 2.0 * SMOOTHING * times.len() as f64 / (times.last()? - times[0]);
     let mut scatter = None;
     if jitter(places) > ROUGH && samples > SAMPLES.0 as f64 {

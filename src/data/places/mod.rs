@@ -284,7 +284,9 @@ pub fn settle(
     if !layout.is_own {
         drop_signs(vehicles, remarks);
         sort_distances(table, layout, vehicles, remarks);
-        vehicles.iter_mut().for_each(|vehicle| fixes::blank_stale_fixes(vehicle, layout.is_on_globe));
+        for vehicle in vehicles.iter_mut().filter(|_| layout.is_on_globe) {
+            fixes::blank_missing_fixes(&mut vehicle.map);
+        }
     }
     let mut inquiry = Inquiry { table, layout, vehicles, remarks };
     let reading = inquiry.choose(hints)?;

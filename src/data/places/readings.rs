@@ -100,16 +100,19 @@ impl Reading {
         units.filter(move |unit| *unit != self.unit).map(move |unit| Self { unit, ..self })
     }
 
-    /// In metres, or on the globe in radians.
-    fn converted(self, vehicle: &Logged, at: usize) -> Point {
+    fn written(self, vehicle: &Logged, at: usize) -> Option<Point> {
         let along = |values: &[f64]| values.get(at).map(|value| Point::new(*value, 0.0));
-        let written = match self.signal {
+        match self.signal {
             Signal::Position => along(&vehicle.positions),
             Signal::Distance => along(&vehicle.distances),
             Signal::Map => vehicle.map.get(at).copied(),
-        };
+        }
+    }
+
+    /// In metres, or on the globe in radians.
+    fn converted(self, vehicle: &Logged, at: usize) -> Point {
         let unknown = Point::new(f64::NAN, f64::NAN);
-        let Point { re, im } = written.unwrap_or(unknown);
+        let Point { re, im } = self.written(vehicle, at).unwrap_or(unknown);
         let point = match self.unit {
             Unit::Times(size, _) => Point::new(re, im) * size,
             Unit::Degrees => Point::new(re.to_radians(), im.to_radians()),
@@ -147,12 +150,18 @@ impl Reading {
         for vehicle in vehicles.filter(|vehicle| !vehicle.speeds.is_empty()) {
             let (times, speeds, before) = (&vehicle.times, &vehicle.speeds, ratios.len());
             let (mut start, mut driven) = (None::<Point>, 0.0);
+            let moves = (1..times.len()).any(|at| self.written(vehicle, at) != self.written(vehicle, 0));
             for at in 0..times.len() {
                 if at > 0 {
                     driven += 0.5 * (speeds[at] + speeds[at - 1]).abs() * (times[at] - times[at - 1]);
                 }
                 let is_due = driven >= STRETCH || (at + 1 == times.len() && ratios.len() == before && driven > 3.0);
-                let point = if start.is_none() || is_due { self.converted(vehicle, at) } else { continue };
+                // A fix that is held is older than its row.
+                let is_held = moves && at > 0 && self.written(vehicle, at) == self.written(vehicle, at - 1);
+                if is_held || (start.is_some() && !is_due) {
+                    continue;
+                }
+                let point = self.converted(vehicle, at);
                 if is_known(point) {
                     let apart = |from: Point| if self.is_on_globe() { flattened(point, from) } else { point - from };
                     ratios.extend(start.map(|from| size(apart(from)) / driven));

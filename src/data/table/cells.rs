@@ -66,14 +66,6 @@ pub(super) fn is_value(cell: &str) -> bool {
     is_number(cell) || moment(cell).is_some() || unit_in(cell).is_some()
 }
 
-/// Moves the times after midnight to the next day, if the drive runs past it.
-pub fn pass_midnight(times: &mut [f64]) {
-    let (low, high) = extremes(times);
-    if high < DAY && high - low > 0.75 * DAY && !times.iter().any(|time| (0.4 * DAY..0.6 * DAY).contains(time)) {
-        times.iter_mut().filter(|time| **time < 0.5 * DAY).for_each(|time| *time += DAY);
-    }
-}
-
 /// The least and the greatest, NaN aside.
 pub fn extremes(values: &[f64]) -> (f64, f64) {
     values.iter().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
@@ -248,10 +240,7 @@ impl Table {
         let fault = |times: &Vec<f64>| {
             (times.iter().filter(|time| time.is_nan()).count(), (extremes(times).1 - extremes(times).0) as u64)
         };
-        let mut times = [[0, 1, 2], [2, 1, 0], [2, 0, 1]].map(read).into_iter().min_by_key(fault).unwrap_or_default();
-        if moments.iter().flatten().all(|moment| moment.date.is_none()) {
-            pass_midnight(&mut times);
-        }
+        let times = [[0, 1, 2], [2, 1, 0], [2, 0, 1]].map(read).into_iter().min_by_key(fault).unwrap_or_default();
         Ok((times, kind))
     }
 }

@@ -7,7 +7,7 @@ mod rows;
 mod split;
 pub mod workbook;
 
-pub use cells::{DAY, TimeKind, extremes, is_missing, pass_midnight};
+pub use cells::{DAY, TimeKind, extremes, is_missing};
 
 pub use rows::Rows;
 

@@ -179,6 +179,9 @@ fn picked<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
 pub fn vehicles(table: &Table, layout: &Layout, labels: &mut Labels, remarks: &mut Remarks) -> Result<Vec<Logged>> {
     let speeds = layout.members.iter().map(|member| essentials(table, member)).collect::<Result<Vec<Vec<f64>>>>()?;
     let mut dropped = Dropped::default();
+    for (reason, line) in &table.skipped {
+        dropped.add(reason, None, *line);
+    }
     let signals = |member: &Member| {
         let [x, y] = member.map.map_or([None; 2], |map| map.map(Some));
         [member.gap, member.position, member.distance, member.length, x, y]

@@ -13,7 +13,7 @@ use crate::text;
 use std::path::{Path, PathBuf};
 
 /// The endings of the files that are taken from a folder.
-const ENDINGS: [&str; 11] = ["csv", "tsv", "txt", "dat", "xlsx", "xls", "ods", "gz", "parquet", "gpx", "xml"];
+const ENDINGS: [&str; 12] = ["csv", "tsv", "txt", "dat", "xlsx", "xls", "ods", "gz", "parquet", "gpx", "xml", "nmea"];
 const MOST_FILES: usize = 1000;
 
 /// What one table holds.

@@ -1,6 +1,6 @@
 //! Tells what kind of file some bytes are, and makes tables of them.
 
-use super::formats::{floating_cars, gpx, pneuma, xml};
+use super::formats::{floating_cars, gpx, nmea, pneuma, xml};
 use super::limits::{self, MAX_BYTES};
 use super::table::{Table, parquet, quoted, workbook};
 use crate::error::{Error, Result};
@@ -107,6 +107,9 @@ fn from_text(bytes: Vec<u8>, separator: Option<u8>) -> Result<(Option<&'static s
         };
     }
     limits::check_lines(&text)?;
+    if separator.is_none() && nmea::is_one(&text) {
+        return Ok((Some("NMEA"), nmea::read(&text)?));
+    }
     match pneuma::read(&text) {
         Some(table) => Ok((Some("pNEUMA"), table?)),
         None => Ok((None, Table::from_text(&text, separator)?)),

@@ -4,5 +4,6 @@ pub mod floating_cars;
 pub mod gpx;
 pub mod highd;
 pub mod ngsim;
+pub mod nmea;
 pub mod pneuma;
 pub mod xml;

@@ -1,12 +1,11 @@
-//! Numbers and times as people write them.
+//! Numbers as people write them, and a column's numbers and times.
 
 use super::Table;
+use super::moments::{DAY, Moment, moment};
 use crate::data::headings::is_unit;
 use crate::error::{Error, Result};
 use chrono::NaiveDate;
 use rayon::prelude::*;
-
-pub const DAY: f64 = 86_400.0;
 
 pub fn is_missing(cell: &str) -> bool {
     ["", "-", "--", "–", "na", "n/a", "#n/a", "nan", "null", "none", "?", "."]
@@ -69,81 +68,6 @@ pub(super) fn is_value(cell: &str) -> bool {
 /// The least and the greatest, NaN aside.
 pub fn extremes(values: &[f64]) -> (f64, f64) {
     values.iter().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
-}
-
-struct Moment {
-    /// The date's three numbers in the order written.
-    date: Option<[u32; 3]>,
-    seconds: f64,
-    /// Whether it has two whole parts, which could be hours and minutes as well as minutes and seconds.
-    two_parts: bool,
-}
-
-/// A number, or a month's name as its number.
-fn date_part(part: &str) -> Option<u32> {
-    part.parse().ok().or_else(|| part.parse::<chrono::Month>().ok().map(|month| month.number_from_month()))
-}
-
-fn moment(cell: &str) -> Option<Moment> {
-    let colon = cell.find(':')?;
-    // As Java and Unix's `date` write it: Tue Mar 03 10:00:00 GMT+01:00 2020.
-    if cell.get(..3).is_some_and(|day| day.parse::<chrono::Weekday>().is_ok()) {
-        return match cell.split_whitespace().collect::<Vec<&str>>()[1..] {
-            [month, day, clock, .., year] if clock.contains(':') && year.len() == 4 && day.len() <= 2 => {
-                let zone = cell.split_once("GMT").and_then(|(_, rest)| rest.split(' ').next()).unwrap_or("");
-                plain_moment(&format!("{year} {month} {day} {clock}{zone}"))
-            }
-            ref rest => plain_moment(&rest.join(" ")),
-        };
-    }
-    // As Python and pandas write a duration: 0 days 00:00:01.5.
-    if let Some((days, clock)) = cell.split_once(" day") {
-        let clock = plain_moment(clock.trim_start_matches(['s', ',', ' ']))?;
-        return Some(Moment { seconds: f64::from(days.parse::<u32>().ok()?) * DAY + clock.seconds, ..clock });
-    }
-    plain_moment(cell).filter(|_| colon > 0)
-}
-
-fn plain_moment(cell: &str) -> Option<Moment> {
-    let colon = cell.find(':')?;
-    let start = cell[..colon].rfind([' ', 'T', 't', '_']).map_or(0, |space| space + 1);
-    let date = match cell[..start].trim_end_matches([' ', 'T', 't', '_', ',']) {
-        "" => None,
-        date => Some(
-            date.split(['-', '/', '.', ' ', ','])
-                .filter(|part| !part.is_empty())
-                .map(date_part)
-                .collect::<Option<Vec<u32>>>()?
-                .try_into()
-                .ok()?,
-        ),
-    };
-    let end = cell[start..]
-        .find(|letter: char| !letter.is_ascii_digit() && !":.,".contains(letter))
-        .map_or(cell.len(), |end| start + end);
-    let (clock, suffix) = (&cell[start..end], cell[end..].trim().to_lowercase());
-    let parts = clock.split(':').map(|part| part.replace(',', ".").parse().ok()).collect::<Option<Vec<f64>>>()?;
-    let dated = date.is_some() || !suffix.is_empty();
-    let mut seconds = match parts[..] {
-        [hours, minutes] if dated => 3600.0 * hours + 60.0 * minutes,
-        [minutes, seconds] => 60.0 * minutes + seconds,
-        [hours, minutes, seconds] => 3600.0 * hours + 60.0 * minutes + seconds,
-        _ => return None,
-    };
-    match suffix.as_str() {
-        "" | "z" | "utc" | "gmt" => {}
-        "am" | "pm" => seconds = seconds % (DAY / 2.0) + if suffix == "pm" { DAY / 2.0 } else { 0.0 },
-        zone => {
-            let zone = zone.trim_start_matches("gmt").trim_start_matches("utc");
-            let offset: i32 = zone.replace(':', "").parse().ok().filter(|_| zone.starts_with(['+', '-']))?;
-            seconds -= if zone.len() <= 3 {
-                3600.0 * f64::from(offset)
-            } else {
-                f64::from(offset / 100) * 3600.0 + f64::from(offset % 100) * 60.0
-            };
-        }
-    }
-    Some(Moment { date, seconds, two_parts: parts.len() == 2 && !dated && !clock.contains(['.', ',']) })
 }
 
 /// How a column of times is written.
@@ -226,8 +150,8 @@ impl Table {
                 let year = date[order[0]] as i32;
                 NaiveDate::from_ymd_opt(if year < 100 { 2000 + year } else { year }, date[order[1]], date[order[2]])
             };
-            // From one day for every file, so that files of one drive share a clock.
-            let first = NaiveDate::from_ymd_opt(2020, 1, 1);
+            // As Parquet and Unix count, so that the files of one drive share a clock whatever their formats.
+            let first = NaiveDate::from_ymd_opt(1970, 1, 1);
             let since = |moment: &Moment| {
                 Some(
                     moment.date.map_or(Some(0), |date| Some((day(date)? - first?).num_days()))? as f64 * DAY

@@ -90,7 +90,7 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
     let units = (0..headings.len())
         .map(|column| adopt_unit(&mut headings[column], unit_in(rows.cell(typical, column))?))
         .collect();
-    Ok(Table { headings, separator: None, rows, first, decimal_comma, units })
+    Ok(Table { headings, separator: None, skipped: Vec::new(), rows, first, decimal_comma, units })
 }
 
 /// Gives a heading the unit that its cells carry, unless it names another.

@@ -1,14 +1,17 @@
 //! One tolerant reader for every table: text with any usual separator, a workbook, or Parquet.
 
+mod arrow_schema;
 mod cells;
 mod layout;
+mod moments;
 pub mod parquet;
 mod rows;
 mod split;
 pub mod workbook;
 
-pub use cells::{DAY, TimeKind, extremes, is_missing};
+pub use cells::{TimeKind, extremes, is_missing};
 
+pub use moments::DAY;
 pub use rows::Rows;
 
 use super::limits::MAX_MEGABYTES;
@@ -27,6 +30,8 @@ pub struct Table {
     pub headings: Vec<String>,
     /// What stood between its cells, if it was a text.
     pub separator: Option<u8>,
+    /// The lines of its file that gave no row, each with why.
+    pub skipped: Vec<(&'static str, usize)>,
     rows: Rows,
     /// The first row of data.
     first: usize,
@@ -59,6 +64,7 @@ impl Table {
         Self {
             headings: headings.iter().map(|heading| heading.to_string()).collect(),
             separator: None,
+            skipped: Vec::new(),
             rows,
             first: 0,
             decimal_comma: Some(false),

@@ -1,7 +1,7 @@
 //! Parquet files, as tables. A row's line is its number plus one, as if the headings stood above.
 
 use super::rows::{LONGEST_CELL, clipped};
-use super::{Rows, Table};
+use super::{Rows, Table, arrow_schema};
 use crate::data::limits::{MAX_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, at_most, too_large};
 use crate::error::{Error, Result, without_panic};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
@@ -77,10 +77,19 @@ fn tick(about: &ColumnDescriptor) -> Option<f64> {
     }
 }
 
-fn column(reader: ColumnReader, about: &ColumnDescriptor, size: (usize, &AtomicUsize)) -> Result<Cells> {
+/// A column of times has a `tick`.
+fn column(
+    reader: ColumnReader,
+    about: &ColumnDescriptor,
+    tick: Option<f64>,
+    size: (usize, &AtomicUsize),
+) -> Result<Cells> {
     let decimal = (about.converted_type() == ConvertedType::DECIMAL).then(|| -about.type_scale());
+    let is_unsigned = matches!(about.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
+    let short = |value: i32| if is_unsigned { i128::from(value.cast_unsigned()) } else { value.into() };
+    let long = |value: i64| if is_unsigned { i128::from(value.cast_unsigned()) } else { value.into() };
     let clock = |seconds: f64| format!("0:0:{seconds:.6}");
-    let whole = |value: i128| match (tick(about), decimal) {
+    let whole = |value: i128| match (tick, decimal) {
         (Some(tick), _) => clock(value as f64 * tick),
         (_, Some(power)) => format!("{value}e{power}"),
         _ => value.to_string(),
@@ -93,8 +102,8 @@ fn column(reader: ColumnReader, about: &ColumnDescriptor, size: (usize, &AtomicU
     };
     match reader {
         ColumnReader::BoolColumnReader(reader) => cells(reader, about, size, |value| *value),
-        ColumnReader::Int32ColumnReader(reader) => cells(reader, about, size, |value| whole((*value).into())),
-        ColumnReader::Int64ColumnReader(reader) => cells(reader, about, size, |value| whole((*value).into())),
+        ColumnReader::Int32ColumnReader(reader) => cells(reader, about, size, |value| whole(short(*value))),
+        ColumnReader::Int64ColumnReader(reader) => cells(reader, about, size, |value| whole(long(*value))),
         ColumnReader::Int96ColumnReader(reader) => {
             cells(reader, about, size, |value| clock(value.to_micros() as f64 * 1e-6))
         }
@@ -122,6 +131,8 @@ fn table(bytes: Vec<u8>) -> Result<Table> {
     if total(RowGroupMetaData::total_byte_size) > MAX_BYTES {
         return Err(too_large());
     }
+    let durations = arrow_schema::durations(file.metadata().file_metadata()).unwrap_or_default();
+    let tick_of = |about: &ColumnDescriptor| tick(about).or(durations.get(&about.path().string()).copied());
     let (mut rows, mut line) = (Rows::default(), 1);
     for index in 0..file.num_row_groups() {
         let group = file.get_row_group(index).map_err(damaged)?;
@@ -129,7 +140,7 @@ fn table(bytes: Vec<u8>) -> Result<Table> {
         let room = AtomicUsize::new(rows.room());
         // Lists hold no one value for a row, and stay blank.
         let read = |(place, about): (usize, &std::sync::Arc<ColumnDescriptor>)| match about.max_rep_level() {
-            0 => column(group.get_column_reader(place).map_err(damaged)?, about, (count, &room)),
+            0 => column(group.get_column_reader(place).map_err(damaged)?, about, tick_of(about), (count, &room)),
             _ => Ok(Cells::default()),
         };
         let cells = columns.par_iter().enumerate().map(read).collect::<Result<Vec<Cells>>>()?;

@@ -1,5 +1,6 @@
 //! Opening a data file in the window: questions for whatever it cannot say of itself, and then what was understood.
 
+use super::corrections::Corrections;
 use super::document::Document;
 use super::review::{Review, Verdict};
 use crate::data::units::{SpeedUnit, TimeUnit};
@@ -27,7 +28,9 @@ enum Stage {
 
 pub struct Import {
     path: PathBuf,
+    /// Those with which the file was last read.
     hints: Hints,
+    corrections: Corrections,
     stage: Stage,
     /// What stands in the field for frames a second.
     rate: f64,
@@ -45,7 +48,7 @@ pub fn is_data(path: &Path) -> bool {
 }
 
 fn question(error: &Error, path: &Path, hints: &Hints) -> Option<Question> {
-    let (flag, columns) = (error.field.clone()?, || data::headings_of(path, hints));
+    let (flag, columns) = (error.field.clone().unwrap_or_default(), || data::headings_of(path, hints));
     let is_timed = hints.time_unit.is_some() || hints.rate.is_some();
     let (text, answers) = match &*flag {
         "--speed-unit" => ("What unit are the speeds in?", SpeedUnit::ALL.map(|unit| unit.about().0.into()).into()),
@@ -56,6 +59,7 @@ fn question(error: &Error, path: &Path, hints: &Hints) -> Option<Question> {
         "--time-column" if hints.time_column.is_none() => ("Which column holds the time?", columns()),
         "--speed-column" if hints.speed_column.is_none() => ("Which column holds the leader's speed?", columns()),
         "--vehicle-column" if hints.vehicle_column.is_none() => ("Which column tells the vehicles apart?", columns()),
+        _ if flag.starts_with("--") || error.message.contains(" --") => ("How is this file to be read?", Vec::new()),
         _ => return None,
     };
     let cause = error.message.split(';').next().unwrap_or_default().into();
@@ -64,13 +68,14 @@ fn question(error: &Error, path: &Path, hints: &Hints) -> Option<Question> {
 
 pub fn attempt(path: &Path, hints: Hints) -> Progress {
     let stage = match data::read(path, &hints) {
-        Ok(recording) => Stage::Reviewing(Box::new(Review::of(recording, hints.clone()))),
+        Ok(recording) => Stage::Reviewing(Box::new(Review::of(recording))),
         Err(error) => match question(&error, path, &hints) {
             Some(question) => Stage::Asking(question),
             None => return Progress::Done(Box::new(Err(error))),
         },
     };
-    Progress::Open(Box::new(Import { path: path.into(), hints, stage, rate: 10.0 }))
+    let corrections = Corrections::of(hints.clone());
+    Progress::Open(Box::new(Import { path: path.into(), hints, corrections, stage, rate: 10.0 }))
 }
 
 fn document(path: &Path, hints: &Hints, review: &Review) -> Result<Document> {
@@ -85,6 +90,11 @@ fn document(path: &Path, hints: &Hints, review: &Review) -> Result<Document> {
 }
 
 impl Question {
+    /// Whether its answers may not be enough.
+    fn needs_corrections(&self) -> bool {
+        self.flag != "--speed-unit"
+    }
+
     /// The hints with the user's answer, once there is one.
     fn ask(&self, ui: &mut Ui, hints: &Hints, rate: &mut f64) -> Option<Hints> {
         ui.heading(self.text);
@@ -119,27 +129,49 @@ impl Question {
 
 impl Import {
     pub fn is_wide(&self) -> bool {
-        matches!(self.stage, Stage::Reviewing(_))
+        match &self.stage {
+            Stage::Asking(question) => question.needs_corrections(),
+            Stage::Reviewing(_) => true,
+        }
+    }
+
+    /// Reads the file as corrected. If that fails, the form stays and says why.
+    fn read_again(&mut self) {
+        let hints = self.corrections.hints.clone();
+        match data::read(&self.path, &hints) {
+            Ok(recording) => {
+                self.stage = Stage::Reviewing(Box::new(Review::of(recording)));
+                self.corrections.error = None;
+                self.hints = hints;
+            }
+            Err(error) => self.corrections.error = Some(error.message),
+        }
     }
 
     /// `Some` once the user has answered.
     pub fn show(&mut self, ui: &mut Ui) -> Option<Progress> {
-        let review = match &mut self.stage {
+        let verdict = match &mut self.stage {
             Stage::Asking(question) => {
-                return question.ask(ui, &self.hints, &mut self.rate).map(|hints| attempt(&self.path, hints));
-            }
-            Stage::Reviewing(review) => review,
-        };
-        match review.show(ui, &self.path.file_name().unwrap_or_default().to_string_lossy())? {
-            Verdict::Accept => Some(Progress::Done(Box::new(document(&self.path, &self.hints, review)))),
-            Verdict::Cancel => Some(Progress::Cancelled),
-            Verdict::ReadAgain => match attempt(&self.path, review.hints.clone()) {
-                Progress::Done(outcome) => {
-                    review.error = outcome.err().map(|error| error.message);
-                    None
+                if let Some(hints) = question.ask(ui, &self.corrections.hints, &mut self.rate) {
+                    return Some(attempt(&self.path, hints));
                 }
-                progress => Some(progress),
-            },
+                let is_corrected =
+                    question.needs_corrections() && self.corrections.show(ui, question.answers.is_empty());
+                is_corrected.then_some(Verdict::ReadAgain)?
+            }
+            Stage::Reviewing(review) => {
+                review.show(ui, &self.path.file_name().unwrap_or_default().to_string_lossy(), &mut self.corrections)?
+            }
+        };
+        match (verdict, &self.stage) {
+            (Verdict::Accept, Stage::Reviewing(review)) => {
+                Some(Progress::Done(Box::new(document(&self.path, &self.hints, review))))
+            }
+            (Verdict::ReadAgain, _) => {
+                self.read_again();
+                None
+            }
+            _ => Some(Progress::Cancelled),
         }
     }
 }

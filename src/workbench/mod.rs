@@ -2,6 +2,7 @@
 
 mod certificate;
 mod commands;
+mod corrections;
 mod dialogs;
 mod director;
 mod document;

@@ -1,13 +1,13 @@
 //! What was understood of a data file, for the user to accept or to correct.
 
-use crate::data::Hints;
+use super::corrections::Corrections;
 use crate::data::overview::{Listed, Overview};
 use crate::data::recording::Recording;
 use crate::data::sketch::{self, Sketch};
 use crate::hud::plots::{axis, marks};
-use crate::hud::theme::{self, DANGER, FAINT, RULE, WARNING};
+use crate::hud::theme::{self, FAINT, RULE, WARNING};
 use crate::output::palette;
-use bevy_egui::egui::{CollapsingHeader, DragValue, Grid, Key, RichText, ScrollArea, TextEdit, Ui};
+use bevy_egui::egui::{DragValue, Grid, Key, RichText, ScrollArea, Ui};
 use egui_plot::{AxisHints, Line, Plot};
 
 const MOST_ROWS: usize = 100;
@@ -22,9 +22,6 @@ pub struct Review {
     pub recording: Recording,
     /// Counted from 1.
     pub platoon: usize,
-    /// As the user is changing them, and why the file could not be read so.
-    pub hints: Hints,
-    pub error: Option<String>,
     headline: String,
     /// Of the chosen platoon.
     rows: Vec<[String; 10]>,
@@ -61,10 +58,9 @@ fn draw(ui: &mut Ui, sketch: &Sketch) {
 }
 
 impl Review {
-    pub fn of(recording: Recording, hints: Hints) -> Self {
+    pub fn of(recording: Recording) -> Self {
         let (rows, below, sketches) = Default::default();
-        let mut review =
-            Self { recording, platoon: 1, hints, error: None, headline: String::new(), rows, below, sketches };
+        let mut review = Self { recording, platoon: 1, headline: String::new(), rows, below, sketches };
         review.describe();
         review
     }
@@ -97,40 +93,7 @@ impl Review {
         }
     }
 
-    /// True if the file is to be read again.
-    fn corrections(&mut self, ui: &mut Ui) -> bool {
-        let Hints { speed_column, gap_column, position_column, time_column, vehicle_column, sheet, rate, .. } =
-            &mut self.hints;
-        let fields = [
-            ("Speed", speed_column),
-            ("Gap", gap_column),
-            ("Position", position_column),
-            ("Time", time_column),
-            ("Vehicle", vehicle_column),
-            ("Sheet", sheet),
-        ];
-        ui.weak("Name a column by its heading, or several with commas between, leader first.");
-        Grid::new("corrections").show(ui, |ui| {
-            for (place, (label, field)) in fields.into_iter().enumerate() {
-                let mut text = field.take().unwrap_or_default();
-                ui.label(label);
-                ui.add_sized([170.0, 20.0], TextEdit::singleline(&mut text).hint_text("as found"));
-                *field = (!text.is_empty()).then_some(text);
-                (place % 3 == 2).then(|| ui.end_row());
-            }
-        });
-        let row = ui.horizontal(|ui| {
-            let mut has_rate = rate.is_some();
-            ui.checkbox(&mut has_rate, "Frames a second");
-            *rate = has_rate.then(|| rate.unwrap_or(10.0));
-            rate.iter_mut().for_each(|rate| _ = ui.add(DragValue::new(rate).range(0.001..=100_000.0)));
-            ui.button("Read again").clicked()
-        });
-        self.error.iter().for_each(|error| _ = ui.colored_label(DANGER, theme::prose(error)));
-        row.inner
-    }
-
-    pub fn show(&mut self, ui: &mut Ui, file: &str) -> Option<Verdict> {
+    pub fn show(&mut self, ui: &mut Ui, file: &str, corrections: &mut Corrections) -> Option<Verdict> {
         let is_typing = ui.ctx().memory(|memory| memory.focused().is_some());
         ui.heading(format!("Import {file}"));
         ui.horizontal_wrapped(|ui| {
@@ -146,14 +109,10 @@ impl Review {
             columns.iter_mut().zip(&self.sketches).for_each(|(ui, sketch)| draw(ui, sketch))
         });
         ScrollArea::vertical().max_height(230.0).auto_shrink([false, true]).show(ui, |ui| self.findings(ui));
-        let corrections = CollapsingHeader::new("Read it another way").show(ui, |ui| self.corrections(ui));
+        let is_corrected = corrections.show(ui, false);
         let (accept, cancel) = ui.horizontal(|ui| (ui.button("Import").clicked(), ui.button("Cancel").clicked())).inner;
         let accept = accept || (!is_typing && ui.input(|input| input.key_pressed(Key::Enter)));
-        let verdicts = [
-            (corrections.body_returned == Some(true), Verdict::ReadAgain),
-            (accept, Verdict::Accept),
-            (cancel, Verdict::Cancel),
-        ];
+        let verdicts = [(is_corrected, Verdict::ReadAgain), (accept, Verdict::Accept), (cancel, Verdict::Cancel)];
         verdicts.into_iter().find(|verdict| verdict.0).map(|verdict| verdict.1)
     }
 }

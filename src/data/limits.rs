@@ -13,6 +13,19 @@ pub const MOST_COLUMNS: usize = 200_000;
 pub const MOST_SAMPLES: usize = 5_000_000;
 pub const MOST_VEHICLES: usize = 200_000;
 const LONGEST_LINE: usize = 16 << 20;
+/// For the log of a person's drive, which cannot be cut into parts or made again. It is never packed.
+pub const DRIVE_MEGABYTES: u64 = 1024;
+
+/// How much a table holds, or may hold.
+#[derive(Clone, Copy, Default)]
+pub struct Size {
+    pub bytes: usize,
+    pub cells: usize,
+    pub rows: usize,
+}
+
+pub const RECORDING: Size = Size { bytes: MAX_BYTES, cells: MOST_CELLS, rows: MOST_ROWS };
+pub const DRIVE: Size = Size { bytes: (DRIVE_MEGABYTES as usize) << 20, cells: 5 * MOST_CELLS, rows: 4 * MOST_ROWS };
 
 pub fn too_large() -> Error {
     Error::input(format!("unpacked, this is larger than the limit of {MAX_MEGABYTES} MB; cut it into parts"))

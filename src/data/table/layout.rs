@@ -83,7 +83,7 @@ pub fn arrange<'a>(rows: Rows, spaced_line: impl Fn(usize) -> Option<&'a str>) -
     let widest = if headings.len() < width { widths[widths.len() - 1] } else { headings.len() };
     headings.resize(widest, String::new());
     // Short rows take no memory, but each column is read to its end.
-    limits::at_most(widest.saturating_mul(rows.len() - first), limits::MOST_CELLS, "cells")?;
+    limits::at_most(widest.saturating_mul(rows.len() - first), rows.limit.cells, "cells")?;
     let evidence = || (first..rows.len().min(first + 10 * SAMPLE)).flat_map(|row| rows.cells(row));
     let plain_decimal = |cell: &str| (cell.parse::<f64>().is_ok() && cell.contains('.')).then_some(false);
     let decimal_comma = evidence().find_map(shows_decimal_comma).or_else(|| evidence().find_map(plain_decimal));

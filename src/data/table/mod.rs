@@ -10,11 +10,10 @@ mod split;
 pub mod workbook;
 
 pub use cells::{TimeKind, extremes, is_missing};
-
 pub use moments::DAY;
 pub use rows::Rows;
 
-use super::limits::MAX_MEGABYTES;
+use super::limits;
 use crate::error::{Error, Result, suggest};
 use crate::text;
 use std::path::Path;
@@ -42,13 +41,14 @@ pub struct Table {
 }
 
 impl Table {
+    /// Reads the log of a person's drive.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::from_bytes(text::read_bytes(path, MAX_MEGABYTES)?).map_err(|error| error.in_file(path))
+        Self::from_bytes(text::read_bytes(path, limits::DRIVE_MEGABYTES)?).map_err(|error| error.in_file(path))
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
         if !workbook::is_one(&bytes) {
-            return Self::from_text(&text::decode(bytes)?, None);
+            return split::read(&text::decode(bytes)?, None, limits::DRIVE);
         }
         let tables = workbook::read(&bytes)?.into_iter().map(|sheet| sheet.1);
         tables.reduce(Result::or).unwrap_or(Err(Error::input("the workbook has no sheet of cells")))
@@ -56,7 +56,7 @@ impl Table {
 
     /// With no `separator`, the likeliest is taken.
     pub fn from_text(text: &str, separator: Option<u8>) -> Result<Self> {
-        split::read(text, separator)
+        split::read(text, separator, limits::RECORDING)
     }
 
     /// A table whose headings are known.

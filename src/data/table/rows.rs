@@ -1,6 +1,6 @@
 //! Rows of cells, in one buffer that cannot outgrow the limits.
 
-use crate::data::limits::{self, MAX_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, at_most};
+use crate::data::limits::{self, MOST_COLUMNS, Size, at_most};
 use crate::error::Result;
 
 /// No number, time or name is longer, so the rest of a cell is not kept.
@@ -11,14 +11,6 @@ pub fn clipped(cell: &str) -> &str {
     cell[..cell.floor_char_boundary(LONGEST_CELL)].trim()
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Size {
-    bytes: usize,
-    cells: usize,
-    rows: usize,
-}
-
-#[derive(Default)]
 pub struct Rows {
     text: String,
     /// Where each cell ends in `text`.
@@ -29,9 +21,20 @@ pub struct Rows {
     margin: usize,
     /// That of the file's other tables, which share the limits.
     earlier: Size,
+    pub(super) limit: Size,
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        Self::within(limits::RECORDING)
+    }
 }
 
 impl Rows {
+    pub fn within(limit: Size) -> Self {
+        Self { text: String::new(), ends: Vec::new(), starts: Vec::new(), margin: 0, earlier: Size::default(), limit }
+    }
+
     pub fn after(earlier: Size) -> Self {
         Self { earlier, ..Self::default() }
     }
@@ -44,7 +47,7 @@ impl Rows {
 
     /// How many more bytes of text it can take.
     pub fn room(&self) -> usize {
-        MAX_BYTES.saturating_sub(self.size().bytes)
+        self.limit.bytes.saturating_sub(self.size().bytes)
     }
 
     /// Adds a row, unless it is blank.
@@ -64,8 +67,8 @@ impl Rows {
             return Ok(());
         }
         self.starts.push((first as u32, line as u32));
-        at_most(self.size().rows, MOST_ROWS, "rows")?;
-        at_most(self.size().cells, MOST_CELLS, "cells")
+        at_most(self.size().rows, self.limit.rows, "rows")?;
+        at_most(self.size().cells, self.limit.cells, "cells")
     }
 
     /// Leaves out the columns on the left that are empty throughout.

@@ -3,7 +3,7 @@
 use super::cells::{is_missing, is_value};
 use super::layout::{SAMPLE, arrange};
 use super::{Rows, Table};
-use crate::data::limits;
+use crate::data::limits::{self, Size};
 use crate::error::{Error, Result};
 
 /// In order of preference; a space stands for any run of blanks.
@@ -13,10 +13,10 @@ const LONGEST_QUOTE: usize = 200;
 /// How much of a line is looked at to choose one.
 const SAMPLED_BYTES: usize = 10_000;
 
-pub fn read(text: &str, given: Option<u8>) -> Result<Table> {
+pub fn read(text: &str, given: Option<u8>, limit: Size) -> Result<Table> {
     limits::check_lines(text)?;
     let separator = given.unwrap_or_else(|| likeliest_separator(text));
-    let rows = split(text, separator)?;
+    let rows = split(text, separator, limit)?;
     let is_uncut = (0..rows.len()).all(|row| rows.cells(row).filter(|cell| is_value(cell)).count() < 2);
     let advise = |error: Error| {
         if !is_uncut {
@@ -39,7 +39,7 @@ fn likeliest_separator(text: &str) -> u8 {
         .collect::<Vec<&str>>()
         .join("\n");
     let merit = |separator: u8| {
-        let rows = split(&sample, separator).unwrap_or_default();
+        let rows = split(&sample, separator, limits::RECORDING).unwrap_or_default();
         let share = |row: usize| {
             let values = rows.cells(row).filter(|cell| is_value(cell)).count();
             if values < 2 {
@@ -112,8 +112,8 @@ fn rows_of(text: &str, separator: u8) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
-fn split(text: &str, separator: u8) -> Result<Rows> {
-    let mut rows = Rows::default();
+fn split(text: &str, separator: u8, limit: Size) -> Result<Rows> {
+    let mut rows = Rows::within(limit);
     for (line, content) in rows_of(text, separator) {
         if content.contains('"') {
             let tidy = if separator == b' ' {

@@ -5,6 +5,7 @@ mod certificate;
 mod contacts;
 mod data;
 mod data_formats;
+mod data_guesses;
 mod data_loggers;
 mod data_physics;
 mod dead_time;

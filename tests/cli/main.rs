@@ -1,10 +1,13 @@
 //! Tests of the built program, as its users run it. They are one binary, since each takes long to link.
 
+mod awkward_files;
 mod designs;
 #[cfg(feature = "gui")]
 mod film;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod lab;
+#[cfg(target_os = "linux")]
+mod large_files;
 mod real_recordings;
 mod recordings;
 mod road;

@@ -28,6 +28,8 @@ mod error;
 #[cfg(feature = "gui")]
 mod film;
 mod fit;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 #[cfg(feature = "gui")]
 mod hud;
 mod model;

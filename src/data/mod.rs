@@ -52,7 +52,7 @@ pub fn read_all(paths: &[PathBuf], hints: &Hints) -> Result<Recording> {
     in_parallel(|| join::recording(parts::of_files(paths, hints)?)).map_err(|error| error.in_file(&paths[0]))
 }
 
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 pub fn from_bytes(bytes: Vec<u8>, hints: &Hints) -> Result<Recording> {
     let mut parts = parts::Parts::default();
     parts.add(bytes, "", hints)?;

@@ -12,6 +12,7 @@ mod dead_time;
 mod determinism;
 mod fits;
 mod flows;
+mod fuzz_seeds;
 mod guard;
 mod guard_late;
 mod lane_changes;

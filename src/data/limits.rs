@@ -9,12 +9,11 @@ pub const MAX_BYTES: usize = (MAX_MEGABYTES as usize) << 20;
 pub const MOST_ROWS: usize = 5_000_000;
 pub const MOST_CELLS: usize = 50_000_000;
 pub const MOST_COLUMNS: usize = 200_000;
-/// For all the files of a recording together. A sample is one vehicle at one time.
-pub const MOST_SAMPLES: usize = 5_000_000;
+/// For all the files of a recording together, which can have as many samples as a file can have rows.
 pub const MOST_VEHICLES: usize = 200_000;
 const LONGEST_LINE: usize = 16 << 20;
-/// For the log of a person's drive, which cannot be cut into parts or made again. It is never packed.
-pub const DRIVE_MEGABYTES: u64 = 1024;
+/// For what Headway has stored beside a scene, such as a person's inputs. It cannot be cut into parts, and is never packed.
+pub const STORED_MEGABYTES: u64 = 1024;
 
 /// How much a table holds, or may hold.
 #[derive(Clone, Copy, Default)]
@@ -25,7 +24,7 @@ pub struct Size {
 }
 
 pub const RECORDING: Size = Size { bytes: MAX_BYTES, cells: MOST_CELLS, rows: MOST_ROWS };
-pub const DRIVE: Size = Size { bytes: (DRIVE_MEGABYTES as usize) << 20, cells: 5 * MOST_CELLS, rows: 4 * MOST_ROWS };
+pub const STORED: Size = Size { bytes: (STORED_MEGABYTES as usize) << 20, cells: 8 * MOST_CELLS, rows: 12 * MOST_ROWS };
 
 pub fn too_large() -> Error {
     Error::input(format!("unpacked, this is larger than the limit of {MAX_MEGABYTES} MB; cut it into parts"))

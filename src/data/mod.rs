@@ -52,6 +52,12 @@ pub fn read_all(paths: &[PathBuf], hints: &Hints) -> Result<Recording> {
     in_parallel(|| join::recording(parts::of_files(paths, hints)?)).map_err(|error| error.in_file(&paths[0]))
 }
 
+/// Reads the copy of a recording that Headway has stored beside a scene.
+pub fn read_stored(path: &Path) -> Result<Recording> {
+    let read = || join::recording(parts::of_table(&table::Table::read(path)?, &stem(path), &Hints::default())?);
+    in_parallel(read).map_err(|error| error.in_file(path))
+}
+
 #[cfg(any(test, fuzzing))]
 pub fn from_bytes(bytes: Vec<u8>, hints: &Hints) -> Result<Recording> {
     let mut parts = parts::Parts::default();

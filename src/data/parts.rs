@@ -2,7 +2,7 @@
 
 use super::headings::Heading;
 use super::layout::Layout;
-use super::limits::{MAX_MEGABYTES, MOST_SAMPLES, MOST_VEHICLES, at_most};
+use super::limits::{MAX_MEGABYTES, MOST_VEHICLES, at_most};
 use super::logged::{Ground, Labels, Logged, Point};
 use super::recording::{ColumnUse, Remarks};
 use super::source::{self, Sheet};
@@ -111,6 +111,12 @@ pub fn of_files(paths: &[PathBuf], hints: &Hints) -> Result<Parts> {
     Ok(parts)
 }
 
+pub fn of_table(table: &Table, name: &str, hints: &Hints) -> Result<Parts> {
+    let mut parts = Parts::default();
+    let part = parts.part(table, None, name, hints)?;
+    Ok(Parts { parts: vec![part], ..parts })
+}
+
 /// The columns that a question about a file can offer.
 #[cfg(feature = "gui")]
 pub fn headings_of(path: &Path, hints: &Hints) -> Vec<String> {
@@ -167,7 +173,7 @@ impl Parts {
     fn part(&mut self, table: &Table, format: Option<&'static str>, name: &str, hints: &Hints) -> Result<Part> {
         let mut layout = recognise::layout(table, hints, self.start)?;
         self.samples += table.len() * layout.members.len();
-        at_most(self.samples, MOST_SAMPLES, "samples, each of one vehicle at one time")?;
+        at_most(self.samples, table.most_rows(), "samples, each of one vehicle at one time")?;
         layout.format = format.unwrap_or(layout.format);
         let (notes, warnings) = (std::mem::take(&mut layout.notes), std::mem::take(&mut layout.warnings));
         let mut remarks = Remarks { notes, warnings, ..Remarks::default() };

@@ -67,7 +67,7 @@ impl Scene {
         let mut file = self.filled();
         let mut copies = Vec::new();
         if let Some(name) = &file.inputs {
-            let bytes = text::read_bytes(&self.folder.join(name), crate::data::limits::DRIVE_MEGABYTES)?;
+            let bytes = text::read_bytes(&self.folder.join(name), crate::data::limits::STORED_MEGABYTES)?;
             copies.push((inputs::FILE_NAME, bytes));
         }
         if let (DriveSpec::Trace(trace), Some(recorded)) = (&mut file.drive, &self.recorded) {

@@ -2,6 +2,7 @@
 
 use super::check::Fields;
 use super::file::{DriveSpec, SceneFile};
+use crate::claim::forms;
 use crate::data::recording::Track;
 use crate::data::{self, Hints};
 use crate::error::{Error, Result};
@@ -50,7 +51,10 @@ impl Recorded {
             return Ok(Some(recorded.clone()));
         }
         let (path, hints, platoon) = trace.source();
-        let recording = data::read(&folder.join(path), &hints).map_err(|error| match (&error.field, error.line) {
+        let path = folder.join(path);
+        let is_stored = hints == Hints::default() && forms::IMPORTED_RECORDING.fits(&path);
+        let recording = if is_stored { data::read_stored(&path) } else { data::read(&path, &hints) };
+        let recording = recording.map_err(|error| match (&error.field, error.line) {
             (Some(flag), _) if flag.starts_with("--") => {
                 let field = flag[2..].replace('-', "_");
                 Error { message: format!("{} (in a scene, this is `{field}` in `Trace(…)`)", error.message), ..error }

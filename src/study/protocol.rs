@@ -56,7 +56,7 @@ pub fn is_protocol(path: &Path) -> bool {
 
 /// FNV-1a. It is stored with each visit, so it must never change.
 fn checksum(path: &Path) -> Result<String> {
-    let bytes = text::read_bytes(path, crate::data::limits::DRIVE_MEGABYTES)?;
+    let bytes = text::read_bytes(path, crate::data::limits::STORED_MEGABYTES)?;
     let sum = bytes
         .iter()
         .fold(0xcbf2_9ce4_8422_2325_u64, |sum, byte| (sum ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));

@@ -102,3 +102,14 @@ fn a_table_of_twenty_thousand_vehicles_is_read() {
     let read = read(&desk, "wide.csv");
     assert!(read["vehicles"] == 20_000 && read["platoons"] == 1 && read["tracks"][19_999]["mean_gap"] == 25.5);
 }
+
+#[test]
+fn a_scene_opens_the_copy_that_was_stored_with_it_past_the_limits() {
+    let desk = Desk::new();
+    let rows = String::from_iter((0..5_000_001).map(|time| format!("{time},0,20,,,\n")));
+    desk.write("trace.csv", format!("time (s),vehicle,speed (m/s),gap (m),length (m),ahead\n{rows}"));
+    desk.write("scene.ron", "(duration: 1, drive: Trace(path: \"trace.csv\"), vehicles: [(), ()])");
+    assert_past_a_limit(&desk, "trace.csv");
+    desk.ok("run scene.ron --out run");
+    assert_eq!(desk.read("run/trace.csv").lines().count(), 5_000_002);
+}

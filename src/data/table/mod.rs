@@ -41,14 +41,14 @@ pub struct Table {
 }
 
 impl Table {
-    /// Reads the log of a person's drive.
+    /// Reads a table that Headway has stored.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::from_bytes(text::read_bytes(path, limits::DRIVE_MEGABYTES)?).map_err(|error| error.in_file(path))
+        Self::from_bytes(text::read_bytes(path, limits::STORED_MEGABYTES)?).map_err(|error| error.in_file(path))
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
         if !workbook::is_one(&bytes) {
-            return split::read(&text::decode(bytes)?, None, limits::DRIVE);
+            return split::read(&text::decode(bytes)?, None, limits::STORED);
         }
         let tables = workbook::read(&bytes)?.into_iter().map(|sheet| sheet.1);
         tables.reduce(Result::or).unwrap_or(Err(Error::input("the workbook has no sheet of cells")))
@@ -70,6 +70,10 @@ impl Table {
             decimal_comma: Some(false),
             units: Vec::new(),
         }
+    }
+
+    pub fn most_rows(&self) -> usize {
+        self.rows.limit.rows
     }
 
     pub fn len(&self) -> usize {

@@ -166,7 +166,7 @@ const DETECTORS: Form = Form {
 };
 const SUMMARY: Form = Form {
     name: "a summary",
-    test: |text, _| has_first_keys(text, &["program", "certified"]) || has_first_keys(text, &["shard", "runs"]),
+    test: |text, _| has_first_keys(text, &["program", "certified"]) || has_first_keys(text, &["shard", "values"]),
 };
 const MANIFEST: Form =
     Form { name: "a sweep's manifest", test: |text, _| has_first_keys(text, &["version", "shard", "runs", "draws"]) };

@@ -108,7 +108,10 @@ fn every_guess_is_shown_and_a_scene_can_overrule_it_too() {
 #[test]
 fn a_runs_traffic_is_said_to_be_left_out() {
     let desk = Desk::new();
-    desk.write("a.ron", "(duration: 2, vehicles: [(count: 2)], road: (lanes: 2), traffic: (density: 5))");
+    desk.write(
+        "a.ron",
+        "(duration: 2, physics: Road, vehicles: [(count: 2)], road: (lanes: 2), traffic: (density: 5))",
+    );
     desk.ok("run a.ron --out run");
     assert!(desk.json("inspect run")["warnings"].to_string().contains("traffic.csv"));
     assert!(desk.json("inspect run/traffic.csv --speed-unit m/s")["vehicles"].as_u64().unwrap() > 0);

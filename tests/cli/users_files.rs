@@ -90,7 +90,7 @@ fn force_replaces_everything_that_headway_wrote_and_leaves_nothing_of_it() {
     let desk = desk();
     desk.write(
         "full.ron",
-        "(road: (file: \"straight.xodr\"), drive: Trace(path: \"drive.csv\"), vehicles: [(count: 2)], \
+        "(physics: Road, road: (file: \"straight.xodr\"), drive: Trace(path: \"drive.csv\"), vehicles: [(count: 2)], \
                             traffic: (density: 5), detectors: (at: [100]))",
     );
     let commands = [
@@ -134,7 +134,7 @@ fn a_run_of_the_first_release_is_known_as_headways() {
 fn a_users_road_in_the_runs_folder_serves_as_it_is_and_stays_theirs() {
     let desk = desk();
     desk.write("road.xodr", ROAD);
-    desk.write("on_it.ron", "(duration: 0.2, road: (file: \"road.xodr\"), vehicles: [()])");
+    desk.write("on_it.ron", "(duration: 0.2, physics: Road, road: (file: \"road.xodr\"), vehicles: [()])");
     desk.ok("run on_it.ron --out .");
     assert_eq!(desk.json("run .")["matches_stored"], true);
     desk.ok("run short.ron --out . --force");
@@ -204,7 +204,7 @@ fn participants_who_start_together_get_orders_of_their_own_and_an_edited_table_i
     let desk = Desk::new();
     desk.write(
         "p.ron",
-        "(name: \"p\", scene: \"takeover\", conditions: [(name: \"a\", changes: {\"duration\": 0.5, \"events\": []})])",
+        "(name: \"p\", scene: \"following\", conditions: [(name: \"a\", changes: {\"duration\": 0.5, \"events\": []})])",
     );
     let names = ["Ann", "Bob", "Cy", "Di", "Ed", "Flo"];
     let start = |name| {
@@ -254,7 +254,7 @@ fn no_command_changes_a_strangers_file_whatever_it_is_called() {
     desk.write("traced.ron", "(duration: 0.2, drive: Trace(path: \"drive.csv\"), vehicles: [()])");
     desk.write(
         "on_road.ron",
-        "(duration: 0.2, road: (file: \"straight.xodr\"), vehicles: [()], traffic: (density: 5))",
+        "(duration: 0.2, physics: Road, road: (file: \"straight.xodr\"), vehicles: [()], traffic: (density: 5))",
     );
     desk.ok("sweep sweep.ron --out part --shard 0/1");
     let mut successes = 0;

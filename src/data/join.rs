@@ -51,6 +51,17 @@ fn fault_in_times(Logged { times, lines, .. }: &Logged) -> Option<Error> {
     Some(Error::field("--time-unit", message).on_line(lines[at]))
 }
 
+/// A faulty vehicle keeps its place on the road at its sound times, and linking needs the rest to rise with those.
+fn make_rise(times: &mut [f64]) {
+    let middle = times[times.len() / 2];
+    let is_sound = |time: f64| (0.0..=1e10).contains(&time) && (time - middle).abs() <= MAX_DURATION;
+    let mut last = times.iter().copied().find(|time| is_sound(*time)).unwrap_or(-(times.len() as f64)) - 1.0;
+    for time in times {
+        last = (last + 1e-5).max(if is_sound(*time) { *time } else { last });
+        *time = last;
+    }
+}
+
 fn start_clock(vehicles: &mut [Logged]) {
     let is_timely = |vehicle: &&Logged| vehicle.times[vehicle.times.len() - 1] - vehicle.times[0] <= MAX_DURATION;
     let origin = vehicles.iter().filter(is_timely).map(|vehicle| vehicle.times[0]).reduce(f64::min).unwrap_or(0.0);
@@ -60,8 +71,7 @@ fn start_clock(vehicles: &mut [Logged]) {
         }
         if let Some(fault) = fault_in_times(vehicle) {
             vehicle.fault.get_or_insert(fault);
-            // Linking needs times that rise. These end before any other vehicle's begin.
-            vehicle.times = (1..=vehicle.times.len()).rev().map(|before| -(before as f64)).collect();
+            make_rise(&mut vehicle.times);
         }
     }
 }

@@ -5,6 +5,7 @@ use super::layout::{SAMPLE, arrange};
 use super::{Rows, Table};
 use crate::data::limits::{self, Size};
 use crate::error::{Error, Result};
+use std::io::{Cursor, SeekFrom};
 
 /// In order of preference; a space stands for any run of blanks.
 const SEPARATORS: [u8; 6] = [b'\t', b';', b'|', b',', b' ', b'#'];
@@ -113,7 +114,10 @@ fn rows_of(text: &str, separator: u8) -> impl Iterator<Item = (usize, &str)> {
 }
 
 fn split(text: &str, separator: u8, limit: Size) -> Result<Rows> {
-    let mut rows = Rows::within(limit);
+    let (mut rows, mut record) = (Rows::within(limit), csv::StringRecord::new());
+    // One reader serves every row with quotes, since it takes far longer to build than to use.
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(Cursor::default());
     for (line, content) in rows_of(text, separator) {
         if content.contains('"') {
             let tidy = if separator == b' ' {
@@ -121,12 +125,11 @@ fn split(text: &str, separator: u8, limit: Size) -> Result<Rows> {
             } else {
                 content.replace(&format!("{} \"", separator as char), &format!("{}\"", separator as char))
             };
-            let mut reader = csv::ReaderBuilder::new()
-                .has_headers(false)
-                .delimiter(separator)
-                .buffer_capacity(256)
-                .from_reader(tidy.as_bytes());
-            let record = reader.records().next().and_then(std::result::Result::ok).unwrap_or_default();
+            *reader.get_mut() = Cursor::new(tidy.into_bytes());
+            let rewound = reader.seek_raw(SeekFrom::Start(0), csv::Position::new());
+            if !rewound.and_then(|()| reader.read_record(&mut record)).unwrap_or(false) {
+                record.clear();
+            }
             rows.push(line, record.iter().filter(|cell| separator != b' ' || !cell.is_empty()))?;
         } else if separator == b' ' {
             rows.push(line, words(content))?;

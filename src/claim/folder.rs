@@ -27,7 +27,7 @@ fn is_there(path: &Path) -> bool {
 }
 
 /// The names of the files of a run or a sweep that Headway wrote in `folder`.
-fn result_files(folder: &Path) -> Vec<&'static str> {
+pub(super) fn result_files(folder: &Path) -> Vec<&'static str> {
     RESULT_FILES.iter().filter(|(name, form)| form.fits(&folder.join(name))).map(|(name, _)| *name).collect()
 }
 
@@ -69,8 +69,10 @@ impl ResultFolder {
     /// Starts a result that will have these files.
     pub fn begin(&mut self, names: &[&str]) -> Result<()> {
         let earlier = self.replaced_by(names)?;
-        if let Some(name) = earlier.first() {
-            self.permit.require_force(&self.path.join(name))?;
+        if let Some((first, rest)) = earlier.split_first() {
+            let with_it = if rest.is_empty() { String::new() } else { format!(", and with it {}", rest.join(", ")) };
+            let say_all = |error: Error| Error { message: error.message + &with_it, ..error };
+            self.permit.require_force(&self.path.join(first)).map_err(say_all)?;
         }
         self.clear_hidden_draft()?;
         if !earlier.is_empty() {

@@ -8,6 +8,17 @@ pub const TRIAL_FILE: &str = "trial.json";
 /// How much of a file's start is looked at.
 const START_BYTES: u64 = 1 << 20;
 
+const TRAJECTORY_COLUMNS: &str = "time,vehicle,position,speed,accel,gap,spacing_error,u_baseline,u_command,\
+    tracking_error,reference_speed,virtual_speed,virtual_gap,gain_e,gain_v,gain_a,gain_u,lane,lateral,ahead,\
+    virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading";
+const TRAFFIC_COLUMNS: &str = "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated";
+/// A sweep's tables have these after the varied values.
+const ROW_COLUMNS: &str = "collisions,min_gap,max_tracking_error,peak_command,rms_jerk,seed,error,min_ttc,\
+    max_spacing_error,energy,flow,max_flow,traffic_speed,traffic_collisions,struck";
+const POINT_COLUMNS: &str = "runs,failed,collided,collision_rate,interval_low,interval_high,worst_gap,\
+    median_peak_command,median_rms_jerk,median_min_ttc,median_max_spacing_error,median_energy,median_flow,\
+    median_max_flow,median_traffic_speed";
+
 pub struct Form {
     /// With its article, for messages.
     pub name: &'static str,
@@ -35,6 +46,19 @@ fn heading(text: &str) -> &str {
     text.lines().next().unwrap_or_default()
 }
 
+/// Whether `columns` are the first `least` or more of `known`. Each release has added its columns at the end, and one
+/// that a user has added makes the table theirs.
+fn are_first_of(known: &str, least: usize, columns: &str) -> bool {
+    let count = columns.split(',').count();
+    count >= least && known.split(',').take(count).eq(columns.split(','))
+}
+
+/// The same for a heading's columns from the first of `known` on.
+fn ends_with_first_of(known: &str, least: usize, heading: &str) -> bool {
+    let starts = heading.match_indices(',').map(|(comma, _)| comma + 1).chain([0]);
+    starts.filter(|start| heading.len() - start <= known.len()).any(|start| are_first_of(known, least, &heading[start..]))
+}
+
 /// Whether it is a JSON object as Headway lays one out, which begins with these keys.
 fn has_first_keys(text: &str, keys: &[&str]) -> bool {
     let found = text.lines().filter_map(|line| line.strip_prefix("  \"")?.split('"').next());
@@ -55,9 +79,15 @@ fn has_comment(ron: &str) -> bool {
     false
 }
 
-/// Headway writes out every field, in order, and comments only above them.
+/// Whether it is one of the warnings that `fit` puts at the top of a scene.
+fn is_fits_warning(line: &str) -> bool {
+    let starts = ["at a bound", "only loosely fixed", "not fixed by the data", "left out of the fit", "do not trust this"];
+    line.starts_with("// vehicle ") && starts.iter().any(|start| line.contains(&format!(": {start}")))
+}
+
+/// Headway writes out every field, in order.
 fn is_scene(text: &str, path: &Path) -> bool {
-    let body: Vec<&str> = text.lines().skip_while(|line| line.starts_with("// ")).collect();
+    let body: Vec<&str> = text.lines().skip_while(|line| is_fits_warning(line)).collect();
     let mut fields = body.iter().filter_map(|line| line.strip_prefix("    ")?.split(':').next());
     let has_every_field =
         ["version", "name", "caption", "dt", "seed", "physics"].iter().all(|name| fields.any(|field| field == *name));
@@ -115,7 +145,7 @@ fn is_subtitles(text: &str, _: &Path) -> bool {
 fn is_sweep_rows(text: &str, path: &Path) -> bool {
     // A sweep can be stopped before its heading is written.
     let is_begun = text.is_empty() && path.ends_with("unfinished.csv");
-    is_begun || (text.starts_with("run,") && heading(text).contains(",collisions,min_gap,"))
+    is_begun || (text.starts_with("run,") && ends_with_first_of(ROW_COLUMNS, 7, heading(text)))
 }
 
 /// The columns that a study's dictionary describes.
@@ -153,16 +183,16 @@ const RUN_RECORDING: Form =
     Form { name: "a run's recording", test: |text, path| is_clean_recording(text) && is_run_copy(text, path) };
 const TRAJECTORY: Form = Form {
     name: "a trajectory",
-    test: |text, _| text.starts_with("time,vehicle,position,speed,accel,gap,spacing_error,u_baseline,"),
+    test: |text, _| are_first_of(TRAJECTORY_COLUMNS, 21, heading(text)),
 };
 const TRAFFIC: Form = Form {
     name: "a log of traffic",
-    test: |text, _| text.starts_with("time,vehicle,trip,position,speed,accel,gap,lane,lateral,"),
+    test: |text, _| are_first_of(TRAFFIC_COLUMNS, 10, heading(text)),
 };
 const EVENTS: Form = Form { name: "a log of events", test: |text, _| heading(text) == "time,vehicle,event,detail" };
 const DETECTORS: Form = Form {
     name: "a log of detectors",
-    test: |text, _| text.starts_with("time,detector,position,lanes,count,flow,density,speed"),
+    test: |text, _| heading(text) == "time,detector,position,lanes,count,flow,density,speed",
 };
 const SUMMARY: Form = Form {
     name: "a summary",
@@ -173,7 +203,7 @@ const MANIFEST: Form =
 const SWEEP_ROWS: Form = Form { name: "a sweep's table", test: is_sweep_rows };
 const SWEEP_POINTS: Form = Form {
     name: "a sweep's summary",
-    test: |text, _| heading(text).contains("runs,failed,collided,collision_rate,interval_low,"),
+    test: |text, _| ends_with_first_of(POINT_COLUMNS, 9, heading(text)),
 };
 const HEAT_MAP: Form = Form {
     name: "a sweep's heat map",

@@ -25,8 +25,16 @@ pub struct Permit {
 }
 
 impl Permit {
+    /// An input that is a run's or a sweep's folder stands for all the files of that result.
     pub fn new(force: bool, inputs: impl IntoIterator<Item = PathBuf>) -> Self {
-        Self { force, inputs: inputs.into_iter().collect() }
+        let files = |input: PathBuf| {
+            if input.is_dir() {
+                folder::result_files(&input).into_iter().map(|name| input.join(name)).collect()
+            } else {
+                vec![input]
+            }
+        };
+        Self { force, inputs: inputs.into_iter().flat_map(files).collect() }
     }
 
     /// The same, had the user asked to replace an earlier result.

@@ -28,7 +28,7 @@ struct Source {
 
 impl Source {
     fn permit(&self, force: bool) -> Permit {
-        Permit::new(force, data::files_of(&self.data))
+        Permit::new(force, data::files_of(&self.data).into_iter().chain(self.data.clone()))
     }
 
     fn read(&self) -> Result<Recording> {

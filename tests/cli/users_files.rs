@@ -75,6 +75,7 @@ fn headways_own_file_is_kept_when_it_is_an_input_under_any_name() {
     }
     desk.ok("run a.ron --out run");
     refuses_untouched(&desk, "run run --out here/run --force", &["an input"]);
+    refuses_untouched(&desk, "import run --out run/scene.ron --force", &["an input"]);
     desk.write("over.ron", "(scene: \"run/scene.ron\", vary: {\"seed\": Values([1, 2])})");
     refuses_untouched(&desk, "sweep over.ron --out run --force", &["an input"]);
     refuses_untouched(&desk, "sweep over.ron --row 1 --out run/scene.ron --force", &["an input"]);
@@ -111,12 +112,45 @@ fn force_replaces_everything_that_headway_wrote_and_leaves_nothing_of_it() {
     desk.write("a/notes.txt", "mine");
     let names = || Vec::from_iter(contents(&desk.path("a")).keys().map(|path| path.file_name().unwrap().to_owned()));
     assert_eq!(names().len(), 9);
+    refuses_untouched(&desk, "sweep sweep.ron --out a", &["--force", "trajectory.csv", "trace.csv"]);
     desk.ok("sweep sweep.ron --out a --force");
     assert_eq!(names(), ["heat_map.svg", "notes.txt", "results.csv", "summary.csv", "summary.json", "sweep.json"]);
     desk.ok("run short.ron --out a --force");
     assert_eq!(names(), ["events.csv", "notes.txt", "scene.ron", "summary.json", "trajectory.csv"]);
     desk.write("a/scene.ron", desk.read("a/scene.ron").replacen("seed", "// worth keeping\n    seed", 1));
     refuses_untouched(&desk, "run short.ron --out a --force", &["scene.ron", "never replaced"]);
+}
+
+#[test]
+fn a_column_or_a_comment_that_is_added_makes_a_file_the_users() {
+    let desk = desk();
+    desk.write("full.ron", "(duration: 0.2, physics: Road, vehicles: [()], traffic: (density: 5), detectors: (at: [100]))");
+    let results = [
+        ("run full.ron --out a", &["a/trajectory.csv", "a/traffic.csv", "a/events.csv", "a/detectors.csv", "a/scene.ron"][..]),
+        ("sweep sweep.ron --out b", &["b/results.csv", "b/summary.csv"]),
+        ("fit drive.csv --out c.ron", &["c.ron", "c.trace.csv"]),
+    ];
+    for (command, files) in results {
+        desk.ok(command);
+        for file in files {
+            let written = desk.read(file);
+            let edits = if file.ends_with(".ron") {
+                [format!("// vehicle 1: Anna's\n{written}"), format!("{written}// mine\n")]
+            } else {
+                let (heading, rows) = written.split_once('\n').unwrap();
+                let (most, last) = heading.rsplit_once(',').unwrap();
+                [format!("{heading},mine\n{rows}"), format!("{most},mine,{last}\n{rows}")]
+            };
+            for edited in edits {
+                desk.write(file, edited);
+                for force in ["", "--force"] {
+                    refuses_untouched(&desk, &format!("{command} {force}"), &[]);
+                }
+            }
+            desk.write(file, written);
+        }
+        desk.ok(&format!("{command} --force"));
+    }
 }
 
 #[test]

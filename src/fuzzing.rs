@@ -1,5 +1,6 @@
 //! What `scripts/fuzz` calls with made-up bytes. Each may refuse them, but must not panic, hang or give what is no number.
 
+use crate::data::anchors::{Anchor, GapEnds};
 use crate::data::overview::Overview;
 use crate::data::units::{LengthUnit, SpeedUnit, TimeUnit};
 use crate::data::{self, Hints};
@@ -18,6 +19,7 @@ fn hints(choice: u8) -> Hints {
         6 => Hints { position_unit: Some(LengthUnit::DegreesAndMinutes), ..Hints::default() },
         7 => Hints { gap_column: name("3"), separator: name(";"), ..Hints::default() },
         8 => Hints { time_unit: Some(TimeUnit::Milliseconds), ..Hints::default() },
+        9 => Hints { position_of: Some(Anchor::Rear), gap_between: Some(GapEnds::Fronts), ..Hints::default() },
         _ => Hints::default(),
     };
     hints.speed_unit = (choice & 16 > 0).then_some(SpeedUnit::MetresPerSecond);

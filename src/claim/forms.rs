@@ -11,7 +11,8 @@ const START_BYTES: u64 = 1 << 20;
 const TRAJECTORY_COLUMNS: &str = "time,vehicle,position,speed,accel,gap,spacing_error,u_baseline,u_command,\
     tracking_error,reference_speed,virtual_speed,virtual_gap,gain_e,gain_v,gain_a,gain_u,lane,lateral,ahead,\
     virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading";
-const TRAFFIC_COLUMNS: &str = "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated";
+const TRAFFIC_COLUMNS: &str =
+    "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated";
 /// A sweep's tables have these after the varied values.
 const ROW_COLUMNS: &str = "collisions,min_gap,max_tracking_error,peak_command,rms_jerk,seed,error,min_ttc,\
     max_spacing_error,energy,flow,max_flow,traffic_speed,traffic_collisions,struck";
@@ -56,7 +57,9 @@ fn are_first_of(known: &str, least: usize, columns: &str) -> bool {
 /// The same for a heading's columns from the first of `known` on.
 fn ends_with_first_of(known: &str, least: usize, heading: &str) -> bool {
     let starts = heading.match_indices(',').map(|(comma, _)| comma + 1).chain([0]);
-    starts.filter(|start| heading.len() - start <= known.len()).any(|start| are_first_of(known, least, &heading[start..]))
+    starts
+        .filter(|start| heading.len() - start <= known.len())
+        .any(|start| are_first_of(known, least, &heading[start..]))
 }
 
 /// Whether it is a JSON object as Headway lays one out, which begins with these keys.
@@ -81,7 +84,8 @@ fn has_comment(ron: &str) -> bool {
 
 /// Whether it is one of the warnings that `fit` puts at the top of a scene.
 fn is_fits_warning(line: &str) -> bool {
-    let starts = ["at a bound", "only loosely fixed", "not fixed by the data", "left out of the fit", "do not trust this"];
+    let starts =
+        ["at a bound", "only loosely fixed", "not fixed by the data", "left out of the fit", "do not trust this"];
     line.starts_with("// vehicle ") && starts.iter().any(|start| line.contains(&format!(": {start}")))
 }
 
@@ -181,14 +185,10 @@ const RUN_SCENE: Form = Form { name: "a run's scene", test: is_run_scene };
 const RUN_COPY: Form = Form { name: "a run's copy", test: is_run_copy };
 const RUN_RECORDING: Form =
     Form { name: "a run's recording", test: |text, path| is_clean_recording(text) && is_run_copy(text, path) };
-const TRAJECTORY: Form = Form {
-    name: "a trajectory",
-    test: |text, _| are_first_of(TRAJECTORY_COLUMNS, 21, heading(text)),
-};
-const TRAFFIC: Form = Form {
-    name: "a log of traffic",
-    test: |text, _| are_first_of(TRAFFIC_COLUMNS, 10, heading(text)),
-};
+const TRAJECTORY: Form =
+    Form { name: "a trajectory", test: |text, _| are_first_of(TRAJECTORY_COLUMNS, 21, heading(text)) };
+const TRAFFIC: Form =
+    Form { name: "a log of traffic", test: |text, _| are_first_of(TRAFFIC_COLUMNS, 10, heading(text)) };
 const EVENTS: Form = Form { name: "a log of events", test: |text, _| heading(text) == "time,vehicle,event,detail" };
 const DETECTORS: Form = Form {
     name: "a log of detectors",
@@ -201,10 +201,8 @@ const SUMMARY: Form = Form {
 const MANIFEST: Form =
     Form { name: "a sweep's manifest", test: |text, _| has_first_keys(text, &["version", "shard", "runs", "draws"]) };
 const SWEEP_ROWS: Form = Form { name: "a sweep's table", test: is_sweep_rows };
-const SWEEP_POINTS: Form = Form {
-    name: "a sweep's summary",
-    test: |text, _| ends_with_first_of(POINT_COLUMNS, 9, heading(text)),
-};
+const SWEEP_POINTS: Form =
+    Form { name: "a sweep's summary", test: |text, _| ends_with_first_of(POINT_COLUMNS, 9, heading(text)) };
 const HEAT_MAP: Form = Form {
     name: "a sweep's heat map",
     test: |text, path| is_figure(text, path) && MANIFEST.fits(&path.with_file_name("sweep.json")),

@@ -129,7 +129,10 @@ impl<'a> Columns<'a> {
             if !self.are_one_speed(&found) {
                 return Err(self.undecided("--speed-column", "speed", &found));
             }
-            notes.push(format!("{} agree, and the first is taken for the speed", self.listed(found.clone())));
+            notes.push(format!(
+                "{} agree, and the first is taken for the speed; --speed-column changes that",
+                self.listed(found.clone())
+            ));
             found.truncate(1);
         }
         let is_a_wheels = |heading: &Heading| {

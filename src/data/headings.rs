@@ -1,5 +1,6 @@
 //! What a column's heading says: what it holds, whose it is, and in which unit.
 
+use super::anchors::Anchor;
 use super::units::{FOOT, SPEED_UNITS, SpeedUnit, TIME_UNITS, TimeUnit};
 use super::words;
 
@@ -85,11 +86,22 @@ impl Heading {
 
     /// 0 for a leader's column and 1 for a follower's.
     pub fn role(&self) -> Option<usize> {
-        if self.has(&["lead", "leader", "leaders", "leading", "preceding", "preceeding", "predecessor", "front", "lv"])
-        {
+        let is_leader = self.has(&["lead", "leader", "leaders", "leading", "lv", "forward vehicle", "vehicle ahead"])
+            || self.has(&["preceding", "preceeding", "predecessor", "car ahead"]);
+        if is_leader || (self.has(&["front"]) && self.anchor().is_none()) {
             return Some(0);
         }
         self.has(&["follow", "follower", "followers", "following", "ego", "fv", "fav"]).then_some(1)
+    }
+
+    /// The point of a vehicle that it names.
+    pub fn anchor(&self) -> Option<Anchor> {
+        let spellings: [(&[&str], Anchor); 3] = [
+            (&["front bumper", "front center", "front centre"], Anchor::Front),
+            (&["rear bumper", "rear center", "rear centre"], Anchor::Rear),
+            (&["center", "centre", "centroid", "xcenter", "xcentre"], Anchor::Centre),
+        ];
+        spellings.into_iter().find(|spelling| self.has(spelling.0)).map(|spelling| spelling.1)
     }
 
     /// Whether it repeats another column from an earlier or a later row, as `x_t-1` does.

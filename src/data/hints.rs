@@ -1,5 +1,6 @@
 //! What the user says of a file. Each of these overrules what the reader would guess.
 
+use super::anchors::{Anchor, GapEnds};
 use super::units::{LengthUnit, SpeedUnit, TimeUnit};
 use crate::error::{Error, Result};
 
@@ -47,6 +48,12 @@ pub struct Hints {
     /// The length of every vehicle, which is taken off the distance between positions to give a gap
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     pub length: Option<f64>,
+    /// The point of a vehicle that its position is of, which matters where lengths differ
+    #[arg(long, value_name = "POINT")]
+    pub position_of: Option<Anchor>,
+    /// What the gaps run between: the facing bumpers, or the fronts, so that a length is taken off
+    #[arg(long, value_name = "ENDS")]
+    pub gap_between: Option<GapEnds>,
     /// What stands between the cells of a text: one character, `tab` or `space`
     #[arg(long, value_name = "CHARACTER", allow_hyphen_values = true)]
     pub separator: Option<String>,

@@ -94,6 +94,9 @@ fn with_targets(vehicles: Vec<Logged>, layout: &Layout, labels: &mut Labels, rem
             let note =
                 "the vehicle ahead is not among those named, so the gap is not used; --gap-column makes a leader of it";
             remarks.notes.push(note.into());
+            remarks
+                .unused_columns
+                .extend(remarks.columns.extract_if(.., |column| column.holds == "gap").map(|gap| gap.column));
         }
         return vehicles;
     }

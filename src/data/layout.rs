@@ -1,5 +1,6 @@
 //! Which column of a table is what.
 
+use super::anchors::Anchor;
 use super::headings::Heading;
 use super::units::SpeedUnit;
 use crate::error::Error;
@@ -52,16 +53,6 @@ pub enum Clock {
     Assumed,
     /// They count frames, at a rate that is still to be found.
     Frames,
-}
-
-/// The point of a vehicle that its position is of.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Anchor {
-    #[default]
-    Front,
-    Centre,
-    /// The end with the lower position, whichever way it drives.
-    LowEnd,
 }
 
 #[derive(Default)]
@@ -133,13 +124,17 @@ impl Layout {
             let unit =
                 SpeedUnit::ALL.into_iter().find(|unit| member.speed.is_some_and(|speed| speed.1 == unit.about().1));
             let speed = format!("speed in {}", unit.map_or("m/s", |unit| unit.about().0));
+            // Among vehicles of one length, the point that is measured makes no difference.
+            let is_telling = member.length.is_some() && !self.is_own;
+            let of = if is_telling { format!(" of the {}", self.anchor.about().1) } else { String::new() };
+            let [position, x, y] = ["position along the road", x, y].map(|place| format!("{place}{of}"));
             let measures = [
                 (member.speed, &*speed),
                 (member.sideways.map(|column| (column, 1.0)), "speed along y"),
                 (member.gap, gap),
-                (member.position, "position along the road"),
-                (member.map.map(|map| map[0]), x),
-                (member.map.map(|map| map[1]), y),
+                (member.position, &position),
+                (member.map.map(|map| map[0]), &x),
+                (member.map.map(|map| map[1]), &y),
                 (member.distance, "distance"),
                 (member.length, "length"),
             ];

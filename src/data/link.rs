@@ -1,8 +1,9 @@
 //! Works out who follows whom at each moment, and at what gap. The file's own word comes first, then the places, and
 //! last the vehicles' numbers.
 
+use super::anchors::Anchor;
 use super::geometry::Geometry;
-use super::layout::{Anchor, Layout};
+use super::layout::Layout;
 use super::logged::{Ground, Label, Logged, quantile, travel};
 use super::parts::rank;
 use super::recording::{Remarks, sample};
@@ -149,9 +150,9 @@ pub fn link(
         let at = (0..vehicles[own].gaps.len()).find(|at| leaders[*at].is_some() && vehicles[own].gaps[*at] > 0.0)?;
         Some((geometry.as_ref()?.distance(own, at, leaders[at]? as usize)? - vehicles[own].gaps[at]).abs())
     };
-    let is_spacing = !layout.is_own
-        && !layout.front_to_front
-        && quantile(leaders.iter().enumerate().filter_map(excess).collect(), 0.5).is_some_and(|excess| excess < 0.3);
+    let is_open = !layout.is_own && !layout.front_to_front;
+    let excess = is_open.then(|| quantile(leaders.iter().enumerate().filter_map(excess).collect(), 0.5)).flatten();
+    let is_spacing = excess.is_some_and(|excess| excess < 0.3);
     let front_to_front = layout.front_to_front || (is_spacing && layout.may_be_spacing);
     if is_spacing {
         let (list, outcome) = if front_to_front {
@@ -159,7 +160,13 @@ pub fn link(
         } else {
             (&mut remarks.warnings, "so it may be a vehicle's length too long")
         };
-        list.push(format!("the gap's column equals the distance between the positions, {outcome}"));
+        list.push(format!(
+            "the gap's column equals the distance between the positions, {outcome}; --gap-between changes that"
+        ));
+    } else if is_open && layout.may_be_spacing && excess.is_none() {
+        let note =
+            "the spacing is read from bumper to bumper; if it runs from front to front, add --gap-between fronts";
+        remarks.notes.push(note.into());
     }
     let length = |index: usize| vehicles[index].length.unwrap_or(layout.usual_length());
     let gaps_of = |(own, leaders): (usize, Vec<Option<u32>>)| {
@@ -178,6 +185,7 @@ pub fn link(
             assumes |= vehicles[ahead].length.is_none();
             Some(match layout.anchor {
                 Anchor::Centre if !has_own || is_spacing => distance - 0.5 * (length(own) + length(ahead)),
+                Anchor::Rear if !has_own || is_spacing => distance - length(own),
                 Anchor::LowEnd if !has_own && !falls => distance - length(own),
                 _ => distance - length(ahead),
             })

@@ -78,7 +78,12 @@ impl Search<'_> {
 
     /// A column of lengths. If neither the user nor the file says, they are in metres, or in feet as the speeds are.
     fn scaled(&mut self, column: usize, (given, flag): (Option<LengthUnit>, &str), is_metric: bool) -> Scaled {
-        if let Some(size) = given.and_then(LengthUnit::metres).or(self.stated_length_unit(column)) {
+        let stated = self.stated_length_unit(column);
+        if let Some(given) = given.filter(|given| stated.zip(given.metres()).is_some_and(|(a, b)| a != b)) {
+            let (name, unit) = (self.columns.table.name(column), given.about().0);
+            self.layout.notes.push(format!("the file has `{name}` in another unit; it is read in {unit} as asked"));
+        }
+        if let Some(size) = given.and_then(LengthUnit::metres).or(stated) {
             return (column, size);
         }
         let (unit, size) = if is_metric { ("metres", 1.0) } else { ("feet", FOOT) };
@@ -172,12 +177,15 @@ impl Search<'_> {
 
     fn note_kind_of_gap(&mut self, column: usize) {
         let (heading, name) = (&self.columns.headings[column], self.columns.table.name(column));
+        if self.hints.gap_between.is_some() {
+            return;
+        }
         if self.columns.named.gaps.is_empty() {
             self.layout.front_to_front |= heading.is_space_headway();
             self.layout.may_be_spacing |= heading.has(&["spacing"]);
         } else if heading.is_space_headway() {
             self.layout.warnings.push(format!(
-                "`{name}` is read from bumper to bumper, as --gap-column says; without that flag it is read from front to front"
+                "`{name}` is read from bumper to bumper, as --gap-column says; if it runs from front to front, add --gap-between fronts"
             ));
         }
     }

@@ -2,6 +2,7 @@
 //! become vehicles (`assemble`). Physics then settles what the headings leave open (`places`), each vehicle is given the one
 //! that it follows (`link`), and what still disagrees is reported (`checks`).
 
+pub mod anchors;
 mod assemble;
 mod checks;
 mod clock;

@@ -69,7 +69,8 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     files.sort_by_cached_key(|path| (rank(&stem(path)), path.clone()));
     if files.is_empty() || files.len() > MOST_FILES {
         let message = format!(
-            "a folder must be a run's, with its trajectory.csv, or hold 1 to {MOST_FILES} data files, one for each vehicle"
+            "a folder must be a run's, with its trajectory.csv, or hold 1 to {MOST_FILES} data files, one for each vehicle, whose names end in .{}; name any others one by one",
+            ENDINGS.join(", .")
         );
         return Err(Error::input(message).in_file(folder));
     }

@@ -1,10 +1,11 @@
 //! Says which column of a table is what. Known formats add only what their headings leave unsaid.
 
 use super::Hints;
+use super::anchors::Anchor;
 use super::columns::Columns;
 use super::formats::{floating_cars, highd, ngsim};
 use super::headings::Heading;
-use super::layout::{Anchor, Layout, Member, Scaled, why_no_vehicle};
+use super::layout::{Layout, Member, Scaled, why_no_vehicle};
 use super::members::{Search, in_place_of_speeds};
 use super::owners::Owners;
 use super::recording::TABLE_HEADINGS;
@@ -62,6 +63,19 @@ fn find_keys(columns: &Columns, layout: &mut Layout) {
     layout.recording = recording;
 }
 
+fn find_anchor(columns: &Columns, layout: &mut Layout, hints: &Hints) {
+    let Member { position, map, .. } = layout.members[0];
+    let mut places = position.into_iter().chain(map.map(|map| map[0]));
+    let widths = columns.matching(|heading| heading.has(&["width"]) && !heading.has(&["lane"]));
+    if let Some(anchor) = hints.position_of.or_else(|| places.find_map(|place| columns.headings[place.0].anchor())) {
+        layout.anchor = anchor;
+    } else if let Some(width) = widths.first() {
+        // Trackers that measure a whole box give its middle.
+        layout.anchor = Anchor::Centre;
+        layout.width = Some(*width);
+    }
+}
+
 /// Has the user's word overrule what a known format would have.
 fn overrule(layout: &mut Layout, columns: &Columns, hints: &Hints) {
     let rescale = |column: &mut Option<Scaled>, size: Option<f64>| {
@@ -77,6 +91,7 @@ fn overrule(layout: &mut Layout, columns: &Columns, hints: &Hints) {
     if let Some(vehicle) = columns.named.vehicle {
         layout.keys[0] = vehicle;
     }
+    layout.anchor = hints.position_of.unwrap_or(layout.anchor);
 }
 
 /// Says which of the user's words change nothing.
@@ -88,13 +103,15 @@ fn warn_of_idle_hints(layout: &mut Layout, table: &Table, hints: &Hints) -> Resu
     }
     let is_placed = has(|member| member.position.or(member.distance).is_some() || member.map.is_some());
     let is_timed = hints.rate.is_some() || hints.time_unit.is_some();
+    let has_gaps = has(|member| member.gap.or(member.distance).is_some());
+    let are_gaps_clear =
+        has(|member| member.gap.is_some()) && !layout.front_to_front && !(layout.may_be_spacing && is_placed);
     let idle = [
+        ("--position-of", hints.position_of.is_some() && !is_placed, "no positions are read"),
+        ("--position-of", hints.position_of.is_some() && is_placed && are_gaps_clear, "the gaps have a column"),
+        ("--gap-between", hints.gap_between.is_some() && !has_gaps, "no gaps are read"),
         ("--speed-unit", hints.speed_unit.is_some() && !has(|member| member.speed.is_some()), "no speeds are read"),
-        (
-            "--gap-unit",
-            hints.gap_unit.is_some() && !has(|member| member.gap.or(member.distance).is_some()),
-            "no gaps are read",
-        ),
+        ("--gap-unit", hints.gap_unit.is_some() && !has_gaps, "no gaps are read"),
         ("--position-unit", hints.position_unit.is_some() && !is_placed, "no positions are read"),
         ("--separator", hints.separator.is_some() && table.separator.is_none(), "this is not a plain table of text"),
         (
@@ -105,6 +122,9 @@ fn warn_of_idle_hints(layout: &mut Layout, table: &Table, hints: &Hints) -> Resu
     ];
     for (flag, _, why) in idle.into_iter().filter(|hint| hint.1) {
         layout.warnings.push(format!("{flag} has no effect, since {why}"));
+    }
+    if hints.length.is_some() && are_gaps_clear {
+        layout.notes.push("--length changes no gap, since the gaps are read from bumper to bumper".into());
     }
     Ok(())
 }
@@ -124,6 +144,7 @@ pub fn layout(table: &Table, hints: &Hints, start: Option<f64>) -> Result<Layout
         }
         None => by_headings(&columns, hints, start)?,
     };
+    layout.front_to_front = hints.gap_between.map_or(layout.front_to_front, |ends| ends.about().1);
     warn_of_idle_hints(&mut layout, table, hints)?;
     Ok(layout)
 }
@@ -194,11 +215,7 @@ fn by_headings(columns: &Columns, hints: &Hints, start: Option<f64>) -> Result<L
         layout.ahead = if layout.is_own { columns.find("ahead") } else { columns.ahead() };
         layout.ahead = layout.ahead.filter(|column| !layout.keys.is_empty() && !layout.keys.contains(column));
     }
-    // Trackers that measure a whole box give its middle.
-    if let Some(width) = columns.matching(|heading| heading.has(&["width"]) && !heading.has(&["lane"])).first() {
-        layout.anchor = Anchor::Centre;
-        layout.width = Some(*width);
-    }
+    find_anchor(columns, &mut layout, hints);
     columns.read_times(&mut layout, hints, is_si && !format.starts_with("inD"), start)?;
     Ok(layout)
 }

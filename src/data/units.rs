@@ -134,6 +134,8 @@ macro_rules! written_by_name {
     )*};
 }
 
+pub(super) use written_by_name;
+
 written_by_name!(SpeedUnit, TimeUnit, LengthUnit);
 
 /// Spellings of each unit, as runs of words, in the order of the units' `ALL`.

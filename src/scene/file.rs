@@ -6,6 +6,7 @@ use super::fleet::VehicleSpec;
 use super::flows::{Detectors, Flow};
 use super::presentation::{Opening, Scenery, Shot, Weather};
 use super::syntax::Versioned;
+use crate::data::anchors::{Anchor, GapEnds};
 use crate::data::units::{LengthUnit, SpeedUnit, TimeUnit};
 use crate::model::control::observer::Observer;
 use crate::model::control::on_radio::{Parameter, RadioLaw};
@@ -320,6 +321,10 @@ pub struct TraceSpec {
     pub position_unit: Option<LengthUnit>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap_unit: Option<LengthUnit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position_of: Option<Anchor>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_between: Option<GapEnds>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]

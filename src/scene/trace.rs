@@ -102,6 +102,6 @@ macro_rules! with_hints {
 }
 
 with_hints! {
-    speed_unit, time_unit, position_unit, gap_unit, rate, length, separator, sheet,
+    speed_unit, time_unit, position_unit, gap_unit, position_of, gap_between, rate, length, separator, sheet,
     time_column, speed_column, vehicle_column, gap_column, position_column, x_column, y_column, ignore_column
 }

@@ -2,6 +2,7 @@
 
 use super::data::{assert_all_near, read};
 use super::*;
+use crate::data::anchors::{Anchor, GapEnds};
 use crate::data::headings::Heading;
 use crate::data::recording::Recording;
 use crate::data::units::SpeedUnit;
@@ -67,6 +68,46 @@ fn a_named_gap_is_from_bumper_to_bumper_and_makes_a_leader() {
     assert_eq!(read(&text).tracks[1].mean_gap(), Some(25.5));
     let hints = Hints { speed_column: Some("2".into()), gap_column: Some("3".into()), ..Hints::default() };
     assert_eq!(read_with(&text, hints).tracks[1].mean_gap(), Some(30.0));
+}
+
+#[test]
+fn a_gap_is_the_same_whichever_points_are_measured() {
+    for seed in 0..60 {
+        let mut dice = Dice::new(seed);
+        let (lengths, gap) = ([dice.between(3.0, 18.0), dice.between(3.0, 18.0)], dice.between(2.0, 40.0));
+        let (anchor, share, heading) = dice.pick(&[
+            (Anchor::Front, 0.0, "front bumper position (m)"),
+            (Anchor::Centre, 0.5, "x_center (m)"),
+            (Anchor::Rear, 1.0, "rear bumper position (m)"),
+        ]);
+        let (width, cell) = dice.pick(&[("", ""), (",width (m)", ",2")]);
+        let place = |at: usize| {
+            let (time, car) = (at / 2, at % 2);
+            let front = 20.0 * time as f64 + [lengths[0] + gap, 0.0][car];
+            format!("{time},{car},20,{},{}{cell}", front - share * lengths[car], lengths[car])
+        };
+        let placed =
+            |heading: &str| format!("time (s),id,speed (m/s),{heading},length (m){width}\n{}", lines(40, place));
+        let (ends, span) = dice.pick(&[(GapEnds::Bumpers, gap), (GapEnds::Fronts, gap + lengths[0])]);
+        let name = dice.pick(&["gap", "spacing", "space headway"]);
+        let spanned =
+            format!("time (s),v1 (m/s),v2 (m/s),{name} (m)\n{}", lines(20, |time| format!("{time},20,20,{span}")));
+        for recording in [
+            read(&placed(heading)),
+            read_with(&placed("position (m)"), Hints { position_of: Some(anchor), ..Hints::default() }),
+            read_with(&spanned, Hints { gap_between: Some(ends), length: Some(lengths[0]), ..Hints::default() }),
+        ] {
+            assert_near(recording.tracks[1].mean_gap().unwrap(), gap, 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_cars_bus_can_give_the_speed_of_the_vehicle_ahead() {
+    let headings = "time (s),SpeedOfForwardVehicle (m/s),WheelBasedVehicleSpeed (m/s),DistanceToForwardVehicle (m)";
+    let recording = read(&format!("{headings}\n{}", lines(20, |time| format!("{time},21,20,{}", 30 + time))));
+    let [leader, follower] = &recording.tracks[..] else { panic!("two vehicles") };
+    assert_eq!((leader.peak_speed(), follower.peak_speed(), follower.mean_gap()), (21.0, 20.0, Some(39.5)));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The form in which the user overrules the reader's guesses about a data file. It has a field for each of its flags.
 
 use crate::data::Hints;
+use crate::data::anchors::{Anchor, GapEnds};
 use crate::data::units::{LengthUnit, SpeedUnit, TimeUnit};
 use crate::hud::theme::{self, DANGER};
 use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Grid, TextEdit, Ui};
@@ -74,6 +75,8 @@ impl Corrections {
         ui.end_row();
         text_field(ui, "Sheet", &mut hints.sheet);
         text_field(ui, "Separator", &mut hints.separator);
+        unit_field(ui, "Gap between", &mut hints.gap_between, &GapEnds::ALL);
+        unit_field(ui, "Position of", &mut hints.position_of, &Anchor::ALL);
     }
 
     fn form(&mut self, ui: &mut Ui) -> bool {

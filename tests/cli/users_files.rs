@@ -124,9 +124,15 @@ fn force_replaces_everything_that_headway_wrote_and_leaves_nothing_of_it() {
 #[test]
 fn a_column_or_a_comment_that_is_added_makes_a_file_the_users() {
     let desk = desk();
-    desk.write("full.ron", "(duration: 0.2, physics: Road, vehicles: [()], traffic: (density: 5), detectors: (at: [100]))");
+    desk.write(
+        "full.ron",
+        "(duration: 0.2, physics: Road, vehicles: [()], traffic: (density: 5), detectors: (at: [100]))",
+    );
     let results = [
-        ("run full.ron --out a", &["a/trajectory.csv", "a/traffic.csv", "a/events.csv", "a/detectors.csv", "a/scene.ron"][..]),
+        (
+            "run full.ron --out a",
+            &["a/trajectory.csv", "a/traffic.csv", "a/events.csv", "a/detectors.csv", "a/scene.ron"][..],
+        ),
         ("sweep sweep.ron --out b", &["b/results.csv", "b/summary.csv"]),
         ("fit drive.csv --out c.ron", &["c.ron", "c.trace.csv"]),
     ];

@@ -1,8 +1,9 @@
 //! Recognises highD's tracks: frames in place of times, and a box by its corner, whose `width` is the vehicle's length.
 
 use crate::data::Hints;
+use crate::data::anchors::Anchor;
 use crate::data::columns::Columns;
-use crate::data::layout::{Anchor, Clock, Layout, Member};
+use crate::data::layout::{Clock, Layout, Member};
 use crate::error::Result;
 
 const RATE: f64 = 25.0;

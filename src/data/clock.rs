@@ -2,7 +2,7 @@
 
 use super::Hints;
 use super::columns::{Columns, ENOUGH_ROWS};
-use super::dial::{Dial, nearest_to};
+use super::dial::{Calendar, Dial, nearest_to};
 use super::headings::Heading;
 use super::layout::{Clock, Layout};
 use super::table::{DAY, TimeKind, extremes};
@@ -41,17 +41,32 @@ fn closes_leaps(numbers: &[f64], times: &[f64]) -> bool {
     closed > 0 && 2 * steps().filter(|(before, after)| *before < 10.0 && *after < 10.0).count() > closed
 }
 
+/// The times of day, if the numbers are hhmmss, with or without two or three more digits for a part of a second.
+fn packed_clock(numbers: &[f64], heading: &Heading) -> Option<Vec<f64>> {
+    [1.0, 1000.0, 100.0].into_iter().filter(|parts| *parts == 1.0 || are_whole(numbers)).find_map(|parts| {
+        let numbers: Vec<f64> = numbers.iter().map(|number| number / parts).collect();
+        unpacked(&numbers).filter(|clock| (parts == 1.0 && heading.has(&["hhmmss"])) || closes_leaps(&numbers, clock))
+    })
+}
+
 impl Columns<'_> {
     /// The cells that say whose row it is.
     fn key(&self, keys: &[usize], row: usize) -> Vec<&str> {
         keys.iter().map(|key| self.table.cell(row, *key)).collect()
     }
 
-    fn carry_on(&self, layout: &mut Layout, is_clock: bool, start: Option<f64>) {
-        let dial = Dial { times: &layout.times, is_clock, start };
+    fn carry_on(&self, layout: &mut Layout, is_clock: bool, calendar: &mut Calendar) {
+        let dial = Dial { times: &layout.times, is_clock };
         if let Some((times, name)) = dial.carried(|row| self.key(&layout.keys, row)) {
             layout.times = times;
             layout.notes.push(format!("the clock starts again every {name}, and is carried on past that"));
+        }
+        let shift = calendar.shift(&layout.times, is_clock);
+        if shift != 0.0 {
+            layout.times.iter_mut().for_each(|time| *time += shift);
+            layout
+                .notes
+                .push("not every table gives the date, so this is taken to be of the first one's day or night".into());
         }
     }
 
@@ -97,7 +112,7 @@ impl Columns<'_> {
         let read = |column: &usize| {
             let (times, kind) = self.table.times(*column).ok()?;
             let unit = (kind == TimeKind::Clock).then_some(TimeUnit::Seconds).or(self.headings[*column].time_unit())?;
-            let dial = Dial { times: &times, is_clock: kind != TimeKind::Numbers, start: None };
+            let dial = Dial { times: &times, is_clock: kind != TimeKind::Numbers };
             let times = dial.carried(|_| ()).map_or(times, |carried| carried.0);
             let ticks = times.windows(2).filter(|pair| (pair[1] - pair[0]).abs() > 0.0).count();
             Some((*column, span(&times) * unit.about().1, ticks))
@@ -119,9 +134,8 @@ impl Columns<'_> {
         (0..self.table.len()).map(count).collect()
     }
 
-    /// Fills in the layout's times. A format that is `known` has them in seconds. `start` is the first time
-    /// of an earlier table of the recording.
-    pub fn read_times(&self, layout: &mut Layout, hints: &Hints, known: bool, start: Option<f64>) -> Result<()> {
+    /// Fills in the layout's times. A format that is `known` has them in seconds.
+    pub fn read_times(&self, layout: &mut Layout, hints: &Hints, known: bool, calendar: &mut Calendar) -> Result<()> {
         let Some(column) = layout.time else {
             layout.times = self.counted(&layout.keys).iter().map(|row| row / hints.rate.unwrap_or(1.0)).collect();
             return Ok(());
@@ -138,7 +152,7 @@ impl Columns<'_> {
             (.., Some(rate)) => {
                 layout.notes.push(format!("the rows are taken to be {rate} a second, and `{name}` is not used"));
                 layout.time = None;
-                return self.read_times(layout, hints, known, start);
+                return self.read_times(layout, hints, known, calendar);
             }
             (TimeKind::Clock, ..) => 1.0,
             (TimeKind::TwoParts, ..) if heading.has(&["mm ss"]) || hints.time_unit == Some(TimeUnit::Seconds) => 1.0,
@@ -160,9 +174,7 @@ impl Columns<'_> {
                     self.table.headings[column].is_empty() && self.table.headings.iter().any(|own| !own.is_empty());
                 let counts =
                     (heading.is_counter() || is_index || heading.has(&["index", "unnamed"])) && are_whole(&times);
-                match unpacked(&times)
-                    .filter(|clock| !counts && (heading.has(&["hhmmss"]) || closes_leaps(&times, clock)))
-                {
+                match (!counts).then(|| packed_clock(&times, heading)).flatten() {
                     Some(clock) => {
                         times = clock;
                         is_clock = true;
@@ -177,7 +189,7 @@ impl Columns<'_> {
         };
         layout.times = times.into_iter().map(|time| time * unit).collect();
         if layout.clock != Clock::Frames && !layout.is_own {
-            self.carry_on(layout, is_clock, start);
+            self.carry_on(layout, is_clock, calendar);
         }
         Ok(())
     }

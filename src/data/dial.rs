@@ -9,6 +9,8 @@ const DIALS: [(f64, &str, bool); 4] =
     [(3600.0, "hour", false), (DAY / 2.0, "12 hours", false), (DAY, "day", true), (7.0 * DAY, "week", true)];
 /// The rows of an unbroken log are closer than this, s.
 const LONGEST_STEP: f64 = 10.0;
+/// A later time than this counts from 1970, s.
+const FIRST_DATE: f64 = 1e8;
 
 /// `time`, moved by whole turns of the dial to lie nearest to `other`.
 pub fn nearest_to(other: f64, time: f64, period: f64) -> f64 {
@@ -19,26 +21,19 @@ pub struct Dial<'a> {
     pub times: &'a [f64],
     /// Whether they were written as clock times, and not as plain numbers.
     pub is_clock: bool,
-    /// The first time of the recording's first table, if this is a later one.
-    pub start: Option<f64>,
 }
 
 impl Dial<'_> {
     /// Whether they are times of day in one night, however few and in whatever order.
     fn is_one_night(&self) -> bool {
         let (low, high) = extremes(self.times);
-        let start = self.start.unwrap_or(low);
-        let is_far_from_start = (start - low).abs().min((start - high).abs()) > 0.75 * DAY;
         let is_near_noon = |time: &f64| (0.4 * DAY..0.6 * DAY).contains(time);
-        high.max(start) < DAY
-            && (is_far_from_start || (self.is_clock && high - low > 0.75 * DAY))
-            && !self.times.iter().any(is_near_noon)
+        self.is_clock && high < DAY && high - low > 0.75 * DAY && !self.times.iter().any(is_near_noon)
     }
 
     /// Each time, put nearest to the last of its vehicle; and whether that leaves an unbroken log.
     fn turned<Key: Hash + Eq>(&self, period: f64, vehicle_of: &impl Fn(usize) -> Key) -> (Vec<f64>, bool) {
-        let own_first = self.times.iter().copied().find(|time| time.is_finite());
-        let first = self.start.filter(|start| period == DAY && *start < DAY).or(own_first).unwrap_or(0.0);
+        let first = self.times.iter().copied().find(|time| time.is_finite()).unwrap_or(0.0);
         let (mut lasts, mut times) = (HashMap::new(), Vec::new());
         let (mut seams, mut leaps) = (0, 0);
         for (row, written) in self.times.iter().copied().enumerate() {
@@ -71,5 +66,34 @@ impl Dial<'_> {
             let (times, is_unbroken) = self.turned(period, &vehicle_of);
             (is_one_night || is_unbroken).then_some((times, name))
         })
+    }
+}
+
+/// Puts the tables of one recording on the same day, where some give only the time of day.
+#[derive(Clone, Copy, Default)]
+pub struct Calendar {
+    /// The first table's earliest and latest times, and whether they are clock times.
+    first: Option<(f64, f64, bool)>,
+    /// What is added to every dated table, if the first has no date.
+    to_first_day: Option<f64>,
+}
+
+impl Calendar {
+    /// The whole days, in seconds, to add to the times of the next table.
+    pub fn shift(&mut self, times: &[f64], is_clock: bool) -> f64 {
+        let (low, high) = extremes(times);
+        let (first_low, first_high, first_is_clock) = *self.first.get_or_insert((low, high, is_clock));
+        if low <= first_high && first_low <= high {
+            return 0.0;
+        }
+        let (first, own) = (0.5 * (first_low + first_high), 0.5 * (low + high));
+        let days = DAY * ((first - own) / DAY).round();
+        let is_of_a_day = |time: f64| (-DAY..2.0 * DAY).contains(&time);
+        if own > FIRST_DATE && first_is_clock && is_of_a_day(first) {
+            return *self.to_first_day.get_or_insert(days);
+        }
+        let are_clocks = is_clock && (first_is_clock || first > FIRST_DATE);
+        let is_one_night = is_of_a_day(first) && (0.75 * DAY..DAY).contains(&(first - own).abs());
+        if is_of_a_day(own) && days.is_finite() && (are_clocks || is_one_night) { days } else { 0.0 }
     }
 }

@@ -1,5 +1,6 @@
 //! Chooses the tables that make one recording: those of some files, or some of a workbook's sheets.
 
+use super::dial::Calendar;
 use super::headings::Heading;
 use super::layout::Layout;
 use super::limits::{MAX_MEGABYTES, MOST_VEHICLES, at_most};
@@ -32,8 +33,7 @@ pub struct Parts {
     pub labels: Labels,
     /// The longitude and latitude, in radians, around which the globe is flattened.
     origin: Option<Point>,
-    /// The first table's first time.
-    start: Option<f64>,
+    calendar: Calendar,
     /// How many the tables have had so far.
     samples: usize,
     vehicles: usize,
@@ -172,7 +172,8 @@ impl Part {
 
 impl Parts {
     fn part(&mut self, table: &Table, format: Option<&'static str>, name: &str, hints: &Hints) -> Result<Part> {
-        let mut layout = recognise::layout(table, hints, self.start)?;
+        let mut calendar = self.calendar;
+        let mut layout = recognise::layout(table, hints, &mut calendar)?;
         self.samples += table.len() * layout.members.len();
         at_most(self.samples, table.most_rows(), "samples, each of one vehicle at one time")?;
         layout.format = format.unwrap_or(layout.format);
@@ -187,7 +188,7 @@ impl Parts {
         let ground = places::settle(table, &mut layout, &mut vehicles, hints, &mut self.origin, &mut remarks);
         // What most vehicles have wrong is the likelier cause of a failure there.
         let ground = ground.or_else(|error| faults::refuse_if_most(&vehicles).and(Err(error)))?;
-        self.start.get_or_insert(vehicles[0].times[0]);
+        self.calendar = calendar;
         if !layout.is_own {
             radar::clear_no_target(&mut vehicles, &mut remarks);
         }

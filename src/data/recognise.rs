@@ -3,6 +3,7 @@
 use super::Hints;
 use super::anchors::Anchor;
 use super::columns::Columns;
+use super::dial::Calendar;
 use super::formats::{floating_cars, highd, ngsim};
 use super::headings::Heading;
 use super::layout::{Layout, Member, Scaled, why_no_vehicle};
@@ -129,8 +130,7 @@ fn warn_of_idle_hints(layout: &mut Layout, table: &Table, hints: &Hints) -> Resu
     Ok(())
 }
 
-/// `start` is the first time of an earlier table of the recording.
-pub fn layout(table: &Table, hints: &Hints, start: Option<f64>) -> Result<Layout> {
+pub fn layout(table: &Table, hints: &Hints, calendar: &mut Calendar) -> Result<Layout> {
     let columns = Columns::of(table, hints)?;
     let known = if columns.named.has_measures() {
         None
@@ -142,14 +142,14 @@ pub fn layout(table: &Table, hints: &Hints, start: Option<f64>) -> Result<Layout
             overrule(&mut layout, &columns, hints);
             layout
         }
-        None => by_headings(&columns, hints, start)?,
+        None => by_headings(&columns, hints, calendar)?,
     };
     layout.front_to_front = hints.gap_between.map_or(layout.front_to_front, |ends| ends.about().1);
     warn_of_idle_hints(&mut layout, table, hints)?;
     Ok(layout)
 }
 
-fn by_headings(columns: &Columns, hints: &Hints, start: Option<f64>) -> Result<Layout> {
+fn by_headings(columns: &Columns, hints: &Hints, calendar: &mut Calendar) -> Result<Layout> {
     let table = columns.table;
     let (format, is_si) = format_of(table);
     let mut layout =
@@ -216,6 +216,6 @@ fn by_headings(columns: &Columns, hints: &Hints, start: Option<f64>) -> Result<L
         layout.ahead = layout.ahead.filter(|column| !layout.keys.is_empty() && !layout.keys.contains(column));
     }
     find_anchor(columns, &mut layout, hints);
-    columns.read_times(&mut layout, hints, is_si && !format.starts_with("inD"), start)?;
+    columns.read_times(&mut layout, hints, is_si && !format.starts_with("inD"), calendar)?;
     Ok(layout)
 }

@@ -201,6 +201,47 @@ fn a_night_is_read_whole_however_it_is_written_spaced_and_ordered() {
 }
 
 #[test]
+fn a_packed_clock_can_end_in_parts_of_a_second() {
+    for digits in [2, 3] {
+        let row = |at: usize| {
+            let (time, part) = (7 * 3600 + 3590 + at / 2, (at % 2) * 5 * 10_usize.pow(digits as u32 - 1));
+            format!("{}{:02}{:02}{part:0digits$},20", time / 3600, time / 60 % 60, time % 60)
+        };
+        let track = &read(&format!("datetime,speed (m/s)\n{}", lines(200, row))).tracks[0];
+        assert_all_near(&track.times, &Vec::from_iter((0..200).map(|at| 0.5 * f64::from(at))));
+    }
+}
+
+#[test]
+fn files_of_one_night_share_a_clock_with_or_without_dates() {
+    let folder = tempfile::tempdir().unwrap();
+    for seed in 0..60 {
+        let mut dice = Dice::new(seed);
+        let starts = [0; 3].map(|_| 86_400 - 45 + dice.between(0.0, 60.0) as usize);
+        let files = [0, 1, 2].map(|car| {
+            let form = dice.pick(&["clock", "stamp", "GGA", "RMC"]);
+            let row = |at: usize| {
+                let time = starts[car] + at;
+                let (day, clock) = (1 + time / 86_400, [time / 3600 % 24, time / 60 % 60, time % 60]);
+                let (clock, place) = (clock.map(|part| format!("{part:02}")), "4800.0,N,01100.0,E");
+                match form {
+                    "clock" => format!("{},0", clock.join(":")),
+                    "stamp" => format!("2023-06-0{day}T{}Z,0", clock.join(":")),
+                    "GGA" => sentence(format!("GPGGA,{},{place},1,9,1,0,M,0,M,,", clock.concat())),
+                    _ => sentence(format!("GPRMC,{},A,{place},0,0,0{day}0623,,", clock.concat())),
+                }
+            };
+            let path = folder.path().join(format!("car{car}.txt"));
+            std::fs::write(&path, format!("time,speed (m/s)\n{}", lines(30, row))).unwrap();
+            path
+        });
+        let tracks = crate::data::read_all(&files, &Hints::default()).unwrap().tracks;
+        let spans = Vec::from_iter(tracks.iter().map(|track| (track.times[0], track.duration())));
+        assert_eq!(spans, starts.map(|start| ((start - starts.iter().min().unwrap()) as f64, 29.0)), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_quoted_cell_can_span_lines_but_a_stray_mark_swallows_no_row() {
     let notes = ["ok", "\"a\nb\"", "\"a,\n\"\"b\"\"\n\nc\"", "5\" wheel", "\"1,2\""];
     for seed in 0..60 {

@@ -86,9 +86,9 @@ impl<'a> Fix<'a> {
     }
 
     /// As a table's reader knows it.
-    fn moment(&self, with_date: bool) -> String {
+    fn moment(&self, date: &str) -> String {
         let clock = pairs_of_digits(self.time).map_or(self.time.into(), |parts| parts.join(":"));
-        match pairs_of_digits(self.date).filter(|_| with_date) {
+        match pairs_of_digits(date) {
             Some([day, month, year]) => format!("20{year}-{month}-{day} {clock}"),
             None => clock,
         }
@@ -165,14 +165,15 @@ fn table_of(fixes: &[Fix], kind: &Kind) -> Result<Table> {
     }
     // Where many fixes have no speed, it is taken from the positions.
     let has_speeds = 10 * fixes.iter().filter(|fix| !fix.knots.is_empty()).count() > 9 * fixes.len();
-    // Within one day the date is left out, so that the log can be joined to one that has none.
     let dates = || fixes.iter().map(|fix| fix.date).filter(|date| !date.is_empty());
-    let with_dates = dates().min() != dates().max() && 10 * dates().count() > 9 * fixes.len();
+    let only_date = dates().min().filter(|date| dates().max() == Some(date));
+    let has_dates = 10 * dates().count() > 9 * fixes.len();
     let mut rows = Rows::default();
     for fix in fixes {
         let [latitude, longitude] = fix.place.map(|angle| angle.to_string());
-        // Among dated fixes, one with no date has no known time.
-        let moment = if with_dates && fix.date.is_empty() { String::new() } else { fix.moment(with_dates) };
+        // Among fixes of several days, one with no date has no known time.
+        let date = Some(fix.date).filter(|date| !date.is_empty()).or(only_date);
+        let moment = if has_dates { date.map_or(String::new(), |date| fix.moment(date)) } else { fix.moment("") };
         rows.push(fix.line, row(kind, [&moment, &latitude, &longitude, if has_speeds { fix.knots } else { "" }]))?;
     }
     Ok(Table::new(&row(kind, ["time", "latitude", "longitude", if has_speeds { "speed (knots)" } else { "" }]), rows))

@@ -160,12 +160,14 @@ impl<'a> Overview<'a> {
                 lines.push(format!("{kind} not used: {}.", listed(names)));
             }
         }
-        match self.remarks.separator {
-            Some('\t') => lines.push("Separator: tab.".into()),
-            Some(' ') => lines.push("Separator: space.".into()),
-            Some(mark) => lines.push(format!("Separator: `{mark}`.")),
-            None => {}
-        }
+        let name = |mark: char| match mark {
+            '\t' => "tab".into(),
+            ' ' => "space".into(),
+            ',' => "comma".into(),
+            ';' => "semicolon".into(),
+            mark => format!("`{mark}`"),
+        };
+        lines.extend(self.remarks.separator.map(|mark| format!("Separator: {}.", name(mark))));
         lines
     }
 }

@@ -7,7 +7,7 @@ use crate::hud::theme::{self, DANGER};
 use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Grid, TextEdit, Ui};
 use std::ops::RangeInclusive;
 
-const FIELD_WIDTH: f32 = 118.0;
+const FIELD_WIDTH: f32 = 111.0;
 const UNCHANGED: &str = "as found";
 
 pub struct Corrections {

@@ -92,7 +92,8 @@ fn one_platoon_is_fitted_whatever_is_wrong_with_another() {
 fn every_guess_is_shown_and_a_scene_can_overrule_it_too() {
     let desk = desk();
     let shown = desk.ok("inspect objects.csv");
-    for guess in ["`track_id` as vehicle", "`speed (m/s)` as speed in m/s", "`object_type` as kind", "Separator: `,`"] {
+    for guess in ["`track_id` as vehicle", "`speed (m/s)` as speed in m/s", "`object_type` as kind", "Separator: comma"]
+    {
         assert!(shown.contains(guess), "{shown}");
     }
     let unsorted = desk.json("inspect objects.csv --ignore-column object_type");

@@ -87,6 +87,14 @@ fn a_workbook_takes_the_memory_of_its_filled_cells() {
     assert_past_a_limit(&desk, "shared.xls");
 }
 
+#[test]
+fn a_parquet_column_that_repeats_a_long_prefix_is_refused() {
+    let desk = Desk::new();
+    // One string of 200,000 letters on 8,000 rows, written by pyarrow as DELTA_BYTE_ARRAY.
+    desk.write("prefixes.parquet", include_bytes!("../data/files/prefixes.parquet.gz"));
+    assert_past_a_limit(&desk, "prefixes.parquet");
+}
+
 /// Were the time to grow with the square of the columns, this would take hours.
 #[test]
 fn a_table_of_twenty_thousand_vehicles_is_read() {

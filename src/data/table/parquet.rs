@@ -4,10 +4,10 @@ use super::rows::{LONGEST_CELL, clipped};
 use super::{Rows, Table, arrow_schema};
 use crate::data::limits::{MAX_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, at_most, too_large};
 use crate::error::{Error, Result, without_panic};
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, Encoding, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::DataType;
-use parquet::file::metadata::RowGroupMetaData;
+use parquet::data_type::{AsBytes, DataType};
+use parquet::file::metadata::{ColumnChunkMetaData, RowGroupMetaData};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
@@ -15,6 +15,25 @@ use std::fmt::{Display, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const BATCH: usize = 8192;
+const BATCH_BYTES: usize = 32 << 20;
+
+/// How much of a column to read, and how much at a time.
+struct Ration<'a> {
+    rows: usize,
+    batch: usize,
+    /// Whether a value is stored as a change to the last, so that each can unpack to as much as the whole column takes.
+    swells: bool,
+    /// The bytes that the table can still have.
+    room: &'a AtomicUsize,
+}
+
+impl<'a> Ration<'a> {
+    fn of(chunk: &ColumnChunkMetaData, rows: usize, room: &'a AtomicUsize) -> Self {
+        let swells = chunk.encodings().any(|encoding| encoding == Encoding::DELTA_BYTE_ARRAY);
+        let longest = if swells { chunk.uncompressed_size().max(1) as usize } else { 1 };
+        Self { rows, batch: (BATCH_BYTES / longest).clamp(1, BATCH), swells, room }
+    }
+}
 
 /// One column's cells, in one buffer.
 #[derive(Default)]
@@ -37,16 +56,17 @@ fn damaged(cause: impl Display) -> Error {
 fn cells<T: DataType, Shown: Display>(
     mut reader: ColumnReaderImpl<T>,
     about: &ColumnDescriptor,
-    (rows, room): (usize, &AtomicUsize),
+    Ration { rows, batch, swells, room }: Ration,
     show: impl Fn(&T::T) -> Shown,
 ) -> Result<Cells> {
     let mut cells = Cells::default();
     while cells.ends.len() < rows {
         let (mut levels, mut values) = (Vec::new(), Vec::new());
-        let (count, ..) = reader.read_records(BATCH, Some(&mut levels), None, &mut values).map_err(damaged)?;
+        let (count, ..) = reader.read_records(batch, Some(&mut levels), None, &mut values).map_err(damaged)?;
         if count == 0 {
             return Err(damaged(format!("the column `{}` ends early", about.name())));
         }
+        let unpacked: usize = values.iter().filter(|_| swells).map(|value| value.as_bytes().len()).sum();
         let (mut values, before) = (values.iter(), cells.text.len());
         for row in 0..count {
             let is_there = levels.get(row).is_none_or(|level| *level == about.max_def_level());
@@ -55,7 +75,7 @@ fn cells<T: DataType, Shown: Display>(
             }
             cells.ends.push(cells.text.len() as u32);
         }
-        room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(cells.text.len() - before))
+        room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(unpacked.max(cells.text.len() - before)))
             .map_err(|_| too_large())?;
     }
     Ok(cells)
@@ -78,12 +98,7 @@ fn tick(about: &ColumnDescriptor) -> Option<f64> {
 }
 
 /// A column of times has a `tick`.
-fn column(
-    reader: ColumnReader,
-    about: &ColumnDescriptor,
-    tick: Option<f64>,
-    size: (usize, &AtomicUsize),
-) -> Result<Cells> {
+fn column(reader: ColumnReader, about: &ColumnDescriptor, tick: Option<f64>, size: Ration) -> Result<Cells> {
     let decimal = (about.converted_type() == ConvertedType::DECIMAL).then(|| -about.type_scale());
     let is_unsigned = matches!(about.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
     let short = |value: i32| if is_unsigned { i128::from(value.cast_unsigned()) } else { value.into() };
@@ -140,7 +155,10 @@ fn table(bytes: Vec<u8>) -> Result<Table> {
         let room = AtomicUsize::new(rows.room());
         // Lists hold no one value for a row, and stay blank.
         let read = |(place, about): (usize, &std::sync::Arc<ColumnDescriptor>)| match about.max_rep_level() {
-            0 => column(group.get_column_reader(place).map_err(damaged)?, about, tick_of(about), (count, &room)),
+            0 => {
+                let ration = Ration::of(group.metadata().column(place), count, &room);
+                column(group.get_column_reader(place).map_err(damaged)?, about, tick_of(about), ration)
+            }
             _ => Ok(Cells::default()),
         };
         let cells = columns.par_iter().enumerate().map(read).collect::<Result<Vec<Cells>>>()?;

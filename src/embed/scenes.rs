@@ -53,7 +53,7 @@ pub fn load(source: &Source, changes: &[Change]) -> Result<Scene> {
         Source::Text(text) => changed(text, Path::new("."), changes),
         Source::Named(name) => {
             let (text, folder) = Scene::source_text(name)?;
-            Ok(changed(&text, &folder, changes).map_err(|error| error.in_file(name))?.read_from(name))
+            Ok(changed(&text, &folder, changes).map_err(|error| error.in_file(name))?.read_from(name, name))
         }
     }
 }

@@ -13,17 +13,23 @@ use crate::model::design::Tunings;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// The text and the folder of the built-in scene called `name`, unless there is a file at `path` to take its place.
+fn built_in(name: &Path, path: &Path) -> Option<(String, PathBuf)> {
+    let (_, text) = BUILT_IN.iter().find(|scene| name.as_os_str() == scene.0 && !path.is_file())?;
+    Some(((*text).into(), ".".into()))
+}
+
 impl Scene {
     /// Loads the file at `source` or, if there is none, the built-in scene of that name.
     pub fn load(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         let (text, folder) = Self::source_text(source)?;
-        Ok(Self::from_text(&text, &folder).map_err(|error| error.in_file(source))?.read_from(source))
+        Ok(Self::from_text(&text, &folder).map_err(|error| error.in_file(source))?.read_from(source, source))
     }
 
-    /// Notes where its text came from, so that no result takes that file's place.
-    pub(crate) fn read_from(self, source: &Path) -> Self {
-        Self { source: Some(source.into()), ..self }
+    /// Notes that it was called `name`, which leads to `path`, so that no result takes the place of what was read.
+    pub(crate) fn read_from(self, name: &Path, path: &Path) -> Self {
+        Self { source: built_in(name, path).is_none().then(|| path.into()), ..self }
     }
 
     /// Reads a scene from RON text. Paths in it are relative to the current folder.
@@ -34,10 +40,10 @@ impl Scene {
     /// The text of a scene file or of a built-in scene, and the folder that its paths start from.
     pub(crate) fn source_text(source: &Path) -> Result<(String, PathBuf)> {
         let name = source.to_string_lossy();
+        if let Some(scene) = built_in(source, source) {
+            return Ok(scene);
+        }
         if !source.is_file() {
-            if let Some((_, text)) = BUILT_IN.iter().find(|scene| scene.0 == name) {
-                return Ok(((*text).into(), ".".into()));
-            }
             if source.join("scene.ron").is_file() {
                 return Self::source_text(&source.join("scene.ron"));
             }
@@ -55,10 +61,7 @@ impl Scene {
     /// Like [`Self::source_text`], for a scene named in a file in `folder`.
     pub(crate) fn named_from(name: &str, folder: &Path) -> Result<(String, PathBuf)> {
         let path = folder.join(name);
-        match BUILT_IN.iter().find(|scene| scene.0 == name && !path.is_file()) {
-            Some((_, text)) => Ok(((*text).into(), folder.into())),
-            None => Self::source_text(&path),
-        }
+        built_in(Path::new(name), &path).map_or_else(|| Self::source_text(&path), Ok)
     }
 
     pub(crate) fn from_text(text: &str, folder: &Path) -> Result<Self> {

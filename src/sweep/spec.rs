@@ -92,7 +92,7 @@ impl Sweep {
             let (scene_text, scene_folder) = named.map_err(|error| Error::field("scene", error))?;
             let base =
                 read_scene(&scene_text, &scene_folder).map_err(|error| error.in_file(folder.join(&file.scene)))?;
-            let base = base.read_from(&folder.join(&file.scene));
+            let base = base.read_from(Path::new(&file.scene), &folder.join(&file.scene));
             Ok(Self { source: Some(path.into()), ..Self::check(file, base)? })
         });
         read.map_err(|error| locate(error, &text).in_file(path))

@@ -160,6 +160,16 @@ fn a_column_or_a_comment_that_is_added_makes_a_file_the_users() {
 }
 
 #[test]
+fn a_folder_with_the_name_of_a_built_in_scene_is_no_input() {
+    let desk = desk();
+    desk.write("named.ron", "(scene: \"mixed_fleet\", runs: 1)");
+    for command in ["run mixed_fleet", "run mixed_fleet --force", "sweep named.ron --force", "sweep named.ron"] {
+        desk.ok(&format!("{command} --out mixed_fleet"));
+    }
+    assert_eq!(desk.table("mixed_fleet/results.csv").len(), 1);
+}
+
+#[test]
 fn a_run_of_the_first_release_is_known_as_headways() {
     let desk = desk();
     let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1/run");

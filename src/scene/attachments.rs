@@ -48,10 +48,8 @@ impl Scene {
     /// Every file that it is read from.
     pub(crate) fn sources(&self) -> Vec<PathBuf> {
         let mut sources = self.attachments();
-        match &self.source {
-            Some(run) if run.is_dir() => sources.extend(["scene.ron", "trajectory.csv"].map(|name| run.join(name))),
-            source => sources.extend(source.clone()),
-        }
+        // A folder can hold a scene and no run.
+        sources.extend(self.source.iter().flat_map(|source| [source.clone(), source.join("scene.ron")]));
         sources
     }
 

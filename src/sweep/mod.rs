@@ -128,8 +128,8 @@ pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<report::Rep
         )));
     }
     let (count, manifest) = (first.shard.count, Manifest { shard: Shard::WHOLE, ..first });
-    let (runs, inputs) = (manifest.runs, folders.iter().map(|folder| folder.join(store::RESULTS)));
-    let mut store = Store::open(out, manifest, Permit::new(force, inputs))?;
+    let runs = manifest.runs;
+    let mut store = Store::open(out, manifest, Permit::new(force, folders.to_vec()))?;
     for (run, done) in (0..runs).zip(std::iter::repeat(store.done)) {
         let row = shards
             .get_mut(&(run % count))

@@ -1,5 +1,6 @@
 //! Turns a table's rows into vehicles in order of time, and accounts for every row that it cannot use.
 
+use super::hints::LENGTHS;
 use super::layout::{Layout, Member, Scaled, why_no_vehicle};
 use super::limits::{MOST_VEHICLES, at_most};
 use super::logged::{Labels, Lane, Logged, Point};
@@ -240,7 +241,7 @@ pub fn vehicles(table: &Table, layout: &Layout, labels: &mut Labels, remarks: &m
                 map: x.into_iter().zip(y).map(|(x, y)| Point::new(x, y)).collect(),
                 lanes: picked(&lanes, &rows),
                 aheads: picked(&aheads, &rows),
-                length: lengths.into_iter().find(|length| (0.1..=100.0).contains(length)),
+                length: lengths.into_iter().find(|length| LENGTHS.contains(length)),
                 ..Logged::default()
             });
         }

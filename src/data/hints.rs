@@ -3,6 +3,11 @@
 use super::anchors::{Anchor, GapEnds};
 use super::units::{LengthUnit, SpeedUnit, TimeUnit};
 use crate::error::{Error, Result};
+use std::ops::RangeInclusive;
+
+/// What a rate can be, in frames a second, and a vehicle's length, m.
+pub const RATES: RangeInclusive<f64> = 0.001..=100_000.0;
+pub const LENGTHS: RangeInclusive<f64> = 0.1..=100.0;
 
 #[derive(clap::Args, Clone, Debug, Default, PartialEq)]
 pub struct Hints {
@@ -64,10 +69,10 @@ pub struct Hints {
 
 impl Hints {
     pub(super) fn check(&self) -> Result<()> {
-        if self.rate.is_some_and(|rate| !(0.001..=100_000.0).contains(&rate)) {
+        if self.rate.is_some_and(|rate| !RATES.contains(&rate)) {
             return Err(Error::field("--rate", "use 0.001 to 100000 frames a second"));
         }
-        if self.length.is_some_and(|length| !(0.1..=100.0).contains(&length)) {
+        if self.length.is_some_and(|length| !LENGTHS.contains(&length)) {
             return Err(Error::field("--length", "use 0.1 to 100 m"));
         }
         if self.gap_unit.is_some_and(|unit| unit.metres().is_none()) {

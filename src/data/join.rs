@@ -1,6 +1,7 @@
 //! Makes one recording of the tables that were read: one clock, checked tracks, and platoons.
 
 use super::checks::{self, Findings};
+use super::hints::LENGTHS;
 use super::layout::Layout;
 use super::link::{self, Following};
 use super::logged::{Ground, Label, Labels, Logged, NONE, quantile};
@@ -161,7 +162,7 @@ fn track(vehicle: Logged, mut following: Following, findings: &[Findings], own: 
 fn implied_length(vehicle: &Logged, vehicles: &[Logged], following: &Following) -> Option<f64> {
     let ahead = &vehicles[following.leaders[0]? as usize];
     let apart = sample(&ahead.times, &ahead.positions, vehicle.times[0])? - vehicle.positions.first()?;
-    Some(((apart - following.gaps[0]) * 1e3).round() / 1e3).filter(|length| (0.1..=100.0).contains(length))
+    Some(((apart - following.gaps[0]) * 1e3).round() / 1e3).filter(|length| LENGTHS.contains(length))
 }
 
 /// Strings the tracks together. Where two follow one, the second starts a platoon of its own behind it.

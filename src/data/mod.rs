@@ -12,7 +12,7 @@ mod faults;
 mod formats;
 mod geometry;
 pub mod headings;
-mod hints;
+pub mod hints;
 mod join;
 mod layout;
 pub mod limits;

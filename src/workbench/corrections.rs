@@ -2,6 +2,7 @@
 
 use crate::data::Hints;
 use crate::data::anchors::{Anchor, GapEnds};
+use crate::data::hints::{LENGTHS, RATES};
 use crate::data::units::{LengthUnit, SpeedUnit, TimeUnit};
 use crate::hud::theme::{self, DANGER};
 use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Grid, TextEdit, Ui};
@@ -83,8 +84,8 @@ impl Corrections {
         ui.weak("Name a column by its heading or its number, or several with commas between, leader first.");
         Grid::new("corrections").show(ui, |ui| self.fields(ui));
         let row = ui.horizontal(|ui| {
-            number_field(ui, "Frames a second", &mut self.hints.rate, 10.0, 0.001..=100_000.0);
-            number_field(ui, "Length of a vehicle, m", &mut self.hints.length, 4.5, 0.1..=100.0);
+            number_field(ui, "Frames a second", &mut self.hints.rate, 10.0, RATES);
+            number_field(ui, "Length of a vehicle, m", &mut self.hints.length, 4.5, LENGTHS);
             ui.button("Read again").clicked()
         });
         if let Some(error) = &self.error {

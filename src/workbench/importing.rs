@@ -3,6 +3,7 @@
 use super::corrections::Corrections;
 use super::document::Document;
 use super::review::{Review, Verdict};
+use crate::data::hints::RATES;
 use crate::data::units::{SpeedUnit, TimeUnit};
 use crate::data::{self, Hints};
 use crate::error::{Error, Result};
@@ -108,7 +109,7 @@ impl Question {
         let (index, mut hints) = (ScrollArea::vertical().max_height(240.0).show(ui, buttons).inner, hints.clone());
         if self.flag == "--rate" || self.flag.starts_with("--time") {
             let row = ui.horizontal(|ui| {
-                ui.add(DragValue::new(rate).range(0.001..=100_000.0).suffix(" rows a second"));
+                ui.add(DragValue::new(rate).range(RATES).suffix(" rows a second"));
                 ui.button("Use this rate").clicked()
             });
             if row.inner {

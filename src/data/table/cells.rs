@@ -93,10 +93,15 @@ impl Table {
         self.column(column).all(is_missing)
     }
 
+    /// Whether most of a column's first filled cells pass a test.
+    fn holds_mostly(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
+        let filled: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
+        2 * filled.iter().filter(|cell| test(cell)).count() > filled.len()
+    }
+
     /// Whether the column has numbers or times, and not words.
     pub fn holds_values(&self, column: usize) -> bool {
-        let filled: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
-        2 * filled.iter().filter(|cell| is_value(cell)).count() > filled.len()
+        self.holds_mostly(column, is_value)
     }
 
     /// Whether a column's values come again and again, as names do and a row counter does not.
@@ -132,8 +137,7 @@ impl Table {
     }
 
     pub fn holds_clock_times(&self, column: usize) -> bool {
-        let filled: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
-        2 * filled.iter().filter(|cell| moment(cell).is_some()).count() > filled.len()
+        self.holds_mostly(column, |cell| moment(cell).is_some())
     }
 
     /// A column's times, with NaN where a cell holds none.

@@ -48,7 +48,9 @@ impl Table {
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
         if !workbook::is_one(&bytes) {
-            return split::read(&text::decode(bytes)?, None, limits::STORED);
+            let text = text::decode(bytes)?;
+            limits::check_lines(&text)?;
+            return split::read(&text, None, limits::STORED);
         }
         let tables = workbook::read(&bytes)?.into_iter().map(|sheet| sheet.1);
         tables.reduce(Result::or).unwrap_or(Err(Error::input("the workbook has no sheet of cells")))

@@ -14,8 +14,8 @@ const LONGEST_QUOTE: usize = 200;
 /// How much of a line is looked at to choose one.
 const SAMPLED_BYTES: usize = 10_000;
 
+/// The text has passed [`limits::check_lines`].
 pub fn read(text: &str, given: Option<u8>, limit: Size) -> Result<Table> {
-    limits::check_lines(text)?;
     let separator = given.unwrap_or_else(|| likeliest_separator(text));
     let rows = split(text, separator, limit)?;
     let is_uncut = (0..rows.len()).all(|row| rows.cells(row).filter(|cell| is_value(cell)).count() < 2);

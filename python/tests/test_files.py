@@ -65,6 +65,9 @@ def test_every_flag_of_the_reader_is_a_keyword(tmp_path):
     path.write_text("".join(f"{time}!{4 * time}!{3 * time}!9\n" for time in range(10)))
     with pytest.raises(headway.InputError, match="`separator`"):
         headway.read(path)
+    path.with_name("b.csv").write_text(DRIVE)
+    with pytest.warns(headway.SceneWarning, match="`gap_between` has no effect"):
+        headway.read(path.with_name("b.csv"), gap_between="fronts")
     with pytest.warns(headway.SceneWarning):
         (track,) = headway.read(path, separator="!", time_column=1, x_column=2, y_column=3, length=12).tracks
     assert track.speed == pytest.approx(5) and track.length == 12

@@ -54,7 +54,7 @@ class Recording:
 
 def _with_keywords(message: str) -> str:
     """A message with each of the command line's flags written as its keyword."""
-    flag = r"(?<![\w/-])--([a-z]+-(?:unit|column)|rate|sheet|length|separator)\b"
+    flag = r"(?<![\w/-])--([a-z]+-(?:unit|column|of|between)|rate|sheet|length|separator)\b"
     return re.sub(flag, lambda found: f"`{found[1].replace('-', '_')}`", message)
 
 

@@ -13,10 +13,9 @@ use crate::model::design::Tunings;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// The text and the folder of the built-in scene called `name`, unless there is a file at `path` to take its place.
-fn built_in(name: &Path, path: &Path) -> Option<(String, PathBuf)> {
-    let (_, text) = BUILT_IN.iter().find(|scene| name.as_os_str() == scene.0 && !path.is_file())?;
-    Some(((*text).into(), ".".into()))
+/// The text of the built-in scene called `name`, unless there is a file at `path` to take its place.
+fn built_in(name: &Path, path: &Path) -> Option<&'static str> {
+    BUILT_IN.iter().find(|scene| name.as_os_str() == scene.0 && !path.is_file()).map(|scene| scene.1)
 }
 
 impl Scene {
@@ -40,8 +39,8 @@ impl Scene {
     /// The text of a scene file or of a built-in scene, and the folder that its paths start from.
     pub(crate) fn source_text(source: &Path) -> Result<(String, PathBuf)> {
         let name = source.to_string_lossy();
-        if let Some(scene) = built_in(source, source) {
-            return Ok(scene);
+        if let Some(text) = built_in(source, source) {
+            return Ok((text.into(), ".".into()));
         }
         if !source.is_file() {
             if source.join("scene.ron").is_file() {
@@ -61,7 +60,10 @@ impl Scene {
     /// Like [`Self::source_text`], for a scene named in a file in `folder`.
     pub(crate) fn named_from(name: &str, folder: &Path) -> Result<(String, PathBuf)> {
         let path = folder.join(name);
-        built_in(Path::new(name), &path).map_or_else(|| Self::source_text(&path), Ok)
+        match built_in(Path::new(name), &path) {
+            Some(text) => Ok((text.into(), folder.into())),
+            None => Self::source_text(&path),
+        }
     }
 
     pub(crate) fn from_text(text: &str, folder: &Path) -> Result<Self> {

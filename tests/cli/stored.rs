@@ -124,6 +124,21 @@ fn simulating_a_stored_run_again_says_whether_it_matches() {
     assert_eq!(desk.json("run again")["matches_stored"], false);
 }
 
+#[test]
+fn a_run_and_a_trial_with_scripted_events_keep_their_meaning() {
+    let desk = Desk::new();
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1_events"), &desk.path(""));
+    let results = desk.table("study/results.csv");
+    desk.ok("study analyse study");
+    assert_kept(&results, &desk.table("study/results.csv"));
+    for (folder, sample) in [("run", 1.0), (TRIAL, 0.02)] {
+        desk.ok(&format!("plot {folder} --out figure.svg --force"));
+        let summary = desk.json(&format!("run {folder} --out again --force --sample {sample}"));
+        assert_eq!(summary["matches_stored"], true, "{folder}");
+        assert_kept(&desk.table(&format!("{folder}/events.csv")), &desk.table("again/events.csv"));
+    }
+}
+
 #[cfg(feature = "gui")]
 #[test]
 fn a_film_of_a_stored_run_is_of_its_log_and_says_so() {

@@ -1,4 +1,5 @@
-//! Gives the main thread on Windows the 8 MB of stack that it has elsewhere. Its own default is 1 or 2 MB.
+//! Gives the main thread on Windows the 8 MB of stack that it has elsewhere. Its own default is 1
+//! or 2 MB.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

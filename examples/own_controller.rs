@@ -11,7 +11,8 @@ struct Helly {
 
 impl ControlLaw for Helly {
     fn command(&self, now: &Surroundings) -> f64 {
-        let spacing_error = now.gap - self.steady_gap(now.speed, now.standstill, now.radio.is_some());
+        let spacing_error =
+            now.gap - self.steady_gap(now.speed, now.standstill, now.radio.is_some());
         let feed_forward = now.radio.map_or(0.0, |heard| heard.ahead_input);
         0.3 * spacing_error + 0.8 * (now.ahead_speed - now.speed) + 0.5 * feed_forward
     }
@@ -27,15 +28,20 @@ impl ControlLaw for Helly {
 
 fn main() -> Result<(), headway::Error> {
     let baseline = Scene::load("baseline_collides")?;
-    let mine =
-        (1..6).try_fold(baseline.clone(), |scene, follower| scene.with_law(follower, Helly { time_gap: 1.2 }))?;
+    let mine = (1..6).try_fold(baseline.clone(), |scene, follower| {
+        scene.with_law(follower, Helly { time_gap: 1.2 })
+    })?;
     for (name, scene) in [("baseline", baseline), ("Helly", mine)] {
         let mut simulation = Simulation::new(&scene);
         while !simulation.is_finished() {
             simulation.tick()?;
         }
         let summary = simulation.summary();
-        println!("{name}: {} collisions, smallest gap {:.2} m", summary.collisions, summary.min_gap.unwrap_or(0.0));
+        println!(
+            "{name}: {} collisions, smallest gap {:.2} m",
+            summary.collisions,
+            summary.min_gap.unwrap_or(0.0)
+        );
     }
     Ok(())
 }

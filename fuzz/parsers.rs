@@ -1,4 +1,5 @@
-//! Hands libFuzzer's bytes to the parser that `HEADWAY_PARSER` names. One program serves all, since each takes long to link.
+//! Hands libFuzzer's bytes to the parser that `HEADWAY_PARSER` names. One program serves all, since
+//! each takes long to link.
 
 #![no_main]
 

@@ -11,17 +11,24 @@ use tempfile::TempPath;
 pub fn is_reserved(name: &str) -> bool {
     let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
     let is_port = |kind: &str| {
-        stem.strip_prefix(kind).is_some_and(|rest| rest.chars().count() == 1 && rest.contains(char::is_numeric))
+        stem.strip_prefix(kind)
+            .is_some_and(|rest| rest.chars().count() == 1 && rest.contains(char::is_numeric))
     };
-    ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem) || is_port("COM") || is_port("LPT")
+    ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem)
+        || is_port("COM")
+        || is_port("LPT")
 }
 
-/// Why Windows would not keep a file under this name. With a colon it would hide the data inside another file.
+/// Why Windows would not keep a file under this name. With a colon it would hide the data inside
+/// another file.
 fn fault_on_windows(name: &str) -> Option<&'static str> {
     if is_reserved(name) {
         Some("Windows keeps this name for a device; choose another")
     } else if name.contains(['<', '>', ':', '"', '|', '?', '*']) || name.ends_with(['.', ' ']) {
-        Some("on Windows a name cannot have any of < > : \" | ? *, or end in a dot or a space; choose another")
+        Some(
+            "on Windows a name cannot have any of < > : \" | ? *, or end in a dot or a space; \
+             choose another",
+        )
     } else {
         None
     }
@@ -29,8 +36,11 @@ fn fault_on_windows(name: &str) -> Option<&'static str> {
 
 /// Refuses a path to write to that this system would misread.
 fn check_name(path: &Path) -> Result<()> {
-    let names = path.components().filter(|part| cfg!(windows) && matches!(part, std::path::Component::Normal(_)));
-    let fault = names.into_iter().find_map(|name| fault_on_windows(&name.as_os_str().to_string_lossy()));
+    let names = path
+        .components()
+        .filter(|part| cfg!(windows) && matches!(part, std::path::Component::Normal(_)));
+    let fault =
+        names.into_iter().find_map(|name| fault_on_windows(&name.as_os_str().to_string_lossy()));
     fault.map_or(Ok(()), |fault| Err(Error::input(fault).in_file(path)))
 }
 
@@ -46,13 +56,14 @@ pub fn make_room_for(path: &Path) -> Result<()> {
     std::fs::create_dir_all(crate::text::folder_of(path)).writing(path)
 }
 
-/// Renames a file or a folder. Windows refuses while another program has it open, as a virus scanner does for a moment
-/// after each write, so there it is tried for two seconds.
+/// Renames a file or a folder. Windows refuses while another program has it open, as a virus
+/// scanner does for a moment after each write, so there it is tried for two seconds.
 pub fn rename(from: &Path, to: &Path) -> Result<()> {
     const SHARING_VIOLATION: i32 = 32;
     let is_held = |cause: &std::io::Error| {
         cfg!(windows)
-            && (cause.kind() == ErrorKind::PermissionDenied || cause.raw_os_error() == Some(SHARING_VIOLATION))
+            && (cause.kind() == ErrorKind::PermissionDenied
+                || cause.raw_os_error() == Some(SHARING_VIOLATION))
     };
     for _ in 0..40 {
         match std::fs::rename(from, to) {
@@ -60,7 +71,9 @@ pub fn rename(from: &Path, to: &Path) -> Result<()> {
             outcome => return outcome.writing(to),
         }
     }
-    std::fs::rename(from, to).map_err(|cause| format!("{cause}; close any program that has it open")).writing(to)
+    std::fs::rename(from, to)
+        .map_err(|cause| format!("{cause}; close any program that has it open"))
+        .writing(to)
 }
 
 /// Puts a finished draft in the place of `path`.
@@ -69,10 +82,17 @@ pub fn publish(draft: TempPath, path: &Path) -> Result<()> {
     rename(&draft, path).inspect_err(|_| _ = std::fs::remove_file(&draft))
 }
 
-/// Opens a file for this process alone, leaving what it holds; `None` if another has it. Windows can neither lock nor cut
-/// a file that is open only to append, and lets no other handle read a locked one. A drive with no locks is used without.
+/// Opens a file for this process alone, leaving what it holds; `None` if another has it. Windows
+/// can neither lock nor cut a file that is open only to append, and lets no other handle read a
+/// locked one. A drive with no locks is used without.
 pub fn open_locked(path: &Path) -> Result<Option<File>> {
-    let file = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(path).writing(path)?;
+    let file = OpenOptions::new()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)
+        .writing(path)?;
     Ok((!matches!(file.try_lock(), Err(TryLockError::WouldBlock))).then_some(file))
 }
 
@@ -98,7 +118,8 @@ pub fn whole(folder: &Path) -> std::io::Result<PathBuf> {
     dunce::canonicalize(folder).or_else(|_| std::path::absolute(folder))
 }
 
-/// How a scene in `folder` names a file: from there if it lies below, and with the slashes that every system reads.
+/// How a scene in `folder` names a file: from there if it lies below, and with the slashes that
+/// every system reads.
 pub fn named_from(folder: &Path, file: &Path) -> String {
     match file.strip_prefix(folder) {
         Ok(below) => below.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"),
@@ -113,7 +134,9 @@ mod tests {
 
     #[test]
     fn the_names_that_windows_misreads_are_known() {
-        for name in ["con", "NUL.csv", "Aux .tar.gz", "com1.ron", "LPT²", "run 10:30", "a?", "end.", "end "] {
+        for name in
+            ["con", "NUL.csv", "Aux .tar.gz", "com1.ron", "LPT²", "run 10:30", "a?", "end.", "end "]
+        {
             assert!(fault_on_windows(name).is_some(), "{name}");
         }
         for name in ["control.ron", "com10", "sub-CON", "a.con", ".lock", "größe"] {

@@ -1,4 +1,5 @@
-//! What `scripts/fuzz` calls with made-up bytes. Each may refuse them, but must not panic, hang or give what is no number.
+//! What `scripts/fuzz` calls with made-up bytes. Each may refuse them, but must not panic, hang or
+//! give what is no number.
 
 use crate::data::anchors::{Anchor, GapEnds};
 use crate::data::overview::Overview;
@@ -13,13 +14,22 @@ fn hints(choice: u8) -> Hints {
     let mut hints = match choice % 16 {
         1 => Hints { time_column: name("1"), speed_column: name("2"), ..Hints::default() },
         2 => Hints { speed_column: name("2,3"), position_column: name("4,5"), ..Hints::default() },
-        3 => Hints { x_column: name("2"), y_column: name("3"), time_column: name("1"), ..Hints::default() },
+        3 => Hints {
+            x_column: name("2"),
+            y_column: name("3"),
+            time_column: name("1"),
+            ..Hints::default()
+        },
         4 => Hints { vehicle_column: name("2"), length: Some(3.0), ..Hints::default() },
         5 => Hints { rate: Some(10.0), ignore_column: vec!["3".into()], ..Hints::default() },
         6 => Hints { position_unit: Some(LengthUnit::DegreesAndMinutes), ..Hints::default() },
         7 => Hints { gap_column: name("3"), separator: name(";"), ..Hints::default() },
         8 => Hints { time_unit: Some(TimeUnit::Milliseconds), ..Hints::default() },
-        9 => Hints { position_of: Some(Anchor::Rear), gap_between: Some(GapEnds::Fronts), ..Hints::default() },
+        9 => Hints {
+            position_of: Some(Anchor::Rear),
+            gap_between: Some(GapEnds::Fronts),
+            ..Hints::default()
+        },
         _ => Hints::default(),
     };
     hints.speed_unit = (choice & 16 > 0).then_some(SpeedUnit::MetresPerSecond);
@@ -45,7 +55,8 @@ pub fn table(bytes: &[u8]) {
 
 /// A column of times, one on each line.
 pub fn clock(bytes: &[u8]) {
-    let rows: String = String::from_utf8_lossy(bytes).lines().map(|time| format!("{time}\t10\n")).collect();
+    let rows: String =
+        String::from_utf8_lossy(bytes).lines().map(|time| format!("{time}\t10\n")).collect();
     read(format!("time\tspeed (m/s)\n{rows}").into(), &Hints::default());
 }
 

@@ -10,8 +10,9 @@
 //! # Ok::<(), headway::Error>(())
 //! ```
 //!
-//! To try a controller of your own, implement [`Controller`] and pass it to [`Scene::with_controller`]. One with no state
-//! can instead be a [`ControlLaw`], which runs continuously.
+//! To try a controller of your own, implement [`Controller`] and pass it to
+//! [`Scene::with_controller`]. One with no state can instead be a [`ControlLaw`], which runs
+//! continuously.
 
 // The headless build leaves out the only callers of much that the window shares with it.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]

@@ -8,17 +8,21 @@ use std::path::Path;
 
 /// Reads a whole regular file of at most `megabytes`.
 pub fn read_bytes(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
-    let unreadable = |cause: std::io::Error| Error::input(format!("cannot read: {cause}")).in_file(path);
+    let unreadable =
+        |cause: std::io::Error| Error::input(format!("cannot read: {cause}")).in_file(path);
     let about = std::fs::metadata(path).map_err(unreadable)?;
     if !about.is_file() {
         return Err(Error::input("this is not a regular file").in_file(path));
     }
     let limit = megabytes << 20;
     if about.len() > limit {
-        return Err(Error::input(format!("the file is larger than the limit of {megabytes} MB")).in_file(path));
+        return Err(Error::input(format!("the file is larger than the limit of {megabytes} MB"))
+            .in_file(path));
     }
     let mut bytes = Vec::with_capacity(about.len() as usize);
-    std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(unreadable)?;
+    std::fs::File::open(path)
+        .and_then(|file| file.take(limit).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
     Ok(bytes)
 }
 
@@ -30,7 +34,9 @@ pub fn read(path: &Path, megabytes: u64) -> Result<String> {
 /// Decodes UTF-8, UTF-16 (marked or not) or, failing those, Windows-1252.
 pub fn decode(bytes: Vec<u8>) -> Result<String> {
     let head = &bytes[..bytes.len().min(200)];
-    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() * 4 > head.len();
+    let zeros = |first: usize| {
+        head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() * 4 > head.len()
+    };
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let text = match marked.or(zeros(1).then_some(UTF_16LE)).or(zeros(0).then_some(UTF_16BE)) {
         Some(encoding) => {
@@ -38,7 +44,8 @@ pub fn decode(bytes: Vec<u8>) -> Result<String> {
             drop(bytes);
             text
         }
-        None => String::from_utf8(bytes).unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into_owned()),
     };
     if text.contains('\0') {
         return Err(Error::input("this is not a text file; save it as UTF-8"));
@@ -98,8 +105,8 @@ pub fn write_durably(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     Ok(())
 }
 
-/// Puts the names in `folder` on the disk, without which a power cut can undo a rename. Windows and some network drives
-/// cannot be asked to, and their refusal must not stop a visit.
+/// Puts the names in `folder` on the disk, without which a power cut can undo a rename. Windows and
+/// some network drives cannot be asked to, and their refusal must not stop a visit.
 pub fn sync_folder(folder: &Path) {
     let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }
@@ -119,7 +126,8 @@ pub fn line_at(text: &str, offset: usize) -> usize {
 }
 
 pub fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
-    serde_json::from_str(&read(path, 256)?).map_err(|cause| Error::input(&cause).on_line(cause.line()).in_file(path))
+    serde_json::from_str(&read(path, 256)?)
+        .map_err(|cause| Error::input(&cause).on_line(cause.line()).in_file(path))
 }
 
 /// "vehicle 3", or "vehicles 1–4, 7", cut short if there are many.
@@ -141,5 +149,9 @@ pub fn name_vehicles(numbers: impl IntoIterator<Item = usize>) -> Option<String>
 /// A number to three digits, for a message.
 pub fn rounded(value: f64) -> String {
     let short = format!("{value:.2e}").parse::<f64>().unwrap_or(value);
-    if short == 0.0 || (1e-6..1e9).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
+    if short == 0.0 || (1e-6..1e9).contains(&short.abs()) {
+        short.to_string()
+    } else {
+        format!("{short:e}")
+    }
 }

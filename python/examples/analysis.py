@@ -1,6 +1,6 @@
 """A sweep of three controllers over the time gap, analysed with pandas and drawn with matplotlib.
 
-    python python/examples/analysis.py FIGURE.png [FLEETS]
+python python/examples/analysis.py FIGURE.png [FLEETS]
 """
 
 import sys
@@ -15,7 +15,10 @@ SCENE = {
     "physics": "Realistic",
     "speed": 25,
     "drive": "Steps([(3, -4), (8, 0)])",
-    "vehicles": [{"controller": "Prescribed"}, {"count": 4, "random": {"tau": (0.1, 0.9), "efficiency": (0.6, 1.1)}}],
+    "vehicles": [
+        {"controller": "Prescribed"},
+        {"count": 4, "random": {"tau": (0.1, 0.9), "efficiency": (0.6, 1.1)}},
+    ],
 }
 
 
@@ -23,12 +26,21 @@ def main(out: str, fleets: int) -> None:
     vary = {"controller": ["Ploeg", "Observer", "Robust"], "design.h": [0.4, 0.7, 1.0, 1.3]}
     runs = pd.DataFrame(headway.sweep(SCENE, vary=vary, runs=fleets).results)
     runs["collided"] = 100.0 * (runs["collisions"] > 0)
-    table = runs.groupby(["design.h", "controller"]).agg({"collided": "mean", "max_spacing_error": "median"}).unstack()
+    table = (
+        runs.groupby(["design.h", "controller"])
+        .agg({"collided": "mean", "max_spacing_error": "median"})
+        .unstack()
+    )
     print(table.round(2))
     figure = Figure(figsize=(8, 3), layout="constrained")
-    labels = {"collided": "Fleets that collide (%)", "max_spacing_error": "Largest spacing error (m), median"}
+    labels = {
+        "collided": "Fleets that collide (%)",
+        "max_spacing_error": "Largest spacing error (m), median",
+    }
     for place, (measure, label) in enumerate(labels.items(), start=1):
-        table[measure].plot(ax=figure.add_subplot(1, 2, place), marker="o", xlabel="Time gap (s)", ylabel=label)
+        table[measure].plot(
+            ax=figure.add_subplot(1, 2, place), marker="o", xlabel="Time gap (s)", ylabel=label
+        )
     figure.savefig(out, dpi=150)
 
 

@@ -2,7 +2,8 @@
 
     python python/examples/stateful.py [FOLDER]
 
-With a folder, `headway FOLDER` opens the run, and `headway record FOLDER --compare robust --out a.mp4` films it.
+With a folder, `headway FOLDER` opens the run, and
+`headway record FOLDER --compare robust --out a.mp4` films it.
 """
 
 import sys
@@ -35,7 +36,9 @@ class Integrating:
         if not (seen.at_upper_limit if error > 0 else seen.at_lower_limit):
             self.integral += error * dt
         ahead_accel = seen.heard[0].accel if seen.heard else 0.0
-        feedback = 0.3 * error + 0.7 * (seen.ahead_speed - seen.speed) + self.integral_gain * self.integral
+        feedback = (
+            0.3 * error + 0.7 * (seen.ahead_speed - seen.speed) + self.integral_gain * self.integral
+        )
         return feedback + 0.5 * ahead_accel
 
 
@@ -43,7 +46,9 @@ def main(out: str | None) -> None:
     for name, gain, folder in [("without the integrator", 0.0, None), ("with it", 0.04, out)]:
         run = headway.run(HILL, controllers={"followers": Integrating(gain)}, out=folder)
         on_the_hill = (run.trajectory["time"] > 70) & (run.trajectory["vehicle"] > 0)
-        print(f"{name}: mean spacing error {run.trajectory['spacing_error'][on_the_hill].mean():.2f} m")
+        print(
+            f"{name}: mean spacing error {run.trajectory['spacing_error'][on_the_hill].mean():.2f} m"
+        )
 
 
 if __name__ == "__main__":

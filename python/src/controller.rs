@@ -49,13 +49,15 @@ struct Borrowed {
 
 fn number(value: Bound<'_, PyAny>, whose: impl FnOnce() -> String) -> PyResult<f64> {
     value.extract().ok().filter(|_| !value.is_instance_of::<PyBool>()).ok_or_else(|| {
-        let shown = value.repr().map_or(String::new(), |text| text.to_string().chars().take(80).collect());
+        let shown =
+            value.repr().map_or(String::new(), |text| text.to_string().chars().take(80).collect());
         PyTypeError::new_err(format!("{} returned {shown}, and must return one number", whose()))
     })
 }
 
 impl Borrowed {
-    /// NaN ends the run, and the exception is then raised in place of the error that follows from it.
+    /// NaN ends the run, and the exception is then raised in place of the error that follows from
+    /// it.
     fn or_nan(&self, outcome: PyResult<f64>) -> f64 {
         outcome.unwrap_or_else(|error| {
             self.failure.keep(error);
@@ -68,10 +70,13 @@ impl Controller for Borrowed {
     fn step(&mut self, seen: &headway::Seen, dt: f64) -> f64 {
         let whose = || format!("the controller of vehicle {} at {} s", seen.vehicle, seen.time);
         self.or_nan(Python::attach(|py| {
-            let command = self.step.bind(py).call1((Seen::from(seen), dt)).inspect_err(|error| {
-                // Python 3.10 has no notes.
-                let _ = error.value(py).call_method1("add_note", (format!("Raised in {}.", whose()),));
-            })?;
+            let command =
+                self.step.bind(py).call1((Seen::from(seen), dt)).inspect_err(|error| {
+                    // Python 3.10 has no notes.
+                    let _ = error
+                        .value(py)
+                        .call_method1("add_note", (format!("Raised in {}.", whose()),));
+                })?;
             number(command, whose)
         }))
     }
@@ -87,13 +92,20 @@ impl Controller for Borrowed {
     fn steady_gap(&self, speed: f64, standstill: f64, radio: bool) -> Option<f64> {
         let method = self.steady_gap.as_ref()?;
         Some(self.or_nan(Python::attach(|py| {
-            number(method.bind(py).call1((speed, standstill, radio))?, || format!("{}.steady_gap", self.name))
+            number(method.bind(py).call1((speed, standstill, radio))?, || {
+                format!("{}.steady_gap", self.name)
+            })
         })))
     }
 }
 
-/// `scene` with the controllers that `make` describes, given the number of vehicles and the leaders.
-pub fn attach(scene: &Scene, make: &Bound<'_, PyAny>, failure: &Failure) -> Result<Scene, headway::Error> {
+/// `scene` with the controllers that `make` describes, given the number of vehicles and the
+/// leaders.
+pub fn attach(
+    scene: &Scene,
+    make: &Bound<'_, PyAny>,
+    failure: &Failure,
+) -> Result<Scene, headway::Error> {
     let described = make.call1((embed::vehicle_count(scene), embed::leaders(scene)));
     let described: Vec<Described> = described.and_then(|list| list.extract()).map_err(|error| {
         failure.keep(error);
@@ -102,7 +114,13 @@ pub fn attach(scene: &Scene, make: &Bound<'_, PyAny>, failure: &Failure) -> Resu
     let borrow = |(vehicle, name, step, hears, steady_gap): Described| {
         (
             vehicle,
-            Borrowed { name, step: step.into(), hears, steady_gap: steady_gap.map(Arc::new), failure: failure.clone() },
+            Borrowed {
+                name,
+                step: step.into(),
+                hears,
+                steady_gap: steady_gap.map(Arc::new),
+                failure: failure.clone(),
+            },
         )
     };
     embed::attach(scene, described.into_iter().map(borrow).collect())

@@ -10,7 +10,10 @@ pyo3::import_exception!(headway.errors, InputError);
 
 pub fn raise(error: headway::Error) -> PyErr {
     // The advice names the command line's flag.
-    let text = error.to_string().replace("add --force", "pass force=True").replace("--out needs", "`out` needs");
+    let text = error
+        .to_string()
+        .replace("add --force", "pass force=True")
+        .replace("--out needs", "`out` needs");
     if error.is_bad_input() { InputError::new_err(text) } else { Error::new_err(text) }
 }
 

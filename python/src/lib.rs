@@ -25,7 +25,12 @@ fn scenes() -> Vec<&'static str> {
 }
 
 #[pyfunction]
-fn certify(py: Python<'_>, origin: Origin, changes: Vec<Change>, standstill: Option<f64>) -> PyResult<String> {
+fn certify(
+    py: Python<'_>,
+    origin: Origin,
+    changes: Vec<Change>,
+    standstill: Option<f64>,
+) -> PyResult<String> {
     py.detach(|| embed::certify(&embed::load(&origin.into(), &changes)?, standstill)).map_err(raise)
 }
 
@@ -46,19 +51,26 @@ fn sweep(
         (Origin::Named(path), _) => SweepSource::File(path),
     };
     let (folder, force) = out;
-    let job = SweepJob::open(&source, &changes, &folder, force, controllers.is_some()).map_err(raise)?;
+    let job =
+        SweepJob::open(&source, &changes, &folder, force, controllers.is_some()).map_err(raise)?;
     let failure = Failure::default();
     let outcome = match controllers {
         None => py.detach(|| job.run(jobs.max(1), &mut || failure.wants_stop())),
-        Some(make) => {
-            job.run_with(&mut |scene| controller::attach(scene, &make, &failure), &mut || failure.wants_stop())
-        }
+        Some(make) => job
+            .run_with(&mut |scene| controller::attach(scene, &make, &failure), &mut || {
+                failure.wants_stop()
+            }),
     };
     failure.or(outcome)
 }
 
 #[pyfunction]
-fn read_table<'py>(py: Python<'py>, path: PathBuf, texts: Vec<String>, guesses: bool) -> PyResult<Bound<'py, PyDict>> {
+fn read_table<'py>(
+    py: Python<'py>,
+    path: PathBuf,
+    texts: Vec<String>,
+    guesses: bool,
+) -> PyResult<Bound<'py, PyDict>> {
     let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
     table(py, py.detach(|| embed::read_table(&path, &texts, guesses)).map_err(raise)?)
 }

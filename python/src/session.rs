@@ -10,7 +10,8 @@ use std::path::PathBuf;
 #[pyclass(module = "headway._native")]
 pub struct Session {
     run: embed::Session,
-    /// With Python controllers it keeps the interpreter's lock, since taking it back for each sample can take milliseconds.
+    /// With Python controllers it keeps the interpreter's lock, since taking it back for each
+    /// sample can take milliseconds.
     calls_python: bool,
     failure: Failure,
     #[pyo3(get)]
@@ -33,8 +34,15 @@ impl Session {
             scene = failure.or(controller::attach(&scene, make, &failure))?;
         }
         let (sample, folder, force) = logging;
-        let run = py.detach(|| embed::Session::new(&scene, Logging { sample, folder, force })).map_err(raise)?;
-        Ok(Self { run, calls_python: controllers.is_some(), failure, warnings: embed::warnings(&scene) })
+        let run = py
+            .detach(|| embed::Session::new(&scene, Logging { sample, folder, force }))
+            .map_err(raise)?;
+        Ok(Self {
+            run,
+            calls_python: controllers.is_some(),
+            failure,
+            warnings: embed::warnings(&scene),
+        })
     }
 
     #[getter]
@@ -71,7 +79,9 @@ impl Session {
         let row = PyDict::new(py);
         for (name, value) in self.run.vehicle(number).map_err(raise)? {
             match name {
-                "vehicle" | "lane" | "ahead" => row.set_item(name, value.map(|whole| whole as i64))?,
+                "vehicle" | "lane" | "ahead" => {
+                    row.set_item(name, value.map(|whole| whole as i64))?
+                }
                 _ => row.set_item(name, value)?,
             }
         }

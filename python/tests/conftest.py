@@ -12,7 +12,13 @@ def command(tmp_path):
 
     def run(*arguments, code=0):
         program = Path(sys.executable).with_name("headway")
-        done = subprocess.run([program, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            [program, *map(str, arguments)],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
         assert done.returncode == code, done.stderr
         return json.loads(done.stdout) if "--json" in arguments else done.stdout + done.stderr
 

@@ -9,13 +9,20 @@ import pytest
 
 import headway
 
-STRING = {"duration": 20, "controller": "Acc", "control_rate": 20, "drive": "Steps([(2, 1), (6, -3), (9, 0)])"}
+STRING = {
+    "duration": 20,
+    "controller": "Acc",
+    "control_rate": 20,
+    "drive": "Steps([(2, 1), (6, -3), (9, 0)])",
+}
 STRING["vehicles"] = [{}, {"preset": "Truck"}, {"dead_time": 0.13}]
 
 
 class Acc:
     def step(self, seen, dt):
-        return (seen.ahead_speed - seen.speed + 0.1 * (seen.gap - seen.standstill - 1.2 * seen.speed)) / 1.2
+        return (
+            seen.ahead_speed - seen.speed + 0.1 * (seen.gap - seen.standstill - 1.2 * seen.speed)
+        ) / 1.2
 
 
 class Counting:
@@ -27,9 +34,13 @@ class Counting:
         return 0.0
 
 
-@pytest.mark.parametrize("changes", [{}, {"physics": "Realistic", "guard": True, "start": "Safe", "radio.loss": 0.5}])
+@pytest.mark.parametrize(
+    "changes", [{}, {"physics": "Realistic", "guard": True, "start": "Safe", "radio.loss": 0.5}]
+)
 def test_a_copy_of_acc_matches_the_built_in_one(changes):
-    theirs, ours = (headway.run(STRING, changes, own).trajectory for own in (None, {"followers": Acc}))
+    theirs, ours = (
+        headway.run(STRING, changes, own).trajectory for own in (None, {"followers": Acc})
+    )
     for column in "position", "speed", "u_command":
         np.testing.assert_allclose(ours[column], theirs[column], rtol=0, atol=1e-6)
 
@@ -64,10 +75,18 @@ def test_it_hears_several_vehicles_and_starts_at_its_own_gap():
             return 0.0
 
     listener = Listener()
-    headway.run({"duration": 1, "radio": {"delay": 0.1}, "vehicles": [{"count": 5}]}, controllers={4: listener})
+    headway.run(
+        {"duration": 1, "radio": {"delay": 0.1}, "vehicles": [{"count": 5}]},
+        controllers={4: listener},
+    )
     assert [message.vehicle for message in listener.last.heard] == [3, 2, 1]
-    assert [message.distance for message in listener.last.heard] == pytest.approx([7, 7 + 20.5, 7 + 41])
-    assert (listener.last.radio.place, listener.last.radio.leader_gap) == (4, pytest.approx(7 + 3 * 16))
+    assert [message.distance for message in listener.last.heard] == pytest.approx(
+        [7, 7 + 20.5, 7 + 41]
+    )
+    assert (listener.last.radio.place, listener.last.radio.leader_gap) == (
+        4,
+        pytest.approx(7 + 3 * 16),
+    )
 
 
 class Failing:
@@ -90,7 +109,9 @@ def test_what_is_no_command_names_the_vehicle_and_the_time(value):
         headway.run(STRING, controllers={2: Failing(lambda: value)})
 
 
-@pytest.mark.parametrize("controllers", [{3: Acc()}, {-1: Acc()}, {"leader": Acc()}, {1: object()}, [Acc()]])
+@pytest.mark.parametrize(
+    "controllers", [{3: Acc()}, {-1: Acc()}, {"leader": Acc()}, {1: object()}, [Acc()]]
+)
 def test_a_wrong_assignment_is_refused(controllers):
     with pytest.raises((headway.InputError, TypeError), match="controller"):
         headway.run(STRING, controllers=controllers)
@@ -102,7 +123,10 @@ def test_its_folder_is_plotted_under_its_name_and_not_simulated_without_it(comma
     command("plot", "mine", "theirs", "--out", "both.svg")
     assert "untitled, Mine" in (tmp_path / "both.svg").read_text()
     assert "outside Headway drove vehicle 1" in command("run", "mine", code=2)
-    assert headway.run(tmp_path / "mine", controllers={1: Acc()}).summary == headway.load(tmp_path / "mine").summary
+    assert (
+        headway.run(tmp_path / "mine", controllers={1: Acc()}).summary
+        == headway.load(tmp_path / "mine").summary
+    )
 
 
 ENDLESS = "{'duration': 1e7, 'vehicles': [{'count': 50}]}"
@@ -125,7 +149,9 @@ class Still:
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
 {call}"""
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120, check=False)
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=120, check=False
+    )
     assert done.returncode == -signal.SIGINT
     assert "KeyboardInterrupt" in done.stderr
 

@@ -36,19 +36,29 @@ def test_a_stored_scene_is_not_replaced_by_a_changed_run_of_it(tmp_path):
 def test_a_folder_has_one_writer_and_keeps_its_run_until_the_next_is_whole(tmp_path):
     headway.run("mixed_fleet", SHORT, out=tmp_path)
     before = contents(tmp_path)
-    with pytest.raises(ZeroDivisionError), headway.Simulation("mixed_fleet", out=tmp_path, force=True) as first:
+    with (
+        pytest.raises(ZeroDivisionError),
+        headway.Simulation("mixed_fleet", out=tmp_path, force=True) as first,
+    ):
         first.run_until(0.5)
         with pytest.raises(headway.InputError, match="another Headway"):
             headway.run("mixed_fleet", SHORT, out=tmp_path, force=True)
         raise ZeroDivisionError
     assert contents(tmp_path) == before
-    assert headway.run("mixed_fleet", {"duration": 2}, out=tmp_path, force=True).summary["duration"] == 2
+    assert (
+        headway.run("mixed_fleet", {"duration": 2}, out=tmp_path, force=True).summary["duration"]
+        == 2
+    )
 
 
 def behind(path):
     scene = f'(drive: Trace(path: "{path}"), vehicles: [(count: 2)])'
     swept = headway.sweep(scene, runs=2)
-    return headway.run(scene).summary["min_gap"], headway.read(path).tracks[0].speed[-1], len(swept.results["run"])
+    return (
+        headway.run(scene).summary["min_gap"],
+        headway.read(path).tracks[0].speed[-1],
+        len(swept.results["run"]),
+    )
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
@@ -69,5 +79,7 @@ def test_every_flag_of_the_reader_is_a_keyword(tmp_path):
     with pytest.warns(headway.SceneWarning, match="`gap_between` has no effect"):
         headway.read(path.with_name("b.csv"), gap_between="fronts")
     with pytest.warns(headway.SceneWarning):
-        (track,) = headway.read(path, separator="!", time_column=1, x_column=2, y_column=3, length=12).tracks
+        (track,) = headway.read(
+            path, separator="!", time_column=1, x_column=2, y_column=3, length=12
+        ).tracks
     assert track.speed == pytest.approx(5) and track.length == 12

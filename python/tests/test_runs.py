@@ -14,7 +14,9 @@ BUSY = """(duration: 20, dt: 0.1, physics: Road, controller: Robust, road: (lane
 def assert_same(table, path):
     theirs = pd.read_csv(path)
     assert len(theirs) > 0
-    pd.testing.assert_frame_equal(pd.DataFrame(table), theirs, check_dtype=False, rtol=1e-14, atol=1e-14)
+    pd.testing.assert_frame_equal(
+        pd.DataFrame(table), theirs, check_dtype=False, rtol=1e-14, atol=1e-14
+    )
 
 
 def test_results_equal_the_command_lines(command, tmp_path):
@@ -28,27 +30,46 @@ def test_results_equal_the_command_lines(command, tmp_path):
     for file in (tmp_path / "theirs").iterdir():
         assert file.read_bytes() == (tmp_path / "ours" / file.name).read_bytes()
     assert list(ours.vehicles["vehicle"]) == [0, 1, 2]
-    assert headway.certify("mixed_fleet", standstill=1) == command("certify", "mixed_fleet", "--standstill", 1, "--json")
+    assert headway.certify("mixed_fleet", standstill=1) == command(
+        "certify", "mixed_fleet", "--standstill", 1, "--json"
+    )
 
 
 @pytest.mark.parametrize(
     ("changes", "written"),
     [
-        ({"design.h": np.float64(0.9), "controller": "Ploeg"}, "design: (h: 0.9), controller: Ploeg"),
+        (
+            {"design.h": np.float64(0.9), "controller": "Ploeg"},
+            "design: (h: 0.9), controller: Ploeg",
+        ),
         ({"design.gamma": [0, 0, 2, 3]}, "design: (gamma: (0, 0, 2, 3))"),
         ({"design.gamma.2": 5}, "design: (gamma: (0, 0, 5, 1))"),
-        ({"radio": {"outages": np.array([[1, 2]]), "rate": 10}}, "radio: (outages: [(1, 2)], rate: 10)"),
+        (
+            {"radio": {"outages": np.array([[1, 2]]), "rate": 10}},
+            "radio: (outages: [(1, 2)], rate: 10)",
+        ),
         ({"name": 'a "b" \\ (c)', "seed": 2**60}, f'name: "a \\"b\\" \\\\ (c)", seed: {2**60}'),
-        ({"drive": {"Sine": {"amplitude": 1, "frequency": 0.2}}}, "drive: Sine(amplitude: 1, frequency: 0.2)"),
+        (
+            {"drive": {"Sine": {"amplitude": 1, "frequency": 0.2}}},
+            "drive: Sine(amplitude: 1, frequency: 0.2)",
+        ),
         ({"drive": {"Steps": [[1, -1]]}, "control_rate": None}, "drive: Steps([(1, -1)])"),
-        ({"drive": "Steps([(1, -1)])", "path": "(gap: 7)"}, "drive: Steps([(1, -1)]), path: (gap: 7)"),
-        ({"events": [{"time": 1, "action": {"Brake": {}}}]}, "events: [(time: 1, action: Brake())]"),
+        (
+            {"drive": "Steps([(1, -1)])", "path": "(gap: 7)"},
+            "drive: Steps([(1, -1)]), path: (gap: 7)",
+        ),
+        (
+            {"events": [{"time": 1, "action": {"Brake": {}}}]},
+            "events: [(time: 1, action: Brake())]",
+        ),
     ],
 )
 def test_a_change_is_the_same_as_writing_it(changes, written, tmp_path):
     headway.run({"duration": 2, "vehicles": [{"count": 2}]}, changes, out=tmp_path / "changed")
     headway.run(f"(duration: 2, vehicles: [(count: 2)], {written})", out=tmp_path / "written")
-    assert (tmp_path / "changed/scene.ron").read_text() == (tmp_path / "written/scene.ron").read_text()
+    assert (tmp_path / "changed/scene.ron").read_text() == (
+        tmp_path / "written/scene.ron"
+    ).read_text()
 
 
 @pytest.mark.parametrize(

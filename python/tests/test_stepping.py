@@ -18,8 +18,14 @@ SCENE = {"duration": 20, "physics": "Road", "controller": "Robust", "vehicles": 
         ("Ideal", "Engine", {"vehicle": 1, "tau": 0.8}),
     ],
 )
-def test_a_command_is_the_same_as_an_event_and_is_stored_as_one(physics, action, fields, command, tmp_path):
-    changes = {"physics": physics, "controller": "Ploeg", "drive": "Sine(amplitude: 1, frequency: 0.1)"}
+def test_a_command_is_the_same_as_an_event_and_is_stored_as_one(
+    physics, action, fields, command, tmp_path
+):
+    changes = {
+        "physics": physics,
+        "controller": "Ploeg",
+        "drive": "Sine(amplitude: 1, frequency: 0.1)",
+    }
     scripted = headway.run(SCENE, {**changes, "events": [{"time": 4, "action": {action: fields}}]})
     with headway.Simulation(SCENE, changes, out=tmp_path / "live") as simulation:
         simulation.run_until(4)
@@ -27,20 +33,28 @@ def test_a_command_is_the_same_as_an_event_and_is_stored_as_one(physics, action,
         while not simulation.finished:
             simulation.step(7)
     live = simulation.close()
-    np.testing.assert_allclose(live.trajectory["position"], scripted.trajectory["position"], rtol=0, atol=1e-4)
+    np.testing.assert_allclose(
+        live.trajectory["position"], scripted.trajectory["position"], rtol=0, atol=1e-4
+    )
     assert list(live.events["event"]) == list(scripted.events["event"])
     assert command("run", "live", "--json")["matches_stored"]
 
 
 @pytest.mark.parametrize("physics", ["Ideal", "Road"])
 @pytest.mark.parametrize("controller", ["SetTheoretic", "Ploeg", "Robust", "Acc", "Path"])
-def test_a_commanded_vehicle_follows_the_closed_form_and_its_controller_takes_it_back(physics, controller):
-    simulation = headway.Simulation(SCENE, {"physics": physics, "controller": controller, "duration": 90}, sample=None)
+def test_a_commanded_vehicle_follows_the_closed_form_and_its_controller_takes_it_back(
+    physics, controller
+):
+    simulation = headway.Simulation(
+        SCENE, {"physics": physics, "controller": controller, "duration": 90}, sample=None
+    )
     gap = simulation.vehicle(1)["gap"]
     simulation.run_until(1)
     simulation.set_accel(1, -1)
     simulation.run_until(3)
-    assert simulation.vehicle(1)["speed"] == pytest.approx(20 - 2 + 0.3 * (1 - math.exp(-2 / 0.3)), abs=1e-6)
+    assert simulation.vehicle(1)["speed"] == pytest.approx(
+        20 - 2 + 0.3 * (1 - math.exp(-2 / 0.3)), abs=1e-6
+    )
     simulation.release(1)
     simulation.run_until()
     assert simulation.vehicles()["gap"][1:] == pytest.approx([gap, gap], abs=0.15)
@@ -99,7 +113,9 @@ class Asks:
 
 
 def test_a_run_that_raised_does_not_go_on_or_pass_for_whole(tmp_path):
-    simulation = headway.Simulation(SCENE, None, {1: Asks(lambda time: 0 / (time < 1))}, out=tmp_path / "run")
+    simulation = headway.Simulation(
+        SCENE, None, {1: Asks(lambda time: 0 / (time < 1))}, out=tmp_path / "run"
+    )
     with pytest.raises(ZeroDivisionError):
         simulation.run_until()
     with pytest.raises(headway.InputError, match="broke off"):
@@ -111,4 +127,6 @@ def test_a_run_that_raised_does_not_go_on_or_pass_for_whole(tmp_path):
 def test_followers_catch_up_with_a_leader_that_goes_faster_than_the_scene_wants():
     scene = {"physics": "Road", "duration": 90, "vehicles": [{}, {"gap_error": 30}]}
     run = headway.run(scene, None, {0: Asks(lambda time: float(time < 10))})
-    assert run.trajectory["gap"][-1] == pytest.approx(2 + 0.7 * run.trajectory["speed"][-1], abs=0.2)
+    assert run.trajectory["gap"][-1] == pytest.approx(
+        2 + 0.7 * run.trajectory["speed"][-1], abs=0.2
+    )

@@ -15,7 +15,9 @@ class Acc:
     def step(self, seen, dt):
         assert seen.time > self.time, "it has been used before"
         self.time = seen.time
-        return (seen.ahead_speed - seen.speed + 0.1 * (seen.gap - seen.standstill - 1.2 * seen.speed)) / 1.2
+        return (
+            seen.ahead_speed - seen.speed + 0.1 * (seen.gap - seen.standstill - 1.2 * seen.speed)
+        ) / 1.2
 
 
 def test_a_sweep_equals_the_command_lines(command, tmp_path):
@@ -24,13 +26,21 @@ def test_a_sweep_equals_the_command_lines(command, tmp_path):
     (tmp_path / "sweep.ron").write_text(f'(scene: "scene.ron", runs: 3, seed: 4, vary: {vary})')
     summary = command("sweep", "sweep.ron", "--out", "theirs", "--json")
     theirs = pd.read_csv(tmp_path / "theirs/results.csv").assign(error="")
-    for sweep in headway.sweep(tmp_path / "sweep.ron"), headway.sweep(SCENE, vary=VARY, runs=3, seed=4):
+    for sweep in (
+        headway.sweep(tmp_path / "sweep.ron"),
+        headway.sweep(SCENE, vary=VARY, runs=3, seed=4),
+    ):
         assert sweep.summary == summary
-        pd.testing.assert_frame_equal(pd.DataFrame(sweep.results), theirs, check_dtype=False, rtol=1e-14, atol=1e-14)
+        pd.testing.assert_frame_equal(
+            pd.DataFrame(sweep.results), theirs, check_dtype=False, rtol=1e-14, atol=1e-14
+        )
 
 
 def test_each_run_gets_a_fresh_controller_and_the_same_draws():
-    theirs, ours = (headway.sweep(SCENE, None, own, vary=VARY, runs=2).results for own in (None, {1: Acc(), 2: Acc}))
+    theirs, ours = (
+        headway.sweep(SCENE, None, own, vary=VARY, runs=2).results
+        for own in (None, {1: Acc(), 2: Acc})
+    )
     np.testing.assert_allclose(ours["min_gap"], theirs["min_gap"], rtol=0, atol=1e-6)
     assert len(set(ours["min_gap"])) == 4
 
@@ -41,7 +51,9 @@ def test_a_nan_fails_its_run_and_an_exception_the_sweep():
             return 0.0 if seen.speed < 20 else np.nan if seen.speed < 30 else 1 / 0
 
     with pytest.warns(headway.SceneWarning, match="1 runs failed"):
-        errors = headway.sweep(SCENE, controllers={1: Fussy}, vary={"speed": [15, 25]}).results["error"]
+        errors = headway.sweep(SCENE, controllers={1: Fussy}, vary={"speed": [15, 25]}).results[
+            "error"
+        ]
     assert errors[0] == ""
     assert "vehicle 1 returned NaN" in errors[1]
     with pytest.raises(ZeroDivisionError):

@@ -8,27 +8,36 @@ use crate::sim::event::{Entry, EventKind};
 
 /// The detection task's light stays on this long, or until the response, s.
 const LIT: f64 = 1.0;
-/// The photodiode's patch is white for this long from a stimulus, and a crash is announced for this long, s.
+/// The photodiode's patch is white for this long from a stimulus, and a crash is announced for this
+/// long, s.
 const FLASH: f64 = 0.1;
 const CRASH_SHOWN: f64 = 3.0;
 
 /// Reaction times count from the first of these events.
-pub const HAZARDS: [EventKind; 5] =
-    [EventKind::TakeoverRequest, EventKind::AutomationFailure, EventKind::Brake, EventKind::Obstacle, EventKind::CutIn];
+pub const HAZARDS: [EventKind; 5] = [
+    EventKind::TakeoverRequest,
+    EventKind::AutomationFailure,
+    EventKind::Brake,
+    EventKind::Obstacle,
+    EventKind::CutIn,
+];
 
 /// Whether it begins something that a participant is to react to.
 pub fn is_stimulus(event: EventKind) -> bool {
     use EventKind::{DrtStimulus, NbackStimulus, RequestStage, SurtBoard};
-    HAZARDS.contains(&event) || matches!(event, DrtStimulus | NbackStimulus | SurtBoard | RequestStage)
+    HAZARDS.contains(&event)
+        || matches!(event, DrtStimulus | NbackStimulus | SurtBoard | RequestStage)
 }
 
 /// Whether it is a collision in which `vehicle` hit or was hit.
 pub fn is_crash_of(entry: &Entry, vehicle: usize) -> bool {
     entry.event == EventKind::Collision
-        && (entry.vehicle == vehicle || entry.detail.starts_with(&format!("with vehicle {vehicle} ")))
+        && (entry.vehicle == vehicle
+            || entry.detail.starts_with(&format!("with vehicle {vehicle} ")))
 }
 
-/// What a driver's hands and head do that the simulation takes no notice of, with the wheel's angle.
+/// What a driver's hands and head do that the simulation takes no notice of, with the wheel's
+/// angle.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Posture {
     /// Degrees to the left.
@@ -88,7 +97,11 @@ impl Displays {
 
     /// All of the protocol's own text that can appear.
     pub fn texts(&self) -> Vec<&str> {
-        self.room.words.replaced().chain(self.setup.request.alerts().filter_map(|alert| alert.text)).collect()
+        self.room
+            .words
+            .replaced()
+            .chain(self.setup.request.alerts().filter_map(|alert| alert.text))
+            .collect()
     }
 }
 
@@ -113,7 +126,10 @@ impl<'a> Moment<'a> {
     /// The true one, which a request that is not shown does not give away.
     fn true_status(self) -> Status {
         use EventKind::{HandBack, ManualControl, MinimumRiskStop, TakeoverRequest};
-        match self.latest(&[TakeoverRequest, MinimumRiskStop, ManualControl, HandBack]).map(|entry| entry.event) {
+        match self
+            .latest(&[TakeoverRequest, MinimumRiskStop, ManualControl, HandBack])
+            .map(|entry| entry.event)
+        {
             _ if !self.displays.has_automation => Status::Manual,
             Some(TakeoverRequest) => Status::Requested,
             Some(MinimumRiskStop) => Status::Stopping,
@@ -123,7 +139,11 @@ impl<'a> Moment<'a> {
     }
 
     pub fn status(self) -> Status {
-        if self.alert().is_some_and(|alert| !alert.modality.is_seen()) { Status::Automated } else { self.true_status() }
+        if self.alert().is_some_and(|alert| !alert.modality.is_seen()) {
+            Status::Automated
+        } else {
+            self.true_status()
+        }
     }
 
     /// Whether the car is making a minimum-risk stop.
@@ -140,7 +160,8 @@ impl<'a> Moment<'a> {
 
     /// What its panel says, if it has one.
     pub fn alert_text(self) -> Option<String> {
-        let (alert, words) = (self.alert().filter(|alert| alert.modality.is_seen())?, &self.displays.room.words);
+        let (alert, words) =
+            (self.alert().filter(|alert| alert.modality.is_seen())?, &self.displays.room.words);
         if self.is_stopping() {
             return Some(words.get("minimum_risk").into());
         }
@@ -152,7 +173,9 @@ impl<'a> Moment<'a> {
 
     pub fn light_is_on(self) -> bool {
         let last = self.latest(&[EventKind::DrtStimulus, EventKind::DrtResponse]);
-        last.is_some_and(|entry| entry.event == EventKind::DrtStimulus && self.time < entry.time + LIT)
+        last.is_some_and(|entry| {
+            entry.event == EventKind::DrtStimulus && self.time < entry.time + LIT
+        })
     }
 
     /// A task on the console rests while the driver has taken over from automation.
@@ -170,10 +193,11 @@ impl<'a> Moment<'a> {
                 Console::NBack(n, digit.map(|entry| entry.detail.chars().take(1).collect()))
             }
             Task::Surrogate { size } => {
-                let boards = self.past().filter(|entry| entry.event == EventKind::SurtBoard).count();
-                boards
-                    .checked_sub(1)
-                    .map_or(Console::Off, |index| Console::Surrogate(Board::new(self.displays.task_seed, index), size))
+                let boards =
+                    self.past().filter(|entry| entry.event == EventKind::SurtBoard).count();
+                boards.checked_sub(1).map_or(Console::Off, |index| {
+                    Console::Surrogate(Board::new(self.displays.task_seed, index), size)
+                })
             }
             Task::Nothing | Task::Detection => Console::Off,
         }
@@ -188,9 +212,11 @@ impl<'a> Moment<'a> {
         self.crash().is_some_and(|time| self.time < time + CRASH_SHOWN)
     }
 
-    /// Whether the photodiode's patch is white. After a slow frame the flash counts from the frame that showed the stimulus.
+    /// Whether the photodiode's patch is white. After a slow frame the flash counts from the frame
+    /// that showed the stimulus.
     pub fn flashes(self) -> bool {
-        let last = self.past().find(|entry| is_stimulus(entry.event) || entry.event == EventKind::Shown);
+        let last =
+            self.past().find(|entry| is_stimulus(entry.event) || entry.event == EventKind::Shown);
         last.is_some_and(|entry| self.time < entry.time + FLASH)
     }
 }

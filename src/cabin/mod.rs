@@ -1,5 +1,5 @@
-//! What a participant is shown and told in the driver's seat. All of it follows from a trial's settings and its log, so a
-//! replay shows just what they saw.
+//! What a participant is shown and told in the driver's seat. All of it follows from a trial's
+//! settings and its log, so a replay shows just what they saw.
 
 pub mod displays;
 pub mod fonts;

@@ -71,7 +71,12 @@ pub struct Alert<'a> {
 impl Request {
     /// As it stands `since` seconds after it was made.
     pub fn at(&self, since: f64) -> Alert<'_> {
-        let first = Alert { stage: 0, modality: self.modality, text: self.text.as_deref(), sound: &self.sound };
+        let first = Alert {
+            stage: 0,
+            modality: self.modality,
+            text: self.text.as_deref(),
+            sound: &self.sound,
+        };
         let reached = self.stages.iter().take_while(|stage| stage.after <= since + 1e-6);
         reached.fold(first, |alert, stage| Alert {
             stage: alert.stage + 1,
@@ -83,7 +88,9 @@ impl Request {
 
     /// Each form that it takes.
     pub fn alerts(&self) -> impl Iterator<Item = Alert<'_>> {
-        std::iter::once(0.0).chain(self.stages.iter().map(|stage| stage.after)).map(|since| self.at(since))
+        std::iter::once(0.0)
+            .chain(self.stages.iter().map(|stage| stage.after))
+            .map(|since| self.at(since))
     }
 
     pub fn validate(&self, fields: &Fields) -> Result<()> {
@@ -103,7 +110,12 @@ impl Request {
                 alert.text.is_none_or(|text| text.chars().count() <= 120),
                 "use at most 120 characters",
             )?;
-            check_names(alert.text.unwrap_or_default(), Words::default().get("request"), "text", fields)?;
+            check_names(
+                alert.text.unwrap_or_default(),
+                Words::default().get("request"),
+                "text",
+                fields,
+            )?;
             if let Sound::Tone { pitch, rate } = *alert.sound {
                 fields.within("sound.pitch", pitch, 50.0, 8000.0)?;
                 fields.within("sound.rate", rate, 0.1, 20.0)?;

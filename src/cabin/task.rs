@@ -23,7 +23,8 @@ pub enum Task {
         #[serde(default = "usual_interval")]
         interval: f64,
     },
-    /// The surrogate reference task: on which side is the one circle that is `size` times as large as the others?
+    /// The surrogate reference task: on which side is the one circle that is `size` times as large
+    /// as the others?
     Surrogate {
         #[serde(default = "usual_size")]
         size: f64,
@@ -41,9 +42,9 @@ fn usual_size() -> f64 {
 impl Task {
     pub fn validate(self, fields: &Fields) -> Result<()> {
         match self {
-            Self::NBack { n, interval } => {
-                fields.within("n", n as f64, 1.0, 5.0).and(fields.within("interval", interval, 0.5, 30.0))
-            }
+            Self::NBack { n, interval } => fields
+                .within("n", n as f64, 1.0, 5.0)
+                .and(fields.within("interval", interval, 0.5, 30.0)),
             Self::Surrogate { size } => fields.within("size", size, 1.02, 1.6),
             Self::Nothing | Self::Detection => Ok(()),
         }
@@ -60,9 +61,16 @@ pub struct Board {
 impl Board {
     pub fn new(seed: u64, index: usize) -> Self {
         let mut stream = random::stream(seed, Purpose::Task, 1 + index as u64);
-        let target = (uniform(&mut stream, (0.0, (COLUMNS * ROWS) as f64)) as usize).min(COLUMNS * ROWS - 1);
-        let mut place = |cell: usize| ((cell as f64 + uniform(&mut stream, (0.35, 0.65))) / ROWS as f64) as f32;
-        Self { circles: (0..COLUMNS * ROWS).map(|cell| [place(cell / ROWS), place(cell % ROWS)]).collect(), target }
+        let target =
+            (uniform(&mut stream, (0.0, (COLUMNS * ROWS) as f64)) as usize).min(COLUMNS * ROWS - 1);
+        let mut place =
+            |cell: usize| ((cell as f64 + uniform(&mut stream, (0.35, 0.65))) / ROWS as f64) as f32;
+        Self {
+            circles: (0..COLUMNS * ROWS)
+                .map(|cell| [place(cell / ROWS), place(cell % ROWS)])
+                .collect(),
+            target,
+        }
     }
 
     pub fn side(&self) -> &'static str {

@@ -21,7 +21,8 @@ const USUAL: &[(&str, &str)] = &[
     ("your_drive", "Your drive"),
     (
         "keys",
-        "On the keyboard: ↑ throttle, ↓ brake, ← → steer, Z X indicate, Q E look over a shoulder, Enter hands back to automation, Space is the response button, Esc pauses.",
+        "On the keyboard: ↑ throttle, ↓ brake, ← → steer, Z X indicate, Q E look over a shoulder, \
+         Enter hands back to automation, Space is the response button, Esc pauses.",
     ),
     ("paused", "Paused"),
     ("progress", "{number} of {count}"),
@@ -51,31 +52,38 @@ pub struct Words(BTreeMap<String, String>);
 
 /// `text` with each name in braces replaced by its value.
 pub fn filled(text: &str, values: &[(&str, &dyn Display)]) -> String {
-    values
-        .iter()
-        .fold(text.into(), |text: String, (name, value)| text.replace(&format!("{{{name}}}"), &value.to_string()))
+    values.iter().fold(text.into(), |text: String, (name, value)| {
+        text.replace(&format!("{{{name}}}"), &value.to_string())
+    })
 }
 
 /// Refuses a name in braces that `model` does not have, since it would be shown as it is.
 pub fn check_names(text: &str, model: &str, field: &str, fields: &Fields) -> Result<()> {
-    let mut names = text.split('{').skip(1).filter_map(|rest| Some(format!("{{{}}}", rest.split_once('}')?.0)));
+    let mut names =
+        text.split('{').skip(1).filter_map(|rest| Some(format!("{{{}}}", rest.split_once('}')?.0)));
     let unknown = names.find(|name| !model.contains(name));
     unknown.map_or(Ok(()), |name| {
-        Err(fields.error(field, format!("`{name}` stands for nothing here; the usual text is {model:?}")))
+        Err(fields
+            .error(field, format!("`{name}` stands for nothing here; the usual text is {model:?}")))
     })
 }
 
 impl Words {
     pub fn new(replaced: &[(String, String)], fields: &Fields) -> Result<Self> {
-        for (key, _) in replaced.iter().filter(|(key, _)| USUAL.iter().all(|usual| usual.0 != key)) {
+        for (key, _) in replaced.iter().filter(|(key, _)| USUAL.iter().all(|usual| usual.0 != key))
+        {
             fields.require(
                 key,
                 false,
-                format_args!("there is no such word; {}", suggest(key, USUAL.iter().map(|usual| usual.0))),
+                format_args!(
+                    "there is no such word; {}",
+                    suggest(key, USUAL.iter().map(|usual| usual.0))
+                ),
             )?;
         }
-        for ((key, text), (_, usual)) in
-            replaced.iter().filter_map(|word| Some((word, USUAL.iter().find(|usual| usual.0 == word.0)?)))
+        for ((key, text), (_, usual)) in replaced
+            .iter()
+            .filter_map(|word| Some((word, USUAL.iter().find(|usual| usual.0 == word.0)?)))
         {
             fields.require(
                 key,
@@ -88,7 +96,8 @@ impl Words {
     }
 
     pub fn get(&self, key: &str) -> &str {
-        let usual = USUAL.iter().find(|usual| usual.0 == key).expect("only known words are asked for");
+        let usual =
+            USUAL.iter().find(|usual| usual.0 == key).expect("only known words are asked for");
         self.0.get(key).map_or(usual.1, String::as_str)
     }
 

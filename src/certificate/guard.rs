@@ -15,7 +15,8 @@ pub struct GuardReport {
     /// Whether no follower can hit a vehicle ahead of it, whatever that does within its limits.
     pub guaranteed: bool,
     pub reasons: Vec<String>,
-    /// Those of the reasons that are a false premise: something that a guard is told or assumes, and that is not so.
+    /// Those of the reasons that are a false premise: something that a guard is told or assumes,
+    /// and that is not so.
     pub false_premises: Vec<String>,
     pub conditions: [&'static str; 2],
     pub cars: Vec<GuardedCar>,
@@ -63,13 +64,17 @@ fn extremes(scene: &Scene) -> Vec<Extremes> {
             all[leader].strongest_brake = platoon.drive.hardest_braking(scene.duration);
         }
     }
-    for event in scene.file.events.iter().filter(|event| event.time.is_none_or(|time| time < scene.duration)) {
+    for event in
+        scene.file.events.iter().filter(|event| event.time.is_none_or(|time| time < scene.duration))
+    {
         let number = event.action.vehicle();
         let own = &mut all[number];
         match event.action {
             Action::Engine { tau, efficiency, max_accel, max_brake, mass, .. } => {
                 let load = scene.vehicles[number].road_load;
-                own.sheds_mass |= load.zip(mass).is_some_and(|(load, mass)| mass < load.mass && load.drag_area > 0.0);
+                own.sheds_mass |= load
+                    .zip(mass)
+                    .is_some_and(|(load, mass)| mass < load.mass && load.drag_area > 0.0);
                 own.longest_lag = own.longest_lag.max(tau.unwrap_or(0.0));
                 own.weakest_brake = own.weakest_brake.min(max_brake.unwrap_or(f64::INFINITY));
                 own.strongest_brake = own.strongest_brake.max(max_brake.unwrap_or(0.0));
@@ -90,17 +95,23 @@ fn extremes(scene: &Scene) -> Vec<Extremes> {
 fn false_premises(scene: &Scene, cars: &[GuardedCar]) -> Vec<String> {
     let extremes = extremes(scene);
     let mut premises = Vec::new();
-    let leads = |car: &GuardedCar| scene.platoons.iter().any(|platoon| platoon.members.start == car.vehicle);
+    let leads = |car: &GuardedCar| {
+        scene.platoons.iter().any(|platoon| platoon.members.start == car.vehicle)
+    };
     // Where lanes are changed, any listed vehicle can come to be behind any other.
     let mixes = scene.departures().contains(&Departure::Reordering);
     let mut ahead = vec![None; scene.vehicles.len()];
     cars.iter().for_each(|car| ahead[car.vehicle] = Some(car));
-    let guarded =
-        || (0..ahead.len()).filter(|number| (mixes || ahead[*number].is_some()) && !scene.vehicles[*number].is_human());
+    let guarded = || {
+        (0..ahead.len()).filter(|number| {
+            (mixes || ahead[*number].is_some()) && !scene.vehicles[*number].is_human()
+        })
+    };
     let mut blame = |matches: &dyn Fn(usize, &Told, &Extremes) -> bool, text: &str| {
-        let who = name_vehicles(
-            guarded().filter(|number| matches(*number, &scene.vehicles[*number].told, &extremes[*number])),
-        );
+        let who =
+            name_vehicles(guarded().filter(|number| {
+                matches(*number, &scene.vehicles[*number].told, &extremes[*number])
+            }));
         premises.extend(who.map(|who| text.replace("WHO", &who)));
     };
     blame(&|_, told, own| told.lag < own.longest_lag, "the lag_bound of WHO is below the true lag");
@@ -114,12 +125,14 @@ fn false_premises(scene: &Scene, cars: &[GuardedCar]) -> Vec<String> {
     );
     blame(
         &|_, told, own| {
-            own.strongest_accel > told.accel || (told.dead_time > 0.0 && own.highest_efficiency > told.efficiency)
+            own.strongest_accel > told.accel
+                || (told.dead_time > 0.0 && own.highest_efficiency > told.efficiency)
         },
         "an event makes the engine of WHO stronger than the guard is told",
     );
     let surprises = |number: &usize| {
-        extremes[*number].strongest_brake > scene.vehicles[*number].engine.max_brake || extremes[*number].sheds_mass
+        extremes[*number].strongest_brake > scene.vehicles[*number].engine.max_brake
+            || extremes[*number].sheds_mass
     };
     let surprising: Vec<usize> = (0..ahead.len()).filter(surprises).take(2).collect();
     blame(
@@ -131,15 +144,19 @@ fn false_premises(scene: &Scene, cars: &[GuardedCar]) -> Vec<String> {
     );
     blame(
         &|number, _, _| ahead[number].is_some_and(|car| !car.starts_safe && !leads(car)),
-        "the start is too close for WHO; the guarantee begins once the guard has opened the gap, or at once with `start: Safe`",
+        "the start is too close for WHO; the guarantee begins once the guard has opened the gap, \
+         or at once with `start: Safe`",
     );
     blame(
         &|number, _, _| ahead[number].is_some_and(|car| !car.starts_safe && leads(car)),
         "the start is too close for WHO; move that platoon's position back",
     );
     blame(
-        &|number, _, _| !can_stop_within_range(&scene.file, &scene.road.grade, &scene.vehicles[number]),
-        "the start is too fast for WHO to stop within radar.range; the guarantee begins once the guard has slowed it",
+        &|number, _, _| {
+            !can_stop_within_range(&scene.file, &scene.road.grade, &scene.vehicles[number])
+        },
+        "the start is too fast for WHO to stop within radar.range; the guarantee begins once the \
+         guard has slowed it",
     );
     premises
 }
@@ -149,8 +166,10 @@ fn pairs(scene: &Scene) -> Vec<(usize, usize)> {
     let mut pairs = Vec::new();
     for platoon in &scene.platoons {
         let leader = platoon.members.start;
-        let ahead =
-            scene.platoons.iter().filter(|other| other.lane == platoon.lane && other.position > platoon.position);
+        let ahead = scene
+            .platoons
+            .iter()
+            .filter(|other| other.lane == platoon.lane && other.position > platoon.position);
         let nearest = ahead.min_by(|a, b| a.position.total_cmp(&b.position));
         pairs.extend(nearest.map(|other| (leader, other.members.end - 1)));
         pairs.extend(scene.road.ring().map(|_| (leader, platoon.members.end - 1)));
@@ -181,16 +200,28 @@ impl GuardReport {
         let cars: Vec<GuardedCar> = pairs(scene).into_iter().map(car).collect();
         let false_premises = false_premises(scene, &cars);
         let mixes = scene.departures().contains(&Departure::Reordering);
-        let followers: Vec<usize> =
-            if mixes { (0..scene.vehicles.len()).collect() } else { cars.iter().map(|car| car.vehicle).collect() };
-        let those =
-            |holds: &dyn Fn(usize) -> bool| name_vehicles(followers.iter().copied().filter(|number| holds(*number)));
-        let by_hand = those(&|number| scene.vehicles[number].is_human() || scene.seat() == Some(number));
-        let mut reasons = Vec::from_iter(by_hand.map(|who| format!("no guard on {who} while a person drives it")));
-        let prescribed = those(&|number| scene.vehicles[number].controller == ControllerKind::Prescribed);
+        let followers: Vec<usize> = if mixes {
+            (0..scene.vehicles.len()).collect()
+        } else {
+            cars.iter().map(|car| car.vehicle).collect()
+        };
+        let those = |holds: &dyn Fn(usize) -> bool| {
+            name_vehicles(followers.iter().copied().filter(|number| holds(*number)))
+        };
+        let by_hand =
+            those(&|number| scene.vehicles[number].is_human() || scene.seat() == Some(number));
+        let mut reasons = Vec::from_iter(
+            by_hand.map(|who| format!("no guard on {who} while a person drives it")),
+        );
+        let prescribed =
+            those(&|number| scene.vehicles[number].controller == ControllerKind::Prescribed);
         reasons.extend(prescribed.map(|who| format!("no guard on {who}, which is `Prescribed`")));
         reasons.extend(false_premises.iter().cloned());
-        let hazards = scene.file.events.iter().filter(|event| event.time.is_none_or(|time| time < scene.duration));
+        let hazards = scene
+            .file
+            .events
+            .iter()
+            .filter(|event| event.time.is_none_or(|time| time < scene.duration));
         let mut aimed_at: Vec<usize> = hazards
             .filter(|event| matches!(event.action, Action::CutIn { .. } | Action::Obstacle { .. }))
             .map(|event| event.action.vehicle())
@@ -198,10 +229,13 @@ impl GuardReport {
         aimed_at.sort_unstable();
         aimed_at.dedup();
         reasons.extend(
-            name_vehicles(aimed_at).map(|who| format!("a cut-in or an obstacle can come too close ahead of {who}")),
+            name_vehicles(aimed_at)
+                .map(|who| format!("a cut-in or an obstacle can come too close ahead of {who}")),
         );
-        let conditions =
-            ["the vehicle ahead neither crashes nor brakes harder than its limit", "no person steers into its way"];
+        let conditions = [
+            "the vehicle ahead neither crashes nor brakes harder than its limit",
+            "no person steers into its way",
+        ];
         Self { guaranteed: reasons.is_empty(), reasons, false_premises, conditions, cars }
     }
 }

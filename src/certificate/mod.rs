@@ -64,7 +64,9 @@ impl Verdict {
         let (design, mut reasons) = (&scene.design, assumptions::of_the_scene(scene));
         let per_car = PerCar::new(design, &scene.weights);
         if per_car.is_none() {
-            reasons.push("the design is too near instability for its bound to be computed; raise kd".into());
+            reasons.push(
+                "the design is too near instability for its bound to be computed; raise kd".into(),
+            );
         }
         let bounds = per_car.as_ref().map(|per_car| per_car.per_c.map(|unit| unit * design.c));
         let mut cars = Vec::new();
@@ -73,16 +75,19 @@ impl Verdict {
                 let (own, ahead) = (&scene.vehicles[vehicle], &scene.vehicles[vehicle - 1]);
                 let prescribed = ahead.controller == ControllerKind::Prescribed;
                 // A prescribed leader has no error of its own, which leaves the follower's.
-                let bound = bounds.map(|[first, other]| match vehicle == platoon.members.start + 1 {
-                    true if prescribed => 0.5 * other,
-                    true => first,
-                    false => other,
-                });
-                let allowance =
-                    per_car.as_ref().map(|per_car| per_car.start_allowance(own.gap_error, ahead.speed - own.speed));
+                let bound =
+                    bounds.map(|[first, other]| match vehicle == platoon.members.start + 1 {
+                        true if prescribed => 0.5 * other,
+                        true => first,
+                        false => other,
+                    });
+                let allowance = per_car
+                    .as_ref()
+                    .map(|per_car| per_car.start_allowance(own.gap_error, ahead.speed - own.speed));
                 cars.push(Car {
                     vehicle,
-                    bound: bound.filter(|_| own.has_barrier() && (ahead.has_barrier() || prescribed)),
+                    bound: bound
+                        .filter(|_| own.has_barrier() && (ahead.has_barrier() || prescribed)),
                     start_allowance: allowance.unwrap_or(0.0),
                     standstill: own.standstill,
                 });
@@ -94,20 +99,22 @@ impl Verdict {
             certified: reasons.is_empty(),
             reasons,
             conditions: CONDITIONS,
-            first_follower: cars.first().and_then(|car| car.bound).or(bounds.map(|bounds| bounds[0])),
+            first_follower: cars
+                .first()
+                .and_then(|car| car.bound)
+                .or(bounds.map(|bounds| bounds[0])),
             other_followers: bounds.map(|bounds| bounds[1]),
             bounds_apply,
             cars,
         }
     }
 
-    /// The largest c, to six digits, at which every follower's bound fits in `standstill`, or in its own gap if none is given.
-    /// `None` if no c will do.
+    /// The largest c, to six digits, at which every follower's bound fits in `standstill`, or in
+    /// its own gap if none is given. `None` if no c will do.
     pub fn largest_c(&self, c: f64, standstill: Option<f64>) -> Option<f64> {
-        let each = self
-            .cars
-            .iter()
-            .map(|car| Some(c * (standstill.unwrap_or(car.standstill) - car.start_allowance) / car.bound?));
+        let each = self.cars.iter().map(|car| {
+            Some(c * (standstill.unwrap_or(car.standstill) - car.start_allowance) / car.bound?)
+        });
         each.collect::<Option<Vec<f64>>>()?
             .into_iter()
             .reduce(f64::min)
@@ -124,7 +131,8 @@ pub struct Certificate {
     pub verdict: Verdict,
     pub wanted_standstill: Option<f64>,
     pub largest_c: Option<f64>,
-    /// Whether a nominal follower is stable with the design's dead time, and the dead time at which it stops being so.
+    /// Whether a nominal follower is stable with the design's dead time, and the dead time at which
+    /// it stops being so.
     pub stable: bool,
     pub dead_time: f64,
     pub dead_time_margin: f64,
@@ -154,7 +162,10 @@ pub struct Certificate {
 /// The nominal string under the scene's radio.
 pub fn string_gain(scene: &Scene) -> StringGain<'_> {
     let radio = &scene.file.radio;
-    StringGain { design: &scene.design, delay: (radio.loss < 1.0 || radio.burst.is_some()).then_some(radio.delay) }
+    StringGain {
+        design: &scene.design,
+        delay: (radio.loss < 1.0 || radio.burst.is_some()).then_some(radio.delay),
+    }
 }
 
 impl Certificate {
@@ -167,14 +178,20 @@ impl Certificate {
         let (design, radio, weights) = (&scene.design, &scene.file.radio, &scene.weights);
         let (verdict, string) = (Verdict::of(scene), string_gain(scene));
         let followers = scene.platoons[0].members.len() - 1;
-        let (omega, lambda_min) =
-            ((followers <= most).then(|| paper::omega(design, followers)).flatten(), paper::lambda_min(weights));
-        let paper_bound = |z_bar: f64| omega.map(|omega| paper::standstill_bound(design, z_bar, omega, followers));
+        let (omega, lambda_min) = (
+            (followers <= most).then(|| paper::omega(design, followers)).flatten(),
+            paper::lambda_min(weights),
+        );
+        let paper_bound = |z_bar: f64| {
+            omega.map(|omega| paper::standstill_bound(design, z_bar, omega, followers))
+        };
         let dead_time_margin = design.dead_time_margin();
         let stable = design.is_stable() && design.dead_time() < dead_time_margin;
         let min_headway = stable.then(|| string.min_headway());
-        let held =
-            radio.rate.zip(string.delay).map(|(rate, delay)| StringGain { design, delay: Some(delay + 0.5 / rate) });
+        let held = radio
+            .rate
+            .zip(string.delay)
+            .map(|(rate, delay)| StringGain { design, delay: Some(delay + 0.5 / rate) });
         let sorted = |values: &[f64]| {
             let mut values = values.to_vec();
             values.sort_by(f64::total_cmp);
@@ -183,34 +200,49 @@ impl Certificate {
         let mut notes = Vec::new();
         if omega.is_none() && followers > 0 {
             notes.push(format!(
-                "The paper's bound is left out past {most} followers, and for very stiff or slow designs."
+                "The paper's bound is left out past {most} followers, and for very stiff or slow \
+                 designs."
             ));
         }
         if radio.is_lossy() {
             notes.push(
-                "The string gain counts the radio's delay, but not lost packets or the fallback to radar.".into(),
+                "The string gain counts the radio's delay, but not lost packets or the fallback \
+                 to radar."
+                    .into(),
             );
         }
-        if let Some(who) = warnings::those(scene, |_, setup| setup.dead_time != design.dead_time()) {
+        if let Some(who) = warnings::those(scene, |_, setup| setup.dead_time != design.dead_time())
+        {
             notes.push(format!(
-                "Stability and the string gain are for design.dead_time, which is {} s. The dead time of {who} differs.",
+                "Stability and the string gain are for design.dead_time, which is {} s. The dead \
+                 time of {who} differs.",
                 design.dead_time()
             ));
         }
         if scene.control_rate.is_some() {
-            notes.push("Stability and the string gain are for a continuous controller. Sampling adds about half a period to the dead time.".into());
-        }
-        if warnings::adapting_late(scene).is_some() {
-            notes.push("Stability and the string gain leave out adaptation, which a far shorter dead time or any sampling can make unstable.".into());
-        }
-        if scene.vehicles.iter().skip(1).any(|vehicle| !vehicle.has_barrier()) {
             notes.push(
-                "String stability is that of the scene's own controllers, and takes a car that adapts to be nominal. The other \
-                 figures are those of nominal cars under the paper's baseline."
+                "Stability and the string gain are for a continuous controller. Sampling adds \
+                 about half a period to the dead time."
                     .into(),
             );
         }
-        let nominal = (min_headway.is_some_and(|least| design.h >= least), stable.then(|| string.peak()));
+        if warnings::adapting_late(scene).is_some() {
+            notes.push(
+                "Stability and the string gain leave out adaptation, which a far shorter dead \
+                 time or any sampling can make unstable."
+                    .into(),
+            );
+        }
+        if scene.vehicles.iter().skip(1).any(|vehicle| !vehicle.has_barrier()) {
+            notes.push(
+                "String stability is that of the scene's own controllers, and takes a car that \
+                 adapts to be nominal. The other figures are those of nominal cars under the \
+                 paper's baseline."
+                    .into(),
+            );
+        }
+        let nominal =
+            (min_headway.is_some_and(|least| design.h >= least), stable.then(|| string.peak()));
         let (string_stable, peak_gain) = string::verdict(scene, nominal);
         Self {
             name: scene.name().into(),
@@ -224,7 +256,8 @@ impl Certificate {
             peak_gain,
             min_headway,
             min_headway_with_beacons: held.filter(|_| stable).map(|string| string.min_headway()),
-            min_headway_without_radio: stable.then(|| StringGain { design, delay: None }.min_headway()),
+            min_headway_without_radio: stable
+                .then(|| StringGain { design, delay: None }.min_headway()),
             externally_positive: stable && string.is_externally_positive(),
             p: weights.follower.into(),
             p_eigenvalues: sorted(weights.follower.symmetric_eigenvalues().as_slice()),

@@ -15,15 +15,17 @@ pub struct Offer {
 /// The same scene with the guard, if that rules a collision out.
 pub fn guarded(scene: &Scene) -> Option<Offer> {
     let attempt = |start: Start| {
-        let changed =
-            scene.changed(|file| (file.guard, file.start, file.caption) = (true, start, String::new())).ok()?;
+        let changed = scene
+            .changed(|file| (file.guard, file.start, file.caption) = (true, start, String::new()))
+            .ok()?;
         Certificate::within(&changed, None, 0).guard.filter(|guard| guard.guaranteed)?;
         let changes = [
             (!scene.file.guard, "the guard on"),
             (start != scene.file.start, "first gaps that the guard can keep"),
             (!scene.file.caption.is_empty(), "no caption"),
         ];
-        let changes = changes.into_iter().filter(|change| change.0).map(|change| change.1.into()).collect();
+        let changes =
+            changes.into_iter().filter(|change| change.0).map(|change| change.1.into()).collect();
         Some(Offer { file: SceneFile::clone(&changed.file), changes })
     };
     [scene.file.start, Start::Safe].into_iter().find_map(attempt)
@@ -71,9 +73,13 @@ pub fn ideal(scene: &Scene) -> Option<Offer> {
         .filter(|event| matches!(event.action, Action::Brake { vehicle: 0, decel: Some(_), .. }))
         .cloned()
         .collect();
-    let has_barrier = |kind: &ControllerKind| matches!(kind, ControllerKind::SetTheoretic | ControllerKind::Robust);
-    let had_barriers =
-        scene.vehicles[scene.platoons[0].members.clone()].iter().skip(1).all(|setup| setup.has_barrier());
+    let has_barrier = |kind: &ControllerKind| {
+        matches!(kind, ControllerKind::SetTheoretic | ControllerKind::Robust)
+    };
+    let had_barriers = scene.vehicles[scene.platoons[0].members.clone()]
+        .iter()
+        .skip(1)
+        .all(|setup| setup.has_barrier());
     if !has_barrier(&file.controller) {
         file.controller = ControllerKind::SetTheoretic;
     }
@@ -108,11 +114,17 @@ mod tests {
             }
             simulation.vehicles().iter().any(|car| car.collided)
         };
-        let scene = Scene::load("first_look").unwrap().changed(|file| file.controller = ControllerKind::Ploeg).unwrap();
+        let scene = Scene::load("first_look")
+            .unwrap()
+            .changed(|file| file.controller = ControllerKind::Ploeg)
+            .unwrap();
         assert!(collides(&scene));
         for offer in [guarded(&scene), ideal(&scene)].map(Option::unwrap) {
             assert_eq!(offer.file.caption, "", "it would still speak of a crash");
-            assert!(!offer.changes.is_empty() && !collides(&scene.changed(|file| *file = offer.file).unwrap()));
+            assert!(
+                !offer.changes.is_empty()
+                    && !collides(&scene.changed(|file| *file = offer.file).unwrap())
+            );
         }
     }
 }

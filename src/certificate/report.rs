@@ -30,28 +30,39 @@ impl Certificate {
             "  {:<12}{:>12}{:>12}{:>12}{:>12}  enough",
             "vehicle", "error bound", "for start", "needs gap", "has gap"
         )?;
-        let alike =
-            |a: &Car, b: &Car| (a.bound, a.start_allowance, a.standstill) == (b.bound, b.start_allowance, b.standstill);
-        let rows: Vec<&[Car]> =
-            self.verdict.cars.chunk_by(|a, b| self.verdict.cars.len() > MAX_ROWS && alike(a, b)).collect();
+        let alike = |a: &Car, b: &Car| {
+            (a.bound, a.start_allowance, a.standstill) == (b.bound, b.start_allowance, b.standstill)
+        };
+        let rows: Vec<&[Car]> = self
+            .verdict
+            .cars
+            .chunk_by(|a, b| self.verdict.cars.len() > MAX_ROWS && alike(a, b))
+            .collect();
         for row in rows.iter().take(MAX_ROWS) {
             let (car, last) = (&row[0], row[row.len() - 1].vehicle);
-            let who = if row.len() == 1 { last.to_string() } else { format!("{}–{last}", car.vehicle) };
+            let who =
+                if row.len() == 1 { last.to_string() } else { format!("{}–{last}", car.vehicle) };
             let [bound, start, needs, has] =
-                [car.bound, Some(car.start_allowance), car.required(), Some(car.standstill)].map(metres);
+                [car.bound, Some(car.start_allowance), car.required(), Some(car.standstill)]
+                    .map(metres);
             let enough = yes(car.required().is_some_and(|required| car.standstill > required));
             writeln!(f, "  {who:<12}{bound:>12}{start:>12}{needs:>12}{has:>12}  {enough}")?;
         }
         if rows.len() > MAX_ROWS {
             writeln!(f, "  … --json lists every vehicle.")?;
         }
-        let gaps =
-            self.wanted_standstill.map_or("these standstill gaps".into(), |gap| format!("a standstill gap of {gap} m"));
+        let gaps = self
+            .wanted_standstill
+            .map_or("these standstill gaps".into(), |gap| format!("a standstill gap of {gap} m"));
         match self.largest_c {
             // Rounded down, so that the figure itself will do.
             Some(c) => {
                 let unit = 10_f64.powf(c.log10().floor() - 3.0);
-                writeln!(f, "  The largest c whose bounds fit {gaps} is {}.", (((c / unit).ceil() - 1.0) * unit) as f32)
+                writeln!(
+                    f,
+                    "  The largest c whose bounds fit {gaps} is {}.",
+                    (((c / unit).ceil() - 1.0) * unit) as f32
+                )
             }
             None => writeln!(f, "  No c gives bounds that fit {gaps}."),
         }
@@ -60,9 +71,16 @@ impl Certificate {
     fn write_design(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let peak = self.peak_gain.map_or(String::new(), |gain| format!(" (peak gain {gain:.4})"));
         writeln!(f, "\nThe scene's own controllers")?;
-        writeln!(f, "  String stable              {}{peak}", self.string_stable.map_or("not assessed", yes))?;
+        writeln!(
+            f,
+            "  String stable              {}{peak}",
+            self.string_stable.map_or("not assessed", yes)
+        )?;
         writeln!(f, "\nThe nominal platoon")?;
-        let margin = format!("at a dead time of {} s; the limit is {:.3} s", self.dead_time, self.dead_time_margin);
+        let margin = format!(
+            "at a dead time of {} s; the limit is {:.3} s",
+            self.dead_time, self.dead_time_margin
+        );
         writeln!(f, "  Stable                     {} ({margin})", yes(self.stable))?;
         let headways = [
             ("Smallest stable time gap", self.min_headway, "at this radio delay"),
@@ -74,15 +92,28 @@ impl Certificate {
         }
         writeln!(f, "  Externally positive        {}", yes(self.externally_positive))?;
         if let Some(caps) = self.damper_caps {
-            writeln!(f, "  Cap on Robust's damper     {:.3}, and {:.3} for a leader", caps.follower, caps.leader)?;
+            writeln!(
+                f,
+                "  Cap on Robust's damper     {:.3}, and {:.3} for a leader",
+                caps.follower, caps.leader
+            )?;
         }
         writeln!(f, "\nP, on (e, v, a, u)")?;
         self.p.iter().try_for_each(|row| writeln!(f, "{}", numbers(row)))?;
         writeln!(f, "  eigenvalues of P  {}", numbers(&self.p_eigenvalues))?;
         writeln!(f, "  eigenvalues of P₀ {}", numbers(&self.p_leader_eigenvalues))?;
-        if let (Some(omega), Some(printed), Some(corrected)) = (self.omega, self.paper_as_printed, self.paper) {
-            writeln!(f, "\nThe paper's standstill bound (Ω = {omega:.1}, λ_min = {:.5})", self.lambda_min)?;
-            writeln!(f, "  As printed   {printed:.1} m\n  Corrected    {corrected:.1} m (Z̄ = c/√λ_min)")?;
+        if let (Some(omega), Some(printed), Some(corrected)) =
+            (self.omega, self.paper_as_printed, self.paper)
+        {
+            writeln!(
+                f,
+                "\nThe paper's standstill bound (Ω = {omega:.1}, λ_min = {:.5})",
+                self.lambda_min
+            )?;
+            writeln!(
+                f,
+                "  As printed   {printed:.1} m\n  Corrected    {corrected:.1} m (Z̄ = c/√λ_min)"
+            )?;
         }
         Ok(())
     }
@@ -98,11 +129,24 @@ impl Display for GuardReport {
             list(f, &self.reasons)?;
         }
         let titles = ["lag bound", "dead time", "brakes", "stopping gap", "first gap"];
-        writeln!(f, "  {:<8}{}  safe start", "vehicle", titles.map(|title| format!("{title:>14}")).concat())?;
+        writeln!(
+            f,
+            "  {:<8}{}  safe start",
+            "vehicle",
+            titles.map(|title| format!("{title:>14}")).concat()
+        )?;
         self.cars.iter().take(MAX_ROWS).try_for_each(|car| {
-            let values = [car.lag_bound, car.dead_time_bound, car.brake_bound, car.stopping_gap, car.first_gap];
-            let cells =
-                values.iter().zip(["s", "s", "m/s²", "m", "m"]).map(|(value, unit)| format!("{value:.2} {unit}"));
+            let values = [
+                car.lag_bound,
+                car.dead_time_bound,
+                car.brake_bound,
+                car.stopping_gap,
+                car.first_gap,
+            ];
+            let cells = values
+                .iter()
+                .zip(["s", "s", "m/s²", "m", "m"])
+                .map(|(value, unit)| format!("{value:.2} {unit}"));
             let row: String = cells.map(|cell| format!("{cell:>14}")).collect();
             writeln!(f, "  {:<8}{row}  {}", car.vehicle, yes(car.starts_safe))
         })
@@ -114,7 +158,8 @@ impl Display for Certificate {
         if self.verdict.certified {
             writeln!(
                 f,
-                "{}: certified. No car can hit the one ahead, whatever its engine, on condition that:",
+                "{}: certified. No car can hit the one ahead, whatever its engine, on condition \
+                 that:",
                 self.name
             )?;
             list(f, &self.verdict.conditions)?;

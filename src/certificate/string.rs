@@ -1,4 +1,5 @@
-//! Whether a scene's own controllers are string stable: whether no follower amplifies any swing of the vehicle ahead.
+//! Whether a scene's own controllers are string stable: whether no follower amplifies any swing of
+//! the vehicle ahead.
 
 use super::string_gain;
 use crate::model::bounds::string::supremum;
@@ -25,7 +26,11 @@ impl Engine {
     /// A controller that adapts is taken to have made its vehicle nominal.
     fn of(design: &Design, setup: &VehicleSetup) -> Self {
         let nominal = setup.law.is_none() && setup.controller != ControllerKind::Ploeg;
-        if nominal { Self::nominal(design) } else { Self([setup.engine.tau, setup.engine.efficiency, setup.dead_time]) }
+        if nominal {
+            Self::nominal(design)
+        } else {
+            Self([setup.engine.tau, setup.engine.efficiency, setup.dead_time])
+        }
     }
 
     /// G, from the command to the position.
@@ -62,7 +67,8 @@ impl Link {
         }
     }
 
-    /// Its largest gain, which is infinite if its loop is unstable; `None` if its law has no gain to work out.
+    /// Its largest gain, which is infinite if its loop is unstable; `None` if its law has no gain
+    /// to work out.
     fn peak(self, scene: &Scene) -> Option<f64> {
         let design = &scene.design;
         let over = |gain: &dyn Fn(Complex<f64>) -> Complex<f64>| {
@@ -74,8 +80,11 @@ impl Link {
                 let h = design.h + if heard.is_some() { 0.0 } else { design.fallback_extra };
                 Some(over(&|s| {
                     let feedback = own.response(s) * (s * design.kd + design.kp);
-                    let fed = heard.map(|(ahead, delay)| (-s * delay).exp() * own.response(s) / ahead.response(s));
-                    // On radar alone, an estimate of the acceleration ahead stands in for the input.
+                    let fed = heard.map(|(ahead, delay)| {
+                        (-s * delay).exp() * own.response(s) / ahead.response(s)
+                    });
+                    // On radar alone, an estimate of the acceleration ahead stands in for the
+                    // input.
                     let fed = fed.unwrap_or(own.response(s) * s * s / (s * ACCEL_LAG + 1.0));
                     (feedback + fed) / ((s * h + 1.0) * (feedback + 1.0))
                 }))
@@ -83,9 +92,17 @@ impl Link {
             Self::Acc(own, Acc { h, lambda, gain }) => {
                 let gain = gain.unwrap_or(1.0 / h);
                 let (kp, kd) = (gain * lambda, gain * (1.0 + lambda * h));
-                let peak =
-                    || over(&|s| own.response(s) * (s + lambda) * gain / (own.response(s) * (s * kd + kp) + 1.0));
-                Some(if own.is_stable_under(design, kp.max(1e-9), kd) { peak() } else { f64::INFINITY })
+                let peak = || {
+                    over(&|s| {
+                        own.response(s) * (s + lambda) * gain
+                            / (own.response(s) * (s * kd + kp) + 1.0)
+                    })
+                };
+                Some(if own.is_stable_under(design, kp.max(1e-9), kd) {
+                    peak()
+                } else {
+                    f64::INFINITY
+                })
             }
             Self::Baseline(..) => Some(f64::INFINITY),
             Self::Other => None,
@@ -93,14 +110,18 @@ impl Link {
     }
 }
 
-/// The verdict, or `None` if it is not assessed, and the largest gain of any follower. `nominal` is the same for nominal cars
-/// under the baseline.
+/// The verdict, or `None` if it is not assessed, and the largest gain of any follower. `nominal` is
+/// the same for nominal cars under the baseline.
 pub fn verdict(scene: &Scene, nominal: (bool, Option<f64>)) -> (Option<bool>, Option<f64>) {
-    let usual = Link::Baseline(Engine::nominal(&scene.design), Some(Engine::nominal(&scene.design)));
+    let usual =
+        Link::Baseline(Engine::nominal(&scene.design), Some(Engine::nominal(&scene.design)));
     let mut links = Vec::new();
-    for pair in scene.platoons.iter().flat_map(|platoon| scene.vehicles[platoon.members.clone()].windows(2)) {
+    for pair in
+        scene.platoons.iter().flat_map(|platoon| scene.vehicles[platoon.members.clone()].windows(2))
+    {
         let link = Link::of(scene, &pair[1], &pair[0]);
-        let link = if links.len() < MOST_PAIRS || links.contains(&link) { link } else { Link::Other };
+        let link =
+            if links.len() < MOST_PAIRS || links.contains(&link) { link } else { Link::Other };
         links.extend((!links.contains(&link)).then_some(link));
     }
     if links.iter().all(|link| *link == usual) {
@@ -109,5 +130,9 @@ pub fn verdict(scene: &Scene, nominal: (bool, Option<f64>)) -> (Option<bool>, Op
     let peaks: Vec<Option<f64>> = links.iter().map(|link| link.peak(scene)).collect();
     let largest = peaks.iter().flatten().copied().fold(1.0, f64::max);
     let stable = largest <= 1.0 + 1e-9;
-    if stable && peaks.contains(&None) { (None, None) } else { (Some(stable), largest.is_finite().then_some(largest)) }
+    if stable && peaks.contains(&None) {
+        (None, None)
+    } else {
+        (Some(stable), largest.is_finite().then_some(largest))
+    }
 }

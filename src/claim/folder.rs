@@ -1,5 +1,5 @@
-//! The folder of a run or a sweep. Where nothing is in the way, the files grow in place. Otherwise they grow in a hidden
-//! folder inside it, and take the earlier result's place once they are whole.
+//! The folder of a run or a sweep. Where nothing is in the way, the files grow in place. Otherwise
+//! they grow in a hidden folder inside it, and take the earlier result's place once they are whole.
 
 use super::forms::{RESULT_FILES, TRIAL_FILE};
 use super::{FolderLock, Permit};
@@ -28,7 +28,11 @@ fn is_there(path: &Path) -> bool {
 
 /// The names of the files of a run or a sweep that Headway wrote in `folder`.
 pub(super) fn result_files(folder: &Path) -> Vec<&'static str> {
-    RESULT_FILES.iter().filter(|(name, form)| form.fits(&folder.join(name))).map(|(name, _)| *name).collect()
+    RESULT_FILES
+        .iter()
+        .filter(|(name, form)| form.fits(&folder.join(name)))
+        .map(|(name, _)| *name)
+        .collect()
 }
 
 /// Whether the file called `name` in `folder` is part of a run or a sweep.
@@ -44,7 +48,14 @@ impl ResultFolder {
             let why = "this holds a person's drive, which is never replaced; choose another folder";
             return Err(Error::input(why).in_file(path));
         }
-        Ok(Self { path: path.into(), draft: path.into(), permit, kept: Vec::new(), resumable: false, lock })
+        Ok(Self {
+            path: path.into(),
+            draft: path.into(),
+            permit,
+            kept: Vec::new(),
+            resumable: false,
+            lock,
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -56,10 +67,12 @@ impl ResultFolder {
         &self.draft
     }
 
-    /// Has an input stand as the result's file called `name`, if it is that already. Returns whether it does.
+    /// Has an input stand as the result's file called `name`, if it is that already. Returns
+    /// whether it does.
     pub fn keep_if_equal(&mut self, name: &'static str, content: &[u8]) -> bool {
         let path = self.path.join(name);
-        let is_equal = self.permit.refuse_input(&path).is_err() && disk::has_content(&path, content);
+        let is_equal =
+            self.permit.refuse_input(&path).is_err() && disk::has_content(&path, content);
         if is_equal {
             self.kept.push(name);
         }
@@ -70,7 +83,11 @@ impl ResultFolder {
     pub fn begin(&mut self, names: &[&str]) -> Result<()> {
         let earlier = self.replaced_by(names)?;
         if let Some((first, rest)) = earlier.split_first() {
-            let with_it = if rest.is_empty() { String::new() } else { format!(", and with it {}", rest.join(", ")) };
+            let with_it = if rest.is_empty() {
+                String::new()
+            } else {
+                format!(", and with it {}", rest.join(", "))
+            };
             let say_all = |error: Error| Error { message: error.message + &with_it, ..error };
             self.permit.require_force(&self.path.join(first)).map_err(say_all)?;
         }
@@ -82,7 +99,8 @@ impl ResultFolder {
         Ok(())
     }
 
-    /// Goes on with a result that has these files, if `is_same` knows a folder for its own. Returns whether it does.
+    /// Goes on with a result that has these files, if `is_same` knows a folder for its own. Returns
+    /// whether it does.
     pub fn resume(&mut self, names: &[&str], is_same: impl Fn(&Path) -> bool) -> Result<bool> {
         let places = [self.path.join(HIDDEN_DRAFT), self.path.clone()];
         let Some(place) = places.into_iter().find(|place| is_same(place)) else { return Ok(false) };
@@ -96,7 +114,8 @@ impl ResultFolder {
         self.resumable = true;
     }
 
-    /// The earlier result's files, which a result with these files would remove. Fails if it would harm any other.
+    /// The earlier result's files, which a result with these files would remove. Fails if it would
+    /// harm any other.
     fn replaced_by(&self, names: &[&str]) -> Result<Vec<&'static str>> {
         let mut earlier = result_files(&self.path);
         earlier.retain(|name| names.contains(name) || !self.kept.contains(name));
@@ -105,8 +124,8 @@ impl ResultFolder {
         }
         match names.iter().find(|name| !earlier.contains(name) && is_there(&self.path.join(name))) {
             Some(name) => {
-                let why = "this is no part of a run or a sweep that Headway wrote, so it is never replaced; choose \
-                           another folder, or move it";
+                let why = "this is no part of a run or a sweep that Headway wrote, so it is never \
+                           replaced; choose another folder, or move it";
                 Err(Error::input(why).in_file(self.path.join(name)))
             }
             None => Ok(earlier),
@@ -125,7 +144,10 @@ impl ResultFolder {
                 }
             }
         }
-        let in_the_way = |_| Error::input("Headway needs this name for its drafts; move what has it").in_file(&hidden);
+        let in_the_way = |_| {
+            Error::input("Headway needs this name for its drafts; move what has it")
+                .in_file(&hidden)
+        };
         std::fs::remove_dir(&hidden).map_err(in_the_way)
     }
 
@@ -136,8 +158,11 @@ impl ResultFolder {
         }
         // From here on a failure must not cost the new result.
         self.keep_unfinished();
-        let names: Vec<&str> =
-            RESULT_FILES.iter().map(|file| file.0).filter(|name| is_there(&self.draft.join(name))).collect();
+        let names: Vec<&str> = RESULT_FILES
+            .iter()
+            .map(|file| file.0)
+            .filter(|name| is_there(&self.draft.join(name)))
+            .collect();
         let say_where = |error: Error| Error {
             message: format!("{}. The new result is in {}", error.message, self.draft.display()),
             ..error

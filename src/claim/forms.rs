@@ -1,4 +1,5 @@
-//! How a file that Headway wrote is known: by its form, so that those of every release are, wherever they were copied.
+//! How a file that Headway wrote is known: by its form, so that those of every release are,
+//! wherever they were copied.
 
 use std::io::Read;
 use std::path::Path;
@@ -8,17 +9,19 @@ pub const TRIAL_FILE: &str = "trial.json";
 /// How much of a file's start is looked at.
 const START_BYTES: u64 = 1 << 20;
 
-const TRAJECTORY_COLUMNS: &str = "time,vehicle,position,speed,accel,gap,spacing_error,u_baseline,u_command,\
-    tracking_error,reference_speed,virtual_speed,virtual_gap,gain_e,gain_v,gain_a,gain_u,lane,lateral,ahead,\
-    virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading";
+const TRAJECTORY_COLUMNS: &str = "time,vehicle,position,speed,accel,gap,spacing_error,u_baseline,u_command,tracking_error,\
+     reference_speed,virtual_speed,virtual_gap,gain_e,gain_v,gain_a,gain_u,lane,lateral,ahead,\
+     virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading";
 const TRAFFIC_COLUMNS: &str =
     "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated";
 /// A sweep's tables have these after the varied values.
-const ROW_COLUMNS: &str = "collisions,min_gap,max_tracking_error,peak_command,rms_jerk,seed,error,min_ttc,\
-    max_spacing_error,energy,flow,max_flow,traffic_speed,traffic_collisions,struck";
-const POINT_COLUMNS: &str = "runs,failed,collided,collision_rate,interval_low,interval_high,worst_gap,\
-    median_peak_command,median_rms_jerk,median_min_ttc,median_max_spacing_error,median_energy,median_flow,\
-    median_max_flow,median_traffic_speed";
+const ROW_COLUMNS: &str = "collisions,min_gap,max_tracking_error,peak_command,rms_jerk,seed,error,\
+                           min_ttc,max_spacing_error,energy,flow,max_flow,traffic_speed,\
+                           traffic_collisions,struck";
+const POINT_COLUMNS: &str = "runs,failed,collided,collision_rate,interval_low,interval_high,\
+                             worst_gap,median_peak_command,median_rms_jerk,median_min_ttc,\
+                             median_max_spacing_error,median_energy,median_flow,median_max_flow,\
+                             median_traffic_speed";
 
 pub struct Form {
     /// With its article, for messages.
@@ -47,8 +50,8 @@ fn heading(text: &str) -> &str {
     text.lines().next().unwrap_or_default()
 }
 
-/// Whether `columns` are the first `least` or more of `known`. Each release has added its columns at the end, and one
-/// that a user has added makes the table theirs.
+/// Whether `columns` are the first `least` or more of `known`. Each release has added its columns
+/// at the end, and one that a user has added makes the table theirs.
 fn are_first_of(known: &str, least: usize, columns: &str) -> bool {
     let count = columns.split(',').count();
     count >= least && known.split(',').take(count).eq(columns.split(','))
@@ -84,19 +87,29 @@ fn has_comment(ron: &str) -> bool {
 
 /// Whether it is one of the warnings that `fit` puts at the top of a scene.
 fn is_fits_warning(line: &str) -> bool {
-    let starts =
-        ["at a bound", "only loosely fixed", "not fixed by the data", "left out of the fit", "do not trust this"];
-    line.starts_with("// vehicle ") && starts.iter().any(|start| line.contains(&format!(": {start}")))
+    let starts = [
+        "at a bound",
+        "only loosely fixed",
+        "not fixed by the data",
+        "left out of the fit",
+        "do not trust this",
+    ];
+    line.starts_with("// vehicle ")
+        && starts.iter().any(|start| line.contains(&format!(": {start}")))
 }
 
 /// Headway writes out every field, in order.
 fn is_scene(text: &str, path: &Path) -> bool {
     let body: Vec<&str> = text.lines().skip_while(|line| is_fits_warning(line)).collect();
     let mut fields = body.iter().filter_map(|line| line.strip_prefix("    ")?.split(':').next());
-    let has_every_field =
-        ["version", "name", "caption", "dt", "seed", "physics"].iter().all(|name| fields.any(|field| field == *name));
+    let has_every_field = ["version", "name", "caption", "dt", "seed", "physics"]
+        .iter()
+        .all(|name| fields.any(|field| field == *name));
     let is_of_a_person = path.with_file_name(TRIAL_FILE).exists();
-    body.first() == Some(&"(") && has_every_field && !body.iter().any(|line| has_comment(line)) && !is_of_a_person
+    body.first() == Some(&"(")
+        && has_every_field
+        && !body.iter().any(|line| has_comment(line))
+        && !is_of_a_person
 }
 
 /// Whether the scene at `scene` is Headway's, and names the file at `path`, which lies beside it.
@@ -127,7 +140,8 @@ fn is_bare_png(text: &str) -> bool {
 }
 
 fn is_figure(text: &str, _: &Path) -> bool {
-    let is_svg = text.starts_with("<svg width=\"180mm\"") && heading(text).contains("stroke-linejoin=\"round\"");
+    let is_svg = text.starts_with("<svg width=\"180mm\"")
+        && heading(text).contains("stroke-linejoin=\"round\"");
     let is_pdf = text.starts_with("%PDF") && text.contains("/Producer (svg2pdf)");
     is_svg || is_pdf || is_bare_png(text)
 }
@@ -142,7 +156,8 @@ fn is_film(text: &str, _: &Path) -> bool {
 fn is_subtitles(text: &str, _: &Path) -> bool {
     let entries = text.strip_prefix("WEBVTT\n\n").unwrap_or(text);
     entries.split_terminator("\n\n").zip(1..).all(|(entry, number)| {
-        entry.starts_with(&format!("{number}\n")) && entry.lines().nth(1).is_some_and(|span| span.contains(" --> "))
+        entry.starts_with(&format!("{number}\n"))
+            && entry.lines().nth(1).is_some_and(|span| span.contains(" --> "))
     })
 }
 
@@ -154,14 +169,21 @@ fn is_sweep_rows(text: &str, path: &Path) -> bool {
 
 /// The columns that a study's dictionary describes.
 fn described_columns(dictionary: &str) -> Option<Vec<String>> {
-    let terms: serde_json::Map<String, serde_json::Value> = serde_json::from_str(dictionary).ok()?;
-    terms.values().all(|term| term.get("Description").is_some()).then(|| terms.keys().cloned().collect())
+    let terms: serde_json::Map<String, serde_json::Value> =
+        serde_json::from_str(dictionary).ok()?;
+    terms
+        .values()
+        .all(|term| term.get("Description").is_some())
+        .then(|| terms.keys().cloned().collect())
 }
 
 /// It is written again unasked, so a column that the user has added makes it theirs.
 fn is_study_table(text: &str, path: &Path) -> bool {
-    let described = start_of(&path.with_extension("json")).and_then(|dictionary| described_columns(&dictionary));
-    let is_described = |column: &str| described.as_ref().is_none_or(|names| names.iter().any(|name| name == column));
+    let described = start_of(&path.with_extension("json"))
+        .and_then(|dictionary| described_columns(&dictionary));
+    let is_described = |column: &str| {
+        described.as_ref().is_none_or(|names| names.iter().any(|name| name == column))
+    };
     let mut table = csv::Reader::from_reader(text.as_bytes());
     text.starts_with("participant,trial,condition,repeat,protocol,synthetic,")
         && table.headers().is_ok_and(|columns| columns.iter().all(is_described))
@@ -173,43 +195,61 @@ pub const FIGURE: Form = Form { name: "a figure", test: is_figure };
 pub const FILM: Form = Form { name: "a film or a still", test: is_film };
 #[cfg(feature = "gui")]
 pub const SUBTITLES: Form = Form { name: "a subtitle file", test: is_subtitles };
-pub const LANES: Form = Form { name: "a table of lanes", test: |text, _| heading(text) == "road,lane,s,x,y,z" };
-pub const IMPORTED_RECORDING: Form = Form { name: "a copy of a recording", test: |text, _| is_clean_recording(text) };
+pub const LANES: Form =
+    Form { name: "a table of lanes", test: |text, _| heading(text) == "road,lane,s,x,y,z" };
+pub const IMPORTED_RECORDING: Form =
+    Form { name: "a copy of a recording", test: |text, _| is_clean_recording(text) };
 pub const STUDY_TABLE: Form = Form { name: "a study's table", test: is_study_table };
 pub const STUDY_DICTIONARY: Form = Form {
     name: "a study's dictionary",
-    test: |text, _| has_first_keys(text, &["participant", "trial"]) && described_columns(text).is_some(),
+    test: |text, _| {
+        has_first_keys(text, &["participant", "trial"]) && described_columns(text).is_some()
+    },
 };
 
 const RUN_SCENE: Form = Form { name: "a run's scene", test: is_run_scene };
 const RUN_COPY: Form = Form { name: "a run's copy", test: is_run_copy };
-const RUN_RECORDING: Form =
-    Form { name: "a run's recording", test: |text, path| is_clean_recording(text) && is_run_copy(text, path) };
-const TRAJECTORY: Form =
-    Form { name: "a trajectory", test: |text, _| are_first_of(TRAJECTORY_COLUMNS, 21, heading(text)) };
-const TRAFFIC: Form =
-    Form { name: "a log of traffic", test: |text, _| are_first_of(TRAFFIC_COLUMNS, 10, heading(text)) };
-const EVENTS: Form = Form { name: "a log of events", test: |text, _| heading(text) == "time,vehicle,event,detail" };
+const RUN_RECORDING: Form = Form {
+    name: "a run's recording",
+    test: |text, path| is_clean_recording(text) && is_run_copy(text, path),
+};
+const TRAJECTORY: Form = Form {
+    name: "a trajectory",
+    test: |text, _| are_first_of(TRAJECTORY_COLUMNS, 21, heading(text)),
+};
+const TRAFFIC: Form = Form {
+    name: "a log of traffic",
+    test: |text, _| are_first_of(TRAFFIC_COLUMNS, 10, heading(text)),
+};
+const EVENTS: Form =
+    Form { name: "a log of events", test: |text, _| heading(text) == "time,vehicle,event,detail" };
 const DETECTORS: Form = Form {
     name: "a log of detectors",
     test: |text, _| heading(text) == "time,detector,position,lanes,count,flow,density,speed",
 };
 const SUMMARY: Form = Form {
     name: "a summary",
-    test: |text, _| has_first_keys(text, &["program", "certified"]) || has_first_keys(text, &["shard", "values"]),
+    test: |text, _| {
+        has_first_keys(text, &["program", "certified"])
+            || has_first_keys(text, &["shard", "values"])
+    },
 };
-const MANIFEST: Form =
-    Form { name: "a sweep's manifest", test: |text, _| has_first_keys(text, &["version", "shard", "runs", "draws"]) };
+const MANIFEST: Form = Form {
+    name: "a sweep's manifest",
+    test: |text, _| has_first_keys(text, &["version", "shard", "runs", "draws"]),
+};
 const SWEEP_ROWS: Form = Form { name: "a sweep's table", test: is_sweep_rows };
-const SWEEP_POINTS: Form =
-    Form { name: "a sweep's summary", test: |text, _| ends_with_first_of(POINT_COLUMNS, 9, heading(text)) };
+const SWEEP_POINTS: Form = Form {
+    name: "a sweep's summary",
+    test: |text, _| ends_with_first_of(POINT_COLUMNS, 9, heading(text)),
+};
 const HEAT_MAP: Form = Form {
     name: "a sweep's heat map",
     test: |text, path| is_figure(text, path) && MANIFEST.fits(&path.with_file_name("sweep.json")),
 };
 
-/// Every file that a run or a sweep can have. `summary.json` marks either as whole, so it is the first to be removed and
-/// the last to be put in place.
+/// Every file that a run or a sweep can have. `summary.json` marks either as whole, so it is the
+/// first to be removed and the last to be put in place.
 pub(super) const RESULT_FILES: [(&str, Form); 14] = [
     ("summary.json", SUMMARY),
     ("inputs.csv", RUN_COPY),

@@ -1,7 +1,9 @@
-//! The one rule for writing where a user's files are. An input is never replaced. Any other file is replaced only if
-//! Headway wrote it, only when asked, and only by a whole result. A folder has one writer at a time.
+//! The one rule for writing where a user's files are. An input is never replaced. Any other file is
+//! replaced only if Headway wrote it, only when asked, and only by a whole result. A folder has one
+//! writer at a time.
 //!
-//! A [`Permit`] applies the rule to one file, and a [`ResultFolder`] to the files of a run or a sweep.
+//! A [`Permit`] applies the rule to one file, and a [`ResultFolder`] to the files of a run or a
+//! sweep.
 
 mod folder;
 pub mod forms;
@@ -58,7 +60,8 @@ impl Permit {
         let is_empty = about.is_file() && about.len() == 0;
         if !is_empty && !form.fits(path) {
             let why = format!(
-                "this is not {} that Headway wrote, so it is never replaced; choose another name, or move it",
+                "this is not {} that Headway wrote, so it is never replaced; choose another name, \
+                 or move it",
                 form.name
             );
             return Err(Error::input(why).in_file(path));
@@ -68,10 +71,17 @@ impl Permit {
 
     /// Fails if `path` is one of the inputs, by whatever name or link.
     pub fn refuse_input(&self, path: &Path) -> Result<()> {
-        let Some(input) = self.inputs.iter().find(|input| disk::is_same_file(input, path)) else { return Ok(()) };
-        let alias =
-            if input.file_name() == path.file_name() { String::new() } else { format!(" ({})", input.display()) };
-        let why = format!("this is an input{alias}, and an input is never replaced; write the result elsewhere");
+        let Some(input) = self.inputs.iter().find(|input| disk::is_same_file(input, path)) else {
+            return Ok(());
+        };
+        let alias = if input.file_name() == path.file_name() {
+            String::new()
+        } else {
+            format!(" ({})", input.display())
+        };
+        let why = format!(
+            "this is an input{alias}, and an input is never replaced; write the result elsewhere"
+        );
         Err(Error::input(why).in_file(path))
     }
 
@@ -79,6 +89,7 @@ impl Permit {
         if self.force {
             return Ok(());
         }
-        Err(Error::input("this exists already; choose another name, or add --force to replace it").in_file(path))
+        Err(Error::input("this exists already; choose another name, or add --force to replace it")
+            .in_file(path))
     }
 }

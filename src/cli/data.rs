@@ -18,8 +18,9 @@ const MOST_ROWS: usize = 20;
 
 #[derive(clap::Args)]
 struct Source {
-    /// A table (text, gzip, a workbook or Parquet), GPX, SUMO's floating-car XML, or a run's or a trial's folder. Several
-    /// files, or a folder of them, are joined into one platoon, leader first
+    /// A table (text, gzip, a workbook or Parquet), GPX, SUMO's floating-car XML, or a run's or a
+    /// trial's folder. Several files, or a folder of them, are joined into one platoon, leader
+    /// first
     #[arg(required = true)]
     data: Vec<PathBuf>,
     #[command(flatten)]
@@ -49,7 +50,9 @@ fn warn_of_cuts(recording: &Recording, number: usize, kept: &[Track]) {
     }
     let (whole, part) = (recording.tracks[members[0]].duration(), kept[0].duration());
     if part < whole - 1.0 {
-        warn(format!("the scene has {part} s of the leader's {whole} s, in which the platoon is together"));
+        warn(format!(
+            "the scene has {part} s of the leader's {whole} s, in which the platoon is together"
+        ));
     }
 }
 
@@ -78,7 +81,9 @@ impl Inspect {
             self.source.permit(self.force).check(out, &forms::FIGURE)?;
         }
         let recording = self.source.read()?;
-        self.out.iter().try_for_each(|out| figures::recording::write(&recording, self.platoon, out))?;
+        self.out
+            .iter()
+            .try_for_each(|out| figures::recording::write(&recording, self.platoon, out))?;
         report(&Overview::of(&recording), self.json)
     }
 }
@@ -124,8 +129,8 @@ pub struct Fit {
     /// The model to fit
     #[arg(long, default_value = "idm")]
     model: Model,
-    /// Leave out what fails the checks against physics, fit the speed as well as the gap, and hold at a usual value each
-    /// parameter that the data does not fix
+    /// Leave out what fails the checks against physics, fit the speed as well as the gap, and hold
+    /// at a usual value each parameter that the data does not fix
     #[arg(long)]
     checked: bool,
     /// Keep this share at the end of the data out of the fit, and report the errors on it
@@ -134,7 +139,8 @@ pub struct Fit {
     /// Write a scene with the fitted drivers
     #[arg(long, value_name = "SCENE")]
     out: Option<PathBuf>,
-    /// The one platoon to fit or, with --out, that the scene is of [default: all, and a scene of the first]
+    /// The one platoon to fit or, with --out, that the scene is of [default: all, and a scene of
+    /// the first]
     #[arg(long, value_name = "N")]
     platoon: Option<usize>,
     /// Replace --out if Headway wrote it
@@ -155,8 +161,11 @@ impl Fit {
         let recording = self.source.read()?;
         let number = self.platoon.unwrap_or(1);
         let members = recording.members(number)?;
-        let chosen =
-            if self.platoon.is_some() && self.out.is_none() { members[1..].to_vec() } else { recording.followers() };
+        let chosen = if self.platoon.is_some() && self.out.is_none() {
+            members[1..].to_vec()
+        } else {
+            recording.followers()
+        };
         let progress = Mutex::new((Progress::new(chosen.len() as u64, "followers"), 0));
         let one_more = || {
             if let Ok((bar, done)) = progress.lock().as_deref_mut() {
@@ -165,18 +174,22 @@ impl Fit {
             }
         };
         let method = Method { model: self.model, checked: self.checked, holdout: self.holdout };
-        let fit =
-            fit::Fit::of(&recording, &chosen, method, one_more).map_err(|error| error.in_file(&self.source.data[0]))?;
+        let fit = fit::Fit::of(&recording, &chosen, method, one_more)
+            .map_err(|error| error.in_file(&self.source.data[0]))?;
         drop(progress);
         fit.followers.iter().take(MOST_ROWS).flat_map(fit::Follower::warnings).for_each(warn);
         if fit.skipped > 0 {
-            warn(format!("{} followers have under 5 s of usable gaps, and were not fitted", fit.skipped));
+            warn(format!(
+                "{} followers have under 5 s of usable gaps, and were not fitted",
+                fit.skipped
+            ));
         }
         if let Some(out) = &self.out {
             let (file, platoon) = fit.scene(&recording, number, &self.source.data[0])?;
             warn_of_cuts(&recording, number, &platoon);
             let members = &members[1..platoon.len()];
-            let written = fit.followers.iter().filter(|follower| members.contains(&follower.vehicle));
+            let written =
+                fit.followers.iter().filter(|follower| members.contains(&follower.vehicle));
             import::write(
                 file,
                 &platoon,

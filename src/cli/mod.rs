@@ -23,7 +23,9 @@ use std::process::ExitCode;
 /// Simulates vehicle platoons under adaptive cruise control. With no command, opens the window.
 #[derive(Parser)]
 #[command(name = "headway", version, args_conflicts_with_subcommands = true)]
-#[command(after_help = "Exit code 0: done (a collision is a result). 2: bad input. 1: anything else.")]
+#[command(
+    after_help = "Exit code 0: done (a collision is a result). 2: bad input. 1: anything else."
+)]
 struct Arguments {
     /// A scene's file, a built-in scene's name, a run's folder, an OpenDRIVE file or a data file
     scene: Option<PathBuf>,
@@ -111,9 +113,9 @@ fn dispatch(arguments: Arguments) -> Result<()> {
         Some(Command::Run(command)) => command.execute(),
         Some(Command::Certify(command)) => command.execute(),
         Some(Command::Scenes { name: Some(name) }) => print(Scene::source_text(name.as_ref())?.0),
-        Some(Command::Scenes { name: None }) => BUILT_IN
-            .iter()
-            .try_for_each(|(name, text)| print(format!("{name:<20}{}\n", Scene::parse(text)?.file.caption))),
+        Some(Command::Scenes { name: None }) => BUILT_IN.iter().try_for_each(|(name, text)| {
+            print(format!("{name:<20}{}\n", Scene::parse(text)?.file.caption))
+        }),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "headway", &mut script);
@@ -124,13 +126,17 @@ fn dispatch(arguments: Arguments) -> Result<()> {
 
 #[cfg(not(feature = "gui"))]
 fn needs_gui() -> Error {
-    Error::failure("this build has no graphics; use `headway run SCENE`, or build with the default features")
+    Error::failure(
+        "this build has no graphics; use `headway run SCENE`, or build with the default features",
+    )
 }
 
 /// Writes a result to standard output. A reader that has seen enough is no error.
 fn print(text: impl std::fmt::Display) -> Result<()> {
     match std::io::stdout().write_all(text.to_string().as_bytes()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::failure(format!("cannot print: {cause}"))),
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::failure(format!("cannot print: {cause}")))
+        }
         _ => Ok(()),
     }
 }
@@ -145,9 +151,15 @@ fn warn(message: impl std::fmt::Display) {
 }
 
 fn not_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0).ok_or("use a number from 0 up")
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
+        .ok_or("use a number from 0 up")
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("use a number above 0")
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value > 0.0)
+        .ok_or("use a number above 0")
 }

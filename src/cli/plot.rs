@@ -18,9 +18,14 @@ pub struct Plot {
     #[arg(long, value_name = "FILE", allow_hyphen_values = true)]
     out: PathBuf,
     /// The panels
-    #[arg(long, value_delimiter = ',', default_value = "gap,speed,spacing-error,tracking-error,gains,space-time")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        default_value = "gap,speed,spacing-error,tracking-error,gains,space-time"
+    )]
     plots: Vec<presentation::Plot>,
-    /// Draw one run's speeds over space and time, and its detectors' fundamental diagram, in place of the panels
+    /// Draw one run's speeds over space and time, and its detectors' fundamental diagram, in place
+    /// of the panels
     #[arg(long, conflicts_with_all = ["plots", "vehicles"])]
     traffic: bool,
     /// The vehicles to draw [default: a spread of up to eight]
@@ -43,18 +48,34 @@ impl Plot {
         // Nothing that it reads is a figure.
         Permit::new(self.force, []).check(&self.out, &forms::FIGURE)?;
         if self.runs.len() > DASHES.len() || self.plots.len() > 12 {
-            return Err(Error::input(format!("a figure holds at most {} runs and 12 panels", DASHES.len())));
+            return Err(Error::input(format!(
+                "a figure holds at most {} runs and 12 panels",
+                DASHES.len()
+            )));
         }
-        let runs = self.runs.iter().map(|folder| Run::read(folder, &self.vehicles)).collect::<Result<Vec<Run>>>()?;
+        let runs = self
+            .runs
+            .iter()
+            .map(|folder| Run::read(folder, &self.vehicles))
+            .collect::<Result<Vec<Run>>>()?;
         for (run, folder) in runs.iter().zip(&self.runs) {
             run.missing.iter().for_each(|missing| warn(format!("{}: {missing}", folder.display())));
         }
-        let end = runs.iter().map(|run| run.scene.duration).fold(0.0, f64::max).min(self.to.unwrap_or(f64::MAX));
+        let end = runs
+            .iter()
+            .map(|run| run.scene.duration)
+            .fold(0.0, f64::max)
+            .min(self.to.unwrap_or(f64::MAX));
         if self.from + 1e-4 >= end {
-            return Err(Error::field("--from", format!("{} s is not before the end, which is at {end} s", self.from)));
+            return Err(Error::field(
+                "--from",
+                format!("{} s is not before the end, which is at {end} s", self.from),
+            ));
         }
         if self.traffic {
-            let [run] = &runs[..] else { return Err(Error::field("--traffic", "this draws one run at a time")) };
+            let [run] = &runs[..] else {
+                return Err(Error::field("--traffic", "this draws one run at a time"));
+            };
             TrafficFigure::read(&self.runs[0], &run.scene, self.from..end)?.write(&self.out)?;
             return print(format!("{}\n", self.out.display()));
         }
@@ -66,7 +87,8 @@ impl Plot {
         if runs.len() > 1 && self.plots.contains(&presentation::Plot::SpeedMap) {
             return Err(Error::field("--plots", "speed-map draws one run at a time"));
         }
-        Figure { runs: &runs, plots: &self.plots, vehicles: &self.vehicles, times: self.from..end }.write(&self.out)?;
+        Figure { runs: &runs, plots: &self.plots, vehicles: &self.vehicles, times: self.from..end }
+            .write(&self.out)?;
         print(format!("{}\n", self.out.display()))
     }
 }

@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 const PATIENCE: Duration = Duration::from_millis(500);
 const LINE_INTERVAL: Duration = Duration::from_secs(2);
 
-/// A bar on a terminal. Elsewhere, such as in a log, a line that starts with the percentage, now and then.
+/// A bar on a terminal. Elsewhere, such as in a log, a line that starts with the percentage, now
+/// and then.
 pub struct Progress {
     bar: ProgressBar,
     started: Instant,
@@ -19,7 +20,9 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(length: u64, unit: &str) -> Self {
-        let style = ProgressStyle::with_template(&format!("{{bar:36}} {{pos}}/{{len}} {unit}, {{eta}} left"));
+        let style = ProgressStyle::with_template(&format!(
+            "{{bar:36}} {{pos}}/{{len}} {unit}, {{eta}} left"
+        ));
         let bar = ProgressBar::new(length)
             .with_style(style.unwrap_or(ProgressStyle::default_bar()))
             .with_finish(ProgressFinish::AndClear);
@@ -38,9 +41,16 @@ impl Progress {
             self.last_line.0 = Instant::now();
         }
         let percent = 100 * done / self.bar.length().unwrap_or(1).max(1);
-        if self.bar.is_hidden() && percent > self.last_line.1 && self.last_line.0.elapsed() > LINE_INTERVAL {
+        if self.bar.is_hidden()
+            && percent > self.last_line.1
+            && self.last_line.0.elapsed() > LINE_INTERVAL
+        {
             self.last_line = (Instant::now(), percent);
-            let _ = writeln!(std::io::stderr(), "{percent:>3}% done, {} left", HumanDuration(self.bar.eta()));
+            let _ = writeln!(
+                std::io::stderr(),
+                "{percent:>3}% done, {} left",
+                HumanDuration(self.bar.eta())
+            );
         }
     }
 }

@@ -47,7 +47,8 @@ pub struct Record {
     /// Where to film from [default: the scene's opening view, or for a person's drive, driver]
     #[arg(long)]
     camera: Option<Camera>,
-    /// The vehicle that the camera follows [default: the opening view's, or for a person's drive, theirs]
+    /// The vehicle that the camera follows [default: the opening view's, or for a person's drive,
+    /// theirs]
     #[arg(long, value_name = "VEHICLE")]
     follow: Option<usize>,
     /// Above 1 is closer
@@ -59,7 +60,8 @@ pub struct Record {
     /// The overlays; with no value, none [default: the opening view's]
     #[arg(long, value_delimiter = ',', num_args = 0..=1)]
     overlays: Option<Vec<Overlay>>,
-    /// Up to three live plots; with no value, none [default: the opening view's, or gap, and speed if there is room]
+    /// Up to three live plots; with no value, none [default: the opening view's, or gap, and speed
+    /// if there is room]
     #[arg(long, value_delimiter = ',', num_args = 0..=1)]
     plots: Option<Vec<Plot>>,
     /// Controllers to film side by side, in place of the scene's `compare`
@@ -93,7 +95,9 @@ pub struct Record {
 
 fn parse_orbit(text: &str) -> Result<(f64, f64), &'static str> {
     let angle = |text: &str| text.trim().parse::<f64>().ok().filter(|angle| angle.is_finite());
-    text.split_once(',').and_then(|(round, up)| angle(round).zip(angle(up))).ok_or("write two angles, such as 130,15")
+    text.split_once(',')
+        .and_then(|(round, up)| angle(round).zip(angle(up)))
+        .ok_or("write two angles, such as 130,15")
 }
 
 impl Record {
@@ -110,7 +114,8 @@ impl Record {
             if let Some(compare) = self.compare.clone().filter(|compare| *compare != file.compare) {
                 file.set_compare(compare);
             }
-            let logo = self.logo.as_ref().map(|logo| std::path::absolute(logo).unwrap_or(logo.clone()));
+            let logo =
+                self.logo.as_ref().map(|logo| std::path::absolute(logo).unwrap_or(logo.clone()));
             logo.into_iter().for_each(|logo| file.logo = Some(logo.to_string_lossy().into_owned()));
             file.weather = self.weather.unwrap_or(file.weather);
         })?;
@@ -121,7 +126,11 @@ impl Record {
         if let Some(replay) = &replay
             && let Some(notice) = replay.notice(&scene)
         {
-            let cause = replay.difference.as_ref().filter(|_| replay.needs_log(&scene)).or(replay.missing.as_ref());
+            let cause = replay
+                .difference
+                .as_ref()
+                .filter(|_| replay.needs_log(&scene))
+                .or(replay.missing.as_ref());
             warn(cause.map_or(notice.into(), |cause| format!("{notice} ({cause})")));
         }
         Ok((scene, replay))
@@ -132,14 +141,26 @@ impl Record {
             return Err(Error::field("--plots", "choose at most three"));
         }
         let (mut cue, driver) = (opening::cue(scene), seen.map(|seen| seen.displays.vehicle));
-        let (camera, follow) = (self.camera.or(driver.map(|_| Camera::Driver)), self.follow.or(driver));
+        let (camera, follow) =
+            (self.camera.or(driver.map(|_| Camera::Driver)), self.follow.or(driver));
         // A participant saw no plot, overlay or caption.
         if driver.is_some() && (camera, follow) == (Some(Camera::Driver), driver) {
             cue = Cue { speed: cue.speed, aims: cue.aims, ..Cue::default() };
         }
-        let (zoom, overlays, plots) =
-            (self.zoom.map(|zoom| zoom.clamp(0.1, 10.0)), self.overlays.clone(), self.plots.clone());
-        cue.take(&Shot { camera, follow, zoom, orbit: self.orbit, overlays, plots, ..Shot::default() });
+        let (zoom, overlays, plots) = (
+            self.zoom.map(|zoom| zoom.clamp(0.1, 10.0)),
+            self.overlays.clone(),
+            self.plots.clone(),
+        );
+        cue.take(&Shot {
+            camera,
+            follow,
+            zoom,
+            orbit: self.orbit,
+            overlays,
+            plots,
+            ..Shot::default()
+        });
         Ok(cue)
     }
 
@@ -153,18 +174,24 @@ impl Record {
         let overruled = [
             ("--camera", self.camera.is_some() && sets(|shot| shot.camera.is_some())),
             ("--follow", self.follow.is_some() && sets(|shot| shot.follow.is_some())),
-            ("--zoom", self.zoom.is_some() && sets(|shot| shot.zoom.is_some() || shot.camera.is_some())),
+            (
+                "--zoom",
+                self.zoom.is_some() && sets(|shot| shot.zoom.is_some() || shot.camera.is_some()),
+            ),
             ("--orbit", self.orbit.is_some() && sets(|shot| shot.orbit.is_some())),
             ("--overlays", self.overlays.is_some() && sets(|shot| shot.overlays.is_some())),
             ("--plots", self.plots.is_some() && sets(|shot| shot.plots.is_some())),
         ];
         for (flag, _) in overruled.into_iter().filter(|flag| flag.1) {
-            warn(format!("the storyboard's shots overrule {flag}; add --no-storyboard to film without them"));
+            warn(format!(
+                "the storyboard's shots overrule {flag}; add --no-storyboard to film without them"
+            ));
         }
         shots
     }
 
-    /// Reads the logo and tries the models. A stored run is filmed without them if they are no longer there.
+    /// Reads the logo and tries the models. A stored run is filmed without them if they are no
+    /// longer there.
     fn pictures(&self, scene: &Scene, is_stored: bool) -> Result<Option<Logo>> {
         let excuse = |error: Error| {
             if !is_stored {
@@ -174,7 +201,9 @@ impl Record {
             Ok(())
         };
         custom::check(scene).or_else(excuse)?;
-        Logo::of(scene).or_else(|error| if self.logo.is_some() { Err(error) } else { excuse(error).map(|()| None) })
+        Logo::of(scene).or_else(|error| {
+            if self.logo.is_some() { Err(error) } else { excuse(error).map(|()| None) }
+        })
     }
 
     pub fn execute(self) -> Result<()> {
@@ -182,7 +211,10 @@ impl Record {
             film::cancel_when_input_closes();
         }
         let format = Format::of(&self.out)?;
-        let subtitles = self.subtitles.as_deref().map(|path| subtitles::Format::of(path).map(|format| (path, format)));
+        let subtitles = self
+            .subtitles
+            .as_deref()
+            .map(|path| subtitles::Format::of(path).map(|format| (path, format)));
         let subtitles = subtitles.transpose()?;
         let (scene, replay) = self.scene()?;
         let mut inputs = scene.sources();
@@ -192,7 +224,9 @@ impl Record {
         let logo = self.pictures(&scene, replay.is_some())?;
         let stored = replay.as_ref().filter(|replay| replay.stands_for(&scene));
         let seen = stored.and_then(|stored| {
-            replay::read(&stored.folder, &stored.scene).map_err(|error| warn(replay::lost(&error))).ok()?
+            replay::read(&stored.folder, &stored.scene)
+                .map_err(|error| warn(replay::lost(&error)))
+                .ok()?
         });
         let storyboard = Storyboard::new(
             &scene,
@@ -200,7 +234,10 @@ impl Record {
             self.opening(&scene, seen.as_ref())?,
         );
         let (length, gif) = (storyboard.length(), format == Format::Gif);
-        let (to, fps) = (self.to.unwrap_or(length).min(length), self.fps.unwrap_or(if gif { 20.0 } else { 30.0 }));
+        let (to, fps) = (
+            self.to.unwrap_or(length).min(length),
+            self.fps.unwrap_or(if gif { 20.0 } else { 30.0 }),
+        );
         if self.from > length || (self.from >= to && format != Format::Still) {
             return Err(Error::field(
                 "--from",
@@ -209,7 +246,10 @@ impl Record {
         }
         let most = if gif { MOST_GIF_FPS } else { 1000.0 };
         if !(0.01..=most).contains(&fps) {
-            return Err(Error::field("--fps", format!("use a rate from 0.01 to {most} for this format")));
+            return Err(Error::field(
+                "--fps",
+                format!("use a rate from 0.01 to {most} for this format"),
+            ));
         }
         if self.to.is_some_and(|asked| asked > length + 1e-9) {
             warn(format!("--to is past the end; stopping at {} s", length as f32));
@@ -218,7 +258,11 @@ impl Record {
         if size != self.size {
             warn(format!("this format needs even sides; using {}x{}", size.x, size.y));
         }
-        let frames = if format == Format::Still { 1 } else { (((to - self.from) * fps - 1e-6).ceil() as u64).max(1) };
+        let frames = if format == Format::Still {
+            1
+        } else {
+            (((to - self.from) * fps - 1e-6).ceil() as u64).max(1)
+        };
         if let Some((path, _)) = subtitles {
             permit.check(path, &forms::SUBTITLES)?;
             text::draft_beside(path)?;
@@ -247,8 +291,10 @@ impl Record {
             text::write(path, format.write(&storyboard, self.from..self.from + made as f64 / fps))?;
         }
         if made < frames {
-            return Err(Error::failure(format!("interrupted; this holds the first {made} of {frames} frames"))
-                .in_file(&self.out));
+            return Err(Error::failure(format!(
+                "interrupted; this holds the first {made} of {frames} frames"
+            ))
+            .in_file(&self.out));
         }
         print(format!(
             "{}: {made} frame{} of {}x{}\n",

@@ -63,7 +63,9 @@ struct Description<'a> {
 }
 
 fn stretches<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<Stretch> {
-    runs.into_iter().map(|run| Stretch { lane: run.lane, from: run.alongside.start, to: run.alongside.end }).collect()
+    runs.into_iter()
+        .map(|run| Stretch { lane: run.lane, from: run.alongside.start, to: run.alongside.end })
+        .collect()
 }
 
 impl<'a> Description<'a> {
@@ -71,9 +73,18 @@ impl<'a> Description<'a> {
         let (steepest_descent, steepest_climb) = route.grade.steepest();
         Self {
             roads: network.roads.len(),
-            junctions: network.roads.iter().filter_map(|road| road.junction.as_ref()).collect::<HashSet<_>>().len(),
+            junctions: network
+                .roads
+                .iter()
+                .filter_map(|road| road.junction.as_ref())
+                .collect::<HashSet<_>>()
+                .len(),
             road_length: network.roads.iter().map(|road| road.length).sum(),
-            lane_length: network.carriageways.iter().map(|way| way.length * way.pieces.len() as f64).sum(),
+            lane_length: network
+                .carriageways
+                .iter()
+                .map(|way| way.length * way.pieces.len() as f64)
+                .sum(),
             route: &route.roads,
             length: route.end(),
             left_hand: route.side < 0.0,
@@ -102,7 +113,11 @@ impl Display for Description<'_> {
         )?;
         let side = if self.left_hand { "left" } else { "right" };
         let ids = self.route.join(", ").replace(char::is_control, " ");
-        writeln!(f, "\nThe route is {:.0} m long, drives on the {side}, and goes along road {ids}.", self.length)?;
+        writeln!(
+            f,
+            "\nThe route is {:.0} m long, drives on the {side}, and goes along road {ids}.",
+            self.length
+        )?;
         let [down, up] = [self.steepest_descent, self.steepest_climb].map(|slope| 100.0 * slope);
         writeln!(f, "Its steepest descent is {down:.1} %, and its steepest climb {up:.1} %.")?;
         if let Some(limit) = self.lowest_speed_limit {
@@ -129,13 +144,19 @@ fn write_lanes(network: &Network, out: &Path) -> Result<()> {
         samples.sort_by(|a, b| a.s.total_cmp(&b.s));
         // Outside a tight curve a lane is much longer than the road's reference line.
         let rows = samples.windows(2).flat_map(|pair| {
-            let count = ((pair[1].middle - pair[0].middle).norm() / LONGEST_STEP).ceil().clamp(1.0, 100.0);
+            let count =
+                ((pair[1].middle - pair[0].middle).norm() / LONGEST_STEP).ceil().clamp(1.0, 100.0);
             let shares = (1..=count as u32).map(move |step| f64::from(step) / count);
-            shares
-                .map(|share| (pair[0].s + (pair[1].s - pair[0].s) * share, pair[0].middle.lerp(&pair[1].middle, share)))
+            shares.map(|share| {
+                (
+                    pair[0].s + (pair[1].s - pair[0].s) * share,
+                    pair[0].middle.lerp(&pair[1].middle, share),
+                )
+            })
         });
         for (s, point) in std::iter::once((samples[0].s, samples[0].middle)).chain(rows) {
-            let numbers = [s, point.x, point.y, point.z].map(|value| number((value * 1e4).round() / 1e4 + 0.0));
+            let numbers = [s, point.x, point.y, point.z]
+                .map(|value| number((value * 1e4).round() / 1e4 + 0.0));
             let names = [inert(&network.road_of(piece.carriageway).id), piece.id.to_string()];
             table.write_record(names.into_iter().chain(numbers)).writing(out)?;
         }
@@ -145,18 +166,21 @@ fn write_lanes(network: &Network, out: &Path) -> Result<()> {
 
 impl Road {
     pub fn execute(self) -> Result<()> {
-        let is_table = |out: &Path| out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
+        let is_table =
+            |out: &Path| out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
         if let Some(out) = &self.out {
             if !is_table(out) && Format::of(out).is_err() {
-                return Err(
-                    Error::input("end the name in .csv for the lanes, or in .svg, .pdf or .png for a map").in_file(out)
-                );
+                return Err(Error::input(
+                    "end the name in .csv for the lanes, or in .svg, .pdf or .png for a map",
+                )
+                .in_file(out));
             }
             let form = if is_table(out) { forms::LANES } else { forms::FIGURE };
             Permit::new(self.force, [self.file.clone()]).check(out, &form)?;
         }
         let network = Arc::new(opendrive::read(&self.file)?);
-        let route = Route::through(&network, &self.route, 0.0).map_err(|error| error.in_file(&self.file))?;
+        let route = Route::through(&network, &self.route, 0.0)
+            .map_err(|error| error.in_file(&self.file))?;
         route.remarks.iter().for_each(warn);
         match &self.out {
             Some(out) if is_table(out) => write_lanes(&network, out)?,

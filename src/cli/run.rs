@@ -37,14 +37,26 @@ impl Run {
         crate::certificate::warnings(&scene).iter().for_each(warn);
         scene.missing_pictures().iter().for_each(warn);
         let sample = ticks_per_sample(&scene, self.sample) as f64 * scene.file.dt;
-        if self.out.is_some() && (sample / self.sample - 1.0).abs() > 1e-6 && self.sample < scene.duration {
-            warn(format!("--sample {} is not a whole number of ticks; using {} s", self.sample, sample as f32));
+        if self.out.is_some()
+            && (sample / self.sample - 1.0).abs() > 1e-6
+            && self.sample < scene.duration
+        {
+            warn(format!(
+                "--sample {} is not a whole number of ticks; using {} s",
+                self.sample, sample as f32
+            ));
         }
         let earlier = stored::folder_at(&self.scene);
         let mut comparison = earlier.as_ref().map(|folder| Comparison::new(folder, &scene));
-        let out = self.out.as_ref().map(|out| RunFolder::create(out, &scene, self.sample, self.force)).transpose()?;
-        let (mut bar, every) =
-            (Progress::new(scene.ticks(), "ticks"), WORK_PER_UPDATE.div_ceil(scene.vehicles.len() as u64 + 20));
+        let out = self
+            .out
+            .as_ref()
+            .map(|out| RunFolder::create(out, &scene, self.sample, self.force))
+            .transpose()?;
+        let (mut bar, every) = (
+            Progress::new(scene.ticks(), "ticks"),
+            WORK_PER_UPDATE.div_ceil(scene.vehicles.len() as u64 + 20),
+        );
         let mut next = every;
         let outcome = folder::run(&scene, out, |simulation| {
             comparison.iter_mut().for_each(|comparison| comparison.follow(simulation));
@@ -56,7 +68,9 @@ impl Run {
         drop(bar);
         let mut outcome = outcome.map_err(|error| error.in_file(&self.scene))?;
         let verdict = comparison.zip(earlier).map(|(comparison, folder)| {
-            comparison.verdict().and_then(|end| stored::missing_part(&folder, &scene, end).map_or(Ok(()), Err))
+            comparison
+                .verdict()
+                .and_then(|end| stored::missing_part(&folder, &scene, end).map_or(Ok(()), Err))
         });
         if let Some(Err(difference)) = &verdict {
             warn(format!("this run differs from the stored one: {difference}"));

@@ -31,7 +31,8 @@ pub enum Study {
         /// The folder that `study run` had as --out
         #[arg(value_name = "DIR")]
         study: PathBuf,
-        /// The share of a pedal's travel that counts as a reaction [default: the protocol's, or 0.1]
+        /// The share of a pedal's travel that counts as a reaction [default: the protocol's, or
+        /// 0.1]
         #[arg(long, value_name = "SHARE", value_parser = positive)]
         pedal: Option<f64>,
         /// The turn of the wheel that counts as one [default: the protocol's, or 2]
@@ -101,8 +102,10 @@ impl Study {
                 Err(Error::field("--pedal", "use a share of the travel, such as 0.1 for 10 %"))
             }
             Self::Analyse { study, pedal, wheel, practice, amended } => {
-                let (rows, warnings) =
-                    analysis::analyse(&study, &Options { pedal, wheel, with_practice: practice, amended })?;
+                let (rows, warnings) = analysis::analyse(
+                    &study,
+                    &Options { pedal, wheel, with_practice: practice, amended },
+                )?;
                 warnings.into_iter().for_each(warn);
                 print(format!(
                     "{}: {rows} rows\n{}\n",
@@ -133,8 +136,16 @@ impl Run {
             pilot::take(&protocol, &mut admission.open(&protocol)?, self.reaction)?;
         } else {
             #[cfg(feature = "gui")]
-            if !crate::study::window::host_visit(protocol, &admission, &self.window, self.experimenter)? {
-                return print(format!("{} did not consent, and the visit has ended.\n", self.participant));
+            if !crate::study::window::host_visit(
+                protocol,
+                &admission,
+                &self.window,
+                self.experimenter,
+            )? {
+                return print(format!(
+                    "{} did not consent, and the visit has ended.\n",
+                    self.participant
+                ));
             }
             #[cfg(not(feature = "gui"))]
             Err(super::needs_gui())?;

@@ -36,9 +36,9 @@ pub struct Sweep {
 }
 
 fn parse_shard(text: &str) -> Result<Shard, &'static str> {
-    let shard = text
-        .split_once('/')
-        .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
+    let shard = text.split_once('/').and_then(|(index, count)| {
+        Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? })
+    });
     shard
         .filter(|shard| shard.index < shard.count && shard.count <= 1_000_000)
         .ok_or("write I/N with I from 0 to N − 1, such as 0/4")
@@ -50,7 +50,10 @@ impl Sweep {
         sweep.base().require_controllers().map_err(|error| error.in_file(&self.sweep))?;
         if let Some(row) = self.row {
             if row >= sweep.runs {
-                return Err(Error::field("--row", format!("use a run from 0 to {}", sweep.runs - 1)));
+                return Err(Error::field(
+                    "--row",
+                    format!("use a run from 0 to {}", sweep.runs - 1),
+                ));
             }
             let scene = sweep.scene(row).0?;
             Permit::new(self.force, sweep.sources().into_iter().chain(scene.sources()))
@@ -61,11 +64,20 @@ impl Sweep {
         let (manifest, size) = (Manifest::of(&sweep, shard), shard.size(sweep.runs));
         let mut store = Store::open(&self.out, manifest, Permit::new(self.force, sweep.sources()))?;
         if store.done > 0 {
-            warn(format!("{} of {size} runs are in {} already, and are kept", store.done, self.out.display()));
+            warn(format!(
+                "{} of {size} runs are in {} already, and are kept",
+                store.done,
+                self.out.display()
+            ));
         }
-        let jobs = self.jobs.map(usize::from).unwrap_or(std::thread::available_parallelism().map_or(1, usize::from));
+        let jobs = self
+            .jobs
+            .map(usize::from)
+            .unwrap_or(std::thread::available_parallelism().map_or(1, usize::from));
         let (mut progress, before) = (Progress::new(size - store.done, "runs"), store.done);
-        sweep::run(&sweep, shard, &mut store, jobs, &AtomicBool::new(false), |done| progress.reach(done - before))?;
+        sweep::run(&sweep, shard, &mut store, jobs, &AtomicBool::new(false), |done| {
+            progress.reach(done - before)
+        })?;
         drop(progress);
         report(&store.finish()?, self.json)
     }

@@ -23,8 +23,12 @@ impl Anchor {
 
     /// Its name, and the same in words.
     pub fn about(self) -> (&'static str, &'static str) {
-        [("front", "front bumper"), ("centre", "centre"), ("rear", "rear bumper"), ("low", "end nearer to 0")]
-            [self as usize]
+        [
+            ("front", "front bumper"),
+            ("centre", "centre"),
+            ("rear", "rear bumper"),
+            ("low", "end nearer to 0"),
+        ][self as usize]
     }
 }
 

@@ -1,12 +1,18 @@
-//! Carries times on where their clock starts again: at the hour, at noon, at midnight or at the end of a week.
+//! Carries times on where their clock starts again: at the hour, at noon, at midnight or at the end
+//! of a week.
 
 use super::table::{DAY, extremes};
 use std::collections::HashMap;
 use std::hash::Hash;
 
-/// After how many seconds a clock starts again, that in words, and whether plain numbers can be of that kind.
-const DIALS: [(f64, &str, bool); 4] =
-    [(3600.0, "hour", false), (DAY / 2.0, "12 hours", false), (DAY, "day", true), (7.0 * DAY, "week", true)];
+/// After how many seconds a clock starts again, that in words, and whether plain numbers can be of
+/// that kind.
+const DIALS: [(f64, &str, bool); 4] = [
+    (3600.0, "hour", false),
+    (DAY / 2.0, "12 hours", false),
+    (DAY, "day", true),
+    (7.0 * DAY, "week", true),
+];
 /// The rows of an unbroken log are closer than this, s.
 const LONGEST_STEP: f64 = 10.0;
 /// A later time than this counts from 1970, s.
@@ -28,11 +34,18 @@ impl Dial<'_> {
     fn is_one_night(&self) -> bool {
         let (low, high) = extremes(self.times);
         let is_near_noon = |time: &f64| (0.4 * DAY..0.6 * DAY).contains(time);
-        self.is_clock && high < DAY && high - low > 0.75 * DAY && !self.times.iter().any(is_near_noon)
+        self.is_clock
+            && high < DAY
+            && high - low > 0.75 * DAY
+            && !self.times.iter().any(is_near_noon)
     }
 
     /// Each time, put nearest to the last of its vehicle; and whether that leaves an unbroken log.
-    fn turned<Key: Hash + Eq>(&self, period: f64, vehicle_of: &impl Fn(usize) -> Key) -> (Vec<f64>, bool) {
+    fn turned<Key: Hash + Eq>(
+        &self,
+        period: f64,
+        vehicle_of: &impl Fn(usize) -> Key,
+    ) -> (Vec<f64>, bool) {
         let first = self.times.iter().copied().find(|time| time.is_finite()).unwrap_or(0.0);
         let (mut lasts, mut times) = (HashMap::new(), Vec::new());
         let (mut seams, mut leaps) = (0, 0);
@@ -54,9 +67,13 @@ impl Dial<'_> {
     }
 
     /// The times carried on, and the dial's name; `None` if the clock does not start again.
-    pub fn carried<Key: Hash + Eq>(&self, vehicle_of: impl Fn(usize) -> Key) -> Option<(Vec<f64>, &'static str)> {
+    pub fn carried<Key: Hash + Eq>(
+        &self,
+        vehicle_of: impl Fn(usize) -> Key,
+    ) -> Option<(Vec<f64>, &'static str)> {
         let (low, high) = extremes(self.times);
-        let mut possible = DIALS.into_iter().filter(|dial| (dial.2 || self.is_clock) && high - low < dial.0);
+        let mut possible =
+            DIALS.into_iter().filter(|dial| (dial.2 || self.is_clock) && high - low < dial.0);
         possible.find_map(|(period, name, _)| {
             let is_seam = |pair: &[f64]| ((pair[1] - pair[0]).abs() - period).abs() < LONGEST_STEP;
             let is_one_night = period == DAY && self.is_one_night();
@@ -82,7 +99,8 @@ impl Calendar {
     /// The whole days, in seconds, to add to the times of the next table.
     pub fn shift(&mut self, times: &[f64], is_clock: bool) -> f64 {
         let (low, high) = extremes(times);
-        let (first_low, first_high, first_is_clock) = *self.first.get_or_insert((low, high, is_clock));
+        let (first_low, first_high, first_is_clock) =
+            *self.first.get_or_insert((low, high, is_clock));
         if low <= first_high && first_low <= high {
             return 0.0;
         }
@@ -94,6 +112,10 @@ impl Calendar {
         }
         let are_clocks = is_clock && (first_is_clock || first > FIRST_DATE);
         let is_one_night = is_of_a_day(first) && (0.75 * DAY..DAY).contains(&(first - own).abs());
-        if is_of_a_day(own) && days.is_finite() && (are_clocks || is_one_night) { days } else { 0.0 }
+        if is_of_a_day(own) && days.is_finite() && (are_clocks || is_one_night) {
+            days
+        } else {
+            0.0
+        }
     }
 }

@@ -1,5 +1,6 @@
-//! One bad track does not block the rest. A pass that finds a vehicle unusable marks it and goes on. It keeps its place
-//! until the vehicles are linked, so that no follower is linked across it, and is then left out.
+//! One bad track does not block the rest. A pass that finds a vehicle unusable marks it and goes
+//! on. It keeps its place until the vehicles are linked, so that no follower is linked across it,
+//! and is then left out.
 
 use super::link::Following;
 use super::logged::Logged;
@@ -19,8 +20,13 @@ pub fn refuse_if_most(vehicles: &[Logged]) -> Result<()> {
     }
 }
 
-/// Removes the faulty vehicles, with a warning for each. Those that followed them then follow no one.
-pub fn leave_out(vehicles: &mut Vec<Logged>, following: &mut Vec<Following>, remarks: &mut Remarks) {
+/// Removes the faulty vehicles, with a warning for each. Those that followed them then follow no
+/// one.
+pub fn leave_out(
+    vehicles: &mut Vec<Logged>,
+    following: &mut Vec<Following>,
+    remarks: &mut Remarks,
+) {
     if first(vehicles).is_none() {
         return;
     }
@@ -29,7 +35,9 @@ pub fn leave_out(vehicles: &mut Vec<Logged>, following: &mut Vec<Following>, rem
     for vehicle in vehicles.iter() {
         new_indices.push(vehicle.fault.is_none().then_some(kept));
         match &vehicle.fault {
-            Some(fault) => remarks.warnings.push(format!("vehicle {} is left out: {fault}", vehicle.name)),
+            Some(fault) => {
+                remarks.warnings.push(format!("vehicle {} is left out: {fault}", vehicle.name))
+            }
             None => kept += 1,
         }
     }

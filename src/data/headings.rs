@@ -18,7 +18,8 @@ const SPEED: &[&str] = &[
     "geschwindigkeit",
     "vitesse",
 ];
-const ACCELERATION: &[&str] = &["accel", "acceleration", "accelerations", "accelerometer", "accelerator", "jerk"];
+const ACCELERATION: &[&str] =
+    &["accel", "acceleration", "accelerations", "accelerometer", "accelerator", "jerk"];
 
 pub fn is_unit(text: &str) -> bool {
     let words = Heading::new(text).0;
@@ -43,10 +44,12 @@ impl Heading {
         phrases.iter().any(|phrase| words::has(&self.0, phrase))
     }
 
-    /// Whether it has one of the words `needed`, and no others but those and the ones that mark a name or a number.
+    /// Whether it has one of the words `needed`, and no others but those and the ones that mark a
+    /// name or a number.
     fn is_only(&self, needed: &[&str]) -> bool {
         let marks = ["id", "vehicle", "veh", "car", "name", "no", "num", "number", "nr", "index"];
-        self.has(needed) && self.0.split_whitespace().all(|word| needed.contains(&word) || marks.contains(&word))
+        self.has(needed)
+            && self.0.split_whitespace().all(|word| needed.contains(&word) || marks.contains(&word))
     }
 
     fn starts_with(&self, word: &str) -> bool {
@@ -86,8 +89,15 @@ impl Heading {
 
     /// 0 for a leader's column and 1 for a follower's.
     pub fn role(&self) -> Option<usize> {
-        let is_leader = self.has(&["lead", "leader", "leaders", "leading", "lv", "forward vehicle", "vehicle ahead"])
-            || self.has(&["preceding", "preceeding", "predecessor", "car ahead"]);
+        let is_leader = self.has(&[
+            "lead",
+            "leader",
+            "leaders",
+            "leading",
+            "lv",
+            "forward vehicle",
+            "vehicle ahead",
+        ]) || self.has(&["preceding", "preceeding", "predecessor", "car ahead"]);
         if is_leader || (self.has(&["front"]) && self.anchor().is_none()) {
             return Some(0);
         }
@@ -112,18 +122,28 @@ impl Heading {
     }
 
     pub fn is_time(&self) -> bool {
-        let timelike =
-            self.has(&["time", "times", "timer", "timestamps", "timecode", "elapsed", "clock", "utc", "date"])
-                || self.has(&["zeit", "temps", "tiempo"])
-                || self.starts_with("t");
-        let only_a_unit = self.has(&["secs", "seconds", "sec", "second"]) && self.speed_unit().is_none();
+        let timelike = self.has(&[
+            "time",
+            "times",
+            "timer",
+            "timestamps",
+            "timecode",
+            "elapsed",
+            "clock",
+            "utc",
+            "date",
+        ]) || self.has(&["zeit", "temps", "tiempo"])
+            || self.starts_with("t");
+        let only_a_unit =
+            self.has(&["secs", "seconds", "sec", "second"]) && self.speed_unit().is_none();
         (timelike || only_a_unit) && !self.has(&["headway", "gap", "collision", "zone", "hdwy"])
     }
 
     /// Whether it counts frames or samples.
     pub fn is_counter(&self) -> bool {
         let counts = self.has(&["frame", "frames", "step", "tick", "sample"]);
-        (counts || self.has(&["time index"])) && !self.has(&["total", "num frames", "rate", "initial", "final"])
+        (counts || self.has(&["time index"]))
+            && !self.has(&["total", "num frames", "rate", "initial", "final"])
     }
 
     fn is_of_motion(&self) -> bool {
@@ -134,13 +154,27 @@ impl Heading {
     }
 
     pub fn is_speed(&self) -> bool {
-        let named = self.has(SPEED) || self.has(&["vel", "spd", "vx", "vy"]) || self.starts_with("v");
-        let by_unit =
-            self.speed_unit().is_some() && (is_unit(&self.0) || self.starts_with("cyc") || self.role().is_some());
+        let named =
+            self.has(SPEED) || self.has(&["vel", "spd", "vx", "vy"]) || self.starts_with("v");
+        let by_unit = self.speed_unit().is_some()
+            && (is_unit(&self.0) || self.starts_with("cyc") || self.role().is_some());
         let other = self.has(ACCELERATION)
-            || self.has(&["acc", "accuracy", "limit", "limits", "limiter", "engine", "rpm", "wind", "angular"])
+            || self.has(&[
+                "acc", "accuracy", "limit", "limits", "limiter", "engine", "rpm", "wind", "angular",
+            ])
             || self.has(&["relative", "relativ", "diff", "difference", "differential"])
-            || self.has(&["s 2", "dv", "lateral", "lat", "reference", "virtual", "rel", "delta", "vertical", "z"])
+            || self.has(&[
+                "s 2",
+                "dv",
+                "lateral",
+                "lat",
+                "reference",
+                "virtual",
+                "rel",
+                "delta",
+                "vertical",
+                "z",
+            ])
             || self.has(&["down", "up", "climb", "vel d", "vel u", "veld", "vz"]);
         (named || by_unit) && !other
     }
@@ -148,9 +182,13 @@ impl Heading {
     /// 0 for what lies along x or east, and 1 along y or north.
     pub fn axis(&self) -> Option<usize> {
         let along = |axis: &str, point: [&str; 4]| {
-            let joined = ["v", "vel", "pos", "loc", "center", "centre", "coord", "velocity", "speed"];
+            let joined =
+                ["v", "vel", "pos", "loc", "center", "centre", "coord", "velocity", "speed"];
             let is_joined = |word: &str| {
-                [word.strip_prefix(axis), word.strip_suffix(axis)].iter().flatten().any(|rest| joined.contains(rest))
+                [word.strip_prefix(axis), word.strip_suffix(axis)]
+                    .iter()
+                    .flatten()
+                    .any(|rest| joined.contains(rest))
             };
             self.has(&[axis]) || self.has(&point) || self.0.split_whitespace().any(is_joined)
         };
@@ -169,8 +207,10 @@ impl Heading {
 
     /// Whether it could be a length of a few car lengths.
     fn is_near(&self) -> bool {
-        !self.has(&["time", "error", "virtual", "desired", "setting", "lateral", "lane", "rear", "back", "behind"])
-            && !self.is_of_motion()
+        !self.has(&[
+            "time", "error", "virtual", "desired", "setting", "lateral", "lane", "rear", "back",
+            "behind",
+        ]) && !self.is_of_motion()
             && self.time_unit().is_none()
             && self.length_unit().is_none_or(|unit| unit <= 1.0)
     }
@@ -181,7 +221,8 @@ impl Heading {
 
     /// Whether it runs from front bumper to front bumper.
     pub fn is_space_headway(&self) -> bool {
-        let spatial = self.has(&["space", "spatial", "distance", "dist"]) || self.length_unit().is_some();
+        let spatial =
+            self.has(&["space", "spatial", "distance", "dist"]) || self.length_unit().is_some();
         self.has(&["headway", "hdwy"]) && spatial && self.is_near()
     }
 
@@ -189,19 +230,32 @@ impl Heading {
     pub fn is_distance(&self) -> bool {
         self.has(&["distance", "dist", "odometer", "odo", "mileage"])
             && !(self.is_gap() || self.is_space_headway() || self.is_of_motion())
-            && !self.has(&["lateral", "lane", "sight", "rear", "back", "behind", "error", "desired", "setting"])
+            && !self.has(&[
+                "lateral", "lane", "sight", "rear", "back", "behind", "error", "desired", "setting",
+            ])
     }
 
     /// Whether each vehicle counts it from a start of its own.
     pub fn is_odometer(&self) -> bool {
-        self.has(&["odometer", "odo", "mileage", "trip", "driven", "travel", "travelled", "traveled"])
+        self.has(&[
+            "odometer",
+            "odo",
+            "mileage",
+            "trip",
+            "driven",
+            "travel",
+            "travelled",
+            "traveled",
+        ])
     }
 
     /// Whether it is a position along the road.
     pub fn is_position(&self) -> bool {
         self.has(&["position", "pos", "station", "chainage"])
             && self.axis().is_none()
-            && !self.has(&["lateral", "lat", "z", "pedal", "throttle", "brake", "steering", "gear", "error"])
+            && !self.has(&[
+                "lateral", "lat", "z", "pedal", "throttle", "brake", "steering", "gear", "error",
+            ])
             && !self.is_of_motion()
     }
 
@@ -219,7 +273,9 @@ impl Heading {
     }
 
     pub fn is_vehicle(&self) -> bool {
-        self.is_only(&["id", "vehicle", "veh", "car", "name", "track", "node", "nodeid", "agent", "object"])
+        self.is_only(&[
+            "id", "vehicle", "veh", "car", "name", "track", "node", "nodeid", "agent", "object",
+        ])
     }
 
     /// Whether it names the vehicle ahead.
@@ -230,7 +286,8 @@ impl Heading {
     /// Whether it tells stacked recordings apart.
     pub fn is_episode(&self) -> bool {
         let kinds = ["trajectory", "pair", "episode", "trip", "run", "case", "event"];
-        let is_a_name = self.has(&["id", "name", "no", "num", "number", "nr", "index", "idx"]) || self.has(&kinds[..3]);
+        let is_a_name = self.has(&["id", "name", "no", "num", "number", "nr", "index", "idx"])
+            || self.has(&kinds[..3]);
         self.is_only(&kinds) || (self.has(&kinds) && is_a_name && !self.is_time())
     }
 

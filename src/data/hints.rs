@@ -38,7 +38,8 @@ pub struct Hints {
     /// The column of gaps from bumper to bumper; for a platoon, one for each follower
     #[arg(long, value_name = "COLUMN")]
     pub gap_column: Option<String>,
-    /// The column of positions along the road, or an x and a y; for a platoon, each vehicle's in turn
+    /// The column of positions along the road, or an x and a y; for a platoon, each vehicle's in
+    /// turn
     #[arg(long, value_name = "COLUMN")]
     pub position_column: Option<String>,
     /// The column of x on a map, or of longitudes; for a platoon, one for each vehicle
@@ -62,7 +63,8 @@ pub struct Hints {
     /// What stands between the cells of a text: one character, `tab` or `space`
     #[arg(long, value_name = "CHARACTER", allow_hyphen_values = true)]
     pub separator: Option<String>,
-    /// A workbook's sheet, by name or number from 1; several are joined into one platoon, leader first
+    /// A workbook's sheet, by name or number from 1; several are joined into one platoon, leader
+    /// first
     #[arg(long, value_name = "SHEET")]
     pub sheet: Option<String>,
 }
@@ -100,7 +102,12 @@ impl Hints {
             b"comma" => b',',
             b"semicolon" => b';',
             [mark] if mark.is_ascii_punctuation() && *mark != b'"' => *mark,
-            _ => return Err(Error::field("--separator", "use one mark such as ; or #, or `tab` or `space`")),
+            _ => {
+                return Err(Error::field(
+                    "--separator",
+                    "use one mark such as ; or #, or `tab` or `space`",
+                ));
+            }
         }))
     }
 }

@@ -36,7 +36,17 @@ impl Member {
 /// Why a kind of road user is not read, if it is no vehicle.
 pub fn why_no_vehicle(kind: &str) -> Option<&'static str> {
     let words = Heading::new(kind);
-    let things = ["static", "background", "construction", "riderless", "cone", "barrier", "sign", "debris", "animal"];
+    let things = [
+        "static",
+        "background",
+        "construction",
+        "riderless",
+        "cone",
+        "barrier",
+        "sign",
+        "debris",
+        "animal",
+    ];
     if words.has(&["pedestrian", "pedestrians", "person", "persons", "walker"]) {
         Some("a pedestrian")
     } else {
@@ -69,7 +79,8 @@ pub struct Layout {
     pub members: Vec<Member>,
     /// Whether the headings or the user say which member leads, and do not just number them.
     pub is_ordered: bool,
-    /// The columns that tell the vehicles of a long table apart, its name first; or stacked recordings.
+    /// The columns that tell the vehicles of a long table apart, its name first; or stacked
+    /// recordings.
     pub keys: Vec<usize>,
     /// The one among them that tells apart recordings, whose vehicles never meet.
     pub recording: Option<usize>,
@@ -121,13 +132,19 @@ impl Layout {
         let [x, y] = if self.is_on_globe { ["longitude", "latitude"] } else { ["x", "y"] };
         let gap = if self.front_to_front { "distance from front to front" } else { "gap" };
         for member in &self.members {
-            let unit =
-                SpeedUnit::ALL.into_iter().find(|unit| member.speed.is_some_and(|speed| speed.1 == unit.about().1));
+            let unit = SpeedUnit::ALL
+                .into_iter()
+                .find(|unit| member.speed.is_some_and(|speed| speed.1 == unit.about().1));
             let speed = format!("speed in {}", unit.map_or("m/s", |unit| unit.about().0));
             // Among vehicles of one length, the point that is measured makes no difference.
             let is_telling = member.length.is_some() && !self.is_own;
-            let of = if is_telling { format!(" of the {}", self.anchor.about().1) } else { String::new() };
-            let [position, x, y] = ["position along the road", x, y].map(|place| format!("{place}{of}"));
+            let of = if is_telling {
+                format!(" of the {}", self.anchor.about().1)
+            } else {
+                String::new()
+            };
+            let [position, x, y] =
+                ["position along the road", x, y].map(|place| format!("{place}{of}"));
             let measures = [
                 (member.speed, &*speed),
                 (member.sideways.map(|column| (column, 1.0)), "speed along y"),
@@ -138,8 +155,11 @@ impl Layout {
                 (member.distance, "distance"),
                 (member.length, "length"),
             ];
-            meanings
-                .extend(measures.into_iter().filter_map(|(column, meaning)| Some((Some(column?.0), meaning.into()))));
+            meanings.extend(
+                measures
+                    .into_iter()
+                    .filter_map(|(column, meaning)| Some((Some(column?.0), meaning.into()))),
+            );
         }
         let labels = [
             (self.lane, "lane"),

@@ -3,7 +3,8 @@
 use crate::error::Error;
 use std::collections::HashMap;
 
-/// A place in the plane: x or east is its real part. A place along a road has the offset to the side as its other part.
+/// A place in the plane: x or east is its real part. A place along a road has the offset to the
+/// side as its other part.
 pub type Point = nalgebra::Complex<f64>;
 /// A text's number among a recording's [`Labels`].
 pub type Label = u32;
@@ -18,7 +19,8 @@ pub fn is_known(point: Point) -> bool {
     point.re.is_finite() && point.im.is_finite()
 }
 
-/// Numbers for the names of vehicles, lanes and recordings, so that samples can be compared quickly.
+/// Numbers for the names of vehicles, lanes and recordings, so that samples can be compared
+/// quickly.
 #[derive(Default)]
 pub struct Labels(HashMap<String, Label>);
 
@@ -26,7 +28,8 @@ impl Labels {
     pub fn of(&mut self, text: &str) -> Label {
         // A column of whole numbers with blanks in it is often saved as 7.0.
         let bare = text.split_once('.').filter(|(_, rest)| rest.bytes().all(|digit| digit == b'0'));
-        let text = bare.filter(|(whole, _)| whole.parse::<i64>().is_ok()).map_or(text, |(whole, _)| whole);
+        let text =
+            bare.filter(|(whole, _)| whole.parse::<i64>().is_ok()).map_or(text, |(whole, _)| whole);
         if text.is_empty() {
             return NONE;
         }
@@ -51,7 +54,8 @@ pub enum Ground {
     Map,
 }
 
-/// Each signal has a value for every time, NaN where that is not known, or is empty if the file has none.
+/// Each signal has a value for every time, NaN where that is not known, or is empty if the file has
+/// none.
 #[derive(Default)]
 pub struct Logged {
     pub name: String,
@@ -83,7 +87,8 @@ pub struct Logged {
 
 /// The distance driven up to each time.
 pub fn travel(times: &[f64], speeds: &[f64]) -> Vec<f64> {
-    let steps = times.windows(2).zip(speeds.windows(2)).map(|(t, v)| 0.5 * (v[0] + v[1]) * (t[1] - t[0]));
+    let steps =
+        times.windows(2).zip(speeds.windows(2)).map(|(t, v)| 0.5 * (v[0] + v[1]) * (t[1] - t[0]));
     let sums = steps.scan(0.0, |sum, step| {
         *sum += step;
         Some(*sum)
@@ -114,6 +119,9 @@ pub fn rates(times: &[f64], span: f64, change: impl Fn(usize, usize) -> f64) -> 
 
 /// About how far places stray from a smooth path, by their third differences, m.
 pub fn jitter(places: &[Point]) -> f64 {
-    let thirds = places.windows(4).take(5000).map(|four| size(four[3] - four[0] - (four[2] - four[1]) * 3.0));
+    let thirds = places
+        .windows(4)
+        .take(5000)
+        .map(|four| size(four[3] - four[0] - (four[2] - four[1]) * 3.0));
     0.2 * quantile(thirds.filter(|third| third.is_finite()).collect(), 0.5).unwrap_or(0.0)
 }

@@ -1,6 +1,7 @@
-//! Reading recorded driving files. A file becomes tables (`source`), a table's columns are named (`recognise`), and its rows
-//! become vehicles (`assemble`). Physics then settles what the headings leave open (`places`), each vehicle is given the one
-//! that it follows (`link`), and what still disagrees is reported (`checks`).
+//! Reading recorded driving files. A file becomes tables (`source`), a table's columns are named
+//! (`recognise`), and its rows become vehicles (`assemble`). Physics then settles what the headings
+//! leave open (`places`), each vehicle is given the one that it follows (`link`), and what still
+//! disagrees is reported (`checks`).
 
 pub mod anchors;
 mod assemble;
@@ -42,7 +43,8 @@ pub use parts::{headings_of, is_folder_of_recordings};
 use recording::Recording;
 use std::path::{Path, PathBuf};
 
-/// Reads a data file, the trajectory in a run's or a trial's folder, or a folder with a file for each vehicle.
+/// Reads a data file, the trajectory in a run's or a trial's folder, or a folder with a file for
+/// each vehicle.
 pub fn read(path: &Path, hints: &Hints) -> Result<Recording> {
     read_all(&[path.into()], hints)
 }
@@ -50,12 +52,19 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Recording> {
 /// Reads one or more files as one recording.
 pub fn read_all(paths: &[PathBuf], hints: &Hints) -> Result<Recording> {
     hints.check()?;
-    in_parallel(|| join::recording(parts::of_files(paths, hints)?)).map_err(|error| error.in_file(&paths[0]))
+    in_parallel(|| join::recording(parts::of_files(paths, hints)?))
+        .map_err(|error| error.in_file(&paths[0]))
 }
 
 /// Reads the copy of a recording that Headway has stored beside a scene.
 pub fn read_stored(path: &Path) -> Result<Recording> {
-    let read = || join::recording(parts::of_table(&table::Table::read(path)?, &stem(path), &Hints::default())?);
+    let read = || {
+        join::recording(parts::of_table(
+            &table::Table::read(path)?,
+            &stem(path),
+            &Hints::default(),
+        )?)
+    };
     in_parallel(read).map_err(|error| error.in_file(path))
 }
 

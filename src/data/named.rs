@@ -33,27 +33,45 @@ struct Index<'a> {
 
 impl<'a> Index<'a> {
     fn of(table: &'a Table) -> Self {
-        let headed = || table.headings.iter().enumerate().rev().filter(|(_, heading)| !heading.is_empty());
-        let bare = |heading: &str| heading.split(['(', '[']).next().unwrap_or_default().trim().to_lowercase();
+        let headed =
+            || table.headings.iter().enumerate().rev().filter(|(_, heading)| !heading.is_empty());
+        let bare = |heading: &str| {
+            heading.split(['(', '[']).next().unwrap_or_default().trim().to_lowercase()
+        };
         Self {
             table,
-            by_heading: headed().map(|(column, heading)| (Table::letters(heading), column)).collect(),
+            by_heading: headed()
+                .map(|(column, heading)| (Table::letters(heading), column))
+                .collect(),
             by_bare_heading: headed().map(|(column, heading)| (bare(heading), column)).collect(),
         }
     }
 
     fn find(&self, name: &str) -> Option<usize> {
         let name = name.trim();
-        let numbered = || name.parse::<usize>().ok()?.checked_sub(1).filter(|at| *at < self.table.headings.len());
-        let headed = self.by_heading.get(&Table::letters(name)).or(self.by_bare_heading.get(&name.to_lowercase()));
+        let numbered = || {
+            name.parse::<usize>().ok()?.checked_sub(1).filter(|at| *at < self.table.headings.len())
+        };
+        let headed = self
+            .by_heading
+            .get(&Table::letters(name))
+            .or(self.by_bare_heading.get(&name.to_lowercase()));
         headed.copied().filter(|_| !name.is_empty()).or_else(numbered)
     }
 
     fn one(&self, flag: &str, name: &str) -> Result<usize> {
         self.find(name).ok_or_else(|| {
-            let headings = self.table.headings.iter().map(String::as_str).filter(|heading| !heading.is_empty());
-            let (count, hint) = (self.table.headings.len(), suggest(name, headings.take(MOST_SUGGESTED)));
-            let message = format!("there is no column `{name}`; give a number from 1 to {count} or a heading: {hint}");
+            let headings = self
+                .table
+                .headings
+                .iter()
+                .map(String::as_str)
+                .filter(|heading| !heading.is_empty());
+            let (count, hint) =
+                (self.table.headings.len(), suggest(name, headings.take(MOST_SUGGESTED)));
+            let message = format!(
+                "there is no column `{name}`; give a number from 1 to {count} or a heading: {hint}"
+            );
             Error::field(flag, message).on_line(self.table.heading_line())
         })
     }
@@ -71,7 +89,9 @@ impl<'a> Index<'a> {
 impl Named {
     pub fn of(table: &Table, hints: &Hints) -> Result<Self> {
         let index = Index::of(table);
-        let one = |flag: &str, name: &Option<String>| name.as_ref().map(|name| index.one(flag, name)).transpose();
+        let one = |flag: &str, name: &Option<String>| {
+            name.as_ref().map(|name| index.one(flag, name)).transpose()
+        };
         let mut named = Self {
             time: one("--time-column", &hints.time_column)?,
             vehicle: one("--vehicle-column", &hints.vehicle_column)?,
@@ -110,7 +130,10 @@ impl Named {
                 // A road that runs along x has its positions there.
                 let is_along_the_road = first == "--position-column" && flag != "--ignore-column";
                 if first != flag && !is_along_the_road {
-                    let message = format!("`{}` is named by {first} too, and cannot be both", table.name(*column));
+                    let message = format!(
+                        "`{}` is named by {first} too, and cannot be both",
+                        table.name(*column)
+                    );
                     return Err(Error::field(flag, message).on_line(table.heading_line()));
                 }
             }

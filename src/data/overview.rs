@@ -50,8 +50,13 @@ pub struct Overview<'a> {
 }
 
 fn listed(names: &[impl AsRef<str>]) -> String {
-    let shown: Vec<String> = names.iter().take(MOST_ROWS).map(|name| quoted(name.as_ref())).collect();
-    let more = if names.len() > MOST_ROWS { format!(" and {} more", names.len() - MOST_ROWS) } else { String::new() };
+    let shown: Vec<String> =
+        names.iter().take(MOST_ROWS).map(|name| quoted(name.as_ref())).collect();
+    let more = if names.len() > MOST_ROWS {
+        format!(" and {} more", names.len() - MOST_ROWS)
+    } else {
+        String::new()
+    };
     shown.join(", ") + &more
 }
 
@@ -70,7 +75,9 @@ impl Listed<'_> {
     ];
 
     pub fn cells(&self) -> [String; 10] {
-        let number = |value: Option<f64>, digits: usize| value.map_or("-".into(), |value| format!("{value:.digits$}"));
+        let number = |value: Option<f64>, digits: usize| {
+            value.map_or("-".into(), |value| format!("{value:.digits$}"))
+        };
         let name = |name: &str| quoted(name).trim_matches('`').to_string();
         [
             self.platoon.to_string(),
@@ -88,11 +95,19 @@ impl Listed<'_> {
 
     /// Whom it follows when, if that changes.
     pub fn changes(&self) -> Option<String> {
-        let spell = |spell: &Behind| format!("{} from {:.1} to {:.1} s", spell.ahead, spell.from, spell.until);
+        let spell = |spell: &Behind| {
+            format!("{} from {:.1} to {:.1} s", spell.ahead, spell.from, spell.until)
+        };
         let (first, more): (Vec<String>, _) =
             (self.leaders.iter().take(4).map(spell).collect(), self.leaders.len() > 4);
-        (!self.is_constant)
-            .then(|| format!("Vehicle {} follows {}{}", self.name, first.join(", "), if more { ", …" } else { "." }))
+        (!self.is_constant).then(|| {
+            format!(
+                "Vehicle {} follows {}{}",
+                self.name,
+                first.join(", "),
+                if more { ", …" } else { "." }
+            )
+        })
     }
 }
 
@@ -107,7 +122,8 @@ impl<'a> Overview<'a> {
             min_gap,
         };
         let listed = |(platoon, index): (usize, usize)| {
-            let (track, span) = (&recording.tracks[index], recording.tracks[index].behind_its_leader());
+            let (track, span) =
+                (&recording.tracks[index], recording.tracks[index].behind_its_leader());
             let ahead = track.ahead.and_then(|ahead| recording.tracks[ahead].cropped(&span));
             Listed {
                 platoon,
@@ -121,7 +137,10 @@ impl<'a> Overview<'a> {
                 mean_gap: track.mean_gap(),
                 min_gap: track.min_gap(),
                 leaders: track.spells.iter().map(behind).collect(),
-                is_constant: track.spells.iter().all(|spell| spell.until - spell.from > track.duration() - 1.0),
+                is_constant: track
+                    .spells
+                    .iter()
+                    .all(|spell| spell.until - spell.from > track.duration() - 1.0),
             }
         };
         let members = (1..)
@@ -136,14 +155,17 @@ impl<'a> Overview<'a> {
     }
 
     pub fn headline(&self) -> String {
-        let (Self { format, vehicles, platoons, .. }, Remarks { dropped_rows, holes, .. }) = (self, self.remarks);
+        let (Self { format, vehicles, platoons, .. }, Remarks { dropped_rows, holes, .. }) =
+            (self, self.remarks);
         format!(
-            "Format: {format}. Vehicles: {vehicles}. Platoons: {platoons}.\nRows dropped: {dropped_rows}. Holes bridged: {}.",
+            "Format: {format}. Vehicles: {vehicles}. Platoons: {platoons}.\nRows dropped: \
+             {dropped_rows}. Holes bridged: {}.",
             holes.len()
         )
     }
 
-    /// How the file was cut, what each column is taken to hold, and which columns and sheets were not used.
+    /// How the file was cut, what each column is taken to hold, and which columns and sheets were
+    /// not used.
     pub fn usage(&self) -> Vec<String> {
         let mut meanings: Vec<(&str, Vec<&String>)> = Vec::new();
         for ColumnUse { column, holds } in &self.remarks.columns {
@@ -152,10 +174,14 @@ impl<'a> Overview<'a> {
                 None => meanings.push((holds, vec![column])),
             }
         }
-        let meanings: Vec<String> =
-            meanings.iter().map(|(holds, columns)| format!("{} as {holds}", listed(columns))).collect();
+        let meanings: Vec<String> = meanings
+            .iter()
+            .map(|(holds, columns)| format!("{} as {holds}", listed(columns)))
+            .collect();
         let mut lines = vec![format!("Columns read: {}.", meanings.join("; "))];
-        for (kind, names) in [("Columns", &self.remarks.unused_columns), ("Sheets", &self.remarks.unused_sheets)] {
+        for (kind, names) in
+            [("Columns", &self.remarks.unused_columns), ("Sheets", &self.remarks.unused_sheets)]
+        {
             if !names.is_empty() {
                 lines.push(format!("{kind} not used: {}.", listed(names)));
             }
@@ -176,18 +202,24 @@ impl Display for Overview<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}\n", self.headline())?;
         let shown = &self.tracks[..self.tracks.len().min(MOST_ROWS)];
-        let rows: Vec<[String; 10]> =
-            std::iter::once(Listed::TITLES.map(String::from)).chain(shown.iter().map(Listed::cells)).collect();
-        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let rows: Vec<[String; 10]> = std::iter::once(Listed::TITLES.map(String::from))
+            .chain(shown.iter().map(Listed::cells))
+            .collect();
+        let width =
+            |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         for row in &rows {
-            let cells: Vec<String> =
-                row.iter().enumerate().map(|(column, cell)| format!("{cell:>0$}", width(column))).collect();
+            let cells: Vec<String> = row
+                .iter()
+                .enumerate()
+                .map(|(column, cell)| format!("{cell:>0$}", width(column)))
+                .collect();
             writeln!(f, "{}", cells.join("  "))?;
         }
         if self.tracks.len() > MOST_ROWS {
             writeln!(f, "… --json lists them all.")?;
         }
-        let below: Vec<String> = shown.iter().filter_map(Listed::changes).chain(self.usage()).collect();
+        let below: Vec<String> =
+            shown.iter().filter_map(Listed::changes).chain(self.usage()).collect();
         writeln!(f, "\n{}", below.join("\n"))
     }
 }

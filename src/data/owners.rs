@@ -1,5 +1,5 @@
-//! Says whose a column is, where a row holds several vehicles. Each vehicle is known by one column, its owner: that of its
-//! speed, or of its position if there are no speeds.
+//! Says whose a column is, where a row holds several vehicles. Each vehicle is known by one column,
+//! its owner: that of its speed, or of its position if there are no speeds.
 
 use super::columns::Columns;
 use super::headings::Heading;
@@ -24,7 +24,8 @@ fn whose(heading: &Heading) -> Whose {
     (heading.role(), heading.index())
 }
 
-/// A column that fits several vehicles, whose headings do not tell them apart, is not known to be any one's.
+/// A column that fits several vehicles, whose headings do not tell them apart, is not known to be
+/// any one's.
 fn unless_shared(columns: Vec<Option<usize>>) -> Vec<Option<usize>> {
     let mut counts: HashMap<usize, usize> = HashMap::new();
     for column in columns.iter().flatten() {
@@ -36,22 +37,32 @@ fn unless_shared(columns: Vec<Option<usize>>) -> Vec<Option<usize>> {
 impl<'a> Owners<'a> {
     pub fn new(columns: &'a Columns<'a>, list: Vec<usize>) -> Self {
         let whose: Vec<Whose> = list.iter().map(|owner| whose(&columns.headings[*owner])).collect();
-        let is_picked = list.len() == 1 && columns.named.taken.contains(&list[0]) && whose[0] != (None, None);
+        let is_picked =
+            list.len() == 1 && columns.named.taken.contains(&list[0]) && whose[0] != (None, None);
         Self { columns, list, whose, is_picked }
     }
 
     fn candidates(&self, test: impl Fn(&Heading) -> bool) -> Vec<(usize, Whose)> {
-        self.columns.valued(test).into_iter().map(|column| (column, whose(&self.columns.headings[column]))).collect()
+        self.columns
+            .valued(test)
+            .into_iter()
+            .map(|column| (column, whose(&self.columns.headings[column])))
+            .collect()
     }
 
     /// For each vehicle, its own column of this kind.
     pub fn own(&self, test: impl Fn(&Heading) -> bool) -> Vec<Option<usize>> {
         let candidates = self.candidates(test);
         if let [own] = self.whose[..] {
-            let fits = |other: Whose| if self.is_picked { other == own } else { other.0 != LEADER || own.0 == LEADER };
-            return vec![candidates.iter().find(|candidate| fits(candidate.1)).map(|candidate| candidate.0)];
+            let fits = |other: Whose| {
+                if self.is_picked { other == own } else { other.0 != LEADER || own.0 == LEADER }
+            };
+            return vec![
+                candidates.iter().find(|candidate| fits(candidate.1)).map(|candidate| candidate.0),
+            ];
         }
-        let first: HashMap<Whose, usize> = candidates.iter().rev().map(|(column, whose)| (*whose, *column)).collect();
+        let first: HashMap<Whose, usize> =
+            candidates.iter().rev().map(|(column, whose)| (*whose, *column)).collect();
         unless_shared(self.whose.iter().map(|own| first.get(own).copied()).collect())
     }
 
@@ -68,7 +79,12 @@ impl<'a> Owners<'a> {
                         _ => !self.is_picked || other == *own,
                     }
                 };
-                vec![candidates.iter().find(|candidate| fits(candidate.1)).map(|candidate| candidate.0)]
+                vec![
+                    candidates
+                        .iter()
+                        .find(|candidate| fits(candidate.1))
+                        .map(|candidate| candidate.0),
+                ]
             }
             ([_, _], [only]) => vec![None, Some(only.0)],
             _ => self.by_numbers(&candidates),
@@ -76,21 +92,29 @@ impl<'a> Owners<'a> {
     }
 
     fn by_numbers(&self, candidates: &[(usize, Whose)]) -> Vec<Option<usize>> {
-        let first: HashMap<Whose, usize> = candidates.iter().rev().map(|(column, whose)| (*whose, *column)).collect();
+        let first: HashMap<Whose, usize> =
+            candidates.iter().rev().map(|(column, whose)| (*whose, *column)).collect();
         let by_number: HashMap<Option<usize>, usize> =
             candidates.iter().rev().map(|(column, whose)| (whose.1, *column)).collect();
-        let owners_numbers: HashSet<Option<usize>> = self.whose.iter().map(|whose| whose.1).collect();
-        // A gap may have the number of the vehicle ahead of it, as in OpenACC, or of the one behind.
+        let owners_numbers: HashSet<Option<usize>> =
+            self.whose.iter().map(|whose| whose.1).collect();
+        // A gap may have the number of the vehicle ahead of it, as in OpenACC, or of the one
+        // behind.
         let is_shifted = candidates.len() < self.whose.len()
             && self.whose.first().is_some_and(|leader| by_number.contains_key(&leader.1));
         // Or it may have the numbers of both, as `gap23`.
         let of_both = |ahead: Whose, own: Whose| {
             let (a, b) = (ahead.1?, own.1?);
             let joined = [format!("{a}{b}"), format!("{b}{a}")].map(|both| both.parse().ok());
-            joined.iter().filter(|both| !owners_numbers.contains(both)).filter_map(|both| by_number.get(both)).min()
+            joined
+                .iter()
+                .filter(|both| !owners_numbers.contains(both))
+                .filter_map(|both| by_number.get(both))
+                .min()
         };
         let of_place = |place: usize| {
-            let (own, ahead) = (self.whose[place], place.checked_sub(1).map(|ahead| self.whose[ahead]));
+            let (own, ahead) =
+                (self.whose[place], place.checked_sub(1).map(|ahead| self.whose[ahead]));
             if let Some(column) = ahead.and_then(|ahead| of_both(ahead, own)) {
                 return Some(*column);
             }

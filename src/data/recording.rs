@@ -10,7 +10,8 @@ use std::ops::RangeInclusive;
 const SHORTEST_REPLAY: f64 = 5.0;
 
 /// The headings of the clean table that Headway keeps of a recording.
-pub const TABLE_HEADINGS: [&str; 6] = ["time (s)", "vehicle", "speed (m/s)", "gap (m)", "length (m)", "ahead"];
+pub const TABLE_HEADINGS: [&str; 6] =
+    ["time (s)", "vehicle", "speed (m/s)", "gap (m)", "length (m)", "ahead"];
 
 /// From one time to another, s.
 pub type Span = RangeInclusive<f64>;
@@ -41,11 +42,13 @@ pub struct Track {
     pub ahead: Option<usize>,
     /// Whom it follows when. A part of a track has none.
     pub spells: Vec<Spell>,
-    /// When its motion behind `ahead` fails the checks against physics, in order of their starts. A part of a track has none.
+    /// When its motion behind `ahead` fails the checks against physics, in order of their starts. A
+    /// part of a track has none.
     pub faults: Vec<Span>,
 }
 
-/// The seconds from `origin` to `time`, rounded to the microsecond, which clears the noise of subtracting large times.
+/// The seconds from `origin` to `time`, rounded to the microsecond, which clears the noise of
+/// subtracting large times.
 pub fn since(origin: f64, time: f64) -> f64 {
     ((time - origin) * 1e6).round() / 1e6
 }
@@ -100,13 +103,17 @@ impl Track {
             .map(|deviation| own.speed_deviation() / deviation)
     }
 
-    /// The part within `span`, with time counted from the span's start. `None` if that is under two samples.
+    /// The part within `span`, with time counted from the span's start. `None` if that is under two
+    /// samples.
     pub fn cropped(&self, span: &RangeInclusive<f64>) -> Option<Self> {
         let kept = self.times.partition_point(|time| time < span.start())
             ..self.times.partition_point(|time| time <= span.end());
         (kept.len() >= 2).then(|| Self {
             name: self.name.clone(),
-            times: self.times[kept.clone()].iter().map(|time| since(*span.start(), *time)).collect(),
+            times: self.times[kept.clone()]
+                .iter()
+                .map(|time| since(*span.start(), *time))
+                .collect(),
             speeds: self.speeds[kept.clone()].into(),
             gaps: self.gaps.get(kept).unwrap_or_default().into(),
             length: self.length,
@@ -118,7 +125,8 @@ impl Track {
     /// Behind any leader.
     pub fn mean_gap(&self) -> Option<f64> {
         let samples: usize = self.spells.iter().map(|spell| spell.samples).sum();
-        (samples > 0).then(|| self.spells.iter().map(|spell| spell.total).sum::<f64>() / samples as f64)
+        (samples > 0)
+            .then(|| self.spells.iter().map(|spell| spell.total).sum::<f64>() / samples as f64)
     }
 
     /// Behind any leader.
@@ -126,12 +134,17 @@ impl Track {
         self.spells.iter().filter_map(|spell| spell.min_gap).reduce(f64::min)
     }
 
-    /// The longest time in which it follows `ahead`, with no other leader between and no long pause.
+    /// The longest time in which it follows `ahead`, with no other leader between and no long
+    /// pause.
     pub fn behind_its_leader(&self) -> Span {
-        let runs = self.spells.chunk_by(|a, b| a.ahead == b.ahead && b.from - a.until < SHORTEST_REPLAY);
-        let spans =
-            runs.filter(|run| Some(run[0].ahead) == self.ahead).map(|run| run[0].from..=run[run.len() - 1].until);
-        spans.max_by(|a, b| (a.end() - a.start()).total_cmp(&(b.end() - b.start()))).unwrap_or(self.span())
+        let runs =
+            self.spells.chunk_by(|a, b| a.ahead == b.ahead && b.from - a.until < SHORTEST_REPLAY);
+        let spans = runs
+            .filter(|run| Some(run[0].ahead) == self.ahead)
+            .map(|run| run[0].from..=run[run.len() - 1].until);
+        spans
+            .max_by(|a, b| (a.end() - a.start()).total_cmp(&(b.end() - b.start())))
+            .unwrap_or(self.span())
     }
 }
 
@@ -179,7 +192,8 @@ impl Remarks {
         self.separator = self.separator.or(other.separator);
     }
 
-    /// Every warning, assumption, dropped row and bridged hole, in at most about `most` lines of each kind.
+    /// Every warning, assumption, dropped row and bridged hole, in at most about `most` lines of
+    /// each kind.
     pub fn lines(&self, most: usize) -> Vec<String> {
         let kinds = [
             (&self.warnings, "", "warnings"),
@@ -191,12 +205,15 @@ impl Remarks {
         for (texts, lead, kind) in kinds {
             for text in texts.iter().take(most) {
                 let end = text.floor_char_boundary(300);
-                lines.push(format!("{lead}{}{}", &text[..end], if end < text.len() { "…" } else { "" }));
+                lines.push(format!(
+                    "{lead}{}{}",
+                    &text[..end],
+                    if end < text.len() { "…" } else { "" }
+                ));
             }
-            lines.extend(
-                (texts.len() > most)
-                    .then(|| format!("{} more {kind}; `inspect --json` lists them all", texts.len() - most)),
-            );
+            lines.extend((texts.len() > most).then(|| {
+                format!("{} more {kind}; `inspect --json` lists them all", texts.len() - most)
+            }));
         }
         lines
     }
@@ -222,37 +239,50 @@ impl Recording {
 
     /// The tracks of platoon `number`, counted from 1.
     pub fn members(&self, number: usize) -> Result<&[usize]> {
-        let none = || Error::field("platoon", format!("use a number from 1 to {}", self.platoons.len()));
+        let none =
+            || Error::field("platoon", format!("use a number from 1 to {}", self.platoons.len()));
         Ok(number.checked_sub(1).and_then(|index| self.platoons.get(index)).ok_or_else(none)?)
     }
 
-    /// Platoon `number`, counted from 1, over the time that its vehicles share, which is made to start at 0.
+    /// Platoon `number`, counted from 1, over the time that its vehicles share, which is made to
+    /// start at 0.
     pub fn platoon(&self, number: usize) -> Result<Vec<Track>> {
         self.platoon_from(number, |_, start| start)
     }
 
-    /// The same from the first moment at which they all pass the checks, so that a simulation can start from it.
+    /// The same from the first moment at which they all pass the checks, so that a simulation can
+    /// start from it.
     pub fn sound_platoon(&self, number: usize) -> Result<Vec<Track>> {
         self.platoon_from(number, |members, start| {
-            let mut faults: Vec<&Span> = members.iter().flat_map(|index| &self.tracks[*index].faults).collect();
+            let mut faults: Vec<&Span> =
+                members.iter().flat_map(|index| &self.tracks[*index].faults).collect();
             faults.sort_by(|a, b| a.start().total_cmp(b.start()));
             faults.iter().fold(start, |sound, fault| {
-                if *fault.start() < sound + SHORTEST_REPLAY { sound.max(*fault.end()) } else { sound }
+                if *fault.start() < sound + SHORTEST_REPLAY {
+                    sound.max(*fault.end())
+                } else {
+                    sound
+                }
             })
         })
     }
 
     /// `begin` is given the members and the first time that they share, and may name a later one.
-    fn platoon_from(&self, number: usize, begin: impl Fn(&[usize], f64) -> f64) -> Result<Vec<Track>> {
+    fn platoon_from(
+        &self,
+        number: usize,
+        begin: impl Fn(&[usize], f64) -> f64,
+    ) -> Result<Vec<Track>> {
         let members = self.members(number)?;
         let leader = &self.tracks[members[0]];
         let ((mut start, mut end), mut count) = (leader.span().into_inner(), 1);
         for follower in members[1..].iter().map(|index| &self.tracks[*index]) {
             let behind = follower.behind_its_leader();
             let shared = (behind.start().max(start), behind.end().min(end));
-            // One that drives on behind another cannot be replayed beyond that, however near the end it is.
-            let leaves =
-                follower.span().start().max(start) < shared.0 - 1.0 || follower.span().end().min(end) > shared.1 + 1.0;
+            // One that drives on behind another cannot be replayed beyond that, however near the
+            // end it is.
+            let leaves = follower.span().start().max(start) < shared.0 - 1.0
+                || follower.span().end().min(end) > shared.1 + 1.0;
             if leaves || shared.1 - shared.0 < 0.9 * (end - start) {
                 let share = if leaves && count == 1 { 0.0 } else { 0.3 };
                 if shared.1 - shared.0 < SHORTEST_REPLAY.max(share * (end - start)) {
@@ -262,11 +292,17 @@ impl Recording {
             }
             count += 1;
         }
-        let start =
-            Some(begin(&members[..count], start)).filter(|later| later + SHORTEST_REPLAY <= end).unwrap_or(start);
-        let span = leader.times[leader.times.partition_point(|time| *time < start).min(leader.times.len() - 2)]..=end;
+        let start = Some(begin(&members[..count], start))
+            .filter(|later| later + SHORTEST_REPLAY <= end)
+            .unwrap_or(start);
+        let span = leader.times
+            [leader.times.partition_point(|time| *time < start).min(leader.times.len() - 2)]
+            ..=end;
         let span = if leader.cropped(&span).is_some() { span } else { leader.span() };
-        let tracks = members[..count].iter().map_while(|index| self.tracks[*index].cropped(&span)).enumerate();
+        let tracks = members[..count]
+            .iter()
+            .map_while(|index| self.tracks[*index].cropped(&span))
+            .enumerate();
         Ok(tracks
             .map(|(place, track)| Track {
                 ahead: place.checked_sub(1),
@@ -281,14 +317,22 @@ impl Recording {
 pub fn to_table(platoon: &[Track]) -> String {
     let mut table = TABLE_HEADINGS.join(",") + "\n";
     let cell = |value: Option<f64>| {
-        value.filter(|value| value.is_finite()).map(|value| format!("{value:?}")).unwrap_or_default()
+        value
+            .filter(|value| value.is_finite())
+            .map(|value| format!("{value:?}"))
+            .unwrap_or_default()
     };
     for (number, track) in platoon.iter().enumerate() {
-        let (length, ahead) =
-            (cell(track.length), number.checked_sub(1).map(|ahead| ahead.to_string()).unwrap_or_default());
+        let (length, ahead) = (
+            cell(track.length),
+            number.checked_sub(1).map(|ahead| ahead.to_string()).unwrap_or_default(),
+        );
         for (at, (time, speed)) in track.times.iter().zip(&track.speeds).enumerate() {
-            let _ =
-                writeln!(table, "{time:?},{number},{speed:?},{},{length},{ahead}", cell(track.gaps.get(at).copied()));
+            let _ = writeln!(
+                table,
+                "{time:?},{number},{speed:?},{},{length},{ahead}",
+                cell(track.gaps.get(at).copied())
+            );
         }
     }
     table

@@ -55,7 +55,8 @@ pub struct Sheet {
 fn gunzip(bytes: &[u8], limit: usize) -> Result<Vec<u8>> {
     let damaged = |cause| Error::input(format!("this gzip file is damaged or cut short: {cause}"));
     let decoder = || flate2::bufread::MultiGzDecoder::new(bytes);
-    let size = std::io::copy(&mut decoder().take(limit as u64 + 1), &mut std::io::sink()).map_err(damaged)? as usize;
+    let size = std::io::copy(&mut decoder().take(limit as u64 + 1), &mut std::io::sink())
+        .map_err(damaged)? as usize;
     if size > limit {
         return Err(limits::too_large());
     }
@@ -72,7 +73,9 @@ pub fn sheets(mut bytes: Vec<u8>, separator: Option<u8>) -> Result<Vec<Sheet>> {
             bytes = gunzip(&bytes, MAX_BYTES)?;
         }
     }
-    let signed = |kind: &&(usize, &[u8], &str, &str)| bytes.get(kind.0..).is_some_and(|rest| rest.starts_with(kind.1));
+    let signed = |kind: &&(usize, &[u8], &str, &str)| {
+        bytes.get(kind.0..).is_some_and(|rest| rest.starts_with(kind.1))
+    };
     if let Some((.., name, advice)) = FOREIGN.iter().find(signed) {
         return Err(Error::input(format!("this is {name}, which Headway does not read; {advice}")));
     }
@@ -80,17 +83,24 @@ pub fn sheets(mut bytes: Vec<u8>, separator: Option<u8>) -> Result<Vec<Sheet>> {
         let sheets = workbook::read(&bytes)?.into_iter();
         return Ok(sheets.map(|(name, table)| Sheet { name, format: None, table }).collect());
     }
-    let (format, table) =
-        if bytes.starts_with(b"PAR1") { (None, parquet::read(bytes)?) } else { from_text(bytes, separator)? };
+    let (format, table) = if bytes.starts_with(b"PAR1") {
+        (None, parquet::read(bytes)?)
+    } else {
+        from_text(bytes, separator)?
+    };
     Ok(vec![Sheet { name: String::new(), format, table: Ok(table) }])
 }
 
 fn from_text(bytes: Vec<u8>, separator: Option<u8>) -> Result<(Option<&'static str>, Table)> {
     let start: String = bytes.iter().take(4).map(|byte| format!(" {byte:02x}")).collect();
-    let binary =
-        |_| Error::input(format!("this is a binary file of a kind that is not known (it starts{start}); {EXPORT}"));
+    let binary = |_| {
+        Error::input(format!(
+            "this is a binary file of a kind that is not known (it starts{start}); {EXPORT}"
+        ))
+    };
     // In another encoding, a byte outside ASCII can take three as UTF-8.
-    let is_swollen = || bytes.len() + 2 * bytes.iter().filter(|byte| !byte.is_ascii()).count() > MAX_BYTES;
+    let is_swollen =
+        || bytes.len() + 2 * bytes.iter().filter(|byte| !byte.is_ascii()).count() > MAX_BYTES;
     if 3 * bytes.len() > MAX_BYTES && str::from_utf8(&bytes).is_err() && is_swollen() {
         return Err(limits::too_large());
     }
@@ -99,8 +109,10 @@ fn from_text(bytes: Vec<u8>, separator: Option<u8>) -> Result<(Option<&'static s
         return match xml::root(&text).as_deref() {
             Some("gpx") => Ok((Some("GPX"), gpx::read(&text)?)),
             Some(root) if root != "fcd-export" && !text.contains("<timestep") => {
-                let message =
-                    format!("this is XML of the kind {}; only GPX and SUMO's --fcd-output are read", quoted(root));
+                let message = format!(
+                    "this is XML of the kind {}; only GPX and SUMO's --fcd-output are read",
+                    quoted(root)
+                );
                 Err(Error::input(message).on_line(1))
             }
             _ => Ok((None, floating_cars::read(&text)?)),
@@ -120,7 +132,9 @@ fn from_text(bytes: Vec<u8>, separator: Option<u8>) -> Result<(Option<&'static s
 #[test]
 fn unpacking_stops_at_the_limit() {
     let mut packed = Vec::new();
-    flate2::read::GzEncoder::new(&[b'0'; 1000][..], flate2::Compression::fast()).read_to_end(&mut packed).unwrap();
+    flate2::read::GzEncoder::new(&[b'0'; 1000][..], flate2::Compression::fast())
+        .read_to_end(&mut packed)
+        .unwrap();
     assert_eq!(gunzip(&packed, 1000).unwrap().len(), 1000);
     assert!(gunzip(&packed, 999).unwrap_err().message.contains("limit"));
 }

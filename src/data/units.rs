@@ -20,12 +20,23 @@ pub enum SpeedUnit {
 }
 
 impl SpeedUnit {
-    pub const ALL: [Self; 5] =
-        [Self::MetresPerSecond, Self::KilometresPerHour, Self::MilesPerHour, Self::FeetPerSecond, Self::Knots];
+    pub const ALL: [Self; 5] = [
+        Self::MetresPerSecond,
+        Self::KilometresPerHour,
+        Self::MilesPerHour,
+        Self::FeetPerSecond,
+        Self::Knots,
+    ];
 
     /// Its name, and its size in m/s.
     pub fn about(self) -> (&'static str, f64) {
-        [("m/s", 1.0), ("km/h", 1.0 / 3.6), ("mph", 0.44704), ("ft/s", FOOT), ("knots", 1852.0 / 3600.0)][self as usize]
+        [
+            ("m/s", 1.0),
+            ("km/h", 1.0 / 3.6),
+            ("mph", 0.44704),
+            ("ft/s", FOOT),
+            ("knots", 1852.0 / 3600.0),
+        ][self as usize]
     }
 }
 
@@ -61,8 +72,15 @@ impl TimeUnit {
 
     /// Its name, and its size in seconds.
     pub fn about(self) -> (&'static str, f64) {
-        [("s", 1.0), ("ms", 0.001), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0), ("us", 1e-6), ("ns", 1e-9)]
-            [self as usize]
+        [
+            ("s", 1.0),
+            ("ms", 0.001),
+            ("min", 60.0),
+            ("h", 3600.0),
+            ("d", 86_400.0),
+            ("us", 1e-6),
+            ("ns", 1e-9),
+        ][self as usize]
     }
 }
 

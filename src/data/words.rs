@@ -1,18 +1,22 @@
-//! Cuts a heading into words, so that `centimetres` is not taken for a time, and `gpsspeed` is still a speed.
+//! Cuts a heading into words, so that `centimetres` is not taken for a time, and `gpsspeed` is
+//! still a speed.
 
 /// Words that people run together. A longer word is cut only if it is made of these alone.
 #[rustfmt::skip]
 const PARTS: &[&str] = &[
     // What is measured.
-    "speed", "velocity", "vel", "spd", "time", "stamp", "date", "clock", "step", "frame", "gap", "headway", "pos",
-    "position", "dist", "distance", "acc", "accel", "acceleration", "limit", "diff", "travel", "travelled", "traveled",
+    "speed", "velocity", "vel", "spd", "time", "stamp", "date", "clock", "step", "frame", "gap",
+    "headway", "pos", "position", "dist", "distance", "acc", "accel", "acceleration", "limit",
+    "diff", "travel", "travelled", "traveled",
     // Whose it is.
-    "lead", "leader", "leading", "follow", "follower", "following", "preceding", "front", "ego", "own", "host", "car",
-    "veh", "vehicle", "truck", "lane", "track", "trajectory", "pair", "episode", "id", "num", "no",
+    "lead", "leader", "leading", "follow", "follower", "following", "preceding", "front", "ego",
+    "own", "host", "car", "veh", "vehicle", "truck", "lane", "track", "trajectory", "pair",
+    "episode", "id", "num", "no",
     // Of what kind, and by what instrument.
-    "x", "y", "z", "gps", "gnss", "obd", "can", "wheel", "ground", "engine", "wind", "rel", "relative", "angular", "long",
-    "longitudinal", "target", "current", "actual", "mean", "avg", "sim", "simulation", "sys", "system", "utc", "unix",
-    "epoch", "local", "global", "elapsed", "run", "log", "test", "cyc", "cycle", "sample", "real", "abs",
+    "x", "y", "z", "gps", "gnss", "obd", "can", "wheel", "ground", "engine", "wind", "rel",
+    "relative", "angular", "long", "longitudinal", "target", "current", "actual", "mean", "avg",
+    "sim", "simulation", "sys", "system", "utc", "unix", "epoch", "local", "global", "elapsed",
+    "run", "log", "test", "cyc", "cycle", "sample", "real", "abs",
     // Units.
     "mps", "kmh", "kph", "mph", "ms", "sec", "secs", "seconds",
     // German, which joins all its nouns.
@@ -36,7 +40,8 @@ fn parts_of(word: &str, most: usize) -> Option<Vec<&'static str>> {
 pub fn spaced(text: &str) -> String {
     let (mut cut, mut last) = (String::new(), ' ');
     for letter in text.chars() {
-        let starts_word = (letter.is_uppercase() && last.is_lowercase()) || letter.is_numeric() != last.is_numeric();
+        let starts_word = (letter.is_uppercase() && last.is_lowercase())
+            || letter.is_numeric() != last.is_numeric();
         if starts_word || !letter.is_alphanumeric() {
             cut.push(' ');
         }
@@ -58,5 +63,7 @@ pub fn spaced(text: &str) -> String {
 /// Whether `phrase`, of one word or several, stands whole among some [`spaced`] words.
 pub fn has(words: &str, phrase: &str) -> bool {
     let (words, phrase) = (words.as_bytes(), phrase.as_bytes());
-    words.windows(phrase.len() + 2).any(|span| matches!(span, [b' ', inner @ .., b' '] if inner == phrase))
+    words
+        .windows(phrase.len() + 2)
+        .any(|span| matches!(span, [b' ', inner @ .., b' '] if inner == phrase))
 }

@@ -1,4 +1,5 @@
-//! What the Python module is built on. It is no part of the public API, and may change with any release.
+//! What the Python module is built on. It is no part of the public API, and may change with any
+//! release.
 
 mod recordings;
 mod scenes;
@@ -8,7 +9,9 @@ mod tables;
 
 pub use crate::cli::run_with as run_command_line;
 pub use recordings::{Recording, Track, read_recording};
-pub use scenes::{Change, Source, attach, built_in, certify, leaders, load, vehicle_count, warnings};
+pub use scenes::{
+    Change, Source, attach, built_in, certify, leaders, load, vehicle_count, warnings,
+};
 pub use session::{Logging, Session};
 pub use sweeps::{SweepJob, SweepSource};
 pub use tables::{Column, Table, read_table};

@@ -54,6 +54,11 @@ pub fn read_recording(path: &Path, flags: &[String]) -> Result<Recording> {
         }
     };
     let platoons = (1..).zip(&recording.platoons);
-    let tracks = platoons.flat_map(|(platoon, members)| members.iter().map(move |index| track(platoon, *index)));
-    Ok(Recording { format: recording.format, remarks: recording.remarks.lines(20), tracks: tracks.collect() })
+    let tracks = platoons
+        .flat_map(|(platoon, members)| members.iter().map(move |index| track(platoon, *index)));
+    Ok(Recording {
+        format: recording.format,
+        remarks: recording.remarks.lines(20),
+        tracks: tracks.collect(),
+    })
 }

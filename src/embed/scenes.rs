@@ -39,12 +39,17 @@ pub(super) fn changed(text: &str, folder: &Path, changes: &[Change]) -> Result<S
     for change in changes {
         // A line of the text that is made here would mean nothing to anyone.
         let blame = |error: Error| {
-            let field = error.field.clone().filter(|field| field.starts_with(&change.0)).unwrap_or(change.0.clone());
+            let field = error
+                .field
+                .clone()
+                .filter(|field| field.starts_with(&change.0))
+                .unwrap_or(change.0.clone());
             Error { line: None, field: Some(field), ..error }
         };
         text = apply(&text, change).map_err(blame)?;
     }
-    let file = syntax::parse_versioned(&text, FORMAT_VERSION).map_err(|error| Error { line: None, ..error })?;
+    let file = syntax::parse_versioned(&text, FORMAT_VERSION)
+        .map_err(|error| Error { line: None, ..error })?;
     Scene::from_file(file, folder)
 }
 
@@ -53,14 +58,17 @@ pub fn load(source: &Source, changes: &[Change]) -> Result<Scene> {
         Source::Text(text) => changed(text, Path::new("."), changes),
         Source::Named(name) => {
             let (text, folder) = Scene::source_text(name)?;
-            Ok(changed(&text, &folder, changes).map_err(|error| error.in_file(name))?.read_from(name, name))
+            Ok(changed(&text, &folder, changes)
+                .map_err(|error| error.in_file(name))?
+                .read_from(name, name))
         }
     }
 }
 
 /// [`Scene::with_controller`] for many vehicles at once.
 pub fn attach(scene: &Scene, controllers: Vec<(usize, impl Controller)>) -> Result<Scene> {
-    let shared = |(number, controller)| (number, Some(Arc::new(controller) as Arc<dyn AnyController>));
+    let shared =
+        |(number, controller)| (number, Some(Arc::new(controller) as Arc<dyn AnyController>));
     scene.with_own(controllers.into_iter().map(shared))
 }
 
@@ -74,7 +82,12 @@ pub fn vehicle_count(scene: &Scene) -> usize {
 
 /// The vehicles that lead at the start. A ring has none.
 pub fn leaders(scene: &Scene) -> Vec<usize> {
-    scene.platoons.iter().filter(|_| scene.road.ring().is_none()).map(|platoon| platoon.members.start).collect()
+    scene
+        .platoons
+        .iter()
+        .filter(|_| scene.road.ring().is_none())
+        .map(|platoon| platoon.members.start)
+        .collect()
 }
 
 /// Those that `headway run` prints.

@@ -86,13 +86,17 @@ impl Session {
     }
 
     fn is_sampled(&self) -> bool {
-        self.simulation.ticks_done().is_multiple_of(self.ticks_per_sample) || self.simulation.is_finished()
+        self.simulation.ticks_done().is_multiple_of(self.ticks_per_sample)
+            || self.simulation.is_finished()
     }
 
     fn keep_states(&mut self) {
         let Some(states) = &mut self.states else { return };
         let time = rounded_time(self.simulation.time());
-        self.simulation.vehicles().iter().for_each(|car| states[usize::from(car.role == Role::Traffic)].add(time, car));
+        self.simulation
+            .vehicles()
+            .iter()
+            .for_each(|car| states[usize::from(car.role == Role::Traffic)].add(time, car));
     }
 
     fn log(&mut self) -> Result<()> {
@@ -116,7 +120,10 @@ impl Session {
     pub fn advance(&mut self, ticks: u64, wants_stop: &mut dyn FnMut() -> bool) -> Result<()> {
         self.require_open()?;
         if self.broken {
-            return Err(Error::input(format!("this run broke off at {} s, and cannot go on", self.time())));
+            return Err(Error::input(format!(
+                "this run broke off at {} s, and cannot go on",
+                self.time()
+            )));
         }
         let mut watch = Watch::new(wants_stop);
         for _ in 0..ticks.min(self.ticks_until(f64::MAX)) {
@@ -194,18 +201,23 @@ impl Session {
         match &mut action {
             Action::CutIn { approach, .. } => time += *approach.get_or_insert(APPROACH),
             Action::TakeOver { .. } | Action::Fail { .. } | Action::HandBack { .. } => {
-                return Err(Error::input("no person drives this simulation; use set_accel and release"));
+                return Err(Error::input(
+                    "no person drives this simulation; use set_accel and release",
+                ));
             }
             _ => {}
         }
         let event = Event { time: Some(rounded_time(time)), position: None, when: None, action };
         // The event's index in the scene means nothing to the caller.
         let unlisted = |error: Error| {
-            let field = error.field.as_ref().and_then(|field| field.rsplit('.').next()).map(String::from);
+            let field =
+                error.field.as_ref().and_then(|field| field.rsplit('.').next()).map(String::from);
             Error { field, ..error }
         };
         let scene = self.simulation.scene().with_event(event).map_err(unlisted)?;
-        if self.ever_commanded.is_empty() && scene.step_path() != self.simulation.scene().step_path() {
+        if self.ever_commanded.is_empty()
+            && scene.step_path() != self.simulation.scene().step_path()
+        {
             // The event needs other systems, so the run so far is made again with those.
             let mut again = Simulation::new(&scene);
             (0..self.simulation.ticks_done()).try_for_each(|_| again.tick())?;
@@ -216,13 +228,18 @@ impl Session {
         Ok(())
     }
 
-    fn hand_over(&mut self, number: usize, controller: Option<Arc<dyn AnyController>>) -> Result<()> {
+    fn hand_over(
+        &mut self,
+        number: usize,
+        controller: Option<Arc<dyn AnyController>>,
+    ) -> Result<()> {
         let scene = self.simulation.scene().with_own([(number, controller)])?;
         self.simulation.hand_over(&scene, &[number]);
         Ok(())
     }
 
-    /// Has a listed vehicle ask for `accel` from its next sample on, in place of what its controller would.
+    /// Has a listed vehicle ask for `accel` from its next sample on, in place of what its
+    /// controller would.
     pub fn set_accel(&mut self, number: usize, accel: f64) -> Result<()> {
         self.require_open()?;
         Fields::top().within("accel", accel, -1e6, 1e6)?;
@@ -251,28 +268,39 @@ impl Session {
         if self.commanded.remove(&number).is_none() {
             return Err(Error::input(format!("vehicle {number} is not under set_accel")));
         }
-        self.hand_over(number, self.first.vehicles[number].own.clone().and_then(|own| own.controller))
+        self.hand_over(
+            number,
+            self.first.vehicles[number].own.clone().and_then(|own| own.controller),
+        )
     }
 
-    /// Brings the folder's scene up to date with the commands, and with the time at which the run was `cut_short`.
+    /// Brings the folder's scene up to date with the commands, and with the time at which the run
+    /// was `cut_short`.
     fn store_scene(&self, cut_short: Option<f64>) -> Result<()> {
         let Some(folder) = &self.folder else { return Ok(()) };
-        let mark = |number: &usize| (*number, Some(Arc::new(Commanded::default()) as Arc<dyn AnyController>));
-        let scene = self.simulation.scene().with_own(self.ever_commanded.iter().map(mark))?.changed(|file| {
-            if let Some(time) = cut_short {
-                file.duration = Some(time.max(0.001));
-                file.storyboard.clear();
-            }
-        })?;
+        let mark = |number: &usize| {
+            (*number, Some(Arc::new(Commanded::default()) as Arc<dyn AnyController>))
+        };
+        let scene =
+            self.simulation.scene().with_own(self.ever_commanded.iter().map(mark))?.changed(
+                |file| {
+                    if let Some(time) = cut_short {
+                        file.duration = Some(time.max(0.001));
+                        file.storyboard.clear();
+                    }
+                },
+            )?;
         folder.amend_scene(&scene)
     }
 
-    /// Lets go of the folder, for another run to use. With no summary, it is known to have broken off.
+    /// Lets go of the folder, for another run to use. With no summary, it is known to have broken
+    /// off.
     pub fn abandon(&mut self) {
         self.folder = None;
     }
 
-    /// Ends the run where it is, completes its folder, and hands over the trajectory, the traffic and the detectors' readings.
+    /// Ends the run where it is, completes its folder, and hands over the trajectory, the traffic
+    /// and the detectors' readings.
     pub fn close(&mut self) -> Result<[Table; 3]> {
         self.require_open()?;
         self.closed = true;
@@ -288,7 +316,8 @@ impl Session {
         if let Some(folder) = self.folder.take() {
             folder.finish(&self.report())?;
         }
-        let states = self.states.take().unwrap_or([States::new(&TRAJECTORY), States::new(&TRAFFIC)]);
+        let states =
+            self.states.take().unwrap_or([States::new(&TRAJECTORY), States::new(&TRAFFIC)]);
         let [trajectory, traffic] = states.map(States::into_table);
         Ok([trajectory, traffic, tables::of_readings(&self.readings)])
     }

@@ -25,22 +25,32 @@ pub struct SweepJob {
 
 impl SweepJob {
     /// Nothing can tell whether an `own` controller has changed, so such a sweep is never resumed.
-    pub fn open(source: &SweepSource, changes: &[Change], folder: &Path, force: bool, own: bool) -> Result<Self> {
+    pub fn open(
+        source: &SweepSource,
+        changes: &[Change],
+        folder: &Path,
+        force: bool,
+        own: bool,
+    ) -> Result<Self> {
         let mut sweep = match source {
-            SweepSource::File(path) => Sweep::load_with(path, |text, folder| scenes::changed(text, folder, changes))?,
+            SweepSource::File(path) => {
+                Sweep::load_with(path, |text, folder| scenes::changed(text, folder, changes))?
+            }
             SweepSource::Text(text, scene) => Sweep::over(text, scenes::load(scene, changes)?)?,
         };
         if own {
             sweep.identity += "With controllers from outside Headway.\n";
             if !force && Manifest::read(folder).is_ok() {
-                let advice = "this holds a sweep, and one with your own controllers is never resumed; choose another folder, or add --force";
+                let advice = "this holds a sweep, and one with your own controllers is never \
+                              resumed; choose another folder, or add --force";
                 return Err(Error::input(advice).in_file(folder));
             }
         } else {
             sweep.base().require_controllers()?;
         }
         let open = if own { Store::afresh } else { Store::open };
-        let store = open(folder, Manifest::of(&sweep, Shard::WHOLE), Permit::new(force, sweep.sources()))?;
+        let store =
+            open(folder, Manifest::of(&sweep, Shard::WHOLE), Permit::new(force, sweep.sources()))?;
         Ok(Self { sweep, store })
     }
 
@@ -48,16 +58,21 @@ impl SweepJob {
         self.store.finish().map(drop)
     }
 
-    /// Makes the runs on `jobs` other threads, while this one asks `wants_stop` several times a second.
+    /// Makes the runs on `jobs` other threads, while this one asks `wants_stop` several times a
+    /// second.
     pub fn run(mut self, jobs: usize, wants_stop: &mut dyn FnMut() -> bool) -> Result<()> {
         let (stop, (sender, outcome)) = (AtomicBool::new(false), mpsc::channel());
         std::thread::scope(|scope| {
             let (sweep, store, stop) = (&self.sweep, &mut self.store, &stop);
-            scope.spawn(move || sender.send(crate::sweep::run(sweep, Shard::WHOLE, store, jobs, stop, |_| {})));
+            scope.spawn(move || {
+                sender.send(crate::sweep::run(sweep, Shard::WHOLE, store, jobs, stop, |_| {}))
+            });
             loop {
                 match outcome.recv_timeout(Watch::INTERVAL) {
                     Ok(outcome) => return outcome,
-                    Err(RecvTimeoutError::Timeout) => _ = stop.fetch_or(wants_stop(), Ordering::Relaxed),
+                    Err(RecvTimeoutError::Timeout) => {
+                        _ = stop.fetch_or(wants_stop(), Ordering::Relaxed)
+                    }
                     Err(RecvTimeoutError::Disconnected) => return Err(interrupted()),
                 }
             }
@@ -65,8 +80,8 @@ impl SweepJob {
         self.finish()
     }
 
-    /// Makes them one by one on this thread, each with the controllers that `attach` gives it. `wants_stop` is also asked
-    /// after each run.
+    /// Makes them one by one on this thread, each with the controllers that `attach` gives it.
+    /// `wants_stop` is also asked after each run.
     pub fn run_with(
         mut self,
         attach: &mut dyn FnMut(&Scene) -> Result<Scene>,

@@ -38,7 +38,10 @@ impl States {
 
     pub fn into_table(self) -> Table {
         let names = std::iter::once("time").chain(self.layout.iter().map(|column| column.name));
-        names.map(String::from).zip(std::iter::once(self.times).chain(self.columns).map(Column::Numbers)).collect()
+        names
+            .map(String::from)
+            .zip(std::iter::once(self.times).chain(self.columns).map(Column::Numbers))
+            .collect()
     }
 }
 
@@ -54,8 +57,9 @@ pub(super) fn of_events(entries: &[Entry]) -> Table {
 }
 
 pub(super) fn of_readings(readings: &[Reading]) -> Table {
-    let column =
-        |name: &str, value: fn(&Reading) -> f64| (name.into(), Column::Numbers(readings.iter().map(value).collect()));
+    let column = |name: &str, value: fn(&Reading) -> f64| {
+        (name.into(), Column::Numbers(readings.iter().map(value).collect()))
+    };
     vec![
         column("time", |reading| rounded_time(reading.time)),
         column("detector", |reading| reading.detector as f64),
@@ -68,8 +72,8 @@ pub(super) fn of_readings(readings: &[Reading]) -> Table {
     ]
 }
 
-/// Reads a comma-separated file that Headway wrote. The columns in `texts` stay text, and with `guesses` so does any other
-/// that is not all numbers.
+/// Reads a comma-separated file that Headway wrote. The columns in `texts` stay text, and with
+/// `guesses` so does any other that is not all numbers.
 pub fn read_table(path: &Path, texts: &[&str], guesses: bool) -> Result<Table> {
     let text = crate::text::read(path, 8192)?;
     let unreadable = |cause: csv::Error| Error::in_table(cause).in_file(path);
@@ -92,14 +96,19 @@ pub fn read_table(path: &Path, texts: &[&str], guesses: bool) -> Result<Table> {
             .zip(&row.map_err(unreadable)?)
             .for_each(|(is_text, cell)| *is_text |= number(cell).is_none());
     }
-    let empty = |is_text: bool| if is_text { Column::Texts(Vec::new()) } else { Column::Numbers(Vec::new()) };
-    let mut table: Table = names.iter().map(String::from).zip(is_text.into_iter().map(empty)).collect();
+    let empty = |is_text: bool| {
+        if is_text { Column::Texts(Vec::new()) } else { Column::Numbers(Vec::new()) }
+    };
+    let mut table: Table =
+        names.iter().map(String::from).zip(is_text.into_iter().map(empty)).collect();
     for row in reader().into_records() {
         let row = row.map_err(unreadable)?;
         for ((name, column), cell) in table.iter_mut().zip(&row) {
             let wrong = || {
-                let error =
-                    Error::field(&name, format!("{:?} is not a number", cell.chars().take(40).collect::<String>()));
+                let error = Error::field(
+                    &name,
+                    format!("{:?} is not a number", cell.chars().take(40).collect::<String>()),
+                );
                 error.on_line(row.position().map_or(0, |at| at.line() as usize)).in_file(path)
             };
             match column {

@@ -24,13 +24,17 @@ impl Format {
         let numbered = out.file_name().is_some_and(|name| name.to_string_lossy().contains("##"));
         match out.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
             _ if out.is_dir() => {
-                Err(Error::input("this is a folder; for a sequence, write FOLDER/####.png").in_file(out))
+                Err(Error::input("this is a folder; for a sequence, write FOLDER/####.png")
+                    .in_file(out))
             }
             Some("mp4") => Ok(Self::Mp4),
             Some("webm") => Ok(Self::Webm),
             Some("gif") => Ok(Self::Gif),
             Some("png") => Ok(if numbered { Self::Sequence } else { Self::Still }),
-            _ => Err(Error::input("end the name in .mp4, .webm, .gif or .png; ####.png makes a sequence").in_file(out)),
+            _ => Err(Error::input(
+                "end the name in .mp4, .webm, .gif or .png; ####.png makes a sequence",
+            )
+            .in_file(out)),
         }
     }
 
@@ -48,9 +52,15 @@ impl Format {
     /// The file that holds frame number `frame`.
     pub fn path_of(self, out: &Path, frame: u64) -> PathBuf {
         let name = out.file_name().unwrap_or_default().to_string_lossy();
-        let Some(first) = name.find("##").filter(|_| self == Self::Sequence) else { return out.into() };
+        let Some(first) = name.find("##").filter(|_| self == Self::Sequence) else {
+            return out.into();
+        };
         let rest = name[first..].trim_start_matches(NUMBER);
-        out.with_file_name(format!("{}{frame:0width$}{rest}", &name[..first], width = name.len() - first - rest.len()))
+        out.with_file_name(format!(
+            "{}{frame:0width$}{rest}",
+            &name[..first],
+            width = name.len() - first - rest.len()
+        ))
     }
 }
 
@@ -61,7 +71,8 @@ pub enum Encoder {
         out: PathBuf,
         size: UVec2,
         next: u64,
-        /// Where there are earlier pictures, the new ones wait here, each with its name, until all are made.
+        /// Where there are earlier pictures, the new ones wait here, each with its name, until all
+        /// are made.
         held: Option<Vec<(TempPath, PathBuf)>>,
     },
 }
@@ -87,14 +98,17 @@ impl Encoder {
     }
 
     pub fn add(&mut self, rgba: &[u8]) -> Result<()> {
-        let rgb: Vec<u8> = rgba.chunks_exact(4).flat_map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
+        let rgb: Vec<u8> =
+            rgba.chunks_exact(4).flat_map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
         match self {
             Self::Video(pipe) => pipe.add(&rgb),
             Self::Pictures { format, out, size, next, held } => {
                 let (path, mut bytes) = (format.path_of(out, *next), Vec::new());
                 let mut png = png::Encoder::new(&mut bytes, size.x, size.y);
                 png.set_color(png::ColorType::Rgb);
-                png.write_header().and_then(|mut writer| writer.write_image_data(&rgb)).writing(&path)?;
+                png.write_header()
+                    .and_then(|mut writer| writer.write_image_data(&rgb))
+                    .writing(&path)?;
                 *next += 1;
                 let Some(held) = held else { return text::write(&path, bytes) };
                 held.push((text::draft_of(&path, bytes)?, path));

@@ -11,12 +11,15 @@ use std::process::{Child, Command, Stdio};
 use std::thread::JoinHandle;
 use tempfile::TempPath;
 
-const MISSING: &str = "video needs ffmpeg, which is not on the PATH. Install it (`apt-get install ffmpeg`, `brew install \
-                       ffmpeg` or `winget install ffmpeg`), or record PNG files, which need nothing";
-/// Converts and labels the colours as BT.709, which is what players assume. From version 7.1, ffmpeg takes the labels from
-/// the frames, which `setparams` marks, and no longer from the options.
-const COLOURS: &str = "-vf scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int,format=yuv420p,\
-                       setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=bt709 -pix_fmt yuv420p \
+const MISSING: &str = "video needs ffmpeg, which is not on the PATH. Install it (`apt-get install \
+                       ffmpeg`, `brew install ffmpeg` or `winget install ffmpeg`), or record PNG \
+                       files, which need nothing";
+/// Converts and labels the colours as BT.709, which is what players assume. From version 7.1,
+/// ffmpeg takes the labels from the frames, which `setparams` marks, and no longer from the
+/// options.
+const COLOURS: &str = "-vf scale=out_color_matrix=bt709:out_range=tv:\
+                       flags=accurate_rnd+full_chroma_int,format=yuv420p,setparams=range=tv:\
+                       colorspace=bt709:color_primaries=bt709:color_trc=bt709 -pix_fmt yuv420p \
                        -color_range tv -colorspace bt709 -color_primaries bt709 -color_trc bt709";
 /// Each format's encoders with their options, the best first. `RATE` stands for bits a second.
 const MP4_ENCODERS: [(&str, &str); 5] = [
@@ -47,7 +50,9 @@ impl Process {
     /// `inputs` are files, or with none, frames on standard input, which `before` then describes.
     fn start(before: &str, inputs: &[&Path], options: &str, out: &Path) -> Result<Self> {
         let mut command = Command::new("ffmpeg");
-        command.args("-hide_banner -loglevel error -xerror -y".split(' ')).args(before.split_whitespace());
+        command
+            .args("-hide_banner -loglevel error -xerror -y".split(' '))
+            .args(before.split_whitespace());
         inputs.iter().for_each(|input| _ = command.arg("-i").arg(file(input)));
         command.args(options.split_whitespace()).arg(file(out));
         // Ctrl-C must reach this program alone, which then closes the film properly.
@@ -56,9 +61,13 @@ impl Process {
         #[cfg(windows)]
         {
             const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
-            std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NEW_PROCESS_GROUP);
+            std::os::windows::process::CommandExt::creation_flags(
+                &mut command,
+                CREATE_NEW_PROCESS_GROUP,
+            );
         }
-        let started = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
+        let started =
+            command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
         let mut child = started.map_err(|cause| match cause.kind() {
             ErrorKind::NotFound => Error::failure(MISSING),
             _ => Error::failure(format!("cannot start ffmpeg: {cause}")),
@@ -105,22 +114,41 @@ pub struct Pipe {
     draft: TempPath,
 }
 
-/// The options of the first of `encoders` that this ffmpeg can use, which is found by trying each on one frame. If none
-/// can be used, the first one's failure says why.
-fn choose(encoders: &[(&str, &str)], frames: &str, size: UVec2, fps: f64, warn: impl Fn(String)) -> Result<String> {
-    let rate = (f64::from(size.element_product()) * fps * BITS_A_PIXEL).clamp(2e5, 2e8).round().to_string();
-    let options = |(name, options): &(&str, &str)| format!("{COLOURS} -c:v {name} {}", options.replace("RATE", &rate));
+/// The options of the first of `encoders` that this ffmpeg can use, which is found by trying each
+/// on one frame. If none can be used, the first one's failure says why.
+fn choose(
+    encoders: &[(&str, &str)],
+    frames: &str,
+    size: UVec2,
+    fps: f64,
+    warn: impl Fn(String),
+) -> Result<String> {
+    let rate = (f64::from(size.element_product()) * fps * BITS_A_PIXEL)
+        .clamp(2e5, 2e8)
+        .round()
+        .to_string();
+    let options = |(name, options): &(&str, &str)| {
+        format!("{COLOURS} -c:v {name} {}", options.replace("RATE", &rate))
+    };
     let mut first_failure = None;
     for (rank, encoder) in encoders.iter().enumerate() {
-        let mut trial = Process::start(frames, &[], &format!("{} -f null", options(encoder)), Path::new("none"))?;
+        let mut trial = Process::start(
+            frames,
+            &[],
+            &format!("{} -f null", options(encoder)),
+            Path::new("none"),
+        )?;
         let black = vec![0; 3 * size.element_product() as usize];
         let _ = trial.child.stdin.as_mut().map(|stdin| stdin.write_all(&black));
         if let Err(failure) = trial.wait() {
             first_failure.get_or_insert(failure);
         } else {
             if rank > 0 {
-                let players =
-                    if encoder.0 == "mpeg4" { ", which browsers and some slide programs do not play" } else { "" };
+                let players = if encoder.0 == "mpeg4" {
+                    ", which browsers and some slide programs do not play"
+                } else {
+                    ""
+                };
                 warn(format!(
                     "this ffmpeg cannot use {}, so the film is made with {}{players}",
                     encoders[0].0, encoder.0
@@ -133,31 +161,61 @@ fn choose(encoders: &[(&str, &str)], frames: &str, size: UVec2, fps: f64, warn: 
 }
 
 impl Pipe {
-    pub fn open(format: Format, out: &Path, size: UVec2, fps: f64, warn: impl Fn(String)) -> Result<Self> {
+    pub fn open(
+        format: Format,
+        out: &Path,
+        size: UVec2,
+        fps: f64,
+        warn: impl Fn(String),
+    ) -> Result<Self> {
         let draft = text::draft_beside(out)?.into_temp_path();
-        let frames = format!("-f rawvideo -pix_fmt rgb24 -video_size {}x{} -framerate {fps} -i pipe:0", size.x, size.y);
+        let frames = format!(
+            "-f rawvideo -pix_fmt rgb24 -video_size {}x{} -framerate {fps} -i pipe:0",
+            size.x, size.y
+        );
         let options = match format {
-            Format::Mp4 => choose(&MP4_ENCODERS, &frames, size, fps, warn)? + " -movflags +faststart -f mp4",
+            Format::Mp4 => {
+                choose(&MP4_ENCODERS, &frames, size, fps, warn)? + " -movflags +faststart -f mp4"
+            }
             Format::Webm => choose(&WEBM_ENCODERS, &frames, size, fps, warn)? + " -f webm",
-            // A GIF's palette needs the whole film first, which is kept without loss on disk and not in memory.
+            // A GIF's palette needs the whole film first, which is kept without loss on disk and
+            // not in memory.
             _ => "-c:v ffv1 -f nut".into(),
         };
-        Ok(Self { process: Process::start(&frames, &[], &options, &draft)?, format, out: out.into(), draft })
+        Ok(Self {
+            process: Process::start(&frames, &[], &options, &draft)?,
+            format,
+            out: out.into(),
+            draft,
+        })
     }
 
     pub fn add(&mut self, rgb: &[u8]) -> Result<()> {
         match self.process.child.stdin.as_mut().map(|stdin| stdin.write_all(rgb)) {
             Some(Ok(())) => Ok(()),
-            _ => Err(self.process.wait().err().unwrap_or(Error::failure("ffmpeg stopped early")).in_file(&self.out)),
+            _ => Err(self
+                .process
+                .wait()
+                .err()
+                .unwrap_or(Error::failure("ffmpeg stopped early"))
+                .in_file(&self.out)),
         }
     }
 
     pub fn close(mut self, out: &Path) -> Result<()> {
         self.process.wait().map_err(|error| error.in_file(out))?;
         if self.format == Format::Gif {
-            let (palette, gif) = (text::draft_beside(out)?.into_temp_path(), text::draft_beside(out)?.into_temp_path());
-            Process::start("", &[&self.draft], "-vf palettegen -frames:v 1 -c:v png -f image2pipe", &palette)?
-                .wait()?;
+            let (palette, gif) = (
+                text::draft_beside(out)?.into_temp_path(),
+                text::draft_beside(out)?.into_temp_path(),
+            );
+            Process::start(
+                "",
+                &[&self.draft],
+                "-vf palettegen -frames:v 1 -c:v png -f image2pipe",
+                &palette,
+            )?
+            .wait()?;
             Process::start(
                 "",
                 &[&self.draft, &palette],

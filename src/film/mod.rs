@@ -1,4 +1,5 @@
-//! Films. The picture is rendered offscreen one frame at a time, so a slow machine makes the same film as a fast one.
+//! Films. The picture is rendered offscreen one frame at a time, so a slow machine makes the same
+//! film as a fast one.
 
 mod encoder;
 mod ffmpeg;
@@ -51,8 +52,8 @@ pub struct Film<'a> {
 /// Set when the film is no longer wanted. Unlike an interrupted one, it is then thrown away.
 static CANCELLED: AtomicBool = AtomicBool::new(false);
 
-/// Makes any film of this process stop, and leave nothing behind, once standard input closes. The window records through
-/// such a process, which so ends with the window however that ends.
+/// Makes any film of this process stop, and leave nothing behind, once standard input closes. The
+/// window records through such a process, which so ends with the window however that ends.
 pub fn cancel_when_input_closes() {
     std::thread::spawn(|| {
         let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
@@ -65,9 +66,16 @@ fn still_wanted() -> Result<()> {
 }
 
 impl Film<'_> {
-    /// Renders and encodes until the film is whole or `stop` is set. Returns how many frames it holds.
-    pub fn shoot(self, stop: &AtomicBool, warn: impl Fn(String), mut progress: impl FnMut(u64)) -> Result<u64> {
-        let mut encoder = Encoder::start(self.format, self.out, self.size, self.fps, self.frames, warn)?;
+    /// Renders and encodes until the film is whole or `stop` is set. Returns how many frames it
+    /// holds.
+    pub fn shoot(
+        self,
+        stop: &AtomicBool,
+        warn: impl Fn(String),
+        mut progress: impl FnMut(u64),
+    ) -> Result<u64> {
+        let mut encoder =
+            Encoder::start(self.format, self.out, self.size, self.fps, self.frames, warn)?;
         let (permit, files) = (self.permit, || self.format.paths_of(self.out, self.frames));
         files().try_for_each(|path| permit.check(&path, &forms::FILM))?;
         let found = graphics::probe()?;
@@ -77,7 +85,8 @@ impl Film<'_> {
             still_wanted()?;
             std::thread::sleep(std::time::Duration::from_millis(5));
         }
-        let mut studio = Studio::new(player, self.seen, self.logo, self.fonts, self.size, self.quality, found);
+        let mut studio =
+            Studio::new(player, self.seen, self.logo, self.fonts, self.size, self.quality, found);
         let mut done = 0;
         // Even an interrupted film gets one frame, so that it can be played.
         while done < self.frames && (done == 0 || !stop.load(Ordering::Relaxed)) {
@@ -90,12 +99,15 @@ impl Film<'_> {
             progress(done);
         }
         if done < self.frames && encoder.holds_pictures_back() {
-            return Err(Error::failure("interrupted; the earlier frames are kept").in_file(self.out));
+            return Err(
+                Error::failure("interrupted; the earlier frames are kept").in_file(self.out)
+            );
         }
         if done < self.frames && self.format != Format::Sequence && self.out.exists() {
             // Half a film must not replace a whole one.
             let ending = self.out.extension().unwrap_or_default().to_string_lossy();
-            let names = (1..).map(|count| self.out.with_extension(format!("partial-{count}.{ending}")));
+            let names =
+                (1..).map(|count| self.out.with_extension(format!("partial-{count}.{ending}")));
             let spare = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
             encoder.finish(&spare)?;
             return Err(Error::failure(format!(

@@ -11,16 +11,27 @@ use crate::view::stage::USUAL_OVERLAYS;
 /// A scene with more vehicles than this is seen as a string, and not car by car.
 const MANY: usize = 16;
 
-/// The scene's plots, or those that suit its controllers. The last are the ones that stay when there is little room.
+/// The scene's plots, or those that suit its controllers. The last are the ones that stay when
+/// there is little room.
 pub fn plots(scene: &Scene) -> Vec<Plot> {
     let variants = scene.variants().unwrap_or_default();
-    let all = |holds: fn(&VehicleSetup) -> bool| variants.iter().all(|scene| scene.vehicles[1..].iter().all(holds));
+    let all = |holds: fn(&VehicleSetup) -> bool| {
+        variants.iter().all(|scene| scene.vehicles[1..].iter().all(holds))
+    };
     if let Some(plots) = &scene.file.opening.plots {
         plots.clone()
     } else if scene.vehicles.len() > MANY {
         vec![Plot::Gap, Plot::SpaceTime, Plot::SpeedMap, Plot::Speed]
-    } else if scene.vehicles.len() > 1 && all(|vehicle| vehicle.controller == ControllerKind::Robust) {
-        vec![Plot::LagEstimate, Plot::EfficiencyEstimate, Plot::Speed, Plot::SpacingError, Plot::Gap]
+    } else if scene.vehicles.len() > 1
+        && all(|vehicle| vehicle.controller == ControllerKind::Robust)
+    {
+        vec![
+            Plot::LagEstimate,
+            Plot::EfficiencyEstimate,
+            Plot::Speed,
+            Plot::SpacingError,
+            Plot::Gap,
+        ]
     } else if scene.is_instant() && all(|vehicle| vehicle.law.is_none()) {
         vec![Plot::Speed, Plot::SpacingError, Plot::Gap, Plot::TrackingError]
     } else if all(|vehicle| vehicle.law.is_none()) {

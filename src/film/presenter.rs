@@ -13,14 +13,16 @@ use bevy_egui::egui::{Rect, Ui};
 
 /// The scene's own words that a picture can show.
 pub fn texts_of(scene: &Scene) -> Vec<&str> {
-    let shots = scene.file.storyboard.iter().flat_map(|shot| [&shot.title, &shot.caption]).flatten();
+    let shots =
+        scene.file.storyboard.iter().flat_map(|shot| [&shot.title, &shot.caption]).flatten();
     [scene.name(), &scene.file.caption].into_iter().chain(shots.map(String::as_str)).collect()
 }
 
 /// The installed fonts that those need besides Headway's own.
 pub fn fonts_for(scene: &Scene) -> Result<Vec<Font>> {
-    let cause =
-        |error: Error| Error::input(error.message.rsplit_once("; ").map_or(&*error.message, |(cause, _)| cause));
+    let cause = |error: Error| {
+        Error::input(error.message.rsplit_once("; ").map_or(&*error.message, |(cause, _)| cause))
+    };
     fonts::needed_for(&texts_of(scene), None, &scene.folder).map_err(cause)
 }
 
@@ -46,7 +48,14 @@ impl Cue {
         audience::picture(frame, &self.plots)
     }
 
-    pub fn dress(&self, ui: &mut Ui, frame: Rect, stage: &Stage, player: &Player, logo: Option<&Logo>) {
+    pub fn dress(
+        &self,
+        ui: &mut Ui,
+        frame: Rect,
+        stage: &Stage,
+        player: &Player,
+        logo: Option<&Logo>,
+    ) {
         let logged = if player.log_folder().is_some() { " (from the log)" } else { "" };
         let title = player.scene.name().replace('_', " ") + logged;
         let (runs, card) = (self.runs(player), self.card.as_ref());

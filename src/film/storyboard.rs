@@ -30,7 +30,8 @@ impl Cue {
     /// Takes what a shot says of its looks. It has one camera.
     pub fn take(&mut self, shot: &Shot) {
         let aim = &mut self.aims[0].0;
-        aim.zoom = shot.zoom.map(|zoom| zoom as f32).or(shot.camera.map(|_| 1.0)).unwrap_or(aim.zoom);
+        aim.zoom =
+            shot.zoom.map(|zoom| zoom as f32).or(shot.camera.map(|_| 1.0)).unwrap_or(aim.zoom);
         aim.kind = shot.camera.unwrap_or(aim.kind);
         aim.follow = shot.follow.unwrap_or(aim.follow);
         aim.orbit = shot.orbit.map_or(aim.orbit, Aim::orbit_from_degrees);
@@ -110,7 +111,8 @@ impl Storyboard {
         Self::of(if shots.is_empty() { &whole } else { shots }, opening)
     }
 
-    /// Its clips as a scene's file has them, each with only what differs from the shot before. The first says it all.
+    /// Its clips as a scene's file has them, each with only what differs from the shot before. The
+    /// first says it all.
     pub fn shots(&self, compare: &[ControllerKind]) -> Vec<Shot> {
         let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0;
         let mut before: Option<(&Cue, f64)> = None;
@@ -119,32 +121,48 @@ impl Storyboard {
             let (cue, until, glide) = match clip.clone() {
                 Clip::Card { title, text, hold } => {
                     let caption = Some(text).filter(|text| !text.is_empty());
-                    shots.push(Shot { title: Some(title), caption, hold: Some(hold), ..Shot::default() });
+                    shots.push(Shot {
+                        title: Some(title),
+                        caption,
+                        hold: Some(hold),
+                        ..Shot::default()
+                    });
                     continue;
                 }
-                Clip::Shot { until, glide, .. } => (clip.cue().unwrap_or(&self.opening), until, glide),
+                Clip::Shot { until, glide, .. } => {
+                    (clip.cue().unwrap_or(&self.opening), until, glide)
+                }
             };
-            let differs = |same: &dyn Fn(&Cue) -> bool| !before.is_some_and(|before| same(before.0));
+            let differs =
+                |same: &dyn Fn(&Cue) -> bool| !before.is_some_and(|before| same(before.0));
             let aim = cue.aims[0].0;
             let camera = differs(&|other| other.aims[0].0.kind == aim.kind).then_some(aim.kind);
-            let zoom_before = before.filter(|_| camera.is_none()).map_or(1.0, |before| before.0.aims[0].0.zoom);
+            let zoom_before =
+                before.filter(|_| camera.is_none()).map_or(1.0, |before| before.0.aims[0].0.zoom);
             let orbit = (aim.orbit.x.to_degrees() % 360.0, aim.orbit.y.to_degrees());
-            let shown = |cue: &Cue| if cue.show.is_empty() { compare.to_vec() } else { cue.show.clone() };
+            let shown =
+                |cue: &Cue| if cue.show.is_empty() { compare.to_vec() } else { cue.show.clone() };
             shots.push(Shot {
                 from: Some(cue.time).filter(|from| *from != before.map_or(0.0, |before| before.1)),
                 until: Some(until),
-                speed: Some(cue.speed).filter(|speed| *speed != before.map_or(1.0, |before| before.0.speed)),
+                speed: Some(cue.speed)
+                    .filter(|speed| *speed != before.map_or(1.0, |before| before.0.speed)),
                 camera,
-                follow: differs(&|other| other.aims[0].0.follow == aim.follow).then_some(aim.follow),
+                follow: differs(&|other| other.aims[0].0.follow == aim.follow)
+                    .then_some(aim.follow),
                 zoom: (aim.zoom != zoom_before).then(|| round(aim.zoom)),
-                orbit: (aim.orbit != before.map_or(&self.opening, |before| before.0).aims[0].0.orbit)
+                orbit: (aim.orbit
+                    != before.map_or(&self.opening, |before| before.0).aims[0].0.orbit)
                     .then(|| (round(orbit.0), round(orbit.1))),
                 glide: Some(glide).filter(|glide| *glide > 0.0),
-                caption: differs(&|other| other.caption == cue.caption).then(|| cue.caption.clone()),
-                overlays: differs(&|other| other.overlays == cue.overlays).then(|| cue.overlays.clone()),
+                caption: differs(&|other| other.caption == cue.caption)
+                    .then(|| cue.caption.clone()),
+                overlays: differs(&|other| other.overlays == cue.overlays)
+                    .then(|| cue.overlays.clone()),
                 plots: differs(&|other| other.plots == cue.plots).then(|| cue.plots.clone()),
-                show: Some(shown(cue))
-                    .filter(|show| *show != before.map_or(compare.to_vec(), |before| shown(before.0))),
+                show: Some(shown(cue)).filter(|show| {
+                    *show != before.map_or(compare.to_vec(), |before| shown(before.0))
+                }),
                 ..Shot::default()
             });
             before = Some((cue, until));
@@ -154,7 +172,9 @@ impl Storyboard {
 
     /// The film seconds of each clip.
     pub fn spans(&self) -> impl Iterator<Item = Range<f64>> {
-        self.clips.iter().scan(0.0, |end, clip| Some(std::mem::replace(end, *end + clip.length())..*end))
+        self.clips
+            .iter()
+            .scan(0.0, |end, clip| Some(std::mem::replace(end, *end + clip.length())..*end))
     }
 
     /// Film seconds.
@@ -164,8 +184,11 @@ impl Storyboard {
 
     /// The clip that is on at this time of the film, and how far into it that is.
     pub fn find(&self, time: f64) -> Option<(usize, f64)> {
-        let (index, span) =
-            self.spans().enumerate().take_while(|(index, span)| *index == 0 || span.start <= time + 1e-9).last()?;
+        let (index, span) = self
+            .spans()
+            .enumerate()
+            .take_while(|(index, span)| *index == 0 || span.start <= time + 1e-9)
+            .last()?;
         Some((index, (time - span.start).min(span.end - span.start).max(0.0)))
     }
 
@@ -186,8 +209,12 @@ impl Storyboard {
             // It dissolves from the last frame of the shot before, and into the first of the next.
             Clip::Card { title, text, hold } => {
                 let after = self.clips.get(index + 1).and_then(|next| next.end(false));
-                let (behind, from_edge) = if into < 0.5 * hold { (before, into) } else { (after, hold - into) };
-                let opacity = behind.as_ref().map_or(1.0, |_| (from_edge / DISSOLVE.min(0.25 * hold)).min(1.0)) as f32;
+                let (behind, from_edge) =
+                    if into < 0.5 * hold { (before, into) } else { (after, hold - into) };
+                let opacity = behind
+                    .as_ref()
+                    .map_or(1.0, |_| (from_edge / DISSOLVE.min(0.25 * hold)).min(1.0))
+                    as f32;
                 let card = Card { title: title.clone(), text: text.clone(), opacity };
                 Cue { card: Some(card), ..behind.unwrap_or_else(|| self.opening.clone()) }
             }
@@ -203,7 +230,8 @@ mod tests {
 
     #[test]
     fn shots_slow_time_go_back_and_glide() {
-        let shots = "[(until: 2, caption: \"a\"), (until: 3, speed: 0.25, camera: Chase, glide: 2), (from: 1, until: 2, speed: 1)]";
+        let shots = "[(until: 2, caption: \"a\"), (until: 3, speed: 0.25, camera: Chase, glide: \
+                     2), (from: 1, until: 2, speed: 1)]";
         let scene = Scene::parse(&format!("(vehicles: [()], storyboard: {shots})")).unwrap();
         let board = Storyboard::new(
             &scene,
@@ -212,8 +240,9 @@ mod tests {
         );
         assert_eq!(board.length(), 7.0);
         assert_eq!([1.0, 4.0, 6.5].map(|time| board.at(time).time), [1.0, 2.5, 1.5]);
-        let cameras =
-            |time: f64| board.at(time).aims.iter().map(|(aim, weight)| (aim.kind, *weight)).collect::<Vec<_>>();
+        let cameras = |time: f64| {
+            board.at(time).aims.iter().map(|(aim, weight)| (aim.kind, *weight)).collect::<Vec<_>>()
+        };
         assert_eq!(cameras(3.0), [(Camera::Platoon, 0.5), (Camera::Chase, 0.5)]);
         assert_eq!((cameras(6.5), board.at(6.5).caption), (vec![(Camera::Chase, 1.0)], "a".into()));
     }
@@ -226,9 +255,11 @@ mod tests {
         board.clips.push(Clip::Card { title: "The end".into(), text: String::new(), hold: 2.0 });
         for seed in 0..100 {
             let mut draws = random::stream(seed, random::Purpose::Scenery, 0);
-            let [a, b] = [0; 2].map(|_| random::uniform(&mut draws, (0.0, board.clips.len() as f64)) as usize);
+            let [a, b] = [0; 2]
+                .map(|_| random::uniform(&mut draws, (0.0, board.clips.len() as f64)) as usize);
             board.clips.swap(a, b);
-            let edited = scene.changed(|file| file.storyboard = board.shots(&file.compare)).unwrap();
+            let edited =
+                scene.changed(|file| file.storyboard = board.shots(&file.compare)).unwrap();
             let mut again = Storyboard::of(&edited.file.storyboard, opening.clone());
             for clip in &mut again.clips {
                 if let Clip::Shot { cue, .. } = clip

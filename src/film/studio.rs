@@ -23,7 +23,8 @@ use bevy::winit::WinitPlugin;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 use std::time::Duration;
 
-/// Frames drawn and thrown away at the start, and after a cut, while fonts, meshes and pipelines arrive.
+/// Frames drawn and thrown away at the start, and after a cut, while fonts, meshes and pipelines
+/// arrive.
 const WARM_UP: usize = 5;
 const AFTER_CUT: usize = 2;
 
@@ -54,7 +55,11 @@ impl Studio {
         found: graphics::Graphics,
     ) -> Self {
         let plugins = graphics::bevy_plugins(found, true)
-            .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
+            .set(WindowPlugin {
+                primary_window: None,
+                exit_condition: ExitCondition::DontExit,
+                ..default()
+            })
             .disable::<WinitPlugin>()
             .disable::<PipelinedRenderingPlugin>()
             .disable::<bevy::audio::AudioPlugin>();
@@ -62,7 +67,8 @@ impl Studio {
         graphics::quietly(|| _ = app.add_plugins((plugins, EguiPlugin::default(), view::plugin)));
         let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(image);
-        app.insert_resource(Target(RenderTarget::from(target.clone()))).insert_resource(Stage::new(quality));
+        app.insert_resource(Target(RenderTarget::from(target.clone())))
+            .insert_resource(Stage::new(quality));
         app.insert_resource(Set {
             player,
             seen,
@@ -71,7 +77,8 @@ impl Studio {
             cue: Cue::default(),
             size: egui::vec2(size.x as f32, size.y as f32),
         });
-        app.add_systems(Update, fill.in_set(Frame::Fill)).add_systems(EguiPrimaryContextPass, dress);
+        app.add_systems(Update, fill.in_set(Frame::Fill))
+            .add_systems(EguiPrimaryContextPass, dress);
         graphics::keep_to_one_thread(&mut app);
         app.finish();
         app.cleanup();
@@ -84,30 +91,47 @@ impl Studio {
         let device = self.app.world().resource::<RenderDevice>().wgpu_device();
         device.poll(PollType::wait_indefinitely()).map_err(Error::failure)?;
         self.app.should_exit().map_or(Ok(()), |_| {
-            Err(Error::failure("the graphics adapter failed; try a smaller --size or a lower --quality"))
+            Err(Error::failure(
+                "the graphics adapter failed; try a smaller --size or a lower --quality",
+            ))
         })
     }
 
     /// The frame's pixels, as rows of RGBA.
     pub fn render(&mut self, cue: Cue) -> Result<Vec<u8>> {
         let mut set = self.app.world_mut().resource_mut::<Set>();
-        let cut = (&set.cue.show, &set.cue.plots, &set.cue.overlays) != (&cue.show, &cue.plots, &cue.overlays)
+        let cut = (&set.cue.show, &set.cue.plots, &set.cue.overlays)
+            != (&cue.show, &cue.plots, &cue.overlays)
             || set.cue.card.is_some() != cue.card.is_some();
         set.player.seek(cue.time);
         set.player.advance(0.0, Duration::MAX);
         set.cue = cue;
         set.player.fault().cloned().map_or(Ok(()), Err)?;
-        let spare = if std::mem::replace(&mut self.started, true) { usize::from(cut) * AFTER_CUT } else { WARM_UP };
+        let spare = if std::mem::replace(&mut self.started, true) {
+            usize::from(cut) * AFTER_CUT
+        } else {
+            WARM_UP
+        };
         (0..spare).try_for_each(|_| self.draw())?;
         let request = self.app.world_mut().spawn(Screenshot::image(self.target.clone())).id();
         self.draw()?;
-        // Taking the picture from Bevy's channel here saves drawing a further frame just to be handed it.
+        // Taking the picture from Bevy's channel here saves drawing a further frame just to be
+        // handed it.
         let pictures = self.app.world().resource::<CapturedScreenshots>().0.clone();
         for _ in 0..60_000 {
-            self.app.world().resource::<RenderDevice>().wgpu_device().poll(PollType::Poll).map_err(Error::failure)?;
-            if let Ok((_, image)) = pictures.lock().map_err(Error::failure)?.recv_timeout(Duration::from_millis(1)) {
+            self.app
+                .world()
+                .resource::<RenderDevice>()
+                .wgpu_device()
+                .poll(PollType::Poll)
+                .map_err(Error::failure)?;
+            if let Ok((_, image)) =
+                pictures.lock().map_err(Error::failure)?.recv_timeout(Duration::from_millis(1))
+            {
                 self.app.world_mut().despawn(request);
-                return image.data.ok_or(Error::failure("the graphics adapter returned an empty frame"));
+                return image
+                    .data
+                    .ok_or(Error::failure("the graphics adapter returned an empty frame"));
             }
         }
         Err(Error::failure("the graphics adapter did not return a frame"))
@@ -131,7 +155,12 @@ fn dress(mut contexts: EguiContexts, set: Res<Set>, stage: Res<Stage>) {
         theme::add_fonts(context, &set.fonts);
         if let Some(seen) = &set.seen {
             theme::add_fonts(context, &seen.fonts);
-            hud::cockpit::draw(ui.painter(), cue.picture(frame), &stage, seen.displays.at(cue.time));
+            hud::cockpit::draw(
+                ui.painter(),
+                cue.picture(frame),
+                &stage,
+                seen.displays.at(cue.time),
+            );
         }
         cue.dress(&mut ui, frame, &stage, &set.player, set.logo.as_ref());
     }

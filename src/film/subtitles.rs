@@ -21,13 +21,22 @@ impl Format {
     }
 
     fn stamp(self, time: f64) -> String {
-        let (all, mark) = ((1000.0 * time).round() as u64, if self == Self::SubRip { ',' } else { '.' });
-        format!("{:02}:{:02}:{:02}{mark}{:03}", all / 3_600_000, all / 60_000 % 60, all / 1000 % 60, all % 1000)
+        let (all, mark) =
+            ((1000.0 * time).round() as u64, if self == Self::SubRip { ',' } else { '.' });
+        format!(
+            "{:02}:{:02}:{:02}{mark}{:03}",
+            all / 3_600_000,
+            all / 60_000 % 60,
+            all / 1000 % 60,
+            all % 1000
+        )
     }
 
-    /// Text that a player shows as it is. SubRip has no escapes, so an invisible joiner breaks up what would be markup.
+    /// Text that a player shows as it is. SubRip has no escapes, so an invisible joiner breaks up
+    /// what would be markup.
     fn plain(self, text: &str) -> String {
-        let lines: Vec<&str> = text.split(char::is_control).map(str::trim).filter(|line| !line.is_empty()).collect();
+        let lines: Vec<&str> =
+            text.split(char::is_control).map(str::trim).filter(|line| !line.is_empty()).collect();
         let text = lines.join("\n");
         match self {
             Self::WebVtt => text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"),
@@ -46,7 +55,8 @@ impl Format {
                 Clip::Shot { cue, .. } => self.plain(&cue.caption),
                 Clip::Card { title, text, .. } => self.plain(&format!("{title}\n{text}")),
             };
-            let span = span.start.max(times.start) - times.start..span.end.min(times.end) - times.start;
+            let span =
+                span.start.max(times.start) - times.start..span.end.min(times.end) - times.start;
             match lines.last_mut() {
                 _ if span.end - span.start < 1e-3 => {}
                 Some(last) if last.1 == text => last.0.end = span.end,
@@ -54,9 +64,15 @@ impl Format {
             }
         }
         let entry = |(index, (span, text)): (usize, &(Range<f64>, String))| {
-            format!("{}\n{} --> {}\n{text}\n\n", index + 1, self.stamp(span.start), self.stamp(span.end))
+            format!(
+                "{}\n{} --> {}\n{text}\n\n",
+                index + 1,
+                self.stamp(span.start),
+                self.stamp(span.end)
+            )
         };
-        let entries: String = lines.iter().filter(|line| !line.1.is_empty()).enumerate().map(entry).collect();
+        let entries: String =
+            lines.iter().filter(|line| !line.1.is_empty()).enumerate().map(entry).collect();
         if self == Self::WebVtt { format!("WEBVTT\n\n{entries}") } else { entries }
     }
 }

@@ -4,7 +4,8 @@ use super::models::Driver;
 use crate::data::recording::{Span, Track, sample};
 use crate::model::time::rounded_time;
 
-/// The shortest stretch that is fitted, the longest hole within one, and the model's longest step, s.
+/// The shortest stretch that is fitted, the longest hole within one, and the model's longest step,
+/// s.
 const SHORTEST: f64 = 5.0;
 const LONGEST_HOLE: f64 = 3.0;
 const LONGEST_STEP: f64 = 0.1;
@@ -48,7 +49,9 @@ impl Engine {
         let asked = match sample(&self.times[recent..], &self.commands[recent..], heard) {
             Some(asked) => asked,
             None if last > 0 && heard > time => {
-                command + (command - self.commands[last - 1]) * (heard - time) / (time - self.times[last - 1])
+                command
+                    + (command - self.commands[last - 1]) * (heard - time)
+                        / (time - self.times[last - 1])
             }
             None => self.commands[recent],
         };
@@ -62,7 +65,8 @@ impl Episode {
     fn moments(track: &Track, ahead: &Track) -> Vec<Moment> {
         let moment = |(at, gap): (usize, &f64)| {
             let (time, speed) = (track.times[at], track.speeds[at]);
-            let ahead_speed = sample(&ahead.times, &ahead.speeds, time).filter(|_| gap.is_finite())?;
+            let ahead_speed =
+                sample(&ahead.times, &ahead.speeds, time).filter(|_| gap.is_finite())?;
             Some(Moment { time, gap: *gap, speed, ahead_speed })
         };
         let mut moments: Vec<Moment> = track.gaps.iter().enumerate().filter_map(moment).collect();
@@ -75,7 +79,13 @@ impl Episode {
     pub fn longest(track: &Track, ahead: &Track) -> Self {
         let moments = Self::moments(track, ahead);
         let stretches = moments.chunk_by(|a, b| b.time - a.time <= LONGEST_HOLE);
-        Self(stretches.max_by_key(|stretch| stretch.len()).into_iter().map(<[Moment]>::to_vec).collect())
+        Self(
+            stretches
+                .max_by_key(|stretch| stretch.len())
+                .into_iter()
+                .map(<[Moment]>::to_vec)
+                .collect(),
+        )
     }
 
     /// Every such stretch that passes the checks against physics and is long enough.
@@ -86,7 +96,12 @@ impl Episode {
         };
         let moments = Self::moments(track, ahead);
         let stretches = moments.chunk_by(|a, b| is_sound(a.time, b.time));
-        Self(stretches.filter(|stretch| duration(stretch) >= SHORTEST).map(<[Moment]>::to_vec).collect())
+        Self(
+            stretches
+                .filter(|stretch| duration(stretch) >= SHORTEST)
+                .map(<[Moment]>::to_vec)
+                .collect(),
+        )
     }
 
     pub fn duration(&self) -> f64 {
@@ -114,26 +129,33 @@ impl Episode {
         (self.duration() >= SHORTEST).then(|| (self, (!kept.is_empty()).then_some(Self(kept))))
     }
 
-    /// Shows `visit` each recorded moment, with the gap and the speed of a follower that starts as recorded and then
-    /// drives by itself. The vehicle ahead drives at its recorded speed.
+    /// Shows `visit` each recorded moment, with the gap and the speed of a follower that starts as
+    /// recorded and then drives by itself. The vehicle ahead drives at its recorded speed.
     pub fn simulate(&self, driver: &Driver, mut visit: impl FnMut(&Moment, f64, f64)) {
         for stretch in &self.0 {
             let (mut gap, mut speed) = (stretch[0].gap, stretch[0].speed.max(0.0));
             let soon = stretch.iter().find(|moment| moment.time >= stretch[0].time + 0.5);
-            let accel = soon.map_or(0.0, |soon| (soon.speed - stretch[0].speed) / (soon.time - stretch[0].time));
-            let mut engine = (driver.lag > 0.0).then(|| Engine { accel, times: Vec::new(), commands: Vec::new() });
+            let accel = soon.map_or(0.0, |soon| {
+                (soon.speed - stretch[0].speed) / (soon.time - stretch[0].time)
+            });
+            let mut engine = (driver.lag > 0.0).then(|| Engine {
+                accel,
+                times: Vec::new(),
+                commands: Vec::new(),
+            });
             visit(&stretch[0], stretch[0].gap, stretch[0].speed);
             for pair in stretch.windows(2) {
                 let (from, to) = (pair[0], pair[1]);
                 let steps = ((to.time - from.time) / LONGEST_STEP - 0.05).ceil().max(1.0);
                 let span = (to.time - from.time) / steps;
                 for step in (0..steps as u32).map(f64::from) {
-                    let ahead_speed =
-                        |share: f64| from.ahead_speed + (to.ahead_speed - from.ahead_speed) * share / steps;
+                    let ahead_speed = |share: f64| {
+                        from.ahead_speed + (to.ahead_speed - from.ahead_speed) * share / steps
+                    };
                     let command = driver.command(speed, gap, ahead_speed(step));
-                    let accel = engine
-                        .as_mut()
-                        .map_or(command, |engine| engine.respond(driver, from.time + step * span, span, command));
+                    let accel = engine.as_mut().map_or(command, |engine| {
+                        engine.respond(driver, from.time + step * span, span, command)
+                    });
                     let next = (speed + span * accel).max(0.0);
                     gap += span * (ahead_speed(step + 0.5) - 0.5 * (speed + next));
                     speed = next;
@@ -147,7 +169,10 @@ impl Episode {
     pub fn errors(&self, driver: &Driver) -> (f64, f64) {
         let mut squares = (0.0, 0.0);
         self.simulate(driver, |moment, gap, speed| {
-            squares = (squares.0 + (gap - moment.gap).powi(2), squares.1 + (speed - moment.speed).powi(2));
+            squares = (
+                squares.0 + (gap - moment.gap).powi(2),
+                squares.1 + (speed - moment.speed).powi(2),
+            );
         });
         ((squares.0 / self.len() as f64).sqrt(), (squares.1 / self.len() as f64).sqrt())
     }

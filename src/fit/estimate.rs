@@ -42,7 +42,11 @@ struct Problem<'a> {
 impl Problem<'_> {
     fn cost(&self, values: &[f64]) -> f64 {
         let (gap, speed) = self.episode.errors(&self.model.driver(values));
-        if self.weights.1 == 0.0 { gap } else { libm::hypot(self.weights.0 * gap, self.weights.1 * speed) }
+        if self.weights.1 == 0.0 {
+            gap
+        } else {
+            libm::hypot(self.weights.0 * gap, self.weights.1 * speed)
+        }
     }
 
     fn least_cost(&self) -> f64 {
@@ -53,13 +57,17 @@ impl Problem<'_> {
     fn residuals(&self, values: &[f64]) -> DVector<f64> {
         let mut all = Vec::new();
         self.episode.simulate(&self.model.driver(values), |moment, gap, speed| {
-            all.extend([self.weights.0 * (gap - moment.gap), self.weights.1 * (speed - moment.speed)]);
+            all.extend([
+                self.weights.0 * (gap - moment.gap),
+                self.weights.1 * (speed - moment.speed),
+            ]);
         });
         let moments = all.len() as f64 / 2.0;
         DVector::from_vec(all) / moments.sqrt()
     }
 
-    /// By the curvature of the cost in the parameters' logarithms, with the other free ones adjusting.
+    /// By the curvature of the cost in the parameters' logarithms, with the other free ones
+    /// adjusting.
     fn ranges(&self, values: &[f64], held: &[bool]) -> Vec<(f64, f64)> {
         const NUDGE: f64 = 0.01;
         let slope = |own: usize| {
@@ -70,10 +78,12 @@ impl Problem<'_> {
             };
             (nudged(1.0) - nudged(-1.0)) * if held[own] { 0.0 } else { 0.5 / NUDGE }
         };
-        let slopes = DMatrix::from_columns(&(0..values.len()).map(slope).collect::<Vec<DVector<f64>>>());
+        let slopes =
+            DMatrix::from_columns(&(0..values.len()).map(slope).collect::<Vec<DVector<f64>>>());
         let room = (AS_GOOD * AS_GOOD - 1.0) * self.cost(values).max(self.least_cost()).powi(2);
         // The small diagonal lets a parameter with no effect come out as free.
-        let curvature = slopes.transpose() * &slopes / room + DMatrix::identity(values.len(), values.len()) * 1e-3;
+        let curvature = slopes.transpose() * &slopes / room
+            + DMatrix::identity(values.len(), values.len()) * 1e-3;
         let spread = curvature.cholesky().map(|factored| factored.inverse());
         let range = |(own, about): (usize, &Parameter)| {
             let factor = spread
@@ -96,10 +106,14 @@ impl Problem<'_> {
             values
         };
         let (bounds, cost): (Vec<(f64, f64)>, _) =
-            (free().map(|own| (about[own].low, about[own].high)).collect(), |found: &[f64]| self.cost(&filled(found)));
+            (free().map(|own| (about[own].low, about[own].high)).collect(), |found: &[f64]| {
+                self.cost(&filled(found))
+            });
         filled(&match start {
             _ if bounds.is_empty() => Vec::new(),
-            Some(start) => search::refine(&bounds, &free().map(|own| start[own]).collect::<Vec<f64>>(), cost),
+            Some(start) => {
+                search::refine(&bounds, &free().map(|own| start[own]).collect::<Vec<f64>>(), cost)
+            }
             None => search::minimise(&bounds, cost),
         })
     }
@@ -110,7 +124,8 @@ impl Problem<'_> {
         Estimate { ranges: self.ranges(&values, &held), values, held }
     }
 
-    /// Holds the one more parameter that costs least: one that is loose if the cost stays within `limit`, or else one at a bound.
+    /// Holds the one more parameter that costs least: one that is loose if the cost stays within
+    /// `limit`, or else one at a bound.
     fn hold_one(&self, now: &Estimate, limit: f64) -> Option<Estimate> {
         let about = self.model.parameters();
         let with_held = |own: usize| {
@@ -118,13 +133,18 @@ impl Problem<'_> {
             held[own] = true;
             let values = self.solve(&held, Some(&now.values));
             let cost = self.cost(&values);
-            (cost <= limit || about[own].is_at_bound(now.values[own])).then_some((cost, values, held))
+            (cost <= limit || about[own].is_at_bound(now.values[own]))
+                .then_some((cost, values, held))
         };
-        let loose =
-            (0..about.len()).filter(|own| !now.held[*own] && about[*own].is_loose(now.values[*own], now.ranges[*own]));
+        let loose = (0..about.len()).filter(|own| {
+            !now.held[*own] && about[*own].is_loose(now.values[*own], now.ranges[*own])
+        });
         // The time gap sets the level of the gap, so it is the last to go.
-        let (last, first): (Vec<usize>, Vec<usize>) = loose.partition(|own| about[*own].name == "time_gap");
-        let cheapest = |among: Vec<usize>| among.into_iter().filter_map(with_held).min_by(|a, b| a.0.total_cmp(&b.0));
+        let (last, first): (Vec<usize>, Vec<usize>) =
+            loose.partition(|own| about[*own].name == "time_gap");
+        let cheapest = |among: Vec<usize>| {
+            among.into_iter().filter_map(with_held).min_by(|a, b| a.0.total_cmp(&b.0))
+        };
         let (_, values, held) = cheapest(first).or_else(|| cheapest(last))?;
         Some(Estimate { ranges: self.ranges(&values, &held), values, held })
     }
@@ -135,7 +155,8 @@ pub fn of_gap(model: Model, episode: &Episode) -> Estimate {
     Problem { model, episode, weights: (1.0, 0.0) }.free()
 }
 
-/// The values with the least error in gap and speed, each over how much it varies; those that this does not fix are held.
+/// The values with the least error in gap and speed, each over how much it varies; those that this
+/// does not fix are held.
 pub fn of_gap_and_speed(model: Model, episode: &Episode) -> Estimate {
     let (gap, speed) = episode.spread();
     let problem = Problem { model, episode, weights: (1.0 / gap.max(0.5), 1.0 / speed.max(0.1)) };

@@ -33,16 +33,19 @@ pub struct Follower {
     pub holdout_speed_rmse: Option<f64>,
     /// The parameters that ended at a bound, and so are not measured.
     pub at_bound: Vec<&'static str>,
-    /// For each parameter that was fitted, the lowest and the highest value that fits about as well.
+    /// For each parameter that was fitted, the lowest and the highest value that fits about as
+    /// well.
     pub ranges: Map<String, Value>,
     /// Those that the data does not fix: at a bound, with a wide range, or held.
     pub unfixed: Vec<&'static str>,
     /// Those that were held at their usual values for that reason.
     pub held: Vec<&'static str>,
-    /// How much more its speed varies than that of the vehicle ahead, over the time that was fitted.
+    /// How much more its speed varies than that of the vehicle ahead, over the time that was
+    /// fitted.
     pub recorded_amplification: Option<f64>,
     pub fitted_amplification: Option<f64>,
-    /// The times that fail the checks against physics: those that were left out, and those that were fitted all the same.
+    /// The times that fail the checks against physics: those that were left out, and those that
+    /// were fitted all the same.
     pub left_out: Vec<[f64; 2]>,
     pub failing: Vec<[f64; 2]>,
     #[serde(skip)]
@@ -62,7 +65,8 @@ pub struct Fit {
 #[derive(Clone, Copy)]
 pub struct Method {
     pub model: Model,
-    /// Whether to leave out what fails the checks, fit the speed too, and hold what the data does not fix.
+    /// Whether to leave out what fails the checks, fit the speed too, and hold what the data does
+    /// not fix.
     pub checked: bool,
     /// The share at the end of each follower's data that is kept back for checking.
     pub holdout: f64,
@@ -71,16 +75,27 @@ pub struct Method {
 /// Spans in order of their starts, with those that overlap made one.
 fn merged<'a>(spans: impl Iterator<Item = &'a Span>) -> Vec<[f64; 2]> {
     let mut merged: Vec<[f64; 2]> = spans.map(|span| [*span.start(), *span.end()]).collect();
-    merged.dedup_by(|later, kept| (later[0] <= kept[1]).then(|| kept[1] = kept[1].max(later[1])).is_some());
+    merged.dedup_by(|later, kept| {
+        (later[0] <= kept[1]).then(|| kept[1] = kept[1].max(later[1])).is_some()
+    });
     merged
 }
 
 impl Follower {
-    fn of(vehicle: usize, track: &Track, ahead: &Track, Method { model, checked, holdout }: Method) -> Option<Self> {
-        let episode = if checked { Episode::checked(track, ahead) } else { Episode::longest(track, ahead) };
+    fn of(
+        vehicle: usize,
+        track: &Track,
+        ahead: &Track,
+        Method { model, checked, holdout }: Method,
+    ) -> Option<Self> {
+        let episode =
+            if checked { Episode::checked(track, ahead) } else { Episode::longest(track, ahead) };
         let (fitted, kept) = episode.split(holdout)?;
-        let estimate =
-            if checked { estimate::of_gap_and_speed(model, &fitted) } else { estimate::of_gap(model, &fitted) };
+        let estimate = if checked {
+            estimate::of_gap_and_speed(model, &fitted)
+        } else {
+            estimate::of_gap(model, &fitted)
+        };
         let (driver, about) = (model.driver(&estimate.values), model.parameters());
         let names = |test: &dyn Fn(usize) -> bool| {
             (0..about.len()).filter(|own| test(*own)).map(|own| about[own].name).collect()
@@ -88,7 +103,8 @@ impl Follower {
         let (gap_rmse, speed_rmse) = fitted.errors(&driver);
         let (holdout_gap_rmse, holdout_speed_rmse) = kept.map(|kept| kept.errors(&driver)).unzip();
         let (recorded_amplification, fitted_amplification) = fitted.amplifications(&driver).unzip();
-        let is_within = |fault: &&Span, span: Span| fault.start() < span.end() && span.start() < fault.end();
+        let is_within =
+            |fault: &&Span, span: Span| fault.start() < span.end() && span.start() < fault.end();
         let free = (0..about.len()).filter(|own| !estimate.held[*own]);
         Some(Self {
             vehicle,
@@ -104,16 +120,24 @@ impl Follower {
             holdout_gap_rmse,
             holdout_speed_rmse,
             at_bound: names(&|own| about[own].is_at_bound(estimate.values[own])),
-            ranges: free.map(|own| (about[own].name.into(), <[f64; 2]>::from(estimate.ranges[own]).into())).collect(),
+            ranges: free
+                .map(|own| (about[own].name.into(), <[f64; 2]>::from(estimate.ranges[own]).into()))
+                .collect(),
             unfixed: names(&|own| {
-                estimate.held[own] || about[own].is_loose(estimate.values[own], estimate.ranges[own])
+                estimate.held[own]
+                    || about[own].is_loose(estimate.values[own], estimate.ranges[own])
             }),
             held: names(&|own| estimate.held[own]),
             recorded_amplification,
             fitted_amplification,
-            left_out: merged(track.faults.iter().filter(|fault| checked && is_within(fault, track.span()))),
+            left_out: merged(
+                track.faults.iter().filter(|fault| checked && is_within(fault, track.span())),
+            ),
             failing: merged(
-                track.faults.iter().filter(|fault| !checked && fitted.spans().any(|span| is_within(fault, span))),
+                track
+                    .faults
+                    .iter()
+                    .filter(|fault| !checked && fitted.spans().any(|span| is_within(fault, span))),
             ),
             estimate,
         })
@@ -122,22 +146,33 @@ impl Follower {
 
 impl Fit {
     /// Fits the tracks with these indices.
-    pub fn of(recording: &Recording, chosen: &[usize], method: Method, one_more: impl Fn() + Sync) -> Result<Self> {
+    pub fn of(
+        recording: &Recording,
+        chosen: &[usize],
+        method: Method,
+        one_more: impl Fn() + Sync,
+    ) -> Result<Self> {
         let method = Method { checked: method.checked || method.model == Model::AccLag, ..method };
         let with_leader = |index: &usize| {
             let track = &recording.tracks[*index];
             Some((*index, track, &recording.tracks[track.ahead?]))
         };
-        let followers: Vec<(usize, &Track, &Track)> = chosen.iter().filter_map(with_leader).collect();
-        let fit = |&(vehicle, track, ahead): &(usize, &Track, &Track)| Follower::of(vehicle, track, ahead, method);
+        let followers: Vec<(usize, &Track, &Track)> =
+            chosen.iter().filter_map(with_leader).collect();
+        let fit = |&(vehicle, track, ahead): &(usize, &Track, &Track)| {
+            Follower::of(vehicle, track, ahead, method)
+        };
         let fitted: Vec<Follower> = crate::threads::in_parallel(|| {
             Ok(followers.par_iter().map(fit).inspect(|_| one_more()).flatten().collect())
         })?;
         if fitted.is_empty() {
-            let cause = if method.checked && followers.iter().any(|follower| !follower.1.faults.is_empty()) {
+            let cause = if method.checked
+                && followers.iter().any(|follower| !follower.1.faults.is_empty())
+            {
                 "none has 5 s that pass the checks against physics"
             } else {
-                "that takes two speeds and the gap or the positions, for 5 s or more; --gap-column and --position-column name them"
+                "that takes two speeds and the gap or the positions, for 5 s or more; --gap-column \
+                 and --position-column name them"
             };
             return Err(Error::input(format!("there is no follower to fit; {cause}")));
         }
@@ -149,9 +184,19 @@ impl Fit {
         })
     }
 
-    /// The recorded leader of a platoon, with the fitted drivers behind it as far as they go; and that part of the recording.
-    pub fn scene(&self, recording: &Recording, number: usize, data: &Path) -> Result<(SceneFile, Vec<Track>)> {
-        let mut platoon = if self.checked { recording.sound_platoon(number)? } else { recording.platoon(number)? };
+    /// The recorded leader of a platoon, with the fitted drivers behind it as far as they go; and
+    /// that part of the recording.
+    pub fn scene(
+        &self,
+        recording: &Recording,
+        number: usize,
+        data: &Path,
+    ) -> Result<(SceneFile, Vec<Track>)> {
+        let mut platoon = if self.checked {
+            recording.sound_platoon(number)?
+        } else {
+            recording.platoon(number)?
+        };
         let mut file = crate::scene::import::scene_of(&platoon, data, TraceSpec::of(""));
         file.vehicles = vec![VehicleSpec {
             controller: Some(ControllerKind::Recorded),
@@ -159,16 +204,25 @@ impl Fit {
             ..VehicleSpec::default()
         }];
         for (track, index) in platoon.iter().zip(&recording.platoons[number - 1]).skip(1) {
-            let Some(follower) = self.followers.iter().find(|follower| follower.vehicle == *index) else { break };
+            let Some(follower) = self.followers.iter().find(|follower| follower.vehicle == *index)
+            else {
+                break;
+            };
             let Some(gap) = track.gaps.iter().copied().find(|gap| gap.is_finite()) else { break };
             file.vehicles.push(VehicleSpec {
                 length: track.length,
-                ..self.model.driver(&follower.estimate.values).vehicle(track.speeds[0].max(0.0), gap.max(0.1))
+                ..self
+                    .model
+                    .driver(&follower.estimate.values)
+                    .vehicle(track.speeds[0].max(0.0), gap.max(0.1))
             });
         }
         platoon.truncate(file.vehicles.len());
         if platoon.len() < 2 {
-            return Err(Error::field("--platoon", "this platoon's first follower could not be fitted; choose another"));
+            return Err(Error::field(
+                "--platoon",
+                "this platoon's first follower could not be fitted; choose another",
+            ));
         }
         (file.physics, file.controller) = (Physics::Road, self.model.controller());
         (file.compare, file.caption) = (

@@ -12,7 +12,8 @@ pub enum Model {
     /// a = k_gap·(gap − standstill − time_gap·v) + k_speed·(v_ahead − v)
     #[value(alias = "linear")]
     Acc,
-    /// The same through an engine with a lag and a dead time, as in a production car; implies --checked
+    /// The same through an engine with a lag and a dead time, as in a production car; implies
+    /// --checked
     #[serde(rename = "acc-lag")]
     AccLag,
 }
@@ -69,8 +70,8 @@ impl Driver {
         }
     }
 
-    /// A vehicle that drives so from this speed and gap. A model with no lag stands for driver and engine together, so
-    /// its engine is all but ideal.
+    /// A vehicle that drives so from this speed and gap. A model with no lag stands for driver and
+    /// engine together, so its engine is all but ideal.
     pub fn vehicle(&self, speed: f64, gap: f64) -> VehicleSpec {
         let engine = VehicleSpec {
             tau: Some(self.lag.max(0.02)),
@@ -81,9 +82,11 @@ impl Driver {
             ..VehicleSpec::default()
         };
         match self.law {
-            Law::Idm(law) => {
-                VehicleSpec { idm: Some(law), gap_error: Some(gap - law.steady_gap(speed, 0.0, false)), ..engine }
-            }
+            Law::Idm(law) => VehicleSpec {
+                idm: Some(law),
+                gap_error: Some(gap - law.steady_gap(speed, 0.0, false)),
+                ..engine
+            },
             Law::Acc(law, standstill) => {
                 let gap_error = Some(gap - law.steady_gap(speed, standstill, false));
                 VehicleSpec { acc: Some(law), standstill: Some(standstill), gap_error, ..engine }
@@ -110,9 +113,13 @@ impl Model {
             (Self::Idm, &[desired_speed, time_gap, min_gap, accel, decel]) => {
                 Law::Idm(Idm { desired_speed, time_gap, min_gap, accel, decel, reaction_time: 0.0 })
             }
-            _ => Law::Acc(Acc { h: values[2], lambda: values[0] / values[1], gain: Some(values[1]) }, values[3]),
+            _ => Law::Acc(
+                Acc { h: values[2], lambda: values[0] / values[1], gain: Some(values[1]) },
+                values[3],
+            ),
         };
-        let (lag, dead_time) = if self == Self::AccLag { (values[4], values[5]) } else { (0.0, 0.0) };
+        let (lag, dead_time) =
+            if self == Self::AccLag { (values[4], values[5]) } else { (0.0, 0.0) };
         Driver { law, lag, dead_time }
     }
 }

@@ -8,7 +8,8 @@ const DRAWS: usize = 400;
 const STARTS: usize = 8;
 const ITERATIONS: u64 = 500;
 
-/// The cost over angles, each of which sweeps one parameter between its bounds on a logarithmic scale.
+/// The cost over angles, each of which sweeps one parameter between its bounds on a logarithmic
+/// scale.
 #[derive(Clone, Copy)]
 struct Boxed<'a> {
     bounds: &'a [(f64, f64)],
@@ -20,7 +21,9 @@ impl Boxed<'_> {
         angles
             .iter()
             .zip(self.bounds)
-            .map(|(angle, (low, high))| (low * (high / low).powf(0.5 + 0.5 * angle.sin())).clamp(*low, *high))
+            .map(|(angle, (low, high))| {
+                (low * (high / low).powf(0.5 + 0.5 * angle.sin())).clamp(*low, *high)
+            })
             .collect()
     }
 
@@ -30,11 +33,19 @@ impl Boxed<'_> {
 
     fn descend(self, start: Vec<f64>) -> Vec<f64> {
         let corner = |index: usize| {
-            start.iter().enumerate().map(|(own, angle)| angle + if own == index { 0.3 } else { 0.0 }).collect()
+            start
+                .iter()
+                .enumerate()
+                .map(|(own, angle)| angle + if own == index { 0.3 } else { 0.0 })
+                .collect()
         };
-        let solver = NelderMead::new((0..=start.len()).map(corner).collect()).with_sd_tolerance(1e-7);
+        let solver =
+            NelderMead::new((0..=start.len()).map(corner).collect()).with_sd_tolerance(1e-7);
         let found = solver.and_then(|solver| {
-            Executor::new(self, solver).configure(|state| state.max_iters(ITERATIONS)).ctrlc(false).run()
+            Executor::new(self, solver)
+                .configure(|state| state.max_iters(ITERATIONS))
+                .ctrlc(false)
+                .run()
         });
         found.ok().and_then(|found| found.state.best_param).unwrap_or(start)
     }
@@ -52,11 +63,14 @@ impl CostFunction for Boxed<'_> {
 pub fn minimise(bounds: &[(f64, f64)], cost: impl Fn(&[f64]) -> f64) -> Vec<f64> {
     let (problem, mut stream) = (Boxed { bounds, cost: &cost }, random::stream(0, Purpose::Fit, 0));
     let ranked = |points: Vec<Vec<f64>>| {
-        let mut costed: Vec<(f64, Vec<f64>)> = points.into_iter().map(|angles| (problem.at(&angles), angles)).collect();
+        let mut costed: Vec<(f64, Vec<f64>)> =
+            points.into_iter().map(|angles| (problem.at(&angles), angles)).collect();
         costed.sort_by(|a, b| a.0.total_cmp(&b.0));
         costed.into_iter().map(|point| point.1)
     };
-    let draws = (0..DRAWS).map(|_| bounds.iter().map(|_| uniform(&mut stream, (-1.0, 1.0)).asin()).collect()).collect();
+    let draws = (0..DRAWS)
+        .map(|_| bounds.iter().map(|_| uniform(&mut stream, (-1.0, 1.0)).asin()).collect())
+        .collect();
     let descended = ranked(draws).take(STARTS).map(|start| problem.descend(start)).collect();
     // A simplex can flatten before it is at the bottom, so the best starts afresh once more.
     problem.values(&problem.descend(ranked(descended).next().unwrap_or_default()))

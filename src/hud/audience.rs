@@ -40,28 +40,46 @@ impl Dressing<'_> {
         if self.card.is_none_or(|card| card.opacity < 1.0) {
             self.show_shot(ui, frame, stage);
         }
-        self.card.iter().for_each(|card| card.draw(&ui.painter().with_clip_rect(frame), frame, self.logo));
+        self.card
+            .iter()
+            .for_each(|card| card.draw(&ui.painter().with_clip_rect(frame), frame, self.logo));
     }
 
     fn show_shot(&self, ui: &mut Ui, frame: Rect, stage: &Stage) {
         let (painter, picture) = (ui.painter().with_clip_rect(frame), picture(frame, self.plots));
         let inner = picture.shrink(MARGIN);
         overlays::divide(&painter, stage);
-        let pace = if self.speed == 1.0 { String::new() } else { format!("{}×   ", self.speed as f32) };
-        let logo =
-            self.logo.map(|logo| logo.draw(&painter, (Align2::RIGHT_TOP, inner.right_top()), vec2(130.0, 38.0), 1.0));
+        let pace =
+            if self.speed == 1.0 { String::new() } else { format!("{}×   ", self.speed as f32) };
+        let logo = self.logo.map(|logo| {
+            logo.draw(&painter, (Align2::RIGHT_TOP, inner.right_top()), vec2(130.0, 38.0), 1.0)
+        });
         let corner = logo.map_or(inner.right_top(), |logo| logo.left_top() - vec2(6.0, 0.0));
         let clock = format!("{pace}{:.2} s", stage.time);
-        let clock = theme::badge(&painter, (Align2::RIGHT_TOP, corner), &clock, theme::plain(14.0), SMOKE, 400.0);
+        let clock = theme::badge(
+            &painter,
+            (Align2::RIGHT_TOP, corner),
+            &clock,
+            theme::plain(14.0),
+            SMOKE,
+            400.0,
+        );
         let room = clock.left() - inner.left() - 20.0;
-        let title =
-            theme::badge(&painter, (Align2::LEFT_TOP, inner.left_top()), self.title, theme::bold(14.0), SMOKE, room);
+        let title = theme::badge(
+            &painter,
+            (Align2::LEFT_TOP, inner.left_top()),
+            self.title,
+            theme::bold(14.0),
+            SMOKE,
+            room,
+        );
         let mut top = title.bottom() + 6.0;
         let mut taken = vec![title, clock, legend::draw(&painter, stage, picture)];
         if !self.caption.is_empty() {
             let at = (Align2::CENTER_TOP, inner.with_min_y(top).center_top());
             let width = inner.width() - 2.0 * logo.map_or(0.0, |logo| logo.width() + 6.0);
-            let caption = theme::badge(&painter, at, self.caption, theme::plain(17.0), SMOKE, width);
+            let caption =
+                theme::badge(&painter, at, self.caption, theme::plain(17.0), SMOKE, width);
             top = caption.bottom() + 6.0;
             taken.push(caption);
         }
@@ -89,14 +107,23 @@ impl Dressing<'_> {
     }
 }
 
-/// Names each pane's controller, if the scene compares several or has one of the user's own. Returns what it covered.
+/// Names each pane's controller, if the scene compares several or has one of the user's own.
+/// Returns what it covered.
 pub fn pane_titles(painter: &Painter, stage: &Stage, top: f32, size: f32) -> Vec<Rect> {
     let compared = stage.panes.iter().enumerate().filter(|(_, pane)| pane.scene.named_panes() > 0);
     let title = |(index, pane): (usize, &Pane)| {
         let rect = to_points(stage.area_of(index), painter.pixels_per_point());
-        let fill = if pane.cars.iter().any(|car| car.collided) { theme::DANGER } else { theme::ACCENT };
+        let fill =
+            if pane.cars.iter().any(|car| car.collided) { theme::DANGER } else { theme::ACCENT };
         let at = (Align2::CENTER_TOP, rect.with_min_y(top).center_top());
-        theme::badge(painter, at, &pane.scene.controller_title(), theme::bold(size), fill, rect.width() - 8.0)
+        theme::badge(
+            painter,
+            at,
+            &pane.scene.controller_title(),
+            theme::bold(size),
+            fill,
+            rect.width() - 8.0,
+        )
     };
     compared.map(title).collect()
 }

@@ -1,4 +1,5 @@
-//! The controller's idea in one panel: the followed car's error inside its barrier, and its three selves side by side.
+//! The controller's idea in one panel: the followed car's error inside its barrier, and its three
+//! selves side by side.
 
 use super::placement::Space;
 use super::theme::{self, ACCENT, DANGER, FAINT, INK, RULE};
@@ -14,8 +15,9 @@ const RADIUS: f32 = 40.0;
 const OVERSHOOT: f32 = 0.3;
 const MOST_DOTS: usize = 12;
 
-/// Where a car's error lies on the dial, in units of c. Its distance from the middle is the tracking error. Its direction
-/// tells whether the car is ahead of its reference car (right) and faster than it (up).
+/// Where a car's error lies on the dial, in units of c. Its distance from the middle is the
+/// tracking error. Its direction tells whether the car is ahead of its reference car (right) and
+/// faster than it (up).
 fn error(scene: &Scene, car: &VehicleState) -> Option<Vec2> {
     let share = (car.tracking_error? / scene.design.c) as f32;
     let ahead = -car.reference_lead.filter(|_| car.follows).unwrap_or(0.0);
@@ -23,22 +25,41 @@ fn error(scene: &Scene, car: &VehicleState) -> Option<Vec2> {
     Some(Vec2::angled((-faster).atan2(ahead) as f32) * share)
 }
 
-fn dial(painter: &Painter, stage: &Stage, space: &Space, room: Rect, car: &VehicleState) -> Option<()> {
+fn dial(
+    painter: &Painter,
+    stage: &Stage,
+    space: &Space,
+    room: Rect,
+    car: &VehicleState,
+) -> Option<()> {
     let (scene, middle) = (&space.pane.scene, room.center() + vec2(0.0, 1.0));
     let share = error(scene, car)?.length();
     let is_barrier = scene.vehicles.get(car.number).is_some_and(|setup| setup.has_barrier());
     // The barrier grows steep towards its rim. A controller without one has only the line.
     for ring in (0..=8).rev().filter(|_| is_barrier) {
         let depth = ring as f32 / 8.0;
-        let colour = Color32::from_rgb(240, 246, 250).lerp_to_gamma(Color32::from_rgb(244, 170, 120), depth.powi(3));
+        let colour = Color32::from_rgb(240, 246, 250)
+            .lerp_to_gamma(Color32::from_rgb(244, 170, 120), depth.powi(3));
         painter.circle_filled(middle, RADIUS * (0.4 + 0.6 * depth.sqrt()), colour);
     }
     for arm in [vec2(RADIUS, 0.0), vec2(0.0, RADIUS)] {
         painter.line_segment([middle - arm, middle + arm], Stroke::new(1.0, RULE));
     }
     painter.circle_stroke(middle, RADIUS, Stroke::new(if is_barrier { 2.5 } else { 1.0 }, DANGER));
-    painter.text(middle + vec2(2.0, 9.0 - RADIUS), Align2::LEFT_CENTER, "faster", theme::plain(8.5), FAINT);
-    painter.text(middle + vec2(RADIUS - 3.0, 1.0), Align2::RIGHT_TOP, "ahead", theme::plain(8.5), FAINT);
+    painter.text(
+        middle + vec2(2.0, 9.0 - RADIUS),
+        Align2::LEFT_CENTER,
+        "faster",
+        theme::plain(8.5),
+        FAINT,
+    );
+    painter.text(
+        middle + vec2(RADIUS - 3.0, 1.0),
+        Align2::RIGHT_TOP,
+        "ahead",
+        theme::plain(8.5),
+        FAINT,
+    );
     let others = space.near().filter(|other| other.number != car.number).take(MOST_DOTS);
     for (other, radius) in others.map(|other| (other, 2.5)).chain([(car, 5.5)]) {
         let Some(error) = error(scene, other) else { continue };
@@ -51,24 +72,44 @@ fn dial(painter: &Painter, stage: &Stage, space: &Space, room: Rect, car: &Vehic
         painter.circle(at, radius, colour, Stroke::new(0.2 * radius, Color32::WHITE));
     }
     let title = format!("Error of vehicle {}", car.number);
-    painter.text(room.center_top() + vec2(0.0, 4.0), Align2::CENTER_TOP, title, theme::bold(11.0), INK);
+    painter.text(
+        room.center_top() + vec2(0.0, 4.0),
+        Align2::CENTER_TOP,
+        title,
+        theme::bold(11.0),
+        INK,
+    );
     let limit = if is_barrier { "barrier" } else { "bound" };
     let (verdict, colour) = if share < 1.0 {
         (format!("{:.0} % of the {limit}", (100.0 * share).floor()), ACCENT)
     } else {
         (format!("{share:.1} × the {limit}"), DANGER)
     };
-    painter.text(room.center_bottom() - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, verdict, theme::plain(11.0), colour);
+    painter.text(
+        room.center_bottom() - vec2(0.0, 4.0),
+        Align2::CENTER_BOTTOM,
+        verdict,
+        theme::plain(11.0),
+        colour,
+    );
     Some(())
 }
 
-/// The actual, the reference and the virtual car from above, each with how far ahead of the actual one it is.
+/// The actual, the reference and the virtual car from above, each with how far ahead of the actual
+/// one it is.
 fn selves(painter: &Painter, stage: &Stage, space: &Space, room: Rect, car: &VehicleState) {
     let paint = theme::colour(stage.paint(car));
-    let ghost = markers::virtual_positions(space.pane).into_iter().find(|ghost| ghost.0.number == car.number);
+    let ghost = markers::virtual_positions(space.pane)
+        .into_iter()
+        .find(|ghost| ghost.0.number == car.number);
     let rows = [
         ("actual", "its own engine", Some(0.0), paint),
-        ("reference", "a nominal engine", car.reference_lead.filter(|_| car.follows), Color32::TRANSPARENT),
+        (
+            "reference",
+            "a nominal engine",
+            car.reference_lead.filter(|_| car.follows),
+            Color32::TRANSPARENT,
+        ),
         (
             "virtual",
             "all nominal",
@@ -79,12 +120,25 @@ fn selves(painter: &Painter, stage: &Stage, space: &Space, room: Rect, car: &Veh
     let nose = room.left() + 58.0;
     for (index, (name, meaning, lead, fill)) in rows.into_iter().enumerate() {
         let top = room.top() + 7.0 + 43.0 * index as f32;
-        let name = painter.text(pos2(room.left(), top), Align2::LEFT_TOP, name, theme::bold(10.5), INK);
-        painter.text(name.right_bottom() + vec2(4.0, 0.0), Align2::LEFT_BOTTOM, meaning, theme::plain(9.0), FAINT);
+        let name =
+            painter.text(pos2(room.left(), top), Align2::LEFT_TOP, name, theme::bold(10.5), INK);
+        painter.text(
+            name.right_bottom() + vec2(4.0, 0.0),
+            Align2::LEFT_BOTTOM,
+            meaning,
+            theme::plain(9.0),
+            FAINT,
+        );
         let Some(lead) = lead else { continue };
         let front = nose + 26.0 * (lead as f32 / 2.5).tanh();
         let body = Rect::from_min_max(pos2(front - 30.0, top + 18.0), pos2(front, top + 32.0));
-        painter.rect(body, 4.0, fill, Stroke::new(1.2, if index == 1 { INK } else { fill }), StrokeKind::Inside);
+        painter.rect(
+            body,
+            4.0,
+            fill,
+            Stroke::new(1.2, if index == 1 { INK } else { fill }),
+            StrokeKind::Inside,
+        );
         painter.vline(nose, top + 15.0..=top + 35.0, Stroke::new(1.0, FAINT));
         if index > 0 {
             let text = format!("{:+.2} m", (lead * 100.0).round() / 100.0 + 0.0);
@@ -99,13 +153,16 @@ fn selves(painter: &Painter, stage: &Stage, space: &Space, room: Rect, car: &Veh
     }
 }
 
-/// Draws the panel for the followed car, or the first behind it that has a reference car. It stands at the bottom left, or
-/// in a narrow pane whose foot is taken, at the right below `head`.
+/// Draws the panel for the followed car, or the first behind it that has a reference car. It stands
+/// at the bottom left, or in a narrow pane whose foot is taken, at the right below `head`.
 pub fn draw(painter: &Painter, stage: &Stage, space: &mut Space, head: f32) {
     let (pane, follow) = (space.pane, stage.aim().follow);
     let has_reference = |car: &&VehicleState| car.tracking_error.is_some() && car.follows;
-    let Some(car) =
-        pane.cars.iter().filter(has_reference).min_by_key(|car| (car.number < follow, car.number.abs_diff(follow)))
+    let Some(car) = pane
+        .cars
+        .iter()
+        .filter(has_reference)
+        .min_by_key(|car| (car.number < follow, car.number.abs_diff(follow)))
     else {
         return;
     };

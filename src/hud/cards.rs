@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::scene::Scene;
 use bevy_egui::egui::text::LayoutJob;
 use bevy_egui::egui::{
-    Align, Align2, Color32, ColorImage, Context, FontId, Painter, Pos2, Rect, TextureHandle, TextureOptions, Vec2,
-    pos2, vec2,
+    Align, Align2, Color32, ColorImage, Context, FontId, Painter, Pos2, Rect, TextureHandle,
+    TextureOptions, Vec2, pos2, vec2,
 };
 use std::sync::OnceLock;
 
@@ -33,7 +33,9 @@ fn halved(picture: &Picture) -> Picture {
     let byte = |index: usize| {
         let (x, y) = (2 * (index / 4 % size[0]), 2 * (index / 4 / size[0]));
         let at = |(x, y): (usize, usize)| {
-            u16::from(picture.pixels[4 * (y.min(height - 1) * width + x.min(width - 1)) + index % 4])
+            u16::from(
+                picture.pixels[4 * (y.min(height - 1) * width + x.min(width - 1)) + index % 4],
+            )
         };
         ([(x, y), (x + 1, y), (x, y + 1), (x + 1, y + 1)].map(at).iter().sum::<u16>() / 4) as u8
     };
@@ -56,10 +58,18 @@ impl Logo {
     }
 
     /// Draws it on a white plate, as large as fits in `most`. Returns the plate.
-    pub fn draw(&self, painter: &Painter, (anchor, at): (Align2, Pos2), most: Vec2, opacity: f32) -> Rect {
+    pub fn draw(
+        &self,
+        painter: &Painter,
+        (anchor, at): (Align2, Pos2),
+        most: Vec2,
+        opacity: f32,
+    ) -> Rect {
         let texture = self.texture(painter.ctx());
-        let plate =
-            anchor.anchor_size(at, texture.size_vec2() * (most / texture.size_vec2()).min_elem() + vec2(10.0, 10.0));
+        let plate = anchor.anchor_size(
+            at,
+            texture.size_vec2() * (most / texture.size_vec2()).min_elem() + vec2(10.0, 10.0),
+        );
         painter.rect_filled(plate, 5.0, theme::veil(Color32::WHITE, opacity));
         let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
         painter.image(texture.id(), plate.shrink(5.0), whole, theme::veil(Color32::WHITE, opacity));
@@ -76,11 +86,18 @@ impl Card {
             (job.halign, job.wrap.max_rows) = (Align::Center, 4);
             painter.layout_job(job)
         };
-        let (title, text) = (lay(&self.title, theme::bold(38.0)), lay(&self.text, theme::plain(19.0)));
+        let (title, text) =
+            (lay(&self.title, theme::bold(38.0)), lay(&self.text, theme::plain(19.0)));
         let logo_height = logo.map_or(0.0, |_| 110.0);
-        let mut at = frame.center() - vec2(0.0, 0.5 * (title.size().y + text.size().y + 36.0 + logo_height));
+        let mut at =
+            frame.center() - vec2(0.0, 0.5 * (title.size().y + text.size().y + 36.0 + logo_height));
         logo.iter().for_each(|logo| {
-            _ = logo.draw(painter, (Align2::CENTER_BOTTOM, at + vec2(0.0, 82.0)), vec2(260.0, 72.0), self.opacity)
+            _ = logo.draw(
+                painter,
+                (Align2::CENTER_BOTTOM, at + vec2(0.0, 82.0)),
+                vec2(260.0, 72.0),
+                self.opacity,
+            )
         });
         at.y += logo_height;
         let below = at + vec2(0.0, title.size().y + 16.0);

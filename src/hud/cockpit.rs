@@ -6,7 +6,9 @@ use crate::cabin::displays::Moment;
 use crate::view::mirrors::Glass;
 use crate::view::{Stage, seat};
 use bevy_egui::egui::epaint::RectShape;
-use bevy_egui::egui::{Align2, Color32, Painter, Rect, Shape, Stroke, StrokeKind, Vec2, pos2, vec2};
+use bevy_egui::egui::{
+    Align2, Color32, Painter, Rect, Shape, Stroke, StrokeKind, Vec2, pos2, vec2,
+};
 
 /// The layout is made for a screen of this size.
 const DESIGN_SIZE: Vec2 = vec2(960.0, 540.0);
@@ -25,9 +27,11 @@ pub fn draw(painter: &Painter, picture: Rect, stage: &Stage, moment: Moment) {
         return;
     }
     let fixed = Canvas { painter, origin: screen.center_bottom(), unit };
-    let (half, height, inboard) = (0.5 * screen.width() / unit, screen.height() / unit, pane.scene.road.side as f32);
+    let (half, height, inboard) =
+        (0.5 * screen.width() / unit, screen.height() / unit, pane.scene.road.side as f32);
     if seat.head.abs() < LOOKING_AWAY {
-        let swing = seat.head.tan() * 0.5 * screen.width() / (0.5 * seat.screen.field_of_view() as f32).tan();
+        let swing = seat.head.tan() * 0.5 * screen.width()
+            / (0.5 * seat.screen.field_of_view() as f32).tan();
         let canvas = Canvas { origin: fixed.origin + vec2(swing, 0.0), ..fixed };
         if moment.crash().is_some() {
             cracks(canvas, vec2(inboard * 0.62 * half, -0.58 * height));
@@ -66,7 +70,12 @@ pub fn draw(painter: &Painter, picture: Rect, stage: &Stage, moment: Moment) {
         theme::badge(painter, at, text, theme::bold(30.0 * unit), DANGER, 620.0 * unit);
     };
     if moment.announces_crash() {
-        painter.rect_stroke(picture, 0.0, Stroke::new(9.0 * unit, theme::veil(DANGER, 0.8)), StrokeKind::Inside);
+        painter.rect_stroke(
+            picture,
+            0.0,
+            Stroke::new(9.0 * unit, theme::veil(DANGER, 0.8)),
+            StrokeKind::Inside,
+        );
         banner(moment.displays.room.words.get("crash"), -0.62 * height);
     }
     moment.alert_text().iter().for_each(|text| banner(text, -136.0));
@@ -76,7 +85,11 @@ pub fn draw(painter: &Painter, picture: Rect, stage: &Stage, moment: Moment) {
     }
     if moment.displays.room.photodiode {
         let patch = Align2::LEFT_BOTTOM.anchor_size(screen.left_bottom(), Vec2::splat(48.0 * unit));
-        painter.rect_filled(patch, 0.0, if moment.flashes() { Color32::WHITE } else { Color32::BLACK });
+        painter.rect_filled(
+            patch,
+            0.0,
+            if moment.flashes() { Color32::WHITE } else { Color32::BLACK },
+        );
     }
 }
 
@@ -84,11 +97,17 @@ pub fn draw(painter: &Painter, picture: Rect, stage: &Stage, moment: Moment) {
 fn cracks(canvas: Canvas, middle: Vec2) {
     let corner = |ray: u8, reach: f32| {
         let wobble = (f32::from(ray % 11) * 12.9 + reach * 0.37).sin();
-        canvas.at(middle + Vec2::angled(f32::from(ray % 11) * 0.571 + 0.16 * wobble) * reach * (1.0 + 0.35 * wobble))
+        canvas.at(middle
+            + Vec2::angled(f32::from(ray % 11) * 0.571 + 0.16 * wobble)
+                * reach
+                * (1.0 + 0.35 * wobble))
     };
     let stroke = Stroke::new(1.1 * canvas.unit, theme::veil(Color32::WHITE, 0.75));
     for ray in 0..11 {
-        canvas.painter.add(Shape::line([0.0, 18.0, 44.0, 80.0, 125.0].map(|reach| corner(ray, reach)).into(), stroke));
+        canvas.painter.add(Shape::line(
+            [0.0, 18.0, 44.0, 80.0, 125.0].map(|reach| corner(ray, reach)).into(),
+            stroke,
+        ));
         for reach in [18.0, 44.0] {
             canvas.painter.line_segment([corner(ray, reach), corner(ray + 1, reach)], stroke);
         }

@@ -32,7 +32,8 @@ impl Canvas<'_> {
     }
 
     fn line(self, ends: [Vec2; 2], width: f32, colour: Color32) {
-        self.painter.line_segment(ends.map(|end| self.at(end)), Stroke::new(width * self.unit, colour));
+        self.painter
+            .line_segment(ends.map(|end| self.at(end)), Stroke::new(width * self.unit, colour));
     }
 
     fn text(self, place: Vec2, text: impl ToString, font: FontId) {
@@ -42,7 +43,14 @@ impl Canvas<'_> {
 
     fn label(self, place: Vec2, text: &str, font: FontId, fill: Color32, width: f32) {
         let font = FontId { size: font.size * self.unit, ..font };
-        theme::badge(self.painter, (Align2::CENTER_CENTER, self.at(place)), text, font, fill, width * self.unit);
+        theme::badge(
+            self.painter,
+            (Align2::CENTER_CENTER, self.at(place)),
+            text,
+            font,
+            fill,
+            width * self.unit,
+        );
     }
 }
 
@@ -50,14 +58,26 @@ impl Canvas<'_> {
 pub fn draw(canvas: Canvas, moment: Moment, kilometres_an_hour: f32, inboard: f32) {
     let Canvas { painter, unit, .. } = canvas;
     let (words, posture) = (&moment.displays.room.words, moment.posture());
-    painter.add(Shape::ellipse_filled(canvas.at(vec2(0.0, 20.0)), vec2(250.0, 146.0) * unit, DASHBOARD));
-    painter.add(Shape::ellipse_filled(canvas.at(vec2(0.0, 16.0)), vec2(228.0, 132.0) * unit, DISPLAY));
+    painter.add(Shape::ellipse_filled(
+        canvas.at(vec2(0.0, 20.0)),
+        vec2(250.0, 146.0) * unit,
+        DASHBOARD,
+    ));
+    painter.add(Shape::ellipse_filled(
+        canvas.at(vec2(0.0, 16.0)),
+        vec2(228.0, 132.0) * unit,
+        DISPLAY,
+    ));
     speedometer(canvas, kilometres_an_hour, words.get("speed_unit"));
     for side in [-1, 1] {
         let lit = posture.indicator == -side && (moment.time * 1.5).fract() < 0.55;
-        let arrow =
-            [(66.0, -9.0), (82.0, 0.0), (66.0, 9.0)].map(|(x, y)| canvas.at(vec2(f32::from(side) * x, y - 78.0)));
-        painter.add(Shape::convex_polygon(arrow.into(), if lit { Color32::GREEN } else { DASHBOARD }, Stroke::NONE));
+        let arrow = [(66.0, -9.0), (82.0, 0.0), (66.0, 9.0)]
+            .map(|(x, y)| canvas.at(vec2(f32::from(side) * x, y - 78.0)));
+        painter.add(Shape::convex_polygon(
+            arrow.into(),
+            if lit { Color32::GREEN } else { DASHBOARD },
+            Stroke::NONE,
+        ));
     }
     let (status, fill) = match moment.status() {
         Status::Automated => ("automated", ACCENT),
@@ -67,14 +87,22 @@ pub fn draw(canvas: Canvas, moment: Moment, kilometres_an_hour: f32, inboard: f3
     };
     canvas.label(vec2(122.0, -32.0), words.get(status), theme::bold(12.0), fill, 126.0);
     if moment.status() == Status::Manual && moment.displays.has_automation {
-        canvas.label(vec2(-122.0, -32.0), words.get("hand_back"), theme::plain(10.0), DISPLAY, 126.0);
+        canvas.label(
+            vec2(-122.0, -32.0),
+            words.get("hand_back"),
+            theme::plain(10.0),
+            DISPLAY,
+            126.0,
+        );
     }
     wheel(canvas, posture.steering as f32);
     console(canvas, moment, vec2(inboard * 362.0, -74.0));
 }
 
 fn speedometer(canvas: Canvas, kilometres_an_hour: f32, unit_name: &str) {
-    let towards = |speed: f32| Vec2::angled((150.0 + 240.0 * (speed / f32::from(TOP_SPEED)).min(1.0)).to_radians());
+    let towards = |speed: f32| {
+        Vec2::angled((150.0 + 240.0 * (speed / f32::from(TOP_SPEED)).min(1.0)).to_radians())
+    };
     canvas.painter.circle_stroke(
         canvas.at(DIAL),
         DIAL_RADIUS * canvas.unit,
@@ -99,8 +127,12 @@ fn speedometer(canvas: Canvas, kilometres_an_hour: f32, unit_name: &str) {
 
 /// `turn` is in degrees to the left.
 fn wheel(canvas: Canvas, turn: f32) {
-    let on_rim = |degrees: f32, out: f32| HUB + Vec2::angled((degrees - 90.0 - turn).to_radians()) * (RIM_RADIUS + out);
-    [90.0, 180.0, 270.0].into_iter().for_each(|spoke| canvas.line([HUB, on_rim(spoke, 0.0)], 44.0, LEATHER));
+    let on_rim = |degrees: f32, out: f32| {
+        HUB + Vec2::angled((degrees - 90.0 - turn).to_radians()) * (RIM_RADIUS + out)
+    };
+    [90.0, 180.0, 270.0]
+        .into_iter()
+        .for_each(|spoke| canvas.line([HUB, on_rim(spoke, 0.0)], 44.0, LEATHER));
     for (out, width, colour) in [(-11.0, 22.0, LEATHER), (5.0, 2.5, Color32::from_gray(66))] {
         let stroke = Stroke::new(width * canvas.unit, colour);
         canvas.painter.circle_stroke(canvas.at(HUB), (RIM_RADIUS + out) * canvas.unit, stroke);
@@ -129,9 +161,14 @@ fn console(canvas: Canvas, moment: Moment, middle: Vec2) {
             face(words.get("surrogate"));
             canvas.line([-0.5, 0.5].map(|end| middle + vec2(0.0, end * field.y)), 1.0, DASHBOARD);
             for (index, circle) in board.circles.iter().enumerate() {
-                let radius = 4.6 * canvas.unit * if index == board.target { size as f32 } else { 1.0 };
+                let radius =
+                    4.6 * canvas.unit * if index == board.target { size as f32 } else { 1.0 };
                 let at = canvas.at(middle - 0.5 * field + Vec2::from(*circle) * field.y);
-                canvas.painter.circle_stroke(at, radius, Stroke::new(1.1 * canvas.unit, Color32::WHITE));
+                canvas.painter.circle_stroke(
+                    at,
+                    radius,
+                    Stroke::new(1.1 * canvas.unit, Color32::WHITE),
+                );
             }
         }
     }

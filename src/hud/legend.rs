@@ -13,15 +13,22 @@ const KEY_WIDTH: f32 = 52.0;
 fn key(painter: &Painter, overlay: Overlay, key: Rect) {
     match overlay {
         Overlay::Ribbons => keys::ramp(painter, key, palette::margin),
-        Overlay::SpeedColours => keys::ramp(painter, key, |share| palette::speed(share, &(0.0..1.0))),
+        Overlay::SpeedColours => {
+            keys::ramp(painter, key, |share| palette::speed(share, &(0.0..1.0)))
+        }
         Overlay::Gauges => labels::gauge(painter, key.shrink2(vec2(0.0, 1.5)), 0.6),
-        Overlay::VirtualGhosts => _ = painter.rect_filled(key, 3.0, theme::veil(theme::ACCENT, 0.35)),
-        Overlay::ReferenceGhosts => _ = painter.rect_stroke(key, 1.0, Stroke::new(1.2, INK), StrokeKind::Inside),
+        Overlay::VirtualGhosts => {
+            _ = painter.rect_filled(key, 3.0, theme::veil(theme::ACCENT, 0.35))
+        }
+        Overlay::ReferenceGhosts => {
+            _ = painter.rect_stroke(key, 1.0, Stroke::new(1.2, INK), StrokeKind::Inside)
+        }
         _ => _ = painter.hline(key.x_range(), key.center().y, Stroke::new(2.0, theme::FAINT)),
     }
 }
 
-/// Draws it along the foot of `picture`, leaving out the last entries if they do not fit. Returns what it covered.
+/// Draws it along the foot of `picture`, leaving out the last entries if they do not fit. Returns
+/// what it covered.
 pub fn draw(painter: &Painter, stage: &Stage, picture: Rect) -> Rect {
     let cars = || stage.panes.iter().flat_map(|pane| pane.cars.iter().take(50));
     let estimates = stage.shows(Overlay::Labels)

@@ -24,13 +24,19 @@ impl<'a> Space<'a> {
     /// The vehicles near enough for an overlay.
     pub fn near(&self) -> impl Iterator<Item = &'a VehicleState> + use<'a> {
         let pane = self.pane;
-        pane.cars.iter().filter(|car| pane.distance_to(car.position) < REACH && pane.lens.seated_in != Some(car.number))
+        pane.cars.iter().filter(|car| {
+            pane.distance_to(car.position) < REACH && pane.lens.seated_in != Some(car.number)
+        })
     }
 
     fn on_screen(&self, point: bevy::math::Vec3) -> Option<(Pos2, f32)> {
         let (point, distance) = self.pane.lens.project(point)?;
-        let points_a_metre = 0.5 * self.rect.height() / (distance * (0.5 * self.pane.lens.field).tan());
-        Some((self.rect.center() + vec2(point.x, point.y) * 0.5 * self.rect.height(), points_a_metre))
+        let points_a_metre =
+            0.5 * self.rect.height() / (distance * (0.5 * self.pane.lens.field).tan());
+        Some((
+            self.rect.center() + vec2(point.x, point.y) * 0.5 * self.rect.height(),
+            points_a_metre,
+        ))
     }
 
     /// Where a point on the road appears, and how large a metre is there.
@@ -40,17 +46,27 @@ impl<'a> Space<'a> {
 
     /// Boxes that together cover a vehicle.
     pub fn outline(&self, car: &VehicleState) -> Vec<Rect> {
-        let (stance, size) =
-            (self.pane.stance(car.position, car.lateral, car.length, car.heading), self.pane.size_of(car));
+        let (stance, size) = (
+            self.pane.stance(car.position, car.lateral, car.length, car.heading),
+            self.pane.size_of(car),
+        );
         let pieces = (car.length / PIECE).ceil().min(8.0) as u8;
         let section = |piece: u8| {
             let x = size.x * f32::from(piece) / f32::from(pieces);
             let corners = [(0.0, -0.5), (0.0, 0.5), (1.0, -0.5), (1.0, 0.5)];
-            let seen = corners.map(|(y, z)| self.on_screen(stance * bevy::math::Vec3::new(x, y * size.y, z * size.z)));
-            seen.into_iter().flatten().fold(Rect::NOTHING, |rect, seen| rect.union(Rect::from_pos(seen.0)))
+            let seen = corners.map(|(y, z)| {
+                self.on_screen(stance * bevy::math::Vec3::new(x, y * size.y, z * size.z))
+            });
+            seen.into_iter()
+                .flatten()
+                .fold(Rect::NOTHING, |rect, seen| rect.union(Rect::from_pos(seen.0)))
         };
         let sections: Vec<Rect> = (0..=pieces).map(section).collect();
-        sections.windows(2).map(|pair| pair[0].union(pair[1])).filter(|piece| piece.intersects(self.rect)).collect()
+        sections
+            .windows(2)
+            .map(|pair| pair[0].union(pair[1]))
+            .filter(|piece| piece.intersects(self.rect))
+            .collect()
     }
 
     /// Keeps labels off every vehicle in the picture.
@@ -63,13 +79,21 @@ impl<'a> Space<'a> {
     /// The first of `places` that is in the picture and free, which is then taken.
     pub fn claim(&mut self, places: impl IntoIterator<Item = Rect>) -> Option<Rect> {
         let free = |place: &Rect| {
-            self.rect.contains_rect(*place) && self.taken.iter().all(|other| !other.expand(1.5).intersects(*place))
+            self.rect.contains_rect(*place)
+                && self.taken.iter().all(|other| !other.expand(1.5).intersects(*place))
         };
         places.into_iter().find(free).inspect(|place| self.taken.push(*place))
     }
 
-    /// A free place for something of this size, as near `anchor` as can be on one side: above it (−1) or below (1).
-    pub fn claim_near(&mut self, anchor: Pos2, size: bevy_egui::egui::Vec2, side: f32, reach: f32) -> Option<Rect> {
+    /// A free place for something of this size, as near `anchor` as can be on one side: above it
+    /// (−1) or below (1).
+    pub fn claim_near(
+        &mut self,
+        anchor: Pos2,
+        size: bevy_egui::egui::Vec2,
+        side: f32,
+        reach: f32,
+    ) -> Option<Rect> {
         let inner = self.rect.shrink2(0.5 * size + vec2(1.0, 0.0));
         let lifts = (0..).map(|step| 6.0 + 6.0 * step as f32).take_while(|lift| *lift <= reach);
         let mut offsets: Vec<(f32, f32)> =
@@ -84,7 +108,8 @@ impl<'a> Space<'a> {
 
     /// The nearest free place to the left or the right of `anchor`.
     pub fn claim_beside(&mut self, anchor: Pos2, size: bevy_egui::egui::Vec2) -> Option<Rect> {
-        let shifts = (1..=20).flat_map(|step| [1.0, -1.0].map(|side| side * (0.5 * size.x + 10.0 * step as f32)));
+        let shifts = (1..=20)
+            .flat_map(|step| [1.0, -1.0].map(|side| side * (0.5 * size.x + 10.0 * step as f32)));
         self.claim(shifts.map(|shift| Rect::from_center_size(anchor + vec2(shift, 0.0), size)))
     }
 }

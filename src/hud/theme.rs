@@ -4,8 +4,8 @@ use crate::cabin::fonts::Font;
 use crate::output::palette::{self, Rgb};
 use bevy_egui::egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use bevy_egui::egui::{
-    self, Align2, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Painter, Pos2, Rect,
-    Stroke, TextStyle, vec2,
+    self, Align2, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId,
+    Painter, Pos2, Rect, Stroke, TextStyle, vec2,
 };
 use std::sync::Arc;
 
@@ -24,11 +24,20 @@ pub const fn colour([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
 
-/// A translucent colour. Bevy blends in linear light, where egui's own translucent colours come out grey.
+/// A translucent colour. Bevy blends in linear light, where egui's own translucent colours come out
+/// grey.
 pub fn veil(colour: Color32, opacity: f32) -> Color32 {
-    let faded =
-        |byte: u8| egui::ecolor::gamma_u8_from_linear_f32(egui::ecolor::linear_f32_from_gamma_u8(byte) * opacity);
-    Color32::from_rgba_premultiplied(faded(colour.r()), faded(colour.g()), faded(colour.b()), (255.0 * opacity) as u8)
+    let faded = |byte: u8| {
+        egui::ecolor::gamma_u8_from_linear_f32(
+            egui::ecolor::linear_f32_from_gamma_u8(byte) * opacity,
+        )
+    };
+    Color32::from_rgba_premultiplied(
+        faded(colour.r()),
+        faded(colour.g()),
+        faded(colour.b()),
+        (255.0 * opacity) as u8,
+    )
 }
 
 pub fn plain(size: f32) -> FontId {
@@ -39,16 +48,18 @@ pub fn bold(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name("bold".into()))
 }
 
-/// Installs the theme. Its fonts arrive with the next frame, so this says whether they are there yet.
+/// Installs the theme. Its fonts arrive with the next frame, so this says whether they are there
+/// yet.
 pub fn ready(context: &Context) -> bool {
     if context.fonts(|fonts| fonts.families().contains(&bold(1.0).family)) {
         return true;
     }
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families[&FontFamily::Proportional].clone();
-    for (name, family, data) in
-        [("plain", FontFamily::Proportional, dejavu::sans::regular()), ("bold", bold(1.0).family, dejavu::sans::bold())]
-    {
+    for (name, family, data) in [
+        ("plain", FontFamily::Proportional, dejavu::sans::regular()),
+        ("bold", bold(1.0).family, dejavu::sans::bold()),
+    ] {
         fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(data)));
         fonts.families.insert(family, [vec![name.into()], fallbacks.clone()].concat());
     }
@@ -64,14 +75,16 @@ pub fn ready(context: &Context) -> bool {
         ] {
             style.text_styles.insert(kind, font);
         }
-        (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(7.0, 5.0), vec2(8.0, 3.0));
+        (style.spacing.item_spacing, style.spacing.button_padding) =
+            (vec2(7.0, 5.0), vec2(8.0, 3.0));
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
         (visuals.panel_fill, visuals.window_fill, visuals.error_fg_color) = (PAPER, PAPER, DANGER);
         (visuals.selection.bg_fill, visuals.selection.stroke) =
             (Color32::from_rgb(200, 224, 244), Stroke::new(1.0, ACCENT));
         // The same blending thins dark type, which this makes up for.
-        visuals.text_options.color_transfer_function = egui::epaint::FontColorTransferFunction::DARK_MODE_DEFAULT;
+        visuals.text_options.color_transfer_function =
+            egui::epaint::FontColorTransferFunction::DARK_MODE_DEFAULT;
         visuals.weak_text_color = Some(FAINT);
         let widgets = &mut visuals.widgets;
         (widgets.inactive.weak_bg_fill, widgets.noninteractive.bg_stroke.color) =
@@ -93,8 +106,8 @@ pub fn ready(context: &Context) -> bool {
 pub fn add_fonts(context: &Context, fonts: &[Font]) {
     for font in fonts {
         let priority = if font.preferred { FontPriority::Highest } else { FontPriority::Lowest };
-        let families =
-            [plain(1.0), bold(1.0)].map(|id| InsertFontFamily { family: id.family, priority: priority.clone() });
+        let families = [plain(1.0), bold(1.0)]
+            .map(|id| InsertFontFamily { family: id.family, priority: priority.clone() });
         let data = FontData { index: font.index, ..FontData::from_static(font.bytes) };
         context.add_font(FontInsert::new(&font.name, data, families.into()));
     }

@@ -1,4 +1,5 @@
-//! Moves a vehicle through one slice under a held or a continuous command, with or without a dead time.
+//! Moves a vehicle through one slice under a held or a continuous command, with or without a dead
+//! time.
 
 use super::cubic::Cubic;
 use super::dead_time::{DelayLine, Request};
@@ -41,10 +42,13 @@ impl Actuation<'_> {
         powertrain
     }
 
-    /// The exact motion under a constant command, the jerk at the end, and the mean of the actuator's reports.
+    /// The exact motion under a constant command, the jerk at the end, and the mean of the
+    /// actuator's reports.
     #[inline]
     pub fn hold(&mut self, command: f64, start: Motion) -> (Motion, f64, LimitReport) {
-        let Some(line) = &mut self.line else { return self.at_once().hold(command, start, self.span) };
+        let Some(line) = &mut self.line else {
+            return self.at_once().hold(command, start, self.span);
+        };
         line.forget_before(self.time);
         line.send(self.time, Request { command: Cubic::constant(command), travel: self.travel });
         let mut outcome = (start, 0.0, LimitReport::default());
@@ -54,7 +58,8 @@ impl Actuation<'_> {
             let until = if next < self.span - INSTANT { next } else { self.span };
             let mut powertrain = self.free;
             powertrain.travel = self.free.travel.narrowed_to(request.travel);
-            let (motion, jerk, report) = powertrain.hold(request.command.at(0.0), outcome.0, until - done);
+            let (motion, jerk, report) =
+                powertrain.hold(request.command.at(0.0), outcome.0, until - done);
             outcome = (motion, jerk, outcome.2.with_share(report, (until - done) / self.span));
             done = until;
         }
@@ -81,7 +86,8 @@ impl Actuation<'_> {
         outcome
     }
 
-    /// The method of steps. Over a stretch no longer than the dead time, all that will act is known already.
+    /// The method of steps. Over a stretch no longer than the dead time, all that will act is known
+    /// already.
     fn integrate_late<const N: usize, S: Loop<N>>(
         &self,
         line: &mut DelayLine,
@@ -90,21 +96,25 @@ impl Actuation<'_> {
     ) -> Result<Integrated<N>, TooStiff> {
         let tangent = |system: &S, time: f64, x: &[f64; N], rates: &[f64; N]| {
             let command = system.command(time, x);
-            let later = system.command(time + PROBE, &std::array::from_fn(|i| x[i] + PROBE * rates[i]));
+            let later =
+                system.command(time + PROBE, &std::array::from_fn(|i| x[i] + PROBE * rates[i]));
             (command, (later - command) / PROBE)
         };
         let first = line.acting(&self.free, self.time, 0.0).0;
         let rates = close(first).rates(0.0, start);
-        let mut whole = Integrated { step: Step { x: *start, first: rates, last: rates }, ends: [first; 2] };
+        let mut whole =
+            Integrated { step: Step { x: *start, first: rates, last: rates }, ends: [first; 2] };
         let stretches = (self.span / line.delay() - 1e-6).ceil().max(1.0);
         for stretch in 0..stretches as u32 {
-            let [from, to] = [stretch, stretch + 1].map(|index| self.span * f64::from(index) / stretches);
+            let [from, to] =
+                [stretch, stretch + 1].map(|index| self.span * f64::from(index) / stretches);
             let early = tangent(&close(whole.ends[1]), from, &whole.step.x, &whole.step.last);
             let mut done = from;
             while done < to {
                 let (powertrain, next) = line.acting(&self.free, self.time, done);
                 let until = if next < to - INSTANT { next } else { to };
-                let step = integrator::advance(&close(powertrain), done, until - done, &whole.step.x)?;
+                let step =
+                    integrator::advance(&close(powertrain), done, until - done, &whole.step.x)?;
                 whole.step = Step { first: rates, ..step };
                 whole.ends[1] = powertrain;
                 done = until;

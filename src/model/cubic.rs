@@ -91,7 +91,11 @@ impl<T: Real> Track<T> {
     #[inline(always)]
     pub fn between(start: Motion<T>, end: Motion<T>, input: Cubic<T>, span: f64) -> Self {
         Self {
-            position: Cubic::hermite((start.position, start.speed), (end.position, end.speed), span),
+            position: Cubic::hermite(
+                (start.position, start.speed),
+                (end.position, end.speed),
+                span,
+            ),
             speed: Cubic::hermite((start.speed, start.accel), (end.speed, end.accel), span),
             input,
         }
@@ -101,6 +105,10 @@ impl<T: Real> Track<T> {
 impl Track {
     /// The track of a vehicle that keeps its acceleration.
     pub fn onwards(Motion { position, speed, accel }: Motion, input: Cubic) -> Self {
-        Self { position: Cubic([position, speed, 0.5 * accel, 0.0]), speed: Cubic([speed, accel, 0.0, 0.0]), input }
+        Self {
+            position: Cubic([position, speed, 0.5 * accel, 0.0]),
+            speed: Cubic([speed, accel, 0.0, 0.0]),
+            input,
+        }
     }
 }

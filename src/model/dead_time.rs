@@ -5,7 +5,8 @@ use super::plant::{Powertrain, Travel};
 use super::time::INSTANT;
 use std::collections::VecDeque;
 
-/// A continuous loop is integrated in steps no longer than its dead time, so a shorter one counts as this, s.
+/// A continuous loop is integrated in steps no longer than its dead time, so a shorter one counts
+/// as this, s.
 const SHORTEST: f64 = 1e-4;
 
 /// What is asked of the engine from one moment until the next request.
@@ -37,7 +38,9 @@ impl DelayLine {
 
     #[inline]
     pub fn send(&mut self, time: f64, request: Request) {
-        if !request.command.is_constant() || self.requests.back().is_none_or(|last| last.1 != request) {
+        if !request.command.is_constant()
+            || self.requests.back().is_none_or(|last| last.1 != request)
+        {
             self.requests.push_back((time, request));
         }
     }
@@ -47,7 +50,8 @@ impl DelayLine {
     pub fn most_commanded(&self, from: f64, mut until: f64) -> f64 {
         let mut most = f64::NEG_INFINITY;
         for (time, request) in self.requests.iter().rev() {
-            most = most.max(request.command.upper_bound(std::mem::replace(&mut until, *time) - time));
+            most =
+                most.max(request.command.upper_bound(std::mem::replace(&mut until, *time) - time));
             if *time <= from {
                 break;
             }
@@ -68,10 +72,12 @@ impl DelayLine {
         }
     }
 
-    /// The request that acts `offset` seconds after `origin`, with the offsets at which it and the next one start to.
+    /// The request that acts `offset` seconds after `origin`, with the offsets at which it and the
+    /// next one start to.
     #[inline]
     pub fn due(&self, origin: f64, offset: f64) -> (&Request, [f64; 2]) {
-        let mut arrivals = self.requests.iter().map(|(time, request)| (request, (time - origin) + self.delay));
+        let mut arrivals =
+            self.requests.iter().map(|(time, request)| (request, (time - origin) + self.delay));
         let mut acting = arrivals.next().expect("the request that acts is never dropped");
         for next in arrivals {
             if next.1 > offset + INSTANT {
@@ -82,7 +88,8 @@ impl DelayLine {
         (acting.0, [acting.1, f64::INFINITY])
     }
 
-    /// `free` under that request, and the offset at which the next one acts. Times inside the result count from `origin`.
+    /// `free` under that request, and the offset at which the next one acts. Times inside the
+    /// result count from `origin`.
     pub fn acting(&self, free: &Powertrain, origin: f64, offset: f64) -> (Powertrain, f64) {
         let (request, [since, until]) = self.due(origin, offset);
         let mut powertrain = *free;

@@ -14,7 +14,8 @@ pub struct Design {
     pub kd: f64,
     /// τ̄, the nominal engine lag, s.
     pub tau: f64,
-    /// φ̄, the nominal dead time, s: all that a controller is told of the real ones. A scene's physics can supply it.
+    /// φ̄, the nominal dead time, s: all that a controller is told of the real ones. A scene's
+    /// physics can supply it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dead_time: Option<f64>,
     /// The barrier: the bound on the tracking error's P-norm.
@@ -64,13 +65,15 @@ impl Design {
     /// B̄_w, through which the state of the car ahead enters.
     pub fn coupling_matrix(&self) -> Matrix4<f64> {
         let mut coupling = Matrix4::zeros();
-        (coupling[(0, 1)], coupling[(3, 1)], coupling[(3, 3)]) = (1.0, self.kd / self.h, 1.0 / self.h);
+        (coupling[(0, 1)], coupling[(3, 1)], coupling[(3, 3)]) =
+            (1.0, self.kd / self.h, 1.0 / self.h);
         coupling
     }
 
     /// A_c, the leader's wanted error dynamics on (v, a, u).
     pub fn leader_matrix(&self) -> Matrix3<f64> {
-        Matrix3::from([[0.0, 1.0, 0.0], self.leader_feedback, [0.0, 0.0, -1.0 / self.h]]).transpose()
+        Matrix3::from([[0.0, 1.0, 0.0], self.leader_feedback, [0.0, 0.0, -1.0 / self.h]])
+            .transpose()
     }
 
     /// The Routh–Hurwitz test of A_m, which has no dead time.
@@ -78,7 +81,8 @@ impl Design {
         self.h > 0.0 && self.kp > 0.0 && self.kd > self.tau * self.kp
     }
 
-    /// The dead time at which a nominal follower's loop turns unstable: its phase margin over its crossover frequency.
+    /// The dead time at which a nominal follower's loop turns unstable: its phase margin over its
+    /// crossover frequency.
     pub fn dead_time_margin(&self) -> f64 {
         let Self { kp, kd, tau, .. } = *self;
         // The loop's gain falls all the way, so it passes 1 just once.
@@ -112,7 +116,8 @@ pub struct Weights {
 
 /// Solves AᵀP + PA = −diag(q) in its Kronecker form.
 fn lyapunov<const N: usize>(a: &SMatrix<f64, N, N>, q: &[f64]) -> Option<SMatrix<f64, N, N>> {
-    let (transposed, identity) = (DMatrix::from_fn(N, N, |i, j| a[(j, i)]), DMatrix::identity(N, N));
+    let (transposed, identity) =
+        (DMatrix::from_fn(N, N, |i, j| a[(j, i)]), DMatrix::identity(N, N));
     let operator = identity.kronecker(&transposed) + transposed.kronecker(&identity);
     let right = DVector::from_fn(N * N, |k, _| if k % N == k / N { -q[k / N] } else { 0.0 });
     let p = SMatrix::<f64, N, N>::from_column_slice(operator.lu().solve(&right)?.as_slice());
@@ -149,7 +154,10 @@ impl Tunings {
     pub fn new(design: &Design, weights: &Weights) -> Self {
         let mut padded = Matrix4::zeros();
         padded.fixed_view_mut::<3, 3>(1, 1).copy_from(&weights.leader);
-        Self { leader: Tuning::new(design, padded), follower: Tuning::new(design, weights.follower) }
+        Self {
+            leader: Tuning::new(design, padded),
+            follower: Tuning::new(design, weights.follower),
+        }
     }
 
     pub fn of(&self, leads: bool) -> &Tuning {

@@ -1,6 +1,7 @@
 //! A road's slope along its length.
 
-/// `(position, rise over run)`, joined by straight lines and level with the first and last beyond them.
+/// `(position, rise over run)`, joined by straight lines and level with the first and last beyond
+/// them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grade(pub Vec<(f64, f64)>);
 
@@ -15,15 +16,20 @@ impl Grade {
 
     /// The least and the greatest slope over a stretch.
     pub fn slopes(&self, stretch: std::ops::Range<f64>) -> [f64; 2] {
-        let [first, last] = [stretch.start, stretch.end].map(|end| self.0.partition_point(|point| point.0 < end));
+        let [first, last] =
+            [stretch.start, stretch.end].map(|end| self.0.partition_point(|point| point.0 < end));
         let within = self.0[first..last.max(first)].iter().map(|point| point.1);
         let start = self.slope(stretch.start);
-        within.chain([self.slope(stretch.end)]).fold([start; 2], |[low, high], slope| [low.min(slope), high.max(slope)])
+        within
+            .chain([self.slope(stretch.end)])
+            .fold([start; 2], |[low, high], slope| [low.min(slope), high.max(slope)])
     }
 
     /// The steepest descent and the steepest climb, both as positive slopes.
     pub fn steepest(&self) -> (f64, f64) {
-        self.0.iter().fold((0.0, 0.0), |(down, up), point| (f64::max(down, -point.1), f64::max(up, point.1)))
+        self.0
+            .iter()
+            .fold((0.0, 0.0), |(down, up), point| (f64::max(down, -point.1), f64::max(up, point.1)))
     }
 
     /// Height above the first grade point.

@@ -31,14 +31,19 @@ pub struct Situation {
 }
 
 impl Situation {
-    /// The smallest gap to come if the car ahead brakes at its limit now, while this one keeps `accel` for
-    /// `delay` seconds and then brakes at `brake`; and how much of it each further m/s² of `accel` costs.
+    /// The smallest gap to come if the car ahead brakes at its limit now, while this one keeps
+    /// `accel` for `delay` seconds and then brakes at `brake`; and how much of it each further m/s²
+    /// of `accel` costs.
     #[inline]
     pub fn margin(&self, accel: f64, delay: f64, brake: f64) -> (f64, f64) {
         let Self { gap, speed, ahead_speed, ahead_brake, .. } = *self;
         let accel = accel.greatest(-brake);
         let peak = speed + accel * delay;
-        let stop = if peak > 0.0 { delay + peak * (1.0 / brake) } else { speed / (-accel).greatest(1e-12) };
+        let stop = if peak > 0.0 {
+            delay + peak * (1.0 / brake)
+        } else {
+            speed / (-accel).greatest(1e-12)
+        };
         let their_stop = ahead_speed / ahead_brake;
         let mut worst = (gap, 0.0);
         let mut consider = |time: f64| {
@@ -55,9 +60,10 @@ impl Situation {
         // The gap is least at the stop, or when the two speeds meet before or after the delay.
         consider(stop);
         let closing = speed - ahead_speed;
-        for (to_lose, rate) in
-            [(closing, -accel - ahead_brake), (closing + (accel + brake) * delay, brake - ahead_brake)]
-        {
+        for (to_lose, rate) in [
+            (closing, -accel - ahead_brake),
+            (closing + (accel + brake) * delay, brake - ahead_brake),
+        ] {
             if to_lose > 0.0 && to_lose < rate * stop {
                 consider(to_lose / rate);
             }
@@ -65,15 +71,19 @@ impl Situation {
         worst
     }
 
-    /// The worst that can have come of a reading that is `age` seconds old: the car ahead has been braking ever since. The
-    /// gap is from where this one is now to where that one was.
+    /// The worst that can have come of a reading that is `age` seconds old: the car ahead has been
+    /// braking ever since. The gap is from where this one is now to where that one was.
     pub fn after(self, age: f64) -> Self {
         if age == 0.0 {
             return self;
         }
         let braking = age.min(self.ahead_speed / self.ahead_brake);
         let ahead_speed = (self.ahead_speed - self.ahead_brake * braking).max(0.0);
-        Self { gap: self.gap + 0.5 * (self.ahead_speed + ahead_speed) * braking, ahead_speed, ..self }
+        Self {
+            gap: self.gap + 0.5 * (self.ahead_speed + ahead_speed) * braking,
+            ahead_speed,
+            ..self
+        }
     }
 
     /// Whether full braking from now on avoids the car ahead, whatever that does within its limit.
@@ -81,7 +91,8 @@ impl Situation {
         self.margin(self.accel, limits.lag, limits.brake).0 > 0.0
     }
 
-    /// The largest acceleration that keeps the margin at `target`, falling to full braking at `floor`.
+    /// The largest acceleration that keeps the margin at `target`, falling to full braking at
+    /// `floor`.
     fn ceiling(&self, limits: &Limits, delay: f64, floor: f64, target: f64) -> f64 {
         let mut ceiling = limits.accel.greatest(self.accel);
         let (mut margin, mut cost) = self.margin(ceiling, delay, limits.brake);
@@ -100,7 +111,11 @@ impl Situation {
             margin = self.margin(self.accel, delay, limits.brake).0;
         }
         let share = ((margin - floor) / (0.5 * (target - floor)).max(1e-9)).min(1.0);
-        if share > 0.0 { -limits.brake + (ceiling + limits.brake) * share } else { f64::NEG_INFINITY }
+        if share > 0.0 {
+            -limits.brake + (ceiling + limits.brake) * share
+        } else {
+            f64::NEG_INFINITY
+        }
     }
 }
 
@@ -123,7 +138,8 @@ pub fn buffer(limits: &Limits, speed: f64, ahead_brake: f64) -> f64 {
 /// The guard's memory of the car ahead.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Filter {
-    /// How far below its usual value the margin's target is for now, m. `None` until that car has been seen.
+    /// How far below its usual value the margin's target is for now, m. `None` until that car has
+    /// been seen.
     shortfall: Option<f64>,
     /// Whether the state has been safe behind that car. From then on it stays so.
     pub secured: bool,
@@ -134,8 +150,8 @@ impl Filter {
         self.shortfall.is_none()
     }
 
-    /// The most acceleration that may be asked for over the next `span` seconds. `seen_brake` is how hard
-    /// radar sees the car ahead braking, which matters only while the gap is not yet safe.
+    /// The most acceleration that may be asked for over the next `span` seconds. `seen_brake` is
+    /// how hard radar sees the car ahead braking, which matters only while the gap is not yet safe.
     pub fn ceiling(&mut self, limits: &Limits, now: &Situation, seen_brake: f64, span: f64) -> f64 {
         let delay = limits.lag + span;
         let least = least_margin(limits);
@@ -144,8 +160,10 @@ impl Filter {
         if self.shortfall != Some(0.0) || !self.secured {
             let missing = (buffer - now.margin(now.accel.max(0.0), delay, limits.brake).0).max(0.0);
             let repaid = span * OPENING_BRAKE * (delay + now.speed / limits.brake);
-            let shortfall = self.shortfall.map_or(missing, |before| (before - repaid).clamp(0.0, missing));
-            // Once opening has begun it runs its course, since a guarantee at a bare margin means full braking.
+            let shortfall =
+                self.shortfall.map_or(missing, |before| (before - repaid).clamp(0.0, missing));
+            // Once opening has begun it runs its course, since a guarantee at a bare margin means
+            // full braking.
             self.secured |= (self.is_new() || shortfall == 0.0) && now.is_safe(limits);
             self.shortfall = Some(shortfall);
             target -= shortfall;
@@ -153,7 +171,9 @@ impl Filter {
         if self.secured {
             return now.ceiling(limits, delay, FLOOR, target.max(FLOOR));
         }
-        let as_seen = Situation { ahead_brake: seen_brake.clamp(0.01, now.ahead_brake.max(0.01)), ..*now };
-        now.ceiling(limits, delay, target - buffer, target).min(as_seen.ceiling(limits, delay, FLOOR, least))
+        let as_seen =
+            Situation { ahead_brake: seen_brake.clamp(0.01, now.ahead_brake.max(0.01)), ..*now };
+        now.ceiling(limits, delay, target - buffer, target)
+            .min(as_seen.ceiling(limits, delay, FLOOR, least))
     }
 }

@@ -1,5 +1,5 @@
-//! What a guard knows besides its sensors: what it is told of its vehicle, the slopes within its stopping distance, and
-//! the commands that it has let through and that may not have acted yet.
+//! What a guard knows besides its sensors: what it is told of its vehicle, the slopes within its
+//! stopping distance, and the commands that it has let through and that may not have acted yet.
 
 use super::grade::Grade;
 use super::guard::Limits;
@@ -38,7 +38,8 @@ pub struct Local {
     pub most_climb: f64,
 }
 
-/// The hardest that a vehicle at `speed` can slow down on the level, from its brakes and its road load.
+/// The hardest that a vehicle at `speed` can slow down on the level, from its brakes and its road
+/// load.
 pub fn hardest_braking(brake: f64, load: Option<&RoadLoad>, speed: f64) -> f64 {
     brake + load.map_or(0.0, |load| load.resistance(speed + SPEED_MEMORY, None))
 }
@@ -68,8 +69,11 @@ impl Told {
             }
             reach = stopping + 1.0;
             let descent = GRAVITY * (-grade.slopes(position..position + reach)[0]).max(0.0);
-            local.limits =
-                Limits { brake: (level.brake - descent).max(LEAST_BRAKE), accel: level.accel + descent, ..level };
+            local.limits = Limits {
+                brake: (level.brake - descent).max(LEAST_BRAKE),
+                accel: level.accel + descent,
+                ..level
+            };
         }
         let acts_within = (speed + local.limits.accel * delay) * (self.dead_time + period);
         local.least_climb = GRAVITY * grade.slopes(position..position + acts_within)[0];
@@ -82,7 +86,8 @@ impl Told {
 /// The most acceleration that the commands of the last dead time can have asked for.
 #[derive(Clone, Debug, Default)]
 pub struct OnTheWay {
-    /// Each bound with the time until which it was being given. They fall from the first to the last.
+    /// Each bound with the time until which it was being given. They fall from the first to the
+    /// last.
     bounds: VecDeque<(f64, f64)>,
 }
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 /// Largest error estimate of a substep, summed over the states in their SI units.
 pub const TOLERANCE: f64 = 1e-6;
-/// The most of an oscillation that one substep may span, rad. An oscillation too small for the error estimate
-/// to notice can grow later, so its phase has to be right all along.
+/// The most of an oscillation that one substep may span, rad. An oscillation too small for the
+/// error estimate to notice can grow later, so its phase has to be right all along.
 const MAX_ANGLE: f64 = 0.1;
 /// Most substeps, rejected ones included, that one vehicle may try in one slice of a tick.
 pub const MAX_SUBSTEPS: u32 = 10_000;
@@ -48,8 +48,8 @@ fn towards<T: Real, const N: usize>(x: &[T; N], rates: &[T; N], span: f64) -> [T
     next
 }
 
-/// One step and its error estimate: the difference from the third-order rule that uses the rates at the
-/// new state in place of the fourth stage.
+/// One step and its error estimate: the difference from the third-order rule that uses the rates at
+/// the new state in place of the fourth stage.
 #[inline(always)]
 pub fn attempt<T: Real, const N: usize>(
     system: &impl System<T, N>,
@@ -119,7 +119,11 @@ fn in_substeps<const N: usize>(
         let (mut step, error) = attempt(system, time, length, &x, rates);
         if error <= TOLERANCE {
             time += length;
-            rates = if system.settle(&x, &mut step.x) { system.rates(time, &step.x) } else { step.last };
+            rates = if system.settle(&x, &mut step.x) {
+                system.rates(time, &step.x)
+            } else {
+                step.last
+            };
             x = step.x;
             if closing {
                 return Ok(Step { x, first, last: rates });

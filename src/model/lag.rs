@@ -20,10 +20,12 @@ pub fn lag_share(span: f64, lag: f64) -> f64 {
     if x.abs() > SHORT {
         return -libm::expm1(-x);
     }
-    // Summed in pairs, so that few operations wait for each other. It is several times as quick as `expm1`.
+    // Summed in pairs, so that few operations wait for each other. It is several times as quick as
+    // `expm1`.
     let square = x * x;
     let fourth = square * square;
-    let four = |at: usize| (TERMS[at] + TERMS[at + 1] * x) + (TERMS[at + 2] + TERMS[at + 3] * x) * square;
+    let four =
+        |at: usize| (TERMS[at] + TERMS[at + 1] * x) + (TERMS[at + 2] + TERMS[at + 3] * x) * square;
     x * ((four(0) + four(4) * fourth) + (four(8) + four(12) * fourth) * (fourth * fourth))
 }
 

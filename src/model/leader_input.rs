@@ -20,9 +20,9 @@ impl Drive {
     /// u_in over a slice in which it does not jump.
     pub fn over(&self, start: f64, span: f64) -> Cubic {
         match self {
-            Self::Trace(trace) => {
-                Cubic::constant((trace.settling_speed(start + span) - trace.settling_speed(start)) / span)
-            }
+            Self::Trace(trace) => Cubic::constant(
+                (trace.settling_speed(start + span) - trace.settling_speed(start)) / span,
+            ),
             Self::Steps(steps) => {
                 let begun = steps.partition_point(|step| step.0 <= start + 0.5 * span);
                 Cubic::constant(begun.checked_sub(1).map_or(0.0, |last| steps[last].1))
@@ -44,7 +44,8 @@ impl Drive {
         let mut change = 0.0;
         let mut time = start;
         while time < end - INSTANT {
-            let until = self.next_jump(time).unwrap_or(end).min(end).min(time + self.longest_slice());
+            let until =
+                self.next_jump(time).unwrap_or(end).min(end).min(time + self.longest_slice());
             change += self.over(time, until - time).mean(until - time) * (until - time);
             time = until;
         }
@@ -70,7 +71,9 @@ impl Drive {
             Self::Steps(steps) => {
                 let (mut change, mut deepest) = (0.0, 0.0_f64);
                 for (i, (from, value)) in steps.iter().enumerate() {
-                    change += value * (steps.get(i + 1).map_or(duration, |next| next.0.min(duration)) - from).max(0.0);
+                    change += value
+                        * (steps.get(i + 1).map_or(duration, |next| next.0.min(duration)) - from)
+                            .max(0.0);
                     deepest = deepest.min(change);
                 }
                 deepest
@@ -85,7 +88,9 @@ impl Drive {
     /// The hardest that a nominal leader brakes under it before `end`.
     pub fn hardest_braking(&self, end: f64) -> f64 {
         match self {
-            Self::Steps(steps) => steps.iter().filter(|step| step.0 < end).map(|step| -step.1).fold(0.0, f64::max),
+            Self::Steps(steps) => {
+                steps.iter().filter(|step| step.0 < end).map(|step| -step.1).fold(0.0, f64::max)
+            }
             Self::Sine { amplitude, .. } => amplitude.abs(),
             Self::Trace(trace) => trace.hardest_braking(),
         }

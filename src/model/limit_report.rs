@@ -1,17 +1,21 @@
-//! All that a controller is told of its actuator's limits, and how it keeps them from spoiling what it learns.
+//! All that a controller is told of its actuator's limits, and how it keeps them from spoiling what
+//! it learns.
 //!
-//! At its upper limit a vehicle may do less than it is asked for, and that says nothing of its engine. Doing more than it
-//! is asked for is another matter: the limit cannot be the cause, so that still counts. Without this a controller whose
-//! own gains hold it at the limit would never learn its way out. The lower limit is the mirror image.
+//! At its upper limit a vehicle may do less than it is asked for, and that says nothing of its
+//! engine. Doing more than it is asked for is another matter: the limit cannot be the cause, so
+//! that still counts. Without this a controller whose own gains hold it at the limit would never
+//! learn its way out. The lower limit is the mirror image.
 
 use super::real::Real;
 
 /// A sampled controller tells which way its vehicle departs through a lag this long, s.
 const TREND_LAG: f64 = 0.4;
-/// Such a departure is beyond doubt from the second of these on, and may be noise below the first, m/s².
+/// Such a departure is beyond doubt from the second of these on, and may be noise below the first,
+/// m/s².
 const DOUBT: [f64; 2] = [0.15, 0.3];
 
-/// Which end of its travel an actuator is at, each from 0 to 1. A vehicle held at rest is at the lower end.
+/// Which end of its travel an actuator is at, each from 0 to 1. A vehicle held at rest is at the
+/// lower end.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LimitReport<T = f64> {
     pub lower: T,
@@ -19,13 +23,15 @@ pub struct LimitReport<T = f64> {
 }
 
 impl<T: Real> LimitReport<T> {
-    /// How far a limit stands in the way of raising the command, if `change` is positive, or else of lowering it.
+    /// How far a limit stands in the way of raising the command, if `change` is positive, or else
+    /// of lowering it.
     #[inline(always)]
     pub fn against(self, change: T) -> T {
         T::of(0.0).if_below(change, self.upper, self.lower)
     }
 
-    /// `wanted`, or the input that `explains` the measured motion where a limit accounts for the difference.
+    /// `wanted`, or the input that `explains` the measured motion where a limit accounts for the
+    /// difference.
     #[inline(always)]
     pub fn hedge(self, wanted: T, explains: T) -> T {
         wanted + self.against(wanted - explains) * (explains - wanted)
@@ -37,9 +43,13 @@ impl LimitReport {
         self.lower.max(self.upper)
     }
 
-    /// Adds the report of a further `share` of a period. A mean, unlike a maximum, does not depend on the tick.
+    /// Adds the report of a further `share` of a period. A mean, unlike a maximum, does not depend
+    /// on the tick.
     pub fn with_share(self, other: Self, share: f64) -> Self {
-        Self { lower: (self.lower + share * other.lower).min(1.0), upper: (self.upper + share * other.upper).min(1.0) }
+        Self {
+            lower: (self.lower + share * other.lower).min(1.0),
+            upper: (self.upper + share * other.upper).min(1.0),
+        }
     }
 
     pub fn merged(self, other: Self) -> Self {
@@ -54,7 +64,8 @@ pub struct LimitGate {
 }
 
 impl LimitGate {
-    /// The share that counts of `surplus`: how much more the vehicle did in the last period than it was asked to, m/s².
+    /// The share that counts of `surplus`: how much more the vehicle did in the last period than it
+    /// was asked to, m/s².
     pub fn counted(&mut self, report: LimitReport, surplus: f64, period: f64) -> f64 {
         self.trend += period / (TREND_LAG + period) * (surplus - self.trend);
         let doubt = |trend: f64| ((DOUBT[1] - trend) / (DOUBT[1] - DOUBT[0])).clamp(0.0, 1.0);

@@ -29,14 +29,20 @@ fn coasting(speed: f64) -> f64 {
 impl Controls {
     /// The acceleration that the pedals ask of the plant.
     pub fn demand(&self, engine: &Engine, speed: f64) -> f64 {
-        self.throttle * (engine.max_accel + coasting(speed)) - coasting(speed) - self.brake * engine.max_brake
+        self.throttle * (engine.max_accel + coasting(speed))
+            - coasting(speed)
+            - self.brake * engine.max_brake
     }
 
     /// The pedals that ask for `accel`, one at a time.
     pub fn for_demand(accel: f64, engine: &Engine, speed: f64) -> Self {
         let beyond_coasting = accel + coasting(speed);
         let throttle = (beyond_coasting / (engine.max_accel + coasting(speed))).clamp(0.0, 1.0);
-        Self { throttle, brake: (-beyond_coasting / engine.max_brake).clamp(0.0, 1.0), ..Self::default() }
+        Self {
+            throttle,
+            brake: (-beyond_coasting / engine.max_brake).clamp(0.0, 1.0),
+            ..Self::default()
+        }
     }
 }
 
@@ -49,7 +55,8 @@ pub struct Bicycle {
 impl Bicycle {
     /// The path's steady curvature for each degree at the wheel.
     pub fn curvature_per_degree(self, speed: f64) -> f64 {
-        (1.0 / STEERING_RATIO).to_radians() / ((0.6 * self.length).min(6.0) + UNDERSTEER * speed * speed)
+        (1.0 / STEERING_RATIO).to_radians()
+            / ((0.6 * self.length).min(6.0) + UNDERSTEER * speed * speed)
     }
 
     /// The yaw rate `span` seconds on.
@@ -59,9 +66,11 @@ impl Bicycle {
         before + (steady - before) * span / (YAW_LAG + 0.5 * span)
     }
 
-    /// The wheel angle that brings it smoothly to a line `offset` metres to its left, on a road of this curvature.
+    /// The wheel angle that brings it smoothly to a line `offset` metres to its left, on a road of
+    /// this curvature.
     pub fn lane_keeping(self, offset: f64, heading: f64, curvature: f64, speed: f64) -> f64 {
         let pace = speed.max(5.0);
-        (curvature + (0.5 * offset - 1.4 * pace * heading) / (pace * pace)) / self.curvature_per_degree(speed)
+        (curvature + (0.5 * offset - 1.4 * pace * heading) / (pace * pace))
+            / self.curvature_per_degree(speed)
     }
 }

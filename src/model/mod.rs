@@ -1,4 +1,5 @@
-//! The mathematics: plant, control laws, barrier, integrator and certificates. Nothing here knows of Bevy.
+//! The mathematics: plant, control laws, barrier, integrator and certificates. Nothing here knows
+//! of Bevy.
 
 pub mod actuation;
 pub mod bounds;

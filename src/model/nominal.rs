@@ -1,4 +1,5 @@
-//! A car that does not adapt, such as the virtual platoon's. It is linear, so one matrix advances it exactly over a slice.
+//! A car that does not adapt, such as the virtual platoon's. It is linear, so one matrix advances
+//! it exactly over a slice.
 
 use super::cubic::Cubic;
 use super::design::{Design, dot};
@@ -6,7 +7,8 @@ use super::plant::Engine;
 use super::state::StateVector;
 use nalgebra::{DMatrix, Matrix4};
 
-/// What one nominal car passes to the next: its (v, v̇, u, u̇) at the start of a slice, and at the end.
+/// What one nominal car passes to the next: its (v, v̇, u, u̇) at the start of a slice, and at the
+/// end.
 #[derive(Clone, Copy)]
 pub struct Feed([[f64; 4]; 2]);
 
@@ -52,8 +54,8 @@ impl Propagator {
     }
 
     fn new(own: Matrix4<f64>, coupling: Matrix4<f64>, span: f64) -> Self {
-        // The feed's speed and input are cubics in time/span. Each is a chain of integrators, so the whole
-        // is autonomous and has an exponential.
+        // The feed's speed and input are cubics in time/span. Each is a chain of integrators, so
+        // the whole is autonomous and has an exponential.
         let mut whole = DMatrix::zeros(12, 12);
         whole.view_mut((0, 0), (4, 4)).copy_from(&(own * span));
         for (first, source) in [(4, 1), (8, 3)] {
@@ -63,7 +65,8 @@ impl Propagator {
             }
         }
         let step = whole.exp();
-        // The response to a unit of a signal's value (0) or slope (1) at the start (0) or the end (1).
+        // The response to a unit of a signal's value (0) or slope (1) at the start (0) or the end
+        // (1).
         let response = |end: usize, entry: usize, row: usize| {
             let mut ends = [(0.0, 0.0); 2];
             ends[end] = if entry.is_multiple_of(2) { (1.0, 0.0) } else { (0.0, span) };
@@ -110,7 +113,8 @@ impl Propagator {
     fn passed_on(&self, state: StateVector, fed: [f64; 4]) -> [f64; 4] {
         let (by_state, [by_speed, by_input]) = self.input_rate;
         let [fed_speed, _, fed_input, _] = fed;
-        let input_rate = dot(by_state, state.to_array()) + (by_speed * fed_speed + by_input * fed_input);
+        let input_rate =
+            dot(by_state, state.to_array()) + (by_speed * fed_speed + by_input * fed_input);
         [state.speed, state.accel, state.input, input_rate]
     }
 }

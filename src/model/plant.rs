@@ -1,4 +1,5 @@
-//! The vehicle itself. Its lag and efficiency stay behind [`Actuator`], where no control law can read them.
+//! The vehicle itself. Its lag and efficiency stay behind [`Actuator`], where no control law can
+//! read them.
 
 use super::cubic::Cubic;
 use super::limit_report::LimitReport;
@@ -6,8 +7,8 @@ use super::real::Real;
 use super::state::Motion;
 
 pub const GRAVITY: f64 = 9.81;
-/// The actuator starts to report a limit this near to it, m/s². A report that rises smoothly, and is whole by the time
-/// the limit binds, keeps the equations continuous.
+/// The actuator starts to report a limit this near to it, m/s². A report that rises smoothly, and
+/// is whole by the time the limit binds, keeps the equations continuous.
 const NEAR_LIMIT: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,7 +68,11 @@ impl<T: Real> Actuator<T> for Unlimited<T> {
     #[inline(always)]
     fn respond(&self, _time: f64, command: T, motion: Motion<T>) -> Response<T> {
         let jerk = (self.efficiency * command - motion.accel) * self.per_tau;
-        Response { travel: motion.speed, jerk, limits: LimitReport { lower: T::of(0.0), upper: T::of(0.0) } }
+        Response {
+            travel: motion.speed,
+            jerk,
+            limits: LimitReport { lower: T::of(0.0), upper: T::of(0.0) },
+        }
     }
 }
 
@@ -148,11 +153,15 @@ impl Powertrain {
             travel.highest = travel.highest.greatest(self.load);
         }
         let nearness = |room: f64| (1.0 - room * (1.0 / NEAR_LIMIT)).greatest(0.0).least(1.0);
-        let report = LimitReport { lower: nearness(asked - travel.lowest), upper: nearness(travel.highest - asked) };
+        let report = LimitReport {
+            lower: nearness(asked - travel.lowest),
+            upper: nearness(travel.highest - asked),
+        };
         (asked.greatest(travel.lowest).least(travel.highest) - self.load, report)
     }
 
-    /// The exact motion after `span` seconds of a constant command, the jerk then, and the actuator's mean report.
+    /// The exact motion after `span` seconds of a constant command, the jerk then, and the
+    /// actuator's mean report.
     #[inline(always)]
     pub fn hold(&self, command: f64, start: Motion, span: f64) -> (Motion, f64, LimitReport) {
         let tau = 1.0 / self.ideal.per_tau;
@@ -174,7 +183,8 @@ impl Powertrain {
         self.hold_through_stop(command, start, [slowest.0, span], (target, report))
     }
 
-    /// The same when the vehicle comes to rest within `stops_by`. `delivered` is what it starts with.
+    /// The same when the vehicle comes to rest within `stops_by`. `delivered` is what it starts
+    /// with.
     #[cold]
     fn hold_through_stop(
         &self,

@@ -4,7 +4,12 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// Arithmetic that rounds the same way for one run and for several side by side.
 pub trait Real:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
 {
     fn of(value: f64) -> Self;
     fn sqrt(self) -> Self;

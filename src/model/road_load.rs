@@ -1,4 +1,5 @@
-//! What it takes to keep a vehicle moving: rolling resistance, drag, and the power to overcome them.
+//! What it takes to keep a vehicle moving: rolling resistance, drag, and the power to overcome
+//! them.
 
 use super::plant::GRAVITY;
 use std::sync::LazyLock;
@@ -24,15 +25,15 @@ pub struct RoadLoad {
     pub power: f64,
 }
 
-/// The share of its drag that is left to a truck `gap` metres behind another: the power-law fit of Hussein and Rakha
-/// (2022) for the second of two trucks. `docs/vehicles.md` has the source.
+/// The share of its drag that is left to a truck `gap` metres behind another: the power-law fit of
+/// Hussein and Rakha (2022) for the second of two trucks. `docs/vehicles.md` has the source.
 #[inline]
 pub fn slipstream(gap: f64) -> f64 {
     (0.2241 * power_of_gap(FREE_AIR.min(gap.max(SHORTEST_FITTED_GAP))) + 0.5016).min(1.0)
 }
 
-/// `gap` to the fit's exponent, to nine digits. `pow` would be a tenth of a whole run, so it is taken from a table with 16 gaps
-/// to each doubling, and from the binomial series between them.
+/// `gap` to the fit's exponent, to nine digits. `pow` would be a tenth of a whole run, so it is
+/// taken from a table with 16 gaps to each doubling, and from the binomial series between them.
 #[inline]
 fn power_of_gap(gap: f64) -> f64 {
     const P: f64 = 0.1369;
@@ -44,22 +45,27 @@ fn power_of_gap(gap: f64) -> f64 {
     });
     let [per_gap, power] = TABLE[((gap.to_bits() >> SHIFT) - FIRST) as usize];
     let more = gap * per_gap - 1.0;
-    let series = [4.0, 3.0, 2.0, 1.0, 0.0].into_iter().fold(1.0, |rest, n| 1.0 + (P - n) / (n + 1.0) * more * rest);
+    let series = [4.0, 3.0, 2.0, 1.0, 0.0]
+        .into_iter()
+        .fold(1.0, |rest, n| 1.0 + (P - n) / (n + 1.0) * more * rest);
     power * series
 }
 
 impl RoadLoad {
-    /// The deceleration from rolling and from the air. `ahead` is the gap to the vehicle in front, and its drag area.
+    /// The deceleration from rolling and from the air. `ahead` is the gap to the vehicle in front,
+    /// and its drag area.
     #[inline]
     pub fn resistance(&self, speed: f64, ahead: Option<(f64, f64)>) -> f64 {
         // A smaller vehicle shelters only as much drag area as it has itself.
-        let sheltered = ahead.map_or(0.0, |(gap, area)| (1.0 - slipstream(gap)) * area.min(self.drag_area));
+        let sheltered =
+            ahead.map_or(0.0, |(gap, area)| (1.0 - slipstream(gap)) * area.min(self.drag_area));
         let drag = 0.5 * AIR_DENSITY * (self.drag_area - sheltered) * speed * speed;
         GRAVITY * self.rolling_resistance + drag / self.mass
     }
 
-    /// The most acceleration that the engine's power gives, before any load. `gain` is the speed that the vehicle gains
-    /// within its engine's lag. The pull must fall that much sooner, or the wheels would get more than the power.
+    /// The most acceleration that the engine's power gives, before any load. `gain` is the speed
+    /// that the vehicle gains within its engine's lag. The pull must fall that much sooner, or the
+    /// wheels would get more than the power.
     pub fn most_pull(&self, speed: f64, gain: f64) -> f64 {
         let speed = speed.max(CRAWL);
         self.power / (self.mass * speed) * (1.0 - gain / speed).clamp(0.3, 1.5)

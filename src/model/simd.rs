@@ -77,7 +77,8 @@ impl Real for Wide {
     }
 }
 
-/// Runs `work`, and whatever is inlined into it, with the widest vector instructions that this processor has.
+/// Runs `work`, and whatever is inlined into it, with the widest vector instructions that this
+/// processor has.
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     struct Work<F>(F);

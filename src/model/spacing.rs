@@ -1,7 +1,8 @@
 //! Moves a follower smoothly from the gap it has to the gap it wants.
 //!
-//! A gap that is too long has *slack*: the law follows a phantom that far behind the car ahead, and the phantom closes
-//! up. One that is too short is *squeezed*: a share of the wanted gap is waived, and that share fades.
+//! A gap that is too long has *slack*: the law follows a phantom that far behind the car ahead, and
+//! the phantom closes up. One that is too short is *squeezed*: a share of the wanted gap is waived,
+//! and that share fades.
 
 use super::cubic::Track;
 
@@ -14,11 +15,12 @@ const CLOSING_ACCEL: f64 = 0.8;
 const MATCHING_ACCEL: f64 = 1.4;
 const CLOSING_BRAKE: f64 = 3.0;
 const MOST_SQUEEZE: f64 = 0.9;
-/// A follower that falls behind hands its slack the spacing error beyond what it took to reach its limit, which is taken
-/// to lie between these, m. It does so with this lag, s.
+/// A follower that falls behind hands its slack the spacing error beyond what it took to reach its
+/// limit, which is taken to lie between these, m. It does so with this lag, s.
 const TOLERATED_ERROR: (f64, f64) = (0.5, 12.0);
 const HANDING_LAG: f64 = 0.3;
-/// A squeezed follower smooths the swings of the car ahead within this of the platoon's speed, m/s, and within this share.
+/// A squeezed follower smooths the swings of the car ahead within this of the platoon's speed, m/s,
+/// and within this share.
 const SMOOTHED_SWING: (f64, f64) = (4.0, 0.2);
 
 /// Which wrong gaps a follower is led out of gently. That takes knowing the gap that it wants.
@@ -38,9 +40,11 @@ pub struct Pace {
     pub top_speed: f64,
     /// Whether the phantom falls back from a car that drives faster than that.
     pub may_lose: bool,
-    /// The most by which a squeeze that the whole string shares may fade, as a share of the wanted gap each second.
+    /// The most by which a squeeze that the whole string shares may fade, as a share of the wanted
+    /// gap each second.
     pub shared_opening: f64,
-    /// The platoon's speed, and the time gap that the law wants once it is no longer squeezed; `None` off the road.
+    /// The platoon's speed, and the time gap that the law wants once it is no longer squeezed;
+    /// `None` off the road.
     pub cruise: Option<(f64, f64)>,
 }
 
@@ -52,7 +56,8 @@ pub struct Spacing {
     /// The share of the wanted gap beyond r that is waived for now.
     pub squeeze: f64,
     squeeze_rate: f64,
-    /// Whether the squeeze came from a loss of the radio, so that the cars around are likely to have one too.
+    /// Whether the squeeze came from a loss of the radio, so that the cars around are likely to
+    /// have one too.
     shared: bool,
     /// Seconds since such a squeeze began.
     pub opening_for: f64,
@@ -66,33 +71,45 @@ pub struct Spacing {
 
 /// The second derivative of the slack, behind a car at this speed and acceleration.
 fn slack_change(slack: f64, rate: f64, [speed, accel]: [f64; 2], pace: &Pace, brisk: bool) -> f64 {
-    let most = CLOSING_ACCEL + if brisk { MATCHING_ACCEL * (0.5 * rate + 1.0).clamp(0.0, 1.0) } else { 0.0 };
+    let most = CLOSING_ACCEL
+        + if brisk { MATCHING_ACCEL * (0.5 * rate + 1.0).clamp(0.0, 1.0) } else { 0.0 };
     let mut change = (-SLACK_RATE * (SLACK_RATE * slack + 2.0 * rate)).clamp(-most, CLOSING_BRAKE);
     let needed = 0.5 * rate * rate / slack.max(1e-3);
     if rate < 0.0 && needed > 0.5 * CLOSING_BRAKE {
         // On the road it sets in by degrees, or a rounding error could decide when.
-        let urgency = if pace.cruise.is_some() { (2.0 * needed / CLOSING_BRAKE - 1.0).min(1.0) } else { 1.0 };
+        let urgency =
+            if pace.cruise.is_some() { (2.0 * needed / CLOSING_BRAKE - 1.0).min(1.0) } else { 1.0 };
         change += urgency * (needed.min(4.0 * CLOSING_BRAKE) - change).max(0.0);
     }
     change.max(accel - (0.5 * (pace.top_speed - (speed - rate))).max(-1.0))
 }
 
 impl Spacing {
-    /// Takes the present gap as the wanted one. `room` is the gap beyond r, and `wanted` what the law asks beyond r.
+    /// Takes the present gap as the wanted one. `room` is the gap beyond r, and `wanted` what the
+    /// law asks beyond r.
     pub fn from_present(room: f64, wanted: f64, relative_speed: f64) -> Self {
         if room > wanted {
             Self { slack: room - wanted, slack_rate: relative_speed, ..Self::default() }
         } else {
-            Self { squeeze: (1.0 - room / wanted.max(1e-3)).clamp(0.0, MOST_SQUEEZE), ..Self::default() }
+            Self {
+                squeeze: (1.0 - room / wanted.max(1e-3)).clamp(0.0, MOST_SQUEEZE),
+                ..Self::default()
+            }
         }
     }
 
-    /// Keeps the gap in force unchanged while the law's own changes from `before` to `after` (both beyond r).
+    /// Keeps the gap in force unchanged while the law's own changes from `before` to `after` (both
+    /// beyond r).
     pub fn carry_over(&mut self, before: f64, after: f64) {
         let present = Self::from_present(before * (1.0 - self.squeeze), after, 0.0);
         let shared = self.shared || self.squeeze < 0.05;
-        *self =
-            Self { slack: self.slack + present.slack, slack_rate: self.slack_rate, shared, give: self.give, ..present };
+        *self = Self {
+            slack: self.slack + present.slack,
+            slack_rate: self.slack_rate,
+            shared,
+            give: self.give,
+            ..present
+        };
     }
 
     pub fn slack(&self) -> f64 {
@@ -104,14 +121,15 @@ impl Spacing {
         -self.slack_rate
     }
 
-    /// Notes the spacing `error` of a follower that is `held_back` by a limit, from 0 to 1. A law with no integrator
-    /// needs an error to carry a load, and has to keep that much.
+    /// Notes the spacing `error` of a follower that is `held_back` by a limit, from 0 to 1. A law
+    /// with no integrator needs an error to carry a load, and has to keep that much.
     pub fn note_error(&mut self, error: f64, held_back: f64) {
         self.needed_error += (1.0 - held_back) * (error - self.needed_error);
     }
 
-    /// Lets the phantom wait for a follower that is `error` metres behind it and losing `error_rate` more each second.
-    /// The law then has no large error to wind up on, and the distance is made good at the phantom's pace.
+    /// Lets the phantom wait for a follower that is `error` metres behind it and losing
+    /// `error_rate` more each second. The law then has no large error to wind up on, and the
+    /// distance is made good at the phantom's pace.
     pub fn wait_for_follower(&mut self, error: f64, error_rate: f64, span: f64) {
         let (least, most) = TOLERATED_ERROR;
         self.fall_back(error - self.needed_error.clamp(least, most), error_rate, span);
@@ -130,11 +148,15 @@ impl Spacing {
         }
     }
 
-    /// On radar alone a string at short gaps amplifies every swing. So while a shared squeeze lasts, the phantom takes
-    /// small swings as gently as the follower would at its whole time gap. Hard braking gets through.
+    /// On radar alone a string at short gaps amplifies every swing. So while a shared squeeze
+    /// lasts, the phantom takes small swings as gently as the follower would at its whole time gap.
+    /// Hard braking gets through.
     fn smoothed(&mut self, phantom: Track, pace: &Pace, span: f64) -> Track {
         let waived = if self.shared { self.squeeze } else { 0.0 };
-        let Some((cruise, time_gap)) = pace.cruise.filter(|_| waived > 0.0 || self.give != 0.0) else { return phantom };
+        let Some((cruise, time_gap)) = pace.cruise.filter(|_| waived > 0.0 || self.give != 0.0)
+        else {
+            return phantom;
+        };
         let speed = phantom.speed.at(0.0);
         let band = SMOOTHED_SWING.0.min(SMOOTHED_SWING.1 * speed).max(1e-3);
         // A saturation with no corner, so that the phantom's acceleration has no jump.
@@ -143,7 +165,8 @@ impl Spacing {
         let rate = -(waived * lag * band * swing + self.give) / lag;
         let change = -(waived * lag * (1.0 - swing * swing) * phantom.input.at(0.0) + rate) / lag;
         let give = self.give;
-        self.give = if waived == 0.0 && give.abs() < 1e-6 { 0.0 } else { give + rate * span.min(lag) };
+        self.give =
+            if waived == 0.0 && give.abs() < 1e-6 { 0.0 } else { give + rate * span.min(lag) };
         Track {
             position: phantom.position.plus([give, rate, 0.0]),
             speed: phantom.speed.plus([rate, 0.0, 0.0]),
@@ -152,7 +175,8 @@ impl Spacing {
     }
 
     fn fade_squeeze(&mut self, pace: &Pace, span: f64) {
-        self.squeeze_rate -= span * SQUEEZE_RATE * (SQUEEZE_RATE * self.squeeze + 2.0 * self.squeeze_rate);
+        self.squeeze_rate -=
+            span * SQUEEZE_RATE * (SQUEEZE_RATE * self.squeeze + 2.0 * self.squeeze_rate);
         if self.shared {
             self.opening_for += span;
             self.squeeze_rate = self.squeeze_rate.max(-pace.shared_opening);
@@ -184,7 +208,13 @@ impl Spacing {
             // Taken at the middle of the span, it hardly depends on the tick.
             let half = 0.5 * span;
             let (speed, accel) = ahead.speed.tangent(half);
-            change = slack_change(slack + half * rate, rate + half * change, [speed, accel], pace, self.brisk);
+            change = slack_change(
+                slack + half * rate,
+                rate + half * change,
+                [speed, accel],
+                pace,
+                self.brisk,
+            );
         }
         self.slack += span * (rate + 0.5 * span * change);
         self.slack_rate += span * change;

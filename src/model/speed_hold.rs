@@ -1,8 +1,10 @@
-//! How a leader on the road holds the speed that its drive asks for, whatever its engine and its load.
+//! How a leader on the road holds the speed that its drive asks for, whatever its engine and its
+//! load.
 //!
-//! A nominal leader settles at the speed v + τ̄a + (h + φ̄)u, whose rate of change is u_in. Steering that speed to the
-//! wanted one is therefore a first-order loop. A steady load would leave an offset, so the input that it takes to carry
-//! the load is learnt, from how much less the speed grows than u asks.
+//! A nominal leader settles at the speed v + τ̄a + (h + φ̄)u, whose rate of change is u_in.
+//! Steering that speed to the wanted one is therefore a first-order loop. A steady load would leave
+//! an offset, so the input that it takes to carry the load is learnt, from how much less the speed
+//! grows than u asks.
 
 use super::design::Design;
 use super::limit_report::{LimitGate, LimitReport};
@@ -12,7 +14,8 @@ const GAIN: f64 = 0.5;
 const MOST_ACCEL: f64 = 1.2;
 /// How fast the load is learnt, 1/s.
 const LEARNING_RATE: f64 = 0.4;
-/// Learning is halved while u is this far from the load, m/s². In a manoeuvre a weak engine would pass for a load.
+/// Learning is halved while u is this far from the load, m/s². In a manoeuvre a weak engine would
+/// pass for a load.
 const CALM: f64 = 0.7;
 
 /// What to add to u_in so that a leader that would settle at `settling` comes to `wanted`.
@@ -36,7 +39,13 @@ pub struct LoadEstimate {
 
 impl LoadEstimate {
     /// Takes in what has been measured `period` seconds after the last update.
-    pub fn update(&mut self, design: &Design, [speed, accel, input]: [f64; 3], limits: LimitReport, period: f64) {
+    pub fn update(
+        &mut self,
+        design: &Design,
+        [speed, accel, input]: [f64; 3],
+        limits: LimitReport,
+        period: f64,
+    ) {
         let reached = speed + (design.tau + design.dead_time()) * accel;
         let Some((before, last_input)) = self.last.replace((reached, input)) else { return };
         let excess = 0.5 * (input + last_input) - self.input;

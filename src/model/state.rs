@@ -17,20 +17,24 @@ impl Motion {
         Self { position, speed, accel: 0.0 }
     }
 
-    /// The exact motion `span` seconds on, when the acceleration follows `target` with the lag `tau`.
+    /// The exact motion `span` seconds on, when the acceleration follows `target` with the lag
+    /// `tau`.
     #[inline]
     pub fn lagging(self, target: f64, tau: f64, span: f64) -> Self {
         let excess = self.accel - target;
         let settled = lag_share(span, tau);
         Self {
-            position: self.position + span * (self.speed + 0.5 * target * span) + excess * tau * (span - tau * settled),
+            position: self.position
+                + span * (self.speed + 0.5 * target * span)
+                + excess * tau * (span - tau * settled),
             speed: self.speed + target * span + excess * tau * settled,
             accel: self.accel - excess * settled,
         }
     }
 }
 
-/// One value for each of the paper's four states x = (e, v, a, u): the states themselves, their errors, or gains on them.
+/// One value for each of the paper's four states x = (e, v, a, u): the states themselves, their
+/// errors, or gains on them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StateVector<T = f64> {
     /// e, the spacing error.
@@ -70,7 +74,8 @@ pub struct AdaptiveState<T = f64> {
 }
 
 impl AdaptiveState {
-    /// Takes over the parts of `new` that are among the first `N` packed states, and leaves the rest.
+    /// Takes over the parts of `new` that are among the first `N` packed states, and leaves the
+    /// rest.
     #[inline(always)]
     pub fn keep<const N: usize>(&mut self, new: &Self) {
         self.error = new.error;
@@ -139,11 +144,20 @@ impl<T: Real> LoopState<T> {
         let at = |index: usize| if index < N { packed[index] } else { zero };
         let adaptive = AdaptiveState {
             error: StateVector { spacing: at(4), speed: at(5), accel: at(6), input: at(7) },
-            gains: StateVector { accel: at(8), input: at(INPUT_GAIN), spacing: at(10), speed: at(11) },
+            gains: StateVector {
+                accel: at(8),
+                input: at(INPUT_GAIN),
+                spacing: at(10),
+                speed: at(11),
+            },
             speed_feedback: at(12),
             accel_feedback: at(13),
             bias: at(14),
         };
-        Self { motion: Motion { position: at(0), speed: at(1), accel: at(2) }, input: at(3), adaptive }
+        Self {
+            motion: Motion { position: at(0), speed: at(1), accel: at(2) },
+            input: at(3),
+            adaptive,
+        }
     }
 }

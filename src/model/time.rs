@@ -3,8 +3,8 @@
 /// Two moments closer than this are the same moment, s.
 pub const INSTANT: f64 = 1e-9;
 
-/// With no `control_rate`, guards, leaders, estimators and accelerometers still work at this fixed period, so that the tick does not
-/// change what they do, s.
+/// With no `control_rate`, guards, leaders, estimators and accelerometers still work at this fixed
+/// period, so that the tick does not change what they do, s.
 pub const USUAL_PERIOD: f64 = 0.02;
 
 /// A time without the rounding noise of `tick · dt`.

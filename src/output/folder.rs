@@ -99,18 +99,22 @@ impl RunFolder {
         let mut folder = ResultFolder::lock(path, Permit::new(force, scene.sources()))?;
         let mut files = scene_files(path, scene)?;
         files.retain(|(name, content)| !folder.keep_if_equal(name, content));
-        let (has_traffic, has_detectors) = (scene.file.has_traffic(), !scene.file.detectors.at.is_empty());
+        let (has_traffic, has_detectors) =
+            (scene.file.has_traffic(), !scene.file.detectors.at.is_empty());
         let mut names: Vec<&str> = files.iter().map(|file| file.0).collect();
         names.extend(["summary.json", "trajectory.csv", "events.csv"]);
         names.extend(has_traffic.then_some("traffic.csv"));
         names.extend(has_detectors.then_some("detectors.csv"));
         folder.begin(&names)?;
         let log = |name: &str, heading: &str| Log::create(folder.draft().join(name), heading);
-        let detectors = || log("detectors.csv", "time,detector,position,lanes,count,flow,density,speed\n");
+        let detectors =
+            || log("detectors.csv", "time,detector,position,lanes,count,flow,density,speed\n");
         let run = Self {
             ticks_per_sample: ticks_per_sample(scene, sample),
             trajectory: log("trajectory.csv", &rows::heading(&TRAJECTORY))?,
-            traffic: has_traffic.then(|| log("traffic.csv", &rows::heading(&TRAFFIC))).transpose()?,
+            traffic: has_traffic
+                .then(|| log("traffic.csv", &rows::heading(&TRAFFIC)))
+                .transpose()?,
             detectors: has_detectors.then(detectors).transpose()?,
             events: log("events.csv", "time,vehicle,event,detail\n")?,
             line: String::new(),
@@ -120,7 +124,8 @@ impl RunFolder {
         Ok(run)
     }
 
-    /// Stores a scene in the place of the one with which the run began, whose other files it shares.
+    /// Stores a scene in the place of the one with which the run began, whose other files it
+    /// shares.
     pub fn amend_scene(&self, scene: &Scene) -> Result<()> {
         let mut files = scene_files(self.folder.path(), scene)?;
         files.retain(|file| file.0 == "scene.ron");
@@ -131,13 +136,24 @@ impl RunFolder {
     pub fn record(&mut self, simulation: &Simulation, events: &[Entry]) -> Result<()> {
         self.log_events(events)?;
         if let Some(log) = &mut self.detectors {
-            for Reading { time, detector, position, lanes, count, flow, density, speed } in simulation.readings() {
-                let cells = [*time, *detector as f64, *position, *lanes as f64, *count as f64, *flow, *density]
-                    .map(rows::number);
+            for Reading { time, detector, position, lanes, count, flow, density, speed } in
+                simulation.readings()
+            {
+                let cells = [
+                    *time,
+                    *detector as f64,
+                    *position,
+                    *lanes as f64,
+                    *count as f64,
+                    *flow,
+                    *density,
+                ]
+                .map(rows::number);
                 log.write(&format!("{},{}\n", cells.join(","), rows::number(*speed)))?;
             }
         }
-        if simulation.ticks_done().is_multiple_of(self.ticks_per_sample) || simulation.is_finished() {
+        if simulation.ticks_done().is_multiple_of(self.ticks_per_sample) || simulation.is_finished()
+        {
             self.log_states(simulation.time(), &simulation.vehicles())?;
         }
         Ok(())
@@ -145,7 +161,12 @@ impl RunFolder {
 
     pub fn log_events(&mut self, events: &[Entry]) -> Result<()> {
         events.iter().try_for_each(|Entry { time, vehicle, event, detail }| {
-            self.events.write_cells(&[rows::number(*time), vehicle.to_string(), event.to_string(), rows::inert(detail)])
+            self.events.write_cells(&[
+                rows::number(*time),
+                vehicle.to_string(),
+                event.to_string(),
+                rows::inert(detail),
+            ])
         })
     }
 
@@ -187,7 +208,11 @@ impl RunFolder {
 }
 
 /// Runs a scene to its end, into `folder` if there is one. `watch` sees the start and each tick.
-pub fn run(scene: &Scene, mut folder: Option<RunFolder>, mut watch: impl FnMut(&Simulation)) -> Result<Report> {
+pub fn run(
+    scene: &Scene,
+    mut folder: Option<RunFolder>,
+    mut watch: impl FnMut(&Simulation),
+) -> Result<Report> {
     let mut simulation = Simulation::new(scene);
     loop {
         watch(&simulation);

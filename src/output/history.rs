@@ -1,5 +1,5 @@
-//! A run's signals in bounded memory, for plots. Time is cut into buckets, and each keeps its two extremes,
-//! so no peak is lost however long the run.
+//! A run's signals in bounded memory, for plots. Time is cut into buckets, and each keeps its two
+//! extremes, so no peak is lost however long the run.
 
 use super::rows::{Column, TRAJECTORY};
 use crate::scene::presentation::Plot;
@@ -38,7 +38,9 @@ const BUDGET: usize = 4_000_000;
 /// A vehicle's value in each of the [`CHANNELS`], in the unit of its plot.
 pub fn channel_values(car: &VehicleState) -> [Option<f64>; CHANNELS.len()] {
     static COLUMNS: LazyLock<[&Column; CHANNELS.len()]> = LazyLock::new(|| {
-        CHANNELS.map(|name| TRAJECTORY.iter().find(|column| column.name == name).expect("channels are columns"))
+        CHANNELS.map(|name| {
+            TRAJECTORY.iter().find(|column| column.name == name).expect("channels are columns")
+        })
     });
     let mut values = COLUMNS.map(|column| (column.value)(car));
     values[POWER] = values[POWER].map(|watts| watts / 1000.0);
@@ -106,7 +108,8 @@ impl Plot {
     }
 }
 
-/// The lowest and the highest value in a stretch of time, each as (time, value). NaN if there was none.
+/// The lowest and the highest value in a stretch of time, each as (time, value). NaN if there was
+/// none.
 #[derive(Clone, Copy)]
 struct Extremes([[f32; 2]; 2]);
 
@@ -144,13 +147,16 @@ pub fn spread(vehicles: &[usize], most: usize) -> Vec<usize> {
     if vehicles.len() <= most {
         return vehicles.into();
     }
-    (0..most).map(|place| vehicles[(place * (vehicles.len() - 1) + (most - 1) / 2) / (most - 1)]).collect()
+    (0..most)
+        .map(|place| vehicles[(place * (vehicles.len() - 1) + (most - 1) / 2) / (most - 1)])
+        .collect()
 }
 
 impl History {
     /// `sample` is the time from one value to the next.
     pub fn new(duration: f64, vehicles: usize, sample: f64) -> Self {
-        let buckets = (BUDGET / (vehicles.clamp(1, MOST_VEHICLES) * CHANNELS.len())).min(MAX_BUCKETS);
+        let buckets =
+            (BUDGET / (vehicles.clamp(1, MOST_VEHICLES) * CHANNELS.len())).min(MAX_BUCKETS);
         Self {
             bucket: (duration / buckets as f64).max(0.02),
             longest_hole: 1.5 * sample,
@@ -177,8 +183,8 @@ impl History {
         self.series.keys().copied()
     }
 
-    /// Whole numbers of m/s between which every speed lies. The lower half's colours are those of a jam, so a run that
-    /// never slows to half its top speed keeps to the upper half.
+    /// Whole numbers of m/s between which every speed lies. The lower half's colours are those of a
+    /// jam, so a run that never slows to half its top speed keeps to the upper half.
     pub fn speeds(&self) -> Range<f64> {
         if self.speeds.start > self.speeds.end {
             return 0.0..1.0;
@@ -218,13 +224,24 @@ impl History {
 
     /// Forgets the bucket that holds `time`, and all after it.
     pub fn forget_from(&mut self, time: f64) {
-        self.series.values_mut().flatten().for_each(|series| series.truncate((time / self.bucket) as usize));
+        self.series
+            .values_mut()
+            .flatten()
+            .for_each(|series| series.truncate((time / self.bucket) as usize));
     }
 
-    /// The signal over `times` in about `points` points, as one line for each stretch in which it has values.
-    pub fn lines(&self, vehicle: usize, channel: usize, times: &Range<f64>, points: usize) -> Vec<Vec<[f64; 2]>> {
+    /// The signal over `times` in about `points` points, as one line for each stretch in which it
+    /// has values.
+    pub fn lines(
+        &self,
+        vehicle: usize,
+        channel: usize,
+        times: &Range<f64>,
+        points: usize,
+    ) -> Vec<Vec<[f64; 2]>> {
         let series = self.series.get(&vehicle).map_or(&[][..], |channels| &channels[channel]);
-        let (first, last) = ((times.start / self.bucket) as usize, (times.end / self.bucket) as usize + 1);
+        let (first, last) =
+            ((times.start / self.bucket) as usize, (times.end / self.bucket) as usize + 1);
         let group = (2 * (last - first)).div_ceil(points.max(2)).max(1);
         // Groups start at fixed places, so that a line does not shimmer as its window moves.
         let buckets = &series[(first / group * group).min(series.len())..last.min(series.len())];
@@ -241,7 +258,10 @@ impl History {
                 lines.push(Vec::new());
             }
             let ordered = if a[0] <= b[0] { [a, b] } else { [b, a] };
-            lines.last_mut().into_iter().for_each(|line| line.extend(&ordered[usize::from(a[0] == b[0])..]));
+            lines
+                .last_mut()
+                .into_iter()
+                .for_each(|line| line.extend(&ordered[usize::from(a[0] == b[0])..]));
         }
         lines.retain(|line| !line.is_empty());
         lines

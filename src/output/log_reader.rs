@@ -47,9 +47,11 @@ impl LogReader {
     pub fn open(path: &Path, known: &'static [Column], duration: f64) -> Result<Self> {
         let unreadable = |cause: csv::Error| Error::in_table(cause).in_file(path);
         let mut builder = csv::ReaderBuilder::new();
-        let mut reader = builder.trim(csv::Trim::All).flexible(true).from_path(path).map_err(unreadable)?;
+        let mut reader =
+            builder.trim(csv::Trim::All).flexible(true).from_path(path).map_err(unreadable)?;
         let headings = reader.headers().map_err(unreadable)?.clone();
-        let find = |name: &str| headings.iter().position(|heading| heading.eq_ignore_ascii_case(name));
+        let find =
+            |name: &str| headings.iter().position(|heading| heading.eq_ignore_ascii_case(name));
         let Some(time_cell) = find("time").filter(|_| find("vehicle").is_some()) else {
             let advice = "expected the comma-separated headings that `headway run` writes";
             return Err(Error::input(advice).on_line(1).in_file(path));
@@ -81,7 +83,9 @@ impl LogReader {
     /// Refuses a log that lacks one of these columns.
     pub fn requiring(self, names: &[&str]) -> Result<Self> {
         match names.iter().find(|name| self.columns().all(|column| column.name != **name)) {
-            Some(name) => Err(Error::field(name, "this column is missing").on_line(1).in_file(&self.path)),
+            Some(name) => {
+                Err(Error::field(name, "this column is missing").on_line(1).in_file(&self.path))
+            }
             None => Ok(self),
         }
     }
@@ -102,7 +106,12 @@ impl LogReader {
             "vehicle" | "ahead" | "trip" => value.fract() == 0.0 && (0.0..1e9).contains(value),
             _ => value.abs() < 1e30,
         };
-        let wrong = || self.blame(Error::field(name, format!("`{text}` is not a value that this run can have")));
+        let wrong = || {
+            self.blame(Error::field(
+                name,
+                format!("`{text}` is not a value that this run can have"),
+            ))
+        };
         text.parse().ok().filter(possible).map(Some).ok_or_else(wrong)
     }
 
@@ -116,7 +125,11 @@ impl LogReader {
             return Ok(None);
         }
         if self.record.len() != self.width {
-            let counts = format!("this row has {} cells, and the headings {}", self.record.len(), self.width);
+            let counts = format!(
+                "this row has {} cells, and the headings {}",
+                self.record.len(),
+                self.width
+            );
             return Err(self.blame(Error::input(counts)));
         }
         let time = self.number("time", self.time_cell)?.unwrap_or_default();
@@ -145,7 +158,8 @@ impl LogReader {
         while let Some((_, next)) = self.peek()?.filter(|(_, next)| *next <= time) {
             let Some((_, _, car)) = self.waiting.take() else { break };
             if next < time || cars.last().is_some_and(|last| last.number >= car.number) {
-                let advice = "this row is out of order; the rows must be sorted by time and then by vehicle";
+                let advice =
+                    "this row is out of order; the rows must be sorted by time and then by vehicle";
                 return Err(self.blame(Error::input(advice)));
             }
             cars.push(car);
@@ -156,7 +170,10 @@ impl LogReader {
     /// The moment that starts at a place which [`Self::peek`] has given.
     pub fn frame_at(&mut self, start: &csv::Position) -> Result<Frame> {
         self.waiting = None;
-        self.reader.seek(start.clone()).map_err(|cause| Error::in_table(cause).in_file(&self.path))?;
-        self.next_frame()?.ok_or_else(|| Error::input("this has changed since it was opened").in_file(&self.path))
+        self.reader
+            .seek(start.clone())
+            .map_err(|cause| Error::in_table(cause).in_file(&self.path))?;
+        self.next_frame()?
+            .ok_or_else(|| Error::input("this has changed since it was opened").in_file(&self.path))
     }
 }

@@ -14,7 +14,8 @@ const VEHICLES: [Rgb; 8] = [
     [70, 70, 84],
 ];
 /// Background traffic stays in the background.
-const TRAFFIC: [Rgb; 5] = [[222, 224, 226], [150, 156, 163], [186, 180, 168], [104, 112, 122], [170, 182, 190]];
+const TRAFFIC: [Rgb; 5] =
+    [[222, 224, 226], [150, 156, 163], [186, 180, 168], [104, 112, 122], [170, 182, 190]];
 
 /// A flow's automated vehicles.
 pub const AUTOMATED: Rgb = [104, 164, 224];
@@ -45,15 +46,19 @@ pub fn speed(speed: f64, speeds: &std::ops::Range<f64>) -> Rgb {
 
 /// In a long string: a hue to each platoon, dark at its head (0) and light at its tail (1).
 pub fn along_string(platoon: usize, share: f64) -> Rgb {
-    const HUES: [[Rgb; 2]; 3] =
-        [[[8, 40, 104], [96, 190, 240]], [[128, 44, 0], [250, 176, 60]], [[0, 72, 52], [96, 208, 150]]];
+    const HUES: [[Rgb; 2]; 3] = [
+        [[8, 40, 104], [96, 190, 240]],
+        [[128, 44, 0], [250, 176, 60]],
+        [[0, 72, 52], [96, 208, 150]],
+    ];
     ramp(&HUES[platoon % HUES.len()], share)
 }
 
 /// A colour between `stops`, from the first at 0 to the last at 1.
 pub fn ramp(stops: &[Rgb], share: f64) -> Rgb {
     let place = share.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
-    let (index, mix) =
-        ((place as usize).min(stops.len() - 2), |a: u8, b: u8, t: f64| f64::from(a) * (1.0 - t) + f64::from(b) * t);
+    let (index, mix) = ((place as usize).min(stops.len() - 2), |a: u8, b: u8, t: f64| {
+        f64::from(a) * (1.0 - t) + f64::from(b) * t
+    });
     [0, 1, 2].map(|i| mix(stops[index][i], stops[index + 1][i], place - index as f64) as u8)
 }

@@ -1,11 +1,13 @@
-//! The safety measures of the recording that a scene's leader follows, to set beside the simulated ones.
+//! The safety measures of the recording that a scene's leader follows, to set beside the simulated
+//! ones.
 
 use crate::data::recording::{Track, sample};
 use crate::scene::Scene;
 use crate::sim::Exposure;
 use serde::Serialize;
 
-/// One recorded follower's measures, as a run's summary defines them, at the samples whose gaps are known.
+/// One recorded follower's measures, as a run's summary defines them, at the samples whose gaps are
+/// known.
 #[derive(Serialize)]
 pub struct Measures {
     pub vehicle: usize,
@@ -21,7 +23,8 @@ fn exposure(track: &Track, ahead: &Track) -> Exposure {
     let (mut exposure, times) = (Exposure::default(), &track.times);
     for (at, gap) in track.gaps.iter().enumerate().filter(|(_, gap)| gap.is_finite()) {
         let span = 0.5 * (times[(at + 1).min(times.len() - 1)] - times[at.saturating_sub(1)]);
-        let closing = sample(&ahead.times, &ahead.speeds, times[at]).map_or(0.0, |speed| track.speeds[at] - speed);
+        let closing = sample(&ahead.times, &ahead.speeds, times[at])
+            .map_or(0.0, |speed| track.speeds[at] - speed);
         exposure.add(*gap, closing, span);
     }
     exposure
@@ -33,10 +36,20 @@ pub fn measures(scene: &Scene, duration: f64) -> Vec<Measures> {
     let tracks: Vec<Track> = tracks.map_while(|track| track.cropped(&(0.0..=duration))).collect();
     let of = |(vehicle, pair): (usize, &[Track])| {
         let exposure = exposure(&pair[1], &pair[0]);
-        let known = |value: f64| (exposure.min_gap.is_finite() && value.is_finite()).then_some(value);
+        let known =
+            |value: f64| (exposure.min_gap.is_finite() && value.is_finite()).then_some(value);
         let [min_gap, min_ttc, tet, tit, max_drac] =
-            [exposure.min_gap, exposure.min_ttc, exposure.tet, exposure.tit, exposure.max_drac].map(known);
-        Measures { vehicle, min_gap, min_ttc, tet, tit, max_drac, amplification: pair[1].amplification(&pair[0]) }
+            [exposure.min_gap, exposure.min_ttc, exposure.tet, exposure.tit, exposure.max_drac]
+                .map(known);
+        Measures {
+            vehicle,
+            min_gap,
+            min_ttc,
+            tet,
+            tit,
+            max_drac,
+            amplification: pair[1].amplification(&pair[0]),
+        }
     };
     (1..).zip(tracks.windows(2)).map(of).collect()
 }

@@ -23,7 +23,11 @@ const fn column(
 /// A column that is one field of [`VehicleState`], be that an `f64` or an optional one.
 macro_rules! field {
     ($field:ident, $name:literal, $unit:literal, $meaning:literal) => {
-        column([$name, $unit, $meaning], |car| car.$field.into(), |car, value| car.$field = value.into())
+        column(
+            [$name, $unit, $meaning],
+            |car| car.$field.into(),
+            |car, value| car.$field = value.into(),
+        )
     };
 }
 
@@ -69,17 +73,27 @@ pub static TRAJECTORY: [Column; 27] = [
     LENGTH,
     field!(wheel_power, "wheel_power", "W", "Power at the wheels; negative while braking"),
     field!(tau_estimate, "tau_estimate", "s", "The controller's estimate of the engine's lag"),
-    field!(efficiency_estimate, "efficiency_estimate", "", "Its estimate of the engine's efficiency"),
+    field!(
+        efficiency_estimate,
+        "efficiency_estimate",
+        "",
+        "Its estimate of the engine's efficiency"
+    ),
     X,
     Y,
     HEADING,
 ];
 
-pub static TRAFFIC: [Column; 14] =
-    [VEHICLE, TRIP, POSITION, SPEED, ACCEL, GAP, LANE, LATERAL, AHEAD, LENGTH, X, Y, HEADING, AUTOMATED];
+pub static TRAFFIC: [Column; 14] = [
+    VEHICLE, TRIP, POSITION, SPEED, ACCEL, GAP, LANE, LATERAL, AHEAD, LENGTH, X, Y, HEADING,
+    AUTOMATED,
+];
 
-const X: Column =
-    column(["x", "m", "Rear bumper's middle on the map"], |car| Some(car.on_map[0]), |car, x| car.on_map[0] = x);
+const X: Column = column(
+    ["x", "m", "Rear bumper's middle on the map"],
+    |car| Some(car.on_map[0]),
+    |car, x| car.on_map[0] = x,
+);
 const Y: Column = column(
     ["y", "m", "The same, at a right angle anticlockwise from x"],
     |car| Some(car.on_map[1]),
@@ -115,8 +129,12 @@ const LANE: Column = column(
     |car| Some(f64::from(car.lane)),
     |car, lane| car.lane = lane as i32,
 );
-const LATERAL: Column =
-    field!(lateral, "lateral", "m", "Distance from the middle of lane 0 towards the overtaking side");
+const LATERAL: Column = field!(
+    lateral,
+    "lateral",
+    "m",
+    "Distance from the middle of lane 0 towards the overtaking side"
+);
 const AHEAD: Column = column(
     ["ahead", "", "Number of the vehicle ahead"],
     |car| car.ahead.map(|ahead| ahead as f64),
@@ -154,6 +172,7 @@ pub fn push_row(line: &mut String, time: f64, columns: &[Column], car: &VehicleS
 
 /// A user's text as a cell that no spreadsheet takes for a formula.
 pub fn inert(text: &str) -> String {
-    let risky = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let risky =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     if risky { format!("'{text}") } else { text.into() }
 }

@@ -17,7 +17,8 @@ pub fn folder_at(source: &Path) -> Option<PathBuf> {
     let named = source.is_file() && source.ends_with("scene.ron");
     let folder = if named { crate::text::folder_of(source) } else { source };
     let has = |name: &str| folder.join(name).is_file();
-    // Naming the scene of a folder that has lost its log asks for that scene, and for nothing stored.
+    // Naming the scene of a folder that has lost its log asks for that scene, and for nothing
+    // stored.
     let was_run = has("trajectory.csv") || (!named && (has("summary.json") || has("events.csv")));
     (has("scene.ron") && was_run).then(|| folder.into())
 }
@@ -25,12 +26,13 @@ pub fn folder_at(source: &Path) -> Option<PathBuf> {
 /// The readers of a folder's logs, each with whether it is that of the background traffic.
 pub fn logs(folder: &Path, scene: &Scene) -> Result<Vec<(LogReader, bool)>> {
     if !folder.join("trajectory.csv").is_file() {
-        let advice =
-            "trajectory.csv is missing, so the stored run cannot be shown; open scene.ron to simulate it afresh";
+        let advice = "trajectory.csv is missing, so the stored run cannot be shown; open \
+                      scene.ron to simulate it afresh";
         return Err(Error::input(advice).in_file(folder));
     }
     let mut logs = vec![(
-        LogReader::open(&folder.join("trajectory.csv"), &TRAJECTORY, scene.duration)?.requiring(&MOTION)?,
+        LogReader::open(&folder.join("trajectory.csv"), &TRAJECTORY, scene.duration)?
+            .requiring(&MOTION)?,
         false,
     )];
     let traffic = folder.join("traffic.csv");
@@ -45,7 +47,8 @@ pub fn missing_part(folder: &Path, scene: &Scene, end: f64) -> Option<String> {
     if folder.join("summary.json").exists() && end < scene.duration - scene.file.dt - SAME_TIME {
         Some(format!("the log ends at {end} s, and the scene lasts {} s", scene.duration))
     } else {
-        (scene.file.has_traffic() && !folder.join("traffic.csv").is_file()).then(|| "traffic.csv is missing".into())
+        (scene.file.has_traffic() && !folder.join("traffic.csv").is_file())
+            .then(|| "traffic.csv is missing".into())
     }
 }
 
@@ -71,7 +74,10 @@ impl Comparison {
         let mut comparison = Self::new(folder, scene);
         let mut simulation = Simulation::new(scene);
         comparison.follow(&simulation);
-        while comparison.difference.is_none() && !simulation.is_finished() && simulation.tick().is_ok() {
+        while comparison.difference.is_none()
+            && !simulation.is_finished()
+            && simulation.tick().is_ok()
+        {
             simulation.take_events();
             comparison.follow(&simulation);
         }
@@ -81,7 +87,8 @@ impl Comparison {
     /// Compares the present tick, if it was logged.
     pub fn follow(&mut self, simulation: &Simulation) {
         if self.difference.is_none() {
-            self.difference = self.compare(simulation).unwrap_or_else(|error| Some(error.to_string()));
+            self.difference =
+                self.compare(simulation).unwrap_or_else(|error| Some(error.to_string()));
         }
     }
 
@@ -93,7 +100,10 @@ impl Comparison {
             }
             let Some(frame) = log.next_frame()? else { continue };
             if frame.time < now - SAME_TIME {
-                return Ok(Some(format!("the log has a row at {} s, where the scene has no tick", frame.time)));
+                return Ok(Some(format!(
+                    "the log has a row at {} s, where the scene has no tick",
+                    frame.time
+                )));
             }
             let mut cars = simulation.vehicles();
             cars.retain(|car| (car.role == Role::Traffic) == *of_traffic);
@@ -111,7 +121,8 @@ impl Comparison {
         Ok(None)
     }
 
-    /// The time at which the trajectory ends, if they agree that far; or else the first difference, in words.
+    /// The time at which the trajectory ends, if they agree that far; or else the first difference,
+    /// in words.
     pub fn verdict(mut self) -> Result<f64, String> {
         self.difference.map_or(Ok(()), Err)?;
         for (log, _) in &mut self.logs {
@@ -128,7 +139,11 @@ fn first_difference(log: &LogReader, frame: &Frame, cars: &[VehicleState]) -> Op
     if !frame.cars.iter().map(|car| car.number).eq(cars.iter().map(|car| car.number)) {
         return Some(format!("at {time} s other vehicles are on the road"));
     }
-    let mut cells = frame.cars.iter().zip(cars).flat_map(|pair| log.columns().map(move |column| (pair, column)));
+    let mut cells = frame
+        .cars
+        .iter()
+        .zip(cars)
+        .flat_map(|pair| log.columns().map(move |column| (pair, column)));
     cells.find_map(|((logged, simulated), column)| {
         let values = [logged, simulated].map(column.value);
         let agree = match values {
@@ -136,9 +151,14 @@ fn first_difference(log: &LogReader, frame: &Frame, cars: &[VehicleState]) -> Op
             [was, is] => was == is,
         };
         (!agree).then(|| {
-            let [was, is] = values
-                .map(|value| value.map_or("empty".into(), |value| rows::number((value * 1e4).round() / 1e4 + 0.0)));
-            format!("at {time} s the {} of vehicle {} was {was}, and is now {is}", column.name, logged.number)
+            let [was, is] = values.map(|value| {
+                value
+                    .map_or("empty".into(), |value| rows::number((value * 1e4).round() / 1e4 + 0.0))
+            });
+            format!(
+                "at {time} s the {} of vehicle {} was {was}, and is now {is}",
+                column.name, logged.number
+            )
         })
     })
 }

@@ -1,4 +1,5 @@
-//! What is known of a whole run: its signals, its events, and keyframes from which any tick is quickly reached.
+//! What is known of a whole run: its signals, its events, and keyframes from which any tick is
+//! quickly reached.
 
 use crate::output::history::{History, channel_values};
 use crate::scene::Scene;
@@ -66,13 +67,16 @@ impl Logbook {
 
     /// The latest keyframe at or before `tick`.
     pub fn keyframe(&self, tick: u64) -> Arc<Snapshot> {
-        self.keyframes[((tick / self.keyframe_ticks) as usize).min(self.keyframes.len() - 1)].clone()
+        self.keyframes[((tick / self.keyframe_ticks) as usize).min(self.keyframes.len() - 1)]
+            .clone()
     }
 
-    /// Forgets everything from `tick` on, and a little before; returns the keyframe from which to note it again.
+    /// Forgets everything from `tick` on, and a little before; returns the keyframe from which to
+    /// note it again.
     pub fn rewind(&mut self, scene: &Scene, tick: u64) -> Arc<Snapshot> {
         let time = scene.time_at(tick);
-        let keyframe = self.keyframe(((self.history.bucket_start(time) / scene.file.dt) as u64).saturating_sub(1));
+        let keyframe = self
+            .keyframe(((self.history.bucket_start(time) / scene.file.dt) as u64).saturating_sub(1));
         self.history.forget_from(time);
         self.tick = keyframe.tick();
         self.keyframes.truncate((self.tick / self.keyframe_ticks) as usize + 1);

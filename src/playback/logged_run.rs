@@ -1,4 +1,5 @@
-//! A run played from its folder's logs, with no simulation. Only the two moments on show are in memory.
+//! A run played from its folder's logs, with no simulation. Only the two moments on show are in
+//! memory.
 
 use super::logbook::Logbook;
 use crate::error::{Error, Result};
@@ -33,7 +34,8 @@ pub struct LoggedRun {
     lengths: HashMap<usize, f64>,
 }
 
-/// Notes the length of each vehicle in the moment `cars`. A log that has none gives it away by a gap.
+/// Notes the length of each vehicle in the moment `cars`. A log that has none gives it away by a
+/// gap.
 fn note_lengths(lengths: &mut HashMap<usize, f64>, cars: &[VehicleState]) {
     for car in cars {
         let from_gap = || {
@@ -42,7 +44,12 @@ fn note_lengths(lengths: &mut HashMap<usize, f64>, cars: &[VehicleState]) {
             Some(length).filter(|length| (1.0..30.0).contains(length))
         };
         if !lengths.contains_key(&car.number) {
-            lengths.extend((car.length > 0.0).then_some(car.length).or_else(from_gap).map(|own| (car.number, own)));
+            lengths.extend(
+                (car.length > 0.0)
+                    .then_some(car.length)
+                    .or_else(from_gap)
+                    .map(|own| (car.number, own)),
+            );
         }
     }
 }
@@ -50,17 +57,25 @@ fn note_lengths(lengths: &mut HashMap<usize, f64>, cars: &[VehicleState]) {
 impl LoggedRun {
     /// Reads the folder through once. Returns the run, and its signals and events for the plots.
     pub fn open(folder: &Path, scene: &Scene) -> Result<(Self, Logbook)> {
-        let index = |(reader, of_traffic)| Indexed { reader, of_traffic, moments: Vec::new(), loaded: None };
+        let index = |(reader, of_traffic)| Indexed {
+            reader,
+            of_traffic,
+            moments: Vec::new(),
+            loaded: None,
+        };
         let mut logs: Vec<Indexed> = stored::logs(folder, scene)?.into_iter().map(index).collect();
         let mut logbook = Logbook::empty(scene);
         let mut lengths = HashMap::new();
         while let Some((_, time)) = logs[0].reader.peek()? {
             let mut cars = Vec::new();
             for log in &mut logs {
-                while let Some((start, next)) = log.reader.peek()?.filter(|(_, next)| *next <= time) {
+                while let Some((start, next)) = log.reader.peek()?.filter(|(_, next)| *next <= time)
+                {
                     let frame = log.reader.next_frame()?.unwrap_or_default();
                     if !log.of_traffic {
-                        logbook.history.allow_holes(time - log.moments.last().map_or(0.0, |last| last.0));
+                        logbook
+                            .history
+                            .allow_holes(time - log.moments.last().map_or(0.0, |last| last.0));
                         logbook.note_signals(time, &frame.cars);
                     }
                     log.moments.push((next, start));
@@ -79,7 +94,8 @@ impl LoggedRun {
         for entry in &entries {
             events.entry(entry.vehicle).or_default().push((entry.time, entry.event));
             // An obstacle may never have had a vehicle ahead.
-            let stands = entry.detail.split(' ').nth(1).filter(|_| entry.event == EventKind::Obstacle);
+            let stands =
+                entry.detail.split(' ').nth(1).filter(|_| entry.event == EventKind::Obstacle);
             if let Some(number) = stands.and_then(|number| number.parse().ok()) {
                 lengths.entry(number).or_insert(Preset::Van.size().0);
             }
@@ -113,7 +129,11 @@ impl LoggedRun {
         let mut cars = Vec::new();
         for log in &self.logs {
             let Some((_, frames)) = &log.loaded else { continue };
-            cars.extend(between(frames, time).into_iter().map(|car| self.completed(car, log.of_traffic, time)));
+            cars.extend(
+                between(frames, time)
+                    .into_iter()
+                    .map(|car| self.completed(car, log.of_traffic, time)),
+            );
         }
         cars.sort_by_key(|car| car.number);
         cars
@@ -124,12 +144,20 @@ impl LoggedRun {
         let events = self.events.get(&car.number).map_or(&[][..], Vec::as_slice);
         let so_far = &events[..events.partition_point(|event| event.0 <= time)];
         let since = |start: EventKind, end: EventKind| {
-            so_far.iter().rev().find(|event| [start, end].contains(&event.1)).is_some_and(|event| event.1 == start)
+            so_far
+                .iter()
+                .rev()
+                .find(|event| [start, end].contains(&event.1))
+                .is_some_and(|event| event.1 == start)
         };
         if let Some(setup) = self.scene.vehicles.get(car.number) {
             car.look = setup.look;
             car.length = setup.length;
-            car.platoon = self.scene.platoons.iter().position(|platoon| platoon.members.contains(&car.number));
+            car.platoon = self
+                .scene
+                .platoons
+                .iter()
+                .position(|platoon| platoon.members.contains(&car.number));
             let listens = car.follows && setup.law.as_ref().is_none_or(|law| law.listens());
             let down = since(EventKind::RadioFallback, EventKind::RadioRestored);
             car.link = listens.then_some(if down { LinkState::RadarOnly } else { LinkState::Good });
@@ -138,7 +166,8 @@ impl LoggedRun {
             car.length = self.lengths.get(&car.number).copied().unwrap_or(Preset::Car.size().0);
             car.look = Preset::of_length(car.length);
         }
-        car.collided = so_far.iter().any(|event| matches!(event.1, EventKind::Collision | EventKind::Struck));
+        car.collided =
+            so_far.iter().any(|event| matches!(event.1, EventKind::Collision | EventKind::Struck));
         car.guarding = since(EventKind::GuardOn, EventKind::GuardOff);
         car
     }
@@ -149,11 +178,13 @@ fn between([before, after]: &[Frame; 2], time: f64) -> Vec<VehicleState> {
     let span = after.time - before.time;
     let share = if span > 0.0 { ((time - before.time) / span).clamp(0.0, 1.0) } else { 1.0 };
     // What cannot be blended is as in the nearer moment.
-    let (nearer, other, weight) = if share < 0.5 { (before, after, 1.0 - share) } else { (after, before, share) };
+    let (nearer, other, weight) =
+        if share < 0.5 { (before, after, 1.0 - share) } else { (after, before, share) };
     let mut cars = blend(&other.cars, &nearer.cars, weight);
     for car in &mut cars {
         let find = |frame: &'_ Frame| {
-            let index = frame.cars.binary_search_by_key(&car.number, |logged| logged.number).ok()?;
+            let index =
+                frame.cars.binary_search_by_key(&car.number, |logged| logged.number).ok()?;
             Some(frame.cars[index].clone()).filter(|logged| logged.trip == car.trip && span > 0.0)
         };
         let (Some(from), Some(to)) = (find(before), find(after)) else { continue };

@@ -1,5 +1,5 @@
-//! Plays, rewinds and compares runs. It only chooses which tick is shown, so frame rate, pause and speed
-//! cannot change a result.
+//! Plays, rewinds and compares runs. It only chooses which tick is shown, so frame rate, pause and
+//! speed cannot change a result.
 
 mod logbook;
 mod logged_run;
@@ -27,8 +27,9 @@ pub struct Player {
 }
 
 fn runs_of(scene: &Scene, replay: Option<&Replay>) -> Result<Vec<SeekableRun>> {
-    let logged =
-        replay.filter(|replay| replay.needs_log(scene)).map(|replay| SeekableRun::logged(scene, &replay.folder));
+    let logged = replay
+        .filter(|replay| replay.needs_log(scene))
+        .map(|replay| SeekableRun::logged(scene, &replay.folder));
     let mut runs = Vec::from_iter(logged.transpose()?);
     if runs.is_empty() || !scene.file.compare.is_empty() {
         runs.extend(scene.variants()?.iter().map(SeekableRun::simulated));
@@ -49,11 +50,14 @@ impl Player {
 
     /// The folder whose log is being played.
     pub fn log_folder(&self) -> Option<&std::path::Path> {
-        self.replay.as_ref().filter(|replay| replay.needs_log(&self.scene)).map(|replay| replay.folder.as_path())
+        self.replay
+            .as_ref()
+            .filter(|replay| replay.needs_log(&self.scene))
+            .map(|replay| replay.folder.as_path())
     }
 
-    /// Goes over to a changed scene at the same time. If all that changed is how it is shown, or events
-    /// added for the future, the past is kept.
+    /// Goes over to a changed scene at the same time. If all that changed is how it is shown, or
+    /// events added for the future, the past is kept.
     pub fn change_scene(&mut self, scene: &Scene) -> Result<()> {
         let (variants, old) = (scene.variants()?, &self.scene.file);
         let mut unchanged = crate::scene::file::SceneFile::clone(&scene.file);
@@ -63,7 +67,10 @@ impl Player {
         if scene.file.compare == old.compare && scene.file.substance() == old.substance() {
             let scenes = std::iter::repeat_n(scene, logged).chain(&variants);
             self.runs.iter_mut().zip(scenes).for_each(|(run, scene)| run.restyle(scene));
-        } else if unchanged == **old && !added.is_empty() && self.runs.iter().zip(&variants).all(future) {
+        } else if unchanged == **old
+            && !added.is_empty()
+            && self.runs.iter().zip(&variants).all(future)
+        {
             self.runs.iter_mut().zip(&variants).for_each(|(run, variant)| run.amend(variant));
         } else {
             self.runs = runs_of(scene, self.replay.as_ref())?;
@@ -73,9 +80,11 @@ impl Player {
         Ok(())
     }
 
-    /// The speeds at the two ends of their colours: those of all its runs, and with traffic, from rest to a free road's.
+    /// The speeds at the two ends of their colours: those of all its runs, and with traffic, from
+    /// rest to a free road's.
     pub fn speeds(&self) -> std::ops::Range<f64> {
-        let traffic = self.scene.file.has_traffic().then(|| 0.0..self.scene.file.traffic.speed.0.ceil());
+        let traffic =
+            self.scene.file.has_traffic().then(|| 0.0..self.scene.file.traffic.speed.0.ceil());
         let each = self.runs.iter().map(|run| run.logbook().history.speeds()).chain(traffic);
         each.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0.0..1.0)
     }

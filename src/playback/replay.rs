@@ -1,4 +1,5 @@
-//! Decides how a stored run is shown: by simulating it again where that gives what was logged, or from the log.
+//! Decides how a stored run is shown: by simulating it again where that gives what was logged, or
+//! from the log.
 
 use super::logged_run::LoggedRun;
 use crate::error::Result;
@@ -19,10 +20,12 @@ pub struct Replay {
     pub missing: Option<String>,
 }
 
-/// Whether one of the runs that it compares is its own. Beside a recording, every run has the recorded leader.
+/// Whether one of the runs that it compares is its own. Beside a recording, every run has the
+/// recorded leader.
 fn compares_itself(file: &SceneFile) -> bool {
     let recorded = file.compare.contains(&ControllerKind::Recorded);
-    file.compare.contains(&file.controller) && (!recorded || file.controller == ControllerKind::Recorded)
+    file.compare.contains(&file.controller)
+        && (!recorded || file.controller == ControllerKind::Recorded)
 }
 
 impl Replay {
@@ -51,7 +54,8 @@ impl Replay {
     /// Whether `scene` is still the stored run, and has not been edited into another.
     pub fn stands_for(&self, scene: &Scene) -> bool {
         let compare = &scene.file.compare;
-        let alongside = scene.has_own() || (self.difference.is_none() && compares_itself(&scene.file));
+        let alongside =
+            scene.has_own() || (self.difference.is_none() && compares_itself(&scene.file));
         scene.file.substance() == self.scene.file.substance() && (compare.is_empty() || alongside)
     }
 
@@ -67,7 +71,10 @@ impl Replay {
         } else if self.stands_for(scene) {
             self.missing.as_ref().map(|_| "Part of the stored run's log has been lost")
         } else if scene.has_own() {
-            Some("Changed and simulated afresh with the scene's built-in controller: this is not the stored run")
+            Some(
+                "Changed and simulated afresh with the scene's built-in controller: this is not \
+                 the stored run",
+            )
         } else {
             Some("Changed and simulated afresh: this is not the stored run")
         }

@@ -33,11 +33,24 @@ impl SeekableRun {
     pub fn logged(scene: &Scene, folder: &Path) -> Result<Self> {
         let (mut run, logbook) = LoggedRun::open(folder, scene)?;
         run.load(0.0)?;
-        Ok(Self::new(scene, Source::Logged { run: Box::new(run), logbook: Box::new(Mutex::new(logbook)), time: 0.0 }))
+        Ok(Self::new(
+            scene,
+            Source::Logged {
+                run: Box::new(run),
+                logbook: Box::new(Mutex::new(logbook)),
+                time: 0.0,
+            },
+        ))
     }
 
     fn new(scene: &Scene, source: Source) -> Self {
-        Self { verdict: Verdict::of(scene), warnings: warnings(scene), scene: scene.clone(), source, fault: None }
+        Self {
+            verdict: Verdict::of(scene),
+            warnings: warnings(scene),
+            scene: scene.clone(),
+            source,
+            fault: None,
+        }
     }
 
     pub fn scene(&self) -> &Scene {
@@ -47,7 +60,9 @@ impl SeekableRun {
     pub fn logbook(&self) -> MutexGuard<'_, Logbook> {
         match &self.source {
             Source::Simulated(run) => run.logbook(),
-            Source::Logged { logbook, .. } => logbook.lock().unwrap_or_else(PoisonError::into_inner),
+            Source::Logged { logbook, .. } => {
+                logbook.lock().unwrap_or_else(PoisonError::into_inner)
+            }
         }
     }
 
@@ -75,7 +90,8 @@ impl SeekableRun {
         }
     }
 
-    /// Whether it can carry on under `scene`, which has these further events, and keep the run so far.
+    /// Whether it can carry on under `scene`, which has these further events, and keep the run so
+    /// far.
     pub fn can_take_up(&self, scene: &Scene, added: &[Event]) -> bool {
         matches!(&self.source, Source::Simulated(run) if run.can_take_up(scene, added))
     }

@@ -1,4 +1,5 @@
-//! A simulation that can be shown at any time. A copy of it runs ahead on another thread and fills the logbook.
+//! A simulation that can be shown at any time. A copy of it runs ahead on another thread and fills
+//! the logbook.
 
 use super::logbook::Logbook;
 use crate::error::{Error, Result};
@@ -29,7 +30,10 @@ impl LookAhead {
         let thread = std::thread::spawn(move || {
             let mut simulation = Simulation::new(&scene);
             simulation.restore(&from);
-            while !simulation.is_finished() && !flags.stop.load(Ordering::Relaxed) && simulation.tick().is_ok() {
+            while !simulation.is_finished()
+                && !flags.stop.load(Ordering::Relaxed)
+                && simulation.tick().is_ok()
+            {
                 let cars = simulation.vehicles();
                 while flags.wanted.load(Ordering::Relaxed) {
                     std::thread::yield_now();
@@ -79,8 +83,9 @@ impl SimulatedRun {
     }
 
     pub fn logbook(&self) -> MutexGuard<'_, Logbook> {
-        let wanted =
-            |wanted: bool| self.ahead.iter().for_each(|ahead| ahead.shared.wanted.store(wanted, Ordering::Relaxed));
+        let wanted = |wanted: bool| {
+            self.ahead.iter().for_each(|ahead| ahead.shared.wanted.store(wanted, Ordering::Relaxed))
+        };
         wanted(true);
         let logbook = self.logbook.lock().unwrap_or_else(PoisonError::into_inner);
         wanted(false);
@@ -88,7 +93,10 @@ impl SimulatedRun {
     }
 
     pub fn is_looking_ahead(&self) -> bool {
-        self.ahead.as_ref().and_then(|ahead| ahead.thread.as_ref()).is_some_and(|thread| !thread.is_finished())
+        self.ahead
+            .as_ref()
+            .and_then(|ahead| ahead.thread.as_ref())
+            .is_some_and(|thread| !thread.is_finished())
     }
 
     /// The time of the next tick to be simulated, which is the first that a new event can change.
@@ -102,19 +110,25 @@ impl SimulatedRun {
 
     pub fn can_take_up(&self, scene: &Scene, added: &[Event]) -> bool {
         // A first radio outage puts the run on other systems.
-        self.scene().step_path() == scene.step_path() && added.iter().all(|event| self.can_still_fire(event))
+        self.scene().step_path() == scene.step_path()
+            && added.iter().all(|event| self.can_still_fire(event))
     }
 
     /// Whether adding `event` to the scene leaves the run so far as it is.
     fn can_still_fire(&self, event: &Event) -> bool {
-        let begins = event.time.map(|time| self.scene().tick_at((time - event.lead_time()).max(0.0)));
-        // A stranger may have to be there from the start, traffic makes way for an obstacle, and a take-over request can
-        // seat a driver.
-        begins.is_some_and(|tick| tick >= self.simulation.ticks_done().max(u64::from(event.lead_time() > 0.0)))
-            && !matches!(
-                event.action,
-                Action::Engine { .. } | Action::Obstacle { .. } | Action::TakeOver { .. } | Action::Fail { .. }
-            )
+        let begins =
+            event.time.map(|time| self.scene().tick_at((time - event.lead_time()).max(0.0)));
+        // A stranger may have to be there from the start, traffic makes way for an obstacle, and a
+        // take-over request can seat a driver.
+        begins.is_some_and(|tick| {
+            tick >= self.simulation.ticks_done().max(u64::from(event.lead_time() > 0.0))
+        }) && !matches!(
+            event.action,
+            Action::Engine { .. }
+                | Action::Obstacle { .. }
+                | Action::TakeOver { .. }
+                | Action::Fail { .. }
+        )
     }
 
     /// Carries on under a scene whose added events can still fire.
@@ -130,9 +144,11 @@ impl SimulatedRun {
         if self.shows(time) {
             return self.fault.clone().map_or(Ok(()), Err);
         }
-        let (wanted, started) = (self.scene().tick_at(time).min(self.scene().ticks()), Instant::now());
+        let (wanted, started) =
+            (self.scene().tick_at(time).min(self.scene().ticks()), Instant::now());
         let keyframe = self.logbook().keyframe(wanted.saturating_sub(1));
-        if wanted <= self.simulation.ticks_done() || keyframe.tick() > self.simulation.ticks_done() {
+        if wanted <= self.simulation.ticks_done() || keyframe.tick() > self.simulation.ticks_done()
+        {
             self.simulation.restore(&keyframe);
             self.fault = None;
         }

@@ -11,7 +11,8 @@ const TABLE_STEP: f64 = 10.0;
 #[serde(deny_unknown_fields)]
 pub enum Section {
     Straight(f64),
-    /// Curvature rises smoothly to 1/`radius` at the middle and falls again. A positive radius turns left.
+    /// Curvature rises smoothly to 1/`radius` at the middle and falls again. A positive radius
+    /// turns left.
     Curve {
         length: f64,
         radius: f64,
@@ -64,7 +65,8 @@ impl CentreLine {
         }
         let turn = |section: &Section| section.bend(section.length()).0;
         let laps = (position / period).floor();
-        let (mut along, mut heading) = (position - laps * period, laps * self.layout.iter().map(turn).sum::<f64>());
+        let (mut along, mut heading) =
+            (position - laps * period, laps * self.layout.iter().map(turn).sum::<f64>());
         for section in &self.layout {
             if along <= section.length() {
                 let (gained, curvature) = section.bend(along);
@@ -82,7 +84,8 @@ impl CentreLine {
 
     /// Simpson's rule.
     fn chord(&self, from: f64, to: f64) -> Complex<f64> {
-        (self.direction(from) + self.direction(0.5 * (from + to)) * 4.0 + self.direction(to)) * ((to - from) / 6.0)
+        (self.direction(from) + self.direction(0.5 * (from + to)) * 4.0 + self.direction(to))
+            * ((to - from) / 6.0)
     }
 
     fn within_lap(&self, along: f64) -> Complex<f64> {
@@ -104,7 +107,8 @@ impl CentreLine {
             libm::sin(laps * half) / libm::sin(half)
         };
         let start = self.within_lap(self.period) * polar(count, (laps - 1.0) * half);
-        let point = start + polar(1.0, 2.0 * half * laps) * self.within_lap(position - laps * self.period);
+        let point =
+            start + polar(1.0, 2.0 * half * laps) * self.within_lap(position - laps * self.period);
         [point.re, point.im]
     }
 }

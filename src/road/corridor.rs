@@ -1,4 +1,5 @@
-//! Makes a route of one way through a network: numbers its lanes, and finds its ramps, slopes and limits.
+//! Makes a route of one way through a network: numbers its lanes, and finds its ramps, slopes and
+//! limits.
 
 use super::network::{Network, Piece, Sample, USABLE_WIDTH};
 use super::route::{Extent, Route, Run, Shape};
@@ -35,22 +36,31 @@ fn numbered(network: &Network, way: &[usize]) -> Vec<Stretch> {
         for (lane, before) in stretches.last().into_iter().flat_map(|last| &last.lanes) {
             let before = &network.pieces[*before];
             let width = before.samples[before.samples.len() - 1].width;
-            for (place, piece) in pieces.iter().enumerate().filter(|(_, piece)| before.next.contains(piece)) {
-                *votes.entry(lane - place as i32).or_default() += width.min(network.pieces[*piece].samples[0].width);
+            for (place, piece) in
+                pieces.iter().enumerate().filter(|(_, piece)| before.next.contains(piece))
+            {
+                *votes.entry(lane - place as i32).or_default() +=
+                    width.min(network.pieces[*piece].samples[0].width);
             }
         }
         let first = votes.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |vote| vote.0);
-        stretches.push(Stretch { lanes: (first..).zip(pieces.iter().copied()).collect(), positions: Vec::new() });
+        stretches.push(Stretch {
+            lanes: (first..).zip(pieces.iter().copied()).collect(),
+            positions: Vec::new(),
+        });
     }
     // Lane 0 is the outermost of those that go furthest.
     let mut coverage = BTreeMap::<i32, f64>::new();
     for (stretch, carriageway) in stretches.iter().zip(way) {
-        for (lane, _) in stretch.lanes.iter().filter(|(_, piece)| network.pieces[**piece].is_usable()) {
+        for (lane, _) in
+            stretch.lanes.iter().filter(|(_, piece)| network.pieces[**piece].is_usable())
+        {
             *coverage.entry(*lane).or_default() += network.carriageways[*carriageway].length;
         }
     }
     let most = coverage.values().copied().fold(0.0, f64::max);
-    let zero = coverage.iter().find(|(_, length)| **length > most - 1e-6).map_or(0, |(lane, _)| *lane);
+    let zero =
+        coverage.iter().find(|(_, length)| **length > most - 1e-6).map_or(0, |(lane, _)| *lane);
     for stretch in &mut stretches {
         stretch.lanes = stretch.lanes.iter().map(|(lane, piece)| (lane - zero, *piece)).collect();
     }
@@ -61,7 +71,9 @@ fn numbered(network: &Network, way: &[usize]) -> Vec<Stretch> {
 fn measure(network: &Network, stretches: &mut [Stretch]) -> Vec<(f64, Sample)> {
     let mut line = Vec::<(f64, Sample)>::new();
     for stretch in stretches {
-        let Some((_, piece)) = stretch.lanes.iter().min_by_key(|(lane, _)| lane.abs()) else { continue };
+        let Some((_, piece)) = stretch.lanes.iter().min_by_key(|(lane, _)| lane.abs()) else {
+            continue;
+        };
         let samples = &network.pieces[*piece].samples;
         let mut position = line.last().map_or(0.0, |last| last.0);
         for (index, sample) in samples.iter().enumerate() {
@@ -75,17 +87,23 @@ fn measure(network: &Network, stretches: &mut [Stretch]) -> Vec<(f64, Sample)> {
     line
 }
 
-/// The middle of the lanes that lead on from `piece`, or up to it, off the way: each point with its distance.
+/// The middle of the lanes that lead on from `piece`, or up to it, off the way: each point with its
+/// distance.
 fn branch(network: &Network, way: &[usize], piece: &Piece, onwards: bool) -> Vec<(f64, Point)> {
     let step = |piece: &Piece| {
         let linked = if onwards { &piece.next } else { &piece.previous };
-        linked.iter().map(|index| &network.pieces[*index]).find(|other| !way.contains(&other.carriageway))
+        linked
+            .iter()
+            .map(|index| &network.pieces[*index])
+            .find(|other| !way.contains(&other.carriageway))
     };
     let end = if onwards { piece.samples.len() - 1 } else { 0 };
     let mut line = vec![(0.0, piece.samples[end].middle)];
     for piece in std::iter::successors(step(piece), |piece| step(piece)).take(200) {
         let count = piece.samples.len();
-        for sample in (1..count).map(|index| piece.samples[if onwards { index } else { count - 1 - index }]) {
+        for sample in
+            (1..count).map(|index| piece.samples[if onwards { index } else { count - 1 - index }])
+        {
             let (distance, last) = line[line.len() - 1];
             if distance > RAMP_REACH || sample.width < USABLE_WIDTH {
                 return line.split_off(1);
@@ -109,9 +127,12 @@ fn unbroken_lanes<'a>(network: &'a Network, stretches: &[Stretch]) -> Vec<Found<
         let before = std::mem::take(&mut open);
         for (&lane, &number) in &stretch.lanes {
             let piece = &network.pieces[number];
-            let linked = before.get(&lane).filter(|(_, last)| network.pieces[*last].next.contains(&number));
+            let linked =
+                before.get(&lane).filter(|(_, last)| network.pieces[*last].next.contains(&number));
             let mut current = linked.map(|(index, _)| *index);
-            for (index, (sample, &position)) in piece.samples.iter().zip(&stretch.positions).enumerate() {
+            for (index, (sample, &position)) in
+                piece.samples.iter().zip(&stretch.positions).enumerate()
+            {
                 if sample.width < USABLE_WIDTH {
                     current = None;
                     continue;
@@ -145,20 +166,28 @@ fn runs(network: &Network, way: &[usize], stretches: &[Stretch], end: f64) -> Ve
         // A ramp may use half of the room up to the next run of its lane.
         let others = found.iter().map(|other| &other.run).filter(|other| other.lane == run.lane);
         let room = |gap: fn(&Run, f64, f64) -> f64| {
-            others.clone().map(|other| gap(other, start, last)).filter(|gap| *gap >= 0.0).fold(f64::INFINITY, f64::min)
+            others
+                .clone()
+                .map(|other| gap(other, start, last))
+                .filter(|gap| *gap >= 0.0)
+                .fold(f64::INFINITY, f64::min)
                 / 2.0
         };
-        let room =
-            [room(|other, start, _| start - other.alongside.end), room(|other, _, last| other.alongside.start - last)];
+        let room = [
+            room(|other, start, _| start - other.alongside.end),
+            room(|other, _, last| other.alongside.start - last),
+        ];
         let [lead_in, lead_out] = [(start > 0.0, 0), (last < end, 1)].map(|(within, side)| {
-            let ramp = ends[side].filter(|_| within).map(|piece| branch(network, way, piece, side == 1));
+            let ramp =
+                ends[side].filter(|_| within).map(|piece| branch(network, way, piece, side == 1));
             let mut ramp = ramp.unwrap_or_default();
             ramp.retain(|point| point.0 < room[side]);
             ramp
         });
         run.enters = !lead_in.is_empty();
         run.exits = !lead_out.is_empty();
-        run.middle.splice(..0, lead_in.iter().rev().map(|(distance, point)| (start - distance, *point)));
+        run.middle
+            .splice(..0, lead_in.iter().rev().map(|(distance, point)| (start - distance, *point)));
         run.middle.extend(lead_out.iter().map(|(distance, point)| (last + distance, *point)));
         run.span = run.middle[0].0..run.middle[run.middle.len() - 1].0;
         run
@@ -171,7 +200,8 @@ fn grade(line: &[(f64, Point)], end: f64) -> Grade {
         let rise = along(line, position + 0.5 * STEP).z - along(line, position - 0.5 * STEP).z;
         (position, (rise / STEP).clamp(-STEEPEST, STEEPEST))
     };
-    let points: Vec<(f64, f64)> = (0..=(end / STEP) as usize).map(|index| slope(index as f64 * STEP)).collect();
+    let points: Vec<(f64, f64)> =
+        (0..=(end / STEP) as usize).map(|index| slope(index as f64 * STEP)).collect();
     Grade(if points.iter().all(|point| point.1.abs() < 1e-9) { Vec::new() } else { points })
 }
 
@@ -179,7 +209,8 @@ fn grade(line: &[(f64, Point)], end: f64) -> Grade {
 fn limits(samples: &[(f64, Sample)], line: &[(f64, Point)]) -> Vec<(f64, f64)> {
     let mut limits = Vec::<(f64, f64)>::new();
     for (position, sample) in samples {
-        let [behind, here, ahead] = [-STEP, 0.0, STEP].map(|offset| along(line, position + offset).xy());
+        let [behind, here, ahead] =
+            [-STEP, 0.0, STEP].map(|offset| along(line, position + offset).xy());
         let curvature = (ahead - here).perp(&(here - behind)).abs() / (STEP * STEP * STEP);
         let cornering = (CORNERING / curvature.max(1e-9)).sqrt().floor().max(3.0);
         let limit = sample.limit.min(if cornering < 45.0 { cornering } else { f64::INFINITY });
@@ -193,7 +224,8 @@ fn limits(samples: &[(f64, Sample)], line: &[(f64, Point)]) -> Vec<(f64, f64)> {
 /// Whether a lane of the same junction crosses this carriageway on the level.
 fn is_crossed(network: &Network, carriageway: usize) -> bool {
     let Some(junction) = &network.road_of(carriageway).junction else { return false };
-    let of_junction = |piece: &&Piece| network.road_of(piece.carriageway).junction.as_ref() == Some(junction);
+    let of_junction =
+        |piece: &&Piece| network.road_of(piece.carriageway).junction.as_ref() == Some(junction);
     let crosses = |own: &Piece, other: &Piece| {
         let every = |piece: &Piece| (0..piece.samples.len().min(2000)).step_by(4);
         every(own).any(|i| {
@@ -203,7 +235,8 @@ fn is_crossed(network: &Network, carriageway: usize) -> bool {
             })
         })
     };
-    let mut own = network.carriageways[carriageway].pieces.iter().map(|piece| &network.pieces[*piece]);
+    let mut own =
+        network.carriageways[carriageway].pieces.iter().map(|piece| &network.pieces[*piece]);
     own.any(|own| network.pieces.iter().filter(of_junction).any(|other| crosses(own, other)))
 }
 
@@ -214,17 +247,22 @@ fn remarks(network: &Network, way: &[usize]) -> Vec<String> {
         (!names.is_empty()).then(|| names.join(", "))
     };
     let crossed = way.iter().filter(|carriageway| is_crossed(network, **carriageway));
-    let crossed = listed(&mut crossed.filter_map(|carriageway| network.road_of(*carriageway).junction.as_ref()));
+    let crossed = listed(
+        &mut crossed.filter_map(|carriageway| network.road_of(*carriageway).junction.as_ref()),
+    );
     let roads = way.iter().map(|carriageway| network.road_of(*carriageway));
     let signalled = listed(&mut roads.filter(|road| road.has_signals).map(|road| &road.id));
-    let crossed =
-        crossed.map(|ids| format!("other lanes cross the route in junction {ids}; crossing traffic is not simulated"));
-    let signalled = signalled.map(|ids| format!("the route passes signals on road {ids}; signals are not simulated"));
+    let crossed = crossed.map(|ids| {
+        format!("other lanes cross the route in junction {ids}; crossing traffic is not simulated")
+    });
+    let signalled = signalled
+        .map(|ids| format!("the route passes signals on road {ids}; signals are not simulated"));
     network.remarks.iter().cloned().chain(crossed).chain(signalled).collect()
 }
 
 impl Route {
-    /// Along the roads with these ids, or with none the longest way. Traffic leaves `run_out` before its end.
+    /// Along the roads with these ids, or with none the longest way. Traffic leaves `run_out`
+    /// before its end.
     pub fn through(network: &Arc<Network>, ids: &[String], run_out: f64) -> Result<Self> {
         let way = if ids.is_empty() { network.longest_way() } else { network.way_along(ids)? };
         let mut stretches = numbered(network, &way);
@@ -236,7 +274,8 @@ impl Route {
             return Err(Error::field(
                 field,
                 format!(
-                    "no driving lane stays {USABLE_WIDTH} m wide through a lane section; name a `route` to drive as far as it does"
+                    "no driving lane stays {USABLE_WIDTH} m wide through a lane section; name a \
+                     `route` to drive as far as it does"
                 ),
             ));
         }
@@ -246,8 +285,10 @@ impl Route {
                 "over 14 lanes come or go on one side of this route; name a shorter `route`",
             ));
         }
-        let line: Vec<(f64, Point)> = samples.iter().map(|(position, sample)| (*position, sample.middle)).collect();
-        let mut roads: Vec<String> = way.iter().map(|carriageway| network.road_of(*carriageway).id.clone()).collect();
+        let line: Vec<(f64, Point)> =
+            samples.iter().map(|(position, sample)| (*position, sample.middle)).collect();
+        let mut roads: Vec<String> =
+            way.iter().map(|carriageway| network.road_of(*carriageway).id.clone()).collect();
         roads.dedup();
         let grade = grade(&line, end);
         let mut remarks = remarks(network, &way);

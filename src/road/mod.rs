@@ -1,8 +1,10 @@
-//! Roads: what a scene writes of one, OpenDRIVE files, and the [`Route`] that the simulation drives on.
+//! Roads: what a scene writes of one, OpenDRIVE files, and the [`Route`] that the simulation drives
+//! on.
 //!
-//! A route is one carriageway with its ramps. A place on it is a `position` along it, and a `lateral` distance from the
-//! middle of lane 0 towards the overtaking side. Lanes are numbered that way too, so a ramp's lane is negative. In these
-//! coordinates every lane is [`LANE_WIDTH`] wide, and [`Route::point`] turns them into the map's.
+//! A route is one carriageway with its ramps. A place on it is a `position` along it, and a
+//! `lateral` distance from the middle of lane 0 towards the overtaking side. Lanes are numbered
+//! that way too, so a ramp's lane is negative. In these coordinates every lane is [`LANE_WIDTH`]
+//! wide, and [`Route::point`] turns them into the map's.
 
 pub mod centre_line;
 mod corridor;

@@ -78,7 +78,10 @@ impl Network {
 
     /// The carriageways that the lanes of this one lead into. Some may come more than once.
     pub fn after(&self, carriageway: usize) -> impl Iterator<Item = usize> + '_ {
-        let next = self.carriageways[carriageway].pieces.iter().flat_map(|piece| &self.pieces[*piece].next);
+        let next = self.carriageways[carriageway]
+            .pieces
+            .iter()
+            .flat_map(|piece| &self.pieces[*piece].next);
         next.map(|piece| self.pieces[*piece].carriageway)
     }
 }

@@ -35,14 +35,20 @@ impl Route {
         // A lane opens and closes on the side away from lane 0.
         let away = if run.lane < 0 { -1.0 } else { 1.0 };
         let width = |position: f64| {
-            LANE_WIDTH * (1.0 - ((run.span.start - position).max(position - run.span.end) / TAPER).clamp(0.0, 1.0))
+            LANE_WIDTH
+                * (1.0
+                    - ((run.span.start - position).max(position - run.span.end) / TAPER)
+                        .clamp(0.0, 1.0))
         };
         let across = |position: f64, out: f64| {
             let sideways = self.point(position, middle + 1.0) - self.point(position, middle);
             self.point(position, middle) + sideways * (away * (out - 0.5 * LANE_WIDTH))
         };
         let mut strip = |surface: Surface, edges: &dyn Fn(f64) -> [f64; 2]| {
-            let edges = positions.clone().map(|position| edges(position).map(|out| across(position, out))).collect();
+            let edges = positions
+                .clone()
+                .map(|position| edges(position).map(|out| across(position, out)))
+                .collect();
             paving.strips.push(Strip { surface, edges });
         };
         let [outer, inner] = if run.lane < 0 { [1.0, self.shoulders[0]] } else { self.shoulders };
@@ -52,25 +58,42 @@ impl Route {
 
         let has = |lane: i32, position: f64| self.open_run(lane, position).is_some();
         let tapers = |lane: i32, position: f64| {
-            let near =
-                |other: &Run| if other.exits { has(lane, position + TAPER) } else { has(lane, position - TAPER) };
-            self.runs.iter().any(|other| other.lane == lane && near(other) && self.run_at(lane, position).is_none())
+            let near = |other: &Run| {
+                if other.exits { has(lane, position + TAPER) } else { has(lane, position - TAPER) }
+            };
+            self.runs.iter().any(|other| {
+                other.lane == lane && near(other) && self.run_at(lane, position).is_none()
+            })
         };
         let (further, nearer) = (run.lane + away as i32, run.lane - away as i32);
-        // Whether each edge has a line at a position, and whether that is broken. The lane further out draws a shared one.
-        let far_line = |position: f64| (!has(further, position) && !tapers(further, position)).then_some(false);
+        // Whether each edge has a line at a position, and whether that is broken. The lane further
+        // out draws a shared one.
+        let far_line = |position: f64| {
+            (!has(further, position) && !tapers(further, position)).then_some(false)
+        };
         let near_line = |position: f64| match run.lane {
             0 => (!has(nearer, position) && !tapers(nearer, position)).then_some(false),
             _ => Some(run.alongside.contains(&position) || !run.span.contains(&position)),
         };
         for share in [1.0, 0.0] {
-            let style = |position: f64| if share == 1.0 { far_line(position) } else { near_line(position) };
+            let style =
+                |position: f64| if share == 1.0 { far_line(position) } else { near_line(position) };
             let points: Vec<f64> = positions.clone().collect();
             for part in points.chunk_by(|a, b| style(*a) == style(*b)) {
                 let Some(broken) = style(part[0]) else { continue };
-                let ends = part.iter().copied().chain(points.iter().copied().find(|next| *next > part[part.len() - 1]));
-                let line = ends.map(|position| (position, across(position, share * width(position)))).collect();
-                paving.markings.push(Marking { broken, yellow: false, width: if broken { 0.15 } else { 0.25 }, line });
+                let ends = part
+                    .iter()
+                    .copied()
+                    .chain(points.iter().copied().find(|next| *next > part[part.len() - 1]));
+                let line = ends
+                    .map(|position| (position, across(position, share * width(position))))
+                    .collect();
+                paving.markings.push(Marking {
+                    broken,
+                    yellow: false,
+                    width: if broken { 0.15 } else { 0.25 },
+                    line,
+                });
             }
         }
     }

@@ -16,11 +16,14 @@ fn ramps(road: &Road) -> Vec<Run> {
         let (ramp, enters) = ramps[index];
         let mut span = ramp.at..ramp.end();
         if enters {
-            let room = index.checked_sub(1).map_or(ramp.at, |before| 0.5 * (ramp.at - ramps[before].0.end()));
+            let room = index
+                .checked_sub(1)
+                .map_or(ramp.at, |before| 0.5 * (ramp.at - ramps[before].0.end()));
             span.start -= room.min(RAMP_REACH);
         } else {
-            span.end +=
-                ramps.get(index + 1).map_or(RAMP_REACH, |next| (0.5 * (next.0.at - ramp.end())).min(RAMP_REACH));
+            span.end += ramps
+                .get(index + 1)
+                .map_or(RAMP_REACH, |next| (0.5 * (next.0.at - ramp.end())).min(RAMP_REACH));
         }
         Run { span, enters, exits: !enters, ..Run::through(-1, ramp.at..ramp.end()) }
     };
@@ -28,7 +31,8 @@ fn ramps(road: &Road) -> Vec<Run> {
 }
 
 impl Route {
-    /// `run_out` is how far the road has to go on past its length, for listed vehicles to pull up out of the traffic's way.
+    /// `run_out` is how far the road has to go on past its length, for listed vehicles to pull up
+    /// out of the traffic's way.
     pub fn written(road: &Road, run_out: f64) -> Self {
         let extent = match (road.ring, road.settled_length()) {
             (Some(length), _) => Extent::Ring(length),
@@ -50,7 +54,10 @@ impl Route {
             limits: road.speed_limits.clone(),
             side: if road.left_hand { -1.0 } else { 1.0 },
             // A vehicle on a wide shoulder would count as being in a ramp's lane.
-            shoulders: [if road.ring.is_some() || !ramps(road).is_empty() { 0.8 } else { 2.8 }, 1.0],
+            shoulders: [
+                if road.ring.is_some() || !ramps(road).is_empty() { 0.8 } else { 2.8 },
+                1.0,
+            ],
             shape: match road.ring {
                 Some(length) => Shape::Circle(length / std::f64::consts::TAU),
                 None => Shape::Laid(CentreLine::new(&road.layout)),

@@ -1,4 +1,5 @@
-//! The lane graph that the simulation drives on: which lanes there are at each position, and where each leads.
+//! The lane graph that the simulation drives on: which lanes there are at each position, and where
+//! each leads.
 
 use super::centre_line::CentreLine;
 use super::network::Network;
@@ -17,7 +18,8 @@ const SIGHT: f64 = 600.0;
 pub struct Run {
     pub lane: i32,
     pub span: Range<f64>,
-    /// The part over which it runs beside the other lanes. Before that it is an on-ramp, and after it an exit.
+    /// The part over which it runs beside the other lanes. Before that it is an on-ramp, and after
+    /// it an exit.
     pub alongside: Range<f64>,
     pub enters: bool,
     pub exits: bool,
@@ -27,7 +29,14 @@ pub struct Run {
 
 impl Run {
     pub fn through(lane: i32, span: Range<f64>) -> Self {
-        Self { lane, alongside: span.clone(), span, enters: false, exits: false, middle: Vec::new() }
+        Self {
+            lane,
+            alongside: span.clone(),
+            span,
+            enters: false,
+            exits: false,
+            middle: Vec::new(),
+        }
     }
 }
 
@@ -115,8 +124,9 @@ impl Route {
     /// The nearest lane that there is at that place.
     pub fn nearest_lane(&self, position: f64, lateral: f64) -> i32 {
         let lane = (lateral / LANE_WIDTH).round() as i32;
-        let there =
-            self.run_at(lane, position).or_else(|| self.lanes_at(position).min_by_key(|run| (run.lane - lane).abs()));
+        let there = self
+            .run_at(lane, position)
+            .or_else(|| self.lanes_at(position).min_by_key(|run| (run.lane - lane).abs()));
         there.map_or(lane, |run| run.lane)
     }
 
@@ -133,27 +143,35 @@ impl Route {
         exits
     }
 
-    /// Whether a vehicle at `position` may start from the lane `from` into the one beside it, `to`, which has to go on
-    /// for `room` metres.
+    /// Whether a vehicle at `position` may start from the lane `from` into the one beside it, `to`,
+    /// which has to go on for `room` metres.
     pub fn allows_change(&self, from: i32, to: i32, position: f64, room: f64) -> bool {
-        let apart = self.run_at(from, position).is_some_and(|run| !run.alongside.contains(&position));
+        let apart =
+            self.run_at(from, position).is_some_and(|run| !run.alongside.contains(&position));
         let goes_on = |run: &Run| run.alongside.end >= (position + room).min(self.end());
         !apart && self.open_run(to, position).is_some_and(goes_on)
     }
 
     /// The lane beside `lane` that a manoeuvre takes: the overtaking one if there is one.
     pub fn beside(&self, lane: i32, position: f64) -> Option<i32> {
-        [lane + 1, lane - 1].into_iter().find(|other| self.allows_change(lane, *other, position, 200.0))
+        [lane + 1, lane - 1]
+            .into_iter()
+            .find(|other| self.allows_change(lane, *other, position, 200.0))
     }
 
-    /// For a lane that ends or leaves: the last position at which a vehicle can be out of it, and the way to go, ±1.
+    /// For a lane that ends or leaves: the last position at which a vehicle can be out of it, and
+    /// the way to go, ±1.
     pub fn way_out(&self, lane: i32, position: f64) -> Option<(f64, i32)> {
         let last = self.run_at(lane, position)?.alongside.end;
         if last >= self.end() {
             return None;
         }
-        let further = self.runs.iter().filter(|run| run.alongside.start < last && run.alongside.end > last + 1.0);
-        let nearest = further.filter(|run| run.lane != lane).min_by_key(|run| (run.lane - lane).abs())?;
+        let further = self
+            .runs
+            .iter()
+            .filter(|run| run.alongside.start < last && run.alongside.end > last + 1.0);
+        let nearest =
+            further.filter(|run| run.lane != lane).min_by_key(|run| (run.lane - lane).abs())?;
         Some((last, (nearest.lane - lane).signum()))
     }
 
@@ -169,20 +187,29 @@ impl Route {
                 .map(move |(from, limit)| (from + lap - position, limit))
                 .take_while(|(distance, _)| *distance < SIGHT)
         });
-        ahead.map(|(distance, limit)| (limit * limit + 2.0 * decel * distance).sqrt()).fold(in_force, f64::min)
+        ahead
+            .map(|(distance, limit)| (limit * limit + 2.0 * decel * distance).sqrt())
+            .fold(in_force, f64::min)
     }
 
     /// The lateral places of the outer and the inner edge of the asphalt around a vehicle.
     pub fn edges(&self, position: f64, lateral: f64) -> [f64; 2] {
         let middle = |run: &Run| f64::from(run.lane) * LANE_WIDTH;
         let lane = (lateral / LANE_WIDTH).round() as i32;
-        if let Some(run) = self.run_at(lane, position).filter(|run| !run.alongside.contains(&position)) {
-            return [middle(run) - 0.5 * LANE_WIDTH - self.shoulders[0], middle(run) + 0.5 * LANE_WIDTH];
+        if let Some(run) =
+            self.run_at(lane, position).filter(|run| !run.alongside.contains(&position))
+        {
+            return [
+                middle(run) - 0.5 * LANE_WIDTH - self.shoulders[0],
+                middle(run) + 0.5 * LANE_WIDTH,
+            ];
         }
-        let position = if self.is_finite() { position.clamp(0.0, self.end() - 0.01) } else { position };
+        let position =
+            if self.is_finite() { position.clamp(0.0, self.end() - 0.01) } else { position };
         let mut edges = [f64::INFINITY, f64::NEG_INFINITY];
         for run in &self.runs {
-            let past = if run.exits { 0.0 } else { ((position - run.alongside.end) / TAPER).max(0.0) };
+            let past =
+                if run.exits { 0.0 } else { ((position - run.alongside.end) / TAPER).max(0.0) };
             if run.alongside.contains(&position) || (past > 0.0 && past < 1.0) {
                 let reach = (0.5 - past) * LANE_WIDTH;
                 edges = [edges[0].min(middle(run) - reach), edges[1].max(middle(run) + reach)];

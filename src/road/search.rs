@@ -5,7 +5,8 @@ use crate::error::{Error, Result, suggest};
 
 /// The search for the longest way gives up after this many steps, and takes the best so far.
 const MOST_STEPS: usize = 3_000_000;
-/// A way through a junction that turns by more than the angle with this cosine, over less than this length, m, is a street corner.
+/// A way through a junction that turns by more than the angle with this cosine, over less than this
+/// length, m, is a street corner.
 const CORNER: (f64, f64) = (0.5, 80.0);
 
 impl Network {
@@ -15,8 +16,10 @@ impl Network {
             return false;
         }
         // A road's lane sections are short, so its whole length is taken.
-        let same_road = |other: &usize| self.carriageways[*other].road == self.carriageways[carriageway].road;
-        let onwards = std::iter::successors(Some(carriageway), |last| self.after(*last).find(same_road));
+        let same_road =
+            |other: &usize| self.carriageways[*other].road == self.carriageways[carriageway].road;
+        let onwards =
+            std::iter::successors(Some(carriageway), |last| self.after(*last).find(same_road));
         let lane = |carriageway: usize| &self.pieces[self.carriageways[carriageway].pieces[0]];
         let last = lane(onwards.take(1000).last().unwrap_or(carriageway));
         lane(carriageway).direction(0).dot(&last.direction(usize::MAX)) < CORNER.0
@@ -24,26 +27,38 @@ impl Network {
 
     /// The longest way that needs no change of lane and turns no street corner.
     pub(super) fn longest_way(&self) -> Vec<usize> {
-        let corners: Vec<bool> = (0..self.carriageways.len()).map(|index| self.is_corner(index)).collect();
-        let usable: Vec<bool> =
-            self.pieces.iter().map(|piece| piece.is_usable() && !corners[piece.carriageway]).collect();
+        let corners: Vec<bool> =
+            (0..self.carriageways.len()).map(|index| self.is_corner(index)).collect();
+        let usable: Vec<bool> = self
+            .pieces
+            .iter()
+            .map(|piece| piece.is_usable() && !corners[piece.carriageway])
+            .collect();
         // Within a road, a way starts where the road does. In a loop every lane has a predecessor.
         let road = |piece: usize| self.carriageways[self.pieces[piece].carriageway].road;
         let starts_here = |piece: &usize| {
             usable[*piece]
                 && !self.pieces[*piece].previous.iter().any(|before| {
-                    usable[*before] && road(*before) == road(*piece) && self.leads_on_in_road(*before, *piece)
+                    usable[*before]
+                        && road(*before) == road(*piece)
+                        && self.leads_on_in_road(*before, *piece)
                 })
         };
         let starts: Vec<usize> = (0..self.pieces.len()).filter(starts_here).collect();
         let mut best = (0.0, Vec::new());
         for start in &starts {
-            self.explore(*start, &usable, (MOST_STEPS / starts.len()).max(2 * self.carriageways.len()), &mut best);
+            self.explore(
+                *start,
+                &usable,
+                (MOST_STEPS / starts.len()).max(2 * self.carriageways.len()),
+                &mut best,
+            );
         }
         best.1
     }
 
-    /// Whether the step from one piece to the next of the same road goes on along it, and not round to its start.
+    /// Whether the step from one piece to the next of the same road goes on along it, and not round
+    /// to its start.
     fn leads_on_in_road(&self, from: usize, to: usize) -> bool {
         let end = self.pieces[from].samples.last().map_or(0.0, |sample| sample.s);
         (end - self.pieces[to].samples[0].s).abs() < 0.5
@@ -54,7 +69,8 @@ impl Network {
         let carriageway = |piece: usize| self.pieces[piece].carriageway;
         let mut taken = vec![false; self.carriageways.len()];
         taken[carriageway(start)] = true;
-        // Each piece of the present way, with how many of its successors have been tried, and the length so far.
+        // Each piece of the present way, with how many of its successors have been tried, and the
+        // length so far.
         let mut way = vec![(start, 0, self.carriageways[carriageway(start)].length)];
         for _ in 0..steps {
             let Some((piece, tried, length)) = way.last_mut() else { return };
@@ -74,15 +90,18 @@ impl Network {
         }
     }
 
-    /// The way along the roads with these ids. Those inside a junction may be left out. A leading `-` on the first takes
-    /// that road against the direction in which the file draws it.
+    /// The way along the roads with these ids. Those inside a junction may be left out. A leading
+    /// `-` on the first takes that road against the direction in which the file draws it.
     pub(super) fn way_along(&self, ids: &[String]) -> Result<Vec<usize>> {
         let find = |id: &str| self.roads.iter().position(|road| road.id == id);
         let reversed = ids[0].strip_prefix('-').filter(|_| find(&ids[0]).is_none());
         let road = |(index, id): (usize, &String)| {
             find(reversed.filter(|_| index == 0).unwrap_or(id)).ok_or_else(|| {
                 let hint = suggest(id, self.roads.iter().take(40).map(|road| road.id.as_str()));
-                Error::field(format!("road.route.{index}"), format!("the file has no road `{id}`; {hint}"))
+                Error::field(
+                    format!("road.route.{index}"),
+                    format!("the file has no road `{id}`; {hint}"),
+                )
             })
         };
         let roads = ids.iter().enumerate().map(road).collect::<Result<Vec<usize>>>()?;
@@ -90,13 +109,19 @@ impl Network {
             let samples = &self.pieces[self.carriageways[*carriageway].pieces[0]].samples;
             samples[1].s > samples[0].s
         };
-        let own = || (0..self.carriageways.len()).filter(|index| self.carriageways[*index].road == roads[0]);
-        let starts = [own().find(forwards).filter(|_| reversed.is_none()), own().rfind(|index| !forwards(index))];
+        let own = || {
+            (0..self.carriageways.len()).filter(|index| self.carriageways[*index].road == roads[0])
+        };
+        let starts = [
+            own().find(forwards).filter(|_| reversed.is_none()),
+            own().rfind(|index| !forwards(index)),
+        ];
         let mut furthest = 0;
         for start in starts.into_iter().flatten() {
             let mut way = vec![start];
             self.finish_road(&mut way);
-            let reached = roads[1..].iter().take_while(|road| self.go_on_to(&mut way, **road)).count() + 1;
+            let reached =
+                roads[1..].iter().take_while(|road| self.go_on_to(&mut way, **road)).count() + 1;
             if reached == roads.len() {
                 return Ok(way);
             }
@@ -106,7 +131,11 @@ impl Network {
             format!("road.route.{furthest}"),
             match furthest {
                 0 => format!("road `{}` has no driving lane in that direction", ids[0]),
-                _ => format!("no driving lane leads from road `{}` to road `{}`", ids[furthest - 1], ids[furthest]),
+                _ => format!(
+                    "no driving lane leads from road `{}` to road `{}`",
+                    ids[furthest - 1],
+                    ids[furthest]
+                ),
             },
         ))
     }
@@ -114,8 +143,12 @@ impl Network {
     /// Carries `way` on to the end of the road that it is on.
     fn finish_road(&self, way: &mut Vec<usize>) {
         while let Some(&last) = way.last() {
-            let same_road = |next: &usize| self.carriageways[*next].road == self.carriageways[last].road;
-            let Some(next) = self.after(last).filter(same_road).find(|next| !way.contains(next)) else { return };
+            let same_road =
+                |next: &usize| self.carriageways[*next].road == self.carriageways[last].road;
+            let Some(next) = self.after(last).filter(same_road).find(|next| !way.contains(next))
+            else {
+                return;
+            };
             way.push(next);
         }
     }
@@ -124,11 +157,12 @@ impl Network {
     fn go_on_to(&self, way: &mut Vec<usize>, road: usize) -> bool {
         let is_it = |carriageway: &usize| self.carriageways[*carriageway].road == road;
         let last = way[way.len() - 1];
-        let through_junction = self.after(last).filter(|next| self.road_of(*next).junction.is_some()).map(|next| {
-            let mut passage = vec![next];
-            self.finish_road(&mut passage);
-            passage
-        });
+        let through_junction =
+            self.after(last).filter(|next| self.road_of(*next).junction.is_some()).map(|next| {
+                let mut passage = vec![next];
+                self.finish_road(&mut passage);
+                passage
+            });
         let found = std::iter::once(Vec::new()).chain(through_junction).find_map(|passage| {
             let next = self.after(passage.last().copied().unwrap_or(last)).find(is_it)?;
             Some((passage, next))

@@ -26,8 +26,11 @@ impl Route {
         let lane = (lateral / LANE_WIDTH).round() as i32;
         match &self.shape {
             Shape::Laid(line) => {
-                let apart = |run: &Run| (run.alongside.start - position).max(position - run.alongside.end).max(0.0);
-                let apart = if lane < 0 { self.ramp_near(lane, position).map_or(0.0, apart) } else { 0.0 };
+                let apart = |run: &Run| {
+                    (run.alongside.start - position).max(position - run.alongside.end).max(0.0)
+                };
+                let apart =
+                    if lane < 0 { self.ramp_near(lane, position).map_or(0.0, apart) } else { 0.0 };
                 let left = self.side * (lateral - 0.5 * apart * apart / FLARE_RADIUS);
                 let [x, y] = line.point(position);
                 let (sin, cos) = libm::sincos(line.bend(position).0);
@@ -35,7 +38,11 @@ impl Route {
             }
             Shape::Circle(radius) => {
                 let (sin, cos) = libm::sincos(position / radius);
-                Point::new((radius - lateral) * sin, self.side * (radius - (radius - lateral) * cos), 0.0)
+                Point::new(
+                    (radius - lateral) * sin,
+                    self.side * (radius - (radius - lateral) * cos),
+                    0.0,
+                )
             }
             Shape::Surveyed => self.surveyed_point(position, lateral),
         }
@@ -45,7 +52,9 @@ impl Route {
     fn ramp_near(&self, lane: i32, position: f64) -> Option<&Run> {
         let overhangs = |run: &&Run| {
             let before = run.enters && (run.span.start - 30.0..run.span.start).contains(&position);
-            run.lane == lane && (before || (run.exits && (run.span.end..run.span.end + 30.0).contains(&position)))
+            run.lane == lane
+                && (before
+                    || (run.exits && (run.span.end..run.span.end + 30.0).contains(&position)))
         };
         self.run_at(lane, position).or_else(|| self.runs.iter().find(overhangs))
     }
@@ -54,18 +63,22 @@ impl Route {
         let place = lateral / LANE_WIDTH;
         let lane = place.round() as i32;
         let remoteness = |run: &Run| {
-            let outside = (run.alongside.start - position).max(position - run.alongside.end).max(0.0);
+            let outside =
+                (run.alongside.start - position).max(position - run.alongside.end).max(0.0);
             100.0 * outside + (f64::from(run.lane) - place).abs()
         };
         let nearest = || self.runs.iter().min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
-        let Some(run) = self.ramp_near(lane, position).or_else(nearest) else { return Point::zeros() };
+        let Some(run) = self.ramp_near(lane, position).or_else(nearest) else {
+            return Point::zeros();
+        };
         let middle = along(&run.middle, position);
         let off = place - f64::from(run.lane);
         let other = self.open_run(run.lane + off.signum() as i32, position);
         match other.filter(|_| off.abs() <= 1.0 && run.alongside.contains(&position)) {
             Some(other) => middle.lerp(&along(&other.middle, position), off.abs()),
             None => {
-                let direction = along(&run.middle, position + 1.0) - along(&run.middle, position - 1.0);
+                let direction =
+                    along(&run.middle, position + 1.0) - along(&run.middle, position - 1.0);
                 middle + left_of(direction) * (self.side * off * LANE_WIDTH)
             }
         }
@@ -88,7 +101,8 @@ impl Route {
         match &self.shape {
             Shape::Laid(line) if !self.is_finite() => line.bend(position).1,
             _ => {
-                let turn = self.heading(position + CHORD, lateral) - self.heading(position - CHORD, lateral);
+                let turn = self.heading(position + CHORD, lateral)
+                    - self.heading(position - CHORD, lateral);
                 ((turn + PI).rem_euclid(TAU) - PI) / (2.0 * CHORD)
             }
         }

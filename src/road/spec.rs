@@ -81,7 +81,8 @@ impl Road {
         ramps.chain(self.lane_drops.iter().copied()).reduce(f64::max)
     }
 
-    /// A road with a ramp or a lane drop has an end, a kilometre after the last unless it says otherwise.
+    /// A road with a ramp or a lane drop has an end, a kilometre after the last unless it says
+    /// otherwise.
     pub fn settled_length(&self) -> Option<f64> {
         self.length.or(self.last_feature().map(|last| last + 1000.0))
     }

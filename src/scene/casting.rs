@@ -15,7 +15,11 @@ impl SceneFile {
 
     /// The caption, unless it is about other controllers than those on show.
     pub fn fitting_caption(&self) -> &str {
-        if self.caption_for.is_empty() || self.caption_for == self.cast() { &self.caption } else { "" }
+        if self.caption_for.is_empty() || self.caption_for == self.cast() {
+            &self.caption
+        } else {
+            ""
+        }
     }
 
     /// Leaves out the shots' captions if they are about other controllers than those on show.
@@ -33,7 +37,8 @@ impl SceneFile {
         self.storyboard_for.is_empty() || self.storyboard_for == self.cast()
     }
 
-    /// Makes the storyboard one for the controllers on show. A shot that picked others no longer does.
+    /// Makes the storyboard one for the controllers on show. A shot that picked others no longer
+    /// does.
     #[cfg(feature = "gui")]
     pub fn adopt_storyboard(&mut self) {
         self.storyboard_for.clear();
@@ -45,9 +50,13 @@ impl SceneFile {
         }
     }
 
-    /// After an edit of `before`, notes what the captions are about. One that was just written is about what is on show.
+    /// After an edit of `before`, notes what the captions are about. One that was just written is
+    /// about what is on show.
     pub fn track_caption(&mut self, before: &Self) {
-        if self.storyboard_for.is_empty() && before.cast() != self.cast() && !before.storyboard.is_empty() {
+        if self.storyboard_for.is_empty()
+            && before.cast() != self.cast()
+            && !before.storyboard.is_empty()
+        {
             self.storyboard_for = before.cast();
         }
         if self.storyboard.is_empty() || self.storyboard_fits() {
@@ -56,7 +65,10 @@ impl SceneFile {
         if self.caption_for.is_empty() {
             self.caption_for = before.cast();
         }
-        if self.caption != before.caption || self.caption.is_empty() || self.caption_for == self.cast() {
+        if self.caption != before.caption
+            || self.caption.is_empty()
+            || self.caption_for == self.cast()
+        {
             self.caption_for.clear();
         }
     }
@@ -90,10 +102,18 @@ mod tests {
     #[test]
     fn a_storyboard_loses_its_captions_with_its_controllers_and_gets_them_back() {
         let story = crate::Scene::load("story").unwrap();
-        for others in [vec![], vec![Robust], story.file.compare[1..].to_vec(), vec![Robust, Ploeg]] {
+        for others in [vec![], vec![Robust], story.file.compare[1..].to_vec(), vec![Robust, Ploeg]]
+        {
             let changed = story.changed(|file| file.set_compare(others)).unwrap();
-            assert!(changed.file.fitting_shots().iter().all(|shot| shot.caption.is_none() || shot.title.is_some()));
-            let back = changed.changed(|file| file.set_compare(story.file.compare.clone())).unwrap();
+            assert!(
+                changed
+                    .file
+                    .fitting_shots()
+                    .iter()
+                    .all(|shot| shot.caption.is_none() || shot.title.is_some())
+            );
+            let back =
+                changed.changed(|file| file.set_compare(story.file.compare.clone())).unwrap();
             assert!(back.file == story.file && back.file.fitting_shots() == story.file.storyboard);
             assert!(changed.changed(SceneFile::adopt_storyboard).unwrap().file.storyboard_fits());
         }
@@ -116,17 +136,26 @@ mod tests {
                     _ => {
                         let mut own = file.clone();
                         own.recast(|file| {
-                            file.own_controllers = vec![OwnController { name: "a".into(), vehicles: vec![1] }]
+                            file.own_controllers =
+                                vec![OwnController { name: "a".into(), vehicles: vec![1] }]
                         });
                         assert_eq!(own.fitting_caption(), "");
                     }
                 }
-                let shown = if file.compare.is_empty() { vec![file.controller] } else { file.compare.clone() };
+                let shown = if file.compare.is_empty() {
+                    vec![file.controller]
+                } else {
+                    file.compare.clone()
+                };
                 if change == 2 {
                     written_for = (shown.clone(), format!("caption {step}"));
                 }
                 assert_eq!(file.caption, written_for.1);
-                assert_eq!(file.fitting_caption().is_empty(), shown != written_for.0, "seed {seed}, step {step}");
+                assert_eq!(
+                    file.fitting_caption().is_empty(),
+                    shown != written_for.0,
+                    "seed {seed}, step {step}"
+                );
             }
         }
     }

@@ -31,11 +31,19 @@ impl Fields {
     }
 
     /// An absent value passes. NaN never does.
-    pub fn within(&self, field: impl Display, value: impl Into<Option<f64>>, low: f64, high: f64) -> Result<()> {
+    pub fn within(
+        &self,
+        field: impl Display,
+        value: impl Into<Option<f64>>,
+        low: f64,
+        high: f64,
+    ) -> Result<()> {
         match value.into() {
             Some(value) if !(low..=high).contains(&value) => {
-                let fault = if value.is_finite() { "is out of range" } else { "is not a finite number" };
-                Err(self.error(field, format!("{value:?} {fault}; use a value from {low} to {high}")))
+                let fault =
+                    if value.is_finite() { "is out of range" } else { "is not a finite number" };
+                Err(self
+                    .error(field, format!("{value:?} {fault}; use a value from {low} to {high}")))
             }
             _ => Ok(()),
         }

@@ -42,7 +42,8 @@ pub struct Scene {
 impl Scene {
     /// The vehicle that a person sits in.
     pub(crate) fn seat(&self) -> Option<usize> {
-        let human = || self.vehicles.iter().position(|vehicle| vehicle.controller == ControllerKind::Human);
+        let human =
+            || self.vehicles.iter().position(|vehicle| vehicle.controller == ControllerKind::Human);
         let asked = |event: &events::Event| {
             matches!(event.action, events::Action::TakeOver { .. } | events::Action::Fail { .. })
                 .then(|| event.action.vehicle())
@@ -76,7 +77,8 @@ impl Scene {
 
     /// Whether a descent or a noisy accelerometer could move a follower from rest.
     pub(crate) fn needs_brake_hold(&self) -> bool {
-        self.on_road() && (self.noise.accel > 0.0 || self.road.grade.0.iter().any(|point| point.1 < 0.0))
+        self.on_road()
+            && (self.noise.accel > 0.0 || self.road.grade.0.iter().any(|point| point.1 < 0.0))
     }
 
     /// The caps on `Robust`'s damper. `None` if no vehicle has it, or if it needs none.
@@ -85,14 +87,14 @@ impl Scene {
         let late = !self.is_instant_design() || self.file.physics == file::Physics::Realistic;
         let in_flows = late && self.file.flows.iter().any(|flow| flow.automated > 0.0);
         let capped = in_flows
-            || self
-                .vehicles
-                .iter()
-                .any(|setup| setup.has_barrier() && setup.has_inner_loop() && !self.is_prompt(setup));
+            || self.vehicles.iter().any(|setup| {
+                setup.has_barrier() && setup.has_inner_loop() && !self.is_prompt(setup)
+            });
         capped.then(|| damper::caps(&self.design, &self.tunings, self.file.period()))
     }
 
-    /// Whether this vehicle's inner loop can be built for a command that acts at once, on an exact reading.
+    /// Whether this vehicle's inner loop can be built for a command that acts at once, on an exact
+    /// reading.
     pub(crate) fn is_prompt(&self, setup: &VehicleSetup) -> bool {
         setup.dead_time == 0.0 && self.is_instant_design()
     }
@@ -112,12 +114,17 @@ impl Scene {
         !late && self.reads_exactly()
     }
 
-    /// Unless the scene asks for it, a person in a seat is shown nothing that the experimenter did not put there.
+    /// Unless the scene asks for it, a person in a seat is shown nothing that the experimenter did
+    /// not put there.
     #[cfg(feature = "gui")]
     pub(crate) fn scenery(&self) -> super::presentation::Scenery {
         use super::presentation::Scenery::{Full, Plain};
         let is_laid = matches!(self.road.shape, crate::road::route::Shape::Laid(_));
-        if is_laid { self.file.scenery.unwrap_or_else(|| self.seat().map_or(Full, |_| Plain)) } else { Plain }
+        if is_laid {
+            self.file.scenery.unwrap_or_else(|| self.seat().map_or(Full, |_| Plain))
+        } else {
+            Plain
+        }
     }
 
     pub(crate) fn name(&self) -> &str {

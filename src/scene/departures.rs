@@ -1,8 +1,9 @@
-//! The ways in which a scene departs from the paper's own case: one string of its controllers on the ideal plant, with a
-//! perfect radio and exact sensors.
+//! The ways in which a scene departs from the paper's own case: one string of its controllers on
+//! the ideal plant, with a perfect radio and exact sensors.
 //!
-//! They decide both which assumptions of the certificate fail and whether a fast path can run the scene. Every struct
-//! is taken apart here without `..`, so a new field does not compile until someone has thought about both.
+//! They decide both which assumptions of the certificate fail and whether a fast path can run the
+//! scene. Every struct is taken apart here without `..`, so a new field does not compile until
+//! someone has thought about both.
 
 use super::checked::Scene;
 use super::controller::ControllerKind;
@@ -43,7 +44,8 @@ pub enum Departure {
     SteeredLeader,
 }
 
-/// How a scene is advanced, from the slowest way to the fastest. Tests hold each to the general one.
+/// How a scene is advanced, from the slowest way to the fastest. Tests hold each to the general
+/// one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum StepPath {
     General,
@@ -161,8 +163,12 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
     let Radio { delay, rate, loss, burst, range, outages, timeout: _ } = radio;
     let NoiseLevels { gap, speed, accel } = scene.noise;
     let Traffic { density, speed: _, heavy: _, range: _, politeness: _ } = traffic;
-    let perfect_radio =
-        *delay == 0.0 && rate.is_none() && *loss == 0.0 && burst.is_none() && range.is_none() && outages.is_empty();
+    let perfect_radio = *delay == 0.0
+        && rate.is_none()
+        && *loss == 0.0
+        && burst.is_none()
+        && range.is_none()
+        && outages.is_empty();
     let steered = match drive {
         DriveSpec::Trace(_) => true,
         DriveSpec::Steps(_) | DriveSpec::Sine { .. } => false,
@@ -177,7 +183,8 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         ([gap, speed, accel] != [0.0; 3]).then_some(Departure::Noise),
         (!radar.is_perfect()).then_some(Departure::ImperfectRadar),
         scene.control_rate.map(Departure::Sampling),
-        (!platoons.is_empty() || *density > 0.0 || scene.seat().is_some()).then_some(Departure::Reordering),
+        (!platoons.is_empty() || *density > 0.0 || scene.seat().is_some())
+            .then_some(Departure::Reordering),
         (!flows.is_empty()
             || scene.road.lane_bounds()[0] < 0
             || scene.road.runs.iter().any(|run| run.span.end < scene.road.end()))
@@ -242,13 +249,20 @@ impl Scene {
     }
 
     pub(crate) fn step_path(&self) -> StepPath {
-        let fixed = self.vehicles[1..].iter().all(|vehicle| vehicle.controller == ControllerKind::Ploeg);
-        let best = if fixed && self.vehicles.len() <= MOST_MATRICES { StepPath::Linear } else { StepPath::Direct };
+        let fixed =
+            self.vehicles[1..].iter().all(|vehicle| vehicle.controller == ControllerKind::Ploeg);
+        let best = if fixed && self.vehicles.len() <= MOST_MATRICES {
+            StepPath::Linear
+        } else {
+            StepPath::Direct
+        };
         self.departures().iter().map(Departure::fastest_path).fold(best, StepPath::min)
     }
 
-    /// Whether a sweep can run it in one lane of a vector. That takes a drive that is known ahead, and no event.
+    /// Whether a sweep can run it in one lane of a vector. That takes a drive that is known ahead,
+    /// and no event.
     pub(crate) fn can_be_batched(&self) -> bool {
-        self.step_path() == StepPath::Direct && self.departures().iter().all(|found| *found == Departure::FrozenGains)
+        self.step_path() == StepPath::Direct
+            && self.departures().iter().all(|found| *found == Departure::FrozenGains)
     }
 }

@@ -3,7 +3,8 @@
 use super::preset::Preset;
 use serde::{Deserialize, Serialize};
 
-/// How long before a cut-in the stranger comes on, unless the event says, s. It is then well out of sight.
+/// How long before a cut-in the stranger comes on, unless the event says, s. It is then well out of
+/// sight.
 const APPROACH_TIME: f64 = 60.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,7 +22,8 @@ pub struct Event {
     pub action: Action,
 }
 
-/// What an event can wait for. A measure has to be under `below` and over `above`, of which one may be left out.
+/// What an event can wait for. A measure has to be under `below` and over `above`, of which one may
+/// be left out.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Condition {
@@ -85,7 +87,8 @@ pub enum Action {
         #[serde(skip_serializing_if = "Option::is_none")]
         duration: Option<f64>,
     },
-    /// A stranger draws level for `approach` seconds, moves in just ahead of `vehicle`, and out again after `duration`.
+    /// A stranger draws level for `approach` seconds, moves in just ahead of `vehicle`, and out
+    /// again after `duration`.
     CutIn {
         vehicle: usize,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -103,7 +106,8 @@ pub enum Action {
         #[serde(skip_serializing_if = "Option::is_none")]
         speed: Option<f64>,
     },
-    /// `vehicle` and those that follow it join the tail of the platoon that vehicle `with` is in, or go in `behind` a member of it.
+    /// `vehicle` and those that follow it join the tail of the platoon that vehicle `with` is in,
+    /// or go in `behind` a member of it.
     Join {
         vehicle: usize,
         #[serde(default)]
@@ -119,7 +123,8 @@ pub enum Action {
     },
     /// `vehicle` becomes the leader of those behind it.
     Split { vehicle: usize },
-    /// Automation drives `vehicle` at `speed`, or slower behind a slower one, as the leader of those behind it.
+    /// Automation drives `vehicle` at `speed`, or slower behind a slower one, as the leader of
+    /// those behind it.
     Cruise { vehicle: usize, speed: f64 },
     /// One vehicle's radio, or everyone's, neither sends nor receives.
     RadioOutage {

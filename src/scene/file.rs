@@ -22,7 +22,8 @@ pub const FORMAT_VERSION: u32 = 1;
 pub const DEFAULT_DURATION: f64 = 60.0;
 pub const DEFAULT_SPEED: f64 = 20.0;
 
-/// What `physics: Realistic` supplies where the scene is silent. These are plausible figures, not measurements.
+/// What `physics: Realistic` supplies where the scene is silent. These are plausible figures, not
+/// measurements.
 pub const REALISTIC_CONTROL_RATE: f64 = 50.0;
 pub const REALISTIC_DEAD_TIME: f64 = 0.2;
 pub const REALISTIC_NOISE: NoiseLevels = NoiseLevels { gap: 0.1, speed: 0.05, accel: 0.05 };
@@ -72,7 +73,8 @@ pub struct SceneFile {
     pub radar: Radar,
     pub road: Road,
     pub lane: i32,
-    /// Where the first leader's rear bumper starts. Without it, at 0, or as near a road's start as the platoon fits.
+    /// Where the first leader's rear bumper starts. Without it, at 0, or as near a road's start as
+    /// the platoon fits.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<f64>,
     pub platoons: Vec<PlatoonSpec>,
@@ -82,7 +84,8 @@ pub struct SceneFile {
     #[serde(skip_serializing_if = "Detectors::are_unused")]
     pub detectors: Detectors,
     pub events: Vec<Event>,
-    /// The vehicle that a person sits in, if it is not the `Human` one or the one asked to take over.
+    /// The vehicle that a person sits in, if it is not the `Human` one or the one asked to take
+    /// over.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seat: Option<usize>,
     pub takeover: Thresholds,
@@ -118,7 +121,8 @@ impl SceneFile {
     /// Takes from `other` all that says how a scene is shown, and so changes no run.
     pub fn take_looks(&mut self, other: &Self) {
         let mut other = other.clone();
-        let models: Vec<Option<String>> = other.vehicle_specs().map(|spec| spec.model.take()).collect();
+        let models: Vec<Option<String>> =
+            other.vehicle_specs().map(|spec| spec.model.take()).collect();
         let mut models = models.into_iter();
         self.vehicle_specs().for_each(|spec| spec.model = models.next().flatten());
         let Self {
@@ -158,12 +162,16 @@ impl SceneFile {
 
     /// The entries of every platoon.
     pub fn vehicle_specs(&mut self) -> impl Iterator<Item = &mut VehicleSpec> {
-        self.vehicles.iter_mut().chain(self.platoons.iter_mut().flat_map(|platoon| &mut platoon.vehicles))
+        self.vehicles
+            .iter_mut()
+            .chain(self.platoons.iter_mut().flat_map(|platoon| &mut platoon.vehicles))
     }
 
     /// Those of every law that needs the radio.
     pub fn parameters(&mut self) -> impl Iterator<Item = Parameter<'_>> {
-        [self.path.parameters(), self.consensus.parameters(), self.flatbed.parameters()].into_iter().flatten()
+        [self.path.parameters(), self.consensus.parameters(), self.flatbed.parameters()]
+            .into_iter()
+            .flatten()
     }
 
     /// `value` under `physics: Realistic`.
@@ -181,7 +189,10 @@ impl SceneFile {
     }
 
     pub fn settled_design(&self) -> Design {
-        Design { dead_time: self.design.dead_time.or(self.if_realistic(REALISTIC_DEAD_TIME)), ..self.design.clone() }
+        Design {
+            dead_time: self.design.dead_time.or(self.if_realistic(REALISTIC_DEAD_TIME)),
+            ..self.design.clone()
+        }
     }
 
     pub fn settled_noise(&self) -> NoiseLevels {
@@ -408,7 +419,8 @@ impl Radio {
     }
 }
 
-/// The Gilbert–Elliott channel: chances per packet of entering and leaving a burst, and of a loss within one.
+/// The Gilbert–Elliott channel: chances per packet of entering and leaving a burst, and of a loss
+/// within one.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Burst {
@@ -446,7 +458,9 @@ impl Thresholds {
     }
 
     pub fn validate(&self, fields: &super::check::Fields) -> crate::error::Result<()> {
-        fields.within("pedal", self.pedal, 0.001, 1.0).and(fields.within("wheel", self.wheel, 0.01, 1800.0))
+        fields
+            .within("pedal", self.pedal, 0.001, 1.0)
+            .and(fields.within("wheel", self.wheel, 0.01, 1800.0))
     }
 }
 

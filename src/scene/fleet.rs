@@ -98,7 +98,8 @@ pub struct Ranges {
 /// How many of a vehicle's fields can be drawn.
 pub const DRAWS: usize = 11;
 
-/// Each field that can be drawn, with its allowed range. Their order is that of the draws, so new ones go at the end.
+/// Each field that can be drawn, with its allowed range. Their order is that of the draws, so new
+/// ones go at the end.
 pub const DRAWABLE: [(&str, f64, f64); DRAWS] = [
     ("tau", 0.001, 20.0),
     ("efficiency", 0.01, 100.0),
@@ -184,12 +185,18 @@ impl VehicleSpec {
     /// Whether it is given any of the figures that make sense only with a mass.
     fn has_road_load(&self) -> bool {
         let drawn = self.random.as_ref().is_some_and(|random| {
-            [random.mass, random.drag_area, random.rolling_resistance, random.power].iter().any(Option::is_some)
+            [random.mass, random.drag_area, random.rolling_resistance, random.power]
+                .iter()
+                .any(Option::is_some)
         });
-        drawn || [self.mass, self.drag_area, self.rolling_resistance, self.power].iter().any(Option::is_some)
+        drawn
+            || [self.mass, self.drag_area, self.rolling_resistance, self.power]
+                .iter()
+                .any(Option::is_some)
     }
 
-    /// What its preset supplies, in the order of [`DRAWABLE`]. `None` is a thing that it does without.
+    /// What its preset supplies, in the order of [`DRAWABLE`]. `None` is a thing that it does
+    /// without.
     pub fn preset_values(&self, realistic: bool) -> [Option<f64>; DRAWS] {
         let preset = self.preset.unwrap_or(Preset::Car);
         let engine = preset.engine();
@@ -234,7 +241,8 @@ impl VehicleSpec {
 
     pub fn validate(&self, fields: &Fields) -> Result<()> {
         fields.within("count", self.count.map(|count| count as f64), 1.0, MAX_VEHICLES as f64)?;
-        for (((name, low, high), value), range) in DRAWABLE.into_iter().zip(self.clone().drawable()).zip(self.ranges())
+        for (((name, low, high), value), range) in
+            DRAWABLE.into_iter().zip(self.clone().drawable()).zip(self.ranges())
         {
             fields.within(name, *value, low, high)?;
             fields.interval(format_args!("random.{name}"), range, low, high)?;

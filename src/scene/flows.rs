@@ -16,7 +16,8 @@ pub struct Flow {
     pub from: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until: Option<f64>,
-    /// Its route, by the numbers of the ramps along the road. Without them, the road's start and its end.
+    /// Its route, by the numbers of the ramps along the road. Without them, the road's start and
+    /// its end.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub on_ramp: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]

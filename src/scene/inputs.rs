@@ -24,14 +24,18 @@ impl Inputs {
                 if name == "steering" { -most } else { 0.0 },
             );
             let in_order = |row: usize| name != "time" || row == 0 || values[row - 1] < values[row];
-            if let Some(row) = (0..table.len()).find(|row| !(least..=most).contains(&values[*row]) || !in_order(*row)) {
-                let advice = format!("use a value from {least} to {most}, and rows in order of time");
+            if let Some(row) = (0..table.len())
+                .find(|row| !(least..=most).contains(&values[*row]) || !in_order(*row))
+            {
+                let advice =
+                    format!("use a value from {least} to {most}, and rows in order of time");
                 return Err(Error::field(name, advice).on_line(table.line(row)).in_file(path));
             }
             columns.push(values);
         }
         for [time, throttle, brake, steering, engage] in crate::data::table::across(&columns) {
-            inputs.push(tick_at(time), Controls { throttle, brake, steering, engage: engage > 0.5 });
+            inputs
+                .push(tick_at(time), Controls { throttle, brake, steering, engage: engage > 0.5 });
         }
         Ok(inputs)
     }
@@ -45,6 +49,9 @@ impl Inputs {
 
     pub fn at(&self, tick: u64) -> Controls {
         let changes = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        changes[..changes.partition_point(|change| change.0 <= tick)].last().map(|change| change.1).unwrap_or_default()
+        changes[..changes.partition_point(|change| change.0 <= tick)]
+            .last()
+            .map(|change| change.1)
+            .unwrap_or_default()
     }
 }

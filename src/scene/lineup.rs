@@ -22,7 +22,8 @@ use std::sync::{Arc, LazyLock};
 pub struct PlatoonSetup {
     pub members: Range<usize>,
     pub drive: Arc<Drive>,
-    /// The speed from which the drive starts. A leader that cannot go so fast starts at its top speed.
+    /// The speed from which the drive starts. A leader that cannot go so fast starts at its top
+    /// speed.
     pub speed: f64,
     pub lane: i32,
     /// The leader's rear bumper at time 0.
@@ -43,19 +44,34 @@ struct Listing<'a> {
 fn listings(file: &SceneFile, speed: f64, position: f64) -> impl Iterator<Item = Listing<'_>> {
     let controller = file.controller;
     // A scene of flows alone gets one car, for the camera to follow.
-    static ONE_CAR: LazyLock<[VehicleSpec; 1]> =
-        LazyLock::new(|| [VehicleSpec { controller: Some(ControllerKind::Idm), ..VehicleSpec::default() }]);
-    let vehicles = if file.vehicles.is_empty() && !file.flows.is_empty() { &ONE_CAR[..] } else { &file.vehicles[..] };
+    static ONE_CAR: LazyLock<[VehicleSpec; 1]> = LazyLock::new(|| {
+        [VehicleSpec { controller: Some(ControllerKind::Idm), ..VehicleSpec::default() }]
+    });
+    let vehicles = if file.vehicles.is_empty() && !file.flows.is_empty() {
+        &ONE_CAR[..]
+    } else {
+        &file.vehicles[..]
+    };
     let drive = &file.drive;
-    let first = Listing { fields: Fields::top(), vehicles, drive, controller, speed, lane: file.lane, position };
-    std::iter::once(first).chain(file.platoons.iter().enumerate().map(move |(i, platoon)| Listing {
-        fields: Fields::under(format!("platoons.{i}")),
-        vehicles: &platoon.vehicles,
-        drive: &platoon.drive,
-        controller: platoon.controller.unwrap_or(controller),
-        speed: platoon.speed.unwrap_or(speed),
-        lane: platoon.lane,
-        position: platoon.position,
+    let first = Listing {
+        fields: Fields::top(),
+        vehicles,
+        drive,
+        controller,
+        speed,
+        lane: file.lane,
+        position,
+    };
+    std::iter::once(first).chain(file.platoons.iter().enumerate().map(move |(i, platoon)| {
+        Listing {
+            fields: Fields::under(format!("platoons.{i}")),
+            vehicles: &platoon.vehicles,
+            drive: &platoon.drive,
+            controller: platoon.controller.unwrap_or(controller),
+            speed: platoon.speed.unwrap_or(speed),
+            lane: platoon.lane,
+            position: platoon.position,
+        }
     }))
 }
 
@@ -66,9 +82,12 @@ fn take_from_recording(
     recorded: Option<&Recorded>,
     fields: &Fields,
 ) -> Result<Option<f64>> {
-    let (number, behind_recorded) =
-        (ahead.len(), ahead.last().is_none_or(|ahead| ahead.controller == ControllerKind::Recorded));
-    let wrong = "`Recorded` needs a `Trace` whose file has this vehicle, and every vehicle ahead `Recorded` too";
+    let (number, behind_recorded) = (
+        ahead.len(),
+        ahead.last().is_none_or(|ahead| ahead.controller == ControllerKind::Recorded),
+    );
+    let wrong = "`Recorded` needs a `Trace` whose file has this vehicle, and every vehicle ahead \
+                 `Recorded` too";
     let recorded = recorded
         .filter(|recorded| number < recorded.tracks.len() && behind_recorded)
         .ok_or_else(|| fields.error("controller", wrong))?;
@@ -83,7 +102,8 @@ pub(super) fn populate(scene: &Scene) -> Result<Lineup> {
     let (file, route, speed) = (&*scene.file, &*scene.road, scene.first_speed());
     let mut position = file.position.unwrap_or(0.0);
     if file.position.is_none() && route.is_finite() {
-        // The platoon's length depends a little on the slopes where it stands, so it is measured twice.
+        // The platoon's length depends a little on the slopes where it stands, so it is measured
+        // twice.
         for _ in 0..2 {
             let first = listings(file, speed, position).take(1);
             position = routing::least_position(&line_up(scene, first, false)?.0);
@@ -93,7 +113,11 @@ pub(super) fn populate(scene: &Scene) -> Result<Lineup> {
 }
 
 /// Unless `settles`, the platoons need not be on the road.
-fn line_up<'a>(scene: &Scene, listings: impl Iterator<Item = Listing<'a>>, settles: bool) -> Result<Lineup> {
+fn line_up<'a>(
+    scene: &Scene,
+    listings: impl Iterator<Item = Listing<'a>>,
+    settles: bool,
+) -> Result<Lineup> {
     let (file, route, recorded) = (&*scene.file, &*scene.road, scene.recorded.as_deref());
     let mut vehicles = Vec::<VehicleSetup>::new();
     let mut platoons = Vec::<PlatoonSetup>::new();
@@ -101,7 +125,8 @@ fn line_up<'a>(scene: &Scene, listings: impl Iterator<Item = Listing<'a>>, settl
     for listing in listings {
         let recorded = recorded.filter(|_| vehicles.is_empty());
         let fields = &listing.fields;
-        let none = "there are no vehicles; list at least the leader, as in `vehicles: [(tau: 0.3), (tau: 0.5)]`";
+        let none = "there are no vehicles; list at least the leader, as in `vehicles: [(tau: \
+                    0.3), (tau: 0.5)]`";
         fields.require("vehicles", !listing.vehicles.is_empty(), none)?;
         fields.within("position", listing.position, -MAX_POSITION, MAX_POSITION)?;
         fields.within("speed", listing.speed, 0.0, MAX_SPEED)?;
@@ -112,39 +137,56 @@ fn line_up<'a>(scene: &Scene, listings: impl Iterator<Item = Listing<'a>>, settl
             let fields = Fields(format!("{}vehicles.{i}.", fields.0));
             spec.validate(&fields)?;
             let count = spec.count.unwrap_or(1);
-            let too_many = format_args!("this makes more than the limit of {MAX_VEHICLES} vehicles; use fewer");
+            let too_many = format_args!(
+                "this makes more than the limit of {MAX_VEHICLES} vehicles; use fewer"
+            );
             fields.require("count", vehicles.len() + count <= MAX_VEHICLES, too_many)?;
             for _ in 0..count {
                 let single = spec.single(file.seed, vehicles.len());
                 let mut setup = VehicleSetup::new(&single, file, listing.controller, listing.speed);
                 if let Some(outside) = scene.outsiders.get(&vehicles.len()) {
                     let ahead = vehicles[first..].last();
-                    let connected = ahead.is_none_or(|ahead| setup.starts_connected(ahead, &vehicles[first]));
+                    let connected =
+                        ahead.is_none_or(|ahead| setup.starts_connected(ahead, &vehicles[first]));
                     outside.take_over(&mut setup, (vehicles.len(), &single), file, connected)?;
                 }
                 setup.position = listing.position;
                 written_errors.push(setup.gap_error);
-                let too_fast = format_args!("this is above the vehicle's top speed of {} m/s", setup.top_speed);
+                let too_fast = format_args!(
+                    "this is above the vehicle's top speed of {} m/s",
+                    setup.top_speed
+                );
                 fields.require("speed", setup.speed <= setup.top_speed, too_fast)?;
                 let replayed = setup.controller == ControllerKind::Recorded;
-                let recorded_gap =
-                    if replayed { take_from_recording(&mut setup, &vehicles, recorded, &fields)? } else { None };
+                let recorded_gap = if replayed {
+                    take_from_recording(&mut setup, &vehicles, recorded, &fields)?
+                } else {
+                    None
+                };
                 if recorded.is_some() && vehicles.is_empty() && !replayed {
                     setup.speed = listing.speed.min(setup.top_speed);
                 }
                 let prescribed = setup.controller == ControllerKind::Prescribed;
-                let only_leaders = "only a platoon's leader can be `Prescribed`; give it an entry of its own";
-                fields.require("controller", !prescribed || vehicles.len() == first, only_leaders)?;
+                let only_leaders =
+                    "only a platoon's leader can be `Prescribed`; give it an entry of its own";
+                fields.require(
+                    "controller",
+                    !prescribed || vehicles.len() == first,
+                    only_leaders,
+                )?;
                 if let Some(ahead) = vehicles[first..].last() {
                     let gap = match recorded_gap {
                         Some(gap) => {
                             setup.position = ahead.position - gap - setup.length;
                             gap
                         }
-                        None => place_behind(&mut setup, ahead, &vehicles[first], file, &route.grade),
+                        None => {
+                            place_behind(&mut setup, ahead, &vehicles[first], file, &route.grade)
+                        }
                     };
-                    let overlap =
-                        format_args!("the gap at the start would be {gap:.2} m; raise gap_error or standstill");
+                    let overlap = format_args!(
+                        "the gap at the start would be {gap:.2} m; raise gap_error or standstill"
+                    );
                     fields.require(
                         "gap_error",
                         gap > 0.0 || !file.on_road() || replayed || route.ring().is_some(),
@@ -156,7 +198,8 @@ fn line_up<'a>(scene: &Scene, listings: impl Iterator<Item = Listing<'a>>, settl
                     setup.controller != ControllerKind::Human || file.on_road(),
                     NEEDS_ROAD,
                 )?;
-                let too_weak = "this cannot hold the vehicle on the road's steepest descent; raise it";
+                let too_weak =
+                    "this cannot hold the vehicle on the road's steepest descent; raise it";
                 fields.require("max_brake", setup.engine.max_brake > descent + 0.05, too_weak)?;
                 fields.require("brake_bound", setup.told.brake > descent + 0.05, too_weak)?;
                 vehicles.push(setup);
@@ -170,13 +213,22 @@ fn line_up<'a>(scene: &Scene, listings: impl Iterator<Item = Listing<'a>>, settl
         if settles {
             routing::settle(&mut vehicles[first..], &written_errors, listing.lane, route, fields)?;
         }
-        let speed = listing.vehicles[0].speed.filter(|_| recorded.is_none()).unwrap_or(listing.speed);
-        let platoon = PlatoonSetup { members: first..vehicles.len(), drive, speed, lane: listing.lane, position };
-        let extent =
-            |p: &PlatoonSetup| (vehicles[p.members.end - 1].position, p.position + vehicles[p.members.start].length);
+        let speed =
+            listing.vehicles[0].speed.filter(|_| recorded.is_none()).unwrap_or(listing.speed);
+        let platoon = PlatoonSetup {
+            members: first..vehicles.len(),
+            drive,
+            speed,
+            lane: listing.lane,
+            position,
+        };
+        let extent = |p: &PlatoonSetup| {
+            (vehicles[p.members.end - 1].position, p.position + vehicles[p.members.start].length)
+        };
         let (tail, head) = extent(&platoon);
         let clear = |other: &PlatoonSetup| {
-            other.lane != platoon.lane || (route.ring().is_none() && (extent(other).0 > head || extent(other).1 < tail))
+            other.lane != platoon.lane
+                || (route.ring().is_none() && (extent(other).0 > head || extent(other).1 < tail))
         };
         let overlap = "this platoon starts on top of another; change its position or lane";
         fields.require("position", platoons.iter().all(clear), overlap)?;
@@ -186,7 +238,12 @@ fn line_up<'a>(scene: &Scene, listings: impl Iterator<Item = Listing<'a>>, settl
 }
 
 /// Sets out a platoon's followers afresh, from the one at `first` back.
-pub(super) fn line_up_from(platoon: &mut [VehicleSetup], first: usize, file: &SceneFile, grade: &Grade) {
+pub(super) fn line_up_from(
+    platoon: &mut [VehicleSetup],
+    first: usize,
+    file: &SceneFile,
+    grade: &Grade,
+) {
     for place in first..platoon.len() {
         let (ahead, rest) = platoon.split_at_mut(place);
         place_behind(&mut rest[0], &ahead[place - 1], &ahead[0], file, grade);
@@ -217,19 +274,33 @@ fn place_behind(
     gap
 }
 
-fn checked_drive(fields: &Fields, drive: &DriveSpec, design: &Design, recorded: Option<&Recorded>) -> Result<Drive> {
+fn checked_drive(
+    fields: &Fields,
+    drive: &DriveSpec,
+    design: &Design,
+    recorded: Option<&Recorded>,
+) -> Result<Drive> {
     match *drive {
         DriveSpec::Trace(ref trace) => {
-            let recorded =
-                recorded.ok_or_else(|| fields.error("drive", "only the first platoon can follow a trace"))?;
-            Ok(Drive::Trace(Trace::new(&recorded.profiles[0], trace.smoothing.unwrap_or(SMOOTHING), design)))
+            let recorded = recorded.ok_or_else(|| {
+                fields.error("drive", "only the first platoon can follow a trace")
+            })?;
+            Ok(Drive::Trace(Trace::new(
+                &recorded.profiles[0],
+                trace.smoothing.unwrap_or(SMOOTHING),
+                design,
+            )))
         }
         DriveSpec::Steps(ref steps) => {
             for (i, &(time, value)) in steps.iter().enumerate() {
                 fields.within(format_args!("drive.{i}.0"), time, 0.0, MAX_TIME)?;
                 fields.within(format_args!("drive.{i}.1"), value, -100.0, 100.0)?;
                 let rising = i == 0 || steps[i - 1].0 < time;
-                fields.require(format_args!("drive.{i}"), rising, "list the steps in order of time, each time once")?;
+                fields.require(
+                    format_args!("drive.{i}"),
+                    rising,
+                    "list the steps in order of time, each time once",
+                )?;
             }
             Ok(Drive::Steps(steps.clone()))
         }

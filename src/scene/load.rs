@@ -13,9 +13,13 @@ use crate::model::design::Tunings;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// The text of the built-in scene called `name`, unless there is a file at `path` to take its place.
+/// The text of the built-in scene called `name`, unless there is a file at `path` to take its
+/// place.
 fn built_in(name: &Path, path: &Path) -> Option<&'static str> {
-    BUILT_IN.iter().find(|scene| name.as_os_str() == scene.0 && !path.is_file()).map(|scene| scene.1)
+    BUILT_IN
+        .iter()
+        .find(|scene| name.as_os_str() == scene.0 && !path.is_file())
+        .map(|scene| scene.1)
 }
 
 impl Scene {
@@ -23,10 +27,13 @@ impl Scene {
     pub fn load(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         let (text, folder) = Self::source_text(source)?;
-        Ok(Self::from_text(&text, &folder).map_err(|error| error.in_file(source))?.read_from(source, source))
+        Ok(Self::from_text(&text, &folder)
+            .map_err(|error| error.in_file(source))?
+            .read_from(source, source))
     }
 
-    /// Notes that it was called `name`, which leads to `path`, so that no result takes the place of what was read.
+    /// Notes that it was called `name`, which leads to `path`, so that no result takes the place of
+    /// what was read.
     pub(crate) fn read_from(self, name: &Path, path: &Path) -> Self {
         Self { source: built_in(name, path).is_none().then(|| path.into()), ..self }
     }
@@ -48,13 +55,18 @@ impl Scene {
             }
             if !source.exists() && source.extension().is_none() {
                 let hint = suggest(&name, BUILT_IN.iter().map(|scene| scene.0));
-                return Err(Error::input(format!("no such file or built-in scene; {hint}")).in_file(source));
+                return Err(
+                    Error::input(format!("no such file or built-in scene; {hint}")).in_file(source)
+                );
             }
         }
         if crate::road::opendrive::is_road_file(source) {
             return Ok((routing::scene_for(source)?, crate::text::folder_of(source).into()));
         }
-        Ok((crate::text::read(source, syntax::MAX_MEGABYTES)?, crate::text::folder_of(source).into()))
+        Ok((
+            crate::text::read(source, syntax::MAX_MEGABYTES)?,
+            crate::text::folder_of(source).into(),
+        ))
     }
 
     /// Like [`Self::source_text`], for a scene named in a file in `folder`.
@@ -78,9 +90,11 @@ impl Scene {
     /// `earlier` is a scene in the same folder, whose files need not be read again.
     pub(crate) fn build(file: SceneFile, folder: &Path, earlier: Option<&Self>) -> Result<Self> {
         let weights = validate::settings::check(&file)?;
-        let known = earlier.and_then(|earlier| Some((&earlier.file.drive, earlier.recorded.as_ref()?)));
+        let known =
+            earlier.and_then(|earlier| Some((&earlier.file.drive, earlier.recorded.as_ref()?)));
         let recorded = trace::Recorded::of(&file, folder, known)?;
-        let road = routing::route(&file, folder, earlier.map(|earlier| (&*earlier.file, &earlier.road)))?;
+        let road =
+            routing::route(&file, folder, earlier.map(|earlier| (&*earlier.file, &earlier.road)))?;
         validate::road::check_traffic(&file, &road)?;
         let mut scene = Self {
             road,
@@ -128,15 +142,17 @@ impl Scene {
 
     fn attach_inputs(&mut self, earlier: Option<&Self>) -> Result<()> {
         let Some(name) = &self.file.inputs else { return Ok(()) };
-        let same =
-            earlier.filter(|earlier| (&earlier.file.inputs, earlier.file.dt) == (&self.file.inputs, self.file.dt));
+        let same = earlier.filter(|earlier| {
+            (&earlier.file.inputs, earlier.file.dt) == (&self.file.inputs, self.file.dt)
+        });
         let read = || Inputs::read(&self.folder.join(name), |time| self.tick_at(time));
         self.inputs = Some(same.and_then(|earlier| earlier.inputs.clone()).map_or_else(read, Ok)?);
         Ok(())
     }
 
-    /// The scene under each controller that it compares, or just itself. Every leader keeps the controller that it has,
-    /// so that the followers of each variant meet the same motion. None has a controller from outside Headway.
+    /// The scene under each controller that it compares, or just itself. Every leader keeps the
+    /// controller that it has, so that the followers of each variant meet the same motion. None has
+    /// a controller from outside Headway.
     pub(crate) fn variants(&self) -> Result<Vec<Scene>> {
         if self.has_own() {
             return self.changed(|file| file.own_controllers.clear())?.variants();

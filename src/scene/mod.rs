@@ -1,4 +1,5 @@
-//! RON text → a checked scene. The types as they are written come first, and the code that checks them after.
+//! RON text → a checked scene. The types as they are written come first, and the code that checks
+//! them after.
 
 pub mod attachments;
 mod builtin;

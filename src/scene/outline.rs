@@ -1,5 +1,5 @@
-//! Where each value stands in a RON text. The `ron` crate keeps no positions for values that parse, and
-//! they are needed to point at a value that fails a later check, and to change one in place.
+//! Where each value stands in a RON text. The `ron` crate keeps no positions for values that parse,
+//! and they are needed to point at a value that fails a later check, and to change one in place.
 
 use std::ops::Range;
 
@@ -30,12 +30,16 @@ impl<'a> Node<'a> {
     /// The child with this key or, in a list or a tuple, this index.
     pub fn child(&self, step: &str) -> Option<&Self> {
         let named = self.children.iter().find(|child| child.key == Some(step));
-        named.or_else(|| self.children.get(step.parse::<usize>().ok()?).filter(|child| child.key.is_none()))
+        named.or_else(|| {
+            self.children.get(step.parse::<usize>().ok()?).filter(|child| child.key.is_none())
+        })
     }
 
     /// The node at a dotted path, or the deepest on the way that exists.
     pub fn nearest(&self, path: &str) -> &Self {
-        path.split('.').try_fold(self, |node, step| node.child(step).ok_or(node)).unwrap_or_else(|deepest| deepest)
+        path.split('.')
+            .try_fold(self, |node, step| node.child(step).ok_or(node))
+            .unwrap_or_else(|deepest| deepest)
     }
 }
 
@@ -60,7 +64,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn skip_past(&mut self, end: &str) {
-        self.at = self.rest().find(end).map_or(self.text.len(), |found| self.at + found + end.len());
+        self.at =
+            self.rest().find(end).map_or(self.text.len(), |found| self.at + found + end.len());
     }
 
     fn skip_blank(&mut self) {
@@ -98,8 +103,9 @@ impl<'a> Scanner<'a> {
             }
         } else {
             let rest = self.rest();
-            self.at +=
-                rest.find(|next: char| next.is_whitespace() || ",:()[]{}/\"".contains(next)).unwrap_or(rest.len());
+            self.at += rest
+                .find(|next: char| next.is_whitespace() || ",:()[]{}/\"".contains(next))
+                .unwrap_or(rest.len());
         }
     }
 
@@ -125,14 +131,20 @@ impl<'a> Scanner<'a> {
             self.skip_blank();
             if self.take(":") {
                 self.skip_blank();
-                child = Node { key: Some(self.text[child.span].trim_matches('"')), ..self.value(depth + 1) };
+                child = Node {
+                    key: Some(self.text[child.span].trim_matches('"')),
+                    ..self.value(depth + 1)
+                };
             }
             node.children.push(child);
         }
         node.span.end = self.at;
         // `Steps([…])` is addressed as the list that it wraps.
-        let is_list = |child: &Node<'_>| child.key.is_none() && self.text[child.span.start..].starts_with('[');
-        if self.text[start..].starts_with(char::is_alphabetic) && matches!(&node.children[..], [only] if is_list(only))
+        let is_list = |child: &Node<'_>| {
+            child.key.is_none() && self.text[child.span.start..].starts_with('[')
+        };
+        if self.text[start..].starts_with(char::is_alphabetic)
+            && matches!(&node.children[..], [only] if is_list(only))
         {
             node.children = node.children.swap_remove(0).children;
         }

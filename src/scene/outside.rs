@@ -43,14 +43,21 @@ enum SteadyGap {
 }
 
 impl SteadyGap {
-    fn declared(controller: &dyn AnyController, standstill: f64, number: usize) -> Result<Option<Self>> {
+    fn declared(
+        controller: &dyn AnyController,
+        standstill: f64,
+        number: usize,
+    ) -> Result<Option<Self>> {
         let mut tables = [Vec::new(), Vec::new()];
         for (table, radio) in tables.iter_mut().zip([false, true]) {
             for speed in (0..=MAX_SPEED as u32).map(f64::from) {
-                let Some(gap) = controller.steady_gap(speed, standstill, radio) else { return Ok(None) };
+                let Some(gap) = controller.steady_gap(speed, standstill, radio) else {
+                    return Ok(None);
+                };
                 if !(0.0..1e6).contains(&gap) {
                     return Err(Error::input(format!(
-                        "the controller of vehicle {number} gives a steady gap of {gap} m at {speed} m/s; it must be from 0 to 1000000"
+                        "the controller of vehicle {number} gives a steady gap of {gap} m at \
+                         {speed} m/s; it must be from 0 to 1000000"
                     )));
                 }
                 table.push(gap);
@@ -73,7 +80,9 @@ impl ControlLaw for StandIn {
                 let below = (speed as usize).min(table.len() - 2);
                 table[below] + (speed - below as f64) * (table[below + 1] - table[below])
             }
-            SteadyGap::Inherited { law: Some(law), connected, .. } => law.steady_gap(speed, standstill, *connected),
+            SteadyGap::Inherited { law: Some(law), connected, .. } => {
+                law.steady_gap(speed, standstill, *connected)
+            }
             SteadyGap::Inherited { time_gap, .. } => standstill + time_gap * speed,
         }
     }
@@ -84,7 +93,8 @@ impl ControlLaw for StandIn {
 }
 
 impl Outside {
-    /// Takes over vehicle `number`, whose entry is `spec`, and which `setup` has under the scene's own controller.
+    /// Takes over vehicle `number`, whose entry is `spec`, and which `setup` has under the scene's
+    /// own controller.
     pub(super) fn take_over(
         &self,
         setup: &mut VehicleSetup,
@@ -100,15 +110,21 @@ impl Outside {
             Self::Controller(controller) => Some(controller),
             Self::Missing => None,
         };
-        let declared =
-            controller.map(|own| SteadyGap::declared(&**own, setup.standstill, number)).transpose()?.flatten();
+        let declared = controller
+            .map(|own| SteadyGap::declared(&**own, setup.standstill, number))
+            .transpose()?
+            .flatten();
         let easing = match declared {
             Some(_) => Easing::All,
             None if setup.acc.is_some() => Easing::LongGaps,
             None => Easing::None,
         };
         let time_gap = file.design.h + if connected { 0.0 } else { file.design.fallback_extra };
-        let gap = declared.unwrap_or(SteadyGap::Inherited { law: setup.law.clone(), time_gap, connected });
+        let gap = declared.unwrap_or(SteadyGap::Inherited {
+            law: setup.law.clone(),
+            time_gap,
+            connected,
+        });
         if controller.is_some_and(|controller| controller.hears() > MOST_HEARD) {
             return Err(Error::input(format!(
                 "the controller of vehicle {number} can hear at most {MOST_HEARD} vehicles"
@@ -117,7 +133,10 @@ impl Outside {
         // Whatever is special about the kind that it replaces goes with that kind.
         let plain = VehicleSpec { controller: Some(ControllerKind::Acc), ..spec.clone() };
         *setup = VehicleSetup {
-            law: Some(Arc::new(StandIn { gap, listens: controller.is_none_or(|controller| controller.hears() > 0) })),
+            law: Some(Arc::new(StandIn {
+                gap,
+                listens: controller.is_none_or(|controller| controller.hears() > 0),
+            })),
             acc: None,
             own: Some(OwnSetup { controller: controller.cloned(), easing }),
             ..VehicleSetup::new(&plain, file, ControllerKind::Acc, setup.speed)
@@ -128,9 +147,12 @@ impl Outside {
 
 /// Those that `file` has, of which an `earlier` scene may hold the code.
 pub(super) fn of(file: &SceneFile, earlier: Option<&Scene>) -> Outsiders {
-    let mut outsiders = earlier.map(|earlier| Outsiders::clone(&earlier.outsiders)).unwrap_or_default();
-    let named: BTreeSet<usize> = file.own_controllers.iter().flat_map(|own| own.vehicles.iter().copied()).collect();
-    outsiders.retain(|number, outside| matches!(outside, Outside::Law(_)) || named.contains(number));
+    let mut outsiders =
+        earlier.map(|earlier| Outsiders::clone(&earlier.outsiders)).unwrap_or_default();
+    let named: BTreeSet<usize> =
+        file.own_controllers.iter().flat_map(|own| own.vehicles.iter().copied()).collect();
+    outsiders
+        .retain(|number, outside| matches!(outside, Outside::Law(_)) || named.contains(number));
     named.into_iter().for_each(|number| _ = outsiders.entry(number).or_insert(Outside::Missing));
     outsiders
 }
@@ -146,9 +168,12 @@ pub(super) fn check(scene: &Scene) -> Result<()> {
 }
 
 impl Scene {
-    /// The same scene with follower number `vehicle` driven by a law of your own. It starts at that law's steady gap.
+    /// The same scene with follower number `vehicle` driven by a law of your own. It starts at that
+    /// law's steady gap.
     pub fn with_law(mut self, vehicle: usize, law: impl ControlLaw) -> Result<Self> {
-        if self.vehicles.len() <= vehicle || self.platoons.iter().any(|platoon| platoon.members.start == vehicle) {
+        if self.vehicles.len() <= vehicle
+            || self.platoons.iter().any(|platoon| platoon.members.start == vehicle)
+        {
             return Err(Error::input(format!("vehicle {vehicle} is not a follower in this scene")));
         }
         if self.vehicles[vehicle].own.is_some() {
@@ -160,13 +185,21 @@ impl Scene {
         vehicles[vehicle].follow_by(law);
         // On a ring the vehicles stay evenly spread.
         let platoon = self.platoons.iter().find(|platoon| platoon.members.contains(&vehicle));
-        if let Some(members) = platoon.filter(|_| self.road.ring().is_none()).map(|platoon| platoon.members.clone()) {
-            lineup::line_up_from(&mut vehicles[members.clone()], vehicle - members.start, &self.file, &self.road.grade);
+        if let Some(members) =
+            platoon.filter(|_| self.road.ring().is_none()).map(|platoon| platoon.members.clone())
+        {
+            lineup::line_up_from(
+                &mut vehicles[members.clone()],
+                vehicle - members.start,
+                &self.file,
+                &self.road.grade,
+            );
         }
         Ok(self)
     }
 
-    /// The same scene with the listed vehicle number `vehicle`, which may be a leader, driven by a controller of your own.
+    /// The same scene with the listed vehicle number `vehicle`, which may be a leader, driven by a
+    /// controller of your own.
     pub fn with_controller(self, vehicle: usize, controller: impl Controller) -> Result<Self> {
         self.with_own([(vehicle, Some(Arc::new(controller) as Arc<dyn AnyController>))])
     }
@@ -179,12 +212,15 @@ impl Scene {
         let mut scene = self.clone();
         let outsiders = Arc::make_mut(&mut scene.outsiders);
         let marks = self.file.own_controllers.iter();
-        let mut names: BTreeMap<usize, String> =
-            marks.flat_map(|own| own.vehicles.iter().map(|number| (*number, own.name.clone()))).collect();
+        let mut names: BTreeMap<usize, String> = marks
+            .flat_map(|own| own.vehicles.iter().map(|number| (*number, own.name.clone())))
+            .collect();
         for (number, controller) in controllers {
             if number >= self.vehicles.len() {
                 let last = self.vehicles.len() - 1;
-                return Err(Error::input(format!("there is no vehicle {number}; the scene lists 0 to {last}")));
+                return Err(Error::input(format!(
+                    "there is no vehicle {number}; the scene lists 0 to {last}"
+                )));
             }
             outsiders.remove(&number);
             names.remove(&number);
@@ -198,7 +234,9 @@ impl Scene {
             for (number, name) in names {
                 match file.own_controllers.iter_mut().find(|own| own.name == name) {
                     Some(own) => own.vehicles.push(number),
-                    None => file.own_controllers.push(OwnController { name, vehicles: vec![number] }),
+                    None => {
+                        file.own_controllers.push(OwnController { name, vehicles: vec![number] })
+                    }
                 }
             }
             file.track_caption(&before);
@@ -220,15 +258,17 @@ impl Scene {
         Err(Error::field(
             "own_controllers",
             format!(
-                "a controller from outside Headway drove {who}, so this cannot be simulated without it; open, plot or record \
-                 the run's folder, or remove this field to use the scene's controller"
+                "a controller from outside Headway drove {who}, so this cannot be simulated \
+                 without it; open, plot or record the run's folder, or remove this field to use \
+                 the scene's controller"
             ),
         ))
     }
 
     /// What drives it, for an audience.
     pub(crate) fn controller_title(&self) -> String {
-        let names: Vec<&str> = self.file.own_controllers.iter().map(|own| own.name.as_str()).collect();
+        let names: Vec<&str> =
+            self.file.own_controllers.iter().map(|own| own.name.as_str()).collect();
         match names.len() {
             0 => self.file.controller.title().into(),
             1..=3 => names.join(", "),
@@ -236,7 +276,8 @@ impl Scene {
         }
     }
 
-    /// How many runs it shows side by side, each under its controller's name; 0 for one run with no name.
+    /// How many runs it shows side by side, each under its controller's name; 0 for one run with no
+    /// name.
     pub(crate) fn named_panes(&self) -> usize {
         self.file.compare.len() + usize::from(self.has_own())
     }

@@ -7,7 +7,9 @@ pub const MAX_PANES: usize = 3;
 /// The most plots in a film.
 pub const MAX_PLOTS: usize = 3;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum,
+)]
 pub enum Weather {
     #[default]
     Day,

@@ -1,4 +1,5 @@
-//! The kinds of vehicle, and the figures that each starts from. All are round and plausible; none is a measurement.
+//! The kinds of vehicle, and the figures that each starts from. All are round and plausible; none
+//! is a measurement.
 
 use crate::model::plant::Engine;
 use crate::model::road_load::RoadLoad;
@@ -72,7 +73,8 @@ impl Preset {
 
     /// What a vehicle of this length looks like.
     pub fn of_length(length: f64) -> Self {
-        let limits = [(4.3, Self::Hatchback), (5.2, Self::Car), (8.0, Self::Van), (13.5, Self::Bus)];
+        let limits =
+            [(4.3, Self::Hatchback), (5.2, Self::Car), (8.0, Self::Van), (13.5, Self::Bus)];
         limits.into_iter().find(|limit| length < limit.0).map_or(Self::Truck, |limit| limit.1)
     }
 }

@@ -20,14 +20,18 @@ fn options() -> ron::Options {
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     let text = text.trim_start_matches('\u{feff}');
     if text.trim().is_empty() {
-        return Err(Error::input("the file is empty; it should hold `( field: value, … )`").on_line(1));
+        return Err(
+            Error::input("the file is empty; it should hold `( field: value, … )`").on_line(1)
+        );
     }
     options().from_str(text).map_err(|spanned| {
         let field = failing_field::<T>(text);
         let line = spanned.span.end.line;
         // What a word processor or a web page puts in, and the eye does not see.
-        let pasted =
-            text.lines().nth(line.saturating_sub(1)).is_some_and(|line| line.contains(['\u{a0}', '“', '”', '−']));
+        let pasted = text
+            .lines()
+            .nth(line.saturating_sub(1))
+            .is_some_and(|line| line.contains(['\u{a0}', '“', '”', '−']));
         let hint = if pasted {
             " (this line has a no-break space, a curly quote or a typographic minus; retype it)"
         } else {
@@ -49,18 +53,22 @@ fn failing_field<T: DeserializeOwned>(text: &str) -> Option<String> {
     Some(steps.collect::<Vec<String>>().join(".")).filter(|path| !path.is_empty())
 }
 
-/// Like [`parse`], but a file of a newer format is refused for that, whatever else is strange in it.
+/// Like [`parse`], but a file of a newer format is refused for that, whatever else is strange in
+/// it.
 pub fn parse_versioned<T: DeserializeOwned + Versioned>(text: &str, newest: u32) -> Result<T> {
     let parsed = parse::<T>(text);
     let version = match &parsed {
         Ok(value) => Some(u64::from(value.version())),
-        Err(_) => Node::of(text).child("version").and_then(|node| text[node.span.clone()].parse().ok()),
+        Err(_) => {
+            Node::of(text).child("version").and_then(|node| text[node.span.clone()].parse().ok())
+        }
     };
     let complaint = match version {
         Some(0) => "versions count from 1; write `version: 1`".into(),
         Some(version) if version > u64::from(newest) => {
             format!(
-                "this file is of format version {version}, newer than the {newest} that this build reads; update Headway"
+                "this file is of format version {version}, newer than the {newest} that this \
+                 build reads; update Headway"
             )
         }
         _ => return parsed,
@@ -82,26 +90,38 @@ fn explain(code: &ron::Error) -> String {
             format!("unknown name `{found}`; {}", suggest(found, expected.iter().copied()))
         }
         E::MissingStructField { field, .. } => format!("the field `{field}` is missing; add it"),
-        E::DuplicateStructField { field, .. } => format!("the field `{field}` is given twice; remove one"),
-        E::ExpectedFloat => "expected a number, such as 20 or 0.5, with a point for decimals and no quotes".into(),
-        E::ExpectedInteger | E::IntegerOutOfBounds => "expected a whole number that is not negative, such as 3".into(),
+        E::DuplicateStructField { field, .. } => {
+            format!("the field `{field}` is given twice; remove one")
+        }
+        E::ExpectedFloat => {
+            "expected a number, such as 20 or 0.5, with a point for decimals and no quotes".into()
+        }
+        E::ExpectedInteger | E::IntegerOutOfBounds => {
+            "expected a whole number that is not negative, such as 3".into()
+        }
         E::ExpectedString => "expected text in straight double quotes, such as \"name\"".into(),
         E::ExpectedBoolean => "expected true or false".into(),
-        E::ExpectedComma => {
-            "bad syntax: expected a comma or a closing bracket here or at the end of the line before".into()
-        }
+        E::ExpectedComma => "bad syntax: expected a comma or a closing bracket here or at the end \
+                             of the line before"
+            .into(),
         E::ExpectedMapColon => "bad syntax: expected a colon, as in `field: value`".into(),
         E::ExpectedIdentifier => {
             "bad syntax: expected a name, without quotes; check for a stray comma or bracket".into()
         }
         E::ExpectedArray => "expected a list in square brackets, as in [1, 2]".into(),
-        E::ExpectedStructLike | E::ExpectedNamedStructLike(_) | E::ExpectedDifferentStructName { .. } => {
+        E::ExpectedStructLike
+        | E::ExpectedNamedStructLike(_)
+        | E::ExpectedDifferentStructName { .. } => {
             "bad syntax: expected round brackets, as in `(field: value)` or `(1.0, 2.0)`".into()
         }
         E::Eof | E::ExpectedStructLikeEnd | E::ExpectedArrayEnd => {
-            "bad syntax: expected a closing bracket; check the brackets, the commas and the number of entries".into()
+            "bad syntax: expected a closing bracket; check the brackets, the commas and the number \
+             of entries"
+                .into()
         }
-        E::TrailingCharacters => "bad syntax: there is text after the last closing bracket; remove it".into(),
+        E::TrailingCharacters => {
+            "bad syntax: there is text after the last closing bracket; remove it".into()
+        }
         E::ExceededRecursionLimit => format!("brackets nest deeper than the limit of {MAX_DEPTH}"),
         E::Message(message) => message.clone(),
         other => format!("bad syntax: {other}"),
@@ -150,7 +170,9 @@ impl<'de, T: serde::Deserialize<'de>> serde::de::Visitor<'de> for Ordered<T> {
     fn visit_map<A: serde::de::MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
         while let Some((key, value)) = map.next_entry::<String, T>()? {
             if self.0.iter().any(|earlier| earlier.0 == key) {
-                return Err(serde::de::Error::custom(format!("`{key}` is given twice; remove one")));
+                return Err(serde::de::Error::custom(format!(
+                    "`{key}` is given twice; remove one"
+                )));
             }
             self.0.push((key, value));
         }

@@ -31,13 +31,21 @@ pub struct Recorded {
 impl Recorded {
     pub fn new(tracks: Vec<Track>, remarks: Vec<String>) -> Self {
         let known = |track: &Track| {
-            track.times.iter().copied().zip(track.gaps.iter().copied()).filter(|point| point.1.is_finite()).collect()
+            track
+                .times
+                .iter()
+                .copied()
+                .zip(track.gaps.iter().copied())
+                .filter(|point| point.1.is_finite())
+                .collect()
         };
-        let profiles = tracks.iter().map(|track| Profile::new(&track.times, &track.speeds)).collect();
+        let profiles =
+            tracks.iter().map(|track| Profile::new(&track.times, &track.speeds)).collect();
         Self { profiles, gaps: tracks.iter().map(known).collect(), tracks, remarks }
     }
 
-    /// Reads the file that the scene's drive names, unless it is `known` from an earlier scene's drive.
+    /// Reads the file that the scene's drive names, unless it is `known` from an earlier scene's
+    /// drive.
     pub(super) fn of(
         file: &SceneFile,
         folder: &Path,
@@ -53,17 +61,25 @@ impl Recorded {
         let (path, hints, platoon) = trace.source();
         let path = folder.join(path);
         let is_stored = hints == Hints::default() && forms::IMPORTED_RECORDING.fits(&path);
-        let recording = if is_stored { data::read_stored(&path) } else { data::read(&path, &hints) };
+        let recording =
+            if is_stored { data::read_stored(&path) } else { data::read(&path, &hints) };
         let recording = recording.map_err(|error| match (&error.field, error.line) {
             (Some(flag), _) if flag.starts_with("--") => {
                 let field = flag[2..].replace('-', "_");
-                Error { message: format!("{} (in a scene, this is `{field}` in `Trace(…)`)", error.message), ..error }
+                Error {
+                    message: format!(
+                        "{} (in a scene, this is `{field}` in `Trace(…)`)",
+                        error.message
+                    ),
+                    ..error
+                }
             }
             (None, None) => Error::field("drive.path", error),
             _ => error,
         })?;
-        let tracks =
-            recording.platoon(platoon).map_err(|error| Error { field: Some("drive.platoon".into()), ..error })?;
+        let tracks = recording
+            .platoon(platoon)
+            .map_err(|error| Error { field: Some("drive.platoon".into()), ..error })?;
         Ok(Some(Arc::new(Self::new(tracks, recording.remarks.lines(5)))))
     }
 
@@ -71,13 +87,21 @@ impl Recorded {
         self.gaps[number].first().map(|point| point.1)
     }
 
-    /// The motion of a recorded vehicle `length` long that began at `start`. Where its gaps are known they place it,
-    /// behind the rear bumper at `ahead`, since integrated speeds drift.
-    pub fn motion(&self, number: usize, time: f64, start: f64, length: f64, ahead: Option<f64>) -> Motion {
+    /// The motion of a recorded vehicle `length` long that began at `start`. Where its gaps are
+    /// known they place it, behind the rear bumper at `ahead`, since integrated speeds drift.
+    pub fn motion(
+        &self,
+        number: usize,
+        time: f64,
+        start: f64,
+        length: f64,
+        ahead: Option<f64>,
+    ) -> Motion {
         let (profile, gaps) = (&self.profiles[number], &self.gaps[number]);
         let (distance, speed) = profile.at(time);
-        let position =
-            ahead.filter(|_| !gaps.is_empty()).map_or(start + distance, |rear| rear - interpolate(gaps, time) - length);
+        let position = ahead
+            .filter(|_| !gaps.is_empty())
+            .map_or(start + distance, |rear| rear - interpolate(gaps, time) - length);
         let change = profile.at(time + 0.5 * ACCEL_SPAN).1 - profile.at(time - 0.5 * ACCEL_SPAN).1;
         Motion { position, speed, accel: change / ACCEL_SPAN }
     }

@@ -13,7 +13,8 @@ use crate::model::road_load::RoadLoad;
 use crate::model::spacing::Easing;
 use std::sync::Arc;
 
-/// A guard takes it that no engine gives more than this many times its command, unless its own does at the start.
+/// A guard takes it that no engine gives more than this many times its command, unless its own does
+/// at the start.
 const MOST_EFFICIENCY: f64 = 1.5;
 
 /// A controller of the user's own, on one vehicle.
@@ -54,7 +55,12 @@ pub struct VehicleSetup {
 }
 
 impl VehicleSetup {
-    pub fn new(spec: &VehicleSpec, file: &SceneFile, controller: ControllerKind, speed: f64) -> Self {
+    pub fn new(
+        spec: &VehicleSpec,
+        file: &SceneFile,
+        controller: ControllerKind,
+        speed: f64,
+    ) -> Self {
         let mut spec = spec.clone();
         spec.fill_from_preset(file.physics == Physics::Realistic);
         let controller = spec.controller.unwrap_or(controller);
@@ -68,7 +74,8 @@ impl VehicleSetup {
             };
         }
         let [tau, efficiency, length, max_accel, max_brake] =
-            [spec.tau, spec.efficiency, spec.length, spec.max_accel, spec.max_brake].map(Option::unwrap_or_default);
+            [spec.tau, spec.efficiency, spec.length, spec.max_accel, spec.max_brake]
+                .map(Option::unwrap_or_default);
         let top_speed = spec.top_speed.filter(|_| file.on_road()).unwrap_or(f64::INFINITY);
         let road_load = spec.mass.map(|mass| RoadLoad {
             mass,
@@ -90,7 +97,8 @@ impl VehicleSetup {
             ControllerKind::Path => Some(Arc::new(OnRadio(file.path, acc))),
             ControllerKind::Consensus => Some(Arc::new(OnRadio(file.consensus, acc))),
             ControllerKind::Flatbed => Some(Arc::new(OnRadio(file.flatbed, acc))),
-            // A recorded vehicle is placed, and its law only marks it as one with no reference model.
+            // A recorded vehicle is placed, and its law only marks it as one with no reference
+            // model.
             ControllerKind::Idm | ControllerKind::Human | ControllerKind::Recorded => {
                 Some(Arc::new(spec.idm.unwrap_or(file.idm)))
             }
@@ -131,16 +139,19 @@ impl VehicleSetup {
 
     /// Whether it runs the paper's adaptive law, with the barrier or without.
     pub fn adapts(&self) -> bool {
-        self.law.is_none() && matches!(self.controller, ControllerKind::SetTheoretic | ControllerKind::Mrac)
+        self.law.is_none()
+            && matches!(self.controller, ControllerKind::SetTheoretic | ControllerKind::Mrac)
     }
 
     /// Whether its baseline has an inner loop that works on samples, even with no `control_rate`.
     pub fn has_inner_loop(&self) -> bool {
-        self.law.is_none() && matches!(self.controller, ControllerKind::Robust | ControllerKind::Observer)
+        self.law.is_none()
+            && matches!(self.controller, ControllerKind::Robust | ControllerKind::Observer)
     }
 
     pub fn has_barrier(&self) -> bool {
-        self.law.is_none() && matches!(self.controller, ControllerKind::SetTheoretic | ControllerKind::Robust)
+        self.law.is_none()
+            && matches!(self.controller, ControllerKind::SetTheoretic | ControllerKind::Robust)
     }
 
     pub fn is_human(&self) -> bool {
@@ -155,7 +166,8 @@ impl VehicleSetup {
     /// Its gap at time 0.
     pub fn first_gap(&self, file: &SceneFile, connected: bool) -> f64 {
         let time_gap = file.design.h + if connected { 0.0 } else { file.design.fallback_extra };
-        let steady = self.law.as_ref().map(|law| law.steady_gap(self.speed, self.standstill, connected));
+        let steady =
+            self.law.as_ref().map(|law| law.steady_gap(self.speed, self.standstill, connected));
         steady.unwrap_or(self.standstill + time_gap * self.speed) + self.gap_error
     }
 }

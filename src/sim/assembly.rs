@@ -11,8 +11,8 @@ use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
 use super::world::trail::Trail;
 use super::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Decider, Following, GapKeeper, Guard, Inner, Law, Mass,
-    Output, Override, OwnDecider, Plant, Prescribed, Role, Sampled, SinceSample,
+    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Decider, Following, GapKeeper, Guard,
+    Inner, Law, Mass, Output, Override, OwnDecider, Plant, Prescribed, Role, Sampled, SinceSample,
 };
 use crate::model::control::Idm;
 use crate::model::control::engine_estimator::Prior;
@@ -21,7 +21,9 @@ use crate::model::control::own::AnyController;
 use crate::model::control::paper::Adaptation;
 use crate::model::control::reaction::Reaction;
 use crate::model::control::robust::{Caps, RobustLoop};
-use crate::model::control::sampled::{Addition, InnerLoop, SampledBaseline, SampledController, SampledLaw};
+use crate::model::control::sampled::{
+    Addition, InnerLoop, SampledBaseline, SampledController, SampledLaw,
+};
 use crate::model::control::sampled_paper::SampledAdaptation;
 use crate::model::cubic::Cubic;
 use crate::model::dead_time::DelayLine;
@@ -41,7 +43,8 @@ use crate::scene::preset::Preset;
 use crate::scene::vehicle_setup::VehicleSetup;
 use bevy::ecs::prelude::*;
 
-/// Declares [`Vehicle`] from the one list of components, so that none can be left out of a snapshot.
+/// Declares [`Vehicle`] from the one list of components, so that none can be left out of a
+/// snapshot.
 macro_rules! vehicle {
     (always { $($part:ident: $Part:ty,)* } sometimes { $($extra:ident: $Extra:ty,)* }) => {
         /// Every component of one vehicle, outside the world.
@@ -154,10 +157,16 @@ pub fn adaptation(scene: &Scene, setup: &VehicleSetup) -> Adaptation {
     }
 }
 
-/// For `Robust` with its damper in the continuous loop. Its gains have a box of their own, so none is projected here.
+/// For `Robust` with its damper in the continuous loop. Its gains have a box of their own, so none
+/// is projected here.
 fn damper(scene: &Scene) -> Adaptation {
     let gain_limit = scene.on_road().then_some(f64::INFINITY);
-    Adaptation { barrier: 1.0, damping: Some(scene.file.robust.damping), gain_limit, ..Adaptation::NONE }
+    Adaptation {
+        barrier: 1.0,
+        damping: Some(scene.file.robust.damping),
+        gain_limit,
+        ..Adaptation::NONE
+    }
 }
 
 fn inner_loop(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) -> Box<dyn InnerLoop> {
@@ -165,13 +174,21 @@ fn inner_loop(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) -> Box<d
     let dead_time = design.dead_time();
     match setup.controller {
         ControllerKind::Robust => {
-            let prior =
-                Prior { tau: design.tau, dead_time, accel_noise: scene.noise.accel, loaded: is_loaded(scene, setup) };
+            let prior = Prior {
+                tau: design.tau,
+                dead_time,
+                accel_noise: scene.noise.accel,
+                loaded: is_loaded(scene, setup),
+            };
             let caps = fittings.damper_caps.filter(|_| !scene.is_prompt(setup));
             Box::new(RobustLoop::new(scene.file.robust, prior, caps, design.leader_feedback))
         }
         ControllerKind::Observer => {
-            let lag = scene.file.observer.settled_lag(dead_time, scene.file.period(), scene.is_prompt(setup));
+            let lag = scene.file.observer.settled_lag(
+                dead_time,
+                scene.file.period(),
+                scene.is_prompt(setup),
+            );
             Box::new(ObserverLoop::new(lag, dead_time))
         }
         _ => Box::new(SampledAdaptation::new(adaptation(scene, setup))),
@@ -180,9 +197,16 @@ fn inner_loop(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) -> Box<d
 
 fn own_decider(scene: &Scene, number: usize, controller: &dyn AnyController) -> Decider {
     let link = |index: u64| {
-        // The first has the stream of the link from the vehicle ahead, and so loses the same packets.
+        // The first has the stream of the link from the vehicle ahead, and so loses the same
+        // packets.
         let purpose = if index == 0 { Purpose::Radio } else { Purpose::MemberRadio };
-        (None, Link::new(&scene.file.radio, random::stream(scene.file.seed, purpose, index << 32 | number as u64)))
+        (
+            None,
+            Link::new(
+                &scene.file.radio,
+                random::stream(scene.file.seed, purpose, index << 32 | number as u64),
+            ),
+        )
     };
     let links = (0..controller.hears() as u64).map(link).collect();
     Decider::Own(Box::new(OwnDecider { controller: controller.duplicate(), links }))
@@ -203,7 +227,11 @@ impl Vehicle {
             collided: false,
             struck: false,
         };
-        let plant = Plant { engine: setup.engine, motion: Motion::steady(setup.position, setup.speed), jerk: 0.0 };
+        let plant = Plant {
+            engine: setup.engine,
+            motion: Motion::steady(setup.position, setup.speed),
+            jerk: 0.0,
+        };
         let following = Following { standstill: setup.standstill, ..Following::default() };
         let mut vehicle = Self::bare(
             body,
@@ -218,7 +246,8 @@ impl Vehicle {
         vehicle.followed = (role == Role::Listed && scene.on_road()).then(Box::default);
         vehicle.road_ahead = scene.has_limits_or_ends().then(|| Box::new(RoadAhead::CLEAR));
         vehicle.law = setup.law.clone().map(Law::new).map(Box::new);
-        vehicle.estimator = setup.law.is_none().then(|| Box::new(AdaptiveEstimator::new(adaptation(scene, setup))));
+        vehicle.estimator =
+            setup.law.is_none().then(|| Box::new(AdaptiveEstimator::new(adaptation(scene, setup))));
         vehicle
     }
 
@@ -233,11 +262,13 @@ impl Vehicle {
             has_saturated: false,
             announced: Cubic::default(),
         }));
-        self.late = (setup.dead_time > 0.0).then(|| Box::new(DeadTime(DelayLine::new(setup.dead_time))));
+        self.late =
+            (setup.dead_time > 0.0).then(|| Box::new(DeadTime(DelayLine::new(setup.dead_time))));
         self.mass = setup.road_load.map(Mass::new).map(Box::new);
     }
 
-    /// Adds what a listed vehicle senses and decides with. Any of them may come to lead, so a driver's has radar too.
+    /// Adds what a listed vehicle senses and decides with. Any of them may come to lead, so a
+    /// driver's has radar too.
     fn fit_electronics(&mut self, scene: &Scene, setup: &VehicleSetup, connected: bool) {
         let number = self.body.number;
         let seed = scene.file.seed;
@@ -246,9 +277,11 @@ impl Vehicle {
         // A gap that was lengthened for the guard is no error to make good at once.
         self.following.restart |= scene.file.start == Start::Safe;
         let easing = setup.own.as_ref().map(|own| own.easing).unwrap_or_default();
-        self.keeper = Some(Box::new(GapKeeper { connected, learns_load, easing, ..GapKeeper::default() }));
+        self.keeper =
+            Some(Box::new(GapKeeper { connected, learns_load, easing, ..GapKeeper::default() }));
         if setup.broadcasts || setup.law.as_ref().is_none_or(|law| law.listens()) {
-            self.radio = Some(Box::new(Radio::new(&scene.file.radio, setup.broadcasts, seed, number)));
+            self.radio =
+                Some(Box::new(Radio::new(&scene.file.radio, setup.broadcasts, seed, number)));
         }
         if scene.needs_brake_hold() && !setup.is_human() {
             self.brake_hold = Some(Box::new(BrakeHold { ceiling: f64::INFINITY }));
@@ -258,8 +291,10 @@ impl Vehicle {
         } else if (scene.file.guard || self.body.role == Role::Traffic) && !setup.is_human() {
             let mut on_the_way = OnTheWay::default();
             // The command before time 0 is 0.
-            let least_climb =
-                setup.told.at(&scene.road.grade, setup.position, setup.length, setup.speed, 0.0).least_climb;
+            let least_climb = setup
+                .told
+                .at(&scene.road.grade, setup.position, setup.length, setup.speed, 0.0)
+                .least_climb;
             on_the_way.note(0.0, -least_climb);
             self.guard = Some(Box::new(Guard {
                 told: setup.told,
@@ -278,14 +313,19 @@ impl Vehicle {
     /// Adds the part of its controller that works on samples, if it has one.
     fn fit_sampling(&mut self, scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) {
         let mut hold = |controller: Decider| {
-            let sampled = Sampled { controller, held: 0.0, last_position: setup.position, lagged_accel: 0.0 };
+            let sampled =
+                Sampled { controller, held: 0.0, last_position: setup.position, lagged_accel: 0.0 };
             self.sampled = Some(Box::new(sampled));
         };
         if let Some(own) = &setup.own {
-            let decider = own.controller.as_deref().map(|controller| own_decider(scene, self.body.number, controller));
+            let decider = own
+                .controller
+                .as_deref()
+                .map(|controller| own_decider(scene, self.body.number, controller));
             return decider.into_iter().for_each(hold);
         }
-        let sampled = scene.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
+        let sampled =
+            scene.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
         if !sampled && !setup.has_inner_loop() {
             return;
         }
@@ -298,7 +338,11 @@ impl Vehicle {
         }
         if !sampled {
             let since_sample = SinceSample::default();
-            self.inner = Some(Box::new(Inner { controller: inner, addition: Addition::default(), since_sample }));
+            self.inner = Some(Box::new(Inner {
+                controller: inner,
+                addition: Addition::default(),
+                since_sample,
+            }));
             return;
         }
         let controller: Box<dyn SampledController> = match &setup.law {
@@ -308,7 +352,12 @@ impl Vehicle {
         hold(Decider::BuiltIn(controller));
     }
 
-    pub fn listed(scene: &Scene, fittings: &Fittings, platoon: &PlatoonSetup, number: usize) -> Self {
+    pub fn listed(
+        scene: &Scene,
+        fittings: &Fittings,
+        platoon: &PlatoonSetup,
+        number: usize,
+    ) -> Self {
         let setup = &scene.vehicles[number];
         let mut vehicle = Self::new(scene, number, Role::Listed, setup, platoon.lane);
         let following = &mut vehicle.following;
@@ -317,8 +366,10 @@ impl Vehicle {
         let mut connected = false;
         if on_ring {
             // It takes up the gap that it finds there.
-            let ahead = if number == platoon.members.start { platoon.members.end } else { number } - 1;
-            connected = setup.starts_connected(&scene.vehicles[ahead], &scene.vehicles[platoon.members.start]);
+            let ahead =
+                if number == platoon.members.start { platoon.members.end } else { number } - 1;
+            connected = setup
+                .starts_connected(&scene.vehicles[ahead], &scene.vehicles[platoon.members.start]);
         } else if !following.leads {
             let ahead = &scene.vehicles[number - 1];
             connected = setup.starts_connected(ahead, &scene.vehicles[platoon.members.start]);
@@ -339,13 +390,18 @@ impl Vehicle {
     /// A vehicle that the scene does not list, with a model driver.
     pub fn driven(scene: &Scene, role: Role, look: Preset, idm: Idm, place: Place) -> Self {
         let Place { number, lane, motion, time } = place;
-        let spec =
-            VehicleSpec { preset: Some(look), tau: Some(DRIVER_LAG), dead_time: Some(0.0), ..VehicleSpec::default() };
+        let spec = VehicleSpec {
+            preset: Some(look),
+            tau: Some(DRIVER_LAG),
+            dead_time: Some(0.0),
+            ..VehicleSpec::default()
+        };
         let mut setup = VehicleSetup::new(&spec, &scene.file, ControllerKind::Idm, motion.speed);
         setup.position = motion.position;
         let mut vehicle = Self { law: None, ..Self::new(scene, number, role, &setup, lane) };
         vehicle.background = (role == Role::Traffic).then(|| Box::new(Background));
-        vehicle.mass = setup.road_load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
+        vehicle.mass =
+            setup.road_load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
         vehicle.driver = Some(Box::new(Driver {
             idm,
             limits: setup.told,
@@ -363,10 +419,14 @@ impl Vehicle {
         vehicle
     }
 
-    /// A listed vehicle in mid-run, with what `fresh`, the same one under a changed scene, has besides.
+    /// A listed vehicle in mid-run, with what `fresh`, the same one under a changed scene, has
+    /// besides.
     pub fn refitted(mut self, mut fresh: Self, changes_controller: bool) -> Self {
         let motion = self.plant.motion;
-        fresh.actuator.iter_mut().for_each(|actuator| actuator.announced = Cubic::constant(self.output.input));
+        fresh
+            .actuator
+            .iter_mut()
+            .for_each(|actuator| actuator.announced = Cubic::constant(self.output.input));
         if changes_controller {
             self.following.restart = true;
             self.output.input = motion.accel;
@@ -383,8 +443,15 @@ impl Vehicle {
                 radio.broadcasts = fresh.radio.as_ref().is_some_and(|radio| radio.broadcasts);
             }
             self.guard.take_if(|_| fresh.guard.is_none());
-            self =
-                Self { law: None, sampled: None, inner: None, estimator: None, keeper: None, brake_hold: None, ..self };
+            self = Self {
+                law: None,
+                sampled: None,
+                inner: None,
+                estimator: None,
+                keeper: None,
+                brake_hold: None,
+                ..self
+            };
         }
         self.completed_by(fresh)
     }
@@ -395,8 +462,17 @@ impl Vehicle {
     }
 
     /// A flow's automated vehicle. It always has the guard, since no one has chosen its gaps.
-    pub fn automated(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup, place: Place) -> Self {
-        let setup = &VehicleSetup { position: place.motion.position, speed: place.motion.speed, ..setup.clone() };
+    pub fn automated(
+        scene: &Scene,
+        fittings: &Fittings,
+        setup: &VehicleSetup,
+        place: Place,
+    ) -> Self {
+        let setup = &VehicleSetup {
+            position: place.motion.position,
+            speed: place.motion.speed,
+            ..setup.clone()
+        };
         let mut vehicle = Self::new(scene, place.number, Role::Traffic, setup, place.lane);
         vehicle.fit_powertrain(setup);
         vehicle.fit_electronics(scene, setup, true);
@@ -413,7 +489,8 @@ impl Vehicle {
         let load = self.mass.as_ref().map(|mass| &mass.load);
         let hardest_brake = hardest_braking(self.body.hardest_brake, load, self.plant.motion.speed);
         let own = Footprint::of(&self.body, self.plant.motion, &self.lane);
-        Footprint { driven: self.driver.is_some(), hardest_brake, ..own }.within_first_lap(scene.road.ring())
+        Footprint { driven: self.driver.is_some(), hardest_brake, ..own }
+            .within_first_lap(scene.road.ring())
     }
 
     /// How well it could stop, if it is one that comes on during a run.
@@ -429,7 +506,8 @@ impl Vehicle {
         self.driver.as_ref().map_or(f64::INFINITY, |driver| driver.top_speed)
     }
 
-    /// Puts it on the road. Its number must be the next free one, or that of a vehicle that has left.
+    /// Puts it on the road. Its number must be the next free one, or that of a vehicle that has
+    /// left.
     pub fn enrol(mut self, world: &mut World) {
         let number = self.body.number;
         if let Some(&earlier) = world.resource::<Roster>().0.get(number) {

@@ -1,7 +1,7 @@
 //! The ECS world and its fixed tick. Every use of Headway advances this same schedule.
 //!
-//! [`world`] holds the components and resources. Each stage of [`schedule::Stage`] has a module of systems, and
-//! [`fast`] has those that stand in for several stages in the paper's own case.
+//! [`world`] holds the components and resources. Each stage of [`schedule::Stage`] has a module of
+//! systems, and [`fast`] has those that stand in for several stages in the paper's own case.
 
 mod actuate;
 pub(crate) mod assembly;

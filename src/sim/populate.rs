@@ -57,7 +57,9 @@ pub fn world_of(scene: &Scene) -> World {
     world.init_resource::<Contacts>();
 
     world.init_resource::<Roster>();
-    let mixing = scene.platoons.len() > 1 || scene.file.has_traffic() || scene.road.extent != Extent::Endless;
+    let mixing = scene.platoons.len() > 1
+        || scene.file.has_traffic()
+        || scene.road.extent != Extent::Endless;
     world.insert_resource(Order { mixing, ..Order::default() });
     let fittings = Fittings::of(scene);
     for platoon in &scene.platoons {
@@ -66,7 +68,9 @@ pub fn world_of(scene: &Scene) -> World {
         }
     }
     let background = traffic::first_vehicles(scene);
-    world.insert_resource(traffic::Stretch(scene.vehicles.len()..scene.vehicles.len() + background.len()));
+    world.insert_resource(traffic::Stretch(
+        scene.vehicles.len()..scene.vehicles.len() + background.len(),
+    ));
     world.insert_resource(Flows::new(scene, fittings));
     for vehicle in background {
         vehicle.enrol(&mut world);
@@ -91,7 +95,8 @@ pub fn world_of(scene: &Scene) -> World {
     world
 }
 
-/// Fits the listed vehicles out for the general path under `scene`, which gives those in `handed_over` another controller.
+/// Fits the listed vehicles out for the general path under `scene`, which gives those in
+/// `handed_over` another controller.
 pub fn refit(world: &mut World, scene: &Scene, handed_over: &[usize]) {
     let fittings = Fittings::on(scene, StepPath::General);
     let time = world.resource::<Clock>().time;
@@ -99,10 +104,13 @@ pub fn refit(world: &mut World, scene: &Scene, handed_over: &[usize]) {
         for number in platoon.members.clone() {
             let earlier = world.resource::<Roster>().0[number];
             let fresh = Vehicle::listed(scene, &fittings, platoon, number);
-            let vehicle = Vehicle::copy_of(world.entity(earlier)).refitted(fresh, handed_over.contains(&number));
+            let vehicle = Vehicle::copy_of(world.entity(earlier))
+                .refitted(fresh, handed_over.contains(&number));
             world.despawn(earlier);
             let entity = vehicle.spawn(world);
-            if let Some(mut radio) = world.get_mut::<Radio>(entity).filter(|_| handed_over.contains(&number)) {
+            if let Some(mut radio) =
+                world.get_mut::<Radio>(entity).filter(|_| handed_over.contains(&number))
+            {
                 // Its last controller may not have been listening.
                 radio.from_leader.retune(&scene.file.radio, time);
             }

@@ -10,7 +10,9 @@ use super::world::lane::Lane;
 use super::world::platoons::Platoons;
 use super::world::radio::Radio;
 use super::world::roster::Roster;
-use super::world::vehicle::{AdaptiveEstimator, Body, Following, GapKeeper, Guard, Law, Mass, Output, Plant};
+use super::world::vehicle::{
+    AdaptiveEstimator, Body, Following, GapKeeper, Guard, Law, Mass, Output, Plant,
+};
 use crate::road::Route;
 use crate::scene::controller::ControllerKind;
 use bevy::ecs::prelude::*;
@@ -24,7 +26,10 @@ const CUT_SHOWN: f64 = 0.2;
 fn link(vehicle: EntityRef, time: f64) -> LinkState {
     if vehicle.get::<GapKeeper>().is_some_and(|keeper| !keeper.connected) {
         LinkState::RadarOnly
-    } else if vehicle.get::<Radio>().is_some_and(|radio| time - radio.from_ahead.lost_at < LOSS_SHOWN) {
+    } else if vehicle
+        .get::<Radio>()
+        .is_some_and(|radio| time - radio.from_ahead.lost_at < LOSS_SHOWN)
+    {
         LinkState::PacketLost
     } else {
         LinkState::Good
@@ -53,14 +58,22 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
         let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number));
         let following_ghost = ghost.filter(|_| !following.leads);
         let follows = following.ahead.is_some() && !following.leads;
-        let replayed =
-            scene.vehicles.get(body.number).is_some_and(|setup| setup.controller == ControllerKind::Recorded);
+        let replayed = scene
+            .vehicles
+            .get(body.number)
+            .is_some_and(|setup| setup.controller == ControllerKind::Recorded);
         let driven = vehicle.contains::<Driver>();
-        let listens = follows && !driven && vehicle.get::<Law>().is_none_or(|law| law.law.listens());
+        let listens =
+            follows && !driven && vehicle.get::<Law>().is_none_or(|law| law.law.listens());
         let motion = plant.motion;
         // Nothing in the simulation keeps a background vehicle's gap up to date.
-        let gap = |ahead: usize| match world.get::<Plant>(roster[ahead]).filter(|_| vehicle.contains::<Background>()) {
-            Some(ahead) => (ahead.motion.position + following.laps - motion.position - body.length).max(0.0),
+        let gap = |ahead: usize| match world
+            .get::<Plant>(roster[ahead])
+            .filter(|_| vehicle.contains::<Background>())
+        {
+            Some(ahead) => {
+                (ahead.motion.position + following.laps - motion.position - body.length).max(0.0)
+            }
             None => following.gap,
         };
         body.present.then(|| VehicleState {
@@ -75,13 +88,17 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             follows,
             baseline: output.input,
             reference_speed: estimator.map(|estimator| motion.speed - estimator.state.error.speed),
-            reference_lead: estimator.map(|estimator| estimator.state.error.spacing + h * estimator.state.error.speed),
+            reference_lead: estimator
+                .map(|estimator| estimator.state.error.spacing + h * estimator.state.error.speed),
             gains: estimator.map(|estimator| estimator.state.gains),
             tau_estimate: estimates.map(|estimates| estimates.tau),
             efficiency_estimate: estimates.map(|estimates| estimates.efficiency),
-            wheel_power: vehicle.get::<Mass>().map(|mass| mass.load.mass * (motion.accel + mass.total) * motion.speed),
+            wheel_power: vehicle
+                .get::<Mass>()
+                .map(|mass| mass.load.mass * (motion.accel + mass.total) * motion.speed),
             virtual_speed: ghost.map(|ghost| ghost.speed),
-            virtual_gap: following_ghost.map(|ghost| following.standstill + h * ghost.speed + ghost.spacing),
+            virtual_gap: following_ghost
+                .map(|ghost| following.standstill + h * ghost.speed + ghost.spacing),
             virtual_error: following_ghost.map(|ghost| ghost.spacing),
             ahead: following.ahead,
             platoon: platoons.index_of(body.number),
@@ -95,7 +112,9 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
                 lane.nearest()
             },
             on_map: on_map(&scene.road, motion.position, lane),
-            automated: vehicle.get::<Journey>().is_some_and(|journey| journey.platoon_size.is_some()),
+            automated: vehicle
+                .get::<Journey>()
+                .is_some_and(|journey| journey.platoon_size.is_some()),
             lateral: lane.lateral,
             heading: lane.heading,
             indicator: lane.indicator(),

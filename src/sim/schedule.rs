@@ -44,18 +44,29 @@ fn glances(clock: Res<Clock>) -> bool {
 pub fn for_scene(scene: &Scene, path: StepPath) -> Schedule {
     let mut schedule = Schedule::default();
     schedule.set_executor(SingleThreadedExecutor::new());
-    let stages = (Stage::Decide, Stage::Sense, Stage::Control, Stage::Actuate, Stage::Integrate, Stage::Observe);
+    let stages = (
+        Stage::Decide,
+        Stage::Sense,
+        Stage::Control,
+        Stage::Actuate,
+        Stage::Integrate,
+        Stage::Observe,
+    );
     schedule.configure_sets(stages.chain_ignore_deferred());
     schedule.add_systems((
         decide::script::fire_events.in_set(Stage::Decide),
         control::leaders::ask.in_set(Stage::Control),
         integrate::virtual_platoon::advance.in_set(Stage::Integrate),
-        (observe::measures::take.run_if(is_measured), observe::collisions::note).chain().in_set(Stage::Observe),
+        (observe::measures::take.run_if(is_measured), observe::collisions::note)
+            .chain()
+            .in_set(Stage::Observe),
         observe::unfinished::report.run_if(observe::unfinished::ends_run).in_set(Stage::Observe),
     ));
     match path {
         StepPath::General => add_general(&mut schedule, scene),
-        StepPath::Direct => _ = schedule.add_systems(fast::direct::advance.in_set(Stage::Integrate)),
+        StepPath::Direct => {
+            _ = schedule.add_systems(fast::direct::advance.in_set(Stage::Integrate))
+        }
         StepPath::Linear => {
             let linear = fast::linear::advance.run_if(fast::linear::applies);
             let direct = fast::direct::advance.run_if(not(fast::linear::applies));
@@ -89,11 +100,15 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
         schedule.add_systems(radar.after(sense::tracks::publish).in_set(Stage::Sense));
     }
     if scene.recorded.is_some() {
-        let place = decide::recorded::place.after(decide::script::fire_events).after(decide::neighbours::find);
+        let place = decide::recorded::place
+            .after(decide::script::fire_events)
+            .after(decide::neighbours::find);
         schedule.add_systems(place.in_set(Stage::Decide));
     }
     if scene.needs_brake_hold() {
-        schedule.add_systems(control::brake_hold::set_ceilings.before(control::leaders::ask).in_set(Stage::Control));
+        schedule.add_systems(
+            control::brake_hold::set_ceilings.before(control::leaders::ask).in_set(Stage::Control),
+        );
     }
     if !scene.file.detectors.at.is_empty() {
         schedule.add_systems(observe::detectors::watch.in_set(Stage::Observe));
@@ -110,17 +125,23 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
         ));
     }
     if scene.control_rate.is_some() || scene.has_own() {
-        schedule.add_systems(control::sampled::step.after(control::overrides::narrow_travel).in_set(Stage::Control));
+        schedule.add_systems(
+            control::sampled::step.after(control::overrides::narrow_travel).in_set(Stage::Control),
+        );
     }
-    if scene.control_rate.is_none() && (automated_flows || scene.vehicles.iter().any(|setup| setup.has_inner_loop())) {
-        schedule.add_systems(control::inner::step.after(control::leaders::ask).in_set(Stage::Control));
+    if scene.control_rate.is_none()
+        && (automated_flows || scene.vehicles.iter().any(|setup| setup.has_inner_loop()))
+    {
+        schedule
+            .add_systems(control::inner::step.after(control::leaders::ask).in_set(Stage::Control));
     }
 }
 
 /// Lanes, other traffic, and contact.
 fn add_road(schedule: &mut Schedule, scene: &Scene) {
     use decide::{
-        carriageway, cut_ins, flows, lane_change, manoeuvres, merging, mobil, obstacles, overtaking, traffic,
+        carriageway, cut_ins, flows, lane_change, manoeuvres, merging, mobil, obstacles,
+        overtaking, traffic,
     };
     let mut choices = vec![(cut_ins::summon, carriageway::enrol, lane_change::turn_back).chain()];
     choices.extend(scene.road.is_finite().then(|| merging::merge.into_configs()));
@@ -130,13 +151,21 @@ fn add_road(schedule: &mut Schedule, scene: &Scene) {
     choices.push(obstacles::act.into_configs());
     choices.extend((scene.file.traffic.density > 0.0).then(|| traffic::recycle.run_if(glances)));
     choices.extend((!scene.file.flows.is_empty()).then(|| flows::exchange.run_if(glances)));
-    choices.push((carriageway::enrol, decide::neighbours::find, integrate::contact::find_pairs).chain());
-    let choices = choices.into_iter().reduce(|earlier, later| (earlier, later).chain()).expect("there are several");
+    choices.push(
+        (carriageway::enrol, decide::neighbours::find, integrate::contact::find_pairs).chain(),
+    );
+    let choices = choices
+        .into_iter()
+        .reduce(|earlier, later| (earlier, later).chain())
+        .expect("there are several");
     let decisions = (decide::seat::drive, decide::survey::take, choices.run_if(is_fresh)).chain();
     let after_moving = (integrate::lanes::glide, integrate::contact::resolve).chain();
     schedule.add_systems((
         decisions.after(decide::script::fire_events).in_set(Stage::Decide),
-        control::drivers::decide.run_if(glances).after(control::leaders::ask).in_set(Stage::Control),
+        control::drivers::decide
+            .run_if(glances)
+            .after(control::leaders::ask)
+            .in_set(Stage::Control),
         after_moving.after(integrate::virtual_platoon::advance).in_set(Stage::Integrate),
         observe::measures::note_spells.after(observe::gaps::update).in_set(Stage::Observe),
     ));

@@ -25,7 +25,10 @@ pub struct Simulation {
 impl Simulation {
     /// A run at time 0.
     pub fn new(scene: &Scene) -> Self {
-        Self { world: populate::world_of(scene), schedule: schedule::for_scene(scene, scene.step_path()) }
+        Self {
+            world: populate::world_of(scene),
+            schedule: schedule::for_scene(scene, scene.step_path()),
+        }
     }
 
     /// Advances one tick; at the scene's end it does nothing. It fails if the equations cannot be
@@ -105,15 +108,17 @@ impl Simulation {
         snapshot.clone().restore(&mut self.world);
     }
 
-    /// Like [`Self::amend`], for a scene that gives the vehicles in `handed_over` another controller. The run so far is not the
-    /// one that `scene` would have given, and it stays on the general path from now on.
+    /// Like [`Self::amend`], for a scene that gives the vehicles in `handed_over` another
+    /// controller. The run so far is not the one that `scene` would have given, and it stays on the
+    /// general path from now on.
     pub(crate) fn hand_over(&mut self, scene: &Scene, handed_over: &[usize]) {
         populate::refit(&mut self.world, scene, handed_over);
         self.schedule = schedule::for_scene(scene, StepPath::General);
         self.amend(scene);
     }
 
-    /// Carries on under `scene`, which may differ from the present one only in what is still to come.
+    /// Carries on under `scene`, which may differ from the present one only in what is still to
+    /// come.
     pub(crate) fn amend(&mut self, scene: &Scene) {
         self.world.insert_resource(Setup(scene.clone()));
         script::reschedule(&mut self.world);

@@ -47,7 +47,8 @@ pub struct VehicleState {
     pub(crate) look: Preset,
     pub(crate) length: f64,
     pub(crate) lane: i32,
-    /// The rear bumper's middle on the map, and the direction that it faces: x, y and radians anticlockwise from x.
+    /// The rear bumper's middle on the map, and the direction that it faces: x, y and radians
+    /// anticlockwise from x.
     pub(crate) on_map: [f64; 3],
     /// Whether it is a flow's automated vehicle.
     pub(crate) automated: bool,
@@ -115,8 +116,10 @@ pub(crate) enum LinkState {
 pub fn blend(before: &[VehicleState], after: &[VehicleState], share: f64) -> Vec<VehicleState> {
     let mut cars = after.to_vec();
     for car in cars.iter_mut().filter(|_| share < 1.0) {
-        let earlier =
-            before.binary_search_by_key(&car.number, |earlier| earlier.number).ok().map(|index| &before[index]);
+        let earlier = before
+            .binary_search_by_key(&car.number, |earlier| earlier.number)
+            .ok()
+            .map(|index| &before[index]);
         let Some(earlier) = earlier.filter(|earlier| earlier.trip == car.trip) else { continue };
         let mix = |from: f64, to: f64| from + (to - from) * share;
         car.position = mix(earlier.position, car.position);

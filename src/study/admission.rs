@@ -1,4 +1,5 @@
-//! Lets a participant into a study's folder: under a name that is their own, and a protocol that is the others' too.
+//! Lets a participant into a study's folder: under a name that is their own, and a protocol that is
+//! the others' too.
 
 use super::plan::Plan;
 use super::protocol::Protocol;
@@ -12,8 +13,8 @@ use std::path::{Path, PathBuf};
 pub struct Admission<'a> {
     pub study: &'a Path,
     pub participant: &'a str,
-    /// With none, the number that ends the participant's name is their place in the list; with none there, they come after
-    /// those who have been.
+    /// With none, the number that ends the participant's name is their place in the list; with none
+    /// there, they come after those who have been.
     pub order: Option<usize>,
     pub synthetic: bool,
     /// Why the protocol has been changed, if it has.
@@ -23,9 +24,16 @@ pub struct Admission<'a> {
 impl Admission<'_> {
     fn name(&self) -> Result<&str> {
         let name = self.participant.strip_prefix("sub-").unwrap_or(self.participant);
-        let plain = name.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));
-        if !plain || name.len() > 40 || !name.starts_with(|letter: char| letter.is_ascii_alphanumeric()) {
-            return Err(Error::field("--participant", "use up to 40 letters and digits, such as P07"));
+        let plain =
+            name.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));
+        if !plain
+            || name.len() > 40
+            || !name.starts_with(|letter: char| letter.is_ascii_alphanumeric())
+        {
+            return Err(Error::field(
+                "--participant",
+                "use up to 40 letters and digits, such as P07",
+            ));
         }
         Ok(name)
     }
@@ -38,50 +46,64 @@ impl Admission<'_> {
                 .map(|visit| &visit.plan)
                 .filter(|other| other.protocol == plan.protocol || plan.difference(other).is_some())
         };
-        let fits = |number: usize| related().all(|other| other.amendment != number || plan.difference(other).is_none());
+        let fits = |number: usize| {
+            related().all(|other| other.amendment != number || plan.difference(other).is_none())
+        };
         // An early study may hold several protocols under the one number.
-        let known =
-            related().filter(|other| plan.difference(other).is_none() && (other.is_early() || fits(other.amendment)));
+        let known = related().filter(|other| {
+            plan.difference(other).is_none() && (other.is_early() || fits(other.amendment))
+        });
         let latest = related()
             .filter_map(|other| Some((other, plan.difference(other)?)))
             .max_by_key(|(other, _)| (other.amendment, &other.started));
-        let settled = match (known.max_by_key(|other| other.amendment), latest, self.amend.map(str::trim)) {
-            (Some(same), ..) => (same.amendment, same.amendment_reason.clone()),
-            (None, None, _) => return Ok(()),
-            (None, Some((other, _)), Some(reason)) if !reason.is_empty() => (other.amendment + 1, reason.into()),
-            (None, Some((other, difference)), _) => {
-                let advice =
-                    "use another folder, or add --amend \"REASON\" to go on, with the amendment shown in the table";
-                let why = format!(
-                    "the protocol has changed since participant {} came, in {difference}; {advice}",
-                    other.participant
-                );
-                return Err(Error::input(why).in_file(self.study));
-            }
-        };
+        let settled =
+            match (known.max_by_key(|other| other.amendment), latest, self.amend.map(str::trim)) {
+                (Some(same), ..) => (same.amendment, same.amendment_reason.clone()),
+                (None, None, _) => return Ok(()),
+                (None, Some((other, _)), Some(reason)) if !reason.is_empty() => {
+                    (other.amendment + 1, reason.into())
+                }
+                (None, Some((other, difference)), _) => {
+                    let advice = "use another folder, or add --amend \"REASON\" to go on, with \
+                                  the amendment shown in the table";
+                    let why = format!(
+                        "the protocol has changed since participant {} came, in {difference}; \
+                         {advice}",
+                        other.participant
+                    );
+                    return Err(Error::input(why).in_file(self.study));
+                }
+            };
         (plan.amendment, plan.amendment_reason) = settled;
         Ok(())
     }
 
     /// The folder of the participant called `name`, and their plan if they are new.
     fn place(&self, protocol: &Protocol, name: &str) -> Result<(PathBuf, Option<Plan>)> {
-        let earlier =
-            visit::folders(self.study).iter().map(|folder| Visit::read(folder)).collect::<Result<Vec<Visit>>>()?;
+        let earlier = visit::folders(self.study)
+            .iter()
+            .map(|folder| Visit::read(folder))
+            .collect::<Result<Vec<Visit>>>()?;
         if let Some(own) = earlier.iter().find(|visit| visit.plan.participant == name) {
             return Ok((own.folder.clone(), None));
         }
-        // In BIDS, `-` and `_` part the pieces of a file's name; and some disks do not tell P1 from p1.
+        // In BIDS, `-` and `_` part the pieces of a file's name; and some disks do not tell P1 from
+        // p1.
         let label = name.replace(['-', '_'], "");
-        if let Some(other) =
-            earlier.iter().find(|visit| visit.plan.label().replace(['-', '_'], "").eq_ignore_ascii_case(&label))
+        if let Some(other) = earlier
+            .iter()
+            .find(|visit| visit.plan.label().replace(['-', '_'], "").eq_ignore_ascii_case(&label))
         {
             let why = format!(
-                "in file names this is the same as participant {}; use that name to resume, or another",
+                "in file names this is the same as participant {}; use that name to resume, or \
+                 another",
                 other.plan.participant
             );
             return Err(Error::field("--participant", why));
         }
-        let numbered = name[name.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..].parse().ok();
+        let numbered = name[name.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..]
+            .parse()
+            .ok();
         let order = self.order.or(numbered).unwrap_or(earlier.len() + 1);
         let mut plan = Plan::new(protocol, name, &label, order, self.synthetic);
         self.settle_amendment(&mut plan, &earlier)?;
@@ -92,7 +114,8 @@ impl Admission<'_> {
         let description = self.study.join("dataset_description.json");
         if !description.exists() {
             let by = serde_json::json!([{"Name": "Headway", "Version": plan.program}]);
-            let about = serde_json::json!({"Name": plan.protocol, "DatasetType": "raw", "GeneratedBy": by});
+            let about =
+                serde_json::json!({"Name": plan.protocol, "DatasetType": "raw", "GeneratedBy": by});
             text::write_durably(&description, output::json(&about)?)?;
         }
         std::fs::create_dir_all(folder.join("beh")).writing(folder)?;
@@ -112,7 +135,8 @@ impl Admission<'_> {
     /// Starts a visit, or takes up one that broke off.
     pub fn open(&self, protocol: &Protocol) -> Result<Visit> {
         self.check(protocol)?;
-        // A participant's place in the order depends on who has come before, so they are let in one at a time.
+        // A participant's place in the order depends on who has come before, so they are let in one
+        // at a time.
         let _door = FolderLock::take(self.study, visit::PATIENCE)?;
         let (folder, new) = self.place(protocol, self.name()?)?;
         let refuse = |why: &str| Err(Error::input(why).in_file(&folder));
@@ -121,9 +145,15 @@ impl Admission<'_> {
                 || std::fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none())
         };
         if new.is_some()
-            && std::fs::read_dir(&folder).into_iter().flatten().flatten().any(|entry| !is_ours(&entry.path()))
+            && std::fs::read_dir(&folder)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .any(|entry| !is_ours(&entry.path()))
         {
-            return refuse("this holds files that are not a visit's; move them, or use another participant");
+            return refuse(
+                "this holds files that are not a visit's; move them, or use another participant",
+            );
         }
         disk::make_folder(&folder)?;
         let Some(lock) = disk::open_locked(&folder.join(".lock"))? else {
@@ -133,23 +163,39 @@ impl Admission<'_> {
         let visit = Visit::read(&folder)?.holding(lock);
         let plan = &visit.plan;
         if visit.has_declined() {
-            return refuse("this participant did not consent; give their line of the plan to another with --order");
+            return refuse(
+                "this participant did not consent; give their line of the plan to another with \
+                 --order",
+            );
         } else if visit.next_step() == plan.steps.len() {
             return refuse(
-                "this participant has finished, and their data is never overwritten; use another participant",
+                "this participant has finished, and their data is never overwritten; use another \
+                 participant",
             );
         } else if plan.synthetic != self.synthetic {
-            return refuse("a model's visit and a person's cannot be mixed; use another participant");
+            return refuse(
+                "a model's visit and a person's cannot be mixed; use another participant",
+            );
         }
-        let now =
-            Plan::new(protocol, &plan.participant, plan.label(), self.order.unwrap_or(plan.order), self.synthetic);
+        let now = Plan::new(
+            protocol,
+            &plan.participant,
+            plan.label(),
+            self.order.unwrap_or(plan.order),
+            self.synthetic,
+        );
         let sequence = |plan: &Plan| {
-            (plan.protocol.clone(), plan.order, Vec::from_iter(plan.steps.iter().map(|step| step.title())))
+            (
+                plan.protocol.clone(),
+                plan.order,
+                Vec::from_iter(plan.steps.iter().map(|step| step.title())),
+            )
         };
         let reordered = || (sequence(plan) != sequence(&now)).then(|| "the order".into());
         if let Some(difference) = now.difference(plan).or_else(reordered) {
             return refuse(&format!(
-                "this visit began under a different protocol, in {difference}; resume it with the one it began with"
+                "this visit began under a different protocol, in {difference}; resume it with the \
+                 one it began with"
             ));
         }
         text::write_durably(&folder.join("protocol.ron"), &protocol.text)?;

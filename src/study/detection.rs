@@ -18,7 +18,9 @@ impl Detection {
     /// Every stimulus leaves time for a response before `duration`.
     pub fn new(seed: u64, duration: f64) -> Self {
         let mut stream = random::stream(seed, Purpose::Detection, 0);
-        let times = std::iter::successors(Some(0.0), |last| Some(last + uniform(&mut stream, INTERVAL))).skip(1);
+        let times =
+            std::iter::successors(Some(0.0), |last| Some(last + uniform(&mut stream, INTERVAL)))
+                .skip(1);
         let mut onsets: Vec<f64> = times.take_while(|onset| onset + HIT.1 < duration).collect();
         onsets.reverse();
         Self { onsets, was_pressed: false }
@@ -29,6 +31,9 @@ impl Detection {
         let responded = pressed && !self.was_pressed;
         self.was_pressed = pressed;
         let begins = self.onsets.pop_if(|onset| *onset <= time).is_some();
-        responded.then_some(EventKind::DrtResponse).into_iter().chain(begins.then_some(EventKind::DrtStimulus))
+        responded
+            .then_some(EventKind::DrtResponse)
+            .into_iter()
+            .chain(begins.then_some(EventKind::DrtStimulus))
     }
 }

@@ -49,14 +49,20 @@ pub fn describe<'a>(terms: impl IntoIterator<Item = Term<'a>>) -> Value {
     Value::Object(
         terms
             .into_iter()
-            .map(|(name, unit, meaning)| (name.into(), json!({"Description": meaning, "Units": unit})))
+            .map(|(name, unit, meaning)| {
+                (name.into(), json!({"Description": meaning, "Units": unit}))
+            })
             .collect::<Map<String, Value>>(),
     )
 }
 
 pub fn of_a_trial() -> Value {
     let sampled = |columns: &[Column]| {
-        describe([TIME].into_iter().chain(columns.iter().map(|column| (column.name, column.unit, column.meaning))))
+        describe(
+            [TIME]
+                .into_iter()
+                .chain(columns.iter().map(|column| (column.name, column.unit, column.meaning))),
+        )
     };
     json!({
         "inputs.csv": describe(INPUTS),

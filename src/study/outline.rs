@@ -16,9 +16,14 @@ pub struct Outline {
 
 impl Outline {
     pub fn of(protocol: &Protocol, participants: usize) -> Result<Self> {
-        let names = |place: usize| protocol.order(place).into_iter().map(|trial| trial.condition).collect();
+        let names =
+            |place: usize| protocol.order(place).into_iter().map(|trial| trial.condition).collect();
         let seconds = |place: usize| {
-            protocol.order(place).iter().map(|trial| Ok(protocol.scene(trial)?.duration)).sum::<Result<f64>>()
+            protocol
+                .order(place)
+                .iter()
+                .map(|trial| Ok(protocol.scene(trial)?.duration))
+                .sum::<Result<f64>>()
         };
         let longest = (0..protocol.groups.len())
             .try_fold(0.0, |longest: f64, place| seconds(place).map(|own| own.max(longest)))?;

@@ -18,7 +18,8 @@ use crate::sim::Mode;
 use crate::sim::event::Entry;
 use crate::sim::event::EventKind;
 
-/// How far and how long it presses the brake when it first reacts, and how long it then drives before it hands back, s.
+/// How far and how long it presses the brake when it first reacts, and how long it then drives
+/// before it hands back, s.
 const STARTLE: (f64, f64) = (0.3, 0.8);
 const DRIVES_FOR: f64 = 15.0;
 
@@ -41,7 +42,8 @@ struct Pilot {
 
 impl Pilot {
     fn new(reaction: f64, stream: &mut Stream, trial: &Trial) -> Self {
-        let wander = [(); 3].map(|()| [(0.6, 1.6), (0.5, 2.2), (0.0, 6.3)].map(|range| uniform(stream, range)));
+        let wander = [(); 3]
+            .map(|()| [(0.6, 1.6), (0.5, 2.2), (0.0, 6.3)].map(|range| uniform(stream, range)));
         let never = f64::NEG_INFINITY;
         Self {
             reaction,
@@ -58,49 +60,70 @@ impl Pilot {
 
     fn notice(&mut self, entry: &Entry, trial: &Trial) {
         let due = entry.time + self.reaction - INSTANT;
-        let is_given = || trial.displays.at(entry.time).alert().is_some_and(|alert| alert.modality != Modality::Silent);
+        let is_given = || {
+            trial
+                .displays
+                .at(entry.time)
+                .alert()
+                .is_some_and(|alert| alert.modality != Modality::Silent)
+        };
         let alarms = match entry.event {
             EventKind::TakeoverRequest | EventKind::RequestStage => is_given(),
             // It does not watch the road until it is asked to.
-            event => HAZARDS.contains(&event) && trial.displays.at(entry.time).alert().is_none_or(|_| is_given()),
+            event => {
+                HAZARDS.contains(&event)
+                    && trial.displays.at(entry.time).alert().is_none_or(|_| is_given())
+            }
         };
         self.alarmed |= entry.event == EventKind::AutomationFailure;
         match entry.event {
             _ if alarms && entry.time >= self.reacts_at => self.reacts_at = due,
             EventKind::DrtStimulus if entry.time >= self.responds_at => self.responds_at = due,
-            EventKind::NbackStimulus if entry.detail.ends_with("target") => self.answers_at = (due, 0),
+            EventKind::NbackStimulus if entry.detail.ends_with("target") => {
+                self.answers_at = (due, 0)
+            }
             EventKind::SurtBoard => self.answers_at = (due, usize::from(entry.detail == "right")),
             EventKind::ManualControl => self.alarmed = false,
             _ => {}
         }
     }
 
-    /// On a ramp it draws level with the nearest gap, and moves in. Returns the most acceleration for that.
+    /// On a ramp it draws level with the nearest gap, and moves in. Returns the most acceleration
+    /// for that.
     fn merge(&mut self, trial: &Trial) -> Option<f64> {
         let (own, road) = (trial.own(), &trial.simulation.scene().road);
-        let ramp = road.run_at(own.lane, own.position).filter(|run| run.enters && self.lane < -0.5 * LANE_WIDTH)?;
+        let ramp = road
+            .run_at(own.lane, own.position)
+            .filter(|run| run.enters && self.lane < -0.5 * LANE_WIDTH)?;
         let beside = || trial.cars.iter().filter(|car| car.lane == 0);
         let nearest = |a: &&VehicleState, b: &&VehicleState| a.position.total_cmp(&b.position);
-        self.merges_behind = self
-            .merges_behind
-            .or(beside().filter(|car| car.position > own.position).min_by(nearest).map(|car| car.number));
+        self.merges_behind = self.merges_behind.or(beside()
+            .filter(|car| car.position > own.position)
+            .min_by(nearest)
+            .map(|car| car.number));
         let ahead = beside().find(|car| Some(car.number) == self.merges_behind);
         let front = ahead.map_or(f64::INFINITY, |ahead| ahead.position);
         let behind = beside().filter(|car| car.position < front).max_by(nearest);
         let back = behind.map_or(f64::NEG_INFINITY, |behind| behind.position + behind.length);
         let room = (0.5 * (front - back - own.length)).min(25.0);
-        let fits = own.position - back > 0.6 * room && front - own.position - own.length > 0.6 * room;
-        let keeps_pace =
-            ahead.is_none_or(|ahead| (ahead.speed - own.speed).abs() < 1.0 || front - own.position > 100.0);
+        let fits =
+            own.position - back > 0.6 * room && front - own.position - own.length > 0.6 * room;
+        let keeps_pace = ahead.is_none_or(|ahead| {
+            (ahead.speed - own.speed).abs() < 1.0 || front - own.position > 100.0
+        });
         if fits && keeps_pace && ramp.alongside.contains(&own.position) {
             self.lane = 0.0;
         }
         let ahead = ahead?;
-        Some((0.25 * (front - room - own.length - own.position) + (ahead.speed - own.speed)).clamp(-2.0, 1.5))
+        Some(
+            (0.25 * (front - room - own.length - own.position) + (ahead.speed - own.speed))
+                .clamp(-2.0, 1.5),
+        )
     }
 
     fn act(&mut self, trial: &Trial) -> Input {
-        let (scene, time, own, seat) = (trial.simulation.scene(), trial.simulation.time(), trial.own(), trial.seat());
+        let (scene, time, own, seat) =
+            (trial.simulation.scene(), trial.simulation.time(), trial.own(), trial.seat());
         let (setup, since) = (&scene.vehicles[seat.vehicle], time - self.reacts_at);
         let mut controls = Controls::default();
         if seat.mode == Mode::Manual {
@@ -109,19 +132,35 @@ impl Pilot {
                 accel: 1.5,
                 ..Idm::default()
             };
-            let accel =
-                driver.acceleration(own.speed, own.gap.unwrap_or(1e4), trial.ahead_speed().unwrap_or(own.speed));
+            let accel = driver.acceleration(
+                own.speed,
+                own.gap.unwrap_or(1e4),
+                trial.ahead_speed().unwrap_or(own.speed),
+            );
             let accel = self.merge(trial).unwrap_or(accel);
             // Until it reacts, its feet stay where they were.
-            controls = if since < 0.0 { self.last } else { Controls::for_demand(accel, &setup.engine, own.speed) };
+            controls = if since < 0.0 {
+                self.last
+            } else {
+                Controls::for_demand(accel, &setup.engine, own.speed)
+            };
             let curvature = scene.road.side * scene.road.curvature(own.position, own.lateral);
             if scene.road.run_at((self.lane / LANE_WIDTH).round() as i32, own.position).is_none() {
-                self.lane = f64::from(scene.road.nearest_lane(own.position, own.lateral)) * LANE_WIDTH;
+                self.lane =
+                    f64::from(scene.road.nearest_lane(own.position, own.lateral)) * LANE_WIDTH;
             }
-            let keeping =
-                Bicycle { length: own.length }.lane_keeping(self.lane - own.lateral, own.heading, curvature, own.speed);
+            let keeping = Bicycle { length: own.length }.lane_keeping(
+                self.lane - own.lateral,
+                own.heading,
+                curvature,
+                own.speed,
+            );
             controls.steering = scene.road.side * keeping
-                + self.wander.iter().map(|[size, rate, phase]| size * libm::sin(rate * time + phase)).sum::<f64>();
+                + self
+                    .wander
+                    .iter()
+                    .map(|[size, rate, phase]| size * libm::sin(rate * time + phase))
+                    .sum::<f64>();
             controls.engage = seat.has_automation && since > DRIVES_FOR;
         } else {
             self.lane = f64::from(own.lane) * LANE_WIDTH;
@@ -162,7 +201,9 @@ pub fn take(protocol: &Protocol, visit: &mut Visit, reaction: f64) -> Result<()>
                         Answer::Number { from, to, whole: true } => {
                             uniform(&mut stream, (from.ceil(), to.floor())).round().to_string()
                         }
-                        Answer::Number { from, to, .. } => uniform(&mut stream, (from, to)).to_string(),
+                        Answer::Number { from, to, .. } => {
+                            uniform(&mut stream, (from, to)).to_string()
+                        }
                         _ => {
                             let options = item.answer.options();
                             options

@@ -10,7 +10,8 @@ use crate::scene::syntax;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Everything that was planned, written before anything is done. The fields with defaults are absent from early visits.
+/// Everything that was planned, written before anything is done. The fields with defaults are
+/// absent from early visits.
 #[derive(Serialize, Deserialize)]
 pub struct Plan {
     pub version: u32,
@@ -45,7 +46,8 @@ pub struct Plan {
     pub files: BTreeMap<String, String>,
 }
 
-/// A trial without what depends on the order, and without the comments and spacing of its scene's text.
+/// A trial without what depends on the order, and without the comments and spacing of its scene's
+/// text.
 fn essence(trial: &TrialPlan) -> String {
     // No participant sees a scene's opening view.
     let seen = |file: SceneFile| format!("{:?}", SceneFile { opening: Default::default(), ..file });
@@ -54,10 +56,18 @@ fn essence(trial: &TrialPlan) -> String {
 }
 
 impl Plan {
-    pub fn new(protocol: &Protocol, participant: &str, label: &str, order: usize, synthetic: bool) -> Self {
+    pub fn new(
+        protocol: &Protocol,
+        participant: &str,
+        label: &str,
+        order: usize,
+        synthetic: bool,
+    ) -> Self {
         let (file, size) = (&protocol.file, protocol.set_size());
         let place = (order % size + size - 1) % size;
-        let trials = |group: &super::protocol::Group| group.trials.iter().map(|trial| trial.0.clone()).collect();
+        let trials = |group: &super::protocol::Group| {
+            group.trials.iter().map(|trial| trial.0.clone()).collect()
+        };
         Self {
             version: FORMAT_VERSION,
             program: env!("CARGO_PKG_VERSION").into(),
@@ -75,7 +85,11 @@ impl Plan {
             room: Some(protocol.room.clone()),
             started: wall_clock(),
             steps: protocol.steps(place),
-            groups: protocol.groups.iter().map(|group| (group.name.clone(), trials(group))).collect(),
+            groups: protocol
+                .groups
+                .iter()
+                .map(|group| (group.name.clone(), trials(group)))
+                .collect(),
             files: protocol.files.clone(),
         }
     }
@@ -85,7 +99,9 @@ impl Plan {
     }
 
     pub fn trials(&self) -> impl Iterator<Item = &TrialPlan> {
-        self.steps.iter().filter_map(|step| if let Step::Trial(trial) = step { Some(&**trial) } else { None })
+        self.steps
+            .iter()
+            .filter_map(|step| if let Step::Trial(trial) = step { Some(&**trial) } else { None })
     }
 
     /// Whether it is from before visits were checked against each other.
@@ -97,22 +113,35 @@ impl Plan {
     fn parts(&self) -> BTreeMap<String, String> {
         let own = [(self.group.clone(), self.trials().cloned().collect())];
         let groups = if self.is_early() { &own[..] } else { &self.groups };
-        let of_group = |name: &str| if name.is_empty() { String::new() } else { format!(" of group `{name}`") };
-        let is_page = |step: &&Step| matches!(step, Step::Consent(_) | Step::Page(_) | Step::Picture { .. });
+        let of_group = |name: &str| {
+            if name.is_empty() { String::new() } else { format!(" of group `{name}`") }
+        };
+        let is_page =
+            |step: &&Step| matches!(step, Step::Consent(_) | Step::Page(_) | Step::Picture { .. });
         let is_question = |step: &&Step| matches!(step, Step::Questions { .. });
         let breaks = self.steps.iter().filter(|step| matches!(step, Step::Break(_)));
-        let names =
-            |trials: &[TrialPlan]| trials.iter().map(|trial| trial.condition.clone()).collect::<BTreeSet<String>>();
+        let names = |trials: &[TrialPlan]| {
+            trials.iter().map(|trial| trial.condition.clone()).collect::<BTreeSet<String>>()
+        };
         let mut parts = BTreeMap::from([
             ("the name".into(), self.protocol.clone()),
             ("the seed".into(), self.seed.to_string()),
             ("the detection task".into(), self.detection.to_string()),
             ("the thresholds".into(), format!("{:?}", self.thresholds)),
-            ("the list of groups".into(), format!("{:?}", Vec::from_iter(groups.iter().map(|group| &group.0)))),
-            ("the list of conditions".into(), format!("{:?}", groups.first().map(|group| names(&group.1)))),
+            (
+                "the list of groups".into(),
+                format!("{:?}", Vec::from_iter(groups.iter().map(|group| &group.0))),
+            ),
+            (
+                "the list of conditions".into(),
+                format!("{:?}", groups.first().map(|group| names(&group.1))),
+            ),
             ("the number of trials".into(), self.trials().count().to_string()),
             ("the breaks".into(), format!("{:?}", Vec::from_iter(breaks))),
-            ("the questionnaires".into(), format!("{:?}", Vec::from_iter(self.steps.iter().filter(is_question)))),
+            (
+                "the questionnaires".into(),
+                format!("{:?}", Vec::from_iter(self.steps.iter().filter(is_question))),
+            ),
             (
                 format!("the instructions{}", of_group(&self.group)),
                 format!("{:?}", Vec::from_iter(self.steps.iter().filter(is_page))),
@@ -120,32 +149,37 @@ impl Plan {
         ]);
         if let Some(room) = &self.room {
             parts.insert("the screen".into(), format!("{:?}", room.screen));
-            parts.insert("the words or the font".into(), format!("{:?}", (&room.words, &room.font)));
+            parts
+                .insert("the words or the font".into(), format!("{:?}", (&room.words, &room.font)));
         }
         for (group, trials) in groups {
-            parts.extend(
-                trials
-                    .iter()
-                    .map(|trial| (format!("condition `{}`{}", trial.condition, of_group(group)), essence(trial))),
-            );
+            parts.extend(trials.iter().map(|trial| {
+                (format!("condition `{}`{}", trial.condition, of_group(group)), essence(trial))
+            }));
         }
-        parts.extend(self.files.iter().map(|(name, sum)| (format!("the file `{name}`"), sum.clone())));
+        parts.extend(
+            self.files.iter().map(|(name, sum)| (format!("the file `{name}`"), sum.clone())),
+        );
         parts
     }
 
-    /// What differs between the two protocols, in words. `None` if nothing does, or if they have no name and no condition in
-    /// common, so that their rows cannot be taken for each other's.
+    /// What differs between the two protocols, in words. `None` if nothing does, or if they have no
+    /// name and no condition in common, so that their rows cannot be taken for each other's.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        let shared =
-            |trial: &TrialPlan| trial.number > 0 && other.trials().any(|theirs| theirs.condition == trial.condition);
+        let shared = |trial: &TrialPlan| {
+            trial.number > 0 && other.trials().any(|theirs| theirs.condition == trial.condition)
+        };
         if self.protocol != other.protocol && !self.trials().any(shared) {
             return None;
         }
         let theirs = other.parts();
-        let differing =
-            self.parts().into_iter().filter(|(name, own)| theirs.get(name).is_some_and(|theirs| theirs != own));
+        let differing = self
+            .parts()
+            .into_iter()
+            .filter(|(name, own)| theirs.get(name).is_some_and(|theirs| theirs != own));
         let names: Vec<String> = differing.map(|part| part.0).collect();
-        let more = if names.len() > 5 { format!(" and {} more", names.len() - 5) } else { String::new() };
+        let more =
+            if names.len() > 5 { format!(" and {} more", names.len() - 5) } else { String::new() };
         (!names.is_empty()).then(|| names[..names.len().min(5)].join(", ") + &more)
     }
 }

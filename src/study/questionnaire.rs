@@ -87,15 +87,17 @@ impl Answer {
         // "1,000" is a thousand to some and one to others, so it is neither.
         let is_ambiguous = typed.split_once(',').is_some_and(|(_, rest)| rest.len() == 3);
         let value: f64 = typed.replace(',', ".").parse().ok().filter(|_| !is_ambiguous)?;
-        ((from..=to).contains(&value) && (!whole || value.fract() == 0.0)).then(|| crate::output::rows::number(value))
+        ((from..=to).contains(&value) && (!whole || value.fract() == 0.0))
+            .then(|| crate::output::rows::number(value))
     }
 
     /// What can be picked; nothing for what is typed.
     pub fn options(&self) -> Vec<String> {
         match self {
-            Self::Scale { from, to, step, .. } => {
-                (*from..=*to).step_by(step.unwrap_or(1) as usize).map(|point| point.to_string()).collect()
-            }
+            Self::Scale { from, to, step, .. } => (*from..=*to)
+                .step_by(step.unwrap_or(1) as usize)
+                .map(|point| point.to_string())
+                .collect(),
             Self::Choice(options) => options.clone(),
             Self::Number { .. } | Self::Text => Vec::new(),
         }
@@ -125,7 +127,8 @@ impl Questionnaire {
             Some((_, text)) => (*text).into(),
             None if !path.exists() => {
                 return Err(Error::input(format!(
-                    "there is no file `{source}`; the built-in questionnaires are nasa_tlx and comfort"
+                    "there is no file `{source}`; the built-in questionnaires are nasa_tlx and \
+                     comfort"
                 )));
             }
             None => crate::text::read(&path, 1)?,
@@ -149,15 +152,24 @@ impl Questionnaire {
                     fields.require(
                         "answer",
                         whole,
-                        format_args!("`from`, `to` and `step` must make 2 to {MOST_POINTS} evenly spaced points"),
+                        format_args!(
+                            "`from`, `to` and `step` must make 2 to {MOST_POINTS} evenly spaced \
+                             points"
+                        ),
                     )?;
                 }
-                Answer::Choice(options) => {
-                    fields.require("answer", (2..=MOST_CHOICES).contains(&options.len()), "give 2 to 9 choices")?
-                }
+                Answer::Choice(options) => fields.require(
+                    "answer",
+                    (2..=MOST_CHOICES).contains(&options.len()),
+                    "give 2 to 9 choices",
+                )?,
                 Answer::Number { from, to, whole } => {
                     fields.interval("answer", (*from, *to), -1e12, 1e12)?;
-                    fields.require("answer", !whole || from.ceil() <= *to, "there is no whole number in this range")?;
+                    fields.require(
+                        "answer",
+                        !whole || from.ceil() <= *to,
+                        "there is no whole number in this range",
+                    )?;
                 }
                 Answer::Text => {}
             }
@@ -182,12 +194,15 @@ impl Questionnaire {
     /// The score, if it has one and `answer` has a number for every scale.
     pub fn score(&self, answer: impl Fn(&Item) -> Option<f64>) -> Option<f64> {
         let scales = self.items.iter().filter_map(|item| match item.answer {
-            Answer::Scale { from, to, reversed, .. } => {
-                Some(answer(item).map(|value| if reversed { f64::from(from) + f64::from(to) - value } else { value }))
-            }
+            Answer::Scale { from, to, reversed, .. } => Some(answer(item).map(|value| {
+                if reversed { f64::from(from) + f64::from(to) - value } else { value }
+            })),
             _ => None,
         });
         let values = scales.collect::<Option<Vec<f64>>>().filter(|values| !values.is_empty())?;
-        Some(values.iter().sum::<f64>() / if self.score? == Score::Mean { values.len() as f64 } else { 1.0 })
+        Some(
+            values.iter().sum::<f64>()
+                / if self.score? == Score::Mean { values.len() as f64 } else { 1.0 },
+        )
     }
 }

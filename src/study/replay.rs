@@ -38,9 +38,13 @@ pub fn read(folder: &Path, scene: &Scene) -> Result<Option<Seen>> {
     let [steering, head, indicator] =
         ["steering", "head", "indicator"].map(|name| table.strict(name).unwrap_or_default());
     for (row, time) in times.into_iter().enumerate() {
-        let at = |column: &[f64]| column.get(row).copied().filter(|value| value.is_finite()).unwrap_or(0.0);
-        displays
-            .note_posture(time, Posture { steering: at(&steering), head: at(&head), indicator: at(&indicator) as i8 });
+        let at = |column: &[f64]| {
+            column.get(row).copied().filter(|value| value.is_finite()).unwrap_or(0.0)
+        };
+        displays.note_posture(
+            time,
+            Posture { steering: at(&steering), head: at(&head), indicator: at(&indicator) as i8 },
+        );
     }
     // A named font's file stayed with the protocol, so an installed one may have to stand in.
     let needed = |name: Option<&str>| fonts::needed_for(&displays.texts(), name, folder);

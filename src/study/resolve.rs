@@ -19,7 +19,8 @@ type Factor<'a> = (&'a Condition, &'a Fields);
 /// If both set the same thing, one factor would silently undo the other.
 fn refuse_clashes((group, _): Factor, (condition, fields): Factor) -> Result<()> {
     let clash = |field: &str, what: &str| {
-        Err(fields.error(field, format!("group `{}` sets {what} too; set it in one place", group.name)))
+        Err(fields
+            .error(field, format!("group `{}` sets {what} too; set it in one place", group.name)))
     };
     let within = |inner: &str, outer: &str| format!("{inner}.").starts_with(&format!("{outer}."));
     for (path, _) in &condition.changes.0 {
@@ -28,10 +29,19 @@ fn refuse_clashes((group, _): Factor, (condition, fields): Factor) -> Result<()>
         }
     }
     let given = |factor: &Condition| {
-        [factor.scene.is_some(), factor.request.is_some(), factor.task.is_some(), factor.crash.is_some()]
+        [
+            factor.scene.is_some(),
+            factor.request.is_some(),
+            factor.task.is_some(),
+            factor.crash.is_some(),
+        ]
     };
-    let both = ["scene", "request", "task", "crash"].into_iter().zip(given(group).into_iter().zip(given(condition)));
-    both.into_iter().find(|(_, given)| given.0 && given.1).map_or(Ok(()), |(field, _)| clash(field, "this"))
+    let both = ["scene", "request", "task", "crash"]
+        .into_iter()
+        .zip(given(group).into_iter().zip(given(condition)));
+    both.into_iter()
+        .find(|(_, given)| given.0 && given.1)
+        .map_or(Ok(()), |(field, _)| clash(field, "this"))
 }
 
 /// Makes their changes, and checks that the result can be driven from start to end.
@@ -49,7 +59,8 @@ pub fn resolve(
     }
     let source = condition.scene.as_ref().or(group.0.scene.as_ref()).or(file.scene.as_ref());
     let source = source.ok_or_else(|| fields.error("scene", "name a scene, here or at the top"))?;
-    let (mut text, folder) = Scene::named_from(source, folder).map_err(|error| fields.error("scene", error))?;
+    let (mut text, folder) =
+        Scene::named_from(source, folder).map_err(|error| fields.error("scene", error))?;
     let mut setup = Setup { request: file.request.clone(), task: file.task, crash: file.crash };
     for (factor, fields) in [group, own] {
         for (path, value) in &factor.changes.0 {
@@ -63,22 +74,45 @@ pub fn resolve(
         setup.request.validate(&Fields(format!("{}request.", fields.0)))?;
         setup.task.validate(&Fields(format!("{}task.", fields.0)))?;
     }
-    let for_whom = if group.0.name.is_empty() { String::new() } else { format!(" for group `{}`", group.0.name) };
-    let blame = |error: Error| {
-        fields.error("changes", format!("in scene `{source}` as changed{for_whom}: {}", Error { line: None, ..error }))
+    let for_whom = if group.0.name.is_empty() {
+        String::new()
+    } else {
+        format!(" for group `{}`", group.0.name)
     };
-    let scene =
-        Scene::from_text(&text, &folder).and_then(|scene| scene.with_live_driver().map(|_| scene)).map_err(blame)?;
+    let blame = |error: Error| {
+        fields.error(
+            "changes",
+            format!("in scene `{source}` as changed{for_whom}: {}", Error { line: None, ..error }),
+        )
+    };
+    let scene = Scene::from_text(&text, &folder)
+        .and_then(|scene| scene.with_live_driver().map(|_| scene))
+        .map_err(blame)?;
     fields.require(
         "changes",
         scene.file.dt <= LONGEST_TICK,
         format_args!("a trial needs a dt of {LONGEST_TICK} s or less"),
     )?;
-    fields.require("changes", scene.duration <= 4.0 * 3600.0, "a trial can last at most four hours")?;
+    fields.require(
+        "changes",
+        scene.duration <= 4.0 * 3600.0,
+        "a trial can last at most four hours",
+    )?;
     let mut rehearsal = Simulation::new(&scene);
     while !rehearsal.is_finished() {
         rehearsal.tick().map_err(blame)?;
     }
     let (instructions, image) = (condition.instructions.clone(), condition.image.clone());
-    Ok((TrialPlan { number: 0, condition: name.into(), repeat: 1, instructions, image, setup, scene: text }, folder))
+    Ok((
+        TrialPlan {
+            number: 0,
+            condition: name.into(),
+            repeat: 1,
+            instructions,
+            image,
+            setup,
+            scene: text,
+        },
+        folder,
+    ))
 }

@@ -45,9 +45,13 @@ impl Step {
     pub fn texts(&self) -> Vec<&str> {
         match self {
             Self::Consent(text) | Self::Page(text) | Self::Picture { text, .. } => vec![text],
-            Self::Trial(trial) => {
-                trial.setup.request.alerts().filter_map(|alert| alert.text).chain([&*trial.instructions]).collect()
-            }
+            Self::Trial(trial) => trial
+                .setup
+                .request
+                .alerts()
+                .filter_map(|alert| alert.text)
+                .chain([&*trial.instructions])
+                .collect(),
             Self::Questions { questionnaire, .. } => questionnaire.texts(),
             Self::Break(_) => Vec::new(),
         }

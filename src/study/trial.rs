@@ -1,4 +1,5 @@
-//! One drive, written to its folder as it goes. The folder is a run's, so it replays and can be filmed.
+//! One drive, written to its folder as it goes. The folder is a run's, so it replays and can be
+//! filmed.
 
 use super::console::Console;
 use super::detection::Detection;
@@ -24,7 +25,8 @@ use std::path::{Path, PathBuf};
 
 /// The time between the trajectory's rows, s.
 const SAMPLE: f64 = 0.1;
-/// A frame longer than this is slow, and timing is poor if more than this share are, or if any time is lost.
+/// A frame longer than this is slow, and timing is poor if more than this share are, or if any time
+/// is lost.
 pub const SLOW_FRAME: f64 = 0.05;
 const MOST_SLOW_FRAMES: f64 = 0.01;
 /// A look over the shoulder turns the head this far, at this many degrees a second.
@@ -38,7 +40,8 @@ pub struct Input {
     pub controls: Controls,
     /// The detection task's button.
     pub respond: bool,
-    /// The left and the right button of each: of the console's task, for a look over the shoulder, and of the indicator.
+    /// The left and the right button of each: of the console's task, for a look over the shoulder,
+    /// and of the indicator.
     pub task: [bool; 2],
     pub look: [bool; 2],
     pub indicate: [bool; 2],
@@ -125,7 +128,8 @@ impl Trial {
     /// `record` has what is known beforehand.
     pub fn begin(folder: &Path, scene: &Scene, record: TrialRecord) -> Result<Self> {
         let (scene, inputs) = scene.with_live_driver()?;
-        let (mut run, simulation) = (RunFolder::create(folder, &scene, SAMPLE, false)?, Simulation::new(&scene));
+        let (mut run, simulation) =
+            (RunFolder::create(folder, &scene, SAMPLE, false)?, Simulation::new(&scene));
         run.record(&simulation, &[])?;
         let (program, vehicle) = (env!("CARGO_PKG_VERSION").into(), scene.seat().unwrap_or(0));
         let record = TrialRecord { program, vehicle, started: wall_clock(), ..record };
@@ -166,7 +170,8 @@ impl Trial {
     }
 
     pub fn is_over(&self) -> bool {
-        self.simulation.is_finished() || self.ends_at.is_some_and(|tick| self.simulation.ticks_done() >= tick)
+        self.simulation.is_finished()
+            || self.ends_at.is_some_and(|tick| self.simulation.ticks_done() >= tick)
     }
 
     /// Notes something that makes its data doubtful.
@@ -180,7 +185,8 @@ impl Trial {
     fn lane_offset(&self) -> f64 {
         let own = self.own();
         own.lateral
-            - f64::from(self.simulation.scene().road.nearest_lane(own.position, own.lateral)) * crate::road::LANE_WIDTH
+            - f64::from(self.simulation.scene().road.nearest_lane(own.position, own.lateral))
+                * crate::road::LANE_WIDTH
     }
 
     fn posture(&mut self, time: f64, input: &Input) -> Posture {
@@ -188,16 +194,21 @@ impl Trial {
         let most = LOOK.1 * self.simulation.scene().file.dt;
         let wanted = LOOK.0 * (f64::from(input.look[0]) - f64::from(input.look[1]));
         let held = std::mem::replace(&mut self.stalk.0, input.indicate);
-        let indicator =
-            match [0, 1].into_iter().find(|side| input.indicate[*side] && !held[*side]).map(|side| [1, -1][side]) {
-                Some(way) if way != before.indicator => {
-                    self.stalk.1 = self.own().lane;
-                    way
-                }
-                // It goes off by itself in the middle of another lane.
-                None if self.own().lane == self.stalk.1 || self.lane_offset().abs() > 0.7 => before.indicator,
-                _ => 0,
-            };
+        let indicator = match [0, 1]
+            .into_iter()
+            .find(|side| input.indicate[*side] && !held[*side])
+            .map(|side| [1, -1][side])
+        {
+            Some(way) if way != before.indicator => {
+                self.stalk.1 = self.own().lane;
+                way
+            }
+            // It goes off by itself in the middle of another lane.
+            None if self.own().lane == self.stalk.1 || self.lane_offset().abs() > 0.7 => {
+                before.indicator
+            }
+            _ => 0,
+        };
         Posture {
             steering: input.controls.steering,
             head: before.head + (wanted - before.head).clamp(-most, most),
@@ -208,21 +219,29 @@ impl Trial {
     /// The events of the tasks and of the request's stages, at the start of a tick.
     fn prompts(&mut self, time: f64, input: &Input) -> Vec<Entry> {
         let now = self.displays.at(time);
-        let detection = self.detection.as_mut().map(|detection| detection.tick(time, input.respond));
+        let detection =
+            self.detection.as_mut().map(|detection| detection.tick(time, input.respond));
         let mut events: Vec<(EventKind, String)> =
             detection.into_iter().flatten().map(|event| (event, String::new())).collect();
         events.extend(self.console.tick(time, now.task_runs(), input.task));
         let stage = now.alert().filter(|_| !now.is_stopping()).map(|alert| alert.stage);
         if std::mem::replace(&mut self.stage, stage) != stage {
             events.extend(
-                stage.filter(|stage| *stage > 0).map(|stage| (EventKind::RequestStage, format!("stage {stage}"))),
+                stage
+                    .filter(|stage| *stage > 0)
+                    .map(|stage| (EventKind::RequestStage, format!("stage {stage}"))),
             );
         }
         events.into_iter().map(|(event, detail)| self.entry(event, &detail)).collect()
     }
 
     fn entry(&self, event: EventKind, detail: &str) -> Entry {
-        Entry { time: rounded_time(self.simulation.time()), vehicle: self.record.vehicle, event, detail: detail.into() }
+        Entry {
+            time: rounded_time(self.simulation.time()),
+            vehicle: self.record.vehicle,
+            event,
+            detail: detail.into(),
+        }
     }
 
     /// Advances one tick under `input`, and returns what happened in it.
@@ -247,19 +266,28 @@ impl Trial {
             own.accel,
             self.lane_offset(),
         ];
-        let besides = [posture.head, posture.indicator.into(), input.task[0].into(), input.task[1].into()];
-        let cells = always.map(Some).into_iter().chain([own.gap, self.ahead_speed()]).chain(besides.map(Some));
+        let besides =
+            [posture.head, posture.indicator.into(), input.task[0].into(), input.task[1].into()];
+        let cells = always
+            .map(Some)
+            .into_iter()
+            .chain([own.gap, self.ahead_speed()])
+            .chain(besides.map(Some));
         let cells: Vec<String> = cells.map(number).collect();
         self.input_log.write(&(cells.join(",") + "\n"))?;
         events.extend(self.simulation.take_events());
         self.run.record(&self.simulation, &events)?;
         self.cars_before = std::mem::replace(&mut self.cars, self.simulation.vehicles());
         self.displays.events.extend(events.iter().cloned());
-        let crashed = events.iter().any(|entry| crate::cabin::displays::is_crash_of(entry, self.record.vehicle));
+        let crashed = events
+            .iter()
+            .any(|entry| crate::cabin::displays::is_crash_of(entry, self.record.vehicle));
         if crashed && self.record.setup.crash == OnCrash::End && self.ends_at.is_none() {
             // It ends on a row of the trajectory.
             let scene = self.simulation.scene();
-            self.ends_at = Some(scene.tick_at(time + AFTER_CRASH).next_multiple_of(ticks_per_sample(scene, SAMPLE)));
+            self.ends_at = Some(
+                scene.tick_at(time + AFTER_CRASH).next_multiple_of(ticks_per_sample(scene, SAMPLE)),
+            );
             self.flag("ended_by_crash");
         }
         Ok(events)
@@ -275,17 +303,23 @@ impl Trial {
 
     /// Logs that the first frame with a `stimulus` went to the screen at `time`.
     pub fn shown(&mut self, stimulus: EventKind, time: f64) -> Result<()> {
-        let entry = Entry { time: (time * 1e4).round() / 1e4, ..self.entry(EventKind::Shown, &stimulus.to_string()) };
+        let entry = Entry {
+            time: (time * 1e4).round() / 1e4,
+            ..self.entry(EventKind::Shown, &stimulus.to_string())
+        };
         self.run.log_events(std::slice::from_ref(&entry))?;
         self.displays.events.push(entry);
         Ok(())
     }
 
-    /// Logs a drawn frame that took `length` seconds, of which the simulation did not follow `lost`.
+    /// Logs a drawn frame that took `length` seconds, of which the simulation did not follow
+    /// `lost`.
     pub fn frame(&mut self, length: f64, lost: f64) -> Result<()> {
         let record = &mut self.record;
-        (record.frames, record.slow_frames) = (record.frames + 1, record.slow_frames + u64::from(length > SLOW_FRAME));
-        (record.longest_frame, record.lost_time) = (record.longest_frame.max(length), record.lost_time + lost);
+        (record.frames, record.slow_frames) =
+            (record.frames + 1, record.slow_frames + u64::from(length > SLOW_FRAME));
+        (record.longest_frame, record.lost_time) =
+            (record.longest_frame.max(length), record.lost_time + lost);
         self.frame_log.write(&format!(
             "{},{},{length:.5},{lost:.5}\n",
             number(rounded_time(self.simulation.time())),
@@ -302,24 +336,32 @@ impl Trial {
     /// Closes the trial where it stands. Returns a warning if its timing was poor.
     pub fn finish(mut self) -> Result<Option<String>> {
         if !self.simulation.is_finished() {
-            let (scene, time) = (self.simulation.scene(), rounded_time(self.simulation.time()).max(0.001));
+            let (scene, time) =
+                (self.simulation.scene(), rounded_time(self.simulation.time()).max(0.001));
             let (mut file, _) = scene.packed()?;
             (file.duration, file.storyboard) = (Some(time), Vec::new());
             text::write(&self.folder.join("scene.ron"), crate::scene::syntax::to_text(&file)?)?;
         }
         self.input_log.sync().and(self.frame_log.sync()).and(self.run.sync())?;
         self.run.finish(&Report::of(&self.simulation))?;
-        // The files that were written whole have not been put on the disk yet, and nor has the folder's own name.
+        // The files that were written whole have not been put on the disk yet, and nor has the
+        // folder's own name.
         for name in ["scene.ron", "summary.json", "columns.json"] {
             let path = self.folder.join(name);
-            std::fs::OpenOptions::new().write(true).open(&path).and_then(|file| file.sync_all()).writing(&path)?;
+            std::fs::OpenOptions::new()
+                .write(true)
+                .open(&path)
+                .and_then(|file| file.sync_all())
+                .writing(&path)?;
         }
         text::sync_folder(text::folder_of(&self.folder));
         let mut record = self.record;
-        let poor = record.lost_time > 0.0 || record.slow_frames as f64 > MOST_SLOW_FRAMES * record.frames as f64;
+        let poor = record.lost_time > 0.0
+            || record.slow_frames as f64 > MOST_SLOW_FRAMES * record.frames as f64;
         let (slow, frames, lost) = (record.slow_frames, record.frames, record.lost_time);
-        record.timing_warning =
-            poor.then(|| format!("{slow} of {frames} frames took over 50 ms, and {lost:.2} s were lost"));
+        record.timing_warning = poor.then(|| {
+            format!("{slow} of {frames} frames took over 50 ms, and {lost:.2} s were lost")
+        });
         record.finished = Some(wall_clock());
         text::write_durably(&self.folder.join(TRIAL_FILE), output::json(&record)?)?;
         Ok(record.timing_warning)

@@ -1,4 +1,5 @@
-//! One participant's folder. How far a visit has come is read from its files alone, so it resumes after anything.
+//! One participant's folder. How far a visit has come is read from its files alone, so it resumes
+//! after anything.
 
 use super::plan::Plan;
 use super::protocol::Protocol;
@@ -66,13 +67,16 @@ pub struct Visit {
     _lock: Option<File>,
 }
 
-/// How long to wait for a study's folder, which is locked only to let a participant in or to write its table.
+/// How long to wait for a study's folder, which is locked only to let a participant in or to write
+/// its table.
 pub const PATIENCE: std::time::Duration = std::time::Duration::from_secs(60);
 
 /// The participants' folders in a study's.
 pub fn folders(study: &Path) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(study).into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut folders: Vec<PathBuf> = entries.filter(|folder| folder.join(VISIT_FILE).exists()).collect();
+    let entries =
+        std::fs::read_dir(study).into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut folders: Vec<PathBuf> =
+        entries.filter(|folder| folder.join(VISIT_FILE).exists()).collect();
     folders.sort();
     folders
 }
@@ -80,7 +84,8 @@ pub fn folders(study: &Path) -> Vec<PathBuf> {
 /// That of a visit in `folder` whose plan is too early to have it.
 pub fn early_room(folder: &Path) -> Option<Room> {
     let file: ProtocolFile =
-        syntax::parse(&text::read(&folder.join("protocol.ron"), syntax::MAX_MEGABYTES).ok()?).ok()?;
+        syntax::parse(&text::read(&folder.join("protocol.ron"), syntax::MAX_MEGABYTES).ok()?)
+            .ok()?;
     Some(Room { screen: file.screen, ..Room::default() })
 }
 
@@ -101,11 +106,14 @@ impl Visit {
             .as_u64()
             .is_some_and(|version| version > FORMAT_VERSION.into())
         {
-            return Err(Error::field("version", "a newer Headway wrote this; update yours").in_file(path));
+            return Err(
+                Error::field("version", "a newer Headway wrote this; update yours").in_file(path)
+            );
         }
         let mut plan: Plan = text::read_json(&path)?;
         plan.room = plan.room.or_else(|| early_room(folder));
-        let mut visit = Self { plan, replies: Vec::new(), log: Vec::new(), folder: folder.into(), _lock: None };
+        let mut visit =
+            Self { plan, replies: Vec::new(), log: Vec::new(), folder: folder.into(), _lock: None };
         visit.replies = read_if_there(&visit.table_path("answers"))?;
         visit.log = read_if_there(&visit.table_path("log"))?;
         Ok(visit)
@@ -121,7 +129,13 @@ impl Visit {
 
     /// Logs an act at the step with this index.
     pub fn record(&mut self, step: usize, time: Option<f64>, act: Act, text: &str) -> Result<()> {
-        self.log.push(Happening { wall_clock: wall_clock(), step: step + 1, time, act, text: rows::inert(text) });
+        self.log.push(Happening {
+            wall_clock: wall_clock(),
+            step: step + 1,
+            time,
+            act,
+            text: rows::inert(text),
+        });
         write_rows(&self.table_path("log"), &self.log)
     }
 
@@ -137,15 +151,23 @@ impl Visit {
     /// The questions after a trial that was skipped are skipped too.
     pub fn is_skipped(&self, index: usize) -> bool {
         let before = self.plan.steps.iter().enumerate().take(index + 1).rev();
-        let mut with_its_trial =
-            before.skip_while(|(_, step)| matches!(step, Step::Questions { occasion, .. } if occasion != "after"));
+        let mut with_its_trial = before.skip_while(
+            |(_, step)| matches!(step, Step::Questions { occasion, .. } if occasion != "after"),
+        );
         let trial = with_its_trial.next().filter(|(_, step)| matches!(step, Step::Trial(_)));
-        [index].into_iter().chain(trial.map(|trial| trial.0)).any(|index| self.acts(index, Act::Skip).next().is_some())
+        [index]
+            .into_iter()
+            .chain(trial.map(|trial| trial.0))
+            .any(|index| self.acts(index, Act::Skip).next().is_some())
     }
 
     pub fn trial_folder(&self, trial: &TrialPlan) -> PathBuf {
         let task = self.plan.protocol.replace('_', "");
-        self.folder.join("beh").join(format!("sub-{}_task-{task}_run-{:02}", self.plan.label(), trial.number))
+        self.folder.join("beh").join(format!(
+            "sub-{}_task-{task}_run-{:02}",
+            self.plan.label(),
+            trial.number
+        ))
     }
 
     /// Where the attempt at a trial that broke off for the `count`-th time is kept.
@@ -159,14 +181,25 @@ impl Visit {
         (1..).take_while(|count| self.broken_folder(trial, *count).exists()).count()
     }
 
-    pub fn reply(&self, occasion: &str, questionnaire: &Questionnaire, item: &Item) -> Option<&str> {
+    pub fn reply(
+        &self,
+        occasion: &str,
+        questionnaire: &Questionnaire,
+        item: &Item,
+    ) -> Option<&str> {
         let same = |reply: &&Reply| {
-            reply.occasion == occasion && reply.questionnaire == questionnaire.name && reply.item == item.name
+            reply.occasion == occasion
+                && reply.questionnaire == questionnaire.name
+                && reply.item == item.name
         };
         self.replies.iter().find(same).map(|reply| reply.answer.as_str())
     }
 
-    pub fn unanswered<'a>(&self, occasion: &str, questionnaire: &'a Questionnaire) -> Option<&'a Item> {
+    pub fn unanswered<'a>(
+        &self,
+        occasion: &str,
+        questionnaire: &'a Questionnaire,
+    ) -> Option<&'a Item> {
         questionnaire.items.iter().find(|item| self.reply(occasion, questionnaire, item).is_none())
     }
 
@@ -177,10 +210,11 @@ impl Visit {
             let whole = match step {
                 _ if self.is_skipped(index) => true,
                 Step::Consent(_) => self.acts(index, Act::Consented).next().is_some(),
-                Step::Trial(trial) => {
-                    TrialRecord::read(&self.trial_folder(trial)).is_ok_and(|record| record.finished.is_some())
+                Step::Trial(trial) => TrialRecord::read(&self.trial_folder(trial))
+                    .is_ok_and(|record| record.finished.is_some()),
+                Step::Questions { occasion, questionnaire } => {
+                    self.unanswered(occasion, questionnaire).is_none()
                 }
-                Step::Questions { occasion, questionnaire } => self.unanswered(occasion, questionnaire).is_none(),
                 Step::Page(_) | Step::Picture { .. } | Step::Break(_) => continue,
             };
             if !whole {
@@ -191,10 +225,23 @@ impl Visit {
         next
     }
 
-    pub fn answer(&mut self, occasion: &str, questionnaire: &Questionnaire, item: &Item, answer: &str) -> Result<()> {
+    pub fn answer(
+        &mut self,
+        occasion: &str,
+        questionnaire: &Questionnaire,
+        item: &Item,
+        answer: &str,
+    ) -> Result<()> {
         let answer = if item.answer.is_numeric() { answer.into() } else { rows::inert(answer) };
-        let (occasion, questionnaire, item) = (occasion.into(), questionnaire.name.clone(), item.name.clone());
-        self.replies.push(Reply { occasion, questionnaire, item, answer, wall_clock: wall_clock() });
+        let (occasion, questionnaire, item) =
+            (occasion.into(), questionnaire.name.clone(), item.name.clone());
+        self.replies.push(Reply {
+            occasion,
+            questionnaire,
+            item,
+            answer,
+            wall_clock: wall_clock(),
+        });
         write_rows(&self.table_path("answers"), &self.replies)
     }
 
@@ -202,18 +249,27 @@ impl Visit {
     pub fn set_aside(&self, trial: &TrialPlan) -> Result<()> {
         let folder = self.trial_folder(trial);
         if folder.exists() {
-            crate::disk::rename(&folder, &self.broken_folder(trial, self.broken_attempts(trial) + 1))?;
+            crate::disk::rename(
+                &folder,
+                &self.broken_folder(trial, self.broken_attempts(trial) + 1),
+            )?;
             text::sync_folder(text::folder_of(&folder));
         }
         Ok(())
     }
 
     /// Starts a trial. What is left of an attempt that broke off is moved aside and kept.
-    pub fn begin_trial(&self, protocol: &Protocol, trial: &TrialPlan, devices: serde_json::Value) -> Result<Trial> {
+    pub fn begin_trial(
+        &self,
+        protocol: &Protocol,
+        trial: &TrialPlan,
+        devices: serde_json::Value,
+    ) -> Result<Trial> {
         let folder = self.trial_folder(trial);
         if folder.join(TRIAL_FILE).exists() && TrialRecord::read(&folder)?.finished.is_some() {
             return Err(Error::input(
-                "this trial is finished, though an earlier step's data is missing; it is not overwritten",
+                "this trial is finished, though an earlier step's data is missing; it is not \
+                 overwritten",
             )
             .in_file(folder));
         }
@@ -221,7 +277,8 @@ impl Visit {
         let seed = self.seed_of(trial.number);
         let record = TrialRecord {
             synthetic: self.plan.synthetic,
-            detection_seed: (self.plan.detection || trial.setup.task == Task::Detection).then_some(seed),
+            detection_seed: (self.plan.detection || trial.setup.task == Task::Detection)
+                .then_some(seed),
             task_seed: seed,
             room: Some(protocol.room.clone()),
             setup: trial.setup.clone(),

@@ -1,7 +1,9 @@
-//! Advances several runs of the paper's own case at once, one in each lane of the processor's vectors.
+//! Advances several runs of the paper's own case at once, one in each lane of the processor's
+//! vectors.
 //!
-//! The equations and the integrator are the ones that a single run uses, with [`Wide`] for `f64`. A lane that
-//! needs substeps takes that one slice alone. So each lane's result is, bit for bit, that of `headway run`.
+//! The equations and the integrator are the ones that a single run uses, with [`Wide`] for `f64`. A
+//! lane that needs substeps takes that one slice alone. So each lane's result is, bit for bit, that
+//! of `headway run`.
 
 use super::outcome::Outcome;
 use crate::Scene;
@@ -23,11 +25,13 @@ use crate::sim::world::clock::Clock;
 /// Of the rates at the end of a step, only those of the motion and of u are read.
 const READ_RATES: usize = 4;
 
-/// Whether two scenes can run in one batch: their slices must fall alike, and their strings be as long.
+/// Whether two scenes can run in one batch: their slices must fall alike, and their strings be as
+/// long.
 pub fn go_together(a: &Scene, b: &Scene) -> bool {
     let shape = |scene: &Scene| {
         let jumps: Vec<f64> =
-            std::iter::successors(Some(0.0), |time| scene.platoons[0].drive.next_jump(*time)).collect();
+            std::iter::successors(Some(0.0), |time| scene.platoons[0].drive.next_jump(*time))
+                .collect();
         (scene.vehicles.len(), scene.duration, scene.file.dt, Clock::new(scene).even_span(), jumps)
     };
     a.can_be_batched() && b.can_be_batched() && shape(a) == shape(b)
@@ -88,7 +92,8 @@ impl<const N: usize> Car<N> {
         LoopState::unpack(&self.x).motion
     }
 
-    /// What [`crate::sim::Exposure`] does for the smallest gap and time to collision, in every lane.
+    /// What [`crate::sim::Exposure`] does for the smallest gap and time to collision, in every
+    /// lane.
     #[inline(always)]
     fn note_gap(&mut self, ahead: Motion<Wide>) {
         let own = self.motion();
@@ -97,7 +102,8 @@ impl<const N: usize> Car<N> {
         let closing = own.speed - ahead.speed;
         self.min_gap = self.min_gap.least(gap);
         let sooner = gap.if_below(self.min_ttc * closing, gap / closing, self.min_ttc);
-        self.min_ttc = zero.if_below(gap, Wide::of(STILL).if_below(closing, sooner, self.min_ttc), zero);
+        self.min_ttc =
+            zero.if_below(gap, Wide::of(STILL).if_below(closing, sooner, self.min_ttc), zero);
     }
 
     fn new(scenes: &[&Scene; WIDTH], number: usize) -> Self {
@@ -133,7 +139,8 @@ impl<const N: usize> Car<N> {
 }
 
 impl Batch<'_> {
-    /// One slice of one car in every lane. `alone` takes it in a single lane, for the lanes that need substeps.
+    /// One slice of one car in every lane. `alone` takes it in a single lane, for the lanes that
+    /// need substeps.
     #[inline(always)]
     fn step<const N: usize, B: Baseline<Wide>>(
         (clock, faults): (&Clock, &mut [Option<Error>; WIDTH]),
@@ -141,9 +148,12 @@ impl Batch<'_> {
         (tuning, baseline): (&Tuning<Wide>, B),
         alone: impl Fn(usize, Adaptation, Unlimited, &[f64; N]) -> Option<Step<f64, N>>,
     ) -> Track<Wide> {
-        let (system, span) =
-            (ClosedLoop { tuning, adaptation: car.adaptation, baseline, actuator: car.actuator }, clock.span);
-        let (mut step, error) = integrator::attempt(&system, 0.0, span, &car.x, system.rates(0.0, &car.x));
+        let (system, span) = (
+            ClosedLoop { tuning, adaptation: car.adaptation, baseline, actuator: car.actuator },
+            clock.span,
+        );
+        let (mut step, error) =
+            integrator::attempt(&system, 0.0, span, &car.x, system.rates(0.0, &car.x));
         let (one, zero) = (Wide::of(1.0), Wide::of(0.0));
         let sound = LoopState::unpack(&step.x).motion.speed.abs().if_below(
             Wide::of(RUNAWAY_SPEED),
@@ -152,7 +162,8 @@ impl Batch<'_> {
         );
         if sound.0.iter().fold(false, |any, lane| any | (*lane == 0.0)) {
             // Through copies, so that in the usual case the step need never leave the registers.
-            let (mut mended, lanes) = (Step { x: step.x, first: step.first, last: step.last }, sound);
+            let (mut mended, lanes) =
+                (Step { x: step.x, first: step.first, last: step.last }, sound);
             Self::mend(clock, faults, (number, car), &lanes, &mut mended, &alone);
             step.x = mended.x;
             step.last[..READ_RATES].copy_from_slice(&mended.last[..READ_RATES]);
@@ -161,7 +172,8 @@ impl Batch<'_> {
         let after = LoopState::unpack(&step.x);
         let last_rates = LoopState::unpack(&step.last);
         let first_rate = LoopState::unpack(&step.first).input;
-        let input = Cubic::hermite((before.input, first_rate), (after.input, last_rates.input), span);
+        let input =
+            Cubic::hermite((before.input, first_rate), (after.input, last_rates.input), span);
         let track = Track::between(before.motion, after.motion, input, span);
         if clock.measures {
             let jerk = last_rates.motion.accel;
@@ -195,8 +207,10 @@ impl Batch<'_> {
                 damping: None,
                 gain_limit: None,
             };
-            let actuator =
-                Unlimited { per_tau: car.actuator.per_tau.0[lane], efficiency: car.actuator.efficiency.0[lane] };
+            let actuator = Unlimited {
+                per_tau: car.actuator.per_tau.0[lane],
+                efficiency: car.actuator.efficiency.0[lane],
+            };
             match alone(lane, adaptation, actuator, &car.x.map(|state| state.0[lane])) {
                 Some(own) if fault::is_sane(LoopState::unpack(&own.x).motion.speed) => {
                     (0..N).for_each(|i| step.x[i].0[lane] = own.x[i]);
@@ -219,7 +233,12 @@ impl Batch<'_> {
             (wide_leading, Leading(input)),
             |lane, adaptation, actuator, x| {
                 integrator::advance(
-                    &ClosedLoop { tuning: &leading[lane], adaptation, baseline: Leading(inputs[lane]), actuator },
+                    &ClosedLoop {
+                        tuning: &leading[lane],
+                        adaptation,
+                        baseline: Leading(inputs[lane]),
+                        actuator,
+                    },
                     0.0,
                     clock.span,
                     x,
@@ -230,7 +249,8 @@ impl Batch<'_> {
         let mut ahead_motion = leader.motion();
         for (number, car) in (1..).zip(followers) {
             let (ahead, clearance) = (track, car.clearance);
-            let baseline = Following { ahead: &ahead, clearance, time_gap: wide.h, per_time_gap: wide.per_h };
+            let baseline =
+                Following { ahead: &ahead, clearance, time_gap: wide.h, per_time_gap: wide.per_h };
             track = Self::step(
                 (clock, &mut self.faults),
                 (number, car),
@@ -248,7 +268,13 @@ impl Batch<'_> {
                         time_gap: tuning.h,
                         per_time_gap: tuning.per_h,
                     };
-                    integrator::advance(&ClosedLoop { tuning, adaptation, baseline, actuator }, 0.0, clock.span, x).ok()
+                    integrator::advance(
+                        &ClosedLoop { tuning, adaptation, baseline, actuator },
+                        0.0,
+                        clock.span,
+                        x,
+                    )
+                    .ok()
                 },
             );
             if clock.measures {
@@ -259,12 +285,14 @@ impl Batch<'_> {
     }
 }
 
-/// Runs up to [`WIDTH`] scenes that all [`go_together`]. Once `stops` says so, the outcomes are not to be used.
+/// Runs up to [`WIDTH`] scenes that all [`go_together`]. Once `stops` says so, the outcomes are not
+/// to be used.
 pub fn run(together: &[&Scene], stops: impl Fn() -> bool) -> Vec<Result<Outcome>> {
     let scenes: [&Scene; WIDTH] = std::array::from_fn(|lane| together[lane % together.len()]);
     let tunings = [true, false].map(|leads| widen(scenes.map(|scene| *scene.tunings.of(leads))));
     // A spare lane counts as failed from the start, so no substep is spent on it.
-    let faults = std::array::from_fn(|lane| (lane >= together.len()).then(|| Error::failure("spare")));
+    let faults =
+        std::array::from_fn(|lane| (lane >= together.len()).then(|| Error::failure("spare")));
     let mut batch = Batch { scenes, tunings, faults, clock: Clock::new(scenes[0]) };
     let (mut leader, mut elapsed) = (Car::new(&scenes, 0), 0.0);
     let mut followers: Vec<Car<ADAPTIVE>> =
@@ -273,7 +301,10 @@ pub fn run(together: &[&Scene], stops: impl Fn() -> bool) -> Vec<Result<Outcome>
         car.note_gap(ahead);
         car.motion()
     });
-    while batch.clock.tick < batch.clock.ticks && batch.faults.iter().any(Option::is_none) && !stops() {
+    while batch.clock.tick < batch.clock.ticks
+        && batch.faults.iter().any(Option::is_none)
+        && !stops()
+    {
         batch.clock.begin_slice();
         if batch.clock.measures {
             elapsed += batch.clock.measured_span;
@@ -285,17 +316,24 @@ pub fn run(together: &[&Scene], stops: impl Fn() -> bool) -> Vec<Result<Outcome>
         batch.clock.end_slice();
     }
     let outcome = |(lane, fault): (usize, Option<Error>)| {
-        let largest =
-            |value: fn(&Car<ADAPTIVE>) -> Wide| followers.iter().map(|car| value(car).0[lane]).reduce(f64::max);
+        let largest = |value: fn(&Car<ADAPTIVE>) -> Wide| {
+            followers.iter().map(|car| value(car).0[lane]).reduce(f64::max)
+        };
         let collisions = followers.iter().filter(|car| car.min_gap.0[lane] <= 0.0).count();
         fault.map_or(Ok(()), Err).map(|()| Outcome {
             collisions,
             // Each has hit the one ahead of it.
             struck: collisions,
             min_gap: followers.iter().map(|car| car.min_gap.0[lane]).reduce(f64::min),
-            max_tracking_error: Some(largest(|car| car.max_norm).unwrap_or(0.0).max(leader.max_norm.0[lane]).sqrt()),
+            max_tracking_error: Some(
+                largest(|car| car.max_norm).unwrap_or(0.0).max(leader.max_norm.0[lane]).sqrt(),
+            ),
             max_spacing_error: largest(|car| car.max_spacing_error),
-            min_ttc: followers.iter().map(|car| car.min_ttc.0[lane]).filter(|ttc| ttc.is_finite()).reduce(f64::min),
+            min_ttc: followers
+                .iter()
+                .map(|car| car.min_ttc.0[lane])
+                .filter(|ttc| ttc.is_finite())
+                .reduce(f64::min),
             energy: None,
             detected: [None; 3],
             traffic_collisions: 0,

@@ -19,20 +19,29 @@ use std::sync::{Mutex, mpsc};
 use store::{Manifest, Shard, Store};
 
 /// The line of `results.csv` for a run whose varied fields had these `values`.
-pub fn row(run: u64, values: &[String], outcome: &Result<Outcome>, seed: Option<u64>) -> Result<Vec<u8>> {
+pub fn row(
+    run: u64,
+    values: &[String],
+    outcome: &Result<Outcome>,
+    seed: Option<u64>,
+) -> Result<Vec<u8>> {
     store::line(&[&[run.to_string()], values, &outcome::cells(outcome, seed)].concat())
 }
 
 /// The rows of a few runs, made side by side where their scenes allow.
 fn rows_of(sweep: &Sweep, runs: &[u64], stop: &AtomicBool) -> Result<Vec<Vec<u8>>> {
     let stops = || stop.load(Ordering::Relaxed);
-    let (scenes, values): (Vec<Result<Scene>>, Vec<Vec<String>>) = runs.iter().map(|run| sweep.scene(*run)).unzip();
+    let (scenes, values): (Vec<Result<Scene>>, Vec<Vec<String>>) =
+        runs.iter().map(|run| sweep.scene(*run)).unzip();
     let mut outcomes: Vec<Option<Result<Outcome>>> =
         scenes.iter().map(|scene| scene.as_ref().err().cloned().map(Err)).collect();
     for (first, scene) in scenes.iter().enumerate() {
         let (Ok(scene), None) = (scene, &outcomes[first]) else { continue };
         let joins = |place: usize| {
-            scenes[place].as_ref().ok().filter(|other| outcomes[place].is_none() && batch::go_together(scene, other))
+            scenes[place]
+                .as_ref()
+                .ok()
+                .filter(|other| outcomes[place].is_none() && batch::go_together(scene, other))
         };
         let (places, together): (Vec<usize>, Vec<&Scene>) =
             (first..runs.len()).filter_map(|place| Some((place, joins(place)?))).unzip();
@@ -55,7 +64,8 @@ fn rows_of(sweep: &Sweep, runs: &[u64], stop: &AtomicBool) -> Result<Vec<Vec<u8>
     outcomes.iter().flatten().enumerate().map(row).collect()
 }
 
-/// Makes the rows that `store` still lacks, on `jobs` threads, unless `stop` is set first. Each row depends on its run's number alone.
+/// Makes the rows that `store` still lacks, on `jobs` threads, unless `stop` is set first. Each row
+/// depends on its run's number alone.
 pub fn run(
     sweep: &Sweep,
     shard: Shard,
@@ -72,12 +82,15 @@ pub fn run(
     let next = || {
         let (count, runs) = &mut *due.lock().ok()?;
         *count += 1;
-        Some((*count, runs.take(bundle).collect::<Vec<u64>>())).filter(|bundle| !bundle.1.is_empty())
+        Some((*count, runs.take(bundle).collect::<Vec<u64>>()))
+            .filter(|bundle| !bundle.1.is_empty())
     };
     std::thread::scope(|scope| {
         for sender in std::iter::repeat_n(sender, jobs.min(left)) {
             scope.spawn(move || {
-                while next().is_some_and(|(place, runs)| sender.send((place, rows_of(sweep, &runs, stop))).is_ok()) {}
+                while next().is_some_and(|(place, runs)| {
+                    sender.send((place, rows_of(sweep, &runs, stop))).is_ok()
+                }) {}
             });
         }
         let (mut waiting, mut written) = (BTreeMap::new(), 0);
@@ -97,11 +110,16 @@ pub fn run(
 pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<report::Report> {
     let (first, mut shards) = (Manifest::read(&folders[0])?, BTreeMap::new());
     for folder in folders {
-        let (manifest, refuse) = (Manifest::read(folder)?, |why: String| Error::input(why).in_file(folder));
+        let (manifest, refuse) =
+            (Manifest::read(folder)?, |why: String| Error::input(why).in_file(folder));
         let Shard { index, count } = manifest.shard;
-        if manifest.identity != first.identity || manifest.columns != first.columns || count != first.shard.count {
+        if manifest.identity != first.identity
+            || manifest.columns != first.columns
+            || count != first.shard.count
+        {
             return Err(refuse(format!(
-                "this does not match {}: the sweep, its scene, the number of shards or Headway's version differs",
+                "this does not match {}: the sweep, its scene, the number of shards or Headway's \
+                 version differs",
                 folders[0].display()
             )));
         }
@@ -109,7 +127,9 @@ pub fn merge(folders: &[PathBuf], out: &Path, force: bool) -> Result<report::Rep
             .is_some_and(|rows| rows.count() as u64 == manifest.shard.size(manifest.runs));
         let rows = store::finished_rows(folder, &manifest).filter(|_| whole);
         let rows = rows.ok_or_else(|| {
-            refuse(format!("shard {index}/{count} is unfinished or damaged; run it again to complete it"))
+            refuse(format!(
+                "shard {index}/{count} is unfinished or damaged; run it again to complete it"
+            ))
         })?;
         if shards.insert(index, rows).is_some() {
             return Err(refuse(format!("shard {index}/{count} is given twice")));

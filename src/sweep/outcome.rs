@@ -56,7 +56,9 @@ impl Outcome {
             }
         }
         let summary = simulation.summary();
-        let followers = || summary.vehicles.iter().take(scene.vehicles.len()).filter(|car| car.min_gap.is_some());
+        let followers = || {
+            summary.vehicles.iter().take(scene.vehicles.len()).filter(|car| car.min_gap.is_some())
+        };
         let energies: Vec<f64> = followers().filter_map(|car| car.energy).collect();
         Ok(Self {
             collisions: summary.collisions,
@@ -66,13 +68,13 @@ impl Outcome {
             rms_jerk: followers().map(|car| car.rms_jerk).reduce(f64::max),
             max_spacing_error: followers().filter_map(|car| car.max_spacing_error).reduce(f64::max),
             min_ttc: followers().filter_map(|car| car.min_ttc).reduce(f64::min),
-            detected: summary
-                .detectors
-                .last()
-                .map_or([None; 3], |last| [Some(last.overall.flow), last.max_flow, last.overall.speed]),
+            detected: summary.detectors.last().map_or([None; 3], |last| {
+                [Some(last.overall.flow), last.max_flow, last.overall.speed]
+            }),
             traffic_collisions: summary.traffic_collisions,
             struck: summary.struck,
-            energy: (!energies.is_empty()).then(|| energies.iter().sum::<f64>() / energies.len() as f64),
+            energy: (!energies.is_empty())
+                .then(|| energies.iter().sum::<f64>() / energies.len() as f64),
         })
     }
 }
@@ -81,18 +83,27 @@ impl Outcome {
 pub fn cells(outcome: &Result<Outcome>, seed: Option<u64>) -> Vec<String> {
     let (values, error) = match outcome {
         Ok(run) => (
-            [Some(run.collisions as f64), run.min_gap, run.max_tracking_error, run.peak_command, run.rms_jerk],
+            [
+                Some(run.collisions as f64),
+                run.min_gap,
+                run.max_tracking_error,
+                run.peak_command,
+                run.rms_jerk,
+            ],
             String::new(),
         ),
         // Without the file's name, which differs from one machine to the next.
         Err(error) => (
             [None; 5],
-            crate::Error { file: None, line: None, ..error.clone() }.to_string().replace(char::is_control, " "),
+            crate::Error { file: None, line: None, ..error.clone() }
+                .to_string()
+                .replace(char::is_control, " "),
         ),
     };
     let later = outcome.as_ref().map_or([None; 8], |run| {
         let [flow, max_flow, speed] = run.detected;
-        let [by_traffic, struck] = [run.traffic_collisions, run.struck].map(|count| Some(count as f64));
+        let [by_traffic, struck] =
+            [run.traffic_collisions, run.struck].map(|count| Some(count as f64));
         [run.min_ttc, run.max_spacing_error, run.energy, flow, max_flow, speed, by_traffic, struck]
     });
     values

@@ -17,7 +17,8 @@ const MOST_ROWS: usize = 40;
 /// Wilson's 95 % interval for a share.
 pub fn wilson(hits: u64, trials: u64) -> [f64; 2] {
     let (z, hits, trials) = (1.959_963_984_540_054_f64, hits as f64, trials as f64);
-    let (middle, spread) = (hits + 0.5 * z * z, z * (hits * (trials - hits) / trials + 0.25 * z * z).sqrt());
+    let (middle, spread) =
+        (hits + 0.5 * z * z, z * (hits * (trials - hits) / trials + 0.25 * z * z).sqrt());
     [
         if hits == 0.0 { 0.0 } else { (middle - spread) / (trials + z * z) },
         ((middle + spread) / (trials + z * z)).min(1.0),
@@ -52,8 +53,23 @@ pub struct Tally {
 impl Tally {
     /// Adds a run's values, in the order of [`COLUMNS`].
     fn add(&mut self, values: [Option<f64>; COLUMNS.len()]) {
-        let [collisions, gap, _, command, jerk, _, _, ttc, spacing_error, energy, flow, max_flow, speed, _, struck] =
-            values;
+        let [
+            collisions,
+            gap,
+            _,
+            command,
+            jerk,
+            _,
+            _,
+            ttc,
+            spacing_error,
+            energy,
+            flow,
+            max_flow,
+            speed,
+            _,
+            struck,
+        ] = values;
         self.runs += 1;
         self.failed += u64::from(collisions.is_none());
         self.collided += u64::from(collisions > Some(0.0) || struck > Some(0.0));
@@ -66,8 +82,9 @@ impl Tally {
 
     fn closed(mut self) -> Self {
         let judged = Some(self.runs - self.failed).filter(|judged| *judged > 0);
-        (self.collision_rate, self.interval) =
-            judged.map(|judged| (self.collided as f64 / judged as f64, wilson(self.collided, judged))).unzip();
+        (self.collision_rate, self.interval) = judged
+            .map(|judged| (self.collided as f64 / judged as f64, wilson(self.collided, judged)))
+            .unzip();
         [
             self.peak_command,
             self.rms_jerk,
@@ -79,7 +96,8 @@ impl Tally {
             self.traffic_speed,
         ] = std::mem::take(&mut self.samples).map(|mut samples| {
             samples.sort_by(f32::total_cmp);
-            let middle = samples.get(samples.len() / 2)? / 2.0 + samples[(samples.len() - 1) / 2] / 2.0;
+            let middle =
+                samples.get(samples.len() / 2)? / 2.0 + samples[(samples.len() - 1) / 2] / 2.0;
             middle.to_string().parse().ok()
         });
         self
@@ -108,8 +126,9 @@ pub struct Report {
 impl Report {
     /// Reads a folder's results, and writes the summaries and the heat map beside them.
     pub fn write(folder: &Path, manifest: &Manifest) -> Result<Self> {
-        let (path, grid) =
-            (folder.join(RESULTS), || manifest.varied.iter().enumerate().filter(|(_, varied)| !varied.1.is_empty()));
+        let (path, grid) = (folder.join(RESULTS), || {
+            manifest.varied.iter().enumerate().filter(|(_, varied)| !varied.1.is_empty())
+        });
         let (mut all, mut points, mut worst) =
             (Tally::default(), BTreeMap::<u64, Tally>::new(), Vec::<WorstCase>::new());
         let unreadable = |cause: csv::Error| Error::in_table(cause).in_file(&path);
@@ -117,9 +136,12 @@ impl Report {
             let row = row.map_err(unreadable)?;
             let (run, measures) = (
                 row[0].parse().unwrap_or(0),
-                std::array::from_fn(|index| row.get(1 + manifest.varied.len() + index)?.parse().ok()),
+                std::array::from_fn(|index| {
+                    row.get(1 + manifest.varied.len() + index)?.parse().ok()
+                }),
             );
-            let values = || grid().filter_map(|(index, _)| row.get(1 + index).map(String::from)).collect();
+            let values =
+                || grid().filter_map(|(index, _)| row.get(1 + index).map(String::from)).collect();
             all.add(measures);
             points
                 .entry(run / manifest.draws)
@@ -131,22 +153,32 @@ impl Report {
                 collisions: measures[0].unwrap_or(0.0) as u64,
                 struck: measures[COLUMNS.len() - 1].unwrap_or(0.0) as u64,
             }));
-            let nearest = |case: &WorstCase| if case.struck > 0 { case.min_gap.min(0.0) } else { case.min_gap };
-            worst.sort_by(|a, b| nearest(a).total_cmp(&nearest(b)).then(b.collisions.cmp(&a.collisions)));
+            let nearest = |case: &WorstCase| {
+                if case.struck > 0 { case.min_gap.min(0.0) } else { case.min_gap }
+            };
+            worst.sort_by(|a, b| {
+                nearest(a).total_cmp(&nearest(b)).then(b.collisions.cmp(&a.collisions))
+            });
             worst.truncate(WORST_CASES);
         }
         if all.runs != manifest.shard.size(manifest.runs) {
-            return Err(Error::input("rows are missing or added; run the sweep again with --force").in_file(path));
+            return Err(Error::input(
+                "rows are missing or added; run the sweep again with --force",
+            )
+            .in_file(path));
         }
-        let (axes, points) =
-            (grid().map(|(_, varied)| varied.0.clone()).collect(), points.into_values().map(Tally::closed).collect());
+        let (axes, points) = (
+            grid().map(|(_, varied)| varied.0.clone()).collect(),
+            points.into_values().map(Tally::closed).collect(),
+        );
         let report = Self { shard: manifest.shard, all: all.closed(), worst, axes, points };
         text::write(&folder.join(REPORTS[0]), output::json(&report)?)?;
         text::write(&folder.join(REPORTS[1]), report.table()?)?;
         let spanned: Vec<&(String, Vec<String>)> =
             grid().map(|(_, varied)| varied).filter(|varied| varied.1.len() > 1).collect();
         if let ([down, across], Shard::WHOLE) = (&spanned[..], manifest.shard) {
-            let layer = |value: fn(&Tally) -> Option<f64>| report.points.iter().map(value).collect();
+            let layer =
+                |value: fn(&Tally) -> Option<f64>| report.points.iter().map(value).collect();
             let layers = [
                 ("Collision rate (%)", layer(|point| Some(100.0 * point.collision_rate?)), true),
                 ("Worst gap (m)", layer(|point| point.worst_gap), false),
@@ -174,7 +206,8 @@ impl Report {
             "median_max_flow",
             "median_traffic_speed",
         ];
-        let mut table = super::store::line(&[self.axes.clone(), titles.map(String::from).into()].concat())?;
+        let mut table =
+            super::store::line(&[self.axes.clone(), titles.map(String::from).into()].concat())?;
         for point in &self.points {
             let (counts, [low, high]) = (
                 [point.runs, point.failed, point.collided].map(|count| count.to_string()),
@@ -214,14 +247,27 @@ impl Display for Report {
         if self.shard != Shard::WHOLE {
             write!(f, "Shard {}/{}: ", self.shard.index, self.shard.count)?;
         }
-        writeln!(f, "{runs} runs, {collided} with a collision: {}, 95 % interval.", rate(&self.all))?;
+        writeln!(
+            f,
+            "{runs} runs, {collided} with a collision: {}, 95 % interval.",
+            rate(&self.all)
+        )?;
         if failed > 0 {
-            writeln!(f, "{failed} runs failed and are not in that rate; the `error` column says why.")?;
+            writeln!(
+                f,
+                "{failed} runs failed and are not in that rate; the `error` column says why."
+            )?;
         }
-        let figure = |value: Option<f64>| format!("{:>14}", value.map_or("-".into(), |value| format!("{value:.2}")));
+        let figure = |value: Option<f64>| {
+            format!("{:>14}", value.map_or("-".into(), |value| format!("{value:.2}")))
+        };
         if !self.axes.is_empty() {
             let width = |axis: usize| {
-                self.points.iter().map(|point| point.values[axis].len()).fold(self.axes[axis].len(), usize::max).min(30)
+                self.points
+                    .iter()
+                    .map(|point| point.values[axis].len())
+                    .fold(self.axes[axis].len(), usize::max)
+                    .min(30)
                     + 2
             };
             let place = |values: &[String]| {
@@ -248,14 +294,21 @@ impl Display for Report {
                     "{}{:>28}{}",
                     place(&point.values),
                     rate(point),
-                    [point.worst_gap, point.peak_command, point.rms_jerk, point.min_ttc, point.max_spacing_error]
-                        .map(figure)
-                        .concat()
+                    [
+                        point.worst_gap,
+                        point.peak_command,
+                        point.rms_jerk,
+                        point.min_ttc,
+                        point.max_spacing_error
+                    ]
+                    .map(figure)
+                    .concat()
                 )?;
             }
             writeln!(
                 f,
-                "Peak command, RMS jerk, least time to collision and largest spacing error are medians over the runs.\nsummary.csv has every point, and energy."
+                "Peak command, RMS jerk, least time to collision and largest spacing error are \
+                 medians over the runs.\nsummary.csv has every point, and energy."
             )?;
         }
         let cases: Vec<String> =
@@ -265,7 +318,8 @@ impl Display for Report {
         } else {
             writeln!(
                 f,
-                "\nWorst runs by smallest gap: {}.\n`headway sweep SWEEP --row RUN --out FILE.ron` writes a run's scene.",
+                "\nWorst runs by smallest gap: {}.\n`headway sweep SWEEP --row RUN --out \
+                 FILE.ron` writes a run's scene.",
                 cases.join(", ")
             )
         }

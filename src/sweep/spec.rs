@@ -51,7 +51,9 @@ impl Variation {
     fn draw(&self, stream: &mut Stream) -> f64 {
         match *self {
             Self::Uniform(low, high) => uniform(stream, (low, high)),
-            Self::LogUniform(low, high) => libm::exp(uniform(stream, (libm::log(low), libm::log(high)))),
+            Self::LogUniform(low, high) => {
+                libm::exp(uniform(stream, (libm::log(low), libm::log(high))))
+            }
             Self::Normal(mean, deviation) => mean + deviation * random::bounded_normal(stream),
             Self::Values(_) | Self::Range(..) => f64::NAN,
         }
@@ -85,22 +87,28 @@ impl Sweep {
     }
 
     /// `read_scene` is given the text of the scene that it names, and that scene's folder.
-    pub fn load_with(path: &Path, read_scene: impl FnOnce(&str, &Path) -> Result<Scene>) -> Result<Self> {
+    pub fn load_with(
+        path: &Path,
+        read_scene: impl FnOnce(&str, &Path) -> Result<Scene>,
+    ) -> Result<Self> {
         let (text, folder) = (text::read(path, syntax::MAX_MEGABYTES)?, text::folder_of(path));
         let read = syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file: SweepFile| {
             let named = Scene::named_from(&file.scene, folder);
             let (scene_text, scene_folder) = named.map_err(|error| Error::field("scene", error))?;
-            let base =
-                read_scene(&scene_text, &scene_folder).map_err(|error| error.in_file(folder.join(&file.scene)))?;
+            let base = read_scene(&scene_text, &scene_folder)
+                .map_err(|error| error.in_file(folder.join(&file.scene)))?;
             let base = base.read_from(Path::new(&file.scene), &folder.join(&file.scene));
             Ok(Self { source: Some(path.into()), ..Self::check(file, base)? })
         });
         read.map_err(|error| locate(error, &text).in_file(path))
     }
 
-    /// The sweep in `text`, which a program has written, over `base` and not the scene that it names.
+    /// The sweep in `text`, which a program has written, over `base` and not the scene that it
+    /// names.
     pub fn over(text: &str, base: Scene) -> Result<Self> {
-        syntax::parse(text).and_then(|file| Self::check(file, base)).map_err(|error| Error { line: None, ..error })
+        syntax::parse(text)
+            .and_then(|file| Self::check(file, base))
+            .map_err(|error| Error { line: None, ..error })
     }
 
     /// Every file that it is read from.
@@ -120,7 +128,9 @@ impl Sweep {
             let axis = axis_of(&how, &Fields::under("vary"), &path)?;
             varied.push(Varied { path, axis, how });
         }
-        let runs = varied.iter().fold(draws, |runs, varied| runs.saturating_mul(varied.axis.len().max(1) as u64));
+        let runs = varied
+            .iter()
+            .fold(draws, |runs, varied| runs.saturating_mul(varied.axis.len().max(1) as u64));
         top.require(
             "runs",
             (1..=MAX_RUNS).contains(&runs),
@@ -141,18 +151,21 @@ impl Sweep {
             Variation::Normal(a, b) => format!("{}: Normal({a}, {b})\n", varied.path),
             _ => format!("{}: {:?}\n", varied.path, varied.axis),
         };
-        let (version, varying) = (env!("CARGO_PKG_VERSION"), varied.iter().map(describe).collect::<String>());
+        let (version, varying) =
+            (env!("CARGO_PKG_VERSION"), varied.iter().map(describe).collect::<String>());
         let identity = format!(
             "Headway {version}\nruns: {draws}\nseed: {}\n{varying}{base_text}{}",
             file.seed,
             recording.unwrap_or_default()
         );
-        let sweep = Self { varied, draws, runs, identity, seed: file.seed, base, base_text, source: None };
+        let sweep =
+            Self { varied, draws, runs, identity, seed: file.seed, base, base_text, source: None };
         // A wrong path or a value of the wrong kind is the file's fault, and not one run's.
         for (index, varied) in sweep.varied.iter().enumerate() {
             let blame = |error: Error| Error::field(format!("vary.{}", varied.path), error.message);
             for place in 0..varied.axis.len().max(1) {
-                let places: Vec<usize> = (0..=index).map(|other| if other == index { place } else { 0 }).collect();
+                let places: Vec<usize> =
+                    (0..=index).map(|other| if other == index { place } else { 0 }).collect();
                 sweep.file_at(&places, 0).0.map_err(blame)?;
             }
         }
@@ -169,11 +182,13 @@ impl Sweep {
         places
     }
 
-    /// The scene's file with as many variations made as there are `places`, and the values that they took.
-    /// A draw depends on its number alone, so every point of the grid meets the same draws.
+    /// The scene's file with as many variations made as there are `places`, and the values that
+    /// they took. A draw depends on its number alone, so every point of the grid meets the same
+    /// draws.
     fn file_at(&self, places: &[usize], draw: u64) -> (Result<SceneFile>, Vec<String>) {
         let seed = random::stream(self.seed, Purpose::Sweep, draw << 8).next_u32().into();
-        let (mut text, mut values) = (edit::set(&self.base_text, "seed", &mut || u64::to_string(&seed)), Vec::new());
+        let (mut text, mut values) =
+            (edit::set(&self.base_text, "seed", &mut || u64::to_string(&seed)), Vec::new());
         let mut listed = false;
         for (index, (varied, place)) in self.varied.iter().zip(places).enumerate() {
             if varied.path.contains("vehicles.*")
@@ -183,8 +198,10 @@ impl Sweep {
             {
                 text = text.and_then(|text| list_each_vehicle(text, &self.base.file));
             }
-            let (mut stream, mut drawn) =
-                (random::stream(self.seed, Purpose::Sweep, (draw << 8) + 1 + index as u64 % 255), Vec::new());
+            let (mut stream, mut drawn) = (
+                random::stream(self.seed, Purpose::Sweep, (draw << 8) + 1 + index as u64 % 255),
+                Vec::new(),
+            );
             let mut value = || {
                 varied.axis.get(*place).cloned().unwrap_or_else(|| {
                     drawn.push(format!("{:?}", varied.how.draw(&mut stream)));
@@ -200,7 +217,8 @@ impl Sweep {
     /// The scene of a run, or why there is none, and its cells for the varied fields.
     pub fn scene(&self, run: u64) -> (Result<Scene>, Vec<String>) {
         let (file, values) = self.file_at(&self.places(run / self.draws), run % self.draws);
-        let cell = |value: String| if value.parse::<f64>().is_ok() { value } else { rows::inert(&value) };
+        let cell =
+            |value: String| if value.parse::<f64>().is_ok() { value } else { rows::inert(&value) };
         (
             file.and_then(|file| Scene::build(file, &self.base.folder, Some(&self.base))),
             values.into_iter().map(cell).collect(),
@@ -208,11 +226,16 @@ impl Sweep {
     }
 }
 
-/// Writes out entries that have a count, so that each of their vehicles can have a value of its own.
+/// Writes out entries that have a count, so that each of their vehicles can have a value of its
+/// own.
 fn list_each_vehicle(text: String, base: &SceneFile) -> Result<String> {
     let grouped = |spec: &fleet::VehicleSpec| spec.count.is_some() || spec.random.is_some();
     if !text.contains("count")
-        && !base.vehicles.iter().chain(base.platoons.iter().flat_map(|platoon| &platoon.vehicles)).any(grouped)
+        && !base
+            .vehicles
+            .iter()
+            .chain(base.platoons.iter().flat_map(|platoon| &platoon.vehicles))
+            .any(grouped)
     {
         return Ok(text);
     }
@@ -228,29 +251,50 @@ fn axis_of(how: &Variation, fields: &Fields, path: &str) -> Result<Vec<String>> 
             Ok(values
                 .iter()
                 .map(|value| {
-                    value.trim().get_ron().split_inclusive('\n').map(str::trim).collect::<Vec<&str>>().join(" ")
+                    value
+                        .trim()
+                        .get_ron()
+                        .split_inclusive('\n')
+                        .map(str::trim)
+                        .collect::<Vec<&str>>()
+                        .join(" ")
                 })
                 .collect())
         }
         Variation::Range(from, to, count) => {
-            fields.interval(path, (from, to), -1e12, 1e12).and(fields.within(path, f64::from(count), 2.0, 10_000.0))?;
+            fields.interval(path, (from, to), -1e12, 1e12).and(fields.within(
+                path,
+                f64::from(count),
+                2.0,
+                10_000.0,
+            ))?;
             let value = |step: u32| {
-                format!("{:.11e}", from + (to - from) * f64::from(step) / f64::from(count - 1)).parse().ok()
+                format!("{:.11e}", from + (to - from) * f64::from(step) / f64::from(count - 1))
+                    .parse()
+                    .ok()
             };
             Ok((0..count).map(|step| rows::number(value(step))).collect())
         }
-        Variation::Uniform(low, high) => fields.interval(path, (low, high), -1e12, 1e12).map(|()| Vec::new()),
-        Variation::LogUniform(low, high) => fields.interval(path, (low, high), 1e-12, 1e12).map(|()| Vec::new()),
-        Variation::Normal(mean, deviation) => {
-            fields.within(path, mean, -1e12, 1e12).and(fields.within(path, deviation, 0.0, 1e12)).map(|()| Vec::new())
+        Variation::Uniform(low, high) => {
+            fields.interval(path, (low, high), -1e12, 1e12).map(|()| Vec::new())
         }
+        Variation::LogUniform(low, high) => {
+            fields.interval(path, (low, high), 1e-12, 1e12).map(|()| Vec::new())
+        }
+        Variation::Normal(mean, deviation) => fields
+            .within(path, mean, -1e12, 1e12)
+            .and(fields.within(path, deviation, 0.0, 1e12))
+            .map(|()| Vec::new()),
     }
 }
 
 /// The keys of `vary` hold dots themselves, so they are looked up whole.
 fn locate(error: Error, text: &str) -> Error {
     let outline = crate::scene::outline::Node::of(text);
-    let key = error.field.as_ref().and_then(|field| outline.child("vary")?.child(field.strip_prefix("vary.")?));
+    let key = error
+        .field
+        .as_ref()
+        .and_then(|field| outline.child("vary")?.child(field.strip_prefix("vary.")?));
     match key.filter(|_| error.line.is_none()) {
         Some(node) => error.on_line(text::line_at(text, node.span.start)),
         None => syntax::locate(error, text),

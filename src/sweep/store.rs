@@ -1,5 +1,5 @@
-//! A sweep's folder. Rows are appended in order of run as they are made, so an interrupted sweep has lost
-//! nothing but its last few, and `results.csv` appears only when it is whole.
+//! A sweep's folder. Rows are appended in order of run as they are made, so an interrupted sweep
+//! has lost nothing but its last few, and `results.csv` appears only when it is whole.
 
 use super::outcome::{COLUMNS, FIRST_COLUMNS};
 use super::report::Report;
@@ -59,7 +59,8 @@ fn first_columns() -> usize {
 
 impl Manifest {
     pub fn of(sweep: &Sweep, shard: Shard) -> Self {
-        let varied = sweep.varied.iter().map(|varied| (varied.path.clone(), varied.axis.clone())).collect();
+        let varied =
+            sweep.varied.iter().map(|varied| (varied.path.clone(), varied.axis.clone())).collect();
         Self {
             version: FORMAT_VERSION,
             shard,
@@ -83,13 +84,18 @@ impl Manifest {
             && points == manifest.runs
             && (FIRST_COLUMNS..=COLUMNS.len()).contains(&manifest.columns)
             && points > 0;
-        if sound { Ok(manifest) } else { Err(Error::input("this is damaged, or from a newer Headway").in_file(path)) }
+        if sound {
+            Ok(manifest)
+        } else {
+            Err(Error::input("this is damaged, or from a newer Headway").in_file(path))
+        }
     }
 
     fn heading(&self) -> Result<Vec<u8>> {
         // A varied seed has a column already.
-        let name =
-            |path: &String| if COLUMNS.contains(&path.as_str()) { format!("varied_{path}") } else { path.clone() };
+        let name = |path: &String| {
+            if COLUMNS.contains(&path.as_str()) { format!("varied_{path}") } else { path.clone() }
+        };
         let names = ["run".into()]
             .into_iter()
             .chain(self.varied.iter().map(|varied| name(&varied.0)))
@@ -118,21 +124,30 @@ impl<I: Iterator<Item = u64>> Iterator for Rows<I> {
     fn next(&mut self) -> Option<Vec<u8>> {
         let (mut line, start) = (Vec::new(), format!("{},", self.due.next()?));
         self.reader.read_until(b'\n', &mut line).ok()?;
-        (line.ends_with(b"\n") && line.starts_with(start.as_bytes()) && !line.contains(&0)).then(|| {
-            self.length += line.len() as u64;
-            line
-        })
+        (line.ends_with(b"\n") && line.starts_with(start.as_bytes()) && !line.contains(&0)).then(
+            || {
+                self.length += line.len() as u64;
+                line
+            },
+        )
     }
 }
 
 fn rows(file: File, manifest: &Manifest) -> Option<Rows<impl Iterator<Item = u64> + use<>>> {
     let (mut reader, mut heading) = (BufReader::new(file), Vec::new());
     let length = reader.read_until(b'\n', &mut heading).ok()? as u64;
-    (heading == manifest.heading().ok()?).then(|| Rows { reader, due: manifest.shard.runs(manifest.runs), length })
+    (heading == manifest.heading().ok()?).then(|| Rows {
+        reader,
+        due: manifest.shard.runs(manifest.runs),
+        length,
+    })
 }
 
 /// The rows of a finished sweep or shard.
-pub fn finished_rows(folder: &Path, manifest: &Manifest) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
+pub fn finished_rows(
+    folder: &Path,
+    manifest: &Manifest,
+) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
     rows(File::open(folder.join(RESULTS)).ok()?, manifest)
 }
 
@@ -146,17 +161,25 @@ pub struct Store {
 }
 
 impl Store {
-    /// Starts a folder or, unless the permit is to replace it, takes up the same sweep where it stopped.
+    /// Starts a folder or, unless the permit is to replace it, takes up the same sweep where it
+    /// stopped.
     pub fn open(path: &Path, manifest: Manifest, permit: Permit) -> Result<Self> {
         let may_resume = !permit.is_forced();
         let mut folder = ResultFolder::lock(path, permit)?;
         folder.keep_unfinished();
-        let is_same = |place: &Path| may_resume && Manifest::read(place).is_ok_and(|earlier| earlier == manifest);
+        let is_same = |place: &Path| {
+            may_resume && Manifest::read(place).is_ok_and(|earlier| earlier == manifest)
+        };
         if !folder.resume(&FILES, is_same)? {
             return Self::begin(folder, manifest);
         }
         if folder.draft().join(RESULTS).exists() {
-            return Ok(Self { file: None, folder, done: manifest.shard.size(manifest.runs), manifest });
+            return Ok(Self {
+                file: None,
+                folder,
+                done: manifest.shard.size(manifest.runs),
+                manifest,
+            });
         }
         Self::after_whole_rows(folder, manifest)
     }
@@ -175,8 +198,13 @@ impl Store {
     /// Opens the unfinished table, and cuts off what follows its last sound row.
     fn after_whole_rows(folder: ResultFolder, manifest: Manifest) -> Result<Self> {
         let path = folder.draft().join(UNFINISHED);
-        let mut file =
-            File::options().read(true).write(true).create(true).truncate(false).open(&path).writing(&path)?;
+        let mut file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path)
+            .writing(&path)?;
         let (done, length) = rows(file.try_clone().writing(&path)?, &manifest)
             .map_or((0, 0), |mut rows| (rows.by_ref().count() as u64, rows.length));
         file.set_len(length).and_then(|()| file.seek(SeekFrom::Start(length))).writing(&path)?;

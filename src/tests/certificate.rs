@@ -9,9 +9,12 @@ use crate::sim::world::vehicle::AdaptiveEstimator;
 
 #[test]
 fn the_reference_certificate_matches_to_one_per_cent() {
-    let ours = serde_json::to_value(Certificate::of(&Scene::load(data("mixed_fleet.ron")).unwrap(), None)).unwrap();
+    let ours =
+        serde_json::to_value(Certificate::of(&Scene::load(data("mixed_fleet.ron")).unwrap(), None))
+            .unwrap();
     let theirs: serde_json::Value =
-        serde_json::from_slice(&std::fs::read(data("mixed_fleet.certificate.json")).unwrap()).unwrap();
+        serde_json::from_slice(&std::fs::read(data("mixed_fleet.certificate.json")).unwrap())
+            .unwrap();
     for (key, value) in theirs.as_object().unwrap() {
         assert_near(ours[key].as_f64().unwrap() / value.as_f64().unwrap(), 1.0, 0.01);
     }
@@ -41,7 +44,8 @@ fn the_smallest_stable_time_gaps_match_the_table() {
 #[test]
 fn the_impulse_response_transforms_to_the_string_gain() {
     for dead_time in [None, Some(0.337)] {
-        let string = StringGain { design: &Design { dead_time, ..Design::default() }, delay: Some(0.2) };
+        let string =
+            StringGain { design: &Design { dead_time, ..Design::default() }, delay: Some(0.2) };
         let waves = string
             .impulse_response(80.0, 160_000)
             .into_iter()
@@ -66,7 +70,8 @@ fn omega_matches_the_exponential_of_the_whole_matrix() {
         flow = &step * flow;
     }
     assert_near(
-        paper::omega(&design, followers).unwrap() / (2.0 * design.coupling_matrix().norm() * integral),
+        paper::omega(&design, followers).unwrap()
+            / (2.0 * design.coupling_matrix().norm() * integral),
         1.0,
         1e-3,
     );
@@ -124,7 +129,8 @@ fn no_random_run_leaves_its_bound_or_collides_while_certified() {
         let vehicles: Vec<String> = (0..3 + seed % 5)
             .map(|_| {
                 let uneven = f64::from(seed % 2 == 0);
-                let (error, speed) = (uneven * dice.between(-1.0, 3.0), 19.5 + uneven * dice.between(-1.0, 1.0));
+                let (error, speed) =
+                    (uneven * dice.between(-1.0, 3.0), 19.5 + uneven * dice.between(-1.0, 1.0));
                 format!(
                     "({}, gap_error: {error}, speed: {speed}, standstill: {})",
                     dice.engine(),
@@ -134,20 +140,28 @@ fn no_random_run_leaves_its_bound_or_collides_while_certified() {
             .collect();
         let (rate, design, drive) = (dice.scale(0.01, 1.0), dice.design(), dice.drive());
         let scene = scene(&format!(
-            "(duration: 35, design: ({design}, gamma: (0, 0, {rate}, {rate})), drive: {drive}, vehicles: [{}])",
+            "(duration: 35, design: ({design}, gamma: (0, 0, {rate}, {rate})), drive: {drive}, \
+             vehicles: [{}])",
             vehicles.join(",")
         ));
         let (verdict, record) = (Verdict::of(&scene), Record::of(&scene));
         for bound in &verdict.cars {
             let virtual_error = |car: &VehicleState| {
-                car.virtual_gap.unwrap() - bound.standstill - scene.file.design.h * car.virtual_speed.unwrap()
+                car.virtual_gap.unwrap()
+                    - bound.standstill
+                    - scene.file.design.h * car.virtual_speed.unwrap()
             };
             let states = || record.car(bound.vehicle, 0.0, 35.0);
-            let share = largest(states().map(|car| (car.spacing_error.unwrap() - virtual_error(car)).abs()))
-                / bound.bound.unwrap();
+            let share = largest(
+                states().map(|car| (car.spacing_error.unwrap() - virtual_error(car)).abs()),
+            ) / bound.bound.unwrap();
             assert!(share < 1.0, "seed {seed}");
             tightest = tightest.max(share);
-            assert_near(largest(states().map(|car| -virtual_error(car))).max(0.0), bound.start_allowance, 5e-3);
+            assert_near(
+                largest(states().map(|car| -virtual_error(car))).max(0.0),
+                bound.start_allowance,
+                5e-3,
+            );
         }
         if verdict.certified && record.summary.first_breach.is_none() {
             assert_eq!(record.summary.collisions, 0, "seed {seed}");
@@ -161,7 +175,8 @@ fn no_random_run_leaves_its_bound_or_collides_while_certified() {
 fn the_z_bar_that_the_paper_prints_can_be_exceeded() {
     let design = "(c: 5, q: (1000, 1000, 1000, 1000), gamma: (0, 0, 0.001, 0.001))";
     let scene = scene(&format!(
-        "(duration: 15, design: {design}, drive: Steps([(1, -3), (5, 0)]), vehicles: [(), (tau: 0.8, efficiency: 0.6)])"
+        "(duration: 15, design: {design}, drive: Steps([(1, -3), (5, 0)]), vehicles: [(), (tau: \
+         0.8, efficiency: 0.6)])"
     ));
     let lambda = paper::lambda_min(&scene.weights);
     let (mut simulation, mut error) = (Simulation::new(&scene), 0.0_f64);
@@ -203,7 +218,10 @@ fn with_a_dead_time_the_smallest_stable_time_gaps_match_the_table() {
     ];
     for (tau, late, row) in table {
         for (delay, h) in [0.02, 0.1, 0.15, 0.3].into_iter().zip(row) {
-            let text = format!("(design: (tau: {tau}, dead_time: {late}), radio: (delay: {delay}), vehicles: [()])");
+            let text = format!(
+                "(design: (tau: {tau}, dead_time: {late}), radio: (delay: {delay}), vehicles: \
+                 [()])"
+            );
             let certificate = Certificate::of(&scene(&text), None);
             assert_near(certificate.min_headway.unwrap(), h, 0.002);
             assert_eq!((certificate.stable, certificate.string_stable), (true, Some(h < 0.7)));
@@ -215,17 +233,25 @@ fn with_a_dead_time_the_smallest_stable_time_gaps_match_the_table() {
 fn a_nominal_follower_turns_unstable_at_the_dead_time_that_the_certificate_gives() {
     for seed in 0..6 {
         let design = Dice::new(seed).design();
-        let margin = Certificate::of(&scene(&format!("(design: ({design}), vehicles: [()])")), None).dead_time_margin;
+        let margin =
+            Certificate::of(&scene(&format!("(design: ({design}), vehicles: [()])")), None)
+                .dead_time_margin;
         for share in [0.97, 1.03] {
             let mut scene = scene(&format!(
-                "(duration: 200, dt: 0.1, controller: Ploeg, design: ({design}, dead_time: {0}), vehicles: [(), (dead_time: {0}, gap_error: 0.1)])",
+                "(duration: 200, dt: 0.1, controller: Ploeg, design: ({design}, dead_time: {0}), \
+                 vehicles: [(), (dead_time: {0}, gap_error: 0.1)])",
                 share * margin
             ));
             scene = scene.changed(|file| file.vehicles[1].tau = Some(file.design.tau)).unwrap();
             let record = Record::of(&scene);
-            let swing = |from: f64| largest(record.car(1, from, from + 50.0).map(|car| car.accel.abs()));
+            let swing =
+                |from: f64| largest(record.car(1, from, from + 50.0).map(|car| car.accel.abs()));
             let certificate = Certificate::of(&scene, None);
-            assert_eq!([swing(150.0) < swing(50.0), certificate.stable], [share < 1.0; 2], "seed {seed}");
+            assert_eq!(
+                [swing(150.0) < swing(50.0), certificate.stable],
+                [share < 1.0; 2],
+                "seed {seed}"
+            );
             assert_eq!(certificate.min_headway.is_some(), certificate.stable);
         }
     }

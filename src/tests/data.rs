@@ -40,8 +40,10 @@ fn ordinary_files_read_the_same_as_a_clean_one() {
         "id,time_min,speed (m/s)\n1,0,10\n2,0.025,12.5\n3,0.05,5\n",
     ];
     for text in files {
-        let wide: Vec<u8> =
-            format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let wide: Vec<u8> = format!("\u{feff}{}", text.replace('\n', "\r\n"))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
         for recording in [read(text), from_bytes(wide, &Hints::default()).unwrap()] {
             assert_eq!(recording.tracks.len(), 1, "{text}");
             assert_all_near(&recording.tracks[0].times, &[0.0, 1.5, 3.0]);
@@ -75,7 +77,10 @@ fn what_cannot_be_known_is_asked_for_by_its_flag() {
     ];
     for (text, flag) in cases {
         let error = from_bytes(text.into(), &Hints::default()).err().unwrap();
-        assert!(error.bad_input && error.line.is_some() && error.message.contains(flag), "{text}: {error}");
+        assert!(
+            error.bad_input && error.line.is_some() && error.message.contains(flag),
+            "{text}: {error}"
+        );
     }
     let hints = Hints {
         speed_unit: Some(SpeedUnit::KilometresPerHour),
@@ -83,12 +88,18 @@ fn what_cannot_be_known_is_asked_for_by_its_flag() {
         speed_column: Some("3".into()),
         ..Hints::default()
     };
-    assert_all_near(&from_bytes("0,1,36\n1,1,45\n".into(), &hints).unwrap().tracks[0].speeds, &[10.0, 12.5]);
+    assert_all_near(
+        &from_bytes("0,1,36\n1,1,45\n".into(), &hints).unwrap().tracks[0].speeds,
+        &[10.0, 12.5],
+    );
 }
 
 #[test]
 fn every_dropped_row_and_bridged_hole_is_reported() {
-    let remarks = read("time (s),speed (m/s)\n0,1\n1,1\n2,oops\n3,\n4,1\n4,1\n5,1\n5,2\n,1\n6,1,9\n7,1\n8,1\n").remarks;
+    let remarks = read(
+        "time (s),speed (m/s)\n0,1\n1,1\n2,oops\n3,\n4,1\n4,1\n5,1\n5,2\n,1\n6,1,9\n7,1\n8,1\n",
+    )
+    .remarks;
     let lines = [
         "`oops` is a speed that is not a number: line 4",
         "no speed: line 5",
@@ -97,10 +108,17 @@ fn every_dropped_row_and_bridged_hole_is_reported() {
         "no time: line 10",
         "columns: line 11",
     ];
-    assert!(lines.iter().all(|line| remarks.dropped.iter().any(|why| why.ends_with(line))), "{:?}", remarks.dropped);
+    assert!(
+        lines.iter().all(|line| remarks.dropped.iter().any(|why| why.ends_with(line))),
+        "{:?}",
+        remarks.dropped
+    );
     assert_eq!(
         (remarks.dropped_rows, &remarks.holes[..]),
-        (6, &["vehicle 0: 3 s before line 6".to_string(), "vehicle 0: 2 s before line 12".into()][..])
+        (
+            6,
+            &["vehicle 0: 3 s before line 6".to_string(), "vehicle 0: 2 s before line 12".into()][..]
+        )
     );
 }
 
@@ -129,7 +147,8 @@ fn each_kind_of_platoon_file_gives_the_same_leader_and_follower() {
         let platoon = recording.platoon(1).unwrap();
         assert_eq!((recording.format, platoon.len()), (format, 2), "{text}");
         assert_all_near(
-            &[&platoon[0].speeds[..], &platoon[1].speeds, &platoon[1].gaps, &platoon[1].times].concat(),
+            &[&platoon[0].speeds[..], &platoon[1].speeds, &platoon[1].gaps, &platoon[1].times]
+                .concat(),
             &[10.0, 11.0, 9.0, 8.0, 20.0, 21.0, 0.0, 0.1],
         );
         assert_eq!(to_table(&read(&to_table(&platoon)).platoon(1).unwrap()), to_table(&platoon));
@@ -142,7 +161,8 @@ fn no_damage_to_a_data_file_causes_a_panic() {
         Dice::new(2),
         "x\ntime (s),vehicle,speed (m/s),gap (m),ahead\n0,1,9,5,0\n0,0,10,,\n10,1,8,6,0\n10,0,11,,\n20,1,8,6,0\n20,0,11,,\n",
     );
-    let (pieces, mut read) = (["\n", ",", ";", "\"", ":", "é", "-", "1e308", " ", "<", "0", "1", "", "99999999999"], 0);
+    let (pieces, mut read) =
+        (["\n", ",", ";", "\"", ":", "é", "-", "1e308", " ", "<", "0", "1", "", "99999999999"], 0);
     for _ in 0..4000 {
         let mut text: Vec<String> = clean.chars().map(String::from).collect();
         for _ in 0..3 {
@@ -167,7 +187,10 @@ fn no_damage_to_a_data_file_causes_a_panic() {
 fn behind(table: &str, fields: &str) -> Record {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("t.csv"), table).unwrap();
-    Record::of(&Scene::from_text(&format!("(drive: Trace(path: \"t.csv\"), {fields})"), folder.path()).unwrap())
+    Record::of(
+        &Scene::from_text(&format!("(drive: Trace(path: \"t.csv\"), {fields})"), folder.path())
+            .unwrap(),
+    )
 }
 
 fn table_of(seconds: u32, speed: impl Fn(f64) -> f64) -> String {
@@ -183,9 +206,17 @@ fn a_leader_starts_at_its_traces_speed_follows_it_and_stops_with_it() {
     for (physics, leader, most) in
         [("Ideal", "()", 0.04), ("Road", "()", 0.04), ("Road", "(tau: 0.7, efficiency: 0.7)", 0.15)]
     {
-        let record = behind(&table_of(100, speed), &format!("physics: {physics}, vehicles: [{leader}, ()]"));
-        let squares: f64 = (0..=100).map(f64::from).map(|time| (record.at(time)[0].speed - speed(time)).powi(2)).sum();
-        assert!((squares / 101.0).sqrt() < most, "{physics} {leader}: {}", (squares / 101.0).sqrt());
+        let record =
+            behind(&table_of(100, speed), &format!("physics: {physics}, vehicles: [{leader}, ()]"));
+        let squares: f64 = (0..=100)
+            .map(f64::from)
+            .map(|time| (record.at(time)[0].speed - speed(time)).powi(2))
+            .sum();
+        assert!(
+            (squares / 101.0).sqrt() < most,
+            "{physics} {leader}: {}",
+            (squares / 101.0).sqrt()
+        );
         assert_eq!((record.at(0.0)[1].speed, record.ticks.last().unwrap().0), (16.0, 100.0));
         assert!(physics == "Ideal" || record.car(0, 18.0, 25.0).all(|car| car.speed == 0.0));
     }
@@ -194,10 +225,13 @@ fn a_leader_starts_at_its_traces_speed_follows_it_and_stops_with_it() {
 #[test]
 fn a_recorded_platoon_replays_and_its_amplification_is_reported() {
     let wave = |time: f64| (std::f64::consts::TAU * time / 20.0).sin();
-    let rows = (0..=1000)
-        .map(|tick| f64::from(tick) / 10.0)
-        .map(|time| format!("{time},{},{},{}\n", 20.0 + wave(time), 20.0 + 1.5 * wave(time - 2.0), 30.0 + time));
-    let table = format!("time (s),leader speed (m/s),follower speed (m/s),gap (m)\n{}", rows.collect::<String>());
+    let rows = (0..=1000).map(|tick| f64::from(tick) / 10.0).map(|time| {
+        format!("{time},{},{},{}\n", 20.0 + wave(time), 20.0 + 1.5 * wave(time - 2.0), 30.0 + time)
+    });
+    let table = format!(
+        "time (s),leader speed (m/s),follower speed (m/s),gap (m)\n{}",
+        rows.collect::<String>()
+    );
     let replay = behind(&table, "controller: Recorded, vehicles: [(), ()]");
     assert_near(replay.at(7.0)[1].speed, 21.5, 1e-9);
     assert_near(replay.at(7.05)[1].gap.unwrap(), 37.05, 1e-9);

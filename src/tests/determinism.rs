@@ -12,7 +12,9 @@ fn removing_the_virtual_platoon_changes_no_actual_state() {
         without.tick().unwrap();
     }
     let mut expected = whole.vehicles();
-    expected.iter_mut().for_each(|car| (car.virtual_speed, car.virtual_gap, car.virtual_error) = (None, None, None));
+    expected.iter_mut().for_each(|car| {
+        (car.virtual_speed, car.virtual_gap, car.virtual_error) = (None, None, None)
+    });
     assert_eq!(without.vehicles(), expected);
 }
 
@@ -31,7 +33,11 @@ fn a_run_goes_on_from_any_snapshot_exactly_as_it_did() {
         for pair in snapshots.windows(2).rev() {
             jumping.restore(&pair[0].0);
             (0..777).for_each(|_| jumping.tick().unwrap());
-            assert_eq!((jumping.vehicles(), jumping.summary()), (pair[1].1.clone(), pair[1].2.clone()), "{name}");
+            assert_eq!(
+                (jumping.vehicles(), jumping.summary()),
+                (pair[1].1.clone(), pair[1].2.clone()),
+                "{name}"
+            );
         }
     }
 }

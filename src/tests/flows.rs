@@ -11,8 +11,10 @@ fn motorway(seed: u64) -> Scene {
     let [through, joining, leaving] = [1800.0, 700.0, 500.0].map(|most| dice.between(100.0, most));
     scene(&format!(
         "(seed: {seed}, duration: 400, dt: 0.1, speed: 25, physics: Road, controller: {},
-          road: (lanes: {lanes}, length: 1900, on_ramps: [(at: 300, length: {})], exits: [(at: 1100)], lane_drops: [{}], left_hand: {}),
-          flows: [(rate: {through}, until: 120, automated: {automated}), (rate: {joining}, until: 120, on_ramp: 0, automated: {automated}),
+          road: (lanes: {lanes}, length: 1900, on_ramps: [(at: 300, length: {})], exits: [(at: \
+         1100)], lane_drops: [{}], left_hand: {}),
+          flows: [(rate: {through}, until: 120, automated: {automated}), (rate: {joining}, until: \
+         120, on_ramp: 0, automated: {automated}),
                   (rate: {leaving}, until: 120, exit: 0)])",
         dice.pick(&["Robust", "Acc", "Ploeg"]),
         dice.between(100.0, 300.0),
@@ -37,12 +39,17 @@ fn no_vehicle_is_lost_doubled_or_driven_through_at_a_merge_or_an_exit() {
                 let case = format!("seed {seed} at {} s: {car:?}", simulation.time());
                 match before.remove(&(car.number, car.trip)) {
                     Some(was) => {
-                        assert!((car.on_map[0] - was.on_map[0]).hypot(car.on_map[1] - was.on_map[1]) < 4.0, "{case}")
+                        assert!(
+                            (car.on_map[0] - was.on_map[0]).hypot(car.on_map[1] - was.on_map[1])
+                                < 4.0,
+                            "{case}"
+                        )
                     }
                     None => {
                         seen += 1;
                         assert!(
-                            car.position < 4.0 || (car.lane, (150.0..154.0).contains(&car.position)) == (-1, true),
+                            car.position < 4.0
+                                || (car.lane, (150.0..154.0).contains(&car.position)) == (-1, true),
                             "{case}"
                         );
                     }
@@ -57,14 +64,25 @@ fn no_vehicle_is_lost_doubled_or_driven_through_at_a_merge_or_an_exit() {
                 );
             }
             for gone in before.values() {
-                assert!(gone.position > 1895.0 || (gone.lane == -1 && gone.position > 1490.0), "seed {seed}: {gone:?}");
+                assert!(
+                    gone.position > 1895.0 || (gone.lane == -1 && gone.position > 1490.0),
+                    "seed {seed}: {gone:?}"
+                );
             }
             before = cars.into_iter().map(|car| ((car.number, car.trip), car)).collect();
         }
         let summary = simulation.summary();
         let flows = summary.flows.unwrap();
-        assert_eq!((flows.entered, flows.left_at_end + flows.left_by_exit), (seen, seen), "seed {seed}");
-        assert_eq!((flows.waiting, summary.traffic_collisions, summary.collisions), (0, 0, 0), "seed {seed}");
+        assert_eq!(
+            (flows.entered, flows.left_at_end + flows.left_by_exit),
+            (seen, seen),
+            "seed {seed}"
+        );
+        assert_eq!(
+            (flows.waiting, summary.traffic_collisions, summary.collisions),
+            (0, 0, 0),
+            "seed {seed}"
+        );
         by_exit += flows.left_by_exit;
         missed += flows.missed_route;
     }
@@ -73,8 +91,10 @@ fn no_vehicle_is_lost_doubled_or_driven_through_at_a_merge_or_an_exit() {
 
 fn one_lane(flow: &str, duration: f64) -> Scene {
     scene(&format!(
-        "(duration: {duration}, dt: 0.1, physics: Road, controller: Robust, road: (lanes: 1, length: 700),
-          flows: [(preset: Car, idm: (desired_speed: 30), {flow})], detectors: (at: [600], period: {}))",
+        "(duration: {duration}, dt: 0.1, physics: Road, controller: Robust, road: (lanes: 1, \
+         length: 700),
+          flows: [(preset: Car, idm: (desired_speed: 30), {flow})], detectors: (at: [600], period: \
+         {}))",
         duration / 2.0
     ))
 }
@@ -87,7 +107,11 @@ fn vehicles_come_at_their_rate_and_memory_stays_flat() {
     assert_near(entered, 1000.0, 95.0);
     assert!(simulation.world().resource::<Roster>().0.len() < 25);
     assert_eq!(
-        finish(&one_lane("rate: 900, regular: true, from: 10, until: 50", 100.0)).summary().flows.unwrap().entered,
+        finish(&one_lane("rate: 900, regular: true, from: 10, until: 50", 100.0))
+            .summary()
+            .flows
+            .unwrap()
+            .entered,
         10
     );
 }
@@ -96,13 +120,18 @@ fn vehicles_come_at_their_rate_and_memory_stays_flat() {
 fn one_lane_carries_the_greatest_steady_flow_of_its_drivers() {
     let flow = |v: f64| 3600.0 * v / (4.5 + (2.0 + 1.5 * v) / (1.0 - (v / 30.0).powi(4)).sqrt());
     let capacity = largest((1..300).map(|v| flow(f64::from(v) / 10.0)));
-    assert_near(finish(&one_lane("rate: 4000", 1000.0)).readings()[0].flow, capacity, 0.02 * capacity);
+    assert_near(
+        finish(&one_lane("rate: 4000", 1000.0)).readings()[0].flow,
+        capacity,
+        0.02 * capacity,
+    );
 }
 
 #[test]
 fn automated_vehicles_form_platoons_of_the_stated_size() {
     for size in [1, 3, 5] {
-        let simulation = finish(&one_lane(&format!("rate: 6000, automated: 1, platoon_size: {size}"), 400.0));
+        let simulation =
+            finish(&one_lane(&format!("rate: 6000, automated: 1, platoon_size: {size}"), 400.0));
         // Each car has its length, r, and 0.7 s; and the head of each platoon 1 s more.
         let spacing = 4.5 + 2.0 + 30.0 * (0.7 + 1.0 / f64::from(size));
         let flow = 3600.0 * 30.0 / spacing;
@@ -116,7 +145,9 @@ fn the_trucks_of_the_built_in_ramp_let_a_car_in_between_them() {
     let record = Record::of(&Scene::load("on_ramp").unwrap());
     assert_eq!(record.summary.collisions + record.summary.traffic_collisions, 0);
     let cars = record.at(35.0);
-    let between = |car: &&VehicleState| car.lane == 0 && (cars[4].position..cars[0].position).contains(&car.position);
+    let between = |car: &&VehicleState| {
+        car.lane == 0 && (cars[4].position..cars[0].position).contains(&car.position)
+    };
     assert!(cars[5..].iter().filter(between).count() >= 1);
     assert!(record.ticks.iter().flat_map(|tick| &tick.1).all(|car| car.speed > 12.0));
 }
@@ -137,7 +168,8 @@ fn a_rewound_run_with_flows_goes_on_exactly_as_it_did() {
 
 #[test]
 fn a_flow_enters_by_a_ramp_that_starts_where_an_exit_ends() {
-    let text = "(duration: 120, dt: 0.1, physics: Road, road: (length: 900, exits: [(at: 100)], on_ramps: [(at: 450)]),
+    let text = "(duration: 120, dt: 0.1, physics: Road, road: (length: 900, exits: [(at: 100)], \
+                on_ramps: [(at: 450)]),
                  flows: [(rate: 360, regular: true, until: 40, on_ramp: 0)])";
     let counts = finish(&scene(text)).summary().flows.unwrap();
     assert_eq!((counts.left_at_end, counts.left_by_exit), (4, 0));

@@ -5,35 +5,47 @@ use crate::certificate::{GuardReport, warnings};
 
 const PAIRS: u64 = 20;
 
-/// Pairs of unlike vehicles, far from each other, in each of which the first brakes at its limit to a stop.
+/// Pairs of unlike vehicles, far from each other, in each of which the first brakes at its limit to
+/// a stop.
 fn worst_cases(seed: u64, guard: bool) -> Scene {
     let mut dice = Dice::new(seed);
     let speed = dice.between(3.0, 36.0);
     let mut platoons = Vec::new();
     let mut events = Vec::new();
     for pair in 0..PAIRS {
-        let controller = dice.pick(&["SetTheoretic", "Mrac", "Ploeg", "Robust", "Observer", "Acc", "Path"]);
+        let controller =
+            dice.pick(&["SetTheoretic", "Mrac", "Ploeg", "Robust", "Observer", "Acc", "Path"]);
         let vehicles = ["Ploeg", controller].map(|controller| {
             let (engine, late) = (dice.engine(), dice.between(0.0, 0.5));
             let (accel, brake) = (dice.between(0.8, 4.0), dice.between(3.0, 9.0));
-            format!("(controller: {controller}, {engine}, dead_time: {late}, max_accel: {accel}, max_brake: {brake})")
+            format!(
+                "(controller: {controller}, {engine}, dead_time: {late}, max_accel: {accel}, \
+                 max_brake: {brake})"
+            )
         });
         platoons.push(vehicles.join(","));
-        events.push(format!("(time: {}, action: Brake(vehicle: {}))", dice.between(0.0, 2.0), 2 * pair));
+        events.push(format!(
+            "(time: {}, action: Brake(vehicle: {}))",
+            dice.between(0.0, 2.0),
+            2 * pair
+        ));
     }
-    let others = platoons
-        .iter()
-        .enumerate()
-        .skip(1)
-        .map(|(index, vehicles)| format!("(lane: 0, position: -{}, vehicles: [{vehicles}])", 1500 * index));
-    let (rate, loss, delay) =
-        (dice.pick(&[10.0, 12.5, 25.0, 30.0, 50.0, 100.0]), dice.between(0.0, 1.2).min(1.0), dice.between(0.0, 0.3));
+    let others = platoons.iter().enumerate().skip(1).map(|(index, vehicles)| {
+        format!("(lane: 0, position: -{}, vehicles: [{vehicles}])", 1500 * index)
+    });
+    let (rate, loss, delay) = (
+        dice.pick(&[10.0, 12.5, 25.0, 30.0, 50.0, 100.0]),
+        dice.between(0.0, 1.2).min(1.0),
+        dice.between(0.0, 0.3),
+    );
     // Long enough for the latest, slowest and weakest brakes.
     let duration = 5.0 + speed / 3.0;
     let noise = dice.pick(&[0.0, 0.05, 0.1]);
     scene(&format!(
-        "(duration: {duration}, dt: 0.1, seed: {seed}, physics: Road, guard: {guard}, start: Safe, control_rate: {rate},
-          noise: (gap: {noise}, speed: {noise}, accel: {noise}), radio: (rate: 10, loss: {loss}, delay: {delay}),
+        "(duration: {duration}, dt: 0.1, seed: {seed}, physics: Road, guard: {guard}, start: \
+         Safe, control_rate: {rate},
+          noise: (gap: {noise}, speed: {noise}, accel: {noise}), radio: (rate: 10, loss: {loss}, \
+         delay: {delay}),
           speed: {speed}, vehicles: [{}], platoons: [{}], events: [{}])",
         platoons[0],
         others.collect::<Vec<_>>().join(","),
@@ -60,7 +72,8 @@ fn count_crashes(stops: u64) {
     };
     let (guarded, unguarded) = (crashes(stops, true), crashes(stops.min(20_000), false).0);
     println!(
-        "{stops} guarded stops: {guarded:?} collisions and least gap; {unguarded} of the first {} unguarded",
+        "{stops} guarded stops: {guarded:?} collisions and least gap; {unguarded} of the first {} \
+         unguarded",
         stops.min(20_000)
     );
     assert!(unguarded > 0);
@@ -109,11 +122,16 @@ fn a_false_premise_is_warned_of_and_can_end_in_a_crash() {
         ("start: Safe,", "brake_bound: 3", fade, None),
     ] {
         let scene = scene(&guarded(&format!(
-            "{start} controller: Path, vehicles: [(preset: Car), (preset: Truck, {truck})], events: [{event} {stop}]"
+            "{start} controller: Path, vehicles: [(preset: Car), (preset: Truck, {truck})], \
+             events: [{event} {stop}]"
         )));
         let said = warnings(&scene).concat();
         assert!(warning.map_or(said.is_empty(), |warning| said.contains(warning)), "{said}");
-        assert_eq!(finish(&scene).summary().collisions > 0, warning.is_some(), "{start} {truck} {event}");
+        assert_eq!(
+            finish(&scene).summary().collisions > 0,
+            warning.is_some(),
+            "{start} {truck} {event}"
+        );
     }
 }
 
@@ -121,18 +139,28 @@ fn a_false_premise_is_warned_of_and_can_end_in_a_crash() {
 fn whatever_else_can_defeat_the_guard_is_warned_of_too() {
     let prescribed = "vehicles: [(controller: Prescribed, preset: Truck), (preset: Truck)]";
     for (fields, warning) in [
-        ("vehicles: [()], platoons: [(lane: 0, position: -40, vehicles: [(preset: Truck)])]".into(), "position back"),
         (
-            "vehicles: [(mass: 20000, drag_area: 8), ()], events: [(time: 9, action: Engine(vehicle: 0, mass: 1500))]"
+            "vehicles: [()], platoons: [(lane: 0, position: -40, vehicles: [(preset: Truck)])]"
+                .into(),
+            "position back",
+        ),
+        (
+            "vehicles: [(mass: 20000, drag_area: 8), ()], events: [(time: 9, action: \
+             Engine(vehicle: 0, mass: 1500))]"
                 .into(),
             "brake harder",
         ),
         (format!("{prescribed}, drive: Steps([(10, -9), (11, 0)])"), "brake harder"),
     ] {
-        assert!(warnings(&scene(&guarded(&format!("start: Safe, {fields}")))).concat().contains(warning), "{fields}");
+        assert!(
+            warnings(&scene(&guarded(&format!("start: Safe, {fields}"))))
+                .concat()
+                .contains(warning),
+            "{fields}"
+        );
     }
-    let [plain, later] =
-        ["", "drive: Steps([(1000, -9)])"].map(|drive| scene(&guarded(&format!("start: Safe, {prescribed}, {drive}"))));
+    let [plain, later] = ["", "drive: Steps([(1000, -9)])"]
+        .map(|drive| scene(&guarded(&format!("start: Safe, {prescribed}, {drive}"))));
     assert!(warnings(&later).is_empty());
     assert_eq!(finish(&plain).vehicles()[1].gap, finish(&later).vehicles()[1].gap);
 }

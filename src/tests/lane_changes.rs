@@ -1,4 +1,5 @@
-//! Lane changes, cut-ins and obstacles in scenes that invite a crash. Each run is also held to the rules of whole scenes.
+//! Lane changes, cut-ins and obstacles in scenes that invite a crash. Each run is also held to the
+//! rules of whole scenes.
 
 use super::*;
 use crate::certificate::GuardReport;
@@ -23,11 +24,14 @@ const TRUCK_BEHIND_CAR: f64 = 25.0 * 0.8 + 625.0 / 10.0 - 625.0 / 16.0;
 
 #[test]
 fn a_change_waits_until_it_is_safe_for_the_mover_and_for_the_vehicle_behind() {
-    let truck = |position: f64| format!("platoons: [(lane: 1, position: {position}, vehicles: [(preset: Truck)])]");
+    let truck = |position: f64| {
+        format!("platoons: [(lane: 1, position: {position}, vehicles: [(preset: Truck)])]")
+    };
     let joins = (format!("vehicles: [(count: 2)], {}", truck(-53.0)), "Join(vehicle: 2)", [1, 2]);
     let leaves = (format!("vehicles: [(count: 3)], {}", truck(-52.0)), "Leave(vehicle: 1)", [1, 3]);
     for (vehicles, action, [car, truck]) in [joins, leaves] {
-        let calm = guarded(&format!("duration: 40, {vehicles}, events: [(time: 1, action: {action})]"));
+        let calm =
+            guarded(&format!("duration: 40, {vehicles}, events: [(time: 1, action: {action})]"));
         let moves = |cars: &[VehicleState]| cars[car].lateral > 0.0 || cars[truck].lateral < 3.6;
         let (begins, cars) = calm.ticks.iter().find(|tick| moves(&tick.1)).unwrap();
         let [ahead, own] = [&cars[car], &cars[truck]];
@@ -35,9 +39,12 @@ fn a_change_waits_until_it_is_safe_for_the_mover_and_for_the_vehicle_behind() {
         assert!(ahead.position - own.position - own.length > needed, "{action}");
         // Whenever the car brakes, before the change or during it, the truck stops in time.
         for brakes in (0..12).map(|step| 3.0 + (begins + 3.0) * f64::from(step) / 11.0) {
-            let events = format!("[(time: 1, action: {action}), (time: {brakes}, action: Brake(vehicle: {car}))]");
+            let events = format!(
+                "[(time: 1, action: {action}), (time: {brakes}, action: Brake(vehicle: {car}))]"
+            );
             let text = format!(
-                "(physics: Road, guard: true, dt: 0.05, speed: 25, duration: 40, {vehicles}, events: {events})"
+                "(physics: Road, guard: true, dt: 0.05, speed: 25, duration: 40, {vehicles}, \
+                 events: {events})"
             );
             assert!(GuardReport::of(&scene(&text)).guaranteed);
             assert_no_contact(&lawful(&text));
@@ -52,15 +59,18 @@ fn during_a_change_the_guard_watches_both_lanes() {
         let record = guarded(&format!(
             "duration: 25, vehicles: [(preset: Truck), (preset: Truck, gap_error: 4)],
              platoons: [(lane: 1, position: {}, vehicles: [()])],
-             events: [(time: 10, action: Leave(vehicle: 1, speed: 25)), (time: {time}, action: Brake(vehicle: {brakes}))]",
+             events: [(time: 10, action: Leave(vehicle: 1, speed: 25)), (time: {time}, action: \
+             Brake(vehicle: {brakes}))]",
             TRUCK_BEHIND_CAR - 23.5 + 4.0
         ));
         assert_eq!(record.logged("leave")[0].time, 10.0);
         assert_no_contact(&record);
     }
     assert_no_contact(&guarded(
-        "duration: 25, vehicles: [(preset: Truck), (preset: Truck, gap_error: 4)], platoons: [(lane: 1, position: 2, vehicles: [()])],
-         events: [(time: 10, action: Leave(vehicle: 1, speed: 25)), (time: 10.5, action: Brake(vehicle: 2))]",
+        "duration: 25, vehicles: [(preset: Truck), (preset: Truck, gap_error: 4)], platoons: \
+         [(lane: 1, position: 2, vehicles: [()])],
+         events: [(time: 10, action: Leave(vehicle: 1, speed: 25)), (time: 10.5, action: \
+         Brake(vehicle: 2))]",
     ));
 }
 
@@ -69,7 +79,8 @@ fn a_guard_sees_past_a_vehicle_that_swerves_from_a_stopped_one() {
     for swerves in [2.0, 4.0, 5.0, 6.0] {
         assert_no_contact(&guarded(&format!(
             "duration: 30, start: Safe, vehicles: [(), (preset: Truck)],
-             events: [(time: 1, action: Obstacle(ahead: 200)), (time: {swerves}, action: CutOut(vehicle: 1))]"
+             events: [(time: 1, action: Obstacle(ahead: 200)), (time: {swerves}, action: \
+             CutOut(vehicle: 1))]"
         )));
     }
 }
@@ -78,7 +89,8 @@ fn a_guard_sees_past_a_vehicle_that_swerves_from_a_stopped_one() {
 fn a_stranger_takes_a_free_lane_or_is_skipped() {
     for (lane, other, outcome) in [(0, 1, "event_skipped"), (1, 0, "cut_in"), (1, 2, "cut_in")] {
         let record = guarded(&format!(
-            "duration: 40, lane: {lane}, vehicles: [(count: 4)], platoons: [(lane: {other}, vehicles: [(count: 4)])],
+            "duration: 40, lane: {lane}, vehicles: [(count: 4)], platoons: [(lane: {other}, \
+             vehicles: [(count: 4)])],
              events: [(time: 15, action: CutIn(vehicle: 2))]"
         ));
         assert_eq!(record.logged(outcome).len(), 1, "{lane} beside {other}: {:?}", record.events);
@@ -96,7 +108,10 @@ fn a_cut_in_is_unsafe_for_its_target_alone() {
         ));
         assert_eq!(record.logged("cut_in")[0].time, 10.0);
         assert!(record.logged("guard_unsafe").iter().all(|entry| entry.vehicle == 2));
-        assert_eq!(record.summary.vehicles[4].collisions, 0, "the stranger runs into the car ahead");
+        assert_eq!(
+            record.summary.vehicles[4].collisions, 0,
+            "the stranger runs into the car ahead"
+        );
     }
 }
 
@@ -104,11 +119,16 @@ fn a_cut_in_is_unsafe_for_its_target_alone() {
 fn a_stranger_comes_from_out_of_sight_and_is_on_time() {
     for trigger in ["time: 90", "position: 2250", "time: 90, when: Speed(vehicle: 0, above: 20)"] {
         let record = guarded(&format!(
-            "duration: 100, seat: 3, vehicles: [(count: 4)], events: [({trigger}, action: CutIn(vehicle: 1))]"
+            "duration: 100, seat: 3, vehicles: [(count: 4)], events: [({trigger}, action: \
+             CutIn(vehicle: 1))]"
         ));
         let (_, cars) = record.ticks.iter().find(|tick| tick.1.len() > 4).unwrap();
         assert!(cars[3].position - cars[4].position > 150.0, "{trigger}");
-        assert_near(record.logged("cut_in")[0].time, if trigger.contains("position") { 90.96 } else { 90.0 }, 0.06);
+        assert_near(
+            record.logged("cut_in")[0].time,
+            if trigger.contains("position") { 90.96 } else { 90.0 },
+            0.06,
+        );
     }
 }
 
@@ -116,7 +136,8 @@ fn a_stranger_comes_from_out_of_sight_and_is_on_time() {
 fn an_obstacle_removes_no_traffic_and_leaves_all_of_it_room_to_stop() {
     for seed in 0..6 {
         let record = guarded(&format!(
-            "duration: 45, seed: {seed}, traffic: (density: 25), vehicles: [(count: 3)], events: [(time: 30.1, action: Obstacle(ahead: 150))]"
+            "duration: 45, seed: {seed}, traffic: (density: 25), vehicles: [(count: 3)], events: \
+             [(time: 30.1, action: Obstacle(ahead: 150))]"
         ));
         assert!(record.logged("obstacle")[0].time < 36.0, "seed {seed}");
         assert_no_contact(&record);
@@ -126,10 +147,15 @@ fn an_obstacle_removes_no_traffic_and_leaves_all_of_it_room_to_stop() {
 #[test]
 fn drivers_pull_out_from_behind_a_stopped_vehicle() {
     let record = lawful(
-        "(physics: Road, duration: 200, dt: 0.1, speed: 25, road: (lanes: 2, length: 1500), vehicles: [(controller: Idm)],
+        "(physics: Road, duration: 200, dt: 0.1, speed: 25, road: (lanes: 2, length: 1500), \
+         vehicles: [(controller: Idm)],
           flows: [(rate: 900, until: 100)], events: [(position: 600, action: Brake(decel: 2))])",
     );
-    assert!(record.last().iter().all(|car| car.role != Role::Traffic), "{:?}", record.summary.flows);
+    assert!(
+        record.last().iter().all(|car| car.role != Role::Traffic),
+        "{:?}",
+        record.summary.flows
+    );
     assert_no_contact(&record);
 }
 
@@ -137,7 +163,8 @@ fn drivers_pull_out_from_behind_a_stopped_vehicle() {
 fn a_vehicle_moves_where_it_points_and_not_at_all_at_rest() {
     let leaves = |speed: f64, fields: &str| {
         lawful(&format!(
-            "(physics: Road, dt: 0.02, speed: 0, duration: 40, {fields}, events: [(time: 5, action: Leave(vehicle: 1, speed: {speed}))])"
+            "(physics: Road, dt: 0.02, speed: 0, duration: 40, {fields}, events: [(time: 5, \
+             action: Leave(vehicle: 1, speed: {speed}))])"
         ))
     };
     for (speed, why) in [(0.0, "would stop"), (10.0, "too close")] {
@@ -156,7 +183,8 @@ fn a_vehicle_moves_where_it_points_and_not_at_all_at_rest() {
 #[test]
 fn a_cut_in_comes_off_in_light_traffic_at_a_speed_limit_and_after_a_change_of_lane() {
     let cut_in = |time: u32| format!("(time: {time}, action: CutIn(vehicle: 2))");
-    let in_traffic = (0..10).map(|seed| format!("seed: {seed}, traffic: (density: 10), events: [{}]", cut_in(70)));
+    let in_traffic = (0..10)
+        .map(|seed| format!("seed: {seed}, traffic: (density: 10), events: [{}]", cut_in(70)));
     let others = [
         format!("road: (speed_limits: [(0, 25)]), events: [{}]", cut_in(70)),
         format!("events: [(time: 5, action: ChangeLane(to: 1)), {}]", cut_in(20)),
@@ -167,15 +195,19 @@ fn a_cut_in_comes_off_in_light_traffic_at_a_speed_limit_and_after_a_change_of_la
         )));
         simulation.take_events().iter().any(|entry| entry.event == EventKind::CutIn)
     };
-    let missed: Vec<String> = in_traffic.chain(others).filter(|fields| !comes_off(fields)).collect();
+    let missed: Vec<String> =
+        in_traffic.chain(others).filter(|fields| !comes_off(fields)).collect();
     assert_eq!(missed, Vec::<String>::new());
 }
 
 #[test]
 fn a_guard_says_when_the_crash_of_the_vehicle_ahead_ends_its_guarantee() {
-    let record =
-        guarded("duration: 15, start: Safe, vehicles: [(count: 2)], events: [(time: 5, action: Obstacle(ahead: 15))]");
-    let warned = record.logged("guard_unsafe").into_iter().find(|entry| entry.vehicle == 1).unwrap().time;
+    let record = guarded(
+        "duration: 15, start: Safe, vehicles: [(count: 2)], events: [(time: 5, action: \
+         Obstacle(ahead: 15))]",
+    );
+    let warned =
+        record.logged("guard_unsafe").into_iter().find(|entry| entry.vehicle == 1).unwrap().time;
     let crashes = record.logged("collision");
     assert!(crashes[0].time <= warned && warned < crashes[1].time);
 }

@@ -90,7 +90,10 @@ impl Record {
     pub fn amplitude(&self, number: usize, frequency: f64, periods: f64) -> f64 {
         let from = self.ticks.last().unwrap().0 - periods / frequency + 1e-6;
         let waves = self.ticks.iter().filter(|tick| tick.0 > from).map(|(time, cars)| {
-            nalgebra::Complex::from_polar(cars[number].speed, std::f64::consts::TAU * frequency * time)
+            nalgebra::Complex::from_polar(
+                cars[number].speed,
+                std::f64::consts::TAU * frequency * time,
+            )
         });
         let waves: Vec<_> = waves.collect();
         2.0 * waves.iter().sum::<nalgebra::Complex<f64>>().norm_sqr().sqrt() / waves.len() as f64
@@ -115,7 +118,10 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 
 #[track_caller]
 pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
 }
 
 /// Seeded draws for property tests.
@@ -141,11 +147,14 @@ impl Dice {
     /// The fields of a stable design, all but `gamma`.
     pub fn design(&mut self) -> String {
         let (tau, kp) = (self.between(0.1, 0.6), self.between(0.1, 0.5));
-        let (h, kd, c) = (self.between(0.4, 1.4), tau * kp + self.between(0.4, 1.0), self.scale(0.1, 1.0));
+        let (h, kd, c) =
+            (self.between(0.4, 1.4), tau * kp + self.between(0.4, 1.0), self.scale(0.1, 1.0));
         let q = [(); 4].map(|()| self.scale(0.3, 3.0));
-        let feedback = (-self.between(2.0, 12.0), -self.between(3.0, 12.0), self.between(-1.0, 1.0));
+        let feedback =
+            (-self.between(2.0, 12.0), -self.between(3.0, 12.0), self.between(-1.0, 1.0));
         format!(
-            "h: {h}, kp: {kp}, kd: {kd}, tau: {tau}, c: {c}, q: {:?}, leader_feedback: {feedback:?}",
+            "h: {h}, kp: {kp}, kd: {kd}, tau: {tau}, c: {c}, q: {:?}, leader_feedback: \
+             {feedback:?}",
             (q[0], q[1], q[2], q[3])
         )
     }

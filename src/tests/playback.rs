@@ -34,9 +34,12 @@ fn any_frame_rate_and_speed_give_the_headless_run() {
 
 #[test]
 fn seeking_gives_the_same_state_as_playing_straight_through() {
-    let scene =
-        Scene::load("busy_highway").unwrap().changed(|file| (file.duration, file.dt) = (Some(130.0), 0.05)).unwrap();
-    let (record, mut player, mut dice) = (Record::of(&scene), Player::new(&scene, None).unwrap(), Dice::new(4));
+    let scene = Scene::load("busy_highway")
+        .unwrap()
+        .changed(|file| (file.duration, file.dt) = (Some(130.0), 0.05))
+        .unwrap();
+    let (record, mut player, mut dice) =
+        (Record::of(&scene), Player::new(&scene, None).unwrap(), Dice::new(4));
     for time in (0..40).map(|_| dice.between(0.0, 130.0)).chain([0.0, 130.0, 0.05]) {
         player.seek(time);
         player.step(0);
@@ -83,14 +86,21 @@ fn decimation_keeps_a_peak_of_one_tick_in_an_hour() {
         )
     });
     let lines = history.lines(0, 0, &(0.0..3600.0), 200);
-    assert!(lines.len() == 1 && lines[0].len() <= 202 && lines[0].is_sorted_by_key(|point| point[0]));
+    assert!(
+        lines.len() == 1 && lines[0].len() <= 202 && lines[0].is_sorted_by_key(|point| point[0])
+    );
     assert_near(lines[0].iter().find(|point| point[1] == -9.0).unwrap()[0], 1234.57, 1e-3);
 }
 
 #[test]
 fn the_story_tells_the_truth() {
-    let runs: Vec<Summary> =
-        Scene::load("story").unwrap().variants().unwrap().iter().map(|scene| finish(scene).summary()).collect();
+    let runs: Vec<Summary> = Scene::load("story")
+        .unwrap()
+        .variants()
+        .unwrap()
+        .iter()
+        .map(|scene| finish(scene).summary())
+        .collect();
     assert!(runs[0].collisions > 0 && runs[1].max_tracking_error.unwrap() > 2.0);
     assert!(runs[2].collisions == 0 && runs[2].max_tracking_error.unwrap() < 0.5);
     let mut barrier = finish(&Scene::load("story").unwrap());
@@ -102,15 +112,23 @@ fn a_history_of_any_length_of_string_holds_both_ends_an_even_spread_and_whatever
     for count in [1, 9, 257, 512, 513, 4097, 30_000] {
         let wanted = count * 2 / 3;
         let mut history = History::new(10.0, count, 0.1).keeping(&[wanted]);
-        (0..count).for_each(|vehicle| history.add(0.0, vehicle, [Some(vehicle as f64); CHANNELS.len()]));
+        (0..count)
+            .for_each(|vehicle| history.add(0.0, vehicle, [Some(vehicle as f64); CHANNELS.len()]));
         let held: Vec<usize> = history.vehicles().collect();
         assert!(held.len() >= count.min(257) && held.len() <= 514, "{count}");
         for vehicle in [0, wanted, count - 1] {
-            assert_eq!(history.lines(vehicle, 1, &(0.0..1.0), 10), [[[0.0, vehicle as f64]]], "{count}");
+            assert_eq!(
+                history.lines(vehicle, 1, &(0.0..1.0), 10),
+                [[[0.0, vehicle as f64]]],
+                "{count}"
+            );
         }
         let lines = crate::output::history::spread(&held, 8);
         assert_eq!((lines[0], lines[lines.len() - 1], lines.len()), (0, count - 1, count.min(8)));
-        assert!(lines.windows(2).all(|pair| pair[1] > pair[0] && pair[1] - pair[0] <= count / 6 + 1), "{lines:?}");
+        assert!(
+            lines.windows(2).all(|pair| pair[1] > pair[0] && pair[1] - pair[0] <= count / 6 + 1),
+            "{lines:?}"
+        );
     }
 }
 
@@ -122,7 +140,11 @@ fn await_logbook(player: &Player) {
 
 #[test]
 fn a_steady_cruise_is_not_coloured_as_a_jam() {
-    let player = Player::new(&Scene::parse("(speed: 18, duration: 2, vehicles: [(count: 2)])").unwrap(), None).unwrap();
+    let player = Player::new(
+        &Scene::parse("(speed: 18, duration: 2, vehicles: [(count: 2)])").unwrap(),
+        None,
+    )
+    .unwrap();
     await_logbook(&player);
     assert_eq!(player.speeds(), 17.0..19.0);
 }

@@ -21,7 +21,8 @@ fn shown(player: &mut Player, time: f64) -> Vec<VehicleState> {
 
 fn store(scene: &Scene) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    folder::run(scene, Some(RunFolder::create(folder.path(), scene, 0.1, false).unwrap()), |_| ()).unwrap();
+    folder::run(scene, Some(RunFolder::create(folder.path(), scene, 0.1, false).unwrap()), |_| ())
+        .unwrap();
     folder
 }
 
@@ -35,7 +36,11 @@ fn every_row_that_the_first_release_stored_is_shown_as_logged() {
     for folder in ["version_1/run", "version_1_traffic/run", trial].map(data) {
         let mut player = open(&folder);
         assert_eq!(player.runs.len(), 1);
-        for log in ["trajectory.csv", "traffic.csv"].map(|name| folder.join(name)).iter().filter(|log| log.exists()) {
+        for log in ["trajectory.csv", "traffic.csv"]
+            .map(|name| folder.join(name))
+            .iter()
+            .filter(|log| log.exists())
+        {
             for row in crate::text::read_rows::<HashMap<String, String>>(log).unwrap() {
                 let value = |name: &str| row[name].parse::<f64>().unwrap();
                 let cars = shown(&mut player, value("time"));
@@ -56,9 +61,11 @@ fn every_row_that_the_first_release_stored_is_shown_as_logged() {
 fn a_log_that_the_scene_no_longer_gives_is_played_as_the_run_that_wrote_it() {
     for seed in 0..4 {
         let scene = scene(&format!(
-            "(duration: 20, dt: 0.02, seed: {seed}, physics: Road, traffic: (density: 12, range: 200, heavy: 0.3),
+            "(duration: 20, dt: 0.02, seed: {seed}, physics: Road, traffic: (density: 12, range: \
+             200, heavy: 0.3),
               compare: [SetTheoretic, Ploeg], vehicles: [(preset: Van), (preset: Bus), ()],
-              events: [(time: 2, action: Leave(vehicle: 2)), (time: 9, action: Obstacle(ahead: 20))])"
+              events: [(time: 2, action: Leave(vehicle: 2)), (time: 9, action: Obstacle(ahead: \
+             20))])"
         ));
         let (folder, record) = (store(&scene), Record::of(&scene));
         let same = open(folder.path());
@@ -72,12 +79,20 @@ fn a_log_that_the_scene_no_longer_gives_is_played_as_the_run_that_wrote_it() {
             let (time, cars) = &record.ticks[dice.between(0.0, 1000.0) as usize];
             for car in shown(&mut player, *time) {
                 // Between two rows a vehicle may have come or gone, or have been stopped dead.
-                let real = cars.iter().find(|real| (real.number, real.trip) == (car.number, car.trip));
+                let real =
+                    cars.iter().find(|real| (real.number, real.trip) == (car.number, car.trip));
                 let Some(real) = real.filter(|real| !real.collided) else { continue };
                 let steady = |at: f64| {
-                    record.at(at.min(20.0)).iter().any(|own| (own.number, own.trip) == (car.number, car.trip))
+                    record
+                        .at(at.min(20.0))
+                        .iter()
+                        .any(|own| (own.number, own.trip) == (car.number, car.trip))
                 };
-                if steady(time - 0.1) && steady(time + 0.1) && !car.collided && real.gap.is_none_or(|gap| gap > 3.0) {
+                if steady(time - 0.1)
+                    && steady(time + 0.1)
+                    && !car.collided
+                    && real.gap.is_none_or(|gap| gap > 3.0)
+                {
                     assert_near(car.position, real.position, 0.01);
                     assert_near(car.lateral, real.lateral, 0.01);
                 }
@@ -97,11 +112,18 @@ fn an_edit_leaves_the_log_and_says_so_but_a_change_of_weather_does_not() {
     let mut player = open(folder.path());
     let stored = player.scene.clone();
     player
-        .change_scene(&stored.changed(|file| file.weather = crate::scene::presentation::Weather::Fog).unwrap())
+        .change_scene(
+            &stored
+                .changed(|file| file.weather = crate::scene::presentation::Weather::Fog)
+                .unwrap(),
+        )
         .unwrap();
     assert!(player.log_folder().is_some() && shown(&mut player, 5.0)[0].speed > 22.0);
     player.change_scene(&stored.changed(|file| file.design.h = 0.8).unwrap()).unwrap();
-    assert!(player.notice().unwrap().contains("not the stored run") && shown(&mut player, 5.0)[0].speed < 18.0);
+    assert!(
+        player.notice().unwrap().contains("not the stored run")
+            && shown(&mut player, 5.0)[0].speed < 18.0
+    );
     player.change_scene(&stored).unwrap();
     assert!(shown(&mut player, 5.0)[0].speed > 22.0);
 }

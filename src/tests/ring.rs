@@ -12,8 +12,10 @@ fn steady_speed(gap: f64) -> f64 {
 
 fn drivers(length: f64, count: usize, accel: f64, fields: &str) -> String {
     format!(
-        "(dt: 0.1, physics: Road, controller: Idm, idm: (desired_speed: 20, time_gap: 1, accel: {accel}, decel: 2),
-          road: (ring: {length}, lanes: 1), vehicles: [(tau: 0.02, gap_error: 0.2), (count: {}, tau: 0.02)], {fields})",
+        "(dt: 0.1, physics: Road, controller: Idm, idm: (desired_speed: 20, time_gap: 1, accel: \
+         {accel}, decel: 2),
+          road: (ring: {length}, lanes: 1), vehicles: [(tau: 0.02, gap_error: 0.2), (count: {}, \
+         tau: 0.02)], {fields})",
         count - 1
     )
 }
@@ -23,10 +25,13 @@ fn the_gaps_always_add_up_to_the_ring() {
     for seed in 0..14 {
         let mut dice = Dice::new(seed);
         let (length, count) = (dice.between(150.0, 600.0), dice.between(1.0, 9.0) as usize);
-        let controller = ["SetTheoretic", "Robust", "Observer", "Ploeg", "Acc", "Path", "Idm"][seed as usize % 7];
+        let controller = ["SetTheoretic", "Robust", "Observer", "Ploeg", "Acc", "Path", "Idm"]
+            [seed as usize % 7];
         let record = run(&format!(
-            "(seed: {seed}, duration: 80, dt: 0.1, speed: 10, physics: {}, guard: {}, controller: {controller},
-              road: (ring: {length}, lanes: 1), vehicles: [(count: {count}, random: (length: (4, 8)))],
+            "(seed: {seed}, duration: 80, dt: 0.1, speed: 10, physics: {}, guard: {}, controller: \
+             {controller},
+              road: (ring: {length}, lanes: 1), vehicles: [(count: {count}, random: (length: (4, \
+             8)))],
               events: [(time: 20, action: Brake(decel: 2, duration: 3))])",
             dice.pick(&["Road", "Realistic"]),
             dice.pick(&[true, false])
@@ -47,7 +52,10 @@ fn the_gaps_always_add_up_to_the_ring() {
 fn drivers_settle_at_the_steady_speed_of_their_gap_and_a_detector_reads_it() {
     for gap in [8.0, 20.0, 60.0] {
         let (speed, spacing) = (steady_speed(gap), gap + 4.5);
-        let fields = format!("duration: 400, speed: 5, detectors: (at: [3], period: 200, length: {})", 2.0 * spacing);
+        let fields = format!(
+            "duration: 400, speed: 5, detectors: (at: [3], period: 200, length: {})",
+            2.0 * spacing
+        );
         let simulation = finish(&scene(&drivers(10.0 * spacing, 10, 3.0, &fields)));
         simulation.vehicles().iter().for_each(|car| assert_near(car.speed, speed, 1e-3));
         let reading = &simulation.readings()[0];
@@ -62,7 +70,8 @@ fn drivers_settle_at_the_steady_speed_of_their_gap_and_a_detector_reads_it() {
 fn a_disturbance_grows_just_below_the_closed_forms_threshold_and_dies_just_above() {
     let (gap, count) = (12.0, 60);
     let v = steady_speed(gap);
-    // Long waves die if f_v²/2 − f_v·f_Δv > f_s, with the model's derivatives by speed, speed difference and gap.
+    // Long waves die if f_v²/2 − f_v·f_Δv > f_s, with the model's derivatives by speed, speed
+    // difference and gap.
     let margin = |a: f64| {
         let wanted = 2.0 + v;
         let f_v = -a * (4.0 * v.powi(3) / 20.0_f64.powi(4) + 2.0 * wanted / (gap * gap));
@@ -73,7 +82,8 @@ fn a_disturbance_grows_just_below_the_closed_forms_threshold_and_dies_just_above
     for (share, grows) in [(0.95, true), (1.05, false)] {
         let fields = format!("duration: 1500, speed: {v}");
         let record = run(&drivers(count as f64 * (gap + 4.5), count, share * threshold, &fields));
-        let spread = |time: f64| record.at(time).iter().map(|car| (car.speed - v).powi(2)).sum::<f64>();
+        let spread =
+            |time: f64| record.at(time).iter().map(|car| (car.speed - v).powi(2)).sum::<f64>();
         assert_eq!(spread(1500.0) > spread(1000.0), grows, "at {share} of {threshold}");
     }
 }
@@ -85,7 +95,11 @@ fn on_the_built_in_ring_a_jam_forms_and_one_automated_car_dissolves_it() {
         -largest((0..22).flat_map(|car| record.car(car, from, from + 30.0)).map(|car| -car.speed))
     };
     let record = run(&text);
-    assert!(slowest(&record, 0.0) > 2.0 && slowest(&record, 120.0) < 0.1 && slowest(&record, 300.0) > 3.0);
+    assert!(
+        slowest(&record, 0.0) > 2.0
+            && slowest(&record, 120.0) < 0.1
+            && slowest(&record, 300.0) > 3.0
+    );
     assert_eq!(record.summary.collisions, 0);
     let unaided = Record::of(&scene(&text).changed(|file| file.events.clear()).unwrap());
     assert!(slowest(&unaided, 300.0) < 0.1);

@@ -11,24 +11,35 @@ fn a_platoon_leaves_a_lane_that_ends_keeps_the_limit_and_stops_before_the_roads_
         let mut dice = Dice::new(seed);
         let (controller, limit) = (CONTROLLERS[seed as usize % 6], dice.between(10.0, 20.0));
         let record = run(&format!(
-            "(duration: 260, dt: 0.1, speed: 25, physics: Road, controller: {controller}, guard: true, start: Safe, lane: 1,
-              road: (lanes: 2, length: 2200, lane_drops: [900], speed_limits: [(1300, {limit})]), vehicles: [(count: 4, preset: {})])",
+            "(duration: 260, dt: 0.1, speed: 25, physics: Road, controller: {controller}, guard: \
+             true, start: Safe, lane: 1,
+              road: (lanes: 2, length: 2200, lane_drops: [900], speed_limits: [(1300, {limit})]), \
+             vehicles: [(count: 4, preset: {})])",
             dice.pick(&["Car", "Van", "Truck"])
         ));
         assert_eq!(record.summary.collisions, 0, "seed {seed}");
         for car in record.ticks.iter().flat_map(|tick| &tick.1) {
             assert!(car.position >= 0.0 && car.position + car.length < 2200.0, "seed {seed}");
             assert!(car.lane == 0 || car.position < 900.0, "seed {seed}");
-            assert!(car.number > 0 || car.position < 1300.0 || car.speed < limit + 0.7, "seed {seed}: {}", car.speed);
+            assert!(
+                car.number > 0 || car.position < 1300.0 || car.speed < limit + 0.7,
+                "seed {seed}: {}",
+                car.speed
+            );
         }
-        assert!(record.last().iter().all(|car| car.speed < 0.05 && car.position > 2080.0), "seed {seed}");
+        assert!(
+            record.last().iter().all(|car| car.speed < 0.05 && car.position > 2080.0),
+            "seed {seed}"
+        );
         assert_eq!(record.logged("road_end").len(), 1, "seed {seed}");
     }
 }
 
 /// A person holds the throttle down, and the wheel at `steering`.
 fn driven(road: &str, steering: f64) -> Record {
-    let text = format!("(duration: 90, speed: 15, physics: Road, road: ({road}), vehicles: [(controller: Human)])");
+    let text = format!(
+        "(duration: 90, speed: 15, physics: Road, road: ({road}), vehicles: [(controller: Human)])"
+    );
     let (scene, inputs) = scene(&text).with_live_driver().unwrap();
     inputs.push(0, Controls { throttle: 0.4, steering, ..Controls::default() });
     Record::of(&scene)
@@ -55,8 +66,8 @@ fn a_person_can_leave_the_asphalt_neither_sideways_nor_at_an_end() {
 
 #[test]
 fn left_hand_traffic_is_the_mirror_image() {
-    let [right, left] =
-        [("false", 2.0), ("true", -2.0)].map(|(left, wheel)| driven(&format!("lanes: 3, left_hand: {left}"), wheel));
+    let [right, left] = [("false", 2.0), ("true", -2.0)]
+        .map(|(left, wheel)| driven(&format!("lanes: 3, left_hand: {left}"), wheel));
     let ([x, y, heading], mirrored) = (right.at(3.0)[0].on_map, left.at(3.0)[0].on_map);
     assert!(y > 0.3);
     assert_eq!([x, -y, -heading], mirrored);
@@ -77,7 +88,8 @@ fn an_event_fires_at_the_first_tick_at_which_its_condition_holds() {
     ];
     for (condition, holds) in conditions {
         let record = run(&format!(
-            "(duration: 20, physics: Road, drive: Steps([(2, -1.5), (10, 0)]), vehicles: [(count: 3)], events: [
+            "(duration: 20, physics: Road, drive: Steps([(2, -1.5), (10, 0)]), vehicles: [(count: \
+             3)], events: [
                 (time: 12, action: Leave(vehicle: 2)),
                 (when: {condition}, action: Engine(vehicle: 2, tau: 0.4)),
                 (when: After(event: 1, delay: 1.5), action: RadioOutage(duration: 0.1))])"
@@ -102,7 +114,10 @@ fn a_road_or_a_flow_that_cannot_be_is_refused_by_its_field() {
         ("road: (length: 900), flows: [(on_ramp: 0)]", "flows.0.on_ramp"),
         ("road: (length: 900), flows: [(rate: NaN)]", "flows.0.rate"),
         ("road: (length: 900), flows: [()], detectors: (at: [950])", "detectors.at.0"),
-        ("vehicles: [()], events: [(when: After(event: 0), action: Brake())]", "events.0.when.event"),
+        (
+            "vehicles: [()], events: [(when: After(event: 0), action: Brake())]",
+            "events.0.when.event",
+        ),
         ("vehicles: [()], events: [(when: Gap(vehicle: 0), action: Brake())]", "events.0.when"),
     ] {
         let error = Scene::parse(&format!("(physics: Road, {fields})")).err().unwrap();
@@ -114,28 +129,39 @@ fn a_road_or_a_flow_that_cannot_be_is_refused_by_its_field() {
 fn the_stop_at_the_roads_end_causes_no_collision_under_any_controller() {
     for controller in ["Robust", "Observer", "Ploeg", "Acc", "Idm"] {
         let record = run(&format!(
-            "(duration: 90, dt: 0.1, physics: Realistic, controller: {controller}, road: (length: 900),
-              vehicles: [(), (preset: Truck, count: 3)], platoons: [(lane: 1, vehicles: [(count: 3)])])"
+            "(duration: 90, dt: 0.1, physics: Realistic, controller: {controller}, road: (length: \
+             900),
+              vehicles: [(), (preset: Truck, count: 3)], platoons: [(lane: 1, vehicles: [(count: \
+             3)])])"
         ));
         assert_eq!(record.summary.collisions, 0, "{controller}");
-        assert!(record.last().iter().all(|car| car.speed < 0.1 && car.position > 750.0), "{controller}");
+        assert!(
+            record.last().iter().all(|car| car.speed < 0.1 && car.position > 750.0),
+            "{controller}"
+        );
     }
 }
 
 #[test]
 fn a_person_has_to_steer_round_a_ring_and_round_a_files_curve_and_can() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("a.xodr"), super::opendrive::one_road(r#"<arc curvature="0.01"/>"#, 500.0, ""))
-        .unwrap();
+    std::fs::write(
+        folder.path().join("a.xodr"),
+        super::opendrive::one_road(r#"<arc curvature="0.01"/>"#, 500.0, ""),
+    )
+    .unwrap();
     for (road, radius) in [
         ("ring: 400", 400.0 / std::f64::consts::TAU),
         ("ring: 400, left_hand: true", -63.662),
         ("file: \"a.xodr\"", 102.0),
     ] {
         for steers in [true, false] {
-            let text =
-                format!("(duration: 20, speed: 10, physics: Road, road: ({road}), vehicles: [(controller: Human)])");
-            let (scene, inputs) = Scene::from_text(&text, folder.path()).unwrap().with_live_driver().unwrap();
+            let text = format!(
+                "(duration: 20, speed: 10, physics: Road, road: ({road}), vehicles: [(controller: \
+                 Human)])"
+            );
+            let (scene, inputs) =
+                Scene::from_text(&text, folder.path()).unwrap().with_live_driver().unwrap();
             let mut simulation = Simulation::new(&scene);
             while !simulation.is_finished() {
                 let own = &simulation.vehicles()[0];
@@ -146,11 +172,21 @@ fn a_person_has_to_steer_round_a_ring_and_round_a_files_curve_and_can() {
                     own.speed,
                 );
                 let steering = if steers { f64::signum(radius) * wheel } else { 0.0 };
-                inputs.push(simulation.ticks_done(), Controls { throttle: 0.2, steering, ..Controls::default() });
+                inputs.push(
+                    simulation.ticks_done(),
+                    Controls { throttle: 0.2, steering, ..Controls::default() },
+                );
                 simulation.tick().unwrap();
             }
-            let scraped = simulation.take_events().iter().any(|entry| entry.event == EventKind::BarrierContact);
-            assert_eq!((scraped, simulation.vehicles()[0].lateral.abs() < 0.3), (!steers, steers), "{road}");
+            let scraped = simulation
+                .take_events()
+                .iter()
+                .any(|entry| entry.event == EventKind::BarrierContact);
+            assert_eq!(
+                (scraped, simulation.vehicles()[0].lateral.abs() < 0.3),
+                (!steers, steers),
+                "{road}"
+            );
         }
     }
 }

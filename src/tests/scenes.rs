@@ -22,17 +22,31 @@ fn a_bad_scene_names_its_line_its_field_and_a_way_out() {
         ("control_rate: 0,", "control_rate", "use a value from"),
         ("noise: (accel: -1),", "noise.accel", "use a value from"),
         ("design: (dead_time: NaN),", "design.dead_time", "not a finite number"),
-        ("events: [(time: 1, action: Engine(vehicle: 0, mass: 900))],", "events.0.action.mass", "no mass"),
+        (
+            "events: [(time: 1, action: Engine(vehicle: 0, mass: 900))],",
+            "events.0.action.mass",
+            "no mass",
+        ),
         ("radio: (loss: 1.5),", "radio.loss", "from 0 to 1"),
-        ("events: [(time: 1, action: Brake(vehicle: 9))],", "events.0.action.vehicle", "from 0 to 1"),
+        (
+            "events: [(time: 1, action: Brake(vehicle: 9))],",
+            "events.0.action.vehicle",
+            "from 0 to 1",
+        ),
         ("events: [(action: Brake())],", "events.0.time", "either"),
         ("speed:\u{a0}3,", "speed", "no-break space"),
         ("seed: 1, seed: 2,", "", "twice"),
     ];
     for (line, field, advice) in cases {
-        let error =
-            Scene::parse(&format!("( // (a: \"\n name: \"x) /*\",\n {line}\n vehicles: [(), ()],\n)")).err().unwrap();
-        assert!(error.bad_input && error.line == Some(3) && error.message.contains(advice), "{line} → {error}");
+        let error = Scene::parse(&format!(
+            "( // (a: \"\n name: \"x) /*\",\n {line}\n vehicles: [(), ()],\n)"
+        ))
+        .err()
+        .unwrap();
+        assert!(
+            error.bad_input && error.line == Some(3) && error.message.contains(advice),
+            "{line} → {error}"
+        );
         assert_eq!(error.field.as_deref().unwrap_or(""), field, "{error}");
     }
 }
@@ -51,7 +65,10 @@ fn a_bad_vehicle_is_found_by_its_place_in_the_list() {
         ("count: 999999999999", "count"),
         ("random: (tau: (2, 1))", "random.tau"),
     ] {
-        let error = Scene::parse(&format!("(vehicles: [\n(count: 3),\n/* (), */ (),\n({entry}),\n])")).err().unwrap();
+        let error =
+            Scene::parse(&format!("(vehicles: [\n(count: 3),\n/* (), */ (),\n({entry}),\n])"))
+                .err()
+                .unwrap();
         assert_eq!((error.line, error.field), (Some(4), Some(format!("vehicles.2.{field}"))));
     }
     for text in ["()", "(vehicles: [])"] {
@@ -62,9 +79,11 @@ fn a_bad_vehicle_is_found_by_its_place_in_the_list() {
 #[test]
 fn no_damage_to_a_scene_causes_a_panic() {
     let (mut dice, mut refused) = (Dice::new(1), 0);
-    let pieces = ["(", ")", "[", "\"", "/*", "r#\"", ",", ":", "é", "-", "1e999", "\\", "{", "#!", ""];
+    let pieces =
+        ["(", ")", "[", "\"", "/*", "r#\"", ",", ":", "é", "-", "1e999", "\\", "{", "#!", ""];
     for round in 0..3000 {
-        let mut text: Vec<String> = BUILT_IN[round % BUILT_IN.len()].1.chars().map(String::from).collect();
+        let mut text: Vec<String> =
+            BUILT_IN[round % BUILT_IN.len()].1.chars().map(String::from).collect();
         let at = dice.between(0.0, text.len() as f64) as usize;
         text[at] = pieces[dice.between(0.0, pieces.len() as f64) as usize].into();
         refused += usize::from(Scene::parse(&text.concat()).is_err());
@@ -93,7 +112,8 @@ fn a_scene_with_its_defaults_filled_in_runs_the_same() {
 #[test]
 fn a_random_fleet_is_within_its_ranges_and_fixed_by_the_seed() {
     let lags = |seed: u64| -> Vec<f64> {
-        let scene = scene(&format!("(seed: {seed}, vehicles: [(count: 2000, random: (tau: (0.2, 0.8)))])"));
+        let scene =
+            scene(&format!("(seed: {seed}, vehicles: [(count: 2000, random: (tau: (0.2, 0.8)))])"));
         scene.vehicles.iter().map(|vehicle| vehicle.engine.tau).collect()
     };
     assert_eq!(lags(1), lags(1));

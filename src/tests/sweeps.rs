@@ -12,13 +12,17 @@ fn a_batch_gives_each_run_its_own_result_bit_for_bit() {
         let scene = |lane: usize| {
             let controller = ["SetTheoretic", "Mrac"][lane % 2];
             // Stiff, usual, fast, and one that cannot be integrated.
-            let gamma = ["0, 0, 0.01, 0.01", "0, 0, 1, 1", "1, 1, 1, 1", "0, 0, 1, 1", "0, 0, 0, 0"][lane % 5];
+            let gamma =
+                ["0, 0, 0.01, 0.01", "0, 0, 1, 1", "1, 1, 1, 1", "0, 0, 1, 1", "0, 0, 0, 0"]
+                    [lane % 5];
             let vehicles = ["", "", "controller: Ploeg,", "gap_error: 2,"]
                 .map(|fields| format!("({fields} {})", dice.engine()))
                 .join(",");
-            let (design, push) = (dice.design().replace("tau: 0.1", "tau: 0.2"), dice.between(-4.0, -2.0));
+            let (design, push) =
+                (dice.design().replace("tau: 0.1", "tau: 0.2"), dice.between(-4.0, -2.0));
             scene(&format!(
-                "(duration: 15.005, dt: {dt}, controller: {controller}, design: ({design}, gamma: ({gamma})), drive: Steps([(1.2345, {push}), (5, 0)]), vehicles: [{vehicles}])"
+                "(duration: 15.005, dt: {dt}, controller: {controller}, design: ({design}, gamma: \
+                 ({gamma})), drive: Steps([(1.2345, {push}), (5, 0)]), vehicles: [{vehicles}])"
             ))
         };
         let scenes: Vec<Scene> = (0..count).map(scene).collect();
@@ -32,8 +36,13 @@ fn a_batch_gives_each_run_its_own_result_bit_for_bit() {
 #[test]
 fn the_papers_own_case_runs_as_it_does_with_every_sensor_and_radio_in_the_loop() {
     for name in ["uneven_start", "baseline_collides"] {
-        let text = std::fs::read_to_string(data(&format!("{name}.ron"))).unwrap().replace("(25.0,", "(25.0437,");
-        let (short, long) = (scene(&text), scene(&text.replace("physics: Ideal,", "radio: (outages: [(900, 901)]),")));
+        let text = std::fs::read_to_string(data(&format!("{name}.ron")))
+            .unwrap()
+            .replace("(25.0,", "(25.0437,");
+        let (short, long) = (
+            scene(&text),
+            scene(&text.replace("physics: Ideal,", "radio: (outages: [(900, 901)]),")),
+        );
         let fast = if name == "baseline_collides" { StepPath::Linear } else { StepPath::Direct };
         assert_eq!([short.step_path(), long.step_path()], [fast, StepPath::General]);
         for (a, b) in Record::of(&short)
@@ -50,9 +59,15 @@ fn the_papers_own_case_runs_as_it_does_with_every_sensor_and_radio_in_the_loop()
 
 #[test]
 fn wilson_intervals_match_known_values() {
-    for (hits, trials, expected) in
-        [(81, 263, [0.2553, 0.3662]), (15, 148, [0.0624, 0.1605]), (0, 20, [0.0, 0.1611]), (1, 29, [0.0061, 0.1718])]
-    {
-        wilson(hits, trials).into_iter().zip(expected).for_each(|(end, expected)| assert_near(end, expected, 1e-4));
+    for (hits, trials, expected) in [
+        (81, 263, [0.2553, 0.3662]),
+        (15, 148, [0.0624, 0.1605]),
+        (0, 20, [0.0, 0.1611]),
+        (1, 29, [0.0061, 0.1718]),
+    ] {
+        wilson(hits, trials)
+            .into_iter()
+            .zip(expected)
+            .for_each(|(end, expected)| assert_near(end, expected, 1e-4));
     }
 }

@@ -62,7 +62,10 @@ pub fn check(scene: &Scene) -> Result<()> {
 
 /// The files that its models name.
 pub fn side_files(scene: &Scene) -> Vec<PathBuf> {
-    names(scene).iter().flat_map(|name| gltf_file::side_files(&scene.folder.join(&**name))).collect()
+    names(scene)
+        .iter()
+        .flat_map(|name| gltf_file::side_files(&scene.folder.join(&**name)))
+        .collect()
 }
 
 #[derive(Default)]
@@ -89,13 +92,20 @@ fn supply(
         stage.complaints.clear();
         for name in names(&scene) {
             let path = scene.folder.join(&*name);
-            let key = (path.clone(), std::fs::metadata(&path).and_then(|about| about.modified()).ok());
+            let key =
+                (path.clone(), std::fs::metadata(&path).and_then(|about| about.modified()).ok());
             shelf.made += 1;
             let id = shelf.made;
             let mut install = |vehicle: gltf_file::Vehicle| {
                 let plain = surfaces.get(&materials.of(Kind::Pictured)).cloned();
                 let pictured = vehicle.images.into_iter().filter_map(|(index, image)| {
-                    Some((index, surfaces.add(SurfaceMaterial { picture: Some(images.add(image)), ..plain.clone()? })))
+                    Some((
+                        index,
+                        surfaces.add(SurfaceMaterial {
+                            picture: Some(images.add(image)),
+                            ..plain.clone()?
+                        }),
+                    ))
                 });
                 let pictured: BTreeMap<usize, Handle<SurfaceMaterial>> = pictured.collect();
                 let part = |part: gltf_file::Part| CustomPart {
@@ -109,12 +119,15 @@ fn supply(
                 let parts = vehicle.parts.into_iter().map(part).collect();
                 Arc::new(CustomModel { id, parts, proportions: vehicle.proportions })
             };
-            match earlier.remove(&key).map_or_else(|| gltf_file::read(&path).map(&mut install), Ok) {
+            match earlier.remove(&key).map_or_else(|| gltf_file::read(&path).map(&mut install), Ok)
+            {
                 Ok(model) => {
                     garage.insert(name, model.clone());
                     shelf.models.insert(key, model);
                 }
-                Err(error) => stage.complaints.push(format!("{error}. The preset's shape stands in for it")),
+                Err(error) => {
+                    stage.complaints.push(format!("{error}. The preset's shape stands in for it"))
+                }
             }
         }
         shelf.file = Some(scene.file);

@@ -1,7 +1,7 @@
 //! What each quality does to a pane's picture once it is drawn.
 //!
-//! Bevy's ambient occlusion needs a camera to have its whole target. So in `High` each pane is drawn on a canvas of its
-//! own, which [`hud::over`](crate::hud::over) then puts in its place.
+//! Bevy's ambient occlusion needs a camera to have its whole target. So in `High` each pane is
+//! drawn on a canvas of its own, which [`hud::over`](crate::hud::over) then puts in its place.
 
 use super::cameras::{PaneCamera, Target};
 use super::graphics::Quality;
@@ -26,7 +26,12 @@ type Polish = (Hdr, Bloom, Smaa, ScreenSpaceAmbientOcclusion, DepthPrepass, Norm
 fn polish() -> Polish {
     // Only what is brighter than sunlit paint glows.
     let prefilter = BloomPrefilter { threshold: 1.6, threshold_softness: 0.2 };
-    let bloom = Bloom { intensity: 0.3, prefilter, composite_mode: BloomCompositeMode::Additive, ..Bloom::NATURAL };
+    let bloom = Bloom {
+        intensity: 0.3,
+        prefilter,
+        composite_mode: BloomCompositeMode::Additive,
+        ..Bloom::NATURAL
+    };
     let quality_level = ScreenSpaceAmbientOcclusionQualityLevel::Medium;
     let occlusion = ScreenSpaceAmbientOcclusion { quality_level, constant_object_thickness: 1.0 };
     (Hdr, bloom, Smaa { preset: SmaaPreset::High }, occlusion, DepthPrepass, NormalPrepass)
@@ -75,13 +80,19 @@ fn stretch_canvases(
         let Some(viewport) = viewport else { continue };
         let size = viewport.physical_size;
         let (_, image) = canvases[index].get_or_insert_with(|| {
-            let image = images.add(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
+            let image = images.add(Image::new_target_texture(
+                size.x,
+                size.y,
+                TextureFormat::Rgba8UnormSrgb,
+                None,
+            ));
             *target = image.clone().into();
             // This makes Bevy measure the new target.
             projection.set_changed();
             (size, image)
         });
-        let area = URect::from_corners(viewport.physical_position, viewport.physical_position + size);
+        let area =
+            URect::from_corners(viewport.physical_position, viewport.physical_position + size);
         stage.canvases.push((textures.add_image(EguiTextureHandle::Strong(image.clone())), area));
     }
 }

@@ -1,4 +1,5 @@
-//! Reads a user's glTF file as a vehicle of unit length: x forward from its rear, y up from the road, z to its right.
+//! Reads a user's glTF file as a vehicle of unit length: x forward from its rear, y up from the
+//! road, z to its right.
 
 use super::textures;
 use crate::error::{Error, Result, without_panic};
@@ -59,17 +60,27 @@ pub fn read(path: &Path) -> Result<Vehicle> {
     let bytes = text::read_bytes(path, MAX_MEGABYTES)?;
     // The `gltf` crate trusts a file's lengths and indices in places, and panics if they are wrong.
     let outcome = without_panic(|| parse(&bytes, text::folder_of(path)));
-    let damaged = || Err("this glTF file is damaged: its lengths or indices do not agree with its data".into());
+    let damaged = || {
+        Err("this glTF file is damaged: its lengths or indices do not agree with its data".into())
+    };
     outcome.unwrap_or_else(damaged).map_err(|cause: String| Error::input(cause).in_file(path))
 }
 
 /// The images and buffers that a model names.
 pub fn side_files(path: &Path) -> Vec<std::path::PathBuf> {
     let bytes = text::read_bytes(path, MAX_MEGABYTES).unwrap_or_default();
-    let Some(Ok(file)) = without_panic(|| gltf::Gltf::from_slice_without_validation(&bytes)) else { return Vec::new() };
+    let Some(Ok(file)) = without_panic(|| gltf::Gltf::from_slice_without_validation(&bytes)) else {
+        return Vec::new();
+    };
     let json = file.document.into_json();
-    let uris = json.images.into_iter().map(|image| image.uri).chain(json.buffers.into_iter().map(|buffer| buffer.uri));
-    let beside = |uri: String| path.with_file_name(&*percent_encoding::percent_decode_str(&uri).decode_utf8_lossy());
+    let uris = json
+        .images
+        .into_iter()
+        .map(|image| image.uri)
+        .chain(json.buffers.into_iter().map(|buffer| buffer.uri));
+    let beside = |uri: String| {
+        path.with_file_name(&*percent_encoding::percent_decode_str(&uri).decode_utf8_lossy())
+    };
     uris.flatten().filter(|uri| !uri.starts_with("data:")).map(beside).collect()
 }
 
@@ -81,7 +92,9 @@ fn check_beside(uri: &str, folder: &Path) -> Result<(), String> {
     let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
     match std::fs::metadata(folder.join(&*name)) {
         Ok(about) if about.is_file() && about.len() <= MAX_MEGABYTES << 20 => Ok(()),
-        Ok(_) => Err(format!("it needs `{name}`, which is not a file of at most {MAX_MEGABYTES} MB")),
+        Ok(_) => {
+            Err(format!("it needs `{name}`, which is not a file of at most {MAX_MEGABYTES} MB"))
+        }
         Err(_) => Err(format!("it needs `{name}`, which is not beside it")),
     }
 }
@@ -91,12 +104,16 @@ fn parse(bytes: &[u8], folder: &Path) -> Result<Vehicle, String> {
         .map_err(|cause| format!("this is not a whole glTF 2 file, .glb or .gltf ({cause})"))?;
     let (mut json, blob) = (file.document.into_json(), file.blob);
     // Those that only change how light falls on it can be done without.
-    json.extensions_required.retain(|name| !name.starts_with("KHR_materials") && !name.starts_with("KHR_lights"));
-    if let Some(name) = json.extensions_required.iter().find(|name| *name != "KHR_texture_transform") {
+    json.extensions_required
+        .retain(|name| !name.starts_with("KHR_materials") && !name.starts_with("KHR_lights"));
+    if let Some(name) =
+        json.extensions_required.iter().find(|name| *name != "KHR_texture_transform")
+    {
         return Err(format!("it needs the extension {name}; export it again without compression"));
     }
     json.extensions_required.clear();
-    let document = gltf::Document::from_json(json).map_err(|cause| format!("this is not valid glTF ({cause})"))?;
+    let document = gltf::Document::from_json(json)
+        .map_err(|cause| format!("this is not valid glTF ({cause})"))?;
     for buffer in document.buffers() {
         if let gltf::buffer::Source::Uri(uri) = buffer.source() {
             check_beside(uri, folder)?;
@@ -107,7 +124,9 @@ fn parse(bytes: &[u8], folder: &Path) -> Result<Vehicle, String> {
     let mut parts = gather(&document, &buffers)?;
     let proportions = normalise(&mut parts)?;
     let mut images = BTreeMap::new();
-    for texture in document.textures().filter(|texture| parts.values().any(|part| part.image == Some(texture.index())))
+    for texture in document
+        .textures()
+        .filter(|texture| parts.values().any(|part| part.image == Some(texture.index())))
     {
         images.insert(texture.index(), picture(&texture, folder, &buffers)?);
     }
@@ -128,13 +147,22 @@ fn gather(document: &gltf::Document, buffers: &[gltf::buffer::Data]) -> Result<P
         }
         let placed = parent * Mat4::from_cols_array_2d(&node.transform().matrix());
         let name = node.name().unwrap_or_default().to_lowercase();
-        let is_wheel = name.contains("wheel") && !["wheels", "steer", "spare"].iter().any(|word| name.contains(word));
+        let is_wheel = name.contains("wheel")
+            && !["wheels", "steer", "spare"].iter().any(|word| name.contains(word));
         let wheel = wheel.or(is_wheel.then_some(node.index()));
         waiting.extend(node.children().map(|child| (child, placed, wheel)));
         // A scale of 0 is how a part is hidden.
-        for primitive in node.mesh().iter().filter(|_| placed.determinant() != 0.0).flat_map(gltf::Mesh::primitives) {
-            let image =
-                primitive.material().pbr_metallic_roughness().base_color_texture().map(|used| used.texture().index());
+        for primitive in node
+            .mesh()
+            .iter()
+            .filter(|_| placed.determinant() != 0.0)
+            .flat_map(gltf::Mesh::primitives)
+        {
+            let image = primitive
+                .material()
+                .pbr_metallic_roughness()
+                .base_color_texture()
+                .map(|used| used.texture().index());
             add(
                 parts.entry((wheel, image)).or_insert_with(|| Part { image, ..default() }),
                 &primitive,
@@ -157,50 +185,83 @@ fn add(
     room: &mut usize,
 ) -> Result<(), String> {
     let too_many = || format!("it has over {} triangles; simplify it", MOST_CORNERS / 3);
-    let accessors = || primitive.attributes().map(|attribute| attribute.1).chain(primitive.indices());
+    let accessors =
+        || primitive.attributes().map(|attribute| attribute.1).chain(primitive.indices());
     if accessors().any(|accessor| accessor.count() > *room) {
         return Err(too_many());
     }
-    let is_vector =
-        |accessor: gltf::Accessor| (accessor.data_type(), accessor.dimensions()) == (DataType::F32, Dimensions::Vec3);
+    let is_vector = |accessor: gltf::Accessor| {
+        (accessor.data_type(), accessor.dimensions()) == (DataType::F32, Dimensions::Vec3)
+    };
     let reader = primitive.reader(|buffer| buffers.get(buffer.index()).map(|data| &data[..]));
     let unreadable = "a mesh's points lie outside its data, or are not three numbers each";
-    primitive.get(&Semantic::Positions).filter(|accessor| is_vector(accessor.clone())).ok_or(unreadable)?;
-    let positions: Vec<Vec3> =
-        reader.read_positions().ok_or(unreadable)?.map(|point| placed.transform_point3(point.into())).collect();
+    primitive
+        .get(&Semantic::Positions)
+        .filter(|accessor| is_vector(accessor.clone()))
+        .ok_or(unreadable)?;
+    let positions: Vec<Vec3> = reader
+        .read_positions()
+        .ok_or(unreadable)?
+        .map(|point| placed.transform_point3(point.into()))
+        .collect();
     let turn = Mat3::from_mat4(placed).inverse().transpose();
-    let normals: Vec<Vec3> =
-        reader.read_normals().into_iter().flatten().map(|normal| turn * Vec3::from(normal)).collect();
-    let tints: Vec<Vec3> =
-        reader.read_colors(0).into_iter().flat_map(|all| all.into_rgb_f32()).map(Vec3::from).collect();
+    let normals: Vec<Vec3> = reader
+        .read_normals()
+        .into_iter()
+        .flatten()
+        .map(|normal| turn * Vec3::from(normal))
+        .collect();
+    let tints: Vec<Vec3> = reader
+        .read_colors(0)
+        .into_iter()
+        .flat_map(|all| all.into_rgb_f32())
+        .map(Vec3::from)
+        .collect();
     let material = primitive.material().pbr_metallic_roughness();
     let set = material.base_color_texture().map_or(0, |used| used.tex_coord());
-    let shift =
-        material.base_color_texture().and_then(|used| used.texture_transform()).map_or(Affine2::IDENTITY, |by| {
-            Affine2::from_scale_angle_translation(by.scale().into(), -by.rotation(), by.offset().into())
-        });
+    let shift = material.base_color_texture().and_then(|used| used.texture_transform()).map_or(
+        Affine2::IDENTITY,
+        |by| {
+            Affine2::from_scale_angle_translation(
+                by.scale().into(),
+                -by.rotation(),
+                by.offset().into(),
+            )
+        },
+    );
     let places = reader.read_tex_coords(set).into_iter().flat_map(|all| all.into_f32());
     let places: Vec<Vec2> = places.map(|place| shift.transform_point2(place.into())).collect();
     let order: Vec<usize> = match primitive.indices() {
-        Some(_) => reader.read_indices().ok_or(unreadable)?.into_u32().map(|index| index as usize).collect(),
+        Some(_) => reader
+            .read_indices()
+            .ok_or(unreadable)?
+            .into_u32()
+            .map(|index| index as usize)
+            .collect(),
         None => (0..positions.len()).collect(),
     };
     let triangles: Vec<[usize; 3]> = match primitive.mode() {
         Mode::Triangles => order.as_chunks().0.into(),
-        Mode::TriangleStrip => {
-            order.windows(3).enumerate().map(|(i, three)| [three[i % 2], three[1 - i % 2], three[2]]).collect()
+        Mode::TriangleStrip => order
+            .windows(3)
+            .enumerate()
+            .map(|(i, three)| [three[i % 2], three[1 - i % 2], three[2]])
+            .collect(),
+        Mode::TriangleFan => {
+            order.windows(2).skip(1).map(|two| [order[0], two[0], two[1]]).collect()
         }
-        Mode::TriangleFan => order.windows(2).skip(1).map(|two| [order[0], two[0], two[1]]).collect(),
         Mode::Points | Mode::Lines | Mode::LineLoop | Mode::LineStrip => Vec::new(),
     };
     *room = room.checked_sub(3 * triangles.len()).ok_or_else(too_many)?;
     if order.iter().any(|index| !positions.get(*index).is_some_and(|point| point.is_finite())) {
         return Err("a triangle has a corner that is missing or is not a number".into());
     }
-    let (base, is_mirrored) = (Vec4::from(material.base_color_factor()).xyz(), placed.determinant() < 0.0);
+    let (base, is_mirrored) =
+        (Vec4::from(material.base_color_factor()).xyz(), placed.determinant() < 0.0);
     for [a, b, c] in triangles {
         let [a, b, c] = if is_mirrored { [a, c, b] } else { [a, b, c] };
-        let flat = (positions[b] - positions[a]).cross(positions[c] - positions[a]).normalize_or(Vec3::Y);
+        let flat =
+            (positions[b] - positions[a]).cross(positions[c] - positions[a]).normalize_or(Vec3::Y);
         for index in [a, b, c] {
             let colour = base * tints.get(index).copied().unwrap_or(Vec3::ONE);
             part.positions.push(positions[index]);
@@ -212,18 +273,24 @@ fn add(
     Ok(())
 }
 
-/// Turns, moves and scales the parts, and returns the proportions. glTF's front is +z; a model that is longer along x
-/// is taken to face +x.
+/// Turns, moves and scales the parts, and returns the proportions. glTF's front is +z; a model that
+/// is longer along x is taken to face +x.
 fn normalise(parts: &mut Parts) -> Result<Vec3, String> {
     let (low, high) = bounds(parts.values());
-    let turn = if high.x - low.x > high.z - low.z { Quat::IDENTITY } else { Quat::from_rotation_y(FRAC_PI_2) };
+    let turn = if high.x - low.x > high.z - low.z {
+        Quat::IDENTITY
+    } else {
+        Quat::from_rotation_y(FRAC_PI_2)
+    };
     let size = (turn * (high - low)).abs();
     if parts.is_empty() || !size.is_finite() || size.min_element() <= 1e-4 * size.max_element() {
         return Err("it has no triangles, or they all lie in one plane".into());
     }
     let foot = (0.5 * (low + high)).with_y(low.y);
     for part in parts.values_mut() {
-        part.positions.iter_mut().for_each(|point| *point = turn * (*point - foot) / size.x + 0.5 * Vec3::X);
+        part.positions
+            .iter_mut()
+            .for_each(|point| *point = turn * (*point - foot) / size.x + 0.5 * Vec3::X);
         part.normals.iter_mut().for_each(|normal| *normal = turn * *normal);
     }
     let wheels: Vec<usize> = parts.keys().filter_map(|key| key.0).collect();
@@ -244,7 +311,11 @@ fn normalise(parts: &mut Parts) -> Result<Vec3, String> {
     Ok(size / size.x)
 }
 
-fn picture(texture: &gltf::Texture, folder: &Path, buffers: &[gltf::buffer::Data]) -> Result<Image, String> {
+fn picture(
+    texture: &gltf::Texture,
+    folder: &Path,
+    buffers: &[gltf::buffer::Data],
+) -> Result<Image, String> {
     use gltf::image::Format;
     let source = texture.source().source();
     let name = if let gltf::image::Source::Uri { uri, .. } = source {
@@ -258,7 +329,10 @@ fn picture(texture: &gltf::Texture, folder: &Path, buffers: &[gltf::buffer::Data
         .map_err(|cause| format!("cannot read its texture {name} as PNG or JPEG ({cause})"))?;
     let size = UVec2::new(data.width, data.height);
     if size.max_element() > LONGEST_SIDE || size.min_element() == 0 {
-        return Err(format!("its texture {name} is {}×{}; use 1 to {LONGEST_SIDE} pixels a side", size.x, size.y));
+        return Err(format!(
+            "its texture {name} is {}×{}; use 1 to {LONGEST_SIDE} pixels a side",
+            size.x, size.y
+        ));
     }
     let (channels, bytes) = match data.format {
         Format::R8 => (1, 1),
@@ -272,8 +346,8 @@ fn picture(texture: &gltf::Texture, folder: &Path, buffers: &[gltf::buffer::Data
         _ => return Err(format!("its texture {name} has colours of an unusual kind")),
     };
     let texel = |pixel: &[u8]| {
-        let [red, green, blue] =
-            [0, 1, 2].map(|channel| pixel[if channels < 3 { 0 } else { channel * bytes } + bytes - 1]);
+        let [red, green, blue] = [0, 1, 2]
+            .map(|channel| pixel[if channels < 3 { 0 } else { channel * bytes } + bytes - 1]);
         [red, green, blue, 255]
     };
     let texels: Vec<[u8; 4]> = data.pixels.chunks_exact(channels * bytes).map(texel).collect();
@@ -282,8 +356,13 @@ fn picture(texture: &gltf::Texture, folder: &Path, buffers: &[gltf::buffer::Data
         gltf::texture::WrappingMode::MirroredRepeat => ImageAddressMode::MirrorRepeat,
         gltf::texture::WrappingMode::Repeat => ImageAddressMode::Repeat,
     };
-    let (address_mode_u, address_mode_v) = (mode(texture.sampler().wrap_s()), mode(texture.sampler().wrap_t()));
-    let sampler = ImageSamplerDescriptor { address_mode_u, address_mode_v, ..ImageSamplerDescriptor::linear() };
+    let (address_mode_u, address_mode_v) =
+        (mode(texture.sampler().wrap_s()), mode(texture.sampler().wrap_t()));
+    let sampler = ImageSamplerDescriptor {
+        address_mode_u,
+        address_mode_v,
+        ..ImageSamplerDescriptor::linear()
+    };
     Ok(textures::with_mipmaps(size, &texels, TextureFormat::Rgba8UnormSrgb, sampler))
 }
 
@@ -292,12 +371,17 @@ mod tests {
     use super::*;
     use crate::view::meshing::scatter;
 
-    /// A wedge 4 long towards +z, 2 wide and 1 high at its rear, with a wheel, as the files of a model.
+    /// A wedge 4 long towards +z, 2 wide and 1 high at its rear, with a wheel, as the files of a
+    /// model.
     fn write_wedge(folder: &Path, scale: f32) -> (std::path::PathBuf, String) {
         let body = [[-1.0, 0.0, -2.0], [1.0, 1.0, -2.0], [0.0, 0.0, 2.0]];
         let wheel = [[0.0, -0.25, -0.25], [0.1, 0.25, -0.25], [0.0, 0.0, 0.25_f32]];
-        let bytes: Vec<u8> =
-            [body, wheel].as_flattened().as_flattened().iter().flat_map(|value| value.to_le_bytes()).collect();
+        let bytes: Vec<u8> = [body, wheel]
+            .as_flattened()
+            .as_flattened()
+            .iter()
+            .flat_map(|value| value.to_le_bytes())
+            .collect();
         std::fs::write(folder.join("a b.bin"), bytes).unwrap();
         let accessor = |offset: usize| {
             format!(
@@ -321,11 +405,16 @@ mod tests {
     fn a_model_of_any_size_and_place_stands_on_the_road_facing_forward() {
         let folder = tempfile::tempdir().unwrap();
         for scale in [0.1, 1.0, 100.0] {
-            let Vehicle { parts, proportions, .. } = read(&write_wedge(folder.path(), scale).0).unwrap();
+            let Vehicle { parts, proportions, .. } =
+                read(&write_wedge(folder.path(), scale).0).unwrap();
             assert!(proportions.distance(Vec3::new(1.0, 0.25, 0.5)) < 1e-4, "{proportions}");
             assert!(parts[0].positions[2].distance(Vec3::X) < 1e-4 && parts[0].wheel.is_none());
             let (hub, radius) = parts[1].wheel.unwrap();
-            assert!(hub.distance(Vec3::new(0.75, 0.0625, 0.2125)) < 1e-4 && (radius - 0.0625).abs() < 1e-4, "{hub}");
+            assert!(
+                hub.distance(Vec3::new(0.75, 0.0625, 0.2125)) < 1e-4
+                    && (radius - 0.0625).abs() < 1e-4,
+                "{hub}"
+            );
         }
     }
 
@@ -333,16 +422,27 @@ mod tests {
     fn a_damaged_model_is_refused_by_name_or_read_whole() {
         let folder = tempfile::tempdir().unwrap();
         let (path, text) = write_wedge(folder.path(), 1.0);
-        let digits: Vec<usize> = text.match_indices(char::is_numeric).map(|found| found.0).collect();
+        let digits: Vec<usize> =
+            text.match_indices(char::is_numeric).map(|found| found.0).collect();
         for seed in 0..300 {
             let at = digits[(scatter(seed, 0) * digits.len() as f32) as usize];
-            let new = ["0", "1", "3", "99999999999", "-1", "1e39", ""][(scatter(seed, 1) * 7.0) as usize];
+            let new =
+                ["0", "1", "3", "99999999999", "-1", "1e39", ""][(scatter(seed, 1) * 7.0) as usize];
             std::fs::write(&path, [&text[..at], new, &text[at + 1..]].concat()).unwrap();
             match read(&path) {
                 Ok(vehicle) => {
-                    assert!(vehicle.parts.iter().flat_map(|part| &part.positions).all(|point| point.is_finite()))
+                    assert!(
+                        vehicle
+                            .parts
+                            .iter()
+                            .flat_map(|part| &part.positions)
+                            .all(|point| point.is_finite())
+                    )
                 }
-                Err(error) => assert!(error.is_bad_input() && error.to_string().contains("wedge.gltf"), "{error}"),
+                Err(error) => assert!(
+                    error.is_bad_input() && error.to_string().contains("wedge.gltf"),
+                    "{error}"
+                ),
             }
         }
         write_wedge(folder.path(), 1.0);

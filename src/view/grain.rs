@@ -1,4 +1,5 @@
-//! The ground's texture: noise that repeats, with asphalt in its red channel and grass in its green. A half is no change.
+//! The ground's texture: noise that repeats, with asphalt in its red channel and grass in its
+//! green. A half is no change.
 
 use super::graphics::Quality;
 use super::textures;
@@ -13,7 +14,8 @@ const SIDE: u32 = 1024;
 
 /// From −1 to 1, for one corner of a lattice.
 fn corner(x: u32, y: u32, salt: u32) -> f32 {
-    let mut bits = x.wrapping_mul(0x9e37_79b1) ^ y.wrapping_mul(0x85eb_ca77) ^ salt.wrapping_mul(0xc2b2_ae3d);
+    let mut bits =
+        x.wrapping_mul(0x9e37_79b1) ^ y.wrapping_mul(0x85eb_ca77) ^ salt.wrapping_mul(0xc2b2_ae3d);
     for shift in [15, 13] {
         bits = (bits ^ (bits >> shift)).wrapping_mul(0x2c1b_3c6d);
     }
@@ -25,7 +27,9 @@ fn noise(texel: UVec2, size: u32, salt: u32) -> f32 {
     let (cell, cells) = (texel / size, SIDE / size);
     let within = (texel % size).as_vec2() / size as f32;
     let eased = within * within * (3.0 - 2.0 * within);
-    let at = |right: u32, down: u32| corner((cell.x + right) % cells, (cell.y + down) % cells, salt + size);
+    let at = |right: u32, down: u32| {
+        corner((cell.x + right) % cells, (cell.y + down) % cells, salt + size)
+    };
     at(0, 0).lerp(at(1, 0), eased.x).lerp(at(0, 1).lerp(at(1, 1), eased.x), eased.y)
 }
 
@@ -43,8 +47,9 @@ fn texel(at: UVec2) -> [u8; 4] {
 }
 
 pub fn image(quality: Quality) -> Image {
-    static TEXELS: LazyLock<Vec<[u8; 4]>> =
-        LazyLock::new(|| (0..SIDE * SIDE).map(|index| texel(UVec2::new(index % SIDE, index / SIDE))).collect());
+    static TEXELS: LazyLock<Vec<[u8; 4]>> = LazyLock::new(|| {
+        (0..SIDE * SIDE).map(|index| texel(UVec2::new(index % SIDE, index / SIDE))).collect()
+    });
     let mut sampler = ImageSamplerDescriptor::linear();
     sampler.set_address_mode(ImageAddressMode::Repeat);
     if quality == Quality::Light {

@@ -8,13 +8,16 @@ use bevy::prelude::*;
 use bevy::render::{RenderPlugin, settings::WgpuSettings};
 use bevy::tasks::block_on;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum,
+)]
 pub enum Quality {
     /// No shadows, no smoothing and fewer trees
     Light,
     /// Shadows and smooth edges
     Medium,
-    /// Also reflecting paint and glass, ambient occlusion, glowing lamps and tone mapping: for a graphics card
+    /// Also reflecting paint and glass, ambient occlusion, glowing lamps and tone mapping: for a
+    /// graphics card
     High,
 }
 
@@ -22,7 +25,8 @@ impl Quality {
     pub const ALL: [Self; 3] = [Self::Light, Self::Medium, Self::High];
 }
 
-/// Starts graphics or sound without the lines that Linux's libraries print about what they did not find.
+/// Starts graphics or sound without the lines that Linux's libraries print about what they did not
+/// find.
 pub fn quietly<T>(start: impl FnOnce() -> T) -> T {
     #[cfg(target_os = "linux")]
     let _hush = super::hush::Hush::start();
@@ -36,11 +40,12 @@ pub struct Graphics {
     pub suited: Quality,
 }
 
-/// Finds this machine's best adapter that works. On Windows that is by Vulkan if it can be, since the shader compiler
-/// that Direct3D falls back on is old and slow.
+/// Finds this machine's best adapter that works. On Windows that is by Vulkan if it can be, since
+/// the shader compiler that Direct3D falls back on is old and slow.
 pub fn probe() -> Result<Graphics> {
     let found = quietly(|| {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+        let instance =
+            wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
         let mut adapters = block_on(instance.enumerate_adapters(wgpu::Backends::all()));
         let rank = |about: wgpu::AdapterInfo| {
             (about.device_type == wgpu::DeviceType::Cpu, about.backend != wgpu::Backend::Vulkan)
@@ -50,18 +55,24 @@ pub fn probe() -> Result<Graphics> {
         adapters.into_iter().find(works).map(|adapter| adapter.get_info())
     });
     let about = found.ok_or(Error::failure(
-        "there is no graphics adapter that works. Install your graphics card's driver (on Debian or Ubuntu: `apt-get install \
-         mesa-vulkan-drivers`), or use `headway run SCENE`, which needs none",
+        "there is no graphics adapter that works. Install your graphics card's driver (on Debian \
+         or Ubuntu: `apt-get install mesa-vulkan-drivers`), or use `headway run SCENE`, which \
+         needs none",
     ))?;
-    let suited = if about.device_type == wgpu::DeviceType::Cpu { Quality::Light } else { Quality::High };
+    let suited =
+        if about.device_type == wgpu::DeviceType::Cpu { Quality::Light } else { Quality::High };
     Ok(Graphics { backend: about.backend, suited })
 }
 
-/// Bevy's plugins, quiet, and leaving Ctrl-C to us. A film `waits` for each shader, so that no frame lacks anything.
+/// Bevy's plugins, quiet, and leaving Ctrl-C to us. A film `waits` for each shader, so that no
+/// frame lacks anything.
 pub fn bevy_plugins(graphics: Graphics, waits: bool) -> PluginGroupBuilder {
     let settings = WgpuSettings { backends: Some(graphics.backend.into()), ..default() };
-    let render =
-        RenderPlugin { render_creation: settings.into(), synchronous_pipeline_compilation: waits, ..default() };
+    let render = RenderPlugin {
+        render_creation: settings.into(),
+        synchronous_pipeline_compilation: waits,
+        ..default()
+    };
     // Wayland's title bar reports as an error that the desktop names no colour scheme.
     let log = LogPlugin { level: Level::ERROR, filter: "sctk_adwaita=off".into(), ..default() };
     let pbr = bevy::pbr::PbrPlugin { add_default_deferred_lighting_plugin: false, ..default() };

@@ -1,4 +1,5 @@
-//! A road's paving, sorted by where it is on the map, so that the land and the barriers can be fitted around it.
+//! A road's paving, sorted by where it is on the map, so that the land and the barriers can be
+//! fitted around it.
 
 use crate::road::Point;
 use crate::road::paving::{Paving, Surface};
@@ -53,7 +54,9 @@ impl Slab {
     }
 
     fn covers(&self, point: Point) -> bool {
-        let side = |i: usize| (self.corners[(i + 1) % 4] - self.corners[i]).xy().perp(&(point - self.corners[i]).xy());
+        let side = |i: usize| {
+            (self.corners[(i + 1) % 4] - self.corners[i]).xy().perp(&(point - self.corners[i]).xy())
+        };
         (0..4).all(|i| side(i) >= -1e-3) || (0..4).all(|i| side(i) <= 1e-3)
     }
 }
@@ -62,15 +65,26 @@ impl GroundPlan {
     pub fn new(paving: &Paving) -> Self {
         let mut plan = Self::default();
         for strip in &paving.strips {
-            for pair in strip.edges.windows(2).filter(|pair| pair.iter().any(|[a, b]| (a - b).norm() > 0.02)) {
-                plan.lay(Slab { surface: strip.surface, corners: [pair[0][0], pair[1][0], pair[1][1], pair[0][1]] });
+            for pair in strip
+                .edges
+                .windows(2)
+                .filter(|pair| pair.iter().any(|[a, b]| (a - b).norm() > 0.02))
+            {
+                plan.lay(Slab {
+                    surface: strip.surface,
+                    corners: [pair[0][0], pair[1][0], pair[1][1], pair[0][1]],
+                });
             }
         }
         for marking in &paving.markings {
             for pair in marking.line.windows(2) {
                 let [(from, a), (to, b)] = [pair[0], pair[1]];
                 let dash = (to / DASH.1).floor() * DASH.1;
-                let [start, end] = if marking.broken { [from.max(dash), to.min(dash + DASH.0)] } else { [from, to] };
+                let [start, end] = if marking.broken {
+                    [from.max(dash), to.min(dash + DASH.0)]
+                } else {
+                    [from, to]
+                };
                 if end > start {
                     let ends = [start, end].map(|s| a.lerp(&b, (s - from) / (to - from)));
                     let dash = Dash { ends, width: marking.width, yellow: marking.yellow };
@@ -83,8 +97,8 @@ impl GroundPlan {
 
     fn lay(&mut self, slab: Slab) {
         let index = self.slabs.len();
-        let [low, high] =
-            [Point::inf, Point::sup].map(|end| slab.corners.iter().fold(slab.corners[0], |a, b| end(&a, b)));
+        let [low, high] = [Point::inf, Point::sup]
+            .map(|end| slab.corners.iter().fold(slab.corners[0], |a, b| end(&a, b)));
         let [low, high] = [low, high].map(|corner| square(corner, CELL));
         for cell in (low.0..=high.0).flat_map(|x| (low.1..=high.1).map(move |y| (x, y))) {
             let slabs = self.cells.entry(cell).or_default();
@@ -96,7 +110,12 @@ impl GroundPlan {
     }
 
     fn over_or_under(&self, point: Point) -> impl Iterator<Item = f64> {
-        let slabs = self.cells.get(&square(point, CELL)).into_iter().flatten().map(|index| &self.slabs[*index]);
+        let slabs = self
+            .cells
+            .get(&square(point, CELL))
+            .into_iter()
+            .flatten()
+            .map(|index| &self.slabs[*index]);
         slabs.filter(move |slab| slab.covers(point)).map(move |slab| slab.middle().z - point.z)
     }
 
@@ -112,7 +131,11 @@ impl GroundPlan {
     pub fn landmarks_around(&self, middle: Point) -> Vec<Point> {
         let distance = |landmark: &Point| (landmark - middle).xy().norm();
         let nearest = self.landmarks.iter().map(distance).fold(f64::INFINITY, f64::min);
-        self.landmarks.iter().copied().filter(|landmark| distance(landmark) < 1.5 * nearest + 3.0 * TILE).collect()
+        self.landmarks
+            .iter()
+            .copied()
+            .filter(|landmark| distance(landmark) < 1.5 * nearest + 3.0 * TILE)
+            .collect()
     }
 
     /// The land's height at a place, and about how far the nearest paving is.
@@ -120,20 +143,34 @@ impl GroundPlan {
         let distance = |point: &Point| (point - place).xy().norm();
         let (column, row) = square(place, CELL);
         let cells = (-2..=2).flat_map(|x| (-2..=2).map(move |y| (column + x, row + y)));
-        let slabs = cells.filter_map(|cell| self.cells.get(&cell)).flatten().map(|index| &self.slabs[*index]);
-        let near =
-            slabs.flat_map(|slab| [slab.corners[0], slab.corners[2]]).filter(|corner| distance(corner) < CLEARANCE);
-        if let Some((lowest, nearest)) =
-            near.map(|corner| (corner.z, distance(&corner))).reduce(|a, b| (a.0.min(b.0), a.1.min(b.1)))
+        let slabs = cells
+            .filter_map(|cell| self.cells.get(&cell))
+            .flatten()
+            .map(|index| &self.slabs[*index]);
+        let near = slabs
+            .flat_map(|slab| [slab.corners[0], slab.corners[2]])
+            .filter(|corner| distance(corner) < CLEARANCE);
+        if let Some((lowest, nearest)) = near
+            .map(|corner| (corner.z, distance(&corner)))
+            .reduce(|a, b| (a.0.min(b.0), a.1.min(b.1)))
         {
             return (lowest - 0.3, nearest);
         }
         let nearest = landmarks.iter().map(distance).fold(f64::INFINITY, f64::min);
-        // Weights fall to nothing well within what `landmarks_around` gives, so neighbouring tiles agree.
-        let weight = |landmark: &Point| (1.0 - distance(landmark) / (1.3 * nearest + 100.0)).max(0.0).powi(4);
-        let (sum, weights) =
-            landmarks.iter().fold((0.0, 1e-12), |(sum, all), one| (sum + weight(one) * one.z, all + weight(one)));
-        let roll = 1.0 + 0.6 * (place.x / 131.0 + 1.7 * (place.y / 97.0).sin()).sin() + 0.3 * (place.y / 53.0).sin();
-        (sum / weights - 0.3 + 0.06 * (nearest - 90.0).clamp(0.0, 330.0) * roll, nearest.max(CLEARANCE))
+        // Weights fall to nothing well within what `landmarks_around` gives, so neighbouring tiles
+        // agree.
+        let weight = |landmark: &Point| {
+            (1.0 - distance(landmark) / (1.3 * nearest + 100.0)).max(0.0).powi(4)
+        };
+        let (sum, weights) = landmarks
+            .iter()
+            .fold((0.0, 1e-12), |(sum, all), one| (sum + weight(one) * one.z, all + weight(one)));
+        let roll = 1.0
+            + 0.6 * (place.x / 131.0 + 1.7 * (place.y / 97.0).sin()).sin()
+            + 0.3 * (place.y / 53.0).sin();
+        (
+            sum / weights - 0.3 + 0.06 * (nearest - 90.0).clamp(0.0, 330.0) * roll,
+            nearest.max(CLEARANCE),
+        )
     }
 }

@@ -1,6 +1,7 @@
 //! Keeps the chatter of system libraries off standard error while graphics and sound start.
 
-/// Whether a library prints this merely for want of something that Headway does without, or reports itself.
+/// Whether a library prints this merely for want of something that Headway does without, or reports
+/// itself.
 fn is_chatter(line: &str) -> bool {
     line.starts_with("ALSA lib") || line.contains("XDG_RUNTIME_DIR")
 }

@@ -13,7 +13,8 @@ use crate::scene::presentation::{MAX_PANES, Weather};
 use bevy::prelude::*;
 use std::f32::consts::TAU;
 
-/// This many of the nearest vehicles light what is ahead of them, fewer in `Light`. The rest have a patch on the road.
+/// This many of the nearest vehicles light what is ahead of them, fewer in `Light`. The rest have a
+/// patch on the road.
 const MOST_BEAMS: usize = 10;
 const MOST_LIGHT_BEAMS: usize = 4;
 /// How far a beam reaches, and how far away a patch is drawn, m.
@@ -37,7 +38,8 @@ pub fn patch(colour: Rgb, opacity: f32) -> Mesh {
     };
     for rings in [(0.0, 1.0), (0.3, 0.7), (0.65, 0.15), (1.0, 0.0)].windows(2) {
         for step in 0..16 {
-            let corners = [(step, rings[0]), (step, rings[1]), (step + 1, rings[1]), (step + 1, rings[0])];
+            let corners =
+                [(step, rings[0]), (step, rings[1]), (step + 1, rings[1]), (step + 1, rings[0])];
             mesh.graded(&corners.map(|(step, ring)| corner(step, ring)), Vec3::Y);
         }
     }
@@ -45,7 +47,9 @@ pub fn patch(colour: Rgb, opacity: f32) -> Mesh {
 }
 
 fn spawn(mut commands: Commands) {
-    for (pane, rank) in (0..MAX_PANES).flat_map(|pane| (0..MOST_BEAMS).map(move |rank| (pane, rank))) {
+    for (pane, rank) in
+        (0..MAX_PANES).flat_map(|pane| (0..MOST_BEAMS).map(move |rank| (pane, rank)))
+    {
         let light = SpotLight { range: THROW, outer_angle: 1.4, inner_angle: 1.0, ..default() };
         commands.spawn((Beam(pane, rank), light, Visibility::Hidden, layer(pane)));
     }
@@ -54,19 +58,28 @@ fn spawn(mut commands: Commands) {
 /// The front bumper of each vehicle in sight, the nearest to the camera's subject first.
 fn fronts(pane: &Pane, time: f64) -> Vec<Transform> {
     let ours = pane.cars.iter().filter(|car| pane.distance_to(car.position) < SIGHT);
-    let ours = ours.map(|car| (pane.stance(car.position, car.lateral, car.length, car.heading), car.length as f32));
-    let oncoming = Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, time)).unwrap_or_default();
+    let ours = ours.map(|car| {
+        (pane.stance(car.position, car.lateral, car.length, car.heading), car.length as f32)
+    });
+    let oncoming =
+        Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, time)).unwrap_or_default();
     let oncoming = oncoming.iter().map(|car| (car.at, super::shapes::shape(car.look).length));
-    let mut fronts: Vec<Transform> =
-        ours.chain(oncoming).map(|(rear, length)| rear * Transform::from_xyz(length, 0.0, 0.0)).collect();
-    fronts.sort_by(|a, b| a.translation.length_squared().total_cmp(&b.translation.length_squared()));
+    let mut fronts: Vec<Transform> = ours
+        .chain(oncoming)
+        .map(|(rear, length)| rear * Transform::from_xyz(length, 0.0, 0.0))
+        .collect();
+    fronts
+        .sort_by(|a, b| a.translation.length_squared().total_cmp(&b.translation.length_squared()));
     fronts
 }
 
 fn shine(
     stage: Res<Stage>,
     mut props: Props,
-    mut beams: Query<(&Beam, &mut SpotLight, &mut Transform, &mut Visibility), Without<super::props::Prop>>,
+    mut beams: Query<
+        (&Beam, &mut SpotLight, &mut Transform, &mut Visibility),
+        Without<super::props::Prop>,
+    >,
 ) {
     let lit = stage.panes.iter().filter(|_| stage.weather == Weather::Night);
     let fronts: Vec<Vec<Transform>> = lit.map(|pane| fronts(pane, stage.time)).collect();
@@ -78,9 +91,14 @@ fn shine(
     };
     for (&Beam(pane, rank), mut light, mut transform, mut visibility) in &mut beams {
         let fronts = fronts.get(pane).filter(|fronts| rank < most.min(fronts.len()));
-        visibility.set_if_neq(if fronts.is_some() { Visibility::Inherited } else { Visibility::Hidden });
+        visibility.set_if_neq(if fronts.is_some() {
+            Visibility::Inherited
+        } else {
+            Visibility::Hidden
+        });
         if let Some(fronts) = fronts {
-            *transform = fronts[rank] * Transform::from_xyz(0.0, 0.7, 0.0).looking_to(Vec3::X, Vec3::Y);
+            *transform =
+                fronts[rank] * Transform::from_xyz(0.0, 0.7, 0.0).looking_to(Vec3::X, Vec3::Y);
             light.radius = strength(fronts, rank);
         }
     }

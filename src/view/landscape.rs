@@ -41,7 +41,9 @@ impl Site<'_> {
 
     fn pave(&self, ground: &mut Builder, standing: &mut Builder) {
         let Some(tile) = self.plan.tiles.get(&self.tile) else { return };
-        for (index, slab) in tile.slabs.iter().map(|index| (*index as i64, &self.plan.slabs[*index])) {
+        for (index, slab) in
+            tile.slabs.iter().map(|index| (*index as i64, &self.plan.slabs[*index]))
+        {
             let corners = |height: f64| slab.corners.map(|corner| self.local(corner, height));
             match slab.surface {
                 Surface::Lane => tarmac::lane(ground, corners(0.0), (index, 0)),
@@ -58,7 +60,8 @@ impl Site<'_> {
         }
     }
 
-    /// Where nothing is paved beyond one edge of a slab, gives it a bank down to the land, and a crash barrier.
+    /// Where nothing is paved beyond one edge of a slab, gives it a bank down to the land, and a
+    /// crash barrier.
     fn finish_edge(&self, slab: &Slab, edge: usize, ground: &mut Builder, standing: &mut Builder) {
         let [from, to] = [slab.corners[edge], slab.corners[edge + 1]];
         let middle = 0.5 * (from + to);
@@ -70,8 +73,11 @@ impl Site<'_> {
         let drop = (middle.z - self.plan.land(middle, &self.landmarks).0 + 0.5).clamp(0.8, 14.0);
         let spread = 1.0 + 1.6 * drop;
         let bridge = drop > 2.5
-            && [0.0, 0.5, 1.0].into_iter().any(|share| self.plan.has_road_below(middle + outward * (share * spread)));
-        let (spread, drop, colour) = if bridge { (0.0, 1.3, [170, 170, 166]) } else { (spread, drop, VERGE) };
+            && [0.0, 0.5, 1.0]
+                .into_iter()
+                .any(|share| self.plan.has_road_below(middle + outward * (share * spread)));
+        let (spread, drop, colour) =
+            if bridge { (0.0, 1.3, [170, 170, 166]) } else { (spread, drop, VERGE) };
         // The foot is longer than the top, so that banks leave no slit on the outside of a curve.
         let flare = (to - from) * 0.2;
         let foot = [to + flare, from - flare].map(|end| self.local(end + outward * spread, -drop));
@@ -84,15 +90,20 @@ impl Site<'_> {
         if slab.surface == Surface::Footway {
             return;
         }
-        let rail =
-            [(from, 0.76), (to, 0.76), (to, 0.44), (from, 0.44)].map(|(end, up)| self.local(end + outward * 0.2, up));
+        let rail = [(from, 0.76), (to, 0.76), (to, 0.44), (from, 0.44)]
+            .map(|(end, up)| self.local(end + outward * 0.2, up));
         for side in [facing_out, -facing_out] {
             standing.face(&rail, side, tint(STEEL));
         }
         if square(from, 4.0) != square(to, 4.0) {
-            let post =
-                Transform::from_translation(self.local(from + outward * 0.27, 0.0)).with_rotation(facing(facing_out));
-            standing.block(post, Vec3::new(-0.05, -0.4, -0.04), Vec3::new(0.05, 0.72, 0.04), shade(tint(STEEL), 0.6));
+            let post = Transform::from_translation(self.local(from + outward * 0.27, 0.0))
+                .with_rotation(facing(facing_out));
+            standing.block(
+                post,
+                Vec3::new(-0.05, -0.4, -0.04),
+                Vec3::new(0.05, 0.72, 0.04),
+                shade(tint(STEEL), 0.6),
+            );
         }
     }
 
@@ -105,11 +116,19 @@ impl Site<'_> {
 
     fn lay_fields(&self, mesh: &mut Builder) {
         let share = |index: usize| index as f64 / SQUARES as f64;
-        let row = |north: usize| (0..=SQUARES).map(|east| self.land(share(east), share(north))).collect::<Vec<_>>();
+        let row = |north: usize| {
+            (0..=SQUARES).map(|east| self.land(share(east), share(north))).collect::<Vec<_>>()
+        };
         let rows: Vec<_> = (0..=SQUARES).map(row).collect();
-        for (east, north) in (0..SQUARES).flat_map(|east| (0..SQUARES).map(move |north| (east, north))) {
-            let [a, b, c, d] =
-                [rows[north][east], rows[north][east + 1], rows[north + 1][east + 1], rows[north + 1][east]];
+        for (east, north) in
+            (0..SQUARES).flat_map(|east| (0..SQUARES).map(move |north| (east, north)))
+        {
+            let [a, b, c, d] = [
+                rows[north][east],
+                rows[north][east + 1],
+                rows[north + 1][east + 1],
+                rows[north + 1][east],
+            ];
             let column = self.tile.0 * SQUARES as i64 + east as i64;
             let line = self.tile.1 * SQUARES as i64 + north as i64;
             let field = scatter(column.div_euclid(7), line.div_euclid(5));
@@ -118,7 +137,10 @@ impl Site<'_> {
                 mesh.face(
                     corners,
                     Vec3::Y,
-                    shade(tint(CROPS[crop]), 0.965 + 0.07 * scatter(2 * column + half as i64, line)),
+                    shade(
+                        tint(CROPS[crop]),
+                        0.965 + 0.07 * scatter(2 * column + half as i64, line),
+                    ),
                 );
             }
         }
@@ -126,9 +148,12 @@ impl Site<'_> {
 
     fn plant(&self, mesh: &mut Builder, plants: i64) {
         for plant in 0..2 * plants {
-            let draw = |purpose: i64| scatter(self.tile.0 * 7919 + self.tile.1, 1000 + plant * 8 + purpose);
+            let draw = |purpose: i64| {
+                scatter(self.tile.0 * 7919 + self.tile.1, 1000 + plant * 8 + purpose)
+            };
             let (place, distance) = self.land(f64::from(draw(0)), f64::from(draw(1)));
-            // Only bushes stand near the road, where the cameras are, and the distance has few trees.
+            // Only bushes stand near the road, where the cameras are, and the distance has few
+            // trees.
             match distance {
                 ..9.0 => {}
                 ..60.0 => flora::bush(mesh, place, draw),

@@ -4,7 +4,9 @@ use bevy::asset::uuid_handle;
 use bevy::mesh::MeshVertexBufferLayoutRef;
 use bevy::pbr::{MaterialPipeline, MaterialPipelineKey};
 use bevy::prelude::*;
-use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError};
+use bevy::render::render_resource::{
+    AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError,
+};
 use bevy::shader::{Shader, ShaderRef};
 
 const SHADER: Handle<Shader> = uuid_handle!("6f1d3c52-8b0e-4a7d-9c41-2e5a7b90d6f3");
@@ -33,8 +35,16 @@ pub enum Kind {
     Faded,
 }
 
-const KINDS: [Kind; 8] =
-    [Kind::Ground, Kind::Matt, Kind::Gloss, Kind::Pictured, Kind::Lamp, Kind::Sky, Kind::Film, Kind::Faded];
+const KINDS: [Kind; 8] = [
+    Kind::Ground,
+    Kind::Matt,
+    Kind::Gloss,
+    Kind::Pictured,
+    Kind::Lamp,
+    Kind::Sky,
+    Kind::Film,
+    Kind::Faded,
+];
 
 /// The parts of the shader that the weather and the quality switch on.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -73,7 +83,11 @@ impl Material for SurfaceMaterial {
     }
 
     fn alpha_mode(&self) -> AlphaMode {
-        if matches!(self.kind, Kind::Film | Kind::Faded) { AlphaMode::Blend } else { AlphaMode::Opaque }
+        if matches!(self.kind, Kind::Film | Kind::Faded) {
+            AlphaMode::Blend
+        } else {
+            AlphaMode::Opaque
+        }
     }
 
     fn specialize(
@@ -99,7 +113,9 @@ impl Material for SurfaceMaterial {
             ("WET", kind == Kind::Ground && effects.wet),
         ];
         if let Some(fragment) = &mut descriptor.fragment {
-            fragment.shader_defs.extend(switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.into()));
+            fragment.shader_defs.extend(
+                switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.into()),
+            );
         }
         if matches!(kind, Kind::Sky | Kind::Pictured) {
             descriptor.primitive.cull_mode = None;
@@ -120,7 +136,12 @@ impl Materials {
 impl FromWorld for Materials {
     fn from_world(world: &mut World) -> Self {
         let mut materials = world.resource_mut::<Assets<SurfaceMaterial>>();
-        let blank = |kind: Kind| SurfaceMaterial { air: default(), picture: None, effects: default(), kind };
+        let blank = |kind: Kind| SurfaceMaterial {
+            air: default(),
+            picture: None,
+            effects: default(),
+            kind,
+        };
         Self(KINDS.map(|kind| materials.add(blank(kind))))
     }
 }

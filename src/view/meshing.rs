@@ -32,7 +32,8 @@ pub fn paved(colour: Rgb) -> LinearRgba {
 
 /// A repeatable number in 0..1 for any place and purpose.
 pub fn scatter(a: i64, b: i64) -> f32 {
-    let mut stream = crate::model::random::stream(a as u64, crate::model::random::Purpose::Scenery, b as u64);
+    let mut stream =
+        crate::model::random::stream(a as u64, crate::model::random::Purpose::Scenery, b as u64);
     crate::model::random::uniform(&mut stream, (0.0, 1.0)) as f32
 }
 
@@ -44,7 +45,8 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// A convex polygon with a colour at each corner, turned so that its front is on the side `outward`.
+    /// A convex polygon with a colour at each corner, turned so that its front is on the side
+    /// `outward`.
     pub fn graded(&mut self, corners: &[(Vec3, LinearRgba)], outward: Vec3) {
         let sides = || corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]]);
         let normal: Vec3 = sides().map(|[a, b, c]| (b.0 - a.0).cross(c.0 - a.0)).sum();
@@ -91,7 +93,13 @@ impl Builder {
     }
 
     /// A body of revolution about the frame's y axis, through `(height, radius)` pairs.
-    pub fn turned(&mut self, at: Transform, profile: &[(f32, f32)], sides: usize, colour: LinearRgba) {
+    pub fn turned(
+        &mut self,
+        at: Transform,
+        profile: &[(f32, f32)],
+        sides: usize,
+        colour: LinearRgba,
+    ) {
         let ring = |&(y, radius): &(f32, f32)| {
             (0..sides)
                 .map(|i| Vec2::from_angle(TAU * i as f32 / sides as f32) * radius)
@@ -106,11 +114,13 @@ impl Builder {
         self.colours.iter_mut().for_each(|colour| colour[3] = opacity);
     }
 
-    /// A piece of ground whose zero is at `anchor` on the map. Its grain joins up with its neighbours'.
+    /// A piece of ground whose zero is at `anchor` on the map. Its grain joins up with its
+    /// neighbours'.
     pub fn finish_ground(self, anchor: DVec3) -> Mesh {
         let period = super::grain::PERIOD;
         let start = anchor.xz().rem_euclid(DVec2::splat(f64::from(period))).as_vec2();
-        let places: Vec<Vec2> = self.positions.iter().map(|position| (start + position.xz()) / period).collect();
+        let places: Vec<Vec2> =
+            self.positions.iter().map(|position| (start + position.xz()) / period).collect();
         self.finish().with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, places)
     }
 

@@ -41,22 +41,39 @@ fn spawn(
 ) {
     for glass in [Glass::Rear, Glass::Left, Glass::Right, Glass::Monitor] {
         let size = glass.pixels();
-        let image = images.add(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
-        stage.glasses[glass as usize] = textures.add_image(EguiTextureHandle::Strong(image.clone()));
+        let image = images.add(Image::new_target_texture(
+            size.x,
+            size.y,
+            TextureFormat::Rgba8UnormSrgb,
+            None,
+        ));
+        stage.glasses[glass as usize] =
+            textures.add_image(EguiTextureHandle::Strong(image.clone()));
         let camera = Camera { order: -1 - glass as isize, is_active: false, ..default() };
         let plain = (Tonemapping::None, DebandDither::Disabled, ClusterConfig::Single, Msaa::Off);
-        commands.spawn((glass, Camera3d::default(), camera, RenderTarget::from(image), plain, layer(0)));
+        commands.spawn((
+            glass,
+            Camera3d::default(),
+            camera,
+            RenderTarget::from(image),
+            plain,
+            layer(0),
+        ));
     }
 }
 
-fn aim(stage: Res<Stage>, mut cameras: Query<(&Glass, &mut Camera, &mut Transform, &mut Projection)>) {
+fn aim(
+    stage: Res<Stage>,
+    mut cameras: Query<(&Glass, &mut Camera, &mut Transform, &mut Projection)>,
+) {
     for (glass, mut camera, mut transform, mut projection) in &mut cameras {
         let seated = stage.cockpit().filter(|_| *glass != Glass::Monitor || stage.is_monitored);
         camera.is_active = seated.is_some();
         let Some((seat, pane, car)) = seated else { continue };
         let (shape, size) = (shape(car.look), glass.pixels().as_vec2());
         // From the eye: to the right, up and back.
-        let (middle, reach) = (shape.eye.2 * pane.scene.road.side as f32, shape.half_width() + 0.16);
+        let (middle, reach) =
+            (shape.eye.2 * pane.scene.road.side as f32, shape.half_width() + 0.16);
         let ahead = pane.lens.at * Transform::from_rotation(Quat::from_rotation_y(-seat.head));
         let from = |place: Vec3, turn: f32| {
             ahead * Transform::from_translation(place).with_rotation(Quat::from_rotation_y(turn))
@@ -70,6 +87,8 @@ fn aim(stage: Res<Stage>, mut cameras: Query<(&Glass, &mut Camera, &mut Transfor
         };
         let fov = 2.0 * ((0.5 * across).tan() * size.y / size.x).atan();
         *transform = at;
-        *projection = PerspectiveProjection { fov, aspect_ratio: size.x / size.y, far: 1000.0, ..default() }.into();
+        *projection =
+            PerspectiveProjection { fov, aspect_ratio: size.x / size.y, far: 1000.0, ..default() }
+                .into();
     }
 }

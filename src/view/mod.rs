@@ -1,4 +1,5 @@
-//! The 3D picture. It draws whatever is on the [`Stage`], and knows nothing of where that came from.
+//! The 3D picture. It draws whatever is on the [`Stage`], and knows nothing of where that came
+//! from.
 
 pub mod cameras;
 pub mod custom;
@@ -49,7 +50,8 @@ pub enum Frame {
 
 pub fn plugin(app: &mut App) {
     app.configure_sets(Update, (Frame::Fill, Frame::Aim, Frame::Draw).chain());
-    // Otherwise a letter's first use reaches the renderer a frame late, and is missing from that frame.
+    // Otherwise a letter's first use reaches the renderer a frame late, and is missing from that
+    // frame.
     app.configure_sets(
         PostUpdate,
         bevy_egui::EguiPostUpdateSet::PostProcessOutput.before(bevy::asset::AssetEventSystems),

@@ -1,7 +1,7 @@
 //! Keeps Ctrl and Shift with the keys that they were held for.
 //!
-//! bevy_egui gives every key of a frame the modifiers as they stand at the frame's end. On a slow machine
-//! a whole Ctrl+S fits in one frame, and would arrive as a plain S.
+//! bevy_egui gives every key of a frame the modifiers as they stand at the frame's end. On a slow
+//! machine a whole Ctrl+S fits in one frame, and would arrive as a plain S.
 
 use bevy::input::keyboard::{Key, KeyboardFocusLost, KeyboardInput};
 use bevy::prelude::*;
@@ -10,7 +10,10 @@ use bevy_egui::helpers::bevy_to_egui_physical_key;
 use bevy_egui::{EguiInput, EguiPreUpdateSet, PrimaryEguiContext};
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(PreUpdate, mend.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass));
+    app.add_systems(
+        PreUpdate,
+        mend.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
+    );
 }
 
 fn mend(
@@ -32,7 +35,9 @@ fn mend(
         held.command = if cfg!(target_os = "macos") { held.mac_cmd } else { held.ctrl };
         let physical = bevy_to_egui_physical_key(&key.key_code);
         let same = |event: &Event| matches!(event, Event::Key { physical_key, pressed, .. } if *physical_key == physical && *pressed == down);
-        let Some(found) = events[next..].iter().position(same).map(|offset| next + offset) else { continue };
+        let Some(found) = events[next..].iter().position(same).map(|offset| next + offset) else {
+            continue;
+        };
         if let Event::Key { modifiers, .. } = &mut events[found] {
             *modifiers = *held;
         }

@@ -18,7 +18,8 @@ use bevy::prelude::*;
 const PATIENCE: u32 = 1800;
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Store>().add_systems(PostUpdate, put_away.before(TransformSystems::Propagate));
+    app.init_resource::<Store>()
+        .add_systems(PostUpdate, put_away.before(TransformSystems::Propagate));
 }
 
 /// A mesh by what it is.
@@ -60,7 +61,8 @@ impl Model {
     }
 
     fn casts_shadow(self) -> bool {
-        matches!(self.kind(), Kind::Gloss | Kind::Matt) && !matches!(self, Self::Vehicle(_, Piece::Interior(_)))
+        matches!(self.kind(), Kind::Gloss | Kind::Matt)
+            && !matches!(self, Self::Vehicle(_, Piece::Interior(_)))
     }
 }
 
@@ -121,13 +123,24 @@ impl Pool {
 
 impl Props<'_, '_> {
     pub fn draw(&mut self, pane: usize, model: Model, at: Transform) {
-        let new = || Pool::new(self.meshes.add(model.mesh()), self.materials.of(model.kind()), model.casts_shadow());
+        let new = || {
+            Pool::new(
+                self.meshes.add(model.mesh()),
+                self.materials.of(model.kind()),
+                model.casts_shadow(),
+            )
+        };
         let pool = self.store.0.entry((pane, Key::Ours(model))).or_insert_with(new);
         pool.place(pane, at, &mut self.commands, &mut self.placed);
     }
 
     /// Draws each part of a user's model where `at` puts it.
-    pub fn draw_custom(&mut self, pane: usize, model: &CustomModel, at: impl Fn(&CustomPart) -> Transform) {
+    pub fn draw_custom(
+        &mut self,
+        pane: usize,
+        model: &CustomModel,
+        at: impl Fn(&CustomPart) -> Transform,
+    ) {
         for (index, part) in model.parts.iter().enumerate() {
             let new = || Pool::new(part.mesh.clone(), part.material.clone(), true);
             let pool = self.store.0.entry((pane, Key::Custom(model.id, index))).or_insert_with(new);
@@ -137,7 +150,11 @@ impl Props<'_, '_> {
 }
 
 /// Hides what was not drawn this frame.
-fn put_away(mut commands: Commands, mut store: ResMut<Store>, mut props: Query<&mut Visibility, With<Prop>>) {
+fn put_away(
+    mut commands: Commands,
+    mut store: ResMut<Store>,
+    mut props: Query<&mut Visibility, With<Prop>>,
+) {
     store.0.retain(|_, pool| {
         pool.idle_frames = if pool.used == 0 { pool.idle_frames + 1 } else { 0 };
         let is_kept = pool.idle_frames < PATIENCE;
@@ -145,7 +162,11 @@ fn put_away(mut commands: Commands, mut store: ResMut<Store>, mut props: Query<&
             if !is_kept {
                 commands.entity(*entity).despawn();
             } else if let Ok(mut visibility) = props.get_mut(*entity) {
-                visibility.set_if_neq(if index < pool.used { Visibility::Inherited } else { Visibility::Hidden });
+                visibility.set_if_neq(if index < pool.used {
+                    Visibility::Inherited
+                } else {
+                    Visibility::Hidden
+                });
             }
         }
         pool.used = 0;

@@ -25,11 +25,17 @@ pub fn streaks() -> Mesh {
     for drop in 0..DROPS {
         let draw = |purpose: i64| scatter(drop, 700 + purpose);
         let (way, distance) = (Vec2::from_angle(TAU * draw(0)), 5.0 + 22.0 * draw(1));
-        let (out, across) = (Vec3::new(way.x, 0.0, way.y), Vec3::new(-way.y, 0.0, way.x) * 0.0005 * distance);
+        let (out, across) =
+            (Vec3::new(way.x, 0.0, way.y), Vec3::new(-way.y, 0.0, way.x) * 0.0005 * distance);
         let foot = out * distance + Vec3::Y * HEIGHT * draw(2);
         let top = foot + Vec3::Y * (0.25 + 0.02 * distance);
         let colour = tint([226, 232, 240]);
-        let corners = [(foot - across, 0.45), (foot + across, 0.45), (top + across, 0.0), (top - across, 0.0)];
+        let corners = [
+            (foot - across, 0.45),
+            (foot + across, 0.45),
+            (top + across, 0.0),
+            (top - across, 0.0),
+        ];
         mesh.graded(&corners.map(|(corner, opacity)| (corner, colour.with_alpha(opacity))), -out);
     }
     mesh.finish()
@@ -40,16 +46,29 @@ fn draw(stage: Res<Stage>, mut props: Props) {
         // To a camera that keeps up with the vehicles, the rain slants backwards.
         let subject = pane.subject(stage.aim().follow);
         let heading = pane.stance(subject.position, 0.0, 1.0, 0.0).rotation;
-        let slant = heading * Quat::from_rotation_z(-(0.015 * subject.speed as f32).clamp(0.0, 0.45));
+        let slant =
+            heading * Quat::from_rotation_z(-(0.015 * subject.speed as f32).clamp(0.0, 0.45));
         let around = Transform::from_translation(pane.lens.at.translation).with_rotation(slant);
         let fallen = (FALL * stage.time).rem_euclid(f64::from(HEIGHT)) as f32;
         for level in [-1.0, 0.0, 1.0] {
-            props.draw(index, Model::Rain, around * Transform::from_xyz(0.0, level * HEIGHT - fallen, 0.0));
+            props.draw(
+                index,
+                Model::Rain,
+                around * Transform::from_xyz(0.0, level * HEIGHT - fallen, 0.0),
+            );
         }
-        for car in pane.cars.iter().filter(|car| pane.distance_to(car.position) < SPRAY_SIGHT && car.speed > 3.0) {
+        for car in pane
+            .cars
+            .iter()
+            .filter(|car| pane.distance_to(car.position) < SPRAY_SIGHT && car.speed > 3.0)
+        {
             let (size, trail) = (pane.size_of(car), (0.2 * car.speed as f32).min(6.0));
             let rear = pane.stance(car.position, car.lateral, car.length, car.heading);
-            let plume = Transform::from_xyz(-0.3 * trail, 0.3, 0.0).with_scale(Vec3::new(trail, 1.0, 0.8 * size.z));
+            let plume = Transform::from_xyz(-0.3 * trail, 0.3, 0.0).with_scale(Vec3::new(
+                trail,
+                1.0,
+                0.8 * size.z,
+            ));
             let upright = |side: f32| {
                 let turned = plume.with_rotation(Quat::from_rotation_x(side * FRAC_PI_2));
                 turned.with_scale(Vec3::new(trail, 1.0, 0.5 + 0.3 * size.y))

@@ -1,4 +1,5 @@
-//! The meshes of one stretch of an endless road: asphalt, markings, barriers, posts, lamps, fields and trees.
+//! The meshes of one stretch of an endless road: asphalt, markings, barriers, posts, lamps, fields
+//! and trees.
 
 use super::flora::{self, CROPS, VERGE};
 use super::graphics::Quality;
@@ -95,7 +96,11 @@ impl Site<'_> {
         colour: LinearRgba,
     ) {
         let corners = [(from, a), (from + length, a), (from + length, b), (from, b)];
-        mesh.face(&corners.map(|(position, edge)| self.point(position, edge.0, edge.1)), outward, colour);
+        mesh.face(
+            &corners.map(|(position, edge)| self.point(position, edge.0, edge.1)),
+            outward,
+            colour,
+        );
     }
 
     /// One carriageway between `edges`, whose lanes start at `first_line`.
@@ -103,12 +108,28 @@ impl Site<'_> {
         let boundary = |lane: usize| first_line + lane as f64 * LANE_WIDTH;
         for from in self.every(DASH.0) {
             for lane in 0..lanes {
-                let corners = [(from, lane), (from + DASH.0, lane), (from + DASH.0, lane + 1), (from, lane + 1)];
+                let corners = [
+                    (from, lane),
+                    (from + DASH.0, lane),
+                    (from + DASH.0, lane + 1),
+                    (from, lane + 1),
+                ];
                 let place = ((from / DASH.0).round() as i64, (boundary(lane) * 10.0) as i64);
-                tarmac::lane(mesh, corners.map(|(position, line)| self.point(position, boundary(line), 0.0)), place);
+                tarmac::lane(
+                    mesh,
+                    corners.map(|(position, line)| self.point(position, boundary(line), 0.0)),
+                    place,
+                );
             }
             let mut strip = |right: f64, left: f64, height: f64, colour: [u8; 3]| {
-                self.band(mesh, from, DASH.0, [(right, height), (left, height)], Vec3::Y, paved(colour));
+                self.band(
+                    mesh,
+                    from,
+                    DASH.0,
+                    [(right, height), (left, height)],
+                    Vec3::Y,
+                    paved(colour),
+                );
             };
             strip(edges[0], boundary(0), 0.0, SHOULDER);
             strip(boundary(lanes), edges[1], 0.0, SHOULDER);
@@ -120,14 +141,29 @@ impl Site<'_> {
         }
     }
 
-    /// The central reserve, up to the opposite carriageway's edge at `far`, and that carriageway's barriers.
+    /// The central reserve, up to the opposite carriageway's edge at `far`, and that carriageway's
+    /// barriers.
     fn divide(&self, ground: &mut Builder, standing: &mut Builder, far: f64) {
         for from in self.every(DASH.0) {
-            self.band(ground, from, DASH.0, [(self.edges[1], 0.0), (far, 0.0)], Vec3::Y, tint(VERGE));
+            self.band(
+                ground,
+                from,
+                DASH.0,
+                [(self.edges[1], 0.0), (far, 0.0)],
+                Vec3::Y,
+                tint(VERGE),
+            );
             for rail in [far - 0.3, self.bounds[1] + 0.3] {
                 let across = self.frame(from, rail).rotation * Vec3::Z;
                 for side in [across, -across] {
-                    self.band(standing, from, DASH.0, [(rail, 0.76), (rail, 0.44)], side, tint(STEEL));
+                    self.band(
+                        standing,
+                        from,
+                        DASH.0,
+                        [(rail, 0.76), (rail, 0.44)],
+                        side,
+                        tint(STEEL),
+                    );
                 }
                 let post = [Vec3::new(-0.04, -0.2, -0.04), Vec3::new(0.04, 0.44, 0.04)];
                 standing.block(self.frame(from, rail), post[0], post[1], shade(tint(STEEL), 0.6));
@@ -135,10 +171,13 @@ impl Site<'_> {
         }
     }
 
-    /// The land `out` metres from the asphalt on one side (0 right, 1 left). It is flat near the road and rolls further out.
+    /// The land `out` metres from the asphalt on one side (0 right, 1 left). It is flat near the
+    /// road and rolls further out.
     fn land(&self, position: f64, side: usize, out: f64) -> Vec3 {
         let (out, sign) = (out.min(self.reach[side]), side as f64 * 2.0 - 1.0);
-        let wave = |along: f64, across: f64| (position / along + 2.0 * sign + (out / across).sin() * 1.7).sin();
+        let wave = |along: f64, across: f64| {
+            (position / along + 2.0 * sign + (out / across).sin() * 1.7).sin()
+        };
         let hills = 1.0 + 0.6 * wave(131.0, 97.0) + 0.3 * wave(53.0, 41.0);
         let height = 0.085 * (out - 52.0).clamp(0.0, 330.0) * hills - 0.12 * out.min(3.0);
         self.point(position, self.bounds[side] + sign * out, height)
@@ -146,7 +185,9 @@ impl Site<'_> {
 
     fn lay_fields(&self, mesh: &mut Builder) {
         for (from, side) in self.every(DASH.0).flat_map(|from| [(from, 0), (from, 1)]) {
-            for [(near, inner), (far, outer)] in VERGE_BANDS.windows(2).map(|pair| [pair[0], pair[1]]) {
+            for [(near, inner), (far, outer)] in
+                VERGE_BANDS.windows(2).map(|pair| [pair[0], pair[1]])
+            {
                 let corners = [
                     (from, near, inner),
                     (from + DASH.0, near, inner),
@@ -162,15 +203,21 @@ impl Site<'_> {
         for (from, side) in self.every(FIELD).flat_map(|from| [(from, 0), (from, 1)]) {
             for (strip, edges) in STRIPS.windows(2).enumerate().skip(1) {
                 let (row, column) = ((from / FIELD).round() as i64, (strip * 2 + side) as i64);
-                let crop =
-                    if strip < 3 { 0 } else { (scatter(row.div_euclid(4), column) * CROPS.len() as f32) as usize };
+                let crop = if strip < 3 {
+                    0
+                } else {
+                    (scatter(row.div_euclid(4), column) * CROPS.len() as f32) as usize
+                };
                 let [a, b, c, d] = [(from, 0), (from + FIELD, 0), (from + FIELD, 1), (from, 1)]
                     .map(|(at, edge)| self.land(at, side, edges[edge]));
                 for (half, corners) in [[a, b, c], [a, c, d]].iter().enumerate() {
                     mesh.face(
                         corners,
                         Vec3::Y,
-                        shade(tint(CROPS[crop]), 0.965 + 0.07 * scatter(row * 2 + half as i64, column + 50)),
+                        shade(
+                            tint(CROPS[crop]),
+                            0.965 + 0.07 * scatter(row * 2 + half as i64, column + 50),
+                        ),
                     );
                 }
             }
@@ -182,7 +229,8 @@ impl Site<'_> {
         for (edge, sign) in self.edges.into_iter().zip([-1.0, 1.0]) {
             let rail = edge + sign * 0.3;
             for from in self.every(4.0) {
-                let inward = self.frame(from, rail).rotation * Vec3::Z * (sign * self.line.side) as f32;
+                let inward =
+                    self.frame(from, rail).rotation * Vec3::Z * (sign * self.line.side) as f32;
                 let fold = (rail - sign * 0.07, 0.6);
                 self.band(mesh, from, 4.0, [(rail, 0.76), fold], inward, tint(STEEL));
                 self.band(mesh, from, 4.0, [fold, (rail, 0.44)], inward, tint(STEEL));
@@ -195,21 +243,48 @@ impl Site<'_> {
                 );
             }
             for post in self.every(54.0).map(|from| self.frame(from + 2.0, rail + sign * 0.7)) {
-                mesh.block(post, Vec3::new(-0.05, -0.3, -0.06), Vec3::new(0.05, 1.1, 0.06), tint([244, 244, 240]));
-                mesh.block(post, Vec3::new(-0.056, 0.78, -0.066), Vec3::new(0.056, 0.98, 0.066), tint([30, 30, 34]));
-                mesh.block(post, Vec3::new(-0.06, 0.82, -0.03), Vec3::new(0.06, 0.94, 0.03), luminous([200, 130, 40]));
+                mesh.block(
+                    post,
+                    Vec3::new(-0.05, -0.3, -0.06),
+                    Vec3::new(0.05, 1.1, 0.06),
+                    tint([244, 244, 240]),
+                );
+                mesh.block(
+                    post,
+                    Vec3::new(-0.056, 0.78, -0.066),
+                    Vec3::new(0.056, 0.98, 0.066),
+                    tint([30, 30, 34]),
+                );
+                mesh.block(
+                    post,
+                    Vec3::new(-0.06, 0.82, -0.03),
+                    Vec3::new(0.06, 0.94, 0.03),
+                    luminous([200, 130, 40]),
+                );
             }
         }
     }
 
     /// Lamp posts, on the left.
     fn light(&self, mesh: &mut Builder) {
-        for mast in self.every(LAMP_SPACING).map(|from| self.frame(from + LAMP_OFFSET, self.edges[1] + 1.4)) {
+        for mast in
+            self.every(LAMP_SPACING).map(|from| self.frame(from + LAMP_OFFSET, self.edges[1] + 1.4))
+        {
             let mast = mast * Transform::from_rotation(facing(Vec3::X * self.line.side as f32));
             mesh.turned(mast, &[(-0.4, 0.11), (9.0, 0.06)], 6, tint(STEEL));
             mesh.block(mast, Vec3::new(-0.04, 8.92, 0.0), Vec3::new(0.04, 9.02, 2.0), tint(STEEL));
-            mesh.block(mast, Vec3::new(-0.16, 8.86, 1.7), Vec3::new(0.16, 9.04, 2.6), tint([226, 228, 230]));
-            mesh.block(mast, Vec3::new(-0.13, 8.78, 1.8), Vec3::new(0.13, 8.86, 2.5), luminous([255, 226, 170]));
+            mesh.block(
+                mast,
+                Vec3::new(-0.16, 8.86, 1.7),
+                Vec3::new(0.16, 9.04, 2.6),
+                tint([226, 228, 230]),
+            );
+            mesh.block(
+                mast,
+                Vec3::new(-0.13, 8.78, 1.8),
+                Vec3::new(0.13, 8.86, 2.5),
+                luminous([255, 226, 170]),
+            );
         }
     }
 

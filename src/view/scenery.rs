@@ -1,4 +1,5 @@
-//! Streams the road past the camera, one patch at a time: a stretch of an endless road, or a tile of any other's map.
+//! Streams the road past the camera, one patch at a time: a stretch of an endless road, or a tile
+//! of any other's map.
 
 use super::Frame;
 use super::graphics::Quality;
@@ -53,7 +54,10 @@ impl Built {
     fn suits(&self, scene: &Scene, quality: Quality) -> bool {
         let same = match (&self.scene.road.network, &scene.road.network) {
             (Some(built), Some(shown)) => Arc::ptr_eq(built, shown),
-            _ => self.scene.file.road == scene.file.road && self.scene.road.extent == scene.road.extent,
+            _ => {
+                self.scene.file.road == scene.file.road
+                    && self.scene.road.extent == scene.road.extent
+            }
         };
         same && self.quality == quality && self.scene.scenery() == scene.scenery()
     }
@@ -66,7 +70,10 @@ impl Built {
         }
         let (column, row) = square(scene.road.point(position, 0.0), TILE);
         let steps = (-REACH..=REACH).flat_map(|x| (-REACH..=REACH).map(move |y| (x, y)));
-        steps.filter(|(x, y)| x * x + y * y < REACH * REACH).map(|(x, y)| (column + x, row + y)).collect()
+        steps
+            .filter(|(x, y)| x * x + y * y < REACH * REACH)
+            .map(|(x, y)| (column + x, row + y))
+            .collect()
     }
 
     fn anchor(&self, index: Square) -> DVec3 {
@@ -82,7 +89,9 @@ impl Built {
                 Some(plan) => landscape::build(plan, index, self.quality),
                 None => roadside::build(&self.scene, index.0, self.quality),
             };
-            meshes.map(|mesh| if mesh.count_vertices() == 0 { Handle::default() } else { assets.add(mesh) })
+            meshes.map(|mesh| {
+                if mesh.count_vertices() == 0 { Handle::default() } else { assets.add(mesh) }
+            })
         })
     }
 }
@@ -101,7 +110,10 @@ fn stream(
     let panes = stage.panes.iter().enumerate();
     let wanted: BTreeSet<(Square, usize)> = panes
         .flat_map(|(pane, shown)| {
-            built.around(&shown.scene, shown.lens.position).into_iter().map(move |index| (index, pane))
+            built
+                .around(&shown.scene, shown.lens.position)
+                .into_iter()
+                .map(move |index| (index, pane))
         })
         .collect();
     let mut missing = wanted.clone();
@@ -113,7 +125,9 @@ fn stream(
             missing.remove(&(patch.index, patch.pane));
         }
     }
-    built.meshes.retain(|index, _| (0..stage.panes.len()).any(|pane| wanted.contains(&(*index, pane))));
+    built
+        .meshes
+        .retain(|index, _| (0..stage.panes.len()).any(|pane| wanted.contains(&(*index, pane))));
     for (index, pane) in missing {
         let anchor = built.anchor(index);
         let at = Transform::from_translation((anchor - stage.panes[pane].origin).as_vec3());
@@ -121,7 +135,9 @@ fn stream(
         for (mesh, is_ground) in meshes.filter(|(mesh, _)| **mesh != Handle::default()) {
             let material = materials.of(if is_ground { Kind::Ground } else { Kind::Matt });
             let look = (Mesh3d(mesh.clone()), MeshMaterial3d(material), layer(pane));
-            commands.spawn((Patch { pane, index, anchor }, at, look)).insert_if(NotShadowCaster, || is_ground);
+            commands
+                .spawn((Patch { pane, index, anchor }, at, look))
+                .insert_if(NotShadowCaster, || is_ground);
         }
     }
 }

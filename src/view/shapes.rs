@@ -84,7 +84,8 @@ pub enum Piece {
 
 pub fn shape(preset: Preset) -> &'static Shape {
     static SHAPES: LazyLock<HashMap<Preset, Shape>> = LazyLock::new(|| {
-        crate::scene::syntax::parse(include_str!("../../assets/vehicles.ron")).expect("the embedded shapes are valid")
+        crate::scene::syntax::parse(include_str!("../../assets/vehicles.ron"))
+            .expect("the embedded shapes are valid")
     });
     &SHAPES[&preset]
 }
@@ -92,21 +93,28 @@ pub fn shape(preset: Preset) -> &'static Shape {
 impl Part {
     fn build(&self, mesh: &mut Builder, colour: LinearRgba) {
         let points: Vec<Vec2> = self.outline.iter().map(|point| Vec2::from(*point)).collect();
-        let (low, high) =
-            points.iter().fold((Vec2::MAX, Vec2::MIN), |(low, high), point| (low.min(*point), high.max(*point)));
+        let (low, high) = points
+            .iter()
+            .fold((Vec2::MAX, Vec2::MIN), |(low, high), point| (low.min(*point), high.max(*point)));
         let (centre, shrink) = (0.5 * (low + high), 1.0 - 2.0 * self.bevel / (high - low));
         let (count, pitch) = self.repeat.unwrap_or((1, 0.0));
         for side in if self.at.is_some() { &[-1.0, 1.0][..] } else { &[0.0] } {
             for shift in (0..count).map(|copy| f32::from(copy) * pitch) {
                 let ring = |(edge, outer): (f32, bool)| {
                     let place = |point: &Vec2| {
-                        let along = |pair: (f32, f32)| pair.0.lerp(pair.1, (point.y - low.y) / (high.y - low.y));
-                        let (point, inset) =
-                            if outer { (centre + (*point - centre) * shrink, 0.0) } else { (*point, self.bevel) };
+                        let along = |pair: (f32, f32)| {
+                            pair.0.lerp(pair.1, (point.y - low.y) / (high.y - low.y))
+                        };
+                        let (point, inset) = if outer {
+                            (centre + (*point - centre) * shrink, 0.0)
+                        } else {
+                            (*point, self.bevel)
+                        };
                         Vec3::new(
                             point.x + shift,
                             point.y,
-                            side * along(self.at.unwrap_or_default()) + edge * (along(self.half) - inset),
+                            side * along(self.at.unwrap_or_default())
+                                + edge * (along(self.half) - inset),
                         )
                     };
                     points.iter().map(place).collect()
@@ -120,16 +128,31 @@ impl Part {
     }
 }
 
-fn lamp(mesh: &mut Builder, (x, y, length, height, half, at): Lamp, sides: &[f32], grow: f32, colour: Rgb) {
+fn lamp(
+    mesh: &mut Builder,
+    (x, y, length, height, half, at): Lamp,
+    sides: &[f32],
+    grow: f32,
+    colour: Rgb,
+) {
     for side in sides {
-        let (low, high) = (Vec3::new(x, y, side * at - half), Vec3::new(x + length, y + height, side * at + half));
+        let (low, high) = (
+            Vec3::new(x, y, side * at - half),
+            Vec3::new(x + length, y + height, side * at + half),
+        );
         mesh.block(Transform::IDENTITY, low - grow, high + grow, luminous(colour));
     }
 }
 
 impl Shape {
     pub fn height(&self) -> f32 {
-        let top = || self.parts.iter().flat_map(|part| &part.outline).map(|point| point.1).fold(0.0, f32::max);
+        let top = || {
+            self.parts
+                .iter()
+                .flat_map(|part| &part.outline)
+                .map(|point| point.1)
+                .fold(0.0, f32::max)
+        };
         *self.height.get_or_init(top)
     }
 
@@ -157,7 +180,9 @@ impl Shape {
             Piece::Cage => self.cage(&mut mesh),
             Piece::Interior(paint) => super::interior::build(&mut mesh, self.eye, paint),
             Piece::Axle => self.axle(&mut mesh),
-            Piece::BrakeLights => lamp(&mut mesh, self.tail_lamp, &[-1.0, 1.0], 0.025, [255, 36, 24]),
+            Piece::BrakeLights => {
+                lamp(&mut mesh, self.tail_lamp, &[-1.0, 1.0], 0.025, [255, 36, 24])
+            }
             Piece::Indicator(side, front) => {
                 let (x, y, ..) = if front { self.head_lamp } else { self.tail_lamp };
                 lamp(
@@ -195,8 +220,9 @@ impl Shape {
             let arch = |z: f32| {
                 (0..=8)
                     .map(|i| {
-                        (Vec2::from_angle(PI * (i as f32 * 0.14 - 0.06)) * radius * 1.2 + Vec2::new(*x, radius))
-                            .extend(z)
+                        (Vec2::from_angle(PI * (i as f32 * 0.14 - 0.06)) * radius * 1.2
+                            + Vec2::new(*x, radius))
+                        .extend(z)
                     })
                     .collect()
             };
@@ -216,9 +242,15 @@ impl Shape {
                 14,
                 tint([26, 26, 28]),
             );
-            mesh.turned(hub, &[(outer - 0.02, 0.64 * radius), (outer + 0.008, 0.62 * radius)], 12, tint(METAL));
+            mesh.turned(
+                hub,
+                &[(outer - 0.02, 0.64 * radius), (outer + 0.008, 0.62 * radius)],
+                12,
+                tint(METAL),
+            );
             for spoke in 0..5 {
-                let turned = hub * Transform::from_rotation(Quat::from_rotation_y(TAU * spoke as f32 / 5.0));
+                let turned =
+                    hub * Transform::from_rotation(Quat::from_rotation_y(TAU * spoke as f32 / 5.0));
                 let corners = [(0.2, -0.04), (0.55, -0.17), (0.55, 0.17), (0.2, 0.04)]
                     .map(|(x, z)| turned * Vec3::new(x * radius, outer + 0.012, z * radius));
                 mesh.face(&corners, Vec3::Z * side, tint(TRIM));
@@ -228,10 +260,13 @@ impl Shape {
 
     fn cage(&self, mesh: &mut Builder) {
         let half = self.half_width() + 0.1;
-        let (low, high) = (Vec3::new(0.0, 0.08, -half), Vec3::new(self.length, self.height() + 0.1, half));
+        let (low, high) =
+            (Vec3::new(0.0, 0.08, -half), Vec3::new(self.length, self.height() + 0.1, half));
         for (axis, corner) in (0..3).flat_map(|axis| (0..4).map(move |corner| (axis, corner))) {
             let (mut from, mut to) = (low, high);
-            for (other, is_high) in [((axis + 1) % 3, corner % 2 == 1), ((axis + 2) % 3, corner / 2 == 1)] {
+            for (other, is_high) in
+                [((axis + 1) % 3, corner % 2 == 1), ((axis + 2) % 3, corner / 2 == 1)]
+            {
                 from[other] = if is_high { high[other] } else { low[other] };
                 to[other] = from[other];
             }
@@ -248,6 +283,8 @@ impl Shape {
         };
         let (inner, outer) = (ring(-0.12, 0.72), ring(0.4, 0.0));
         mesh.graded(&inner, Vec3::Y);
-        (0..4).for_each(|i| mesh.graded(&[inner[i], outer[i], outer[(i + 1) % 4], inner[(i + 1) % 4]], Vec3::Y));
+        (0..4).for_each(|i| {
+            mesh.graded(&[inner[i], outer[i], outer[(i + 1) % 4], inner[(i + 1) % 4]], Vec3::Y)
+        });
     }
 }

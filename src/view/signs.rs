@@ -1,4 +1,5 @@
-//! The signs on the verge of an endless road. One that could come between a camera and its subject fades.
+//! The signs on the verge of an endless road. One that could come between a camera and its subject
+//! fades.
 
 use super::Frame;
 use super::meshing::{Builder, tint};
@@ -52,20 +53,46 @@ impl Sign {
 fn distance(mesh: &mut Builder, text: &str) {
     let width = 0.28 * text.len() as f32 + 0.1;
     mesh.turned(Transform::from_xyz(0.1, 0.0, 0.0), &[(-0.5, 0.05), (2.4, 0.05)], 6, tint(STEEL));
-    mesh.block(Transform::IDENTITY, Vec3::new(0.0, 1.7, -width), Vec3::new(0.05, 2.8, width), tint(BLUE));
+    mesh.block(
+        Transform::IDENTITY,
+        Vec3::new(0.0, 1.7, -width),
+        Vec3::new(0.05, 2.8, width),
+        tint(BLUE),
+    );
     write_digits(mesh, Transform::from_xyz(-0.01, 1.9, 0.3 - width), text, tint(WHITE));
 }
 
 fn arrows(mesh: &mut Builder, lanes: f32) {
     for z in [-1.2, 1.2] {
-        mesh.turned(Transform::from_xyz(0.15, 0.0, z), &[(-0.6, 0.08), (4.6, 0.08)], 6, tint(STEEL));
+        mesh.turned(
+            Transform::from_xyz(0.15, 0.0, z),
+            &[(-0.6, 0.08), (4.6, 0.08)],
+            6,
+            tint(STEEL),
+        );
     }
-    mesh.block(Transform::IDENTITY, Vec3::new(0.0, 2.2, -2.1), Vec3::new(0.08, 5.0, 2.1), tint(WHITE));
-    mesh.block(Transform::IDENTITY, Vec3::new(-0.01, 2.3, -2.0), Vec3::new(0.02, 4.9, 2.0), tint(BLUE));
-    let arrow = [&[(-0.3, 2.6), (0.3, 2.6), (0.3, 4.0), (-0.3, 4.0)][..], &[(-1.0, 3.9), (1.0, 3.9), (0.0, 4.65)]];
-    for (lane, outline) in (0..lanes as u8).flat_map(|lane| arrow.map(|outline| (f32::from(lane), outline))) {
+    mesh.block(
+        Transform::IDENTITY,
+        Vec3::new(0.0, 2.2, -2.1),
+        Vec3::new(0.08, 5.0, 2.1),
+        tint(WHITE),
+    );
+    mesh.block(
+        Transform::IDENTITY,
+        Vec3::new(-0.01, 2.3, -2.0),
+        Vec3::new(0.02, 4.9, 2.0),
+        tint(BLUE),
+    );
+    let arrow = [
+        &[(-0.3, 2.6), (0.3, 2.6), (0.3, 4.0), (-0.3, 4.0)][..],
+        &[(-1.0, 3.9), (1.0, 3.9), (0.0, 4.65)],
+    ];
+    for (lane, outline) in
+        (0..lanes as u8).flat_map(|lane| arrow.map(|outline| (f32::from(lane), outline)))
+    {
         let (z, size) = ((lane + 0.5) / lanes * 3.6 - 1.8, (1.4 / lanes).min(0.45));
-        let corners: Vec<Vec3> = outline.iter().map(|(across, y)| Vec3::new(-0.03, *y, z + across * size)).collect();
+        let corners: Vec<Vec3> =
+            outline.iter().map(|(across, y)| Vec3::new(-0.03, *y, z + across * size)).collect();
         mesh.face(&corners, Vec3::NEG_X, tint(WHITE));
     }
 }
@@ -74,10 +101,14 @@ fn arrows(mesh: &mut Builder, lanes: f32) {
 fn around(pane: &Pane) -> Vec<(Sign, Transform)> {
     let (road, mut signs) = (&pane.scene.road, Vec::new());
     let every = |spacing: f64, first: f64| {
-        let [from, to] = [-SIGHT, SIGHT].map(|offset| (pane.lens.position + offset - first) / spacing);
-        (from.ceil() as i64..=to.floor() as i64).map(move |count| (count, first + count as f64 * spacing))
+        let [from, to] =
+            [-SIGHT, SIGHT].map(|offset| (pane.lens.position + offset - first) / spacing);
+        (from.ceil() as i64..=to.floor() as i64)
+            .map(move |count| (count, first + count as f64 * spacing))
     };
-    let distances = every(500.0, 0.0).filter(|sign| sign.0 >= 0).map(|(count, at)| (Face::Distance(count), at, 2.6));
+    let distances = every(500.0, 0.0)
+        .filter(|sign| sign.0 >= 0)
+        .map(|(count, at)| (Face::Distance(count), at, 2.6));
     let lanes = every(972.0, 718.0).map(|(_, at)| (Face::Lanes(road.runs.len()), at, 4.2));
     for (face, position, out) in distances.chain(lanes).filter(|_| road.extent == Extent::Endless) {
         let at = frame_at(pane, position, road.edges(position, 0.0)[0] - out);
@@ -108,11 +139,12 @@ pub fn write_digits(mesh: &mut Builder, mut at: Transform, text: &str, colour: L
         [0.0, 0.31, 0.08, 0.7],
         [0.0, 0.31, 0.38, 0.39],
     ];
-    const LIT: [&str; 10] = ["012345", "12", "01346", "01236", "1256", "02356", "023456", "012", "0123456", "012356"];
+    const LIT: [&str; 10] =
+        ["012345", "12", "01346", "01236", "1256", "02356", "023456", "012", "0123456", "012356"];
     for letter in text.chars() {
-        let digit = letter
-            .to_digit(10)
-            .map(|digit| LIT[digit as usize].bytes().map(|stroke| STROKES[usize::from(stroke - b'0')]).collect());
+        let digit = letter.to_digit(10).map(|digit| {
+            LIT[digit as usize].bytes().map(|stroke| STROKES[usize::from(stroke - b'0')]).collect()
+        });
         for [left, bottom, right, top] in digit.unwrap_or(vec![[0.0, 0.0, 0.1, 0.1]]) {
             mesh.block(at, Vec3::new(0.0, bottom, left), Vec3::new(0.005, top, right), colour);
         }
@@ -130,10 +162,13 @@ fn no_sign_stands_before_the_followed_vehicle() {
         let car = pane.subject(aim.follow);
         let middle = pane.place(car.position + 0.5 * car.length, car.lateral, 0.8);
         for (sign, at) in around(pane) {
-            let [from, to] =
-                [middle, pane.lens.at.translation].map(|end| at.rotation.inverse() * (end - at.translation));
+            let [from, to] = [middle, pane.lens.at.translation]
+                .map(|end| at.rotation.inverse() * (end - at.translation));
             let crossing = from.lerp(to, from.x / (from.x - to.x));
-            assert!(from.x * to.x > 0.0 || crossing.z.abs() > 2.1 || crossing.y > 5.0, "seed {seed}: {aim:?}");
+            assert!(
+                from.x * to.x > 0.0 || crossing.z.abs() > 2.1 || crossing.y > 5.0,
+                "seed {seed}: {aim:?}"
+            );
             solid += usize::from(sign.is_solid());
         }
     }

@@ -103,7 +103,12 @@ fn dome(look: &Look, weather: Weather) -> Mesh {
     for band in [-1.57, -0.3, 0.015, 0.06, 0.12, 0.2, 0.32, 0.5, 0.8, 1.57].windows(2) {
         for [from, to] in (0..24).map(|i| [i as f32 / 24.0, (i + 1) as f32 / 24.0]) {
             mesh.graded(
-                &[corner(from, band[0]), corner(to, band[0]), corner(to, band[1]), corner(from, band[1])],
+                &[
+                    corner(from, band[0]),
+                    corner(to, band[0]),
+                    corner(to, band[1]),
+                    corner(from, band[1]),
+                ],
                 Vec3::Y,
             );
         }
@@ -117,26 +122,41 @@ fn dome(look: &Look, weather: Weather) -> Mesh {
             + 0.008 * scatter(i64::from(i % 120), 7);
         [
             (direction(azimuth, 0.012) * 0.8 * RADIUS, haze),
-            (direction(azimuth, top) * 0.8 * RADIUS, haze.mix(&(zenith * 0.7).with_alpha(1.0), 0.42)),
+            (
+                direction(azimuth, top) * 0.8 * RADIUS,
+                haze.mix(&(zenith * 0.7).with_alpha(1.0), 0.42),
+            ),
         ]
     };
-    (0..120).for_each(|i| mesh.graded(&[ridge(i)[0], ridge(i + 1)[0], ridge(i + 1)[1], ridge(i)[1]], Vec3::Y));
+    (0..120).for_each(|i| {
+        mesh.graded(&[ridge(i)[0], ridge(i + 1)[0], ridge(i + 1)[1], ridge(i)[1]], Vec3::Y)
+    });
     for (index, puff) in (0..26).flat_map(|index| (0..4).map(move |puff| (index, puff))) {
-        let (base, size) = (0.085 + 0.26 * scatter(index, 1).powi(2), 0.022 + 0.03 * scatter(index, 2));
+        let (base, size) =
+            (0.085 + 0.26 * scatter(index, 1).powi(2), 0.022 + 0.03 * scatter(index, 2));
         let (azimuth, size) = (
             TAU * (index as f32 + scatter(index, 3)) / 26.0 + puff as f32 * size * 0.9,
             size * (0.6 + 0.6 * scatter(index, 4 + puff)),
         );
-        let outline = (0..=10).map(|i| Vec2::from_angle(TAU * i as f32 / 20.0) * size).map(|point| {
-            let place = direction(azimuth + point.x * 1.3, base + point.y * 0.5) * RADIUS * (0.9 - 0.002 * puff as f32);
-            (place, tint(cloud).mix(&corner(0.0, base).1, (0.4 - point.y * 14.0).max(0.0)))
-        });
+        let outline =
+            (0..=10).map(|i| Vec2::from_angle(TAU * i as f32 / 20.0) * size).map(|point| {
+                let place = direction(azimuth + point.x * 1.3, base + point.y * 0.5)
+                    * RADIUS
+                    * (0.9 - 0.002 * puff as f32);
+                (place, tint(cloud).mix(&corner(0.0, base).1, (0.4 - point.y * 14.0).max(0.0)))
+            });
         mesh.graded(&outline.collect::<Vec<_>>(), Vec3::Y);
     }
     for star in (0..500).filter(|_| weather == Weather::Night) {
         let way = direction(TAU * scatter(star, 11), 0.08 + scatter(star, 12).powi(2));
-        let at = Transform::from_translation(way * 0.97 * RADIUS).with_rotation(Quat::from_rotation_arc(Vec3::Y, way));
-        mesh.turned(at, &[(0.0, 2.4), (1.0, 2.4)], 4, LinearRgba::gray(0.1 + 0.6 * scatter(star, 13).powi(3)));
+        let at = Transform::from_translation(way * 0.97 * RADIUS)
+            .with_rotation(Quat::from_rotation_arc(Vec3::Y, way));
+        mesh.turned(
+            at,
+            &[(0.0, 2.4), (1.0, 2.4)],
+            4,
+            LinearRgba::gray(0.1 + 0.6 * scatter(star, 13).powi(3)),
+        );
     }
     if weather == Weather::Rain {
         return mesh.finish();
@@ -166,7 +186,8 @@ fn change_weather(
     old.iter().for_each(|entity| commands.entity(entity).despawn());
     let (look, high) = (look(stage.weather), stage.quality == Quality::High);
     let mesh = meshes.add(dome(&look, stage.weather));
-    let shadows = stage.quality != Quality::Light && matches!(stage.weather, Weather::Day | Weather::Dusk);
+    let shadows =
+        stage.quality != Quality::Light && matches!(stage.weather, Weather::Day | Weather::Dusk);
     for pane in 0..MAX_PANES {
         commands.spawn((
             Sky(Some(pane)),

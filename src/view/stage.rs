@@ -16,7 +16,8 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
-pub const USUAL_OVERLAYS: [Overlay; 4] = [Overlay::Ribbons, Overlay::Labels, Overlay::Gauges, Overlay::Collisions];
+pub const USUAL_OVERLAYS: [Overlay; 4] =
+    [Overlay::Ribbons, Overlay::Labels, Overlay::Gauges, Overlay::Collisions];
 
 #[derive(Resource)]
 pub struct Stage {
@@ -35,7 +36,8 @@ pub struct Stage {
     pub quality: Quality,
     /// That of the person whose drive is on show.
     pub seat: Option<Seat>,
-    /// The picture in each [`Glass`](super::mirrors::Glass), and whether the experimenter's is wanted.
+    /// The picture in each [`Glass`](super::mirrors::Glass), and whether the experimenter's is
+    /// wanted.
     pub glasses: [bevy_egui::egui::TextureId; 4],
     pub is_monitored: bool,
     /// Each pane's picture, if it is drawn apart and has to be put on the target.
@@ -69,13 +71,21 @@ impl Stage {
     }
 
     pub fn paint(&self, car: &VehicleState) -> Rgb {
-        if self.shows(Overlay::SpeedColours) { palette::speed(car.speed, &self.speeds) } else { paint_of(car) }
+        if self.shows(Overlay::SpeedColours) {
+            palette::speed(car.speed, &self.speeds)
+        } else {
+            paint_of(car)
+        }
     }
 
     /// The seat and its vehicle, if the one pane looks out from there.
     pub fn cockpit(&self) -> Option<(Seat, &Pane, &VehicleState)> {
         let (seat, [pane]) = (self.seat?, self.panes.as_slice()) else { return None };
-        Some((seat, pane, pane.car(seat.vehicle).filter(|_| pane.lens.seated_in == Some(seat.vehicle))?))
+        Some((
+            seat,
+            pane,
+            pane.car(seat.vehicle).filter(|_| pane.lens.seated_in == Some(seat.vehicle))?,
+        ))
     }
 
     /// The camera being moved to.
@@ -85,7 +95,9 @@ impl Stage {
 
     /// One pane's share of the area.
     pub fn area_of(&self, pane: usize) -> URect {
-        let edge = |index: usize| self.area.min.x + self.area.width() * index as u32 / self.panes.len().max(1) as u32;
+        let edge = |index: usize| {
+            self.area.min.x + self.area.width() * index as u32 / self.panes.len().max(1) as u32
+        };
         URect::new(edge(pane), self.area.min.y, edge(pane + 1), self.area.max.y)
     }
 }
@@ -100,7 +112,8 @@ pub struct Pane {
     pub scene: Scene,
     /// In the order of their numbers.
     pub cars: Vec<VehicleState>,
-    /// The place on the map that is drawn at zero, near the camera, so that single precision is enough.
+    /// The place on the map that is drawn at zero, near the camera, so that single precision is
+    /// enough.
     pub origin: DVec3,
     pub lens: Lens,
     pub garage: Garage,
@@ -108,7 +121,13 @@ pub struct Pane {
 
 impl Pane {
     pub fn new(scene: &Scene, cars: Vec<VehicleState>) -> Self {
-        Self { scene: scene.clone(), cars, origin: DVec3::ZERO, lens: Lens::default(), garage: Garage::default() }
+        Self {
+            scene: scene.clone(),
+            cars,
+            origin: DVec3::ZERO,
+            lens: Lens::default(),
+            garage: Garage::default(),
+        }
     }
 
     pub fn of(run: &SeekableRun, time: f64) -> Self {
@@ -116,7 +135,10 @@ impl Pane {
     }
 
     pub fn car(&self, number: usize) -> Option<&VehicleState> {
-        self.cars.binary_search_by_key(&number, |car| car.number).ok().map(|index| &self.cars[index])
+        self.cars
+            .binary_search_by_key(&number, |car| car.number)
+            .ok()
+            .map(|index| &self.cars[index])
     }
 
     /// The vehicle with this number, or failing that the first.
@@ -132,10 +154,13 @@ impl Pane {
     pub fn size_of(&self, car: &VehicleState) -> Vec3 {
         let (shape, length) = (shape(car.look), car.length as f32);
         self.model_of(car)
-            .map_or(Vec3::new(length, shape.height(), 2.0 * shape.half_width()), |model| model.size(length))
+            .map_or(Vec3::new(length, shape.height(), 2.0 * shape.half_width()), |model| {
+                model.size(length)
+            })
     }
 
-    /// False for a vehicle that is far outside the picture. From a seat, mirrors and side screens look all round.
+    /// False for a vehicle that is far outside the picture. From a seat, mirrors and side screens
+    /// look all round.
     pub fn may_see(&self, car: &VehicleState) -> bool {
         self.may_see_around(self.place(car.position, car.lateral, 1.0), car.length as f32 + 12.0)
     }
@@ -143,23 +168,29 @@ impl Pane {
     pub fn may_see_around(&self, point: Vec3, radius: f32) -> bool {
         let seen = self.lens.at.rotation.inverse() * (point - self.lens.at.translation);
         let slope = (0.5 * self.lens.field).tan() * self.lens.aspect.hypot(1.0);
-        self.lens.seated_in.is_some() || seen.xy().length() + seen.z * slope < radius * slope.hypot(1.0)
+        self.lens.seated_in.is_some()
+            || seen.xy().length() + seen.z * slope < radius * slope.hypot(1.0)
     }
 
-    /// A point `lateral` metres from the middle of lane 0, towards the overtaking side, and `height` above the road.
+    /// A point `lateral` metres from the middle of lane 0, towards the overtaking side, and
+    /// `height` above the road.
     pub fn place(&self, position: f64, lateral: f64, height: f64) -> Vec3 {
         (on_map(&self.scene.road, position, lateral, height) - self.origin).as_vec3()
     }
 
-    /// Where something `length` long stands whose rear is at `position`: x forward, y up, z to its right.
+    /// Where something `length` long stands whose rear is at `position`: x forward, y up, z to its
+    /// right.
     pub fn stance(&self, position: f64, lateral: f64, length: f64, heading: f64) -> Transform {
         let swing = 0.5 * length * heading;
-        let (rear, front) =
-            (self.place(position, lateral - swing, 0.0), self.place(position + length, lateral + swing, 0.0));
+        let (rear, front) = (
+            self.place(position, lateral - swing, 0.0),
+            self.place(position + length, lateral + swing, 0.0),
+        );
         Transform::from_translation(rear).with_rotation(facing(front - rear))
     }
 
-    /// How far `position` is from the place that the camera attends to: on a ring, the shorter way round.
+    /// How far `position` is from the place that the camera attends to: on a ring, the shorter way
+    /// round.
     pub fn distance_to(&self, position: f64) -> f64 {
         let apart = self.scene.road.wrapped(position - self.lens.position).abs();
         self.scene.road.ring().map_or(apart, |length| apart.min(length - apart))

@@ -7,15 +7,19 @@ const ASPHALT: [u8; 3] = [90, 93, 99];
 /// Across a lane, as shares of its width, how light it is: tyres polish two dark tracks.
 const TRACKS: [(f32, f32); 5] = [(0.0, 1.1), (0.27, 0.84), (0.5, 1.04), (0.73, 0.84), (1.0, 1.1)];
 
-/// A few metres of lane, whose corners go along one edge and back along the other. `place` counts such pieces along the
-/// road, and tells the lanes apart.
+/// A few metres of lane, whose corners go along one edge and back along the other. `place` counts
+/// such pieces along the road, and tells the lanes apart.
 pub fn lane(mesh: &mut Builder, corners: [Vec3; 4], place: (i64, i64)) {
-    let at =
-        |along: f32, across: f32| corners[0].lerp(corners[1], along).lerp(corners[3].lerp(corners[2], along), across);
+    let at = |along: f32, across: f32| {
+        corners[0].lerp(corners[1], along).lerp(corners[3].lerp(corners[2], along), across)
+    };
     let colour = shade(paved(ASPHALT), 0.93 + 0.14 * scatter(place.0.div_euclid(7), place.1));
     for pair in TRACKS.windows(2) {
         let corners = [(0.0, pair[0]), (1.0, pair[0]), (1.0, pair[1]), (0.0, pair[1])];
-        mesh.graded(&corners.map(|(along, (across, light))| (at(along, across), shade(colour, light))), Vec3::Y);
+        mesh.graded(
+            &corners.map(|(along, (across, light))| (at(along, across), shade(colour, light))),
+            Vec3::Y,
+        );
     }
     let mut mend = |[from, to]: [f32; 2], [right, left]: [f32; 2], light: f32| {
         let corners = [at(from, right), at(to, right), at(to, left), at(from, left)];

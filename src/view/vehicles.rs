@@ -30,8 +30,10 @@ pub fn stretch(car: &VehicleState) -> Vec3 {
 
 fn draw(stage: Res<Stage>, mut props: Props) {
     for (index, pane) in stage.panes.iter().enumerate() {
-        // A speck of lamp is always in the picture, so its shader is ready when the first brake light comes on.
-        let speck = pane.lens.at * Transform::from_xyz(0.0, 0.0, -5.0).with_scale(Vec3::splat(1e-5));
+        // A speck of lamp is always in the picture, so its shader is ready when the first brake
+        // light comes on.
+        let speck =
+            pane.lens.at * Transform::from_xyz(0.0, 0.0, -5.0).with_scale(Vec3::splat(1e-5));
         props.draw(index, Model::Vehicle(Preset::Car, Piece::BrakeLights), speck);
         let oncoming = Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, stage.time));
         let cars = pane.cars.iter().filter(|car| pane.distance_to(car.position) < f64::from(SIGHT));
@@ -44,15 +46,19 @@ fn draw(stage: Res<Stage>, mut props: Props) {
             }
         }
         for car in oncoming.into_iter().flatten() {
-            let (shape, mut draw) =
-                (shape(car.look), |piece, at| props.draw(index, Model::Vehicle(car.look, piece), at));
+            let (shape, mut draw) = (shape(car.look), |piece, at| {
+                props.draw(index, Model::Vehicle(car.look, piece), at)
+            });
             draw(Piece::Body(car.paint), car.at);
             shape.hinge.iter().for_each(|_| draw(Piece::Trailer(car.paint), car.at));
             if car.at.translation.distance(pane.lens.at.translation) < 0.6 * DETAIL {
                 draw(Piece::Shadow, car.at);
                 for x in &shape.axles {
                     let hub = Transform::from_xyz(*x, shape.wheel.radius, 0.0);
-                    draw(Piece::Axle, car.at * hub.with_rotation(roll(car.travelled, shape.wheel.radius)));
+                    draw(
+                        Piece::Axle,
+                        car.at * hub.with_rotation(roll(car.travelled, shape.wheel.radius)),
+                    );
                 }
             }
         }
@@ -66,17 +72,27 @@ fn roll(travelled: f64, radius: f32) -> Quat {
 
 /// The lamps that are on, each with whether it is at the front.
 fn lit_lamps(pane: &Pane, car: &VehicleState, time: f64) -> impl Iterator<Item = (Piece, bool)> {
-    let brakes = (car.accel < -BRAKING || car.speed.abs() < 0.05).then_some((Piece::BrakeLights, false));
+    let brakes =
+        (car.accel < -BRAKING || car.speed.abs() < 0.05).then_some((Piece::BrakeLights, false));
     let blinks = move |side: &i8| {
-        (car.indicator * pane.scene.road.side as i8 == *side || car.collided) && (time * 1.5).fract() < 0.55
+        (car.indicator * pane.scene.road.side as i8 == *side || car.collided)
+            && (time * 1.5).fract() < 0.55
     };
     let ends = |side: i8| [true, false].map(|front| (Piece::Indicator(side, front), front));
     brakes.into_iter().chain([-1, 1].into_iter().filter(blinks).flat_map(ends))
 }
 
 /// A user's model, with the shadow and the signals of a car of its size.
-fn draw_custom(props: &mut Props, index: usize, pane: &Pane, car: &VehicleState, model: &CustomModel, time: f64) {
-    let (stance, size) = (pane.stance(car.position, car.lateral, car.length, car.heading), pane.size_of(car));
+fn draw_custom(
+    props: &mut Props,
+    index: usize,
+    pane: &Pane,
+    car: &VehicleState,
+    model: &CustomModel,
+    time: f64,
+) {
+    let (stance, size) =
+        (pane.stance(car.position, car.lateral, car.length, car.heading), pane.size_of(car));
     let scale = size / model.proportions;
     props.draw_custom(index, model, |part| match part.wheel {
         // A wheel stays round however far the body is stretched.
@@ -88,21 +104,34 @@ fn draw_custom(props: &mut Props, index: usize, pane: &Pane, car: &VehicleState,
         None => stance.with_scale(scale),
     });
     let usual = shape(Preset::Car);
-    let scale = Vec3::new(size.x / usual.length, (size.y / usual.height()).min(1.0), 0.5 * size.z / usual.half_width());
+    let scale = Vec3::new(
+        size.x / usual.length,
+        (size.y / usual.height()).min(1.0),
+        0.5 * size.z / usual.half_width(),
+    );
     for piece in lit_lamps(pane, car, time).map(|lamp| lamp.0).chain([Piece::Shadow]) {
-        // A car's lamps are set into its curves, so they are moved out to clear a model of any shape.
-        let proud = Transform::from_xyz(-0.02 * size.x, 0.0, 0.0).with_scale(scale * Vec3::new(1.04, 1.0, 1.0));
+        // A car's lamps are set into its curves, so they are moved out to clear a model of any
+        // shape.
+        let proud = Transform::from_xyz(-0.02 * size.x, 0.0, 0.0)
+            .with_scale(scale * Vec3::new(1.04, 1.0, 1.0));
         props.draw(index, Model::Vehicle(Preset::Car, piece), stance * proud);
     }
 }
 
-fn draw_vehicle(pane: &Pane, car: &VehicleState, paint: Rgb, time: f64, draw: &mut dyn FnMut(Piece, Transform)) {
+fn draw_vehicle(
+    pane: &Pane,
+    car: &VehicleState,
+    paint: Rgb,
+    time: f64,
+    draw: &mut dyn FnMut(Piece, Transform),
+) {
     let (shape, scale) = (shape(car.look), stretch(car));
     let whole = pane.stance(car.position, car.lateral, car.length, car.heading).with_scale(scale);
     if pane.lens.seated_in == Some(car.number) {
         return draw(Piece::Interior(paint), whole);
     }
-    // A tractor follows the lane at its own place, and its trailer cuts across from the hinge to its axles.
+    // A tractor follows the lane at its own place, and its trailer cuts across from the hinge to
+    // its axles.
     let (front, back) = shape.hinge.as_ref().map_or((whole, whole), |hinge| {
         let point = |x: f32, turn: f64| {
             let along = f64::from(x * scale.x);
@@ -119,8 +148,14 @@ fn draw_vehicle(pane: &Pane, car: &VehicleState, paint: Rgb, time: f64, draw: &m
         };
         (about(point(shape.length, 1.0) - pivot), about(pivot - point(hinge.rear_axle, 0.7)))
     });
-    let middle = Vec3::new(shape.hinge.as_ref().map_or(0.5 * shape.length, |hinge| hinge.at), shape.wheel.radius, 0.0);
-    let pitch = Quat::from_rotation_z(PITCH * (car.accel as f32).clamp(-9.0, 4.0) * 4.5 / shape.length.max(4.5));
+    let middle = Vec3::new(
+        shape.hinge.as_ref().map_or(0.5 * shape.length, |hinge| hinge.at),
+        shape.wheel.radius,
+        0.0,
+    );
+    let pitch = Quat::from_rotation_z(
+        PITCH * (car.accel as f32).clamp(-9.0, 4.0) * 4.5 / shape.length.max(4.5),
+    );
     let sprung = front * Transform::from_translation(middle - pitch * middle).with_rotation(pitch);
     let tail = if shape.hinge.is_some() { back } else { sprung };
     draw(Piece::Body(paint), sprung);
@@ -140,5 +175,6 @@ fn draw_vehicle(pane: &Pane, car: &VehicleState, paint: Rgb, time: f64, draw: &m
                 .with_rotation(frame.rotation * roll),
         );
     }
-    lit_lamps(pane, car, time).for_each(|(piece, front)| draw(piece, if front { sprung } else { tail }));
+    lit_lamps(pane, car, time)
+        .for_each(|(piece, front)| draw(piece, if front { sprung } else { tail }));
 }

@@ -7,7 +7,9 @@ use crate::hud::plots::{axis, marks};
 use crate::hud::theme::{self, ACCENT, DANGER, FAINT, GOOD, INK, RULE, WARNING};
 use crate::output::palette;
 use crate::scene::file::SceneFile;
-use bevy_egui::egui::{Align2, CollapsingHeader, Color32, Grid, RichText, Sense, Stroke, Ui, pos2, vec2};
+use bevy_egui::egui::{
+    Align2, CollapsingHeader, Color32, Grid, RichText, Sense, Stroke, Ui, pos2, vec2,
+};
 use egui_plot::{AxisHints, HLine, Line, LineStyle};
 use std::sync::Arc;
 
@@ -18,7 +20,8 @@ const MOST_BARS: usize = 8;
 struct Worked {
     from: Arc<SceneFile>,
     certificate: Certificate,
-    /// The nearest scene with the guard, and in the ideal model, if this one has no such guarantee and that one has.
+    /// The nearest scene with the guard, and in the ideal model, if this one has no such guarantee
+    /// and that one has.
     offers: [Option<Offer>; 2],
     /// Against log₁₀ of the frequency.
     gain: Vec<[f64; 2]>,
@@ -33,7 +36,8 @@ impl Panel {
         let scene = &document.scene;
         self.0.take_if(|worked| !Arc::ptr_eq(&worked.from, &scene.file));
         let Worked { certificate, offers, gain, impulse, .. } = self.0.get_or_insert_with(|| {
-            let (string, certificate) = (string_gain(scene), Certificate::within(scene, None, MOST_FOR_OMEGA));
+            let (string, certificate) =
+                (string_gain(scene), Certificate::within(scene, None, MOST_FOR_OMEGA));
             let is_guarded = certificate.guard.as_ref().is_some_and(|guard| guard.guaranteed);
             let is_certified = certificate.verdict.certified;
             Worked {
@@ -47,7 +51,11 @@ impl Panel {
                     .map(|i| f64::from(i) / 60.0 - 2.0)
                     .map(|log| [log, string.at(10_f64.powf(log))])
                     .collect(),
-                impulse: string.impulse_response(12.0, 400).into_iter().filter(|point| point[1].abs() < 1e6).collect(),
+                impulse: string
+                    .impulse_response(12.0, 400)
+                    .into_iter()
+                    .filter(|point| point[1].abs() < 1e6)
+                    .collect(),
             }
         });
         // The sliders come first, so that they stay put while the text below them changes.
@@ -59,14 +67,32 @@ impl Panel {
         bars(ui, certificate);
         let mark = |holds: bool| if holds { "yes" } else { "no" };
         Grid::new("facts").show(ui, |ui| {
-            let paper = certificate.paper.map_or("run headway certify".into(), |gap| format!("{gap:.0} m"));
-            let peak = certificate.peak_gain.map_or(String::new(), |gain| format!(" (peak {gain:.3})"));
+            let paper =
+                certificate.paper.map_or("run headway certify".into(), |gap| format!("{gap:.0} m"));
+            let peak =
+                certificate.peak_gain.map_or(String::new(), |gain| format!(" (peak {gain:.3})"));
             let facts = [
-                ("Largest c for these gaps", certificate.largest_c.map_or("none".into(), |c| format!("{c:.3}"))),
+                (
+                    "Largest c for these gaps",
+                    certificate.largest_c.map_or("none".into(), |c| format!("{c:.3}")),
+                ),
                 ("Gap by the paper's bound", paper),
-                ("Stable", format!("{} (to {:.2} s late)", mark(certificate.stable), certificate.dead_time_margin)),
-                ("String stable", format!("{}{peak}", certificate.string_stable.map_or("not assessed", mark))),
-                ("Smallest stable time gap", certificate.min_headway.map_or("none".into(), |h| format!("{h:.3} s"))),
+                (
+                    "Stable",
+                    format!(
+                        "{} (to {:.2} s late)",
+                        mark(certificate.stable),
+                        certificate.dead_time_margin
+                    ),
+                ),
+                (
+                    "String stable",
+                    format!("{}{peak}", certificate.string_stable.map_or("not assessed", mark)),
+                ),
+                (
+                    "Smallest stable time gap",
+                    certificate.min_headway.map_or("none".into(), |h| format!("{h:.3} s")),
+                ),
                 ("Externally positive", mark(certificate.externally_positive).into()),
             ];
             for (name, value) in facts {
@@ -76,10 +102,16 @@ impl Panel {
             }
         });
         ui.columns(2, |columns| {
-            let decades =
-                axis(AxisHints::new_x(), "").formatter(|mark, _| format!("{}", 10_f32.powf(mark.value as f32)));
+            let decades = axis(AxisHints::new_x(), "")
+                .formatter(|mark, _| format!("{}", 10_f32.powf(mark.value as f32)));
             curve(&mut columns[0], "String gain, by rad/s", gain, 1.0, decades);
-            curve(&mut columns[1], "Impulse response (1/s)", impulse, 0.0, axis(AxisHints::new_x(), " s"));
+            curve(
+                &mut columns[1],
+                "Impulse response (1/s)",
+                impulse,
+                0.0,
+                axis(AxisHints::new_x(), " s"),
+            );
         });
     }
 }
@@ -92,13 +124,24 @@ fn small(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(theme::prose(text)).small());
 }
 
-/// Says what holds, what would after one change, and why the rest does not. Returns the change that the user asks for.
-fn verdict<'a>(ui: &mut Ui, certificate: &Certificate, offers: &'a [Option<Offer>; 2]) -> Option<&'a Offer> {
+/// Says what holds, what would after one change, and why the rest does not. Returns the change that
+/// the user asks for.
+fn verdict<'a>(
+    ui: &mut Ui,
+    certificate: &Certificate,
+    offers: &'a [Option<Offer>; 2],
+) -> Option<&'a Offer> {
     let (verdict, guard) = (&certificate.verdict, certificate.guard.as_ref());
     let mut holds = vec![];
-    holds.extend(verdict.certified.then_some(("Certified: no car can hit the one ahead", &verdict.conditions[..])));
     holds.extend(
-        guard.filter(|guard| guard.guaranteed).map(|guard| ("The guard rules out a collision", &guard.conditions[..])),
+        verdict
+            .certified
+            .then_some(("Certified: no car can hit the one ahead", &verdict.conditions[..])),
+    );
+    holds.extend(
+        guard
+            .filter(|guard| guard.guaranteed)
+            .map(|guard| ("The guard rules out a collision", &guard.conditions[..])),
     );
     for (title, conditions) in &holds {
         heading(ui, title, GOOD);
@@ -108,7 +151,10 @@ fn verdict<'a>(ui: &mut Ui, certificate: &Certificate, offers: &'a [Option<Offer
         heading(ui, "As it stands, a collision is not ruled out", WARNING);
     }
     let mut wanted = None;
-    let words = [("The guard would rule it out", "Use the guard"), ("Certified in the ideal model", "Show it")];
+    let words = [
+        ("The guard would rule it out", "Use the guard"),
+        ("Certified in the ideal model", "Show it"),
+    ];
     for (offer, (title, button)) in offers.iter().zip(words) {
         let Some(offer) = offer else { continue };
         ui.horizontal(|ui| {
@@ -122,29 +168,39 @@ fn verdict<'a>(ui: &mut Ui, certificate: &Certificate, offers: &'a [Option<Offer
         small(ui, &format!("With {}.", offer.changes.join(", and ")));
     }
     let failures = [
-        (!verdict.certified).then_some(("Why the certificate does not apply here", &verdict.reasons)),
+        (!verdict.certified)
+            .then_some(("Why the certificate does not apply here", &verdict.reasons)),
         guard
             .filter(|guard| !guard.guaranteed)
             .map(|guard| ("Why the guard does not cover the whole run", &guard.reasons)),
     ];
     for (title, reasons) in failures.into_iter().flatten() {
-        let list = |ui: &mut Ui| reasons.iter().for_each(|reason| small(ui, &format!("• {reason}")));
+        let list =
+            |ui: &mut Ui| reasons.iter().for_each(|reason| small(ui, &format!("• {reason}")));
         CollapsingHeader::new(title).default_open(holds.is_empty()).show(ui, list);
     }
     wanted
 }
 
-/// For the followers with the least to spare: the gap that each needs as a bar, and the one it has as a tick.
+/// For the followers with the least to spare: the gap that each needs as a bar, and the one it has
+/// as a tick.
 fn bars(ui: &mut Ui, certificate: &Certificate) {
     let mut cars: Vec<_> = certificate.verdict.cars.iter().collect();
-    let spare = |car: &crate::certificate::Car| car.standstill - car.required().unwrap_or(f64::INFINITY);
+    let spare =
+        |car: &crate::certificate::Car| car.standstill - car.required().unwrap_or(f64::INFINITY);
     cars.sort_by(|a, b| spare(a).total_cmp(&spare(b)));
     cars.truncate(MOST_BARS);
     cars.sort_by_key(|car| car.vehicle);
-    let widest = cars.iter().map(|car| car.standstill.max(car.required().unwrap_or(0.0))).fold(0.1, f64::max);
+    let widest = cars
+        .iter()
+        .map(|car| car.standstill.max(car.required().unwrap_or(0.0)))
+        .fold(0.1, f64::max);
     ui.label(RichText::new("Standstill gap: needed (bar) and set (tick)").font(theme::bold(11.5)));
     for car in cars {
-        let (row, painter) = (ui.allocate_exact_size(vec2(ui.available_width(), 11.0), Sense::hover()).0, ui.painter());
+        let (row, painter) = (
+            ui.allocate_exact_size(vec2(ui.available_width(), 11.0), Sense::hover()).0,
+            ui.painter(),
+        );
         let track = row.with_min_x(row.left() + 34.0).with_max_x(row.right() - 104.0);
         let x_of = |metres: f64| track.left() + track.width() * (metres / widest / 1.05) as f32;
         painter.text(
@@ -161,8 +217,9 @@ fn bars(ui: &mut Ui, certificate: &Certificate) {
             theme::colour(palette::vehicle(car.vehicle)),
         );
         painter.vline(x_of(car.standstill), row.y_range().expand(2.0), Stroke::new(2.0, INK));
-        let text =
-            car.required().map_or("no barrier".into(), |needed| format!("{needed:.2} of {:.2} m", car.standstill));
+        let text = car.required().map_or("no barrier".into(), |needed| {
+            format!("{needed:.2} of {:.2} m", car.standstill)
+        });
         painter.text(
             row.right_center(),
             Align2::RIGHT_CENTER,
@@ -182,12 +239,13 @@ fn curve(ui: &mut Ui, title: &str, points: &[[f64; 2]], limit: f64, along: AxisH
         .allow_drag(false)
         .show_x(false)
         .show_y(false);
-    let plot = plot.x_grid_spacer(|input| marks(input.bounds, 4.0)).y_grid_spacer(|input| marks(input.bounds, 4.0));
-    plot.custom_x_axes(vec![along]).custom_y_axes(vec![axis(AxisHints::new_y(), "").min_thickness(24.0)]).show(
-        ui,
-        |plot| {
+    let plot = plot
+        .x_grid_spacer(|input| marks(input.bounds, 4.0))
+        .y_grid_spacer(|input| marks(input.bounds, 4.0));
+    plot.custom_x_axes(vec![along])
+        .custom_y_axes(vec![axis(AxisHints::new_y(), "").min_thickness(24.0)])
+        .show(ui, |plot| {
             plot.hline(HLine::new("", limit).color(FAINT).style(LineStyle::dashed_dense()));
             plot.line(Line::new("", points.to_vec()).color(ACCENT).width(1.8));
-        },
-    );
+        });
 }

@@ -79,9 +79,17 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 39] = [
     (Command::Present, key(Key::P), "Present"),
     (Command::Fullscreen, key(Key::F11), "Full screen"),
     (Command::Help, key(Key::F1), "Keys"),
-    (Command::SaveAs, KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S), "Save as…"),
+    (
+        Command::SaveAs,
+        KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S),
+        "Save as…",
+    ),
     (Command::Save, control(Key::S), "Save"),
-    (Command::OpenRun, KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::O), "Open a run…"),
+    (
+        Command::OpenRun,
+        KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::O),
+        "Open a run…",
+    ),
     (Command::Open, control(Key::O), "Open…"),
     (Command::Export, control(Key::E), "Export the run…"),
     (Command::Film, key(Key::F9), "Record…"),
@@ -118,7 +126,16 @@ pub fn spell(context: &egui::Context, shortcut: &KeyboardShortcut) -> String {
 impl Command {
     /// Whether its key is heeded even in a text field.
     fn ends_typing(self) -> bool {
-        matches!(self, Self::Save | Self::SaveAs | Self::Open | Self::OpenRun | Self::Export | Self::Film | Self::Quit)
+        matches!(
+            self,
+            Self::Save
+                | Self::SaveAs
+                | Self::Open
+                | Self::OpenRun
+                | Self::Export
+                | Self::Film
+                | Self::Quit
+        )
     }
 }
 
@@ -131,8 +148,9 @@ impl Workbench {
         let is_typing = context.text_edit_focused();
         for (command, shortcut, _) in KEYS.iter().filter(|key| !is_typing || key.0.ends_typing()) {
             // A slow frame can hold several presses of one key.
-            let presses =
-                context.input_mut(|input| input.count_and_consume_key(shortcut.modifiers, shortcut.logical_key));
+            let presses = context.input_mut(|input| {
+                input.count_and_consume_key(shortcut.modifiers, shortcut.logical_key)
+            });
             if is_typing && presses > 0 {
                 // A field hands its value over as it loses the focus, which takes this frame.
                 context.memory_mut(egui::Memory::stop_text_input);
@@ -142,7 +160,9 @@ impl Workbench {
                 (0..presses).for_each(|_| self.obey(*command));
             }
         }
-        if context.input(|input| input.key_pressed(Key::Escape)) && !std::mem::take(&mut self.presenting) {
+        if context.input(|input| input.key_pressed(Key::Escape))
+            && !std::mem::take(&mut self.presenting)
+        {
             self.end_preview();
         }
     }
@@ -157,17 +177,22 @@ impl Workbench {
             Command::Export if self.player.log_folder().is_some() => {
                 Some("This is played from a run's folder; copy that folder instead.")
             }
-            Command::Drive if scene.seat().is_none() => {
-                Some("Give a vehicle the Human controller under Edit, with Road or Realistic physics.")
-            }
+            Command::Drive if scene.seat().is_none() => Some(
+                "Give a vehicle the Human controller under Edit, with Road or Realistic physics.",
+            ),
             Command::CutIn if !scene.on_road() || scene.road.runs.len() < 2 => {
                 Some("A cut-in needs Road or Realistic physics and two lanes; set them under Edit.")
             }
-            Command::Preview if scene.file.storyboard.is_empty() => Some("Add a shot to the storyboard first."),
-            Command::AddShot | Command::AddCard if !self.is_directing() => Some("Open the storyboard first, with S."),
-            Command::AddShot if !scene.file.storyboard_fits() => {
-                Some("The other shots are for other controllers. Compare those again, or press \"They fit these too\".")
+            Command::Preview if scene.file.storyboard.is_empty() => {
+                Some("Add a shot to the storyboard first.")
             }
+            Command::AddShot | Command::AddCard if !self.is_directing() => {
+                Some("Open the storyboard first, with S.")
+            }
+            Command::AddShot if !scene.file.storyboard_fits() => Some(
+                "The other shots are for other controllers. Compare those again, or press \"They \
+                 fit these too\".",
+            ),
             Command::Brake
             | Command::CutRadio
             | Command::CutIn
@@ -183,14 +208,17 @@ impl Workbench {
         }
     }
 
-    /// Gives the preview a command that is about playing, and leaves it for one that changes the view. True if that is all.
+    /// Gives the preview a command that is about playing, and leaves it for one that changes the
+    /// view. True if that is all.
     fn steers_preview(&mut self, command: Command) -> bool {
         let Some(preview) = &mut self.preview else { return false };
         match command {
             Command::Play => self.toggle_preview(),
             Command::Restart => *preview = Preview { time: 0.0, playing: true },
             Command::Skip(seconds) => preview.time += seconds,
-            Command::Step(frames) => *preview = Preview { time: preview.time + frames as f64 / 30.0, playing: false },
+            Command::Step(frames) => {
+                *preview = Preview { time: preview.time + frames as f64 / 30.0, playing: false }
+            }
             Command::Present
             | Command::Fullscreen
             | Command::Preview
@@ -212,8 +240,9 @@ impl Workbench {
         if self.steers_preview(command) {
             return;
         }
-        let (player, toggle) =
-            (&mut self.player, |open: Option<Side>, side: Side| (open != Some(side)).then_some(side));
+        let (player, toggle) = (&mut self.player, |open: Option<Side>, side: Side| {
+            (open != Some(side)).then_some(side)
+        });
         let last = player.scene.vehicles.len() - 1;
         match command {
             Command::Play if player.at_end() => (player.time, player.playing) = (0.0, true),
@@ -222,16 +251,25 @@ impl Workbench {
             Command::Step(ticks) => player.step(ticks),
             Command::Skip(seconds) => player.seek(player.time + seconds),
             Command::Pace(change) => {
-                let index = SPEEDS.partition_point(|speed| *speed < player.speed).saturating_add_signed(change);
+                let index = SPEEDS
+                    .partition_point(|speed| *speed < player.speed)
+                    .saturating_add_signed(change);
                 player.speed = SPEEDS[index.min(SPEEDS.len() - 1)];
             }
             Command::Camera(index) => (self.aim.kind, self.aim.zoom) = (CAMERAS[index].0, 1.0),
-            Command::Follow(change) => self.aim.follow = self.aim.follow.saturating_add_signed(change).min(last),
+            Command::Follow(change) => {
+                self.aim.follow = self.aim.follow.saturating_add_signed(change).min(last)
+            }
             Command::Brake => {
                 let decel = (!player.scene.on_road()).then_some(4.0);
-                self.add_event(0.0, Action::Brake { vehicle: 0, decel, duration: Some(BRAKE_TIME) });
+                self.add_event(
+                    0.0,
+                    Action::Brake { vehicle: 0, decel, duration: Some(BRAKE_TIME) },
+                );
             }
-            Command::CutRadio => self.add_event(0.0, Action::RadioOutage { vehicle: None, duration: OUTAGE_TIME }),
+            Command::CutRadio => {
+                self.add_event(0.0, Action::RadioOutage { vehicle: None, duration: OUTAGE_TIME })
+            }
             Command::CutIn => {
                 let (vehicle, approach) = (self.aim.follow.max(1).min(last), Some(CUT_IN_APPROACH));
                 self.add_event(
@@ -264,11 +302,13 @@ impl Workbench {
         }
     }
 
-    /// Adds an event to the scene, `delay` after the first tick that is still open to change. A run is so
-    /// always just its scene, and can be saved, replayed and filmed.
+    /// Adds an event to the scene, `delay` after the first tick that is still open to change. A run
+    /// is so always just its scene, and can be saved, replayed and filmed.
     fn add_event(&mut self, delay: f64, action: Action) {
         let time = crate::model::time::rounded_time(self.player.runs[0].latest_time() + delay);
-        self.document.edit(|file| file.events.push(Event { time: Some(time), position: None, when: None, action }));
+        self.document.edit(|file| {
+            file.events.push(Event { time: Some(time), position: None, when: None, action })
+        });
         self.follow_document();
     }
 }

@@ -1,4 +1,5 @@
-//! The form in which the user overrules the reader's guesses about a data file. It has a field for each of its flags.
+//! The form in which the user overrules the reader's guesses about a data file. It has a field for
+//! each of its flags.
 
 use crate::data::Hints;
 use crate::data::anchors::{Anchor, GapEnds};
@@ -33,14 +34,23 @@ fn unit_field<Unit: Copy + PartialEq + Into<String>>(
 ) {
     let name = |unit: Option<Unit>| unit.map_or(UNCHANGED.into(), Unit::into);
     ui.label(label);
-    ComboBox::from_id_salt(label).width(FIELD_WIDTH).selected_text(name(*field)).show_ui(ui, |ui| {
-        for unit in std::iter::once(None).chain(units.iter().copied().map(Some)) {
-            ui.selectable_value(field, unit, name(unit));
-        }
-    });
+    ComboBox::from_id_salt(label).width(FIELD_WIDTH).selected_text(name(*field)).show_ui(
+        ui,
+        |ui| {
+            for unit in std::iter::once(None).chain(units.iter().copied().map(Some)) {
+                ui.selectable_value(field, unit, name(unit));
+            }
+        },
+    );
 }
 
-fn number_field(ui: &mut Ui, label: &str, field: &mut Option<f64>, usual: f64, range: RangeInclusive<f64>) {
+fn number_field(
+    ui: &mut Ui,
+    label: &str,
+    field: &mut Option<f64>,
+    usual: f64,
+    range: RangeInclusive<f64>,
+) {
     let mut is_given = field.is_some();
     ui.checkbox(&mut is_given, label);
     *field = is_given.then(|| field.unwrap_or(usual));
@@ -63,7 +73,8 @@ impl Corrections {
         ui.end_row();
         unit_field(ui, "Time in", &mut hints.time_unit, &TimeUnit::ALL);
         unit_field(ui, "Speed in", &mut hints.speed_unit, &SpeedUnit::ALL);
-        let lengths: Vec<LengthUnit> = LengthUnit::ALL.into_iter().filter(|unit| unit.metres().is_some()).collect();
+        let lengths: Vec<LengthUnit> =
+            LengthUnit::ALL.into_iter().filter(|unit| unit.metres().is_some()).collect();
         unit_field(ui, "Gap in", &mut hints.gap_unit, &lengths);
         unit_field(ui, "Position in", &mut hints.position_unit, &LengthUnit::ALL);
         ui.end_row();
@@ -81,7 +92,10 @@ impl Corrections {
     }
 
     fn form(&mut self, ui: &mut Ui) -> bool {
-        ui.weak("Name a column by its heading or its number, or several with commas between, leader first.");
+        ui.weak(
+            "Name a column by its heading or its number, or several with commas between, leader \
+             first.",
+        );
         Grid::new("corrections").show(ui, |ui| self.fields(ui));
         let row = ui.horizontal(|ui| {
             number_field(ui, "Frames a second", &mut self.hints.rate, 10.0, RATES);
@@ -96,7 +110,9 @@ impl Corrections {
 
     /// True if the file is to be read again.
     pub fn show(&mut self, ui: &mut Ui, starts_open: bool) -> bool {
-        let header = CollapsingHeader::new("Read it another way").id_salt(starts_open).default_open(starts_open);
+        let header = CollapsingHeader::new("Read it another way")
+            .id_salt(starts_open)
+            .default_open(starts_open);
         header.show(ui, |ui| self.form(ui)).body_returned == Some(true)
     }
 }

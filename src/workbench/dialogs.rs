@@ -1,4 +1,5 @@
-//! The questions that the window asks, and the acts that lead to them. Unsaved work is never dropped unasked.
+//! The questions that the window asks, and the acts that lead to them. Unsaved work is never
+//! dropped unasked.
 
 use super::Workbench;
 use super::commands::{KEYS, spell};
@@ -32,9 +33,15 @@ pub fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usi
     ui.heading(title);
     ui.label(theme::prose(text));
     ui.add_space(8.0);
-    let clicked =
-        ui.horizontal(|ui| answers.iter().map(|answer| ui.button(*answer).clicked()).collect::<Vec<bool>>()).inner;
-    clicked.iter().position(|clicked| *clicked).or(ui.input(|input| input.key_pressed(Key::Enter)).then_some(0))
+    let clicked = ui
+        .horizontal(|ui| {
+            answers.iter().map(|answer| ui.button(*answer).clicked()).collect::<Vec<bool>>()
+        })
+        .inner;
+    clicked
+        .iter()
+        .position(|clicked| *clicked)
+        .or(ui.input(|input| input.key_pressed(Key::Enter)).then_some(0))
 }
 
 fn help(ui: &mut Ui) {
@@ -43,7 +50,11 @@ fn help(ui: &mut Ui) {
         let rows = KEYS.len().div_ceil(3);
         for row in 0..rows {
             for (_, shortcut, name) in KEYS.iter().skip(row).step_by(rows) {
-                ui.label(RichText::new(spell(ui.ctx(), shortcut)).font(theme::bold(12.5)).color(theme::ACCENT));
+                ui.label(
+                    RichText::new(spell(ui.ctx(), shortcut))
+                        .font(theme::bold(12.5))
+                        .color(theme::ACCENT),
+                );
                 ui.label(*name);
             }
             ui.end_row();
@@ -69,7 +80,9 @@ impl Workbench {
 
     fn leave_now(&mut self, leaving: Leaving) {
         match leaving {
-            Leaving::Quit if self.jobs.is_busy() || self.study_is_busy() => self.dialog = Some(Dialog::StillWorking),
+            Leaving::Quit if self.jobs.is_busy() || self.study_is_busy() => {
+                self.dialog = Some(Dialog::StillWorking)
+            }
             Leaving::Quit => self.quitting = true,
             Leaving::Open(path) if importing::is_data(&path) => {
                 self.import(importing::attempt(&path, Default::default()))
@@ -90,9 +103,9 @@ impl Workbench {
     }
 
     fn take_up(&mut self, opened: crate::error::Result<Document>) {
-        if let Some((player, document)) = self
-            .attempt(opened.and_then(|document| Ok((Player::new(&document.scene, document.replay.clone())?, document))))
-        {
+        if let Some((player, document)) = self.attempt(opened.and_then(|document| {
+            Ok((Player::new(&document.scene, document.replay.clone())?, document))
+        })) {
             self.player = player;
             self.document = document;
             self.looping = false;
@@ -128,9 +141,13 @@ impl Workbench {
     }
 
     fn reload(&mut self) {
-        // A file in mid-edit is often broken, so this is a passing notice and the last good scene plays on.
+        // A file in mid-edit is often broken, so this is a passing notice and the last good scene
+        // plays on.
         let outcome = self.document.reload();
-        self.tell(outcome.map_or_else(|error| format!("Not reloaded: {error}"), |()| "Reloaded from disk".into()));
+        self.tell(outcome.map_or_else(
+            |error| format!("Not reloaded: {error}"),
+            |()| "Reloaded from disk".into(),
+        ));
     }
 
     pub fn show_dialog(&mut self, context: &Context) {
@@ -142,8 +159,8 @@ impl Workbench {
             return;
         }
         let modal = Modal::new("dialog".into()).show(context, |ui| {
-            let is_wide =
-                matches!(dialog, Dialog::Help) || matches!(&dialog, Dialog::Import(import) if import.is_wide());
+            let is_wide = matches!(dialog, Dialog::Help)
+                || matches!(&dialog, Dialog::Import(import) if import.is_wide());
             ui.set_max_width(if is_wide { 780.0 } else { 520.0 });
             self.fill_dialog(ui, &mut dialog)
         });
@@ -160,7 +177,9 @@ impl Workbench {
                 return ui.input(|input| input.key_pressed(Key::Enter));
             }
             Dialog::Files(..) => return true,
-            Dialog::Import(import) => return import.show(ui).map(|progress| self.import(progress)).is_some(),
+            Dialog::Import(import) => {
+                return import.show(ui).map(|progress| self.import(progress)).is_some();
+            }
             Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
             Dialog::Unsaved(_) => ask(
                 ui,
@@ -168,13 +187,17 @@ impl Workbench {
                 "This scene has changes that are not saved.",
                 &["Save", "Discard", "Cancel"],
             ),
-            Dialog::ChangedOnDisk => {
-                ask(ui, "The file has changed on disk", "You have unsaved changes here too.", &["Keep mine", "Reload"])
-            }
+            Dialog::ChangedOnDisk => ask(
+                ui,
+                "The file has changed on disk",
+                "You have unsaved changes here too.",
+                &["Keep mine", "Reload"],
+            ),
             Dialog::StillWorking => ask(
                 ui,
                 "Still writing",
-                "If you quit, a film, a figure or an export is given up. A drive or a visit goes on.",
+                "If you quit, a film, a figure or an export is given up. A drive or a visit goes \
+                 on.",
                 &["Wait", "Quit"],
             ),
         };

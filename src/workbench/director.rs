@@ -9,7 +9,9 @@ use crate::hud::theme::{self, ACCENT, DANGER, WARNING};
 use crate::scene::controller::ControllerKind;
 use crate::scene::file::SceneFile;
 use bevy_egui::egui::text::{CCursor, CCursorRange};
-use bevy_egui::egui::{Align, Button, DragValue, Frame, Grid, Layout, RichText, ScrollArea, TextEdit, Ui};
+use bevy_egui::egui::{
+    Align, Button, DragValue, Frame, Grid, Layout, RichText, ScrollArea, TextEdit, Ui,
+};
 
 /// The film seconds that a new shot lasts, and the simulated seconds that the shortest does.
 const NEW_SHOT: f64 = 4.0;
@@ -46,7 +48,10 @@ fn summary(clip: &Clip) -> String {
     match clip {
         Clip::Card { title, .. } => format!("Card: {title}"),
         Clip::Shot { cue, until, .. } => {
-            let camera = CAMERAS.iter().find(|camera| camera.0 == cue.aims[0].0.kind).map_or("", |camera| camera.1);
+            let camera = CAMERAS
+                .iter()
+                .find(|camera| camera.0 == cue.aims[0].0.kind)
+                .map_or("", |camera| camera.1);
             format!("{:.1}–{until:.1} s  {camera}  {}", cue.time, cue.caption)
         }
     }
@@ -99,11 +104,16 @@ impl Workbench {
     /// A shot of the present view, from the present time.
     fn present_shot(&self) -> Clip {
         let (mut cue, duration) = (self.present_cue(self.shows_plots), self.player.scene.duration);
-        cue.time = hundredths(cue.time.min(duration - NEW_SHOT.min(0.5 * duration) * 0.25)).min(0.99 * duration);
+        cue.time = hundredths(cue.time.min(duration - NEW_SHOT.min(0.5 * duration) * 0.25))
+            .min(0.99 * duration);
         cue.caption.clear();
         // Background traffic cannot be named in a file.
         cue.aims[0].0.follow = cue.aims[0].0.follow.min(self.player.scene.vehicles.len() - 1);
-        Clip::Shot { until: hundredths(cue.time + NEW_SHOT * cue.speed).min(duration), cue, glide: 0.0 }
+        Clip::Shot {
+            until: hundredths(cue.time + NEW_SHOT * cue.speed).min(duration),
+            cue,
+            glide: 0.0,
+        }
     }
 
     pub fn add_clip(&mut self, is_card: bool) {
@@ -114,7 +124,10 @@ impl Workbench {
         } else {
             self.present_shot()
         };
-        let place = self.director.selected.map_or(board.clips.len(), |selected| (selected + 1).min(board.clips.len()));
+        let place = self
+            .director
+            .selected
+            .map_or(board.clips.len(), |selected| (selected + 1).min(board.clips.len()));
         board.clips.insert(place, clip);
         self.director.selected = Some(place);
         self.director.is_new = true;
@@ -127,7 +140,10 @@ impl Workbench {
     pub fn direct(&mut self, ui: &mut Ui) {
         if let Some(error) = &self.document.error {
             ui.label(
-                RichText::new(theme::prose(&format!("Mend the scene under Edit, or undo. {error}"))).color(DANGER),
+                RichText::new(theme::prose(&format!(
+                    "Mend the scene under Edit, or undo. {error}"
+                )))
+                .color(DANGER),
             );
             return;
         }
@@ -139,7 +155,10 @@ impl Workbench {
             self.button(ui, Command::Save, Some("Save"), false);
         });
         if !self.document.file.storyboard_fits() {
-            ui.colored_label(WARNING, "These shots were made for other controllers, so their captions are left out.");
+            ui.colored_label(
+                WARNING,
+                "These shots were made for other controllers, so their captions are left out.",
+            );
             if ui.button("They fit these too").clicked() {
                 self.document.edit(SceneFile::adopt_storyboard);
             }
@@ -150,10 +169,13 @@ impl Workbench {
         let before = board.clips.clone();
         if board.clips.is_empty() {
             ui.weak(
-                "Go to a moment, and set up the camera, the overlays and the plots. Add shot then takes that view.",
+                "Go to a moment, and set up the camera, the overlays and the plots. Add shot then \
+                 takes that view.",
             );
         }
-        let list = ScrollArea::vertical().auto_shrink([false, true]).max_height(ui.available_height() - 66.0);
+        let list = ScrollArea::vertical()
+            .auto_shrink([false, true])
+            .max_height(ui.available_height() - 66.0);
         list.show(ui, |ui| self.list_clips(ui, &mut board));
         ui.separator();
         ui.horizontal(|ui| {
@@ -186,8 +208,9 @@ impl Workbench {
         ui.horizontal_wrapped(|ui| {
             ui.weak("In the picture:");
             for kind in &compare {
-                let is_shown =
-                    |other: &ControllerKind| self.director.show.is_empty() || self.director.show.contains(other);
+                let is_shown = |other: &ControllerKind| {
+                    self.director.show.is_empty() || self.director.show.contains(other)
+                };
                 let mut shown = is_shown(kind);
                 if ui.checkbox(&mut shown, kind.title()).changed() {
                     let show = compare
@@ -203,7 +226,8 @@ impl Workbench {
     }
 
     fn list_clips(&mut self, ui: &mut Ui, board: &mut Storyboard) {
-        let on_air = self.preview.as_ref().and_then(|preview| board.find(preview.time)).map(|found| found.0);
+        let on_air =
+            self.preview.as_ref().and_then(|preview| board.find(preview.time)).map(|found| found.0);
         let (count, mut moved, mut removed) = (board.clips.len(), None, None);
         for (index, clip) in board.clips.iter_mut().enumerate() {
             let is_selected = on_air.or(self.director.selected) == Some(index);
@@ -212,10 +236,13 @@ impl Workbench {
                 ui.spacing_mut().item_spacing.x = 2.0;
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     let mut small = |face: &str, tip: &str, is_possible: bool| {
-                        ui.add_enabled(is_possible, Button::new(face).small()).on_hover_text(tip).clicked()
+                        ui.add_enabled(is_possible, Button::new(face).small())
+                            .on_hover_text(tip)
+                            .clicked()
                     };
                     removed = removed.or(small("×", "Remove", true).then_some(index));
-                    moved = moved.or(small("↓", "Later", index + 1 < count).then_some((index, index + 1)));
+                    moved = moved
+                        .or(small("↓", "Later", index + 1 < count).then_some((index, index + 1)));
                     moved = moved.or(small("↑", "Earlier", index > 0).then(|| (index, index - 1)));
                     ui.with_layout(Layout::top_down_justified(Align::LEFT), |ui| {
                         let text = format!("{}  {}", index + 1, summary(clip));
@@ -264,19 +291,28 @@ impl Workbench {
                 Grid::new("shot").show(ui, |ui| {
                     ui.label("From");
                     ui.add(seconds(&mut cue.time, 0.0..=(*until - SHORTEST).max(0.0)));
-                    if ui.add_enabled(now + SHORTEST < duration, Button::new("Start here")).clicked() {
-                        *until = if now + SHORTEST < *until { *until } else { (now + *until - cue.time).min(duration) };
+                    if ui
+                        .add_enabled(now + SHORTEST < duration, Button::new("Start here"))
+                        .clicked()
+                    {
+                        *until = if now + SHORTEST < *until {
+                            *until
+                        } else {
+                            (now + *until - cue.time).min(duration)
+                        };
                         cue.time = now;
                     }
                     ui.end_row();
                     ui.label("Until");
                     ui.add(seconds(until, (cue.time + SHORTEST).min(duration)..=duration));
-                    if ui.add_enabled(now >= cue.time + SHORTEST, Button::new("End here")).clicked() {
+                    if ui.add_enabled(now >= cue.time + SHORTEST, Button::new("End here")).clicked()
+                    {
                         *until = now.min(duration);
                     }
                     ui.end_row();
                     ui.label("Speed").on_hover_text("Simulated seconds to one of film");
-                    let speed = DragValue::new(&mut cue.speed).range(SPEEDS[0]..=SPEEDS[SPEEDS.len() - 1]);
+                    let speed =
+                        DragValue::new(&mut cue.speed).range(SPEEDS[0]..=SPEEDS[SPEEDS.len() - 1]);
                     ui.add(
                         speed
                             .clamp_existing_to_range(false)
@@ -286,14 +322,22 @@ impl Workbench {
                             .update_while_editing(false),
                     );
                     ui.end_row();
-                    ui.label("Glide")
-                        .on_hover_text("How long the camera takes to come from the shot before; 0 is a cut");
+                    ui.label("Glide").on_hover_text(
+                        "How long the camera takes to come from the shot before; 0 is a cut",
+                    );
                     ui.add(seconds(glide, 0.0..=600.0));
-                    let tip = "Gives this shot the camera, overlays, plots and panes that are on show";
-                    if let Some(view) =
-                        present.cue().filter(|_| ui.button("Take this view").on_hover_text(tip).clicked())
+                    let tip =
+                        "Gives this shot the camera, overlays, plots and panes that are on show";
+                    if let Some(view) = present
+                        .cue()
+                        .filter(|_| ui.button("Take this view").on_hover_text(tip).clicked())
                     {
-                        *cue = Cue { time: cue.time, speed: cue.speed, caption: cue.caption.clone(), ..view.clone() };
+                        *cue = Cue {
+                            time: cue.time,
+                            speed: cue.speed,
+                            caption: cue.caption.clone(),
+                            ..view.clone()
+                        };
                     }
                 });
                 // The picture follows the end that is being trimmed.
@@ -307,8 +351,11 @@ impl Workbench {
             first.scroll_to_me(Some(Align::Center));
             first.request_focus();
             let mut state = TextEdit::load_state(ui.ctx(), first.id).unwrap_or_default();
-            let length = if let Clip::Card { title, .. } = clip { title.chars().count() } else { 0 };
-            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(length))));
+            let length =
+                if let Clip::Card { title, .. } = clip { title.chars().count() } else { 0 };
+            state
+                .cursor
+                .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(length))));
             state.store(ui.ctx(), first.id);
         }
     }

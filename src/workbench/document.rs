@@ -43,8 +43,9 @@ impl Document {
         if let Some(replay) = Replay::of(source, &scene)? {
             return Ok(Self { replay: Some(replay.clone()), ..Self::of(replay.scene) });
         }
-        let path = (source.is_file() && !is_road_file(source) && !folder.join("trajectory.csv").exists())
-            .then(|| source.to_path_buf());
+        let path =
+            (source.is_file() && !is_road_file(source) && !folder.join("trajectory.csv").exists())
+                .then(|| source.to_path_buf());
         Ok(Self { stamp: path.as_deref().and_then(stamp), path, text, ..Self::of(scene) })
     }
 
@@ -69,7 +70,11 @@ impl Document {
 
     /// What was assumed, dropped or bridged in reading its recording.
     pub fn remarks(&self) -> Option<String> {
-        self.scene.recorded.as_ref().map(|recorded| recorded.remarks.join("\n")).filter(|remarks| !remarks.is_empty())
+        self.scene
+            .recorded
+            .as_ref()
+            .map(|recorded| recorded.remarks.join("\n"))
+            .filter(|remarks| !remarks.is_empty())
     }
 
     pub fn is_unsaved(&self) -> bool {
@@ -108,7 +113,11 @@ impl Document {
 
     pub fn undo(&mut self, forwards: bool) {
         self.settle();
-        let (from, to) = if forwards { (&mut self.redos, &mut self.undos) } else { (&mut self.undos, &mut self.redos) };
+        let (from, to) = if forwards {
+            (&mut self.redos, &mut self.undos)
+        } else {
+            (&mut self.undos, &mut self.redos)
+        };
         if let Some(file) = from.pop() {
             to.push(std::mem::replace(&mut self.file, file));
             self.settled = self.file.clone();
@@ -125,15 +134,18 @@ impl Document {
         let moved = self.scene.moved_to(path)?;
         let whole = syntax::to_text(&moved)?;
         let patched = edit::patch(&self.text, &syntax::to_text(&self.saved)?, &whole).ok();
-        let new =
-            patched.filter(|text| syntax::parse::<SceneFile>(text).is_ok_and(|read| read == moved)).unwrap_or(whole);
+        let new = patched
+            .filter(|text| syntax::parse::<SceneFile>(text).is_ok_and(|read| read == moved))
+            .unwrap_or(whole);
         text::write(path, &new)?;
         if moved != self.file {
             // The history's paths start from the old folder.
-            (self.file, self.settled, self.undos, self.redos) = (moved.clone(), moved.clone(), Vec::new(), Vec::new());
+            (self.file, self.settled, self.undos, self.redos) =
+                (moved.clone(), moved.clone(), Vec::new(), Vec::new());
             self.scene = Scene::from_file(moved.clone(), text::folder_of(path))?;
         }
-        (self.text, self.saved, self.stamp, self.path) = (new, moved, stamp(path), Some(path.into()));
+        (self.text, self.saved, self.stamp, self.path) =
+            (new, moved, stamp(path), Some(path.into()));
         Ok(())
     }
 
@@ -160,9 +172,12 @@ mod tests {
 
     #[test]
     fn saving_keeps_comments_and_undo_takes_edits_back() {
-        let (folder, mut document) = (tempfile::tempdir().unwrap(), Document::open("mixed_fleet".as_ref()).unwrap());
+        let (folder, mut document) =
+            (tempfile::tempdir().unwrap(), Document::open("mixed_fleet".as_ref()).unwrap());
         let (path, original) = (folder.path().join("mine.ron"), document.text.clone());
-        document.edit(|file| (file.design.h, file.vehicles[3].tau, file.radio.delay) = (0.9, Some(0.7), 0.1));
+        document.edit(|file| {
+            (file.design.h, file.vehicles[3].tau, file.radio.delay) = (0.9, Some(0.7), 0.1)
+        });
         document.edit(|file| file.design.kd = 0.01);
         assert!(document.save(&path).is_err() && !path.exists());
         assert_eq!(document.scene.file.design.kd, 0.7);
@@ -170,7 +185,8 @@ mod tests {
         document.save(&path).unwrap();
         let saved = std::fs::read_to_string(&path).unwrap();
         assert!(
-            saved.contains("h: 0.9, // time gap") && saved.matches("//").count() == original.matches("//").count(),
+            saved.contains("h: 0.9, // time gap")
+                && saved.matches("//").count() == original.matches("//").count(),
             "{saved}"
         );
         assert_eq!(Document::open(&path).unwrap().file, document.file);

@@ -1,4 +1,5 @@
-//! What the window asks the file dialog for. That is drawn in the window, so it works on every desktop and with none.
+//! What the window asks the file dialog for. That is drawn in the window, so it works on every
+//! desktop and with none.
 
 use super::Workbench;
 use super::dialogs::{Dialog, Leaving};
@@ -27,13 +28,22 @@ impl Workbench {
     pub fn browse(&mut self, purpose: Purpose) {
         let own_folder = self.document.path.as_deref().map(crate::text::folder_of);
         let folder = self.last_folder.as_deref().or(own_folder).unwrap_or(Path::new("."));
-        let words =
-            self.document.scene.name().split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+        let words = self
+            .document
+            .scene
+            .name()
+            .split(|letter: char| !letter.is_alphanumeric())
+            .filter(|word| !word.is_empty());
         let stem = words.collect::<Vec<&str>>().join("_");
-        let stem = if stem.is_empty() || disk::is_reserved(&stem) { format!("scene_{stem}") } else { stem };
+        let stem = if stem.is_empty() || disk::is_reserved(&stem) {
+            format!("scene_{stem}")
+        } else {
+            stem
+        };
         let unused = |kind: &str| {
-            let names =
-                (1..).map(|count| if count == 1 { format!("{stem}_{kind}") } else { format!("{stem}_{kind}_{count}") });
+            let names = (1..).map(|count| {
+                if count == 1 { format!("{stem}_{kind}") } else { format!("{stem}_{kind}_{count}") }
+            });
             names.into_iter().find(|name| !folder.join(name).exists())
         };
         let (title, verb, name) = match purpose {
@@ -51,7 +61,10 @@ impl Workbench {
             .id(title)
             .initial_directory(std::path::absolute(folder).unwrap_or(folder.into()))
             .default_file_name(name.as_deref().unwrap_or_default())
-            .allow_path_edit_to_save_file_without_extension(matches!(purpose, Purpose::Export | Purpose::Drive))
+            .allow_path_edit_to_save_file_without_extension(matches!(
+                purpose,
+                Purpose::Export | Purpose::Drive
+            ))
             .modal_overlay_color(theme::veil(Color32::BLACK, 0.4))
             .anchor(Align2::CENTER_CENTER, Vec2::ZERO)
             .show_search(false)
@@ -69,7 +82,9 @@ impl Workbench {
             dialog = dialog.add_file_filter_extensions(kind, endings).default_file_filter(kind);
         }
         if matches!(purpose, Purpose::Film) {
-            dialog = FORMATS.iter().fold(dialog, |dialog, (ending, name)| dialog.add_save_extension(name, ending));
+            dialog = FORMATS
+                .iter()
+                .fold(dialog, |dialog, (ending, name)| dialog.add_save_extension(name, ending));
             dialog = dialog.default_save_extension(self.recorder.format_name());
             dialog.set_right_panel_width(215.0);
             self.recorder.start(&self.player.scene);
@@ -86,9 +101,16 @@ impl Workbench {
     }
 
     /// True once the dialog is done with.
-    pub fn show_files(&mut self, context: &Context, dialog: &mut FileDialog, purpose: &Purpose) -> bool {
+    pub fn show_files(
+        &mut self,
+        context: &Context,
+        dialog: &mut FileDialog,
+        purpose: &Purpose,
+    ) -> bool {
         if matches!(purpose, Purpose::Film) {
-            dialog.update_with_right_panel_ui(context, &mut |ui, _| self.recorder.show(ui, &self.player.scene));
+            dialog.update_with_right_panel_ui(context, &mut |ui, _| {
+                self.recorder.show(ui, &self.player.scene)
+            });
         } else {
             dialog.update(context);
         }
@@ -100,8 +122,12 @@ impl Workbench {
     }
 
     fn use_file(&mut self, path: PathBuf, purpose: Purpose) {
-        // A file in or below the scene's folder is named from there, so that the two can move together.
-        let name = Some(disk::named_from(&disk::whole(&self.document.scene.folder).unwrap_or_default(), &path));
+        // A file in or below the scene's folder is named from there, so that the two can move
+        // together.
+        let name = Some(disk::named_from(
+            &disk::whole(&self.document.scene.folder).unwrap_or_default(),
+            &path,
+        ));
         match purpose {
             Purpose::Open | Purpose::OpenRun => self.leave(Leaving::Open(path)),
             Purpose::Save(then) if path.extension().is_some() => self.save_to(&path, then),
@@ -121,7 +147,10 @@ impl Workbench {
             Purpose::Film => self.film(&path),
             Purpose::Logo => self.document.edit(|file| file.logo = name),
             Purpose::Model(entry) => self.document.edit(|file| {
-                file.vehicles.get_mut(entry).into_iter().for_each(|spec| spec.model.clone_from(&name));
+                file.vehicles
+                    .get_mut(entry)
+                    .into_iter()
+                    .for_each(|spec| spec.model.clone_from(&name));
             }),
         }
     }

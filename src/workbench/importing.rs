@@ -1,4 +1,5 @@
-//! Opening a data file in the window: questions for whatever it cannot say of itself, and then what was understood.
+//! Opening a data file in the window: questions for whatever it cannot say of itself, and then what
+//! was understood.
 
 use super::corrections::Corrections;
 use super::document::Document;
@@ -44,23 +45,36 @@ pub enum Progress {
 }
 
 pub fn is_data(path: &Path) -> bool {
-    let is_file = path.is_file() && path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("ron"));
+    let is_file = path.is_file()
+        && path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("ron"));
     (is_file && !is_road_file(path)) || data::is_folder_of_recordings(path)
 }
 
 fn question(error: &Error, path: &Path, hints: &Hints) -> Option<Question> {
-    let (flag, columns) = (error.field.clone().unwrap_or_default(), || data::headings_of(path, hints));
+    let (flag, columns) =
+        (error.field.clone().unwrap_or_default(), || data::headings_of(path, hints));
     let is_timed = hints.time_unit.is_some() || hints.rate.is_some();
     let (text, answers) = match &*flag {
-        "--speed-unit" => ("What unit are the speeds in?", SpeedUnit::ALL.map(|unit| unit.about().0.into()).into()),
+        "--speed-unit" => (
+            "What unit are the speeds in?",
+            SpeedUnit::ALL.map(|unit| unit.about().0.into()).into(),
+        ),
         "--time-unit" if !is_timed => {
             ("What unit are the times in?", TimeUnit::ALL.map(|unit| unit.about().0.into()).into())
         }
         "--rate" if !is_timed => ("How many frames are there in a second?", Vec::new()),
-        "--time-column" if hints.time_column.is_none() => ("Which column holds the time?", columns()),
-        "--speed-column" if hints.speed_column.is_none() => ("Which column holds the leader's speed?", columns()),
-        "--vehicle-column" if hints.vehicle_column.is_none() => ("Which column tells the vehicles apart?", columns()),
-        _ if flag.starts_with("--") || error.message.contains(" --") => ("How is this file to be read?", Vec::new()),
+        "--time-column" if hints.time_column.is_none() => {
+            ("Which column holds the time?", columns())
+        }
+        "--speed-column" if hints.speed_column.is_none() => {
+            ("Which column holds the leader's speed?", columns())
+        }
+        "--vehicle-column" if hints.vehicle_column.is_none() => {
+            ("Which column tells the vehicles apart?", columns())
+        }
+        _ if flag.starts_with("--") || error.message.contains(" --") => {
+            ("How is this file to be read?", Vec::new())
+        }
         _ => return None,
     };
     let cause = error.message.split(';').next().unwrap_or_default().into();
@@ -106,7 +120,8 @@ impl Question {
             });
             clicked.inner.iter().position(|clicked| *clicked)
         };
-        let (index, mut hints) = (ScrollArea::vertical().max_height(240.0).show(ui, buttons).inner, hints.clone());
+        let (index, mut hints) =
+            (ScrollArea::vertical().max_height(240.0).show(ui, buttons).inner, hints.clone());
         if self.flag == "--rate" || self.flag.starts_with("--time") {
             let row = ui.horizontal(|ui| {
                 ui.add(DragValue::new(rate).range(RATES).suffix(" rows a second"));
@@ -156,13 +171,15 @@ impl Import {
                 if let Some(hints) = question.ask(ui, &self.corrections.hints, &mut self.rate) {
                     return Some(attempt(&self.path, hints));
                 }
-                let is_corrected =
-                    question.needs_corrections() && self.corrections.show(ui, question.answers.is_empty());
+                let is_corrected = question.needs_corrections()
+                    && self.corrections.show(ui, question.answers.is_empty());
                 is_corrected.then_some(Verdict::ReadAgain)?
             }
-            Stage::Reviewing(review) => {
-                review.show(ui, &self.path.file_name().unwrap_or_default().to_string_lossy(), &mut self.corrections)?
-            }
+            Stage::Reviewing(review) => review.show(
+                ui,
+                &self.path.file_name().unwrap_or_default().to_string_lossy(),
+                &mut self.corrections,
+            )?,
         };
         match (verdict, &self.stage) {
             (Verdict::Accept, Stage::Reviewing(review)) => {

@@ -1,4 +1,5 @@
-//! Films, exports and drives. Each is this program's own command in another process, so the window never waits.
+//! Films, exports and drives. Each is this program's own command in another process, so the window
+//! never waits.
 
 use super::Workbench;
 use crate::error::{Error, Result};
@@ -55,7 +56,10 @@ fn launch(arguments: Vec<OsString>) -> Result<(Child, Lines)> {
     let (mut child, (sender, lines)) = (command.spawn().map_err(Error::failure)?, channel());
     let listen = |stderr: ChildStderr| {
         std::thread::spawn(move || {
-            BufReader::new(stderr).lines().map_while(std::io::Result::ok).try_for_each(|line| sender.send(line))
+            BufReader::new(stderr)
+                .lines()
+                .map_while(std::io::Result::ok)
+                .try_for_each(|line| sender.send(line))
         })
     };
     child.stderr.take().map(listen);
@@ -64,8 +68,9 @@ fn launch(arguments: Vec<OsString>) -> Result<(Child, Lines)> {
 
 impl Job {
     fn hear(&mut self, line: String) {
-        let progress =
-            line.split_once("% done, ").and_then(|(percent, left)| Some((percent.trim().parse::<f32>().ok()?, left)));
+        let progress = line
+            .split_once("% done, ")
+            .and_then(|(percent, left)| Some((percent.trim().parse::<f32>().ok()?, left)));
         match progress {
             Some((percent, left)) => self.progress = Some((percent / 100.0, left.into())),
             None => self.said.push(line),
@@ -77,8 +82,11 @@ impl Job {
         while let Ok(line) = self.lines.get().try_recv() {
             self.hear(line);
         }
-        let succeeded =
-            self.child.try_wait().map(|status| status.map(|status| status.success())).unwrap_or(Some(false))?;
+        let succeeded = self
+            .child
+            .try_wait()
+            .map(|status| status.map(|status| status.success()))
+            .unwrap_or(Some(false))?;
         while let Ok(line) = self.lines.get().recv_timeout(Duration::from_millis(200)) {
             self.hear(line);
         }
@@ -136,13 +144,19 @@ impl Jobs {
         if self.0.iter().all(|job| job.stop == Stop::Never) {
             return;
         }
-        let area = Area::new("jobs".into()).pivot(Align2::RIGHT_TOP).fixed_pos(room.right_top() + vec2(-8.0, 8.0));
+        let area = Area::new("jobs".into())
+            .pivot(Align2::RIGHT_TOP)
+            .fixed_pos(room.right_top() + vec2(-8.0, 8.0));
         area.show(context, |ui| {
             Frame::popup(ui.style()).show(ui, |ui| {
                 for job in self.0.iter_mut().filter(|job| job.stop != Stop::Never) {
                     let (done, left) = job.progress.clone().unwrap_or((0.0, "starting".into()));
-                    let name = job.out.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                    ui.label(format!("{name}: {}", if job.is_cancelled { "stopping" } else { &left }));
+                    let name =
+                        job.out.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                    ui.label(format!(
+                        "{name}: {}",
+                        if job.is_cancelled { "stopping" } else { &left }
+                    ));
                     ui.horizontal(|ui| {
                         ui.add(ProgressBar::new(done).desired_width(170.0).show_percentage());
                         if ui.button("Cancel").clicked() {
@@ -156,18 +170,35 @@ impl Jobs {
 }
 
 impl Workbench {
-    /// Starts the commands that `plan` makes from a scratch folder, in which the scene is `scene.ron`.
-    pub fn start(&mut self, out: &Path, stop: Stop, plan: impl FnOnce(&Path) -> Vec<Vec<OsString>>) {
+    /// Starts the commands that `plan` makes from a scratch folder, in which the scene is
+    /// `scene.ron`.
+    pub fn start(
+        &mut self,
+        out: &Path,
+        stop: Stop,
+        plan: impl FnOnce(&Path) -> Vec<Vec<OsString>>,
+    ) {
         let begin = || {
             if self.jobs.0.iter().any(|job| job.out == out) {
                 return Err(Error::input("this is still being written").in_file(out));
             }
-            let scratch = tempfile::Builder::new().prefix("headway-").tempdir().map_err(Error::failure)?;
+            let scratch =
+                tempfile::Builder::new().prefix("headway-").tempdir().map_err(Error::failure)?;
             crate::output::folder::write_scene(scratch.path(), &self.player.scene)?;
             let mut waiting = VecDeque::from(plan(scratch.path()));
             let (child, lines) = launch(waiting.pop_front().unwrap_or_default())?;
             let (out, said) = (out.into(), Vec::new());
-            Ok(Job { out, stop, child, lines, waiting, progress: None, said, is_cancelled: false, _scratch: scratch })
+            Ok(Job {
+                out,
+                stop,
+                child,
+                lines,
+                waiting,
+                progress: None,
+                said,
+                is_cancelled: false,
+                _scratch: scratch,
+            })
         };
         let job = begin();
         let job = self.attempt(job);
@@ -175,13 +206,17 @@ impl Workbench {
     }
 
     pub fn export(&mut self, out: &Path) {
-        self.start(out, Stop::Kill, |scene| vec![vec!["run".into(), scene.into(), flag("out", out)]]);
+        self.start(out, Stop::Kill, |scene| {
+            vec![vec!["run".into(), scene.into(), flag("out", out)]]
+        });
     }
 
     /// Opens the driver's window, and the replay once the drive is over.
     pub fn drive(&mut self, out: &Path) {
         self.player.playing = false;
-        self.start(out, Stop::Never, |scene| vec![vec!["drive".into(), scene.into(), flag("out", out)]]);
+        self.start(out, Stop::Never, |scene| {
+            vec![vec!["drive".into(), scene.into(), flag("out", out)]]
+        });
     }
 
     pub fn watch_jobs(&mut self) {
@@ -189,13 +224,16 @@ impl Workbench {
         if self.dialog.is_some() {
             return;
         }
-        let ended = self.jobs.0.iter_mut().enumerate().find_map(|(index, job)| Some((index, job.poll()?)));
+        let ended =
+            self.jobs.0.iter_mut().enumerate().find_map(|(index, job)| Some((index, job.poll()?)));
         let Some((index, outcome)) = ended else { return };
         let job = self.jobs.0.remove(index);
         if job.is_cancelled && outcome.is_err() {
             self.tell(format!("Cancelled {}", job.out.display()));
         } else if self.attempt(outcome).is_some() {
-            self.tell([format!("Wrote {}", job.out.display()), job.said.join("\n")].join("\n").trim_end());
+            self.tell(
+                [format!("Wrote {}", job.out.display()), job.said.join("\n")].join("\n").trim_end(),
+            );
             if job.out.join(crate::claim::forms::TRIAL_FILE).exists() {
                 self.leave(super::Leaving::Open(job.out.clone()));
             }

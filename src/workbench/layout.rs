@@ -48,14 +48,21 @@ pub(super) fn show(
     let room = ui.available_rect_before_wrap();
     let is_filmed = workbench.presenting || workbench.is_directing();
     let is_framed = workbench.preview.is_some() || (is_filmed && !workbench.presenting);
-    let frame = if is_framed { Rect::from_center_size(room.center(), DESIGN_SIZE.min(room.size())) } else { room };
+    let frame = if is_framed {
+        Rect::from_center_size(room.center(), DESIGN_SIZE.min(room.size()))
+    } else {
+        room
+    };
     let cue = workbench.cue();
     let picture = if is_filmed { cue.picture(frame) } else { frame };
     workbench.steer_camera(&mut ui, picture, &stage);
     workbench.follow_letters(context);
     workbench.seen.iter().for_each(|seen| theme::add_fonts(context, &seen.fonts));
     let painter = ui.painter().with_clip_rect(picture);
-    workbench.displays().into_iter().for_each(|moment| hud::cockpit::draw(&painter, picture, &stage, moment));
+    workbench
+        .displays()
+        .into_iter()
+        .for_each(|moment| hud::cockpit::draw(&painter, picture, &stage, moment));
     if is_filmed {
         let logo = workbench.logo.as_ref().and_then(|logo| logo.1.as_ref().ok()?.as_ref());
         cue.dress(&mut ui, frame, &stage, &workbench.player, logo);
@@ -86,19 +93,22 @@ impl Workbench {
         Panel::top("menus").frame(bar).show(ui, |ui| self.menu_bar(ui, stage));
         Panel::bottom("transport").frame(bar).show(ui, |ui| self.transport(ui));
         if let Some(side) = self.side {
-            Panel::right("side").frame(bar).resizable(false).exact_size(SIDE_WIDTH).show(ui, |ui| match side {
-                Side::Editor => {
-                    let entry = super::editor::show(ui, &mut self.document);
-                    entry.into_iter().for_each(|entry| self.browse(Purpose::Model(entry)));
-                }
-                Side::Storyboard => self.direct(ui),
-                Side::Study => self.study.iter_mut().for_each(|study| study.show(ui)),
-                Side::Certificate => {
-                    _ = ScrollArea::vertical()
-                        .auto_shrink(false)
-                        .show(ui, |ui| self.certificate.show(ui, &mut self.document))
-                }
-            });
+            Panel::right("side").frame(bar).resizable(false).exact_size(SIDE_WIDTH).show(
+                ui,
+                |ui| match side {
+                    Side::Editor => {
+                        let entry = super::editor::show(ui, &mut self.document);
+                        entry.into_iter().for_each(|entry| self.browse(Purpose::Model(entry)));
+                    }
+                    Side::Storyboard => self.direct(ui),
+                    Side::Study => self.study.iter_mut().for_each(|study| study.show(ui)),
+                    Side::Certificate => {
+                        _ = ScrollArea::vertical()
+                            .auto_shrink(false)
+                            .show(ui, |ui| self.certificate.show(ui, &mut self.document))
+                    }
+                },
+            );
         }
         if self.shows_plots && !self.plots.is_empty() && !self.is_directing() {
             let height = ui.available_height();
@@ -112,7 +122,10 @@ impl Workbench {
     }
 
     fn plot_row(&mut self, ui: &mut Ui) {
-        let (area, runs) = (ui.available_rect_before_wrap(), self.player.runs.iter().collect::<Vec<&SeekableRun>>());
+        let (area, runs) = (
+            ui.available_rect_before_wrap(),
+            self.player.runs.iter().collect::<Vec<&SeekableRun>>(),
+        );
         ui.allocate_rect(area, Sense::hover());
         let room = ((area.width() / runs.len() as f32 / NARROWEST_PLOT) as usize).max(1);
         let (duration, now) = (self.player.scene.duration, self.player.time);
@@ -158,11 +171,15 @@ impl Workbench {
                 (Camera::Orbit, aim.orbit.x - turn.x, (aim.orbit.y + turn.y).clamp(0.02, 1.5));
         }
         if response.hovered() {
-            aim.zoom = (aim.zoom * (0.003 * ui.input(|input| input.smooth_scroll_delta.y)).exp()).clamp(0.1, 2.5);
+            aim.zoom = (aim.zoom * (0.003 * ui.input(|input| input.smooth_scroll_delta.y)).exp())
+                .clamp(0.1, 2.5);
         }
         let pointer = response.interact_pointer_pos().filter(|_| response.clicked());
-        if let Some(number) = pointer.and_then(|pointer| overlays::pick(stage, pointer, ui.pixels_per_point())) {
-            // Where the strip map is shown, the platoon's camera frames only a part of it, and can move along.
+        if let Some(number) =
+            pointer.and_then(|pointer| overlays::pick(stage, pointer, ui.pixels_per_point()))
+        {
+            // Where the strip map is shown, the platoon's camera frames only a part of it, and can
+            // move along.
             let moves_along = aim.kind != Camera::Platoon || stage.shows(Overlay::StripMap);
             aim.kind = if moves_along { aim.kind } else { Camera::Chase };
             aim.follow = number;
@@ -172,19 +189,29 @@ impl Workbench {
     /// Lists what the user has to be told, from `top` down. Returns what that covered.
     fn show_messages(&mut self, painter: &Painter, mut top: Pos2, stage: &Stage) -> Vec<Rect> {
         self.notice.take_if(|notice| notice.1.elapsed() > NOTICE_TIME);
-        let fault = self.player.fault().map(|fault| (format!("The run stops here: {fault}"), DANGER));
+        let fault =
+            self.player.fault().map(|fault| (format!("The run stops here: {fault}"), DANGER));
         let source = self.player.notice().map(|notice| (notice.to_string(), theme::ACCENT));
         let passing = self.notice.as_ref().map(|notice| (notice.0.clone(), theme::GOOD));
-        let mut warnings: Vec<&String> = self.player.runs.iter().flat_map(|run| &run.warnings).collect();
+        let mut warnings: Vec<&String> =
+            self.player.runs.iter().flat_map(|run| &run.warnings).collect();
         warnings.sort();
         warnings.dedup();
-        let logo = self.logo.as_ref().and_then(|logo| logo.1.as_ref().err()).map(ToString::to_string);
+        let logo =
+            self.logo.as_ref().and_then(|logo| logo.1.as_ref().err()).map(ToString::to_string);
         warnings.extend(stage.complaints.iter().chain(&logo));
         let shown = warnings.iter().filter(|_| !self.presenting && self.preview.is_none());
         let warned = shown.map(|text| (format!("Warning: {text}."), WARNING));
         let show = |(text, fill): (String, _)| {
             let (text, width) = (theme::prose(&text), 0.8 * painter.clip_rect().width());
-            let place = theme::badge(painter, (Align2::CENTER_TOP, top), &text, theme::plain(13.0), fill, width);
+            let place = theme::badge(
+                painter,
+                (Align2::CENTER_TOP, top),
+                &text,
+                theme::plain(13.0),
+                fill,
+                width,
+            );
             top.y = place.bottom() + 6.0;
             place
         };
@@ -192,14 +219,22 @@ impl Workbench {
     }
 }
 
-/// Draws the legend and the titles while the panels are around the picture. Returns the place below them, and what they cover.
+/// Draws the legend and the titles while the panels are around the picture. Returns the place below
+/// them, and what they cover.
 fn dress(painter: &Painter, picture: Rect, stage: &Stage, caption: &str) -> (Pos2, Vec<Rect>) {
     let mut top = picture.center_top() + vec2(0.0, 8.0);
     overlays::divide(painter, stage);
     let mut taken = vec![legend::draw(painter, stage, picture)];
     if !caption.is_empty() {
         let at = (Align2::CENTER_TOP, top);
-        taken.push(theme::badge(painter, at, caption, theme::plain(15.0), SMOKE, picture.width() - 16.0));
+        taken.push(theme::badge(
+            painter,
+            at,
+            caption,
+            theme::plain(15.0),
+            SMOKE,
+            picture.width() - 16.0,
+        ));
         top.y = taken[1].bottom() + 8.0;
     }
     let titles = audience::pane_titles(painter, stage, top.y, 15.0);

@@ -14,7 +14,11 @@ use bevy_egui::egui::{Align, Button, Layout, PopupCloseBehavior, RichText, Ui};
 
 const OVERLAYS: [(Overlay, &str, &str); 10] = [
     (Overlay::Labels, "Labels", "Each vehicle's number and speed, and each gap"),
-    (Overlay::Ribbons, "Gap ribbons", "Blue where the gap is as wanted, red where under a third of it is left"),
+    (
+        Overlay::Ribbons,
+        "Gap ribbons",
+        "Blue where the gap is as wanted, red where under a third of it is left",
+    ),
     (
         Overlay::Gauges,
         "Barrier gauges",
@@ -25,7 +29,11 @@ const OVERLAYS: [(Overlay, &str, &str); 10] = [
         "Virtual platoon",
         "Nominal cars under the same input, in the next lane, set out from the real leader",
     ),
-    (Overlay::ReferenceGhosts, "Reference cars", "Where each follower would be with a nominal engine"),
+    (
+        Overlay::ReferenceGhosts,
+        "Reference cars",
+        "Where each follower would be with a nominal engine",
+    ),
     (Overlay::Radio, "Radio links", "A cross is a lost packet; a dashed link is down"),
     (Overlay::Collisions, "Collision marks", "Marks each vehicle that has hit another"),
     (
@@ -33,12 +41,21 @@ const OVERLAYS: [(Overlay, &str, &str); 10] = [
         "Barrier dial",
         "The followed car's error inside its barrier, with its reference and virtual car",
     ),
-    (Overlay::SpeedColours, "Colour by speed", "Red is the slowest of the run, and blue the fastest"),
+    (
+        Overlay::SpeedColours,
+        "Colour by speed",
+        "Red is the slowest of the run, and blue the fastest",
+    ),
     (Overlay::StripMap, "Strip map", "The whole platoon from above; click it to follow a vehicle"),
 ];
 
 /// A tick box for whether `item` is in `list`.
-fn member<T: PartialEq>(ui: &mut Ui, list: &mut Vec<T>, item: T, label: &str) -> bevy_egui::egui::Response {
+fn member<T: PartialEq>(
+    ui: &mut Ui,
+    list: &mut Vec<T>,
+    item: T,
+    label: &str,
+) -> bevy_egui::egui::Response {
     let mut present = list.contains(&item);
     let response = ui.checkbox(&mut present, label);
     if response.changed() {
@@ -52,10 +69,15 @@ impl Workbench {
     /// A button for a command, with its key as a tip or, in a menu, beside it.
     pub fn button(&mut self, ui: &mut Ui, command: Command, face: Option<&str>, selected: bool) {
         let ((name, key), objection) = (command.describe(ui.ctx()), self.objection(command));
-        let button = face.map_or(Button::new(name).shortcut_text(&key), Button::new).selected(selected);
-        let response =
-            ui.add_enabled(objection.is_none(), button).on_disabled_hover_text(objection.unwrap_or_default());
-        if face.map_or(response.clone(), |_| response.on_hover_text(format!("{name} ({key})"))).clicked() {
+        let button =
+            face.map_or(Button::new(name).shortcut_text(&key), Button::new).selected(selected);
+        let response = ui
+            .add_enabled(objection.is_none(), button)
+            .on_disabled_hover_text(objection.unwrap_or_default());
+        if face
+            .map_or(response.clone(), |_| response.on_hover_text(format!("{name} ({key})")))
+            .clicked()
+        {
             self.obey(command);
             if face.is_none() {
                 ui.close();
@@ -85,7 +107,10 @@ impl Workbench {
             });
             ui.menu_button("Scenes", |ui| {
                 for (name, _) in BUILT_IN {
-                    if ui.selectable_label(self.player.scene.name() == *name, name.replace('_', " ")).clicked() {
+                    if ui
+                        .selectable_label(self.player.scene.name() == *name, name.replace('_', " "))
+                        .clicked()
+                    {
                         self.leave(Leaving::Open(name.into()));
                         ui.close();
                     }
@@ -93,8 +118,9 @@ impl Workbench {
             });
             ui.menu_button("Compare", |ui| self.compare_menu(ui));
             ui.menu_button("Camera", |ui| {
-                (0..CAMERAS.len())
-                    .for_each(|index| self.button(ui, Command::Camera(index), None, self.aim.kind == CAMERAS[index].0));
+                (0..CAMERAS.len()).for_each(|index| {
+                    self.button(ui, Command::Camera(index), None, self.aim.kind == CAMERAS[index].0)
+                });
                 ui.weak("Click a car to follow it.\nDrag to orbit; scroll to zoom.");
             });
             ui.menu_button("View", |ui| self.view_menu(ui, stage));
@@ -104,7 +130,10 @@ impl Workbench {
                 }
                 ui.separator();
                 ui.checkbox(&mut self.presents_plots, "Keep plots while presenting");
-                ui.weak("The latest choices are shown if not all fit.\nClick a plot to go there; scroll to zoom.");
+                ui.weak(
+                    "The latest choices are shown if not all fit.\nClick a plot to go there; \
+                     scroll to zoom.",
+                );
             });
             ui.menu_button("Studies", |ui| self.study_menu(ui));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -113,7 +142,12 @@ impl Workbench {
                 self.button(ui, Command::Film, Some("Record"), false);
                 self.button(ui, Command::Storyboard, Some("Storyboard"), self.is_directing());
                 ui.separator();
-                self.button(ui, Command::Certificate, Some("Certificate"), self.side == Some(Side::Certificate));
+                self.button(
+                    ui,
+                    Command::Certificate,
+                    Some("Certificate"),
+                    self.side == Some(Side::Certificate),
+                );
                 self.button(ui, Command::Editor, Some("Edit"), self.side == Some(Side::Editor));
                 self.button(ui, Command::Plots, Some("Plots"), self.shows_plots);
                 if self.player.scene.seat().is_some() {
@@ -130,18 +164,24 @@ impl Workbench {
                 && (*kind != ControllerKind::Recorded || self.player.scene.recorded.is_some())
         }) {
             ui.add_enabled_ui(
-                chosen.len() + usize::from(self.player.scene.has_own()) < MAX_PANES || chosen.contains(&kind),
+                chosen.len() + usize::from(self.player.scene.has_own()) < MAX_PANES
+                    || chosen.contains(&kind),
                 |ui| member(ui, &mut chosen, kind, kind.title()),
             );
         }
         ui.weak("Tick two or three to see them side by side,\nall behind the same leader.");
         if chosen != self.document.file.compare {
-            // Ticking the same ones again brings back their order, and with it the captions about them.
+            // Ticking the same ones again brings back their order, and with it the captions about
+            // them.
             let file = &self.document.file;
             let is_same = |cast: &&Vec<ControllerKind>| {
                 cast.len() == chosen.len() && cast.iter().all(|kind| chosen.contains(kind))
             };
-            let chosen = [&file.storyboard_for, &file.caption_for].into_iter().find(is_same).unwrap_or(&chosen).clone();
+            let chosen = [&file.storyboard_for, &file.caption_for]
+                .into_iter()
+                .find(is_same)
+                .unwrap_or(&chosen)
+                .clone();
             self.document.edit(|file| file.set_compare(chosen));
         }
     }
@@ -159,10 +199,19 @@ impl Workbench {
             }
         });
         ui.horizontal(|ui| {
-            let tips = ["Oncoming traffic, bridges and gantries", "The same with no oncoming traffic", "Fields alone"];
-            for (scenery, tip) in [Scenery::Full, Scenery::Quiet, Scenery::Plain].into_iter().zip(tips) {
+            let tips = [
+                "Oncoming traffic, bridges and gantries",
+                "The same with no oncoming traffic",
+                "Fields alone",
+            ];
+            for (scenery, tip) in
+                [Scenery::Full, Scenery::Quiet, Scenery::Plain].into_iter().zip(tips)
+            {
                 if ui
-                    .selectable_label(self.player.scene.scenery() == scenery, format!("{scenery:?}"))
+                    .selectable_label(
+                        self.player.scene.scenery() == scenery,
+                        format!("{scenery:?}"),
+                    )
                     .on_hover_text(tip)
                     .clicked()
                 {
@@ -177,13 +226,20 @@ impl Workbench {
             }
         });
         ui.separator();
-        if ui.button("Open on this view").on_hover_text("Puts the camera, overlays and plots in the scene").clicked() {
+        if ui
+            .button("Open on this view")
+            .on_hover_text("Puts the camera, overlays and plots in the scene")
+            .clicked()
+        {
             let (aim, round) = (self.aim, |value: f32| (f64::from(value) * 100.0).round() / 100.0);
             let opening = Opening {
                 camera: Some(aim.kind),
                 follow: Some(aim.follow),
                 zoom: Some(round(aim.zoom)),
-                orbit: Some((round(aim.orbit.x.to_degrees() % 360.0), round(aim.orbit.y.to_degrees()))),
+                orbit: Some((
+                    round(aim.orbit.x.to_degrees() % 360.0),
+                    round(aim.orbit.y.to_degrees()),
+                )),
                 overlays: Some(self.overlays.clone()),
                 plots: Some(self.plots.clone()),
             };

@@ -146,7 +146,11 @@ impl Workbench {
         self.plot_span = f64::INFINITY;
         self.director = default();
         self.preview = None;
-        let read = self.player.replay.as_ref().map_or(Ok(None), |stored| replay::read(&stored.folder, &stored.scene));
+        let read = self
+            .player
+            .replay
+            .as_ref()
+            .map_or(Ok(None), |stored| replay::read(&stored.folder, &stored.scene));
         self.seen = read.map_err(|error| self.tell(replay::lost(&error))).ok().flatten();
         self.shows_plots = self.seen.is_none();
         if let Some(seen) = &self.seen {
@@ -158,7 +162,11 @@ impl Workbench {
     /// The driver's displays now, unless the scene has been changed from the one that they drove.
     fn displays(&self) -> Option<Moment<'_>> {
         let seen = self.seen.as_ref()?;
-        self.player.replay.as_ref()?.stands_for(&self.player.scene).then(|| seen.displays.at(self.player.time))
+        self.player
+            .replay
+            .as_ref()?
+            .stands_for(&self.player.scene)
+            .then(|| seen.displays.at(self.player.time))
     }
 
     fn tell(&mut self, message: impl ToString) {
@@ -175,7 +183,8 @@ impl Workbench {
         if !std::sync::Arc::ptr_eq(&self.player.scene.file, &self.document.scene.file) {
             self.looping = false;
             if let Err(error) = self.player.change_scene(&self.document.scene) {
-                (self.document.error, self.document.scene) = (Some(error), self.player.scene.clone());
+                (self.document.error, self.document.scene) =
+                    (Some(error), self.player.scene.clone());
             }
         }
     }
@@ -185,7 +194,11 @@ impl Workbench {
 #[derive(Resource)]
 struct Interrupt(&'static AtomicBool);
 
-pub fn open(source: Option<PathBuf>, options: Options, interrupt: fn() -> &'static AtomicBool) -> Result<()> {
+pub fn open(
+    source: Option<PathBuf>,
+    options: Options,
+    interrupt: fn() -> &'static AtomicBool,
+) -> Result<()> {
     let protocol = source.as_deref().filter(|path| is_protocol(path));
     let (data, scene): (Option<&Path>, Option<&Path>) = match source.as_deref() {
         _ if protocol.is_some() => (None, None),
@@ -234,10 +247,12 @@ fn heed_window(
     workbench.watch_file();
     // A participant's window needs the graphics card more than this one does.
     let rest = UpdateMode::reactive_low_power(Duration::from_millis(500));
-    pacing.unfocused_mode = if workbench.study_is_busy() { rest } else { WinitSettings::game().unfocused_mode };
+    pacing.unfocused_mode =
+        if workbench.study_is_busy() { rest } else { WinitSettings::game().unfocused_mode };
     workbench.watch_jobs();
     workbench.study.iter_mut().for_each(study::Panel::watch);
-    let (player, unsaved) = (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
+    let (player, unsaved) =
+        (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
     let state = match &workbench.preview {
         Some(preview) if preview.playing => " (preview)".into(),
         Some(preview) => format!(" (preview paused at {:.2} s)", preview.time),
@@ -245,7 +260,10 @@ fn heed_window(
         None => format!(" (paused at {:.2} s)", player.time),
     };
     let logged = if player.log_folder().is_some() { " (from the log)" } else { "" };
-    let title = format!("{}{unsaved}{logged}{state} - Headway", player.scene.name().replace(char::is_control, " "));
+    let title = format!(
+        "{}{unsaved}{logged}{state} - Headway",
+        player.scene.name().replace(char::is_control, " ")
+    );
     let mode = if workbench.fullscreen {
         WindowMode::BorderlessFullscreen(MonitorSelection::Current)
     } else {

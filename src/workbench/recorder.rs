@@ -1,4 +1,5 @@
-//! The settings of a recording, which are remembered from one to the next, and the command that they make.
+//! The settings of a recording, which are remembered from one to the next, and the command that
+//! they make.
 
 use super::Workbench;
 use super::jobs::{Stop, flag};
@@ -62,8 +63,10 @@ fn settings_file() -> PathBuf {
 impl Recorder {
     /// With the last recording's settings, if they can be read.
     pub fn remembered() -> Self {
-        let read = text::read(&settings_file(), 1).and_then(|text| syntax::parse::<Settings>(&text)).ok();
-        let settings = read.filter(|settings| parse_size(&settings.size).is_ok()).unwrap_or_default();
+        let read =
+            text::read(&settings_file(), 1).and_then(|text| syntax::parse::<Settings>(&text)).ok();
+        let settings =
+            read.filter(|settings| parse_size(&settings.size).is_ok()).unwrap_or_default();
         Self { settings, uses_storyboard: false, from: 0.0, to: 0.0 }
     }
 
@@ -84,18 +87,22 @@ impl Recorder {
         Grid::new("recording").show(ui, |ui| {
             ui.label("Size");
             ComboBox::from_id_salt("size").selected_text(&settings.size).show_ui(ui, |ui| {
-                SIZES.into_iter().for_each(|size| _ = ui.selectable_value(&mut settings.size, size.into(), size));
+                SIZES.into_iter().for_each(|size| {
+                    _ = ui.selectable_value(&mut settings.size, size.into(), size)
+                });
             });
             ui.end_row();
             ui.label("Rate");
             ui.add(DragValue::new(&mut settings.fps).range(1..=240).suffix(" frames/s"));
             ui.end_row();
             ui.label("Quality");
-            ComboBox::from_id_salt("quality").selected_text(format!("{:?}", settings.quality)).show_ui(ui, |ui| {
-                Quality::ALL
-                    .into_iter()
-                    .for_each(|one| _ = ui.selectable_value(&mut settings.quality, one, format!("{one:?}")));
-            });
+            ComboBox::from_id_salt("quality")
+                .selected_text(format!("{:?}", settings.quality))
+                .show_ui(ui, |ui| {
+                    Quality::ALL.into_iter().for_each(|one| {
+                        _ = ui.selectable_value(&mut settings.quality, one, format!("{one:?}"))
+                    });
+                });
         });
         ui.checkbox(&mut settings.captions, "Captions in the picture");
         ui.checkbox(&mut settings.subtitles, "Subtitle file (.srt) beside it");
@@ -106,8 +113,18 @@ impl Recorder {
         }
         if !self.uses_storyboard {
             ui.horizontal(|ui| {
-                ui.add(DragValue::new(&mut self.from).range(0.0..=self.to).prefix("from ").suffix(" s"));
-                ui.add(DragValue::new(&mut self.to).range(self.from..=scene.duration).prefix("to ").suffix(" s"));
+                ui.add(
+                    DragValue::new(&mut self.from)
+                        .range(0.0..=self.to)
+                        .prefix("from ")
+                        .suffix(" s"),
+                );
+                ui.add(
+                    DragValue::new(&mut self.to)
+                        .range(self.from..=scene.duration)
+                        .prefix("to ")
+                        .suffix(" s"),
+                );
             });
             ui.weak("The film has the window's camera, overlays and plots.");
         }
@@ -142,7 +159,8 @@ impl Workbench {
         let ending = chosen.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let is_known = FORMATS.iter().any(|format| format.0 == ending);
         let settings = &mut self.recorder.settings;
-        let out = if is_known { chosen.into() } else { chosen.with_added_extension(&settings.format) };
+        let out =
+            if is_known { chosen.into() } else { chosen.with_added_extension(&settings.format) };
         if is_known {
             settings.format = ending;
         }
@@ -152,21 +170,35 @@ impl Workbench {
         let is_still = matches!(Format::of(&out), Ok(Format::Still));
         let is_figure = ["svg", "pdf"].contains(&&*settings.format);
         let has_subtitles = settings.subtitles && !is_still && !is_figure;
-        // The dialog has asked only about the file that was chosen. A film's subtitles are replaced with it.
+        // The dialog has asked only about the file that was chosen. A film's subtitles are replaced
+        // with it.
         let unasked = [(&out, !is_known), (&subtitles, has_subtitles && !out.exists())];
-        if let Some((path, _)) = unasked.into_iter().find(|(path, is_unasked)| *is_unasked && path.exists()) {
-            self.dialog =
-                Some(super::Dialog::Failure(format!("{} exists already; choose another name.", path.display())));
+        if let Some((path, _)) =
+            unasked.into_iter().find(|(path, is_unasked)| *is_unasked && path.exists())
+        {
+            self.dialog = Some(super::Dialog::Failure(format!(
+                "{} exists already; choose another name.",
+                path.display()
+            )));
             return;
         }
-        let driven = self.displays().and(self.player.replay.as_ref()).map(|stored| stored.folder.as_path());
+        let driven =
+            self.displays().and(self.player.replay.as_ref()).map(|stored| stored.folder.as_path());
         let logged = self.player.log_folder().or(driven).map(Path::to_path_buf);
         if is_figure {
             let plots = flag("plots", names(&self.plots));
             return self.start(&out, Stop::Kill, |scene| {
                 let run = logged.clone().unwrap_or(scene.join("run"));
-                let simulate = logged.is_none().then(|| vec!["run".into(), scene.into(), flag("out", &run)]);
-                let draw = vec!["plot".into(), flag("out", &out), plots, "--force".into(), "--".into(), run.into()];
+                let simulate =
+                    logged.is_none().then(|| vec!["run".into(), scene.into(), flag("out", &run)]);
+                let draw = vec![
+                    "plot".into(),
+                    flag("out", &out),
+                    plots,
+                    "--force".into(),
+                    "--".into(),
+                    run.into(),
+                ];
                 simulate.into_iter().chain([draw]).collect()
             });
         }
@@ -187,7 +219,9 @@ impl Workbench {
             (true, None) => flags.extend(self.present_view(self.player.time)),
             (false, _) if self.recorder.uses_storyboard => {}
             (false, _) => flags.extend(
-                self.present_view(self.recorder.from).into_iter().chain([flag("to", self.recorder.to.to_string())]),
+                self.present_view(self.recorder.from)
+                    .into_iter()
+                    .chain([flag("to", self.recorder.to.to_string())]),
             ),
         }
         self.start(&out, Stop::CloseInput, |scene| {

@@ -25,7 +25,8 @@ impl Workbench {
     pub fn present_cue(&self, has_plots: bool) -> Cue {
         let driver = self.displays().map(|moment| moment.displays.vehicle);
         // A participant saw no overlay or caption.
-        let is_bare = driver.is_some_and(|driver| (self.aim.kind, self.aim.follow) == (Camera::Driver, driver));
+        let is_bare = driver
+            .is_some_and(|driver| (self.aim.kind, self.aim.follow) == (Camera::Driver, driver));
         let compare = &self.player.scene.file.compare;
         let mut cue = Cue {
             time: self.player.time,
@@ -48,12 +49,14 @@ impl Workbench {
         cue
     }
 
-    /// What is on show: the preview, or the user's own view with the words of the clip that they are editing.
+    /// What is on show: the preview, or the user's own view with the words of the clip that they
+    /// are editing.
     pub fn cue(&self) -> Cue {
         if let Some(preview) = &self.preview {
             return self.film_board().at(preview.time);
         }
-        let mut cue = self.present_cue(if self.presenting { self.presents_plots } else { self.shows_plots });
+        let mut cue =
+            self.present_cue(if self.presenting { self.presents_plots } else { self.shows_plots });
         let selected = self.director.selected.filter(|_| self.is_directing() && !self.presenting);
         match selected.and_then(|index| self.film_board().clips.into_iter().nth(index)) {
             Some(Clip::Shot { cue: shot, .. }) => {
@@ -76,7 +79,9 @@ impl Workbench {
             .into_iter()
             .flat_map(str::chars)
             .filter(|letter| !letter.is_ascii());
-        if context.text_edit_focused() || letters.filter(|letter| self.letters.insert(*letter)).count() == 0 {
+        if context.text_edit_focused()
+            || letters.filter(|letter| self.letters.insert(*letter)).count() == 0
+        {
             return;
         }
         match crate::film::fonts_for(&self.player.scene) {

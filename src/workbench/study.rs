@@ -1,5 +1,5 @@
-//! The panel in which a protocol is planned, piloted, run and analysed. Each is this program's own command in another
-//! process, so a visit goes on whatever becomes of this window.
+//! The panel in which a protocol is planned, piloted, run and analysed. Each is this program's own
+//! command in another process, so a visit goes on whatever becomes of this window.
 
 use super::commands::Command as Order;
 use super::jobs::flag;
@@ -41,16 +41,25 @@ pub struct Panel {
 
 /// The first name of the form P1, P2, … whose visit is not over.
 fn next_participant(study: &Path) -> String {
-    let visits: Vec<Visit> = visit::folders(study).iter().filter_map(|folder| Visit::read(folder).ok()).collect();
-    let is_over = |visit: &Visit| visit.has_declined() || visit.next_step() >= visit.plan.steps.len();
-    let taken = |name: &String| visits.iter().any(|visit| visit.plan.participant == *name && is_over(visit));
+    let visits: Vec<Visit> =
+        visit::folders(study).iter().filter_map(|folder| Visit::read(folder).ok()).collect();
+    let is_over =
+        |visit: &Visit| visit.has_declined() || visit.next_step() >= visit.plan.steps.len();
+    let taken = |name: &String| {
+        visits.iter().any(|visit| visit.plan.participant == *name && is_over(visit))
+    };
     (1..).map(|number| format!("P{number}")).find(|name| !taken(name)).unwrap_or_default()
 }
 
 fn launch(arguments: &[OsString]) -> std::io::Result<(Child, File)> {
     let printed = tempfile::tempfile()?;
     let mut command = Command::new(std::env::current_exe()?);
-    command.arg("study").args(arguments).stdin(Stdio::null()).stdout(printed.try_clone()?).stderr(printed.try_clone()?);
+    command
+        .arg("study")
+        .args(arguments)
+        .stdin(Stdio::null())
+        .stdout(printed.try_clone()?)
+        .stderr(printed.try_clone()?);
     Ok((command.spawn()?, printed))
 }
 
@@ -90,8 +99,10 @@ impl Panel {
             let _ = printed.rewind().and_then(|()| printed.read_to_end(&mut bytes));
             let text = String::from_utf8_lossy(&bytes);
             let lines = text.lines();
-            let lines: Vec<&str> = lines.map(|line| line.split(" Next: ").next().unwrap_or(line)).collect();
-            (self.said, self.running) = ((lines.join("\n"), status.is_ok_and(|status| status.success())), None);
+            let lines: Vec<&str> =
+                lines.map(|line| line.split(" Next: ").next().unwrap_or(line)).collect();
+            (self.said, self.running) =
+                ((lines.join("\n"), status.is_ok_and(|status| status.success())), None);
             if !self.said.1 {
                 (self.waiting, self.analysed) = (VecDeque::new(), None);
             } else if self.waiting.is_empty() {
@@ -99,7 +110,8 @@ impl Panel {
             }
         }
         if let Some(arguments) = self.waiting.pop_front() {
-            self.running = launch(&arguments).map_err(|cause| self.said = (cause.to_string(), false)).ok();
+            self.running =
+                launch(&arguments).map_err(|cause| self.said = (cause.to_string(), false)).ok();
         }
     }
 
@@ -108,15 +120,27 @@ impl Panel {
             self.participant = next_participant(self.folder.as_ref());
             return;
         };
-        let reader = csv::ReaderBuilder::new().has_headers(false).from_path(folder.join("results.csv"));
-        let rows = reader.into_iter().flat_map(csv::Reader::into_records).flatten().take(MOST_ROWS + 1);
+        let reader =
+            csv::ReaderBuilder::new().has_headers(false).from_path(folder.join("results.csv"));
+        let rows =
+            reader.into_iter().flat_map(csv::Reader::into_records).flatten().take(MOST_ROWS + 1);
         self.table = rows.map(|row| row.iter().map(String::from).collect()).collect();
     }
 
-    fn visit(&mut self, participant: &str, folder: &Path, flags: impl IntoIterator<Item = OsString>) {
+    fn visit(
+        &mut self,
+        participant: &str,
+        folder: &Path,
+        flags: impl IntoIterator<Item = OsString>,
+    ) {
         let named = ["run".into(), flag("participant", participant), flag("out", folder)];
-        self.waiting
-            .push_back(named.into_iter().chain(flags).chain(["--".into(), self.source.clone().into()]).collect());
+        self.waiting.push_back(
+            named
+                .into_iter()
+                .chain(flags)
+                .chain(["--".into(), self.source.clone().into()])
+                .collect(),
+        );
     }
 
     fn analyse(&mut self, folder: PathBuf) {
@@ -126,10 +150,12 @@ impl Panel {
 
     /// Model drivers take the planned visits, in a new folder of their own.
     fn pilot(&mut self) {
-        let mut folders =
-            (1..).map(|count| PathBuf::from(format!("{}_pilot_{count}", self.folder.trim_end_matches(['/', '\\']))));
+        let mut folders = (1..).map(|count| {
+            PathBuf::from(format!("{}_pilot_{count}", self.folder.trim_end_matches(['/', '\\'])))
+        });
         let folder = folders.find(|folder| !folder.exists()).unwrap_or_default();
-        (1..=self.participants).for_each(|number| self.visit(&format!("P{number}"), &folder, ["--pilot".into()]));
+        (1..=self.participants)
+            .for_each(|number| self.visit(&format!("P{number}"), &folder, ["--pilot".into()]));
         self.analyse(folder);
     }
 
@@ -149,7 +175,11 @@ impl Panel {
             if self.is_busy() {
                 ui.horizontal(|ui| (ui.spinner(), ui.label("Under way…")));
             } else {
-                ui.label(RichText::new(&self.said.0).color(if self.said.1 { theme::GOOD } else { theme::DANGER }));
+                ui.label(RichText::new(&self.said.0).color(if self.said.1 {
+                    theme::GOOD
+                } else {
+                    theme::DANGER
+                }));
             }
             ScrollArea::horizontal().show(ui, |ui| {
                 Grid::new("results").striped(true).show(ui, |ui| {
@@ -164,20 +194,25 @@ impl Panel {
 
     fn form(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
-            let count = ui.add(DragValue::new(&mut self.participants).range(1..=MOST_ROWS).prefix("Participants: "));
+            let count = ui.add(
+                DragValue::new(&mut self.participants)
+                    .range(1..=MOST_ROWS)
+                    .prefix("Participants: "),
+            );
             let check = ui.button("Plan").on_hover_text("Read the protocol again, and check it");
             if check.clicked() || count.drag_stopped() || count.lost_focus() {
-                self.said = self.plan().map_or_else(|error| (error.to_string(), false), |()| (String::new(), true));
+                self.said = self
+                    .plan()
+                    .map_or_else(|error| (error.to_string(), false), |()| (String::new(), true));
             }
         });
         ScrollArea::vertical()
             .id_salt("plan")
             .max_height(150.0)
             .show(ui, |ui| ui.small(self.outline.to_string().trim_end()));
-        self.outline
-            .imbalance()
-            .iter()
-            .for_each(|warning| _ = ui.colored_label(theme::WARNING, format!("Warning: {warning}.")));
+        self.outline.imbalance().iter().for_each(|warning| {
+            _ = ui.colored_label(theme::WARNING, format!("Warning: {warning}."))
+        });
         ui.separator();
         Grid::new("study").num_columns(2).show(ui, |ui| {
             for (name, text, hint) in [
@@ -194,14 +229,18 @@ impl Panel {
         let folder = PathBuf::from(self.folder.trim());
         ui.horizontal(|ui| {
             let mut offer = |name: &str, tip: &str| {
-                ui.add_enabled(!folder.as_os_str().is_empty(), Button::new(name)).on_hover_text(tip).clicked()
+                ui.add_enabled(!folder.as_os_str().is_empty(), Button::new(name))
+                    .on_hover_text(tip)
+                    .clicked()
             };
             if offer("Pilot", "Let model drivers take the planned visits, in another folder") {
                 self.pilot();
             }
             if offer("Run", "Seat this participant, or resume their visit") {
-                let amend = (!self.amendment.trim().is_empty()).then(|| flag("amend", &self.amendment));
-                let flags = amend.into_iter().chain(self.experimenter.then(|| "--experimenter".into()));
+                let amend =
+                    (!self.amendment.trim().is_empty()).then(|| flag("amend", &self.amendment));
+                let flags =
+                    amend.into_iter().chain(self.experimenter.then(|| "--experimenter".into()));
                 let participant = self.participant.clone();
                 self.visit(participant.trim(), &folder, flags);
             }
@@ -222,7 +261,9 @@ impl Workbench {
 
     pub fn open_study(&mut self, source: &Path) {
         let busy = || Err(Error::input("the open study has work under way; wait until it ends"));
-        if let Some(panel) = self.attempt(if self.study_is_busy() { busy() } else { Panel::open(source) }) {
+        if let Some(panel) =
+            self.attempt(if self.study_is_busy() { busy() } else { Panel::open(source) })
+        {
             (self.study, self.side) = (Some(panel), Some(Side::Study));
         }
     }

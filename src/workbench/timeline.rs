@@ -6,36 +6,42 @@ use crate::film::storyboard::Clip;
 use crate::hud::theme::{self, ACCENT, DANGER, FAINT, RULE};
 use crate::output::palette;
 use crate::sim::event::EventKind;
-use bevy_egui::egui::{Align, Align2, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2};
+use bevy_egui::egui::{
+    Align, Align2, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2,
+};
 
 impl Workbench {
     pub fn transport(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
             self.button(ui, Command::Restart, Some("⏮"), false);
             self.button(ui, Command::Step(-1), Some("‹"), false);
-            let playing = self.preview.as_ref().map_or(self.player.playing, |preview| preview.playing);
+            let playing =
+                self.preview.as_ref().map_or(self.player.playing, |preview| preview.playing);
             self.button(ui, Command::Play, Some(if playing { "⏸" } else { "⏵" }), false);
             self.button(ui, Command::Step(1), Some("›"), false);
             if self.preview.is_some() {
                 return self.film_track(ui);
             }
-            ComboBox::from_id_salt("speed").width(58.0).selected_text(format!("{}×", self.player.speed)).show_ui(
-                ui,
-                |ui| {
-                    SPEEDS
-                        .into_iter()
-                        .for_each(|speed| _ = ui.selectable_value(&mut self.player.speed, speed, format!("{speed}×")));
-                },
-            );
+            ComboBox::from_id_salt("speed")
+                .width(58.0)
+                .selected_text(format!("{}×", self.player.speed))
+                .show_ui(ui, |ui| {
+                    SPEEDS.into_iter().for_each(|speed| {
+                        _ = ui.selectable_value(&mut self.player.speed, speed, format!("{speed}×"))
+                    });
+                });
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                for (command, face) in
-                    [(Command::CutIn, "Cut in"), (Command::CutRadio, "Cut radio"), (Command::Brake, "Brake now")]
-                {
+                for (command, face) in [
+                    (Command::CutIn, "Cut in"),
+                    (Command::CutRadio, "Cut radio"),
+                    (Command::Brake, "Brake now"),
+                ] {
                     self.button(ui, command, Some(face), false);
                 }
                 let (time, duration) = (self.player.time, self.player.scene.duration);
                 let whole = format!("{duration:.0}");
-                let clock = format!("{:\u{2007}>width$.2} / {whole} s", time, width = whole.len() + 3);
+                let clock =
+                    format!("{:\u{2007}>width$.2} / {whole} s", time, width = whole.len() + 3);
                 ui.label(clock);
                 self.track(ui);
             });
@@ -51,30 +57,51 @@ impl Workbench {
             }
             let Some(preview) = &mut self.preview else { return };
             ui.label(format!("{:\u{2007}>5.1} / {:.1} s of film", preview.time, board.length()));
-            let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
+            let (rect, response) = ui
+                .allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
             let rail = rect.shrink2(vec2(10.0, 4.0));
             if let Some(pointer) = response.interact_pointer_pos() {
-                preview.time = f64::from((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0) * board.length();
+                preview.time = f64::from((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0)
+                    * board.length();
             }
             let x_of = |time: f64| rail.left() + rail.width() * (time / board.length()) as f32;
             for (index, (clip, span)) in board.clips.iter().zip(board.spans()).enumerate() {
-                let block = rail.with_min_x(x_of(span.start) + 1.0).with_max_x(x_of(span.end) - 1.0);
-                ui.painter().rect_filled(block, 3.0, if clip.cue().is_some() { ACCENT } else { FAINT });
+                let block =
+                    rail.with_min_x(x_of(span.start) + 1.0).with_max_x(x_of(span.end) - 1.0);
+                ui.painter().rect_filled(
+                    block,
+                    3.0,
+                    if clip.cue().is_some() { ACCENT } else { FAINT },
+                );
                 let painter = ui.painter().with_clip_rect(block);
-                painter.text(block.center(), Align2::CENTER_CENTER, index + 1, theme::plain(11.0), Color32::WHITE);
+                painter.text(
+                    block.center(),
+                    Align2::CENTER_CENTER,
+                    index + 1,
+                    theme::plain(11.0),
+                    Color32::WHITE,
+                );
             }
-            ui.painter().vline(x_of(preview.time), rect.y_range(), Stroke::new(3.0, theme::WARNING));
+            ui.painter().vline(
+                x_of(preview.time),
+                rect.y_range(),
+                Stroke::new(3.0, theme::WARNING),
+            );
         });
     }
 
     fn track(&mut self, ui: &mut Ui) {
-        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
-        let (rail, duration) =
-            (Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, 5.0)), self.player.scene.duration);
+        let (rect, response) =
+            ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
+        let (rail, duration) = (
+            Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, 5.0)),
+            self.player.scene.duration,
+        );
         let x_of = |time: f64| rail.left() + rail.width() * (time / duration) as f32;
         if let Some(pointer) = response.interact_pointer_pos() {
             let time = f64::from((pointer.x - rail.left()) / rail.width()).max(0.0) * duration;
-            self.player.seek(self.player.scene.time_at((time / self.player.scene.file.dt).round() as u64));
+            self.player
+                .seek(self.player.scene.time_at((time / self.player.scene.file.dt).round() as u64));
             self.looping = false;
         }
         let (painter, now) = (ui.painter(), x_of(self.player.time));
@@ -85,7 +112,11 @@ impl Workbench {
         if let Some(Clip::Shot { cue, until, .. }) =
             selected.and_then(|index| self.storyboard().clips.into_iter().nth(index))
         {
-            painter.hline(x_of(cue.time)..=x_of(until), rect.bottom() - 2.0, Stroke::new(4.0, theme::WARNING));
+            painter.hline(
+                x_of(cue.time)..=x_of(until),
+                rect.bottom() - 2.0,
+                Stroke::new(4.0, theme::WARNING),
+            );
         }
         let mut tips = Vec::new();
         for run in &self.player.runs {
@@ -106,7 +137,9 @@ impl Workbench {
                         Stroke::new(2.0, theme::colour(palette::vehicle(entry.vehicle))),
                     );
                 }
-                if tips.len() < 8 && response.hover_pos().is_some_and(|pointer| (pointer.x - x).abs() < 5.0) {
+                if tips.len() < 8
+                    && response.hover_pos().is_some_and(|pointer| (pointer.x - x).abs() < 5.0)
+                {
                     tips.push(format!(
                         "{:.2} s, vehicle {}: {} ({})",
                         entry.time,

@@ -22,7 +22,8 @@ impl Picture {
 
     /// The share of the pixels in a band of rows, given as shares of the height, that pass `test`.
     pub fn share(&self, from: f64, to: f64, test: impl Fn([i32; 3]) -> bool) -> f64 {
-        let row = |share: f64| (share * (self.pixels.len() / self.width) as f64) as usize * self.width;
+        let row =
+            |share: f64| (share * (self.pixels.len() / self.width) as f64) as usize * self.width;
         let band = &self.pixels[row(from)..row(to)];
         band.iter().filter(|pixel| test(pixel.map(i32::from))).count() as f64 / band.len() as f64
     }
@@ -33,8 +34,9 @@ impl Picture {
     }
 
     pub fn shows_road_and_hud(&self) -> bool {
-        let asphalt =
-            self.share(0.1, 0.7, |[r, g, b]| (55..125).contains(&r) && (r - g).abs() < 10 && (r - b).abs() < 20);
+        let asphalt = self.share(0.1, 0.7, |[r, g, b]| {
+            (55..125).contains(&r) && (r - g).abs() < 10 && (r - b).abs() < 20
+        });
         let grass = self.share(0.1, 0.7, |[r, g, b]| g > r + 15 && g > b + 30);
         let bus = self.share(0.1, 0.7, |[r, g, b]| r > 150 && r > g + 40 && g > b + 60);
         let caption = self.share(0.0, 0.16, |[r, g, b]| r < 50 && g < 58 && (40..72).contains(&b));
@@ -48,7 +50,9 @@ pub fn probe(desk: &Desk, name: &str) -> serde_json::Value {
         .args("-v error -count_frames -show_streams -of json".split(' '))
         .arg(desk.path(name))
         .output();
-    serde_json::from_slice::<serde_json::Value>(&expect(output.unwrap(), 0).stdout).unwrap()["streams"][0].clone()
+    serde_json::from_slice::<serde_json::Value>(&expect(output.unwrap(), 0).stdout).unwrap()
+        ["streams"][0]
+        .clone()
 }
 
 pub fn frames(desk: &Desk, name: &str, width: usize, height: usize) -> Vec<Picture> {
@@ -78,12 +82,18 @@ fn a_film_has_the_codec_size_rate_and_frames_asked_for_and_is_whole_from_the_fir
 
     let film = frames(&desk, "a.mp4", 640, 360);
     let apart = |a: &Picture, b: &Picture| {
-        a.pixels.iter().flatten().zip(b.pixels.iter().flatten()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>()
+        a.pixels
+            .iter()
+            .flatten()
+            .zip(b.pixels.iter().flatten())
+            .map(|(a, b)| f64::from(a.abs_diff(*b)))
+            .sum::<f64>()
             / (640.0 * 360.0 * 3.0)
     };
     film.iter().for_each(Picture::assert_shows_road_and_hud);
     assert!(film.windows(2).all(|pair| apart(&pair[0], &pair[1]) > 1.0));
-    // A still of the same moment is the same picture, so the colours are right and frames do not depend on their past.
+    // A still of the same moment is the same picture, so the colours are right and frames do not
+    // depend on their past.
     desk.ok("record mixed_fleet --out still.png --from 26.5 --size 640x360");
     let still = &frames(&desk, "still.png", 640, 360)[0];
     assert!(
@@ -97,22 +107,33 @@ fn other_formats_odd_sizes_and_odd_names_work() {
     let desk = Desk::new();
     desk.ok("run first_look --out run");
     let quick = "--to 0.5 --fps 10 --size 161x91 --quality light --out";
-    for (name, codec, width) in [("-my film: 1.mp4", "h264", 162), ("a.webm", "vp9", 162), ("a.gif", "gif", 161)] {
+    for (name, codec, width) in
+        [("-my film: 1.mp4", "h264", 162), ("a.webm", "vp9", 162), ("a.gif", "gif", 161)]
+    {
         expect(desk.command(&format!("record run {quick}")).arg(name).output().unwrap(), 0);
         let stream = probe(&desk, name);
         assert!(
-            stream["codec_name"] == codec && stream["width"] == width && stream["nb_read_frames"] == "5",
+            stream["codec_name"] == codec
+                && stream["width"] == width
+                && stream["nb_read_frames"] == "5",
             "{stream}"
         );
     }
     desk.refuses(&format!("record run {quick} a.gif"), &["--force"]);
     desk.refuses(&format!("record run {quick} a.avi"), &[".mp4"]);
 
-    let without_ffmpeg =
-        |out: &str| desk.command(&format!("record run {quick} {out}")).env("PATH", "").output().unwrap();
-    assert!(String::from_utf8_lossy(&expect(without_ffmpeg("b.mp4"), 1).stderr).contains("install ffmpeg"));
+    let without_ffmpeg = |out: &str| {
+        desk.command(&format!("record run {quick} {out}")).env("PATH", "").output().unwrap()
+    };
+    assert!(
+        String::from_utf8_lossy(&expect(without_ffmpeg("b.mp4"), 1).stderr)
+            .contains("install ffmpeg")
+    );
     expect(without_ffmpeg("frames/f###.png"), 0);
-    assert!(desk.path("frames/f004.png").exists() && std::fs::read_dir(desk.path("frames")).unwrap().count() == 5);
+    assert!(
+        desk.path("frames/f004.png").exists()
+            && std::fs::read_dir(desk.path("frames")).unwrap().count() == 5
+    );
 }
 
 #[cfg(unix)]
@@ -123,14 +144,19 @@ fn a_failed_encoder_leaves_the_old_film_and_an_interrupt_leaves_a_playable_one()
     desk.write("bin/ffmpeg", "#!/bin/sh\necho 'No space left on device' >&2\nexit 1\n");
     std::fs::set_permissions(desk.path("bin/ffmpeg"), PermissionsExt::from_mode(0o755)).unwrap();
     desk.write("old.mp4", "precious");
-    let failed =
-        desk.command("record first_look --out old.mp4 --size 160x90 --force").env("PATH", desk.path("bin")).output();
+    let failed = desk
+        .command("record first_look --out old.mp4 --size 160x90 --force")
+        .env("PATH", desk.path("bin"))
+        .output();
     assert!(String::from_utf8_lossy(&expect(failed.unwrap(), 1).stderr).contains("No space left"));
     assert_eq!(desk.read("old.mp4"), "precious");
 
     let log = std::fs::File::create(desk.path("log")).unwrap();
-    let mut child =
-        desk.command("record long_platoon --out new.mp4 --size 160x90 --quality light").stderr(log).spawn().unwrap();
+    let mut child = desk
+        .command("record long_platoon --out new.mp4 --size 160x90 --quality light")
+        .stderr(log)
+        .spawn()
+        .unwrap();
     wait_until("it reports progress", || desk.read("log").contains("% done"));
     Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(1));
@@ -150,14 +176,19 @@ fn an_ffmpeg_without_libx264_still_makes_an_mp4() {
     use std::os::unix::fs::PermissionsExt;
     let (desk, path) = (Desk::new(), std::env::var("PATH").unwrap());
     let script = format!(
-        "#!/bin/sh\ncase \"$*\" in *264*) echo 'Unknown encoder' >&2; exit 1;; esac\nPATH='{path}' exec ffmpeg \"$@\"\n"
+        "#!/bin/sh\ncase \"$*\" in *264*) echo 'Unknown encoder' >&2; exit 1;; \
+         esac\nPATH='{path}' exec ffmpeg \"$@\"\n"
     );
     desk.write("bin/ffmpeg", script);
     std::fs::set_permissions(desk.path("bin/ffmpeg"), PermissionsExt::from_mode(0o755)).unwrap();
-    let mut command = desk.command("record first_look --out a.mp4 --to 0.3 --fps 10 --size 160x90 --quality light");
+    let mut command = desk
+        .command("record first_look --out a.mp4 --to 0.3 --fps 10 --size 160x90 --quality light");
     let said = expect(command.env("PATH", desk.path("bin")).output().unwrap(), 0).stderr;
     assert!(String::from_utf8_lossy(&said).contains("cannot use libx264"));
-    assert!(probe(&desk, "a.mp4")["codec_name"] == "mpeg4" && frames(&desk, "a.mp4", 160, 90).len() == 3);
+    assert!(
+        probe(&desk, "a.mp4")["codec_name"] == "mpeg4"
+            && frames(&desk, "a.mp4", 160, 90).len() == 3
+    );
 }
 
 #[test]
@@ -169,11 +200,17 @@ fn a_card_a_logo_and_subtitles_are_where_the_storyboard_puts_them() {
     desk.write("s.ron", format!("(vehicles: [(), ()], logo: \"logo.png\", storyboard: [{shots}])"));
     let record = "record s.ron --out a.mp4 --fps 2 --size 320x180 --quality light";
     desk.ok(&format!("{record} --subtitles a.vtt"));
-    let wanted = "WEBVTT\n\n1\n00:00:00.000 --> 00:00:01.000\nOne\ntwo\n\n2\n00:00:01.000 --> 00:00:03.000\na &lt;b&gt; &amp; c\n\n";
+    let wanted = "WEBVTT\n\n1\n00:00:00.000 --> 00:00:01.000\nOne\ntwo\n\n2\n00:00:01.000 --> \
+                  00:00:03.000\na &lt;b&gt; &amp; c\n\n";
     assert_eq!(desk.read("a.vtt"), wanted);
     let film = frames(&desk, "a.mp4", 320, 180);
-    let (dark, magenta) = (|[r, g, b]: [i32; 3]| r + g + b < 150, |[r, g, b]: [i32; 3]| r > 200 && b > 200 && g < 80);
-    assert!(film.len() == 8 && film[0].share(0.0, 1.0, dark) > 0.85 && film[3].share(0.0, 1.0, dark) < 0.2);
+    let (dark, magenta) =
+        (|[r, g, b]: [i32; 3]| r + g + b < 150, |[r, g, b]: [i32; 3]| r > 200 && b > 200 && g < 80);
+    assert!(
+        film.len() == 8
+            && film[0].share(0.0, 1.0, dark) > 0.85
+            && film[3].share(0.0, 1.0, dark) < 0.2
+    );
     assert!(film[0].share(0.2, 0.5, magenta) > 0.03 && film[3].share(0.0, 0.12, magenta) > 0.02);
 
     desk.refuses(&format!("{record} --force --subtitles a.txt"), &[".srt"]);
@@ -190,11 +227,16 @@ fn every_weather_draws_in_every_quality_and_headlights_light_the_road_at_night()
     for quality in ["light", "high"] {
         let [day, night, rain] = ["day", "night", "rain"].map(|weather| {
             let view = "--camera driver --plots --overlays --size 320x180 --force";
-            desk.ok(&format!("record s.ron --out a.png {view} --quality {quality} --weather {weather}"));
+            desk.ok(&format!(
+                "record s.ron --out a.png {view} --quality {quality} --weather {weather}"
+            ));
             frames(&desk, "a.png", 320, 180).remove(0)
         });
         let sky = |picture: &Picture| picture.pixels[30 * 320 + 200];
-        assert!(sky(&day)[2] > 200 && sky(&night)[2] < 90 && sky(&rain)[2] - sky(&rain)[0] < 35, "{quality}");
+        assert!(
+            sky(&day)[2] > 200 && sky(&night)[2] < 90 && sky(&rain)[2] - sky(&rain)[0] < 35,
+            "{quality}"
+        );
         let [lit, unlit] = [165, 315].map(|column| night.pixels[112 * 320 + column][0]);
         assert!(lit > 55 && unlit < 45, "{quality}: {lit}, {unlit}");
     }

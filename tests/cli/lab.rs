@@ -11,7 +11,8 @@ const PROTOCOL: &str = r#"(
 const AGE: &str = r#"(name: "q", items: [(name: "age", text: "Age?", answer: Number(from: 18, to: 99, whole: true))])"#;
 
 fn shows_request(picture: &Picture) -> bool {
-    picture.share(0.68, 0.8, |[r, g, b]| (r - 196).abs() + (g - 48).abs() + (b - 28).abs() < 12) > 0.05
+    picture.share(0.68, 0.8, |[r, g, b]| (r - 196).abs() + (g - 48).abs() + (b - 28).abs() < 12)
+        > 0.05
 }
 
 #[test]
@@ -21,7 +22,10 @@ fn a_visit_needs_consent_and_a_number_in_range_and_its_film_shows_the_request() 
     desk.write("p.ron", PROTOCOL);
     desk.write("q.ron", AGE);
     for (participant, steps) in [
-        ("P1", &[("welcome", "key Return"), ("consent", "key Return n"), ("declined", "key Return")][..]),
+        (
+            "P1",
+            &[("welcome", "key Return"), ("consent", "key Return n"), ("declined", "key Return")][..],
+        ),
         (
             "P2",
             &[
@@ -33,7 +37,10 @@ fn a_visit_needs_consent_and_a_number_in_range_and_its_film_shows_the_request() 
             ],
         ),
     ] {
-        screen.launch(&desk, &format!("study run p.ron --participant {participant} --out s --size 1280x720"));
+        screen.launch(
+            &desk,
+            &format!("study run p.ron --participant {participant} --out s --size 1280x720"),
+        );
         for (title, keys) in steps {
             screen.await_title(title);
             screen.send(keys);
@@ -43,12 +50,20 @@ fn a_visit_needs_consent_and_a_number_in_range_and_its_film_shows_the_request() 
     desk.ok("study analyse s");
     let (rows, trial) = (desk.table("s/results.csv"), "s/sub-P2/beh/sub-P2_task-study_run-01");
     assert!(rows.len() == 1 && rows[0]["participant"] == "P2" && rows[0]["before_q_age"] == "34");
-    let shown = desk.table(&format!("{trial}/events.csv")).into_iter().find(|entry| entry["event"] == "shown").unwrap();
+    let shown = desk
+        .table(&format!("{trial}/events.csv"))
+        .into_iter()
+        .find(|entry| entry["event"] == "shown")
+        .unwrap();
     assert!(shown["detail"] == "takeover_request" && number(&shown, "time") > 0.5);
     for (time, is_requested) in [(0.2, false), (2.0, true)] {
-        desk.ok(&format!("record {trial} --out still.png --force --from {time} --size 640x360 --quality light"));
+        desk.ok(&format!(
+            "record {trial} --out still.png --force --from {time} --size 640x360 --quality light"
+        ));
         assert_eq!(
-            shows_request(&Picture::read(&["-i", desk.path("still.png").to_str().unwrap()], 640, 360)[0]),
+            shows_request(
+                &Picture::read(&["-i", desk.path("still.png").to_str().unwrap()], 640, 360)[0]
+            ),
             is_requested
         );
     }
@@ -61,7 +76,9 @@ fn a_protocol_is_piloted_and_analysed_in_the_app() {
     desk.write("p.ron", PROTOCOL);
     desk.write("q.ron", AGE);
     screen.launch(&desk, "p.ron");
-    wait_until("the panels are drawn", || screen.look().share(0.8, 0.9, |pixel| pixel == [246, 247, 249]) > 0.2);
+    wait_until("the panels are drawn", || {
+        screen.look().share(0.8, 0.9, |pixel| pixel == [246, 247, 249]) > 0.2
+    });
     screen.send("mousemove 940 243 sleep 1 click 1");
     wait_until("it has the pilot's row", || desk.path("study_data_pilot_1/results.csv").exists());
     assert_eq!(desk.table("study_data_pilot_1/results.csv")[0]["synthetic"], "1");

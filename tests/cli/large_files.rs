@@ -1,4 +1,5 @@
-//! Small files that unpack to much, and tables that are very long or wide. The system holds the program to 1 GB.
+//! Small files that unpack to much, and tables that are very long or wide. The system holds the
+//! program to 1 GB.
 
 use crate::{Desk, expect};
 use std::io::{Cursor, Write};
@@ -6,14 +7,28 @@ use std::process::{Command, Output};
 
 /// `ulimit -d` counts all the memory that a process can write to, used or not.
 fn inspect_in_a_gigabyte(desk: &Desk, file: &str) -> Output {
-    let script = ["-c", "ulimit -d 1000000; exec \"$0\" inspect \"$1\" --json", env!("CARGO_BIN_EXE_headway"), file];
-    Command::new("sh").args(script).current_dir(desk.path("")).env("RAYON_NUM_THREADS", "2").output().unwrap()
+    let script = [
+        "-c",
+        "ulimit -d 1000000; exec \"$0\" inspect \"$1\" --json",
+        env!("CARGO_BIN_EXE_headway"),
+        file,
+    ];
+    Command::new("sh")
+        .args(script)
+        .current_dir(desk.path(""))
+        .env("RAYON_NUM_THREADS", "2")
+        .output()
+        .unwrap()
 }
 
 #[track_caller]
 fn assert_past_a_limit(desk: &Desk, file: &str) {
     let said = expect(inspect_in_a_gigabyte(desk, file), 2).stderr;
-    assert!(String::from_utf8_lossy(&said).contains("limit"), "{file}: {}", String::from_utf8_lossy(&said));
+    assert!(
+        String::from_utf8_lossy(&said).contains("limit"),
+        "{file}: {}",
+        String::from_utf8_lossy(&said)
+    );
 }
 
 #[track_caller]
@@ -41,9 +56,18 @@ fn a_packed_text_past_any_limit_is_refused() {
     let desk = Desk::new();
     let megabyte_of = |text: &str| gzip(&text.repeat((1 << 20) / text.len()));
     let wide_row = "0,1".to_string() + &",".repeat(500) + "\n";
-    let cases = [("bytes", "0,1\n", 900), ("rows", "0,1\n", 30), ("cells", &*wide_row, 60), ("line", "1,", 20)];
+    let cases = [
+        ("bytes", "0,1\n", 900),
+        ("rows", "0,1\n", 30),
+        ("cells", &*wide_row, 60),
+        ("line", "1,", 20),
+    ];
     for (name, text, megabytes) in cases {
-        desk.write(name, [gzip("time (s),speed (m/s)\n0,1\n1,1\n"), megabyte_of(text).repeat(megabytes)].concat());
+        desk.write(
+            name,
+            [gzip("time (s),speed (m/s)\n0,1\n1,1\n"), megabyte_of(text).repeat(megabytes)]
+                .concat(),
+        );
         assert_past_a_limit(&desk, name);
     }
 }
@@ -56,25 +80,39 @@ fn a_workbook_takes_the_memory_of_its_filled_cells() {
 
     let cell = "<table:table-cell table:number-columns-repeated=\"16000\" office:value=\"1\"/>";
     let full = format!(
-        "<table:table><table:table-row table:number-rows-repeated=\"1000000\">{cell}</table:table-row></table:table>"
+        "<table:table><table:table-row \
+         table:number-rows-repeated=\"1000000\">{cell}</table:table-row></table:table>"
     );
     desk.write("full.ods", archive(&[("content.xml", &full)]));
     assert_past_a_limit(&desk, "full.ods");
 
-    let row = |time: usize| format!("<row><c><v>{time}</v></c><c><v>20</v></c><c t=\"s\"><v>2</v></c></row>");
-    let headings = "<row><c t=\"s\"><v>0</v></c><c t=\"s\"><v>1</v></c><c t=\"s\"><v>2</v></c></row>";
-    let sheet =
-        format!("<worksheet><sheetData>{headings}{}</sheetData></worksheet>", String::from_iter((0..60_000).map(row)));
-    let strings =
-        ["time (s)", "speed (m/s)", &"q".repeat(30_000)].map(|text| format!("<si><t>{text}</t></si>")).concat();
+    let row = |time: usize| {
+        format!("<row><c><v>{time}</v></c><c><v>20</v></c><c t=\"s\"><v>2</v></c></row>")
+    };
+    let headings =
+        "<row><c t=\"s\"><v>0</v></c><c t=\"s\"><v>1</v></c><c t=\"s\"><v>2</v></c></row>";
+    let sheet = format!(
+        "<worksheet><sheetData>{headings}{}</sheetData></worksheet>",
+        String::from_iter((0..60_000).map(row))
+    );
+    let strings = ["time (s)", "speed (m/s)", &"q".repeat(30_000)]
+        .map(|text| format!("<si><t>{text}</t></si>"))
+        .concat();
     let relation = |kind: &str, target: &str| {
-        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
-        format!("<Relationships><Relationship Id=\"r\" Type=\"{kind}\" Target=\"{target}\"/></Relationships>")
+        let kind =
+            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(
+            "<Relationships><Relationship Id=\"r\" Type=\"{kind}\" \
+             Target=\"{target}\"/></Relationships>"
+        )
     };
     let parts = [
         ("[Content_Types].xml", "<Types/>"),
         ("_rels/.rels", &relation("officeDocument", "xl/workbook.xml")),
-        ("xl/workbook.xml", "<workbook><sheets><sheet name=\"a\" sheetId=\"1\" r:id=\"r\"/></sheets></workbook>"),
+        (
+            "xl/workbook.xml",
+            "<workbook><sheets><sheet name=\"a\" sheetId=\"1\" r:id=\"r\"/></sheets></workbook>",
+        ),
         ("xl/_rels/workbook.xml.rels", &relation("worksheet", "worksheets/sheet1.xml")),
         ("xl/sharedStrings.xml", &format!("<sst>{strings}</sst>")),
         ("xl/worksheets/sheet1.xml", &sheet),
@@ -100,22 +138,31 @@ fn a_parquet_column_that_repeats_a_long_prefix_is_refused() {
 fn a_table_of_twenty_thousand_vehicles_is_read() {
     let desk = Desk::new();
     let cars = 0..20_000;
-    let mut text =
-        "time (s)".to_string() + &String::from_iter(cars.clone().map(|car| format!(",v{car} (m/s),pos{car} (m)")));
+    let mut text = "time (s)".to_string()
+        + &String::from_iter(cars.clone().map(|car| format!(",v{car} (m/s),pos{car} (m)")));
     for time in 0..5 {
-        text +=
-            &format!("\n{time}{}", String::from_iter(cars.clone().map(|car| format!(",20,{}", 20 * time - 30 * car))));
+        text += &format!(
+            "\n{time}{}",
+            String::from_iter(cars.clone().map(|car| format!(",20,{}", 20 * time - 30 * car)))
+        );
     }
     desk.write("wide.csv", text);
     let read = read(&desk, "wide.csv");
-    assert!(read["vehicles"] == 20_000 && read["platoons"] == 1 && read["tracks"][19_999]["mean_gap"] == 25.5);
+    assert!(
+        read["vehicles"] == 20_000
+            && read["platoons"] == 1
+            && read["tracks"][19_999]["mean_gap"] == 25.5
+    );
 }
 
 #[test]
 fn a_scene_opens_the_copy_that_was_stored_with_it_past_the_limits() {
     let desk = Desk::new();
     let rows = String::from_iter((0..5_000_001).map(|time| format!("{time},0,20,,,\n")));
-    desk.write("trace.csv", format!("time (s),vehicle,speed (m/s),gap (m),length (m),ahead\n{rows}"));
+    desk.write(
+        "trace.csv",
+        format!("time (s),vehicle,speed (m/s),gap (m),length (m),ahead\n{rows}"),
+    );
     desk.write("scene.ron", "(duration: 1, drive: Trace(path: \"trace.csv\"), vehicles: [(), ()])");
     assert_past_a_limit(&desk, "trace.csv");
     desk.ok("run scene.ron --out run");

@@ -1,4 +1,5 @@
-//! Tests of the built program, as its users run it. They are one binary, since each takes long to link.
+//! Tests of the built program, as its users run it. They are one binary, since each takes long to
+//! link.
 
 mod awkward_files;
 mod designs;
@@ -58,7 +59,10 @@ impl Desk {
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_headway"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("XDG_CONFIG_HOME", self.path("settings"));
+        command
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
+            .env("XDG_CONFIG_HOME", self.path("settings"));
         command
     }
 

@@ -29,7 +29,11 @@ fn real_files_give_their_known_figures() {
         let file = real(name);
         let found = desk.json(&format!("inspect {file}"));
         for (key, figure) in ["duration", "peak_speed", "distance"].into_iter().zip(figures) {
-            assert!((found[key].as_f64().unwrap() / figure - 1.0).abs() < 0.001, "{name}: {key} is {}", found[key]);
+            assert!(
+                (found[key].as_f64().unwrap() / figure - 1.0).abs() < 0.001,
+                "{name}: {key} is {}",
+                found[key]
+            );
         }
         assert_eq!(found["vehicles"], vehicles, "{name}");
         file.split_once(" --")
@@ -50,7 +54,10 @@ fn a_nominal_leader_stays_within_0_2_m_s_of_us06() {
     desk.write("s.ron", format!("(drive: Trace(path: {file:?}), vehicles: [()])"));
     desk.ok("run s.ron --out run --sample 1");
     let cycle = std::fs::read_to_string(file).unwrap();
-    let speeds = cycle.lines().skip(2).filter_map(|line| line.split('\t').nth(1)?.trim().parse::<f64>().ok());
+    let speeds = cycle
+        .lines()
+        .skip(2)
+        .filter_map(|line| line.split('\t').nth(1)?.trim().parse::<f64>().ok());
     let squares: Vec<f64> = speeds
         .zip(desk.table("run/trajectory.csv"))
         .map(|(mph, row)| (number(&row, "speed") - 0.44704 * mph).powi(2))
@@ -62,9 +69,10 @@ fn a_nominal_leader_stays_within_0_2_m_s_of_us06() {
 #[test]
 #[ignore = "needs the folder that HEADWAY_RECORDINGS names"]
 fn idm_fits_are_within_2_per_cent_of_differential_evolution() {
-    for (name, best) in
-        [("JRC-VC_260219_part3", [4.10, 7.43, 5.48, 13.57]), ("JRC-VC_280219_part3", [10.04, 8.49, 14.50, 6.77])]
-    {
+    for (name, best) in [
+        ("JRC-VC_260219_part3", [4.10, 7.43, 5.48, 13.57]),
+        ("JRC-VC_280219_part3", [10.04, 8.49, 14.50, 6.77]),
+    ] {
         let file = real(&format!("openacc/{name}.csv"));
         let fit = Desk::new().json(&format!("fit {file} --model idm"));
         for (index, best) in best.into_iter().enumerate() {
@@ -79,13 +87,24 @@ fn idm_fits_are_within_2_per_cent_of_differential_evolution() {
 fn a_realistic_platoon_follows_us06_and_a_recorded_leader() {
     for name in ["cycles/us06col.txt", "openacc/JRC-VC_260219_part3.csv"] {
         let (desk, file) = (Desk::new(), real(name));
-        let drive = format!("controller: Ploeg, drive: Trace(path: {file:?}), vehicles: [(), (preset: Hatchback), ()]");
+        let drive = format!(
+            "controller: Ploeg, drive: Trace(path: {file:?}), vehicles: [(), (preset: Hatchback), \
+             ()]"
+        );
         for physics in ["Ideal", "Realistic"] {
             desk.write("s.ron", format!("(physics: {physics}, {drive})"));
-            assert_eq!(desk.json(&format!("run s.ron --out {physics} --sample 1"))["collisions"], 0, "{name}");
+            assert_eq!(
+                desk.json(&format!("run s.ron --out {physics} --sample 1"))["collisions"],
+                0,
+                "{name}"
+            );
         }
-        let [ideal, realistic] = ["Ideal", "Realistic"].map(|run| desk.table(&format!("{run}/trajectory.csv")));
-        let squares = ideal.iter().zip(&realistic).map(|(a, b)| (number(a, "speed") - number(b, "speed")).powi(2));
+        let [ideal, realistic] =
+            ["Ideal", "Realistic"].map(|run| desk.table(&format!("{run}/trajectory.csv")));
+        let squares = ideal
+            .iter()
+            .zip(&realistic)
+            .map(|(a, b)| (number(a, "speed") - number(b, "speed")).powi(2));
         let apart = (squares.sum::<f64>() / ideal.len() as f64).sqrt();
         assert!(apart < 0.5, "{name}: {apart} m/s");
     }
@@ -97,7 +116,12 @@ fn a_checked_fit_leaves_out_a_real_cars_corrupt_start_and_writes_no_value_at_a_b
     let (desk, file) = (Desk::new(), real("openacc/JRC-VC_260219_part3.csv"));
     let fit = desk.json(&format!("fit {file} --checked --out s.ron"));
     let (followers, last) = (fit["followers"].as_array().unwrap(), &fit["followers"][3]);
-    assert!(last["left_out"][0][0] == 0.0 && last["parameters"]["accel"].as_f64().unwrap() < 1.5, "{last}");
+    assert!(
+        last["left_out"][0][0] == 0.0 && last["parameters"]["accel"].as_f64().unwrap() < 1.5,
+        "{last}"
+    );
     assert!(followers.iter().all(|follower| follower["at_bound"].as_array().unwrap().is_empty()));
-    assert!(desk.read("s.ron").starts_with("// vehicle") && desk.json("run s.ron")["collisions"] == 0);
+    assert!(
+        desk.read("s.ron").starts_with("// vehicle") && desk.json("run s.ron")["collisions"] == 0
+    );
 }

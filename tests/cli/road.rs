@@ -17,7 +17,11 @@ fn a_road_file_is_described_tabled_mapped_and_driven() {
     desk.ok("road arc.xodr --out map.svg");
     expect(desk.command("road arc.xodr --out lanes.csv").output().unwrap(), 2);
     let lanes = desk.table("lanes.csv");
-    assert!(lanes.len() > 604 && lanes[0]["road"] == "'=1" && desk.read("map.svg").contains("<polyline"));
+    assert!(
+        lanes.len() > 604
+            && lanes[0]["road"] == "'=1"
+            && desk.read("map.svg").contains("<polyline")
+    );
 
     desk.ok("run arc.xodr --out run");
     for row in lanes.iter().chain(&desk.table("run/trajectory.csv")) {
@@ -25,7 +29,8 @@ fn a_road_file_is_described_tabled_mapped_and_driven() {
     }
     desk.write("arc.xodr", ARC.replace("<arc ", "<loop "));
     assert_eq!(desk.json("run run")["matches_stored"], true);
-    let said = String::from_utf8(expect(desk.command("road arc.xodr").output().unwrap(), 2).stderr).unwrap();
+    let said = String::from_utf8(expect(desk.command("road arc.xodr").output().unwrap(), 2).stderr)
+        .unwrap();
     assert!(said.contains("arc.xodr") && said.contains("<loop>"), "{said}");
 }
 
@@ -33,7 +38,13 @@ fn a_road_file_is_described_tabled_mapped_and_driven() {
 fn detectors_are_logged_plotted_and_swept() {
     let desk = Desk::new();
     let flow = "(rate: 720, regular: true, preset: Car, idm: (desired_speed: 25))";
-    desk.write("s.ron", format!("(duration: 200, dt: 0.1, physics: Road, road: (lanes: 1, length: 500), flows: [{flow}], detectors: (at: [300], period: 100))"));
+    desk.write(
+        "s.ron",
+        format!(
+            "(duration: 200, dt: 0.1, physics: Road, road: (lanes: 1, length: 500), flows: \
+             [{flow}], detectors: (at: [300], period: 100))"
+        ),
+    );
     desk.ok("run s.ron --out run");
     assert_eq!(desk.table("run/detectors.csv")[1]["count"], "20");
     assert_eq!(desk.json("run run")["matches_stored"], true);

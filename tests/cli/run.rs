@@ -10,9 +10,9 @@ fn a_runs_own_scene_gives_the_same_bytes_again() {
     for scene in ["mixed_fleet", "radio_blackout", "cut_in"] {
         let printed = desk.ok(&format!("run {scene} --out a --json --force"));
         desk.ok("run a/scene.ron --out b --force");
-        FILES
-            .iter()
-            .for_each(|file| assert_eq!(desk.read(&format!("a/{file}")), desk.read(&format!("b/{file}")), "{file}"));
+        FILES.iter().for_each(|file| {
+            assert_eq!(desk.read(&format!("a/{file}")), desk.read(&format!("b/{file}")), "{file}")
+        });
         assert_eq!(printed, desk.read("a/summary.json"));
     }
 }
@@ -26,10 +26,14 @@ fn the_folder_has_the_fixed_columns_and_the_summary_covers_every_tick() {
     let rows = desk.table("a/trajectory.csv");
     assert_eq!((rows.len(), rows[0]["gap"].as_str(), rows[53]["time"].as_str()), (9 * 6, "", "50"));
     desk.ok("run baseline_collides --out b --sample 0.01");
-    let smallest =
-        desk.table("b/trajectory.csv").iter().filter_map(|row| row["gap"].parse().ok()).fold(f64::MAX, f64::min);
+    let smallest = desk
+        .table("b/trajectory.csv")
+        .iter()
+        .filter_map(|row| row["gap"].parse().ok())
+        .fold(f64::MAX, f64::min);
     assert_eq!(summary["min_gap"].as_f64(), Some(smallest));
-    let crashes = desk.table("a/events.csv").iter().filter(|row| row["event"] == "collision").count();
+    let crashes =
+        desk.table("a/events.csv").iter().filter(|row| row["event"] == "collision").count();
     assert!(crashes > 0 && summary["collisions"] == crashes);
 }
 
@@ -47,9 +51,11 @@ fn an_earlier_run_is_kept_unless_forced() {
 #[test]
 fn scenes_load_however_they_are_encoded() {
     let desk = Desk::new();
-    let text =
-        "(\r\n name: \"Köln\",\r\n speed: 20, duration: 3,\r\n drive: Steps([(1, 1)]), vehicles: [(), (tau: 1)])\r\n";
-    let wide = |swap: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(swap).collect::<Vec<u8>>();
+    let text = "(\r\n name: \"Köln\",\r\n speed: 20, duration: 3,\r\n drive: Steps([(1, 1)]), \
+                vehicles: [(), (tau: 1)])\r\n";
+    let wide = |swap: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(swap).collect::<Vec<u8>>()
+    };
     desk.write("plain.ron", text.replace('\r', ""));
     for bytes in [
         format!("\u{feff}{text}").into_bytes(),
@@ -79,7 +85,10 @@ fn a_hundred_thousand_listed_vehicles_load_and_certify() {
     let desk = Desk::new();
     desk.write(
         "long.ron",
-        format!("(duration: 0.02, vehicles: [{}])", "(tau: 0.4, gap_error: 0.1),\n".repeat(100_000)),
+        format!(
+            "(duration: 0.02, vehicles: [{}])",
+            "(tau: 0.4, gap_error: 0.1),\n".repeat(100_000)
+        ),
     );
     assert_eq!(desk.json("run long.ron")["vehicles"].as_array().unwrap().len(), 100_000);
     let certificate = desk.json("certify long.ron");
@@ -100,7 +109,10 @@ fn with_no_display_the_window_points_to_run() {
 #[test]
 fn figures_come_in_three_formats_and_names_stay_text() {
     let desk = Desk::new();
-    desk.write("odd.ron", "(name: \"<b>&\\u{1}\", duration: 5, drive: Steps([(1, 1)]), vehicles: [(), (tau: 0.5)])");
+    desk.write(
+        "odd.ron",
+        "(name: \"<b>&\\u{1}\", duration: 5, drive: Steps([(1, 1)]), vehicles: [(), (tau: 0.5)])",
+    );
     desk.ok("run odd.ron --out a");
     desk.ok("run mixed_fleet --out b");
     for (ending, start) in [("svg", &b"<svg"[..]), ("pdf", b"%PDF"), ("png", b"\x89PNG")] {
@@ -108,7 +120,11 @@ fn figures_come_in_three_formats_and_names_stay_text() {
         assert!(std::fs::read(desk.path(&format!("figure.{ending}"))).unwrap().starts_with(start));
     }
     let svg = desk.read("figure.svg");
-    assert!(["&lt;b&gt;&amp;", "Gap (m)", "bound c", "certified band"].iter().all(|text| svg.contains(text)));
+    assert!(
+        ["&lt;b&gt;&amp;", "Gap (m)", "bound c", "certified band"]
+            .iter()
+            .all(|text| svg.contains(text))
+    );
     desk.refuses("plot a --out figure.svg", &["--force"]);
     desk.write("a/trajectory.csv", "time,vehicle,gap\n0,1,2\n0.1,1,NaN\n");
     desk.refuses("plot a --out other.svg", &["trajectory.csv:3", "gap"]);
@@ -129,7 +145,10 @@ fn no_built_in_scene_has_the_name_of_a_command() {
 #[test]
 fn any_vehicle_of_a_long_string_can_be_plotted() {
     let desk = Desk::new();
-    desk.write("s.ron", "(duration: 1, controller: Ploeg, drive: Steps([(0, 1)]), vehicles: [(count: 1500)])");
+    desk.write(
+        "s.ron",
+        "(duration: 1, controller: Ploeg, drive: Steps([(0, 1)]), vehicles: [(count: 1500)])",
+    );
     desk.ok("run s.ron --out run");
     desk.ok("plot run --out a.svg --plots gap,speed-map --vehicles 1,1234");
     desk.ok("plot run --out b.svg --plots speed");

@@ -19,9 +19,16 @@ impl Screen {
         static TURN: Mutex<()> = Mutex::new(());
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let options = "-displayfd 1 -screen 0 1280x720x24 -nolisten tcp -noreset".split(' ');
-        let mut server =
-            Command::new("Xvfb").args(options).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        let display = format!(":{}", BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let mut server = Command::new("Xvfb")
+            .args(options)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let display = format!(
+            ":{}",
+            BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap()
+        );
         Self { server, display, app: None, _turn: turn }
     }
 
@@ -30,13 +37,18 @@ impl Screen {
     }
 
     pub fn start(&mut self, command: &mut Command) {
-        self.app = Some(command.env("DISPLAY", &self.display).stdout(Stdio::null()).spawn().unwrap());
+        self.app =
+            Some(command.env("DISPLAY", &self.display).stdout(Stdio::null()).spawn().unwrap());
         self.await_title("Headway");
         self.send("search --onlyvisible --sync --name Headway windowmove 0 0 windowfocus");
     }
 
     pub fn send(&self, arguments: &str) -> String {
-        let output = Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display).output().unwrap();
+        let output = Command::new("xdotool")
+            .args(arguments.split(' '))
+            .env("DISPLAY", &self.display)
+            .output()
+            .unwrap();
         String::from_utf8_lossy(&output.stdout).into()
     }
 
@@ -51,7 +63,18 @@ impl Screen {
 
     pub fn look(&self) -> Picture {
         Picture::read(
-            &["-f", "x11grab", "-draw_mouse", "0", "-video_size", "1280x720", "-i", &self.display, "-frames:v", "1"],
+            &[
+                "-f",
+                "x11grab",
+                "-draw_mouse",
+                "0",
+                "-video_size",
+                "1280x720",
+                "-i",
+                &self.display,
+                "-frames:v",
+                "1",
+            ],
             1280,
             720,
         )
@@ -88,6 +111,9 @@ impl Drop for Screen {
             let _ = app.kill().and_then(|()| app.wait());
         }
         // Asked politely, the server clears its socket away.
-        let _ = Command::new("kill").arg(self.server.id().to_string()).status().and_then(|_| self.server.wait());
+        let _ = Command::new("kill")
+            .arg(self.server.id().to_string())
+            .status()
+            .and_then(|_| self.server.wait());
     }
 }

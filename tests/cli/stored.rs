@@ -18,7 +18,9 @@ fn copy(from: &Path, to: &Path) {
 /// Every column that the old table has, the new one has too, with the same values.
 fn assert_kept(old: &[HashMap<String, String>], new: &[HashMap<String, String>]) {
     assert!(!old.is_empty() && old.len() == new.len());
-    for ((column, was), row) in old.iter().zip(new).flat_map(|(old, new)| old.iter().map(move |cell| (cell, new))) {
+    for ((column, was), row) in
+        old.iter().zip(new).flat_map(|(old, new)| old.iter().map(move |cell| (cell, new)))
+    {
         let close = was.parse::<f64>().is_ok_and(|was| (was - number(row, column)).abs() < 1e-4);
         assert!(close || *was == row[column], "{column} was {was}, and is {}", row[column]);
     }
@@ -26,10 +28,15 @@ fn assert_kept(old: &[HashMap<String, String>], new: &[HashMap<String, String>])
 
 /// Simulates a stored run again, and checks `matches_stored` against the two trajectories.
 fn assert_says_whether_it_matches(desk: &Desk, folder: &str, sample: &str) {
-    let said = desk.json(&format!("run {folder} --out again --force --sample {sample}"))["matches_stored"].clone();
+    let said =
+        desk.json(&format!("run {folder} --out again --force --sample {sample}"))["matches_stored"]
+            .clone();
     let old = desk.table(&format!("{folder}/trajectory.csv"));
     let new = desk.table("again/trajectory.csv");
-    let apart = old.iter().zip(&new).map(|(old, new)| (number(old, "position") - number(new, "position")).abs());
+    let apart = old
+        .iter()
+        .zip(&new)
+        .map(|(old, new)| (number(old, "position") - number(new, "position")).abs());
     assert_eq!(said, old.len() == new.len() && apart.fold(0.0, f64::max) < 1e-3, "{folder}");
     assert_eq!(desk.json("run again")["matches_stored"], true);
 }
@@ -41,7 +48,8 @@ fn a_run_and_a_study_of_format_version_1_open_whole() {
     assert_says_whether_it_matches(&desk, "run", "3");
     desk.ok("plot run --out figure.svg");
 
-    let (results, trial) = (desk.table("study/results.csv"), "study/sub-1/beh/sub-1_task-stored_run-01");
+    let (results, trial) =
+        (desk.table("study/results.csv"), "study/sub-1/beh/sub-1_task-stored_run-01");
     desk.ok("study analyse study");
     assert_kept(&results, &desk.table("study/results.csv"));
     assert_says_whether_it_matches(&desk, trial, "0.1");
@@ -51,22 +59,30 @@ fn a_run_and_a_study_of_format_version_1_open_whole() {
 fn a_visit_of_format_version_1_that_broke_off_resumes_and_takes_in_another() {
     let desk = Desk::new();
     copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1"), &desk.path(""));
-    let (trials, trial) = (desk.table("study/results.csv").len(), "study/sub-1/beh/sub-1_task-stored_run-01");
+    let (trials, trial) =
+        (desk.table("study/results.csv").len(), "study/sub-1/beh/sub-1_task-stored_run-01");
     std::fs::remove_file(desk.path(&format!("{trial}/trial.json"))).unwrap();
     (1..=2).for_each(|id| {
-        _ = desk.ok(&format!("study run study/sub-1/protocol.ron --participant {id} --out study --pilot"))
+        _ = desk.ok(&format!(
+            "study run study/sub-1/protocol.ron --participant {id} --out study --pilot"
+        ))
     });
     desk.ok("study analyse study");
     let rows = desk.table("study/results.csv");
     assert!(
-        rows.len() == 2 * trials && rows[0]["broken_attempts"] == "1" && rows.iter().all(|row| row["amendment"] == "0")
+        rows.len() == 2 * trials
+            && rows[0]["broken_attempts"] == "1"
+            && rows.iter().all(|row| row["amendment"] == "0")
     );
 }
 
 #[test]
 fn a_folder_that_has_lost_part_of_its_logs_does_not_match_and_is_plotted_with_a_warning() {
     let desk = Desk::new();
-    desk.write("s.ron", "(duration: 10, physics: Road, traffic: (density: 5), vehicles: [(count: 3)])");
+    desk.write(
+        "s.ron",
+        "(duration: 10, physics: Road, traffic: (density: 5), vehicles: [(count: 3)])",
+    );
     desk.ok("run s.ron --out whole");
     let log = desk.read("whole/trajectory.csv");
     let rows: String = log.split_inclusive('\n').take(100).collect();
@@ -79,10 +95,13 @@ fn a_folder_that_has_lost_part_of_its_logs_does_not_match_and_is_plotted_with_a_
     ] {
         copy(&desk.path("whole"), &desk.path("damaged"));
         let path = desk.path("damaged").join(file);
-        left.map_or_else(|| std::fs::remove_file(&path), |left| std::fs::write(&path, left)).unwrap();
+        left.map_or_else(|| std::fs::remove_file(&path), |left| std::fs::write(&path, left))
+            .unwrap();
         assert_eq!(desk.json("run damaged")["matches_stored"], false, "{file}");
         if left.is_some() {
-            let said = expect(desk.command("plot damaged --out p.svg --force").output().unwrap(), 0).stderr;
+            let said =
+                expect(desk.command("plot damaged --out p.svg --force").output().unwrap(), 0)
+                    .stderr;
             assert!(String::from_utf8(said).unwrap().contains("the log ends at 3.2 s"));
         }
     }
@@ -92,7 +111,10 @@ const TRIAL: &str = "study/sub-1/beh/sub-1_task-ride_run-01";
 
 fn with_traffic() -> Desk {
     let desk = Desk::new();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1_traffic"), &desk.path(""));
+    copy(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1_traffic"),
+        &desk.path(""),
+    );
     desk
 }
 
@@ -127,7 +149,10 @@ fn simulating_a_stored_run_again_says_whether_it_matches() {
 #[test]
 fn a_run_and_a_trial_with_scripted_events_keep_their_meaning() {
     let desk = Desk::new();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1_events"), &desk.path(""));
+    copy(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version_1_events"),
+        &desk.path(""),
+    );
     let results = desk.table("study/results.csv");
     desk.ok("study analyse study");
     assert_kept(&results, &desk.table("study/results.csv"));

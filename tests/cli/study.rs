@@ -25,7 +25,9 @@ fn a_pilot_with_a_reaction_of_1_2_s_is_measured_at_that() {
     ] {
         let orders = desk.json(&format!("study plan {protocol} --participants 2"));
         (1..=2).for_each(|id| {
-            _ = desk.ok(&format!("study run {protocol} --participant P{id} --out {protocol} --pilot --reaction 1.2"))
+            _ = desk.ok(&format!(
+                "study run {protocol} --participant P{id} --out {protocol} --pilot --reaction 1.2"
+            ))
         });
         desk.ok(&format!("study analyse {protocol}"));
         let rows = desk.table(&format!("{protocol}/results.csv"));
@@ -33,21 +35,28 @@ fn a_pilot_with_a_reaction_of_1_2_s_is_measured_at_that() {
         for (index, row) in rows.iter().enumerate() {
             assert_eq!(orders["orders"][index / trials][index % trials], row["condition"]);
             assert!(row["synthetic"] == "1" && row["collisions"] == "0", "{row:?}");
-            measures
-                .iter()
-                .for_each(|measure| assert!((number(row, measure) - 1.2).abs() < 0.0101, "{measure}: {row:?}"));
+            measures.iter().for_each(|measure| {
+                assert!((number(row, measure) - 1.2).abs() < 0.0101, "{measure}: {row:?}")
+            });
             assert_eq!(row["takeover_time"].is_empty(), protocol != "takeover");
             assert!(
-                protocol != "following" || (number(row, "following_coherence") > 0.9 && row["drt_hit_rate"] == "1"),
+                protocol != "following"
+                    || (number(row, "following_coherence") > 0.9 && row["drt_hit_rate"] == "1"),
                 "{row:?}"
             );
         }
         assert!(desk.read(&format!("{protocol}/figures/by_condition.svg")).contains("synthetic"));
     }
     let stimuli = desk.table("following/sub-P1/beh/sub-P1_task-following_run-01/events.csv");
-    let onsets: Vec<f64> =
-        stimuli.iter().filter(|row| row["event"] == "drt_stimulus").map(|row| number(row, "time")).collect();
-    assert!(onsets.len() > 30 && onsets.windows(2).all(|pair| (2.99..=5.01).contains(&(pair[1] - pair[0]))));
+    let onsets: Vec<f64> = stimuli
+        .iter()
+        .filter(|row| row["event"] == "drt_stimulus")
+        .map(|row| number(row, "time"))
+        .collect();
+    assert!(
+        onsets.len() > 30
+            && onsets.windows(2).all(|pair| (2.99..=5.01).contains(&(pair[1] - pair[0])))
+    );
 }
 
 #[test]
@@ -58,7 +67,10 @@ fn a_trial_replays_exactly_and_is_never_overwritten() {
     desk.ok(&format!("run {trial} --out replay"));
     desk.ok("run replay --out again");
     for copy in ["replay", "again"] {
-        assert!(desk.read(&format!("{copy}/trajectory.csv")) == desk.read(&format!("{trial}/trajectory.csv")));
+        assert!(
+            desk.read(&format!("{copy}/trajectory.csv"))
+                == desk.read(&format!("{trial}/trajectory.csv"))
+        );
     }
     assert!(desk.read("replay/events.csv").contains("hand_back"));
     desk.refuses("study run takeover --participant 1 --out s --pilot", &["never overwritten"]);

@@ -2,8 +2,8 @@
 
 use crate::*;
 
-const FLEET: &str =
-    "(duration: 12, drive: Steps([(1, -4), (5.5, 0)]), vehicles: [(), (count: 2, random: (efficiency: (0.5, 1.0)))])";
+const FLEET: &str = "(duration: 12, drive: Steps([(1, -4), (5.5, 0)]), vehicles: [(), (count: 2, \
+                     random: (efficiency: (0.5, 1.0)))])";
 const SWEEP: &str = r#"(scene: "fleet.ron", runs: 7, seed: 1, vary: {
     "controller": Values([Ploeg, SetTheoretic]),
     "design.kd": Values([0.7, 0.01, 1]),
@@ -22,16 +22,21 @@ fn results_are_the_same_bytes_for_any_jobs_and_any_shards() {
     let desk = desk();
     let summary = desk.json("sweep in/s.ron --out one --jobs 1");
     desk.ok("sweep in/s.ron --out many --jobs 30");
-    (0..4).for_each(|index| _ = desk.ok(&format!("sweep in/s.ron --out p{index} --shard {index}/4")));
+    (0..4)
+        .for_each(|index| _ = desk.ok(&format!("sweep in/s.ron --out p{index} --shard {index}/4")));
     desk.ok("merge p2 p0 p3 p1 --out merged");
-    for (folder, file) in ["many", "merged"]
-        .into_iter()
-        .flat_map(|folder| ["results.csv", "summary.json", "heat_map.svg"].map(|file| (folder, file)))
-    {
-        assert!(desk.read(&format!("{folder}/{file}")) == desk.read(&format!("one/{file}")), "{folder}/{file}");
+    for (folder, file) in ["many", "merged"].into_iter().flat_map(|folder| {
+        ["results.csv", "summary.json", "heat_map.svg"].map(|file| (folder, file))
+    }) {
+        assert!(
+            desk.read(&format!("{folder}/{file}")) == desk.read(&format!("one/{file}")),
+            "{folder}/{file}"
+        );
     }
     let rows = desk.table("one/results.csv");
-    assert!(rows.len() == 42 && rows.iter().enumerate().all(|(run, row)| row["run"] == run.to_string()));
+    assert!(
+        rows.len() == 42 && rows.iter().enumerate().all(|(run, row)| row["run"] == run.to_string())
+    );
     // Each car has its own draw, and every point of the grid has the same draws.
     let lags: Vec<&str> = rows[3]["vehicles.*.tau"].split(' ').collect();
     assert!(
@@ -40,9 +45,18 @@ fn results_are_the_same_bytes_for_any_jobs_and_any_shards() {
             && rows[3]["vehicles.*.tau"] == rows[24]["vehicles.*.tau"]
             && rows[3]["seed"] != rows[4]["seed"]
     );
-    assert!(rows[7]["error"].contains("raise kd") && rows[7]["collisions"].is_empty() && summary["failed"] == 14);
-    let collided = rows.iter().filter(|row| !["", "0"].contains(&row["collisions"].as_str())).count();
-    assert!(collided > 0 && summary["collided"] == collided && summary["collision_rate"] == collided as f64 / 28.0);
+    assert!(
+        rows[7]["error"].contains("raise kd")
+            && rows[7]["collisions"].is_empty()
+            && summary["failed"] == 14
+    );
+    let collided =
+        rows.iter().filter(|row| !["", "0"].contains(&row["collisions"].as_str())).count();
+    assert!(
+        collided > 0
+            && summary["collided"] == collided
+            && summary["collision_rate"] == collided as f64 / 28.0
+    );
     assert_eq!(
         summary["worst"][0]["min_gap"].as_f64(),
         rows.iter().filter_map(|row| row["min_gap"].parse().ok()).reduce(f64::min)
@@ -50,7 +64,10 @@ fn results_are_the_same_bytes_for_any_jobs_and_any_shards() {
 
     for run in [2, 25] {
         desk.ok(&format!("sweep in/s.ron --row {run} --out row.ron --force"));
-        assert_eq!(desk.json("run row.ron")["min_gap"].as_f64(), Some(number(&rows[run], "min_gap")));
+        assert_eq!(
+            desk.json("run row.ron")["min_gap"].as_f64(),
+            Some(number(&rows[run], "min_gap"))
+        );
     }
 }
 
@@ -58,7 +75,8 @@ fn results_are_the_same_bytes_for_any_jobs_and_any_shards() {
 fn a_merge_notices_missing_repeated_unfinished_and_foreign_shards() {
     let desk = desk();
     desk.write("in/other.ron", SWEEP.replace("seed: 1", "seed: 2"));
-    (0..3).for_each(|index| _ = desk.ok(&format!("sweep in/s.ron --out p{index} --shard {index}/3")));
+    (0..3)
+        .for_each(|index| _ = desk.ok(&format!("sweep in/s.ron --out p{index} --shard {index}/3")));
     desk.ok("sweep in/other.ron --out foreign --shard 1/3");
     desk.refuses("merge p0 p2 --out m", &["missing: 1"]);
     desk.refuses("merge p0 p1 p1 p2 --out m", &["twice"]);
@@ -114,11 +132,18 @@ fn one_index_of_a_slurm_array_can_be_submitted_again() {
     let task = |index: u32, count: u32, last: u32| {
         let mut command = Command::new("bash");
         command
-            .args([concat!(env!("CARGO_MANIFEST_DIR"), "/sweeps/array.sbatch"), "sweep.ron", "shards"])
+            .args([
+                concat!(env!("CARGO_MANIFEST_DIR"), "/sweeps/array.sbatch"),
+                "sweep.ron",
+                "shards",
+            ])
             .current_dir(desk.path(""));
         let array = [("ID", index), ("COUNT", count), ("MAX", last)];
-        command.envs(array.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value.to_string())));
-        let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
+        command.envs(
+            array.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value.to_string())),
+        );
+        let path =
+            format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
         command.env("PATH", path).output().unwrap()
     };
     [0, 1].into_iter().for_each(|index| _ = expect(task(index, 1, index), 2));

@@ -7,10 +7,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
-const DRIVE: &str = "time (s),lead speed (m/s),follower speed (m/s),gap (m),driver\n0,20,20,30,Anna\n2,21,20,31,Anna\n\
-                     4,21,21,32,Anna\n6,20,21,31,Anna\n";
+const DRIVE: &str = "time (s),lead speed (m/s),follower speed (m/s),gap \
+                     (m),driver\n0,20,20,30,Anna\n2,21,20,31,Anna\n4,21,21,32,Anna\n6,20,21,31,\
+                     Anna\n";
 const SHORT: &str = "(name: \"short\", duration: 0.2, vehicles: [(count: 2)])";
-const SWEEP: &str = "(scene: \"short.ron\", vary: {\"speed\": Values([10, 20]), \"seed\": Values([1, 2])})";
+const SWEEP: &str =
+    "(scene: \"short.ron\", vary: {\"speed\": Values([10, 20]), \"seed\": Values([1, 2])})";
 const ROAD: &str = include_str!("../data/files/straight.xodr");
 
 /// What lies at each path below a folder: a file's bytes, or where a link leads.
@@ -18,7 +20,9 @@ fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let mut found = BTreeMap::new();
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         match std::fs::read_link(&path) {
-            Ok(target) => _ = found.insert(path, format!("link to {}", target.display()).into_bytes()),
+            Ok(target) => {
+                _ = found.insert(path, format!("link to {}", target.display()).into_bytes())
+            }
             Err(_) if path.is_dir() => found.extend(contents(&path)),
             Err(_) => _ = found.insert(path.clone(), std::fs::read(path).unwrap()),
         }
@@ -49,10 +53,16 @@ fn an_input_is_never_replaced_and_force_is_not_advised_in_vain() {
     desk.write("traffic.csv", "my own counts\n");
     desk.write("mine.ron", "(drive: Trace(path: \"trace.csv\"), vehicles: [(count: 2)])");
     for force in ["", "--force"] {
-        for command in
-            ["run mine.ron --out .", "import drive.csv --out drive.csv", "sweep sweep.ron --row 0 --out sweep.ron"]
-        {
-            refuses_untouched(&desk, &format!("{command} {force}"), &["an input is never replaced"]);
+        for command in [
+            "run mine.ron --out .",
+            "import drive.csv --out drive.csv",
+            "sweep sweep.ron --row 0 --out sweep.ron",
+        ] {
+            refuses_untouched(
+                &desk,
+                &format!("{command} {force}"),
+                &["an input is never replaced"],
+            );
         }
     }
     desk.ok("run short.ron --out .");
@@ -91,8 +101,8 @@ fn force_replaces_everything_that_headway_wrote_and_leaves_nothing_of_it() {
     let desk = desk();
     desk.write(
         "full.ron",
-        "(physics: Road, road: (file: \"straight.xodr\"), drive: Trace(path: \"drive.csv\"), vehicles: [(count: 2)], \
-                            traffic: (density: 5), detectors: (at: [100]))",
+        "(physics: Road, road: (file: \"straight.xodr\"), drive: Trace(path: \"drive.csv\"), \
+         vehicles: [(count: 2)], traffic: (density: 5), detectors: (at: [100]))",
     );
     let commands = [
         "run full.ron --out a",
@@ -110,14 +120,28 @@ fn force_replaces_everything_that_headway_wrote_and_leaves_nothing_of_it() {
         desk.ok(&format!("{command} --force"));
     }
     desk.write("a/notes.txt", "mine");
-    let names = || Vec::from_iter(contents(&desk.path("a")).keys().map(|path| path.file_name().unwrap().to_owned()));
+    let names = || {
+        Vec::from_iter(
+            contents(&desk.path("a")).keys().map(|path| path.file_name().unwrap().to_owned()),
+        )
+    };
     assert_eq!(names().len(), 9);
-    refuses_untouched(&desk, "sweep sweep.ron --out a", &["--force", "trajectory.csv", "trace.csv"]);
+    refuses_untouched(
+        &desk,
+        "sweep sweep.ron --out a",
+        &["--force", "trajectory.csv", "trace.csv"],
+    );
     desk.ok("sweep sweep.ron --out a --force");
-    assert_eq!(names(), ["heat_map.svg", "notes.txt", "results.csv", "summary.csv", "summary.json", "sweep.json"]);
+    assert_eq!(
+        names(),
+        ["heat_map.svg", "notes.txt", "results.csv", "summary.csv", "summary.json", "sweep.json"]
+    );
     desk.ok("run short.ron --out a --force");
     assert_eq!(names(), ["events.csv", "notes.txt", "scene.ron", "summary.json", "trajectory.csv"]);
-    desk.write("a/scene.ron", desk.read("a/scene.ron").replacen("seed", "// worth keeping\n    seed", 1));
+    desk.write(
+        "a/scene.ron",
+        desk.read("a/scene.ron").replacen("seed", "// worth keeping\n    seed", 1),
+    );
     refuses_untouched(&desk, "run short.ron --out a --force", &["scene.ron", "never replaced"]);
 }
 
@@ -126,12 +150,19 @@ fn a_column_or_a_comment_that_is_added_makes_a_file_the_users() {
     let desk = desk();
     desk.write(
         "full.ron",
-        "(duration: 0.2, physics: Road, vehicles: [()], traffic: (density: 5), detectors: (at: [100]))",
+        "(duration: 0.2, physics: Road, vehicles: [()], traffic: (density: 5), detectors: (at: \
+         [100]))",
     );
     let results = [
         (
             "run full.ron --out a",
-            &["a/trajectory.csv", "a/traffic.csv", "a/events.csv", "a/detectors.csv", "a/scene.ron"][..],
+            &[
+                "a/trajectory.csv",
+                "a/traffic.csv",
+                "a/events.csv",
+                "a/detectors.csv",
+                "a/scene.ron",
+            ][..],
         ),
         ("sweep sweep.ron --out b", &["b/results.csv", "b/summary.csv"]),
         ("fit drive.csv --out c.ron", &["c.ron", "c.trace.csv"]),
@@ -163,7 +194,9 @@ fn a_column_or_a_comment_that_is_added_makes_a_file_the_users() {
 fn a_folder_with_the_name_of_a_built_in_scene_is_no_input() {
     let desk = desk();
     desk.write("named.ron", "(scene: \"mixed_fleet\", runs: 1)");
-    for command in ["run mixed_fleet", "run mixed_fleet --force", "sweep named.ron --force", "sweep named.ron"] {
+    for command in
+        ["run mixed_fleet", "run mixed_fleet --force", "sweep named.ron --force", "sweep named.ron"]
+    {
         desk.ok(&format!("{command} --out mixed_fleet"));
     }
     assert_eq!(desk.table("mixed_fleet/results.csv").len(), 1);
@@ -177,14 +210,19 @@ fn a_run_of_the_first_release_is_known_as_headways() {
         desk.write(&format!("old/{}", path.file_name().unwrap().display()), bytes);
     }
     desk.ok("run short.ron --out old --force");
-    assert!(!desk.path("old/trace.csv").exists() && desk.read("old/summary.json").contains("short"));
+    assert!(
+        !desk.path("old/trace.csv").exists() && desk.read("old/summary.json").contains("short")
+    );
 }
 
 #[test]
 fn a_users_road_in_the_runs_folder_serves_as_it_is_and_stays_theirs() {
     let desk = desk();
     desk.write("road.xodr", ROAD);
-    desk.write("on_it.ron", "(duration: 0.2, physics: Road, road: (file: \"road.xodr\"), vehicles: [()])");
+    desk.write(
+        "on_it.ron",
+        "(duration: 0.2, physics: Road, road: (file: \"road.xodr\"), vehicles: [()])",
+    );
     desk.ok("run on_it.ron --out .");
     assert_eq!(desk.json("run .")["matches_stored"], true);
     desk.ok("run short.ron --out . --force");
@@ -197,7 +235,9 @@ fn a_second_writer_is_refused_and_a_killed_run_has_replaced_nothing() {
     desk.write("long.ron", "(duration: 80000, vehicles: [(count: 200)])");
     desk.ok("run short.ron --out earlier");
     let before = contents(&desk.path("earlier"));
-    for (out, log) in [("fresh", "fresh/trajectory.csv"), ("earlier", "earlier/.headway-new/trajectory.csv")] {
+    for (out, log) in
+        [("fresh", "fresh/trajectory.csv"), ("earlier", "earlier/.headway-new/trajectory.csv")]
+    {
         let arguments = format!("run long.ron --out {out} --force --sample 1000");
         let mut first = desk.command(&arguments).stderr(Stdio::null()).spawn().unwrap();
         wait_until("the first has begun", || desk.path(log).exists());
@@ -206,7 +246,10 @@ fn a_second_writer_is_refused_and_a_killed_run_has_replaced_nothing() {
         first.kill().unwrap();
         first.wait().unwrap();
         for output in second {
-            assert!(String::from_utf8_lossy(&expect(output.unwrap(), 2).stderr).contains("another Headway"));
+            assert!(
+                String::from_utf8_lossy(&expect(output.unwrap(), 2).stderr)
+                    .contains("another Headway")
+            );
         }
     }
     assert!(before.iter().all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes));
@@ -220,7 +263,8 @@ fn a_run_that_fails_leaves_the_earlier_one() {
     desk.ok("run short.ron --out a");
     desk.write(
         "unstable.ron",
-        "(control_rate: 2, design: (kp: 5, kd: 20), drive: Steps([(1, 1)]), vehicles: [(count: 3)])",
+        "(control_rate: 2, design: (kp: 5, kd: 20), drive: Steps([(1, 1)]), vehicles: [(count: \
+         3)])",
     );
     let before = contents(&desk.path("a"));
     assert!(!desk.command("run unstable.ron --out fresh").output().unwrap().status.success());
@@ -237,7 +281,10 @@ fn a_forced_sweep_keeps_the_earlier_one_until_it_is_whole_and_can_be_resumed() {
     desk.write("slow.ron", "(duration: 20, vehicles: [(count: 4)])");
     desk.write("many.ron", "(scene: \"slow.ron\", runs: 400, vary: {\"speed\": Uniform(10, 20)})");
     let mut child = desk.command("sweep many.ron --out a --force --jobs 1").spawn().unwrap();
-    while std::fs::metadata(desk.path("a/.headway-new/unfinished.csv")).map_or(0, |about| about.len()) < 1000 {
+    while std::fs::metadata(desk.path("a/.headway-new/unfinished.csv"))
+        .map_or(0, |about| about.len())
+        < 1000
+    {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();
     }
@@ -254,17 +301,21 @@ fn participants_who_start_together_get_orders_of_their_own_and_an_edited_table_i
     let desk = Desk::new();
     desk.write(
         "p.ron",
-        "(name: \"p\", scene: \"following\", conditions: [(name: \"a\", changes: {\"duration\": 0.5, \"events\": []})])",
+        "(name: \"p\", scene: \"following\", conditions: [(name: \"a\", changes: {\"duration\": \
+         0.5, \"events\": []})])",
     );
     let names = ["Ann", "Bob", "Cy", "Di", "Ed", "Flo"];
     let start = |name| {
-        desk.command(&format!("study run p.ron --pilot --out s --participant {name}")).stdout(Stdio::null()).spawn()
+        desk.command(&format!("study run p.ron --pilot --out s --participant {name}"))
+            .stdout(Stdio::null())
+            .spawn()
     };
     for child in names.map(start) {
         assert!(child.unwrap().wait().unwrap().success());
     }
     let order = |name| {
-        serde_json::from_str::<serde_json::Value>(&desk.read(&format!("s/sub-{name}/visit.json"))).unwrap()["order"]
+        serde_json::from_str::<serde_json::Value>(&desk.read(&format!("s/sub-{name}/visit.json")))
+            .unwrap()["order"]
             .as_u64()
     };
     let mut orders = names.map(order);
@@ -284,7 +335,15 @@ fn no_command_changes_a_strangers_file_whatever_it_is_called() {
         "road.xodr", "results.csv", "unfinished.csv", "sweep.json", "summary.csv", "heat_map.svg", "x.ron", "x.trace.csv",
         "x.svg", "x.csv", ".headway-lock", ".headway-new",
     ];
-    let texts = [DRIVE, SHORT, ROAD, "notes\n", "{\n  \"program\": 1\n}\n", "<svg width=\"9mm\"/>", "run,time\n1,2\n"];
+    let texts = [
+        DRIVE,
+        SHORT,
+        ROAD,
+        "notes\n",
+        "{\n  \"program\": 1\n}\n",
+        "<svg width=\"9mm\"/>",
+        "run,time\n1,2\n",
+    ];
     let commands = [
         "run short.ron --out d",
         "run traced.ron --out d",
@@ -304,7 +363,8 @@ fn no_command_changes_a_strangers_file_whatever_it_is_called() {
     desk.write("traced.ron", "(duration: 0.2, drive: Trace(path: \"drive.csv\"), vehicles: [()])");
     desk.write(
         "on_road.ron",
-        "(duration: 0.2, physics: Road, road: (file: \"straight.xodr\"), vehicles: [()], traffic: (density: 5))",
+        "(duration: 0.2, physics: Road, road: (file: \"straight.xodr\"), vehicles: [()], traffic: \
+         (density: 5))",
     );
     desk.ok("sweep sweep.ron --out part --shard 0/1");
     let mut successes = 0;
@@ -319,7 +379,9 @@ fn no_command_changes_a_strangers_file_whatever_it_is_called() {
             #[cfg(unix)]
             if random.random_bool(0.3) {
                 std::fs::remove_file(desk.path(&name)).unwrap();
-                let target = *["../elsewhere.txt", "../drive.csv", "../nowhere"].choose(&mut random).unwrap();
+                let target = *["../elsewhere.txt", "../drive.csv", "../nowhere"]
+                    .choose(&mut random)
+                    .unwrap();
                 std::os::unix::fs::symlink(target, desk.path(&name)).unwrap();
             }
         }
@@ -328,7 +390,10 @@ fn no_command_changes_a_strangers_file_whatever_it_is_called() {
             let force = if random.random_bool(0.8) { "--force" } else { "" };
             let command = format!("{} {force}", commands.choose(&mut random).unwrap());
             let output = desk.command(&command).output().unwrap();
-            assert!(matches!(output.status.code(), Some(0 | 2)), "seed {seed}: {command}: {output:?}");
+            assert!(
+                matches!(output.status.code(), Some(0 | 2)),
+                "seed {seed}: {command}: {output:?}"
+            );
             successes += usize::from(output.status.success());
             let after = contents(&desk.path(""));
             let harmed = before.iter().find(|(path, bytes)| after.get(*path) != Some(bytes));

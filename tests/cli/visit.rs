@@ -28,7 +28,8 @@ fn answer(screen: &Screen, before: usize) {
 
 /// The time of the last input that has reached the file.
 fn logged(desk: &Desk, folder: &str) -> f64 {
-    let text = std::fs::read_to_string(desk.path(&format!("{folder}/inputs.csv"))).unwrap_or_default();
+    let text =
+        std::fs::read_to_string(desk.path(&format!("{folder}/inputs.csv"))).unwrap_or_default();
     text.lines().last().and_then(|line| line.split(',').next()?.parse().ok()).unwrap_or(0.0)
 }
 
@@ -42,9 +43,13 @@ fn a_visit_is_taken_by_keys_killed_resumed_and_analysed() {
     page_through(&screen, &["welcome", "instructions"]);
     wait_until("the road is drawn", || screen.look().share(0.0, 0.2, |[r, _, b]| b > r + 40) > 0.3);
     page_through(&screen, &["ready"]);
-    wait_until("the request is shown", || screen.look().share(0.68, 0.8, |pixel| pixel == [196, 48, 28]) > 0.05);
+    wait_until("the request is shown", || {
+        screen.look().share(0.68, 0.8, |pixel| pixel == [196, 48, 28]) > 0.05
+    });
     screen.send("keydown Down");
-    wait_until("the driver has the car", || desk.read(&format!("{}/events.csv", trial(1))).contains("manual_control"));
+    wait_until("the driver has the car", || {
+        desk.read(&format!("{}/events.csv", trial(1))).contains("manual_control")
+    });
     screen.send("keyup Down key space");
     answer(&screen, 0);
 
@@ -52,14 +57,21 @@ fn a_visit_is_taken_by_keys_killed_resumed_and_analysed() {
     wait_until("the second trial is under way", || logged(&desk, &trial(2)) > 1.5);
     screen.app.as_mut().unwrap().kill().unwrap();
     screen.await_exit();
-    let (first, broken) =
-        (desk.read(&format!("{}/inputs.csv", trial(1))), desk.read(&format!("{}/inputs.csv", trial(2))));
+    let (first, broken) = (
+        desk.read(&format!("{}/inputs.csv", trial(1))),
+        desk.read(&format!("{}/inputs.csv", trial(2))),
+    );
     let last_frame = desk.table(&format!("{}/frames.csv", trial(2))).pop().unwrap();
-    assert!(broken.ends_with('\n') && logged(&desk, &trial(2)) > number(&last_frame, "time") - 0.02);
+    assert!(
+        broken.ends_with('\n') && logged(&desk, &trial(2)) > number(&last_frame, "time") - 0.02
+    );
 
     desk.write("other.ron", SHORT);
-    let changed = desk.command(&VISIT.replace("p.ron", "other.ron")).env("DISPLAY", &screen.display).output();
-    assert!(String::from_utf8_lossy(&expect(changed.unwrap(), 2).stderr).contains("different protocol"));
+    let changed =
+        desk.command(&VISIT.replace("p.ron", "other.ron")).env("DISPLAY", &screen.display).output();
+    assert!(
+        String::from_utf8_lossy(&expect(changed.unwrap(), 2).stderr).contains("different protocol")
+    );
     screen.launch(&desk, VISIT);
     page_through(&screen, &["welcome", "step 4 of 5, 3 answers: ready"]);
     answer(&screen, 3);
@@ -81,12 +93,19 @@ fn a_visit_is_taken_by_keys_killed_resumed_and_analysed() {
         [["a", "0", "0", "4", "'-right", "'=1+1"], ["b", "0", "1", "4", "'-right", "'=1+1"]]
     );
     assert!(
-        number(&rows[0], "takeover_time") > 0.0 && rows[1]["takeover_time"].is_empty() && first.lines().count() == 801
+        number(&rows[0], "takeover_time") > 0.0
+            && rows[1]["takeover_time"].is_empty()
+            && first.lines().count() == 801
     );
     assert!(desk.read(&format!("{}/events.csv", trial(1))).contains("drt_response"));
     desk.ok(&format!("run {} --out replay", trial(1)));
-    assert!(desk.read("replay/trajectory.csv") == desk.read(&format!("{}/trajectory.csv", trial(1))));
-    desk.ok(&format!("record {} --out still.png --from 4 --camera roadside --size 320x180", trial(1)));
+    assert!(
+        desk.read("replay/trajectory.csv") == desk.read(&format!("{}/trajectory.csv", trial(1)))
+    );
+    desk.ok(&format!(
+        "record {} --out still.png --from 4 --camera roadside --size 320x180",
+        trial(1)
+    ));
 }
 
 /// Both ends read a configuration that keeps Lab Streaming Layer to the loopback address.
@@ -96,7 +115,8 @@ fn markers_and_signals_reach_a_listener_on_loopback() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write(
         "lsl.cfg",
-        "[multicast]\nResolveScope = machine\nAddressesOverride = {127.0.0.1}\n[ports]\nIPv6 = disable\n",
+        "[multicast]\nResolveScope = machine\nAddressesOverride = {127.0.0.1}\n[ports]\nIPv6 = \
+         disable\n",
     );
     desk.write(
         "p.ron",
@@ -116,12 +136,14 @@ fn markers_and_signals_reach_a_listener_on_loopback() {
 }
 
 #[test]
-#[ignore = "the other half of the test above, in a process of its own so that it can be given that configuration"]
+#[ignore = "the other half of the test above, in a process of its own so that it can be given that \
+            configuration"]
 fn listen() {
     let Some(flag) = std::env::var_os("HEADWAY_LISTENING") else { return };
     let patience = Duration::from_secs(60);
     let [mut markers, mut signals] = ["HeadwayMarkers", "HeadwaySignals"].map(|name| {
-        let stream = labstream::resolve_first(&labstream::Query::name(name), patience).unwrap().unwrap();
+        let stream =
+            labstream::resolve_first(&labstream::Query::name(name), patience).unwrap().unwrap();
         labstream::Inlet::builder(&stream).open(patience).unwrap()
     });
     std::fs::write(flag, "").unwrap();

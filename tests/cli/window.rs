@@ -31,7 +31,9 @@ fn a_scene_is_loaded_played_scrubbed_edited_saved_and_reopened() {
     screen.await_title("mine - Headway");
 
     screen.act("key space");
-    let paused_at = |screen: &Screen| screen.title().split(' ').find_map(|word| word.parse::<f64>().ok()).unwrap();
+    let paused_at = |screen: &Screen| {
+        screen.title().split(' ').find_map(|word| word.parse::<f64>().ok()).unwrap()
+    };
     screen.act("mousemove 800 703 click 1");
     let late = paused_at(&screen);
     screen.act("mousemove 400 703 click 1");
@@ -76,7 +78,9 @@ fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
     desk.write("cycle.csv", "0,36\n0.1,36\n0.2,36\n");
     screen.launch(&desk, "cycle.csv");
-    wait_until("the question is shown", || screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9);
+    wait_until("the question is shown", || {
+        screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9
+    });
     screen.act("mousemove 470 382 sleep 1 click 1");
     screen.send("sleep 1 key Return");
     screen.await_title("cycle (paused at 0.20 s)");
@@ -94,15 +98,24 @@ fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
 
 /// The names in a folder, hidden ones too.
 fn listing(folder: PathBuf) -> Vec<String> {
-    std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect()
 }
 
 #[test]
 #[ignore = "needs Xvfb and xdotool"]
 fn a_storyboard_is_built_previewed_saved_and_recorded() {
     let (desk, mut screen) = (Desk::new(), Screen::new());
-    desk.write("mine.ron", "(name: \"mine\", duration: 3, // brief\n vehicles: [(preset: Car), (preset: Bus)])");
-    desk.write("settings/headway/recording.ron", "(size: \"320x180\", fps: 4, quality: Light, subtitles: true)");
+    desk.write(
+        "mine.ron",
+        "(name: \"mine\", duration: 3, // brief\n vehicles: [(preset: Car), (preset: Bus)])",
+    );
+    desk.write(
+        "settings/headway/recording.ron",
+        "(size: \"320x180\", fps: 4, quality: Light, subtitles: true)",
+    );
     screen.launch(&desk, "mine.ron");
     screen.await_title("paused at 3.00 s");
     let add = |key: &str, text: &str| {
@@ -128,7 +141,9 @@ fn a_storyboard_is_built_previewed_saved_and_recorded() {
     screen.await_title("mine (paused");
     let saved = desk.read("mine.ron");
     assert!(
-        saved.contains("// brief") && saved.find("Title") < saved.find("Wide") && saved.contains("Chase"),
+        saved.contains("// brief")
+            && saved.find("Title") < saved.find("Wide")
+            && saved.contains("Chase"),
         "{saved}"
     );
 
@@ -140,15 +155,22 @@ fn a_storyboard_is_built_previewed_saved_and_recorded() {
         "00:00:03,000 --> 00:00:04,000\nWide",
         "00:00:04,000 --> 00:00:05,000\nClose",
     ];
-    assert!(times.iter().all(|entry| desk.read("mine.srt").contains(entry)), "{}", desk.read("mine.srt"));
+    assert!(
+        times.iter().all(|entry| desk.read("mine.srt").contains(entry)),
+        "{}",
+        desk.read("mine.srt")
+    );
     desk.ok("record mine.ron --out again.mp4 --size 320x180 --fps 4 --quality light");
-    let [film, again] = ["mine.mp4", "again.mp4"].map(|name| crate::film::frames(&desk, name, 320, 180));
+    let [film, again] =
+        ["mine.mp4", "again.mp4"].map(|name| crate::film::frames(&desk, name, 320, 180));
     assert!(film.len() == 20 && film.iter().zip(&again).all(|(a, b)| a.pixels == b.pixels));
 
     screen.act("key a");
     screen.act("type Late");
     screen.send("key ctrl+s");
-    wait_until("a caption is saved while it is being typed", || desk.read("mine.ron").contains("Late"));
+    wait_until("a caption is saved while it is being typed", || {
+        desk.read("mine.ron").contains("Late")
+    });
 }
 
 #[test]
@@ -167,7 +189,9 @@ fn cancelling_a_recording_or_quitting_during_one_leaves_nothing_behind() {
     };
     screen.act("key space");
     record(&screen);
-    wait_until("it is cancelled", || screen.send("mousemove 1234 74 click 1").is_empty() && is_clear());
+    wait_until("it is cancelled", || {
+        screen.send("mousemove 1234 74 click 1").is_empty() && is_clear()
+    });
     record(&screen);
     screen.send("key ctrl+q");
     wait_until("it asks", || screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9);

@@ -6,7 +6,9 @@ class Error(Exception):
 
 
 class InputError(Error, ValueError):
-    """A scene, a file, a change or a controller's command is at fault. The command line exits with code 2."""
+    """A scene, a file, a change or a controller's command is at fault. The command line exits with
+    code 2.
+    """
 
 
 class SceneWarning(UserWarning):

@@ -1,4 +1,5 @@
-"""A Gymnasium environment in which an agent drives one follower. It needs `pip install headway-sim[gym]`.
+"""A Gymnasium environment in which an agent drives one follower. It needs
+`pip install headway-sim[gym]`.
 
 >>> import gymnasium, headway.gym
 >>> environment = gymnasium.make("headway/Follower-v0", shield=True)
@@ -21,7 +22,12 @@ Array = NDArray[np.float32]
 FULL_BRAKE, FULL_THROTTLE = 8.0, 3.0
 #: What a collision costs.
 CRASH_REWARD = -100.0
-_USUAL_SCENE = {"duration": 60, "physics": "Realistic", "controller": "Robust", "vehicles": [{}, {}]}
+_USUAL_SCENE = {
+    "duration": 60,
+    "physics": "Realistic",
+    "controller": "Robust",
+    "vehicles": [{}, {}],
+}
 
 
 class _Agent:
@@ -41,14 +47,15 @@ class _Agent:
 class FollowerEnv(gymnasium.Env[Array, Array]):
     """Keep a time gap behind the vehicle ahead, smoothly and without hitting it.
 
-    The **observation** is the gap, the speed, the acceleration, the speed ahead less its own, the acceleration that the
-    vehicle ahead asks for, and 1 if that was heard. It is the last sample's, so it is one control period old.
-    The **action** is one number, from -1 for full braking to 1 for full throttle.
-    The **reward** is 1, less the spacing error over 10 m and the square of the command over 5 m/s², but at least 0.
-    A collision ends the episode, and costs 100.
+    The **observation** is the gap, the speed, the acceleration, the speed ahead less its own, the
+    acceleration that the vehicle ahead asks for, and 1 if that was heard. It is the last sample's,
+    so it is one control period old. The **action** is one number, from -1 for full braking to 1 for
+    full throttle. The **reward** is 1, less the spacing error over 10 m and the square of the
+    command over 5 m/s², but at least 0. A collision ends the episode, and costs 100.
 
     Args:
-        scene: by default a realistic car with a random engine, behind one that changes speed and may brake hard.
+        scene: by default a realistic car with a random engine, behind one that changes speed and
+            may brake hard.
         changes: made to it.
         vehicle: the follower that the agent drives.
         shield: whether the guard overrules an action that could end in a collision.
@@ -84,7 +91,10 @@ class FollowerEnv(gymnasium.Env[Array, Array]):
         """The changes that make one episode of the usual scene."""
         draw = self.np_random.uniform
         pulses = [((start, draw(-1.5, 1.0)), (start + draw(2, 5), 0)) for start in range(3, 50, 10)]
-        stop = {"time": draw(20, 120), "action": {"Brake": {"decel": draw(3, 8), "duration": draw(1, 4)}}}
+        stop = {
+            "time": draw(20, 120),
+            "action": {"Brake": {"decel": draw(3, 8), "duration": draw(1, 4)}},
+        }
         return {
             "speed": draw(15, 30),
             "drive": {"Steps": [step for pulse in pulses for step in pulse]},
@@ -94,15 +104,27 @@ class FollowerEnv(gymnasium.Env[Array, Array]):
 
     def _observe(self) -> Array:
         seen = self._agent.seen
-        heard = [seen.heard[0].input, 1.0] if seen.heard and seen.heard[0].vehicle == seen.ahead else [0.0, 0.0]
+        heard = (
+            [seen.heard[0].input, 1.0]
+            if seen.heard and seen.heard[0].vehicle == seen.ahead
+            else [0.0, 0.0]
+        )
         gap = self._highest[0] if seen.radar_gap is None else seen.radar_gap
-        values = np.array([gap, seen.speed, seen.accel, seen.ahead_speed - seen.speed, *heard], dtype=np.float32)
+        values = np.array(
+            [gap, seen.speed, seen.accel, seen.ahead_speed - seen.speed, *heard], dtype=np.float32
+        )
         return np.clip(values, self._lowest, self._highest)
 
-    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, dict[str, Any]]:
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
         """Starts an episode, at a gap that is safe with the shield or without it."""
         super().reset(seed=seed)
-        changes = {"seed": int(self.np_random.integers(2**32)), "start": "Safe", "guard": self._shield}
+        changes = {
+            "seed": int(self.np_random.integers(2**32)),
+            "start": "Safe",
+            "guard": self._shield,
+        }
         changes = {**changes, **(self._drawn() if self._scene is None else {}), **self._changes}
         self._agent = _Agent()
         scene = _USUAL_SCENE if self._scene is None else self._scene
@@ -126,8 +148,16 @@ class FollowerEnv(gymnasium.Env[Array, Array]):
         own, seen = simulation.vehicle(self._vehicle), self._agent.seen
         log = simulation.events()
         crashed = bool(np.any((log["event"] == "collision") & (log["vehicle"] == self._vehicle)))
-        error = 0.0 if own["gap"] is None else own["gap"] - seen.standstill - self._time_gap * own["speed"]
-        reward = CRASH_REWARD if crashed else max(0.0, 1 - abs(error) / 10 - (self._agent.command / 5) ** 2)
+        error = (
+            0.0
+            if own["gap"] is None
+            else own["gap"] - seen.standstill - self._time_gap * own["speed"]
+        )
+        reward = (
+            CRASH_REWARD
+            if crashed
+            else max(0.0, 1 - abs(error) / 10 - (self._agent.command / 5) ** 2)
+        )
         info = {"time": simulation.time, "gap": own["gap"], "held_back": seen.at_upper_limit}
         return self._observe(), reward, crashed, simulation.finished and not crashed, info
 

@@ -45,7 +45,9 @@ class Recording:
         lengths = [len(track.time) for track in self.tracks]
         return {
             "time": np.concatenate([track.time for track in self.tracks]),
-            "vehicle": np.repeat(np.array([track.name for track in self.tracks], dtype=object), lengths),
+            "vehicle": np.repeat(
+                np.array([track.name for track in self.tracks], dtype=object), lengths
+            ),
             "platoon": np.repeat([track.platoon for track in self.tracks], lengths),
             "speed": np.concatenate([track.speed for track in self.tracks]),
             "gap": np.concatenate([track.gap for track in self.tracks]),
@@ -59,7 +61,8 @@ def _with_keywords(message: str) -> str:
 
 
 def read(path: str | os.PathLike[str], **hints: Any) -> Recording:
-    """Reads any file that `headway inspect` does, in SI units, and warns of what it assumed or dropped.
+    """Reads any file that `headway inspect` does, in SI units, and warns of what it assumed or
+    dropped.
 
     The hints are that command's flags, such as `speed_unit="km/h"` or `speed_column=["v1", "v2"]`.
     """

@@ -35,7 +35,11 @@ class Run:
         return tables.from_rows(self.summary["vehicles"])
 
     def __repr__(self) -> str:
-        return "<Run of {name}: {duration} s, {collisions} collisions, min_gap {min_gap}>".format_map(self.summary)
+        return (
+            "<Run of {name}: {duration} s, {collisions} collisions, min_gap {min_gap}>".format_map(
+                self.summary
+            )
+        )
 
 
 class Simulation:
@@ -64,7 +68,9 @@ class Simulation:
         self._folder = None if out is None else Path(out).absolute()
         self._result: Run | None = None
         logging = (sample, self._folder, force)
-        self._session = _native.Session(*ron.source(scene, changes), maker(controllers, afresh=False), logging)
+        self._session = _native.Session(
+            *ron.source(scene, changes), maker(controllers, afresh=False), logging
+        )
         for text in self._session.warnings:
             warnings.warn(text, SceneWarning, stacklevel=2)
 
@@ -96,7 +102,9 @@ class Simulation:
         self._session.advance(self._session.ticks_until(time))
 
     def vehicles(self) -> Table:
-        """Every vehicle on the road now, background traffic too, under the columns of the trajectory."""
+        """Every vehicle on the road now, background traffic too, under the columns of the
+        trajectory.
+        """
         return tables.from_native(self._session.vehicles())
 
     def vehicle(self, number: int) -> dict[str, Any]:
@@ -112,14 +120,18 @@ class Simulation:
         return dict(json.loads(self._session.summary()))
 
     def command(self, action: str, **fields: Any) -> None:
-        """Has one of a scene's actions happen now, such as `command("ChangeLane", vehicle=0, to=1)`.
+        """Has one of a scene's actions happen now, such as
+        `command("ChangeLane", vehicle=0, to=1)`.
 
         A `CutIn` comes after its `approach`, which is 5 s unless it is given.
         """
-        self._session.command([action] if "(" in action and not fields else ron.spellings({action: fields}, "action"))
+        self._session.command(
+            [action] if "(" in action and not fields else ron.spellings({action: fields}, "action")
+        )
 
     def set_accel(self, vehicle: int, accel: float) -> None:
-        """Has a listed vehicle ask its engine for `accel`, from its next sample until another call or `release`.
+        """Has a listed vehicle ask its engine for `accel`, from its next sample until another call
+        or `release`.
 
         Its limits, its dead time and its guard still act.
         """
@@ -133,14 +145,19 @@ class Simulation:
         """Ends the run where it is, completes its folder, and returns it."""
         if self._result is None:
             trajectory, traffic, detectors = map(tables.from_native, self._session.close())
-            self._result = Run(self.summary(), trajectory, self.events(), traffic, detectors, self._folder)
+            self._result = Run(
+                self.summary(), trajectory, self.events(), traffic, detectors, self._folder
+            )
         return self._result
 
     def __enter__(self) -> "Simulation":  # noqa: PYI034, since `Self` needs Python 3.11
         return self
 
     def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
     ) -> None:
         # A run that broke off stays unfinished, as the command line's does.
         if kind is None:
@@ -168,9 +185,11 @@ def run(
 
     Args:
         scene: a built-in scene's name, a file, RON text, or a dict of a scene's fields.
-        changes: new values by their dotted paths, such as {"design.h": 0.6, "controller": "Robust"}.
+        changes: new values by their dotted paths, such as {"design.h": 0.6, "controller":
+            "Robust"}.
         controllers: your own, such as {1: Mine()} or {"followers": Mine}.
-        out: a folder in which to store the run, for the window, `headway plot` and `headway record`.
+        out: a folder in which to store the run, for the window, `headway plot` and
+            `headway record`.
         sample: seconds between the trajectory's rows, or None to keep none in memory.
         force: whether to replace an earlier run in `out`.
 
@@ -189,16 +208,22 @@ def load(folder: str | os.PathLike[str]) -> Run:
         summary = json.loads((path / "summary.json").read_text(encoding="utf-8"))
     except (OSError, ValueError) as cause:
         raise InputError(f"{path / 'summary.json'}: this is not a finished run: {cause}") from None
-    if not (isinstance(summary, dict) and {"name", "duration", "collisions", "min_gap", "vehicles"} <= set(summary)):
+    if not (
+        isinstance(summary, dict)
+        and {"name", "duration", "collisions", "min_gap", "vehicles"} <= set(summary)
+    ):
         raise InputError(f"{path / 'summary.json'}: this is not the summary of a run")
     traffic, detectors = (
-        tables.from_file(path / name) if (path / name).exists() else {} for name in ("traffic.csv", "detectors.csv")
+        tables.from_file(path / name) if (path / name).exists() else {}
+        for name in ("traffic.csv", "detectors.csv")
     )
     events = tables.from_file(path / "events.csv", ["event", "detail"])
     return Run(summary, tables.from_file(path / "trajectory.csv"), events, traffic, detectors, path)
 
 
-def certify(scene: ron.Scene, changes: ron.Changes | None = None, *, standstill: float | None = None) -> dict[str, Any]:
+def certify(
+    scene: ron.Scene, changes: ron.Changes | None = None, *, standstill: float | None = None
+) -> dict[str, Any]:
     """What a scene's design guarantees, as `headway certify --json` gives it."""
     return dict(json.loads(_native.certify(*ron.source(scene, changes), standstill)))
 

@@ -57,7 +57,9 @@ def _variation(path: str, how: Any) -> str:
     if isinstance(how, str) and "(" in how:
         return how
     if isinstance(how, str | Mapping) or not isinstance(how, Iterable):
-        raise InputError(f"vary.{path}: give a list of values, or a draw such as headway.Uniform(0.1, 0.9)")
+        raise InputError(
+            f"vary.{path}: give a list of values, or a draw such as headway.Uniform(0.1, 0.9)"
+        )
     return f"Values([{', '.join(ron.spell(value, path) for value in how)}])"
 
 
@@ -78,18 +80,24 @@ def sweep(
     Args:
         source: a sweep's file; or, with any of `vary`, `runs` and `seed`, a scene.
         changes: made to the scene before anything is varied.
-        controllers: as for `run`. Each run gets them afresh, and the runs are then made one at a time.
-        vary: by dotted path, a list of values for an axis of the grid, or a draw such as `Uniform(0.1, 0.9)`.
+        controllers: as for `run`. Each run gets them afresh, and the runs are then made one at a
+            time.
+        vary: by dotted path, a list of values for an axis of the grid, or a draw such as
+            `Uniform(0.1, 0.9)`.
         runs: draws at each point of the grid (1).
         seed: fixes the draws (0).
-        out: a folder in which to store it. With built-in controllers, the same call resumes it there.
+        out: a folder in which to store it. With built-in controllers, the same call resumes it
+            there.
         jobs: threads; by default one for each core.
         force: whether to replace an earlier sweep or run in `out`.
     """
     origin, written = ron.source(source, changes)
     described: tuple[str | Path, str | Path | None] = (origin, None)
     if (vary, runs, seed) != (None, None, None):
-        varied = ", ".join(f"{ron.spell(path, 'name')}: {_variation(path, how)}" for path, how in (vary or {}).items())
+        varied = ", ".join(
+            f"{ron.spell(path, 'name')}: {_variation(path, how)}"
+            for path, how in (vary or {}).items()
+        )
         counts = f"runs: {ron.spell(runs, 'runs')}, seed: {ron.spell(seed or 0, 'seed')}"
         described = (f'(scene: "", {counts}, vary: {{{varied}}})', origin)
     elif isinstance(origin, str) or (not origin.exists() and str(origin) in _native.scenes()):
@@ -98,10 +106,18 @@ def sweep(
         raise InputError("jobs: use from 1 to 4096")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch if out is None else out)
-        _native.sweep(*described, written, maker(controllers, afresh=True), (folder, force), jobs or os.cpu_count() or 1)
+        _native.sweep(
+            *described,
+            written,
+            maker(controllers, afresh=True),
+            (folder, force),
+            jobs or os.cpu_count() or 1,
+        )
         results = tables.from_file(folder / "results.csv", ["error"], guesses=True)
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     failed = [error for error in results["error"] if error]
     if failed:
-        warnings.warn(f"{len(failed)} runs failed, the first because {failed[0]}", SceneWarning, stacklevel=2)
+        warnings.warn(
+            f"{len(failed)} runs failed, the first because {failed[0]}", SceneWarning, stacklevel=2
+        )
     return Sweep(results, summary, None if out is None else folder)

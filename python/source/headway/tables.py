@@ -24,16 +24,23 @@ def _typed(name: str, numbers: NDArray[np.float64]) -> NDArray[Any]:
 def from_native(columns: Mapping[str, bytearray | list[str]]) -> Table:
     """Wraps the native module's columns."""
     return {
-        name: np.array(cells, dtype=object) if isinstance(cells, list) else _typed(name, np.frombuffer(cells))
+        name: np.array(cells, dtype=object)
+        if isinstance(cells, list)
+        else _typed(name, np.frombuffer(cells))
         for name, cells in columns.items()
     }
 
 
 def from_rows(rows: Sequence[Mapping[str, float | None]]) -> Table:
     """Turns rows of numbers, which all have the same keys, into columns."""
-    return {name: _typed(name, np.array([row[name] for row in rows], dtype=np.float64)) for name in rows[0]}
+    return {
+        name: _typed(name, np.array([row[name] for row in rows], dtype=np.float64))
+        for name in rows[0]
+    }
 
 
 def from_file(path: Path, texts: Sequence[str] = (), guesses: bool = False) -> Table:
-    """Reads a table that Headway wrote. `texts` stay text, and with `guesses` so do columns that hold any."""
+    """Reads a table that Headway wrote. `texts` stay text, and with `guesses` so do columns that
+    hold any.
+    """
     return from_native(_native.read_table(path, texts, guesses))

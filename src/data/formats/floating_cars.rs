@@ -11,7 +11,8 @@ const KEPT: [&str; 9] = ["id", "speed", "pos", "lane", "x", "y", "leaderID", "le
 /// Whether a table is SUMO's, with the tags in its headings or without.
 pub fn is_one(table: &Table) -> bool {
     let has = |names: &[&str]| names.iter().all(|name| table.find(name).is_some());
-    has(&["timestep_time", "vehicle_speed"]) || has(&["time", "id", "speed", "pos", "lane", "angle"])
+    has(&["timestep_time", "vehicle_speed"])
+        || has(&["time", "id", "speed", "pos", "lane", "angle"])
 }
 
 pub fn read(text: &str) -> Result<Table> {
@@ -32,9 +33,10 @@ pub fn read(text: &str) -> Result<Table> {
     let mut table = Table::new(&["timestep_time"], rows);
     table.headings.extend(KEPT.map(|name| format!("vehicle_{name}")));
     if table.len() == 0 {
-        return Err(
-            Error::input("this XML has no <vehicle> in a <timestep>; write it with SUMO's --fcd-output").on_line(1)
-        );
+        return Err(Error::input(
+            "this XML has no <vehicle> in a <timestep>; write it with SUMO's --fcd-output",
+        )
+        .on_line(1));
     }
     Ok(table)
 }

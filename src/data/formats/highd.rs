@@ -1,4 +1,5 @@
-//! Recognises highD's tracks: frames in place of times, and a box by its corner, whose `width` is the vehicle's length.
+//! Recognises highD's tracks: frames in place of times, and a box by its corner, whose `width` is
+//! the vehicle's length.
 
 use crate::data::Hints;
 use crate::data::anchors::Anchor;
@@ -19,7 +20,8 @@ pub fn layout(columns: &Columns, hints: &Hints) -> Option<Result<Layout>> {
         length: Some(metric("width")?),
         ..Member::default()
     };
-    let (rate, lane) = (hints.rate.unwrap_or(RATE), columns.table.find("laneId").map(|_| columns.find("laneId"))?);
+    let (rate, lane) =
+        (hints.rate.unwrap_or(RATE), columns.table.find("laneId").map(|_| columns.find("laneId"))?);
     Some(columns.table.numbers(frame).map(|frames| Layout {
         format: "highD",
         times: frames.into_iter().map(|frame| frame / rate).collect(),
@@ -29,9 +31,9 @@ pub fn layout(columns: &Columns, hints: &Hints) -> Option<Result<Layout>> {
         keys: vec![name],
         lane,
         ahead: columns.find("precedingId"),
-        notes: Vec::from_iter(
-            hints.rate.is_none().then(|| format!("highD is taken to have {RATE} frames a second; --rate changes that")),
-        ),
+        notes: Vec::from_iter(hints.rate.is_none().then(|| {
+            format!("highD is taken to have {RATE} frames a second; --rate changes that")
+        })),
         anchor: Anchor::LowEnd,
         ..Layout::default()
     }))

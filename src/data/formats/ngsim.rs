@@ -5,9 +5,11 @@ use crate::data::layout::{Layout, Member};
 use crate::data::units::FOOT;
 use crate::error::Result;
 
-/// NGSIM's original files have no headings: the places of time, name, frames, position, length, speed, lane, vehicle
-/// ahead and spacing, among the 18 columns of a freeway's file and the 24 of a street's.
-const PLACES: [(usize, [usize; 9]); 2] = [(18, [3, 0, 2, 5, 8, 11, 13, 14, 16]), (24, [3, 0, 2, 5, 8, 11, 13, 20, 22])];
+/// NGSIM's original files have no headings: the places of time, name, frames, position, length,
+/// speed, lane, vehicle ahead and spacing, among the 18 columns of a freeway's file and the 24 of a
+/// street's.
+const PLACES: [(usize, [usize; 9]); 2] =
+    [(18, [3, 0, 2, 5, 8, 11, 13, 14, 16]), (24, [3, 0, 2, 5, 8, 11, 13, 20, 22])];
 /// The same by their headings, as the data set's several releases spell them.
 const HEADINGS: [&[&str]; 9] = [
     &["Global_Time"],
@@ -24,14 +26,19 @@ const HEADINGS: [&[&str]; 9] = [
 pub fn layout(columns: &Columns) -> Option<Result<Layout>> {
     let table = columns.table;
     let heeded = |column: usize| (!columns.named.ignored.contains(&column)).then_some(column);
-    let unnamed =
-        table.headings.iter().all(String::is_empty) && table.cell(0, 3).parse::<f64>().is_ok_and(|stamp| stamp > 1e9);
-    let by_place =
-        PLACES.iter().find(|places| unnamed && places.0 == table.headings.len()).map(|places| places.1.map(heeded));
-    let [stamp, name, frames, position, length, speed, lane, ahead, spacing] =
-        by_place.unwrap_or(HEADINGS.map(|spellings| spellings.iter().find_map(|heading| columns.find(heading))));
+    let unnamed = table.headings.iter().all(String::is_empty)
+        && table.cell(0, 3).parse::<f64>().is_ok_and(|stamp| stamp > 1e9);
+    let by_place = PLACES
+        .iter()
+        .find(|places| unnamed && places.0 == table.headings.len())
+        .map(|places| places.1.map(heeded));
+    let [stamp, name, frames, position, length, speed, lane, ahead, spacing] = by_place.unwrap_or(
+        HEADINGS.map(|spellings| spellings.iter().find_map(|heading| columns.find(heading))),
+    );
     let (frame, feet) =
-        (by_place.map(|_| 1).or(table.find("Frame_ID"))?, |column: Option<usize>| column.map(|column| (column, FOOT)));
+        (by_place.map(|_| 1).or(table.find("Frame_ID"))?, |column: Option<usize>| {
+            column.map(|column| (column, FOOT))
+        });
     let member = Member {
         speed: Some(feet(speed)?),
         gap: feet(spacing),
@@ -41,7 +48,8 @@ pub fn layout(columns: &Columns) -> Option<Result<Layout>> {
     };
     let keys = [Some(name?), frames, columns.find("Location")].into_iter().flatten().collect();
     let read = || {
-        // A spreadsheet rounds the millisecond stamps to six digits; the frames, at ten a second, survive.
+        // A spreadsheet rounds the millisecond stamps to six digits; the frames, at ten a second,
+        // survive.
         let whole = stamp.filter(|stamp| !table.cell(0, *stamp).contains(['e', 'E']));
         let (column, unit) = whole.map_or((frame, 0.1), |stamp| (stamp, 0.001));
         let times = table.numbers(column)?.into_iter().map(|time| time * unit).collect();

@@ -1,5 +1,6 @@
-//! A satellite receiver's NMEA 0183 log, as a table with a row for each fix. Its columns have the numbers of the fields in
-//! the log's GGA sentences or, if it has none, in its RMC or GLL sentences, so that a user can name them by counting.
+//! A satellite receiver's NMEA 0183 log, as a table with a row for each fix. Its columns have the
+//! numbers of the fields in the log's GGA sentences or, if it has none, in its RMC or GLL
+//! sentences, so that a user can name them by counting.
 
 use crate::data::limits::{MOST_ROWS, at_most};
 use crate::data::table::{Rows, Table};
@@ -44,8 +45,8 @@ struct Fix<'a> {
 fn sentence(line: &str) -> Option<(&str, &str)> {
     let (_, body) = line.split_once('$')?;
     let (address, _) = body.split_once(',')?;
-    let is_address =
-        address.len() >= 4 && address.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit());
+    let is_address = address.len() >= 4
+        && address.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit());
     is_address.then(|| (&address[2..], body))
 }
 
@@ -60,8 +61,10 @@ fn fields(body: &str, has_checksums: bool) -> Option<Vec<&str>> {
 
 /// From ddmm.mm, and a hemisphere that is one of `sides`, the negative one last.
 fn degrees(written: &str, side: &str, sides: [&str; 2]) -> Option<f64> {
-    let number =
-        written.parse::<f64>().ok().filter(|number| (0.0..=18_000.0).contains(number) && number % 100.0 < 60.0)?;
+    let number = written
+        .parse::<f64>()
+        .ok()
+        .filter(|number| (0.0..=18_000.0).contains(number) && number % 100.0 < 60.0)?;
     let sign = [1.0, -1.0][sides.iter().position(|known| *known == side)?];
     Some(sign * ((number / 100.0).trunc() + number % 100.0 / 60.0))
 }
@@ -76,7 +79,8 @@ impl<'a> Fix<'a> {
         let field = |place: usize| fields.get(place).copied().unwrap_or_default();
         let latitude = degrees(field(kind.latitude), field(kind.latitude + 1), ["N", "S"])?;
         let longitude = degrees(field(kind.latitude + 2), field(kind.latitude + 3), ["E", "W"])?;
-        let (knots, date) = if kind.name == "RMC" { (field(RMC_SPEED), field(RMC_DATE)) } else { ("", "") };
+        let (knots, date) =
+            if kind.name == "RMC" { (field(RMC_SPEED), field(RMC_DATE)) } else { ("", "") };
         let fix = Self { line, time: field(kind.time), place: [latitude, longitude], knots, date };
         (!["0", "V"].contains(&field(kind.status))).then_some(fix)
     }
@@ -95,19 +99,25 @@ impl<'a> Fix<'a> {
     }
 }
 
-/// Whether most of its first lines are sentences. A table that has sentences in a column starts with its headings.
+/// Whether most of its first lines are sentences. A table that has sentences in a column starts
+/// with its headings.
 pub fn is_one(text: &str) -> bool {
-    let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE).collect();
-    let is_most = |test: fn(&str) -> bool| 2 * lines.iter().filter(|line| test(line)).count() > lines.len();
+    let lines: Vec<&str> =
+        text.lines().map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE).collect();
+    let is_most =
+        |test: fn(&str) -> bool| 2 * lines.iter().filter(|line| test(line)).count() > lines.len();
     let has_headings = lines.first().is_some_and(|first| !first.contains(['$', '*']));
-    is_most(|line| sentence(line).is_some()) && (!has_headings || is_most(|line| line.starts_with('$')))
+    is_most(|line| sentence(line).is_some())
+        && (!has_headings || is_most(|line| line.starts_with('$')))
 }
 
 pub fn read(text: &str) -> Result<Table> {
-    let has_checksums = text.lines().take(SAMPLE).filter_map(sentence).any(|(_, body)| body.contains('*'));
+    let has_checksums =
+        text.lines().take(SAMPLE).filter_map(sentence).any(|(_, body)| body.contains('*'));
     let (mut fixes, mut skipped) = (Vec::<Fix>::new(), Vec::new());
     let mut best_kind = KINDS.len();
-    // Whether the last sentence with a time gave a fix, to which a speed with no time of its own then belongs.
+    // Whether the last sentence with a time gave a fix, to which a speed with no time of its own
+    // then belongs.
     let mut is_fixed = false;
     for (line, content) in (1..).zip(text.lines()) {
         let Some((name, body)) = sentence(content) else { continue };
@@ -123,7 +133,10 @@ pub fn read(text: &str) -> Result<Table> {
         };
         let Some(kind) = kind else {
             if let Some(last) = fixes.last_mut().filter(|last| is_fixed && last.knots.is_empty()) {
-                last.knots = fields.get(VTG_SPEED).filter(|_| fields.get(VTG_SPEED + 1) == Some(&"N")).unwrap_or(&"");
+                last.knots = fields
+                    .get(VTG_SPEED)
+                    .filter(|_| fields.get(VTG_SPEED + 1) == Some(&"N"))
+                    .unwrap_or(&"");
             }
             continue;
         };
@@ -143,11 +156,13 @@ pub fn read(text: &str) -> Result<Table> {
         }
     }
     let Some(kind) = KINDS.get(best_kind) else {
-        let (cause, line) =
-            skipped.first().map_or((String::new(), 1), |(why, line)| (format!("; this is {why}"), *line));
-        return Err(
-            Error::input(format!("this NMEA log has no GGA, RMC or GLL sentence with a fix{cause}")).on_line(line)
-        );
+        let (cause, line) = skipped
+            .first()
+            .map_or((String::new(), 1), |(why, line)| (format!("; this is {why}"), *line));
+        return Err(Error::input(format!(
+            "this NMEA log has no GGA, RMC or GLL sentence with a fix{cause}"
+        ))
+        .on_line(line));
     };
     let mut table = table_of(&fixes, kind)?;
     table.skipped = skipped;
@@ -155,7 +170,10 @@ pub fn read(text: &str) -> Result<Table> {
 }
 
 fn table_of(fixes: &[Fix], kind: &Kind) -> Result<Table> {
-    fn row<'a>(kind: &Kind, [time, latitude, longitude, speed]: [&'a str; 4]) -> [&'a str; RMC_SPEED + 1] {
+    fn row<'a>(
+        kind: &Kind,
+        [time, latitude, longitude, speed]: [&'a str; 4],
+    ) -> [&'a str; RMC_SPEED + 1] {
         let mut cells = [""; RMC_SPEED + 1];
         cells[kind.time] = time;
         cells[kind.latitude] = latitude;
@@ -164,7 +182,8 @@ fn table_of(fixes: &[Fix], kind: &Kind) -> Result<Table> {
         cells
     }
     // Where many fixes have no speed, it is taken from the positions.
-    let has_speeds = 10 * fixes.iter().filter(|fix| !fix.knots.is_empty()).count() > 9 * fixes.len();
+    let has_speeds =
+        10 * fixes.iter().filter(|fix| !fix.knots.is_empty()).count() > 9 * fixes.len();
     let dates = || fixes.iter().map(|fix| fix.date).filter(|date| !date.is_empty());
     let only_date = dates().min().filter(|date| dates().max() == Some(date));
     let has_dates = 10 * dates().count() > 9 * fixes.len();
@@ -173,8 +192,21 @@ fn table_of(fixes: &[Fix], kind: &Kind) -> Result<Table> {
         let [latitude, longitude] = fix.place.map(|angle| angle.to_string());
         // Among fixes of several days, one with no date has no known time.
         let date = Some(fix.date).filter(|date| !date.is_empty()).or(only_date);
-        let moment = if has_dates { date.map_or(String::new(), |date| fix.moment(date)) } else { fix.moment("") };
-        rows.push(fix.line, row(kind, [&moment, &latitude, &longitude, if has_speeds { fix.knots } else { "" }]))?;
+        let moment = if has_dates {
+            date.map_or(String::new(), |date| fix.moment(date))
+        } else {
+            fix.moment("")
+        };
+        rows.push(
+            fix.line,
+            row(kind, [&moment, &latitude, &longitude, if has_speeds { fix.knots } else { "" }]),
+        )?;
     }
-    Ok(Table::new(&row(kind, ["time", "latitude", "longitude", if has_speeds { "speed (knots)" } else { "" }]), rows))
+    Ok(Table::new(
+        &row(
+            kind,
+            ["time", "latitude", "longitude", if has_speeds { "speed (knots)" } else { "" }],
+        ),
+        rows,
+    ))
 }

@@ -23,7 +23,9 @@ pub fn root(text: &str) -> Option<String> {
     let mut reader = quick_xml::Reader::from_str(text);
     loop {
         match reader.read_event().ok()? {
-            Event::Start(element) | Event::Empty(element) => return Some(element.local_name().into_inner().into()),
+            Event::Start(element) | Event::Empty(element) => {
+                return Some(element.local_name().into_inner().into());
+            }
             Event::Eof => return None,
             _ => {}
         }
@@ -40,7 +42,8 @@ pub fn walk(text: &str, mut visit: impl FnMut(Step, usize) -> Result<()>) -> Res
         let reached = (reader.buffer_position() as usize).clamp(counted, text.len());
         let passed = &text.as_bytes()[std::mem::replace(&mut counted, reached)..reached];
         line += passed.iter().filter(|byte| **byte == b'\n').count();
-        depth += i64::from(matches!(event, Ok(Event::Start(_)))) - i64::from(matches!(event, Ok(Event::End(_))));
+        depth += i64::from(matches!(event, Ok(Event::Start(_))))
+            - i64::from(matches!(event, Ok(Event::End(_))));
         limits::at_most(depth.max(0) as usize, DEEPEST, "elements inside each other")?;
         match event {
             Ok(Event::Start(element)) => visit(Step::Open(&element), line),
@@ -51,7 +54,9 @@ pub fn walk(text: &str, mut visit: impl FnMut(Step, usize) -> Result<()>) -> Res
                 Ok(letter) => visit(Step::Text(&letter), line),
                 Err(_) => Ok(()),
             },
-            Ok(Event::Eof) if depth > 0 => Err(broken("it ends in the middle; was it still being written?")),
+            Ok(Event::Eof) if depth > 0 => {
+                Err(broken("it ends in the middle; was it still being written?"))
+            }
             Ok(Event::Eof) => return Ok(()),
             Ok(_) => Ok(()),
             Err(cause) => Err(broken(cause)),
@@ -67,7 +72,8 @@ pub fn attributes(element: &BytesStart, names: &[&str], cells: &mut [String]) ->
         let attribute = attribute.map_err(broken)?;
         if let Some(place) = names.iter().position(|name| *name == attribute.key.into_inner()) {
             cells[place].clear();
-            cells[place].push_str(unescape(&attribute.value).as_deref().unwrap_or(&attribute.value));
+            cells[place]
+                .push_str(unescape(&attribute.value).as_deref().unwrap_or(&attribute.value));
         }
     }
     Ok(())

@@ -7,7 +7,8 @@ use std::fmt::{self, Display, Formatter};
 /// The earth of WGS 84: its radius at the equator in metres, and its eccentricity squared.
 const RADIUS: f64 = 6_378_137.0;
 const ECCENTRICITY: f64 = 6.694_379_990_14e-3;
-/// Advance is measured over stretches at least this long in metres, so that noise is small beside it, and over no more than so many.
+/// Advance is measured over stretches at least this long in metres, so that noise is small beside
+/// it, and over no more than so many.
 const STRETCH: f64 = 15.0;
 const MOST_STRETCHES: usize = 4000;
 
@@ -52,7 +53,8 @@ impl Advance {
     }
 }
 
-/// East and north of `origin` in metres, on the plane that touches the earth there. Both are in radians, longitude first.
+/// East and north of `origin` in metres, on the plane that touches the earth there. Both are in
+/// radians, longitude first.
 fn flattened(fix: Point, origin: Point) -> Point {
     let from_centre = |latitude: f64| {
         let (sine, cosine) = libm::sincos(latitude);
@@ -60,13 +62,15 @@ fn flattened(fix: Point, origin: Point) -> Point {
         (radius * cosine, radius * (1.0 - ECCENTRICITY) * sine)
     };
     let ((out, up), (origin_out, origin_up)) = (from_centre(fix.im), from_centre(origin.im));
-    let ((turn_sine, turn_cosine), (sine, cosine)) = (libm::sincos(fix.re - origin.re), libm::sincos(origin.im));
+    let ((turn_sine, turn_cosine), (sine, cosine)) =
+        (libm::sincos(fix.re - origin.re), libm::sincos(origin.im));
     Point::new(out * turn_sine, (up - origin_up) * cosine - (out * turn_cosine - origin_out) * sine)
 }
 
 impl Reading {
     pub const DEGREES: Self = Self { signal: Signal::Map, unit: Unit::Degrees };
-    pub const DEGREES_AND_MINUTES: Self = Self { signal: Signal::Map, unit: Unit::DegreesAndMinutes };
+    pub const DEGREES_AND_MINUTES: Self =
+        Self { signal: Signal::Map, unit: Unit::DegreesAndMinutes };
 
     pub fn plain(signal: Signal) -> Self {
         Self { signal, unit: Unit::Times(1.0, "metres") }
@@ -120,12 +124,17 @@ impl Reading {
             Unit::Radians => Point::new(re, im),
             Unit::PartsOfDegrees(size, _) => Point::new(re, im) * size.to_radians(),
             Unit::DegreesAndMinutes => {
-                let angle = |written: f64| ((written / 100.0).trunc() + written % 100.0 / 60.0).to_radians();
+                let angle = |written: f64| {
+                    ((written / 100.0).trunc() + written % 100.0 / 60.0).to_radians()
+                };
                 Point::new(angle(re), angle(im))
             }
         };
-        let [far_x, far_y] =
-            if self.is_on_globe() { [std::f64::consts::TAU, std::f64::consts::FRAC_PI_2] } else { [1e10; 2] };
+        let [far_x, far_y] = if self.is_on_globe() {
+            [std::f64::consts::TAU, std::f64::consts::FRAC_PI_2]
+        } else {
+            [1e10; 2]
+        };
         if point.re.abs() <= far_x && point.im.abs() <= far_y { point } else { unknown }
     }
 
@@ -133,7 +142,10 @@ impl Reading {
     pub fn origin<'a>(self, mut vehicles: impl Iterator<Item = &'a Logged>) -> Option<Point> {
         let middle = |vehicle: &Logged| {
             let count = vehicle.times.len();
-            (count / 2..count).chain(0..count / 2).map(|at| self.converted(vehicle, at)).find(|fix| is_known(*fix))
+            (count / 2..count)
+                .chain(0..count / 2)
+                .map(|at| self.converted(vehicle, at))
+                .find(|fix| is_known(*fix))
         };
         self.is_on_globe().then(|| vehicles.find_map(middle)).flatten()
     }
@@ -150,20 +162,26 @@ impl Reading {
         for vehicle in vehicles.filter(|vehicle| !vehicle.speeds.is_empty()) {
             let (times, speeds, before) = (&vehicle.times, &vehicle.speeds, ratios.len());
             let (mut start, mut driven) = (None::<Point>, 0.0);
-            let moves = (1..times.len()).any(|at| self.written(vehicle, at) != self.written(vehicle, 0));
+            let moves =
+                (1..times.len()).any(|at| self.written(vehicle, at) != self.written(vehicle, 0));
             for at in 0..times.len() {
                 if at > 0 {
-                    driven += 0.5 * (speeds[at] + speeds[at - 1]).abs() * (times[at] - times[at - 1]);
+                    driven +=
+                        0.5 * (speeds[at] + speeds[at - 1]).abs() * (times[at] - times[at - 1]);
                 }
-                let is_due = driven >= STRETCH || (at + 1 == times.len() && ratios.len() == before && driven > 3.0);
+                let is_due = driven >= STRETCH
+                    || (at + 1 == times.len() && ratios.len() == before && driven > 3.0);
                 // A fix that is held is older than its row.
-                let is_held = moves && at > 0 && self.written(vehicle, at) == self.written(vehicle, at - 1);
+                let is_held =
+                    moves && at > 0 && self.written(vehicle, at) == self.written(vehicle, at - 1);
                 if is_held || (start.is_some() && !is_due) {
                     continue;
                 }
                 let point = self.converted(vehicle, at);
                 if is_known(point) {
-                    let apart = |from: Point| if self.is_on_globe() { flattened(point, from) } else { point - from };
+                    let apart = |from: Point| {
+                        if self.is_on_globe() { flattened(point, from) } else { point - from }
+                    };
                     ratios.extend(start.map(|from| size(apart(from)) / driven));
                     (start, driven) = (Some(point), 0.0);
                 }

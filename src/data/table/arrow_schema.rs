@@ -1,5 +1,5 @@
-//! Parquet has no type for a duration. Arrow, and so pandas and Polars, write plain integers, and keep the unit in a copy
-//! of their own schema.
+//! Parquet has no type for a duration. Arrow, and so pandas and Polars, write plain integers, and
+//! keep the unit in a copy of their own schema.
 
 use arrow_ipc::{Field, TimeUnit};
 use base64::Engine;
@@ -21,7 +21,8 @@ fn duration(field: Field) -> Option<(String, f64)> {
 pub fn durations(file: &FileMetaData) -> Option<HashMap<String, f64>> {
     let stored = file.key_value_metadata()?.iter().find(|entry| entry.key == "ARROW:schema")?;
     let bytes = base64::engine::general_purpose::STANDARD.decode(stored.value.as_ref()?).ok()?;
-    // A message starts with its length, and in all but the first versions with a marker before that.
+    // A message starts with its length, and in all but the first versions with a marker before
+    // that.
     let message = bytes.strip_prefix(&[0xff; 4]).unwrap_or(&bytes).get(4..)?;
     let fields = arrow_ipc::root_as_message(message).ok()?.header_as_schema()?.fields()?;
     Some(fields.iter().take(file.schema_descr().num_columns()).filter_map(duration).collect())

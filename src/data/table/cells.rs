@@ -15,8 +15,11 @@ pub fn is_missing(cell: &str) -> bool {
 
 /// Whether `mark` could separate thousands in `cell`.
 fn groups_thousands(cell: &str, mark: char) -> bool {
-    let whole =
-        cell.trim_start_matches(['-', '+', '−']).split(if mark == ',' { '.' } else { ',' }).next().unwrap_or("");
+    let whole = cell
+        .trim_start_matches(['-', '+', '−'])
+        .split(if mark == ',' { '.' } else { ',' })
+        .next()
+        .unwrap_or("");
     let Some((head, tail)) = whole.split_once(mark) else { return false };
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     (1..=3).contains(&head.len())
@@ -67,7 +70,9 @@ pub(super) fn is_value(cell: &str) -> bool {
 
 /// The least and the greatest, NaN aside.
 pub fn extremes(values: &[f64]) -> (f64, f64) {
-    values.iter().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
+    values
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
 }
 
 /// How a column of times is written.
@@ -86,7 +91,9 @@ impl Table {
     fn column(&self, column: usize) -> impl Iterator<Item = &str> {
         let unit = self.units.get(column).and_then(Option::as_deref);
         let cells = (0..self.len()).map(move |row| self.cell(row, column));
-        cells.map(move |cell| unit.and_then(|unit| cell.strip_suffix(unit)).map_or(cell, str::trim_end))
+        cells.map(move |cell| {
+            unit.and_then(|unit| cell.strip_suffix(unit)).map_or(cell, str::trim_end)
+        })
     }
 
     pub fn is_blank(&self, column: usize) -> bool {
@@ -95,7 +102,8 @@ impl Table {
 
     /// Whether most of a column's first filled cells pass a test.
     fn holds_mostly(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
-        let filled: Vec<&str> = self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
+        let filled: Vec<&str> =
+            self.column(column).filter(|cell| !is_missing(cell)).take(50).collect();
         2 * filled.iter().filter(|cell| test(cell)).count() > filled.len()
     }
 
@@ -116,7 +124,8 @@ impl Table {
 
     /// A column's numbers, with NaN where a cell holds none.
     pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
-        let has_comma = |cell: &str| cell.contains(',') && number(cell, true).or(number(cell, false)).is_some();
+        let has_comma =
+            |cell: &str| cell.contains(',') && number(cell, true).or(number(cell, false)).is_some();
         let first_comma = self.column(column).position(has_comma);
         // The column's own cells decide, and failing those the rest of the table.
         let own = || {
@@ -129,11 +138,18 @@ impl Table {
             (None, None | Some(false)) => false,
             (None, Some(true)) => own().unwrap_or(true),
             (Some(row), table) => own().or(table).ok_or_else(|| {
-                let advice = format!("cannot tell whether the comma in `{}` marks decimals or thousands; save the file with decimal points", self.cell(row, column));
+                let advice = format!(
+                    "cannot tell whether the comma in `{}` marks decimals or thousands; save the \
+                     file with decimal points",
+                    self.cell(row, column)
+                );
                 Error::field(self.name(column), advice).on_line(self.line(row))
             })?,
         };
-        Ok(self.column(column).map(|cell| number(cell, decimal_comma).unwrap_or(f64::NAN)).collect())
+        Ok(self
+            .column(column)
+            .map(|cell| number(cell, decimal_comma).unwrap_or(f64::NAN))
+            .collect())
     }
 
     pub fn holds_clock_times(&self, column: usize) -> bool {
@@ -147,28 +163,49 @@ impl Table {
         }
         let moments: Vec<Option<Moment>> =
             (0..self.len()).into_par_iter().map(|row| moment(self.cell(row, column))).collect();
-        let kind =
-            if moments.iter().flatten().all(|moment| moment.two_parts) { TimeKind::TwoParts } else { TimeKind::Clock };
+        let kind = if moments.iter().flatten().all(|moment| moment.two_parts) {
+            TimeKind::TwoParts
+        } else {
+            TimeKind::Clock
+        };
         let read = |order: [usize; 3]| -> Vec<f64> {
             let day = |date: [u32; 3]| {
                 let year = date[order[0]] as i32;
-                NaiveDate::from_ymd_opt(if year < 100 { 2000 + year } else { year }, date[order[1]], date[order[2]])
+                NaiveDate::from_ymd_opt(
+                    if year < 100 { 2000 + year } else { year },
+                    date[order[1]],
+                    date[order[2]],
+                )
             };
-            // As Parquet and Unix count, so that the files of one drive share a clock whatever their formats.
+            // As Parquet and Unix count, so that the files of one drive share a clock whatever
+            // their formats.
             let first = NaiveDate::from_ymd_opt(1970, 1, 1);
             let since = |moment: &Moment| {
                 Some(
-                    moment.date.map_or(Some(0), |date| Some((day(date)? - first?).num_days()))? as f64 * DAY
+                    moment.date.map_or(Some(0), |date| Some((day(date)? - first?).num_days()))?
+                        as f64
+                        * DAY
                         + moment.seconds,
                 )
             };
-            moments.iter().map(|moment| moment.as_ref().and_then(since).unwrap_or(f64::NAN)).collect()
+            moments
+                .iter()
+                .map(|moment| moment.as_ref().and_then(since).unwrap_or(f64::NAN))
+                .collect()
         };
-        // Only differences matter, so the order of day and month is the one that makes one drive of the dates.
+        // Only differences matter, so the order of day and month is the one that makes one drive of
+        // the dates.
         let fault = |times: &Vec<f64>| {
-            (times.iter().filter(|time| time.is_nan()).count(), (extremes(times).1 - extremes(times).0) as u64)
+            (
+                times.iter().filter(|time| time.is_nan()).count(),
+                (extremes(times).1 - extremes(times).0) as u64,
+            )
         };
-        let times = [[0, 1, 2], [2, 1, 0], [2, 0, 1]].map(read).into_iter().min_by_key(fault).unwrap_or_default();
+        let times = [[0, 1, 2], [2, 1, 0], [2, 0, 1]]
+            .map(read)
+            .into_iter()
+            .min_by_key(fault)
+            .unwrap_or_default();
         Ok((times, kind))
     }
 }

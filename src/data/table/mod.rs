@@ -20,7 +20,11 @@ use std::path::Path;
 
 /// A cell as a message shows it.
 pub fn quoted(cell: &str) -> String {
-    let shown: String = cell.chars().take(40).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
+    let shown: String = cell
+        .chars()
+        .take(40)
+        .map(|letter| if letter.is_control() { ' ' } else { letter })
+        .collect();
     format!("`{shown}{}`", if cell.chars().nth(40).is_some() { "…" } else { "" })
 }
 
@@ -43,7 +47,8 @@ pub struct Table {
 impl Table {
     /// Reads a table that Headway has stored.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::from_bytes(text::read_bytes(path, limits::STORED_MEGABYTES)?).map_err(|error| error.in_file(path))
+        Self::from_bytes(text::read_bytes(path, limits::STORED_MEGABYTES)?)
+            .map_err(|error| error.in_file(path))
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
@@ -113,7 +118,11 @@ impl Table {
 
     /// A column's heading, or its number from 1.
     pub fn name(&self, column: usize) -> String {
-        if self.headings[column].is_empty() { format!("column {}", column + 1) } else { self.headings[column].clone() }
+        if self.headings[column].is_empty() {
+            format!("column {}", column + 1)
+        } else {
+            self.headings[column].clone()
+        }
     }
 
     /// A column that must be there, of numbers and blanks only; NaN stands for a blank.
@@ -121,12 +130,17 @@ impl Table {
         let missing = || {
             Error::field(
                 heading,
-                format!("no such column; {}", suggest(heading, self.headings.iter().map(String::as_str))),
+                format!(
+                    "no such column; {}",
+                    suggest(heading, self.headings.iter().map(String::as_str))
+                ),
             )
         };
         let column = self.find(heading).ok_or_else(|| missing().on_line(self.heading_line()))?;
         let values = self.numbers(column)?;
-        match (0..self.len()).find(|row| values[*row].is_nan() && !self.cell(*row, column).is_empty()) {
+        match (0..self.len())
+            .find(|row| values[*row].is_nan() && !self.cell(*row, column).is_empty())
+        {
             Some(row) => {
                 Err(Error::field(heading, format!("`{}` is not a number", self.cell(row, column)))
                     .on_line(self.line(row)))

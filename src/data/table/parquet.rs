@@ -21,7 +21,8 @@ const BATCH_BYTES: usize = 32 << 20;
 struct Ration<'a> {
     rows: usize,
     batch: usize,
-    /// Whether a value is stored as a change to the last, so that each can unpack to as much as the whole column takes.
+    /// Whether a value is stored as a change to the last, so that each can unpack to as much as the
+    /// whole column takes.
     swells: bool,
     /// The bytes that the table can still have.
     room: &'a AtomicUsize,
@@ -44,7 +45,10 @@ struct Cells {
 
 impl Cells {
     fn get(&self, row: usize) -> &str {
-        let start = row.checked_sub(1).and_then(|before| self.ends.get(before)).map_or(0, |end| *end as usize);
+        let start = row
+            .checked_sub(1)
+            .and_then(|before| self.ends.get(before))
+            .map_or(0, |end| *end as usize);
         self.ends.get(row).map_or("", |end| &self.text[start..*end as usize])
     }
 }
@@ -62,11 +66,13 @@ fn cells<T: DataType, Shown: Display>(
     let mut cells = Cells::default();
     while cells.ends.len() < rows {
         let (mut levels, mut values) = (Vec::new(), Vec::new());
-        let (count, ..) = reader.read_records(batch, Some(&mut levels), None, &mut values).map_err(damaged)?;
+        let (count, ..) =
+            reader.read_records(batch, Some(&mut levels), None, &mut values).map_err(damaged)?;
         if count == 0 {
             return Err(damaged(format!("the column `{}` ends early", about.name())));
         }
-        let unpacked: usize = values.iter().filter(|_| swells).map(|value| value.as_bytes().len()).sum();
+        let unpacked: usize =
+            values.iter().filter(|_| swells).map(|value| value.as_bytes().len()).sum();
         let (mut values, before) = (values.iter(), cells.text.len());
         for row in 0..count {
             let is_there = levels.get(row).is_none_or(|level| *level == about.max_def_level());
@@ -75,8 +81,10 @@ fn cells<T: DataType, Shown: Display>(
             }
             cells.ends.push(cells.text.len() as u32);
         }
-        room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(unpacked.max(cells.text.len() - before)))
-            .map_err(|_| too_large())?;
+        room.fetch_update(Relaxed, Relaxed, |room| {
+            room.checked_sub(unpacked.max(cells.text.len() - before))
+        })
+        .map_err(|_| too_large())?;
     }
     Ok(cells)
 }
@@ -98,11 +106,19 @@ fn tick(about: &ColumnDescriptor) -> Option<f64> {
 }
 
 /// A column of times has a `tick`.
-fn column(reader: ColumnReader, about: &ColumnDescriptor, tick: Option<f64>, size: Ration) -> Result<Cells> {
+fn column(
+    reader: ColumnReader,
+    about: &ColumnDescriptor,
+    tick: Option<f64>,
+    size: Ration,
+) -> Result<Cells> {
     let decimal = (about.converted_type() == ConvertedType::DECIMAL).then(|| -about.type_scale());
-    let is_unsigned = matches!(about.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
-    let short = |value: i32| if is_unsigned { i128::from(value.cast_unsigned()) } else { value.into() };
-    let long = |value: i64| if is_unsigned { i128::from(value.cast_unsigned()) } else { value.into() };
+    let is_unsigned =
+        matches!(about.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
+    let short =
+        |value: i32| if is_unsigned { i128::from(value.cast_unsigned()) } else { value.into() };
+    let long =
+        |value: i64| if is_unsigned { i128::from(value.cast_unsigned()) } else { value.into() };
     let clock = |seconds: f64| format!("0:0:{seconds:.6}");
     let whole = |value: i128| match (tick, decimal) {
         (Some(tick), _) => clock(value as f64 * tick),
@@ -110,34 +126,47 @@ fn column(reader: ColumnReader, about: &ColumnDescriptor, tick: Option<f64>, siz
         _ => value.to_string(),
     };
     let packed = |bytes: &[u8]| match bytes {
-        [first, rest @ ..] if decimal.is_some() => {
-            whole(rest.iter().fold(i128::from(*first as i8), |value, byte| value << 8 | i128::from(*byte)))
-        }
+        [first, rest @ ..] if decimal.is_some() => whole(
+            rest.iter()
+                .fold(i128::from(*first as i8), |value, byte| value << 8 | i128::from(*byte)),
+        ),
         _ => clipped(&String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST_CELL)])).into(),
     };
     match reader {
         ColumnReader::BoolColumnReader(reader) => cells(reader, about, size, |value| *value),
-        ColumnReader::Int32ColumnReader(reader) => cells(reader, about, size, |value| whole(short(*value))),
-        ColumnReader::Int64ColumnReader(reader) => cells(reader, about, size, |value| whole(long(*value))),
+        ColumnReader::Int32ColumnReader(reader) => {
+            cells(reader, about, size, |value| whole(short(*value)))
+        }
+        ColumnReader::Int64ColumnReader(reader) => {
+            cells(reader, about, size, |value| whole(long(*value)))
+        }
         ColumnReader::Int96ColumnReader(reader) => {
             cells(reader, about, size, |value| clock(value.to_micros() as f64 * 1e-6))
         }
         ColumnReader::FloatColumnReader(reader) => cells(reader, about, size, |value| *value),
         ColumnReader::DoubleColumnReader(reader) => cells(reader, about, size, |value| *value),
-        ColumnReader::ByteArrayColumnReader(reader) => cells(reader, about, size, |value| packed(value.data())),
-        ColumnReader::FixedLenByteArrayColumnReader(reader) => cells(reader, about, size, |value| packed(value.data())),
+        ColumnReader::ByteArrayColumnReader(reader) => {
+            cells(reader, about, size, |value| packed(value.data()))
+        }
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+            cells(reader, about, size, |value| packed(value.data()))
+        }
     }
 }
 
 pub fn read(bytes: Vec<u8>) -> Result<Table> {
-    without_panic(|| table(bytes)).unwrap_or_else(|| Err(damaged("its lengths do not agree with its data")))
+    without_panic(|| table(bytes))
+        .unwrap_or_else(|| Err(damaged("its lengths do not agree with its data")))
 }
 
 fn table(bytes: Vec<u8>) -> Result<Table> {
     let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
     let columns = file.metadata().file_metadata().schema_descr().columns();
     let total = |size: fn(&RowGroupMetaData) -> i64| {
-        file.metadata().row_groups().iter().fold(0_usize, |sum, group| sum.saturating_add(size(group) as usize))
+        file.metadata()
+            .row_groups()
+            .iter()
+            .fold(0_usize, |sum, group| sum.saturating_add(size(group) as usize))
     };
     let count = total(RowGroupMetaData::num_rows);
     at_most(count, MOST_ROWS, "rows")?;
@@ -147,17 +176,25 @@ fn table(bytes: Vec<u8>) -> Result<Table> {
         return Err(too_large());
     }
     let durations = arrow_schema::durations(file.metadata().file_metadata()).unwrap_or_default();
-    let tick_of = |about: &ColumnDescriptor| tick(about).or(durations.get(&about.path().string()).copied());
+    let tick_of =
+        |about: &ColumnDescriptor| tick(about).or(durations.get(&about.path().string()).copied());
     let (mut rows, mut line) = (Rows::default(), 1);
     for index in 0..file.num_row_groups() {
         let group = file.get_row_group(index).map_err(damaged)?;
         let count = group.metadata().num_rows() as usize;
         let room = AtomicUsize::new(rows.room());
         // Lists hold no one value for a row, and stay blank.
-        let read = |(place, about): (usize, &std::sync::Arc<ColumnDescriptor>)| match about.max_rep_level() {
+        let read = |(place, about): (usize, &std::sync::Arc<ColumnDescriptor>)| match about
+            .max_rep_level()
+        {
             0 => {
                 let ration = Ration::of(group.metadata().column(place), count, &room);
-                column(group.get_column_reader(place).map_err(damaged)?, about, tick_of(about), ration)
+                column(
+                    group.get_column_reader(place).map_err(damaged)?,
+                    about,
+                    tick_of(about),
+                    ration,
+                )
             }
             _ => Ok(Cells::default()),
         };

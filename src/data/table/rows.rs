@@ -32,7 +32,14 @@ impl Default for Rows {
 
 impl Rows {
     pub fn within(limit: Size) -> Self {
-        Self { text: String::new(), ends: Vec::new(), starts: Vec::new(), margin: 0, earlier: Size::default(), limit }
+        Self {
+            text: String::new(),
+            ends: Vec::new(),
+            starts: Vec::new(),
+            margin: 0,
+            earlier: Size::default(),
+            limit,
+        }
     }
 
     pub fn after(earlier: Size) -> Self {
@@ -42,7 +49,11 @@ impl Rows {
     /// With the earlier tables.
     pub fn size(&self) -> Size {
         let Size { bytes, cells, rows } = self.earlier;
-        Size { bytes: bytes + self.text.len(), cells: cells + self.ends.len(), rows: rows + self.starts.len() }
+        Size {
+            bytes: bytes + self.text.len(),
+            cells: cells + self.ends.len(),
+            rows: rows + self.starts.len(),
+        }
     }
 
     /// How many more bytes of text it can take.
@@ -51,7 +62,11 @@ impl Rows {
     }
 
     /// Adds a row, unless it is blank.
-    pub fn push<'a>(&mut self, line: usize, cells: impl IntoIterator<Item = &'a str>) -> Result<()> {
+    pub fn push<'a>(
+        &mut self,
+        line: usize,
+        cells: impl IntoIterator<Item = &'a str>,
+    ) -> Result<()> {
         let (first, length) = (self.ends.len(), self.text.len());
         for cell in cells {
             let cell = clipped(cell.trim_start());
@@ -60,7 +75,8 @@ impl Rows {
             }
             self.text.push_str(cell);
             self.ends.push(self.text.len() as u32);
-            at_most(self.ends.len() - first, MOST_COLUMNS, "columns").map_err(|error| error.on_line(line))?;
+            at_most(self.ends.len() - first, MOST_COLUMNS, "columns")
+                .map_err(|error| error.on_line(line))?;
         }
         if self.text.len() == length {
             self.ends.truncate(first);
@@ -95,7 +111,8 @@ impl Rows {
             return "";
         }
         let index = self.starts[row].0 as usize + self.margin + column;
-        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[index] as usize]
+        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+            ..self.ends[index] as usize]
     }
 
     pub(super) fn cells(&self, row: usize) -> impl Iterator<Item = &str> {

@@ -18,14 +18,19 @@ const SAMPLED_BYTES: usize = 10_000;
 pub fn read(text: &str, given: Option<u8>, limit: Size) -> Result<Table> {
     let separator = given.unwrap_or_else(|| likeliest_separator(text));
     let rows = split(text, separator, limit)?;
-    let is_uncut = (0..rows.len()).all(|row| rows.cells(row).filter(|cell| is_value(cell)).count() < 2);
+    let is_uncut =
+        (0..rows.len()).all(|row| rows.cells(row).filter(|cell| is_value(cell)).count() < 2);
     let advise = |error: Error| {
         if !is_uncut {
             return error;
         }
-        Error { message: format!("{}; if the cells are not told apart, add --separator", error.message), ..error }
+        Error {
+            message: format!("{}; if the cells are not told apart, add --separator", error.message),
+            ..error
+        }
     };
-    let mut table = arrange(rows, |line| text.lines().nth(line - 1).filter(|_| separator == b' ')).map_err(advise)?;
+    let mut table = arrange(rows, |line| text.lines().nth(line - 1).filter(|_| separator == b' '))
+        .map_err(advise)?;
     table.separator = Some(separator);
     table.decimal_comma = table.decimal_comma.or((separator == b',').then_some(false));
     Ok(table)
@@ -60,14 +65,17 @@ fn likeliest_separator(text: &str) -> u8 {
     best.map_or(b',', |best| best.0)
 }
 
-/// Whether a line ends inside a quoted cell. `None` if it starts inside one, which it then closes in mid-cell.
+/// Whether a line ends inside a quoted cell. `None` if it starts inside one, which it then closes
+/// in mid-cell.
 fn ends_in_quotes(line: &str, separator: u8, starts_in_quotes: bool) -> Option<bool> {
     let mut bytes = line.bytes().peekable();
     let (mut in_quotes, mut at_cell_start) = (starts_in_quotes, !starts_in_quotes);
     while let Some(byte) = bytes.next() {
         if in_quotes && byte == b'"' && bytes.next_if_eq(&b'"').is_none() {
             in_quotes = false;
-            if starts_in_quotes && bytes.peek().is_some_and(|next| ![separator, b' '].contains(next)) {
+            if starts_in_quotes
+                && bytes.peek().is_some_and(|next| ![separator, b' '].contains(next))
+            {
                 return None;
             }
         } else if !in_quotes {
@@ -78,8 +86,9 @@ fn ends_in_quotes(line: &str, separator: u8, starts_in_quotes: bool) -> Option<b
     Some(in_quotes)
 }
 
-/// The row at the start of `text`: one line, or more if a quoted cell runs on. A stray quotation mark must not swallow
-/// rows, so a cell does not run on if it is never closed, or into a line that looks like a row itself.
+/// The row at the start of `text`: one line, or more if a quoted cell runs on. A stray quotation
+/// mark must not swallow rows, so a cell does not run on if it is never closed, or into a line that
+/// looks like a row itself.
 fn first_row(text: &str, separator: u8) -> &str {
     let mut lines = text.split('\n');
     let first = lines.next().unwrap_or_default();
@@ -91,7 +100,9 @@ fn first_row(text: &str, separator: u8) -> &str {
         (cells().count(), cells().filter(|cell| is_value(cell.trim())).count())
     };
     let (own_shape, mut end) = (shape(first), first.len());
-    for line in lines.take(LONGEST_QUOTE).take_while(|line| own_shape.1 < 2 || shape(line) != own_shape) {
+    for line in
+        lines.take(LONGEST_QUOTE).take_while(|line| own_shape.1 < 2 || shape(line) != own_shape)
+    {
         end += 1 + line.len();
         match ends_in_quotes(line, separator, true) {
             Some(true) => {}
@@ -116,14 +127,20 @@ fn rows_of(text: &str, separator: u8) -> impl Iterator<Item = (usize, &str)> {
 fn split(text: &str, separator: u8, limit: Size) -> Result<Rows> {
     let (mut rows, mut record) = (Rows::within(limit), csv::StringRecord::new());
     // One reader serves every row with quotes, since it takes far longer to build than to use.
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(Cursor::default());
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .from_reader(Cursor::default());
     for (line, content) in rows_of(text, separator) {
         if content.contains('"') {
             let tidy = if separator == b' ' {
                 content.trim().replace('\t', " ")
             } else {
-                content.replace(&format!("{} \"", separator as char), &format!("{}\"", separator as char))
+                content.replace(
+                    &format!("{} \"", separator as char),
+                    &format!("{}\"", separator as char),
+                )
             };
             *reader.get_mut() = Cursor::new(tidy.into_bytes());
             let rewound = reader.seek_raw(SeekFrom::Start(0), csv::Position::new());
@@ -145,9 +162,12 @@ fn words(line: &str) -> Vec<&str> {
     let mut spans: Vec<(usize, usize)> = Vec::new();
     for word in line.split_ascii_whitespace() {
         let start = word.as_ptr() as usize - line.as_ptr() as usize;
-        let continues = word.contains(':') || ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half));
+        let continues =
+            word.contains(':') || ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half));
         match spans.last_mut() {
-            Some(last) if continues && is_value(&line[last.0..start + word.len()]) => last.1 = start + word.len(),
+            Some(last) if continues && is_value(&line[last.0..start + word.len()]) => {
+                last.1 = start + word.len()
+            }
             _ => spans.push((start, start + word.len())),
         }
     }

@@ -1,17 +1,20 @@
 //! g_max: the most gain that `Robust`'s damper can have when its command acts late.
 //!
-//! The damper closes a loop from the command, through the real engine and the tracking error, to x̃ᵀPB_u. The cap is a
-//! share of the gain at which that loop turns unstable, for the worst vehicle in a stated range.
+//! The damper closes a loop from the command, through the real engine and the tracking error, to
+//! x̃ᵀPB_u. The cap is a share of the gain at which that loop turns unstable, for the worst vehicle
+//! in a stated range.
 
 use crate::model::control::robust::Caps;
 use crate::model::design::{Design, Tuning, Tunings};
 use nalgebra::Complex;
 
-/// The range: these lags, efficiencies up to this, and dead times up to this much over the nominal one.
+/// The range: these lags, efficiencies up to this, and dead times up to this much over the nominal
+/// one.
 const LAGS: [f64; 5] = [0.1, 0.2, 0.4, 0.7, 1.0];
 const MOST_EFFICIENCY: f64 = 1.2;
 const EXTRA_DEAD_TIME: f64 = 0.3;
-/// The share of the critical gain that is used. A leader's damper is always at its cap, so it gets less.
+/// The share of the critical gain that is used. A leader's damper is always at its cap, so it gets
+/// less.
 const FOLLOWER_SHARE: f64 = 0.8;
 const LEADER_SHARE: f64 = 0.5;
 
@@ -27,7 +30,8 @@ fn response(design: &Design, tuning: &Tuning, leads: bool, s: Complex<f64>) -> C
     // Each state for a unit of ã.
     let speed = s.inv();
     let spacing = -(speed + h) / s;
-    let input = if leads { Complex::new(0.0, 0.0) } else { (s * kd + kp) * spacing / (s * h + 1.0) };
+    let input =
+        if leads { Complex::new(0.0, 0.0) } else { (s * kd + kp) * spacing / (s * h + 1.0) };
     let accel = (s + (-input * delay(s, design.dead_time()) + 1.0) / tau).inv();
     let [on_spacing, on_speed, on_accel, on_input] = tuning.weight[2];
     accel * (spacing * on_spacing + speed * on_speed + input * on_input + on_accel)
@@ -43,7 +47,8 @@ fn critical_gain(design: &Design, tuning: &Tuning, leads: bool, late: f64) -> f6
         for (lag, before) in LAGS.into_iter().zip(&mut before) {
             let now = common * MOST_EFFICIENCY / (s * lag + 1.0);
             if before.im * now.im < 0.0 {
-                largest = largest.max(-(before.re + (now.re - before.re) * before.im / (before.im - now.im)));
+                largest = largest
+                    .max(-(before.re + (now.re - before.re) * before.im / (before.im - now.im)));
             }
             *before = now;
         }

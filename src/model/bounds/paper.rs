@@ -20,17 +20,26 @@ pub fn standstill_bound(design: &Design, z_bar: f64, omega: f64, followers: usiz
 
 /// Ω = ‖B′‖ ∫‖exp(Ā′t)‖ dt in Frobenius norms.
 ///
-/// Ā′ is block-Toeplitz and lower triangular, so its exponential is too: the first block column is all
-/// that needs integrating, and its k-th block stands N − k times.
+/// Ā′ is block-Toeplitz and lower triangular, so its exponential is too: the first block column is
+/// all that needs integrating, and its k-th block stands N − k times.
 pub fn omega(design: &Design, followers: usize) -> Option<f64> {
     if followers == 0 {
         return None;
     }
     let (own, coupling) = (design.follower_matrix(), design.coupling_matrix());
-    let fastest = own.complex_eigenvalues().iter().map(|pole| pole.norm_sqr().sqrt()).fold(1.0 / design.h, f64::max);
+    let fastest = own
+        .complex_eigenvalues()
+        .iter()
+        .map(|pole| pole.norm_sqr().sqrt())
+        .fold(1.0 / design.h, f64::max);
     let span = 0.15 / fastest;
     let norm = |blocks: &[Matrix4<f64>]| {
-        blocks.iter().enumerate().map(|(k, block)| (followers - k) as f64 * block.norm_squared()).sum::<f64>().sqrt()
+        blocks
+            .iter()
+            .enumerate()
+            .map(|(k, block)| (followers - k) as f64 * block.norm_squared())
+            .sum::<f64>()
+            .sqrt()
     };
     let mut blocks = vec![Matrix4::zeros(); followers];
     blocks[0] = Matrix4::identity();
@@ -41,10 +50,12 @@ pub fn omega(design: &Design, followers: usize) -> Option<f64> {
         for block in &mut blocks {
             let mut term = *block;
             for (power, term_ahead) in ahead.iter_mut().enumerate() {
-                term = (own * term + coupling * std::mem::replace(term_ahead, term)) * (span / (power + 1) as f64);
+                term = (own * term + coupling * std::mem::replace(term_ahead, term))
+                    * (span / (power + 1) as f64);
                 *block += term;
             }
-            // Numbers this small count for nothing, and would slow the processor as they fade further.
+            // Numbers this small count for nothing, and would slow the processor as they fade
+            // further.
             block.apply(|entry| *entry = if entry.abs() < 1e-100 { 0.0 } else { *entry });
         }
         let now = norm(&blocks);

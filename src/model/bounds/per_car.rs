@@ -14,20 +14,25 @@ const MAX_SAMPLES: usize = 1_000_000;
 pub struct PerCar {
     /// The bound on |e − e_v| for each unit of c: for the first follower, and for the others.
     pub per_c: [f64; 2],
-    /// The free response of e_v to a unit of spacing error and to a unit of its rate, and the largest length
-    /// of that pair from then on.
+    /// The free response of e_v to a unit of spacing error and to a unit of its rate, and the
+    /// largest length of that pair from then on.
     free: Vec<[f64; 3]>,
 }
 
 impl PerCar {
-    /// `None` if the design is so near instability that its response does not die away in reasonable time.
+    /// `None` if the design is so near instability that its response does not die away in
+    /// reasonable time.
     pub fn new(design: &Design, weights: &Weights) -> Option<Self> {
         let Design { kp, kd, tau, .. } = *design;
         // τ̄ e‴ + e″ + kd e′ + kp e = 0
         let companion =
-            Matrix3::from([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [-kp / tau, -kd / tau, -1.0 / tau]]).transpose();
-        let mut modes: Vec<(f64, f64)> =
-            companion.complex_eigenvalues().iter().map(|pole| (DECAYS / -pole.re, pole.norm_sqr().sqrt())).collect();
+            Matrix3::from([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [-kp / tau, -kd / tau, -1.0 / tau]])
+                .transpose();
+        let mut modes: Vec<(f64, f64)> = companion
+            .complex_eigenvalues()
+            .iter()
+            .map(|pole| (DECAYS / -pole.re, pole.norm_sqr().sqrt()))
+            .collect();
         modes.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let (mut time, mut flow, mut free) = (0.0, Matrix3::identity(), vec![[1.0, 0.0, 0.0]]);
@@ -57,8 +62,8 @@ impl PerCar {
         Some(Self { per_c: [own + ALLOWANCE * g_norm * leader_speed, 2.0 * own], free })
     }
 
-    /// max(0, −min e_v): how much of the standstill gap the virtual car uses up after a start with this
-    /// spacing error, and this much less speed than the car ahead.
+    /// max(0, −min e_v): how much of the standstill gap the virtual car uses up after a start with
+    /// this spacing error, and this much less speed than the car ahead.
     pub fn start_allowance(&self, spacing_error: f64, relative_speed: f64) -> f64 {
         let (size, mut deepest) = (spacing_error.hypot(relative_speed), 0.0_f64);
         for [from_error, from_rate, reach] in &self.free {

@@ -7,7 +7,8 @@ use nalgebra::{Complex, Matrix4, Vector4};
 /// An impulse response with a dead time takes at most this many steps.
 const MOST_STEPS: f64 = 200_000.0;
 
-/// The string's transfer function (GK + D)/((1 + hs)(1 + GK)), with G = e^(−φ̄s)/(s²(τ̄s + 1)) and K = kp + kd s.
+/// The string's transfer function (GK + D)/((1 + hs)(1 + GK)), with G = e^(−φ̄s)/(s²(τ̄s + 1)) and
+/// K = kp + kd s.
 pub struct StringGain<'a> {
     pub design: &'a Design,
     /// The radio's delay θ, for D = e^(−θs); `None` for no radio, D = 0.
@@ -15,7 +16,8 @@ pub struct StringGain<'a> {
 }
 
 impl StringGain<'_> {
-    /// The squared gain without the factor 1/(1 + hs), less one. Written so as to keep its digits near ω = 0.
+    /// The squared gain without the factor 1/(1 + hs), less one. Written so as to keep its digits
+    /// near ω = 0.
     fn excess(&self, omega: f64) -> f64 {
         let Design { kp, kd, tau, .. } = *self.design;
         let s = Complex::new(0.0, omega);
@@ -48,17 +50,21 @@ impl StringGain<'_> {
         }
         // With F = GK/((1 + hs)(1 + GK)), the transfer function is F + D·(1/(1 + hs) − F).
         let Design { h, kp, kd, tau, .. } = *self.design;
-        let last = [kp, kd + h * kp, 1.0 + h * kd, tau + h].map(|coefficient| -coefficient / (h * tau));
+        let last =
+            [kp, kd + h * kp, 1.0 + h * kd, tau + h].map(|coefficient| -coefficient / (h * tau));
         let companion =
-            Matrix4::from([[0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0], last]).transpose();
+            Matrix4::from([[0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0], last])
+                .transpose();
         let (kick, span) = (Vector4::w() / (h * tau), horizon / count as f64);
         let (step, output) = ((companion * span).exp(), |x: &Vector4<f64>| kp * x[0] + kd * x[1]);
         let (mut direct, mut delayed) = (kick, None::<Vector4<f64>>);
         let sample = |index: usize| {
             let (time, mut value) = (index as f64 * span, output(&direct));
             direct = step * direct;
-            if let Some(since) = self.delay.map(|delay| time - delay).filter(|since| *since >= 0.0) {
-                let state = delayed.map_or_else(|| (companion * since).exp() * kick, |state| step * state);
+            if let Some(since) = self.delay.map(|delay| time - delay).filter(|since| *since >= 0.0)
+            {
+                let state =
+                    delayed.map_or_else(|| (companion * since).exp() * kick, |state| step * state);
                 value += (-since / h).exp() / h - output(delayed.insert(state));
             }
             [time, value]
@@ -66,8 +72,8 @@ impl StringGain<'_> {
         (0..=count).map(sample).collect()
     }
 
-    /// The same with a dead time, for which no matrix will do. The loop is stepped in time, exactly but for the command,
-    /// which is taken at the middle of each step.
+    /// The same with a dead time, for which no matrix will do. The loop is stepped in time, exactly
+    /// but for the command, which is taken at the middle of each step.
     fn late_impulse_response(&self, horizon: f64, count: usize) -> Vec<[f64; 2]> {
         let Design { h, kp, kd, tau, .. } = *self.design;
         let late = self.design.dead_time();
@@ -79,7 +85,8 @@ impl StringGain<'_> {
         let at = |signal: &[f64], time: f64| {
             let place = (time / span).clamp(0.0, (signal.len() - 1) as f64);
             let index = place as usize;
-            signal[index] + place.fract() * (signal[(index + 1).min(signal.len() - 1)] - signal[index])
+            signal[index]
+                + place.fract() * (signal[(index + 1).min(signal.len() - 1)] - signal[index])
         };
         for step in 0..(horizon / span).ceil() as usize {
             motion = motion.lagging(-at(&looped, (step as f64 + 0.5) * span - late), tau, span);
@@ -90,7 +97,8 @@ impl StringGain<'_> {
         let sample = |index: usize| {
             let time = index as f64 * horizon / count as f64;
             let since = self.delay.map(|delay| time - delay).filter(|since| *since >= 0.0);
-            let heard = since.map_or(0.0, |since| (-since / h).exp() / h - at(&filtered, since - late));
+            let heard =
+                since.map_or(0.0, |since| (-since / h).exp() / h - at(&filtered, since - late));
             [time, at(&filtered, time - late) + heard]
         };
         (0..=count).map(sample).collect()
@@ -98,10 +106,16 @@ impl StringGain<'_> {
 
     /// Whether the impulse response is nowhere negative.
     pub fn is_externally_positive(&self) -> bool {
-        let slowest =
-            self.design.follower_matrix().complex_eigenvalues().iter().map(|pole| -pole.re).fold(f64::MAX, f64::min);
+        let slowest = self
+            .design
+            .follower_matrix()
+            .complex_eigenvalues()
+            .iter()
+            .map(|pole| -pole.re)
+            .fold(f64::MAX, f64::min);
         let horizon = self.delay.unwrap_or(0.0) + 25.0 / slowest;
-        self.delay == Some(0.0) || self.impulse_response(horizon, 20_000).iter().all(|point| point[1] > -1e-9)
+        self.delay == Some(0.0)
+            || self.impulse_response(horizon, 20_000).iter().all(|point| point[1] > -1e-9)
     }
 }
 
@@ -110,7 +124,9 @@ pub fn supremum(value: impl Fn(f64) -> f64) -> f64 {
     let (mut low, mut high, mut best) = (-4.0, 3.0, f64::MIN);
     for count in [2000, 40, 40] {
         let step = (high - low) / f64::from(count);
-        let points = (0..=count).map(|i| low + step * f64::from(i)).map(|log| (log, value(10_f64.powf(log))));
+        let points = (0..=count)
+            .map(|i| low + step * f64::from(i))
+            .map(|log| (log, value(10_f64.powf(log))));
         let (log, found) = points.fold((low, f64::MIN), |a, b| if b.1 > a.1 { b } else { a });
         (low, high, best) = (log - step, log + step, best.max(found));
     }

@@ -24,7 +24,8 @@ impl Default for Acc {
 impl ControlLaw for Acc {
     fn command(&self, now: &Surroundings) -> f64 {
         let spacing_error = now.gap - self.steady_gap(now.speed, now.standstill, false);
-        (now.ahead_speed - now.speed + self.lambda * spacing_error) * self.gain.unwrap_or(1.0 / self.h)
+        (now.ahead_speed - now.speed + self.lambda * spacing_error)
+            * self.gain.unwrap_or(1.0 / self.h)
     }
 
     fn steady_gap(&self, speed: f64, standstill: f64, _radio: bool) -> f64 {

@@ -1,4 +1,5 @@
-//! Ploeg's cooperative cruise control, which the paper's controller builds on. Its one state is the input u.
+//! Ploeg's cooperative cruise control, which the paper's controller builds on. Its one state is the
+//! input u.
 
 use crate::model::cubic::{Cubic, Track};
 use crate::model::design::Tuning;
@@ -43,9 +44,11 @@ impl<T: Real> Baseline<T> for Following<'_, T> {
     #[inline(always)]
     fn evaluate(&self, tuning: &Tuning<T>, time: f64, motion: Motion<T>, input: T) -> (T, T) {
         let Motion { position, speed, accel } = motion;
-        let error = (self.ahead.position.at(time) - position) - (self.clearance + self.time_gap * speed);
+        let error =
+            (self.ahead.position.at(time) - position) - (self.clearance + self.time_gap * speed);
         let error_rate = self.ahead.speed.at(time) - (speed + self.time_gap * accel);
-        let drive = (tuning.kp * error + tuning.kd * error_rate) + (self.ahead.input.at(time) - input);
+        let drive =
+            (tuning.kp * error + tuning.kd * error_rate) + (self.ahead.input.at(time) - input);
         (error, drive * self.per_time_gap)
     }
 }

@@ -1,5 +1,5 @@
-//! The consensus controller of Santini and others, as in Plexe: springs to the vehicle ahead and to the leader, and a
-//! damper on the speed relative to the leader's.
+//! The consensus controller of Santini and others, as in Plexe: springs to the vehicle ahead and to
+//! the leader, and a damper on the speed relative to the leader's.
 
 use super::law::{Heard, Surroundings};
 use super::on_radio::{Parameter, RadioLaw};
@@ -21,7 +21,14 @@ pub struct Consensus {
 
 impl Default for Consensus {
     fn default() -> Self {
-        Self { damping: 1.8, first_gain: 0.46, ahead_gain: 0.86, leader_gain: 0.08, h: 0.8, gap: 15.0 }
+        Self {
+            damping: 1.8,
+            first_gain: 0.46,
+            ahead_gain: 0.86,
+            leader_gain: 0.08,
+            h: 0.8,
+            gap: 15.0,
+        }
     }
 }
 
@@ -54,7 +61,12 @@ impl RadioLaw for Consensus {
                 value: &mut self.h,
             },
             Parameter {
-                field: ["consensus.damping", "Consensus damping", "1/s", "Its gain on the speed less the leader's"],
+                field: [
+                    "consensus.damping",
+                    "Consensus damping",
+                    "1/s",
+                    "Its gain on the speed less the leader's",
+                ],
                 range: (0.001, 100.0),
                 value: &mut self.damping,
             },
@@ -79,7 +91,12 @@ impl RadioLaw for Consensus {
                 value: &mut self.ahead_gain,
             },
             Parameter {
-                field: ["consensus.leader_gain", "Consensus, leader", "1/s²", "Their gain on the error to the leader"],
+                field: [
+                    "consensus.leader_gain",
+                    "Consensus, leader",
+                    "1/s²",
+                    "Their gain on the error to the leader",
+                ],
                 range: (0.0, 100.0),
                 value: &mut self.leader_gain,
             },

@@ -1,8 +1,9 @@
 //! Estimates a vehicle's lag, efficiency and load by recursive least squares.
 //!
-//! The plant obeys command(t − φ̄) = θ₁ ȧ + θ₂ a + θ₃, with θ = (τ, 1, load)/Λ. Both sides go through the same low-pass
-//! filter, which keeps the equation true and takes the noise out of ȧ. Each θ is taken to wander, as in a Kalman filter,
-//! so that what was learnt before a change of load is forgotten.
+//! The plant obeys command(t − φ̄) = θ₁ ȧ + θ₂ a + θ₃, with θ = (τ, 1, load)/Λ. Both sides go
+//! through the same low-pass filter, which keeps the equation true and takes the noise out of ȧ.
+//! Each θ is taken to wander, as in a Kalman filter, so that what was learnt before a change of
+//! load is forgotten.
 
 use super::reference_car::{Own, SampleDelay};
 use crate::model::lag::lag_share;
@@ -15,13 +16,14 @@ const FILTER_LAG: f64 = 0.15;
 pub const LAG_RANGE: (f64, f64) = (0.03, 2.0);
 pub const EFFICIENCY_RANGE: (f64, f64) = (0.2, 3.0);
 const MOST_LOAD: f64 = 10.0;
-/// The variance of each θ at the start, which it never exceeds, and how much each gains in a second.
+/// The variance of each θ at the start, which it never exceeds, and how much each gains in a
+/// second.
 const FIRST_VARIANCE: [f64; 3] = [0.25, 0.25, 0.1];
 const WANDER: [f64; 3] = [0.001, 0.001, 0.0005];
 /// The spectral density of the equation's error, (m/s²)²·s.
 const MISFIT: f64 = 0.002;
-/// θ₁ and θ₂ are learnt only while the controller asks for at least this much jerk and acceleration, and for as many
-/// times the accelerometer's standard deviation more.
+/// θ₁ and θ₂ are learnt only while the controller asks for at least this much jerk and
+/// acceleration, and for as many times the accelerometer's standard deviation more.
 const LEAST_JERK: [f64; 2] = [0.05, 2.0];
 const LEAST_ACCEL: [f64; 2] = [0.15, 2.0];
 
@@ -86,7 +88,8 @@ impl EngineEstimator {
         estimator
     }
 
-    /// The command that each unit of jerk takes, that each unit of acceleration takes, and that the load takes.
+    /// The command that each unit of jerk takes, that each unit of acceleration takes, and that the
+    /// load takes.
     pub fn theta(&self) -> [f64; 3] {
         self.theta.into()
     }
@@ -101,29 +104,38 @@ impl EngineEstimator {
         self.last_accel = None;
     }
 
-    /// Takes in one period: the mean `command` over it, and the mean jerk and acceleration that were `asked` for.
+    /// Takes in one period: the mean `command` over it, and the mean jerk and acceleration that
+    /// were `asked` for.
     pub fn update(&mut self, own: &Own, command: f64, asked: [f64; 2], period: f64) {
         let given = [command, asked[0], asked[1]];
-        let [command, asked_jerk, asked_accel] = self.delays.pass(given, self.prior.dead_time, period);
+        let [command, asked_jerk, asked_accel] =
+            self.delays.pass(given, self.prior.dead_time, period);
         let Some(before) = self.last_accel.replace(own.accel) else { return };
         let jerk = (own.accel - before) / period;
         let accel = 0.5 * (own.accel + before);
-        // Where a limit has cut the command, the one that explains the motion stands in, which teaches nothing.
+        // Where a limit has cut the command, the one that explains the motion stands in, which
+        // teaches nothing.
         let explains = self.theta.dot(&Vector3::new(jerk, accel, 1.0));
         let counted = self.gate.counted(own.limits, explains - command, period);
-        let signals = [explains + counted * (command - explains), asked_jerk, asked_accel, jerk, accel];
+        let signals =
+            [explains + counted * (command - explains), asked_jerk, asked_accel, jerk, accel];
         let share = lag_share(period, FILTER_LAG);
         let [command, asked_jerk, asked_accel, jerk, accel] =
             std::array::from_fn(|i| self.filters[i].pass(signals[i], share));
 
-        // Noise and hills move the vehicle too, but only a manoeuvre that was asked for shows its engine.
+        // Noise and hills move the vehicle too, but only a manoeuvre that was asked for shows its
+        // engine.
         let excited = |asked: f64, [least, per_noise]: [f64; 2]| {
             (asked.abs() / (least + per_noise * self.prior.accel_noise) - 1.0).clamp(0.0, 1.0)
         };
-        // The measured jerk holds the same noise as the misfit, which would bias τ̂. What was asked for does not.
+        // The measured jerk holds the same noise as the misfit, which would bias τ̂. What was asked
+        // for does not.
         let shown_jerk = if self.prior.accel_noise > 0.0 { asked_jerk } else { jerk };
-        let shown =
-            Vector3::new(shown_jerk * excited(asked_jerk, LEAST_JERK), accel * excited(asked_accel, LEAST_ACCEL), 1.0);
+        let shown = Vector3::new(
+            shown_jerk * excited(asked_jerk, LEAST_JERK),
+            accel * excited(asked_accel, LEAST_ACCEL),
+            1.0,
+        );
         let misfit = command - self.theta.dot(&Vector3::new(jerk, accel, 1.0));
         self.learn(counted * shown, misfit, period);
     }

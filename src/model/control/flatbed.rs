@@ -1,5 +1,5 @@
-//! The flatbed tow truck of Ali, Garcia and Martinet, as in Plexe: a time gap on the speed relative to the leader's, so
-//! that the gap is constant while the whole platoon cruises.
+//! The flatbed tow truck of Ali, Garcia and Martinet, as in Plexe: a time gap on the speed relative
+//! to the leader's, so that the gap is constant while the whole platoon cruises.
 
 use super::law::{Heard, Surroundings};
 use super::on_radio::{Parameter, RadioLaw};
@@ -42,7 +42,12 @@ impl RadioLaw for Flatbed {
                 value: &mut self.gap,
             },
             Parameter {
-                field: ["flatbed.h", "Flatbed h", "s", "Its time gap on the speed less the leader's"],
+                field: [
+                    "flatbed.h",
+                    "Flatbed h",
+                    "s",
+                    "Its time gap on the speed less the leader's",
+                ],
                 range: (0.0, 20.0),
                 value: &mut self.h,
             },

@@ -24,14 +24,22 @@ pub struct Idm {
 
 impl Default for Idm {
     fn default() -> Self {
-        Self { desired_speed: 36.0, time_gap: 1.5, min_gap: 2.0, accel: 1.0, decel: 2.0, reaction_time: 0.0 }
+        Self {
+            desired_speed: 36.0,
+            time_gap: 1.5,
+            min_gap: 2.0,
+            accel: 1.0,
+            decel: 2.0,
+            reaction_time: 0.0,
+        }
     }
 }
 
 impl Idm {
     /// s*, the gap that the driver wants.
     fn wanted_gap(&self, speed: f64, ahead_speed: f64) -> f64 {
-        let dynamic = speed * (self.time_gap + (speed - ahead_speed) / (2.0 * (self.accel * self.decel).sqrt()));
+        let dynamic = speed
+            * (self.time_gap + (speed - ahead_speed) / (2.0 * (self.accel * self.decel).sqrt()));
         self.min_gap + dynamic.max(0.0)
     }
 
@@ -42,7 +50,8 @@ impl Idm {
 
     /// The gap at which the vehicle ahead makes the driver brake at `decel`.
     pub fn gap_for_braking(&self, speed: f64, ahead_speed: f64, decel: f64) -> f64 {
-        self.wanted_gap(speed, ahead_speed) / (self.freedom(speed).max(0.0) + decel / self.accel).sqrt()
+        self.wanted_gap(speed, ahead_speed)
+            / (self.freedom(speed).max(0.0) + decel / self.accel).sqrt()
     }
 
     /// The speed at which the driver rests with this `gap`.

@@ -36,7 +36,8 @@ pub struct Heard {
     pub leader_speed: f64,
     /// Its place behind the leader; the first follower's is 1.
     pub place: usize,
-    /// The sum of the gaps between it and the leader, whose position is carried forward to now at that speed.
+    /// The sum of the gaps between it and the leader, whose position is carried forward to now at
+    /// that speed.
     pub leader_gap: f64,
 }
 

@@ -1,8 +1,8 @@
 //! The controllers, one to a file.
 //!
-//! A [`ControlLaw`] turns what a follower senses straight into a command. The paper's controller has states, and is
-//! integrated with its vehicle as one [`paper::ClosedLoop`]. Either can instead run at a fixed rate, as a
-//! [`sampled::SampledController`]. An [`own::Controller`] is the user's.
+//! A [`ControlLaw`] turns what a follower senses straight into a command. The paper's controller
+//! has states, and is integrated with its vehicle as one [`paper::ClosedLoop`]. Either can instead
+//! run at a fixed rate, as a [`sampled::SampledController`]. An [`own::Controller`] is the user's.
 
 mod acc;
 pub mod baseline;

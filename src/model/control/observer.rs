@@ -1,7 +1,8 @@
-//! `Observer`: the disturbance observer that practice would use to make an unknown engine look nominal.
+//! `Observer`: the disturbance observer that practice would use to make an unknown engine look
+//! nominal.
 //!
-//! command = u − ((τ̄s + 1) a − command(t − φ̄)) / (T s + 1). It learns nothing of the engine, and has no barrier. Its
-//! reference car runs only so that its tracking error can be compared.
+//! command = u − ((τ̄s + 1) a − command(t − φ̄)) / (T s + 1). It learns nothing of the engine, and
+//! has no barrier. Its reference car runs only so that its tracking error can be compared.
 
 use super::reference_car::{ReferenceCar, SampleDelay};
 use super::sampled::{Addition, InnerLoop, InnerSeen, Insight};
@@ -13,7 +14,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Observer {
-    /// T, the lag of its filter, s. Without it, one that suits the design's dead time and the control rate.
+    /// T, the lag of its filter, s. Without it, one that suits the design's dead time and the
+    /// control rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lag: Option<f64>,
 }

@@ -16,8 +16,9 @@ pub struct Seen {
     pub accel: f64,
     /// The gap it is to keep at a standstill, r.
     pub standstill: f64,
-    /// The gap to the vehicle ahead by radar, eased as [`Controller::steady_gap`] says. With none in sight, it is that
-    /// to an imagined vehicle, which is at the steady gap and makes for the wanted speed.
+    /// The gap to the vehicle ahead by radar, eased as [`Controller::steady_gap`] says. With none
+    /// in sight, it is that to an imagined vehicle, which is at the steady gap and makes for the
+    /// wanted speed.
     pub gap: f64,
     /// The speed of that vehicle.
     pub ahead_speed: f64,
@@ -27,8 +28,8 @@ pub struct Seen {
     pub radar_gap: Option<f64>,
     /// `None` unless both that vehicle and the leader are heard.
     pub radio: Option<Heard>,
-    /// The latest message, unless it is stale, of each member of its platoon that it [hears](Controller::hears), the
-    /// nearest first.
+    /// The latest message, unless it is stale, of each member of its platoon that it
+    /// [hears](Controller::hears), the nearest first.
     pub heard: Vec<Message>,
     /// Whether it leads its platoon.
     pub leads: bool,
@@ -36,7 +37,8 @@ pub struct Seen {
     pub drive: f64,
     /// The speed that its platoon's drive has asked for so far.
     pub wanted_speed: f64,
-    /// Whether its actuator has been at the lower end of its travel since the last sample: braking fully, or at rest.
+    /// Whether its actuator has been at the lower end of its travel since the last sample: braking
+    /// fully, or at rest.
     pub at_lower_limit: bool,
     /// The same for the upper end, where the engine's limit or the guard holds it.
     pub at_upper_limit: bool,
@@ -52,7 +54,8 @@ pub struct Message {
     pub places_ahead: usize,
     /// Seconds since it was sent.
     pub age: f64,
-    /// From the receiver's front bumper to the sender's rear one, which is carried forward to now at its speed.
+    /// From the receiver's front bumper to the sender's rear one, which is carried forward to now
+    /// at its speed.
     pub distance: f64,
     /// The sender's speed.
     pub speed: f64,
@@ -62,10 +65,12 @@ pub struct Message {
     pub input: f64,
 }
 
-/// A controller that may keep state, for [`crate::Scene::with_controller`]. Each run works on a clone of it.
+/// A controller that may keep state, for [`crate::Scene::with_controller`]. Each run works on a
+/// clone of it.
 pub trait Controller: Clone + Send + Sync + 'static {
-    /// The acceleration to ask of the engine for the next `dt` seconds, m/s². It is called at the scene's `control_rate`,
-    /// or else 50 times a second. A value that is not finite ends the run with an error.
+    /// The acceleration to ask of the engine for the next `dt` seconds, m/s². It is called at the
+    /// scene's `control_rate`, or else 50 times a second. A value that is not finite ends the run
+    /// with an error.
     fn step(&mut self, seen: &Seen, dt: f64) -> f64;
 
     /// Its name in figures and films.
@@ -74,16 +79,18 @@ pub trait Controller: Clone + Send + Sync + 'static {
         path.split('<').next().and_then(|path| path.rsplit("::").next()).unwrap_or(path).into()
     }
 
-    /// How many members of its platoon it hears, from the next one ahead on. At most 64; with 0 it has no radio data at all.
+    /// How many members of its platoon it hears, from the next one ahead on. At most 64; with 0 it
+    /// has no radio data at all.
     fn hears(&self) -> usize {
         1
     }
 
     /// The gap at which it rests at a steady `speed`, with the radio or without it.
     ///
-    /// A controller that says so starts at that gap. After a cut-in, or when it has fallen behind, [`Seen::gap`] then leads
-    /// it there gently, as it does a built-in one. One that does not say starts at the gap of the controller that it
-    /// replaces, and sees the radar's own reading; but in place of `Acc` it makes good a long gap as `Acc` does.
+    /// A controller that says so starts at that gap. After a cut-in, or when it has fallen behind,
+    /// [`Seen::gap`] then leads it there gently, as it does a built-in one. One that does not say
+    /// starts at the gap of the controller that it replaces, and sees the radar's own reading; but
+    /// in place of `Acc` it makes good a long gap as `Acc` does.
     fn steady_gap(&self, _speed: f64, _standstill: f64, _radio: bool) -> Option<f64> {
         None
     }

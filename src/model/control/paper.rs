@@ -1,10 +1,13 @@
-//! One vehicle under the paper's controller, in continuous time: plant, baseline, reference model and adaptive laws.
+//! One vehicle under the paper's controller, in continuous time: plant, baseline, reference model
+//! and adaptive laws.
 //!
-//! The reference car is carried as the tracking error x̃ = x − x_r. Both are fed the same signals from
-//! the car ahead, so these cancel, and x̃ is driven only by how far the real jerk is from the nominal one.
+//! The reference car is carried as the tracking error x̃ = x − x_r. Both are fed the same signals
+//! from the car ahead, so these cancel, and x̃ is driven only by how far the real jerk is from the
+//! nominal one.
 //!
-//! Where a limit of the actuator accounts for that difference, the reference car takes the input that explains the
-//! measured motion, and the gains do not push further into the limit. This is the hedge.
+//! Where a limit of the actuator accounts for that difference, the reference car takes the input
+//! that explains the measured motion, and the gains do not push further into the limit. This is the
+//! hedge.
 
 use super::baseline::Baseline;
 use crate::model::actuation::Loop;
@@ -17,7 +20,8 @@ use crate::model::state::{
     ADAPTIVE, AdaptiveState, EXTENDED, FIXED, INPUT_GAIN, LoopState, Motion, StateVector, USUAL,
 };
 
-/// Outside the paper's model, a tracking error above this share of c counts as having reached the barrier.
+/// Outside the paper's model, a tracking error above this share of c counts as having reached the
+/// barrier.
 pub const AT_BARRIER: f64 = 0.999;
 /// Projection keeps 1 + k̂_u at or above this, since no engine answers the wrong way round.
 const LEAST_INPUT_GAIN: f64 = 0.05;
@@ -38,11 +42,13 @@ pub struct Adaptation<T = f64> {
 }
 
 impl Adaptation {
-    pub const NONE: Self = Self { barrier: 0.0, rate: 0.0, bias_rate: 0.0, damping: None, gain_limit: None };
+    pub const NONE: Self =
+        Self { barrier: 0.0, rate: 0.0, bias_rate: 0.0, damping: None, gain_limit: None };
 }
 
 impl<T: Real> Adaptation<T> {
-    /// The rates of the gains, in the places of the gains. `regressor` is x and `error` is x̃, both as measured.
+    /// The rates of the gains, in the places of the gains. `regressor` is x and `error` is x̃, both
+    /// as measured.
     #[inline(always)]
     pub fn gain_rates(
         &self,
@@ -83,7 +89,11 @@ impl<T: Real> Adaptation<T> {
     fn projection<const N: usize>(&self, mut each: impl FnMut(usize, T, T)) {
         let Some(limit) = self.gain_limit else { return };
         for index in FIXED..N {
-            each(index, if index == INPUT_GAIN { T::of(LEAST_INPUT_GAIN - 1.0) } else { -limit }, limit);
+            each(
+                index,
+                if index == INPUT_GAIN { T::of(LEAST_INPUT_GAIN - 1.0) } else { -limit },
+                limit,
+            );
         }
     }
 
@@ -134,17 +144,20 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>> ClosedLoop<'_, T, B, A> {
             command = command + (gains.spacing * spacing + gains.speed * felt.speed);
         }
         if N >= EXTENDED {
-            let feedback = adaptive.speed_feedback * error.speed + adaptive.accel_feedback * error.accel;
+            let feedback =
+                adaptive.speed_feedback * error.speed + adaptive.accel_feedback * error.accel;
             command = command + if B::LEADER { feedback + adaptive.bias } else { adaptive.bias };
         }
         if let Some(damping) = self.adaptation.damping.filter(|_| A::REAL) {
             let (norm, along_input) = self.tuning.weigh(error);
-            command = command - damping * self.tuning.c * self.tuning.barrier_slope(norm) * along_input;
+            command =
+                command - damping * self.tuning.c * self.tuning.barrier_slope(norm) * along_input;
         }
         let response = self.actuator.respond(time, command, motion);
         let mut hedged_input = input;
         if A::REAL {
-            hedged_input = response.limits.hedge(input, self.tuning.tau * response.jerk + motion.accel);
+            hedged_input =
+                response.limits.hedge(input, self.tuning.tau * response.jerk + motion.accel);
         }
         let measured = StateVector { spacing, speed: felt.speed, accel: felt.accel, input };
         Signals { measured, measured_error: error, command, hedged_input, input_rate, response }
@@ -154,13 +167,15 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>> ClosedLoop<'_, T, B, A> {
     #[inline(always)]
     fn error_rates(&self, state: &LoopState<T>, signals: &Signals<T>) -> StateVector<T> {
         let (tuning, error) = (self.tuning, state.adaptive.error);
-        let nominal_lack = (error.input - error.accel) + (state.motion.accel - signals.hedged_input);
+        let nominal_lack =
+            (error.input - error.accel) + (state.motion.accel - signals.hedged_input);
         let mut rates = StateVector::from([T::of(0.0); 4]);
         rates.speed = error.accel;
         rates.accel = signals.response.jerk + nominal_lack * tuning.per_tau;
         if !B::LEADER {
             rates.spacing = -(error.speed + tuning.h * error.accel);
-            rates.input = (tuning.kp * error.spacing + tuning.kd * rates.spacing - error.input) * tuning.per_h;
+            rates.input = (tuning.kp * error.spacing + tuning.kd * rates.spacing - error.input)
+                * tuning.per_h;
             if A::REAL {
                 // The real baseline reads the accelerometer, and the reference car's does not.
                 rates.input = rates.input - tuning.kd * self.actuator.accel_error();
@@ -170,7 +185,9 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>> ClosedLoop<'_, T, B, A> {
     }
 }
 
-impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for ClosedLoop<'_, T, B, A> {
+impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N>
+    for ClosedLoop<'_, T, B, A>
+{
     #[inline(always)]
     fn rates(&self, time: f64, x: &[T; N]) -> [T; N] {
         let state = LoopState::unpack(x);
@@ -178,8 +195,13 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for C
         let mut adaptive = state.adaptive;
         if N >= USUAL {
             let limits = A::REAL.then_some(signals.response.limits);
-            adaptive =
-                self.adaptation.gain_rates(self.tuning, signals.measured, signals.measured_error, B::LEADER, limits);
+            adaptive = self.adaptation.gain_rates(
+                self.tuning,
+                signals.measured,
+                signals.measured_error,
+                B::LEADER,
+                limits,
+            );
         }
         adaptive.error = self.error_rates(&state, &signals);
         let Response { travel, jerk, .. } = signals.response;
@@ -201,7 +223,8 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for C
             return T::of(0.0);
         }
         let LoopState { motion, input, .. } = LoopState::unpack(x);
-        let squares = [T::of(0.0), motion.speed * motion.speed, motion.accel * motion.accel, input * input];
+        let squares =
+            [T::of(0.0), motion.speed * motion.speed, motion.accel * motion.accel, input * input];
         self.adaptation.rate * dot(self.tuning.gamma.to_array(), squares) * self.tuning.swing
     }
 
@@ -212,7 +235,8 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N> for C
         }
         self.adaptation.project(x);
         let mut state = LoopState::unpack(x);
-        let stopped = self.actuator.stop(LoopState::unpack(before).motion.position, &mut state.motion);
+        let stopped =
+            self.actuator.stop(LoopState::unpack(before).motion.position, &mut state.motion);
         *x = state.pack();
         stopped
     }

@@ -1,4 +1,5 @@
-//! The California PATH controller: a constant gap, with the leader's and the predecessor's data by radio.
+//! The California PATH controller: a constant gap, with the leader's and the predecessor's data by
+//! radio.
 
 use super::law::{Heard, Surroundings};
 use super::on_radio::{Parameter, RadioLaw};
@@ -51,7 +52,12 @@ impl RadioLaw for Path {
                 value: &mut self.bandwidth,
             },
             Parameter {
-                field: ["path.weight", "PATH C", "", "The weight of the leader against the car ahead"],
+                field: [
+                    "path.weight",
+                    "PATH C",
+                    "",
+                    "The weight of the leader against the car ahead",
+                ],
                 range: (0.0, 1.0),
                 value: &mut self.weight,
             },

@@ -1,4 +1,5 @@
-//! What lies between a law's decision and its command: a reaction time, and easing in after a driver hands back.
+//! What lies between a law's decision and its command: a reaction time, and easing in after a
+//! driver hands back.
 
 use crate::model::cubic::Cubic;
 use crate::model::grade::interpolate;
@@ -39,7 +40,8 @@ impl Reaction {
         now
     }
 
-    /// Notes what was `decided` at `time`, and returns the command that is made over the next `span` seconds.
+    /// Notes what was `decided` at `time`, and returns the command that is made over the next
+    /// `span` seconds.
     pub fn delay(&mut self, time: f64, decided: f64, reaction_time: f64, span: f64) -> Cubic {
         self.pending.push_back((time, decided));
         while self.pending.get(1).is_some_and(|second| second.0 <= time - reaction_time) {
@@ -47,7 +49,8 @@ impl Reaction {
         }
         let made = |time: f64| {
             let next = self.pending.partition_point(|decision| decision.0 <= time);
-            let around = [next.saturating_sub(1), next.min(self.pending.len() - 1)].map(|index| self.pending[index]);
+            let around = [next.saturating_sub(1), next.min(self.pending.len() - 1)]
+                .map(|index| self.pending[index]);
             interpolate(&around, time)
         };
         Cubic::line(made(time - reaction_time), made(time + span - reaction_time), span)

@@ -11,7 +11,8 @@ use std::collections::VecDeque;
 pub struct SampleDelay<const N: usize>(VecDeque<[f64; N]>);
 
 impl<const N: usize> SampleDelay<N> {
-    /// Takes the values of the period just past, and returns the delayed signals' means over that period.
+    /// Takes the values of the period just past, and returns the delayed signals' means over that
+    /// period.
     #[inline]
     pub fn pass(&mut self, values: [f64; N], delay: f64, period: f64) -> [f64; N] {
         let periods = delay / period;
@@ -68,14 +69,20 @@ impl ReferenceCar {
 
     /// Advances by one period, over which the real car's baseline input was `input`.
     pub fn advance(&mut self, tuning: &Tuning, leads: bool, own: Own, input: f64, period: f64) {
-        let [input, error_input] = self.inputs.pass([input, self.error.input], self.dead_time, period);
+        let [input, error_input] =
+            self.inputs.pass([input, self.error.input], self.dead_time, period);
         let Some(last) = self.last.replace(own) else { return };
-        // x̃ moves as a nominal car does, and by however much the real one has departed from nominal.
-        let nominal = Motion { position: 0.0, speed: last.speed, accel: last.accel }.lagging(input, tuning.tau, period);
+        // x̃ moves as a nominal car does, and by however much the real one has departed from
+        // nominal.
+        let nominal = Motion { position: 0.0, speed: last.speed, accel: last.accel }
+            .lagging(input, tuning.tau, period);
         let before = self.error;
         let position = -(before.spacing + tuning.h * before.speed);
-        let free =
-            Motion { position, speed: before.speed, accel: before.accel }.lagging(error_input, tuning.tau, period);
+        let free = Motion { position, speed: before.speed, accel: before.accel }.lagging(
+            error_input,
+            tuning.tau,
+            period,
+        );
         let surplus = (own.accel - nominal.accel) * (tuning.tau / period + 0.5);
         let counted = self.gate.counted(own.limits, surplus, period);
         self.error.speed = free.speed + counted * (own.speed - nominal.speed);
@@ -84,7 +91,8 @@ impl ReferenceCar {
             let error = &mut self.error;
             let position = free.position + counted * (own.travelled - nominal.position);
             error.spacing = -(position + tuning.h * error.speed);
-            let drive = tuning.kp * error.spacing - tuning.kd * (error.speed + tuning.h * error.accel);
+            let drive =
+                tuning.kp * error.spacing - tuning.kd * (error.speed + tuning.h * error.accel);
             error.input += lag_share(period, tuning.h) * (drive - error.input);
         }
     }

@@ -1,10 +1,12 @@
-//! `Robust`, this project's own controller. It keeps the paper's baseline, reference car and barrier, takes its gains from
-//! estimates of the engine, and moves the barrier from the gains' integrator into a damper:
+//! `Robust`, this project's own controller. It keeps the paper's baseline, reference car and
+//! barrier, takes its gains from estimates of the engine, and moves the barrier from the gains'
+//! integrator into a damper:
 //!
 //! u_ad = k̂_a a + k̂_u u + θ̂₃ − g·x̃ᵀPB_u, with g = min(κ c ψ′(n), g_max).
 //!
-//! With no dead time, sampling or accelerometer noise, g has no cap, and the damper is part of the continuous loop in
-//! [`super::paper`]. Otherwise all of it is worked out here at each sample. `docs/robust.md` has the proof and the reasons.
+//! With no dead time, sampling or accelerometer noise, g has no cap, and the damper is part of the
+//! continuous loop in [`super::paper`]. Otherwise all of it is worked out here at each sample.
+//! `docs/robust.md` has the proof and the reasons.
 
 use super::engine_estimator::{EngineEstimator, Prior};
 use super::reference_car::ReferenceCar;
@@ -51,7 +53,12 @@ pub struct RobustLoop {
 }
 
 impl RobustLoop {
-    pub fn new(settings: Robust, prior: Prior, caps: Option<Caps>, [on_speed, on_accel, _]: [f64; 3]) -> Self {
+    pub fn new(
+        settings: Robust,
+        prior: Prior,
+        caps: Option<Caps>,
+        [on_speed, on_accel, _]: [f64; 3],
+    ) -> Self {
         let estimator = EngineEstimator::new(prior);
         Self {
             damping: settings.damping,
@@ -65,7 +72,8 @@ impl RobustLoop {
         }
     }
 
-    /// Advances the nominal engine over the period just past, and returns its mean jerk and acceleration.
+    /// Advances the nominal engine over the period just past, and returns its mean jerk and
+    /// acceleration.
     fn advance_model(&mut self, tuning: &Tuning, seen: &InnerSeen, period: f64) -> [f64; 2] {
         if std::mem::take(&mut self.restarted) {
             self.model_accel = seen.own.accel;
@@ -81,7 +89,8 @@ impl RobustLoop {
         let (norm, along_input) = tuning.weigh(self.reference.error);
         self.insight.state.error = self.reference.error;
         self.insight.norm = norm;
-        // The leader does without A_c, which is too fast for a dead time, so the damper is all the feedback that it has.
+        // The leader does without A_c, which is too fast for a dead time, so the damper is all the
+        // feedback that it has.
         let gain = if seen.leads {
             caps.leader
         } else if norm < tuning.c {
@@ -100,7 +109,8 @@ impl InnerLoop for RobustLoop {
         self.estimator.update(&seen.own, seen.last_command, asked, period);
         let [per_jerk, per_accel, load] = self.estimator.theta();
         let ratio = per_jerk * tuning.per_tau;
-        let gains = StateVector { accel: per_accel - ratio, input: ratio - 1.0, ..StateVector::default() };
+        let gains =
+            StateVector { accel: per_accel - ratio, input: ratio - 1.0, ..StateVector::default() };
         self.insight.state.gains = gains;
         self.insight.estimates = Some(self.estimator.estimates());
         let Some(caps) = self.caps else {
@@ -111,9 +121,10 @@ impl InnerLoop for RobustLoop {
                 feedback: [on_speed, on_accel + tuning.per_tau].map(|gain| per_jerk * gain),
             };
         };
-        // k̂_a acts on the model's acceleration and not on the measured one, which is late and noisy. So the estimates
-        // close no loop, and only the damper needs a margin.
-        let coming = self.model_accel + lag_share(0.5 * period, tuning.tau) * (seen.state.input - self.model_accel);
+        // k̂_a acts on the model's acceleration and not on the measured one, which is late and
+        // noisy. So the estimates close no loop, and only the damper needs a margin.
+        let coming = self.model_accel
+            + lag_share(0.5 * period, tuning.tau) * (seen.state.input - self.model_accel);
         let offset = gains.accel * coming + load + self.damp(caps, tuning, seen, period);
         Addition { gains: StateVector { accel: 0.0, ..gains }, offset, ..Addition::default() }
     }

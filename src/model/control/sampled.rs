@@ -1,4 +1,5 @@
-//! Controllers that read their sensors at a fixed rate, may keep state, and hold their command in between.
+//! Controllers that read their sensors at a fixed rate, may keep state, and hold their command in
+//! between.
 
 use super::engine_estimator::Estimates;
 use super::law::{ControlLaw, Surroundings};
@@ -68,7 +69,8 @@ impl Clone for Box<dyn SampledController> {
     }
 }
 
-/// A [`ControlLaw`] that is read once a period. As a leader it follows its drive through the baseline's lag.
+/// A [`ControlLaw`] that is read once a period. As a leader it follows its drive through the
+/// baseline's lag.
 #[derive(Clone)]
 pub struct SampledLaw {
     law: Arc<dyn ControlLaw>,
@@ -86,10 +88,15 @@ impl SampledLaw {
 impl SampledController for SampledLaw {
     fn step(&mut self, seen: &Sample, period: f64) -> f64 {
         match &seen.task {
-            Task::Lead(asked) => self.command += lag_share(period, self.leader_lag) * (asked - self.command),
+            Task::Lead(asked) => {
+                self.command += lag_share(period, self.leader_lag) * (asked - self.command)
+            }
             Task::Follow { surroundings, .. } => {
                 let decided = self.reaction.fade(period).blend(self.law.command(surroundings));
-                self.command = self.reaction.delay(seen.time, decided, self.law.reaction_time(), period).at(0.0);
+                self.command = self
+                    .reaction
+                    .delay(seen.time, decided, self.law.reaction_time(), period)
+                    .at(0.0);
             }
         }
         self.command
@@ -121,7 +128,8 @@ pub struct InnerSeen {
     pub last_command: f64,
 }
 
-/// What an inner loop adds to the baseline's command until its next sample: u_ad = gainsᵀx + offset.
+/// What an inner loop adds to the baseline's command until its next sample: u_ad = gainsᵀx +
+/// offset.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Addition {
     pub gains: StateVector,

@@ -31,9 +31,16 @@ impl InnerLoop for SampledAdaptation {
             norm = 0.0;
         }
         let error = self.reference.error;
-        let rates = self.adaptation.gain_rates(tuning, seen.state, error, seen.leads, Some(seen.own.limits));
-        let [mut gains, rates] = [self.insight.state, rates]
-            .map(|adaptive| LoopState { motion: Motion::default(), input: 0.0, adaptive }.pack::<EXTENDED>());
+        let rates = self.adaptation.gain_rates(
+            tuning,
+            seen.state,
+            error,
+            seen.leads,
+            Some(seen.own.limits),
+        );
+        let [mut gains, rates] = [self.insight.state, rates].map(|adaptive| {
+            LoopState { motion: Motion::default(), input: 0.0, adaptive }.pack::<EXTENDED>()
+        });
         for (gain, rate) in gains.iter_mut().zip(rates) {
             *gain += period * rate;
         }

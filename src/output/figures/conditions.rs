@@ -23,13 +23,20 @@ pub fn write(out: &Path, panels: &[Panel], note: &str) -> Result<()> {
     conditions.sort_unstable();
     conditions.dedup();
     let columns = if conditions.len() <= 6 { 4 } else { 2 };
-    let (rows, key_mm) =
-        (panels.len().div_ceil(columns).max(1), 4.0 + KEY_ROW_MM * (1 + conditions.len().div_ceil(2)) as f64);
+    let (rows, key_mm) = (
+        panels.len().div_ceil(columns).max(1),
+        4.0 + KEY_ROW_MM * (1 + conditions.len().div_ceil(2)) as f64,
+    );
     super::write(out, key_mm + PANEL_MM * rows as f64, |area| {
         area.draw_text(note, &anchored(7.5, HPos::Left), (mm(8.0), mm(3.5)))?;
         for (index, condition) in conditions.iter().enumerate() {
-            let (x, y) = (9.0 + 85.0 * (index % 2) as f64, mm(3.5 + KEY_ROW_MM * (1 + index / 2) as f64));
-            area.draw(&Circle::new((mm(x), y), mm(1.0), pen(palette::vehicle(index), 0.0).filled()))?;
+            let (x, y) =
+                (9.0 + 85.0 * (index % 2) as f64, mm(3.5 + KEY_ROW_MM * (1 + index / 2) as f64));
+            area.draw(&Circle::new(
+                (mm(x), y),
+                mm(1.0),
+                pen(palette::vehicle(index), 0.0).filled(),
+            ))?;
             area.draw_text(
                 &format!("{}: {}", index + 1, printable(condition, 40)),
                 &anchored(7.5, HPos::Left),
@@ -46,8 +53,10 @@ pub fn write(out: &Path, panels: &[Panel], note: &str) -> Result<()> {
 }
 
 fn draw(area: &Area, panel: &Panel, conditions: &[&str]) -> Drawn {
-    let (low, high) =
-        panel.points.iter().fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.1), high.max(point.1)));
+    let (low, high) = panel
+        .points
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.1), high.max(point.1)));
     let high = if low == high { low + 1.0 } else { high };
     let margin = 0.15 * (high - low).max(0.05 * high.abs()).max(0.01);
     area.draw_text(
@@ -64,20 +73,27 @@ fn draw(area: &Area, panel: &Panel, conditions: &[&str]) -> Drawn {
         &panel.unit.replace("^2", "²"),
     )?;
     for (index, condition) in conditions.iter().enumerate() {
-        let values: Vec<f64> = panel.points.iter().filter(|point| point.0 == *condition).map(|point| point.1).collect();
-        let (x, colour) = (index as f64 + 1.0, pen(palette::vehicle(index), 0.0).color.mix(0.7).filled());
+        let values: Vec<f64> = panel
+            .points
+            .iter()
+            .filter(|point| point.0 == *condition)
+            .map(|point| point.1)
+            .collect();
+        let (x, colour) =
+            (index as f64 + 1.0, pen(palette::vehicle(index), 0.0).color.mix(0.7).filled());
         let spread = |place: usize| x + 0.4 * ((place as f64 + 0.5) / values.len() as f64 - 0.5);
         axes.draw_series(
-            values.iter().enumerate().map(|(place, value)| Circle::new((spread(place), *value), mm(0.55), colour)),
+            values
+                .iter()
+                .enumerate()
+                .map(|(place, value)| Circle::new((spread(place), *value), mm(0.55), colour)),
         )?;
         let mean = values.iter().sum::<f64>() / values.len() as f64;
-        axes.draw_series(
-            (!values.is_empty())
-                .then(|| PathElement::new([(x - 0.32, mean), (x + 0.32, mean)], INK.stroke_width(mm(0.3) as u32))),
-        )?;
-        axes.draw_series([
-            EmptyElement::at((x, low - margin)) + Text::new((index + 1).to_string(), (-mm(0.8), mm(1.2)), font(7.0))
-        ])?;
+        axes.draw_series((!values.is_empty()).then(|| {
+            PathElement::new([(x - 0.32, mean), (x + 0.32, mean)], INK.stroke_width(mm(0.3) as u32))
+        }))?;
+        axes.draw_series([EmptyElement::at((x, low - margin))
+            + Text::new((index + 1).to_string(), (-mm(0.8), mm(1.2)), font(7.0))])?;
     }
     Ok(())
 }

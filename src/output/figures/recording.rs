@@ -16,7 +16,8 @@ const NAMES_IN_A_ROW: usize = 6;
 
 pub fn write(recording: &Recording, platoon: usize, out: &Path) -> Result<()> {
     let members = recording.members(platoon)?;
-    let (sketches, named) = (sketch::sketches(recording, members), &members[..members.len().min(2 * NAMES_IN_A_ROW)]);
+    let (sketches, named) =
+        (sketch::sketches(recording, members), &members[..members.len().min(2 * NAMES_IN_A_ROW)]);
     let key_mm = 6.0 + 4.2 * named.len().div_ceil(NAMES_IN_A_ROW) as f64;
     super::write(out, key_mm + PANEL_MM * sketches.len() as f64, |area| {
         let others = if members.len() < recording.tracks.len() && recording.ground.is_some() {
@@ -24,12 +25,21 @@ pub fn write(recording: &Recording, platoon: usize, out: &Path) -> Result<()> {
         } else {
             ""
         };
-        let caption = format!("Platoon {platoon} of {}, from its leader back.{others}", recording.platoons.len());
+        let caption = format!(
+            "Platoon {platoon} of {}, from its leader back.{others}",
+            recording.platoons.len()
+        );
         area.draw_text(&caption, &anchored(7.5, HPos::Left), (mm(16.0), mm(3.5)))?;
         for (place, index) in named.iter().enumerate() {
-            let (x, y) =
-                (17.0 + 26.5 * (place % NAMES_IN_A_ROW) as f64, mm(7.7 + 4.2 * (place / NAMES_IN_A_ROW) as f64));
-            area.draw(&Circle::new((mm(x), y), mm(1.0), pen(palette::vehicle(place), 0.0).filled()))?;
+            let (x, y) = (
+                17.0 + 26.5 * (place % NAMES_IN_A_ROW) as f64,
+                mm(7.7 + 4.2 * (place / NAMES_IN_A_ROW) as f64),
+            );
+            area.draw(&Circle::new(
+                (mm(x), y),
+                mm(1.0),
+                pen(palette::vehicle(place), 0.0).filled(),
+            ))?;
             area.draw_text(
                 &printable(&recording.tracks[*index].name, 13),
                 &anchored(7.5, HPos::Left),
@@ -44,7 +54,9 @@ pub fn write(recording: &Recording, platoon: usize, out: &Path) -> Result<()> {
 fn draw(area: &Area, sketch: &Sketch) -> Drawn {
     let mut ranges = [0, 1].map(|axis| sketch.range(axis));
     if sketch.is_map {
-        let scale = (0..2).map(|axis| (ranges[axis].end - ranges[axis].start) / FRAME[axis]).fold(0.0, f64::max);
+        let scale = (0..2)
+            .map(|axis| (ranges[axis].end - ranges[axis].start) / FRAME[axis])
+            .fold(0.0, f64::max);
         for (range, length) in ranges.iter_mut().zip(FRAME) {
             let middle = 0.5 * (range.start + range.end);
             *range = middle - 0.5 * scale * length..middle + 0.5 * scale * length;
@@ -53,7 +65,8 @@ fn draw(area: &Area, sketch: &Sketch) -> Drawn {
     let [x, y] = ranges;
     let mut axes = axes(area, x, y, Some(sketch.labels[0]), sketch.labels[1])?;
     for line in &sketch.lines {
-        let pen = line.place.map_or(pen([186, 191, 198], 0.2), |place| pen(palette::vehicle(place), 0.3));
+        let pen =
+            line.place.map_or(pen([186, 191, 198], 0.2), |place| pen(palette::vehicle(place), 0.3));
         let points: Vec<(f64, f64)> = line.points.iter().map(|point| (*point).into()).collect();
         axes.draw_series(sketch.is_map.then(|| Circle::new(points[0], mm(0.8), pen.filled())))?;
         axes.draw_series([PathElement::new(points, pen)])?;

@@ -1,4 +1,5 @@
-//! The figure of one run, or of several overlaid: a colour to each vehicle and a line style to each run.
+//! The figure of one run, or of several overlaid: a colour to each vehicle and a line style to each
+//! run.
 
 use super::{Area, Drawn, anchored, axes, font, mm, pen, printable};
 use crate::certificate::Verdict;
@@ -19,7 +20,8 @@ use std::ops::Range;
 use std::path::Path;
 
 /// Dash and space of each run's lines, mm.
-pub const DASHES: [Option<(f64, f64)>; 4] = [None, Some((1.6, 0.8)), Some((0.35, 0.55)), Some((3.4, 1.0))];
+pub const DASHES: [Option<(f64, f64)>; 4] =
+    [None, Some((1.6, 0.8)), Some((0.35, 0.55)), Some((3.4, 1.0))];
 const POINTS: usize = 1500;
 const MOST_TRAJECTORIES: usize = 64;
 const PANEL_MM: f64 = 54.0;
@@ -41,12 +43,14 @@ impl Run {
     pub fn read(folder: &Path, wanted: &[usize]) -> Result<Self> {
         let path = folder.join("trajectory.csv");
         if !path.is_file() {
-            return Err(
-                Error::input("this is not a run's folder; make one with `headway run SCENE --out DIR`").in_file(folder)
-            );
+            return Err(Error::input(
+                "this is not a run's folder; make one with `headway run SCENE --out DIR`",
+            )
+            .in_file(folder));
         }
         let scene = Scene::load(folder.join("scene.ron"))?;
-        let (history, end) = read_history(&path, &scene, wanted).map_err(|error| error.in_file(&path))?;
+        let (history, end) =
+            read_history(&path, &scene, wanted).map_err(|error| error.in_file(&path))?;
         let missing = stored::missing_part(folder, &scene, end);
         let name = folder
             .canonicalize()
@@ -73,9 +77,14 @@ fn read_history(path: &Path, scene: &Scene, wanted: &[usize]) -> Result<(History
         let values = channel_values(&car);
         end = end.max(time);
         history.allow_holes(time - last.replace(time).unwrap_or(0.0));
-        history.add(time, car.number, std::array::from_fn(|channel| values[channel].filter(|_| logged[channel])));
+        history.add(
+            time,
+            car.number,
+            std::array::from_fn(|channel| values[channel].filter(|_| logged[channel])),
+        );
     }
-    last.map(|_| (history, end)).ok_or(Error::input("there are no rows under the headings").on_line(2))
+    last.map(|_| (history, end))
+        .ok_or(Error::input("there are no rows under the headings").on_line(2))
 }
 
 pub struct Figure<'a> {
@@ -88,13 +97,19 @@ pub struct Figure<'a> {
 
 impl Figure<'_> {
     fn vehicles(&self, most: usize) -> Vec<usize> {
-        let logged: BTreeSet<usize> = self.runs.iter().flat_map(|run| run.history.vehicles()).collect();
-        if self.vehicles.is_empty() { spread(&Vec::from_iter(logged), most) } else { self.vehicles.into() }
+        let logged: BTreeSet<usize> =
+            self.runs.iter().flat_map(|run| run.history.vehicles()).collect();
+        if self.vehicles.is_empty() {
+            spread(&Vec::from_iter(logged), most)
+        } else {
+            self.vehicles.into()
+        }
     }
 
     pub fn write(&self, out: &Path) -> Result<()> {
         let columns = if self.plots.len() > 3 { 2 } else { 1 };
-        let (rows, key_mm) = (self.plots.len().div_ceil(columns), KEY_ROW_MM * (self.runs.len() + 1) as f64 + 2.0);
+        let (rows, key_mm) =
+            (self.plots.len().div_ceil(columns), KEY_ROW_MM * (self.runs.len() + 1) as f64 + 2.0);
         super::write(out, key_mm + PANEL_MM * rows as f64, |area| {
             let (key, panels) = area.split_vertically(mm(key_mm));
             self.key(&key)?;
@@ -109,13 +124,21 @@ impl Figure<'_> {
     fn key(&self, area: &Area) -> Drawn {
         let (left, height) = (16.0, |row: usize| mm(3.5 + KEY_ROW_MM * row as f64));
         for (index, run) in self.runs.iter().enumerate() {
-            let (ends, style) =
-                (vec![(mm(left), height(index)), (mm(left + 8.0), height(index))], pen([30, 36, 46], 0.35));
+            let (ends, style) = (
+                vec![(mm(left), height(index)), (mm(left + 8.0), height(index))],
+                pen([30, 36, 46], 0.35),
+            );
             match DASHES[index] {
-                Some((dash, space)) => area.draw(&DashedPathElement::new(ends, mm(dash), mm(space), style))?,
+                Some((dash, space)) => {
+                    area.draw(&DashedPathElement::new(ends, mm(dash), mm(space), style))?
+                }
                 None => area.draw(&PathElement::new(ends, style))?,
             }
-            area.draw_text(&run.label, &anchored(7.5, HPos::Left), (mm(left + 10.0), height(index)))?;
+            area.draw_text(
+                &run.label,
+                &anchored(7.5, HPos::Left),
+                (mm(left + 10.0), height(index)),
+            )?;
         }
         let (vehicles, y) = (self.vehicles(MOST_LINES), height(self.runs.len()));
         area.draw_text("Vehicle", &anchored(7.5, HPos::Left), (mm(left), y))?;
@@ -131,14 +154,22 @@ impl Figure<'_> {
     }
 
     fn panel(&self, area: &Area, plot: Plot) -> Drawn {
-        let vehicles = self.vehicles(if plot.is_coloured_by_speed() { MOST_TRAJECTORIES } else { MOST_LINES });
-        let chart =
-            |run: &Run| Chart::new(plot, &run.history, &run.scene, &run.verdict, &vehicles, &self.times, POINTS);
+        let vehicles =
+            self.vehicles(if plot.is_coloured_by_speed() { MOST_TRAJECTORIES } else { MOST_LINES });
+        let chart = |run: &Run| {
+            Chart::new(plot, &run.history, &run.scene, &run.verdict, &vehicles, &self.times, POINTS)
+        };
         let charts: Vec<Chart> = self.runs.iter().map(chart).collect();
         let values = Chart::value_range(&charts);
-        let mut axes = axes(area, self.times.clone(), values.clone(), Some("Time (s)"), &plot.title())?;
-        let within = |point: &&[f64; 2]| (self.times.start - 1e-3..=self.times.end + 1e-3).contains(&point[0]);
-        let (green, red) = (RGBColor(0, 122, 90), RGBColor(palette::DANGER[0], palette::DANGER[1], palette::DANGER[2]));
+        let mut axes =
+            axes(area, self.times.clone(), values.clone(), Some("Time (s)"), &plot.title())?;
+        let within = |point: &&[f64; 2]| {
+            (self.times.start - 1e-3..=self.times.end + 1e-3).contains(&point[0])
+        };
+        let (green, red) = (
+            RGBColor(0, 122, 90),
+            RGBColor(palette::DANGER[0], palette::DANGER[1], palette::DANGER[2]),
+        );
         let mut label = |text: &'static str, value: f64, colour: RGBColor| {
             let at = EmptyElement::at((self.times.start, value))
                 + Text::new(text, (mm(1.2), -mm(2.9)), font(6.5).color(&colour));
@@ -152,15 +183,23 @@ impl Figure<'_> {
             )?;
         }
         if charts.iter().any(|chart| !chart.bands.is_empty()) {
-            label("shaded: certified band", values.start + 0.01 * (values.end - values.start), green)?;
+            label(
+                "shaded: certified band",
+                values.start + 0.01 * (values.end - values.start),
+                green,
+            )?;
         }
         // Dashes, which tell runs apart, would be lost among the colours.
-        let speeds = (plot.is_coloured_by_speed() && self.runs.len() == 1).then(|| self.runs[0].history.speeds());
+        let speeds = (plot.is_coloured_by_speed() && self.runs.len() == 1)
+            .then(|| self.runs[0].history.speeds());
         charts[0].limit.iter().try_for_each(|limit| label(limit.name, limit.value, red))?;
         for (chart, dashes) in charts.iter().zip(DASHES) {
             for band in &chart.bands {
                 let edge = |side: f64| {
-                    band.middle.iter().filter(within).map(move |point| (point[0], point[1] + side * band.half_width))
+                    band.middle
+                        .iter()
+                        .filter(within)
+                        .map(move |point| (point[0], point[1] + side * band.half_width))
                 };
                 axes.draw_series([Polygon::new(
                     edge(1.0).chain(edge(-1.0).rev()).collect::<Vec<(f64, f64)>>(),

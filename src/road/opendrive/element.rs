@@ -27,15 +27,25 @@ impl<'a> Element<'a> {
     }
 
     /// The children of this name under each child of that.
-    pub fn under(self, parent: &'static str, name: &'static str) -> impl Iterator<Item = Element<'a>> {
+    pub fn under(
+        self,
+        parent: &'static str,
+        name: &'static str,
+    ) -> impl Iterator<Item = Element<'a>> {
         self.children(parent).flat_map(move |parent| parent.children(name))
     }
 
     pub fn error(self, message: impl Display) -> Error {
-        let owner = self.0.ancestors().map(Element).find(|owner| ["road", "junction"].contains(&owner.name()));
-        let owner = owner.and_then(|owner| Some(format!(" of {} {}", owner.name(), owner.optional("id")?)));
+        let owner = self
+            .0
+            .ancestors()
+            .map(Element)
+            .find(|owner| ["road", "junction"].contains(&owner.name()));
+        let owner =
+            owner.and_then(|owner| Some(format!(" of {} {}", owner.name(), owner.optional("id")?)));
         let line = self.0.document().text_pos_at(self.0.range().start).row as usize;
-        Error::input(format!("<{}>{}: {message}", self.name(), owner.unwrap_or_default())).on_line(line)
+        Error::input(format!("<{}>{}: {message}", self.name(), owner.unwrap_or_default()))
+            .on_line(line)
     }
 
     pub fn optional(self, attribute: &str) -> Option<&'a str> {
@@ -49,7 +59,11 @@ impl<'a> Element<'a> {
     pub fn within(self, attribute: &str, low: f64, high: f64) -> Result<f64> {
         let text = self.text(attribute)?;
         let value = text.parse().ok().filter(|value| (low..=high).contains(value));
-        value.ok_or_else(|| self.error(format!("`{attribute}` is `{text}`; it must be a number from {low} to {high}")))
+        value.ok_or_else(|| {
+            self.error(format!(
+                "`{attribute}` is `{text}`; it must be a number from {low} to {high}"
+            ))
+        })
     }
 
     pub fn number(self, attribute: &str) -> Result<f64> {
@@ -65,7 +79,9 @@ impl<'a> Element<'a> {
     pub fn whole(self, attribute: &str) -> Result<i32> {
         let text = self.text(attribute)?;
         let value = text.parse::<i32>().ok().filter(|value| value.unsigned_abs() <= 1000);
-        value.ok_or_else(|| self.error(format!("`{attribute}` is `{text}`; it must be a lane's number")))
+        value.ok_or_else(|| {
+            self.error(format!("`{attribute}` is `{text}`; it must be a lane's number"))
+        })
     }
 }
 
@@ -82,8 +98,9 @@ impl<T> Stepwise<T> {
         start: &str,
         mut value: impl FnMut(Element<'a>) -> Result<T>,
     ) -> Result<Self> {
-        let mut steps =
-            elements.map(|element| Ok((element.number(start)?, value(element)?))).collect::<Result<Vec<_>>>()?;
+        let mut steps = elements
+            .map(|element| Ok((element.number(start)?, value(element)?)))
+            .collect::<Result<Vec<_>>>()?;
         steps.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(Self(steps))
     }
@@ -94,7 +111,8 @@ impl<T> Stepwise<T> {
 
     /// The value in force, and the distance from its start. `None` before the first.
     pub fn at(&self, s: f64) -> Option<(&T, f64)> {
-        let (start, value) = &self.0[self.0.partition_point(|step| step.0 <= s + 1e-9).checked_sub(1)?];
+        let (start, value) =
+            &self.0[self.0.partition_point(|step| step.0 <= s + 1e-9).checked_sub(1)?];
         Some((value, s - start))
     }
 }

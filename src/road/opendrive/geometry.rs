@@ -19,7 +19,8 @@ fn turned(angle: f64) -> Flat {
 }
 
 enum Curve {
-    /// A line, an arc or a spiral: its curvature at the start, the rate of that, and its points at each step.
+    /// A line, an arc or a spiral: its curvature at the start, the rate of that, and its points at
+    /// each step.
     Clothoid { curvature: f64, rate: f64, table: Vec<Flat> },
     /// u(p) and v(p), with p by the distance along the curve.
     Cubic { u: [f64; 4], v: [f64; 4], parameters: Vec<(f64, f64)> },
@@ -27,7 +28,8 @@ enum Curve {
 
 /// Simpson's rule.
 fn chord(heading: impl Fn(f64) -> f64, from: f64, to: f64) -> Flat {
-    (turned(heading(from)) + turned(heading(0.5 * (from + to))) * 4.0 + turned(heading(to))) * ((to - from) / 6.0)
+    (turned(heading(from)) + turned(heading(0.5 * (from + to))) * 4.0 + turned(heading(to)))
+        * ((to - from) / 6.0)
 }
 
 impl Curve {
@@ -36,7 +38,9 @@ impl Curve {
         let mut table = vec![Flat::new(0.0, 0.0)];
         for index in 0..(length / TABLE_STEP) as usize {
             let from = index as f64 * TABLE_STEP;
-            table.push(table[index] + chord(|s| s * (curvature + 0.5 * rate * s), from, from + TABLE_STEP));
+            table.push(
+                table[index] + chord(|s| s * (curvature + 0.5 * rate * s), from, from + TABLE_STEP),
+            );
         }
         Self::Clothoid { curvature, rate, table }
     }
@@ -60,29 +64,36 @@ impl Curve {
 
     fn read(geometry: Element, length: f64) -> Result<Self> {
         let mut kinds = geometry.all_children().filter(|kind| kind.name() != "userData");
-        let kind =
-            kinds.next().ok_or_else(|| geometry.error("it has no <line>, <arc>, <spiral>, <poly3> or <paramPoly3>"))?;
+        let kind = kinds.next().ok_or_else(|| {
+            geometry.error("it has no <line>, <arc>, <spiral>, <poly3> or <paramPoly3>")
+        })?;
         let curvature = |name: &str| kind.within(name, -1000.0, 1000.0);
         Ok(match kind.name() {
             "line" => Self::clothoid(0.0, 0.0, length),
             "arc" => Self::clothoid(curvature("curvature")?, curvature("curvature")?, length),
             "spiral" => Self::clothoid(curvature("curvStart")?, curvature("curvEnd")?, length),
-            "poly3" => {
-                Self::cubic([0.0, 1.0, 0.0, 0.0], kind.coefficients(["a", "b", "c", "d"])?, length, length, false)
-            }
+            "poly3" => Self::cubic(
+                [0.0, 1.0, 0.0, 0.0],
+                kind.coefficients(["a", "b", "c", "d"])?,
+                length,
+                length,
+                false,
+            ),
             "paramPoly3" => {
                 let range = match kind.optional("pRange") {
                     None | Some("normalized") => 1.0,
                     Some("arcLength") => length,
                     Some(_) => return Err(kind.error("`pRange` must be arcLength or normalized")),
                 };
-                let [u, v] = [["aU", "bU", "cU", "dU"], ["aV", "bV", "cV", "dV"]].map(|names| kind.coefficients(names));
+                let [u, v] = [["aU", "bU", "cU", "dU"], ["aV", "bV", "cV", "dV"]]
+                    .map(|names| kind.coefficients(names));
                 let (u, v) = (u?, v?);
                 let chord = (cubic(u, range) - u[0]).hypot(cubic(v, range) - v[0]);
                 let still = [u, v].iter().all(|coefficients| coefficients[1..] == [0.0; 3]);
                 if chord > 1.1 * length + LARGEST_BREAK || (still && length > LARGEST_BREAK) {
                     return Err(kind.error(format!(
-                        "its ends are {chord:.1} m apart, which cannot be for a length of {length} m"
+                        "its ends are {chord:.1} m apart, which cannot be for a length of \
+                         {length} m"
                     )));
                 }
                 Self::cubic(u, v, range, length, true)
@@ -134,24 +145,33 @@ impl ReferenceLine {
         let mut reached = (None::<Flat>, 0.0);
         let mut covered = 0.0;
         let geometries = Stepwise::read(plan.children("geometry"), "s", |element| {
-            let (s, own) = (element.number("s")?, element.within("length", 0.0, length + LARGEST_BREAK)?);
+            let (s, own) =
+                (element.number("s")?, element.within("length", 0.0, length + LARGEST_BREAK)?);
             covered += own;
             if (s - reached.1).abs() > LARGEST_BREAK || covered > 1.01 * length + LARGEST_BREAK {
-                return Err(element.error(format!("`s` is {s}, but the road so far is {:.3} m long", reached.1)));
+                return Err(element
+                    .error(format!("`s` is {s}, but the road so far is {:.3} m long", reached.1)));
             }
             let start = Flat::new(element.number("x")?, element.number("y")?);
-            let geometry = Geometry { start, heading: element.number("hdg")?, curve: Curve::read(element, own)? };
+            let geometry = Geometry {
+                start,
+                heading: element.number("hdg")?,
+                curve: Curve::read(element, own)?,
+            };
             let apart = reached.0.map_or(0.0, |end| (geometry.at(0.0).0 - end).norm_sqr().sqrt());
             if apart > LARGEST_BREAK || apart.is_nan() {
-                return Err(element.error(format!("it starts {apart:.1} m from the end of the one before")));
+                return Err(
+                    element.error(format!("it starts {apart:.1} m from the end of the one before"))
+                );
             }
             reached = (Some(geometry.at(own).0), s + own);
             Ok(geometry)
         })?;
         if geometries.steps().is_empty() || reached.1 < length - LARGEST_BREAK {
-            return Err(
-                plan.error(format!("its geometries cover {:.3} m of a road that is {length} m long", reached.1))
-            );
+            return Err(plan.error(format!(
+                "its geometries cover {:.3} m of a road that is {length} m long",
+                reached.1
+            )));
         }
         Ok(Self {
             geometries,
@@ -162,7 +182,8 @@ impl ReferenceLine {
 
     /// The line's point at `s`, and the unit vector across the road to its left.
     pub fn frame(&self, s: f64) -> [Point; 2] {
-        let (geometry, along) = self.geometries.at(s).unwrap_or((&self.geometries.steps()[0].1, 0.0));
+        let (geometry, along) =
+            self.geometries.at(s).unwrap_or((&self.geometries.steps()[0].1, 0.0));
         let (point, heading) = geometry.at(along);
         let (left, bank) = (turned(heading) * Flat::i(), turned(self.banking.value(s)));
         [

@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::road::network::Network;
 use std::collections::HashMap;
 
-/// Linked lanes meet within this, m. One that tapers away meets its neighbour's successor half a lane off.
+/// Linked lanes meet within this, m. One that tapers away meets its neighbour's successor half a
+/// lane off.
 const LARGEST_BREAK: f64 = 4.5;
 
 struct Joiner<'a, 'b> {
@@ -27,10 +28,9 @@ impl<'a, 'b> Joiner<'a, 'b> {
 
     fn road(&self, element: Element, attribute: &str) -> Result<usize> {
         let id = element.text(attribute)?;
-        self.roads
-            .get(id)
-            .copied()
-            .ok_or_else(|| element.error(format!("`{attribute}` names road {id}, which is not in the file")))
+        self.roads.get(id).copied().ok_or_else(|| {
+            element.error(format!("`{attribute}` names road {id}, which is not in the file"))
+        })
     }
 
     fn contact(element: Element) -> Result<bool> {
@@ -49,11 +49,15 @@ impl<'a, 'b> Joiner<'a, 'b> {
             Some((piece, ((id < 0) != road.left_hand) == at_end))
         });
         let (from, to) = match found {
-            [Some((from, true)), Some((to, false))] | [Some((to, false)), Some((from, true))] => (from, to),
+            [Some((from, true)), Some((to, false))] | [Some((to, false)), Some((from, true))] => {
+                (from, to)
+            }
             _ => return,
         };
         let pieces = &mut self.network.pieces;
-        if (pieces[from].samples[pieces[from].samples.len() - 1].middle - pieces[to].samples[0].middle).norm()
+        if (pieces[from].samples[pieces[from].samples.len() - 1].middle
+            - pieces[to].samples[0].middle)
+            .norm()
             > LARGEST_BREAK
         {
             self.broken += 1;
@@ -78,14 +82,19 @@ impl<'a, 'b> Joiner<'a, 'b> {
             self.follow((&pair[0], true), (&pair[1], false))?;
             self.follow((&pair[1], false), (&pair[0], true))?;
             // Some writers leave out the links between sections whose lanes simply go on.
-            let names_any =
-                |section: &Section, name| section.iter().any(|lane| lane.1.under("link", name).next().is_some());
+            let names_any = |section: &Section, name| {
+                section.iter().any(|lane| lane.1.under("link", name).next().is_some())
+            };
             if !names_any(&pair[0], "successor") && !names_any(&pair[1], "predecessor") {
-                pair[0].iter().for_each(|lane| self.link([((&pair[0], true), lane.0), ((&pair[1], false), lane.0)]));
+                pair[0].iter().for_each(|lane| {
+                    self.link([((&pair[0], true), lane.0), ((&pair[1], false), lane.0)])
+                });
             }
         }
         for (name, at_end) in [("predecessor", false), ("successor", true)] {
-            for link in road.under("link", name).filter(|link| link.optional("elementType") == Some("road")) {
+            for link in
+                road.under("link", name).filter(|link| link.optional("elementType") == Some("road"))
+            {
                 // A road that joins the side of another has no contact point.
                 if link.optional("elementS").is_none() {
                     let other = self.end_of(self.road(link, "elementId")?, Self::contact(link)?);
@@ -98,21 +107,30 @@ impl<'a, 'b> Joiner<'a, 'b> {
 
     fn join_junction(&mut self, junction: Element, roads: &[Element]) -> Result<()> {
         let id = junction.text("id")?;
-        for connection in
-            junction.children("connection").filter(|connection| connection.optional("type") != Some("virtual"))
+        for connection in junction
+            .children("connection")
+            .filter(|connection| connection.optional("type") != Some("virtual"))
         {
             let incoming = self.road(connection, "incomingRoad")?;
-            let onwards = if connection.optional("linkedRoad").is_some() { "linkedRoad" } else { "connectingRoad" };
+            let onwards = if connection.optional("linkedRoad").is_some() {
+                "linkedRoad"
+            } else {
+                "connectingRoad"
+            };
             let other = self.end_of(self.road(connection, onwards)?, Self::contact(connection)?);
             let names_it = |link: Element| {
-                link.optional("elementType") == Some("junction") && link.optional("elementId") == Some(id)
+                link.optional("elementType") == Some("junction")
+                    && link.optional("elementId") == Some(id)
             };
             for (name, at_end) in [("predecessor", false), ("successor", true)] {
                 if !roads[incoming].under("link", name).any(names_it) {
                     continue;
                 }
                 for lanes in connection.children("laneLink") {
-                    self.link([(self.end_of(incoming, at_end), lanes.whole("from")?), (other, lanes.whole("to")?)]);
+                    self.link([
+                        (self.end_of(incoming, at_end), lanes.whole("from")?),
+                        (other, lanes.whole("to")?),
+                    ]);
                 }
             }
         }
@@ -121,14 +139,22 @@ impl<'a, 'b> Joiner<'a, 'b> {
 }
 
 /// `sections` has the lane sections of each road.
-pub fn join<'a>(root: Element<'a>, sections: &[Vec<Section<'a>>], network: &mut Network) -> Result<()> {
-    let roads = network.roads.iter().enumerate().map(|(index, road)| (road.id.clone(), index)).collect();
+pub fn join<'a>(
+    root: Element<'a>,
+    sections: &[Vec<Section<'a>>],
+    network: &mut Network,
+) -> Result<()> {
+    let roads =
+        network.roads.iter().enumerate().map(|(index, road)| (road.id.clone(), index)).collect();
     let mut joiner = Joiner { sections, roads, network, broken: 0 };
     let roads: Vec<Element> = root.children("road").collect();
     roads.iter().enumerate().try_for_each(|(index, road)| joiner.join_road(index, *road))?;
     root.children("junction").try_for_each(|junction| joiner.join_junction(junction, &roads))?;
     if joiner.broken > 0 {
-        let remark = format!("{} of the file's links join lanes that do not meet, and are left out", joiner.broken);
+        let remark = format!(
+            "{} of the file's links join lanes that do not meet, and are left out",
+            joiner.broken
+        );
         network.remarks.push(remark);
     }
     Ok(())

@@ -1,4 +1,5 @@
-//! Reads an ASAM OpenDRIVE file into a [`Network`]. `docs/roads.md` lists what is read, and the limits.
+//! Reads an ASAM OpenDRIVE file into a [`Network`]. `docs/roads.md` lists what is read, and the
+//! limits.
 
 mod element;
 mod geometry;
@@ -39,14 +40,18 @@ fn refuse_deep_nesting(text: &str) -> Result<()> {
         }
         if depth > DEEPEST {
             let line = crate::text::line_at(text, reader.buffer_position() as usize);
-            return Err(Error::input(format!("elements are nested more than {DEEPEST} deep")).on_line(line));
+            return Err(
+                Error::input(format!("elements are nested more than {DEEPEST} deep")).on_line(line)
+            );
         }
     }
 }
 
 fn describe(road: Element) -> Result<RoadInfo> {
     let signals = road.children("signals").flat_map(|signals| signals.all_children());
-    let controls = |signal: &Element| signal.optional("dynamic") == Some("yes") || signal.name() == "signalReference";
+    let controls = |signal: &Element| {
+        signal.optional("dynamic") == Some("yes") || signal.name() == "signalReference"
+    };
     Ok(RoadInfo {
         id: road.text("id")?.into(),
         length: road.within("length", 0.0, MOST_LANE_LENGTH)?,
@@ -63,7 +68,10 @@ fn describe(road: Element) -> Result<RoadInfo> {
 pub fn parse(text: String) -> Result<Network> {
     refuse_deep_nesting(&text)?;
     let document = roxmltree::Document::parse(text.trim_start()).map_err(|cause| {
-        let line = if matches!(cause, roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode) {
+        let line = if matches!(
+            cause,
+            roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode
+        ) {
             text.lines().count()
         } else {
             cause.pos().row as usize
@@ -74,7 +82,9 @@ pub fn parse(text: String) -> Result<Network> {
     if root.name() != "OpenDRIVE" {
         return Err(root.error("an OpenDRIVE file starts with <OpenDRIVE>"));
     }
-    if let Some(include) = root.0.descendants().map(Element).find(|element| element.name() == "include") {
+    if let Some(include) =
+        root.0.descendants().map(Element).find(|element| element.name() == "include")
+    {
         return Err(include.error("other files cannot be included; join them into one"));
     }
     let mut network = Network {

@@ -14,7 +14,11 @@ pub fn check(scene: &Scene) -> Result<()> {
         "list at most three controllers, or two beside an own one",
     )?;
     let followers = !file.compare.contains(&ControllerKind::Prescribed);
-    top.require("compare", followers, "this chooses the followers' controller, and only a leader can be `Prescribed`")?;
+    top.require(
+        "compare",
+        followers,
+        "this chooses the followers' controller, and only a leader can be `Prescribed`",
+    )?;
     // Its `follow` is left free, so that a sweep or an edit can shorten the platoon.
     check_camera(&Fields::under("opening"), &file.opening.as_shot())?;
     let mut until = 0.0;
@@ -31,8 +35,16 @@ pub fn check(scene: &Scene) -> Result<()> {
             fields.within("hold", shot.hold, 0.1, 600.0)?;
             continue;
         }
-        fields.require("hold", shot.hold.is_none(), "only a card with a `title` is held; a shot ends at `until`")?;
-        fields.require("until", shot.until.is_some(), "a shot needs `until`, and a card needs a `title`")?;
+        fields.require(
+            "hold",
+            shot.hold.is_none(),
+            "only a card with a `title` is held; a shot ends at `until`",
+        )?;
+        fields.require(
+            "until",
+            shot.until.is_some(),
+            "a shot needs `until`, and a card needs a `title`",
+        )?;
         fields.within("from", shot.from, 0.0, scene.duration)?;
         fields.within("until", shot.until, 0.0, scene.duration)?;
         let from = shot.from.unwrap_or(until);
@@ -43,7 +55,12 @@ pub fn check(scene: &Scene) -> Result<()> {
             format_args!("the shot starts at {from} s, so it must end after that"),
         )?;
         fields.within("speed", shot.speed, 0.01, 1000.0)?;
-        fields.within("follow", shot.follow.map(|number| number as f64), 0.0, (scene.vehicles.len() - 1) as f64)?;
+        fields.within(
+            "follow",
+            shot.follow.map(|number| number as f64),
+            0.0,
+            (scene.vehicles.len() - 1) as f64,
+        )?;
         check_camera(&fields, shot)?;
         fields.within("glide", shot.glide, 0.0, 600.0)?;
         fields.require(
@@ -52,7 +69,9 @@ pub fn check(scene: &Scene) -> Result<()> {
             "list at most three plots",
         )?;
         let known = |show: &Vec<ControllerKind>| {
-            !show.is_empty() && (!file.storyboard_for.is_empty() || show.iter().all(|kind| file.compare.contains(kind)))
+            !show.is_empty()
+                && (!file.storyboard_for.is_empty()
+                    || show.iter().all(|kind| file.compare.contains(kind)))
         };
         fields.require(
             "show",

@@ -3,7 +3,9 @@
 use crate::error::Result;
 use crate::model::control::on_radio::Parameter;
 use crate::model::design::{Design, Weights};
-use crate::scene::check::{Fields, MAX_DEAD_TIME, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD, acc, idm};
+use crate::scene::check::{
+    Fields, MAX_DEAD_TIME, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD, acc, idm,
+};
 use crate::scene::file::{Physics, Radio, SceneFile};
 
 pub fn check(file: &SceneFile) -> Result<Weights> {
@@ -52,7 +54,9 @@ fn design(design: &Design) -> Result<Weights> {
     fields.within("dead_time", design.dead_time, 0.0, MAX_DEAD_TIME)?;
     fields.within("kd", design.kd, 0.0, 1000.0)?;
     let least = design.tau * design.kp;
-    let unstable = format!("the platoon is unstable unless kd > tau·kp = {least:.4}; raise kd, or lower kp or tau");
+    let unstable = format!(
+        "the platoon is unstable unless kd > tau·kp = {least:.4}; raise kd, or lower kp or tau"
+    );
     fields.require("kd", design.is_stable(), &unstable)?;
     fields.within("c", design.c, 1e-6, 1e6)?;
     for i in 0..4 {
@@ -69,8 +73,8 @@ fn design(design: &Design) -> Result<Weights> {
     )?;
     fields.within("fallback_extra", design.fallback_extra, 0.0, 20.0)?;
     fields.within("gain_limit", design.gain_limit, 1.0, 1e6)?;
-    let singular = "the Lyapunov equation cannot be solved this near instability; move kd further above tau·kp, \
-                    or leader_feedback further below zero";
+    let singular = "the Lyapunov equation cannot be solved this near instability; move kd further \
+                    above tau·kp, or leader_feedback further below zero";
     design.weights().ok_or_else(|| fields.error("kd", singular))
 }
 
@@ -87,5 +91,7 @@ fn radio(radio: &Radio) -> Result<()> {
         fields.within("burst.loss", burst.loss, 0.0, 1.0)?;
     }
     let mut outages = radio.outages.iter().enumerate();
-    outages.try_for_each(|(i, outage)| fields.interval(format_args!("outages.{i}"), *outage, 0.0, MAX_TIME))
+    outages.try_for_each(|(i, outage)| {
+        fields.interval(format_args!("outages.{i}"), *outage, 0.0, MAX_TIME)
+    })
 }

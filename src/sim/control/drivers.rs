@@ -18,8 +18,8 @@ use bevy::ecs::query::QueryData;
 
 /// How far ahead an empty road is imagined to hold a car, m.
 const HORIZON: f64 = 1e4;
-/// The gap that a driver wants behind a new vehicle, as a share of the one that they have. The model brakes a little even
-/// at the gap that it wants.
+/// The gap that a driver wants behind a new vehicle, as a share of the one that they have. The
+/// model brakes a little even at the gap that it wants.
 const CONTENT: f64 = 0.85;
 /// Brake lights ahead alarm a driver from this deceleration on, m/s².
 const ALARMING: f64 = 1.5;
@@ -45,13 +45,21 @@ impl CarItem<'_, '_> {
         let limits = &self.driver.limits;
         // The model answers only to speeds, and so too late to hard braking at a short gap.
         if ahead.accel < -ALARMING {
-            let now = Situation { gap, speed, accel, ahead_speed: ahead.speed, ahead_brake: -ahead.accel };
+            let now = Situation {
+                gap,
+                speed,
+                accel,
+                ahead_speed: ahead.speed,
+                ahead_brake: -ahead.accel,
+            };
             let reserve = 0.5 + 0.1 * speed;
             if now.margin(accel, limits.lag + Driver::REACTION, limits.brake).0 < reserve {
                 return -limits.brake;
             }
         }
-        let may_stall = self.body.role == Role::Traffic && ahead.role != Role::Traffic && scene.road.runs.len() > 1;
+        let may_stall = self.body.role == Role::Traffic
+            && ahead.role != Role::Traffic
+            && scene.road.runs.len() > 1;
         let gap = if may_stall { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
         self.driver.content_with(self.driver.contentment).acceleration(speed, gap, ahead.speed)
     }
@@ -83,20 +91,35 @@ impl CarItem<'_, '_> {
     }
 }
 
-pub fn decide(scene: Res<Setup>, clock: Res<Clock>, occupancy: Res<Occupancy>, mut vehicles: Query<Car>) {
+pub fn decide(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    occupancy: Res<Occupancy>,
+    mut vehicles: Query<Car>,
+) {
     for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
         car.relax();
         let mut wanted = if car.driver.stands { 0.0 } else { car.wanted(&scene, &occupancy) };
         let (motion, driver) = (car.plant.motion, &mut *car.driver);
         if driver.idm.reaction_time > 0.0 {
-            wanted = driver.reaction.delay(clock.time, wanted, driver.idm.reaction_time, GLANCE).at(0.0);
+            wanted =
+                driver.reaction.delay(clock.time, wanted, driver.idm.reaction_time, GLANCE).at(0.0);
         }
-        wanted = wanted.min(car.lane.ceiling).min(car.road_ahead.map_or(f64::INFINITY, |road| road.ceiling));
-        let slope = if scene.road.grade.is_empty() { 0.0 } else { GRAVITY * scene.road.grade.slope(motion.position) };
+        wanted = wanted
+            .min(car.lane.ceiling)
+            .min(car.road_ahead.map_or(f64::INFINITY, |road| road.ceiling));
+        let slope = if scene.road.grade.is_empty() {
+            0.0
+        } else {
+            GRAVITY * scene.road.grade.slope(motion.position)
+        };
         let load = slope + driver.load.map_or(0.0, |load| load.resistance(motion.speed, None));
-        let pull = driver.load.map_or(f64::INFINITY, |load| load.most_pull(motion.speed, DRIVER_LAG * motion.accel));
+        let pull = driver
+            .load
+            .map_or(f64::INFINITY, |load| load.most_pull(motion.speed, DRIVER_LAG * motion.accel));
         let settling = motion.speed + DRIVER_LAG * motion.accel;
-        let most = most_travel(driver.limits.accel.min(pull), load, driver.top_speed - settling, GLANCE);
+        let most =
+            most_travel(driver.limits.accel.min(pull), load, driver.top_speed - settling, GLANCE);
         driver.target = wanted.min(most - load).max(-driver.limits.brake - slope);
         driver.go_on_from(motion, clock.time);
         *car.output = Output { input: wanted, command: wanted };

@@ -1,5 +1,5 @@
-//! Steps the inner loops that work on samples around a continuous baseline: those of `Robust` and `Observer` in a scene
-//! with no `control_rate`.
+//! Steps the inner loops that work on samples around a continuous baseline: those of `Robust` and
+//! `Observer` in a scene with no `control_rate`.
 
 use crate::model::control::reference_car::Own;
 use crate::model::control::sampled::InnerSeen;
@@ -10,7 +10,8 @@ use crate::sim::world::sensors::Sensors;
 use crate::sim::world::vehicle::{AdaptiveEstimator, Following, Inner, Output, Plant};
 use bevy::ecs::prelude::*;
 
-type Car<'a> = (&'a Plant, &'a Following, &'a Output, &'a Sensors, &'a mut Inner, &'a mut AdaptiveEstimator);
+type Car<'a> =
+    (&'a Plant, &'a Following, &'a Output, &'a Sensors, &'a mut Inner, &'a mut AdaptiveEstimator);
 
 pub fn step(scene: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
     let period = clock.period();
@@ -25,9 +26,19 @@ pub fn step(scene: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
         let since = std::mem::take(&mut inner.since_sample);
         let accel = motion.accel + sensors.accel_error;
         let seen = InnerSeen {
-            own: Own { speed: motion.speed, accel, travelled: since.distance, limits: since.limits },
+            own: Own {
+                speed: motion.speed,
+                accel,
+                travelled: since.distance,
+                limits: since.limits,
+            },
             leads: following.leads,
-            state: StateVector { spacing: following.spacing_error, speed: motion.speed, accel, input: output.input },
+            state: StateVector {
+                spacing: following.spacing_error,
+                speed: motion.speed,
+                accel,
+                input: output.input,
+            },
             last_input: since.input / period,
             last_command: since.command / period,
         };

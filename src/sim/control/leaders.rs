@@ -1,4 +1,5 @@
-//! The u_in that each platoon's leader is given: its drive, steered to the wanted speed and kept off a slower vehicle.
+//! The u_in that each platoon's leader is given: its drive, steered to the wanted speed and kept
+//! off a slower vehicle.
 
 use super::road_ahead::SETTLING;
 use crate::model::cubic::Cubic;
@@ -14,14 +15,17 @@ use crate::sim::world::platoons::{Platoon, Platoons, Steering};
 use crate::sim::world::roster::ByNumber;
 use crate::sim::world::sensors::Sensors;
 use crate::sim::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, Following, GapKeeper, Output, Override, Plant, Prescribed, Sampled,
+    Actuator, AdaptiveEstimator, Body, Following, GapKeeper, Output, Override, Plant, Prescribed,
+    Sampled,
 };
 use bevy::ecs::prelude::*;
 use bevy::ecs::query::QueryData;
 
-/// How a leader follows another vehicle: gains on the spacing error and its rate, chosen not to overshoot.
+/// How a leader follows another vehicle: gains on the spacing error and its rate, chosen not to
+/// overshoot.
 const YIELD_GAINS: (f64, f64) = (0.16, 0.9);
-/// The barrier keeps a leader's speed by itself, and is left to do so until it is this far off, m/s.
+/// The barrier keeps a leader's speed by itself, and is left to do so until it is this far off,
+/// m/s.
 const BARRIER_LEEWAY: f64 = 0.125;
 /// It brakes no harder than this for a speed limit or for the road's end, m/s².
 const HARDEST_FOR_THE_ROAD: f64 = 3.0;
@@ -52,24 +56,30 @@ impl LeaderItem<'_, '_> {
         motion
     }
 
-    /// Whether it is the paper's leader in the paper's conditions, so that nothing need be added to its law.
+    /// Whether it is the paper's leader in the paper's conditions, so that nothing need be added to
+    /// its law.
     fn keeps_speed_unaided(&self) -> bool {
         let close = |estimator: &AdaptiveEstimator| {
             estimator.adaptation.barrier > 0.0 && estimator.state.error.speed.abs() < BARRIER_LEEWAY
         };
-        let free = |actuator: &Actuator| actuator.report.either() == 0.0 && actuator.powertrain.load == 0.0;
+        let free = |actuator: &Actuator| {
+            actuator.report.either() == 0.0 && actuator.powertrain.load == 0.0
+        };
         !self.sampled && self.estimator.is_some_and(close) && self.actuator.is_some_and(free)
     }
 
     /// The most that it may ask for behind a vehicle that moves as `ahead`.
     fn yielding_input(&self, scene: &Scene, ahead: Motion) -> Option<f64> {
         let design = &scene.design;
-        let (sensors, keeper) = self.sensors.filter(|sensors| !sensors.out_of_range).zip(self.keeper)?;
+        let (sensors, keeper) =
+            self.sensors.filter(|sensors| !sensors.out_of_range).zip(self.keeper)?;
         let [gap_error, speed_error] = sensors.radar_errors();
         let own = self.measured();
         let time_gap = (design.h + design.fallback_extra) * (1.0 - keeper.spacing.squeeze);
-        let gap = ahead.position + self.following.laps + gap_error - own.position - self.body.length;
-        let gap = if scene.file.overtake { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
+        let gap =
+            ahead.position + self.following.laps + gap_error - own.position - self.body.length;
+        let gap =
+            if scene.file.overtake { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
         let error = gap - self.following.standstill - time_gap * own.speed;
         let error_rate = ahead.speed + speed_error - own.speed - time_gap * own.accel;
         Some(YIELD_GAINS.0 * error + YIELD_GAINS.1 * error_rate + sensors.ahead_accel.min(0.0))
@@ -77,19 +87,33 @@ impl LeaderItem<'_, '_> {
 }
 
 /// At a sample, decides what is done to the drive's `asked` until the next.
-fn steer(scene: &Scene, clock: &Clock, platoon: &mut Platoon, leader: &LeaderItem, ahead: Option<Motion>, asked: f64) {
+fn steer(
+    scene: &Scene,
+    clock: &Clock,
+    platoon: &mut Platoon,
+    leader: &LeaderItem,
+    ahead: Option<Motion>,
+    asked: f64,
+) {
     let design = &scene.design;
     let own = leader.measured();
     if scene.on_road() {
         platoon.holds_speed |= !leader.keeps_speed_unaided();
-        // On the level an adaptive leader needs no help, and a second learner would only disturb it.
+        // On the level an adaptive leader needs no help, and a second learner would only disturb
+        // it.
         let adapts = leader.keeper.is_some_and(|keeper| keeper.learns_load);
         if platoon.holds_speed && !(adapts && scene.road.grade.is_empty()) {
             let limits = leader.actuator.map(|actuator| actuator.report).unwrap_or_default();
-            platoon.load.update(design, [own.speed, own.accel, leader.output.input], limits, clock.period());
+            platoon.load.update(
+                design,
+                [own.speed, own.accel, leader.output.input],
+                limits,
+                clock.period(),
+            );
         }
-        let at_rest = platoon.pace.map_or(platoon.wanted_speed < 1e-6 && asked <= 0.0, |pace| pace < 1e-6)
-            && own.speed < STANDING_SPEED;
+        let at_rest =
+            platoon.pace.map_or(platoon.wanted_speed < 1e-6 && asked <= 0.0, |pace| pace < 1e-6)
+                && own.speed < STANDING_SPEED;
         platoon.stands = match *platoon.drive {
             Drive::Trace(_) if platoon.pace.is_none() => platoon.drive.stands_at(clock.time),
             _ => platoon.holds_speed && at_rest,
@@ -102,12 +126,19 @@ fn steer(scene: &Scene, clock: &Clock, platoon: &mut Platoon, leader: &LeaderIte
     }
     // A slow controller holds each correction for long, so it makes gentler ones.
     let gentleness = 1.0 + clock.period() * clock.period();
-    let held = if platoon.holds_speed { correction(platoon.wanted_speed, settling) / gentleness } else { 0.0 };
-    let for_the_road =
-        leader.road_ahead.map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
-    let bounds = ahead.and_then(|ahead| leader.yielding_input(scene, ahead)).into_iter().chain(for_the_road);
+    let held = if platoon.holds_speed {
+        correction(platoon.wanted_speed, settling) / gentleness
+    } else {
+        0.0
+    };
+    let for_the_road = leader
+        .road_ahead
+        .map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
+    let bounds =
+        ahead.and_then(|ahead| leader.yielding_input(scene, ahead)).into_iter().chain(for_the_road);
     let paced = platoon.pace.map(|pace| correction(pace, settling) / gentleness);
-    let yielding = bounds.chain(paced).reduce(f64::min).filter(|most| *most < asked + held || paced.is_some());
+    let yielding =
+        bounds.chain(paced).reduce(f64::min).filter(|most| *most < asked + held || paced.is_some());
     platoon.holds_speed |= yielding.is_some();
     platoon.steering = match yielding {
         Some(most) => Steering::Replace(most + load),
@@ -116,7 +147,9 @@ fn steer(scene: &Scene, clock: &Clock, platoon: &mut Platoon, leader: &LeaderIte
     };
     platoon.virtual_steering = match yielding {
         _ if !scene.on_road() => platoon.steering,
-        Some(most) => Steering::Replace(most + correction(settling, platoon.virtual_settling_speed)),
+        Some(most) => {
+            Steering::Replace(most + correction(settling, platoon.virtual_settling_speed))
+        }
         None => Steering::Add(correction(platoon.wanted_speed, platoon.virtual_settling_speed)),
     };
 }
@@ -136,15 +169,23 @@ fn overruled(scene: &Scene, time: f64, leader: &LeaderItem) -> Option<f64> {
     }
 }
 
-pub fn ask(scene: Res<Setup>, clock: Res<Clock>, mut platoons: ResMut<Platoons>, vehicles: ByNumber<Leader>) {
+pub fn ask(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    mut platoons: ResMut<Platoons>,
+    vehicles: ByNumber<Leader>,
+) {
     for platoon in &mut platoons.all {
-        let Some(leader) = platoon.members.first().map(|number| vehicles.get(*number)) else { continue };
+        let Some(leader) = platoon.members.first().map(|number| vehicles.get(*number)) else {
+            continue;
+        };
         let drive = platoon.drive.over(clock.time, clock.span);
         if clock.samples {
             let ahead = leader.following.ahead.map(|number| vehicles.get(number).plant.motion);
             let asked = platoon.drive.mean(clock.time, clock.period());
             steer(&scene, &clock, platoon, &leader, ahead, asked);
-            // A sampled leader takes the mean until its next sample, so no part of a step is lost between two.
+            // A sampled leader takes the mean until its next sample, so no part of a step is lost
+            // between two.
             platoon.input = platoon.steering.applied_to(Cubic::constant(asked));
         }
         if !leader.sampled {
@@ -154,7 +195,9 @@ pub fn ask(scene: Res<Setup>, clock: Res<Clock>, mut platoons: ResMut<Platoons>,
         platoon.present_speed = platoon.pace.unwrap_or(platoon.wanted_speed);
         platoon.wanted_speed = match &*platoon.drive {
             Drive::Trace(trace) => trace.settling_speed(clock.end()),
-            _ if scene.on_road() => (platoon.wanted_speed + drive.mean(clock.span) * clock.span).max(0.0),
+            _ if scene.on_road() => {
+                (platoon.wanted_speed + drive.mean(clock.span) * clock.span).max(0.0)
+            }
             _ => platoon.wanted_speed + drive.mean(clock.span) * clock.span,
         };
         if let Some(asked) = overruled(&scene, clock.time, &leader) {
@@ -165,8 +208,9 @@ pub fn ask(scene: Res<Setup>, clock: Res<Clock>, mut platoons: ResMut<Platoons>,
         if let Override::Manual(demand) = *leader.taken {
             // After a hand-back it keeps to the speed that its driver left it at.
             platoon.wanted_speed = leader.plant.motion.speed;
-            platoon.virtual_input =
-                Cubic::constant(demand + correction(platoon.wanted_speed, platoon.virtual_settling_speed));
+            platoon.virtual_input = Cubic::constant(
+                demand + correction(platoon.wanted_speed, platoon.virtual_settling_speed),
+            );
         }
         if scene.on_road() && !matches!(*platoon.drive, Drive::Trace(_)) {
             // Braking ends where the virtual leader would otherwise come to reverse.
@@ -180,8 +224,11 @@ pub fn ask(scene: Res<Setup>, clock: Res<Clock>, mut platoons: ResMut<Platoons>,
             let on_drive = platoon.input == platoon.virtual_steering.applied_to(drive)
                 && !matches!(platoon.virtual_steering, Steering::Replace(_));
             let early = platoon.drive.mean(clock.time + scene.design.dead_time(), clock.span);
-            platoon.coming_change =
-                if on_drive && scene.design.dead_time() > 0.0 { early - drive.mean(clock.span) } else { 0.0 };
+            platoon.coming_change = if on_drive && scene.design.dead_time() > 0.0 {
+                early - drive.mean(clock.span)
+            } else {
+                0.0
+            };
         }
         platoon.virtual_settling_speed += platoon.virtual_input.mean(clock.span) * clock.span;
     }

@@ -7,12 +7,21 @@ use crate::sim::world::clock::Clock;
 use crate::sim::world::journey::RoadAhead;
 use crate::sim::world::lane::Lane;
 use crate::sim::world::platoons::Platoons;
-use crate::sim::world::vehicle::{Actuator, Body, BrakeHold, Following, Guard, Mass, Override, Plant, Prescribed};
+use crate::sim::world::vehicle::{
+    Actuator, Body, BrakeHold, Following, Guard, Mass, Override, Plant, Prescribed,
+};
 use bevy::ecs::prelude::*;
 
 type Ceilings<'a> = (&'a Lane, Option<&'a Guard>, Option<&'a BrakeHold>, Option<&'a RoadAhead>);
-type Overridden<'a> =
-    (&'a Body, &'a Plant, &'a Following, &'a Override, Ceilings<'a>, Option<&'a Mass>, &'a mut Actuator);
+type Overridden<'a> = (
+    &'a Body,
+    &'a Plant,
+    &'a Following,
+    &'a Override,
+    Ceilings<'a>,
+    Option<&'a Mass>,
+    &'a mut Actuator,
+);
 
 pub fn narrow_travel(
     scene: Res<Setup>,
@@ -23,10 +32,14 @@ pub fn narrow_travel(
     if !scene.on_road() {
         return;
     }
-    for (body, plant, following, taken, (lane, guard, hold, road), mass, mut actuator) in &mut vehicles {
+    for (body, plant, following, taken, (lane, guard, hold, road), mass, mut actuator) in
+        &mut vehicles
+    {
         let ceiling = guard.map_or(f64::INFINITY, |guard| guard.ceiling);
-        let stands = following.leads && platoons.of(body.number).is_some_and(|platoon| platoon.stands);
-        let for_the_road = road.map_or(f64::INFINITY, |road| road.ceiling + actuator.powertrain.load);
+        let stands =
+            following.leads && platoons.of(body.number).is_some_and(|platoon| platoon.stands);
+        let for_the_road =
+            road.map_or(f64::INFINITY, |road| road.ceiling + actuator.powertrain.load);
         let least = ceiling.min(for_the_road).min(lane.ceiling + actuator.powertrain.load);
         let below = |most: f64| Travel { lowest: f64::NEG_INFINITY, highest: most.min(least) };
         actuator.travel = match *taken {
@@ -39,7 +52,9 @@ pub fn narrow_travel(
             }
             Override::Failed => Travel::held_at(for_the_road.min(actuator.powertrain.load)),
             Override::Stopping(decel) => below(-decel),
-            _ if stands => below(-HOLDING_BRAKE + GRAVITY * scene.road.grade.slope(plant.motion.position).min(0.0)),
+            _ if stands => below(
+                -HOLDING_BRAKE + GRAVITY * scene.road.grade.slope(plant.motion.position).min(0.0),
+            ),
             _ => below(hold.map_or(f64::INFINITY, |hold| hold.ceiling)),
         };
         actuator.guarded = actuator.travel.highest == ceiling && actuator.travel.lowest < ceiling;

@@ -7,7 +7,8 @@ use crate::model::state::Motion;
 use crate::sim::sense::perception::{PerceiverItem, Scope, View};
 use crate::sim::world::vehicle::OwnDecider;
 
-/// The member that is `places` ahead of vehicle `number`, and what to add to its position across a ring's start.
+/// The member that is `places` ahead of vehicle `number`, and what to add to its position across a
+/// ring's start.
 fn member_ahead(scope: &Scope, number: usize, places: usize) -> Option<(usize, f64)> {
     let platoon = scope.platoons.of(number)?;
     let (index, count) = (scope.platoons.place_of(number).index, platoon.members.len());
@@ -27,7 +28,10 @@ impl OwnDecider {
             if std::mem::replace(tuned_to, member.map(|member| member.0)) != *tuned_to {
                 link.retune(spec, scope.clock.time);
             }
-            let Some((other, lap)) = member.filter(|member| scope.tracks[member.0].broadcasts) else { continue };
+            let Some((other, lap)) = member.filter(|member| scope.tracks[member.0].broadcasts)
+            else {
+                continue;
+            };
             let sender = &scope.tracks[other];
             let position = sender.track.position.plus([lap, 0.0, 0.0]);
             let accel = Cubic::constant(sender.start.accel);
@@ -49,7 +53,14 @@ impl OwnDecider {
     }
 
     /// Its command at a sample. `motion` is its own as measured.
-    pub fn decide(&mut self, perceiver: &PerceiverItem, scope: &Scope, view: &View, motion: Motion, own: Own) -> f64 {
+    pub fn decide(
+        &mut self,
+        perceiver: &PerceiverItem,
+        scope: &Scope,
+        view: &View,
+        motion: Motion,
+        own: Own,
+    ) -> f64 {
         self.receive(perceiver, scope);
         let (number, following) = (perceiver.body.number, &*perceiver.following);
         let front = motion.position + perceiver.body.length;
@@ -64,10 +75,13 @@ impl OwnDecider {
             speed: now.speed,
             accel: now.accel,
             standstill: now.standstill,
-            gap: imagined.map_or(now.gap, |law| law.law.steady_gap(now.speed, now.standstill, false)),
+            gap: imagined
+                .map_or(now.gap, |law| law.law.steady_gap(now.speed, now.standstill, false)),
             ahead_speed: now.ahead_speed,
             ahead,
-            radar_gap: ahead.map(|ahead| scope.tracks[ahead].start.position + following.laps + gap_error - front),
+            radar_gap: ahead.map(|ahead| {
+                scope.tracks[ahead].start.position + following.laps + gap_error - front
+            }),
             radio: now.radio,
             heard: self.messages(scope, front),
             leads: following.leads,

@@ -13,7 +13,8 @@ use crate::sim::world::vehicle::{Body, Following, Law, Override, Plant, Role};
 use bevy::ecs::prelude::*;
 use bevy::ecs::query::{QueryData, QueryFilter};
 
-/// The decelerations with which a limit is met, a leader pulls up, and anyone does at the latest, m/s².
+/// The decelerations with which a limit is met, a leader pulls up, and anyone does at the latest,
+/// m/s².
 const FOR_A_LIMIT: f64 = 1.0;
 const LEADER_STOP: f64 = 1.5;
 const LATEST_STOP: f64 = 2.5;
@@ -37,13 +38,16 @@ pub struct Car {
 }
 
 impl CarItem<'_, '_> {
-    /// The position that its front must not pass, and whether that is the end of the road and not just of its lane.
+    /// The position that its front must not pass, and whether that is the end of the road and not
+    /// just of its lane.
     fn barrier(&self, route: &Route) -> (f64, bool) {
         let position = self.plant.motion.position;
         let listed = self.body.role != Role::Traffic;
         let road_end = if listed { route.end() } else { f64::INFINITY };
         let lane = self.lane.bound_for();
-        let Some(run) = route.run_at(lane, position).or_else(|| route.run_at(lane, position - 20.0)) else {
+        let Some(run) =
+            route.run_at(lane, position).or_else(|| route.run_at(lane, position - 20.0))
+        else {
             return (road_end, true);
         };
         let by_hand = matches!(self.taken, Override::Manual(_));
@@ -75,17 +79,27 @@ pub fn look<Who: QueryFilter>(
 ) {
     let (route, design) = (&*scene.road, &scene.design);
     let stopping = vehicles.iter().filter(|car| car.ahead.stopping && car.following.leads);
-    let stopping_platoons: Vec<usize> = stopping.filter_map(|car| platoons.index_of(car.body.number)).collect();
+    let stopping_platoons: Vec<usize> =
+        stopping.filter_map(|car| platoons.index_of(car.body.number)).collect();
     for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
         let speed = car.plant.motion.speed;
         let front = car.plant.motion.position + car.body.length;
         let (barrier, is_road_end) = car.barrier(route);
         let mut room = barrier - MARGIN - front;
-        let in_stop = platoons.index_of(car.body.number).is_some_and(|index| stopping_platoons.contains(&index));
-        if in_stop && !car.following.leads && car.following.ahead.is_some() && *car.taken == Override::None {
-            // This stop is no part of the scene, so it must not end in a collision, whatever the controller.
+        let in_stop = platoons
+            .index_of(car.body.number)
+            .is_some_and(|index| stopping_platoons.contains(&index));
+        if in_stop
+            && !car.following.leads
+            && car.following.ahead.is_some()
+            && *car.taken == Override::None
+        {
+            // This stop is no part of the scene, so it must not end in a collision, whatever the
+            // controller.
             let ahead_speed = speed - car.following.closing_speed;
-            room = room.min(car.following.gap - 0.5 * MARGIN + 0.5 * ahead_speed * ahead_speed / LATEST_STOP);
+            room = room.min(
+                car.following.gap - 0.5 * MARGIN + 0.5 * ahead_speed * ahead_speed / LATEST_STOP,
+            );
         }
         let lag = SETTLING + design.tau + design.dead_time();
         let mut ceiling = (stopping_speed(room - speed * lag, LATEST_STOP) - speed) / lag;
@@ -96,13 +110,20 @@ pub fn look<Who: QueryFilter>(
         let by_hand = matches!(car.taken, Override::Manual(_));
         let mut stopping = ceiling < 0.0 && by_hand;
         let reach = speed * (lag + design.h);
-        let limit =
-            |reach: f64| route.allowed_speed(front + reach, FOR_A_LIMIT).min(route.allowed_speed(front, FOR_A_LIMIT));
+        let limit = |reach: f64| {
+            route
+                .allowed_speed(front + reach, FOR_A_LIMIT)
+                .min(route.allowed_speed(front, FOR_A_LIMIT))
+        };
         if car.following.leads {
-            let pulling_up = stopping_speed(room - 1.0 - reach, if is_road_end { LEADER_STOP } else { LATEST_STOP });
+            let pulling_up = stopping_speed(
+                room - 1.0 - reach,
+                if is_road_end { LEADER_STOP } else { LATEST_STOP },
+            );
             stopping |= pulling_up < speed && !by_hand;
             car.ahead.allowed_speed = limit(reach).min(pulling_up);
-        } else if (car.driver.is_some_and(|driver| !driver.hurries) || car.law.is_some_and(|law| law.law.is_human()))
+        } else if (car.driver.is_some_and(|driver| !driver.hurries)
+            || car.law.is_some_and(|law| law.law.is_human()))
             && !by_hand
         {
             ceiling = ceiling.min(((limit(speed * lag) - speed) / lag).max(-LATEST_STOP));
@@ -111,7 +132,12 @@ pub fn look<Who: QueryFilter>(
         }
         car.ahead.ceiling = ceiling;
         if stopping && is_road_end && !std::mem::replace(&mut car.ahead.stopping, true) {
-            journal.log(clock.time, car.body.number, EventKind::RoadEnd, "it brakes for the end of the road");
+            journal.log(
+                clock.time,
+                car.body.number,
+                EventKind::RoadEnd,
+                "it brakes for the end of the road",
+            );
         }
     }
 }

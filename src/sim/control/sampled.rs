@@ -13,7 +13,9 @@ use crate::sim::world::journal::Journal;
 use crate::sim::world::platoons::Platoons;
 use crate::sim::world::roster::{Order, Roster};
 use crate::sim::world::tracks::Tracks;
-use crate::sim::world::vehicle::{Actuator, AdaptiveEstimator, Decider, Output, Override, Plant, Sampled};
+use crate::sim::world::vehicle::{
+    Actuator, AdaptiveEstimator, Decider, Output, Override, Plant, Sampled,
+};
 use bevy::ecs::prelude::*;
 use bevy::ecs::query::QueryData;
 
@@ -38,13 +40,15 @@ impl CarItem<'_, '_> {
         let mut motion = self.plant.motion;
         motion.accel += self.perceiver.accel_error();
         let report = std::mem::take(&mut self.actuator.report);
-        let travelled = motion.position - std::mem::replace(&mut self.sampled.last_position, motion.position);
+        let travelled =
+            motion.position - std::mem::replace(&mut self.sampled.last_position, motion.position);
         let own = Own { speed: motion.speed, accel: motion.accel, travelled, limits: report };
         (own, motion, self.perceiver.view(scope, motion, report.upper, journal))
     }
 
     fn task(&self, scope: &Scope, view: &View, motion: Motion) -> Task {
-        if let Some(platoon) = scope.platoons.of(self.perceiver.body.number).filter(|_| self.perceiver.following.leads)
+        if let Some(platoon) =
+            scope.platoons.of(self.perceiver.body.number).filter(|_| self.perceiver.following.leads)
         {
             return Task::Lead(platoon.input.at(0.0));
         }
@@ -54,7 +58,11 @@ impl CarItem<'_, '_> {
             sensed.length = self.perceiver.body.length;
         }
         let time_gap = self.perceiver.wanted_gap(scope.scene).time_gap();
-        Task::Follow { surroundings: sensed.at(0.0, motion), ahead_input: view.ahead.input.at(0.0), time_gap }
+        Task::Follow {
+            surroundings: sensed.at(0.0, motion),
+            ahead_input: view.ahead.input.at(0.0),
+            time_gap,
+        }
     }
 
     fn sample(&mut self, scope: &Scope, journal: &mut Journal) {
@@ -75,7 +83,9 @@ impl CarItem<'_, '_> {
                     journal.fail(fault::unstable(number, time));
                 }
                 self.output.input = controller.input();
-                if let (Some(estimator), Some(insight)) = (&mut self.estimator, controller.insight()) {
+                if let (Some(estimator), Some(insight)) =
+                    (&mut self.estimator, controller.insight())
+                {
                     estimator.show(&insight);
                     if insight.reached_barrier {
                         journal.barrier_reached(time, number, &mut estimator.last_barrier);
@@ -92,7 +102,8 @@ impl CarItem<'_, '_> {
                 self.output.input = sampled.held;
             }
         }
-        // At a limit it announces the input that explains its motion, so that those behind do not follow a wish.
+        // At a limit it announces the input that explains its motion, so that those behind do not
+        // follow a wish.
         let change = lag_share(period, JERK_LAG) * (own.accel - sampled.lagged_accel);
         sampled.lagged_accel += change;
         let explained = own.accel + scope.scene.design.tau * change / period;
@@ -118,7 +129,13 @@ pub fn step(
     }
     let mut cars = vehicles.iter_many_mut(order.entities(&roster));
     while let Some(mut car) = cars.fetch_next() {
-        let scope = Scope { scene: &scene, clock: &clock, platoons: &platoons, tracks: &tracks.0, sampled: true };
+        let scope = Scope {
+            scene: &scene,
+            clock: &clock,
+            platoons: &platoons,
+            tracks: &tracks.0,
+            sampled: true,
+        };
         if let Override::Manual(demand) = *car.taken {
             car.sampled.held = demand;
             car.output.input = demand;

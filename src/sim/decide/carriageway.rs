@@ -78,11 +78,14 @@ impl Carriageway<'_, '_> {
         let car = self.vehicles.get(number);
         match (car.driver, car.guard) {
             (Some(driver), _) => Ability::of_driver(driver),
-            _ if matches!(car.taken, Override::Manual(_)) => Ability::of_person(self.scene.vehicles[number].told),
+            _ if matches!(car.taken, Override::Manual(_)) => {
+                Ability::of_person(self.scene.vehicles[number].told)
+            }
             (_, Some(guard)) => Ability::guarded(&self.scene, guard.told, guard.on_the_way.most()),
             _ => {
                 // A controller's command builds up over about its time gap.
-                let easing = if self.scene.vehicles[number].is_human() { 0.0 } else { self.scene.design.h };
+                let easing =
+                    if self.scene.vehicles[number].is_human() { 0.0 } else { self.scene.design.h };
                 let reaction_time = easing + car.law.map_or(0.0, |law| law.law.reaction_time());
                 Ability::unguarded(&self.scene, self.scene.vehicles[number].told, reaction_time)
             }
@@ -96,7 +99,8 @@ impl Carriageway<'_, '_> {
 
     /// The most by which a new vehicle at `own` would be too close ahead of any but `spared`.
     pub fn lacking_behind(&self, own: &Footprint, hardest: f64, spared: Option<usize>) -> f64 {
-        let behind = in_view(self.occupancy.behind(own.lane, own)).filter(|other| Some(other.number) != spared);
+        let behind = in_view(self.occupancy.behind(own.lane, own))
+            .filter(|other| Some(other.number) != spared);
         behind.map(|other| self.lacking(&other, own, hardest)).fold(f64::NEG_INFINITY, f64::max)
     }
 
@@ -114,7 +118,9 @@ impl Carriageway<'_, '_> {
 
     /// Whether that person could see a vehicle at `own`.
     pub fn is_in_sight(&self, own: &Footprint) -> bool {
-        self.person().is_some_and(|seat| own.rear < seat.front + SIGHT && own.front > seat.rear - MIRROR_SIGHT)
+        self.person().is_some_and(|seat| {
+            own.rear < seat.front + SIGHT && own.front > seat.rear - MIRROR_SIGHT
+        })
     }
 
     /// Gives a new vehicle its place.
@@ -124,12 +130,15 @@ impl Carriageway<'_, '_> {
         self.arrivals.come.push((own.number, vehicle.ability(&self.scene), vehicle));
     }
 
-    /// Where the road ends for a vehicle of the traffic, if it has come that far. In a person's sight it goes on to the very end.
+    /// Where the road ends for a vehicle of the traffic, if it has come that far. In a person's
+    /// sight it goes on to the very end.
     pub fn way_off(&self, own: &Footprint) -> Option<WayOff> {
         let route = &self.scene.road;
         // It leaves a little early, so that it cannot overrun the end between two glances.
         let reach = own.rear + 1.0 + own.speed * GLANCE;
-        let ends_here = |run: &Run| run.exits && run.lane == own.lane && (own.rear..=reach).contains(&run.span.end);
+        let ends_here = |run: &Run| {
+            run.exits && run.lane == own.lane && (own.rear..=reach).contains(&run.span.end)
+        };
         let at_end = reach >= route.end() || (own.rear >= route.sink() && !self.is_in_sight(own));
         let exit = route.runs.iter().position(ends_here).map(WayOff::Exit);
         exit.or(at_end.then_some(WayOff::End)).filter(|_| own.present)
@@ -148,7 +157,8 @@ impl Carriageway<'_, '_> {
     }
 
     pub fn broadcasts(&self, number: usize) -> bool {
-        !self.is_arriving(number) && self.vehicles.get(number).radio.is_some_and(|radio| radio.broadcasts)
+        !self.is_arriving(number)
+            && self.vehicles.get(number).radio.is_some_and(|radio| radio.broadcasts)
     }
 }
 
@@ -157,7 +167,10 @@ pub fn enrol(world: &mut World) {
     let Arrivals { come, left } = std::mem::take(&mut *world.resource_mut::<Arrivals>());
     for number in left {
         let entity = world.resource::<Roster>().0[number];
-        world.entity_mut(entity).remove::<(Journey, Sampled, Inner, Guard)>().insert(Following::default());
+        world
+            .entity_mut(entity)
+            .remove::<(Journey, Sampled, Inner, Guard)>()
+            .insert(Following::default());
     }
     for (.., vehicle) in come {
         vehicle.enrol(world);

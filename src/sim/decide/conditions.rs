@@ -12,10 +12,15 @@ use bevy::ecs::prelude::*;
 pub fn holds(condition: Condition, world: &World, fired: &[Option<f64>]) -> bool {
     let vehicle = |number: usize| world.entity(world.resource::<Roster>().0[number]);
     let speed = |number: usize| vehicle(number).components::<&Plant>().motion.speed;
-    let following = |number: usize| vehicle(number).get::<Following>().filter(|following| following.ahead.is_some());
-    let time_to_cover = |gap: f64, speed: f64| if speed > 0.0 { gap / speed } else { f64::INFINITY };
+    let following = |number: usize| {
+        vehicle(number).get::<Following>().filter(|following| following.ahead.is_some())
+    };
+    let time_to_cover =
+        |gap: f64, speed: f64| if speed > 0.0 { gap / speed } else { f64::INFINITY };
     let (value, below, above) = match condition {
-        Condition::Gap { vehicle, below, above } => (following(vehicle).map(|own| own.gap), below, above),
+        Condition::Gap { vehicle, below, above } => {
+            (following(vehicle).map(|own| own.gap), below, above)
+        }
         Condition::TimeGap { vehicle, below, above } => {
             (following(vehicle).map(|own| time_to_cover(own.gap, speed(vehicle))), below, above)
         }
@@ -23,9 +28,12 @@ pub fn holds(condition: Condition, world: &World, fired: &[Option<f64>]) -> bool
             (following(vehicle).map(|own| time_to_cover(own.gap, own.closing_speed)), below, above)
         }
         Condition::Speed { vehicle, below, above } => (Some(speed(vehicle)), below, above),
-        Condition::Lane { vehicle: number, is } => return vehicle(number).components::<&Lane>().nearest() == is,
+        Condition::Lane { vehicle: number, is } => {
+            return vehicle(number).components::<&Lane>().nearest() == is;
+        }
         Condition::After { event, delay } => {
-            return fired[event].is_some_and(|time| world.resource::<Clock>().time + INSTANT >= time + delay);
+            return fired[event]
+                .is_some_and(|time| world.resource::<Clock>().time + INSTANT >= time + delay);
         }
     };
     // With nothing ahead, a gap is as long as any.

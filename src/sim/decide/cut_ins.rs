@@ -1,5 +1,6 @@
-//! The strangers who cut in. Each is a model driver who draws level in the lane beside, heeding what is ahead there, and who
-//! moves in only if that is safe for everyone but the vehicle that the event names.
+//! The strangers who cut in. Each is a model driver who draws level in the lane beside, heeding
+//! what is ahead there, and who moves in only if that is safe for everyone but the vehicle that the
+//! event names.
 
 use super::carriageway::{Carriageway, MIRROR_SIGHT};
 use super::lane_change::{Change, Hindrance, Purpose};
@@ -20,11 +21,14 @@ use crate::sim::world::occupancy::Footprint;
 use crate::sim::world::vehicle::Role;
 use bevy::ecs::prelude::*;
 
-/// How much faster than its target a stranger comes up, m/s, and how hard it then slows to draw level, m/s².
+/// How much faster than its target a stranger comes up, m/s, and how hard it then slows to draw
+/// level, m/s².
 const CLOSING: (f64, f64) = (4.0, 1.0);
-/// The gap that it leaves in front of a vehicle that has plenty of room, s, and the least that it leaves, m.
+/// The gap that it leaves in front of a vehicle that has plenty of room, s, and the least that it
+/// leaves, m.
 const CUT_IN_GAP: (f64, f64) = (0.6, 0.6);
-/// It has drawn level when it is this near to its place, m, and this near to its target's speed, m/s.
+/// It has drawn level when it is this near to its place, m, and this near to its target's speed,
+/// m/s.
 const LEVEL: (f64, f64) = (4.0, 2.5);
 /// It means to be there this long before its time, s.
 const SETTLING: f64 = 2.5;
@@ -66,16 +70,26 @@ impl CutIns {
     fn take_up(&mut self, scene: &Scene) {
         for (event, Event { action, .. }) in scene.file.events.iter().enumerate().skip(self.known) {
             if let Action::CutIn { vehicle: host, preset, duration: stays, .. } = *action {
-                let (look, obstacle) =
-                    (preset.unwrap_or(Preset::Hatchback), "the stranger was still on its way".into());
-                self.pending.push(CutIn { event, host, look, stays, stage: Stage::Unborn, obstacle });
+                let (look, obstacle) = (
+                    preset.unwrap_or(Preset::Hatchback),
+                    "the stranger was still on its way".into(),
+                );
+                self.pending.push(CutIn {
+                    event,
+                    host,
+                    look,
+                    stays,
+                    stage: Stage::Unborn,
+                    obstacle,
+                });
             }
         }
         self.known = scene.file.events.len();
     }
 
     pub fn report_unfinished(&self, script: &Script, time: f64, journal: &mut Journal) {
-        let unfinished = self.pending.iter().filter(|cut_in| !matches!(cut_in.stage, Stage::Staying(..)));
+        let unfinished =
+            self.pending.iter().filter(|cut_in| !matches!(cut_in.stage, Stage::Staying(..)));
         for cut_in in unfinished.filter(|cut_in| script.fired_at(cut_in.event).is_some()) {
             let detail = format!("no cut-in: the run ended first, as {}", cut_in.obstacle);
             journal.log(time, cut_in.host, EventKind::EventSkipped, detail);
@@ -92,11 +106,13 @@ impl CutIn {
             return (fired + after_firing - time, true);
         }
         let host = road.occupancy.get(self.host);
-        let by_position = event.position.map_or(0.0, |position| (position - host.rear) / host.speed.max(1.0));
+        let by_position =
+            event.position.map_or(0.0, |position| (position - host.rear) / host.speed.max(1.0));
         (by_position.max(event.time.map_or(0.0, |due| due - time)).max(0.0) + after_firing, false)
     }
 
-    /// Other traffic can keep a stranger from catching up, but never from dropping back. So among that it comes from ahead.
+    /// Other traffic can keep a stranger from catching up, but never from dropping back. So among
+    /// that it comes from ahead.
     fn comes_from_ahead(&self, scene: &Scene) -> bool {
         scene.file.has_traffic() && scene.file.events[self.event].approach().is_none()
     }
@@ -105,7 +121,8 @@ impl CutIn {
     fn slot(&self, road: &Carriageway, stranger: &Footprint, ability: &Ability) -> Option<f64> {
         let host = road.occupancy.get(self.host);
         let plenty = 2.0 + CUT_IN_GAP.0 * host.speed;
-        let mut ahead = road.occupancy.ahead(host.lane, host).filter(|ahead| ahead.number != stranger.number);
+        let mut ahead =
+            road.occupancy.ahead(host.lane, host).filter(|ahead| ahead.number != stranger.number);
         let Some(ahead) = ahead.next() else { return Some(plenty) };
         let room = ahead.rear - host.front - stranger.length();
         let level = Footprint { speed: host.speed, accel: 0.0, ..*stranger };
@@ -135,28 +152,38 @@ impl CutIn {
         Motion { position, speed: host.speed + way * closing, accel: host.accel - way * slows }
     }
 
-    /// Brings the stranger on, in a lane beside its target's, at the first safe place from where it should be outwards.
+    /// Brings the stranger on, in a lane beside its target's, at the first safe place from where it
+    /// should be outwards.
     fn summon(&mut self, road: &mut Carriageway, early: f64) {
         let (host, route) = (road.footprint(self.host), road.scene.road.clone());
         let (number, time) = (road.occupancy.next_number(), road.clock.time);
         let make = |lane: i32, motion: Motion| {
             let driver = approaching(&host);
-            Vehicle::driven(&road.scene, Role::Scripted, self.look, driver, Place { number, lane, motion, time })
+            Vehicle::driven(
+                &road.scene,
+                Role::Scripted,
+                self.look,
+                driver,
+                Place { number, lane, motion, time },
+            )
         };
         let sample = make(host.lane, Motion::steady(host.rear, host.speed));
         let (own, ability) = (sample.footprint(&road.scene), sample.ability(&road.scene));
-        let course = self.course(road, &own, self.slot(road, &own, &ability), sample.top_speed(), early);
+        let course =
+            self.course(road, &own, self.slot(road, &own, &ability), sample.top_speed(), early);
         let hides = road.scene.file.events[self.event].approach().is_none() && time > 0.0;
         let sides = [host.lane + 1, host.lane - 1]
             .into_iter()
             .filter(|lane| route.allows_change(host.lane, *lane, host.rear, 0.0));
         let sides: Vec<i32> = sides.collect();
         let stride = if self.comes_from_ahead(&road.scene) { 5.0 } else { -5.0 };
-        let places =
-            (0..60).flat_map(|step| sides.iter().map(move |lane| (*lane, course.position + stride * f64::from(step))));
+        let places = (0..60).flat_map(|step| {
+            sides.iter().map(move |lane| (*lane, course.position + stride * f64::from(step)))
+        });
         let mut vehicles = places.filter_map(|(lane, position)| {
             let beside = &route.open_run(lane, host.rear)?.alongside;
-            let motion = Motion::steady(position.max(beside.start), course.speed.min(sample.top_speed()));
+            let motion =
+                Motion::steady(position.max(beside.start), course.speed.min(sample.top_speed()));
             (position + 200.0 < beside.end || stride < 0.0).then(|| make(lane, motion))
         });
         let found = vehicles.find(|vehicle| {
@@ -169,8 +196,13 @@ impl CutIn {
                 road.bring_on(vehicle);
                 self.stage = Stage::Approaching(number);
             }
-            None if sides.is_empty() => self.obstacle = "there is no lane here to cut in from".into(),
-            None => self.obstacle = "the lane beside has no room out of sight for the stranger to come on".into(),
+            None if sides.is_empty() => {
+                self.obstacle = "there is no lane here to cut in from".into()
+            }
+            None => {
+                self.obstacle =
+                    "the lane beside has no room out of sight for the stranger to come on".into()
+            }
         }
     }
 
@@ -183,12 +215,17 @@ impl CutIn {
         let error = course.position - own.rear;
         // It drops back for a target that wants its lane.
         let makes_way = road.vehicles.get(self.host).lane.waits_for == Some(own.lane);
-        let speed = if makes_way { host.speed - CLOSING.0 } else { course.speed + catching_up(error) };
+        let speed =
+            if makes_way { host.speed - CLOSING.0 } else { course.speed + catching_up(error) };
         let ceiling = course.accel + 1.2 * (speed - own.speed);
         drive(road, number, approaching(&host), true);
         let beside = road.scene.road.beside(host.lane, own.rear).filter(|_| own.lane == host.lane);
         let astray = (own.lane - host.lane).abs() != 1;
-        let to = if astray { beside.unwrap_or(own.lane + (host.lane - own.lane).signum()) } else { host.lane };
+        let to = if astray {
+            beside.unwrap_or(own.lane + (host.lane - own.lane).signum())
+        } else {
+            host.lane
+        };
         let purpose = if astray { Purpose::Free } else { Purpose::CutIn(self.host) };
         let level = error.abs() < LEVEL.0 && (own.speed - host.speed).abs() < LEVEL.1;
         if astray || (due && level && slot.is_some()) {
@@ -202,7 +239,9 @@ impl CutIn {
                 Ok(()) | Err(Hindrance::NoGap) => {
                     self.obstacle = "it would be unsafe for the stranger or for others".into()
                 }
-                Err(hindrance) => self.obstacle = format!("the stranger cannot move in: {hindrance}"),
+                Err(hindrance) => {
+                    self.obstacle = format!("the stranger cannot move in: {hindrance}")
+                }
             }
         } else if slot.is_none() {
             self.obstacle = "the gap is too short for the stranger to be safe in".into();
@@ -213,10 +252,12 @@ impl CutIn {
         false
     }
 
-    /// The stranger once it is in. It is content with the gap that it has taken, so it does not brake in its target's face.
+    /// The stranger once it is in. It is content with the gap that it has taken, so it does not
+    /// brake in its target's face.
     fn contented(&self, road: &Carriageway, number: usize) -> Idm {
         let (own, speed) = (road.occupancy.get(number), road.occupancy.get(self.host).speed);
-        let gap = road.occupancy.around(own.lane, own)[0].map_or(f64::INFINITY, |ahead| ahead.rear - own.front);
+        let gap = road.occupancy.around(own.lane, own)[0]
+            .map_or(f64::INFINITY, |ahead| ahead.rear - own.front);
         let time_gap = ((gap - 1.0) / speed.max(1.0) * 0.7).clamp(0.1, 1.5);
         let desired_speed = if gap > 10.0 * speed { speed } else { 1.2 * speed }.max(3.0);
         Idm { desired_speed, time_gap, min_gap: 1.0, accel: 1.4, ..Idm::default() }
@@ -230,7 +271,9 @@ fn approaching(host: &Footprint) -> Idm {
 
 /// The speed with which a stranger makes good `distance`, m/s.
 fn catching_up(distance: f64) -> f64 {
-    (0.4 * distance).min((2.0 * CLOSING.1 * distance.abs()).sqrt()).clamp(-CLOSING.0, 2.0 * CLOSING.0)
+    (0.4 * distance)
+        .min((2.0 * CLOSING.1 * distance.abs()).sqrt())
+        .clamp(-CLOSING.0, 2.0 * CLOSING.0)
 }
 
 fn drive(road: &mut Carriageway, number: usize, idm: Idm, hurries: bool) {
@@ -242,10 +285,13 @@ fn drive(road: &mut Carriageway, number: usize, idm: Idm, hurries: bool) {
 
 pub fn summon(mut cut_ins: ResMut<CutIns>, script: Res<Script>, mut road: Carriageway) {
     cut_ins.take_up(&road.scene);
-    for cut_in in cut_ins.pending.iter_mut().filter(|cut_in| matches!(cut_in.stage, Stage::Unborn)) {
-        let (event, (early, fired)) = (&road.scene.file.events[cut_in.event], cut_in.early(&road, &script));
+    for cut_in in cut_ins.pending.iter_mut().filter(|cut_in| matches!(cut_in.stage, Stage::Unborn))
+    {
+        let (event, (early, fired)) =
+            (&road.scene.file.events[cut_in.event], cut_in.early(&road, &script));
         let foreseen = event.is_timed() || event.approach().is_none();
-        let lead_time = if cut_in.comes_from_ahead(&road.scene) { FROM_AHEAD } else { event.lead_time() };
+        let lead_time =
+            if cut_in.comes_from_ahead(&road.scene) { FROM_AHEAD } else { event.lead_time() };
         if fired || (foreseen && early < lead_time + INSTANT) {
             cut_in.summon(&mut road, early);
         }
@@ -269,21 +315,34 @@ pub fn act(
                 manoeuvres.begin(number, Task::Leave { speed: None }, time, &mut journal);
                 return false;
             }
-            Stage::Approaching(number) if cut_in.approach(&mut road, number, early, fired && early < INSTANT) => {
+            Stage::Approaching(number)
+                if cut_in.approach(&mut road, number, early, fired && early < INSTANT) =>
+            {
                 let driver = cut_in.contented(&road, number);
                 drive(&mut road, number, driver, false);
                 journal.log(time, cut_in.host, EventKind::CutIn, format!("by vehicle {number}"));
-                cut_in.stage = Stage::Staying(number, time + CHANGE_TIME + cut_in.stays.unwrap_or(0.0));
+                cut_in.stage =
+                    Stage::Staying(number, time + CHANGE_TIME + cut_in.stays.unwrap_or(0.0));
                 return cut_in.stays.is_some();
             }
             Stage::Unborn | Stage::Approaching(_) if early > -PATIENCE => return true,
             Stage::Approaching(number) => {
                 let desired_speed = road.occupancy.get(cut_in.host).speed.max(10.0) + CLOSING.0;
-                drive(&mut road, number, Idm { desired_speed, accel: 1.4, ..Idm::default() }, false);
+                drive(
+                    &mut road,
+                    number,
+                    Idm { desired_speed, accel: 1.4, ..Idm::default() },
+                    false,
+                );
             }
             Stage::Unborn => {}
         }
-        journal.log(time, cut_in.host, EventKind::EventSkipped, format!("no cut-in: {}", cut_in.obstacle));
+        journal.log(
+            time,
+            cut_in.host,
+            EventKind::EventSkipped,
+            format!("no cut-in: {}", cut_in.obstacle),
+        );
         false
     });
 }

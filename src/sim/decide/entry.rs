@@ -16,8 +16,9 @@ use crate::sim::world::journey::Journey;
 use crate::sim::world::occupancy::Footprint;
 use crate::sim::world::vehicle::Role;
 
-/// A driver accepts no less than this share of their desired speed on entering, unless the traffic there is slower. It is
-/// about the speed at which the model's flow is greatest, so an entry is no bottleneck.
+/// A driver accepts no less than this share of their desired speed on entering, unless the traffic
+/// there is slower. It is about the speed at which the model's flow is greatest, so an entry is no
+/// bottleneck.
 const ENTRY_SPEED: f64 = 0.6;
 /// The speed at which an on-ramp is entered, at the most, m/s.
 const RAMP_SPEED: f64 = 20.0;
@@ -50,13 +51,14 @@ impl Entry<'_> {
             return None;
         }
         let broadcasts = ahead.is_some_and(|ahead| road.broadcasts(ahead.number));
-        // It waits for its steady gap, and not just for a safe one. A driver suits their speed to the gap; automation keeps
-        // its speed, and takes the nearest glance.
+        // It waits for its steady gap, and not just for a safe one. A driver suits their speed to
+        // the gap; automation keeps its speed, and takes the nearest glance.
         let spare = |speed: f64| {
             let own = Footprint { speed, ..own };
             let (steady, reserve) = match self.entrant.automated {
                 true => (
-                    VehicleSetup { speed, ..self.setup.clone() }.first_gap(&road.scene.file, broadcasts)
+                    VehicleSetup { speed, ..self.setup.clone() }
+                        .first_gap(&road.scene.file, broadcasts)
                         - 0.5 * GLANCE * speed,
                     GUARD_RESERVE,
                 ),
@@ -69,9 +71,13 @@ impl Entry<'_> {
             });
             spare.fold(f64::INFINITY, f64::min)
         };
-        let wanted =
-            if self.entrant.automated { self.top_speed } else { ENTRY_SPEED * self.entrant.driver.desired_speed };
-        let mut slow = ahead.map_or(self.top_speed, |ahead| wanted.min(self.top_speed).min(ahead.speed));
+        let wanted = if self.entrant.automated {
+            self.top_speed
+        } else {
+            ENTRY_SPEED * self.entrant.driver.desired_speed
+        };
+        let mut slow =
+            ahead.map_or(self.top_speed, |ahead| wanted.min(self.top_speed).min(ahead.speed));
         let mut fast = self.top_speed;
         if spare(slow) < 0.0 {
             return None;
@@ -88,8 +94,9 @@ impl Entry<'_> {
     fn vehicle(&self, road: &Carriageway, fittings: &Fittings, place: Place) -> Vehicle {
         let Entrant { look, driver, automated } = self.entrant;
         let route = &road.scene.road;
-        let exit =
-            self.flow.exit.and_then(|exit| route.runs.iter().position(|run| std::ptr::eq(run, route.exits()[exit])));
+        let exit = self.flow.exit.and_then(|exit| {
+            route.runs.iter().position(|run| std::ptr::eq(run, route.exits()[exit]))
+        });
         let set_speed = driver.desired_speed.min(self.setup.top_speed);
         let platoon_size = automated.then_some(self.flow.platoon_size);
         let vehicle = match automated {
@@ -101,19 +108,35 @@ impl Entry<'_> {
 }
 
 /// Brings `entrant` on as vehicle `number` if there is room, and says whether it did.
-pub fn enter(road: &mut Carriageway, fittings: &Fittings, flow: &Flow, entrant: Entrant, number: usize) -> bool {
+pub fn enter(
+    road: &mut Carriageway,
+    fittings: &Fittings,
+    flow: &Flow,
+    entrant: Entrant,
+    number: usize,
+) -> bool {
     let (file, route) = (&road.scene.file, &*road.scene.road);
     let ramp = flow.on_ramp.map(|ramp| route.on_ramps()[ramp]);
     let position = ramp.map_or(0.0, |ramp| ramp.span.start);
     let spec = VehicleSpec { preset: Some(entrant.look), ..VehicleSpec::default() };
     let setup = VehicleSetup::new(&spec, file, flow.controller.unwrap_or(file.controller), 0.0);
-    let to_stop = ramp.map_or(f64::INFINITY, |ramp| RAMP_SPEED.min(f64::sqrt(3.0 * (ramp.alongside.end - position))));
-    let top_speed =
-        entrant.driver.desired_speed.min(setup.top_speed).min(route.allowed_speed(position, 1.0)).min(to_stop);
+    let to_stop = ramp.map_or(f64::INFINITY, |ramp| {
+        RAMP_SPEED.min(f64::sqrt(3.0 * (ramp.alongside.end - position)))
+    });
+    let top_speed = entrant
+        .driver
+        .desired_speed
+        .min(setup.top_speed)
+        .min(route.allowed_speed(position, 1.0))
+        .min(to_stop);
     let entry = Entry { flow, entrant, setup, top_speed };
     let lanes: Vec<i32> = match ramp.map(|ramp| ramp.lane).or(flow.lane) {
         Some(lane) => vec![lane],
-        None => route.lanes_at(0.0).map(|run| run.lane).filter(|lane| may_use(entrant.look, *lane)).collect(),
+        None => route
+            .lanes_at(0.0)
+            .map(|run| run.lane)
+            .filter(|lane| may_use(entrant.look, *lane))
+            .collect(),
     };
     let place = |lane: i32, motion: Motion| Place { number, lane, motion, time: road.clock.time };
     let sample = entry.vehicle(road, fittings, place(0, Motion::steady(position, top_speed)));
@@ -122,9 +145,13 @@ pub fn enter(road: &mut Carriageway, fittings: &Fittings, flow: &Flow, entrant: 
     if ramp.is_none() && road.is_in_sight(&own) {
         return false;
     }
-    let rooms =
-        lanes.into_iter().rev().filter_map(|lane| Some((lane, entry.room(road, Footprint { lane, ..own }, &ability)?)));
-    let Some((lane, (motion, _))) = rooms.max_by(|a, b| a.1.1.total_cmp(&b.1.1)) else { return false };
+    let rooms = lanes
+        .into_iter()
+        .rev()
+        .filter_map(|lane| Some((lane, entry.room(road, Footprint { lane, ..own }, &ability)?)));
+    let Some((lane, (motion, _))) = rooms.max_by(|a, b| a.1.1.total_cmp(&b.1.1)) else {
+        return false;
+    };
     let vehicle = entry.vehicle(road, fittings, place(lane, motion));
     road.bring_on(vehicle);
     true

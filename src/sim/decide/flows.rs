@@ -1,7 +1,8 @@
-//! Brings each flow's vehicles on where there is room, and takes them off at their exit or at the road's end.
+//! Brings each flow's vehicles on where there is room, and takes them off at their exit or at the
+//! road's end.
 //!
-//! Those that cannot enter yet are only counted, and a vehicle that has left gives its number to the next. So memory
-//! does not grow with how many have passed.
+//! Those that cannot enter yet are only counted, and a vehicle that has left gives its number to
+//! the next. So memory does not grow with how many have passed.
 
 use super::carriageway::{Carriageway, WayOff};
 use super::entry::{self, Entrant};
@@ -59,15 +60,18 @@ fn draw_entrant(stream: &mut Stream, scene: &Scene, flow: &Flow) -> Entrant {
 }
 
 fn draw_headway(stream: &mut Stream, flow: &Flow) -> f64 {
-    3600.0 / flow.rate * if flow.regular { 1.0 } else { -libm::log(1.0 - uniform(stream, (0.0, 1.0))).min(-1e-12) }
+    3600.0 / flow.rate
+        * if flow.regular { 1.0 } else { -libm::log(1.0 - uniform(stream, (0.0, 1.0))).min(-1e-12) }
 }
 
 impl Flows {
     pub fn new(scene: &Scene, fittings: Fittings) -> Self {
         let source = |(index, flow): (usize, &Flow)| {
-            let [mut times, mut draws] =
-                [0, 1].map(|part| random::stream(scene.file.seed, Purpose::Flow, 2 * index as u64 + part));
-            let first = if flow.regular && flow.rate > 0.0 { 0.0 } else { draw_headway(&mut times, flow) };
+            let [mut times, mut draws] = [0, 1].map(|part| {
+                random::stream(scene.file.seed, Purpose::Flow, 2 * index as u64 + part)
+            });
+            let first =
+                if flow.regular && flow.rate > 0.0 { 0.0 } else { draw_headway(&mut times, flow) };
             Source {
                 next_time: flow.from + first,
                 waiting: 0,
@@ -81,17 +85,24 @@ impl Flows {
     }
 
     pub fn counts(&self) -> FlowCounts {
-        FlowCounts { waiting: self.sources.iter().map(|source| source.waiting).sum(), ..self.counts }
+        FlowCounts {
+            waiting: self.sources.iter().map(|source| source.waiting).sum(),
+            ..self.counts
+        }
     }
 }
 
 /// Takes off the road those that have reached their exit's end or the road's.
 fn leave(road: &mut Carriageway, flows: &mut Flows, first: usize) {
     for number in first..road.occupancy.next_number() {
-        let Some(way_off) = road.way_off(road.occupancy.get(number)).filter(|_| !road.is_arriving(number)) else {
+        let Some(way_off) =
+            road.way_off(road.occupancy.get(number)).filter(|_| !road.is_arriving(number))
+        else {
             continue;
         };
-        let Some(bound_for) = road.vehicles.get(number).journey.map(|journey| journey.exit) else { continue };
+        let Some(bound_for) = road.vehicles.get(number).journey.map(|journey| journey.exit) else {
+            continue;
+        };
         let (count, exit) = match way_off {
             WayOff::Exit(exit) => (&mut flows.counts.left_by_exit, Some(exit)),
             WayOff::End => (&mut flows.counts.left_at_end, None),
@@ -106,13 +117,16 @@ fn leave(road: &mut Carriageway, flows: &mut Flows, first: usize) {
 pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carriageway) {
     let (flows, file) = (&mut *flows, road.scene.file.clone());
     for (source, flow) in flows.sources.iter_mut().zip(&file.flows) {
-        while source.next_time <= road.clock.time + 1e-9 && flow.until.is_none_or(|until| source.next_time < until) {
+        while source.next_time <= road.clock.time + 1e-9
+            && flow.until.is_none_or(|until| source.next_time < until)
+        {
             source.waiting += 1;
             source.next_time += draw_headway(&mut source.times, flow);
         }
     }
     // Flows that share an entry are served in proportion to their rates.
-    let mut queue: Vec<usize> = (0..flows.sources.len()).filter(|index| flows.sources[*index].waiting > 0).collect();
+    let mut queue: Vec<usize> =
+        (0..flows.sources.len()).filter(|index| flows.sources[*index].waiting > 0).collect();
     let wait = |index: &usize| flows.sources[*index].waiting as f64 / file.flows[*index].rate;
     queue.sort_by(|a, b| wait(b).total_cmp(&wait(a)));
     for index in queue {
@@ -128,11 +142,13 @@ pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carri
             source.next = draw_entrant(&mut source.draws, &road.scene, flow);
         }
     }
-    // This comes last, so that everyone has lost sight of a vehicle before its number is used again.
+    // This comes last, so that everyone has lost sight of a vehicle before its number is used
+    // again.
     leave(&mut road, flows, stretch.0.end);
 }
 
-/// Counts automated vehicles off into platoons. The last of a full one stops broadcasting, so the next drops back.
+/// Counts automated vehicles off into platoons. The last of a full one stops broadcasting, so the
+/// next drops back.
 pub fn form_platoons(
     scene: Res<Setup>,
     order: Res<Order>,
@@ -147,7 +163,9 @@ pub fn form_platoons(
         }
         let near = following.ahead.filter(|_| following.gap < PLATOON_REACH);
         let ahead = near.and_then(|number| vehicles.get(roster.0[number]).ok());
-        let place = ahead.filter(|(.., radio)| radio.broadcasts).map_or(1, |(_, journey, _)| journey.place + 1);
+        let place = ahead
+            .filter(|(.., radio)| radio.broadcasts)
+            .map_or(1, |(_, journey, _)| journey.place + 1);
         let Ok((_, mut journey, mut radio)) = vehicles.get_mut(entity) else { continue };
         journey.place = place;
         radio.broadcasts = journey.platoon_size.is_some_and(|size| place < size);

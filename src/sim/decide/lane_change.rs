@@ -1,4 +1,5 @@
-//! Whether vehicles may start into the next lane, and what they and others do to make room until they may.
+//! Whether vehicles may start into the next lane, and what they and others do to make room until
+//! they may.
 
 use super::carriageway::Carriageway;
 use super::safety::in_view;
@@ -15,7 +16,8 @@ const SPARE: f64 = 2.0;
 const CRAWL: f64 = 8.0;
 /// One that is faster than another by this much is passing it, m/s.
 const PASSING: f64 = 2.0;
-/// The vehicle ahead is taken to slow no harder than this, m/s², when it comes to room for pulling out.
+/// The vehicle ahead is taken to slow no harder than this, m/s², when it comes to room for pulling
+/// out.
 const USUAL_BRAKE: f64 = 3.0;
 
 /// One vehicle, or a row of them, into the lane beside.
@@ -69,25 +71,32 @@ impl Display for Hindrance {
 
 impl Carriageway<'_, '_> {
     fn ends(&self, change: &Change) -> [Footprint; 2] {
-        [change.movers[0], change.movers[change.movers.len() - 1]].map(|number| self.footprint(number))
+        [change.movers[0], change.movers[change.movers.len() - 1]]
+            .map(|number| self.footprint(number))
     }
 
     /// What keeps one vehicle from changing, whatever the gaps.
     fn unready(&self, number: usize, change: &Change) -> Option<Hindrance> {
-        let (own, car, route) = (self.occupancy.get(number), self.vehicles.get(number), &self.scene.road);
+        let (own, car, route) =
+            (self.occupancy.get(number), self.vehicles.get(number), &self.scene.road);
         let way = car.lane.way_to_clear(own.speed);
-        let leaves =
-            route.run_at(own.lane, own.rear).is_some_and(|run| run.exits && own.rear + way > run.alongside.end);
-        let braking = !car.taken.is_over(self.clock.time) && !matches!(car.taken, Override::Placed(_));
+        let leaves = route
+            .run_at(own.lane, own.rear)
+            .is_some_and(|run| run.exits && own.rear + way > run.alongside.end);
+        let braking =
+            !car.taken.is_over(self.clock.time) && !matches!(car.taken, Override::Placed(_));
         // One that must merge may wait across both lanes for traffic, which will move on.
         let boxed = |lane: i32| {
-            let ahead = self.occupancy.around(lane, own)[0].filter(|ahead| !change.movers.contains(&ahead.number));
+            let ahead = self.occupancy.around(lane, own)[0]
+                .filter(|ahead| !change.movers.contains(&ahead.number));
             let matters = |ahead: &&Footprint| {
-                ahead.rear > own.front && (change.purpose != Purpose::Merge || ahead.role != Role::Traffic)
+                ahead.rear > own.front
+                    && (change.purpose != Purpose::Merge || ahead.role != Role::Traffic)
             };
             ahead.filter(matters).is_some_and(|ahead| {
                 let stop = ahead.rear + ahead.speed * ahead.speed / (2.0 * USUAL_BRAKE);
-                !car.lane.clears_within(own.speed, stop - own.front - car.following.standstill - 0.5)
+                !car.lane
+                    .clears_within(own.speed, stop - own.front - car.following.standstill - 0.5)
             })
         };
         if own.by_hand {
@@ -111,36 +120,43 @@ impl Carriageway<'_, '_> {
     /// Whether every vehicle is safe behind each that the change puts in its view.
     fn is_safe(&self, change: &Change) -> bool {
         let [first, last] = self.ends(change);
-        let safe = |own: &Footprint, ahead: &Footprint| self.lacking(own, ahead, change.hardest) <= 0.0;
+        let safe =
+            |own: &Footprint, ahead: &Footprint| self.lacking(own, ahead, change.hardest) <= 0.0;
         let ahead = |lane: i32| in_view(self.occupancy.ahead(lane, &first));
         let movers = || change.movers.iter().map(|number| self.occupancy.get(*number));
         let right_place = match (change.purpose, self.occupancy.around(change.to, &first)) {
-            (Purpose::Behind(number), [ahead, _]) => ahead.is_some_and(|ahead| ahead.number == number),
-            (Purpose::CutIn(number), [_, behind]) => {
-                behind.is_some_and(|behind| behind.number == number && behind.front + 0.3 < last.rear)
+            (Purpose::Behind(number), [ahead, _]) => {
+                ahead.is_some_and(|ahead| ahead.number == number)
             }
+            (Purpose::CutIn(number), [_, behind]) => behind
+                .is_some_and(|behind| behind.number == number && behind.front + 0.3 < last.rear),
             _ => true,
         };
         // Those alongside the row count as behind it, by less than nothing.
         let behind = in_view(self.occupancy.behind(change.to, &first));
         let mut behind = behind.filter(|other| change.purpose != Purpose::CutIn(other.number));
         // Movers that have had a stranger between them are new to each other.
-        let knows =
-            |own: &Footprint, ahead: &Footprint| self.vehicles.get(own.number).following.ahead == Some(ahead.number);
+        let knows = |own: &Footprint, ahead: &Footprint| {
+            self.vehicles.get(own.number).following.ahead == Some(ahead.number)
+        };
         // A guard in the old lane now has to look past the movers.
         let left_behind = in_view(self.occupancy.behind(last.lane, &last));
         right_place
             && ahead(change.to).all(|ahead| movers().all(|own| safe(own, &ahead)))
             && behind.all(|other| safe(&other, &last))
-            && movers().zip(movers().skip(1)).all(|(ahead, own)| knows(own, ahead) || safe(own, ahead))
-            && left_behind
-                .filter(|other| self.ability(other.number).is_guarded())
-                .all(|other| ahead(first.lane).all(|ahead| self.lacking(&other, &ahead, f64::INFINITY) <= 0.0))
+            && movers()
+                .zip(movers().skip(1))
+                .all(|(ahead, own)| knows(own, ahead) || safe(own, ahead))
+            && left_behind.filter(|other| self.ability(other.number).is_guarded()).all(|other| {
+                ahead(first.lane).all(|ahead| self.lacking(&other, &ahead, f64::INFINITY) <= 0.0)
+            })
     }
 
     /// Starts the change, or says why it cannot start now.
     pub fn try_change(&mut self, change: &Change) -> Result<(), Hindrance> {
-        if let Some(hindrance) = change.movers.iter().find_map(|number| self.unready(*number, change)) {
+        if let Some(hindrance) =
+            change.movers.iter().find_map(|number| self.unready(*number, change))
+        {
             return Err(hindrance);
         }
         if !self.is_safe(change) {
@@ -168,18 +184,25 @@ impl Carriageway<'_, '_> {
         self.hold_back(own.number, (0.7 * (ahead.speed - slower_by - own.speed)).max(-EASING));
     }
 
-    /// Has the movers indicate. The vehicle behind them in the next lane then lets them in, if it can do so gently.
+    /// Has the movers indicate. The vehicle behind them in the next lane then lets them in, if it
+    /// can do so gently.
     pub fn indicate(&mut self, change: &Change) {
         let [first, last] = self.ends(change);
-        change.movers.iter().for_each(|number| self.vehicles.get_mut(*number).lane.waits_for = Some(change.to));
+        change
+            .movers
+            .iter()
+            .for_each(|number| self.vehicles.get_mut(*number).lane.waits_for = Some(change.to));
         self.occupancy.ask(last.number, change.to);
         let Some(&behind) = self.occupancy.around(change.to, &first)[1] else { return };
-        if !self.is_arriving(behind.number) && self.vehicles.get(behind.number).following.ahead == Some(last.number) {
+        if !self.is_arriving(behind.number)
+            && self.vehicles.get(behind.number).following.ahead == Some(last.number)
+        {
             self.drop_back(&behind, &last, change.hardest);
         }
     }
 
-    /// The same, and the movers fall in behind what is in their way. What is alongside a row of them drops back instead.
+    /// The same, and the movers fall in behind what is in their way. What is alongside a row of
+    /// them drops back instead.
     pub fn press(&mut self, change: &Change) {
         self.indicate(change);
         let [first, last] = self.ends(change);
@@ -190,28 +213,35 @@ impl Carriageway<'_, '_> {
             }
             return;
         }
-        let [ahead, behind] = self.occupancy.around(change.to, &first).map(Option::<&Footprint>::copied);
-        let mut alongside = behind.filter(|other| other.front + 3.0 + 0.8 * other.speed > last.rear);
-        if let Some(other) = alongside.take_if(|other| change.movers.len() > 1 && other.speed < last.speed + PASSING)
+        let [ahead, behind] =
+            self.occupancy.around(change.to, &first).map(Option::<&Footprint>::copied);
+        let mut alongside =
+            behind.filter(|other| other.front + 3.0 + 0.8 * other.speed > last.rear);
+        if let Some(other) =
+            alongside.take_if(|other| change.movers.len() > 1 && other.speed < last.speed + PASSING)
             && last.speed > PASSING
         {
             self.drop_back(&other, &last, change.hardest);
         }
-        let level = |other: &Footprint| other.front + 3.0 > first.rear && other.speed > first.speed - PASSING;
-        let in_the_way = alongside.filter(|other| change.movers.len() == 1 && level(other)).or(ahead);
+        let level = |other: &Footprint| {
+            other.front + 3.0 > first.rear && other.speed > first.speed - PASSING
+        };
+        let in_the_way =
+            alongside.filter(|other| change.movers.len() == 1 && level(other)).or(ahead);
         if let Some(other) = in_the_way.filter(|other| other.speed.min(first.speed) > CRAWL) {
             self.drop_back(&first, &other, change.hardest);
         }
     }
 }
 
-/// Has a vehicle give up its change if a person comes up beside it in the new lane. No one else would.
+/// Has a vehicle give up its change if a person comes up beside it in the new lane. No one else
+/// would.
 pub fn turn_back(mut road: Carriageway) {
     let Some(person) = road.person().filter(|seat| seat.by_hand) else { return };
     let threatened = |own: &&Footprint| {
         let closing = person.speed - own.speed;
-        let level =
-            person.front + 1.0 + 1.5 * closing.max(0.0) > own.rear && person.rear + closing.min(0.0) < own.front + 1.0;
+        let level = person.front + 1.0 + 1.5 * closing.max(0.0) > own.rear
+            && person.rear + closing.min(0.0) < own.front + 1.0;
         let there = Footprint { lateral: f64::from(own.lane) * crate::road::LANE_WIDTH, ..**own };
         !own.settled && level && there.is_in_line_with(&person) && !own.is_in_line_with(&person)
     };

@@ -1,4 +1,5 @@
-//! The manoeuvres that events ask for. Each goes on until it is done, or is given up with the reason logged.
+//! The manoeuvres that events ask for. Each goes on until it is done, or is given up with the
+//! reason logged.
 
 use super::carriageway::Carriageway;
 use super::lane_change::{Change, Hindrance, Purpose};
@@ -17,7 +18,8 @@ pub const PASSING_SPEED: f64 = 3.0;
 pub const HARDEST: f64 = 2.0;
 /// It waits this long for a gap to come by, before it indicates and drops back to one, s.
 const MODESTY: f64 = 2.0;
-/// It is given up after this long, s, and after as much more as it takes to make up its distance at this speed, m/s.
+/// It is given up after this long, s, and after as much more as it takes to make up its distance at
+/// this speed, m/s.
 const PATIENCE: (f64, f64) = (120.0, 1.5);
 /// A vehicle that is bound for less than this speed is coming to a stop, m/s.
 const WALKING: f64 = 1.0;
@@ -66,7 +68,12 @@ impl Manoeuvre {
             Task::ChangeLane { .. } => "change lane",
             Task::Join { .. } => "join",
         };
-        journal.log(time, self.named, EventKind::EventSkipped, format!("no {}: {why}", what.replace(' ', "-")));
+        journal.log(
+            time,
+            self.named,
+            EventKind::EventSkipped,
+            format!("no {}: {why}", what.replace(' ', "-")),
+        );
     }
 }
 
@@ -76,13 +83,22 @@ pub struct Manoeuvres(Vec<Manoeuvre>);
 impl Manoeuvres {
     /// It replaces any that the vehicle has not finished.
     pub fn begin(&mut self, vehicle: usize, task: Task, time: f64, journal: &mut Journal) {
-        let replaced =
-            |earlier: &mut Manoeuvre| earlier.vehicle == vehicle && ![earlier.task, task].contains(&Task::CutOut);
+        let replaced = |earlier: &mut Manoeuvre| {
+            earlier.vehicle == vehicle && ![earlier.task, task].contains(&Task::CutOut)
+        };
         for earlier in self.0.extract_if(.., replaced) {
             earlier.give_up(time, "a later event has replaced it", journal);
         }
         let obstacle = Hindrance::NoGap.to_string();
-        self.0.push(Manoeuvre { vehicle, named: vehicle, trip: None, task, since: time, deadline: None, obstacle });
+        self.0.push(Manoeuvre {
+            vehicle,
+            named: vehicle,
+            trip: None,
+            task,
+            since: time,
+            deadline: None,
+            obstacle,
+        });
     }
 
     pub fn concerns(&self, vehicles: &[usize]) -> bool {
@@ -91,7 +107,11 @@ impl Manoeuvres {
 
     pub fn report_unfinished(&self, time: f64, journal: &mut Journal) {
         for manoeuvre in &self.0 {
-            manoeuvre.give_up(time, &format!("the run ended first, as {}", manoeuvre.obstacle), journal);
+            manoeuvre.give_up(
+                time,
+                &format!("the run ended first, as {}", manoeuvre.obstacle),
+                journal,
+            );
         }
     }
 }
@@ -130,7 +150,8 @@ impl Marshal<'_, '_> {
         members.iter().copied().filter(|member| !self.road.occupancy.get(*member).by_hand).collect()
     }
 
-    /// Starts `change` for vehicles that are bound for `speed`. If they `insist`, they work for the gap that they lack.
+    /// Starts `change` for vehicles that are bound for `speed`. If they `insist`, they work for the
+    /// gap that they lack.
     pub fn attempt(&mut self, change: &Change, speed: f64, insist: bool) -> Result<(), Hindrance> {
         let first = self.road.footprint(change.movers[0]);
         let pull_out = self.road.vehicles.get(first.number).lane.pull_out();
@@ -144,7 +165,8 @@ impl Marshal<'_, '_> {
         outcome
     }
 
-    /// The first row of `members` that share a lane other than `to`, and the next lane on their way there.
+    /// The first row of `members` that share a lane other than `to`, and the next lane on their way
+    /// there.
     pub fn next_row<'a>(&self, members: &'a [usize], to: i32) -> Option<(&'a [usize], i32)> {
         let lane = |member: &usize| self.road.occupancy.get(*member).lane;
         let row = members.chunk_by(|a, b| lane(a) == lane(b)).find(|row| lane(&row[0]) != to)?;
@@ -152,11 +174,22 @@ impl Marshal<'_, '_> {
     }
 
     /// Brings `members` a step nearer to `to`. It is `Ok` once all are there.
-    pub fn bring_to(&mut self, members: &[usize], to: i32, speed: f64, insist: bool) -> Result<(), Hindrance> {
+    pub fn bring_to(
+        &mut self,
+        members: &[usize],
+        to: i32,
+        speed: f64,
+        insist: bool,
+    ) -> Result<(), Hindrance> {
         if let Some((movers, to)) = self.next_row(members, to) {
-            self.attempt(&Change { movers, to, hardest: HARDEST, purpose: Purpose::Free }, speed, insist)?;
+            self.attempt(
+                &Change { movers, to, hardest: HARDEST, purpose: Purpose::Free },
+                speed,
+                insist,
+            )?;
         }
-        let changing = members.iter().any(|member| self.road.vehicles.get(*member).lane.is_changing());
+        let changing =
+            members.iter().any(|member| self.road.vehicles.get(*member).lane.is_changing());
         if changing { Err(Hindrance::Changing) } else { Ok(()) }
     }
 
@@ -166,18 +199,23 @@ impl Marshal<'_, '_> {
 
     fn leave(&mut self, manoeuvre: &mut Manoeuvre, speed: Option<f64>, insist: bool) -> Progress {
         let own = self.road.footprint(manoeuvre.vehicle);
-        let Some(to) = self.road.scene.road.beside(own.lane, own.rear) else { return Hindrance::NoLane.into() };
+        let Some(to) = self.road.scene.road.beside(own.lane, own.rear) else {
+            return Hindrance::NoLane.into();
+        };
         let mut outcome = Err(Hindrance::NoGap);
         // Before it presses for the usual side, it takes the other if that is free.
-        for (to, insist) in
-            [(to, false), (2 * own.lane - to, false), (to, true)].into_iter().take(if insist { 3 } else { 1 })
+        for (to, insist) in [(to, false), (2 * own.lane - to, false), (to, true)]
+            .into_iter()
+            .take(if insist { 3 } else { 1 })
         {
             if !self.road.scene.road.allows_change(own.lane, to, own.rear, 200.0) {
                 continue;
             }
-            let clear = if to > own.lane { own.speed + PASSING_SPEED } else { own.speed - PASSING_SPEED };
+            let clear =
+                if to > own.lane { own.speed + PASSING_SPEED } else { own.speed - PASSING_SPEED };
             let speed = speed.unwrap_or(clear.max(PASSING_SPEED));
-            let change = Change { movers: &[own.number], to, hardest: HARDEST, purpose: Purpose::Free };
+            let change =
+                Change { movers: &[own.number], to, hardest: HARDEST, purpose: Purpose::Free };
             outcome = self.attempt(&change, speed, insist).map(|()| (to, speed));
             if outcome.is_ok() {
                 break;
@@ -189,8 +227,12 @@ impl Marshal<'_, '_> {
         };
         let index = self.platoons.index_of(own.number);
         if let Some(index) = index {
-            let rest =
-                self.platoons.all[index].members.iter().copied().filter(|member| *member != own.number).collect();
+            let rest = self.platoons.all[index]
+                .members
+                .iter()
+                .copied()
+                .filter(|member| *member != own.number)
+                .collect();
             self.platoons.regroup(index, rest);
             self.platoons.found(vec![own.number], speed, Arc::new(Drive::Steps(Vec::new())));
         }
@@ -214,17 +256,26 @@ impl Marshal<'_, '_> {
         match manoeuvre.task {
             Task::CutOut => {
                 let ahead = self.road.occupancy.around(own.lane, &own)[0].map(|ahead| ahead.number);
-                let Some(vehicle) = ahead else { return Progress::Impossible("there is nothing ahead".into()) };
-                *manoeuvre = Manoeuvre { vehicle, trip: None, task: Task::Leave { speed: None }, ..manoeuvre.clone() };
+                let Some(vehicle) = ahead else {
+                    return Progress::Impossible("there is nothing ahead".into());
+                };
+                *manoeuvre = Manoeuvre {
+                    vehicle,
+                    trip: None,
+                    task: Task::Leave { speed: None },
+                    ..manoeuvre.clone()
+                };
                 self.step(manoeuvre)
             }
             Task::Leave { speed } => self.leave(manoeuvre, speed, insist),
-            Task::GetAcross { to } => {
-                self.bring_to(&[own.number], to, speed, insist).map_or_else(Into::into, |()| Progress::Done)
-            }
+            Task::GetAcross { to } => self
+                .bring_to(&[own.number], to, speed, insist)
+                .map_or_else(Into::into, |()| Progress::Done),
             Task::ChangeLane { .. } if own.by_hand => Hindrance::ByHand.into(),
             Task::ChangeLane { to } => {
-                if let Err(hindrance) = self.bring_to(&self.members_with(own.number), to, speed, insist) {
+                if let Err(hindrance) =
+                    self.bring_to(&self.members_with(own.number), to, speed, insist)
+                {
                     return hindrance.into();
                 }
                 self.platoons
@@ -234,13 +285,16 @@ impl Marshal<'_, '_> {
                 self.log(own.number, EventKind::LaneChange, format!("its platoon is in lane {to}"));
                 Progress::Done
             }
-            Task::Join { with, at_tail } => self.join(own.number, with, at_tail, manoeuvre.deadline.is_none()),
+            Task::Join { with, at_tail } => {
+                self.join(own.number, with, at_tail, manoeuvre.deadline.is_none())
+            }
         }
     }
 
     /// How far its vehicles may have to move, against the traffic around them.
     fn distance(&self, manoeuvre: &Manoeuvre) -> f64 {
-        let other = if let Task::Join { with, .. } = manoeuvre.task { with } else { manoeuvre.vehicle };
+        let other =
+            if let Task::Join { with, .. } = manoeuvre.task { with } else { manoeuvre.vehicle };
         let members = [manoeuvre.vehicle, other].map(|vehicle| self.members_with(vehicle)).concat();
         let places = || members.iter().map(|member| self.road.occupancy.get(*member).rear);
         (places().fold(f64::MIN, f64::max) - places().fold(f64::MAX, f64::min)).max(0.0)
@@ -256,8 +310,9 @@ pub fn proceed(mut manoeuvres: ResMut<Manoeuvres>, mut order: ResMut<Order>, mut
             Progress::Done => return false,
             Progress::Impossible(why) => why,
             Progress::Waits(obstacle) => {
-                let allowed =
-                    manoeuvre.deadline.unwrap_or_else(|| time + PATIENCE.0 + marshal.distance(manoeuvre) / PATIENCE.1);
+                let allowed = manoeuvre.deadline.unwrap_or_else(|| {
+                    time + PATIENCE.0 + marshal.distance(manoeuvre) / PATIENCE.1
+                });
                 let under_way = marshal.road.vehicles.get(manoeuvre.vehicle).lane.is_changing();
                 manoeuvre.deadline = Some(allowed);
                 manoeuvre.obstacle = obstacle;

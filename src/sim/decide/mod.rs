@@ -1,7 +1,8 @@
 //! Who is on the road, in which lane, and behind whom.
 //!
-//! Lanes are chosen at each glance, and when an event fires. A [`survey`] comes first. Every change, entry and appearance
-//! then goes through the [`carriageway`], and asks the one question in [`safety`]. Last, each vehicle learns its [`neighbours`].
+//! Lanes are chosen at each glance, and when an event fires. A [`survey`] comes first. Every
+//! change, entry and appearance then goes through the [`carriageway`], and asks the one question in
+//! [`safety`]. Last, each vehicle learns its [`neighbours`].
 
 pub mod carriageway;
 pub mod conditions;

@@ -16,13 +16,15 @@ use bevy::ecs::system::SystemParam;
 const LETTING_IN: (f64, f64) = (200.0, 8.0);
 /// Of a row of vehicles that are changing lane, this many are watched.
 const MOST_IN_VIEW: usize = 6;
-/// Across two lanes, the other lane's vehicle must be this much nearer before it is followed instead, m.
+/// Across two lanes, the other lane's vehicle must be this much nearer before it is followed
+/// instead, m.
 const LOYALTY: f64 = 2.0;
 
 /// A vehicle's number, and the length of a ring if it is seen across the ring's start.
 type Passed = (usize, f64);
 
-/// What can be seen in each lane, from the place that a sweep from the front of the road to the back has reached.
+/// What can be seen in each lane, from the place that a sweep from the front of the road to the
+/// back has reached.
 #[derive(Default)]
 pub struct Lanes {
     /// The last vehicle that is sure to stay in the lane, and those since that may not.
@@ -56,7 +58,8 @@ fn can_let_in(own: &Footprint, merging: &Footprint, by_eye: bool, already: bool)
 
 /// One that is beside `own` is not ahead of it, whatever lanes they share.
 fn is_ahead(own: &Footprint, other: &Footprint) -> bool {
-    other.is_in_line_with(own) || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
+    other.is_in_line_with(own)
+        || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
 }
 
 type Follower<'a> = (&'a Override, Option<&'a Law>, &'a mut Following, &'a Lane);
@@ -74,10 +77,12 @@ pub struct Sweep<'w, 's> {
 impl Sweep<'_, '_> {
     /// Whom a listed vehicle takes for its leader. The vehicle ahead has had its turn.
     fn heeded(&self, number: usize) -> Option<usize> {
-        let fellow = |other: &usize| self.platoons.index_of(*other) == self.platoons.index_of(number);
+        let fellow =
+            |other: &usize| self.platoons.index_of(*other) == self.platoons.index_of(number);
         let ahead = self.vehicles.get(number).2.ahead.filter(fellow)?;
         let (.., following, lane) = self.vehicles.get(ahead);
-        let apart = lane.ceiling.is_finite() || following.ahead.is_some_and(|other| !fellow(&other));
+        let apart =
+            lane.ceiling.is_finite() || following.ahead.is_some_and(|other| !fellow(&other));
         if apart { Some(ahead) } else { following.heeds }
     }
 
@@ -91,13 +96,17 @@ impl Sweep<'_, '_> {
         }
         let link = |(number, lap): Passed| {
             let laps = occupancy.get(number).shift + lap - own.shift;
-            Ahead { number, laps: scene.road.ring().map_or(0.0, |length| (laps / length).round() * length) }
+            Ahead {
+                number,
+                laps: scene.road.ring().map_or(0.0, |length| (laps / length).round() * length),
+            }
         };
         // Across two lanes it follows whichever it would reach first if both braked.
         let room = |(number, lap): Passed| {
             let other = occupancy.get(number);
             let rear = other.rear + lap;
-            let stop = if rear < own.front + 1.0 { rear } else { rear + other.speed * other.speed / 16.0 };
+            let stop =
+                if rear < own.front + 1.0 { rear } else { rear + other.speed * other.speed / 16.0 };
             stop - if following.ahead == Some(number) { LOYALTY } else { 0.0 }
         };
         let mut in_lane = None::<Passed>;
@@ -106,7 +115,9 @@ impl Sweep<'_, '_> {
             let mut found = false;
             for &passed in lanes.in_view[lane].iter().rev() {
                 let other = &occupancy.get(passed.0).moved(passed.1);
-                if !is_ahead(own, other) || following.others.iter().any(|known| known.number == passed.0) {
+                if !is_ahead(own, other)
+                    || following.others.iter().any(|known| known.number == passed.0)
+                {
                     found |= is_ahead(own, other);
                     continue;
                 }
@@ -121,8 +132,11 @@ impl Sweep<'_, '_> {
         let asking = own.bits().filter_map(|lane| lanes.asking[lane]).map(|number| (number, 0.0));
         let merging = asking.min_by(|a, b| room(*a).total_cmp(&room(*b))).filter(|&merging| {
             let other = occupancy.get(merging.0);
-            let by_eye = own.driven || (!following.leads && law.is_some_and(|law| law.law.is_human()));
-            let first = |ahead: Passed| room(merging) < room(ahead) && other.rear < occupancy.get(ahead.0).rear;
+            let by_eye =
+                own.driven || (!following.leads && law.is_some_and(|law| law.law.is_human()));
+            let first = |ahead: Passed| {
+                room(merging) < room(ahead) && other.rear < occupancy.get(ahead.0).rear
+            };
             in_lane.is_none_or(first)
                 && other.lanes & own.lanes == 0
                 && taken.is_over(clock.time)

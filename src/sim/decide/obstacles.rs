@@ -1,4 +1,5 @@
-//! The stopped vans that events put on the road. One may be too close for the vehicle that its event names, and for no other.
+//! The stopped vans that events put on the road. One may be too close for the vehicle that its
+//! event names, and for no other.
 
 use super::carriageway::Carriageway;
 use super::script::Script;
@@ -40,12 +41,18 @@ pub struct Obstacles {
 impl Obstacles {
     pub fn report_unfinished(&self, time: f64, journal: &mut Journal) {
         for request in &self.waiting {
-            journal.log(time, request.host, EventKind::EventSkipped, "no obstacle: the run ended before it had room");
+            journal.log(
+                time,
+                request.host,
+                EventKind::EventSkipped,
+                "no obstacle: the run ended before it had room",
+            );
         }
     }
 }
 
-/// Keeps traffic from between a person and an obstacle that is still to come, so that each visit meets the same hazard.
+/// Keeps traffic from between a person and an obstacle that is still to come, so that each visit
+/// meets the same hazard.
 pub fn claim(script: Res<Script>, mut road: Carriageway) {
     let Some(person) = road.person() else { return };
     for (index, event) in road.scene.file.clone().events.iter().enumerate() {
@@ -53,7 +60,10 @@ pub fn claim(script: Res<Script>, mut road: Carriageway) {
             && script.fired_at(index).is_none()
         {
             let host = road.footprint(vehicle);
-            let claim = Claim { lane: host.lane, span: host.rear.min(person.rear)..host.front + ahead + LEEWAY.0 };
+            let claim = Claim {
+                lane: host.lane,
+                span: host.rear.min(person.rear)..host.front + ahead + LEEWAY.0,
+            };
             road.occupancy.claims.push(claim);
         }
     }
@@ -64,7 +74,11 @@ impl Request {
     fn safe_place(&self, road: &Carriageway, mut own: Footprint) -> Option<f64> {
         let wanted = own.position();
         while own.position() < wanted + LEEWAY.0 {
-            let ahead = road.occupancy.ahead(own.lane, &own).next().filter(|ahead| ahead.rear < own.front + 1.0);
+            let ahead = road
+                .occupancy
+                .ahead(own.lane, &own)
+                .next()
+                .filter(|ahead| ahead.rear < own.front + 1.0);
             let lacking = road.lacking_behind(&own, f64::INFINITY, Some(self.host)) + SPARE;
             let step = ahead.map_or(lacking, |ahead| ahead.front - own.rear + 2.0);
             if step <= 0.0 {
@@ -75,25 +89,35 @@ impl Request {
         None
     }
 
-    /// Puts the van on the road and returns its number, or has the vehicle that is in the way open a gap for it.
+    /// Puts the van on the road and returns its number, or has the vehicle that is in the way open
+    /// a gap for it.
     fn place(&self, road: &mut Carriageway) -> Result<(usize, f64), &'static str> {
         let host = road.footprint(self.host);
         let (number, front) = (road.occupancy.next_number(), host.front - host.shift);
         let van = |road: &Carriageway, position: f64| {
             let cruise = road.scene.vehicles[0].speed.max(DEFAULT_SPEED);
             let driver = Idm { desired_speed: cruise + 2.0, accel: 1.4, ..Idm::default() };
-            let place = Place { number, lane: host.lane, motion: Motion::steady(position, 0.0), time: road.clock.time };
+            let place = Place {
+                number,
+                lane: host.lane,
+                motion: Motion::steady(position, 0.0),
+                time: road.clock.time,
+            };
             Vehicle::driven(&road.scene, Role::Scripted, Preset::Van, driver, place).broken_down()
         };
         let wanted = van(road, front + self.ahead).footprint(&road.scene);
-        let place = self.safe_place(road, wanted).ok_or("other vehicles could not have stopped for it");
+        let place =
+            self.safe_place(road, wanted).ok_or("other vehicles could not have stopped for it");
         if let (Err(_), [_, Some(&behind)]) = (place, road.occupancy.around(host.lane, &wanted))
             && behind.role != Role::Listed
         {
             road.hold_back(behind.number, -MAKING_ROOM);
         }
         let vehicle = van(road, place?);
-        road.scene.road.run_at(host.lane, vehicle.footprint(&road.scene).front).ok_or("the lane has ended there")?;
+        road.scene
+            .road
+            .run_at(host.lane, vehicle.footprint(&road.scene).front)
+            .ok_or("the lane has ended there")?;
         road.bring_on(vehicle);
         Ok((number, place? - front))
     }
@@ -103,17 +127,27 @@ pub fn act(mut obstacles: ResMut<Obstacles>, mut journal: ResMut<Journal>, mut r
     let Obstacles { waiting, standing } = &mut *obstacles;
     let time = road.clock.time;
     for (number, _) in standing.extract_if(.., |(_, until)| time + INSTANT >= *until) {
-        road.vehicles.get_mut(number).driver.into_iter().for_each(|mut driver| driver.stands = false);
+        road.vehicles
+            .get_mut(number)
+            .driver
+            .into_iter()
+            .for_each(|mut driver| driver.stands = false);
     }
     waiting.retain(|request| {
         match request.place(&mut road) {
             Ok((number, ahead)) => {
                 standing.push((number, time + request.duration.unwrap_or(f64::INFINITY)));
-                let detail = format!("vehicle {number} stands {} m ahead", (100.0 * ahead).round() / 100.0);
+                let detail =
+                    format!("vehicle {number} stands {} m ahead", (100.0 * ahead).round() / 100.0);
                 journal.log(time, request.host, EventKind::Obstacle, detail);
             }
             Err(_) if time < request.since + LEEWAY.1 => return true,
-            Err(why) => journal.log(time, request.host, EventKind::EventSkipped, format!("no obstacle: {why}")),
+            Err(why) => journal.log(
+                time,
+                request.host,
+                EventKind::EventSkipped,
+                format!("no obstacle: {why}"),
+            ),
         }
         false
     });

@@ -30,7 +30,11 @@ pub fn draw_look(stream: &mut Stream, heavy_share: f64) -> Preset {
 pub fn draw_driver(stream: &mut Stream, spec: &Traffic, look: Preset) -> Idm {
     let wanted = uniform(stream, spec.speed);
     Idm {
-        desired_speed: if is_heavy(look) { wanted.min(uniform(stream, HEAVY_SPEEDS)) } else { wanted },
+        desired_speed: if is_heavy(look) {
+            wanted.min(uniform(stream, HEAVY_SPEEDS))
+        } else {
+            wanted
+        },
         time_gap: uniform(stream, (1.1, 1.7)),
         accel: if is_heavy(look) { 0.8 } else { 1.4 },
         ..Idm::default()

@@ -1,8 +1,10 @@
-//! The one question that every lane change, entry and appearance asks: is this vehicle safe behind that one?
+//! The one question that every lane change, entry and appearance asks: is this vehicle safe behind
+//! that one?
 //!
-//! It is, if it could stop behind it whatever that one does within its brakes. That is the guard's test, and a guarded
-//! vehicle is asked just what its guard will ask, on the worst readings that its sensors can give. The same test serves for
-//! everyone else, with a reaction time. Besides, no one is to be made to brake hard merely to fall in behind.
+//! It is, if it could stop behind it whatever that one does within its brakes. That is the guard's
+//! test, and a guarded vehicle is asked just what its guard will ask, on the worst readings that
+//! its sensors can give. The same test serves for everyone else, with a reaction time. Besides, no
+//! one is to be made to brake hard merely to fall in behind.
 
 use crate::model::control::Idm;
 use crate::model::guard::{Situation, buffer};
@@ -21,7 +23,8 @@ const GAP_LEFT: f64 = 0.5;
 /// Even a much faster vehicle leaves this time gap behind it, s.
 const COURTESY: f64 = 0.3;
 
-/// Within a radar's latency, the vehicle ahead may have sped up by this much more than it does now, m/s².
+/// Within a radar's latency, the vehicle ahead may have sped up by this much more than it does now,
+/// m/s².
 const LATELY: f64 = 0.5;
 
 /// How well a vehicle can stop.
@@ -42,7 +45,12 @@ impl Ability {
 
     /// Of a controller or a listed model driver.
     pub fn unguarded(scene: &Scene, told: Told, reaction_time: f64) -> Self {
-        Self { told, reaction: reaction_time + scene.file.period().max(GLANCE), guard: None, driver: None }
+        Self {
+            told,
+            reaction: reaction_time + scene.file.period().max(GLANCE),
+            guard: None,
+            driver: None,
+        }
     }
 
     pub fn of_person(told: Told) -> Self {
@@ -51,7 +59,12 @@ impl Ability {
 
     pub fn of_driver(driver: &Driver) -> Self {
         let reaction = Driver::REACTION + driver.idm.reaction_time;
-        Self { told: driver.limits, reaction, guard: None, driver: Some(driver.content_with(Driver::RELAXATION.0)) }
+        Self {
+            told: driver.limits,
+            reaction,
+            guard: None,
+            driver: Some(driver.content_with(Driver::RELAXATION.0)),
+        }
     }
 
     pub fn is_guarded(&self) -> bool {
@@ -59,8 +72,15 @@ impl Ability {
     }
 
     /// The gap that `own` needs behind `ahead`, if falling in may take braking of up to `hardest`.
-    pub fn needed_gap(&self, scene: &Scene, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
-        let local = self.told.at(&scene.road.grade, own.position(), own.length(), own.speed, self.reaction);
+    pub fn needed_gap(
+        &self,
+        scene: &Scene,
+        own: &Footprint,
+        ahead: &Footprint,
+        hardest: f64,
+    ) -> f64 {
+        let local =
+            self.told.at(&scene.road.grade, own.position(), own.length(), own.speed, self.reaction);
         let truth = Situation {
             gap: 0.0,
             speed: own.speed,
@@ -75,7 +95,8 @@ impl Ability {
             ),
             None => (truth, GAP_LEFT),
         };
-        let to_stop = left - now.margin(now.accel, local.limits.lag + self.reaction, local.limits.brake).0;
+        let to_stop =
+            left - now.margin(now.accel, local.limits.lag + self.reaction, local.limits.brake).0;
         let closing = (own.speed - ahead.speed).max(0.0);
         let to_fall_in = match self.driver {
             Some(driver) => driver.gap_for_braking(own.speed, ahead.speed, hardest),
@@ -84,13 +105,15 @@ impl Ability {
         to_stop.max(to_fall_in).max(if hardest.is_finite() { COURTESY * own.speed } else { 0.0 })
     }
 
-    /// By how much the gap from `own` to `ahead` is too short, m. It is safe if this is not positive.
+    /// By how much the gap from `own` to `ahead` is too short, m. It is safe if this is not
+    /// positive.
     pub fn lacking(&self, scene: &Scene, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
         self.needed_gap(scene, own, ahead, hardest) - (ahead.rear - own.front)
     }
 }
 
-/// Of vehicles in one lane, the nearest first, those up to the first that is sure to stay there. It hides the rest.
+/// Of vehicles in one lane, the nearest first, those up to the first that is sure to stay there. It
+/// hides the rest.
 pub fn in_view(vehicles: impl Iterator<Item = Footprint>) -> impl Iterator<Item = Footprint> {
     let mut hidden = false;
     vehicles.take_while(move |vehicle| !std::mem::replace(&mut hidden, vehicle.settled))

@@ -66,20 +66,25 @@ pub fn reschedule(world: &mut World) {
 pub fn fire_events(world: &mut World) {
     let (script, clock) = (world.resource::<Script>(), world.resource::<Clock>());
     let (tick, time) = (clock.tick, clock.time);
-    if !clock.starts_tick || (script.placed.is_empty() && script.timed.last().is_none_or(|next| next.0 > tick)) {
+    if !clock.starts_tick
+        || (script.placed.is_empty() && script.timed.last().is_none_or(|next| next.0 > tick))
+    {
         return;
     }
     let (events, roster) = (&world.resource::<Setup>().file.events, world.resource::<Roster>());
     let reached = |index: &usize| {
         let event = &events[*index];
-        let own = world.entity(roster.0[event.action.vehicle()]).components::<&Plant>().motion.position;
+        let own =
+            world.entity(roster.0[event.action.vehicle()]).components::<&Plant>().motion.position;
         event.position.is_none_or(|position| own >= position)
             && event.time.is_none_or(|earliest| time + INSTANT >= earliest)
             && event.when.is_none_or(|condition| conditions::holds(condition, world, &script.fired))
     };
     let timed = script.timed.iter().rev().take_while(|next| next.0 <= tick).map(|next| next.1);
-    let due: Vec<(usize, Event)> =
-        timed.chain(script.placed.iter().copied().filter(reached)).map(|i| (i, events[i].clone())).collect();
+    let due: Vec<(usize, Event)> = timed
+        .chain(script.placed.iter().copied().filter(reached))
+        .map(|i| (i, events[i].clone()))
+        .collect();
     for (index, event) in due {
         let mut script = world.resource_mut::<Script>();
         script.fired[index] = Some(event.time.map_or(time, |due| due.max(time)));
@@ -87,10 +92,13 @@ pub fn fire_events(world: &mut World) {
         script.placed.retain(|next| *next != index);
         world.resource_mut::<Order>().stale = true;
         match event.action {
-            Action::Obstacle { vehicle: host, ahead, duration } => {
-                world.resource_mut::<Obstacles>().waiting.push(Request { host, ahead, duration, since: time })
+            Action::Obstacle { vehicle: host, ahead, duration } => world
+                .resource_mut::<Obstacles>()
+                .waiting
+                .push(Request { host, ahead, duration, since: time }),
+            Action::HandBack { .. } => {
+                world.run_system_once(super::seat::hand_back).expect("the world is complete")
             }
-            Action::HandBack { .. } => world.run_system_once(super::seat::hand_back).expect("the world is complete"),
             action => world.run_system_once_with(perform, action).expect("the world is complete"),
         }
     }
@@ -120,19 +128,31 @@ fn perform(
     let time = clock.time;
     let number = action.vehicle();
     let until = |duration: f64| time + duration - INSTANT;
-    let mut begin = |task: Task, journal: &mut Journal| manoeuvres.begin(number, task, time, journal);
+    let mut begin =
+        |task: Task, journal: &mut Journal| manoeuvres.begin(number, task, time, journal);
     match action {
-        Action::Brake { .. } if matches!(vehicles.get(number).taken, Override::Manual(_) | Override::Placed(_)) => {
-            journal.log(time, number, EventKind::EventSkipped, "no braking: a person or a recording is driving it");
+        Action::Brake { .. }
+            if matches!(vehicles.get(number).taken, Override::Manual(_) | Override::Placed(_)) =>
+        {
+            journal.log(
+                time,
+                number,
+                EventKind::EventSkipped,
+                "no braking: a person or a recording is driving it",
+            );
         }
         Action::Brake { decel, duration, .. } => {
             let mut car = vehicles.get_mut(number);
             let decel = decel.unwrap_or(car.plant.engine.max_brake);
-            *car.taken = Override::Braking { decel, until: until(duration.unwrap_or(f64::INFINITY)) };
+            *car.taken =
+                Override::Braking { decel, until: until(duration.unwrap_or(f64::INFINITY)) };
             journal.log(time, number, EventKind::Brake, format!("at {decel} m/s²"));
         }
         Action::RadioOutage { vehicle, duration } => {
-            let affected = vehicles.query.iter_mut().filter(|car| vehicle.is_none_or(|only| only == car.body.number));
+            let affected = vehicles
+                .query
+                .iter_mut()
+                .filter(|car| vehicle.is_none_or(|only| only == car.body.number));
             for mut radio in affected.filter_map(|car| car.radio) {
                 radio.silent_until = radio.silent_until.max(until(duration));
             }
@@ -146,8 +166,10 @@ fn perform(
             engine.efficiency = efficiency.unwrap_or(engine.efficiency);
             engine.max_accel = max_accel.unwrap_or(engine.max_accel);
             engine.max_brake = max_brake.unwrap_or(engine.max_brake);
-            let mut detail =
-                format!("tau {} s; efficiency {}; brakes {} m/s²", engine.tau, engine.efficiency, engine.max_brake);
+            let mut detail = format!(
+                "tau {} s; efficiency {}; brakes {} m/s²",
+                engine.tau, engine.efficiency, engine.max_brake
+            );
             if let (Some(mass), Some(own)) = (mass, &mut car.mass) {
                 own.load.mass = mass;
                 detail += &format!("; mass {mass} kg");
@@ -158,7 +180,9 @@ fn perform(
             order.mixing = true;
             match platoons.split(number) {
                 true => journal.log(time, number, EventKind::Split, "it leads those behind it"),
-                false => journal.log(time, number, EventKind::EventSkipped, "no split: it leads already"),
+                false => {
+                    journal.log(time, number, EventKind::EventSkipped, "no split: it leads already")
+                }
             }
         }
         Action::Cruise { speed, .. } => {
@@ -169,19 +193,28 @@ fn perform(
         Action::CutOut { .. } => begin(Task::CutOut, &mut journal),
         Action::Leave { speed, .. } => begin(Task::Leave { speed }, &mut journal),
         Action::ChangeLane { to, .. } => begin(Task::ChangeLane { to }, &mut journal),
-        Action::Join { with, behind, .. } => {
-            begin(Task::Join { with: behind.unwrap_or(with), at_tail: behind.is_none() }, &mut journal)
-        }
+        Action::Join { with, behind, .. } => begin(
+            Task::Join { with: behind.unwrap_or(with), at_tail: behind.is_none() },
+            &mut journal,
+        ),
         Action::TakeOver { budget, .. } => {
             seat.into_iter().for_each(|mut seat| seat.request_take_over(budget, time, &mut journal))
         }
         Action::Fail { .. } if seat.is_some_and(|seat| seat.mode == Mode::Automated) => {
             *vehicles.get_mut(number).taken = Override::Failed;
-            journal.log(time, number, EventKind::AutomationFailure, "it keeps its speed, whatever is ahead");
+            journal.log(
+                time,
+                number,
+                EventKind::AutomationFailure,
+                "it keeps its speed, whatever is ahead",
+            );
         }
-        Action::Fail { .. } => {
-            journal.log(time, number, EventKind::EventSkipped, "a failure while automation is not driving")
-        }
+        Action::Fail { .. } => journal.log(
+            time,
+            number,
+            EventKind::EventSkipped,
+            "a failure while automation is not driving",
+        ),
         // These have systems of their own.
         Action::Obstacle { .. } | Action::CutIn { .. } | Action::HandBack { .. } => {}
     }

@@ -13,7 +13,9 @@ use crate::sim::world::clock::Clock;
 use crate::sim::world::journal::Journal;
 use crate::sim::world::lane::Lane;
 use crate::sim::world::roster::{ByNumber, Order};
-use crate::sim::world::vehicle::{Body, Following, GapKeeper, Law, Output, Override, Plant, Sampled};
+use crate::sim::world::vehicle::{
+    Body, Following, GapKeeper, Law, Output, Override, Plant, Sampled,
+};
 use bevy::ecs::prelude::*;
 use bevy::ecs::query::QueryData;
 
@@ -67,7 +69,8 @@ pub struct Car {
 }
 
 impl CarItem<'_, '_> {
-    /// Gives the vehicle back to its controller, which takes up the present gap and acceleration, so nothing jumps.
+    /// Gives the vehicle back to its controller, which takes up the present gap and acceleration,
+    /// so nothing jumps.
     fn automate(&mut self) {
         let accel = self.plant.motion.accel;
         *self.taken = Override::None;
@@ -87,7 +90,8 @@ impl Seat {
     pub fn new(scene: &Scene) -> Option<Self> {
         let vehicle = scene.seat()?;
         let has_automation = scene.vehicles[vehicle].controller != ControllerKind::Human;
-        let mode = if has_automation || scene.inputs.is_none() { Mode::Automated } else { Mode::Manual };
+        let mode =
+            if has_automation || scene.inputs.is_none() { Mode::Automated } else { Mode::Manual };
         Some(Self {
             vehicle,
             mode,
@@ -105,7 +109,12 @@ impl Seat {
         if self.mode == Mode::Automated {
             self.mode = Mode::Requested { deadline: time + budget };
             self.resting_wheel = self.controls.steering;
-            journal.log(time, self.vehicle, EventKind::TakeoverRequest, format!("budget {budget} s"));
+            journal.log(
+                time,
+                self.vehicle,
+                EventKind::TakeoverRequest,
+                format!("budget {budget} s"),
+            );
         } else {
             journal.log(
                 time,
@@ -125,8 +134,16 @@ impl Seat {
         }
     }
 
-    fn heed(&mut self, controls: Controls, scene: &Scene, car: &mut CarItem, time: f64, journal: &mut Journal) {
-        let (before, limits) = (std::mem::replace(&mut self.controls, controls), scene.file.takeover);
+    fn heed(
+        &mut self,
+        controls: Controls,
+        scene: &Scene,
+        car: &mut CarItem,
+        time: f64,
+        journal: &mut Journal,
+    ) {
+        let (before, limits) =
+            (std::mem::replace(&mut self.controls, controls), scene.file.takeover);
         if controls.engage && !before.engage {
             self.hand_back(car, time, journal);
         }
@@ -137,7 +154,8 @@ impl Seat {
             self.resting_wheel = controls.steering;
         }
         let turned = (controls.steering - self.resting_wheel).abs() >= limits.wheel;
-        // A pedal overrides when it is pressed anew, so a foot left on it after a hand-back does not.
+        // A pedal overrides when it is pressed anew, so a foot left on it after a hand-back does
+        // not.
         let ways = [
             (limits.pressed(controls.brake, before.brake), "brake"),
             (limits.pressed(controls.throttle, before.throttle), "throttle"),
@@ -164,7 +182,8 @@ impl Seat {
         if manual && !std::mem::replace(&mut self.steered, true) {
             self.yaw_rate = speed * curvature;
         }
-        let offset = f64::from(road.nearest_lane(position, lane.lateral)) * LANE_WIDTH - lane.lateral;
+        let offset =
+            f64::from(road.nearest_lane(position, lane.lateral)) * LANE_WIDTH - lane.lateral;
         if manual {
             lane.abandon_change();
         } else if !self.steered || lane.is_changing() {
@@ -177,8 +196,8 @@ impl Seat {
             bicycle.lane_keeping(offset, lane.heading, curvature, speed)
         };
         self.yaw_rate = bicycle.yaw_rate(self.yaw_rate, wheel, speed, clock.span);
-        lane.heading =
-            (lane.heading + (self.yaw_rate - speed * curvature) * clock.span).clamp(-MOST_HEADING, MOST_HEADING);
+        lane.heading = (lane.heading + (self.yaw_rate - speed * curvature) * clock.span)
+            .clamp(-MOST_HEADING, MOST_HEADING);
         let free = lane.lateral + speed * libm::sin(lane.heading) * clock.span;
         let [outer, inner] = road.edges(position, lane.lateral);
         let room = (lane.lateral - outer).min(inner - lane.lateral);
@@ -187,13 +206,20 @@ impl Seat {
             (car.plant.motion.speed, car.plant.motion.accel) = (0.0, 0.0);
         }
         // Where a lane ends the barrier pushes it across, but no faster than it could have steered.
-        let push = free.max(outer + 0.5 * car.body.width).min(inner - 0.5 * car.body.width) - lane.lateral;
+        let push =
+            free.max(outer + 0.5 * car.body.width).min(inner - 0.5 * car.body.width) - lane.lateral;
         let most = MOST_HEADING * speed * clock.span;
-        lane.lateral = if push == free - lane.lateral { free } else { lane.lateral + push.clamp(-most, most) };
+        lane.lateral =
+            if push == free - lane.lateral { free } else { lane.lateral + push.clamp(-most, most) };
         if lane.lateral != free {
             lane.heading = 0.0;
             if !self.on_edge {
-                journal.log(clock.time, self.vehicle, EventKind::BarrierContact, "it scrapes along the crash barrier");
+                journal.log(
+                    clock.time,
+                    self.vehicle,
+                    EventKind::BarrierContact,
+                    "it scrapes along the crash barrier",
+                );
             }
         }
         self.on_edge = lane.lateral != free || (self.on_edge && offset.abs() > 1.0);
@@ -212,11 +238,13 @@ pub fn drive(
     order.mixing |= seat.mode == Mode::Manual;
     let mut car = vehicles.get_mut(seat.vehicle);
     if clock.starts_tick {
-        let controls = scene.inputs.as_ref().map(|inputs| inputs.at(clock.tick)).unwrap_or_default();
+        let controls =
+            scene.inputs.as_ref().map(|inputs| inputs.at(clock.tick)).unwrap_or_default();
         seat.heed(controls, &scene, &mut car, clock.time, &mut journal);
     }
     if seat.mode == Mode::Manual {
-        *car.taken = Override::Manual(seat.controls.demand(&car.plant.engine, car.plant.motion.speed));
+        *car.taken =
+            Override::Manual(seat.controls.demand(&car.plant.engine, car.plant.motion.speed));
     }
     seat.steer(&scene.road, &mut car, &clock, &mut journal);
 }

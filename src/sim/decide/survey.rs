@@ -10,7 +10,8 @@ use crate::sim::world::roster::{Order, Roster};
 use crate::sim::world::vehicle::{Body, Mass, Override, Plant};
 use bevy::ecs::prelude::*;
 
-type Surveyed<'a> = (&'a Body, &'a Plant, &'a Override, Option<&'a Mass>, Has<Driver>, &'a mut Lane);
+type Surveyed<'a> =
+    (&'a Body, &'a Plant, &'a Override, Option<&'a Mass>, Has<Driver>, &'a mut Lane);
 
 pub fn take(
     scene: Res<Setup>,
@@ -33,7 +34,8 @@ pub fn take(
         own.driven = driven;
         own.by_hand = matches!(taken, Override::Manual(_));
         own.settled &= !own.by_hand;
-        own.hardest_brake = hardest_braking(body.hardest_brake, mass.map(|mass| &mass.load), own.speed);
+        own.hardest_brake =
+            hardest_braking(body.hardest_brake, mass.map(|mass| &mass.load), own.speed);
         own.within_first_lap(ring)
     });
     occupancy.survey(ring, roster.0.len(), footprints);

@@ -1,4 +1,5 @@
-//! One string on the ideal plant, with a perfect radio and exact sensors: each car's track goes straight to the next.
+//! One string on the ideal plant, with a perfect radio and exact sensors: each car's track goes
+//! straight to the next.
 
 use crate::model::control::baseline::{self, Baseline, Leading};
 use crate::model::control::paper::ClosedLoop;
@@ -39,9 +40,14 @@ impl CarItem<'_, '_> {
         let plant = self.plant.bypass_change_detection();
         let output = self.output.bypass_change_detection();
         let estimator = self.estimator.bypass_change_detection();
-        let system =
-            ClosedLoop { tuning, adaptation: estimator.adaptation, baseline, actuator: Unlimited::new(&plant.engine) };
-        let before = LoopState { motion: plant.motion, input: output.input, adaptive: estimator.state };
+        let system = ClosedLoop {
+            tuning,
+            adaptation: estimator.adaptation,
+            baseline,
+            actuator: Unlimited::new(&plant.engine),
+        };
+        let before =
+            LoopState { motion: plant.motion, input: output.input, adaptive: estimator.state };
         let step = integrator::advance(&system, 0.0, span, &before.pack::<N>())?;
         let after = LoopState::unpack(&step.x);
         let last_rates = LoopState::unpack(&step.last);
@@ -53,13 +59,19 @@ impl CarItem<'_, '_> {
         estimator.state.keep::<N>(&after.adaptive);
         estimator.norm = tuning.weigh(after.adaptive.error).0;
         let first_rate = LoopState::unpack(&step.first).input;
-        let input = Cubic::hermite((before.input, first_rate), (after.input, last_rates.input), span);
+        let input =
+            Cubic::hermite((before.input, first_rate), (after.input, last_rates.input), span);
         Ok(Track::between(before.motion, after.motion, input, span))
     }
 
     /// Keeps a sound track, and reports any other outcome.
     #[inline(always)]
-    fn check(&self, outcome: Result<Track, TooStiff>, time: f64, journal: &mut Journal) -> Option<Track> {
+    fn check(
+        &self,
+        outcome: Result<Track, TooStiff>,
+        time: f64,
+        journal: &mut Journal,
+    ) -> Option<Track> {
         match outcome {
             Ok(track) if fault::is_sane(self.plant.motion.speed) => return Some(track),
             Ok(_) => journal.fail(fault::diverged(self.body.number, time)),
@@ -69,7 +81,13 @@ impl CarItem<'_, '_> {
     }
 
     /// Moves the leader.
-    pub fn lead(&mut self, tuning: &Tuning, input: Cubic, clock: &Clock, journal: &mut Journal) -> Option<Track> {
+    pub fn lead(
+        &mut self,
+        tuning: &Tuning,
+        input: Cubic,
+        clock: &Clock,
+        journal: &mut Journal,
+    ) -> Option<Track> {
         let outcome = self.integrate::<EXTENDED>(tuning, Leading(input), clock.span);
         self.check(outcome, clock.time, journal)
     }
@@ -84,7 +102,9 @@ pub fn advance(
 ) {
     let mut cars = vehicles.iter_mut();
     let Some(mut leader) = cars.next() else { return };
-    let Some(mut track) = leader.lead(&scene.tunings.leader, platoons.all[0].input, &clock, &mut journal) else {
+    let Some(mut track) =
+        leader.lead(&scene.tunings.leader, platoons.all[0].input, &clock, &mut journal)
+    else {
         return;
     };
     let mut ahead = leader.plant.motion;
@@ -96,8 +116,12 @@ pub fn advance(
         || {
             for mut car in cars {
                 let clearance = car.body.length + car.following.standstill;
-                let baseline =
-                    baseline::Following { ahead: &track, clearance, time_gap: tuning.h, per_time_gap: tuning.per_h };
+                let baseline = baseline::Following {
+                    ahead: &track,
+                    clearance,
+                    time_gap: tuning.h,
+                    per_time_gap: tuning.per_h,
+                };
                 let outcome = if car.estimator.adaptation.rate == 0.0 {
                     car.integrate::<FIXED>(tuning, baseline, span)
                 } else if usual_rates {

@@ -1,5 +1,6 @@
-//! The paper's own case when no follower adapts. Every follower is then linear, so a matrix of its own
-//! advances it exactly, as one does the virtual platoon's cars, in a fraction of the integrator's time.
+//! The paper's own case when no follower adapts. Every follower is then linear, so a matrix of its
+//! own advances it exactly, as one does the virtual platoon's cars, in a fraction of the
+//! integrator's time.
 
 use super::direct::Car;
 use crate::model::nominal::{Feed, Propagator};
@@ -24,8 +25,10 @@ pub struct Matrices {
 impl Matrices {
     pub fn new(scene: &Scene, span: f64) -> Self {
         let design = &scene.design;
-        let followers =
-            scene.vehicles[1..].iter().map(|setup| Propagator::with_engine(design, &setup.engine, span)).collect();
+        let followers = scene.vehicles[1..]
+            .iter()
+            .map(|setup| Propagator::with_engine(design, &setup.engine, span))
+            .collect();
         Self { reference: Propagator::follower(design, span), followers }
     }
 }
@@ -50,7 +53,11 @@ pub fn advance(
 ) {
     let mut cars = vehicles.iter_mut();
     let Some(mut leader) = cars.next() else { return };
-    let Some(track) = leader.lead(&scene.tunings.leader, platoons.all[0].input, &clock, &mut journal) else { return };
+    let Some(track) =
+        leader.lead(&scene.tunings.leader, platoons.all[0].input, &clock, &mut journal)
+    else {
+        return;
+    };
     let mut feed = Feed::of(&track.speed, &track.input, clock.span);
     let mut ahead = leader.plant.motion;
     let tuning = &scene.tunings.follower;
@@ -63,7 +70,12 @@ pub fn advance(
                 let output = car.output.bypass_change_detection();
                 let estimator = car.estimator.bypass_change_detection();
                 let Motion { speed, accel, .. } = plant.motion;
-                let mut state = StateVector { spacing: following.spacing_error, speed, accel, input: output.input };
+                let mut state = StateVector {
+                    spacing: following.spacing_error,
+                    speed,
+                    accel,
+                    input: output.input,
+                };
                 let mut reference = less(state, estimator.state.error);
                 matrices.reference.advance(&mut reference, feed);
                 feed = own.advance(&mut state, feed);
@@ -78,7 +90,11 @@ pub fn advance(
                 following.gap = spacing + following.standstill + tuning.h * speed;
                 following.closing_speed = speed - ahead.speed;
                 plant.jerk = (plant.engine.efficiency * input - accel) / plant.engine.tau;
-                plant.motion = Motion { position: ahead.position - (following.gap + car.body.length), speed, accel };
+                plant.motion = Motion {
+                    position: ahead.position - (following.gap + car.body.length),
+                    speed,
+                    accel,
+                };
                 ahead = plant.motion;
             }
         },

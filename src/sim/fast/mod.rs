@@ -1,6 +1,8 @@
-//! The paper's own case, where nothing has to be sensed, decided or limited. `scene::departures` says when it applies.
+//! The paper's own case, where nothing has to be sensed, decided or limited. `scene::departures`
+//! says when it applies.
 //!
-//! Every vehicle then has the same components, and they were spawned in order, so a query gives them from the leader back.
+//! Every vehicle then has the same components, and they were spawned in order, so a query gives
+//! them from the leader back.
 
 pub mod direct;
 pub mod linear;

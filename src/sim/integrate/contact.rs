@@ -1,7 +1,8 @@
 //! Keeps vehicles out of each other, from behind and from the side.
 //!
-//! Each is a box along the road. Each survey finds the pairs that are near enough to touch before the next, and each slice
-//! looks at those alone. The one that runs into the other is held against it, and no momentum passes on.
+//! Each is a box along the road. Each survey finds the pairs that are near enough to touch before
+//! the next, and each slice looks at those alone. The one that runs into the other is held against
+//! it, and no momentum passes on.
 
 use crate::model::limit_report::LimitReport;
 use crate::model::time::GLANCE;
@@ -44,7 +45,9 @@ pub fn find_pairs(
     let ring = scene.road.ring();
     for (place, back) in numbers.iter().map(|number| occupancy.get(*number)).enumerate() {
         let ahead = numbers[..place].iter().rev().map(|number| (number, 0.0));
-        let round = ring.into_iter().flat_map(|lap| numbers[place + 1..].iter().rev().map(move |number| (number, lap)));
+        let round = ring
+            .into_iter()
+            .flat_map(|lap| numbers[place + 1..].iter().rev().map(move |number| (number, lap)));
         for (number, lap) in ahead.chain(round) {
             let front = occupancy.get(*number);
             if front.middle() + lap - 0.5 * longest > back.front + reach(back) {
@@ -53,13 +56,18 @@ pub fn find_pairs(
             let front = &front.lapped(lap);
             let swerve = |own: &Footprint| if own.settled { 0.0 } else { MOST_SLOPE * reach(own) };
             let depth = depth(front, back);
-            let within_reach = depth[0] > -reach(back) && depth[1] > -APART - swerve(front) - swerve(back);
+            let within_reach =
+                depth[0] > -reach(back) && depth[1] > -APART - swerve(front) - swerve(back);
             if within_reach && front.present && back.present {
-                let laps = ring.map_or(0.0, |length| ((front.shift - back.shift) / length).round() * length);
+                let laps = ring
+                    .map_or(0.0, |length| ((front.shift - back.shift) / length).round() * length);
                 near.push(Pair { front: front.number, back: back.number, laps, depth });
-                order
-                    .attended
-                    .extend([front, back].into_iter().filter(|own| own.is_background()).map(|own| own.number));
+                order.attended.extend(
+                    [front, back]
+                        .into_iter()
+                        .filter(|own| own.is_background())
+                        .map(|own| own.number),
+                );
             }
         }
     }
@@ -86,11 +94,20 @@ impl CarItem<'_, '_> {
 
     /// How fast it moves across the road towards `other`.
     fn speed_towards(&self, other: &Self) -> f64 {
-        self.plant.motion.speed * libm::tan(self.lane.heading) * (other.lane.lateral - self.lane.lateral).signum()
+        self.plant.motion.speed
+            * libm::tan(self.lane.heading)
+            * (other.lane.lateral - self.lane.lateral).signum()
     }
 
-    /// Holds it against `ahead`, into which it has gone by `depth`, and returns the speed at which it hit.
-    fn stop_against(&mut self, ahead: &Self, depth: f64, clock: &Clock, tracks: &mut Tracks) -> f64 {
+    /// Holds it against `ahead`, into which it has gone by `depth`, and returns the speed at which
+    /// it hit.
+    fn stop_against(
+        &mut self,
+        ahead: &Self,
+        depth: f64,
+        clock: &Clock,
+        tracks: &mut Tracks,
+    ) -> f64 {
         let (motion, theirs) = (&mut self.plant.motion, ahead.plant.motion);
         let closing = (motion.speed - theirs.speed).max(0.0);
         // A recording is played as it is.
@@ -122,24 +139,34 @@ pub fn resolve(
 ) {
     let Contacts { near, touching, impacts, .. } = &mut *contacts;
     for pair in near {
-        let Ok([mut front, mut back]) = vehicles.get_many_mut([roster.0[pair.front], roster.0[pair.back]]) else {
+        let Ok([mut front, mut back]) =
+            vehicles.get_many_mut([roster.0[pair.front], roster.0[pair.back]])
+        else {
             continue;
         };
-        let measure = |front: &CarItem, back: &CarItem| depth(&front.footprint().moved(pair.laps), &back.footprint());
+        let measure = |front: &CarItem, back: &CarItem| {
+            depth(&front.footprint().moved(pair.laps), &back.footprint())
+        };
         let ([along, across], before) = (measure(&front, &back), pair.depth);
         if along < -APART || across < -APART {
             touching.retain(|numbers| *numbers != pair.numbers());
         } else if along > 0.0 && across > 0.0 {
             // They met in the direction in which they were last apart.
-            let from_the_side = if before[0].max(before[1]) <= 0.0 { across < along } else { before[1] < before[0] };
+            let from_the_side = if before[0].max(before[1]) <= 0.0 {
+                across < along
+            } else {
+                before[1] < before[0]
+            };
             let towards = [front.speed_towards(&back), back.speed_towards(&front)];
             let front_strikes = match from_the_side {
                 true => {
-                    towards[0] > towards[1] || (towards[0] == towards[1] && matches!(front.taken, Override::Manual(_)))
+                    towards[0] > towards[1]
+                        || (towards[0] == towards[1] && matches!(front.taken, Override::Manual(_)))
                 }
                 false => front.footprint().middle() + pair.laps < back.footprint().middle(),
             };
-            let (striker, struck) = if front_strikes { (&mut front, &mut back) } else { (&mut back, &mut front) };
+            let (striker, struck) =
+                if front_strikes { (&mut front, &mut back) } else { (&mut back, &mut front) };
             let speed = if from_the_side {
                 let lateral = striker.lane.lateral;
                 striker.lane.deflect(lateral + across.copysign(lateral - struck.lane.lateral));
@@ -149,7 +176,12 @@ pub fn resolve(
             };
             if !touching.contains(&pair.numbers()) {
                 touching.push(pair.numbers());
-                impacts.push(Impact { striker: striker.body.number, struck: struck.body.number, speed, from_the_side });
+                impacts.push(Impact {
+                    striker: striker.body.number,
+                    struck: struck.body.number,
+                    speed,
+                    from_the_side,
+                });
             }
         }
         pair.depth = measure(&front, &back);

@@ -1,4 +1,5 @@
-//! Vehicles under a continuous controller. Each is integrated with its controller as one set of equations.
+//! Vehicles under a continuous controller. Each is integrated with its controller as one set of
+//! equations.
 
 use crate::error::Error;
 use crate::model::actuation::{Integrated, Loop};
@@ -55,7 +56,13 @@ pub fn advance(
         if !car.perceiver.body.present || matches!(car.taken, Override::Placed(_)) {
             continue;
         }
-        let scope = Scope { scene: &scene, clock: &clock, platoons: &platoons, tracks: &tracks.0, sampled: false };
+        let scope = Scope {
+            scene: &scene,
+            clock: &clock,
+            platoons: &platoons,
+            tracks: &tracks.0,
+            sampled: false,
+        };
         match car.step(&scope, &mut journal) {
             Ok(input) if fault::is_sane(car.plant.motion.speed) => {
                 let (value, slope) = input.tangent(clock.span);
@@ -81,7 +88,9 @@ impl CarItem<'_, '_> {
     fn step(&mut self, scope: &Scope, journal: &mut Journal) -> Result<Cubic, TooStiff> {
         let accel_error = self.perceiver.accel_error();
         let by_hand = matches!(self.taken, Override::Manual(_));
-        if let Some(estimator) = self.estimator.as_mut().filter(|_| self.perceiver.following.restart || by_hand) {
+        if let Some(estimator) =
+            self.estimator.as_mut().filter(|_| self.perceiver.following.restart || by_hand)
+        {
             estimator.restart_reference(accel_error);
         }
         let mut own = self.plant.motion;
@@ -105,7 +114,11 @@ impl CarItem<'_, '_> {
             && estimator.adaptation.gain_limit.is_some()
             && (outcome.is_err() || estimator.norm >= AT_BARRIER * scope.scene.design.c)
         {
-            journal.barrier_reached(scope.clock.time, self.perceiver.body.number, &mut estimator.last_barrier);
+            journal.barrier_reached(
+                scope.clock.time,
+                self.perceiver.body.number,
+                &mut estimator.last_barrier,
+            );
             estimator.restart_reference(accel_error);
             outcome = outcome.or_else(|_| self.under_baseline(scope, &view));
         }
@@ -117,7 +130,8 @@ impl CarItem<'_, '_> {
         let sensed = self.perceiver.sensed(scope.scene, view, self.plant.motion.speed);
         let mut own = self.plant.motion;
         own.accel += self.perceiver.accel_error();
-        // The law is lent out, so that the rest of the vehicle can be moved while it is being asked.
+        // The law is lent out, so that the rest of the vehicle can be moved while it is being
+        // asked.
         let Some(mut driver) = self.perceiver.law.take() else { return Err(TooStiff) };
         let Law { law, reaction } = &mut *driver;
         let fade = reaction.fade(span);
@@ -130,19 +144,24 @@ impl CarItem<'_, '_> {
         }
     }
 
-    fn commanded(&mut self, scope: &Scope, command: impl Fn(f64, Motion) -> f64) -> Result<Cubic, TooStiff> {
+    fn commanded(
+        &mut self,
+        scope: &Scope,
+        command: impl Fn(f64, Motion) -> f64,
+    ) -> Result<Cubic, TooStiff> {
         let span = scope.clock.span;
         let start = law::pack(self.plant.motion);
         let close = |actuator: Powertrain| Commanded { command: &command, actuator };
         let Integrated { step, ends } =
             self.actuator.over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
-        let [first, last] = [(ends[0], 0.0, start), (ends[1], span, step.x)].map(|(powertrain, time, x)| {
-            let command = close(powertrain).command(time, &x);
-            let motion = law::unpack(x);
-            let response = powertrain.respond(time, command, motion);
-            let explained = scope.scene.design.tau * response.jerk + motion.accel;
-            (command, response.limits.hedge(command, explained))
-        });
+        let [first, last] =
+            [(ends[0], 0.0, start), (ends[1], span, step.x)].map(|(powertrain, time, x)| {
+                let command = close(powertrain).command(time, &x);
+                let motion = law::unpack(x);
+                let response = powertrain.respond(time, command, motion);
+                let explained = scope.scene.design.tau * response.jerk + motion.accel;
+                (command, response.limits.hedge(command, explained))
+            });
         self.arrive(law::unpack(step.x), law::unpack(step.last).accel, &ends[1], last.0, span);
         self.output.input = last.0;
         let [first, last] = [first.1, last.1].map(|hedged| self.announceable(hedged));
@@ -151,17 +170,25 @@ impl CarItem<'_, '_> {
 
     fn under_baseline(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
         let following = &self.perceiver.following;
-        if let Some(platoon) = scope.platoons.of(self.perceiver.body.number).filter(|_| following.leads) {
+        if let Some(platoon) =
+            scope.platoons.of(self.perceiver.body.number).filter(|_| following.leads)
+        {
             let input = self.adaptive::<EXTENDED, _>(scope, Leading(platoon.input))?;
             let Some(prescribed) = &mut self.prescribed else { return Ok(input) };
             let span = scope.clock.span;
-            let change = lag_share(span, scope.scene.design.h) * (platoon.coming_change - prescribed.advance);
+            let change = lag_share(span, scope.scene.design.h)
+                * (platoon.coming_change - prescribed.advance);
             prescribed.advance += change;
             return Ok(input.plus([prescribed.advance - change, change / span, 0.0]));
         }
         let time_gap = self.perceiver.wanted_gap(scope.scene).time_gap();
         let clearance = self.perceiver.body.length + following.standstill;
-        let baseline = baseline::Following { ahead: &view.ahead, clearance, time_gap, per_time_gap: 1.0 / time_gap };
+        let baseline = baseline::Following {
+            ahead: &view.ahead,
+            clearance,
+            time_gap,
+            per_time_gap: 1.0 / time_gap,
+        };
         match self.estimator.as_ref().map_or(Adaptation::NONE, |estimator| estimator.adaptation) {
             _ if self.inner.is_some() => self.adaptive::<EXTENDED, _>(scope, baseline),
             Adaptation { rate: 0.0, .. } => self.adaptive::<FIXED, _>(scope, baseline),
@@ -173,12 +200,27 @@ impl CarItem<'_, '_> {
     /// What the continuous loop holds besides the baseline.
     fn in_the_loop(&self) -> (Adaptation, AdaptiveState) {
         // A leader under another law drives as a `Ploeg` one does, with no reference car to keep.
-        let Some(estimator) = &self.estimator else { return (Adaptation::NONE, AdaptiveState::default()) };
+        let Some(estimator) = &self.estimator else {
+            return (Adaptation::NONE, AdaptiveState::default());
+        };
         let Some(inner) = &self.inner else { return (estimator.adaptation, estimator.state) };
         let [speed_feedback, accel_feedback] = inner.addition.feedback;
         let Addition { gains, offset: bias, .. } = inner.addition;
-        let adaptation = if estimator.adaptation.barrier > 0.0 { estimator.adaptation } else { Adaptation::NONE };
-        (adaptation, AdaptiveState { error: estimator.state.error, gains, speed_feedback, accel_feedback, bias })
+        let adaptation = if estimator.adaptation.barrier > 0.0 {
+            estimator.adaptation
+        } else {
+            Adaptation::NONE
+        };
+        (
+            adaptation,
+            AdaptiveState {
+                error: estimator.state.error,
+                gains,
+                speed_feedback,
+                accel_feedback,
+                bias,
+            },
+        )
     }
 
     /// Integrates the first `N` states of the paper's loop. On failure nothing has changed.
@@ -209,7 +251,9 @@ impl CarItem<'_, '_> {
             since.limits = since.limits.merged(self.actuator.report);
         }
         // An inner loop with no barrier in this loop has a reference car of its own.
-        if let Some(estimator) = self.estimator.as_mut().filter(|_| self.inner.is_none() || adaptation.barrier > 0.0) {
+        if let Some(estimator) =
+            self.estimator.as_mut().filter(|_| self.inner.is_none() || adaptation.barrier > 0.0)
+        {
             estimator.state.keep::<N>(&after.adaptive);
             estimator.norm = tuning.weigh(signals.measured_error).0;
         }
@@ -222,14 +266,22 @@ impl CarItem<'_, '_> {
         })
     }
 
-    fn arrive(&mut self, motion: Motion, jerk: f64, powertrain: &Powertrain, command: f64, span: f64) {
+    fn arrive(
+        &mut self,
+        motion: Motion,
+        jerk: f64,
+        powertrain: &Powertrain,
+        command: f64,
+        span: f64,
+    ) {
         self.plant.motion = motion;
         self.plant.jerk = jerk;
         self.output.command = command;
         self.actuator.report = powertrain.deliver(span, command, motion).1;
     }
 
-    /// With a dead time, an override shows in the motion only later, so it is announced as it is given.
+    /// With a dead time, an override shows in the motion only later, so it is announced as it is
+    /// given.
     fn announceable(&self, hedged: f64) -> f64 {
         if self.late.is_some() { self.actuator.foreseen(hedged, &self.plant) } else { hedged }
     }

@@ -10,7 +10,8 @@ use crate::sim::world::tracks::Tracks;
 use crate::sim::world::vehicle::{Body, Plant};
 use bevy::ecs::prelude::*;
 
-const ENGINE: Engine = Engine { tau: DRIVER_LAG, efficiency: 1.0, max_accel: f64::INFINITY, max_brake: f64::INFINITY };
+const ENGINE: Engine =
+    Engine { tau: DRIVER_LAG, efficiency: 1.0, max_accel: f64::INFINITY, max_brake: f64::INFINITY };
 
 type Driven<'a> = (&'a Body, &'a mut Driver, &'a mut Plant, &'a mut Lane);
 
@@ -33,10 +34,11 @@ pub fn advance(
     mut scripted: Query<Driven, Without<Background>>,
 ) {
     let time = clock.end();
-    let mut move_in_view = |(body, mut driver, mut plant, mut lane): (&Body, Mut<Driver>, Mut<Plant>, Mut<Lane>)| {
-        move_to(time, &mut driver, &mut plant, &mut lane);
-        tracks.0[body.number].arrive(plant.motion, Cubic::constant(driver.target), clock.span);
-    };
+    let mut move_in_view =
+        |(body, mut driver, mut plant, mut lane): (&Body, Mut<Driver>, Mut<Plant>, Mut<Lane>)| {
+            move_to(time, &mut driver, &mut plant, &mut lane);
+            tracks.0[body.number].arrive(plant.motion, Cubic::constant(driver.target), clock.span);
+        };
     scripted.iter_mut().for_each(&mut move_in_view);
     for number in &order.attended {
         background.get_mut(roster.0[*number]).into_iter().for_each(&mut move_in_view);

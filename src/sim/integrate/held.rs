@@ -7,11 +7,24 @@ use crate::sim::world::tracks::Tracks;
 use crate::sim::world::vehicle::{Actuator, Body, DeadTime, Output, Plant, Sampled};
 use bevy::ecs::prelude::*;
 
-type Held<'a> = (&'a Body, &'a Sampled, &'a mut Plant, &'a mut Actuator, &'a mut Output, Option<&'a mut DeadTime>);
+type Held<'a> = (
+    &'a Body,
+    &'a Sampled,
+    &'a mut Plant,
+    &'a mut Actuator,
+    &'a mut Output,
+    Option<&'a mut DeadTime>,
+);
 
-pub fn advance(clock: Res<Clock>, mut tracks: ResMut<Tracks>, mut journal: ResMut<Journal>, mut vehicles: Query<Held>) {
+pub fn advance(
+    clock: Res<Clock>,
+    mut tracks: ResMut<Tracks>,
+    mut journal: ResMut<Journal>,
+    mut vehicles: Query<Held>,
+) {
     for (body, sampled, mut plant, mut actuator, mut output, mut late) in &mut vehicles {
-        let (motion, jerk, report) = actuator.over(&clock, late.as_deref_mut()).hold(sampled.held, plant.motion);
+        let (motion, jerk, report) =
+            actuator.over(&clock, late.as_deref_mut()).hold(sampled.held, plant.motion);
         if !fault::is_sane(motion.speed) {
             journal.fail(fault::unstable(body.number, clock.time));
         }

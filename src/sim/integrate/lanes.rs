@@ -15,7 +15,9 @@ pub fn glide(
     mut vehicles: Query<(&Body, &mut Lane), Without<Driver>>,
 ) {
     if order.mixing {
-        for (body, mut lane) in vehicles.iter_mut().filter(|(body, lane)| body.present && lane.is_changing()) {
+        for (body, mut lane) in
+            vehicles.iter_mut().filter(|(body, lane)| body.present && lane.is_changing())
+        {
             let moved = &tracks.0[body.number];
             lane.glide(moved.end.position - moved.start.position, moved.end.speed, clock.span);
         }

@@ -1,4 +1,5 @@
-//! The virtual platoon: nominal cars that follow each other. It reads u_in, and no controller reads it.
+//! The virtual platoon: nominal cars that follow each other. It reads u_in, and no controller reads
+//! it.
 
 use crate::model::cubic::Cubic;
 use crate::model::design::Design;
@@ -40,11 +41,20 @@ impl VirtualPlatoon {
         for platoon in &scene.platoons {
             cars[platoon.members.start].spacing = platoon.position;
         }
-        Self { cars, editions: vec![0; scene.platoons.len()], usual: propagators(&scene.design, span) }
+        Self {
+            cars,
+            editions: vec![0; scene.platoons.len()],
+            usual: propagators(&scene.design, span),
+        }
     }
 
     /// Starts again from the actual platoon, whose members have changed.
-    fn restart(&mut self, platoon: &mut Platoon, design: &Design, vehicles: &ByNumber<Actual<'static>>) {
+    fn restart(
+        &mut self,
+        platoon: &mut Platoon,
+        design: &Design,
+        vehicles: &ByNumber<Actual<'static>>,
+    ) {
         let mut ahead_rear = None;
         for &number in &platoon.members {
             let (body, plant, following, output, prescribed) = vehicles.get(number);
@@ -55,11 +65,13 @@ impl VirtualPlatoon {
             let spacing = match ahead_rear.replace(motion.position) {
                 Some(rear) => rear - motion.position - clearance,
                 None => {
-                    platoon.virtual_settling_speed = motion.speed + design.tau * motion.accel + design.h * input;
+                    platoon.virtual_settling_speed =
+                        motion.speed + design.tau * motion.accel + design.h * input;
                     motion.position
                 }
             };
-            self.cars[number] = StateVector { spacing, speed: motion.speed, accel: motion.accel, input };
+            self.cars[number] =
+                StateVector { spacing, speed: motion.speed, accel: motion.accel, input };
         }
     }
 }

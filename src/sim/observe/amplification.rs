@@ -25,7 +25,8 @@ impl Spread {
     }
 
     pub fn deviation(&self) -> f64 {
-        let [mean, square] = [self.change, self.squared_change].map(|integral| integral / self.elapsed.max(1e-12));
+        let [mean, square] =
+            [self.change, self.squared_change].map(|integral| integral / self.elapsed.max(1e-12));
         (square - mean * mean).max(0.0).sqrt()
     }
 
@@ -63,12 +64,19 @@ impl Spells {
     }
 
     fn longest(&self) -> &Spell {
-        if self.present.own.elapsed >= self.longest_before.own.elapsed { &self.present } else { &self.longest_before }
+        if self.present.own.elapsed >= self.longest_before.own.elapsed {
+            &self.present
+        } else {
+            &self.longest_before
+        }
     }
 
-    /// The vehicle that it followed longest in a run of this `duration`, and its amplification over that time.
+    /// The vehicle that it followed longest in a run of this `duration`, and its amplification over
+    /// that time.
     pub fn amplification(&self, duration: f64) -> Option<(usize, f64)> {
         let Spell { ahead, own, theirs } = self.longest();
-        ahead.zip(own.over(theirs)).filter(|_| own.elapsed >= (LONG_ENOUGH.0 * duration).min(LONG_ENOUGH.1))
+        ahead
+            .zip(own.over(theirs))
+            .filter(|_| own.elapsed >= (LONG_ENOUGH.0 * duration).min(LONG_ENOUGH.1))
     }
 }

@@ -17,10 +17,17 @@ pub fn note(
     mut guards: Query<&mut Guard>,
 ) {
     for Impact { striker, struck, speed, from_the_side } in std::mem::take(&mut contacts.impacts) {
-        let how = format!("at {speed:.2} m/s{}", if from_the_side { ", from the side" } else { "" });
-        journal.log(clock.end(), striker, EventKind::Collision, format!("with vehicle {struck} {how}"));
+        let how =
+            format!("at {speed:.2} m/s{}", if from_the_side { ", from the side" } else { "" });
+        journal.log(
+            clock.end(),
+            striker,
+            EventKind::Collision,
+            format!("with vehicle {struck} {how}"),
+        );
         journal.log(clock.end(), struck, EventKind::Struck, format!("by vehicle {striker} {how}"));
-        // A crash stops a vehicle faster than its brakes could, so the guards behind it have to judge it afresh.
+        // A crash stops a vehicle faster than its brakes could, so the guards behind it have to
+        // judge it afresh.
         for mut guard in guards.iter_mut().filter(|_| !from_the_side) {
             guard
                 .watched
@@ -30,6 +37,7 @@ pub fn note(
         }
         bodies.get_mut(struck).struck = true;
         let mut body = bodies.get_mut(striker);
-        contacts.by_traffic += usize::from(!std::mem::replace(&mut body.collided, true) && body.role == Role::Traffic);
+        contacts.by_traffic +=
+            usize::from(!std::mem::replace(&mut body.collided, true) && body.role == Role::Traffic);
     }
 }

@@ -1,5 +1,6 @@
-//! Flow, density and speed on a short stretch of road, by Edie's definitions: the distance travelled and the time spent
-//! there, each over the stretch's length times the period. They hold in a standing queue too.
+//! Flow, density and speed on a short stretch of road, by Edie's definitions: the distance
+//! travelled and the time spent there, each over the stretch's length times the period. They hold
+//! in a standing queue too.
 
 use crate::model::time::{INSTANT, rounded_time};
 use crate::scene::Scene;
@@ -101,7 +102,8 @@ impl Detectors {
 
     fn close_period(&mut self, scene: &Scene, time: f64, whole: bool) {
         for (index, detector) in self.all.iter_mut().enumerate() {
-            let reading = reading(scene, index, std::mem::take(&mut detector.present), [self.since, time]);
+            let reading =
+                reading(scene, index, std::mem::take(&mut detector.present), [self.since, time]);
             if whole && Some(reading.flow) > detector.max_flow {
                 detector.max_flow = Some(reading.flow);
             }
@@ -134,19 +136,24 @@ pub fn watch(
         let before = seen.replace((body.trip, end)).filter(|before| before.0 == body.trip);
         let start = before.map_or(end - plant.motion.speed * span, |before| before.1);
         for (at, detector) in spec.at.iter().zip(&mut detectors.all) {
-            let laps = route
-                .ring()
-                .map_or([0.0; 2], |length| [start, end].map(|place| ((place - at) / length).round() * length));
+            let laps = route.ring().map_or([0.0; 2], |length| {
+                [start, end].map(|place| ((place - at) / length).round() * length)
+            });
             // On a ring a vehicle can leave the stretch and enter it again within one slice.
-            for lap in [Some(laps[0]), (laps[1] != laps[0]).then_some(laps[1])].into_iter().flatten() {
+            for lap in
+                [Some(laps[0]), (laps[1] != laps[0]).then_some(laps[1])].into_iter().flatten()
+            {
                 let (from, to) = (start - at - lap, end - at - lap);
                 if to < -half || from >= half {
                     continue;
                 }
-                let on_ramp = route.run_at(lane.nearest(), start).is_some_and(|run| !run.alongside.contains(&start));
+                let on_ramp = route
+                    .run_at(lane.nearest(), start)
+                    .is_some_and(|run| !run.alongside.contains(&start));
                 let distance = to.min(half) - from.max(-half);
-                for sums in
-                    [&mut detector.present, &mut detector.overall].into_iter().filter(|_| body.present && !on_ramp)
+                for sums in [&mut detector.present, &mut detector.overall]
+                    .into_iter()
+                    .filter(|_| body.present && !on_ramp)
                 {
                     sums.count += u64::from(from < 0.0 && to >= 0.0);
                     sums.distance += distance;

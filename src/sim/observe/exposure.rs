@@ -24,8 +24,8 @@ impl Default for Exposure {
 }
 
 impl Exposure {
-    /// Adds a moment that stands for `span` seconds. While two vehicles touch, the time to collision is 0
-    /// and the other measures pause.
+    /// Adds a moment that stands for `span` seconds. While two vehicles touch, the time to
+    /// collision is 0 and the other measures pause.
     #[inline(always)]
     pub fn add(&mut self, gap: f64, closing: f64, span: f64) {
         if gap < self.min_gap {

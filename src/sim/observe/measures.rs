@@ -42,7 +42,14 @@ impl Measures {
     }
 }
 
-type Observed<'a> = (&'a Body, &'a Plant, &'a Following, &'a Output, Option<&'a AdaptiveEstimator>, &'a mut Measures);
+type Observed<'a> = (
+    &'a Body,
+    &'a Plant,
+    &'a Following,
+    &'a Output,
+    Option<&'a AdaptiveEstimator>,
+    &'a mut Measures,
+);
 
 pub fn take(
     scene: Res<Setup>,
@@ -56,7 +63,8 @@ pub fn take(
     let (c, on_road, jumps) = (scene.design.c, scene.on_road(), clock.has_beats() && span > 0.0);
     for (body, plant, following, output, estimator, mut measures) in &mut vehicles {
         let measures = measures.bypass_change_detection();
-        // A vehicle counts once it is in line. That is looked at in each survey, so that the tick does not decide when.
+        // A vehicle counts once it is in line. That is looked at in each survey, so that the tick
+        // does not decide when.
         let looks = occupancy.fresh || following.gap <= 0.0;
         let in_line = if looks { following.in_line } else { measures.ahead == following.ahead };
         let ahead = following.ahead.filter(|_| !on_road || (in_line && !following.yields));
@@ -74,9 +82,15 @@ pub fn take(
             measures.exposure.add(following.gap, following.closing_speed, span);
             if !on_road && following.gap <= 0.0 && !measures.overlaps {
                 let speed = following.closing_speed;
-                contacts.impacts.push(Impact { striker: body.number, struck: ahead, speed, from_the_side: false });
+                contacts.impacts.push(Impact {
+                    striker: body.number,
+                    struck: ahead,
+                    speed,
+                    from_the_side: false,
+                });
             }
-            measures.overlaps = following.gap <= 0.0 || (measures.overlaps && following.gap < APART);
+            measures.overlaps =
+                following.gap <= 0.0 || (measures.overlaps && following.gap < APART);
         }
         if let Some((gap, closing)) = following.other_in_line {
             // Time under the threshold is counted once, behind the vehicle that it follows.
@@ -85,12 +99,24 @@ pub fn take(
         }
         let speed = plant.motion.speed;
         if speed < -STILL && !std::mem::replace(&mut measures.has_reversed, true) {
-            journal.log(time, body.number, EventKind::Reversing, "its speed first falls below zero");
+            journal.log(
+                time,
+                body.number,
+                EventKind::Reversing,
+                "its speed first falls below zero",
+            );
         }
-        if let Some(estimator) = estimator.filter(|estimator| estimator.norm > measures.max_tracking_error) {
+        if let Some(estimator) =
+            estimator.filter(|estimator| estimator.norm > measures.max_tracking_error)
+        {
             measures.max_tracking_error = estimator.norm;
             if estimator.norm >= c && !std::mem::replace(&mut measures.has_left_bound, true) {
-                journal.log(time, body.number, EventKind::LeftBound, "its tracking error first exceeds c");
+                journal.log(
+                    time,
+                    body.number,
+                    EventKind::LeftBound,
+                    "its tracking error first exceeds c",
+                );
             }
         }
         if output.command.abs() > measures.peak_command {
@@ -98,9 +124,10 @@ pub fn take(
         }
         let mut jerk = plant.jerk;
         if jumps {
-            // Under a held command the jerk fades through each slice, so its mean is taken. A stop or a crash, at which the
-            // acceleration jumps, is left out.
-            let smooth = !on_road || (speed > 0.0 && (following.ahead.is_none() || following.gap > 0.0));
+            // Under a held command the jerk fades through each slice, so its mean is taken. A stop
+            // or a crash, at which the acceleration jumps, is left out.
+            let smooth =
+                !on_road || (speed > 0.0 && (following.ahead.is_none() || following.gap > 0.0));
             let accel = smooth.then_some(plant.motion.accel);
             let before = std::mem::replace(&mut measures.last_accel, accel);
             jerk = accel.zip(before).map_or(jerk, |(accel, before)| (accel - before) / span);
@@ -114,6 +141,10 @@ pub fn note_spells(clock: Res<Clock>, mut vehicles: Query<(&Plant, &Following, &
     for (plant, following, mut followed) in &mut vehicles {
         let speed = plant.motion.speed;
         let ahead = following.ahead.filter(|_| !following.leads && !following.yields);
-        followed.0.add(speed, ahead.map(|ahead| (ahead, speed - following.closing_speed)), clock.measured_span);
+        followed.0.add(
+            speed,
+            ahead.map(|ahead| (ahead, speed - following.closing_speed)),
+            clock.measured_span,
+        );
     }
 }

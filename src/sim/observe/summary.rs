@@ -79,7 +79,8 @@ pub struct VehicleSummary {
     pub recorded_amplification: Option<f64>,
     /// How often its guard began to act.
     pub guard_interventions: u32,
-    /// The work done at the wheels while driving, kWh/100 km; `None` without a mass, or if it has not moved.
+    /// The work done at the wheels while driving, kWh/100 km; `None` without a mass, or if it has
+    /// not moved.
     pub energy: Option<f64>,
     /// The largest size of its gap less the steady gap of its controller, m.
     pub max_spacing_error: Option<f64>,
@@ -88,28 +89,43 @@ pub struct VehicleSummary {
 pub fn of(world: &World) -> Summary {
     let scene = world.resource::<Setup>();
     let (mut vehicles, roster) = (Vec::<VehicleSummary>::new(), &world.resource::<Roster>().0);
-    let recorded =
-        |number: usize| scene.recorded.as_ref()?.tracks.get(number)?.cropped(&(0.0..=world.resource::<Clock>().time));
+    let recorded = |number: usize| {
+        scene
+            .recorded
+            .as_ref()?
+            .tracks
+            .get(number)?
+            .cropped(&(0.0..=world.resource::<Clock>().time))
+    };
     for vehicle in roster.iter().map(|entity| world.entity(*entity)) {
         let Ok((body, measures)) = vehicle.get_components::<(&Body, &Measures)>() else { continue };
         let exposure = measures.exposure;
-        let followed = |value: f64| (exposure.min_gap.is_finite() && value.is_finite()).then_some(value);
-        let replayed =
-            scene.vehicles.get(body.number).is_some_and(|setup| setup.controller == ControllerKind::Recorded);
+        let followed =
+            |value: f64| (exposure.min_gap.is_finite() && value.is_finite()).then_some(value);
+        let replayed = scene
+            .vehicles
+            .get(body.number)
+            .is_some_and(|setup| setup.controller == ControllerKind::Recorded);
         let moved = vehicle.get::<Mass>().filter(|mass| mass.distance > 1.0);
-        let amplification =
-            match vehicle.get::<Followed>() {
-                Some(followed) => followed.0.amplification(world.resource::<Clock>().time),
-                None => body.number.checked_sub(1).filter(|_| body.role == Role::Listed).and_then(|ahead| {
-                    Some((ahead, measures.speed.over(&world.get::<Measures>(roster[ahead])?.speed)?))
-                }),
-            };
+        let amplification = match vehicle.get::<Followed>() {
+            Some(followed) => followed.0.amplification(world.resource::<Clock>().time),
+            None => {
+                body.number.checked_sub(1).filter(|_| body.role == Role::Listed).and_then(|ahead| {
+                    Some((
+                        ahead,
+                        measures.speed.over(&world.get::<Measures>(roster[ahead])?.speed)?,
+                    ))
+                })
+            }
+        };
         vehicles.push(VehicleSummary {
             vehicle: body.number,
             collisions: usize::from(body.collided),
             struck: usize::from(body.struck),
             min_gap: followed(exposure.min_gap),
-            max_tracking_error: vehicle.contains::<AdaptiveEstimator>().then_some(measures.max_tracking_error),
+            max_tracking_error: vehicle
+                .contains::<AdaptiveEstimator>()
+                .then_some(measures.max_tracking_error),
             min_ttc: followed(exposure.min_ttc),
             tet: followed(exposure.tet),
             tit: followed(exposure.tit),
@@ -133,7 +149,10 @@ pub fn of(world: &World) -> Summary {
         duration: rounded_time(world.resource::<Clock>().time),
         collisions: vehicles.iter().map(|vehicle| vehicle.collisions).sum(),
         min_gap: vehicles.iter().filter_map(|vehicle| vehicle.min_gap).reduce(f64::min),
-        max_tracking_error: vehicles.iter().filter_map(|vehicle| vehicle.max_tracking_error).reduce(f64::max),
+        max_tracking_error: vehicles
+            .iter()
+            .filter_map(|vehicle| vehicle.max_tracking_error)
+            .reduce(f64::max),
         struck: vehicles.iter().take(scene.vehicles.len()).map(|vehicle| vehicle.struck).sum(),
         traffic_collisions: world.resource::<Contacts>().by_traffic,
         first_breach: world.resource::<Journal>().first_breach.clone(),

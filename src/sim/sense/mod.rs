@@ -1,7 +1,8 @@
 //! What vehicles can know of themselves and of each other.
 //!
-//! The systems here run once a slice. [`perception`] is instead called for each controller when it needs its view, since
-//! a continuous one reads the car ahead all through the slice, and so only after that car has moved.
+//! The systems here run once a slice. [`perception`] is instead called for each controller when it
+//! needs its view, since a continuous one reads the car ahead all through the slice, and so only
+//! after that car has moved.
 
 mod pace;
 pub mod perception;

@@ -23,7 +23,8 @@ use bevy::ecs::query::QueryData;
 const PROBATION: f64 = 2.0;
 /// How far ahead an empty road is imagined to hold a car, m.
 const HORIZON: f64 = 1e4;
-/// On an empty road, an automated vehicle follows a car that is at most this much faster or slower, m/s.
+/// On an empty road, an automated vehicle follows a car that is at most this much faster or slower,
+/// m/s.
 const CRUISE_STEP: f64 = 2.0;
 /// A gap that is this share of the wanted one may be short by noise alone.
 const NEARLY: f64 = 0.95;
@@ -36,7 +37,8 @@ pub struct Scope<'a> {
     pub clock: &'a Clock,
     pub platoons: &'a Platoons,
     pub tracks: &'a [Visible],
-    /// Whether the view is of this instant, to be held until the next sample, and not of the whole slice.
+    /// Whether the view is of this instant, to be held until the next sample, and not of the whole
+    /// slice.
     pub sampled: bool,
 }
 
@@ -46,10 +48,13 @@ impl Scope<'_> {
         if self.sampled { self.clock.period() } else { self.clock.span }
     }
 
-    /// How far a signal has to go. The aerials are taken to be at the rear bumpers, and it goes the short way round a ring.
+    /// How far a signal has to go. The aerials are taken to be at the rear bumpers, and it goes the
+    /// short way round a ring.
     pub fn distance(&self, sender: usize, receiver: usize) -> f64 {
         let road = &self.scene.road;
-        let apart = road.wrapped((self.tracks[sender].start.position - self.tracks[receiver].start.position).abs());
+        let apart = road.wrapped(
+            (self.tracks[sender].start.position - self.tracks[receiver].start.position).abs(),
+        );
         road.ring().map_or(apart, |length| apart.min(length - apart))
     }
 
@@ -61,12 +66,17 @@ impl Scope<'_> {
     fn hear_leader(&self, link: &mut Link<5>) -> Leader {
         let [speed, input, position, sent, place] = self.hear(link);
         let now = self.stamp();
-        let position = Cubic(std::array::from_fn(|i| position.0[i] + speed.at(0.0) * (now.0[i] - sent.0[i])));
+        let position =
+            Cubic(std::array::from_fn(|i| position.0[i] + speed.at(0.0) * (now.0[i] - sent.0[i])));
         Leader { speed, input, position, place: (place.at(0.0) + 0.5) as usize }
     }
 
     fn hear<const N: usize>(&self, link: &mut Link<N>) -> [Cubic; N] {
-        if self.sampled { link.hear_now(self.clock.time) } else { link.hear_over(&self.scene.file.radio, self.clock) }
+        if self.sampled {
+            link.hear_now(self.clock.time)
+        } else {
+            link.hear_over(&self.scene.file.radio, self.clock)
+        }
     }
 }
 
@@ -113,15 +123,24 @@ impl PerceiverItem<'_, '_> {
     }
 
     pub fn seen_ahead(&self) -> Option<usize> {
-        self.following.ahead.filter(|_| self.sensors.as_ref().is_none_or(|sensors| !sensors.out_of_range))
+        self.following
+            .ahead
+            .filter(|_| self.sensors.as_ref().is_none_or(|sensors| !sensors.out_of_range))
     }
 
     fn listens(&self) -> bool {
         !self.following.leads && self.law.as_ref().is_none_or(|law| law.law.listens())
     }
 
-    /// `own` is the vehicle's motion as measured. `held_back` is how far its actuator gives less than it is asked for.
-    pub fn view(&mut self, scope: &Scope, own: Motion, held_back: f64, journal: &mut Journal) -> View {
+    /// `own` is the vehicle's motion as measured. `held_back` is how far its actuator gives less
+    /// than it is asked for.
+    pub fn view(
+        &mut self,
+        scope: &Scope,
+        own: Motion,
+        held_back: f64,
+        journal: &mut Journal,
+    ) -> View {
         let ahead = self.seen_ahead().map(|number| &scope.tracks[number]);
         let restart = std::mem::take(&mut self.following.restart);
         if restart {
@@ -139,7 +158,8 @@ impl PerceiverItem<'_, '_> {
         };
         let mut view = View { ahead: sensors.measure(&track, scope.span()), leader: None };
         if scope.sampled {
-            // A sample holds no acceleration of the car ahead, so the phantom makes do with the estimate.
+            // A sample holds no acceleration of the car ahead, so the phantom makes do with the
+            // estimate.
             view.ahead.speed = view.ahead.speed.plus([0.0, sensors.ahead_accel, 0.0]);
         }
         if self.listens() {
@@ -161,19 +181,28 @@ impl PerceiverItem<'_, '_> {
         }
         if let Some(keeper) = &mut self.keeper {
             keeper.spacing = Spacing::default();
-            keeper.connected &= !self.following.leads && ahead.is_some_and(|ahead| ahead.broadcasts);
+            keeper.connected &=
+                !self.following.leads && ahead.is_some_and(|ahead| ahead.broadcasts);
         }
     }
 
-    /// An automated follower that sees nothing ahead goes at its platoon's speed; a driver has a free road.
+    /// An automated follower that sees nothing ahead goes at its platoon's speed; a driver has a
+    /// free road.
     fn empty_road(&self, scope: &Scope, own: Motion) -> View {
         let by_eye = self.is_driven_by_eye();
-        let distance =
-            if by_eye { HORIZON } else { self.body.length + self.wanted_gap(scope.scene).in_force(own.speed) };
+        let distance = if by_eye {
+            HORIZON
+        } else {
+            self.body.length + self.wanted_gap(scope.scene).in_force(own.speed)
+        };
         let of_platoon = scope.platoons.of(self.body.number).map(|platoon| platoon.present_speed);
         let cruise = self.journey.map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
-        let speed = own.speed + cruise.map_or(0.0, |cruise| (cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
-        View { ahead: Track::onwards(Motion::steady(own.position + distance, speed), Cubic::default()), leader: None }
+        let speed = own.speed
+            + cruise.map_or(0.0, |cruise| (cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
+        View {
+            ahead: Track::onwards(Motion::steady(own.position + distance, speed), Cubic::default()),
+            leader: None,
+        }
     }
 
     /// The platoon's leader, if its law needs that one's data too.
@@ -182,7 +211,8 @@ impl PerceiverItem<'_, '_> {
         Some(self.following.heeds.unwrap_or(platoon.members[0]))
     }
 
-    /// Puts what the vehicles that it listens to send in this slice on its way. [`Self::view`] does so too.
+    /// Puts what the vehicles that it listens to send in this slice on its way. [`Self::view`] does
+    /// so too.
     pub fn receive(&mut self, scope: &Scope) {
         let Some(ahead) = self.seen_ahead().filter(|_| self.listens()) else { return };
         let (own, leader) = (self.body.number, self.heeded_leader(scope));
@@ -205,8 +235,15 @@ impl PerceiverItem<'_, '_> {
             let Visible { track, silenced, broadcasts, .. } = &scope.tracks[leader];
             let (place, lengths) = scope.platoons.between(leader, own);
             let position = track.position.plus([-lengths, 0.0, 0.0]);
-            let signals = [track.speed, track.input, position, scope.stamp(), Cubic::constant(place as f64)];
-            radio.from_leader.presume([track.speed.at(0.0), 0.0, position.at(0.0), scope.clock.time, place as f64]);
+            let signals =
+                [track.speed, track.input, position, scope.stamp(), Cubic::constant(place as f64)];
+            radio.from_leader.presume([
+                track.speed.at(0.0),
+                0.0,
+                position.at(0.0),
+                scope.clock.time,
+                place as f64,
+            ]);
             radio.from_leader.send(
                 spec,
                 signals,
@@ -220,11 +257,20 @@ impl PerceiverItem<'_, '_> {
     /// Puts what the radio delivers into the view, and falls back to radar or returns from it.
     fn listen(&mut self, scope: &Scope, speed: f64, view: &mut View, journal: &mut Journal) {
         self.receive(scope);
-        // A continuous controller judges its link frame by frame, so that the tick does not decide when it falls back.
-        let time = if scope.sampled { scope.clock.time } else { (scope.clock.time / FRAME + 1e-6).floor() * FRAME };
+        // A continuous controller judges its link frame by frame, so that the tick does not decide
+        // when it falls back.
+        let time = if scope.sampled {
+            scope.clock.time
+        } else {
+            (scope.clock.time / FRAME + 1e-6).floor() * FRAME
+        };
         let spec = &scope.scene.file.radio;
         let leader = self.heeded_leader(scope);
-        let (Some(radio), Some(keeper), Some(sensors)) = (&mut self.radio, &self.keeper, &self.sensors) else { return };
+        let (Some(radio), Some(keeper), Some(sensors)) =
+            (&mut self.radio, &self.keeper, &self.sensors)
+        else {
+            return;
+        };
         let mut fresh = self.following.ahead.is_some_and(|ahead| scope.tracks[ahead].broadcasts);
         if fresh {
             let [input] = scope.hear(&mut radio.from_ahead);
@@ -236,9 +282,11 @@ impl PerceiverItem<'_, '_> {
             fresh &= scope.tracks[leader].broadcasts && radio.from_leader.is_fresh(spec, time);
         }
         radio.fresh_since = fresh.then(|| radio.fresh_since.unwrap_or(time));
-        // The probation is often a whole number of periods, and rounding must not decide at which sample it ends.
+        // The probation is often a whole number of periods, and rounding must not decide at which
+        // sample it ends.
         let probation = if scope.sampled { PROBATION - INSTANT } else { PROBATION };
-        let connected = radio.fresh_since.is_some_and(|since| keeper.connected || time - since >= probation);
+        let connected =
+            radio.fresh_since.is_some_and(|since| keeper.connected || time - since >= probation);
         if !fresh {
             view.ahead.input = Cubic::constant(sensors.ahead_accel);
         }
@@ -258,7 +306,8 @@ impl PerceiverItem<'_, '_> {
     fn switch_radio(&mut self, scene: &Scene, connected: bool, speed: f64) {
         let Some(keeper) = &mut self.keeper else { return };
         let room = |keeper: &GapKeeper| {
-            WantedGap::new(&scene.design, &self.following, self.law.as_deref(), Some(keeper)).steady_room(speed)
+            WantedGap::new(&scene.design, &self.following, self.law.as_deref(), Some(keeper))
+                .steady_room(speed)
         };
         let before = room(keeper);
         keeper.connected = connected;
@@ -270,18 +319,22 @@ impl PerceiverItem<'_, '_> {
 
     /// Takes the present gap as the wanted one.
     fn take_up_gap(&mut self, scene: &Scene, own: Motion, ahead: &Track) {
-        let room = ahead.position.at(0.0) - own.position - self.body.length - self.following.standstill;
+        let room =
+            ahead.position.at(0.0) - own.position - self.body.length - self.following.standstill;
         let wanted = self.wanted_gap(scene).steady_room(own.speed);
         // A leader keeps to its own speed, so it has no gap to close.
         let room = if self.following.leads { room.min(wanted) } else { room };
         let Some(keeper) = &mut self.keeper else { return };
-        if keeper.easing == Easing::All || (keeper.easing == Easing::LongGaps && room > NEARLY * wanted) {
+        if keeper.easing == Easing::All
+            || (keeper.easing == Easing::LongGaps && room > NEARLY * wanted)
+        {
             keeper.spacing = Spacing::from_present(room, wanted, ahead.speed.at(0.0) - own.speed);
             keeper.spacing.brisk = std::mem::take(&mut keeper.handed_back);
         }
     }
 
-    /// Replaces the car ahead in `view` by the phantom that stands for it while a gap is opened or closed.
+    /// Replaces the car ahead in `view` by the phantom that stands for it while a gap is opened or
+    /// closed.
     fn follow_phantom(&mut self, scope: &Scope, own: Motion, held_back: f64, view: &mut View) {
         let real = view.ahead;
         let wanted = self.wanted_gap(scope.scene);
@@ -289,18 +342,33 @@ impl PerceiverItem<'_, '_> {
         let in_force = wanted.in_force(own.speed);
         let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
         let number = self.body.number;
-        let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None) else { return };
+        let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
+        else {
+            return;
+        };
         let place = match (scope.platoons.of(number), self.journey) {
             (Some(platoon), _) => {
                 let own = scope.tracks[number].platoon;
-                let among_own = self.following.ahead.is_some_and(|ahead| scope.tracks[ahead].platoon == own);
-                let place = Place::in_platoon(platoon, self.following.leads, among_own, scope.scene.on_road());
+                let among_own =
+                    self.following.ahead.is_some_and(|ahead| scope.tracks[ahead].platoon == own);
+                let place = Place::in_platoon(
+                    platoon,
+                    self.following.leads,
+                    among_own,
+                    scope.scene.on_road(),
+                );
                 let leader = platoon.members[0];
-                let is_free =
-                    platoon.has_leader && scope.scene.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
-                if is_free { place.behind_free_leader(scope.tracks[leader].start.speed) } else { place }
+                let is_free = platoon.has_leader
+                    && scope.scene.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
+                if is_free {
+                    place.behind_free_leader(scope.tracks[leader].start.speed)
+                } else {
+                    place
+                }
             }
-            (None, Some(journey)) => Place::in_flow(journey.cruise, keeper.connected && journey.place > 1),
+            (None, Some(journey)) => {
+                Place::in_flow(journey.cruise, keeper.connected && journey.place > 1)
+            }
             (None, None) => return,
         };
         if place.on_road && !place.leads && scope.clock.samples {
@@ -318,7 +386,8 @@ impl PerceiverItem<'_, '_> {
         }
         if let Some(Leader { speed, input, position, .. }) = &mut view.leader {
             // Whatever moves the phantom moves the leader that it is seen to follow.
-            *position = position.plus([view.ahead.position.at(0.0) - real.position.at(0.0), 0.0, 0.0]);
+            *position =
+                position.plus([view.ahead.position.at(0.0) - real.position.at(0.0), 0.0, 0.0]);
             *speed = speed.plus([view.ahead.speed.at(0.0) - real.speed.at(0.0), 0.0, 0.0]);
             *input = input.plus([view.ahead.input.at(0.0) - real.input.at(0.0), 0.0, 0.0]);
         }

@@ -6,7 +6,11 @@ use crate::sim::world::sensors::Sensors;
 use crate::sim::world::vehicle::Prescribed;
 use bevy::ecs::prelude::*;
 
-pub fn scan(scene: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<&mut Sensors, Without<Prescribed>>) {
+pub fn scan(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    mut vehicles: Query<&mut Sensors, Without<Prescribed>>,
+) {
     for mut sensors in &mut vehicles {
         sensors.scan(&scene.noise, clock.time);
         if clock.samples {

@@ -12,7 +12,8 @@ use crate::sim::world::tracks::{Tracks, Visible};
 use crate::sim::world::vehicle::{Actuator, Body, Mass, Plant};
 use bevy::ecs::prelude::*;
 
-type Shown<'a> = (&'a Body, &'a Plant, &'a Lane, Option<&'a Actuator>, Option<&'a Radio>, Option<&'a Mass>);
+type Shown<'a> =
+    (&'a Body, &'a Plant, &'a Lane, Option<&'a Actuator>, Option<&'a Radio>, Option<&'a Mass>);
 
 pub fn publish(
     clock: Res<Clock>,
@@ -27,7 +28,10 @@ pub fn publish(
     tracks.resize(roster.0.len(), Visible::default());
     let mut show = |(body, plant, lane, actuator, radio, mass): Shown| {
         tracks[body.number] = Visible {
-            track: Track::onwards(plant.motion, actuator.map_or(Cubic::default(), |actuator| actuator.announced)),
+            track: Track::onwards(
+                plant.motion,
+                actuator.map_or(Cubic::default(), |actuator| actuator.announced),
+            ),
             start: plant.motion,
             end: plant.motion,
             earlier: plant.motion,
@@ -36,7 +40,11 @@ pub fn publish(
             platoon: platoons.index_of(body.number),
             broadcasts: radio.is_some_and(|radio| radio.broadcasts),
             silenced: radio.is_some_and(|radio| clock.time < radio.silent_until),
-            hardest_brake: hardest_braking(body.hardest_brake, mass.map(|mass| &mass.load), plant.motion.speed),
+            hardest_brake: hardest_braking(
+                body.hardest_brake,
+                mass.map(|mass| &mass.load),
+                plant.motion.speed,
+            ),
             drag_area: mass.map_or(body.look.road_load(), |mass| mass.load).drag_area,
         };
     };

@@ -18,7 +18,12 @@ pub struct WantedGap<'a> {
 }
 
 impl<'a> WantedGap<'a> {
-    pub fn new(design: &'a Design, following: &Following, law: Option<&'a Law>, keeper: Option<&GapKeeper>) -> Self {
+    pub fn new(
+        design: &'a Design,
+        following: &Following,
+        law: Option<&'a Law>,
+        keeper: Option<&GapKeeper>,
+    ) -> Self {
         Self {
             design,
             law: law.filter(|_| !following.leads).map(|law| &*law.law),
@@ -42,16 +47,23 @@ impl<'a> WantedGap<'a> {
 
     /// The time gap in force under the paper's baseline.
     pub fn time_gap(&self) -> f64 {
-        (self.steady_time_gap() * (1.0 - self.spacing.squeeze)).max(LEAST_TIME_GAP.min(self.design.h))
+        (self.steady_time_gap() * (1.0 - self.spacing.squeeze))
+            .max(LEAST_TIME_GAP.min(self.design.h))
     }
 
     /// The part of its steady gap that the vehicle does without for now.
     pub fn waived(&self, speed: f64) -> f64 {
-        if self.spacing.squeeze == 0.0 { 0.0 } else { self.spacing.squeeze * self.steady_room(speed) }
+        if self.spacing.squeeze == 0.0 {
+            0.0
+        } else {
+            self.spacing.squeeze * self.steady_room(speed)
+        }
     }
 
     /// The gap in force, against which the spacing error is taken.
     pub fn in_force(&self, speed: f64) -> f64 {
-        self.standstill + self.steady_room(speed) * (1.0 - self.spacing.squeeze) + self.spacing.slack()
+        self.standstill
+            + self.steady_room(speed) * (1.0 - self.spacing.squeeze)
+            + self.spacing.slack()
     }
 }

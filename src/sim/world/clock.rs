@@ -1,8 +1,8 @@
 //! Ticks, and the slices into which they are cut.
 //!
-//! A follower reads the car ahead from cubics, which describe it well only over a short time in which nothing that
-//! drives it jumps. So a long tick is cut into even slices, and any slice is cut again where u_in jumps, where
-//! controllers take a sample, and where a sensor's error changes.
+//! A follower reads the car ahead from cubics, which describe it well only over a short time in
+//! which nothing that drives it jumps. So a long tick is cut into even slices, and any slice is cut
+//! again where u_in jumps, where controllers take a sample, and where a sensor's error changes.
 
 use super::sensors;
 use crate::model::time::{FRAME, GLANCE, INSTANT};
@@ -50,7 +50,8 @@ pub struct Clock {
     pub samples: bool,
     /// Whether model drivers take a glance at the start of this slice.
     pub glances: bool,
-    /// Whether every vehicle has to be moved to the end of this slice, for a glance or because it ends a tick.
+    /// Whether every vehicle has to be moved to the end of this slice, for a glance or because it
+    /// ends a tick.
     pub moves_all: bool,
     /// Whether measures are taken at the end of this slice, and the time since they last were.
     pub measures: bool,
@@ -58,7 +59,8 @@ pub struct Clock {
     /// The numbers of the radio's beacons that are sent in this slice.
     pub beacons: Range<u64>,
     scene: Scene,
-    /// The beats of the controllers, the drivers, the radar and the radio. The paper's own case has none.
+    /// The beats of the controllers, the drivers, the radar and the radio. The paper's own case has
+    /// none.
     beats: [Option<Beat>; 4],
     /// Even slices to a tick, and how many of this tick's are done.
     slices: u32,
@@ -86,7 +88,8 @@ impl Clock {
     pub fn new(scene: &Scene) -> Self {
         let design = &scene.design;
         let drives = scene.platoons.iter().map(|platoon| platoon.drive.longest_slice());
-        let longest = drives.fold(LONGEST_SLICE.min(0.1 * design.h).min(0.5 * design.tau), f64::min);
+        let longest =
+            drives.fold(LONGEST_SLICE.min(0.1 * design.h).min(0.5 * design.tau), f64::min);
         Self {
             tick: 0,
             ticks: scene.ticks(),
@@ -112,8 +115,10 @@ impl Clock {
     /// Takes up the beats that a changed scene has besides.
     pub fn add_beats(&mut self, scene: &Scene) {
         for (beat, new) in self.beats.iter_mut().zip(beats(scene)) {
-            let from_now =
-                |Beat { period, .. }| Beat { period, count: ((self.time - 2.0 * NEAR) / period).ceil() as u64 };
+            let from_now = |Beat { period, .. }| Beat {
+                period,
+                count: ((self.time - 2.0 * NEAR) / period).ceil() as u64,
+            };
             *beat = beat.or(new.map(from_now));
         }
     }
@@ -148,11 +153,16 @@ impl Clock {
     pub fn begin_slice(&mut self) -> bool {
         let dt = self.scene.file.dt;
         let even = self.even_span();
-        let tick_end = if self.tick + 1 >= self.ticks { self.scene.duration } else { (self.tick + 1) as f64 * dt };
+        let tick_end = if self.tick + 1 >= self.ticks {
+            self.scene.duration
+        } else {
+            (self.tick + 1) as f64 * dt
+        };
         let slice_end = self.tick as f64 * dt + f64::from(self.slice + 1) * even;
         let last = self.slice + 1 == self.slices || slice_end > tick_end - INSTANT;
         let planned = if last { tick_end } else { slice_end };
-        let jumps = self.scene.platoons.iter().filter_map(|platoon| platoon.drive.next_jump(self.time));
+        let jumps =
+            self.scene.platoons.iter().filter_map(|platoon| platoon.drive.next_jump(self.time));
         let mut cut = jumps.fold(f64::INFINITY, f64::min);
         for (index, beat) in self.beats.iter_mut().enumerate() {
             let Some(beat) = beat else { continue };
@@ -169,14 +179,19 @@ impl Clock {
         self.ends_even_slice = cut >= planned - INSTANT;
         self.end = if self.ends_even_slice { planned } else { cut };
         // Rounding must not make equal slices differ, or results would depend on when they happen.
-        self.span = if (self.end - self.time - even).abs() < 10.0 * INSTANT { even } else { self.end - self.time };
+        self.span = if (self.end - self.time - even).abs() < 10.0 * INSTANT {
+            even
+        } else {
+            self.end - self.time
+        };
         if let Some(rate) = self.scene.file.radio.rate {
             let first_from = |time: f64| ((time - INSTANT) * rate).ceil() as u64;
             self.beacons = first_from(self.time)..first_from(self.end);
         }
         self.starts_tick = self.ends_tick;
         self.ends_tick = last && self.ends_even_slice;
-        self.moves_all = self.ends_tick || self.beats[1].is_some_and(|beat| beat.next() <= self.end + 2.0 * NEAR);
+        self.moves_all = self.ends_tick
+            || self.beats[1].is_some_and(|beat| beat.next() <= self.end + 2.0 * NEAR);
         self.measured_span = self.span + if self.measures { 0.0 } else { self.measured_span };
         self.measures = self.ends_even_slice || self.has_beats();
         self.ends_tick

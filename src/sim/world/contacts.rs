@@ -9,7 +9,8 @@ pub struct Pair {
     pub back: usize,
     /// On a ring, the whole laps to add to the front one's position, m.
     pub laps: f64,
-    /// How far they overlapped along the road and across it when last looked at, m. They touch if both are positive.
+    /// How far they overlapped along the road and across it when last looked at, m. They touch if
+    /// both are positive.
     pub depth: [f64; 2],
 }
 

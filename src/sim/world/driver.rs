@@ -1,7 +1,8 @@
 //! The model driver of a vehicle that the scene does not list.
 //!
-//! Such a driver decides at each glance, ten times a second, and holds the pedals in between. The motion since the last
-//! glance has a closed form, so it is worked out only when something needs it, and does not depend on the tick.
+//! Such a driver decides at each glance, ten times a second, and holds the pedals in between. The
+//! motion since the last glance has a closed form, so it is worked out only when something needs
+//! it, and does not depend on the tick.
 
 use crate::model::control::Idm;
 use crate::model::control::reaction::Reaction;
@@ -11,7 +12,8 @@ use crate::model::state::Motion;
 use crate::model::time::GLANCE;
 use bevy::ecs::prelude::*;
 
-/// The lag from a driver's decision to the vehicle's acceleration, s. They know their own engine, so it is the same for all.
+/// The lag from a driver's decision to the vehicle's acceleration, s. They know their own engine,
+/// so it is the same for all.
 pub const DRIVER_LAG: f64 = 0.2;
 
 #[derive(Component, Clone)]
@@ -39,8 +41,9 @@ pub struct Driver {
 impl Driver {
     /// The time that a driver is allowed for noticing, s: a glance, and a little to spare.
     pub const REACTION: f64 = 1.5 * GLANCE;
-    /// Behind a new vehicle a driver is content with as little as this share of their time gap, and is back to the whole of
-    /// it in about this time, s. Without that, every merge would end in hard braking.
+    /// Behind a new vehicle a driver is content with as little as this share of their time gap, and
+    /// is back to the whole of it in about this time, s. Without that, every merge would end in
+    /// hard braking.
     pub const RELAXATION: (f64, f64) = (0.5, 20.0);
 
     /// How they follow while content with `share` of their time gap.
@@ -56,7 +59,7 @@ impl Driver {
     }
 }
 
-/// On background traffic that has a [`Driver`]. Nothing measures it, so between glances it is moved only at the end of a
-/// tick, or if it is among [`super::roster::Order::attended`].
+/// On background traffic that has a [`Driver`]. Nothing measures it, so between glances it is moved
+/// only at the end of a tick, or if it is among [`super::roster::Order::attended`].
 #[derive(Component, Clone)]
 pub struct Background;

@@ -5,7 +5,8 @@ use crate::model::time::rounded_time;
 use crate::sim::event::{Entry, EventKind};
 use bevy::ecs::prelude::*;
 
-/// An unstable loop reaches its barrier again and again. That is logged anew only after this long without, s.
+/// An unstable loop reaches its barrier again and again. That is logged anew only after this long
+/// without, s.
 const BARRIER_QUIET: f64 = 1.0;
 
 #[derive(Resource, Clone, Default)]
@@ -36,7 +37,12 @@ impl Journal {
     /// `last` is when that vehicle last reached it.
     pub fn barrier_reached(&mut self, time: f64, vehicle: usize, last: &mut f64) {
         if time - std::mem::replace(last, time) > BARRIER_QUIET {
-            self.log(time, vehicle, EventKind::BarrierReached, "its reference restarts from the actual state");
+            self.log(
+                time,
+                vehicle,
+                EventKind::BarrierReached,
+                "its reference restarts from the actual state",
+            );
         }
     }
 
@@ -44,11 +50,13 @@ impl Journal {
         self.fault.get_or_insert(fault);
     }
 
-    /// Files the slice's entries by time and then by vehicle, since the order of a query is not defined.
+    /// Files the slice's entries by time and then by vehicle, since the order of a query is not
+    /// defined.
     pub fn close_slice(&mut self) {
         self.fresh.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.vehicle.cmp(&b.vehicle)));
         if self.first_breach.is_none() {
-            self.first_breach = self.fresh.iter().find(|entry| entry.event.breaches_certificate()).cloned();
+            self.first_breach =
+                self.fresh.iter().find(|entry| entry.event.breaches_certificate()).cloned();
         }
         self.entries.append(&mut self.fresh);
     }

@@ -28,5 +28,6 @@ pub struct RoadAhead {
 }
 
 impl RoadAhead {
-    pub const CLEAR: Self = Self { ceiling: f64::INFINITY, allowed_speed: f64::INFINITY, stopping: false };
+    pub const CLEAR: Self =
+        Self { ceiling: f64::INFINITY, allowed_speed: f64::INFINITY, stopping: false };
 }

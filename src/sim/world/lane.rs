@@ -1,6 +1,7 @@
 //! A vehicle's place across the road.
 //!
-//! A lane change is a path, and a vehicle gets on with it only by driving along it. So it always points where it moves.
+//! A lane change is a path, and a vehicle gets on with it only by driving along it. So it always
+//! points where it moves.
 
 use crate::road::{LANE_NUMBERS, LANE_WIDTH, Route};
 use bevy::ecs::prelude::*;
@@ -88,7 +89,8 @@ impl Lane {
     }
 
     pub fn move_to(&mut self, lane: i32) {
-        self.change = Some(Change { from: self.lateral, to: lane, done: 0.0, way: 1.0, given_up: false });
+        self.change =
+            Some(Change { from: self.lateral, to: lane, done: 0.0, way: 1.0, given_up: false });
     }
 
     /// Whether it is early enough in a change to go back without leaving its old lane.
@@ -118,9 +120,14 @@ impl Lane {
         CLEAR_BY * self.shortest
     }
 
-    /// What counts of its `gap` to a vehicle at `speed` that may stall. The rest is room that it keeps for pulling out.
+    /// What counts of its `gap` to a vehicle at `speed` that may stall. The rest is room that it
+    /// keeps for pulling out.
     pub fn gap_to_stalling(&self, gap: f64, speed: f64) -> f64 {
-        let kept = if self.change.is_some() { 0.0 } else { (self.pull_out() + 2.5) * (1.0 - 0.1 * speed).max(0.0) };
+        let kept = if self.change.is_some() {
+            0.0
+        } else {
+            (self.pull_out() + 2.5) * (1.0 - 0.1 * speed).max(0.0)
+        };
         gap - kept.min(gap - 2.0).max(0.0)
     }
 
@@ -138,10 +145,12 @@ impl Lane {
         room >= self.pull_out() && by_clock + by_distance >= CLEAR_BY * speed * speed
     }
 
-    /// Carries a change on over the `distance` that the vehicle has gone in `span`, at the end of which it has `speed`.
+    /// Carries a change on over the `distance` that the vehicle has gone in `span`, at the end of
+    /// which it has `speed`.
     pub fn glide(&mut self, distance: f64, speed: f64, span: f64) {
         let Some(mut change) = self.change else { return };
-        // From further away than the next lane's middle, the tightest path is longer and no steeper.
+        // From further away than the next lane's middle, the tightest path is longer and no
+        // steeper.
         let shortest = self.shortest * (change.distance().abs() / LANE_WIDTH).max(1.0);
         let step = (span / CHANGE_TIME).min(distance.max(0.0) / shortest);
         let way = change.way;
@@ -151,8 +160,10 @@ impl Lane {
         change.done += 0.5 * (way + change.way) * step;
         let done = if change.done > 1.0 - 1e-9 { 1.0 } else { change.done.max(0.0) };
         // The path has no jump in lateral acceleration.
-        self.lateral = change.from + change.distance() * done * done * done * (10.0 + done * (6.0 * done - 15.0));
-        let slope = change.way * change.distance() * 30.0 * (done * (1.0 - done)) * (done * (1.0 - done));
+        self.lateral = change.from
+            + change.distance() * done * done * done * (10.0 + done * (6.0 * done - 15.0));
+        let slope =
+            change.way * change.distance() * 30.0 * (done * (1.0 - done)) * (done * (1.0 - done));
         self.heading = libm::atan(slope / shortest.max(CHANGE_TIME * speed));
         self.change = (done < 1.0 && (done > 0.0 || !change.given_up)).then_some(change);
         if self.change.is_none() && !self.is_settled() {
@@ -162,12 +173,14 @@ impl Lane {
 
     pub fn indicator(&self) -> i8 {
         let distance = self.change.filter(|change| !change.given_up).map(Change::distance);
-        let distance =
-            distance.or(self.waits_for.map(|lane| f64::from(lane) * LANE_WIDTH - self.lateral)).unwrap_or(0.0);
+        let distance = distance
+            .or(self.waits_for.map(|lane| f64::from(lane) * LANE_WIDTH - self.lateral))
+            .unwrap_or(0.0);
         if distance.abs() > 0.5 * LANE_WIDTH { distance.signum() as i8 } else { 0 }
     }
 
-    /// One bit for each lane in which a vehicle of this width is in the way, or into which it is moving.
+    /// One bit for each lane in which a vehicle of this width is in the way, or into which it is
+    /// moving.
     pub fn occupied(&self, width: f64) -> u32 {
         let reach = 0.5 * width + HALF_WIDEST;
         let nearest = self.nearest();

@@ -1,4 +1,5 @@
-//! The components and resources of the simulation's world. The systems that use them are in the stages' modules.
+//! The components and resources of the simulation's world. The systems that use them are in the
+//! stages' modules.
 
 pub mod clock;
 pub mod contacts;

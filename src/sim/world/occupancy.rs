@@ -1,5 +1,5 @@
-//! Who is in each lane, and where. It is surveyed afresh whenever lanes are to be chosen, and every choice is entered at
-//! once, so that two vehicles never take the same gap.
+//! Who is in each lane, and where. It is surveyed afresh whenever lanes are to be chosen, and every
+//! choice is entered at once, so that two vehicles never take the same gap.
 
 use super::lane::{Lane, bit};
 use super::vehicle::{Body, Role};
@@ -28,7 +28,8 @@ pub struct Footprint {
     pub lanes: u32,
     /// The lane that it is in or moving to.
     pub lane: i32,
-    /// Whether it can be counted on to stay in the middle of that lane, and so hides those ahead of it.
+    /// Whether it can be counted on to stay in the middle of that lane, and so hides those ahead of
+    /// it.
     pub settled: bool,
     pub by_hand: bool,
     /// Whether it has a [`super::driver::Driver`].
@@ -82,7 +83,8 @@ impl Footprint {
 
     /// The places of its lanes in a table of 32.
     pub fn bits(&self) -> impl Iterator<Item = usize> + use<> {
-        let rest = std::iter::successors(Some(self.lanes), |lanes| Some(lanes & lanes.wrapping_sub(1)));
+        let rest =
+            std::iter::successors(Some(self.lanes), |lanes| Some(lanes & lanes.wrapping_sub(1)));
         rest.take_while(|lanes| *lanes != 0).map(|lanes| lanes.trailing_zeros() as usize)
     }
 
@@ -125,7 +127,12 @@ pub struct Occupancy {
 
 impl Occupancy {
     /// `footprints` has each of `count` vehicles once.
-    pub fn survey(&mut self, ring: Option<f64>, count: usize, footprints: impl Iterator<Item = Footprint>) {
+    pub fn survey(
+        &mut self,
+        ring: Option<f64>,
+        count: usize,
+        footprints: impl Iterator<Item = Footprint>,
+    ) {
         self.ring = ring;
         self.claims.clear();
         self.by_number.resize(count, Footprint::default());
@@ -140,7 +147,8 @@ impl Occupancy {
         }
     }
 
-    /// The order hardly changes from one survey to the next, so each vehicle is moved up past the few that it has overtaken.
+    /// The order hardly changes from one survey to the next, so each vehicle is moved up past the
+    /// few that it has overtaken.
     fn sort(&mut self) {
         let Self { order, by_number, .. } = self;
         let rank = |a: &usize, b: &usize| by_number[*a].rank(&by_number[*b]);
@@ -151,7 +159,9 @@ impl Occupancy {
                 order.swap(place, place - 1);
                 place -= 1;
             }
-            let Some(left) = allowance.checked_sub(next - place) else { return order.sort_by(rank) };
+            let Some(left) = allowance.checked_sub(next - place) else {
+                return order.sort_by(rank);
+            };
             allowance = left;
         }
     }
@@ -175,10 +185,12 @@ impl Occupancy {
         self.order.iter().map(|number| self.get(*number)).filter(|footprint| footprint.present)
     }
 
-    /// The vehicles of `lane` that are ahead of `own` and those behind it, each from the front to the back.
+    /// The vehicles of `lane` that are ahead of `own` and those behind it, each from the front to
+    /// the back.
     fn split(&self, lane: i32, own: &Footprint) -> (&[usize], &[usize]) {
         let numbers = &self.lanes[bit(lane)];
-        let (ahead, rest) = numbers.split_at(numbers.partition_point(|other| self.get(*other).rank(own).is_lt()));
+        let (ahead, rest) =
+            numbers.split_at(numbers.partition_point(|other| self.get(*other).rank(own).is_lt()));
         (ahead, rest.strip_prefix(&[own.number]).unwrap_or(rest))
     }
 
@@ -191,23 +203,41 @@ impl Occupancy {
     /// The vehicles in `lane` ahead of `own`, the nearest first.
     pub fn ahead(&self, lane: i32, own: &Footprint) -> impl Iterator<Item = Footprint> + use<'_> {
         let (ahead, behind) = self.split(lane, own);
-        let round = self.ring.into_iter().flat_map(|lap| behind.iter().rev().map(move |number| (number, lap)));
-        ahead.iter().rev().map(|number| (number, 0.0)).chain(round).map(|(number, lap)| self.get(*number).lapped(lap))
+        let round = self
+            .ring
+            .into_iter()
+            .flat_map(|lap| behind.iter().rev().map(move |number| (number, lap)));
+        ahead
+            .iter()
+            .rev()
+            .map(|number| (number, 0.0))
+            .chain(round)
+            .map(|(number, lap)| self.get(*number).lapped(lap))
     }
 
     /// The same behind it.
     pub fn behind(&self, lane: i32, own: &Footprint) -> impl Iterator<Item = Footprint> + use<'_> {
         let (ahead, behind) = self.split(lane, own);
-        let round = self.ring.into_iter().flat_map(|lap| ahead.iter().map(move |number| (number, -lap)));
-        behind.iter().map(|number| (number, 0.0)).chain(round).map(|(number, lap)| self.get(*number).lapped(lap))
+        let round =
+            self.ring.into_iter().flat_map(|lap| ahead.iter().map(move |number| (number, -lap)));
+        behind
+            .iter()
+            .map(|number| (number, 0.0))
+            .chain(round)
+            .map(|(number, lap)| self.get(*number).lapped(lap))
     }
 
     pub fn is_claimed(&self, lane: i32, own: &Footprint) -> bool {
-        self.claims.iter().any(|claim| claim.lane == lane && own.front > claim.span.start && own.rear < claim.span.end)
+        self.claims.iter().any(|claim| {
+            claim.lane == lane && own.front > claim.span.start && own.rear < claim.span.end
+        })
     }
 
     fn insert(by_number: &[Footprint], numbers: &mut Vec<usize>, own: &Footprint) {
-        numbers.insert(numbers.partition_point(|other| by_number[*other].rank(own).is_lt()), own.number);
+        numbers.insert(
+            numbers.partition_point(|other| by_number[*other].rank(own).is_lt()),
+            own.number,
+        );
     }
 
     /// Notes that a vehicle has started into `lane`.
@@ -216,7 +246,8 @@ impl Occupancy {
         if own.lanes & (1 << bit(lane)) == 0 {
             Self::insert(&self.by_number, &mut self.lanes[bit(lane)], &own);
         }
-        self.by_number[number] = Footprint { lanes: own.lanes | 1 << bit(lane), lane, settled: false, ..own };
+        self.by_number[number] =
+            Footprint { lanes: own.lanes | 1 << bit(lane), lane, settled: false, ..own };
     }
 
     pub fn ask(&mut self, number: usize, lane: i32) {
@@ -246,7 +277,9 @@ impl Occupancy {
     }
 
     pub fn remove(&mut self, number: usize) {
-        self.by_number[number].bits().for_each(|lane| self.lanes[lane].retain(|other| *other != number));
+        self.by_number[number]
+            .bits()
+            .for_each(|lane| self.lanes[lane].retain(|other| *other != number));
         self.by_number[number] = Footprint { present: false, lanes: 0, ..self.by_number[number] };
     }
 }

@@ -31,7 +31,8 @@ pub struct Platoon {
     /// From the leader back; empty once it has joined another.
     pub members: Vec<usize>,
     pub drive: Arc<Drive>,
-    /// The speed that the drive has asked for so far. Once the leader has its input, that is to the end of the slice.
+    /// The speed that the drive has asked for so far. Once the leader has its input, that is to the
+    /// end of the slice.
     pub wanted_speed: f64,
     /// The same at the start of the slice.
     pub present_speed: f64,
@@ -147,7 +148,8 @@ impl Platoons {
     }
 
     pub fn is_leader(&self, number: usize) -> bool {
-        self.of(number).is_some_and(|platoon| platoon.has_leader && platoon.members.first() == Some(&number))
+        self.of(number)
+            .is_some_and(|platoon| platoon.has_leader && platoon.members.first() == Some(&number))
     }
 
     /// Gives platoon `index` new members.
@@ -181,9 +183,12 @@ impl Platoons {
 
     /// Makes `number` the leader of those behind it; false if it leads already.
     pub fn split(&mut self, number: usize) -> bool {
-        let Some(index) = self.index_of(number).filter(|_| !self.is_leader(number)) else { return false };
+        let Some(index) = self.index_of(number).filter(|_| !self.is_leader(number)) else {
+            return false;
+        };
         let Platoon { members: mut front, wanted_speed, drive, .. } = self.all[index].clone();
-        let back = front.split_off(front.iter().position(|member| *member == number).unwrap_or(front.len()));
+        let back = front
+            .split_off(front.iter().position(|member| *member == number).unwrap_or(front.len()));
         self.regroup(index, front);
         // The new platoon is bound for the same place as the old.
         self.found(back, wanted_speed, drive);

@@ -10,8 +10,9 @@ use bevy::ecs::prelude::*;
 use rand::Rng;
 use std::collections::VecDeque;
 
-/// The chance that a packet is strong enough at this many times the radio's range. Its mean power falls with the square of
-/// the distance, to the receiver's threshold at the range, and fades about that mean by Nakagami's law with m = 3.
+/// The chance that a packet is strong enough at this many times the radio's range. Its mean power
+/// falls with the square of the distance, to the receiver's threshold at the range, and fades about
+/// that mean by Nakagami's law with m = 3.
 fn reception(ranges: f64) -> f64 {
     let threshold = 3.0 * ranges * ranges;
     (libm::exp(-threshold) * (1.0 + threshold + 0.5 * threshold * threshold)).min(1.0)
@@ -23,7 +24,8 @@ pub struct Radio {
     pub broadcasts: bool,
     /// The input of the vehicle ahead.
     pub from_ahead: Link<1>,
-    /// The leader's speed, input and position, the time of sending, and how many places behind it this vehicle is.
+    /// The leader's speed, input and position, the time of sending, and how many places behind it
+    /// this vehicle is.
     pub from_leader: Link<5>,
     /// It neither sends nor receives before this time.
     pub silent_until: f64,
@@ -98,7 +100,8 @@ impl<const N: usize> Link<N> {
     fn draw_loss(&mut self, spec: &file::Radio, distance: f64) -> bool {
         let mut loss = spec.loss;
         if let Some(burst) = spec.burst {
-            self.in_burst ^= self.stream.random_bool(if self.in_burst { burst.leave } else { burst.enter });
+            self.in_burst ^=
+                self.stream.random_bool(if self.in_burst { burst.leave } else { burst.enter });
             loss = if self.in_burst { burst.loss } else { loss };
         }
         if let Some(range) = spec.range {
@@ -108,10 +111,22 @@ impl<const N: usize> Link<N> {
     }
 
     /// Puts the `signals` of this slice on their way over `distance`, unless `silenced`.
-    pub fn send(&mut self, spec: &file::Radio, signals: [Cubic; N], distance: f64, silenced: bool, clock: &Clock) {
+    pub fn send(
+        &mut self,
+        spec: &file::Radio,
+        signals: [Cubic; N],
+        distance: f64,
+        silenced: bool,
+        clock: &Clock,
+    ) {
         let start = clock.time;
-        let down =
-            |time: f64| silenced || spec.outages.iter().any(|outage| (outage.0..outage.1).contains(&(time + INSTANT)));
+        let down = |time: f64| {
+            silenced
+                || spec
+                    .outages
+                    .iter()
+                    .any(|outage| (outage.0..outage.1).contains(&(time + INSTANT)))
+        };
         if let Some(rate) = spec.rate {
             for sent in clock.beacons.clone().map(|index| index as f64 / rate) {
                 let signals = signals.map(|signal| Cubic::constant(signal.at(sent - start)));
@@ -121,10 +136,16 @@ impl<const N: usize> Link<N> {
             return;
         }
         let frame = (start / FRAME + 1e-6) as u64;
-        let lost =
-            self.frame.filter(|known| known.0 == frame).map_or_else(|| self.draw_loss(spec, distance), |known| known.1);
+        let lost = self
+            .frame
+            .filter(|known| known.0 == frame)
+            .map_or_else(|| self.draw_loss(spec, distance), |known| known.1);
         self.frame = Some((frame, lost));
-        self.post(lost || down(start), start, Message { arrives: start + spec.delay, lasts: clock.span, signals });
+        self.post(
+            lost || down(start),
+            start,
+            Message { arrives: start + spec.delay, lasts: clock.span, signals },
+        );
     }
 
     /// What is heard all through the present slice.
@@ -145,7 +166,8 @@ impl<const N: usize> Link<N> {
     /// The same, unless nothing has come yet or it is stale.
     pub fn news(&mut self, spec: &file::Radio, time: f64) -> Option<[f64; N]> {
         let values = self.hear_now(time).map(|signal| signal.at(0.0));
-        let arriving = self.under_way.front().is_some_and(|message| message.arrives <= time + 10.0 * INSTANT);
+        let arriving =
+            self.under_way.front().is_some_and(|message| message.arrives <= time + 10.0 * INSTANT);
         ((arriving || self.held.is_some()) && self.is_fresh(spec, time)).then_some(values)
     }
 
@@ -160,10 +182,14 @@ impl<const N: usize> Link<N> {
     /// The mean over the slice of each signal, held from one beacon to the next.
     fn hear_beacons(&mut self, start: f64, span: f64) -> [Cubic; N] {
         let mut mean = self.held.unwrap_or([0.0; N]);
-        while let Some(message) = self.under_way.pop_front_if(|message| message.arrives < start + span - INSTANT) {
+        while let Some(message) =
+            self.under_way.pop_front_if(|message| message.arrives < start + span - INSTANT)
+        {
             let values = message.signals.map(|signal| signal.at(0.0));
-            let (before, share) =
-                (self.held.replace(values).unwrap_or([0.0; N]), (start + span - message.arrives) / span);
+            let (before, share) = (
+                self.held.replace(values).unwrap_or([0.0; N]),
+                (start + span - message.arrives) / span,
+            );
             mean = std::array::from_fn(|i| mean[i] + share.min(1.0) * (values[i] - before[i]));
             self.heard_at = message.arrives;
         }
@@ -173,7 +199,9 @@ impl<const N: usize> Link<N> {
     /// Value and slope of each continuous signal at `time`, from the side that `nudge` points to.
     #[inline]
     fn hear_at(&mut self, time: f64, nudge: f64) -> [(f64, f64); N] {
-        while let Some(over) = self.under_way.pop_front_if(|message| message.arrives + message.lasts <= time + nudge) {
+        while let Some(over) =
+            self.under_way.pop_front_if(|message| message.arrives + message.lasts <= time + nudge)
+        {
             self.held = Some(over.signals.map(|signal| signal.at(over.lasts)));
             self.heard_at = over.arrives + over.lasts;
         }

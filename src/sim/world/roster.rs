@@ -12,7 +12,8 @@ pub struct Roster(pub Vec<Entity>);
 pub struct Order {
     /// The vehicles that have no [`super::driver::Driver`], from the front of the road to the back.
     pub numbers: Vec<usize>,
-    /// The background vehicles that another kind of vehicle watches, or that could touch one. They are moved in every slice.
+    /// The background vehicles that another kind of vehicle watches, or that could touch one. They
+    /// are moved in every slice.
     pub attended: Vec<usize>,
     /// Whether an event has fired, so that the lanes have to be surveyed before the next glance.
     pub stale: bool,

@@ -36,6 +36,7 @@ impl Visible {
     }
 }
 
-/// By vehicle number. Every slice writes those that it reads, which leaves out most background traffic.
+/// By vehicle number. Every slice writes those that it reads, which leaves out most background
+/// traffic.
 #[derive(Resource, Default)]
 pub struct Tracks(pub Vec<Visible>);

@@ -9,7 +9,8 @@ use std::collections::VecDeque;
 pub struct Trail(VecDeque<(f64, Motion)>);
 
 impl Trail {
-    /// Notes the motion at `time`, and returns what it was `latency` before. It is taken to have cruised until it came on.
+    /// Notes the motion at `time`, and returns what it was `latency` before. It is taken to have
+    /// cruised until it came on.
     pub fn pass(&mut self, time: f64, now: Motion, latency: f64) -> Motion {
         let then = time - latency;
         self.0.push_back((time, now));

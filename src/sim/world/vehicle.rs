@@ -1,4 +1,5 @@
-//! The components of a vehicle. Each vehicle has only those that it uses; `sim::assembly` says which.
+//! The components of a vehicle. Each vehicle has only those that it uses; `sim::assembly` says
+//! which.
 
 use super::clock::Clock;
 use super::radio::Link;
@@ -78,14 +79,16 @@ pub struct Following {
     pub closing_speed: f64,
     /// e, against the gap in force.
     pub spacing_error: f64,
-    /// How much longer the gap in force is than the steady one, while a gap is being opened or closed.
+    /// How much longer the gap in force is than the steady one, while a gap is being opened or
+    /// closed.
     pub allowance: f64,
-    /// The vehicle whose data it takes for its leader's, where that is not its platoon's first: a member that is opening a gap,
-    /// or that has a stranger ahead, leads those behind it.
+    /// The vehicle whose data it takes for its leader's, where that is not its platoon's first: a
+    /// member that is opening a gap, or that has a stranger ahead, leads those behind it.
     pub heeds: Option<usize>,
     /// Whether it would hit that vehicle if both went straight on.
     pub in_line: bool,
-    /// The other vehicles that it must be able to stop behind: in a second lane, or beyond one that may leave the lane.
+    /// The other vehicles that it must be able to stop behind: in a second lane, or beyond one that
+    /// may leave the lane.
     pub others: Vec<Ahead>,
     /// The gap to the nearest of those that is in line with it, and the closing speed.
     pub other_in_line: Option<(f64, f64)>,
@@ -101,7 +104,10 @@ pub struct Ahead {
 impl Following {
     /// The vehicle that it follows, and the others.
     pub fn all(&self) -> impl Iterator<Item = Ahead> + Clone {
-        self.ahead.map(|number| Ahead { number, laps: self.laps }).into_iter().chain(self.others.iter().copied())
+        self.ahead
+            .map(|number| Ahead { number, laps: self.laps })
+            .into_iter()
+            .chain(self.others.iter().copied())
     }
 
     /// The same without one that is only being let in.
@@ -169,10 +175,17 @@ impl Actuator {
     /// Ready to move the vehicle through the present slice.
     pub fn over<'a>(&self, clock: &Clock, late: Option<&'a mut DeadTime>) -> Actuation<'a> {
         let line = late.map(|late| &mut late.0);
-        Actuation { free: self.powertrain, travel: self.travel, line, time: clock.time, span: clock.span }
+        Actuation {
+            free: self.powertrain,
+            travel: self.travel,
+            line,
+            time: clock.time,
+            span: clock.span,
+        }
     }
 
-    /// `input`, or what the guard or an event has just cut it to. The vehicle knows that figure before it shows.
+    /// `input`, or what the guard or an event has just cut it to. The vehicle knows that figure
+    /// before it shows.
     pub fn foreseen(&self, input: f64, plant: &Plant) -> f64 {
         // Brakes that hold a vehicle at rest do not slow it.
         let hardest = if plant.motion.speed > 0.0 { -plant.engine.max_brake } else { 0.0 };
@@ -181,7 +194,8 @@ impl Actuator {
 
     /// Announces what a person's pedals ask for.
     pub fn announce_pedals(&mut self, demand: f64, plant: &Plant) {
-        let acted_on = if plant.motion.speed > 0.0 { demand.max(-plant.engine.max_brake) } else { 0.0 };
+        let acted_on =
+            if plant.motion.speed > 0.0 { demand.max(-plant.engine.max_brake) } else { 0.0 };
         self.announced = Cubic::constant(acted_on);
     }
 }
@@ -194,7 +208,8 @@ pub struct DeadTime(pub DelayLine);
 #[derive(Component, Clone)]
 pub struct Mass {
     pub load: RoadLoad,
-    /// The deceleration from rolling and from the air in the present slice, and with the slope's too.
+    /// The deceleration from rolling and from the air in the present slice, and with the slope's
+    /// too.
     pub resistance: f64,
     pub total: f64,
     /// The work that the wheels have done while driving, J, and the distance covered.
@@ -281,8 +296,8 @@ pub enum Decider {
 #[derive(Clone)]
 pub struct OwnDecider {
     pub controller: Box<dyn AnyController>,
-    /// From the members ahead, the nearest first, each with its sender. They carry speed, input, position, acceleration and
-    /// the time of sending.
+    /// From the members ahead, the nearest first, each with its sender. They carry speed, input,
+    /// position, acceleration and the time of sending.
     pub links: Vec<(Option<usize>, Link<5>)>,
 }
 
@@ -303,7 +318,8 @@ pub struct Inner {
     pub since_sample: SinceSample,
 }
 
-/// The integrals of u and of the command since the last sample, with the distance and the limits met.
+/// The integrals of u and of the command since the last sample, with the distance and the limits
+/// met.
 #[derive(Clone, Copy, Default)]
 pub struct SinceSample {
     pub input: f64,
@@ -315,8 +331,8 @@ pub struct SinceSample {
 /// On a leader that moves exactly as the virtual leader does.
 #[derive(Component, Clone, Default)]
 pub struct Prescribed {
-    /// How far the u that it announces is ahead of its own. It announces each input as early as a nominal vehicle, with
-    /// its dead time, would have had to give it.
+    /// How far the u that it announces is ahead of its own. It announces each input as early as a
+    /// nominal vehicle, with its dead time, would have had to give it.
     pub advance: f64,
 }
 
@@ -327,7 +343,8 @@ pub struct GapKeeper {
     pub easing: Easing,
     /// Whether it keeps the gap that goes with a working radio.
     pub connected: bool,
-    /// The platoon's speed as it reaches this vehicle: it rises with the drive, and falls with the car ahead.
+    /// The platoon's speed as it reaches this vehicle: it rises with the drive, and falls with the
+    /// car ahead.
     pub platoon_speed: f64,
     /// Whether its controller learns the load, and so needs no spacing error to carry it.
     pub learns_load: bool,

@@ -71,7 +71,17 @@ impl Drive {
     pub fn read(folder: &Path, vehicle: usize) -> Result<Self> {
         let path = folder.join(crate::scene::inputs::FILE_NAME);
         let table = Table::read(&path)?;
-        let names = ["time", "throttle", "brake", "steering", "manual", "speed", "lane_offset", "gap", "ahead_speed"];
+        let names = [
+            "time",
+            "throttle",
+            "brake",
+            "steering",
+            "manual",
+            "speed",
+            "lane_offset",
+            "gap",
+            "ahead_speed",
+        ];
         let columns = names
             .iter()
             .map(|name| table.strict(name))
@@ -79,8 +89,11 @@ impl Drive {
             .map_err(|error| error.in_file(&path))?;
         let mut samples: Vec<Sample> = Vec::with_capacity(table.len());
         for (row, cells) in crate::data::table::across(&columns).enumerate() {
-            let [time, throttle, brake, steering, manual, speed, lane_offset, gap, ahead_speed] = cells;
-            if cells[..7].iter().any(|cell| cell.is_nan()) || samples.last().is_some_and(|last| last.time >= time) {
+            let [time, throttle, brake, steering, manual, speed, lane_offset, gap, ahead_speed] =
+                cells;
+            if cells[..7].iter().any(|cell| cell.is_nan())
+                || samples.last().is_some_and(|last| last.time >= time)
+            {
                 return Err(Error::input("this row is incomplete or out of order")
                     .on_line(table.line(row))
                     .in_file(path));
@@ -108,14 +121,23 @@ impl Drive {
         self.events.iter().filter(|entry| events.contains(&entry.event)).map(|entry| entry.time)
     }
 
-    /// The stimuli of these kinds, each with when it was on the screen; or, where that was not logged, when it was given.
-    pub fn onsets<'a>(&'a self, events: &'a [EventKind]) -> impl Iterator<Item = (&'a Entry, f64)> + 'a {
-        self.events.iter().enumerate().filter(|(_, entry)| events.contains(&entry.event)).map(|(index, entry)| {
-            let name = entry.event.to_string();
-            let mut soon = self.events[index + 1..].iter().take_while(|later| later.time < entry.time + 5.0);
-            let shown = soon.find(|later| later.event == EventKind::Shown && later.detail == name);
-            (entry, shown.map_or(entry.time, |shown| shown.time))
-        })
+    /// The stimuli of these kinds, each with when it was on the screen; or, where that was not
+    /// logged, when it was given.
+    pub fn onsets<'a>(
+        &'a self,
+        events: &'a [EventKind],
+    ) -> impl Iterator<Item = (&'a Entry, f64)> + 'a {
+        self.events.iter().enumerate().filter(|(_, entry)| events.contains(&entry.event)).map(
+            |(index, entry)| {
+                let name = entry.event.to_string();
+                let mut soon = self.events[index + 1..]
+                    .iter()
+                    .take_while(|later| later.time < entry.time + 5.0);
+                let shown =
+                    soon.find(|later| later.event == EventKind::Shown && later.detail == name);
+                (entry, shown.map_or(entry.time, |shown| shown.time))
+            },
+        )
     }
 
     fn first_onset(&self, events: &[EventKind]) -> Option<f64> {
@@ -125,53 +147,84 @@ impl Drive {
     /// The event from which reaction times count, in words.
     pub fn hazard(&self) -> String {
         let first = self.onsets(&HAZARDS).next();
-        first.map_or(String::new(), |(entry, time)| format!("{} of vehicle {} at {time} s", entry.event, entry.vehicle))
+        first.map_or(String::new(), |(entry, time)| {
+            format!("{} of vehicle {} at {time} s", entry.event, entry.vehicle)
+        })
     }
 
     /// What makes its reaction times doubtful.
     pub fn flags(&self, limits: Thresholds) -> Vec<&'static str> {
         let cancelled = |entry: &Entry| {
-            entry.event == EventKind::EventSkipped && entry.detail.ends_with("while automation is not driving")
+            entry.event == EventKind::EventSkipped
+                && entry.detail.ends_with("while automation is not driving")
         };
         let request = self.first_onset(&PROMPTS);
-        let early = self.times_of(&[EventKind::ManualControl]).next().is_some_and(|taken| Some(taken) < request);
-        let before = request.and_then(|request| self.samples.iter().rfind(|sample| sample.time < request));
+        let early = self
+            .times_of(&[EventKind::ManualControl])
+            .next()
+            .is_some_and(|taken| Some(taken) < request);
+        let before =
+            request.and_then(|request| self.samples.iter().rfind(|sample| sample.time < request));
         let flags = [
             ("early_takeover", early || self.events.iter().any(cancelled)),
             (
                 "event_skipped",
-                self.events.iter().any(|entry| entry.event == EventKind::EventSkipped && !cancelled(entry)),
+                self.events
+                    .iter()
+                    .any(|entry| entry.event == EventKind::EventSkipped && !cancelled(entry)),
             ),
-            ("pedal_down", before.is_some_and(|sample| sample.brake.max(sample.throttle) >= limits.pedal)),
+            (
+                "pedal_down",
+                before.is_some_and(|sample| sample.brake.max(sample.throttle) >= limits.pedal),
+            ),
         ];
         flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect()
     }
 
-    /// The time from `start` to the first sample that is `changed` from the last one before it; `None` if it was so already.
-    fn reaction(&self, start: Option<f64>, longest: f64, changed: impl Fn(&Sample, &Sample) -> bool) -> Option<f64> {
+    /// The time from `start` to the first sample that is `changed` from the last one before it;
+    /// `None` if it was so already.
+    fn reaction(
+        &self,
+        start: Option<f64>,
+        longest: f64,
+        changed: impl Fn(&Sample, &Sample) -> bool,
+    ) -> Option<f64> {
         let first = self.samples.partition_point(|sample| Some(sample.time + 1e-9) < start);
-        let before = self.samples.get(first.saturating_sub(1)).filter(|before| !changed(before, before))?;
-        let delay = self.samples[first..].iter().find(|sample| changed(before, sample))?.time - start?;
+        let before =
+            self.samples.get(first.saturating_sub(1)).filter(|before| !changed(before, before))?;
+        let delay =
+            self.samples[first..].iter().find(|sample| changed(before, sample))?.time - start?;
         (delay <= longest).then(|| crate::model::time::rounded_time(delay))
     }
 
     /// In the order of [`MEASURES`].
     pub fn measures(&self, limits: Thresholds) -> [Option<f64>; MEASURES.len()] {
-        let [safety, reactions, steering, following, detection] =
-            [self.safety(), self.reactions(limits), self.steering(), self.following(), self.detection()];
-        let mut all = safety.into_iter().chain(reactions).chain(steering).chain(following).chain(detection);
+        let [safety, reactions, steering, following, detection] = [
+            self.safety(),
+            self.reactions(limits),
+            self.steering(),
+            self.following(),
+            self.detection(),
+        ];
+        let mut all =
+            safety.into_iter().chain(reactions).chain(steering).chain(following).chain(detection);
         std::array::from_fn(|_| all.next().flatten().filter(|value| value.is_finite()))
     }
 
     fn safety(&self) -> Vec<Option<f64>> {
         let (followed, mut exposure) =
             (|| self.samples.iter().filter(|sample| !sample.gap.is_nan()), Exposure::default());
-        followed().for_each(|sample| exposure.add(sample.gap, sample.speed - sample.ahead_speed, self.dt()));
-        let time_gaps: Vec<f64> =
-            followed().filter(|sample| sample.speed > SLOWEST).map(|sample| sample.gap / sample.speed).collect();
+        followed().for_each(|sample| {
+            exposure.add(sample.gap, sample.speed - sample.ahead_speed, self.dt())
+        });
+        let time_gaps: Vec<f64> = followed()
+            .filter(|sample| sample.speed > SLOWEST)
+            .map(|sample| sample.gap / sample.speed)
+            .collect();
         let involved = |entry: &&Entry| is_crash_of(entry, self.vehicle);
-        let exposed = [exposure.min_gap, exposure.min_ttc, exposure.tet, exposure.tit, exposure.max_drac]
-            .map(|value| followed().next().map(|_| value));
+        let exposed =
+            [exposure.min_gap, exposure.min_ttc, exposure.tet, exposure.tit, exposure.max_drac]
+                .map(|value| followed().next().map(|_| value));
         [
             &[mean(&time_gaps), time_gaps.iter().copied().reduce(f64::min)][..],
             &exposed,
@@ -182,7 +235,8 @@ impl Drive {
 
     fn reactions(&self, limits: Thresholds) -> Vec<Option<f64>> {
         let (hazard, request) = (self.first_onset(&HAZARDS), self.first_onset(&PROMPTS));
-        // A foot rests lightly on the throttle in cruise, so release is the fall to a tenth of the threshold.
+        // A foot rests lightly on the throttle in cruise, so release is the fall to a tenth of the
+        // threshold.
         let released = |_: &Sample, now: &Sample| now.throttle < 0.1 * limits.pedal;
         let acts = |before: &Sample, now: &Sample| {
             limits.pressed(now.brake, before.brake)
@@ -198,12 +252,17 @@ impl Drive {
     }
 
     fn steering(&self) -> Vec<Option<f64>> {
-        let stretches = || self.samples.chunk_by(|a, b| a.manual == b.manual).filter(|stretch| stretch[0].manual);
+        let stretches = || {
+            self.samples.chunk_by(|a, b| a.manual == b.manual).filter(|stretch| stretch[0].manual)
+        };
         let offsets: Vec<f64> = stretches().flatten().map(|sample| sample.lane_offset).collect();
-        let angles = |stretch: &[Sample]| stretch.iter().map(|sample| sample.steering).collect::<Vec<f64>>();
+        let angles =
+            |stretch: &[Sample]| stretch.iter().map(|sample| sample.steering).collect::<Vec<f64>>();
         let (driven, reversals) = (
             offsets.len() as f64 * self.dt(),
-            stretches().map(|stretch| signals::reversals(&angles(stretch), self.dt())).sum::<usize>(),
+            stretches()
+                .map(|stretch| signals::reversals(&angles(stretch), self.dt()))
+                .sum::<usize>(),
         );
         let enough = driven >= LEAST_DRIVING;
         vec![
@@ -215,24 +274,36 @@ impl Drive {
 
     fn following(&self) -> Vec<Option<f64>> {
         let follows = |sample: &Sample| sample.manual && !sample.ahead_speed.is_nan();
-        let stretches = self.samples.chunk_by(|a, b| follows(a) == follows(b)).filter(|stretch| follows(&stretch[0]));
+        let stretches = self
+            .samples
+            .chunk_by(|a, b| follows(a) == follows(b))
+            .filter(|stretch| follows(&stretch[0]));
         let longest = stretches.max_by_key(|stretch| stretch.len()).unwrap_or_default();
         let (leader, follower): (Vec<f64>, Vec<f64>) =
             longest.iter().map(|sample| (sample.ahead_speed, sample.speed)).unzip();
-        signals::following(&leader, &follower, self.dt())
-            .map_or(vec![None; 4], |found| [found.frequency, found.coherence, found.gain, found.delay].map(Some).into())
+        signals::following(&leader, &follower, self.dt()).map_or(vec![None; 4], |found| {
+            [found.frequency, found.coherence, found.gain, found.delay].map(Some).into()
+        })
     }
 
     fn detection(&self) -> Vec<Option<f64>> {
         let first_response = |onset: f64| {
-            self.times_of(&[EventKind::DrtResponse]).find(|response| *response > onset).map(|response| response - onset)
+            self.times_of(&[EventKind::DrtResponse])
+                .find(|response| *response > onset)
+                .map(|response| response - onset)
         };
         let delays = self
             .onsets(&[EventKind::DrtStimulus])
             .filter_map(|onset| first_response(onset.1))
             .map(crate::model::time::rounded_time);
         let hits: Vec<f64> = delays.filter(|delay| (HIT.0..=HIT.1).contains(delay)).collect();
-        let stimuli = Some(self.times_of(&[EventKind::DrtStimulus]).count() as f64).filter(|count| *count > 0.0);
-        vec![stimuli, stimuli.map(|_| hits.len() as f64), stimuli.map(|count| hits.len() as f64 / count), mean(&hits)]
+        let stimuli = Some(self.times_of(&[EventKind::DrtStimulus]).count() as f64)
+            .filter(|count| *count > 0.0);
+        vec![
+            stimuli,
+            stimuli.map(|_| hits.len() as f64),
+            stimuli.map(|count| hits.len() as f64 / count),
+            mean(&hits),
+        ]
     }
 }

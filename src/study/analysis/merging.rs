@@ -34,10 +34,9 @@ fn vehicles_at(folder: &Path, time: f64) -> Result<Vec<VehicleState>> {
 /// In the order of [`MEASURES`].
 pub fn measures(drive: &Drive, folder: &Path) -> Result<[Option<f64>; 6]> {
     // The offset from the nearest lane's middle leaps as the line is crossed.
-    let crossing = drive
-        .samples
-        .windows(2)
-        .find(|pair| pair[1].manual && (pair[1].lane_offset - pair[0].lane_offset).abs() > 0.5 * LANE_WIDTH);
+    let crossing = drive.samples.windows(2).find(|pair| {
+        pair[1].manual && (pair[1].lane_offset - pair[0].lane_offset).abs() > 0.5 * LANE_WIDTH
+    });
     let Some(time) = crossing.map(|pair| pair[1].time) else { return Ok([None; 6]) };
     let cars = vehicles_at(folder, time)?;
     // Logs of the first release have no lengths.
@@ -48,7 +47,9 @@ pub fn measures(drive: &Drive, folder: &Path) -> Result<[Option<f64>; 6]> {
     let along = |a: &&VehicleState, b: &&VehicleState| a.position.total_cmp(&b.position);
     let ahead = in_lane().filter(|car| car.position > own.position).min_by(along);
     let behind = in_lane().filter(|car| car.position <= own.position).max_by(along);
-    let gap = |ahead: &VehicleState, behind: &VehicleState| ahead.position - behind.position - behind.length;
+    let gap = |ahead: &VehicleState, behind: &VehicleState| {
+        ahead.position - behind.position - behind.length
+    };
     let accepted = ahead.zip(behind).map(|(ahead, behind)| gap(ahead, behind));
     let speed = behind.map(|behind| behind.speed).filter(|speed| *speed > 1.0);
     Ok([

@@ -49,8 +49,11 @@ struct Results {
 
 impl Results {
     fn put(&mut self, (name, unit, meaning): Term, cell: Cell) {
-        let column =
-            self.columns.iter().position(|column| column[0] == name && column[2] == meaning).unwrap_or_else(|| {
+        let column = self
+            .columns
+            .iter()
+            .position(|column| column[0] == name && column[2] == meaning)
+            .unwrap_or_else(|| {
                 // Two questionnaires can make the same name; neither may hide the other.
                 let taken = |name: &String| self.names.contains(name);
                 let free = std::iter::once(name.to_string())
@@ -83,19 +86,34 @@ impl Results {
         self.label("participant", "The participant's name", rows::inert(&plan.participant));
         self.label("trial", "The trial's place in the visit; the practice is 0", trial.number);
         self.label("condition", "The condition's name", rows::inert(&trial.condition));
-        self.label("repeat", "Which time this is that the participant meets the condition", trial.repeat);
+        self.label(
+            "repeat",
+            "Which time this is that the participant meets the condition",
+            trial.repeat,
+        );
         self.label("protocol", "The protocol's name", rows::inert(&plan.protocol));
         self.label("synthetic", "1 if a model drove and answered", u8::from(record.synthetic));
-        self.label("broken_attempts", "Earlier attempts at this trial that broke off", visit.broken_attempts(trial));
+        self.label(
+            "broken_attempts",
+            "Earlier attempts at this trial that broke off",
+            visit.broken_attempts(trial),
+        );
         self.label("pauses", "Times that the trial was paused", record.pauses);
-        self.label("timing_ok", "0 if frames were slow or time was lost", u8::from(record.timing_warning.is_none()));
+        self.label(
+            "timing_ok",
+            "0 if frames were slow or time was lost",
+            u8::from(record.timing_warning.is_none()),
+        );
         let limits = Thresholds {
             pedal: options.pedal.unwrap_or(plan.thresholds.pedal),
             wheel: options.wheel.unwrap_or(plan.thresholds.wheel),
         };
         let drive = Drive::read(&visit.trial_folder(trial), record.vehicle)?;
         let values = drive.measures(limits);
-        MEASURES.into_iter().zip(values).for_each(|(term, value)| self.put(term, Cell::Measure(value)));
+        MEASURES
+            .into_iter()
+            .zip(values)
+            .for_each(|(term, value)| self.put(term, Cell::Measure(value)));
         for step in &plan.steps {
             let Step::Questions { occasion, questionnaire } = step else { continue };
             let own = *occasion == trial.number.to_string();
@@ -104,10 +122,17 @@ impl Results {
                 _ if own => questionnaire.name.clone(),
                 _ => continue,
             };
-            let rating = |item: &Item| visit.reply(occasion, questionnaire, item)?.parse::<f64>().ok();
-            let number = |value: Option<f64>| if own { Cell::Measure(value) } else { Cell::Label(rows::number(value)) };
+            let rating =
+                |item: &Item| visit.reply(occasion, questionnaire, item)?.parse::<f64>().ok();
+            let number = |value: Option<f64>| {
+                if own { Cell::Measure(value) } else { Cell::Label(rows::number(value)) }
+            };
             for item in &questionnaire.items {
-                let words = || Cell::Label(rows::inert(visit.reply(occasion, questionnaire, item).unwrap_or("")));
+                let words = || {
+                    Cell::Label(rows::inert(
+                        visit.reply(occasion, questionnaire, item).unwrap_or(""),
+                    ))
+                };
                 let cell = if item.answer.is_numeric() { number(rating(item)) } else { words() };
                 self.put((&format!("{prefix}_{}", item.name), "", &item.text), cell);
             }
@@ -119,24 +144,51 @@ impl Results {
             }
         }
         self.label("group", "The participant's group", &plan.group);
-        self.label("amendment", "0 under the first protocol, and one more for each change of it", plan.amendment);
-        self.label("amendment_reason", "Why the protocol was changed", rows::inert(&plan.amendment_reason));
-        self.label("program", "The version of Headway that ran the trial", rows::inert(&record.program));
+        self.label(
+            "amendment",
+            "0 under the first protocol, and one more for each change of it",
+            plan.amendment,
+        );
+        self.label(
+            "amendment_reason",
+            "Why the protocol was changed",
+            rows::inert(&plan.amendment_reason),
+        );
+        self.label(
+            "program",
+            "The version of Headway that ran the trial",
+            rows::inert(&record.program),
+        );
         self.label("hazard", "The event from which reaction times count", drive.hazard());
         let end = drive.samples.last().map_or(0.0, |last| last.time);
         let cut = crate::Scene::load(visit.trial_folder(trial))
             .is_ok_and(|scene| end < scene.duration - 0.05)
             .then_some("inputs_cut_short");
         let timing = record.timing_warning.as_ref().map(|_| "poor_timing");
-        let flags =
-            drive.flags(limits).into_iter().chain(record.flags.iter().map(String::as_str)).chain(timing).chain(cut);
+        let flags = drive
+            .flags(limits)
+            .into_iter()
+            .chain(record.flags.iter().map(String::as_str))
+            .chain(timing)
+            .chain(cut);
         let flags = flags.collect::<Vec<&str>>().join(" ");
-        self.label("flags", "What makes the row doubtful; empty if nothing does", rows::inert(&flags));
-        let notes: Vec<&str> = visit.acts(index, Act::Note).map(|note| note.text.as_str()).collect();
-        self.label("notes", "The experimenter's notes on the trial", rows::inert(&notes.join("; ")));
-        let interval = if let Task::NBack { interval, .. } = trial.setup.task { interval } else { 0.0 };
-        let values =
-            tasks::measures(&drive, interval).into_iter().chain(merging::measures(&drive, &visit.trial_folder(trial))?);
+        self.label(
+            "flags",
+            "What makes the row doubtful; empty if nothing does",
+            rows::inert(&flags),
+        );
+        let notes: Vec<&str> =
+            visit.acts(index, Act::Note).map(|note| note.text.as_str()).collect();
+        self.label(
+            "notes",
+            "The experimenter's notes on the trial",
+            rows::inert(&notes.join("; ")),
+        );
+        let interval =
+            if let Task::NBack { interval, .. } = trial.setup.task { interval } else { 0.0 };
+        let values = tasks::measures(&drive, interval)
+            .into_iter()
+            .chain(merging::measures(&drive, &visit.trial_folder(trial))?);
         tasks::MEASURES
             .into_iter()
             .chain(merging::MEASURES)
@@ -183,7 +235,10 @@ impl Results {
 
 /// Writes `results.csv`, its dictionary and the figures. Returns the number of rows, and warnings.
 pub fn analyse(study: &Path, options: &Options) -> Result<(usize, Vec<String>)> {
-    let mut visits = visit::folders(study).iter().map(|folder| Visit::read(folder)).collect::<Result<Vec<Visit>>>()?;
+    let mut visits = visit::folders(study)
+        .iter()
+        .map(|folder| Visit::read(folder))
+        .collect::<Result<Vec<Visit>>>()?;
     // One who did not consent is in no table.
     visits.retain(|visit| !visit.has_declined());
     let mut warnings = amendments::separate(&mut visits, options.amended)?;
@@ -193,17 +248,29 @@ pub fn analyse(study: &Path, options: &Options) -> Result<(usize, Vec<String>)> 
         for (index, step) in plan.steps.iter().enumerate() {
             let Step::Trial(trial) = step else { continue };
             let place = visit.trial_folder(trial);
-            let record = place.join(TRIAL_FILE).exists().then(|| TrialRecord::read(&place)).transpose()?;
+            let record =
+                place.join(TRIAL_FILE).exists().then(|| TrialRecord::read(&place)).transpose()?;
             match record.filter(|record| record.finished.is_some()) {
                 _ if trial.number == 0 && !options.with_practice => {}
                 Some(record) => {
                     let flags = results.add_trial(visit, (index, trial), &record, options)?;
-                    let timing = record.timing_warning.map_or(String::new(), |warning| format!(" ({warning})"));
-                    warnings
-                        .extend((!flags.is_empty()).then(|| format!("{}: flagged {flags}{timing}", place.display())));
-                    let group = if plan.group.is_empty() { String::new() } else { format!("{}: ", plan.group) };
-                    let amendment =
-                        if plan.amendment == 0 { String::new() } else { format!(", amendment {}", plan.amendment) };
+                    let timing = record
+                        .timing_warning
+                        .map_or(String::new(), |warning| format!(" ({warning})"));
+                    warnings.extend(
+                        (!flags.is_empty())
+                            .then(|| format!("{}: flagged {flags}{timing}", place.display())),
+                    );
+                    let group = if plan.group.is_empty() {
+                        String::new()
+                    } else {
+                        format!("{}: ", plan.group)
+                    };
+                    let amendment = if plan.amendment == 0 {
+                        String::new()
+                    } else {
+                        format!(", amendment {}", plan.amendment)
+                    };
                     conditions.push(format!("{group}{}{amendment}", trial.condition));
                     kinds[usize::from(record.synthetic)] = true;
                 }
@@ -214,19 +281,29 @@ pub fn analyse(study: &Path, options: &Options) -> Result<(usize, Vec<String>)> 
             }
         }
         let folder = visit.folder.display();
-        warnings.extend((missing > 0).then(|| format!("{folder}: {missing} trials are not finished, and have no row")));
+        warnings.extend(
+            (missing > 0)
+                .then(|| format!("{folder}: {missing} trials are not finished, and have no row")),
+        );
     }
     if visits.iter().any(|visit| visit.plan.amendment != visits[0].plan.amendment) {
-        warnings
-            .push("the protocol was amended during the study; see the `amendment` column before you pool rows".into());
+        warnings.push(
+            "the protocol was amended during the study; see the `amendment` column before you \
+             pool rows"
+                .into(),
+        );
     }
     if visits.iter().any(|visit| visit.plan.program != visits[0].plan.program) {
         warnings.push(
-            "several versions of Headway ran this study, and may simulate a scene differently; see `program`".into(),
+            "several versions of Headway ran this study, and may simulate a scene differently; \
+             see `program`"
+                .into(),
         );
     }
     for (index, Visit { plan, .. }) in visits.iter().enumerate() {
-        let same = |other: &&Visit| (other.plan.order, &other.plan.protocol) == (plan.order, &plan.protocol);
+        let same = |other: &&Visit| {
+            (other.plan.order, &other.plan.protocol) == (plan.order, &plan.protocol)
+        };
         warnings.extend(visits[..index].iter().find(same).map(|other| {
             format!(
                 "{} and {} both had line {} of the plan, so the orders may not balance",
@@ -235,11 +312,15 @@ pub fn analyse(study: &Path, options: &Options) -> Result<(usize, Vec<String>)> 
         }));
     }
     if results.rows.is_empty() {
-        return Err(Error::input("there is no finished trial here; give the folder that `study run` had as --out")
-            .in_file(study));
+        return Err(Error::input(
+            "there is no finished trial here; give the folder that `study run` had as --out",
+        )
+        .in_file(study));
     }
     warnings.extend(
-        (kinds == [true; 2]).then(|| "people's and synthetic data are mixed here; see the `synthetic` column".into()),
+        (kinds == [true; 2]).then(|| {
+            "people's and synthetic data are mixed here; see the `synthetic` column".into()
+        }),
     );
     let _lock = FolderLock::take(study, visit::PATIENCE)?;
     let figures = ["svg", "pdf"].map(|ending| study.join(format!("figures/by_condition.{ending}")));
@@ -249,10 +330,16 @@ pub fn analyse(study: &Path, options: &Options) -> Result<(usize, Vec<String>)> 
     permit.check(&study.join("results.json"), &forms::STUDY_DICTIONARY)?;
     figures.iter().try_for_each(|figure| permit.check(figure, &forms::FIGURE))?;
     results.write(study)?;
-    let (panels, note) =
-        (results.panels(&conditions), if kinds[1] { " Holds synthetic data from a model driver." } else { "" });
+    let (panels, note) = (
+        results.panels(&conditions),
+        if kinds[1] { " Holds synthetic data from a model driver." } else { "" },
+    );
     for figure in &figures {
-        conditions::write(figure, &panels, &format!("A dot is a trial, and a bar is the mean.{note}"))?;
+        conditions::write(
+            figure,
+            &panels,
+            &format!("A dot is a trial, and a bar is the mean.{note}"),
+        )?;
     }
     Ok((results.rows.len(), warnings))
 }

@@ -29,11 +29,14 @@ fn n_back(drive: &Drive, interval: f64) -> Vec<Option<f64>> {
     for (digit, onset) in drive.onsets(&[EventKind::NbackStimulus]) {
         let window = onset..onset + interval;
         // One that a take-over or the trial's end cut short is left out.
-        if window.end > end || drive.times_of(&[EventKind::ManualControl]).any(|time| window.contains(&time)) {
+        if window.end > end
+            || drive.times_of(&[EventKind::ManualControl]).any(|time| window.contains(&time))
+        {
             continue;
         }
-        let response =
-            drive.times_of(&[EventKind::NbackResponse]).find(|time| *time > window.start && *time <= window.end);
+        let response = drive
+            .times_of(&[EventKind::NbackResponse])
+            .find(|time| *time > window.start && *time <= window.end);
         digits += 1.0;
         if digit.detail.ends_with("target") {
             targets += 1.0;
@@ -43,7 +46,8 @@ fn n_back(drive: &Drive, interval: f64) -> Vec<Option<f64>> {
         }
     }
     let accuracy = 1.0 - (targets - hits.len() as f64 + false_alarms) / digits;
-    let counts = [targets, hits.len() as f64, false_alarms, accuracy].map(|value| (digits > 0.0).then_some(value));
+    let counts = [targets, hits.len() as f64, false_alarms, accuracy]
+        .map(|value| (digits > 0.0).then_some(value));
     [&counts[..], &[mean(&hits).map(rounded_time)]].concat()
 }
 
@@ -52,10 +56,13 @@ fn surrogate(drive: &Drive) -> Vec<Option<f64>> {
     for (entry, time) in drive.onsets(&[EventKind::SurtBoard, EventKind::SurtResponse]) {
         match entry.event {
             EventKind::SurtBoard => onset = Some(time),
-            _ => answers.extend(onset.take().map(|onset| (entry.detail == "correct", (time - onset).max(0.0)))),
+            _ => answers.extend(
+                onset.take().map(|onset| (entry.detail == "correct", (time - onset).max(0.0))),
+            ),
         }
     }
-    let correct: Vec<f64> = answers.iter().filter(|answer| answer.0).map(|answer| answer.1).collect();
+    let correct: Vec<f64> =
+        answers.iter().filter(|answer| answer.0).map(|answer| answer.1).collect();
     let (count, spent) = (answers.len() as f64, answers.iter().map(|answer| answer.1).sum::<f64>());
     vec![
         drive.times_of(&[EventKind::SurtBoard]).next().map(|_| count),

@@ -85,11 +85,16 @@ impl Bindings {
                 Ok(bindings)
             } else {
                 Err(Error::input(
-                    "a range here is empty or out of bounds; run `headway study calibrate` after removing this file",
+                    "a range here is empty or out of bounds; run `headway study calibrate` after \
+                     removing this file",
                 ))
             }
         };
-        Self::path().exists().then(read).transpose().map_err(|error: Error| error.in_file(Self::path()))
+        Self::path()
+            .exists()
+            .then(read)
+            .transpose()
+            .map_err(|error: Error| error.in_file(Self::path()))
     }
 
     pub fn save(&self) -> Result<()> {
@@ -97,29 +102,56 @@ impl Bindings {
     }
 
     pub fn slots(&mut self) -> [&mut Option<Binding>; 11] {
-        let Self { steering, throttle, brake, engage, respond, task: [a, b], look: [c, d], indicate: [e, f], .. } =
-            self;
+        let Self {
+            steering,
+            throttle,
+            brake,
+            engage,
+            respond,
+            task: [a, b],
+            look: [c, d],
+            indicate: [e, f],
+            ..
+        } = self;
         [steering, throttle, brake, engage, respond, a, b, c, d, e, f]
     }
 
     pub fn all(&self) -> [&Option<Binding>; 11] {
-        let Self { steering, throttle, brake, engage, respond, task: [a, b], look: [c, d], indicate: [e, f], .. } =
-            self;
+        let Self {
+            steering,
+            throttle,
+            brake,
+            engage,
+            respond,
+            task: [a, b],
+            look: [c, d],
+            indicate: [e, f],
+            ..
+        } = self;
         [steering, throttle, brake, engage, respond, a, b, c, d, e, f]
     }
 
     /// The wheel's angle in degrees, at a `level` from −1 to 1.
     pub fn angle(&self, level: f64) -> f64 {
-        let is_stick = self.steering_is.map_or(self.lock <= STICK_LOCK, |kind| kind == Steering::Stick);
+        let is_stick =
+            self.steering_is.map_or(self.lock <= STICK_LOCK, |kind| kind == Steering::Stick);
         self.lock * if is_stick { level * (0.15 + 0.85 * level * level) } else { level }
     }
 
-    /// The left stick, the triggers, the four buttons, the shoulder buttons and the sides of the cross.
+    /// The left stick, the triggers, the four buttons, the shoulder buttons and the sides of the
+    /// cross.
     pub fn for_gamepad(device: &str) -> Self {
         let bind = |control: &str| {
-            Some(Binding { device: device.into(), control: control.into(), rest: 0.0, full: 1.0, opposite: None })
+            Some(Binding {
+                device: device.into(),
+                control: control.into(),
+                rest: 0.0,
+                full: 1.0,
+                opposite: None,
+            })
         };
-        let steering = bind("LeftStickX").map(|stick| Binding { full: -1.0, opposite: Some(1.0), ..stick });
+        let steering =
+            bind("LeftStickX").map(|stick| Binding { full: -1.0, opposite: Some(1.0), ..stick });
         Self {
             steering,
             throttle: bind("RightTrigger2"),

@@ -43,8 +43,11 @@ pub fn pressed(ui: &Ui, key: Key) -> bool {
 pub fn show_levels(ui: &mut Ui, devices: &Devices) {
     let Some(bindings) = &devices.bindings else { return };
     ui.horizontal_wrapped(|ui| {
-        for (slot, level) in
-            devices.levels().into_iter().enumerate().filter(|(slot, _)| bindings.all()[*slot].is_some())
+        for (slot, level) in devices
+            .levels()
+            .into_iter()
+            .enumerate()
+            .filter(|(slot, _)| bindings.all()[*slot].is_some())
         {
             let (share, angle) = if slot == 0 {
                 (0.5 - 0.5 * level, format!(" {:.1}°", bindings.angle(level)))
@@ -66,12 +69,17 @@ impl Wizard {
             self.moves += 1;
             let (here, known) = (
                 (*value, self.moves),
-                self.travels.iter_mut().find(|travel| (&travel.device, &travel.control) == (device, control)),
+                self.travels
+                    .iter_mut()
+                    .find(|travel| (&travel.device, &travel.control) == (device, control)),
             );
             match known {
                 Some(Travel { last, ends: [low, high], .. }) => {
-                    (*last, *low, *high) =
-                        (*value, if *value < low.0 { here } else { *low }, if *value > high.0 { here } else { *high });
+                    (*last, *low, *high) = (
+                        *value,
+                        if *value < low.0 { here } else { *low },
+                        if *value > high.0 { here } else { *high },
+                    );
                 }
                 None => self.travels.push(Travel {
                     device: device.clone(),
@@ -114,7 +122,8 @@ impl Wizard {
         (self.task, self.travels) = (self.task + 1, Vec::new());
     }
 
-    /// Sets the lock from the steering's `level` at a quarter turn. A wheel turns at least that far, and at most five turns.
+    /// Sets the lock from the steering's `level` at a quarter turn. A wheel turns at least that
+    /// far, and at most five turns.
     fn quarter_turn(&mut self, level: f64) {
         if level >= 0.05 {
             self.bindings.lock = (90.0 / level).round();
@@ -150,12 +159,19 @@ impl Wizard {
             ui.heading(format!("Calibration {} of {}: {name}", self.task + 1, CONTROLS.len()));
             ui.label(TASKS[self.task.min(3)]);
             let found = self.candidate();
-            let idle =
-                if devices.connected.is_empty() { "No device is connected." } else { "Waiting for a movement…" };
-            let status = found
-                .as_ref()
-                .map_or(idle.into(), |binding| format!("Found {} on {}.", binding.control, binding.device));
-            ui.label(RichText::new(status).color(if found.is_some() { theme::GOOD } else { theme::FAINT }));
+            let idle = if devices.connected.is_empty() {
+                "No device is connected."
+            } else {
+                "Waiting for a movement…"
+            };
+            let status = found.as_ref().map_or(idle.into(), |binding| {
+                format!("Found {} on {}.", binding.control, binding.device)
+            });
+            ui.label(RichText::new(status).color(if found.is_some() {
+                theme::GOOD
+            } else {
+                theme::FAINT
+            }));
             ui.weak("Enter: accept   S: leave it to the keyboard   Esc: cancel");
             if (found.is_some() && pressed(ui, Key::Enter)) || pressed(ui, Key::S) {
                 self.accept(found.filter(|_| !pressed(ui, Key::S)));
@@ -197,10 +213,17 @@ mod tests {
             ("MOZA R9 Base", "B", &[1.0, 0.0]),
         ];
         for (device, control, values) in sweeps {
-            wizard
-                .watch(&[("MOZA R9 Base".into(), "Noise".into(), 0.01), ("MOZA R9 Base".into(), "Noise".into(), 0.03)]);
+            wizard.watch(&[
+                ("MOZA R9 Base".into(), "Noise".into(), 0.01),
+                ("MOZA R9 Base".into(), "Noise".into(), 0.03),
+            ]);
             assert_eq!(wizard.candidate(), None);
-            wizard.watch(&values.iter().map(|value| (device.into(), control.into(), *value)).collect::<Vec<_>>());
+            wizard.watch(
+                &values
+                    .iter()
+                    .map(|value| (device.into(), control.into(), *value))
+                    .collect::<Vec<_>>(),
+            );
             wizard.accept(wizard.candidate());
         }
         wizard.bindings.steering_is = Some(Steering::Wheel);

@@ -35,8 +35,8 @@ pub fn measure(
     check.frames.push_front(time.delta_secs_f64());
     check.frames.truncate(RECENT);
     check.size = window.physical_size();
-    check.is_part =
-        !monitors.is_empty() && monitors.iter().all(|monitor| monitor.physical_width > window.physical_width() + 8);
+    check.is_part = !monitors.is_empty()
+        && monitors.iter().all(|monitor| monitor.physical_width > window.physical_width() + 8);
 }
 
 /// One line of the check: its subject, whether it is in order, and what was found.
@@ -58,7 +58,10 @@ impl Check {
     fn screens(&self, host: &Host) -> Finding {
         let (screen, UVec2 { x, y }) = (host.room.screen, self.size);
         let (fits, text) = match (screen.sides, seat::has_three(screen, self.size.as_vec2())) {
-            (Some(_), false) => (false, "The protocol wants three screens, and the window is one screen wide.".into()),
+            (Some(_), false) => (
+                false,
+                "The protocol wants three screens, and the window is one screen wide.".into(),
+            ),
             _ if self.is_part && host.visit().is_some() => {
                 (false, "It does not fill a screen, so the road may not be life-size.".into())
             }
@@ -105,8 +108,9 @@ impl Check {
         }
         if let Some(plan) = host.visit().map(|visit| &visit.plan) {
             ui.heading(format!("Study {}, participant {}", plan.protocol, plan.participant));
-            let resumed = (host.step > 0)
-                .then(|| format!(" The visit resumes at step {} of {}.", host.step + 1, plan.steps.len()));
+            let resumed = (host.step > 0).then(|| {
+                format!(" The visit resumes at step {} of {}.", host.step + 1, plan.steps.len())
+            });
             ui.label(format!("Line {} of the plan.{}", plan.order, resumed.unwrap_or_default()));
         } else {
             ui.heading("Take the wheel");
@@ -124,11 +128,19 @@ impl Check {
         });
         show_levels(ui, &host.devices);
         ui.horizontal_wrapped(|ui| offer_remedies(ui, host));
-        let problems: Vec<&str> =
-            findings.iter().filter(|finding| !finding.1).map(|finding| finding.2.as_str()).collect();
-        let label = if problems.is_empty() { "Begin  (Enter)" } else { "Begin all the same  (Enter)" };
-        if matches!(host.phase, Phase::Welcome) && proceed(ui, label, host.devices.missing().is_none(), false) {
-            host.go(|host| host.record(Act::Begin, &problems.join(" ")).and_then(|()| host.enter_step()));
+        let problems: Vec<&str> = findings
+            .iter()
+            .filter(|finding| !finding.1)
+            .map(|finding| finding.2.as_str())
+            .collect();
+        let label =
+            if problems.is_empty() { "Begin  (Enter)" } else { "Begin all the same  (Enter)" };
+        if matches!(host.phase, Phase::Welcome)
+            && proceed(ui, label, host.devices.missing().is_none(), false)
+        {
+            host.go(|host| {
+                host.record(Act::Begin, &problems.join(" ")).and_then(|()| host.enter_step())
+            });
         }
     }
 }
@@ -142,8 +154,13 @@ fn offer_remedies(ui: &mut Ui, host: &mut Host) {
     if devices.missing().is_some() && offer("Use the keyboard alone  (K)", Key::K) {
         devices.bindings = Some(Bindings::default());
     }
-    let pad = devices.connected.iter().find(|(_, device)| device.may_be_gamepad && devices.bindings.is_none());
-    if let Some((name, _)) = pad.filter(|(name, _)| offer(&format!("{name} is a gamepad  (G)"), Key::G)) {
+    let pad = devices
+        .connected
+        .iter()
+        .find(|(_, device)| device.may_be_gamepad && devices.bindings.is_none());
+    if let Some((name, _)) =
+        pad.filter(|(name, _)| offer(&format!("{name} is a gamepad  (G)"), Key::G))
+    {
         devices.bindings = Some(Bindings::for_gamepad(name));
     }
     if offer("Calibrate a wheel, pedals or gamepad  (C)", Key::C) {
@@ -154,9 +171,9 @@ fn offer_remedies(ui: &mut Ui, host: &mut Host) {
 /// Why the visit is held up, and what has gone wrong in it.
 pub fn notes(ui: &mut Ui, host: &Host) {
     let state = match &host.phase {
-        Phase::Failed(error) => {
-            Some(format!("{error}. What was finished is saved. Mend this, and start again to resume."))
-        }
+        Phase::Failed(error) => Some(format!(
+            "{error}. What was finished is saved. Mend this, and start again to resume."
+        )),
         Phase::Driving(driving) => driving.paused.as_ref().map(|reason| {
             let then = host.visit().map_or(
                 "ends the drive here and keeps it",

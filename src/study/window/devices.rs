@@ -5,7 +5,8 @@ use crate::study::trial::Input;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// The share of a pedal's travel at each end that is ignored, since no pedal rests quite where it did.
+/// The share of a pedal's travel at each end that is ignored, since no pedal rests quite where it
+/// did.
 const SLACK: f64 = 0.02;
 /// A wheel that reports in steps larger than this is too coarse for a threshold of 2°, degrees.
 const COARSE: f64 = 0.5;
@@ -27,8 +28,8 @@ pub struct Devices {
     pub bindings: Option<Bindings>,
     /// By the names that bindings use.
     pub connected: BTreeMap<String, Device>,
-    /// By device and control. One that has not reported yet is absent, and counts as at rest: its driver
-    /// would say 0, which is half a pedal's travel.
+    /// By device and control. One that has not reported yet is absent, and counts as at rest: its
+    /// driver would say 0, which is half a pedal's travel.
     readings: BTreeMap<(String, String), f64>,
     /// Every movement of this frame.
     pub moves: Vec<(String, String, f64)>,
@@ -44,13 +45,19 @@ impl Devices {
         Self { bindings, ..Self::default() }
     }
 
-    /// Returns its name: the one that it was calibrated under, or its model's with a number if that is another's.
+    /// Returns its name: the one that it was calibrated under, or its model's with a number if that
+    /// is another's.
     pub fn connect(&mut self, device: Device) -> String {
-        let known = self.bindings.as_ref().map(|bindings| bindings.identities.clone()).unwrap_or_default();
-        let numbered =
-            |count: usize| if count == 1 { device.model.clone() } else { format!("{} {count}", device.model) };
+        let known =
+            self.bindings.as_ref().map(|bindings| bindings.identities.clone()).unwrap_or_default();
+        let numbered = |count: usize| {
+            if count == 1 { device.model.clone() } else { format!("{} {count}", device.model) }
+        };
         let is_free = |name: &String| !self.connected.contains_key(name);
-        let own = (1..64).map(numbered).filter(is_free).find(|name| known.get(name) == Some(&device.identity));
+        let own = (1..64)
+            .map(numbered)
+            .filter(is_free)
+            .find(|name| known.get(name) == Some(&device.identity));
         let name = own
             .or_else(|| (1..).map(numbered).filter(is_free).find(|name| !known.contains_key(name)))
             .unwrap_or_default();
@@ -89,9 +96,14 @@ impl Devices {
     /// What tells each device from its namesakes, where anything does.
     pub fn identities(&self) -> BTreeMap<String, String> {
         let is_told = |(name, device): &(&String, &Device)| {
-            self.namesakes(name).count() > 0 && self.namesakes(name).all(|other| other.identity != device.identity)
+            self.namesakes(name).count() > 0
+                && self.namesakes(name).all(|other| other.identity != device.identity)
         };
-        self.connected.iter().filter(is_told).map(|(name, device)| (name.clone(), device.identity.clone())).collect()
+        self.connected
+            .iter()
+            .filter(is_told)
+            .map(|(name, device)| (name.clone(), device.identity.clone()))
+            .collect()
     }
 
     fn bound(&self) -> impl Iterator<Item = &String> {
@@ -107,24 +119,36 @@ impl Devices {
     pub fn doubts(&self) -> Vec<(&'static str, String)> {
         let (Some(bindings), mut doubts) = (&self.bindings, Vec::new()) else { return Vec::new() };
         if let Some(Binding { device, .. }) = &bindings.steering {
-            let step = 2.0 * bindings.lock * self.connected.get(device).map_or(0.0, |device| device.fuzz);
+            let step =
+                2.0 * bindings.lock * self.connected.get(device).map_or(0.0, |device| device.fuzz);
             if bindings.steering_is.is_none() {
                 doubts.push((
                     "steering_unconfirmed",
-                    format!("{device} was never confirmed as a wheel or a stick; calibrate it again."),
+                    format!(
+                        "{device} was never confirmed as a wheel or a stick; calibrate it again."
+                    ),
                 ));
             } else if bindings.steering_is == Some(Steering::Wheel) && step > COARSE {
-                let cure = "clear it with `evdev-joystick --evdev /dev/input/eventN --fuzz 0`, and start again";
+                let cure = "clear it with `evdev-joystick --evdev /dev/input/eventN --fuzz 0`, \
+                            and start again";
                 doubts.push((
                     "coarse_wheel",
-                    format!("The kernel's fuzz filter holds back up to {step:.1}° of {device}; {cure}."),
+                    format!(
+                        "The kernel's fuzz filter holds back up to {step:.1}° of {device}; {cure}."
+                    ),
                 ));
             }
         }
-        let alike =
-            self.bound().find(|name| self.namesakes(name).count() > 0 && !bindings.identities.contains_key(*name));
+        let alike = self.bound().find(|name| {
+            self.namesakes(name).count() > 0 && !bindings.identities.contains_key(*name)
+        });
         doubts.extend(alike.map(|name| {
-            ("alike_devices", format!("{name} has a namesake, and they may have changed places; try each control."))
+            (
+                "alike_devices",
+                format!(
+                    "{name} has a namesake, and they may have changed places; try each control."
+                ),
+            )
         }));
         doubts
     }
@@ -137,7 +161,8 @@ impl Devices {
     /// The wheel from −1 to 1, then the pedals and the buttons from 0 to 1.
     pub fn levels(&self) -> [f64; 11] {
         let level = |binding: &Binding| {
-            let offset = self.readings.get(&(binding.device.clone(), binding.control.clone()))? - binding.rest;
+            let offset = self.readings.get(&(binding.device.clone(), binding.control.clone()))?
+                - binding.rest;
             let share = offset / (binding.full - binding.rest);
             Some(match binding.opposite {
                 Some(opposite) if share < 0.0 => -(offset / (opposite - binding.rest)).min(1.0),
@@ -145,9 +170,9 @@ impl Devices {
                 None => ((share - SLACK) / (1.0 - 2.0 * SLACK)).clamp(0.0, 1.0),
             })
         };
-        self.bindings
-            .as_ref()
-            .map_or([0.0; 11], |bindings| bindings.all().map(|binding| binding.as_ref().and_then(level).unwrap_or(0.0)))
+        self.bindings.as_ref().map_or([0.0; 11], |bindings| {
+            bindings.all().map(|binding| binding.as_ref().and_then(level).unwrap_or(0.0))
+        })
     }
 
     /// Makes what has been heard count from the next tick on.
@@ -162,7 +187,8 @@ impl Devices {
         let Input { controls, respond, task: [a, b], look: [c, d], indicate: [e, f] } = &mut input;
         let angle = self.bindings.as_ref().map_or(0.0, |bindings| bindings.angle(wheel));
         controls.steering = (controls.steering + angle).clamp(-1800.0, 1800.0);
-        (controls.throttle, controls.brake) = (controls.throttle.max(throttle), controls.brake.max(brake));
+        (controls.throttle, controls.brake) =
+            (controls.throttle.max(throttle), controls.brake.max(brake));
         [&mut controls.engage, respond, a, b, c, d, e, f]
             .into_iter()
             .zip(buttons)
@@ -176,23 +202,40 @@ mod tests {
     use super::*;
 
     fn device(identity: &str) -> Device {
-        Device { model: "Box".into(), identity: identity.into(), fuzz: 255.0 / 65535.0, ..Device::default() }
+        Device {
+            model: "Box".into(),
+            identity: identity.into(),
+            fuzz: 255.0 / 65535.0,
+            ..Device::default()
+        }
     }
 
     #[test]
     fn namesakes_keep_their_names_in_whatever_order_they_are_found() {
         let mut first = Devices::default();
-        assert_eq!(["a", "b", "c"].map(|identity| first.connect(device(identity))), ["Box", "Box 2", "Box 3"]);
-        let mut later =
-            Devices::new(Some(Bindings { identities: first.identities(), ..Bindings::for_gamepad("Box 2") }));
-        assert_eq!(["c", "d", "a"].map(|identity| later.connect(device(identity))), ["Box 3", "Box 4", "Box"]);
+        assert_eq!(
+            ["a", "b", "c"].map(|identity| first.connect(device(identity))),
+            ["Box", "Box 2", "Box 3"]
+        );
+        let mut later = Devices::new(Some(Bindings {
+            identities: first.identities(),
+            ..Bindings::for_gamepad("Box 2")
+        }));
+        assert_eq!(
+            ["c", "d", "a"].map(|identity| later.connect(device(identity))),
+            ["Box 3", "Box 4", "Box"]
+        );
         assert_eq!(later.missing().as_deref(), Some("Box 2"));
     }
 
     #[test]
     fn a_coarse_or_an_unconfirmed_wheel_is_doubted() {
         let doubts = |steering_is| {
-            let mut devices = Devices::new(Some(Bindings { lock: 450.0, steering_is, ..Bindings::for_gamepad("Box") }));
+            let mut devices = Devices::new(Some(Bindings {
+                lock: 450.0,
+                steering_is,
+                ..Bindings::for_gamepad("Box")
+            }));
             devices.connect(device("a"));
             devices.doubts()
         };

@@ -1,5 +1,5 @@
-//! Reads the Linux devices that gilrs leaves out: those with no button or with fewer than two axes, such as separate pedals
-//! and response boxes.
+//! Reads the Linux devices that gilrs leaves out: those with no button or with fewer than two axes,
+//! such as separate pedals and response boxes.
 
 use super::devices::Device;
 use super::host::Host;
@@ -27,17 +27,24 @@ pub fn plugin(app: &mut App) {
 
 pub fn describe(file: &evdev::Device) -> Device {
     let axes = file.get_absinfo().into_iter().flatten();
-    let steering = axes.filter(|(axis, _)| [AbsoluteAxisCode::ABS_X, AbsoluteAxisCode::ABS_WHEEL].contains(axis));
-    let fuzz = steering
-        .map(|(_, info)| f64::from(info.fuzz()) / (f64::from(info.maximum()) - f64::from(info.minimum())).max(1.0));
-    let identity = [file.unique_name(), file.physical_path()].into_iter().flatten().find(|text| !text.is_empty());
-    let (model, identity) = (file.name().unwrap_or("unnamed").into(), identity.unwrap_or_default().into());
+    let steering = axes
+        .filter(|(axis, _)| [AbsoluteAxisCode::ABS_X, AbsoluteAxisCode::ABS_WHEEL].contains(axis));
+    let fuzz = steering.map(|(_, info)| {
+        f64::from(info.fuzz()) / (f64::from(info.maximum()) - f64::from(info.minimum())).max(1.0)
+    });
+    let identity = [file.unique_name(), file.physical_path()]
+        .into_iter()
+        .flatten()
+        .find(|text| !text.is_empty());
+    let (model, identity) =
+        (file.name().unwrap_or("unnamed").into(), identity.unwrap_or_default().into());
     Device { model, identity, may_be_gamepad: false, fuzz: fuzz.fold(0.0, f64::max) }
 }
 
 /// Keyboards, mice and touch screens are never read: every key has to be a joystick's.
 fn is_left_out(keys: &[u16], axes: usize) -> bool {
-    let of_a_joystick = keys.iter().all(|key| matches!(key, 0x100..0x110 | 0x120..0x140 | 0x2c0..0x2e8));
+    let of_a_joystick =
+        keys.iter().all(|key| matches!(key, 0x100..0x110 | 0x120..0x140 | 0x2c0..0x2e8));
     of_a_joystick && if keys.is_empty() { axes > 0 } else { axes < 2 }
 }
 
@@ -46,11 +53,19 @@ fn watch(sender: &Sender<(u64, News)>) {
     let mut known = HashSet::new();
     loop {
         for entry in std::fs::read_dir("/dev/input").into_iter().flatten().flatten() {
-            let is_new = entry.file_name().to_string_lossy().starts_with("event") && !known.contains(&entry.ino());
-            let Some(file) = is_new.then(|| evdev::Device::open(entry.path()).ok()).flatten() else { continue };
+            let is_new = entry.file_name().to_string_lossy().starts_with("event")
+                && !known.contains(&entry.ino());
+            let Some(file) = is_new.then(|| evdev::Device::open(entry.path()).ok()).flatten()
+            else {
+                continue;
+            };
             known.insert(entry.ino());
-            let keys: Vec<u16> =
-                file.supported_keys().into_iter().flat_map(|keys| keys.iter()).map(|key| key.0).collect();
+            let keys: Vec<u16> = file
+                .supported_keys()
+                .into_iter()
+                .flat_map(|keys| keys.iter())
+                .map(|key| key.0)
+                .collect();
             let axes = file.supported_absolute_axes().map_or(0, |axes| axes.iter().count());
             if is_left_out(&keys, axes) && !file.properties().contains(PropType::ACCELEROMETER) {
                 let (sender, id) = (sender.clone(), entry.ino());
@@ -77,7 +92,10 @@ fn read(mut file: evdev::Device, tell: impl Fn(News)) {
                 }
                 EventSummary::AbsoluteAxis(_, axis, value) => {
                     let [low, high] = ranges.get(&axis.0).copied().unwrap_or([-1.0, 1.0]);
-                    tell(News::Moved(format!("Axis {}", axis.0), 2.0 * (f64::from(value) - low) / (high - low) - 1.0));
+                    tell(News::Moved(
+                        format!("Axis {}", axis.0),
+                        2.0 * (f64::from(value) - low) / (high - low) - 1.0,
+                    ));
                 }
                 _ => {}
             }
@@ -91,8 +109,12 @@ fn listen(mut source: NonSendMut<Source>, mut host: ResMut<Host>) {
     for (id, news) in receiver.try_iter() {
         match news {
             News::Connected(device) => _ = names.insert(id, devices.connect(device)),
-            News::Moved(control, value) => names.get(&id).iter().for_each(|name| devices.hear(name, &control, value)),
-            News::Disconnected => names.remove(&id).iter().for_each(|name| devices.disconnect(name)),
+            News::Moved(control, value) => {
+                names.get(&id).iter().for_each(|name| devices.hear(name, &control, value))
+            }
+            News::Disconnected => {
+                names.remove(&id).iter().for_each(|name| devices.disconnect(name))
+            }
         }
     }
 }

@@ -14,7 +14,8 @@ use bevy::ecs::schedule::ScheduleLabel;
 use bevy::prelude::*;
 use bevy::window::{PresentMode, PrimaryWindow, WindowRef, WindowResolution};
 use bevy_egui::egui::{
-    self, Button, CentralPanel, Color32, Key, Panel, ProgressBar, RichText, ScrollArea, Sense, TextEdit, Ui, pos2,
+    self, Button, CentralPanel, Color32, Key, Panel, ProgressBar, RichText, ScrollArea, Sense,
+    TextEdit, Ui, pos2,
 };
 use bevy_egui::{EguiContext, EguiSchedule, PrimaryEguiContext};
 
@@ -42,9 +43,18 @@ pub fn plugin(app: &mut App) {
 fn open(mut commands: Commands) {
     // It must not make the participant's frames wait for a second screen.
     let (title, resolution) = ("Experimenter - Headway".into(), WindowResolution::new(920, 620));
-    let window = commands.spawn(Window { title, resolution, present_mode: PresentMode::AutoNoVsync, ..default() }).id();
+    let window = commands
+        .spawn(Window { title, resolution, present_mode: PresentMode::AutoNoVsync, ..default() })
+        .id();
     let target = RenderTarget::Window(WindowRef::Entity(window));
-    commands.spawn((Camera2d, target, EguiSchedule::new(Pass), Msaa::Off, Tonemapping::None, RenderLayers::none()));
+    commands.spawn((
+        Camera2d,
+        target,
+        EguiSchedule::new(Pass),
+        Msaa::Off,
+        Tonemapping::None,
+        RenderLayers::none(),
+    ));
 }
 
 fn show(
@@ -61,7 +71,8 @@ fn show(
     theme::add_fonts(context, &host.fonts);
     let mut ui = hud::root(context);
     Panel::right("steps").resizable(false).exact_size(250.0).show(&mut ui, |ui| {
-        ScrollArea::vertical().show(ui, |ui| host.visit().into_iter().for_each(|visit| steps(ui, visit, host.step)));
+        ScrollArea::vertical()
+            .show(ui, |ui| host.visit().into_iter().for_each(|visit| steps(ui, visit, host.step)));
     });
     CentralPanel::default().show(&mut ui, |ui| {
         if matches!(host.phase, Phase::Welcome | Phase::Calibrating(_)) {
@@ -97,7 +108,11 @@ fn steps(ui: &mut Ui, visit: &Visit, present: usize) {
             ui.small(&questionnaire.credit);
         }
         for note in visit.acts(index, Act::Note) {
-            ui.small(format!("      {} UTC: {}", note.wall_clock.get(11..19).unwrap_or_default(), note.text));
+            ui.small(format!(
+                "      {} UTC: {}",
+                note.wall_clock.get(11..19).unwrap_or_default(),
+                note.text
+            ));
         }
     }
 }
@@ -115,18 +130,28 @@ fn live_view(ui: &mut Ui, host: &Host, stage: &Stage) {
         _ => host.present_step().map_or("the visit is over".into(), Step::title),
     };
     ui.painter().rect_filled(rect, 0.0, theme::RULE);
-    ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, doing, theme::plain(20.0), theme::INK);
+    ui.painter().text(
+        rect.center(),
+        egui::Align2::CENTER_CENTER,
+        doing,
+        theme::plain(20.0),
+        theme::INK,
+    );
 }
 
 fn health(ui: &mut Ui, host: &Host, check: &Check) {
     let (_, is_smooth, rate) = check.frame_rate();
-    ui.colored_label(if is_smooth { theme::GOOD } else { theme::DANGER }, format!("Frames: {rate}"));
+    ui.colored_label(
+        if is_smooth { theme::GOOD } else { theme::DANGER },
+        format!("Frames: {rate}"),
+    );
     let Phase::Driving(driving) = &host.phase else {
         ui.weak("No trial is under way.");
         return;
     };
     let (record, simulation) = (&driving.trial.record, &driving.trial.simulation);
-    let (time, duration, flags) = (simulation.time(), simulation.scene().duration, record.flags.join(", "));
+    let (time, duration, flags) =
+        (simulation.time(), simulation.scene().duration, record.flags.join(", "));
     ui.label(format!(
         "{time:.1} of {duration:.0} s. {} of {} frames slow, {:.2} s lost.  {flags}",
         record.slow_frames, record.frames, record.lost_time
@@ -146,7 +171,9 @@ impl Desk {
             self.asked.take_if(|_| yes || no);
             match act {
                 _ if !yes => return,
-                Act::Repeat => repeatable.into_iter().for_each(|index| host.go(|host| host.redirect(index, act))),
+                Act::Repeat => repeatable
+                    .into_iter()
+                    .for_each(|index| host.go(|host| host.redirect(index, act))),
                 Act::Skip => host.go(|host| host.redirect(step, act)),
                 _ => {
                     self.log(host, act, "");
@@ -156,8 +183,13 @@ impl Desk {
             self.hands_over = true;
             return;
         }
-        // A click here may itself pause the trial, so no button turns into its opposite under the pointer.
-        let paused = if let Phase::Driving(driving) = &host.phase { Some(driving.paused.is_some()) } else { None };
+        // A click here may itself pause the trial, so no button turns into its opposite under the
+        // pointer.
+        let paused = if let Phase::Driving(driving) = &host.phase {
+            Some(driving.paused.is_some())
+        } else {
+            None
+        };
         let holds = ui.add_enabled(paused.is_some(), Button::new("Pause")).clicked();
         let resumes = ui.add_enabled(paused == Some(true), Button::new("Go on")).clicked();
         if holds
@@ -191,8 +223,11 @@ impl Desk {
     }
 
     fn take_note(&mut self, ui: &mut Ui, host: &mut Host) {
-        let field =
-            ui.add(TextEdit::singleline(&mut self.note).hint_text("A note, logged with the time").desired_width(480.0));
+        let field = ui.add(
+            TextEdit::singleline(&mut self.note)
+                .hint_text("A note, logged with the time")
+                .desired_width(480.0),
+        );
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if (ui.button("Add").clicked() || entered) && !self.note.trim().is_empty() {
             let note = std::mem::take(&mut self.note);

@@ -1,5 +1,5 @@
-//! Reads devices through gilrs, raw. Bevy's own gamepad layer has a dead zone of ±22° on a wheel, and drops the axes that
-//! it has no name for, which are often the pedals.
+//! Reads devices through gilrs, raw. Bevy's own gamepad layer has a dead zone of ±22° on a wheel,
+//! and drops the axes that it has no name for, which are often the pedals.
 
 use super::devices::Device;
 use super::host::Host;
@@ -14,22 +14,31 @@ struct Source {
 }
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(First, |mut host: ResMut<Host>| (host.devices.moves, host.devices.confirmed) = (Vec::new(), false));
+    app.add_systems(First, |mut host: ResMut<Host>| {
+        (host.devices.moves, host.devices.confirmed) = (Vec::new(), false)
+    });
     // Without the system's device service there is still the keyboard.
-    if let Ok(gilrs) = GilrsBuilder::new().with_default_filters(false).with_force_feedback(false).build() {
-        app.insert_non_send(Source { gilrs, names: HashMap::new(), started: false }).add_systems(PreUpdate, listen);
+    if let Ok(gilrs) =
+        GilrsBuilder::new().with_default_filters(false).with_force_feedback(false).build()
+    {
+        app.insert_non_send(Source { gilrs, names: HashMap::new(), started: false })
+            .add_systems(PreUpdate, listen);
     }
     #[cfg(target_os = "linux")]
     app.add_plugins(super::event_files::plugin);
 }
 
 fn describe(pad: gilrs::Gamepad) -> Device {
-    let plain = Device { identity: format!("{:04x?}:{:04x?}", pad.vendor_id(), pad.product_id()), ..default() };
+    let plain = Device {
+        identity: format!("{:04x?}:{:04x?}", pad.vendor_id(), pad.product_id()),
+        ..default()
+    };
     #[cfg(target_os = "linux")]
     let plain = evdev::Device::open(gilrs::LinuxGamepadExt::devpath(&pad))
         .map_or(plain, |file| super::event_files::describe(&file));
     // On Windows an Xbox pad has the driver's mapping, and none of SDL's.
-    let may_be_gamepad = pad.mapping_source() != gilrs::MappingSource::None || pad.uuid() == [0; 16];
+    let may_be_gamepad =
+        pad.mapping_source() != gilrs::MappingSource::None || pad.uuid() == [0; 16];
     Device { model: pad.os_name().into(), may_be_gamepad, ..plain }
 }
 
@@ -41,7 +50,9 @@ fn listen(mut source: NonSendMut<Source>, mut host: ResMut<Host>) {
     while let Some(event) = gilrs.next_event() {
         let (control, value) = match event.event {
             EventType::Connected => {
-                names.entry(event.id).or_insert_with(|| devices.connect(describe(gilrs.gamepad(event.id))));
+                names
+                    .entry(event.id)
+                    .or_insert_with(|| devices.connect(describe(gilrs.gamepad(event.id))));
                 continue;
             }
             EventType::Disconnected => {

@@ -70,12 +70,23 @@ impl Host {
             Work::Visit(visit) => {
                 let (protocol, visit) = &**visit;
                 let alerts = visit.plan.trials().flat_map(|trial| trial.setup.request.alerts());
-                let sounds = alerts.filter(|alert| alert.modality.is_heard()).map(|alert| alert.sound.clone());
-                (visit.next_step(), protocol.room.clone(), protocol.fonts()?, Speaker::new(sounds, &protocol.folder)?)
+                let sounds = alerts
+                    .filter(|alert| alert.modality.is_heard())
+                    .map(|alert| alert.sound.clone());
+                (
+                    visit.next_step(),
+                    protocol.room.clone(),
+                    protocol.fonts()?,
+                    Speaker::new(sounds, &protocol.folder)?,
+                )
             }
             _ => (0, Room::default(), Vec::new(), Speaker::new(std::iter::empty(), "".as_ref())?),
         };
-        let phase = if matches!(work, Work::Calibrate) { Phase::Calibrating(Box::default()) } else { Phase::Welcome };
+        let phase = if matches!(work, Work::Calibrate) {
+            Phase::Calibrating(Box::default())
+        } else {
+            Phase::Welcome
+        };
         let ((outcome, receiver), warnings) = (channel(), Vec::new());
         let mut host = Self {
             work,
@@ -106,7 +117,9 @@ impl Host {
     /// What the cockpit shows.
     pub fn moment(&self) -> Option<Moment<'_>> {
         match &self.phase {
-            Phase::Driving(driving) => Some(driving.trial.displays.at(driving.trial.simulation.time())),
+            Phase::Driving(driving) => {
+                Some(driving.trial.displays.at(driving.trial.simulation.time()))
+            }
             _ => self.preview.as_ref().map(|preview| preview.1.at(0.0)),
         }
     }
@@ -117,15 +130,18 @@ impl Host {
             Work::Visit(visit) => {
                 let mut coming = visit.1.plan.steps.iter().skip(self.step);
                 coming
-                    .find_map(|step| if let Step::Trial(plan) = step { Some(visit.0.scene(plan)) } else { None })
+                    .find_map(|step| {
+                        if let Step::Trial(plan) = step { Some(visit.0.scene(plan)) } else { None }
+                    })
                     .transpose()?
             }
             Work::Calibrate => None,
         };
         let record = TrialRecord { room: Some(self.room.clone()), ..TrialRecord::default() };
         let live = scene.map(|scene| scene.with_live_driver()).transpose()?;
-        self.preview =
-            live.map(|(scene, _)| (Pane::new(&scene, Simulation::new(&scene).vehicles()), record.displays(&scene)));
+        self.preview = live.map(|(scene, _)| {
+            (Pane::new(&scene, Simulation::new(&scene).vehicles()), record.displays(&scene))
+        });
         Ok(())
     }
 
@@ -140,12 +156,18 @@ impl Host {
             .moment()
             .filter(|_| matches!(self.phase, Phase::Driving(_)))
             .map(|now| crate::model::time::rounded_time(now.time));
-        if let Work::Visit(visit) = &mut self.work { visit.1.record(self.step, time, act, text) } else { Ok(()) }
+        if let Work::Visit(visit) = &mut self.work {
+            visit.1.record(self.step, time, act, text)
+        } else {
+            Ok(())
+        }
     }
 
     /// The first phase of the present step, or of the next that is not skipped.
     pub fn enter_step(&mut self) -> Result<Phase> {
-        while self.present_step().is_some() && self.visit().is_some_and(|visit| visit.is_skipped(self.step)) {
+        while self.present_step().is_some()
+            && self.visit().is_some_and(|visit| visit.is_skipped(self.step))
+        {
             self.step += 1;
         }
         match (&self.work, self.present_step()) {
@@ -154,7 +176,9 @@ impl Host {
             (_, Some(Step::Consent(_))) => Ok(Phase::Consent),
             (_, Some(Step::Page(_) | Step::Picture { .. })) => Ok(Phase::Page),
             (_, Some(Step::Questions { .. })) => Ok(Phase::Question(None, String::new())),
-            (_, Some(Step::Break(seconds))) => Ok(Phase::Break(Instant::now() + Duration::from_secs_f64(*seconds))),
+            (_, Some(Step::Break(seconds))) => {
+                Ok(Phase::Break(Instant::now() + Duration::from_secs_f64(*seconds)))
+            }
             (_, None) => Ok(Phase::Done),
         }
     }
@@ -172,11 +196,16 @@ impl Host {
     pub fn begin_trial(&mut self) -> Result<Phase> {
         let devices = self.devices.record();
         let (mut trial, name) = match (&self.work, self.present_step()) {
-            (Work::Visit(visit), Some(Step::Trial(plan))) => {
-                (visit.1.begin_trial(&visit.0, plan, devices)?, format!("{} {}", plan.number, plan.condition))
-            }
+            (Work::Visit(visit), Some(Step::Trial(plan))) => (
+                visit.1.begin_trial(&visit.0, plan, devices)?,
+                format!("{} {}", plan.number, plan.condition),
+            ),
             (Work::Drive(scene, out), _) => {
-                let record = TrialRecord { devices, room: Some(self.room.clone()), ..TrialRecord::default() };
+                let record = TrialRecord {
+                    devices,
+                    room: Some(self.room.clone()),
+                    ..TrialRecord::default()
+                };
                 (Trial::begin(out, scene, record)?, "drive".into())
             }
             _ => return Ok(Phase::Done),
@@ -191,27 +220,36 @@ impl Host {
         if let Phase::Driving(driving) = std::mem::replace(&mut self.phase, Phase::Done) {
             let Driving { trial, name, .. } = *driving;
             let flags = trial.record.flags.join(", ");
-            self.warnings.extend((!flags.is_empty()).then(|| format!("Trial {name} is flagged: {flags}.")));
-            self.warnings.extend(trial.finish()?.map(|warning| format!("Trial {name} had poor timing: {warning}.")));
+            self.warnings
+                .extend((!flags.is_empty()).then(|| format!("Trial {name} is flagged: {flags}.")));
+            self.warnings.extend(
+                trial.finish()?.map(|warning| format!("Trial {name} had poor timing: {warning}.")),
+            );
         }
         self.next_step()
     }
 
-    /// The step of the trial that can be driven again: the one under way, or the last if nothing has been stored since.
+    /// The step of the trial that can be driven again: the one under way, or the last if nothing
+    /// has been stored since.
     pub fn repeatable(&self) -> Option<usize> {
         let visit = self.visit()?;
         let index = match self.phase {
             Phase::Driving(_) => return Some(self.step),
-            Phase::Question(..) | Phase::Ready | Phase::Break(_) | Phase::Done => self.step.checked_sub(1)?,
+            Phase::Question(..) | Phase::Ready | Phase::Break(_) | Phase::Done => {
+                self.step.checked_sub(1)?
+            }
             _ => return None,
         };
         let Step::Trial(trial) = visit.plan.steps.get(index)? else { return None };
-        let is_answered =
-            visit.replies.iter().any(|reply| [&trial.number.to_string(), "after"].contains(&reply.occasion.as_str()));
+        let is_answered = visit
+            .replies
+            .iter()
+            .any(|reply| [&trial.number.to_string(), "after"].contains(&reply.occasion.as_str()));
         (!is_answered && !visit.is_skipped(index)).then_some(index)
     }
 
-    /// Repeats or skips the step with this index. What there is of its trial is kept under another name.
+    /// Repeats or skips the step with this index. What there is of its trial is kept under another
+    /// name.
     pub fn redirect(&mut self, index: usize, act: Act) -> Result<Phase> {
         self.step = index;
         self.record(act, "")?;
@@ -243,7 +281,11 @@ impl Host {
             .1
             .unanswered(&occasion, &questionnaire)
             .map_or(Ok(()), |item| visit.1.answer(&occasion, &questionnaire, item, answer))?;
-        if visit.1.unanswered(&occasion, &questionnaire).is_some() { self.enter_step() } else { self.next_step() }
+        if visit.1.unanswered(&occasion, &questionnaire).is_some() {
+            self.enter_step()
+        } else {
+            self.next_step()
+        }
     }
 
     fn title(&self) -> String {
@@ -296,9 +338,9 @@ pub fn mind_window(
             (Phase::Declined, _) => Ok(false),
             (Phase::Done, _) | (_, Work::Calibrate) => Ok(true),
             (_, Work::Drive(..)) => Err(Error::failure("closed before the drive began")),
-            (_, Work::Visit(_)) => {
-                Err(Error::failure("the visit is not finished; run the same command again to resume it"))
-            }
+            (_, Work::Visit(_)) => Err(Error::failure(
+                "the visit is not finished; run the same command again to resume it",
+            )),
         });
         exit.write(AppExit::Success);
     }

@@ -10,7 +10,8 @@ use bevy::window::{PrimaryWindow, WindowFocused};
 /// Pedal travel a second while a key is down, and after it is let go.
 const THROTTLE_RATES: (f64, f64) = (0.9, 3.0);
 const BRAKE_RATES: (f64, f64) = (1.8, 5.0);
-/// The wheel turns as far as gives this lateral acceleration (m/s²), in this time, and centres in this (s).
+/// The wheel turns as far as gives this lateral acceleration (m/s²), in this time, and centres in
+/// this (s).
 const CORNERING: f64 = 2.5;
 const TURN_TIME: f64 = 0.8;
 const CENTRE_TIME: f64 = 0.25;
@@ -43,7 +44,8 @@ pub struct Keyboard {
 impl Keyboard {
     pub fn read(&mut self, keys: &ButtonInput<KeyCode>) {
         self.held = KEYS.map(|pair| keys.any_pressed(pair));
-        self.tapped = std::array::from_fn(|index| self.tapped[index] || keys.any_just_pressed(KEYS[index]));
+        self.tapped =
+            std::array::from_fn(|index| self.tapped[index] || keys.any_just_pressed(KEYS[index]));
     }
 
     /// Makes what has been read count from the next tick on.
@@ -59,10 +61,15 @@ impl Keyboard {
             (travel + dt * if down { rates.0 } else { -rates.1 }).clamp(0.0, 1.0)
         };
         let lock = (CORNERING
-            / (own.speed * own.speed * Bicycle { length: own.length }.curvature_per_degree(own.speed)))
+            / (own.speed
+                * own.speed
+                * Bicycle { length: own.length }.curvature_per_degree(own.speed)))
         .min(270.0);
-        let (wanted, time) =
-            if left == right { (0.0, CENTRE_TIME) } else { (if left { lock } else { -lock }, TURN_TIME) };
+        let (wanted, time) = if left == right {
+            (0.0, CENTRE_TIME)
+        } else {
+            (if left { lock } else { -lock }, TURN_TIME)
+        };
         let (before, most) = (self.controls, dt * lock / time);
         let steering = before.steering + (wanted - before.steering).clamp(-most, most);
         self.controls = Controls {
@@ -87,7 +94,11 @@ pub fn listen(
 ) {
     keys.0.clear();
     for key in presses.read().filter(|key| key.window == *window) {
-        if key.state.is_pressed() { keys.0.press(key.key_code) } else { keys.0.release(key.key_code) }
+        if key.state.is_pressed() {
+            keys.0.press(key.key_code)
+        } else {
+            keys.0.release(key.key_code)
+        }
     }
     if focus.read().filter(|change| change.window == *window && !change.focused).count() > 0 {
         keys.0.release_all();

@@ -17,7 +17,8 @@ const SIGNALS: [(&str, &str); 7] = [
     ("gap", "m"),
 ];
 
-/// The markers that have a number, from 1. One that marks when such a stimulus was shown has 100 more.
+/// The markers that have a number, from 1. One that marks when such a stimulus was shown has 100
+/// more.
 const NUMBERED: [&str; 19] = [
     "trial_start",
     "trial_end",
@@ -42,7 +43,10 @@ const NUMBERED: [&str; 19] = [
 
 fn number_of(marker: &str) -> Option<f32> {
     let (name, more) = marker.strip_prefix("shown ").map_or((marker, 0.0), |name| (name, 100.0));
-    NUMBERED.iter().position(|known| name.split(' ').next() == Some(known)).map(|index| index as f32 + 1.0 + more)
+    NUMBERED
+        .iter()
+        .position(|known| name.split(' ').next() == Some(known))
+        .map(|index| index as f32 + 1.0 + more)
 }
 
 #[derive(Resource)]
@@ -53,13 +57,16 @@ pub struct Streams {
 }
 
 impl Streams {
-    /// A recorder reattaches to any stream with the `source_id` that it lost, so that names the visit. On macOS only the first
-    /// outlet of a program can be discovered, which is what `one_outlet` is for.
+    /// A recorder reattaches to any stream with the `source_id` that it lost, so that names the
+    /// visit. On macOS only the first outlet of a program can be discovered, which is what
+    /// `one_outlet` is for.
     pub fn open(plan: &Plan, one_outlet: bool) -> Result<Self> {
         let visit = format!("{}-{}-{}", plan.protocol, plan.participant, plan.started);
         // Samples come in bursts and stop between trials, so each carries its own time.
         let stream = |name: &str, kind: &str, format: Format| {
-            StreamInfo::builder(name, kind, format).irregular().source_id(&format!("headway-{visit}-{kind}"))
+            StreamInfo::builder(name, kind, format)
+                .irregular()
+                .source_id(&format!("headway-{visit}-{kind}"))
         };
         let markers = stream("HeadwayMarkers", "Markers", Format::String).channel_count(1);
         let signals = stream("HeadwaySignals", "Driving", Format::Float32).channels(
@@ -68,13 +75,16 @@ impl Streams {
                 .chain(one_outlet.then_some(("marker", "")))
                 .map(|(name, unit)| Channel::new(name).unit(unit)),
         );
-        let mut outlets = [signals, markers].into_iter().take(if one_outlet { 1 } else { 2 }).map(|stream| {
-            stream
-                .build()
-                .and_then(Outlet::new)
-                .map_err(|cause| Error::failure(format!("cannot open a Lab Streaming Layer outlet: {cause}")))
-        });
-        Ok(Self { signals: outlets.next().expect("there is at least one")?, markers: outlets.next().transpose()? })
+        let mut outlets =
+            [signals, markers].into_iter().take(if one_outlet { 1 } else { 2 }).map(|stream| {
+                stream.build().and_then(Outlet::new).map_err(|cause| {
+                    Error::failure(format!("cannot open a Lab Streaming Layer outlet: {cause}"))
+                })
+            });
+        Ok(Self {
+            signals: outlets.next().expect("there is at least one")?,
+            markers: outlets.next().transpose()?,
+        })
     }
 
     /// Marks something that happened `ago` seconds ago. A listener's troubles never stop a trial.
@@ -83,7 +93,8 @@ impl Streams {
         if let Some(markers) = &self.markers {
             let _ = markers.push_text_at(text, time);
         } else if let Some(number) = number_of(text) {
-            let _ = self.signals.push_at(&[&[f32::NAN; SIGNALS.len()][..], &[number]].concat(), time);
+            let _ =
+                self.signals.push_at(&[&[f32::NAN; SIGNALS.len()][..], &[number]].concat(), time);
         }
     }
 
@@ -98,8 +109,11 @@ impl Streams {
             own.lateral,
             own.gap.unwrap_or(f64::NAN),
         ];
-        let values: Vec<f32> =
-            values.into_iter().map(|value| value as f32).chain(self.markers.is_none().then_some(0.0)).collect();
+        let values: Vec<f32> = values
+            .into_iter()
+            .map(|value| value as f32)
+            .chain(self.markers.is_none().then_some(0.0))
+            .collect();
         let _ = self.signals.push_at(&values, labstream::clock() - ago);
     }
 }
@@ -108,7 +122,16 @@ impl Streams {
 mod tests {
     #[test]
     fn markers_have_the_numbers_of_the_manual() {
-        let markers = ["trial_start 1 a", "takeover_request", "shown takeover_request", "surt_response", "lane_change"];
-        assert_eq!(markers.map(super::number_of), [Some(1.0), Some(5.0), Some(105.0), Some(19.0), None]);
+        let markers = [
+            "trial_start 1 a",
+            "takeover_request",
+            "shown takeover_request",
+            "surt_response",
+            "lane_change",
+        ];
+        assert_eq!(
+            markers.map(super::number_of),
+            [Some(1.0), Some(5.0), Some(105.0), Some(19.0), None]
+        );
     }
 }

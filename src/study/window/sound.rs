@@ -19,7 +19,8 @@ const GEARS: [f32; 5] = [7.0, 13.0, 20.0, 29.0, 55.0];
 
 #[derive(Default)]
 struct Shared {
-    /// Loudness, speed, throttle and 1 more than the time of the last crash, as the audio thread is to aim for them.
+    /// Loudness, speed, throttle and 1 more than the time of the last crash, as the audio thread is
+    /// to aim for them.
     values: [AtomicU32; 4],
     /// A warning that is to start, which the audio thread takes; empty for none.
     warning: Mutex<Option<Arc<[f32]>>>,
@@ -32,7 +33,11 @@ struct Cabin(Arc<Shared>);
 
 impl Cabin {
     fn set(&self, values: [f32; 4]) {
-        self.0.values.iter().zip(values).for_each(|(slot, value)| slot.store(value.to_bits(), Ordering::Relaxed));
+        self.0
+            .values
+            .iter()
+            .zip(values)
+            .for_each(|(slot, value)| slot.store(value.to_bits(), Ordering::Relaxed));
     }
 
     fn warn(&self, clip: Arc<[f32]>) {
@@ -55,7 +60,10 @@ pub struct Speaker {
 const STOPPING: Sound = Sound::Tone { pitch: 1320.0, rate: 3.0 };
 
 impl Speaker {
-    pub fn new(sounds: impl Iterator<Item = Sound>, folder: &std::path::Path) -> crate::error::Result<Self> {
+    pub fn new(
+        sounds: impl Iterator<Item = Sound>,
+        folder: &std::path::Path,
+    ) -> crate::error::Result<Self> {
         let mut speaker = Self::default();
         for sound in sounds.chain([Sound::default(), STOPPING]) {
             if speaker.clips.iter().all(|known| known.0 != sound) {
@@ -75,21 +83,29 @@ pub fn plugin(app: &mut App) {
     // With no audio device Bevy plays nothing, and does not say so.
     if app.is_plugin_added::<AudioPlugin>() {
         app.add_audio_source::<Cabin>().init_resource::<Cabin>().add_systems(Update, follow);
-        app.add_systems(Startup, |mut commands: Commands, cabin: Res<Cabin>, mut sounds: ResMut<Assets<Cabin>>| {
-            commands.spawn(AudioPlayer(sounds.add(cabin.clone())));
-        });
+        app.add_systems(
+            Startup,
+            |mut commands: Commands, cabin: Res<Cabin>, mut sounds: ResMut<Assets<Cabin>>| {
+                commands.spawn(AudioPlayer(sounds.add(cabin.clone())));
+            },
+        );
     }
 }
 
 fn follow(mut host: ResMut<Host>, cabin: Res<Cabin>) {
-    let (Host { phase, speaker, .. }, played) = (&mut *host, cabin.0.played.load(Ordering::Relaxed));
+    let (Host { phase, speaker, .. }, played) =
+        (&mut *host, cabin.0.played.load(Ordering::Relaxed));
     if played != speaker.progress.map_or(0, |progress| progress.0) {
         speaker.progress = Some((played, Instant::now()));
     }
     let (values, wanted) = match phase {
         Phase::Driving(driving) if driving.paused.is_none() => {
             let (own, mode) = (driving.trial.own(), driving.trial.seat().mode);
-            let effort = if mode == Mode::Manual { driving.throttle } else { (0.2 + own.accel / 3.0).clamp(0.0, 1.0) };
+            let effort = if mode == Mode::Manual {
+                driving.throttle
+            } else {
+                (0.2 + own.accel / 3.0).clamp(0.0, 1.0)
+            };
             let now = driving.trial.displays.at(driving.trial.simulation.time());
             let alert = now.alert().filter(|alert| alert.modality.is_heard());
             let sound = alert.map(|alert| if now.is_stopping() { &STOPPING } else { alert.sound });
@@ -125,29 +141,39 @@ impl Iterator for Synthesiser {
     type Item = f32;
 
     fn next(&mut self) -> Option<f32> {
-        let [loudness, speed, throttle, crash] =
-            [0, 1, 2, 3].map(|index| f32::from_bits(self.cabin.0.values[index].load(Ordering::Relaxed)));
+        let [loudness, speed, throttle, crash] = [0, 1, 2, 3]
+            .map(|index| f32::from_bits(self.cabin.0.values[index].load(Ordering::Relaxed)));
         let is_driving = loudness > 0.0;
         let gear = GEARS.into_iter().find(|top| speed < *top).unwrap_or(GEARS[4]);
-        for (now, wanted) in self.now.iter_mut().zip([loudness, 28.0 + 75.0 * speed / gear, speed, throttle]) {
+        for (now, wanted) in
+            self.now.iter_mut().zip([loudness, 28.0 + 75.0 * speed / gear, speed, throttle])
+        {
             *now += (wanted - *now) * 12.0 / RATE as f32;
         }
         let [loudness, firing, speed, throttle] = self.now;
         self.crank = (self.crank + firing / RATE as f32).fract();
-        let engine: f32 =
-            [1.0, 2.0, 3.0, 4.0, 6.0].iter().map(|harmonic| (TAU * harmonic * self.crank).sin() / harmonic).sum();
-        self.rumble += (uniform(&mut self.noise, (-1.0, 1.0)) as f32 - self.rumble) * (0.01 + 0.002 * speed.min(60.0));
+        let engine: f32 = [1.0, 2.0, 3.0, 4.0, 6.0]
+            .iter()
+            .map(|harmonic| (TAU * harmonic * self.crank).sin() / harmonic)
+            .sum();
+        self.rumble += (uniform(&mut self.noise, (-1.0, 1.0)) as f32 - self.rumble)
+            * (0.01 + 0.002 * speed.min(60.0));
         if self.cabin.0.played.fetch_add(1, Ordering::Relaxed).is_multiple_of(64)
-            && let Some(clip) = self.cabin.0.warning.try_lock().ok().and_then(|mut slot| slot.take())
+            && let Some(clip) =
+                self.cabin.0.warning.try_lock().ok().and_then(|mut slot| slot.take())
         {
             (self.warning, self.warned) = (clip, 0);
         }
         let warning = self.warning.get(self.warned).copied().unwrap_or(0.0);
         self.warned = (self.warned + 1) % self.warning.len().max(1);
         if is_driving {
-            self.crash = (crash, if crash > self.crash.0 { 0.5 } else { self.crash.1 * (1.0 - 7.0 / RATE as f32) });
+            self.crash = (
+                crash,
+                if crash > self.crash.0 { 0.5 } else { self.crash.1 * (1.0 - 7.0 / RATE as f32) },
+            );
         }
-        let bang = self.crash.1 * (0.5 * uniform(&mut self.noise, (-1.0, 1.0)) as f32 + 4.0 * self.rumble);
+        let bang =
+            self.crash.1 * (0.5 * uniform(&mut self.noise, (-1.0, 1.0)) as f32 + 4.0 * self.rumble);
         let car = engine * (0.04 + 0.07 * throttle) + self.rumble * 0.012 * speed.min(45.0) + bang;
         Some((loudness * car + warning).clamp(-1.0, 1.0))
     }
@@ -199,18 +225,24 @@ mod tests {
             cabin.set([values[0], values[1], values[2], 0.0]);
             if values[0] * values[3] > 0.0 {
                 cabin.warn(
-                    media::clip(&Sound::Tone { pitch: values[3].into(), rate: 3.0 }, "".as_ref()).unwrap().into(),
+                    media::clip(&Sound::Tone { pitch: values[3].into(), rate: 3.0 }, "".as_ref())
+                        .unwrap()
+                        .into(),
                 );
             }
-            let second: Vec<f32> = cabin.decoder().skip(RATE as usize).take(RATE as usize / 10).collect();
+            let second: Vec<f32> =
+                cabin.decoder().skip(RATE as usize).take(RATE as usize / 10).collect();
             assert!(second.iter().all(|sample| sample.abs() < 1.0));
-            let wave = (0..)
-                .zip(&second)
-                .map(|(index, sample)| Vec2::from_angle(TAU * hertz * index as f32 / RATE as f32) * *sample);
+            let wave = (0..).zip(&second).map(|(index, sample)| {
+                Vec2::from_angle(TAU * hertz * index as f32 / RATE as f32) * *sample
+            });
             2.0 * wave.sum::<Vec2>().length() / second.len() as f32
         };
         assert_eq!(strength([0.0, 20.0, 1.0, 880.0], 880.0), 0.0);
-        assert!(strength([1.0, 25.0, 0.2, 880.0], 880.0) > 10.0 * strength([1.0, 25.0, 0.2, 0.0], 880.0));
+        assert!(
+            strength([1.0, 25.0, 0.2, 880.0], 880.0)
+                > 10.0 * strength([1.0, 25.0, 0.2, 0.0], 880.0)
+        );
         assert!(strength([1.0, 5.0, 0.2, 0.0], 81.6) > 5.0 * strength([1.0, 2.0, 0.2, 0.0], 81.6));
     }
 }

@@ -17,7 +17,8 @@ use bevy::render::{Render, RenderApp, RenderSystems};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-/// After a frame longer than this the simulation does not leap ahead; the rest is logged as lost, s.
+/// After a frame longer than this the simulation does not leap ahead; the rest is logged as lost,
+/// s.
 const LONGEST_CATCH_UP: f64 = 0.25;
 
 /// When the last frame was handed to the display.
@@ -28,7 +29,8 @@ pub struct Presented(Arc<Mutex<Option<Instant>>>);
 pub fn plugin(app: &mut App) {
     let presented = Presented::default();
     app.insert_resource(presented.clone());
-    let note = move || presented.0.lock().into_iter().for_each(|mut time| *time = Some(Instant::now()));
+    let note =
+        move || presented.0.lock().into_iter().for_each(|mut time| *time = Some(Instant::now()));
     app.sub_app_mut(RenderApp).add_systems(Render, note.in_set(RenderSystems::Cleanup));
 }
 
@@ -66,12 +68,14 @@ impl Driving {
 
     /// Logs and marks the last frame's stimuli, which went to the display at `presented`.
     fn confirm(&mut self, presented: Instant, streams: Option<&Streams>) -> Result<()> {
-        let delay = self.last_frame.map_or(0.0, |made| presented.saturating_duration_since(made).as_secs_f64());
+        let delay = self
+            .last_frame
+            .map_or(0.0, |made| presented.saturating_duration_since(made).as_secs_f64());
         let time = self.trial.simulation.time() + self.owed + delay.min(LONGEST_CATCH_UP);
         for stimulus in std::mem::take(&mut self.unshown) {
-            streams
-                .iter()
-                .for_each(|streams| streams.mark(&format!("shown {stimulus}"), presented.elapsed().as_secs_f64()));
+            streams.iter().for_each(|streams| {
+                streams.mark(&format!("shown {stimulus}"), presented.elapsed().as_secs_f64())
+            });
             self.trial.shown(stimulus, time)?;
         }
         Ok(())
@@ -85,13 +89,18 @@ impl Driving {
         devices: &mut Devices,
         streams: Option<&Streams>,
     ) -> Result<()> {
-        let mark = |text: &str, ago: f64| streams.iter().for_each(|streams| streams.mark(text, ago));
+        let mark =
+            |text: &str, ago: f64| streams.iter().for_each(|streams| streams.mark(text, ago));
         let before = self.last_frame.replace(now);
         if before.is_none() {
             mark(&format!("trial_start {}", self.name), 0.0);
         }
-        let (length, unplugged) = (before.map_or(0.0, |before| (now - before).as_secs_f64()), devices.missing());
-        let reason = unplugged.as_ref().map(|name| format!("{name} is unplugged")).or(self.pause_asked.take());
+        let (length, unplugged) =
+            (before.map_or(0.0, |before| (now - before).as_secs_f64()), devices.missing());
+        let reason = unplugged
+            .as_ref()
+            .map(|name| format!("{name} is unplugged"))
+            .or(self.pause_asked.take());
         let resumes = std::mem::take(&mut self.resume_asked) && unplugged.is_none();
         match (&self.paused, reason) {
             (None, Some(reason)) => {
@@ -104,20 +113,26 @@ impl Driving {
             }
             (Some(_), _) => {}
             (None, None) => {
-                let (dt, lost) = (self.trial.simulation.scene().file.dt, (length - LONGEST_CATCH_UP).max(0.0));
+                let (dt, lost) =
+                    (self.trial.simulation.scene().file.dt, (length - LONGEST_CATCH_UP).max(0.0));
                 self.owed += length - lost;
                 self.keyboard.read(keys);
                 while self.owed >= dt && !self.trial.is_over() {
-                    // What has just been read counts from now. Given to the ticks before, it would be dated too early.
+                    // What has just been read counts from now. Given to the ticks before, it would
+                    // be dated too early.
                     if self.owed < 2.0 * dt {
                         self.keyboard.latch();
                         devices.latch();
                     }
                     let input = devices.merge(self.keyboard.tick(self.trial.own(), dt));
-                    streams.iter().for_each(|streams| streams.sample(&input, self.trial.own(), self.owed));
+                    streams
+                        .iter()
+                        .for_each(|streams| streams.sample(&input, self.trial.own(), self.owed));
                     let events = self.trial.tick(input)?;
                     events.iter().for_each(|entry| mark(&entry.event.to_string(), self.owed));
-                    self.unshown.extend(events.iter().map(|entry| entry.event).filter(|event| is_stimulus(*event)));
+                    self.unshown.extend(
+                        events.iter().map(|entry| entry.event).filter(|event| is_stimulus(*event)),
+                    );
                     (self.owed, self.throttle) = (self.owed - dt, input.controls.throttle);
                 }
                 self.trial.frame(length, lost)?;
@@ -144,7 +159,9 @@ pub fn advance(
         }
         let (now, streams) = (Instant::now(), streams.as_deref());
         let presented = presented.0.lock().ok().and_then(|time| *time).unwrap_or(now);
-        match driving.confirm(presented, streams).and_then(|()| driving.frame(now, &keys.0, &mut host.devices, streams))
+        match driving
+            .confirm(presented, streams)
+            .and_then(|()| driving.frame(now, &keys.0, &mut host.devices, streams))
         {
             Err(error) => host.phase = Phase::Failed(error),
             Ok(()) if driving.trial.is_over() => host.go(Host::finish_trial),
@@ -182,18 +199,25 @@ mod tests {
     #[test]
     fn a_stimulus_is_dated_by_its_frame_and_a_press_no_earlier_than_it_was_read() {
         let (folder, mut devices) = (tempfile::tempdir().unwrap(), Devices::default());
-        let scene = crate::Scene::load("takeover").unwrap().changed(|file| file.events[0].time = Some(0.05)).unwrap();
+        let scene = crate::Scene::load("takeover")
+            .unwrap()
+            .changed(|file| file.events[0].time = Some(0.05))
+            .unwrap();
         let trial = Trial::begin(folder.path(), &scene, TrialRecord::default()).unwrap();
         let (mut driving, start, mut keys) =
             (Driving::new(trial, "test".into()), Instant::now(), ButtonInput::default());
         let at = |millis: u64| start + Duration::from_millis(millis);
-        [0, 105].into_iter().for_each(|millis| driving.frame(at(millis), &keys, &mut devices, None).unwrap());
+        [0, 105]
+            .into_iter()
+            .for_each(|millis| driving.frame(at(millis), &keys, &mut devices, None).unwrap());
         driving.confirm(at(130), None).unwrap();
         keys.press(KeyCode::Space);
         driving.frame(at(305), &keys, &mut devices, None).unwrap();
         let events = std::fs::read_to_string(folder.path().join("events.csv")).unwrap();
         assert!(
-            events.lines().any(|line| line.starts_with("0.13,") && line.ends_with("shown,takeover_request")),
+            events
+                .lines()
+                .any(|line| line.starts_with("0.13,") && line.ends_with("shown,takeover_request")),
             "{events}"
         );
         let inputs = crate::data::table::Table::read(&folder.path().join("inputs.csv")).unwrap();
@@ -202,17 +226,31 @@ mod tests {
 
     #[test]
     fn an_unplugged_device_pauses_the_trial_and_a_long_frame_is_logged_as_lost() {
-        let (folder, mut devices) = (tempfile::tempdir().unwrap(), Devices::new(Some(Bindings::for_gamepad("Pad"))));
-        let trial =
-            Trial::begin(folder.path(), &crate::Scene::load("following").unwrap(), TrialRecord::default()).unwrap();
+        let (folder, mut devices) =
+            (tempfile::tempdir().unwrap(), Devices::new(Some(Bindings::for_gamepad("Pad"))));
+        let trial = Trial::begin(
+            folder.path(),
+            &crate::Scene::load("following").unwrap(),
+            TrialRecord::default(),
+        )
+        .unwrap();
         let (mut driving, start) = (Driving::new(trial, "test".into()), Instant::now());
         let mut frame = |driving: &mut Driving, millis: u64, plugged: Option<bool>| {
             match plugged {
-                Some(true) => _ = devices.connect(Device { model: "Pad".into(), ..Device::default() }),
+                Some(true) => {
+                    _ = devices.connect(Device { model: "Pad".into(), ..Device::default() })
+                }
                 Some(false) => devices.disconnect("Pad"),
                 None => {}
             }
-            driving.frame(start + Duration::from_millis(millis), &ButtonInput::default(), &mut devices, None).unwrap();
+            driving
+                .frame(
+                    start + Duration::from_millis(millis),
+                    &ButtonInput::default(),
+                    &mut devices,
+                    None,
+                )
+                .unwrap();
             driving.trial.simulation.ticks_done()
         };
         assert_eq!(frame(&mut driving, 0, Some(true)), 0);
@@ -226,6 +264,9 @@ mod tests {
         assert_eq!(frame(&mut driving, 9020, None), 37);
         assert!(driving.trial.finish().unwrap().unwrap().contains("0.75 s were lost"));
         let events = std::fs::read_to_string(folder.path().join("events.csv")).unwrap();
-        assert!(events.contains("0.35,1,pause,Pad is unplugged") && events.contains("0.35,1,resume"), "{events}");
+        assert!(
+            events.contains("0.35,1,pause,Pad is unplugged") && events.contains("0.35,1,resume"),
+            "{events}"
+        );
     }
 }

@@ -1,11 +1,13 @@
-//! Draws a whole scene: its road, fleets, traffic and events, and sometimes a person who drives anyhow.
+//! Draws a whole scene: its road, fleets, traffic and events, and sometimes a person who drives
+//! anyhow.
 
 use crate::Scene;
 use crate::model::manual_control::Controls;
 use crate::tests::Dice;
 
 const PRESETS: [&str; 7] = ["Car", "Car", "Car", "Hatchback", "Van", "Bus", "Truck"];
-const CONTROLLERS: [&str; 8] = ["Robust", "Robust", "Robust", "Ploeg", "Acc", "Path", "Observer", "SetTheoretic"];
+const CONTROLLERS: [&str; 8] =
+    ["Robust", "Robust", "Robust", "Ploeg", "Acc", "Path", "Observer", "SetTheoretic"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -44,17 +46,25 @@ impl Draft {
 
     fn road(&mut self) -> String {
         let (ramp, length) = (self.number(900.0, 1100.0), self.number(60.0, 300.0));
-        let grade =
-            format!("grade: [(200, 0), (700, {}), (1500, {})],", self.number(-0.05, 0.05), self.number(-0.05, 0.05));
+        let grade = format!(
+            "grade: [(200, 0), (700, {}), (1500, {})],",
+            self.number(-0.05, 0.05),
+            self.number(-0.05, 0.05)
+        );
         let limit = format!("speed_limits: [(1400, {})],", self.number(12.0, 30.0));
         let shape = match self.layout {
-            Layout::Ring => return format!("(lanes: {}, ring: {})", self.lanes, ramp - 2.0 * length),
+            Layout::Ring => {
+                return format!("(lanes: {}, ring: {})", self.lanes, ramp - 2.0 * length);
+            }
             Layout::File => return "(file: \"a.xodr\")".into(),
             Layout::Endless => String::new(),
             Layout::Ramps => {
                 let drop = format!("lane_drops: [{}],", self.number(1000.0, 1900.0));
                 let drop = self.maybe(if self.lanes > 1 { 0.5 } else { 0.0 }, drop);
-                format!("length: 2100, on_ramps: [(at: {ramp}, length: {length})], exits: [(at: 1550)], {drop}")
+                format!(
+                    "length: 2100, on_ramps: [(at: {ramp}, length: {length})], exits: [(at: \
+                     1550)], {drop}"
+                )
             }
         };
         let (grade, limit) = (self.maybe(0.25, grade), self.maybe(0.25, limit));
@@ -66,9 +76,12 @@ impl Draft {
         let lane = |id: usize| {
             let links = format!(r#"<link><predecessor id="-{id}"/><successor id="-{id}"/></link>"#);
             let links = if id > self.lanes { "" } else { &links };
-            format!(r#"<lane id="-{id}" type="driving">{links}<width sOffset="0" a="3.5" b="0" c="0" d="0"/></lane>"#)
+            format!(
+                r#"<lane id="-{id}" type="driving">{links}<width sOffset="0" a="3.5" b="0" c="0" d="0"/></lane>"#
+            )
         };
-        let [wide, narrow] = [self.lanes + 1, self.lanes].map(|count| (1..=count).map(lane).collect::<String>());
+        let [wide, narrow] =
+            [self.lanes + 1, self.lanes].map(|count| (1..=count).map(lane).collect::<String>());
         let (end, slope) = (self.number(1200.0, 1900.0), self.number(-0.04, 0.04));
         let curvature = self.dice.pick(&[-1.0, 1.0]) / self.number(450.0, 2000.0);
         format!(
@@ -92,7 +105,11 @@ impl Draft {
 
     fn traffic(&mut self) -> String {
         let slowest = self.number(10.0, 28.0);
-        let density = if self.layout != Layout::Ring && self.chance(0.55) { self.dice.scale(3.0, 45.0) } else { 0.0 };
+        let density = if self.layout != Layout::Ring && self.chance(0.55) {
+            self.dice.scale(3.0, 45.0)
+        } else {
+            0.0
+        };
         let mut flows = String::new();
         let routes = match self.layout {
             Layout::Ramps => &["", "on_ramp: 0,", "exit: 0,"][..],
@@ -101,18 +118,24 @@ impl Draft {
         };
         for route in routes {
             let (rate, automated) = (self.number(200.0, 1800.0), self.dice.pick(&[0.0, 0.3, 1.0]));
-            flows += &self.maybe(0.5, format!("({route} rate: {rate}, automated: {automated}, controller: Robust),"));
+            flows += &self.maybe(
+                0.5,
+                format!("({route} rate: {rate}, automated: {automated}, controller: Robust),"),
+            );
         }
         let heavy = self.number(0.0, 0.3);
         format!(
-            "traffic: (density: {density:.1}, range: 300, heavy: {heavy}, speed: ({slowest}, {})), flows: [{flows}]",
+            "traffic: (density: {density:.1}, range: 300, heavy: {heavy}, speed: ({slowest}, \
+             {})), flows: [{flows}]",
             slowest + 8.0
         )
     }
 
     fn action(&mut self) -> String {
-        let (vehicle, other, lane) = (self.below(self.listed), self.below(self.listed), self.below(self.lanes));
-        let (speed, seconds, preset) = (self.number(0.0, 32.0), self.number(1.0, 20.0), self.dice.pick(&PRESETS));
+        let (vehicle, other, lane) =
+            (self.below(self.listed), self.below(self.listed), self.below(self.lanes));
+        let (speed, seconds, preset) =
+            (self.number(0.0, 32.0), self.number(1.0, 20.0), self.dice.pick(&PRESETS));
         let lasts = self.maybe(0.7, format!("duration: {seconds},"));
         let sideways = self.lanes > 1 && self.layout != Layout::Ring;
         let (name, fields) = match self.below(if sideways { 14 } else { 6 }) {
@@ -124,7 +147,10 @@ impl Draft {
             5 => ("RadioOutage", format!("duration: {seconds}")),
             6 => (
                 "CutIn",
-                format!("{lasts} preset: {preset}, {}", self.maybe(0.3, format!("approach: {}", seconds - 1.0))),
+                format!(
+                    "{lasts} preset: {preset}, {}",
+                    self.maybe(0.3, format!("approach: {}", seconds - 1.0))
+                ),
             ),
             7 => ("CutIn", lasts),
             8 => ("CutOut", String::new()),
@@ -142,34 +168,51 @@ impl Draft {
             self.number(0.0, 0.5),
             self.number(40.0, 400.0)
         );
-        let radar = format!("radar: (range: {}, latency: {}),", self.number(100.0, 250.0), self.number(0.0, 0.25));
+        let radar = format!(
+            "radar: (range: {}, latency: {}),",
+            self.number(100.0, 250.0),
+            self.number(0.0, 0.25)
+        );
         let rate = format!("control_rate: {},", self.dice.pick(&[7, 10, 30, 100]));
         self.maybe(0.3, radio) + &self.maybe(0.25, radar) + &self.maybe(0.15, rate)
     }
 
     fn text(&mut self, seed: u64) -> String {
         let (road, vehicles) = (self.road(), self.fleet());
-        let (lane, start) =
-            (self.below(self.lanes), if matches!(self.layout, Layout::Ramps | Layout::File) { 650.0 } else { 0.0 });
+        let (lane, start) = (
+            self.below(self.lanes),
+            if matches!(self.layout, Layout::Ramps | Layout::File) { 650.0 } else { 0.0 },
+        );
         let mut platoons = String::new();
         for _ in 0..self.below(3) {
-            let (lane, position, speed) =
-                (self.below(self.lanes), start + self.number(-300.0, 250.0), self.number(12.0, 28.0));
-            platoons += &format!("(lane: {lane}, position: {position}, speed: {speed}, vehicles: [{}]),", self.fleet());
+            let (lane, position, speed) = (
+                self.below(self.lanes),
+                start + self.number(-300.0, 250.0),
+                self.number(12.0, 28.0),
+            );
+            platoons += &format!(
+                "(lane: {lane}, position: {position}, speed: {speed}, vehicles: [{}]),",
+                self.fleet()
+            );
         }
-        let event = |_| format!("(time: {}, action: {})", self.number(0.0, self.duration), self.action());
+        let event =
+            |_| format!("(time: {}, action: {})", self.number(0.0, self.duration), self.action());
         let events = (0..seed % 7).map(event).collect::<Vec<_>>().join(",\n");
         self.seat = self.chance(0.2).then(|| self.below(self.listed));
         let seat = self.seat.map_or(String::new(), |seat| format!("seat: {seat},"));
-        let (physics, dt) = (self.dice.pick(&["Road", "Realistic"]), self.dice.pick(&[0.03, 0.05, 0.1, 0.1, 0.25]));
+        let (physics, dt) =
+            (self.dice.pick(&["Road", "Realistic"]), self.dice.pick(&[0.03, 0.05, 0.1, 0.1, 0.25]));
         let speed = if self.chance(0.1) { 0.0 } else { self.number(5.0, 28.0) };
         let drive = format!("drive: {},", self.dice.drive());
         let drive = self.maybe(if self.layout == Layout::Ring { 0.0 } else { 0.4 }, drive);
-        let (controller, guard, overtake) = (self.dice.pick(&CONTROLLERS), self.chance(0.8), self.chance(0.3));
+        let (controller, guard, overtake) =
+            (self.dice.pick(&CONTROLLERS), self.chance(0.8), self.chance(0.3));
         let (senses, traffic) = (self.senses(), self.traffic());
         format!(
-            "(seed: {seed}, duration: {}, dt: {dt}, physics: {physics}, controller: {controller}, guard: {guard}, start: Safe,
-             overtake: {overtake}, speed: {speed}, {drive} road: {road}, lane: {lane}, position: {start}, {seat} {senses}
+            "(seed: {seed}, duration: {}, dt: {dt}, physics: {physics}, controller: {controller}, \
+             guard: {guard}, start: Safe,
+             overtake: {overtake}, speed: {speed}, {drive} road: {road}, lane: {lane}, position: \
+             {start}, {seat} {senses}
              {traffic}, vehicles: [{vehicles}],
              platoons: [{platoons}],
              events: [{events}])",
@@ -182,9 +225,14 @@ impl Draft {
         let (scene, inputs) = scene.with_live_driver().unwrap();
         let mut time = self.number(1.0, 20.0);
         while time < self.duration {
-            let (pedal, steering, hold) = (self.number(-1.0, 2.0), self.number(-25.0, 25.0), self.number(0.5, 2.0));
-            let controls =
-                Controls { throttle: pedal.clamp(0.0, 1.0), brake: (-pedal).max(0.0), steering, engage: false };
+            let (pedal, steering, hold) =
+                (self.number(-1.0, 2.0), self.number(-25.0, 25.0), self.number(0.5, 2.0));
+            let controls = Controls {
+                throttle: pedal.clamp(0.0, 1.0),
+                brake: (-pedal).max(0.0),
+                steering,
+                engage: false,
+            };
             let rests = self.chance(0.2);
             let turns = [
                 controls,

@@ -15,7 +15,8 @@ pub fn check(scene: &Scene) -> Result<Vec<Entry>, String> {
     while !simulation.is_finished() {
         simulation.tick().map_err(|error| error.to_string())?;
         let (time, entries) = (simulation.time(), simulation.take_events());
-        let joins: Vec<Entry> = entries.iter().filter(|entry| entry.event == EventKind::Join).cloned().collect();
+        let joins: Vec<Entry> =
+            entries.iter().filter(|entry| entry.event == EventKind::Join).cloned().collect();
         let verdict = rules.tick(time, simulation.vehicles(), entries);
         verdict
             .and_then(|()| joins.iter().try_for_each(|entry| rules.joined(entry)))
@@ -26,7 +27,8 @@ pub fn check(scene: &Scene) -> Result<Vec<Entry>, String> {
     }
     rules.every_event_is_accounted_for()?;
     // Debug text tells apart even 0 and −0.
-    let ending = |simulation: &Simulation| format!("{:?}{:?}", simulation.vehicles(), simulation.summary());
+    let ending =
+        |simulation: &Simulation| format!("{:?}{:?}", simulation.vehicles(), simulation.summary());
     let (first, mut again) = (ending(&simulation), finish(scene));
     let (snapshot, logged) = snapshot.unwrap();
     simulation.restore(&snapshot);
@@ -52,18 +54,35 @@ fn check_all(seeds: std::ops::Range<u64>) -> BTreeMap<String, usize> {
     let failures: Vec<&str> =
         outcomes.iter().filter_map(|outcome| outcome.as_ref().err().map(String::as_str)).collect();
     let mut counts = BTreeMap::new();
-    outcomes.iter().flatten().flatten().for_each(|entry| *counts.entry(entry.event.to_string()).or_default() += 1);
+    outcomes
+        .iter()
+        .flatten()
+        .flatten()
+        .for_each(|entry| *counts.entry(entry.event.to_string()).or_default() += 1);
     println!("{counts:?}");
-    assert!(failures.is_empty(), "{} scenes break a rule:\n{}", failures.len(), failures.join("\n"));
+    assert!(
+        failures.is_empty(),
+        "{} scenes break a rule:\n{}",
+        failures.len(),
+        failures.join("\n")
+    );
     counts
 }
 
 #[test]
 fn drawn_scenes_never_do_the_impossible() {
     let counts = check_all(0..150);
-    for event in
-        ["cut_in", "cut_out", "leave", "join", "lane_change", "overtake", "obstacle", "event_skipped", "struck"]
-    {
+    for event in [
+        "cut_in",
+        "cut_out",
+        "leave",
+        "join",
+        "lane_change",
+        "overtake",
+        "obstacle",
+        "event_skipped",
+        "struck",
+    ] {
         assert!(counts.contains_key(event), "no scene had a {event}");
     }
 }

@@ -1,4 +1,5 @@
-//! What must hold at every tick of any scene on the road. The rules read only what a run shows, and its log.
+//! What must hold at every tick of any scene on the road. The rules read only what a run shows, and
+//! its log.
 
 use crate::certificate::GuardReport;
 use crate::scene::controller::ControllerKind;
@@ -67,14 +68,16 @@ impl<'a> Rules<'a> {
 
     fn read(&mut self, entry: &Entry) -> Verdict {
         let number = entry.vehicle;
-        // A person can put anyone in danger, and a crash stops a vehicle faster than its brakes could.
+        // A person can put anyone in danger, and a crash stops a vehicle faster than its brakes
+        // could.
         let excused = self.by_hand || self.aimed_at.contains(&number);
         match entry.event {
             EventKind::ManualControl => self.by_hand = true,
             EventKind::CutIn | EventKind::Obstacle => _ = self.aimed_at.insert(number),
             EventKind::GuardSafe => _ = self.unsafe_now.remove(&number),
             EventKind::GuardUnsafe => {
-                let past_another = self.before[&number].ahead.is_some_and(|ahead| self.aimed_at.contains(&ahead));
+                let past_another =
+                    self.before[&number].ahead.is_some_and(|ahead| self.aimed_at.contains(&ahead));
                 let too_fast = entry.time == 0.0 && self.scene.file.radar.range.is_some();
                 let known = excused || past_another || too_fast || !self.touched.is_empty();
                 require(known, || format!("vehicle {number} was put in an unsafe state"))?;
@@ -82,17 +85,19 @@ impl<'a> Rules<'a> {
             }
             EventKind::Collision => {
                 let other = other_party(entry);
-                let by_person =
-                    self.by_hand && (self.scene.seat() == Some(other) || number >= self.scene.vehicles.len());
+                let by_person = self.by_hand
+                    && (self.scene.seat() == Some(other) || number >= self.scene.vehicles.len());
                 let covered = self.is_guarded(number) && !self.unsafe_now.contains(&number);
                 let blameless = by_person || self.has_crashed(other) || self.has_crashed(number);
                 require(!covered || blameless, || {
                     format!("guarded vehicle {number} hit from a safe state: {}", entry.detail)
                 })?;
-                let cut_in = self.before[&number].role == Role::Scripted && self.aimed_at.contains(&other);
-                require(!entry.detail.contains("side") || self.by_hand || blameless || cut_in, || {
-                    "a lane change ended in contact".into()
-                })?;
+                let cut_in =
+                    self.before[&number].role == Role::Scripted && self.aimed_at.contains(&other);
+                require(
+                    !entry.detail.contains("side") || self.by_hand || blameless || cut_in,
+                    || "a lane change ended in contact".into(),
+                )?;
                 self.touched.insert([number.min(other), number.max(other)]);
             }
             _ => {}
@@ -102,14 +107,20 @@ impl<'a> Rules<'a> {
 
     fn no_overlap(&self, cars: &[VehicleState]) -> Verdict {
         let road = &self.scene.road;
-        let mut places: Vec<(f64, &VehicleState)> = cars.iter().map(|car| (road.wrapped(car.position), car)).collect();
+        let mut places: Vec<(f64, &VehicleState)> =
+            cars.iter().map(|car| (road.wrapped(car.position), car)).collect();
         places.extend(
-            road.ring().into_iter().flat_map(|lap| cars.iter().map(move |car| (road.wrapped(car.position) + lap, car))),
+            road.ring().into_iter().flat_map(|lap| {
+                cars.iter().map(move |car| (road.wrapped(car.position) + lap, car))
+            }),
         );
         places.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (index, (rear, back)) in places.iter().enumerate() {
-            for (other_rear, front) in places[index + 1..].iter().take_while(|other| other.0 < rear + back.length) {
-                let across = 0.5 * (back.look.size().1 + front.look.size().1) - (back.lateral - front.lateral).abs();
+            for (other_rear, front) in
+                places[index + 1..].iter().take_while(|other| other.0 < rear + back.length)
+            {
+                let across = 0.5 * (back.look.size().1 + front.look.size().1)
+                    - (back.lateral - front.lateral).abs();
                 let depth = across.min(rear + back.length - other_rear);
                 let pair = [back.number.min(front.number), back.number.max(front.number)];
                 let allowed = if self.touched.contains(&pair) { 0.05 } else { 1e-6 };
@@ -123,16 +134,24 @@ impl<'a> Rules<'a> {
         let (number, way) = (car.number, car.position - before.position);
         let sideways = car.lateral - before.lateral;
         let fastest = before.speed.max(car.speed) + MOST_ACCEL * span;
-        require((-1e-6..=fastest * span).contains(&way), || format!("vehicle {number} went {way} m in a tick"))?;
-        require(car.speed - before.speed <= MOST_ACCEL * span, || format!("vehicle {number} leapt ahead"))?;
+        require((-1e-6..=fastest * span).contains(&way), || {
+            format!("vehicle {number} went {way} m in a tick")
+        })?;
+        require(car.speed - before.speed <= MOST_ACCEL * span, || {
+            format!("vehicle {number} leapt ahead")
+        })?;
         if self.has_crashed(number) {
             return require(sideways.abs() <= 0.5 * fastest * span + 0.3, || {
                 format!("vehicle {number} was flung aside")
             });
         }
         let off = way - 0.5 * (before.speed + car.speed) * span;
-        require(off.abs() <= 0.25 * MOST_ACCEL * span * span + 1e-6, || format!("vehicle {number} jumped by {off} m"))?;
-        require(before.speed - car.speed <= MOST_ACCEL * span, || format!("vehicle {number} stopped dead"))?;
+        require(off.abs() <= 0.25 * MOST_ACCEL * span * span + 1e-6, || {
+            format!("vehicle {number} jumped by {off} m")
+        })?;
+        require(before.speed - car.speed <= MOST_ACCEL * span, || {
+            format!("vehicle {number} stopped dead")
+        })?;
         require(sideways.abs() <= 0.45 * fastest.min(way / span + 0.5) * span, || {
             format!("vehicle {number} slid from {before:?} to {car:?}")
         })?;
@@ -157,19 +176,30 @@ impl<'a> Rules<'a> {
         let road = &self.scene.road;
         let [outer, inner] = road.edges(car.position, car.lateral);
         let on_road = (outer..=inner).contains(&car.lateral) || car.position > road.end() - 30.0;
-        require(on_road, || format!("vehicle {} is off the road at {}, {}", car.number, car.position, car.lateral))
+        require(on_road, || {
+            format!("vehicle {} is off the road at {}, {}", car.number, car.position, car.lateral)
+        })
     }
 
-    /// Traffic comes and goes only where the road or a ramp ends, or out of every listed vehicle's sight.
+    /// Traffic comes and goes only where the road or a ramp ends, or out of every listed vehicle's
+    /// sight.
     fn out_of_sight(&self, car: &VehicleState, span: f64) -> Verdict {
         let road = &self.scene.road;
         let near = |place: f64| (car.position - place).abs() < 6.0 + 2.0 * car.speed * span;
-        let at_an_end =
-            near(road.end()) || road.runs.iter().any(|run| near(run.span.start) || (run.exits && near(run.span.end)));
-        let seen = |number: usize| (self.before[&number].position - car.position).abs() < SIGHT - 60.0 * span;
+        let at_an_end = near(road.end())
+            || road
+                .runs
+                .iter()
+                .any(|run| near(run.span.start) || (run.exits && near(run.span.end)));
+        let seen = |number: usize| {
+            (self.before[&number].position - car.position).abs() < SIGHT - 60.0 * span
+        };
         let past_sink = car.position > road.sink() - 40.0 * span
             && (near(road.end())
-                || !self.scene.seat().is_some_and(|seat| seen(seat) && self.before[&seat].position < car.position));
+                || !self
+                    .scene
+                    .seat()
+                    .is_some_and(|seat| seen(seat) && self.before[&seat].position < car.position));
         let hidden = at_an_end || past_sink || !(0..self.scene.vehicles.len()).any(seen);
         require(hidden || car.role == Role::Scripted, || {
             format!("vehicle {} came or went in sight at {}", car.number, car.position)
@@ -185,7 +215,8 @@ impl<'a> Rules<'a> {
         causes.into_iter().chain(effects).try_for_each(|entry| self.read(entry))?;
         self.log.extend(entries);
         self.no_overlap(&cars)?;
-        let now: HashMap<usize, VehicleState> = cars.into_iter().map(|car| (car.number, car)).collect();
+        let now: HashMap<usize, VehicleState> =
+            cars.into_iter().map(|car| (car.number, car)).collect();
         let same = |cars: &HashMap<usize, VehicleState>, car: &VehicleState| {
             cars.get(&car.number).is_some_and(|other| other.trip == car.trip)
         };
@@ -197,36 +228,58 @@ impl<'a> Rules<'a> {
                 self.out_of_sight(car, span)?
             }
         }
-        self.before.values().filter(|car| !same(&now, car)).try_for_each(|car| self.out_of_sight(car, span))?;
+        self.before
+            .values()
+            .filter(|car| !same(&now, car))
+            .try_for_each(|car| self.out_of_sight(car, span))?;
         self.before = now;
         Ok(())
     }
 
-    /// Each event has one entry: under its own name, or as skipped. A stranger that leaves again has one more.
+    /// Each event has one entry: under its own name, or as skipped. A stranger that leaves again
+    /// has one more.
     pub fn every_event_is_accounted_for(&self) -> Verdict {
         use EventKind::*;
         let events = &self.scene.file.events;
         let accounts = |entry: &&Entry| match entry.event {
             LaneChange => !entry.detail.contains("back"),
-            kind => {
-                [Brake, Obstacle, CutIn, CutOut, Leave, Join, Split, Cruise, RadioOutage, EventSkipped].contains(&kind)
-            }
+            kind => [
+                Brake,
+                Obstacle,
+                CutIn,
+                CutOut,
+                Leave,
+                Join,
+                Split,
+                Cruise,
+                RadioOutage,
+                EventSkipped,
+            ]
+            .contains(&kind),
         };
         let logged = self.log.iter().filter(accounts).count();
-        let leave_again =
-            events.iter().filter(|event| matches!(event.action, Action::CutIn { duration: Some(_), .. })).count();
+        let leave_again = events
+            .iter()
+            .filter(|event| matches!(event.action, Action::CutIn { duration: Some(_), .. }))
+            .count();
         require((events.len()..=events.len() + leave_again).contains(&logged), || {
             format!("{logged} entries for {} events", events.len())
         })
     }
 
-    /// A join that has just been logged has left its vehicle directly behind the one that the entry names.
+    /// A join that has just been logged has left its vehicle directly behind the one that the entry
+    /// names.
     pub fn joined(&self, entry: &Entry) -> Verdict {
         let named: usize = entry.detail.rsplit(' ').next().unwrap().parse().unwrap();
         let (own, ahead) = (&self.before[&entry.vehicle], &self.before[&named]);
-        let between =
-            |car: &VehicleState| car.lane == own.lane && car.position > own.position && car.position < ahead.position;
-        let behind = own.lane == ahead.lane && own.position < ahead.position && !self.before.values().any(between);
-        require(behind, || format!("vehicle {} has joined, and is not behind vehicle {named}", entry.vehicle))
+        let between = |car: &VehicleState| {
+            car.lane == own.lane && car.position > own.position && car.position < ahead.position
+        };
+        let behind = own.lane == ahead.lane
+            && own.position < ahead.position
+            && !self.before.values().any(between);
+        require(behind, || {
+            format!("vehicle {} has joined, and is not behind vehicle {named}", entry.vehicle)
+        })
     }
 }

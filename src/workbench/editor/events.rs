@@ -5,7 +5,8 @@ use super::vehicles::{FIGURES, preset};
 use crate::scene::events::{Action, Event};
 use crate::scene::file::SceneFile;
 
-const VEHICLE: Field = ["vehicle", "Vehicle", "", "The number of the vehicle that it concerns; the leader is 0"];
+const VEHICLE: Field =
+    ["vehicle", "Vehicle", "", "The number of the vehicle that it concerns; the leader is 0"];
 const DURATION: Field = ["duration", "Duration", "s", "How long it lasts"];
 
 /// Each kind of action, as it is when first chosen.
@@ -39,12 +40,17 @@ fn kinds() -> Vec<(&'static str, Action)> {
 }
 
 fn kind_of(action: &Action) -> usize {
-    kinds().iter().position(|kind| std::mem::discriminant(&kind.1) == std::mem::discriminant(action)).unwrap_or(0)
+    kinds()
+        .iter()
+        .position(|kind| std::mem::discriminant(&kind.1) == std::mem::discriminant(action))
+        .unwrap_or(0)
 }
 
 pub fn page(form: &mut Form, file: &mut SceneFile) {
     let title = |_: usize, event: &Event| {
-        let when = event.time.map_or(format!("{} m", event.position.unwrap_or(0.0)), |time| format!("{time} s"));
+        let when = event
+            .time
+            .map_or(format!("{} m", event.position.unwrap_or(0.0)), |time| format!("{time} s"));
         let when = if event.when.is_some() { "a condition".into() } else { when };
         format!("{} at {when}", kinds()[kind_of(&event.action)].0)
     };
@@ -54,18 +60,28 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
     };
     form.list("events", &mut file.events, title, new, |form, event| {
         let mut kind = kind_of(&event.action);
-        form.choice(["kind", "What", "", "What happens"], &mut kind, 0..kinds().len(), |kind| kinds()[kind].0.into());
+        form.choice(["kind", "What", "", "What happens"], &mut kind, 0..kinds().len(), |kind| {
+            kinds()[kind].0.into()
+        });
         if kind != kind_of(&event.action) {
             event.action = kinds().swap_remove(kind).1;
         }
-        form.optional(["time", "At time", "s", "When it happens"], &mut event.time, 10.0, "at a position");
+        form.optional(
+            ["time", "At time", "s", "When it happens"],
+            &mut event.time,
+            10.0,
+            "at a position",
+        );
         let placed = event.time.is_none() && (event.when.is_none() || event.position.is_some());
         event.position = placed.then(|| event.position.unwrap_or(500.0));
         if event.when.is_some() {
             form.ui.weak("It also waits for the condition in the scene's file.");
         }
         if let Some(position) = &mut event.position {
-            form.number(["position", "At position", "m", "It happens when the vehicle gets here"], position);
+            form.number(
+                ["position", "At position", "m", "It happens when the vehicle gets here"],
+                position,
+            );
         }
         form.within("action", |form| action(form, &mut event.action));
     });
@@ -75,12 +91,20 @@ fn action(form: &mut Form, action: &mut Action) {
     match action {
         Action::Brake { vehicle, decel, duration } => {
             form.number(VEHICLE, vehicle);
-            form.optional(["decel", "Deceleration", "m/s²", "How hard it brakes"], decel, 4.0, "at its limit");
+            form.optional(
+                ["decel", "Deceleration", "m/s²", "How hard it brakes"],
+                decel,
+                4.0,
+                "at its limit",
+            );
             form.optional(DURATION, duration, 3.0, "for good");
         }
         Action::Obstacle { vehicle, ahead, duration } => {
             form.number(VEHICLE, vehicle);
-            form.number(["ahead", "Distance", "m", "How far in front of that vehicle it stands"], ahead);
+            form.number(
+                ["ahead", "Distance", "m", "How far in front of that vehicle it stands"],
+                ahead,
+            );
             form.optional(DURATION, duration, 20.0, "for good");
         }
         Action::CutIn { vehicle, preset: look, duration, .. } => {
@@ -94,7 +118,15 @@ fn action(form: &mut Form, action: &mut Action) {
         | Action::HandBack { vehicle } => form.number(VEHICLE, vehicle),
         Action::TakeOver { vehicle, budget } => {
             form.number(VEHICLE, vehicle);
-            form.number(["budget", "Time budget", "s", "How long the driver has before a minimum-risk stop"], budget);
+            form.number(
+                [
+                    "budget",
+                    "Time budget",
+                    "s",
+                    "How long the driver has before a minimum-risk stop",
+                ],
+                budget,
+            );
         }
         Action::Leave { vehicle, speed } => {
             form.number(VEHICLE, vehicle);
@@ -107,7 +139,10 @@ fn action(form: &mut Form, action: &mut Action) {
         }
         Action::Cruise { vehicle, speed } => {
             form.number(VEHICLE, vehicle);
-            form.number(["speed", "Set speed", "m/s", "The speed that its cruise control holds"], speed);
+            form.number(
+                ["speed", "Set speed", "m/s", "The speed that its cruise control holds"],
+                speed,
+            );
         }
         Action::Join { vehicle, with, behind } => {
             form.number(VEHICLE, vehicle);
@@ -121,7 +156,15 @@ fn action(form: &mut Form, action: &mut Action) {
         }
         Action::ChangeLane { vehicle, to } => {
             form.number(VEHICLE, vehicle);
-            form.number(["to", "To lane", "", "The lane that its whole platoon moves to; 0 is the outermost"], to);
+            form.number(
+                [
+                    "to",
+                    "To lane",
+                    "",
+                    "The lane that its whole platoon moves to; 0 is the outermost",
+                ],
+                to,
+            );
         }
         Action::RadioOutage { vehicle, duration } => {
             form.optional(VEHICLE, vehicle, 1, "everyone");
@@ -129,9 +172,13 @@ fn action(form: &mut Form, action: &mut Action) {
         }
         Action::Engine { vehicle, tau, efficiency, max_accel, max_brake, mass } => {
             form.number(VEHICLE, vehicle);
-            for (index, value, first) in
-                [(0, tau, 0.8), (1, efficiency, 0.6), (3, max_accel, 1.0), (4, max_brake, 4.0), (7, mass, 20_000.0)]
-            {
+            for (index, value, first) in [
+                (0, tau, 0.8),
+                (1, efficiency, 0.6),
+                (3, max_accel, 1.0),
+                (4, max_brake, 4.0),
+                (7, mass, 20_000.0),
+            ] {
                 form.optional(FIGURES[index], value, first, "unchanged");
             }
         }

@@ -29,13 +29,19 @@ pub fn drag<'a, T: Numeric>(value: &'a mut T, unit: &str) -> DragValue<'a> {
 impl Form<'_> {
     fn error_under(&self, name: &str) -> Option<&Error> {
         let path = format!("{}{name}.", self.path);
-        self.error.filter(|error| error.field.as_ref().is_some_and(|field| format!("{field}.").starts_with(&path)))
+        self.error.filter(|error| {
+            error.field.as_ref().is_some_and(|field| format!("{field}.").starts_with(&path))
+        })
     }
 
     pub fn row(&mut self, [name, label, unit, meaning]: Field, widgets: impl FnOnce(&mut Ui)) {
         let error = self.error_under(name).map(|error| crate::hud::theme::prose(&error.message));
         self.ui.horizontal_wrapped(|ui| {
-            let text = if error.is_some() { RichText::new(label).color(DANGER) } else { RichText::new(label) };
+            let text = if error.is_some() {
+                RichText::new(label).color(DANGER)
+            } else {
+                RichText::new(label)
+            };
             let unit = if unit.is_empty() { String::new() } else { format!(", in {unit}") };
             let label = ui
                 .add(Label::new(text).sense(Sense::hover()))
@@ -55,7 +61,9 @@ impl Form<'_> {
     pub fn numbers<T: Numeric>(&mut self, field: Field, values: &mut [T]) {
         self.row(field, |ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
-            values.iter_mut().for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3]))
+            values
+                .iter_mut()
+                .for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3]))
         });
     }
 
@@ -73,12 +81,20 @@ impl Form<'_> {
     }
 
     /// A number that can be left out, which means `without`.
-    pub fn optional<T: Numeric>(&mut self, field: Field, value: &mut Option<T>, first: T, without: &str) {
+    pub fn optional<T: Numeric>(
+        &mut self,
+        field: Field,
+        value: &mut Option<T>,
+        first: T,
+        without: &str,
+    ) {
         self.row(field, |ui| {
             let mut given = value.is_some();
             ui.checkbox(&mut given, if value.is_some() { "" } else { without });
             *value = given.then(|| value.unwrap_or(first));
-            value.iter_mut().for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3]));
+            value
+                .iter_mut()
+                .for_each(|value| _ = ui.add(drag(value, field[2])).on_hover_text(field[3]));
         });
     }
 
@@ -104,9 +120,15 @@ impl Form<'_> {
     ) {
         let id = format!("{}{}", self.path, field[0]);
         self.row(field, |ui| {
-            ComboBox::from_id_salt(id).width(160.0).height(400.0).selected_text(name(*value)).show_ui(ui, |ui| {
-                options.into_iter().for_each(|option| _ = ui.selectable_value(value, option, name(option)));
-            });
+            ComboBox::from_id_salt(id)
+                .width(160.0)
+                .height(400.0)
+                .selected_text(name(*value))
+                .show_ui(ui, |ui| {
+                    options
+                        .into_iter()
+                        .for_each(|option| _ = ui.selectable_value(value, option, name(option)));
+                });
         });
     }
 
@@ -126,15 +148,17 @@ impl Form<'_> {
     ) {
         let mut removed = None;
         for (index, item) in items.iter_mut().enumerate().take(300) {
-            let (path, at_fault) =
-                (format!("{}{name}.{index}.", self.path), self.error_under(&format!("{name}.{index}")).is_some());
-            CollapsingHeader::new(title(index, item)).id_salt(&path).open(at_fault.then_some(true)).show(
-                self.ui,
-                |ui| {
+            let (path, at_fault) = (
+                format!("{}{name}.{index}.", self.path),
+                self.error_under(&format!("{name}.{index}")).is_some(),
+            );
+            CollapsingHeader::new(title(index, item))
+                .id_salt(&path)
+                .open(at_fault.then_some(true))
+                .show(self.ui, |ui| {
                     fill(&mut Form { ui, error: self.error, path }, item);
                     removed = removed.or(ui.button("Remove").clicked().then_some(index));
-                },
-            );
+                });
         }
         if items.len() > 300 {
             self.ui.weak("Edit the later entries in the file.");
@@ -155,11 +179,18 @@ impl Form<'_> {
     ) {
         let mut removed = None;
         for (index, pair) in pairs.iter_mut().enumerate().take(300) {
-            self.row([&format!("{name}.{index}"), &format!("{label} {}", index + 1), "", meaning], |ui| {
-                ui.add(drag(&mut pair.0, first_unit)).on_hover_text(meaning);
-                ui.add(drag(&mut pair.1, second_unit)).on_hover_text(meaning);
-                removed = removed.or(ui.small_button("×").on_hover_text("Remove").clicked().then_some(index));
-            });
+            self.row(
+                [&format!("{name}.{index}"), &format!("{label} {}", index + 1), "", meaning],
+                |ui| {
+                    ui.add(drag(&mut pair.0, first_unit)).on_hover_text(meaning);
+                    ui.add(drag(&mut pair.1, second_unit)).on_hover_text(meaning);
+                    removed = removed.or(ui
+                        .small_button("×")
+                        .on_hover_text("Remove")
+                        .clicked()
+                        .then_some(index));
+                },
+            );
         }
         removed.map(|index| pairs.remove(index));
         if self.ui.button(format!("Add {}", label.to_lowercase())).clicked() {

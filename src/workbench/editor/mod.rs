@@ -42,7 +42,10 @@ pub fn show(ui: &mut Ui, document: &mut Document) -> Option<usize> {
     let mut page: usize = ui.data(|data| data.get_temp(id)).unwrap_or(0);
     ui.horizontal(|ui| {
         (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (1.0, 3.5);
-        PAGES.iter().enumerate().for_each(|(index, (name, _))| _ = ui.selectable_value(&mut page, index, *name));
+        PAGES
+            .iter()
+            .enumerate()
+            .for_each(|(index, (name, _))| _ = ui.selectable_value(&mut page, index, *name));
     });
     ui.data_mut(|data| data.insert_temp(id, page));
     ui.separator();
@@ -53,7 +56,9 @@ pub fn show(ui: &mut Ui, document: &mut Document) -> Option<usize> {
         .show(ui, |ui| edit(ui, document, PAGES[page].1));
     ui.separator();
     match &document.error {
-        Some(error) => ui.label(RichText::new(theme::prose(&format!("Not applied. {error}"))).small().color(DANGER)),
+        Some(error) => ui.label(
+            RichText::new(theme::prose(&format!("Not applied. {error}"))).small().color(DANGER),
+        ),
         None => ui.weak("Drag a number, or click it and type. Ctrl+Z undoes."),
     };
     ui.data_mut(|data| data.remove_temp(vehicles::WANTS_MODEL.into()))

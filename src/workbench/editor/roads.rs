@@ -10,7 +10,10 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
     if let Some(name) = &file.road.file {
         form.ui.weak(format!("The road is from {name}. Choose its `route` in the scene's file."));
     } else {
-        form.number(["road.lanes", "Lanes", "", "How many lanes the road has"], &mut file.road.lanes);
+        form.number(
+            ["road.lanes", "Lanes", "", "How many lanes the road has"],
+            &mut file.road.lanes,
+        );
     }
     form.number(["lane", "Platoon's lane", "", "0 is the outermost through lane"], &mut file.lane);
     form.number(
@@ -29,9 +32,22 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
 }
 
 fn shape(form: &mut Form, road: &mut Road) {
-    form.tick(["road.left_hand", "Left-hand traffic", "", "Whether vehicles keep left"], &mut road.left_hand);
-    form.optional(["road.length", "Length", "m", "Where the road ends"], &mut road.length, 3000.0, "not given");
-    form.optional(["road.ring", "Ring", "m", "The length of a closed ring"], &mut road.ring, 500.0, "open road");
+    form.tick(
+        ["road.left_hand", "Left-hand traffic", "", "Whether vehicles keep left"],
+        &mut road.left_hand,
+    );
+    form.optional(
+        ["road.length", "Length", "m", "Where the road ends"],
+        &mut road.length,
+        3000.0,
+        "not given",
+    );
+    form.optional(
+        ["road.ring", "Ring", "m", "The length of a closed ring"],
+        &mut road.ring,
+        500.0,
+        "open road",
+    );
     let slope = ["Grade point", "At this position the road has this rise over run", "m", ""];
     form.pairs("road.grade", &mut road.grade, slope, |last| (last.0 + 300.0, 0.0));
     let limit = ["Speed limit", "From this position on, this limit holds", "m", "m/s"];
@@ -51,7 +67,8 @@ fn shape(form: &mut Form, road: &mut Road) {
         |_| Section::Straight(500.0),
         |form, section| {
             let mut length = section.length();
-            let mut radius = if let Section::Curve { radius, .. } = section { Some(*radius) } else { None };
+            let mut radius =
+                if let Section::Curve { radius, .. } = section { Some(*radius) } else { None };
             form.number(["length", "Length", "m", "The section's length"], &mut length);
             form.optional(
                 ["radius", "Radius", "m", "The tightest radius; positive turns left"],
@@ -59,7 +76,8 @@ fn shape(form: &mut Form, road: &mut Road) {
                 900.0,
                 "straight",
             );
-            *section = radius.map_or(Section::Straight(length), |radius| Section::Curve { length, radius });
+            *section = radius
+                .map_or(Section::Straight(length), |radius| Section::Curve { length, radius });
         },
     );
 }
@@ -80,7 +98,10 @@ fn positions(form: &mut Form, name: &str, title: &str, positions: &mut Vec<f64>)
 }
 
 fn ramps(form: &mut Form, road: &mut Road) {
-    let next = Ramp { at: road.last_feature().map_or(500.0, |last| last + 400.0), length: Ramp::usual_length() };
+    let next = Ramp {
+        at: road.last_feature().map_or(500.0, |last| last + 400.0),
+        length: Ramp::usual_length(),
+    };
     for (name, title, ramps) in
         [("road.on_ramps", "On-ramp", &mut road.on_ramps), ("road.exits", "Exit", &mut road.exits)]
     {
@@ -92,8 +113,14 @@ fn ramps(form: &mut Form, road: &mut Road) {
             |index, ramp| format!("{title} {index} at {} m", ramp.at),
             |_| next,
             |form, ramp| {
-                form.number(["at", "Position", "m", "Where its lane comes alongside"], &mut ramp.at);
-                form.number(["length", "Length", "m", "How long its lane runs alongside"], &mut ramp.length);
+                form.number(
+                    ["at", "Position", "m", "Where its lane comes alongside"],
+                    &mut ramp.at,
+                );
+                form.number(
+                    ["length", "Length", "m", "How long its lane runs alongside"],
+                    &mut ramp.length,
+                );
             },
         );
     }
@@ -109,14 +136,22 @@ fn flows(form: &mut Form, file: &mut SceneFile) {
         |_, flow| format!("{} an hour", flow.rate),
         |_| Flow::default(),
         |form, flow| {
-            form.number(["rate", "Rate", "per h", "Vehicles an hour, over all its lanes"], &mut flow.rate);
+            form.number(
+                ["rate", "Rate", "per h", "Vehicles an hour, over all its lanes"],
+                &mut flow.rate,
+            );
             form.optional(
                 ["on_ramp", "From on-ramp", "", "The ramp's number, from 0"],
                 &mut flow.on_ramp,
                 0,
                 "the start",
             );
-            form.optional(["exit", "To exit", "", "The exit's number, from 0"], &mut flow.exit, 0, "the end");
+            form.optional(
+                ["exit", "To exit", "", "The exit's number, from 0"],
+                &mut flow.exit,
+                0,
+                "the end",
+            );
             form.number(["automated", "Automated share", "", "From 0 to 1"], &mut flow.automated);
             form.number(
                 ["platoon_size", "Platoon size", "", "The most automated vehicles in one platoon"],

@@ -4,7 +4,8 @@ use super::form::{Field, Form};
 use crate::data::units::SpeedUnit;
 use crate::scene::controller::ControllerKind;
 use crate::scene::file::{
-    Burst, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, REALISTIC_CONTROL_RATE, SceneFile, Start, TraceSpec,
+    Burst, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, REALISTIC_CONTROL_RATE, SceneFile,
+    Start, TraceSpec,
 };
 use crate::scene::trace::SMOOTHING;
 use bevy_egui::egui::TextEdit;
@@ -18,25 +19,45 @@ pub fn scene(form: &mut Form, file: &mut SceneFile) {
     form.row(["caption", "Caption", "", "One line on what to watch for"], |ui| {
         _ = ui.add(TextEdit::multiline(&mut file.caption).desired_rows(2))
     });
-    form.defaulted(["duration", "Duration", "s", "How long the run lasts"], &mut file.duration, DEFAULT_DURATION);
-    form.defaulted(["speed", "Starting speed", "m/s", "Everyone's speed at time 0"], &mut file.speed, DEFAULT_SPEED);
+    form.defaulted(
+        ["duration", "Duration", "s", "How long the run lasts"],
+        &mut file.duration,
+        DEFAULT_DURATION,
+    );
+    form.defaulted(
+        ["speed", "Starting speed", "m/s", "Everyone's speed at time 0"],
+        &mut file.speed,
+        DEFAULT_SPEED,
+    );
     form.number(["dt", "Tick", "s", "The fixed time step"], &mut file.dt);
     form.number(["seed", "Seed", "", "Fixes every random draw"], &mut file.seed);
     let physics = [
         "physics",
         "Physics",
         "",
-        "Ideal is the paper's model; Road adds limits and contact; Realistic adds dead time, load, sampling and noise",
+        "Ideal is the paper's model; Road adds limits and contact; Realistic adds dead time, \
+         load, sampling and noise",
     ];
-    form.choice(physics, &mut file.physics, [Physics::Ideal, Physics::Road, Physics::Realistic], |physics| {
-        format!("{physics:?}")
-    });
-    let controller =
-        ["controller", "Controller", "", "For every vehicle that names none; a comparison puts its own in this place"];
+    form.choice(
+        physics,
+        &mut file.physics,
+        [Physics::Ideal, Physics::Road, Physics::Realistic],
+        |physics| format!("{physics:?}"),
+    );
+    let controller = [
+        "controller",
+        "Controller",
+        "",
+        "For every vehicle that names none; a comparison puts its own in this place",
+    ];
     let kinds = ControllerKind::ALL.into_iter().filter(|kind| *kind != ControllerKind::Prescribed);
     form.choice(controller, &mut file.controller, kinds, |kind| kind.title().into());
-    let rate =
-        ["control_rate", "Control rate", "Hz", "How often controllers read their sensors and renew their command"];
+    let rate = [
+        "control_rate",
+        "Control rate",
+        "Hz",
+        "How often controllers read their sensors and renew their command",
+    ];
     if file.physics == Physics::Realistic {
         form.defaulted(rate, &mut file.control_rate, REALISTIC_CONTROL_RATE);
     } else {
@@ -46,9 +67,16 @@ pub fn scene(form: &mut Form, file: &mut SceneFile) {
         ["guard", "Guard", "", "Brakes whenever a worst-case stop would otherwise end in contact"],
         &mut file.guard,
     );
-    form.tick(["overtake", "Overtake", "", "A platoon that is held up passes, and moves back in"], &mut file.overtake);
-    let start =
-        ["start", "First gaps", "", "Steady is what the controllers want; Safe is no shorter than a guard would keep"];
+    form.tick(
+        ["overtake", "Overtake", "", "A platoon that is held up passes, and moves back in"],
+        &mut file.overtake,
+    );
+    let start = [
+        "start",
+        "First gaps",
+        "",
+        "Steady is what the controllers want; Safe is no shorter than a guard would keep",
+    ];
     form.choice(start, &mut file.start, [Start::Steady, Start::Safe], |start| format!("{start:?}"));
 }
 
@@ -56,11 +84,21 @@ fn main_design(form: &mut Form, file: &mut SceneFile) {
     let dead_time = file.settled_design().dead_time();
     let design = &mut file.design;
     form.number(["h", "Time gap h", "s", "The wanted gap is r + h·v"], &mut design.h);
-    form.number(["kp", "Gain kp", "1/s²", "The baseline's gain on the spacing error"], &mut design.kp);
-    form.number(["kd", "Gain kd", "1/s", "The baseline's gain on that error's rate"], &mut design.kd);
+    form.number(
+        ["kp", "Gain kp", "1/s²", "The baseline's gain on the spacing error"],
+        &mut design.kp,
+    );
+    form.number(
+        ["kd", "Gain kd", "1/s", "The baseline's gain on that error's rate"],
+        &mut design.kd,
+    );
     form.number(["c", "Barrier c", "", "The bound on the tracking error's P-norm"], &mut design.c);
-    let late =
-        ["dead_time", "Nominal dead time", "s", "All that controllers and the string gain are told of dead time"];
+    let late = [
+        "dead_time",
+        "Nominal dead time",
+        "s",
+        "All that controllers and the string gain are told of dead time",
+    ];
     form.defaulted(late, &mut design.dead_time, dead_time);
 }
 
@@ -73,11 +111,25 @@ pub fn design(form: &mut Form, file: &mut SceneFile) {
     form.within("design", |form| {
         main_design(form, file);
         let design = &mut file.design;
-        form.number(["tau", "Nominal lag", "s", "The engine lag that the baseline is designed for"], &mut design.tau);
-        form.numbers(["gamma", "Rates Γ", "", "How fast the gains on e, v, a and u adapt"], &mut design.gamma);
-        form.numbers(["q", "Weights Q", "", "The Lyapunov equation's weights on e, v, a and u"], &mut design.q);
+        form.number(
+            ["tau", "Nominal lag", "s", "The engine lag that the baseline is designed for"],
+            &mut design.tau,
+        );
         form.numbers(
-            ["leader_feedback", "Leader feedback", "", "The leader's wanted error dynamics on v, a and u"],
+            ["gamma", "Rates Γ", "", "How fast the gains on e, v, a and u adapt"],
+            &mut design.gamma,
+        );
+        form.numbers(
+            ["q", "Weights Q", "", "The Lyapunov equation's weights on e, v, a and u"],
+            &mut design.q,
+        );
+        form.numbers(
+            [
+                "leader_feedback",
+                "Leader feedback",
+                "",
+                "The leader's wanted error dynamics on v, a and u",
+            ],
             &mut design.leader_feedback,
         );
         form.number(
@@ -104,7 +156,10 @@ pub fn design(form: &mut Form, file: &mut SceneFile) {
         lag,
     );
     form.number(["acc.h", "ACC time gap", "s", "The time gap of ACC"], &mut file.acc.h);
-    form.number(["acc.lambda", "ACC λ", "1/s", "How fast ACC removes a spacing error"], &mut file.acc.lambda);
+    form.number(
+        ["acc.lambda", "ACC λ", "1/s", "How fast ACC removes a spacing error"],
+        &mut file.acc.lambda,
+    );
     file.parameters().for_each(|parameter| form.number(parameter.field, parameter.value));
     form.number(
         ["idm.time_gap", "Drivers' time gap", "s", "The time gap that model drivers like"],
@@ -142,16 +197,22 @@ pub fn drive(form: &mut Form, file: &mut SceneFile) {
     }
     match &mut file.drive {
         DriveSpec::Trace(trace) => {
-            form.row(["drive.path", "File", "", "A recorded speed, relative to the scene's file"], |ui| {
-                _ = ui.text_edit_singleline(&mut trace.path)
-            });
+            form.row(
+                ["drive.path", "File", "", "A recorded speed, relative to the scene's file"],
+                |ui| _ = ui.text_edit_singleline(&mut trace.path),
+            );
             let units = [None].into_iter().chain(SpeedUnit::ALL.map(Some));
             let unit = ["drive.speed_unit", "Speed unit", "", "Needed if the file does not say"];
             form.choice(unit, &mut trace.speed_unit, units, |unit| {
                 unit.map_or("As the file says".into(), String::from)
             });
             form.defaulted(
-                ["drive.smoothing", "Smoothing", "s", "The window over which the speed is averaged"],
+                [
+                    "drive.smoothing",
+                    "Smoothing",
+                    "s",
+                    "The window over which the speed is averaged",
+                ],
                 &mut trace.smoothing,
                 SMOOTHING,
             );
@@ -162,12 +223,18 @@ pub fn drive(form: &mut Form, file: &mut SceneFile) {
             );
         }
         DriveSpec::Steps(steps) => {
-            form.pairs("drive", steps, ["Step", "From this time, ask for this acceleration", "s", "m/s²"], |last| {
-                (last.0 + 5.0, 0.0)
-            });
+            form.pairs(
+                "drive",
+                steps,
+                ["Step", "From this time, ask for this acceleration", "s", "m/s²"],
+                |last| (last.0 + 5.0, 0.0),
+            );
         }
         DriveSpec::Sine { amplitude, frequency } => {
-            form.number(["drive.amplitude", "Amplitude", "m/s²", "The largest acceleration asked for"], amplitude);
+            form.number(
+                ["drive.amplitude", "Amplitude", "m/s²", "The largest acceleration asked for"],
+                amplitude,
+            );
             form.number(["drive.frequency", "Frequency", "Hz", "Cycles a second"], frequency);
         }
     }
@@ -177,22 +244,57 @@ pub fn radio(form: &mut Form, file: &mut SceneFile) {
     form.within("radio", |form| {
         let (timeout, radio) = (file.radio.timeout(), &mut file.radio);
         form.number(DELAY, &mut radio.delay);
-        form.optional(["rate", "Beacon rate", "Hz", "Messages a second"], &mut radio.rate, 10.0, "continuous");
-        form.number(["loss", "Loss", "", "The chance that a packet is lost, from 0 to 1"], &mut radio.loss);
+        form.optional(
+            ["rate", "Beacon rate", "Hz", "Messages a second"],
+            &mut radio.rate,
+            10.0,
+            "continuous",
+        );
+        form.number(
+            ["loss", "Loss", "", "The chance that a packet is lost, from 0 to 1"],
+            &mut radio.loss,
+        );
         form.defaulted(
             ["timeout", "Timeout", "s", "The silence after which a follower falls back to radar"],
             &mut radio.timeout,
             timeout,
         );
-        let range = ["range", "Range", "m", "The distance at which about 58 % of packets are too weak to be heard"];
+        let range = [
+            "range",
+            "Range",
+            "m",
+            "The distance at which about 58 % of packets are too weak to be heard",
+        ];
         form.optional(range, &mut radio.range, 300.0, "any");
         let mut bursts = radio.burst.is_some();
-        form.tick(["bursts", "Bursts", "", "Losses that come in runs (Gilbert–Elliott)"], &mut bursts);
+        form.tick(
+            ["bursts", "Bursts", "", "Losses that come in runs (Gilbert–Elliott)"],
+            &mut bursts,
+        );
         radio.burst = bursts.then(|| radio.burst.unwrap_or_default());
         if let Some(Burst { enter, leave, loss }) = &mut radio.burst {
-            form.number(["burst.enter", "Burst starts", "", "The chance for each packet that a burst begins"], enter);
-            form.number(["burst.leave", "Burst ends", "", "The chance for each packet that a burst ends"], leave);
-            form.number(["burst.loss", "Loss in a burst", "", "The chance that a packet in a burst is lost"], loss);
+            form.number(
+                [
+                    "burst.enter",
+                    "Burst starts",
+                    "",
+                    "The chance for each packet that a burst begins",
+                ],
+                enter,
+            );
+            form.number(
+                ["burst.leave", "Burst ends", "", "The chance for each packet that a burst ends"],
+                leave,
+            );
+            form.number(
+                [
+                    "burst.loss",
+                    "Loss in a burst",
+                    "",
+                    "The chance that a packet in a burst is lost",
+                ],
+                loss,
+            );
         }
         form.pairs(
             "outages",
@@ -204,12 +306,25 @@ pub fn radio(form: &mut Form, file: &mut SceneFile) {
     form.ui.separator();
     let range = ["radar.range", "Radar range", "m", "The longest gap at which it sees a vehicle"];
     form.optional(range, &mut file.radar.range, 150.0, "any");
-    form.number(["radar.latency", "Radar latency", "s", "How old its readings are"], &mut file.radar.latency);
+    form.number(
+        ["radar.latency", "Radar latency", "s", "How old its readings are"],
+        &mut file.radar.latency,
+    );
     let usual = file.settled_noise();
     let gap = ["noise.gap", "Radar noise, gap", "m", "The standard deviation of the measured gap"];
     form.defaulted(gap, &mut file.noise.gap, usual.gap);
-    let speed = ["noise.speed", "Radar noise, speed", "m/s", "The standard deviation of the measured speed"];
+    let speed = [
+        "noise.speed",
+        "Radar noise, speed",
+        "m/s",
+        "The standard deviation of the measured speed",
+    ];
     form.defaulted(speed, &mut file.noise.speed, usual.speed);
-    let accel = ["noise.accel", "Accelerometer noise", "m/s²", "The standard deviation of the measured acceleration"];
+    let accel = [
+        "noise.accel",
+        "Accelerometer noise",
+        "m/s²",
+        "The standard deviation of the measured acceleration",
+    ];
     form.defaulted(accel, &mut file.noise.accel, usual.accel);
 }

@@ -1,5 +1,5 @@
-//! Workbooks: a table from each sheet. Cells are taken one at a time, since a single stray value in a far corner would
-//! make a sheet's whole rectangle too large to hold.
+//! Workbooks: a table from each sheet. Cells are taken one at a time, since a single stray value in
+//! a far corner would make a sheet's whole rectangle too large to hold.
 
 mod ods;
 mod xls;
@@ -35,7 +35,8 @@ fn unreadable(cause: impl Display) -> Error {
 fn seconds_in(duration: &str) -> Option<f64> {
     let units = [('D', 86_400.0), ('H', 3600.0), ('M', 60.0), ('S', 1.0)];
     let part = |part: &str| {
-        let (digits, size) = units.iter().find_map(|(letter, size)| Some((part.strip_suffix(*letter)?, size)))?;
+        let (digits, size) =
+            units.iter().find_map(|(letter, size)| Some((part.strip_suffix(*letter)?, size)))?;
         Some(digits.trim_start_matches('T').parse::<f64>().ok()? * size)
     };
     duration.strip_prefix('P')?.split_inclusive(['D', 'H', 'M', 'S']).map(part).sum()
@@ -47,8 +48,12 @@ fn text_of(cell: &Data) -> String {
         Data::DateTime(stamp) if stamp.is_duration() || stamp.as_f64() < 60.0 => {
             format!("0:0:{:.3}", stamp.as_f64() * 86_400.0)
         }
-        Data::DateTime(stamp) => stamp.as_datetime().map(|moment| moment.to_string()).unwrap_or_default(),
-        Data::DurationIso(text) => seconds_in(text).map_or(text.clone(), |seconds| format!("0:0:{seconds:.6}")),
+        Data::DateTime(stamp) => {
+            stamp.as_datetime().map(|moment| moment.to_string()).unwrap_or_default()
+        }
+        Data::DurationIso(text) => {
+            seconds_in(text).map_or(text.clone(), |seconds| format!("0:0:{seconds:.6}"))
+        }
         Data::String(text) => clipped(text).into(),
         Data::Error(_) => String::new(),
         other => other.to_string(),
@@ -107,11 +112,13 @@ impl Gatherer {
 }
 
 fn worksheets<'a>(workbook: &impl Reader<Cursor<&'a [u8]>>) -> Vec<String> {
-    let sheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let sheets =
+        workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     sheets.map(|sheet| sheet.name.clone()).collect()
 }
 
-/// Reads a workbook of one of calamine's two kinds that have a reader of cells, which share no trait.
+/// Reads a workbook of one of calamine's two kinds that have a reader of cells, which share no
+/// trait.
 macro_rules! gather_streamed {
     ($kind:ident, $bytes:expr, $gatherer:expr) => {{
         let mut workbook = $kind::new(Cursor::new($bytes)).map_err(unreadable)?;
@@ -125,7 +132,8 @@ macro_rules! gather_streamed {
     }};
 }
 
-/// Unpacks each part that is read, keeping nothing, since the sizes that an archive states can be false.
+/// Unpacks each part that is read, keeping nothing, since the sizes that an archive states can be
+/// false.
 fn check_size(archive: &mut Archive) -> Result<()> {
     let (mut all, mut shared) = (0, 0);
     for index in 0..archive.len() {
@@ -134,7 +142,8 @@ fn check_size(archive: &mut Archive) -> Result<()> {
         if name.contains("media/") || name.starts_with("pictures/") {
             continue;
         }
-        let size = std::io::copy(&mut part.take((MAX_BYTES + 1 - all) as u64), &mut std::io::sink());
+        let size =
+            std::io::copy(&mut part.take((MAX_BYTES + 1 - all) as u64), &mut std::io::sink());
         let size = size.map_err(unreadable)? as usize;
         all += size;
         if all > MAX_BYTES {
@@ -154,7 +163,8 @@ fn gather(bytes: &[u8], gatherer: &mut Gatherer) -> Result<()> {
     }
     let mut archive = Archive::new(Cursor::new(bytes)).map_err(unreadable)?;
     let has = |name: &str| archive.index_for_name(name).is_some();
-    let (is_ods, is_office, is_binary) = (has(ods::CONTENT), has("[Content_Types].xml"), has("xl/workbook.bin"));
+    let (is_ods, is_office, is_binary) =
+        (has(ods::CONTENT), has("[Content_Types].xml"), has("xl/workbook.bin"));
     if !is_ods && !is_office {
         return Err(Error::input("this is a zip archive, and not a workbook; unpack it first"));
     }
@@ -171,6 +181,7 @@ fn gather(bytes: &[u8], gatherer: &mut Gatherer) -> Result<()> {
 
 pub fn read(bytes: &[u8]) -> Result<Tables> {
     let mut gatherer = Gatherer::default();
-    without_panic(|| gather(bytes, &mut gatherer)).unwrap_or_else(|| Err(unreadable("it is damaged")))?;
+    without_panic(|| gather(bytes, &mut gatherer))
+        .unwrap_or_else(|| Err(unreadable("it is damaged")))?;
     Ok(gatherer.tables)
 }

@@ -1,5 +1,5 @@
-//! OpenDocument workbooks. They write a run of like rows or cells once, with a count, and an empty run is never spelled
-//! out here, as calamine would.
+//! OpenDocument workbooks. They write a run of like rows or cells once, with a count, and an empty
+//! run is never spelled out here, as calamine would.
 
 use super::{Archive, Gatherer, MOST_COLUMNS, text_of, unreadable};
 use crate::data::formats::xml::{self, Step};
@@ -96,7 +96,9 @@ impl Walker<'_> {
             "table" => self.gatherer.end_sheet(std::mem::take(&mut self.sheet))?,
             "table-row" => {
                 let filled = std::mem::take(&mut self.filled);
-                for row in (self.row..self.row + self.row_repeats).take_while(|_| !filled.is_empty()) {
+                for row in
+                    (self.row..self.row + self.row_repeats).take_while(|_| !filled.is_empty())
+                {
                     for (column, text) in &filled {
                         self.gatherer.put(row, *column, text.clone())?;
                     }
@@ -121,7 +123,11 @@ impl Walker<'_> {
 
 pub(super) fn gather(archive: &mut Archive, gatherer: &mut Gatherer) -> Result<()> {
     let mut content = String::new();
-    archive.by_name(CONTENT).map_err(unreadable)?.read_to_string(&mut content).map_err(unreadable)?;
+    archive
+        .by_name(CONTENT)
+        .map_err(unreadable)?
+        .read_to_string(&mut content)
+        .map_err(unreadable)?;
     let mut walker = Walker {
         gatherer,
         sheet: String::new(),

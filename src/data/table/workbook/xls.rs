@@ -1,5 +1,5 @@
-//! Excel's old binary workbooks. Calamine reads one whole, and copies a shared string into each cell that has it, so what
-//! that will take is worked out first.
+//! Excel's old binary workbooks. Calamine reads one whole, and copies a shared string into each
+//! cell that has it, so what that will take is worked out first.
 
 use super::{Gatherer, text_of, unreadable, worksheets};
 use crate::data::limits::{self, MAX_BYTES, at_most};
@@ -12,7 +12,8 @@ const MOST_BYTES: usize = 48 << 20;
 /// In the rectangles of all sheets, filled or not.
 const MOST_CELLS: usize = 5_000_000;
 
-/// The kinds of record: the shared strings, more of the record before, and a cell that holds a shared string.
+/// The kinds of record: the shared strings, more of the record before, and a cell that holds a
+/// shared string.
 const SHARED_STRINGS: u16 = 0xfc;
 const CONTINUE: u16 = 0x3c;
 const SHARED_CELL: u16 = 0xfd;
@@ -21,7 +22,8 @@ const SHARED_CELL: u16 = 0xfd;
 fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
         let (&[kind_low, kind_high, size_low, size_high], rest) = stream.split_first_chunk()?;
-        let (content, rest) = rest.split_at_checked(u16::from_le_bytes([size_low, size_high]).into())?;
+        let (content, rest) =
+            rest.split_at_checked(u16::from_le_bytes([size_low, size_high]).into())?;
         stream = rest;
         Some((u16::from_le_bytes([kind_low, kind_high]), content))
     })
@@ -72,8 +74,13 @@ fn copied_bytes(stream: &[u8]) -> usize {
     let later = table.take_while(|record| record.0 == CONTINUE).map(|record| record.1);
     let mut strings = SharedStrings { rest, later };
     let sizes: Vec<usize> = std::iter::from_fn(|| strings.next_size()).collect();
-    let size_in = |cell: &[u8]| sizes.get(u32::from_le_bytes(*cell.get(6..)?.first_chunk()?) as usize).copied();
-    records(stream).filter(|record| record.0 == SHARED_CELL).filter_map(|record| size_in(record.1)).sum()
+    let size_in = |cell: &[u8]| {
+        sizes.get(u32::from_le_bytes(*cell.get(6..)?.first_chunk()?) as usize).copied()
+    };
+    records(stream)
+        .filter(|record| record.0 == SHARED_CELL)
+        .filter_map(|record| size_in(record.1))
+        .sum()
 }
 
 /// `None` if the container is damaged, which is left for calamine to explain or to put up with.

@@ -3,7 +3,7 @@
 
 #![no_main]
 
-use headway::fuzzing;
+use headway_data::fuzzing;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match std::env::var("HEADWAY_PARSER").as_deref() {
     Ok("table") => fuzzing::table(bytes),

@@ -6,7 +6,7 @@ export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/head
 # Cargo goes by file times, so it would take another checkout's newer build of Headway for this one's.
 last_built=${CARGO_TARGET_DIR%/}/checkout
 if [[ $(cat "$last_built" 2>/dev/null) != "$project" ]]; then
-    touch "$project/src/lib.rs"
+    touch "$project"/{.,python,crates/*}/src/lib.rs
     mkdir -p "$CARGO_TARGET_DIR"
     echo "$project" >"$last_built"
 fi

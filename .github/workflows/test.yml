@@ -32,5 +32,5 @@ jobs:
         with:
           python-version: "3.12"
       # These machines have no ffmpeg, which films need.
-      - run: "cargo test --locked -- --skip film:: --skip tutorial::"
+      - run: "cargo test --locked --workspace --exclude headway-python -- --skip film:: --skip tutorial::"
       - run: pip install "./python[gym,examples]" pytest && pytest python/tests

@@ -2,7 +2,8 @@
 
 use crate::convert::raise;
 use crate::seen::Seen;
-use headway::{Controller, Scene, embed};
+use headway::Controller;
+use headway::embed::{self, Scene};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyBool;

@@ -1,9 +1,11 @@
 //! `headway certify`.
 
-use super::{positive, report};
-use crate::certificate::Certificate;
-use crate::error::Result;
-use crate::scene::Scene;
+use super::console::report;
+use super::values::positive;
+use headway_base::error::Result;
+use headway_certificate::Certificate;
+use headway_data::OnDisk;
+use headway_scene::Scene;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

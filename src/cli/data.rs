@@ -1,16 +1,18 @@
 //! `headway inspect`, `import` and `fit`.
 
+use super::console::{print, report, warn};
+use super::hints::HintFlags;
 use super::progress::Progress;
-use super::{not_negative, print, report, warn};
-use crate::claim::{Permit, forms};
-use crate::data::overview::Overview;
-use crate::data::recording::{Recording, Track};
-use crate::data::{self, Hints};
-use crate::error::{Error, Result};
-use crate::fit::{self, Method, Model};
-use crate::output::figures::{self, Format};
-use crate::scene::file::TraceSpec;
-use crate::scene::import;
+use super::values::choice;
+use super::values::not_negative;
+use headway_base::error::{Error, Result};
+use headway_data::fit::{self, Method, Model};
+use headway_data::import;
+use headway_data::overview::Overview;
+use headway_data::recording::{Recording, Track};
+use headway_files::claim::{Permit, forms};
+use headway_output::figures::{self, Format};
+use headway_scene::file::TraceSpec;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
@@ -24,16 +26,16 @@ struct Source {
     #[arg(required = true)]
     data: Vec<PathBuf>,
     #[command(flatten)]
-    hints: Hints,
+    flags: HintFlags,
 }
 
 impl Source {
     fn permit(&self, force: bool) -> Permit {
-        Permit::new(force, data::files_of(&self.data).into_iter().chain(self.data.clone()))
+        Permit::new(force, headway_data::files_of(&self.data).into_iter().chain(self.data.clone()))
     }
 
     fn read(&self) -> Result<Recording> {
-        let recording = data::read_all(&self.data, &self.hints)?;
+        let recording = headway_data::read_all(&self.data, &self.flags.hints())?;
         recording.remarks.lines(MOST_ROWS).into_iter().for_each(warn);
         Ok(recording)
     }
@@ -127,7 +129,7 @@ pub struct Fit {
     #[command(flatten)]
     source: Source,
     /// The model to fit
-    #[arg(long, default_value = "idm")]
+    #[arg(long, default_value = "idm", value_parser = choice::<Model>())]
     model: Model,
     /// Leave out what fails the checks against physics, fit the speed as well as the gap, and hold
     /// at a usual value each parameter that the data does not fix

@@ -1,9 +1,10 @@
 //! `headway drive`.
 
-use super::print;
-use crate::error::Result;
-use crate::scene::Scene;
-use crate::view::window::WindowOptions;
+use super::console::print;
+use super::window::WindowFlags;
+use headway_base::error::Result;
+use headway_data::OnDisk;
+use headway_scene::Scene;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -14,12 +15,12 @@ pub struct Drive {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
-    window: WindowOptions,
+    window: WindowFlags,
 }
 
 impl Drive {
     pub fn execute(self) -> Result<()> {
-        crate::study::window::drive(&Scene::load(&self.scene)?, &self.out, &self.window)?;
+        crate::lab::drive(&Scene::load(&self.scene)?, &self.out, &self.window.options())?;
         print(format!("{}\n", self.out.display()))
     }
 }

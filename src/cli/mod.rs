@@ -1,9 +1,11 @@
 //! Arguments and exit codes.
 
 mod certify;
+mod console;
 mod data;
 #[cfg(feature = "gui")]
 mod drive;
+pub mod hints;
 mod plot;
 mod progress;
 #[cfg(feature = "gui")]
@@ -12,11 +14,16 @@ mod road;
 mod run;
 mod study;
 mod sweep;
+mod values;
+#[cfg(feature = "gui")]
+mod window;
 
-use crate::error::{Error, Result};
-use crate::scene::{BUILT_IN, Scene};
 use clap::{CommandFactory, Parser, Subcommand};
-use std::io::{ErrorKind, Write};
+use console::print;
+use headway_base::error::Result;
+use headway_data::OnDisk;
+use headway_scene::{BUILT_IN, Scene};
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -31,7 +38,11 @@ struct Arguments {
     scene: Option<PathBuf>,
     #[cfg(feature = "gui")]
     #[command(flatten)]
-    window: crate::workbench::Options,
+    window: window::WindowFlags,
+    /// Print the main thread's processor time for each of this many frames, and exit (Linux)
+    #[cfg(feature = "gui")]
+    #[arg(long, value_name = "FRAMES", hide = true)]
+    measure_frames: Option<usize>,
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -95,9 +106,15 @@ pub fn run_with(arguments: Vec<std::ffi::OsString>) -> u8 {
 fn dispatch(arguments: Arguments) -> Result<()> {
     match arguments.command {
         #[cfg(feature = "gui")]
-        None => crate::workbench::open(arguments.scene, arguments.window, progress::stop_flag),
+        None => {
+            let options = crate::workbench::Options {
+                window: arguments.window.options(),
+                measure_frames: arguments.measure_frames,
+            };
+            crate::workbench::open(arguments.scene, options, progress::stop_flag)
+        }
         #[cfg(not(feature = "gui"))]
-        None | Some(Command::Record { .. }) => Err(needs_gui()),
+        None | Some(Command::Record { .. }) => Err(console::needs_gui()),
         #[cfg(feature = "gui")]
         Some(Command::Record(command)) => command.execute(),
         Some(Command::Inspect(command)) => command.execute(),
@@ -122,44 +139,4 @@ fn dispatch(arguments: Arguments) -> Result<()> {
             print(String::from_utf8_lossy(&script))
         }
     }
-}
-
-#[cfg(not(feature = "gui"))]
-fn needs_gui() -> Error {
-    Error::failure(
-        "this build has no graphics; use `headway run SCENE`, or build with the default features",
-    )
-}
-
-/// Writes a result to standard output. A reader that has seen enough is no error.
-fn print(text: impl std::fmt::Display) -> Result<()> {
-    match std::io::stdout().write_all(text.to_string().as_bytes()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::failure(format!("cannot print: {cause}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Prints a result as JSON or in words.
-fn report(result: &(impl serde::Serialize + std::fmt::Display), json: bool) -> Result<()> {
-    if json { print(crate::output::json(result)?) } else { print(result) }
-}
-
-fn warn(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "warning: {message}");
-}
-
-fn not_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
-        .ok_or("use a number from 0 up")
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite() && *value > 0.0)
-        .ok_or("use a number above 0")
 }

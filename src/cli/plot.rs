@@ -1,12 +1,14 @@
 //! `headway plot`.
 
-use super::{not_negative, positive, print, warn};
-use crate::claim::{Permit, forms};
-use crate::error::{Error, Result};
-use crate::output::figures::Format;
-use crate::output::figures::runs::{DASHES, Figure, Run};
-use crate::output::figures::traffic::TrafficFigure;
-use crate::scene::presentation;
+use super::console::{print, warn};
+use super::values::choice;
+use super::values::{not_negative, positive};
+use headway_base::error::{Error, Result};
+use headway_files::claim::{Permit, forms};
+use headway_output::figures::Format;
+use headway_output::figures::runs::{DASHES, Figure, Run};
+use headway_output::figures::traffic::TrafficFigure;
+use headway_scene::presentation;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -22,7 +24,7 @@ pub struct Plot {
         long,
         value_delimiter = ',',
         default_value = "gap,speed,spacing-error,tracking-error,gains,space-time"
-    )]
+    , value_parser = choice::<presentation::Plot>())]
     plots: Vec<presentation::Plot>,
     /// Draw one run's speeds over space and time, and its detectors' fundamental diagram, in place
     /// of the panels

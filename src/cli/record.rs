@@ -1,22 +1,25 @@
 //! `headway record`.
 
+use super::console::{print, warn};
 use super::progress::{Progress, stop_flag};
-use super::{not_negative, positive, print, warn};
-use crate::claim::{Permit, forms};
-use crate::error::{Error, Result};
+use super::values::choice;
+use super::values::{not_negative, positive};
 use crate::film::storyboard::{Cue, Storyboard};
 use crate::film::{self, Film, Format, opening, subtitles};
-use crate::hud::cards::Logo;
-use crate::playback::Replay;
-use crate::scene::Scene;
-use crate::scene::controller::ControllerKind;
-use crate::scene::presentation::{Camera, MAX_PLOTS, Overlay, Plot, Shot, Weather};
-use crate::study::replay::{self, Seen};
-use crate::text;
-use crate::view::custom;
-use crate::view::graphics::Quality;
-use crate::view::window::parse_size;
 use bevy::math::UVec2;
+use headway_base::error::{Error, Result};
+use headway_data::OnDisk;
+use headway_files::claim::{Permit, forms};
+use headway_files::text;
+use headway_output::playback::Replay;
+use headway_scene::Scene;
+use headway_scene::controller::ControllerKind;
+use headway_scene::presentation::{Camera, MAX_PLOTS, Overlay, Plot, Shot, Weather};
+use headway_study::replay::{self, Seen};
+use headway_view::custom;
+use headway_view::graphics::Quality;
+use headway_view::hud::cards::Logo;
+use headway_view::window::parse_size;
 use std::path::PathBuf;
 
 /// A GIF counts time in hundredths of a second, and players slow down any frame shorter than two.
@@ -42,10 +45,10 @@ pub struct Record {
     #[arg(long, value_name = "WxH", default_value = "1920x1080", value_parser = parse_size)]
     size: UVec2,
     /// Picture quality
-    #[arg(long, default_value = "high")]
+    #[arg(long, default_value = "high", value_parser = choice::<Quality>())]
     quality: Quality,
     /// Where to film from [default: the scene's opening view, or for a person's drive, driver]
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Camera>())]
     camera: Option<Camera>,
     /// The vehicle that the camera follows [default: the opening view's, or for a person's drive,
     /// theirs]
@@ -58,17 +61,17 @@ pub struct Record {
     #[arg(long, value_name = "ROUND,UP", value_parser = parse_orbit, allow_hyphen_values = true)]
     orbit: Option<(f64, f64)>,
     /// The overlays; with no value, none [default: the opening view's]
-    #[arg(long, value_delimiter = ',', num_args = 0..=1)]
+    #[arg(long, value_delimiter = ',', num_args = 0..=1, value_parser = choice::<Overlay>())]
     overlays: Option<Vec<Overlay>>,
     /// Up to three live plots; with no value, none [default: the opening view's, or gap, and speed
     /// if there is room]
-    #[arg(long, value_delimiter = ',', num_args = 0..=1)]
+    #[arg(long, value_delimiter = ',', num_args = 0..=1, value_parser = choice::<Plot>())]
     plots: Option<Vec<Plot>>,
     /// Controllers to film side by side, in place of the scene's `compare`
-    #[arg(long, value_delimiter = ',')]
+    #[arg(long, value_delimiter = ',', value_parser = choice::<ControllerKind>())]
     compare: Option<Vec<ControllerKind>>,
     /// In place of the scene's
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Weather>())]
     weather: Option<Weather>,
     /// Film the run as it goes, whatever the scene's storyboard says
     #[arg(long)]
@@ -120,7 +123,9 @@ impl Record {
             file.weather = self.weather.unwrap_or(file.weather);
         })?;
         let follow = self.follow.unwrap_or(0);
-        if crate::Simulation::new(&scene).vehicles().len() + scene.file.events.len() <= follow {
+        if headway_simulation::Simulation::new(&scene).vehicles().len() + scene.file.events.len()
+            <= follow
+        {
             return Err(Error::field("--follow", format!("the scene has no vehicle {follow}")));
         }
         if let Some(replay) = &replay

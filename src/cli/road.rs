@@ -1,14 +1,16 @@
 //! `headway road`.
 
-use super::{report, warn};
-use crate::claim::{Permit, forms};
-use crate::error::{Error, Result, Writing};
-use crate::output::figures::{Format, road_map};
-use crate::output::rows::{inert, number};
-use crate::road::network::Network;
-use crate::road::route::Run;
-use crate::road::{Route, opendrive};
-use crate::text;
+use super::console::{report, warn};
+use headway_base::error::{Error, Result, Writing};
+use headway_data::disk_files::Disk;
+use headway_files::claim::{Permit, forms};
+use headway_files::text;
+use headway_output::figures::{Format, road_map};
+use headway_output::rows::{inert, number};
+use headway_road::Route;
+use headway_road::network::Network;
+use headway_road::route::Run;
+use headway_scene::files::Files;
 use serde::Serialize;
 use std::collections::HashSet;
 use std::fmt::{self, Display, Formatter};
@@ -178,7 +180,7 @@ impl Road {
             let form = if is_table(out) { forms::LANES } else { forms::FIGURE };
             Permit::new(self.force, [self.file.clone()]).check(out, &form)?;
         }
-        let network = Arc::new(opendrive::read(&self.file)?);
+        let network = Arc::new(Disk.road(&self.file)?);
         let route = Route::through(&network, &self.route, 0.0)
             .map_err(|error| error.in_file(&self.file))?;
         route.remarks.iter().for_each(warn);

@@ -1,11 +1,13 @@
 //! `headway run`.
 
+use super::console::{report, warn};
 use super::progress::Progress;
-use super::{positive, report, warn};
-use crate::error::Result;
-use crate::output::folder::{self, RunFolder, ticks_per_sample};
-use crate::output::stored::{self, Comparison};
-use crate::scene::Scene;
+use super::values::positive;
+use headway_base::error::Result;
+use headway_data::OnDisk;
+use headway_output::folder::{self, RunFolder, ticks_per_sample};
+use headway_output::stored::{self, Comparison};
+use headway_scene::Scene;
 use std::path::PathBuf;
 
 /// Vehicle-ticks between updates of the progress bar.
@@ -34,7 +36,7 @@ impl Run {
         let scene = Scene::load(&self.scene)?;
         scene.require_controllers().map_err(|error| error.in_file(&self.scene))?;
         scene.recorded.iter().flat_map(|recorded| &recorded.remarks).for_each(warn);
-        crate::certificate::warnings(&scene).iter().for_each(warn);
+        headway_certificate::warnings(&scene).iter().for_each(warn);
         scene.missing_pictures().iter().for_each(warn);
         let sample = ticks_per_sample(&scene, self.sample) as f64 * scene.file.dt;
         if self.out.is_some()

@@ -1,13 +1,14 @@
 //! `headway study`.
 
-use super::{positive, print, report, warn};
-use crate::cabin::words::Words;
-use crate::error::{Error, Result};
-use crate::study::admission::Admission;
-use crate::study::analysis::{self, Options};
-use crate::study::outline::Outline;
-use crate::study::pilot;
-use crate::study::protocol::Protocol;
+use super::console::{print, report, warn};
+use super::values::positive;
+use headway_base::error::{Error, Result};
+use headway_study::admission::Admission;
+use headway_study::analysis::{self, Options};
+use headway_study::cabin::words::Words;
+use headway_study::outline::Outline;
+use headway_study::pilot;
+use headway_study::protocol::Protocol;
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
@@ -54,7 +55,7 @@ pub enum Study {
     Words,
     /// Bind a wheel, pedals or a gamepad, and save the result
     #[cfg(feature = "gui")]
-    Calibrate(crate::view::window::WindowOptions),
+    Calibrate(super::window::WindowFlags),
 }
 
 #[derive(clap::Args)]
@@ -84,7 +85,7 @@ pub struct Run {
     reaction: f64,
     #[cfg(feature = "gui")]
     #[command(flatten)]
-    window: crate::view::window::WindowOptions,
+    window: super::window::WindowFlags,
 }
 
 impl Study {
@@ -116,7 +117,7 @@ impl Study {
             Self::Words => print(Words::template()),
             Self::Show { protocol } => print(Protocol::load(&protocol)?.text),
             #[cfg(feature = "gui")]
-            Self::Calibrate(options) => crate::study::window::calibrate(&options),
+            Self::Calibrate(flags) => crate::lab::calibrate(&flags.options()),
         }
     }
 }
@@ -136,10 +137,10 @@ impl Run {
             pilot::take(&protocol, &mut admission.open(&protocol)?, self.reaction)?;
         } else {
             #[cfg(feature = "gui")]
-            if !crate::study::window::host_visit(
+            if !crate::lab::host_visit(
                 protocol,
                 &admission,
-                &self.window,
+                &self.window.options(),
                 self.experimenter,
             )? {
                 return print(format!(
@@ -148,7 +149,7 @@ impl Run {
                 ));
             }
             #[cfg(not(feature = "gui"))]
-            Err(super::needs_gui())?;
+            Err(super::console::needs_gui())?;
         }
         print(format!(
             "The visit of {} is complete. Next: headway study analyse {}\n",

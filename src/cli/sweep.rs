@@ -1,13 +1,14 @@
 //! `headway sweep` and `merge`.
 
+use super::console::{print, report, warn};
 use super::progress::Progress;
-use super::{print, report, warn};
-use crate::claim::{Permit, forms};
-use crate::error::{Error, Result};
-use crate::scene::syntax;
-use crate::sweep::store::{Manifest, Shard, Store};
-use crate::sweep::{self, spec};
-use crate::text;
+use headway_base::error::{Error, Result};
+use headway_data::OnDisk;
+use headway_files::claim::{Permit, forms};
+use headway_files::text;
+use headway_output::sweep::store::{Manifest, Shard, Store};
+use headway_output::sweep::{self, spec};
+use headway_scene::syntax;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 

@@ -8,6 +8,7 @@ mod sweeps;
 mod tables;
 
 pub use crate::cli::run_with as run_command_line;
+pub use headway_scene::Scene;
 pub use recordings::{Recording, Track, read_recording};
 pub use scenes::{
     Change, Source, attach, built_in, certify, leaders, load, vehicle_count, warnings,
@@ -16,7 +17,7 @@ pub use session::{Logging, Session};
 pub use sweeps::{SweepJob, SweepSource};
 pub use tables::{Column, Table, read_table};
 
-use crate::Error;
+use headway_base::error::Error;
 use std::time::{Duration, Instant};
 
 /// The error of work that was asked to stop.

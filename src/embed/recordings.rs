@@ -1,8 +1,6 @@
 //! Recorded data, as `headway inspect` reads it.
 
-use crate::data::{self, Hints};
-use crate::error::{Error, Result};
-use clap::Parser;
+use headway_base::error::Result;
 use std::path::Path;
 
 pub struct Track {
@@ -25,22 +23,11 @@ pub struct Recording {
     pub tracks: Vec<Track>,
 }
 
-#[derive(Parser)]
-#[command(no_binary_name = true, disable_help_flag = true)]
-struct Flags {
-    #[command(flatten)]
-    hints: Hints,
-}
-
 /// `flags` are those of the command line, such as `--speed-unit=km/h`.
 pub fn read_recording(path: &Path, flags: &[String]) -> Result<Recording> {
-    let complain = |error: clap::Error| {
-        let text = error.to_string();
-        Error::input(text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default())
-    };
-    let recording = data::read(path, &Flags::try_parse_from(flags).map_err(complain)?.hints)?;
+    let recording = headway_data::read(path, &crate::cli::hints::parse(flags)?)?;
     let track = |platoon: usize, index: usize| {
-        let data::recording::Track { name, times, speeds, mut gaps, length, ahead, .. } =
+        let headway_data::recording::Track { name, times, speeds, mut gaps, length, ahead, .. } =
             recording.tracks[index].clone();
         gaps.resize(times.len(), f64::NAN);
         Track {

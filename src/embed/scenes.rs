@@ -1,12 +1,14 @@
 //! Scenes with changes and with controllers.
 
-use crate::certificate::Certificate;
-use crate::error::{Error, Result};
-use crate::model::control::own::AnyController;
-use crate::scene::check::Fields;
-use crate::scene::file::{FORMAT_VERSION, SceneFile};
-use crate::scene::{BUILT_IN, edit, syntax};
-use crate::{Controller, Scene};
+use headway_base::error::{Error, Result};
+use headway_certificate::Certificate;
+use headway_data::OnDisk;
+use headway_model::control::own::AnyController;
+use headway_model::control::own::Controller;
+use headway_scene::Scene;
+use headway_scene::check::Fields;
+use headway_scene::file::{FORMAT_VERSION, SceneFile};
+use headway_scene::{BUILT_IN, edit, syntax};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -93,11 +95,11 @@ pub fn leaders(scene: &Scene) -> Vec<usize> {
 /// Those that `headway run` prints.
 pub fn warnings(scene: &Scene) -> Vec<String> {
     let remarks = scene.recorded.iter().flat_map(|recorded| recorded.remarks.clone());
-    remarks.chain(crate::certificate::warnings(scene)).collect()
+    remarks.chain(headway_certificate::warnings(scene)).collect()
 }
 
 /// The certificate as JSON.
 pub fn certify(scene: &Scene, standstill: Option<f64>) -> Result<String> {
     Fields::top().within("standstill", standstill, 1e-6, 1e6)?;
-    crate::output::json(&Certificate::of(scene, standstill))
+    headway_output::json(&Certificate::of(scene, standstill))
 }

@@ -2,19 +2,22 @@
 
 use super::tables::{self, States, Table};
 use super::{Watch, interrupted};
-use crate::error::{Error, Result};
-use crate::model::control::own::AnyController;
-use crate::model::time::rounded_time;
-use crate::output::folder::{self, RunFolder};
-use crate::output::rows::{TRAFFIC, TRAJECTORY};
-use crate::output::summary::Report;
-use crate::scene::check::Fields;
-use crate::scene::controller::ControllerKind;
-use crate::scene::events::{Action, Event};
-use crate::scene::syntax;
-use crate::sim::event::Entry;
-use crate::sim::{Reading, Role};
-use crate::{Controller, Scene, Seen, Simulation};
+use headway_base::error::{Error, Result};
+use headway_model::control::own::AnyController;
+use headway_model::control::own::Controller;
+use headway_model::control::own::Seen;
+use headway_model::time::rounded_time;
+use headway_output::folder::{self, RunFolder};
+use headway_output::rows::{TRAFFIC, TRAJECTORY};
+use headway_output::summary::Report;
+use headway_scene::Scene;
+use headway_scene::check::Fields;
+use headway_scene::controller::ControllerKind;
+use headway_scene::events::{Action, Event};
+use headway_scene::syntax;
+use headway_simulation::Simulation;
+use headway_simulation::event::Entry;
+use headway_simulation::{Reading, Role};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -178,7 +181,7 @@ impl Session {
 
     /// `summary.json`, so far.
     pub fn summary(&self) -> Result<String> {
-        crate::output::json(&self.report())
+        headway_output::json(&self.report())
     }
 
     /// No certificate covers a run in which a vehicle has been commanded, even once it is released.

@@ -2,12 +2,12 @@
 
 use super::scenes::{self, Change, Source};
 use super::{Watch, interrupted};
-use crate::Scene;
-use crate::claim::Permit;
-use crate::error::{Error, Result};
-use crate::sweep::outcome::Outcome;
-use crate::sweep::spec::Sweep;
-use crate::sweep::store::{Manifest, Shard, Store};
+use headway_base::error::{Error, Result};
+use headway_files::claim::Permit;
+use headway_output::sweep::outcome::Outcome;
+use headway_output::sweep::spec::Sweep;
+use headway_output::sweep::store::{Manifest, Shard, Store};
+use headway_scene::Scene;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -65,7 +65,14 @@ impl SweepJob {
         std::thread::scope(|scope| {
             let (sweep, store, stop) = (&self.sweep, &mut self.store, &stop);
             scope.spawn(move || {
-                sender.send(crate::sweep::run(sweep, Shard::WHOLE, store, jobs, stop, |_| {}))
+                sender.send(headway_output::sweep::run(
+                    sweep,
+                    Shard::WHOLE,
+                    store,
+                    jobs,
+                    stop,
+                    |_| {},
+                ))
             });
             loop {
                 match outcome.recv_timeout(Watch::INTERVAL) {
@@ -98,7 +105,7 @@ impl SweepJob {
             if wants_stop() {
                 return Err(interrupted());
             }
-            self.store.append(&crate::sweep::row(run, &values, &outcome, seed)?)?;
+            self.store.append(&headway_output::sweep::row(run, &values, &outcome, seed)?)?;
         }
         self.finish()
     }

@@ -1,10 +1,10 @@
 //! Results as columns.
 
-use crate::error::{Error, Result};
-use crate::model::time::rounded_time;
-use crate::output::rows;
-use crate::sim::event::Entry;
-use crate::sim::{Reading, VehicleState};
+use headway_base::error::{Error, Result};
+use headway_model::time::rounded_time;
+use headway_output::rows;
+use headway_simulation::event::Entry;
+use headway_simulation::{Reading, VehicleState};
 use std::path::Path;
 
 #[derive(Clone)]
@@ -75,7 +75,7 @@ pub(super) fn of_readings(readings: &[Reading]) -> Table {
 /// Reads a comma-separated file that Headway wrote. The columns in `texts` stay text, and with
 /// `guesses` so does any other that is not all numbers.
 pub fn read_table(path: &Path, texts: &[&str], guesses: bool) -> Result<Table> {
-    let text = crate::text::read(path, 8192)?;
+    let text = headway_files::text::read(path, 8192)?;
     let unreadable = |cause: csv::Error| Error::in_table(cause).in_file(path);
     let reader = || csv::Reader::from_reader(text.as_bytes());
     let names = reader().headers().map_err(unreadable)?.clone();

@@ -1,9 +1,10 @@
 //! Where frames go. Nothing has the film's own name until it is whole.
 
 use super::ffmpeg::Pipe;
-use crate::error::{Error, Result, Writing};
-use crate::{disk, text};
 use bevy::math::UVec2;
+use headway_base::error::{Error, Result, Writing};
+use headway_files::disk;
+use headway_files::text;
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 

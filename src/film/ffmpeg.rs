@@ -1,9 +1,9 @@
 //! Video through an ffmpeg process.
 
 use super::Format;
-use crate::error::{Error, Result, Writing};
-use crate::text;
 use bevy::math::UVec2;
+use headway_base::error::{Error, Result, Writing};
+use headway_files::text;
 use std::ffi::OsString;
 use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
@@ -228,6 +228,6 @@ impl Pipe {
         if std::fs::metadata(&self.draft).writing(out)?.len() == 0 {
             return Err(Error::failure("ffmpeg wrote nothing").in_file(out));
         }
-        crate::disk::publish(self.draft, out)
+        headway_files::disk::publish(self.draft, out)
     }
 }

@@ -1,12 +1,12 @@
 //! The view on which a scene opens, in the window and in a film.
 
 use super::storyboard::Cue;
-use crate::scene::Scene;
-use crate::scene::controller::ControllerKind;
-use crate::scene::presentation::{MAX_PLOTS, Overlay, Plot};
-use crate::scene::vehicle_setup::VehicleSetup;
-use crate::view::cameras::Aim;
-use crate::view::stage::USUAL_OVERLAYS;
+use headway_scene::Scene;
+use headway_scene::controller::ControllerKind;
+use headway_scene::presentation::{MAX_PLOTS, Overlay, Plot};
+use headway_scene::vehicle_setup::VehicleSetup;
+use headway_view::cameras::Aim;
+use headway_view::stage::USUAL_OVERLAYS;
 
 /// A scene with more vehicles than this is seen as a string, and not car by car.
 const MANY: usize = 16;

@@ -1,15 +1,15 @@
 //! Shows a cue, in the same way for a film and for its preview in the window.
 
 use super::storyboard::Cue;
-use crate::cabin::fonts::{self, Font};
-use crate::error::{Error, Result};
-use crate::hud::audience::{self, Dressing};
-use crate::hud::cards::Logo;
-use crate::playback::{Player, SeekableRun};
-use crate::scene::Scene;
-use crate::view::Stage;
-use crate::view::stage::Pane;
 use bevy_egui::egui::{Rect, Ui};
+use headway_base::error::{Error, Result};
+use headway_output::playback::{Player, SeekableRun};
+use headway_scene::Scene;
+use headway_study::cabin::fonts::{self, Font};
+use headway_view::Stage;
+use headway_view::hud::audience::{self, Dressing};
+use headway_view::hud::cards::Logo;
+use headway_view::stage::Pane;
 
 /// The scene's own words that a picture can show.
 pub fn texts_of(scene: &Scene) -> Vec<&str> {

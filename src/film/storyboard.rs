@@ -1,10 +1,10 @@
 //! What each moment of a film shows.
 
-use crate::hud::cards::Card;
-use crate::scene::Scene;
-use crate::scene::controller::ControllerKind;
-use crate::scene::presentation::{Overlay, Plot, Shot};
-use crate::view::cameras::Aim;
+use headway_scene::Scene;
+use headway_scene::controller::ControllerKind;
+use headway_scene::presentation::{Overlay, Plot, Shot};
+use headway_view::cameras::Aim;
+use headway_view::hud::cards::Card;
 use std::ops::Range;
 
 /// How long a title card stands unless it says, and how long it takes to come and go, s.
@@ -225,8 +225,9 @@ impl Storyboard {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::random;
-    use crate::scene::presentation::Camera;
+    use headway_data::OnDisk;
+    use headway_model::random;
+    use headway_scene::presentation::Camera;
 
     #[test]
     fn shots_slow_time_go_back_and_glide() {

@@ -1,17 +1,6 @@
 //! A Bevy app with no window, which draws one cue at a time.
 
 use super::storyboard::Cue;
-use crate::cabin::fonts::Font;
-use crate::error::{Error, Result};
-use crate::hud::audience;
-use crate::hud::cards::Logo;
-use crate::hud::{self, theme};
-use crate::playback::Player;
-use crate::study::replay::Seen;
-use crate::view::cameras::Target;
-use crate::view::graphics::{self, Quality};
-use crate::view::seat::Seat;
-use crate::view::{self, Frame, Stage};
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
@@ -21,6 +10,17 @@ use bevy::render::view::screenshot::{CapturedScreenshots, Screenshot};
 use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use headway_base::error::{Error, Result};
+use headway_output::playback::Player;
+use headway_study::cabin::fonts::Font;
+use headway_study::replay::Seen;
+use headway_view::cameras::Target;
+use headway_view::graphics::{self, Quality};
+use headway_view::hud::audience;
+use headway_view::hud::cards::Logo;
+use headway_view::hud::{self, theme};
+use headway_view::seat::Seat;
+use headway_view::{Frame, Stage};
 use std::time::Duration;
 
 /// Frames drawn and thrown away at the start, and after a cut, while fonts, meshes and pipelines
@@ -64,7 +64,9 @@ impl Studio {
             .disable::<PipelinedRenderingPlugin>()
             .disable::<bevy::audio::AudioPlugin>();
         let mut app = App::new();
-        graphics::quietly(|| _ = app.add_plugins((plugins, EguiPlugin::default(), view::plugin)));
+        graphics::quietly(|| {
+            _ = app.add_plugins((plugins, EguiPlugin::default(), headway_view::plugin))
+        });
         let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(image);
         app.insert_resource(Target(RenderTarget::from(target.clone())))

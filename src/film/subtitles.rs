@@ -1,7 +1,7 @@
 //! A film's captions as a subtitle file.
 
 use super::storyboard::{Clip, Storyboard};
-use crate::error::{Error, Result};
+use headway_base::error::{Error, Result};
 use std::ops::Range;
 use std::path::Path;
 

@@ -1,16 +1,16 @@
 //! The certificate's panel, which follows the design as it changes.
 
 use super::document::Document;
-use crate::certificate::nearest::{self, Offer};
-use crate::certificate::{Certificate, string_gain};
-use crate::hud::plots::{axis, marks};
-use crate::hud::theme::{self, ACCENT, DANGER, FAINT, GOOD, INK, RULE, WARNING};
-use crate::output::palette;
-use crate::scene::file::SceneFile;
 use bevy_egui::egui::{
     Align2, CollapsingHeader, Color32, Grid, RichText, Sense, Stroke, Ui, pos2, vec2,
 };
 use egui_plot::{AxisHints, HLine, Line, LineStyle};
+use headway_certificate::nearest::{self, Offer};
+use headway_certificate::{Certificate, string_gain};
+use headway_output::palette;
+use headway_scene::file::SceneFile;
+use headway_view::hud::plots::{axis, marks};
+use headway_view::hud::theme::{self, ACCENT, DANGER, FAINT, GOOD, INK, RULE, WARNING};
 use std::sync::Arc;
 
 /// Past this many followers the paper's bound is too slow to follow a slider.
@@ -187,7 +187,7 @@ fn verdict<'a>(
 fn bars(ui: &mut Ui, certificate: &Certificate) {
     let mut cars: Vec<_> = certificate.verdict.cars.iter().collect();
     let spare =
-        |car: &crate::certificate::Car| car.standstill - car.required().unwrap_or(f64::INFINITY);
+        |car: &headway_certificate::Car| car.standstill - car.required().unwrap_or(f64::INFINITY);
     cars.sort_by(|a, b| spare(a).total_cmp(&spare(b)));
     cars.truncate(MOST_BARS);
     cars.sort_by_key(|car| car.vehicle);

@@ -4,8 +4,8 @@ use super::dialogs::{Dialog, Leaving};
 use super::director::Preview;
 use super::files::Purpose;
 use super::{CAMERAS, Side, Workbench};
-use crate::scene::events::{Action, Event};
 use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers};
+use headway_scene::events::{Action, Event};
 
 pub const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0];
 /// How long the live buttons' events last, s.
@@ -305,7 +305,7 @@ impl Workbench {
     /// Adds an event to the scene, `delay` after the first tick that is still open to change. A run
     /// is so always just its scene, and can be saved, replayed and filmed.
     fn add_event(&mut self, delay: f64, action: Action) {
-        let time = crate::model::time::rounded_time(self.player.runs[0].latest_time() + delay);
+        let time = headway_model::time::rounded_time(self.player.runs[0].latest_time() + delay);
         self.document.edit(|file| {
             file.events.push(Event { time: Some(time), position: None, when: None, action })
         });

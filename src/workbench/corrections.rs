@@ -1,12 +1,12 @@
 //! The form in which the user overrules the reader's guesses about a data file. It has a field for
 //! each of its flags.
 
-use crate::data::Hints;
-use crate::data::anchors::{Anchor, GapEnds};
-use crate::data::hints::{LENGTHS, RATES};
-use crate::data::units::{LengthUnit, SpeedUnit, TimeUnit};
-use crate::hud::theme::{self, DANGER};
 use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Grid, TextEdit, Ui};
+use headway_data::Hints;
+use headway_data::units::{LengthUnit, SpeedUnit, TimeUnit};
+use headway_scene::recording::anchors::{Anchor, GapEnds};
+use headway_scene::recording::hints::{LENGTHS, RATES};
+use headway_view::hud::theme::{self, DANGER};
 use std::ops::RangeInclusive;
 
 const FIELD_WIDTH: f32 = 111.0;

@@ -6,9 +6,9 @@ use super::commands::{KEYS, spell};
 use super::document::Document;
 use super::files::Purpose;
 use super::importing::{self, Import, Progress};
-use crate::hud::theme;
-use crate::playback::Player;
 use bevy_egui::egui::{Context, Grid, Key, Modal, RichText, Ui};
+use headway_output::playback::Player;
+use headway_view::hud::theme;
 use std::path::{Path, PathBuf};
 
 /// What the user wants to do in place of the present document.
@@ -68,7 +68,7 @@ fn help(ui: &mut Ui) {
 impl Workbench {
     pub fn leave(&mut self, leaving: Leaving) {
         if let Leaving::Open(path) = &leaving
-            && crate::study::protocol::is_protocol(path)
+            && headway_study::protocol::is_protocol(path)
         {
             self.open_study(path);
         } else if self.document.is_unsaved() {
@@ -102,7 +102,7 @@ impl Workbench {
         }
     }
 
-    fn take_up(&mut self, opened: crate::error::Result<Document>) {
+    fn take_up(&mut self, opened: headway_base::error::Result<Document>) {
         if let Some((player, document)) = self.attempt(opened.and_then(|document| {
             Ok((Player::new(&document.scene, document.replay.clone())?, document))
         })) {

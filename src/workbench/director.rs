@@ -5,13 +5,13 @@ use super::files::Purpose;
 use super::{CAMERAS, Workbench};
 use crate::film::opening;
 use crate::film::storyboard::{Clip, Cue, HOLD, Storyboard};
-use crate::hud::theme::{self, ACCENT, DANGER, WARNING};
-use crate::scene::controller::ControllerKind;
-use crate::scene::file::SceneFile;
 use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{
     Align, Button, DragValue, Frame, Grid, Layout, RichText, ScrollArea, TextEdit, Ui,
 };
+use headway_scene::controller::ControllerKind;
+use headway_scene::file::SceneFile;
+use headway_view::hud::theme::{self, ACCENT, DANGER, WARNING};
 
 /// The film seconds that a new shot lasts, and the simulated seconds that the shortest does.
 const NEW_SHOT: f64 = 4.0;

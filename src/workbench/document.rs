@@ -1,11 +1,12 @@
 //! The scene being worked on: its edits, their history, and its file.
 
-use crate::error::{Error, Result};
-use crate::playback::Replay;
-use crate::road::opendrive::is_road_file;
-use crate::scene::file::SceneFile;
-use crate::scene::{Scene, edit, syntax};
-use crate::text;
+use headway_base::error::{Error, Result};
+use headway_data::OnDisk;
+use headway_files::text;
+use headway_output::playback::Replay;
+use headway_road::opendrive::is_road_file;
+use headway_scene::file::SceneFile;
+use headway_scene::{Scene, edit, syntax};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -130,7 +131,7 @@ impl Document {
         if let Some(error) = &self.error {
             return Err(Error::input(format!("mend the scene before saving it: {error}")));
         }
-        crate::claim::Permit::new(true, self.scene.attachments()).refuse_input(path)?;
+        headway_files::claim::Permit::new(true, self.scene.attachments()).refuse_input(path)?;
         let moved = self.scene.moved_to(path)?;
         let whole = syntax::to_text(&moved)?;
         let patched = edit::patch(&self.text, &syntax::to_text(&self.saved)?, &whole).ok();
@@ -142,7 +143,7 @@ impl Document {
             // The history's paths start from the old folder.
             (self.file, self.settled, self.undos, self.redos) =
                 (moved.clone(), moved.clone(), Vec::new(), Vec::new());
-            self.scene = Scene::from_file(moved.clone(), text::folder_of(path))?;
+            self.scene = Scene::from_file(moved.clone(), headway_files::disk::folder_of(path))?;
         }
         (self.text, self.saved, self.stamp, self.path) =
             (new, moved, stamp(path), Some(path.into()));

@@ -4,10 +4,10 @@
 use super::Workbench;
 use super::dialogs::{Dialog, Leaving};
 use super::recorder::FORMATS;
-use crate::disk;
-use crate::hud::theme;
 use bevy_egui::egui::{Align2, Color32, Context, Vec2, vec2};
 use egui_file_dialog::{DialogState, FileDialog};
+use headway_files::disk;
+use headway_view::hud::theme;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone)]
@@ -26,7 +26,7 @@ pub enum Purpose {
 
 impl Workbench {
     pub fn browse(&mut self, purpose: Purpose) {
-        let own_folder = self.document.path.as_deref().map(crate::text::folder_of);
+        let own_folder = self.document.path.as_deref().map(headway_files::disk::folder_of);
         let folder = self.last_folder.as_deref().or(own_folder).unwrap_or(Path::new("."));
         let words = self
             .document
@@ -115,7 +115,7 @@ impl Workbench {
             dialog.update(context);
         }
         if let Some(path) = dialog.take_picked() {
-            self.last_folder = Some(crate::text::folder_of(&path).into());
+            self.last_folder = Some(headway_files::disk::folder_of(&path).into());
             self.use_file(path, purpose.clone());
         }
         *dialog.state() != DialogState::Open

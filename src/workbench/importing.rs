@@ -4,15 +4,17 @@
 use super::corrections::Corrections;
 use super::document::Document;
 use super::review::{Review, Verdict};
-use crate::data::hints::RATES;
-use crate::data::units::{SpeedUnit, TimeUnit};
-use crate::data::{self, Hints};
-use crate::error::{Error, Result};
-use crate::hud::theme;
-use crate::road::opendrive::is_road_file;
-use crate::scene::file::TraceSpec;
-use crate::scene::{Scene, import};
 use bevy_egui::egui::{DragValue, ScrollArea, Ui};
+use headway_base::error::{Error, Result};
+use headway_data::Hints;
+use headway_data::OnDisk;
+use headway_data::import;
+use headway_data::units::{SpeedUnit, TimeUnit};
+use headway_road::opendrive::is_road_file;
+use headway_scene::Scene;
+use headway_scene::file::TraceSpec;
+use headway_scene::recording::hints::RATES;
+use headway_view::hud::theme;
 use std::path::{Path, PathBuf};
 
 /// The flag that would settle something, what is unclear and why, and the answers to choose from.
@@ -47,12 +49,12 @@ pub enum Progress {
 pub fn is_data(path: &Path) -> bool {
     let is_file = path.is_file()
         && path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("ron"));
-    (is_file && !is_road_file(path)) || data::is_folder_of_recordings(path)
+    (is_file && !is_road_file(path)) || headway_data::is_folder_of_recordings(path)
 }
 
 fn question(error: &Error, path: &Path, hints: &Hints) -> Option<Question> {
     let (flag, columns) =
-        (error.field.clone().unwrap_or_default(), || data::headings_of(path, hints));
+        (error.field.clone().unwrap_or_default(), || headway_data::headings_of(path, hints));
     let is_timed = hints.time_unit.is_some() || hints.rate.is_some();
     let (text, answers) = match &*flag {
         "--speed-unit" => (
@@ -82,7 +84,7 @@ fn question(error: &Error, path: &Path, hints: &Hints) -> Option<Question> {
 }
 
 pub fn attempt(path: &Path, hints: Hints) -> Progress {
-    let stage = match data::read(path, &hints) {
+    let stage = match headway_data::read(path, &hints) {
         Ok(recording) => Stage::Reviewing(Box::new(Review::of(recording))),
         Err(error) => match question(&error, path, &hints) {
             Some(question) => Stage::Asking(question),
@@ -101,7 +103,7 @@ fn document(path: &Path, hints: &Hints, review: &Review) -> Result<Document> {
         ..TraceSpec::with_hints(name, hints.clone())
     };
     let file = import::scene_of(&review.recording.platoon(review.platoon)?, path, trace);
-    Scene::from_file(file, crate::text::folder_of(path)).map(Document::of)
+    Scene::from_file(file, headway_files::disk::folder_of(path)).map(Document::of)
 }
 
 impl Question {
@@ -154,7 +156,7 @@ impl Import {
     /// Reads the file as corrected. If that fails, the form stays and says why.
     fn read_again(&mut self) {
         let hints = self.corrections.hints.clone();
-        match data::read(&self.path, &hints) {
+        match headway_data::read(&self.path, &hints) {
             Ok(recording) => {
                 self.stage = Stage::Reviewing(Box::new(Review::of(recording)));
                 self.corrections.error = None;

@@ -2,9 +2,9 @@
 //! never waits.
 
 use super::Workbench;
-use crate::error::{Error, Result};
 use bevy::platform::cell::SyncCell;
 use bevy_egui::egui::{Align2, Area, Context, Frame, ProgressBar, Rect, vec2};
+use headway_base::error::{Error, Result};
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
@@ -184,7 +184,7 @@ impl Workbench {
             }
             let scratch =
                 tempfile::Builder::new().prefix("headway-").tempdir().map_err(Error::failure)?;
-            crate::output::folder::write_scene(scratch.path(), &self.player.scene)?;
+            headway_output::folder::write_scene(scratch.path(), &self.player.scene)?;
             let mut waiting = VecDeque::from(plan(scratch.path()));
             let (child, lines) = launch(waiting.pop_front().unwrap_or_default())?;
             let (out, said) = (out.into(), Vec::new());
@@ -234,7 +234,7 @@ impl Workbench {
             self.tell(
                 [format!("Wrote {}", job.out.display()), job.said.join("\n")].join("\n").trim_end(),
             );
-            if job.out.join(crate::claim::forms::TRIAL_FILE).exists() {
+            if job.out.join(headway_files::claim::forms::TRIAL_FILE).exists() {
                 self.leave(super::Leaving::Open(job.out.clone()));
             }
         }

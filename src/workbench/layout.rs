@@ -2,16 +2,16 @@
 
 use super::files::Purpose;
 use super::{Side, Workbench};
-use crate::hud::audience::{self, DESIGN_SIZE};
-use crate::hud::theme::{self, DANGER, SMOKE, WARNING};
-use crate::hud::{self, legend, overlays, plots};
-use crate::playback::SeekableRun;
-use crate::scene::presentation::{Camera, Overlay};
-use crate::view::Stage;
 use bevy::prelude::{ResMut, Single, Window};
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::Painter;
 use bevy_egui::egui::{Align2, Frame, Panel, Pos2, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
+use headway_output::playback::SeekableRun;
+use headway_scene::presentation::{Camera, Overlay};
+use headway_view::Stage;
+use headway_view::hud::audience::{self, DESIGN_SIZE};
+use headway_view::hud::theme::{self, DANGER, SMOKE, WARNING};
+use headway_view::hud::{self, legend, overlays, plots};
 use std::time::Duration;
 
 const NOTICE_TIME: Duration = Duration::from_secs(6);

@@ -3,14 +3,14 @@
 use super::commands::Command;
 use super::dialogs::Leaving;
 use super::{CAMERAS, Side, Workbench};
-use crate::hud::theme;
-use crate::scene::BUILT_IN;
-use crate::scene::controller::ControllerKind;
-use crate::scene::presentation::{MAX_PANES, Opening, Overlay, Plot, Scenery, Weather};
-use crate::view::Stage;
-use crate::view::graphics::Quality;
 use bevy_egui::egui::containers::menu::{MenuBar, MenuConfig};
 use bevy_egui::egui::{Align, Button, Layout, PopupCloseBehavior, RichText, Ui};
+use headway_scene::BUILT_IN;
+use headway_scene::controller::ControllerKind;
+use headway_scene::presentation::{MAX_PANES, Opening, Overlay, Plot, Scenery, Weather};
+use headway_view::Stage;
+use headway_view::graphics::Quality;
+use headway_view::hud::theme;
 
 const OVERLAYS: [(Overlay, &str, &str); 10] = [
     (Overlay::Labels, "Labels", "Each vehicle's number and speed, and each gap"),

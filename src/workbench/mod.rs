@@ -19,23 +19,23 @@ mod stopwatch;
 mod study;
 mod timeline;
 
-use crate::cabin::displays::Moment;
-use crate::error::Result;
 use crate::film::opening;
-use crate::hud::cards::Logo;
-use crate::playback::Player;
-use crate::scene::presentation::{Camera, Overlay, Plot};
-use crate::study::protocol::is_protocol;
-use crate::study::replay::{self, Seen};
-use crate::view::Frame;
-use crate::view::cameras::Aim;
-use crate::view::window::{self, WindowOptions};
 use bevy::prelude::*;
 use bevy::window::{WindowCloseRequested, WindowMode};
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::EguiPrimaryContextPass;
 use dialogs::{Dialog, Leaving};
 use document::Document;
+use headway_base::error::Result;
+use headway_output::playback::Player;
+use headway_scene::presentation::{Camera, Overlay, Plot};
+use headway_study::cabin::displays::Moment;
+use headway_study::protocol::is_protocol;
+use headway_study::replay::{self, Seen};
+use headway_view::Frame;
+use headway_view::cameras::Aim;
+use headway_view::hud::cards::Logo;
+use headway_view::window::{self, WindowOptions};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -43,13 +43,10 @@ use std::time::{Duration, Instant};
 /// What opens when no scene is named. It plays over and over until the user takes a hand.
 const FIRST_SCENE: &str = "first_look";
 
-#[derive(clap::Args)]
 pub struct Options {
-    #[command(flatten)]
-    window: WindowOptions,
-    /// Print the main thread's processor time for each of this many frames, and exit (Linux)
-    #[arg(long, value_name = "FRAMES", hide = true)]
-    measure_frames: Option<usize>,
+    pub window: WindowOptions,
+    /// For how many frames to print the main thread's processor time, before it exits.
+    pub measure_frames: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

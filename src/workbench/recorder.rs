@@ -5,12 +5,12 @@ use super::Workbench;
 use super::jobs::{Stop, flag};
 use crate::film::storyboard::Storyboard;
 use crate::film::{Format, opening};
-use crate::scene::{Scene, syntax};
-use crate::text;
-use crate::view::graphics::Quality;
-use crate::view::window::parse_size;
 use bevy_egui::egui::{ComboBox, DragValue, Grid, Ui};
-use clap::ValueEnum;
+use headway_base::choice::Choice;
+use headway_files::text;
+use headway_scene::{Scene, syntax};
+use headway_view::graphics::Quality;
+use headway_view::window::parse_size;
 use serde::{Deserialize, Serialize};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -132,9 +132,8 @@ impl Recorder {
     }
 }
 
-fn names<T: ValueEnum>(values: &[T]) -> String {
-    let name = |value: &T| Some(value.to_possible_value()?.get_name().to_string());
-    values.iter().filter_map(name).collect::<Vec<String>>().join(",")
+fn names<T: Choice>(values: &[T]) -> String {
+    values.iter().map(|value| value.name()).collect::<Vec<&str>>().join(",")
 }
 
 impl Workbench {

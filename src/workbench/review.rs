@@ -1,14 +1,14 @@
 //! What was understood of a data file, for the user to accept or to correct.
 
 use super::corrections::Corrections;
-use crate::data::overview::{Listed, Overview};
-use crate::data::recording::Recording;
-use crate::data::sketch::{self, Sketch};
-use crate::hud::plots::{axis, marks};
-use crate::hud::theme::{self, FAINT, RULE, WARNING};
-use crate::output::palette;
 use bevy_egui::egui::{DragValue, Grid, Key, RichText, ScrollArea, Ui};
 use egui_plot::{AxisHints, Line, Plot};
+use headway_data::overview::{Listed, Overview};
+use headway_data::recording::Recording;
+use headway_data::sketch::{self, Sketch};
+use headway_output::palette;
+use headway_view::hud::plots::{axis, marks};
+use headway_view::hud::theme::{self, FAINT, RULE, WARNING};
 
 const MOST_ROWS: usize = 100;
 

@@ -3,12 +3,12 @@
 use super::{Side, Workbench};
 use crate::film::opening;
 use crate::film::storyboard::{Clip, Cue};
-use crate::hud::cards::{Card, Logo};
-use crate::scene::presentation::Camera;
-use crate::view::Stage;
-use crate::view::cameras::Aim;
-use crate::view::seat::Seat;
 use bevy::prelude::*;
+use headway_scene::presentation::Camera;
+use headway_view::Stage;
+use headway_view::cameras::Aim;
+use headway_view::hud::cards::{Card, Logo};
+use headway_view::seat::Seat;
 use std::time::Duration;
 
 /// The longest that one frame spends on catching up with a seek, in each run.
@@ -85,7 +85,7 @@ impl Workbench {
             return;
         }
         match crate::film::fonts_for(&self.player.scene) {
-            Ok(fonts) => crate::hud::theme::add_fonts(context, &fonts),
+            Ok(fonts) => headway_view::hud::theme::add_fonts(context, &fonts),
             Err(error) => self.tell(error.to_string()),
         }
     }

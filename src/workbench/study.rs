@@ -4,12 +4,12 @@
 use super::commands::Command as Order;
 use super::jobs::flag;
 use super::{Side, Workbench};
-use crate::error::{Error, Result};
-use crate::hud::theme;
-use crate::study::outline::Outline;
-use crate::study::protocol::{BUILT_IN, Protocol};
-use crate::study::visit::{self, Visit};
 use bevy_egui::egui::{Button, DragValue, Grid, RichText, ScrollArea, TextEdit, Ui};
+use headway_base::error::{Error, Result};
+use headway_study::outline::Outline;
+use headway_study::protocol::{BUILT_IN, Protocol};
+use headway_study::visit::{self, Visit};
+use headway_view::hud::theme;
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::fs::File;

@@ -3,12 +3,12 @@
 use super::Workbench;
 use super::commands::{Command, SPEEDS};
 use crate::film::storyboard::Clip;
-use crate::hud::theme::{self, ACCENT, DANGER, FAINT, RULE};
-use crate::output::palette;
-use crate::sim::event::EventKind;
 use bevy_egui::egui::{
     Align, Align2, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2,
 };
+use headway_output::palette;
+use headway_simulation::event::EventKind;
+use headway_view::hud::theme::{self, ACCENT, DANGER, FAINT, RULE};
 
 impl Workbench {
     pub fn transport(&mut self, ui: &mut Ui) {

@@ -2,8 +2,8 @@
 
 use super::form::{Field, Form};
 use super::vehicles::{FIGURES, preset};
-use crate::scene::events::{Action, Event};
-use crate::scene::file::SceneFile;
+use headway_scene::events::{Action, Event};
+use headway_scene::file::SceneFile;
 
 const VEHICLE: Field =
     ["vehicle", "Vehicle", "", "The number of the vehicle that it concerns; the leader is 0"];

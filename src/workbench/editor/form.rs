@@ -1,9 +1,9 @@
 //! Rows of a form, each with a tip that gives its meaning and unit, and with its error beneath it.
 
-use crate::error::Error;
-use crate::hud::theme::{DANGER, FAINT};
 use bevy_egui::egui::emath::Numeric;
 use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Label, RichText, Sense, Ui, vec2};
+use headway_base::error::Error;
+use headway_view::hud::theme::{DANGER, FAINT};
 
 const LABEL_WIDTH: f32 = 138.0;
 
@@ -35,7 +35,8 @@ impl Form<'_> {
     }
 
     pub fn row(&mut self, [name, label, unit, meaning]: Field, widgets: impl FnOnce(&mut Ui)) {
-        let error = self.error_under(name).map(|error| crate::hud::theme::prose(&error.message));
+        let error =
+            self.error_under(name).map(|error| headway_view::hud::theme::prose(&error.message));
         self.ui.horizontal_wrapped(|ui| {
             let text = if error.is_some() {
                 RichText::new(label).color(DANGER)

@@ -7,10 +7,10 @@ mod settings;
 mod vehicles;
 
 use super::document::Document;
-use crate::hud::theme::{self, DANGER};
-use crate::scene::file::SceneFile;
 use bevy_egui::egui::{RichText, ScrollArea, Ui};
 use form::Form;
+use headway_scene::file::SceneFile;
+use headway_view::hud::theme::{self, DANGER};
 
 type Page = fn(&mut Form, &mut SceneFile);
 

@@ -1,10 +1,10 @@
 //! The editor's page for the road and its traffic.
 
 use super::form::Form;
-use crate::road::centre_line::Section;
-use crate::road::spec::{Ramp, Road};
-use crate::scene::file::SceneFile;
-use crate::scene::flows::Flow;
+use headway_road::centre_line::Section;
+use headway_road::spec::{Ramp, Road};
+use headway_scene::file::SceneFile;
+use headway_scene::flows::Flow;
 
 pub fn page(form: &mut Form, file: &mut SceneFile) {
     if let Some(name) = &file.road.file {

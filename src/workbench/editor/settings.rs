@@ -1,14 +1,14 @@
 //! The editor's pages for a scene's settings.
 
 use super::form::{Field, Form};
-use crate::data::units::SpeedUnit;
-use crate::scene::controller::ControllerKind;
-use crate::scene::file::{
+use bevy_egui::egui::TextEdit;
+use headway_data::units::SpeedUnit;
+use headway_scene::controller::ControllerKind;
+use headway_scene::file::{
     Burst, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, REALISTIC_CONTROL_RATE, SceneFile,
     Start, TraceSpec,
 };
-use crate::scene::trace::SMOOTHING;
-use bevy_egui::egui::TextEdit;
+use headway_scene::trace::SMOOTHING;
 
 const DELAY: Field = ["delay", "Radio delay", "s", "The time from sending to hearing"];
 

@@ -1,10 +1,10 @@
 //! The editor's page for the first platoon's vehicles.
 
 use super::form::{Field, Form};
-use crate::scene::controller::ControllerKind;
-use crate::scene::file::{DEFAULT_SPEED, Physics, SceneFile};
-use crate::scene::fleet::{DRAWS, VehicleSpec};
-use crate::scene::preset::Preset;
+use headway_scene::controller::ControllerKind;
+use headway_scene::file::{DEFAULT_SPEED, Physics, SceneFile};
+use headway_scene::fleet::{DRAWS, VehicleSpec};
+use headway_scene::preset::Preset;
 
 /// In the order of [`VehicleSpec::drawable`].
 pub const FIGURES: [Field; DRAWS] = [

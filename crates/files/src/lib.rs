@@ -1,0 +1,6 @@
+//! What Headway asks of the operating system: files, the rule for replacing them, and threads.
+
+pub mod claim;
+pub mod disk;
+pub mod text;
+pub mod threads;

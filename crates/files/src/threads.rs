@@ -1,0 +1,16 @@
+//! Work on every core, by threads that end with it.
+//!
+//! Rayon's global pool lasts as long as the process. A forked child, such as one of Python's
+//! workers, inherits that pool without its threads, and would wait on it for ever. So every
+//! parallel iterator runs inside [`in_parallel`].
+
+use headway_base::error::{Error, Result};
+
+pub fn in_parallel<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if rayon::current_thread_index().is_some() {
+        return work();
+    }
+    let outcome = rayon::ThreadPoolBuilder::new()
+        .build_scoped(|thread| thread.run(), |pool| pool.install(work));
+    outcome.map_err(|cause| Error::failure(format!("cannot start threads: {cause}")))?
+}

@@ -1,0 +1,99 @@
+//! A study's measures by condition: a dot for each trial, and a bar at the mean.
+
+use super::{Area, Drawn, INK, anchored, axes, font, mm, pen, printable};
+use crate::palette;
+use headway_base::error::Result;
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+use std::path::Path;
+
+const PANEL_MM: f64 = 36.0;
+const KEY_ROW_MM: f64 = 4.2;
+
+pub struct Panel {
+    pub name: String,
+    pub unit: String,
+    /// Each with its condition.
+    pub points: Vec<(String, f64)>,
+}
+
+pub fn write(out: &Path, panels: &[Panel], note: &str) -> Result<()> {
+    let mut conditions: Vec<&str> =
+        panels.iter().flat_map(|panel| &panel.points).map(|point| point.0.as_str()).collect();
+    conditions.sort_unstable();
+    conditions.dedup();
+    let columns = if conditions.len() <= 6 { 4 } else { 2 };
+    let (rows, key_mm) = (
+        panels.len().div_ceil(columns).max(1),
+        4.0 + KEY_ROW_MM * (1 + conditions.len().div_ceil(2)) as f64,
+    );
+    super::write(out, key_mm + PANEL_MM * rows as f64, |area| {
+        area.draw_text(note, &anchored(7.5, HPos::Left), (mm(8.0), mm(3.5)))?;
+        for (index, condition) in conditions.iter().enumerate() {
+            let (x, y) =
+                (9.0 + 85.0 * (index % 2) as f64, mm(3.5 + KEY_ROW_MM * (1 + index / 2) as f64));
+            area.draw(&Circle::new(
+                (mm(x), y),
+                mm(1.0),
+                pen(palette::vehicle(index), 0.0).filled(),
+            ))?;
+            area.draw_text(
+                &format!("{}: {}", index + 1, printable(condition, 40)),
+                &anchored(7.5, HPos::Left),
+                (mm(x + 2.5), y),
+            )?;
+        }
+        area.split_vertically(mm(key_mm))
+            .1
+            .split_evenly((rows, columns))
+            .iter()
+            .zip(panels)
+            .try_for_each(|(area, panel)| draw(area, panel, &conditions))
+    })
+}
+
+fn draw(area: &Area, panel: &Panel, conditions: &[&str]) -> Drawn {
+    let (low, high) = panel
+        .points
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.1), high.max(point.1)));
+    let high = if low == high { low + 1.0 } else { high };
+    let margin = 0.15 * (high - low).max(0.05 * high.abs()).max(0.01);
+    area.draw_text(
+        &printable(&panel.name, 26),
+        &anchored(7.0, HPos::Center),
+        (area.dim_in_pixel().0 as i32 / 2 + mm(3.0), mm(2.5)),
+    )?;
+    let below = area.margin(mm(3.0), 0, 0, 0);
+    let mut axes = axes(
+        &below,
+        0.4..conditions.len() as f64 + 0.6,
+        low - margin..high + margin,
+        None,
+        &panel.unit.replace("^2", "²"),
+    )?;
+    for (index, condition) in conditions.iter().enumerate() {
+        let values: Vec<f64> = panel
+            .points
+            .iter()
+            .filter(|point| point.0 == *condition)
+            .map(|point| point.1)
+            .collect();
+        let (x, colour) =
+            (index as f64 + 1.0, pen(palette::vehicle(index), 0.0).color.mix(0.7).filled());
+        let spread = |place: usize| x + 0.4 * ((place as f64 + 0.5) / values.len() as f64 - 0.5);
+        axes.draw_series(
+            values
+                .iter()
+                .enumerate()
+                .map(|(place, value)| Circle::new((spread(place), *value), mm(0.55), colour)),
+        )?;
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        axes.draw_series((!values.is_empty()).then(|| {
+            PathElement::new([(x - 0.32, mean), (x + 0.32, mean)], INK.stroke_width(mm(0.3) as u32))
+        }))?;
+        axes.draw_series([EmptyElement::at((x, low - margin))
+            + Text::new((index + 1).to_string(), (-mm(0.8), mm(1.2)), font(7.0))])?;
+    }
+    Ok(())
+}

@@ -1,0 +1,232 @@
+//! A run's folder, written as the run goes.
+
+use super::rows::{self, TRAFFIC, TRAJECTORY};
+use super::summary::Report;
+use headway_base::error::{Result, Writing};
+use headway_data::OnDisk;
+use headway_data::on_disk::PackedFile;
+use headway_files::claim::{self, Permit, ResultFolder};
+use headway_files::disk;
+use headway_files::text;
+use headway_model::time::rounded_time;
+use headway_scene::{Scene, routing, syntax};
+use headway_simulation::Role;
+use headway_simulation::event::Entry;
+use headway_simulation::{Reading, Simulation, VehicleState};
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// A file that grows line by line.
+pub struct Log {
+    path: PathBuf,
+    file: BufWriter<File>,
+}
+
+impl Log {
+    pub fn create(path: PathBuf, heading: &str) -> Result<Self> {
+        let mut log = Self { file: BufWriter::new(File::create_new(&path).writing(&path)?), path };
+        // The heading is what shows the file to be Headway's, should the run be killed.
+        log.write(heading)?;
+        log.flush()?;
+        Ok(log)
+    }
+
+    pub fn write(&mut self, text: &str) -> Result<()> {
+        self.file.write_all(text.as_bytes()).writing(&self.path)
+    }
+
+    /// Writes one row, quoting the cells that need it.
+    pub fn write_cells(&mut self, cells: &[String]) -> Result<()> {
+        let mut row = csv::Writer::from_writer(Vec::new());
+        row.write_record(cells).writing(&self.path)?;
+        self.file.write_all(&row.into_inner().writing(&self.path)?).writing(&self.path)
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.file.flush().writing(&self.path)
+    }
+
+    /// Waits until it is on the disk.
+    pub fn sync(&mut self) -> Result<()> {
+        self.flush().and_then(|()| self.file.get_ref().sync_all().writing(&self.path))
+    }
+}
+
+pub struct RunFolder {
+    ticks_per_sample: u64,
+    trajectory: Log,
+    traffic: Option<Log>,
+    detectors: Option<Log>,
+    events: Log,
+    line: String,
+    /// Last, so that the logs are closed before it clears a draft away.
+    folder: ResultFolder,
+}
+
+/// The whole number of ticks nearest to `sample` seconds.
+pub fn ticks_per_sample(scene: &Scene, sample: f64) -> u64 {
+    (sample / scene.file.dt).round().max(1.0) as u64
+}
+
+/// `scene.ron` with every default filled in, and the files that it needs, for a run in `folder`.
+fn scene_files(folder: &Path, scene: &Scene) -> Result<Vec<PackedFile>> {
+    let (mut file, mut files) = scene.packed()?;
+    let is_users_road = |(name, content): &PackedFile| {
+        *name == routing::FILE_NAME
+            && disk::has_content(&folder.join(name), content)
+            && !claim::holds_result_file(folder, name)
+    };
+    if let Some(index) = files.iter().position(is_users_road) {
+        // The user's own file serves, under a spelling by which it is not taken for the run's copy.
+        files.remove(index);
+        file.road.file = Some(format!("./{}", routing::FILE_NAME));
+    }
+    files.push(("scene.ron", syntax::to_text(&file)?.into_bytes()));
+    Ok(files)
+}
+
+fn write_files(folder: &Path, files: &[PackedFile]) -> Result<()> {
+    files.iter().try_for_each(|(name, content)| text::write(&folder.join(name), content))
+}
+
+/// Writes a scene, and the files that it needs, into a scratch folder.
+pub fn write_scene(scratch: &Path, scene: &Scene) -> Result<()> {
+    write_files(scratch, &scene_files(scratch, scene)?)
+}
+
+impl RunFolder {
+    pub fn create(path: &Path, scene: &Scene, sample: f64, force: bool) -> Result<Self> {
+        let mut folder = ResultFolder::lock(path, Permit::new(force, scene.sources()))?;
+        let mut files = scene_files(path, scene)?;
+        files.retain(|(name, content)| !folder.keep_if_equal(name, content));
+        let (has_traffic, has_detectors) =
+            (scene.file.has_traffic(), !scene.file.detectors.at.is_empty());
+        let mut names: Vec<&str> = files.iter().map(|file| file.0).collect();
+        names.extend(["summary.json", "trajectory.csv", "events.csv"]);
+        names.extend(has_traffic.then_some("traffic.csv"));
+        names.extend(has_detectors.then_some("detectors.csv"));
+        folder.begin(&names)?;
+        let log = |name: &str, heading: &str| Log::create(folder.draft().join(name), heading);
+        let detectors =
+            || log("detectors.csv", "time,detector,position,lanes,count,flow,density,speed\n");
+        let run = Self {
+            ticks_per_sample: ticks_per_sample(scene, sample),
+            trajectory: log("trajectory.csv", &rows::heading(&TRAJECTORY))?,
+            traffic: has_traffic
+                .then(|| log("traffic.csv", &rows::heading(&TRAFFIC)))
+                .transpose()?,
+            detectors: has_detectors.then(detectors).transpose()?,
+            events: log("events.csv", "time,vehicle,event,detail\n")?,
+            line: String::new(),
+            folder,
+        };
+        write_files(run.folder.draft(), &files)?;
+        Ok(run)
+    }
+
+    /// Stores a scene in the place of the one with which the run began, whose other files it
+    /// shares.
+    pub fn amend_scene(&self, scene: &Scene) -> Result<()> {
+        let mut files = scene_files(self.folder.path(), scene)?;
+        files.retain(|file| file.0 == "scene.ron");
+        write_files(self.folder.draft(), &files)
+    }
+
+    /// Logs `events`, and the present tick if it is a sample or the last.
+    pub fn record(&mut self, simulation: &Simulation, events: &[Entry]) -> Result<()> {
+        self.log_events(events)?;
+        if let Some(log) = &mut self.detectors {
+            for Reading { time, detector, position, lanes, count, flow, density, speed } in
+                simulation.readings()
+            {
+                let cells = [
+                    *time,
+                    *detector as f64,
+                    *position,
+                    *lanes as f64,
+                    *count as f64,
+                    *flow,
+                    *density,
+                ]
+                .map(rows::number);
+                log.write(&format!("{},{}\n", cells.join(","), rows::number(*speed)))?;
+            }
+        }
+        if simulation.ticks_done().is_multiple_of(self.ticks_per_sample) || simulation.is_finished()
+        {
+            self.log_states(simulation.time(), &simulation.vehicles())?;
+        }
+        Ok(())
+    }
+
+    pub fn log_events(&mut self, events: &[Entry]) -> Result<()> {
+        events.iter().try_for_each(|Entry { time, vehicle, event, detail }| {
+            self.events.write_cells(&[
+                rows::number(*time),
+                vehicle.to_string(),
+                event.to_string(),
+                rows::inert(detail),
+            ])
+        })
+    }
+
+    pub fn log_states(&mut self, time: f64, cars: &[VehicleState]) -> Result<()> {
+        for car in cars {
+            let (log, columns) = match &mut self.traffic {
+                Some(traffic) if car.role == Role::Traffic => (traffic, &TRAFFIC[..]),
+                _ => (&mut self.trajectory, &TRAJECTORY[..]),
+            };
+            self.line.clear();
+            rows::push_row(&mut self.line, rounded_time(time), columns, car);
+            log.write(&self.line)?;
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        [&mut self.trajectory, &mut self.events]
+            .into_iter()
+            .chain(&mut self.traffic)
+            .chain(&mut self.detectors)
+            .try_for_each(Log::flush)
+    }
+
+    pub fn sync(&mut self) -> Result<()> {
+        [&mut self.trajectory, &mut self.events]
+            .into_iter()
+            .chain(&mut self.traffic)
+            .chain(&mut self.detectors)
+            .try_for_each(Log::sync)
+    }
+
+    pub fn finish(mut self, report: &Report) -> Result<()> {
+        self.flush()?;
+        text::write(&self.folder.draft().join("summary.json"), super::json(report)?)?;
+        drop((self.trajectory, self.traffic, self.detectors, self.events));
+        self.folder.commit()
+    }
+}
+
+/// Runs a scene to its end, into `folder` if there is one. `watch` sees the start and each tick.
+pub fn run(
+    scene: &Scene,
+    mut folder: Option<RunFolder>,
+    mut watch: impl FnMut(&Simulation),
+) -> Result<Report> {
+    let mut simulation = Simulation::new(scene);
+    loop {
+        watch(&simulation);
+        let events = simulation.take_events();
+        if let Some(folder) = &mut folder {
+            folder.record(&simulation, &events)?;
+        }
+        if simulation.is_finished() {
+            break;
+        }
+        simulation.tick()?;
+    }
+    let report = Report::of(&simulation);
+    folder.map_or(Ok(()), |folder| folder.finish(&report))?;
+    Ok(report)
+}

@@ -1,0 +1,198 @@
+//! A run played from its folder's logs, with no simulation. Only the two moments on show are in
+//! memory.
+
+use super::logbook::Logbook;
+use crate::log_reader::{Frame, LogReader};
+use crate::stored;
+use headway_base::error::{Error, Result};
+use headway_road::LANE_WIDTH;
+use headway_scene::Scene;
+use headway_scene::preset::Preset;
+use headway_simulation::event::{Entry, EventKind};
+use headway_simulation::{LinkState, Role, VehicleState, blend};
+use std::collections::HashMap;
+use std::path::Path;
+
+/// A vehicle that moves sideways faster than this is shown indicating, m/s.
+const INDICATES_FROM: f64 = 0.4;
+
+/// One log, and where each of its moments starts.
+struct Indexed {
+    reader: LogReader,
+    of_traffic: bool,
+    moments: Vec<(f64, csv::Position)>,
+    /// The moments before and after the time on show, and the index of the first.
+    loaded: Option<(usize, [Frame; 2])>,
+}
+
+pub struct LoggedRun {
+    scene: Scene,
+    logs: Vec<Indexed>,
+    /// Each vehicle's events, in order of time.
+    events: HashMap<usize, Vec<(f64, EventKind)>>,
+    /// The lengths of the vehicles that the scene does not list.
+    lengths: HashMap<usize, f64>,
+}
+
+/// Notes the length of each vehicle in the moment `cars`. A log that has none gives it away by a
+/// gap.
+fn note_lengths(lengths: &mut HashMap<usize, f64>, cars: &[VehicleState]) {
+    for car in cars {
+        let from_gap = || {
+            let ahead = cars.binary_search_by_key(&car.ahead?, |ahead| ahead.number).ok()?;
+            let length = cars[ahead].position - car.position - car.gap.filter(|gap| *gap > 0.0)?;
+            Some(length).filter(|length| (1.0..30.0).contains(length))
+        };
+        if !lengths.contains_key(&car.number) {
+            lengths.extend(
+                (car.length > 0.0)
+                    .then_some(car.length)
+                    .or_else(from_gap)
+                    .map(|own| (car.number, own)),
+            );
+        }
+    }
+}
+
+impl LoggedRun {
+    /// Reads the folder through once. Returns the run, and its signals and events for the plots.
+    pub fn open(folder: &Path, scene: &Scene) -> Result<(Self, Logbook)> {
+        let index = |(reader, of_traffic)| Indexed {
+            reader,
+            of_traffic,
+            moments: Vec::new(),
+            loaded: None,
+        };
+        let mut logs: Vec<Indexed> = stored::logs(folder, scene)?.into_iter().map(index).collect();
+        let mut logbook = Logbook::empty(scene);
+        let mut lengths = HashMap::new();
+        while let Some((_, time)) = logs[0].reader.peek()? {
+            let mut cars = Vec::new();
+            for log in &mut logs {
+                while let Some((start, next)) = log.reader.peek()?.filter(|(_, next)| *next <= time)
+                {
+                    let frame = log.reader.next_frame()?.unwrap_or_default();
+                    if !log.of_traffic {
+                        logbook
+                            .history
+                            .allow_holes(time - log.moments.last().map_or(0.0, |last| last.0));
+                        logbook.note_signals(time, &frame.cars);
+                    }
+                    log.moments.push((next, start));
+                    cars.extend(frame.cars);
+                }
+            }
+            cars.sort_by_key(|car| car.number);
+            note_lengths(&mut lengths, &cars);
+        }
+        if logs[0].moments.is_empty() {
+            let empty = Error::input("there are no rows under the headings").on_line(2);
+            return Err(empty.in_file(folder.join("trajectory.csv")));
+        }
+        let entries: Vec<Entry> = headway_files::text::read_rows(&folder.join("events.csv"))?;
+        let mut events = HashMap::<usize, Vec<(f64, EventKind)>>::new();
+        for entry in &entries {
+            events.entry(entry.vehicle).or_default().push((entry.time, entry.event));
+            // An obstacle may never have had a vehicle ahead.
+            let stands =
+                entry.detail.split(' ').nth(1).filter(|_| entry.event == EventKind::Obstacle);
+            if let Some(number) = stands.and_then(|number| number.parse().ok()) {
+                lengths.entry(number).or_insert(Preset::Van.size().0);
+            }
+        }
+        logbook.note_events(entries);
+        Ok((Self { scene: scene.clone(), logs, events, lengths }, logbook))
+    }
+
+    /// The last time that was logged.
+    pub fn end(&self) -> f64 {
+        self.logs[0].moments.last().map_or(0.0, |last| last.0)
+    }
+
+    /// Reads the moments around `time`.
+    pub fn load(&mut self, time: f64) -> Result<()> {
+        for log in self.logs.iter_mut().filter(|log| !log.moments.is_empty()) {
+            let last = log.moments.len() - 1;
+            let first = log.moments.partition_point(|moment| moment.0 <= time).saturating_sub(1);
+            let first = first.min(last.saturating_sub(1));
+            if log.loaded.as_ref().is_none_or(|loaded| loaded.0 != first) {
+                let before = log.reader.frame_at(&log.moments[first].1)?;
+                let after = log.reader.frame_at(&log.moments[last.min(first + 1)].1)?;
+                log.loaded = Some((first, [before, after]));
+            }
+        }
+        Ok(())
+    }
+
+    /// The vehicles at `time`, which has been loaded.
+    pub fn vehicles(&self, time: f64) -> Vec<VehicleState> {
+        let mut cars = Vec::new();
+        for log in &self.logs {
+            let Some((_, frames)) = &log.loaded else { continue };
+            cars.extend(
+                between(frames, time)
+                    .into_iter()
+                    .map(|car| self.completed(car, log.of_traffic, time)),
+            );
+        }
+        cars.sort_by_key(|car| car.number);
+        cars
+    }
+
+    /// Adds what the rows do not hold, from the scene and the events.
+    fn completed(&self, mut car: VehicleState, is_traffic: bool, time: f64) -> VehicleState {
+        let events = self.events.get(&car.number).map_or(&[][..], Vec::as_slice);
+        let so_far = &events[..events.partition_point(|event| event.0 <= time)];
+        let since = |start: EventKind, end: EventKind| {
+            so_far
+                .iter()
+                .rev()
+                .find(|event| [start, end].contains(&event.1))
+                .is_some_and(|event| event.1 == start)
+        };
+        if let Some(setup) = self.scene.vehicles.get(car.number) {
+            car.look = setup.look;
+            car.length = setup.length;
+            car.platoon = self
+                .scene
+                .platoons
+                .iter()
+                .position(|platoon| platoon.members.contains(&car.number));
+            let listens = car.follows && setup.law.as_ref().is_none_or(|law| law.listens());
+            let down = since(EventKind::RadioFallback, EventKind::RadioRestored);
+            car.link = listens.then_some(if down { LinkState::RadarOnly } else { LinkState::Good });
+        } else {
+            car.role = if is_traffic { Role::Traffic } else { Role::Scripted };
+            car.length = self.lengths.get(&car.number).copied().unwrap_or(Preset::Car.size().0);
+            car.look = Preset::of_length(car.length);
+        }
+        car.collided =
+            so_far.iter().any(|event| matches!(event.1, EventKind::Collision | EventKind::Struck));
+        car.guarding = since(EventKind::GuardOn, EventKind::GuardOff);
+        car
+    }
+}
+
+/// The vehicles at `time`, between two logged moments.
+fn between([before, after]: &[Frame; 2], time: f64) -> Vec<VehicleState> {
+    let span = after.time - before.time;
+    let share = if span > 0.0 { ((time - before.time) / span).clamp(0.0, 1.0) } else { 1.0 };
+    // What cannot be blended is as in the nearer moment.
+    let (nearer, other, weight) =
+        if share < 0.5 { (before, after, 1.0 - share) } else { (after, before, share) };
+    let mut cars = blend(&other.cars, &nearer.cars, weight);
+    for car in &mut cars {
+        let find = |frame: &'_ Frame| {
+            let index =
+                frame.cars.binary_search_by_key(&car.number, |logged| logged.number).ok()?;
+            Some(frame.cars[index].clone()).filter(|logged| logged.trip == car.trip && span > 0.0)
+        };
+        let (Some(from), Some(to)) = (find(before), find(after)) else { continue };
+        // A straight line between two rows misses the bend that a change of speed puts in the path.
+        car.position -= 0.5 * (to.speed - from.speed) * span * share * (1.0 - share);
+        let sideways = ((to.lateral - from.lateral) / span).clamp(-LANE_WIDTH, LANE_WIDTH);
+        car.heading = sideways.atan2(car.speed.max(0.1));
+        car.indicator = if sideways.abs() > INDICATES_FROM { sideways.signum() as i8 } else { 0 };
+    }
+    cars
+}

@@ -1,0 +1,116 @@
+//! What a sweep keeps of a run.
+
+use crate::rows::{inert, number};
+use headway_base::error::Result;
+use headway_scene::Scene;
+use headway_simulation::Simulation;
+
+/// The columns of `results.csv` after the varied values. New ones go at the end.
+pub const COLUMNS: [&str; 15] = [
+    "collisions",
+    "min_gap",
+    "max_tracking_error",
+    "peak_command",
+    "rms_jerk",
+    "seed",
+    "error",
+    "min_ttc",
+    "max_spacing_error",
+    "energy",
+    "flow",
+    "max_flow",
+    "traffic_speed",
+    "traffic_collisions",
+    "struck",
+];
+/// How many of them the first release wrote.
+pub const FIRST_COLUMNS: usize = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    pub collisions: usize,
+    pub min_gap: Option<f64>,
+    pub max_tracking_error: Option<f64>,
+    /// The largest of any follower's.
+    pub peak_command: Option<f64>,
+    pub rms_jerk: Option<f64>,
+    pub max_spacing_error: Option<f64>,
+    /// The smallest of any follower's.
+    pub min_ttc: Option<f64>,
+    /// The mean over the followers that have a mass.
+    pub energy: Option<f64>,
+    /// The mean flow, the greatest flow and the mean speed at the last detector.
+    pub detected: [Option<f64>; 3],
+    pub traffic_collisions: usize,
+    pub struck: usize,
+}
+
+impl Outcome {
+    /// Of a run of `scene`, which fails once `stops` says so.
+    pub fn until(scene: &Scene, mut stops: impl FnMut() -> bool) -> Result<Self> {
+        let mut simulation = Simulation::new(scene);
+        while !simulation.is_finished() {
+            simulation.tick()?;
+            simulation.take_events();
+            if stops() {
+                return Err(headway_base::error::Error::failure("interrupted"));
+            }
+        }
+        let summary = simulation.summary();
+        let followers = || {
+            summary.vehicles.iter().take(scene.vehicles.len()).filter(|car| car.min_gap.is_some())
+        };
+        let energies: Vec<f64> = followers().filter_map(|car| car.energy).collect();
+        Ok(Self {
+            collisions: summary.collisions,
+            min_gap: summary.min_gap,
+            max_tracking_error: summary.max_tracking_error,
+            peak_command: followers().map(|car| car.peak_command).reduce(f64::max),
+            rms_jerk: followers().map(|car| car.rms_jerk).reduce(f64::max),
+            max_spacing_error: followers().filter_map(|car| car.max_spacing_error).reduce(f64::max),
+            min_ttc: followers().filter_map(|car| car.min_ttc).reduce(f64::min),
+            detected: summary.detectors.last().map_or([None; 3], |last| {
+                [Some(last.overall.flow), last.max_flow, last.overall.speed]
+            }),
+            traffic_collisions: summary.traffic_collisions,
+            struck: summary.struck,
+            energy: (!energies.is_empty())
+                .then(|| energies.iter().sum::<f64>() / energies.len() as f64),
+        })
+    }
+}
+
+/// A run's cells under [`COLUMNS`].
+pub fn cells(outcome: &Result<Outcome>, seed: Option<u64>) -> Vec<String> {
+    let (values, error) = match outcome {
+        Ok(run) => (
+            [
+                Some(run.collisions as f64),
+                run.min_gap,
+                run.max_tracking_error,
+                run.peak_command,
+                run.rms_jerk,
+            ],
+            String::new(),
+        ),
+        // Without the file's name, which differs from one machine to the next.
+        Err(error) => (
+            [None; 5],
+            headway_base::error::Error { file: None, line: None, ..error.clone() }
+                .to_string()
+                .replace(char::is_control, " "),
+        ),
+    };
+    let later = outcome.as_ref().map_or([None; 8], |run| {
+        let [flow, max_flow, speed] = run.detected;
+        let [by_traffic, struck] =
+            [run.traffic_collisions, run.struck].map(|count| Some(count as f64));
+        [run.min_ttc, run.max_spacing_error, run.energy, flow, max_flow, speed, by_traffic, struck]
+    });
+    values
+        .map(number)
+        .into_iter()
+        .chain([seed.map(|seed| seed.to_string()).unwrap_or_default(), inert(&error)])
+        .chain(later.map(number))
+        .collect()
+}

@@ -1,0 +1,306 @@
+//! A sweep's file, and the scene of each of its runs.
+
+use crate::rows;
+use headway_base::error::{Error, Result};
+use headway_data::OnDisk;
+use headway_files::text;
+use headway_model::random::{self, Purpose, Stream, uniform};
+use headway_scene::check::Fields;
+use headway_scene::file::SceneFile;
+use headway_scene::syntax::{self, Ordered, Versioned};
+use headway_scene::{Scene, defaults, edit, fleet};
+use rand::RngCore;
+use ron::value::RawValue;
+use serde::Deserialize;
+use std::path::{Path, PathBuf};
+
+pub const FORMAT_VERSION: u32 = 1;
+const MAX_RUNS: u64 = 100_000_000;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename = "Sweep")]
+struct SweepFile {
+    version: Option<u32>,
+    scene: String,
+    /// Draws at each point of the grid.
+    runs: Option<u64>,
+    #[serde(default)]
+    seed: u64,
+    #[serde(default)]
+    vary: Ordered<Variation>,
+}
+
+impl Versioned for SweepFile {
+    fn version(&self) -> u32 {
+        self.version.unwrap_or(FORMAT_VERSION)
+    }
+}
+
+#[derive(Deserialize)]
+enum Variation {
+    /// An axis of the grid, of any values that the field can have.
+    Values(Vec<Box<RawValue>>),
+    /// An axis of this many even steps, both ends included.
+    Range(f64, f64, u32),
+    Uniform(f64, f64),
+    LogUniform(f64, f64),
+    /// Mean and standard deviation, cut off at three of those.
+    Normal(f64, f64),
+}
+
+impl Variation {
+    fn draw(&self, stream: &mut Stream) -> f64 {
+        match *self {
+            Self::Uniform(low, high) => uniform(stream, (low, high)),
+            Self::LogUniform(low, high) => {
+                libm::exp(uniform(stream, (libm::log(low), libm::log(high))))
+            }
+            Self::Normal(mean, deviation) => mean + deviation * random::bounded_normal(stream),
+            Self::Values(_) | Self::Range(..) => f64::NAN,
+        }
+    }
+}
+
+pub struct Varied {
+    pub path: String,
+    /// The values along its axis of the grid; none if it is drawn.
+    pub axis: Vec<String>,
+    how: Variation,
+}
+
+pub struct Sweep {
+    pub varied: Vec<Varied>,
+    /// Runs at each point of the grid, and in all.
+    pub draws: u64,
+    pub runs: u64,
+    /// Everything that decides the results, in words that do not depend on where the files are.
+    pub identity: String,
+    seed: u64,
+    base: Scene,
+    base_text: String,
+    /// Its own file, if it has one.
+    source: Option<PathBuf>,
+}
+
+impl Sweep {
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::load_with(path, Scene::from_text)
+    }
+
+    /// `read_scene` is given the text of the scene that it names, and that scene's folder.
+    pub fn load_with(
+        path: &Path,
+        read_scene: impl FnOnce(&str, &Path) -> Result<Scene>,
+    ) -> Result<Self> {
+        let (text, folder) =
+            (text::read(path, syntax::MAX_MEGABYTES)?, headway_files::disk::folder_of(path));
+        let read = syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file: SweepFile| {
+            let named = Scene::named_from(&file.scene, folder);
+            let (scene_text, scene_folder) = named.map_err(|error| Error::field("scene", error))?;
+            let base = read_scene(&scene_text, &scene_folder)
+                .map_err(|error| error.in_file(folder.join(&file.scene)))?;
+            let base = base.read_from(Path::new(&file.scene), &folder.join(&file.scene));
+            Ok(Self { source: Some(path.into()), ..Self::check(file, base)? })
+        });
+        read.map_err(|error| locate(error, &text).in_file(path))
+    }
+
+    /// The sweep in `text`, which a program has written, over `base` and not the scene that it
+    /// names.
+    pub fn over(text: &str, base: Scene) -> Result<Self> {
+        syntax::parse(text)
+            .and_then(|file| Self::check(file, base))
+            .map_err(|error| Error { line: None, ..error })
+    }
+
+    /// Every file that it is read from.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        self.base.sources().into_iter().chain(self.source.clone()).collect()
+    }
+
+    /// The scene before anything is varied.
+    pub fn base(&self) -> &Scene {
+        &self.base
+    }
+
+    fn check(file: SweepFile, base: Scene) -> Result<Self> {
+        let top = Fields::top();
+        let (draws, mut varied) = (file.runs.unwrap_or(1), Vec::new());
+        for (path, how) in file.vary.0 {
+            let axis = axis_of(&how, &Fields::under("vary"), &path)?;
+            varied.push(Varied { path, axis, how });
+        }
+        let runs = varied
+            .iter()
+            .fold(draws, |runs, varied| runs.saturating_mul(varied.axis.len().max(1) as u64));
+        top.require(
+            "runs",
+            (1..=MAX_RUNS).contains(&runs),
+            format_args!("this makes {runs} runs; use from 1 to {MAX_RUNS}"),
+        )?;
+        let (base_text, recording) = (
+            syntax::to_text(&*base.file)?,
+            base.recorded
+                .as_ref()
+                .map(|recorded| headway_data::recording::to_table(&recorded.tracks))
+                .into_iter()
+                .chain(base.road.network.as_ref().map(|network| network.text.clone()))
+                .reduce(|trace, road| trace + &road),
+        );
+        let describe = |varied: &Varied| match varied.how {
+            Variation::Uniform(a, b) => format!("{}: Uniform({a}, {b})\n", varied.path),
+            Variation::LogUniform(a, b) => format!("{}: LogUniform({a}, {b})\n", varied.path),
+            Variation::Normal(a, b) => format!("{}: Normal({a}, {b})\n", varied.path),
+            _ => format!("{}: {:?}\n", varied.path, varied.axis),
+        };
+        let (version, varying) =
+            (env!("CARGO_PKG_VERSION"), varied.iter().map(describe).collect::<String>());
+        let identity = format!(
+            "Headway {version}\nruns: {draws}\nseed: {}\n{varying}{base_text}{}",
+            file.seed,
+            recording.unwrap_or_default()
+        );
+        let sweep =
+            Self { varied, draws, runs, identity, seed: file.seed, base, base_text, source: None };
+        // A wrong path or a value of the wrong kind is the file's fault, and not one run's.
+        for (index, varied) in sweep.varied.iter().enumerate() {
+            let blame = |error: Error| Error::field(format!("vary.{}", varied.path), error.message);
+            for place in 0..varied.axis.len().max(1) {
+                let places: Vec<usize> =
+                    (0..=index).map(|other| if other == index { place } else { 0 }).collect();
+                sweep.file_at(&places, 0).0.map_err(blame)?;
+            }
+        }
+        Ok(sweep)
+    }
+
+    /// The place along each variation's axis of grid point `point`. The last axis runs fastest.
+    pub fn places(&self, mut point: u64) -> Vec<usize> {
+        let mut places = vec![0; self.varied.len()];
+        for (place, varied) in places.iter_mut().zip(&self.varied).rev() {
+            let length = varied.axis.len().max(1) as u64;
+            (*place, point) = ((point % length) as usize, point / length);
+        }
+        places
+    }
+
+    /// The scene's file with as many variations made as there are `places`, and the values that
+    /// they took. A draw depends on its number alone, so every point of the grid meets the same
+    /// draws.
+    fn file_at(&self, places: &[usize], draw: u64) -> (Result<SceneFile>, Vec<String>) {
+        let seed = random::stream(self.seed, Purpose::Sweep, draw << 8).next_u32().into();
+        let (mut text, mut values) =
+            (edit::set(&self.base_text, "seed", &mut || u64::to_string(&seed)), Vec::new());
+        let mut listed = false;
+        for (index, (varied, place)) in self.varied.iter().zip(places).enumerate() {
+            if varied.path.contains("vehicles.*")
+                && !varied.path.ends_with(".count")
+                && !varied.path.contains(".random")
+                && !std::mem::replace(&mut listed, true)
+            {
+                text = text.and_then(|text| list_each_vehicle(text, &self.base.file));
+            }
+            let (mut stream, mut drawn) = (
+                random::stream(self.seed, Purpose::Sweep, (draw << 8) + 1 + index as u64 % 255),
+                Vec::new(),
+            );
+            let mut value = || {
+                varied.axis.get(*place).cloned().unwrap_or_else(|| {
+                    drawn.push(format!("{:?}", varied.how.draw(&mut stream)));
+                    drawn[drawn.len() - 1].clone()
+                })
+            };
+            text = text.and_then(|text| edit::set(&text, &varied.path, &mut value));
+            values.push(varied.axis.get(*place).cloned().unwrap_or(drawn.join(" ")));
+        }
+        (text.and_then(|text| syntax::parse(&text)), values)
+    }
+
+    /// The scene of a run, or why there is none, and its cells for the varied fields.
+    pub fn scene(&self, run: u64) -> (Result<Scene>, Vec<String>) {
+        let (file, values) = self.file_at(&self.places(run / self.draws), run % self.draws);
+        let cell =
+            |value: String| if value.parse::<f64>().is_ok() { value } else { rows::inert(&value) };
+        (
+            file.and_then(|file| {
+                Scene::build(file, &self.base.folder, self.base.files, Some(&self.base))
+            }),
+            values.into_iter().map(cell).collect(),
+        )
+    }
+}
+
+/// Writes out entries that have a count, so that each of their vehicles can have a value of its
+/// own.
+fn list_each_vehicle(text: String, base: &SceneFile) -> Result<String> {
+    let grouped = |spec: &fleet::VehicleSpec| spec.count.is_some() || spec.random.is_some();
+    if !text.contains("count")
+        && !base
+            .vehicles
+            .iter()
+            .chain(base.platoons.iter().flat_map(|platoon| &platoon.vehicles))
+            .any(grouped)
+    {
+        return Ok(text);
+    }
+    let mut file: SceneFile = syntax::parse(&text)?;
+    defaults::list_each(&mut file)?;
+    syntax::to_text(&file)
+}
+
+fn axis_of(how: &Variation, fields: &Fields, path: &str) -> Result<Vec<String>> {
+    match *how {
+        Variation::Values(ref values) => {
+            fields.require(path, !values.is_empty(), "list at least one value")?;
+            Ok(values
+                .iter()
+                .map(|value| {
+                    value
+                        .trim()
+                        .get_ron()
+                        .split_inclusive('\n')
+                        .map(str::trim)
+                        .collect::<Vec<&str>>()
+                        .join(" ")
+                })
+                .collect())
+        }
+        Variation::Range(from, to, count) => {
+            fields.interval(path, (from, to), -1e12, 1e12).and(fields.within(
+                path,
+                f64::from(count),
+                2.0,
+                10_000.0,
+            ))?;
+            let value = |step: u32| {
+                format!("{:.11e}", from + (to - from) * f64::from(step) / f64::from(count - 1))
+                    .parse()
+                    .ok()
+            };
+            Ok((0..count).map(|step| rows::number(value(step))).collect())
+        }
+        Variation::Uniform(low, high) => {
+            fields.interval(path, (low, high), -1e12, 1e12).map(|()| Vec::new())
+        }
+        Variation::LogUniform(low, high) => {
+            fields.interval(path, (low, high), 1e-12, 1e12).map(|()| Vec::new())
+        }
+        Variation::Normal(mean, deviation) => fields
+            .within(path, mean, -1e12, 1e12)
+            .and(fields.within(path, deviation, 0.0, 1e12))
+            .map(|()| Vec::new()),
+    }
+}
+
+/// The keys of `vary` hold dots themselves, so they are looked up whole.
+fn locate(error: Error, text: &str) -> Error {
+    let outline = headway_scene::outline::Node::of(text);
+    let key = error
+        .field
+        .as_ref()
+        .and_then(|field| outline.child("vary")?.child(field.strip_prefix("vary.")?));
+    match key.filter(|_| error.line.is_none()) {
+        Some(node) => error.on_line(headway_base::words::line_at(text, node.span.start)),
+        None => syntax::locate(error, text),
+    }
+}

@@ -1,0 +1,14 @@
+//! Run folders, sweeps and playback.
+
+mod contacts;
+mod own_controllers;
+mod playback;
+mod reference;
+mod replay;
+mod sweeps;
+
+use headway_data::OnDisk;
+use headway_scene::Scene;
+use headway_simulation::event::EventKind;
+use headway_simulation::{Simulation, Summary, VehicleState};
+use headway_testkit::*;

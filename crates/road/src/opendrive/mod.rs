@@ -1,0 +1,110 @@
+//! Reads an ASAM OpenDRIVE file into a [`Network`]. `docs/roads.md` lists what is read, and the
+//! limits.
+
+mod element;
+mod geometry;
+mod lanes;
+mod links;
+
+use super::network::{Network, RoadInfo};
+use super::paving::Paving;
+use element::Element;
+use headway_base::error::{Error, Result};
+use std::collections::HashSet;
+use std::path::Path;
+
+pub const MAX_MEGABYTES: u64 = 64;
+/// The most that the lengths of all lanes, of any type, may add up to, m.
+const MOST_LANE_LENGTH: f64 = 3e6;
+const DEEPEST: usize = 64;
+
+pub fn is_road_file(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xodr"))
+}
+
+/// The parser calls itself for each level, so the depth is checked first by one that does not.
+fn refuse_deep_nesting(text: &str) -> Result<()> {
+    use quick_xml::events::Event;
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0_usize;
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
+            Ok(Event::Eof) | Err(_) => return Ok(()),
+            Ok(_) => {}
+        }
+        if depth > DEEPEST {
+            let line = headway_base::words::line_at(text, reader.buffer_position() as usize);
+            return Err(
+                Error::input(format!("elements are nested more than {DEEPEST} deep")).on_line(line)
+            );
+        }
+    }
+}
+
+fn describe(road: Element) -> Result<RoadInfo> {
+    let signals = road.children("signals").flat_map(|signals| signals.all_children());
+    let controls = |signal: &Element| {
+        signal.optional("dynamic") == Some("yes") || signal.name() == "signalReference"
+    };
+    Ok(RoadInfo {
+        id: road.text("id")?.into(),
+        length: road.within("length", 0.0, MOST_LANE_LENGTH)?,
+        junction: road.optional("junction").filter(|id| !["-1", ""].contains(id)).map(String::from),
+        left_hand: match road.optional("rule").map(str::to_ascii_uppercase).as_deref() {
+            None | Some("RHT") => false,
+            Some("LHT") => true,
+            Some(_) => return Err(road.error("`rule` must be RHT or LHT")),
+        },
+        has_signals: signals.into_iter().any(|signal| controls(&signal)),
+    })
+}
+
+pub fn parse(text: String) -> Result<Network> {
+    refuse_deep_nesting(&text)?;
+    let document = roxmltree::Document::parse(text.trim_start()).map_err(|cause| {
+        let line = if matches!(
+            cause,
+            roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode
+        ) {
+            text.lines().count()
+        } else {
+            cause.pos().row as usize
+        };
+        Error::input(format!("this is not well-formed XML: {cause}")).on_line(line)
+    })?;
+    let root = Element(document.root_element());
+    if root.name() != "OpenDRIVE" {
+        return Err(root.error("an OpenDRIVE file starts with <OpenDRIVE>"));
+    }
+    if let Some(include) =
+        root.0.descendants().map(Element).find(|element| element.name() == "include")
+    {
+        return Err(include.error("other files cannot be included; join them into one"));
+    }
+    let mut network = Network {
+        text: String::new(),
+        roads: Vec::new(),
+        carriageways: Vec::new(),
+        pieces: Vec::new(),
+        paving: Paving::default(),
+        remarks: Vec::new(),
+    };
+    let mut sections = Vec::new();
+    let mut ids = HashSet::new();
+    let mut budget = MOST_LANE_LENGTH;
+    for road in root.children("road") {
+        let info = describe(road)?;
+        if !ids.insert(info.id.clone()) {
+            return Err(road.error("an earlier road has the same id"));
+        }
+        network.roads.push(info);
+        sections.push(lanes::survey(road, &mut network, &mut budget)?);
+    }
+    if network.pieces.is_empty() {
+        return Err(root.error("there is no <road> with a driving lane"));
+    }
+    links::join(root, &sections, &mut network)?;
+    Ok(Network { text: text.clone(), ..network })
+}

@@ -1,0 +1,79 @@
+//! Traffic that enters at a rate, and the detectors that measure it.
+
+use super::controller::ControllerKind;
+use super::preset::Preset;
+use headway_model::control::Idm;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Flow {
+    /// Vehicles an hour, over all the lanes that it enters.
+    pub rate: f64,
+    /// Whether they come at even times, and not at random.
+    pub regular: bool,
+    /// The times between which they come.
+    pub from: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<f64>,
+    /// Its route, by the numbers of the ramps along the road. Without them, the road's start and
+    /// its end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_ramp: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exit: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lane: Option<i32>,
+    /// The share that is automated, their controller, and the most of them in one platoon.
+    pub automated: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub controller: Option<ControllerKind>,
+    pub platoon_size: usize,
+    /// These make all its vehicles, or all its drivers, alike.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preset: Option<Preset>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub idm: Option<Idm>,
+}
+
+impl Default for Flow {
+    fn default() -> Self {
+        Self {
+            rate: 1000.0,
+            regular: false,
+            from: 0.0,
+            until: None,
+            on_ramp: None,
+            exit: None,
+            lane: None,
+            automated: 0.0,
+            controller: None,
+            platoon_size: 5,
+            preset: None,
+            idm: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Detectors {
+    /// Their positions.
+    pub at: Vec<f64>,
+    /// The time over which each reading is taken, s.
+    pub period: f64,
+    /// How much road each watches, m.
+    pub length: f64,
+}
+
+impl Default for Detectors {
+    fn default() -> Self {
+        Self { at: Vec::new(), period: 60.0, length: 50.0 }
+    }
+}
+
+impl Detectors {
+    pub fn are_unused(&self) -> bool {
+        *self == Self::default()
+    }
+}

@@ -1,0 +1,33 @@
+//! RON text → a checked scene. The types as they are written come first, and the code that checks
+//! them after.
+
+mod builtin;
+mod casting;
+pub mod check;
+mod checked;
+pub mod controller;
+pub mod defaults;
+pub mod departures;
+pub mod edit;
+pub mod events;
+pub mod file;
+pub mod files;
+pub mod fleet;
+pub mod flows;
+pub mod guard_start;
+pub mod inputs;
+pub mod lineup;
+mod load;
+pub mod outline;
+pub mod outside;
+pub mod presentation;
+pub mod preset;
+pub mod recording;
+pub mod routing;
+pub mod syntax;
+pub mod trace;
+mod validate;
+pub mod vehicle_setup;
+
+pub use builtin::{BUILT_IN, built_in};
+pub use checked::Scene;

@@ -1,0 +1,140 @@
+//! From text, or from another scene, to a checked scene.
+
+use super::checked::Scene;
+use super::controller::ControllerKind;
+use super::events::Event;
+use super::file::{self, FORMAT_VERSION, SceneFile};
+use super::files::{Files, NoFiles};
+use super::inputs::Inputs;
+use super::lineup;
+use super::{defaults, outside, routing, syntax, trace, validate};
+use headway_base::error::{Error, Result};
+use headway_model::design::Tunings;
+use std::path::Path;
+use std::sync::Arc;
+
+impl Scene {
+    /// Reads a scene that names no other file.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::parse_in(text, Path::new("."), &NoFiles)
+    }
+
+    /// Reads a scene whose paths start from `folder` among `files`.
+    pub fn parse_in(text: &str, folder: &Path, files: &'static dyn Files) -> Result<Self> {
+        let file = syntax::parse_versioned(text, FORMAT_VERSION)?;
+        Self::build(file, folder, files, None).map_err(|error| syntax::locate(error, text))
+    }
+
+    /// `earlier` is a scene in the same folder, whose files need not be read again.
+    pub fn build(
+        file: SceneFile,
+        folder: &Path,
+        files: &'static dyn Files,
+        earlier: Option<&Self>,
+    ) -> Result<Self> {
+        let weights = validate::settings::check(&file)?;
+        let known =
+            earlier.and_then(|earlier| Some((&earlier.file.drive, earlier.recorded.as_ref()?)));
+        let recorded = trace::Recorded::of(&file, folder, files, known)?;
+        let road = routing::route(
+            &file,
+            folder,
+            files,
+            earlier.map(|earlier| (&*earlier.file, &earlier.road)),
+        )?;
+        validate::road::check_traffic(&file, &road)?;
+        let mut scene = Self {
+            road,
+            duration: file
+                .duration
+                .or(recorded.as_ref().map(|recorded| recorded.tracks[0].duration().max(0.001)))
+                .unwrap_or(file::DEFAULT_DURATION),
+            recorded,
+            design: file.settled_design(),
+            noise: file.settled_noise(),
+            control_rate: file.settled_control_rate(),
+            tunings: Arc::new(Tunings::new(&file.design, &weights)),
+            outsiders: Arc::new(outside::of(&file, earlier)),
+            file: Arc::new(file),
+            folder: folder.into(),
+            files,
+            source: earlier.and_then(|earlier| earlier.source.clone()),
+            weights,
+            vehicles: Arc::default(),
+            platoons: Vec::new(),
+            inputs: None,
+        };
+        let (vehicles, platoons) = lineup::populate(&scene)?;
+        scene.vehicles = Arc::new(vehicles);
+        scene.platoons = platoons;
+        outside::check(&scene)?;
+        validate::events::check(&scene)?;
+        validate::presentation::check(&scene)?;
+        scene.attach_inputs(earlier)?;
+        Ok(scene)
+    }
+
+    /// This scene with a change made to its file, checked again.
+    pub fn changed(&self, change: impl FnOnce(&mut SceneFile)) -> Result<Self> {
+        let mut file = SceneFile::clone(&self.file);
+        change(&mut file);
+        Self::build(file, &self.folder, self.files, Some(self))
+    }
+
+    /// This scene with one more event, checked.
+    pub fn with_event(&self, event: Event) -> Result<Self> {
+        let mut scene = self.clone();
+        Arc::make_mut(&mut scene.file).events.push(event);
+        validate::events::check(&scene).map(|()| scene)
+    }
+
+    /// This scene with a driver whose inputs are still to come. They will be logged in the run's
+    /// folder.
+    pub fn with_live_driver(&self) -> Result<(Self, Inputs)> {
+        let mut scene = self.changed(|file| (file.inputs, file.compare) = (None, Vec::new()))?;
+        if scene.seat().is_none() {
+            return Err(Error::field(
+                "seat",
+                "no one can drive this scene; give a vehicle `controller: Human`, or set `seat`",
+            ));
+        }
+        let inputs = scene.inputs.insert(Inputs::default()).clone();
+        Ok((scene, inputs))
+    }
+
+    fn attach_inputs(&mut self, earlier: Option<&Self>) -> Result<()> {
+        let Some(name) = &self.file.inputs else { return Ok(()) };
+        let same = earlier.filter(|earlier| {
+            (&earlier.file.inputs, earlier.file.dt) == (&self.file.inputs, self.file.dt)
+        });
+        let read = || {
+            let inputs = Inputs::default();
+            for (time, controls) in self.files.inputs(&self.folder.join(name))? {
+                inputs.push(self.tick_at(time), controls);
+            }
+            Ok(inputs)
+        };
+        self.inputs = Some(same.and_then(|earlier| earlier.inputs.clone()).map_or_else(read, Ok)?);
+        Ok(())
+    }
+
+    /// The scene under each controller that it compares, or just itself. Every leader keeps the
+    /// controller that it has, so that the followers of each variant meet the same motion. None has
+    /// a controller from outside Headway.
+    pub fn variants(&self) -> Result<Vec<Scene>> {
+        if self.has_own() {
+            return self.changed(|file| file.own_controllers.clear())?.variants();
+        } else if self.file.compare.is_empty() {
+            return Ok(vec![self.clone()]);
+        }
+        // A recording can only be replayed behind its own leader.
+        let replayed = self.file.compare.contains(&ControllerKind::Recorded);
+        let variant = |controller: &ControllerKind| {
+            self.changed(|file| {
+                defaults::pin_leaders(file, replayed.then_some(ControllerKind::Recorded));
+                file.controller = *controller;
+            })
+        };
+        self.file.compare.iter().map(variant).collect()
+    }
+}

@@ -1,0 +1,284 @@
+//! Controllers from outside Headway, and what a scene keeps of them.
+
+use super::check::{Fields, MAX_SPEED};
+use super::checked::Scene;
+use super::controller::ControllerKind;
+use super::file::{OwnController, SceneFile};
+use super::fleet::VehicleSpec;
+use super::lineup;
+use super::vehicle_setup::{OwnSetup, VehicleSetup};
+use headway_base::error::{Error, Result};
+use headway_base::words::name_vehicles;
+use headway_model::control::own::{AnyController, Controller};
+use headway_model::control::{ControlLaw, Surroundings};
+use headway_model::spacing::Easing;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+const MOST_HEARD: usize = 64;
+const LONGEST_NAME: usize = 60;
+
+#[derive(Clone)]
+pub enum Outside {
+    Law(Arc<dyn ControlLaw>),
+    Controller(Arc<dyn AnyController>),
+    /// A stored run had one, of which only the name is left.
+    Missing,
+}
+
+/// By vehicle number.
+pub type Outsiders = BTreeMap<usize, Outside>;
+
+/// Stands for an own controller wherever its law is asked about.
+struct StandIn {
+    gap: SteadyGap,
+    listens: bool,
+}
+
+enum SteadyGap {
+    /// At each whole m/s, without the radio and with it. A table, since it is read at every tick.
+    Declared([Vec<f64>; 2]),
+    /// That of the controller which it replaces, at the start.
+    Inherited { law: Option<Arc<dyn ControlLaw>>, time_gap: f64, connected: bool },
+}
+
+impl SteadyGap {
+    fn declared(
+        controller: &dyn AnyController,
+        standstill: f64,
+        number: usize,
+    ) -> Result<Option<Self>> {
+        let mut tables = [Vec::new(), Vec::new()];
+        for (table, radio) in tables.iter_mut().zip([false, true]) {
+            for speed in (0..=MAX_SPEED as u32).map(f64::from) {
+                let Some(gap) = controller.steady_gap(speed, standstill, radio) else {
+                    return Ok(None);
+                };
+                if !(0.0..1e6).contains(&gap) {
+                    return Err(Error::input(format!(
+                        "the controller of vehicle {number} gives a steady gap of {gap} m at \
+                         {speed} m/s; it must be from 0 to 1000000"
+                    )));
+                }
+                table.push(gap);
+            }
+        }
+        Ok(Some(Self::Declared(tables)))
+    }
+}
+
+impl ControlLaw for StandIn {
+    /// The controller itself gives the commands.
+    fn command(&self, _now: &Surroundings) -> f64 {
+        f64::NAN
+    }
+
+    fn steady_gap(&self, speed: f64, standstill: f64, radio: bool) -> f64 {
+        match &self.gap {
+            SteadyGap::Declared(tables) => {
+                let table = &tables[usize::from(radio)];
+                let below = (speed as usize).min(table.len() - 2);
+                table[below] + (speed - below as f64) * (table[below + 1] - table[below])
+            }
+            SteadyGap::Inherited { law: Some(law), connected, .. } => {
+                law.steady_gap(speed, standstill, *connected)
+            }
+            SteadyGap::Inherited { time_gap, .. } => standstill + time_gap * speed,
+        }
+    }
+
+    fn listens(&self) -> bool {
+        self.listens
+    }
+}
+
+impl Outside {
+    /// Takes over vehicle `number`, whose entry is `spec`, and which `setup` has under the scene's
+    /// own controller.
+    pub(super) fn take_over(
+        &self,
+        setup: &mut VehicleSetup,
+        (number, spec): (usize, &VehicleSpec),
+        file: &SceneFile,
+        connected: bool,
+    ) -> Result<()> {
+        let controller = match self {
+            Self::Law(law) => {
+                setup.follow_by(law.clone());
+                return Ok(());
+            }
+            Self::Controller(controller) => Some(controller),
+            Self::Missing => None,
+        };
+        let declared = controller
+            .map(|own| SteadyGap::declared(&**own, setup.standstill, number))
+            .transpose()?
+            .flatten();
+        let easing = match declared {
+            Some(_) => Easing::All,
+            None if setup.acc.is_some() => Easing::LongGaps,
+            None => Easing::None,
+        };
+        let time_gap = file.design.h + if connected { 0.0 } else { file.design.fallback_extra };
+        let gap = declared.unwrap_or(SteadyGap::Inherited {
+            law: setup.law.clone(),
+            time_gap,
+            connected,
+        });
+        if controller.is_some_and(|controller| controller.hears() > MOST_HEARD) {
+            return Err(Error::input(format!(
+                "the controller of vehicle {number} can hear at most {MOST_HEARD} vehicles"
+            )));
+        }
+        // Whatever is special about the kind that it replaces goes with that kind.
+        let plain = VehicleSpec { controller: Some(ControllerKind::Acc), ..spec.clone() };
+        *setup = VehicleSetup {
+            law: Some(Arc::new(StandIn {
+                gap,
+                listens: controller.is_none_or(|controller| controller.hears() > 0),
+            })),
+            acc: None,
+            own: Some(OwnSetup { controller: controller.cloned(), easing }),
+            ..VehicleSetup::new(&plain, file, ControllerKind::Acc, setup.speed)
+        };
+        Ok(())
+    }
+}
+
+/// Those that `file` has, of which an `earlier` scene may hold the code.
+pub(super) fn of(file: &SceneFile, earlier: Option<&Scene>) -> Outsiders {
+    let mut outsiders =
+        earlier.map(|earlier| Outsiders::clone(&earlier.outsiders)).unwrap_or_default();
+    let named: BTreeSet<usize> =
+        file.own_controllers.iter().flat_map(|own| own.vehicles.iter().copied()).collect();
+    outsiders
+        .retain(|number, outside| matches!(outside, Outside::Law(_)) || named.contains(number));
+    named.into_iter().for_each(|number| _ = outsiders.entry(number).or_insert(Outside::Missing));
+    outsiders
+}
+
+pub(super) fn check(scene: &Scene) -> Result<()> {
+    for (index, own) in scene.file.own_controllers.iter().enumerate() {
+        let fields = Fields::under(format!("own_controllers.{index}"));
+        let last = own.vehicles.iter().max().map(|last| *last as f64);
+        fields.require("vehicles", last.is_some(), "list at least one vehicle")?;
+        fields.within("vehicles", last, 0.0, (scene.vehicles.len() - 1) as f64)?;
+    }
+    Ok(())
+}
+
+impl Scene {
+    /// The same scene with follower number `vehicle` driven by a law of your own. It starts at that
+    /// law's steady gap.
+    pub fn with_law(mut self, vehicle: usize, law: impl ControlLaw) -> Result<Self> {
+        if self.vehicles.len() <= vehicle
+            || self.platoons.iter().any(|platoon| platoon.members.start == vehicle)
+        {
+            return Err(Error::input(format!("vehicle {vehicle} is not a follower in this scene")));
+        }
+        if self.vehicles[vehicle].own.is_some() {
+            self = self.with_own([(vehicle, None)])?;
+        }
+        let law: Arc<dyn ControlLaw> = Arc::new(law);
+        Arc::make_mut(&mut self.outsiders).insert(vehicle, Outside::Law(law.clone()));
+        let vehicles: &mut Vec<VehicleSetup> = Arc::make_mut(&mut self.vehicles);
+        vehicles[vehicle].follow_by(law);
+        // On a ring the vehicles stay evenly spread.
+        let platoon = self.platoons.iter().find(|platoon| platoon.members.contains(&vehicle));
+        if let Some(members) =
+            platoon.filter(|_| self.road.ring().is_none()).map(|platoon| platoon.members.clone())
+        {
+            lineup::line_up_from(
+                &mut vehicles[members.clone()],
+                vehicle - members.start,
+                &self.file,
+                &self.road.grade,
+            );
+        }
+        Ok(self)
+    }
+
+    /// The same scene with the listed vehicle number `vehicle`, which may be a leader, driven by a
+    /// controller of your own.
+    pub fn with_controller(self, vehicle: usize, controller: impl Controller) -> Result<Self> {
+        self.with_own([(vehicle, Some(Arc::new(controller) as Arc<dyn AnyController>))])
+    }
+
+    /// Gives each of these vehicles a controller, or with `None` the scene's again.
+    pub fn with_own(
+        &self,
+        controllers: impl IntoIterator<Item = (usize, Option<Arc<dyn AnyController>>)>,
+    ) -> Result<Self> {
+        let mut scene = self.clone();
+        let outsiders = Arc::make_mut(&mut scene.outsiders);
+        let marks = self.file.own_controllers.iter();
+        let mut names: BTreeMap<usize, String> = marks
+            .flat_map(|own| own.vehicles.iter().map(|number| (*number, own.name.clone())))
+            .collect();
+        for (number, controller) in controllers {
+            if number >= self.vehicles.len() {
+                let last = self.vehicles.len() - 1;
+                return Err(Error::input(format!(
+                    "there is no vehicle {number}; the scene lists 0 to {last}"
+                )));
+            }
+            outsiders.remove(&number);
+            names.remove(&number);
+            let Some(controller) = controller else { continue };
+            names.insert(number, controller.name().chars().take(LONGEST_NAME).collect());
+            outsiders.insert(number, Outside::Controller(controller));
+        }
+        scene.changed(|file| {
+            let before = file.clone();
+            file.own_controllers.clear();
+            for (number, name) in names {
+                match file.own_controllers.iter_mut().find(|own| own.name == name) {
+                    Some(own) => own.vehicles.push(number),
+                    None => {
+                        file.own_controllers.push(OwnController { name, vehicles: vec![number] })
+                    }
+                }
+            }
+            file.track_caption(&before);
+            if !file.own_controllers.is_empty() {
+                file.compare_nothing();
+            }
+        })
+    }
+
+    /// Whether some vehicle has a controller of the user's own.
+    pub fn has_own(&self) -> bool {
+        !self.file.own_controllers.is_empty()
+    }
+
+    /// Fails for the scene of a stored run whose own controllers are not there.
+    pub fn require_controllers(&self) -> Result<()> {
+        let missing = self.outsiders.iter().filter(|entry| matches!(entry.1, Outside::Missing));
+        let Some(who) = name_vehicles(missing.map(|entry| *entry.0)) else { return Ok(()) };
+        Err(Error::field(
+            "own_controllers",
+            format!(
+                "a controller from outside Headway drove {who}, so this cannot be simulated \
+                 without it; open, plot or record the run's folder, or remove this field to use \
+                 the scene's controller"
+            ),
+        ))
+    }
+
+    /// What drives it, for an audience.
+    pub fn controller_title(&self) -> String {
+        let names: Vec<&str> =
+            self.file.own_controllers.iter().map(|own| own.name.as_str()).collect();
+        match names.len() {
+            0 => self.file.controller.title().into(),
+            1..=3 => names.join(", "),
+            count => format!("{count} own controllers"),
+        }
+    }
+
+    /// How many runs it shows side by side, each under its controller's name; 0 for one run with no
+    /// name.
+    pub fn named_panes(&self) -> usize {
+        self.file.compare.len() + usize::from(self.has_own())
+    }
+}

@@ -1,0 +1,230 @@
+//! How a scene is shown. Nothing here changes a run.
+
+use super::controller::ControllerKind;
+use serde::{Deserialize, Serialize};
+
+pub const MAX_PANES: usize = 3;
+/// The most plots in a film.
+pub const MAX_PLOTS: usize = 3;
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    Serialize,
+    Deserialize,
+    strum::EnumIter,
+    strum::EnumMessage,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Weather {
+    #[default]
+    Day,
+    Dusk,
+    Fog,
+    Night,
+    Rain,
+}
+
+impl Weather {
+    pub const ALL: [Self; 5] = [Self::Day, Self::Dusk, Self::Night, Self::Rain, Self::Fog];
+}
+
+/// What is drawn beside a road that the scene lays out. None of it is simulated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Scenery {
+    /// An opposite carriageway with traffic, bridges and sign gantries.
+    Full,
+    /// The same with no traffic on the opposite carriageway.
+    Quiet,
+    /// Fields alone.
+    Plain,
+}
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::EnumIter,
+    strum::EnumMessage,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Camera {
+    #[default]
+    Platoon,
+    Chase,
+    Orbit,
+    Overhead,
+    Roadside,
+    Driver,
+}
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::EnumIter, strum::EnumMessage,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Overlay {
+    VirtualGhosts,
+    ReferenceGhosts,
+    Ribbons,
+    Labels,
+    Radio,
+    Gauges,
+    Collisions,
+    SpeedColours,
+    StripMap,
+    Barrier,
+}
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    Serialize,
+    Deserialize,
+    strum::EnumIter,
+    strum::EnumMessage,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Plot {
+    Gap,
+    Speed,
+    Accel,
+    Command,
+    SpacingError,
+    TrackingError,
+    Gains,
+    SpaceTime,
+    SpeedMap,
+    Power,
+    LagEstimate,
+    EfficiencyEstimate,
+}
+
+impl Plot {
+    pub const ALL: [Self; 12] = [
+        Self::Gap,
+        Self::Speed,
+        Self::Accel,
+        Self::Command,
+        Self::SpacingError,
+        Self::TrackingError,
+        Self::Gains,
+        Self::SpaceTime,
+        Self::SpeedMap,
+        Self::Power,
+        Self::LagEstimate,
+        Self::EfficiencyEstimate,
+    ];
+
+    /// Its name and its unit.
+    pub fn label(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Gap => ("Gap", "m"),
+            Self::Speed => ("Speed", "m/s"),
+            Self::Accel => ("Acceleration", "m/s²"),
+            Self::Command => ("Command", "m/s²"),
+            Self::SpacingError => ("Spacing error", "m"),
+            Self::TrackingError => ("Tracking error", "P-norm"),
+            Self::Gains => ("Gains", "on u; thin: on a"),
+            Self::SpaceTime => ("Position", "m"),
+            Self::SpeedMap => ("Speed along the string", "vehicle"),
+            Self::Power => ("Power at the wheels", "kW"),
+            Self::LagEstimate => ("Estimated τ", "s; thin: true"),
+            Self::EfficiencyEstimate => ("Estimated Λ", "thin: true"),
+        }
+    }
+
+    pub fn title(self) -> String {
+        format!("{} ({})", self.label().0, self.label().1)
+    }
+
+    /// Whether it draws many vehicles, and colours them by their speed.
+    pub fn is_coloured_by_speed(self) -> bool {
+        matches!(self, Self::SpaceTime | Self::SpeedMap)
+    }
+}
+
+/// How the window and a film first show a scene.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Opening {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<Camera>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub follow: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zoom: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orbit: Option<(f64, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overlays: Option<Vec<Overlay>>,
+    /// The last are the ones that stay when there is little room.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plots: Option<Vec<Plot>>,
+}
+
+impl Opening {
+    pub fn is_usual(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// A shot that looks the same.
+    pub fn as_shot(&self) -> Shot {
+        let Self { camera, follow, zoom, orbit, overlays, plots } = self.clone();
+        Shot { camera, follow, zoom, orbit, overlays, plots, ..Shot::default() }
+    }
+}
+
+/// One stretch of a film, or a title card. What a shot leaves out is as in the shot before.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Shot {
+    /// With one, this is a title card, and has at most a `caption` and a `hold` besides.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// Film seconds for which a title card stands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hold: Option<f64>,
+    /// Simulated seconds. A shot may go back, to show the same moment again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<f64>,
+    /// Simulated seconds for each second of film.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<Camera>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub follow: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zoom: Option<f64>,
+    /// The orbit camera's degrees round from straight behind, and up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orbit: Option<(f64, f64)>,
+    /// Film seconds over which the camera moves from the last shot's; without it, a cut.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub glide: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caption: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overlays: Option<Vec<Overlay>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plots: Option<Vec<Plot>>,
+    /// Which of the compared controllers are in the picture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub show: Option<Vec<ControllerKind>>,
+}

@@ -1,0 +1,173 @@
+//! One vehicle with every value settled.
+
+use super::controller::ControllerKind;
+use super::file::{Physics, SceneFile};
+use super::fleet::VehicleSpec;
+use super::preset::Preset;
+use headway_model::control::on_radio::OnRadio;
+use headway_model::control::own::AnyController;
+use headway_model::control::{Acc, ControlLaw};
+use headway_model::guard_knowledge::Told;
+use headway_model::plant::Engine;
+use headway_model::road_load::RoadLoad;
+use headway_model::spacing::Easing;
+use std::sync::Arc;
+
+/// A guard takes it that no engine gives more than this many times its command, unless its own does
+/// at the start.
+const MOST_EFFICIENCY: f64 = 1.5;
+
+/// A controller of the user's own, on one vehicle.
+#[derive(Clone)]
+pub struct OwnSetup {
+    /// `None` in a stored run's scene.
+    pub controller: Option<Arc<dyn AnyController>>,
+    pub easing: Easing,
+}
+
+#[derive(Clone)]
+pub struct VehicleSetup {
+    pub look: Preset,
+    /// The name of its own glTF file.
+    pub model: Option<Arc<str>>,
+    pub controller: ControllerKind,
+    /// `None` under the controllers that build on the paper's baseline.
+    pub law: Option<Arc<dyn ControlLaw>>,
+    /// The settings of its law, if that is `Acc`.
+    pub acc: Option<Acc>,
+    /// With one, its law gives only its steady gap.
+    pub own: Option<OwnSetup>,
+    pub engine: Engine,
+    pub dead_time: f64,
+    /// Infinite if it has none.
+    pub top_speed: f64,
+    /// `None` if it has no mass.
+    pub road_load: Option<RoadLoad>,
+    pub length: f64,
+    pub standstill: f64,
+    pub gap_error: f64,
+    pub speed: f64,
+    /// What its guard is told of it, and what the guard behind is told of its brakes.
+    pub told: Told,
+    pub broadcasts: bool,
+    /// The rear bumper at time 0.
+    pub position: f64,
+}
+
+impl VehicleSetup {
+    pub fn new(
+        spec: &VehicleSpec,
+        file: &SceneFile,
+        controller: ControllerKind,
+        speed: f64,
+    ) -> Self {
+        let mut spec = spec.clone();
+        spec.fill_from_preset(file.physics == Physics::Realistic);
+        let controller = spec.controller.unwrap_or(controller);
+        if controller == ControllerKind::Prescribed {
+            spec = VehicleSpec {
+                tau: Some(file.design.tau),
+                efficiency: Some(1.0),
+                dead_time: None,
+                top_speed: None,
+                ..spec
+            };
+        }
+        let [tau, efficiency, length, max_accel, max_brake] =
+            [spec.tau, spec.efficiency, spec.length, spec.max_accel, spec.max_brake]
+                .map(Option::unwrap_or_default);
+        let top_speed = spec.top_speed.filter(|_| file.on_road()).unwrap_or(f64::INFINITY);
+        let road_load = spec.mass.map(|mass| RoadLoad {
+            mass,
+            drag_area: spec.drag_area.unwrap_or(0.0),
+            rolling_resistance: spec.rolling_resistance.unwrap_or(0.0),
+            power: spec.power.unwrap_or(f64::INFINITY),
+        });
+        let acc = spec.acc.unwrap_or(file.acc);
+        let dead_time = spec.dead_time.unwrap_or(0.0);
+        let standstill = spec.standstill.unwrap_or(2.0);
+        let law: Option<Arc<dyn ControlLaw>> = match controller {
+            ControllerKind::SetTheoretic
+            | ControllerKind::Mrac
+            | ControllerKind::Ploeg
+            | ControllerKind::Robust
+            | ControllerKind::Observer
+            | ControllerKind::Prescribed => None,
+            ControllerKind::Acc => Some(Arc::new(acc)),
+            ControllerKind::Path => Some(Arc::new(OnRadio(file.path, acc))),
+            ControllerKind::Consensus => Some(Arc::new(OnRadio(file.consensus, acc))),
+            ControllerKind::Flatbed => Some(Arc::new(OnRadio(file.flatbed, acc))),
+            // A recorded vehicle is placed, and its law only marks it as one with no reference
+            // model.
+            ControllerKind::Idm | ControllerKind::Human | ControllerKind::Recorded => {
+                Some(Arc::new(spec.idm.unwrap_or(file.idm)))
+            }
+        };
+        Self {
+            look: spec.preset.unwrap_or(Preset::of_length(length)),
+            model: spec.model.as_deref().map(Arc::from),
+            controller,
+            law,
+            acc: (controller == ControllerKind::Acc).then_some(acc),
+            own: None,
+            engine: Engine { tau, efficiency, max_accel, max_brake },
+            dead_time,
+            top_speed,
+            road_load,
+            length,
+            standstill,
+            gap_error: spec.gap_error.unwrap_or(0.0),
+            speed: spec.speed.unwrap_or(speed.min(top_speed)),
+            told: Told {
+                brake: spec.brake_bound.unwrap_or(max_brake),
+                accel: max_accel,
+                lag: spec.lag_bound.unwrap_or(tau),
+                dead_time: spec.dead_time_bound.unwrap_or(dead_time),
+                efficiency: efficiency.max(MOST_EFFICIENCY),
+                standstill,
+            },
+            broadcasts: spec.broadcasts.unwrap_or(controller != ControllerKind::Idm),
+            position: 0.0,
+        }
+    }
+
+    pub fn follow_by(&mut self, law: Arc<dyn ControlLaw>) {
+        self.broadcasts = !law.is_human();
+        self.law = Some(law);
+        self.acc = None;
+    }
+
+    /// Whether it runs the paper's adaptive law, with the barrier or without.
+    pub fn adapts(&self) -> bool {
+        self.law.is_none()
+            && matches!(self.controller, ControllerKind::SetTheoretic | ControllerKind::Mrac)
+    }
+
+    /// Whether its baseline has an inner loop that works on samples, even with no `control_rate`.
+    pub fn has_inner_loop(&self) -> bool {
+        self.law.is_none()
+            && matches!(self.controller, ControllerKind::Robust | ControllerKind::Observer)
+    }
+
+    pub fn has_barrier(&self) -> bool {
+        self.law.is_none()
+            && matches!(self.controller, ControllerKind::SetTheoretic | ControllerKind::Robust)
+    }
+
+    pub fn is_human(&self) -> bool {
+        self.law.as_ref().is_some_and(|law| law.is_human())
+    }
+
+    /// Whether it starts with the radio data that its law needs.
+    pub fn starts_connected(&self, ahead: &Self, leader: &Self) -> bool {
+        ahead.broadcasts && (self.law.is_none() || leader.broadcasts)
+    }
+
+    /// Its gap at time 0.
+    pub fn first_gap(&self, file: &SceneFile, connected: bool) -> f64 {
+        let time_gap = file.design.h + if connected { 0.0 } else { file.design.fallback_extra };
+        let steady =
+            self.law.as_ref().map(|law| law.steady_gap(self.speed, self.standstill, connected));
+        steady.unwrap_or(self.standstill + time_gap * self.speed) + self.gap_error
+    }
+}

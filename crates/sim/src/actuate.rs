@@ -1,0 +1,79 @@
+//! What each engine can deliver in the present slice, and the load that it has to carry.
+//!
+//! All of it is taken at the middle of the slice and held, so that the motion has a closed form and
+//! still hardly depends on the slice's length.
+
+use super::world::Setup;
+use super::world::clock::Clock;
+use super::world::sensors::Sensors;
+use super::world::tracks::Tracks;
+use super::world::vehicle::{Actuator, Body, Following, Law, Mass, Plant, Prescribed};
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use headway_model::plant::{GRAVITY, Powertrain, Travel};
+
+/// How fast the speed limiter closes in on the top speed, 1/s.
+const LIMITER_GAIN: f64 = 1.0;
+
+/// What the speed limiter leaves of the engine's `most` travel for the next `span` seconds.
+/// `headroom` is the top speed less v + τa, which changes at the rate of travel less load. v never
+/// passes the most that this sum has been.
+pub fn most_travel(most: f64, load: f64, headroom: f64, span: f64) -> f64 {
+    most.min(load + headroom * LIMITER_GAIN / (1.0 + LIMITER_GAIN * (0.5 * span)))
+}
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Car {
+    body: &'static Body,
+    plant: &'static Plant,
+    following: &'static Following,
+    law: Option<&'static Law>,
+    sensors: Option<&'static Sensors>,
+    prescribed: Has<Prescribed>,
+    mass: Option<&'static mut Mass>,
+    actuator: &'static mut Actuator,
+}
+
+pub fn settle_powertrains(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    tracks: Res<Tracks>,
+    mut vehicles: Query<Car>,
+) {
+    let half = 0.5 * clock.span;
+    for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
+        let Plant { engine, motion, jerk } = *car.plant;
+        let position = motion.position + motion.speed * half;
+        let speed = (motion.speed + motion.accel * half).abs();
+        let mut load = GRAVITY * scene.road.grade.slope(position);
+        let mut most = engine.max_accel;
+        if let Some(mass) = &mut car.mass {
+            let shelter = car.following.ahead.filter(|_| !car.following.yields).map(|number| {
+                let ahead = &tracks.0[number];
+                (
+                    ahead.track.position.at(half) + car.following.laps - position - car.body.length,
+                    ahead.drag_area,
+                )
+            });
+            mass.resistance = mass.load.resistance(speed, shelter);
+            load += mass.resistance;
+            mass.total = load;
+            most = most.min(mass.load.most_pull(speed, engine.tau * (motion.accel + jerk * half)));
+        }
+        let mut powertrain = Powertrain::ideal(&engine);
+        powertrain.accel_error = car.sensors.map_or(0.0, |sensors| sensors.accel_error);
+        powertrain.reverses = !scene.on_road();
+        if scene.on_road() && !car.prescribed {
+            let headroom = car.actuator.top_speed - (motion.speed + engine.tau * motion.accel);
+            most = most_travel(most, load, headroom, clock.span);
+            powertrain.travel =
+                Travel { lowest: -engine.max_brake, highest: most.max(-engine.max_brake) };
+            powertrain.load = load;
+            if !car.following.leads && car.law.is_some_and(|law| law.law.is_human()) {
+                powertrain.assist = load;
+            }
+        }
+        car.actuator.powertrain = powertrain;
+    }
+}

@@ -1,0 +1,524 @@
+//! Which components a vehicle gets.
+
+use super::decide::safety::Ability;
+use super::observe::measures::{Followed, Measures};
+use super::world::driver::{Background, DRIVER_LAG, Driver};
+use super::world::journey::{Journey, RoadAhead};
+use super::world::lane::Lane;
+use super::world::occupancy::Footprint;
+use super::world::radio::{Link, Radio};
+use super::world::roster::{Order, Roster};
+use super::world::sensors::Sensors;
+use super::world::trail::Trail;
+use super::world::vehicle::{
+    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Decider, Following, GapKeeper, Guard,
+    Inner, Law, Mass, Output, Override, OwnDecider, Plant, Prescribed, Role, Sampled, SinceSample,
+};
+use bevy_ecs::prelude::*;
+use headway_model::control::Idm;
+use headway_model::control::engine_estimator::Prior;
+use headway_model::control::observer::ObserverLoop;
+use headway_model::control::own::AnyController;
+use headway_model::control::paper::Adaptation;
+use headway_model::control::reaction::Reaction;
+use headway_model::control::robust::{Caps, RobustLoop};
+use headway_model::control::sampled::{
+    Addition, InnerLoop, SampledBaseline, SampledController, SampledLaw,
+};
+use headway_model::control::sampled_paper::SampledAdaptation;
+use headway_model::cubic::Cubic;
+use headway_model::dead_time::DelayLine;
+use headway_model::guard::Filter;
+use headway_model::guard_knowledge::{OnTheWay, hardest_braking};
+use headway_model::limit_report::LimitReport;
+use headway_model::plant::{Powertrain, Travel};
+use headway_model::random::{self, Purpose};
+use headway_model::state::Motion;
+use headway_scene::Scene;
+use headway_scene::controller::ControllerKind;
+use headway_scene::departures::StepPath;
+use headway_scene::file::Start;
+use headway_scene::fleet::VehicleSpec;
+use headway_scene::lineup::PlatoonSetup;
+use headway_scene::preset::Preset;
+use headway_scene::vehicle_setup::VehicleSetup;
+
+/// Declares [`Vehicle`] from the one list of components, so that none can be left out of a
+/// snapshot.
+macro_rules! vehicle {
+    (always { $($part:ident: $Part:ty,)* } sometimes { $($extra:ident: $Extra:ty,)* }) => {
+        /// Every component of one vehicle, outside the world.
+        #[derive(Clone)]
+        pub struct Vehicle {
+            $($part: $Part,)*
+            $($extra: Option<Box<$Extra>>,)*
+        }
+
+        impl Vehicle {
+            fn bare($($part: $Part),*) -> Self {
+                Self { $($part,)* $($extra: None,)* }
+            }
+
+            pub fn copy_of(entity: EntityRef) -> Self {
+                Self {
+                    $($part: entity.get::<$Part>().expect("every vehicle has this part").clone(),)*
+                    $($extra: entity.get::<$Extra>().cloned().map(Box::new),)*
+                }
+            }
+
+            /// It keeps every part that it has, and takes those that it lacks from `other`.
+            fn completed_by(self, other: Self) -> Self {
+                Self { $($part: self.$part,)* $($extra: self.$extra.or(other.$extra),)* }
+            }
+
+            pub fn spawn(self, world: &mut World) -> Entity {
+                let mut entity = world.spawn(($(self.$part,)*));
+                $(if let Some(extra) = self.$extra {
+                    entity.insert(*extra);
+                })*
+                entity.id()
+            }
+        }
+    };
+}
+
+vehicle! {
+    always {
+        body: Body,
+        plant: Plant,
+        following: Following,
+        output: Output,
+        taken: Override,
+        lane: Lane,
+    }
+    sometimes {
+        measures: Measures,
+        followed: Followed,
+        estimator: AdaptiveEstimator,
+        law: Law,
+        sampled: Sampled,
+        inner: Inner,
+        prescribed: Prescribed,
+        driver: Driver,
+        background: Background,
+        actuator: Actuator,
+        late: DeadTime,
+        mass: Mass,
+        sensors: Sensors,
+        trail: Trail,
+        keeper: GapKeeper,
+        radio: Radio,
+        guard: Guard,
+        brake_hold: BrakeHold,
+        journey: Journey,
+        road_ahead: RoadAhead,
+    }
+}
+
+/// Where and when a vehicle comes on.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub number: usize,
+    pub lane: i32,
+    pub motion: Motion,
+    pub time: f64,
+}
+
+/// What is the same for every vehicle of a scene, and too slow to work out for each.
+#[derive(Clone, Copy)]
+pub struct Fittings {
+    path: StepPath,
+    damper_caps: Option<Caps>,
+}
+
+impl Fittings {
+    pub fn of(scene: &Scene) -> Self {
+        Self::on(scene, scene.step_path())
+    }
+
+    pub fn on(scene: &Scene, path: StepPath) -> Self {
+        Self { path, damper_caps: scene.damper_caps() }
+    }
+}
+
+fn is_loaded(scene: &Scene, setup: &VehicleSetup) -> bool {
+    scene.on_road() && (!scene.road.grade.is_empty() || setup.road_load.is_some())
+}
+
+/// For a vehicle under one of the paper's controllers.
+pub fn adaptation(scene: &Scene, setup: &VehicleSetup) -> Adaptation {
+    let instant = setup.dead_time == 0.0 && scene.reads_exactly();
+    Adaptation {
+        barrier: f64::from(setup.adapts() && setup.has_barrier()),
+        rate: f64::from(setup.adapts()),
+        bias_rate: if is_loaded(scene, setup) { scene.tunings.follower.gamma.input } else { 0.0 },
+        damping: None,
+        gain_limit: (scene.on_road() || !instant).then_some(scene.design.gain_limit),
+    }
+}
+
+/// For `Robust` with its damper in the continuous loop. Its gains have a box of their own, so none
+/// is projected here.
+fn damper(scene: &Scene) -> Adaptation {
+    let gain_limit = scene.on_road().then_some(f64::INFINITY);
+    Adaptation {
+        barrier: 1.0,
+        damping: Some(scene.file.robust.damping),
+        gain_limit,
+        ..Adaptation::NONE
+    }
+}
+
+fn inner_loop(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) -> Box<dyn InnerLoop> {
+    let design = &scene.design;
+    let dead_time = design.dead_time();
+    match setup.controller {
+        ControllerKind::Robust => {
+            let prior = Prior {
+                tau: design.tau,
+                dead_time,
+                accel_noise: scene.noise.accel,
+                loaded: is_loaded(scene, setup),
+            };
+            let caps = fittings.damper_caps.filter(|_| !scene.is_prompt(setup));
+            Box::new(RobustLoop::new(scene.file.robust, prior, caps, design.leader_feedback))
+        }
+        ControllerKind::Observer => {
+            let lag = scene.file.observer.settled_lag(
+                dead_time,
+                scene.file.period(),
+                scene.is_prompt(setup),
+            );
+            Box::new(ObserverLoop::new(lag, dead_time))
+        }
+        _ => Box::new(SampledAdaptation::new(adaptation(scene, setup))),
+    }
+}
+
+fn own_decider(scene: &Scene, number: usize, controller: &dyn AnyController) -> Decider {
+    let link = |index: u64| {
+        // The first has the stream of the link from the vehicle ahead, and so loses the same
+        // packets.
+        let purpose = if index == 0 { Purpose::Radio } else { Purpose::MemberRadio };
+        (
+            None,
+            Link::new(
+                &scene.file.radio,
+                random::stream(scene.file.seed, purpose, index << 32 | number as u64),
+            ),
+        )
+    };
+    let links = (0..controller.hears() as u64).map(link).collect();
+    Decider::Own(Box::new(OwnDecider { controller: controller.duplicate(), links }))
+}
+
+impl Vehicle {
+    /// The vehicle and its law, which is all that a fast path needs.
+    fn new(scene: &Scene, number: usize, role: Role, setup: &VehicleSetup, lane: i32) -> Self {
+        let body = Body {
+            number,
+            role,
+            look: setup.look,
+            length: setup.length,
+            width: setup.look.size().1,
+            hardest_brake: setup.engine.max_brake,
+            present: true,
+            trip: 0,
+            collided: false,
+            struck: false,
+        };
+        let plant = Plant {
+            engine: setup.engine,
+            motion: Motion::steady(setup.position, setup.speed),
+            jerk: 0.0,
+        };
+        let following = Following { standstill: setup.standstill, ..Following::default() };
+        let mut vehicle = Self::bare(
+            body,
+            plant,
+            following,
+            Output::default(),
+            Override::None,
+            Lane::centred(lane, &scene.road, setup.length),
+        );
+        vehicle.trail = (scene.file.radar.latency > 0.0).then(Box::default);
+        vehicle.measures = (role != Role::Traffic).then(Box::default);
+        vehicle.followed = (role == Role::Listed && scene.on_road()).then(Box::default);
+        vehicle.road_ahead = scene.has_limits_or_ends().then(|| Box::new(RoadAhead::CLEAR));
+        vehicle.law = setup.law.clone().map(Law::new).map(Box::new);
+        vehicle.estimator =
+            setup.law.is_none().then(|| Box::new(AdaptiveEstimator::new(adaptation(scene, setup))));
+        vehicle
+    }
+
+    /// Adds what stands between a command and the motion.
+    fn fit_powertrain(&mut self, setup: &VehicleSetup) {
+        self.actuator = Some(Box::new(Actuator {
+            top_speed: setup.top_speed,
+            powertrain: Powertrain::ideal(&setup.engine),
+            travel: Travel::FREE,
+            guarded: false,
+            report: LimitReport::default(),
+            has_saturated: false,
+            announced: Cubic::default(),
+        }));
+        self.late =
+            (setup.dead_time > 0.0).then(|| Box::new(DeadTime(DelayLine::new(setup.dead_time))));
+        self.mass = setup.road_load.map(Mass::new).map(Box::new);
+    }
+
+    /// Adds what a listed vehicle senses and decides with. Any of them may come to lead, so a
+    /// driver's has radar too.
+    fn fit_electronics(&mut self, scene: &Scene, setup: &VehicleSetup, connected: bool) {
+        let number = self.body.number;
+        let seed = scene.file.seed;
+        self.sensors = Some(Box::new(Sensors::new(seed, number)));
+        let learns_load = setup.adapts() || setup.has_inner_loop();
+        // A gap that was lengthened for the guard is no error to make good at once.
+        self.following.restart |= scene.file.start == Start::Safe;
+        let easing = setup.own.as_ref().map(|own| own.easing).unwrap_or_default();
+        self.keeper =
+            Some(Box::new(GapKeeper { connected, learns_load, easing, ..GapKeeper::default() }));
+        if setup.broadcasts || setup.law.as_ref().is_none_or(|law| law.listens()) {
+            self.radio =
+                Some(Box::new(Radio::new(&scene.file.radio, setup.broadcasts, seed, number)));
+        }
+        if scene.needs_brake_hold() && !setup.is_human() {
+            self.brake_hold = Some(Box::new(BrakeHold { ceiling: f64::INFINITY }));
+        }
+        if setup.controller == ControllerKind::Prescribed {
+            self.prescribed = Some(Box::default());
+        } else if (scene.file.guard || self.body.role == Role::Traffic) && !setup.is_human() {
+            let mut on_the_way = OnTheWay::default();
+            // The command before time 0 is 0.
+            let least_climb = setup
+                .told
+                .at(&scene.road.grade, setup.position, setup.length, setup.speed, 0.0)
+                .least_climb;
+            on_the_way.note(0.0, -least_climb);
+            self.guard = Some(Box::new(Guard {
+                told: setup.told,
+                on_the_way,
+                least_climb,
+                watched: Vec::new(),
+                horizon: Filter::default(),
+                secured: true,
+                ceiling: f64::INFINITY,
+                last_cut: None,
+                interventions: 0,
+            }));
+        }
+    }
+
+    /// Adds the part of its controller that works on samples, if it has one.
+    fn fit_sampling(&mut self, scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) {
+        let mut hold = |controller: Decider| {
+            let sampled =
+                Sampled { controller, held: 0.0, last_position: setup.position, lagged_accel: 0.0 };
+            self.sampled = Some(Box::new(sampled));
+        };
+        if let Some(own) = &setup.own {
+            let decider = own
+                .controller
+                .as_deref()
+                .map(|controller| own_decider(scene, self.body.number, controller));
+            return decider.into_iter().for_each(hold);
+        }
+        let sampled =
+            scene.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
+        if !sampled && !setup.has_inner_loop() {
+            return;
+        }
+        let inner = inner_loop(scene, fittings, setup);
+        if let Some(estimator) = &mut self.estimator {
+            estimator.show(&inner.insight());
+            if setup.controller == ControllerKind::Robust && scene.is_prompt(setup) {
+                estimator.adaptation = damper(scene);
+            }
+        }
+        if !sampled {
+            let since_sample = SinceSample::default();
+            self.inner = Some(Box::new(Inner {
+                controller: inner,
+                addition: Addition::default(),
+                since_sample,
+            }));
+            return;
+        }
+        let controller: Box<dyn SampledController> = match &setup.law {
+            Some(law) => Box::new(SampledLaw::new(law.clone(), scene.design.h)),
+            None => Box::new(SampledBaseline::new(scene.tunings.clone(), inner)),
+        };
+        hold(Decider::BuiltIn(controller));
+    }
+
+    pub fn listed(
+        scene: &Scene,
+        fittings: &Fittings,
+        platoon: &PlatoonSetup,
+        number: usize,
+    ) -> Self {
+        let setup = &scene.vehicles[number];
+        let mut vehicle = Self::new(scene, number, Role::Listed, setup, platoon.lane);
+        let following = &mut vehicle.following;
+        let on_ring = scene.road.ring().is_some();
+        following.leads = number == platoon.members.start && !on_ring;
+        let mut connected = false;
+        if on_ring {
+            // It takes up the gap that it finds there.
+            let ahead =
+                if number == platoon.members.start { platoon.members.end } else { number } - 1;
+            connected = setup
+                .starts_connected(&scene.vehicles[ahead], &scene.vehicles[platoon.members.start]);
+        } else if !following.leads {
+            let ahead = &scene.vehicles[number - 1];
+            connected = setup.starts_connected(ahead, &scene.vehicles[platoon.members.start]);
+            following.ahead = Some(number - 1);
+            following.in_line = true;
+            following.gap = ahead.position - setup.position - setup.length;
+            following.closing_speed = setup.speed - ahead.speed;
+            following.spacing_error = setup.gap_error;
+        }
+        if fittings.path == StepPath::General {
+            vehicle.fit_powertrain(setup);
+            vehicle.fit_electronics(scene, setup, connected);
+            vehicle.fit_sampling(scene, fittings, setup);
+        }
+        vehicle
+    }
+
+    /// A vehicle that the scene does not list, with a model driver.
+    pub fn driven(scene: &Scene, role: Role, look: Preset, idm: Idm, place: Place) -> Self {
+        let Place { number, lane, motion, time } = place;
+        let spec = VehicleSpec {
+            preset: Some(look),
+            tau: Some(DRIVER_LAG),
+            dead_time: Some(0.0),
+            ..VehicleSpec::default()
+        };
+        let mut setup = VehicleSetup::new(&spec, &scene.file, ControllerKind::Idm, motion.speed);
+        setup.position = motion.position;
+        let mut vehicle = Self { law: None, ..Self::new(scene, number, role, &setup, lane) };
+        vehicle.background = (role == Role::Traffic).then(|| Box::new(Background));
+        vehicle.mass =
+            setup.road_load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
+        vehicle.driver = Some(Box::new(Driver {
+            idm,
+            limits: setup.told,
+            top_speed: setup.top_speed,
+            load: setup.road_load,
+            reaction: Reaction::default(),
+            contentment: 1.0,
+            stands: false,
+            hurries: false,
+            since: time,
+            from: vehicle.plant.motion,
+            target: 0.0,
+            moved_to: time,
+        }));
+        vehicle
+    }
+
+    /// A listed vehicle in mid-run, with what `fresh`, the same one under a changed scene, has
+    /// besides.
+    pub fn refitted(mut self, mut fresh: Self, changes_controller: bool) -> Self {
+        let motion = self.plant.motion;
+        fresh
+            .actuator
+            .iter_mut()
+            .for_each(|actuator| actuator.announced = Cubic::constant(self.output.input));
+        if changes_controller {
+            self.following.restart = true;
+            self.output.input = motion.accel;
+            if let Some(sampled) = &mut fresh.sampled {
+                sampled.controller.take_over(motion.accel);
+                sampled.held = self.output.command;
+                sampled.last_position = motion.position;
+                sampled.lagged_accel = motion.accel;
+            }
+            if let (Some(keeper), Some(earlier)) = (&mut fresh.keeper, &self.keeper) {
+                keeper.connected = earlier.connected;
+            }
+            if let Some(radio) = &mut self.radio {
+                radio.broadcasts = fresh.radio.as_ref().is_some_and(|radio| radio.broadcasts);
+            }
+            self.guard.take_if(|_| fresh.guard.is_none());
+            self = Self {
+                law: None,
+                sampled: None,
+                inner: None,
+                estimator: None,
+                keeper: None,
+                brake_hold: None,
+                ..self
+            };
+        }
+        self.completed_by(fresh)
+    }
+
+    pub fn broken_down(mut self) -> Self {
+        self.driver.iter_mut().for_each(|driver| driver.stands = true);
+        self
+    }
+
+    /// A flow's automated vehicle. It always has the guard, since no one has chosen its gaps.
+    pub fn automated(
+        scene: &Scene,
+        fittings: &Fittings,
+        setup: &VehicleSetup,
+        place: Place,
+    ) -> Self {
+        let setup = &VehicleSetup {
+            position: place.motion.position,
+            speed: place.motion.speed,
+            ..setup.clone()
+        };
+        let mut vehicle = Self::new(scene, place.number, Role::Traffic, setup, place.lane);
+        vehicle.fit_powertrain(setup);
+        vehicle.fit_electronics(scene, setup, true);
+        vehicle.fit_sampling(scene, fittings, setup);
+        vehicle
+    }
+
+    pub fn on(self, journey: Journey) -> Self {
+        Self { journey: Some(Box::new(journey)), ..self }
+    }
+
+    /// The room that it would take up.
+    pub fn footprint(&self, scene: &Scene) -> Footprint {
+        let load = self.mass.as_ref().map(|mass| &mass.load);
+        let hardest_brake = hardest_braking(self.body.hardest_brake, load, self.plant.motion.speed);
+        let own = Footprint::of(&self.body, self.plant.motion, &self.lane);
+        Footprint { driven: self.driver.is_some(), hardest_brake, ..own }
+            .within_first_lap(scene.road.ring())
+    }
+
+    /// How well it could stop, if it is one that comes on during a run.
+    pub fn ability(&self, scene: &Scene) -> Ability {
+        match (&self.driver, &self.guard) {
+            (Some(driver), _) => Ability::of_driver(driver),
+            (_, Some(guard)) => Ability::guarded(scene, guard.told, guard.on_the_way.most()),
+            _ => unreachable!("a vehicle that the scene does not list has a driver or a guard"),
+        }
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.driver.as_ref().map_or(f64::INFINITY, |driver| driver.top_speed)
+    }
+
+    /// Puts it on the road. Its number must be the next free one, or that of a vehicle that has
+    /// left.
+    pub fn enrol(mut self, world: &mut World) {
+        let number = self.body.number;
+        if let Some(&earlier) = world.resource::<Roster>().0.get(number) {
+            self.body.trip = world.entity(earlier).components::<&Body>().trip + 1;
+            world.despawn(earlier);
+            let entity = self.spawn(world);
+            world.resource_mut::<Roster>().0[number] = entity;
+            return;
+        }
+        world.resource_mut::<Order>().numbers.extend(self.driver.is_none().then_some(number));
+        let entity = self.spawn(world);
+        world.resource_mut::<Roster>().0.push(entity);
+    }
+}

@@ -1,0 +1,128 @@
+//! What each model driver of an unlisted vehicle asks for, at a glance.
+
+use crate::actuate::most_travel;
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::driver::{DRIVER_LAG, Driver};
+use crate::world::journey::{Journey, RoadAhead};
+use crate::world::lane::Lane;
+use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::vehicle::{Body, Following, Mass, Output, Plant, Role};
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use headway_model::guard::Situation;
+use headway_model::plant::GRAVITY;
+use headway_model::state::Motion;
+use headway_model::time::GLANCE;
+use headway_scene::Scene;
+
+/// How far ahead an empty road is imagined to hold a car, m.
+const HORIZON: f64 = 1e4;
+/// The gap that a driver wants behind a new vehicle, as a share of the one that they have. The
+/// model brakes a little even at the gap that it wants.
+const CONTENT: f64 = 0.85;
+/// Brake lights ahead alarm a driver from this deceleration on, m/s².
+const ALARMING: f64 = 1.5;
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Car {
+    body: &'static Body,
+    plant: &'static Plant,
+    lane: &'static Lane,
+    following: &'static mut Following,
+    road_ahead: Option<&'static RoadAhead>,
+    in_flow: Has<Journey>,
+    mass: Option<&'static mut Mass>,
+    driver: &'static mut Driver,
+    output: &'static mut Output,
+}
+
+impl CarItem<'_, '_> {
+    /// What the driver wants behind `ahead`, which is `gap` away.
+    fn behind(&self, scene: &Scene, ahead: &Footprint, gap: f64) -> f64 {
+        let Motion { speed, accel, .. } = self.plant.motion;
+        let limits = &self.driver.limits;
+        // The model answers only to speeds, and so too late to hard braking at a short gap.
+        if ahead.accel < -ALARMING {
+            let now = Situation {
+                gap,
+                speed,
+                accel,
+                ahead_speed: ahead.speed,
+                ahead_brake: -ahead.accel,
+            };
+            let reserve = 0.5 + 0.1 * speed;
+            if now.margin(accel, limits.lag + Driver::REACTION, limits.brake).0 < reserve {
+                return -limits.brake;
+            }
+        }
+        let may_stall = self.body.role == Role::Traffic
+            && ahead.role != Role::Traffic
+            && scene.road.runs.len() > 1;
+        let gap = if may_stall { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
+        self.driver.content_with(self.driver.contentment).acceleration(speed, gap, ahead.speed)
+    }
+
+    /// Takes up the gap to a new vehicle ahead, and relaxes towards the usual one.
+    fn relax(&mut self) {
+        let (least, time) = Driver::RELAXATION;
+        let driver = &mut *self.driver;
+        driver.contentment += (1.0 - driver.contentment) * GLANCE / time;
+        if std::mem::take(&mut self.following.restart) && self.following.ahead.is_some() {
+            let usual = (driver.idm.time_gap * self.plant.motion.speed).max(1.0);
+            let share = CONTENT * (self.following.gap - driver.idm.min_gap) / usual;
+            driver.contentment = driver.contentment.min(share.max(least));
+        }
+    }
+
+    fn wanted(&self, scene: &Scene, occupancy: &Occupancy) -> f64 {
+        let Motion { position, speed, .. } = self.plant.motion;
+        let behind = self.following.all().map(|link| {
+            let ahead = occupancy.get(link.number);
+            self.behind(scene, ahead, ahead.position() + link.laps - position - self.body.length)
+        });
+        behind.reduce(f64::min).unwrap_or_else(|| {
+            // Traffic is taken to go on beyond its stretch, or it would thin out from the front.
+            let in_stretch = self.body.role == Role::Traffic && !self.in_flow;
+            let gap = if in_stretch { 1000.0 / scene.file.traffic.density - 6.0 } else { HORIZON };
+            self.driver.idm.acceleration(speed, gap, speed)
+        })
+    }
+}
+
+pub fn decide(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    occupancy: Res<Occupancy>,
+    mut vehicles: Query<Car>,
+) {
+    for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
+        car.relax();
+        let mut wanted = if car.driver.stands { 0.0 } else { car.wanted(&scene, &occupancy) };
+        let (motion, driver) = (car.plant.motion, &mut *car.driver);
+        if driver.idm.reaction_time > 0.0 {
+            wanted =
+                driver.reaction.delay(clock.time, wanted, driver.idm.reaction_time, GLANCE).at(0.0);
+        }
+        wanted = wanted
+            .min(car.lane.ceiling)
+            .min(car.road_ahead.map_or(f64::INFINITY, |road| road.ceiling));
+        let slope = if scene.road.grade.is_empty() {
+            0.0
+        } else {
+            GRAVITY * scene.road.grade.slope(motion.position)
+        };
+        let load = slope + driver.load.map_or(0.0, |load| load.resistance(motion.speed, None));
+        let pull = driver
+            .load
+            .map_or(f64::INFINITY, |load| load.most_pull(motion.speed, DRIVER_LAG * motion.accel));
+        let settling = motion.speed + DRIVER_LAG * motion.accel;
+        let most =
+            most_travel(driver.limits.accel.min(pull), load, driver.top_speed - settling, GLANCE);
+        driver.target = wanted.min(most - load).max(-driver.limits.brake - slope);
+        driver.go_on_from(motion, clock.time);
+        *car.output = Output { input: wanted, command: wanted };
+        car.mass.into_iter().for_each(|mut mass| mass.total = load);
+    }
+}

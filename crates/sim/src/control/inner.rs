@@ -1,0 +1,54 @@
+//! Steps the inner loops that work on samples around a continuous baseline: those of `Robust` and
+//! `Observer` in a scene with no `control_rate`.
+
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::sensors::Sensors;
+use crate::world::vehicle::{AdaptiveEstimator, Following, Inner, Output, Plant};
+use bevy_ecs::prelude::*;
+use headway_model::control::reference_car::Own;
+use headway_model::control::sampled::InnerSeen;
+use headway_model::state::StateVector;
+
+type Car<'a> =
+    (&'a Plant, &'a Following, &'a Output, &'a Sensors, &'a mut Inner, &'a mut AdaptiveEstimator);
+
+pub fn step(scene: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
+    let period = clock.period();
+    for (plant, following, output, sensors, mut inner, mut estimator) in &mut vehicles {
+        if following.restart {
+            inner.controller.restart();
+        }
+        if !clock.samples {
+            continue;
+        }
+        let motion = plant.motion;
+        let since = std::mem::take(&mut inner.since_sample);
+        let accel = motion.accel + sensors.accel_error;
+        let seen = InnerSeen {
+            own: Own {
+                speed: motion.speed,
+                accel,
+                travelled: since.distance,
+                limits: since.limits,
+            },
+            leads: following.leads,
+            state: StateVector {
+                spacing: following.spacing_error,
+                speed: motion.speed,
+                accel,
+                input: output.input,
+            },
+            last_input: since.input / period,
+            last_command: since.command / period,
+        };
+        inner.addition = inner.controller.step(&scene.tunings, &seen, period);
+        let mut insight = inner.controller.insight();
+        if estimator.adaptation.barrier > 0.0 {
+            // The barrier has its reference car in the continuous loop.
+            insight.state.error = estimator.state.error;
+            insight.norm = estimator.norm;
+        }
+        estimator.show(&insight);
+    }
+}

@@ -1,0 +1,153 @@
+//! Steps the controllers that run at a fixed rate, from the front of the road to the back.
+
+use crate::fault;
+use crate::sense::perception::{Perceiver, Scope, View};
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::journal::Journal;
+use crate::world::platoons::Platoons;
+use crate::world::roster::{Order, Roster};
+use crate::world::tracks::Tracks;
+use crate::world::vehicle::{
+    Actuator, AdaptiveEstimator, Decider, Output, Override, Plant, Sampled,
+};
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use headway_model::control::reference_car::Own;
+use headway_model::control::sampled::{Sample, Task};
+use headway_model::cubic::Cubic;
+use headway_model::lag::lag_share;
+use headway_model::state::Motion;
+
+/// The lag through which the accelerometer's rate of change is taken, s.
+const JERK_LAG: f64 = 0.15;
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Car {
+    perceiver: Perceiver,
+    plant: &'static Plant,
+    taken: &'static Override,
+    sampled: &'static mut Sampled,
+    actuator: &'static mut Actuator,
+    output: &'static mut Output,
+    estimator: Option<&'static mut AdaptiveEstimator>,
+}
+
+impl CarItem<'_, '_> {
+    /// What it measures of itself, with its motion as measured, and what it perceives.
+    fn see(&mut self, scope: &Scope, journal: &mut Journal) -> (Own, Motion, View) {
+        let mut motion = self.plant.motion;
+        motion.accel += self.perceiver.accel_error();
+        let report = std::mem::take(&mut self.actuator.report);
+        let travelled =
+            motion.position - std::mem::replace(&mut self.sampled.last_position, motion.position);
+        let own = Own { speed: motion.speed, accel: motion.accel, travelled, limits: report };
+        (own, motion, self.perceiver.view(scope, motion, report.upper, journal))
+    }
+
+    fn task(&self, scope: &Scope, view: &View, motion: Motion) -> Task {
+        if let Some(platoon) =
+            scope.platoons.of(self.perceiver.body.number).filter(|_| self.perceiver.following.leads)
+        {
+            return Task::Lead(platoon.input.at(0.0));
+        }
+        let mut sensed = self.perceiver.sensed(scope.scene, view, motion.speed);
+        if self.perceiver.law.is_none() {
+            // The baseline is squeezed through its time gap.
+            sensed.length = self.perceiver.body.length;
+        }
+        let time_gap = self.perceiver.wanted_gap(scope.scene).time_gap();
+        Task::Follow {
+            surroundings: sensed.at(0.0, motion),
+            ahead_input: view.ahead.input.at(0.0),
+            time_gap,
+        }
+    }
+
+    fn sample(&mut self, scope: &Scope, journal: &mut Journal) {
+        let period = scope.clock.period();
+        let number = self.perceiver.body.number;
+        let time = scope.clock.time;
+        let restarts = self.perceiver.following.restart;
+        let (own, motion, view) = self.see(scope, journal);
+        let task = self.task(scope, &view, motion);
+        let sampled = &mut *self.sampled;
+        match &mut sampled.controller {
+            Decider::BuiltIn(controller) => {
+                if restarts {
+                    controller.restart();
+                }
+                sampled.held = controller.step(&Sample { time, own, task }, period);
+                if !sampled.held.is_finite() {
+                    journal.fail(fault::unstable(number, time));
+                }
+                self.output.input = controller.input();
+                if let (Some(estimator), Some(insight)) =
+                    (&mut self.estimator, controller.insight())
+                {
+                    estimator.show(&insight);
+                    if insight.reached_barrier {
+                        journal.barrier_reached(time, number, &mut estimator.last_barrier);
+                    }
+                }
+            }
+            // Once the run has failed, no further controller is asked.
+            Decider::Own(_) if journal.fault.is_some() => {}
+            Decider::Own(decider) => {
+                match decider.decide(&self.perceiver, scope, &view, motion, own) {
+                    command if command.is_finite() => sampled.held = command,
+                    command => journal.fail(fault::not_a_command(number, time, command)),
+                }
+                self.output.input = sampled.held;
+            }
+        }
+        // At a limit it announces the input that explains its motion, so that those behind do not
+        // follow a wish.
+        let change = lag_share(period, JERK_LAG) * (own.accel - sampled.lagged_accel);
+        sampled.lagged_accel += change;
+        let explained = own.accel + scope.scene.design.tau * change / period;
+        let hedged = own.limits.hedge(self.output.input, explained);
+        self.actuator.announced = Cubic::constant(self.actuator.foreseen(hedged, self.plant));
+    }
+}
+
+#[expect(clippy::too_many_arguments, reason = "a system's arguments are its access to the world")]
+pub fn step(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    platoons: Res<Platoons>,
+    roster: Res<Roster>,
+    order: Res<Order>,
+    mut tracks: ResMut<Tracks>,
+    mut journal: ResMut<Journal>,
+    mut vehicles: Query<Car>,
+) {
+    let on_the_air = scene.file.radio.rate.is_none() || !clock.beacons.is_empty();
+    if !clock.samples && !on_the_air && scene.inputs.is_none() {
+        return;
+    }
+    let mut cars = vehicles.iter_many_mut(order.entities(&roster));
+    while let Some(mut car) = cars.fetch_next() {
+        let scope = Scope {
+            scene: &scene,
+            clock: &clock,
+            platoons: &platoons,
+            tracks: &tracks.0,
+            sampled: true,
+        };
+        if let Override::Manual(demand) = *car.taken {
+            car.sampled.held = demand;
+            car.output.input = demand;
+            car.actuator.announce_pedals(demand, car.plant);
+        } else if clock.samples {
+            car.sample(&scope, &mut journal);
+        } else {
+            car.perceiver.receive(&scope);
+            if let Decider::Own(decider) = &mut car.sampled.controller {
+                decider.receive(&car.perceiver, &scope);
+            }
+        }
+        tracks.0[car.perceiver.body.number].track.input = car.actuator.announced;
+    }
+}

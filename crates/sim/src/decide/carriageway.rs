@@ -1,0 +1,179 @@
+//! The road as those who choose lanes see it, and the only way onto it and off it.
+
+use super::safety::{Ability, in_view};
+use super::seat::Seat;
+use crate::assembly::Vehicle;
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::driver::Driver;
+use crate::world::journey::Journey;
+use crate::world::lane::Lane;
+use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::radio::Radio;
+use crate::world::roster::{ByNumber, Order, Roster};
+use crate::world::vehicle::{Body, Following, Guard, Inner, Law, Override, Plant, Sampled};
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use bevy_ecs::system::SystemParam;
+use headway_model::time::GLANCE;
+use headway_road::route::Run;
+
+/// How far a driver sees ahead, and behind in the mirrors, m.
+pub const SIGHT: f64 = 500.0;
+pub const MIRROR_SIGHT: f64 = 150.0;
+
+/// The vehicles that have come and gone in this slice, until the world has been told.
+#[derive(Resource, Default)]
+pub struct Arrivals {
+    come: Vec<(usize, Ability, Vehicle)>,
+    left: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub enum WayOff {
+    /// With the exit's index among the route's runs.
+    Exit(usize),
+    End,
+}
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Car {
+    pub body: &'static mut Body,
+    pub lane: &'static mut Lane,
+    pub taken: &'static Override,
+    pub following: &'static Following,
+    pub journey: Option<&'static Journey>,
+    pub driver: Option<&'static mut Driver>,
+    plant: &'static mut Plant,
+    radio: Option<&'static Radio>,
+    guard: Option<&'static Guard>,
+    law: Option<&'static Law>,
+}
+
+#[derive(SystemParam)]
+pub struct Carriageway<'w, 's> {
+    pub scene: Res<'w, Setup>,
+    pub clock: Res<'w, Clock>,
+    pub occupancy: ResMut<'w, Occupancy>,
+    pub vehicles: ByNumber<'w, 's, Car>,
+    arrivals: ResMut<'w, Arrivals>,
+    seat: Option<Res<'w, Seat>>,
+}
+
+impl Carriageway<'_, '_> {
+    pub fn footprint(&self, number: usize) -> Footprint {
+        *self.occupancy.get(number)
+    }
+
+    /// Whether it has been given its place in this slice, and has no components yet.
+    pub fn is_arriving(&self, number: usize) -> bool {
+        self.arrivals.come.iter().any(|arrival| arrival.0 == number)
+    }
+
+    pub fn ability(&self, number: usize) -> Ability {
+        if let Some(arrival) = self.arrivals.come.iter().find(|arrival| arrival.0 == number) {
+            return arrival.1;
+        }
+        let car = self.vehicles.get(number);
+        match (car.driver, car.guard) {
+            (Some(driver), _) => Ability::of_driver(driver),
+            _ if matches!(car.taken, Override::Manual(_)) => {
+                Ability::of_person(self.scene.vehicles[number].told)
+            }
+            (_, Some(guard)) => Ability::guarded(&self.scene, guard.told, guard.on_the_way.most()),
+            _ => {
+                // A controller's command builds up over about its time gap.
+                let easing =
+                    if self.scene.vehicles[number].is_human() { 0.0 } else { self.scene.design.h };
+                let reaction_time = easing + car.law.map_or(0.0, |law| law.law.reaction_time());
+                Ability::unguarded(&self.scene, self.scene.vehicles[number].told, reaction_time)
+            }
+        }
+    }
+
+    /// By how much the gap from `own`, which is on the road, to `ahead` is too short.
+    pub fn lacking(&self, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
+        self.ability(own.number).lacking(&self.scene, own, ahead, hardest)
+    }
+
+    /// The most by which a new vehicle at `own` would be too close ahead of any but `spared`.
+    pub fn lacking_behind(&self, own: &Footprint, hardest: f64, spared: Option<usize>) -> f64 {
+        let behind = in_view(self.occupancy.behind(own.lane, own))
+            .filter(|other| Some(other.number) != spared);
+        behind.map(|other| self.lacking(&other, own, hardest)).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Whether a new vehicle at `own` is safe there, and leaves those behind it safe.
+    pub fn has_room_for(&self, own: &Footprint, ability: &Ability, hardest: f64) -> bool {
+        let mut ahead = in_view(self.occupancy.ahead(own.lane, own));
+        ahead.all(|other| ability.lacking(&self.scene, own, &other, hardest) <= 0.0)
+            && self.lacking_behind(own, hardest, None) <= 0.0
+    }
+
+    /// The vehicle that a person sits in.
+    pub fn person(&self) -> Option<Footprint> {
+        self.seat.as_ref().map(|seat| self.footprint(seat.vehicle))
+    }
+
+    /// Whether that person could see a vehicle at `own`.
+    pub fn is_in_sight(&self, own: &Footprint) -> bool {
+        self.person().is_some_and(|seat| {
+            own.rear < seat.front + SIGHT && own.front > seat.rear - MIRROR_SIGHT
+        })
+    }
+
+    /// Gives a new vehicle its place.
+    pub fn bring_on(&mut self, vehicle: Vehicle) {
+        let own = vehicle.footprint(&self.scene);
+        self.occupancy.add(own);
+        self.arrivals.come.push((own.number, vehicle.ability(&self.scene), vehicle));
+    }
+
+    /// Where the road ends for a vehicle of the traffic, if it has come that far. In a person's
+    /// sight it goes on to the very end.
+    pub fn way_off(&self, own: &Footprint) -> Option<WayOff> {
+        let route = &self.scene.road;
+        // It leaves a little early, so that it cannot overrun the end between two glances.
+        let reach = own.rear + 1.0 + own.speed * GLANCE;
+        let ends_here = |run: &Run| {
+            run.exits && run.lane == own.lane && (own.rear..=reach).contains(&run.span.end)
+        };
+        let at_end = reach >= route.end() || (own.rear >= route.sink() && !self.is_in_sight(own));
+        let exit = route.runs.iter().position(ends_here).map(WayOff::Exit);
+        exit.or(at_end.then_some(WayOff::End)).filter(|_| own.present)
+    }
+
+    pub fn take_off(&mut self, number: usize) {
+        self.occupancy.remove(number);
+        self.vehicles.get_mut(number).body.present = false;
+        self.arrivals.left.push(number);
+    }
+
+    /// For the start alone: a background vehicle is given another speed.
+    pub fn slow_to(&mut self, number: usize, speed: f64) {
+        self.occupancy.set_speed(number, speed);
+        self.vehicles.get_mut(number).plant.motion.speed = speed;
+    }
+
+    pub fn broadcasts(&self, number: usize) -> bool {
+        !self.is_arriving(number)
+            && self.vehicles.get(number).radio.is_some_and(|radio| radio.broadcasts)
+    }
+}
+
+/// Tells the world of the vehicles that have come and gone.
+pub fn enrol(world: &mut World) {
+    let Arrivals { come, left } = std::mem::take(&mut *world.resource_mut::<Arrivals>());
+    for number in left {
+        let entity = world.resource::<Roster>().0[number];
+        world
+            .entity_mut(entity)
+            .remove::<(Journey, Sampled, Inner, Guard)>()
+            .insert(Following::default());
+    }
+    for (.., vehicle) in come {
+        vehicle.enrol(world);
+        world.resource_mut::<Order>().mixing = true;
+    }
+}

@@ -1,0 +1,173 @@
+//! Brings each flow's vehicles on where there is room, and takes them off at their exit or at the
+//! road's end.
+//!
+//! Those that cannot enter yet are only counted, and a vehicle that has left gives its number to
+//! the next. So memory does not grow with how many have passed.
+
+use super::carriageway::{Carriageway, WayOff};
+use super::entry::{self, Entrant};
+use super::population::{draw_driver, draw_look};
+use super::traffic::Stretch;
+use crate::assembly::Fittings;
+use crate::world::Setup;
+use crate::world::journey::Journey;
+use crate::world::radio::Radio;
+use crate::world::roster::{Order, Roster};
+use crate::world::vehicle::{Following, Plant};
+use bevy_ecs::prelude::*;
+use headway_model::random::{self, Purpose, Stream, uniform};
+use headway_scene::Scene;
+use headway_scene::flows::Flow;
+use serde::Serialize;
+
+/// Automated vehicles further apart than this are no platoon, m.
+const PLATOON_REACH: f64 = 150.0;
+
+/// What has become of the vehicles that flows have sent so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct FlowCounts {
+    pub entered: u64,
+    /// Those still waiting for room to enter.
+    pub waiting: u64,
+    pub left_at_end: u64,
+    pub left_by_exit: u64,
+    /// Those that left somewhere else than they were bound for.
+    pub missed_route: u64,
+}
+
+#[derive(Clone)]
+struct Source {
+    times: Stream,
+    draws: Stream,
+    next_time: f64,
+    waiting: u64,
+    next: Entrant,
+}
+
+#[derive(Resource, Clone)]
+pub struct Flows {
+    sources: Vec<Source>,
+    fittings: Fittings,
+    /// The numbers of those that have left.
+    free: Vec<usize>,
+    counts: FlowCounts,
+}
+
+fn draw_entrant(stream: &mut Stream, scene: &Scene, flow: &Flow) -> Entrant {
+    let look = flow.preset.unwrap_or(draw_look(stream, scene.file.traffic.heavy));
+    let driver = flow.idm.unwrap_or(draw_driver(stream, &scene.file.traffic, look));
+    Entrant { look, driver, automated: uniform(stream, (0.0, 1.0)) < flow.automated }
+}
+
+fn draw_headway(stream: &mut Stream, flow: &Flow) -> f64 {
+    3600.0 / flow.rate
+        * if flow.regular { 1.0 } else { -libm::log(1.0 - uniform(stream, (0.0, 1.0))).min(-1e-12) }
+}
+
+impl Flows {
+    pub fn new(scene: &Scene, fittings: Fittings) -> Self {
+        let source = |(index, flow): (usize, &Flow)| {
+            let [mut times, mut draws] = [0, 1].map(|part| {
+                random::stream(scene.file.seed, Purpose::Flow, 2 * index as u64 + part)
+            });
+            let first =
+                if flow.regular && flow.rate > 0.0 { 0.0 } else { draw_headway(&mut times, flow) };
+            Source {
+                next_time: flow.from + first,
+                waiting: 0,
+                next: draw_entrant(&mut draws, scene, flow),
+                times,
+                draws,
+            }
+        };
+        let sources = scene.file.flows.iter().enumerate().map(source).collect();
+        Self { sources, fittings, free: Vec::new(), counts: FlowCounts::default() }
+    }
+
+    pub fn counts(&self) -> FlowCounts {
+        FlowCounts {
+            waiting: self.sources.iter().map(|source| source.waiting).sum(),
+            ..self.counts
+        }
+    }
+}
+
+/// Takes off the road those that have reached their exit's end or the road's.
+fn leave(road: &mut Carriageway, flows: &mut Flows, first: usize) {
+    for number in first..road.occupancy.next_number() {
+        let Some(way_off) =
+            road.way_off(road.occupancy.get(number)).filter(|_| !road.is_arriving(number))
+        else {
+            continue;
+        };
+        let Some(bound_for) = road.vehicles.get(number).journey.map(|journey| journey.exit) else {
+            continue;
+        };
+        let (count, exit) = match way_off {
+            WayOff::Exit(exit) => (&mut flows.counts.left_by_exit, Some(exit)),
+            WayOff::End => (&mut flows.counts.left_at_end, None),
+        };
+        *count += 1;
+        flows.counts.missed_route += u64::from(exit != bound_for);
+        flows.free.push(number);
+        road.take_off(number);
+    }
+}
+
+pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carriageway) {
+    let (flows, file) = (&mut *flows, road.scene.file.clone());
+    for (source, flow) in flows.sources.iter_mut().zip(&file.flows) {
+        while source.next_time <= road.clock.time + 1e-9
+            && flow.until.is_none_or(|until| source.next_time < until)
+        {
+            source.waiting += 1;
+            source.next_time += draw_headway(&mut source.times, flow);
+        }
+    }
+    // Flows that share an entry are served in proportion to their rates.
+    let mut queue: Vec<usize> =
+        (0..flows.sources.len()).filter(|index| flows.sources[*index].waiting > 0).collect();
+    let wait = |index: &usize| flows.sources[*index].waiting as f64 / file.flows[*index].rate;
+    queue.sort_by(|a, b| wait(b).total_cmp(&wait(a)));
+    for index in queue {
+        let (source, flow) = (&mut flows.sources[index], &file.flows[index]);
+        while source.waiting > 0 {
+            let number = flows.free.last().copied().unwrap_or(road.occupancy.next_number());
+            if !entry::enter(&mut road, &flows.fittings, flow, source.next, number) {
+                break;
+            }
+            flows.free.pop();
+            flows.counts.entered += 1;
+            source.waiting -= 1;
+            source.next = draw_entrant(&mut source.draws, &road.scene, flow);
+        }
+    }
+    // This comes last, so that everyone has lost sight of a vehicle before its number is used
+    // again.
+    leave(&mut road, flows, stretch.0.end);
+}
+
+/// Counts automated vehicles off into platoons. The last of a full one stops broadcasting, so the
+/// next drops back.
+pub fn form_platoons(
+    scene: Res<Setup>,
+    order: Res<Order>,
+    roster: Res<Roster>,
+    mut vehicles: Query<((&Following, &Plant), &mut Journey, &mut Radio)>,
+) {
+    for entity in order.entities(&roster) {
+        let Ok(((following, plant), ..)) = vehicles.get(entity) else { continue };
+        // Counting afresh each time that one leaves the road would shift every platoon behind.
+        if plant.motion.position > scene.road.sink() - PLATOON_REACH {
+            continue;
+        }
+        let near = following.ahead.filter(|_| following.gap < PLATOON_REACH);
+        let ahead = near.and_then(|number| vehicles.get(roster.0[number]).ok());
+        let place = ahead
+            .filter(|(.., radio)| radio.broadcasts)
+            .map_or(1, |(_, journey, _)| journey.place + 1);
+        let Ok((_, mut journey, mut radio)) = vehicles.get_mut(entity) else { continue };
+        journey.place = place;
+        radio.broadcasts = journey.platoon_size.is_some_and(|size| place < size);
+    }
+}

@@ -1,0 +1,201 @@
+//! Background traffic, in a stretch of road that travels with the first platoon. One who leaves it
+//! at one end comes back at the other, so the cost never grows. Both ends are out of sight of every
+//! listed vehicle.
+
+use super::carriageway::{Carriageway, SIGHT};
+use super::mobil::THINKING;
+use super::population::{draw_driver, draw_look, may_use};
+use super::safety::in_view;
+use crate::assembly::{Place, Vehicle};
+use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::vehicle::Role;
+use bevy_ecs::prelude::*;
+use headway_model::random::{self, Purpose, uniform};
+use headway_model::state::Motion;
+use headway_scene::Scene;
+use headway_scene::fleet::MAX_VEHICLES;
+use headway_scene::lineup::PlatoonSetup;
+use std::ops::Range;
+
+/// A vehicle goes this far past an end before it is taken off, m.
+const OVERRUN: f64 = 50.0;
+/// The hardest that a vehicle's coming may make anyone brake, m/s².
+const HARDEST: f64 = 1.5;
+
+/// The numbers of the stretch's vehicles.
+#[derive(Resource)]
+pub struct Stretch(pub Range<usize>);
+
+/// How far the stretch reaches ahead of the first platoon and behind it.
+fn reach(scene: &Scene) -> f64 {
+    scene.file.traffic.range.max(SIGHT)
+}
+
+/// Whether a vehicle can be put there, with some way to go.
+fn has_road(scene: &Scene, lane: i32, position: f64) -> bool {
+    position < scene.road.sink() - 100.0
+        && scene
+            .road
+            .open_run(lane, position)
+            .is_some_and(|run| run.alongside.end > position + 100.0)
+}
+
+pub fn first_vehicles(scene: &Scene) -> Vec<Vehicle> {
+    let (spec, mut vehicles) = (&scene.file.traffic, Vec::new());
+    if spec.density == 0.0 {
+        return vehicles;
+    }
+    let tail_of = |platoon: &PlatoonSetup| scene.vehicles[platoon.members.end - 1].position;
+    let spacing = 1000.0 / spec.density;
+    let head = scene.platoons[0].position;
+    for lane in 0..=scene.road.lane_bounds()[1] {
+        let mut stream = random::stream(scene.file.seed, Purpose::Traffic, lane as u64);
+        let mut ahead_rear = head + reach(scene) + 0.5 * spacing;
+        while ahead_rear > tail_of(&scene.platoons[0]) - reach(scene)
+            && vehicles.len() < MAX_VEHICLES
+        {
+            let look = draw_look(&mut stream, if lane < 2 { spec.heavy } else { 0.0 });
+            let driver = draw_driver(&mut stream, spec, look);
+            let gap = (spacing * uniform(&mut stream, (0.7, 1.3)) - 6.0).max(driver.min_gap + 1.0);
+            let rear = ahead_rear - gap - look.size().0;
+            let speed =
+                driver.steady_speed(gap).min(spec.speed.0).min(scene.road.allowed_speed(rear, 1.0));
+            ahead_rear = rear;
+            let near = |platoon: &PlatoonSetup| {
+                let theirs = scene.vehicles[platoon.members.start].speed;
+                let room = 40.0 + speed.max(theirs) + (speed * speed - theirs * theirs).abs() / 4.0;
+                platoon.lane == lane
+                    && rear > tail_of(platoon) - room
+                    && rear < platoon.position + room
+            };
+            if !scene.platoons.iter().any(near) && has_road(scene, lane, rear) {
+                let number = scene.vehicles.len() + vehicles.len();
+                let place = Place { number, lane, motion: Motion::steady(rear, speed), time: 0.0 };
+                vehicles.push(Vehicle::driven(scene, Role::Traffic, look, driver, place));
+            }
+        }
+    }
+    vehicles
+}
+
+/// Leaves the background out of the present survey.
+pub fn clear_lanes(stretch: Res<Stretch>, mut occupancy: ResMut<Occupancy>) {
+    occupancy.keep_only(|number| !stretch.0.contains(&number));
+}
+
+/// Before the start, slows each background vehicle until it is safe. One that is in another's way
+/// waits off the road.
+pub fn make_start_safe(mut road: Carriageway) {
+    for number in road.occupancy.order().to_vec() {
+        let mut own = road.footprint(number);
+        while own.present {
+            let ahead = in_view(road.occupancy.ahead(own.lane, &own)).next();
+            let Some(ahead) = ahead.filter(|ahead| road.lacking(&own, ahead, 2.0 * HARDEST) > 0.0)
+            else {
+                break;
+            };
+            if !own.is_background() && !ahead.is_background() {
+                break;
+            } else if !own.is_background() {
+                road.take_off(ahead.number);
+            } else if own.speed <= (ahead.speed - 5.0).max(0.0) {
+                road.take_off(number);
+            } else {
+                road.slow_to(number, (own.speed - 0.5).max(0.0));
+            }
+            own = road.footprint(number);
+        }
+    }
+}
+
+/// Its back end and its front end.
+fn ends(road: &Carriageway) -> [f64; 2] {
+    let [head, tail] =
+        [0, road.scene.platoons[0].members.end - 1].map(|number| road.footprint(number));
+    let mut back = head.rear.min(tail.rear) - reach(&road.scene);
+    let mut front = head.front.max(tail.front) + reach(&road.scene);
+    let mut listed: Vec<&Footprint> =
+        (0..road.scene.vehicles.len()).map(|number| road.occupancy.get(number)).collect();
+    listed.sort_by(|a, b| a.rear.total_cmp(&b.rear));
+    // A vehicle that comes on may be as long as the overrun.
+    for other in &listed {
+        front = if other.rear - SIGHT - OVERRUN < front {
+            front.max(other.front + SIGHT)
+        } else {
+            front
+        };
+    }
+    for other in listed.iter().rev() {
+        back = if other.front + SIGHT > back - OVERRUN {
+            back.min(other.rear - SIGHT - OVERRUN)
+        } else {
+            back
+        };
+    }
+    [back, front]
+}
+
+/// Puts a vehicle back at `position`, in the first lane that has room there.
+fn come_back(road: &mut Carriageway, number: usize, position: f64) -> bool {
+    let car = road.vehicles.get(number);
+    let Some((driver, top_speed)) = car.driver.map(|driver| (driver.idm, driver.top_speed)) else {
+        return false;
+    };
+    let (look, ability) = (car.body.look, road.ability(number));
+    let lanes = (0..=road.scene.road.lane_bounds()[1]).filter(|lane| may_use(look, *lane)).count();
+    let top_speed =
+        driver.desired_speed.min(top_speed).min(road.scene.road.allowed_speed(position, 1.0));
+    let gone = road.footprint(number);
+    let lanes = (0..lanes).map(|turn| ((number + car.body.trip as usize + turn) % lanes) as i32);
+    let room = lanes.filter(|lane| has_road(&road.scene, *lane, position)).find_map(|lane| {
+        let mut own = gone.moved(position - gone.rear);
+        own = Footprint { lane, accel: 0.0, ..own };
+        let near = road.occupancy.around(lane, &own).into_iter().flatten();
+        // It falls in with those near it, ahead or behind.
+        let pace = |other: &Footprint| other.speed + 0.02 * (other.rear - position).abs();
+        own.speed = near.clone().map(pace).fold(top_speed, f64::min);
+        let apart = |other: &Footprint| {
+            (other.rear - own.front).max(own.rear - other.front)
+                > 3.0 + 1.1 * own.speed.max(other.speed)
+        };
+        (near.clone().all(apart) && road.has_room_for(&own, &ability, HARDEST))
+            .then_some((lane, own.speed))
+    });
+    let Some((lane, speed)) = room else { return false };
+    let place =
+        Place { number, lane, motion: Motion::steady(position, speed), time: road.clock.time };
+    road.bring_on(Vehicle::driven(&road.scene, Role::Traffic, look, driver, place));
+    true
+}
+
+pub fn recycle(stretch: Res<Stretch>, mut road: Carriageway) {
+    let [back_end, front_end] = ends(&road);
+    if road.scene.road.is_finite() {
+        for number in stretch.0.clone() {
+            if road.way_off(road.occupancy.get(number)).is_some() {
+                road.take_off(number);
+            }
+        }
+    }
+    for number in
+        road.clock.turns(THINKING, stretch.0.end).filter(|number| stretch.0.contains(number))
+    {
+        let own = road.footprint(number);
+        if own.present {
+            let sees = |listed: usize| {
+                let other = road.occupancy.get(listed);
+                own.rear < other.front + SIGHT && own.front > other.rear - SIGHT
+            };
+            if (back_end - OVERRUN..front_end + OVERRUN).contains(&own.rear)
+                || (0..road.scene.vehicles.len()).any(sees)
+            {
+                continue;
+            }
+            road.take_off(number);
+            // Everyone loses sight of it before it comes back.
+            continue;
+        }
+        let ends = if own.rear < back_end { [front_end, back_end] } else { [back_end, front_end] };
+        let _ = ends.into_iter().any(|end| come_back(&mut road, number, end));
+    }
+}

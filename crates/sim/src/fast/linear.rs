@@ -1,0 +1,102 @@
+//! The paper's own case when no follower adapts. Every follower is then linear, so a matrix of its
+//! own advances it exactly, as one does the virtual platoon's cars, in a fraction of the
+//! integrator's time.
+
+use super::direct::Car;
+use crate::fault;
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::journal::Journal;
+use crate::world::platoons::Platoons;
+use crate::world::vehicle::Output;
+use bevy_ecs::prelude::*;
+use headway_model::nominal::{Feed, Propagator};
+use headway_model::simd::vectorised;
+use headway_model::state::{Motion, StateVector};
+use headway_scene::Scene;
+
+/// For a slice of the usual length: the reference car's matrix, and each follower's own.
+#[derive(Resource)]
+pub struct Matrices {
+    reference: Propagator,
+    followers: Vec<Propagator>,
+}
+
+impl Matrices {
+    pub fn new(scene: &Scene, span: f64) -> Self {
+        let design = &scene.design;
+        let followers = scene.vehicles[1..]
+            .iter()
+            .map(|setup| Propagator::with_engine(design, &setup.engine, span))
+            .collect();
+        Self { reference: Propagator::follower(design, span), followers }
+    }
+}
+
+/// Whether the present slice is one that the matrices are for.
+pub fn applies(clock: Res<Clock>, matrices: Res<Matrices>) -> bool {
+    clock.span == matrices.reference.span
+}
+
+#[inline(always)]
+fn less(a: StateVector, b: StateVector) -> StateVector {
+    [a.spacing - b.spacing, a.speed - b.speed, a.accel - b.accel, a.input - b.input].into()
+}
+
+pub fn advance(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    matrices: Res<Matrices>,
+    platoons: Res<Platoons>,
+    mut journal: ResMut<Journal>,
+    mut vehicles: Query<Car>,
+) {
+    let mut cars = vehicles.iter_mut();
+    let Some(mut leader) = cars.next() else { return };
+    let Some(track) =
+        leader.lead(&scene.tunings.leader, platoons.all[0].input, &clock, &mut journal)
+    else {
+        return;
+    };
+    let mut feed = Feed::of(&track.speed, &track.input, clock.span);
+    let mut ahead = leader.plant.motion;
+    let tuning = &scene.tunings.follower;
+    vectorised(
+        #[inline(always)]
+        || {
+            for (mut car, own) in cars.zip(&matrices.followers) {
+                let plant = car.plant.bypass_change_detection();
+                let following = car.following.bypass_change_detection();
+                let output = car.output.bypass_change_detection();
+                let estimator = car.estimator.bypass_change_detection();
+                let Motion { speed, accel, .. } = plant.motion;
+                let mut state = StateVector {
+                    spacing: following.spacing_error,
+                    speed,
+                    accel,
+                    input: output.input,
+                };
+                let mut reference = less(state, estimator.state.error);
+                matrices.reference.advance(&mut reference, feed);
+                feed = own.advance(&mut state, feed);
+                let StateVector { spacing, speed, accel, input } = state;
+                if !fault::is_sane(speed) {
+                    return journal.fail(fault::diverged(car.body.number, clock.time));
+                }
+                estimator.state.error = less(state, reference);
+                estimator.norm = tuning.weigh(estimator.state.error).0;
+                *output = Output { input, command: input };
+                following.spacing_error = spacing;
+                following.gap = spacing + following.standstill + tuning.h * speed;
+                following.closing_speed = speed - ahead.speed;
+                plant.jerk = (plant.engine.efficiency * input - accel) / plant.engine.tau;
+                plant.motion = Motion {
+                    position: ahead.position - (following.gap + car.body.length),
+                    speed,
+                    accel,
+                };
+                ahead = plant.motion;
+            }
+        },
+    );
+}

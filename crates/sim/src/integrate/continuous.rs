@@ -1,0 +1,288 @@
+//! Vehicles under a continuous controller. Each is integrated with its controller as one set of
+//! equations.
+
+use crate::fault;
+use crate::sense::perception::{Perceiver, Scope, View};
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::journal::Journal;
+use crate::world::platoons::Platoons;
+use crate::world::roster::{Order, Roster};
+use crate::world::tracks::Tracks;
+use crate::world::vehicle::{
+    Actuator, AdaptiveEstimator, DeadTime, Inner, Law, Output, Override, Plant, Prescribed, Sampled,
+};
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use headway_base::error::Error;
+use headway_model::actuation::{Integrated, Loop};
+use headway_model::control::baseline::{self, Baseline, Leading};
+use headway_model::control::law::{self, Commanded};
+use headway_model::control::paper::{AT_BARRIER, Adaptation, ClosedLoop};
+use headway_model::control::sampled::Addition;
+use headway_model::cubic::Cubic;
+use headway_model::integrator::TooStiff;
+use headway_model::lag::lag_share;
+use headway_model::plant::{Actuator as _, Powertrain};
+use headway_model::state::{ADAPTIVE, AdaptiveState, EXTENDED, FIXED, LoopState, Motion};
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Car {
+    perceiver: Perceiver,
+    taken: &'static Override,
+    plant: &'static mut Plant,
+    actuator: &'static mut Actuator,
+    output: &'static mut Output,
+    late: Option<&'static mut DeadTime>,
+    inner: Option<&'static mut Inner>,
+    prescribed: Option<&'static mut Prescribed>,
+    estimator: Option<&'static mut AdaptiveEstimator>,
+}
+
+#[expect(clippy::too_many_arguments, reason = "a system's arguments are its access to the world")]
+pub fn advance(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    platoons: Res<Platoons>,
+    roster: Res<Roster>,
+    order: Res<Order>,
+    mut tracks: ResMut<Tracks>,
+    mut journal: ResMut<Journal>,
+    mut vehicles: Query<Car, Without<Sampled>>,
+) {
+    let mut cars = vehicles.iter_many_mut(order.entities(&roster));
+    while let Some(mut car) = cars.fetch_next() {
+        if !car.perceiver.body.present || matches!(car.taken, Override::Placed(_)) {
+            continue;
+        }
+        let scope = Scope {
+            scene: &scene,
+            clock: &clock,
+            platoons: &platoons,
+            tracks: &tracks.0,
+            sampled: false,
+        };
+        match car.step(&scope, &mut journal) {
+            Ok(input) if fault::is_sane(car.plant.motion.speed) => {
+                let (value, slope) = input.tangent(clock.span);
+                car.actuator.announced = Cubic([value, slope, 0.0, 0.0]);
+                tracks.0[car.perceiver.body.number].arrive(car.plant.motion, input, clock.span);
+            }
+            outcome => return journal.fail(car.fault(clock.time, outcome.is_ok())),
+        }
+    }
+}
+
+/// Each step returns the input that the vehicle announces over the slice.
+impl CarItem<'_, '_> {
+    fn fault(&self, time: f64, integrated: bool) -> Error {
+        let number = self.perceiver.body.number;
+        match (self.late.is_some(), integrated) {
+            (true, _) => fault::unstable(number, time),
+            (false, true) => fault::diverged(number, time),
+            (false, false) => fault::too_stiff(number, time),
+        }
+    }
+
+    fn step(&mut self, scope: &Scope, journal: &mut Journal) -> Result<Cubic, TooStiff> {
+        let accel_error = self.perceiver.accel_error();
+        let by_hand = matches!(self.taken, Override::Manual(_));
+        if let Some(estimator) =
+            self.estimator.as_mut().filter(|_| self.perceiver.following.restart || by_hand)
+        {
+            estimator.restart_reference(accel_error);
+        }
+        let mut own = self.plant.motion;
+        own.accel += accel_error;
+        let view = self.perceiver.view(scope, own, self.actuator.report.upper, journal);
+        if let Override::Manual(demand) = *self.taken {
+            self.commanded(scope, |_, _| demand)?;
+            // What the pedals do is no lesson in what a command does.
+            if let Some(inner) = &mut self.inner {
+                inner.controller.restart();
+            }
+            self.actuator.announce_pedals(demand, &self.plant);
+            return Ok(self.actuator.announced);
+        }
+        if self.perceiver.law.is_some() && !self.perceiver.following.leads {
+            return self.under_law(scope, &view);
+        }
+        let mut outcome = self.under_baseline(scope, &view);
+        if let Some(estimator) = &mut self.estimator
+            && estimator.adaptation.barrier > 0.0
+            && estimator.adaptation.gain_limit.is_some()
+            && (outcome.is_err() || estimator.norm >= AT_BARRIER * scope.scene.design.c)
+        {
+            journal.barrier_reached(
+                scope.clock.time,
+                self.perceiver.body.number,
+                &mut estimator.last_barrier,
+            );
+            estimator.restart_reference(accel_error);
+            outcome = outcome.or_else(|_| self.under_baseline(scope, &view));
+        }
+        outcome
+    }
+
+    fn under_law(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
+        let Clock { time, span, .. } = *scope.clock;
+        let sensed = self.perceiver.sensed(scope.scene, view, self.plant.motion.speed);
+        let mut own = self.plant.motion;
+        own.accel += self.perceiver.accel_error();
+        // The law is lent out, so that the rest of the vehicle can be moved while it is being
+        // asked.
+        let Some(mut driver) = self.perceiver.law.take() else { return Err(TooStiff) };
+        let Law { law, reaction } = &mut *driver;
+        let fade = reaction.fade(span);
+        let command = |time: f64, motion: Motion| fade.blend(law.command(&sensed.at(time, motion)));
+        if law.reaction_time() > 0.0 {
+            let made = reaction.delay(time, command(0.0, own), law.reaction_time(), span);
+            self.commanded(scope, |time, _| made.at(time))
+        } else {
+            self.commanded(scope, command)
+        }
+    }
+
+    fn commanded(
+        &mut self,
+        scope: &Scope,
+        command: impl Fn(f64, Motion) -> f64,
+    ) -> Result<Cubic, TooStiff> {
+        let span = scope.clock.span;
+        let start = law::pack(self.plant.motion);
+        let close = |actuator: Powertrain| Commanded { command: &command, actuator };
+        let Integrated { step, ends } =
+            self.actuator.over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
+        let [first, last] =
+            [(ends[0], 0.0, start), (ends[1], span, step.x)].map(|(powertrain, time, x)| {
+                let command = close(powertrain).command(time, &x);
+                let motion = law::unpack(x);
+                let response = powertrain.respond(time, command, motion);
+                let explained = scope.scene.design.tau * response.jerk + motion.accel;
+                (command, response.limits.hedge(command, explained))
+            });
+        self.arrive(law::unpack(step.x), law::unpack(step.last).accel, &ends[1], last.0, span);
+        self.output.input = last.0;
+        let [first, last] = [first.1, last.1].map(|hedged| self.announceable(hedged));
+        Ok(Cubic::line(first, last, span))
+    }
+
+    fn under_baseline(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
+        let following = &self.perceiver.following;
+        if let Some(platoon) =
+            scope.platoons.of(self.perceiver.body.number).filter(|_| following.leads)
+        {
+            let input = self.adaptive::<EXTENDED, _>(scope, Leading(platoon.input))?;
+            let Some(prescribed) = &mut self.prescribed else { return Ok(input) };
+            let span = scope.clock.span;
+            let change = lag_share(span, scope.scene.design.h)
+                * (platoon.coming_change - prescribed.advance);
+            prescribed.advance += change;
+            return Ok(input.plus([prescribed.advance - change, change / span, 0.0]));
+        }
+        let time_gap = self.perceiver.wanted_gap(scope.scene).time_gap();
+        let clearance = self.perceiver.body.length + following.standstill;
+        let baseline = baseline::Following {
+            ahead: &view.ahead,
+            clearance,
+            time_gap,
+            per_time_gap: 1.0 / time_gap,
+        };
+        match self.estimator.as_ref().map_or(Adaptation::NONE, |estimator| estimator.adaptation) {
+            _ if self.inner.is_some() => self.adaptive::<EXTENDED, _>(scope, baseline),
+            Adaptation { rate: 0.0, .. } => self.adaptive::<FIXED, _>(scope, baseline),
+            Adaptation { bias_rate: 0.0, .. } => self.adaptive::<ADAPTIVE, _>(scope, baseline),
+            _ => self.adaptive::<EXTENDED, _>(scope, baseline),
+        }
+    }
+
+    /// What the continuous loop holds besides the baseline.
+    fn in_the_loop(&self) -> (Adaptation, AdaptiveState) {
+        // A leader under another law drives as a `Ploeg` one does, with no reference car to keep.
+        let Some(estimator) = &self.estimator else {
+            return (Adaptation::NONE, AdaptiveState::default());
+        };
+        let Some(inner) = &self.inner else { return (estimator.adaptation, estimator.state) };
+        let [speed_feedback, accel_feedback] = inner.addition.feedback;
+        let Addition { gains, offset: bias, .. } = inner.addition;
+        let adaptation = if estimator.adaptation.barrier > 0.0 {
+            estimator.adaptation
+        } else {
+            Adaptation::NONE
+        };
+        (
+            adaptation,
+            AdaptiveState {
+                error: estimator.state.error,
+                gains,
+                speed_feedback,
+                accel_feedback,
+                bias,
+            },
+        )
+    }
+
+    /// Integrates the first `N` states of the paper's loop. On failure nothing has changed.
+    fn adaptive<const N: usize, B: Baseline<f64> + Copy>(
+        &mut self,
+        scope: &Scope,
+        baseline: B,
+    ) -> Result<Cubic, TooStiff> {
+        let span = scope.clock.span;
+        let tuning = scope.scene.tunings.of(B::LEADER);
+        let (adaptation, adaptive) = self.in_the_loop();
+        let before = LoopState { motion: self.plant.motion, input: self.output.input, adaptive };
+        let close = |actuator: Powertrain| ClosedLoop { tuning, adaptation, baseline, actuator };
+        let start = before.pack::<N>();
+        let Integrated { step, ends } =
+            self.actuator.over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
+        let after = LoopState::unpack(&step.x);
+        let [first_rates, last_rates] = [&step.first, &step.last].map(LoopState::unpack);
+        let signals = close(ends[1]).signals(span, &step.x);
+        self.arrive(after.motion, last_rates.motion.accel, &ends[1], signals.command, span);
+        self.output.input = after.input;
+        let at_start = close(ends[0]).signals(0.0, &start);
+        if let Some(inner) = &mut self.inner {
+            let since = &mut inner.since_sample;
+            since.input += 0.5 * span * (before.input + after.input);
+            since.command += 0.5 * span * (at_start.command + signals.command);
+            since.distance += after.motion.position - before.motion.position;
+            since.limits = since.limits.merged(self.actuator.report);
+        }
+        // An inner loop with no barrier in this loop has a reference car of its own.
+        if let Some(estimator) =
+            self.estimator.as_mut().filter(|_| self.inner.is_none() || adaptation.barrier > 0.0)
+        {
+            estimator.state.keep::<N>(&after.adaptive);
+            estimator.norm = tuning.weigh(signals.measured_error).0;
+        }
+        let hedged = [at_start.hedged_input, signals.hedged_input];
+        let [first, last] = hedged.map(|hedged| self.announceable(hedged));
+        Ok(if [first, last] == [before.input, after.input] {
+            Cubic::hermite((before.input, first_rates.input), (after.input, last_rates.input), span)
+        } else {
+            Cubic::line(first, last, span)
+        })
+    }
+
+    fn arrive(
+        &mut self,
+        motion: Motion,
+        jerk: f64,
+        powertrain: &Powertrain,
+        command: f64,
+        span: f64,
+    ) {
+        self.plant.motion = motion;
+        self.plant.jerk = jerk;
+        self.output.command = command;
+        self.actuator.report = powertrain.deliver(span, command, motion).1;
+    }
+
+    /// With a dead time, an override shows in the motion only later, so it is announced as it is
+    /// given.
+    fn announceable(&self, hedged: f64) -> f64 {
+        if self.late.is_some() { self.actuator.foreseen(hedged, &self.plant) } else { hedged }
+    }
+}

@@ -1,0 +1,117 @@
+//! The virtual platoon: nominal cars that follow each other. It reads u_in, and no controller reads
+//! it.
+
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::platoons::{Platoon, Platoons};
+use crate::world::roster::ByNumber;
+use crate::world::vehicle::{Body, Following, Output, Plant, Prescribed};
+use bevy_ecs::prelude::*;
+use headway_model::cubic::Cubic;
+use headway_model::design::Design;
+use headway_model::nominal::{Feed, Propagator};
+use headway_model::simd::vectorised;
+use headway_model::state::StateVector;
+use headway_scene::Scene;
+
+/// A cut slice is rounded to this, so that the same few lengths come round again, s.
+const GRAIN: f64 = 1e-11;
+const MOST_CUT_LENGTHS: usize = 64;
+
+#[derive(Resource, Clone)]
+pub struct VirtualPlatoon {
+    /// x_v of each listed vehicle. A leader has its position in the place of e.
+    pub cars: Vec<StateVector>,
+    /// The edition of each platoon that its cars were started from.
+    editions: Vec<u32>,
+    /// For the leader and for a follower, over a slice of the usual length.
+    usual: [Propagator; 2],
+}
+
+fn propagators(design: &Design, span: f64) -> [Propagator; 2] {
+    [Propagator::leader(design, span), Propagator::follower(design, span)]
+}
+
+type Actual<'a> = (&'a Body, &'a Plant, &'a Following, &'a Output, Has<Prescribed>);
+
+impl VirtualPlatoon {
+    pub fn new(scene: &Scene, span: f64) -> Self {
+        let mut cars: Vec<StateVector> =
+            scene.vehicles.iter().map(|car| [car.gap_error, car.speed, 0.0, 0.0].into()).collect();
+        for platoon in &scene.platoons {
+            cars[platoon.members.start].spacing = platoon.position;
+        }
+        Self {
+            cars,
+            editions: vec![0; scene.platoons.len()],
+            usual: propagators(&scene.design, span),
+        }
+    }
+
+    /// Starts again from the actual platoon, whose members have changed.
+    fn restart(
+        &mut self,
+        platoon: &mut Platoon,
+        design: &Design,
+        vehicles: &ByNumber<Actual<'static>>,
+    ) {
+        let mut ahead_rear = None;
+        for &number in &platoon.members {
+            let (body, plant, following, output, prescribed) = vehicles.get(number);
+            let motion = plant.motion;
+            // A real vehicle's u also carries its load, which a virtual one does not have.
+            let input = if prescribed { output.input } else { motion.accel };
+            let clearance = body.length + following.standstill + design.h * motion.speed;
+            let spacing = match ahead_rear.replace(motion.position) {
+                Some(rear) => rear - motion.position - clearance,
+                None => {
+                    platoon.virtual_settling_speed =
+                        motion.speed + design.tau * motion.accel + design.h * input;
+                    motion.position
+                }
+            };
+            self.cars[number] =
+                StateVector { spacing, speed: motion.speed, accel: motion.accel, input };
+        }
+    }
+}
+
+pub fn advance(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    mut platoons: ResMut<Platoons>,
+    vehicles: ByNumber<Actual<'static>>,
+    ghosts: Option<ResMut<VirtualPlatoon>>,
+    mut cut: Local<Vec<[Propagator; 2]>>,
+) {
+    let Some(ghosts) = ghosts.map(ResMut::into_inner) else { return };
+    let span = (clock.span / GRAIN).round() * GRAIN;
+    let [leader, follower] = if clock.span == ghosts.usual[0].span {
+        &ghosts.usual
+    } else if let Some(known) = cut.iter().find(|known| known[0].span == span) {
+        known
+    } else {
+        cut.truncate(MOST_CUT_LENGTHS);
+        cut.push(propagators(&scene.design, span));
+        &cut[cut.len() - 1]
+    };
+    for platoon in &platoons.all {
+        let Some((&first, rest)) = platoon.members.split_first() else { continue };
+        let asked = Feed::of(&Cubic::default(), &platoon.virtual_input, clock.span);
+        let mut feed = leader.advance(&mut ghosts.cars[first], asked);
+        vectorised(
+            #[inline(always)]
+            || {
+                for &number in rest {
+                    feed = follower.advance(&mut ghosts.cars[number], feed);
+                }
+            },
+        );
+    }
+    ghosts.editions.resize(platoons.all.len(), 0);
+    for (index, platoon) in platoons.all.iter_mut().enumerate() {
+        if std::mem::replace(&mut ghosts.editions[index], platoon.edition) != platoon.edition {
+            ghosts.restart(platoon, &scene.design, &vehicles);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The work done at the wheels. Braking gives none of it back.
+
+use crate::world::clock::Clock;
+use crate::world::tracks::Tracks;
+use crate::world::vehicle::{Body, Mass};
+use bevy_ecs::prelude::*;
+
+pub fn count(clock: Res<Clock>, tracks: Res<Tracks>, mut vehicles: Query<(&Body, &mut Mass)>) {
+    for (body, mut mass) in vehicles.iter_mut().filter(|(body, _)| body.present) {
+        let visible = &tracks.0[body.number];
+        let [before, after] = [visible.start.speed, visible.end.speed];
+        let distance = 0.5 * (before + after).abs() * clock.span;
+        let for_each_kilogram = 0.5 * (after * after - before * before) + mass.total * distance;
+        mass.work += mass.load.mass * for_each_kilogram.max(0.0);
+        mass.distance += distance;
+    }
+}

@@ -1,0 +1,47 @@
+//! Each vehicle's gap and spacing error at the end of the slice.
+
+use crate::sense::wanted_gap::WantedGap;
+use crate::world::Setup;
+use crate::world::driver::Background;
+use crate::world::tracks::Tracks;
+use crate::world::vehicle::{Ahead, Body, Following, GapKeeper, Law, Override, Plant};
+use bevy_ecs::prelude::*;
+
+/// A vehicle held against another may be left this far from it by rounding, m.
+const ROUNDING: f64 = 1e-9;
+
+type Follower<'a> =
+    (&'a Body, &'a Plant, &'a Override, Option<&'a Law>, Option<&'a GapKeeper>, &'a mut Following);
+
+pub fn update(
+    scene: Res<Setup>,
+    tracks: Res<Tracks>,
+    mut vehicles: Query<Follower, Without<Background>>,
+) {
+    for (body, plant, taken, law, keeper, following) in
+        vehicles.iter_mut().filter(|car| car.0.present)
+    {
+        let following = following.into_inner();
+        let own = plant.motion;
+        let solid = scene.on_road() && !matches!(taken, Override::Placed(_));
+        let in_line = |number: usize| tracks.0[number].is_in_line_with(&tracks.0[body.number]);
+        let apart = |Ahead { number, laps }: Ahead| {
+            let ahead = &tracks.0[number].end;
+            let gap = ahead.position + laps - own.position - body.length;
+            (if solid && gap < ROUNDING { 0.0 } else { gap }, own.speed - ahead.speed)
+        };
+        let others = following
+            .others
+            .iter()
+            .filter(|other| in_line(other.number))
+            .map(|other| apart(*other));
+        following.other_in_line = others.min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(number) = following.ahead else { continue };
+        (following.gap, following.closing_speed) = apart(Ahead { number, laps: following.laps });
+        following.in_line = in_line(number);
+        let wanted = WantedGap::new(&scene.design, following, law, keeper);
+        following.spacing_error = following.gap - wanted.in_force(own.speed);
+        following.allowance =
+            keeper.map_or(0.0, |keeper| keeper.spacing.slack()) - wanted.waived(own.speed);
+    }
+}

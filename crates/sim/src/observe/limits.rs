@@ -1,0 +1,76 @@
+//! Logs when a guard or a vehicle's own limits cut a command.
+
+use crate::event::EventKind;
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::journal::Journal;
+use crate::world::vehicle::{Actuator, Body, Following, Guard, Output, Override, Role};
+use bevy_ecs::prelude::*;
+
+/// An intervention is over when the guard has cut no command for this long, s.
+const QUIET: f64 = 1.0;
+
+type Limited<'a> = (
+    &'a Body,
+    &'a Following,
+    &'a Override,
+    &'a mut Actuator,
+    &'a mut Output,
+    Option<&'a mut Guard>,
+);
+
+pub fn note(
+    scene: Res<Setup>,
+    clock: Res<Clock>,
+    mut journal: ResMut<Journal>,
+    mut vehicles: Query<Limited>,
+) {
+    if !scene.on_road() {
+        return;
+    }
+    let time = clock.time;
+    for (body, following, taken, mut actuator, mut output, guard) in &mut vehicles {
+        if body.role != Role::Listed || matches!(taken, Override::Placed(_)) {
+            continue;
+        }
+        let by_hand = matches!(taken, Override::Manual(_));
+        let free = actuator.powertrain.travel;
+        let left = free.narrowed_to(actuator.travel);
+        let held =
+            actuator.travel.lowest == actuator.travel.highest && actuator.travel.lowest.is_finite();
+        let asked =
+            if held { actuator.travel.highest } else { actuator.powertrain.asked(output.command) };
+        let capped = asked > left.highest && left.highest < free.highest;
+        if (capped || held) && !by_hand {
+            output.command = actuator.powertrain.command_for(left.highest);
+        }
+        if !actuator.has_saturated && !by_hand && !(free.lowest..=free.highest).contains(&asked) {
+            actuator.has_saturated = true;
+            journal.log(
+                time,
+                body.number,
+                EventKind::Saturation,
+                "its actuator first fails to deliver a command",
+            );
+        }
+        let Some(mut guard) = guard else { continue };
+        if capped && actuator.guarded {
+            if guard.last_cut.replace(time).is_none() {
+                guard.interventions += 1;
+                journal.log(
+                    time,
+                    body.number,
+                    EventKind::GuardOn,
+                    format!("gap {:.2} m", following.gap),
+                );
+            }
+        } else if let Some(last) = guard.last_cut.take_if(|last| time - *last > QUIET) {
+            journal.log(
+                time,
+                body.number,
+                EventKind::GuardOff,
+                format!("last acted at {last:.2} s"),
+            );
+        }
+    }
+}

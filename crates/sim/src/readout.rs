@@ -1,0 +1,133 @@
+//! Reads each vehicle's state out of the world.
+
+use super::integrate::virtual_platoon::VirtualPlatoon;
+use super::state::{LinkState, VehicleState};
+use super::world::Setup;
+use super::world::clock::Clock;
+use super::world::driver::{Background, Driver};
+use super::world::journey::Journey;
+use super::world::lane::Lane;
+use super::world::platoons::Platoons;
+use super::world::radio::Radio;
+use super::world::roster::Roster;
+use super::world::vehicle::{
+    AdaptiveEstimator, Body, Following, GapKeeper, Guard, Law, Mass, Output, Plant,
+};
+use bevy_ecs::prelude::*;
+use headway_road::Route;
+use headway_scene::controller::ControllerKind;
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+/// How long a lost packet and a guard's cut are shown, s.
+const LOSS_SHOWN: f64 = 0.12;
+const CUT_SHOWN: f64 = 0.2;
+
+fn link(vehicle: EntityRef, time: f64) -> LinkState {
+    if vehicle.get::<GapKeeper>().is_some_and(|keeper| !keeper.connected) {
+        LinkState::RadarOnly
+    } else if vehicle
+        .get::<Radio>()
+        .is_some_and(|radio| time - radio.from_ahead.lost_at < LOSS_SHOWN)
+    {
+        LinkState::PacketLost
+    } else {
+        LinkState::Good
+    }
+}
+
+fn on_map(route: &Route, position: f64, lane: &Lane) -> [f64; 3] {
+    let point = route.point(position, lane.lateral);
+    let heading = route.heading(position, lane.lateral) + route.side * lane.heading;
+    [point.x, point.y, heading - TAU * (heading / TAU).round()]
+}
+
+/// Those on the road of the vehicles with these numbers.
+pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
+    let scene = world.resource::<Setup>();
+    let time = world.resource::<Clock>().time;
+    let platoons = world.resource::<Platoons>();
+    let ghosts = world.get_resource::<VirtualPlatoon>().filter(|_| scene.road.ring().is_none());
+    let (h, roster) = (scene.design.h, &world.resource::<Roster>().0);
+    let state = |entity: &Entity| {
+        let vehicle = world.entity(*entity);
+        let (body, plant, following, output, lane) =
+            vehicle.components::<(&Body, &Plant, &Following, &Output, &Lane)>();
+        let estimator = vehicle.get::<AdaptiveEstimator>();
+        let estimates = estimator.and_then(|estimator| estimator.estimates);
+        let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number));
+        let following_ghost = ghost.filter(|_| !following.leads);
+        let follows = following.ahead.is_some() && !following.leads;
+        let replayed = scene
+            .vehicles
+            .get(body.number)
+            .is_some_and(|setup| setup.controller == ControllerKind::Recorded);
+        let driven = vehicle.contains::<Driver>();
+        let listens =
+            follows && !driven && vehicle.get::<Law>().is_none_or(|law| law.law.listens());
+        let motion = plant.motion;
+        // Nothing in the simulation keeps a background vehicle's gap up to date.
+        let gap = |ahead: usize| match world
+            .get::<Plant>(roster[ahead])
+            .filter(|_| vehicle.contains::<Background>())
+        {
+            Some(ahead) => {
+                (ahead.motion.position + following.laps - motion.position - body.length).max(0.0)
+            }
+            None => following.gap,
+        };
+        body.present.then(|| VehicleState {
+            number: body.number,
+            position: motion.position,
+            speed: motion.speed,
+            accel: motion.accel,
+            gap: following.ahead.map(gap),
+            spacing_error: (follows && !replayed && !driven).then_some(following.spacing_error),
+            command: output.command,
+            tracking_error: estimator.map(|estimator| estimator.norm),
+            follows,
+            baseline: output.input,
+            reference_speed: estimator.map(|estimator| motion.speed - estimator.state.error.speed),
+            reference_lead: estimator
+                .map(|estimator| estimator.state.error.spacing + h * estimator.state.error.speed),
+            gains: estimator.map(|estimator| estimator.state.gains),
+            tau_estimate: estimates.map(|estimates| estimates.tau),
+            efficiency_estimate: estimates.map(|estimates| estimates.efficiency),
+            wheel_power: vehicle
+                .get::<Mass>()
+                .map(|mass| mass.load.mass * (motion.accel + mass.total) * motion.speed),
+            virtual_speed: ghost.map(|ghost| ghost.speed),
+            virtual_gap: following_ghost
+                .map(|ghost| following.standstill + h * ghost.speed + ghost.spacing),
+            virtual_error: following_ghost.map(|ghost| ghost.spacing),
+            ahead: following.ahead,
+            platoon: platoons.index_of(body.number),
+            role: body.role,
+            trip: body.trip,
+            look: body.look,
+            length: body.length,
+            lane: if scene.road.is_finite() {
+                scene.road.nearest_lane(motion.position, lane.lateral)
+            } else {
+                lane.nearest()
+            },
+            on_map: on_map(&scene.road, motion.position, lane),
+            automated: vehicle
+                .get::<Journey>()
+                .is_some_and(|journey| journey.platoon_size.is_some()),
+            lateral: lane.lateral,
+            heading: lane.heading,
+            indicator: lane.indicator(),
+            link: listens.then(|| link(vehicle, time)),
+            guarding: vehicle
+                .get::<Guard>()
+                .and_then(|guard| guard.last_cut)
+                .is_some_and(|last| time - last < CUT_SHOWN),
+            collided: body.collided || body.struck,
+        })
+    };
+    let wanted = roster.get(numbers.start..numbers.end.min(roster.len())).unwrap_or_default();
+    let mut states = Vec::with_capacity(wanted.len());
+    states.extend(wanted.iter().filter_map(state));
+    states
+}

@@ -1,0 +1,395 @@
+//! What a vehicle's law is given to follow: radar, radio or the fallback, and the gap in force.
+
+use super::pace::{Lag, Place};
+use super::wanted_gap::WantedGap;
+use crate::event::EventKind;
+use crate::world::clock::Clock;
+use crate::world::journal::Journal;
+use crate::world::journey::Journey;
+use crate::world::platoons::Platoons;
+use crate::world::radio::{Link, Radio};
+use crate::world::sensors::Sensors;
+use crate::world::tracks::Visible;
+use crate::world::vehicle::{Body, Following, GapKeeper, Law};
+use bevy_ecs::query::QueryData;
+use headway_model::control::law::{Leader, Sensed};
+use headway_model::cubic::{Cubic, Track};
+use headway_model::spacing::{Easing, Spacing};
+use headway_model::state::Motion;
+use headway_model::time::{FRAME, INSTANT};
+use headway_scene::Scene;
+
+/// The radio must have worked this long before a follower closes up again, s.
+const PROBATION: f64 = 2.0;
+/// How far ahead an empty road is imagined to hold a car, m.
+const HORIZON: f64 = 1e4;
+/// On an empty road, an automated vehicle follows a car that is at most this much faster or slower,
+/// m/s.
+const CRUISE_STEP: f64 = 2.0;
+/// A gap that is this share of the wanted one may be short by noise alone.
+const NEARLY: f64 = 0.95;
+/// The growth of the wanted gap is taken over this time, s.
+const PROBE: f64 = 0.01;
+
+/// What every vehicle's perception reads.
+pub struct Scope<'a> {
+    pub scene: &'a Scene,
+    pub clock: &'a Clock,
+    pub platoons: &'a Platoons,
+    pub tracks: &'a [Visible],
+    /// Whether the view is of this instant, to be held until the next sample, and not of the whole
+    /// slice.
+    pub sampled: bool,
+}
+
+impl Scope<'_> {
+    /// How long the view stands for.
+    fn span(&self) -> f64 {
+        if self.sampled { self.clock.period() } else { self.clock.span }
+    }
+
+    /// How far a signal has to go. The aerials are taken to be at the rear bumpers, and it goes the
+    /// short way round a ring.
+    pub fn distance(&self, sender: usize, receiver: usize) -> f64 {
+        let road = &self.scene.road;
+        let apart = road.wrapped(
+            (self.tracks[sender].start.position - self.tracks[receiver].start.position).abs(),
+        );
+        road.ring().map_or(apart, |length| apart.min(length - apart))
+    }
+
+    /// The time, as a signal over the slice.
+    pub fn stamp(&self) -> Cubic {
+        Cubic([self.clock.time, 1.0, 0.0, 0.0])
+    }
+
+    fn hear_leader(&self, link: &mut Link<5>) -> Leader {
+        let [speed, input, position, sent, place] = self.hear(link);
+        let now = self.stamp();
+        let position =
+            Cubic(std::array::from_fn(|i| position.0[i] + speed.at(0.0) * (now.0[i] - sent.0[i])));
+        Leader { speed, input, position, place: (place.at(0.0) + 0.5) as usize }
+    }
+
+    fn hear<const N: usize>(&self, link: &mut Link<N>) -> [Cubic; N] {
+        if self.sampled {
+            link.hear_now(self.clock.time)
+        } else {
+            link.hear_over(&self.scene.file.radio, self.clock)
+        }
+    }
+}
+
+pub struct View {
+    pub ahead: Track,
+    /// For a law that listens and hears.
+    pub leader: Option<Leader>,
+}
+
+/// The parts of a vehicle that perceive.
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Perceiver {
+    pub body: &'static Body,
+    pub following: &'static mut Following,
+    pub journey: Option<&'static Journey>,
+    pub law: Option<&'static mut Law>,
+    pub sensors: Option<&'static mut Sensors>,
+    pub keeper: Option<&'static mut GapKeeper>,
+    pub radio: Option<&'static mut Radio>,
+}
+
+impl PerceiverItem<'_, '_> {
+    pub fn wanted_gap<'a>(&'a self, scene: &'a Scene) -> WantedGap<'a> {
+        WantedGap::new(&scene.design, &self.following, self.law.as_deref(), self.keeper.as_deref())
+    }
+
+    pub fn accel_error(&self) -> f64 {
+        self.sensors.as_ref().map_or(0.0, |sensors| sensors.accel_error)
+    }
+
+    /// `view` as a [`headway_model::control::ControlLaw`] reads it.
+    pub fn sensed<'a>(&self, scene: &Scene, view: &'a View, speed: f64) -> Sensed<'a> {
+        Sensed {
+            ahead: &view.ahead,
+            leader: view.leader.as_ref(),
+            length: self.body.length - self.wanted_gap(scene).waived(speed),
+            standstill: self.following.standstill,
+        }
+    }
+
+    fn is_driven_by_eye(&self) -> bool {
+        !self.following.leads && self.law.as_ref().is_some_and(|law| law.law.is_human())
+    }
+
+    pub fn seen_ahead(&self) -> Option<usize> {
+        self.following
+            .ahead
+            .filter(|_| self.sensors.as_ref().is_none_or(|sensors| !sensors.out_of_range))
+    }
+
+    fn listens(&self) -> bool {
+        !self.following.leads && self.law.as_ref().is_none_or(|law| law.law.listens())
+    }
+
+    /// `own` is the vehicle's motion as measured. `held_back` is how far its actuator gives less
+    /// than it is asked for.
+    pub fn view(
+        &mut self,
+        scope: &Scope,
+        own: Motion,
+        held_back: f64,
+        journal: &mut Journal,
+    ) -> View {
+        let ahead = self.seen_ahead().map(|number| &scope.tracks[number]);
+        let restart = std::mem::take(&mut self.following.restart);
+        if restart {
+            self.forget_predecessor(scope, ahead);
+        }
+        let Some(ahead) = ahead else { return self.empty_road(scope, own) };
+        let mut track = ahead.track;
+        track.position.0[0] += self.following.laps;
+        if scope.sampled {
+            track.speed = Cubic::constant(ahead.start.speed);
+        }
+        let by_eye = self.is_driven_by_eye();
+        let Some(sensors) = self.sensors.as_mut().filter(|_| !by_eye) else {
+            return View { ahead: track, leader: None };
+        };
+        let mut view = View { ahead: sensors.measure(&track, scope.span()), leader: None };
+        if scope.sampled {
+            // A sample holds no acceleration of the car ahead, so the phantom makes do with the
+            // estimate.
+            view.ahead.speed = view.ahead.speed.plus([0.0, sensors.ahead_accel, 0.0]);
+        }
+        if self.listens() {
+            self.listen(scope, own.speed, &mut view, journal);
+        }
+        if restart {
+            self.take_up_gap(scope.scene, own, &view.ahead);
+        }
+        self.follow_phantom(scope, own, held_back, &mut view);
+        view
+    }
+
+    fn forget_predecessor(&mut self, scope: &Scope, ahead: Option<&Visible>) {
+        if let Some(sensors) = &mut self.sensors {
+            sensors.release();
+        }
+        if let Some(radio) = &mut self.radio {
+            radio.from_ahead.retune(&scope.scene.file.radio, scope.clock.time);
+        }
+        if let Some(keeper) = &mut self.keeper {
+            keeper.spacing = Spacing::default();
+            keeper.connected &=
+                !self.following.leads && ahead.is_some_and(|ahead| ahead.broadcasts);
+        }
+    }
+
+    /// An automated follower that sees nothing ahead goes at its platoon's speed; a driver has a
+    /// free road.
+    fn empty_road(&self, scope: &Scope, own: Motion) -> View {
+        let by_eye = self.is_driven_by_eye();
+        let distance = if by_eye {
+            HORIZON
+        } else {
+            self.body.length + self.wanted_gap(scope.scene).in_force(own.speed)
+        };
+        let of_platoon = scope.platoons.of(self.body.number).map(|platoon| platoon.present_speed);
+        let cruise = self.journey.map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
+        let speed = own.speed
+            + cruise.map_or(0.0, |cruise| (cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
+        View {
+            ahead: Track::onwards(Motion::steady(own.position + distance, speed), Cubic::default()),
+            leader: None,
+        }
+    }
+
+    /// The platoon's leader, if its law needs that one's data too.
+    fn heeded_leader(&self, scope: &Scope) -> Option<usize> {
+        let platoon = scope.platoons.of(self.body.number).filter(|_| self.law.is_some())?;
+        Some(self.following.heeds.unwrap_or(platoon.members[0]))
+    }
+
+    /// Puts what the vehicles that it listens to send in this slice on its way. [`Self::view`] does
+    /// so too.
+    pub fn receive(&mut self, scope: &Scope) {
+        let Some(ahead) = self.seen_ahead().filter(|_| self.listens()) else { return };
+        let (own, leader) = (self.body.number, self.heeded_leader(scope));
+        let Some(radio) = &mut self.radio else { return };
+        let spec = &scope.scene.file.radio;
+        let deaf = scope.clock.time < radio.silent_until;
+        // Until the first message comes, a sender is taken to cruise at its present speed.
+        let sender = &scope.tracks[ahead];
+        if sender.broadcasts {
+            radio.from_ahead.presume([0.0]);
+            radio.from_ahead.send(
+                spec,
+                [sender.track.input],
+                scope.distance(ahead, own),
+                deaf || sender.silenced,
+                scope.clock,
+            );
+        }
+        if let Some(leader) = leader {
+            let Visible { track, silenced, broadcasts, .. } = &scope.tracks[leader];
+            let (place, lengths) = scope.platoons.between(leader, own);
+            let position = track.position.plus([-lengths, 0.0, 0.0]);
+            let signals =
+                [track.speed, track.input, position, scope.stamp(), Cubic::constant(place as f64)];
+            radio.from_leader.presume([
+                track.speed.at(0.0),
+                0.0,
+                position.at(0.0),
+                scope.clock.time,
+                place as f64,
+            ]);
+            radio.from_leader.send(
+                spec,
+                signals,
+                scope.distance(leader, own),
+                deaf || *silenced || !broadcasts,
+                scope.clock,
+            );
+        }
+    }
+
+    /// Puts what the radio delivers into the view, and falls back to radar or returns from it.
+    fn listen(&mut self, scope: &Scope, speed: f64, view: &mut View, journal: &mut Journal) {
+        self.receive(scope);
+        // A continuous controller judges its link frame by frame, so that the tick does not decide
+        // when it falls back.
+        let time = if scope.sampled {
+            scope.clock.time
+        } else {
+            (scope.clock.time / FRAME + 1e-6).floor() * FRAME
+        };
+        let spec = &scope.scene.file.radio;
+        let leader = self.heeded_leader(scope);
+        let (Some(radio), Some(keeper), Some(sensors)) =
+            (&mut self.radio, &self.keeper, &self.sensors)
+        else {
+            return;
+        };
+        let mut fresh = self.following.ahead.is_some_and(|ahead| scope.tracks[ahead].broadcasts);
+        if fresh {
+            let [input] = scope.hear(&mut radio.from_ahead);
+            view.ahead.input = input;
+            fresh = radio.from_ahead.is_fresh(spec, time);
+        }
+        if let Some(leader) = leader {
+            view.leader = Some(scope.hear_leader(&mut radio.from_leader));
+            fresh &= scope.tracks[leader].broadcasts && radio.from_leader.is_fresh(spec, time);
+        }
+        radio.fresh_since = fresh.then(|| radio.fresh_since.unwrap_or(time));
+        // The probation is often a whole number of periods, and rounding must not decide at which
+        // sample it ends.
+        let probation = if scope.sampled { PROBATION - INSTANT } else { PROBATION };
+        let connected =
+            radio.fresh_since.is_some_and(|since| keeper.connected || time - since >= probation);
+        if !fresh {
+            view.ahead.input = Cubic::constant(sensors.ahead_accel);
+        }
+        if !connected {
+            view.leader = None;
+        }
+        if connected != keeper.connected {
+            self.switch_radio(scope.scene, connected, speed);
+            let (event, detail) = match connected {
+                true => (EventKind::RadioRestored, "closing up"),
+                false => (EventKind::RadioFallback, "on radar alone"),
+            };
+            journal.log(time, self.body.number, event, detail);
+        }
+    }
+
+    fn switch_radio(&mut self, scene: &Scene, connected: bool, speed: f64) {
+        let Some(keeper) = &mut self.keeper else { return };
+        let room = |keeper: &GapKeeper| {
+            WantedGap::new(&scene.design, &self.following, self.law.as_deref(), Some(keeper))
+                .steady_room(speed)
+        };
+        let before = room(keeper);
+        keeper.connected = connected;
+        let after = room(keeper);
+        if before != after || self.law.is_none() {
+            keeper.spacing.carry_over(before, after);
+        }
+    }
+
+    /// Takes the present gap as the wanted one.
+    fn take_up_gap(&mut self, scene: &Scene, own: Motion, ahead: &Track) {
+        let room =
+            ahead.position.at(0.0) - own.position - self.body.length - self.following.standstill;
+        let wanted = self.wanted_gap(scene).steady_room(own.speed);
+        // A leader keeps to its own speed, so it has no gap to close.
+        let room = if self.following.leads { room.min(wanted) } else { room };
+        let Some(keeper) = &mut self.keeper else { return };
+        if keeper.easing == Easing::All
+            || (keeper.easing == Easing::LongGaps && room > NEARLY * wanted)
+        {
+            keeper.spacing = Spacing::from_present(room, wanted, ahead.speed.at(0.0) - own.speed);
+            keeper.spacing.brisk = std::mem::take(&mut keeper.handed_back);
+        }
+    }
+
+    /// Replaces the car ahead in `view` by the phantom that stands for it while a gap is opened or
+    /// closed.
+    fn follow_phantom(&mut self, scope: &Scope, own: Motion, held_back: f64, view: &mut View) {
+        let real = view.ahead;
+        let wanted = self.wanted_gap(scope.scene);
+        let room = wanted.steady_room(own.speed);
+        let in_force = wanted.in_force(own.speed);
+        let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
+        let number = self.body.number;
+        let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
+        else {
+            return;
+        };
+        let place = match (scope.platoons.of(number), self.journey) {
+            (Some(platoon), _) => {
+                let own = scope.tracks[number].platoon;
+                let among_own =
+                    self.following.ahead.is_some_and(|ahead| scope.tracks[ahead].platoon == own);
+                let place = Place::in_platoon(
+                    platoon,
+                    self.following.leads,
+                    among_own,
+                    scope.scene.on_road(),
+                );
+                let leader = platoon.members[0];
+                let is_free = platoon.has_leader
+                    && scope.scene.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
+                if is_free {
+                    place.behind_free_leader(scope.tracks[leader].start.speed)
+                } else {
+                    place
+                }
+            }
+            (None, Some(journey)) => {
+                Place::in_flow(journey.cruise, keeper.connected && journey.place > 1)
+            }
+            (None, None) => return,
+        };
+        if place.on_road && !place.leads && scope.clock.samples {
+            let error = real.position.at(0.0) - own.position - self.body.length - in_force;
+            let lag = Lag { error, wanted_growth: growth, held_back };
+            place.limit_catching_up(keeper, own, real.speed.at(0.0), lag, scope.clock.period());
+        }
+        let pace = place.pace(&real, room, keeper.spacing.opening_for);
+        let squeeze = keeper.spacing.squeeze;
+        view.ahead = keeper.spacing.advance(&real, &pace, scope.span());
+        if squeeze != 0.0 {
+            // The wanted gap is moving, which counts in the rate of the spacing error.
+            let opening = (squeeze - keeper.spacing.squeeze) / scope.span() * room;
+            view.ahead.speed = view.ahead.speed.plus([-opening, 0.0, 0.0]);
+        }
+        if let Some(Leader { speed, input, position, .. }) = &mut view.leader {
+            // Whatever moves the phantom moves the leader that it is seen to follow.
+            *position =
+                position.plus([view.ahead.position.at(0.0) - real.position.at(0.0), 0.0, 0.0]);
+            *speed = speed.plus([view.ahead.speed.at(0.0) - real.speed.at(0.0), 0.0, 0.0]);
+            *input = input.plus([view.ahead.input.at(0.0) - real.input.at(0.0), 0.0, 0.0]);
+        }
+    }
+}

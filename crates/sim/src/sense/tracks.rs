@@ -1,0 +1,53 @@
+//! Shows each vehicle, as it is at the start of the slice, to those behind it.
+
+use crate::world::clock::Clock;
+use crate::world::driver::Background;
+use crate::world::lane::Lane;
+use crate::world::platoons::Platoons;
+use crate::world::radio::Radio;
+use crate::world::roster::{Order, Roster};
+use crate::world::tracks::{Tracks, Visible};
+use crate::world::vehicle::{Actuator, Body, Mass, Plant};
+use bevy_ecs::prelude::*;
+use headway_model::cubic::{Cubic, Track};
+use headway_model::guard_knowledge::hardest_braking;
+
+type Shown<'a> =
+    (&'a Body, &'a Plant, &'a Lane, Option<&'a Actuator>, Option<&'a Radio>, Option<&'a Mass>);
+
+pub fn publish(
+    clock: Res<Clock>,
+    roster: Res<Roster>,
+    order: Res<Order>,
+    platoons: Res<Platoons>,
+    mut tracks: ResMut<Tracks>,
+    vehicles: Query<Shown, Without<Background>>,
+    background: Query<Shown, With<Background>>,
+) {
+    let tracks = &mut tracks.0;
+    tracks.resize(roster.0.len(), Visible::default());
+    let mut show = |(body, plant, lane, actuator, radio, mass): Shown| {
+        tracks[body.number] = Visible {
+            track: Track::onwards(
+                plant.motion,
+                actuator.map_or(Cubic::default(), |actuator| actuator.announced),
+            ),
+            start: plant.motion,
+            end: plant.motion,
+            earlier: plant.motion,
+            lateral: lane.lateral,
+            width: body.width,
+            platoon: platoons.index_of(body.number),
+            broadcasts: radio.is_some_and(|radio| radio.broadcasts),
+            silenced: radio.is_some_and(|radio| clock.time < radio.silent_until),
+            hardest_brake: hardest_braking(
+                body.hardest_brake,
+                mass.map(|mass| &mass.load),
+                plant.motion.speed,
+            ),
+            drag_area: mass.map_or(body.look.road_load(), |mass| mass.load).drag_area,
+        };
+    };
+    vehicles.iter().for_each(&mut show);
+    background.iter_many(order.attended.iter().map(|number| roster.0[*number])).for_each(show);
+}

@@ -1,0 +1,136 @@
+//! One run, as the rest of Headway and its users hold it.
+
+use super::decide::script;
+use super::decide::seat::Seat;
+use super::event::Entry;
+use super::observe::detectors::{Detectors, Reading};
+use super::observe::summary::{self, Summary};
+use super::snapshot::Snapshot;
+use super::state::VehicleState;
+use super::world::Setup;
+use super::world::clock::Clock;
+use super::world::journal::Journal;
+use super::{populate, readout, schedule};
+use bevy_ecs::prelude::*;
+use headway_base::error::{Error, Result};
+use headway_scene::Scene;
+use headway_scene::departures::StepPath;
+
+/// One run of a scene.
+pub struct Simulation {
+    world: World,
+    schedule: Schedule,
+}
+
+impl Simulation {
+    /// A run at time 0.
+    pub fn new(scene: &Scene) -> Self {
+        Self {
+            world: populate::world_of(scene),
+            schedule: schedule::for_scene(scene, scene.step_path()),
+        }
+    }
+
+    /// Advances one tick; at the scene's end it does nothing. It fails if the equations cannot be
+    /// integrated to the tolerance, and then so does every later call.
+    pub fn tick(&mut self) -> Result<()> {
+        if self.is_finished() {
+            return Ok(());
+        }
+        loop {
+            if let Some(fault) = &self.world.resource::<Journal>().fault {
+                return Err(Error::clone(fault));
+            }
+            let ends_tick = self.world.resource_mut::<Clock>().begin_slice();
+            self.schedule.run(&mut self.world);
+            self.world.resource_mut::<Journal>().close_slice();
+            if self.world.resource::<Journal>().fault.is_none() {
+                self.world.resource_mut::<Clock>().end_slice();
+                if ends_tick {
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    /// Simulated seconds since the start.
+    pub fn time(&self) -> f64 {
+        self.world.resource::<Clock>().time
+    }
+
+    /// Whether the scene's duration has passed.
+    pub fn is_finished(&self) -> bool {
+        let clock = self.world.resource::<Clock>();
+        clock.tick >= clock.ticks
+    }
+
+    /// Every vehicle on the road now, in the order of their numbers.
+    pub fn vehicles(&self) -> Vec<VehicleState> {
+        readout::vehicles(&self.world, 0..usize::MAX)
+    }
+
+    pub fn vehicle(&self, number: usize) -> Option<VehicleState> {
+        readout::vehicles(&self.world, number..number.saturating_add(1)).pop()
+    }
+
+    /// Safety and comfort measures over every tick so far.
+    pub fn summary(&self) -> Summary {
+        summary::of(&self.world)
+    }
+
+    pub fn ticks_done(&self) -> u64 {
+        self.world.resource::<Clock>().tick
+    }
+
+    pub fn scene(&self) -> &Scene {
+        self.world.resource::<Setup>()
+    }
+
+    pub fn seat(&self) -> Option<&Seat> {
+        self.world.get_resource()
+    }
+
+    /// Hands over what has been logged since the last call.
+    pub fn take_events(&mut self) -> Vec<Entry> {
+        std::mem::take(&mut self.world.resource_mut::<Journal>().entries)
+    }
+
+    /// What the detectors completed in the latest tick.
+    pub fn readings(&self) -> &[Reading] {
+        &self.world.resource::<Detectors>().fresh
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot::of(&self.world)
+    }
+
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        snapshot.clone().restore(&mut self.world);
+    }
+
+    /// Like [`Self::amend`], for a scene that gives the vehicles in `handed_over` another
+    /// controller. The run so far is not the one that `scene` would have given, and it stays on the
+    /// general path from now on.
+    pub fn hand_over(&mut self, scene: &Scene, handed_over: &[usize]) {
+        populate::refit(&mut self.world, scene, handed_over);
+        self.schedule = schedule::for_scene(scene, StepPath::General);
+        self.amend(scene);
+    }
+
+    /// Carries on under `scene`, which may differ from the present one only in what is still to
+    /// come.
+    pub fn amend(&mut self, scene: &Scene) {
+        self.world.insert_resource(Setup(scene.clone()));
+        script::reschedule(&mut self.world);
+    }
+
+    /// The entities and resources, for reading.
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The run goes on as it would have, with no ghosts to show.
+    pub fn remove_virtual_platoon(&mut self) {
+        self.world.remove_resource::<super::integrate::virtual_platoon::VirtualPlatoon>();
+    }
+}

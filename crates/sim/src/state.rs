@@ -1,0 +1,163 @@
+//! What can be read of a vehicle from outside the simulation.
+
+use super::world::vehicle::Role;
+use headway_model::state::StateVector;
+use headway_scene::preset::Preset;
+
+/// One vehicle at one tick, in SI units. A value is `None` where it does not apply.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct VehicleState {
+    /// Its number; the first leader is 0.
+    pub number: usize,
+    /// y, the rear bumper's distance along the road.
+    pub position: f64,
+    /// v.
+    pub speed: f64,
+    /// a.
+    pub accel: f64,
+    /// The distance to the vehicle ahead.
+    pub gap: Option<f64>,
+    /// e, the gap less the wanted gap.
+    pub spacing_error: Option<f64>,
+    /// The command to the engine, u + u_ad.
+    pub command: f64,
+    /// n, the P-norm of the difference from the reference car.
+    pub tracking_error: Option<f64>,
+    /// Whether it keeps a gap to the vehicle ahead, as a leader does not.
+    #[doc(hidden)]
+    pub follows: bool,
+    #[doc(hidden)]
+    pub baseline: f64,
+    #[doc(hidden)]
+    pub reference_speed: Option<f64>,
+    /// How far the reference car is ahead of it, m.
+    #[doc(hidden)]
+    pub reference_lead: Option<f64>,
+    /// k̂.
+    #[doc(hidden)]
+    pub gains: Option<StateVector>,
+    /// τ̂ and Λ̂.
+    #[doc(hidden)]
+    pub tau_estimate: Option<f64>,
+    #[doc(hidden)]
+    pub efficiency_estimate: Option<f64>,
+    /// The power at the wheels, W; negative while braking.
+    #[doc(hidden)]
+    pub wheel_power: Option<f64>,
+    #[doc(hidden)]
+    pub virtual_speed: Option<f64>,
+    #[doc(hidden)]
+    pub virtual_gap: Option<f64>,
+    #[doc(hidden)]
+    pub virtual_error: Option<f64>,
+    #[doc(hidden)]
+    pub ahead: Option<usize>,
+    #[doc(hidden)]
+    pub platoon: Option<usize>,
+    #[doc(hidden)]
+    pub role: Role,
+    #[doc(hidden)]
+    pub trip: u32,
+    #[doc(hidden)]
+    pub look: Preset,
+    #[doc(hidden)]
+    pub length: f64,
+    #[doc(hidden)]
+    pub lane: i32,
+    /// The rear bumper's middle on the map, and the direction that it faces: x, y and radians
+    /// anticlockwise from x.
+    #[doc(hidden)]
+    pub on_map: [f64; 3],
+    /// Whether it is a flow's automated vehicle.
+    #[doc(hidden)]
+    pub automated: bool,
+    /// Metres from the middle of lane 0 towards the overtaking side.
+    #[doc(hidden)]
+    pub lateral: f64,
+    /// Radians from the road's direction towards that side.
+    #[doc(hidden)]
+    pub heading: f64,
+    /// 1 towards that side, −1 away from it.
+    #[doc(hidden)]
+    pub indicator: i8,
+    #[doc(hidden)]
+    pub link: Option<LinkState>,
+    #[doc(hidden)]
+    pub guarding: bool,
+    #[doc(hidden)]
+    pub collided: bool,
+}
+
+impl VehicleState {
+    /// A listed car at rest at the origin, with no length and nothing ahead.
+    #[doc(hidden)]
+    pub fn blank() -> Self {
+        Self {
+            number: 0,
+            position: 0.0,
+            speed: 0.0,
+            accel: 0.0,
+            gap: None,
+            spacing_error: None,
+            command: 0.0,
+            tracking_error: None,
+            follows: false,
+            baseline: 0.0,
+            reference_speed: None,
+            reference_lead: None,
+            gains: None,
+            tau_estimate: None,
+            efficiency_estimate: None,
+            wheel_power: None,
+            virtual_speed: None,
+            virtual_gap: None,
+            virtual_error: None,
+            ahead: None,
+            platoon: None,
+            role: Role::Listed,
+            trip: 0,
+            look: Preset::Car,
+            length: 0.0,
+            lane: 0,
+            on_map: [0.0; 3],
+            automated: false,
+            lateral: 0.0,
+            heading: 0.0,
+            indicator: 0,
+            link: None,
+            guarding: false,
+            collided: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LinkState {
+    Good,
+    PacketLost,
+    RadarOnly,
+}
+
+/// The vehicles `share` of the way from one tick to the next, for drawing.
+pub fn blend(before: &[VehicleState], after: &[VehicleState], share: f64) -> Vec<VehicleState> {
+    let mut cars = after.to_vec();
+    for car in cars.iter_mut().filter(|_| share < 1.0) {
+        let earlier = before
+            .binary_search_by_key(&car.number, |earlier| earlier.number)
+            .ok()
+            .map(|index| &before[index]);
+        let Some(earlier) = earlier.filter(|earlier| earlier.trip == car.trip) else { continue };
+        let mix = |from: f64, to: f64| from + (to - from) * share;
+        car.position = mix(earlier.position, car.position);
+        car.speed = mix(earlier.speed, car.speed);
+        car.accel = mix(earlier.accel, car.accel);
+        car.lateral = mix(earlier.lateral, car.lateral);
+        car.heading = mix(earlier.heading, car.heading);
+        if earlier.ahead == car.ahead {
+            car.gap = earlier.gap.zip(car.gap).map(|(from, to)| mix(from, to));
+        }
+        car.virtual_gap = car.virtual_gap.map(|to| mix(earlier.virtual_gap.unwrap_or(to), to));
+    }
+    cars
+}

@@ -1,0 +1,209 @@
+//! Ticks, and the slices into which they are cut.
+//!
+//! A follower reads the car ahead from cubics, which describe it well only over a short time in
+//! which nothing that drives it jumps. So a long tick is cut into even slices, and any slice is cut
+//! again where u_in jumps, where controllers take a sample, and where a sensor's error changes.
+
+use super::sensors;
+use bevy_ecs::prelude::*;
+use headway_model::time::{FRAME, GLANCE, INSTANT};
+use headway_scene::Scene;
+use std::ops::Range;
+
+const LONGEST_SLICE: f64 = 0.02;
+/// A beat this near to the end of a slice falls on that end, s.
+const NEAR: f64 = 1e-7;
+
+/// Something that happens at every multiple of a period.
+#[derive(Clone, Copy)]
+struct Beat {
+    period: f64,
+    /// How many beats have passed.
+    count: u64,
+}
+
+impl Beat {
+    fn next(self) -> f64 {
+        self.count as f64 * self.period
+    }
+
+    /// Whether a beat has come due by `time`; it then counts as passed.
+    fn pass(&mut self, time: f64) -> bool {
+        let due = self.next() <= time + 2.0 * NEAR;
+        self.count += u64::from(due);
+        due
+    }
+}
+
+#[derive(Resource, Clone)]
+pub struct Clock {
+    /// Whole ticks done.
+    pub tick: u64,
+    pub ticks: u64,
+    /// The start of the present slice.
+    pub time: f64,
+    /// Its length.
+    pub span: f64,
+    pub starts_tick: bool,
+    pub ends_tick: bool,
+    /// Whether whatever works at a fixed rate takes a sample at the start of this slice.
+    pub samples: bool,
+    /// Whether model drivers take a glance at the start of this slice.
+    pub glances: bool,
+    /// Whether every vehicle has to be moved to the end of this slice, for a glance or because it
+    /// ends a tick.
+    pub moves_all: bool,
+    /// Whether measures are taken at the end of this slice, and the time since they last were.
+    pub measures: bool,
+    pub measured_span: f64,
+    /// The numbers of the radio's beacons that are sent in this slice.
+    pub beacons: Range<u64>,
+    scene: Scene,
+    /// The beats of the controllers, the drivers, the radar and the radio. The paper's own case has
+    /// none.
+    beats: [Option<Beat>; 4],
+    /// Even slices to a tick, and how many of this tick's are done.
+    slices: u32,
+    slice: u32,
+    end: f64,
+    ends_even_slice: bool,
+}
+
+fn beats(scene: &Scene) -> [Option<Beat>; 4] {
+    let has_inner_loop = || scene.vehicles.iter().any(|vehicle| vehicle.has_inner_loop());
+    let sampling = scene.on_road() || !scene.is_instant() || has_inner_loop() || scene.has_own();
+    let radio = &scene.file.radio;
+    let noisy = scene.noise.gap > 0.0 || scene.noise.speed > 0.0;
+    let framed = radio.is_lossy() && (radio.rate.is_none() || scene.control_rate.is_none());
+    [
+        sampling.then(|| scene.file.period()),
+        scene.on_road().then_some(GLANCE),
+        (noisy && scene.control_rate.is_none()).then_some(sensors::SCAN),
+        framed.then_some(FRAME),
+    ]
+    .map(|period| period.map(|period| Beat { period, count: 0 }))
+}
+
+impl Clock {
+    pub fn new(scene: &Scene) -> Self {
+        let design = &scene.design;
+        let drives = scene.platoons.iter().map(|platoon| platoon.drive.longest_slice());
+        let longest =
+            drives.fold(LONGEST_SLICE.min(0.1 * design.h).min(0.5 * design.tau), f64::min);
+        Self {
+            tick: 0,
+            ticks: scene.ticks(),
+            time: 0.0,
+            span: 0.0,
+            starts_tick: true,
+            ends_tick: true,
+            samples: true,
+            glances: scene.on_road(),
+            moves_all: true,
+            measures: true,
+            measured_span: 0.0,
+            beacons: 0..0,
+            scene: scene.clone(),
+            beats: beats(scene),
+            slices: (scene.file.dt / longest - 1e-6).ceil().max(1.0) as u32,
+            slice: 0,
+            end: 0.0,
+            ends_even_slice: true,
+        }
+    }
+
+    /// Takes up the beats that a changed scene has besides.
+    pub fn add_beats(&mut self, scene: &Scene) {
+        for (beat, new) in self.beats.iter_mut().zip(beats(scene)) {
+            let from_now = |Beat { period, .. }| Beat {
+                period,
+                count: ((self.time - 2.0 * NEAR) / period).ceil() as u64,
+            };
+            *beat = beat.or(new.map(from_now));
+        }
+    }
+
+    /// The length of a slice that nothing has cut.
+    pub fn even_span(&self) -> f64 {
+        self.scene.file.dt / f64::from(self.slices)
+    }
+
+    /// The time from one sample to the next.
+    pub fn period(&self) -> f64 {
+        self.beats[0].map_or(self.span, |beat| beat.period)
+    }
+
+    /// The end of the present slice.
+    pub fn end(&self) -> f64 {
+        self.end
+    }
+
+    /// Of `count` vehicles that each do something at one glance in `every`, those whose turn it is.
+    pub fn turns(&self, every: u64, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let first = self.beats[1].map_or(0, |beat| beat.count % every);
+        (first as usize..count).step_by(every as usize)
+    }
+
+    /// Whether anything works at a fixed rate, so that commands can jump between slices.
+    pub fn has_beats(&self) -> bool {
+        self.beats[0].is_some()
+    }
+
+    /// Sets out the next slice, and returns whether it ends its tick.
+    pub fn begin_slice(&mut self) -> bool {
+        let dt = self.scene.file.dt;
+        let even = self.even_span();
+        let tick_end = if self.tick + 1 >= self.ticks {
+            self.scene.duration
+        } else {
+            (self.tick + 1) as f64 * dt
+        };
+        let slice_end = self.tick as f64 * dt + f64::from(self.slice + 1) * even;
+        let last = self.slice + 1 == self.slices || slice_end > tick_end - INSTANT;
+        let planned = if last { tick_end } else { slice_end };
+        let jumps =
+            self.scene.platoons.iter().filter_map(|platoon| platoon.drive.next_jump(self.time));
+        let mut cut = jumps.fold(f64::INFINITY, f64::min);
+        for (index, beat) in self.beats.iter_mut().enumerate() {
+            let Some(beat) = beat else { continue };
+            let due = beat.pass(self.time);
+            match index {
+                0 => self.samples = due,
+                1 => self.glances = due,
+                _ => {}
+            }
+            if beat.next() < planned - NEAR {
+                cut = cut.min(beat.next());
+            }
+        }
+        self.ends_even_slice = cut >= planned - INSTANT;
+        self.end = if self.ends_even_slice { planned } else { cut };
+        // Rounding must not make equal slices differ, or results would depend on when they happen.
+        self.span = if (self.end - self.time - even).abs() < 10.0 * INSTANT {
+            even
+        } else {
+            self.end - self.time
+        };
+        if let Some(rate) = self.scene.file.radio.rate {
+            let first_from = |time: f64| ((time - INSTANT) * rate).ceil() as u64;
+            self.beacons = first_from(self.time)..first_from(self.end);
+        }
+        self.starts_tick = self.ends_tick;
+        self.ends_tick = last && self.ends_even_slice;
+        self.moves_all = self.ends_tick
+            || self.beats[1].is_some_and(|beat| beat.next() <= self.end + 2.0 * NEAR);
+        self.measured_span = self.span + if self.measures { 0.0 } else { self.measured_span };
+        self.measures = self.ends_even_slice || self.has_beats();
+        self.ends_tick
+    }
+
+    pub fn end_slice(&mut self) {
+        self.time = self.end;
+        if self.ends_tick {
+            self.tick += 1;
+            self.slice = 0;
+        } else if self.ends_even_slice {
+            self.slice += 1;
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The log of what happens in a run.
+
+use crate::event::{Entry, EventKind};
+use bevy_ecs::prelude::*;
+use headway_base::error::Error;
+use headway_model::time::rounded_time;
+
+/// An unstable loop reaches its barrier again and again. That is logged anew only after this long
+/// without, s.
+const BARRIER_QUIET: f64 = 1.0;
+
+#[derive(Resource, Clone, Default)]
+pub struct Journal {
+    /// Entries that the simulation's owner has not yet taken.
+    pub entries: Vec<Entry>,
+    /// Those of the present slice.
+    fresh: Vec<Entry>,
+    /// How many vehicles the scene lists.
+    listed: usize,
+    pub first_breach: Option<Entry>,
+    /// Why the run cannot go on.
+    pub fault: Option<Error>,
+}
+
+impl Journal {
+    pub fn new(listed: usize) -> Self {
+        Self { listed, ..Self::default() }
+    }
+
+    pub fn log(&mut self, time: f64, vehicle: usize, event: EventKind, detail: impl Into<String>) {
+        if vehicle >= self.listed && event.is_internal() {
+            return;
+        }
+        self.fresh.push(Entry { time: rounded_time(time), vehicle, event, detail: detail.into() });
+    }
+
+    /// `last` is when that vehicle last reached it.
+    pub fn barrier_reached(&mut self, time: f64, vehicle: usize, last: &mut f64) {
+        if time - std::mem::replace(last, time) > BARRIER_QUIET {
+            self.log(
+                time,
+                vehicle,
+                EventKind::BarrierReached,
+                "its reference restarts from the actual state",
+            );
+        }
+    }
+
+    pub fn fail(&mut self, fault: Error) {
+        self.fault.get_or_insert(fault);
+    }
+
+    /// Files the slice's entries by time and then by vehicle, since the order of a query is not
+    /// defined.
+    pub fn close_slice(&mut self) {
+        self.fresh.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.vehicle.cmp(&b.vehicle)));
+        if self.first_breach.is_none() {
+            self.first_breach =
+                self.fresh.iter().find(|entry| entry.event.breaches_certificate()).cloned();
+        }
+        self.entries.append(&mut self.fresh);
+    }
+}

@@ -1,0 +1,29 @@
+//! The components and resources of the simulation's world. The systems that use them are in the
+//! stages' modules.
+
+pub mod clock;
+pub mod contacts;
+pub mod driver;
+pub mod journal;
+pub mod journey;
+pub mod lane;
+pub mod occupancy;
+pub mod platoons;
+pub mod radio;
+pub mod roster;
+pub mod sensors;
+pub mod tracks;
+pub mod trail;
+pub mod vehicle;
+
+/// The scene that the world runs.
+#[derive(bevy_ecs::resource::Resource)]
+pub struct Setup(pub headway_scene::Scene);
+
+impl std::ops::Deref for Setup {
+    type Target = headway_scene::Scene;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}

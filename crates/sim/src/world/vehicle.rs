@@ -1,0 +1,380 @@
+//! The components of a vehicle. Each vehicle has only those that it uses; `sim::assembly` says
+//! which.
+
+use super::clock::Clock;
+use super::radio::Link;
+use bevy_ecs::prelude::*;
+use headway_model::actuation::Actuation;
+use headway_model::control::ControlLaw;
+use headway_model::control::engine_estimator::Estimates;
+use headway_model::control::own::AnyController;
+use headway_model::control::paper::Adaptation;
+use headway_model::control::reaction::Reaction;
+use headway_model::control::sampled::{Addition, InnerLoop, Insight, SampledController};
+use headway_model::cubic::Cubic;
+use headway_model::dead_time::DelayLine;
+use headway_model::guard::Filter;
+use headway_model::guard_knowledge::{OnTheWay, Told};
+use headway_model::limit_report::LimitReport;
+use headway_model::plant::{Engine, Powertrain, Travel};
+use headway_model::road_load::RoadLoad;
+use headway_model::spacing::{Easing, Spacing};
+use headway_model::state::{AdaptiveState, Motion};
+use headway_scene::preset::Preset;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    /// Listed in the scene.
+    #[default]
+    Listed,
+    /// Brought on by an event.
+    Scripted,
+    /// Background traffic.
+    Traffic,
+}
+
+#[derive(Component, Clone)]
+pub struct Body {
+    pub number: usize,
+    pub role: Role,
+    pub look: Preset,
+    pub length: f64,
+    pub width: f64,
+    /// What the guard behind it is told of its brakes.
+    pub hardest_brake: f64,
+    /// False while a background vehicle waits for room to come back on.
+    pub present: bool,
+    /// How many times it has come back on.
+    pub trip: u32,
+    /// Whether it has run into another vehicle, and whether another has run into it.
+    pub collided: bool,
+    pub struck: bool,
+}
+
+/// The vehicle's engine and its motion.
+#[derive(Component, Clone)]
+pub struct Plant {
+    pub engine: Engine,
+    pub motion: Motion,
+    pub jerk: f64,
+}
+
+/// Its place behind the vehicle ahead.
+#[derive(Component, Clone, Default)]
+pub struct Following {
+    pub ahead: Option<usize>,
+    /// On a ring, the whole laps to add to that vehicle's position, m.
+    pub laps: f64,
+    /// Whether that vehicle is in the next lane, and is being let in.
+    pub yields: bool,
+    /// Whether it leads a platoon, and so keeps a speed and not a gap.
+    pub leads: bool,
+    /// Set when it has a new predecessor or role, and must take up its gap afresh.
+    pub restart: bool,
+    /// r.
+    pub standstill: f64,
+    pub gap: f64,
+    /// Its speed less that of the vehicle ahead.
+    pub closing_speed: f64,
+    /// e, against the gap in force.
+    pub spacing_error: f64,
+    /// How much longer the gap in force is than the steady one, while a gap is being opened or
+    /// closed.
+    pub allowance: f64,
+    /// The vehicle whose data it takes for its leader's, where that is not its platoon's first: a
+    /// member that is opening a gap, or that has a stranger ahead, leads those behind it.
+    pub heeds: Option<usize>,
+    /// Whether it would hit that vehicle if both went straight on.
+    pub in_line: bool,
+    /// The other vehicles that it must be able to stop behind: in a second lane, or beyond one that
+    /// may leave the lane.
+    pub others: Vec<Ahead>,
+    /// The gap to the nearest of those that is in line with it, and the closing speed.
+    pub other_in_line: Option<(f64, f64)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ahead {
+    pub number: usize,
+    /// On a ring, the whole laps to add to its position, m.
+    pub laps: f64,
+}
+
+impl Following {
+    /// The vehicle that it follows, and the others.
+    pub fn all(&self) -> impl Iterator<Item = Ahead> + Clone {
+        self.ahead
+            .map(|number| Ahead { number, laps: self.laps })
+            .into_iter()
+            .chain(self.others.iter().copied())
+    }
+
+    /// The same without one that is only being let in.
+    pub fn in_the_way(&self) -> impl Iterator<Item = Ahead> + Clone {
+        self.all().skip(usize::from(self.yields))
+    }
+}
+
+/// What its controller last put out.
+#[derive(Component, Clone, Default)]
+pub struct Output {
+    /// u, the baseline input.
+    pub input: f64,
+    /// u + u_ad, after the guard.
+    pub command: f64,
+}
+
+/// What takes a vehicle out of its controller's hands.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq)]
+pub enum Override {
+    #[default]
+    None,
+    /// The actuator is held at this deceleration until this time.
+    Braking { decel: f64, until: f64 },
+    /// The controller may brake harder than this, but no less.
+    Stopping(f64),
+    /// Its automation holds its speed, and neither its controller nor its guard acts.
+    Failed,
+    /// A person's pedals ask for this acceleration.
+    Manual(f64),
+    /// The vehicle ends the slice in this state, whatever its engine could do.
+    Placed(Motion),
+}
+
+impl Override {
+    /// Whether the vehicle is in its controller's hands at `time`.
+    pub fn is_over(&self, time: f64) -> bool {
+        match *self {
+            Self::None => true,
+            Self::Braking { until, .. } => time >= until,
+            Self::Stopping(_) | Self::Failed | Self::Manual(_) | Self::Placed(_) => false,
+        }
+    }
+}
+
+/// What stands between a command and the motion in the present slice. The fast paths do without it.
+#[derive(Component, Clone)]
+pub struct Actuator {
+    pub top_speed: f64,
+    /// The vehicle with all the travel that it has, and the load on it.
+    pub powertrain: Powertrain,
+    /// What the guard, an event or a driver leaves of that travel.
+    pub travel: Travel,
+    /// Whether the guard is what sets the top of it.
+    pub guarded: bool,
+    /// The limits that it has met since its controller last looked.
+    pub report: LimitReport,
+    /// Whether its own limits have ever cut a command.
+    pub has_saturated: bool,
+    /// The input that it makes known to those behind, from now on.
+    pub announced: Cubic,
+}
+
+impl Actuator {
+    /// Ready to move the vehicle through the present slice.
+    pub fn over<'a>(&self, clock: &Clock, late: Option<&'a mut DeadTime>) -> Actuation<'a> {
+        let line = late.map(|late| &mut late.0);
+        Actuation {
+            free: self.powertrain,
+            travel: self.travel,
+            line,
+            time: clock.time,
+            span: clock.span,
+        }
+    }
+
+    /// `input`, or what the guard or an event has just cut it to. The vehicle knows that figure
+    /// before it shows.
+    pub fn foreseen(&self, input: f64, plant: &Plant) -> f64 {
+        // Brakes that hold a vehicle at rest do not slow it.
+        let hardest = if plant.motion.speed > 0.0 { -plant.engine.max_brake } else { 0.0 };
+        input.min(self.travel.highest.max(hardest))
+    }
+
+    /// Announces what a person's pedals ask for.
+    pub fn announce_pedals(&mut self, demand: f64, plant: &Plant) {
+        let acted_on =
+            if plant.motion.speed > 0.0 { demand.max(-plant.engine.max_brake) } else { 0.0 };
+        self.announced = Cubic::constant(acted_on);
+    }
+}
+
+/// On a vehicle whose engine acts late.
+#[derive(Component, Clone)]
+pub struct DeadTime(pub DelayLine);
+
+/// On a vehicle that has a mass.
+#[derive(Component, Clone)]
+pub struct Mass {
+    pub load: RoadLoad,
+    /// The deceleration from rolling and from the air in the present slice, and with the slope's
+    /// too.
+    pub resistance: f64,
+    pub total: f64,
+    /// The work that the wheels have done while driving, J, and the distance covered.
+    pub work: f64,
+    pub distance: f64,
+}
+
+impl Mass {
+    pub fn new(load: RoadLoad) -> Self {
+        Self { load, resistance: 0.0, total: 0.0, work: 0.0, distance: 0.0 }
+    }
+}
+
+/// On a vehicle that follows by a [`ControlLaw`], and not by the paper's baseline.
+#[derive(Component, Clone)]
+pub struct Law {
+    pub law: Arc<dyn ControlLaw>,
+    pub reaction: Reaction,
+}
+
+impl Law {
+    pub fn new(law: Arc<dyn ControlLaw>) -> Self {
+        Self { law, reaction: Reaction::default() }
+    }
+}
+
+/// On a vehicle whose controller has a reference car.
+#[derive(Component, Clone)]
+pub struct AdaptiveEstimator {
+    pub adaptation: Adaptation,
+    pub state: AdaptiveState,
+    /// n.
+    pub norm: f64,
+    /// When n last reached the barrier.
+    pub last_barrier: f64,
+    /// τ̂ and Λ̂, if its controller has them.
+    pub estimates: Option<Estimates>,
+}
+
+impl AdaptiveEstimator {
+    pub fn new(adaptation: Adaptation) -> Self {
+        Self {
+            adaptation,
+            state: AdaptiveState::default(),
+            norm: 0.0,
+            last_barrier: f64::NEG_INFINITY,
+            estimates: None,
+        }
+    }
+
+    /// Takes on what a sampled controller shows of itself.
+    pub fn show(&mut self, insight: &Insight) {
+        self.state = insight.state;
+        self.norm = insight.norm;
+        self.estimates = insight.estimates;
+    }
+
+    /// Puts the reference car where the real one is measured to be. What has been learnt is kept.
+    pub fn restart_reference(&mut self, accel_error: f64) {
+        self.state.error = [0.0, 0.0, 0.0 - accel_error, 0.0].into();
+        self.norm = 0.0;
+    }
+}
+
+/// On a vehicle whose controller runs at a fixed rate.
+#[derive(Component, Clone)]
+pub struct Sampled {
+    pub controller: Decider,
+    /// The command that holds until the next sample.
+    pub held: f64,
+    /// The odometer at the last sample.
+    pub last_position: f64,
+    /// The measured acceleration through a short lag, from which its rate of change is told.
+    pub lagged_accel: f64,
+}
+
+#[derive(Clone)]
+pub enum Decider {
+    BuiltIn(Box<dyn SampledController>),
+    Own(Box<OwnDecider>),
+}
+
+/// A controller of the user's own, and the radio links that only it has.
+#[derive(Clone)]
+pub struct OwnDecider {
+    pub controller: Box<dyn AnyController>,
+    /// From the members ahead, the nearest first, each with its sender. They carry speed, input,
+    /// position, acceleration and the time of sending.
+    pub links: Vec<(Option<usize>, Link<5>)>,
+}
+
+impl Decider {
+    /// It takes the vehicle back from someone who left it at this acceleration.
+    pub fn take_over(&mut self, accel: f64) {
+        if let Self::BuiltIn(controller) = self {
+            controller.take_over(accel);
+        }
+    }
+}
+
+/// On a vehicle whose continuous baseline has an inner loop that works on samples.
+#[derive(Component, Clone)]
+pub struct Inner {
+    pub controller: Box<dyn InnerLoop>,
+    pub addition: Addition,
+    pub since_sample: SinceSample,
+}
+
+/// The integrals of u and of the command since the last sample, with the distance and the limits
+/// met.
+#[derive(Clone, Copy, Default)]
+pub struct SinceSample {
+    pub input: f64,
+    pub command: f64,
+    pub distance: f64,
+    pub limits: LimitReport,
+}
+
+/// On a leader that moves exactly as the virtual leader does.
+#[derive(Component, Clone, Default)]
+pub struct Prescribed {
+    /// How far the u that it announces is ahead of its own. It announces each input as early as a
+    /// nominal vehicle, with its dead time, would have had to give it.
+    pub advance: f64,
+}
+
+/// On a listed vehicle: the gap that it keeps for now.
+#[derive(Component, Clone, Default)]
+pub struct GapKeeper {
+    pub spacing: Spacing,
+    pub easing: Easing,
+    /// Whether it keeps the gap that goes with a working radio.
+    pub connected: bool,
+    /// The platoon's speed as it reaches this vehicle: it rises with the drive, and falls with the
+    /// car ahead.
+    pub platoon_speed: f64,
+    /// Whether its controller learns the load, and so needs no spacing error to carry it.
+    pub learns_load: bool,
+    /// Set when a driver has handed it back, until it has taken up its gap.
+    pub handed_back: bool,
+}
+
+/// On a vehicle that has the braking-distance filter.
+#[derive(Component, Clone)]
+pub struct Guard {
+    pub told: Told,
+    pub on_the_way: OnTheWay,
+    /// What the slope takes off the commands that it allows until it next looks, at the least.
+    pub least_climb: f64,
+    /// Each vehicle that it watches, with what it remembers of it.
+    pub watched: Vec<(usize, Filter)>,
+    /// The same for a vehicle that might stand just out of its radar's range.
+    pub horizon: Filter,
+    /// Whether its guarantee held behind all of them when it last looked.
+    pub secured: bool,
+    /// The most travel that it allows until it next looks.
+    pub ceiling: f64,
+    /// During an intervention, the last time at which it cut a command.
+    pub last_cut: Option<f64>,
+    pub interventions: u32,
+}
+
+/// On an automated vehicle that a descent or a noisy accelerometer could move from rest.
+#[derive(Component, Clone)]
+pub struct BrakeHold {
+    /// The most travel that it allows until it next looks.
+    pub ceiling: f64,
+}

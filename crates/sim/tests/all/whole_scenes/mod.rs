@@ -1,0 +1,66 @@
+//! Whole scenes, drawn at random, and held at every tick to what traffic can never do.
+
+mod draw;
+
+use headway_testkit::rules::check;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// Returns how often each kind of event was logged.
+fn check_all(seeds: std::ops::Range<u64>) -> BTreeMap<String, usize> {
+    let outcome = |seed: u64| {
+        let (scene, text) = draw::scene(seed);
+        check(&scene).map_err(|why| format!("seed {seed}: {why}\n{text}"))
+    };
+    let outcomes: Vec<_> = seeds.into_par_iter().map(outcome).collect();
+    let failures: Vec<&str> =
+        outcomes.iter().filter_map(|outcome| outcome.as_ref().err().map(String::as_str)).collect();
+    let mut counts = BTreeMap::new();
+    outcomes
+        .iter()
+        .flatten()
+        .flatten()
+        .for_each(|entry| *counts.entry(entry.event.to_string()).or_default() += 1);
+    println!("{counts:?}");
+    assert!(
+        failures.is_empty(),
+        "{} scenes break a rule:\n{}",
+        failures.len(),
+        failures.join("\n")
+    );
+    counts
+}
+
+#[test]
+fn drawn_scenes_never_do_the_impossible() {
+    let counts = check_all(0..150);
+    for event in [
+        "cut_in",
+        "cut_out",
+        "leave",
+        "join",
+        "lane_change",
+        "overtake",
+        "obstacle",
+        "event_skipped",
+        "struck",
+    ] {
+        assert!(counts.contains_key(event), "no scene had a {event}");
+    }
+}
+
+/// A person's car that changes lane from the shoulder, and one that is wedged where its lane ends.
+#[test]
+fn rare_scenes_never_do_the_impossible() {
+    for seed in [1057, 6367, 8278, 9598] {
+        assert!(!check_all(seed..seed + 1).is_empty());
+    }
+}
+
+#[test]
+#[ignore = "takes about half an hour of processor time; HEADWAY_SEEDS=FROM..TO picks others"]
+fn ten_thousand_drawn_scenes_never_do_the_impossible() {
+    let seeds = std::env::var("HEADWAY_SEEDS").unwrap_or("0..10000".into());
+    let (from, to) = seeds.split_once("..").unwrap();
+    check_all(from.parse().unwrap()..to.parse().unwrap());
+}

@@ -1,0 +1,325 @@
+//! What must hold at every tick of any scene on the road. The rules read only what a run shows, and
+//! its log.
+
+use crate::finish;
+use headway_certificate::GuardReport;
+use headway_scene::Scene;
+use headway_scene::controller::ControllerKind;
+use headway_scene::events::Action;
+use headway_simulation::Role;
+use headway_simulation::Simulation;
+use headway_simulation::VehicleState;
+use headway_simulation::event::{Entry, EventKind};
+use std::collections::{HashMap, HashSet};
+
+/// More than any vehicle can speed up or slow down by, on any grade that is drawn, m/s².
+const MOST_ACCEL: f64 = 9.5;
+const SIGHT: f64 = 500.0;
+
+type Verdict = Result<(), String>;
+
+fn require(holds: bool, text: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(text()) }
+}
+
+/// The number in "with vehicle 3 at …".
+fn other_party(entry: &Entry) -> usize {
+    entry.detail.split(' ').nth(2).unwrap().parse().unwrap()
+}
+
+/// Runs `scene` under the rules, and returns its log.
+pub fn check(scene: &Scene) -> Result<Vec<Entry>, String> {
+    let mut simulation = Simulation::new(scene);
+    let mut rules = Rules::new(scene, simulation.vehicles());
+    let (middle, mut snapshot) = (scene.ticks() * 2 / 3 + 1, None);
+    while !simulation.is_finished() {
+        simulation.tick().map_err(|error| error.to_string())?;
+        let (time, entries) = (simulation.time(), simulation.take_events());
+        let joins: Vec<Entry> =
+            entries.iter().filter(|entry| entry.event == EventKind::Join).cloned().collect();
+        let verdict = rules.tick(time, simulation.vehicles(), entries);
+        verdict
+            .and_then(|()| joins.iter().try_for_each(|entry| rules.joined(entry)))
+            .map_err(|why| format!("at {time:.2} s, {why}"))?;
+        if simulation.ticks_done() == middle {
+            snapshot = Some((simulation.snapshot(), rules.log.len()));
+        }
+    }
+    rules.every_event_is_accounted_for()?;
+    // Debug text tells apart even 0 and −0.
+    let ending =
+        |simulation: &Simulation| format!("{:?}{:?}", simulation.vehicles(), simulation.summary());
+    let (first, mut again) = (ending(&simulation), finish(scene));
+    let (snapshot, logged) = snapshot.unwrap();
+    simulation.restore(&snapshot);
+    while !simulation.is_finished() {
+        simulation.tick().unwrap();
+    }
+    if ending(&again) != first || again.take_events() != rules.log {
+        Err("a rerun differs".into())
+    } else if ending(&simulation) != first || simulation.take_events() != rules.log[logged..] {
+        Err("a rewind differs".into())
+    } else {
+        Ok(rules.log)
+    }
+}
+
+struct Rules<'a> {
+    scene: &'a Scene,
+    time: f64,
+    before: HashMap<usize, VehicleState>,
+    log: Vec<Entry>,
+    /// Each pair that has had a contact, the lower number first.
+    touched: HashSet<[usize; 2]>,
+    /// The vehicles that a cut-in or an obstacle has been aimed at, or that started too close.
+    aimed_at: HashSet<usize>,
+    /// The listed vehicles whose guard has said that it promises nothing for now.
+    unsafe_now: HashSet<usize>,
+    by_hand: bool,
+}
+
+impl<'a> Rules<'a> {
+    fn new(scene: &'a Scene, cars: Vec<VehicleState>) -> Self {
+        let too_close = GuardReport::of(scene).cars.into_iter().filter(|car| !car.starts_safe);
+        Self {
+            scene,
+            time: 0.0,
+            before: cars.into_iter().map(|car| (car.number, car)).collect(),
+            log: Vec::new(),
+            touched: HashSet::new(),
+            aimed_at: too_close.map(|car| car.vehicle).collect(),
+            unsafe_now: HashSet::new(),
+            by_hand: scene.inputs.is_some()
+                && scene.vehicles.iter().any(|setup| setup.controller == ControllerKind::Human),
+        }
+    }
+
+    fn has_crashed(&self, number: usize) -> bool {
+        self.touched.iter().any(|pair| pair.contains(&number))
+    }
+
+    fn is_guarded(&self, number: usize) -> bool {
+        let in_seat = self.by_hand && self.scene.seat() == Some(number);
+        match self.scene.vehicles.get(number) {
+            Some(setup) => self.scene.file.guard && !setup.is_human() && !in_seat,
+            None => self.before.get(&number).is_some_and(|car| car.automated),
+        }
+    }
+
+    fn read(&mut self, entry: &Entry) -> Verdict {
+        let number = entry.vehicle;
+        // A person can put anyone in danger, and a crash stops a vehicle faster than its brakes
+        // could.
+        let excused = self.by_hand || self.aimed_at.contains(&number);
+        match entry.event {
+            EventKind::ManualControl => self.by_hand = true,
+            EventKind::CutIn | EventKind::Obstacle => _ = self.aimed_at.insert(number),
+            EventKind::GuardSafe => _ = self.unsafe_now.remove(&number),
+            EventKind::GuardUnsafe => {
+                let past_another =
+                    self.before[&number].ahead.is_some_and(|ahead| self.aimed_at.contains(&ahead));
+                let too_fast = entry.time == 0.0 && self.scene.file.radar.range.is_some();
+                let known = excused || past_another || too_fast || !self.touched.is_empty();
+                require(known, || format!("vehicle {number} was put in an unsafe state"))?;
+                self.unsafe_now.insert(number);
+            }
+            EventKind::Collision => {
+                let other = other_party(entry);
+                let by_person = self.by_hand
+                    && (self.scene.seat() == Some(other) || number >= self.scene.vehicles.len());
+                let covered = self.is_guarded(number) && !self.unsafe_now.contains(&number);
+                let blameless = by_person || self.has_crashed(other) || self.has_crashed(number);
+                require(!covered || blameless, || {
+                    format!("guarded vehicle {number} hit from a safe state: {}", entry.detail)
+                })?;
+                let cut_in =
+                    self.before[&number].role == Role::Scripted && self.aimed_at.contains(&other);
+                require(
+                    !entry.detail.contains("side") || self.by_hand || blameless || cut_in,
+                    || "a lane change ended in contact".into(),
+                )?;
+                self.touched.insert([number.min(other), number.max(other)]);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn no_overlap(&self, cars: &[VehicleState]) -> Verdict {
+        let road = &self.scene.road;
+        let mut places: Vec<(f64, &VehicleState)> =
+            cars.iter().map(|car| (road.wrapped(car.position), car)).collect();
+        places.extend(
+            road.ring().into_iter().flat_map(|lap| {
+                cars.iter().map(move |car| (road.wrapped(car.position) + lap, car))
+            }),
+        );
+        places.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (index, (rear, back)) in places.iter().enumerate() {
+            for (other_rear, front) in
+                places[index + 1..].iter().take_while(|other| other.0 < rear + back.length)
+            {
+                let across = 0.5 * (back.look.size().1 + front.look.size().1)
+                    - (back.lateral - front.lateral).abs();
+                let depth = across.min(rear + back.length - other_rear);
+                let pair = [back.number.min(front.number), back.number.max(front.number)];
+                let allowed = if self.touched.contains(&pair) { 0.05 } else { 1e-6 };
+                require(depth <= allowed, || format!("vehicles {pair:?} overlap by {depth} m"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn no_jump(&self, before: &VehicleState, car: &VehicleState, span: f64) -> Verdict {
+        let (number, way) = (car.number, car.position - before.position);
+        let sideways = car.lateral - before.lateral;
+        let fastest = before.speed.max(car.speed) + MOST_ACCEL * span;
+        require((-1e-6..=fastest * span).contains(&way), || {
+            format!("vehicle {number} went {way} m in a tick")
+        })?;
+        require(car.speed - before.speed <= MOST_ACCEL * span, || {
+            format!("vehicle {number} leapt ahead")
+        })?;
+        if self.has_crashed(number) {
+            return require(sideways.abs() <= 0.5 * fastest * span + 0.3, || {
+                format!("vehicle {number} was flung aside")
+            });
+        }
+        let off = way - 0.5 * (before.speed + car.speed) * span;
+        require(off.abs() <= 0.25 * MOST_ACCEL * span * span + 1e-6, || {
+            format!("vehicle {number} jumped by {off} m")
+        })?;
+        require(before.speed - car.speed <= MOST_ACCEL * span, || {
+            format!("vehicle {number} stopped dead")
+        })?;
+        require(sideways.abs() <= 0.45 * fastest.min(way / span + 0.5) * span, || {
+            format!("vehicle {number} slid from {before:?} to {car:?}")
+        })?;
+        let pointed = way * 0.5 * (before.heading.tan() + car.heading.tan());
+        let steered = self.by_hand && self.scene.seat() == Some(number);
+        let slip = (sideways - pointed).abs();
+        require(steered || slip <= 0.2 * span * span + 0.02 * way + 1e-9, || {
+            format!("vehicle {number} slipped by {slip} m")
+        })
+    }
+
+    fn within_limits(&self, car: &VehicleState) -> Verdict {
+        let realistic = self.scene.file.physics == headway_scene::file::Physics::Realistic;
+        let top_speed = if realistic { car.look.top_speed() } else { 70.0 };
+        let limit = if car.role == Role::Traffic && !car.automated {
+            self.scene.road.allowed_speed(car.position, 1.0)
+        } else {
+            70.0
+        };
+        let within = (0.0..=top_speed + 0.1).contains(&car.speed) && car.speed <= limit + 2.0;
+        require(within, || format!("vehicle {} has a speed of {}", car.number, car.speed))?;
+        let road = &self.scene.road;
+        let [outer, inner] = road.edges(car.position, car.lateral);
+        let on_road = (outer..=inner).contains(&car.lateral) || car.position > road.end() - 30.0;
+        require(on_road, || {
+            format!("vehicle {} is off the road at {}, {}", car.number, car.position, car.lateral)
+        })
+    }
+
+    /// Traffic comes and goes only where the road or a ramp ends, or out of every listed vehicle's
+    /// sight.
+    fn out_of_sight(&self, car: &VehicleState, span: f64) -> Verdict {
+        let road = &self.scene.road;
+        let near = |place: f64| (car.position - place).abs() < 6.0 + 2.0 * car.speed * span;
+        let at_an_end = near(road.end())
+            || road
+                .runs
+                .iter()
+                .any(|run| near(run.span.start) || (run.exits && near(run.span.end)));
+        let seen = |number: usize| {
+            (self.before[&number].position - car.position).abs() < SIGHT - 60.0 * span
+        };
+        let past_sink = car.position > road.sink() - 40.0 * span
+            && (near(road.end())
+                || !self
+                    .scene
+                    .seat()
+                    .is_some_and(|seat| seen(seat) && self.before[&seat].position < car.position));
+        let hidden = at_an_end || past_sink || !(0..self.scene.vehicles.len()).any(seen);
+        require(hidden || car.role == Role::Scripted, || {
+            format!("vehicle {} came or went in sight at {}", car.number, car.position)
+        })
+    }
+
+    fn tick(&mut self, time: f64, cars: Vec<VehicleState>, entries: Vec<Entry>) -> Verdict {
+        let span = time - std::mem::replace(&mut self.time, time);
+        // What a guard says at some moment follows from the events of that moment.
+        let (causes, effects): (Vec<&Entry>, Vec<&Entry>) = entries.iter().partition(|entry| {
+            matches!(entry.event, EventKind::CutIn | EventKind::Obstacle | EventKind::ManualControl)
+        });
+        causes.into_iter().chain(effects).try_for_each(|entry| self.read(entry))?;
+        self.log.extend(entries);
+        self.no_overlap(&cars)?;
+        let now: HashMap<usize, VehicleState> =
+            cars.into_iter().map(|car| (car.number, car)).collect();
+        let same = |cars: &HashMap<usize, VehicleState>, car: &VehicleState| {
+            cars.get(&car.number).is_some_and(|other| other.trip == car.trip)
+        };
+        for car in now.values() {
+            self.within_limits(car)?;
+            if same(&self.before, car) {
+                self.no_jump(&self.before[&car.number], car, span)?
+            } else {
+                self.out_of_sight(car, span)?
+            }
+        }
+        self.before
+            .values()
+            .filter(|car| !same(&now, car))
+            .try_for_each(|car| self.out_of_sight(car, span))?;
+        self.before = now;
+        Ok(())
+    }
+
+    /// Each event has one entry: under its own name, or as skipped. A stranger that leaves again
+    /// has one more.
+    fn every_event_is_accounted_for(&self) -> Verdict {
+        use EventKind::*;
+        let events = &self.scene.file.events;
+        let accounts = |entry: &&Entry| match entry.event {
+            LaneChange => !entry.detail.contains("back"),
+            kind => [
+                Brake,
+                Obstacle,
+                CutIn,
+                CutOut,
+                Leave,
+                Join,
+                Split,
+                Cruise,
+                RadioOutage,
+                EventSkipped,
+            ]
+            .contains(&kind),
+        };
+        let logged = self.log.iter().filter(accounts).count();
+        let leave_again = events
+            .iter()
+            .filter(|event| matches!(event.action, Action::CutIn { duration: Some(_), .. }))
+            .count();
+        require((events.len()..=events.len() + leave_again).contains(&logged), || {
+            format!("{logged} entries for {} events", events.len())
+        })
+    }
+
+    /// A join that has just been logged has left its vehicle directly behind the one that the entry
+    /// names.
+    fn joined(&self, entry: &Entry) -> Verdict {
+        let named: usize = entry.detail.rsplit(' ').next().unwrap().parse().unwrap();
+        let (own, ahead) = (&self.before[&entry.vehicle], &self.before[&named]);
+        let between = |car: &VehicleState| {
+            car.lane == own.lane && car.position > own.position && car.position < ahead.position
+        };
+        let behind = own.lane == ahead.lane
+            && own.position < ahead.position
+            && !self.before.values().any(between);
+        require(behind, || {
+            format!("vehicle {} has joined, and is not behind vehicle {named}", entry.vehicle)
+        })
+    }
+}

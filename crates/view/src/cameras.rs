@@ -1,0 +1,190 @@
+//! Where each pane's camera stands. A camera is a function of the vehicles alone, so a film's frame
+//! does not depend on the frames before it.
+
+use super::framing::sight;
+use super::seat;
+use super::stage::{Stage, layer, on_map};
+use super::{Frame, sky};
+use bevy::camera::visibility::RenderLayers;
+use bevy::camera::{CameraOutputMode, RenderTarget, Viewport};
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::light::cluster::ClusterConfig;
+use bevy::prelude::*;
+use bevy::render::render_resource::BlendState;
+use bevy_egui::{EguiGlobalSettings, PrimaryEguiContext};
+use headway_scene::presentation::{Camera as Kind, MAX_PANES, Overlay};
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Target>()
+        .add_systems(Startup, spawn)
+        .add_systems(Update, aim.in_set(Frame::Aim));
+}
+
+/// What the cameras draw on: the window, unless a film says otherwise.
+#[derive(Resource, Default)]
+pub struct Target(pub RenderTarget);
+
+#[derive(Component)]
+pub struct PaneCamera(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aim {
+    pub kind: Kind,
+    pub follow: usize,
+    /// Above 1 is closer.
+    pub zoom: f32,
+    /// For the orbit camera: radians round from straight behind, and up.
+    pub orbit: Vec2,
+}
+
+impl Default for Aim {
+    fn default() -> Self {
+        Self { kind: Kind::Platoon, follow: 0, zoom: 1.0, orbit: Vec2::new(2.3, 0.3) }
+    }
+}
+
+impl Aim {
+    pub fn orbit_from_degrees((round, up): (f64, f64)) -> Vec2 {
+        Vec2::new((round % 360.0).to_radians() as f32, up.clamp(1.0, 86.0).to_radians() as f32)
+    }
+}
+
+/// A pane's camera as it stands this frame.
+#[derive(Clone, Copy, Default)]
+pub struct Lens {
+    pub at: Transform,
+    /// The vertical field of view, rad.
+    pub field: f32,
+    /// The picture's width over its height.
+    pub aspect: f32,
+    /// The place along the road that it attends to, and the tail and the head of all that it
+    /// frames.
+    pub position: f64,
+    pub subject: (f64, f64),
+    /// The vehicle whose driver it is.
+    pub seated_in: Option<usize>,
+}
+
+impl Lens {
+    /// Where a point appears, in half heights from the picture's middle with y down, and its
+    /// distance.
+    pub fn project(&self, point: Vec3) -> Option<(Vec2, f32)> {
+        let seen = self.at.rotation.inverse() * (point - self.at.translation);
+        (seen.z < -0.5)
+            .then(|| (Vec2::new(seen.x, -seen.y) / (-seen.z * (0.5 * self.field).tan()), -seen.z))
+    }
+}
+
+fn spawn(mut commands: Commands, target: Res<Target>, mut egui: ResMut<EguiGlobalSettings>) {
+    egui.auto_create_primary_context = false;
+    for pane in 0..MAX_PANES {
+        let camera = Camera { order: pane as isize, is_active: false, ..default() };
+        let plain = (Tonemapping::None, DebandDither::Disabled, ClusterConfig::Single);
+        commands.spawn((
+            PaneCamera(pane),
+            Camera3d::default(),
+            camera,
+            plain,
+            target.0.clone(),
+            layer(pane),
+        ));
+    }
+    let output_mode = CameraOutputMode::Write {
+        blend_state: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+        clear_color: ClearColorConfig::None,
+    };
+    let camera = Camera {
+        order: 10,
+        output_mode,
+        clear_color: ClearColorConfig::Custom(Color::NONE),
+        ..default()
+    };
+    commands.spawn((
+        PrimaryEguiContext,
+        Camera2d,
+        camera,
+        Msaa::Off,
+        Tonemapping::None,
+        target.0.clone(),
+        RenderLayers::none(),
+    ));
+}
+
+/// Sets the lens of the pane with this index, for a picture of this shape.
+pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
+    let foot = if stage.shows(Overlay::StripMap) { 0.19 } else { 0.1 };
+    let (wanted, aims, pane) = (stage.aim(), &stage.aims, &mut stage.panes[index]);
+    let position = |aim: &Aim| pane.subject(aim.follow).position;
+    let last = position(&wanted);
+    let position = last
+        + aims.iter().map(|(aim, weight)| (position(aim) - last) * f64::from(*weight)).sum::<f64>();
+    pane.origin = on_map(&pane.scene.road, position, 0.0, 0.0);
+    let (mut target, mut back, mut distance, mut field) = (Vec3::ZERO, Vec3::ZERO, 0.0, 0.0);
+    let mut subject = (position, position);
+    for (aim, weight) in aims {
+        let sight = sight(pane, aim, aspect, foot, stage.seat);
+        target += sight.target * *weight;
+        back += sight.back.normalize_or(Vec3::Y) * *weight;
+        distance += sight.back.length() * weight;
+        field += sight.field * weight;
+        subject.0 += (sight.subject.0 - position) * f64::from(*weight);
+        subject.1 += (sight.subject.1 - position) * f64::from(*weight);
+    }
+    let at = Transform::from_translation(target + back.normalize_or(Vec3::Y) * distance)
+        .looking_at(target, Vec3::Y);
+    let seat = aims.iter().find(|(aim, weight)| aim.kind == Kind::Driver && *weight > 0.97);
+    pane.lens =
+        Lens { at, field, aspect, position, subject, seated_in: seat.map(|seat| seat.0.follow) };
+    pane.lens
+}
+
+fn aim(
+    mut stage: ResMut<Stage>,
+    mut cameras: Query<(
+        &PaneCamera,
+        &mut Camera,
+        &mut Transform,
+        &mut Projection,
+        &mut RenderLayers,
+    )>,
+) {
+    let (whole, wanted) = (stage.area, stage.aim());
+    let three = stage.seat.filter(|seat| {
+        let seated =
+            (wanted.kind, wanted.follow, stage.panes.len()) == (Kind::Driver, seat.vehicle, 1);
+        seated && seat::has_three(seat.screen, whole.size().as_vec2())
+    });
+    for (&PaneCamera(index), mut camera, mut transform, mut projection, mut layers) in &mut cameras
+    {
+        // With three screens, the other panes' cameras draw the first pane on the left and on the
+        // right.
+        let (pane, side) = if three.is_some() { (0, [0, -1, 1][index]) } else { (index, 0) };
+        let edge = |third: i32| whole.min.x + whole.width() * third as u32 / 3;
+        let area = three.map_or(stage.area_of(index), |_| {
+            URect::new(edge(side + 1), whole.min.y, edge(side + 2), whole.max.y)
+        });
+        camera.is_active = pane < stage.panes.len() && !whole.is_empty() && !area.is_empty();
+        if !camera.is_active {
+            continue;
+        }
+        let aspect_ratio = area.width() as f32 / area.height() as f32;
+        let lens = focus(&mut stage, pane, aspect_ratio);
+        let plain = PerspectiveProjection {
+            fov: lens.field,
+            aspect_ratio,
+            near: 0.1,
+            far: 2.0 * sky::RADIUS,
+            ..default()
+        };
+        (*transform, *projection) = match three.filter(|_| side != 0) {
+            Some(three) => {
+                let (turn, view) = seat::side_view(three.screen, side as f32, &plain);
+                (lens.at * Transform::from_rotation(turn), Projection::custom(view))
+            }
+            None => (lens.at, plain.into()),
+        };
+        layers.set_if_neq(layer(pane));
+        camera.viewport =
+            Some(Viewport { physical_position: area.min, physical_size: area.size(), ..default() });
+    }
+}

@@ -1,0 +1,137 @@
+//! Users' own vehicle models, kept ready for as long as a scene on the stage names them.
+
+use super::gltf_file;
+use super::materials::{Kind, Materials, SurfaceMaterial};
+use super::{Frame, Stage};
+use bevy::prelude::*;
+use headway_base::error::Result;
+use headway_scene::Scene;
+use headway_scene::file::SceneFile;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+/// However long a vehicle is, its model is made no higher or wider than a truck, m.
+const LARGEST_SECTION: Vec2 = Vec2::new(4.0, 2.6);
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Update, supply.after(Frame::Fill).before(Frame::Aim));
+}
+
+pub struct CustomPart {
+    pub mesh: Handle<Mesh>,
+    pub material: Handle<SurfaceMaterial>,
+    /// A wheel's hub and radius.
+    pub wheel: Option<(Vec3, f32)>,
+}
+
+/// A vehicle of unit length.
+pub struct CustomModel {
+    pub id: u64,
+    pub parts: Vec<CustomPart>,
+    pub proportions: Vec3,
+}
+
+impl CustomModel {
+    /// Its length, height and width on a vehicle this long.
+    pub fn size(&self, length: f32) -> Vec3 {
+        let section = (LARGEST_SECTION / self.proportions.yz()).min_element().min(length);
+        (self.proportions * section).with_x(length)
+    }
+}
+
+/// The models of one scene, by the names that it gives them.
+#[derive(Clone, Default)]
+pub struct Garage(Arc<BTreeMap<Arc<str>, Arc<CustomModel>>>);
+
+impl Garage {
+    pub fn get(&self, name: &str) -> Option<&CustomModel> {
+        self.0.get(name).map(Arc::as_ref)
+    }
+}
+
+fn names(scene: &Scene) -> BTreeSet<Arc<str>> {
+    scene.vehicles.iter().filter_map(|vehicle| vehicle.model.clone()).collect()
+}
+
+/// Fails if one of the scene's models cannot be drawn.
+pub fn check(scene: &Scene) -> Result<()> {
+    names(scene).iter().try_for_each(|name| gltf_file::read(&scene.folder.join(&**name)).map(drop))
+}
+
+/// The files that its models name.
+pub fn side_files(scene: &Scene) -> Vec<PathBuf> {
+    names(scene)
+        .iter()
+        .flat_map(|name| gltf_file::side_files(&scene.folder.join(&**name)))
+        .collect()
+}
+
+#[derive(Default)]
+struct Shelf {
+    /// The scene that `garage` is for.
+    file: Option<Arc<SceneFile>>,
+    garage: Garage,
+    /// By each file, and when it was written.
+    models: BTreeMap<(PathBuf, Option<SystemTime>), Arc<CustomModel>>,
+    made: u64,
+}
+
+fn supply(
+    mut stage: ResMut<Stage>,
+    materials: Res<Materials>,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut images: ResMut<Assets<Image>>,
+    mut surfaces: ResMut<Assets<SurfaceMaterial>>,
+    mut shelf: Local<Shelf>,
+) {
+    let Some(scene) = stage.panes.first().map(|pane| pane.scene.clone()) else { return };
+    if !shelf.file.as_ref().is_some_and(|file| Arc::ptr_eq(file, &scene.file)) {
+        let (mut earlier, mut garage) = (std::mem::take(&mut shelf.models), BTreeMap::new());
+        stage.complaints.clear();
+        for name in names(&scene) {
+            let path = scene.folder.join(&*name);
+            let key =
+                (path.clone(), std::fs::metadata(&path).and_then(|about| about.modified()).ok());
+            shelf.made += 1;
+            let id = shelf.made;
+            let mut install = |vehicle: gltf_file::Vehicle| {
+                let plain = surfaces.get(&materials.of(Kind::Pictured)).cloned();
+                let pictured = vehicle.images.into_iter().filter_map(|(index, image)| {
+                    Some((
+                        index,
+                        surfaces.add(SurfaceMaterial {
+                            picture: Some(images.add(image)),
+                            ..plain.clone()?
+                        }),
+                    ))
+                });
+                let pictured: BTreeMap<usize, Handle<SurfaceMaterial>> = pictured.collect();
+                let part = |part: gltf_file::Part| CustomPart {
+                    material: part
+                        .image
+                        .and_then(|index| pictured.get(&index).cloned())
+                        .unwrap_or(materials.of(Kind::Pictured)),
+                    wheel: part.wheel,
+                    mesh: meshes.add(part.into_mesh()),
+                };
+                let parts = vehicle.parts.into_iter().map(part).collect();
+                Arc::new(CustomModel { id, parts, proportions: vehicle.proportions })
+            };
+            match earlier.remove(&key).map_or_else(|| gltf_file::read(&path).map(&mut install), Ok)
+            {
+                Ok(model) => {
+                    garage.insert(name, model.clone());
+                    shelf.models.insert(key, model);
+                }
+                Err(error) => {
+                    stage.complaints.push(format!("{error}. The preset's shape stands in for it"))
+                }
+            }
+        }
+        shelf.file = Some(scene.file);
+        shelf.garage = Garage(Arc::new(garage));
+    }
+    stage.panes.iter_mut().for_each(|pane| pane.garage = shelf.garage.clone());
+}

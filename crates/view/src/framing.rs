@@ -1,0 +1,358 @@
+//! How each kind of camera frames its subject, and keeps the followed vehicle in sight.
+
+use super::cameras::Aim;
+use super::seat::Seat;
+use super::shapes::shape;
+use super::stage::Pane;
+use super::vehicles::stretch;
+use bevy::prelude::*;
+use headway_scene::presentation::Camera as Kind;
+use headway_simulation::VehicleState;
+use std::f32::consts::FRAC_PI_2;
+
+/// The longest part of a platoon that is framed at once, m.
+const LONGEST_FRAMED: f64 = 170.0;
+/// A ring shorter than this is shown whole, m.
+const LONGEST_FRAMED_RING: f64 = 600.0;
+/// Roadside cameras stand this far apart, m.
+const POST_SPACING: f64 = 180.0;
+/// The horizontal field of view from a seat that no person had, rad.
+const DRIVERS_FIELD: f32 = 1.2;
+/// The vertical field of view of the overhead camera, rad.
+const OVERHEAD_FIELD: f32 = 0.3;
+/// The platoon's camera keeps this near the road, which is clear of the trees, m.
+const FURTHEST_ASIDE: f32 = 46.0;
+/// A camera starts to rise when its line of sight passes this near another vehicle, m.
+const MARGIN: f32 = 1.2;
+
+pub struct Sight {
+    /// The point that it looks at, and the way back from there to the eye.
+    pub target: Vec3,
+    pub back: Vec3,
+    /// The vertical field of view, rad.
+    pub field: f32,
+    /// The tail and the head of what it frames.
+    pub subject: (f64, f64),
+}
+
+/// The way to an eye that is so many radians round from straight behind, and up.
+fn towards(frame: Quat, round: f32, up: f32) -> Vec3 {
+    frame * Vec3::new(-round.cos() * up.cos(), up.sin(), round.sin() * up.cos())
+}
+
+fn centre(pane: &Pane, car: &VehicleState) -> Vec3 {
+    pane.place(car.position + 0.5 * car.length, car.lateral, 0.5 * f64::from(pane.size_of(car).y))
+}
+
+/// From the tail to the head of the followed car's platoon, or of `longest` around the car, and its
+/// mean gap.
+fn extent(pane: &Pane, car: &VehicleState, longest: f64) -> (f64, f64, f64) {
+    let is_member = |other: &&VehicleState| {
+        other.number == car.number || (car.platoon.is_some() && other.platoon == car.platoon)
+    };
+    let (mut tail, mut head, mut filled, mut count) = (f64::MAX, f64::MIN, 0.0, 0.0);
+    for member in pane.cars.iter().filter(is_member) {
+        tail = tail.min(member.position);
+        head = head.max(member.position + member.length);
+        filled += member.length;
+        count += 1.0;
+    }
+    let gap = if count > 1.0 { (head - tail - filled).max(0.0) / (count - 1.0) } else { 10.0 };
+    // A long platoon is seen from just ahead of the followed car, which is then the nearest and the
+    // largest.
+    let head = head.min((car.position + car.length + 0.15 * longest).max(tail + longest));
+    (tail.max(head - longest), head, gap)
+}
+
+/// The nearest place along `back` from which all of `points` are within these shares of the
+/// picture's width and height.
+fn fit(points: &[Vec3], back: Vec3, field: f32, aspect: f32, shares: Vec2) -> (Vec3, Vec3) {
+    let basis = Transform::default().looking_to(-back, Vec3::Y).rotation;
+    let seen: Vec<Vec3> = points.iter().map(|point| basis.inverse() * *point).collect();
+    // For each axis of the picture: the eye's place on it, and how far back it must be.
+    let solve = |axis: usize, slope: f32| {
+        let reach = |sign: f32| {
+            seen.iter().map(|point| sign * point[axis] + slope * point.z).fold(f32::MIN, f32::max)
+        };
+        (0.5 * (reach(1.0) - reach(-1.0)), 0.5 * (reach(1.0) + reach(-1.0)) / slope)
+    };
+    let slope = (0.5 * field).tan();
+    let (across, up) = (solve(0, shares.x * slope * aspect), solve(1, shares.y * slope));
+    let depth = seen.iter().map(|point| point.z).sum::<f32>() / seen.len() as f32;
+    (basis * Vec3::new(across.0, up.0, depth), back * (across.1.max(up.1) - depth))
+}
+
+/// The least height from which an eye above `eye` sees the point `subject` of `car` over the
+/// vehicles between them.
+fn clear_height(pane: &Pane, car: &VehicleState, subject: Vec3, eye: Vec3) -> f32 {
+    let reach = subject.xz().distance(eye.xz()).max(0.1);
+    let mut height = eye.y;
+    for other in pane.cars.iter().filter(|other| other.number != car.number) {
+        let apart = pane.scene.road.wrapped(other.position - car.position).abs();
+        if pane.scene.road.ring().is_none() && apart > f64::from(reach) + other.length + car.length
+        {
+            continue;
+        }
+        let (stance, size) = (
+            pane.stance(other.position, other.lateral, other.length, other.heading),
+            pane.size_of(other),
+        );
+        let local = |point: Vec3| (stance.rotation.inverse() * (point - stance.translation)).xz();
+        let (from, way) = (local(subject), local(eye) - local(subject));
+        // The share of the way to the eye at which the line enters the vehicle's outline, made
+        // larger by `grow`.
+        let enters = |grow: f32| {
+            let ends =
+                [Vec2::new(0.0, -0.5 * size.z) - grow, Vec2::new(size.x, 0.5 * size.z) + grow];
+            let [a, b] = ends.map(|end| (end - from) / way);
+            let (first, last) = (a.min(b).max_element(), a.max(b).min_element());
+            (first <= last && last > 0.0 && first < 1.0).then_some(first.max(0.6 / reach))
+        };
+        if enters(MARGIN).is_none() {
+            continue;
+        }
+        // Averaging over ever wider outlines makes the eye rise gradually as a vehicle comes into
+        // the way.
+        let rise = stance.translation.y + size.y + 0.25 - subject.y;
+        let needed = |step: u8| {
+            let share = enters(MARGIN * f32::from(step) / 48.0)?;
+            Some((subject.y + rise / enters(0.0).unwrap_or(share)).max(eye.y))
+        };
+        height = height.max((1..=48).map(|step| needed(step).unwrap_or(eye.y)).sum::<f32>() / 48.0);
+    }
+    height
+}
+
+/// Swings the eye up around the target until nothing hides the middle of `car`, or if it is
+/// `close_up`, its front.
+fn rise_clear(pane: &Pane, car: &VehicleState, mut sight: Sight, close_up: bool) -> Sight {
+    let (subject, front) =
+        (centre(pane, car), pane.place(car.position + 0.9 * car.length, car.lateral, 0.6));
+    let clear = |point: Vec3| clear_height(pane, car, point, sight.target + sight.back);
+    let height = if close_up { clear(subject).max(clear(front)) } else { clear(subject) };
+    let (eye, lifted) = (sight.target + sight.back, (sight.target + sight.back).with_y(height));
+    // Along the same line of sight from the subject, but no further off than before.
+    let eye = subject + (lifted - subject).normalize_or(Vec3::Y) * eye.distance(subject);
+    let share = (lifted.y - sight.target.y - sight.back.y) / (lifted - subject).length();
+    sight.target = sight.target.lerp(subject, (2.0 * share).clamp(0.0, 1.0));
+    sight.back = eye - sight.target;
+    sight
+}
+
+fn whole_ring(pane: &Pane, length: f64, kind: Kind, aspect: f32) -> Sight {
+    let points: Vec<Vec3> =
+        (0..24).map(|step| pane.place(length * f64::from(step) / 24.0, -1.5, 0.5)).collect();
+    let up = if kind == Kind::Overhead { 1.5 } else { (0.85 / aspect).clamp(0.3, 0.9) };
+    let (target, back) =
+        fit(&points, towards(Quat::IDENTITY, FRAC_PI_2, up), 0.5, aspect, Vec2::new(0.92, 0.72));
+    Sight { target, back, field: 0.5, subject: (0.0, 0.0) }
+}
+
+fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32, foot: f32) -> Sight {
+    let is_overhead = kind == Kind::Overhead;
+    let longest =
+        LONGEST_FRAMED * f64::from(if is_overhead { 0.3 * aspect.hypot(1.0) } else { 1.0 });
+    let (tail, head, gap) = extent(pane, car, longest.max(3.0 * car.length));
+    let (tail, head) = (tail.min(head - 20.0), head);
+    let (frame, length) =
+        (pane.stance(tail, car.lateral, head - tail, 0.0).rotation, (head - tail) as f32);
+    let tallest = pane
+        .scene
+        .vehicles
+        .iter()
+        .take(64)
+        .map(|setup| shape(setup.look).height())
+        .fold(2.0, f32::max);
+    let corners = [tail, 0.5 * (tail + head), head].into_iter().flat_map(|position| {
+        [(-1.6, 0.0), (1.6, 0.0), (0.0, f64::from(tallest))]
+            .map(|(side, up)| pane.place(position, car.lateral + side, up))
+    });
+    let points: Vec<Vec3> = corners.collect();
+    let side = pane.scene.road.side as f32;
+    if is_overhead {
+        // The road lies along the diagonal of a narrow pane.
+        let turn = (0.75 / aspect).atan() * (2.2 - aspect).clamp(0.0, 1.0);
+        let back = towards(frame, (FRAC_PI_2 - turn) * side, 1.45);
+        let (target, back) = fit(&points, back, OVERHEAD_FIELD, aspect, Vec2::new(0.92, 0.7));
+        return Sight { target, back, field: OVERHEAD_FIELD, subject: (tail, head) };
+    }
+    // From ahead and to one side: far enough round to see into the last gap, and higher for a
+    // narrower pane.
+    let ahead = 0.5 * length + 22.0;
+    let aside = ((3.0 / (gap as f32 + 2.0)).clamp(0.2, 0.7) * (ahead + length)).min(FURTHEST_ASIDE);
+    let height = aside * (0.62 / aspect).clamp(0.23, 0.75);
+    let eye = pane.place(head, car.lateral, 0.0) + frame * Vec3::new(ahead, height, side * aside);
+    let (target, field) = zoom_to(&points, eye, aspect, foot);
+    Sight { target, back: eye - target, field, subject: (tail, head) }
+}
+
+/// The point to look at and the field of view with which `points` fill the picture, but for the
+/// room that captions and labels need above them, and the share `foot` of its height below.
+fn zoom_to(points: &[Vec3], eye: Vec3, aspect: f32, foot: f32) -> (Vec3, f32) {
+    const HEAD: f32 = 0.27;
+    let mut target = points.iter().sum::<Vec3>() / points.len() as f32;
+    let mut slope = 1.0;
+    for _ in 0..3 {
+        let (basis, distance) = (
+            Transform::from_translation(eye).looking_at(target, Vec3::Y).rotation,
+            eye.distance(target),
+        );
+        let seen = points
+            .iter()
+            .map(|point| basis.inverse() * (*point - eye))
+            .map(|seen| seen.xy() / (-seen.z).max(1.0));
+        let (low, high) = seen
+            .fold((Vec2::MAX, Vec2::MIN), |(low, high), point| (low.min(point), high.max(point)));
+        slope = (0.5 * (high - low) / Vec2::new(0.9 * aspect, 1.0 - HEAD - foot)).max_element();
+        let middle = 0.5 * (low + high) + Vec2::Y * (HEAD - foot) * slope;
+        target = eye + basis * middle.extend(-1.0).normalize() * distance;
+    }
+    (target, 2.0 * slope.atan())
+}
+
+fn from_the_seat(pane: &Pane, car: &VehicleState, aspect: f32, seat: Option<Seat>) -> Sight {
+    let (body, (x, y, left)) =
+        (pane.stance(car.position, car.lateral, car.length, car.heading), shape(car.look).eye);
+    let seat = seat.filter(|seat| seat.vehicle == car.number);
+    let (across, head) =
+        seat.map_or((DRIVERS_FIELD, 0.0), |seat| (seat.screen.field_of_view() as f32, seat.head));
+    let eye = body * (Vec3::new(x, y, -left * pane.scene.road.side as f32) * stretch(car));
+    let back = body.rotation * Quat::from_rotation_y(head) * Vec3::NEG_X;
+    let field = 2.0 * ((0.5 * across).tan() / aspect).atan();
+    Sight { target: eye - back, back, field, subject: (car.position, car.position) }
+}
+
+/// `foot` is the share of the picture's height that is covered at the bottom.
+pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>) -> Sight {
+    let car = pane.subject(aim.follow);
+    let (size, centre, side) = (pane.size_of(car), centre(pane, car), pane.scene.road.side as f32);
+    let stance = pane.stance(car.position, car.lateral, car.length, 0.0);
+    let subject = (car.position, car.position + car.length);
+    // A narrow pane keeps its width of view.
+    let widen = (1.5 / aspect).max(1.0);
+    let field = 2.0 * (0.28 * widen).atan();
+    let sight = match aim.kind {
+        Kind::Driver => return from_the_seat(pane, car, aspect, seat),
+        Kind::Chase => {
+            let target = stance * Vec3::new(size.x + 3.0, 0.5 * size.y, 0.0);
+            let eye = stance
+                * Vec3::new(-6.0 - 2.0 * size.y, 1.5 + 1.15 * size.y, side * (1.9 + 0.9 * size.y));
+            Sight { target, back: (eye - target) / aim.zoom, field, subject }
+        }
+        Kind::Orbit => {
+            let back = towards(stance.rotation, aim.orbit.x, aim.orbit.y) * (11.0 + 1.25 * size.x)
+                / aim.zoom;
+            Sight { target: centre, back, field, subject }
+        }
+        Kind::Roadside => {
+            // It waits at a post while the car passes, then hurries on to the next.
+            let place = car.position / POST_SPACING + 0.6;
+            let hurry = ((place.rem_euclid(1.0) - 0.85) / 0.15).clamp(0.0, 1.0);
+            let post = (place.floor() + hurry * hurry * (3.0 - 2.0 * hurry)) * POST_SPACING;
+            let aside = pane.stance(post, 0.0, 1.0, 0.0).rotation * Vec3::Z * (13.0 * side);
+            let back = pane.place(post, 0.0, 4.0) + aside - centre;
+            let reach = (3.4 + 0.3 * size.x) * widen / (back.length() * aim.zoom);
+            Sight { target: centre, back, field: (2.0 * reach.atan()).min(1.2), subject }
+        }
+        Kind::Platoon | Kind::Overhead => {
+            let whole = match pane.scene.road.ring().filter(|length| *length < LONGEST_FRAMED_RING)
+            {
+                Some(length) => whole_ring(pane, length, aim.kind, aspect),
+                None => whole_platoon(pane, car, aim.kind, aspect, foot),
+            };
+            // Closing in is by the lens, so that the eye does not pass the followed car. Drawing
+            // away is by the eye.
+            let target = whole.target.lerp(centre, (1.0 - aim.zoom.powi(-2)).max(0.0));
+            let (away, field) = (aim.zoom.min(1.0).sqrt(), (0.5 * whole.field).tan());
+            Sight {
+                target,
+                back: whole.back / away,
+                field: 2.0 * (field * away / aim.zoom).atan(),
+                ..whole
+            }
+        }
+    };
+    rise_clear(pane, car, sight, aim.kind == Kind::Roadside)
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::Stage;
+    use crate::cameras::focus;
+    use crate::graphics::Quality;
+    use crate::meshing::scatter;
+    use headway_scene::Scene;
+    use headway_simulation::Simulation;
+
+    /// A drawn fleet on a drawn road, from nose to tail to far apart, under a drawn camera in a
+    /// pane of a drawn shape.
+    pub fn drawn_stage(seed: i64) -> Stage {
+        let pick = |purpose: i64, count: usize| (scatter(seed, purpose) * count as f32) as usize;
+        let count = 2 + pick(0, 7);
+        let vehicle = |index: usize| {
+            format!(
+                "(preset: {})",
+                ["Car", "Bus", "Hatchback", "Truck", "Van"][pick(10 + index as i64, 5)]
+            )
+        };
+        let fleet: Vec<String> = (0..count).map(vehicle).collect();
+        let layout = [
+            "Straight(100.0)",
+            "Curve(length: 600.0, radius: 200.0)",
+            "Curve(length: 600.0, radius: -300.0)",
+        ][pick(1, 3)];
+        let text = format!(
+            "(physics: Road, speed: {}, position: {}, road: (lanes: 3, layout: [{layout}]), \
+             traffic: (density: {}), vehicles: [{}])",
+            [0, 3, 12, 30][pick(2, 4)],
+            pick(3, 900),
+            [0, 25][pick(4, 2)],
+            fleet.join(", ")
+        );
+        let (scene, mut stage) = (Scene::parse(&text).unwrap(), Stage::new(Quality::Light));
+        let kind =
+            [Kind::Platoon, Kind::Chase, Kind::Orbit, Kind::Overhead, Kind::Roadside][pick(5, 5)];
+        let orbit = Vec2::new(6.3 * scatter(seed, 6), 0.05 + 0.4 * scatter(seed, 7));
+        stage.aims = vec![(Aim { kind, follow: pick(8, count), zoom: 1.0, orbit }, 1.0)];
+        stage.area = URect::new(0, 0, [1280, 640, 426][pick(9, 3)], 490);
+        stage.panes.push(Pane::new(&scene, Simulation::new(&scene).vehicles()));
+        let aspect = stage.area.width() as f32 / 490.0;
+        focus(&mut stage, 0, aspect);
+        stage
+    }
+
+    #[test]
+    fn the_followed_vehicle_is_in_the_picture_at_a_fair_size_with_nothing_before_it() {
+        for seed in 0..400 {
+            let stage = drawn_stage(seed);
+            let (pane, aim) = (&stage.panes[0], stage.aim());
+            let (car, eye) = (pane.subject(aim.follow), pane.lens.at.translation);
+            let (middle, distance) = pane.lens.project(centre(pane, car)).unwrap();
+            assert!(
+                middle.x.abs() < pane.lens.aspect && middle.y.abs() < 0.9,
+                "seed {seed}: {aim:?} has it at {middle}"
+            );
+            let pixels_a_metre = 245.0 / (distance * (0.5 * pane.lens.field).tan());
+            assert!(pixels_a_metre > 4.5, "seed {seed}: {aim:?} gives {pixels_a_metre}");
+            for other in pane.cars.iter().filter(|other| other.number != car.number) {
+                let inward = pane
+                    .stance(other.position, other.lateral, other.length, 0.0)
+                    .to_matrix()
+                    .inverse();
+                let size = pane.size_of(other);
+                let hides = (0..=1000)
+                    .map(|step| centre(pane, car).lerp(eye, step as f32 / 1000.0))
+                    .any(|point| {
+                        let inside = inward.transform_point3(point) + Vec3::Z * 0.5 * size.z;
+                        inside.cmpgt(Vec3::ZERO).all() && inside.cmplt(size).all()
+                    });
+                assert!(
+                    !hides,
+                    "seed {seed}: under {aim:?}, vehicle {} is in the way",
+                    other.number
+                );
+            }
+        }
+    }
+}

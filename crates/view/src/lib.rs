@@ -1,0 +1,76 @@
+//! The 3D picture. It draws whatever is on the [`Stage`], and knows nothing of where that came
+//! from.
+
+pub mod cameras;
+pub mod custom;
+mod finish;
+mod flora;
+pub mod framing;
+mod gltf_file;
+mod grain;
+pub mod graphics;
+mod ground_plan;
+pub mod hud;
+#[cfg(target_os = "linux")]
+mod hush;
+mod interior;
+mod lamps;
+mod landscape;
+pub mod markers;
+mod materials;
+pub mod meshing;
+pub mod mirrors;
+mod modifiers;
+mod opposite;
+mod props;
+mod rain;
+mod roadside;
+mod scenery;
+pub mod seat;
+pub mod shapes;
+mod signs;
+mod sky;
+pub mod stage;
+mod structures;
+mod tarmac;
+mod textures;
+mod vehicles;
+pub mod window;
+
+use bevy::prelude::*;
+pub use stage::Stage;
+
+/// The order of a frame's work in `Update`.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Frame {
+    /// Whoever owns the clock puts vehicles on the stage.
+    Fill,
+    Aim,
+    Draw,
+}
+
+pub fn plugin(app: &mut App) {
+    app.configure_sets(Update, (Frame::Fill, Frame::Aim, Frame::Draw).chain());
+    // Otherwise a letter's first use reaches the renderer a frame late, and is missing from that
+    // frame.
+    app.configure_sets(
+        PostUpdate,
+        bevy_egui::EguiPostUpdateSet::PostProcessOutput.before(bevy::asset::AssetEventSystems),
+    );
+    app.add_plugins((
+        materials::plugin,
+        cameras::plugin,
+        sky::plugin,
+        scenery::plugin,
+        vehicles::plugin,
+        markers::plugin,
+        mirrors::plugin,
+        props::plugin,
+        custom::plugin,
+        structures::plugin,
+        signs::plugin,
+        lamps::plugin,
+        rain::plugin,
+        finish::plugin,
+    ));
+}

@@ -1,0 +1,223 @@
+//! What is to be drawn this frame, and how.
+
+use super::cameras::{Aim, Lens};
+use super::custom::{CustomModel, Garage};
+use super::graphics::Quality;
+use super::seat::Seat;
+use super::shapes::shape;
+use bevy::camera::visibility::RenderLayers;
+use bevy::math::DVec3;
+use bevy::prelude::*;
+use headway_output::palette::{self, Rgb};
+use headway_output::playback::SeekableRun;
+use headway_road::{Point, Route};
+use headway_scene::Scene;
+use headway_scene::presentation::{Overlay, Weather};
+use headway_simulation::Role;
+use headway_simulation::VehicleState;
+
+pub const USUAL_OVERLAYS: [Overlay; 4] =
+    [Overlay::Ribbons, Overlay::Labels, Overlay::Gauges, Overlay::Collisions];
+
+#[derive(Resource)]
+pub struct Stage {
+    /// Side by side, from the left.
+    pub panes: Vec<Pane>,
+    /// Simulated time, s.
+    pub time: f64,
+    /// The part of the target that the panes share, in pixels.
+    pub area: URect,
+    /// The cameras in force, with weights that add up to 1. The last is the one being moved to.
+    pub aims: Vec<(Aim, f32)>,
+    pub overlays: Vec<Overlay>,
+    /// The speeds at the two ends of their colours.
+    pub speeds: std::ops::Range<f64>,
+    pub weather: Weather,
+    pub quality: Quality,
+    /// That of the person whose drive is on show.
+    pub seat: Option<Seat>,
+    /// The picture in each [`Glass`](super::mirrors::Glass), and whether the experimenter's is
+    /// wanted.
+    pub glasses: [bevy_egui::egui::TextureId; 4],
+    pub is_monitored: bool,
+    /// Each pane's picture, if it is drawn apart and has to be put on the target.
+    pub canvases: Vec<(bevy_egui::egui::TextureId, URect)>,
+    /// What is wrong with the users' models.
+    pub complaints: Vec<String>,
+}
+
+impl Stage {
+    pub fn new(quality: Quality) -> Self {
+        let aims = vec![(Aim::default(), 1.0)];
+        Self {
+            panes: Vec::new(),
+            time: 0.0,
+            area: URect::default(),
+            aims,
+            overlays: USUAL_OVERLAYS.into(),
+            speeds: 0.0..1.0,
+            weather: Weather::Day,
+            quality,
+            seat: None,
+            glasses: default(),
+            is_monitored: false,
+            canvases: Vec::new(),
+            complaints: Vec::new(),
+        }
+    }
+
+    pub fn shows(&self, overlay: Overlay) -> bool {
+        self.overlays.contains(&overlay)
+    }
+
+    pub fn paint(&self, car: &VehicleState) -> Rgb {
+        if self.shows(Overlay::SpeedColours) {
+            palette::speed(car.speed, &self.speeds)
+        } else {
+            paint_of(car)
+        }
+    }
+
+    /// The seat and its vehicle, if the one pane looks out from there.
+    pub fn cockpit(&self) -> Option<(Seat, &Pane, &VehicleState)> {
+        let (seat, [pane]) = (self.seat?, self.panes.as_slice()) else { return None };
+        Some((
+            seat,
+            pane,
+            pane.car(seat.vehicle).filter(|_| pane.lens.seated_in == Some(seat.vehicle))?,
+        ))
+    }
+
+    /// The camera being moved to.
+    pub fn aim(&self) -> Aim {
+        self.aims.last().map(|last| last.0).unwrap_or_default()
+    }
+
+    /// One pane's share of the area.
+    pub fn area_of(&self, pane: usize) -> URect {
+        let edge = |index: usize| {
+            self.area.min.x + self.area.width() * index as u32 / self.panes.len().max(1) as u32
+        };
+        URect::new(edge(pane), self.area.min.y, edge(pane + 1), self.area.max.y)
+    }
+}
+
+/// Each pane draws its own copy of the world.
+pub fn layer(pane: usize) -> RenderLayers {
+    RenderLayers::layer(pane + 1)
+}
+
+/// One run's part of the picture.
+pub struct Pane {
+    pub scene: Scene,
+    /// In the order of their numbers.
+    pub cars: Vec<VehicleState>,
+    /// The place on the map that is drawn at zero, near the camera, so that single precision is
+    /// enough.
+    pub origin: DVec3,
+    pub lens: Lens,
+    pub garage: Garage,
+}
+
+impl Pane {
+    pub fn new(scene: &Scene, cars: Vec<VehicleState>) -> Self {
+        Self {
+            scene: scene.clone(),
+            cars,
+            origin: DVec3::ZERO,
+            lens: Lens::default(),
+            garage: Garage::default(),
+        }
+    }
+
+    pub fn of(run: &SeekableRun, time: f64) -> Self {
+        Self::new(run.scene(), run.vehicles(time))
+    }
+
+    pub fn car(&self, number: usize) -> Option<&VehicleState> {
+        self.cars
+            .binary_search_by_key(&number, |car| car.number)
+            .ok()
+            .map(|index| &self.cars[index])
+    }
+
+    /// The vehicle with this number, or failing that the first.
+    pub fn subject(&self, number: usize) -> &VehicleState {
+        self.car(number).unwrap_or(&self.cars[0])
+    }
+
+    pub fn model_of(&self, car: &VehicleState) -> Option<&CustomModel> {
+        self.garage.get(self.scene.vehicles.get(car.number)?.model.as_ref()?)
+    }
+
+    /// Its length, height and width as it is drawn.
+    pub fn size_of(&self, car: &VehicleState) -> Vec3 {
+        let (shape, length) = (shape(car.look), car.length as f32);
+        self.model_of(car)
+            .map_or(Vec3::new(length, shape.height(), 2.0 * shape.half_width()), |model| {
+                model.size(length)
+            })
+    }
+
+    /// False for a vehicle that is far outside the picture. From a seat, mirrors and side screens
+    /// look all round.
+    pub fn may_see(&self, car: &VehicleState) -> bool {
+        self.may_see_around(self.place(car.position, car.lateral, 1.0), car.length as f32 + 12.0)
+    }
+
+    pub fn may_see_around(&self, point: Vec3, radius: f32) -> bool {
+        let seen = self.lens.at.rotation.inverse() * (point - self.lens.at.translation);
+        let slope = (0.5 * self.lens.field).tan() * self.lens.aspect.hypot(1.0);
+        self.lens.seated_in.is_some()
+            || seen.xy().length() + seen.z * slope < radius * slope.hypot(1.0)
+    }
+
+    /// A point `lateral` metres from the middle of lane 0, towards the overtaking side, and
+    /// `height` above the road.
+    pub fn place(&self, position: f64, lateral: f64, height: f64) -> Vec3 {
+        (on_map(&self.scene.road, position, lateral, height) - self.origin).as_vec3()
+    }
+
+    /// Where something `length` long stands whose rear is at `position`: x forward, y up, z to its
+    /// right.
+    pub fn stance(&self, position: f64, lateral: f64, length: f64, heading: f64) -> Transform {
+        let swing = 0.5 * length * heading;
+        let (rear, front) = (
+            self.place(position, lateral - swing, 0.0),
+            self.place(position + length, lateral + swing, 0.0),
+        );
+        Transform::from_translation(rear).with_rotation(facing(front - rear))
+    }
+
+    /// How far `position` is from the place that the camera attends to: on a ring, the shorter way
+    /// round.
+    pub fn distance_to(&self, position: f64) -> f64 {
+        let apart = self.scene.road.wrapped(position - self.lens.position).abs();
+        self.scene.road.ring().map_or(apart, |length| apart.min(length - apart))
+    }
+}
+
+/// The rotation that turns x along `direction` and keeps z level.
+pub fn facing(direction: Vec3) -> Quat {
+    Quat::from_rotation_y((-direction.z).atan2(direction.x))
+        * Quat::from_rotation_z(direction.y.atan2(direction.xz().length()))
+}
+
+/// A point of the map in the picture's axes, which have y up.
+pub fn in_world(point: Point) -> DVec3 {
+    DVec3::new(point.x, point.z, -point.y)
+}
+
+pub fn on_map(route: &Route, position: f64, lateral: f64, height: f64) -> DVec3 {
+    in_world(route.point(position, lateral)) + DVec3::Y * height
+}
+
+fn paint_of(car: &VehicleState) -> Rgb {
+    if car.automated {
+        palette::AUTOMATED
+    } else if car.role == Role::Traffic {
+        palette::traffic(car.number + car.trip as usize)
+    } else {
+        palette::vehicle(car.number)
+    }
+}

@@ -1,0 +1,180 @@
+//! Draws the vehicles near the camera.
+
+use super::Frame;
+use super::custom::CustomModel;
+use super::opposite::Opposite;
+use super::props::{Model, Props};
+use super::shapes::{Piece, shape};
+use super::stage::{Pane, Stage, facing};
+use bevy::prelude::*;
+use headway_output::palette::Rgb;
+use headway_scene::preset::Preset;
+use headway_simulation::VehicleState;
+
+/// Vehicles are drawn this far from the camera, and their wheels, lamps and shadows this far, m.
+pub const SIGHT: f32 = 900.0;
+const DETAIL: f32 = 330.0;
+/// Radians of pitch for each m/s², for a car.
+const PITCH: f32 = 0.004;
+/// Brake lights come on at this deceleration, m/s².
+const BRAKING: f64 = 0.6;
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Update, draw.in_set(Frame::Draw));
+}
+
+/// The scale that gives a vehicle's shape its true length.
+pub fn stretch(car: &VehicleState) -> Vec3 {
+    Vec3::new(car.length as f32 / shape(car.look).length, 1.0, 1.0)
+}
+
+fn draw(stage: Res<Stage>, mut props: Props) {
+    for (index, pane) in stage.panes.iter().enumerate() {
+        // A speck of lamp is always in the picture, so its shader is ready when the first brake
+        // light comes on.
+        let speck =
+            pane.lens.at * Transform::from_xyz(0.0, 0.0, -5.0).with_scale(Vec3::splat(1e-5));
+        props.draw(index, Model::Vehicle(Preset::Car, Piece::BrakeLights), speck);
+        let oncoming = Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, stage.time));
+        let cars = pane.cars.iter().filter(|car| pane.distance_to(car.position) < f64::from(SIGHT));
+        for car in cars.filter(|car| pane.may_see(car)) {
+            match pane.model_of(car).filter(|_| pane.lens.seated_in != Some(car.number)) {
+                Some(model) => draw_custom(&mut props, index, pane, car, model, stage.time),
+                None => draw_vehicle(pane, car, stage.paint(car), stage.time, &mut |piece, at| {
+                    props.draw(index, Model::Vehicle(car.look, piece), at)
+                }),
+            }
+        }
+        for car in oncoming.into_iter().flatten() {
+            let (shape, mut draw) = (shape(car.look), |piece, at| {
+                props.draw(index, Model::Vehicle(car.look, piece), at)
+            });
+            draw(Piece::Body(car.paint), car.at);
+            shape.hinge.iter().for_each(|_| draw(Piece::Trailer(car.paint), car.at));
+            if car.at.translation.distance(pane.lens.at.translation) < 0.6 * DETAIL {
+                draw(Piece::Shadow, car.at);
+                for x in &shape.axles {
+                    let hub = Transform::from_xyz(*x, shape.wheel.radius, 0.0);
+                    draw(
+                        Piece::Axle,
+                        car.at * hub.with_rotation(roll(car.travelled, shape.wheel.radius)),
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// How a wheel has turned after so many metres.
+fn roll(travelled: f64, radius: f32) -> Quat {
+    Quat::from_rotation_z(-(travelled / f64::from(radius) % std::f64::consts::TAU) as f32)
+}
+
+/// The lamps that are on, each with whether it is at the front.
+fn lit_lamps(pane: &Pane, car: &VehicleState, time: f64) -> impl Iterator<Item = (Piece, bool)> {
+    let brakes =
+        (car.accel < -BRAKING || car.speed.abs() < 0.05).then_some((Piece::BrakeLights, false));
+    let blinks = move |side: &i8| {
+        (car.indicator * pane.scene.road.side as i8 == *side || car.collided)
+            && (time * 1.5).fract() < 0.55
+    };
+    let ends = |side: i8| [true, false].map(|front| (Piece::Indicator(side, front), front));
+    brakes.into_iter().chain([-1, 1].into_iter().filter(blinks).flat_map(ends))
+}
+
+/// A user's model, with the shadow and the signals of a car of its size.
+fn draw_custom(
+    props: &mut Props,
+    index: usize,
+    pane: &Pane,
+    car: &VehicleState,
+    model: &CustomModel,
+    time: f64,
+) {
+    let (stance, size) =
+        (pane.stance(car.position, car.lateral, car.length, car.heading), pane.size_of(car));
+    let scale = size / model.proportions;
+    props.draw_custom(index, model, |part| match part.wheel {
+        // A wheel stays round however far the body is stretched.
+        Some((hub, radius)) => Transform {
+            translation: stance * (hub * scale),
+            rotation: stance.rotation * roll(car.position, radius * scale.y),
+            scale: Vec3::splat(scale.y),
+        },
+        None => stance.with_scale(scale),
+    });
+    let usual = shape(Preset::Car);
+    let scale = Vec3::new(
+        size.x / usual.length,
+        (size.y / usual.height()).min(1.0),
+        0.5 * size.z / usual.half_width(),
+    );
+    for piece in lit_lamps(pane, car, time).map(|lamp| lamp.0).chain([Piece::Shadow]) {
+        // A car's lamps are set into its curves, so they are moved out to clear a model of any
+        // shape.
+        let proud = Transform::from_xyz(-0.02 * size.x, 0.0, 0.0)
+            .with_scale(scale * Vec3::new(1.04, 1.0, 1.0));
+        props.draw(index, Model::Vehicle(Preset::Car, piece), stance * proud);
+    }
+}
+
+fn draw_vehicle(
+    pane: &Pane,
+    car: &VehicleState,
+    paint: Rgb,
+    time: f64,
+    draw: &mut dyn FnMut(Piece, Transform),
+) {
+    let (shape, scale) = (shape(car.look), stretch(car));
+    let whole = pane.stance(car.position, car.lateral, car.length, car.heading).with_scale(scale);
+    if pane.lens.seated_in == Some(car.number) {
+        return draw(Piece::Interior(paint), whole);
+    }
+    // A tractor follows the lane at its own place, and its trailer cuts across from the hinge to
+    // its axles.
+    let (front, back) = shape.hinge.as_ref().map_or((whole, whole), |hinge| {
+        let point = |x: f32, turn: f64| {
+            let along = f64::from(x * scale.x);
+            pane.place(
+                car.position + along,
+                car.lateral + car.heading * turn * (along - f64::from(hinge.at * scale.x)),
+                0.0,
+            )
+        };
+        let pivot = point(hinge.at, 1.0);
+        let about = |direction: Vec3| {
+            Transform { translation: pivot, rotation: facing(direction), scale }
+                * Transform::from_xyz(-hinge.at, 0.0, 0.0)
+        };
+        (about(point(shape.length, 1.0) - pivot), about(pivot - point(hinge.rear_axle, 0.7)))
+    });
+    let middle = Vec3::new(
+        shape.hinge.as_ref().map_or(0.5 * shape.length, |hinge| hinge.at),
+        shape.wheel.radius,
+        0.0,
+    );
+    let pitch = Quat::from_rotation_z(
+        PITCH * (car.accel as f32).clamp(-9.0, 4.0) * 4.5 / shape.length.max(4.5),
+    );
+    let sprung = front * Transform::from_translation(middle - pitch * middle).with_rotation(pitch);
+    let tail = if shape.hinge.is_some() { back } else { sprung };
+    draw(Piece::Body(paint), sprung);
+    if shape.hinge.is_some() {
+        draw(Piece::Trailer(paint), back);
+    }
+    if whole.translation.distance(pane.lens.at.translation) > DETAIL {
+        return;
+    }
+    draw(Piece::Shadow, back);
+    let roll = roll(car.position, shape.wheel.radius);
+    for x in &shape.axles {
+        let frame = if shape.is_trailed(*x) { back } else { front };
+        draw(
+            Piece::Axle,
+            Transform::from_translation(frame * Vec3::new(*x, shape.wheel.radius, 0.0))
+                .with_rotation(frame.rotation * roll),
+        );
+    }
+    lit_lamps(pane, car, time)
+        .for_each(|(piece, front)| draw(piece, if front { sprung } else { tail }));
+}

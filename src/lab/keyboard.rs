@@ -1,0 +1,106 @@
+//! Driving by keys. A key is on or off, so each moves its pedal or the wheel at a steady rate.
+
+use bevy::input::keyboard::KeyboardInput;
+use bevy::prelude::*;
+use bevy::window::{PrimaryWindow, WindowFocused};
+use headway_model::manual_control::{Bicycle, Controls};
+use headway_simulation::VehicleState;
+use headway_study::trial::Input;
+
+/// Pedal travel a second while a key is down, and after it is let go.
+const THROTTLE_RATES: (f64, f64) = (0.9, 3.0);
+const BRAKE_RATES: (f64, f64) = (1.8, 5.0);
+/// The wheel turns as far as gives this lateral acceleration (m/s²), in this time, and centres in
+/// this (s).
+const CORNERING: f64 = 2.5;
+const TURN_TIME: f64 = 0.8;
+const CENTRE_TIME: f64 = 0.25;
+
+const KEYS: [[KeyCode; 2]; 12] = [
+    [KeyCode::ArrowUp, KeyCode::KeyW],
+    [KeyCode::ArrowDown, KeyCode::KeyS],
+    [KeyCode::ArrowLeft, KeyCode::KeyA],
+    [KeyCode::ArrowRight, KeyCode::KeyD],
+    [KeyCode::Enter, KeyCode::NumpadEnter],
+    [KeyCode::Space; 2],
+    [KeyCode::KeyJ; 2],
+    [KeyCode::KeyL; 2],
+    [KeyCode::KeyQ; 2],
+    [KeyCode::KeyE; 2],
+    [KeyCode::KeyZ; 2],
+    [KeyCode::KeyX; 2],
+];
+
+#[derive(Default)]
+pub struct Keyboard {
+    held: [bool; 12],
+    /// A press too short to be held at any frame waits here until a tick takes it.
+    tapped: [bool; 12],
+    /// Those that ticks take to be down.
+    latched: [bool; 12],
+    controls: Controls,
+}
+
+impl Keyboard {
+    pub fn read(&mut self, keys: &ButtonInput<KeyCode>) {
+        self.held = KEYS.map(|pair| keys.any_pressed(pair));
+        self.tapped =
+            std::array::from_fn(|index| self.tapped[index] || keys.any_just_pressed(KEYS[index]));
+    }
+
+    /// Makes what has been read count from the next tick on.
+    pub fn latch(&mut self) {
+        let tapped = std::mem::take(&mut self.tapped);
+        self.latched = std::array::from_fn(|index| self.held[index] || tapped[index]);
+    }
+
+    pub fn tick(&mut self, own: &VehicleState, dt: f64) -> Input {
+        let [throttle, brake, left, right, engage, respond, sided @ ..] = self.latched;
+        let [task, look, indicate] = [0, 2, 4].map(|first| [sided[first], sided[first + 1]]);
+        let pedal = |travel: f64, down: bool, rates: (f64, f64)| {
+            (travel + dt * if down { rates.0 } else { -rates.1 }).clamp(0.0, 1.0)
+        };
+        let lock = (CORNERING
+            / (own.speed
+                * own.speed
+                * Bicycle { length: own.length }.curvature_per_degree(own.speed)))
+        .min(270.0);
+        let (wanted, time) = if left == right {
+            (0.0, CENTRE_TIME)
+        } else {
+            (if left { lock } else { -lock }, TURN_TIME)
+        };
+        let (before, most) = (self.controls, dt * lock / time);
+        let steering = before.steering + (wanted - before.steering).clamp(-most, most);
+        self.controls = Controls {
+            throttle: pedal(before.throttle, throttle, THROTTLE_RATES),
+            brake: pedal(before.brake, brake, BRAKE_RATES),
+            steering,
+            engage,
+        };
+        Input { controls: self.controls, respond, task, look, indicate }
+    }
+}
+
+/// The keys of the participant's window alone, so that an experimenter's typing drives nothing.
+#[derive(Resource, Default)]
+pub struct Keys(pub ButtonInput<KeyCode>);
+
+pub fn listen(
+    mut keys: ResMut<Keys>,
+    mut presses: MessageReader<KeyboardInput>,
+    mut focus: MessageReader<WindowFocused>,
+    window: Single<Entity, With<PrimaryWindow>>,
+) {
+    keys.0.clear();
+    for key in presses.read().filter(|key| key.window == *window) {
+        if key.state.is_pressed() {
+            keys.0.press(key.key_code)
+        } else {
+            keys.0.release(key.key_code)
+        }
+    }
+    if focus.read().filter(|change| change.window == *window && !change.focused).count() > 0 {
+        keys.0.release_all();
+    }
+}

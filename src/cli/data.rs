@@ -3,8 +3,7 @@
 use super::console::{print, report, warn};
 use super::hints::HintFlags;
 use super::progress::Progress;
-use super::values::choice;
-use super::values::not_negative;
+use super::values::{choice, not_negative};
 use headway_base::error::{Error, Result};
 use headway_data::fit::{self, Method, Model};
 use headway_data::import;

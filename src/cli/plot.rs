@@ -1,8 +1,7 @@
 //! `headway plot`.
 
 use super::console::{print, warn};
-use super::values::choice;
-use super::values::{not_negative, positive};
+use super::values::{choice, not_negative, positive};
 use headway_base::error::{Error, Result};
 use headway_files::claim::{Permit, forms};
 use headway_output::figures::Format;

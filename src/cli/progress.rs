@@ -2,7 +2,6 @@
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Work that takes less than this shows no progress.
@@ -56,7 +55,9 @@ impl Progress {
 }
 
 /// A flag that Ctrl-C sets, for work that can stop in good order. A second Ctrl-C ends the program.
-pub fn stop_flag() -> &'static AtomicBool {
+#[cfg(feature = "gui")]
+pub fn stop_flag() -> &'static std::sync::atomic::AtomicBool {
+    use std::sync::atomic::{AtomicBool, Ordering};
     static STOP: AtomicBool = AtomicBool::new(false);
     // If no handler can be set, Ctrl-C ends the program as usual.
     let _ = ctrlc::set_handler(|| {

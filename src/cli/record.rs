@@ -2,8 +2,7 @@
 
 use super::console::{print, warn};
 use super::progress::{Progress, stop_flag};
-use super::values::choice;
-use super::values::{not_negative, positive};
+use super::values::{choice, not_negative, positive};
 use crate::film::storyboard::{Cue, Storyboard};
 use crate::film::{self, Film, Format, opening, subtitles};
 use bevy::math::UVec2;

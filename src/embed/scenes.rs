@@ -3,12 +3,10 @@
 use headway_base::error::{Error, Result};
 use headway_certificate::Certificate;
 use headway_data::OnDisk;
-use headway_model::control::own::AnyController;
-use headway_model::control::own::Controller;
-use headway_scene::Scene;
+use headway_model::control::own::{AnyController, Controller};
 use headway_scene::check::Fields;
 use headway_scene::file::{FORMAT_VERSION, SceneFile};
-use headway_scene::{BUILT_IN, edit, syntax};
+use headway_scene::{BUILT_IN, Scene, edit, syntax};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

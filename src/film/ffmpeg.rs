@@ -85,7 +85,7 @@ impl Process {
     fn wait(&mut self) -> Result<()> {
         drop(self.child.stdin.take());
         let status = loop {
-            super::still_wanted()?;
+            super::cancel::still_wanted()?;
             match self.child.try_wait().map_err(Error::failure)? {
                 Some(status) => break status,
                 None => std::thread::sleep(std::time::Duration::from_millis(5)),

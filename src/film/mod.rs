@@ -1,8 +1,10 @@
 //! Films. The picture is rendered offscreen one frame at a time, so a slow machine makes the same
 //! film as a fast one.
 
+mod cancel;
 mod encoder;
 mod ffmpeg;
+mod format;
 pub mod opening;
 mod presenter;
 pub mod storyboard;
@@ -10,6 +12,7 @@ mod studio;
 pub mod subtitles;
 
 use bevy::math::UVec2;
+use cancel::{CANCELLED, still_wanted};
 use encoder::Encoder;
 use headway_base::error::{Error, Result};
 use headway_files::claim::{Permit, forms};
@@ -25,7 +28,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use storyboard::Storyboard;
 use studio::Studio;
 
-pub use encoder::Format;
+pub use format::Format;
 
 pub struct Film<'a> {
     pub scene: &'a Scene,
@@ -49,9 +52,6 @@ pub struct Film<'a> {
     pub quality: Quality,
 }
 
-/// Set when the film is no longer wanted. Unlike an interrupted one, it is then thrown away.
-static CANCELLED: AtomicBool = AtomicBool::new(false);
-
 /// Makes any film of this process stop, and leave nothing behind, once standard input closes. The
 /// window records through such a process, which so ends with the window however that ends.
 pub fn cancel_when_input_closes() {
@@ -59,10 +59,6 @@ pub fn cancel_when_input_closes() {
         let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
         CANCELLED.store(true, Ordering::Relaxed);
     });
-}
-
-fn still_wanted() -> Result<()> {
-    if CANCELLED.load(Ordering::Relaxed) { Err(Error::failure("cancelled")) } else { Ok(()) }
 }
 
 impl Film<'_> {

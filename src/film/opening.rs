@@ -5,7 +5,7 @@ use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
 use headway_scene::presentation::{MAX_PLOTS, Overlay, Plot};
 use headway_scene::vehicle_setup::VehicleSetup;
-use headway_view::cameras::Aim;
+use headway_view::aim::Aim;
 use headway_view::stage::USUAL_OVERLAYS;
 
 /// A scene with more vehicles than this is seen as a string, and not car by car.

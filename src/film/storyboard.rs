@@ -3,7 +3,7 @@
 use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
 use headway_scene::presentation::{Overlay, Plot, Shot};
-use headway_view::cameras::Aim;
+use headway_view::aim::Aim;
 use headway_view::hud::cards::Card;
 use std::ops::Range;
 

@@ -16,9 +16,8 @@ use headway_study::cabin::fonts::Font;
 use headway_study::replay::Seen;
 use headway_view::cameras::Target;
 use headway_view::graphics::{self, Quality};
-use headway_view::hud::audience;
 use headway_view::hud::cards::Logo;
-use headway_view::hud::{self, theme};
+use headway_view::hud::{self, audience, theme};
 use headway_view::seat::Seat;
 use headway_view::{Frame, Stage};
 use std::time::Duration;
@@ -88,7 +87,7 @@ impl Studio {
     }
 
     fn draw(&mut self) -> Result<()> {
-        super::still_wanted()?;
+        super::cancel::still_wanted()?;
         self.app.update();
         let device = self.app.world().resource::<RenderDevice>().wgpu_device();
         device.poll(PollType::wait_indefinitely()).map_err(Error::failure)?;

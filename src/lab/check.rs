@@ -2,8 +2,8 @@
 
 use super::bindings::Bindings;
 use super::calibration::{pressed, show_levels};
+use super::card::proceed;
 use super::host::{Host, Phase, Work};
-use super::pages::proceed;
 use bevy::prelude::{Query, Real, Res, ResMut, Resource, Single, Time, UVec2, Window, With};
 use bevy::window::{Monitor, PrimaryWindow};
 use bevy_egui::egui::{Grid, Key, Label, RichText, TextStyle, Ui, vec2};

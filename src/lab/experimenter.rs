@@ -1,7 +1,7 @@
 //! The experimenter's window.
 
 use super::check::{self, Check};
-use super::host::{Host, Phase};
+use super::host::{HELD, Host, Phase};
 use bevy::camera::RenderTarget;
 use bevy::camera::visibility::RenderLayers;
 use bevy::core_pipeline::tonemapping::Tonemapping;
@@ -18,9 +18,6 @@ use headway_study::visit::{Act, Visit};
 use headway_view::Stage;
 use headway_view::hud::{self, cockpit, theme};
 use headway_view::mirrors::Glass;
-
-/// The reason for a pause that only the experimenter can end.
-pub const HELD: &str = "the experimenter paused it";
 
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 struct Pass;

@@ -2,8 +2,8 @@
 
 use super::calibration::Wizard;
 use super::devices::Devices;
-use super::sound::Speaker;
-use super::trial_loop::Driving;
+use super::driving::Driving;
+use super::speaker::Speaker;
 use bevy::prelude::*;
 use bevy::window::{PrimaryWindow, WindowCloseRequested};
 use headway_base::error::{Error, Result};
@@ -346,3 +346,6 @@ pub fn mind_window(
         exit.write(AppExit::Success);
     }
 }
+
+/// The reason for a pause that only the experimenter can end.
+pub const HELD: &str = "the experimenter paused it";

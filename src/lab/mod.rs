@@ -2,8 +2,10 @@
 
 mod bindings;
 mod calibration;
+mod card;
 mod check;
 mod devices;
+mod driving;
 #[cfg(target_os = "linux")]
 mod event_files;
 mod experimenter;
@@ -14,6 +16,7 @@ mod lsl;
 mod pages;
 mod question;
 mod sound;
+mod speaker;
 mod trial_loop;
 
 use bevy::prelude::*;

@@ -1,6 +1,7 @@
 //! What the participant sees. Every word here is one that the protocol can replace.
 
 use super::calibration::pressed;
+use super::card::{CARD_WIDTH, proceed};
 use super::check::{self, Check};
 use super::host::{Host, Phase, Work};
 use super::question;
@@ -8,16 +9,14 @@ use bevy::prelude::{Res, ResMut, Single, URect, Window, With};
 use bevy::window::PrimaryWindow;
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{
-    Align2, Area, Button, ColorImage, Context, Event, Frame, Id, Image, Key, Modifiers, RichText,
-    ScrollArea, TextStyle, TextureHandle, TextureOptions, Ui, vec2,
+    Align2, Area, Button, ColorImage, Context, Event, Frame, Id, Image, Key, Modifiers, ScrollArea,
+    TextStyle, TextureHandle, TextureOptions, Ui, vec2,
 };
 use headway_study::cabin::media;
 use headway_study::step::Step;
 use headway_view::Stage;
 use headway_view::hud::{self, audience, cockpit, theme};
 use std::time::Instant;
-
-pub const CARD_WIDTH: f32 = 700.0;
 
 pub fn show(
     mut contexts: EguiContexts,
@@ -102,18 +101,6 @@ fn card(context: &Context, content: impl FnOnce(&mut Ui)) {
             });
         },
     );
-}
-
-/// The button that goes on, which Enter and the hand-back button press too.
-pub fn proceed(ui: &mut Ui, label: &str, allowed: bool, confirmed: bool) -> bool {
-    let button = if allowed {
-        Button::new(RichText::new(label).color(theme::PAPER)).fill(theme::ACCENT)
-    } else {
-        Button::new(label)
-    };
-    let button = button.min_size(vec2(0.0, 32.0));
-    let clicked = ui.add_enabled(allowed, button).clicked();
-    allowed && (clicked || confirmed || ui.input(|input| input.key_pressed(Key::Enter)))
 }
 
 /// A step's text, and its image if it has one.
@@ -201,7 +188,7 @@ fn fill(ui: &mut Ui, host: &mut Host, check: &Check) {
         (Phase::Driving(driving), _) => {
             ui.heading(words.get("paused"));
             call(ui);
-            if driving.paused.as_deref() == Some(super::experimenter::HELD) {
+            if driving.paused.as_deref() == Some(super::host::HELD) {
                 ui.label(words.get("wait"));
             } else {
                 driving.resume_asked |= proceed(ui, words.get("go_on"), is_whole, confirmed);

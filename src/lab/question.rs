@@ -1,6 +1,6 @@
 //! One question of a questionnaire.
 
-use super::pages::CARD_WIDTH;
+use super::card::CARD_WIDTH;
 use bevy_egui::egui::{Align, Button, Event, Key, Layout, RichText, TextEdit, Ui, vec2};
 use headway_study::cabin::words::Words;
 use headway_study::questionnaire::{Answer, Item, Questionnaire};

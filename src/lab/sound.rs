@@ -1,19 +1,17 @@
 //! Engine, road, warning and crash sounds, made as they play.
 
 use super::host::{Host, Phase};
+use super::speaker::STOPPING;
 use bevy::audio::{AddAudioSource, AudioPlugin, ChannelCount, SampleRate, Source};
 use bevy::prelude::*;
 use headway_model::random::{self, Purpose, Stream, uniform};
 use headway_simulation::Mode;
-use headway_study::cabin::media::{self, SAMPLE_RATE as RATE};
-use headway_study::cabin::request::Sound;
+use headway_study::cabin::media::SAMPLE_RATE as RATE;
 use std::f32::consts::TAU;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-/// The sound has stopped once no sample has been taken for this long.
-const SILENCE: Duration = Duration::from_secs(1);
 /// The speed at which each gear gives way to the next, m/s.
 const GEARS: [f32; 5] = [7.0, 13.0, 20.0, 29.0, 55.0];
 
@@ -42,40 +40,6 @@ impl Cabin {
 
     fn warn(&self, clip: Arc<[f32]>) {
         self.0.warning.lock().into_iter().for_each(|mut slot| *slot = Some(clip.clone()));
-    }
-}
-
-/// The sounds of a visit's requests, read before it begins, and whether anything is being played.
-#[derive(Default)]
-pub struct Speaker {
-    clips: Vec<(Sound, Arc<[f32]>)>,
-    playing: Option<usize>,
-    /// The samples that had been played when that last changed, and when that was.
-    progress: Option<(u32, Instant)>,
-    /// The check plays the first request's sound until then.
-    pub test_until: Option<Instant>,
-}
-
-/// That of a minimum-risk stop.
-const STOPPING: Sound = Sound::Tone { pitch: 1320.0, rate: 3.0 };
-
-impl Speaker {
-    pub fn new(
-        sounds: impl Iterator<Item = Sound>,
-        folder: &std::path::Path,
-    ) -> headway_base::error::Result<Self> {
-        let mut speaker = Self::default();
-        for sound in sounds.chain([Sound::default(), STOPPING]) {
-            if speaker.clips.iter().all(|known| known.0 != sound) {
-                speaker.clips.push((sound.clone(), media::clip(&sound, folder)?.into()));
-            }
-        }
-        Ok(speaker)
-    }
-
-    /// Whether an audio device is taking samples. Nothing tells whether it can be heard.
-    pub fn works(&self) -> bool {
-        self.progress.is_some_and(|(_, time)| time.elapsed() < SILENCE)
     }
 }
 
@@ -217,6 +181,8 @@ impl Decodable for Cabin {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use headway_study::cabin::media;
+    use headway_study::cabin::request::Sound;
 
     #[test]
     fn the_engine_follows_the_speed_and_the_warning_stands_out() {

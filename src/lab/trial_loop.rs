@@ -1,29 +1,16 @@
 //! Keeps a trial in step with the wall clock.
 
-use super::devices::Devices;
+use super::driving::Presented;
 use super::host::{Host, Phase};
-use super::keyboard::{Keyboard, Keys};
+use super::keyboard::Keys;
 use super::lsl::Streams;
 use bevy::prelude::*;
 use bevy::render::{Render, RenderApp, RenderSystems};
-use headway_base::error::Result;
 use headway_simulation::blend;
-use headway_simulation::event::EventKind;
-use headway_study::cabin::displays::is_stimulus;
-use headway_study::trial::Trial;
 use headway_view::Stage;
 use headway_view::seat::Seat;
 use headway_view::stage::Pane;
-use std::sync::{Arc, Mutex};
 use std::time::Instant;
-
-/// After a frame longer than this the simulation does not leap ahead; the rest is logged as lost,
-/// s.
-const LONGEST_CATCH_UP: f64 = 0.25;
-
-/// When the last frame was handed to the display.
-#[derive(Resource, Clone, Default)]
-pub struct Presented(Arc<Mutex<Option<Instant>>>);
 
 /// Each frame is rendered straight after it is made, so the next one can ask when that was done.
 pub fn plugin(app: &mut App) {
@@ -32,117 +19,6 @@ pub fn plugin(app: &mut App) {
     let note =
         move || presented.0.lock().into_iter().for_each(|mut time| *time = Some(Instant::now()));
     app.sub_app_mut(RenderApp).add_systems(Render, note.in_set(RenderSystems::Cleanup));
-}
-
-pub struct Driving {
-    pub trial: Trial,
-    pub name: String,
-    /// Why it is paused.
-    pub paused: Option<String>,
-    pub pause_asked: Option<String>,
-    pub resume_asked: bool,
-    pub throttle: f64,
-    keyboard: Keyboard,
-    last_frame: Option<Instant>,
-    /// Real seconds that are still to be simulated.
-    owed: f64,
-    /// The stimuli that the last frame was the first to have.
-    unshown: Vec<EventKind>,
-}
-
-impl Driving {
-    pub fn new(trial: Trial, name: String) -> Self {
-        Self {
-            trial,
-            name,
-            paused: None,
-            pause_asked: None,
-            resume_asked: false,
-            throttle: 0.0,
-            keyboard: Keyboard::default(),
-            last_frame: None,
-            owed: 0.0,
-            unshown: Vec::new(),
-        }
-    }
-
-    /// Logs and marks the last frame's stimuli, which went to the display at `presented`.
-    fn confirm(&mut self, presented: Instant, streams: Option<&Streams>) -> Result<()> {
-        let delay = self
-            .last_frame
-            .map_or(0.0, |made| presented.saturating_duration_since(made).as_secs_f64());
-        let time = self.trial.simulation.time() + self.owed + delay.min(LONGEST_CATCH_UP);
-        for stimulus in std::mem::take(&mut self.unshown) {
-            streams.iter().for_each(|streams| {
-                streams.mark(&format!("shown {stimulus}"), presented.elapsed().as_secs_f64())
-            });
-            self.trial.shown(stimulus, time)?;
-        }
-        Ok(())
-    }
-
-    /// Simulates the time since the last frame, unless it is paused.
-    pub fn frame(
-        &mut self,
-        now: Instant,
-        keys: &ButtonInput<KeyCode>,
-        devices: &mut Devices,
-        streams: Option<&Streams>,
-    ) -> Result<()> {
-        let mark =
-            |text: &str, ago: f64| streams.iter().for_each(|streams| streams.mark(text, ago));
-        let before = self.last_frame.replace(now);
-        if before.is_none() {
-            mark(&format!("trial_start {}", self.name), 0.0);
-        }
-        let (length, unplugged) =
-            (before.map_or(0.0, |before| (now - before).as_secs_f64()), devices.missing());
-        let reason = unplugged
-            .as_ref()
-            .map(|name| format!("{name} is unplugged"))
-            .or(self.pause_asked.take());
-        let resumes = std::mem::take(&mut self.resume_asked) && unplugged.is_none();
-        match (&self.paused, reason) {
-            (None, Some(reason)) => {
-                mark(&self.trial.note(EventKind::Pause, &reason)?.event.to_string(), 0.0);
-                self.paused = Some(reason);
-            }
-            (Some(_), _) if resumes => {
-                mark(&self.trial.note(EventKind::Resume, "")?.event.to_string(), 0.0);
-                self.paused = None;
-            }
-            (Some(_), _) => {}
-            (None, None) => {
-                let (dt, lost) =
-                    (self.trial.simulation.scene().file.dt, (length - LONGEST_CATCH_UP).max(0.0));
-                self.owed += length - lost;
-                self.keyboard.read(keys);
-                while self.owed >= dt && !self.trial.is_over() {
-                    // What has just been read counts from now. Given to the ticks before, it would
-                    // be dated too early.
-                    if self.owed < 2.0 * dt {
-                        self.keyboard.latch();
-                        devices.latch();
-                    }
-                    let input = devices.merge(self.keyboard.tick(self.trial.own(), dt));
-                    streams
-                        .iter()
-                        .for_each(|streams| streams.sample(&input, self.trial.own(), self.owed));
-                    let events = self.trial.tick(input)?;
-                    events.iter().for_each(|entry| mark(&entry.event.to_string(), self.owed));
-                    self.unshown.extend(
-                        events.iter().map(|entry| entry.event).filter(|event| is_stimulus(*event)),
-                    );
-                    (self.owed, self.throttle) = (self.owed - dt, input.controls.throttle);
-                }
-                self.trial.frame(length, lost)?;
-                if self.trial.is_over() {
-                    mark(&format!("trial_end {}", self.name), self.owed);
-                }
-            }
-        }
-        Ok(())
-    }
 }
 
 pub fn advance(
@@ -185,89 +61,5 @@ pub fn advance(
         (stage.time, stage.weather, stage.aims[0].0.follow) =
             (time, pane.scene.file.weather, pane.scene.seat().unwrap_or(0));
         stage.panes.push(pane);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::bindings::Bindings;
-    use super::super::devices::Device;
-    use super::*;
-    use headway_data::OnDisk;
-    use headway_study::trial::TrialRecord;
-    use std::time::Duration;
-
-    #[test]
-    fn a_stimulus_is_dated_by_its_frame_and_a_press_no_earlier_than_it_was_read() {
-        let (folder, mut devices) = (tempfile::tempdir().unwrap(), Devices::default());
-        let scene = headway_scene::Scene::load("takeover")
-            .unwrap()
-            .changed(|file| file.events[0].time = Some(0.05))
-            .unwrap();
-        let trial = Trial::begin(folder.path(), &scene, TrialRecord::default()).unwrap();
-        let (mut driving, start, mut keys) =
-            (Driving::new(trial, "test".into()), Instant::now(), ButtonInput::default());
-        let at = |millis: u64| start + Duration::from_millis(millis);
-        [0, 105]
-            .into_iter()
-            .for_each(|millis| driving.frame(at(millis), &keys, &mut devices, None).unwrap());
-        driving.confirm(at(130), None).unwrap();
-        keys.press(KeyCode::Space);
-        driving.frame(at(305), &keys, &mut devices, None).unwrap();
-        let events = std::fs::read_to_string(folder.path().join("events.csv")).unwrap();
-        assert!(
-            events
-                .lines()
-                .any(|line| line.starts_with("0.13,") && line.ends_with("shown,takeover_request")),
-            "{events}"
-        );
-        let inputs = headway_data::table::Table::read(&folder.path().join("inputs.csv")).unwrap();
-        assert_eq!(inputs.strict("respond").unwrap().iter().position(|down| *down > 0.0), Some(29));
-    }
-
-    #[test]
-    fn an_unplugged_device_pauses_the_trial_and_a_long_frame_is_logged_as_lost() {
-        let (folder, mut devices) =
-            (tempfile::tempdir().unwrap(), Devices::new(Some(Bindings::for_gamepad("Pad"))));
-        let trial = Trial::begin(
-            folder.path(),
-            &headway_scene::Scene::load("following").unwrap(),
-            TrialRecord::default(),
-        )
-        .unwrap();
-        let (mut driving, start) = (Driving::new(trial, "test".into()), Instant::now());
-        let mut frame = |driving: &mut Driving, millis: u64, plugged: Option<bool>| {
-            match plugged {
-                Some(true) => {
-                    _ = devices.connect(Device { model: "Pad".into(), ..Device::default() })
-                }
-                Some(false) => devices.disconnect("Pad"),
-                None => {}
-            }
-            driving
-                .frame(
-                    start + Duration::from_millis(millis),
-                    &ButtonInput::default(),
-                    &mut devices,
-                    None,
-                )
-                .unwrap();
-            driving.trial.simulation.ticks_done()
-        };
-        assert_eq!(frame(&mut driving, 0, Some(true)), 0);
-        assert_eq!(frame(&mut driving, 105, None), 10);
-        assert_eq!(frame(&mut driving, 1105, None), 35);
-        assert_eq!(frame(&mut driving, 1200, Some(false)), 35);
-        driving.resume_asked = true;
-        assert_eq!(frame(&mut driving, 1300, None), 35);
-        driving.resume_asked = true;
-        assert_eq!(frame(&mut driving, 9000, Some(true)), 35);
-        assert_eq!(frame(&mut driving, 9020, None), 37);
-        assert!(driving.trial.finish().unwrap().unwrap().contains("0.75 s were lost"));
-        let events = std::fs::read_to_string(folder.path().join("events.csv")).unwrap();
-        assert!(
-            events.contains("0.35,1,pause,Pad is unplugged") && events.contains("0.35,1,resume"),
-            "{events}"
-        );
     }
 }

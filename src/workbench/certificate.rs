@@ -5,8 +5,9 @@ use bevy_egui::egui::{
     Align2, CollapsingHeader, Color32, Grid, RichText, Sense, Stroke, Ui, pos2, vec2,
 };
 use egui_plot::{AxisHints, HLine, Line, LineStyle};
+use headway_certificate::Certificate;
 use headway_certificate::nearest::{self, Offer};
-use headway_certificate::{Certificate, string_gain};
+use headway_certificate::string::string_gain;
 use headway_output::palette;
 use headway_scene::file::SceneFile;
 use headway_view::hud::plots::{axis, marks};

@@ -1,143 +1,15 @@
-//! Everything that a key or a button can ask for, with its name and its key.
+//! Carries out what a key or a button asks for.
 
-use super::dialogs::{Dialog, Leaving};
-use super::director::Preview;
-use super::files::Purpose;
-use super::{CAMERAS, Side, Workbench};
-use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers};
+use super::keys::{CAMERAS, Command, KEYS, SPEEDS};
+use super::question::{Dialog, Leaving, Purpose};
+use super::state::{Preview, Side, Workbench};
+use bevy_egui::egui::{self, Key};
 use headway_scene::events::{Action, Event};
 
-pub const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0];
 /// How long the live buttons' events last, s.
 const BRAKE_TIME: f64 = 3.0;
 const OUTAGE_TIME: f64 = 15.0;
 const CUT_IN_APPROACH: f64 = 3.0;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Command {
-    Play,
-    Restart,
-    Step(i64),
-    Skip(f64),
-    Pace(isize),
-    Camera(usize),
-    Follow(isize),
-    Brake,
-    CutRadio,
-    CutIn,
-    Editor,
-    Certificate,
-    Plots,
-    Present,
-    Fullscreen,
-    Help,
-    Storyboard,
-    AddShot,
-    AddCard,
-    Preview,
-    Open,
-    OpenRun,
-    Save,
-    SaveAs,
-    Undo,
-    Redo,
-    Film,
-    Export,
-    Drive,
-    Quit,
-}
-
-const fn key(key: Key) -> KeyboardShortcut {
-    KeyboardShortcut::new(Modifiers::NONE, key)
-}
-
-const fn control(key: Key) -> KeyboardShortcut {
-    KeyboardShortcut::new(Modifiers::COMMAND, key)
-}
-
-/// A shortcut with Shift comes before the same one without.
-pub const KEYS: [(Command, KeyboardShortcut, &str); 39] = [
-    (Command::Play, key(Key::Space), "Play or pause"),
-    (Command::Restart, key(Key::R), "Restart"),
-    (Command::Step(-1), key(Key::Comma), "One tick back"),
-    (Command::Step(1), key(Key::Period), "One tick on"),
-    (Command::Skip(-1.0), key(Key::ArrowLeft), "One second back"),
-    (Command::Skip(1.0), key(Key::ArrowRight), "One second on"),
-    (Command::Pace(-1), key(Key::OpenBracket), "Slower"),
-    (Command::Pace(1), key(Key::CloseBracket), "Faster"),
-    (Command::Brake, key(Key::B), "Brake now"),
-    (Command::CutRadio, key(Key::X), "Cut the radio"),
-    (Command::CutIn, key(Key::I), "Cut in"),
-    (Command::Camera(0), key(Key::Num1), CAMERAS[0].1),
-    (Command::Camera(1), key(Key::Num2), CAMERAS[1].1),
-    (Command::Camera(2), key(Key::Num3), CAMERAS[2].1),
-    (Command::Camera(3), key(Key::Num4), CAMERAS[3].1),
-    (Command::Camera(4), key(Key::Num5), CAMERAS[4].1),
-    (Command::Camera(5), key(Key::Num6), CAMERAS[5].1),
-    (Command::Follow(-1), key(Key::PageUp), "Follow the car ahead"),
-    (Command::Follow(1), key(Key::PageDown), "Follow the car behind"),
-    (Command::Present, key(Key::P), "Present"),
-    (Command::Fullscreen, key(Key::F11), "Full screen"),
-    (Command::Help, key(Key::F1), "Keys"),
-    (
-        Command::SaveAs,
-        KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S),
-        "Save as…",
-    ),
-    (Command::Save, control(Key::S), "Save"),
-    (
-        Command::OpenRun,
-        KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::O),
-        "Open a run…",
-    ),
-    (Command::Open, control(Key::O), "Open…"),
-    (Command::Export, control(Key::E), "Export the run…"),
-    (Command::Film, key(Key::F9), "Record…"),
-    (Command::Redo, control(Key::Y), "Redo"),
-    (Command::Undo, control(Key::Z), "Undo"),
-    (Command::Quit, control(Key::Q), "Quit"),
-    (Command::Drive, key(Key::D), "Drive it yourself…"),
-    (Command::Editor, key(Key::E), "Edit"),
-    (Command::Certificate, key(Key::C), "Certificate"),
-    (Command::Plots, key(Key::G), "Plots"),
-    (Command::Storyboard, key(Key::S), "Storyboard"),
-    (Command::AddShot, key(Key::A), "Add a shot of this view"),
-    (Command::AddCard, key(Key::T), "Add a title card"),
-    (Command::Preview, key(Key::V), "Preview the film"),
-];
-
-impl Command {
-    /// Its name, and its key in words.
-    pub fn describe(self, context: &egui::Context) -> (&'static str, String) {
-        KEYS.iter()
-            .find(|entry| entry.0 == self)
-            .map_or(("", String::new()), |entry| (entry.2, spell(context, &entry.1)))
-    }
-}
-
-pub fn spell(context: &egui::Context, shortcut: &KeyboardShortcut) -> String {
-    if shortcut.modifiers.any() {
-        context.format_shortcut(shortcut)
-    } else {
-        shortcut.logical_key.symbol_or_name().into()
-    }
-}
-
-impl Command {
-    /// Whether its key is heeded even in a text field.
-    fn ends_typing(self) -> bool {
-        matches!(
-            self,
-            Self::Save
-                | Self::SaveAs
-                | Self::Open
-                | Self::OpenRun
-                | Self::Export
-                | Self::Film
-                | Self::Quit
-        )
-    }
-}
 
 impl Workbench {
     pub fn heed_keys(&mut self, context: &egui::Context) {

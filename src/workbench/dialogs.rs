@@ -1,32 +1,15 @@
 //! The questions that the window asks, and the acts that lead to them. Unsaved work is never
 //! dropped unasked.
 
-use super::Workbench;
-use super::commands::{KEYS, spell};
 use super::document::Document;
-use super::files::Purpose;
-use super::importing::{self, Import, Progress};
+use super::importing::{self, Progress};
+use super::keys::{KEYS, spell};
+use super::question::{Dialog, Leaving, Purpose};
+use super::state::Workbench;
 use bevy_egui::egui::{Context, Grid, Key, Modal, RichText, Ui};
 use headway_output::playback::Player;
 use headway_view::hud::theme;
-use std::path::{Path, PathBuf};
-
-/// What the user wants to do in place of the present document.
-#[derive(Clone)]
-pub enum Leaving {
-    Quit,
-    Open(PathBuf),
-}
-
-pub enum Dialog {
-    Help,
-    Failure(String),
-    Files(Box<egui_file_dialog::FileDialog>, Purpose),
-    Unsaved(Leaving),
-    Import(Box<Import>),
-    ChangedOnDisk,
-    StillWorking,
-}
+use std::path::Path;
 
 /// Asks a question; returns the index of the answer given. Enter gives the first.
 pub fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> {

@@ -1,8 +1,8 @@
 //! The storyboard's panel. While it is open, the picture is framed and dressed as the film will be.
 
-use super::commands::{Command, SPEEDS};
-use super::files::Purpose;
-use super::{CAMERAS, Workbench};
+use super::keys::{CAMERAS, Command, SPEEDS};
+use super::question::Purpose;
+use super::state::{Preview, Workbench};
 use crate::film::opening;
 use crate::film::storyboard::{Clip, Cue, HOLD, Storyboard};
 use bevy_egui::egui::text::{CCursor, CCursorRange};
@@ -16,24 +16,6 @@ use headway_view::hud::theme::{self, ACCENT, DANGER, WARNING};
 /// The film seconds that a new shot lasts, and the simulated seconds that the shortest does.
 const NEW_SHOT: f64 = 4.0;
 const SHORTEST: f64 = 0.05;
-
-/// The film as it plays in the window.
-pub struct Preview {
-    /// Film seconds.
-    pub time: f64,
-    pub playing: bool,
-}
-
-#[derive(Default)]
-pub struct Director {
-    pub selected: Option<usize>,
-    /// The compared controllers that are in the picture; all if empty.
-    pub show: Vec<ControllerKind>,
-    /// Whether the selected clip is new, so that typing goes to its text.
-    is_new: bool,
-    /// Whether the selected clip, if it is a card, covers the picture.
-    pub shows_card: bool,
-}
 
 fn hundredths(time: f64) -> f64 {
     (time * 100.0).round() / 100.0

@@ -1,28 +1,14 @@
 //! What the window asks the file dialog for. That is drawn in the window, so it works on every
 //! desktop and with none.
 
-use super::Workbench;
-use super::dialogs::{Dialog, Leaving};
-use super::recorder::FORMATS;
+use super::film_settings::FORMATS;
+use super::question::{Dialog, Leaving, Purpose};
+use super::state::Workbench;
 use bevy_egui::egui::{Align2, Color32, Context, Vec2, vec2};
 use egui_file_dialog::{DialogState, FileDialog};
 use headway_files::disk;
 use headway_view::hud::theme;
 use std::path::{Path, PathBuf};
-
-#[derive(Clone)]
-pub enum Purpose {
-    Open,
-    OpenRun,
-    /// And what to do afterwards.
-    Save(Option<Leaving>),
-    Export,
-    Drive,
-    Film,
-    Logo,
-    /// For this entry of `vehicles`.
-    Model(usize),
-}
 
 impl Workbench {
     pub fn browse(&mut self, purpose: Purpose) {

@@ -1,11 +1,12 @@
 //! Sets out the window each frame.
 
-use super::files::Purpose;
-use super::{Side, Workbench};
+use super::question::Purpose;
+use super::state::{Side, Workbench};
 use bevy::prelude::{ResMut, Single, Window};
 use bevy_egui::EguiContexts;
-use bevy_egui::egui::Painter;
-use bevy_egui::egui::{Align2, Frame, Panel, Pos2, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
+use bevy_egui::egui::{
+    Align2, Frame, Painter, Panel, Pos2, Rect, ScrollArea, Sense, Ui, Vec2, vec2,
+};
 use headway_output::playback::SeekableRun;
 use headway_scene::presentation::{Camera, Overlay};
 use headway_view::Stage;

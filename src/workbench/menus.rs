@@ -1,8 +1,8 @@
 //! The bar along the top.
 
-use super::commands::Command;
-use super::dialogs::Leaving;
-use super::{CAMERAS, Side, Workbench};
+use super::keys::{CAMERAS, Command};
+use super::question::Leaving;
+use super::state::{Side, Workbench};
 use bevy_egui::egui::containers::menu::{MenuBar, MenuConfig};
 use bevy_egui::egui::{Align, Button, Layout, PopupCloseBehavior, RichText, Ui};
 use headway_scene::BUILT_IN;

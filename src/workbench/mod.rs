@@ -8,37 +8,37 @@ mod director;
 mod document;
 mod editor;
 mod files;
+mod film_settings;
 mod importing;
 mod jobs;
+mod keys;
 mod layout;
 mod menus;
+mod processes;
+mod question;
 mod recorder;
 mod review;
 mod showing;
+mod state;
 mod stopwatch;
 mod study;
+mod study_panel;
 mod timeline;
 
-use crate::film::opening;
 use bevy::prelude::*;
 use bevy::window::{WindowCloseRequested, WindowMode};
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::EguiPrimaryContextPass;
-use dialogs::{Dialog, Leaving};
 use document::Document;
 use headway_base::error::Result;
-use headway_output::playback::Player;
-use headway_scene::presentation::{Camera, Overlay, Plot};
-use headway_study::cabin::displays::Moment;
 use headway_study::protocol::is_protocol;
-use headway_study::replay::{self, Seen};
 use headway_view::Frame;
-use headway_view::cameras::Aim;
-use headway_view::hud::cards::Logo;
 use headway_view::window::{self, WindowOptions};
+use question::Leaving;
+use state::{Side, Workbench};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// What opens when no scene is named. It plays over and over until the user takes a hand.
 const FIRST_SCENE: &str = "first_look";
@@ -47,144 +47,6 @@ pub struct Options {
     pub window: WindowOptions,
     /// For how many frames to print the main thread's processor time, before it exits.
     pub measure_frames: Option<usize>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    Editor,
-    Certificate,
-    Study,
-    Storyboard,
-}
-
-#[derive(Resource)]
-struct Workbench {
-    document: Document,
-    player: Player,
-    /// The camera that the user has chosen.
-    aim: Aim,
-    overlays: Vec<Overlay>,
-    side: Option<Side>,
-    plots: Vec<Plot>,
-    shows_plots: bool,
-    /// The seconds that the plots span, and the time under the pointer in them.
-    plot_span: f64,
-    cursor: Option<f64>,
-    presenting: bool,
-    /// Whether presenting keeps the plots that a film would have.
-    presents_plots: bool,
-    fullscreen: bool,
-    looping: bool,
-    quitting: bool,
-    dialog: Option<Dialog>,
-    /// A passing message, and when it was given.
-    notice: Option<(String, Instant)>,
-    /// A command whose key was pressed in a text field.
-    after_typing: Option<commands::Command>,
-    jobs: jobs::Jobs,
-    recorder: recorder::Recorder,
-    director: director::Director,
-    preview: Option<director::Preview>,
-    /// The scene's letters beyond ASCII, for which fonts have been looked for.
-    letters: std::collections::BTreeSet<char>,
-    /// The logo that the scene names, and how reading it went.
-    logo: Option<(PathBuf, Result<Option<Logo>>)>,
-    /// Where the user last chose a file.
-    last_folder: Option<PathBuf>,
-    certificate: certificate::Panel,
-    study: Option<study::Panel>,
-    /// What the driver saw, if the document is a person's drive.
-    seen: Option<Seen>,
-}
-
-impl Workbench {
-    fn new(document: Document) -> Result<Self> {
-        let notice = document.remarks().map(|remarks| (remarks, Instant::now()));
-        let player = Player::new(&document.scene, document.replay.clone())?;
-        let mut workbench = Self {
-            plots: Vec::new(),
-            overlays: Vec::new(),
-            player,
-            document,
-            aim: Aim::default(),
-            side: None,
-            shows_plots: true,
-            plot_span: f64::INFINITY,
-            cursor: None,
-            presenting: false,
-            presents_plots: false,
-            fullscreen: false,
-            looping: false,
-            quitting: false,
-            dialog: None,
-            notice,
-            jobs: jobs::Jobs::default(),
-            recorder: recorder::Recorder::remembered(),
-            director: default(),
-            preview: None,
-            letters: Default::default(),
-            logo: None,
-            last_folder: None,
-            after_typing: None,
-            certificate: certificate::Panel::default(),
-            study: None,
-            seen: None,
-        };
-        workbench.take_opening_view();
-        Ok(workbench)
-    }
-
-    /// A scene opens on the view that it names, and a person's drive on what they saw.
-    fn take_opening_view(&mut self) {
-        let cue = opening::cue(&self.player.scene);
-        self.aim = cue.aims[0].0;
-        self.overlays = cue.overlays;
-        self.plots = opening::plots(&self.player.scene);
-        self.plot_span = f64::INFINITY;
-        self.director = default();
-        self.preview = None;
-        let read = self
-            .player
-            .replay
-            .as_ref()
-            .map_or(Ok(None), |stored| replay::read(&stored.folder, &stored.scene));
-        self.seen = read.map_err(|error| self.tell(replay::lost(&error))).ok().flatten();
-        self.shows_plots = self.seen.is_none();
-        if let Some(seen) = &self.seen {
-            self.aim.kind = Camera::Driver;
-            self.aim.follow = seen.displays.vehicle;
-        }
-    }
-
-    /// The driver's displays now, unless the scene has been changed from the one that they drove.
-    fn displays(&self) -> Option<Moment<'_>> {
-        let seen = self.seen.as_ref()?;
-        self.player
-            .replay
-            .as_ref()?
-            .stands_for(&self.player.scene)
-            .then(|| seen.displays.at(self.player.time))
-    }
-
-    fn tell(&mut self, message: impl ToString) {
-        self.notice = Some((message.to_string(), Instant::now()));
-    }
-
-    /// Shows a failure until the user has read it.
-    fn attempt<T>(&mut self, outcome: Result<T>) -> Option<T> {
-        outcome.map_err(|error| self.dialog = Some(Dialog::Failure(error.to_string()))).ok()
-    }
-
-    /// Plays the document's scene, if it has changed.
-    fn follow_document(&mut self) {
-        if !std::sync::Arc::ptr_eq(&self.player.scene.file, &self.document.scene.file) {
-            self.looping = false;
-            if let Err(error) = self.player.change_scene(&self.document.scene) {
-                (self.document.error, self.document.scene) =
-                    (Some(error), self.player.scene.clone());
-            }
-        }
-    }
 }
 
 /// Set by Ctrl-C, on which the window clears up and closes.
@@ -208,7 +70,7 @@ pub fn open(
         Some(importing::Progress::Done(document)) => workbench = Workbench::new((*document)?)?,
         open => open.into_iter().for_each(|progress| workbench.import(progress)),
     }
-    workbench.study = protocol.map(study::Panel::open).transpose()?;
+    workbench.study = protocol.map(study_panel::Panel::open).transpose()?;
     workbench.side = protocol.map(|_| Side::Study);
     let mut app = window::app(&options.window, false)?;
     app.insert_resource(workbench).insert_resource(Interrupt(interrupt()));
@@ -247,7 +109,7 @@ fn heed_window(
     pacing.unfocused_mode =
         if workbench.study_is_busy() { rest } else { WinitSettings::game().unfocused_mode };
     workbench.watch_jobs();
-    workbench.study.iter_mut().for_each(study::Panel::watch);
+    workbench.study.iter_mut().for_each(study_panel::Panel::watch);
     let (player, unsaved) =
         (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
     let state = match &workbench.preview {
@@ -270,12 +132,3 @@ fn heed_window(
         (window.title, window.mode) = (title, mode);
     }
 }
-
-const CAMERAS: [(Camera, &str); 6] = [
-    (Camera::Platoon, "Whole platoon"),
-    (Camera::Chase, "Chase"),
-    (Camera::Orbit, "Orbit"),
-    (Camera::Overhead, "Overhead"),
-    (Camera::Roadside, "Roadside"),
-    (Camera::Driver, "Driver's seat"),
-];

@@ -1,12 +1,12 @@
 //! Moves the window's clock, and puts what is to be seen on the stage.
 
-use super::{Side, Workbench};
+use super::state::{Side, Workbench};
 use crate::film::opening;
 use crate::film::storyboard::{Clip, Cue};
 use bevy::prelude::*;
 use headway_scene::presentation::Camera;
 use headway_view::Stage;
-use headway_view::cameras::Aim;
+use headway_view::aim::Aim;
 use headway_view::hud::cards::{Card, Logo};
 use headway_view::seat::Seat;
 use std::time::Duration;

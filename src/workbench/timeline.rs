@@ -1,7 +1,7 @@
 //! The transport buttons, the timeline with its event marks, and the live buttons.
 
-use super::Workbench;
-use super::commands::{Command, SPEEDS};
+use super::keys::{Command, SPEEDS};
+use super::state::Workbench;
 use crate::film::storyboard::Clip;
 use bevy_egui::egui::{
     Align, Align2, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2,

@@ -1,6 +1,6 @@
 //! Names each assumption of the per-car certificate that a scene breaks.
 
-use super::Car;
+use super::car::Car;
 use headway_base::words::name_vehicles;
 use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;

@@ -1,12 +1,14 @@
 //! What a scene guarantees before it runs, and under which conditions.
 
 mod assumptions;
+mod car;
 mod guard;
 pub mod nearest;
 mod report;
-mod string;
+pub mod string;
 mod warnings;
 
+pub use car::Car;
 pub use guard::GuardReport;
 use headway_model::bounds::paper;
 use headway_model::bounds::per_car::PerCar;
@@ -15,6 +17,7 @@ use headway_model::control::robust::Caps;
 use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
 use serde::Serialize;
+use string::string_gain;
 pub use warnings::warnings;
 
 /// What must stay true during a run for a certificate to hold in it.
@@ -24,25 +27,6 @@ pub const CONDITIONS: [&str; 4] = [
     "the radio and the sensors are exact",
     "no car gets a new predecessor",
 ];
-
-/// One follower's part of the certificate, in metres.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Car {
-    pub vehicle: usize,
-    /// The bound on |e − e_v|; `None` without a barrier on this car and the one ahead.
-    pub bound: Option<f64>,
-    /// max(0, −min e_v).
-    pub start_allowance: f64,
-    /// r.
-    pub standstill: f64,
-}
-
-impl Car {
-    /// The standstill gap above which it cannot hit the car ahead.
-    pub fn required(&self) -> Option<f64> {
-        self.bound.map(|bound| bound + self.start_allowance)
-    }
-}
 
 /// The verdict on collisions. It takes time linear in the number of cars.
 #[derive(Clone, Debug, Serialize)]
@@ -156,15 +140,6 @@ pub struct Certificate {
     pub damper_caps: Option<Caps>,
     pub guard: Option<GuardReport>,
     pub notes: Vec<String>,
-}
-
-/// The nominal string under the scene's radio.
-pub fn string_gain(scene: &Scene) -> StringGain<'_> {
-    let radio = &scene.file.radio;
-    StringGain {
-        design: &scene.design,
-        delay: (radio.loss < 1.0 || radio.burst.is_some()).then_some(radio.delay),
-    }
 }
 
 impl Certificate {

@@ -1,6 +1,7 @@
 //! The certificate in plain words.
 
-use super::{Car, Certificate, GuardReport};
+use super::car::Car;
+use super::{Certificate, GuardReport};
 use std::fmt::{self, Display, Formatter};
 
 /// Tables list at most this many rows; the JSON has them all.

@@ -1,8 +1,7 @@
 //! Whether a scene's own controllers are string stable: whether no follower amplifies any swing of
 //! the vehicle ahead.
 
-use super::string_gain;
-use headway_model::bounds::string::supremum;
+use headway_model::bounds::string::{StringGain, supremum};
 use headway_model::control::Acc;
 use headway_model::design::Design;
 use headway_model::time::ACCEL_LAG;
@@ -134,5 +133,14 @@ pub fn verdict(scene: &Scene, nominal: (bool, Option<f64>)) -> (Option<bool>, Op
         (None, None)
     } else {
         (Some(stable), largest.is_finite().then_some(largest))
+    }
+}
+
+/// The nominal string under the scene's radio.
+pub fn string_gain(scene: &Scene) -> StringGain<'_> {
+    let radio = &scene.file.radio;
+    StringGain {
+        design: &scene.design,
+        delay: (radio.loss < 1.0 || radio.burst.is_some()).then_some(radio.delay),
     }
 }

@@ -1,6 +1,7 @@
 //! Reads the road files, recordings and inputs that a scene names.
 
-use crate::table::{Table, across};
+use super::table::Table;
+use crate::table::across;
 use headway_base::error::{Error, Result};
 use headway_files::claim::forms;
 use headway_files::text;

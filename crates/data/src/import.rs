@@ -4,14 +4,12 @@ use crate::OnDisk;
 use crate::recording::{self, Track};
 use headway_base::error::Result;
 use headway_files::claim::{Permit, forms};
-use headway_files::disk;
-use headway_files::text;
-use headway_scene::Scene;
+use headway_files::{disk, text};
 use headway_scene::controller::ControllerKind;
 use headway_scene::file::{DriveSpec, SceneFile, TraceSpec};
 use headway_scene::fleet::VehicleSpec;
 use headway_scene::preset::Preset;
-use headway_scene::syntax;
+use headway_scene::{Scene, syntax};
 use std::path::{Path, PathBuf};
 
 /// Who follows a leader that was recorded alone.

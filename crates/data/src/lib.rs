@@ -42,8 +42,7 @@ use headway_base::error::Result;
 use headway_files::threads::in_parallel;
 pub use headway_scene::recording::hints::Hints;
 pub use on_disk::OnDisk;
-pub use parts::{files_of, stem};
-pub use parts::{headings_of, is_folder_of_recordings};
+pub use parts::{files_of, headings_of, is_folder_of_recordings, stem};
 use recording::Recording;
 use std::path::{Path, PathBuf};
 

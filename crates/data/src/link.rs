@@ -4,8 +4,7 @@
 use super::geometry::Geometry;
 use super::layout::Layout;
 use super::logged::{Ground, Label, Logged, quantile, travel};
-use super::parts::rank;
-use super::recording::{Remarks, sample};
+use super::recording::{Remarks, rank, sample};
 use headway_scene::recording::anchors::Anchor;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashMap};

@@ -2,13 +2,10 @@
 
 use crate::disk_files::Disk;
 use headway_base::error::{Error, Result, Writing, suggest};
-use headway_files::disk;
-use headway_files::text;
-use headway_scene::Scene;
+use headway_files::{disk, text};
 use headway_scene::file::{DriveSpec, SceneFile, TraceSpec};
 use headway_scene::files::Files;
-use headway_scene::inputs;
-use headway_scene::{BUILT_IN, routing, syntax, trace};
+use headway_scene::{BUILT_IN, Scene, inputs, routing, syntax, trace};
 use std::path::{Path, PathBuf};
 
 /// The name and the content of a file in a run's folder.

@@ -5,7 +5,7 @@ use super::headings::Heading;
 use super::layout::Layout;
 use super::limits::{MAX_MEGABYTES, MOST_VEHICLES, at_most};
 use super::logged::{Ground, Labels, Logged, Point};
-use super::recording::{ColumnUse, Remarks};
+use super::recording::{ColumnUse, Remarks, rank};
 use super::source::{self, Sheet};
 use super::table::Table;
 use super::{Hints, assemble, faults, places, radar, recognise};
@@ -40,12 +40,6 @@ pub struct Parts {
     vehicles: usize,
     /// About the sheets and files that were passed over or joined.
     pub remarks: Remarks,
-}
-
-/// Where a name such as `leader` or `car 10` puts a vehicle.
-pub fn rank(name: &str) -> (usize, Option<usize>) {
-    let words = Heading::new(name);
-    (words.role().unwrap_or(1), words.index())
 }
 
 /// Whether it holds a file for each vehicle, and is no run's, trial's or study's folder.

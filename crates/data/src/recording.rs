@@ -1,5 +1,6 @@
 //! Recorded vehicles, in SI units.
 
+use super::headings::Heading;
 pub use super::logged::{Ground, Point};
 use headway_base::error::{Error, Result};
 use headway_scene::recording::track::SHORTEST_REPLAY;
@@ -199,4 +200,10 @@ pub fn to_table(platoon: &[Track]) -> String {
         }
     }
     table
+}
+
+/// Where a name such as `leader` or `car 10` puts a vehicle.
+pub fn rank(name: &str) -> (usize, Option<usize>) {
+    let words = Heading::new(name);
+    (words.role().unwrap_or(1), words.index())
 }

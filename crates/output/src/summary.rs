@@ -3,9 +3,7 @@
 use super::recorded;
 use headway_certificate::Verdict;
 use headway_scene::controller::ControllerKind;
-use headway_simulation::Reading;
-use headway_simulation::Simulation;
-use headway_simulation::{Summary, VehicleSummary};
+use headway_simulation::{Reading, Simulation, Summary, VehicleSummary};
 use serde::Serialize;
 use std::fmt::{self, Display, Formatter};
 

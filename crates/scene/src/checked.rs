@@ -3,8 +3,8 @@
 use super::controller::ControllerKind;
 use super::file::{self, NoiseLevels, SceneFile};
 use super::files::Files;
-use super::lineup::PlatoonSetup;
-use super::outside::Outsiders;
+use super::outsider::Outsiders;
+use super::platoon_setup::PlatoonSetup;
 use super::vehicle_setup::VehicleSetup;
 use super::{defaults, events, inputs, trace};
 use headway_model::bounds::damper;

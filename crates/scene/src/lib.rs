@@ -20,6 +20,8 @@ pub mod lineup;
 mod load;
 pub mod outline;
 pub mod outside;
+pub mod outsider;
+pub mod platoon_setup;
 pub mod presentation;
 pub mod preset;
 pub mod recording;

@@ -6,6 +6,7 @@ use super::controller::ControllerKind;
 use super::file::{DriveSpec, SceneFile, Start};
 use super::fleet::{MAX_VEHICLES, VehicleSpec};
 use super::guard_start::GuardStart;
+use super::platoon_setup::PlatoonSetup;
 use super::routing;
 use super::trace::{Recorded, SMOOTHING};
 use super::vehicle_setup::VehicleSetup;
@@ -15,20 +16,7 @@ use headway_model::grade::Grade;
 use headway_model::leader_input::Drive;
 use headway_model::plant::GRAVITY;
 use headway_model::trace::Trace;
-use std::ops::Range;
 use std::sync::{Arc, LazyLock};
-
-#[derive(Clone)]
-pub struct PlatoonSetup {
-    pub members: Range<usize>,
-    pub drive: Arc<Drive>,
-    /// The speed from which the drive starts. A leader that cannot go so fast starts at its top
-    /// speed.
-    pub speed: f64,
-    pub lane: i32,
-    /// The leader's rear bumper at time 0.
-    pub position: f64,
-}
 
 /// One platoon's part of a scene's file.
 struct Listing<'a> {

@@ -39,7 +39,7 @@ use headway_scene::controller::ControllerKind;
 use headway_scene::departures::StepPath;
 use headway_scene::file::Start;
 use headway_scene::fleet::VehicleSpec;
-use headway_scene::lineup::PlatoonSetup;
+use headway_scene::platoon_setup::PlatoonSetup;
 use headway_scene::preset::Preset;
 use headway_scene::vehicle_setup::VehicleSetup;
 

@@ -27,6 +27,5 @@ pub use observe::exposure::{Exposure, STILL};
 pub use observe::summary::{Summary, VehicleSummary};
 pub use simulation::Simulation;
 pub use snapshot::Snapshot;
-pub use state::VehicleState;
-pub use state::{LinkState, blend};
+pub use state::{LinkState, VehicleState, blend};
 pub use world::vehicle::Role;

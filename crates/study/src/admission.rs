@@ -6,8 +6,7 @@ use super::protocol::Protocol;
 use super::visit::{self, VISIT_FILE, Visit};
 use headway_base::error::{Error, Result, Writing};
 use headway_files::claim::FolderLock;
-use headway_files::disk;
-use headway_files::text;
+use headway_files::{disk, text};
 use std::path::{Path, PathBuf};
 
 pub struct Admission<'a> {

@@ -13,10 +13,8 @@ use headway_model::manual_control::{Bicycle, Controls};
 use headway_model::random::{self, Purpose, Stream, uniform};
 use headway_model::time::INSTANT;
 use headway_road::LANE_WIDTH;
-use headway_simulation::Mode;
-use headway_simulation::VehicleState;
-use headway_simulation::event::Entry;
-use headway_simulation::event::EventKind;
+use headway_simulation::event::{Entry, EventKind};
+use headway_simulation::{Mode, VehicleState};
 
 /// How far and how long it presses the brake when it first reacts, and how long it then drives
 /// before it hands back, s.

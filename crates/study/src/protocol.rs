@@ -12,11 +12,10 @@ use crate::cabin::{Room, media};
 use headway_base::error::{Error, Result, suggest};
 use headway_data::OnDisk;
 use headway_files::text;
-use headway_scene::Scene;
 use headway_scene::check::Fields;
 use headway_scene::file::DriveSpec;
 use headway_scene::outline::Node;
-use headway_scene::syntax;
+use headway_scene::{Scene, syntax};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 

@@ -7,8 +7,7 @@ use crate::cabin::fonts::{self, Font};
 use headway_base::error::Result;
 use headway_data::table::Table;
 use headway_files::claim::forms::TRIAL_FILE;
-use headway_scene::Scene;
-use headway_scene::inputs;
+use headway_scene::{Scene, inputs};
 use std::path::Path;
 
 #[derive(Clone)]

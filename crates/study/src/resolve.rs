@@ -5,10 +5,9 @@ use super::step::TrialPlan;
 use crate::cabin::Setup;
 use headway_base::error::{Error, Result};
 use headway_data::OnDisk;
-use headway_scene::Scene;
 use headway_scene::check::Fields;
 use headway_scene::file::SceneFile;
-use headway_scene::{edit, syntax};
+use headway_scene::{Scene, edit, syntax};
 use headway_simulation::Simulation;
 use std::path::{Path, PathBuf};
 

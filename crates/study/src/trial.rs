@@ -19,11 +19,8 @@ use headway_output::summary::Report;
 use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
 use headway_scene::inputs::{self, Inputs};
-use headway_simulation::Simulation;
-use headway_simulation::VehicleState;
-use headway_simulation::event::Entry;
-use headway_simulation::event::EventKind;
-use headway_simulation::{Mode, Seat};
+use headway_simulation::event::{Entry, EventKind};
+use headway_simulation::{Mode, Seat, Simulation, VehicleState};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 

@@ -8,10 +8,8 @@ use headway_road::network::Network;
 use headway_road::opendrive;
 use headway_scene::Scene;
 use headway_scene::files::Files;
-use headway_simulation::Simulation;
-use headway_simulation::Summary;
-use headway_simulation::VehicleState;
 use headway_simulation::event::Entry;
+use headway_simulation::{Simulation, Summary, VehicleState};
 use std::path::Path;
 
 pub fn scene(text: &str) -> Scene {

@@ -6,10 +6,8 @@ use headway_certificate::GuardReport;
 use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
 use headway_scene::events::Action;
-use headway_simulation::Role;
-use headway_simulation::Simulation;
-use headway_simulation::VehicleState;
 use headway_simulation::event::{Entry, EventKind};
+use headway_simulation::{Role, Simulation, VehicleState};
 use std::collections::{HashMap, HashSet};
 
 /// More than any vehicle can speed up or slow down by, on any grade that is drawn, m/s².

@@ -1,8 +1,9 @@
 //! Users' own vehicle models, kept ready for as long as a scene on the stage names them.
 
-use super::gltf_file;
+use super::frame::Frame;
+use super::garage::{CustomModel, CustomPart, Garage};
 use super::materials::{Kind, Materials, SurfaceMaterial};
-use super::{Frame, Stage};
+use super::{Stage, gltf_file};
 use bevy::prelude::*;
 use headway_base::error::Result;
 use headway_scene::Scene;
@@ -12,43 +13,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-/// However long a vehicle is, its model is made no higher or wider than a truck, m.
-const LARGEST_SECTION: Vec2 = Vec2::new(4.0, 2.6);
-
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, supply.after(Frame::Fill).before(Frame::Aim));
-}
-
-pub struct CustomPart {
-    pub mesh: Handle<Mesh>,
-    pub material: Handle<SurfaceMaterial>,
-    /// A wheel's hub and radius.
-    pub wheel: Option<(Vec3, f32)>,
-}
-
-/// A vehicle of unit length.
-pub struct CustomModel {
-    pub id: u64,
-    pub parts: Vec<CustomPart>,
-    pub proportions: Vec3,
-}
-
-impl CustomModel {
-    /// Its length, height and width on a vehicle this long.
-    pub fn size(&self, length: f32) -> Vec3 {
-        let section = (LARGEST_SECTION / self.proportions.yz()).min_element().min(length);
-        (self.proportions * section).with_x(length)
-    }
-}
-
-/// The models of one scene, by the names that it gives them.
-#[derive(Clone, Default)]
-pub struct Garage(Arc<BTreeMap<Arc<str>, Arc<CustomModel>>>);
-
-impl Garage {
-    pub fn get(&self, name: &str) -> Option<&CustomModel> {
-        self.0.get(name).map(Arc::as_ref)
-    }
 }
 
 fn names(scene: &Scene) -> BTreeSet<Arc<str>> {

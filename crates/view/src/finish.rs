@@ -3,9 +3,10 @@
 //! Bevy's ambient occlusion needs a camera to have its whole target. So in `High` each pane is
 //! drawn on a canvas of its own, which [`hud::over`](crate::hud::over) then puts in its place.
 
+use super::Stage;
 use super::cameras::{PaneCamera, Target};
+use super::frame::Frame;
 use super::graphics::Quality;
-use super::{Frame, Stage};
 use bevy::anti_alias::smaa::{Smaa, SmaaPreset};
 use bevy::camera::{Hdr, RenderTarget};
 use bevy::core_pipeline::prepass::{DepthPrepass, NormalPrepass};

@@ -1,10 +1,9 @@
 //! How each kind of camera frames its subject, and keeps the followed vehicle in sight.
 
-use super::cameras::Aim;
+use super::aim::Aim;
 use super::seat::Seat;
-use super::shapes::shape;
+use super::shapes::{shape, stretch};
 use super::stage::Pane;
-use super::vehicles::stretch;
 use bevy::prelude::*;
 use headway_scene::presentation::Camera as Kind;
 use headway_simulation::VehicleState;

@@ -4,7 +4,8 @@ use bevy::app::{PluginGroupBuilder, TerminalCtrlCHandlerPlugin};
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
-use bevy::render::{RenderPlugin, settings::WgpuSettings};
+use bevy::render::RenderPlugin;
+use bevy::render::settings::WgpuSettings;
 use bevy::tasks::block_on;
 use headway_base::error::{Error, Result};
 

@@ -1,6 +1,6 @@
 //! The light that headlights and street lamps throw at night.
 
-use super::Frame;
+use super::frame::Frame;
 use super::graphics::Quality;
 use super::meshing::{Builder, tint};
 use super::opposite::Opposite;
@@ -29,21 +29,32 @@ pub fn plugin(app: &mut App) {
 #[derive(Component)]
 struct Beam(usize, usize);
 
-/// A level disc of unit radius that fades to its rim.
-pub fn patch(colour: Rgb, opacity: f32) -> Mesh {
-    let mut mesh = Builder::default();
-    let corner = |step: u8, (radius, share): (f32, f32)| {
-        let way = Vec2::from_angle(TAU * f32::from(step) / 16.0) * radius;
-        (Vec3::new(way.x, 0.0, way.y), tint(colour).with_alpha(opacity * share))
-    };
-    for rings in [(0.0, 1.0), (0.3, 0.7), (0.65, 0.15), (1.0, 0.0)].windows(2) {
-        for step in 0..16 {
-            let corners =
-                [(step, rings[0]), (step, rings[1]), (step + 1, rings[1]), (step + 1, rings[0])];
-            mesh.graded(&corners.map(|(step, ring)| corner(step, ring)), Vec3::Y);
+/// A soft patch of light or of spray on the road, of unit size, with its opacity in hundredths.
+#[derive(Clone, Copy, Hash)]
+pub struct Patch(pub Rgb, pub u8);
+
+impl Model for Patch {
+    fn mesh(self) -> Mesh {
+        let Self(colour, hundredths) = self;
+        let opacity = f32::from(hundredths) / 100.0;
+        let mut mesh = Builder::default();
+        let corner = |step: u8, (radius, share): (f32, f32)| {
+            let way = Vec2::from_angle(TAU * f32::from(step) / 16.0) * radius;
+            (Vec3::new(way.x, 0.0, way.y), tint(colour).with_alpha(opacity * share))
+        };
+        for rings in [(0.0, 1.0), (0.3, 0.7), (0.65, 0.15), (1.0, 0.0)].windows(2) {
+            for step in 0..16 {
+                let corners = [
+                    (step, rings[0]),
+                    (step, rings[1]),
+                    (step + 1, rings[1]),
+                    (step + 1, rings[0]),
+                ];
+                mesh.graded(&corners.map(|(step, ring)| corner(step, ring)), Vec3::Y);
+            }
         }
+        mesh.finish()
     }
-    mesh.finish()
 }
 
 fn spawn(mut commands: Commands) {
@@ -107,7 +118,7 @@ fn shine(
             let opacity = (4.0 * (1.0 - strength(fronts, rank))).round() as u8 * 3;
             let pool = Transform::from_xyz(11.0, 0.05, 0.0).with_scale(Vec3::new(14.0, 1.0, 3.4));
             if opacity > 0 {
-                props.draw(index, Model::Patch([255, 244, 214], opacity), *front * pool);
+                props.draw(index, Patch([255, 244, 214], opacity), *front * pool);
             }
         }
         let road = &pane.scene.road;
@@ -116,7 +127,7 @@ fn shine(
             let position = (nearest + f64::from(count)) * LAMP_SPACING + LAMP_OFFSET;
             let at = pane.stance(position, road.edges(position, 0.0)[1] - 1.5, 1.0, 0.0);
             let pool = Transform::from_xyz(0.0, 0.04, 0.0).with_scale(Vec3::new(17.0, 1.0, 9.0));
-            props.draw(index, Model::Patch([255, 196, 120], 9), at * pool);
+            props.draw(index, Patch([255, 196, 120], 9), at * pool);
         }
     }
 }

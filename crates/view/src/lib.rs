@@ -1,11 +1,14 @@
 //! The 3D picture. It draws whatever is on the [`Stage`], and knows nothing of where that came
 //! from.
 
+pub mod aim;
 pub mod cameras;
 pub mod custom;
 mod finish;
 mod flora;
+mod frame;
 pub mod framing;
+mod garage;
 mod gltf_file;
 mod grain;
 pub mod graphics;
@@ -38,16 +41,8 @@ mod vehicles;
 pub mod window;
 
 use bevy::prelude::*;
+pub use frame::Frame;
 pub use stage::Stage;
-
-/// The order of a frame's work in `Update`.
-#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Frame {
-    /// Whoever owns the clock puts vehicles on the stage.
-    Fill,
-    Aim,
-    Draw,
-}
 
 pub fn plugin(app: &mut App) {
     app.configure_sets(Update, (Frame::Fill, Frame::Aim, Frame::Draw).chain());

@@ -1,18 +1,16 @@
 //! The overlays that lie in the world: ghosts and gap ribbons.
 
-use super::Frame;
+use super::frame::Frame;
 use super::meshing::{Builder, tint};
 use super::props::{Model, Props};
-use super::shapes::Piece;
+use super::shapes::{Piece, stretch};
 use super::stage::{Pane, Stage, facing};
-use super::vehicles::stretch;
 use bevy::prelude::*;
 use headway_output::palette::{self, Rgb};
 use headway_road::LANE_WIDTH;
 use headway_road::route::Extent;
 use headway_scene::presentation::Overlay;
-use headway_simulation::Role;
-use headway_simulation::VehicleState;
+use headway_simulation::{Role, VehicleState};
 
 /// Overlays are drawn this far from the camera, m.
 const REACH: f64 = 450.0;
@@ -24,12 +22,19 @@ pub fn plugin(app: &mut App) {
     app.add_systems(Update, draw.in_set(Frame::Draw));
 }
 
-pub fn ribbon(colour: Rgb) -> Mesh {
-    let mut mesh = Builder::default();
-    let corners =
-        [(0.0, -0.5), (1.0, -0.5), (1.0, 0.5), (0.0, 0.5)].map(|(x, z)| Vec3::new(x, 0.0, z));
-    mesh.face(&corners, Vec3::Y, tint(colour).with_alpha(0.8));
-    mesh.finish()
+/// A unit square on the road, of this colour.
+#[derive(Clone, Copy, Hash)]
+struct Ribbon(Rgb);
+
+impl Model for Ribbon {
+    fn mesh(self) -> Mesh {
+        let Self(colour) = self;
+        let mut mesh = Builder::default();
+        let corners =
+            [(0.0, -0.5), (1.0, -0.5), (1.0, 0.5), (0.0, 0.5)].map(|(x, z)| Vec3::new(x, 0.0, z));
+        mesh.face(&corners, Vec3::Y, tint(colour).with_alpha(0.8));
+        mesh.finish()
+    }
 }
 
 /// From 1 where the gap is as wanted, to 0 where under a third of that is left.
@@ -84,7 +89,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
             let at = pane
                 .stance(ghost.position, ghost.lateral, ghost.car.length, 0.0)
                 .with_scale(stretch(ghost.car));
-            props.draw(index, Model::Vehicle(ghost.car.look, piece), at);
+            props.draw(index, (ghost.car.look, piece), at);
         }
         let listed =
             || pane.cars.iter().filter(|car| car.role == Role::Listed && near(car.position));
@@ -110,7 +115,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
                 let scale = Vec3::new(from.distance(to).max(1e-3), 1.0, 1.3);
                 props.draw(
                     index,
-                    Model::Ribbon(colour),
+                    Ribbon(colour),
                     Transform { translation: from, rotation: facing(to - from), scale },
                 );
             }

@@ -131,3 +131,28 @@ impl Builder {
             .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, self.colours)
     }
 }
+
+/// Seven-stroke digits 0.7 m high, read from behind the frame's x axis.
+pub fn write_digits(mesh: &mut Builder, mut at: Transform, text: &str, colour: LinearRgba) {
+    // The corners of each stroke, clockwise from the top and then the middle, as (z, y).
+    const STROKES: [[f32; 4]; 7] = [
+        [0.0, 0.62, 0.38, 0.7],
+        [0.3, 0.31, 0.38, 0.7],
+        [0.3, 0.0, 0.38, 0.39],
+        [0.0, 0.0, 0.38, 0.08],
+        [0.0, 0.0, 0.08, 0.39],
+        [0.0, 0.31, 0.08, 0.7],
+        [0.0, 0.31, 0.38, 0.39],
+    ];
+    const LIT: [&str; 10] =
+        ["012345", "12", "01346", "01236", "1256", "02356", "023456", "012", "0123456", "012356"];
+    for letter in text.chars() {
+        let digit = letter.to_digit(10).map(|digit| {
+            LIT[digit as usize].bytes().map(|stroke| STROKES[usize::from(stroke - b'0')]).collect()
+        });
+        for [left, bottom, right, top] in digit.unwrap_or(vec![[0.0, 0.0, 0.1, 0.1]]) {
+            mesh.block(at, Vec3::new(0.0, bottom, left), Vec3::new(0.005, top, right), colour);
+        }
+        at = at * Transform::from_xyz(0.0, 0.0, if letter == '.' { 0.24 } else { 0.54 });
+    }
+}

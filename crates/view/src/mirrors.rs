@@ -1,8 +1,9 @@
 //! The cameras of the cockpit's mirrors, and of the experimenter's copy of the view.
 
+use super::Stage;
+use super::frame::Frame;
 use super::shapes::shape;
 use super::stage::layer;
-use super::{Frame, Stage};
 use bevy::camera::RenderTarget;
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::light::cluster::ClusterConfig;

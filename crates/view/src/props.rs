@@ -1,18 +1,16 @@
 //! Draws meshes for one frame at a time, with no need to keep track of entities.
 
-use super::custom::{CustomModel, CustomPart};
+use super::garage::{CustomModel, CustomPart};
 use super::materials::{Kind, Materials, SurfaceMaterial};
 use super::shapes::{Piece, shape};
-use super::signs::Sign;
 use super::stage::layer;
-use super::structures::Structure;
-use super::{lamps, markers, rain};
 use bevy::ecs::system::SystemParam;
 use bevy::light::NotShadowCaster;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use headway_output::palette::Rgb;
 use headway_scene::preset::Preset;
+use std::any::TypeId;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 /// A model that has not been drawn for this many frames is forgotten.
 const PATIENCE: u32 = 1800;
@@ -22,53 +20,42 @@ pub fn plugin(app: &mut App) {
         .add_systems(PostUpdate, put_away.before(TransformSystems::Propagate));
 }
 
-/// A mesh by what it is.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Model {
-    Vehicle(Preset, Piece),
-    /// A unit square on the road, of this colour.
-    Ribbon(Rgb),
-    Structure(Structure),
-    Sign(Sign),
-    /// A soft patch of light or of spray on the road, of unit size, with its opacity in hundredths.
-    Patch(Rgb, u8),
-    Rain,
-}
-
-impl Model {
-    fn mesh(self) -> Mesh {
-        match self {
-            Self::Vehicle(preset, piece) => shape(preset).mesh(piece),
-            Self::Ribbon(colour) => markers::ribbon(colour),
-            Self::Structure(structure) => structure.mesh(),
-            Self::Sign(sign) => sign.mesh(),
-            Self::Patch(colour, opacity) => lamps::patch(colour, f32::from(opacity) / 100.0),
-            Self::Rain => rain::streaks(),
-        }
-    }
+/// A mesh by what it is. Equal values of one type share it.
+pub trait Model: Copy + Hash + 'static {
+    fn mesh(self) -> Mesh;
 
     fn kind(self) -> Kind {
-        match self {
-            Self::Vehicle(_, Piece::Body(_) | Piece::Trailer(_) | Piece::Axle) => Kind::Gloss,
-            Self::Vehicle(_, Piece::Interior(_)) => Kind::Matt,
-            Self::Vehicle(_, Piece::BrakeLights | Piece::Indicator(..)) => Kind::Lamp,
-            Self::Vehicle(_, Piece::Ghost(_) | Piece::Cage | Piece::Shadow) => Kind::Film,
-            Self::Structure(structure) if structure.is_solid() => Kind::Matt,
-            Self::Sign(sign) if sign.is_solid() => Kind::Matt,
-            Self::Structure(_) | Self::Sign(_) => Kind::Faded,
-            Self::Ribbon(_) | Self::Patch(..) | Self::Rain => Kind::Film,
-        }
+        Kind::Film
     }
 
     fn casts_shadow(self) -> bool {
         matches!(self.kind(), Kind::Gloss | Kind::Matt)
-            && !matches!(self, Self::Vehicle(_, Piece::Interior(_)))
+    }
+}
+
+impl Model for (Preset, Piece) {
+    fn mesh(self) -> Mesh {
+        shape(self.0).mesh(self.1)
+    }
+
+    fn kind(self) -> Kind {
+        match self.1 {
+            Piece::Body(_) | Piece::Trailer(_) | Piece::Axle => Kind::Gloss,
+            Piece::Interior(_) => Kind::Matt,
+            Piece::BrakeLights | Piece::Indicator(..) => Kind::Lamp,
+            Piece::Ghost(_) | Piece::Cage | Piece::Shadow => Kind::Film,
+        }
+    }
+
+    fn casts_shadow(self) -> bool {
+        self.kind() == Kind::Gloss
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key {
-    Ours(Model),
+    /// The type of a [`Model`], and the hash of its value.
+    Ours(TypeId, u64),
     /// A part of a user's model.
     Custom(u64, usize),
 }
@@ -122,7 +109,11 @@ impl Pool {
 }
 
 impl Props<'_, '_> {
-    pub fn draw(&mut self, pane: usize, model: Model, at: Transform) {
+    pub fn draw<M: Model>(&mut self, pane: usize, model: M, at: Transform) {
+        let key = Key::Ours(
+            TypeId::of::<M>(),
+            BuildHasherDefault::<DefaultHasher>::new().hash_one(model),
+        );
         let new = || {
             Pool::new(
                 self.meshes.add(model.mesh()),
@@ -130,7 +121,7 @@ impl Props<'_, '_> {
                 model.casts_shadow(),
             )
         };
-        let pool = self.store.0.entry((pane, Key::Ours(model))).or_insert_with(new);
+        let pool = self.store.0.entry((pane, key)).or_insert_with(new);
         pool.place(pane, at, &mut self.commands, &mut self.placed);
     }
 

@@ -1,6 +1,7 @@
 //! Falling rain, and the spray behind vehicles. Neither changes their grip.
 
-use super::Frame;
+use super::frame::Frame;
+use super::lamps::Patch;
 use super::meshing::{Builder, scatter, tint};
 use super::props::{Model, Props};
 use super::stage::Stage;
@@ -20,25 +21,33 @@ pub fn plugin(app: &mut App) {
 }
 
 /// One height of drops, each facing the ring's middle. None is near enough to fall inside a cabin.
-pub fn streaks() -> Mesh {
-    let mut mesh = Builder::default();
-    for drop in 0..DROPS {
-        let draw = |purpose: i64| scatter(drop, 700 + purpose);
-        let (way, distance) = (Vec2::from_angle(TAU * draw(0)), 5.0 + 22.0 * draw(1));
-        let (out, across) =
-            (Vec3::new(way.x, 0.0, way.y), Vec3::new(-way.y, 0.0, way.x) * 0.0005 * distance);
-        let foot = out * distance + Vec3::Y * HEIGHT * draw(2);
-        let top = foot + Vec3::Y * (0.25 + 0.02 * distance);
-        let colour = tint([226, 232, 240]);
-        let corners = [
-            (foot - across, 0.45),
-            (foot + across, 0.45),
-            (top + across, 0.0),
-            (top - across, 0.0),
-        ];
-        mesh.graded(&corners.map(|(corner, opacity)| (corner, colour.with_alpha(opacity))), -out);
+#[derive(Clone, Copy, Hash)]
+struct Streaks;
+
+impl Model for Streaks {
+    fn mesh(self) -> Mesh {
+        let mut mesh = Builder::default();
+        for drop in 0..DROPS {
+            let draw = |purpose: i64| scatter(drop, 700 + purpose);
+            let (way, distance) = (Vec2::from_angle(TAU * draw(0)), 5.0 + 22.0 * draw(1));
+            let (out, across) =
+                (Vec3::new(way.x, 0.0, way.y), Vec3::new(-way.y, 0.0, way.x) * 0.0005 * distance);
+            let foot = out * distance + Vec3::Y * HEIGHT * draw(2);
+            let top = foot + Vec3::Y * (0.25 + 0.02 * distance);
+            let colour = tint([226, 232, 240]);
+            let corners = [
+                (foot - across, 0.45),
+                (foot + across, 0.45),
+                (top + across, 0.0),
+                (top - across, 0.0),
+            ];
+            mesh.graded(
+                &corners.map(|(corner, opacity)| (corner, colour.with_alpha(opacity))),
+                -out,
+            );
+        }
+        mesh.finish()
     }
-    mesh.finish()
 }
 
 fn draw(stage: Res<Stage>, mut props: Props) {
@@ -53,7 +62,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
         for level in [-1.0, 0.0, 1.0] {
             props.draw(
                 index,
-                Model::Rain,
+                Streaks,
                 around * Transform::from_xyz(0.0, level * HEIGHT - fallen, 0.0),
             );
         }
@@ -74,7 +83,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
                 turned.with_scale(Vec3::new(trail, 1.0, 0.5 + 0.3 * size.y))
             };
             for at in [plume, upright(1.0), upright(-1.0)] {
-                props.draw(index, Model::Patch([214, 220, 228], 34), rear * at);
+                props.draw(index, Patch([214, 220, 228], 34), rear * at);
             }
         }
     }

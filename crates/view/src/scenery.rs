@@ -1,7 +1,7 @@
 //! Streams the road past the camera, one patch at a time: a stretch of an endless road, or a tile
 //! of any other's map.
 
-use super::Frame;
+use super::frame::Frame;
 use super::graphics::Quality;
 use super::ground_plan::{GroundPlan, Square, TILE, square};
 use super::landscape;

@@ -4,6 +4,7 @@ use super::meshing::{Builder, glossy, luminous, tint};
 use bevy::prelude::*;
 use headway_output::palette::Rgb;
 use headway_scene::preset::Preset;
+use headway_simulation::VehicleState;
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
@@ -287,4 +288,9 @@ impl Shape {
             mesh.graded(&[inner[i], outer[i], outer[(i + 1) % 4], inner[(i + 1) % 4]], Vec3::Y)
         });
     }
+}
+
+/// The scale that gives a vehicle's shape its true length.
+pub fn stretch(car: &VehicleState) -> Vec3 {
+    Vec3::new(car.length as f32 / shape(car.look).length, 1.0, 1.0)
 }

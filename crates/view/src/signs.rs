@@ -1,8 +1,9 @@
 //! The signs on the verge of an endless road. One that could come between a camera and its subject
 //! fades.
 
-use super::Frame;
-use super::meshing::{Builder, tint};
+use super::frame::Frame;
+use super::materials::Kind;
+use super::meshing::{Builder, tint, write_digits};
 use super::props::{Model, Props};
 use super::roadside::STEEL;
 use super::stage::{Pane, Stage};
@@ -38,8 +39,10 @@ impl Sign {
     pub fn is_solid(self) -> bool {
         self.opacity == SOLID
     }
+}
 
-    pub fn mesh(self) -> Mesh {
+impl Model for Sign {
+    fn mesh(self) -> Mesh {
         let mut mesh = Builder::default();
         match self.face {
             Face::Distance(halves) => distance(&mut mesh, &format!("{:.1}", halves as f64 / 2.0)),
@@ -47,6 +50,10 @@ impl Sign {
         }
         mesh.fade(f32::from(self.opacity) / f32::from(SOLID));
         mesh.finish()
+    }
+
+    fn kind(self) -> Kind {
+        if self.is_solid() { Kind::Matt } else { Kind::Faded }
     }
 }
 
@@ -123,32 +130,7 @@ fn around(pane: &Pane) -> Vec<(Sign, Transform)> {
 
 fn draw(stage: Res<Stage>, mut props: Props) {
     for (index, pane) in stage.panes.iter().enumerate() {
-        around(pane).into_iter().for_each(|(sign, at)| props.draw(index, Model::Sign(sign), at));
-    }
-}
-
-/// Seven-stroke digits 0.7 m high, read from behind the frame's x axis.
-pub fn write_digits(mesh: &mut Builder, mut at: Transform, text: &str, colour: LinearRgba) {
-    // The corners of each stroke, clockwise from the top and then the middle, as (z, y).
-    const STROKES: [[f32; 4]; 7] = [
-        [0.0, 0.62, 0.38, 0.7],
-        [0.3, 0.31, 0.38, 0.7],
-        [0.3, 0.0, 0.38, 0.39],
-        [0.0, 0.0, 0.38, 0.08],
-        [0.0, 0.0, 0.08, 0.39],
-        [0.0, 0.31, 0.08, 0.7],
-        [0.0, 0.31, 0.38, 0.39],
-    ];
-    const LIT: [&str; 10] =
-        ["012345", "12", "01346", "01236", "1256", "02356", "023456", "012", "0123456", "012356"];
-    for letter in text.chars() {
-        let digit = letter.to_digit(10).map(|digit| {
-            LIT[digit as usize].bytes().map(|stroke| STROKES[usize::from(stroke - b'0')]).collect()
-        });
-        for [left, bottom, right, top] in digit.unwrap_or(vec![[0.0, 0.0, 0.1, 0.1]]) {
-            mesh.block(at, Vec3::new(0.0, bottom, left), Vec3::new(0.005, top, right), colour);
-        }
-        at = at * Transform::from_xyz(0.0, 0.0, if letter == '.' { 0.24 } else { 0.54 });
+        around(pane).into_iter().for_each(|(sign, at)| props.draw(index, sign, at));
     }
 }
 

@@ -1,6 +1,6 @@
 //! Sky, sun and haze.
 
-use super::Frame;
+use super::frame::Frame;
 use super::grain;
 use super::graphics::Quality;
 use super::materials::{Effects, Kind, Materials, SurfaceMaterial};

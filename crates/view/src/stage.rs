@@ -1,7 +1,7 @@
 //! What is to be drawn this frame, and how.
 
-use super::cameras::{Aim, Lens};
-use super::custom::{CustomModel, Garage};
+use super::aim::{Aim, Lens};
+use super::garage::{CustomModel, Garage};
 use super::graphics::Quality;
 use super::seat::Seat;
 use super::shapes::shape;
@@ -13,8 +13,7 @@ use headway_output::playback::SeekableRun;
 use headway_road::{Point, Route};
 use headway_scene::Scene;
 use headway_scene::presentation::{Overlay, Weather};
-use headway_simulation::Role;
-use headway_simulation::VehicleState;
+use headway_simulation::{Role, VehicleState};
 
 pub const USUAL_OVERLAYS: [Overlay; 4] =
     [Overlay::Ribbons, Overlay::Labels, Overlay::Gauges, Overlay::Collisions];

@@ -1,12 +1,12 @@
 //! Bridges and sign gantries. One that could come between a camera and its subject fades.
 
-use super::Frame;
 use super::flora::CROPS;
-use super::meshing::{Builder, shade, tint};
+use super::frame::Frame;
+use super::materials::Kind;
+use super::meshing::{Builder, shade, tint, write_digits};
 use super::opposite::Opposite;
 use super::props::{Model, Props};
 use super::roadside::STEEL;
-use super::signs::write_digits;
 use super::stage::{Pane, Stage, facing};
 use bevy::prelude::*;
 use headway_road::LANE_WIDTH;
@@ -40,8 +40,10 @@ impl Structure {
     pub fn is_solid(self) -> bool {
         self.opacity == SOLID
     }
+}
 
-    pub fn mesh(self) -> Mesh {
+impl Model for Structure {
+    fn mesh(self) -> Mesh {
         let (mut mesh, supports) = (Builder::default(), self.supports.map(|z| f32::from(z) / 10.0));
         match self.number {
             Some(number) => gantry(&mut mesh, supports, self.lanes, number),
@@ -49,6 +51,10 @@ impl Structure {
         }
         mesh.fade(f32::from(self.opacity) / f32::from(SOLID));
         mesh.finish()
+    }
+
+    fn kind(self) -> Kind {
+        if self.is_solid() { Kind::Matt } else { Kind::Faded }
     }
 }
 
@@ -213,11 +219,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
                 (count.rem_euclid(2) == 0).then(|| (count / 2 + 10).rem_euclid(90) as u8 + 10);
             let lanes = road.lanes_at(position).count() as u8;
             if opacity > 0 {
-                props.draw(
-                    index,
-                    Model::Structure(Structure { number, lanes, supports, opacity }),
-                    at,
-                );
+                props.draw(index, Structure { number, lanes, supports, opacity }, at);
             }
         }
     }

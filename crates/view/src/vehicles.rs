@@ -1,10 +1,10 @@
 //! Draws the vehicles near the camera.
 
-use super::Frame;
-use super::custom::CustomModel;
+use super::frame::Frame;
+use super::garage::CustomModel;
 use super::opposite::Opposite;
-use super::props::{Model, Props};
-use super::shapes::{Piece, shape};
+use super::props::Props;
+use super::shapes::{Piece, shape, stretch};
 use super::stage::{Pane, Stage, facing};
 use bevy::prelude::*;
 use headway_output::palette::Rgb;
@@ -23,32 +23,26 @@ pub fn plugin(app: &mut App) {
     app.add_systems(Update, draw.in_set(Frame::Draw));
 }
 
-/// The scale that gives a vehicle's shape its true length.
-pub fn stretch(car: &VehicleState) -> Vec3 {
-    Vec3::new(car.length as f32 / shape(car.look).length, 1.0, 1.0)
-}
-
 fn draw(stage: Res<Stage>, mut props: Props) {
     for (index, pane) in stage.panes.iter().enumerate() {
         // A speck of lamp is always in the picture, so its shader is ready when the first brake
         // light comes on.
         let speck =
             pane.lens.at * Transform::from_xyz(0.0, 0.0, -5.0).with_scale(Vec3::splat(1e-5));
-        props.draw(index, Model::Vehicle(Preset::Car, Piece::BrakeLights), speck);
+        props.draw(index, (Preset::Car, Piece::BrakeLights), speck);
         let oncoming = Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, stage.time));
         let cars = pane.cars.iter().filter(|car| pane.distance_to(car.position) < f64::from(SIGHT));
         for car in cars.filter(|car| pane.may_see(car)) {
             match pane.model_of(car).filter(|_| pane.lens.seated_in != Some(car.number)) {
                 Some(model) => draw_custom(&mut props, index, pane, car, model, stage.time),
                 None => draw_vehicle(pane, car, stage.paint(car), stage.time, &mut |piece, at| {
-                    props.draw(index, Model::Vehicle(car.look, piece), at)
+                    props.draw(index, (car.look, piece), at)
                 }),
             }
         }
         for car in oncoming.into_iter().flatten() {
-            let (shape, mut draw) = (shape(car.look), |piece, at| {
-                props.draw(index, Model::Vehicle(car.look, piece), at)
-            });
+            let (shape, mut draw) =
+                (shape(car.look), |piece, at| props.draw(index, (car.look, piece), at));
             draw(Piece::Body(car.paint), car.at);
             shape.hinge.iter().for_each(|_| draw(Piece::Trailer(car.paint), car.at));
             if car.at.translation.distance(pane.lens.at.translation) < 0.6 * DETAIL {
@@ -114,7 +108,7 @@ fn draw_custom(
         // shape.
         let proud = Transform::from_xyz(-0.02 * size.x, 0.0, 0.0)
             .with_scale(scale * Vec3::new(1.04, 1.0, 1.0));
-        props.draw(index, Model::Vehicle(Preset::Car, piece), stance * proud);
+        props.draw(index, (Preset::Car, piece), stance * proud);
     }
 }
 

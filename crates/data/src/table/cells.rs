@@ -1,6 +1,6 @@
 //! Numbers as people write them, and a column's numbers and times.
 
-use super::Table;
+use super::grid::Table;
 use super::moments::{DAY, Moment, moment};
 use crate::headings::is_unit;
 use chrono::NaiveDate;

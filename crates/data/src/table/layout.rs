@@ -1,7 +1,8 @@
 //! Finds the table among rows of cells: where its data starts, and its headings.
 
+use super::Rows;
 use super::cells::{is_missing, is_value, shows_decimal_comma, unit_in};
-use super::{Rows, Table, quoted};
+use super::grid::{Table, quoted};
 use crate::headings::{Heading, is_unit};
 use crate::limits;
 use headway_base::error::{Error, Result};

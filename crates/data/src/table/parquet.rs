@@ -1,7 +1,8 @@
 //! Parquet files, as tables. A row's line is its number plus one, as if the headings stood above.
 
+use super::grid::Table;
 use super::rows::{LONGEST_CELL, clipped};
-use super::{Rows, Table, arrow_schema};
+use super::{Rows, arrow_schema};
 use crate::limits::{MAX_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, at_most, too_large};
 use headway_base::error::{Error, Result, without_panic};
 use parquet::basic::{ConvertedType, Encoding, LogicalType, TimeUnit};
@@ -12,7 +13,8 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
 use std::fmt::{Display, Write};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 const BATCH: usize = 8192;
 const BATCH_BYTES: usize = 32 << 20;

@@ -1,8 +1,9 @@
 //! Cuts a text into rows and cells, at the separator that suits it best.
 
+use super::Rows;
 use super::cells::{is_missing, is_value};
+use super::grid::Table;
 use super::layout::{SAMPLE, arrange};
-use super::{Rows, Table};
 use crate::limits::{self, Size};
 use headway_base::error::{Error, Result};
 use std::io::{Cursor, SeekFrom};

@@ -7,7 +7,8 @@ use headway_data::recording::{Recording, to_table};
 use headway_data::{Hints, from_bytes};
 use parquet::basic::Compression;
 use parquet::data_type::{DoubleType, Int64Type};
-use parquet::file::{properties::WriterProperties, writer::SerializedFileWriter};
+use parquet::file::properties::WriterProperties;
+use parquet::file::writer::SerializedFileWriter;
 use std::io::Read;
 use std::sync::Arc;
 

@@ -1,8 +1,9 @@
 //! The folder of a run or a sweep. Where nothing is in the way, the files grow in place. Otherwise
 //! they grow in a hidden folder inside it, and take the earlier result's place once they are whole.
 
-use super::forms::{RESULT_FILES, TRIAL_FILE};
-use super::{FolderLock, Permit};
+use super::FolderLock;
+use super::forms::{RESULT_FILES, TRIAL_FILE, is_there, result_files};
+use super::permit::Permit;
 use crate::disk;
 use headway_base::error::{Error, Result, Writing};
 use std::path::{Path, PathBuf};
@@ -20,19 +21,6 @@ pub struct ResultFolder {
     /// Whether a draft that is left unfinished is worth keeping.
     resumable: bool,
     lock: FolderLock,
-}
-
-fn is_there(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
-}
-
-/// The names of the files of a run or a sweep that Headway wrote in `folder`.
-pub(super) fn result_files(folder: &Path) -> Vec<&'static str> {
-    RESULT_FILES
-        .iter()
-        .filter(|(name, form)| form.fits(&folder.join(name)))
-        .map(|(name, _)| *name)
-        .collect()
 }
 
 /// Whether the file called `name` in `folder` is part of a run or a sweep.

@@ -262,3 +262,16 @@ pub(super) const RESULT_FILES: [(&str, Form); 14] = [
     ("unfinished.csv", SWEEP_ROWS),
     ("sweep.json", MANIFEST),
 ];
+
+pub fn is_there(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+/// The names of the files of a run or a sweep that Headway wrote in `folder`.
+pub(super) fn result_files(folder: &Path) -> Vec<&'static str> {
+    RESULT_FILES
+        .iter()
+        .filter(|(name, form)| form.fits(&folder.join(name)))
+        .map(|(name, _)| *name)
+        .collect()
+}

@@ -3,9 +3,8 @@
 
 use crate::history::{History, channel_values};
 use headway_scene::Scene;
-use headway_simulation::Role;
 use headway_simulation::event::Entry;
-use headway_simulation::{Simulation, Snapshot, VehicleState};
+use headway_simulation::{Role, Simulation, Snapshot, VehicleState};
 use std::sync::Arc;
 
 /// Vehicles over all keyframes, at about a kilobyte each.

@@ -1,6 +1,7 @@
 //! Many runs into one table.
 
 pub mod batch;
+pub mod manifest;
 pub mod outcome;
 pub mod report;
 pub mod spec;
@@ -10,13 +11,14 @@ use headway_base::error::{Error, Result};
 use headway_files::claim::Permit;
 use headway_model::simd::WIDTH;
 use headway_scene::Scene;
+use manifest::{Manifest, Shard};
 use outcome::Outcome;
 use spec::Sweep;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, mpsc};
-use store::{Manifest, Shard, Store};
+use store::Store;
 
 /// The line of `results.csv` for a run whose varied fields had these `values`.
 pub fn row(
@@ -25,7 +27,7 @@ pub fn row(
     outcome: &Result<Outcome>,
     seed: Option<u64>,
 ) -> Result<Vec<u8>> {
-    store::line(&[&[run.to_string()], values, &outcome::cells(outcome, seed)].concat())
+    manifest::line(&[&[run.to_string()], values, &outcome::cells(outcome, seed)].concat())
 }
 
 /// The rows of a few runs, made side by side where their scenes allow.

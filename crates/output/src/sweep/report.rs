@@ -1,7 +1,7 @@
 //! What a sweep found: collision rates with their intervals, and the worst cases.
 
+use super::manifest::{Manifest, REPORTS, RESULTS, Shard};
 use super::outcome::COLUMNS;
-use super::store::{Manifest, REPORTS, RESULTS, Shard};
 use crate::figures::heat_map::HeatMap;
 use crate::rows;
 use headway_base::error::{Error, Result};
@@ -207,7 +207,7 @@ impl Report {
             "median_traffic_speed",
         ];
         let mut table =
-            super::store::line(&[self.axes.clone(), titles.map(String::from).into()].concat())?;
+            super::manifest::line(&[self.axes.clone(), titles.map(String::from).into()].concat())?;
         for point in &self.points {
             let (counts, [low, high]) = (
                 [point.runs, point.failed, point.collided].map(|count| count.to_string()),
@@ -228,7 +228,7 @@ impl Report {
                 point.traffic_speed,
             ]
             .map(rows::number);
-            table.extend(super::store::line(&[&point.values[..], &counts, &measures].concat())?);
+            table.extend(super::manifest::line(&[&point.values[..], &counts, &measures].concat())?);
         }
         Ok(table)
     }

@@ -1,8 +1,7 @@
 //! Controllers of the user's own.
 
 use super::*;
-use headway_model::control::own::Controller;
-use headway_model::control::own::Seen;
+use headway_model::control::own::{Controller, Seen};
 use headway_output::folder::{self, RunFolder};
 use headway_output::playback::{Player, Replay};
 use headway_scene::controller::ControllerKind;

@@ -1,8 +1,9 @@
 //! The faster ways of running give the results of the general one.
 
 use super::*;
+use headway_output::sweep::batch;
 use headway_output::sweep::outcome::Outcome;
-use headway_output::sweep::{batch, report::wilson};
+use headway_output::sweep::report::wilson;
 use headway_scene::departures::StepPath;
 
 #[test]

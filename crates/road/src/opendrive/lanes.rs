@@ -224,7 +224,7 @@ pub fn survey<'a>(
     if *budget < 0.0 {
         return Err(road.error(format!(
             "with it the file's lanes come to over {} km, which is the limit",
-            super::MOST_LANE_LENGTH / 1e3
+            MOST_LANE_LENGTH / 1e3
         )));
     }
     let line = ReferenceLine::read(road, length)?;
@@ -262,3 +262,6 @@ pub fn survey<'a>(
     };
     spans.map(section).collect()
 }
+
+/// The most that the lengths of all lanes, of any type, may add up to, m.
+pub const MOST_LANE_LENGTH: f64 = 3e6;

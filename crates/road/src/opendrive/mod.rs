@@ -10,12 +10,11 @@ use super::network::{Network, RoadInfo};
 use super::paving::Paving;
 use element::Element;
 use headway_base::error::{Error, Result};
+use lanes::MOST_LANE_LENGTH;
 use std::collections::HashSet;
 use std::path::Path;
 
 pub const MAX_MEGABYTES: u64 = 64;
-/// The most that the lengths of all lanes, of any type, may add up to, m.
-const MOST_LANE_LENGTH: f64 = 3e6;
 const DEEPEST: usize = 64;
 
 pub fn is_road_file(path: &Path) -> bool {

@@ -14,7 +14,7 @@ use headway_model::random::{self, Purpose, uniform};
 use headway_model::state::Motion;
 use headway_scene::Scene;
 use headway_scene::fleet::MAX_VEHICLES;
-use headway_scene::lineup::PlatoonSetup;
+use headway_scene::platoon_setup::PlatoonSetup;
 use std::ops::Range;
 
 /// A vehicle goes this far past an end before it is taken off, m.

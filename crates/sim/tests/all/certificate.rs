@@ -2,7 +2,8 @@
 
 use super::*;
 use headway_certificate::{Certificate, Verdict};
-use headway_model::bounds::{paper, string::StringGain};
+use headway_model::bounds::paper;
+use headway_model::bounds::string::StringGain;
 use headway_model::design::Design;
 use headway_simulation::world::roster::Roster;
 use headway_simulation::world::vehicle::AdaptiveEstimator;

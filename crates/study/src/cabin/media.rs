@@ -6,7 +6,9 @@ use headway_files::text;
 use std::f64::consts::TAU;
 use std::path::Path;
 use zune_jpeg::JpegDecoder;
-use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
 
 pub const SAMPLE_RATE: u32 = 44_100;
 const MAX_MEGABYTES: u64 = 64;

@@ -1,7 +1,7 @@
 //! OpenDocument workbooks. They write a run of like rows or cells once, with a count, and an empty
 //! run is never spelled out here, as calamine would.
 
-use super::{Archive, Gatherer, MOST_COLUMNS, text_of, unreadable};
+use super::gather::{Archive, Gatherer, MOST_COLUMNS, text_of, unreadable};
 use crate::formats::xml::{self, Step};
 use crate::table::rows::clipped;
 use calamine::Data;

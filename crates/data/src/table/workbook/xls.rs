@@ -1,7 +1,7 @@
 //! Excel's old binary workbooks. Calamine reads one whole, and copies a shared string into each
 //! cell that has it, so what that will take is worked out first.
 
-use super::{Gatherer, text_of, unreadable, worksheets};
+use super::gather::{Gatherer, text_of, unreadable, worksheets};
 use crate::limits::{self, MAX_BYTES, at_most};
 use calamine::{Reader, Xls, XlsOptions};
 use headway_base::error::Result;

@@ -214,9 +214,7 @@ impl Session {
             Error { field, ..error }
         };
         let scene = self.simulation.scene().with_event(event).map_err(unlisted)?;
-        if self.ever_commanded.is_empty()
-            && scene.step_path() != self.simulation.scene().step_path()
-        {
+        if self.ever_commanded.is_empty() && scene.path != self.simulation.scene().path {
             // The event needs other systems, so the run so far is made again with those.
             let mut again = Simulation::new(&scene);
             (0..self.simulation.ticks_done()).try_for_each(|_| again.tick())?;

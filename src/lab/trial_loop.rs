@@ -59,7 +59,7 @@ pub fn advance(
     stage.seat = host.moment().map(Seat::at);
     if let Some((pane, time)) = shown {
         (stage.time, stage.weather, stage.aims[0].0.follow) =
-            (time, pane.scene.file.weather, pane.scene.seat().unwrap_or(0));
+            (time, pane.scene.file.weather, pane.scene.seat.unwrap_or(0));
         stage.panes.push(pane);
     }
 }

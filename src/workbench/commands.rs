@@ -49,7 +49,7 @@ impl Workbench {
             Command::Export if self.player.log_folder().is_some() => {
                 Some("This is played from a run's folder; copy that folder instead.")
             }
-            Command::Drive if scene.seat().is_none() => Some(
+            Command::Drive if scene.seat.is_none() => Some(
                 "Give a vehicle the Human controller under Edit, with Road or Realistic physics.",
             ),
             Command::CutIn if !scene.on_road() || scene.road.runs.len() < 2 => {

@@ -150,7 +150,7 @@ impl Workbench {
                 );
                 self.button(ui, Command::Editor, Some("Edit"), self.side == Some(Side::Editor));
                 self.button(ui, Command::Plots, Some("Plots"), self.shows_plots);
-                if self.player.scene.seat().is_some() {
+                if self.player.scene.seat.is_some() {
                     self.button(ui, Command::Drive, Some("Drive"), false);
                 }
             });

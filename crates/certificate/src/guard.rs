@@ -209,7 +209,7 @@ impl GuardReport {
             name_vehicles(followers.iter().copied().filter(|number| holds(*number)))
         };
         let by_hand =
-            those(&|number| scene.vehicles[number].is_human() || scene.seat() == Some(number));
+            those(&|number| scene.vehicles[number].is_human() || scene.seat == Some(number));
         let mut reasons = Vec::from_iter(
             by_hand.map(|who| format!("no guard on {who} while a person drives it")),
         );

@@ -241,7 +241,7 @@ impl Certificate {
             omega,
             paper_as_printed: paper_bound(design.c / lambda_min),
             paper: paper_bound(design.c / lambda_min.sqrt()),
-            damper_caps: scene.damper_caps(),
+            damper_caps: scene.damper_caps,
             guard: scene.file.guard.then(|| GuardReport::of(scene)),
             notes,
         }

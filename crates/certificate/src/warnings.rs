@@ -33,7 +33,7 @@ pub fn warnings(scene: &Scene) -> Vec<String> {
                 .map(|premise| format!("the guard's guarantee does not hold: {premise}")),
         );
     }
-    if scene.seat().is_some()
+    if scene.seat.is_some()
         && scene.file.events.iter().any(|event| {
             event.approach().is_some_and(|_| !event.is_timed() || event.time > event.approach())
         })

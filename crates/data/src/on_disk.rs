@@ -63,8 +63,9 @@ impl OnDisk for Scene {
             .read_from(source, source))
     }
 
-    fn read_from(self, name: &Path, path: &Path) -> Self {
-        Self { source: built_in(name, path).is_none().then(|| path.into()), ..self }
+    fn read_from(mut self, name: &Path, path: &Path) -> Self {
+        self.source = built_in(name, path).is_none().then(|| path.into());
+        self
     }
 
     fn source_text(source: &Path) -> Result<(String, PathBuf)> {

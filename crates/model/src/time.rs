@@ -20,3 +20,7 @@ pub const GLANCE: f64 = 0.1;
 
 /// The lag of the filter with which a radar estimates the acceleration ahead, s.
 pub const ACCEL_LAG: f64 = 0.25;
+
+/// The lag from a driver's decision to the vehicle's acceleration, s. They know their own engine,
+/// so it is the same for all.
+pub const DRIVER_LAG: f64 = 0.2;

@@ -9,6 +9,7 @@ use super::checked::Scene;
 use super::controller::ControllerKind;
 use super::events::{Action, Event};
 use super::file::{DriveSpec, NoiseLevels, Physics, Radio, SceneFile, Traffic};
+use super::plan::StepPath;
 use super::vehicle_setup::VehicleSetup;
 use headway_model::design::Design;
 
@@ -42,17 +43,6 @@ pub enum Departure {
     Mass,
     /// The leader is steered by its own speed: onto a trace, or back from a `Brake`.
     SteeredLeader,
-}
-
-/// How a scene is advanced, from the slowest way to the fastest. Tests hold each to the general
-/// one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum StepPath {
-    General,
-    /// Nothing is sensed or decided: each car's track goes straight to the next.
-    Direct,
-    /// The same with no follower adapting or changing, so that a matrix advances each.
-    Linear,
 }
 
 impl Departure {
@@ -183,7 +173,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         ([gap, speed, accel] != [0.0; 3]).then_some(Departure::Noise),
         (!radar.is_perfect()).then_some(Departure::ImperfectRadar),
         scene.control_rate.map(Departure::Sampling),
-        (!platoons.is_empty() || *density > 0.0 || scene.seat().is_some())
+        (!platoons.is_empty() || *density > 0.0 || scene.seat.is_some())
             .then_some(Departure::Reordering),
         (!flows.is_empty()
             || scene.road.lane_bounds()[0] < 0
@@ -248,7 +238,7 @@ impl Scene {
         departures
     }
 
-    pub fn step_path(&self) -> StepPath {
+    pub(crate) fn fastest_path(&self) -> StepPath {
         let fixed =
             self.vehicles[1..].iter().all(|vehicle| vehicle.controller == ControllerKind::Ploeg);
         let best = if fixed && self.vehicles.len() <= MOST_MATRICES {
@@ -262,7 +252,7 @@ impl Scene {
     /// Whether a sweep can run it in one lane of a vector. That takes a drive that is known ahead,
     /// and no event.
     pub fn can_be_batched(&self) -> bool {
-        self.step_path() == StepPath::Direct
+        self.path == StepPath::Direct
             && self.departures().iter().all(|found| *found == Departure::FrozenGains)
     }
 }

@@ -1,6 +1,6 @@
 //! What a follower's guard makes of the gap at which it starts.
 
-use super::file::SceneFile;
+use super::file::{NoiseLevels, SceneFile};
 use super::vehicle_setup::VehicleSetup;
 use headway_model::grade::Grade;
 use headway_model::guard::{Limits, Situation, buffer};
@@ -9,13 +9,12 @@ use headway_model::guard_knowledge::hardest_braking;
 /// `truth` as a guard may read it at worst. `on_the_way` is the most that its earlier commands can
 /// still ask for, and `ahead_accel` the most that the vehicle ahead can lately have sped up by.
 pub fn read_at_worst(
-    file: &SceneFile,
+    (noise, latency): (NoiseLevels, f64),
     truth: Situation,
     on_the_way: f64,
     ahead_accel: f64,
 ) -> Situation {
     // A reading can be three deviations off, and the guard allows three more.
-    let (noise, latency) = (file.settled_noise(), file.radar.latency);
     let earlier_speed = (truth.ahead_speed - ahead_accel * latency).max(0.0);
     let read = Situation {
         gap: truth.gap - 0.5 * (truth.ahead_speed + earlier_speed) * latency - 6.0 * noise.gap,
@@ -52,7 +51,8 @@ impl GuardStart {
             ahead_speed: ahead.speed,
             ahead_brake,
         };
-        let situation = read_at_worst(file, truth, on_the_way, 0.0);
+        let situation =
+            read_at_worst((file.settled_noise(), file.radar.latency), truth, on_the_way, 0.0);
         let cruising = own.road_load.map_or(0.0, |load| load.resistance(own.speed, None));
         Self { limits: local.limits, situation, period, cruising }
     }

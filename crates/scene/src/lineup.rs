@@ -246,7 +246,7 @@ fn place_behind(
     file: &SceneFile,
     grade: &Grade,
 ) -> f64 {
-    let wanted = own.first_gap(file, own.starts_connected(ahead, leader));
+    let wanted = own.first_gap(&file.design, own.starts_connected(ahead, leader));
     let mut gap = wanted;
     own.position = ahead.position - gap - own.length;
     // The guard's gap depends on the slopes around, and so on where it puts the vehicle.

@@ -3,12 +3,11 @@
 use super::checked::Scene;
 use super::controller::ControllerKind;
 use super::events::Event;
-use super::file::{self, FORMAT_VERSION, SceneFile};
+use super::file::{FORMAT_VERSION, SceneFile};
 use super::files::{Files, NoFiles};
 use super::inputs::Inputs;
-use super::{defaults, lineup, outside, routing, syntax, trace, validate};
+use super::{compile, defaults, lineup, outside, routing, syntax, trace, validate};
 use headway_base::error::{Error, Result};
-use headway_model::design::Tunings;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -43,31 +42,18 @@ impl Scene {
         )?;
         validate::road::check_traffic(&file, &road)?;
         let mut scene = Self {
-            road,
-            duration: file
-                .duration
-                .or(recorded.as_ref().map(|recorded| recorded.tracks[0].duration().max(0.001)))
-                .unwrap_or(file::DEFAULT_DURATION),
-            recorded,
-            design: file.settled_design(),
-            noise: file.settled_noise(),
-            control_rate: file.settled_control_rate(),
-            tunings: Arc::new(Tunings::new(&file.design, &weights)),
+            plan: compile::settings(&file, weights, road, recorded),
             outsiders: Arc::new(outside::of(&file, earlier)),
             file: Arc::new(file),
             folder: folder.into(),
             files,
             source: earlier.and_then(|earlier| earlier.source.clone()),
-            weights,
-            vehicles: Arc::default(),
-            platoons: Vec::new(),
-            inputs: None,
         };
         let (vehicles, platoons) = lineup::populate(&scene)?;
-        scene.vehicles = Arc::new(vehicles);
-        scene.platoons = platoons;
+        scene.plan.vehicles = Arc::new(vehicles);
+        scene.plan.platoons = platoons;
         outside::check(&scene)?;
-        validate::events::check(&scene)?;
+        scene.compile()?;
         validate::presentation::check(&scene)?;
         scene.attach_inputs(earlier)?;
         Ok(scene)
@@ -84,20 +70,20 @@ impl Scene {
     pub fn with_event(&self, event: Event) -> Result<Self> {
         let mut scene = self.clone();
         Arc::make_mut(&mut scene.file).events.push(event);
-        validate::events::check(&scene).map(|()| scene)
+        scene.compile().map(|()| scene)
     }
 
     /// This scene with a driver whose inputs are still to come. They will be logged in the run's
     /// folder.
     pub fn with_live_driver(&self) -> Result<(Self, Inputs)> {
         let mut scene = self.changed(|file| (file.inputs, file.compare) = (None, Vec::new()))?;
-        if scene.seat().is_none() {
+        if scene.seat.is_none() {
             return Err(Error::field(
                 "seat",
                 "no one can drive this scene; give a vehicle `controller: Human`, or set `seat`",
             ));
         }
-        let inputs = scene.inputs.insert(Inputs::default()).clone();
+        let inputs = scene.plan.inputs.insert(Inputs::default()).clone();
         Ok((scene, inputs))
     }
 
@@ -113,7 +99,8 @@ impl Scene {
             }
             Ok(inputs)
         };
-        self.inputs = Some(same.and_then(|earlier| earlier.inputs.clone()).map_or_else(read, Ok)?);
+        self.plan.inputs =
+            Some(same.and_then(|earlier| earlier.inputs.clone()).map_or_else(read, Ok)?);
         Ok(())
     }
 

@@ -51,21 +51,22 @@ impl Scene {
         }
         let law: Arc<dyn ControlLaw> = Arc::new(law);
         Arc::make_mut(&mut self.outsiders).insert(vehicle, Outside::Law(law.clone()));
-        let vehicles: &mut Vec<VehicleSetup> = Arc::make_mut(&mut self.vehicles);
+        let vehicles: &mut Vec<VehicleSetup> = Arc::make_mut(&mut self.plan.vehicles);
         vehicles[vehicle].follow_by(law);
         // On a ring the vehicles stay evenly spread.
-        let platoon = self.platoons.iter().find(|platoon| platoon.members.contains(&vehicle));
-        if let Some(members) =
-            platoon.filter(|_| self.road.ring().is_none()).map(|platoon| platoon.members.clone())
+        let platoon = self.plan.platoons.iter().find(|platoon| platoon.members.contains(&vehicle));
+        if let Some(members) = platoon
+            .filter(|_| self.plan.road.ring().is_none())
+            .map(|platoon| platoon.members.clone())
         {
             lineup::line_up_from(
                 &mut vehicles[members.clone()],
                 vehicle - members.start,
                 &self.file,
-                &self.road.grade,
+                &self.plan.road.grade,
             );
         }
-        Ok(self)
+        self.compile().map(|()| self)
     }
 
     /// The same scene with the listed vehicle number `vehicle`, which may be a leader, driven by a

@@ -7,6 +7,7 @@ use super::preset::Preset;
 use headway_model::control::on_radio::OnRadio;
 use headway_model::control::own::AnyController;
 use headway_model::control::{Acc, ControlLaw};
+use headway_model::design::Design;
 use headway_model::guard_knowledge::Told;
 use headway_model::plant::Engine;
 use headway_model::road_load::RoadLoad;
@@ -164,8 +165,8 @@ impl VehicleSetup {
     }
 
     /// Its gap at time 0.
-    pub fn first_gap(&self, file: &SceneFile, connected: bool) -> f64 {
-        let time_gap = file.design.h + if connected { 0.0 } else { file.design.fallback_extra };
+    pub fn first_gap(&self, design: &Design, connected: bool) -> f64 {
+        let time_gap = design.h + if connected { 0.0 } else { design.fallback_extra };
         let steady =
             self.law.as_ref().map(|law| law.steady_gap(self.speed, self.standstill, connected));
         steady.unwrap_or(self.standstill + time_gap * self.speed) + self.gap_error

@@ -36,7 +36,7 @@ pub struct Car {
 }
 
 pub fn settle_powertrains(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     tracks: Res<Tracks>,
     mut vehicles: Query<Car>,
@@ -46,7 +46,7 @@ pub fn settle_powertrains(
         let Plant { engine, motion, jerk } = *car.plant;
         let position = motion.position + motion.speed * half;
         let speed = (motion.speed + motion.accel * half).abs();
-        let mut load = GRAVITY * scene.road.grade.slope(position);
+        let mut load = GRAVITY * plan.road.grade.slope(position);
         let mut most = engine.max_accel;
         if let Some(mass) = &mut car.mass {
             let shelter = car.following.ahead.filter(|_| !car.following.yields).map(|number| {
@@ -63,8 +63,8 @@ pub fn settle_powertrains(
         }
         let mut powertrain = Powertrain::ideal(&engine);
         powertrain.accel_error = car.sensors.map_or(0.0, |sensors| sensors.accel_error);
-        powertrain.reverses = !scene.on_road();
-        if scene.on_road() && !car.prescribed {
+        powertrain.reverses = !plan.on_road();
+        if plan.on_road() && !car.prescribed {
             let headroom = car.actuator.top_speed - (motion.speed + engine.tau * motion.accel);
             most = most_travel(most, load, headroom, clock.span);
             powertrain.travel =

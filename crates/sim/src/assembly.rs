@@ -2,7 +2,7 @@
 
 use super::decide::safety::Ability;
 use super::observe::measures::{Followed, Measures};
-use super::world::driver::{Background, DRIVER_LAG, Driver};
+use super::world::driver::{Background, Driver};
 use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
 use super::world::occupancy::Footprint;
@@ -21,7 +21,7 @@ use headway_model::control::observer::ObserverLoop;
 use headway_model::control::own::AnyController;
 use headway_model::control::paper::Adaptation;
 use headway_model::control::reaction::Reaction;
-use headway_model::control::robust::{Caps, RobustLoop};
+use headway_model::control::robust::RobustLoop;
 use headway_model::control::sampled::{
     Addition, InnerLoop, SampledBaseline, SampledController, SampledLaw,
 };
@@ -34,11 +34,9 @@ use headway_model::limit_report::LimitReport;
 use headway_model::plant::{Powertrain, Travel};
 use headway_model::random::{self, Purpose};
 use headway_model::state::Motion;
-use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
-use headway_scene::departures::StepPath;
 use headway_scene::file::Start;
-use headway_scene::fleet::VehicleSpec;
+use headway_scene::plan::{Plan, StepPath};
 use headway_scene::platoon_setup::PlatoonSetup;
 use headway_scene::preset::Preset;
 use headway_scene::vehicle_setup::VehicleSetup;
@@ -124,88 +122,59 @@ pub struct Place {
     pub time: f64,
 }
 
-/// What is the same for every vehicle of a scene, and too slow to work out for each.
-#[derive(Clone, Copy)]
-pub struct Fittings {
-    path: StepPath,
-    damper_caps: Option<Caps>,
-}
-
-impl Fittings {
-    pub fn of(scene: &Scene) -> Self {
-        Self::on(scene, scene.step_path())
-    }
-
-    pub fn on(scene: &Scene, path: StepPath) -> Self {
-        Self { path, damper_caps: scene.damper_caps() }
-    }
-}
-
-fn is_loaded(scene: &Scene, setup: &VehicleSetup) -> bool {
-    scene.on_road() && (!scene.road.grade.is_empty() || setup.road_load.is_some())
+fn is_loaded(plan: &Plan, setup: &VehicleSetup) -> bool {
+    plan.on_road() && (!plan.road.grade.is_empty() || setup.road_load.is_some())
 }
 
 /// For a vehicle under one of the paper's controllers.
-pub fn adaptation(scene: &Scene, setup: &VehicleSetup) -> Adaptation {
-    let instant = setup.dead_time == 0.0 && scene.reads_exactly();
+pub fn adaptation(plan: &Plan, setup: &VehicleSetup) -> Adaptation {
+    let instant = setup.dead_time == 0.0 && plan.reads_exactly();
     Adaptation {
         barrier: f64::from(setup.adapts() && setup.has_barrier()),
         rate: f64::from(setup.adapts()),
-        bias_rate: if is_loaded(scene, setup) { scene.tunings.follower.gamma.input } else { 0.0 },
+        bias_rate: if is_loaded(plan, setup) { plan.tunings.follower.gamma.input } else { 0.0 },
         damping: None,
-        gain_limit: (scene.on_road() || !instant).then_some(scene.design.gain_limit),
+        gain_limit: (plan.on_road() || !instant).then_some(plan.design.gain_limit),
     }
 }
 
 /// For `Robust` with its damper in the continuous loop. Its gains have a box of their own, so none
 /// is projected here.
-fn damper(scene: &Scene) -> Adaptation {
-    let gain_limit = scene.on_road().then_some(f64::INFINITY);
-    Adaptation {
-        barrier: 1.0,
-        damping: Some(scene.file.robust.damping),
-        gain_limit,
-        ..Adaptation::NONE
-    }
+fn damper(plan: &Plan) -> Adaptation {
+    let gain_limit = plan.on_road().then_some(f64::INFINITY);
+    Adaptation { barrier: 1.0, damping: Some(plan.robust.damping), gain_limit, ..Adaptation::NONE }
 }
 
-fn inner_loop(scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) -> Box<dyn InnerLoop> {
-    let design = &scene.design;
+fn inner_loop(plan: &Plan, setup: &VehicleSetup) -> Box<dyn InnerLoop> {
+    let design = &plan.design;
     let dead_time = design.dead_time();
     match setup.controller {
         ControllerKind::Robust => {
             let prior = Prior {
                 tau: design.tau,
                 dead_time,
-                accel_noise: scene.noise.accel,
-                loaded: is_loaded(scene, setup),
+                accel_noise: plan.noise.accel,
+                loaded: is_loaded(plan, setup),
             };
-            let caps = fittings.damper_caps.filter(|_| !scene.is_prompt(setup));
-            Box::new(RobustLoop::new(scene.file.robust, prior, caps, design.leader_feedback))
+            let caps = plan.damper_caps.filter(|_| !plan.is_prompt(setup));
+            Box::new(RobustLoop::new(plan.robust, prior, caps, design.leader_feedback))
         }
         ControllerKind::Observer => {
-            let lag = scene.file.observer.settled_lag(
-                dead_time,
-                scene.file.period(),
-                scene.is_prompt(setup),
-            );
+            let lag = plan.observer.settled_lag(dead_time, plan.period, plan.is_prompt(setup));
             Box::new(ObserverLoop::new(lag, dead_time))
         }
-        _ => Box::new(SampledAdaptation::new(adaptation(scene, setup))),
+        _ => Box::new(SampledAdaptation::new(adaptation(plan, setup))),
     }
 }
 
-fn own_decider(scene: &Scene, number: usize, controller: &dyn AnyController) -> Decider {
+fn own_decider(plan: &Plan, number: usize, controller: &dyn AnyController) -> Decider {
     let link = |index: u64| {
         // The first has the stream of the link from the vehicle ahead, and so loses the same
         // packets.
         let purpose = if index == 0 { Purpose::Radio } else { Purpose::MemberRadio };
         (
             None,
-            Link::new(
-                &scene.file.radio,
-                random::stream(scene.file.seed, purpose, index << 32 | number as u64),
-            ),
+            Link::new(&plan.radio, random::stream(plan.seed, purpose, index << 32 | number as u64)),
         )
     };
     let links = (0..controller.hears() as u64).map(link).collect();
@@ -214,7 +183,7 @@ fn own_decider(scene: &Scene, number: usize, controller: &dyn AnyController) -> 
 
 impl Vehicle {
     /// The vehicle and its law, which is all that a fast path needs.
-    fn new(scene: &Scene, number: usize, role: Role, setup: &VehicleSetup, lane: i32) -> Self {
+    fn new(plan: &Plan, number: usize, role: Role, setup: &VehicleSetup, lane: i32) -> Self {
         let body = Body {
             number,
             role,
@@ -239,15 +208,15 @@ impl Vehicle {
             following,
             Output::default(),
             Override::None,
-            Lane::centred(lane, &scene.road, setup.length),
+            Lane::centred(lane, &plan.road, setup.length),
         );
-        vehicle.trail = (scene.file.radar.latency > 0.0).then(Box::default);
+        vehicle.trail = (plan.radar.latency > 0.0).then(Box::default);
         vehicle.measures = (role != Role::Traffic).then(Box::default);
-        vehicle.followed = (role == Role::Listed && scene.on_road()).then(Box::default);
-        vehicle.road_ahead = scene.has_limits_or_ends().then(|| Box::new(RoadAhead::CLEAR));
+        vehicle.followed = (role == Role::Listed && plan.on_road()).then(Box::default);
+        vehicle.road_ahead = plan.has_limits_or_ends().then(|| Box::new(RoadAhead::CLEAR));
         vehicle.law = setup.law.clone().map(Law::new).map(Box::new);
         vehicle.estimator =
-            setup.law.is_none().then(|| Box::new(AdaptiveEstimator::new(adaptation(scene, setup))));
+            setup.law.is_none().then(|| Box::new(AdaptiveEstimator::new(adaptation(plan, setup))));
         vehicle
     }
 
@@ -269,31 +238,30 @@ impl Vehicle {
 
     /// Adds what a listed vehicle senses and decides with. Any of them may come to lead, so a
     /// driver's has radar too.
-    fn fit_electronics(&mut self, scene: &Scene, setup: &VehicleSetup, connected: bool) {
+    fn fit_electronics(&mut self, plan: &Plan, setup: &VehicleSetup, connected: bool) {
         let number = self.body.number;
-        let seed = scene.file.seed;
+        let seed = plan.seed;
         self.sensors = Some(Box::new(Sensors::new(seed, number)));
         let learns_load = setup.adapts() || setup.has_inner_loop();
         // A gap that was lengthened for the guard is no error to make good at once.
-        self.following.restart |= scene.file.start == Start::Safe;
+        self.following.restart |= plan.start == Start::Safe;
         let easing = setup.own.as_ref().map(|own| own.easing).unwrap_or_default();
         self.keeper =
             Some(Box::new(GapKeeper { connected, learns_load, easing, ..GapKeeper::default() }));
         if setup.broadcasts || setup.law.as_ref().is_none_or(|law| law.listens()) {
-            self.radio =
-                Some(Box::new(Radio::new(&scene.file.radio, setup.broadcasts, seed, number)));
+            self.radio = Some(Box::new(Radio::new(&plan.radio, setup.broadcasts, seed, number)));
         }
-        if scene.needs_brake_hold() && !setup.is_human() {
+        if plan.needs_brake_hold() && !setup.is_human() {
             self.brake_hold = Some(Box::new(BrakeHold { ceiling: f64::INFINITY }));
         }
         if setup.controller == ControllerKind::Prescribed {
             self.prescribed = Some(Box::default());
-        } else if (scene.file.guard || self.body.role == Role::Traffic) && !setup.is_human() {
+        } else if (plan.guard || self.body.role == Role::Traffic) && !setup.is_human() {
             let mut on_the_way = OnTheWay::default();
             // The command before time 0 is 0.
             let least_climb = setup
                 .told
-                .at(&scene.road.grade, setup.position, setup.length, setup.speed, 0.0)
+                .at(&plan.road.grade, setup.position, setup.length, setup.speed, 0.0)
                 .least_climb;
             on_the_way.note(0.0, -least_climb);
             self.guard = Some(Box::new(Guard {
@@ -311,7 +279,7 @@ impl Vehicle {
     }
 
     /// Adds the part of its controller that works on samples, if it has one.
-    fn fit_sampling(&mut self, scene: &Scene, fittings: &Fittings, setup: &VehicleSetup) {
+    fn fit_sampling(&mut self, plan: &Plan, setup: &VehicleSetup) {
         let mut hold = |controller: Decider| {
             let sampled =
                 Sampled { controller, held: 0.0, last_position: setup.position, lagged_accel: 0.0 };
@@ -321,19 +289,18 @@ impl Vehicle {
             let decider = own
                 .controller
                 .as_deref()
-                .map(|controller| own_decider(scene, self.body.number, controller));
+                .map(|controller| own_decider(plan, self.body.number, controller));
             return decider.into_iter().for_each(hold);
         }
-        let sampled =
-            scene.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
+        let sampled = plan.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
         if !sampled && !setup.has_inner_loop() {
             return;
         }
-        let inner = inner_loop(scene, fittings, setup);
+        let inner = inner_loop(plan, setup);
         if let Some(estimator) = &mut self.estimator {
             estimator.show(&inner.insight());
-            if setup.controller == ControllerKind::Robust && scene.is_prompt(setup) {
-                estimator.adaptation = damper(scene);
+            if setup.controller == ControllerKind::Robust && plan.is_prompt(setup) {
+                estimator.adaptation = damper(plan);
             }
         }
         if !sampled {
@@ -346,22 +313,17 @@ impl Vehicle {
             return;
         }
         let controller: Box<dyn SampledController> = match &setup.law {
-            Some(law) => Box::new(SampledLaw::new(law.clone(), scene.design.h)),
-            None => Box::new(SampledBaseline::new(scene.tunings.clone(), inner)),
+            Some(law) => Box::new(SampledLaw::new(law.clone(), plan.design.h)),
+            None => Box::new(SampledBaseline::new(plan.tunings.clone(), inner)),
         };
         hold(Decider::BuiltIn(controller));
     }
 
-    pub fn listed(
-        scene: &Scene,
-        fittings: &Fittings,
-        platoon: &PlatoonSetup,
-        number: usize,
-    ) -> Self {
-        let setup = &scene.vehicles[number];
-        let mut vehicle = Self::new(scene, number, Role::Listed, setup, platoon.lane);
+    pub fn listed(plan: &Plan, platoon: &PlatoonSetup, number: usize) -> Self {
+        let setup = &plan.vehicles[number];
+        let mut vehicle = Self::new(plan, number, Role::Listed, setup, platoon.lane);
         let following = &mut vehicle.following;
-        let on_ring = scene.road.ring().is_some();
+        let on_ring = plan.road.ring().is_some();
         following.leads = number == platoon.members.start && !on_ring;
         let mut connected = false;
         if on_ring {
@@ -369,36 +331,31 @@ impl Vehicle {
             let ahead =
                 if number == platoon.members.start { platoon.members.end } else { number } - 1;
             connected = setup
-                .starts_connected(&scene.vehicles[ahead], &scene.vehicles[platoon.members.start]);
+                .starts_connected(&plan.vehicles[ahead], &plan.vehicles[platoon.members.start]);
         } else if !following.leads {
-            let ahead = &scene.vehicles[number - 1];
-            connected = setup.starts_connected(ahead, &scene.vehicles[platoon.members.start]);
+            let ahead = &plan.vehicles[number - 1];
+            connected = setup.starts_connected(ahead, &plan.vehicles[platoon.members.start]);
             following.ahead = Some(number - 1);
             following.in_line = true;
             following.gap = ahead.position - setup.position - setup.length;
             following.closing_speed = setup.speed - ahead.speed;
             following.spacing_error = setup.gap_error;
         }
-        if fittings.path == StepPath::General {
+        if plan.path == StepPath::General {
             vehicle.fit_powertrain(setup);
-            vehicle.fit_electronics(scene, setup, connected);
-            vehicle.fit_sampling(scene, fittings, setup);
+            vehicle.fit_electronics(plan, setup, connected);
+            vehicle.fit_sampling(plan, setup);
         }
         vehicle
     }
 
     /// A vehicle that the scene does not list, with a model driver.
-    pub fn driven(scene: &Scene, role: Role, look: Preset, idm: Idm, place: Place) -> Self {
+    pub fn driven(plan: &Plan, role: Role, look: Preset, idm: Idm, place: Place) -> Self {
         let Place { number, lane, motion, time } = place;
-        let spec = VehicleSpec {
-            preset: Some(look),
-            tau: Some(DRIVER_LAG),
-            dead_time: Some(0.0),
-            ..VehicleSpec::default()
-        };
-        let mut setup = VehicleSetup::new(&spec, &scene.file, ControllerKind::Idm, motion.speed);
-        setup.position = motion.position;
-        let mut vehicle = Self { law: None, ..Self::new(scene, number, role, &setup, lane) };
+        let setup = plan.driven.of(look);
+        let speed = motion.speed.min(setup.top_speed);
+        let setup = VehicleSetup { position: motion.position, speed, ..setup.clone() };
+        let mut vehicle = Self { law: None, ..Self::new(plan, number, role, &setup, lane) };
         vehicle.background = (role == Role::Traffic).then(|| Box::new(Background));
         vehicle.mass =
             setup.road_load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
@@ -462,21 +419,16 @@ impl Vehicle {
     }
 
     /// A flow's automated vehicle. It always has the guard, since no one has chosen its gaps.
-    pub fn automated(
-        scene: &Scene,
-        fittings: &Fittings,
-        setup: &VehicleSetup,
-        place: Place,
-    ) -> Self {
+    pub fn automated(plan: &Plan, setup: &VehicleSetup, place: Place) -> Self {
         let setup = &VehicleSetup {
             position: place.motion.position,
             speed: place.motion.speed,
             ..setup.clone()
         };
-        let mut vehicle = Self::new(scene, place.number, Role::Traffic, setup, place.lane);
+        let mut vehicle = Self::new(plan, place.number, Role::Traffic, setup, place.lane);
         vehicle.fit_powertrain(setup);
-        vehicle.fit_electronics(scene, setup, true);
-        vehicle.fit_sampling(scene, fittings, setup);
+        vehicle.fit_electronics(plan, setup, true);
+        vehicle.fit_sampling(plan, setup);
         vehicle
     }
 
@@ -485,20 +437,20 @@ impl Vehicle {
     }
 
     /// The room that it would take up.
-    pub fn footprint(&self, scene: &Scene) -> Footprint {
+    pub fn footprint(&self, plan: &Plan) -> Footprint {
         let load = self.mass.as_ref().map(|mass| &mass.load);
         let hardest_brake = hardest_braking(self.body.hardest_brake, load, self.plant.motion.speed);
         let own = Footprint::of(&self.body, self.plant.motion, &self.lane);
         Footprint { driven: self.driver.is_some(), hardest_brake, ..own }
-            .within_first_lap(scene.road.ring())
+            .within_first_lap(plan.road.ring())
     }
 
     /// How well it could stop, if it is one that comes on during a run.
-    pub fn ability(&self, scene: &Scene) -> Ability {
+    pub fn ability(&self, plan: &Plan) -> Ability {
         match (&self.driver, &self.guard) {
             (Some(driver), _) => Ability::of_driver(driver),
-            (_, Some(guard)) => Ability::guarded(scene, guard.told, guard.on_the_way.most()),
-            _ => unreachable!("a vehicle that the scene does not list has a driver or a guard"),
+            (_, Some(guard)) => Ability::guarded(plan, guard.told, guard.on_the_way.most()),
+            _ => unreachable!("a vehicle that the plan does not list has a driver or a guard"),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Builds the world at time 0.
 
-use super::assembly::{Fittings, Vehicle};
+use super::assembly::Vehicle;
 use super::decide::carriageway::{self, Arrivals};
 use super::decide::cut_ins::{self, CutIns};
 use super::decide::flows::Flows;
@@ -25,29 +25,28 @@ use super::world::tracks::Tracks;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::RunSystemOnce;
 use headway_road::route::Extent;
-use headway_scene::Scene;
-use headway_scene::departures::StepPath;
+use headway_scene::plan::{Plan, StepPath};
 
 fn run<Marker>(world: &mut World, system: impl IntoSystem<(), (), Marker>) {
     world.run_system_once(system).expect("the world is complete");
 }
 
-pub fn world_of(scene: &Scene) -> World {
+pub fn world_of(plan: &Plan) -> World {
     let mut world = World::new();
-    let clock = Clock::new(scene);
-    world.insert_resource(Setup(scene.clone()));
-    world.insert_resource(VirtualPlatoon::new(scene, clock.even_span()));
-    if scene.step_path() == StepPath::Linear {
-        world.insert_resource(Matrices::new(scene, clock.even_span()));
+    let clock = Clock::new(plan);
+    world.insert_resource(Setup(plan.clone()));
+    world.insert_resource(VirtualPlatoon::new(plan, clock.even_span()));
+    if plan.path == StepPath::Linear {
+        world.insert_resource(Matrices::new(plan, clock.even_span()));
     }
     world.insert_resource(clock);
-    world.insert_resource(Platoons::new(scene));
-    world.insert_resource(Script::new(scene));
-    if let Some(seat) = Seat::new(scene) {
+    world.insert_resource(Platoons::new(plan));
+    world.insert_resource(Script::new(plan));
+    if let Some(seat) = Seat::new(plan) {
         world.insert_resource(seat);
     }
-    world.insert_resource(Journal::new(scene.vehicles.len()));
-    world.insert_resource(Detectors::new(scene));
+    world.insert_resource(Journal::new(plan.vehicles.len()));
+    world.insert_resource(Detectors::new(plan));
     world.init_resource::<Tracks>();
     world.init_resource::<Manoeuvres>();
     world.init_resource::<CutIns>();
@@ -57,25 +56,23 @@ pub fn world_of(scene: &Scene) -> World {
     world.init_resource::<Contacts>();
 
     world.init_resource::<Roster>();
-    let mixing = scene.platoons.len() > 1
-        || scene.file.has_traffic()
-        || scene.road.extent != Extent::Endless;
+    let mixing =
+        plan.platoons.len() > 1 || plan.has_traffic() || plan.road.extent != Extent::Endless;
     world.insert_resource(Order { mixing, ..Order::default() });
-    let fittings = Fittings::of(scene);
-    for platoon in &scene.platoons {
+    for platoon in &plan.platoons {
         for number in platoon.members.clone() {
-            Vehicle::listed(scene, &fittings, platoon, number).enrol(&mut world);
+            Vehicle::listed(plan, platoon, number).enrol(&mut world);
         }
     }
-    let background = traffic::first_vehicles(scene);
+    let background = traffic::first_vehicles(plan);
     world.insert_resource(traffic::Stretch(
-        scene.vehicles.len()..scene.vehicles.len() + background.len(),
+        plan.vehicles.len()..plan.vehicles.len() + background.len(),
     ));
-    world.insert_resource(Flows::new(scene, fittings));
+    world.insert_resource(Flows::new(plan));
     for vehicle in background {
         vehicle.enrol(&mut world);
     }
-    if scene.on_road() {
+    if plan.on_road() {
         run(&mut world, survey::take);
         // Strangers choose their places first, and the background makes way for them.
         run(&mut world, traffic::clear_lanes);
@@ -86,7 +83,7 @@ pub fn world_of(scene: &Scene) -> World {
         carriageway::enrol(&mut world);
         run(&mut world, neighbours::find);
     }
-    if let Err(missing) = scene.require_controllers() {
+    if let Some(missing) = plan.missing.clone() {
         world.resource_mut::<Journal>().fail(missing);
     }
     run(&mut world, measures::take);
@@ -97,13 +94,12 @@ pub fn world_of(scene: &Scene) -> World {
 
 /// Fits the listed vehicles out for the general path under `scene`, which gives those in
 /// `handed_over` another controller.
-pub fn refit(world: &mut World, scene: &Scene, handed_over: &[usize]) {
-    let fittings = Fittings::on(scene, StepPath::General);
+pub fn refit(world: &mut World, plan: &Plan, handed_over: &[usize]) {
     let time = world.resource::<Clock>().time;
-    for platoon in &scene.platoons {
+    for platoon in &plan.platoons {
         for number in platoon.members.clone() {
             let earlier = world.resource::<Roster>().0[number];
-            let fresh = Vehicle::listed(scene, &fittings, platoon, number);
+            let fresh = Vehicle::listed(plan, platoon, number);
             let vehicle = Vehicle::copy_of(world.entity(earlier))
                 .refitted(fresh, handed_over.contains(&number));
             world.despawn(earlier);
@@ -112,10 +108,10 @@ pub fn refit(world: &mut World, scene: &Scene, handed_over: &[usize]) {
                 world.get_mut::<Radio>(entity).filter(|_| handed_over.contains(&number))
             {
                 // Its last controller may not have been listening.
-                radio.from_leader.retune(&scene.file.radio, time);
+                radio.from_leader.retune(&plan.radio, time);
             }
             world.resource_mut::<Roster>().0[number] = entity;
         }
     }
-    world.resource_mut::<Clock>().add_beats(scene);
+    world.resource_mut::<Clock>().add_beats(plan);
 }

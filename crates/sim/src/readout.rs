@@ -44,11 +44,11 @@ fn on_map(route: &Route, position: f64, lane: &Lane) -> [f64; 3] {
 
 /// Those on the road of the vehicles with these numbers.
 pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
-    let scene = world.resource::<Setup>();
+    let plan = world.resource::<Setup>();
     let time = world.resource::<Clock>().time;
     let platoons = world.resource::<Platoons>();
-    let ghosts = world.get_resource::<VirtualPlatoon>().filter(|_| scene.road.ring().is_none());
-    let (h, roster) = (scene.design.h, &world.resource::<Roster>().0);
+    let ghosts = world.get_resource::<VirtualPlatoon>().filter(|_| plan.road.ring().is_none());
+    let (h, roster) = (plan.design.h, &world.resource::<Roster>().0);
     let state = |entity: &Entity| {
         let vehicle = world.entity(*entity);
         let (body, plant, following, output, lane) =
@@ -58,7 +58,7 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
         let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number));
         let following_ghost = ghost.filter(|_| !following.leads);
         let follows = following.ahead.is_some() && !following.leads;
-        let replayed = scene
+        let replayed = plan
             .vehicles
             .get(body.number)
             .is_some_and(|setup| setup.controller == ControllerKind::Recorded);
@@ -106,12 +106,12 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             trip: body.trip,
             look: body.look,
             length: body.length,
-            lane: if scene.road.is_finite() {
-                scene.road.nearest_lane(motion.position, lane.lateral)
+            lane: if plan.road.is_finite() {
+                plan.road.nearest_lane(motion.position, lane.lateral)
             } else {
                 lane.nearest()
             },
-            on_map: on_map(&scene.road, motion.position, lane),
+            on_map: on_map(&plan.road, motion.position, lane),
             automated: vehicle
                 .get::<Journey>()
                 .is_some_and(|journey| journey.platoon_size.is_some()),

@@ -8,8 +8,7 @@ use super::world::occupancy::is_fresh;
 use super::{actuate, control, decide, fast, integrate, observe, sense};
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::SingleThreadedExecutor;
-use headway_scene::Scene;
-use headway_scene::departures::StepPath;
+use headway_scene::plan::{Plan, StepPath};
 
 /// The stages of a slice, in their order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +40,7 @@ fn glances(clock: Res<Clock>) -> bool {
 }
 
 /// Holds only the systems that `scene` needs on `path`.
-pub fn for_scene(scene: &Scene, path: StepPath) -> Schedule {
+pub fn for_plan(plan: &Plan) -> Schedule {
     let mut schedule = Schedule::default();
     schedule.set_executor(SingleThreadedExecutor::new());
     let stages = (
@@ -62,8 +61,8 @@ pub fn for_scene(scene: &Scene, path: StepPath) -> Schedule {
             .in_set(Stage::Observe),
         observe::unfinished::report.run_if(observe::unfinished::ends_run).in_set(Stage::Observe),
     ));
-    match path {
-        StepPath::General => add_general(&mut schedule, scene),
+    match plan.path {
+        StepPath::General => add_general(&mut schedule, plan),
         StepPath::Direct => {
             _ = schedule.add_systems(fast::direct::advance.in_set(Stage::Integrate))
         }
@@ -76,7 +75,7 @@ pub fn for_scene(scene: &Scene, path: StepPath) -> Schedule {
     schedule
 }
 
-fn add_general(schedule: &mut Schedule, scene: &Scene) {
+fn add_general(schedule: &mut Schedule, plan: &Plan) {
     let moves = (
         integrate::drivers::advance,
         integrate::placed::advance,
@@ -91,46 +90,46 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
         moves.chain().before(integrate::virtual_platoon::advance).in_set(Stage::Integrate),
         notes.chain().before(observe::measures::take).in_set(Stage::Observe),
     ));
-    if scene.on_road() {
-        add_road(schedule, scene);
+    if plan.on_road() {
+        add_road(schedule, plan);
     }
-    if !scene.file.radar.is_perfect() {
-        let late = |scene: Res<Setup>| scene.file.radar.latency > 0.0;
+    if !plan.radar.is_perfect() {
+        let late = |plan: Res<Setup>| plan.radar.latency > 0.0;
         let radar = (sense::radar::recall.run_if(late), sense::radar::aim).chain();
         schedule.add_systems(radar.after(sense::tracks::publish).in_set(Stage::Sense));
     }
-    if scene.recorded.is_some() {
+    if plan.recorded.is_some() {
         let place = decide::recorded::place
             .after(decide::script::fire_events)
             .after(decide::neighbours::find);
         schedule.add_systems(place.in_set(Stage::Decide));
     }
-    if scene.needs_brake_hold() {
+    if plan.needs_brake_hold() {
         schedule.add_systems(
             control::brake_hold::set_ceilings.before(control::leaders::ask).in_set(Stage::Control),
         );
     }
-    if !scene.file.detectors.at.is_empty() {
+    if !plan.detectors.at.is_empty() {
         schedule.add_systems(observe::detectors::watch.in_set(Stage::Observe));
     }
-    let automated_flows = scene.file.flows.iter().any(|flow| flow.automated > 0.0);
+    let automated_flows = plan.has_automated_flows();
     if automated_flows {
         let form = decide::flows::form_platoons.run_if(glances).after(decide::neighbours::find);
         schedule.add_systems(form.in_set(Stage::Decide));
     }
-    if scene.file.guard || automated_flows {
+    if plan.guard || automated_flows {
         schedule.add_systems((
             control::guard::set_ceilings.before(control::leaders::ask).in_set(Stage::Control),
             control::guard::remember_commands.before(observe::limits::note).in_set(Stage::Observe),
         ));
     }
-    if scene.control_rate.is_some() || scene.has_own() {
+    if plan.control_rate.is_some() || plan.has_own_vehicles() {
         schedule.add_systems(
             control::sampled::step.after(control::overrides::narrow_travel).in_set(Stage::Control),
         );
     }
-    if scene.control_rate.is_none()
-        && (automated_flows || scene.vehicles.iter().any(|setup| setup.has_inner_loop()))
+    if plan.control_rate.is_none()
+        && (automated_flows || plan.vehicles.iter().any(|setup| setup.has_inner_loop()))
     {
         schedule
             .add_systems(control::inner::step.after(control::leaders::ask).in_set(Stage::Control));
@@ -138,19 +137,19 @@ fn add_general(schedule: &mut Schedule, scene: &Scene) {
 }
 
 /// Lanes, other traffic, and contact.
-fn add_road(schedule: &mut Schedule, scene: &Scene) {
+fn add_road(schedule: &mut Schedule, plan: &Plan) {
     use decide::{
         carriageway, cut_ins, flows, lane_change, manoeuvres, merging, mobil, obstacles,
         overtaking, traffic,
     };
     let mut choices = vec![(cut_ins::summon, carriageway::enrol, lane_change::turn_back).chain()];
-    choices.extend(scene.road.is_finite().then(|| merging::merge.into_configs()));
+    choices.extend(plan.road.is_finite().then(|| merging::merge.into_configs()));
     choices.push((manoeuvres::proceed, cut_ins::act, obstacles::claim).chain());
-    choices.extend(scene.file.overtake.then(|| overtaking::consider.into_configs()));
-    choices.extend(scene.file.has_traffic().then(|| mobil::choose.run_if(glances)));
+    choices.extend(plan.overtake.then(|| overtaking::consider.into_configs()));
+    choices.extend(plan.has_traffic().then(|| mobil::choose.run_if(glances)));
     choices.push(obstacles::act.into_configs());
-    choices.extend((scene.file.traffic.density > 0.0).then(|| traffic::recycle.run_if(glances)));
-    choices.extend((!scene.file.flows.is_empty()).then(|| flows::exchange.run_if(glances)));
+    choices.extend((plan.traffic.density > 0.0).then(|| traffic::recycle.run_if(glances)));
+    choices.extend((!plan.flows.is_empty()).then(|| flows::exchange.run_if(glances)));
     choices.push(
         (carriageway::enrol, decide::neighbours::find, integrate::contact::find_pairs).chain(),
     );
@@ -169,7 +168,7 @@ fn add_road(schedule: &mut Schedule, scene: &Scene) {
         after_moving.after(integrate::virtual_platoon::advance).in_set(Stage::Integrate),
         observe::measures::note_spells.after(observe::gaps::update).in_set(Stage::Observe),
     ));
-    if scene.has_limits_or_ends() {
+    if plan.has_limits_or_ends() {
         let looks = (
             control::road_ahead::look::<Without<Driver>>.run_if(samples),
             control::road_ahead::look::<With<Driver>>.run_if(glances),

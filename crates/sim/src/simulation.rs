@@ -14,10 +14,11 @@ use super::{populate, readout, schedule};
 use bevy_ecs::prelude::*;
 use headway_base::error::{Error, Result};
 use headway_scene::Scene;
-use headway_scene::departures::StepPath;
+use headway_scene::plan::{Plan, StepPath};
 
 /// One run of a scene.
 pub struct Simulation {
+    scene: Scene,
     world: World,
     schedule: Schedule,
 }
@@ -26,8 +27,9 @@ impl Simulation {
     /// A run at time 0.
     pub fn new(scene: &Scene) -> Self {
         Self {
+            scene: scene.clone(),
             world: populate::world_of(scene),
-            schedule: schedule::for_scene(scene, scene.step_path()),
+            schedule: schedule::for_plan(scene),
         }
     }
 
@@ -83,7 +85,7 @@ impl Simulation {
     }
 
     pub fn scene(&self) -> &Scene {
-        self.world.resource::<Setup>()
+        &self.scene
     }
 
     pub fn seat(&self) -> Option<&Seat> {
@@ -112,15 +114,17 @@ impl Simulation {
     /// controller. The run so far is not the one that `scene` would have given, and it stays on the
     /// general path from now on.
     pub fn hand_over(&mut self, scene: &Scene, handed_over: &[usize]) {
-        populate::refit(&mut self.world, scene, handed_over);
-        self.schedule = schedule::for_scene(scene, StepPath::General);
+        let plan = Plan { path: StepPath::General, ..Plan::clone(scene) };
+        populate::refit(&mut self.world, &plan, handed_over);
+        self.schedule = schedule::for_plan(&plan);
         self.amend(scene);
     }
 
     /// Carries on under `scene`, which may differ from the present one only in what is still to
     /// come.
     pub fn amend(&mut self, scene: &Scene) {
-        self.world.insert_resource(Setup(scene.clone()));
+        self.scene = scene.clone();
+        self.world.insert_resource(Setup(Plan::clone(scene)));
         script::reschedule(&mut self.world);
     }
 

@@ -23,7 +23,7 @@ pub fn lost(error: &headway_base::error::Error) -> String {
 
 /// `None` unless `folder`, whose scene is `scene`, is a person's drive.
 pub fn read(folder: &Path, scene: &Scene) -> Result<Option<Seen>> {
-    if !folder.join(TRIAL_FILE).exists() || scene.seat().is_none() {
+    if !folder.join(TRIAL_FILE).exists() || scene.seat.is_none() {
         return Ok(None);
     }
     let mut record = TrialRecord::read(folder)?;

@@ -86,7 +86,7 @@ impl TrialRecord {
 
     /// Those of its start.
     pub fn displays(&self, scene: &Scene) -> Displays {
-        let vehicle = scene.seat().unwrap_or(0);
+        let vehicle = scene.seat.unwrap_or(0);
         Displays {
             room: self.room.clone().unwrap_or_default(),
             setup: self.setup.clone(),
@@ -132,7 +132,7 @@ impl Trial {
         let (mut run, simulation) =
             (RunFolder::create(folder, &scene, SAMPLE, false)?, Simulation::new(&scene));
         run.record(&simulation, &[])?;
-        let (program, vehicle) = (env!("CARGO_PKG_VERSION").into(), scene.seat().unwrap_or(0));
+        let (program, vehicle) = (env!("CARGO_PKG_VERSION").into(), scene.seat.unwrap_or(0));
         let record = TrialRecord { program, vehicle, started: wall_clock(), ..record };
         text::write(&folder.join(TRIAL_FILE), headway_output::json(&record)?)?;
         text::write(

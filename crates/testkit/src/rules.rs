@@ -97,7 +97,7 @@ impl<'a> Rules<'a> {
     }
 
     fn is_guarded(&self, number: usize) -> bool {
-        let in_seat = self.by_hand && self.scene.seat() == Some(number);
+        let in_seat = self.by_hand && self.scene.seat == Some(number);
         match self.scene.vehicles.get(number) {
             Some(setup) => self.scene.file.guard && !setup.is_human() && !in_seat,
             None => self.before.get(&number).is_some_and(|car| car.automated),
@@ -124,7 +124,7 @@ impl<'a> Rules<'a> {
             EventKind::Collision => {
                 let other = other_party(entry);
                 let by_person = self.by_hand
-                    && (self.scene.seat() == Some(other) || number >= self.scene.vehicles.len());
+                    && (self.scene.seat == Some(other) || number >= self.scene.vehicles.len());
                 let covered = self.is_guarded(number) && !self.unsafe_now.contains(&number);
                 let blameless = by_person || self.has_crashed(other) || self.has_crashed(number);
                 require(!covered || blameless, || {
@@ -194,7 +194,7 @@ impl<'a> Rules<'a> {
             format!("vehicle {number} slid from {before:?} to {car:?}")
         })?;
         let pointed = way * 0.5 * (before.heading.tan() + car.heading.tan());
-        let steered = self.by_hand && self.scene.seat() == Some(number);
+        let steered = self.by_hand && self.scene.seat == Some(number);
         let slip = (sideways - pointed).abs();
         require(steered || slip <= 0.2 * span * span + 0.02 * way + 1e-9, || {
             format!("vehicle {number} slipped by {slip} m")
@@ -236,7 +236,7 @@ impl<'a> Rules<'a> {
             && (near(road.end())
                 || !self
                     .scene
-                    .seat()
+                    .seat
                     .is_some_and(|seat| seen(seat) && self.before[&seat].position < car.position));
         let hidden = at_an_end || past_sink || !(0..self.scene.vehicles.len()).any(seen);
         require(hidden || car.role == Role::Scripted, || {

@@ -110,8 +110,7 @@ impl SimulatedRun {
 
     pub fn can_take_up(&self, scene: &Scene, added: &[Event]) -> bool {
         // A first radio outage puts the run on other systems.
-        self.scene().step_path() == scene.step_path()
-            && added.iter().all(|event| self.can_still_fire(event))
+        self.scene().path == scene.path && added.iter().all(|event| self.can_still_fire(event))
     }
 
     /// Whether adding `event` to the scene leaves the run so far as it is.

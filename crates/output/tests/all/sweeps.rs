@@ -4,7 +4,7 @@ use super::*;
 use headway_output::sweep::batch;
 use headway_output::sweep::outcome::Outcome;
 use headway_output::sweep::report::wilson;
-use headway_scene::departures::StepPath;
+use headway_scene::plan::StepPath;
 
 #[test]
 fn a_batch_gives_each_run_its_own_result_bit_for_bit() {
@@ -45,7 +45,7 @@ fn the_papers_own_case_runs_as_it_does_with_every_sensor_and_radio_in_the_loop()
             scene(&text.replace("physics: Ideal,", "radio: (outages: [(900, 901)]),")),
         );
         let fast = if name == "baseline_collides" { StepPath::Linear } else { StepPath::Direct };
-        assert_eq!([short.step_path(), long.step_path()], [fast, StepPath::General]);
+        assert_eq!([short.path, long.path], [fast, StepPath::General]);
         for (a, b) in Record::of(&short)
             .ticks
             .iter()

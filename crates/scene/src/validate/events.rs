@@ -19,7 +19,7 @@ pub fn check(scene: &Scene) -> Result<()> {
     )?;
     let (top, last) = (Fields::top(), (scene.vehicles.len() - 1) as f64);
     top.within("seat", scene.file.seat.map(|seat| seat as f64), 0.0, last)?;
-    let seated = scene.seat().and_then(|seat| scene.vehicles.get(seat));
+    let seated = scene.seat.and_then(|seat| scene.vehicles.get(seat));
     let real = seated.is_none_or(|setup| setup.controller != ControllerKind::Prescribed);
     top.require(
         "seat",
@@ -28,7 +28,7 @@ pub fn check(scene: &Scene) -> Result<()> {
     )?;
     top.require(
         "inputs",
-        scene.file.inputs.is_none() || scene.seat().is_some(),
+        scene.file.inputs.is_none() || scene.seat.is_some(),
         "no vehicle has a driver; set `seat`",
     )?;
     for (i, event) in events.iter().enumerate() {
@@ -147,7 +147,7 @@ fn check_action(action: &Action, fields: &Fields, scene: &Scene) -> Result<()> {
         Action::TakeOver { vehicle, .. }
         | Action::Fail { vehicle }
         | Action::HandBack { vehicle }
-            if scene.seat() != Some(vehicle) || scene.vehicles[vehicle].is_human() =>
+            if scene.seat != Some(vehicle) || scene.vehicles[vehicle].is_human() =>
         {
             Err(fields.error(
                 "action.vehicle",

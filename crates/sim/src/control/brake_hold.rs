@@ -32,7 +32,7 @@ type Car<'a> = (
 );
 
 pub fn set_ceilings(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     tracks: Res<Tracks>,
     mut vehicles: Query<Car>,
@@ -48,7 +48,7 @@ pub fn set_ceilings(
         };
         let [gap_error, speed_error] = sensors.radar_errors();
         let [own, ahead] = [body.number, ahead].map(|number| tracks.0[number].start);
-        let descent = GRAVITY * scene.road.grade.slope(own.position).min(0.0);
+        let descent = GRAVITY * plan.road.grade.slope(own.position).min(0.0);
         if descent < 0.0 && !keeper.learns_load {
             // A law with no integrator would need a spacing error of several metres to hold against
             // the slope.
@@ -63,7 +63,7 @@ pub fn set_ceilings(
         }
         // Noise would otherwise move it forward a little at a time, since it can never move it
         // back.
-        if has_baseline && scene.noise.accel > 0.0 && own.speed < STILL && output.input < RELEASE {
+        if has_baseline && plan.noise.accel > 0.0 && own.speed < STILL && output.input < RELEASE {
             hold.ceiling = hold.ceiling.min(descent - 0.2 * HOLDING_BRAKE);
         }
     }

@@ -3,7 +3,7 @@
 use crate::actuate::most_travel;
 use crate::world::Setup;
 use crate::world::clock::Clock;
-use crate::world::driver::{DRIVER_LAG, Driver};
+use crate::world::driver::Driver;
 use crate::world::journey::{Journey, RoadAhead};
 use crate::world::lane::Lane;
 use crate::world::occupancy::{Footprint, Occupancy};
@@ -13,8 +13,8 @@ use bevy_ecs::query::QueryData;
 use headway_model::guard::Situation;
 use headway_model::plant::GRAVITY;
 use headway_model::state::Motion;
-use headway_model::time::GLANCE;
-use headway_scene::Scene;
+use headway_model::time::{DRIVER_LAG, GLANCE};
+use headway_scene::plan::Plan;
 
 /// How far ahead an empty road is imagined to hold a car, m.
 const HORIZON: f64 = 1e4;
@@ -40,7 +40,7 @@ pub struct Car {
 
 impl CarItem<'_, '_> {
     /// What the driver wants behind `ahead`, which is `gap` away.
-    fn behind(&self, scene: &Scene, ahead: &Footprint, gap: f64) -> f64 {
+    fn behind(&self, plan: &Plan, ahead: &Footprint, gap: f64) -> f64 {
         let Motion { speed, accel, .. } = self.plant.motion;
         let limits = &self.driver.limits;
         // The model answers only to speeds, and so too late to hard braking at a short gap.
@@ -59,7 +59,7 @@ impl CarItem<'_, '_> {
         }
         let may_stall = self.body.role == Role::Traffic
             && ahead.role != Role::Traffic
-            && scene.road.runs.len() > 1;
+            && plan.road.runs.len() > 1;
         let gap = if may_stall { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
         self.driver.content_with(self.driver.contentment).acceleration(speed, gap, ahead.speed)
     }
@@ -76,30 +76,30 @@ impl CarItem<'_, '_> {
         }
     }
 
-    fn wanted(&self, scene: &Scene, occupancy: &Occupancy) -> f64 {
+    fn wanted(&self, plan: &Plan, occupancy: &Occupancy) -> f64 {
         let Motion { position, speed, .. } = self.plant.motion;
         let behind = self.following.all().map(|link| {
             let ahead = occupancy.get(link.number);
-            self.behind(scene, ahead, ahead.position() + link.laps - position - self.body.length)
+            self.behind(plan, ahead, ahead.position() + link.laps - position - self.body.length)
         });
         behind.reduce(f64::min).unwrap_or_else(|| {
             // Traffic is taken to go on beyond its stretch, or it would thin out from the front.
             let in_stretch = self.body.role == Role::Traffic && !self.in_flow;
-            let gap = if in_stretch { 1000.0 / scene.file.traffic.density - 6.0 } else { HORIZON };
+            let gap = if in_stretch { 1000.0 / plan.traffic.density - 6.0 } else { HORIZON };
             self.driver.idm.acceleration(speed, gap, speed)
         })
     }
 }
 
 pub fn decide(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     occupancy: Res<Occupancy>,
     mut vehicles: Query<Car>,
 ) {
     for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
         car.relax();
-        let mut wanted = if car.driver.stands { 0.0 } else { car.wanted(&scene, &occupancy) };
+        let mut wanted = if car.driver.stands { 0.0 } else { car.wanted(&plan, &occupancy) };
         let (motion, driver) = (car.plant.motion, &mut *car.driver);
         if driver.idm.reaction_time > 0.0 {
             wanted =
@@ -108,10 +108,10 @@ pub fn decide(
         wanted = wanted
             .min(car.lane.ceiling)
             .min(car.road_ahead.map_or(f64::INFINITY, |road| road.ceiling));
-        let slope = if scene.road.grade.is_empty() {
+        let slope = if plan.road.grade.is_empty() {
             0.0
         } else {
-            GRAVITY * scene.road.grade.slope(motion.position)
+            GRAVITY * plan.road.grade.slope(motion.position)
         };
         let load = slope + driver.load.map_or(0.0, |load| load.resistance(motion.speed, None));
         let pull = driver

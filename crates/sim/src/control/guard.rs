@@ -29,7 +29,7 @@ fn watch(guard: &mut Guard, numbers: impl Iterator<Item = usize> + Clone) -> boo
 /// Each guard looks at every sample, and at once when it has a new vehicle to watch. Its ceiling is
 /// the lowest that any vehicle in its way calls for.
 pub fn set_ceilings(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     occupancy: Res<Occupancy>,
     tracks: Res<Tracks>,
@@ -48,20 +48,20 @@ pub fn set_ceilings(
         }
         let own = tracks.0[body.number].start;
         let local =
-            guard.told.at(&scene.road.grade, own.position, body.length, own.speed, clock.period());
+            guard.told.at(&plan.road.grade, own.position, body.length, own.speed, clock.period());
         let on_the_way = guard.on_the_way.most_since(clock.time - guard.told.dead_time);
         let mut ceiling = f64::INFINITY;
         let mut secured = true;
-        let Radar { range, latency } = scene.file.radar;
+        let Radar { range, latency } = plan.radar;
         let mut heed = |filter: &mut Filter, ahead: Motion, ahead_brake: f64, seen_accel: f64| {
             // Errors are cut off at three standard deviations, so these readings are never
             // optimistic.
             let read = Situation {
                 gap: ahead.position - own.position - body.length + sensors.gap_error
-                    - 3.0 * scene.noise.gap,
+                    - 3.0 * plan.noise.gap,
                 speed: own.speed,
-                accel: on_the_way.max(own.accel + sensors.accel_error + 3.0 * scene.noise.accel),
-                ahead_speed: (ahead.speed + sensors.speed_error - 3.0 * scene.noise.speed).max(0.0),
+                accel: on_the_way.max(own.accel + sensors.accel_error + 3.0 * plan.noise.accel),
+                ahead_speed: (ahead.speed + sensors.speed_error - 3.0 * plan.noise.speed).max(0.0),
                 ahead_brake,
             };
             ceiling = ceiling.min(filter.ceiling(

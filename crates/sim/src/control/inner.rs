@@ -13,7 +13,7 @@ use headway_model::state::StateVector;
 type Car<'a> =
     (&'a Plant, &'a Following, &'a Output, &'a Sensors, &'a mut Inner, &'a mut AdaptiveEstimator);
 
-pub fn step(scene: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
+pub fn step(plan: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
     let period = clock.period();
     for (plant, following, output, sensors, mut inner, mut estimator) in &mut vehicles {
         if following.restart {
@@ -42,7 +42,7 @@ pub fn step(scene: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
             last_input: since.input / period,
             last_command: since.command / period,
         };
-        inner.addition = inner.controller.step(&scene.tunings, &seen, period);
+        inner.addition = inner.controller.step(&plan.tunings, &seen, period);
         let mut insight = inner.controller.insight();
         if estimator.adaptation.barrier > 0.0 {
             // The barrier has its reference car in the continuous loop.

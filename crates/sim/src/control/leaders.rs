@@ -19,7 +19,7 @@ use headway_model::cubic::Cubic;
 use headway_model::leader_input::Drive;
 use headway_model::speed_hold::{correction, settling_speed};
 use headway_model::state::Motion;
-use headway_scene::Scene;
+use headway_scene::plan::Plan;
 
 /// How a leader follows another vehicle: gains on the spacing error and its rate, chosen not to
 /// overshoot.
@@ -69,8 +69,8 @@ impl LeaderItem<'_, '_> {
     }
 
     /// The most that it may ask for behind a vehicle that moves as `ahead`.
-    fn yielding_input(&self, scene: &Scene, ahead: Motion) -> Option<f64> {
-        let design = &scene.design;
+    fn yielding_input(&self, plan: &Plan, ahead: Motion) -> Option<f64> {
+        let design = &plan.design;
         let (sensors, keeper) =
             self.sensors.filter(|sensors| !sensors.out_of_range).zip(self.keeper)?;
         let [gap_error, speed_error] = sensors.radar_errors();
@@ -78,8 +78,7 @@ impl LeaderItem<'_, '_> {
         let time_gap = (design.h + design.fallback_extra) * (1.0 - keeper.spacing.squeeze);
         let gap =
             ahead.position + self.following.laps + gap_error - own.position - self.body.length;
-        let gap =
-            if scene.file.overtake { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
+        let gap = if plan.overtake { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
         let error = gap - self.following.standstill - time_gap * own.speed;
         let error_rate = ahead.speed + speed_error - own.speed - time_gap * own.accel;
         Some(YIELD_GAINS.0 * error + YIELD_GAINS.1 * error_rate + sensors.ahead_accel.min(0.0))
@@ -88,21 +87,21 @@ impl LeaderItem<'_, '_> {
 
 /// At a sample, decides what is done to the drive's `asked` until the next.
 fn steer(
-    scene: &Scene,
+    plan: &Plan,
     clock: &Clock,
     platoon: &mut Platoon,
     leader: &LeaderItem,
     ahead: Option<Motion>,
     asked: f64,
 ) {
-    let design = &scene.design;
+    let design = &plan.design;
     let own = leader.measured();
-    if scene.on_road() {
+    if plan.on_road() {
         platoon.holds_speed |= !leader.keeps_speed_unaided();
         // On the level an adaptive leader needs no help, and a second learner would only disturb
         // it.
         let adapts = leader.keeper.is_some_and(|keeper| keeper.learns_load);
-        if platoon.holds_speed && !(adapts && scene.road.grade.is_empty()) {
+        if platoon.holds_speed && !(adapts && plan.road.grade.is_empty()) {
             let limits = leader.actuator.map(|actuator| actuator.report).unwrap_or_default();
             platoon.load.update(
                 design,
@@ -135,7 +134,7 @@ fn steer(
         .road_ahead
         .map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
     let bounds =
-        ahead.and_then(|ahead| leader.yielding_input(scene, ahead)).into_iter().chain(for_the_road);
+        ahead.and_then(|ahead| leader.yielding_input(plan, ahead)).into_iter().chain(for_the_road);
     let paced = platoon.pace.map(|pace| correction(pace, settling) / gentleness);
     let yielding =
         bounds.chain(paced).reduce(f64::min).filter(|most| *most < asked + held || paced.is_some());
@@ -146,7 +145,7 @@ fn steer(
         None => Steering::None,
     };
     platoon.virtual_steering = match yielding {
-        _ if !scene.on_road() => platoon.steering,
+        _ if !plan.on_road() => platoon.steering,
         Some(most) => {
             Steering::Replace(most + correction(settling, platoon.virtual_settling_speed))
         }
@@ -155,13 +154,13 @@ fn steer(
 }
 
 /// The u_in of a leader that an event or a person has taken off its drive.
-fn overruled(scene: &Scene, time: f64, leader: &LeaderItem) -> Option<f64> {
+fn overruled(plan: &Plan, time: f64, leader: &LeaderItem) -> Option<f64> {
     match *leader.taken {
         Override::Braking { decel, until } if time < until => {
             // The ideal plant would go on into reverse, so there the braking fades out at a stop.
             let own = leader.measured();
-            let settling = settling_speed(&scene.design, own.speed, own.accel, leader.output.input);
-            Some(if scene.on_road() { -decel } else { (-4.0 * settling).clamp(-decel, decel) })
+            let settling = settling_speed(&plan.design, own.speed, own.accel, leader.output.input);
+            Some(if plan.on_road() { -decel } else { (-4.0 * settling).clamp(-decel, decel) })
         }
         Override::Manual(demand) => Some(demand),
         Override::Failed => Some(0.0),
@@ -170,7 +169,7 @@ fn overruled(scene: &Scene, time: f64, leader: &LeaderItem) -> Option<f64> {
 }
 
 pub fn ask(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut platoons: ResMut<Platoons>,
     vehicles: ByNumber<Leader>,
@@ -183,7 +182,7 @@ pub fn ask(
         if clock.samples {
             let ahead = leader.following.ahead.map(|number| vehicles.get(number).plant.motion);
             let asked = platoon.drive.mean(clock.time, clock.period());
-            steer(&scene, &clock, platoon, &leader, ahead, asked);
+            steer(&plan, &clock, platoon, &leader, ahead, asked);
             // A sampled leader takes the mean until its next sample, so no part of a step is lost
             // between two.
             platoon.input = platoon.steering.applied_to(Cubic::constant(asked));
@@ -195,12 +194,12 @@ pub fn ask(
         platoon.present_speed = platoon.pace.unwrap_or(platoon.wanted_speed);
         platoon.wanted_speed = match &*platoon.drive {
             Drive::Trace(trace) => trace.settling_speed(clock.end()),
-            _ if scene.on_road() => {
+            _ if plan.on_road() => {
                 (platoon.wanted_speed + drive.mean(clock.span) * clock.span).max(0.0)
             }
             _ => platoon.wanted_speed + drive.mean(clock.span) * clock.span,
         };
-        if let Some(asked) = overruled(&scene, clock.time, &leader) {
+        if let Some(asked) = overruled(&plan, clock.time, &leader) {
             platoon.input = Cubic::constant(asked);
             platoon.virtual_input = platoon.input;
             platoon.holds_speed = true;
@@ -212,7 +211,7 @@ pub fn ask(
                 demand + correction(platoon.wanted_speed, platoon.virtual_settling_speed),
             );
         }
-        if scene.on_road() && !matches!(*platoon.drive, Drive::Trace(_)) {
+        if plan.on_road() && !matches!(*platoon.drive, Drive::Trace(_)) {
             // Braking ends where the virtual leader would otherwise come to reverse.
             let hardest = -platoon.virtual_settling_speed / clock.span;
             if platoon.virtual_input.mean(clock.span) < hardest {
@@ -223,8 +222,8 @@ pub fn ask(
             platoon.input = platoon.virtual_input;
             let on_drive = platoon.input == platoon.virtual_steering.applied_to(drive)
                 && !matches!(platoon.virtual_steering, Steering::Replace(_));
-            let early = platoon.drive.mean(clock.time + scene.design.dead_time(), clock.span);
-            platoon.coming_change = if on_drive && scene.design.dead_time() > 0.0 {
+            let early = platoon.drive.mean(clock.time + plan.design.dead_time(), clock.span);
+            platoon.coming_change = if on_drive && plan.design.dead_time() > 0.0 {
                 early - drive.mean(clock.span)
             } else {
                 0.0

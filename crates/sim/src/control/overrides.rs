@@ -24,12 +24,12 @@ type Overridden<'a> = (
 );
 
 pub fn narrow_travel(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     platoons: Res<Platoons>,
     mut vehicles: Query<Overridden, Without<Prescribed>>,
 ) {
-    if !scene.on_road() {
+    if !plan.on_road() {
         return;
     }
     for (body, plant, following, taken, (lane, guard, hold, road), mass, mut actuator) in
@@ -53,7 +53,7 @@ pub fn narrow_travel(
             Override::Failed => Travel::held_at(for_the_road.min(actuator.powertrain.load)),
             Override::Stopping(decel) => below(-decel),
             _ if stands => below(
-                -HOLDING_BRAKE + GRAVITY * scene.road.grade.slope(plant.motion.position).min(0.0),
+                -HOLDING_BRAKE + GRAVITY * plan.road.grade.slope(plant.motion.position).min(0.0),
             ),
             _ => below(hold.map_or(f64::INFINITY, |hold| hold.ceiling)),
         };

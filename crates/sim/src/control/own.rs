@@ -16,14 +16,14 @@ fn member_ahead(scope: &Scope, number: usize, places: usize) -> Option<(usize, f
     match index.checked_sub(places) {
         Some(index) => Some((platoon.members[index], 0.0)),
         None if platoon.has_leader || places >= count => None,
-        None => Some((platoon.members[index + count - places], scope.scene.road.ring()?)),
+        None => Some((platoon.members[index + count - places], scope.plan.road.ring()?)),
     }
 }
 
 impl OwnDecider {
     /// Puts what the members ahead send in this slice on its way.
     pub fn receive(&mut self, perceiver: &PerceiverItem, scope: &Scope) {
-        let (number, spec) = (perceiver.body.number, &scope.scene.file.radio);
+        let (number, spec) = (perceiver.body.number, &scope.plan.radio);
         for (places, (tuned_to, link)) in (1..).zip(&mut self.links) {
             let member = member_ahead(scope, number, places);
             if std::mem::replace(tuned_to, member.map(|member| member.0)) != *tuned_to {
@@ -45,7 +45,7 @@ impl OwnDecider {
     fn messages(&mut self, scope: &Scope, front: f64) -> Vec<Message> {
         let now = scope.clock.time;
         let messages = (1..).zip(&mut self.links).filter_map(|(places_ahead, (sender, link))| {
-            let [speed, input, position, accel, sent] = link.news(&scope.scene.file.radio, now)?;
+            let [speed, input, position, accel, sent] = link.news(&scope.plan.radio, now)?;
             let age = (now - sent).max(0.0);
             let distance = position + speed * age - front;
             let vehicle = (*sender)?;
@@ -66,7 +66,7 @@ impl OwnDecider {
         self.receive(perceiver, scope);
         let (number, following) = (perceiver.body.number, &*perceiver.following);
         let front = motion.position + perceiver.body.length;
-        let now = perceiver.sensed(scope.scene, view, motion.speed).at(0.0, motion);
+        let now = perceiver.sensed(scope.plan, view, motion.speed).at(0.0, motion);
         let ahead = perceiver.seen_ahead();
         let gap_error = perceiver.sensors.as_ref().map_or(0.0, |sensors| sensors.radar_errors()[0]);
         let imagined = perceiver.law.as_ref().filter(|_| ahead.is_none());

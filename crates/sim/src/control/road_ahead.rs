@@ -71,13 +71,13 @@ fn stopping_speed(room: f64, decel: f64) -> f64 {
 
 /// Model drivers look at each glance and the others at each sample, so `Who` picks one kind.
 pub fn look<Who: QueryFilter>(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut journal: ResMut<Journal>,
     platoons: Res<Platoons>,
     mut vehicles: Query<Car, Who>,
 ) {
-    let (route, design) = (&*scene.road, &scene.design);
+    let (route, design) = (&*plan.road, &plan.design);
     let stopping = vehicles.iter().filter(|car| car.ahead.stopping && car.following.leads);
     let stopping_platoons: Vec<usize> =
         stopping.filter_map(|car| platoons.index_of(car.body.number)).collect();

@@ -52,12 +52,12 @@ impl CarItem<'_, '_> {
         {
             return Task::Lead(platoon.input.at(0.0));
         }
-        let mut sensed = self.perceiver.sensed(scope.scene, view, motion.speed);
+        let mut sensed = self.perceiver.sensed(scope.plan, view, motion.speed);
         if self.perceiver.law.is_none() {
             // The baseline is squeezed through its time gap.
             sensed.length = self.perceiver.body.length;
         }
-        let time_gap = self.perceiver.wanted_gap(scope.scene).time_gap();
+        let time_gap = self.perceiver.wanted_gap(scope.plan).time_gap();
         Task::Follow {
             surroundings: sensed.at(0.0, motion),
             ahead_input: view.ahead.input.at(0.0),
@@ -106,7 +106,7 @@ impl CarItem<'_, '_> {
         // follow a wish.
         let change = lag_share(period, JERK_LAG) * (own.accel - sampled.lagged_accel);
         sampled.lagged_accel += change;
-        let explained = own.accel + scope.scene.design.tau * change / period;
+        let explained = own.accel + scope.plan.design.tau * change / period;
         let hedged = own.limits.hedge(self.output.input, explained);
         self.actuator.announced = Cubic::constant(self.actuator.foreseen(hedged, self.plant));
     }
@@ -114,7 +114,7 @@ impl CarItem<'_, '_> {
 
 #[expect(clippy::too_many_arguments, reason = "a system's arguments are its access to the world")]
 pub fn step(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     platoons: Res<Platoons>,
     roster: Res<Roster>,
@@ -123,14 +123,14 @@ pub fn step(
     mut journal: ResMut<Journal>,
     mut vehicles: Query<Car>,
 ) {
-    let on_the_air = scene.file.radio.rate.is_none() || !clock.beacons.is_empty();
-    if !clock.samples && !on_the_air && scene.inputs.is_none() {
+    let on_the_air = plan.radio.rate.is_none() || !clock.beacons.is_empty();
+    if !clock.samples && !on_the_air && plan.inputs.is_none() {
         return;
     }
     let mut cars = vehicles.iter_many_mut(order.entities(&roster));
     while let Some(mut car) = cars.fetch_next() {
         let scope = Scope {
-            scene: &scene,
+            plan: &plan,
             clock: &clock,
             platoons: &platoons,
             tracks: &tracks.0,

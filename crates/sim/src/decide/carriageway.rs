@@ -53,7 +53,7 @@ pub struct Car {
 
 #[derive(SystemParam)]
 pub struct Carriageway<'w, 's> {
-    pub scene: Res<'w, Setup>,
+    pub plan: Res<'w, Setup>,
     pub clock: Res<'w, Clock>,
     pub occupancy: ResMut<'w, Occupancy>,
     pub vehicles: ByNumber<'w, 's, Car>,
@@ -79,22 +79,22 @@ impl Carriageway<'_, '_> {
         match (car.driver, car.guard) {
             (Some(driver), _) => Ability::of_driver(driver),
             _ if matches!(car.taken, Override::Manual(_)) => {
-                Ability::of_person(self.scene.vehicles[number].told)
+                Ability::of_person(self.plan.vehicles[number].told)
             }
-            (_, Some(guard)) => Ability::guarded(&self.scene, guard.told, guard.on_the_way.most()),
+            (_, Some(guard)) => Ability::guarded(&self.plan, guard.told, guard.on_the_way.most()),
             _ => {
                 // A controller's command builds up over about its time gap.
                 let easing =
-                    if self.scene.vehicles[number].is_human() { 0.0 } else { self.scene.design.h };
+                    if self.plan.vehicles[number].is_human() { 0.0 } else { self.plan.design.h };
                 let reaction_time = easing + car.law.map_or(0.0, |law| law.law.reaction_time());
-                Ability::unguarded(&self.scene, self.scene.vehicles[number].told, reaction_time)
+                Ability::unguarded(&self.plan, self.plan.vehicles[number].told, reaction_time)
             }
         }
     }
 
     /// By how much the gap from `own`, which is on the road, to `ahead` is too short.
     pub fn lacking(&self, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
-        self.ability(own.number).lacking(&self.scene, own, ahead, hardest)
+        self.ability(own.number).lacking(&self.plan, own, ahead, hardest)
     }
 
     /// The most by which a new vehicle at `own` would be too close ahead of any but `spared`.
@@ -107,7 +107,7 @@ impl Carriageway<'_, '_> {
     /// Whether a new vehicle at `own` is safe there, and leaves those behind it safe.
     pub fn has_room_for(&self, own: &Footprint, ability: &Ability, hardest: f64) -> bool {
         let mut ahead = in_view(self.occupancy.ahead(own.lane, own));
-        ahead.all(|other| ability.lacking(&self.scene, own, &other, hardest) <= 0.0)
+        ahead.all(|other| ability.lacking(&self.plan, own, &other, hardest) <= 0.0)
             && self.lacking_behind(own, hardest, None) <= 0.0
     }
 
@@ -125,15 +125,15 @@ impl Carriageway<'_, '_> {
 
     /// Gives a new vehicle its place.
     pub fn bring_on(&mut self, vehicle: Vehicle) {
-        let own = vehicle.footprint(&self.scene);
+        let own = vehicle.footprint(&self.plan);
         self.occupancy.add(own);
-        self.arrivals.come.push((own.number, vehicle.ability(&self.scene), vehicle));
+        self.arrivals.come.push((own.number, vehicle.ability(&self.plan), vehicle));
     }
 
     /// Where the road ends for a vehicle of the traffic, if it has come that far. In a person's
     /// sight it goes on to the very end.
     pub fn way_off(&self, own: &Footprint) -> Option<WayOff> {
-        let route = &self.scene.road;
+        let route = &self.plan.road;
         // It leaves a little early, so that it cannot overrun the end between two glances.
         let reach = own.rear + 1.0 + own.speed * GLANCE;
         let ends_here = |run: &Run| {

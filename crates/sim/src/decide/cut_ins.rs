@@ -17,8 +17,8 @@ use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
 use headway_model::state::Motion;
 use headway_model::time::INSTANT;
-use headway_scene::Scene;
 use headway_scene::events::{Action, Event};
+use headway_scene::plan::Plan;
 use headway_scene::preset::Preset;
 
 /// How much faster than its target a stranger comes up, m/s, and how hard it then slows to draw
@@ -67,8 +67,8 @@ pub struct CutIns {
 }
 
 impl CutIns {
-    fn take_up(&mut self, scene: &Scene) {
-        for (event, Event { action, .. }) in scene.file.events.iter().enumerate().skip(self.known) {
+    fn take_up(&mut self, plan: &Plan) {
+        for (event, Event { action, .. }) in plan.events.iter().enumerate().skip(self.known) {
             if let Action::CutIn { vehicle: host, preset, duration: stays, .. } = *action {
                 let (look, obstacle) = (
                     preset.unwrap_or(Preset::Hatchback),
@@ -84,7 +84,7 @@ impl CutIns {
                 });
             }
         }
-        self.known = scene.file.events.len();
+        self.known = plan.events.len();
     }
 
     pub fn report_unfinished(&self, script: &Script, time: f64, journal: &mut Journal) {
@@ -100,7 +100,7 @@ impl CutIns {
 impl CutIn {
     /// The seconds until it is to move in, as far as can be told, and whether its event has fired.
     fn early(&self, road: &Carriageway, script: &Script) -> (f64, bool) {
-        let (event, time) = (&road.scene.file.events[self.event], road.clock.time);
+        let (event, time) = (&road.plan.events[self.event], road.clock.time);
         let after_firing = if event.is_timed() { 0.0 } else { event.approach().unwrap_or(0.0) };
         if let Some(fired) = script.fired_at(self.event) {
             return (fired + after_firing - time, true);
@@ -113,8 +113,8 @@ impl CutIn {
 
     /// Other traffic can keep a stranger from catching up, but never from dropping back. So among
     /// that it comes from ahead.
-    fn comes_from_ahead(&self, scene: &Scene) -> bool {
-        scene.file.has_traffic() && scene.file.events[self.event].approach().is_none()
+    fn comes_from_ahead(&self, plan: &Plan) -> bool {
+        plan.has_traffic() && plan.events[self.event].approach().is_none()
     }
 
     /// The gap that `stranger` is to leave in front of its target, if it can fit in at all.
@@ -126,7 +126,7 @@ impl CutIn {
         let Some(ahead) = ahead.next() else { return Some(plenty) };
         let room = ahead.rear - host.front - stranger.length();
         let level = Footprint { speed: host.speed, accel: 0.0, ..*stranger };
-        let left = room - ability.needed_gap(&road.scene, &level, &ahead, f64::INFINITY) - 0.5;
+        let left = room - ability.needed_gap(&road.plan, &level, &ahead, f64::INFINITY) - 0.5;
         Some(plenty.min(0.5 * room).min(left)).filter(|slot| *slot >= CUT_IN_GAP.1)
     }
 
@@ -140,7 +140,7 @@ impl CutIn {
         early: f64,
     ) -> Motion {
         let host = road.occupancy.get(self.host);
-        let (way, most) = match self.comes_from_ahead(&road.scene) {
+        let (way, most) = match self.comes_from_ahead(&road.plan) {
             true => (-1.0, CLOSING.0.min(0.3 * host.speed)),
             false => (1.0, CLOSING.0.min(top_speed - 0.5 - host.speed).max(0.0)),
         };
@@ -155,12 +155,12 @@ impl CutIn {
     /// Brings the stranger on, in a lane beside its target's, at the first safe place from where it
     /// should be outwards.
     fn summon(&mut self, road: &mut Carriageway, early: f64) {
-        let (host, route) = (road.footprint(self.host), road.scene.road.clone());
+        let (host, route) = (road.footprint(self.host), road.plan.road.clone());
         let (number, time) = (road.occupancy.next_number(), road.clock.time);
         let make = |lane: i32, motion: Motion| {
             let driver = approaching(&host);
             Vehicle::driven(
-                &road.scene,
+                &road.plan,
                 Role::Scripted,
                 self.look,
                 driver,
@@ -168,15 +168,15 @@ impl CutIn {
             )
         };
         let sample = make(host.lane, Motion::steady(host.rear, host.speed));
-        let (own, ability) = (sample.footprint(&road.scene), sample.ability(&road.scene));
+        let (own, ability) = (sample.footprint(&road.plan), sample.ability(&road.plan));
         let course =
             self.course(road, &own, self.slot(road, &own, &ability), sample.top_speed(), early);
-        let hides = road.scene.file.events[self.event].approach().is_none() && time > 0.0;
+        let hides = road.plan.events[self.event].approach().is_none() && time > 0.0;
         let sides = [host.lane + 1, host.lane - 1]
             .into_iter()
             .filter(|lane| route.allows_change(host.lane, *lane, host.rear, 0.0));
         let sides: Vec<i32> = sides.collect();
-        let stride = if self.comes_from_ahead(&road.scene) { 5.0 } else { -5.0 };
+        let stride = if self.comes_from_ahead(&road.plan) { 5.0 } else { -5.0 };
         let places = (0..60).flat_map(|step| {
             sides.iter().map(move |lane| (*lane, course.position + stride * f64::from(step)))
         });
@@ -187,7 +187,7 @@ impl CutIn {
             (position + 200.0 < beside.end || stride < 0.0).then(|| make(lane, motion))
         });
         let found = vehicles.find(|vehicle| {
-            let own = vehicle.footprint(&road.scene);
+            let own = vehicle.footprint(&road.plan);
             let is_seen = road.is_in_sight(&own) || (own.front - host.rear).abs() < MIRROR_SIGHT;
             road.has_room_for(&own, &ability, HARDEST) && !(hides && is_seen)
         });
@@ -219,7 +219,7 @@ impl CutIn {
             if makes_way { host.speed - CLOSING.0 } else { course.speed + catching_up(error) };
         let ceiling = course.accel + 1.2 * (speed - own.speed);
         drive(road, number, approaching(&host), true);
-        let beside = road.scene.road.beside(host.lane, own.rear).filter(|_| own.lane == host.lane);
+        let beside = road.plan.road.beside(host.lane, own.rear).filter(|_| own.lane == host.lane);
         let astray = (own.lane - host.lane).abs() != 1;
         let to = if astray {
             beside.unwrap_or(own.lane + (host.lane - own.lane).signum())
@@ -284,14 +284,14 @@ fn drive(road: &mut Carriageway, number: usize, idm: Idm, hurries: bool) {
 }
 
 pub fn summon(mut cut_ins: ResMut<CutIns>, script: Res<Script>, mut road: Carriageway) {
-    cut_ins.take_up(&road.scene);
+    cut_ins.take_up(&road.plan);
     for cut_in in cut_ins.pending.iter_mut().filter(|cut_in| matches!(cut_in.stage, Stage::Unborn))
     {
         let (event, (early, fired)) =
-            (&road.scene.file.events[cut_in.event], cut_in.early(&road, &script));
+            (&road.plan.events[cut_in.event], cut_in.early(&road, &script));
         let foreseen = event.is_timed() || event.approach().is_none();
         let lead_time =
-            if cut_in.comes_from_ahead(&road.scene) { FROM_AHEAD } else { event.lead_time() };
+            if cut_in.comes_from_ahead(&road.plan) { FROM_AHEAD } else { event.lead_time() };
         if fired || (foreseen && early < lead_time + INSTANT) {
             cut_in.summon(&mut road, early);
         }

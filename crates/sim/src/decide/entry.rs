@@ -3,15 +3,15 @@
 use super::carriageway::Carriageway;
 use super::population::may_use;
 use super::safety::{Ability, in_view};
-use crate::assembly::{Fittings, Place, Vehicle};
+use crate::assembly::{Place, Vehicle};
 use crate::world::journey::Journey;
 use crate::world::occupancy::Footprint;
 use crate::world::vehicle::Role;
 use headway_model::control::{ControlLaw, Idm};
 use headway_model::state::Motion;
 use headway_model::time::GLANCE;
-use headway_scene::fleet::VehicleSpec;
 use headway_scene::flows::Flow;
+use headway_scene::plan::Catalogue;
 use headway_scene::preset::Preset;
 use headway_scene::vehicle_setup::VehicleSetup;
 
@@ -57,7 +57,7 @@ impl Entry<'_> {
             let (steady, reserve) = match self.entrant.automated {
                 true => (
                     VehicleSetup { speed, ..self.setup.clone() }
-                        .first_gap(&road.scene.file, broadcasts)
+                        .first_gap(&road.plan.design, broadcasts)
                         - 0.5 * GLANCE * speed,
                     GUARD_RESERVE,
                 ),
@@ -65,7 +65,7 @@ impl Entry<'_> {
             };
             let spare = in_view(road.occupancy.ahead(own.lane, &own)).map(|ahead| {
                 let closing = (speed * speed - ahead.speed * ahead.speed).max(0.0) / 3.0;
-                let safe = ability.needed_gap(&road.scene, &own, &ahead, HARDEST);
+                let safe = ability.needed_gap(&road.plan, &own, &ahead, HARDEST);
                 ahead.rear - own.front - (steady + closing).max(reserve * safe)
             });
             spare.fold(f64::INFINITY, f64::min)
@@ -90,17 +90,17 @@ impl Entry<'_> {
         road.has_room_for(&own, ability, HARDEST).then_some((Motion::steady(own.rear, slow), gap))
     }
 
-    fn vehicle(&self, road: &Carriageway, fittings: &Fittings, place: Place) -> Vehicle {
+    fn vehicle(&self, road: &Carriageway, place: Place) -> Vehicle {
         let Entrant { look, driver, automated } = self.entrant;
-        let route = &road.scene.road;
+        let route = &road.plan.road;
         let exit = self.flow.exit.and_then(|exit| {
             route.runs.iter().position(|run| std::ptr::eq(run, route.exits()[exit]))
         });
         let set_speed = driver.desired_speed.min(self.setup.top_speed);
         let platoon_size = automated.then_some(self.flow.platoon_size);
         let vehicle = match automated {
-            true => Vehicle::automated(&road.scene, fittings, &self.setup, place),
-            false => Vehicle::driven(&road.scene, Role::Traffic, look, driver, place),
+            true => Vehicle::automated(&road.plan, &self.setup, place),
+            false => Vehicle::driven(&road.plan, Role::Traffic, look, driver, place),
         };
         vehicle.on(Journey { exit, set_speed, cruise: self.top_speed, platoon_size, place: 1 })
     }
@@ -109,16 +109,15 @@ impl Entry<'_> {
 /// Brings `entrant` on as vehicle `number` if there is room, and says whether it did.
 pub fn enter(
     road: &mut Carriageway,
-    fittings: &Fittings,
     flow: &Flow,
+    catalogue: &Catalogue,
     entrant: Entrant,
     number: usize,
 ) -> bool {
-    let (file, route) = (&road.scene.file, &*road.scene.road);
+    let route = &*road.plan.road;
     let ramp = flow.on_ramp.map(|ramp| route.on_ramps()[ramp]);
     let position = ramp.map_or(0.0, |ramp| ramp.span.start);
-    let spec = VehicleSpec { preset: Some(entrant.look), ..VehicleSpec::default() };
-    let setup = VehicleSetup::new(&spec, file, flow.controller.unwrap_or(file.controller), 0.0);
+    let setup = catalogue.of(entrant.look).clone();
     let to_stop = ramp.map_or(f64::INFINITY, |ramp| {
         RAMP_SPEED.min(f64::sqrt(3.0 * (ramp.alongside.end - position)))
     });
@@ -138,8 +137,8 @@ pub fn enter(
             .collect(),
     };
     let place = |lane: i32, motion: Motion| Place { number, lane, motion, time: road.clock.time };
-    let sample = entry.vehicle(road, fittings, place(0, Motion::steady(position, top_speed)));
-    let (own, ability) = (sample.footprint(&road.scene), sample.ability(&road.scene));
+    let sample = entry.vehicle(road, place(0, Motion::steady(position, top_speed)));
+    let (own, ability) = (sample.footprint(&road.plan), sample.ability(&road.plan));
     // A ramp comes from beyond the scenery, but the road's start is in the mirrors.
     if ramp.is_none() && road.is_in_sight(&own) {
         return false;
@@ -151,7 +150,7 @@ pub fn enter(
     let Some((lane, (motion, _))) = rooms.max_by(|a, b| a.1.1.total_cmp(&b.1.1)) else {
         return false;
     };
-    let vehicle = entry.vehicle(road, fittings, place(lane, motion));
+    let vehicle = entry.vehicle(road, place(lane, motion));
     road.bring_on(vehicle);
     true
 }

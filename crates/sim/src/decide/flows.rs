@@ -8,7 +8,6 @@ use super::carriageway::{Carriageway, WayOff};
 use super::entry::{self, Entrant};
 use super::population::{draw_driver, draw_look};
 use super::traffic::Stretch;
-use crate::assembly::Fittings;
 use crate::world::Setup;
 use crate::world::journey::Journey;
 use crate::world::radio::Radio;
@@ -16,8 +15,8 @@ use crate::world::roster::{Order, Roster};
 use crate::world::vehicle::{Following, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::random::{self, Purpose, Stream, uniform};
-use headway_scene::Scene;
 use headway_scene::flows::Flow;
+use headway_scene::plan::Plan;
 use serde::Serialize;
 
 /// Automated vehicles further apart than this are no platoon, m.
@@ -47,15 +46,14 @@ struct Source {
 #[derive(Resource, Clone)]
 pub struct Flows {
     sources: Vec<Source>,
-    fittings: Fittings,
     /// The numbers of those that have left.
     free: Vec<usize>,
     counts: FlowCounts,
 }
 
-fn draw_entrant(stream: &mut Stream, scene: &Scene, flow: &Flow) -> Entrant {
-    let look = flow.preset.unwrap_or(draw_look(stream, scene.file.traffic.heavy));
-    let driver = flow.idm.unwrap_or(draw_driver(stream, &scene.file.traffic, look));
+fn draw_entrant(stream: &mut Stream, plan: &Plan, flow: &Flow) -> Entrant {
+    let look = flow.preset.unwrap_or(draw_look(stream, plan.traffic.heavy));
+    let driver = flow.idm.unwrap_or(draw_driver(stream, &plan.traffic, look));
     Entrant { look, driver, automated: uniform(stream, (0.0, 1.0)) < flow.automated }
 }
 
@@ -65,23 +63,22 @@ fn draw_headway(stream: &mut Stream, flow: &Flow) -> f64 {
 }
 
 impl Flows {
-    pub fn new(scene: &Scene, fittings: Fittings) -> Self {
-        let source = |(index, flow): (usize, &Flow)| {
-            let [mut times, mut draws] = [0, 1].map(|part| {
-                random::stream(scene.file.seed, Purpose::Flow, 2 * index as u64 + part)
-            });
+    pub fn new(plan: &Plan) -> Self {
+        let source = |(index, (flow, _)): (usize, &(Flow, _))| {
+            let [mut times, mut draws] = [0, 1]
+                .map(|part| random::stream(plan.seed, Purpose::Flow, 2 * index as u64 + part));
             let first =
                 if flow.regular && flow.rate > 0.0 { 0.0 } else { draw_headway(&mut times, flow) };
             Source {
                 next_time: flow.from + first,
                 waiting: 0,
-                next: draw_entrant(&mut draws, scene, flow),
+                next: draw_entrant(&mut draws, plan, flow),
                 times,
                 draws,
             }
         };
-        let sources = scene.file.flows.iter().enumerate().map(source).collect();
-        Self { sources, fittings, free: Vec::new(), counts: FlowCounts::default() }
+        let sources = plan.flows.iter().enumerate().map(source).collect();
+        Self { sources, free: Vec::new(), counts: FlowCounts::default() }
     }
 
     pub fn counts(&self) -> FlowCounts {
@@ -115,8 +112,9 @@ fn leave(road: &mut Carriageway, flows: &mut Flows, first: usize) {
 }
 
 pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carriageway) {
-    let (flows, file) = (&mut *flows, road.scene.file.clone());
-    for (source, flow) in flows.sources.iter_mut().zip(&file.flows) {
+    let flows = &mut *flows;
+    let planned = road.plan.flows.clone();
+    for (source, (flow, _)) in flows.sources.iter_mut().zip(&*planned) {
         while source.next_time <= road.clock.time + 1e-9
             && flow.until.is_none_or(|until| source.next_time < until)
         {
@@ -127,19 +125,20 @@ pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carri
     // Flows that share an entry are served in proportion to their rates.
     let mut queue: Vec<usize> =
         (0..flows.sources.len()).filter(|index| flows.sources[*index].waiting > 0).collect();
-    let wait = |index: &usize| flows.sources[*index].waiting as f64 / file.flows[*index].rate;
+    let wait = |index: &usize| flows.sources[*index].waiting as f64 / planned[*index].0.rate;
     queue.sort_by(|a, b| wait(b).total_cmp(&wait(a)));
     for index in queue {
-        let (source, flow) = (&mut flows.sources[index], &file.flows[index]);
+        let source = &mut flows.sources[index];
+        let (flow, catalogue) = &planned[index];
         while source.waiting > 0 {
             let number = flows.free.last().copied().unwrap_or(road.occupancy.next_number());
-            if !entry::enter(&mut road, &flows.fittings, flow, source.next, number) {
+            if !entry::enter(&mut road, flow, catalogue, source.next, number) {
                 break;
             }
             flows.free.pop();
             flows.counts.entered += 1;
             source.waiting -= 1;
-            source.next = draw_entrant(&mut source.draws, &road.scene, flow);
+            source.next = draw_entrant(&mut source.draws, &road.plan, flow);
         }
     }
     // This comes last, so that everyone has lost sight of a vehicle before its number is used
@@ -150,7 +149,7 @@ pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carri
 /// Counts automated vehicles off into platoons. The last of a full one stops broadcasting, so the
 /// next drops back.
 pub fn form_platoons(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     order: Res<Order>,
     roster: Res<Roster>,
     mut vehicles: Query<((&Following, &Plant), &mut Journey, &mut Radio)>,
@@ -158,7 +157,7 @@ pub fn form_platoons(
     for entity in order.entities(&roster) {
         let Ok(((following, plant), ..)) = vehicles.get(entity) else { continue };
         // Counting afresh each time that one leaves the road would shift every platoon behind.
-        if plant.motion.position > scene.road.sink() - PLATOON_REACH {
+        if plant.motion.position > plan.road.sink() - PLATOON_REACH {
             continue;
         }
         let near = following.ahead.filter(|_| following.gap < PLATOON_REACH);

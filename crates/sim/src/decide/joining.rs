@@ -45,10 +45,10 @@ impl Marshal<'_, '_> {
 
     /// The gap to aim for behind `ahead`, and the longest at which `own` has arrived.
     fn gaps(&self, own: &Footprint, ahead: &Footprint) -> [f64; 2] {
-        let (design, car) = (&self.road.scene.design, self.road.vehicles.get(own.number));
+        let (design, car) = (&self.road.plan.design, self.road.vehicles.get(own.number));
         let level = Footprint { speed: ahead.speed, accel: 0.0, ..*own };
         let safe =
-            self.road.ability(own.number).needed_gap(&self.road.scene, &level, ahead, HARDEST);
+            self.road.ability(own.number).needed_gap(&self.road.plan, &level, ahead, HARDEST);
         let at = |time_gap: f64| {
             (car.following.standstill + time_gap * ahead.speed).max(1.1 * safe + SPARE)
         };
@@ -111,11 +111,11 @@ impl Marshal<'_, '_> {
             self.admit(own, target, ahead.number);
             return Progress::Done;
         }
-        let side = self.road.scene.road.beside(ahead.lane, first.rear).filter(|_| in_lane);
+        let side = self.road.plan.road.beside(ahead.lane, first.rear).filter(|_| in_lane);
         let beside = side.unwrap_or(ahead.lane + (first.lane - ahead.lane).signum());
         if beside == ahead.lane {
             let blocked = "another vehicle is in the way, with no lane to pass it in".into();
-            return if self.road.scene.road.runs.len() == 1 {
+            return if self.road.plan.road.runs.len() == 1 {
                 Progress::Impossible(blocked)
             } else {
                 Progress::Waits(blocked)

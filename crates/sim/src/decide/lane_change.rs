@@ -78,7 +78,7 @@ impl Carriageway<'_, '_> {
     /// What keeps one vehicle from changing, whatever the gaps.
     fn unready(&self, number: usize, change: &Change) -> Option<Hindrance> {
         let (own, car, route) =
-            (self.occupancy.get(number), self.vehicles.get(number), &self.scene.road);
+            (self.occupancy.get(number), self.vehicles.get(number), &self.plan.road);
         let way = car.lane.way_to_clear(own.speed);
         let leaves = route
             .run_at(own.lane, own.rear)

@@ -199,7 +199,7 @@ impl Marshal<'_, '_> {
 
     fn leave(&mut self, manoeuvre: &mut Manoeuvre, speed: Option<f64>, insist: bool) -> Progress {
         let own = self.road.footprint(manoeuvre.vehicle);
-        let Some(to) = self.road.scene.road.beside(own.lane, own.rear) else {
+        let Some(to) = self.road.plan.road.beside(own.lane, own.rear) else {
             return Hindrance::NoLane.into();
         };
         let mut outcome = Err(Hindrance::NoGap);
@@ -208,7 +208,7 @@ impl Marshal<'_, '_> {
             .into_iter()
             .take(if insist { 3 } else { 1 })
         {
-            if !self.road.scene.road.allows_change(own.lane, to, own.rear, 200.0) {
+            if !self.road.plan.road.allows_change(own.lane, to, own.rear, 200.0) {
                 continue;
             }
             let clear =

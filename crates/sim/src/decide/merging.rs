@@ -50,7 +50,7 @@ pub fn merge(mut road: Carriageway) {
         if !own.present || matches!(car.taken, Override::Placed(_)) {
             continue;
         }
-        let Some(way) = urge(&road.scene.road, car.body, car.journey, own.lane, own.rear) else {
+        let Some(way) = urge(&road.plan.road, car.body, car.journey, own.lane, own.rear) else {
             continue;
         };
         let change = Change {
@@ -62,7 +62,7 @@ pub fn merge(mut road: Carriageway) {
         // On a ramp it looks for its gap, and is seen, before the lanes meet.
         let nearly_there =
             |run: &Run| run.enters && (0.0..PREVIEW).contains(&(run.alongside.start - own.rear));
-        let nearly_there = road.scene.road.run_at(own.lane, own.rear).is_some_and(nearly_there);
+        let nearly_there = road.plan.road.run_at(own.lane, own.rear).is_some_and(nearly_there);
         match road.try_change(&change) {
             Err(Hindrance::NoGap) => road.press(&change),
             Err(Hindrance::NoLane) if nearly_there => road.press(&change),

@@ -43,7 +43,7 @@ fn imagine<'a>(road: &Carriageway, own: Option<&'a Footprint>) -> Option<Imagine
 
 /// The neighbouring lanes that are worth a change, the better first.
 fn better_lanes(road: &Carriageway, own: &Footprint) -> [Option<i32>; 2] {
-    let (car, route, lane) = (road.vehicles.get(own.number), &*road.scene.road, own.lane);
+    let (car, route, lane) = (road.vehicles.get(own.number), &*road.plan.road, own.lane);
     let urged =
         |lane: i32, position: f64| urge(route, car.body, car.journey, lane, position).is_some();
     let exit = car.journey.and_then(|journey| journey.exit).map(|index| &route.runs[index]);
@@ -84,7 +84,7 @@ fn better_lanes(road: &Carriageway, own: &Footprint) -> [Option<i32>; 2] {
         );
         let (mine, theirs) = (accel(me, new_ahead), accel(new_behind, Some(own)));
         let others = relief + theirs - accel(new_behind, new_ahead);
-        let gain = mine - staying + road.scene.file.traffic.politeness * others + bias;
+        let gain = mine - staying + road.plan.traffic.politeness * others + bias;
         (gain > THRESHOLD && mine.min(theirs) > -SAFE_BRAKE).then_some((gain, other))
     });
     if options[1] > options[0] {

@@ -66,7 +66,7 @@ type Follower<'a> = (&'a Override, Option<&'a Law>, &'a mut Following, &'a Lane)
 
 #[derive(SystemParam)]
 pub struct Sweep<'w, 's> {
-    scene: Res<'w, Setup>,
+    plan: Res<'w, Setup>,
     clock: Res<'w, Clock>,
     platoons: Res<'w, Platoons>,
     journal: ResMut<'w, Journal>,
@@ -87,7 +87,7 @@ impl Sweep<'_, '_> {
     }
 
     fn assign(&mut self, own: &Footprint, occupancy: &Occupancy) {
-        let Self { scene, clock, platoons, journal, vehicles, lanes } = self;
+        let Self { plan, clock, platoons, journal, vehicles, lanes } = self;
         let (taken, law, following, _) = vehicles.get_mut(own.number);
         let following = following.into_inner();
         if following.leads != platoons.is_leader(own.number) {
@@ -98,7 +98,7 @@ impl Sweep<'_, '_> {
             let laps = occupancy.get(number).shift + lap - own.shift;
             Ahead {
                 number,
-                laps: scene.road.ring().map_or(0.0, |length| (laps / length).round() * length),
+                laps: plan.road.ring().map_or(0.0, |length| (laps / length).round() * length),
             }
         };
         // Across two lanes it follows whichever it would reach first if both braked.
@@ -170,14 +170,14 @@ pub fn find(occupancy: Res<Occupancy>, mut order: ResMut<Order>, mut sweep: Swee
     }
     sweep.lanes.in_view.iter_mut().for_each(Vec::clear);
     sweep.lanes.asking.fill(None);
-    if let Some(length) = sweep.scene.road.ring() {
+    if let Some(length) = sweep.plan.road.ring() {
         occupancy.all().for_each(|own| sweep.lanes.pass(own, length));
     }
     order.numbers.clear();
     for own in occupancy.all() {
         sweep.assign(own, &occupancy);
         sweep.lanes.pass(own, 0.0);
-        if own.role == Role::Listed && sweep.scene.road.ring().is_none() {
+        if own.role == Role::Listed && sweep.plan.road.ring().is_none() {
             sweep.vehicles.get_mut(own.number).2.heeds = sweep.heeded(own.number);
         }
         own.asks_for.into_iter().for_each(|lane| sweep.lanes.asking[bit(lane)] = Some(own.number));

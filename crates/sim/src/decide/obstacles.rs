@@ -55,7 +55,7 @@ impl Obstacles {
 /// meets the same hazard.
 pub fn claim(script: Res<Script>, mut road: Carriageway) {
     let Some(person) = road.person() else { return };
-    for (index, event) in road.scene.file.clone().events.iter().enumerate() {
+    for (index, event) in road.plan.events.clone().iter().enumerate() {
         if let Action::Obstacle { vehicle, ahead, .. } = event.action
             && script.fired_at(index).is_none()
         {
@@ -84,7 +84,7 @@ impl Request {
             if step <= 0.0 {
                 return Some(own.position());
             }
-            own = own.moved(step + 0.01).within_first_lap(road.scene.road.ring());
+            own = own.moved(step + 0.01).within_first_lap(road.plan.road.ring());
         }
         None
     }
@@ -95,7 +95,7 @@ impl Request {
         let host = road.footprint(self.host);
         let (number, front) = (road.occupancy.next_number(), host.front - host.shift);
         let van = |road: &Carriageway, position: f64| {
-            let cruise = road.scene.vehicles[0].speed.max(DEFAULT_SPEED);
+            let cruise = road.plan.vehicles[0].speed.max(DEFAULT_SPEED);
             let driver = Idm { desired_speed: cruise + 2.0, accel: 1.4, ..Idm::default() };
             let place = Place {
                 number,
@@ -103,9 +103,9 @@ impl Request {
                 motion: Motion::steady(position, 0.0),
                 time: road.clock.time,
             };
-            Vehicle::driven(&road.scene, Role::Scripted, Preset::Van, driver, place).broken_down()
+            Vehicle::driven(&road.plan, Role::Scripted, Preset::Van, driver, place).broken_down()
         };
-        let wanted = van(road, front + self.ahead).footprint(&road.scene);
+        let wanted = van(road, front + self.ahead).footprint(&road.plan);
         let place =
             self.safe_place(road, wanted).ok_or("other vehicles could not have stopped for it");
         if let (Err(_), [_, Some(&behind)]) = (place, road.occupancy.around(host.lane, &wanted))
@@ -114,9 +114,9 @@ impl Request {
             road.hold_back(behind.number, -MAKING_ROOM);
         }
         let vehicle = van(road, place?);
-        road.scene
+        road.plan
             .road
-            .run_at(host.lane, vehicle.footprint(&road.scene).front)
+            .run_at(host.lane, vehicle.footprint(&road.plan).front)
             .ok_or("the lane has ended there")?;
         road.bring_on(vehicle);
         Ok((number, place? - front))

@@ -24,7 +24,7 @@ impl Marshal<'_, '_> {
         speed: f64,
         foresight: f64,
     ) -> Option<Footprint> {
-        let design = &self.road.scene.design;
+        let design = &self.road.plan.design;
         let ahead = *self.road.occupancy.around(lane, leader)[0]?;
         let closing = speed - ahead.speed;
         let following_from =
@@ -36,12 +36,11 @@ impl Marshal<'_, '_> {
     fn overtake(&mut self, index: usize) {
         let platoon = &self.platoons.all[index];
         let (leader, home) = (self.road.footprint(platoon.members[0]), platoon.home_lane);
-        let speed =
-            platoon.present_speed.min(self.road.scene.road.allowed_speed(leader.front, 1.0));
+        let speed = platoon.present_speed.min(self.road.plan.road.allowed_speed(leader.front, 1.0));
         let speed = platoon
             .members
             .iter()
-            .map(|member| self.road.scene.vehicles[*member].top_speed)
+            .map(|member| self.road.plan.vehicles[*member].top_speed)
             .fold(speed, f64::min);
         let members = self.members_with(leader.number);
         if leader.by_hand
@@ -49,14 +48,13 @@ impl Marshal<'_, '_> {
         {
             return;
         }
-        let open = |to: i32| {
-            self.road.scene.road.allows_change(leader.lane, to, leader.rear, 1.5 * NOTICE)
-        };
+        let open =
+            |to: i32| self.road.plan.road.allows_change(leader.lane, to, leader.rear, 1.5 * NOTICE);
         let change =
             |to: i32| Change { movers: &members, to, hardest: HARDEST, purpose: Purpose::Free };
         let [out, back] = [leader.lane + 1, leader.lane - 1];
         let allowed = open(out)
-            && members.iter().all(|member| may_use(self.road.scene.vehicles[*member].look, out));
+            && members.iter().all(|member| may_use(self.road.plan.vehicles[*member].look, out));
         let gains = |slow: &Footprint| {
             self.holding_up(&leader, out, speed, FORESIGHT[0])
                 .is_none_or(|other| other.speed > slow.speed + SLOWER)

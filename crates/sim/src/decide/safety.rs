@@ -12,8 +12,8 @@ use headway_model::control::Idm;
 use headway_model::guard::{Situation, buffer};
 use headway_model::guard_knowledge::Told;
 use headway_model::time::GLANCE;
-use headway_scene::Scene;
 use headway_scene::guard_start::read_at_worst;
+use headway_scene::plan::Plan;
 
 /// The reaction time that is allowed for a person, s.
 const PERSON: f64 = 1.0;
@@ -39,18 +39,13 @@ pub struct Ability {
 }
 
 impl Ability {
-    pub fn guarded(scene: &Scene, told: Told, on_the_way: f64) -> Self {
-        Self { told, reaction: scene.file.period(), guard: Some(on_the_way), driver: None }
+    pub fn guarded(plan: &Plan, told: Told, on_the_way: f64) -> Self {
+        Self { told, reaction: plan.period, guard: Some(on_the_way), driver: None }
     }
 
     /// Of a controller or a listed model driver.
-    pub fn unguarded(scene: &Scene, told: Told, reaction_time: f64) -> Self {
-        Self {
-            told,
-            reaction: reaction_time + scene.file.period().max(GLANCE),
-            guard: None,
-            driver: None,
-        }
+    pub fn unguarded(plan: &Plan, told: Told, reaction_time: f64) -> Self {
+        Self { told, reaction: reaction_time + plan.period.max(GLANCE), guard: None, driver: None }
     }
 
     pub fn of_person(told: Told) -> Self {
@@ -72,15 +67,9 @@ impl Ability {
     }
 
     /// The gap that `own` needs behind `ahead`, if falling in may take braking of up to `hardest`.
-    pub fn needed_gap(
-        &self,
-        scene: &Scene,
-        own: &Footprint,
-        ahead: &Footprint,
-        hardest: f64,
-    ) -> f64 {
+    pub fn needed_gap(&self, plan: &Plan, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
         let local =
-            self.told.at(&scene.road.grade, own.position(), own.length(), own.speed, self.reaction);
+            self.told.at(&plan.road.grade, own.position(), own.length(), own.speed, self.reaction);
         let truth = Situation {
             gap: 0.0,
             speed: own.speed,
@@ -90,7 +79,12 @@ impl Ability {
         };
         let (now, left) = match self.guard {
             Some(on_the_way) => (
-                read_at_worst(&scene.file, truth, on_the_way, ahead.accel.max(0.0) + LATELY),
+                read_at_worst(
+                    (plan.noise, plan.radar.latency),
+                    truth,
+                    on_the_way,
+                    ahead.accel.max(0.0) + LATELY,
+                ),
                 BUFFER_LEFT * buffer(&local.limits, own.speed, truth.ahead_brake),
             ),
             None => (truth, GAP_LEFT),
@@ -107,8 +101,8 @@ impl Ability {
 
     /// By how much the gap from `own` to `ahead` is too short, m. It is safe if this is not
     /// positive.
-    pub fn lacking(&self, scene: &Scene, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
-        self.needed_gap(scene, own, ahead, hardest) - (ahead.rear - own.front)
+    pub fn lacking(&self, plan: &Plan, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
+        self.needed_gap(plan, own, ahead, hardest) - (ahead.rear - own.front)
     }
 }
 

@@ -16,8 +16,8 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::RunSystemOnce;
 use headway_model::time::INSTANT;
-use headway_scene::Scene;
 use headway_scene::events::{Action, Event};
+use headway_scene::plan::Plan;
 
 /// The events still to come, by their index in the scene.
 #[derive(Resource, Clone, Default)]
@@ -33,9 +33,9 @@ pub struct Script {
 }
 
 impl Script {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(plan: &Plan) -> Self {
         let mut script = Self::default();
-        script.take_up(scene);
+        script.take_up(plan);
         script
     }
 
@@ -44,14 +44,14 @@ impl Script {
         self.fired[index]
     }
 
-    fn take_up(&mut self, scene: &Scene) {
-        for (index, event) in scene.file.events.iter().enumerate().skip(self.known) {
+    fn take_up(&mut self, plan: &Plan) {
+        for (index, event) in plan.events.iter().enumerate().skip(self.known) {
             match event.time.filter(|_| event.when.is_none()) {
-                Some(time) => self.timed.push((scene.tick_at(time), index)),
+                Some(time) => self.timed.push((plan.tick_at(time), index)),
                 None => self.placed.push(index),
             }
         }
-        self.known = scene.file.events.len();
+        self.known = plan.events.len();
         self.fired.resize(self.known, None);
         self.timed.sort_unstable_by(|a, b| b.cmp(a));
     }
@@ -59,8 +59,8 @@ impl Script {
 
 /// Takes up events that have been added to the scene.
 pub fn reschedule(world: &mut World) {
-    let scene = Scene::clone(world.resource::<Setup>());
-    world.resource_mut::<Script>().take_up(&scene);
+    let plan = Plan::clone(world.resource::<Setup>());
+    world.resource_mut::<Script>().take_up(&plan);
 }
 
 pub fn fire_events(world: &mut World) {
@@ -71,7 +71,7 @@ pub fn fire_events(world: &mut World) {
     {
         return;
     }
-    let (events, roster) = (&world.resource::<Setup>().file.events, world.resource::<Roster>());
+    let (events, roster) = (&world.resource::<Setup>().events, world.resource::<Roster>());
     let reached = |index: &usize| {
         let event = &events[*index];
         let own =

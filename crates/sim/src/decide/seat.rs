@@ -14,8 +14,8 @@ use headway_model::manual_control::{Bicycle, Controls};
 use headway_model::state::Motion;
 use headway_model::time::INSTANT;
 use headway_road::{LANE_WIDTH, Route};
-use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
+use headway_scene::plan::Plan;
 
 /// The deceleration of a minimum-risk stop, m/s².
 const MINIMUM_RISK_BRAKE: f64 = 2.0;
@@ -85,11 +85,11 @@ impl CarItem<'_, '_> {
 }
 
 impl Seat {
-    pub fn new(scene: &Scene) -> Option<Self> {
-        let vehicle = scene.seat()?;
-        let has_automation = scene.vehicles[vehicle].controller != ControllerKind::Human;
+    pub fn new(plan: &Plan) -> Option<Self> {
+        let vehicle = plan.seat?;
+        let has_automation = plan.vehicles[vehicle].controller != ControllerKind::Human;
         let mode =
-            if has_automation || scene.inputs.is_none() { Mode::Automated } else { Mode::Manual };
+            if has_automation || plan.inputs.is_none() { Mode::Automated } else { Mode::Manual };
         Some(Self {
             vehicle,
             mode,
@@ -135,13 +135,12 @@ impl Seat {
     fn heed(
         &mut self,
         controls: Controls,
-        scene: &Scene,
+        plan: &Plan,
         car: &mut CarItem,
         time: f64,
         journal: &mut Journal,
     ) {
-        let (before, limits) =
-            (std::mem::replace(&mut self.controls, controls), scene.file.takeover);
+        let (before, limits) = (std::mem::replace(&mut self.controls, controls), plan.takeover);
         if controls.engage && !before.engage {
             self.hand_back(car, time, journal);
         }
@@ -225,7 +224,7 @@ impl Seat {
 }
 
 pub fn drive(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     seat: Option<ResMut<Seat>>,
     mut journal: ResMut<Journal>,
@@ -236,15 +235,14 @@ pub fn drive(
     order.mixing |= seat.mode == Mode::Manual;
     let mut car = vehicles.get_mut(seat.vehicle);
     if clock.starts_tick {
-        let controls =
-            scene.inputs.as_ref().map(|inputs| inputs.at(clock.tick)).unwrap_or_default();
-        seat.heed(controls, &scene, &mut car, clock.time, &mut journal);
+        let controls = plan.inputs.as_ref().map(|inputs| inputs.at(clock.tick)).unwrap_or_default();
+        seat.heed(controls, &plan, &mut car, clock.time, &mut journal);
     }
     if seat.mode == Mode::Manual {
         *car.taken =
             Override::Manual(seat.controls.demand(&car.plant.engine, car.plant.motion.speed));
     }
-    seat.steer(&scene.road, &mut car, &clock, &mut journal);
+    seat.steer(&plan.road, &mut car, &clock, &mut journal);
 }
 
 /// Carries out a `HandBack` event.

@@ -14,7 +14,7 @@ type Surveyed<'a> =
     (&'a Body, &'a Plant, &'a Override, Option<&'a Mass>, Has<Driver>, &'a mut Lane);
 
 pub fn take(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     roster: Res<Roster>,
     mut order: ResMut<Order>,
@@ -25,7 +25,7 @@ pub fn take(
     if !occupancy.fresh {
         return;
     }
-    let ring = scene.road.ring();
+    let ring = plan.road.ring();
     let footprints = vehicles.iter_mut().map(|(body, plant, taken, mass, driven, mut lane)| {
         // Whoever still wants these sets them again.
         lane.waits_for = None;

@@ -12,8 +12,8 @@ use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
 use headway_model::random::{self, Purpose, uniform};
 use headway_model::state::Motion;
-use headway_scene::Scene;
 use headway_scene::fleet::MAX_VEHICLES;
+use headway_scene::plan::Plan;
 use headway_scene::platoon_setup::PlatoonSetup;
 use std::ops::Range;
 
@@ -27,51 +27,50 @@ const HARDEST: f64 = 1.5;
 pub struct Stretch(pub Range<usize>);
 
 /// How far the stretch reaches ahead of the first platoon and behind it.
-fn reach(scene: &Scene) -> f64 {
-    scene.file.traffic.range.max(SIGHT)
+fn reach(plan: &Plan) -> f64 {
+    plan.traffic.range.max(SIGHT)
 }
 
 /// Whether a vehicle can be put there, with some way to go.
-fn has_road(scene: &Scene, lane: i32, position: f64) -> bool {
-    position < scene.road.sink() - 100.0
-        && scene
+fn has_road(plan: &Plan, lane: i32, position: f64) -> bool {
+    position < plan.road.sink() - 100.0
+        && plan
             .road
             .open_run(lane, position)
             .is_some_and(|run| run.alongside.end > position + 100.0)
 }
 
-pub fn first_vehicles(scene: &Scene) -> Vec<Vehicle> {
-    let (spec, mut vehicles) = (&scene.file.traffic, Vec::new());
+pub fn first_vehicles(plan: &Plan) -> Vec<Vehicle> {
+    let (spec, mut vehicles) = (&plan.traffic, Vec::new());
     if spec.density == 0.0 {
         return vehicles;
     }
-    let tail_of = |platoon: &PlatoonSetup| scene.vehicles[platoon.members.end - 1].position;
+    let tail_of = |platoon: &PlatoonSetup| plan.vehicles[platoon.members.end - 1].position;
     let spacing = 1000.0 / spec.density;
-    let head = scene.platoons[0].position;
-    for lane in 0..=scene.road.lane_bounds()[1] {
-        let mut stream = random::stream(scene.file.seed, Purpose::Traffic, lane as u64);
-        let mut ahead_rear = head + reach(scene) + 0.5 * spacing;
-        while ahead_rear > tail_of(&scene.platoons[0]) - reach(scene)
-            && vehicles.len() < MAX_VEHICLES
+    let head = plan.platoons[0].position;
+    for lane in 0..=plan.road.lane_bounds()[1] {
+        let mut stream = random::stream(plan.seed, Purpose::Traffic, lane as u64);
+        let mut ahead_rear = head + reach(plan) + 0.5 * spacing;
+        while ahead_rear > tail_of(&plan.platoons[0]) - reach(plan) && vehicles.len() < MAX_VEHICLES
         {
             let look = draw_look(&mut stream, if lane < 2 { spec.heavy } else { 0.0 });
             let driver = draw_driver(&mut stream, spec, look);
             let gap = (spacing * uniform(&mut stream, (0.7, 1.3)) - 6.0).max(driver.min_gap + 1.0);
             let rear = ahead_rear - gap - look.size().0;
             let speed =
-                driver.steady_speed(gap).min(spec.speed.0).min(scene.road.allowed_speed(rear, 1.0));
+                driver.steady_speed(gap).min(spec.speed.0).min(plan.road.allowed_speed(rear, 1.0));
             ahead_rear = rear;
             let near = |platoon: &PlatoonSetup| {
-                let theirs = scene.vehicles[platoon.members.start].speed;
+                let theirs = plan.vehicles[platoon.members.start].speed;
                 let room = 40.0 + speed.max(theirs) + (speed * speed - theirs * theirs).abs() / 4.0;
                 platoon.lane == lane
                     && rear > tail_of(platoon) - room
                     && rear < platoon.position + room
             };
-            if !scene.platoons.iter().any(near) && has_road(scene, lane, rear) {
-                let number = scene.vehicles.len() + vehicles.len();
+            if !plan.platoons.iter().any(near) && has_road(plan, lane, rear) {
+                let number = plan.vehicles.len() + vehicles.len();
                 let place = Place { number, lane, motion: Motion::steady(rear, speed), time: 0.0 };
-                vehicles.push(Vehicle::driven(scene, Role::Traffic, look, driver, place));
+                vehicles.push(Vehicle::driven(plan, Role::Traffic, look, driver, place));
             }
         }
     }
@@ -111,11 +110,11 @@ pub fn make_start_safe(mut road: Carriageway) {
 /// Its back end and its front end.
 fn ends(road: &Carriageway) -> [f64; 2] {
     let [head, tail] =
-        [0, road.scene.platoons[0].members.end - 1].map(|number| road.footprint(number));
-    let mut back = head.rear.min(tail.rear) - reach(&road.scene);
-    let mut front = head.front.max(tail.front) + reach(&road.scene);
+        [0, road.plan.platoons[0].members.end - 1].map(|number| road.footprint(number));
+    let mut back = head.rear.min(tail.rear) - reach(&road.plan);
+    let mut front = head.front.max(tail.front) + reach(&road.plan);
     let mut listed: Vec<&Footprint> =
-        (0..road.scene.vehicles.len()).map(|number| road.occupancy.get(number)).collect();
+        (0..road.plan.vehicles.len()).map(|number| road.occupancy.get(number)).collect();
     listed.sort_by(|a, b| a.rear.total_cmp(&b.rear));
     // A vehicle that comes on may be as long as the overrun.
     for other in &listed {
@@ -142,12 +141,12 @@ fn come_back(road: &mut Carriageway, number: usize, position: f64) -> bool {
         return false;
     };
     let (look, ability) = (car.body.look, road.ability(number));
-    let lanes = (0..=road.scene.road.lane_bounds()[1]).filter(|lane| may_use(look, *lane)).count();
+    let lanes = (0..=road.plan.road.lane_bounds()[1]).filter(|lane| may_use(look, *lane)).count();
     let top_speed =
-        driver.desired_speed.min(top_speed).min(road.scene.road.allowed_speed(position, 1.0));
+        driver.desired_speed.min(top_speed).min(road.plan.road.allowed_speed(position, 1.0));
     let gone = road.footprint(number);
     let lanes = (0..lanes).map(|turn| ((number + car.body.trip as usize + turn) % lanes) as i32);
-    let room = lanes.filter(|lane| has_road(&road.scene, *lane, position)).find_map(|lane| {
+    let room = lanes.filter(|lane| has_road(&road.plan, *lane, position)).find_map(|lane| {
         let mut own = gone.moved(position - gone.rear);
         own = Footprint { lane, accel: 0.0, ..own };
         let near = road.occupancy.around(lane, &own).into_iter().flatten();
@@ -164,13 +163,13 @@ fn come_back(road: &mut Carriageway, number: usize, position: f64) -> bool {
     let Some((lane, speed)) = room else { return false };
     let place =
         Place { number, lane, motion: Motion::steady(position, speed), time: road.clock.time };
-    road.bring_on(Vehicle::driven(&road.scene, Role::Traffic, look, driver, place));
+    road.bring_on(Vehicle::driven(&road.plan, Role::Traffic, look, driver, place));
     true
 }
 
 pub fn recycle(stretch: Res<Stretch>, mut road: Carriageway) {
     let [back_end, front_end] = ends(&road);
-    if road.scene.road.is_finite() {
+    if road.plan.road.is_finite() {
         for number in stretch.0.clone() {
             if road.way_off(road.occupancy.get(number)).is_some() {
                 road.take_off(number);
@@ -187,7 +186,7 @@ pub fn recycle(stretch: Res<Stretch>, mut road: Carriageway) {
                 own.rear < other.front + SIGHT && own.front > other.rear - SIGHT
             };
             if (back_end - OVERRUN..front_end + OVERRUN).contains(&own.rear)
-                || (0..road.scene.vehicles.len()).any(sees)
+                || (0..road.plan.vehicles.len()).any(sees)
             {
                 continue;
             }

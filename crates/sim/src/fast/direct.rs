@@ -94,7 +94,7 @@ impl CarItem<'_, '_> {
 }
 
 pub fn advance(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     platoons: Res<Platoons>,
     mut journal: ResMut<Journal>,
@@ -103,12 +103,12 @@ pub fn advance(
     let mut cars = vehicles.iter_mut();
     let Some(mut leader) = cars.next() else { return };
     let Some(mut track) =
-        leader.lead(&scene.tunings.leader, platoons.all[0].input, &clock, &mut journal)
+        leader.lead(&plan.tunings.leader, platoons.all[0].input, &clock, &mut journal)
     else {
         return;
     };
     let mut ahead = leader.plant.motion;
-    let tuning = &scene.tunings.follower;
+    let tuning = &plan.tunings.follower;
     let span = clock.span;
     let usual_rates = tuning.gamma.spacing == 0.0 && tuning.gamma.speed == 0.0;
     vectorised(

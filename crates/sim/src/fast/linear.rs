@@ -13,7 +13,7 @@ use bevy_ecs::prelude::*;
 use headway_model::nominal::{Feed, Propagator};
 use headway_model::simd::vectorised;
 use headway_model::state::{Motion, StateVector};
-use headway_scene::Scene;
+use headway_scene::plan::Plan;
 
 /// For a slice of the usual length: the reference car's matrix, and each follower's own.
 #[derive(Resource)]
@@ -23,9 +23,9 @@ pub struct Matrices {
 }
 
 impl Matrices {
-    pub fn new(scene: &Scene, span: f64) -> Self {
-        let design = &scene.design;
-        let followers = scene.vehicles[1..]
+    pub fn new(plan: &Plan, span: f64) -> Self {
+        let design = &plan.design;
+        let followers = plan.vehicles[1..]
             .iter()
             .map(|setup| Propagator::with_engine(design, &setup.engine, span))
             .collect();
@@ -44,7 +44,7 @@ fn less(a: StateVector, b: StateVector) -> StateVector {
 }
 
 pub fn advance(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     matrices: Res<Matrices>,
     platoons: Res<Platoons>,
@@ -54,13 +54,13 @@ pub fn advance(
     let mut cars = vehicles.iter_mut();
     let Some(mut leader) = cars.next() else { return };
     let Some(track) =
-        leader.lead(&scene.tunings.leader, platoons.all[0].input, &clock, &mut journal)
+        leader.lead(&plan.tunings.leader, platoons.all[0].input, &clock, &mut journal)
     else {
         return;
     };
     let mut feed = Feed::of(&track.speed, &track.input, clock.span);
     let mut ahead = leader.plant.motion;
-    let tuning = &scene.tunings.follower;
+    let tuning = &plan.tunings.follower;
     vectorised(
         #[inline(always)]
         || {

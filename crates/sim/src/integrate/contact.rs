@@ -33,7 +33,7 @@ fn reach(own: &Footprint) -> f64 {
 }
 
 pub fn find_pairs(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     occupancy: Res<Occupancy>,
     mut order: ResMut<Order>,
     mut contacts: ResMut<Contacts>,
@@ -42,7 +42,7 @@ pub fn find_pairs(
     near.clear();
     let numbers = occupancy.order();
     let longest = occupancy.all().map(Footprint::length).fold(0.0, f64::max);
-    let ring = scene.road.ring();
+    let ring = plan.road.ring();
     for (place, back) in numbers.iter().map(|number| occupancy.get(*number)).enumerate() {
         let ahead = numbers[..place].iter().rev().map(|number| (number, 0.0));
         let round = ring

@@ -42,7 +42,7 @@ pub struct Car {
 
 #[expect(clippy::too_many_arguments, reason = "a system's arguments are its access to the world")]
 pub fn advance(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     platoons: Res<Platoons>,
     roster: Res<Roster>,
@@ -57,7 +57,7 @@ pub fn advance(
             continue;
         }
         let scope = Scope {
-            scene: &scene,
+            plan: &plan,
             clock: &clock,
             platoons: &platoons,
             tracks: &tracks.0,
@@ -112,7 +112,7 @@ impl CarItem<'_, '_> {
         if let Some(estimator) = &mut self.estimator
             && estimator.adaptation.barrier > 0.0
             && estimator.adaptation.gain_limit.is_some()
-            && (outcome.is_err() || estimator.norm >= AT_BARRIER * scope.scene.design.c)
+            && (outcome.is_err() || estimator.norm >= AT_BARRIER * scope.plan.design.c)
         {
             journal.barrier_reached(
                 scope.clock.time,
@@ -127,7 +127,7 @@ impl CarItem<'_, '_> {
 
     fn under_law(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
         let Clock { time, span, .. } = *scope.clock;
-        let sensed = self.perceiver.sensed(scope.scene, view, self.plant.motion.speed);
+        let sensed = self.perceiver.sensed(scope.plan, view, self.plant.motion.speed);
         let mut own = self.plant.motion;
         own.accel += self.perceiver.accel_error();
         // The law is lent out, so that the rest of the vehicle can be moved while it is being
@@ -159,7 +159,7 @@ impl CarItem<'_, '_> {
                 let command = close(powertrain).command(time, &x);
                 let motion = law::unpack(x);
                 let response = powertrain.respond(time, command, motion);
-                let explained = scope.scene.design.tau * response.jerk + motion.accel;
+                let explained = scope.plan.design.tau * response.jerk + motion.accel;
                 (command, response.limits.hedge(command, explained))
             });
         self.arrive(law::unpack(step.x), law::unpack(step.last).accel, &ends[1], last.0, span);
@@ -176,12 +176,12 @@ impl CarItem<'_, '_> {
             let input = self.adaptive::<EXTENDED, _>(scope, Leading(platoon.input))?;
             let Some(prescribed) = &mut self.prescribed else { return Ok(input) };
             let span = scope.clock.span;
-            let change = lag_share(span, scope.scene.design.h)
-                * (platoon.coming_change - prescribed.advance);
+            let change =
+                lag_share(span, scope.plan.design.h) * (platoon.coming_change - prescribed.advance);
             prescribed.advance += change;
             return Ok(input.plus([prescribed.advance - change, change / span, 0.0]));
         }
-        let time_gap = self.perceiver.wanted_gap(scope.scene).time_gap();
+        let time_gap = self.perceiver.wanted_gap(scope.plan).time_gap();
         let clearance = self.perceiver.body.length + following.standstill;
         let baseline = baseline::Following {
             ahead: &view.ahead,
@@ -230,7 +230,7 @@ impl CarItem<'_, '_> {
         baseline: B,
     ) -> Result<Cubic, TooStiff> {
         let span = scope.clock.span;
-        let tuning = scope.scene.tunings.of(B::LEADER);
+        let tuning = scope.plan.tunings.of(B::LEADER);
         let (adaptation, adaptive) = self.in_the_loop();
         let before = LoopState { motion: self.plant.motion, input: self.output.input, adaptive };
         let close = |actuator: Powertrain| ClosedLoop { tuning, adaptation, baseline, actuator };

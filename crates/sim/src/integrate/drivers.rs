@@ -1,7 +1,7 @@
 //! Vehicles with a model driver, who holds the pedals from one glance to the next.
 
 use crate::world::clock::Clock;
-use crate::world::driver::{Background, DRIVER_LAG, Driver};
+use crate::world::driver::{Background, Driver};
 use crate::world::lane::Lane;
 use crate::world::roster::{Order, Roster};
 use crate::world::tracks::Tracks;
@@ -9,6 +9,7 @@ use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::plant::{Engine, Powertrain};
+use headway_model::time::DRIVER_LAG;
 
 const ENGINE: Engine =
     Engine { tau: DRIVER_LAG, efficiency: 1.0, max_accel: f64::INFINITY, max_brake: f64::INFINITY };

@@ -12,7 +12,7 @@ use headway_model::design::Design;
 use headway_model::nominal::{Feed, Propagator};
 use headway_model::simd::vectorised;
 use headway_model::state::StateVector;
-use headway_scene::Scene;
+use headway_scene::plan::Plan;
 
 /// A cut slice is rounded to this, so that the same few lengths come round again, s.
 const GRAIN: f64 = 1e-11;
@@ -35,16 +35,16 @@ fn propagators(design: &Design, span: f64) -> [Propagator; 2] {
 type Actual<'a> = (&'a Body, &'a Plant, &'a Following, &'a Output, Has<Prescribed>);
 
 impl VirtualPlatoon {
-    pub fn new(scene: &Scene, span: f64) -> Self {
+    pub fn new(plan: &Plan, span: f64) -> Self {
         let mut cars: Vec<StateVector> =
-            scene.vehicles.iter().map(|car| [car.gap_error, car.speed, 0.0, 0.0].into()).collect();
-        for platoon in &scene.platoons {
+            plan.vehicles.iter().map(|car| [car.gap_error, car.speed, 0.0, 0.0].into()).collect();
+        for platoon in &plan.platoons {
             cars[platoon.members.start].spacing = platoon.position;
         }
         Self {
             cars,
-            editions: vec![0; scene.platoons.len()],
-            usual: propagators(&scene.design, span),
+            editions: vec![0; plan.platoons.len()],
+            usual: propagators(&plan.design, span),
         }
     }
 
@@ -77,7 +77,7 @@ impl VirtualPlatoon {
 }
 
 pub fn advance(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut platoons: ResMut<Platoons>,
     vehicles: ByNumber<Actual<'static>>,
@@ -92,7 +92,7 @@ pub fn advance(
         known
     } else {
         cut.truncate(MOST_CUT_LENGTHS);
-        cut.push(propagators(&scene.design, span));
+        cut.push(propagators(&plan.design, span));
         &cut[cut.len() - 1]
     };
     for platoon in &platoons.all {
@@ -111,7 +111,7 @@ pub fn advance(
     ghosts.editions.resize(platoons.all.len(), 0);
     for (index, platoon) in platoons.all.iter_mut().enumerate() {
         if std::mem::replace(&mut ghosts.editions[index], platoon.edition) != platoon.edition {
-            ghosts.restart(platoon, &scene.design, &vehicles);
+            ghosts.restart(platoon, &plan.design, &vehicles);
         }
     }
 }

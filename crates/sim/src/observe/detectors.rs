@@ -9,7 +9,7 @@ use crate::world::roster::ByNumber;
 use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::time::{INSTANT, rounded_time};
-use headway_scene::Scene;
+use headway_scene::plan::Plan;
 use serde::{Deserialize, Serialize};
 
 /// One row of `detectors.csv`.
@@ -64,10 +64,10 @@ pub struct Detectors {
     pub fresh: Vec<Reading>,
 }
 
-fn reading(scene: &Scene, detector: usize, sums: Sums, [from, until]: [f64; 2]) -> Reading {
-    let position = scene.file.detectors.at[detector];
-    let lanes = scene.road.lanes_at(position).count().max(1);
-    let area = (scene.file.detectors.length * (until - from) * lanes as f64).max(1e-9);
+fn reading(plan: &Plan, detector: usize, sums: Sums, [from, until]: [f64; 2]) -> Reading {
+    let position = plan.detectors.at[detector];
+    let lanes = plan.road.lanes_at(position).count().max(1);
+    let area = (plan.detectors.length * (until - from) * lanes as f64).max(1e-9);
     Reading {
         time: rounded_time(until),
         detector,
@@ -81,9 +81,9 @@ fn reading(scene: &Scene, detector: usize, sums: Sums, [from, until]: [f64; 2]) 
 }
 
 impl Detectors {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(plan: &Plan) -> Self {
         Self {
-            all: vec![Detector::default(); scene.file.detectors.at.len()],
+            all: vec![Detector::default(); plan.detectors.at.len()],
             since: 0.0,
             periods: 0,
             seen: Vec::new(),
@@ -92,18 +92,18 @@ impl Detectors {
         }
     }
 
-    pub fn summary(&self, scene: &Scene, time: f64) -> Vec<DetectorSummary> {
+    pub fn summary(&self, plan: &Plan, time: f64) -> Vec<DetectorSummary> {
         let summary = |(index, detector): (usize, &Detector)| DetectorSummary {
-            overall: reading(scene, index, detector.overall, [0.0, time]),
+            overall: reading(plan, index, detector.overall, [0.0, time]),
             max_flow: detector.max_flow,
         };
         self.all.iter().enumerate().map(summary).collect()
     }
 
-    fn close_period(&mut self, scene: &Scene, time: f64, whole: bool) {
+    fn close_period(&mut self, plan: &Plan, time: f64, whole: bool) {
         for (index, detector) in self.all.iter_mut().enumerate() {
             let reading =
-                reading(scene, index, std::mem::take(&mut detector.present), [self.since, time]);
+                reading(plan, index, std::mem::take(&mut detector.present), [self.since, time]);
             if whole && Some(reading.flow) > detector.max_flow {
                 detector.max_flow = Some(reading.flow);
             }
@@ -115,12 +115,12 @@ impl Detectors {
 }
 
 pub fn watch(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut detectors: ResMut<Detectors>,
     vehicles: ByNumber<(&'static Body, &'static Plant, &'static Lane)>,
 ) {
-    let (spec, route) = (&scene.file.detectors, &*scene.road);
+    let (spec, route) = (&plan.detectors, &*plan.road);
     if clock.starts_tick {
         detectors.fresh.clear();
     }
@@ -164,6 +164,6 @@ pub fn watch(
     }
     let whole = clock.end() + INSTANT >= (detectors.periods + 1) as f64 * spec.period;
     if clock.ends_tick && (whole || clock.tick + 1 == clock.ticks) {
-        detectors.close_period(&scene, clock.end(), whole);
+        detectors.close_period(&plan, clock.end(), whole);
     }
 }

@@ -14,7 +14,7 @@ type Follower<'a> =
     (&'a Body, &'a Plant, &'a Override, Option<&'a Law>, Option<&'a GapKeeper>, &'a mut Following);
 
 pub fn update(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     tracks: Res<Tracks>,
     mut vehicles: Query<Follower, Without<Background>>,
 ) {
@@ -23,7 +23,7 @@ pub fn update(
     {
         let following = following.into_inner();
         let own = plant.motion;
-        let solid = scene.on_road() && !matches!(taken, Override::Placed(_));
+        let solid = plan.on_road() && !matches!(taken, Override::Placed(_));
         let in_line = |number: usize| tracks.0[number].is_in_line_with(&tracks.0[body.number]);
         let apart = |Ahead { number, laps }: Ahead| {
             let ahead = &tracks.0[number].end;
@@ -39,7 +39,7 @@ pub fn update(
         let Some(number) = following.ahead else { continue };
         (following.gap, following.closing_speed) = apart(Ahead { number, laps: following.laps });
         following.in_line = in_line(number);
-        let wanted = WantedGap::new(&scene.design, following, law, keeper);
+        let wanted = WantedGap::new(&plan.design, following, law, keeper);
         following.spacing_error = following.gap - wanted.in_force(own.speed);
         following.allowance =
             keeper.map_or(0.0, |keeper| keeper.spacing.slack()) - wanted.waived(own.speed);

@@ -20,12 +20,12 @@ type Limited<'a> = (
 );
 
 pub fn note(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut journal: ResMut<Journal>,
     mut vehicles: Query<Limited>,
 ) {
-    if !scene.on_road() {
+    if !plan.on_road() {
         return;
     }
     let time = clock.time;

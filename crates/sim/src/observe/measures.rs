@@ -52,7 +52,7 @@ type Observed<'a> = (
 );
 
 pub fn take(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     occupancy: Res<Occupancy>,
     mut journal: ResMut<Journal>,
@@ -60,7 +60,7 @@ pub fn take(
     mut vehicles: Query<Observed>,
 ) {
     let (time, span) = (clock.end(), clock.measured_span);
-    let (c, on_road, jumps) = (scene.design.c, scene.on_road(), clock.has_beats() && span > 0.0);
+    let (c, on_road, jumps) = (plan.design.c, plan.on_road(), clock.has_beats() && span > 0.0);
     for (body, plant, following, output, estimator, mut measures) in &mut vehicles {
         let measures = measures.bypass_change_detection();
         // A vehicle counts once it is in line. That is looked at in each survey, so that the tick

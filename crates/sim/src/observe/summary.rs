@@ -87,22 +87,17 @@ pub struct VehicleSummary {
 }
 
 pub fn of(world: &World) -> Summary {
-    let scene = world.resource::<Setup>();
+    let plan = world.resource::<Setup>();
     let (mut vehicles, roster) = (Vec::<VehicleSummary>::new(), &world.resource::<Roster>().0);
     let recorded = |number: usize| {
-        scene
-            .recorded
-            .as_ref()?
-            .tracks
-            .get(number)?
-            .cropped(&(0.0..=world.resource::<Clock>().time))
+        plan.recorded.as_ref()?.tracks.get(number)?.cropped(&(0.0..=world.resource::<Clock>().time))
     };
     for vehicle in roster.iter().map(|entity| world.entity(*entity)) {
         let Ok((body, measures)) = vehicle.get_components::<(&Body, &Measures)>() else { continue };
         let exposure = measures.exposure;
         let followed =
             |value: f64| (exposure.min_gap.is_finite() && value.is_finite()).then_some(value);
-        let replayed = scene
+        let replayed = plan
             .vehicles
             .get(body.number)
             .is_some_and(|setup| setup.controller == ControllerKind::Recorded);
@@ -145,7 +140,7 @@ pub fn of(world: &World) -> Summary {
         });
     }
     Summary {
-        name: scene.name().into(),
+        name: plan.name.to_string(),
         duration: rounded_time(world.resource::<Clock>().time),
         collisions: vehicles.iter().map(|vehicle| vehicle.collisions).sum(),
         min_gap: vehicles.iter().filter_map(|vehicle| vehicle.min_gap).reduce(f64::min),
@@ -153,11 +148,11 @@ pub fn of(world: &World) -> Summary {
             .iter()
             .filter_map(|vehicle| vehicle.max_tracking_error)
             .reduce(f64::max),
-        struck: vehicles.iter().take(scene.vehicles.len()).map(|vehicle| vehicle.struck).sum(),
+        struck: vehicles.iter().take(plan.vehicles.len()).map(|vehicle| vehicle.struck).sum(),
         traffic_collisions: world.resource::<Contacts>().by_traffic,
         first_breach: world.resource::<Journal>().first_breach.clone(),
         vehicles,
-        flows: (!scene.file.flows.is_empty()).then(|| world.resource::<Flows>().counts()),
-        detectors: world.resource::<Detectors>().summary(scene, world.resource::<Clock>().time),
+        flows: (!plan.flows.is_empty()).then(|| world.resource::<Flows>().counts()),
+        detectors: world.resource::<Detectors>().summary(plan, world.resource::<Clock>().time),
     }
 }

@@ -15,18 +15,18 @@ pub fn ends_run(clock: Res<Clock>) -> bool {
 }
 
 pub fn report(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     script: Res<Script>,
     manoeuvres: Res<Manoeuvres>,
     cut_ins: Res<CutIns>,
     obstacles: Res<Obstacles>,
     mut journal: ResMut<Journal>,
 ) {
-    let time = scene.duration;
+    let time = plan.duration;
     manoeuvres.report_unfinished(time, &mut journal);
     cut_ins.report_unfinished(&script, time, &mut journal);
     obstacles.report_unfinished(time, &mut journal);
-    for (index, event) in scene.file.events.iter().enumerate() {
+    for (index, event) in plan.events.iter().enumerate() {
         if event.is_timed() && event.time <= Some(time) && script.fired_at(index).is_none() {
             let detail = format!("event {index} is due only after the last tick has begun");
             journal.log(time, event.action.vehicle(), EventKind::EventSkipped, detail);

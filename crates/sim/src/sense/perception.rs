@@ -17,7 +17,7 @@ use headway_model::cubic::{Cubic, Track};
 use headway_model::spacing::{Easing, Spacing};
 use headway_model::state::Motion;
 use headway_model::time::{FRAME, INSTANT};
-use headway_scene::Scene;
+use headway_scene::plan::Plan;
 
 /// The radio must have worked this long before a follower closes up again, s.
 const PROBATION: f64 = 2.0;
@@ -33,7 +33,7 @@ const PROBE: f64 = 0.01;
 
 /// What every vehicle's perception reads.
 pub struct Scope<'a> {
-    pub scene: &'a Scene,
+    pub plan: &'a Plan,
     pub clock: &'a Clock,
     pub platoons: &'a Platoons,
     pub tracks: &'a [Visible],
@@ -51,7 +51,7 @@ impl Scope<'_> {
     /// How far a signal has to go. The aerials are taken to be at the rear bumpers, and it goes the
     /// short way round a ring.
     pub fn distance(&self, sender: usize, receiver: usize) -> f64 {
-        let road = &self.scene.road;
+        let road = &self.plan.road;
         let apart = road.wrapped(
             (self.tracks[sender].start.position - self.tracks[receiver].start.position).abs(),
         );
@@ -75,7 +75,7 @@ impl Scope<'_> {
         if self.sampled {
             link.hear_now(self.clock.time)
         } else {
-            link.hear_over(&self.scene.file.radio, self.clock)
+            link.hear_over(&self.plan.radio, self.clock)
         }
     }
 }
@@ -100,8 +100,8 @@ pub struct Perceiver {
 }
 
 impl PerceiverItem<'_, '_> {
-    pub fn wanted_gap<'a>(&'a self, scene: &'a Scene) -> WantedGap<'a> {
-        WantedGap::new(&scene.design, &self.following, self.law.as_deref(), self.keeper.as_deref())
+    pub fn wanted_gap<'a>(&'a self, plan: &'a Plan) -> WantedGap<'a> {
+        WantedGap::new(&plan.design, &self.following, self.law.as_deref(), self.keeper.as_deref())
     }
 
     pub fn accel_error(&self) -> f64 {
@@ -109,11 +109,11 @@ impl PerceiverItem<'_, '_> {
     }
 
     /// `view` as a [`headway_model::control::ControlLaw`] reads it.
-    pub fn sensed<'a>(&self, scene: &Scene, view: &'a View, speed: f64) -> Sensed<'a> {
+    pub fn sensed<'a>(&self, plan: &Plan, view: &'a View, speed: f64) -> Sensed<'a> {
         Sensed {
             ahead: &view.ahead,
             leader: view.leader.as_ref(),
-            length: self.body.length - self.wanted_gap(scene).waived(speed),
+            length: self.body.length - self.wanted_gap(plan).waived(speed),
             standstill: self.following.standstill,
         }
     }
@@ -166,7 +166,7 @@ impl PerceiverItem<'_, '_> {
             self.listen(scope, own.speed, &mut view, journal);
         }
         if restart {
-            self.take_up_gap(scope.scene, own, &view.ahead);
+            self.take_up_gap(scope.plan, own, &view.ahead);
         }
         self.follow_phantom(scope, own, held_back, &mut view);
         view
@@ -177,7 +177,7 @@ impl PerceiverItem<'_, '_> {
             sensors.release();
         }
         if let Some(radio) = &mut self.radio {
-            radio.from_ahead.retune(&scope.scene.file.radio, scope.clock.time);
+            radio.from_ahead.retune(&scope.plan.radio, scope.clock.time);
         }
         if let Some(keeper) = &mut self.keeper {
             keeper.spacing = Spacing::default();
@@ -193,7 +193,7 @@ impl PerceiverItem<'_, '_> {
         let distance = if by_eye {
             HORIZON
         } else {
-            self.body.length + self.wanted_gap(scope.scene).in_force(own.speed)
+            self.body.length + self.wanted_gap(scope.plan).in_force(own.speed)
         };
         let of_platoon = scope.platoons.of(self.body.number).map(|platoon| platoon.present_speed);
         let cruise = self.journey.map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
@@ -217,7 +217,7 @@ impl PerceiverItem<'_, '_> {
         let Some(ahead) = self.seen_ahead().filter(|_| self.listens()) else { return };
         let (own, leader) = (self.body.number, self.heeded_leader(scope));
         let Some(radio) = &mut self.radio else { return };
-        let spec = &scope.scene.file.radio;
+        let spec = &scope.plan.radio;
         let deaf = scope.clock.time < radio.silent_until;
         // Until the first message comes, a sender is taken to cruise at its present speed.
         let sender = &scope.tracks[ahead];
@@ -264,7 +264,7 @@ impl PerceiverItem<'_, '_> {
         } else {
             (scope.clock.time / FRAME + 1e-6).floor() * FRAME
         };
-        let spec = &scope.scene.file.radio;
+        let spec = &scope.plan.radio;
         let leader = self.heeded_leader(scope);
         let (Some(radio), Some(keeper), Some(sensors)) =
             (&mut self.radio, &self.keeper, &self.sensors)
@@ -294,7 +294,7 @@ impl PerceiverItem<'_, '_> {
             view.leader = None;
         }
         if connected != keeper.connected {
-            self.switch_radio(scope.scene, connected, speed);
+            self.switch_radio(scope.plan, connected, speed);
             let (event, detail) = match connected {
                 true => (EventKind::RadioRestored, "closing up"),
                 false => (EventKind::RadioFallback, "on radar alone"),
@@ -303,10 +303,10 @@ impl PerceiverItem<'_, '_> {
         }
     }
 
-    fn switch_radio(&mut self, scene: &Scene, connected: bool, speed: f64) {
+    fn switch_radio(&mut self, plan: &Plan, connected: bool, speed: f64) {
         let Some(keeper) = &mut self.keeper else { return };
         let room = |keeper: &GapKeeper| {
-            WantedGap::new(&scene.design, &self.following, self.law.as_deref(), Some(keeper))
+            WantedGap::new(&plan.design, &self.following, self.law.as_deref(), Some(keeper))
                 .steady_room(speed)
         };
         let before = room(keeper);
@@ -318,10 +318,10 @@ impl PerceiverItem<'_, '_> {
     }
 
     /// Takes the present gap as the wanted one.
-    fn take_up_gap(&mut self, scene: &Scene, own: Motion, ahead: &Track) {
+    fn take_up_gap(&mut self, plan: &Plan, own: Motion, ahead: &Track) {
         let room =
             ahead.position.at(0.0) - own.position - self.body.length - self.following.standstill;
-        let wanted = self.wanted_gap(scene).steady_room(own.speed);
+        let wanted = self.wanted_gap(plan).steady_room(own.speed);
         // A leader keeps to its own speed, so it has no gap to close.
         let room = if self.following.leads { room.min(wanted) } else { room };
         let Some(keeper) = &mut self.keeper else { return };
@@ -337,7 +337,7 @@ impl PerceiverItem<'_, '_> {
     /// closed.
     fn follow_phantom(&mut self, scope: &Scope, own: Motion, held_back: f64, view: &mut View) {
         let real = view.ahead;
-        let wanted = self.wanted_gap(scope.scene);
+        let wanted = self.wanted_gap(scope.plan);
         let room = wanted.steady_room(own.speed);
         let in_force = wanted.in_force(own.speed);
         let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
@@ -355,11 +355,11 @@ impl PerceiverItem<'_, '_> {
                     platoon,
                     self.following.leads,
                     among_own,
-                    scope.scene.on_road(),
+                    scope.plan.on_road(),
                 );
                 let leader = platoon.members[0];
                 let is_free = platoon.has_leader
-                    && scope.scene.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
+                    && scope.plan.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
                 if is_free {
                     place.behind_free_leader(scope.tracks[leader].start.speed)
                 } else {

@@ -15,7 +15,7 @@ const HOLD: f64 = 2.0;
 
 /// Shows where each vehicle was a latency ago.
 pub fn recall(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut tracks: ResMut<Tracks>,
     mut vehicles: Query<(&Body, &Plant, Option<&Driver>, &mut Trail)>,
@@ -23,7 +23,7 @@ pub fn recall(
     for (body, plant, driver, mut trail) in &mut vehicles {
         if body.present && driver.is_none_or(|driver| driver.moved_to >= clock.time) {
             tracks.0[body.number].earlier =
-                trail.pass(clock.time, plant.motion, scene.file.radar.latency);
+                trail.pass(clock.time, plant.motion, plan.radar.latency);
         }
     }
 }
@@ -32,7 +32,7 @@ type Seeing<'a> = (&'a Body, Option<&'a Law>, &'a mut Following, &'a mut Sensors
 
 /// Settles whether each radar sees the vehicle ahead, and how out of date its reading is.
 pub fn aim(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     tracks: Res<Tracks>,
     mut vehicles: Query<Seeing, Without<Prescribed>>,
@@ -51,8 +51,7 @@ pub fn aim(
         ];
         if clock.samples || following.restart {
             let held = if sensors.out_of_range || following.restart { 0.0 } else { HOLD };
-            let out = scene
-                .file
+            let out = plan
                 .radar
                 .range
                 .is_some_and(|range| apart + following.laps - body.length > range + held);

@@ -7,14 +7,14 @@ use crate::world::vehicle::Prescribed;
 use bevy_ecs::prelude::*;
 
 pub fn scan(
-    scene: Res<Setup>,
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut vehicles: Query<&mut Sensors, Without<Prescribed>>,
 ) {
     for mut sensors in &mut vehicles {
-        sensors.scan(&scene.noise, clock.time);
+        sensors.scan(&plan.noise, clock.time);
         if clock.samples {
-            sensors.read_accelerometer(&scene.noise);
+            sensors.read_accelerometer(&plan.noise);
         }
     }
 }

@@ -7,7 +7,7 @@
 use super::sensors;
 use bevy_ecs::prelude::*;
 use headway_model::time::{FRAME, GLANCE, INSTANT};
-use headway_scene::Scene;
+use headway_scene::plan::Plan;
 use std::ops::Range;
 
 const LONGEST_SLICE: f64 = 0.02;
@@ -58,7 +58,7 @@ pub struct Clock {
     pub measured_span: f64,
     /// The numbers of the radio's beacons that are sent in this slice.
     pub beacons: Range<u64>,
-    scene: Scene,
+    plan: Plan,
     /// The beats of the controllers, the drivers, the radar and the radio. The paper's own case has
     /// none.
     beats: [Option<Beat>; 4],
@@ -69,43 +69,44 @@ pub struct Clock {
     ends_even_slice: bool,
 }
 
-fn beats(scene: &Scene) -> [Option<Beat>; 4] {
-    let has_inner_loop = || scene.vehicles.iter().any(|vehicle| vehicle.has_inner_loop());
-    let sampling = scene.on_road() || !scene.is_instant() || has_inner_loop() || scene.has_own();
-    let radio = &scene.file.radio;
-    let noisy = scene.noise.gap > 0.0 || scene.noise.speed > 0.0;
-    let framed = radio.is_lossy() && (radio.rate.is_none() || scene.control_rate.is_none());
+fn beats(plan: &Plan) -> [Option<Beat>; 4] {
+    let has_inner_loop = || plan.vehicles.iter().any(|vehicle| vehicle.has_inner_loop());
+    let sampling =
+        plan.on_road() || !plan.is_instant() || has_inner_loop() || plan.has_own_vehicles();
+    let radio = &plan.radio;
+    let noisy = plan.noise.gap > 0.0 || plan.noise.speed > 0.0;
+    let framed = radio.is_lossy() && (radio.rate.is_none() || plan.control_rate.is_none());
     [
-        sampling.then(|| scene.file.period()),
-        scene.on_road().then_some(GLANCE),
-        (noisy && scene.control_rate.is_none()).then_some(sensors::SCAN),
+        sampling.then_some(plan.period),
+        plan.on_road().then_some(GLANCE),
+        (noisy && plan.control_rate.is_none()).then_some(sensors::SCAN),
         framed.then_some(FRAME),
     ]
     .map(|period| period.map(|period| Beat { period, count: 0 }))
 }
 
 impl Clock {
-    pub fn new(scene: &Scene) -> Self {
-        let design = &scene.design;
-        let drives = scene.platoons.iter().map(|platoon| platoon.drive.longest_slice());
+    pub fn new(plan: &Plan) -> Self {
+        let design = &plan.design;
+        let drives = plan.platoons.iter().map(|platoon| platoon.drive.longest_slice());
         let longest =
             drives.fold(LONGEST_SLICE.min(0.1 * design.h).min(0.5 * design.tau), f64::min);
         Self {
             tick: 0,
-            ticks: scene.ticks(),
+            ticks: plan.ticks(),
             time: 0.0,
             span: 0.0,
             starts_tick: true,
             ends_tick: true,
             samples: true,
-            glances: scene.on_road(),
+            glances: plan.on_road(),
             moves_all: true,
             measures: true,
             measured_span: 0.0,
             beacons: 0..0,
-            scene: scene.clone(),
-            beats: beats(scene),
-            slices: (scene.file.dt / longest - 1e-6).ceil().max(1.0) as u32,
+            plan: plan.clone(),
+            beats: beats(plan),
+            slices: (plan.dt / longest - 1e-6).ceil().max(1.0) as u32,
             slice: 0,
             end: 0.0,
             ends_even_slice: true,
@@ -113,8 +114,8 @@ impl Clock {
     }
 
     /// Takes up the beats that a changed scene has besides.
-    pub fn add_beats(&mut self, scene: &Scene) {
-        for (beat, new) in self.beats.iter_mut().zip(beats(scene)) {
+    pub fn add_beats(&mut self, plan: &Plan) {
+        for (beat, new) in self.beats.iter_mut().zip(beats(plan)) {
             let from_now = |Beat { period, .. }| Beat {
                 period,
                 count: ((self.time - 2.0 * NEAR) / period).ceil() as u64,
@@ -125,7 +126,7 @@ impl Clock {
 
     /// The length of a slice that nothing has cut.
     pub fn even_span(&self) -> f64 {
-        self.scene.file.dt / f64::from(self.slices)
+        self.plan.dt / f64::from(self.slices)
     }
 
     /// The time from one sample to the next.
@@ -151,10 +152,10 @@ impl Clock {
 
     /// Sets out the next slice, and returns whether it ends its tick.
     pub fn begin_slice(&mut self) -> bool {
-        let dt = self.scene.file.dt;
+        let dt = self.plan.dt;
         let even = self.even_span();
         let tick_end = if self.tick + 1 >= self.ticks {
-            self.scene.duration
+            self.plan.duration
         } else {
             (self.tick + 1) as f64 * dt
         };
@@ -162,7 +163,7 @@ impl Clock {
         let last = self.slice + 1 == self.slices || slice_end > tick_end - INSTANT;
         let planned = if last { tick_end } else { slice_end };
         let jumps =
-            self.scene.platoons.iter().filter_map(|platoon| platoon.drive.next_jump(self.time));
+            self.plan.platoons.iter().filter_map(|platoon| platoon.drive.next_jump(self.time));
         let mut cut = jumps.fold(f64::INFINITY, f64::min);
         for (index, beat) in self.beats.iter_mut().enumerate() {
             let Some(beat) = beat else { continue };
@@ -184,7 +185,7 @@ impl Clock {
         } else {
             self.end - self.time
         };
-        if let Some(rate) = self.scene.file.radio.rate {
+        if let Some(rate) = self.plan.radio.rate {
             let first_from = |time: f64| ((time - INSTANT) * rate).ceil() as u64;
             self.beacons = first_from(self.time)..first_from(self.end);
         }

@@ -12,10 +12,6 @@ use headway_model::road_load::RoadLoad;
 use headway_model::state::Motion;
 use headway_model::time::GLANCE;
 
-/// The lag from a driver's decision to the vehicle's acceleration, s. They know their own engine,
-/// so it is the same for all.
-pub const DRIVER_LAG: f64 = 0.2;
-
 #[derive(Component, Clone)]
 pub struct Driver {
     pub idm: Idm,

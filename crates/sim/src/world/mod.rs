@@ -16,12 +16,12 @@ pub mod tracks;
 pub mod trail;
 pub mod vehicle;
 
-/// The scene that the world runs.
+/// The plan that the world runs.
 #[derive(bevy_ecs::resource::Resource)]
-pub struct Setup(pub headway_scene::Scene);
+pub struct Setup(pub headway_scene::plan::Plan);
 
 impl std::ops::Deref for Setup {
-    type Target = headway_scene::Scene;
+    type Target = headway_scene::plan::Plan;
 
     fn deref(&self) -> &Self::Target {
         &self.0

@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::leader_input::Drive;
 use headway_model::speed_hold::LoadEstimate;
-use headway_scene::Scene;
+use headway_scene::plan::Plan;
 use std::sync::Arc;
 
 /// What is done to a drive's u_in until the leader next looks.
@@ -102,14 +102,14 @@ pub struct Place {
 }
 
 impl Platoons {
-    pub fn new(scene: &Scene) -> Self {
-        let places = scene.vehicles.iter().map(|setup| (Place::default(), setup.length)).collect();
+    pub fn new(plan: &Plan) -> Self {
+        let places = plan.vehicles.iter().map(|setup| (Place::default(), setup.length)).collect();
         let mut platoons = Self { all: Vec::new(), indices: Vec::new(), places };
-        for setup in &scene.platoons {
+        for setup in &plan.platoons {
             // A trace is a speed, so a leader that is not nominal has to be steered onto it.
             let holds_speed = matches!(*setup.drive, Drive::Trace(_));
             let mut platoon = Platoon::new(setup.drive.clone(), setup.speed, holds_speed);
-            platoon.has_leader = scene.road.ring().is_none();
+            platoon.has_leader = plan.road.ring().is_none();
             platoon.members = setup.members.clone().collect();
             platoons.indices.resize(setup.members.end, platoons.all.len());
             platoons.note_places(&platoon.members);

@@ -1,0 +1,108 @@
+//! Makes a scene's [`Plan`].
+
+use super::checked::Scene;
+use super::controller::ControllerKind;
+use super::events::{Action, Event};
+use super::file::{DEFAULT_DURATION, Physics, SceneFile};
+use super::fleet::VehicleSpec;
+use super::flows::Flow;
+use super::plan::{Catalogue, Plan, StepPath};
+use super::preset::Preset;
+use super::trace::Recorded;
+use super::validate;
+use super::vehicle_setup::VehicleSetup;
+use headway_base::error::Result;
+use headway_model::bounds::damper;
+use headway_model::control::robust::Caps;
+use headway_model::design::{Tunings, Weights};
+use headway_model::time::DRIVER_LAG;
+use headway_road::Route;
+use std::sync::Arc;
+
+/// A plan with no listed vehicle and no event yet.
+pub fn settings(
+    file: &SceneFile,
+    weights: Weights,
+    road: Arc<Route>,
+    recorded: Option<Arc<Recorded>>,
+) -> Plan {
+    let of_recording = recorded.as_ref().map(|recorded| recorded.tracks[0].duration().max(0.001));
+    let spec = |preset: Preset| VehicleSpec { preset: Some(preset), ..VehicleSpec::default() };
+    let driven = |preset: Preset| {
+        let spec = VehicleSpec { tau: Some(DRIVER_LAG), dead_time: Some(0.0), ..spec(preset) };
+        VehicleSetup::new(&spec, file, ControllerKind::Idm, 0.0)
+    };
+    let flow = |flow: &Flow| {
+        let controller = flow.controller.unwrap_or(file.controller);
+        let automated = |preset: Preset| VehicleSetup::new(&spec(preset), file, controller, 0.0);
+        (flow.clone(), Catalogue::new(automated))
+    };
+    Plan {
+        name: if file.name.is_empty() { "untitled" } else { &file.name }.into(),
+        duration: file.duration.or(of_recording).unwrap_or(DEFAULT_DURATION),
+        dt: file.dt,
+        seed: file.seed,
+        physics: file.physics,
+        path: StepPath::General,
+        road,
+        design: file.settled_design(),
+        tunings: Arc::new(Tunings::new(&file.design, &weights)),
+        weights,
+        robust: file.robust,
+        damper_caps: None,
+        observer: file.observer,
+        control_rate: file.settled_control_rate(),
+        period: file.period(),
+        guard: file.guard,
+        overtake: file.overtake,
+        start: file.start,
+        noise: file.settled_noise(),
+        radar: file.radar,
+        radio: file.radio.clone(),
+        vehicles: Arc::default(),
+        platoons: Vec::new(),
+        driven: Arc::new(Catalogue::new(driven)),
+        traffic: file.traffic,
+        flows: file.flows.iter().map(flow).collect(),
+        detectors: file.detectors.clone(),
+        events: Arc::default(),
+        seat: None,
+        takeover: file.takeover,
+        inputs: None,
+        recorded,
+        missing: None,
+    }
+}
+
+fn damper_caps(plan: &Plan) -> Option<Caps> {
+    // Under `Realistic` a flow's vehicles have their presets' dead times.
+    let late = !plan.is_instant_design() || plan.physics == Physics::Realistic;
+    let needs_caps = |setup: &VehicleSetup| {
+        setup.has_barrier() && setup.has_inner_loop() && !plan.is_prompt(setup)
+    };
+    let capped = (late && plan.has_automated_flows()) || plan.vehicles.iter().any(needs_caps);
+    capped.then(|| damper::caps(&plan.design, &plan.tunings, plan.period))
+}
+
+impl Scene {
+    fn find_seat(&self) -> Option<usize> {
+        let human =
+            || self.vehicles.iter().position(|vehicle| vehicle.controller == ControllerKind::Human);
+        let asked = |event: &Event| {
+            matches!(event.action, Action::TakeOver { .. } | Action::Fail { .. })
+                .then(|| event.action.vehicle())
+        };
+        self.file.seat.or_else(human).or_else(|| self.file.events.iter().find_map(asked))
+    }
+
+    /// Checks the events, and works out all that follows from them and from the listed vehicles.
+    pub(crate) fn compile(&mut self) -> Result<()> {
+        self.plan.seat = self.find_seat();
+        validate::events::check(self)?;
+        self.plan.events = self.file.events.as_slice().into();
+        self.plan.path = self.fastest_path();
+        self.plan.damper_caps = damper_caps(&self.plan);
+        self.plan.missing = self.require_controllers().err();
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! What a scene compiles to. It has every value settled, and is all that a simulation reads.
+
+use super::events::Event;
+use super::file::{NoiseLevels, Physics, Radar, Radio, Start, Thresholds, Traffic};
+use super::flows::{Detectors, Flow};
+use super::inputs::Inputs;
+use super::platoon_setup::PlatoonSetup;
+use super::preset::Preset;
+use super::trace::Recorded;
+use super::vehicle_setup::VehicleSetup;
+use headway_base::error::Error;
+use headway_model::control::observer::Observer;
+use headway_model::control::robust::{Caps, Robust};
+use headway_model::design::{Design, Tunings, Weights};
+use headway_road::Route;
+use std::sync::Arc;
+
+/// A field with no comment is as the scene's file has it, with what its physics supplies.
+#[derive(Clone)]
+pub struct Plan {
+    pub name: Arc<str>,
+    pub duration: f64,
+    pub dt: f64,
+    pub seed: u64,
+    pub physics: Physics,
+    pub path: StepPath,
+    pub road: Arc<Route>,
+
+    pub design: Design,
+    pub weights: Weights,
+    pub tunings: Arc<Tunings>,
+    pub robust: Robust,
+    /// The caps on `Robust`'s damper. `None` if no vehicle has it, or if it needs none.
+    pub damper_caps: Option<Caps>,
+    pub observer: Observer,
+    pub control_rate: Option<f64>,
+    /// The time from one sample to the next, of whatever works on samples.
+    pub period: f64,
+    pub guard: bool,
+    pub overtake: bool,
+    pub start: Start,
+    pub noise: NoiseLevels,
+    pub radar: Radar,
+    pub radio: Radio,
+
+    /// Every platoon's vehicles, in the order of their numbers.
+    pub vehicles: Arc<Vec<VehicleSetup>>,
+    pub platoons: Vec<PlatoonSetup>,
+    /// What a model driver drives, where the scene does not list it.
+    pub driven: Arc<Catalogue>,
+    pub traffic: Traffic,
+    /// Each flow, with its automated vehicles.
+    pub flows: Arc<[(Flow, Catalogue)]>,
+    pub detectors: Detectors,
+    pub events: Arc<[Event]>,
+
+    /// The vehicle that a person sits in.
+    pub seat: Option<usize>,
+    pub takeover: Thresholds,
+    /// What that person does, if they drive or have driven.
+    pub inputs: Option<Inputs>,
+    /// The recording that the first drive names.
+    pub recorded: Option<Arc<Recorded>>,
+    /// Why it cannot be simulated, if it is of a stored run whose own controllers are not there.
+    pub missing: Option<Error>,
+}
+
+/// One vehicle of each preset, at rest at position 0.
+pub struct Catalogue([VehicleSetup; Preset::ALL.len()]);
+
+impl Catalogue {
+    pub fn new(setup: impl Fn(Preset) -> VehicleSetup) -> Self {
+        Self(Preset::ALL.map(setup))
+    }
+
+    pub fn of(&self, preset: Preset) -> &VehicleSetup {
+        &self.0[preset as usize]
+    }
+}
+
+impl Plan {
+    /// Whether it has background traffic or flows.
+    pub fn has_traffic(&self) -> bool {
+        self.traffic.density > 0.0 || !self.flows.is_empty()
+    }
+
+    pub fn has_automated_flows(&self) -> bool {
+        self.flows.iter().any(|(flow, _)| flow.automated > 0.0)
+    }
+
+    /// Whether some listed vehicle has a controller of the user's own.
+    pub fn has_own_vehicles(&self) -> bool {
+        self.vehicles.iter().any(|setup| setup.own.is_some())
+    }
+
+    pub fn on_road(&self) -> bool {
+        self.physics != Physics::Ideal
+    }
+
+    /// Whether a vehicle can have to slow down for the road itself.
+    pub fn has_limits_or_ends(&self) -> bool {
+        self.road.is_finite() || !self.road.limits.is_empty()
+    }
+
+    /// Whether a descent or a noisy accelerometer could move a follower from rest.
+    pub fn needs_brake_hold(&self) -> bool {
+        self.on_road()
+            && (self.noise.accel > 0.0 || self.road.grade.0.iter().any(|point| point.1 < 0.0))
+    }
+
+    /// Whether this vehicle's inner loop can be built for a command that acts at once, on an exact
+    /// reading.
+    pub fn is_prompt(&self, setup: &VehicleSetup) -> bool {
+        setup.dead_time == 0.0 && self.is_instant_design()
+    }
+
+    pub(crate) fn is_instant_design(&self) -> bool {
+        self.design.dead_time() == 0.0 && self.reads_exactly()
+    }
+
+    /// Whether controllers read their acceleration continuously, and with no noise.
+    pub fn reads_exactly(&self) -> bool {
+        self.control_rate.is_none() && self.noise.accel == 0.0
+    }
+
+    /// Whether every command acts at once, on a continuous and exact reading of the acceleration.
+    pub fn is_instant(&self) -> bool {
+        let late = self.vehicles.iter().any(|vehicle| vehicle.dead_time > 0.0);
+        !late && self.reads_exactly()
+    }
+
+    /// The number of ticks. The last is shorter if the duration is not a whole number of them.
+    pub fn ticks(&self) -> u64 {
+        self.tick_at(self.duration).max(1)
+    }
+
+    /// The first tick at or after `time`.
+    pub fn tick_at(&self, time: f64) -> u64 {
+        (time / self.dt - 1e-6).ceil() as u64
+    }
+
+    pub fn time_at(&self, tick: u64) -> f64 {
+        if tick >= self.ticks() { self.duration } else { tick as f64 * self.dt }
+    }
+}
+
+/// How a scene is advanced, from the slowest way to the fastest. Tests hold each to the general
+/// one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum StepPath {
+    General,
+    /// Nothing is sensed or decided: each car's track goes straight to the next.
+    Direct,
+    /// The same with no follower adapting or changing, so that a matrix advances each.
+    Linear,
+}

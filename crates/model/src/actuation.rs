@@ -18,12 +18,12 @@ pub trait Loop<const N: usize>: System<f64, N> {
 }
 
 /// One vehicle's actuator over one slice.
-pub struct Actuation<'a> {
+pub struct Actuation<'a, C> {
     /// The vehicle with all the travel that it has.
     pub free: Powertrain,
     /// What is left of that travel to the commands given in this slice.
     pub travel: Travel,
-    pub line: Option<&'a mut DelayLine>,
+    pub line: Option<&'a mut DelayLine<C>>,
     /// The slice's start and length.
     pub time: f64,
     pub span: f64,
@@ -35,13 +35,15 @@ pub struct Integrated<const N: usize> {
     pub ends: [Powertrain; 2],
 }
 
-impl Actuation<'_> {
+impl<C> Actuation<'_, C> {
     fn at_once(&self) -> Powertrain {
         let mut powertrain = self.free;
         powertrain.travel = powertrain.travel.narrowed_to(self.travel);
         powertrain
     }
+}
 
+impl Actuation<'_, f64> {
     /// The exact motion under a constant command, the jerk at the end, and the mean of the
     /// actuator's reports.
     #[inline]
@@ -50,7 +52,7 @@ impl Actuation<'_> {
             return self.at_once().hold(command, start, self.span);
         };
         line.forget_before(self.time);
-        line.send(self.time, Request { command: Cubic::constant(command), travel: self.travel });
+        line.send(self.time, Request { command, travel: self.travel });
         let mut outcome = (start, 0.0, LimitReport::default());
         let mut done = 0.0;
         while done < self.span {
@@ -58,14 +60,15 @@ impl Actuation<'_> {
             let until = if next < self.span - INSTANT { next } else { self.span };
             let mut powertrain = self.free;
             powertrain.travel = self.free.travel.narrowed_to(request.travel);
-            let (motion, jerk, report) =
-                powertrain.hold(request.command.at(0.0), outcome.0, until - done);
+            let (motion, jerk, report) = powertrain.hold(request.command, outcome.0, until - done);
             outcome = (motion, jerk, outcome.2.with_share(report, (until - done) / self.span));
             done = until;
         }
         outcome
     }
+}
 
+impl Actuation<'_, Cubic> {
     /// Integrates the loop that `close` makes around the vehicle. On failure nothing has changed.
     pub fn integrate<const N: usize, S: Loop<N>>(
         &mut self,
@@ -90,7 +93,7 @@ impl Actuation<'_> {
     /// already.
     fn integrate_late<const N: usize, S: Loop<N>>(
         &self,
-        line: &mut DelayLine,
+        line: &mut DelayLine<Cubic>,
         close: impl Fn(Powertrain) -> S,
         start: &[f64; N],
     ) -> Result<Integrated<N>, TooStiff> {

@@ -33,6 +33,7 @@ impl<T: Real> Cubic<T> {
 }
 
 impl Cubic {
+    #[inline]
     pub fn line(start: f64, end: f64, span: f64) -> Self {
         Self([start, (end - start) / span, 0.0, 0.0])
     }
@@ -43,17 +44,20 @@ impl Cubic {
     }
 
     /// Value and slope.
+    #[inline]
     pub fn tangent(&self, time: f64) -> (f64, f64) {
         let [_, c1, c2, c3] = self.0;
         (self.at(time), c1 + time * (2.0 * c2 + 3.0 * c3 * time))
     }
 
+    #[inline]
     pub fn mean(&self, span: f64) -> f64 {
         let [c0, c1, c2, c3] = self.0;
         c0 + span * (c1 / 2.0 + span * (c2 / 3.0 + span * c3 / 4.0))
     }
 
     /// A value that it does not pass within `span` seconds: the largest of its Bézier points.
+    #[inline]
     pub fn upper_bound(&self, span: f64) -> f64 {
         if self.is_constant() {
             return self.0[0];
@@ -64,6 +68,7 @@ impl Cubic {
     }
 
     /// The same signal `delay` seconds later.
+    #[inline]
     pub fn delayed(self, delay: f64) -> Self {
         let [_, _, c2, c3] = self.0;
         let (value, slope) = self.tangent(-delay);
@@ -71,6 +76,7 @@ impl Cubic {
     }
 
     /// This signal plus a quadratic.
+    #[inline]
     pub fn plus(self, [c0, c1, c2]: [f64; 3]) -> Self {
         Self([self.0[0] + c0, self.0[1] + c1, self.0[2] + c2, self.0[3]])
     }
@@ -104,6 +110,7 @@ impl<T: Real> Track<T> {
 
 impl Track {
     /// The track of a vehicle that keeps its acceleration.
+    #[inline]
     pub fn onwards(Motion { position, speed, accel }: Motion, input: Cubic) -> Self {
         Self {
             position: Cubic([position, speed, 0.5 * accel, 0.0]),

@@ -2,61 +2,78 @@
 
 use super::cubic::Cubic;
 use super::plant::{Powertrain, Travel};
+use super::ring::Ring;
 use super::time::INSTANT;
-use std::collections::VecDeque;
 
 /// A continuous loop is integrated in steps no longer than its dead time, so a shorter one counts
 /// as this, s.
 const SHORTEST: f64 = 1e-4;
 
+/// How many requests are kept in place: those of a truck's dead time, at the usual control rate.
+const IN_PLACE: usize = 18;
+
+/// A number that is held, or a [`Cubic`] in the time since it was given.
+pub trait Command: Copy + Default + PartialEq {
+    fn is_constant(&self) -> bool;
+}
+
+impl Command for f64 {
+    #[inline(always)]
+    fn is_constant(&self) -> bool {
+        true
+    }
+}
+
+impl Command for Cubic {
+    #[inline(always)]
+    fn is_constant(&self) -> bool {
+        Cubic::is_constant(self)
+    }
+}
+
 /// What is asked of the engine from one moment until the next request.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Request {
-    /// In the time since the request was made.
-    pub command: Cubic,
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Request<C> {
+    pub command: C,
     /// What the guard, an event or a driver leaves of the actuator's travel.
     pub travel: Travel,
 }
 
 #[derive(Clone, Debug)]
-pub struct DelayLine {
+pub struct DelayLine<C> {
     delay: f64,
     /// Each with the time at which it was made. The first is the one that acts now.
-    requests: VecDeque<(f64, Request)>,
+    requests: Ring<(f64, Request<C>), IN_PLACE>,
 }
 
-impl DelayLine {
+impl<C: Command> DelayLine<C> {
     /// The command before time 0 is 0.
     pub fn new(delay: f64) -> Self {
-        let nothing = Request { command: Cubic::default(), travel: Travel::FREE };
-        Self { delay: delay.max(SHORTEST), requests: VecDeque::from([(-delay - 1.0, nothing)]) }
+        let mut requests = Ring::default();
+        requests.push_back((-delay - 1.0, Request::default()));
+        Self { delay: delay.max(SHORTEST), requests }
     }
 
     pub fn delay(&self) -> f64 {
         self.delay
     }
 
+    /// The same requests, for a controller that gives another kind of command.
+    pub fn converted<D: Command>(&self, convert: impl Fn(C) -> D) -> DelayLine<D> {
+        let mut requests = Ring::default();
+        for &(time, Request { command, travel }) in self.requests.iter() {
+            requests.push_back((time, Request { command: convert(command), travel }));
+        }
+        DelayLine { delay: self.delay, requests }
+    }
+
     #[inline]
-    pub fn send(&mut self, time: f64, request: Request) {
+    pub fn send(&mut self, time: f64, request: Request<C>) {
         if !request.command.is_constant()
             || self.requests.back().is_none_or(|last| last.1 != request)
         {
             self.requests.push_back((time, request));
         }
-    }
-
-    /// A bound on the commands that were given from `from` until `until`, which is now.
-    #[inline]
-    pub fn most_commanded(&self, from: f64, mut until: f64) -> f64 {
-        let mut most = f64::NEG_INFINITY;
-        for (time, request) in self.requests.iter().rev() {
-            most =
-                most.max(request.command.upper_bound(std::mem::replace(&mut until, *time) - time));
-            if *time <= from {
-                break;
-            }
-        }
-        most
     }
 
     /// Takes back what was sent from `time` on.
@@ -75,7 +92,7 @@ impl DelayLine {
     /// The request that acts `offset` seconds after `origin`, with the offsets at which it and the
     /// next one start to.
     #[inline]
-    pub fn due(&self, origin: f64, offset: f64) -> (&Request, [f64; 2]) {
+    pub fn due(&self, origin: f64, offset: f64) -> (&Request<C>, [f64; 2]) {
         let mut arrivals =
             self.requests.iter().map(|(time, request)| (request, (time - origin) + self.delay));
         let mut acting = arrivals.next().expect("the request that acts is never dropped");
@@ -87,9 +104,25 @@ impl DelayLine {
         }
         (acting.0, [acting.1, f64::INFINITY])
     }
+}
 
-    /// `free` under that request, and the offset at which the next one acts. Times inside the
-    /// result count from `origin`.
+impl DelayLine<Cubic> {
+    /// A bound on the commands that were given from `from` until `until`, which is now.
+    #[inline]
+    pub fn most_commanded(&self, from: f64, mut until: f64) -> f64 {
+        let mut most = f64::NEG_INFINITY;
+        for (time, request) in self.requests.iter().rev() {
+            most = most.max(request.command.upper_bound(until - time));
+            until = *time;
+            if *time <= from {
+                break;
+            }
+        }
+        most
+    }
+
+    /// `free` under the request that is due, and the offset at which the next one acts. Times
+    /// inside the result count from `origin`.
     pub fn acting(&self, free: &Powertrain, origin: f64, offset: f64) -> (Powertrain, f64) {
         let (request, [since, until]) = self.due(origin, offset);
         let mut powertrain = *free;

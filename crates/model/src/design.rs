@@ -51,6 +51,7 @@ impl Default for Design {
 }
 
 impl Design {
+    #[inline]
     pub fn dead_time(&self) -> f64 {
         self.dead_time.unwrap_or(0.0)
     }
@@ -160,6 +161,7 @@ impl Tunings {
         }
     }
 
+    #[inline]
     pub fn of(&self, leads: bool) -> &Tuning {
         if leads { &self.leader } else { &self.follower }
     }

@@ -6,15 +6,18 @@
 pub struct Grade(pub Vec<(f64, f64)>);
 
 impl Grade {
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    #[inline]
     pub fn slope(&self, position: f64) -> f64 {
         interpolate(&self.0, position)
     }
 
     /// The least and the greatest slope over a stretch.
+    #[inline]
     pub fn slopes(&self, stretch: std::ops::Range<f64>) -> [f64; 2] {
         let [first, last] =
             [stretch.start, stretch.end].map(|end| self.0.partition_point(|point| point.0 < end));
@@ -26,6 +29,7 @@ impl Grade {
     }
 
     /// The steepest descent and the steepest climb, both as positive slopes.
+    #[inline]
     pub fn steepest(&self) -> (f64, f64) {
         self.0
             .iter()
@@ -33,6 +37,7 @@ impl Grade {
     }
 
     /// Height above the first grade point.
+    #[inline]
     pub fn height(&self, position: f64) -> f64 {
         let Some(&first) = self.0.first() else { return 0.0 };
         let (mut height, mut last) = (0.0, first);
@@ -45,6 +50,7 @@ impl Grade {
 }
 
 /// The line through `points` at `x`, constant beyond their ends, and 0 if there are none.
+#[inline]
 pub fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
     let next = points.partition_point(|point| point.0 <= x);
     match (next.checked_sub(1).map(|last| points[last]), points.get(next)) {

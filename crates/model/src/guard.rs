@@ -73,6 +73,7 @@ impl Situation {
 
     /// The worst that can have come of a reading that is `age` seconds old: the car ahead has been
     /// braking ever since. The gap is from where this one is now to where that one was.
+    #[inline]
     pub fn after(self, age: f64) -> Self {
         if age == 0.0 {
             return self;
@@ -87,6 +88,7 @@ impl Situation {
     }
 
     /// Whether full braking from now on avoids the car ahead, whatever that does within its limit.
+    #[inline]
     pub fn is_safe(&self, limits: &Limits) -> bool {
         self.margin(self.accel, limits.lag, limits.brake).0 > 0.0
     }
@@ -120,6 +122,7 @@ impl Situation {
 }
 
 /// The worst-case stopping gap at a steady `speed`.
+#[inline]
 pub fn stopping_gap(limits: &Limits, speed: f64, ahead_brake: f64) -> f64 {
     let cruise = Situation { gap: 0.0, speed, accel: 0.0, ahead_speed: speed, ahead_brake };
     0.0 - cruise.margin(0.0, limits.lag, limits.brake).0
@@ -131,6 +134,7 @@ fn least_margin(limits: &Limits) -> f64 {
 }
 
 /// The margin that the guard aims to keep, so that it need not brake fully.
+#[inline]
 pub fn buffer(limits: &Limits, speed: f64, ahead_brake: f64) -> f64 {
     least_margin(limits) + 0.1 * stopping_gap(limits, speed, ahead_brake)
 }
@@ -146,6 +150,7 @@ pub struct Filter {
 }
 
 impl Filter {
+    #[inline]
     pub fn is_new(&self) -> bool {
         self.shortfall.is_none()
     }

@@ -4,8 +4,8 @@
 use super::grade::Grade;
 use super::guard::Limits;
 use super::plant::GRAVITY;
+use super::ring::Ring;
 use super::road_load::RoadLoad;
-use std::collections::VecDeque;
 
 /// A vehicle's acceleration still carries the slope of about this many seconds ago.
 const SLOPE_MEMORY: f64 = 4.0;
@@ -40,6 +40,7 @@ pub struct Local {
 
 /// The hardest that a vehicle at `speed` can slow down on the level, from its brakes and its road
 /// load.
+#[inline]
 pub fn hardest_braking(brake: f64, load: Option<&RoadLoad>, speed: f64) -> f64 {
     brake + load.map_or(0.0, |load| load.resistance(speed + SPEED_MEMORY, None))
 }
@@ -88,21 +89,24 @@ impl Told {
 pub struct OnTheWay {
     /// Each bound with the time until which it was being given. They fall from the first to the
     /// last.
-    bounds: VecDeque<(f64, f64)>,
+    bounds: Ring<(f64, f64), 18>,
 }
 
 impl OnTheWay {
+    #[inline]
     pub fn note(&mut self, until: f64, bound: f64) {
         while self.bounds.pop_back_if(|last| last.1 <= bound).is_some() {}
         self.bounds.push_back((until, bound));
     }
 
     /// Over every command that it has not yet forgotten.
+    #[inline]
     pub fn most(&self) -> f64 {
         self.bounds.front().map_or(f64::NEG_INFINITY, |first| first.1)
     }
 
     /// Over the commands given after `time`.
+    #[inline]
     pub fn most_since(&mut self, time: f64) -> f64 {
         while self.bounds.pop_front_if(|first| first.0 <= time + 1e-7).is_some() {}
         self.most()

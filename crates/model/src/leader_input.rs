@@ -39,6 +39,7 @@ impl Drive {
     }
 
     /// The mean of u_in over any stretch of time.
+    #[inline]
     pub fn mean(&self, start: f64, span: f64) -> f64 {
         let end = start + span;
         let mut change = 0.0;
@@ -53,12 +54,14 @@ impl Drive {
     }
 
     /// The first time after `time` at which u_in jumps.
+    #[inline]
     pub fn next_jump(&self, time: f64) -> Option<f64> {
         let Self::Steps(steps) = self else { return None };
         steps.get(steps.partition_point(|step| step.0 <= time + INSTANT)).map(|step| step.0)
     }
 
     /// Whether it is a trace that stands still from `time` until just after.
+    #[inline]
     pub fn stands_at(&self, time: f64) -> bool {
         matches!(self, Self::Trace(trace) if trace.smoothed(time)[0].max(trace.smoothed(time + 0.5)[0]) < 1e-3)
     }
@@ -86,6 +89,7 @@ impl Drive {
     }
 
     /// The hardest that a nominal leader brakes under it before `end`.
+    #[inline]
     pub fn hardest_braking(&self, end: f64) -> f64 {
         match self {
             Self::Steps(steps) => {
@@ -97,6 +101,7 @@ impl Drive {
     }
 
     /// The longest slice over which a cubic describes u_in well.
+    #[inline]
     pub fn longest_slice(&self) -> f64 {
         match self {
             Self::Sine { frequency, .. } => 0.03 / frequency,

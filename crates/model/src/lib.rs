@@ -19,6 +19,7 @@ pub mod nominal;
 pub mod plant;
 pub mod random;
 pub mod real;
+pub mod ring;
 pub mod road_load;
 pub mod simd;
 pub mod spacing;

@@ -39,12 +39,14 @@ impl<T: Real> LimitReport<T> {
 }
 
 impl LimitReport {
+    #[inline]
     pub fn either(self) -> f64 {
         self.lower.max(self.upper)
     }
 
     /// Adds the report of a further `share` of a period. A mean, unlike a maximum, does not depend
     /// on the tick.
+    #[inline]
     pub fn with_share(self, other: Self, share: f64) -> Self {
         Self {
             lower: (self.lower + share * other.lower).min(1.0),
@@ -52,6 +54,7 @@ impl LimitReport {
         }
     }
 
+    #[inline]
     pub fn merged(self, other: Self) -> Self {
         Self { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
     }
@@ -66,6 +69,7 @@ pub struct LimitGate {
 impl LimitGate {
     /// The share that counts of `surplus`: how much more the vehicle did in the last period than it
     /// was asked to, m/s².
+    #[inline]
     pub fn counted(&mut self, report: LimitReport, surplus: f64, period: f64) -> f64 {
         self.trend += period / (TREND_LAG + period) * (surplus - self.trend);
         let doubt = |trend: f64| ((DOUBT[1] - trend) / (DOUBT[1] - DOUBT[0])).clamp(0.0, 1.0);

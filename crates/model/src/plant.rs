@@ -83,10 +83,17 @@ pub struct Travel {
     pub highest: f64,
 }
 
+impl Default for Travel {
+    fn default() -> Self {
+        Self::FREE
+    }
+}
+
 impl Travel {
     pub const FREE: Self = Self { lowest: f64::NEG_INFINITY, highest: f64::INFINITY };
 
     /// The actuator is held here, whatever the command.
+    #[inline]
     pub fn held_at(accel: f64) -> Self {
         Self { lowest: accel, highest: accel }
     }
@@ -117,6 +124,7 @@ pub struct Powertrain {
 
 impl Powertrain {
     /// The paper's plant, to which limits and a load can be added.
+    #[inline]
     pub fn ideal(engine: &Engine) -> Self {
         Self {
             ideal: Unlimited::new(engine),
@@ -130,11 +138,13 @@ impl Powertrain {
     }
 
     /// The travel that `command` asks for.
+    #[inline]
     pub fn asked(&self, command: f64) -> f64 {
         self.ideal.efficiency * command + self.assist
     }
 
     /// The command that asks for `travel`.
+    #[inline]
     pub fn command_for(&self, travel: f64) -> f64 {
         (travel - self.assist) / self.ideal.efficiency
     }

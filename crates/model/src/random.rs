@@ -29,11 +29,13 @@ pub fn stream(seed: u64, purpose: Purpose, owner: u64) -> Stream {
 }
 
 /// A draw from `low..=high`; the two may be equal.
+#[inline]
 pub fn uniform(stream: &mut Stream, (low, high): (f64, f64)) -> f64 {
     low + (high - low) * rand::Rng::random::<f64>(stream)
 }
 
 /// A standard normal draw, cut off at ±3 so that the guard can allow for it.
+#[inline]
 pub fn bounded_normal(stream: &mut Stream) -> f64 {
     rand::Rng::sample::<f64, _>(stream, rand_distr::StandardNormal).clamp(-3.0, 3.0)
 }

@@ -66,6 +66,7 @@ impl RoadLoad {
     /// The most acceleration that the engine's power gives, before any load. `gain` is the speed
     /// that the vehicle gains within its engine's lag. The pull must fall that much sooner, or the
     /// wheels would get more than the power.
+    #[inline]
     pub fn most_pull(&self, speed: f64, gain: f64) -> f64 {
         let speed = speed.max(CRAWL);
         self.power / (self.mass * speed) * (1.0 - gain / speed).clamp(0.3, 1.5)

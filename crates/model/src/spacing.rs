@@ -87,6 +87,7 @@ fn slack_change(slack: f64, rate: f64, [speed, accel]: [f64; 2], pace: &Pace, br
 impl Spacing {
     /// Takes the present gap as the wanted one. `room` is the gap beyond r, and `wanted` what the
     /// law asks beyond r.
+    #[inline]
     pub fn from_present(room: f64, wanted: f64, relative_speed: f64) -> Self {
         if room > wanted {
             Self { slack: room - wanted, slack_rate: relative_speed, ..Self::default() }
@@ -100,6 +101,7 @@ impl Spacing {
 
     /// Keeps the gap in force unchanged while the law's own changes from `before` to `after` (both
     /// beyond r).
+    #[inline]
     pub fn carry_over(&mut self, before: f64, after: f64) {
         let present = Self::from_present(before * (1.0 - self.squeeze), after, 0.0);
         let shared = self.shared || self.squeeze < 0.05;
@@ -112,17 +114,20 @@ impl Spacing {
         };
     }
 
+    #[inline]
     pub fn slack(&self) -> f64 {
         self.slack - self.give
     }
 
     /// How much faster the phantom goes than the car ahead.
+    #[inline]
     pub fn closing_speed(&self) -> f64 {
         -self.slack_rate
     }
 
     /// Notes the spacing `error` of a follower that is `held_back` by a limit, from 0 to 1. A law
     /// with no integrator needs an error to carry a load, and has to keep that much.
+    #[inline]
     pub fn note_error(&mut self, error: f64, held_back: f64) {
         self.needed_error += (1.0 - held_back) * (error - self.needed_error);
     }
@@ -130,12 +135,14 @@ impl Spacing {
     /// Lets the phantom wait for a follower that is `error` metres behind it and losing
     /// `error_rate` more each second. The law then has no large error to wind up on, and the
     /// distance is made good at the phantom's pace.
+    #[inline]
     pub fn wait_for_follower(&mut self, error: f64, error_rate: f64, span: f64) {
         let (least, most) = TOLERATED_ERROR;
         self.fall_back(error - self.needed_error.clamp(least, most), error_rate, span);
     }
 
     /// The same for a follower that could keep up, but only by racing.
+    #[inline]
     pub fn spare_follower(&mut self, error: f64, span: f64) {
         self.fall_back(error - TOLERATED_ERROR.0, 0.0, span);
     }
@@ -189,6 +196,7 @@ impl Spacing {
     }
 
     /// Advances by `span`, and returns the phantom to follow over it.
+    #[inline]
     pub fn advance(&mut self, ahead: &Track, pace: &Pace, span: f64) -> Track {
         if self.squeeze != 0.0 {
             self.fade_squeeze(pace, span);

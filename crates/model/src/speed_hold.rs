@@ -19,11 +19,13 @@ const LEARNING_RATE: f64 = 0.4;
 const CALM: f64 = 0.7;
 
 /// What to add to u_in so that a leader that would settle at `settling` comes to `wanted`.
+#[inline]
 pub fn correction(wanted: f64, settling: f64) -> f64 {
     (GAIN * (wanted - settling)).clamp(-MOST_ACCEL, MOST_ACCEL)
 }
 
 /// The speed at which a nominal leader settles if u_in is zero from now on.
+#[inline]
 pub fn settling_speed(design: &Design, speed: f64, accel: f64, input: f64) -> f64 {
     speed + design.tau * accel + (design.h + design.dead_time()) * input
 }
@@ -39,6 +41,7 @@ pub struct LoadEstimate {
 
 impl LoadEstimate {
     /// Takes in what has been measured `period` seconds after the last update.
+    #[inline]
     pub fn update(
         &mut self,
         design: &Design,

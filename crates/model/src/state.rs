@@ -13,6 +13,7 @@ pub struct Motion<T = f64> {
 }
 
 impl Motion {
+    #[inline]
     pub fn steady(position: f64, speed: f64) -> Self {
         Self { position, speed, accel: 0.0 }
     }
@@ -21,8 +22,13 @@ impl Motion {
     /// `tau`.
     #[inline]
     pub fn lagging(self, target: f64, tau: f64, span: f64) -> Self {
+        self.lagging_by(target, tau, span, lag_share(span, tau))
+    }
+
+    /// The same, where the share of the lag that has `settled` by then is known.
+    #[inline]
+    pub fn lagging_by(self, target: f64, tau: f64, span: f64, settled: f64) -> Self {
         let excess = self.accel - target;
-        let settled = lag_share(span, tau);
         Self {
             position: self.position
                 + span * (self.speed + 0.5 * target * span)

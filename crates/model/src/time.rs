@@ -8,6 +8,7 @@ pub const INSTANT: f64 = 1e-9;
 pub const USUAL_PERIOD: f64 = 0.02;
 
 /// A time without the rounding noise of `tick · dt`.
+#[inline]
 pub fn rounded_time(time: f64) -> f64 {
     (time * 1e9).round() / 1e9
 }

@@ -13,6 +13,7 @@ use super::validate;
 use super::vehicle_setup::VehicleSetup;
 use headway_base::error::Result;
 use headway_model::bounds::damper;
+use headway_model::control::cadence::Cadence;
 use headway_model::control::robust::Caps;
 use headway_model::design::{Tunings, Weights};
 use headway_model::time::DRIVER_LAG;
@@ -52,7 +53,7 @@ pub fn settings(
         damper_caps: None,
         observer: file.observer,
         control_rate: file.settled_control_rate(),
-        period: file.period(),
+        cadence: Cadence::new(&file.design, file.period()),
         guard: file.guard,
         overtake: file.overtake,
         start: file.start,
@@ -81,7 +82,7 @@ fn damper_caps(plan: &Plan) -> Option<Caps> {
         setup.has_barrier() && setup.has_inner_loop() && !plan.is_prompt(setup)
     };
     let capped = (late && plan.has_automated_flows()) || plan.vehicles.iter().any(needs_caps);
-    capped.then(|| damper::caps(&plan.design, &plan.tunings, plan.period))
+    capped.then(|| damper::caps(&plan.design, &plan.tunings, plan.cadence.period))
 }
 
 impl Scene {

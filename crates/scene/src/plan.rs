@@ -9,6 +9,7 @@ use super::preset::Preset;
 use super::trace::Recorded;
 use super::vehicle_setup::VehicleSetup;
 use headway_base::error::Error;
+use headway_model::control::cadence::Cadence;
 use headway_model::control::observer::Observer;
 use headway_model::control::robust::{Caps, Robust};
 use headway_model::design::{Design, Tunings, Weights};
@@ -34,8 +35,8 @@ pub struct Plan {
     pub damper_caps: Option<Caps>,
     pub observer: Observer,
     pub control_rate: Option<f64>,
-    /// The time from one sample to the next, of whatever works on samples.
-    pub period: f64,
+    /// Of whatever works on samples.
+    pub cadence: Cadence,
     pub guard: bool,
     pub overtake: bool,
     pub start: Start,

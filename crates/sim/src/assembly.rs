@@ -12,19 +12,18 @@ use super::world::sensors::Sensors;
 use super::world::trail::Trail;
 use super::world::vehicle::{
     Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Decider, Following, GapKeeper, Guard,
-    Inner, Law, Mass, Output, Override, OwnDecider, Plant, Prescribed, Role, Sampled, SinceSample,
+    Inner, Law, Mass, Output, Override, OwnDecider, Plant, Prescribed, Role, Sampled,
 };
 use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
 use headway_model::control::engine_estimator::Prior;
+use headway_model::control::inner_loop::InnerLoop;
 use headway_model::control::observer::ObserverLoop;
 use headway_model::control::own::AnyController;
 use headway_model::control::paper::Adaptation;
 use headway_model::control::reaction::Reaction;
 use headway_model::control::robust::RobustLoop;
-use headway_model::control::sampled::{
-    Addition, InnerLoop, SampledBaseline, SampledController, SampledLaw,
-};
+use headway_model::control::sampled::{SampledBaseline, SampledLaw};
 use headway_model::control::sampled_paper::SampledAdaptation;
 use headway_model::cubic::Cubic;
 use headway_model::dead_time::DelayLine;
@@ -100,7 +99,8 @@ vehicle! {
         driver: Driver,
         background: Background,
         actuator: Actuator,
-        late: DeadTime,
+        late: DeadTime<Cubic>,
+        held_late: DeadTime<f64>,
         mass: Mass,
         sensors: Sensors,
         trail: Trail,
@@ -145,7 +145,8 @@ fn damper(plan: &Plan) -> Adaptation {
     Adaptation { barrier: 1.0, damping: Some(plan.robust.damping), gain_limit, ..Adaptation::NONE }
 }
 
-fn inner_loop(plan: &Plan, setup: &VehicleSetup) -> Box<dyn InnerLoop> {
+fn inner_loop(plan: &Plan, setup: &VehicleSetup) -> InnerLoop {
+    let period = plan.cadence.period;
     let design = &plan.design;
     let dead_time = design.dead_time();
     match setup.controller {
@@ -157,13 +158,19 @@ fn inner_loop(plan: &Plan, setup: &VehicleSetup) -> Box<dyn InnerLoop> {
                 loaded: is_loaded(plan, setup),
             };
             let caps = plan.damper_caps.filter(|_| !plan.is_prompt(setup));
-            Box::new(RobustLoop::new(plan.robust, prior, caps, design.leader_feedback))
+            InnerLoop::Robust(RobustLoop::new(
+                plan.robust,
+                prior,
+                caps,
+                design.leader_feedback,
+                period,
+            ))
         }
         ControllerKind::Observer => {
-            let lag = plan.observer.settled_lag(dead_time, plan.period, plan.is_prompt(setup));
-            Box::new(ObserverLoop::new(lag, dead_time))
+            let lag = plan.observer.settled_lag(dead_time, period, plan.is_prompt(setup));
+            InnerLoop::Observer(ObserverLoop::new(lag, dead_time, period))
         }
-        _ => Box::new(SampledAdaptation::new(adaptation(plan, setup))),
+        _ => InnerLoop::Paper(SampledAdaptation::new(adaptation(plan, setup), period)),
     }
 }
 
@@ -268,7 +275,7 @@ impl Vehicle {
                 told: setup.told,
                 on_the_way,
                 least_climb,
-                watched: Vec::new(),
+                watched: Default::default(),
                 horizon: Filter::default(),
                 secured: true,
                 ceiling: f64::INFINITY,
@@ -280,43 +287,35 @@ impl Vehicle {
 
     /// Adds the part of its controller that works on samples, if it has one.
     fn fit_sampling(&mut self, plan: &Plan, setup: &VehicleSetup) {
-        let mut hold = |controller: Decider| {
-            let sampled =
-                Sampled { controller, held: 0.0, last_position: setup.position, lagged_accel: 0.0 };
-            self.sampled = Some(Box::new(sampled));
-        };
         if let Some(own) = &setup.own {
-            let decider = own
-                .controller
-                .as_deref()
-                .map(|controller| own_decider(plan, self.body.number, controller));
-            return decider.into_iter().for_each(hold);
+            if let Some(controller) = &own.controller {
+                self.hold_commands(own_decider(plan, self.body.number, &**controller));
+            }
+            return;
         }
         let sampled = plan.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
         if !sampled && !setup.has_inner_loop() {
             return;
         }
-        let inner = inner_loop(plan, setup);
         if let Some(estimator) = &mut self.estimator {
-            estimator.show(&inner.insight());
+            estimator.inner = Some(Box::new(inner_loop(plan, setup)));
             if setup.controller == ControllerKind::Robust && plan.is_prompt(setup) {
                 estimator.adaptation = damper(plan);
             }
         }
-        if !sampled {
-            let since_sample = SinceSample::default();
-            self.inner = Some(Box::new(Inner {
-                controller: inner,
-                addition: Addition::default(),
-                since_sample,
-            }));
-            return;
+        match &setup.law {
+            _ if !sampled => self.inner = Some(Box::default()),
+            Some(law) => self.hold_commands(Decider::Law(SampledLaw::new(law.clone()))),
+            None => self.hold_commands(Decider::Baseline(SampledBaseline::default())),
         }
-        let controller: Box<dyn SampledController> = match &setup.law {
-            Some(law) => Box::new(SampledLaw::new(law.clone(), plan.design.h)),
-            None => Box::new(SampledBaseline::new(plan.tunings.clone(), inner)),
-        };
-        hold(Decider::BuiltIn(controller));
+    }
+
+    /// Gives it a controller whose command holds from one sample to the next.
+    fn hold_commands(&mut self, controller: Decider) {
+        let last_position = self.plant.motion.position;
+        self.sampled =
+            Some(Box::new(Sampled { controller, held: 0.0, last_position, lagged_accel: 0.0 }));
+        self.held_late = self.late.take().map(|late| Box::new(DeadTime(late.0.converted(|_| 0.0))));
     }
 
     pub fn listed(plan: &Plan, platoon: &PlatoonSetup, number: usize) -> Self {
@@ -409,6 +408,15 @@ impl Vehicle {
                 brake_hold: None,
                 ..self
             };
+        }
+        if fresh.held_late.is_some()
+            && let Some(late) = self.late.take()
+        {
+            self.held_late = Some(Box::new(DeadTime(late.0.converted(|command| command.at(0.0)))));
+        } else if fresh.late.is_some()
+            && let Some(late) = self.held_late.take()
+        {
+            self.late = Some(Box::new(DeadTime(late.0.converted(Cubic::constant))));
         }
         self.completed_by(fresh)
     }

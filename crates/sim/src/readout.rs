@@ -54,7 +54,7 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
         let (body, plant, following, output, lane) =
             vehicle.components::<(&Body, &Plant, &Following, &Output, &Lane)>();
         let estimator = vehicle.get::<AdaptiveEstimator>();
-        let estimates = estimator.and_then(|estimator| estimator.estimates);
+        let estimates = estimator.and_then(|estimator| estimator.estimates());
         let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number));
         let following_ghost = ghost.filter(|_| !following.leads);
         let follows = following.ahead.is_some() && !following.leads;
@@ -84,13 +84,15 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             gap: following.ahead.map(gap),
             spacing_error: (follows && !replayed && !driven).then_some(following.spacing_error),
             command: output.command,
-            tracking_error: estimator.map(|estimator| estimator.norm),
+            tracking_error: estimator.map(|estimator| estimator.learnt.norm),
             follows,
             baseline: output.input,
-            reference_speed: estimator.map(|estimator| motion.speed - estimator.state.error.speed),
-            reference_lead: estimator
-                .map(|estimator| estimator.state.error.spacing + h * estimator.state.error.speed),
-            gains: estimator.map(|estimator| estimator.state.gains),
+            reference_speed: estimator
+                .map(|estimator| motion.speed - estimator.learnt.state.error.speed),
+            reference_lead: estimator.map(|estimator| {
+                estimator.learnt.state.error.spacing + h * estimator.learnt.state.error.speed
+            }),
+            gains: estimator.map(|estimator| estimator.learnt.state.gains),
             tau_estimate: estimates.map(|estimates| estimates.tau),
             efficiency_estimate: estimates.map(|estimates| estimates.efficiency),
             wheel_power: vehicle

@@ -5,13 +5,11 @@
 //! Each θ is taken to wander, as in a Kalman filter, so that what was learnt before a change of
 //! load is forgotten.
 
+use super::cadence::Cadence;
 use super::reference_car::{Own, SampleDelay};
-use crate::lag::lag_share;
 use crate::limit_report::LimitGate;
 use nalgebra::{Matrix3, Vector3};
 
-/// The filter is two lags of this length, s.
-const FILTER_LAG: f64 = 0.15;
 /// The box in which the estimates of τ, of Λ and of θ₃ are kept.
 pub const LAG_RANGE: (f64, f64) = (0.03, 2.0);
 pub const EFFICIENCY_RANGE: (f64, f64) = (0.2, 3.0);
@@ -72,13 +70,13 @@ pub struct EngineEstimator {
 
 impl EngineEstimator {
     /// It starts from the nominal vehicle.
-    pub fn new(prior: Prior) -> Self {
+    pub fn new(prior: Prior, period: f64) -> Self {
         let mut estimator = Self {
             prior,
             theta: Vector3::new(prior.tau, 1.0, 0.0),
             covariance: Matrix3::from_diagonal(&FIRST_VARIANCE.into()),
             last_accel: None,
-            delays: Default::default(),
+            delays: SampleDelay::new(prior.dead_time, period),
             filters: Default::default(),
             gate: LimitGate::default(),
         };
@@ -106,10 +104,10 @@ impl EngineEstimator {
 
     /// Takes in one period: the mean `command` over it, and the mean jerk and acceleration that
     /// were `asked` for.
-    pub fn update(&mut self, own: &Own, command: f64, asked: [f64; 2], period: f64) {
+    pub fn update(&mut self, own: &Own, command: f64, asked: [f64; 2], cadence: &Cadence) {
+        let period = cadence.period;
         let given = [command, asked[0], asked[1]];
-        let [command, asked_jerk, asked_accel] =
-            self.delays.pass(given, self.prior.dead_time, period);
+        let [command, asked_jerk, asked_accel] = self.delays.pass(given);
         let Some(before) = self.last_accel.replace(own.accel) else { return };
         let jerk = (own.accel - before) / period;
         let accel = 0.5 * (own.accel + before);
@@ -119,9 +117,8 @@ impl EngineEstimator {
         let counted = self.gate.counted(own.limits, explains - command, period);
         let signals =
             [explains + counted * (command - explains), asked_jerk, asked_accel, jerk, accel];
-        let share = lag_share(period, FILTER_LAG);
         let [command, asked_jerk, asked_accel, jerk, accel] =
-            std::array::from_fn(|i| self.filters[i].pass(signals[i], share));
+            std::array::from_fn(|i| self.filters[i].pass(signals[i], cadence.filter));
 
         // Noise and hills move the vehicle too, but only a manoeuvre that was asked for shows its
         // engine.

@@ -43,18 +43,21 @@ impl Idm {
         self.min_gap + dynamic.max(0.0)
     }
 
+    #[inline]
     pub fn acceleration(&self, speed: f64, gap: f64, ahead_speed: f64) -> f64 {
         let crowding = self.wanted_gap(speed, ahead_speed) / gap.max(0.01);
         (self.accel * (self.freedom(speed) - crowding * crowding)).max(-HARDEST_BRAKING)
     }
 
     /// The gap at which the vehicle ahead makes the driver brake at `decel`.
+    #[inline]
     pub fn gap_for_braking(&self, speed: f64, ahead_speed: f64, decel: f64) -> f64 {
         self.wanted_gap(speed, ahead_speed)
             / (self.freedom(speed).max(0.0) + decel / self.accel).sqrt()
     }
 
     /// The speed at which the driver rests with this `gap`.
+    #[inline]
     pub fn steady_speed(&self, gap: f64) -> f64 {
         (1..=20).fold(0.0, |speed, halving| {
             let faster = speed + self.desired_speed / f64::from(1 << halving);

@@ -86,6 +86,7 @@ pub struct Sensed<'a> {
 }
 
 impl Sensed<'_> {
+    #[inline]
     pub fn at(&self, time: f64, Motion { position, speed, accel }: Motion) -> Surroundings {
         Surroundings {
             speed,
@@ -110,10 +111,12 @@ pub struct Commanded<F> {
     pub actuator: Powertrain,
 }
 
+#[inline]
 pub fn pack(motion: Motion) -> [f64; 3] {
     [motion.position, motion.speed, motion.accel]
 }
 
+#[inline]
 pub fn unpack([position, speed, accel]: [f64; 3]) -> Motion {
     Motion { position, speed, accel }
 }

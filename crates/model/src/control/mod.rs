@@ -2,14 +2,17 @@
 //!
 //! A [`ControlLaw`] turns what a follower senses straight into a command. The paper's controller
 //! has states, and is integrated with its vehicle as one [`paper::ClosedLoop`]. Either can instead
-//! run at a fixed rate, as a [`sampled::SampledController`]. An [`own::Controller`] is the user's.
+//! run at a fixed rate, in [`sampled`]. An [`own::Controller`] is the user's.
 
 mod acc;
 pub mod baseline;
+pub mod cadence;
 mod consensus;
 pub mod engine_estimator;
 mod flatbed;
 mod idm;
+pub mod inner_loop;
+pub mod inner_signals;
 pub mod law;
 pub mod observer;
 pub mod on_radio;

@@ -4,9 +4,10 @@
 //! command = u − ((τ̄s + 1) a − command(t − φ̄)) / (T s + 1). It learns nothing of the engine, and
 //! has no barrier. Its reference car runs only so that its tracking error can be compared.
 
+use super::cadence::Cadence;
+use super::inner_signals::{Addition, InnerSeen, Learnt};
 use super::reference_car::{ReferenceCar, SampleDelay};
-use super::sampled::{Addition, InnerLoop, InnerSeen, Insight};
-use crate::design::Tunings;
+use crate::design::Tuning;
 use crate::lag::lag_share;
 use crate::limit_report::LimitGate;
 use serde::{Deserialize, Serialize};
@@ -30,60 +31,53 @@ impl Observer {
 
 #[derive(Clone)]
 pub struct ObserverLoop {
-    lag: f64,
-    dead_time: f64,
+    /// The share of a step that its filter covers in one period.
+    filter: f64,
     /// How much more the vehicle does than a nominal one would under the same command.
     disturbance: f64,
     command: SampleDelay<1>,
     last_accel: Option<f64>,
     gate: LimitGate,
     reference: ReferenceCar,
-    insight: Insight,
 }
 
 impl ObserverLoop {
-    pub fn new(lag: f64, dead_time: f64) -> Self {
+    pub fn new(lag: f64, dead_time: f64, period: f64) -> Self {
         Self {
-            lag,
-            dead_time,
+            filter: lag_share(period, lag),
             disturbance: 0.0,
-            command: SampleDelay::default(),
+            command: SampleDelay::new(dead_time, period),
             last_accel: None,
             gate: LimitGate::default(),
-            reference: ReferenceCar::new(dead_time),
-            insight: Insight::default(),
+            reference: ReferenceCar::new(dead_time, period),
         }
     }
-}
 
-impl InnerLoop for ObserverLoop {
-    fn step(&mut self, tunings: &Tunings, seen: &InnerSeen, period: f64) -> Addition {
-        let tuning = tunings.of(seen.leads);
-        let [command] = self.command.pass([seen.last_command], self.dead_time, period);
+    pub fn step(
+        &mut self,
+        learnt: &mut Learnt,
+        tuning: &Tuning,
+        seen: &InnerSeen,
+        cadence: &Cadence,
+    ) -> Addition {
+        let period = cadence.period;
+        let [command] = self.command.pass([seen.last_command]);
         let accel = seen.own.accel;
         if let Some(before) = self.last_accel.replace(accel) {
-            let explains = before + (accel - before) / lag_share(period, tuning.tau);
+            let explains = before + (accel - before) / cadence.engine;
             let surplus = explains - command - self.disturbance;
             // What a limit has withheld is no disturbance, or the estimate would wind up.
             let counted = self.gate.counted(seen.own.limits, surplus, period);
-            self.disturbance += lag_share(period, self.lag) * counted * surplus;
+            self.disturbance += self.filter * counted * surplus;
         }
-        self.reference.advance(tuning, seen.leads, seen.own, seen.last_input, period);
-        self.insight.state.error = self.reference.error;
-        self.insight.norm = tuning.weigh(self.reference.error).0;
+        self.reference.advance(tuning, seen.leads, seen.own, seen.last_input, cadence);
+        learnt.state.error = self.reference.error;
+        learnt.norm = tuning.weigh(self.reference.error).0;
         Addition { offset: -self.disturbance, ..Addition::default() }
     }
 
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         self.reference.restart();
         self.last_accel = None;
-    }
-
-    fn insight(&self) -> Insight {
-        self.insight
-    }
-
-    fn duplicate(&self) -> Box<dyn InnerLoop> {
-        Box::new(self.clone())
     }
 }

@@ -16,6 +16,7 @@ pub struct Fade {
 }
 
 impl Fade {
+    #[inline]
     pub fn blend(self, command: f64) -> f64 {
         self.share * self.accel + (1.0 - self.share) * command
     }
@@ -29,11 +30,13 @@ pub struct Reaction {
 }
 
 impl Reaction {
+    #[inline]
     pub fn after_driver(accel: f64) -> Self {
         Self { pending: VecDeque::new(), fade: Fade { share: 1.0, accel } }
     }
 
     /// The fade that holds for the next `span` seconds.
+    #[inline]
     pub fn fade(&mut self, span: f64) -> Fade {
         let now = self.fade;
         self.fade.share = (now.share - span / FADE_TIME).max(0.0);
@@ -42,6 +45,7 @@ impl Reaction {
 
     /// Notes what was `decided` at `time`, and returns the command that is made over the next
     /// `span` seconds.
+    #[inline]
     pub fn delay(&mut self, time: f64, decided: f64, reaction_time: f64, span: f64) -> Cubic {
         self.pending.push_back((time, decided));
         while self.pending.get(1).is_some_and(|second| second.0 <= time - reaction_time) {

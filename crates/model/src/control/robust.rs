@@ -8,11 +8,11 @@
 //! continuous loop in [`super::paper`]. Otherwise all of it is worked out here at each sample.
 //! `docs/robust.md` has the proof and the reasons.
 
-use super::engine_estimator::{EngineEstimator, Prior};
+use super::cadence::Cadence;
+use super::engine_estimator::{EngineEstimator, Estimates, Prior};
+use super::inner_signals::{Addition, InnerSeen, Learnt};
 use super::reference_car::ReferenceCar;
-use super::sampled::{Addition, InnerLoop, InnerSeen, Insight};
-use crate::design::{Tuning, Tunings};
-use crate::lag::lag_share;
+use crate::design::Tuning;
 use crate::state::StateVector;
 use serde::{Deserialize, Serialize};
 
@@ -49,7 +49,6 @@ pub struct RobustLoop {
     model_accel: f64,
     /// Whether the model has to be put where the vehicle is.
     restarted: bool,
-    insight: Insight,
 }
 
 impl RobustLoop {
@@ -58,15 +57,14 @@ impl RobustLoop {
         prior: Prior,
         caps: Option<Caps>,
         [on_speed, on_accel, _]: [f64; 3],
+        period: f64,
     ) -> Self {
-        let estimator = EngineEstimator::new(prior);
         Self {
             damping: settings.damping,
             caps,
             leader_feedback: [on_speed, on_accel],
-            insight: Insight { estimates: Some(estimator.estimates()), ..Insight::default() },
-            estimator,
-            reference: ReferenceCar::new(prior.dead_time),
+            estimator: EngineEstimator::new(prior, period),
+            reference: ReferenceCar::new(prior.dead_time, period),
             model_accel: 0.0,
             restarted: false,
         }
@@ -74,21 +72,28 @@ impl RobustLoop {
 
     /// Advances the nominal engine over the period just past, and returns its mean jerk and
     /// acceleration.
-    fn advance_model(&mut self, tuning: &Tuning, seen: &InnerSeen, period: f64) -> [f64; 2] {
+    fn advance_model(&mut self, seen: &InnerSeen, cadence: &Cadence) -> [f64; 2] {
         if std::mem::take(&mut self.restarted) {
             self.model_accel = seen.own.accel;
         }
-        let change = lag_share(period, tuning.tau) * (seen.last_input - self.model_accel);
+        let change = cadence.engine * (seen.last_input - self.model_accel);
         self.model_accel += change;
-        [change / period, self.model_accel - 0.5 * change]
+        [change / cadence.period, self.model_accel - 0.5 * change]
     }
 
     /// The capped damper's part of the command.
-    fn damp(&mut self, caps: Caps, tuning: &Tuning, seen: &InnerSeen, period: f64) -> f64 {
-        self.reference.advance(tuning, seen.leads, seen.own, seen.last_input, period);
+    fn damp(
+        &mut self,
+        learnt: &mut Learnt,
+        caps: Caps,
+        tuning: &Tuning,
+        seen: &InnerSeen,
+        cadence: &Cadence,
+    ) -> f64 {
+        self.reference.advance(tuning, seen.leads, seen.own, seen.last_input, cadence);
         let (norm, along_input) = tuning.weigh(self.reference.error);
-        self.insight.state.error = self.reference.error;
-        self.insight.norm = norm;
+        learnt.state.error = self.reference.error;
+        learnt.norm = norm;
         // The leader does without A_c, which is too fast for a dead time, so the damper is all the
         // feedback that it has.
         let gain = if seen.leads {
@@ -100,46 +105,45 @@ impl RobustLoop {
         };
         -gain * along_input
     }
-}
 
-impl InnerLoop for RobustLoop {
-    fn step(&mut self, tunings: &Tunings, seen: &InnerSeen, period: f64) -> Addition {
-        let tuning = tunings.of(seen.leads);
-        let asked = self.advance_model(tuning, seen, period);
-        self.estimator.update(&seen.own, seen.last_command, asked, period);
+    pub fn step(
+        &mut self,
+        learnt: &mut Learnt,
+        tuning: &Tuning,
+        seen: &InnerSeen,
+        cadence: &Cadence,
+    ) -> Addition {
+        let asked = self.advance_model(seen, cadence);
+        self.estimator.update(&seen.own, seen.last_command, asked, cadence);
         let [per_jerk, per_accel, load] = self.estimator.theta();
         let ratio = per_jerk * tuning.per_tau;
         let gains =
             StateVector { accel: per_accel - ratio, input: ratio - 1.0, ..StateVector::default() };
-        self.insight.state.gains = gains;
-        self.insight.estimates = Some(self.estimator.estimates());
+        learnt.state.gains = gains;
         let Some(caps) = self.caps else {
             let [on_speed, on_accel] = self.leader_feedback;
             return Addition {
                 gains,
                 offset: load,
                 feedback: [on_speed, on_accel + tuning.per_tau].map(|gain| per_jerk * gain),
+                reached_barrier: false,
             };
         };
         // k̂_a acts on the model's acceleration and not on the measured one, which is late and
         // noisy. So the estimates close no loop, and only the damper needs a margin.
-        let coming = self.model_accel
-            + lag_share(0.5 * period, tuning.tau) * (seen.state.input - self.model_accel);
-        let offset = gains.accel * coming + load + self.damp(caps, tuning, seen, period);
+        let coming =
+            self.model_accel + cadence.engine_by_half * (seen.state.input - self.model_accel);
+        let offset = gains.accel * coming + load + self.damp(learnt, caps, tuning, seen, cadence);
         Addition { gains: StateVector { accel: 0.0, ..gains }, offset, ..Addition::default() }
     }
 
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         self.reference.restart();
         self.estimator.interrupt();
         self.restarted = true;
     }
 
-    fn insight(&self) -> Insight {
-        self.insight
-    }
-
-    fn duplicate(&self) -> Box<dyn InnerLoop> {
-        Box::new(self.clone())
+    pub fn estimates(&self) -> Estimates {
+        self.estimator.estimates()
     }
 }

@@ -9,6 +9,7 @@ use crate::world::sensors::Sensors;
 use crate::world::tracks::{Tracks, Visible};
 use crate::world::vehicle::{Actuator, Body, DeadTime, Following, Guard, Output, Override};
 use bevy_ecs::prelude::*;
+use headway_model::cubic::Cubic;
 use headway_model::guard::{Filter, Situation};
 use headway_model::state::Motion;
 use headway_scene::file::Radar;
@@ -111,7 +112,7 @@ pub fn set_ceilings(
 /// accelerate.
 pub fn remember_commands(
     clock: Res<Clock>,
-    mut vehicles: Query<(&Actuator, &Output, Option<&DeadTime>, &mut Guard)>,
+    mut vehicles: Query<(&Actuator, &Output, Option<&DeadTime<Cubic>>, &mut Guard)>,
 ) {
     for (actuator, output, late, mut guard) in &mut vehicles {
         let told = guard.told;

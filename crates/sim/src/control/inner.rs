@@ -6,8 +6,8 @@ use crate::world::clock::Clock;
 use crate::world::sensors::Sensors;
 use crate::world::vehicle::{AdaptiveEstimator, Following, Inner, Output, Plant};
 use bevy_ecs::prelude::*;
+use headway_model::control::inner_signals::InnerSeen;
 use headway_model::control::reference_car::Own;
-use headway_model::control::sampled::InnerSeen;
 use headway_model::state::StateVector;
 
 type Car<'a> =
@@ -17,7 +17,7 @@ pub fn step(plan: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
     let period = clock.period();
     for (plant, following, output, sensors, mut inner, mut estimator) in &mut vehicles {
         if following.restart {
-            inner.controller.restart();
+            estimator.restart_samples();
         }
         if !clock.samples {
             continue;
@@ -42,13 +42,6 @@ pub fn step(plan: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
             last_input: since.input / period,
             last_command: since.command / period,
         };
-        inner.addition = inner.controller.step(&plan.tunings, &seen, period);
-        let mut insight = inner.controller.insight();
-        if estimator.adaptation.barrier > 0.0 {
-            // The barrier has its reference car in the continuous loop.
-            insight.state.error = estimator.state.error;
-            insight.norm = estimator.norm;
-        }
-        estimator.show(&insight);
+        inner.addition = estimator.sample(&plan, &seen);
     }
 }

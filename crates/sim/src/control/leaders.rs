@@ -60,7 +60,8 @@ impl LeaderItem<'_, '_> {
     /// its law.
     fn keeps_speed_unaided(&self) -> bool {
         let close = |estimator: &AdaptiveEstimator| {
-            estimator.adaptation.barrier > 0.0 && estimator.state.error.speed.abs() < BARRIER_LEEWAY
+            estimator.adaptation.barrier > 0.0
+                && estimator.learnt.state.error.speed.abs() < BARRIER_LEEWAY
         };
         let free = |actuator: &Actuator| {
             actuator.report.either() == 0.0 && actuator.powertrain.load == 0.0

@@ -13,14 +13,11 @@ use crate::world::vehicle::{
 };
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
+use headway_model::control::inner_signals::InnerSeen;
 use headway_model::control::reference_car::Own;
 use headway_model::control::sampled::{Sample, Task};
 use headway_model::cubic::Cubic;
-use headway_model::lag::lag_share;
 use headway_model::state::Motion;
-
-/// The lag through which the accelerometer's rate of change is taken, s.
-const JERK_LAG: f64 = 0.15;
 
 #[derive(QueryData)]
 #[query_data(mutable)]
@@ -66,31 +63,32 @@ impl CarItem<'_, '_> {
     }
 
     fn sample(&mut self, scope: &Scope, journal: &mut Journal) {
-        let period = scope.clock.period();
+        let plan = scope.plan;
         let number = self.perceiver.body.number;
         let time = scope.clock.time;
         let restarts = self.perceiver.following.restart;
         let (own, motion, view) = self.see(scope, journal);
-        let task = self.task(scope, &view, motion);
+        let sample = Sample { time, own, task: self.task(scope, &view, motion) };
         let sampled = &mut *self.sampled;
         match &mut sampled.controller {
-            Decider::BuiltIn(controller) => {
+            Decider::Baseline(baseline) => {
+                let estimator = self.estimator.as_mut().expect("every baseline has one");
                 if restarts {
-                    controller.restart();
+                    estimator.restart_samples();
                 }
-                sampled.held = controller.step(&Sample { time, own, task }, period);
-                if !sampled.held.is_finite() {
-                    journal.fail(fault::unstable(number, time));
-                }
-                self.output.input = controller.input();
-                if let (Some(estimator), Some(insight)) =
-                    (&mut self.estimator, controller.insight())
-                {
-                    estimator.show(&insight);
-                    if insight.reached_barrier {
+                let inner = |seen: &InnerSeen| {
+                    let addition = estimator.sample(plan, seen);
+                    if addition.reached_barrier {
                         journal.barrier_reached(time, number, &mut estimator.last_barrier);
                     }
-                }
+                    addition
+                };
+                sampled.held = baseline.step(&sample, &plan.tunings.follower, &plan.cadence, inner);
+                self.output.input = baseline.input;
+            }
+            Decider::Law(law) => {
+                sampled.held = law.step(&sample, &plan.cadence);
+                self.output.input = sampled.held;
             }
             // Once the run has failed, no further controller is asked.
             Decider::Own(_) if journal.fault.is_some() => {}
@@ -102,11 +100,14 @@ impl CarItem<'_, '_> {
                 self.output.input = sampled.held;
             }
         }
+        if !sampled.held.is_finite() {
+            journal.fail(fault::unstable(number, time));
+        }
         // At a limit it announces the input that explains its motion, so that those behind do not
         // follow a wish.
-        let change = lag_share(period, JERK_LAG) * (own.accel - sampled.lagged_accel);
+        let change = plan.cadence.filter * (own.accel - sampled.lagged_accel);
         sampled.lagged_accel += change;
-        let explained = own.accel + scope.plan.design.tau * change / period;
+        let explained = own.accel + plan.design.tau * change / plan.cadence.period;
         let hedged = own.limits.hedge(self.output.input, explained);
         self.actuator.announced = Cubic::constant(self.actuator.foreseen(hedged, self.plant));
     }

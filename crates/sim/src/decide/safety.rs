@@ -40,12 +40,17 @@ pub struct Ability {
 
 impl Ability {
     pub fn guarded(plan: &Plan, told: Told, on_the_way: f64) -> Self {
-        Self { told, reaction: plan.period, guard: Some(on_the_way), driver: None }
+        Self { told, reaction: plan.cadence.period, guard: Some(on_the_way), driver: None }
     }
 
     /// Of a controller or a listed model driver.
     pub fn unguarded(plan: &Plan, told: Told, reaction_time: f64) -> Self {
-        Self { told, reaction: reaction_time + plan.period.max(GLANCE), guard: None, driver: None }
+        Self {
+            told,
+            reaction: reaction_time + plan.cadence.period.max(GLANCE),
+            guard: None,
+            driver: None,
+        }
     }
 
     pub fn of_person(told: Told) -> Self {

@@ -46,8 +46,11 @@ impl CarItem<'_, '_> {
             baseline,
             actuator: Unlimited::new(&plant.engine),
         };
-        let before =
-            LoopState { motion: plant.motion, input: output.input, adaptive: estimator.state };
+        let before = LoopState {
+            motion: plant.motion,
+            input: output.input,
+            adaptive: estimator.learnt.state,
+        };
         let step = integrator::advance(&system, 0.0, span, &before.pack::<N>())?;
         let after = LoopState::unpack(&step.x);
         let last_rates = LoopState::unpack(&step.last);
@@ -56,8 +59,8 @@ impl CarItem<'_, '_> {
         plant.jerk = last_rates.motion.accel;
         *output = Output { input: after.input, command: signals.command };
         self.following.bypass_change_detection().spacing_error = signals.measured.spacing;
-        estimator.state.keep::<N>(&after.adaptive);
-        estimator.norm = tuning.weigh(after.adaptive.error).0;
+        estimator.learnt.state.keep::<N>(&after.adaptive);
+        estimator.learnt.norm = tuning.weigh(after.adaptive.error).0;
         let first_rate = LoopState::unpack(&step.first).input;
         let input =
             Cubic::hermite((before.input, first_rate), (after.input, last_rates.input), span);

@@ -76,15 +76,15 @@ pub fn advance(
                     accel,
                     input: output.input,
                 };
-                let mut reference = less(state, estimator.state.error);
+                let mut reference = less(state, estimator.learnt.state.error);
                 matrices.reference.advance(&mut reference, feed);
                 feed = own.advance(&mut state, feed);
                 let StateVector { spacing, speed, accel, input } = state;
                 if !fault::is_sane(speed) {
                     return journal.fail(fault::diverged(car.body.number, clock.time));
                 }
-                estimator.state.error = less(state, reference);
-                estimator.norm = tuning.weigh(estimator.state.error).0;
+                estimator.learnt.state.error = less(state, reference);
+                estimator.learnt.norm = tuning.weigh(estimator.learnt.state.error).0;
                 *output = Output { input, command: input };
                 following.spacing_error = spacing;
                 following.gap = spacing + following.standstill + tuning.h * speed;

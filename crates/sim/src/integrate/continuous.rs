@@ -17,9 +17,9 @@ use bevy_ecs::query::QueryData;
 use headway_base::error::Error;
 use headway_model::actuation::{Integrated, Loop};
 use headway_model::control::baseline::{self, Baseline, Leading};
+use headway_model::control::inner_signals::Addition;
 use headway_model::control::law::{self, Commanded};
 use headway_model::control::paper::{AT_BARRIER, Adaptation, ClosedLoop};
-use headway_model::control::sampled::Addition;
 use headway_model::cubic::Cubic;
 use headway_model::integrator::TooStiff;
 use headway_model::lag::lag_share;
@@ -34,7 +34,7 @@ pub struct Car {
     plant: &'static mut Plant,
     actuator: &'static mut Actuator,
     output: &'static mut Output,
-    late: Option<&'static mut DeadTime>,
+    late: Option<&'static mut DeadTime<Cubic>>,
     inner: Option<&'static mut Inner>,
     prescribed: Option<&'static mut Prescribed>,
     estimator: Option<&'static mut AdaptiveEstimator>,
@@ -51,6 +51,9 @@ pub fn advance(
     mut journal: ResMut<Journal>,
     mut vehicles: Query<Car, Without<Sampled>>,
 ) {
+    if vehicles.is_empty() {
+        return;
+    }
     let mut cars = vehicles.iter_many_mut(order.entities(&roster));
     while let Some(mut car) = cars.fetch_next() {
         if !car.perceiver.body.present || matches!(car.taken, Override::Placed(_)) {
@@ -99,8 +102,8 @@ impl CarItem<'_, '_> {
         if let Override::Manual(demand) = *self.taken {
             self.commanded(scope, |_, _| demand)?;
             // What the pedals do is no lesson in what a command does.
-            if let Some(inner) = &mut self.inner {
-                inner.controller.restart();
+            if let Some(estimator) = &mut self.estimator {
+                estimator.restart_samples();
             }
             self.actuator.announce_pedals(demand, &self.plant);
             return Ok(self.actuator.announced);
@@ -112,7 +115,7 @@ impl CarItem<'_, '_> {
         if let Some(estimator) = &mut self.estimator
             && estimator.adaptation.barrier > 0.0
             && estimator.adaptation.gain_limit.is_some()
-            && (outcome.is_err() || estimator.norm >= AT_BARRIER * scope.plan.design.c)
+            && (outcome.is_err() || estimator.learnt.norm >= AT_BARRIER * scope.plan.design.c)
         {
             journal.barrier_reached(
                 scope.clock.time,
@@ -203,7 +206,9 @@ impl CarItem<'_, '_> {
         let Some(estimator) = &self.estimator else {
             return (Adaptation::NONE, AdaptiveState::default());
         };
-        let Some(inner) = &self.inner else { return (estimator.adaptation, estimator.state) };
+        let Some(inner) = &self.inner else {
+            return (estimator.adaptation, estimator.learnt.state);
+        };
         let [speed_feedback, accel_feedback] = inner.addition.feedback;
         let Addition { gains, offset: bias, .. } = inner.addition;
         let adaptation = if estimator.adaptation.barrier > 0.0 {
@@ -214,7 +219,7 @@ impl CarItem<'_, '_> {
         (
             adaptation,
             AdaptiveState {
-                error: estimator.state.error,
+                error: estimator.learnt.state.error,
                 gains,
                 speed_feedback,
                 accel_feedback,
@@ -254,8 +259,8 @@ impl CarItem<'_, '_> {
         if let Some(estimator) =
             self.estimator.as_mut().filter(|_| self.inner.is_none() || adaptation.barrier > 0.0)
         {
-            estimator.state.keep::<N>(&after.adaptive);
-            estimator.norm = tuning.weigh(signals.measured_error).0;
+            estimator.learnt.state.keep::<N>(&after.adaptive);
+            estimator.learnt.norm = tuning.weigh(signals.measured_error).0;
         }
         let hedged = [at_start.hedged_input, signals.hedged_input];
         let [first, last] = hedged.map(|hedged| self.announceable(hedged));

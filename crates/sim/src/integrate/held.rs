@@ -13,7 +13,7 @@ type Held<'a> = (
     &'a mut Plant,
     &'a mut Actuator,
     &'a mut Output,
-    Option<&'a mut DeadTime>,
+    Option<&'a mut DeadTime<f64>>,
 );
 
 pub fn advance(

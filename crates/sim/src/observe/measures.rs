@@ -107,10 +107,11 @@ pub fn take(
             );
         }
         if let Some(estimator) =
-            estimator.filter(|estimator| estimator.norm > measures.max_tracking_error)
+            estimator.filter(|estimator| estimator.learnt.norm > measures.max_tracking_error)
         {
-            measures.max_tracking_error = estimator.norm;
-            if estimator.norm >= c && !std::mem::replace(&mut measures.has_left_bound, true) {
+            measures.max_tracking_error = estimator.learnt.norm;
+            if estimator.learnt.norm >= c && !std::mem::replace(&mut measures.has_left_bound, true)
+            {
                 journal.log(
                     time,
                     body.number,

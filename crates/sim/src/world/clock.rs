@@ -77,7 +77,7 @@ fn beats(plan: &Plan) -> [Option<Beat>; 4] {
     let noisy = plan.noise.gap > 0.0 || plan.noise.speed > 0.0;
     let framed = radio.is_lossy() && (radio.rate.is_none() || plan.control_rate.is_none());
     [
-        sampling.then_some(plan.period),
+        sampling.then_some(plan.cadence.period),
         plan.on_road().then_some(GLANCE),
         (noisy && plan.control_rate.is_none()).then_some(sensors::SCAN),
         framed.then_some(FRAME),

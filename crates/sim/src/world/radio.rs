@@ -4,10 +4,10 @@ use super::clock::Clock;
 use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::random::{self, Purpose, Stream};
+use headway_model::ring::Ring;
 use headway_model::time::{FRAME, INSTANT};
 use headway_scene::file;
 use rand::Rng;
-use std::collections::VecDeque;
 
 /// The chance that a packet is strong enough at this many times the radio's range. Its mean power
 /// falls with the square of the distance, to the receiver's threshold at the range, and fades about
@@ -45,12 +45,18 @@ impl Radio {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Message<const N: usize> {
     arrives: f64,
     /// 0 for a beacon.
     lasts: f64,
     signals: [Cubic; N],
+}
+
+impl<const N: usize> Default for Message<N> {
+    fn default() -> Self {
+        Self { arrives: 0.0, lasts: 0.0, signals: [Cubic::default(); N] }
+    }
 }
 
 /// It carries `N` signals.
@@ -60,7 +66,7 @@ pub struct Link<const N: usize> {
     in_burst: bool,
     /// The present frame of a continuous signal, and whether it is lost.
     frame: Option<(u64, bool)>,
-    under_way: VecDeque<Message<N>>,
+    under_way: Ring<Message<N>, 2>,
     /// The last values heard.
     held: Option<[f64; N]>,
     heard_at: f64,
@@ -74,7 +80,7 @@ impl<const N: usize> Link<N> {
             stream,
             in_burst: false,
             frame: None,
-            under_way: VecDeque::new(),
+            under_way: Ring::default(),
             held: None,
             heard_at: spec.delay,
             lost_at: f64::NEG_INFINITY,

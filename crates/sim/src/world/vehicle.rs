@@ -7,20 +7,24 @@ use bevy_ecs::prelude::*;
 use headway_model::actuation::Actuation;
 use headway_model::control::ControlLaw;
 use headway_model::control::engine_estimator::Estimates;
+use headway_model::control::inner_loop::InnerLoop;
+use headway_model::control::inner_signals::{Addition, InnerSeen, Learnt};
 use headway_model::control::own::AnyController;
 use headway_model::control::paper::Adaptation;
 use headway_model::control::reaction::Reaction;
-use headway_model::control::sampled::{Addition, InnerLoop, Insight, SampledController};
+use headway_model::control::sampled::{SampledBaseline, SampledLaw};
 use headway_model::cubic::Cubic;
-use headway_model::dead_time::DelayLine;
+use headway_model::dead_time::{Command, DelayLine};
 use headway_model::guard::Filter;
 use headway_model::guard_knowledge::{OnTheWay, Told};
 use headway_model::limit_report::LimitReport;
 use headway_model::plant::{Engine, Powertrain, Travel};
 use headway_model::road_load::RoadLoad;
 use headway_model::spacing::{Easing, Spacing};
-use headway_model::state::{AdaptiveState, Motion};
+use headway_model::state::Motion;
+use headway_scene::plan::Plan;
 use headway_scene::preset::Preset;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,7 +93,7 @@ pub struct Following {
     pub in_line: bool,
     /// The other vehicles that it must be able to stop behind: in a second lane, or beyond one that
     /// may leave the lane.
-    pub others: Vec<Ahead>,
+    pub others: SmallVec<[Ahead; 2]>,
     /// The gap to the nearest of those that is in line with it, and the closing speed.
     pub other_in_line: Option<(f64, f64)>,
 }
@@ -173,7 +177,11 @@ pub struct Actuator {
 
 impl Actuator {
     /// Ready to move the vehicle through the present slice.
-    pub fn over<'a>(&self, clock: &Clock, late: Option<&'a mut DeadTime>) -> Actuation<'a> {
+    pub fn over<'a, C: Command>(
+        &self,
+        clock: &Clock,
+        late: Option<&'a mut DeadTime<C>>,
+    ) -> Actuation<'a, C> {
         let line = late.map(|late| &mut late.0);
         Actuation {
             free: self.powertrain,
@@ -200,9 +208,10 @@ impl Actuator {
     }
 }
 
-/// On a vehicle whose engine acts late.
+/// On a vehicle whose engine acts late. `C` is `f64` under a sampled controller, and [`Cubic`]
+/// under a continuous one.
 #[derive(Component, Clone)]
-pub struct DeadTime(pub DelayLine);
+pub struct DeadTime<C>(pub DelayLine<C>);
 
 /// On a vehicle that has a mass.
 #[derive(Component, Clone)]
@@ -236,41 +245,46 @@ impl Law {
     }
 }
 
-/// On a vehicle whose controller has a reference car.
+/// On a vehicle whose controller has a reference car: all that it has learnt, and how it learns.
 #[derive(Component, Clone)]
 pub struct AdaptiveEstimator {
+    pub learnt: Learnt,
+    /// The part of its law that is integrated with the vehicle.
     pub adaptation: Adaptation,
-    pub state: AdaptiveState,
-    /// n.
-    pub norm: f64,
+    /// The part that works on samples. It is boxed, since it is five times the size of the rest and
+    /// the paper's own case has none.
+    pub inner: Option<Box<InnerLoop>>,
     /// When n last reached the barrier.
     pub last_barrier: f64,
-    /// τ̂ and Λ̂, if its controller has them.
-    pub estimates: Option<Estimates>,
 }
 
 impl AdaptiveEstimator {
     pub fn new(adaptation: Adaptation) -> Self {
-        Self {
-            adaptation,
-            state: AdaptiveState::default(),
-            norm: 0.0,
-            last_barrier: f64::NEG_INFINITY,
-            estimates: None,
-        }
+        Self { learnt: Learnt::default(), adaptation, inner: None, last_barrier: f64::NEG_INFINITY }
     }
 
-    /// Takes on what a sampled controller shows of itself.
-    pub fn show(&mut self, insight: &Insight) {
-        self.state = insight.state;
-        self.norm = insight.norm;
-        self.estimates = insight.estimates;
+    /// Steps the part that works on samples.
+    pub fn sample(&mut self, plan: &Plan, seen: &InnerSeen) -> Addition {
+        let Some(inner) = &mut self.inner else { return Addition::default() };
+        inner.step(&mut self.learnt, &plan.tunings, seen, &plan.cadence)
+    }
+
+    /// That part's next sample does not carry on from its last.
+    pub fn restart_samples(&mut self) {
+        if let Some(inner) = &mut self.inner {
+            inner.restart();
+        }
     }
 
     /// Puts the reference car where the real one is measured to be. What has been learnt is kept.
     pub fn restart_reference(&mut self, accel_error: f64) {
-        self.state.error = [0.0, 0.0, 0.0 - accel_error, 0.0].into();
-        self.norm = 0.0;
+        self.learnt.state.error = [0.0, 0.0, 0.0 - accel_error, 0.0].into();
+        self.learnt.norm = 0.0;
+    }
+
+    /// τ̂ and Λ̂, if its controller has them.
+    pub fn estimates(&self) -> Option<Estimates> {
+        self.inner.as_ref()?.estimates()
     }
 }
 
@@ -288,7 +302,8 @@ pub struct Sampled {
 
 #[derive(Clone)]
 pub enum Decider {
-    BuiltIn(Box<dyn SampledController>),
+    Baseline(SampledBaseline),
+    Law(SampledLaw),
     Own(Box<OwnDecider>),
 }
 
@@ -304,16 +319,18 @@ pub struct OwnDecider {
 impl Decider {
     /// It takes the vehicle back from someone who left it at this acceleration.
     pub fn take_over(&mut self, accel: f64) {
-        if let Self::BuiltIn(controller) = self {
-            controller.take_over(accel);
+        match self {
+            Self::Baseline(baseline) => baseline.input = accel,
+            Self::Law(law) => law.take_over(accel),
+            Self::Own(_) => {}
         }
     }
 }
 
-/// On a vehicle whose continuous baseline has an inner loop that works on samples.
-#[derive(Component, Clone)]
+/// On a vehicle whose continuous baseline has an inner loop that works on samples: what passes
+/// between the two.
+#[derive(Component, Clone, Default)]
 pub struct Inner {
-    pub controller: Box<dyn InnerLoop>,
     pub addition: Addition,
     pub since_sample: SinceSample,
 }
@@ -360,7 +377,7 @@ pub struct Guard {
     /// What the slope takes off the commands that it allows until it next looks, at the least.
     pub least_climb: f64,
     /// Each vehicle that it watches, with what it remembers of it.
-    pub watched: Vec<(usize, Filter)>,
+    pub watched: SmallVec<[(usize, Filter); 2]>,
     /// The same for a vehicle that might stand just out of its radar's range.
     pub horizon: Filter,
     /// Whether its guarantee held behind all of them when it last looked.

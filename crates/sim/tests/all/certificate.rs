@@ -187,7 +187,7 @@ fn the_z_bar_that_the_paper_prints_can_be_exceeded() {
         simulation.tick().unwrap();
         let world = simulation.world();
         let estimator = world.get::<AdaptiveEstimator>(world.resource::<Roster>().0[1]).unwrap();
-        error = error.max(nalgebra::Vector4::from(estimator.state.error.to_array()).norm());
+        error = error.max(nalgebra::Vector4::from(estimator.learnt.state.error.to_array()).norm());
     }
     assert!(error > 5.0 / lambda && error < 5.0 / lambda.sqrt(), "{error}, {lambda}");
 }

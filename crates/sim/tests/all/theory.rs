@@ -23,8 +23,9 @@ fn lyapunov_function(scene: &Scene, number: usize, estimator: &AdaptiveEstimator
     let theta = engine.efficiency / engine.tau;
     let ideal =
         [0.0, 0.0, (1.0 / engine.tau - 1.0 / design.tau) / theta, 1.0 / (design.tau * theta) - 1.0];
-    let mut terms: Vec<(f64, f64)> =
-        (0..4).map(|i| (estimator.state.gains.to_array()[i] - ideal[i], design.gamma[i])).collect();
+    let mut terms: Vec<(f64, f64)> = (0..4)
+        .map(|i| (estimator.learnt.state.gains.to_array()[i] - ideal[i], design.gamma[i]))
+        .collect();
     if number == 0 {
         // With no adaptation on ṽ, the function that falls is the one in docs/guarantees.md.
         let p = scene.weights.leader;
@@ -33,15 +34,16 @@ fn lyapunov_function(scene: &Scene, number: usize, estimator: &AdaptiveEstimator
         } else {
             [0.0, -p[(0, 0)] / p[(0, 1)], 0.0]
         };
-        terms.push((estimator.state.speed_feedback - on_v / theta, design.gamma[1]));
+        terms.push((estimator.learnt.state.speed_feedback - on_v / theta, design.gamma[1]));
         terms.push((
-            estimator.state.accel_feedback - (on_a + 1.0 / design.tau) / theta,
+            estimator.learnt.state.accel_feedback - (on_a + 1.0 / design.tau) / theta,
             design.gamma[2],
         ));
     }
     let learning: f64 =
         terms.iter().filter(|term| term.1 > 0.0).map(|(error, gamma)| error * error / gamma).sum();
-    0.5 * estimator.norm.powi(2) / (design.c - estimator.norm) + 0.5 * theta * learning
+    0.5 * estimator.learnt.norm.powi(2) / (design.c - estimator.learnt.norm)
+        + 0.5 * theta * learning
 }
 
 #[test]
@@ -54,8 +56,8 @@ fn the_barrier_holds_and_the_lyapunov_function_never_rises() {
             simulation.tick().unwrap();
             for (number, entity) in simulation.world().resource::<Roster>().0.iter().enumerate() {
                 let estimator = simulation.world().get::<AdaptiveEstimator>(*entity).unwrap();
-                assert!(estimator.norm < scene.file.design.c, "seed {seed}");
-                nearest = nearest.max(estimator.norm / scene.file.design.c);
+                assert!(estimator.learnt.norm < scene.file.design.c, "seed {seed}");
+                nearest = nearest.max(estimator.learnt.norm / scene.file.design.c);
                 let value = lyapunov_function(&scene, number, estimator);
                 assert!(
                     value <= lowest[number] * (1.0 + 1e-4) + 1e-6,

@@ -94,6 +94,16 @@ impl Plan {
         self.vehicles.iter().any(|setup| setup.own.is_some())
     }
 
+    /// Whether some vehicle's controller holds its command from one sample to the next.
+    pub fn has_sampled(&self) -> bool {
+        self.control_rate.is_some() || self.has_own_vehicles()
+    }
+
+    /// Whether there can be actors that the scene does not list.
+    pub fn has_unlisted(&self) -> bool {
+        self.has_traffic() || !self.events.is_empty()
+    }
+
     pub fn on_road(&self) -> bool {
         self.physics != Physics::Ideal
     }

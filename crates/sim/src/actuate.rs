@@ -8,12 +8,20 @@ use super::world::clock::Clock;
 use super::world::sensors::Sensors;
 use super::world::tracks::Tracks;
 use super::world::vehicle::{Actuator, Body, Following, Law, Mass, Plant, Prescribed};
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use headway_model::plant::{GRAVITY, Powertrain, Travel};
 
 /// How fast the speed limiter closes in on the top speed, 1/s.
 const LIMITER_GAIN: f64 = 1.0;
+
+pub fn plugin(app: &mut Builder) {
+    if app.is_general() {
+        app.add(Step::SettlePowertrains, settle_powertrains);
+    }
+}
 
 /// What the speed limiter leaves of the engine's `most` travel for the next `span` seconds.
 /// `headroom` is the top speed less v + τa, which changes at the rate of travel less load. v never

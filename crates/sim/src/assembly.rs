@@ -2,17 +2,19 @@
 
 use super::decide::safety::Ability;
 use super::observe::measures::{Followed, Measures};
+use super::plugin::Builder;
 use super::world::driver::{Background, Driver};
 use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
 use super::world::occupancy::Footprint;
+use super::world::owners::{Along, Owners};
 use super::world::radio::{Link, Radio};
 use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
 use super::world::trail::Trail;
 use super::world::vehicle::{
     Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Decider, Following, GapKeeper, Guard,
-    Inner, Law, Mass, Output, Override, OwnDecider, Plant, Prescribed, Role, Sampled,
+    Inner, Law, Mass, Output, OwnDecider, Plant, Prescribed, Role, Sampled,
 };
 use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
@@ -68,13 +70,21 @@ macro_rules! vehicle {
                 Self { $($part: self.$part,)* $($extra: self.$extra.or(other.$extra),)* }
             }
 
-            pub fn spawn(self, world: &mut World) -> Entity {
-                let mut entity = world.spawn(($(self.$part,)*));
-                $(if let Some(extra) = self.$extra {
-                    entity.insert(*extra);
+            /// Gives `entity` these parts, and none of the others.
+            pub fn put_on(self, mut entity: EntityWorldMut) -> Entity {
+                entity.insert(($(self.$part,)*));
+                $(match self.$extra {
+                    Some(extra) => _ = entity.insert(*extra),
+                    None if entity.contains::<$Extra>() => _ = entity.remove::<$Extra>(),
+                    None => {}
                 })*
                 entity.id()
             }
+        }
+
+        pub(crate) fn plugin(app: &mut Builder) {
+            $(app.keep_component::<$Part>();)*
+            $(app.keep_component::<$Extra>();)*
         }
     };
 }
@@ -85,7 +95,7 @@ vehicle! {
         plant: Plant,
         following: Following,
         output: Output,
-        taken: Override,
+        owners: Owners,
         lane: Lane,
     }
     sometimes {
@@ -214,7 +224,7 @@ impl Vehicle {
             plant,
             following,
             Output::default(),
-            Override::None,
+            Owners::default(),
             Lane::centred(lane, &plan.road, setup.length),
         );
         vehicle.trail = (plan.radar.latency > 0.0).then(Box::default);
@@ -340,6 +350,10 @@ impl Vehicle {
             following.closing_speed = setup.speed - ahead.speed;
             following.spacing_error = setup.gap_error;
         }
+        let by_hand = setup.controller == ControllerKind::Human && plan.inputs.is_some();
+        if by_hand && plan.seat == Some(number) {
+            vehicle.owners = Owners::of_person();
+        }
         if plan.path == StepPath::General {
             vehicle.fit_powertrain(setup);
             vehicle.fit_electronics(plan, setup, connected);
@@ -365,7 +379,7 @@ impl Vehicle {
             load: setup.road_load,
             reaction: Reaction::default(),
             contentment: 1.0,
-            stands: false,
+
             hurries: false,
             since: time,
             from: vehicle.plant.motion,
@@ -422,7 +436,7 @@ impl Vehicle {
     }
 
     pub fn broken_down(mut self) -> Self {
-        self.driver.iter_mut().for_each(|driver| driver.stands = true);
+        self.owners.along = Along::Nobody;
         self
     }
 
@@ -473,12 +487,12 @@ impl Vehicle {
         if let Some(&earlier) = world.resource::<Roster>().0.get(number) {
             self.body.trip = world.entity(earlier).components::<&Body>().trip + 1;
             world.despawn(earlier);
-            let entity = self.spawn(world);
+            let entity = self.put_on(world.spawn_empty());
             world.resource_mut::<Roster>().0[number] = entity;
             return;
         }
         world.resource_mut::<Order>().numbers.extend(self.driver.is_none().then_some(number));
-        let entity = self.spawn(world);
+        let entity = self.put_on(world.spawn_empty());
         world.resource_mut::<Roster>().0.push(entity);
     }
 }

@@ -1,7 +1,7 @@
 //! The ECS world and its fixed tick. Every use of Headway advances this same schedule.
 //!
-//! [`world`] holds the components and resources. Each stage of [`schedule::Stage`] has a module of
-//! systems, and [`fast`] has those that stand in for several stages in the paper's own case.
+//! [`world`] holds the components and resources. Each feature is a [`plugin`], and [`schedule`]
+//! has the order of their systems. [`fast`] has those that stand in for several in the paper's own case.
 
 mod actuate;
 pub mod assembly;
@@ -12,6 +12,8 @@ mod fast;
 pub mod fault;
 mod integrate;
 mod observe;
+mod plugin;
+mod plugins;
 mod populate;
 mod readout;
 mod schedule;
@@ -21,11 +23,12 @@ mod snapshot;
 mod state;
 pub mod world;
 
-pub use decide::seat::{Mode, Seat};
+pub use decide::seat::Seat;
 pub use observe::detectors::Reading;
 pub use observe::exposure::{Exposure, STILL};
 pub use observe::summary::{Summary, VehicleSummary};
 pub use simulation::Simulation;
 pub use snapshot::Snapshot;
 pub use state::{LinkState, VehicleState, blend};
+pub use world::owners::Mode;
 pub use world::vehicle::Role;

@@ -5,12 +5,13 @@ use super::decide::seat::Seat;
 use super::event::Entry;
 use super::observe::detectors::{Detectors, Reading};
 use super::observe::summary::{self, Summary};
+use super::plugin::Program;
 use super::snapshot::Snapshot;
 use super::state::VehicleState;
 use super::world::Setup;
 use super::world::clock::Clock;
 use super::world::journal::Journal;
-use super::{populate, readout, schedule};
+use super::{plugins, populate, readout};
 use bevy_ecs::prelude::*;
 use headway_base::error::{Error, Result};
 use headway_scene::Scene;
@@ -20,17 +21,17 @@ use headway_scene::plan::{Plan, StepPath};
 pub struct Simulation {
     scene: Scene,
     world: World,
-    schedule: Schedule,
+    program: Program,
 }
 
 impl Simulation {
     /// A run at time 0.
     pub fn new(scene: &Scene) -> Self {
-        Self {
-            scene: scene.clone(),
-            world: populate::world_of(scene),
-            schedule: schedule::for_plan(scene),
-        }
+        let mut world = World::new();
+        world.insert_resource(Setup(Plan::clone(scene)));
+        let program = Program::new(scene, &mut world, plugins::ALL);
+        populate::start(&mut world, scene);
+        Self { scene: scene.clone(), world, program }
     }
 
     /// Advances one tick; at the scene's end it does nothing. It fails if the equations cannot be
@@ -44,13 +45,28 @@ impl Simulation {
                 return Err(Error::clone(fault));
             }
             let ends_tick = self.world.resource_mut::<Clock>().begin_slice();
-            self.schedule.run(&mut self.world);
-            self.world.resource_mut::<Journal>().close_slice();
-            if self.world.resource::<Journal>().fault.is_none() {
+            self.program.slice.run(&mut self.world);
+            let is_sound = self.world.resource::<Journal>().fault.is_none();
+            if is_sound {
                 self.world.resource_mut::<Clock>().end_slice();
-                if ends_tick {
-                    return Ok(());
-                }
+            }
+            if is_sound && ends_tick {
+                self.close_tick();
+            }
+            self.world.resource_mut::<Journal>().close_slice();
+            if is_sound && ends_tick {
+                return Ok(());
+            }
+        }
+    }
+
+    fn close_tick(&mut self) {
+        if let Some(after_tick) = &mut self.program.after_tick {
+            after_tick.run(&mut self.world);
+        }
+        if self.is_finished() {
+            for finish in &self.program.at_end {
+                finish(&mut self.world);
             }
         }
     }
@@ -60,7 +76,7 @@ impl Simulation {
         self.world.resource::<Clock>().time
     }
 
-    /// Whether the scene's duration has passed.
+    /// Whether the scene's duration has passed, or an event has ended the run.
     pub fn is_finished(&self) -> bool {
         let clock = self.world.resource::<Clock>();
         clock.tick >= clock.ticks
@@ -88,8 +104,8 @@ impl Simulation {
         &self.scene
     }
 
-    pub fn seat(&self) -> Option<&Seat> {
-        self.world.get_resource()
+    pub fn seat(&self) -> Option<Seat> {
+        Seat::of(&self.world)
     }
 
     /// Hands over what has been logged since the last call.
@@ -103,11 +119,12 @@ impl Simulation {
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot::of(&self.world)
+        Snapshot::of(&self.world, &self.program.kept)
     }
 
     pub fn restore(&mut self, snapshot: &Snapshot) {
-        snapshot.clone().restore(&mut self.world);
+        snapshot.restore(&mut self.world);
+        script::reschedule(&mut self.world);
     }
 
     /// Like [`Self::amend`], for a scene that gives the vehicles in `handed_over` another
@@ -116,15 +133,20 @@ impl Simulation {
     pub fn hand_over(&mut self, scene: &Scene, handed_over: &[usize]) {
         let plan = Plan { path: StepPath::General, ..Plan::clone(scene) };
         populate::refit(&mut self.world, &plan, handed_over);
-        self.schedule = schedule::for_plan(&plan);
-        self.amend(scene);
+        self.go_on_under(scene, plan);
     }
 
     /// Carries on under `scene`, which may differ from the present one only in what is still to
     /// come.
     pub fn amend(&mut self, scene: &Scene) {
+        let path = scene.path.min(self.world.resource::<Setup>().path);
+        self.go_on_under(scene, Plan { path, ..Plan::clone(scene) });
+    }
+
+    fn go_on_under(&mut self, scene: &Scene, plan: Plan) {
         self.scene = scene.clone();
-        self.world.insert_resource(Setup(Plan::clone(scene)));
+        self.program = Program::new(&plan, &mut self.world, plugins::ALL);
+        self.world.insert_resource(Setup(plan));
         script::reschedule(&mut self.world);
     }
 

@@ -1,89 +1,70 @@
-//! A copy of everything that changes in a run, from which it goes on exactly as it did.
+//! A copy of everything that changes in a run, from which it goes on exactly as it did. What that
+//! is, the plugins say.
 
-use super::assembly::Vehicle;
-use super::decide::cut_ins::CutIns;
-use super::decide::flows::Flows;
-use super::decide::manoeuvres::Manoeuvres;
-use super::decide::obstacles::Obstacles;
-use super::decide::script::{self, Script};
-use super::decide::seat::Seat;
-use super::integrate::virtual_platoon::VirtualPlatoon;
-use super::observe::detectors::Detectors;
-use super::world::clock::Clock;
-use super::world::contacts::Contacts;
-use super::world::journal::Journal;
-use super::world::platoons::Platoons;
-use super::world::roster::{Order, Roster};
+use crate::world::clock::Clock;
+use crate::world::roster::Roster;
 use bevy_ecs::prelude::*;
+use std::sync::Arc;
+
+/// Puts one resource back, or one component of the vehicles with these entities.
+type Restore = Box<dyn Fn(&mut World, &[Entity]) + Send + Sync>;
+
+/// How to save each kind of state.
+#[derive(Default)]
+pub struct Kept(Vec<fn(&World) -> Option<Restore>>);
+
+impl Kept {
+    pub fn add_resource<R: Resource + Clone>(&mut self) {
+        self.0.push(|world| {
+            let saved = world.get_resource::<R>()?.clone();
+            Some(Box::new(move |world, _| world.insert_resource(saved.clone())))
+        });
+    }
+
+    pub fn add_component<C: Component + Clone>(&mut self) {
+        self.0.push(|world| {
+            world.component_id::<C>()?;
+            let roster = world.resource::<Roster>().0.iter().enumerate();
+            let saved: Box<[(usize, C)]> = roster
+                .filter_map(|(number, entity)| Some((number, world.get::<C>(*entity)?.clone())))
+                .collect();
+            Some(Box::new(move |world, entities| {
+                for (number, component) in &saved {
+                    world.entity_mut(entities[*number]).insert(component.clone());
+                }
+            }))
+        });
+    }
+}
 
 #[derive(Clone)]
 pub struct Snapshot {
-    vehicles: Vec<Vehicle>,
-    order: Order,
-    clock: Clock,
-    journal: Journal,
-    platoons: Platoons,
-    virtual_platoon: VirtualPlatoon,
-    script: Script,
-    manoeuvres: Manoeuvres,
-    cut_ins: CutIns,
-    obstacles: Obstacles,
-    contacts: Contacts,
-    flows: Flows,
-    detectors: Detectors,
-    seat: Option<Seat>,
+    tick: u64,
+    vehicles: usize,
+    parts: Arc<[Restore]>,
 }
 
 impl Snapshot {
     pub fn tick(&self) -> u64 {
-        self.clock.tick
+        self.tick
     }
 
-    pub(super) fn of(world: &World) -> Self {
+    pub(crate) fn of(world: &World, kept: &Kept) -> Self {
         Self {
-            vehicles: world
-                .resource::<Roster>()
-                .0
-                .iter()
-                .map(|entity| Vehicle::copy_of(world.entity(*entity)))
-                .collect(),
-            order: world.resource::<Order>().clone(),
-            clock: world.resource::<Clock>().clone(),
-            journal: world.resource::<Journal>().clone(),
-            platoons: world.resource::<Platoons>().clone(),
-            virtual_platoon: world.resource::<VirtualPlatoon>().clone(),
-            script: world.resource::<Script>().clone(),
-            manoeuvres: world.resource::<Manoeuvres>().clone(),
-            cut_ins: world.resource::<CutIns>().clone(),
-            obstacles: world.resource::<Obstacles>().clone(),
-            contacts: world.resource::<Contacts>().clone(),
-            flows: world.resource::<Flows>().clone(),
-            detectors: world.resource::<Detectors>().clone(),
-            seat: world.get_resource::<Seat>().cloned(),
+            tick: world.resource::<Clock>().tick,
+            vehicles: world.resource::<Roster>().0.len(),
+            parts: kept.0.iter().filter_map(|save| save(world)).collect(),
         }
     }
 
-    pub(super) fn restore(self, world: &mut World) {
+    pub(crate) fn restore(&self, world: &mut World) {
         for entity in std::mem::take(&mut world.resource_mut::<Roster>().0) {
             world.despawn(entity);
         }
-        let entities = self.vehicles.into_iter().map(|vehicle| vehicle.spawn(world)).collect();
-        world.insert_resource(Roster(entities));
-        world.insert_resource(self.order);
-        world.insert_resource(self.clock);
-        world.insert_resource(self.journal);
-        world.insert_resource(self.platoons);
-        world.insert_resource(self.virtual_platoon);
-        world.insert_resource(self.script);
-        world.insert_resource(self.manoeuvres);
-        world.insert_resource(self.cut_ins);
-        world.insert_resource(self.obstacles);
-        world.insert_resource(self.contacts);
-        world.insert_resource(self.flows);
-        world.insert_resource(self.detectors);
-        if let Some(seat) = self.seat {
-            world.insert_resource(seat);
+        let entities: Vec<Entity> = (0..self.vehicles).map(|_| world.spawn_empty().id()).collect();
+        for restore in self.parts.iter() {
+            restore(world, &entities);
         }
-        script::reschedule(world);
+        world.insert_resource(Roster(entities));
     }
 }

@@ -160,7 +160,7 @@ impl Trial {
         Ok(trial)
     }
 
-    pub fn seat(&self) -> &Seat {
+    pub fn seat(&self) -> Seat {
         self.simulation.seat().expect("a trial's scene has a driver")
     }
 

@@ -1,6 +1,8 @@
 //! What keeps an automated follower from creeping or rolling into the vehicle ahead at walking
 //! pace.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::sensors::Sensors;
@@ -20,6 +22,12 @@ const RELEASE: f64 = 0.05;
 const DESCENT_GAINS: [f64; 3] = [0.4, 1.0, 0.01];
 /// It also keeps this time gap, s, up to this speed, m/s.
 const DESCENT_GAP: (f64, f64) = (0.6, 5.0);
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.needs_brake_hold() {
+        app.add(Step::Guard, set_ceilings);
+    }
+}
 
 type Car<'a> = (
     &'a Body,

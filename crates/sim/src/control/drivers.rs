@@ -1,12 +1,15 @@
 //! What each model driver of an unlisted vehicle asks for, at a glance.
 
 use crate::actuate::most_travel;
+use crate::plugin::Builder;
+use crate::schedule::{Step, glances};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
 use crate::world::journey::{Journey, RoadAhead};
 use crate::world::lane::Lane;
 use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::owners::{Along, Owners};
 use crate::world::vehicle::{Body, Following, Mass, Output, Plant, Role};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
@@ -24,12 +27,19 @@ const CONTENT: f64 = 0.85;
 /// Brake lights ahead alarm a driver from this deceleration on, m/s².
 const ALARMING: f64 = 1.5;
 
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() && app.plan.has_unlisted() {
+        app.add(Step::AskDrivers, decide.run_if(glances));
+    }
+}
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
     body: &'static Body,
     plant: &'static Plant,
     lane: &'static Lane,
+    owners: &'static Owners,
     following: &'static mut Following,
     road_ahead: Option<&'static RoadAhead>,
     in_flow: Has<Journey>,
@@ -99,15 +109,18 @@ pub fn decide(
 ) {
     for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
         car.relax();
-        let mut wanted = if car.driver.stands { 0.0 } else { car.wanted(&plan, &occupancy) };
+        let scripted = match car.owners.along {
+            Along::Nobody => Some(0.0),
+            _ => car.owners.demand().or(car.owners.pedal(clock.time)),
+        };
+        let mut wanted = scripted.unwrap_or_else(|| car.wanted(&plan, &occupancy));
         let (motion, driver) = (car.plant.motion, &mut *car.driver);
         if driver.idm.reaction_time > 0.0 {
             wanted =
                 driver.reaction.delay(clock.time, wanted, driver.idm.reaction_time, GLANCE).at(0.0);
         }
-        wanted = wanted
-            .min(car.lane.ceiling)
-            .min(car.road_ahead.map_or(f64::INFINITY, |road| road.ceiling));
+        let for_the_road = car.road_ahead.map_or(f64::INFINITY, |road| road.ceiling);
+        wanted = scripted.unwrap_or(wanted.min(car.lane.ceiling)).min(for_the_road);
         let slope = if plan.road.grade.is_empty() {
             0.0
         } else {

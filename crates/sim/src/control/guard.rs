@@ -1,20 +1,30 @@
 //! Feeds each guard from its vehicle's sensors.
 
 use crate::event::EventKind;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::occupancy::Occupancy;
+use crate::world::owners::Owners;
 use crate::world::sensors::Sensors;
 use crate::world::tracks::{Tracks, Visible};
-use crate::world::vehicle::{Actuator, Body, DeadTime, Following, Guard, Output, Override};
+use crate::world::vehicle::{Actuator, Body, DeadTime, Following, Guard, Output};
 use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::guard::{Filter, Situation};
 use headway_model::state::Motion;
 use headway_scene::file::Radar;
 
-type Guarded<'a> = (&'a Body, &'a Following, &'a Sensors, &'a Override, &'a mut Guard);
+pub fn plugin(app: &mut Builder) {
+    if app.is_general() && (app.plan.guard || app.plan.has_automated_flows()) {
+        app.add(Step::Guard, set_ceilings);
+        app.add(Step::RememberCommands, remember_commands);
+    }
+}
+
+type Guarded<'a> = (&'a Body, &'a Following, &'a Sensors, &'a Owners, &'a mut Guard);
 
 /// Brings the list of watched vehicles up to date, and says whether it has changed.
 fn watch(guard: &mut Guard, numbers: impl Iterator<Item = usize> + Clone) -> bool {
@@ -40,10 +50,12 @@ pub fn set_ceilings(
     if !clock.samples && !occupancy.fresh {
         return;
     }
-    for (body, following, sensors, taken, mut guard) in &mut vehicles {
+    for (body, following, sensors, owners, mut guard) in
+        vehicles.iter_mut().filter(|car| car.0.present)
+    {
         let guard = &mut *guard;
-        let by_hand = matches!(taken, Override::Manual(_) | Override::Failed);
-        let in_the_way = following.in_the_way().filter(|_| !by_hand);
+        let is_off = !owners.is_guardable();
+        let in_the_way = following.in_the_way().filter(|_| !is_off);
         if !watch(guard, in_the_way.clone().map(|ahead| ahead.number)) && !clock.samples {
             continue;
         }
@@ -89,7 +101,7 @@ pub fn set_ceilings(
                 *filter = Filter::default();
             }
         }
-        if let Some(range) = range.filter(|_| !by_hand) {
+        if let Some(range) = range.filter(|_| !is_off) {
             // The edge moves on with the vehicle, so a vehicle that comes into range is never
             // nearer than it was.
             let edge = tracks.0[body.number].earlier.position + body.length + range;
@@ -97,7 +109,7 @@ pub fn set_ceilings(
         }
         guard.least_climb = local.least_climb;
         guard.ceiling = ceiling + local.least_climb;
-        if std::mem::replace(&mut guard.secured, secured) != secured && !by_hand {
+        if std::mem::replace(&mut guard.secured, secured) != secured && !is_off {
             let (event, detail) = match secured {
                 true => (EventKind::GuardSafe, "the guarantee holds from here"),
                 false => (EventKind::GuardUnsafe, "too close for the guarantee; opening the gap"),

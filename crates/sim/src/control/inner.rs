@@ -1,6 +1,8 @@
 //! Steps the inner loops that work on samples around a continuous baseline: those of `Robust` and
 //! `Observer` in a scene with no `control_rate`.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::sensors::Sensors;
@@ -9,6 +11,14 @@ use bevy_ecs::prelude::*;
 use headway_model::control::inner_signals::InnerSeen;
 use headway_model::control::reference_car::Own;
 use headway_model::state::StateVector;
+
+pub fn plugin(app: &mut Builder) {
+    let plan = app.plan;
+    let listed = plan.vehicles.iter().any(|setup| setup.has_inner_loop());
+    if plan.control_rate.is_none() && (listed || plan.has_automated_flows()) {
+        app.add(Step::SampleInnerLoops, step);
+    }
+}
 
 type Car<'a> =
     (&'a Plant, &'a Following, &'a Output, &'a Sensors, &'a mut Inner, &'a mut AdaptiveEstimator);

@@ -2,16 +2,18 @@
 //! off a slower vehicle.
 
 use super::road_ahead::SETTLING;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journey::RoadAhead;
 use crate::world::lane::Lane;
+use crate::world::owners::{Along, Owners};
 use crate::world::platoons::{Platoon, Platoons, Steering};
 use crate::world::roster::ByNumber;
 use crate::world::sensors::Sensors;
 use crate::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, Following, GapKeeper, Output, Override, Plant, Prescribed,
-    Sampled,
+    Actuator, AdaptiveEstimator, Body, Following, GapKeeper, Output, Plant, Prescribed, Sampled,
 };
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
@@ -32,6 +34,10 @@ const HARDEST_FOR_THE_ROAD: f64 = 3.0;
 /// A leader whose drive has come to rest holds its brake from this speed down, m/s.
 const STANDING_SPEED: f64 = 0.3;
 
+pub fn plugin(app: &mut Builder) {
+    app.add(Step::AskLeaders, ask);
+}
+
 #[derive(QueryData)]
 pub struct Leader {
     body: &'static Body,
@@ -39,7 +45,7 @@ pub struct Leader {
     lane: &'static Lane,
     following: &'static Following,
     output: &'static Output,
-    taken: &'static Override,
+    owners: &'static Owners,
     actuator: Option<&'static Actuator>,
     sensors: Option<&'static Sensors>,
     keeper: Option<&'static GapKeeper>,
@@ -156,16 +162,16 @@ fn steer(
 
 /// The u_in of a leader that an event or a person has taken off its drive.
 fn overruled(plan: &Plan, time: f64, leader: &LeaderItem) -> Option<f64> {
-    match *leader.taken {
-        Override::Braking { decel, until } if time < until => {
+    match leader.owners.pedal(time) {
+        Some(accel) if plan.on_road() => Some(accel),
+        Some(accel) => {
             // The ideal plant would go on into reverse, so there the braking fades out at a stop.
             let own = leader.measured();
             let settling = settling_speed(&plan.design, own.speed, own.accel, leader.output.input);
-            Some(if plan.on_road() { -decel } else { (-4.0 * settling).clamp(-decel, decel) })
+            Some((-4.0 * settling).clamp(accel, -accel))
         }
-        Override::Manual(demand) => Some(demand),
-        Override::Failed => Some(0.0),
-        _ => None,
+        None if leader.owners.along == Along::Nobody => Some(0.0),
+        None => leader.owners.demand(),
     }
 }
 
@@ -205,7 +211,7 @@ pub fn ask(
             platoon.virtual_input = platoon.input;
             platoon.holds_speed = true;
         }
-        if let Override::Manual(demand) = *leader.taken {
+        if let Some(demand) = leader.owners.demand() {
             // After a hand-back it keeps to the speed that its driver left it at.
             platoon.wanted_speed = leader.plant.motion.speed;
             platoon.virtual_input = Cubic::constant(

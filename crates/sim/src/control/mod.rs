@@ -5,7 +5,7 @@ pub mod drivers;
 pub mod guard;
 pub mod inner;
 pub mod leaders;
-pub mod overrides;
 mod own;
 pub mod road_ahead;
 pub mod sampled;
+pub mod travel;

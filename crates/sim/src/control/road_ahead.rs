@@ -1,14 +1,17 @@
 //! Slows vehicles for speed limits, for the end of their lane, and for the end of the road.
 
 use crate::event::EventKind;
+use crate::plugin::Builder;
+use crate::schedule::{Step, glances, samples};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
 use crate::world::journal::Journal;
 use crate::world::journey::{Journey, RoadAhead};
 use crate::world::lane::Lane;
+use crate::world::owners::{Across, Along, Owners};
 use crate::world::platoons::Platoons;
-use crate::world::vehicle::{Body, Following, Law, Override, Plant, Role};
+use crate::world::vehicle::{Body, Following, Law, Plant, Role};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::{QueryData, QueryFilter};
 use headway_road::Route;
@@ -23,6 +26,14 @@ const MARGIN: f64 = 3.0;
 /// The time in which a difference of speed is made good, s, besides the vehicle's own lags.
 pub const SETTLING: f64 = 1.0;
 
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() && app.plan.has_limits_or_ends() {
+        let automated = look::<Without<Driver>>.run_if(samples);
+        let driven = look::<With<Driver>>.run_if(glances);
+        app.add(Step::LookAtRoad, (automated, driven).chain());
+    }
+}
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
@@ -30,7 +41,7 @@ pub struct Car {
     plant: &'static Plant,
     lane: &'static Lane,
     following: &'static Following,
-    taken: &'static Override,
+    owners: &'static Owners,
     law: Option<&'static Law>,
     driver: Option<&'static Driver>,
     journey: Option<&'static mut Journey>,
@@ -50,7 +61,7 @@ impl CarItem<'_, '_> {
         else {
             return (road_end, true);
         };
-        let by_hand = matches!(self.taken, Override::Manual(_));
+        let by_hand = self.owners.across == Across::Person;
         if run.exits && (by_hand || !listed || position > run.alongside.end) {
             (if listed { run.span.end } else { f64::INFINITY }, true)
         } else if by_hand || run.alongside.end >= route.sink() {
@@ -92,7 +103,7 @@ pub fn look<Who: QueryFilter>(
         if in_stop
             && !car.following.leads
             && car.following.ahead.is_some()
-            && *car.taken == Override::None
+            && car.owners.along == Along::Own
         {
             // This stop is no part of the scene, so it must not end in a collision, whatever the
             // controller.
@@ -107,7 +118,7 @@ pub fn look<Who: QueryFilter>(
         if needed > LATEST_STOP || room < 0.0 {
             ceiling = ceiling.min(-needed.max(0.3));
         }
-        let by_hand = matches!(car.taken, Override::Manual(_));
+        let by_hand = matches!(car.owners.along, Along::Person(_));
         let mut stopping = ceiling < 0.0 && by_hand;
         let reach = speed * (lag + design.h);
         let limit = |reach: f64| {
@@ -115,14 +126,16 @@ pub fn look<Who: QueryFilter>(
                 .allowed_speed(front + reach, FOR_A_LIMIT)
                 .min(route.allowed_speed(front, FOR_A_LIMIT))
         };
-        if car.following.leads {
+        let stands_in = matches!(car.owners.along, Along::StandIn(_));
+        if car.following.leads && !stands_in {
             let pulling_up = stopping_speed(
                 room - 1.0 - reach,
                 if is_road_end { LEADER_STOP } else { LATEST_STOP },
             );
             stopping |= pulling_up < speed && !by_hand;
             car.ahead.allowed_speed = limit(reach).min(pulling_up);
-        } else if (car.driver.is_some_and(|driver| !driver.hurries)
+        } else if (stands_in
+            || car.driver.is_some_and(|driver| !driver.hurries)
             || car.law.is_some_and(|law| law.law.is_human()))
             && !by_hand
         {

@@ -1,16 +1,17 @@
 //! Steps the controllers that run at a fixed rate, from the front of the road to the back.
 
 use crate::fault;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::sense::perception::{Perceiver, Scope, View};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
+use crate::world::owners::Owners;
 use crate::world::platoons::Platoons;
 use crate::world::roster::{Order, Roster};
 use crate::world::tracks::Tracks;
-use crate::world::vehicle::{
-    Actuator, AdaptiveEstimator, Decider, Output, Override, Plant, Sampled,
-};
+use crate::world::vehicle::{Actuator, AdaptiveEstimator, Decider, Output, Plant, Sampled};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use headway_model::control::inner_signals::InnerSeen;
@@ -19,12 +20,18 @@ use headway_model::control::sampled::{Sample, Task};
 use headway_model::cubic::Cubic;
 use headway_model::state::Motion;
 
+pub fn plugin(app: &mut Builder) {
+    if app.plan.has_sampled() {
+        app.add(Step::Sample, step);
+    }
+}
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
     perceiver: Perceiver,
     plant: &'static Plant,
-    taken: &'static Override,
+    owners: &'static Owners,
     sampled: &'static mut Sampled,
     actuator: &'static mut Actuator,
     output: &'static mut Output,
@@ -125,7 +132,7 @@ pub fn step(
     mut vehicles: Query<Car>,
 ) {
     let on_the_air = plan.radio.rate.is_none() || !clock.beacons.is_empty();
-    if !clock.samples && !on_the_air && plan.inputs.is_none() {
+    if !clock.samples && !on_the_air && plan.inputs.is_none() && plan.events.is_empty() {
         return;
     }
     let mut cars = vehicles.iter_many_mut(order.entities(&roster));
@@ -137,7 +144,7 @@ pub fn step(
             tracks: &tracks.0,
             sampled: true,
         };
-        if let Override::Manual(demand) = *car.taken {
+        if let Some(demand) = car.owners.demand() {
             car.sampled.held = demand;
             car.output.input = demand;
             car.actuator.announce_pedals(demand, car.plant);

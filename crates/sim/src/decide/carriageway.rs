@@ -1,7 +1,10 @@
 //! The road as those who choose lanes see it, and the only way onto it and off it.
 
 use super::safety::{Ability, in_view};
-use super::seat::Seat;
+use crate::plugin::Builder;
+use crate::schedule::Step;
+use crate::world::owners::Owners;
+
 use crate::assembly::Vehicle;
 use crate::world::Setup;
 use crate::world::clock::Clock;
@@ -11,7 +14,7 @@ use crate::world::lane::Lane;
 use crate::world::occupancy::{Footprint, Occupancy};
 use crate::world::radio::Radio;
 use crate::world::roster::{ByNumber, Order, Roster};
-use crate::world::vehicle::{Body, Following, Guard, Inner, Law, Override, Plant, Sampled};
+use crate::world::vehicle::{Body, Following, Guard, Inner, Law, Plant, Sampled};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::SystemParam;
@@ -21,6 +24,13 @@ use headway_road::route::Run;
 /// How far a driver sees ahead, and behind in the mirrors, m.
 pub const SIGHT: f64 = 500.0;
 pub const MIRROR_SIGHT: f64 = 150.0;
+
+pub fn plugin(app: &mut Builder) {
+    app.scratch(|_| Arrivals::default());
+    if app.plan.on_road() {
+        app.add(Step::EnrolTraffic, enrol);
+    }
+}
 
 /// The vehicles that have come and gone in this slice, until the world has been told.
 #[derive(Resource, Default)]
@@ -41,7 +51,7 @@ pub enum WayOff {
 pub struct Car {
     pub body: &'static mut Body,
     pub lane: &'static mut Lane,
-    pub taken: &'static Override,
+    pub owners: &'static mut Owners,
     pub following: &'static Following,
     pub journey: Option<&'static Journey>,
     pub driver: Option<&'static mut Driver>,
@@ -58,7 +68,6 @@ pub struct Carriageway<'w, 's> {
     pub occupancy: ResMut<'w, Occupancy>,
     pub vehicles: ByNumber<'w, 's, Car>,
     arrivals: ResMut<'w, Arrivals>,
-    seat: Option<Res<'w, Seat>>,
 }
 
 impl Carriageway<'_, '_> {
@@ -78,7 +87,8 @@ impl Carriageway<'_, '_> {
         let car = self.vehicles.get(number);
         match (car.driver, car.guard) {
             (Some(driver), _) => Ability::of_driver(driver),
-            _ if matches!(car.taken, Override::Manual(_)) => {
+            (_, Some(guard)) if car.owners.demand().is_some() => Ability::of_person(guard.told),
+            _ if car.owners.demand().is_some() => {
                 Ability::of_person(self.plan.vehicles[number].told)
             }
             (_, Some(guard)) => Ability::guarded(&self.plan, guard.told, guard.on_the_way.most()),
@@ -113,7 +123,7 @@ impl Carriageway<'_, '_> {
 
     /// The vehicle that a person sits in.
     pub fn person(&self) -> Option<Footprint> {
-        self.seat.as_ref().map(|seat| self.footprint(seat.vehicle))
+        self.plan.seat.map(|seat| self.footprint(seat))
     }
 
     /// Whether that person could see a vehicle at `own`.

@@ -8,6 +8,8 @@ use super::carriageway::{Carriageway, WayOff};
 use super::entry::{self, Entrant};
 use super::population::{draw_driver, draw_look};
 use super::traffic::Stretch;
+use crate::plugin::Builder;
+use crate::schedule::{Step, glances};
 use crate::world::Setup;
 use crate::world::journey::Journey;
 use crate::world::radio::Radio;
@@ -21,6 +23,16 @@ use serde::Serialize;
 
 /// Automated vehicles further apart than this are no platoon, m.
 const PLATOON_REACH: f64 = 150.0;
+
+pub fn plugin(app: &mut Builder) {
+    app.keep(Flows::new);
+    if !app.plan.flows.is_empty() {
+        app.add(Step::ExchangeFlows, exchange.run_if(glances));
+    }
+    if app.plan.has_automated_flows() {
+        app.add(Step::FormPlatoons, form_platoons.run_if(glances));
+    }
+}
 
 /// What has become of the vehicles that flows have sent so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]

@@ -3,8 +3,11 @@
 
 use super::carriageway::Carriageway;
 use super::safety::in_view;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::occupancy::Footprint;
-use crate::world::vehicle::{Override, Role};
+use crate::world::owners::{Across, Along};
+use crate::world::vehicle::Role;
 use std::fmt::{self, Display, Formatter};
 
 /// A vehicle drops back no harder than this, m/s², and no faster than this, m/s.
@@ -19,6 +22,12 @@ const PASSING: f64 = 2.0;
 /// The vehicle ahead is taken to slow no harder than this, m/s², when it comes to room for pulling
 /// out.
 const USUAL_BRAKE: f64 = 3.0;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.seat.is_some() {
+        app.add(Step::TurnBack, turn_back);
+    }
+}
 
 /// One vehicle, or a row of them, into the lane beside.
 #[derive(Clone, Copy)]
@@ -48,6 +57,7 @@ pub enum Purpose {
 pub enum Hindrance {
     Changing,
     ByHand,
+    Scripted,
     Braking,
     WouldStop,
     NoLane,
@@ -60,6 +70,7 @@ impl Display for Hindrance {
         f.write_str(match self {
             Self::Changing => "a lane change is still under way",
             Self::ByHand => "a person is driving it",
+            Self::Scripted => "an exact action is steering it",
             Self::Braking => "it is braking or standing",
             Self::WouldStop => "it would stop before it is across",
             Self::NoLane => "there is no lane to move into",
@@ -83,8 +94,12 @@ impl Carriageway<'_, '_> {
         let leaves = route
             .run_at(own.lane, own.rear)
             .is_some_and(|run| run.exits && own.rear + way > run.alongside.end);
-        let braking =
-            !car.taken.is_over(self.clock.time) && !matches!(car.taken, Override::Placed(_));
+        let braking = !car.owners.is_own(self.clock.time)
+            && !matches!(
+                car.owners.along,
+                Along::StandIn(_) | Along::Exact(_) | Along::Recording(_)
+            )
+            && car.owners.pedal(self.clock.time).is_none_or(|accel| accel < 0.0);
         // One that must merge may wait across both lanes for traffic, which will move on.
         let boxed = |lane: i32| {
             let ahead = self.occupancy.around(lane, own)[0]
@@ -101,9 +116,11 @@ impl Carriageway<'_, '_> {
         };
         if own.by_hand {
             Some(Hindrance::ByHand)
+        } else if car.owners.across == Across::Exact {
+            Some(Hindrance::Scripted)
         } else if car.lane.is_changing() {
             Some(Hindrance::Changing)
-        } else if braking || car.driver.is_some_and(|driver| driver.stands) {
+        } else if braking {
             Some(Hindrance::Braking)
         } else if leaves
             || (change.to - own.lane).abs() != 1

@@ -3,8 +3,11 @@
 
 use super::carriageway::Carriageway;
 use super::lane_change::{Change, Hindrance, Purpose};
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::journey::Journey;
-use crate::world::vehicle::{Body, Override, Role};
+use crate::world::owners::Across;
+use crate::world::vehicle::{Body, Role};
 use headway_road::Route;
 use headway_road::route::Run;
 
@@ -15,6 +18,12 @@ pub const NOTICE: f64 = 400.0;
 const PREVIEW: f64 = 80.0;
 /// The hardest that a merge may make anyone brake, m/s².
 const HARDEST: f64 = 3.0;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() && app.plan.road.is_finite() {
+        app.add(Step::Merge, merge);
+    }
+}
 
 /// The way that a vehicle has to go, ±1, if it has to leave its lane.
 pub fn urge(
@@ -47,7 +56,8 @@ pub fn merge(mut road: Carriageway) {
     for place in 0..road.occupancy.order().len() {
         let number = road.occupancy.order()[place];
         let (own, car) = (road.occupancy.get(number), road.vehicles.get(number));
-        if !own.present || matches!(car.taken, Override::Placed(_)) {
+        let is_free = matches!(car.owners.across, Across::Own | Across::Manoeuvre);
+        if !own.present || !is_free || car.owners.is_placed() {
             continue;
         }
         let Some(way) = urge(&road.plan.road, car.body, car.journey, own.lane, own.rear) else {

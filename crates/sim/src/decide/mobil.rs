@@ -5,8 +5,11 @@ use super::carriageway::Carriageway;
 use super::lane_change::{Change, Purpose};
 use super::merging::{NOTICE, urge};
 use super::population::may_use;
+use crate::plugin::Builder;
+use crate::schedule::{Step, glances};
 use crate::world::occupancy::Footprint;
 use crate::world::vehicle::Role;
+use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
 
 /// Each driver thinks about lanes at one glance in this many.
@@ -20,6 +23,12 @@ const KEEP_RIGHT: f64 = 0.2;
 const MAKING_WAY: f64 = 1.5;
 /// The time gaps that a driver leaves to another driver behind, and to anyone else, s.
 const COURTESY: [f64; 2] = [0.6, 1.5];
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.has_traffic() {
+        app.add(Step::ChooseLanes, choose.run_if(glances));
+    }
+}
 
 /// A vehicle, with how it follows. Automation is imagined as a default driver.
 type Imagined<'a> = (&'a Footprint, Idm);
@@ -96,7 +105,11 @@ fn better_lanes(road: &Carriageway, own: &Footprint) -> [Option<i32>; 2] {
 pub fn choose(mut road: Carriageway) {
     for number in road.clock.turns(THINKING, road.occupancy.next_number()) {
         let own = road.footprint(number);
-        if !own.is_background() || !own.present || !own.settled {
+        if !own.is_background()
+            || !own.present
+            || !own.settled
+            || !road.vehicles.get(number).owners.chooses_lanes()
+        {
             continue;
         }
         for to in better_lanes(&road, &own).into_iter().flatten() {

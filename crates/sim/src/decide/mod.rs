@@ -9,6 +9,7 @@ pub mod conditions;
 pub mod cut_ins;
 pub mod entry;
 pub mod flows;
+pub mod handover;
 pub mod joining;
 pub mod lane_change;
 pub mod manoeuvres;

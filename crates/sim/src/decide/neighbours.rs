@@ -1,14 +1,17 @@
 //! Who is behind whom, in time linear in the number of vehicles.
 
 use crate::event::EventKind;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::lane::{Lane, bit};
 use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::owners::Owners;
 use crate::world::platoons::Platoons;
 use crate::world::roster::{ByNumber, Order};
-use crate::world::vehicle::{Ahead, Following, Law, Override, Role};
+use crate::world::vehicle::{Ahead, Following, Law, Role};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
@@ -19,6 +22,12 @@ const MOST_IN_VIEW: usize = 6;
 /// Across two lanes, the other lane's vehicle must be this much nearer before it is followed
 /// instead, m.
 const LOYALTY: f64 = 2.0;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() {
+        app.add(Step::FindNeighbours, find);
+    }
+}
 
 /// A vehicle's number, and the length of a ring if it is seen across the ring's start.
 type Passed = (usize, f64);
@@ -62,7 +71,7 @@ fn is_ahead(own: &Footprint, other: &Footprint) -> bool {
         || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
 }
 
-type Follower<'a> = (&'a Override, Option<&'a Law>, &'a mut Following, &'a Lane);
+type Follower<'a> = (&'a Owners, Option<&'a Law>, &'a mut Following, &'a Lane);
 
 #[derive(SystemParam)]
 pub struct Sweep<'w, 's> {
@@ -88,7 +97,7 @@ impl Sweep<'_, '_> {
 
     fn assign(&mut self, own: &Footprint, occupancy: &Occupancy) {
         let Self { plan, clock, platoons, journal, vehicles, lanes } = self;
-        let (taken, law, following, _) = vehicles.get_mut(own.number);
+        let (owners, law, following, _) = vehicles.get_mut(own.number);
         let following = following.into_inner();
         if following.leads != platoons.is_leader(own.number) {
             following.leads ^= true;
@@ -139,7 +148,7 @@ impl Sweep<'_, '_> {
             };
             in_lane.is_none_or(first)
                 && other.lanes & own.lanes == 0
-                && taken.is_over(clock.time)
+                && owners.is_own(clock.time)
                 && can_let_in(own, other, by_eye, following.ahead == Some(other.number))
         });
         let ahead = merging.or(in_lane);
@@ -184,7 +193,9 @@ pub fn find(occupancy: Res<Occupancy>, mut order: ResMut<Order>, mut sweep: Swee
         if !own.driven {
             order.numbers.push(own.number);
         }
-        if !own.is_background() {
+        if own.is_background() {
+            order.attended.extend(own.exact.then_some(own.number));
+        } else {
             let seen = sweep.vehicles.get(own.number).2.all().map(|ahead| ahead.number);
             order.attended.extend(seen.filter(|number| occupancy.get(*number).is_background()));
         }

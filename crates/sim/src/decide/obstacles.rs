@@ -7,6 +7,7 @@ use crate::assembly::{Place, Vehicle};
 use crate::event::EventKind;
 use crate::world::journal::Journal;
 use crate::world::occupancy::{Claim, Footprint};
+use crate::world::owners::Along;
 use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
@@ -127,11 +128,7 @@ pub fn act(mut obstacles: ResMut<Obstacles>, mut journal: ResMut<Journal>, mut r
     let Obstacles { waiting, standing } = &mut *obstacles;
     let time = road.clock.time;
     for (number, _) in standing.extract_if(.., |(_, until)| time + INSTANT >= *until) {
-        road.vehicles
-            .get_mut(number)
-            .driver
-            .into_iter()
-            .for_each(|mut driver| driver.stands = false);
+        road.vehicles.get_mut(number).owners.along = Along::Own;
     }
     waiting.retain(|request| {
         match request.place(&mut road) {

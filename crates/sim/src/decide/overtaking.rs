@@ -5,6 +5,8 @@ use super::manoeuvres::{HARDEST, Manoeuvres, Marshal};
 use super::merging::NOTICE;
 use super::population::may_use;
 use crate::event::EventKind;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::occupancy::Footprint;
 use crate::world::roster::Order;
 use bevy_ecs::prelude::*;
@@ -14,6 +16,12 @@ const SLOWER: f64 = 2.0;
 /// A platoon moves out for one that would hold it up within the first of these, and stays out for
 /// the second, s.
 const FORESIGHT: [f64; 2] = [6.0, 20.0];
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() && app.plan.overtake {
+        app.add(Step::Overtake, consider);
+    }
+}
 
 impl Marshal<'_, '_> {
     /// The vehicle in `lane` that would keep `leader` from `speed` within `foresight`.

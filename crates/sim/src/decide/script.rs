@@ -1,23 +1,61 @@
 //! Fires the scene's events.
 
 use super::conditions;
+use super::cut_ins::{self, CutIns};
 use super::manoeuvres::{Manoeuvres, Task};
 use super::obstacles::{Obstacles, Request};
-use super::seat::{Mode, Seat};
+use super::seat::Cockpit;
 use crate::event::EventKind;
+use crate::observe::unfinished;
+use crate::plugin::Builder;
+use crate::schedule::{Step, starts_tick};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
+use crate::world::owners::{Along, Mode, Owners, Request as Asked};
 use crate::world::platoons::Platoons;
 use crate::world::radio::Radio;
 use crate::world::roster::{ByNumber, Order, Roster};
-use crate::world::vehicle::{Body, Mass, Override, Plant};
+use crate::world::vehicle::{Body, Mass, Plant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::RunSystemOnce;
 use headway_model::time::INSTANT;
 use headway_scene::events::{Action, Event};
 use headway_scene::plan::Plan;
+
+pub fn plugin(app: &mut Builder) {
+    app.keep(Script::new);
+    app.keep(|_| Manoeuvres::default());
+    app.keep(|_| CutIns::default());
+    app.keep(|_| Obstacles::default());
+    app.add(Step::FireEvents, fire_events);
+    app.at_end(|world| world.run_system_once(unfinished::report).expect("the world is complete"));
+    if app.plan.on_road() {
+        app.add(Step::AnswerRequests, lapse.run_if(starts_tick));
+        app.add(Step::BringOn, cut_ins::summon);
+        app.add(Step::EnrolBrought, super::carriageway::enrol);
+        app.add(
+            Step::Manoeuvre,
+            (super::manoeuvres::proceed, cut_ins::act, super::obstacles::claim).chain(),
+        );
+        app.add(Step::PlaceHazards, super::obstacles::act);
+    }
+}
+
+fn lapse(
+    plan: Res<Setup>,
+    clock: Res<Clock>,
+    mut journal: ResMut<Journal>,
+    mut all: ByNumber<&'static mut Owners>,
+) {
+    let Some(seat) = plan.seat else { return };
+    let mut owners = all.get_mut(seat);
+    if matches!(owners.request, Asked::Until(deadline) if clock.time + INSTANT >= deadline) {
+        (owners.along, owners.request) = (Along::Own, Asked::Lapsed);
+        journal.log(clock.time, seat, EventKind::MinimumRiskStop, "no one took over");
+    }
+}
 
 /// The events still to come, by their index in the scene.
 #[derive(Resource, Clone, Default)]
@@ -109,7 +147,7 @@ pub fn fire_events(world: &mut World) {
 struct Car {
     body: &'static Body,
     plant: &'static mut Plant,
-    taken: &'static mut Override,
+    owners: &'static mut Owners,
     mass: Option<&'static mut Mass>,
     radio: Option<&'static mut Radio>,
 }
@@ -123,7 +161,7 @@ fn perform(
     mut platoons: ResMut<Platoons>,
     mut manoeuvres: ResMut<Manoeuvres>,
     mut journal: ResMut<Journal>,
-    seat: Option<ResMut<Seat>>,
+    mut cockpit: ResMut<Cockpit>,
 ) {
     let time = clock.time;
     let number = action.vehicle();
@@ -132,7 +170,8 @@ fn perform(
         |task: Task, journal: &mut Journal| manoeuvres.begin(number, task, time, journal);
     match action {
         Action::Brake { .. }
-            if matches!(vehicles.get(number).taken, Override::Manual(_) | Override::Placed(_)) =>
+            if vehicles.get(number).owners.is_manual()
+                || vehicles.get(number).owners.is_placed() =>
         {
             journal.log(
                 time,
@@ -144,8 +183,8 @@ fn perform(
         Action::Brake { decel, duration, .. } => {
             let mut car = vehicles.get_mut(number);
             let decel = decel.unwrap_or(car.plant.engine.max_brake);
-            *car.taken =
-                Override::Braking { decel, until: until(duration.unwrap_or(f64::INFINITY)) };
+            car.owners.along =
+                Along::Pedal { accel: -decel, until: until(duration.unwrap_or(f64::INFINITY)) };
             journal.log(time, number, EventKind::Brake, format!("at {decel} m/s²"));
         }
         Action::RadioOutage { vehicle, duration } => {
@@ -197,11 +236,21 @@ fn perform(
             Task::Join { with: behind.unwrap_or(with), at_tail: behind.is_none() },
             &mut journal,
         ),
-        Action::TakeOver { budget, .. } => {
-            seat.into_iter().for_each(|mut seat| seat.request_take_over(budget, time, &mut journal))
+        Action::TakeOver { budget, .. }
+            if vehicles.get(number).owners.mode() == Mode::Automated =>
+        {
+            vehicles.get_mut(number).owners.request = Asked::Until(time + budget);
+            cockpit.rest_wheel();
+            journal.log(time, number, EventKind::TakeoverRequest, format!("budget {budget} s"));
         }
-        Action::Fail { .. } if seat.is_some_and(|seat| seat.mode == Mode::Automated) => {
-            *vehicles.get_mut(number).taken = Override::Failed;
+        Action::TakeOver { .. } => journal.log(
+            time,
+            number,
+            EventKind::EventSkipped,
+            "a take-over request while automation is not driving",
+        ),
+        Action::Fail { .. } if vehicles.get(number).owners.mode() == Mode::Automated => {
+            vehicles.get_mut(number).owners.along = Along::Nobody;
             journal.log(
                 time,
                 number,

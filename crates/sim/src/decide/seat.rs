@@ -1,15 +1,19 @@
 //! The vehicle that a person sits in: who is driving it, take-over and hand-back, and its steering.
 
+use super::handover::{self, Memory};
 use crate::event::EventKind;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::lane::Lane;
-use crate::world::roster::{ByNumber, Order};
-use crate::world::vehicle::{Body, Following, GapKeeper, Law, Output, Override, Plant, Sampled};
+use crate::world::owners::{Across, Along, Mode, Owners};
+use crate::world::roster::{ByNumber, Order, Roster};
+use crate::world::vehicle::{Body, Following, GapKeeper, Law, Output, Plant, Sampled};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
-use headway_model::control::reaction::Reaction;
+
 use headway_model::manual_control::{Bicycle, Controls};
 use headway_model::state::Motion;
 use headway_model::time::INSTANT;
@@ -17,30 +21,43 @@ use headway_road::{LANE_WIDTH, Route};
 use headway_scene::controller::ControllerKind;
 use headway_scene::plan::Plan;
 
-/// The deceleration of a minimum-risk stop, m/s².
-const MINIMUM_RISK_BRAKE: f64 = 2.0;
 /// The largest angle to the road, rad. Distance along the road is counted as if it were zero.
 const MOST_HEADING: f64 = 0.4;
 /// How long a driver is given to let go of the wheel, s.
 const LETTING_GO: f64 = 1.5;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mode {
-    Automated,
-    /// Automation drives on until the deadline.
-    Requested {
-        deadline: f64,
-    },
-    MinimumRisk,
-    Manual,
+pub fn plugin(app: &mut Builder) {
+    app.keep(|_| Cockpit::default());
+    if app.plan.seat.is_some() {
+        app.add(Step::HeedPerson, drive);
+    }
 }
 
-#[derive(Resource, Clone)]
+/// The vehicle that a person sits in, and how it is being driven.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Seat {
     pub vehicle: usize,
     pub mode: Mode,
     /// Whether the vehicle has automation to hand back to.
     pub has_automation: bool,
+}
+
+impl Seat {
+    pub(crate) fn of(world: &World) -> Option<Self> {
+        let plan = world.resource::<Setup>();
+        let vehicle = plan.seat?;
+        let owners = world.get::<Owners>(world.resource::<Roster>().0[vehicle])?;
+        Some(Self { vehicle, mode: owners.mode(), has_automation: has_automation(plan, vehicle) })
+    }
+}
+
+fn has_automation(plan: &Plan, vehicle: usize) -> bool {
+    plan.vehicles[vehicle].controller != ControllerKind::Human
+}
+
+/// What that person's hands and feet have been doing.
+#[derive(Resource, Clone)]
+pub struct Cockpit {
     controls: Controls,
     /// Until this time the wheel may still swing back after a hand-back, and does not override.
     settles_at: f64,
@@ -52,13 +69,26 @@ pub struct Seat {
     on_edge: bool,
 }
 
+impl Default for Cockpit {
+    fn default() -> Self {
+        Self {
+            controls: Controls::default(),
+            settles_at: INSTANT,
+            resting_wheel: 0.0,
+            yaw_rate: 0.0,
+            steered: false,
+            on_edge: false,
+        }
+    }
+}
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
     body: &'static Body,
     plant: &'static mut Plant,
     lane: &'static mut Lane,
-    taken: &'static mut Override,
+    owners: &'static mut Owners,
     following: &'static mut Following,
     output: &'static mut Output,
     law: Option<&'static mut Law>,
@@ -67,69 +97,28 @@ pub struct Car {
 }
 
 impl CarItem<'_, '_> {
-    /// Gives the vehicle back to its controller, which takes up the present gap and acceleration,
-    /// so nothing jumps.
     fn automate(&mut self) {
-        let accel = self.plant.motion.accel;
-        *self.taken = Override::None;
-        self.following.restart = true;
-        self.output.input = accel;
-        self.keeper.iter_mut().for_each(|keeper| keeper.handed_back = true);
-        if let Some(law) = &mut self.law {
-            law.reaction = Reaction::after_driver(accel);
-        }
-        if let Some(sampled) = &mut self.sampled {
-            sampled.controller.take_over(accel);
-        }
+        let memory = Memory {
+            following: &mut self.following,
+            output: &mut self.output,
+            law: self.law.as_deref_mut(),
+            sampled: self.sampled.as_deref_mut(),
+            keeper: self.keeper.as_deref_mut(),
+        };
+        handover::resume(&mut self.owners, memory, self.plant.motion.accel);
+        self.owners.across = Across::Own;
     }
 }
 
-impl Seat {
-    pub fn new(plan: &Plan) -> Option<Self> {
-        let vehicle = plan.seat?;
-        let has_automation = plan.vehicles[vehicle].controller != ControllerKind::Human;
-        let mode =
-            if has_automation || plan.inputs.is_none() { Mode::Automated } else { Mode::Manual };
-        Some(Self {
-            vehicle,
-            mode,
-            has_automation,
-            controls: Controls::default(),
-            settles_at: INSTANT,
-            resting_wheel: 0.0,
-            yaw_rate: 0.0,
-            steered: false,
-            on_edge: false,
-        })
+impl Cockpit {
+    /// From now on, a turn of the wheel counts from where it is.
+    pub fn rest_wheel(&mut self) {
+        self.resting_wheel = self.controls.steering;
     }
 
-    pub fn request_take_over(&mut self, budget: f64, time: f64, journal: &mut Journal) {
-        if self.mode == Mode::Automated {
-            self.mode = Mode::Requested { deadline: time + budget };
-            self.resting_wheel = self.controls.steering;
-            journal.log(
-                time,
-                self.vehicle,
-                EventKind::TakeoverRequest,
-                format!("budget {budget} s"),
-            );
-        } else {
-            journal.log(
-                time,
-                self.vehicle,
-                EventKind::EventSkipped,
-                "a take-over request while automation is not driving",
-            );
-        }
-    }
-
-    fn hand_back(&mut self, car: &mut CarItem, time: f64, journal: &mut Journal) {
-        if self.has_automation && self.mode == Mode::Manual {
-            self.mode = Mode::Automated;
-            self.settles_at = time + LETTING_GO;
-            car.automate();
-            journal.log(time, self.vehicle, EventKind::HandBack, "automation drives again");
-        }
+    /// The person has been asked to let go.
+    pub fn let_go(&mut self, time: f64) {
+        self.settles_at = time + LETTING_GO;
     }
 
     fn heed(
@@ -141,10 +130,14 @@ impl Seat {
         journal: &mut Journal,
     ) {
         let (before, limits) = (std::mem::replace(&mut self.controls, controls), plan.takeover);
-        if controls.engage && !before.engage {
-            self.hand_back(car, time, journal);
+        let number = car.body.number;
+        let engages = controls.engage && !before.engage && has_automation(plan, number);
+        if engages && car.owners.is_manual() {
+            self.let_go(time);
+            car.automate();
+            journal.log(time, number, EventKind::HandBack, "automation drives again");
         }
-        if self.mode == Mode::Manual {
+        if car.owners.across == Across::Person {
             return;
         }
         if time < self.settles_at {
@@ -159,12 +152,8 @@ impl Seat {
             (turned, "wheel"),
         ];
         if let Some((_, way)) = ways.into_iter().find(|way| way.0) {
-            self.mode = Mode::Manual;
-            journal.log(time, self.vehicle, EventKind::ManualControl, format!("by the {way}"));
-        } else if matches!(self.mode, Mode::Requested { deadline } if time + INSTANT >= deadline) {
-            self.mode = Mode::MinimumRisk;
-            *car.taken = Override::Stopping(MINIMUM_RISK_BRAKE);
-            journal.log(time, self.vehicle, EventKind::MinimumRiskStop, "no one took over");
+            *car.owners = Owners::of_person();
+            journal.log(time, number, EventKind::ManualControl, format!("by the {way}"));
         }
     }
 
@@ -175,7 +164,7 @@ impl Seat {
         let bicycle = Bicycle { length: car.body.length };
         // Under left-hand traffic all of this is mirrored.
         let curvature = road.side * road.curvature(position, lane.lateral);
-        let manual = self.mode == Mode::Manual;
+        let manual = car.owners.across == Across::Person;
         if manual && !std::mem::replace(&mut self.steered, true) {
             self.yaw_rate = speed * curvature;
         }
@@ -183,7 +172,7 @@ impl Seat {
             f64::from(road.nearest_lane(position, lane.lateral)) * LANE_WIDTH - lane.lateral;
         if manual {
             lane.abandon_change();
-        } else if !self.steered || lane.is_changing() {
+        } else if !self.steered || lane.is_changing() || car.owners.across == Across::Exact {
             self.steered = false;
             return;
         }
@@ -213,7 +202,7 @@ impl Seat {
             if !self.on_edge {
                 journal.log(
                     clock.time,
-                    self.vehicle,
+                    car.body.number,
                     EventKind::BarrierContact,
                     "it scrapes along the crash barrier",
                 );
@@ -223,45 +212,46 @@ impl Seat {
     }
 }
 
-pub fn drive(
+fn drive(
     plan: Res<Setup>,
     clock: Res<Clock>,
-    seat: Option<ResMut<Seat>>,
+    mut cockpit: ResMut<Cockpit>,
     mut journal: ResMut<Journal>,
     mut order: ResMut<Order>,
     mut vehicles: ByNumber<Car>,
 ) {
-    let Some(mut seat) = seat else { return };
-    order.mixing |= seat.mode == Mode::Manual;
-    let mut car = vehicles.get_mut(seat.vehicle);
+    let Some(mut car) = plan.seat.map(|seat| vehicles.get_mut(seat)) else { return };
+    order.mixing |= car.owners.across == Across::Person;
     if clock.starts_tick {
         let controls = plan.inputs.as_ref().map(|inputs| inputs.at(clock.tick)).unwrap_or_default();
-        seat.heed(controls, &plan, &mut car, clock.time, &mut journal);
+        cockpit.heed(controls, &plan, &mut car, clock.time, &mut journal);
     }
-    if seat.mode == Mode::Manual {
-        *car.taken =
-            Override::Manual(seat.controls.demand(&car.plant.engine, car.plant.motion.speed));
+    if let Along::Person(demand) = &mut car.owners.along {
+        *demand = cockpit.controls.demand(&car.plant.engine, car.plant.motion.speed);
     }
-    seat.steer(&plan.road, &mut car, &clock, &mut journal);
+    cockpit.steer(&plan.road, &mut car, &clock, &mut journal);
 }
 
 /// Carries out a `HandBack` event.
 pub fn hand_back(
+    plan: Res<Setup>,
     clock: Res<Clock>,
-    seat: Option<ResMut<Seat>>,
+    mut cockpit: ResMut<Cockpit>,
     mut journal: ResMut<Journal>,
     mut vehicles: ByNumber<Car>,
 ) {
-    if let Some(mut seat) = seat {
-        let mut car = vehicles.get_mut(seat.vehicle);
-        if seat.mode != Mode::Manual {
-            journal.log(
-                clock.time,
-                seat.vehicle,
-                EventKind::EventSkipped,
-                "no one has taken over, so there is nothing to hand back",
-            );
-        }
-        seat.hand_back(&mut car, clock.time, &mut journal);
+    let Some(seat) = plan.seat else { return };
+    let mut car = vehicles.get_mut(seat);
+    if car.owners.is_manual() {
+        cockpit.let_go(clock.time);
+        car.automate();
+        journal.log(clock.time, seat, EventKind::HandBack, "automation drives again");
+    } else {
+        journal.log(
+            clock.time,
+            seat,
+            EventKind::EventSkipped,
+            "no one has taken over, so there is nothing to hand back",
+        );
     }
 }

@@ -1,17 +1,26 @@
 //! Surveys the lanes: at each glance, and whenever an event has fired.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
 use crate::world::lane::Lane;
 use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::owners::{Across, Along, Owners};
 use crate::world::roster::{Order, Roster};
-use crate::world::vehicle::{Body, Mass, Override, Plant};
+use crate::world::vehicle::{Body, Mass, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::guard_knowledge::hardest_braking;
 
-type Surveyed<'a> =
-    (&'a Body, &'a Plant, &'a Override, Option<&'a Mass>, Has<Driver>, &'a mut Lane);
+pub fn plugin(app: &mut Builder) {
+    app.scratch(|_| Occupancy::default());
+    if app.plan.on_road() {
+        app.add(Step::Survey, take);
+    }
+}
+
+type Surveyed<'a> = (&'a Body, &'a Plant, &'a Owners, Option<&'a Mass>, Has<Driver>, &'a mut Lane);
 
 pub fn take(
     plan: Res<Setup>,
@@ -26,14 +35,15 @@ pub fn take(
         return;
     }
     let ring = plan.road.ring();
-    let footprints = vehicles.iter_mut().map(|(body, plant, taken, mass, driven, mut lane)| {
+    let footprints = vehicles.iter_mut().map(|(body, plant, owners, mass, driven, mut lane)| {
         // Whoever still wants these sets them again.
         lane.waits_for = None;
         lane.ceiling = f64::INFINITY;
         let mut own = Footprint::of(body, plant.motion, &lane);
         own.driven = driven;
-        own.by_hand = matches!(taken, Override::Manual(_));
-        own.settled &= !own.by_hand;
+        own.by_hand = owners.across == Across::Person;
+        own.exact = owners.across == Across::Exact || matches!(owners.along, Along::Exact(_));
+        own.settled &= !matches!(owners.across, Across::Person | Across::Exact);
         own.hardest_brake =
             hardest_braking(body.hardest_brake, mass.map(|mass| &mass.load), own.speed);
         own.within_first_lap(ring)

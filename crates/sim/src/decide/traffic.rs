@@ -7,6 +7,8 @@ use super::mobil::THINKING;
 use super::population::{draw_driver, draw_look, may_use};
 use super::safety::in_view;
 use crate::assembly::{Place, Vehicle};
+use crate::plugin::Builder;
+use crate::schedule::{Step, glances};
 use crate::world::occupancy::{Footprint, Occupancy};
 use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
@@ -22,8 +24,15 @@ const OVERRUN: f64 = 50.0;
 /// The hardest that a vehicle's coming may make anyone brake, m/s².
 const HARDEST: f64 = 1.5;
 
+pub fn plugin(app: &mut Builder) {
+    app.scratch(|_| Stretch::default());
+    if app.plan.traffic.density > 0.0 {
+        app.add(Step::RecycleTraffic, recycle.run_if(glances));
+    }
+}
+
 /// The numbers of the stretch's vehicles.
-#[derive(Resource)]
+#[derive(Resource, Default)]
 pub struct Stretch(pub Range<usize>);
 
 /// How far the stretch reaches ahead of the first platoon and behind it.

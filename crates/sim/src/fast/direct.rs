@@ -2,6 +2,8 @@
 //! straight to the next.
 
 use crate::fault;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
@@ -17,6 +19,13 @@ use headway_model::integrator::{self, TooStiff};
 use headway_model::plant::Unlimited;
 use headway_model::simd::vectorised;
 use headway_model::state::{ADAPTIVE, EXTENDED, FIXED, LoopState, USUAL};
+use headway_scene::plan::StepPath;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.path == StepPath::Direct {
+        app.add(Step::MoveContinuous, advance);
+    }
+}
 
 #[derive(QueryData)]
 #[query_data(mutable)]

@@ -2,8 +2,11 @@
 //! own advances it exactly, as one does the virtual platoon's cars, in a fraction of the
 //! integrator's time.
 
+use super::direct;
 use super::direct::Car;
 use crate::fault;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
@@ -13,7 +16,15 @@ use bevy_ecs::prelude::*;
 use headway_model::nominal::{Feed, Propagator};
 use headway_model::simd::vectorised;
 use headway_model::state::{Motion, StateVector};
-use headway_scene::plan::Plan;
+use headway_scene::plan::{Plan, StepPath};
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.path == StepPath::Linear {
+        app.scratch(|plan| Matrices::new(plan, Clock::new(plan).even_span()));
+        let either = (advance.run_if(applies), direct::advance.run_if(not(applies)));
+        app.add(Step::MoveContinuous, either.chain());
+    }
+}
 
 /// For a slice of the usual length: the reference car's matrix, and each follower's own.
 #[derive(Resource)]

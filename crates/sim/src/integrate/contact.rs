@@ -4,15 +4,18 @@
 //! the next, and each slice looks at those alone. The one that runs into the other is held against
 //! it, and no momentum passes on.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::{APART, Contacts, Impact, Pair};
 use crate::world::driver::Driver;
 use crate::world::lane::Lane;
 use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::owners::{Across, Along, Owners};
 use crate::world::roster::{Order, Roster};
 use crate::world::tracks::Tracks;
-use crate::world::vehicle::{Actuator, Body, Override, Plant};
+use crate::world::vehicle::{Actuator, Body, Plant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use headway_model::limit_report::LimitReport;
@@ -20,6 +23,14 @@ use headway_model::time::GLANCE;
 
 /// No vehicle moves across the road by more than this share of the way that it goes along it.
 const MOST_SLOPE: f64 = 0.5;
+
+pub fn plugin(app: &mut Builder) {
+    app.keep(|_| Contacts::default());
+    if app.plan.on_road() {
+        app.add(Step::FindContacts, find_pairs);
+        app.add(Step::ResolveContacts, resolve);
+    }
+}
 
 /// How far two vehicles overlap, along the road and across it.
 fn depth(front: &Footprint, back: &Footprint) -> [f64; 2] {
@@ -80,7 +91,7 @@ pub fn find_pairs(
 #[query_data(mutable)]
 pub struct Car {
     body: &'static Body,
-    taken: &'static Override,
+    owners: &'static Owners,
     plant: &'static mut Plant,
     lane: &'static mut Lane,
     actuator: Option<&'static mut Actuator>,
@@ -111,7 +122,7 @@ impl CarItem<'_, '_> {
         let (motion, theirs) = (&mut self.plant.motion, ahead.plant.motion);
         let closing = (motion.speed - theirs.speed).max(0.0);
         // A recording is played as it is.
-        if matches!(self.taken, Override::Placed(_)) {
+        if matches!(self.owners.along, Along::Recording(_)) {
             return closing;
         }
         let moved = &mut tracks.0[self.body.number];
@@ -161,7 +172,7 @@ pub fn resolve(
             let front_strikes = match from_the_side {
                 true => {
                     towards[0] > towards[1]
-                        || (towards[0] == towards[1] && matches!(front.taken, Override::Manual(_)))
+                        || (towards[0] == towards[1] && front.owners.across == Across::Person)
                 }
                 false => front.footprint().middle() + pair.laps < back.footprint().middle(),
             };

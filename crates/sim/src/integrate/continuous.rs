@@ -2,15 +2,18 @@
 //! equations.
 
 use crate::fault;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::sense::perception::{Perceiver, Scope, View};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
+use crate::world::owners::{Along, Owners};
 use crate::world::platoons::Platoons;
 use crate::world::roster::{Order, Roster};
 use crate::world::tracks::Tracks;
 use crate::world::vehicle::{
-    Actuator, AdaptiveEstimator, DeadTime, Inner, Law, Output, Override, Plant, Prescribed, Sampled,
+    Actuator, AdaptiveEstimator, DeadTime, Inner, Law, Output, Plant, Prescribed, Sampled,
 };
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
@@ -26,11 +29,17 @@ use headway_model::lag::lag_share;
 use headway_model::plant::{Actuator as _, Powertrain};
 use headway_model::state::{ADAPTIVE, AdaptiveState, EXTENDED, FIXED, LoopState, Motion};
 
+pub fn plugin(app: &mut Builder) {
+    if app.is_general() {
+        app.add(Step::MoveContinuous, advance);
+    }
+}
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
     perceiver: Perceiver,
-    taken: &'static Override,
+    owners: &'static Owners,
     plant: &'static mut Plant,
     actuator: &'static mut Actuator,
     output: &'static mut Output,
@@ -56,7 +65,7 @@ pub fn advance(
     }
     let mut cars = vehicles.iter_many_mut(order.entities(&roster));
     while let Some(mut car) = cars.fetch_next() {
-        if !car.perceiver.body.present || matches!(car.taken, Override::Placed(_)) {
+        if !car.perceiver.body.present || matches!(car.owners.along, Along::Recording(_)) {
             continue;
         }
         let scope = Scope {
@@ -90,7 +99,7 @@ impl CarItem<'_, '_> {
 
     fn step(&mut self, scope: &Scope, journal: &mut Journal) -> Result<Cubic, TooStiff> {
         let accel_error = self.perceiver.accel_error();
-        let by_hand = matches!(self.taken, Override::Manual(_));
+        let by_hand = self.owners.demand().is_some();
         if let Some(estimator) =
             self.estimator.as_mut().filter(|_| self.perceiver.following.restart || by_hand)
         {
@@ -99,8 +108,9 @@ impl CarItem<'_, '_> {
         let mut own = self.plant.motion;
         own.accel += accel_error;
         let view = self.perceiver.view(scope, own, self.actuator.report.upper, journal);
-        if let Override::Manual(demand) = *self.taken {
+        if let Some(demand) = self.owners.demand() {
             self.commanded(scope, |_, _| demand)?;
+            self.plant.motion = self.owners.settle(self.plant.motion);
             // What the pedals do is no lesson in what a command does.
             if let Some(estimator) = &mut self.estimator {
                 estimator.restart_samples();

@@ -1,12 +1,16 @@
 //! Vehicles with a model driver, who holds the pedals from one glance to the next.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::clock::Clock;
 use crate::world::driver::{Background, Driver};
 use crate::world::lane::Lane;
+use crate::world::owners::Owners;
 use crate::world::roster::{Order, Roster};
 use crate::world::tracks::Tracks;
 use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryItem;
 use headway_model::cubic::Cubic;
 use headway_model::plant::{Engine, Powertrain};
 use headway_model::time::DRIVER_LAG;
@@ -14,12 +18,23 @@ use headway_model::time::DRIVER_LAG;
 const ENGINE: Engine =
     Engine { tau: DRIVER_LAG, efficiency: 1.0, max_accel: f64::INFINITY, max_brake: f64::INFINITY };
 
-type Driven<'a> = (&'a Body, &'a mut Driver, &'a mut Plant, &'a mut Lane);
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() && app.plan.has_unlisted() {
+        app.add(Step::MoveDriven, advance);
+    }
+}
 
-fn move_to(time: f64, driver: &mut Driver, plant: &mut Plant, lane: &mut Lane) {
+type Driven<'a> = (&'a Body, &'a Owners, &'a mut Driver, &'a mut Plant, &'a mut Lane);
+
+fn move_to(time: f64, owners: &Owners, driver: &mut Driver, plant: &mut Plant, lane: &mut Lane) {
     let mut powertrain = Powertrain::ideal(&ENGINE);
     powertrain.reverses = false;
     let (motion, jerk, _) = powertrain.hold(driver.target, driver.from, time - driver.since);
+    let motion = owners.settle(motion);
+    if owners.is_placed() {
+        driver.from = motion;
+        driver.since = time;
+    }
     lane.glide(motion.position - plant.motion.position, motion.speed, time - driver.moved_to);
     driver.moved_to = time;
     plant.motion = motion;
@@ -35,19 +50,21 @@ pub fn advance(
     mut scripted: Query<Driven, Without<Background>>,
 ) {
     let time = clock.end();
-    let mut move_in_view =
-        |(body, mut driver, mut plant, mut lane): (&Body, Mut<Driver>, Mut<Plant>, Mut<Lane>)| {
-            move_to(time, &mut driver, &mut plant, &mut lane);
-            tracks.0[body.number].arrive(plant.motion, Cubic::constant(driver.target), clock.span);
-        };
+    let mut move_in_view = |(body, owners, mut driver, mut plant, mut lane): QueryItem<Driven>| {
+        if !body.present {
+            return;
+        }
+        move_to(time, owners, &mut driver, &mut plant, &mut lane);
+        tracks.0[body.number].arrive(plant.motion, Cubic::constant(driver.target), clock.span);
+    };
     scripted.iter_mut().for_each(&mut move_in_view);
     for number in &order.attended {
         background.get_mut(roster.0[*number]).into_iter().for_each(&mut move_in_view);
     }
     if clock.moves_all {
-        background.iter_mut().for_each(|(body, mut driver, mut plant, mut lane)| {
+        background.iter_mut().for_each(|(body, owners, mut driver, mut plant, mut lane)| {
             if body.present && driver.moved_to < time {
-                move_to(time, &mut driver, &mut plant, &mut lane);
+                move_to(time, owners, &mut driver, &mut plant, &mut lane);
             }
         });
     }

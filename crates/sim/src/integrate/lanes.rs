@@ -1,5 +1,7 @@
 //! Carries on the lane changes of vehicles that have no [`Driver`].
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
 use crate::world::lane::Lane;
@@ -7,6 +9,12 @@ use crate::world::roster::Order;
 use crate::world::tracks::Tracks;
 use crate::world::vehicle::Body;
 use bevy_ecs::prelude::*;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() {
+        app.add(Step::MoveAcross, glide);
+    }
+}
 
 pub fn glide(
     clock: Res<Clock>,

@@ -1,6 +1,8 @@
 //! The virtual platoon: nominal cars that follow each other. It reads u_in, and no controller reads
 //! it.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::platoons::{Platoon, Platoons};
@@ -17,6 +19,11 @@ use headway_scene::plan::Plan;
 /// A cut slice is rounded to this, so that the same few lengths come round again, s.
 const GRAIN: f64 = 1e-11;
 const MOST_CUT_LENGTHS: usize = 64;
+
+pub fn plugin(app: &mut Builder) {
+    app.keep(|plan| VirtualPlatoon::new(plan, Clock::new(plan).even_span()));
+    app.add(Step::MoveVirtual, advance);
+}
 
 #[derive(Resource, Clone)]
 pub struct VirtualPlatoon {

@@ -1,6 +1,8 @@
 //! Logs each contact, and counts it for both vehicles.
 
 use crate::event::EventKind;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::clock::Clock;
 use crate::world::contacts::{Contacts, Impact};
 use crate::world::journal::Journal;
@@ -8,6 +10,10 @@ use crate::world::roster::ByNumber;
 use crate::world::vehicle::{Body, Guard, Role};
 use bevy_ecs::prelude::*;
 use headway_model::guard::Filter;
+
+pub fn plugin(app: &mut Builder) {
+    app.add(Step::NoteCollisions, note);
+}
 
 pub fn note(
     clock: Res<Clock>,

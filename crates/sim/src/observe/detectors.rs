@@ -2,6 +2,8 @@
 //! travelled and the time spent there, each over the stretch's length times the period. They hold
 //! in a standing queue too.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::lane::Lane;
@@ -11,6 +13,14 @@ use bevy_ecs::prelude::*;
 use headway_model::time::{INSTANT, rounded_time};
 use headway_scene::plan::Plan;
 use serde::{Deserialize, Serialize};
+
+pub fn plugin(app: &mut Builder) {
+    app.keep(Detectors::new);
+    if !app.plan.detectors.at.is_empty() {
+        app.add(Step::MeasureTraffic, watch);
+        app.at_end(close_last_period);
+    }
+}
 
 /// One row of `detectors.csv`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -163,7 +173,15 @@ pub fn watch(
         }
     }
     let whole = clock.end() + INSTANT >= (detectors.periods + 1) as f64 * spec.period;
-    if clock.ends_tick && (whole || clock.tick + 1 == clock.ticks) {
-        detectors.close_period(&plan, clock.end(), whole);
+    if clock.ends_tick && whole {
+        detectors.close_period(&plan, clock.end(), true);
+    }
+}
+
+fn close_last_period(world: &mut World) {
+    let (plan, time) = (Plan::clone(world.resource::<Setup>()), world.resource::<Clock>().time);
+    let mut detectors = world.resource_mut::<Detectors>();
+    if detectors.since < time {
+        detectors.close_period(&plan, time, false);
     }
 }

@@ -1,9 +1,21 @@
 //! The work done at the wheels. Braking gives none of it back.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::clock::Clock;
 use crate::world::tracks::Tracks;
 use crate::world::vehicle::{Body, Mass};
 use bevy_ecs::prelude::*;
+use headway_scene::file::Physics;
+use headway_scene::vehicle_setup::VehicleSetup;
+
+pub fn plugin(app: &mut Builder) {
+    let plan = app.plan;
+    let weighs = |setup: &VehicleSetup| setup.road_load.is_some();
+    if plan.physics == Physics::Realistic || plan.vehicles.iter().any(weighs) {
+        app.add(Step::NoteLimits, count);
+    }
+}
 
 pub fn count(clock: Res<Clock>, tracks: Res<Tracks>, mut vehicles: Query<(&Body, &mut Mass)>) {
     for (body, mut mass) in vehicles.iter_mut().filter(|(body, _)| body.present) {

@@ -1,29 +1,38 @@
 //! Each vehicle's gap and spacing error at the end of the slice.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::sense::wanted_gap::WantedGap;
 use crate::world::Setup;
 use crate::world::driver::Background;
+use crate::world::owners::{Along, Owners};
 use crate::world::tracks::Tracks;
-use crate::world::vehicle::{Ahead, Body, Following, GapKeeper, Law, Override, Plant};
+use crate::world::vehicle::{Ahead, Body, Following, GapKeeper, Law, Plant};
 use bevy_ecs::prelude::*;
 
 /// A vehicle held against another may be left this far from it by rounding, m.
 const ROUNDING: f64 = 1e-9;
 
+pub fn plugin(app: &mut Builder) {
+    if app.is_general() {
+        app.add(Step::UpdateGaps, update);
+    }
+}
+
 type Follower<'a> =
-    (&'a Body, &'a Plant, &'a Override, Option<&'a Law>, Option<&'a GapKeeper>, &'a mut Following);
+    (&'a Body, &'a Plant, &'a Owners, Option<&'a Law>, Option<&'a GapKeeper>, &'a mut Following);
 
 pub fn update(
     plan: Res<Setup>,
     tracks: Res<Tracks>,
     mut vehicles: Query<Follower, Without<Background>>,
 ) {
-    for (body, plant, taken, law, keeper, following) in
+    for (body, plant, owners, law, keeper, following) in
         vehicles.iter_mut().filter(|car| car.0.present)
     {
         let following = following.into_inner();
         let own = plant.motion;
-        let solid = plan.on_road() && !matches!(taken, Override::Placed(_));
+        let solid = plan.on_road() && !matches!(owners.along, Along::Recording(_));
         let in_line = |number: usize| tracks.0[number].is_in_line_with(&tracks.0[body.number]);
         let apart = |Ahead { number, laps }: Ahead| {
             let ahead = &tracks.0[number].end;

@@ -1,39 +1,33 @@
 //! Logs when a guard or a vehicle's own limits cut a command.
 
 use crate::event::EventKind;
-use crate::world::Setup;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
-use crate::world::vehicle::{Actuator, Body, Following, Guard, Output, Override, Role};
+use crate::world::owners::Owners;
+use crate::world::vehicle::{Actuator, Body, Following, Guard, Output, Role};
 use bevy_ecs::prelude::*;
 
 /// An intervention is over when the guard has cut no command for this long, s.
 const QUIET: f64 = 1.0;
 
-type Limited<'a> = (
-    &'a Body,
-    &'a Following,
-    &'a Override,
-    &'a mut Actuator,
-    &'a mut Output,
-    Option<&'a mut Guard>,
-);
-
-pub fn note(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    mut journal: ResMut<Journal>,
-    mut vehicles: Query<Limited>,
-) {
-    if !plan.on_road() {
-        return;
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() {
+        app.add(Step::NoteLimits, note);
     }
+}
+
+type Limited<'a> =
+    (&'a Body, &'a Following, &'a Owners, &'a mut Actuator, &'a mut Output, Option<&'a mut Guard>);
+
+pub fn note(clock: Res<Clock>, mut journal: ResMut<Journal>, mut vehicles: Query<Limited>) {
     let time = clock.time;
-    for (body, following, taken, mut actuator, mut output, guard) in &mut vehicles {
-        if body.role != Role::Listed || matches!(taken, Override::Placed(_)) {
+    for (body, following, owners, mut actuator, mut output, guard) in &mut vehicles {
+        if body.role != Role::Listed || !body.present || owners.is_placed() {
             continue;
         }
-        let by_hand = matches!(taken, Override::Manual(_));
+        let by_hand = owners.is_manual();
         let free = actuator.powertrain.travel;
         let left = free.narrowed_to(actuator.travel);
         let held =

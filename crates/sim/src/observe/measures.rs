@@ -3,6 +3,8 @@
 use super::amplification::{Spells, Spread};
 use super::exposure::{Exposure, STILL};
 use crate::event::EventKind;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::{APART, Contacts, Impact};
@@ -10,6 +12,17 @@ use crate::world::journal::Journal;
 use crate::world::occupancy::Occupancy;
 use crate::world::vehicle::{AdaptiveEstimator, Body, Following, Output, Plant};
 use bevy_ecs::prelude::*;
+
+pub fn plugin(app: &mut Builder) {
+    app.add(Step::Measure, take.run_if(is_measured));
+    if app.plan.on_road() {
+        app.add(Step::Measure, note_spells);
+    }
+}
+
+fn is_measured(clock: Res<Clock>, journal: Res<Journal>) -> bool {
+    clock.measures && journal.fault.is_none()
+}
 
 /// On every vehicle but background traffic.
 #[derive(Component, Clone, Default)]

@@ -6,13 +6,8 @@ use crate::decide::obstacles::Obstacles;
 use crate::decide::script::Script;
 use crate::event::EventKind;
 use crate::world::Setup;
-use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use bevy_ecs::prelude::*;
-
-pub fn ends_run(clock: Res<Clock>) -> bool {
-    clock.ends_tick && clock.tick + 1 == clock.ticks
-}
 
 pub fn report(
     plan: Res<Setup>,

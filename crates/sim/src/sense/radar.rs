@@ -1,5 +1,7 @@
 //! A radar's range and latency.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
@@ -12,6 +14,14 @@ use bevy_ecs::prelude::*;
 /// A radar keeps hold of a vehicle this far past its range, so that one at the edge does not come
 /// and go, m.
 const HOLD: f64 = 2.0;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.radar.latency > 0.0 {
+        app.add(Step::AimRadars, (recall, aim).chain());
+    } else if !app.plan.radar.is_perfect() {
+        app.add(Step::AimRadars, aim);
+    }
+}
 
 /// Shows where each vehicle was a latency ago.
 pub fn recall(

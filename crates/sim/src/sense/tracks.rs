@@ -1,5 +1,7 @@
 //! Shows each vehicle, as it is at the start of the slice, to those behind it.
 
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::clock::Clock;
 use crate::world::driver::Background;
 use crate::world::lane::Lane;
@@ -11,6 +13,13 @@ use crate::world::vehicle::{Actuator, Body, Mass, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::cubic::{Cubic, Track};
 use headway_model::guard_knowledge::hardest_braking;
+
+pub fn plugin(app: &mut Builder) {
+    app.scratch(|_| Tracks::default());
+    if app.is_general() {
+        app.add(Step::Show, publish);
+    }
+}
 
 type Shown<'a> =
     (&'a Body, &'a Plant, &'a Lane, Option<&'a Actuator>, Option<&'a Radio>, Option<&'a Mass>);

@@ -22,8 +22,7 @@ pub struct Driver {
     pub reaction: Reaction,
     /// The share of their usual time gap that they are content with for now.
     pub contentment: f64,
-    /// Whether it has broken down.
-    pub stands: bool,
+
     /// Whether it takes no notice of speed limits, as a stranger on the way to a cut-in does.
     pub hurries: bool,
     /// The time of the last decision, the motion then, and the acceleration that was decided on.

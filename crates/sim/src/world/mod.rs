@@ -8,6 +8,7 @@ pub mod journal;
 pub mod journey;
 pub mod lane;
 pub mod occupancy;
+pub mod owners;
 pub mod platoons;
 pub mod radio;
 pub mod roster;

@@ -31,7 +31,10 @@ pub struct Footprint {
     /// Whether it can be counted on to stay in the middle of that lane, and so hides those ahead of
     /// it.
     pub settled: bool,
+    /// Whether a person steers it.
     pub by_hand: bool,
+    /// Whether a script moves it exactly, along the road or across it.
+    pub exact: bool,
     /// Whether it has a [`super::driver::Driver`].
     pub driven: bool,
     /// The lane that it asks to be let into.

@@ -3,6 +3,8 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::{QueryData, ROQueryItem};
 use bevy_ecs::system::SystemParam;
+use headway_road::route::Extent;
+use headway_scene::plan::Plan;
 
 /// Each vehicle's entity, by its number.
 #[derive(Resource, Clone, Default)]
@@ -22,6 +24,11 @@ pub struct Order {
 }
 
 impl Order {
+    pub fn new(plan: &Plan) -> Self {
+        let ends = plan.road.extent != Extent::Endless;
+        Self { mixing: plan.platoons.len() > 1 || plan.has_traffic() || ends, ..Self::default() }
+    }
+
     /// From the front of the road to the back.
     pub fn entities<'a>(&'a self, roster: &'a Roster) -> impl Iterator<Item = Entity> + 'a {
         self.numbers.iter().map(|number| roster.0[*number])

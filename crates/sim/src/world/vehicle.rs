@@ -129,34 +129,6 @@ pub struct Output {
     pub command: f64,
 }
 
-/// What takes a vehicle out of its controller's hands.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq)]
-pub enum Override {
-    #[default]
-    None,
-    /// The actuator is held at this deceleration until this time.
-    Braking { decel: f64, until: f64 },
-    /// The controller may brake harder than this, but no less.
-    Stopping(f64),
-    /// Its automation holds its speed, and neither its controller nor its guard acts.
-    Failed,
-    /// A person's pedals ask for this acceleration.
-    Manual(f64),
-    /// The vehicle ends the slice in this state, whatever its engine could do.
-    Placed(Motion),
-}
-
-impl Override {
-    /// Whether the vehicle is in its controller's hands at `time`.
-    pub fn is_over(&self, time: f64) -> bool {
-        match *self {
-            Self::None => true,
-            Self::Braking { until, .. } => time >= until,
-            Self::Stopping(_) | Self::Failed | Self::Manual(_) | Self::Placed(_) => false,
-        }
-    }
-}
-
 /// What stands between a command and the motion in the present slice. The fast paths do without it.
 #[derive(Component, Clone)]
 pub struct Actuator {

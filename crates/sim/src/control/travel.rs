@@ -1,23 +1,33 @@
-//! What the guard, an event or a person leaves of each actuator's travel.
+//! What each vehicle's owner and its guard leave of its actuator's travel.
 
 use super::brake_hold::HOLDING_BRAKE;
+use crate::plugin::Builder;
+use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journey::RoadAhead;
 use crate::world::lane::Lane;
+use crate::world::owners::{Along, Owners, Request};
 use crate::world::platoons::Platoons;
-use crate::world::vehicle::{
-    Actuator, Body, BrakeHold, Following, Guard, Mass, Override, Plant, Prescribed,
-};
+use crate::world::vehicle::{Actuator, Body, BrakeHold, Following, Guard, Mass, Plant, Prescribed};
 use bevy_ecs::prelude::*;
 use headway_model::plant::{GRAVITY, Travel};
 
+/// The deceleration of a minimum-risk stop, m/s².
+const MINIMUM_RISK_BRAKE: f64 = 2.0;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.on_road() {
+        app.add(Step::NarrowTravel, narrow_travel);
+    }
+}
+
 type Ceilings<'a> = (&'a Lane, Option<&'a Guard>, Option<&'a BrakeHold>, Option<&'a RoadAhead>);
-type Overridden<'a> = (
+type Narrowed<'a> = (
     &'a Body,
     &'a Plant,
     &'a Following,
-    &'a Override,
+    &'a Owners,
     Ceilings<'a>,
     Option<&'a Mass>,
     &'a mut Actuator,
@@ -27,12 +37,9 @@ pub fn narrow_travel(
     plan: Res<Setup>,
     clock: Res<Clock>,
     platoons: Res<Platoons>,
-    mut vehicles: Query<Overridden, Without<Prescribed>>,
+    mut vehicles: Query<Narrowed, Without<Prescribed>>,
 ) {
-    if !plan.on_road() {
-        return;
-    }
-    for (body, plant, following, taken, (lane, guard, hold, road), mass, mut actuator) in
+    for (body, plant, following, owners, (lane, guard, hold, road), mass, mut actuator) in
         &mut vehicles
     {
         let ceiling = guard.map_or(f64::INFINITY, |guard| guard.ceiling);
@@ -42,16 +49,18 @@ pub fn narrow_travel(
             road.map_or(f64::INFINITY, |road| road.ceiling + actuator.powertrain.load);
         let least = ceiling.min(for_the_road).min(lane.ceiling + actuator.powertrain.load);
         let below = |most: f64| Travel { lowest: f64::NEG_INFINITY, highest: most.min(least) };
-        actuator.travel = match *taken {
+        actuator.travel = match owners.along {
             // The pedals' own coasting stands for drag and rolling, which must not count twice.
-            Override::Manual(demand) => {
+            Along::Person(demand) => {
                 Travel::held_at(for_the_road.min(demand + mass.map_or(0.0, |mass| mass.resistance)))
             }
-            Override::Braking { decel, until } if clock.time < until => {
-                Travel::held_at(ceiling.min(for_the_road).min(-decel))
+            Along::StandIn(demand) => Travel::held_at(least.min(demand + actuator.powertrain.load)),
+            Along::Exact(end) => Travel::held_at(end.accel + actuator.powertrain.load),
+            Along::Pedal { accel, until } if clock.time < until => {
+                Travel::held_at(ceiling.min(for_the_road).min(accel))
             }
-            Override::Failed => Travel::held_at(for_the_road.min(actuator.powertrain.load)),
-            Override::Stopping(decel) => below(-decel),
+            Along::Nobody => Travel::held_at(for_the_road.min(actuator.powertrain.load)),
+            _ if owners.request == Request::Lapsed => below(-MINIMUM_RISK_BRAKE),
             _ if stands => below(
                 -HOLDING_BRAKE + GRAVITY * plan.road.grade.slope(plant.motion.position).min(0.0),
             ),

@@ -1,0 +1,61 @@
+//! Every feature of a run. Their order here means nothing: that of their systems is in
+//! [`crate::schedule::Step`].
+
+use crate::plugin::{Builder, Plugin};
+use crate::world::clock::Clock;
+use crate::world::journal::Journal;
+use crate::world::platoons::Platoons;
+use crate::world::roster::{Order, Roster};
+use crate::{actuate, assembly, control, decide, fast, integrate, observe, sense};
+
+pub const ALL: &[Plugin] = &[
+    basics,
+    assembly::plugin,
+    decide::script::plugin,
+    decide::seat::plugin,
+    decide::survey::plugin,
+    decide::carriageway::plugin,
+    decide::lane_change::plugin,
+    decide::merging::plugin,
+    decide::overtaking::plugin,
+    decide::mobil::plugin,
+    decide::traffic::plugin,
+    decide::flows::plugin,
+    decide::neighbours::plugin,
+    decide::recorded::plugin,
+    sense::sensors::plugin,
+    sense::tracks::plugin,
+    sense::radar::plugin,
+    control::road_ahead::plugin,
+    control::brake_hold::plugin,
+    control::guard::plugin,
+    control::leaders::plugin,
+    control::drivers::plugin,
+    control::travel::plugin,
+    control::sampled::plugin,
+    control::inner::plugin,
+    actuate::plugin,
+    integrate::drivers::plugin,
+    integrate::held::plugin,
+    integrate::continuous::plugin,
+    integrate::virtual_platoon::plugin,
+    integrate::lanes::plugin,
+    integrate::contact::plugin,
+    fast::direct::plugin,
+    fast::linear::plugin,
+    observe::gaps::plugin,
+    observe::limits::plugin,
+    observe::energy::plugin,
+    observe::measures::plugin,
+    observe::collisions::plugin,
+    observe::detectors::plugin,
+];
+
+/// What every feature reads.
+fn basics(app: &mut Builder) {
+    app.keep(Clock::new);
+    app.keep(Platoons::new);
+    app.keep(Order::new);
+    app.keep(|plan| Journal::new(plan.vehicles.len()));
+    app.scratch(|_| Roster::default());
+}

@@ -27,6 +27,7 @@ pub mod speed_hold;
 pub mod state;
 pub mod time;
 pub mod trace;
+pub mod transition;
 
 /// A struct expression for another crate's `#[non_exhaustive]` struct, such as
 /// [`control::Surroundings`]. The fields that are left out have their defaults.

@@ -100,14 +100,14 @@ impl Controller for Borrowed {
     }
 }
 
-/// `scene` with the controllers that `make` describes, given the number of vehicles and the
+/// `scene` with the controllers that `make` describes, given the names of the vehicles and the
 /// leaders.
 pub fn attach(
     scene: &Scene,
     make: &Bound<'_, PyAny>,
     failure: &Failure,
 ) -> Result<Scene, headway::Error> {
-    let described = make.call1((embed::vehicle_count(scene), embed::leaders(scene)));
+    let described = make.call1((embed::vehicle_names(scene), embed::leaders(scene)));
     let described: Vec<Described> = described.and_then(|list| list.extract()).map_err(|error| {
         failure.keep(error);
         embed::interrupted()

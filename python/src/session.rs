@@ -75,11 +75,11 @@ impl Session {
         table(py, self.run.vehicles())
     }
 
-    fn vehicle<'py>(&self, py: Python<'py>, number: usize) -> PyResult<Bound<'py, PyDict>> {
+    fn vehicle<'py>(&self, py: Python<'py>, who: &str) -> PyResult<Bound<'py, PyDict>> {
         let row = PyDict::new(py);
-        for (name, value) in self.run.vehicle(number).map_err(raise)? {
+        for (name, value) in self.run.vehicle(who).map_err(raise)? {
             match name {
-                "vehicle" | "lane" | "ahead" => {
+                "vehicle" | "id" | "lane" | "ahead" => {
                     row.set_item(name, value.map(|whole| whole as i64))?
                 }
                 _ => row.set_item(name, value)?,
@@ -92,6 +92,10 @@ impl Session {
         table(py, self.run.events())
     }
 
+    fn trips<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        table(py, self.run.trips())
+    }
+
     fn summary(&self) -> PyResult<String> {
         self.run.summary().map_err(raise)
     }
@@ -100,12 +104,12 @@ impl Session {
         self.run.command(&spellings).map_err(raise)
     }
 
-    fn set_accel(&mut self, number: usize, accel: f64) -> PyResult<()> {
-        self.failure.or(self.run.set_accel(number, accel))
+    fn set_accel(&mut self, who: &str, accel: f64) -> PyResult<()> {
+        self.failure.or(self.run.set_accel(who, accel))
     }
 
-    fn release(&mut self, number: usize) -> PyResult<()> {
-        self.failure.or(self.run.release(number))
+    fn release(&mut self, who: &str) -> PyResult<()> {
+        self.failure.or(self.run.release(who))
     }
 
     fn abandon(&mut self) {

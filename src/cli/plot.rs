@@ -7,8 +7,10 @@ use headway_files::claim::{Permit, forms};
 use headway_output::figures::Format;
 use headway_output::figures::runs::{DASHES, Figure, Run};
 use headway_output::figures::traffic::TrafficFigure;
+use headway_output::trips;
+use headway_scene::actor::Who;
 use headway_scene::presentation;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Plot {
@@ -29,9 +31,9 @@ pub struct Plot {
     /// of the panels
     #[arg(long, conflicts_with_all = ["plots", "vehicles"])]
     traffic: bool,
-    /// The vehicles to draw [default: a spread of up to eight]
+    /// The vehicles to draw, by number or name [default: a spread of up to eight]
     #[arg(long, value_delimiter = ',')]
-    vehicles: Vec<usize>,
+    vehicles: Vec<Who>,
     /// The first time
     #[arg(long, value_name = "S", default_value = "0", value_parser = not_negative)]
     from: f64,
@@ -41,6 +43,17 @@ pub struct Plot {
     /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
+}
+
+/// The number that a vehicle had in the run in `folder`.
+fn number_in(folder: &Path, who: Who) -> Result<usize> {
+    let name = match who {
+        Who::Id(id) => return Ok(id.0 as usize),
+        Who::Name(name) => name,
+    };
+    let found = trips::looks(folder).into_iter().find(|(_, (tag, _))| tag.name == Some(name));
+    let unknown = || Error::field("--vehicles", format!("the run's trips.csv has no \"{name}\""));
+    found.map(|(id, _)| id.0 as usize).ok_or_else(unknown)
 }
 
 impl Plot {
@@ -54,19 +67,18 @@ impl Plot {
                 DASHES.len()
             )));
         }
+        let vehicles = self.vehicles.iter().map(|who| number_in(&self.runs[0], *who));
+        let vehicles = vehicles.collect::<Result<Vec<usize>>>()?;
         let runs = self
             .runs
             .iter()
-            .map(|folder| Run::read(folder, &self.vehicles))
+            .map(|folder| Run::read(folder, &vehicles))
             .collect::<Result<Vec<Run>>>()?;
         for (run, folder) in runs.iter().zip(&self.runs) {
             run.missing.iter().for_each(|missing| warn(format!("{}: {missing}", folder.display())));
         }
-        let end = runs
-            .iter()
-            .map(|run| run.scene.duration)
-            .fold(0.0, f64::max)
-            .min(self.to.unwrap_or(f64::MAX));
+        let end =
+            runs.iter().map(|run| run.length).fold(0.0, f64::max).min(self.to.unwrap_or(f64::MAX));
         if self.from + 1e-4 >= end {
             return Err(Error::field(
                 "--from",
@@ -82,13 +94,13 @@ impl Plot {
         }
         let logged = || runs.iter().flat_map(|run| run.history.vehicles());
         let count = logged().max().map_or(0, |last| last + 1);
-        if self.vehicles.iter().any(|vehicle| *vehicle >= count) {
+        if vehicles.iter().any(|vehicle| *vehicle >= count) {
             return Err(Error::field("--vehicles", format!("use numbers below {count}")));
         }
         if runs.len() > 1 && self.plots.contains(&presentation::Plot::SpeedMap) {
             return Err(Error::field("--plots", "speed-map draws one run at a time"));
         }
-        Figure { runs: &runs, plots: &self.plots, vehicles: &self.vehicles, times: self.from..end }
+        Figure { runs: &runs, plots: &self.plots, vehicles: &vehicles, times: self.from..end }
             .write(&self.out)?;
         print(format!("{}\n", self.out.display()))
     }

@@ -12,6 +12,8 @@ use headway_files::claim::{Permit, forms};
 use headway_files::text;
 use headway_output::playback::Replay;
 use headway_scene::Scene;
+use headway_scene::actor::Who;
+use headway_scene::check::Fields;
 use headway_scene::controller::ControllerKind;
 use headway_scene::presentation::{Camera, MAX_PLOTS, Overlay, Plot, Shot, Weather};
 use headway_study::replay::{self, Seen};
@@ -49,10 +51,10 @@ pub struct Record {
     /// Where to film from [default: the scene's opening view, or for a person's drive, driver]
     #[arg(long, value_parser = choice::<Camera>())]
     camera: Option<Camera>,
-    /// The vehicle that the camera follows [default: the opening view's, or for a person's drive,
-    /// theirs]
+    /// The name or the id of the actor that the camera follows [default: the opening view's, or for
+    /// a person's drive, theirs]
     #[arg(long, value_name = "VEHICLE")]
-    follow: Option<usize>,
+    follow: Option<Who>,
     /// Above 1 is closer
     #[arg(long, value_parser = positive)]
     zoom: Option<f64>,
@@ -121,12 +123,7 @@ impl Record {
             logo.into_iter().for_each(|logo| file.logo = Some(logo.to_string_lossy().into_owned()));
             file.weather = self.weather.unwrap_or(file.weather);
         })?;
-        let follow = self.follow.unwrap_or(0);
-        if headway_simulation::Simulation::new(&scene).vehicles().len() + scene.file.events.len()
-            <= follow
-        {
-            return Err(Error::field("--follow", format!("the scene has no vehicle {follow}")));
-        }
+        scene.names.check(&Fields::top(), "--follow", self.follow.unwrap_or_default())?;
         if let Some(replay) = &replay
             && let Some(notice) = replay.notice(&scene)
         {
@@ -144,9 +141,12 @@ impl Record {
         if self.plots.as_ref().is_some_and(|plots| plots.len() > MAX_PLOTS) {
             return Err(Error::field("--plots", "choose at most three"));
         }
-        let (mut cue, driver) = (opening::cue(scene), seen.map(|seen| seen.displays.vehicle));
-        let (camera, follow) =
-            (self.camera.or(driver.map(|_| Camera::Driver)), self.follow.or(driver));
+        let (mut cue, driver) =
+            (opening::cue(scene), seen.map(|seen| Who::first(seen.displays.vehicle)));
+        let (camera, follow) = (
+            self.camera.or(driver.map(|_| Camera::Driver)),
+            self.follow.map(|who| scene.names.resolve(who)).or(driver),
+        );
         // A participant saw no plot, overlay or caption.
         if driver.is_some() && (camera, follow) == (Some(Camera::Driver), driver) {
             cue = Cue { speed: cue.speed, aims: cue.aims, ..Cue::default() };
@@ -232,8 +232,12 @@ impl Record {
                 .map_err(|error| warn(replay::lost(&error)))
                 .ok()?
         });
+        let end = match stored.filter(|stored| stored.needs_log(&scene)) {
+            Some(stored) => headway_output::stored::length(&stored.folder, &scene),
+            None => headway_output::folder::end_of(&scene)?,
+        };
         let storyboard = Storyboard::new(
-            &scene,
+            end,
             &if seen.is_some() { Vec::new() } else { self.shots(&scene) },
             self.opening(&scene, seen.as_ref())?,
         );

@@ -11,7 +11,7 @@ pub use crate::cli::run_with as run_command_line;
 pub use headway_scene::Scene;
 pub use recordings::{Recording, Track, read_recording};
 pub use scenes::{
-    Change, Source, attach, built_in, certify, leaders, load, vehicle_count, warnings,
+    Change, Source, attach, built_in, certify, leaders, load, vehicle_names, warnings,
 };
 pub use session::{Logging, Session};
 pub use sweeps::{SweepJob, SweepSource};

@@ -76,8 +76,9 @@ pub fn built_in() -> Vec<&'static str> {
     BUILT_IN.iter().map(|scene| scene.0).collect()
 }
 
-pub fn vehicle_count(scene: &Scene) -> usize {
-    scene.vehicles.len()
+/// Each listed vehicle's name, if it has one.
+pub fn vehicle_names(scene: &Scene) -> Vec<Option<String>> {
+    scene.vehicles.iter().map(|setup| setup.tag.name.map(|name| name.to_string())).collect()
 }
 
 /// The vehicles that lead at the start. A ring has none.

@@ -1,6 +1,6 @@
 //! A run that its owner steps, reads and commands.
 
-use super::tables::{self, States, Table};
+use super::tables::{self, Column, States, Table};
 use super::{Watch, interrupted};
 use headway_base::error::{Error, Result};
 use headway_model::control::own::{AnyController, Controller, Seen};
@@ -8,12 +8,14 @@ use headway_model::time::rounded_time;
 use headway_output::folder::{self, RunFolder};
 use headway_output::rows::{TRAFFIC, TRAJECTORY};
 use headway_output::summary::Report;
+use headway_scene::action::Action;
+use headway_scene::actor::{Id, MAX_NUMBERS, Who};
 use headway_scene::check::Fields;
 use headway_scene::controller::ControllerKind;
-use headway_scene::events::{Action, Event};
+use headway_scene::events::Event;
 use headway_scene::{Scene, syntax};
 use headway_simulation::event::Entry;
-use headway_simulation::{Reading, Role, Simulation};
+use headway_simulation::{Reading, Role, Simulation, Trip, VehicleState};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -55,6 +57,10 @@ pub struct Session {
     states: Option<[States; 2]>,
     events: Vec<Entry>,
     readings: Vec<Reading>,
+    /// Those that have ended.
+    trips: Vec<Trip>,
+    /// The ids of the unlisted vehicles that are under `set_accel`.
+    pressed: BTreeSet<u64>,
     commanded: BTreeMap<usize, Commanded>,
     ever_commanded: BTreeSet<usize>,
     /// Whether a tick has failed, part of the way through.
@@ -76,6 +82,8 @@ impl Session {
             states: sample.map(|_| [States::new(&TRAJECTORY), States::new(&TRAFFIC)]),
             events: Vec::new(),
             readings: Vec::new(),
+            trips: Vec::new(),
+            pressed: BTreeSet::new(),
             commanded: BTreeMap::new(),
             ever_commanded: BTreeSet::new(),
             broken: false,
@@ -104,6 +112,7 @@ impl Session {
             folder.record(&self.simulation, &events)?;
         }
         self.events.extend(events);
+        self.trips.extend_from_slice(self.simulation.ended_trips());
         self.readings.extend_from_slice(self.simulation.readings());
         if self.is_sampled() {
             self.keep_states();
@@ -125,7 +134,10 @@ impl Session {
             )));
         }
         let mut watch = Watch::new(wants_stop);
-        for _ in 0..ticks.min(self.ticks_until(f64::MAX)) {
+        for _ in 0..ticks {
+            if self.is_finished() {
+                break;
+            }
             if let Err(error) = self.simulation.tick() {
                 self.broken = true;
                 self.abandon();
@@ -160,14 +172,42 @@ impl Session {
     /// Every vehicle now, under the columns of `trajectory.csv`.
     pub fn vehicles(&self) -> Table {
         let mut states = States::new(&TRAJECTORY);
-        self.simulation.vehicles().iter().for_each(|car| states.add(self.time(), car));
-        states.into_table()
+        let cars = self.simulation.vehicles();
+        cars.iter().for_each(|car| states.add(self.time(), car));
+        let mut table = states.into_table();
+        if !self.simulation.scene().names.is_empty() {
+            let names = cars.iter().map(|car| car.name().unwrap_or_default().into());
+            table.push(("name".into(), Column::Texts(names.collect())));
+        }
+        table
     }
 
-    /// One vehicle's row of that.
-    pub fn vehicle(&self, number: usize) -> Result<Vec<(&'static str, Option<f64>)>> {
-        let absent = || Error::input(format!("vehicle {number} is not on the road"));
-        let car = self.simulation.vehicle(number).ok_or_else(absent)?;
+    /// A number stands for whichever actor has it now.
+    fn present(&self, who: Who) -> Option<VehicleState> {
+        match who.among(MAX_NUMBERS) {
+            Some(number) => self.simulation.vehicle(number),
+            None => self.simulation.find(who),
+        }
+    }
+
+    /// `who` is a number, an id or a name.
+    fn find(&self, who: &str) -> Result<VehicleState> {
+        let absent = || {
+            Error::input(format!(
+                "there is no vehicle {who}: it has left, or is not on the road yet"
+            ))
+        };
+        self.present(who.parse().map_err(Error::input)?).ok_or_else(absent)
+    }
+
+    /// The rows of `trips.csv`, so far.
+    pub fn trips(&self) -> Table {
+        tables::of_trips(&[&self.trips[..], &self.simulation.open_trips()].concat())
+    }
+
+    /// One actor's row of the trajectory.
+    pub fn vehicle(&self, who: &str) -> Result<Vec<(&'static str, Option<f64>)>> {
+        let car = self.find(who)?;
         Ok(TRAJECTORY.iter().map(|column| (column.name, (column.value)(&car))).collect())
     }
 
@@ -197,16 +237,15 @@ impl Session {
         let action = first.or_else(|error| actions.find(Result::is_ok).unwrap_or(Err(error)));
         let mut action = action.map_err(|error| Error { line: None, ..error })?;
         let mut time = self.time();
-        match &mut action {
-            Action::CutIn { approach, .. } => time += *approach.get_or_insert(APPROACH),
-            Action::TakeOver { .. } | Action::Fail { .. } | Action::HandBack { .. } => {
-                return Err(Error::input(
-                    "no person drives this simulation; use set_accel and release",
-                ));
-            }
-            _ => {}
+        if let Action::CutIn { approach, .. } = &mut action {
+            time += *approach.get_or_insert(APPROACH);
         }
-        let event = Event { time: Some(rounded_time(time)), position: None, when: None, action };
+        for (_, who) in action.actors_mut() {
+            if let (Who::Id(_), Some(car)) = (*who, self.present(*who)) {
+                *who = Who::Id(Id(car.id()));
+            }
+        }
+        let event = Event::at(rounded_time(time), action);
         // The event's index in the scene means nothing to the caller.
         let unlisted = |error: Error| {
             let field =
@@ -235,11 +274,18 @@ impl Session {
         Ok(())
     }
 
-    /// Has a listed vehicle ask for `accel` from its next sample on, in place of what its
+    /// Has a vehicle ask for `accel` from its next sample on, in place of what its
     /// controller would.
-    pub fn set_accel(&mut self, number: usize, accel: f64) -> Result<()> {
+    pub fn set_accel(&mut self, who: &str, accel: f64) -> Result<()> {
         self.require_open()?;
         Fields::top().within("accel", accel, -1e6, 1e6)?;
+        let car = self.find(who)?;
+        let number = car.number;
+        if car.role != Role::Listed {
+            self.simulation.press(number, Some(accel))?;
+            self.pressed.insert(car.id());
+            return Ok(());
+        }
         if !self.commanded.contains_key(&number) {
             use ControllerKind::{Human, Prescribed, Recorded};
             let kind = self.first.vehicles.get(number).map(|setup| setup.controller);
@@ -260,8 +306,13 @@ impl Session {
     }
 
     /// Gives a commanded vehicle back to its controller.
-    pub fn release(&mut self, number: usize) -> Result<()> {
+    pub fn release(&mut self, who: &str) -> Result<()> {
         self.require_open()?;
+        let car = self.find(who)?;
+        let number = car.number;
+        if self.pressed.remove(&car.id()) {
+            return self.simulation.press(number, None);
+        }
         if self.commanded.remove(&number).is_none() {
             return Err(Error::input(format!("vehicle {number} is not under set_accel")));
         }
@@ -311,7 +362,7 @@ impl Session {
             self.store_scene(cut_short)?;
         }
         if let Some(folder) = self.folder.take() {
-            folder.finish(&self.report())?;
+            folder.finish(&self.simulation, &self.report())?;
         }
         let states =
             self.states.take().unwrap_or([States::new(&TRAJECTORY), States::new(&TRAFFIC)]);

@@ -3,8 +3,9 @@
 use headway_base::error::{Error, Result};
 use headway_model::time::rounded_time;
 use headway_output::rows;
+use headway_output::trips::{self, Value};
 use headway_simulation::event::Entry;
-use headway_simulation::{Reading, VehicleState};
+use headway_simulation::{Reading, Trip, VehicleState};
 use std::path::Path;
 
 #[derive(Clone)]
@@ -54,6 +55,19 @@ pub(super) fn of_events(entries: &[Entry]) -> Table {
         ("event".into(), texts(|entry| entry.event.to_string())),
         ("detail".into(), texts(|entry| entry.detail.clone())),
     ]
+}
+
+pub(super) fn of_trips(all: &[Trip]) -> Table {
+    let column = |(name, value): (&str, Value)| {
+        let cells = match value {
+            Value::Number(value) => {
+                Column::Numbers(all.iter().map(|trip| value(trip).unwrap_or(f64::NAN)).collect())
+            }
+            Value::Text(value) => Column::Texts(all.iter().map(value).collect()),
+        };
+        (name.into(), cells)
+    };
+    trips::COLUMNS.map(column).into()
 }
 
 pub(super) fn of_readings(readings: &[Reading]) -> Table {

@@ -2,6 +2,8 @@
 
 use super::storyboard::Cue;
 use headway_scene::Scene;
+use headway_scene::actor::Who;
+use headway_scene::check::Fields;
 use headway_scene::controller::ControllerKind;
 use headway_scene::presentation::{MAX_PLOTS, Overlay, Plot};
 use headway_scene::vehicle_setup::VehicleSetup;
@@ -59,7 +61,10 @@ pub fn cue(scene: &Scene) -> Cue {
         ..Cue::default()
     };
     cue.take(&scene.file.opening.as_shot());
-    cue.aims[0].0.follow = cue.aims[0].0.follow.min(scene.vehicles.len() - 1);
+    let follow = &mut cue.aims[0].0.follow;
+    if scene.names.check(&Fields::top(), "follow", *follow).is_err() {
+        *follow = Who::first(scene.vehicles.len() - 1);
+    }
     if scene.file.opening.plots.is_some() {
         cue.plots = fitting(&cue.plots, scene.named_panes());
     }

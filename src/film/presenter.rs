@@ -15,7 +15,8 @@ use headway_view::stage::Pane;
 pub fn texts_of(scene: &Scene) -> Vec<&str> {
     let shots =
         scene.file.storyboard.iter().flat_map(|shot| [&shot.title, &shot.caption]).flatten();
-    [scene.name(), &scene.file.caption].into_iter().chain(shots.map(String::as_str)).collect()
+    let texts = [scene.name(), &scene.file.caption].into_iter().chain(shots.map(String::as_str));
+    texts.chain(scene.names.all().map(|name| name.as_str())).collect()
 }
 
 /// The installed fonts that those need besides Headway's own.

@@ -1,6 +1,5 @@
 //! What each moment of a film shows.
 
-use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
 use headway_scene::presentation::{Overlay, Plot, Shot};
 use headway_view::aim::Aim;
@@ -105,9 +104,10 @@ impl Storyboard {
         Self { clips: shots.iter().map(clip).collect(), opening }
     }
 
-    /// The film of `shots`, or with none, of the whole run at its own pace.
-    pub fn new(scene: &Scene, shots: &[Shot], opening: Cue) -> Self {
-        let whole = [Shot { until: Some(scene.duration), ..Shot::default() }];
+    /// The film of `shots`, or with none, of the whole of a run that lasts until `end`, at its own
+    /// pace.
+    pub fn new(end: f64, shots: &[Shot], opening: Cue) -> Self {
+        let whole = [Shot { until: Some(end), ..Shot::default() }];
         Self::of(if shots.is_empty() { &whole } else { shots }, opening)
     }
 
@@ -227,6 +227,7 @@ mod tests {
     use super::*;
     use headway_data::OnDisk;
     use headway_model::random;
+    use headway_scene::Scene;
     use headway_scene::presentation::Camera;
 
     #[test]
@@ -235,7 +236,7 @@ mod tests {
                      2), (from: 1, until: 2, speed: 1)]";
         let scene = Scene::parse(&format!("(vehicles: [()], storyboard: {shots})")).unwrap();
         let board = Storyboard::new(
-            &scene,
+            scene.duration,
             &scene.file.storyboard,
             Cue { speed: 1.0, aims: vec![(Aim::default(), 1.0)], ..Cue::default() },
         );

@@ -6,6 +6,7 @@ use super::keyboard::Keys;
 use super::lsl::Streams;
 use bevy::prelude::*;
 use bevy::render::{Render, RenderApp, RenderSystems};
+use headway_scene::actor::Who;
 use headway_simulation::blend;
 use headway_view::Stage;
 use headway_view::seat::Seat;
@@ -59,7 +60,7 @@ pub fn advance(
     stage.seat = host.moment().map(Seat::at);
     if let Some((pane, time)) = shown {
         (stage.time, stage.weather, stage.aims[0].0.follow) =
-            (time, pane.scene.file.weather, pane.scene.seat.unwrap_or(0));
+            (time, pane.scene.file.weather, Who::first(pane.scene.seat.unwrap_or(0)));
         stage.panes.push(pane);
     }
 }

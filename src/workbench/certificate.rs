@@ -9,6 +9,7 @@ use headway_certificate::Certificate;
 use headway_certificate::nearest::{self, Offer};
 use headway_certificate::string::string_gain;
 use headway_output::palette;
+use headway_scene::Scene;
 use headway_scene::file::SceneFile;
 use headway_view::hud::plots::{axis, marks};
 use headway_view::hud::theme::{self, ACCENT, DANGER, FAINT, GOOD, INK, RULE, WARNING};
@@ -65,7 +66,7 @@ impl Panel {
         if let Some(offer) = verdict(ui, certificate, offers) {
             document.edit(|file| file.clone_from(&offer.file));
         }
-        bars(ui, certificate);
+        bars(ui, certificate, &document.scene);
         let mark = |holds: bool| if holds { "yes" } else { "no" };
         Grid::new("facts").show(ui, |ui| {
             let paper =
@@ -185,7 +186,7 @@ fn verdict<'a>(
 
 /// For the followers with the least to spare: the gap that each needs as a bar, and the one it has
 /// as a tick.
-fn bars(ui: &mut Ui, certificate: &Certificate) {
+fn bars(ui: &mut Ui, certificate: &Certificate, scene: &Scene) {
     let mut cars: Vec<_> = certificate.verdict.cars.iter().collect();
     let spare =
         |car: &headway_certificate::Car| car.standstill - car.required().unwrap_or(f64::INFINITY);
@@ -211,11 +212,12 @@ fn bars(ui: &mut Ui, certificate: &Certificate) {
             theme::plain(11.0),
             INK,
         );
+        let given = scene.vehicles.get(car.vehicle).and_then(|setup| setup.tag.colour);
         painter.rect_filled(track, 2.0, RULE);
         painter.rect_filled(
             track.with_max_x(x_of(car.required().unwrap_or(0.0))),
             2.0,
-            theme::colour(palette::vehicle(car.vehicle)),
+            theme::colour(given.map_or(palette::vehicle(car.vehicle), |colour| colour.0)),
         );
         painter.vline(x_of(car.standstill), row.y_range().expand(2.0), Stroke::new(2.0, INK));
         let text = car.required().map_or("no barrier".into(), |needed| {

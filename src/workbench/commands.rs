@@ -4,7 +4,10 @@ use super::keys::{CAMERAS, Command, KEYS, SPEEDS};
 use super::question::{Dialog, Leaving, Purpose};
 use super::state::{Preview, Side, Workbench};
 use bevy_egui::egui::{self, Key};
-use headway_scene::events::{Action, Event};
+use headway_scene::action::Action;
+use headway_scene::actor::Who;
+use headway_scene::events::Event;
+use headway_simulation::{Role, VehicleState};
 
 /// How long the live buttons' events last, s.
 const BRAKE_TIME: f64 = 3.0;
@@ -115,7 +118,7 @@ impl Workbench {
         let (player, toggle) = (&mut self.player, |open: Option<Side>, side: Side| {
             (open != Some(side)).then_some(side)
         });
-        let last = player.scene.vehicles.len() - 1;
+
         match command {
             Command::Play if player.at_end() => (player.time, player.playing) = (0.0, true),
             Command::Play => player.playing ^= true,
@@ -129,24 +132,32 @@ impl Workbench {
                 player.speed = SPEEDS[index.min(SPEEDS.len() - 1)];
             }
             Command::Camera(index) => (self.aim.kind, self.aim.zoom) = (CAMERAS[index].0, 1.0),
-            Command::Follow(change) => {
-                self.aim.follow = self.aim.follow.saturating_add_signed(change).min(last)
-            }
+            Command::Follow(change) => self.follow_next(change),
             Command::Brake => {
                 let decel = (!player.scene.on_road()).then_some(4.0);
                 self.add_event(
                     0.0,
-                    Action::Brake { vehicle: 0, decel, duration: Some(BRAKE_TIME) },
+                    Action::Brake { vehicle: Who::first(0), decel, duration: Some(BRAKE_TIME) },
                 );
             }
             Command::CutRadio => {
                 self.add_event(0.0, Action::RadioOutage { vehicle: None, duration: OUTAGE_TIME })
             }
             Command::CutIn => {
-                let (vehicle, approach) = (self.aim.follow.max(1).min(last), Some(CUT_IN_APPROACH));
+                let second = Who::first(self.player.scene.vehicles.len().min(2) - 1);
+                let followed = self.followed().filter(|car| car.number > 0);
+                let (vehicle, approach) =
+                    (followed.map_or(second, |car| car.who()), Some(CUT_IN_APPROACH));
                 self.add_event(
                     CUT_IN_APPROACH,
-                    Action::CutIn { vehicle, approach, preset: None, duration: Some(20.0) },
+                    Action::CutIn {
+                        vehicle,
+                        approach,
+                        preset: None,
+                        name: None,
+                        colour: None,
+                        duration: Some(20.0),
+                    },
                 );
             }
             Command::Editor => self.side = toggle(self.side, Side::Editor),
@@ -174,13 +185,26 @@ impl Workbench {
         }
     }
 
+    /// The actor that the camera is asked to follow, if it is on the road in the first run.
+    pub fn followed(&self) -> Option<VehicleState> {
+        let cars = self.player.runs[0].vehicles(self.player.time);
+        cars.into_iter().find(|car| car.is(self.aim.follow))
+    }
+
+    /// Moves the camera on by so many actors, background traffic aside.
+    fn follow_next(&mut self, change: isize) {
+        let mut cars = self.player.runs[0].vehicles(self.player.time);
+        cars.retain(|car| car.role != Role::Traffic);
+        let place = cars.iter().position(|car| car.is(self.aim.follow)).unwrap_or(0);
+        let next = cars.get(place.saturating_add_signed(change)).or(cars.last());
+        self.aim.follow = next.map_or(self.aim.follow, VehicleState::who);
+    }
+
     /// Adds an event to the scene, `delay` after the first tick that is still open to change. A run
     /// is so always just its scene, and can be saved, replayed and filmed.
     fn add_event(&mut self, delay: f64, action: Action) {
         let time = headway_model::time::rounded_time(self.player.runs[0].latest_time() + delay);
-        self.document.edit(|file| {
-            file.events.push(Event { time: Some(time), position: None, when: None, action })
-        });
+        self.document.edit(|file| file.events.push(Event::at(time, action)));
         self.follow_document();
     }
 }

@@ -89,8 +89,7 @@ impl Workbench {
         cue.time = hundredths(cue.time.min(duration - NEW_SHOT.min(0.5 * duration) * 0.25))
             .min(0.99 * duration);
         cue.caption.clear();
-        // Background traffic cannot be named in a file.
-        cue.aims[0].0.follow = cue.aims[0].0.follow.min(self.player.scene.vehicles.len() - 1);
+
         Clip::Shot {
             until: hundredths(cue.time + NEW_SHOT * cue.speed).min(duration),
             cue,

@@ -73,7 +73,7 @@ impl Workbench {
                 .fold(dialog, |dialog, (ending, name)| dialog.add_save_extension(name, ending));
             dialog = dialog.default_save_extension(self.recorder.format_name());
             dialog.set_right_panel_width(215.0);
-            self.recorder.start(&self.player.scene);
+            self.recorder.start(&self.player.scene, self.player.end());
             // A still is of the moment at which it was asked for.
             self.player.playing = false;
             self.preview.iter_mut().for_each(|preview| preview.playing = false);
@@ -95,7 +95,7 @@ impl Workbench {
     ) -> bool {
         if matches!(purpose, Purpose::Film) {
             dialog.update_with_right_panel_ui(context, &mut |ui, _| {
-                self.recorder.show(ui, &self.player.scene)
+                self.recorder.show(ui, &self.player.scene, self.player.end())
             });
         } else {
             dialog.update(context);

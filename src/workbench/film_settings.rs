@@ -66,14 +66,14 @@ impl Recorder {
         FORMATS.iter().find(|format| format.0 == self.settings.format).unwrap_or(&FORMATS[0]).1
     }
 
-    /// Sets out to record the whole of this scene.
-    pub fn start(&mut self, scene: &Scene) {
+    /// Sets out to record the whole of this scene, whose run lasts until `end`.
+    pub fn start(&mut self, scene: &Scene, end: f64) {
         self.uses_storyboard = !scene.file.storyboard.is_empty();
         self.from = 0.0;
-        self.to = scene.duration;
+        self.to = end;
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) {
+    pub fn show(&mut self, ui: &mut Ui, scene: &Scene, end: f64) {
         let settings = &mut self.settings;
         ui.add_space(6.0);
         Grid::new("recording").show(ui, |ui| {
@@ -112,10 +112,7 @@ impl Recorder {
                         .suffix(" s"),
                 );
                 ui.add(
-                    DragValue::new(&mut self.to)
-                        .range(self.from..=scene.duration)
-                        .prefix("to ")
-                        .suffix(" s"),
+                    DragValue::new(&mut self.to).range(self.from..=end).prefix("to ").suffix(" s"),
                 );
             });
             ui.weak("The film has the window's camera, overlays and plots.");

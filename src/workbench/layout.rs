@@ -129,7 +129,7 @@ impl Workbench {
         );
         ui.allocate_rect(area, Sense::hover());
         let room = ((area.width() / runs.len() as f32 / NARROWEST_PLOT) as usize).max(1);
-        let (duration, now) = (self.player.scene.duration, self.player.time);
+        let (duration, now) = (self.player.end(), self.player.time);
         let span = self.plot_span.min(duration);
         // The window turns a half page at a time, so that it stands still under the pointer.
         let start = (((now / span - 0.25) * 2.0).floor() * 0.5 * span).clamp(0.0, duration - span);
@@ -139,7 +139,7 @@ impl Workbench {
             plots,
             times: start..start + span,
             now,
-            follow: self.aim.follow,
+            follow: self.followed().map_or(0, |car| car.number),
             speeds: self.player.speeds(),
             shows_future: true,
             cursor: self.cursor,
@@ -176,14 +176,14 @@ impl Workbench {
                 .clamp(0.1, 2.5);
         }
         let pointer = response.interact_pointer_pos().filter(|_| response.clicked());
-        if let Some(number) =
+        if let Some(who) =
             pointer.and_then(|pointer| overlays::pick(stage, pointer, ui.pixels_per_point()))
         {
             // Where the strip map is shown, the platoon's camera frames only a part of it, and can
             // move along.
             let moves_along = aim.kind != Camera::Platoon || stage.shows(Overlay::StripMap);
             aim.kind = if moves_along { aim.kind } else { Camera::Chase };
-            aim.follow = number;
+            aim.follow = who;
         }
     }
 

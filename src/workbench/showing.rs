@@ -4,6 +4,7 @@ use super::state::{Side, Workbench};
 use crate::film::opening;
 use crate::film::storyboard::{Clip, Cue};
 use bevy::prelude::*;
+use headway_scene::actor::Who;
 use headway_scene::presentation::Camera;
 use headway_view::Stage;
 use headway_view::aim::Aim;
@@ -25,8 +26,9 @@ impl Workbench {
     pub fn present_cue(&self, has_plots: bool) -> Cue {
         let driver = self.displays().map(|moment| moment.displays.vehicle);
         // A participant saw no overlay or caption.
-        let is_bare = driver
-            .is_some_and(|driver| (self.aim.kind, self.aim.follow) == (Camera::Driver, driver));
+        let is_bare = driver.is_some_and(|driver| {
+            (self.aim.kind, self.aim.follow) == (Camera::Driver, Who::first(driver))
+        });
         let compare = &self.player.scene.file.compare;
         let mut cue = Cue {
             time: self.player.time,

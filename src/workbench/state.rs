@@ -6,6 +6,7 @@ use crate::film::opening;
 use bevy::prelude::*;
 use headway_base::error::Result;
 use headway_output::playback::Player;
+use headway_scene::actor::Who;
 use headway_scene::controller::ControllerKind;
 use headway_scene::presentation::{Camera, Overlay, Plot};
 use headway_study::cabin::displays::Moment;
@@ -119,7 +120,7 @@ impl Workbench {
         self.shows_plots = self.seen.is_none();
         if let Some(seen) = &self.seen {
             self.aim.kind = Camera::Driver;
-            self.aim.follow = seen.displays.vehicle;
+            self.aim.follow = Who::first(seen.displays.vehicle);
         }
     }
 

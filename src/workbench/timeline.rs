@@ -6,7 +6,7 @@ use crate::film::storyboard::Clip;
 use bevy_egui::egui::{
     Align, Align2, Color32, ComboBox, Layout, Rect, Sense, Stroke, Ui, pos2, vec2,
 };
-use headway_output::palette;
+use headway_output::chart::line_colour;
 use headway_simulation::event::EventKind;
 use headway_view::hud::theme::{self, ACCENT, DANGER, FAINT, RULE};
 
@@ -38,7 +38,7 @@ impl Workbench {
                 ] {
                     self.button(ui, command, Some(face), false);
                 }
-                let (time, duration) = (self.player.time, self.player.scene.duration);
+                let (time, duration) = (self.player.time, self.player.end());
                 let whole = format!("{duration:.0}");
                 let clock =
                     format!("{:\u{2007}>width$.2} / {whole} s", time, width = whole.len() + 3);
@@ -95,7 +95,7 @@ impl Workbench {
             ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
         let (rail, duration) = (
             Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, 5.0)),
-            self.player.scene.duration,
+            self.player.end(),
         );
         let x_of = |time: f64| rail.left() + rail.width() * (time / duration) as f32;
         if let Some(pointer) = response.interact_pointer_pos() {
@@ -122,7 +122,8 @@ impl Workbench {
         for run in &self.player.runs {
             // One mark to a point of width is all that can be seen, but no collision is left out.
             let mut last = [f32::MIN; 2];
-            for (_, entry) in &run.logbook().events {
+            let logbook = run.logbook();
+            for (_, entry) in &logbook.events {
                 let (x, crash) = (x_of(entry.time), entry.event == EventKind::Collision);
                 if x - last[usize::from(crash)] < 1.0 {
                     continue;
@@ -134,7 +135,14 @@ impl Workbench {
                     painter.vline(
                         x,
                         rect.top()..=rect.top() + 7.0,
-                        Stroke::new(2.0, theme::colour(palette::vehicle(entry.vehicle))),
+                        Stroke::new(
+                            2.0,
+                            theme::colour(line_colour(
+                                run.scene(),
+                                &logbook.history,
+                                entry.vehicle,
+                            )),
+                        ),
                     );
                 }
                 if tips.len() < 8
@@ -143,7 +151,7 @@ impl Workbench {
                     tips.push(format!(
                         "{:.2} s, vehicle {}: {} ({})",
                         entry.time,
-                        entry.vehicle,
+                        logbook.history.label_of(run.scene(), entry.vehicle),
                         entry.event.to_string().replace('_', " "),
                         entry.detail
                     ));

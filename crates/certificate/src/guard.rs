@@ -4,11 +4,12 @@ use headway_base::words::name_vehicles;
 use headway_model::guard::stopping_gap;
 use headway_model::guard_knowledge::Told;
 use headway_scene::Scene;
+use headway_scene::action::Action;
 use headway_scene::controller::ControllerKind;
 use headway_scene::departures::Departure;
-use headway_scene::events::Action;
 use headway_scene::guard_start::{GuardStart, can_stop_within_range};
 use serde::Serialize;
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct GuardReport {
@@ -47,7 +48,48 @@ struct Extremes {
     sheds_mass: bool,
 }
 
-/// For each listed vehicle. An event that is due after the end does not count.
+/// The actions that can come about within the run, each with its subject if the scene lists that.
+fn actions(scene: &Scene) -> impl Iterator<Item = (&Action, Option<usize>)> {
+    let due =
+        scene.events.iter().filter(|event| event.time.is_none_or(|time| time < scene.duration));
+    due.map(|event| {
+        let subject = event.action.subject().and_then(|who| who.among(scene.vehicles.len()));
+        (&event.action, subject)
+    })
+}
+
+/// What the scene's events do that the guarantee does not cover.
+fn uncovered_events(scene: &Scene) -> Vec<String> {
+    let listed = |holds: fn(&Action) -> bool| {
+        let numbers = actions(scene).filter(|pair| holds(pair.0)).filter_map(|pair| pair.1);
+        numbers.collect::<BTreeSet<usize>>()
+    };
+    let of_unlisted =
+        |holds: fn(&Action) -> bool| actions(scene).any(|pair| holds(pair.0) && pair.1.is_none());
+    let is_hazard =
+        |action: &Action| matches!(action, Action::CutIn { .. } | Action::Obstacle { .. });
+    let ends_guard = |action: &Action| {
+        matches!(action, Action::TakeOver { answer: Some(_), .. } | Action::Fail { .. })
+    };
+    let unguarded = listed(ends_guard).into_iter().filter(|number| scene.seat != Some(*number));
+    let reasons = [
+        name_vehicles(listed(is_hazard))
+            .map(|who| format!("a cut-in or an obstacle can come too close ahead of {who}")),
+        name_vehicles(unguarded)
+            .map(|who| format!("no guard on {who} once its automation has failed or handed over")),
+        of_unlisted(is_hazard).then(|| {
+            "a cut-in or an obstacle can come too close ahead of an unlisted vehicle".into()
+        }),
+        of_unlisted(|action| matches!(action, Action::Engine { .. }))
+            .then(|| "an event changes an unlisted vehicle's engine, and no guard is told".into()),
+        actions(scene)
+            .any(|pair| pair.0.is_exact())
+            .then(|| "an exact action moves, adds or removes an actor, safe or not".into()),
+    ];
+    reasons.into_iter().flatten().collect()
+}
+
+/// For each listed vehicle.
 fn extremes(scene: &Scene) -> Vec<Extremes> {
     let at_start = scene.vehicles.iter().map(|setup| Extremes {
         longest_lag: setup.engine.tau,
@@ -64,12 +106,10 @@ fn extremes(scene: &Scene) -> Vec<Extremes> {
             all[leader].strongest_brake = platoon.drive.hardest_braking(scene.duration);
         }
     }
-    for event in
-        scene.file.events.iter().filter(|event| event.time.is_none_or(|time| time < scene.duration))
-    {
-        let number = event.action.vehicle();
+    for (action, number) in actions(scene) {
+        let Some(number) = number else { continue };
         let own = &mut all[number];
-        match event.action {
+        match *action {
             Action::Engine { tau, efficiency, max_accel, max_brake, mass, .. } => {
                 let load = scene.vehicles[number].road_load;
                 own.sheds_mass |= load
@@ -217,21 +257,7 @@ impl GuardReport {
             those(&|number| scene.vehicles[number].controller == ControllerKind::Prescribed);
         reasons.extend(prescribed.map(|who| format!("no guard on {who}, which is `Prescribed`")));
         reasons.extend(false_premises.iter().cloned());
-        let hazards = scene
-            .file
-            .events
-            .iter()
-            .filter(|event| event.time.is_none_or(|time| time < scene.duration));
-        let mut aimed_at: Vec<usize> = hazards
-            .filter(|event| matches!(event.action, Action::CutIn { .. } | Action::Obstacle { .. }))
-            .map(|event| event.action.vehicle())
-            .collect();
-        aimed_at.sort_unstable();
-        aimed_at.dedup();
-        reasons.extend(
-            name_vehicles(aimed_at)
-                .map(|who| format!("a cut-in or an obstacle can come too close ahead of {who}")),
-        );
+        reasons.extend(uncovered_events(scene));
         let conditions = [
             "the vehicle ahead neither crashes nor brakes harder than its limit",
             "no person steers into its way",

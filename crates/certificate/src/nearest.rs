@@ -2,8 +2,9 @@
 
 use super::{Certificate, Verdict};
 use headway_scene::Scene;
+use headway_scene::action::Action;
+use headway_scene::actor::Who;
 use headway_scene::controller::ControllerKind;
-use headway_scene::events::Action;
 use headway_scene::file::{SceneFile, Start};
 
 /// A changed scene, and what was changed.
@@ -66,13 +67,11 @@ pub fn ideal(scene: &Scene) -> Option<Offer> {
         ..usual
     };
     file.design.dead_time = None;
-    file.events = scene
-        .file
-        .events
-        .iter()
-        .filter(|event| matches!(event.action, Action::Brake { vehicle: 0, decel: Some(_), .. }))
-        .cloned()
-        .collect();
+    file.events = scene.events.to_vec();
+    file.events.retain(|event| match event.action {
+        Action::Brake { vehicle, decel: Some(_), .. } => vehicle == Who::first(0),
+        _ => false,
+    });
     let has_barrier = |kind: &ControllerKind| {
         matches!(kind, ControllerKind::SetTheoretic | ControllerKind::Robust)
     };

@@ -6,8 +6,10 @@ use crate::history::channels_of;
 use headway_certificate::Verdict;
 use headway_model::grade::interpolate;
 use headway_scene::Scene;
-use headway_scene::events::Action;
+use headway_scene::action::Action;
+use headway_scene::actor::Who;
 use headway_scene::presentation::Plot;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 const TRUE_POINTS: u32 = 200;
@@ -24,9 +26,12 @@ pub struct Curve {
 /// How many vehicles' lines a plot can hold and still be read.
 pub const MOST_LINES: usize = 8;
 
-/// The colour of a vehicle's line: its own, or if there are too many for that, one that tells its
-/// place.
-pub fn line_colour(scene: &Scene, vehicle: usize) -> Rgb {
+/// The colour of a vehicle's line: the one that it is given, or else its own, or if there are too
+/// many for that, one that tells its place.
+pub fn line_colour(scene: &Scene, history: &History, vehicle: usize) -> Rgb {
+    if let Some(colour) = history.tag_of(scene, vehicle).colour {
+        return colour.0;
+    }
     let platoon =
         scene.platoons.iter().enumerate().find(|(_, platoon)| platoon.members.contains(&vehicle));
     match platoon.filter(|_| scene.vehicles.len() > 2 * MOST_LINES) {
@@ -89,6 +94,8 @@ pub struct Limit {
 pub struct Chart {
     pub plot: Plot,
     pub curves: Vec<Curve>,
+    /// The label and the colour of each vehicle that was asked for.
+    pub key: BTreeMap<usize, (String, Rgb)>,
     pub bands: Vec<Band>,
     pub limit: Option<Limit>,
 }
@@ -108,7 +115,9 @@ fn true_value(
     };
     let engine = scene.vehicles.get(vehicle)?.engine;
     let mut steps = vec![[0.0, choose(Some(engine.tau), Some(engine.efficiency))?]];
-    for event in scene.file.events.iter().filter(|event| event.action.vehicle() == vehicle) {
+    for event in
+        scene.events.iter().filter(|event| event.action.subject() == Some(Who::first(vehicle)))
+    {
         if let Action::Engine { tau, efficiency, .. } = event.action
             && let Some(value) = choose(tau, efficiency)
         {
@@ -178,7 +187,11 @@ impl Chart {
             Plot::TrackingError => Some(Limit { value: scene.file.design.c, name: "bound c" }),
             _ => None,
         };
-        Self { plot, curves, bands, limit }
+        let entry = |vehicle: usize| {
+            (history.label_of(scene, vehicle), line_colour(scene, history, vehicle))
+        };
+        let key = vehicles.iter().map(|vehicle| (*vehicle, entry(*vehicle))).collect();
+        Self { plot, curves, key, bands, limit }
     }
 
     /// A range that holds everything in the charts, with a margin.

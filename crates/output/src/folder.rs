@@ -2,6 +2,7 @@
 
 use super::rows::{self, TRAFFIC, TRAJECTORY};
 use super::summary::Report;
+use super::trips;
 use headway_base::error::{Result, Writing};
 use headway_data::OnDisk;
 use headway_data::on_disk::PackedFile;
@@ -10,7 +11,7 @@ use headway_files::{claim, disk, text};
 use headway_model::time::rounded_time;
 use headway_scene::{Scene, routing, syntax};
 use headway_simulation::event::Entry;
-use headway_simulation::{Reading, Role, Simulation, VehicleState};
+use headway_simulation::{Reading, Role, Simulation, Trip, VehicleState};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -57,6 +58,7 @@ pub struct RunFolder {
     traffic: Option<Log>,
     detectors: Option<Log>,
     events: Log,
+    trips: Log,
     line: String,
     /// Last, so that the logs are closed before it clears a draft away.
     folder: ResultFolder,
@@ -101,7 +103,7 @@ impl RunFolder {
         let (has_traffic, has_detectors) =
             (scene.file.has_traffic(), !scene.file.detectors.at.is_empty());
         let mut names: Vec<&str> = files.iter().map(|file| file.0).collect();
-        names.extend(["summary.json", "trajectory.csv", "events.csv"]);
+        names.extend(["summary.json", "trajectory.csv", "events.csv", trips::FILE_NAME]);
         names.extend(has_traffic.then_some("traffic.csv"));
         names.extend(has_detectors.then_some("detectors.csv"));
         folder.begin(&names)?;
@@ -116,6 +118,7 @@ impl RunFolder {
                 .transpose()?,
             detectors: has_detectors.then(detectors).transpose()?,
             events: log("events.csv", "time,vehicle,event,detail\n")?,
+            trips: log(trips::FILE_NAME, &trips::heading())?,
             line: String::new(),
             folder,
         };
@@ -134,6 +137,7 @@ impl RunFolder {
     /// Logs `events`, and the present tick if it is a sample or the last.
     pub fn record(&mut self, simulation: &Simulation, events: &[Entry]) -> Result<()> {
         self.log_events(events)?;
+        self.log_trips(simulation.ended_trips())?;
         if let Some(log) = &mut self.detectors {
             for Reading { time, detector, position, lanes, count, flow, density, speed } in
                 simulation.readings()
@@ -169,6 +173,10 @@ impl RunFolder {
         })
     }
 
+    fn log_trips(&mut self, trips: &[Trip]) -> Result<()> {
+        trips.iter().try_for_each(|trip| self.trips.write_cells(&trips::cells(trip)))
+    }
+
     pub fn log_states(&mut self, time: f64, cars: &[VehicleState]) -> Result<()> {
         for car in cars {
             let (log, columns) = match &mut self.traffic {
@@ -183,7 +191,7 @@ impl RunFolder {
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        [&mut self.trajectory, &mut self.events]
+        [&mut self.trajectory, &mut self.events, &mut self.trips]
             .into_iter()
             .chain(&mut self.traffic)
             .chain(&mut self.detectors)
@@ -191,17 +199,18 @@ impl RunFolder {
     }
 
     pub fn sync(&mut self) -> Result<()> {
-        [&mut self.trajectory, &mut self.events]
+        [&mut self.trajectory, &mut self.events, &mut self.trips]
             .into_iter()
             .chain(&mut self.traffic)
             .chain(&mut self.detectors)
             .try_for_each(Log::sync)
     }
 
-    pub fn finish(mut self, report: &Report) -> Result<()> {
+    pub fn finish(mut self, simulation: &Simulation, report: &Report) -> Result<()> {
+        self.log_trips(&simulation.open_trips())?;
         self.flush()?;
         text::write(&self.folder.draft().join("summary.json"), super::json(report)?)?;
-        drop((self.trajectory, self.traffic, self.detectors, self.events));
+        drop((self.trajectory, self.traffic, self.detectors, self.events, self.trips));
         self.folder.commit()
     }
 }
@@ -225,6 +234,18 @@ pub fn run(
         simulation.tick()?;
     }
     let report = Report::of(&simulation);
-    folder.map_or(Ok(()), |folder| folder.finish(&report))?;
+    folder.map_or(Ok(()), |folder| folder.finish(&simulation, &report))?;
     Ok(report)
+}
+
+/// The time at which the last of a scene's runs ends. Where an event may end one, it is simulated
+/// to find out.
+pub fn end_of(scene: &Scene) -> Result<f64> {
+    if !scene.may_end_early() || scene.missing.is_some() {
+        return Ok(scene.duration);
+    }
+    let end = |variant: &Scene| {
+        run(variant, None, |_| ()).map_or(scene.duration, |report| report.summary.duration)
+    };
+    Ok(scene.variants()?.iter().map(end).fold(0.0, f64::max))
 }

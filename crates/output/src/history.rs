@@ -2,10 +2,14 @@
 //! extremes, so no peak is lost however long the run.
 
 use super::rows::{Column, TRAJECTORY};
+use super::trips;
+use headway_scene::Scene;
+use headway_scene::actor::Tag;
 use headway_scene::presentation::Plot;
 use headway_simulation::VehicleState;
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::LazyLock;
 
 /// The columns of `trajectory.csv` that are kept.
@@ -94,6 +98,8 @@ pub struct History {
     wanted: Vec<usize>,
     /// The lowest and the highest speed of any vehicle.
     speeds: Range<f64>,
+    /// Of the actors that the scene does not list, by their numbers.
+    pub tags: BTreeMap<usize, Tag>,
     /// By vehicle, then by channel.
     series: BTreeMap<usize, [Vec<Extremes>; CHANNELS.len()]>,
 }
@@ -120,6 +126,7 @@ impl History {
             step: vehicles.div_ceil(MOST_VEHICLES).max(1),
             wanted: Vec::new(),
             speeds: f64::INFINITY..f64::NEG_INFINITY,
+            tags: BTreeMap::new(),
             series: BTreeMap::new(),
         }
     }
@@ -127,6 +134,22 @@ impl History {
     /// Keeps these vehicles too, however long the string.
     pub fn keeping(self, wanted: &[usize]) -> Self {
         Self { wanted: wanted.into(), ..self }
+    }
+
+    pub fn tag_of(&self, scene: &Scene, vehicle: usize) -> Tag {
+        let listed = scene.vehicles.get(vehicle).map(|setup| setup.tag);
+        listed.or(self.tags.get(&vehicle).copied()).unwrap_or_default()
+    }
+
+    /// A vehicle's name, or else its number.
+    pub fn label_of(&self, scene: &Scene, vehicle: usize) -> String {
+        self.tag_of(scene, vehicle).name.map_or(vehicle.to_string(), |name| name.to_string())
+    }
+
+    /// Takes the names and the colours that a stored run's actors had.
+    pub fn read_tags(&mut self, folder: &Path) {
+        let firsts = trips::looks(folder).into_iter().filter(|(id, _)| id.0 == id.number() as u64);
+        self.tags.extend(firsts.map(|(id, (tag, _))| (id.number(), tag)));
     }
 
     /// Takes note that values can be `sample` seconds apart with no break between them.

@@ -12,6 +12,7 @@ pub mod rows;
 pub mod stored;
 pub mod summary;
 pub mod sweep;
+pub mod trips;
 
 use headway_base::error::{Error, Result};
 

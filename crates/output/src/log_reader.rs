@@ -104,6 +104,7 @@ impl LogReader {
             "time" => (0.0..=self.duration + 1e-6).contains(value),
             "lane" => value.fract() == 0.0 && value.abs() < 1e9,
             "vehicle" | "ahead" | "trip" => value.fract() == 0.0 && (0.0..1e9).contains(value),
+            "id" => value.fract() == 0.0 && (0.0..1e15).contains(value),
             _ => value.abs() < 1e30,
         };
         let wrong = || {

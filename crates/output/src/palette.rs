@@ -19,6 +19,8 @@ const TRAFFIC: [Rgb; 5] =
 
 /// A flow's automated vehicles.
 pub const AUTOMATED: Rgb = [104, 164, 224];
+pub const CONE: Rgb = [246, 96, 12];
+pub const CRATE: Rgb = [184, 140, 88];
 pub const DANGER: Rgb = [196, 48, 28];
 
 pub fn vehicle(number: usize) -> Rgb {

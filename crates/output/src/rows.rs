@@ -1,5 +1,6 @@
 //! The columns of `trajectory.csv` and `traffic.csv`.
 
+use headway_scene::actor::MAX_NUMBERS;
 use headway_simulation::VehicleState;
 use std::fmt::Write;
 
@@ -42,7 +43,7 @@ macro_rules! gain {
 }
 
 /// The columns after `time`. New ones go at the end.
-pub static TRAJECTORY: [Column; 27] = [
+pub static TRAJECTORY: [Column; 28] = [
     VEHICLE,
     POSITION,
     SPEED,
@@ -82,11 +83,12 @@ pub static TRAJECTORY: [Column; 27] = [
     X,
     Y,
     HEADING,
+    ID,
 ];
 
-pub static TRAFFIC: [Column; 14] = [
+pub static TRAFFIC: [Column; 15] = [
     VEHICLE, TRIP, POSITION, SPEED, ACCEL, GAP, LANE, LATERAL, AHEAD, LENGTH, X, Y, HEADING,
-    AUTOMATED,
+    AUTOMATED, ID,
 ];
 
 const X: Column = column(
@@ -114,6 +116,11 @@ const VEHICLE: Column = column(
     ["vehicle", "", "Vehicle number; the first leader is 0"],
     |car| Some(car.number as f64),
     |car, number| car.number = number as usize,
+);
+const ID: Column = column(
+    ["id", "", "The actor's id, which is never reused"],
+    |car| Some(car.id() as f64),
+    |car, id| car.trip = (id / MAX_NUMBERS as f64) as u32,
 );
 const TRIP: Column = column(
     ["trip", "", "How often the vehicle has come back on the road"],

@@ -4,6 +4,7 @@ use super::log_reader::{Frame, LogReader, MOTION};
 use super::rows::{self, TRAFFIC, TRAJECTORY};
 use headway_base::error::{Error, Result};
 use headway_scene::Scene;
+use headway_simulation::event::{Entry, EventKind};
 use headway_simulation::{Role, Simulation, VehicleState};
 use std::path::{Path, PathBuf};
 
@@ -42,10 +43,19 @@ pub fn logs(folder: &Path, scene: &Scene) -> Result<Vec<(LogReader, bool)>> {
     Ok(logs)
 }
 
+/// How long the stored run lasted: as its scene says, unless an event ended it.
+pub fn length(folder: &Path, scene: &Scene) -> f64 {
+    let read = || headway_files::text::read_rows::<Entry>(&folder.join("events.csv")).ok();
+    let entries = scene.may_end_early().then(read).flatten().unwrap_or_default();
+    let ending = entries.iter().find(|entry| entry.event == EventKind::End);
+    ending.map_or(scene.duration, |entry| entry.time.min(scene.duration))
+}
+
 /// What the folder lacks of the run of `scene`, if its trajectory ends at `end`.
 pub fn missing_part(folder: &Path, scene: &Scene, end: f64) -> Option<String> {
-    if folder.join("summary.json").exists() && end < scene.duration - scene.file.dt - SAME_TIME {
-        Some(format!("the log ends at {end} s, and the scene lasts {} s", scene.duration))
+    let length = length(folder, scene);
+    if folder.join("summary.json").exists() && end < length - scene.file.dt - SAME_TIME {
+        Some(format!("the log ends at {end} s, and the scene lasts {length} s"))
     } else {
         (scene.file.has_traffic() && !folder.join("traffic.csv").is_file())
             .then(|| "traffic.csv is missing".into())

@@ -141,7 +141,8 @@ impl Display for Report {
                 + &cell(car.amplification, 3)
                 + &if weighed { cell(car.energy, 1) } else { String::new() };
             let marks = "  collided".repeat(car.collisions) + &"  struck".repeat(car.struck);
-            writeln!(f, "{:>7}{safety}{ride}{marks}", car.vehicle)?;
+            let name = car.name.as_ref().map_or(String::new(), |name| format!("  {name}"));
+            writeln!(f, "{:>7}{safety}{ride}{name}{marks}", car.vehicle)?;
         }
         if vehicles.len() > MAX_ROWS {
             writeln!(

@@ -1,5 +1,7 @@
 //! Range checks that name the field and say how to mend it.
 
+use super::actor::Name;
+use super::preset::Preset;
 use headway_base::error::{Error, Result};
 use headway_model::control::{Acc, Idm};
 use std::fmt::Display;
@@ -77,4 +79,15 @@ pub fn idm(fields: &Fields, idm: &Idm) -> Result<()> {
     fields.within("accel", idm.accel, 0.01, 20.0)?;
     fields.within("decel", idm.decel, 0.01, 20.0)?;
     fields.within("reaction_time", idm.reaction_time, 0.0, 10.0)
+}
+
+pub fn vehicle_preset(fields: &Fields, preset: Option<Preset>) -> Result<()> {
+    let wrong = "this is not a vehicle; bring it on with `Spawn` or `Obstacle`";
+    fields.require("preset", preset.is_none_or(Preset::is_vehicle), wrong)
+}
+
+/// A name that vehicles are counted off under.
+pub fn stem(fields: &Fields, name: Option<Name>) -> Result<()> {
+    let long = "shorten this, to leave room for each vehicle's count";
+    fields.require("name", name.is_none_or(|name| name.can_be_counted()), long)
 }

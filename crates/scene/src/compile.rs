@@ -1,17 +1,19 @@
 //! Makes a scene's [`Plan`].
 
+use super::action::Action;
 use super::checked::Scene;
 use super::controller::ControllerKind;
-use super::events::{Action, Event};
+use super::events::Event;
 use super::file::{DEFAULT_DURATION, Physics, SceneFile};
 use super::fleet::VehicleSpec;
 use super::flows::Flow;
+use super::names::Names;
 use super::plan::{Catalogue, Plan, StepPath};
 use super::preset::Preset;
 use super::trace::Recorded;
 use super::validate;
 use super::vehicle_setup::VehicleSetup;
-use headway_base::error::Result;
+use headway_base::error::{Error, Result};
 use headway_model::bounds::damper;
 use headway_model::control::cadence::Cadence;
 use headway_model::control::robust::Caps;
@@ -67,6 +69,8 @@ pub fn settings(
         flows: file.flows.iter().map(flow).collect(),
         detectors: file.detectors.clone(),
         events: Arc::default(),
+        names: Arc::default(),
+        idm: file.idm,
         seat: None,
         takeover: file.takeover,
         inputs: None,
@@ -86,21 +90,32 @@ fn damper_caps(plan: &Plan) -> Option<Caps> {
 }
 
 impl Scene {
-    fn find_seat(&self) -> Option<usize> {
+    fn find_seat(&self) -> Result<Option<usize>> {
+        let listed = self.vehicles.len();
+        if let Some(seat) = self.file.seat {
+            let number = self.names.resolve(seat).among(listed);
+            let unlisted =
+                format!("use a listed vehicle's name, or a value from 0 to {}", listed - 1);
+            return number.map(Some).ok_or_else(|| Error::field("seat", unlisted));
+        }
         let human =
-            || self.vehicles.iter().position(|vehicle| vehicle.controller == ControllerKind::Human);
-        let asked = |event: &Event| {
-            matches!(event.action, Action::TakeOver { .. } | Action::Fail { .. })
-                .then(|| event.action.vehicle())
+            self.vehicles.iter().position(|setup| setup.controller == ControllerKind::Human);
+        let asked = |event: &Event| match event.action {
+            Action::TakeOver { vehicle, answer: None, .. } | Action::Fail { vehicle } => {
+                vehicle.among(listed)
+            }
+            _ => None,
         };
-        self.file.seat.or_else(human).or_else(|| self.file.events.iter().find_map(asked))
+        Ok(human.or_else(|| self.events.iter().find_map(asked)))
     }
 
     /// Checks the events, and works out all that follows from them and from the listed vehicles.
     pub(crate) fn compile(&mut self) -> Result<()> {
-        self.plan.seat = self.find_seat();
+        let names = Names::of(&self.file, &self.vehicles)?;
+        self.plan.events = self.file.events.iter().map(|event| names.resolve_in(event)).collect();
+        self.plan.names = Arc::new(names);
+        self.plan.seat = self.find_seat()?;
         validate::events::check(self)?;
-        self.plan.events = self.file.events.as_slice().into();
         self.plan.path = self.fastest_path();
         self.plan.damper_caps = damper_caps(&self.plan);
         self.plan.missing = self.require_controllers().err();

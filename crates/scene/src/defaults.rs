@@ -38,9 +38,8 @@ pub fn list_each(file: &mut SceneFile) -> Result<()> {
         for spec in std::mem::take(vehicles) {
             let end = number.saturating_add(spec.count.unwrap_or(1));
             Fields::top().within("vehicles", end as f64, 0.0, MAX_VEHICLES as f64)?;
-            vehicles.extend(
-                (std::mem::replace(&mut number, end)..end).map(|number| spec.single(seed, number)),
-            );
+            let numbers = (std::mem::replace(&mut number, end)..end).enumerate();
+            vehicles.extend(numbers.map(|(index, number)| spec.single(seed, index, number)));
         }
     }
     Ok(())
@@ -59,12 +58,16 @@ pub(super) fn pin_leaders(file: &mut SceneFile, first: Option<ControllerKind>) {
         else {
             continue;
         };
+        let one =
+            |index: usize| VehicleSpec { count: None, name: entry.name_of(index), ..entry.clone() };
         // A model driver does not broadcast, and the other variants' followers need it to.
         let broadcasts = entry.broadcasts.or(Some(true));
-        vehicles[0] =
-            VehicleSpec { count: None, controller: Some(controller), broadcasts, ..entry.clone() };
-        if let Some(count @ 2..) = entry.count {
-            vehicles.insert(1, VehicleSpec { count: Some(count - 1), ..entry });
+        vehicles[0] = VehicleSpec { controller: Some(controller), broadcasts, ..one(0) };
+        match entry.count.unwrap_or(1) {
+            // Each keeps the name that it was counted off with.
+            count if entry.name.is_some() => _ = vehicles.splice(1..1, (1..count).map(one)),
+            count @ 2.. => vehicles.insert(1, VehicleSpec { count: Some(count - 1), ..entry }),
+            _ => {}
         }
     }
 }

@@ -5,9 +5,10 @@
 //! scene. Every struct is taken apart here without `..`, so a new field does not compile until
 //! someone has thought about both.
 
+use super::action::Action;
 use super::checked::Scene;
 use super::controller::ControllerKind;
-use super::events::{Action, Event};
+use super::events::Event;
 use super::file::{DriveSpec, NoiseLevels, Physics, Radio, SceneFile, Traffic};
 use super::plan::StepPath;
 use super::vehicle_setup::VehicleSetup;
@@ -66,8 +67,10 @@ impl Departure {
     }
 }
 
-fn of_event(Event { time: _, position: _, when: _, action }: &Event) -> Departure {
-    match action {
+fn of_event(event: &Event) -> Option<Departure> {
+    let Event { time: _, position: _, when: _, times: _, every: _, action } = event;
+    Some(match action {
+        Action::End | Action::Lights { .. } | Action::Mark { .. } => return None,
         Action::Brake { .. } => Departure::SteeredLeader,
         Action::RadioOutage { .. } => Departure::ImperfectRadio,
         Action::Engine { .. } => Departure::EngineChange,
@@ -81,8 +84,17 @@ fn of_event(Event { time: _, position: _, when: _, action }: &Event) -> Departur
         | Action::Cruise { .. }
         | Action::TakeOver { .. }
         | Action::Fail { .. }
-        | Action::HandBack { .. } => Departure::Reordering,
-    }
+        | Action::HandBack { .. }
+        | Action::Accelerate { .. }
+        | Action::Spawn { .. }
+        | Action::Remove { .. }
+        | Action::ReachSpeed { .. }
+        | Action::ReachLane { .. }
+        | Action::HoldOffset { .. }
+        | Action::HoldDistance { .. }
+        | Action::FollowPath { .. }
+        | Action::Release { .. } => Departure::Reordering,
+    })
 }
 
 fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
@@ -181,7 +193,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         .then_some(Departure::Reordering),
         steered.then_some(Departure::SteeredLeader),
     ];
-    found.extend(events.iter().map(of_event).map(Some));
+    found.extend(events.iter().map(of_event));
     found
 }
 
@@ -207,6 +219,7 @@ fn of_vehicles(scene: &Scene) -> [Option<Departure>; 4] {
             speed: _,
             position: _,
             look: _,
+            tag: _,
             model: _,
             // These act only on the road.
             top_speed: _,
@@ -253,6 +266,7 @@ impl Scene {
     /// and no event.
     pub fn can_be_batched(&self) -> bool {
         self.path == StepPath::Direct
+            && self.events.is_empty()
             && self.departures().iter().all(|found| *found == Departure::FrozenGains)
     }
 }

@@ -1,5 +1,6 @@
 //! A scene as it is written. `docs/scenes.md` describes every field.
 
+use super::actor::Who;
 use super::controller::ControllerKind;
 use super::events::Event;
 use super::fleet::VehicleSpec;
@@ -87,7 +88,7 @@ pub struct SceneFile {
     /// The vehicle that a person sits in, if it is not the `Human` one or the one asked to take
     /// over.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub seat: Option<usize>,
+    pub seat: Option<Who>,
     pub takeover: Thresholds,
     /// The file of a drive to replay.
     #[serde(skip_serializing_if = "Option::is_none")]

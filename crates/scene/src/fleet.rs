@@ -1,5 +1,6 @@
 //! Vehicles as they are written, with presets, counts and random draws.
 
+use super::actor::{Colour, Name};
 use super::check::{self, Fields, MAX_DEAD_TIME, MAX_SPEED};
 use super::controller::ControllerKind;
 use super::preset::Preset;
@@ -16,6 +17,11 @@ pub const MAX_VEHICLES: usize = 200_000;
 pub struct VehicleSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub count: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<Name>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub colour: Option<Colour>,
+
     #[serde(skip_serializing_if = "Option::is_none")]
     pub preset: Option<Preset>,
     /// A glTF file, drawn in place of the preset's shape.
@@ -226,9 +232,16 @@ impl VehicleSpec {
         }
     }
 
-    /// This entry as vehicle number `number` alone, with its draws made.
-    pub fn single(&self, seed: u64, number: usize) -> Self {
-        let mut single = Self { count: None, random: None, ..self.clone() };
+    /// The name of the vehicle at this `index` within the entry.
+    pub fn name_of(&self, index: usize) -> Option<Name> {
+        let counted = |name: Name| name.counted(index as u64 + 1);
+        if self.count > Some(1) { self.name.map(counted) } else { self.name }
+    }
+
+    /// The one at `index` within this entry, as vehicle number `number` alone, with its draws made.
+    pub fn single(&self, seed: u64, index: usize, number: usize) -> Self {
+        let mut single =
+            Self { count: None, name: self.name_of(index), random: None, ..self.clone() };
         if self.random.is_some() {
             let mut stream = random::stream(seed, Purpose::Fleet, number as u64);
             for (value, range) in single.drawable().into_iter().zip(self.ranges()) {
@@ -241,6 +254,8 @@ impl VehicleSpec {
 
     pub fn validate(&self, fields: &Fields) -> Result<()> {
         fields.within("count", self.count.map(|count| count as f64), 1.0, MAX_VEHICLES as f64)?;
+        check::vehicle_preset(fields, self.preset)?;
+        check::stem(fields, self.name.filter(|_| self.count > Some(1)))?;
         for (((name, low, high), value), range) in
             DRAWABLE.into_iter().zip(self.clone().drawable()).zip(self.ranges())
         {

@@ -1,5 +1,6 @@
 //! Traffic that enters at a rate, and the detectors that measure it.
 
+use super::actor::{Colour, Name};
 use super::controller::ControllerKind;
 use super::preset::Preset;
 use headway_model::control::Idm;
@@ -8,6 +9,12 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Flow {
+    /// Its vehicles are counted off under this, in the order in which they enter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<Name>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub colour: Option<Colour>,
+
     /// Vehicles an hour, over all the lanes that it enters.
     pub rate: f64,
     /// Whether they come at even times, and not at random.
@@ -39,6 +46,8 @@ pub struct Flow {
 impl Default for Flow {
     fn default() -> Self {
         Self {
+            name: None,
+            colour: None,
             rate: 1000.0,
             regular: false,
             from: 0.0,

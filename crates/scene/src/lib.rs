@@ -1,11 +1,14 @@
 //! RON text → a checked scene. The types as they are written come first, and the code that checks
 //! them after.
 
+pub mod action;
+pub mod actor;
 mod builtin;
 mod casting;
 pub mod check;
 mod checked;
 mod compile;
+pub mod condition;
 pub mod controller;
 pub mod defaults;
 pub mod departures;
@@ -19,6 +22,7 @@ pub mod guard_start;
 pub mod inputs;
 pub mod lineup;
 mod load;
+pub mod names;
 pub mod outline;
 pub mod outside;
 pub mod outsider;

@@ -129,8 +129,8 @@ fn line_up<'a>(
                 "this makes more than the limit of {MAX_VEHICLES} vehicles; use fewer"
             );
             fields.require("count", vehicles.len() + count <= MAX_VEHICLES, too_many)?;
-            for _ in 0..count {
-                let single = spec.single(file.seed, vehicles.len());
+            for index in 0..count {
+                let single = spec.single(file.seed, index, vehicles.len());
                 let mut setup = VehicleSetup::new(&single, file, listing.controller, listing.speed);
                 if let Some(outside) = scene.outsiders.get(&vehicles.len()) {
                     let ahead = vehicles[first..].last();

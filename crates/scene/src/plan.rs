@@ -1,14 +1,17 @@
 //! What a scene compiles to. It has every value settled, and is all that a simulation reads.
 
+use super::action::Action;
 use super::events::Event;
 use super::file::{NoiseLevels, Physics, Radar, Radio, Start, Thresholds, Traffic};
 use super::flows::{Detectors, Flow};
 use super::inputs::Inputs;
+use super::names::Names;
 use super::platoon_setup::PlatoonSetup;
 use super::preset::Preset;
 use super::trace::Recorded;
 use super::vehicle_setup::VehicleSetup;
 use headway_base::error::Error;
+use headway_model::control::Idm;
 use headway_model::control::cadence::Cadence;
 use headway_model::control::observer::Observer;
 use headway_model::control::robust::{Caps, Robust};
@@ -53,7 +56,11 @@ pub struct Plan {
     /// Each flow, with its automated vehicles.
     pub flows: Arc<[(Flow, Catalogue)]>,
     pub detectors: Detectors,
+    /// They refer to each listed vehicle by its id.
     pub events: Arc<[Event]>,
+    pub names: Arc<Names>,
+    /// The model driver who answers a take-over request.
+    pub idm: Idm,
 
     /// The vehicle that a person sits in.
     pub seat: Option<usize>,
@@ -66,7 +73,7 @@ pub struct Plan {
     pub missing: Option<Error>,
 }
 
-/// One vehicle of each preset, at rest at position 0.
+/// One actor of each preset, at rest at position 0.
 pub struct Catalogue([VehicleSetup; Preset::ALL.len()]);
 
 impl Catalogue {
@@ -101,7 +108,12 @@ impl Plan {
 
     /// Whether there can be actors that the scene does not list.
     pub fn has_unlisted(&self) -> bool {
-        self.has_traffic() || !self.events.is_empty()
+        self.has_traffic() || self.events.iter().any(|event| event.action.brings_on())
+    }
+
+    /// Whether an event may end it before its duration has passed.
+    pub fn may_end_early(&self) -> bool {
+        self.events.iter().any(|event| event.action == Action::End)
     }
 
     pub fn on_road(&self) -> bool {

@@ -1,5 +1,6 @@
 //! How a scene is shown. Nothing here changes a run.
 
+use super::actor::Who;
 use super::controller::ControllerKind;
 use serde::{Deserialize, Serialize};
 
@@ -164,7 +165,7 @@ pub struct Opening {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub camera: Option<Camera>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub follow: Option<usize>,
+    pub follow: Option<Who>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub zoom: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -209,7 +210,7 @@ pub struct Shot {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub camera: Option<Camera>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub follow: Option<usize>,
+    pub follow: Option<Who>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub zoom: Option<f64>,
     /// The orbit camera's degrees round from straight behind, and up.

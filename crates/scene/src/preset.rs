@@ -1,4 +1,4 @@
-//! The kinds of vehicle, and the figures that each starts from. All are round and plausible; none
+//! The kinds of actor, and the figures that each starts from. All are round and plausible; none
 //! is a measurement.
 
 use headway_model::plant::Engine;
@@ -12,14 +12,32 @@ pub enum Preset {
     Van,
     Bus,
     Truck,
+    Pedestrian,
+    Cone,
+    Crate,
 }
 
 impl Preset {
-    pub const ALL: [Self; 5] = [Self::Car, Self::Hatchback, Self::Van, Self::Bus, Self::Truck];
+    pub const VEHICLES: [Self; 5] = [Self::Car, Self::Hatchback, Self::Van, Self::Bus, Self::Truck];
+    pub const ALL: [Self; 8] = [
+        Self::Car,
+        Self::Hatchback,
+        Self::Van,
+        Self::Bus,
+        Self::Truck,
+        Self::Pedestrian,
+        Self::Cone,
+        Self::Crate,
+    ];
+
+    /// Anything else moves only as an exact action says, and borrows a car's figures.
+    pub fn is_vehicle(self) -> bool {
+        Self::VEHICLES.contains(&self)
+    }
 
     pub fn engine(self) -> Engine {
         let (tau, efficiency, max_accel, max_brake) = match self {
-            Self::Car => (0.3, 1.0, 3.0, 8.0),
+            Self::Car | Self::Pedestrian | Self::Cone | Self::Crate => (0.3, 1.0, 3.0, 8.0),
             Self::Hatchback => (0.25, 1.05, 2.8, 8.0),
             Self::Van => (0.45, 0.85, 2.2, 7.0),
             Self::Bus => (0.6, 0.7, 1.4, 5.5),
@@ -32,7 +50,7 @@ impl Preset {
     pub fn dead_time(self) -> f64 {
         match self {
             Self::Hatchback => 0.15,
-            Self::Car | Self::Van => 0.2,
+            Self::Car | Self::Van | Self::Pedestrian | Self::Cone | Self::Crate => 0.2,
             Self::Bus | Self::Truck => 0.3,
         }
     }
@@ -40,7 +58,7 @@ impl Preset {
     /// m/s.
     pub fn top_speed(self) -> f64 {
         match self {
-            Self::Car => 55.0,
+            Self::Car | Self::Pedestrian | Self::Cone | Self::Crate => 55.0,
             Self::Hatchback => 48.0,
             Self::Van => 42.0,
             Self::Bus => 30.0,
@@ -51,7 +69,7 @@ impl Preset {
     /// The bus and the truck are laden.
     pub fn road_load(self) -> RoadLoad {
         let (mass, drag_area, rolling_resistance, power) = match self {
-            Self::Car => (1500.0, 0.65, 0.01, 110e3),
+            Self::Car | Self::Pedestrian | Self::Cone | Self::Crate => (1500.0, 0.65, 0.01, 110e3),
             Self::Hatchback => (1250.0, 0.68, 0.01, 80e3),
             Self::Van => (2800.0, 1.5, 0.01, 110e3),
             Self::Bus => (16_000.0, 4.5, 0.007, 230e3),
@@ -68,6 +86,9 @@ impl Preset {
             Self::Van => (5.9, 2.02),
             Self::Bus => (12.0, 2.5),
             Self::Truck => (16.5, 2.5),
+            Self::Pedestrian => (0.5, 0.5),
+            Self::Cone => (0.4, 0.4),
+            Self::Crate => (1.2, 1.0),
         }
     }
 

@@ -124,6 +124,7 @@ fn explain(code: &ron::Error) -> String {
         }
         E::ExceededRecursionLimit => format!("brackets nest deeper than the limit of {MAX_DEPTH}"),
         E::Message(message) => message.clone(),
+        E::InvalidValueForType { expected, .. } => format!("expected {expected}"),
         other => format!("bad syntax: {other}"),
     }
 }

@@ -1,5 +1,6 @@
 //! One vehicle with every value settled.
 
+use super::actor::Tag;
 use super::controller::ControllerKind;
 use super::file::{Physics, SceneFile};
 use super::fleet::VehicleSpec;
@@ -29,6 +30,7 @@ pub struct OwnSetup {
 #[derive(Clone)]
 pub struct VehicleSetup {
     pub look: Preset,
+    pub tag: Tag,
     /// The name of its own glTF file.
     pub model: Option<Arc<str>>,
     pub controller: ControllerKind,
@@ -106,6 +108,7 @@ impl VehicleSetup {
         };
         Self {
             look: spec.preset.unwrap_or(Preset::of_length(length)),
+            tag: Tag { name: spec.name, colour: spec.colour },
             model: spec.model.as_deref().map(Arc::from),
             controller,
             law,

@@ -2,12 +2,14 @@
 
 use super::decide::safety::Ability;
 use super::observe::measures::{Followed, Measures};
+use super::observe::trips::TripMeter;
 use super::plugin::Builder;
 use super::world::driver::{Background, Driver};
 use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
+use super::world::looks::{Cast, Looks};
 use super::world::occupancy::Footprint;
-use super::world::owners::{Along, Owners};
+use super::world::owners::Owners;
 use super::world::radio::{Link, Radio};
 use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
@@ -35,6 +37,7 @@ use headway_model::limit_report::LimitReport;
 use headway_model::plant::{Powertrain, Travel};
 use headway_model::random::{self, Purpose};
 use headway_model::state::Motion;
+use headway_scene::actor::Tag;
 use headway_scene::controller::ControllerKind;
 use headway_scene::file::Start;
 use headway_scene::plan::{Plan, StepPath};
@@ -54,7 +57,7 @@ macro_rules! vehicle {
         }
 
         impl Vehicle {
-            fn bare($($part: $Part),*) -> Self {
+            fn bare(($($part,)*): ($($Part,)*)) -> Self {
                 Self { $($part,)* $($extra: None,)* }
             }
 
@@ -97,6 +100,8 @@ vehicle! {
         output: Output,
         owners: Owners,
         lane: Lane,
+        looks: Looks,
+        meter: TripMeter,
     }
     sometimes {
         measures: Measures,
@@ -200,7 +205,8 @@ fn own_decider(plan: &Plan, number: usize, controller: &dyn AnyController) -> De
 
 impl Vehicle {
     /// The vehicle and its law, which is all that a fast path needs.
-    fn new(plan: &Plan, number: usize, role: Role, setup: &VehicleSetup, lane: i32) -> Self {
+    fn new(plan: &Plan, role: Role, setup: &VehicleSetup, place: Place) -> Self {
+        let Place { number, lane, motion, time } = place;
         let body = Body {
             number,
             role,
@@ -213,20 +219,18 @@ impl Vehicle {
             collided: false,
             struck: false,
         };
-        let plant = Plant {
-            engine: setup.engine,
-            motion: Motion::steady(setup.position, setup.speed),
-            jerk: 0.0,
-        };
+        let plant = Plant { engine: setup.engine, motion, jerk: 0.0 };
         let following = Following { standstill: setup.standstill, ..Following::default() };
-        let mut vehicle = Self::bare(
+        let mut vehicle = Self::bare((
             body,
             plant,
             following,
             Output::default(),
             Owners::default(),
             Lane::centred(lane, &plan.road, setup.length),
-        );
+            Looks { tag: setup.tag, ..Looks::default() },
+            TripMeter::new(time, motion, lane),
+        ));
         vehicle.trail = (plan.radar.latency > 0.0).then(Box::default);
         vehicle.measures = (role != Role::Traffic).then(Box::default);
         vehicle.followed = (role == Role::Listed && plan.on_road()).then(Box::default);
@@ -330,7 +334,9 @@ impl Vehicle {
 
     pub fn listed(plan: &Plan, platoon: &PlatoonSetup, number: usize) -> Self {
         let setup = &plan.vehicles[number];
-        let mut vehicle = Self::new(plan, number, Role::Listed, setup, platoon.lane);
+        let motion = Motion::steady(setup.position, setup.speed);
+        let place = Place { number, lane: platoon.lane, motion, time: 0.0 };
+        let mut vehicle = Self::new(plan, Role::Listed, setup, place);
         let following = &mut vehicle.following;
         let on_ring = plan.road.ring().is_some();
         following.leads = number == platoon.members.start && !on_ring;
@@ -364,22 +370,22 @@ impl Vehicle {
 
     /// A vehicle that the scene does not list, with a model driver.
     pub fn driven(plan: &Plan, role: Role, look: Preset, idm: Idm, place: Place) -> Self {
-        let Place { number, lane, motion, time } = place;
-        let setup = plan.driven.of(look);
-        let speed = motion.speed.min(setup.top_speed);
-        let setup = VehicleSetup { position: motion.position, speed, ..setup.clone() };
-        let mut vehicle = Self { law: None, ..Self::new(plan, number, role, &setup, lane) };
+        let (setup, time) = (plan.driven.of(look), place.time);
+        let motion = Motion::steady(place.motion.position, place.motion.speed.min(setup.top_speed));
+        let mut vehicle =
+            Self { law: None, ..Self::new(plan, role, setup, Place { motion, ..place }) };
+        let load = setup.road_load.filter(|_| look.is_vehicle());
         vehicle.background = (role == Role::Traffic).then(|| Box::new(Background));
-        vehicle.mass =
-            setup.road_load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
+        vehicle.mass = load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
         vehicle.driver = Some(Box::new(Driver {
             idm,
             limits: setup.told,
             top_speed: setup.top_speed,
-            load: setup.road_load,
+            load,
+            cruise: None,
+            drag: 0.0,
             reaction: Reaction::default(),
             contentment: 1.0,
-
             hurries: false,
             since: time,
             from: vehicle.plant.motion,
@@ -435,8 +441,18 @@ impl Vehicle {
         self.completed_by(fresh)
     }
 
-    pub fn broken_down(mut self) -> Self {
-        self.owners.along = Along::Nobody;
+    pub fn owned_by(self, owners: Owners) -> Self {
+        Self { owners, ..self }
+    }
+
+    pub fn tagged(mut self, tag: Tag) -> Self {
+        self.looks.tag = tag;
+        self
+    }
+
+    pub fn moved_across(mut self, offset: f64) -> Self {
+        self.lane.lateral += offset;
+        self.meter = self.meter.in_lane(self.lane.nearest());
         self
     }
 
@@ -447,7 +463,7 @@ impl Vehicle {
             speed: place.motion.speed,
             ..setup.clone()
         };
-        let mut vehicle = Self::new(plan, place.number, Role::Traffic, setup, place.lane);
+        let mut vehicle = Self::new(plan, Role::Traffic, setup, place);
         vehicle.fit_powertrain(setup);
         vehicle.fit_electronics(plan, setup, true);
         vehicle.fit_sampling(plan, setup);
@@ -487,12 +503,15 @@ impl Vehicle {
         if let Some(&earlier) = world.resource::<Roster>().0.get(number) {
             self.body.trip = world.entity(earlier).components::<&Body>().trip + 1;
             world.despawn(earlier);
-            let entity = self.put_on(world.spawn_empty());
-            world.resource_mut::<Roster>().0[number] = entity;
-            return;
+        } else if self.driver.is_none() {
+            world.resource_mut::<Order>().numbers.push(number);
         }
-        world.resource_mut::<Order>().numbers.extend(self.driver.is_none().then_some(number));
+        if let Some(name) = self.looks.tag.name.filter(|_| self.body.role == Role::Traffic) {
+            world.resource_mut::<Cast>().0.insert(name, self.body.id());
+        }
         let entity = self.put_on(world.spawn_empty());
-        world.resource_mut::<Roster>().0.push(entity);
+        let roster = &mut world.resource_mut::<Roster>().into_inner().0;
+        roster.resize(roster.len().max(number + 1), entity);
+        roster[number] = entity;
     }
 }

@@ -31,6 +31,18 @@ pub enum EventKind {
     TakeoverRequest,
     AutomationFailure,
     HandBack,
+    Accelerate,
+    Spawn,
+    Remove,
+    ReachSpeed,
+    ReachLane,
+    HoldOffset,
+    HoldDistance,
+    FollowPath,
+    Release,
+    Lights,
+    Mark,
+    End,
     EventSkipped,
     // What comes of them.
     Collision,
@@ -96,7 +108,23 @@ impl EventKind {
                 | Self::EngineChange
                 | Self::GuardOn
                 | Self::ManualControl
+                | Self::Accelerate
+                | Self::ReachSpeed
+                | Self::HoldDistance
+                | Self::FollowPath
+                | Self::Remove
         )
+    }
+}
+
+impl Entry {
+    /// Whether it is about who drives some other vehicle than this one.
+    pub fn is_of_another_driver(&self, vehicle: usize) -> bool {
+        use EventKind::{
+            AutomationFailure, HandBack, ManualControl, MinimumRiskStop, TakeoverRequest,
+        };
+        let kinds = [TakeoverRequest, AutomationFailure, HandBack, ManualControl, MinimumRiskStop];
+        self.vehicle != vehicle && kinds.contains(&self.event)
     }
 }
 

@@ -1,7 +1,8 @@
 //! The ECS world and its fixed tick. Every use of Headway advances this same schedule.
 //!
 //! [`world`] holds the components and resources. Each feature is a [`plugin`], and [`schedule`]
-//! has the order of their systems. [`fast`] has those that stand in for several in the paper's own case.
+//! has the order of their systems. [`fast`] has those that stand in for several in the paper's own
+//! case.
 
 mod actuate;
 pub mod assembly;
@@ -17,6 +18,7 @@ mod plugins;
 mod populate;
 mod readout;
 mod schedule;
+mod script;
 mod sense;
 mod simulation;
 mod snapshot;
@@ -27,8 +29,10 @@ pub use decide::seat::Seat;
 pub use observe::detectors::Reading;
 pub use observe::exposure::{Exposure, STILL};
 pub use observe::summary::{Summary, VehicleSummary};
+pub use observe::trips::Trip;
 pub use simulation::Simulation;
 pub use snapshot::Snapshot;
 pub use state::{LinkState, VehicleState, blend};
+pub use world::looks::Lights;
 pub use world::owners::Mode;
 pub use world::vehicle::Role;

@@ -6,12 +6,12 @@ use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::platoons::Platoons;
 use crate::world::roster::{Order, Roster};
-use crate::{actuate, assembly, control, decide, fast, integrate, observe, sense};
+use crate::{actuate, assembly, control, decide, fast, integrate, observe, script, sense};
 
 pub const ALL: &[Plugin] = &[
     basics,
     assembly::plugin,
-    decide::script::plugin,
+    script::plugin,
     decide::seat::plugin,
     decide::survey::plugin,
     decide::carriageway::plugin,
@@ -23,6 +23,7 @@ pub const ALL: &[Plugin] = &[
     decide::flows::plugin,
     decide::neighbours::plugin,
     decide::recorded::plugin,
+    control::exact::plugin,
     sense::sensors::plugin,
     sense::tracks::plugin,
     sense::radar::plugin,
@@ -49,6 +50,7 @@ pub const ALL: &[Plugin] = &[
     observe::measures::plugin,
     observe::collisions::plugin,
     observe::detectors::plugin,
+    observe::trips::plugin,
 ];
 
 /// What every feature reads.

@@ -2,9 +2,9 @@
 
 use super::assembly::Vehicle;
 use super::decide::carriageway::{self};
-use super::decide::cut_ins::{self};
 use super::decide::{neighbours, survey, traffic};
 use super::observe::{collisions, measures};
+use super::script;
 use super::world::clock::Clock;
 use super::world::journal::Journal;
 use super::world::radio::Radio;
@@ -31,11 +31,12 @@ pub fn start(world: &mut World, plan: &Plan) {
     for vehicle in background {
         vehicle.enrol(world);
     }
+    script::take_up(world);
     if plan.on_road() {
         run(world, survey::take);
         // Strangers choose their places first, and the background makes way for them.
         run(world, traffic::clear_lanes);
-        run(world, cut_ins::summon);
+        script::start(world);
         carriageway::enrol(world);
         run(world, survey::take);
         run(world, traffic::make_start_safe);

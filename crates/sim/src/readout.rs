@@ -7,6 +7,7 @@ use super::world::clock::Clock;
 use super::world::driver::{Background, Driver};
 use super::world::journey::Journey;
 use super::world::lane::Lane;
+use super::world::looks::{Lights, Looks};
 use super::world::platoons::Platoons;
 use super::world::radio::Radio;
 use super::world::roster::Roster;
@@ -51,13 +52,14 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
     let (h, roster) = (plan.design.h, &world.resource::<Roster>().0);
     let state = |entity: &Entity| {
         let vehicle = world.entity(*entity);
-        let (body, plant, following, output, lane) =
-            vehicle.components::<(&Body, &Plant, &Following, &Output, &Lane)>();
+        let (body, plant, following, output, lane, looks) =
+            vehicle.components::<(&Body, &Plant, &Following, &Output, &Lane, &Looks)>();
         let estimator = vehicle.get::<AdaptiveEstimator>();
         let estimates = estimator.and_then(|estimator| estimator.estimates());
         let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number));
         let following_ghost = ghost.filter(|_| !following.leads);
-        let follows = following.ahead.is_some() && !following.leads;
+        let ahead = following.ahead.filter(|_| body.look.is_vehicle());
+        let follows = ahead.is_some() && !following.leads;
         let replayed = plan
             .vehicles
             .get(body.number)
@@ -81,7 +83,7 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             position: motion.position,
             speed: motion.speed,
             accel: motion.accel,
-            gap: following.ahead.map(gap),
+            gap: ahead.map(gap),
             spacing_error: (follows && !replayed && !driven).then_some(following.spacing_error),
             command: output.command,
             tracking_error: estimator.map(|estimator| estimator.learnt.norm),
@@ -102,7 +104,7 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             virtual_gap: following_ghost
                 .map(|ghost| following.standstill + h * ghost.speed + ghost.spacing),
             virtual_error: following_ghost.map(|ghost| ghost.spacing),
-            ahead: following.ahead,
+            ahead,
             platoon: platoons.index_of(body.number),
             role: body.role,
             trip: body.trip,
@@ -126,6 +128,8 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
                 .and_then(|guard| guard.last_cut)
                 .is_some_and(|last| time - last < CUT_SHOWN),
             collided: body.collided || body.struck,
+            tag: looks.tag,
+            lights: if time < looks.lights_until { looks.lights } else { Lights::default() },
         })
     };
     let wanted = roster.get(numbers.start..numbers.end.min(roster.len())).unwrap_or_default();

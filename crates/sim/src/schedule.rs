@@ -24,7 +24,6 @@ pub enum Step {
     AnswerRequests,
     Survey,
     BringOn,
-    EnrolBrought,
     TurnBack,
     Merge,
     Manoeuvre,

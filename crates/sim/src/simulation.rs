@@ -1,20 +1,23 @@
 //! One run, as the rest of Headway and its users hold it.
 
-use super::decide::script;
+use super::decide::marshal::Marshal;
 use super::decide::seat::Seat;
 use super::event::Entry;
 use super::observe::detectors::{Detectors, Reading};
 use super::observe::summary::{self, Summary};
+use super::observe::trips::{self, Trip};
 use super::plugin::Program;
 use super::snapshot::Snapshot;
 use super::state::VehicleState;
-use super::world::Setup;
 use super::world::clock::Clock;
 use super::world::journal::Journal;
-use super::{plugins, populate, readout};
+use super::world::vehicle::Body;
+use super::world::{Setup, roster};
+use super::{plugins, populate, readout, script};
 use bevy_ecs::prelude::*;
 use headway_base::error::{Error, Result};
 use headway_scene::Scene;
+use headway_scene::actor::Who;
 use headway_scene::plan::{Plan, StepPath};
 
 /// One run of a scene.
@@ -91,6 +94,42 @@ impl Simulation {
         readout::vehicles(&self.world, number..number.saturating_add(1)).pop()
     }
 
+    /// The actor that `who` stands for, if it is on the road.
+    pub fn find(&self, who: Who) -> Option<VehicleState> {
+        let actor = roster::find(&self.world, self.scene.names.resolve(who))?;
+        self.vehicle(actor.components::<&Body>().number)
+    }
+
+    /// The trips that ended in the latest tick.
+    pub fn ended_trips(&self) -> &[Trip] {
+        trips::ended(&self.world)
+    }
+
+    /// The trips of the actors on the road, so far.
+    pub fn open_trips(&self) -> Vec<Trip> {
+        trips::open(&self.world)
+    }
+
+    /// Holds the pedal of the vehicle with this number at `accel`, or with `None` lets it go. It is
+    /// no event of the scene, so simulating that again does not repeat it.
+    pub fn press(&mut self, number: usize, accel: Option<f64>) -> Result<()> {
+        fn press(
+            In((number, accel)): In<(usize, Option<f64>)>,
+            mut marshal: Marshal,
+        ) -> Option<&'static str> {
+            let objection = marshal.not_a_vehicle(number).or(marshal.out_of_reach(number));
+            if objection.is_none() {
+                marshal.press(number, accel.unwrap_or(0.0), accel.map_or(0.0, |_| f64::INFINITY));
+            }
+            objection
+        }
+        let objection = self.world.run_system_cached_with(press, (number, accel));
+        let objection = objection.expect("the world is complete");
+        objection.map_or(Ok(()), |why| {
+            Err(Error::input(format!("vehicle {number} cannot be commanded: {why}")))
+        })
+    }
+
     /// Safety and comfort measures over every tick so far.
     pub fn summary(&self) -> Summary {
         summary::of(&self.world)
@@ -124,7 +163,7 @@ impl Simulation {
 
     pub fn restore(&mut self, snapshot: &Snapshot) {
         snapshot.restore(&mut self.world);
-        script::reschedule(&mut self.world);
+        script::take_up(&mut self.world);
     }
 
     /// Like [`Self::amend`], for a scene that gives the vehicles in `handed_over` another
@@ -147,7 +186,7 @@ impl Simulation {
         self.scene = scene.clone();
         self.program = Program::new(&plan, &mut self.world, plugins::ALL);
         self.world.insert_resource(Setup(plan));
-        script::reschedule(&mut self.world);
+        script::take_up(&mut self.world);
     }
 
     /// The entities and resources, for reading.

@@ -1,7 +1,9 @@
 //! What can be read of a vehicle from outside the simulation.
 
+use super::world::looks::Lights;
 use super::world::vehicle::Role;
 use headway_model::state::StateVector;
+use headway_scene::actor::{Id, Name, Tag, Who};
 use headway_scene::preset::Preset;
 
 /// One vehicle at one tick, in SI units. A value is `None` where it does not apply.
@@ -87,9 +89,40 @@ pub struct VehicleState {
     pub guarding: bool,
     #[doc(hidden)]
     pub collided: bool,
+    #[doc(hidden)]
+    pub tag: Tag,
+    /// What an event has set its lamps to.
+    #[doc(hidden)]
+    pub lights: Lights,
 }
 
 impl VehicleState {
+    /// Its id, which no other actor of the run has. A listed vehicle's is its number.
+    pub fn id(&self) -> u64 {
+        Id::new(self.number, self.trip).0
+    }
+
+    /// Its name, if the scene gives it one.
+    pub fn name(&self) -> Option<&str> {
+        self.tag.name.as_ref().map(Name::as_str)
+    }
+
+    /// How to refer to it. A name outlasts edits that renumber the actors, but a listed vehicle is
+    /// always known by its number.
+    #[doc(hidden)]
+    pub fn who(&self) -> Who {
+        let name = self.tag.name.filter(|_| self.role != Role::Listed);
+        name.map_or(Who::Id(Id(self.id())), Who::Name)
+    }
+
+    #[doc(hidden)]
+    pub fn is(&self, who: Who) -> bool {
+        match who {
+            Who::Id(id) => self.id() == id.0,
+            Who::Name(name) => self.tag.name == Some(name),
+        }
+    }
+
     /// A listed car at rest at the origin, with no length and nothing ahead.
     #[doc(hidden)]
     pub fn blank() -> Self {
@@ -128,6 +161,8 @@ impl VehicleState {
             link: None,
             guarding: false,
             collided: false,
+            tag: Tag::default(),
+            lights: Lights::default(),
         }
     }
 }

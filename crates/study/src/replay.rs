@@ -30,6 +30,7 @@ pub fn read(folder: &Path, scene: &Scene) -> Result<Option<Seen>> {
     record.room = record.room.or_else(|| early_room(&folder.join("../..")));
     let mut displays = record.displays(scene);
     displays.events = headway_files::text::read_rows(&folder.join("events.csv"))?;
+    displays.events.retain(|entry| !entry.is_of_another_driver(displays.vehicle));
     let path = folder.join(inputs::FILE_NAME);
     let table = Table::read(&path)?;
     let times = table.strict("time").map_err(|error| error.in_file(&path))?;

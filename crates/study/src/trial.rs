@@ -164,9 +164,10 @@ impl Trial {
         self.simulation.seat().expect("a trial's scene has a driver")
     }
 
-    /// The driver's vehicle. Listed vehicles are always present, and come first.
+    /// The driver's vehicle.
     pub fn own(&self) -> &VehicleState {
-        &self.cars[self.record.vehicle]
+        let own = self.cars.iter().find(|car| car.number == self.record.vehicle);
+        own.expect("no event takes a person off the road")
     }
 
     pub fn ahead_speed(&self) -> Option<f64> {
@@ -281,6 +282,7 @@ impl Trial {
         self.input_log.write(&(cells.join(",") + "\n"))?;
         events.extend(self.simulation.take_events());
         self.run.record(&self.simulation, &events)?;
+        events.retain(|entry| !entry.is_of_another_driver(self.record.vehicle));
         self.cars_before = std::mem::replace(&mut self.cars, self.simulation.vehicles());
         self.displays.events.extend(events.iter().cloned());
         let crashed = events
@@ -347,7 +349,7 @@ impl Trial {
             text::write(&self.folder.join("scene.ron"), headway_scene::syntax::to_text(&file)?)?;
         }
         self.input_log.sync().and(self.frame_log.sync()).and(self.run.sync())?;
-        self.run.finish(&Report::of(&self.simulation))?;
+        self.run.finish(&self.simulation, &Report::of(&self.simulation))?;
         // The files that were written whole have not been put on the disk yet, and nor has the
         // folder's own name.
         for name in ["scene.ron", "summary.json", "columns.json"] {

@@ -1,5 +1,6 @@
 //! What the tests of every crate share: whole runs to look into, and seeded draws.
 
+mod census;
 pub mod rules;
 
 use headway_base::error::Result;

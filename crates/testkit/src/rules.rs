@@ -1,11 +1,12 @@
 //! What must hold at every tick of any scene on the road. The rules read only what a run shows, and
 //! its log.
 
+use crate::census::Census;
 use crate::finish;
 use headway_certificate::GuardReport;
 use headway_scene::Scene;
+use headway_scene::action::Action;
 use headway_scene::controller::ControllerKind;
-use headway_scene::events::Action;
 use headway_simulation::event::{Entry, EventKind};
 use headway_simulation::{Role, Simulation, VehicleState};
 use std::collections::{HashMap, HashSet};
@@ -13,10 +14,14 @@ use std::collections::{HashMap, HashSet};
 /// More than any vehicle can speed up or slow down by, on any grade that is drawn, m/s².
 const MOST_ACCEL: f64 = 9.5;
 const SIGHT: f64 = 500.0;
+const EXACT: [EventKind; 6] = {
+    use EventKind::*;
+    [Spawn, ReachSpeed, ReachLane, HoldOffset, HoldDistance, FollowPath]
+};
 
-type Verdict = Result<(), String>;
+pub type Verdict = Result<(), String>;
 
-fn require(holds: bool, text: impl FnOnce() -> String) -> Verdict {
+pub fn require(holds: bool, text: impl FnOnce() -> String) -> Verdict {
     if holds { Ok(()) } else { Err(text()) }
 }
 
@@ -29,26 +34,33 @@ fn other_party(entry: &Entry) -> usize {
 pub fn check(scene: &Scene) -> Result<Vec<Entry>, String> {
     let mut simulation = Simulation::new(scene);
     let mut rules = Rules::new(scene, simulation.vehicles());
-    let (middle, mut snapshot) = (scene.ticks() * 2 / 3 + 1, None);
+    let at_start = simulation.take_events();
+    rules.read_all(at_start)?;
+    let mut census = Census::new(&simulation);
+    let (middle, mut snapshot) =
+        (scene.ticks() * 2 / 3 + 1, (simulation.snapshot(), rules.log.len()));
     while !simulation.is_finished() {
         simulation.tick().map_err(|error| error.to_string())?;
         let (time, entries) = (simulation.time(), simulation.take_events());
         let joins: Vec<Entry> =
             entries.iter().filter(|entry| entry.event == EventKind::Join).cloned().collect();
         let verdict = rules.tick(time, simulation.vehicles(), entries);
+        let verdict = verdict.and_then(|()| census.tick(&simulation));
         verdict
             .and_then(|()| joins.iter().try_for_each(|entry| rules.joined(entry)))
-            .map_err(|why| format!("at {time:.2} s, {why}"))?;
+            .map_err(|why| format!("at {time:.2} s, {why}{}", rules.latest()))?;
         if simulation.ticks_done() == middle {
-            snapshot = Some((simulation.snapshot(), rules.log.len()));
+            snapshot = (simulation.snapshot(), rules.log.len());
         }
     }
     rules.every_event_is_accounted_for()?;
+    census.close(&simulation)?;
     // Debug text tells apart even 0 and −0.
-    let ending =
-        |simulation: &Simulation| format!("{:?}{:?}", simulation.vehicles(), simulation.summary());
+    let ending = |simulation: &Simulation| {
+        format!("{:?}", (simulation.vehicles(), simulation.summary(), simulation.open_trips()))
+    };
     let (first, mut again) = (ending(&simulation), finish(scene));
-    let (snapshot, logged) = snapshot.unwrap();
+    let (snapshot, logged) = snapshot;
     simulation.restore(&snapshot);
     while !simulation.is_finished() {
         simulation.tick().unwrap();
@@ -74,6 +86,11 @@ struct Rules<'a> {
     /// The listed vehicles whose guard has said that it promises nothing for now.
     unsafe_now: HashSet<usize>,
     by_hand: bool,
+    /// The actors that an exact action has moved, which no physics binds.
+    forced: HashSet<usize>,
+    /// Those that an event has taken off the road, or left with no guard.
+    removed: HashSet<usize>,
+    unguarded: HashSet<usize>,
 }
 
 impl<'a> Rules<'a> {
@@ -87,18 +104,37 @@ impl<'a> Rules<'a> {
             touched: HashSet::new(),
             aimed_at: too_close.map(|car| car.vehicle).collect(),
             unsafe_now: HashSet::new(),
+            forced: HashSet::new(),
+            removed: HashSet::new(),
+            unguarded: HashSet::new(),
             by_hand: scene.inputs.is_some()
                 && scene.vehicles.iter().any(|setup| setup.controller == ControllerKind::Human),
         }
+    }
+
+    /// The end of the log, to explain a failure.
+    fn latest(&self) -> String {
+        let line = |Entry { time, vehicle, event, detail }: &Entry| {
+            format!("\n  {time:.2} s, vehicle {vehicle}, {event}: {detail}")
+        };
+        self.log[self.log.len().saturating_sub(12)..].iter().map(line).collect()
     }
 
     fn has_crashed(&self, number: usize) -> bool {
         self.touched.iter().any(|pair| pair.contains(&number))
     }
 
+    /// A pedestrian or an object that has been hit is off the road by the next glance.
+    fn is_knocked_away(&self, actor: &VehicleState) -> bool {
+        let mut recent = self.log.iter().rev().take_while(|entry| entry.time > self.time - 0.101);
+        !actor.look.is_vehicle()
+            && recent.any(|entry| entry.event == EventKind::Struck && entry.vehicle == actor.number)
+    }
+
     fn is_guarded(&self, number: usize) -> bool {
         let in_seat = self.by_hand && self.scene.seat == Some(number);
         match self.scene.vehicles.get(number) {
+            _ if self.forced.contains(&number) || self.unguarded.contains(&number) => false,
             Some(setup) => self.scene.file.guard && !setup.is_human() && !in_seat,
             None => self.before.get(&number).is_some_and(|car| car.automated),
         }
@@ -108,9 +144,15 @@ impl<'a> Rules<'a> {
         let number = entry.vehicle;
         // A person can put anyone in danger, and a crash stops a vehicle faster than its brakes
         // could.
-        let excused = self.by_hand || self.aimed_at.contains(&number);
+        let is_upset = self.by_hand || !self.forced.is_empty() || !self.unguarded.is_empty();
+        let excused = is_upset || self.aimed_at.contains(&number);
         match entry.event {
-            EventKind::ManualControl => self.by_hand = true,
+            EventKind::ManualControl if !entry.detail.contains("model") => self.by_hand = true,
+            EventKind::ManualControl | EventKind::AutomationFailure => {
+                self.unguarded.insert(number);
+            }
+            EventKind::Remove => _ = self.removed.insert(number),
+            kind if EXACT.contains(&kind) => _ = self.forced.insert(number),
             EventKind::CutIn | EventKind::Obstacle => _ = self.aimed_at.insert(number),
             EventKind::GuardSafe => _ = self.unsafe_now.remove(&number),
             EventKind::GuardUnsafe => {
@@ -126,12 +168,18 @@ impl<'a> Rules<'a> {
                 let by_person = self.by_hand
                     && (self.scene.seat == Some(other) || number >= self.scene.vehicles.len());
                 let covered = self.is_guarded(number) && !self.unsafe_now.contains(&number);
-                let blameless = by_person || self.has_crashed(other) || self.has_crashed(number);
+                // Only a listed vehicle's guard says when it promises nothing.
+                let is_unannounced = !self.forced.is_empty()
+                    && (number >= self.scene.vehicles.len() || entry.detail.contains("side"));
+                let blameless = by_person
+                    || is_unannounced
+                    || self.has_crashed(other)
+                    || self.has_crashed(number);
                 require(!covered || blameless, || {
                     format!("guarded vehicle {number} hit from a safe state: {}", entry.detail)
                 })?;
-                let cut_in =
-                    self.before[&number].role == Role::Scripted && self.aimed_at.contains(&other);
+                let cut_in = self.before.get(&number).is_some_and(|car| car.role == Role::Scripted)
+                    && self.aimed_at.contains(&other);
                 require(
                     !entry.detail.contains("side") || self.by_hand || blameless || cut_in,
                     || "a lane change ended in contact".into(),
@@ -162,7 +210,10 @@ impl<'a> Rules<'a> {
                 let depth = across.min(rear + back.length - other_rear);
                 let pair = [back.number.min(front.number), back.number.max(front.number)];
                 let allowed = if self.touched.contains(&pair) { 0.05 } else { 1e-6 };
-                require(depth <= allowed, || format!("vehicles {pair:?} overlap by {depth} m"))?;
+                let is_going = [back, front].iter().any(|actor| self.is_knocked_away(actor));
+                require(depth <= allowed || is_going, || {
+                    format!("vehicles {pair:?} overlap by {depth} m")
+                })?;
             }
         }
         Ok(())
@@ -171,6 +222,9 @@ impl<'a> Rules<'a> {
     fn no_jump(&self, before: &VehicleState, car: &VehicleState, span: f64) -> Verdict {
         let (number, way) = (car.number, car.position - before.position);
         let sideways = car.lateral - before.lateral;
+        if self.forced.contains(&number) {
+            return require(way >= -1e-6, || format!("vehicle {number} went back by {way} m"));
+        }
         let fastest = before.speed.max(car.speed) + MOST_ACCEL * span;
         require((-1e-6..=fastest * span).contains(&way), || {
             format!("vehicle {number} went {way} m in a tick")
@@ -202,6 +256,11 @@ impl<'a> Rules<'a> {
     }
 
     fn within_limits(&self, car: &VehicleState) -> Verdict {
+        let values = [car.position, car.speed, car.accel, car.lateral, car.heading];
+        require(values.iter().all(|value| value.is_finite()), || format!("{car:?}"))?;
+        if self.forced.contains(&car.number) {
+            return require(car.speed >= 0.0, || format!("vehicle {} reverses", car.number));
+        }
         let realistic = self.scene.file.physics == headway_scene::file::Physics::Realistic;
         let top_speed = if realistic { car.look.top_speed() } else { 70.0 };
         let limit = if car.role == Role::Traffic && !car.automated {
@@ -230,7 +289,9 @@ impl<'a> Rules<'a> {
                 .iter()
                 .any(|run| near(run.span.start) || (run.exits && near(run.span.end)));
         let seen = |number: usize| {
-            (self.before[&number].position - car.position).abs() < SIGHT - 60.0 * span
+            let apart = |listed: &VehicleState| (listed.position - car.position).abs();
+            let is_there = !self.removed.contains(&number);
+            is_there && apart(&self.before[&number]) < SIGHT - 60.0 * span
         };
         let past_sink = car.position > road.sink() - 40.0 * span
             && (near(road.end())
@@ -239,19 +300,25 @@ impl<'a> Rules<'a> {
                     .seat
                     .is_some_and(|seat| seen(seat) && self.before[&seat].position < car.position));
         let hidden = at_an_end || past_sink || !(0..self.scene.vehicles.len()).any(seen);
-        require(hidden || car.role == Role::Scripted, || {
+        require(hidden || car.role == Role::Scripted || self.removed.contains(&car.number), || {
             format!("vehicle {} came or went in sight at {}", car.number, car.position)
         })
     }
 
-    fn tick(&mut self, time: f64, cars: Vec<VehicleState>, entries: Vec<Entry>) -> Verdict {
-        let span = time - std::mem::replace(&mut self.time, time);
+    fn read_all(&mut self, entries: Vec<Entry>) -> Verdict {
+        use EventKind::{Collision, GuardSafe, GuardUnsafe};
         // What a guard says at some moment follows from the events of that moment.
-        let (causes, effects): (Vec<&Entry>, Vec<&Entry>) = entries.iter().partition(|entry| {
-            matches!(entry.event, EventKind::CutIn | EventKind::Obstacle | EventKind::ManualControl)
-        });
+        let (effects, causes): (Vec<&Entry>, Vec<&Entry>) = entries
+            .iter()
+            .partition(|entry| [Collision, GuardSafe, GuardUnsafe].contains(&entry.event));
         causes.into_iter().chain(effects).try_for_each(|entry| self.read(entry))?;
         self.log.extend(entries);
+        Ok(())
+    }
+
+    fn tick(&mut self, time: f64, cars: Vec<VehicleState>, entries: Vec<Entry>) -> Verdict {
+        let span = time - std::mem::replace(&mut self.time, time);
+        self.read_all(entries)?;
         self.no_overlap(&cars)?;
         let now: HashMap<usize, VehicleState> =
             cars.into_iter().map(|car| (car.number, car)).collect();
@@ -274,34 +341,29 @@ impl<'a> Rules<'a> {
         Ok(())
     }
 
-    /// Each event has one entry: under its own name, or as skipped. A stranger that leaves again
+    /// Each firing has one entry: under its own name, or as skipped. A stranger that leaves again
     /// has one more.
     fn every_event_is_accounted_for(&self) -> Verdict {
         use EventKind::*;
-        let events = &self.scene.file.events;
         let accounts = |entry: &&Entry| match entry.event {
             LaneChange => !entry.detail.contains("back"),
-            kind => [
-                Brake,
-                Obstacle,
-                CutIn,
-                CutOut,
-                Leave,
-                Join,
-                Split,
-                Cruise,
-                RadioOutage,
-                EventSkipped,
-            ]
-            .contains(&kind),
+            Brake | Accelerate | Obstacle | CutIn | CutOut | Leave | Join | Split | Cruise => true,
+            RadioOutage | TakeoverRequest | AutomationFailure | HandBack | EventSkipped => true,
+            Remove | Release | Lights | Mark | End => true,
+            kind => EXACT.contains(&kind),
         };
         let logged = self.log.iter().filter(accounts).count();
-        let leave_again = events
-            .iter()
-            .filter(|event| matches!(event.action, Action::CutIn { duration: Some(_), .. }))
-            .count();
-        require((events.len()..=events.len() + leave_again).contains(&logged), || {
-            format!("{logged} entries for {} events", events.len())
+        // A person hands back with no event.
+        let by_person =
+            |entry: &&Entry| entry.event == HandBack && Some(entry.vehicle) == self.scene.seat;
+        let (mut least, mut most) = (0, self.log.iter().filter(by_person).count());
+        for event in &self.scene.file.events {
+            let leaves = matches!(event.action, Action::CutIn { duration: Some(_), .. });
+            least += usize::from(event.is_timed() && event.time <= Some(self.time));
+            most += event.most_firings() as usize * (1 + usize::from(leaves));
+        }
+        require((least..=most).contains(&logged), || {
+            format!("{logged} entries for {least} to {most} firings")
         })
     }
 

@@ -1,12 +1,13 @@
 //! What a camera is asked to show, and how it stands.
 
 use bevy::prelude::*;
+use headway_scene::actor::Who;
 use headway_scene::presentation::Camera as Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Aim {
     pub kind: Kind,
-    pub follow: usize,
+    pub follow: Who,
     /// Above 1 is closer.
     pub zoom: f32,
     /// For the orbit camera: radians round from straight behind, and up.
@@ -15,7 +16,7 @@ pub struct Aim {
 
 impl Default for Aim {
     fn default() -> Self {
-        Self { kind: Kind::Platoon, follow: 0, zoom: 1.0, orbit: Vec2::new(2.3, 0.3) }
+        Self { kind: Kind::Platoon, follow: Who::first(0), zoom: 1.0, orbit: Vec2::new(2.3, 0.3) }
     }
 }
 

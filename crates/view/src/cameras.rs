@@ -13,6 +13,7 @@ use bevy::light::cluster::ClusterConfig;
 use bevy::prelude::*;
 use bevy::render::render_resource::BlendState;
 use bevy_egui::{EguiGlobalSettings, PrimaryEguiContext};
+use headway_scene::actor::Who;
 use headway_scene::presentation::{Camera as Kind, MAX_PANES, Overlay};
 
 pub fn plugin(app: &mut App) {
@@ -86,8 +87,9 @@ pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
     let at = Transform::from_translation(target + back.normalize_or(Vec3::Y) * distance)
         .looking_at(target, Vec3::Y);
     let seat = aims.iter().find(|(aim, weight)| aim.kind == Kind::Driver && *weight > 0.97);
-    pane.lens =
-        Lens { at, field, aspect, position, subject, seated_in: seat.map(|seat| seat.0.follow) };
+    let seated = seat.map(|seat| pane.subject(seat.0.follow));
+    let seated_in = seated.map(|car| car.number);
+    pane.lens = Lens { at, field, aspect, position, subject, seated_in };
     pane.lens
 }
 
@@ -103,8 +105,8 @@ fn aim(
 ) {
     let (whole, wanted) = (stage.area, stage.aim());
     let three = stage.seat.filter(|seat| {
-        let seated =
-            (wanted.kind, wanted.follow, stage.panes.len()) == (Kind::Driver, seat.vehicle, 1);
+        let seated = (wanted.kind, wanted.follow, stage.panes.len())
+            == (Kind::Driver, Who::first(seat.vehicle), 1);
         seated && seat::has_three(seat.screen, whole.size().as_vec2())
     });
     for (&PaneCamera(index), mut camera, mut transform, mut projection, mut layers) in &mut cameras

@@ -313,7 +313,15 @@ pub mod tests {
         let kind =
             [Kind::Platoon, Kind::Chase, Kind::Orbit, Kind::Overhead, Kind::Roadside][pick(5, 5)];
         let orbit = Vec2::new(6.3 * scatter(seed, 6), 0.05 + 0.4 * scatter(seed, 7));
-        stage.aims = vec![(Aim { kind, follow: pick(8, count), zoom: 1.0, orbit }, 1.0)];
+        stage.aims = vec![(
+            Aim {
+                kind,
+                follow: headway_scene::actor::Who::first(pick(8, count)),
+                zoom: 1.0,
+                orbit,
+            },
+            1.0,
+        )];
         stage.area = URect::new(0, 0, [1280, 640, 426][pick(9, 3)], 490);
         stage.panes.push(Pane::new(&scene, Simulation::new(&scene).vehicles()));
         let aspect = stage.area.width() as f32 / 490.0;

@@ -68,7 +68,10 @@ fn spawn(mut commands: Commands) {
 
 /// The front bumper of each vehicle in sight, the nearest to the camera's subject first.
 fn fronts(pane: &Pane, time: f64) -> Vec<Transform> {
-    let ours = pane.cars.iter().filter(|car| pane.distance_to(car.position) < SIGHT);
+    let ours = pane
+        .cars
+        .iter()
+        .filter(|car| car.look.is_vehicle() && pane.distance_to(car.position) < SIGHT);
     let ours = ours.map(|car| {
         (pane.stance(car.position, car.lateral, car.length, car.heading), car.length as f32)
     });

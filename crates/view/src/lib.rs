@@ -4,6 +4,7 @@
 pub mod aim;
 pub mod cameras;
 pub mod custom;
+mod figurines;
 mod finish;
 mod flora;
 mod frame;

@@ -40,7 +40,7 @@ impl Model for (Preset, Piece) {
 
     fn kind(self) -> Kind {
         match self.1 {
-            Piece::Body(_) | Piece::Trailer(_) | Piece::Axle => Kind::Gloss,
+            Piece::Body(_) | Piece::Trailer(_) | Piece::Axle | Piece::Limb(_) => Kind::Gloss,
             Piece::Interior(_) => Kind::Matt,
             Piece::BrakeLights | Piece::Indicator(..) => Kind::Lamp,
             Piece::Ghost(_) | Piece::Cage | Piece::Shadow => Kind::Film,

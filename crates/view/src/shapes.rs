@@ -20,12 +20,15 @@ enum Surface {
     Trim,
     White,
     Metal,
+    Skin,
+    Timber,
 }
 
 #[derive(Deserialize)]
 struct Part {
     surface: Surface,
     outline: Vec<(f32, f32)>,
+    #[serde(default)]
     half: (f32, f32),
     at: Option<(f32, f32)>,
     #[serde(default)]
@@ -34,9 +37,12 @@ struct Part {
     repeat: Option<(u8, f32)>,
     #[serde(default)]
     trailer: bool,
+    /// Whether `outline` is radii and heights, turned about the upright through the middle.
+    #[serde(default)]
+    round: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Default)]
 pub struct Wheel {
     pub radius: f32,
     at: f32,
@@ -56,10 +62,14 @@ pub struct Shape {
     pub length: f32,
     /// The driver's eye: forward, up and to the left.
     pub eye: (f32, f32, f32),
+    #[serde(default)]
     pub wheel: Wheel,
+    #[serde(default)]
     pub axles: Vec<f32>,
     pub hinge: Option<Hinge>,
+    #[serde(default)]
     head_lamp: Lamp,
+    #[serde(default)]
     tail_lamp: Lamp,
     parts: Vec<Part>,
     #[serde(skip)]
@@ -77,6 +87,8 @@ pub enum Piece {
     /// What the driver sees of their own vehicle.
     Interior(Rgb),
     Axle,
+    /// An arm or a leg of unit size, which hangs from the origin.
+    Limb(Rgb),
     BrakeLights,
     /// To the left (1) or right (−1), at the front or the rear.
     Indicator(i8, bool),
@@ -181,6 +193,10 @@ impl Shape {
             Piece::Cage => self.cage(&mut mesh),
             Piece::Interior(paint) => super::interior::build(&mut mesh, self.eye, paint),
             Piece::Axle => self.axle(&mut mesh),
+            Piece::Limb(colour) => {
+                let profile = [(-1.0, 0.3), (-0.5, 0.42), (-0.05, 0.55), (0.03, 0.3)];
+                mesh.turned(Transform::IDENTITY, &profile, 8, glossy(colour, 0.8))
+            }
             Piece::BrakeLights => {
                 lamp(&mut mesh, self.tail_lamp, &[-1.0, 1.0], 0.025, [255, 36, 24])
             }
@@ -207,8 +223,19 @@ impl Shape {
                 Surface::Trim => glossy(TRIM, 0.7),
                 Surface::White => glossy([236, 238, 240], 0.4),
                 Surface::Metal => glossy(METAL, 0.2),
+                Surface::Skin => glossy([198, 146, 112], 0.7),
+                Surface::Timber => glossy([124, 88, 52], 0.8),
             };
-            part.build(mesh, colour);
+            if part.round {
+                let profile: Vec<(f32, f32)> =
+                    part.outline.iter().map(|&(radius, y)| (y, radius)).collect();
+                mesh.turned(Transform::from_xyz(0.5 * self.length, 0.0, 0.0), &profile, 14, colour);
+            } else {
+                part.build(mesh, colour);
+            }
+        }
+        if self.axles.is_empty() {
+            return;
         }
         if trailer == self.hinge.is_some() {
             lamp(mesh, self.tail_lamp, &[-1.0, 1.0], 0.0, [116, 16, 18]);

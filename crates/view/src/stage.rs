@@ -12,7 +12,9 @@ use headway_output::palette::{self, Rgb};
 use headway_output::playback::SeekableRun;
 use headway_road::{Point, Route};
 use headway_scene::Scene;
+use headway_scene::actor::Who;
 use headway_scene::presentation::{Overlay, Weather};
+use headway_scene::preset::Preset;
 use headway_simulation::{Role, VehicleState};
 
 pub const USUAL_OVERLAYS: [Overlay; 4] =
@@ -70,7 +72,7 @@ impl Stage {
     }
 
     pub fn paint(&self, car: &VehicleState) -> Rgb {
-        if self.shows(Overlay::SpeedColours) {
+        if self.shows(Overlay::SpeedColours) && car.look.is_vehicle() {
             palette::speed(car.speed, &self.speeds)
         } else {
             paint_of(car)
@@ -90,6 +92,11 @@ impl Stage {
     /// The camera being moved to.
     pub fn aim(&self) -> Aim {
         self.aims.last().map(|last| last.0).unwrap_or_default()
+    }
+
+    /// The number of the vehicle that it follows in the first pane.
+    pub fn followed_number(&self) -> usize {
+        self.panes.first().map_or(0, |pane| pane.subject(self.aim().follow).number)
     }
 
     /// One pane's share of the area.
@@ -140,9 +147,13 @@ impl Pane {
             .map(|index| &self.cars[index])
     }
 
-    /// The vehicle with this number, or failing that the first.
-    pub fn subject(&self, number: usize) -> &VehicleState {
-        self.car(number).unwrap_or(&self.cars[0])
+    /// That actor, or while it is not on the road, the first.
+    pub fn subject(&self, who: Who) -> &VehicleState {
+        let found = match who {
+            Who::Id(id) => self.car(id.number()).filter(|car| car.is(who)),
+            Who::Name(_) => self.cars.iter().find(|car| car.is(who)),
+        };
+        found.unwrap_or(&self.cars[0])
     }
 
     pub fn model_of(&self, car: &VehicleState) -> Option<&CustomModel> {
@@ -212,7 +223,13 @@ pub fn on_map(route: &Route, position: f64, lateral: f64, height: f64) -> DVec3 
 }
 
 fn paint_of(car: &VehicleState) -> Rgb {
-    if car.automated {
+    if let Some(colour) = car.tag.colour {
+        colour.0
+    } else if car.look == Preset::Cone {
+        palette::CONE
+    } else if car.look == Preset::Crate {
+        palette::CRATE
+    } else if car.automated {
         palette::AUTOMATED
     } else if car.role == Role::Traffic {
         palette::traffic(car.number + car.trip as usize)

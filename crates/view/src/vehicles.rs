@@ -1,5 +1,6 @@
 //! Draws the vehicles near the camera.
 
+use super::figurines;
 use super::frame::Frame;
 use super::garage::CustomModel;
 use super::opposite::Opposite;
@@ -8,6 +9,7 @@ use super::shapes::{Piece, shape, stretch};
 use super::stage::{Pane, Stage, facing};
 use bevy::prelude::*;
 use headway_output::palette::Rgb;
+use headway_scene::action::Indicator;
 use headway_scene::preset::Preset;
 use headway_simulation::VehicleState;
 
@@ -35,9 +37,14 @@ fn draw(stage: Res<Stage>, mut props: Props) {
         for car in cars.filter(|car| pane.may_see(car)) {
             match pane.model_of(car).filter(|_| pane.lens.seated_in != Some(car.number)) {
                 Some(model) => draw_custom(&mut props, index, pane, car, model, stage.time),
-                None => draw_vehicle(pane, car, stage.paint(car), stage.time, &mut |piece, at| {
-                    props.draw(index, (car.look, piece), at)
-                }),
+                None => {
+                    let draw = &mut |piece, at| props.draw(index, (car.look, piece), at);
+                    if car.look.is_vehicle() {
+                        draw_vehicle(pane, car, stage.paint(car), stage.time, draw);
+                    } else if pane.lens.seated_in != Some(car.number) {
+                        figurines::draw(pane, car, stage.paint(car), draw);
+                    }
+                }
             }
         }
         for car in oncoming.into_iter().flatten() {
@@ -66,11 +73,20 @@ fn roll(travelled: f64, radius: f32) -> Quat {
 
 /// The lamps that are on, each with whether it is at the front.
 fn lit_lamps(pane: &Pane, car: &VehicleState, time: f64) -> impl Iterator<Item = (Piece, bool)> {
-    let brakes =
-        (car.accel < -BRAKING || car.speed.abs() < 0.05).then_some((Piece::BrakeLights, false));
+    let brakes = car
+        .lights
+        .brake
+        .unwrap_or(car.accel < -BRAKING || car.speed.abs() < 0.05)
+        .then_some((Piece::BrakeLights, false));
     let blinks = move |side: &i8| {
-        (car.indicator * pane.scene.road.side as i8 == *side || car.collided)
-            && (time * 1.5).fract() < 0.55
+        let is_set = match car.lights.indicator {
+            None => car.indicator * pane.scene.road.side as i8 == *side || car.collided,
+            Some(Indicator::Off) => false,
+            Some(Indicator::Left) => *side == 1,
+            Some(Indicator::Right) => *side == -1,
+            Some(Indicator::Hazard) => true,
+        };
+        is_set && (time * 1.5).fract() < 0.55
     };
     let ends = |side: i8| [true, false].map(|front| (Piece::Indicator(side, front), front));
     brakes.into_iter().chain([-1, 1].into_iter().filter(blinks).flat_map(ends))

@@ -22,18 +22,21 @@ class Controller(Protocol):
         """Returns the acceleration to ask of the engine for the next `dt` seconds."""
 
 
-#: By a vehicle's number, or for "followers" or "all": a controller, or a class or function that
-#: makes one.
+#: By a vehicle's number or name, or for "followers" or "all": a controller, or a class or function
+#: that makes one.
 Controllers: TypeAlias = Mapping[Any, Controller | Callable[[], Controller]]
 _Described: TypeAlias = tuple[int, str, Any, int, Any]
 
 
-def _vehicles(key: object, count: int, leaders: Sequence[int]) -> Sequence[int]:
+def _vehicles(key: object, names: Sequence[str | None], leaders: Sequence[int]) -> Sequence[int]:
+    count = len(names)
     if key in ("all", "followers"):
         return [number for number in range(count) if key == "all" or number not in leaders]
+    if isinstance(key, str) and key in names:
+        return [names.index(key)]
     if not isinstance(key, Integral) or isinstance(key, bool):
         raise InputError(
-            f'controllers: use a vehicle\'s number, "followers" or "all", and not {key!r}'
+            f'controllers: use a vehicle\'s number or name, "followers" or "all", and not {key!r}'
         )
     if not 0 <= int(key) < count:
         raise InputError(
@@ -66,7 +69,7 @@ def _describe(number: int, controller: Any) -> _Described:
 
 def maker(
     controllers: Controllers | None, afresh: bool
-) -> Callable[[int, list[int]], list[_Described]] | None:
+) -> Callable[[list[str | None], list[int]], list[_Described]] | None:
     """What the native module calls for a scene's controllers.
 
     An object that is given for one vehicle is used as it is, unless each run needs one `afresh`.
@@ -81,11 +84,11 @@ def maker(
         controllers.items(), key=lambda entry: {"all": 0, "followers": 1}.get(entry[0], 2)
     )
 
-    def make(count: int, leaders: list[int]) -> list[_Described]:
+    def make(names: list[str | None], leaders: list[int]) -> list[_Described]:
         chosen = {
-            number: (given, afresh or isinstance(key, str))
+            number: (given, afresh or key in ("all", "followers"))
             for key, given in entries
-            for number in _vehicles(key, count, leaders)
+            for number in _vehicles(key, names, leaders)
         }
         return [_describe(number, _made(*entry)) for number, entry in sorted(chosen.items())]
 

@@ -1,6 +1,7 @@
 """Python values as the RON text of scenes."""
 
 import os
+import re
 from collections.abc import Mapping
 from numbers import Integral, Real
 from pathlib import Path
@@ -19,6 +20,10 @@ Changes: TypeAlias = Mapping[str, Any]
 #: 1)])".
 _TEXTS = {"name", "caption", "path", "file", "inputs", "route", "model"}
 _TEXTS |= {"time_column", "speed_column", "vehicle_column", "speed_unit", "time_unit"}
+_TEXTS |= {"colour"}
+#: The fields that take an actor's number or its name.
+_ACTORS = {"vehicle", "with", "behind", "relative_to", "to", "seat", "follow"}
+_IS_RON = re.compile(r'\s*(-?\d+|None|Some\(.*\)|".*")\s*')
 #: RON tells tuples from lists. Each of these says which sequences to write as tuples.
 _STYLES = ("as given", "numbers", "none")
 
@@ -64,7 +69,8 @@ def spell(value: Any, field: str, style: str = "as given") -> str:
             and names[-1] in _TEXTS
             and not (names == ["path"] and value.startswith("("))
         )
-        return _text(value) if is_text else value
+        is_name = bool(names) and names[-1] in _ACTORS and not _IS_RON.fullmatch(value)
+        return _text(value) if is_text or is_name else value
     if isinstance(value, Mapping):
         return _fields(value, style)
     if isinstance(value, list | tuple | range):

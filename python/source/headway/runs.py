@@ -2,6 +2,7 @@
 
 import json
 import math
+import operator
 import os
 import warnings
 from dataclasses import dataclass, field
@@ -28,6 +29,7 @@ class Run:
     detectors: Table = field(repr=False)
     #: Where it is stored, if it is.
     folder: Path | None
+    trips: Table = field(repr=False, default_factory=dict)
 
     @property
     def vehicles(self) -> Table:
@@ -86,7 +88,7 @@ class Simulation:
 
     @property
     def finished(self) -> bool:
-        """Whether the scene's duration has passed. Further steps then do nothing."""
+        """Whether the run has ended. Further steps then do nothing."""
         return self._session.finished
 
     def step(self, ticks: int = 1) -> None:
@@ -107,9 +109,15 @@ class Simulation:
         """
         return tables.from_native(self._session.vehicles())
 
-    def vehicle(self, number: int) -> dict[str, Any]:
-        """One vehicle's row of that, with None where a value does not apply."""
-        return self._session.vehicle(_natural(number))
+    def vehicle(self, number: int | str) -> dict[str, Any]:
+        """One actor's row of that, by its number, id or name, with None where a value does not
+        apply.
+        """
+        return self._session.vehicle(_actor(number))
+
+    def trips(self) -> Table:
+        """A row for every actor so far, as in `trips.csv`."""
+        return tables.from_native(self._session.trips())
 
     def events(self) -> Table:
         """The log so far."""
@@ -125,29 +133,29 @@ class Simulation:
 
         A `CutIn` comes after its `approach`, which is 5 s unless it is given.
         """
-        self._session.command(
-            [action] if "(" in action and not fields else ron.spellings({action: fields}, "action")
-        )
+        if not fields and ("(" in action or action == "End"):
+            self._session.command([action])
+        else:
+            self._session.command(ron.spellings({action: fields}, "action"))
 
-    def set_accel(self, vehicle: int, accel: float) -> None:
-        """Has a listed vehicle ask its engine for `accel`, from its next sample until another call
-        or `release`.
+    def set_accel(self, vehicle: int | str, accel: float) -> None:
+        """Has a vehicle ask its engine for `accel`, from its next sample until another call or
+        `release`.
 
         Its limits, its dead time and its guard still act.
         """
-        self._session.set_accel(_natural(vehicle), accel)
+        self._session.set_accel(_actor(vehicle), accel)
 
-    def release(self, vehicle: int) -> None:
+    def release(self, vehicle: int | str) -> None:
         """Gives a vehicle back to its controller, which takes up the present gap."""
-        self._session.release(_natural(vehicle))
+        self._session.release(_actor(vehicle))
 
     def close(self) -> Run:
         """Ends the run where it is, completes its folder, and returns it."""
         if self._result is None:
             trajectory, traffic, detectors = map(tables.from_native, self._session.close())
-            self._result = Run(
-                self.summary(), trajectory, self.events(), traffic, detectors, self._folder
-            )
+            logs = (trajectory, self.events(), traffic, detectors)
+            self._result = Run(self.summary(), *logs, self._folder, self.trips())
         return self._result
 
     def __enter__(self) -> "Simulation":  # noqa: PYI034, since `Self` needs Python 3.11
@@ -166,10 +174,12 @@ class Simulation:
             self._session.abandon()
 
 
-def _natural(number: int) -> int:
-    if number < 0:
-        raise InputError(f"there is no vehicle {number}")
-    return number
+def _actor(who: int | str) -> str:
+    if isinstance(who, str):
+        return who
+    if operator.index(who) < 0:
+        raise InputError(f"there is no vehicle {who}")
+    return str(operator.index(who))
 
 
 def run(
@@ -218,7 +228,10 @@ def load(folder: str | os.PathLike[str]) -> Run:
         for name in ("traffic.csv", "detectors.csv")
     )
     events = tables.from_file(path / "events.csv", ["event", "detail"])
-    return Run(summary, tables.from_file(path / "trajectory.csv"), events, traffic, detectors, path)
+    texts = ["name", "role", "preset", "colour"]
+    trips = tables.from_file(path / "trips.csv", texts) if (path / "trips.csv").exists() else {}
+    trajectory = tables.from_file(path / "trajectory.csv")
+    return Run(summary, trajectory, events, traffic, detectors, path, trips)
 
 
 def certify(

@@ -14,6 +14,7 @@ Table: TypeAlias = dict[str, NDArray[Any]]
 
 _COUNTS = {"vehicle", "lane", "trip", "automated", "detector", "lanes", "count", "run", "seed"}
 _COUNTS |= {"collisions", "struck", "traffic_collisions", "guard_interventions"}
+_COUNTS |= {"id", "lane_changes"}
 
 
 def _typed(name: str, numbers: NDArray[np.float64]) -> NDArray[Any]:
@@ -31,12 +32,16 @@ def from_native(columns: Mapping[str, bytearray | list[str]]) -> Table:
     }
 
 
-def from_rows(rows: Sequence[Mapping[str, float | None]]) -> Table:
-    """Turns rows of numbers, which all have the same keys, into columns."""
-    return {
-        name: _typed(name, np.array([row[name] for row in rows], dtype=np.float64))
-        for name in rows[0]
+def from_rows(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """Turns rows of numbers with the same keys into columns. Some may have a `name` besides."""
+    table = {
+        key: _typed(key, np.array([row[key] for row in rows], dtype=np.float64))
+        for key in rows[0]
+        if key != "name"
     }
+    if any("name" in row for row in rows):
+        table["name"] = np.array([row.get("name", "") for row in rows], dtype=object)
+    return table
 
 
 def from_file(path: Path, texts: Sequence[str] = (), guesses: bool = False) -> Table:

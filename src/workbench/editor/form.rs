@@ -1,9 +1,14 @@
 //! Rows of a form, each with a tip that gives its meaning and unit, and with its error beneath it.
 
 use bevy_egui::egui::emath::Numeric;
-use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Label, RichText, Sense, Ui, vec2};
+use bevy_egui::egui::{
+    CollapsingHeader, ComboBox, DragValue, Id, Label, RichText, Sense, TextEdit, Ui, vec2,
+};
 use headway_base::error::Error;
+use headway_scene::actor::{Colour, Name, Who};
 use headway_view::hud::theme::{DANGER, FAINT};
+use std::fmt::{Debug, Display};
+use std::str::FromStr;
 
 const LABEL_WIDTH: f32 = 138.0;
 
@@ -105,6 +110,66 @@ impl Form<'_> {
             ui.add(drag(&mut range.0, "")).on_hover_text("Each vehicle draws a value from here…");
             ui.weak("to");
             ui.add(drag(&mut range.1, unit)).on_hover_text("…to here");
+        });
+    }
+
+    /// A value that is typed, and taken when the field loses the focus. Left empty, it is `None`.
+    pub fn typed<T: Display + FromStr<Err = String>>(
+        &mut self,
+        field: Field,
+        value: &mut Option<T>,
+        without: &str,
+    ) {
+        let id = Id::new((&self.path, field[0]));
+        self.row(field, |ui| {
+            let shown = value.as_ref().map_or(String::new(), T::to_string);
+            let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or(shown);
+            let response =
+                ui.add(TextEdit::singleline(&mut text).hint_text(without).desired_width(120.0));
+            let parsed =
+                Some(text.trim()).filter(|text| !text.is_empty()).map(T::from_str).transpose();
+            match parsed {
+                Err(fault) => _ = ui.label(RichText::new(fault).small().color(DANGER)),
+                Ok(parsed) if response.lost_focus() => *value = parsed,
+                Ok(_) => {}
+            }
+            ui.data_mut(|data| match response.has_focus() {
+                true => _ = data.insert_temp(id, text),
+                false => data.remove::<String>(id),
+            });
+        });
+    }
+
+    /// An actor, by its number or its name.
+    pub fn actor(&mut self, field: Field, who: &mut Who) {
+        let mut typed = Some(*who);
+        self.typed(field, &mut typed, "number or name");
+        *who = typed.unwrap_or(*who);
+    }
+
+    pub fn tag(&mut self, name: &mut Option<Name>, colour: &mut Option<Colour>) {
+        self.typed(["name", "Name", "", "What labels, tables and events call it"], name, "none");
+        self.row(["colour", "Colour", "", "Its paint, and its lines in plots"], |ui| {
+            let mut given = colour.is_some();
+            ui.checkbox(&mut given, if colour.is_some() { "" } else { "the usual" });
+            *colour = given.then(|| colour.unwrap_or(Colour([196, 32, 36])));
+            if let Some(Colour(rgb)) = colour {
+                ui.color_edit_button_srgb(rgb);
+            }
+        });
+    }
+
+    /// One of `options`, or none, which means `without`.
+    pub fn variant<T: PartialEq + Copy + Debug>(
+        &mut self,
+        field: Field,
+        value: &mut Option<T>,
+        options: &[T],
+        without: &str,
+    ) {
+        let options = [None].into_iter().chain(options.iter().copied().map(Some));
+        self.choice(field, value, options, |option| {
+            option.map_or(without.into(), |option| format!("{option:?}"))
         });
     }
 

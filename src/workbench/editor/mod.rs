@@ -1,5 +1,6 @@
 //! The scene editor.
 
+mod actions;
 mod events;
 mod form;
 mod roads;

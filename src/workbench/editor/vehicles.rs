@@ -39,13 +39,12 @@ pub const FIGURES: [Field; DRAWS] = [
 /// The key under which the page leaves the entry for which the user wants to choose a model.
 pub const WANTS_MODEL: &str = "wants a model";
 
-pub fn preset(form: &mut Form, value: &mut Option<Preset>) {
-    let options = [None].into_iter().chain(Preset::ALL.map(Some));
-    form.choice(
+pub fn preset(form: &mut Form, value: &mut Option<Preset>, options: &[Preset]) {
+    form.variant(
         ["preset", "Preset", "", "Gives the look and every default"],
         value,
         options,
-        |preset| preset.map_or("None".into(), |preset| format!("{preset:?}")),
+        "None",
     );
 }
 
@@ -70,6 +69,7 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
         let kind = spec
             .preset
             .map_or(format!("{} m", spec.length.unwrap_or(4.5)), |preset| format!("{preset:?}"));
+        let kind = spec.name.map_or(kind, |name| name.to_string());
         format!(
             "{numbers}: {}{}",
             if spec.random.is_some() { "random" } else { &kind },
@@ -79,7 +79,7 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
     let new =
         |_: &[VehicleSpec]| VehicleSpec { preset: Some(Preset::Car), ..VehicleSpec::default() };
     form.list("vehicles", &mut file.vehicles, title, new, |form, spec| {
-        preset(form, &mut spec.preset);
+        preset(form, &mut spec.preset, &Preset::VEHICLES);
         let entry =
             form.path.split('.').nth(1).and_then(|index| index.parse::<usize>().ok()).unwrap_or(0);
         form.row(
@@ -138,6 +138,7 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
             &mut spec.speed,
             speed,
         );
+        form.tag(&mut spec.name, &mut spec.colour);
         if guarded {
             let [tau, _, _, _, brake, late, ..] = typical;
             let told = "What its guard is told; otherwise the true value at the start";

@@ -11,9 +11,11 @@ const START_BYTES: u64 = 1 << 20;
 
 const TRAJECTORY_COLUMNS: &str = "time,vehicle,position,speed,accel,gap,spacing_error,u_baseline,u_command,tracking_error,\
      reference_speed,virtual_speed,virtual_gap,gain_e,gain_v,gain_a,gain_u,lane,lateral,ahead,\
-     virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading";
+     virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading,id";
 const TRAFFIC_COLUMNS: &str =
-    "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated";
+    "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated,id";
+const TRIP_COLUMNS: &str = "id,name,entered,left,distance,time_loss,longest_stand,lane_changes,\
+                            min_ttc,energy,vehicle,role,preset,colour";
 /// A sweep's tables have these after the varied values.
 const ROW_COLUMNS: &str = "collisions,min_gap,max_tracking_error,peak_command,rms_jerk,seed,error,\
                            min_ttc,max_spacing_error,energy,flow,max_flow,traffic_speed,\
@@ -219,6 +221,10 @@ const TRAFFIC: Form = Form {
 };
 const EVENTS: Form =
     Form { name: "a log of events", test: |text, _| heading(text) == "time,vehicle,event,detail" };
+const TRIPS: Form = Form {
+    name: "a table of trips",
+    test: |text, _| are_first_of(TRIP_COLUMNS, 14, heading(text)),
+};
 const DETECTORS: Form = Form {
     name: "a log of detectors",
     test: |text, _| heading(text) == "time,detector,position,lanes,count,flow,density,speed",
@@ -246,7 +252,7 @@ const HEAT_MAP: Form = Form {
 
 /// Every file that a run or a sweep can have. `summary.json` marks either as whole, so it is the
 /// first to be removed and the last to be put in place.
-pub(super) const RESULT_FILES: [(&str, Form); 14] = [
+pub(super) const RESULT_FILES: [(&str, Form); 15] = [
     ("summary.json", SUMMARY),
     ("inputs.csv", RUN_COPY),
     ("road.xodr", RUN_COPY),
@@ -254,6 +260,7 @@ pub(super) const RESULT_FILES: [(&str, Form); 14] = [
     ("scene.ron", RUN_SCENE),
     ("traffic.csv", TRAFFIC),
     ("detectors.csv", DETECTORS),
+    ("trips.csv", TRIPS),
     ("events.csv", EVENTS),
     ("trajectory.csv", TRAJECTORY),
     ("heat_map.svg", HEAT_MAP),

@@ -28,6 +28,7 @@ const PANEL_MM: f64 = 54.0;
 /// The height that the rows of a map of speeds share.
 const MAP_MM: f64 = 40.0;
 const KEY_ROW_MM: f64 = 4.5;
+const LETTER_MM: f64 = 1.45;
 
 pub struct Run {
     label: String,
@@ -36,6 +37,8 @@ pub struct Run {
     pub history: History,
     /// What the folder has lost of the run.
     pub missing: Option<String>,
+    /// How long it lasted, s.
+    pub length: f64,
 }
 
 impl Run {
@@ -49,9 +52,11 @@ impl Run {
             .in_file(folder));
         }
         let scene = Scene::load(folder.join("scene.ron"))?;
-        let (history, end) =
+        let (mut history, end) =
             read_history(&path, &scene, wanted).map_err(|error| error.in_file(&path))?;
-        let missing = stored::missing_part(folder, &scene, end);
+        history.read_tags(folder);
+        let (missing, length) =
+            (stored::missing_part(folder, &scene, end), stored::length(folder, &scene));
         let name = folder
             .canonicalize()
             .ok()
@@ -63,7 +68,7 @@ impl Run {
             printable(scene.name(), 40),
             printable(&scene.controller_title(), 60)
         );
-        Ok(Self { label, verdict: Verdict::of(&scene), scene, history, missing })
+        Ok(Self { label, verdict: Verdict::of(&scene), scene, history, missing, length })
     }
 }
 
@@ -142,13 +147,20 @@ impl Figure<'_> {
         }
         let (vehicles, y) = (self.vehicles(MOST_LINES), height(self.runs.len()));
         area.draw_text("Vehicle", &anchored(7.5, HPos::Left), (mm(left), y))?;
-        for (place, vehicle) in vehicles.iter().enumerate() {
-            let x = left + 14.0 + place as f64 * (146.0 / vehicles.len() as f64).min(15.0);
+        let Run { scene, history, .. } = &self.runs[0];
+        let labels: Vec<String> =
+            vehicles.iter().map(|vehicle| history.label_of(scene, *vehicle)).collect();
+        let letters = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+        let pitch =
+            (146.0 / vehicles.len() as f64).min((7.0 + LETTER_MM * letters as f64).max(15.0));
+        let room = (((pitch - 6.0) / LETTER_MM) as usize).max(6);
+        for (place, (vehicle, label)) in vehicles.iter().zip(&labels).enumerate() {
+            let x = left + 14.0 + place as f64 * pitch;
             area.draw(&PathElement::new(
                 [(mm(x), y), (mm(x + 4.0), y)],
-                pen(line_colour(&self.runs[0].scene, *vehicle), 0.9),
+                pen(line_colour(scene, history, *vehicle), 0.9),
             ))?;
-            area.draw_text(&vehicle.to_string(), &anchored(7.5, HPos::Left), (mm(x + 5.0), y))?;
+            area.draw_text(&printable(label, room), &anchored(7.5, HPos::Left), (mm(x + 5.0), y))?;
         }
         Ok(())
     }
@@ -225,7 +237,7 @@ impl Figure<'_> {
                 let points: Vec<(f64, f64)> =
                     curve.points.iter().filter(within).map(|point| (point[0], point[1])).collect();
                 let style = pen(
-                    line_colour(&self.runs[0].scene, curve.vehicle),
+                    charts[0].key[&curve.vehicle].1,
                     if curve.main && vehicles.len() <= 16 { 0.33 } else { 0.15 },
                 );
                 match dashes {

@@ -3,6 +3,7 @@
 
 use crate::history::{History, channel_values};
 use headway_scene::Scene;
+use headway_scene::actor::Tag;
 use headway_simulation::event::Entry;
 use headway_simulation::{Role, Simulation, Snapshot, VehicleState};
 use std::sync::Arc;
@@ -18,6 +19,8 @@ pub struct Logbook {
     pub events: Vec<(u64, Entry)>,
     /// The last tick noted.
     pub tick: u64,
+    /// When the run ends, once that is known to be early.
+    pub ends_at: Option<f64>,
     keyframes: Vec<Arc<Snapshot>>,
     keyframe_ticks: u64,
 }
@@ -29,6 +32,7 @@ impl Logbook {
             history: History::new(scene.duration, scene.vehicles.len(), scene.file.dt),
             events: Vec::new(),
             tick: 0,
+            ends_at: None,
             keyframes: Vec::new(),
             keyframe_ticks: MIN_KEYFRAME_TICKS,
         }
@@ -46,6 +50,7 @@ impl Logbook {
     /// Notes the tick that `simulation` is at, in which its vehicles are `cars`.
     pub fn note(&mut self, simulation: &mut Simulation, cars: &[VehicleState]) {
         self.tick = simulation.ticks_done();
+        self.ends_at = simulation.is_finished().then(|| simulation.time());
         self.note_events(simulation.take_events());
         self.note_signals(simulation.time(), cars);
         if self.tick.is_multiple_of(self.keyframe_ticks) {
@@ -61,6 +66,9 @@ impl Logbook {
     pub fn note_signals(&mut self, time: f64, cars: &[VehicleState]) {
         for car in cars.iter().filter(|car| car.role != Role::Traffic) {
             self.history.add(time, car.number, channel_values(car));
+            if car.role == Role::Scripted && car.tag != Tag::default() {
+                self.history.tags.insert(car.number, car.tag);
+            }
         }
     }
 
@@ -78,6 +86,7 @@ impl Logbook {
             .keyframe(((self.history.bucket_start(time) / scene.file.dt) as u64).saturating_sub(1));
         self.history.forget_from(time);
         self.tick = keyframe.tick();
+        self.ends_at = None;
         self.keyframes.truncate((self.tick / self.keyframe_ticks) as usize + 1);
         self.events.retain(|event| event.0 <= self.tick);
         keyframe

@@ -3,14 +3,16 @@
 
 use super::logbook::Logbook;
 use crate::log_reader::{Frame, LogReader};
-use crate::stored;
+use crate::{stored, trips};
 use headway_base::error::{Error, Result};
 use headway_road::LANE_WIDTH;
 use headway_scene::Scene;
+use headway_scene::actor::{Id, Tag};
 use headway_scene::preset::Preset;
 use headway_simulation::event::{Entry, EventKind};
-use headway_simulation::{LinkState, Role, VehicleState, blend};
-use std::collections::HashMap;
+use headway_simulation::{Lights, LinkState, Role, VehicleState, blend};
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 use std::path::Path;
 
 /// A vehicle that moves sideways faster than this is shown indicating, m/s.
@@ -32,6 +34,9 @@ pub struct LoggedRun {
     events: HashMap<usize, Vec<(f64, EventKind)>>,
     /// The lengths of the vehicles that the scene does not list.
     lengths: HashMap<usize, f64>,
+    looks: BTreeMap<Id, (Tag, Preset)>,
+    /// What each vehicle's lamps were set to, from and until when.
+    lights: HashMap<usize, Vec<(Range<f64>, Lights)>>,
 }
 
 /// Notes the length of each vehicle in the moment `cars`. A log that has none gives it away by a
@@ -91,7 +96,13 @@ impl LoggedRun {
         }
         let entries: Vec<Entry> = headway_files::text::read_rows(&folder.join("events.csv"))?;
         let mut events = HashMap::<usize, Vec<(f64, EventKind)>>::new();
+        let mut lights = HashMap::<usize, Vec<(Range<f64>, Lights)>>::new();
         for entry in &entries {
+            if entry.event == EventKind::Lights {
+                let (set, duration) = Lights::described(&entry.detail);
+                let until = entry.time + duration.unwrap_or(f64::INFINITY);
+                lights.entry(entry.vehicle).or_default().push((entry.time..until, set));
+            }
             events.entry(entry.vehicle).or_default().push((entry.time, entry.event));
             // An obstacle may never have had a vehicle ahead.
             let stands =
@@ -101,7 +112,10 @@ impl LoggedRun {
             }
         }
         logbook.note_events(entries);
-        Ok((Self { scene: scene.clone(), logs, events, lengths }, logbook))
+        logbook.history.read_tags(folder);
+        logbook.ends_at = Some(stored::length(folder, scene));
+        let looks = trips::looks(folder);
+        Ok((Self { scene: scene.clone(), logs, events, lengths, looks, lights }, logbook))
     }
 
     /// The last time that was logged.
@@ -152,6 +166,7 @@ impl LoggedRun {
         };
         if let Some(setup) = self.scene.vehicles.get(car.number) {
             car.look = setup.look;
+            car.tag = setup.tag;
             car.length = setup.length;
             car.platoon = self
                 .scene
@@ -165,7 +180,15 @@ impl LoggedRun {
             car.role = if is_traffic { Role::Traffic } else { Role::Scripted };
             car.length = self.lengths.get(&car.number).copied().unwrap_or(Preset::Car.size().0);
             car.look = Preset::of_length(car.length);
+            if let Some(&(tag, look)) = self.looks.get(&Id(car.id())) {
+                car.tag = tag;
+                car.look = look;
+                car.length = look.size().0;
+            }
         }
+        let mut set = self.lights.get(&car.number).into_iter().flatten();
+        let latest = set.rfind(|set| set.0.start <= time).filter(|set| time < set.0.end);
+        car.lights = latest.map(|set| set.1).unwrap_or_default();
         car.collided =
             so_far.iter().any(|event| matches!(event.1, EventKind::Collision | EventKind::Struck));
         car.guarding = since(EventKind::GuardOn, EventKind::GuardOff);

@@ -89,8 +89,17 @@ impl Player {
         each.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0.0..1.0)
     }
 
+    /// When the last of its runs ends, as far as is known.
+    pub fn end(&self) -> f64 {
+        if !self.scene.may_end_early() {
+            return self.scene.duration;
+        }
+        let ends = self.runs.iter().map(|run| run.logbook().ends_at.unwrap_or(self.scene.duration));
+        ends.fold(0.0, f64::max)
+    }
+
     pub fn seek(&mut self, time: f64) {
-        self.time = time.clamp(0.0, self.scene.duration);
+        self.time = time.clamp(0.0, self.end());
     }
 
     /// Pauses and moves by whole ticks.
@@ -101,7 +110,7 @@ impl Player {
     }
 
     pub fn at_end(&self) -> bool {
-        self.time >= self.scene.duration
+        self.time >= self.end()
     }
 
     /// Whether every run has reached the time to show.
@@ -118,6 +127,7 @@ impl Player {
         if self.playing && self.caught_up() {
             self.seek(self.time + elapsed * self.speed);
         }
+        self.seek(self.time);
         for run in &mut self.runs {
             run.show(self.time, budget);
             if run.fault().is_some() {

@@ -39,7 +39,7 @@ impl Replay {
         let missing = stored::missing_part(&folder, scene, end);
         let scene = scene.changed(|file| {
             // Of a run that broke off, nothing is known past its log.
-            if end < scene.duration - 1e-6 {
+            if end < stored::length(&folder, scene) - 1e-6 {
                 file.duration = Some(end.max(0.001));
                 file.storyboard.clear();
             }

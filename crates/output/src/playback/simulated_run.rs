@@ -4,7 +4,8 @@
 use super::logbook::Logbook;
 use headway_base::error::{Error, Result};
 use headway_scene::Scene;
-use headway_scene::events::{Action, Event};
+use headway_scene::action::Action;
+use headway_scene::events::Event;
 use headway_simulation::{Simulation, Snapshot, VehicleState, blend};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -105,7 +106,8 @@ impl SimulatedRun {
     }
 
     pub fn shows(&self, time: f64) -> bool {
-        self.latest.0 == self.scene().time_at(self.scene().tick_at(time))
+        let is_past_end = self.simulation.is_finished() && time >= self.latest.0;
+        is_past_end || self.latest.0 == self.scene().time_at(self.scene().tick_at(time))
     }
 
     pub fn can_take_up(&self, scene: &Scene, added: &[Event]) -> bool {
@@ -120,7 +122,7 @@ impl SimulatedRun {
         // A stranger may have to be there from the start, traffic makes way for an obstacle, and a
         // take-over request can seat a driver.
         begins.is_some_and(|tick| {
-            tick >= self.simulation.ticks_done().max(u64::from(event.lead_time() > 0.0))
+            tick >= self.simulation.ticks_done().max(u64::from(event.action.brings_on()))
         }) && !matches!(
             event.action,
             Action::Engine { .. }
@@ -152,7 +154,10 @@ impl SimulatedRun {
             self.fault = None;
         }
         let read = |simulation: &Simulation| (simulation.time(), simulation.vehicles());
-        while self.simulation.ticks_done() < wanted && self.fault.is_none() {
+        while self.simulation.ticks_done() < wanted
+            && !self.simulation.is_finished()
+            && self.fault.is_none()
+        {
             if self.simulation.ticks_done() + 1 == wanted {
                 self.previous = read(&self.simulation);
             }

@@ -92,8 +92,8 @@ impl<const N: usize> Car<N> {
         LoopState::unpack(&self.x).motion
     }
 
-    /// What [`headway_simulation::Exposure`] does for the smallest gap and time to collision, in every
-    /// lane.
+    /// What [`headway_simulation::Exposure`] does for the smallest gap and time to collision, in
+    /// every lane.
     #[inline(always)]
     fn note_gap(&mut self, ahead: Motion<Wide>) {
         let own = self.motion();

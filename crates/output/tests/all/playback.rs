@@ -3,7 +3,8 @@
 use super::*;
 use headway_output::history::{CHANNELS, History};
 use headway_output::playback::Player;
-use headway_scene::events::{Action, Event};
+use headway_scene::action::Action;
+use headway_scene::events::Event;
 use std::time::Duration;
 
 fn shown(player: &mut Player) -> Vec<VehicleState> {
@@ -55,9 +56,11 @@ fn a_live_event_gives_the_run_of_a_scene_that_had_it_all_along() {
     player.advance(12.345, Duration::MAX);
     let event = Event {
         when: None,
+        times: None,
+        every: None,
         time: Some(player.runs[0].latest_time()),
         position: None,
-        action: Action::Brake { vehicle: 0, decel: None, duration: Some(2.0) },
+        action: Action::Brake { vehicle: Default::default(), decel: None, duration: Some(2.0) },
     };
     let amended = scene.changed(|file| file.events.push(event)).unwrap();
     player.change_scene(&amended).unwrap();

@@ -38,7 +38,8 @@ pub struct Hints {
     pub y_column: Option<String>,
     /// A column that is not to be used, or several with commas between. The flag can be repeated.
     pub ignore_column: Vec<String>,
-    /// The length of every vehicle, which is taken off the distance between positions to give a gap.
+    /// The length of every vehicle, which is taken off the distance between positions to give a
+    /// gap.
     pub length: Option<f64>,
     /// The point of a vehicle that its position is of, which matters where lengths differ.
     pub position_of: Option<Anchor>,

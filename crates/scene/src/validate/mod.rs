@@ -1,5 +1,6 @@
 //! The checks that a scene must pass, beyond those that its vehicles pass as they are lined up.
 
+mod actions;
 pub mod events;
 pub mod presentation;
 pub mod road;

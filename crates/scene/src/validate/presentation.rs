@@ -1,5 +1,6 @@
 //! Checks how a scene is to be shown.
 
+use crate::actor::Who;
 use crate::check::Fields;
 use crate::checked::Scene;
 use crate::controller::ControllerKind;
@@ -19,7 +20,10 @@ pub fn check(scene: &Scene) -> Result<()> {
         followers,
         "this chooses the followers' controller, and only a leader can be `Prescribed`",
     )?;
-    // Its `follow` is left free, so that a sweep or an edit can shorten the platoon.
+    // A number to follow is left free, so that a sweep or an edit can shorten the platoon.
+    if let Some(who @ Who::Name(_)) = file.opening.follow {
+        scene.names.check(&top, "opening.follow", who)?;
+    }
     check_camera(&Fields::under("opening"), &file.opening.as_shot())?;
     let mut until = 0.0;
     for (i, shot) in file.storyboard.iter().enumerate() {
@@ -55,12 +59,7 @@ pub fn check(scene: &Scene) -> Result<()> {
             format_args!("the shot starts at {from} s, so it must end after that"),
         )?;
         fields.within("speed", shot.speed, 0.01, 1000.0)?;
-        fields.within(
-            "follow",
-            shot.follow.map(|number| number as f64),
-            0.0,
-            (scene.vehicles.len() - 1) as f64,
-        )?;
+        shot.follow.map_or(Ok(()), |who| scene.names.check(&fields, "follow", who))?;
         check_camera(&fields, shot)?;
         fields.within("glide", shot.glide, 0.0, 600.0)?;
         fields.require(

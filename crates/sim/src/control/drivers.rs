@@ -1,5 +1,6 @@
 //! What each model driver of an unlisted vehicle asks for, at a glance.
 
+use super::brake_hold::HOLDING_BRAKE;
 use crate::actuate::most_travel;
 use crate::plugin::Builder;
 use crate::schedule::{Step, glances};
@@ -26,6 +27,10 @@ const HORIZON: f64 = 1e4;
 const CONTENT: f64 = 0.85;
 /// Brake lights ahead alarm a driver from this deceleration on, m/s².
 const ALARMING: f64 = 1.5;
+/// A driver who is set a lower speed wishes for no less than this share of the present one, and
+/// stops for one under this, m/s.
+const SLOWING: f64 = 0.8;
+const CREEPING: f64 = 0.25;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.has_unlisted() {
@@ -86,6 +91,15 @@ impl CarItem<'_, '_> {
         }
     }
 
+    /// Brings the driver's wish round to a speed that has been set, and says whether they are to
+    /// stand. Far above their wish, the model would brake at its limit.
+    fn heed_cruise(&mut self) -> bool {
+        let Some(cruise) = self.driver.cruise else { return false };
+        let speed = self.plant.motion.speed;
+        self.driver.idm.desired_speed = cruise.max(SLOWING * speed).max(CREEPING);
+        cruise < CREEPING && speed < 2.0 * CREEPING
+    }
+
     fn wanted(&self, plan: &Plan, occupancy: &Occupancy) -> f64 {
         let Motion { position, speed, .. } = self.plant.motion;
         let behind = self.following.all().map(|link| {
@@ -109,9 +123,14 @@ pub fn decide(
 ) {
     for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
         car.relax();
+        let parks = car.heed_cruise();
         let scripted = match car.owners.along {
             Along::Nobody => Some(0.0),
-            _ => car.owners.demand().or(car.owners.pedal(clock.time)),
+            _ => car
+                .owners
+                .demand()
+                .or(car.owners.pedal(clock.time))
+                .or(parks.then_some(-HOLDING_BRAKE)),
         };
         let mut wanted = scripted.unwrap_or_else(|| car.wanted(&plan, &occupancy));
         let (motion, driver) = (car.plant.motion, &mut *car.driver);
@@ -134,6 +153,7 @@ pub fn decide(
         let most =
             most_travel(driver.limits.accel.min(pull), load, driver.top_speed - settling, GLANCE);
         driver.target = wanted.min(most - load).max(-driver.limits.brake - slope);
+        driver.drag = load;
         driver.go_on_from(motion, clock.time);
         *car.output = Output { input: wanted, command: wanted };
         car.mass.into_iter().for_each(|mut mass| mass.total = load);

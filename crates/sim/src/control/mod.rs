@@ -2,6 +2,7 @@
 
 pub mod brake_hold;
 pub mod drivers;
+pub mod exact;
 pub mod guard;
 pub mod inner;
 pub mod leaders;

@@ -1,20 +1,22 @@
 //! The road as those who choose lanes see it, and the only way onto it and off it.
 
 use super::safety::{Ability, in_view};
+use crate::assembly::Vehicle;
+use crate::observe::trips;
 use crate::plugin::Builder;
 use crate::schedule::Step;
-use crate::world::owners::Owners;
-
-use crate::assembly::Vehicle;
 use crate::world::Setup;
 use crate::world::clock::Clock;
+use crate::world::courses::Courses;
 use crate::world::driver::Driver;
 use crate::world::journey::Journey;
 use crate::world::lane::Lane;
+use crate::world::looks::{Cast, Looks};
 use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::owners::Owners;
 use crate::world::radio::Radio;
 use crate::world::roster::{ByNumber, Order, Roster};
-use crate::world::vehicle::{Body, Following, Guard, Inner, Law, Plant, Sampled};
+use crate::world::vehicle::{Body, Following, Guard, Inner, Law, Plant, Role, Sampled};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::SystemParam;
@@ -27,6 +29,7 @@ pub const MIRROR_SIGHT: f64 = 150.0;
 
 pub fn plugin(app: &mut Builder) {
     app.scratch(|_| Arrivals::default());
+    app.keep(|_| Cast::default());
     if app.plan.on_road() {
         app.add(Step::EnrolTraffic, enrol);
     }
@@ -52,13 +55,13 @@ pub struct Car {
     pub body: &'static mut Body,
     pub lane: &'static mut Lane,
     pub owners: &'static mut Owners,
-    pub following: &'static Following,
-    pub journey: Option<&'static Journey>,
+    pub following: &'static mut Following,
+    pub journey: Option<&'static mut Journey>,
     pub driver: Option<&'static mut Driver>,
-    plant: &'static mut Plant,
-    radio: Option<&'static Radio>,
+    pub plant: &'static mut Plant,
+    pub radio: Option<&'static mut Radio>,
     guard: Option<&'static Guard>,
-    law: Option<&'static Law>,
+    pub law: Option<&'static mut Law>,
 }
 
 #[derive(SystemParam)]
@@ -177,10 +180,14 @@ pub fn enrol(world: &mut World) {
     let Arrivals { come, left } = std::mem::take(&mut *world.resource_mut::<Arrivals>());
     for number in left {
         let entity = world.resource::<Roster>().0[number];
-        world
-            .entity_mut(entity)
-            .remove::<(Journey, Sampled, Inner, Guard)>()
-            .insert(Following::default());
+        trips::close(world, entity);
+        let (body, looks) = world.entity(entity).components::<(&Body, &Looks)>();
+        // A flow has no end of names, so each is forgotten.
+        if let Some(name) = looks.tag.name.filter(|_| body.role == Role::Traffic) {
+            world.resource_mut::<Cast>().0.remove(&name);
+        }
+        world.resource_mut::<Courses>().forget(number);
+        world.entity_mut(entity).remove::<(Journey, Sampled, Inner)>().insert(Following::default());
     }
     for (.., vehicle) in come {
         vehicle.enrol(world);

@@ -10,6 +10,7 @@ use crate::world::vehicle::Role;
 use headway_model::control::{ControlLaw, Idm};
 use headway_model::state::Motion;
 use headway_model::time::GLANCE;
+use headway_scene::actor::Tag;
 use headway_scene::flows::Flow;
 use headway_scene::plan::Catalogue;
 use headway_scene::preset::Preset;
@@ -31,6 +32,7 @@ const GUARD_RESERVE: f64 = 1.06;
 #[derive(Clone, Copy)]
 pub struct Entrant {
     pub look: Preset,
+    pub tag: Tag,
     pub driver: Idm,
     pub automated: bool,
 }
@@ -91,7 +93,7 @@ impl Entry<'_> {
     }
 
     fn vehicle(&self, road: &Carriageway, place: Place) -> Vehicle {
-        let Entrant { look, driver, automated } = self.entrant;
+        let Entrant { look, tag, driver, automated } = self.entrant;
         let route = &road.plan.road;
         let exit = self.flow.exit.and_then(|exit| {
             route.runs.iter().position(|run| std::ptr::eq(run, route.exits()[exit]))
@@ -102,7 +104,13 @@ impl Entry<'_> {
             true => Vehicle::automated(&road.plan, &self.setup, place),
             false => Vehicle::driven(&road.plan, Role::Traffic, look, driver, place),
         };
-        vehicle.on(Journey { exit, set_speed, cruise: self.top_speed, platoon_size, place: 1 })
+        vehicle.tagged(tag).on(Journey {
+            exit,
+            set_speed,
+            cruise: self.top_speed,
+            platoon_size,
+            place: 1,
+        })
     }
 }
 

@@ -17,6 +17,7 @@ use crate::world::roster::{Order, Roster};
 use crate::world::vehicle::{Following, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::random::{self, Purpose, Stream, uniform};
+use headway_scene::actor::{MAX_NUMBERS, Tag};
 use headway_scene::flows::Flow;
 use headway_scene::plan::Plan;
 use serde::Serialize;
@@ -52,6 +53,7 @@ struct Source {
     draws: Stream,
     next_time: f64,
     waiting: u64,
+    entered: u64,
     next: Entrant,
 }
 
@@ -63,10 +65,12 @@ pub struct Flows {
     counts: FlowCounts,
 }
 
-fn draw_entrant(stream: &mut Stream, plan: &Plan, flow: &Flow) -> Entrant {
+/// The one after `entered` others.
+fn draw_entrant(stream: &mut Stream, plan: &Plan, flow: &Flow, entered: u64) -> Entrant {
     let look = flow.preset.unwrap_or(draw_look(stream, plan.traffic.heavy));
     let driver = flow.idm.unwrap_or(draw_driver(stream, &plan.traffic, look));
-    Entrant { look, driver, automated: uniform(stream, (0.0, 1.0)) < flow.automated }
+    let tag = Tag { name: flow.name.map(|name| name.counted(entered + 1)), colour: flow.colour };
+    Entrant { look, tag, driver, automated: uniform(stream, (0.0, 1.0)) < flow.automated }
 }
 
 fn draw_headway(stream: &mut Stream, flow: &Flow) -> f64 {
@@ -84,7 +88,8 @@ impl Flows {
             Source {
                 next_time: flow.from + first,
                 waiting: 0,
-                next: draw_entrant(&mut draws, plan, flow),
+                entered: 0,
+                next: draw_entrant(&mut draws, plan, flow, 0),
                 times,
                 draws,
             }
@@ -144,13 +149,16 @@ pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carri
         let (flow, catalogue) = &planned[index];
         while source.waiting > 0 {
             let number = flows.free.last().copied().unwrap_or(road.occupancy.next_number());
-            if !entry::enter(&mut road, flow, catalogue, source.next, number) {
+            if number >= MAX_NUMBERS
+                || !entry::enter(&mut road, flow, catalogue, source.next, number)
+            {
                 break;
             }
             flows.free.pop();
             flows.counts.entered += 1;
             source.waiting -= 1;
-            source.next = draw_entrant(&mut source.draws, &road.plan, flow);
+            source.entered += 1;
+            source.next = draw_entrant(&mut source.draws, &road.plan, flow, source.entered);
         }
     }
     // This comes last, so that everyone has lost sight of a vehicle before its number is used

@@ -60,23 +60,24 @@ pub fn merge(mut road: Carriageway) {
         if !own.present || !is_free || car.owners.is_placed() {
             continue;
         }
-        let Some(way) = urge(&road.plan.road, car.body, car.journey, own.lane, own.rear) else {
-            continue;
-        };
-        let change = Change {
-            movers: &[number],
-            to: own.lane + way,
-            hardest: HARDEST,
-            purpose: Purpose::Merge,
-        };
-        // On a ramp it looks for its gap, and is seen, before the lanes meet.
-        let nearly_there =
-            |run: &Run| run.enters && (0.0..PREVIEW).contains(&(run.alongside.start - own.rear));
-        let nearly_there = road.plan.road.run_at(own.lane, own.rear).is_some_and(nearly_there);
-        match road.try_change(&change) {
-            Err(Hindrance::NoGap) => road.press(&change),
-            Err(Hindrance::NoLane) if nearly_there => road.press(&change),
-            _ => {}
+        if let Some(way) = urge(&road.plan.road, car.body, car.journey, own.lane, own.rear) {
+            work_across(&mut road, number, way);
         }
+    }
+}
+
+/// Starts a vehicle into the next lane on that `way`, or has it press for a gap there.
+pub fn work_across(road: &mut Carriageway, number: usize, way: i32) {
+    let own = road.footprint(number);
+    let change =
+        Change { movers: &[number], to: own.lane + way, hardest: HARDEST, purpose: Purpose::Merge };
+    // On a ramp it looks for its gap, and is seen, before the lanes meet.
+    let nearly_there =
+        |run: &Run| run.enters && (0.0..PREVIEW).contains(&(run.alongside.start - own.rear));
+    let nearly_there = road.plan.road.run_at(own.lane, own.rear).is_some_and(nearly_there);
+    match road.try_change(&change) {
+        Err(Hindrance::NoGap) => road.press(&change),
+        Err(Hindrance::NoLane) if nearly_there => road.press(&change),
+        _ => {}
     }
 }

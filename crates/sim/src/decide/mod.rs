@@ -5,23 +5,19 @@
 //! [`safety`]. Last, each vehicle learns its [`neighbours`].
 
 pub mod carriageway;
-pub mod conditions;
-pub mod cut_ins;
 pub mod entry;
 pub mod flows;
 pub mod handover;
-pub mod joining;
 pub mod lane_change;
 pub mod manoeuvres;
+pub mod marshal;
 pub mod merging;
 pub mod mobil;
 pub mod neighbours;
-pub mod obstacles;
 pub mod overtaking;
 pub mod population;
 pub mod recorded;
 pub mod safety;
-pub mod script;
 pub mod seat;
 pub mod survey;
 pub mod traffic;

@@ -1,15 +1,15 @@
 //! With `overtake: true`, a platoon that is held up moves out as a whole, and back once it is past.
 
 use super::lane_change::{Change, Hindrance, Purpose};
-use super::manoeuvres::{HARDEST, Manoeuvres, Marshal};
+use super::manoeuvres::HARDEST;
+use super::marshal::Marshal;
 use super::merging::NOTICE;
 use super::population::may_use;
 use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::occupancy::Footprint;
-use crate::world::roster::Order;
-use bevy_ecs::prelude::*;
+use crate::world::owners::Across;
 
 /// A vehicle has to be this much slower to be worth passing, m/s.
 const SLOWER: f64 = 2.0;
@@ -101,15 +101,17 @@ impl Marshal<'_, '_> {
     }
 }
 
-pub fn consider(manoeuvres: Res<Manoeuvres>, mut order: ResMut<Order>, mut marshal: Marshal) {
+fn consider(mut marshal: Marshal) {
     for index in 0..marshal.platoons.all.len() {
         let platoon = &marshal.platoons.all[index];
-        if platoon.has_leader
-            && !platoon.members.is_empty()
-            && !manoeuvres.concerns(&platoon.members)
+        let is_free = |member: &usize| {
+            let owners = marshal.road.vehicles.get(*member).owners;
+            owners.chooses_lanes() || owners.across == Across::Person
+        };
+        if platoon.has_leader && !platoon.members.is_empty() && platoon.members.iter().all(is_free)
         {
             marshal.overtake(index);
-            order.mixing |= marshal.platoons.all[index].home_lane.is_some();
+            marshal.order.mixing |= marshal.platoons.all[index].home_lane.is_some();
         }
     }
 }

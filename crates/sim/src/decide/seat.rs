@@ -231,27 +231,3 @@ fn drive(
     }
     cockpit.steer(&plan.road, &mut car, &clock, &mut journal);
 }
-
-/// Carries out a `HandBack` event.
-pub fn hand_back(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    mut cockpit: ResMut<Cockpit>,
-    mut journal: ResMut<Journal>,
-    mut vehicles: ByNumber<Car>,
-) {
-    let Some(seat) = plan.seat else { return };
-    let mut car = vehicles.get_mut(seat);
-    if car.owners.is_manual() {
-        cockpit.let_go(clock.time);
-        car.automate();
-        journal.log(clock.time, seat, EventKind::HandBack, "automation drives again");
-    } else {
-        journal.log(
-            clock.time,
-            seat,
-            EventKind::EventSkipped,
-            "no one has taken over, so there is nothing to hand back",
-        );
-    }
-}

@@ -14,7 +14,7 @@ use bevy_ecs::prelude::*;
 use headway_model::guard_knowledge::hardest_braking;
 
 pub fn plugin(app: &mut Builder) {
-    app.scratch(|_| Occupancy::default());
+    app.keep(|_| Occupancy::default());
     if app.plan.on_road() {
         app.add(Step::Survey, take);
     }

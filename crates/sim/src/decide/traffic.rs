@@ -118,12 +118,14 @@ pub fn make_start_safe(mut road: Carriageway) {
 
 /// Its back end and its front end.
 fn ends(road: &Carriageway) -> [f64; 2] {
-    let [head, tail] =
-        [0, road.plan.platoons[0].members.end - 1].map(|number| road.footprint(number));
+    let on_road = |numbers: Range<usize>| {
+        numbers.map(|number| road.occupancy.get(number)).filter(|own| own.present)
+    };
+    let mut listed: Vec<&Footprint> = on_road(0..road.plan.vehicles.len()).collect();
+    let first = || on_road(road.plan.platoons[0].members.clone());
+    let [head, tail] = [first().next(), first().next_back()].map(|end| end.unwrap_or(listed[0]));
     let mut back = head.rear.min(tail.rear) - reach(&road.plan);
     let mut front = head.front.max(tail.front) + reach(&road.plan);
-    let mut listed: Vec<&Footprint> =
-        (0..road.plan.vehicles.len()).map(|number| road.occupancy.get(number)).collect();
     listed.sort_by(|a, b| a.rear.total_cmp(&b.rear));
     // A vehicle that comes on may be as long as the overrun.
     for other in &listed {
@@ -192,7 +194,7 @@ pub fn recycle(stretch: Res<Stretch>, mut road: Carriageway) {
         if own.present {
             let sees = |listed: usize| {
                 let other = road.occupancy.get(listed);
-                own.rear < other.front + SIGHT && own.front > other.rear - SIGHT
+                other.present && own.rear < other.front + SIGHT && own.front > other.rear - SIGHT
             };
             if (back_end - OVERRUN..front_end + OVERRUN).contains(&own.rear)
                 || (0..road.plan.vehicles.len()).any(sees)

@@ -2,7 +2,8 @@
 //!
 //! Each is a box along the road. Each survey finds the pairs that are near enough to touch before
 //! the next, and each slice looks at those alone. The one that runs into the other is held against
-//! it, and no momentum passes on.
+//! it, and no momentum passes on. A pedestrian or an object holds up no vehicle, and is knocked
+//! away.
 
 use crate::plugin::Builder;
 use crate::schedule::Step;
@@ -20,6 +21,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use headway_model::limit_report::LimitReport;
 use headway_model::time::GLANCE;
+use headway_scene::check::MAX_SPEED;
 
 /// No vehicle moves across the road by more than this share of the way that it goes along it.
 const MOST_SLOPE: f64 = 0.5;
@@ -40,7 +42,8 @@ fn depth(front: &Footprint, back: &Footprint) -> [f64; 2] {
 
 /// How far a vehicle can get before the next survey, with something to spare.
 fn reach(own: &Footprint) -> f64 {
-    2.0 * APART + GLANCE * (own.speed + own.accel.max(0.0) + 3.0)
+    let speed = if own.exact { MAX_SPEED } else { own.speed + own.accel.max(0.0) };
+    2.0 * APART + GLANCE * (speed + 3.0)
 }
 
 pub fn find_pairs(
@@ -91,7 +94,7 @@ pub fn find_pairs(
 #[query_data(mutable)]
 pub struct Car {
     body: &'static Body,
-    owners: &'static Owners,
+    owners: &'static mut Owners,
     plant: &'static mut Plant,
     lane: &'static mut Lane,
     actuator: Option<&'static mut Actuator>,
@@ -101,6 +104,19 @@ pub struct Car {
 impl CarItem<'_, '_> {
     fn footprint(&self) -> Footprint {
         Footprint::of(self.body, self.plant.motion, &self.lane)
+    }
+
+    fn is_steered(&self) -> bool {
+        self.owners.across == Across::Person
+            || (self.owners.across == Across::Exact && self.lane.heading != 0.0)
+    }
+
+    /// Holds it at `lateral`, against something beside it. That ends an exact course.
+    fn deflect(&mut self, lateral: f64) {
+        self.lane.deflect(lateral);
+        if self.owners.across == Across::Exact {
+            self.owners.across = Across::Own;
+        }
     }
 
     /// How fast it moves across the road towards `other`.
@@ -125,6 +141,11 @@ impl CarItem<'_, '_> {
         if matches!(self.owners.along, Along::Recording(_)) {
             return closing;
         }
+        // A crash ends an exact course.
+        if self.owners.is_placed() {
+            self.owners.along =
+                Along::Pedal { accel: -self.body.hardest_brake, until: f64::INFINITY };
+        }
         let moved = &mut tracks.0[self.body.number];
         motion.position = (motion.position - depth).max(moved.start.position);
         if closing > 0.0 {
@@ -148,7 +169,7 @@ pub fn resolve(
     mut contacts: ResMut<Contacts>,
     mut vehicles: Query<Car>,
 ) {
-    let Contacts { near, touching, impacts, .. } = &mut *contacts;
+    let Contacts { near, touching, impacts, knocked_away, .. } = &mut *contacts;
     for pair in near {
         let Ok([mut front, mut back]) =
             vehicles.get_many_mut([roster.0[pair.front], roster.0[pair.back]])
@@ -170,17 +191,17 @@ pub fn resolve(
             };
             let towards = [front.speed_towards(&back), back.speed_towards(&front)];
             let front_strikes = match from_the_side {
-                true => {
-                    towards[0] > towards[1]
-                        || (towards[0] == towards[1] && front.owners.across == Across::Person)
-                }
+                true => towards[0] > towards[1] || (towards[0] == towards[1] && front.is_steered()),
                 false => front.footprint().middle() + pair.laps < back.footprint().middle(),
             };
             let (striker, struck) =
                 if front_strikes { (&mut front, &mut back) } else { (&mut back, &mut front) };
-            let speed = if from_the_side {
+            let speed = if striker.body.look.is_vehicle() && !struck.body.look.is_vehicle() {
+                knocked_away.push(struck.body.number);
+                (striker.plant.motion.speed - struck.plant.motion.speed).abs()
+            } else if from_the_side {
                 let lateral = striker.lane.lateral;
-                striker.lane.deflect(lateral + across.copysign(lateral - struck.lane.lateral));
+                striker.deflect(lateral + across.copysign(lateral - struck.lane.lateral));
                 (towards[0] + towards[1]).max(0.0)
             } else {
                 striker.stop_against(struck, along, &clock, &mut tracks)

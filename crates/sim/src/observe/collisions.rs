@@ -3,6 +3,7 @@
 use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::Step;
+use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::{Contacts, Impact};
 use crate::world::journal::Journal;
@@ -10,12 +11,14 @@ use crate::world::roster::ByNumber;
 use crate::world::vehicle::{Body, Guard, Role};
 use bevy_ecs::prelude::*;
 use headway_model::guard::Filter;
+use headway_model::time::INSTANT;
 
 pub fn plugin(app: &mut Builder) {
     app.add(Step::NoteCollisions, note);
 }
 
 pub fn note(
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut contacts: ResMut<Contacts>,
     mut journal: ResMut<Journal>,
@@ -32,18 +35,24 @@ pub fn note(
             format!("with vehicle {struck} {how}"),
         );
         journal.log(clock.end(), struck, EventKind::Struck, format!("by vehicle {striker} {how}"));
-        // A crash stops a vehicle faster than its brakes could, so the guards behind it have to
-        // judge it afresh.
-        for mut guard in guards.iter_mut().filter(|_| !from_the_side) {
-            guard
-                .watched
-                .iter_mut()
-                .filter(|watched| watched.0 == striker)
-                .for_each(|watched| watched.1 = Filter::default());
+        let pair = [striker, struck].map(|number| bodies.get(number).id());
+        if !contacts.have_touched.contains(&pair) {
+            contacts.have_touched.push(pair);
         }
+        contacts.jolted.extend((!from_the_side).then_some((striker, clock.end())));
         bodies.get_mut(struck).struck = true;
         let mut body = bodies.get_mut(striker);
         contacts.by_traffic +=
             usize::from(!std::mem::replace(&mut body.collided, true) && body.role == Role::Traffic);
+    }
+    // The guards behind one that has been stopped faster than its brakes could have to judge it
+    // afresh, from a reading that shows it.
+    let seen_until = clock.end() - plan.radar.latency + INSTANT;
+    for (jolted, _) in contacts.jolted.extract_if(.., |jolt| jolt.1 <= seen_until) {
+        for mut guard in &mut guards {
+            for (_, filter) in guard.watched.iter_mut().filter(|watched| watched.0 == jolted) {
+                *filter = Filter::default();
+            }
+        }
     }
 }

@@ -75,6 +75,9 @@ pub fn take(
     let (time, span) = (clock.end(), clock.measured_span);
     let (c, on_road, jumps) = (plan.design.c, plan.on_road(), clock.has_beats() && span > 0.0);
     for (body, plant, following, output, estimator, mut measures) in &mut vehicles {
+        if !body.present || !body.look.is_vehicle() {
+            continue;
+        }
         let measures = measures.bypass_change_detection();
         // A vehicle counts once it is in line. That is looked at in each survey, so that the tick
         // does not decide when.

@@ -9,4 +9,4 @@ pub mod gaps;
 pub mod limits;
 pub mod measures;
 pub mod summary;
-pub mod unfinished;
+pub mod trips;

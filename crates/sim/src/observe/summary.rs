@@ -2,21 +2,20 @@
 
 use super::detectors::{DetectorSummary, Detectors};
 use super::measures::{Followed, Measures};
+use super::trips::KWH_PER_100_KM;
 use crate::decide::flows::{FlowCounts, Flows};
 use crate::event::Entry;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::Contacts;
 use crate::world::journal::Journal;
+use crate::world::looks::Looks;
 use crate::world::roster::Roster;
 use crate::world::vehicle::{AdaptiveEstimator, Body, Guard, Mass, Role};
 use bevy_ecs::prelude::*;
 use headway_model::time::rounded_time;
 use headway_scene::controller::ControllerKind;
 use serde::Serialize;
-
-/// One kWh for each 100 km, in J/m.
-const KWH_PER_100_KM: f64 = 36.0;
 
 /// A run's measures. As JSON it is `summary.json`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -49,6 +48,9 @@ pub struct Summary {
 pub struct VehicleSummary {
     /// Its number.
     pub vehicle: usize,
+    /// Its name, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// 1 if it ever ran into another.
     pub collisions: usize,
     /// 1 if it was ever hit.
@@ -115,6 +117,7 @@ pub fn of(world: &World) -> Summary {
         };
         vehicles.push(VehicleSummary {
             vehicle: body.number,
+            name: vehicle.components::<&Looks>().tag.name.map(|name| name.to_string()),
             collisions: usize::from(body.collided),
             struck: usize::from(body.struck),
             min_gap: followed(exposure.min_gap),

@@ -1,6 +1,7 @@
 //! Which vehicles are near enough to touch, and which do.
 
 use bevy_ecs::prelude::*;
+use headway_scene::actor::Id;
 
 /// Two vehicles that could touch before the next survey.
 #[derive(Clone, Copy)]
@@ -39,6 +40,12 @@ pub struct Contacts {
     pub impacts: Vec<Impact>,
     /// How many vehicles of the background traffic have run into another.
     pub by_traffic: usize,
+    /// Every pair that has ever touched.
+    pub have_touched: Vec<[Id; 2]>,
+    /// Those that have slowed faster than their brakes could, and when, until radars have seen it.
+    pub jolted: Vec<(usize, f64)>,
+    /// Pedestrians and objects that have been hit, until they are taken off the road.
+    pub knocked_away: Vec<usize>,
 }
 
 /// After a contact two vehicles must come this far apart before another is logged, m.

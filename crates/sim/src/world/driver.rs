@@ -23,6 +23,10 @@ pub struct Driver {
     /// The share of their usual time gap that they are content with for now.
     pub contentment: f64,
 
+    /// The speed that an event has set them, in place of their own wish.
+    pub cruise: Option<f64>,
+    /// The deceleration from the slope, from rolling and from the air, at the last glance.
+    pub drag: f64,
     /// Whether it takes no notice of speed limits, as a stranger on the way to a cut-in does.
     pub hurries: bool,
     /// The time of the last decision, the motion then, and the acceleration that was decided on.

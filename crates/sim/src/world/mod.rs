@@ -3,10 +3,12 @@
 
 pub mod clock;
 pub mod contacts;
+pub mod courses;
 pub mod driver;
 pub mod journal;
 pub mod journey;
 pub mod lane;
+pub mod looks;
 pub mod occupancy;
 pub mod owners;
 pub mod platoons;

@@ -111,14 +111,15 @@ impl Footprint {
 }
 
 /// A stretch of one lane that an event needs, and that traffic keeps out of.
+#[derive(Clone)]
 pub struct Claim {
     pub lane: i32,
     pub span: Range<f64>,
 }
 
-#[derive(Resource, Default)]
+#[derive(Resource, Clone, Default)]
 pub struct Occupancy {
-    /// Whether it was surveyed in this slice. Otherwise it is not to be read.
+    /// Whether it was surveyed in this slice. Otherwise its places are up to a glance old.
     pub fresh: bool,
     pub claims: Vec<Claim>,
     ring: Option<f64>,

@@ -165,6 +165,14 @@ impl Platoons {
         platoon.edition += 1;
     }
 
+    /// Takes a listed vehicle out of its platoon; false for any other.
+    pub fn leave(&mut self, number: usize) -> bool {
+        let Some(index) = self.index_of(number) else { return false };
+        let rest = self.all[index].members.iter().copied().filter(|member| *member != number);
+        self.regroup(index, rest.collect());
+        true
+    }
+
     /// Starts a platoon that goes on from `speed` as `drive` asks.
     pub fn found(&mut self, members: Vec<usize>, speed: f64, drive: Arc<Drive>) {
         self.all.push(Platoon::new(drive, speed, true));

@@ -1,9 +1,12 @@
 //! Who is on the road, and in which order.
 
+use super::looks::Cast;
+use super::vehicle::Body;
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::{QueryData, ROQueryItem};
 use bevy_ecs::system::SystemParam;
 use headway_road::route::Extent;
+use headway_scene::actor::Who;
 use headway_scene::plan::Plan;
 
 /// Each vehicle's entity, by its number.
@@ -54,4 +57,11 @@ impl<'s, D: QueryData> ByNumber<'_, 's, D> {
     pub fn get_mut(&mut self, number: usize) -> D::Item<'_, 's> {
         self.query.get_mut(self.roster.0[number]).expect("every vehicle has these parts")
     }
+}
+
+/// The actor that `who` stands for, if it is on the road.
+pub fn find(world: &World, who: Who) -> Option<EntityRef<'_>> {
+    let id = world.resource::<Cast>().id_of(who)?;
+    let actor = world.entity(*world.resource::<Roster>().0.get(id.number())?);
+    actor.components::<&Body>().is(id).then_some(actor)
 }

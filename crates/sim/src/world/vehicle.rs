@@ -22,6 +22,7 @@ use headway_model::plant::{Engine, Powertrain, Travel};
 use headway_model::road_load::RoadLoad;
 use headway_model::spacing::{Easing, Spacing};
 use headway_model::state::Motion;
+use headway_scene::actor::Id;
 use headway_scene::plan::Plan;
 use headway_scene::preset::Preset;
 use smallvec::SmallVec;
@@ -47,13 +48,24 @@ pub struct Body {
     pub width: f64,
     /// What the guard behind it is told of its brakes.
     pub hardest_brake: f64,
-    /// False while a background vehicle waits for room to come back on.
+    /// False once it has left the road. Its number may then pass to a vehicle of the traffic.
     pub present: bool,
-    /// How many times it has come back on.
+    /// How many actors have had its number before.
     pub trip: u32,
     /// Whether it has run into another vehicle, and whether another has run into it.
     pub collided: bool,
     pub struck: bool,
+}
+
+impl Body {
+    pub fn id(&self) -> Id {
+        Id::new(self.number, self.trip)
+    }
+
+    /// Whether it is the actor with this id, and on the road.
+    pub fn is(&self, id: Id) -> bool {
+        self.present && self.id() == id
+    }
 }
 
 /// The vehicle's engine and its motion.

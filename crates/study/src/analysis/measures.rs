@@ -110,11 +110,9 @@ impl Drive {
                 ahead_speed,
             });
         }
-        Ok(Self {
-            samples,
-            events: headway_files::text::read_rows(&folder.join("events.csv"))?,
-            vehicle,
-        })
+        let mut events: Vec<Entry> = headway_files::text::read_rows(&folder.join("events.csv"))?;
+        events.retain(|entry| !entry.is_of_another_driver(vehicle));
+        Ok(Self { samples, events, vehicle })
     }
 
     fn dt(&self) -> f64 {
@@ -160,6 +158,7 @@ impl Drive {
     pub fn flags(&self, limits: Thresholds) -> Vec<&'static str> {
         let cancelled = |entry: &Entry| {
             entry.event == EventKind::EventSkipped
+                && entry.vehicle == self.vehicle
                 && entry.detail.ends_with("while automation is not driving")
         };
         let request = self.first_onset(&PROMPTS);

@@ -163,7 +163,9 @@ impl Results {
         self.label("hazard", "The event from which reaction times count", drive.hazard());
         let end = drive.samples.last().map_or(0.0, |last| last.time);
         let cut = headway_scene::Scene::load(visit.trial_folder(trial))
-            .is_ok_and(|scene| end < scene.duration - 0.05)
+            .is_ok_and(|scene| {
+                end < headway_output::stored::length(&visit.trial_folder(trial), &scene) - 0.05
+            })
             .then_some("inputs_cut_short");
         let timing = record.timing_warning.as_ref().map(|_| "poor_timing");
         let flags = drive

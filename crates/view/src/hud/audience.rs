@@ -91,7 +91,7 @@ impl Dressing<'_> {
             let (duration, now) = (first.scene().duration, stage.time);
             // A long run scrolls past a window of two minutes.
             let start = (now - 100.0).min(duration - 120.0).max(0.0);
-            let (times, follow) = (start..duration.min(start + 120.0), stage.aim().follow);
+            let (times, follow) = (start..duration.min(start + 120.0), stage.followed_number());
             plots::Row {
                 runs: self.runs,
                 plots: self.plots,

@@ -71,7 +71,9 @@ fn dial(
         }
         painter.circle(at, radius, colour, Stroke::new(0.2 * radius, Color32::WHITE));
     }
-    let title = format!("Error of vehicle {}", car.number);
+    let title = car
+        .name()
+        .map_or(format!("Error of vehicle {}", car.number), |name| format!("Error of {name}"));
     painter.text(
         room.center_top() + vec2(0.0, 4.0),
         Align2::CENTER_TOP,
@@ -156,7 +158,7 @@ fn selves(painter: &Painter, stage: &Stage, space: &Space, room: Rect, car: &Veh
 /// Draws the panel for the followed car, or the first behind it that has a reference car. It stands
 /// at the bottom left, or in a narrow pane whose foot is taken, at the right below `head`.
 pub fn draw(painter: &Painter, stage: &Stage, space: &mut Space, head: f32) {
-    let (pane, follow) = (space.pane, stage.aim().follow);
+    let (pane, follow) = (space.pane, space.pane.subject(stage.aim().follow).number);
     let has_reference = |car: &&VehicleState| car.tracking_error.is_some() && car.follows;
     let Some(car) = pane
         .cars

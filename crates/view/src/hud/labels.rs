@@ -98,11 +98,15 @@ impl Labels<'_, '_> {
         if !self.space.rect.contains(roof) || (scale < NUMBER_SCALE && !is_followed) {
             return None;
         }
-        let chip = 10.0 + 7.5 * car.number.to_string().len() as f32;
+        let label = car.name().map_or(car.number.to_string(), String::from);
+        let written =
+            |name: &str| self.painter.layout_no_wrap(name.into(), theme::bold(11.0), INK).size().x;
+        let chip = 10.0 + car.name().map_or(7.5 * label.len() as f32, written);
         let has_room = (self.cards + 1) as f32 * AREA_A_CARD < self.space.rect.area();
         let (sides, reach) =
             if is_followed { (&[-1.0, 0.0][..], 110.0) } else { (&[-1.0][..], 60.0) };
-        let whole = (is_followed || (has_room && scale >= CARD_SCALE)).then(|| {
+        let is_large = is_followed || (has_room && scale >= CARD_SCALE);
+        let whole = (is_large && car.look.is_vehicle()).then(|| {
             sides.iter().find_map(|side| self.pin(roof, card.size + vec2(chip, 0.0), *side, reach))
         });
         let place = match whole.flatten() {
@@ -114,7 +118,7 @@ impl Labels<'_, '_> {
         painter.rect_filled(place, 4.0, theme::veil(Color32::WHITE, 0.94));
         painter.rect_filled(left, 4.0, theme::colour(paint));
         let ink = if theme::colour(paint).intensity() > 0.7 { INK } else { Color32::WHITE };
-        painter.text(left.center(), Align2::CENTER_CENTER, car.number, theme::bold(11.0), ink);
+        painter.text(left.center(), Align2::CENTER_CENTER, label, theme::bold(11.0), ink);
         whole??;
         self.cards += 1;
         if self.named {

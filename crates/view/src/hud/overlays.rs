@@ -9,6 +9,7 @@ use crate::stage::Pane;
 use crate::{Stage, markers};
 use bevy_egui::egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use headway_output::palette;
+use headway_scene::actor::Who;
 use headway_scene::presentation::Overlay;
 use headway_simulation::{LinkState, Role, VehicleState};
 
@@ -23,17 +24,21 @@ fn spaces(stage: &Stage, pixels_per_point: f32) -> impl Iterator<Item = Space<'_
 }
 
 /// The vehicle under the pointer, on the road or on the strip map.
-pub fn pick(stage: &Stage, pointer: Pos2, pixels_per_point: f32) -> Option<usize> {
+pub fn pick(stage: &Stage, pointer: Pos2, pixels_per_point: f32) -> Option<Who> {
     let space = spaces(stage, pixels_per_point).find(|space| space.rect.contains(pointer))?;
-    if stage.shows(Overlay::StripMap) && strip_map::place(space.rect).contains(pointer) {
-        return strip_map::pick(&space, pointer);
-    }
+
     let miss = |car: &VehicleState| {
         let pieces =
             space.outline(car).into_iter().filter(|piece| piece.expand(10.0).contains(pointer));
         pieces.map(|piece| (car.number, piece.center().distance(pointer))).collect::<Vec<_>>()
     };
-    space.near().flat_map(miss).min_by(|a, b| a.1.total_cmp(&b.1)).map(|miss| miss.0)
+    let number = if stage.shows(Overlay::StripMap) && strip_map::place(space.rect).contains(pointer)
+    {
+        strip_map::pick(&space, pointer)
+    } else {
+        space.near().flat_map(miss).min_by(|a, b| a.1.total_cmp(&b.1)).map(|miss| miss.0)
+    };
+    space.pane.car(number?).map(VehicleState::who)
 }
 
 /// Draws the lines between the panes.
@@ -61,7 +66,9 @@ pub fn draw(painter: &Painter, stage: &Stage, taken: &[Rect]) -> Vec<Rect> {
         let mut cars: Vec<&VehicleState> = space
             .near()
             .filter(|car| {
-                (car.role != Role::Traffic || car.number == followed.number) && pane.may_see(car)
+                let stands_out =
+                    car.role != Role::Traffic && (car.look.is_vehicle() || car.name().is_some());
+                (stands_out || car.number == followed.number) && pane.may_see(car)
             })
             .collect();
         let remoteness = |car: &VehicleState| {

@@ -5,7 +5,7 @@ use super::theme::{self, DANGER, FAINT, INK};
 use bevy_egui::egui::epaint::{PathShape, Tessellator};
 use bevy_egui::egui::{self, Align2, Color32, Mesh, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
 use egui_plot::{HLine, LineStyle, PlotPoint, PlotTransform};
-use headway_output::chart::{Chart, Limit, MOST_LINES, line_colour};
+use headway_output::chart::{Chart, Limit, MOST_LINES};
 use headway_output::history::spread;
 use headway_output::palette;
 use headway_output::playback::SeekableRun;
@@ -164,11 +164,10 @@ impl Row<'_> {
         });
         ui.painter().with_clip_rect(shown.transform.frame().shrink(1.0)).add(self.curves(
             ui,
-            scene,
             chart,
             &shown.transform,
         ));
-        self.annotate(ui, scene, chart, &shown.transform, readout);
+        self.annotate(ui, chart, &shown.transform, readout);
         if let Some(at) = shown.response.interact_pointer_pos().or(shown.response.hover_pos()) {
             pointer.time = Some(
                 shown.transform.value_from_position(at).x.clamp(self.times.start, self.times.end),
@@ -188,31 +187,31 @@ impl Row<'_> {
                     &self.speeds,
                 );
             }
-        } else if scene.vehicles.len() > MOST_LINES {
+        } else if scene.vehicles.len() > MOST_LINES || !scene.names.is_empty() {
             let mut vehicles: Vec<usize> = chart.curves.iter().map(|curve| curve.vehicle).collect();
             vehicles.dedup();
             let mut right = room.right_center();
             for vehicle in
                 spread(&vehicles, ((room.width() / 27.0) as usize).max(2)).into_iter().rev()
             {
-                let colour = theme::colour(line_colour(scene, vehicle));
-                right.x = painter
-                    .text(right, Align2::RIGHT_CENTER, vehicle, theme::bold(10.0), colour)
-                    .left()
-                    - 5.0;
+                let (label, colour) = &chart.key[&vehicle];
+                let text = painter.layout_no_wrap(
+                    label.clone(),
+                    theme::bold(10.0),
+                    theme::colour(*colour),
+                );
+                let place = Align2::RIGHT_CENTER.anchor_size(right, text.size());
+                if place.left() >= room.left() - 6.0 {
+                    painter.galley(place.min, text, INK);
+                    right.x = place.left() - 5.0;
+                }
             }
         }
     }
 
     /// The curves as one mesh. They have thousands of pieces, so it is kept for as long as it would
     /// come out the same.
-    fn curves(
-        &self,
-        ui: &Ui,
-        scene: &Scene,
-        chart: &Arc<Chart>,
-        transform: &PlotTransform,
-    ) -> Arc<Mesh> {
+    fn curves(&self, ui: &Ui, chart: &Arc<Chart>, transform: &PlotTransform) -> Arc<Mesh> {
         let (id, until) = (ui.id().with("curves"), (!self.shows_future).then_some(self.now));
         let view: View = (
             *transform.frame(),
@@ -237,7 +236,7 @@ impl Row<'_> {
                 .collect();
             let stroke = Stroke::new(
                 if curve.main { 1.7 } else { 0.8 },
-                theme::colour(line_colour(scene, curve.vehicle)),
+                theme::colour(chart.key[&curve.vehicle].1),
             );
             tessellator.tessellate_path(&PathShape::line(points, stroke), &mut mesh);
         }
@@ -280,7 +279,6 @@ impl Row<'_> {
     fn annotate(
         &self,
         ui: &Ui,
-        scene: &Scene,
         chart: &Chart,
         transform: &PlotTransform,
         readout: Option<(usize, f64)>,
@@ -333,8 +331,8 @@ impl Row<'_> {
         }
         if let (Some(time), Some((vehicle, value))) = (self.cursor, readout) {
             let (text, fill) = (
-                format!("{vehicle}: {value:.2} at {time:.1} s"),
-                theme::colour(line_colour(scene, vehicle)),
+                format!("{}: {value:.2} at {time:.1} s", chart.key[&vehicle].0),
+                theme::colour(chart.key[&vehicle].1),
             );
             theme::badge(
                 &painter,

@@ -1,10 +1,17 @@
 //! How a platoon gets to its place in another: into the lane beside, up or back to the place, and
 //! in when there is room.
 
-use super::lane_change::{Change, Hindrance, Purpose};
-use super::manoeuvres::{HARDEST, Marshal, PASSING_SPEED, Progress};
+use super::lanes::Manoeuvre;
+use super::settings::NO_PLATOON;
+use crate::decide::lane_change::{Change, Hindrance, Purpose};
+use crate::decide::manoeuvres::{HARDEST, PASSING_SPEED};
+use crate::decide::marshal::Marshal;
 use crate::event::EventKind;
+use crate::script::act::{Cue, Progress};
 use crate::world::occupancy::{Claim, Footprint};
+use crate::world::platoons::Platoons;
+use bevy_ecs::prelude::*;
+use headway_scene::actor::Who;
 
 /// The speed with which each metre to its place is made good, 1/s.
 const APPROACH_GAIN: f64 = 0.2;
@@ -25,6 +32,41 @@ const CLAIMED: (f64, f64) = (30.0, 300.0);
 fn pace(speed: f64, wanted: f64, distance: f64) -> f64 {
     let closing = (APPROACH_GAIN * distance).min((2.0 * APPROACH_BRAKE * distance.abs()).sqrt());
     (speed + closing.max(-PASSING_SPEED)).clamp(0.0, speed.max(wanted).max(0.0) + PASSING_SPEED)
+}
+
+/// A join that is still under way sets its platoons' paces again at each survey.
+pub fn forget_paces(mut platoons: ResMut<Platoons>) {
+    for platoon in &mut platoons.all {
+        platoon.pace = None;
+    }
+}
+
+#[derive(Clone)]
+pub struct Join {
+    /// It goes in behind this vehicle, or else behind the tail of its platoon.
+    with: Who,
+    at_tail: bool,
+    has_begun: bool,
+}
+
+impl Join {
+    pub fn new(with: Who, behind: Option<Who>) -> Self {
+        Self { with: behind.unwrap_or(with), at_tail: behind.is_none(), has_begun: false }
+    }
+}
+
+impl Manoeuvre for Join {
+    fn look(&mut self, cue: &mut Cue, marshal: &mut Marshal, _: bool) -> Progress {
+        let Some(with) = self.partner(marshal) else {
+            return Progress::Impossible("the vehicle to join is not on the road".into());
+        };
+        let begins = !std::mem::replace(&mut self.has_begun, true);
+        marshal.join(cue.actor, with, self.at_tail, begins)
+    }
+
+    fn partner(&self, marshal: &Marshal) -> Option<usize> {
+        marshal.find(self.with)
+    }
 }
 
 impl Marshal<'_, '_> {
@@ -56,10 +98,12 @@ impl Marshal<'_, '_> {
     }
 
     /// One look at the joining of `vehicle`, and those behind it, to the platoon of `with`.
-    pub fn join(&mut self, vehicle: usize, with: usize, at_tail: bool, begins: bool) -> Progress {
+    fn join(&mut self, vehicle: usize, with: usize, at_tail: bool, begins: bool) -> Progress {
         let first = self.road.footprint(vehicle);
         if first.by_hand {
             return Hindrance::ByHand.into();
+        } else if [vehicle, with].iter().any(|number| self.platoons.of(*number).is_none()) {
+            return Progress::Impossible(NO_PLATOON.into());
         } else if self.platoons.index_of(vehicle) == self.platoons.index_of(with) {
             return Progress::Impossible("it is in that platoon already".into());
         } else if begins {
@@ -67,11 +111,8 @@ impl Marshal<'_, '_> {
         } else if !self.platoons.is_leader(vehicle) {
             return Progress::Impossible("it has become part of another platoon".into());
         }
-        let [Some(own), Some(target)] =
-            [vehicle, with].map(|number| self.platoons.index_of(number))
-        else {
-            return Progress::Impossible("only listed vehicles form platoons".into());
-        };
+        let [own, target] =
+            [vehicle, with].map(|number| self.platoons.index_of(number).expect("both are listed"));
         let tail = self.platoons.all[target].members.last().copied().filter(|_| at_tail);
         let ahead = self.road.footprint(tail.unwrap_or(with));
         let joiners = self.members_with(vehicle);

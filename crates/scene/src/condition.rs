@@ -1,0 +1,132 @@
+//! What an event can wait for.
+
+use super::actor::Who;
+use serde::{Deserialize, Serialize};
+
+/// A measure has to be under `below` and over `above`, of which one may be left out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Condition {
+    /// The clear distance along the road to the actor `to`, or else to whatever is ahead.
+    Gap {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    /// That over the speed of the one behind.
+    TimeGap {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    /// That over the speed at which they close.
+    TimeToCollision {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    Speed {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        relative_to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    /// The rear bumper's distance along the road.
+    Position {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        relative_to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    /// The distance from the middle of lane 0, towards the overtaking side.
+    Lateral {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        relative_to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    Lane {
+        vehicle: Who,
+        is: i32,
+    },
+    Time {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    /// It is on the road.
+    Present {
+        vehicle: Who,
+    },
+    /// These two have touched. One that is left out can be anyone.
+    Collision {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        vehicle: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        with: Option<Who>,
+    },
+    /// `delay` seconds after the event with this index in the scene's list has fired.
+    After {
+        event: usize,
+        #[serde(default)]
+        delay: f64,
+    },
+    /// The same after its action has finished.
+    Finished {
+        event: usize,
+        #[serde(default)]
+        delay: f64,
+    },
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+    Not(Box<Condition>),
+    /// It holds at this tick, and did not at the last.
+    Rises(Box<Condition>),
+    /// It held at the last tick, and does not at this one.
+    Falls(Box<Condition>),
+}
+
+impl Condition {
+    /// Each actor that it names, in its parts too.
+    pub fn actors_mut(&mut self) -> Vec<&mut Who> {
+        match self {
+            Self::Gap { vehicle, to: other, .. }
+            | Self::TimeGap { vehicle, to: other, .. }
+            | Self::TimeToCollision { vehicle, to: other, .. }
+            | Self::Speed { vehicle, relative_to: other, .. }
+            | Self::Position { vehicle, relative_to: other, .. }
+            | Self::Lateral { vehicle, relative_to: other, .. } => {
+                std::iter::once(vehicle).chain(other).collect()
+            }
+            Self::Lane { vehicle, .. } | Self::Present { vehicle } => vec![vehicle],
+            Self::Collision { vehicle, with } => vehicle.iter_mut().chain(with).collect(),
+            Self::Time { .. } | Self::After { .. } | Self::Finished { .. } => Vec::new(),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter_mut().flat_map(Self::actors_mut).collect()
+            }
+            Self::Not(part) | Self::Rises(part) | Self::Falls(part) => part.actors_mut(),
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! Checks an event's action against the scene's vehicles and its road.
+
+use crate::action::Action;
+use crate::actor::Who;
+use crate::check::{self, Fields, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD};
+use crate::checked::Scene;
+use crate::controller::ControllerKind;
+use crate::fleet::{DRAWABLE, VehicleSpec};
+use crate::vehicle_setup::VehicleSetup;
+use headway_base::error::Result;
+use headway_model::plant::GRAVITY;
+use headway_model::transition::Shape;
+
+/// How far an exact action may put an actor from the middle of a lane, m.
+const MAX_OFFSET: f64 = 50.0;
+const MAX_POINTS: usize = 100_000;
+
+struct Checker<'a> {
+    scene: &'a Scene,
+    /// Those of the action.
+    fields: Fields,
+    /// The vehicle that it concerns, if the scene lists that.
+    listed: Option<&'a VehicleSetup>,
+}
+
+/// `event` has the event's fields.
+pub fn check(action: &Action, event: &Fields, scene: &Scene) -> Result<()> {
+    let fields = Fields(format!("{}action.", event.0));
+    let mut named = action.clone();
+    let named = named.actors_mut();
+    for (field, who) in &named {
+        scene.names.check(&fields, field, **who)?;
+        let itself = *field == "relative_to" && named.len() > 1 && **who == *named[0].1;
+        fields.require(field, !itself, "this must be another actor than `vehicle`")?;
+    }
+    check_road(action, event, scene)?;
+    let number = action.subject().and_then(|who| who.among(scene.vehicles.len()));
+    let checker = Checker { scene, fields, listed: number.map(|number| &scene.vehicles[number]) };
+    checker.subject(action)?;
+    checker.values(action)
+}
+
+fn check_road(action: &Action, event: &Fields, scene: &Scene) -> Result<()> {
+    let ideal = match action {
+        Action::Brake { vehicle, .. } => *vehicle == Who::first(0),
+        Action::RadioOutage { .. }
+        | Action::Engine { .. }
+        | Action::Lights { .. }
+        | Action::Mark { .. }
+        | Action::End => true,
+        _ => false,
+    };
+    event.require("action", ideal || scene.on_road(), NEEDS_ROAD)?;
+    let sideways = matches!(
+        action,
+        Action::CutIn { .. }
+            | Action::CutOut { .. }
+            | Action::Leave { .. }
+            | Action::ChangeLane { .. }
+    );
+    let one_lane = "this needs a second lane; raise road.lanes";
+    event.require("action", !sideways || scene.road.runs.len() > 1, one_lane)?;
+    let reorders = sideways || matches!(action, Action::Join { .. });
+    let on_ring = "on a ring only a person or an exact action changes lane";
+    event.require("action", !reorders || scene.road.ring().is_none(), on_ring)
+}
+
+impl Checker<'_> {
+    /// Whether a listed vehicle is of a kind that can do it.
+    fn subject(&self, action: &Action) -> Result<()> {
+        let Some(setup) = self.listed.filter(|_| !action.brings_on()) else { return Ok(()) };
+        let needs_engine = action.is_exact()
+            || matches!(
+                action,
+                Action::Engine { .. }
+                    | Action::Join { .. }
+                    | Action::TakeOver { .. }
+                    | Action::Fail { .. }
+            );
+        let no_engine = "a `Prescribed` leader has no engine of its own, and cannot follow; give it \
+                         another controller";
+        let prescribed = setup.controller == ControllerKind::Prescribed;
+        self.fields.require("vehicle", !(prescribed && needs_engine), no_engine)?;
+        let needs_automation = matches!(
+            action,
+            Action::TakeOver { .. } | Action::Fail { .. } | Action::HandBack { .. }
+        );
+        let driven = "this must be an automated vehicle; give it another controller";
+        self.fields.require("vehicle", !(setup.is_human() && needs_automation), driven)
+    }
+
+    fn seconds(&self, field: &str, value: impl Into<Option<f64>>) -> Result<()> {
+        self.fields.within(field, value, 0.0, MAX_TIME)
+    }
+
+    fn lane(&self, field: &str, lane: Option<i32>) -> Result<()> {
+        let [lowest, highest] = self.scene.road.lane_bounds().map(f64::from);
+        self.fields.within(field, lane.map(f64::from), lowest, highest)
+    }
+
+    fn offset(&self, offset: impl Into<Option<f64>>) -> Result<()> {
+        self.fields.within("offset", offset, -MAX_OFFSET, MAX_OFFSET)
+    }
+
+    /// A move across the road has no jump.
+    fn sideways(&self, over: f64, shape: Option<Shape>) -> Result<()> {
+        self.fields.within("over", over, 0.1, MAX_TIME)?;
+        self.fields.require(
+            "shape",
+            shape != Some(Shape::Step),
+            "only a speed can change in a step",
+        )
+    }
+
+    fn values(&self, action: &Action) -> Result<()> {
+        let fields = &self.fields;
+        match *action {
+            Action::Brake { decel, duration, .. } => {
+                fields.within("decel", decel, 0.01, 100.0).and(self.seconds("duration", duration))
+            }
+            Action::Accelerate { accel, duration, .. } => {
+                fields.within("accel", accel, -100.0, 100.0).and(self.seconds("duration", duration))
+            }
+            Action::Obstacle { ahead, duration, .. } => {
+                fields.within("ahead", ahead, 0.1, 1e6).and(self.seconds("duration", duration))
+            }
+            Action::CutIn { approach, duration, preset, .. } => {
+                check::vehicle_preset(fields, preset)?;
+                fields
+                    .within("approach", approach, 0.0, 20.0)
+                    .and(self.seconds("duration", duration))
+            }
+            Action::RadioOutage { duration, .. } => self.seconds("duration", duration),
+            Action::Lights { duration, .. } => self.seconds("duration", duration),
+            Action::Leave { speed, .. } => fields.within("speed", speed, 0.0, MAX_SPEED),
+            Action::Cruise { speed, .. } => fields.within("speed", speed, 0.0, MAX_SPEED),
+            Action::Join { vehicle, behind, .. } => fields.require(
+                "behind",
+                behind != Some(vehicle),
+                "a vehicle cannot go in behind itself",
+            ),
+            Action::ChangeLane { to, .. } => self.lane("to", Some(to)),
+            Action::TakeOver { budget, answer, .. } => fields
+                .within("budget", budget, 0.0, 600.0)
+                .and(fields.within("answer", answer, 0.0, 600.0)),
+            Action::Engine { tau, efficiency, max_accel, max_brake, mass, .. } => {
+                self.engine(VehicleSpec {
+                    tau,
+                    efficiency,
+                    max_accel,
+                    max_brake,
+                    mass,
+                    ..VehicleSpec::default()
+                })
+            }
+            Action::Spawn { .. } => self.spawn(action),
+            Action::ReachSpeed { speed, relative_to, over, rate, shape, .. } => {
+                let least = if relative_to.is_some() { -MAX_SPEED } else { 0.0 };
+                fields.within("speed", speed, least, MAX_SPEED)?;
+                fields.within("over", over, 0.01, MAX_TIME)?;
+                fields.within("rate", rate, 0.01, 100.0)?;
+                let given = usize::from(over.is_some()) + usize::from(rate.is_some());
+                let one = "give either `over` or `rate`, or with `shape: Step` neither";
+                fields.require("over", given == usize::from(shape != Some(Shape::Step)), one)
+            }
+            Action::ReachLane { to, relative_to, over, shape, .. } => {
+                fields.within("to", f64::from(to), -16.0, 16.0)?;
+                self.lane("to", relative_to.is_none().then_some(to)).and(self.sideways(over, shape))
+            }
+            Action::HoldOffset { offset, over, shape, .. } => {
+                self.offset(offset).and(self.sideways(over, shape))
+            }
+            Action::HoldDistance { ahead, over, .. } => fields
+                .within("ahead", ahead, -1e6, 1e6)
+                .and(fields.within("over", over, 0.1, MAX_TIME)),
+            Action::FollowPath { ref points, .. } => self.path(points),
+            Action::CutOut { .. }
+            | Action::Split { .. }
+            | Action::Fail { .. }
+            | Action::HandBack { .. }
+            | Action::Remove { .. }
+            | Action::Release { .. }
+            | Action::Mark { .. }
+            | Action::End => Ok(()),
+        }
+    }
+
+    fn engine(&self, mut changed: VehicleSpec) -> Result<()> {
+        let fields = &self.fields;
+        let weighs =
+            changed.mass.is_none() || self.listed.is_none_or(|setup| setup.road_load.is_some());
+        fields.require("mass", weighs, "this vehicle has no mass to change; give it one")?;
+        for ((name, low, high), &mut value) in DRAWABLE.into_iter().zip(changed.drawable()) {
+            fields.within(name, value, low, high)?;
+        }
+        let weakest = GRAVITY * self.scene.road.grade.steepest().0 + 0.05;
+        fields.within("max_brake", changed.max_brake, weakest, 1e6)
+    }
+
+    fn spawn(&self, action: &Action) -> Result<()> {
+        let Action::Spawn {
+            preset, position, relative_to, ahead, lane, offset, speed, idm, ..
+        } = *action
+        else {
+            return Ok(());
+        };
+        let (fields, road) = (&self.fields, &self.scene.road);
+        let placed =
+            position.is_some() != relative_to.is_some() && relative_to.is_some() == ahead.is_some();
+        fields.require(
+            "position",
+            placed,
+            "give either `position`, or `relative_to` and `ahead`",
+        )?;
+        let (first, last) =
+            if road.is_finite() { (0.0, road.end()) } else { (-MAX_POSITION, MAX_POSITION) };
+        fields.within("position", position, first, last)?;
+        fields.within("ahead", ahead, -1e6, 1e6)?;
+        fields.within("speed", speed, 0.0, MAX_SPEED)?;
+        self.lane("lane", lane).and(self.offset(offset))?;
+        let Some(idm) = idm else { return Ok(()) };
+        let is_vehicle = preset.is_none_or(|preset| preset.is_vehicle());
+        fields.require("idm", is_vehicle, "only a vehicle has a driver")?;
+        check::idm(&Fields(format!("{}idm.", fields.0)), &idm)
+    }
+
+    fn path(&self, points: &[(f64, f64, f64)]) -> Result<()> {
+        let count =
+            format_args!("list from 1 to {MAX_POINTS} points, each (seconds, along, across)");
+        self.fields.require("points", (1..=MAX_POINTS).contains(&points.len()), count)?;
+        let mut before = (0.0, 0.0, 0.0);
+        for (index, &(time, along, across)) in points.iter().enumerate() {
+            let field = format!("points.{index}");
+            self.seconds(&field, time)?;
+            let later = "each point must be at least 0.01 s after the last, and the first after 0";
+            self.fields.require(&field, time - before.0 > 0.0099, later)?;
+            self.fields.require(
+                &field,
+                along >= before.1,
+                "a path cannot go back along the road",
+            )?;
+            self.fields.within(&field, across, -MAX_OFFSET, MAX_OFFSET)?;
+            let speed = (along - before.1).hypot(across - before.2) / (time - before.0);
+            let fast = format_args!("getting here takes more than the limit of {MAX_SPEED} m/s");
+            self.fields.require(&field, speed <= MAX_SPEED, fast)?;
+            before = (time, along, across);
+        }
+        Ok(())
+    }
+}

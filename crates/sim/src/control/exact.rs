@@ -1,0 +1,137 @@
+//! Puts each actor that is on a course where that has it at the end of the slice.
+
+use crate::plugin::Builder;
+use crate::schedule::Step;
+use crate::world::clock::Clock;
+use crate::world::contacts::Contacts;
+use crate::world::courses::{Course, Courses, Lengthways, Sideways};
+use crate::world::driver::Driver;
+use crate::world::lane::Lane;
+use crate::world::owners::{Across, Along, Owners};
+use crate::world::roster::ByNumber;
+use crate::world::vehicle::{Body, Plant};
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use headway_model::state::Motion;
+use headway_model::transition::settle;
+use headway_scene::actor::Id;
+
+/// However it is moved, a vehicle is drawn at no more than this to the road, rad.
+const MOST_HEADING: f64 = 0.6;
+
+pub fn plugin(app: &mut Builder) {
+    app.keep(|_| Courses::default());
+    if app.plan.events.iter().any(|event| event.action.is_exact()) {
+        app.add(Step::FollowCourses, (follow_along, follow_across).chain());
+    }
+}
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+struct Actor {
+    body: &'static Body,
+    plant: &'static Plant,
+    driver: Option<&'static Driver>,
+    owners: &'static mut Owners,
+    lane: &'static mut Lane,
+}
+
+/// Where the actor with this id will be at the end of the slice, if it is on the road.
+fn foreseen(actors: &ByNumber<Actor>, id: Id, clock: &Clock) -> Option<Motion> {
+    let actor = Some(actors.get(id.number())).filter(|actor| actor.body.is(id))?;
+    if let Along::Exact(end) = actor.owners.along {
+        return Some(end);
+    }
+    let Motion { position, speed, accel } = actor.plant.motion;
+    let span = clock.end() - actor.driver.map_or(clock.time, |driver| driver.moved_to);
+    let moving = if accel < 0.0 { span.min(-speed / accel) } else { span };
+    let position = position + moving * (speed + 0.5 * accel * moving);
+    Some(Motion { position, speed: speed + accel * moving, accel })
+}
+
+/// `None` if it keeps its distance from an actor that has left the road.
+fn end_of(course: &Course<Lengthways>, actors: &ByNumber<Actor>, clock: &Clock) -> Option<Motion> {
+    let time = clock.end() - course.since;
+    let (base, motion) = match &course.way {
+        Lengthways::Speed(speed) => {
+            let [position, speed, accel] = speed.at(time);
+            (Motion::steady(course.from, 0.0), Motion { position, speed, accel })
+        }
+        Lengthways::Path(path) => (Motion::steady(course.from, 0.0), path.at(time)),
+        Lengthways::Beside { other, start, to, span } => {
+            (foreseen(actors, *other, clock)?, settle(*start, *to, *span, time))
+        }
+    };
+    Some(Motion {
+        position: base.position + motion.position,
+        speed: base.speed + motion.speed,
+        accel: base.accel + motion.accel,
+    })
+}
+
+/// How many actors it keeps its distance from, one through another.
+fn depth(courses: &Courses, number: usize) -> usize {
+    let other = |number: &usize| match courses.along.get(number)?.way {
+        Lengthways::Beside { other, .. } => Some(other.number()),
+        _ => None,
+    };
+    std::iter::successors(Some(number), other).take(courses.along.len() + 1).count()
+}
+
+fn follow_along(
+    clock: Res<Clock>,
+    mut courses: ResMut<Courses>,
+    mut contacts: ResMut<Contacts>,
+    mut actors: ByNumber<Actor>,
+) {
+    // A pedal only interrupts a course.
+    courses.along.retain(|number, _| {
+        let actor = actors.get(*number);
+        matches!(actor.owners.along, Along::Exact(_) | Along::Pedal { .. })
+    });
+    let mut numbers: Vec<usize> = courses.along.keys().copied().collect();
+    numbers.sort_by_cached_key(|number| depth(&courses, *number));
+    for number in numbers {
+        let actor = actors.get(number);
+        let (start, hardest_brake) = (actor.plant.motion, actor.body.hardest_brake);
+        if actor.owners.pedal(clock.time).is_some() {
+            continue;
+        }
+        let goes_on = actor.owners.is_placed();
+        let end = end_of(&courses.along[&number], &actors, &clock).filter(|_| goes_on);
+        let mut end = end.unwrap_or_else(|| {
+            courses.along.insert(number, Course::steady(clock.time, start));
+            Motion::steady(start.position + start.speed * clock.span, start.speed)
+        });
+        if end.position < start.position || end.speed < 0.0 {
+            end = Motion::steady(start.position.max(end.position), 0.0);
+        }
+        if start.speed - end.speed > (hardest_brake + 1e-6) * clock.span {
+            contacts.jolted.push((number, clock.end()));
+        }
+        actors.get_mut(number).owners.along = Along::Exact(end);
+    }
+}
+
+fn follow_across(clock: Res<Clock>, mut courses: ResMut<Courses>, mut actors: ByNumber<Actor>) {
+    courses.across.retain(|number, course| {
+        let mut actor = actors.get_mut(*number);
+        if actor.owners.across != Across::Exact {
+            return false;
+        }
+        let time = clock.end() - course.since;
+        let (moved, rate) = match &course.way {
+            Sideways::Shift(shift) => (shift.at(time)[1], shift.at(time)[2]),
+            Sideways::Path(path) => (path.at(time).position, path.at(time).speed),
+        };
+        let speed = actor.owners.settle(actor.plant.motion).speed;
+        actor.lane.lateral = course.from + moved;
+        let heading = libm::atan2(rate, speed);
+        if actor.body.look.is_vehicle() {
+            actor.lane.heading = heading.clamp(-MOST_HEADING, MOST_HEADING);
+        } else if rate != 0.0 || speed != 0.0 {
+            actor.lane.heading = heading;
+        }
+        true
+    });
+}

@@ -1,0 +1,255 @@
+//! The measures of each actor's time on the road, which are the rows of `trips.csv`. They are taken
+//! ten times a second, so that they cost little even for a thousand drivers.
+
+use super::exposure::STILL;
+use super::measures::Measures;
+use crate::plugin::Builder;
+use crate::schedule::Step;
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::driver::{Background, Driver};
+use crate::world::journey::Journey;
+use crate::world::lane::Lane;
+use crate::world::looks::Looks;
+use crate::world::occupancy::Occupancy;
+use crate::world::owners::{Along, Owners};
+use crate::world::platoons::Platoons;
+use crate::world::roster::Roster;
+use crate::world::vehicle::{Body, Following, Mass, Plant, Role};
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use headway_model::state::Motion;
+use headway_model::time::{GLANCE, rounded_time};
+use headway_scene::actor::Tag;
+use headway_scene::plan::Plan;
+use headway_scene::preset::Preset;
+
+/// An actor slower than this stands, m/s.
+const STANDING: f64 = 0.1;
+/// One kWh for each 100 km, in J/m.
+pub const KWH_PER_100_KM: f64 = 36.0;
+
+pub fn plugin(app: &mut Builder) {
+    app.keep(|_| Trips::default());
+    app.add(Step::MeasureTraffic, measure.run_if(is_due));
+    app.at_end(|world| world.run_system_cached(measure).expect("the world is complete"));
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trip {
+    pub id: u64,
+    pub number: usize,
+    pub tag: Tag,
+    pub role: Role,
+    pub look: Preset,
+    pub entered: f64,
+    /// `None` if it is still on the road.
+    pub left: Option<f64>,
+    /// Along the road, m.
+    pub distance: f64,
+    /// The seconds that it has lost by going slower than it wanted to.
+    pub time_loss: f64,
+    pub longest_stand: f64,
+    pub lane_changes: u32,
+    pub min_ttc: Option<f64>,
+    /// kWh/100 km; `None` without a mass, or if it has not moved.
+    pub energy: Option<f64>,
+}
+
+/// On every actor.
+#[derive(Component, Clone)]
+pub struct TripMeter {
+    entered: f64,
+    start: f64,
+    /// The time, the speed and the lane at which it was last measured.
+    at: f64,
+    speed: f64,
+    lane: i32,
+    lane_changes: u32,
+    time_loss: f64,
+    stand: f64,
+    longest_stand: f64,
+    /// These two only of traffic. Any other vehicle has finer measures of its own.
+    min_ttc: f64,
+    work: f64,
+}
+
+impl TripMeter {
+    pub fn new(time: f64, motion: Motion, lane: i32) -> Self {
+        Self {
+            entered: time,
+            start: motion.position,
+            at: time,
+            speed: motion.speed,
+            lane,
+            lane_changes: 0,
+            time_loss: 0.0,
+            stand: 0.0,
+            longest_stand: 0.0,
+            min_ttc: f64::INFINITY,
+            work: 0.0,
+        }
+    }
+
+    pub fn in_lane(self, lane: i32) -> Self {
+        Self { lane, ..self }
+    }
+}
+
+#[derive(Resource, Clone, Default)]
+pub struct Trips {
+    /// The trips that ended in the tick with this number.
+    ended: (u64, Vec<Trip>),
+    measured_at: f64,
+}
+
+fn is_due(plan: Res<Setup>, clock: Res<Clock>, trips: Res<Trips>) -> bool {
+    let beat = |time: f64| (time / GLANCE + 1e-5) as u64;
+    beat(clock.end()) > beat(trips.measured_at) && (clock.moves_all || !plan.on_road())
+}
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+struct Measured {
+    body: &'static Body,
+    plant: &'static Plant,
+    lane: &'static Lane,
+    following: &'static Following,
+    owners: &'static Owners,
+    driver: Option<&'static Driver>,
+    journey: Option<&'static Journey>,
+    is_background: Has<Background>,
+    meter: &'static mut TripMeter,
+}
+
+impl MeasuredItem<'_, '_> {
+    /// The speed at which it would go on an empty road. What a script moves has no wish.
+    fn wanted_speed(&self, plan: &Plan, platoons: &Platoons) -> f64 {
+        let wish = match (self.driver, self.journey) {
+            _ if self.owners.is_placed() || !self.body.look.is_vehicle() => 0.0,
+            (Some(driver), _) if driver.hurries || self.owners.along == Along::Nobody => 0.0,
+            (Some(driver), _) => {
+                driver.cruise.unwrap_or(driver.idm.desired_speed).min(driver.top_speed)
+            }
+            (None, Some(journey)) => journey.set_speed,
+            (None, None) => {
+                platoons.of(self.body.number).map_or(0.0, |platoon| platoon.wanted_speed)
+            }
+        };
+        let position = self.plant.motion.position;
+        if plan.road.limits.is_empty() {
+            wish
+        } else {
+            wish.min(plan.road.allowed_speed(position, 1.0))
+        }
+    }
+
+    /// The gap to the vehicle that it would hit, and the speed at which it closes.
+    fn closing(&self, occupancy: &Occupancy) -> Option<(f64, f64)> {
+        let following = self.following;
+        let ahead = occupancy.get(following.ahead.filter(|_| !following.yields)?);
+        if !self.is_background {
+            return following.in_line.then_some((following.gap, following.closing_speed));
+        }
+        // Nothing keeps a background vehicle's gap up to date, so this goes by the last survey.
+        let own = occupancy.get(self.body.number);
+        let gap = ahead.position() + following.laps - own.position() - own.length();
+        own.is_in_line_with(ahead).then_some((gap, own.speed - ahead.speed))
+    }
+}
+
+fn measure(
+    plan: Res<Setup>,
+    clock: Res<Clock>,
+    platoons: Res<Platoons>,
+    occupancy: Res<Occupancy>,
+    mut trips: ResMut<Trips>,
+    mut actors: Query<Measured>,
+) {
+    let time = clock.end();
+    trips.measured_at = time;
+    actors.iter_mut().for_each(|mut actor| {
+        let (span, speed) = (time - actor.meter.at, actor.plant.motion.speed);
+        if !actor.body.present || span <= 0.0 {
+            return;
+        }
+        let wanted = actor.wanted_speed(&plan, &platoons);
+        let is_traffic = actor.body.role == Role::Traffic;
+        let closing = if is_traffic { actor.closing(&occupancy) } else { None };
+        let meter = actor.meter.bypass_change_detection();
+        let mean = 0.5 * (meter.speed + speed);
+        if mean < wanted - STILL {
+            meter.time_loss += span * (1.0 - mean.max(0.0) / wanted);
+        }
+        meter.stand =
+            if speed.abs().max(meter.speed.abs()) < STANDING { meter.stand + span } else { 0.0 };
+        meter.longest_stand = meter.longest_stand.max(meter.stand);
+        if let Some((gap, closing)) = closing
+            && closing > STILL
+            && gap < meter.min_ttc * closing
+        {
+            meter.min_ttc = gap.max(0.0) / closing;
+        }
+        if let Some(driver) = actor.driver.filter(|_| is_traffic)
+            && let Some(load) = &driver.load
+        {
+            let gained = 0.5 * (speed * speed - meter.speed * meter.speed);
+            meter.work += load.mass * (gained + driver.drag * mean * span).max(0.0);
+        }
+        let lane = actor.lane.nearest();
+        meter.lane_changes += lane.abs_diff(meter.lane) * u32::from(actor.body.look.is_vehicle());
+        (meter.at, meter.speed, meter.lane) = (time, speed, lane);
+    });
+}
+
+fn trip_of(actor: EntityRef, left: Option<f64>) -> Trip {
+    let (body, plant, looks, meter) = actor.components::<(&Body, &Plant, &Looks, &TripMeter)>();
+    let distance = plant.motion.position - meter.start;
+    let min_ttc = actor.get::<Measures>().map_or(meter.min_ttc, |own| own.exposure.min_ttc);
+    let has_load = actor.get::<Driver>().is_some_and(|driver| driver.load.is_some());
+    let work = actor.get::<Mass>().map(|mass| (mass.work, mass.distance));
+    let work = work.or(has_load.then_some((meter.work, distance)));
+    Trip {
+        id: body.id().0,
+        number: body.number,
+        tag: looks.tag,
+        role: body.role,
+        look: body.look,
+        entered: rounded_time(meter.entered),
+        left: left.map(rounded_time),
+        distance,
+        time_loss: meter.time_loss,
+        longest_stand: rounded_time(meter.longest_stand),
+        lane_changes: meter.lane_changes,
+        min_ttc: Some(min_ttc).filter(|ttc| ttc.is_finite()),
+        energy: work.filter(|work| work.1 > 1.0).map(|(work, way)| work / way / KWH_PER_100_KM),
+    }
+}
+
+/// Ends the trip of an actor that has just left the road.
+pub fn close(world: &mut World, actor: Entity) {
+    let &Clock { tick, time, span, .. } = world.resource::<Clock>();
+    // Traffic that is taken off before the start was never on the road.
+    if span == 0.0 {
+        return;
+    }
+    let trip = trip_of(world.entity(actor), Some(time));
+    let ended = &mut world.resource_mut::<Trips>().into_inner().ended;
+    if std::mem::replace(&mut ended.0, tick) != tick {
+        ended.1.clear();
+    }
+    ended.1.push(trip);
+}
+
+/// Those that ended in the latest tick.
+pub fn ended(world: &World) -> &[Trip] {
+    let (tick, trips) = &world.resource::<Trips>().ended;
+    if tick + 1 == world.resource::<Clock>().tick { trips } else { &[] }
+}
+
+/// Those of the actors on the road, so far.
+pub fn open(world: &World) -> Vec<Trip> {
+    let actors = world.resource::<Roster>().0.iter().map(|entity| world.entity(*entity));
+    let present = actors.filter(|actor| actor.components::<&Body>().present);
+    present.map(|actor| trip_of(actor, None)).collect()
+}

@@ -1,0 +1,180 @@
+//! Whether the condition that an event waits for holds.
+//!
+//! A condition about an actor that is not on the road is neither true nor false. So it fires
+//! nothing, under `Not` either, and its actor's coming is no edge.
+
+use super::life::Life;
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::contacts::Contacts;
+use crate::world::driver::Background;
+use crate::world::lane::Lane;
+use crate::world::looks::Cast;
+use crate::world::roster::{self, Roster};
+use crate::world::vehicle::{Body, Following, Plant};
+use bevy_ecs::prelude::*;
+use headway_model::state::Motion;
+use headway_model::time::INSTANT;
+use headway_scene::actor::Who;
+use headway_scene::condition::Condition;
+
+/// Judges one event's condition, at one tick.
+pub struct Judge<'a> {
+    world: &'a World,
+    lives: &'a [Life],
+    own: &'a Life,
+    /// For [`Life::edges`].
+    pub edges: Vec<Option<bool>>,
+}
+
+/// The clear distance between two actors, the speed of the one behind, and how fast they close.
+struct Apart {
+    gap: f64,
+    speed: f64,
+    closing: f64,
+}
+
+fn motion(actor: EntityRef) -> Motion {
+    actor.components::<&Plant>().motion
+}
+
+fn time_to_cover(gap: f64, speed: f64) -> f64 {
+    if speed > 0.0 { gap / speed } else { f64::INFINITY }
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(world: &'a World, lives: &'a [Life], own: &'a Life) -> Self {
+        Self { world, lives, own, edges: Vec::new() }
+    }
+
+    fn actor(&self, who: Who) -> Option<EntityRef<'a>> {
+        roster::find(self.world, who)
+    }
+
+    pub fn position(&self, who: Who) -> Option<f64> {
+        self.actor(who).map(|actor| motion(actor).position)
+    }
+
+    /// On a ring, a difference of positions the shorter way round.
+    fn nearest(&self, apart: f64) -> f64 {
+        let ring = self.world.resource::<Setup>().road.ring();
+        ring.map_or(apart, |length| apart - (apart / length).round() * length)
+    }
+
+    fn apart(&self, vehicle: Who, to: Option<Who>) -> Option<Apart> {
+        let own = self.actor(vehicle)?;
+        let (following, speed) = (own.components::<&Following>(), motion(own).speed);
+        let other = match (to, following.ahead) {
+            (Some(to), _) => self.actor(to)?,
+            // With nothing ahead, a gap is as long as any.
+            (None, None) => return Some(Apart { gap: f64::INFINITY, speed, closing: 0.0 }),
+            // Nothing keeps a background vehicle's gap up to date.
+            (None, Some(ahead)) if own.contains::<Background>() => {
+                self.world.entity(self.world.resource::<Roster>().0[ahead])
+            }
+            (None, Some(_)) => {
+                return Some(Apart { gap: following.gap, speed, closing: following.closing_speed });
+            }
+        };
+        let lead = self.nearest(motion(other).position - motion(own).position);
+        let [back, front] = if lead >= 0.0 { [own, other] } else { [other, own] };
+        let gap = (lead.abs() - back.components::<&Body>().length).max(0.0);
+        let speed = motion(back).speed;
+        Some(Apart { gap, speed, closing: speed - motion(front).speed })
+    }
+
+    /// A measure of one actor, less the same of another if that is given.
+    fn relative(&self, own: Who, other: Option<Who>, measure: fn(EntityRef) -> f64) -> Option<f64> {
+        let base = other.map_or(Some(0.0), |other| self.actor(other).map(measure))?;
+        Some(measure(self.actor(own)?) - base)
+    }
+
+    /// An event's first firing waits for the first of `times`, its second for the second, and so
+    /// on.
+    fn has_passed(&self, times: &[f64], delay: f64) -> bool {
+        let now = self.world.resource::<Clock>().time;
+        times.get(self.own.fired.len()).is_some_and(|time| now + INSTANT >= time + delay)
+    }
+
+    fn have_touched(&self, parties: [Option<Who>; 2]) -> bool {
+        let cast = self.world.resource::<Cast>();
+        let mut pairs = self.world.resource::<Contacts>().have_touched.iter();
+        pairs.any(|pair| {
+            parties
+                .iter()
+                .flatten()
+                .all(|who| cast.id_of(*who).is_some_and(|id| pair.contains(&id)))
+        })
+    }
+
+    /// Whether `part` has gone over to `value` since the last tick.
+    fn turns(&mut self, part: &Condition, value: bool) -> bool {
+        let now = self.holds(part);
+        let before = self.own.edges.get(self.edges.len()).copied().flatten();
+        self.edges.push(now);
+        [before, now] == [Some(!value), Some(value)]
+    }
+
+    /// `decisive` if any part is. Every part is judged, so that each sees its edges.
+    fn combined(&mut self, parts: &[Condition], decisive: bool) -> Option<bool> {
+        let mut outcome = Some(!decisive);
+        for part in parts {
+            let holds = self.holds(part);
+            if outcome != Some(decisive) && holds != Some(!decisive) {
+                outcome = holds;
+            }
+        }
+        outcome
+    }
+
+    pub fn holds(&mut self, condition: &Condition) -> Option<bool> {
+        let (value, below, above) = match *condition {
+            Condition::Gap { vehicle, to, below, above } => {
+                (self.apart(vehicle, to)?.gap, below, above)
+            }
+            Condition::TimeGap { vehicle, to, below, above } => {
+                let apart = self.apart(vehicle, to)?;
+                (time_to_cover(apart.gap, apart.speed), below, above)
+            }
+            Condition::TimeToCollision { vehicle, to, below, above } => {
+                let apart = self.apart(vehicle, to)?;
+                (time_to_cover(apart.gap, apart.closing), below, above)
+            }
+            Condition::Speed { vehicle, relative_to, below, above } => {
+                (self.relative(vehicle, relative_to, |actor| motion(actor).speed)?, below, above)
+            }
+            Condition::Position { vehicle, relative_to, below, above } => {
+                let value = self.relative(vehicle, relative_to, |actor| motion(actor).position)?;
+                (if relative_to.is_some() { self.nearest(value) } else { value }, below, above)
+            }
+            Condition::Lateral { vehicle, relative_to, below, above } => {
+                let lateral = |actor: EntityRef| actor.components::<&Lane>().lateral;
+                (self.relative(vehicle, relative_to, lateral)?, below, above)
+            }
+            Condition::Time { below, above } => (
+                headway_model::time::rounded_time(self.world.resource::<Clock>().time),
+                below,
+                above,
+            ),
+            Condition::Lane { vehicle, is } => {
+                return Some(self.actor(vehicle)?.components::<&Lane>().nearest() == is);
+            }
+            Condition::Present { vehicle } => return Some(self.actor(vehicle).is_some()),
+            Condition::Collision { vehicle, with } => {
+                return Some(self.have_touched([vehicle, with]));
+            }
+            Condition::After { event, delay } => {
+                return Some(self.has_passed(&self.lives[event].fired, delay));
+            }
+            Condition::Finished { event, delay } => {
+                return Some(self.has_passed(&self.lives[event].finished, delay));
+            }
+            Condition::All(ref parts) => return self.combined(parts, false),
+            Condition::Any(ref parts) => return self.combined(parts, true),
+            Condition::Not(ref part) => return self.holds(part).map(|holds| !holds),
+            Condition::Rises(ref part) => return Some(self.turns(part, true)),
+            Condition::Falls(ref part) => return Some(self.turns(part, false)),
+        };
+        Some(below.is_none_or(|below| value < below) && above.is_none_or(|above| value > above))
+    }
+}

@@ -1,0 +1,201 @@
+//! Puts an actor on an exact course, and lasts until it has got there.
+
+use crate::decide::marshal::Marshal;
+use crate::event::EventKind;
+use crate::script::act::{Cue, Progress, Takes, Task};
+use crate::world::courses::{Course, Lengthways, Sideways};
+use crate::world::owners::{Across, Along};
+use headway_model::state::Motion;
+use headway_model::time::INSTANT;
+use headway_model::transition::{Shape, Transition, Waypoints};
+use headway_road::LANE_WIDTH;
+use headway_scene::actor::Who;
+use headway_scene::check::MAX_SPEED;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Goal {
+    Speed { speed: f64, over: Option<f64>, rate: Option<f64>, shape: Shape },
+    Lane { to: i32, over: f64, shape: Shape },
+    Offset { offset: f64, over: f64, shape: Shape },
+    Distance { ahead: f64, over: f64 },
+    Path { points: Arc<[(f64, f64, f64)]>, smooth: bool },
+}
+
+#[derive(Clone)]
+pub struct Exact {
+    goal: Goal,
+    relative_to: Option<Who>,
+    /// When it will have got there.
+    until: Option<f64>,
+}
+
+/// A way to a goal, the seconds that it takes, and how it is logged.
+struct Plotted {
+    along: Option<Lengthways>,
+    across: Option<Sideways>,
+    span: f64,
+    entry: (EventKind, String),
+}
+
+/// What a course is plotted from.
+#[derive(Clone, Copy)]
+struct Pose {
+    motion: Motion,
+    length: f64,
+    lateral: f64,
+    lane: i32,
+}
+
+fn pose(marshal: &Marshal, number: usize) -> Pose {
+    let car = marshal.road.vehicles.get(number);
+    let (lateral, lane) = (car.lane.lateral, car.lane.nearest());
+    Pose { motion: car.plant.motion, length: car.body.length, lateral, lane }
+}
+
+/// The rear bumper of one that is `length` long, from that of another, at a gap of `ahead` in front
+/// of it or, if that is negative, behind it.
+pub fn lead_for(ahead: f64, length: f64, other_length: f64) -> f64 {
+    if ahead >= 0.0 { other_length + ahead } else { ahead - length }
+}
+
+fn shift(own: Pose, to: f64, span: f64, shape: Shape, entry: (EventKind, String)) -> Plotted {
+    let way = Transition { from: 0.0, to: to - own.lateral, span, shape };
+    Plotted { along: None, across: Some(Sideways::Shift(way)), span, entry }
+}
+
+fn path(own: Pose, points: &[(f64, f64, f64)], smooth: bool) -> Plotted {
+    let along = Waypoints::straight(points.iter().map(|point| (point.0, point.1)), false);
+    let across = Waypoints::straight(points.iter().map(|point| (point.0, point.2)), true);
+    let [along, across] = match smooth {
+        true => [along.smoothed(own.motion.speed), across.smoothed(0.0)],
+        false => [along, across],
+    };
+    let span = points.last().map_or(0.0, |last| last.0);
+    Plotted {
+        along: Some(Lengthways::Path(Arc::new(along))),
+        across: Some(Sideways::Path(Arc::new(across))),
+        span,
+        entry: (EventKind::FollowPath, format!("for {span} s")),
+    }
+}
+
+fn rounded(value: f64) -> f64 {
+    (1000.0 * value).round() / 1000.0
+}
+
+impl Exact {
+    pub fn new(goal: Goal, relative_to: Option<Who>) -> Self {
+        Self { goal, relative_to, until: None }
+    }
+
+    /// `other` is the number of the actor that the goal is relative to.
+    fn plot(&self, own: Pose, other: Option<usize>, marshal: &Marshal) -> Plotted {
+        let theirs = other.map(|other| pose(marshal, other));
+        match self.goal {
+            Goal::Speed { speed, over, rate, shape } => {
+                let from = own.motion.speed;
+                let to =
+                    (speed + theirs.map_or(0.0, |other| other.motion.speed)).clamp(0.0, MAX_SPEED);
+                let span = over
+                    .or(rate.map(|rate| shape.peak() * (to - from).abs() / rate))
+                    .unwrap_or(0.0);
+                let detail = format!("{} m/s in {} s", rounded(to), rounded(span));
+                let along = Some(Lengthways::Speed(Transition { from, to, span, shape }));
+                Plotted { along, across: None, span, entry: (EventKind::ReachSpeed, detail) }
+            }
+            Goal::Lane { to, over, shape } => {
+                let lane = to + theirs.map_or(0, |other| other.lane);
+                let entry = (EventKind::ReachLane, format!("lane {lane} in {over} s"));
+                shift(own, f64::from(lane) * LANE_WIDTH, over, shape, entry)
+            }
+            Goal::Offset { offset, over, shape } => {
+                let entry = (EventKind::HoldOffset, format!("{offset} m in {over} s"));
+                shift(own, f64::from(own.lane) * LANE_WIDTH + offset, over, shape, entry)
+            }
+            Goal::Distance { ahead, over } => {
+                let (other, theirs) = other.zip(theirs).expect("a distance is from another actor");
+                let start = Motion {
+                    position: own.motion.position - theirs.motion.position,
+                    speed: own.motion.speed - theirs.motion.speed,
+                    accel: own.motion.accel - theirs.motion.accel,
+                };
+                let ring = marshal.road.plan.road.ring();
+                let laps = ring.map_or(0.0, |length| (start.position / length).round() * length);
+                let to = laps + lead_for(ahead, own.length, theirs.length);
+                let way = Lengthways::Beside { other: marshal.id_of(other), start, to, span: over };
+                let detail = format!("{ahead} m ahead of vehicle {other} in {over} s");
+                Plotted {
+                    along: Some(way),
+                    across: None,
+                    span: over,
+                    entry: (EventKind::HoldDistance, detail),
+                }
+            }
+            Goal::Path { ref points, smooth } => path(own, points, smooth),
+        }
+    }
+
+    fn set_out(&self, cue: &mut Cue, marshal: &mut Marshal) -> f64 {
+        let (number, since) = (cue.actor, marshal.road.clock.time);
+        let own = pose(marshal, number);
+        let other = self.relative_to.and_then(|who| marshal.find(who));
+        let Plotted { along, across, span, entry } = self.plot(own, other, marshal);
+        if let Some(way) = along {
+            marshal.courses.along.insert(number, Course { since, from: own.motion.position, way });
+            marshal.road.vehicles.get_mut(number).owners.along = Along::Exact(own.motion);
+        }
+        if let Some(way) = across {
+            marshal.courses.across.insert(number, Course { since, from: own.lateral, way });
+        }
+        cue.log(marshal, number, entry.0, entry.1);
+        since + span
+    }
+}
+
+impl Task for Exact {
+    fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
+        let until = self.until.unwrap_or_else(|| self.set_out(cue, marshal));
+        self.until = Some(until);
+        let (takes, owners) = (self.takes(), marshal.road.vehicles.get(cue.actor).owners);
+        let has_lost = (takes.along && !owners.is_placed())
+            || takes.across.is_some_and(|owner| owner != owners.across);
+        // Even a step takes the tick in which it is made.
+        let time = marshal.road.clock.time;
+        if has_lost || (time + INSTANT >= until && time > cue.since) {
+            // At the middle of a lane, there is nothing left to hold.
+            let is_centred =
+                matches!(self.goal, Goal::Lane { .. } | Goal::Offset { offset: 0.0, .. });
+            if is_centred && !has_lost {
+                marshal.give_across(cue.actor, Across::Own);
+            }
+            return Progress::Done;
+        }
+        Progress::Lasts
+    }
+
+    fn takes(&self) -> Takes {
+        match self.goal {
+            Goal::Speed { .. } | Goal::Distance { .. } => Takes::ALONG,
+            Goal::Lane { .. } | Goal::Offset { .. } => Takes::across(Across::Exact),
+            Goal::Path { .. } => Takes { along: true, across: Some(Across::Exact) },
+        }
+    }
+
+    fn objection(&self, actor: usize, marshal: &Marshal) -> Option<&'static str> {
+        let other = self.relative_to.map(|who| marshal.find(who));
+        let no_lane = match (&self.goal, other.flatten()) {
+            (Goal::Lane { to, .. }, Some(other)) => {
+                let [lowest, highest] = marshal.road.plan.road.lane_bounds();
+                !(lowest..=highest).contains(&(to + pose(marshal, other).lane))
+            }
+            _ => false,
+        };
+        match other {
+            Some(None) => Some("the actor that it is relative to is not on the road"),
+            Some(Some(other)) if other == actor => Some("it cannot be relative to itself"),
+            _ if no_lane => Some("there is no such lane"),
+            _ => marshal.out_of_reach(actor),
+        }
+    }
+}

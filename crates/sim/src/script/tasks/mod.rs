@@ -1,0 +1,13 @@
+//! The parts that actions are made of.
+
+pub mod approach;
+pub mod basic;
+pub mod exact;
+pub mod joining;
+pub mod lanes;
+pub mod obstacle;
+pub mod pedals;
+pub mod presence;
+pub mod settings;
+pub mod stranger;
+pub mod take_over;

@@ -1,0 +1,137 @@
+//! Automation asks for a driver, fails, or takes its vehicle back.
+
+use crate::decide::marshal::Marshal;
+use crate::event::EventKind;
+use crate::script::act::{Cue, Phase, Progress, Task};
+use crate::world::driver::Driver;
+use crate::world::owners::{Across, Along, Mode, Request};
+use headway_model::control::Idm;
+use headway_model::control::reaction::Reaction;
+use headway_model::time::{GLANCE, INSTANT};
+
+fn is_automated(number: usize, marshal: &Marshal) -> bool {
+    let car = marshal.road.vehicles.get(number);
+    car.driver.is_none() && car.owners.mode() == Mode::Automated && !car.owners.is_placed()
+}
+
+/// A study's analysis looks for these words.
+fn skip(cue: &Cue, marshal: &mut Marshal, detail: &str) -> Progress {
+    marshal.log(cue.actor, EventKind::EventSkipped, detail.into());
+    Progress::Dropped
+}
+
+pub fn request(cue: &mut Cue, marshal: &mut Marshal, budget: f64) -> Progress {
+    if !is_automated(cue.actor, marshal) {
+        return skip(cue, marshal, "a take-over request while automation is not driving");
+    }
+    let deadline = marshal.road.clock.time + budget;
+    marshal.road.vehicles.get_mut(cue.actor).owners.request = Request::Until(deadline);
+    if marshal.road.plan.seat == Some(cue.actor) {
+        marshal.cockpit.rest_wheel();
+    }
+    cue.log(marshal, cue.actor, EventKind::TakeoverRequest, format!("budget {budget} s"));
+    Progress::Done
+}
+
+pub fn fail(cue: &mut Cue, marshal: &mut Marshal) -> Progress {
+    if !is_automated(cue.actor, marshal) {
+        return skip(cue, marshal, "a failure while automation is not driving");
+    }
+    marshal.road.vehicles.get_mut(cue.actor).owners.along = Along::Nobody;
+    let detail = "it keeps its speed, whatever is ahead".into();
+    cue.log(marshal, cue.actor, EventKind::AutomationFailure, detail);
+    Progress::Done
+}
+
+pub fn hand_back(cue: &mut Cue, marshal: &mut Marshal) -> Progress {
+    if !marshal.road.vehicles.get(cue.actor).owners.is_manual() {
+        return skip(cue, marshal, "no one has taken over, so there is nothing to hand back");
+    }
+    marshal.resume(cue.actor);
+    let mut owners = marshal.road.vehicles.get_mut(cue.actor).owners;
+    if owners.across == Across::Person {
+        owners.across = Across::Own;
+        marshal.cockpit.let_go(marshal.road.clock.time);
+    }
+    cue.log(marshal, cue.actor, EventKind::HandBack, "automation drives again".into());
+    Progress::Done
+}
+
+/// Lasts until someone has taken over, or the minimum-risk stop has begun with no one to come.
+#[derive(Clone)]
+pub struct AwaitAnswer {
+    /// The seconds after which a model driver takes over.
+    pub answer: Option<f64>,
+}
+
+impl Task for AwaitAnswer {
+    fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
+        let has_come = |time: f64| marshal.road.clock.time + INSTANT >= time;
+        let (request, placed) = {
+            let owners = marshal.road.vehicles.get(cue.actor).owners;
+            (owners.request, owners.is_placed())
+        };
+        let answers = !placed && self.answer.is_some_and(|answer| has_come(cue.since + answer));
+        let lapses = !placed && matches!(request, Request::Until(deadline) if has_come(deadline));
+        let mut car = marshal.road.vehicles.get_mut(cue.actor);
+        if request == Request::None {
+            return Progress::Done;
+        } else if answers {
+            car.owners.along = Along::StandIn(car.plant.motion.accel);
+            car.owners.request = Request::None;
+            marshal.log(cue.actor, EventKind::ManualControl, "by a model driver".into());
+            return Progress::Done;
+        } else if lapses {
+            car.owners.along = Along::Own;
+            car.owners.request = Request::Lapsed;
+            marshal.log(cue.actor, EventKind::MinimumRiskStop, "no one took over".into());
+        }
+        if lapses && self.answer.is_none() { Progress::Done } else { Progress::Lasts }
+    }
+
+    fn phase(&self) -> Phase {
+        Phase::Answer
+    }
+}
+
+/// The model driver who has taken over, for as long as they drive.
+#[derive(Clone, Default)]
+pub struct StandIn {
+    /// The share of their usual time gap that they are content with for now.
+    contentment: Option<f64>,
+    reaction: Reaction,
+}
+
+impl Task for StandIn {
+    fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
+        let road = &mut marshal.road;
+        let (car, idm) = (road.vehicles.get(cue.actor), road.plan.idm);
+        if !matches!(car.owners.along, Along::StandIn(_)) {
+            return Progress::Done;
+        } else if !road.clock.glances {
+            return Progress::Lasts;
+        }
+        let own = road.footprint(cue.actor);
+        let (least, time) = Driver::RELAXATION;
+        let found = car
+            .following
+            .ahead
+            .map_or(1.0, |_| car.following.gap / (idm.time_gap * own.speed).max(1.0));
+        let share = self.contentment.get_or_insert(found.clamp(least, 1.0));
+        *share += (1.0 - *share) * GLANCE / time;
+        let idm = Idm { time_gap: *share * idm.time_gap, ..idm };
+        let behind = car.following.all().map(|link| {
+            let ahead = road.occupancy.get(link.number);
+            let gap = ahead.position() + link.laps - own.position() - own.length();
+            idm.acceleration(own.speed, gap, ahead.speed)
+        });
+        let wanted = behind.fold(idm.acceleration(own.speed, f64::INFINITY, own.speed), f64::min);
+        let made = self.reaction.delay(road.clock.time, wanted, idm.reaction_time, GLANCE).at(0.0);
+        road.vehicles.get_mut(cue.actor).owners.along = Along::StandIn(made);
+        Progress::Lasts
+    }
+
+    fn phase(&self) -> Phase {
+        Phase::Escort
+    }
+}

@@ -1,0 +1,58 @@
+//! The ways along which exact actions move actors. A course outlasts its action: it is followed
+//! until the actor gets another, or another owner.
+
+use bevy_ecs::prelude::*;
+use headway_model::state::Motion;
+use headway_model::transition::{Transition, Waypoints};
+use headway_scene::actor::Id;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// A `way` that began at the time `since`, at the place `from`.
+#[derive(Clone)]
+pub struct Course<Way> {
+    pub since: f64,
+    pub from: f64,
+    pub way: Way,
+}
+
+#[derive(Clone)]
+pub enum Lengthways {
+    Speed(Transition),
+    Path(Arc<Waypoints>),
+    /// Its position less that of `other` goes from `start` to `to` in `span` seconds.
+    Beside {
+        other: Id,
+        start: Motion,
+        to: f64,
+        span: f64,
+    },
+}
+
+#[derive(Clone)]
+pub enum Sideways {
+    Shift(Transition),
+    Path(Arc<Waypoints>),
+}
+
+impl Course<Lengthways> {
+    /// On at the speed of `motion`, from `time`.
+    pub fn steady(time: f64, motion: Motion) -> Self {
+        let way = Lengthways::Speed(Transition::constant(motion.speed));
+        Self { since: time, from: motion.position, way }
+    }
+}
+
+/// By vehicle number.
+#[derive(Resource, Clone, Default)]
+pub struct Courses {
+    pub along: BTreeMap<usize, Course<Lengthways>>,
+    pub across: BTreeMap<usize, Course<Sideways>>,
+}
+
+impl Courses {
+    pub fn forget(&mut self, number: usize) {
+        self.along.remove(&number);
+        self.across.remove(&number);
+    }
+}

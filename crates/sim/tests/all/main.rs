@@ -1,9 +1,12 @@
 //! Runs, held to references, closed forms and the paper's theorems.
 
+mod actors;
 mod catching_up;
 mod certificate;
+mod conditions;
 mod dead_time;
 mod determinism;
+mod exact;
 mod flows;
 mod guard;
 mod guard_late;

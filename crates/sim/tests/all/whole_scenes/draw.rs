@@ -1,6 +1,7 @@
 //! Draws a whole scene: its road, fleets, traffic and events, and sometimes a person who drives
 //! anyhow.
 
+use super::script::Script;
 use headway_model::manual_control::Controls;
 use headway_scene::Scene;
 use headway_testkit::{Dice, RoadFiles};
@@ -25,6 +26,9 @@ struct Draft {
     duration: f64,
     listed: usize,
     seat: Option<usize>,
+    /// How the scene refers to each actor that it has, or may have, and to the model drivers.
+    actors: Vec<String>,
+    driven: Vec<String>,
 }
 
 impl Draft {
@@ -95,10 +99,16 @@ impl Draft {
 
     fn fleet(&mut self) -> String {
         let count = 1 + self.below(4);
-        self.listed += count;
         let vehicle = |_| {
-            let preset = self.dice.pick(&PRESETS);
-            format!("(preset: {preset}{})", self.maybe(0.08, ", controller: Idm".into()))
+            let (number, preset) = (self.listed, self.dice.pick(&PRESETS));
+            let driver = self.maybe(0.08, "controller: Idm".into());
+            let who = if number % 2 == 0 { number.to_string() } else { format!("\"v{number}\"") };
+            if !driver.is_empty() {
+                self.driven.push(who.clone());
+            }
+            self.actors.push(who);
+            self.listed += 1;
+            format!("(name: \"v{number}\", preset: {preset}, {driver})")
         };
         (0..count).map(vehicle).collect::<Vec<_>>().join(", ")
     }
@@ -116,12 +126,18 @@ impl Draft {
             Layout::File => &[""],
             Layout::Endless | Layout::Ring => &[],
         };
-        for route in routes {
+        for (index, route) in routes.iter().enumerate() {
             let (rate, automated) = (self.number(200.0, 1800.0), self.dice.pick(&[0.0, 0.3, 1.0]));
-            flows += &self.maybe(
-                0.5,
-                format!("({route} rate: {rate}, automated: {automated}, controller: Robust),"),
-            );
+            if self.chance(0.5) {
+                self.actors.extend([1, 3].map(|place| format!("\"f{index}.{place}\"")));
+                flows += &format!(
+                    "(name: \"f{index}\", {route} rate: {rate}, automated: {automated}, \
+                     controller: Robust),"
+                );
+            }
+        }
+        if density > 0.0 {
+            self.actors.extend([14, 17, 20].map(|id| id.to_string()));
         }
         let heavy = self.number(0.0, 0.3);
         format!(
@@ -177,7 +193,22 @@ impl Draft {
         self.maybe(0.3, radio) + &self.maybe(0.25, radar) + &self.maybe(0.15, rate)
     }
 
-    fn text(&mut self, seed: u64) -> String {
+    /// Events of every kind, to follow the `first` that the scene has already.
+    fn script(&mut self, seed: u64, first: usize, count: usize) -> Vec<String> {
+        let mut script = Script {
+            dice: Dice::new(!seed),
+            actors: self.actors.clone(),
+            driven: self.driven.clone(),
+            lanes: self.lanes,
+            may_change_lane: self.lanes > 1 && self.layout != Layout::Ring,
+            duration: self.duration,
+            index: first,
+        };
+        let has_pairs = script.actors.len() > 1;
+        (0..if has_pairs { count } else { 0 }).map(|_| script.event()).collect()
+    }
+
+    fn text(&mut self, seed: u64, scripted: usize) -> String {
         let (road, vehicles) = (self.road(), self.fleet());
         let (lane, start) = (
             self.below(self.lanes),
@@ -197,7 +228,7 @@ impl Draft {
         }
         let event =
             |_| format!("(time: {}, action: {})", self.number(0.0, self.duration), self.action());
-        let events = (0..seed % 7).map(event).collect::<Vec<_>>().join(",\n");
+        let mut events: Vec<String> = (0..seed % 7).map(event).collect();
         self.seat = self.chance(0.2).then(|| self.below(self.listed));
         let seat = self.seat.map_or(String::new(), |seat| format!("seat: {seat},"));
         let (physics, dt) =
@@ -208,6 +239,8 @@ impl Draft {
         let (controller, guard, overtake) =
             (self.dice.pick(&CONTROLLERS), self.chance(0.8), self.chance(0.3));
         let (senses, traffic) = (self.senses(), self.traffic());
+        events.extend(self.script(seed, events.len(), scripted));
+        let events = events.join(",\n");
         format!(
             "(seed: {seed}, duration: {}, dt: {dt}, physics: {physics}, controller: {controller}, \
              guard: {guard}, start: Safe,
@@ -249,16 +282,19 @@ impl Draft {
     }
 }
 
-/// A valid scene, and its text.
-pub fn scene(seed: u64) -> (Scene, String) {
+/// A valid scene, and its text. It has a few polite events on listed vehicles, and `scripted` more
+/// of any kind.
+pub fn scene(seed: u64, scripted: usize) -> (Scene, String) {
     use Layout::{Endless, File, Ramps, Ring};
     let mut dice = Dice::new(seed);
     let folder = tempfile::tempdir().unwrap();
     loop {
         let layout = dice.pick(&[Endless, Endless, Endless, Endless, Ramps, Ramps, Ring, File]);
         let (lanes, duration) = (dice.pick(&[1, 2, 2, 3, 3, 4]), dice.between(30.0, 90.0).round());
-        let mut draft = Draft { dice, layout, lanes, duration, listed: 0, seat: None };
-        let text = draft.text(seed);
+        let (actors, driven) = (Vec::new(), Vec::new());
+        let mut draft =
+            Draft { dice, layout, lanes, duration, listed: 0, seat: None, actors, driven };
+        let text = draft.text(seed, scripted);
         std::fs::write(folder.path().join("a.xodr"), draft.road_file()).unwrap();
         match Scene::parse_in(&text, folder.path(), &RoadFiles) {
             Ok(scene) if draft.seat.is_some() => return (draft.drive(&scene), text),

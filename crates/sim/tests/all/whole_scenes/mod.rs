@@ -1,15 +1,19 @@
 //! Whole scenes, drawn at random, and held at every tick to what traffic can never do.
 
 mod draw;
+mod script;
 
 use headway_testkit::rules::check;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
+/// How many events of any kind a scripted scene gets.
+const SCRIPTED: usize = 10;
+
 /// Returns how often each kind of event was logged.
-fn check_all(seeds: std::ops::Range<u64>) -> BTreeMap<String, usize> {
+fn check_all(seeds: std::ops::Range<u64>, scripted: usize) -> BTreeMap<String, usize> {
     let outcome = |seed: u64| {
-        let (scene, text) = draw::scene(seed);
+        let (scene, text) = draw::scene(seed, scripted);
         check(&scene).map_err(|why| format!("seed {seed}: {why}\n{text}"))
     };
     let outcomes: Vec<_> = seeds.into_par_iter().map(outcome).collect();
@@ -33,7 +37,7 @@ fn check_all(seeds: std::ops::Range<u64>) -> BTreeMap<String, usize> {
 
 #[test]
 fn drawn_scenes_never_do_the_impossible() {
-    let counts = check_all(0..150);
+    let counts = check_all(0..150, 0);
     for event in [
         "cut_in",
         "cut_out",
@@ -49,18 +53,30 @@ fn drawn_scenes_never_do_the_impossible() {
     }
 }
 
+#[test]
+fn any_action_on_any_actor_under_any_condition_keeps_the_rules() {
+    let counts = check_all(0..150, SCRIPTED);
+    let actions = "spawn remove reach_speed reach_lane hold_offset hold_distance follow_path \
+                   release lights accelerate takeover_request automation_failure end";
+    for event in actions.split(' ') {
+        assert!(counts.contains_key(event), "no scene had a {event}");
+    }
+}
+
 /// A person's car that changes lane from the shoulder, and one that is wedged where its lane ends.
 #[test]
 fn rare_scenes_never_do_the_impossible() {
     for seed in [1057, 6367, 8278, 9598] {
-        assert!(!check_all(seed..seed + 1).is_empty());
+        assert!(!check_all(seed..seed + 1, 0).is_empty());
     }
 }
 
 #[test]
-#[ignore = "takes about half an hour of processor time; HEADWAY_SEEDS=FROM..TO picks others"]
+#[ignore = "takes about an hour of processor time; HEADWAY_SEEDS=FROM..TO picks others"]
 fn ten_thousand_drawn_scenes_never_do_the_impossible() {
     let seeds = std::env::var("HEADWAY_SEEDS").unwrap_or("0..10000".into());
     let (from, to) = seeds.split_once("..").unwrap();
-    check_all(from.parse().unwrap()..to.parse().unwrap());
+    for scripted in [SCRIPTED, 0] {
+        check_all(from.parse().unwrap()..to.parse().unwrap(), scripted);
+    }
 }

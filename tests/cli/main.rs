@@ -1,6 +1,7 @@
 //! Tests of the built program, as its users run it. They are one binary, since each takes long to
 //! link.
 
+mod actors;
 mod awkward_files;
 mod designs;
 #[cfg(feature = "gui")]

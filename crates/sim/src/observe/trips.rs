@@ -1,5 +1,5 @@
 //! The measures of each actor's time on the road, which are the rows of `trips.csv`. They are taken
-//! ten times a second, so that they cost little even for a thousand drivers.
+//! five times a second, so that they cost little even for a thousand drivers.
 
 use super::exposure::STILL;
 use super::measures::Measures;
@@ -24,6 +24,8 @@ use headway_scene::actor::Tag;
 use headway_scene::plan::Plan;
 use headway_scene::preset::Preset;
 
+/// The time from one measurement to the next, s.
+const PERIOD: f64 = 2.0 * GLANCE;
 /// An actor slower than this stands, m/s.
 const STANDING: f64 = 0.1;
 /// One kWh for each 100 km, in J/m.
@@ -104,7 +106,7 @@ pub struct Trips {
 }
 
 fn is_due(plan: Res<Setup>, clock: Res<Clock>, trips: Res<Trips>) -> bool {
-    let beat = |time: f64| (time / GLANCE + 1e-5) as u64;
+    let beat = |time: f64| (time / PERIOD + 1e-5) as u64;
     beat(clock.end()) > beat(trips.measured_at) && (clock.moves_all || !plan.on_road())
 }
 
@@ -185,8 +187,8 @@ fn measure(
             if speed.abs().max(meter.speed.abs()) < STANDING { meter.stand + span } else { 0.0 };
         meter.longest_stand = meter.longest_stand.max(meter.stand);
         if let Some((gap, closing)) = closing
-            && closing > STILL
             && gap < meter.min_ttc * closing
+            && closing > STILL
         {
             meter.min_ttc = gap.max(0.0) / closing;
         }
@@ -198,7 +200,9 @@ fn measure(
         }
         let lane = actor.lane.nearest();
         meter.lane_changes += lane.abs_diff(meter.lane) * u32::from(actor.body.look.is_vehicle());
-        (meter.at, meter.speed, meter.lane) = (time, speed, lane);
+        meter.at = time;
+        meter.speed = speed;
+        meter.lane = lane;
     });
 }
 

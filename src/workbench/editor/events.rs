@@ -2,6 +2,7 @@
 
 use super::actions::{self, KINDS, kind_of};
 use super::form::Form;
+use headway_scene::actor::Who;
 use headway_scene::events::Event;
 use headway_scene::file::SceneFile;
 
@@ -11,7 +12,10 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
             .time
             .map_or(format!("{} m", event.position.unwrap_or(0.0)), |time| format!("{time} s"));
         let when = if event.when.is_some() { "a condition".into() } else { when };
-        format!("{} at {when}", KINDS[kind_of(&event.action)].0)
+        let who = event.action.name().map(Who::Name).or(event.action.subject());
+        let named = who.filter(|who| matches!(who, Who::Name(_)));
+        let named = named.map_or(String::new(), |name| format!(": {name}"));
+        format!("{} at {when}{named}", KINDS[kind_of(&event.action)].0)
     };
     let new = |events: &[Event]| {
         let time = events.last().and_then(|last| last.time).unwrap_or(0.0) + 10.0;
@@ -29,7 +33,7 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
             ["time", "At time", "s", "When it happens"],
             &mut event.time,
             10.0,
-            "at a position",
+            if event.when.is_some() { "any" } else { "at a position" },
         );
         let placed = event.time.is_none() && (event.when.is_none() || event.position.is_some());
         event.position = placed.then(|| event.position.unwrap_or(500.0));

@@ -133,7 +133,9 @@ impl Form<'_> {
                 Ok(parsed) if response.lost_focus() => *value = parsed,
                 Ok(_) => {}
             }
-            ui.data_mut(|data| match response.has_focus() {
+            // Asking for the focus takes the lock that `data_mut` holds.
+            let is_typing = response.has_focus();
+            ui.data_mut(|data| match is_typing {
                 true => _ = data.insert_temp(id, text),
                 false => data.remove::<String>(id),
             });

@@ -108,7 +108,7 @@ impl Driving {
                     let events = self.trial.tick(input)?;
                     events.iter().for_each(|entry| mark(&entry.event.to_string(), self.owed));
                     self.unshown.extend(
-                        events.iter().map(|entry| entry.event).filter(|event| is_stimulus(*event)),
+                        events.iter().filter(|entry| is_stimulus(entry)).map(|entry| entry.event),
                     );
                     (self.owed, self.throttle) = (self.owed - dt, input.controls.throttle);
                 }

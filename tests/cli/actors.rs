@@ -58,3 +58,24 @@ fn every_id_in_the_logs_has_one_trip_that_covers_its_rows() {
         assert!((number(last, "time") - trip["left"].parse().unwrap_or(200.0)).abs() < 0.11);
     }
 }
+
+#[test]
+fn a_study_times_a_reaction_from_the_mark_named_hazard_and_ends_on_a_condition() {
+    let desk = Desk::new();
+    desk.write(
+        "lead.ron",
+        r#"(physics: Road, speed: 20, duration: 90, vehicles: [(name: "me", controller: Human)], events: [
+            (time: 0, action: Spawn(name: "lead", relative_to: 0, ahead: 70)),
+            (time: 3, action: Mark(name: "settled")),
+            (time: 8, action: ReachSpeed(vehicle: "lead", speed: 5, rate: 5)),
+            (when: After(event: 2), action: Mark(vehicle: "lead", name: "hazard")),
+            (when: Finished(event: 2, delay: 4), action: End)])"#,
+    );
+    desk.write("p.ron", r#"(name: "p", scene: "lead.ron", conditions: [(name: "a")])"#);
+    desk.ok("study run p.ron --participant P1 --out data --pilot --reaction 1.2");
+    desk.ok("study analyse data");
+    let row = desk.table("data/results.csv").remove(0);
+    assert!(row["hazard"].starts_with("mark of vehicle 1 at 8.0"), "{row:?}");
+    assert!((number(&row, "brake_reaction_time") - 1.2).abs() < 0.0101, "{row:?}");
+    assert!((number(&row, "manual_time") - 15.0).abs() < 0.011, "{row:?}");
+}

@@ -5,7 +5,7 @@ use super::questionnaire::Answer;
 use super::step::Step;
 use super::trial::{Input, Trial};
 use super::visit::{Act, Visit};
-use crate::cabin::displays::HAZARDS;
+use crate::cabin::displays::{HAZARDS, counts};
 use crate::cabin::request::Modality;
 use headway_base::error::Result;
 use headway_model::control::Idm;
@@ -70,6 +70,7 @@ impl Pilot {
             // It does not watch the road until it is asked to.
             event => {
                 HAZARDS.contains(&event)
+                    && counts(entry)
                     && trial.displays.at(entry.time).alert().is_none_or(|_| is_given())
             }
         };

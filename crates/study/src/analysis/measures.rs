@@ -1,7 +1,7 @@
 //! The measures of one trial, from its inputs and its events. `docs/studies.md` defines each.
 
 use super::signals::{self, deviation, mean};
-use crate::cabin::displays::{HAZARDS, is_crash_of};
+use crate::cabin::displays::{HAZARDS, counts, is_crash_of};
 use crate::detection::HIT;
 use crate::dictionary::Term;
 use headway_base::error::{Error, Result};
@@ -111,7 +111,7 @@ impl Drive {
             });
         }
         let mut events: Vec<Entry> = headway_files::text::read_rows(&folder.join("events.csv"))?;
-        events.retain(|entry| !entry.is_of_another_driver(vehicle));
+        events.retain(|entry| counts(entry) && !entry.is_of_another_driver(vehicle));
         Ok(Self { samples, events, vehicle })
     }
 

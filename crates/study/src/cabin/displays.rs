@@ -13,20 +13,26 @@ const LIT: f64 = 1.0;
 const FLASH: f64 = 0.1;
 const CRASH_SHOWN: f64 = 3.0;
 
-/// Reaction times count from the first of these events.
-pub const HAZARDS: [EventKind; 5] = [
+/// Reaction times count from the first of these events that [`counts`].
+pub const HAZARDS: [EventKind; 6] = [
     EventKind::TakeoverRequest,
     EventKind::AutomationFailure,
     EventKind::Brake,
     EventKind::Obstacle,
     EventKind::CutIn,
+    EventKind::Mark,
 ];
 
+/// A mark means something to a study only under the name "hazard".
+pub fn counts(entry: &Entry) -> bool {
+    entry.event != EventKind::Mark || entry.detail == "hazard"
+}
+
 /// Whether it begins something that a participant is to react to.
-pub fn is_stimulus(event: EventKind) -> bool {
+pub fn is_stimulus(entry: &Entry) -> bool {
     use EventKind::{DrtStimulus, NbackStimulus, RequestStage, SurtBoard};
-    HAZARDS.contains(&event)
-        || matches!(event, DrtStimulus | NbackStimulus | SurtBoard | RequestStage)
+    (HAZARDS.contains(&entry.event) && counts(entry))
+        || matches!(entry.event, DrtStimulus | NbackStimulus | SurtBoard | RequestStage)
 }
 
 /// Whether it is a collision in which `vehicle` hit or was hit.
@@ -215,8 +221,7 @@ impl<'a> Moment<'a> {
     /// Whether the photodiode's patch is white. After a slow frame the flash counts from the frame
     /// that showed the stimulus.
     pub fn flashes(self) -> bool {
-        let last =
-            self.past().find(|entry| is_stimulus(entry.event) || entry.event == EventKind::Shown);
+        let last = self.past().find(|entry| is_stimulus(entry) || entry.event == EventKind::Shown);
         last.is_some_and(|entry| self.time < entry.time + FLASH)
     }
 }

@@ -147,14 +147,16 @@ impl Report {
                 .entry(run / manifest.draws)
                 .or_insert_with(|| Tally { values: values(), ..Tally::default() })
                 .add(measures);
-            worst.extend(measures[1].map(|min_gap| WorstCase {
+            // A crash from the side can come with no gap ever measured.
+            let min_gap = measures[1].or((measures[0] > Some(0.0)).then_some(0.0));
+            worst.extend(min_gap.map(|min_gap| WorstCase {
                 run,
                 min_gap,
                 collisions: measures[0].unwrap_or(0.0) as u64,
                 struck: measures[COLUMNS.len() - 1].unwrap_or(0.0) as u64,
             }));
             let nearest = |case: &WorstCase| {
-                if case.struck > 0 { case.min_gap.min(0.0) } else { case.min_gap }
+                if case.struck + case.collisions > 0 { case.min_gap.min(0.0) } else { case.min_gap }
             };
             worst.sort_by(|a, b| {
                 nearest(a).total_cmp(&nearest(b)).then(b.collisions.cmp(&a.collisions))

@@ -95,7 +95,12 @@ impl Plot {
         let logged = || runs.iter().flat_map(|run| run.history.vehicles());
         let count = logged().max().map_or(0, |last| last + 1);
         if vehicles.iter().any(|vehicle| *vehicle >= count) {
-            return Err(Error::field("--vehicles", format!("use numbers below {count}")));
+            return Err(Error::field(
+                "--vehicles",
+                format!(
+                    "use numbers below {count}, or the names of those; for flows and background traffic use --traffic"
+                ),
+            ));
         }
         if runs.len() > 1 && self.plots.contains(&presentation::Plot::SpeedMap) {
             return Err(Error::field("--plots", "speed-map draws one run at a time"));

@@ -88,7 +88,12 @@ impl Dressing<'_> {
         if let (false, Some(first)) = (self.plots.is_empty(), self.runs.first()) {
             let strip = frame.with_min_y(picture.bottom());
             painter.rect_filled(strip, 0.0, PAPER);
-            let (duration, now) = (first.scene().duration, stage.time);
+            let end = |run: &&SeekableRun| run.logbook().ends_at.unwrap_or(run.scene().duration);
+            let duration = match first.scene().may_end_early() {
+                true => self.runs.iter().map(end).fold(0.0, f64::max),
+                false => first.scene().duration,
+            };
+            let now = stage.time;
             // A long run scrolls past a window of two minutes.
             let start = (now - 100.0).min(duration - 120.0).max(0.0);
             let (times, follow) = (start..duration.min(start + 120.0), stage.followed_number());

@@ -209,8 +209,8 @@ pub enum Action {
     },
     /// Logs `name`, and changes nothing.
     Mark {
-        #[serde(default)]
-        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        vehicle: Option<Who>,
         name: Name,
     },
     /// Ends the run.
@@ -246,7 +246,6 @@ impl Action {
             | Self::HoldOffset { vehicle, .. }
             | Self::FollowPath { vehicle, .. }
             | Self::Release { vehicle }
-            | Self::Mark { vehicle, .. }
             | Self::Lights { vehicle, .. } => vec![("vehicle", Some(vehicle))],
             Self::ReachSpeed { vehicle, relative_to, .. }
             | Self::ReachLane { vehicle, relative_to, .. } => {
@@ -258,7 +257,9 @@ impl Action {
             Self::Join { vehicle, with, behind } => {
                 vec![("vehicle", Some(vehicle)), ("with", Some(with)), ("behind", behind.as_mut())]
             }
-            Self::RadioOutage { vehicle, .. } => vec![("vehicle", vehicle.as_mut())],
+            Self::RadioOutage { vehicle, .. } | Self::Mark { vehicle, .. } => {
+                vec![("vehicle", vehicle.as_mut())]
+            }
             Self::Spawn { relative_to, .. } => vec![("relative_to", relative_to.as_mut())],
             Self::End => Vec::new(),
         };

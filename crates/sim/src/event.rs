@@ -44,6 +44,8 @@ pub enum EventKind {
     Mark,
     End,
     EventSkipped,
+    /// An action that has been logged is ended before it has finished.
+    EventInterrupted,
     // What comes of them.
     Collision,
     Struck,

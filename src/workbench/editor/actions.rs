@@ -188,7 +188,7 @@ pub fn fields(form: &mut Form, action: &mut Action) {
             form.optional(DURATION, duration, 3.0, "for good");
         }
         Action::Mark { vehicle, name } => {
-            form.actor(VEHICLE, vehicle);
+            form.typed(VEHICLE, vehicle, "no one");
             let mut typed = Some(*name);
             form.typed(["name", "Name", "", "What the log calls the moment"], &mut typed, "");
             *name = typed.unwrap_or(*name);
@@ -300,5 +300,22 @@ fn exact(form: &mut Form, action: &mut Action) {
             });
         }
         _ => {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use bevy_egui::egui;
+
+    #[test]
+    fn every_kind_has_a_form_that_changes_nothing_by_being_shown() {
+        for (index, (label, first)) in KINDS.iter().enumerate() {
+            let mut action = first.clone();
+            let _ = egui::Context::default().run_ui(egui::RawInput::default(), |ui| {
+                fields(&mut Form { ui, error: None, path: String::new() }, &mut action);
+            });
+            assert_eq!((kind_of(&action), &action), (index, first), "{label}");
+        }
     }
 }

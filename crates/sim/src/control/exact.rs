@@ -69,15 +69,6 @@ fn end_of(course: &Course<Lengthways>, actors: &ByNumber<Actor>, clock: &Clock) 
     })
 }
 
-/// How many actors it keeps its distance from, one through another.
-fn depth(courses: &Courses, number: usize) -> usize {
-    let other = |number: &usize| match courses.along.get(number)?.way {
-        Lengthways::Beside { other, .. } => Some(other.number()),
-        _ => None,
-    };
-    std::iter::successors(Some(number), other).take(courses.along.len() + 1).count()
-}
-
 fn follow_along(
     clock: Res<Clock>,
     mut courses: ResMut<Courses>,
@@ -90,7 +81,7 @@ fn follow_along(
         matches!(actor.owners.along, Along::Exact(_) | Along::Pedal { .. })
     });
     let mut numbers: Vec<usize> = courses.along.keys().copied().collect();
-    numbers.sort_by_cached_key(|number| depth(&courses, *number));
+    numbers.sort_by_cached_key(|number| courses.chain(*number).count());
     for number in numbers {
         let actor = actors.get(number);
         let (start, hardest_brake) = (actor.plant.motion, actor.body.hardest_brake);

@@ -65,9 +65,11 @@ fn can_let_in(own: &Footprint, merging: &Footprint, by_eye: bool, already: bool)
     gap < LETTING_IN.0 && if already { keeps_on } else { gap > room && closing < LETTING_IN.1 }
 }
 
-/// One that is beside `own` is not ahead of it, whatever lanes they share.
+/// One that is beside `own` is not ahead of it, whatever lanes they share. One that a script moves
+/// takes no care, and so counts until it is passed.
 fn is_ahead(own: &Footprint, other: &Footprint) -> bool {
     other.is_in_line_with(own)
+        || (other.exact && !other.settled && other.rear > own.front)
         || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
 }
 

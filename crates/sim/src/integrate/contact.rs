@@ -5,6 +5,7 @@
 //! it, and no momentum passes on. A pedestrian or an object holds up no vehicle, and is knocked
 //! away.
 
+use crate::observe::exposure::STILL;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
@@ -111,6 +112,13 @@ impl CarItem<'_, '_> {
             || (self.owners.across == Across::Exact && self.lane.heading != 0.0)
     }
 
+    /// Whether it is a moving vehicle, and `other` a pedestrian or an object.
+    fn runs_down(&self, other: &Self) -> bool {
+        self.body.look.is_vehicle()
+            && !other.body.look.is_vehicle()
+            && self.plant.motion.speed > STILL
+    }
+
     /// Holds it at `lateral`, against something beside it. That ends an exact course.
     fn deflect(&mut self, lateral: f64) {
         self.lane.deflect(lateral);
@@ -191,6 +199,8 @@ pub fn resolve(
             };
             let towards = [front.speed_towards(&back), back.speed_towards(&front)];
             let front_strikes = match from_the_side {
+                true if front.runs_down(&back) => true,
+                true if back.runs_down(&front) => false,
                 true => towards[0] > towards[1] || (towards[0] == towards[1] && front.is_steered()),
                 false => front.footprint().middle() + pair.laps < back.footprint().middle(),
             };

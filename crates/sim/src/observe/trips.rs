@@ -170,6 +170,7 @@ fn measure(
 ) {
     let time = clock.end();
     trips.measured_at = time;
+    let [_, innermost] = plan.road.lane_bounds();
     actors.iter_mut().for_each(|mut actor| {
         let (span, speed) = (time - actor.meter.at, actor.plant.motion.speed);
         if !actor.body.present || span <= 0.0 {
@@ -198,7 +199,7 @@ fn measure(
             let gained = 0.5 * (speed * speed - meter.speed * meter.speed);
             meter.work += load.mass * (gained + driver.drag * mean * span).max(0.0);
         }
-        let lane = actor.lane.nearest();
+        let lane = actor.lane.nearest().min(innermost);
         meter.lane_changes += lane.abs_diff(meter.lane) * u32::from(actor.body.look.is_vehicle());
         meter.at = time;
         meter.speed = speed;

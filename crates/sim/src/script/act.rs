@@ -37,6 +37,8 @@ pub enum Progress {
     Impossible(String),
     /// The same, with nothing more to log.
     Dropped,
+    /// The action has been logged, and for this reason will not finish.
+    Interrupted(&'static str),
 }
 
 impl From<Hindrance> for Progress {

@@ -8,9 +8,10 @@ pub enum Status {
     #[default]
     Waiting,
     Running,
-    /// After either of these, an event that repeats can fire again.
+    /// After any of these three, an event that repeats can fire again.
     Done,
     Skipped,
+    Interrupted,
 }
 
 #[derive(Clone, Default)]

@@ -1,7 +1,7 @@
 //! Carries out a scene's events.
 //!
 //! Every event has the same [`life`]: it waits until its [`conditions`] hold, runs, and ends as
-//! done or as skipped. Its action runs as an [`act`], which is the row of [`tasks`] that
+//! done, skipped or interrupted. Its action runs as an [`act`], which is the row of [`tasks`] that
 //! [`recipes`] gives for it. [`perform`] takes each act as far as it can go.
 
 mod act;

@@ -1,4 +1,4 @@
-//! Gives each act its turns, and ends it as done or as skipped.
+//! Gives each act its turns, and ends it as done, skipped or interrupted.
 
 use super::act::{Act, Phase, Progress};
 use super::life::{Script, Status};
@@ -100,6 +100,7 @@ impl Performance<'_, '_, '_> {
             Progress::Lasts | Progress::Waits(_) => {}
             Progress::Impossible(why) => self.stop(place, Status::Skipped, Some(&why)),
             Progress::Dropped => self.stop(place, Status::Skipped, None),
+            Progress::Interrupted(why) => self.cut_short(place, why),
         }
         false
     }
@@ -162,11 +163,12 @@ impl Performance<'_, '_, '_> {
         true
     }
 
-    /// An action that has come about has then finished early, and any other is skipped.
+    /// An action that has come about is then interrupted, and any other is skipped.
     fn cut_short(&mut self, place: usize, why: &str) {
         let act = &self.script.acts[place];
         match (act.cue.logged, &act.obstacle) {
-            (Some(_), None) => self.stop(place, Status::Done, None),
+            // What is left of a finished action ends without a word.
+            (Some(_), None) => self.stop(place, Status::Interrupted, act.event.and(Some(why))),
             _ => self.stop(place, Status::Skipped, Some(why)),
         }
     }
@@ -183,6 +185,9 @@ impl Performance<'_, '_, '_> {
         // A preparation that has come to nothing is made afresh if its event fires.
         if act.cue.fired.is_none() {
             act.event = None;
+        } else if let (Status::Interrupted, Some(why)) = (status, why) {
+            let detail = format!("the {} has not finished: {why}", act.cue.what);
+            self.marshal.log(act.cue.actor, EventKind::EventInterrupted, detail);
         } else if let Some(why) = why {
             let detail = format!("no {}: {why}", act.cue.what);
             self.marshal.log(act.cue.subject, EventKind::EventSkipped, detail);

@@ -82,7 +82,7 @@ fn recipe(event: &Event, index: usize, earliest: Option<f64>) -> (&'static str, 
             let lights = Lights { indicator, brake };
             let set =
                 at_once(move |cue, marshal| settings::set_lights(cue, marshal, lights, duration));
-            ("lights", tasks![set, Wait(duration.unwrap_or(0.0), Phase::Tick)])
+            ("setting of lights", tasks![set, Wait(duration.unwrap_or(0.0), Phase::Tick)])
         }
         Action::TakeOver { budget, answer, .. } => {
             let ask = at_once(move |cue, marshal| take_over::request(cue, marshal, budget));

@@ -51,6 +51,16 @@ pub struct Courses {
 }
 
 impl Courses {
+    /// `number`, the actor that it keeps its distance from, the one that that does, and so on.
+    pub fn chain(&self, number: usize) -> impl Iterator<Item = usize> {
+        let other = |number: &usize| match self.along.get(number)?.way {
+            Lengthways::Beside { other, .. } => Some(other.number()),
+            _ => None,
+        };
+        // A number that has been used again can close a circle, for one slice.
+        std::iter::successors(Some(number), other).take(self.along.len() + 1)
+    }
+
     pub fn forget(&mut self, number: usize) {
         self.along.remove(&number);
         self.across.remove(&number);

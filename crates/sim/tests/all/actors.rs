@@ -134,3 +134,18 @@ fn a_wrong_name_or_colour_is_refused_with_its_line() {
         assert!(error.contains(complaint) && error.contains("line 2"), "{fields}: {error}");
     }
 }
+
+#[test]
+fn the_name_of_a_repeated_cut_in_stands_for_the_stranger_who_is_in() {
+    let record = run(
+        r#"(physics: Road, dt: 0.1, speed: 20, duration: 120, guard: true, start: Safe,
+        design: (h: 1.5), vehicles: [(count: 2)], events: [
+            (time: 10, every: 15, times: 3, action: CutIn(vehicle: 1, name: "v", duration: 8)),
+            (when: Finished(event: 0, delay: 1), times: 3, action: Brake(vehicle: "v", decel: 3, duration: 1))])"#,
+    );
+    let brakes = record.logged("brake");
+    assert!(brakes.len() >= 2);
+    for entry in brakes {
+        assert_eq!(record.at(entry.time)[1].ahead, Some(entry.vehicle));
+    }
+}

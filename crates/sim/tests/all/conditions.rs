@@ -128,3 +128,29 @@ fn a_run_ends_at_the_tick_at_which_its_condition_holds() {
         assert_eq!(format!("{:?}", ended.summary), format!("{:?}", short.summary));
     }
 }
+
+#[test]
+fn an_action_that_is_cut_short_says_so_and_has_not_finished() {
+    let slow = r#"ReachSpeed(vehicle: "b", speed: 5, over: 10)"#;
+    for (first, second) in [
+        (slow, r#"ReachSpeed(vehicle: "b", speed: 9, over: 1)"#),
+        (slow, r#"Brake(vehicle: "b", duration: 1)"#),
+        (slow, r#"Cruise(vehicle: "b", speed: 9)"#),
+        (r#"ReachLane(vehicle: "b", to: 2, over: 8)"#, r#"Remove(vehicle: "b")"#),
+        ("Brake(decel: 1, duration: 9)", "Release()"),
+        (
+            r#"HoldDistance(vehicle: "b", relative_to: "a", ahead: -900, over: 5)"#,
+            r#"Mark(name: "nothing")"#,
+        ),
+    ] {
+        let record = three_actors(&format!(
+            "(time: 1, action: {first}), (time: 2, action: {second}),
+             (when: Finished(event: 3), action: End)"
+        ));
+        assert_eq!(
+            (record.logged("event_interrupted").len(), record.ticks.len()),
+            (1, 301),
+            "{first}"
+        );
+    }
+}

@@ -1,6 +1,7 @@
 //! Exact actions, held to their closed forms at any tick.
 
 use super::*;
+use headway_simulation::event::Entry;
 use std::f64::consts::PI;
 
 /// A platoon of two at 20 m/s in lane 0, and "other" at 15 m/s and 300 m in lane 1.
@@ -192,4 +193,38 @@ fn a_guard_says_that_it_is_unsafe_before_it_hits_one_that_has_stopped_too_fast()
         crashes += 1;
     }
     assert!(crashes > 10, "only {crashes} crashed");
+}
+
+#[test]
+fn no_circle_of_actors_holds_its_distances() {
+    let record = with_other(
+        0.1,
+        r#"(time: 1, action: HoldDistance(vehicle: 1, relative_to: 0, ahead: -20, over: 5)),
+           (time: 1, action: HoldDistance(vehicle: "other", relative_to: 1, ahead: 300, over: 5)),
+           (time: 2, action: HoldDistance(vehicle: 0, relative_to: "other", ahead: -9, over: 5))"#,
+    );
+    assert_eq!(record.logged("event_skipped")[0].vehicle, 0);
+    assert!(record.last().iter().all(|car| (car.speed - 20.0).abs() < 1e-3));
+}
+
+#[test]
+fn a_pedestrian_who_steps_out_late_is_hit_at_the_cars_speed_wherever_they_meet() {
+    let mut places = std::collections::BTreeSet::new();
+    for step in 0..16 {
+        let record = run(&format!(
+            r#"(physics: Road, guard: true, speed: 11.11, duration: 12, vehicles: [()], events: [
+                (time: 0, action: Spawn(position: 100, preset: Pedestrian, offset: -4, name: "p")),
+                (time: {}, action: FollowPath(vehicle: "p", points: [(5.76, 0, 8)]))])"#,
+            6.2 + 0.05 * f64::from(step)
+        ));
+        let Some(&crash) = record.logged("collision").first() else { continue };
+        let speed: f64 = crash.detail.split(' ').nth(4).unwrap().parse().unwrap();
+        assert_near(speed, record.at(crash.time)[0].speed, 0.1);
+        assert_eq!((crash.vehicle, record.last().len()), (0, 1));
+        let from_the_side = crash.detail.contains("side");
+        let is_early = |entry: &&Entry| entry.time < crash.time;
+        assert!(from_the_side || !record.logged("guard_safe").iter().any(is_early), "{step}");
+        places.insert(from_the_side);
+    }
+    assert_eq!(places.len(), 2);
 }

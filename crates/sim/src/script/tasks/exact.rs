@@ -13,6 +13,9 @@ use headway_scene::actor::Who;
 use headway_scene::check::MAX_SPEED;
 use std::sync::Arc;
 
+/// An actor that is this near to its distance has got there, m.
+const THERE: f64 = 0.5;
+
 #[derive(Clone)]
 pub enum Goal {
     Speed { speed: f64, over: Option<f64>, rate: Option<f64>, shape: Shape },
@@ -80,6 +83,16 @@ fn path(own: Pose, points: &[(f64, f64, f64)], smooth: bool) -> Plotted {
     }
 }
 
+fn is_at_its_distance(number: usize, marshal: &Marshal) -> bool {
+    let position = |number: usize| pose(marshal, number).motion.position;
+    match marshal.courses.along.get(&number).map(|course| &course.way) {
+        Some(Lengthways::Beside { other, to, .. }) => {
+            (position(number) - position(other.number()) - to).abs() < THERE
+        }
+        _ => false,
+    }
+}
+
 fn rounded(value: f64) -> f64 {
     (1000.0 * value).round() / 1000.0
 }
@@ -110,7 +123,7 @@ impl Exact {
                 shift(own, f64::from(lane) * LANE_WIDTH, over, shape, entry)
             }
             Goal::Offset { offset, over, shape } => {
-                let entry = (EventKind::HoldOffset, format!("{offset} m in {over} s"));
+                let entry = (EventKind::HoldOffset, format!("to {offset} m in {over} s"));
                 shift(own, f64::from(own.lane) * LANE_WIDTH + offset, over, shape, entry)
             }
             Goal::Distance { ahead, over } => {
@@ -124,7 +137,7 @@ impl Exact {
                 let laps = ring.map_or(0.0, |length| (start.position / length).round() * length);
                 let to = laps + lead_for(ahead, own.length, theirs.length);
                 let way = Lengthways::Beside { other: marshal.id_of(other), start, to, span: over };
-                let detail = format!("{ahead} m ahead of vehicle {other} in {over} s");
+                let detail = format!("to {ahead} m ahead of vehicle {other} in {over} s");
                 Plotted {
                     along: Some(way),
                     across: None,
@@ -162,16 +175,24 @@ impl Task for Exact {
             || takes.across.is_some_and(|owner| owner != owners.across);
         // Even a step takes the tick in which it is made.
         let time = marshal.road.clock.time;
-        if has_lost || (time + INSTANT >= until && time > cue.since) {
-            // At the middle of a lane, there is nothing left to hold.
-            let is_centred =
-                matches!(self.goal, Goal::Lane { .. } | Goal::Offset { offset: 0.0, .. });
-            if is_centred && !has_lost {
-                marshal.give_across(cue.actor, Across::Own);
-            }
-            return Progress::Done;
+        if has_lost {
+            return Progress::Interrupted("a crash, a driver or the road's end has come first");
+        } else if time + INSTANT < until || time <= cue.since {
+            return Progress::Lasts;
         }
-        Progress::Lasts
+        match self.goal {
+            // At the middle of a lane, there is nothing left to hold.
+            Goal::Lane { .. } | Goal::Offset { offset: 0.0, .. } => {
+                marshal.give_across(cue.actor, Across::Own)
+            }
+            Goal::Distance { .. } if !is_at_its_distance(cue.actor, marshal) => {
+                return Progress::Interrupted(
+                    "it would have to go backwards, or the other has left",
+                );
+            }
+            _ => {}
+        }
+        Progress::Done
     }
 
     fn takes(&self) -> Takes {
@@ -191,9 +212,15 @@ impl Task for Exact {
             }
             _ => false,
         };
+        let is_held = matches!(self.goal, Goal::Distance { .. });
         match other {
             Some(None) => Some("the actor that it is relative to is not on the road"),
             Some(Some(other)) if other == actor => Some("it cannot be relative to itself"),
+            Some(Some(other))
+                if is_held && marshal.courses.chain(other).any(|held| held == actor) =>
+            {
+                Some("the other actor keeps its distance from this one")
+            }
             _ if no_lane => Some("there is no such lane"),
             _ => marshal.out_of_reach(actor),
         }

@@ -172,14 +172,22 @@ impl Manoeuvre for GetAcross {
     }
 }
 
-/// Lasts until the actor's present change of lane is over.
+/// Lasts until the actor has got into the lane that it has started for.
 #[derive(Clone)]
 pub struct Settle;
 
 impl Task for Settle {
     fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
-        let is_changing = marshal.road.vehicles.get(cue.actor).lane.is_changing();
-        if is_changing { Progress::Lasts } else { Progress::Done }
+        let car = marshal.road.vehicles.get(cue.actor);
+        if car.owners.across == Across::Exact {
+            Progress::Interrupted("a later event has replaced it")
+        } else if car.lane.is_changing() {
+            Progress::Lasts
+        } else if car.lane.nearest() == cue.lane {
+            Progress::Done
+        } else {
+            Progress::Interrupted("the vehicle has turned back")
+        }
     }
 
     fn phase(&self) -> Phase {

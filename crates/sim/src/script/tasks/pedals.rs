@@ -30,14 +30,11 @@ impl Pedal {
 impl Task for Pedal {
     fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
         let time = marshal.road.clock.time;
+        let until = cue.logged.unwrap_or(time) + self.duration.unwrap_or(f64::INFINITY);
         if cue.logged.is_none() {
             let hardest = marshal.road.vehicles.get(cue.actor).plant.engine.max_brake;
             let accel = self.accel.unwrap_or(-hardest);
-            marshal.press(
-                cue.actor,
-                accel,
-                time + self.duration.unwrap_or(f64::INFINITY) - INSTANT,
-            );
+            marshal.press(cue.actor, accel, until - INSTANT);
             let told = if self.kind == EventKind::Brake { -accel } else { accel };
             cue.log(marshal, cue.actor, self.kind, format!("at {told} m/s²"));
         }
@@ -46,6 +43,9 @@ impl Task for Pedal {
         let stands = self.duration.is_none() && car.plant.motion.speed < STOPPED;
         match car.owners.pedal(time) {
             Some(accel) if accel >= 0.0 || !stands => Progress::Lasts,
+            None if time < until - INSTANT => {
+                Progress::Interrupted("the pedal has been taken from it")
+            }
             _ => Progress::Done,
         }
     }

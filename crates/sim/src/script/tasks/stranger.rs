@@ -16,7 +16,7 @@ use crate::world::vehicle::Role;
 use headway_model::control::Idm;
 use headway_model::state::Motion;
 use headway_model::time::INSTANT;
-use headway_scene::actor::{Id, Who};
+use headway_scene::actor::{Id, Tag, Who};
 
 /// It has drawn level when it is this near to its place, m, and this near to its target's speed,
 /// m/s.
@@ -29,6 +29,13 @@ const HARDEST: f64 = 2.0;
 /// faster by this much, m/s.
 const WELL_AHEAD: (f64, f64) = (5.0, 1.0);
 const ON_ITS_WAY: &str = "the stranger was still on its way";
+
+/// Where the event repeats, the last stranger keeps the name until the next moves in.
+fn call_if_free(tag: Tag, number: usize, marshal: &mut Marshal) {
+    if tag.name.is_some_and(|name| marshal.find(Who::Name(name)).is_none()) {
+        marshal.call(tag, number);
+    }
+}
 
 fn waits(approach: &Approach, obstacle: &str) -> Progress {
     if approach.early > -PATIENCE {
@@ -69,7 +76,10 @@ impl Summon {
             let beside = &route.open_run(lane, host.rear)?.alongside;
             let motion =
                 Motion::steady(position.max(beside.start), course.speed.min(sample.top_speed()));
-            (position + 200.0 < beside.end || stride < 0.0).then(|| make(lane, motion))
+            let to_stop =
+                own.length() + motion.speed * (0.5 + 0.5 * motion.speed / own.hardest_brake);
+            let room = if stride < 0.0 { to_stop } else { to_stop.max(200.0) };
+            (position + room < beside.end).then(|| make(lane, motion))
         });
         let found = vehicles.find(|vehicle| {
             let own = vehicle.footprint(&road.plan);
@@ -92,10 +102,7 @@ impl Task for Summon {
             return waits(&approach, obstacle);
         }
         cue.cast(Id::new(number, 0));
-        // Where the event repeats, the last stranger keeps the name until it fires again.
-        if self.0.tag.name.is_some_and(|name| marshal.find(Who::Name(name)).is_none()) {
-            marshal.call(self.0.tag, number);
-        }
+        call_if_free(self.0.tag, number, marshal);
         Progress::Done
     }
 
@@ -188,14 +195,14 @@ impl DrawLevel {
 impl Task for DrawLevel {
     fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
         let approach = self.stranger.approach(cue, marshal);
-        if cue.fired.is_some() {
-            marshal.call(self.stranger.tag, cue.actor);
-        }
+        call_if_free(self.stranger.tag, cue.actor, marshal);
         if !self.steer(cue, &mut marshal.road, &approach) {
             return waits(&approach, &self.obstacle);
         }
         let driver = contented(&marshal.road, cue.actor, approach.host.speed);
         drive(&mut marshal.road, cue.actor, driver, false);
+        marshal.call(self.stranger.tag, cue.actor);
+        cue.lane = approach.host.lane;
         cue.log(marshal, cue.subject, EventKind::CutIn, format!("by vehicle {}", cue.actor));
         Progress::Done
     }

@@ -63,11 +63,12 @@ fn any_action_on_any_actor_under_any_condition_keeps_the_rules() {
     }
 }
 
-/// A person's car that changes lane from the shoulder, and one that is wedged where its lane ends.
+/// A person's car that changes lane from the shoulder, one that is wedged where its lane ends, and
+/// a stranger who is wanted where a ramp ends.
 #[test]
 fn rare_scenes_never_do_the_impossible() {
-    for seed in [1057, 6367, 8278, 9598] {
-        assert!(!check_all(seed..seed + 1, 0).is_empty());
+    for (seed, scripted) in [(1057, 0), (6367, 0), (8278, 0), (9598, 0), (280, SCRIPTED)] {
+        assert!(!check_all(seed..seed + 1, scripted).is_empty());
     }
 }
 

@@ -137,7 +137,10 @@ fn force_replaces_everything_that_headway_wrote_and_leaves_nothing_of_it() {
         ["heat_map.svg", "notes.txt", "results.csv", "summary.csv", "summary.json", "sweep.json"]
     );
     desk.ok("run short.ron --out a --force");
-    assert_eq!(names(), ["events.csv", "notes.txt", "scene.ron", "summary.json", "trajectory.csv"]);
+    assert_eq!(
+        names(),
+        ["events.csv", "notes.txt", "scene.ron", "summary.json", "trajectory.csv", "trips.csv"]
+    );
     desk.write(
         "a/scene.ron",
         desk.read("a/scene.ron").replacen("seed", "// worth keeping\n    seed", 1),

@@ -237,8 +237,11 @@ impl Session {
         let action = first.or_else(|error| actions.find(Result::is_ok).unwrap_or(Err(error)));
         let mut action = action.map_err(|error| Error { line: None, ..error })?;
         let mut time = self.time();
-        if let Action::CutIn { approach, .. } = &mut action {
-            time += *approach.get_or_insert(APPROACH);
+        match &mut action {
+            Action::CutIn { approach, .. } => time += *approach.get_or_insert(APPROACH),
+            // A run ends with a tick, and the last one is over.
+            Action::End => time += self.dt(),
+            _ => {}
         }
         for (_, who) in action.actors_mut() {
             if let (Who::Id(_), Some(car)) = (*who, self.present(*who)) {

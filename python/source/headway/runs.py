@@ -131,7 +131,8 @@ class Simulation:
         """Has one of a scene's actions happen now, such as
         `command("ChangeLane", vehicle=0, to=1)`.
 
-        A `CutIn` comes after its `approach`, which is 5 s unless it is given.
+        A `CutIn` comes after its `approach`, which is 5 s unless it is given, and `End` after
+        one more tick.
         """
         if not fields and ("(" in action or action == "End"):
             self._session.command([action])

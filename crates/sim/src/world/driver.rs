@@ -22,7 +22,6 @@ pub struct Driver {
     pub reaction: Reaction,
     /// The share of their usual time gap that they are content with for now.
     pub contentment: f64,
-
     /// The speed that an event has set them, in place of their own wish.
     pub cruise: Option<f64>,
     /// The deceleration from the slope, from rolling and from the air, at the last glance.

@@ -104,9 +104,26 @@ impl Footprint {
         Self { rear: self.rear + by, front: self.front + by, ..self }
     }
 
+    fn slot(&self) -> Slot {
+        Slot { middle: self.middle(), number: self.number }
+    }
+}
+
+/// A vehicle's entry in a lane. It has all that a search needs, which so stays in the cache.
+#[derive(Clone, Copy)]
+struct Slot {
+    middle: f64,
+    number: usize,
+}
+
+impl Slot {
     /// From the front of the road to the back.
-    fn rank(&self, other: &Self) -> Ordering {
-        other.middle().total_cmp(&self.middle()).then(self.number.cmp(&other.number))
+    fn rank(self, other: Self) -> Ordering {
+        other.middle.total_cmp(&self.middle).then(self.number.cmp(&other.number))
+    }
+
+    fn place_in(self, lane: &[Self]) -> usize {
+        lane.partition_point(|other| other.rank(self).is_lt())
     }
 }
 
@@ -124,9 +141,9 @@ pub struct Occupancy {
     pub claims: Vec<Claim>,
     ring: Option<f64>,
     by_number: Vec<Footprint>,
-    /// Vehicle numbers from the front of the road to the back: all of them, and those in each lane.
+    /// From the front of the road to the back: the numbers of all vehicles, and those in each lane.
     order: Vec<usize>,
-    lanes: [Vec<usize>; 32],
+    lanes: [Vec<Slot>; 32],
 }
 
 impl Occupancy {
@@ -147,7 +164,8 @@ impl Occupancy {
         self.sort();
         self.lanes.iter_mut().for_each(Vec::clear);
         for &number in &self.order {
-            self.by_number[number].bits().for_each(|lane| self.lanes[lane].push(number));
+            let own = &self.by_number[number];
+            own.bits().for_each(|lane| self.lanes[lane].push(own.slot()));
         }
     }
 
@@ -155,7 +173,7 @@ impl Occupancy {
     /// few that it has overtaken.
     fn sort(&mut self) {
         let Self { order, by_number, .. } = self;
-        let rank = |a: &usize, b: &usize| by_number[*a].rank(&by_number[*b]);
+        let rank = |a: &usize, b: &usize| by_number[*a].slot().rank(by_number[*b].slot());
         let mut allowance = 8 * order.len();
         for next in 1..order.len() {
             let mut place = next;
@@ -191,44 +209,42 @@ impl Occupancy {
 
     /// The vehicles of `lane` that are ahead of `own` and those behind it, each from the front to
     /// the back.
-    fn split(&self, lane: i32, own: &Footprint) -> (&[usize], &[usize]) {
-        let numbers = &self.lanes[bit(lane)];
-        let (ahead, rest) =
-            numbers.split_at(numbers.partition_point(|other| self.get(*other).rank(own).is_lt()));
-        (ahead, rest.strip_prefix(&[own.number]).unwrap_or(rest))
+    fn split(&self, lane: i32, own: &Footprint) -> (&[Slot], &[Slot]) {
+        let lane = &self.lanes[bit(lane)];
+        let (ahead, rest) = lane.split_at(own.slot().place_in(lane));
+        let is_in_it = rest.first().is_some_and(|first| first.number == own.number);
+        (ahead, &rest[usize::from(is_in_it)..])
     }
 
     /// The nearest vehicles in `lane` ahead of and behind `own`, on a road that is no ring.
     pub fn around(&self, lane: i32, own: &Footprint) -> [Option<&Footprint>; 2] {
         let (ahead, behind) = self.split(lane, own);
-        [ahead.last(), behind.first()].map(|number| number.map(|number| self.get(*number)))
+        [ahead.last(), behind.first()].map(|slot| slot.map(|slot| self.get(slot.number)))
     }
 
     /// The vehicles in `lane` ahead of `own`, the nearest first.
     pub fn ahead(&self, lane: i32, own: &Footprint) -> impl Iterator<Item = Footprint> + use<'_> {
         let (ahead, behind) = self.split(lane, own);
-        let round = self
-            .ring
-            .into_iter()
-            .flat_map(|lap| behind.iter().rev().map(move |number| (number, lap)));
+        let round =
+            self.ring.into_iter().flat_map(|lap| behind.iter().rev().map(move |slot| (slot, lap)));
         ahead
             .iter()
             .rev()
-            .map(|number| (number, 0.0))
+            .map(|slot| (slot, 0.0))
             .chain(round)
-            .map(|(number, lap)| self.get(*number).lapped(lap))
+            .map(|(slot, lap)| self.get(slot.number).lapped(lap))
     }
 
     /// The same behind it.
     pub fn behind(&self, lane: i32, own: &Footprint) -> impl Iterator<Item = Footprint> + use<'_> {
         let (ahead, behind) = self.split(lane, own);
         let round =
-            self.ring.into_iter().flat_map(|lap| ahead.iter().map(move |number| (number, -lap)));
+            self.ring.into_iter().flat_map(|lap| ahead.iter().map(move |slot| (slot, -lap)));
         behind
             .iter()
-            .map(|number| (number, 0.0))
+            .map(|slot| (slot, 0.0))
             .chain(round)
-            .map(|(number, lap)| self.get(*number).lapped(lap))
+            .map(|(slot, lap)| self.get(slot.number).lapped(lap))
     }
 
     pub fn is_claimed(&self, lane: i32, own: &Footprint) -> bool {
@@ -237,18 +253,16 @@ impl Occupancy {
         })
     }
 
-    fn insert(by_number: &[Footprint], numbers: &mut Vec<usize>, own: &Footprint) {
-        numbers.insert(
-            numbers.partition_point(|other| by_number[*other].rank(own).is_lt()),
-            own.number,
-        );
+    fn insert(&mut self, lane: usize, own: Slot) {
+        let lane = &mut self.lanes[lane];
+        lane.insert(own.place_in(lane), own);
     }
 
     /// Notes that a vehicle has started into `lane`.
     pub fn enter_lane(&mut self, number: usize, lane: i32) {
         let own = self.by_number[number];
         if own.lanes & (1 << bit(lane)) == 0 {
-            Self::insert(&self.by_number, &mut self.lanes[bit(lane)], &own);
+            self.insert(bit(lane), own.slot());
         }
         self.by_number[number] =
             Footprint { lanes: own.lanes | 1 << bit(lane), lane, settled: false, ..own };
@@ -266,13 +280,14 @@ impl Occupancy {
             self.order.retain(|number| *number != own.number);
             self.by_number[own.number] = own;
         }
-        Self::insert(&self.by_number, &mut self.order, &own);
-        own.bits().for_each(|lane| Self::insert(&self.by_number, &mut self.lanes[lane], &own));
+        let is_ahead = |other: &usize| self.get(*other).slot().rank(own.slot()).is_lt();
+        self.order.insert(self.order.partition_point(is_ahead), own.number);
+        own.bits().for_each(|lane| self.insert(lane, own.slot()));
     }
 
     /// Empties the lanes of every other vehicle, until the next survey.
     pub fn keep_only(&mut self, keeps: impl Fn(usize) -> bool) {
-        self.lanes.iter_mut().for_each(|lane| lane.retain(|number| keeps(*number)));
+        self.lanes.iter_mut().for_each(|lane| lane.retain(|slot| keeps(slot.number)));
     }
 
     /// For the start alone, at which a vehicle can still be given another speed.
@@ -283,7 +298,7 @@ impl Occupancy {
     pub fn remove(&mut self, number: usize) {
         self.by_number[number]
             .bits()
-            .for_each(|lane| self.lanes[lane].retain(|other| *other != number));
+            .for_each(|lane| self.lanes[lane].retain(|other| other.number != number));
         self.by_number[number] = Footprint { present: false, lanes: 0, ..self.by_number[number] };
     }
 }

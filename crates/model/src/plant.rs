@@ -2,6 +2,7 @@
 //! read them.
 
 use super::cubic::Cubic;
+use super::lag::lag_share;
 use super::limit_report::LimitReport;
 use super::real::Real;
 use super::state::Motion;
@@ -174,13 +175,31 @@ impl Powertrain {
     /// actuator's mean report.
     #[inline(always)]
     pub fn hold(&self, command: f64, start: Motion, span: f64) -> (Motion, f64, LimitReport) {
+        self.hold_by(command, start, span, self.settled_in(span))
+    }
+
+    /// The share of its lag that has passed after `span` seconds.
+    #[inline(always)]
+    pub fn settled_in(&self, span: f64) -> f64 {
+        lag_share(span, 1.0 / self.ideal.per_tau)
+    }
+
+    /// [`Self::hold`], where that share is known.
+    #[inline(always)]
+    pub fn hold_by(
+        &self,
+        command: f64,
+        start: Motion,
+        span: f64,
+        settled: f64,
+    ) -> (Motion, f64, LimitReport) {
         let tau = 1.0 / self.ideal.per_tau;
         let (target, mut report) = self.deliver(0.0, command, start);
         if self.is_at_rest(start) && target > 0.0 {
             // It is at rest only for the first instant.
             report.lower = 0.0;
         }
-        let end = start.lagging(target, tau, span);
+        let end = start.lagging_by(target, tau, span, settled);
         let mut slowest = (span, end.speed);
         if start.speed + start.accel * span < 0.0 && end.accel > 0.0 {
             // It may come to rest before the end, though it is then pulling away again.

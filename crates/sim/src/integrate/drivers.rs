@@ -26,19 +26,41 @@ pub fn plugin(app: &mut Builder) {
 
 type Driven<'a> = (&'a Body, &'a Owners, &'a mut Driver, &'a mut Plant, &'a mut Lane);
 
-fn move_to(time: f64, owners: &Owners, driver: &mut Driver, plant: &mut Plant, lane: &mut Lane) {
-    let mut powertrain = Powertrain::ideal(&ENGINE);
-    powertrain.reverses = false;
-    let (motion, jerk, _) = powertrain.hold(driver.target, driver.from, time - driver.since);
-    let motion = owners.settle(motion);
-    if owners.is_placed() {
-        driver.from = motion;
-        driver.since = time;
+/// Moves vehicles on to one time.
+struct Mover {
+    time: f64,
+    /// The last one's seconds since its decision, and how much of its lag had passed in them.
+    /// Nearly all decide together.
+    span: f64,
+    settled: f64,
+}
+
+impl Mover {
+    fn move_on(
+        &mut self,
+        owners: &Owners,
+        driver: &mut Driver,
+        plant: &mut Plant,
+        lane: &mut Lane,
+    ) {
+        let mut powertrain = Powertrain::ideal(&ENGINE);
+        powertrain.reverses = false;
+        let (time, span) = (self.time, self.time - driver.since);
+        if span != self.span {
+            self.span = span;
+            self.settled = powertrain.settled_in(span);
+        }
+        let (motion, jerk, _) = powertrain.hold_by(driver.target, driver.from, span, self.settled);
+        let motion = owners.settle(motion);
+        if owners.is_placed() {
+            driver.from = motion;
+            driver.since = time;
+        }
+        lane.glide(motion.position - plant.motion.position, motion.speed, time - driver.moved_to);
+        driver.moved_to = time;
+        plant.motion = motion;
+        plant.jerk = jerk;
     }
-    lane.glide(motion.position - plant.motion.position, motion.speed, time - driver.moved_to);
-    driver.moved_to = time;
-    plant.motion = motion;
-    plant.jerk = jerk;
 }
 
 pub fn advance(
@@ -50,11 +72,12 @@ pub fn advance(
     mut scripted: Query<Driven, Without<Background>>,
 ) {
     let time = clock.end();
+    let mut mover = Mover { time, span: 0.0, settled: 0.0 };
     let mut move_in_view = |(body, owners, mut driver, mut plant, mut lane): QueryItem<Driven>| {
         if !body.present {
             return;
         }
-        move_to(time, owners, &mut driver, &mut plant, &mut lane);
+        mover.move_on(owners, &mut driver, &mut plant, &mut lane);
         tracks.0[body.number].arrive(plant.motion, Cubic::constant(driver.target), clock.span);
     };
     scripted.iter_mut().for_each(&mut move_in_view);
@@ -64,7 +87,7 @@ pub fn advance(
     if clock.moves_all {
         background.iter_mut().for_each(|(body, owners, mut driver, mut plant, mut lane)| {
             if body.present && driver.moved_to < time {
-                move_to(time, owners, &mut driver, &mut plant, &mut lane);
+                mover.move_on(owners, &mut driver, &mut plant, &mut lane);
             }
         });
     }

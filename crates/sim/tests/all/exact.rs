@@ -228,3 +228,18 @@ fn a_pedestrian_who_steps_out_late_is_hit_at_the_cars_speed_wherever_they_meet()
     }
     assert_eq!(places.len(), 2);
 }
+
+#[test]
+fn background_traffic_that_no_one_watches_is_moved_exactly_too() {
+    for number in 1..7 {
+        let record = run(&format!(
+            "(physics: Road, dt: 0.03, duration: 4, traffic: (density: 4), vehicles: [()], events: [
+                (time: 1.02, action: ReachSpeed(vehicle: {number}, speed: 21, over: 0.9))])"
+        ));
+        let from = record.at(1.02)[number].speed;
+        for (time, cars) in record.ticks.iter().filter(|tick| tick.0 > 1.02) {
+            let speed = from + (21.0 - from) * share("Linear", (time - 1.02) / 0.9);
+            assert_near(cars[number].speed, speed, 1e-6);
+        }
+    }
+}

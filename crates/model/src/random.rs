@@ -21,6 +21,7 @@ pub enum Purpose {
     Flow = 12,
     MemberRadio = 13,
     Task = 14,
+    Driver = 15,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, owner: u64) -> Stream {

@@ -57,6 +57,10 @@ impl CentreLine {
         line
     }
 
+    pub fn is_straight(&self) -> bool {
+        self.period == 0.0
+    }
+
     /// Heading (rad, anticlockwise from the direction at position 0) and curvature (1/m).
     pub fn bend(&self, position: f64) -> (f64, f64) {
         let period = self.period;

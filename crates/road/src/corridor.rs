@@ -1,198 +1,129 @@
-//! Makes a route of one way through a network: numbers its lanes, and finds its ramps, slopes and
-//! limits.
+//! Makes a route of one way through a network, with its lanes' lengths, limits and markings, and
+//! its slopes.
 
-use super::network::{Network, Piece, Sample, USABLE_WIDTH};
+use super::network::{Network, Sample};
+use super::numbering::{measure, numbered};
 use super::route::{Extent, Route, Run, Shape};
 use super::shape::along;
+use super::tracing::{Owners, Trace, trace};
 use super::{LANE_NUMBERS, Point};
-use headway_base::error::{Error, Result};
-use headway_model::grade::Grade;
-use std::collections::BTreeMap;
+use headway_model::grade::{Grade, interpolate};
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 use std::sync::Arc;
 
-/// A ramp is followed this far from the road, m.
-const RAMP_REACH: f64 = 200.0;
 /// Slopes and curves are taken over this distance, m.
 const STEP: f64 = 10.0;
 /// No one takes a curve faster than gives this sideways acceleration, m/s².
 const CORNERING: f64 = 3.0;
-const STEEPEST: f64 = 0.25;
+pub(super) const STEEPEST: f64 = 0.25;
+/// Where a lane's middle steps sideways, vehicles make that good by this much in a metre.
+const EASING: f64 = 0.03;
+/// Traffic leaves a loop this far before it closes, m.
+const LOOP_MARGIN: f64 = 50.0;
 
-/// One carriageway of the way.
-struct Stretch {
-    /// Its pieces, by their lanes' numbers.
-    lanes: BTreeMap<i32, usize>,
-    /// The position of each of their samples.
-    positions: Vec<f64>,
+pub(super) enum Unfit {
+    NoLane,
+    TooManyLanes,
 }
 
-/// Numbers the lanes so that linked ones keep their number.
-fn numbered(network: &Network, way: &[usize]) -> Vec<Stretch> {
-    let mut stretches = Vec::<Stretch>::new();
-    for carriageway in way {
-        let pieces = &network.carriageways[*carriageway].pieces;
-        // Each link from a lane that is still a whole one votes for the number of the outermost.
-        let mut votes = BTreeMap::<i32, f64>::new();
-        for (lane, before) in stretches.last().into_iter().flat_map(|last| &last.lanes) {
-            let before = &network.pieces[*before];
-            let width = before.samples[before.samples.len() - 1].width;
-            for (place, piece) in
-                pieces.iter().enumerate().filter(|(_, piece)| before.next.contains(piece))
-            {
-                *votes.entry(lane - place as i32).or_default() +=
-                    width.min(network.pieces[*piece].samples[0].width);
+/// The middle of a lane, with no step in it.
+fn smoothed(samples: &[(f64, &Sample)]) -> Vec<(f64, Point)> {
+    let mut line = Vec::<(f64, Point)>::new();
+    let mut offset = Point::zeros();
+    for (position, sample) in samples {
+        if let Some((before, last)) = line.last() {
+            if *position <= before + 1e-6 {
+                offset = last - sample.middle;
+                continue;
             }
+            offset *= (1.0 - EASING * (position - before) / offset.norm().max(1e-12)).max(0.0);
         }
-        let first = votes.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |vote| vote.0);
-        stretches.push(Stretch {
-            lanes: (first..).zip(pieces.iter().copied()).collect(),
-            positions: Vec::new(),
-        });
-    }
-    // Lane 0 is the outermost of those that go furthest.
-    let mut coverage = BTreeMap::<i32, f64>::new();
-    for (stretch, carriageway) in stretches.iter().zip(way) {
-        for (lane, _) in
-            stretch.lanes.iter().filter(|(_, piece)| network.pieces[**piece].is_usable())
-        {
-            *coverage.entry(*lane).or_default() += network.carriageways[*carriageway].length;
-        }
-    }
-    let most = coverage.values().copied().fold(0.0, f64::max);
-    let zero =
-        coverage.iter().find(|(_, length)| **length > most - 1e-6).map_or(0, |(lane, _)| *lane);
-    for stretch in &mut stretches {
-        stretch.lanes = stretch.lanes.iter().map(|(lane, piece)| (lane - zero, *piece)).collect();
-    }
-    stretches
-}
-
-/// Measures positions along lane 0, or the nearest to it, and returns that lane's samples.
-fn measure(network: &Network, stretches: &mut [Stretch]) -> Vec<(f64, Sample)> {
-    let mut line = Vec::<(f64, Sample)>::new();
-    for stretch in stretches {
-        let Some((_, piece)) = stretch.lanes.iter().min_by_key(|(lane, _)| lane.abs()) else {
-            continue;
-        };
-        let samples = &network.pieces[*piece].samples;
-        let mut position = line.last().map_or(0.0, |last| last.0);
-        for (index, sample) in samples.iter().enumerate() {
-            position += (sample.middle - samples[index.saturating_sub(1)].middle).norm();
-            stretch.positions.push(position);
-            if line.last().is_none_or(|last| position > last.0 + 1e-6) {
-                line.push((position, *sample));
-            }
-        }
+        line.push((*position, sample.middle + offset));
     }
     line
 }
 
-/// The middle of the lanes that lead on from `piece`, or up to it, off the way: each point with its
-/// distance.
-fn branch(network: &Network, way: &[usize], piece: &Piece, onwards: bool) -> Vec<(f64, Point)> {
-    let step = |piece: &Piece| {
-        let linked = if onwards { &piece.next } else { &piece.previous };
-        linked
-            .iter()
-            .map(|index| &network.pieces[*index])
-            .find(|other| !way.contains(&other.carriageway))
-    };
-    let end = if onwards { piece.samples.len() - 1 } else { 0 };
-    let mut line = vec![(0.0, piece.samples[end].middle)];
-    for piece in std::iter::successors(step(piece), |piece| step(piece)).take(200) {
-        let count = piece.samples.len();
-        for sample in
-            (1..count).map(|index| piece.samples[if onwards { index } else { count - 1 - index }])
-        {
-            let (distance, last) = line[line.len() - 1];
-            if distance > RAMP_REACH || sample.width < USABLE_WIDTH {
-                return line.split_off(1);
-            }
-            line.push((distance + (sample.middle - last).norm(), sample.middle));
+/// Each value from the position at which it changes. The first holds from any way back.
+fn limit_steps(values: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut limits = Vec::<(f64, f64)>::new();
+    for (index, (position, limit)) in values.enumerate() {
+        if limit != limits.last().map_or(f64::INFINITY, |last| last.1) {
+            limits.push((if index == 0 { f64::MIN } else { position }, limit));
         }
     }
-    line.split_off(1)
+    limits
 }
 
-/// A run with the pieces in which it starts and ends, if it does so at their ends.
-struct Found<'a> {
-    run: Run,
-    ends: [Option<&'a Piece>; 2],
-}
-
-fn unbroken_lanes<'a>(network: &'a Network, stretches: &[Stretch]) -> Vec<Found<'a>> {
-    let mut found = Vec::<Found>::new();
-    let mut open = BTreeMap::<i32, (usize, usize)>::new();
-    for stretch in stretches {
-        let before = std::mem::take(&mut open);
-        for (&lane, &number) in &stretch.lanes {
-            let piece = &network.pieces[number];
-            let linked =
-                before.get(&lane).filter(|(_, last)| network.pieces[*last].next.contains(&number));
-            let mut current = linked.map(|(index, _)| *index);
-            for (index, (sample, &position)) in
-                piece.samples.iter().zip(&stretch.positions).enumerate()
-            {
-                if sample.width < USABLE_WIDTH {
-                    current = None;
-                    continue;
-                }
-                let own = *current.get_or_insert_with(|| {
-                    let run = Run::through(lane, position..position);
-                    found.push(Found { run, ends: [(index == 0).then_some(piece), None] });
-                    found.len() - 1
-                });
-                let Found { run, ends } = &mut found[own];
-                if run.middle.last().is_none_or(|last| position > last.0 + 1e-6) {
-                    run.middle.push((position, sample.middle));
-                }
-                run.alongside.end = position;
-                run.span.end = position;
-                ends[1] = (index + 1 == piece.samples.len()).then_some(piece);
-            }
-            open.extend(current.map(|index| (lane, (index, number))));
+/// The file's limits, and those that the curves set. A curve is one of the road's reference line,
+/// so a lane that only widens has none.
+fn limits(samples: &[(f64, &Sample)]) -> Vec<(f64, f64)> {
+    let mut turned = Vec::<(f64, f64)>::new();
+    let mut total = 0.0;
+    for pair in samples.windows(2) {
+        // Roads that meet head to head are drawn in opposite directions.
+        total += (pair[1].1.bearing - pair[0].1.bearing + 0.25 * TAU).rem_euclid(PI) - 0.25 * TAU;
+        if turned.last().is_none_or(|last| pair[1].0 > last.0) {
+            turned.push((pair[1].0, total));
         }
     }
-    found.retain(|found| found.run.middle.len() > 1);
-    found
+    limit_steps(samples.iter().map(|(position, sample)| {
+        let turn = interpolate(&turned, position + STEP) - interpolate(&turned, position - STEP);
+        let curvature = turn.abs() / (2.0 * STEP);
+        let cornering = (CORNERING / curvature.max(1e-9)).sqrt().floor().max(3.0);
+        (*position, sample.limit().min(if cornering < 45.0 { cornering } else { f64::INFINITY }))
+    }))
 }
 
-/// Every run, with the ramps that lead into it and out of it.
-fn runs(network: &Network, way: &[usize], stretches: &[Stretch], end: f64) -> Vec<Run> {
-    let found = unbroken_lanes(network, stretches);
-    let with_ramps = |Found { run, ends }: &Found| {
-        let mut run = run.clone();
-        let (start, last) = (run.alongside.start, run.alongside.end);
-        // A ramp may use half of the room up to the next run of its lane.
-        let others = found.iter().map(|other| &other.run).filter(|other| other.lane == run.lane);
-        let room = |gap: fn(&Run, f64, f64) -> f64| {
-            others
-                .clone()
-                .map(|other| gap(other, start, last))
-                .filter(|gap| *gap >= 0.0)
-                .fold(f64::INFINITY, f64::min)
-                / 2.0
-        };
-        let room = [
-            room(|other, start, _| start - other.alongside.end),
-            room(|other, _, last| other.alongside.start - last),
-        ];
-        let [lead_in, lead_out] = [(start > 0.0, 0), (last < end, 1)].map(|(within, side)| {
-            let ramp =
-                ends[side].filter(|_| within).map(|piece| branch(network, way, piece, side == 1));
-            let mut ramp = ramp.unwrap_or_default();
-            ramp.retain(|point| point.0 < room[side]);
-            ramp
-        });
-        run.enters = !lead_in.is_empty();
-        run.exits = !lead_out.is_empty();
-        run.middle
-            .splice(..0, lead_in.iter().rev().map(|(distance, point)| (start - distance, *point)));
-        run.middle.extend(lead_out.iter().map(|(distance, point)| (last + distance, *point)));
-        run.span = run.middle[0].0..run.middle[run.middle.len() - 1].0;
-        run
-    };
-    found.iter().map(with_ramps).collect()
+/// Where the marking on one side of a lane may not be crossed.
+fn lined(samples: &[(f64, &Sample)], side: usize) -> Vec<Range<f64>> {
+    let parts = samples.chunk_by(|a, b| a.1.crossable[side] == b.1.crossable[side]);
+    let solid = parts.filter(|part| !part[0].1.crossable[side]);
+    solid.map(|part| part[0].0..part[part.len() - 1].0).filter(|span| !span.is_empty()).collect()
+}
+
+fn run_of(network: &Network, trace: &Trace) -> Run {
+    let samples: Vec<(f64, &Sample)> =
+        trace.points.iter().map(|(position, peg)| (*position, peg.sample(network))).collect();
+    let span = samples[0].0..samples[samples.len() - 1].0;
+    let mut carriageways: Vec<(f64, usize)> = trace
+        .points
+        .iter()
+        .map(|(position, peg)| (*position, network.pieces[peg.piece].carriageway))
+        .collect();
+    carriageways.dedup_by_key(|entry| entry.1);
+    Run {
+        enters: span.start < trace.alongside.start,
+        exits: span.end > trace.alongside.end,
+        span,
+        lined: [0, 1].map(|side| lined(&samples, side)),
+        limits: Some(limits(&samples)),
+        middle: smoothed(&samples),
+        carriageways,
+        ..Run::through(trace.lane, trace.alongside.clone())
+    }
+}
+
+/// For each lane of these surveyed runs, a table of how much longer it is than lane 0.
+pub(super) fn lengths(runs: &[Run]) -> Vec<(i32, Vec<(f64, f64)>)> {
+    let mut runs: Vec<&Run> = runs.iter().collect();
+    runs.sort_by(|a, b| a.lane.cmp(&b.lane).then(a.span.start.total_cmp(&b.span.start)));
+    let mut tables = Vec::new();
+    for lane in runs.chunk_by(|a, b| a.lane == b.lane) {
+        let mut table = vec![(lane[0].span.start, 0.0)];
+        let mut excess = 0.0;
+        for pair in lane.iter().flat_map(|run| run.middle.windows(2)) {
+            let step = pair[1].0 - pair[0].0;
+            excess += (pair[1].1 - pair[0].1).norm().clamp(0.2 * step, 5.0 * step) - step;
+            if pair[1].0 > table[table.len() - 1].0 + 2.0 {
+                table.push((pair[1].0, excess));
+            }
+        }
+        if table.iter().any(|entry| entry.1.abs() > 1e-3) {
+            tables.push((lane[0].lane, table));
+        }
+    }
+    tables
 }
 
 fn grade(line: &[(f64, Point)], end: f64) -> Grade {
@@ -205,110 +136,59 @@ fn grade(line: &[(f64, Point)], end: f64) -> Grade {
     Grade(if points.iter().all(|point| point.1.abs() < 1e-9) { Vec::new() } else { points })
 }
 
-/// The file's limits, and those that the curves set.
-fn limits(samples: &[(f64, Sample)], line: &[(f64, Point)]) -> Vec<(f64, f64)> {
-    let mut limits = Vec::<(f64, f64)>::new();
-    for (position, sample) in samples {
-        let [behind, here, ahead] =
-            [-STEP, 0.0, STEP].map(|offset| along(line, position + offset).xy());
-        let curvature = (ahead - here).perp(&(here - behind)).abs() / (STEP * STEP * STEP);
-        let cornering = (CORNERING / curvature.max(1e-9)).sqrt().floor().max(3.0);
-        let limit = sample.limit.min(if cornering < 45.0 { cornering } else { f64::INFINITY });
-        if limit != limits.last().map_or(f64::INFINITY, |last| last.1) {
-            limits.push((if *position == 0.0 { f64::MIN } else { *position }, limit));
-        }
-    }
-    limits
-}
-
-/// Whether a lane of the same junction crosses this carriageway on the level.
-fn is_crossed(network: &Network, carriageway: usize) -> bool {
-    let Some(junction) = &network.road_of(carriageway).junction else { return false };
-    let of_junction =
-        |piece: &&Piece| network.road_of(piece.carriageway).junction.as_ref() == Some(junction);
-    let crosses = |own: &Piece, other: &Piece| {
-        let every = |piece: &Piece| (0..piece.samples.len().min(2000)).step_by(4);
-        every(own).any(|i| {
-            every(other).any(|j| {
-                (own.samples[i].middle - other.samples[j].middle).norm_squared() < 4.0
-                    && own.direction(i).dot(&other.direction(j)).abs() < 0.7
-            })
-        })
-    };
-    let mut own =
-        network.carriageways[carriageway].pieces.iter().map(|piece| &network.pieces[*piece]);
-    own.any(|own| network.pieces.iter().filter(of_junction).any(|other| crosses(own, other)))
-}
-
-fn remarks(network: &Network, way: &[usize]) -> Vec<String> {
-    let listed = |names: &mut dyn Iterator<Item = &String>| {
-        let mut names: Vec<&str> = names.map(String::as_str).collect();
-        names.dedup();
-        (!names.is_empty()).then(|| names.join(", "))
-    };
-    let crossed = way.iter().filter(|carriageway| is_crossed(network, **carriageway));
-    let crossed = listed(
-        &mut crossed.filter_map(|carriageway| network.road_of(*carriageway).junction.as_ref()),
-    );
-    let roads = way.iter().map(|carriageway| network.road_of(*carriageway));
-    let signalled = listed(&mut roads.filter(|road| road.has_signals).map(|road| &road.id));
-    let crossed = crossed.map(|ids| {
-        format!("other lanes cross the route in junction {ids}; crossing traffic is not simulated")
-    });
-    let signalled = signalled
-        .map(|ids| format!("the route passes signals on road {ids}; signals are not simulated"));
-    network.remarks.iter().cloned().chain(crossed).chain(signalled).collect()
+/// Whether a lane that reaches `end` leads into one that starts at position 0.
+fn closes(network: &Network, traces: &[Trace], end: f64) -> bool {
+    let lasts = traces.iter().filter_map(|trace| trace.points.last()).filter(|last| last.0 >= end);
+    let mut onwards = lasts.flat_map(|last| last.1.steps(network, true));
+    onwards.any(|next| traces.iter().any(|trace| trace.points[0] == (0.0, next)))
 }
 
 impl Route {
-    /// Along the roads with these ids, or with none the longest way. Traffic leaves `run_out`
-    /// before its end.
-    pub fn through(network: &Arc<Network>, ids: &[String], run_out: f64) -> Result<Self> {
-        let way = if ids.is_empty() { network.longest_way() } else { network.way_along(ids)? };
-        let mut stretches = numbered(network, &way);
+    /// Along the carriageways of `way`, which has this `number`. Traffic leaves `run_out` before its
+    /// end.
+    pub(super) fn surveyed(
+        network: &Arc<Network>,
+        (number, way): (usize, &[usize]),
+        run_out: f64,
+        owners: &mut Owners,
+    ) -> Result<Self, Unfit> {
+        let mut stretches = numbered(network, way);
+        let mut lanes = stretches.iter().flat_map(|stretch| stretch.lanes.keys());
+        if lanes.any(|lane| !LANE_NUMBERS.contains(lane)) {
+            return Err(Unfit::TooManyLanes);
+        }
         let samples = measure(network, &mut stretches);
-        let end = samples.last().map_or(0.0, |last| last.0);
-        let runs = runs(network, &way, &stretches, end);
-        let field = if ids.is_empty() { "road.file" } else { "road.route" };
-        if end < 1.0 || runs.is_empty() {
-            return Err(Error::field(
-                field,
-                format!(
-                    "no driving lane stays {USABLE_WIDTH} m wide through a lane section; name a \
-                     `route` to drive as far as it does"
-                ),
-            ));
-        }
-        if runs.iter().any(|run| !LANE_NUMBERS.contains(&run.lane)) {
-            return Err(Error::field(
-                field,
-                "over 14 lanes come or go on one side of this route; name a shorter `route`",
-            ));
-        }
+        let traces = trace(network, (number, way), &stretches, owners);
+        let end = traces.iter().map(|trace| trace.alongside.end).reduce(f64::max);
+        let end = end.ok_or(Unfit::NoLane)?;
+        let runs: Vec<Run> = traces.iter().map(|trace| run_of(network, trace)).collect();
         let line: Vec<(f64, Point)> =
             samples.iter().map(|(position, sample)| (*position, sample.middle)).collect();
+        let samples: Vec<(f64, &Sample)> =
+            samples.iter().map(|(position, sample)| (*position, sample)).collect();
         let mut roads: Vec<String> =
             way.iter().map(|carriageway| network.road_of(*carriageway).id.clone()).collect();
         roads.dedup();
-        let grade = grade(&line, end);
-        let mut remarks = remarks(network, &way);
-        if grade.0.iter().any(|point| point.1.abs() == STEEPEST) {
-            remarks.push(format!(
-                "the route is steeper than {} % in places, and the vehicles feel no more than that",
-                100.0 * STEEPEST
-            ));
-        }
+        let extent = if closes(network, &traces, end) {
+            Extent::Loop { sink: (end - LOOP_MARGIN).max(0.7 * end), length: end }
+        } else {
+            Extent::Finite { sink: (end - run_out).max(0.7 * end), end }
+        };
         Ok(Self {
+            lengths: lengths(&runs),
             runs,
-            extent: Extent::Finite { sink: (end - run_out).max(0.7 * end), end },
-            grade,
-            limits: limits(&samples, &line),
+            extent,
+            grade: grade(&line, end),
+            limits: limits(&samples),
+            posted: limit_steps(samples.iter().map(|(at, sample)| (*at, sample.limit()))),
+            timed_limits: Vec::new(),
+            facing: Vec::new(),
             side: if network.road_of(way[0]).left_hand { -1.0 } else { 1.0 },
             shoulders: [0.3, 0.3],
             shape: Shape::Surveyed,
             network: Some(network.clone()),
             roads,
-            remarks,
+            remarks: Vec::new(),
         })
     }
 }

@@ -1,23 +1,33 @@
-//! Roads: what a scene writes of one, OpenDRIVE files, and the [`Route`] that the simulation drives
-//! on.
+//! Roads: what a scene writes of one, OpenDRIVE files, and the [`Graph`] of lanes that the
+//! simulation drives on.
 //!
-//! A route is one carriageway with its ramps. A place on it is a `position` along it, and a
-//! `lateral` distance from the middle of lane 0 towards the overtaking side. Lanes are numbered
-//! that way too, so a ramp's lane is negative. In these coordinates every lane is [`LANE_WIDTH`]
-//! wide, and [`Route::point`] turns them into the map's.
+//! The graph is made of ways. Each is a [`Route`]: one carriageway with its ramps. A place on it is
+//! a `position` along it, and a `lateral` distance from the middle of lane 0 towards the overtaking
+//! side. Lanes are numbered that way too, so a ramp's lane is negative. In these coordinates every
+//! lane is [`LANE_WIDTH`] wide and as long as lane 0. [`Route::point`] turns them into the map's,
+//! and [`Route::excess`] gives each lane its own length.
 
 pub mod centre_line;
 mod corridor;
+pub mod graph;
+pub mod guide;
+mod joints;
 pub mod network;
+mod numbering;
 pub mod opendrive;
+pub mod opposite;
 mod paver;
 pub mod paving;
+pub mod place;
 mod plan;
+mod remarks;
 pub mod route;
 mod search;
 mod shape;
 pub mod spec;
+mod tracing;
 
+pub use graph::Graph;
 pub use route::Route;
 
 pub const LANE_WIDTH: f64 = 3.6;

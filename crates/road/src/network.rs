@@ -11,9 +11,27 @@ pub struct Sample {
     /// The distance along its road's reference line.
     pub s: f64,
     pub middle: Point,
+    /// How far its middle is to the left of that line, and the line's direction in radians.
+    pub left: f64,
+    pub bearing: f64,
     pub width: f64,
-    /// Infinite if there is none.
-    pub limit: f64,
+    /// The limit of its lane or its road. Infinite if there is none.
+    pub stated: f64,
+    /// What the last sign said, if it has passed one: a limit, or that there no longer is one.
+    pub signed: Option<Option<f64>>,
+    /// Whether the marking lets a vehicle leave it away from the overtaking side, and towards it.
+    pub crossable: [bool; 2],
+}
+
+impl Sample {
+    /// The standard puts signs first.
+    pub fn limit(&self) -> f64 {
+        self.signed.flatten().unwrap_or(self.stated)
+    }
+
+    pub fn is_usable(&self) -> bool {
+        self.width >= USABLE_WIDTH
+    }
 }
 
 /// One driving lane within one of a road's lane sections.
@@ -22,6 +40,10 @@ pub struct Piece {
     /// The file's number for it.
     pub id: i32,
     pub carriageway: usize,
+    /// Whether it is driven the way that its road's `s` grows.
+    pub forwards: bool,
+    /// The oncoming lane that lies right beside it, on its overtaking side.
+    pub faces: Option<usize>,
     /// In the direction of driving, at the same `s` as the others of its carriageway.
     pub samples: Vec<Sample>,
     pub next: Vec<usize>,
@@ -67,7 +89,27 @@ impl Piece {
     }
 
     pub fn is_usable(&self) -> bool {
-        self.samples.iter().all(|sample| sample.width >= USABLE_WIDTH)
+        self.samples.iter().all(Sample::is_usable)
+    }
+
+    /// The share of it that can be driven from its start.
+    pub fn usable_share(&self) -> f64 {
+        let usable = self.samples.iter().take_while(|sample| sample.is_usable()).count();
+        usable.saturating_sub(1) as f64 / (self.samples.len() - 1) as f64
+    }
+
+    pub fn last(&self) -> &Sample {
+        &self.samples[self.samples.len() - 1]
+    }
+
+    /// Whether the place `left` of its road's reference line at `s` is in it.
+    pub fn covers(&self, s: f64, left: f64) -> bool {
+        let share = (s - self.samples[0].s) / (self.last().s - self.samples[0].s);
+        if !(0.0..=1.0).contains(&share) {
+            return false;
+        }
+        let sample = &self.samples[(share * (self.samples.len() - 1) as f64) as usize];
+        (left - sample.left).abs() < 0.5 * sample.width - 0.3
     }
 }
 

@@ -1,8 +1,8 @@
 //! Paves a written road along its runs. A road from a file brings its own paving.
 
-use super::LANE_WIDTH;
 use super::paving::{Marking, Paving, Strip, Surface};
-use super::route::{Extent, Route, Run, TAPER};
+use super::route::{Extent, Route, Run, Shape, TAPER};
+use super::{Graph, LANE_WIDTH};
 
 /// The spacing of its points, m.
 const STEP: f64 = 3.0;
@@ -12,21 +12,27 @@ fn every_step(from: f64, to: f64) -> impl Iterator<Item = f64> + Clone {
     (0..=count as usize).map(move |index| from + (to - from) * index as f64 / count)
 }
 
-impl Route {
+impl Graph {
     pub fn paving(&self) -> Paving {
-        if let Some(network) = &self.network {
+        if let Some(network) = &self.route(0).network {
             return network.paving.clone();
         }
         let mut paving = Paving::default();
-        self.runs.iter().for_each(|run| self.pave(run, &mut paving));
+        for way in &self.ways {
+            for run in &way.route.runs {
+                way.route.pave(run, &mut paving);
+            }
+        }
         paving
     }
+}
 
+impl Route {
     fn pave(&self, run: &Run, paving: &mut Paving) {
         let (from, to) = match self.extent {
             Extent::Ring(length) => (0.0, length),
             _ => (
-                run.span.start - if run.exits { TAPER } else { 0.0 },
+                run.span.start - if run.exits && !run.enters { TAPER } else { 0.0 },
                 run.span.end + if run.exits { 0.0 } else { TAPER },
             ),
         };
@@ -54,12 +60,17 @@ impl Route {
         let [outer, inner] = if run.lane < 0 { [1.0, self.shoulders[0]] } else { self.shoulders };
         strip(Surface::Lane, &|position| [0.0, width(position)]);
         strip(Surface::Shoulder, &|_| [-outer, 0.0]);
-        strip(Surface::Shoulder, &|position| [width(position), width(position) + inner]);
+        if self.facing.is_empty() || run.lane < 0 {
+            strip(Surface::Shoulder, &|position| [width(position), width(position) + inner]);
+        }
 
-        let has = |lane: i32, position: f64| self.open_run(lane, position).is_some();
+        let has = |lane: i32, position: f64| {
+            self.run_at(lane, position).is_some_and(|run| run.alongside.contains(&position))
+        };
         let tapers = |lane: i32, position: f64| {
             let near = |other: &Run| {
-                if other.exits { has(lane, position + TAPER) } else { has(lane, position - TAPER) }
+                (!other.enters && other.exits && has(lane, position + TAPER))
+                    || (!other.exits && has(lane, position - TAPER))
             };
             self.runs.iter().any(|other| {
                 other.lane == lane && near(other) && self.run_at(lane, position).is_none()
@@ -69,6 +80,10 @@ impl Route {
         // Whether each edge has a line at a position, and whether that is broken. The lane further
         // out draws a shared one.
         let far_line = |position: f64| {
+            if self.facing_at(position).is_some_and(|facing| facing.lane == run.lane) {
+                // The first way draws the centre line.
+                return matches!(self.shape, Shape::Laid(_)).then(|| run.may_leave(1, position));
+            }
             (!has(further, position) && !tapers(further, position)).then_some(false)
         };
         let near_line = |position: f64| match run.lane {

@@ -1,10 +1,10 @@
-//! The lane graph that the simulation drives on: which lanes there are at each position, and where
-//! each leads.
+//! One way along the roads: which lanes there are at each position, and what holds in them.
 
 use super::centre_line::CentreLine;
 use super::network::Network;
+use super::spec::TimedLimit;
 use super::{LANE_WIDTH, Point};
-use headway_model::grade::Grade;
+use headway_model::grade::{Grade, interpolate};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,8 +23,40 @@ pub struct Run {
     pub alongside: Range<f64>,
     pub enters: bool,
     pub exits: bool,
-    /// On a road from a file, its middle on the map, by position.
+    /// Where it is closed, and where only automated vehicles may use it.
+    pub closed: Vec<Range<f64>>,
+    pub reserved: Vec<Range<f64>>,
+    /// Where a marking forbids leaving it away from the overtaking side, and towards it.
+    pub lined: [Vec<Range<f64>>; 2],
+    /// Its own limits, where they are not the route's.
+    pub limits: Option<Vec<(f64, f64)>>,
+    /// On a road from a file, by position: its middle on the map, and the carriageway that it is of.
     pub middle: Vec<(f64, Point)>,
+    pub carriageways: Vec<(f64, usize)>,
+}
+
+/// Whether one of `spans` has a part between `from` and `to`.
+pub fn meets(spans: &[Range<f64>], from: f64, to: f64) -> bool {
+    spans.iter().any(|span| span.start <= to && span.end > from)
+}
+
+/// A stretch over which oncoming traffic is right beside the innermost lane.
+#[derive(Clone, Debug)]
+pub struct Facing {
+    pub lane: i32,
+    pub span: Range<f64>,
+    /// The oncoming lane, and each position here with the same place's position there.
+    pub other_way: usize,
+    pub other_lane: i32,
+    pub places: Vec<(f64, f64)>,
+}
+
+impl Facing {
+    /// The oncoming way's position beside `position`.
+    pub fn mirrored(&self, position: f64) -> f64 {
+        let beyond = position - position.clamp(self.span.start, self.span.end);
+        interpolate(&self.places, position) - beyond
+    }
 }
 
 impl Run {
@@ -35,8 +67,18 @@ impl Run {
             span,
             enters: false,
             exits: false,
+            closed: Vec::new(),
+            reserved: Vec::new(),
+            lined: Default::default(),
+            limits: None,
             middle: Vec::new(),
+            carriageways: Vec::new(),
         }
+    }
+
+    /// Whether the marking at `position` lets a vehicle leave it on that `way`, ±1.
+    pub fn may_leave(&self, way: i32, position: f64) -> bool {
+        !meets(&self.lined[usize::from(way > 0)], position, position)
     }
 }
 
@@ -49,6 +91,11 @@ pub enum Extent {
     Finite {
         sink: f64,
         end: f64,
+    },
+    /// The same, but its end leads into its start, so listed vehicles go round.
+    Loop {
+        sink: f64,
+        length: f64,
     },
 }
 
@@ -65,8 +112,14 @@ pub struct Route {
     pub runs: Vec<Run>,
     pub extent: Extent,
     pub grade: Grade,
-    /// `(position, limit)`, each in force until the next.
+    /// `(position, limit)`, each in force until the next: with those that curves set, and only those
+    /// that are signed.
     pub limits: Vec<(f64, f64)>,
+    pub posted: Vec<(f64, f64)>,
+    pub timed_limits: Vec<TimedLimit>,
+    pub facing: Vec<Facing>,
+    /// On a surveyed route, each lane with a table of its [`Self::excess`].
+    pub lengths: Vec<(i32, Vec<(f64, f64)>)>,
     /// 1 where vehicles overtake on the left, and −1 where on the right.
     pub side: f64,
     /// The paved strips beyond the outermost and the innermost lane, m.
@@ -87,20 +140,44 @@ impl Route {
     }
 
     pub fn sink(&self) -> f64 {
-        if let Extent::Finite { sink, .. } = self.extent { sink } else { f64::INFINITY }
+        match self.extent {
+            Extent::Finite { sink, .. } | Extent::Loop { sink, .. } => sink,
+            Extent::Endless | Extent::Ring(_) => f64::INFINITY,
+        }
     }
 
+    /// Whether its positions start at 0, and traffic has a place to leave it.
     pub fn is_finite(&self) -> bool {
-        self.end().is_finite()
+        self.sink().is_finite()
+    }
+
+    /// From its start to its end, or once round. Infinite if it is endless.
+    pub fn length(&self) -> f64 {
+        self.lap().unwrap_or(self.end())
     }
 
     pub fn ring(&self) -> Option<f64> {
         if let Extent::Ring(length) = self.extent { Some(length) } else { None }
     }
 
-    /// On a ring, the same place within the first lap.
+    /// The length of a ring or a loop.
+    pub fn lap(&self) -> Option<f64> {
+        match self.extent {
+            Extent::Ring(length) | Extent::Loop { length, .. } => Some(length),
+            Extent::Endless | Extent::Finite { .. } => None,
+        }
+    }
+
+    /// On a ring or a loop, the same place within the first lap.
     pub fn wrapped(&self, position: f64) -> f64 {
-        self.ring().map_or(position, |length| position.rem_euclid(length))
+        self.lap().map_or(position, |length| position.rem_euclid(length))
+    }
+
+    /// Whether a vehicle can have to slow down for a limit or a curve.
+    pub fn has_limits(&self) -> bool {
+        !self.limits.is_empty()
+            || !self.timed_limits.is_empty()
+            || self.runs.iter().any(|run| run.limits.is_some())
     }
 
     /// The lowest and the highest lane number anywhere.
@@ -109,21 +186,45 @@ impl Route {
     }
 
     pub fn run_at(&self, lane: i32, position: f64) -> Option<&Run> {
+        let position = self.wrapped(position);
         self.runs.iter().find(|run| run.lane == lane && run.span.contains(&position))
     }
 
-    /// The same, if it runs beside the other lanes there.
+    /// The same, if it runs beside the other lanes there and is not closed.
     pub fn open_run(&self, lane: i32, position: f64) -> Option<&Run> {
-        self.run_at(lane, position).filter(|run| run.alongside.contains(&position))
+        self.lanes_at(position).find(|run| run.lane == lane)
     }
 
     pub fn lanes_at(&self, position: f64) -> impl Iterator<Item = &Run> {
-        self.runs.iter().filter(move |run| run.alongside.contains(&position))
+        let position = self.wrapped(position);
+        self.runs.iter().filter(move |run| {
+            run.alongside.contains(&position) && !meets(&run.closed, position, position)
+        })
     }
 
-    /// The nearest lane that there is at that place.
+    /// On a road from a file, those that this part of a lane is of.
+    pub fn carriageways_in(&self, lane: i32, span: &Range<f64>) -> Vec<usize> {
+        let Some(run) = self.run_at(lane, 0.5 * (span.start + span.end)) else { return Vec::new() };
+        let [first, end] = [span.start + 1e-3, span.end - 1e-3]
+            .map(|at| run.carriageways.partition_point(|entry| entry.0 <= at));
+        run.carriageways[first.saturating_sub(1)..end.max(first)]
+            .iter()
+            .map(|entry| entry.1)
+            .collect()
+    }
+
+    pub fn facing_at(&self, position: f64) -> Option<&Facing> {
+        let position = self.wrapped(position);
+        self.facing.iter().find(|facing| facing.span.contains(&position))
+    }
+
+    /// The nearest lane that there is at that place. An oncoming one is numbered on from the
+    /// innermost.
     pub fn nearest_lane(&self, position: f64, lateral: f64) -> i32 {
         let lane = (lateral / LANE_WIDTH).round() as i32;
+        if let Some(facing) = self.facing_at(position).filter(|facing| lane > facing.lane) {
+            return facing.lane + 1;
+        }
         let there = self
             .run_at(lane, position)
             .or_else(|| self.lanes_at(position).min_by_key(|run| (run.lane - lane).abs()));
@@ -146,9 +247,13 @@ impl Route {
     /// Whether a vehicle at `position` may start from the lane `from` into the one beside it, `to`,
     /// which has to go on for `room` metres.
     pub fn allows_change(&self, from: i32, to: i32, position: f64, room: f64) -> bool {
+        let position = self.wrapped(position);
         let apart =
             self.run_at(from, position).is_some_and(|run| !run.alongside.contains(&position));
-        let goes_on = |run: &Run| run.alongside.end >= (position + room).min(self.end());
+        let goes_on = |run: &Run| {
+            run.alongside.end >= (position + room).min(self.length())
+                && !meets(&run.closed, position, position + room)
+        };
         !apart && self.open_run(to, position).is_some_and(goes_on)
     }
 
@@ -159,43 +264,64 @@ impl Route {
             .find(|other| self.allows_change(lane, *other, position, 200.0))
     }
 
-    /// For a lane that ends or leaves: the last position at which a vehicle can be out of it, and
-    /// the way to go, ±1.
-    pub fn way_out(&self, lane: i32, position: f64) -> Option<(f64, i32)> {
-        let last = self.run_at(lane, position)?.alongside.end;
-        if last >= self.end() {
-            return None;
-        }
-        let further = self
-            .runs
-            .iter()
-            .filter(|run| run.alongside.start < last && run.alongside.end > last + 1.0);
-        let nearest =
-            further.filter(|run| run.lane != lane).min_by_key(|run| (run.lane - lane).abs())?;
-        Some((last, (nearest.lane - lane).signum()))
+    /// For a lane that ends, leaves or is closed: how far a vehicle at `position` can go in it.
+    pub fn room_in(&self, lane: i32, position: f64) -> f64 {
+        let position = self.wrapped(position);
+        let Some(run) = self.run_at(lane, position) else { return f64::INFINITY };
+        let closures = run.closed.iter().filter(|span| span.end > position);
+        let last = closures.map(|span| span.start).fold(run.alongside.end, f64::min);
+        if last >= self.length() { f64::INFINITY } else { last - position }
     }
 
-    /// The highest speed at `position` from which every limit ahead is met by braking at `decel`.
+    /// The highest speed at `position` from which every lasting limit ahead in lane 0 is met by
+    /// braking at `decel`.
     pub fn allowed_speed(&self, position: f64, decel: f64) -> f64 {
+        self.under(&self.limits, position, decel)
+    }
+
+    /// The same in `lane`, with the limits that hold at `time`.
+    pub fn allowed_in(&self, lane: i32, position: f64, decel: f64, time: f64) -> f64 {
+        let own = match self.shape {
+            Shape::Surveyed => self.run_at(lane, position).and_then(|run| run.limits.as_ref()),
+            Shape::Laid(_) | Shape::Circle(_) => None,
+        };
+        let mut allowed = self.under(own.unwrap_or(&self.limits), position, decel);
         let position = self.wrapped(position);
-        let laps = std::iter::once(0.0).chain(self.ring());
-        let next = self.limits.partition_point(|limit| limit.0 <= position);
-        let in_force = next.checked_sub(1).map_or(f64::INFINITY, |last| self.limits[last].1);
-        let ahead = laps.flat_map(|lap| {
-            let limits = self.limits[if lap == 0.0 { next } else { 0 }..].iter();
-            limits
-                .map(move |(from, limit)| (from + lap - position, limit))
-                .take_while(|(distance, _)| *distance < SIGHT)
-        });
-        ahead
-            .map(|(distance, limit)| (limit * limit + 2.0 * decel * distance).sqrt())
-            .fold(in_force, f64::min)
+        for timed in self.timed_limits.iter().filter(|timed| timed.is_on(time)) {
+            let span = timed.span();
+            let lap = if position < span.end { Some(0.0) } else { self.lap() };
+            let Some(lap) = lap else { continue };
+            let distance = (span.start + lap - position).max(0.0);
+            if distance < SIGHT {
+                allowed = allowed.min((timed.limit * timed.limit + 2.0 * decel * distance).sqrt());
+            }
+        }
+        allowed
+    }
+
+    fn under(&self, limits: &[(f64, f64)], position: f64, decel: f64) -> f64 {
+        let position = self.wrapped(position);
+        let laps = std::iter::once(0.0).chain(self.lap());
+        let next = limits.partition_point(|limit| limit.0 <= position);
+        let in_force = next.checked_sub(1).map_or(f64::INFINITY, |last| limits[last].1);
+        let mut least_square = in_force * in_force;
+        for lap in laps {
+            for (from, limit) in &limits[if lap == 0.0 { next } else { 0 }..] {
+                let distance = from.max(position.min(0.0)) + lap - position;
+                if distance >= SIGHT || 2.0 * decel * distance >= least_square {
+                    break;
+                }
+                least_square = least_square.min(limit * limit + 2.0 * decel * distance);
+            }
+        }
+        least_square.sqrt()
     }
 
     /// The lateral places of the outer and the inner edge of the asphalt around a vehicle.
     pub fn edges(&self, position: f64, lateral: f64) -> [f64; 2] {
         let middle = |run: &Run| f64::from(run.lane) * LANE_WIDTH;
         let lane = (lateral / LANE_WIDTH).round() as i32;
+        let position = self.wrapped(position);
         if let Some(run) =
             self.run_at(lane, position).filter(|run| !run.alongside.contains(&position))
         {
@@ -205,7 +331,7 @@ impl Route {
             ];
         }
         let position =
-            if self.is_finite() { position.clamp(0.0, self.end() - 0.01) } else { position };
+            if self.is_finite() { position.clamp(0.0, self.length() - 0.01) } else { position };
         let mut edges = [f64::INFINITY, f64::NEG_INFINITY];
         for run in &self.runs {
             let past =
@@ -214,6 +340,9 @@ impl Route {
                 let reach = (0.5 - past) * LANE_WIDTH;
                 edges = [edges[0].min(middle(run) - reach), edges[1].max(middle(run) + reach)];
             }
+        }
+        if let Some(facing) = self.facing_at(position) {
+            edges[1] = (f64::from(facing.lane) + 1.5) * LANE_WIDTH;
         }
         if edges[0] >= edges[1] {
             return [lateral - LANE_WIDTH, lateral + LANE_WIDTH];

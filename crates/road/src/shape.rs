@@ -2,6 +2,7 @@
 
 use super::route::{Route, Run, Shape};
 use super::{LANE_WIDTH, Point};
+use headway_model::grade::interpolate;
 use std::f64::consts::{PI, TAU};
 
 /// A written ramp bends away from the road with this radius, m.
@@ -44,7 +45,7 @@ impl Route {
                     0.0,
                 )
             }
-            Shape::Surveyed => self.surveyed_point(position, lateral),
+            Shape::Surveyed => self.surveyed_point(self.wrapped(position), lateral),
         }
     }
 
@@ -73,7 +74,8 @@ impl Route {
         };
         let middle = along(&run.middle, position);
         let off = place - f64::from(run.lane);
-        let other = self.open_run(run.lane + off.signum() as i32, position);
+        let other = self.run_at(run.lane + off.signum() as i32, position);
+        let other = other.filter(|other| other.alongside.contains(&position));
         match other.filter(|_| off.abs() <= 1.0 && run.alongside.contains(&position)) {
             Some(other) => middle.lerp(&along(&other.middle, position), off.abs()),
             None => {
@@ -82,6 +84,43 @@ impl Route {
                 middle + left_of(direction) * (self.side * off * LANE_WIDTH)
             }
         }
+    }
+
+    /// Whether every lane is as long as lane 0.
+    pub fn is_straight(&self) -> bool {
+        matches!(&self.shape, Shape::Laid(line) if line.is_straight())
+    }
+
+    /// By how much `lane` is longer than lane 0, from position 0 up to `position`.
+    #[inline]
+    pub fn excess(&self, lane: i32, position: f64) -> f64 {
+        let lateral = f64::from(lane) * LANE_WIDTH;
+        match &self.shape {
+            Shape::Laid(line) if lane == 0 || line.is_straight() => 0.0,
+            Shape::Laid(line) => -self.side * lateral * line.bend(position).0,
+            Shape::Circle(radius) => -lateral * position / radius,
+            Shape::Surveyed => {
+                let table = self.lengths.iter().find(|table| table.0 == lane);
+                table.map_or(0.0, |table| interpolate(&table.1, position))
+            }
+        }
+    }
+
+    /// The position that is `distance` along `lane` from position 0. It is somewhere near `guess`.
+    pub fn position_after(&self, lane: i32, distance: f64, guess: f64) -> f64 {
+        let error = |position: f64| position + self.excess(lane, position) - distance;
+        let (mut position, mut off) = (guess, error(guess));
+        let mut slope = 1.0;
+        for _ in 0..12 {
+            if off.abs() < 1e-10 {
+                break;
+            }
+            let step = off / slope;
+            position -= step;
+            let before = std::mem::replace(&mut off, error(position));
+            slope = ((before - off) / step).clamp(0.1, 10.0);
+        }
+        position
     }
 
     /// The direction of the lane at that place: radians anticlockwise from east.

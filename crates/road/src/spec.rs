@@ -2,6 +2,10 @@
 
 use super::centre_line::Section;
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// Two ramps' lanes are at least this far apart, m, unless they make a weaving lane.
+pub const RAMP_SPACING: f64 = 100.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -24,6 +28,19 @@ pub struct Road {
     /// `(position, limit)`, each in force until the next.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub speed_limits: Vec<(f64, f64)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub timed_limits: Vec<TimedLimit>,
+    /// Lanes that roadworks close, and lanes that only automated vehicles may use.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub closures: Vec<Reach>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub automated_lanes: Vec<Reach>,
+    /// Whether as many lanes go the other way, with only a line between.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub two_way: bool,
+    /// `(from, to)`: where that line is solid.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub no_overtaking: Vec<(f64, f64)>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub left_hand: bool,
     /// The length of a closed ring.
@@ -47,6 +64,11 @@ impl Default for Road {
             exits: Vec::new(),
             lane_drops: Vec::new(),
             speed_limits: Vec::new(),
+            timed_limits: Vec::new(),
+            closures: Vec::new(),
+            automated_lanes: Vec::new(),
+            two_way: false,
+            no_overtaking: Vec::new(),
             left_hand: false,
             ring: None,
             file: None,
@@ -74,15 +96,61 @@ impl Ramp {
     }
 }
 
-impl Road {
-    /// Where its last ramp or lane drop is over, if it has any.
-    pub fn last_feature(&self) -> Option<f64> {
-        let ramps = self.on_ramps.iter().chain(&self.exits).map(|ramp| ramp.end());
-        ramps.chain(self.lane_drops.iter().copied()).reduce(f64::max)
+/// A stretch of one lane. It has no end on a side that is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reach {
+    pub lane: i32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to: Option<f64>,
+}
+
+fn between(from: Option<f64>, to: Option<f64>) -> Range<f64> {
+    from.unwrap_or(f64::NEG_INFINITY)..to.unwrap_or(f64::INFINITY)
+}
+
+impl Reach {
+    pub fn span(&self) -> Range<f64> {
+        between(self.from, self.to)
+    }
+}
+
+/// A speed limit that holds between two positions from the time `start` until the time `until`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TimedLimit {
+    pub limit: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to: Option<f64>,
+    #[serde(default)]
+    pub start: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until: Option<f64>,
+}
+
+impl TimedLimit {
+    pub fn span(&self) -> Range<f64> {
+        between(self.from, self.to)
     }
 
-    /// A road with a ramp or a lane drop has an end, a kilometre after the last unless it says
-    /// otherwise.
+    pub fn is_on(&self, time: f64) -> bool {
+        between(Some(self.start), self.until).contains(&time)
+    }
+}
+
+impl Road {
+    /// Where its last ramp, lane drop or closure is over, if it has any.
+    pub fn last_feature(&self) -> Option<f64> {
+        let ramps = self.on_ramps.iter().chain(&self.exits).map(|ramp| ramp.end());
+        let closures = self.closures.iter().filter_map(|closure| closure.to.or(closure.from));
+        ramps.chain(closures).chain(self.lane_drops.iter().copied()).reduce(f64::max)
+    }
+
+    /// A road with any of those has an end, a kilometre after the last unless it says otherwise.
     pub fn settled_length(&self) -> Option<f64> {
         self.length.or(self.last_feature().map(|last| last + 1000.0))
     }

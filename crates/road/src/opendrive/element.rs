@@ -70,6 +70,11 @@ impl<'a> Element<'a> {
         self.within(attribute, -LARGEST, LARGEST)
     }
 
+    /// A number that may well be missing. An error would cost a search for its line.
+    pub fn maybe(self, attribute: &str) -> Option<f64> {
+        self.optional(attribute)?.parse().ok().filter(|value: &f64| value.abs() <= LARGEST)
+    }
+
     /// A polynomial's coefficient, which can be huge over a very short stretch.
     pub fn coefficients(self, names: [&str; 4]) -> Result<[f64; 4]> {
         let [a, b, c, d] = names.map(|name| self.within(name, -1e100, 1e100));

@@ -2,8 +2,9 @@
 
 use super::element::{Cubics, Element, Stepwise};
 use super::geometry::ReferenceLine;
+use super::signs::{self, Sign, Unheeded};
 use crate::Point;
-use crate::network::{Carriageway, Network, Piece, Sample};
+use crate::network::{Carriageway, Network, Piece, RoadInfo, Sample};
 use crate::paving::{Marking, Strip, Surface};
 use headway_base::error::Result;
 
@@ -35,16 +36,33 @@ fn speed_limit(speed: Element) -> Result<f64> {
     if ["no limit", "undefined"].contains(&speed.text("max")?) {
         return Ok(f64::INFINITY);
     }
-    let unit = match speed.optional("unit") {
-        None | Some("m/s") => 1.0,
-        Some("km/h") => 1.0 / 3.6,
-        Some("mph") => 0.44704,
-        Some(_) => return Err(speed.error("`unit` must be m/s, km/h or mph")),
-    };
+    let unit = signs::speed_unit(speed, speed.optional("unit").unwrap_or("m/s"))?;
     // Some writers put 0 for a limit that they do not know.
     Ok(Some(speed.within("max", 0.0, 1e4)? * unit)
         .filter(|limit| *limit > 0.0)
         .unwrap_or(f64::INFINITY))
+}
+
+/// Whether a marking may be crossed towards the lane with the lower id, and towards the higher.
+fn crossable(mark: Element) -> Result<[bool; 2]> {
+    match mark.optional("laneChange") {
+        Some("both") => Ok([true; 2]),
+        Some("none") => Ok([false; 2]),
+        Some("decrease") => Ok([true, false]),
+        Some("increase") => Ok([false, true]),
+        Some(_) => Err(mark.error("`laneChange` must be increase, decrease, both or none")),
+        None => Ok([!matches!(mark.optional("type"), Some("solid" | "solid solid")); 2]),
+    }
+}
+
+/// One lane of a section, between its edges: each is so far left of the reference line.
+struct Band<'a> {
+    id: i32,
+    lane: Element<'a>,
+    /// The lane whose marking is on its inner edge.
+    within: Option<Element<'a>>,
+    inner: Vec<f64>,
+    outer: Vec<f64>,
 }
 
 /// One lane section, sampled.
@@ -53,6 +71,8 @@ struct Survey<'a> {
     /// Each sample's `s`, with the reference line's frame there.
     frames: Vec<(f64, [Point; 2])>,
     road_limits: &'a Stepwise<f64>,
+    signs: &'a [Sign],
+    left_hand: bool,
 }
 
 impl Survey<'_> {
@@ -120,47 +140,77 @@ impl Survey<'_> {
         Ok(())
     }
 
-    fn samples(&self, lane: Element, [inner, outer]: [&[f64]; 2]) -> Result<Vec<Sample>> {
-        let limits = Stepwise::read(lane.children("speed"), "sOffset", speed_limit)?;
-        let sample = |(index, (s, _)): (usize, &(f64, [Point; 2]))| Sample {
-            s: *s,
-            middle: self.point(index, 0.5 * (inner[index] + outer[index])),
-            width: (outer[index] - inner[index]).abs(),
-            limit: limits
-                .at(s - self.start)
-                .or(self.road_limits.at(*s))
-                .map_or(f64::INFINITY, |limit| *limit.0),
+    /// In the direction of driving.
+    fn samples(&self, band: &Band, forwards: bool) -> Result<Vec<Sample>> {
+        let limits = Stepwise::read(band.lane.children("speed"), "sOffset", speed_limit)?;
+        let marks = |lane: Option<Element>| {
+            let marks = lane.into_iter().flat_map(|lane| lane.children("roadMark"));
+            Stepwise::read(marks, "sOffset", crossable)
         };
-        Ok(self.frames.iter().enumerate().map(sample).collect())
+        let (inner_marks, outer_marks) = (marks(band.within)?, marks(Some(band.lane))?);
+        // Ids grow to the left of the reference line.
+        let [on_right, on_left] =
+            if band.id < 0 { [outer_marks, inner_marks] } else { [inner_marks, outer_marks] };
+        let signs: Vec<&Sign> =
+            self.signs.iter().filter(|sign| sign.is_for(band.id, forwards)).collect();
+        let mut samples = Vec::with_capacity(self.frames.len());
+        for (index, (s, [_, across])) in self.frames.iter().enumerate() {
+            let along = s - self.start;
+            let may_go = |marks: &Stepwise<[bool; 2]>, way: usize| {
+                marks.at(along).is_none_or(|mark| mark.0[way])
+            };
+            let mut crossable = [may_go(&on_right, 0), may_go(&on_left, 1)];
+            if forwards == self.left_hand {
+                crossable.reverse();
+            }
+            let passed = if forwards {
+                signs[..signs.partition_point(|sign| sign.s <= s + 1e-6)].last()
+            } else {
+                signs.get(signs.partition_point(|sign| sign.s < s - 1e-6))
+            };
+            let left = 0.5 * (band.inner[index] + band.outer[index]);
+            let stated = limits.at(along).or(self.road_limits.at(*s));
+            samples.push(Sample {
+                s: *s,
+                middle: self.point(index, left),
+                left,
+                bearing: libm::atan2(-across.x, across.y),
+                width: (band.outer[index] - band.inner[index]).abs(),
+                stated: stated.map_or(f64::INFINITY, |limit| *limit.0),
+                signed: passed.map(|sign| sign.limit),
+                crossable,
+            });
+        }
+        if !forwards {
+            samples.reverse();
+        }
+        Ok(samples)
     }
 
-    /// The lanes on the left, if `sign` is 1, or on the right, if it is −1.
+    /// The lanes on the left, if `sign` is 1, or on the right, if it is −1, from the centre line
+    /// outwards. It paves them too.
     fn side<'a>(
         &self,
-        lanes: Vec<Element<'a>>,
+        section: Element<'a>,
         sign: i32,
         centre: &[f64],
         network: &mut Network,
-    ) -> Result<Section<'a>> {
-        let mut lanes = lanes
-            .into_iter()
-            .map(|lane| Ok((lane.whole("id")?, lane, None)))
-            .collect::<Result<Section>>()?;
-        lanes.sort_by_key(|lane| lane.0.abs());
-        let road = network.roads.len() - 1;
-        let forwards = (sign < 0) != network.roads[road].left_hand;
-        let length = self.frames[self.frames.len() - 1].0 - self.start;
-        let mut inner = centre.to_vec();
-        let mut separated = true;
-        for (expected, (id, lane, piece)) in (1..).zip(&mut lanes) {
-            if *id != sign * expected {
+    ) -> Result<Vec<Band<'a>>> {
+        let lanes = section.under(if sign < 0 { "right" } else { "left" }, "lane");
+        let mut lanes =
+            lanes.map(|lane| Ok((lane.whole("id")?, lane))).collect::<Result<Vec<_>>>()?;
+        lanes.sort_by_key(|lane| lane.0.unsigned_abs());
+        let mut bands = Vec::<Band>::new();
+        for (expected, (id, lane)) in (1..).zip(lanes) {
+            if id != sign * expected {
                 return Err(
                     lane.error(format!("its id is {id}, where {} was due", sign * expected))
                 );
             }
             let kind = lane.text("type")?;
-            let outer = self.outer_edge(*lane, f64::from(sign), &inner)?;
-            self.mark(*lane, &outer, network)?;
+            let inner = bands.last().map_or(centre, |last| &last.outer).to_vec();
+            let outer = self.outer_edge(lane, f64::from(sign), &inner)?;
+            self.mark(lane, &outer, network)?;
             if let Some(surface) = surface(kind) {
                 let edges = self
                     .drawn()
@@ -168,32 +218,71 @@ impl Survey<'_> {
                     .collect();
                 network.paving.strips.push(Strip { surface, edges });
             }
-            if DRIVEN.contains(&kind) {
-                if std::mem::take(&mut separated) {
-                    network.carriageways.push(Carriageway { road, pieces: Vec::new(), length });
-                }
-                let mut samples = self.samples(*lane, [&inner, &outer])?;
-                if !forwards {
-                    samples.reverse();
-                }
-                let carriageway = network.carriageways.len() - 1;
-                *piece = Some(network.pieces.len());
-                network.carriageways[carriageway].pieces.insert(0, network.pieces.len());
-                network.pieces.push(Piece {
-                    id: *id,
-                    carriageway,
-                    samples,
-                    next: Vec::new(),
-                    previous: Vec::new(),
-                });
-            } else {
-                // No one changes lane across a verge or a median.
-                separated |=
-                    inner.iter().zip(&outer).all(|(inner, outer)| (inner - outer).abs() > 1.0);
-            }
-            inner = outer;
+            let within =
+                bands.last().map(|last| last.lane).or(section.under("center", "lane").next());
+            bands.push(Band { id, lane, within, inner, outer });
         }
-        Ok(lanes)
+        Ok(bands)
+    }
+
+    /// Makes a piece of each lane that is driven on. `bands` go from the right edge to the left.
+    fn pieces<'a>(
+        &self,
+        bands: &[Band<'a>],
+        network: &mut Network,
+        unheeded: &mut Unheeded,
+    ) -> Result<Section<'a>> {
+        let road = network.roads.len() - 1;
+        let road_id = network.roads[road].id.clone();
+        let length = self.frames[self.frames.len() - 1].0 - self.start;
+        let kind = |band: &Band<'a>| band.lane.optional("type").unwrap_or_default();
+        let has_own_lanes = bands.iter().any(|band| DRIVEN.contains(&kind(band)));
+        let mut section = Section::new();
+        // The last piece, unless a verge or a median has come since. No one changes lane across one.
+        let mut beside = None::<usize>;
+        for band in bands {
+            let direction = band.lane.optional("direction");
+            let is_shared = kind(band) == "bidirectional";
+            if is_shared && has_own_lanes {
+                unheeded.note("a lane for both directions is left empty", &road_id);
+            } else if is_shared || direction == Some("both") {
+                unheeded.note("a lane for both directions is driven in one only", &road_id);
+            }
+            if !DRIVEN.contains(&kind(band)) && (!is_shared || has_own_lanes) {
+                let is_wide = |(inner, outer): (&f64, &f64)| (inner - outer).abs() > 1.0;
+                beside = beside.filter(|_| !band.inner.iter().zip(&band.outer).all(is_wide));
+                section.push((band.id, band.lane, None));
+                continue;
+            }
+            unheeded.of_lane(band.lane, &road_id);
+            let forwards = ((band.id < 0) != self.left_hand) != (direction == Some("reversed"));
+            // Whether those in it overtake on the side of the next band.
+            let rises = forwards != self.left_hand;
+            let index = network.pieces.len();
+            let oncoming = beside.filter(|last| network.pieces[*last].forwards != forwards);
+            if beside.is_none() || oncoming.is_some() {
+                network.carriageways.push(Carriageway { road, pieces: Vec::new(), length });
+            }
+            let faces = oncoming.filter(|_| !rises);
+            if let Some(other) = faces {
+                network.pieces[other].faces = Some(index);
+            }
+            let carriageway = network.carriageways.len() - 1;
+            let pieces = &mut network.carriageways[carriageway].pieces;
+            pieces.insert(if rises { pieces.len() } else { 0 }, index);
+            network.pieces.push(Piece {
+                id: band.id,
+                carriageway,
+                forwards,
+                faces,
+                samples: self.samples(band, forwards)?,
+                next: Vec::new(),
+                previous: Vec::new(),
+            });
+            beside = Some(index);
+            section.push((band.id, band.lane, Some(index)));
+        }
+        Ok(section)
     }
 }
 
@@ -202,8 +291,10 @@ pub fn survey<'a>(
     road: Element<'a>,
     network: &mut Network,
     budget: &mut f64,
+    unheeded: &mut Unheeded,
 ) -> Result<Vec<Section<'a>>> {
-    let length = network.roads[network.roads.len() - 1].length;
+    let RoadInfo { id, length, left_hand, .. } = network.roads[network.roads.len() - 1].clone();
+    let signs = signs::read(road, &id, unheeded)?;
     let lanes = road.child("lanes")?;
     lanes.child("laneSection")?;
     let sections = Stepwise::read(lanes.children("laneSection"), "s", |section| {
@@ -253,12 +344,12 @@ pub fn survey<'a>(
             return Err(section
                 .error("its <geometry>, <elevation> or <laneOffset> leaps, or runs off the map"));
         }
-        let survey = Survey { start, frames, road_limits: &road_limits };
+        let survey = Survey { start, frames, road_limits: &road_limits, signs: &signs, left_hand };
         section.under("center", "lane").try_for_each(|lane| survey.mark(lane, &centre, network))?;
-        let mut lanes =
-            survey.side(section.under("right", "lane").collect(), -1, &centre, network)?;
-        lanes.extend(survey.side(section.under("left", "lane").collect(), 1, &centre, network)?);
-        Ok(lanes)
+        let mut bands = survey.side(section, -1, &centre, network)?;
+        bands.reverse();
+        bands.extend(survey.side(section, 1, &centre, network)?);
+        survey.pieces(&bands, network, unheeded)
     };
     spans.map(section).collect()
 }

@@ -15,6 +15,8 @@ struct Joiner<'a, 'b> {
     roads: HashMap<String, usize>,
     network: &'b mut Network,
     broken: usize,
+    /// The ids that links name, and no road has.
+    missing: Vec<String>,
 }
 
 /// One end of a lane section: the section, and whether it is the end at the greater `s`.
@@ -26,27 +28,43 @@ impl<'a, 'b> Joiner<'a, 'b> {
         (&sections[if at_end { sections.len() - 1 } else { 0 }], at_end)
     }
 
-    fn road(&self, element: Element, attribute: &str) -> Result<usize> {
+    /// `None` if the map was cut out of a larger one, and the road is not in it.
+    fn road(&mut self, element: Element, attribute: &str) -> Result<Option<usize>> {
         let id = element.text(attribute)?;
-        self.roads.get(id).copied().ok_or_else(|| {
-            element.error(format!("`{attribute}` names road {id}, which is not in the file"))
-        })
+        let road = self.roads.get(id).copied();
+        if road.is_none() {
+            self.missing.push(id.into());
+        }
+        Ok(road)
     }
 
-    fn contact(element: Element) -> Result<bool> {
-        match element.text("contactPoint")? {
-            "start" => Ok(false),
-            "end" => Ok(true),
-            _ => Err(element.error("`contactPoint` must be start or end")),
-        }
+    /// The ends of `road` that a link may mean. Where it names none, the lanes that meet tell.
+    fn contacts(&self, element: Element, road: usize) -> Result<Vec<End<'a, 'b>>> {
+        let at_ends: &[bool] = match element.optional("contactPoint") {
+            Some("start") => &[false],
+            Some("end") => &[true],
+            None => &[false, true],
+            Some(_) => return Err(element.error("`contactPoint` must be start or end")),
+        };
+        Ok(at_ends.iter().map(|at_end| self.end_of(road, *at_end)).collect())
+    }
+
+    /// Of `ends`, the one that lies nearest to `own`.
+    fn nearest(&self, own: End, ends: &[End<'a, 'b>]) -> End<'a, 'b> {
+        let place = |(section, at_end): End| {
+            let piece = &self.network.pieces[section.iter().find_map(|lane| lane.2)?];
+            Some(if piece.forwards == at_end { piece.last() } else { &piece.samples[0] }.middle)
+        };
+        let apart = |end: End| place(own).zip(place(end)).map_or(0.0, |(a, b)| (a - b).norm());
+        let (first, last) = (ends[0], ends[ends.len() - 1]);
+        if apart(last) < apart(first) { last } else { first }
     }
 
     /// Links two lanes that meet, if both are driven on and one leads into the other.
     fn link(&mut self, lanes: [(End, i32); 2]) {
         let found = lanes.map(|((section, at_end), id)| {
             let piece = section.iter().find(|lane| lane.0 == id)?.2?;
-            let road = self.network.road_of(self.network.pieces[piece].carriageway);
-            Some((piece, ((id < 0) != road.left_hand) == at_end))
+            Some((piece, self.network.pieces[piece].forwards == at_end))
         });
         let (from, to) = match found {
             [Some((from, true)), Some((to, false))] | [Some((to, false)), Some((from, true))] => {
@@ -96,9 +114,11 @@ impl<'a, 'b> Joiner<'a, 'b> {
                 road.under("link", name).filter(|link| link.optional("elementType") == Some("road"))
             {
                 // A road that joins the side of another has no contact point.
-                if link.optional("elementS").is_none() {
-                    let other = self.end_of(self.road(link, "elementId")?, Self::contact(link)?);
-                    self.follow(self.end_of(index, at_end), other)?;
+                if link.optional("elementS").is_none()
+                    && let Some(other) = self.road(link, "elementId")?
+                {
+                    let own = self.end_of(index, at_end);
+                    self.follow(own, self.nearest(own, &self.contacts(link, other)?))?;
                 }
             }
         }
@@ -117,7 +137,10 @@ impl<'a, 'b> Joiner<'a, 'b> {
             } else {
                 "connectingRoad"
             };
-            let other = self.end_of(self.road(connection, onwards)?, Self::contact(connection)?);
+            let (Some(incoming), Some(other)) = (incoming, self.road(connection, onwards)?) else {
+                continue;
+            };
+            let ends = self.contacts(connection, other)?;
             let names_it = |link: Element| {
                 link.optional("elementType") == Some("junction")
                     && link.optional("elementId") == Some(id)
@@ -126,11 +149,10 @@ impl<'a, 'b> Joiner<'a, 'b> {
                 if !roads[incoming].under("link", name).any(names_it) {
                     continue;
                 }
+                let own = self.end_of(incoming, at_end);
+                let other = self.nearest(own, &ends);
                 for lanes in connection.children("laneLink") {
-                    self.link([
-                        (self.end_of(incoming, at_end), lanes.whole("from")?),
-                        (other, lanes.whole("to")?),
-                    ]);
+                    self.link([(own, lanes.whole("from")?), (other, lanes.whole("to")?)]);
                 }
             }
         }
@@ -146,10 +168,16 @@ pub fn join<'a>(
 ) -> Result<()> {
     let roads =
         network.roads.iter().enumerate().map(|(index, road)| (road.id.clone(), index)).collect();
-    let mut joiner = Joiner { sections, roads, network, broken: 0 };
+    let mut joiner = Joiner { sections, roads, network, broken: 0, missing: Vec::new() };
     let roads: Vec<Element> = root.children("road").collect();
     roads.iter().enumerate().try_for_each(|(index, road)| joiner.join_road(index, *road))?;
     root.children("junction").try_for_each(|junction| joiner.join_junction(junction, &roads))?;
+    if !joiner.missing.is_empty() {
+        let ids = crate::remarks::listed(joiner.missing.iter().map(String::as_str));
+        let remark =
+            format!("links name road {ids}, which is not in the file; the lanes end there");
+        joiner.network.remarks.push(remark);
+    }
     if joiner.broken > 0 {
         let remark = format!(
             "{} of the file's links join lanes that do not meet, and are left out",

@@ -5,6 +5,7 @@ mod element;
 mod geometry;
 mod lanes;
 mod links;
+mod signs;
 
 use super::network::{Network, RoadInfo};
 use super::paving::Paving;
@@ -92,6 +93,7 @@ pub fn parse(text: String) -> Result<Network> {
     };
     let mut sections = Vec::new();
     let mut ids = HashSet::new();
+    let mut unheeded = signs::Unheeded::default();
     let mut budget = MOST_LANE_LENGTH;
     for road in root.children("road") {
         let info = describe(road)?;
@@ -99,11 +101,15 @@ pub fn parse(text: String) -> Result<Network> {
             return Err(road.error("an earlier road has the same id"));
         }
         network.roads.push(info);
-        sections.push(lanes::survey(road, &mut network, &mut budget)?);
+        let first_piece = network.pieces.len();
+        sections.push(lanes::survey(road, &mut network, &mut budget, &mut unheeded)?);
+        unheeded.of_objects(road, &network, first_piece);
     }
     if network.pieces.is_empty() {
         return Err(root.error("there is no <road> with a driving lane"));
     }
     links::join(root, &sections, &mut network)?;
+    signs::carry_on(&mut network);
+    network.remarks.extend(unheeded.remarks());
     Ok(Network { text: text.clone(), ..network })
 }

@@ -4,9 +4,10 @@ use super::action::Action;
 use super::checked::Scene;
 use super::controller::ControllerKind;
 use super::events::Event;
-use super::file::{DEFAULT_DURATION, Physics, SceneFile};
+use super::file::{DEFAULT_DURATION, NoiseLevels, Physics, SceneFile};
 use super::fleet::VehicleSpec;
 use super::flows::Flow;
+use super::itinerary::Layout;
 use super::names::Names;
 use super::plan::{Catalogue, Plan, StepPath};
 use super::preset::Preset;
@@ -19,14 +20,14 @@ use headway_model::control::cadence::Cadence;
 use headway_model::control::robust::Caps;
 use headway_model::design::{Tunings, Weights};
 use headway_model::time::DRIVER_LAG;
-use headway_road::Route;
+
 use std::sync::Arc;
 
 /// A plan with no listed vehicle and no event yet.
 pub fn settings(
     file: &SceneFile,
     weights: Weights,
-    road: Arc<Route>,
+    layout: Layout,
     recorded: Option<Arc<Recorded>>,
 ) -> Plan {
     let of_recording = recorded.as_ref().map(|recorded| recorded.tracks[0].duration().max(0.001));
@@ -47,7 +48,10 @@ pub fn settings(
         seed: file.seed,
         physics: file.physics,
         path: StepPath::General,
-        road,
+        road: layout.guides.graph.ways[0].route.clone(),
+        guides: layout.guides,
+        itineraries: layout.itineraries,
+        detector_places: layout.detectors,
         design: file.settled_design(),
         tunings: Arc::new(Tunings::new(&file.design, &weights)),
         weights,
@@ -58,8 +62,11 @@ pub fn settings(
         cadence: Cadence::new(&file.design, file.period()),
         guard: file.guard,
         overtake: file.overtake,
+        platoon_limits: file.platoon_limits,
+        catching_up: file.catching_up,
         start: file.start,
         noise: file.settled_noise(),
+        driver_noise: NoiseLevels::default(),
         radar: file.radar,
         radio: file.radio.clone(),
         vehicles: Arc::default(),
@@ -90,6 +97,16 @@ fn damper_caps(plan: &Plan) -> Option<Caps> {
 }
 
 impl Scene {
+    /// Noise that is written for a scene with no automated vehicle can only be meant for its
+    /// drivers. That of `Realistic` is the sensors'.
+    fn driver_noise(&self) -> NoiseLevels {
+        let is_theirs = self.physics != Physics::Realistic && !self.has_automation();
+        self.file.noise.drivers.unwrap_or(if is_theirs {
+            self.noise
+        } else {
+            NoiseLevels::default()
+        })
+    }
     fn find_seat(&self) -> Result<Option<usize>> {
         let listed = self.vehicles.len();
         if let Some(seat) = self.file.seat {
@@ -116,6 +133,7 @@ impl Scene {
         self.plan.names = Arc::new(names);
         self.plan.seat = self.find_seat()?;
         validate::events::check(self)?;
+        self.plan.driver_noise = self.driver_noise();
         self.plan.path = self.fastest_path();
         self.plan.damper_caps = damper_caps(&self.plan);
         self.plan.missing = self.require_controllers().err();

@@ -12,7 +12,7 @@ pub(super) fn fill(file: &mut SceneFile, speed: f64) {
     let controller = file.controller;
     let realistic = file.physics == Physics::Realistic;
     let NoiseLevels { gap, speed: of_speed, accel } = file.settled_noise();
-    file.noise = Noise { gap: Some(gap), speed: Some(of_speed), accel: Some(accel) };
+    file.noise = Noise { gap: Some(gap), speed: Some(of_speed), accel: Some(accel), ..file.noise };
     file.design = file.settled_design();
     file.control_rate = file.settled_control_rate();
     file.speed = Some(speed);

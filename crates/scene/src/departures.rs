@@ -126,6 +126,8 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         // These act only on the road, or only with a driver.
         guard: _,
         overtake: _,
+        platoon_limits: _,
+        catching_up: _,
         road: _,
         position: _,
         detectors: _,
@@ -187,10 +189,8 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         scene.control_rate.map(Departure::Sampling),
         (!platoons.is_empty() || *density > 0.0 || scene.seat.is_some())
             .then_some(Departure::Reordering),
-        (!flows.is_empty()
-            || scene.road.lane_bounds()[0] < 0
-            || scene.road.runs.iter().any(|run| run.span.end < scene.road.end()))
-        .then_some(Departure::Reordering),
+        (!flows.is_empty() || scene.road.lane_bounds()[0] < 0 || scene.guides.has_needs)
+            .then_some(Departure::Reordering),
         steered.then_some(Departure::SteeredLeader),
     ];
     found.extend(events.iter().map(of_event));

@@ -68,6 +68,13 @@ pub struct SceneFile {
     /// Whether platoons pass slower vehicles of their own accord.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub overtake: bool,
+    /// Whether a speed limit holds for a platoon until its last member is past, and not only its
+    /// leader.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub platoon_limits: bool,
+    /// Whether a follower that has fallen behind is kept from racing to catch up.
+    #[serde(skip_serializing_if = "is_set")]
+    pub catching_up: bool,
     pub start: Start,
     pub noise: Noise,
     #[serde(skip_serializing_if = "Radar::is_perfect")]
@@ -107,6 +114,10 @@ pub struct SceneFile {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub logo: Option<String>,
     pub storyboard: Vec<Shot>,
+}
+
+fn is_set(value: &bool) -> bool {
+    *value
 }
 
 impl SceneFile {
@@ -198,7 +209,7 @@ impl SceneFile {
 
     pub fn settled_noise(&self) -> NoiseLevels {
         let usual = self.if_realistic(REALISTIC_NOISE).unwrap_or_default();
-        let Noise { gap, speed, accel } = self.noise;
+        let Noise { gap, speed, accel, .. } = self.noise;
         NoiseLevels {
             gap: gap.unwrap_or(usual.gap),
             speed: speed.unwrap_or(usual.speed),
@@ -261,6 +272,8 @@ impl Default for SceneFile {
             radio: Radio::default(),
             guard: false,
             overtake: false,
+            platoon_limits: false,
+            catching_up: true,
             start: Start::Steady,
             noise: Noise::default(),
             radar: Radar::default(),
@@ -495,10 +508,14 @@ pub struct Noise {
     pub speed: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub accel: Option<f64>,
+    /// The same of model drivers: how they misjudge the gap and the speed ahead, and their pedals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drivers: Option<NoiseLevels>,
 }
 
 /// The same with every value settled.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct NoiseLevels {
     pub gap: f64,
     pub speed: f64,
@@ -516,7 +533,7 @@ pub struct Traffic {
     pub heavy: f64,
     /// How far traffic reaches ahead of and behind the first platoon, m.
     pub range: f64,
-    /// MOBIL's p.
+    /// How much another's wish to get into a driver's lane counts as their own to leave it.
     pub politeness: f64,
 }
 

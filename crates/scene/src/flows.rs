@@ -29,6 +29,17 @@ pub struct Flow {
     pub on_ramp: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exit: Option<usize>,
+    /// Or by the ids of a file's roads: it enters at the start of one, passes along each of `via`,
+    /// and leaves at the end of another.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub origin: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub via: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub destination: Option<String>,
+    /// Or against the scene's route, on the lanes beside it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub opposite: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lane: Option<i32>,
     /// The share that is automated, their controller, and the most of them in one platoon.
@@ -54,6 +65,10 @@ impl Default for Flow {
             until: None,
             on_ramp: None,
             exit: None,
+            origin: None,
+            via: Vec::new(),
+            destination: None,
+            opposite: false,
             lane: None,
             automated: 0.0,
             controller: None,
@@ -69,6 +84,12 @@ impl Default for Flow {
 pub struct Detectors {
     /// Their positions.
     pub at: Vec<f64>,
+    /// The positions beside which more lie on the opposite carriageway.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub opposite: Vec<f64>,
+    /// The ids of a file's roads, in the middle of which more lie.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub roads: Vec<String>,
     /// The time over which each reading is taken, s.
     pub period: f64,
     /// How much road each watches, m.
@@ -77,11 +98,14 @@ pub struct Detectors {
 
 impl Default for Detectors {
     fn default() -> Self {
-        Self { at: Vec::new(), period: 60.0, length: 50.0 }
+        Self { at: Vec::new(), opposite: Vec::new(), roads: Vec::new(), period: 60.0, length: 50.0 }
     }
 }
 
 impl Detectors {
+    pub fn count(&self) -> usize {
+        self.at.len() + self.opposite.len() + self.roads.len()
+    }
     pub fn are_unused(&self) -> bool {
         *self == Self::default()
     }

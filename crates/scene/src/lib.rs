@@ -20,6 +20,7 @@ pub mod fleet;
 pub mod flows;
 pub mod guard_start;
 pub mod inputs;
+pub mod itinerary;
 pub mod lineup;
 mod load;
 pub mod names;

@@ -34,15 +34,13 @@ impl Scene {
         let known =
             earlier.and_then(|earlier| Some((&earlier.file.drive, earlier.recorded.as_ref()?)));
         let recorded = trace::Recorded::of(&file, folder, files, known)?;
-        let road = routing::route(
-            &file,
-            folder,
-            files,
-            earlier.map(|earlier| (&*earlier.file, &earlier.road)),
-        )?;
-        validate::road::check_traffic(&file, &road)?;
+        let known = earlier.map(|earlier| (&*earlier.file, &earlier.guides.graph));
+        let graph = routing::graph(&file, folder, files, known)?;
+        validate::road::check_rules(&file.road, graph.route(0))?;
+        validate::traffic::check(&file, graph.route(0))?;
+        let layout = crate::itinerary::lay_out(&file, graph)?;
         let mut scene = Self {
-            plan: compile::settings(&file, weights, road, recorded),
+            plan: compile::settings(&file, weights, layout, recorded),
             outsiders: Arc::new(outside::of(&file, earlier)),
             file: Arc::new(file),
             folder: folder.into(),

@@ -5,6 +5,7 @@ use super::events::Event;
 use super::file::{NoiseLevels, Physics, Radar, Radio, Start, Thresholds, Traffic};
 use super::flows::{Detectors, Flow};
 use super::inputs::Inputs;
+use super::itinerary::Itinerary;
 use super::names::Names;
 use super::platoon_setup::PlatoonSetup;
 use super::preset::Preset;
@@ -17,6 +18,7 @@ use headway_model::control::observer::Observer;
 use headway_model::control::robust::{Caps, Robust};
 use headway_model::design::{Design, Tunings, Weights};
 use headway_road::Route;
+use headway_road::guide::Guides;
 use std::sync::Arc;
 
 /// A field with no comment is as the scene's file has it, with what its physics supplies.
@@ -28,7 +30,9 @@ pub struct Plan {
     pub seed: u64,
     pub physics: Physics,
     pub path: StepPath,
+    /// The first way of the graph, on which the listed vehicles drive.
     pub road: Arc<Route>,
+    pub guides: Arc<Guides>,
 
     pub design: Design,
     pub weights: Weights,
@@ -42,8 +46,11 @@ pub struct Plan {
     pub cadence: Cadence,
     pub guard: bool,
     pub overtake: bool,
+    pub platoon_limits: bool,
+    pub catching_up: bool,
     pub start: Start,
     pub noise: NoiseLevels,
+    pub driver_noise: NoiseLevels,
     pub radar: Radar,
     pub radio: Radio,
 
@@ -55,7 +62,10 @@ pub struct Plan {
     pub traffic: Traffic,
     /// Each flow, with its automated vehicles.
     pub flows: Arc<[(Flow, Catalogue)]>,
+    pub itineraries: Arc<[Itinerary]>,
     pub detectors: Detectors,
+    /// Each detector's way and position.
+    pub detector_places: Arc<[(usize, f64)]>,
     /// They refer to each listed vehicle by its id.
     pub events: Arc<[Event]>,
     pub names: Arc<Names>,
@@ -87,6 +97,17 @@ impl Catalogue {
 }
 
 impl Plan {
+    /// One way of the lane graph.
+    #[inline]
+    pub fn way(&self, number: usize) -> &Route {
+        self.guides.graph.route(number)
+    }
+
+    /// Whether some vehicle, listed or of a flow, has no model driver.
+    pub fn has_automation(&self) -> bool {
+        self.has_automated_flows() || !self.vehicles.iter().all(VehicleSetup::is_human)
+    }
+
     /// Whether it has background traffic or flows.
     pub fn has_traffic(&self) -> bool {
         self.traffic.density > 0.0 || !self.flows.is_empty()
@@ -122,13 +143,14 @@ impl Plan {
 
     /// Whether a vehicle can have to slow down for the road itself.
     pub fn has_limits_or_ends(&self) -> bool {
-        self.road.is_finite() || !self.road.limits.is_empty()
+        self.road.is_finite() || self.road.has_limits() || self.guides.has_needs
     }
 
     /// Whether a descent or a noisy accelerometer could move a follower from rest.
     pub fn needs_brake_hold(&self) -> bool {
         self.on_road()
-            && (self.noise.accel > 0.0 || self.road.grade.0.iter().any(|point| point.1 < 0.0))
+            && (self.noise.accel > 0.0
+                || self.guides.graph.ways.iter().any(|way| way.route.grade.steepest().0 > 0.0))
     }
 
     /// Whether this vehicle's inner loop can be built for a command that acts at once, on an exact

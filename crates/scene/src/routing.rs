@@ -1,4 +1,4 @@
-//! Makes a scene's route, and puts its platoons on it.
+//! Makes a scene's lane graph, and puts its platoons on it.
 
 use super::check::Fields;
 use super::controller::ControllerKind;
@@ -6,8 +6,10 @@ use super::file::SceneFile;
 use super::files::Files;
 use super::vehicle_setup::VehicleSetup;
 use headway_base::error::{Error, Result};
-use headway_road::Route;
 use headway_road::network::Network;
+use headway_road::route::meets;
+use headway_road::spec::Road;
+use headway_road::{Graph, Route};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -24,45 +26,51 @@ fn run_out(file: &SceneFile) -> f64 {
     if file.flows.is_empty() { 0.0 } else { 400.0 + 25.0 * listed.min(1000.0) }
 }
 
-/// `earlier` is a scene in the same folder with its route, whose file need not be read again.
-pub fn route(
+/// All that a scene's graph is made from.
+fn recipe(file: &SceneFile) -> (&Road, f64, bool) {
+    let has_opposite =
+        file.flows.iter().any(|flow| flow.opposite) || !file.detectors.opposite.is_empty();
+    (&file.road, run_out(file), has_opposite)
+}
+
+/// `earlier` is a scene in the same folder with its graph, whose file need not be read again.
+pub fn graph(
     file: &SceneFile,
     folder: &Path,
     files: &dyn Files,
-    earlier: Option<(&SceneFile, &Arc<Route>)>,
-) -> Result<Arc<Route>> {
-    if let Some(same) =
-        earlier.filter(|earlier| earlier.0.road == file.road && run_out(earlier.0) == run_out(file))
-    {
+    earlier: Option<(&SceneFile, &Arc<Graph>)>,
+) -> Result<Arc<Graph>> {
+    if let Some(same) = earlier.filter(|earlier| recipe(earlier.0) == recipe(file)) {
         return Ok(same.1.clone());
     }
-    let Some(name) = &file.road.file else {
-        return Ok(Arc::new(Route::written(&file.road, run_out(file))));
+    let (road, run_out, has_opposite) = recipe(file);
+    let Some(name) = &road.file else {
+        return Ok(Arc::new(Graph::written(road, run_out, has_opposite)));
     };
-    let known = earlier.filter(|earlier| earlier.0.road.file == file.road.file);
-    let network = match known.and_then(|earlier| earlier.1.network.clone()) {
+    let known = earlier.filter(|earlier| earlier.0.road.file == road.file);
+    let network = match known.and_then(|earlier| earlier.1.route(0).network.clone()) {
         Some(network) => network,
         None => Arc::new(files.road(&folder.join(name))?),
     };
-    Route::through(&network, &file.road.route, run_out(file)).map(Arc::new)
+    Graph::through(&network, road, run_out).map(Arc::new)
 }
 
 /// The text of a scene that puts a platoon on the road file at `path`, for about as long as its
 /// longest route takes.
 pub fn scene_for(path: &Path, network: Network) -> Result<String> {
-    let route =
-        Route::through(&Arc::new(network), &[], 0.0).map_err(|error| error.in_file(path))?;
+    let route = Route::through(&Arc::new(network), &[]).map_err(|error| error.in_file(path))?;
     let quoted = |name: Option<&std::ffi::OsStr>| {
         ron::to_string(&name.unwrap_or_default().to_string_lossy()).map_err(Error::failure)
     };
-    let speed = route.allowed_speed(100.0, 1.0).min(25.0).min((0.1 * route.end()).floor().max(3.0));
+    let speed =
+        route.allowed_speed(100.0, 1.0).min(25.0).min((0.1 * route.length()).floor().max(3.0));
     let pace = |step: u32| route.allowed_speed(f64::from(step) * 10.0, 1.0).min(speed);
-    let duration = ((0..(route.end() / 10.0) as u32).map(|step| 10.0 / pace(step)).sum::<f64>()
+    let duration = ((0..(route.length() / 10.0) as u32).map(|step| 10.0 / pace(step)).sum::<f64>()
         + 20.0)
         .round();
     let presets = ["Car", "Van", "Hatchback", "Car", "Car"]
         .iter()
-        .take((route.end() / 60.0).max(1.0) as usize);
+        .take((route.length() / 60.0).max(1.0) as usize);
     let vehicles: Vec<String> = presets.map(|preset| format!("(preset: {preset})")).collect();
     Ok(format!(
         "(\n    name: {},\n    duration: {duration:?},\n    speed: {:?},\n    physics: Road,\n    \
@@ -118,12 +126,14 @@ pub fn settle(
     let [lowest, highest] = route.lane_bounds();
     fields.within("lane", f64::from(lane), f64::from(lowest), f64::from(highest))?;
     if let Some(length) = route.ring() {
-        return spread(platoon, written_errors, length, fields);
+        return spread(platoon, written_errors, length + route.excess(lane, length), fields);
     }
     let (tail, head) =
         (platoon[platoon.len() - 1].position, platoon[0].position + platoon[0].length);
-    if route.run_at(lane, tail).is_some_and(|run| head < run.span.end) {
-        return Ok(());
+    if let Some(run) = route.run_at(lane, tail).filter(|run| head < run.span.end) {
+        let closed =
+            "the platoon starts in a lane that is closed there; change its position or lane";
+        return fields.require("position", !meets(&run.closed, tail, head), closed);
     }
     let runs = route.runs.iter().filter(|run| run.lane == lane);
     let spans: Vec<String> =

@@ -5,3 +5,4 @@ pub mod events;
 pub mod presentation;
 pub mod road;
 pub mod settings;
+pub mod traffic;

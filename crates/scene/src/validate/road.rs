@@ -1,18 +1,17 @@
-//! Checks a scene's road, and the flows and detectors on it.
+//! Checks a scene's road.
 
-use crate::check::{Fields, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD, idm};
-use crate::controller::ControllerKind;
+use crate::check::{Fields, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD};
 use crate::file::{DriveSpec, SceneFile};
 use headway_base::error::Result;
 use headway_road::centre_line::Section;
-use headway_road::spec::{Ramp, Road};
+use headway_road::spec::{RAMP_SPACING, Ramp, Road};
 use headway_road::{MAX_LANES, Route};
 
-const LONGEST: f64 = 100_000.0;
+pub(super) const LONGEST: f64 = 100_000.0;
 /// The most flows, detectors, ramps of each kind, and speed limits.
-const MOST: usize = 200;
+pub(super) const MOST: usize = 200;
 
-fn rising(
+pub(super) fn rising(
     fields: &Fields,
     name: &str,
     positions: impl Iterator<Item = f64>,
@@ -45,12 +44,16 @@ fn ramps(fields: &Fields, road: &Road) -> Result<()> {
                 ramp.end() + 50.0 <= end,
                 "this must end 50 m before the road does",
             )?;
-            let clear =
-                |other: &Ramp| other.end() + 100.0 <= ramp.at || ramp.end() + 100.0 <= other.at;
+            let weaves = |other: &Ramp| name == "exits" && road.on_ramps.contains(other);
+            let clear = |other: &Ramp| {
+                other.end() + if weaves(other) { 0.0 } else { RAMP_SPACING } <= ramp.at
+                    || ramp.end() + RAMP_SPACING <= other.at
+            };
             fields.require(
                 &field,
                 earlier.iter().all(clear),
-                "leave 100 m between one ramp's lane and the next",
+                "leave 100 m between one ramp's lane and the next, or for a weaving lane start the \
+                 exit where the on-ramp ends",
             )?;
             earlier.push(*ramp);
         }
@@ -61,6 +64,76 @@ fn ramps(fields: &Fields, road: &Road) -> Result<()> {
         "one lane has to remain; raise `lanes`",
     )?;
     rising(fields, "lane_drops", road.lane_drops.iter().copied(), [50.0, end - 50.0])
+}
+
+/// A stretch that may be open at either end.
+fn span(fields: &Fields, from: Option<f64>, to: Option<f64>, [low, high]: [f64; 2]) -> Result<()> {
+    fields.within("from", from, low, high)?;
+    fields.within("to", to, from.map_or(low, |from| from + 10.0), high)
+}
+
+/// What holds on a part of the road, against the route that it makes.
+pub fn check_rules(road: &Road, route: &Route) -> Result<()> {
+    let top = Fields::under("road");
+    let within = match route.length() {
+        length if length.is_finite() => [0.0, length],
+        _ => [-MAX_POSITION, MAX_POSITION],
+    };
+    for (name, reaches) in
+        [("closures", &road.closures), ("automated_lanes", &road.automated_lanes)]
+    {
+        top.require(name, reaches.len() <= MOST, format_args!("use at most {MOST}"))?;
+        for (i, reach) in reaches.iter().enumerate() {
+            let fields = Fields::under(format!("road.{name}.{i}"));
+            span(&fields, reach.from, reach.to, within)?;
+            let own = reach.span();
+            let mut runs = route.runs.iter().filter(|run| run.lane == reach.lane);
+            let is_there = runs.any(|run| run.span.start < own.end && run.span.end > own.start);
+            fields.require("lane", is_there, "the road has no such lane there")?;
+        }
+    }
+    for (i, closure) in road.closures.iter().enumerate() {
+        let is_open = route.lanes_at(closure.from.unwrap_or(0.0)).next().is_some();
+        top.require(format_args!("closures.{i}"), is_open, "this leaves no lane open")?;
+    }
+    top.require(
+        "timed_limits",
+        road.timed_limits.len() <= MOST,
+        format_args!("use at most {MOST}"),
+    )?;
+    for (i, timed) in road.timed_limits.iter().enumerate() {
+        let fields = Fields::under(format!("road.timed_limits.{i}"));
+        span(&fields, timed.from, timed.to, within)?;
+        fields.within("limit", timed.limit, 1.0, MAX_SPEED)?;
+        fields.within("start", timed.start, 0.0, MAX_TIME)?;
+        fields.within("until", timed.until, timed.start, MAX_TIME)?;
+    }
+    Ok(())
+}
+
+fn two_way(fields: &Fields, road: &Road) -> Result<()> {
+    let length = road.settled_length();
+    let ends = "a two-way road has ends; give it a `length`";
+    fields.require("two_way", !road.two_way || length.is_some(), ends)?;
+    let dropped = "these end the lane beside the centre line; on a two-way road use `closures`";
+    fields.require("lane_drops", !road.two_way || road.lane_drops.is_empty(), dropped)?;
+    let one_way = "this marks the centre line of a road that is `two_way`";
+    fields.require("no_overtaking", road.two_way || road.no_overtaking.is_empty(), one_way)?;
+    fields.require(
+        "no_overtaking",
+        road.no_overtaking.len() <= MOST,
+        format_args!("use at most {MOST}"),
+    )?;
+    for (i, (from, to)) in road.no_overtaking.iter().enumerate() {
+        fields.within(
+            format_args!("no_overtaking.{i}.0"),
+            *from,
+            0.0,
+            length.unwrap_or(LONGEST),
+        )?;
+        fields.within(format_args!("no_overtaking.{i}.1"), *to, from + 10.0, LONGEST)?;
+    }
+    Ok(())
 }
 
 /// The road as it is written.
@@ -96,6 +169,26 @@ pub fn check(file: &SceneFile) -> Result<()> {
     fields.within("length", road.length, 100.0, LONGEST)?;
     fields.within("ring", road.ring, 30.0 * road.lanes as f64, LONGEST)?;
     ramps(&fields, road)?;
+    for (i, closure) in road.closures.iter().enumerate() {
+        span(
+            &Fields::under(format!("road.closures.{i}")),
+            closure.from,
+            closure.to,
+            [0.0, LONGEST],
+        )?;
+    }
+    for (name, is_used) in [
+        ("closures", !road.closures.is_empty()),
+        ("automated_lanes", !road.automated_lanes.is_empty()),
+        ("timed_limits", !road.timed_limits.is_empty()),
+    ] {
+        fields.require(name, !is_used || file.on_road(), NEEDS_ROAD)?;
+    }
+    fields.require(
+        "closures",
+        road.closures.is_empty() || road.ring.is_none(),
+        "a ring is a level circle, and cannot have this",
+    )?;
     fields.require(
         "route",
         road.route.is_empty() || road.file.is_some(),
@@ -109,6 +202,7 @@ pub fn check(file: &SceneFile) -> Result<()> {
         ("on_ramps", !road.on_ramps.is_empty()),
         ("exits", !road.exits.is_empty()),
         ("lane_drops", !road.lane_drops.is_empty()),
+        ("two_way", road.two_way),
     ];
     let other = [
         ("speed_limits", !road.speed_limits.is_empty()),
@@ -136,6 +230,7 @@ pub fn check(file: &SceneFile) -> Result<()> {
         )?;
     }
     fields.require("file", road.file.is_none() || file.on_road(), NEEDS_ROAD)?;
+    two_way(&fields, road)?;
     if road.ring.is_some() {
         let top = Fields::top();
         let drives =
@@ -150,64 +245,4 @@ pub fn check(file: &SceneFile) -> Result<()> {
         )?;
     }
     Ok(())
-}
-
-/// The flows and the detectors, against the route.
-pub fn check_traffic(file: &SceneFile, route: &Route) -> Result<()> {
-    let top = Fields::top();
-    top.require("flows", file.flows.len() <= MOST, format_args!("use at most {MOST}"))?;
-    top.require(
-        "flows",
-        file.flows.is_empty() || route.is_finite(),
-        "these need a road with ends; give it a `length`",
-    )?;
-    let (on_ramps, exits) = (route.on_ramps(), route.exits());
-    for (i, flow) in file.flows.iter().enumerate() {
-        let fields = Fields::under(format!("flows.{i}"));
-        fields.within("rate", flow.rate, 0.0, 100_000.0)?;
-        fields.within("from", flow.from, 0.0, MAX_TIME)?;
-        fields.within("until", flow.until, flow.from, MAX_TIME)?;
-        fields.within("automated", flow.automated, 0.0, 1.0)?;
-        fields.within("platoon_size", flow.platoon_size as f64, 1.0, 1000.0)?;
-        flow.idm
-            .iter()
-            .try_for_each(|driver| idm(&Fields::under(format!("flows.{i}.idm")), driver))?;
-        for (name, number, count) in
-            [("on_ramp", flow.on_ramp, on_ramps.len()), ("exit", flow.exit, exits.len())]
-        {
-            let none = format_args!("the route has {count} of these, which are numbered from 0");
-            fields.require(name, number.is_none_or(|number| number < count), none)?;
-        }
-        let entry = flow.on_ramp.map_or(0.0, |ramp| on_ramps[ramp].alongside.start);
-        let after = flow.exit.is_none_or(|exit| exits[exit].alongside.end > entry);
-        fields.require("exit", after, "this exit comes before the flow's on-ramp")?;
-        fields.require("on_ramp", entry < route.sink(), "this is too near the route's end")?;
-        let starts = |lane: i32| flow.on_ramp.is_none() && route.open_run(lane, 0.0).is_some();
-        fields.require(
-            "lane",
-            flow.lane.is_none_or(starts),
-            "this must be a lane at the road's start, with no `on_ramp`",
-        )?;
-        use ControllerKind::{Acc, Mrac, Observer, Ploeg, Robust, SetTheoretic};
-        let suits = matches!(
-            flow.controller.unwrap_or(file.controller),
-            SetTheoretic | Mrac | Ploeg | Robust | Observer | Acc
-        );
-        let choices =
-            "a flow's automated vehicles can be SetTheoretic, Robust, Observer, Mrac, Ploeg or Acc";
-        fields.require("controller", suits || flow.automated == 0.0, choices)?;
-    }
-    let (fields, detectors) = (Fields::under("detectors"), &file.detectors);
-    fields.require("at", detectors.at.is_empty() || file.on_road(), NEEDS_ROAD)?;
-    fields.require("at", detectors.at.len() <= MOST, format_args!("use at most {MOST}"))?;
-    fields.within("period", detectors.period, 1.0, MAX_TIME)?;
-    let longest = route.ring().filter(|_| !detectors.at.is_empty()).unwrap_or(LONGEST);
-    fields.within("length", detectors.length, 1.0, longest)?;
-    let half = 0.5 * detectors.length;
-    let within = match route.ring() {
-        Some(length) => [0.0, length],
-        None if route.is_finite() => [half, (route.sink() - half).floor()],
-        None => [-MAX_POSITION, MAX_POSITION],
-    };
-    rising(&fields, "at", detectors.at.iter().copied(), within)
 }

@@ -27,6 +27,10 @@ pub fn check(file: &SceneFile) -> Result<Weights> {
     top.within("noise.gap", file.noise.gap, 0.0, 10.0)?;
     top.within("noise.speed", file.noise.speed, 0.0, 10.0)?;
     top.within("noise.accel", file.noise.accel, 0.0, 10.0)?;
+    let drivers = file.noise.drivers.unwrap_or_default();
+    top.within("noise.drivers.gap", drivers.gap, 0.0, 10.0)?;
+    top.within("noise.drivers.speed", drivers.speed, 0.0, 10.0)?;
+    top.within("noise.drivers.accel", drivers.accel, 0.0, 10.0)?;
     top.within("radar.range", file.radar.range, 5.0, 1e5)?;
     top.within("radar.latency", file.radar.latency, 0.0, 2.0)?;
     top.within("control_rate", file.control_rate, 0.5, 10_000.0)?;

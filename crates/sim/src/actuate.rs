@@ -5,6 +5,8 @@
 
 use super::world::Setup;
 use super::world::clock::Clock;
+use super::world::lane::Lane;
+use super::world::misjudgement::Misjudgement;
 use super::world::sensors::Sensors;
 use super::world::tracks::Tracks;
 use super::world::vehicle::{Actuator, Body, Following, Law, Mass, Plant, Prescribed};
@@ -35,6 +37,8 @@ pub fn most_travel(most: f64, load: f64, headroom: f64, span: f64) -> f64 {
 pub struct Car {
     body: &'static Body,
     plant: &'static Plant,
+    lane: &'static Lane,
+    misjudgement: Option<&'static Misjudgement>,
     following: &'static Following,
     law: Option<&'static Law>,
     sensors: Option<&'static Sensors>,
@@ -54,13 +58,16 @@ pub fn settle_powertrains(
         let Plant { engine, motion, jerk } = *car.plant;
         let position = motion.position + motion.speed * half;
         let speed = (motion.speed + motion.accel * half).abs();
-        let mut load = GRAVITY * plan.road.grade.slope(position);
+        let mut load =
+            GRAVITY * plan.way(car.lane.site.way).grade.slope(car.lane.position(position));
         let mut most = engine.max_accel;
         if let Some(mass) = &mut car.mass {
             let shelter = car.following.ahead.filter(|_| !car.following.yields).map(|number| {
                 let ahead = &tracks.0[number];
                 (
-                    ahead.track.position.at(half) + car.following.laps - position - car.body.length,
+                    ahead.track.position.at(half) + car.following.offset
+                        - position
+                        - car.body.length,
                     ahead.drag_area,
                 )
             });
@@ -79,7 +86,7 @@ pub fn settle_powertrains(
                 Travel { lowest: -engine.max_brake, highest: most.max(-engine.max_brake) };
             powertrain.load = load;
             if !car.following.leads && car.law.is_some_and(|law| law.law.is_human()) {
-                powertrain.assist = load;
+                powertrain.assist = load + car.misjudgement.map_or(0.0, |errors| errors.accel);
             }
         }
         car.actuator.powertrain = powertrain;

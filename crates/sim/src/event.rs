@@ -62,6 +62,7 @@ pub enum EventKind {
     GuardUnsafe,
     GuardSafe,
     RoadEnd,
+    Stuck,
     // A person at the wheel, and the study around them.
     ManualControl,
     MinimumRiskStop,

@@ -33,6 +33,7 @@ pub use observe::trips::Trip;
 pub use simulation::Simulation;
 pub use snapshot::Snapshot;
 pub use state::{LinkState, VehicleState, blend};
+pub use world::contacts::APART;
 pub use world::looks::Lights;
 pub use world::owners::Mode;
 pub use world::vehicle::Role;

@@ -15,7 +15,8 @@ use super::world::vehicle::{
     AdaptiveEstimator, Body, Following, GapKeeper, Guard, Law, Mass, Output, Plant,
 };
 use bevy_ecs::prelude::*;
-use headway_road::Route;
+use headway_road::guide::Guides;
+use headway_road::{LANE_WIDTH, Route};
 use headway_scene::controller::ControllerKind;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -43,6 +44,23 @@ fn on_map(route: &Route, position: f64, lane: &Lane) -> [f64; 3] {
     [point.x, point.y, heading - TAU * (heading / TAU).round()]
 }
 
+/// How far its front, which has already taken a link, turns it from the way that its rear is on.
+fn veer(guides: &Guides, lane: &Lane, length: f64) -> f64 {
+    let spot = lane.site.spot();
+    let link = guides.turn(lane.site.guide, spot).map(|turn| &guides.graph.links[turn]);
+    let Some(link) = link.filter(|link| link.from.position < spot.position + length) else {
+        return 0.0;
+    };
+    let route = guides.graph.route(spot.way);
+    let lateral = lane.lateral + f64::from(link.to.lane - link.from.lane) * LANE_WIDTH;
+    let front =
+        guides.graph.route(link.to.way).point(spot.position + length + link.offset(), lateral);
+    let [rear, straight_on] =
+        [0.0, length].map(|ahead| route.point(spot.position + ahead, lane.lateral));
+    let [from, to] = [straight_on, front].map(|front| (front - rear).xy());
+    route.side * libm::atan2(from.perp(&to), from.dot(&to))
+}
+
 /// Those on the road of the vehicles with these numbers.
 pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
     let plan = world.resource::<Setup>();
@@ -68,19 +86,27 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
         let listens =
             follows && !driven && vehicle.get::<Law>().is_none_or(|law| law.law.listens());
         let motion = plant.motion;
+        let lane = &if plan.on_road() {
+            lane.located(&plan.guides, motion.position)
+        } else {
+            lane.clone()
+        };
+        let (route, position) = (plan.way(lane.site.way), lane.unwrapped(motion.position));
         // Nothing in the simulation keeps a background vehicle's gap up to date.
         let gap = |ahead: usize| match world
             .get::<Plant>(roster[ahead])
             .filter(|_| vehicle.contains::<Background>())
         {
             Some(ahead) => {
-                (ahead.motion.position + following.laps - motion.position - body.length).max(0.0)
+                (ahead.motion.position + following.offset - motion.position - body.length).max(0.0)
             }
             None => following.gap,
         };
         body.present.then(|| VehicleState {
             number: body.number,
-            position: motion.position,
+            position,
+            carriageway: lane.site.way,
+            veer: veer(&plan.guides, lane, body.length),
             speed: motion.speed,
             accel: motion.accel,
             gap: ahead.map(gap),
@@ -110,12 +136,12 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             trip: body.trip,
             look: body.look,
             length: body.length,
-            lane: if plan.road.is_finite() {
-                plan.road.nearest_lane(motion.position, lane.lateral)
+            lane: if route.is_finite() {
+                route.nearest_lane(position, lane.lateral)
             } else {
                 lane.nearest()
             },
-            on_map: on_map(&plan.road, motion.position, lane),
+            on_map: on_map(route, position, lane),
             automated: vehicle
                 .get::<Journey>()
                 .is_some_and(|journey| journey.platoon_size.is_some()),

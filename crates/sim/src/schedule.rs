@@ -23,11 +23,13 @@ pub enum Step {
     HeedPerson,
     AnswerRequests,
     Survey,
+    FindWays,
     BringOn,
     TurnBack,
     Merge,
     Manoeuvre,
     Overtake,
+    Pass,
     ChooseLanes,
     PlaceHazards,
     RecycleTraffic,
@@ -74,7 +76,7 @@ pub enum Step {
 }
 
 /// The steps that read the survey, and so run only in a slice that has one.
-const SURVEYED: RangeInclusive<Step> = Step::BringOn..=Step::FindContacts;
+const SURVEYED: RangeInclusive<Step> = Step::FindWays..=Step::FindContacts;
 
 pub fn starts_tick(clock: Res<Clock>) -> bool {
     clock.starts_tick

@@ -65,6 +65,12 @@ pub struct VehicleState {
     pub look: Preset,
     #[doc(hidden)]
     pub length: f64,
+    /// The way of the lane graph that `position`, `lane` and `lateral` are on. The scene's route is 0.
+    #[doc(hidden)]
+    pub carriageway: usize,
+    /// What to add to `heading` for drawing, where its front has already turned off that way.
+    #[doc(hidden)]
+    pub veer: f64,
     #[doc(hidden)]
     pub lane: i32,
     /// The rear bumper's middle on the map, and the direction that it faces: x, y and radians
@@ -152,6 +158,8 @@ impl VehicleState {
             trip: 0,
             look: Preset::Car,
             length: 0.0,
+            carriageway: 0,
+            veer: 0.0,
             lane: 0,
             on_map: [0.0; 3],
             automated: false,
@@ -183,12 +191,22 @@ pub fn blend(before: &[VehicleState], after: &[VehicleState], share: f64) -> Vec
             .ok()
             .map(|index| &before[index]);
         let Some(earlier) = earlier.filter(|earlier| earlier.trip == car.trip) else { continue };
+        if earlier.carriageway != car.carriageway
+            || (earlier.lateral - car.lateral).abs() > 0.9 * headway_road::LANE_WIDTH
+        {
+            // It has taken a link, so it is set back along its new lane by the way that it has gone.
+            let gone =
+                libm::hypot(car.on_map[0] - earlier.on_map[0], car.on_map[1] - earlier.on_map[1]);
+            car.position -= (1.0 - share) * gone;
+            continue;
+        }
         let mix = |from: f64, to: f64| from + (to - from) * share;
         car.position = mix(earlier.position, car.position);
         car.speed = mix(earlier.speed, car.speed);
         car.accel = mix(earlier.accel, car.accel);
         car.lateral = mix(earlier.lateral, car.lateral);
         car.heading = mix(earlier.heading, car.heading);
+        car.veer = mix(earlier.veer, car.veer);
         if earlier.ahead == car.ahead {
             car.gap = earlier.gap.zip(car.gap).map(|(from, to)| mix(from, to));
         }

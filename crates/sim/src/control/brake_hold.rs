@@ -56,11 +56,12 @@ pub fn set_ceilings(
         };
         let [gap_error, speed_error] = sensors.radar_errors();
         let [own, ahead] = [body.number, ahead].map(|number| tracks.0[number].start);
-        let descent = GRAVITY * plan.road.grade.slope(own.position).min(0.0);
+        let shown = &tracks.0[body.number];
+        let descent = GRAVITY * plan.way(shown.way).grade.slope(shown.position()).min(0.0);
         if descent < 0.0 && !keeper.learns_load {
             // A law with no integrator would need a spacing error of several metres to hold against
             // the slope.
-            let room = ahead.position + following.laps - own.position - body.length + gap_error
+            let room = ahead.position + following.offset - own.position - body.length + gap_error
                 - following.standstill;
             let [on_room, on_speed, allowance] = DESCENT_GAINS;
             let error = room - DESCENT_GAP.0 * own.speed.min(DESCENT_GAP.1);

@@ -1,19 +1,25 @@
 //! What each model driver of an unlisted vehicle asks for, at a glance.
 
 use super::brake_hold::HOLDING_BRAKE;
+use super::road_ahead::to_stop_before;
 use crate::actuate::most_travel;
+use crate::decide::passing::brisk;
 use crate::plugin::Builder;
 use crate::schedule::{Step, glances};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
+use crate::world::footprint::Footprint;
+use crate::world::intent::Intent;
 use crate::world::journey::{Journey, RoadAhead};
 use crate::world::lane::Lane;
-use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::misjudgement::Misjudgement;
+use crate::world::occupancy::Occupancy;
 use crate::world::owners::{Along, Owners};
 use crate::world::vehicle::{Body, Following, Mass, Output, Plant, Role};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
+use headway_model::control::Idm;
 use headway_model::guard::Situation;
 use headway_model::plant::GRAVITY;
 use headway_model::state::Motion;
@@ -31,6 +37,8 @@ const ALARMING: f64 = 1.5;
 /// stops for one under this, m/s.
 const SLOWING: f64 = 0.8;
 const CREEPING: f64 = 0.25;
+/// A driver slows no harder than this for a queue in the next lane, m/s².
+const BESIDE_QUEUE: f64 = 1.5;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.has_unlisted() {
@@ -44,6 +52,8 @@ pub struct Car {
     body: &'static Body,
     plant: &'static Plant,
     lane: &'static Lane,
+    intent: &'static Intent,
+    misjudgement: Option<&'static Misjudgement>,
     owners: &'static Owners,
     following: &'static mut Following,
     road_ahead: Option<&'static RoadAhead>,
@@ -74,9 +84,16 @@ impl CarItem<'_, '_> {
         }
         let may_stall = self.body.role == Role::Traffic
             && ahead.role != Role::Traffic
-            && plan.road.runs.len() > 1;
+            && (plan.road.runs.len() > 1 || !plan.road.facing.is_empty());
         let gap = if may_stall { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
-        self.driver.content_with(self.driver.contentment).acceleration(speed, gap, ahead.speed)
+        let (gap_error, speed_error) =
+            self.misjudgement.map_or((0.0, 0.0), |errors| (errors.gap, errors.speed));
+        self.model().acceleration(speed, gap + gap_error, ahead.speed + speed_error)
+    }
+
+    fn model(&self) -> Idm {
+        let idm = self.driver.content_with(self.driver.contentment);
+        if self.intent.pass.is_some() { brisk(idm) } else { idm }
     }
 
     /// Takes up the gap to a new vehicle ahead, and relaxes towards the usual one.
@@ -104,13 +121,15 @@ impl CarItem<'_, '_> {
         let Motion { position, speed, .. } = self.plant.motion;
         let behind = self.following.all().map(|link| {
             let ahead = occupancy.get(link.number);
-            self.behind(plan, ahead, ahead.position() + link.laps - position - self.body.length)
+            self.behind(plan, ahead, ahead.odometer() + link.offset - position - self.body.length)
         });
         behind.reduce(f64::min).unwrap_or_else(|| {
             // Traffic is taken to go on beyond its stretch, or it would thin out from the front.
             let in_stretch = self.body.role == Role::Traffic && !self.in_flow;
-            let gap = if in_stretch { 1000.0 / plan.traffic.density - 6.0 } else { HORIZON };
-            self.driver.idm.acceleration(speed, gap, speed)
+            let is_crowded = in_stretch && self.intent.pass.is_none();
+            let gap = if is_crowded { 1000.0 / plan.traffic.density - 6.0 } else { HORIZON };
+            Idm { time_gap: self.driver.idm.time_gap, ..self.model() }
+                .acceleration(speed, gap, speed)
         })
     }
 }
@@ -133,17 +152,23 @@ pub fn decide(
                 .or(parks.then_some(-HOLDING_BRAKE)),
         };
         let mut wanted = scripted.unwrap_or_else(|| car.wanted(&plan, &occupancy));
+        wanted += car.misjudgement.map_or(0.0, |errors| errors.accel);
         let (motion, driver) = (car.plant.motion, &mut *car.driver);
+        let beside_queue = (0.5 * (car.intent.most_speed - motion.speed)).max(-BESIDE_QUEUE);
         if driver.idm.reaction_time > 0.0 {
             wanted =
                 driver.reaction.delay(clock.time, wanted, driver.idm.reaction_time, GLANCE).at(0.0);
         }
-        let for_the_road = car.road_ahead.map_or(f64::INFINITY, |road| road.ceiling);
-        wanted = scripted.unwrap_or(wanted.min(car.lane.ceiling)).min(for_the_road);
-        let slope = if plan.road.grade.is_empty() {
+        let to_block =
+            || to_stop_before(car.intent.stop_at - motion.position - car.body.length, motion.speed);
+        let for_the_road = car.road_ahead.map_or_else(to_block, |road| road.ceiling);
+        wanted =
+            scripted.unwrap_or(wanted.min(car.lane.ceiling).min(beside_queue)).min(for_the_road);
+        let grade = &plan.way(car.lane.site.way).grade;
+        let slope = if grade.is_empty() {
             0.0
         } else {
-            GRAVITY * plan.road.grade.slope(motion.position)
+            GRAVITY * grade.slope(car.lane.position(motion.position))
         };
         let load = slope + driver.load.map_or(0.0, |load| load.resistance(motion.speed, None));
         let pull = driver

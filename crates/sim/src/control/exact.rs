@@ -50,7 +50,12 @@ fn foreseen(actors: &ByNumber<Actor>, id: Id, clock: &Clock) -> Option<Motion> {
 }
 
 /// `None` if it keeps its distance from an actor that has left the road.
-fn end_of(course: &Course<Lengthways>, actors: &ByNumber<Actor>, clock: &Clock) -> Option<Motion> {
+fn end_of(
+    course: &Course<Lengthways>,
+    own: &Lane,
+    actors: &ByNumber<Actor>,
+    clock: &Clock,
+) -> Option<Motion> {
     let time = clock.end() - course.since;
     let (base, motion) = match &course.way {
         Lengthways::Speed(speed) => {
@@ -59,7 +64,10 @@ fn end_of(course: &Course<Lengthways>, actors: &ByNumber<Actor>, clock: &Clock) 
         }
         Lengthways::Path(path) => (Motion::steady(course.from, 0.0), path.at(time)),
         Lengthways::Beside { other, start, to, span } => {
-            (foreseen(actors, *other, clock)?, settle(*start, *to, *span, time))
+            let mut base = foreseen(actors, *other, clock)?;
+            // From the other's odometer to its own.
+            base.position += actors.get(other.number()).lane.unwrapped(0.0) - own.unwrapped(0.0);
+            (base, settle(*start, *to, *span, time))
         }
     };
     Some(Motion {
@@ -89,7 +97,7 @@ fn follow_along(
             continue;
         }
         let goes_on = actor.owners.is_placed();
-        let end = end_of(&courses.along[&number], &actors, &clock).filter(|_| goes_on);
+        let end = end_of(&courses.along[&number], actor.lane, &actors, &clock).filter(|_| goes_on);
         let mut end = end.unwrap_or_else(|| {
             courses.along.insert(number, Course::steady(clock.time, start));
             Motion::steady(start.position + start.speed * clock.span, start.speed)

@@ -60,8 +60,14 @@ pub fn set_ceilings(
             continue;
         }
         let own = tracks.0[body.number].start;
-        let local =
-            guard.told.at(&plan.road.grade, own.position, body.length, own.speed, clock.period());
+        let shown = &tracks.0[body.number];
+        let local = guard.told.at(
+            &plan.way(shown.way).grade,
+            shown.position(),
+            body.length,
+            own.speed,
+            clock.period(),
+        );
         let on_the_way = guard.on_the_way.most_since(clock.time - guard.told.dead_time);
         let mut ceiling = f64::INFINITY;
         let mut secured = true;
@@ -92,7 +98,7 @@ pub fn set_ceilings(
             } else {
                 earlier.accel
             };
-            let ahead = Motion { position: earlier.position + link.laps, ..earlier };
+            let ahead = Motion { position: earlier.position + link.offset, ..earlier };
             if range.is_none_or(|range| {
                 ahead.position - tracks.0[body.number].earlier.position - body.length <= range
             }) {

@@ -84,7 +84,7 @@ impl LeaderItem<'_, '_> {
         let own = self.measured();
         let time_gap = (design.h + design.fallback_extra) * (1.0 - keeper.spacing.squeeze);
         let gap =
-            ahead.position + self.following.laps + gap_error - own.position - self.body.length;
+            ahead.position + self.following.offset + gap_error - own.position - self.body.length;
         let gap = if plan.overtake { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
         let error = gap - self.following.standstill - time_gap * own.speed;
         let error_rate = ahead.speed + speed_error - own.speed - time_gap * own.accel;

@@ -85,7 +85,7 @@ impl OwnDecider {
             ahead_speed: now.ahead_speed,
             ahead,
             radar_gap: ahead.map(|ahead| {
-                scope.tracks[ahead].start.position + following.laps + gap_error - front
+                scope.tracks[ahead].start.position + following.offset + gap_error - front
             }),
             radio: now.radio,
             heard: self.messages(scope, front),

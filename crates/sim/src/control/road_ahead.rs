@@ -6,15 +6,19 @@ use crate::schedule::{Step, glances, samples};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
+use crate::world::intent::Intent;
 use crate::world::journal::Journal;
 use crate::world::journey::{Journey, RoadAhead};
 use crate::world::lane::Lane;
+use crate::world::occupancy::Occupancy;
 use crate::world::owners::{Across, Along, Owners};
 use crate::world::platoons::Platoons;
 use crate::world::vehicle::{Body, Following, Law, Plant, Role};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::{QueryData, QueryFilter};
 use headway_road::Route;
+use headway_road::place::Spot;
+use headway_scene::plan::Plan;
 
 /// The decelerations with which a limit is met, a leader pulls up, and anyone does at the latest,
 /// m/s².
@@ -40,6 +44,7 @@ pub struct Car {
     body: &'static Body,
     plant: &'static Plant,
     lane: &'static Lane,
+    intent: &'static Intent,
     following: &'static Following,
     owners: &'static Owners,
     law: Option<&'static Law>,
@@ -49,35 +54,67 @@ pub struct Car {
 }
 
 impl CarItem<'_, '_> {
-    /// The position that its front must not pass, and whether that is the end of the road and not
+    /// The odometer that its front must not pass, and whether that is at the end of the road and not
     /// just of its lane.
     fn barrier(&self, route: &Route) -> (f64, bool) {
-        let position = self.plant.motion.position;
-        let listed = self.body.role != Role::Traffic;
-        let road_end = if listed { route.end() } else { f64::INFINITY };
-        let lane = self.lane.bound_for();
-        let Some(run) =
-            route.run_at(lane, position).or_else(|| route.run_at(lane, position - 20.0))
-        else {
-            return (road_end, true);
-        };
-        let by_hand = self.owners.across == Across::Person;
-        if run.exits && (by_hand || !listed || position > run.alongside.end) {
-            (if listed { run.span.end } else { f64::INFINITY }, true)
-        } else if by_hand || run.alongside.end >= route.sink() {
-            // The crash barrier steers a person out of a lane that ends.
-            (road_end, true)
-        } else if run.exits {
-            // It stops where it still has room to pull out before the exit turns away.
-            (run.alongside.end - self.lane.pull_out(), false)
-        } else {
-            (run.alongside.end, false)
+        let mut end = f64::INFINITY;
+        if self.body.role != Role::Traffic {
+            let position = self.lane.position(self.plant.motion.position);
+            let lane = self.lane.bound_for();
+            let run = route.run_at(lane, position).or_else(|| route.run_at(lane, position - 20.0));
+            let by_hand = self.owners.across == Across::Person;
+            let exit = run.filter(|run| run.exits && (by_hand || position > run.alongside.end));
+            end = exit.map_or(route.end(), |run| run.span.end) - self.lane.site.shift;
         }
+        (end.min(self.intent.stop_at), end <= self.intent.stop_at)
     }
+
+    /// The speed that the limits allow at its front, and `reach` further on.
+    fn limit(&self, plan: &Plan, reach: f64, time: f64) -> f64 {
+        let site = &self.lane.site;
+        let ahead = self.lane.position(self.plant.motion.position) + self.body.length
+            - site.spot().position;
+        let in_lane = |lane: i32| {
+            let spot = Spot { lane, ..site.spot() };
+            let allowed = |ahead: f64| {
+                plan.guides.allowed_speed(site.guide, spot, ahead, (FOR_A_LIMIT, time))
+            };
+            allowed(ahead).min(allowed(ahead + reach))
+        };
+        let limit = in_lane(site.lane);
+        if self.lane.is_changing() { limit.min(in_lane(self.lane.bound_for())) } else { limit }
+    }
+}
+
+/// For each platoon, the lowest limit that holds where one of its members is.
+fn platoon_limits(plan: &Plan, platoons: &Platoons, occupancy: &Occupancy, time: f64) -> Vec<f64> {
+    let in_force = |member: &usize| {
+        let own = occupancy.get(*member);
+        plan.road.allowed_in(own.lane, own.rear, FOR_A_LIMIT, time)
+    };
+    let lowest = |members: &[usize]| members.iter().map(in_force).fold(f64::INFINITY, f64::min);
+    platoons.all.iter().map(|platoon| lowest(&platoon.members)).collect()
 }
 
 fn stopping_speed(room: f64, decel: f64) -> f64 {
     (2.0 * decel * room.max(0.0)).sqrt()
+}
+
+/// The most acceleration with which a vehicle that acts after `lag` stops within `room`.
+fn to_stop_within(room: f64, speed: f64, lag: f64) -> f64 {
+    let ceiling = (stopping_speed(room - speed * lag, LATEST_STOP) - speed) / lag;
+    let needed = 0.5 * speed * speed / (room + 0.3 * MARGIN).max(0.3);
+    if needed > LATEST_STOP || room < 0.0 { ceiling.min(-needed.max(0.3)) } else { ceiling }
+}
+
+/// The same for a driver on a road with no end and no limit, where only a block can be `distance`
+/// ahead.
+pub fn to_stop_before(distance: f64, speed: f64) -> f64 {
+    if distance.is_finite() {
+        to_stop_within(distance - MARGIN, speed, 1.5 * SETTLING)
+    } else {
+        f64::INFINITY
+    }
 }
 
 /// Model drivers look at each glance and the others at each sample, so `Who` picks one kind.
@@ -86,16 +123,23 @@ pub fn look<Who: QueryFilter>(
     clock: Res<Clock>,
     mut journal: ResMut<Journal>,
     platoons: Res<Platoons>,
+    occupancy: Res<Occupancy>,
     mut vehicles: Query<Car, Who>,
 ) {
-    let (route, design) = (&*plan.road, &plan.design);
+    let design = &plan.design;
+    let has_limits = plan.guides.graph.has_limits;
+    let of_members = if plan.platoon_limits {
+        platoon_limits(&plan, &platoons, &occupancy, clock.time)
+    } else {
+        Vec::new()
+    };
     let stopping = vehicles.iter().filter(|car| car.ahead.stopping && car.following.leads);
     let stopping_platoons: Vec<usize> =
         stopping.filter_map(|car| platoons.index_of(car.body.number)).collect();
     for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
         let speed = car.plant.motion.speed;
         let front = car.plant.motion.position + car.body.length;
-        let (barrier, is_road_end) = car.barrier(route);
+        let (barrier, is_road_end) = car.barrier(plan.way(car.lane.site.way));
         let mut room = barrier - MARGIN - front;
         let in_stop = platoons
             .index_of(car.body.number)
@@ -113,18 +157,12 @@ pub fn look<Who: QueryFilter>(
             );
         }
         let lag = SETTLING + design.tau + design.dead_time();
-        let mut ceiling = (stopping_speed(room - speed * lag, LATEST_STOP) - speed) / lag;
-        let needed = 0.5 * speed * speed / (room + 0.3 * MARGIN).max(0.3);
-        if needed > LATEST_STOP || room < 0.0 {
-            ceiling = ceiling.min(-needed.max(0.3));
-        }
+        let mut ceiling = to_stop_within(room, speed, lag);
         let by_hand = matches!(car.owners.along, Along::Person(_));
         let mut stopping = ceiling < 0.0 && by_hand;
         let reach = speed * (lag + design.h);
         let limit = |reach: f64| {
-            route
-                .allowed_speed(front + reach, FOR_A_LIMIT)
-                .min(route.allowed_speed(front, FOR_A_LIMIT))
+            if has_limits { car.limit(&plan, reach, clock.time) } else { f64::INFINITY }
         };
         let stands_in = matches!(car.owners.along, Along::StandIn(_));
         if car.following.leads && !stands_in {
@@ -133,15 +171,23 @@ pub fn look<Who: QueryFilter>(
                 if is_road_end { LEADER_STOP } else { LATEST_STOP },
             );
             stopping |= pulling_up < speed && !by_hand;
-            car.ahead.allowed_speed = limit(reach).min(pulling_up);
-        } else if (stands_in
-            || car.driver.is_some_and(|driver| !driver.hurries)
-            || car.law.is_some_and(|law| law.law.is_human()))
-            && !by_hand
-        {
-            ceiling = ceiling.min(((limit(speed * lag) - speed) / lag).max(-LATEST_STOP));
-        } else if let Some(journey) = &mut car.journey {
-            journey.cruise = journey.set_speed.min(limit(reach));
+            let platoon =
+                platoons.index_of(car.body.number).and_then(|index| of_members.get(index));
+            car.ahead.allowed_speed =
+                limit(reach).min(pulling_up).min(*platoon.unwrap_or(&f64::INFINITY));
+        } else {
+            let is_driven = car.driver.is_some_and(|driver| !driver.hurries)
+                || car.law.is_some_and(|law| law.law.is_human());
+            let keeps_to_limits = plan.platoon_limits && car.driver.is_none();
+            if (stands_in || is_driven || keeps_to_limits) && !by_hand {
+                ceiling = ceiling.min(((limit(speed * lag) - speed) / lag).max(-LATEST_STOP));
+            }
+            if car.driver.is_none() {
+                let allowed = limit(reach);
+                if let Some(journey) = &mut car.journey {
+                    journey.cruise = journey.set_speed.min(allowed);
+                }
+            }
         }
         car.ahead.ceiling = ceiling;
         if stopping && is_road_end && !std::mem::replace(&mut car.ahead.stopping, true) {

@@ -62,7 +62,9 @@ pub fn narrow_travel(
             Along::Nobody => Travel::held_at(for_the_road.min(actuator.powertrain.load)),
             _ if owners.request == Request::Lapsed => below(-MINIMUM_RISK_BRAKE),
             _ if stands => below(
-                -HOLDING_BRAKE + GRAVITY * plan.road.grade.slope(plant.motion.position).min(0.0),
+                -HOLDING_BRAKE
+                    + GRAVITY
+                        * plan.road.grade.slope(lane.position(plant.motion.position)).min(0.0),
             ),
             _ => below(hold.map_or(f64::INFINITY, |hold| hold.ceiling)),
         };

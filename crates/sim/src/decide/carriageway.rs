@@ -9,10 +9,12 @@ use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::courses::Courses;
 use crate::world::driver::Driver;
+use crate::world::footprint::Footprint;
+use crate::world::intent::Intent;
 use crate::world::journey::Journey;
 use crate::world::lane::Lane;
 use crate::world::looks::{Cast, Looks};
-use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::occupancy::Occupancy;
 use crate::world::owners::Owners;
 use crate::world::radio::Radio;
 use crate::world::roster::{ByNumber, Order, Roster};
@@ -21,7 +23,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::SystemParam;
 use headway_model::time::GLANCE;
-use headway_road::route::Run;
+use headway_road::Route;
 
 /// How far a driver sees ahead, and behind in the mirrors, m.
 pub const SIGHT: f64 = 500.0;
@@ -42,18 +44,12 @@ pub struct Arrivals {
     left: Vec<usize>,
 }
 
-#[derive(Clone, Copy)]
-pub enum WayOff {
-    /// With the exit's index among the route's runs.
-    Exit(usize),
-    End,
-}
-
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
     pub body: &'static mut Body,
     pub lane: &'static mut Lane,
+    pub intent: &'static mut Intent,
     pub owners: &'static mut Owners,
     pub following: &'static mut Following,
     pub journey: Option<&'static mut Journey>,
@@ -76,6 +72,11 @@ pub struct Carriageway<'w, 's> {
 impl Carriageway<'_, '_> {
     pub fn footprint(&self, number: usize) -> Footprint {
         *self.occupancy.get(number)
+    }
+
+    /// The way that `own` is on.
+    pub fn route(&self, own: &Footprint) -> &Route {
+        self.plan.way(own.way as usize)
     }
 
     /// Whether it has been given its place in this slice, and has no components yet.
@@ -132,29 +133,39 @@ impl Carriageway<'_, '_> {
     /// Whether that person could see a vehicle at `own`.
     pub fn is_in_sight(&self, own: &Footprint) -> bool {
         self.person().is_some_and(|seat| {
-            own.rear < seat.front + SIGHT && own.front > seat.rear - MIRROR_SIGHT
+            if own.way == seat.way {
+                let lap = self.route(own).lap();
+                let apart = own.rear - seat.rear;
+                let own = own.moved(lap.map_or(0.0, |lap| -(apart / lap).round() * lap));
+                return own.rear < seat.front + SIGHT && own.front > seat.rear - MIRROR_SIGHT;
+            }
+            let [here, there] =
+                [&seat, own].map(|car| self.route(car).point(car.rear, car.lateral));
+            (here - there).norm() < SIGHT
         })
     }
 
     /// Gives a new vehicle its place.
     pub fn bring_on(&mut self, vehicle: Vehicle) {
-        let own = vehicle.footprint(&self.plan);
+        let own = vehicle.footprint();
         self.occupancy.add(own);
         self.arrivals.come.push((own.number, vehicle.ability(&self.plan), vehicle));
     }
 
-    /// Where the road ends for a vehicle of the traffic, if it has come that far. In a person's
-    /// sight it goes on to the very end.
-    pub fn way_off(&self, own: &Footprint) -> Option<WayOff> {
-        let route = &self.plan.road;
-        // It leaves a little early, so that it cannot overrun the end between two glances.
-        let reach = own.rear + 1.0 + own.speed * GLANCE;
-        let ends_here = |run: &Run| {
-            run.exits && run.lane == own.lane && (own.rear..=reach).contains(&run.span.end)
-        };
-        let at_end = reach >= route.end() || (own.rear >= route.sink() && !self.is_in_sight(own));
-        let exit = route.runs.iter().position(ends_here).map(WayOff::Exit);
-        exit.or(at_end.then_some(WayOff::End)).filter(|_| own.present)
+    /// How far the rear of `own` can get before the next glance, with something to spare.
+    pub fn reach(own: &Footprint) -> f64 {
+        own.rear + 1.0 + own.speed * GLANCE
+    }
+
+    /// Whether the road under a vehicle of the traffic is about to end.
+    pub fn is_at_dead_end(&self, own: &Footprint) -> bool {
+        let (route, reach) = (self.route(own), Self::reach(own));
+        let ends_here = reach >= route.end()
+            || route.runs.iter().any(|run| {
+                run.exits && run.lane == own.lane && (own.rear..=reach).contains(&run.span.end)
+            });
+        let goes_on = || self.plan.guides.turn(own.guide as usize, own.spot_in(own.lane)).is_some();
+        own.present && ends_here && !goes_on()
     }
 
     pub fn take_off(&mut self, number: usize) {
@@ -165,7 +176,7 @@ impl Carriageway<'_, '_> {
 
     /// For the start alone: a background vehicle is given another speed.
     pub fn slow_to(&mut self, number: usize, speed: f64) {
-        self.occupancy.set_speed(number, speed);
+        self.occupancy.amend(number).speed = speed;
         self.vehicles.get_mut(number).plant.motion.speed = speed;
     }
 

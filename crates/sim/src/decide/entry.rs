@@ -1,17 +1,21 @@
 //! Where, and how fast, a flow's next vehicle can enter.
 
 use super::carriageway::Carriageway;
+use super::lane_choice::COOPERATION;
 use super::population::may_use;
 use super::safety::{Ability, in_view};
+use super::wayfinding::desire;
 use crate::assembly::{Place, Vehicle};
+use crate::world::footprint::Footprint;
 use crate::world::journey::Journey;
-use crate::world::occupancy::Footprint;
 use crate::world::vehicle::Role;
 use headway_model::control::{ControlLaw, Idm};
 use headway_model::state::Motion;
 use headway_model::time::GLANCE;
+use headway_road::place::Spot;
 use headway_scene::actor::Tag;
 use headway_scene::flows::Flow;
+use headway_scene::itinerary::Itinerary;
 use headway_scene::plan::Catalogue;
 use headway_scene::preset::Preset;
 use headway_scene::vehicle_setup::VehicleSetup;
@@ -39,8 +43,9 @@ pub struct Entrant {
 
 struct Entry<'a> {
     flow: &'a Flow,
+    itinerary: &'a Itinerary,
     entrant: Entrant,
-    setup: VehicleSetup,
+    setup: &'a VehicleSetup,
     top_speed: f64,
 }
 
@@ -94,18 +99,17 @@ impl Entry<'_> {
 
     fn vehicle(&self, road: &Carriageway, place: Place) -> Vehicle {
         let Entrant { look, tag, driver, automated } = self.entrant;
-        let route = &road.plan.road;
-        let exit = self.flow.exit.and_then(|exit| {
-            route.runs.iter().position(|run| std::ptr::eq(run, route.exits()[exit]))
-        });
         let set_speed = driver.desired_speed.min(self.setup.top_speed);
         let platoon_size = automated.then_some(self.flow.platoon_size);
         let vehicle = match automated {
-            true => Vehicle::automated(&road.plan, &self.setup, place),
+            true => Vehicle::automated(&road.plan, self.setup, place),
             false => Vehicle::driven(&road.plan, Role::Traffic, look, driver, place),
         };
-        vehicle.tagged(tag).on(Journey {
-            exit,
+        vehicle.tagged(tag).guided(self.itinerary.guides[usize::from(!automated)]).on(Journey {
+            goes_to_end: self.itinerary.goes_to_end,
+            is_nearly_there: false,
+            has_arrived: false,
+            has_missed: false,
             set_speed,
             cruise: self.top_speed,
             platoon_size,
@@ -114,51 +118,77 @@ impl Entry<'_> {
     }
 }
 
+/// The lanes that suit `entrant`: those that it may use and from which it has time to get where it
+/// is bound, or failing that any that lead there.
+fn suitable(road: &Carriageway, itinerary: &Itinerary, entrant: &Entrant) -> Vec<Spot> {
+    let guide = itinerary.guides[usize::from(!entrant.automated)];
+    let drawbacks = |spot: &Spot| {
+        let advice =
+            road.plan.guides.advice(guide, *spot).filter(|advice| advice.cost.is_finite())?;
+        let own = Footprint { speed: 20.0, ..Footprint::default() };
+        let is_late = advice.need.is_some_and(|need| desire(&need, &own) > COOPERATION);
+        Some((
+            advice.is_barred || advice.must_trespass(),
+            is_late,
+            !may_use(entrant.look, spot.lane),
+        ))
+    };
+    let least = itinerary.entries.iter().filter_map(drawbacks).min();
+    itinerary
+        .entries
+        .iter()
+        .copied()
+        .filter(|spot| least.is_some() && drawbacks(spot) == least)
+        .collect()
+}
+
+/// The most speed at `spot` for a vehicle with this guide: by the limits, and to stop where it may
+/// have to. It also says whether that is on a ramp.
+fn most_speed(road: &Carriageway, spot: Spot, guide: usize) -> (f64, bool) {
+    let (guides, route) = (&road.plan.guides, road.plan.way(spot.way));
+    let is_ramp = route
+        .run_at(spot.lane, spot.position)
+        .is_some_and(|run| spot.position < run.alongside.start);
+    let advice = guides.advice(guide, spot);
+    let link = advice.and_then(|advice| advice.turn).map(|turn| &guides.graph.links[turn]);
+    let gate = link.and_then(|link| Some(link.from.position - link.gate?.before - spot.position));
+    let end = advice.and_then(|advice| advice.need).map(|need| need.room);
+    let room = gate.into_iter().chain(end).fold(f64::INFINITY, f64::min);
+    let allowed = guides.allowed_speed(guide, spot, 0.0, (1.0, road.clock.time));
+    let most = allowed.min((3.0 * (room - 10.0).max(1.0)).sqrt());
+    (if is_ramp { most.min(RAMP_SPEED) } else { most }, is_ramp)
+}
+
 /// Brings `entrant` on as vehicle `number` if there is room, and says whether it did.
 pub fn enter(
     road: &mut Carriageway,
-    flow: &Flow,
-    catalogue: &Catalogue,
+    (flow, catalogue): &(Flow, Catalogue),
+    itinerary: &Itinerary,
     entrant: Entrant,
     number: usize,
 ) -> bool {
-    let route = &*road.plan.road;
-    let ramp = flow.on_ramp.map(|ramp| route.on_ramps()[ramp]);
-    let position = ramp.map_or(0.0, |ramp| ramp.span.start);
-    let setup = catalogue.of(entrant.look).clone();
-    let to_stop = ramp.map_or(f64::INFINITY, |ramp| {
-        RAMP_SPEED.min(f64::sqrt(3.0 * (ramp.alongside.end - position)))
-    });
-    let top_speed = entrant
-        .driver
-        .desired_speed
-        .min(setup.top_speed)
-        .min(route.allowed_speed(position, 1.0))
-        .min(to_stop);
-    let entry = Entry { flow, entrant, setup, top_speed };
-    let lanes: Vec<i32> = match ramp.map(|ramp| ramp.lane).or(flow.lane) {
-        Some(lane) => vec![lane],
-        None => route
-            .lanes_at(0.0)
-            .map(|run| run.lane)
-            .filter(|lane| may_use(entrant.look, *lane))
-            .collect(),
-    };
-    let place = |lane: i32, motion: Motion| Place { number, lane, motion, time: road.clock.time };
-    let sample = entry.vehicle(road, place(0, Motion::steady(position, top_speed)));
-    let (own, ability) = (sample.footprint(&road.plan), sample.ability(&road.plan));
-    // A ramp comes from beyond the scenery, but the road's start is in the mirrors.
-    if ramp.is_none() && road.is_in_sight(&own) {
-        return false;
+    let setup = catalogue.of(entrant.look);
+    let guide = itinerary.guides[usize::from(!entrant.automated)];
+    let time = road.clock.time;
+    let place =
+        |spot: Spot, motion: Motion| Place { number, way: spot.way, lane: spot.lane, motion, time };
+    let mut best = None::<(f64, Entry, Place)>;
+    for spot in suitable(road, itinerary, &entrant) {
+        let (most, is_ramp) = most_speed(road, spot, guide);
+        let top_speed = entrant.driver.desired_speed.min(setup.top_speed).min(most);
+        let entry = Entry { flow, itinerary, entrant, setup, top_speed };
+        let sample = entry.vehicle(road, place(spot, Motion::steady(spot.position, top_speed)));
+        let (own, ability) = (sample.footprint(), sample.ability(&road.plan));
+        // A ramp comes from beyond the scenery, but the road's start is in the mirrors.
+        if (is_ramp || !road.is_in_sight(&own))
+            && let Some((motion, gap)) = entry.room(road, own, &ability)
+            && best.as_ref().is_none_or(|best| gap > best.0)
+        {
+            best = Some((gap, entry, place(spot, motion)));
+        }
     }
-    let rooms = lanes
-        .into_iter()
-        .rev()
-        .filter_map(|lane| Some((lane, entry.room(road, Footprint { lane, ..own }, &ability)?)));
-    let Some((lane, (motion, _))) = rooms.max_by(|a, b| a.1.1.total_cmp(&b.1.1)) else {
-        return false;
-    };
-    let vehicle = entry.vehicle(road, place(lane, motion));
+    let Some((_, entry, place)) = best else { return false };
+    let vehicle = entry.vehicle(road, place);
     road.bring_on(vehicle);
     true
 }

@@ -1,22 +1,24 @@
-//! Brings each flow's vehicles on where there is room, and takes them off at their exit or at the
-//! road's end.
+//! Brings each flow's vehicles on where there is room, and takes them off where they are bound.
 //!
 //! Those that cannot enter yet are only counted, and a vehicle that has left gives its number to
 //! the next. So memory does not grow with how many have passed.
 
-use super::carriageway::{Carriageway, WayOff};
+use super::carriageway::Carriageway;
 use super::entry::{self, Entrant};
 use super::population::{draw_driver, draw_look};
 use super::traffic::Stretch;
 use crate::plugin::Builder;
 use crate::schedule::{Step, glances};
 use crate::world::Setup;
+use crate::world::footprint::Footprint;
 use crate::world::journey::Journey;
+use crate::world::lane::Lane;
 use crate::world::radio::Radio;
 use crate::world::roster::{Order, Roster};
 use crate::world::vehicle::{Following, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::random::{self, Purpose, Stream, uniform};
+use headway_road::guide::{Goal, Guides};
 use headway_scene::actor::{MAX_NUMBERS, Tag};
 use headway_scene::flows::Flow;
 use headway_scene::plan::Plan;
@@ -24,6 +26,10 @@ use serde::Serialize;
 
 /// Automated vehicles further apart than this are no platoon, m.
 const PLATOON_REACH: f64 = 150.0;
+
+/// A vehicle is nearly at its goal from this far before it, m. That is more than it goes between two
+/// glances.
+const NEARLY_THERE: f64 = 15.0;
 
 pub fn plugin(app: &mut Builder) {
     app.keep(Flows::new);
@@ -106,23 +112,55 @@ impl Flows {
     }
 }
 
-/// Takes off the road those that have reached their exit's end or the road's.
+/// Notes whether `own` has passed its guide's goal, and gives it its next guide if so.
+fn note_arrival(road: &mut Carriageway, own: &Footprint, is_at_dead_end: bool) {
+    let guides = &road.plan.guides;
+    let (goals, then) = match &guides.errands[own.guide as usize].goal {
+        Goal::Places(goals, then) => (goals, *then),
+        Goal::OwnWay | Goal::WayOff => return,
+    };
+    let is_near = |ahead: &f64| (0.0..NEARLY_THERE).contains(ahead);
+    let own_way = goals.iter().filter(|goal| goal.way == own.way as usize);
+    let mut near = own_way.filter(|goal| is_near(&(goal.position - own.rear)));
+    let is_nearly_there = near.any(|goal| goal.lane == own.lane || !own.settled);
+    let was_nearly_there =
+        road.vehicles.get(own.number).journey.is_some_and(|journey| journey.is_nearly_there);
+    if !is_nearly_there && !was_nearly_there {
+        return;
+    }
+    let mut car = road.vehicles.get_mut(own.number);
+    let Some(journey) = &mut car.journey else { return };
+    journey.is_nearly_there = is_nearly_there && !is_at_dead_end;
+    if !journey.is_nearly_there {
+        journey.has_arrived = then.is_none();
+        car.lane.site.guide =
+            then.unwrap_or(Guides::WAY_OFF[usize::from(journey.platoon_size.is_none())]);
+    }
+}
+
+/// Takes off the road those that have arrived, or have come to the end of the roads. In a person's
+/// sight they go on as far as they can.
 fn leave(road: &mut Carriageway, flows: &mut Flows, first: usize) {
     for number in first..road.occupancy.next_number() {
-        let Some(way_off) =
-            road.way_off(road.occupancy.get(number)).filter(|_| !road.is_arriving(number))
-        else {
+        let own = road.footprint(number);
+        if !own.present || road.is_arriving(number) {
             continue;
-        };
-        let Some(bound_for) = road.vehicles.get(number).journey.map(|journey| journey.exit) else {
+        }
+        let is_at_dead_end = road.is_at_dead_end(&own);
+        note_arrival(road, &own, is_at_dead_end);
+        let Some(journey) = road.vehicles.get(number).journey else { continue };
+        let is_at_end = own.way == 0 && Carriageway::reach(&own) >= road.plan.road.sink();
+        let is_done = journey.has_arrived || (journey.has_missed && is_at_end);
+        if !is_at_dead_end && (!is_done || road.is_in_sight(&own)) {
             continue;
-        };
-        let (count, exit) = match way_off {
-            WayOff::Exit(exit) => (&mut flows.counts.left_by_exit, Some(exit)),
-            WayOff::End => (&mut flows.counts.left_at_end, None),
-        };
-        *count += 1;
-        flows.counts.missed_route += u64::from(exit != bound_for);
+        }
+        let leaves_at_end = if journey.has_arrived { journey.goes_to_end } else { is_at_end };
+        if leaves_at_end {
+            flows.counts.left_at_end += 1;
+        } else {
+            flows.counts.left_by_exit += 1;
+        }
+        flows.counts.missed_route += u64::from(!journey.has_arrived);
         flows.free.push(number);
         road.take_off(number);
     }
@@ -130,7 +168,7 @@ fn leave(road: &mut Carriageway, flows: &mut Flows, first: usize) {
 
 pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carriageway) {
     let flows = &mut *flows;
-    let planned = road.plan.flows.clone();
+    let (planned, itineraries) = (road.plan.flows.clone(), road.plan.itineraries.clone());
     for (source, (flow, _)) in flows.sources.iter_mut().zip(&*planned) {
         while source.next_time <= road.clock.time + 1e-9
             && flow.until.is_none_or(|until| source.next_time < until)
@@ -146,11 +184,17 @@ pub fn exchange(mut flows: ResMut<Flows>, stretch: Res<Stretch>, mut road: Carri
     queue.sort_by(|a, b| wait(b).total_cmp(&wait(a)));
     for index in queue {
         let source = &mut flows.sources[index];
-        let (flow, catalogue) = &planned[index];
+        let flow = &planned[index].0;
         while source.waiting > 0 {
             let number = flows.free.last().copied().unwrap_or(road.occupancy.next_number());
             if number >= MAX_NUMBERS
-                || !entry::enter(&mut road, flow, catalogue, source.next, number)
+                || !entry::enter(
+                    &mut road,
+                    &planned[index],
+                    &itineraries[index],
+                    source.next,
+                    number,
+                )
             {
                 break;
             }
@@ -172,12 +216,12 @@ pub fn form_platoons(
     plan: Res<Setup>,
     order: Res<Order>,
     roster: Res<Roster>,
-    mut vehicles: Query<((&Following, &Plant), &mut Journey, &mut Radio)>,
+    mut vehicles: Query<((&Following, &Plant, &Lane), &mut Journey, &mut Radio)>,
 ) {
     for entity in order.entities(&roster) {
-        let Ok(((following, plant), ..)) = vehicles.get(entity) else { continue };
+        let Ok(((following, plant, lane), ..)) = vehicles.get(entity) else { continue };
         // Counting afresh each time that one leaves the road would shift every platoon behind.
-        if plant.motion.position > plan.road.sink() - PLATOON_REACH {
+        if lane.position(plant.motion.position) > plan.way(lane.site.way).sink() - PLATOON_REACH {
             continue;
         }
         let near = following.ahead.filter(|_| following.gap < PLATOON_REACH);

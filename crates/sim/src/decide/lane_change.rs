@@ -1,24 +1,16 @@
-//! Whether vehicles may start into the next lane, and what they and others do to make room until
-//! they may.
+//! Whether vehicles may start into the next lane.
 
 use super::carriageway::Carriageway;
 use super::safety::in_view;
 use crate::plugin::Builder;
 use crate::schedule::Step;
-use crate::world::occupancy::Footprint;
+use crate::world::footprint::Footprint;
 use crate::world::owners::{Across, Along};
 use crate::world::vehicle::Role;
 use std::fmt::{self, Display, Formatter};
 
-/// A vehicle drops back no harder than this, m/s², and no faster than this, m/s.
-const EASING: f64 = 1.2;
-const SLOWER_BY: f64 = 4.0;
-/// It aims this far beyond the shortest safe gap, m.
-const SPARE: f64 = 2.0;
-/// It does not drop back to a gap below this speed, m/s, at which others let it in anyway.
-const CRAWL: f64 = 8.0;
-/// One that is faster than another by this much is passing it, m/s.
-const PASSING: f64 = 2.0;
+/// One that has let another in leaves the next to the vehicle behind it for this long, s.
+const TURN: f64 = 6.0;
 /// The vehicle ahead is taken to slow no harder than this, m/s², when it comes to room for pulling
 /// out.
 const USUAL_BRAKE: f64 = 3.0;
@@ -44,8 +36,12 @@ pub struct Change<'a> {
 pub enum Purpose {
     /// Any gap will do.
     Free,
-    /// The same, but the present lane ends or leads the wrong way.
+    /// The same, but the present lane ends, is blocked or leads the wrong way.
     Merge,
+    /// A driver's own choice, for which they crowd no one but other drivers.
+    Choice,
+    /// Into the oncoming lane.
+    Pass,
     /// It has to be the gap behind this vehicle.
     Behind(usize),
     /// A scripted cut-in, which may be unsafe for this vehicle.
@@ -61,6 +57,7 @@ pub enum Hindrance {
     Braking,
     WouldStop,
     NoLane,
+    Forbidden,
     Boxed,
     NoGap,
 }
@@ -74,6 +71,7 @@ impl Display for Hindrance {
             Self::Braking => "it is braking or standing",
             Self::WouldStop => "it would stop before it is across",
             Self::NoLane => "there is no lane to move into",
+            Self::Forbidden => "the line between the lanes may not be crossed",
             Self::Boxed => "it is too close behind another to pull out",
             Self::NoGap => "the next lane has no safe gap",
         })
@@ -81,19 +79,31 @@ impl Display for Hindrance {
 }
 
 impl Carriageway<'_, '_> {
-    fn ends(&self, change: &Change) -> [Footprint; 2] {
+    pub fn ends(&self, change: &Change) -> [Footprint; 2] {
         [change.movers[0], change.movers[change.movers.len() - 1]]
             .map(|number| self.footprint(number))
     }
 
     /// What keeps one vehicle from changing, whatever the gaps.
     fn unready(&self, number: usize, change: &Change) -> Option<Hindrance> {
-        let (own, car, route) =
-            (self.occupancy.get(number), self.vehicles.get(number), &self.plan.road);
+        let (own, car) = (self.occupancy.get(number), self.vehicles.get(number));
+        let route = self.route(own);
         let way = car.lane.way_to_clear(own.speed);
-        let leaves = route
-            .run_at(own.lane, own.rear)
-            .is_some_and(|run| run.exits && own.rear + way > run.alongside.end);
+        let run = route.run_at(own.lane, own.rear);
+        // It has to be across before the two lanes part.
+        let parts = |lane: i32| {
+            let turn = self.plan.guides.turn(own.guide as usize, own.spot_in(lane));
+            let link = turn.map(|turn| &self.plan.guides.graph.links[turn]);
+            link.filter(|link| link.from.position < own.rear + way)
+                .map(|link| (link.to.way, link.to.lane - lane))
+        };
+        let leaves = run.is_some_and(|run| run.exits && own.rear + way > run.alongside.end)
+            || parts(own.lane) != parts(change.to);
+        // A merge crosses a solid line only where there is no other way on.
+        let heeds_line =
+            matches!(change.purpose, Purpose::Free | Purpose::Choice | Purpose::Behind(_));
+        let crosses_line =
+            heeds_line && run.is_some_and(|run| !run.may_leave(change.to - own.lane, own.rear));
         let braking = !car.owners.is_own(self.clock.time)
             && !matches!(
                 car.owners.along,
@@ -102,11 +112,16 @@ impl Carriageway<'_, '_> {
             && car.owners.pedal(self.clock.time).is_none_or(|accel| accel < 0.0);
         // One that must merge may wait across both lanes for traffic, which will move on.
         let boxed = |lane: i32| {
-            let ahead = self.occupancy.around(lane, own)[0]
+            let ahead = self
+                .occupancy
+                .ahead(lane, own)
+                .next()
                 .filter(|ahead| !change.movers.contains(&ahead.number));
-            let matters = |ahead: &&Footprint| {
+            let matters = |ahead: &Footprint| {
                 ahead.rear > own.front
-                    && (change.purpose != Purpose::Merge || ahead.role != Role::Traffic)
+                    && (change.purpose != Purpose::Merge
+                        || ahead.role != Role::Traffic
+                        || ahead.held)
             };
             ahead.filter(matters).is_some_and(|ahead| {
                 let stop = ahead.rear + ahead.speed * ahead.speed / (2.0 * USUAL_BRAKE);
@@ -124,9 +139,12 @@ impl Carriageway<'_, '_> {
             Some(Hindrance::Braking)
         } else if leaves
             || (change.to - own.lane).abs() != 1
-            || !route.allows_change(own.lane, change.to, own.rear, way)
+            || !(change.purpose == Purpose::Pass
+                || route.allows_change(own.lane, change.to, own.rear, way))
         {
             Some(Hindrance::NoLane)
+        } else if crosses_line {
+            Some(Hindrance::Forbidden)
         } else if boxed(own.lane) {
             Some(Hindrance::Boxed)
         } else {
@@ -141,12 +159,16 @@ impl Carriageway<'_, '_> {
             |own: &Footprint, ahead: &Footprint| self.lacking(own, ahead, change.hardest) <= 0.0;
         let ahead = |lane: i32| in_view(self.occupancy.ahead(lane, &first));
         let movers = || change.movers.iter().map(|number| self.occupancy.get(*number));
-        let right_place = match (change.purpose, self.occupancy.around(change.to, &first)) {
-            (Purpose::Behind(number), [ahead, _]) => {
-                ahead.is_some_and(|ahead| ahead.number == number)
+        let right_place = match change.purpose {
+            Purpose::Behind(number) => {
+                ahead(change.to).next().is_some_and(|ahead| ahead.number == number)
             }
-            (Purpose::CutIn(number), [_, behind]) => behind
+            Purpose::CutIn(number) => self
+                .occupancy
+                .behind(change.to, &first)
+                .next()
                 .is_some_and(|behind| behind.number == number && behind.front + 0.3 < last.rear),
+            Purpose::Choice => self.leaves_room(&last, change.to),
             _ => true,
         };
         // Those alongside the row count as behind it, by less than nothing.
@@ -179,75 +201,22 @@ impl Carriageway<'_, '_> {
         if !self.is_safe(change) {
             return Err(Hindrance::NoGap);
         }
+        let ([_, last], time) = (self.ends(change), self.clock.time);
+        if let Some(behind) = self.occupancy.behind(change.to, &last).next()
+            && last.rear - behind.front < 10.0 + 2.0 * behind.speed
+            && !self.is_arriving(behind.number)
+        {
+            self.vehicles.get_mut(behind.number).intent.excused_until = time + TURN;
+        }
         for &number in change.movers {
-            self.vehicles.get_mut(number).lane.move_to(change.to);
+            let mut car = self.vehicles.get_mut(number);
+            car.intent.last_change = (time, change.to - last.lane);
+            car.intent.wish = None;
+            car.intent.stop_at = f64::INFINITY;
+            car.lane.move_to(change.to);
             self.occupancy.enter_lane(number, change.to);
         }
         Ok(())
-    }
-
-    /// Keeps a vehicle's acceleration under `ceiling` until the next survey.
-    pub fn hold_back(&mut self, number: usize, ceiling: f64) {
-        if !self.is_arriving(number) {
-            let mut lane = self.vehicles.get_mut(number).lane;
-            lane.ceiling = lane.ceiling.min(ceiling);
-        }
-    }
-
-    /// Has `own` drop back until it would be safe behind `ahead` at the same speed.
-    fn drop_back(&mut self, own: &Footprint, ahead: &Footprint, hardest: f64) {
-        let level = Footprint { speed: own.speed.max(ahead.speed), accel: 0.0, ..*own };
-        let slower_by = (0.4 * (self.lacking(&level, ahead, hardest) + SPARE)).min(SLOWER_BY);
-        self.hold_back(own.number, (0.7 * (ahead.speed - slower_by - own.speed)).max(-EASING));
-    }
-
-    /// Has the movers indicate. The vehicle behind them in the next lane then lets them in, if it
-    /// can do so gently.
-    pub fn indicate(&mut self, change: &Change) {
-        let [first, last] = self.ends(change);
-        change
-            .movers
-            .iter()
-            .for_each(|number| self.vehicles.get_mut(*number).lane.waits_for = Some(change.to));
-        self.occupancy.ask(last.number, change.to);
-        let Some(&behind) = self.occupancy.around(change.to, &first)[1] else { return };
-        if !self.is_arriving(behind.number)
-            && self.vehicles.get(behind.number).following.ahead == Some(last.number)
-        {
-            self.drop_back(&behind, &last, change.hardest);
-        }
-    }
-
-    /// The same, and the movers fall in behind what is in their way. What is alongside a row of
-    /// them drops back instead.
-    pub fn press(&mut self, change: &Change) {
-        self.indicate(change);
-        let [first, last] = self.ends(change);
-        if let Purpose::Behind(number) = change.purpose {
-            let ahead = self.footprint(number);
-            if let Some(&blocker) = self.occupancy.around(change.to, &ahead)[1] {
-                self.drop_back(&blocker, &last, change.hardest);
-            }
-            return;
-        }
-        let [ahead, behind] =
-            self.occupancy.around(change.to, &first).map(Option::<&Footprint>::copied);
-        let mut alongside =
-            behind.filter(|other| other.front + 3.0 + 0.8 * other.speed > last.rear);
-        if let Some(other) =
-            alongside.take_if(|other| change.movers.len() > 1 && other.speed < last.speed + PASSING)
-            && last.speed > PASSING
-        {
-            self.drop_back(&other, &last, change.hardest);
-        }
-        let level = |other: &Footprint| {
-            other.front + 3.0 > first.rear && other.speed > first.speed - PASSING
-        };
-        let in_the_way =
-            alongside.filter(|other| change.movers.len() == 1 && level(other)).or(ahead);
-        if let Some(other) = in_the_way.filter(|other| other.speed.min(first.speed) > CRAWL) {
-            self.drop_back(&first, &other, change.hardest);
-        }
     }
 }
 
@@ -260,7 +229,11 @@ pub fn turn_back(mut road: Carriageway) {
         let level = person.front + 1.0 + 1.5 * closing.max(0.0) > own.rear
             && person.rear + closing.min(0.0) < own.front + 1.0;
         let there = Footprint { lateral: f64::from(own.lane) * headway_road::LANE_WIDTH, ..**own };
-        !own.settled && level && there.is_in_line_with(&person) && !own.is_in_line_with(&person)
+        own.way == person.way
+            && !own.settled
+            && level
+            && there.is_in_line_with(&person)
+            && !own.is_in_line_with(&person)
     };
     // A scripted cut-in is meant to come close.
     let numbers: Vec<usize> = road

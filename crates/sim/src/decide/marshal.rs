@@ -134,8 +134,11 @@ impl Marshal<'_, '_> {
         if owner == Across::Exact {
             car.lane.abandon_change();
         } else if before == Across::Exact && car.body.look.is_vehicle() {
-            let lane =
-                self.road.plan.road.nearest_lane(car.plant.motion.position, car.lane.lateral);
+            let lane = self
+                .road
+                .plan
+                .way(car.lane.site.way)
+                .nearest_lane(car.lane.position(car.plant.motion.position), car.lane.lateral);
             car.lane.heading = 0.0;
             if (car.lane.lateral - f64::from(lane) * LANE_WIDTH).abs() > 1e-9 {
                 car.lane.move_to(lane);

@@ -5,9 +5,11 @@ use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
+use crate::world::footprint::{Footprint, bits};
+use crate::world::intent::Intent;
 use crate::world::journal::Journal;
-use crate::world::lane::{Lane, bit};
-use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::lane::{Lane, lane_of};
+use crate::world::occupancy::Occupancy;
 use crate::world::owners::Owners;
 use crate::world::platoons::Platoons;
 use crate::world::roster::{ByNumber, Order};
@@ -29,33 +31,6 @@ pub fn plugin(app: &mut Builder) {
     }
 }
 
-/// A vehicle's number, and the length of a ring if it is seen across the ring's start.
-type Passed = (usize, f64);
-
-/// What can be seen in each lane, from the place that a sweep from the front of the road to the
-/// back has reached.
-#[derive(Default)]
-pub struct Lanes {
-    /// The last vehicle that is sure to stay in the lane, and those since that may not.
-    in_view: [Vec<Passed>; 32],
-    /// The last that asks to be let in.
-    asking: [Option<usize>; 32],
-}
-
-impl Lanes {
-    fn pass(&mut self, own: &Footprint, lap: f64) {
-        for lane in own.bits() {
-            let in_view = &mut self.in_view[lane];
-            if own.settled {
-                in_view.clear();
-            } else if in_view.len() > MOST_IN_VIEW {
-                in_view.remove(1);
-            }
-            in_view.push((own.number, lap));
-        }
-    }
-}
-
 /// Whether `own` can drop back gently behind `merging`, or is doing so already.
 fn can_let_in(own: &Footprint, merging: &Footprint, by_eye: bool, already: bool) -> bool {
     let gap = merging.rear - own.front;
@@ -73,7 +48,67 @@ fn is_ahead(own: &Footprint, other: &Footprint) -> bool {
         || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
 }
 
-type Follower<'a> = (&'a Owners, Option<&'a Law>, &'a mut Following, &'a Lane);
+/// The vehicle to follow, of those found so far.
+struct Nearest {
+    link: Ahead,
+    /// The gap to it, and how far it could be followed if it braked.
+    gap: f64,
+    room: f64,
+}
+
+impl Nearest {
+    /// `other` is where `own` sees it, and `followed` is the vehicle that `own` has followed so far.
+    #[inline]
+    fn new(
+        own: &Footprint,
+        other: &Footprint,
+        occupancy: &Occupancy,
+        followed: Option<usize>,
+    ) -> Self {
+        let link = Ahead {
+            number: other.number,
+            offset: other.shift - own.shift,
+            across: (other.lateral - occupancy.get(other.number).lateral)
+                - (own.lateral - occupancy.get(own.number).lateral),
+        };
+        let gap = other.rear - own.front;
+        // Across two lanes it follows whichever it would reach first if both braked.
+        let room = if gap < 1.0 { gap } else { gap + other.speed * other.speed / 16.0 };
+        Self { link, gap, room: room - if followed == Some(other.number) { LOYALTY } else { 0.0 } }
+    }
+}
+
+/// Adds those that `own` has in view in `lane` to the vehicles that it watches.
+#[inline]
+fn look_along(
+    occupancy: &Occupancy,
+    (own, lane): (&Footprint, i32),
+    following: &mut Following,
+    nearest: &mut Option<Nearest>,
+) {
+    let mut found = false;
+    for (count, other) in occupancy.ahead(lane, own).enumerate() {
+        let is_known = following.others.iter().any(|known| known.number == other.number);
+        let matters = is_ahead(own, &other) && (count < MOST_IN_VIEW || other.hides);
+        found |= matters && is_known;
+        if matters && !is_known {
+            let candidate = Nearest::new(own, &other, occupancy, following.ahead);
+            following.others.push(candidate.link);
+            // A person is behind what they are in line with.
+            if !found && (!own.by_hand || other.is_in_line_with(own)) {
+                found = true;
+                if nearest.as_ref().is_none_or(|known| candidate.room < known.room) {
+                    *nearest = Some(candidate);
+                }
+            }
+        }
+        if other.hides {
+            break;
+        }
+    }
+}
+
+type Follower<'a> = (&'a Owners, Option<&'a Law>, &'a mut Following, &'a Lane, &'a Intent);
 
 #[derive(SystemParam)]
 pub struct Sweep<'w, 's> {
@@ -82,7 +117,6 @@ pub struct Sweep<'w, 's> {
     platoons: Res<'w, Platoons>,
     journal: ResMut<'w, Journal>,
     vehicles: ByNumber<'w, 's, Follower<'static>>,
-    lanes: Local<'s, Lanes>,
 }
 
 impl Sweep<'_, '_> {
@@ -91,80 +125,73 @@ impl Sweep<'_, '_> {
         let fellow =
             |other: &usize| self.platoons.index_of(*other) == self.platoons.index_of(number);
         let ahead = self.vehicles.get(number).2.ahead.filter(fellow)?;
-        let (.., following, lane) = self.vehicles.get(ahead);
+        let (.., following, lane, _) = self.vehicles.get(ahead);
         let apart =
             lane.ceiling.is_finite() || following.ahead.is_some_and(|other| !fellow(&other));
         if apart { Some(ahead) } else { following.heeds }
     }
 
     fn assign(&mut self, own: &Footprint, occupancy: &Occupancy) {
-        let Self { plan, clock, platoons, journal, vehicles, lanes } = self;
-        let (owners, law, following, _) = vehicles.get_mut(own.number);
+        let Self { plan, clock, platoons, journal, vehicles } = self;
+        let (owners, law, following, _, intent) = vehicles.get_mut(own.number);
         let following = following.into_inner();
         if following.leads != platoons.is_leader(own.number) {
             following.leads ^= true;
             following.restart = true;
         }
-        let link = |(number, lap): Passed| {
-            let laps = occupancy.get(number).shift + lap - own.shift;
-            Ahead {
-                number,
-                laps: plan.road.ring().map_or(0.0, |length| (laps / length).round() * length),
-            }
-        };
-        // Across two lanes it follows whichever it would reach first if both braked.
-        let room = |(number, lap): Passed| {
-            let other = occupancy.get(number);
-            let rear = other.rear + lap;
-            let stop =
-                if rear < own.front + 1.0 { rear } else { rear + other.speed * other.speed / 16.0 };
-            stop - if following.ahead == Some(number) { LOYALTY } else { 0.0 }
-        };
-        let mut in_lane = None::<Passed>;
+        let mut nearest = None;
         following.others.clear();
-        for lane in own.bits() {
-            let mut found = false;
-            for &passed in lanes.in_view[lane].iter().rev() {
-                let other = &occupancy.get(passed.0).moved(passed.1);
-                if !is_ahead(own, other)
-                    || following.others.iter().any(|known| known.number == passed.0)
-                {
-                    found |= is_ahead(own, other);
-                    continue;
-                }
-                following.others.push(link(passed));
-                // A person is behind what they are in line with.
-                if !found && (!own.by_hand || other.is_in_line_with(own)) {
-                    found = true;
-                    in_lane = in_lane.filter(|known| room(*known) <= room(passed)).or(Some(passed));
-                }
+        for lane in bits(own.watches) {
+            look_along(occupancy, (own, lane_of(lane)), following, &mut nearest);
+        }
+        if !plan.guides.graph.links.is_empty()
+            && let Some(link) = intent.admitted
+        {
+            let link = &plan.guides.graph.links[link];
+            look_along(
+                occupancy,
+                (&own.carried(link.from, link.to), link.to.lane),
+                following,
+                &mut nearest,
+            );
+        }
+        if let Some(length) = plan.road.ring().filter(|_| nearest.is_none() && own.watches != 0) {
+            // Alone in its lane, it follows its own tail.
+            let tail = own.seen_from(length + plan.road.excess(own.lane, length), 0);
+            nearest = Some(Nearest::new(own, &tail, occupancy, following.ahead));
+        }
+        following.yields = false;
+        for (_, asker) in
+            occupancy.asked.iter().filter(|asked| !own.driven && asked.0 == own.number)
+        {
+            let merging = Nearest::new(own, asker, occupancy, following.ahead);
+            let by_eye = !following.leads && law.is_some_and(|law| law.law.is_human());
+            let is_first = |ahead: &Nearest| merging.room < ahead.room && merging.gap < ahead.gap;
+            if nearest.as_ref().is_none_or(is_first)
+                && asker.lanes & own.lanes == 0
+                && owners.is_own(clock.time)
+                && can_let_in(own, asker, by_eye, following.ahead == Some(asker.number))
+            {
+                nearest = Some(merging);
+                following.yields = true;
             }
         }
-        let asking = own.bits().filter_map(|lane| lanes.asking[lane]).map(|number| (number, 0.0));
-        let merging = asking.min_by(|a, b| room(*a).total_cmp(&room(*b))).filter(|&merging| {
-            let other = occupancy.get(merging.0);
-            let by_eye =
-                own.driven || (!following.leads && law.is_some_and(|law| law.law.is_human()));
-            let first = |ahead: Passed| {
-                room(merging) < room(ahead) && other.rear < occupancy.get(ahead.0).rear
-            };
-            in_lane.is_none_or(first)
-                && other.lanes & own.lanes == 0
-                && owners.is_own(clock.time)
-                && can_let_in(own, other, by_eye, following.ahead == Some(other.number))
-        });
-        let ahead = merging.or(in_lane);
-        following.others.retain(|other| Some(other.number) != ahead.map(|ahead| ahead.0));
-        following.laps = ahead.map_or(0.0, |ahead| link(ahead).laps);
-        following.yields = merging.is_some();
-        if ahead.map(|ahead| ahead.0) == following.ahead {
+        let ahead = nearest.as_ref().map(|nearest| nearest.link.number);
+        following.others.retain(|other| Some(other.number) != ahead);
+        let offset = nearest.as_ref().map_or(0.0, |nearest| nearest.link.offset);
+        // Rounding alone must not move the vehicle ahead.
+        if ahead != following.ahead || (offset - following.offset).abs() > 1e-9 {
+            following.offset = offset;
+        }
+        following.across = nearest.as_ref().map_or(0.0, |nearest| nearest.link.across);
+        if ahead == following.ahead {
             return;
         }
-        following.ahead = ahead.map(|ahead| ahead.0);
+        following.ahead = ahead;
         following.restart = true;
-        if let Some((number, lap)) = ahead {
-            following.gap = occupancy.get(number).rear + lap - own.front;
-            following.closing_speed = own.speed - occupancy.get(number).speed;
+        if let Some(Nearest { link, gap, .. }) = nearest {
+            following.gap = gap;
+            following.closing_speed = own.speed - occupancy.get(link.number).speed;
         }
         if own.role == Role::Listed && !following.leads && clock.end() > 0.0 {
             let detail = following.ahead.map_or("none".into(), |ahead| format!("vehicle {ahead}"));
@@ -179,19 +206,13 @@ pub fn find(occupancy: Res<Occupancy>, mut order: ResMut<Order>, mut sweep: Swee
     if !order.mixing {
         return;
     }
-    sweep.lanes.in_view.iter_mut().for_each(Vec::clear);
-    sweep.lanes.asking.fill(None);
-    if let Some(length) = sweep.plan.road.ring() {
-        occupancy.all().for_each(|own| sweep.lanes.pass(own, length));
-    }
     order.numbers.clear();
     for own in occupancy.all() {
         sweep.assign(own, &occupancy);
-        sweep.lanes.pass(own, 0.0);
+
         if own.role == Role::Listed && sweep.plan.road.ring().is_none() {
             sweep.vehicles.get_mut(own.number).2.heeds = sweep.heeded(own.number);
         }
-        own.asks_for.into_iter().for_each(|lane| sweep.lanes.asking[bit(lane)] = Some(own.number));
         if !own.driven {
             order.numbers.push(own.number);
         }

@@ -3,12 +3,12 @@
 use super::lane_change::{Change, Hindrance, Purpose};
 use super::manoeuvres::HARDEST;
 use super::marshal::Marshal;
-use super::merging::NOTICE;
 use super::population::may_use;
+use super::wayfinding::NOTICE;
 use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::Step;
-use crate::world::occupancy::Footprint;
+use crate::world::footprint::Footprint;
 use crate::world::owners::Across;
 
 /// A vehicle has to be this much slower to be worth passing, m/s.
@@ -33,7 +33,7 @@ impl Marshal<'_, '_> {
         foresight: f64,
     ) -> Option<Footprint> {
         let design = &self.road.plan.design;
-        let ahead = *self.road.occupancy.around(lane, leader)[0]?;
+        let ahead = self.road.occupancy.ahead(lane, leader).next()?;
         let closing = speed - ahead.speed;
         let following_from =
             40.0 + (design.h + design.fallback_extra + 0.5) * speed + closing * closing / 4.0;
@@ -44,7 +44,12 @@ impl Marshal<'_, '_> {
     fn overtake(&mut self, index: usize) {
         let platoon = &self.platoons.all[index];
         let (leader, home) = (self.road.footprint(platoon.members[0]), platoon.home_lane);
-        let speed = platoon.present_speed.min(self.road.plan.road.allowed_speed(leader.front, 1.0));
+        let speed = platoon.present_speed.min(self.road.plan.road.allowed_in(
+            leader.lane,
+            leader.front,
+            1.0,
+            self.road.clock.time,
+        ));
         let speed = platoon
             .members
             .iter()
@@ -56,8 +61,12 @@ impl Marshal<'_, '_> {
         {
             return;
         }
-        let open =
-            |to: i32| self.road.plan.road.allows_change(leader.lane, to, leader.rear, 1.5 * NOTICE);
+        let open = |to: i32| {
+            self.road.plan.road.allows_change(leader.lane, to, leader.rear, 1.5 * NOTICE)
+                && self.road.advice(&leader, to).is_none_or(|advice| {
+                    !advice.is_barred && advice.need.is_none_or(|need| need.room > 1.5 * NOTICE)
+                })
+        };
         let change =
             |to: i32| Change { movers: &members, to, hardest: HARDEST, purpose: Purpose::Free };
         let [out, back] = [leader.lane + 1, leader.lane - 1];

@@ -7,7 +7,7 @@
 //! one is to be made to brake hard merely to fall in behind.
 
 use crate::world::driver::Driver;
-use crate::world::occupancy::Footprint;
+use crate::world::footprint::Footprint;
 use headway_model::control::Idm;
 use headway_model::guard::{Situation, buffer};
 use headway_model::guard_knowledge::Told;
@@ -73,8 +73,13 @@ impl Ability {
 
     /// The gap that `own` needs behind `ahead`, if falling in may take braking of up to `hardest`.
     pub fn needed_gap(&self, plan: &Plan, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
-        let local =
-            self.told.at(&plan.road.grade, own.position(), own.length(), own.speed, self.reaction);
+        let local = self.told.at(
+            &plan.way(own.way as usize).grade,
+            own.rear,
+            own.length(),
+            own.speed,
+            self.reaction,
+        );
         let truth = Situation {
             gap: 0.0,
             speed: own.speed,
@@ -115,5 +120,5 @@ impl Ability {
 /// hides the rest.
 pub fn in_view(vehicles: impl Iterator<Item = Footprint>) -> impl Iterator<Item = Footprint> {
     let mut hidden = false;
-    vehicles.take_while(move |vehicle| !std::mem::replace(&mut hidden, vehicle.settled))
+    vehicles.take_while(move |vehicle| !std::mem::replace(&mut hidden, vehicle.hides))
 }

@@ -161,6 +161,7 @@ impl Cockpit {
     fn steer(&mut self, road: &Route, car: &mut CarItem, clock: &Clock, journal: &mut Journal) {
         let Motion { position, speed, .. } = car.plant.motion;
         let lane = &mut *car.lane;
+        let position = lane.position(position);
         let bicycle = Bicycle { length: car.body.length };
         // Under left-hand traffic all of this is mirrored.
         let curvature = road.side * road.curvature(position, lane.lateral);

@@ -3,17 +3,20 @@
 //! listed vehicle.
 
 use super::carriageway::{Carriageway, SIGHT};
-use super::mobil::THINKING;
+use super::lane_choice::THINKING;
 use super::population::{draw_driver, draw_look, may_use};
 use super::safety::in_view;
 use crate::assembly::{Place, Vehicle};
 use crate::plugin::Builder;
 use crate::schedule::{Step, glances};
-use crate::world::occupancy::{Footprint, Occupancy};
+use crate::world::footprint::Footprint;
+use crate::world::occupancy::Occupancy;
 use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
 use headway_model::random::{self, Purpose, uniform};
 use headway_model::state::Motion;
+use headway_road::guide::{Advice, Guides};
+use headway_road::place::Spot;
 use headway_scene::fleet::MAX_VEHICLES;
 use headway_scene::plan::Plan;
 use headway_scene::platoon_setup::PlatoonSetup;
@@ -42,11 +45,13 @@ fn reach(plan: &Plan) -> f64 {
 
 /// Whether a vehicle can be put there, with some way to go.
 fn has_road(plan: &Plan, lane: i32, position: f64) -> bool {
-    position < plan.road.sink() - 100.0
-        && plan
-            .road
-            .open_run(lane, position)
-            .is_some_and(|run| run.alongside.end > position + 100.0)
+    let route = &plan.road;
+    let spot = Spot { way: 0, lane, position: route.wrapped(position) };
+    let lasts =
+        |advice: Advice| !advice.is_barred && advice.need.is_none_or(|need| need.room > 100.0);
+    (route.lap().is_some() || position < route.sink() - 100.0)
+        && route.open_run(lane, position).is_some()
+        && plan.guides.advice(Guides::OWN_WAY_DRIVEN, spot).is_some_and(lasts)
 }
 
 pub fn first_vehicles(plan: &Plan) -> Vec<Vehicle> {
@@ -59,9 +64,14 @@ pub fn first_vehicles(plan: &Plan) -> Vec<Vehicle> {
     let head = plan.platoons[0].position;
     for lane in 0..=plan.road.lane_bounds()[1] {
         let mut stream = random::stream(plan.seed, Purpose::Traffic, lane as u64);
-        let mut ahead_rear = head + reach(plan) + 0.5 * spacing;
-        while ahead_rear > tail_of(&plan.platoons[0]) - reach(plan) && vehicles.len() < MAX_VEHICLES
-        {
+        let tail = tail_of(&plan.platoons[0]);
+        // It fills a loop once round, and leaves room where its two ends meet.
+        let reach = plan
+            .road
+            .lap()
+            .map_or(reach(plan), |lap| 0.5 * (lap - (head - tail)) - 1.5 * spacing - 20.0);
+        let mut ahead_rear = head + reach + 0.5 * spacing;
+        while ahead_rear > tail - reach && vehicles.len() < MAX_VEHICLES {
             let look = draw_look(&mut stream, if lane < 2 { spec.heavy } else { 0.0 });
             let driver = draw_driver(&mut stream, spec, look);
             let gap = (spacing * uniform(&mut stream, (0.7, 1.3)) - 6.0).max(driver.min_gap + 1.0);
@@ -78,7 +88,8 @@ pub fn first_vehicles(plan: &Plan) -> Vec<Vehicle> {
             };
             if !plan.platoons.iter().any(near) && has_road(plan, lane, rear) {
                 let number = plan.vehicles.len() + vehicles.len();
-                let place = Place { number, lane, motion: Motion::steady(rear, speed), time: 0.0 };
+                let place =
+                    Place { number, way: 0, lane, motion: Motion::steady(rear, speed), time: 0.0 };
                 vehicles.push(Vehicle::driven(plan, Role::Traffic, look, driver, place));
             }
         }
@@ -160,11 +171,12 @@ fn come_back(road: &mut Carriageway, number: usize, position: f64) -> bool {
     let room = lanes.filter(|lane| has_road(&road.plan, *lane, position)).find_map(|lane| {
         let mut own = gone.moved(position - gone.rear);
         own = Footprint { lane, accel: 0.0, ..own };
+
         let near = road.occupancy.around(lane, &own).into_iter().flatten();
         // It falls in with those near it, ahead or behind.
-        let pace = |other: &Footprint| other.speed + 0.02 * (other.rear - position).abs();
+        let pace = |other: Footprint| other.speed + 0.02 * (other.rear - own.rear).abs();
         own.speed = near.clone().map(pace).fold(top_speed, f64::min);
-        let apart = |other: &Footprint| {
+        let apart = |other: Footprint| {
             (other.rear - own.front).max(own.rear - other.front)
                 > 3.0 + 1.1 * own.speed.max(other.speed)
         };
@@ -172,17 +184,29 @@ fn come_back(road: &mut Carriageway, number: usize, position: f64) -> bool {
             .then_some((lane, own.speed))
     });
     let Some((lane, speed)) = room else { return false };
-    let place =
-        Place { number, lane, motion: Motion::steady(position, speed), time: road.clock.time };
+    let place = Place {
+        number,
+        way: 0,
+        lane,
+        motion: Motion::steady(position, speed),
+        time: road.clock.time,
+    };
     road.bring_on(Vehicle::driven(&road.plan, Role::Traffic, look, driver, place));
     true
 }
 
 pub fn recycle(stretch: Res<Stretch>, mut road: Carriageway) {
+    // On a loop it goes round with the platoon.
+    if road.plan.road.lap().is_some() {
+        return;
+    }
     let [back_end, front_end] = ends(&road);
     if road.plan.road.is_finite() {
         for number in stretch.0.clone() {
-            if road.way_off(road.occupancy.get(number)).is_some() {
+            let own = road.occupancy.get(number);
+            let is_past =
+                own.present && own.rear >= road.plan.road.sink() && !road.is_in_sight(own);
+            if is_past || road.is_at_dead_end(own) {
                 road.take_off(number);
             }
         }

@@ -1,94 +1,34 @@
 //! Keeps vehicles out of each other, from behind and from the side.
 //!
-//! Each is a box along the road. Each survey finds the pairs that are near enough to touch before
-//! the next, and each slice looks at those alone. The one that runs into the other is held against
+//! Each is a turned box on the map. Each survey finds the pairs that are [`super::near`] enough to
+//! touch before the next, and each slice looks at those alone. The one that runs into the other is held against
 //! it, and no momentum passes on. A pedestrian or an object holds up no vehicle, and is knocked
 //! away.
 
+use super::boxes::{Outline, depth};
 use crate::observe::exposure::STILL;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
-use crate::world::contacts::{APART, Contacts, Impact, Pair};
+use crate::world::contacts::{APART, Contacts, Impact};
 use crate::world::driver::Driver;
 use crate::world::lane::Lane;
-use crate::world::occupancy::{Footprint, Occupancy};
 use crate::world::owners::{Across, Along, Owners};
-use crate::world::roster::{Order, Roster};
+use crate::world::roster::Roster;
 use crate::world::tracks::Tracks;
 use crate::world::vehicle::{Actuator, Body, Plant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use headway_model::limit_report::LimitReport;
-use headway_model::time::GLANCE;
-use headway_scene::check::MAX_SPEED;
-
-/// No vehicle moves across the road by more than this share of the way that it goes along it.
-const MOST_SLOPE: f64 = 0.5;
+use headway_model::state::Motion;
+use headway_road::guide::Guides;
 
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Contacts::default());
     if app.plan.on_road() {
-        app.add(Step::FindContacts, find_pairs);
         app.add(Step::ResolveContacts, resolve);
     }
-}
-
-/// How far two vehicles overlap, along the road and across it.
-fn depth(front: &Footprint, back: &Footprint) -> [f64; 2] {
-    let along = (back.front - front.rear).min(front.front - back.rear);
-    [along, 0.5 * (front.width + back.width) - (front.lateral - back.lateral).abs()]
-}
-
-/// How far a vehicle can get before the next survey, with something to spare.
-fn reach(own: &Footprint) -> f64 {
-    let speed = if own.exact { MAX_SPEED } else { own.speed + own.accel.max(0.0) };
-    2.0 * APART + GLANCE * (speed + 3.0)
-}
-
-pub fn find_pairs(
-    plan: Res<Setup>,
-    occupancy: Res<Occupancy>,
-    mut order: ResMut<Order>,
-    mut contacts: ResMut<Contacts>,
-) {
-    let Contacts { near, touching, .. } = &mut *contacts;
-    near.clear();
-    let numbers = occupancy.order();
-    let longest = occupancy.all().map(Footprint::length).fold(0.0, f64::max);
-    let ring = plan.road.ring();
-    for (place, back) in numbers.iter().map(|number| occupancy.get(*number)).enumerate() {
-        let ahead = numbers[..place].iter().rev().map(|number| (number, 0.0));
-        let round = ring
-            .into_iter()
-            .flat_map(|lap| numbers[place + 1..].iter().rev().map(move |number| (number, lap)));
-        for (number, lap) in ahead.chain(round) {
-            let front = occupancy.get(*number);
-            if front.middle() + lap - 0.5 * longest > back.front + reach(back) {
-                break;
-            }
-            let front = &front.lapped(lap);
-            let swerve = |own: &Footprint| if own.settled { 0.0 } else { MOST_SLOPE * reach(own) };
-            let depth = depth(front, back);
-            let within_reach =
-                depth[0] > -reach(back) && depth[1] > -APART - swerve(front) - swerve(back);
-            if within_reach && front.present && back.present {
-                let laps = ring
-                    .map_or(0.0, |length| ((front.shift - back.shift) / length).round() * length);
-                near.push(Pair { front: front.number, back: back.number, laps, depth });
-                order.attended.extend(
-                    [front, back]
-                        .into_iter()
-                        .filter(|own| own.is_background())
-                        .map(|own| own.number),
-                );
-            }
-        }
-    }
-    touching.retain(|numbers| near.iter().any(|pair| pair.numbers() == *numbers));
-    order.attended.sort_unstable();
-    order.attended.dedup();
 }
 
 #[derive(QueryData)]
@@ -103,8 +43,18 @@ pub struct Car {
 }
 
 impl CarItem<'_, '_> {
-    fn footprint(&self) -> Footprint {
-        Footprint::of(self.body, self.plant.motion, &self.lane)
+    fn outline(&self, guides: &Guides) -> Outline {
+        Outline::of(guides, self.body, self.plant.motion.position, &self.lane)
+    }
+
+    /// How far it overlaps `back`, along and across. `offset` is the pair's.
+    fn depth(&self, back: &CarItem, offset: Option<f64>, guides: &Guides) -> [f64; 2] {
+        depth(
+            guides,
+            (self.body, &self.plant, &self.lane),
+            (back.body, &back.plant, &back.lane),
+            offset,
+        )
     }
 
     fn is_steered(&self) -> bool {
@@ -127,29 +77,40 @@ impl CarItem<'_, '_> {
         }
     }
 
-    /// How fast it moves across the road towards `other`.
-    fn speed_towards(&self, other: &Self) -> f64 {
-        self.plant.motion.speed
-            * libm::tan(self.lane.heading)
-            * (other.lane.lateral - self.lane.lateral).signum()
+    /// How fast it moves across the road towards one that is on this `side` of it, ±1.
+    fn speed_towards(&self, side: f64) -> f64 {
+        self.plant.motion.speed * libm::tan(self.lane.heading) * side
     }
 
-    /// Holds it against `ahead`, into which it has gone by `depth`, and returns the speed at which
-    /// it hit.
+    /// Stops it against one that has come the other way, for good unless a person drives it.
+    fn stop_head_on(&mut self, depth: f64, clock: &Clock, tracks: &mut Tracks) -> f64 {
+        let speed = self.stop_against(Motion::default(), depth, clock, tracks);
+        if self.owners.along == Along::Own {
+            self.owners.along =
+                Along::Pedal { accel: -self.body.hardest_brake, until: f64::INFINITY };
+        }
+        speed
+    }
+
+    /// Holds it against one that moves as `theirs`, into which it has gone by `depth`, and returns
+    /// the speed at which it hit.
     fn stop_against(
         &mut self,
-        ahead: &Self,
+        theirs: Motion,
         depth: f64,
         clock: &Clock,
         tracks: &mut Tracks,
     ) -> f64 {
-        let (motion, theirs) = (&mut self.plant.motion, ahead.plant.motion);
-        let closing = (motion.speed - theirs.speed).max(0.0);
+        let closing = (self.plant.motion.speed - theirs.speed).max(0.0);
         // A recording is played as it is.
         if matches!(self.owners.along, Along::Recording(_)) {
             return closing;
         }
-        // A crash ends an exact course.
+        // A crash ends an exact course, across the road too.
+        if self.owners.across == Across::Exact && self.lane.heading != 0.0 {
+            self.deflect(self.lane.lateral);
+        }
+        let motion = &mut self.plant.motion;
         if self.owners.is_placed() {
             self.owners.along =
                 Along::Pedal { accel: -self.body.hardest_brake, until: f64::INFINITY };
@@ -171,6 +132,7 @@ impl CarItem<'_, '_> {
 }
 
 pub fn resolve(
+    plan: Res<Setup>,
     clock: Res<Clock>,
     roster: Res<Roster>,
     mut tracks: ResMut<Tracks>,
@@ -184,9 +146,8 @@ pub fn resolve(
         else {
             continue;
         };
-        let measure = |front: &CarItem, back: &CarItem| {
-            depth(&front.footprint().moved(pair.laps), &back.footprint())
-        };
+        let measure =
+            |front: &CarItem, back: &CarItem| front.depth(back, pair.offset, &plan.guides);
         let ([along, across], before) = (measure(&front, &back), pair.depth);
         if along < -APART || across < -APART {
             touching.retain(|numbers| *numbers != pair.numbers());
@@ -197,12 +158,17 @@ pub fn resolve(
             } else {
                 before[1] < before[0]
             };
-            let towards = [front.speed_towards(&back), back.speed_towards(&front)];
+            let outlines = [front.outline(&plan.guides), back.outline(&plan.guides)];
+            let sides = [outlines[0].side_of(&outlines[1]), outlines[1].side_of(&outlines[0])];
+            let is_head_on = outlines[0].faces(&outlines[1]);
+            let towards = [front.speed_towards(sides[0]), back.speed_towards(sides[1])];
             let front_strikes = match from_the_side {
                 true if front.runs_down(&back) => true,
                 true if back.runs_down(&front) => false,
                 true => towards[0] > towards[1] || (towards[0] == towards[1] && front.is_steered()),
-                false => front.footprint().middle() + pair.laps < back.footprint().middle(),
+                // The one that is further over the centre line is to blame.
+                false if is_head_on => front.lane.lateral > back.lane.lateral,
+                false => outlines[0].is_behind(&outlines[1]),
             };
             let (striker, struck) =
                 if front_strikes { (&mut front, &mut back) } else { (&mut back, &mut front) };
@@ -211,10 +177,13 @@ pub fn resolve(
                 (striker.plant.motion.speed - struck.plant.motion.speed).abs()
             } else if from_the_side {
                 let lateral = striker.lane.lateral;
-                striker.deflect(lateral + across.copysign(lateral - struck.lane.lateral));
+                striker.deflect(lateral - across * sides[usize::from(!front_strikes)]);
                 (towards[0] + towards[1]).max(0.0)
+            } else if is_head_on {
+                striker.stop_head_on(0.5 * along, &clock, &mut tracks)
+                    + struck.stop_head_on(0.5 * along, &clock, &mut tracks)
             } else {
-                striker.stop_against(struck, along, &clock, &mut tracks)
+                striker.stop_against(struck.plant.motion, along, &clock, &mut tracks)
             };
             if !touching.contains(&pair.numbers()) {
                 touching.push(pair.numbers());

@@ -5,6 +5,10 @@ use super::exposure::STILL;
 /// A vehicle has to have been followed for this share of the run, or for this long, s.
 const LONG_ENOUGH: (f64, f64) = (0.5, 60.0);
 
+/// Behind a vehicle that has come later, falling in disturbs it by itself. That one's speed then has
+/// to have a standard deviation of this much, m/s.
+const REAL_VARIATION: f64 = 0.1;
+
 /// The spread of a speed over time.
 #[derive(Clone, Copy, Default)]
 pub struct Spread {
@@ -40,6 +44,8 @@ impl Spread {
 #[derive(Clone, Copy, Default)]
 struct Spell {
     ahead: Option<usize>,
+    /// Whether it began after the run did.
+    is_later: bool,
     own: Spread,
     theirs: Spread,
 }
@@ -52,10 +58,14 @@ pub struct Spells {
 
 impl Spells {
     /// `ahead` is the vehicle that it follows, with its speed.
-    pub fn add(&mut self, speed: f64, ahead: Option<(usize, f64)>, span: f64) {
+    pub fn add(&mut self, speed: f64, ahead: Option<(usize, f64)>, (time, span): (f64, f64)) {
         if self.present.ahead != ahead.map(|ahead| ahead.0) {
             self.longest_before = *self.longest();
-            self.present = Spell { ahead: ahead.map(|ahead| ahead.0), ..Spell::default() };
+            self.present = Spell {
+                ahead: ahead.map(|ahead| ahead.0),
+                is_later: time > 0.0,
+                ..Spell::default()
+            };
         }
         if let Some((_, theirs)) = ahead {
             self.present.own.add(speed, span);
@@ -74,9 +84,10 @@ impl Spells {
     /// The vehicle that it followed longest in a run of this `duration`, and its amplification over
     /// that time.
     pub fn amplification(&self, duration: f64) -> Option<(usize, f64)> {
-        let Spell { ahead, own, theirs } = self.longest();
+        let Spell { ahead, own, theirs, is_later } = self.longest();
         ahead
             .zip(own.over(theirs))
+            .filter(|_| !is_later || theirs.deviation() > REAL_VARIATION)
             .filter(|_| own.elapsed >= (LONG_ENOUGH.0 * duration).min(LONG_ENOUGH.1))
     }
 }

@@ -35,6 +35,8 @@ pub fn note(
             format!("with vehicle {struck} {how}"),
         );
         journal.log(clock.end(), struck, EventKind::Struck, format!("by vehicle {striker} {how}"));
+        contacts.hardest_impact =
+            Some(contacts.hardest_impact.map_or(speed, |most| most.max(speed)));
         let pair = [striker, struck].map(|number| bodies.get(number).id());
         if !contacts.have_touched.contains(&pair) {
             contacts.have_touched.push(pair);

@@ -11,12 +11,13 @@ use crate::world::roster::ByNumber;
 use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::time::{INSTANT, rounded_time};
+use headway_road::Route;
 use headway_scene::plan::Plan;
 use serde::{Deserialize, Serialize};
 
 pub fn plugin(app: &mut Builder) {
     app.keep(Detectors::new);
-    if !app.plan.detectors.at.is_empty() {
+    if !app.plan.detector_places.is_empty() {
         app.add(Step::MeasureTraffic, watch);
         app.at_end(close_last_period);
     }
@@ -36,6 +37,19 @@ pub struct Reading {
     pub flow: f64,
     pub density: f64,
     pub speed: Option<f64>,
+    /// The same of each lane by itself, from the outermost inwards.
+    #[serde(skip)]
+    pub by_lane: Vec<LaneReading>,
+}
+
+/// With its detector's time and position, one row of `detector_lanes.csv`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct LaneReading {
+    pub lane: i32,
+    pub count: u64,
+    pub flow: f64,
+    pub density: f64,
+    pub speed: Option<f64>,
 }
 
 /// A detector's reading over the whole run.
@@ -45,20 +59,74 @@ pub struct DetectorSummary {
     pub overall: Reading,
     /// The greatest flow of any whole period.
     pub max_flow: Option<f64>,
+    pub by_lane: Vec<LaneReading>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Sums {
     count: u64,
+    /// Along lane 0, and along the vehicles' own lanes.
     distance: f64,
+    driven: f64,
     time_spent: f64,
 }
 
-#[derive(Clone, Default)]
+impl Sums {
+    fn add(&mut self, other: Self) {
+        self.count += other.count;
+        self.distance += other.distance;
+        self.driven += other.driven;
+        self.time_spent += other.time_spent;
+    }
+
+    /// Over an `area` of road and time, m s.
+    fn reading(self, lane: i32, area: f64) -> LaneReading {
+        let stretch = if self.distance > 0.0 { self.driven / self.distance } else { 1.0 };
+        LaneReading {
+            lane,
+            count: self.count,
+            flow: 3600.0 * self.distance / area,
+            density: 1000.0 * self.time_spent / area / stretch,
+            speed: (self.time_spent > 0.0).then(|| self.driven / self.time_spent),
+        }
+    }
+}
+
+#[derive(Clone)]
 struct Detector {
-    present: Sums,
-    overall: Sums,
+    /// The lanes that are open where it lies, and the sums of each.
+    lanes: Vec<i32>,
+    present: Vec<Sums>,
+    overall: Vec<Sums>,
     max_flow: Option<f64>,
+}
+
+impl Detector {
+    fn new(route: &Route, position: f64) -> Self {
+        let mut lanes: Vec<i32> = route.lanes_at(position).map(|run| run.lane).collect();
+        lanes.sort_unstable();
+        if lanes.is_empty() {
+            lanes.push(0);
+        }
+        let sums = vec![Sums::default(); lanes.len()];
+        Self { lanes, present: sums.clone(), overall: sums, max_flow: None }
+    }
+
+    /// A vehicle that is in none of its lanes counts for the nearest.
+    fn add(&mut self, lane: i32, sums: Sums) {
+        let place = (0..self.lanes.len()).min_by_key(|place| self.lanes[*place].abs_diff(lane));
+        self.present[place.unwrap_or(0)].add(sums);
+        self.overall[place.unwrap_or(0)].add(sums);
+    }
+}
+
+/// A vehicle when it was last looked at.
+#[derive(Clone, Copy)]
+struct Seen {
+    trip: u32,
+    way: usize,
+    position: f64,
+    odometer: f64,
 }
 
 #[derive(Resource, Clone)]
@@ -67,33 +135,47 @@ pub struct Detectors {
     /// When the present period began, and how many came before it.
     since: f64,
     periods: u64,
-    /// Each vehicle's trip and position when last looked at, and the time of that.
-    seen: Vec<Option<(u32, f64)>>,
+    /// Each vehicle when last looked at, and the time of that.
+    seen: Vec<Option<Seen>>,
     seen_at: f64,
     /// The readings that the latest tick completed.
     pub fresh: Vec<Reading>,
 }
 
-fn reading(plan: &Plan, detector: usize, sums: Sums, [from, until]: [f64; 2]) -> Reading {
-    let position = plan.detectors.at[detector];
-    let lanes = plan.road.lanes_at(position).count().max(1);
-    let area = (plan.detectors.length * (until - from) * lanes as f64).max(1e-9);
+fn reading(
+    plan: &Plan,
+    detector: usize,
+    (lanes, sums): (&[i32], &[Sums]),
+    [from, until]: [f64; 2],
+) -> Reading {
+    let area = (plan.detectors.length * (until - from)).max(1e-9);
+    let mut total = Sums::default();
+    for own in sums {
+        total.add(*own);
+    }
+    let LaneReading { count, flow, density, speed, .. } =
+        total.reading(0, area * lanes.len() as f64);
     Reading {
         time: rounded_time(until),
         detector,
-        position,
-        lanes,
-        count: sums.count,
-        flow: 3600.0 * sums.distance / area,
-        density: 1000.0 * sums.time_spent / area,
-        speed: (sums.time_spent > 0.0).then(|| sums.distance / sums.time_spent),
+        position: plan.detector_places[detector].1,
+        lanes: lanes.len(),
+        count,
+        flow,
+        density,
+        speed,
+        by_lane: lanes.iter().zip(sums).map(|(lane, sums)| sums.reading(*lane, area)).collect(),
     }
 }
 
 impl Detectors {
     pub fn new(plan: &Plan) -> Self {
         Self {
-            all: vec![Detector::default(); plan.detectors.at.len()],
+            all: plan
+                .detector_places
+                .iter()
+                .map(|(way, at)| Detector::new(plan.way(*way), *at))
+                .collect(),
             since: 0.0,
             periods: 0,
             seen: Vec::new(),
@@ -103,9 +185,13 @@ impl Detectors {
     }
 
     pub fn summary(&self, plan: &Plan, time: f64) -> Vec<DetectorSummary> {
-        let summary = |(index, detector): (usize, &Detector)| DetectorSummary {
-            overall: reading(plan, index, detector.overall, [0.0, time]),
-            max_flow: detector.max_flow,
+        let summary = |(index, detector): (usize, &Detector)| {
+            let overall = reading(plan, index, (&detector.lanes, &detector.overall), [0.0, time]);
+            DetectorSummary {
+                by_lane: overall.by_lane.clone(),
+                overall,
+                max_flow: detector.max_flow,
+            }
         };
         self.all.iter().enumerate().map(summary).collect()
     }
@@ -113,7 +199,8 @@ impl Detectors {
     fn close_period(&mut self, plan: &Plan, time: f64, whole: bool) {
         for (index, detector) in self.all.iter_mut().enumerate() {
             let reading =
-                reading(plan, index, std::mem::take(&mut detector.present), [self.since, time]);
+                reading(plan, index, (&detector.lanes, &detector.present), [self.since, time]);
+            detector.present.fill(Sums::default());
             if whole && Some(reading.flow) > detector.max_flow {
                 detector.max_flow = Some(reading.flow);
             }
@@ -130,7 +217,7 @@ pub fn watch(
     mut detectors: ResMut<Detectors>,
     vehicles: ByNumber<(&'static Body, &'static Plant, &'static Lane)>,
 ) {
-    let (spec, route) = (&plan.detectors, &*plan.road);
+    let spec = &plan.detectors;
     if clock.starts_tick {
         detectors.fresh.clear();
     }
@@ -142,11 +229,19 @@ pub fn watch(
     detectors.seen.resize(vehicles.count(), None);
     for (number, seen) in detectors.seen.iter_mut().enumerate() {
         let (body, plant, lane) = vehicles.get(number);
-        let end = plant.motion.position;
-        let before = seen.replace((body.trip, end)).filter(|before| before.0 == body.trip);
-        let start = before.map_or(end - plant.motion.speed * span, |before| before.1);
-        for (at, detector) in spec.at.iter().zip(&mut detectors.all) {
-            let laps = route.ring().map_or([0.0; 2], |length| {
+        let (way, odometer) = (lane.site.way, plant.motion.position);
+        let (route, end) = (plan.way(way), lane.unwrapped(odometer));
+        let before = seen.replace(Seen { trip: body.trip, way, position: end, odometer });
+        let before = before.filter(|before| before.trip == body.trip);
+        let driven = before.map_or(plant.motion.speed * span, |before| odometer - before.odometer);
+        let start = before
+            .filter(|before| before.way == way)
+            .map_or(end - driven, |before| before.position);
+        for ((own_way, at), detector) in plan.detector_places.iter().zip(&mut detectors.all) {
+            if *own_way != way || !body.present {
+                continue;
+            }
+            let laps = route.lap().map_or([0.0; 2], |length| {
                 [start, end].map(|place| ((place - at) / length).round() * length)
             });
             // On a ring a vehicle can leave the stretch and enter it again within one slice.
@@ -157,18 +252,17 @@ pub fn watch(
                 if to < -half || from >= half {
                     continue;
                 }
-                let on_ramp = route
-                    .run_at(lane.nearest(), start)
-                    .is_some_and(|run| !run.alongside.contains(&start));
-                let distance = to.min(half) - from.max(-half);
-                for sums in [&mut detector.present, &mut detector.overall]
-                    .into_iter()
-                    .filter(|_| body.present && !on_ramp)
-                {
-                    sums.count += u64::from(from < 0.0 && to >= 0.0);
-                    sums.distance += distance;
-                    sums.time_spent += span * if to > from { distance / (to - from) } else { 1.0 };
+                let run = route.run_at(lane.nearest(), start);
+                if run.is_some_and(|run| !run.alongside.contains(&route.wrapped(start))) {
+                    continue;
                 }
+                let distance = to.min(half) - from.max(-half);
+                let share = if to > from { distance / (to - from) } else { 1.0 };
+                let count = u64::from(from < 0.0 && to >= 0.0);
+                detector.add(
+                    lane.nearest(),
+                    Sums { count, distance, driven: driven * share, time_spent: span * share },
+                );
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::world::Setup;
 use crate::world::driver::Background;
 use crate::world::owners::{Along, Owners};
 use crate::world::tracks::Tracks;
-use crate::world::vehicle::{Ahead, Body, Following, GapKeeper, Law, Plant};
+use crate::world::vehicle::{Body, Following, GapKeeper, Law, Plant};
 use bevy_ecs::prelude::*;
 
 /// A vehicle held against another may be left this far from it by rounding, m.
@@ -33,21 +33,23 @@ pub fn update(
         let following = following.into_inner();
         let own = plant.motion;
         let solid = plan.on_road() && !matches!(owners.along, Along::Recording(_));
-        let in_line = |number: usize| tracks.0[number].is_in_line_with(&tracks.0[body.number]);
-        let apart = |Ahead { number, laps }: Ahead| {
+        let in_line = |number: usize, across: f64| {
+            tracks.0[number].is_in_line_with(&tracks.0[body.number], across)
+        };
+        let apart = |number: usize, offset: f64| {
             let ahead = &tracks.0[number].end;
-            let gap = ahead.position + laps - own.position - body.length;
+            let gap = ahead.position + offset - own.position - body.length;
             (if solid && gap < ROUNDING { 0.0 } else { gap }, own.speed - ahead.speed)
         };
         let others = following
             .others
             .iter()
-            .filter(|other| in_line(other.number))
-            .map(|other| apart(*other));
+            .filter(|other| in_line(other.number, other.across))
+            .map(|other| apart(other.number, other.offset));
         following.other_in_line = others.min_by(|a, b| a.0.total_cmp(&b.0));
         let Some(number) = following.ahead else { continue };
-        (following.gap, following.closing_speed) = apart(Ahead { number, laps: following.laps });
-        following.in_line = in_line(number);
+        (following.gap, following.closing_speed) = apart(number, following.offset);
+        following.in_line = in_line(number, following.across);
         let wanted = WantedGap::new(&plan.design, following, law, keeper);
         following.spacing_error = following.gap - wanted.in_force(own.speed);
         following.allowance =

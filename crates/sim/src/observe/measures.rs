@@ -161,7 +161,7 @@ pub fn note_spells(clock: Res<Clock>, mut vehicles: Query<(&Plant, &Following, &
         followed.0.add(
             speed,
             ahead.map(|ahead| (ahead, speed - following.closing_speed)),
-            clock.measured_span,
+            (clock.time, clock.measured_span),
         );
     }
 }

@@ -2,7 +2,7 @@
 
 use super::detectors::{DetectorSummary, Detectors};
 use super::measures::{Followed, Measures};
-use super::trips::KWH_PER_100_KM;
+use super::trips::{KWH_PER_100_KM, Trips};
 use crate::decide::flows::{FlowCounts, Flows};
 use crate::event::Entry;
 use crate::world::Setup;
@@ -32,6 +32,10 @@ pub struct Summary {
     /// The largest tracking error n; `None` if no vehicle has a reference model.
     pub max_tracking_error: Option<f64>,
     pub traffic_collisions: usize,
+    /// The greatest speed at which one actor ran into another, m/s.
+    pub impact_speed: Option<f64>,
+    /// How many vehicles stood for over 60 s with no script holding them.
+    pub stuck: usize,
     /// The first event after which the per-car certificate's conditions no longer held.
     pub first_breach: Option<Entry>,
     /// Each vehicle's measures, background traffic aside, in the order of their numbers.
@@ -153,6 +157,8 @@ pub fn of(world: &World) -> Summary {
             .reduce(f64::max),
         struck: vehicles.iter().take(plan.vehicles.len()).map(|vehicle| vehicle.struck).sum(),
         traffic_collisions: world.resource::<Contacts>().by_traffic,
+        impact_speed: world.resource::<Contacts>().hardest_impact,
+        stuck: world.resource::<Trips>().stuck,
         first_breach: world.resource::<Journal>().first_breach.clone(),
         vehicles,
         flows: (!plan.flows.is_empty()).then(|| world.resource::<Flows>().counts()),

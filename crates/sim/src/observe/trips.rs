@@ -3,11 +3,13 @@
 
 use super::exposure::STILL;
 use super::measures::Measures;
+use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::{Background, Driver};
+use crate::world::journal::Journal;
 use crate::world::journey::Journey;
 use crate::world::lane::Lane;
 use crate::world::looks::Looks;
@@ -20,14 +22,19 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use headway_model::state::Motion;
 use headway_model::time::{GLANCE, rounded_time};
+use headway_road::graph::Way;
+use headway_road::place::Spot;
 use headway_scene::actor::Tag;
 use headway_scene::plan::Plan;
 use headway_scene::preset::Preset;
+use smallvec::SmallVec;
 
 /// The time from one measurement to the next, s.
 const PERIOD: f64 = 2.0 * GLANCE;
 /// An actor slower than this stands, m/s.
 const STANDING: f64 = 0.1;
+/// One that stands for longer than this, and has not been told to, is stuck, s.
+pub const STUCK: f64 = 60.0;
 /// One kWh for each 100 km, in J/m.
 pub const KWH_PER_100_KM: f64 = 36.0;
 
@@ -47,7 +54,7 @@ pub struct Trip {
     pub entered: f64,
     /// `None` if it is still on the road.
     pub left: Option<f64>,
-    /// Along the road, m.
+    /// Along its lanes, m.
     pub distance: f64,
     /// The seconds that it has lost by going slower than it wanted to.
     pub time_loss: f64,
@@ -71,6 +78,9 @@ pub struct TripMeter {
     time_loss: f64,
     stand: f64,
     longest_stand: f64,
+    /// How much of its present stand it has not been held for, and whether it has ever been stuck.
+    unheld: f64,
+    was_stuck: bool,
     /// These two only of traffic. Any other vehicle has finer measures of its own.
     min_ttc: f64,
     work: f64,
@@ -88,6 +98,8 @@ impl TripMeter {
             time_loss: 0.0,
             stand: 0.0,
             longest_stand: 0.0,
+            unheld: 0.0,
+            was_stuck: false,
             min_ttc: f64::INFINITY,
             work: 0.0,
         }
@@ -103,6 +115,8 @@ pub struct Trips {
     /// The trips that ended in the tick with this number.
     ended: (u64, Vec<Trip>),
     measured_at: f64,
+    /// How many actors have been stuck.
+    pub stuck: usize,
 }
 
 fn is_due(plan: Res<Setup>, clock: Res<Clock>, trips: Res<Trips>) -> bool {
@@ -126,7 +140,7 @@ struct Measured {
 
 impl MeasuredItem<'_, '_> {
     /// The speed at which it would go on an empty road. What a script moves has no wish.
-    fn wanted_speed(&self, plan: &Plan, platoons: &Platoons) -> f64 {
+    fn wanted_speed(&self, plan: &Plan, platoons: &Platoons, time: f64) -> f64 {
         let wish = match (self.driver, self.journey) {
             _ if self.owners.is_placed() || !self.body.look.is_vehicle() => 0.0,
             (Some(driver), _) if driver.hurries || self.owners.along == Along::Nobody => 0.0,
@@ -138,12 +152,11 @@ impl MeasuredItem<'_, '_> {
                 platoons.of(self.body.number).map_or(0.0, |platoon| platoon.wanted_speed)
             }
         };
-        let position = self.plant.motion.position;
-        if plan.road.limits.is_empty() {
-            wish
-        } else {
-            wish.min(plan.road.allowed_speed(position, 1.0))
+        if !plan.guides.graph.has_limits {
+            return wish;
         }
+        let (site, position) = (&self.lane.site, self.lane.position(self.plant.motion.position));
+        wish.min(plan.way(site.way).allowed_in(site.lane, position, 1.0, time))
     }
 
     /// The gap to the vehicle that it would hit, and the speed at which it closes.
@@ -155,8 +168,10 @@ impl MeasuredItem<'_, '_> {
         }
         // Nothing keeps a background vehicle's gap up to date, so this goes by the last survey.
         let own = occupancy.get(self.body.number);
-        let gap = ahead.position() + following.laps - own.position() - own.length();
-        own.is_in_line_with(ahead).then_some((gap, own.speed - ahead.speed))
+        let gap = ahead.odometer() + following.offset - own.odometer() - own.length();
+        let is_in_line = (ahead.lateral + following.across - own.lateral).abs()
+            < 0.5 * (own.width + ahead.width);
+        is_in_line.then_some((gap, own.speed - ahead.speed))
     }
 }
 
@@ -166,17 +181,21 @@ fn measure(
     platoons: Res<Platoons>,
     occupancy: Res<Occupancy>,
     mut trips: ResMut<Trips>,
+    mut journal: ResMut<Journal>,
     mut actors: Query<Measured>,
 ) {
     let time = clock.end();
     trips.measured_at = time;
-    let [_, innermost] = plan.road.lane_bounds();
+    // One on the shoulder has not changed lane, but one in the oncoming lane has.
+    let innermost =
+        |way: &Way| way.route.lane_bounds()[1] + i32::from(!way.route.facing.is_empty());
+    let innermost: SmallVec<[i32; 2]> = plan.guides.graph.ways.iter().map(innermost).collect();
     actors.iter_mut().for_each(|mut actor| {
         let (span, speed) = (time - actor.meter.at, actor.plant.motion.speed);
         if !actor.body.present || span <= 0.0 {
             return;
         }
-        let wanted = actor.wanted_speed(&plan, &platoons);
+        let wanted = actor.wanted_speed(&plan, &platoons, time);
         let is_traffic = actor.body.role == Role::Traffic;
         let closing = if is_traffic { actor.closing(&occupancy) } else { None };
         let meter = actor.meter.bypass_change_detection();
@@ -187,6 +206,15 @@ fn measure(
         meter.stand =
             if speed.abs().max(meter.speed.abs()) < STANDING { meter.stand + span } else { 0.0 };
         meter.longest_stand = meter.longest_stand.max(meter.stand);
+        let is_unheld =
+            meter.stand > 0.0 && plan.on_road() && !occupancy.get(actor.body.number).held;
+        meter.unheld = if is_unheld { meter.unheld + span } else { 0.0 };
+        if meter.unheld > STUCK && !std::mem::replace(&mut meter.was_stuck, true) {
+            trips.stuck += 1;
+            let Spot { lane, position, .. } = actor.lane.site.spot();
+            let detail = format!("it has stood for {STUCK} s in lane {lane} at {position:.0} m");
+            journal.log(time, actor.body.number, EventKind::Stuck, detail);
+        }
         if let Some((gap, closing)) = closing
             && gap < meter.min_ttc * closing
             && closing > STILL
@@ -199,7 +227,8 @@ fn measure(
             let gained = 0.5 * (speed * speed - meter.speed * meter.speed);
             meter.work += load.mass * (gained + driver.drag * mean * span).max(0.0);
         }
-        let lane = actor.lane.nearest().min(innermost);
+        let site = &actor.lane.site;
+        let lane = actor.lane.nearest().min(innermost[site.way]) - site.renumbered;
         meter.lane_changes += lane.abs_diff(meter.lane) * u32::from(actor.body.look.is_vehicle());
         meter.at = time;
         meter.speed = speed;

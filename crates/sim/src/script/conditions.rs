@@ -34,8 +34,10 @@ struct Apart {
     closing: f64,
 }
 
+/// With its position on its way, and not its odometer.
 fn motion(actor: EntityRef) -> Motion {
-    actor.components::<&Plant>().motion
+    let (plant, lane) = actor.components::<(&Plant, &Lane)>();
+    Motion { position: lane.unwrapped(plant.motion.position), ..plant.motion }
 }
 
 fn time_to_cover(gap: f64, speed: f64) -> f64 {
@@ -57,7 +59,7 @@ impl<'a> Judge<'a> {
 
     /// On a ring, a difference of positions the shorter way round.
     fn nearest(&self, apart: f64) -> f64 {
-        let ring = self.world.resource::<Setup>().road.ring();
+        let ring = self.world.resource::<Setup>().road.lap();
         ring.map_or(apart, |length| apart - (apart / length).round() * length)
     }
 
@@ -70,12 +72,21 @@ impl<'a> Judge<'a> {
             (None, None) => return Some(Apart { gap: f64::INFINITY, speed, closing: 0.0 }),
             // Nothing keeps a background vehicle's gap up to date.
             (None, Some(ahead)) if own.contains::<Background>() => {
-                self.world.entity(self.world.resource::<Roster>().0[ahead])
+                let ahead = self.world.entity(self.world.resource::<Roster>().0[ahead]);
+                let [back, front] = [own, ahead].map(|actor| actor.components::<&Plant>().motion);
+                let gap = front.position + following.offset
+                    - back.position
+                    - own.components::<&Body>().length;
+                return Some(Apart { gap: gap.max(0.0), speed, closing: speed - front.speed });
             }
             (None, Some(_)) => {
                 return Some(Apart { gap: following.gap, speed, closing: following.closing_speed });
             }
         };
+        let [here, there] = [own, other].map(|actor| actor.components::<&Lane>().site.way);
+        if here != there {
+            return Some(Apart { gap: f64::INFINITY, speed, closing: 0.0 });
+        }
         let lead = self.nearest(motion(other).position - motion(own).position);
         let [back, front] = if lead >= 0.0 { [own, other] } else { [other, own] };
         let gap = (lead.abs() - back.components::<&Body>().length).max(0.0);

@@ -8,6 +8,7 @@ use crate::world::vehicle::GapKeeper;
 use headway_model::cubic::Track;
 use headway_model::spacing::Pace;
 use headway_model::state::Motion;
+use headway_scene::file::DEFAULT_SPEED;
 
 /// On the road, gaps are closed and opened within these of the platoon's speed, however many are,
 /// m/s. With what the laws overshoot by, the string stays within 4 m/s.
@@ -26,6 +27,9 @@ const RACING_BAND: f64 = 0.2;
 /// The ideal model closes a gap at this much above the platoon's speed, or this much above the car
 /// ahead, m/s.
 const IDEAL_CLOSING: [f64; 2] = [4.0, 2.0];
+
+/// Gaps on a ring that are steady only above this speed are too long to follow at, m/s.
+pub const FASTEST_RING: f64 = 40.0;
 
 /// A vehicle's place in its platoon.
 pub struct Place {
@@ -70,6 +74,17 @@ impl Place {
             wanted_speed: self.wanted_speed.max(speed),
             ..self
         }
+    }
+
+    /// On a ring nothing leads, so the gaps set the speed if the vehicle ahead `is_close`. Otherwise
+    /// the scene's speed does, or from rest the usual one.
+    pub fn on_ring(self, ahead_speed: f64, is_close: bool) -> Self {
+        let most = match (is_close, self.wanted_speed) {
+            (true, _) => FASTEST_RING,
+            (false, 0.0) => DEFAULT_SPEED,
+            (false, wanted) => wanted,
+        };
+        self.behind_free_leader(ahead_speed.min(most))
     }
 
     /// The head of a flow's platoon keeps within its `cruise`, and those behind keep up with it.

@@ -1,11 +1,12 @@
 //! What a vehicle's law is given to follow: radar, radio or the fallback, and the gap in force.
 
-use super::pace::{Lag, Place};
+use super::pace::{FASTEST_RING, Lag, Place};
 use super::wanted_gap::WantedGap;
 use crate::event::EventKind;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::journey::Journey;
+use crate::world::misjudgement::Misjudgement;
 use crate::world::platoons::Platoons;
 use crate::world::radio::{Link, Radio};
 use crate::world::sensors::Sensors;
@@ -52,10 +53,9 @@ impl Scope<'_> {
     /// short way round a ring.
     pub fn distance(&self, sender: usize, receiver: usize) -> f64 {
         let road = &self.plan.road;
-        let apart = road.wrapped(
-            (self.tracks[sender].start.position - self.tracks[receiver].start.position).abs(),
-        );
-        road.ring().map_or(apart, |length| apart.min(length - apart))
+        let apart =
+            road.wrapped((self.tracks[sender].position() - self.tracks[receiver].position()).abs());
+        road.lap().map_or(apart, |length| apart.min(length - apart))
     }
 
     /// The time, as a signal over the slice.
@@ -94,6 +94,7 @@ pub struct Perceiver {
     pub following: &'static mut Following,
     pub journey: Option<&'static Journey>,
     pub law: Option<&'static mut Law>,
+    misjudgement: Option<&'static Misjudgement>,
     pub sensors: Option<&'static mut Sensors>,
     pub keeper: Option<&'static mut GapKeeper>,
     pub radio: Option<&'static mut Radio>,
@@ -148,11 +149,15 @@ impl PerceiverItem<'_, '_> {
         }
         let Some(ahead) = ahead else { return self.empty_road(scope, own) };
         let mut track = ahead.track;
-        track.position.0[0] += self.following.laps;
+        track.position.0[0] += self.following.offset;
         if scope.sampled {
             track.speed = Cubic::constant(ahead.start.speed);
         }
         let by_eye = self.is_driven_by_eye();
+        if let Some(errors) = self.misjudgement.filter(|_| by_eye) {
+            track.position.0[0] += errors.gap;
+            track.speed.0[0] += errors.speed;
+        }
         let Some(sensors) = self.sensors.as_mut().filter(|_| !by_eye) else {
             return View { ahead: track, leader: None };
         };
@@ -221,12 +226,17 @@ impl PerceiverItem<'_, '_> {
         let deaf = scope.clock.time < radio.silent_until;
         // Until the first message comes, a sender is taken to cruise at its present speed.
         let sender = &scope.tracks[ahead];
+        let distance = if sender.way == scope.tracks[own].way {
+            scope.distance(ahead, own)
+        } else {
+            self.following.gap + self.body.length
+        };
         if sender.broadcasts {
             radio.from_ahead.presume([0.0]);
             radio.from_ahead.send(
                 spec,
                 [sender.track.input],
-                scope.distance(ahead, own),
+                distance,
                 deaf || sender.silenced,
                 scope.clock,
             );
@@ -341,6 +351,8 @@ impl PerceiverItem<'_, '_> {
         let room = wanted.steady_room(own.speed);
         let in_force = wanted.in_force(own.speed);
         let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
+        let is_close =
+            self.following.gap < self.following.standstill + wanted.steady_room(FASTEST_RING);
         let number = self.body.number;
         let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
         else {
@@ -362,6 +374,8 @@ impl PerceiverItem<'_, '_> {
                     && scope.plan.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
                 if is_free {
                     place.behind_free_leader(scope.tracks[leader].start.speed)
+                } else if !platoon.has_leader {
+                    place.on_ring(real.speed.at(0.0), is_close)
                 } else {
                     place
                 }
@@ -371,7 +385,7 @@ impl PerceiverItem<'_, '_> {
             }
             (None, None) => return,
         };
-        if place.on_road && !place.leads && scope.clock.samples {
+        if place.on_road && !place.leads && scope.clock.samples && scope.plan.catching_up {
             let error = real.position.at(0.0) - own.position - self.body.length - in_force;
             let lag = Lag { error, wanted_growth: growth, held_back };
             place.limit_catching_up(keeper, own, real.speed.at(0.0), lag, scope.clock.period());

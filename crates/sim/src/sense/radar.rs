@@ -64,7 +64,7 @@ pub fn aim(
             let out = plan
                 .radar
                 .range
-                .is_some_and(|range| apart + following.laps - body.length > range + held);
+                .is_some_and(|range| apart + following.offset - body.length > range + held);
             following.restart |= std::mem::replace(&mut sensors.out_of_range, out) != out;
         }
     }

@@ -1,9 +1,10 @@
-//! Draws the sensors' errors. A prescribed leader has none.
+//! Draws the errors of sensors and of model drivers. A prescribed leader has none.
 
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, glances};
 use crate::world::Setup;
 use crate::world::clock::Clock;
+use crate::world::misjudgement::Misjudgement;
 use crate::world::sensors::Sensors;
 use crate::world::vehicle::Prescribed;
 use bevy_ecs::prelude::*;
@@ -12,6 +13,9 @@ use headway_scene::file::NoiseLevels;
 pub fn plugin(app: &mut Builder) {
     if app.plan.noise != NoiseLevels::default() {
         app.add(Step::Show, scan);
+    }
+    if app.plan.on_road() && app.plan.driver_noise != NoiseLevels::default() {
+        app.add(Step::Show, misjudge.run_if(glances));
     }
 }
 
@@ -25,5 +29,11 @@ pub fn scan(
         if clock.samples {
             sensors.read_accelerometer(&plan.noise);
         }
+    }
+}
+
+fn misjudge(plan: Res<Setup>, mut drivers: Query<&mut Misjudgement>) {
+    for mut errors in &mut drivers {
+        errors.wander(&plan.driver_noise);
     }
 }

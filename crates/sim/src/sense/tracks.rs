@@ -44,6 +44,8 @@ pub fn publish(
             start: plant.motion,
             end: plant.motion,
             earlier: plant.motion,
+            way: lane.site.way,
+            shift: lane.site.shift,
             lateral: lane.lateral,
             width: body.width,
             platoon: platoons.index_of(body.number),

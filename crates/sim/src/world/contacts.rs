@@ -8,8 +8,8 @@ use headway_scene::actor::Id;
 pub struct Pair {
     pub front: usize,
     pub back: usize,
-    /// On a ring, the whole laps to add to the front one's position, m.
-    pub laps: f64,
+    /// If they are in one lane, what to add to the front one's odometer to have it as the other's.
+    pub offset: Option<f64>,
     /// How far they overlapped along the road and across it when last looked at, m. They touch if
     /// both are positive.
     pub depth: [f64; 2],
@@ -40,6 +40,8 @@ pub struct Contacts {
     pub impacts: Vec<Impact>,
     /// How many vehicles of the background traffic have run into another.
     pub by_traffic: usize,
+    /// The greatest speed of any impact.
+    pub hardest_impact: Option<f64>,
     /// Every pair that has ever touched.
     pub have_touched: Vec<[Id; 2]>,
     /// Those that have slowed faster than their brakes could, and when, until radars have seen it.

@@ -5,8 +5,13 @@ use bevy_ecs::prelude::*;
 /// On a vehicle that a flow has brought on.
 #[derive(Component, Clone)]
 pub struct Journey {
-    /// The index among the route's runs of the exit that it is bound for.
-    pub exit: Option<usize>,
+    /// Whether it is bound for the end of the scene's route.
+    pub goes_to_end: bool,
+    /// Whether its guide's goal is just ahead, whether it has passed the last, and whether it has had
+    /// to give that up.
+    pub is_nearly_there: bool,
+    pub has_arrived: bool,
+    pub has_missed: bool,
     /// The speed that it is set to, and the same within the limit where it is.
     pub set_speed: f64,
     pub cruise: f64,

@@ -1,9 +1,12 @@
-//! A vehicle's place across the road.
+//! A vehicle's place on the lane graph, and across the road.
 //!
 //! A lane change is a path, and a vehicle gets on with it only by driving along it. So it always
 //! points where it moves.
 
+use super::vehicle::Body;
 use bevy_ecs::prelude::*;
+use headway_road::guide::Guides;
+use headway_road::place::{Site, Spot};
 use headway_road::{LANE_NUMBERS, LANE_WIDTH, Route};
 
 /// How long a lane change takes, s, unless the vehicle is so slow that its path would be too tight.
@@ -19,6 +22,8 @@ const TURNING_BACK: f64 = 0.15;
 
 #[derive(Component, Clone)]
 pub struct Lane {
+    /// As of the last survey.
+    pub site: Site,
     /// Metres from the middle of lane 0 towards the overtaking side.
     pub lateral: f64,
     /// Radians from the road's direction towards that side.
@@ -30,7 +35,6 @@ pub struct Lane {
     pub ceiling: f64,
     /// The road's outermost lane.
     lowest: i32,
-    /// The length of its tightest change, m.
     shortest: f64,
 }
 
@@ -54,9 +58,11 @@ impl Change {
 }
 
 impl Lane {
-    pub fn centred(lane: i32, route: &Route, length: f64) -> Self {
+    /// In the middle of the lane at `spot`.
+    pub fn centred(route: &Route, spot: Spot, odometer: f64, length: f64) -> Self {
         Self {
-            lateral: f64::from(lane) * LANE_WIDTH,
+            site: Site::new(route, spot, odometer),
+            lateral: f64::from(spot.lane) * LANE_WIDTH,
             heading: 0.0,
             change: None,
             waits_for: None,
@@ -64,6 +70,41 @@ impl Lane {
             lowest: route.lane_bounds()[0],
             shortest: TIGHTEST + length,
         }
+    }
+
+    /// Brings its site up to date. Past a link its lane may have another number.
+    #[inline]
+    pub fn locate(&mut self, guides: &Guides, odometer: f64) {
+        let way = self.site.way;
+        let lanes = self.site.advance(guides, odometer, self.nearest());
+        if self.site.way != way {
+            self.lowest = guides.graph.route(self.site.way).lane_bounds()[0];
+        }
+        if lanes != 0 {
+            self.lateral += f64::from(lanes) * LANE_WIDTH;
+            if let Some(change) = &mut self.change {
+                change.from += f64::from(lanes) * LANE_WIDTH;
+                change.to += lanes;
+            }
+        }
+    }
+
+    /// The same for a copy, between two surveys.
+    pub fn located(&self, guides: &Guides, odometer: f64) -> Self {
+        let mut lane = self.clone();
+        lane.locate(guides, odometer);
+        lane
+    }
+
+    /// The position on its way, within the first lap, at which its odometer reads this.
+    #[inline]
+    pub fn position(&self, odometer: f64) -> f64 {
+        odometer + self.site.shift
+    }
+
+    /// The same with every lap that it has done.
+    pub fn unwrapped(&self, odometer: f64) -> f64 {
+        odometer + (self.site.shift + self.site.laps)
     }
 
     pub fn nearest(&self) -> i32 {
@@ -113,6 +154,11 @@ impl Lane {
         if self.change.is_some() {
             self.move_to(self.bound_for());
         }
+    }
+
+    /// The length of its tightest change, m.
+    pub fn shortest(&self) -> f64 {
+        self.shortest
     }
 
     /// The least way that it has to go to get out of its lane, m.
@@ -179,10 +225,11 @@ impl Lane {
         if distance.abs() > 0.5 * LANE_WIDTH { distance.signum() as i8 } else { 0 }
     }
 
-    /// One bit for each lane in which a vehicle of this width is in the way, or into which it is
-    /// moving.
-    pub fn occupied(&self, width: f64) -> u32 {
-        let reach = 0.5 * width + HALF_WIDEST;
+    /// One bit for each lane in which the vehicle's middle is in the way, or into which it is moving.
+    /// The second has the lane in which only its tail still is, too.
+    #[inline]
+    pub fn occupied(&self, body: &Body) -> [u32; 2] {
+        let reach = 0.5 * body.width + HALF_WIDEST;
         let nearest = self.nearest();
         let offset = self.lateral - f64::from(nearest) * LANE_WIDTH;
         let beside = nearest + if offset > 0.0 { 1 } else { -1 };
@@ -190,7 +237,12 @@ impl Lane {
         if LANE_WIDTH - offset.abs() < reach && beside >= self.lowest {
             bits |= 1 << bit(beside);
         }
-        self.change.map_or(bits, |change| bits | 1 << bit(change.to))
+        let Some(change) = self.change else { return [bits; 2] };
+        bits |= 1 << bit(change.to);
+        let tail = self.lateral - 0.5 * body.length * libm::sin(self.heading);
+        let left = nearest_whole(change.from / LANE_WIDTH).max(self.lowest);
+        let is_still_in = (tail - f64::from(left) * LANE_WIDTH).abs() < reach;
+        [bits, bits | u32::from(is_still_in) << bit(left)]
     }
 }
 
@@ -202,4 +254,9 @@ fn nearest_whole(value: f64) -> i32 {
 /// A lane's place among 32 bits, or in a table of as many.
 pub fn bit(lane: i32) -> usize {
     (lane - LANE_NUMBERS.start + 1).clamp(0, 31) as usize
+}
+
+/// The lane that has this place.
+pub fn lane_of(bit: usize) -> i32 {
+    bit as i32 + LANE_NUMBERS.start - 1
 }

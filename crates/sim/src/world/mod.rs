@@ -5,10 +5,13 @@ pub mod clock;
 pub mod contacts;
 pub mod courses;
 pub mod driver;
+pub mod footprint;
+pub mod intent;
 pub mod journal;
 pub mod journey;
 pub mod lane;
 pub mod looks;
+pub mod misjudgement;
 pub mod occupancy;
 pub mod owners;
 pub mod platoons;
@@ -18,6 +21,7 @@ pub mod sensors;
 pub mod tracks;
 pub mod trail;
 pub mod vehicle;
+pub mod walk;
 
 /// The plan that the world runs.
 #[derive(bevy_ecs::resource::Resource)]

@@ -1,171 +1,123 @@
 //! Who is in each lane, and where. It is surveyed afresh whenever lanes are to be chosen, and every
 //! choice is entered at once, so that two vehicles never take the same gap.
+//!
+//! Each lane has a queue. Where two lanes share their asphalt, at a fork or a merge, a vehicle in one
+//! has a shadow in the other's queue.
 
-use super::lane::{Lane, bit};
-use super::vehicle::{Body, Role};
+use super::footprint::{Footprint, bits};
+use super::lane::{bit, lane_of};
+use super::walk::Walk;
 use bevy_ecs::prelude::*;
-use headway_model::state::Motion;
+use headway_road::guide::Guides;
+use headway_road::place::Spot;
+use headway_scene::plan::Plan;
 use std::cmp::Ordering;
 use std::ops::Range;
-
-/// The room that a vehicle takes up on the road.
-#[derive(Clone, Copy, Default)]
-pub struct Footprint {
-    pub number: usize,
-    pub role: Role,
-    /// On a ring these are within the first lap, and `shift` is what has been added for that.
-    pub rear: f64,
-    pub front: f64,
-    pub shift: f64,
-    pub speed: f64,
-    pub accel: f64,
-    pub lateral: f64,
-    pub width: f64,
-    /// The hardest that it can slow down on the level.
-    pub hardest_brake: f64,
-    pub present: bool,
-    /// One bit for each lane in which it is in the way. On a shoulder it has none.
-    pub lanes: u32,
-    /// The lane that it is in or moving to.
-    pub lane: i32,
-    /// Whether it can be counted on to stay in the middle of that lane, and so hides those ahead of
-    /// it.
-    pub settled: bool,
-    /// Whether a person steers it.
-    pub by_hand: bool,
-    /// Whether a script moves it exactly, along the road or across it.
-    pub exact: bool,
-    /// Whether it has a [`super::driver::Driver`].
-    pub driven: bool,
-    /// The lane that it asks to be let into.
-    pub asks_for: Option<i32>,
-}
-
-impl Footprint {
-    pub fn of(body: &Body, motion: Motion, lane: &Lane) -> Self {
-        Self {
-            number: body.number,
-            role: body.role,
-            rear: motion.position,
-            front: motion.position + body.length,
-            speed: motion.speed,
-            accel: motion.accel,
-            lateral: lane.lateral,
-            width: body.width,
-            hardest_brake: body.hardest_brake,
-            present: body.present,
-            lanes: if body.present { lane.occupied(body.width) } else { 0 },
-            lane: lane.bound_for(),
-            settled: lane.is_settled(),
-            ..Self::default()
-        }
-    }
-
-    pub fn middle(&self) -> f64 {
-        0.5 * (self.rear + self.front)
-    }
-
-    pub fn length(&self) -> f64 {
-        self.front - self.rear
-    }
-
-    /// Its rear bumper's position, with every lap that it has done.
-    pub fn position(&self) -> f64 {
-        self.rear - self.shift
-    }
-
-    /// Whether it is background traffic with a model driver.
-    pub fn is_background(&self) -> bool {
-        self.driven && self.role == Role::Traffic
-    }
-
-    /// Whether one would hit the other if both went straight on.
-    pub fn is_in_line_with(&self, other: &Self) -> bool {
-        (self.lateral - other.lateral).abs() < 0.5 * (self.width + other.width)
-    }
-
-    /// The places of its lanes in a table of 32.
-    pub fn bits(&self) -> impl Iterator<Item = usize> + use<> {
-        let rest =
-            std::iter::successors(Some(self.lanes), |lanes| Some(lanes & lanes.wrapping_sub(1)));
-        rest.take_while(|lanes| *lanes != 0).map(|lanes| lanes.trailing_zeros() as usize)
-    }
-
-    /// The same vehicle, seen from whole laps away.
-    pub fn lapped(self, by: f64) -> Self {
-        Self { shift: self.shift + by, ..self.moved(by) }
-    }
-
-    pub fn within_first_lap(self, ring: Option<f64>) -> Self {
-        ring.map_or(self, |length| self.lapped(-(self.middle() / length).floor() * length))
-    }
-
-    pub fn moved(self, by: f64) -> Self {
-        Self { rear: self.rear + by, front: self.front + by, ..self }
-    }
-
-    fn slot(&self) -> Slot {
-        Slot { middle: self.middle(), number: self.number }
-    }
-}
+use std::sync::Arc;
 
 /// A vehicle's entry in a lane. It has all that a search needs, which so stays in the cache.
 #[derive(Clone, Copy)]
-struct Slot {
-    middle: f64,
-    number: usize,
+pub struct Slot {
+    pub middle: f64,
+    pub number: u32,
+    /// For a shadow, what its lane's number is greater by, and its position.
+    pub shadow: Option<i16>,
+    pub offset: f64,
+    /// How much longer the lane is than lane 0, up to there.
+    pub excess: f64,
 }
 
 impl Slot {
     /// From the front of the road to the back.
-    fn rank(self, other: Self) -> Ordering {
-        other.middle.total_cmp(&self.middle).then(self.number.cmp(&other.number))
-    }
-
-    fn place_in(self, lane: &[Self]) -> usize {
-        lane.partition_point(|other| other.rank(self).is_lt())
+    fn rank(&self, middle: f64, number: usize) -> Ordering {
+        middle.total_cmp(&self.middle).then((self.number as usize).cmp(&number))
     }
 }
 
 /// A stretch of one lane that an event needs, and that traffic keeps out of.
 #[derive(Clone)]
 pub struct Claim {
+    pub way: u32,
     pub lane: i32,
     pub span: Range<f64>,
 }
 
-#[derive(Resource, Clone, Default)]
+#[derive(Resource, Clone)]
 pub struct Occupancy {
     /// Whether it was surveyed in this slice. Otherwise its places are up to a glance old.
     pub fresh: bool,
     pub claims: Vec<Claim>,
-    ring: Option<f64>,
+    /// Who has been asked to let whom in: the one's number, and the other as it sees it.
+    pub asked: Vec<(usize, Footprint)>,
+    /// Where held vehicles stand or will stand, in the order of way, lane and position.
+    pub blocks: Vec<Spot>,
+    pub guides: Arc<Guides>,
     by_number: Vec<Footprint>,
-    /// From the front of the road to the back: the numbers of all vehicles, and those in each lane.
+    /// The numbers of all vehicles, way by way from the front of the road to the back.
     order: Vec<usize>,
-    lanes: [Vec<Slot>; 32],
+    /// Each lane's queue from the front to the back, and for each way its lanes' bits and the place
+    /// of the first one's queue.
+    queues: Vec<Vec<Slot>>,
+    ways: Arc<[(Range<usize>, usize)]>,
+    /// Each vehicle's place in a queue at the survey. It mostly saves a search.
+    places: Vec<u32>,
+}
+
+fn rank(a: &Footprint, b: &Footprint) -> Ordering {
+    a.way.cmp(&b.way).then(b.middle().total_cmp(&a.middle())).then(a.number.cmp(&b.number))
 }
 
 impl Occupancy {
+    pub fn new(plan: &Plan) -> Self {
+        let mut count = 0;
+        let mut ways = Vec::new();
+        for way in &plan.guides.graph.ways {
+            let [lowest, highest] = way.route.lane_bounds();
+            // Those that overtake, and those on a shoulder, are beyond the innermost lane.
+            let lanes = bit(lowest)..bit(highest + 2) + 1;
+            ways.push((lanes.clone(), count));
+            count += lanes.len();
+        }
+        Self {
+            fresh: false,
+            claims: Vec::new(),
+            asked: Vec::new(),
+            blocks: Vec::new(),
+            guides: plan.guides.clone(),
+            by_number: Vec::new(),
+            order: Vec::new(),
+            queues: vec![Vec::new(); count],
+            ways: ways.into(),
+            places: Vec::new(),
+        }
+    }
+
     /// `footprints` has each of `count` vehicles once.
-    pub fn survey(
-        &mut self,
-        ring: Option<f64>,
-        count: usize,
-        footprints: impl Iterator<Item = Footprint>,
-    ) {
-        self.ring = ring;
+    pub fn survey(&mut self, count: usize, footprints: impl Iterator<Item = Footprint>) {
         self.claims.clear();
+        self.asked.clear();
+        self.blocks.clear();
         self.by_number.resize(count, Footprint::default());
+        self.places.resize(count, 0);
         footprints.for_each(|footprint| self.by_number[footprint.number] = footprint);
         if self.order.len() != count {
             self.order = (0..count).collect();
         }
         self.sort();
-        self.lanes.iter_mut().for_each(Vec::clear);
+        self.queues.iter_mut().for_each(Vec::clear);
         for &number in &self.order {
             let own = &self.by_number[number];
-            own.bits().for_each(|lane| self.lanes[lane].push(own.slot()));
+            for lane in bits(own.lanes) {
+                let Some(queue) = self.index(own.way as usize, lane) else { continue };
+                let slot = self.slot(own, lane_of(lane));
+                self.places[number] = self.queues[queue].len() as u32;
+                self.queues[queue].push(slot);
+            }
+        }
+        if self.ways.len() > 1 {
+            for number in 0..count {
+                self.cast_shadows(number, self.by_number[number].lanes);
+            }
         }
     }
 
@@ -173,7 +125,7 @@ impl Occupancy {
     /// few that it has overtaken.
     fn sort(&mut self) {
         let Self { order, by_number, .. } = self;
-        let rank = |a: &usize, b: &usize| by_number[*a].slot().rank(by_number[*b].slot());
+        let rank = |a: &usize, b: &usize| rank(&by_number[*a], &by_number[*b]);
         let mut allowance = 8 * order.len();
         for next in 1..order.len() {
             let mut place = next;
@@ -188,8 +140,71 @@ impl Occupancy {
         }
     }
 
+    #[inline]
+    fn index(&self, way: usize, bit: usize) -> Option<usize> {
+        let (lanes, first) = &self.ways[way];
+        lanes.contains(&bit).then(|| first + bit - lanes.start)
+    }
+
+    #[inline]
+    fn slot(&self, own: &Footprint, lane: i32) -> Slot {
+        let excess = self.guides.graph.route(own.way as usize).excess(lane, own.rear);
+        Slot { middle: own.middle(), number: own.number as u32, shadow: None, offset: 0.0, excess }
+    }
+
+    #[inline]
+    pub fn queue(&self, way: usize, lane: i32) -> &[Slot] {
+        self.index(way, bit(lane)).map_or(&[], |index| &self.queues[index])
+    }
+
+    /// The part of `queue` that is ahead of `own`, and the rest.
+    #[inline]
+    pub fn split<'a>(&self, queue: &'a [Slot], own: &Footprint) -> (&'a [Slot], &'a [Slot]) {
+        let known = self.places.get(own.number).map(|place| *place as usize);
+        let is_it = |slot: &Slot| slot.rank(own.middle(), own.number).is_eq();
+        let place = known.filter(|place| queue.get(*place).is_some_and(is_it));
+        let search = || queue.partition_point(|slot| slot.rank(own.middle(), own.number).is_lt());
+        queue.split_at(place.unwrap_or_else(search))
+    }
+
+    fn insert(&mut self, way: usize, lane: i32, slot: Slot) {
+        let Some(index) = self.index(way, bit(lane)) else { return };
+        let queue = &mut self.queues[index];
+        let is_ahead = |other: &Slot| other.rank(slot.middle, slot.number as usize).is_lt();
+        queue.insert(queue.partition_point(is_ahead), slot);
+    }
+
+    /// Gives a vehicle a shadow in the lane of `to`, which is the same place as `from`.
+    pub fn cast_shadow(&mut self, number: usize, from: Spot, to: Spot) {
+        let shadow = self.by_number[number].carried(from, to);
+        let slot = Slot {
+            shadow: Some((to.lane - from.lane) as i16),
+            offset: to.position - from.position,
+            ..self.slot(&shadow, to.lane)
+        };
+        self.insert(to.way, to.lane, slot);
+    }
+
+    /// Those that a vehicle has at forks, by being in these `lanes`.
+    fn cast_shadows(&mut self, number: usize, lanes: u32) {
+        let Footprint { way, rear, .. } = self.by_number[number];
+        for index in 0..self.guides.graph.ways[way as usize].shared.len() {
+            let shared = self.guides.graph.ways[way as usize].shared[index];
+            let is_within = (0.0..shared.length).contains(&(rear - shared.from.position));
+            if is_within && lanes & (1 << bit(shared.from.lane)) != 0 {
+                self.cast_shadow(number, shared.from, shared.with);
+            }
+        }
+    }
+
+    #[inline]
     pub fn get(&self, number: usize) -> &Footprint {
         &self.by_number[number]
+    }
+
+    /// For what a survey finds out afterwards, and that does not move it.
+    pub fn amend(&mut self, number: usize) -> &mut Footprint {
+        &mut self.by_number[number]
     }
 
     /// The number that a new vehicle gets.
@@ -197,79 +212,66 @@ impl Occupancy {
         self.by_number.len()
     }
 
-    /// Vehicle numbers from the front of the road to the back, with those that are off it.
+    /// Vehicle numbers, way by way from the front of the road to the back, with those that are off
+    /// it.
     pub fn order(&self) -> &[usize] {
         &self.order
     }
 
-    /// Those on the road, from its front to its back.
+    /// Those on the road, in that order.
     pub fn all(&self) -> impl DoubleEndedIterator<Item = &Footprint> {
         self.order.iter().map(|number| self.get(*number)).filter(|footprint| footprint.present)
     }
 
-    /// The vehicles of `lane` that are ahead of `own` and those behind it, each from the front to
-    /// the back.
-    fn split(&self, lane: i32, own: &Footprint) -> (&[Slot], &[Slot]) {
-        let lane = &self.lanes[bit(lane)];
-        let (ahead, rest) = lane.split_at(own.slot().place_in(lane));
-        let is_in_it = rest.first().is_some_and(|first| first.number == own.number);
-        (ahead, &rest[usize::from(is_in_it)..])
-    }
-
-    /// The nearest vehicles in `lane` ahead of and behind `own`, on a road that is no ring.
-    pub fn around(&self, lane: i32, own: &Footprint) -> [Option<&Footprint>; 2] {
-        let (ahead, behind) = self.split(lane, own);
-        [ahead.last(), behind.first()].map(|slot| slot.map(|slot| self.get(slot.number)))
-    }
-
-    /// The vehicles in `lane` ahead of `own`, the nearest first.
-    pub fn ahead(&self, lane: i32, own: &Footprint) -> impl Iterator<Item = Footprint> + use<'_> {
-        let (ahead, behind) = self.split(lane, own);
-        let round =
-            self.ring.into_iter().flat_map(|lap| behind.iter().rev().map(move |slot| (slot, lap)));
-        ahead
-            .iter()
-            .rev()
-            .map(|slot| (slot, 0.0))
-            .chain(round)
-            .map(|(slot, lap)| self.get(slot.number).lapped(lap))
+    /// The vehicles ahead of `own` in `lane` and where that leads it, the nearest first. Each is
+    /// where `own` sees it: as far ahead as it is along the lanes.
+    #[inline]
+    pub fn ahead(&self, lane: i32, own: &Footprint) -> Walk<'_, true> {
+        Walk::new(self, lane, own)
     }
 
     /// The same behind it.
-    pub fn behind(&self, lane: i32, own: &Footprint) -> impl Iterator<Item = Footprint> + use<'_> {
-        let (ahead, behind) = self.split(lane, own);
-        let round =
-            self.ring.into_iter().flat_map(|lap| ahead.iter().map(move |slot| (slot, -lap)));
-        behind
-            .iter()
-            .map(|slot| (slot, 0.0))
-            .chain(round)
-            .map(|(slot, lap)| self.get(slot.number).lapped(lap))
+    #[inline]
+    pub fn behind(&self, lane: i32, own: &Footprint) -> Walk<'_, false> {
+        Walk::new(self, lane, own)
+    }
+
+    /// The nearest of each.
+    pub fn around(&self, lane: i32, own: &Footprint) -> [Option<Footprint>; 2] {
+        [self.ahead(lane, own).next(), self.behind(lane, own).next()]
     }
 
     pub fn is_claimed(&self, lane: i32, own: &Footprint) -> bool {
         self.claims.iter().any(|claim| {
-            claim.lane == lane && own.front > claim.span.start && own.rear < claim.span.end
+            (claim.way, claim.lane) == (own.way, lane)
+                && own.front > claim.span.start
+                && own.rear < claim.span.end
         })
     }
 
-    fn insert(&mut self, lane: usize, own: Slot) {
-        let lane = &mut self.lanes[lane];
-        lane.insert(own.place_in(lane), own);
+    /// The position of the first held vehicle at `spot` or beyond it in its lane.
+    pub fn block_from(&self, spot: Spot) -> Option<f64> {
+        let key = |spot: &Spot| (spot.way, spot.lane, spot.position);
+        let next = self.blocks.get(self.blocks.partition_point(|block| key(block) < key(&spot)))?;
+        ((next.way, next.lane) == (spot.way, spot.lane)).then_some(next.position)
     }
 
     /// Notes that a vehicle has started into `lane`.
     pub fn enter_lane(&mut self, number: usize, lane: i32) {
         let own = self.by_number[number];
-        if own.lanes & (1 << bit(lane)) == 0 {
-            self.insert(bit(lane), own.slot());
+        let added = 1 << bit(lane);
+        if own.lanes & added == 0 {
+            self.insert(own.way as usize, lane, self.slot(&own, lane));
+            self.cast_shadows(number, added);
         }
-        self.by_number[number] =
-            Footprint { lanes: own.lanes | 1 << bit(lane), lane, settled: false, ..own };
-    }
-
-    pub fn ask(&mut self, number: usize, lane: i32) {
-        self.by_number[number].asks_for = Some(lane);
+        self.by_number[number] = Footprint {
+            lanes: own.lanes | added,
+            watches: own.watches | added,
+            lane,
+            settled: false,
+            hides: false,
+            ..own
+        };
     }
 
     /// Notes a new vehicle. Its number is the next, or that of one that is off the road.
@@ -280,26 +282,26 @@ impl Occupancy {
             self.order.retain(|number| *number != own.number);
             self.by_number[own.number] = own;
         }
-        let is_ahead = |other: &usize| self.get(*other).slot().rank(own.slot()).is_lt();
+        let is_ahead = |other: &usize| rank(self.get(*other), &own).is_lt();
         self.order.insert(self.order.partition_point(is_ahead), own.number);
-        own.bits().for_each(|lane| self.insert(lane, own.slot()));
+        for lane in bits(own.lanes).map(lane_of) {
+            self.insert(own.way as usize, lane, self.slot(&own, lane));
+        }
+        self.cast_shadows(own.number, own.lanes);
     }
 
     /// Empties the lanes of every other vehicle, until the next survey.
     pub fn keep_only(&mut self, keeps: impl Fn(usize) -> bool) {
-        self.lanes.iter_mut().for_each(|lane| lane.retain(|slot| keeps(slot.number)));
-    }
-
-    /// For the start alone, at which a vehicle can still be given another speed.
-    pub fn set_speed(&mut self, number: usize, speed: f64) {
-        self.by_number[number].speed = speed;
+        for queue in &mut self.queues {
+            queue.retain(|slot| keeps(slot.number as usize));
+        }
     }
 
     pub fn remove(&mut self, number: usize) {
-        self.by_number[number]
-            .bits()
-            .for_each(|lane| self.lanes[lane].retain(|other| other.number != number));
-        self.by_number[number] = Footprint { present: false, lanes: 0, ..self.by_number[number] };
+        self.keep_only(|other| other != number);
+        self.asked.retain(|(_, asker)| asker.number != number);
+        let own = &mut self.by_number[number];
+        *own = Footprint { present: false, lanes: 0, watches: 0, is_busy: false, ..*own };
     }
 }
 

@@ -12,6 +12,9 @@ pub struct Visible {
     pub end: Motion,
     /// As it was a radar's latency before the start.
     pub earlier: Motion,
+    /// Its way, and what to add to its odometer for its position there.
+    pub way: usize,
+    pub shift: f64,
     pub lateral: f64,
     pub width: f64,
     pub platoon: Option<usize>,
@@ -24,9 +27,15 @@ pub struct Visible {
 }
 
 impl Visible {
-    /// Whether one would hit the other if both went straight on.
-    pub fn is_in_line_with(&self, other: &Self) -> bool {
-        (self.lateral - other.lateral).abs() < 0.5 * (self.width + other.width)
+    /// Whether one would hit the other if both went straight on. `across` is added to its own
+    /// lateral place.
+    pub fn is_in_line_with(&self, other: &Self, across: f64) -> bool {
+        (self.lateral + across - other.lateral).abs() < 0.5 * (self.width + other.width)
+    }
+
+    /// Its position on its way at the start of the slice.
+    pub fn position(&self) -> f64 {
+        self.start.position + self.shift
     }
 
     /// Notes where the vehicle has got to, and the input that it announced on the way.

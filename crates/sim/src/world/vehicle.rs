@@ -80,8 +80,9 @@ pub struct Plant {
 #[derive(Component, Clone, Default)]
 pub struct Following {
     pub ahead: Option<usize>,
-    /// On a ring, the whole laps to add to that vehicle's position, m.
-    pub laps: f64,
+    /// What to add to that vehicle's odometer and to its lateral place, to have them as its own, m.
+    pub offset: f64,
+    pub across: f64,
     /// Whether that vehicle is in the next lane, and is being let in.
     pub yields: bool,
     /// Whether it leads a platoon, and so keeps a speed and not a gap.
@@ -113,15 +114,16 @@ pub struct Following {
 #[derive(Clone, Copy)]
 pub struct Ahead {
     pub number: usize,
-    /// On a ring, the whole laps to add to its position, m.
-    pub laps: f64,
+    /// As in [`Following`].
+    pub offset: f64,
+    pub across: f64,
 }
 
 impl Following {
     /// The vehicle that it follows, and the others.
     pub fn all(&self) -> impl Iterator<Item = Ahead> + Clone {
         self.ahead
-            .map(|number| Ahead { number, laps: self.laps })
+            .map(|number| Ahead { number, offset: self.offset, across: self.across })
             .into_iter()
             .chain(self.others.iter().copied())
     }

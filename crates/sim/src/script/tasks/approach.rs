@@ -2,11 +2,11 @@
 
 use crate::decide::carriageway::Carriageway;
 use crate::decide::marshal::Marshal;
-use crate::decide::merging::NOTICE;
 use crate::decide::safety::Ability;
+use crate::decide::wayfinding::NOTICE;
 use crate::script::act::Cue;
+use crate::world::footprint::Footprint;
 use crate::world::lane::CHANGE_TIME;
-use crate::world::occupancy::Footprint;
 use headway_model::state::Motion;
 use headway_model::time::INSTANT;
 use headway_scene::actor::Tag;
@@ -113,14 +113,12 @@ pub struct Approach {
 impl Approach {
     /// How much further the two can drive side by side, m.
     fn room_beside(&self, road: &Carriageway, own_lane: Option<i32>) -> f64 {
-        let (route, host) = (&road.plan.road, &self.host);
+        let (route, host) = (road.route(&self.host), &self.host);
         let beside = own_lane.filter(|lane| (lane - host.lane).abs() == 1);
         let Some(beside) = beside.or(route.beside(host.lane, host.rear)) else {
             return f64::NEG_INFINITY;
         };
-        let left = |lane: i32| {
-            route.way_out(lane, host.rear).map_or(f64::INFINITY, |end| end.0 - host.front)
-        };
+        let left = |lane: i32| route.room_in(lane, host.rear) - host.length();
         let to_pull_up = host.speed * (CHANGE_TIME + 0.2 * host.speed);
         (left(beside) - to_pull_up).min(left(host.lane) - NOTICE)
     }

@@ -45,6 +45,8 @@ struct Plotted {
 #[derive(Clone, Copy)]
 struct Pose {
     motion: Motion,
+    /// On its way, with every lap.
+    position: f64,
     length: f64,
     lateral: f64,
     lane: i32,
@@ -53,7 +55,8 @@ struct Pose {
 fn pose(marshal: &Marshal, number: usize) -> Pose {
     let car = marshal.road.vehicles.get(number);
     let (lateral, lane) = (car.lane.lateral, car.lane.nearest());
-    Pose { motion: car.plant.motion, length: car.body.length, lateral, lane }
+    let position = car.lane.unwrapped(car.plant.motion.position);
+    Pose { motion: car.plant.motion, position, length: car.body.length, lateral, lane }
 }
 
 /// The rear bumper of one that is `length` long, from that of another, at a gap of `ahead` in front
@@ -129,11 +132,11 @@ impl Exact {
             Goal::Distance { ahead, over } => {
                 let (other, theirs) = other.zip(theirs).expect("a distance is from another actor");
                 let start = Motion {
-                    position: own.motion.position - theirs.motion.position,
+                    position: own.position - theirs.position,
                     speed: own.motion.speed - theirs.motion.speed,
                     accel: own.motion.accel - theirs.motion.accel,
                 };
-                let ring = marshal.road.plan.road.ring();
+                let ring = marshal.road.plan.road.lap();
                 let laps = ring.map_or(0.0, |length| (start.position / length).round() * length);
                 let to = laps + lead_for(ahead, own.length, theirs.length);
                 let way = Lengthways::Beside { other: marshal.id_of(other), start, to, span: over };

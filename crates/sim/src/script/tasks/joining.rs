@@ -8,7 +8,8 @@ use crate::decide::manoeuvres::{HARDEST, PASSING_SPEED};
 use crate::decide::marshal::Marshal;
 use crate::event::EventKind;
 use crate::script::act::{Cue, Progress};
-use crate::world::occupancy::{Claim, Footprint};
+use crate::world::footprint::Footprint;
+use crate::world::occupancy::Claim;
 use crate::world::platoons::Platoons;
 use bevy_ecs::prelude::*;
 use headway_scene::actor::Who;
@@ -126,7 +127,7 @@ impl Marshal<'_, '_> {
         self.platoons.all[own].pace = Some(pace).filter(|_| !in_lane || gap > 0.0);
         if (0.0..CLAIMED.1).contains(&(gap + NEAR)) {
             let span = self.road.footprint(joiners[joiners.len() - 1]).rear - CLAIMED.0..ahead.rear;
-            self.road.occupancy.claims.push(Claim { lane: ahead.lane, span });
+            self.road.occupancy.claims.push(Claim { way: ahead.way, lane: ahead.lane, span });
         }
         let in_traffic = self.road.occupancy.around(first.lane, &first)[0]
             .is_some_and(|other| other.rear - first.front < arrived);

@@ -115,7 +115,7 @@ pub struct PullOut {
 impl Manoeuvre for PullOut {
     fn look(&mut self, cue: &mut Cue, marshal: &mut Marshal, insists: bool) -> Progress {
         let own = marshal.road.footprint(cue.actor);
-        let Some(to) = marshal.road.plan.road.beside(own.lane, own.rear) else {
+        let Some(to) = marshal.road.route(&own).beside(own.lane, own.rear) else {
             return Hindrance::NoLane.into();
         };
         let mut outcome = Err(Hindrance::NoGap);
@@ -124,7 +124,7 @@ impl Manoeuvre for PullOut {
             .into_iter()
             .take(if insists { 3 } else { 1 })
         {
-            if !marshal.road.plan.road.allows_change(own.lane, to, own.rear, 200.0) {
+            if !marshal.road.route(&own).allows_change(own.lane, to, own.rear, 200.0) {
                 continue;
             }
             let clear =

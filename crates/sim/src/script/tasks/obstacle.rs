@@ -6,7 +6,8 @@ use crate::decide::carriageway::Carriageway;
 use crate::decide::marshal::Marshal;
 use crate::event::EventKind;
 use crate::script::act::{Cue, Phase, Progress, Task};
-use crate::world::occupancy::{Claim, Footprint};
+use crate::world::footprint::Footprint;
+use crate::world::occupancy::Claim;
 use crate::world::owners::{Along, Owners};
 use crate::world::vehicle::Role;
 use headway_model::control::Idm;
@@ -37,7 +38,7 @@ impl Task for KeepClear {
         if let Some(person) = marshal.road.person() {
             let host = marshal.road.footprint(cue.subject);
             let span = host.rear.min(person.rear)..host.front + self.ahead + LEEWAY.0;
-            marshal.road.occupancy.claims.push(Claim { lane: host.lane, span });
+            marshal.road.occupancy.claims.push(Claim { way: host.way, lane: host.lane, span });
         }
         Progress::Lasts
     }
@@ -51,10 +52,10 @@ impl Task for KeepClear {
     }
 }
 
-/// The first place from `own` on that is safe for every vehicle but the host.
+/// How far on from `own` the first place is that is safe for every vehicle but the host.
 fn safe_place(road: &Carriageway, host: usize, mut own: Footprint) -> Option<f64> {
-    let wanted = own.position();
-    while own.position() < wanted + LEEWAY.0 {
+    let mut moved = 0.0;
+    while moved < LEEWAY.0 {
         let ahead = road
             .occupancy
             .ahead(own.lane, &own)
@@ -63,9 +64,10 @@ fn safe_place(road: &Carriageway, host: usize, mut own: Footprint) -> Option<f64
         let lacking = road.lacking_behind(&own, f64::INFINITY, Some(host)) + SPARE;
         let step = ahead.map_or(lacking, |ahead| ahead.front - own.rear + 2.0);
         if step <= 0.0 {
-            return Some(own.position());
+            return Some(moved);
         }
-        own = own.moved(step + 0.01).within_first_lap(road.plan.road.ring());
+        moved += step + 0.01;
+        own = own.moved(step + 0.01).within_first_lap(road.route(&own));
     }
     None
 }
@@ -78,11 +80,17 @@ pub struct PlaceSafely {
 }
 
 impl PlaceSafely {
-    fn standing(&self, road: &Carriageway, lane: i32, position: f64) -> Vehicle {
+    fn standing(&self, road: &Carriageway, host: &Footprint, position: f64) -> Vehicle {
         let cruise = road.plan.vehicles[0].speed.max(DEFAULT_SPEED);
         let driver = Idm { desired_speed: cruise + 2.0, accel: 1.4, ..Idm::default() };
         let (number, motion) = (road.occupancy.next_number(), Motion::steady(position, 0.0));
-        let place = Place { number, lane, motion, time: road.clock.time };
+        let place = Place {
+            number,
+            way: host.way as usize,
+            lane: host.lane,
+            motion,
+            time: road.clock.time,
+        };
         Vehicle::driven(&road.plan, Role::Scripted, self.look, driver, place)
             .tagged(self.tag)
             .owned_by(Owners { along: Along::Nobody, ..Owners::default() })
@@ -92,21 +100,26 @@ impl PlaceSafely {
     /// in the way open a gap for it.
     fn place(&self, marshal: &mut Marshal, host: usize) -> Result<f64, &'static str> {
         let road = &mut marshal.road;
-        let Footprint { lane, front, shift, .. } = road.footprint(host);
-        let front = front - shift;
-        let wanted = self.standing(road, lane, front + self.ahead).footprint(&road.plan);
-        let Some(position) = safe_place(road, host, wanted) else {
-            if let [_, Some(&behind)] = road.occupancy.around(lane, &wanted)
+        let own = road.footprint(host);
+        let (lane, route) = (own.lane, road.route(&own));
+        let laps = road.vehicles.get(host).lane.site.laps;
+        // Distances are along the host's lane.
+        let front = own.front + route.excess(lane, own.rear);
+        let position =
+            |ahead: f64| laps + route.position_after(lane, front + ahead, own.front + ahead);
+        let wanted = self.standing(road, &own, position(self.ahead)).footprint();
+        let Some(further) = safe_place(road, host, wanted) else {
+            if let [_, Some(behind)] = road.occupancy.around(lane, &wanted)
                 && behind.role != Role::Listed
             {
                 road.hold_back(behind.number, -MAKING_ROOM);
             }
             return Err("other vehicles could not have stopped for it");
         };
-        let vehicle = self.standing(road, lane, position);
-        let its_front = vehicle.footprint(&road.plan).front;
-        road.plan.road.run_at(lane, its_front).ok_or("the lane has ended there")?;
-        marshal.bring_on(vehicle).map(|()| position - front)
+        let vehicle = self.standing(road, &own, position(self.ahead + further));
+        let its_front = vehicle.footprint().front;
+        route.run_at(lane, its_front).ok_or("the lane has ended there")?;
+        marshal.bring_on(vehicle).map(|()| self.ahead + further)
     }
 }
 

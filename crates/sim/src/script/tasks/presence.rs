@@ -7,7 +7,7 @@ use crate::event::EventKind;
 use crate::script::act::{Cue, Phase, Progress, Takes, Task};
 use crate::world::contacts::Contacts;
 use crate::world::courses::{Course, Courses, Sideways};
-use crate::world::occupancy::Footprint;
+use crate::world::footprint::Footprint;
 use crate::world::owners::{Across, Along, Owners};
 use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
@@ -43,8 +43,10 @@ fn in_the_way(marshal: &Marshal, own: &Footprint) -> Option<usize> {
     let others = road.vehicles.query.iter().filter(|car| car.body.present && counts(car.body.role));
     let overlaps = |other: &Footprint| {
         let apart = other.middle() - own.middle();
-        let apart = road.plan.road.ring().map_or(apart, |lap| apart - (apart / lap).round() * lap);
-        apart.abs() < 0.5 * (own.length() + other.length()) && own.is_in_line_with(other)
+        let apart = road.route(own).lap().map_or(apart, |lap| apart - (apart / lap).round() * lap);
+        other.way == own.way
+            && apart.abs() < 0.5 * (own.length() + other.length())
+            && own.is_in_line_with(other)
     };
     let others = others.map(|car| Footprint::of(car.body, car.plant.motion, car.lane));
     others.filter(overlaps).map(|other| other.number).min()
@@ -53,23 +55,25 @@ fn in_the_way(marshal: &Marshal, own: &Footprint) -> Option<usize> {
 impl Spawn {
     fn place(&self, cue: &Cue, marshal: &Marshal) -> Place {
         let road = &marshal.road;
-        let (mut lane, mut motion) = (0, Motion::steady(self.along, 0.0));
+        let (mut way, mut lane, mut motion) = (0, 0, Motion::steady(self.along, 0.0));
         if self.is_relative {
             let other = road.vehicles.get(cue.subject);
             let lead = lead_for(self.along, self.look.size().0, other.body.length);
             let speed = if self.look.is_vehicle() { other.plant.motion.speed } else { 0.0 };
-            motion = Motion::steady(other.plant.motion.position + lead, speed);
+            motion =
+                Motion::steady(other.lane.unwrapped(other.plant.motion.position) + lead, speed);
+            way = other.lane.site.way;
             lane = other.lane.nearest();
         }
         motion.speed = self.speed.unwrap_or(motion.speed);
         let number = road.occupancy.next_number();
-        Place { number, lane: self.lane.unwrap_or(lane), motion, time: road.clock.time }
+        Place { number, way, lane: self.lane.unwrap_or(lane), motion, time: road.clock.time }
     }
 }
 
 impl Task for Spawn {
     fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
-        let place @ Place { number, lane, motion, time } = self.place(cue, marshal);
+        let place @ Place { number, way, lane, motion, time } = self.place(cue, marshal);
         let plan = &marshal.road.plan;
         let owners = Owners {
             along: if self.idm.is_some() { Along::Own } else { Along::Exact(motion) },
@@ -81,8 +85,8 @@ impl Task for Spawn {
                 .tagged(self.tag)
                 .owned_by(owners.clone())
                 .moved_across(self.offset);
-        let own = vehicle.footprint(plan);
-        if plan.road.run_at(lane, own.rear).is_none() && plan.road.is_finite() {
+        let own = vehicle.footprint();
+        if plan.way(way).run_at(lane, own.rear).is_none() && plan.way(way).is_finite() {
             return Progress::Impossible(format!(
                 "there is no lane {lane} at {:.0} m",
                 motion.position
@@ -149,9 +153,10 @@ pub fn may_need_clearing(courses: Res<Courses>, contacts: Res<Contacts>) -> bool
 /// road's end.
 pub fn clear_away(mut contacts: ResMut<Contacts>, mut marshal: Marshal) {
     let mut gone = std::mem::take(&mut contacts.knocked_away);
-    let (end, [delay, decel, spare]) = (marshal.road.plan.road.end(), LAST_CHANCE);
+    let [delay, decel, spare] = LAST_CHANCE;
     for number in marshal.courses.along.keys().copied().collect::<Vec<usize>>() {
-        let Footprint { role, front, speed, .. } = marshal.road.footprint(number);
+        let own @ Footprint { role, front, speed, .. } = marshal.road.footprint(number);
+        let end = marshal.road.route(&own).end();
         let is_exact = marshal.road.vehicles.get(number).owners.is_placed();
         if is_exact && role == Role::Scripted && front + speed * GLANCE > end {
             gone.push(number);

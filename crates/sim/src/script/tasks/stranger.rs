@@ -10,7 +10,8 @@ use crate::decide::marshal::Marshal;
 use crate::decide::merging;
 use crate::event::EventKind;
 use crate::script::act::{Cue, Phase, Progress, Takes, Task};
-use crate::world::occupancy::Footprint;
+use crate::world::footprint::Footprint;
+use crate::world::intent::Urge;
 use crate::world::owners::{Across, Owners};
 use crate::world::vehicle::Role;
 use headway_model::control::Idm;
@@ -52,16 +53,18 @@ pub struct Summon(pub Stranger);
 
 impl Summon {
     fn find_place(&self, road: &Carriageway, approach: &Approach) -> Result<Vehicle, &'static str> {
-        let (host, route) = (&approach.host, &road.plan.road);
+        let (host, route) = (&approach.host, road.route(&approach.host));
         let (number, time) = (road.occupancy.next_number(), road.clock.time);
         let make = |lane: i32, motion: Motion| {
-            let place = Place { number, lane, motion, time };
+            let laps = road.vehicles.get(host.number).lane.site.laps;
+            let motion = Motion { position: motion.position + laps, ..motion };
+            let place = Place { number, way: host.way as usize, lane, motion, time };
             Vehicle::driven(&road.plan, Role::Scripted, self.0.look, approaching(host), place)
                 .tagged(self.0.tag)
                 .owned_by(Owners { across: Across::Escort, ..Owners::default() })
         };
         let sample = make(host.lane, Motion::steady(host.rear, host.speed));
-        let (own, ability) = (sample.footprint(&road.plan), sample.ability(&road.plan));
+        let (own, ability) = (sample.footprint(), sample.ability(&road.plan));
         let course = approach.course(&own, approach.slot(road, &own, &ability), sample.top_speed());
         let mut sides = vec![host.lane + 1, host.lane - 1];
         sides.retain(|lane| route.allows_change(host.lane, *lane, host.rear, 0.0));
@@ -82,7 +85,7 @@ impl Summon {
             (position + room < beside.end).then(|| make(lane, motion))
         });
         let found = vehicles.find(|vehicle| {
-            let own = vehicle.footprint(&road.plan);
+            let own = vehicle.footprint();
             let is_seen = road.is_in_sight(&own) || (own.front - host.rear).abs() < MIRROR_SIGHT;
             road.has_room_for(&own, &ability, HARDEST) && !(approach.hides && is_seen)
         });
@@ -139,7 +142,7 @@ impl DrawLevel {
         let astray = (own.lane - host.lane).abs() != 1;
         let (to, hardest, purpose) = if astray {
             let beside =
-                road.plan.road.beside(host.lane, own.rear).filter(|_| own.lane == host.lane);
+                road.route(host).beside(host.lane, own.rear).filter(|_| own.lane == host.lane);
             (beside.unwrap_or(own.lane + (host.lane - own.lane).signum()), HARDEST, Purpose::Free)
         } else if may_cut_in {
             (host.lane, f64::INFINITY, Purpose::CutIn(host.number))
@@ -225,12 +228,13 @@ impl Task for DrawLevel {
 /// It merges like anyone else, but never into its target's platoon or just ahead of it.
 fn leave_ending_lane(road: &mut Carriageway, number: usize, approach: &Approach) {
     let (own, host) = (road.footprint(number), &approach.host);
-    let body = road.vehicles.get(number).body;
-    let Some(way) = merging::urge(&road.plan.road, body, None, own.lane, own.rear) else { return };
+    let Some(urge) = road.vehicles.get(number).intent.urge.filter(|urge| urge.is_due) else {
+        return;
+    };
     let is_clear =
         own.front < approach.tail || own.rear > approach.head + WELL_AHEAD.0 * host.speed.max(5.0);
-    if is_clear || own.lane + way != host.lane {
-        merging::work_across(road, number, way);
+    if is_clear || own.lane + urge.way != host.lane {
+        merging::work_across(road, number, Urge { desire: 1.0, ..urge });
     }
 }
 

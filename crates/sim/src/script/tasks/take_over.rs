@@ -122,7 +122,7 @@ impl Task for StandIn {
         let idm = Idm { time_gap: *share * idm.time_gap, ..idm };
         let behind = car.following.all().map(|link| {
             let ahead = road.occupancy.get(link.number);
-            let gap = ahead.position() + link.laps - own.position() - own.length();
+            let gap = ahead.odometer() + link.offset - own.odometer() - own.length();
             idm.acceleration(own.speed, gap, ahead.speed)
         });
         let wanted = behind.fold(idm.acceleration(own.speed, f64::INFINITY, own.speed), f64::min);

@@ -1,45 +1,40 @@
 //! Which components a vehicle gets.
 
+mod fittings;
+
+pub use fittings::adaptation;
+
 use super::decide::safety::Ability;
 use super::observe::measures::{Followed, Measures};
 use super::observe::trips::TripMeter;
 use super::plugin::Builder;
 use super::world::driver::{Background, Driver};
+use super::world::footprint::Footprint;
+use super::world::intent::Intent;
 use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
 use super::world::looks::{Cast, Looks};
-use super::world::occupancy::Footprint;
+use super::world::misjudgement::Misjudgement;
 use super::world::owners::Owners;
-use super::world::radio::{Link, Radio};
+use super::world::radio::Radio;
 use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
 use super::world::trail::Trail;
 use super::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Decider, Following, GapKeeper, Guard,
-    Inner, Law, Mass, Output, OwnDecider, Plant, Prescribed, Role, Sampled,
+    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Following, GapKeeper, Guard, Inner,
+    Law, Mass, Output, Plant, Prescribed, Role, Sampled,
 };
 use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
-use headway_model::control::engine_estimator::Prior;
-use headway_model::control::inner_loop::InnerLoop;
-use headway_model::control::observer::ObserverLoop;
-use headway_model::control::own::AnyController;
-use headway_model::control::paper::Adaptation;
 use headway_model::control::reaction::Reaction;
-use headway_model::control::robust::RobustLoop;
-use headway_model::control::sampled::{SampledBaseline, SampledLaw};
-use headway_model::control::sampled_paper::SampledAdaptation;
 use headway_model::cubic::Cubic;
-use headway_model::dead_time::DelayLine;
-use headway_model::guard::Filter;
-use headway_model::guard_knowledge::{OnTheWay, hardest_braking};
-use headway_model::limit_report::LimitReport;
-use headway_model::plant::{Powertrain, Travel};
-use headway_model::random::{self, Purpose};
+use headway_model::guard_knowledge::hardest_braking;
 use headway_model::state::Motion;
+use headway_road::guide::Guides;
+use headway_road::place::{Site, Spot};
 use headway_scene::actor::Tag;
 use headway_scene::controller::ControllerKind;
-use headway_scene::file::Start;
+use headway_scene::file::NoiseLevels;
 use headway_scene::plan::{Plan, StepPath};
 use headway_scene::platoon_setup::PlatoonSetup;
 use headway_scene::preset::Preset;
@@ -100,6 +95,7 @@ vehicle! {
         output: Output,
         owners: Owners,
         lane: Lane,
+        intent: Intent,
         looks: Looks,
         meter: TripMeter,
     }
@@ -123,6 +119,7 @@ vehicle! {
         radio: Radio,
         guard: Guard,
         brake_hold: BrakeHold,
+        misjudgement: Misjudgement,
         journey: Journey,
         road_ahead: RoadAhead,
     }
@@ -132,81 +129,31 @@ vehicle! {
 #[derive(Clone, Copy)]
 pub struct Place {
     pub number: usize,
+    pub way: usize,
     pub lane: i32,
+    /// Its position on that way is where its odometer starts.
     pub motion: Motion,
     pub time: f64,
 }
 
-fn is_loaded(plan: &Plan, setup: &VehicleSetup) -> bool {
-    plan.on_road() && (!plan.road.grade.is_empty() || setup.road_load.is_some())
-}
-
-/// For a vehicle under one of the paper's controllers.
-pub fn adaptation(plan: &Plan, setup: &VehicleSetup) -> Adaptation {
-    let instant = setup.dead_time == 0.0 && plan.reads_exactly();
-    Adaptation {
-        barrier: f64::from(setup.adapts() && setup.has_barrier()),
-        rate: f64::from(setup.adapts()),
-        bias_rate: if is_loaded(plan, setup) { plan.tunings.follower.gamma.input } else { 0.0 },
-        damping: None,
-        gain_limit: (plan.on_road() || !instant).then_some(plan.design.gain_limit),
+/// A platoon is lined up along its own lane, back from its leader's position.
+fn listed_site(plan: &Plan, platoon: &PlatoonSetup, setup: &VehicleSetup) -> Site {
+    let (route, lane) = (&plan.road, platoon.lane);
+    let distance =
+        setup.position + route.excess(lane, plan.vehicles[platoon.members.start].position);
+    let position = route.position_after(lane, distance, setup.position);
+    let mut site = Site::new(route, Spot { way: 0, lane, position }, setup.position);
+    if plan.vehicles[platoon.members.clone()].iter().all(VehicleSetup::is_human) {
+        site.guide = Guides::OWN_WAY_DRIVEN;
     }
-}
-
-/// For `Robust` with its damper in the continuous loop. Its gains have a box of their own, so none
-/// is projected here.
-fn damper(plan: &Plan) -> Adaptation {
-    let gain_limit = plan.on_road().then_some(f64::INFINITY);
-    Adaptation { barrier: 1.0, damping: Some(plan.robust.damping), gain_limit, ..Adaptation::NONE }
-}
-
-fn inner_loop(plan: &Plan, setup: &VehicleSetup) -> InnerLoop {
-    let period = plan.cadence.period;
-    let design = &plan.design;
-    let dead_time = design.dead_time();
-    match setup.controller {
-        ControllerKind::Robust => {
-            let prior = Prior {
-                tau: design.tau,
-                dead_time,
-                accel_noise: plan.noise.accel,
-                loaded: is_loaded(plan, setup),
-            };
-            let caps = plan.damper_caps.filter(|_| !plan.is_prompt(setup));
-            InnerLoop::Robust(RobustLoop::new(
-                plan.robust,
-                prior,
-                caps,
-                design.leader_feedback,
-                period,
-            ))
-        }
-        ControllerKind::Observer => {
-            let lag = plan.observer.settled_lag(dead_time, period, plan.is_prompt(setup));
-            InnerLoop::Observer(ObserverLoop::new(lag, dead_time, period))
-        }
-        _ => InnerLoop::Paper(SampledAdaptation::new(adaptation(plan, setup), period)),
-    }
-}
-
-fn own_decider(plan: &Plan, number: usize, controller: &dyn AnyController) -> Decider {
-    let link = |index: u64| {
-        // The first has the stream of the link from the vehicle ahead, and so loses the same
-        // packets.
-        let purpose = if index == 0 { Purpose::Radio } else { Purpose::MemberRadio };
-        (
-            None,
-            Link::new(&plan.radio, random::stream(plan.seed, purpose, index << 32 | number as u64)),
-        )
-    };
-    let links = (0..controller.hears() as u64).map(link).collect();
-    Decider::Own(Box::new(OwnDecider { controller: controller.duplicate(), links }))
+    site
 }
 
 impl Vehicle {
     /// The vehicle and its law, which is all that a fast path needs.
     fn new(plan: &Plan, role: Role, setup: &VehicleSetup, place: Place) -> Self {
-        let Place { number, lane, motion, time } = place;
+        let Place { number, way, lane, motion, time } = place;
+        let spot = Spot { way, lane, position: motion.position };
         let body = Body {
             number,
             role,
@@ -227,7 +174,8 @@ impl Vehicle {
             following,
             Output::default(),
             Owners::default(),
-            Lane::centred(lane, &plan.road, setup.length),
+            Lane::centred(plan.way(way), spot, motion.position, setup.length),
+            Intent::default(),
             Looks { tag: setup.tag, ..Looks::default() },
             TripMeter::new(time, motion, lane),
         ));
@@ -235,108 +183,23 @@ impl Vehicle {
         vehicle.measures = (role != Role::Traffic).then(Box::default);
         vehicle.followed = (role == Role::Listed && plan.on_road()).then(Box::default);
         vehicle.road_ahead = plan.has_limits_or_ends().then(|| Box::new(RoadAhead::CLEAR));
+        if setup.is_human() && plan.on_road() && plan.driver_noise != NoiseLevels::default() {
+            vehicle.misjudgement = Some(Box::new(Misjudgement::new(plan.seed, number, time)));
+        }
         vehicle.law = setup.law.clone().map(Law::new).map(Box::new);
         vehicle.estimator =
             setup.law.is_none().then(|| Box::new(AdaptiveEstimator::new(adaptation(plan, setup))));
         vehicle
     }
 
-    /// Adds what stands between a command and the motion.
-    fn fit_powertrain(&mut self, setup: &VehicleSetup) {
-        self.actuator = Some(Box::new(Actuator {
-            top_speed: setup.top_speed,
-            powertrain: Powertrain::ideal(&setup.engine),
-            travel: Travel::FREE,
-            guarded: false,
-            report: LimitReport::default(),
-            has_saturated: false,
-            announced: Cubic::default(),
-        }));
-        self.late =
-            (setup.dead_time > 0.0).then(|| Box::new(DeadTime(DelayLine::new(setup.dead_time))));
-        self.mass = setup.road_load.map(Mass::new).map(Box::new);
-    }
-
-    /// Adds what a listed vehicle senses and decides with. Any of them may come to lead, so a
-    /// driver's has radar too.
-    fn fit_electronics(&mut self, plan: &Plan, setup: &VehicleSetup, connected: bool) {
-        let number = self.body.number;
-        let seed = plan.seed;
-        self.sensors = Some(Box::new(Sensors::new(seed, number)));
-        let learns_load = setup.adapts() || setup.has_inner_loop();
-        // A gap that was lengthened for the guard is no error to make good at once.
-        self.following.restart |= plan.start == Start::Safe;
-        let easing = setup.own.as_ref().map(|own| own.easing).unwrap_or_default();
-        self.keeper =
-            Some(Box::new(GapKeeper { connected, learns_load, easing, ..GapKeeper::default() }));
-        if setup.broadcasts || setup.law.as_ref().is_none_or(|law| law.listens()) {
-            self.radio = Some(Box::new(Radio::new(&plan.radio, setup.broadcasts, seed, number)));
-        }
-        if plan.needs_brake_hold() && !setup.is_human() {
-            self.brake_hold = Some(Box::new(BrakeHold { ceiling: f64::INFINITY }));
-        }
-        if setup.controller == ControllerKind::Prescribed {
-            self.prescribed = Some(Box::default());
-        } else if (plan.guard || self.body.role == Role::Traffic) && !setup.is_human() {
-            let mut on_the_way = OnTheWay::default();
-            // The command before time 0 is 0.
-            let least_climb = setup
-                .told
-                .at(&plan.road.grade, setup.position, setup.length, setup.speed, 0.0)
-                .least_climb;
-            on_the_way.note(0.0, -least_climb);
-            self.guard = Some(Box::new(Guard {
-                told: setup.told,
-                on_the_way,
-                least_climb,
-                watched: Default::default(),
-                horizon: Filter::default(),
-                secured: true,
-                ceiling: f64::INFINITY,
-                last_cut: None,
-                interventions: 0,
-            }));
-        }
-    }
-
-    /// Adds the part of its controller that works on samples, if it has one.
-    fn fit_sampling(&mut self, plan: &Plan, setup: &VehicleSetup) {
-        if let Some(own) = &setup.own {
-            if let Some(controller) = &own.controller {
-                self.hold_commands(own_decider(plan, self.body.number, &**controller));
-            }
-            return;
-        }
-        let sampled = plan.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
-        if !sampled && !setup.has_inner_loop() {
-            return;
-        }
-        if let Some(estimator) = &mut self.estimator {
-            estimator.inner = Some(Box::new(inner_loop(plan, setup)));
-            if setup.controller == ControllerKind::Robust && plan.is_prompt(setup) {
-                estimator.adaptation = damper(plan);
-            }
-        }
-        match &setup.law {
-            _ if !sampled => self.inner = Some(Box::default()),
-            Some(law) => self.hold_commands(Decider::Law(SampledLaw::new(law.clone()))),
-            None => self.hold_commands(Decider::Baseline(SampledBaseline::default())),
-        }
-    }
-
-    /// Gives it a controller whose command holds from one sample to the next.
-    fn hold_commands(&mut self, controller: Decider) {
-        let last_position = self.plant.motion.position;
-        self.sampled =
-            Some(Box::new(Sampled { controller, held: 0.0, last_position, lagged_accel: 0.0 }));
-        self.held_late = self.late.take().map(|late| Box::new(DeadTime(late.0.converted(|_| 0.0))));
-    }
-
     pub fn listed(plan: &Plan, platoon: &PlatoonSetup, number: usize) -> Self {
         let setup = &plan.vehicles[number];
         let motion = Motion::steady(setup.position, setup.speed);
-        let place = Place { number, lane: platoon.lane, motion, time: 0.0 };
+        let place = Place { number, way: 0, lane: platoon.lane, motion, time: 0.0 };
         let mut vehicle = Self::new(plan, Role::Listed, setup, place);
+        if plan.on_road() {
+            vehicle.lane.site = listed_site(plan, platoon, setup);
+        }
         let following = &mut vehicle.following;
         let on_ring = plan.road.ring().is_some();
         following.leads = number == platoon.members.start && !on_ring;
@@ -374,6 +237,7 @@ impl Vehicle {
         let motion = Motion::steady(place.motion.position, place.motion.speed.min(setup.top_speed));
         let mut vehicle =
             Self { law: None, ..Self::new(plan, role, setup, Place { motion, ..place }) };
+        vehicle.lane.site.guide = Guides::OWN_WAY_DRIVEN;
         let load = setup.road_load.filter(|_| look.is_vehicle());
         vehicle.background = (role == Role::Traffic).then(|| Box::new(Background));
         vehicle.mass = load.filter(|_| role != Role::Traffic).map(Mass::new).map(Box::new);
@@ -450,6 +314,11 @@ impl Vehicle {
         self
     }
 
+    pub fn guided(mut self, guide: usize) -> Self {
+        self.lane.site.guide = guide;
+        self
+    }
+
     pub fn moved_across(mut self, offset: f64) -> Self {
         self.lane.lateral += offset;
         self.meter = self.meter.in_lane(self.lane.nearest());
@@ -475,12 +344,11 @@ impl Vehicle {
     }
 
     /// The room that it would take up.
-    pub fn footprint(&self, plan: &Plan) -> Footprint {
+    pub fn footprint(&self) -> Footprint {
         let load = self.mass.as_ref().map(|mass| &mass.load);
         let hardest_brake = hardest_braking(self.body.hardest_brake, load, self.plant.motion.speed);
         let own = Footprint::of(&self.body, self.plant.motion, &self.lane);
         Footprint { driven: self.driver.is_some(), hardest_brake, ..own }
-            .within_first_lap(plan.road.ring())
     }
 
     /// How well it could stop, if it is one that comes on during a run.

@@ -11,11 +11,15 @@ type Sightings = [(f64, f64); 2];
 pub struct Census {
     on_road: BTreeMap<u64, Sightings>,
     gone: BTreeSet<u64>,
+    places: BTreeMap<u64, [f64; 3]>,
+    is_straight: bool,
 }
 
 impl Census {
     pub fn new(simulation: &Simulation) -> Self {
-        let mut census = Self::default();
+        let graph = &simulation.scene().guides.graph;
+        let is_straight = graph.ways.iter().all(|way| way.route.is_straight());
+        let mut census = Self { is_straight, ..Self::default() };
         census.tick(simulation).unwrap();
         census
     }
@@ -29,7 +33,9 @@ impl Census {
         let unseen = trip.distance - (last.1 - first.1);
         let is_within = |seconds: f64| (0.0..last.0 - first.0 + 2.1 * dt).contains(&seconds);
         let is_sound = is_within(trip.time_loss) && is_within(trip.longest_stand);
-        require(is_timed && is_sound && (-1e-6..200.0 * dt).contains(&unseen), || {
+        // On the map a change of lane adds to the way, and so does a slope to the lane.
+        let leeway = if self.is_straight { 1e-6 } else { 8.0 + 0.02 * trip.distance };
+        require(is_timed && is_sound && (-leeway..200.0 * dt + leeway).contains(&unseen), || {
             format!("{trip:?} was seen from {first:?} to {last:?}")
         })
     }
@@ -41,8 +47,13 @@ impl Census {
         let cars = simulation.vehicles();
         for car in &cars {
             require(!self.gone.contains(&car.id()), || format!("id {} is back", car.id()))?;
-            let now = (simulation.time(), car.position);
-            self.on_road.entry(car.id()).or_insert([now; 2])[1] = now;
+            let seen =
+                self.on_road.entry(car.id()).or_insert([(simulation.time(), car.position); 2]);
+            // Off a straight road, the distance along its lanes is that on the map.
+            let before = self.places.insert(car.id(), car.on_map).unwrap_or(car.on_map);
+            let step = (car.on_map[0] - before[0]).hypot(car.on_map[1] - before[1]);
+            seen[1] =
+                (simulation.time(), if self.is_straight { car.position } else { seen[1].1 + step });
         }
         require(cars.len() == self.on_road.len(), || "an actor has left with no trip".into())
     }

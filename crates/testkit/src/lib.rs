@@ -1,6 +1,8 @@
 //! What the tests of every crate share: whole runs to look into, and seeded draws.
 
 mod census;
+mod overlap;
+mod progress;
 pub mod rules;
 
 use headway_base::error::Result;

@@ -3,6 +3,8 @@
 
 use crate::census::Census;
 use crate::finish;
+use crate::overlap::Outline;
+use crate::progress::Progress;
 use headway_certificate::GuardReport;
 use headway_scene::Scene;
 use headway_scene::action::Action;
@@ -37,6 +39,7 @@ pub fn check(scene: &Scene) -> Result<Vec<Entry>, String> {
     let at_start = simulation.take_events();
     rules.read_all(at_start)?;
     let mut census = Census::new(&simulation);
+    let mut progress = Progress::default();
     let (middle, mut snapshot) =
         (scene.ticks() * 2 / 3 + 1, (simulation.snapshot(), rules.log.len()));
     while !simulation.is_finished() {
@@ -44,7 +47,9 @@ pub fn check(scene: &Scene) -> Result<Vec<Entry>, String> {
         let (time, entries) = (simulation.time(), simulation.take_events());
         let joins: Vec<Entry> =
             entries.iter().filter(|entry| entry.event == EventKind::Join).cloned().collect();
-        let verdict = rules.tick(time, simulation.vehicles(), entries);
+        let cars = simulation.vehicles();
+        let moves_on = progress.tick(scene, time, &cars, |car| rules.is_free(car));
+        let verdict = rules.tick(time, cars, entries).and(moves_on);
         let verdict = verdict.and_then(|()| census.tick(&simulation));
         verdict
             .and_then(|()| joins.iter().try_for_each(|entry| rules.joined(entry)))
@@ -120,6 +125,17 @@ impl<'a> Rules<'a> {
         self.log[self.log.len().saturating_sub(12)..].iter().map(line).collect()
     }
 
+    /// Whether it is traffic that no event has given orders. A vehicle that is put or stopped right
+    /// ahead of another can leave that one no room to pull out.
+    fn is_free(&self, car: &VehicleState) -> bool {
+        let is_about_it =
+            |entry: &Entry| entry.vehicle == car.number && entry.event != EventKind::Stuck;
+        car.role == Role::Traffic
+            && self.forced.is_empty()
+            && self.touched.is_empty()
+            && !self.log.iter().any(is_about_it)
+    }
+
     fn has_crashed(&self, number: usize) -> bool {
         self.touched.iter().any(|pair| pair.contains(&number))
     }
@@ -192,25 +208,26 @@ impl<'a> Rules<'a> {
     }
 
     fn no_overlap(&self, cars: &[VehicleState]) -> Verdict {
-        let road = &self.scene.road;
-        let mut places: Vec<(f64, &VehicleState)> =
-            cars.iter().map(|car| (road.wrapped(car.position), car)).collect();
-        places.extend(
-            road.ring().into_iter().flat_map(|lap| {
-                cars.iter().map(move |car| (road.wrapped(car.position) + lap, car))
-            }),
-        );
-        places.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (index, (rear, back)) in places.iter().enumerate() {
-            for (other_rear, front) in
-                places[index + 1..].iter().take_while(|other| other.0 < rear + back.length)
+        let mut outlines: Vec<(Outline, &VehicleState)> =
+            cars.iter().map(|car| (Outline::of(self.scene, car), car)).collect();
+        outlines.sort_by(|a, b| a.0.middle.x.total_cmp(&b.0.middle.x));
+        for (index, (own, car)) in outlines.iter().enumerate() {
+            let near = outlines[index + 1..]
+                .iter()
+                .take_while(|other| other.0.middle.x < own.middle.x + 20.0);
+            for (theirs, other) in
+                near.filter(|other| (other.0.middle.y - own.middle.y).abs() < 20.0)
             {
-                let across = 0.5 * (back.look.size().1 + front.look.size().1)
-                    - (back.lateral - front.lateral).abs();
-                let depth = across.min(rear + back.length - other_rear);
-                let pair = [back.number.min(front.number), back.number.max(front.number)];
-                let allowed = if self.touched.contains(&pair) { 0.05 } else { 1e-6 };
-                let is_going = [back, front].iter().any(|actor| self.is_knocked_away(actor));
+                let depth = own.depth(theirs);
+                let pair = [car.number.min(other.number), car.number.max(other.number)];
+                // In a curve, two in one lane touch when their gap closes, and their corners sooner.
+                let is_turned = car.heading != 0.0 || other.heading != 0.0;
+                let allowed = match (self.touched.contains(&pair), self.scene.road.is_straight()) {
+                    (false, true) => 1e-6,
+                    (true, true) if !is_turned => 0.05,
+                    _ => 0.3,
+                };
+                let is_going = [car, other].iter().any(|actor| self.is_knocked_away(actor));
                 require(depth <= allowed || is_going, || {
                     format!("vehicles {pair:?} overlap by {depth} m")
                 })?;
@@ -220,13 +237,31 @@ impl<'a> Rules<'a> {
     }
 
     fn no_jump(&self, before: &VehicleState, car: &VehicleState, span: f64) -> Verdict {
-        let (number, way) = (car.number, car.position - before.position);
+        let (number, route) = (car.number, self.scene.way(car.carriageway));
+        if before.carriageway != car.carriageway {
+            let way = (car.on_map[0] - before.on_map[0]).hypot(car.on_map[1] - before.on_map[1]);
+            return require((way - car.speed * span).abs() < 0.3, || {
+                format!("vehicle {number} went {way} m over a link")
+            });
+        }
+        let in_lane =
+            |lane: i32| route.excess(lane, car.position) - route.excess(lane, before.position);
+        let way = car.position - before.position + in_lane(car.lane);
+        // Between two lanes of a curve it may have gone by the length of either.
+        let is_between = car.lateral != before.lateral
+            || car.lateral != f64::from(car.lane) * headway_road::LANE_WIDTH;
+        let unsure = if is_between {
+            (in_lane(1) - in_lane(0)).abs().max((in_lane(0) - in_lane(-1)).abs()) * 0.2
+                / span.min(0.1)
+        } else {
+            0.0
+        };
         let sideways = car.lateral - before.lateral;
         if self.forced.contains(&number) {
             return require(way >= -1e-6, || format!("vehicle {number} went back by {way} m"));
         }
         let fastest = before.speed.max(car.speed) + MOST_ACCEL * span;
-        require((-1e-6..=fastest * span).contains(&way), || {
+        require((-1e-6 - unsure..=fastest * span + unsure).contains(&way), || {
             format!("vehicle {number} went {way} m in a tick")
         })?;
         require(car.speed - before.speed <= MOST_ACCEL * span, || {
@@ -238,7 +273,7 @@ impl<'a> Rules<'a> {
             });
         }
         let off = way - 0.5 * (before.speed + car.speed) * span;
-        require(off.abs() <= 0.25 * MOST_ACCEL * span * span + 1e-6, || {
+        require(off.abs() <= 0.25 * MOST_ACCEL * span * span + 1e-6 + unsure, || {
             format!("vehicle {number} jumped by {off} m")
         })?;
         require(before.speed - car.speed <= MOST_ACCEL * span, || {
@@ -264,16 +299,18 @@ impl<'a> Rules<'a> {
         let realistic = self.scene.file.physics == headway_scene::file::Physics::Realistic;
         let top_speed = if realistic { car.look.top_speed() } else { 70.0 };
         let limit = if car.role == Role::Traffic && !car.automated {
-            self.scene.road.allowed_speed(car.position, 1.0)
+            self.scene.way(car.carriageway).allowed_in(car.lane, car.position, 1.0, self.time)
         } else {
             70.0
         };
         let within = (0.0..=top_speed + 0.1).contains(&car.speed) && car.speed <= limit + 2.0;
         require(within, || format!("vehicle {} has a speed of {}", car.number, car.speed))?;
-        let road = &self.scene.road;
+        let road = self.scene.way(car.carriageway);
         let [outer, inner] = road.edges(car.position, car.lateral);
         let on_road = (outer..=inner).contains(&car.lateral) || car.position > road.end() - 30.0;
-        require(on_road, || {
+        // An actor that a script moves gives way to nothing.
+        let is_pushed = self.has_crashed(car.number) && !self.forced.is_empty();
+        require(on_road || is_pushed, || {
             format!("vehicle {} is off the road at {}, {}", car.number, car.position, car.lateral)
         })
     }
@@ -281,7 +318,7 @@ impl<'a> Rules<'a> {
     /// Traffic comes and goes only where the road or a ramp ends, or out of every listed vehicle's
     /// sight.
     fn out_of_sight(&self, car: &VehicleState, span: f64) -> Verdict {
-        let road = &self.scene.road;
+        let road = self.scene.way(car.carriageway);
         let near = |place: f64| (car.position - place).abs() < 6.0 + 2.0 * car.speed * span;
         let at_an_end = near(road.end())
             || road

@@ -31,3 +31,6 @@ use headway_scene::Scene;
 use headway_simulation::event::{Entry, EventKind};
 use headway_simulation::{Simulation, Summary, VehicleState};
 use headway_testkit::*;
+mod networks;
+mod road_cases;
+mod traffic_cases;

@@ -181,7 +181,7 @@ fn a_broken_file_is_refused_by_its_element_and_its_line() {
     for (from, to, named) in [
         ("<line/>", "<bezier/>", "<bezier> of road main"),
         (r#"curvature="-0.003""#, r#"curvature="NaN""#, "<arc> of road slip"),
-        (r#"linkedRoad="both""#, r#"linkedRoad="gone""#, "<connection> of junction j"),
+        (r#"contactPoint="start""#, r#"contactPoint="side""#, "contactPoint"),
         (r#"a="4""#, r#"a="-4""#, "<lane> of road main"),
         (r#"id="-2""#, r#"id="-3""#, "<lane> of road both"),
         (r#"id="ramp""#, r#"id="main""#, "<road> of road main"),

@@ -1,8 +1,10 @@
 //! Whole scenes, drawn at random, and held at every tick to what traffic can never do.
 
 mod draw;
+mod networks;
 mod script;
 
+use headway_scene::Scene;
 use headway_testkit::rules::check;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -12,8 +14,15 @@ const SCRIPTED: usize = 10;
 
 /// Returns how often each kind of event was logged.
 fn check_all(seeds: std::ops::Range<u64>, scripted: usize) -> BTreeMap<String, usize> {
+    check_drawn(seeds, |seed| draw::scene(seed, scripted))
+}
+
+fn check_drawn(
+    seeds: std::ops::Range<u64>,
+    draw: impl Fn(u64) -> (Scene, String) + Sync,
+) -> BTreeMap<String, usize> {
     let outcome = |seed: u64| {
-        let (scene, text) = draw::scene(seed, scripted);
+        let (scene, text) = draw(seed);
         check(&scene).map_err(|why| format!("seed {seed}: {why}\n{text}"))
     };
     let outcomes: Vec<_> = seeds.into_par_iter().map(outcome).collect();
@@ -61,6 +70,14 @@ fn any_action_on_any_actor_under_any_condition_keeps_the_rules() {
     for event in actions.split(' ') {
         assert!(counts.contains_key(event), "no scene had a {event}");
     }
+}
+
+#[test]
+fn busy_roads_keep_moving_and_no_one_crashes() {
+    let seeds = std::env::var("HEADWAY_SEEDS").unwrap_or("0..30".into());
+    let (from, to) = seeds.split_once("..").unwrap();
+    let counts = check_drawn(from.parse().unwrap()..to.parse().unwrap(), networks::scene);
+    assert!(!counts.contains_key("collision") && !counts.contains_key("stuck"));
 }
 
 /// A person's car that changes lane from the shoulder, one that is wedged where its lane ends, and

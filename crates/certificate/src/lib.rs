@@ -3,6 +3,8 @@
 mod assumptions;
 mod car;
 mod guard;
+mod idle;
+mod journeys;
 pub mod nearest;
 mod report;
 pub mod string;

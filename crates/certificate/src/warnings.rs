@@ -65,7 +65,8 @@ pub fn warnings(scene: &Scene) -> Vec<String> {
         }
     }
     if scene.road.ring().is_some()
-        && !scene.road.limits.is_empty()
+        && scene.road.has_limits()
+        && !scene.platoon_limits
         && !scene.vehicles.iter().any(VehicleSetup::is_human)
     {
         warnings.push(
@@ -101,5 +102,7 @@ pub fn warnings(scene: &Scene) -> Vec<String> {
     if !scene.on_road() && specs.any(|spec| spec.top_speed.is_some() || spec.power.is_some()) {
         warnings.push("top_speed and power limit nothing under `physics: Ideal`".into());
     }
+    warnings.extend(super::journeys::warnings(scene));
+    warnings.extend(super::idle::warnings(scene));
     warnings
 }

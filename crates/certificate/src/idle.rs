@@ -1,0 +1,97 @@
+//! Settings that can have no effect in their scene.
+
+use headway_scene::Scene;
+use headway_scene::file::{Noise, Physics, SceneFile};
+
+fn of_drivers(scene: &Scene, usual: &SceneFile) -> Vec<(bool, String)> {
+    let file = &scene.file;
+    let has_drivers = scene.has_unlisted() || scene.vehicles.iter().any(|setup| setup.is_human());
+    let has_noise = Noise { drivers: None, ..file.noise } != Noise::default()
+        && file.settled_noise()
+            != SceneFile { physics: file.physics, ..usual.clone() }.settled_noise();
+    let is_unheard = has_noise && !scene.has_automation() && scene.driver_noise != scene.noise;
+    let (traffic, stock) = (file.traffic, usual.traffic);
+    let shapes_traffic = (traffic.heavy, traffic.politeness) != (stock.heavy, stock.politeness);
+    let has_one_lane = scene.guides.graph.ways.iter().all(|way| way.route.runs.len() == 1);
+    vec![
+        (is_unheard, "`noise`, since no vehicle is automated; drivers have `noise.drivers`".into()),
+        (
+            file.noise.drivers.is_some() && !has_drivers,
+            "`noise.drivers`, since no vehicle has a model driver".into(),
+        ),
+        (
+            file.noise.drivers.is_some() && !file.on_road(),
+            "`noise.drivers`, under `physics: Ideal`".into(),
+        ),
+        (shapes_traffic && !file.has_traffic(), "`traffic`, with no `density` and no flow".into()),
+        (
+            traffic.range != stock.range && traffic.density == 0.0,
+            "`traffic.range`, with no `density`".into(),
+        ),
+        (
+            traffic.politeness != stock.politeness && file.has_traffic() && has_one_lane,
+            "`traffic.politeness`, on one lane".into(),
+        ),
+        (
+            file.overtake && scene.road.runs.len() == 1,
+            "`overtake`, since a platoon needs a second lane of its own direction".into(),
+        ),
+    ]
+}
+
+fn of_road(scene: &Scene) -> Vec<(bool, String)> {
+    let (file, road) = (&scene.file, &scene.file.road);
+    let has_drivers = scene.has_unlisted() || scene.vehicles.iter().any(|setup| setup.is_human());
+    let detectors = &file.detectors;
+    let mut found = vec![
+        (
+            file.platoon_limits && !scene.guides.graph.has_limits,
+            "`platoon_limits`, since the road has no limit".into(),
+        ),
+        (
+            !file.catching_up && file.physics == Physics::Ideal,
+            "`catching_up`, under `physics: Ideal`".into(),
+        ),
+        (
+            !road.automated_lanes.is_empty() && !has_drivers,
+            "`road.automated_lanes`, since no vehicle has a model driver".into(),
+        ),
+        (
+            !road.no_overtaking.is_empty() && (!file.has_traffic() || road.lanes > 1),
+            "`road.no_overtaking`, since no driver would use the oncoming lane".into(),
+        ),
+        (
+            detectors.count() == 0 && !detectors.are_unused(),
+            "`detectors`, since none is placed".into(),
+        ),
+    ];
+    for (index, timed) in road.timed_limits.iter().enumerate() {
+        let is_never_on = timed.start >= scene.duration || timed.until == Some(timed.start);
+        found.push((
+            is_never_on,
+            format!("`road.timed_limits.{index}`, which never holds during the run"),
+        ));
+    }
+    found
+}
+
+fn of_flows(scene: &Scene) -> Vec<(bool, String)> {
+    let mut found = Vec::new();
+    for (index, flow) in scene.file.flows.iter().enumerate() {
+        let is_late = flow.from >= scene.duration || flow.until == Some(flow.from);
+        found.extend([
+            (is_late, format!("`flows.{index}`, which sends no vehicle during the run")),
+            (
+                flow.controller.is_some() && flow.automated == 0.0,
+                format!("`flows.{index}.controller`, since `automated` is 0"),
+            ),
+        ]);
+    }
+    found
+}
+
+pub(super) fn warnings(scene: &Scene) -> impl Iterator<Item = String> {
+    let all = [of_drivers(scene, &SceneFile::default()), of_road(scene), of_flows(scene)];
+    let idle = all.into_iter().flatten().filter(|(is_idle, _)| *is_idle);
+    idle.map(|(_, what)| format!("this has no effect: {what}"))
+}

@@ -1,0 +1,72 @@
+//! What will stop a scene's vehicles on their way, or is not simulated there.
+
+use super::warnings::those;
+use headway_model::plant::GRAVITY;
+use headway_scene::Scene;
+use headway_scene::controller::ControllerKind;
+use headway_scene::preset::Preset;
+use headway_scene::vehicle_setup::VehicleSetup;
+
+/// Whether it cannot keep moving up this slope, or start on it.
+fn stalls(setup: &VehicleSetup, slope: f64) -> bool {
+    let (pull, rolling) = setup.road_load.map_or((f64::INFINITY, 0.0), |load| {
+        (load.most_pull(0.0, 0.0), load.resistance(0.0, None))
+    });
+    setup.controller != ControllerKind::Prescribed
+        && setup.engine.max_accel.min(pull) <= GRAVITY * slope + rolling
+}
+
+fn of_climbs(scene: &Scene) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let climb = scene.road.grade.steepest().1;
+    let cause = |climb: f64| format!("cannot get up the steepest climb, of {:.0} %", 100.0 * climb);
+    if let Some(who) =
+        those(scene, |_, setup| scene.on_road() && climb > 0.0 && stalls(setup, climb))
+    {
+        warnings.push(format!("{who} {}, and may stall there for good", cause(climb)));
+    }
+    let ways = scene.guides.graph.ways.iter();
+    let climb = ways.map(|way| way.route.grade.steepest().1).fold(0.0, f64::max);
+    let is_sent = |look: Preset| {
+        let is_drawn = scene.traffic.heavy > 0.0;
+        let mut flows = scene.file.flows.iter();
+        (is_drawn && scene.traffic.density > 0.0)
+            || flows.any(|flow| flow.preset.map_or(is_drawn, |preset| preset == look))
+    };
+    let heavy = [Preset::Truck, Preset::Bus];
+    if heavy.into_iter().any(|look| is_sent(look) && stalls(scene.driven.of(look), climb)) {
+        warnings.push(format!(
+            "heavy vehicles of the traffic {}, and may stall there for good",
+            cause(climb)
+        ));
+    }
+    warnings
+}
+
+fn of_flow(scene: &Scene, index: usize) -> Vec<String> {
+    let (guides, own) = (&scene.guides, &scene.itineraries[index]);
+    let path = guides.path(own.guides[0], own.entries[0]);
+    let mut warnings = Vec::new();
+    if scene.road.lap().is_none()
+        && path.iter().any(|leg| leg.way == 0 && leg.span.end > scene.road.sink() + 1.0)
+    {
+        warnings.push(format!(
+            "flow {index} passes the end of the route, where the listed vehicles pull up; name a \
+             longer `road.route`"
+        ));
+    }
+    if let Some(network) = &scene.road.network {
+        let elsewhere = path.iter().filter(|leg| leg.way > 0);
+        let mut carriageways: Vec<usize> = elsewhere
+            .flat_map(|leg| scene.way(leg.way).carriageways_in(leg.lane, &leg.span))
+            .collect();
+        carriageways.dedup();
+        warnings.extend(network.remarks_along(&carriageways, &format!("the way of flow {index}")));
+    }
+    warnings
+}
+
+pub(super) fn warnings(scene: &Scene) -> Vec<String> {
+    let flows = (0..scene.itineraries.len()).flat_map(|index| of_flow(scene, index));
+    of_climbs(scene).into_iter().chain(flows).collect()
+}

@@ -7,9 +7,10 @@ use headway_files::claim::{Permit, forms};
 use headway_files::text;
 use headway_output::figures::{Format, road_map};
 use headway_output::rows::{inert, number};
-use headway_road::Route;
+use headway_road::Graph;
 use headway_road::network::Network;
 use headway_road::route::Run;
+use headway_road::spec;
 use headway_scene::files::Files;
 use serde::Serialize;
 use std::collections::HashSet;
@@ -51,9 +52,13 @@ struct Description<'a> {
     junctions: usize,
     road_length: f64,
     lane_length: f64,
+    /// The ids of the roads at which the lanes start, and of those at which they end.
+    origins: Vec<String>,
+    destinations: Vec<String>,
     /// The rest is of the route.
     route: &'a [String],
     length: f64,
+    is_loop: bool,
     left_hand: bool,
     steepest_descent: f64,
     steepest_climb: f64,
@@ -70,8 +75,34 @@ fn stretches<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<Stretch> {
         .collect()
 }
 
+/// Each lane of the route under its first number, as far as it goes under any.
+fn whole_lanes(graph: &Graph) -> Vec<Stretch> {
+    let route = graph.route(0);
+    let next = |run: &Run| {
+        let link = graph
+            .link_at_end(0, run)
+            .filter(|link| link.to.way == 0 && link.offset().abs() < 1.0)?;
+        route
+            .runs
+            .iter()
+            .find(|next| next.lane == link.to.lane && next.span.start == link.to.position)
+    };
+    let is_first =
+        |run: &&Run| !route.runs.iter().filter_map(next).any(|other| std::ptr::eq(other, *run));
+    let whole = |first: &Run| {
+        let runs = std::iter::successors(Some(first), |run| next(run)).take(route.runs.len());
+        Stretch {
+            lane: first.lane,
+            from: first.alongside.start,
+            to: runs.last().unwrap_or(first).alongside.end,
+        }
+    };
+    route.runs.iter().filter(is_first).map(whole).collect()
+}
+
 impl<'a> Description<'a> {
-    fn of(network: &Network, route: &'a Route) -> Self {
+    fn of(network: &Network, graph: &'a Graph) -> Self {
+        let route = graph.route(0);
         let (steepest_descent, steepest_climb) = route.grade.steepest();
         Self {
             roads: network.roads.len(),
@@ -87,8 +118,11 @@ impl<'a> Description<'a> {
                 .iter()
                 .map(|way| way.length * way.pieces.len() as f64)
                 .sum(),
+            origins: network.open_ends(false),
+            destinations: network.open_ends(true),
             route: &route.roads,
-            length: route.end(),
+            length: route.length(),
+            is_loop: route.lap().is_some(),
             left_hand: route.side < 0.0,
             steepest_descent: steepest_descent.abs(),
             steepest_climb: steepest_climb.abs(),
@@ -98,7 +132,7 @@ impl<'a> Description<'a> {
                 .map(|limit| limit.1)
                 .filter(|limit| limit.is_finite())
                 .reduce(f64::min),
-            lanes: stretches(&route.runs),
+            lanes: whole_lanes(graph),
             on_ramps: stretches(route.on_ramps()),
             exits: stretches(route.exits()),
             warnings: &route.remarks,
@@ -113,6 +147,17 @@ impl Display for Description<'_> {
             "Roads: {}, {:.0} m in all, with {:.0} m of driving lanes.",
             self.roads, self.road_length, self.lane_length
         )?;
+        for (ids, verb) in
+            [(&self.origins, "come onto the map by"), (&self.destinations, "leave it by")]
+        {
+            if !ids.is_empty() {
+                writeln!(
+                    f,
+                    "Flows can {verb} road {}.",
+                    ids.join(", ").replace(char::is_control, " ")
+                )?;
+            }
+        }
         let side = if self.left_hand { "left" } else { "right" };
         let ids = self.route.join(", ").replace(char::is_control, " ");
         writeln!(
@@ -120,6 +165,9 @@ impl Display for Description<'_> {
             "\nThe route is {:.0} m long, drives on the {side}, and goes along road {ids}.",
             self.length
         )?;
+        if self.is_loop {
+            writeln!(f, "It is a loop.")?;
+        }
         let [down, up] = [self.steepest_descent, self.steepest_climb].map(|slope| 100.0 * slope);
         writeln!(f, "Its steepest descent is {down:.1} %, and its steepest climb {up:.1} %.")?;
         if let Some(limit) = self.lowest_speed_limit {
@@ -181,14 +229,16 @@ impl Road {
             Permit::new(self.force, [self.file.clone()]).check(out, &form)?;
         }
         let network = Arc::new(Disk.road(&self.file)?);
-        let route = Route::through(&network, &self.route, 0.0)
-            .map_err(|error| error.in_file(&self.file))?;
+        let road = spec::Road { route: self.route.clone(), ..spec::Road::default() };
+        let graph =
+            Graph::through(&network, &road, 0.0).map_err(|error| error.in_file(&self.file))?;
+        let route = graph.route(0);
         route.remarks.iter().for_each(warn);
         match &self.out {
             Some(out) if is_table(out) => write_lanes(&network, out)?,
-            Some(out) => road_map::write(&network, &route, out)?,
+            Some(out) => road_map::write(&network, route, out)?,
             None => {}
         }
-        report(&Description::of(&network, &route), self.json)
+        report(&Description::of(&network, &graph), self.json)
     }
 }

@@ -77,6 +77,7 @@ impl Run {
         if let Some(Err(difference)) = &verdict {
             warn(format!("this run differs from the stored one: {difference}"));
         }
+        outcome.stuck().iter().for_each(warn);
         outcome.matches_stored = verdict.map(|verdict| verdict.is_ok());
         report(&outcome, self.json)
     }

@@ -63,8 +63,8 @@ pub fn clock(bytes: &[u8]) {
 /// An OpenDRIVE file.
 pub fn road(bytes: &[u8]) {
     let Ok(network) = opendrive::parse(String::from_utf8_lossy(bytes).into_owned()) else { return };
-    if let Ok(route) = Route::through(&Arc::new(network), &[], 0.0) {
-        assert!(route.end().is_finite());
+    if let Ok(route) = Route::through(&Arc::new(network), &[]) {
+        assert!(route.length().is_finite());
     }
 }
 

@@ -56,7 +56,8 @@ pub struct RunFolder {
     ticks_per_sample: u64,
     trajectory: Log,
     traffic: Option<Log>,
-    detectors: Option<Log>,
+    /// Over all lanes, and lane by lane.
+    detectors: Option<[Log; 2]>,
     events: Log,
     trips: Log,
     line: String,
@@ -101,15 +102,24 @@ impl RunFolder {
         let mut files = scene_files(path, scene)?;
         files.retain(|(name, content)| !folder.keep_if_equal(name, content));
         let (has_traffic, has_detectors) =
-            (scene.file.has_traffic(), !scene.file.detectors.at.is_empty());
+            (scene.file.has_traffic(), !scene.detector_places.is_empty());
         let mut names: Vec<&str> = files.iter().map(|file| file.0).collect();
         names.extend(["summary.json", "trajectory.csv", "events.csv", trips::FILE_NAME]);
         names.extend(has_traffic.then_some("traffic.csv"));
-        names.extend(has_detectors.then_some("detectors.csv"));
+        if has_detectors {
+            names.extend(["detectors.csv", "detector_lanes.csv"]);
+        }
         folder.begin(&names)?;
         let log = |name: &str, heading: &str| Log::create(folder.draft().join(name), heading);
-        let detectors =
-            || log("detectors.csv", "time,detector,position,lanes,count,flow,density,speed\n");
+        let detectors = || -> Result<[Log; 2]> {
+            Ok([
+                log("detectors.csv", "time,detector,position,lanes,count,flow,density,speed\n")?,
+                log(
+                    "detector_lanes.csv",
+                    "time,detector,position,lane,count,flow,density,speed\n",
+                )?,
+            ])
+        };
         let run = Self {
             ticks_per_sample: ticks_per_sample(scene, sample),
             trajectory: log("trajectory.csv", &rows::heading(&TRAJECTORY))?,
@@ -138,26 +148,36 @@ impl RunFolder {
     pub fn record(&mut self, simulation: &Simulation, events: &[Entry]) -> Result<()> {
         self.log_events(events)?;
         self.log_trips(simulation.ended_trips())?;
-        if let Some(log) = &mut self.detectors {
-            for Reading { time, detector, position, lanes, count, flow, density, speed } in
-                simulation.readings()
-            {
-                let cells = [
-                    *time,
-                    *detector as f64,
-                    *position,
-                    *lanes as f64,
-                    *count as f64,
-                    *flow,
-                    *density,
-                ]
-                .map(rows::number);
-                log.write(&format!("{},{}\n", cells.join(","), rows::number(*speed)))?;
-            }
+        for reading in simulation.readings() {
+            self.log_reading(reading)?;
         }
         if simulation.ticks_done().is_multiple_of(self.ticks_per_sample) || simulation.is_finished()
         {
             self.log_states(simulation.time(), &simulation.vehicles())?;
+        }
+        Ok(())
+    }
+
+    fn log_reading(&mut self, reading: &Reading) -> Result<()> {
+        let Some([all, by_lane]) = &mut self.detectors else { return Ok(()) };
+        let row = |lanes: f64, count: u64, [flow, density]: [f64; 2], speed: Option<f64>| {
+            let place = [reading.time, reading.detector as f64, reading.position, lanes];
+            let cells = place.into_iter().chain([count as f64, flow, density]).map(rows::number);
+            cells.chain([rows::number(speed)]).collect::<Vec<String>>().join(",") + "\n"
+        };
+        all.write(&row(
+            reading.lanes as f64,
+            reading.count,
+            [reading.flow, reading.density],
+            reading.speed,
+        ))?;
+        for own in &reading.by_lane {
+            by_lane.write(&row(
+                f64::from(own.lane),
+                own.count,
+                [own.flow, own.density],
+                own.speed,
+            ))?;
         }
         Ok(())
     }
@@ -194,7 +214,7 @@ impl RunFolder {
         [&mut self.trajectory, &mut self.events, &mut self.trips]
             .into_iter()
             .chain(&mut self.traffic)
-            .chain(&mut self.detectors)
+            .chain(self.detectors.iter_mut().flatten())
             .try_for_each(Log::flush)
     }
 
@@ -202,7 +222,7 @@ impl RunFolder {
         [&mut self.trajectory, &mut self.events, &mut self.trips]
             .into_iter()
             .chain(&mut self.traffic)
-            .chain(&mut self.detectors)
+            .chain(self.detectors.iter_mut().flatten())
             .try_for_each(Log::sync)
     }
 

@@ -43,7 +43,7 @@ macro_rules! gain {
 }
 
 /// The columns after `time`. New ones go at the end.
-pub static TRAJECTORY: [Column; 28] = [
+pub static TRAJECTORY: [Column; 29] = [
     VEHICLE,
     POSITION,
     SPEED,
@@ -84,11 +84,26 @@ pub static TRAJECTORY: [Column; 28] = [
     Y,
     HEADING,
     ID,
+    CARRIAGEWAY,
 ];
 
-pub static TRAFFIC: [Column; 15] = [
-    VEHICLE, TRIP, POSITION, SPEED, ACCEL, GAP, LANE, LATERAL, AHEAD, LENGTH, X, Y, HEADING,
-    AUTOMATED, ID,
+pub static TRAFFIC: [Column; 16] = [
+    VEHICLE,
+    TRIP,
+    POSITION,
+    SPEED,
+    ACCEL,
+    GAP,
+    LANE,
+    LATERAL,
+    AHEAD,
+    LENGTH,
+    X,
+    Y,
+    HEADING,
+    AUTOMATED,
+    ID,
+    CARRIAGEWAY,
 ];
 
 const X: Column = column(
@@ -110,6 +125,12 @@ const AUTOMATED: Column = column(
     ["automated", "", "1 for a flow's automated vehicle"],
     |car| Some(f64::from(car.automated)),
     |car, automated| car.automated = automated != 0.0,
+);
+
+const CARRIAGEWAY: Column = column(
+    ["carriageway", "", "What position, lane and lateral are measured on; 0 is the scene's route"],
+    |car| Some(car.carriageway as f64),
+    |car, way| car.carriageway = way as usize,
 );
 
 const VEHICLE: Column = column(

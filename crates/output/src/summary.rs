@@ -73,6 +73,18 @@ fn cell(value: impl Into<Option<f64>>, digits: usize) -> String {
     }
 }
 
+impl Report {
+    /// In words, if any vehicle was stuck.
+    pub fn stuck(&self) -> Option<String> {
+        let who = match self.summary.stuck {
+            0 => return None,
+            1 => "1 vehicle".into(),
+            many => format!("{many} vehicles"),
+        };
+        Some(format!("{who} stood for over 60 s with no script holding them; the events say where"))
+    }
+}
+
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Summary { name, duration, collisions, struck, vehicles, .. } = &self.summary;
@@ -164,6 +176,12 @@ impl Display for Report {
                 self.summary.traffic_collisions
             )?;
         }
+        if let Some(speed) = self.summary.impact_speed {
+            writeln!(f, "\nThe hardest impact was at {speed:.2} m/s.")?;
+        }
+        if let Some(stuck) = self.stuck() {
+            writeln!(f, "\nStuck: {stuck}.")?;
+        }
         if let Some(flows) = &self.summary.flows {
             writeln!(
                 f,
@@ -185,6 +203,13 @@ impl Display for Report {
             let measures =
                 cell(flow, 0) + &cell(detector.max_flow, 0) + &cell(density, 1) + &cell(speed, 1);
             writeln!(f, "{position:>10.0}{count:>10}{measures}")?;
+            for own in detector.by_lane.iter().filter(|_| detector.by_lane.len() > 1) {
+                let measures = cell(own.flow, 0)
+                    + &cell(None, 0)
+                    + &cell(own.density, 1)
+                    + &cell(own.speed, 1);
+                writeln!(f, "{:>10}{:>10}{measures}", format!("lane {}", own.lane), own.count)?;
+            }
         }
         match self.matches_stored {
             Some(true) => writeln!(f, "\nThis run matches the one stored in the folder.")?,

@@ -14,7 +14,7 @@ Table: TypeAlias = dict[str, NDArray[Any]]
 
 _COUNTS = {"vehicle", "lane", "trip", "automated", "detector", "lanes", "count", "run", "seed"}
 _COUNTS |= {"collisions", "struck", "traffic_collisions", "guard_interventions"}
-_COUNTS |= {"id", "lane_changes"}
+_COUNTS |= {"id", "lane_changes", "carriageway", "stuck"}
 
 
 def _typed(name: str, numbers: NDArray[np.float64]) -> NDArray[Any]:

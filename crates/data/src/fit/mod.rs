@@ -225,6 +225,8 @@ impl Fit {
             ));
         }
         (file.physics, file.controller) = (Physics::Road, self.model.controller());
+        // The model was fitted with nothing to hold it back.
+        file.catching_up = false;
         (file.compare, file.caption) = (
             vec![ControllerKind::Recorded, file.controller],
             "The recorded drivers, and the models fitted to them.".into(),

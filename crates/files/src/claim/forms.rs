@@ -11,15 +11,16 @@ const START_BYTES: u64 = 1 << 20;
 
 const TRAJECTORY_COLUMNS: &str = "time,vehicle,position,speed,accel,gap,spacing_error,u_baseline,u_command,tracking_error,\
      reference_speed,virtual_speed,virtual_gap,gain_e,gain_v,gain_a,gain_u,lane,lateral,ahead,\
-     virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading,id";
-const TRAFFIC_COLUMNS: &str =
-    "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated,id";
+     virtual_spacing_error,length,wheel_power,tau_estimate,efficiency_estimate,x,y,heading,id,\
+     carriageway";
+const TRAFFIC_COLUMNS: &str = "time,vehicle,trip,position,speed,accel,gap,lane,lateral,ahead,length,x,y,heading,automated,id,\
+     carriageway";
 const TRIP_COLUMNS: &str = "id,name,entered,left,distance,time_loss,longest_stand,lane_changes,\
                             min_ttc,energy,vehicle,role,preset,colour";
 /// A sweep's tables have these after the varied values.
 const ROW_COLUMNS: &str = "collisions,min_gap,max_tracking_error,peak_command,rms_jerk,seed,error,\
                            min_ttc,max_spacing_error,energy,flow,max_flow,traffic_speed,\
-                           traffic_collisions,struck";
+                           traffic_collisions,struck,impact_speed,stuck";
 const POINT_COLUMNS: &str = "runs,failed,collided,collision_rate,interval_low,interval_high,\
                              worst_gap,median_peak_command,median_rms_jerk,median_min_ttc,\
                              median_max_spacing_error,median_energy,median_flow,median_max_flow,\
@@ -229,6 +230,10 @@ const DETECTORS: Form = Form {
     name: "a log of detectors",
     test: |text, _| heading(text) == "time,detector,position,lanes,count,flow,density,speed",
 };
+const DETECTOR_LANES: Form = Form {
+    name: "a log of detectors' lanes",
+    test: |text, _| heading(text) == "time,detector,position,lane,count,flow,density,speed",
+};
 const SUMMARY: Form = Form {
     name: "a summary",
     test: |text, _| {
@@ -252,7 +257,7 @@ const HEAT_MAP: Form = Form {
 
 /// Every file that a run or a sweep can have. `summary.json` marks either as whole, so it is the
 /// first to be removed and the last to be put in place.
-pub(super) const RESULT_FILES: [(&str, Form); 15] = [
+pub(super) const RESULT_FILES: [(&str, Form); 16] = [
     ("summary.json", SUMMARY),
     ("inputs.csv", RUN_COPY),
     ("road.xodr", RUN_COPY),
@@ -260,6 +265,7 @@ pub(super) const RESULT_FILES: [(&str, Form); 15] = [
     ("scene.ron", RUN_SCENE),
     ("traffic.csv", TRAFFIC),
     ("detectors.csv", DETECTORS),
+    ("detector_lanes.csv", DETECTOR_LANES),
     ("trips.csv", TRIPS),
     ("events.csv", EVENTS),
     ("trajectory.csv", TRAJECTORY),

@@ -28,7 +28,7 @@ pub struct TrafficFigure {
     readings: Vec<Reading>,
 }
 
-/// Calls `each` with every logged row within `times`.
+/// Calls `each` with every logged row on the scene's route within `times`.
 fn rows(
     folder: &Path,
     scene: &Scene,
@@ -37,7 +37,7 @@ fn rows(
 ) -> Result<()> {
     for (mut log, _) in stored::logs(folder, scene)? {
         while let Some((time, car)) = log.next_row()? {
-            if (times.start..=times.end).contains(&time) {
+            if (times.start..=times.end).contains(&time) && car.carriageway == 0 {
                 each(time, &car);
             }
         }
@@ -83,7 +83,7 @@ impl TrafficFigure {
                 *count += 1;
             }
         })?;
-        let mut readings: Vec<Reading> = if scene.file.detectors.at.is_empty() {
+        let mut readings: Vec<Reading> = if scene.detector_places.is_empty() {
             Vec::new()
         } else {
             headway_files::text::read_rows(&folder.join("detectors.csv"))?

@@ -213,6 +213,9 @@ fn between([before, after]: &[Frame; 2], time: f64) -> Vec<VehicleState> {
         let (Some(from), Some(to)) = (find(before), find(after)) else { continue };
         // A straight line between two rows misses the bend that a change of speed puts in the path.
         car.position -= 0.5 * (to.speed - from.speed) * span * share * (1.0 - share);
+        if from.carriageway != to.carriageway {
+            continue;
+        }
         let sideways = ((to.lateral - from.lateral) / span).clamp(-LANE_WIDTH, LANE_WIDTH);
         car.heading = sideways.atan2(car.speed.max(0.1));
         car.indicator = if sideways.abs() > INDICATES_FROM { sideways.signum() as i8 } else { 0 };

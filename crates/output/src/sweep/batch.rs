@@ -17,6 +17,7 @@ use headway_model::real::Real;
 use headway_model::simd::{WIDTH, Wide, vectorised};
 use headway_model::state::{ADAPTIVE, EXTENDED, LoopState, Motion};
 use headway_scene::Scene;
+use headway_simulation::APART;
 use headway_simulation::STILL;
 use headway_simulation::assembly::adaptation;
 use headway_simulation::fault::{self, RUNAWAY_SPEED};
@@ -46,6 +47,9 @@ struct Car<const N: usize> {
     clearance: Wide,
     min_gap: Wide,
     min_ttc: Wide,
+    /// 1 while it is in contact with the car ahead, and the greatest speed at which a contact began.
+    touches: Wide,
+    impact_speed: Wide,
     max_spacing_error: Wide,
     /// The largest n², which saves a root at every tick.
     max_norm: Wide,
@@ -101,6 +105,14 @@ impl<const N: usize> Car<N> {
         let gap = ahead.position - own.position - self.length;
         let closing = own.speed - ahead.speed;
         self.min_gap = self.min_gap.least(gap);
+        let hardest = self.impact_speed.if_below(closing, closing, self.impact_speed);
+        self.impact_speed = zero.if_below(
+            gap,
+            self.impact_speed,
+            zero.if_below(self.touches, self.impact_speed, hardest),
+        );
+        self.touches =
+            zero.if_below(gap, gap.if_below(Wide::of(APART), self.touches, zero), Wide::of(1.0));
         let sooner = gap.if_below(self.min_ttc * closing, gap / closing, self.min_ttc);
         self.min_ttc =
             zero.if_below(gap, Wide::of(STILL).if_below(closing, sooner, self.min_ttc), zero);
@@ -129,6 +141,8 @@ impl<const N: usize> Car<N> {
             length: gather(&setups, |setup| setup.length),
             clearance: gather(&setups, |setup| setup.length + setup.standstill),
             min_gap: Wide::of(f64::INFINITY),
+            touches: zero,
+            impact_speed: Wide::of(f64::NEG_INFINITY),
             min_ttc: Wide::of(f64::INFINITY),
             max_spacing_error: gather(&setups, |setup| setup.gap_error.abs()),
             max_norm: zero,
@@ -337,6 +351,8 @@ pub fn run(together: &[&Scene], stops: impl Fn() -> bool) -> Vec<Result<Outcome>
             energy: None,
             detected: [None; 3],
             traffic_collisions: 0,
+            impact_speed: largest(|car| car.impact_speed).filter(|speed| speed.is_finite()),
+            stuck: 0,
             peak_command: largest(|car| car.peak_command),
             rms_jerk: largest(|car| car.squared_jerk).map(|squared| (squared / elapsed).sqrt()),
         })

@@ -6,7 +6,7 @@ use headway_scene::Scene;
 use headway_simulation::Simulation;
 
 /// The columns of `results.csv` after the varied values. New ones go at the end.
-pub const COLUMNS: [&str; 15] = [
+pub const COLUMNS: [&str; 17] = [
     "collisions",
     "min_gap",
     "max_tracking_error",
@@ -22,7 +22,11 @@ pub const COLUMNS: [&str; 15] = [
     "traffic_speed",
     "traffic_collisions",
     "struck",
+    "impact_speed",
+    "stuck",
 ];
+/// The place of `struck` among them.
+pub const STRUCK: usize = 14;
 /// How many of them the first release wrote.
 pub const FIRST_COLUMNS: usize = 7;
 
@@ -43,6 +47,8 @@ pub struct Outcome {
     pub detected: [Option<f64>; 3],
     pub traffic_collisions: usize,
     pub struck: usize,
+    pub impact_speed: Option<f64>,
+    pub stuck: usize,
 }
 
 impl Outcome {
@@ -74,6 +80,8 @@ impl Outcome {
             }),
             traffic_collisions: summary.traffic_collisions,
             struck: summary.struck,
+            impact_speed: summary.impact_speed,
+            stuck: summary.stuck,
             energy: (!energies.is_empty())
                 .then(|| energies.iter().sum::<f64>() / energies.len() as f64),
         })
@@ -101,11 +109,22 @@ pub fn cells(outcome: &Result<Outcome>, seed: Option<u64>) -> Vec<String> {
                 .replace(char::is_control, " "),
         ),
     };
-    let later = outcome.as_ref().map_or([None; 8], |run| {
+    let later = outcome.as_ref().map_or([None; 10], |run| {
         let [flow, max_flow, speed] = run.detected;
-        let [by_traffic, struck] =
-            [run.traffic_collisions, run.struck].map(|count| Some(count as f64));
-        [run.min_ttc, run.max_spacing_error, run.energy, flow, max_flow, speed, by_traffic, struck]
+        let [by_traffic, struck, stuck] =
+            [run.traffic_collisions, run.struck, run.stuck].map(|count| Some(count as f64));
+        [
+            run.min_ttc,
+            run.max_spacing_error,
+            run.energy,
+            flow,
+            max_flow,
+            speed,
+            by_traffic,
+            struck,
+            run.impact_speed,
+            stuck,
+        ]
     });
     values
         .map(number)

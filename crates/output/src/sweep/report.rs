@@ -1,7 +1,7 @@
 //! What a sweep found: collision rates with their intervals, and the worst cases.
 
 use super::manifest::{Manifest, REPORTS, RESULTS, Shard};
-use super::outcome::COLUMNS;
+use super::outcome::{COLUMNS, STRUCK};
 use crate::figures::heat_map::HeatMap;
 use crate::rows;
 use headway_base::error::{Error, Result};
@@ -153,7 +153,7 @@ impl Report {
                 run,
                 min_gap,
                 collisions: measures[0].unwrap_or(0.0) as u64,
-                struck: measures[COLUMNS.len() - 1].unwrap_or(0.0) as u64,
+                struck: measures[STRUCK].unwrap_or(0.0) as u64,
             }));
             let nearest = |case: &WorstCase| {
                 if case.struck + case.collisions > 0 { case.min_gap.min(0.0) } else { case.min_gap }

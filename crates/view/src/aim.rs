@@ -37,6 +37,8 @@ pub struct Lens {
     /// The place along the road that it attends to, and the tail and the head of all that it
     /// frames.
     pub position: f64,
+    /// The way that this is on.
+    pub way: usize,
     pub subject: (f64, f64),
     /// The vehicle whose driver it is.
     pub seated_in: Option<usize>,

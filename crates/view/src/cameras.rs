@@ -68,11 +68,16 @@ fn spawn(mut commands: Commands, target: Res<Target>, mut egui: ResMut<EguiGloba
 pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
     let foot = if stage.shows(Overlay::StripMap) { 0.19 } else { 0.1 };
     let (wanted, aims, pane) = (stage.aim(), &stage.aims, &mut stage.panes[index]);
-    let position = |aim: &Aim| pane.subject(aim.follow).position;
-    let last = position(&wanted);
+    let (last, way) =
+        (pane.subject(wanted.follow).position, pane.subject(wanted.follow).carriageway);
+    let position = |aim: &Aim| {
+        Some(pane.subject(aim.follow))
+            .filter(|car| car.carriageway == way)
+            .map_or(last, |car| car.position)
+    };
     let position = last
         + aims.iter().map(|(aim, weight)| (position(aim) - last) * f64::from(*weight)).sum::<f64>();
-    pane.origin = on_map(&pane.scene.road, position, 0.0, 0.0);
+    pane.origin = on_map(pane.on(way).route, position, 0.0, 0.0);
     let (mut target, mut back, mut distance, mut field) = (Vec3::ZERO, Vec3::ZERO, 0.0, 0.0);
     let mut subject = (position, position);
     for (aim, weight) in aims {
@@ -89,7 +94,7 @@ pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
     let seat = aims.iter().find(|(aim, weight)| aim.kind == Kind::Driver && *weight > 0.97);
     let seated = seat.map(|seat| pane.subject(seat.0.follow));
     let seated_in = seated.map(|car| car.number);
-    pane.lens = Lens { at, field, aspect, position, subject, seated_in };
+    pane.lens = Lens { at, field, aspect, position, way, subject, seated_in };
     pane.lens
 }
 

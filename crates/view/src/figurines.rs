@@ -17,7 +17,7 @@ const LIMBS: [[f32; 4]; 2] = [[0.92, 0.09, 0.92, 0.15], [1.44, 0.245, 0.64, 0.1]
 
 pub fn draw(pane: &Pane, actor: &VehicleState, paint: Rgb, draw: &mut dyn FnMut(Piece, Transform)) {
     let half = 0.5 * shape(actor.look).length;
-    let level = pane.stance(actor.position, actor.lateral, actor.length, 0.0);
+    let level = pane.under(actor).stance(actor.position, actor.lateral, actor.length, 0.0);
     // It can face any way, and turns about its middle.
     let turn = Quat::from_rotation_y((actor.heading * pane.scene.road.side) as f32);
     let middle = level * Transform::from_xyz(half, 0.0, 0.0).with_rotation(turn);

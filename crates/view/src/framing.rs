@@ -40,7 +40,11 @@ fn towards(frame: Quat, round: f32, up: f32) -> Vec3 {
 }
 
 fn centre(pane: &Pane, car: &VehicleState) -> Vec3 {
-    pane.place(car.position + 0.5 * car.length, car.lateral, 0.5 * f64::from(pane.size_of(car).y))
+    pane.under(car).place(
+        car.position + 0.5 * car.length,
+        car.lateral,
+        0.5 * f64::from(pane.size_of(car).y),
+    )
 }
 
 /// From the tail to the head of the followed car's platoon, or of `longest` around the car, and its
@@ -87,15 +91,11 @@ fn clear_height(pane: &Pane, car: &VehicleState, subject: Vec3, eye: Vec3) -> f3
     let reach = subject.xz().distance(eye.xz()).max(0.1);
     let mut height = eye.y;
     for other in pane.cars.iter().filter(|other| other.number != car.number) {
-        let apart = pane.scene.road.wrapped(other.position - car.position).abs();
-        if pane.scene.road.ring().is_none() && apart > f64::from(reach) + other.length + car.length
-        {
+        let apart = f64::from(centre(pane, other).distance(subject));
+        if apart > f64::from(reach) + other.length + car.length {
             continue;
         }
-        let (stance, size) = (
-            pane.stance(other.position, other.lateral, other.length, other.heading),
-            pane.size_of(other),
-        );
+        let (stance, size) = (pane.stance_of(other), pane.size_of(other));
         let local = |point: Vec3| (stance.rotation.inverse() * (point - stance.translation)).xz();
         let (from, way) = (local(subject), local(eye) - local(subject));
         // The share of the way to the eye at which the line enters the vehicle's outline, made
@@ -125,8 +125,10 @@ fn clear_height(pane: &Pane, car: &VehicleState, subject: Vec3, eye: Vec3) -> f3
 /// Swings the eye up around the target until nothing hides the middle of `car`, or if it is
 /// `close_up`, its front.
 fn rise_clear(pane: &Pane, car: &VehicleState, mut sight: Sight, close_up: bool) -> Sight {
-    let (subject, front) =
-        (centre(pane, car), pane.place(car.position + 0.9 * car.length, car.lateral, 0.6));
+    let (subject, front) = (
+        centre(pane, car),
+        pane.under(car).place(car.position + 0.9 * car.length, car.lateral, 0.6),
+    );
     let clear = |point: Vec3| clear_height(pane, car, point, sight.target + sight.back);
     let height = if close_up { clear(subject).max(clear(front)) } else { clear(subject) };
     let (eye, lifted) = (sight.target + sight.back, (sight.target + sight.back).with_y(height));
@@ -153,8 +155,10 @@ fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32, foot:
         LONGEST_FRAMED * f64::from(if is_overhead { 0.3 * aspect.hypot(1.0) } else { 1.0 });
     let (tail, head, gap) = extent(pane, car, longest.max(3.0 * car.length));
     let (tail, head) = (tail.min(head - 20.0), head);
-    let (frame, length) =
-        (pane.stance(tail, car.lateral, head - tail, 0.0).rotation, (head - tail) as f32);
+    let (frame, length) = (
+        pane.under(car).stance(tail, car.lateral, head - tail, 0.0).rotation,
+        (head - tail) as f32,
+    );
     let tallest = pane
         .scene
         .vehicles
@@ -164,7 +168,7 @@ fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32, foot:
         .fold(2.0, f32::max);
     let corners = [tail, 0.5 * (tail + head), head].into_iter().flat_map(|position| {
         [(-1.6, 0.0), (1.6, 0.0), (0.0, f64::from(tallest))]
-            .map(|(side, up)| pane.place(position, car.lateral + side, up))
+            .map(|(side, up)| pane.under(car).place(position, car.lateral + side, up))
     });
     let points: Vec<Vec3> = corners.collect();
     let side = pane.scene.road.side as f32;
@@ -180,7 +184,8 @@ fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32, foot:
     let ahead = 0.5 * length + 22.0;
     let aside = ((3.0 / (gap as f32 + 2.0)).clamp(0.2, 0.7) * (ahead + length)).min(FURTHEST_ASIDE);
     let height = aside * (0.62 / aspect).clamp(0.23, 0.75);
-    let eye = pane.place(head, car.lateral, 0.0) + frame * Vec3::new(ahead, height, side * aside);
+    let eye = pane.under(car).place(head, car.lateral, 0.0)
+        + frame * Vec3::new(ahead, height, side * aside);
     let (target, field) = zoom_to(&points, eye, aspect, foot);
     Sight { target, back: eye - target, field, subject: (tail, head) }
 }
@@ -210,8 +215,7 @@ fn zoom_to(points: &[Vec3], eye: Vec3, aspect: f32, foot: f32) -> (Vec3, f32) {
 }
 
 fn from_the_seat(pane: &Pane, car: &VehicleState, aspect: f32, seat: Option<Seat>) -> Sight {
-    let (body, (x, y, left)) =
-        (pane.stance(car.position, car.lateral, car.length, car.heading), shape(car.look).eye);
+    let (body, (x, y, left)) = (pane.stance_of(car), shape(car.look).eye);
     let seat = seat.filter(|seat| seat.vehicle == car.number);
     let (across, head) =
         seat.map_or((DRIVERS_FIELD, 0.0), |seat| (seat.screen.field_of_view() as f32, seat.head));
@@ -225,7 +229,7 @@ fn from_the_seat(pane: &Pane, car: &VehicleState, aspect: f32, seat: Option<Seat
 pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>) -> Sight {
     let car = pane.subject(aim.follow);
     let (size, centre, side) = (pane.size_of(car), centre(pane, car), pane.scene.road.side as f32);
-    let stance = pane.stance(car.position, car.lateral, car.length, 0.0);
+    let stance = pane.under(car).stance(car.position, car.lateral, car.length, 0.0);
     let subject = (car.position, car.position + car.length);
     // A narrow pane keeps its width of view.
     let widen = (1.5 / aspect).max(1.0);
@@ -248,8 +252,9 @@ pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>)
             let place = car.position / POST_SPACING + 0.6;
             let hurry = ((place.rem_euclid(1.0) - 0.85) / 0.15).clamp(0.0, 1.0);
             let post = (place.floor() + hurry * hurry * (3.0 - 2.0 * hurry)) * POST_SPACING;
-            let aside = pane.stance(post, 0.0, 1.0, 0.0).rotation * Vec3::Z * (13.0 * side);
-            let back = pane.place(post, 0.0, 4.0) + aside - centre;
+            let aside =
+                pane.under(car).stance(post, 0.0, 1.0, 0.0).rotation * Vec3::Z * (13.0 * side);
+            let back = pane.under(car).place(post, 0.0, 4.0) + aside - centre;
             let reach = (3.4 + 0.3 * size.x) * widen / (back.length() * aim.zoom);
             Sight { target: centre, back, field: (2.0 * reach.atan()).min(1.2), subject }
         }
@@ -344,6 +349,7 @@ pub mod tests {
             assert!(pixels_a_metre > 4.5, "seed {seed}: {aim:?} gives {pixels_a_metre}");
             for other in pane.cars.iter().filter(|other| other.number != car.number) {
                 let inward = pane
+                    .under(other)
                     .stance(other.position, other.lateral, other.length, 0.0)
                     .to_matrix()
                     .inverse();

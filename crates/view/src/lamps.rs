@@ -68,13 +68,9 @@ fn spawn(mut commands: Commands) {
 
 /// The front bumper of each vehicle in sight, the nearest to the camera's subject first.
 fn fronts(pane: &Pane, time: f64) -> Vec<Transform> {
-    let ours = pane
-        .cars
-        .iter()
-        .filter(|car| car.look.is_vehicle() && pane.distance_to(car.position) < SIGHT);
-    let ours = ours.map(|car| {
-        (pane.stance(car.position, car.lateral, car.length, car.heading), car.length as f32)
-    });
+    let ours =
+        pane.cars.iter().filter(|car| car.look.is_vehicle() && pane.distance_to(car) < SIGHT);
+    let ours = ours.map(|car| (pane.stance_of(car), car.length as f32));
     let oncoming =
         Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, time)).unwrap_or_default();
     let oncoming = oncoming.iter().map(|car| (car.at, super::shapes::shape(car.look).length));
@@ -128,7 +124,7 @@ fn shine(
         let nearest = (pane.lens.position / LAMP_SPACING).round();
         for count in (-7..=7).filter(|_| road.extent == Extent::Endless) {
             let position = (nearest + f64::from(count)) * LAMP_SPACING + LAMP_OFFSET;
-            let at = pane.stance(position, road.edges(position, 0.0)[1] - 1.5, 1.0, 0.0);
+            let at = pane.on(0).stance(position, road.edges(position, 0.0)[1] - 1.5, 1.0, 0.0);
             let pool = Transform::from_xyz(0.0, 0.04, 0.0).with_scale(Vec3::new(17.0, 1.0, 9.0));
             props.draw(index, Patch([255, 196, 120], 9), at * pool);
         }

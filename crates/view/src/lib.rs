@@ -28,6 +28,7 @@ mod modifiers;
 mod opposite;
 mod props;
 mod rain;
+mod regulations;
 mod roadside;
 mod scenery;
 pub mod seat;
@@ -65,6 +66,7 @@ pub fn plugin(app: &mut App) {
         custom::plugin,
         structures::plugin,
         signs::plugin,
+        regulations::plugin,
         lamps::plugin,
         rain::plugin,
         finish::plugin,

@@ -82,17 +82,17 @@ pub fn ghosts<'a>(stage: &Stage, pane: &'a Pane) -> Vec<Ghost<'a>> {
 
 fn draw(stage: Res<Stage>, mut props: Props) {
     for (index, pane) in stage.panes.iter().enumerate() {
-        let near = |position: f64| pane.distance_to(position) < REACH;
-        for ghost in ghosts(&stage, pane).into_iter().filter(|ghost| near(ghost.position)) {
+        let near = |car: &VehicleState| pane.distance_to(car) < REACH;
+        for ghost in ghosts(&stage, pane).into_iter().filter(|ghost| near(ghost.car)) {
             let piece =
                 if ghost.is_virtual { Piece::Ghost(stage.paint(ghost.car)) } else { Piece::Cage };
             let at = pane
+                .under(ghost.car)
                 .stance(ghost.position, ghost.lateral, ghost.car.length, 0.0)
                 .with_scale(stretch(ghost.car));
             props.draw(index, (ghost.car.look, piece), at);
         }
-        let listed =
-            || pane.cars.iter().filter(|car| car.role == Role::Listed && near(car.position));
+        let listed = || pane.cars.iter().filter(|car| car.role == Role::Listed && near(car));
         for car in listed().filter(|car| stage.shows(Overlay::Ribbons) && car.follows) {
             let Some(gap) = car.gap.filter(|gap| (0.0..LONGEST_RIBBON).contains(gap)) else {
                 continue;
@@ -108,7 +108,11 @@ fn draw(stage: Res<Stage>, mut props: Props) {
                 .max(1.0),
             );
             let point = |piece: f64| {
-                pane.place(car.position + car.length + gap * piece / pieces, car.lateral, 0.06)
+                pane.under(car).place(
+                    car.position + car.length + gap * piece / pieces,
+                    car.lateral,
+                    0.06,
+                )
             };
             for piece in 0..pieces as u32 {
                 let (from, to) = (point(f64::from(piece)), point(f64::from(piece + 1)));

@@ -1,20 +1,18 @@
-//! The opposite carriageway. Its traffic is scenery: a function of the time alone, which no run
-//! knows of.
+//! The opposite carriageway. Unless the scene simulates it, its traffic is scenery: a function of the
+//! time alone, which no run knows of.
 
 use super::meshing::scatter;
 use super::shapes::shape;
 use super::stage::{Pane, facing};
 use bevy::prelude::*;
 use headway_output::palette::{self, Rgb};
+use headway_road::opposite::{SHOULDERS, first_line};
 use headway_road::paving::{Marking, Paving, Strip, Surface};
 use headway_road::{LANE_WIDTH, Route};
 use headway_scene::Scene;
 use headway_scene::presentation::Scenery;
 use headway_scene::preset::Preset;
 
-/// The width of the central reserve, and of the paved strips beside the lanes, m.
-const RESERVE: f64 = 3.2;
-const SHOULDERS: [f64; 2] = [1.0, 2.8];
 /// Each lane is cut into slots this long, which move with its traffic and hold at most one vehicle,
 /// m.
 const SLOT: f64 = 80.0;
@@ -27,6 +25,8 @@ pub struct Opposite {
     /// The lateral place of the line beside its fastest lane.
     pub first_line: f64,
     pub lanes: usize,
+    /// Whether it is a way of the lane graph.
+    pub is_real: bool,
 }
 
 pub struct Oncoming {
@@ -39,10 +39,10 @@ pub struct Oncoming {
 
 impl Opposite {
     pub fn of(scene: &Scene) -> Option<Self> {
-        let lanes = scene.road.lane_bounds()[1] as usize + 1;
-        let first_line =
-            (lanes as f64 - 0.5) * LANE_WIDTH + scene.road.shoulders[1] + RESERVE + SHOULDERS[0];
-        (scene.scenery() != Scenery::Plain).then_some(Self { first_line, lanes: lanes.clamp(2, 4) })
+        let is_real = scene.guides.graph.ways.len() > 1;
+        let lanes = if is_real { scene.file.road.lanes } else { scene.file.road.lanes.clamp(2, 4) };
+        let is_there = scene.scenery() != Scenery::Plain && !scene.file.road.two_way;
+        is_there.then_some(Self { first_line: first_line(&scene.road), lanes, is_real })
     }
 
     fn line(&self, index: usize) -> f64 {
@@ -87,7 +87,9 @@ impl Opposite {
     /// Its vehicles that the pane's camera may see.
     pub fn traffic(&self, pane: &Pane, time: f64) -> Vec<Oncoming> {
         let (road, mut cars) = (&pane.scene.road, Vec::new());
-        for lane in (0..self.lanes).filter(|_| pane.scene.scenery() == Scenery::Full) {
+        for lane in
+            (0..self.lanes).filter(|_| pane.scene.scenery() == Scenery::Full && !self.is_real)
+        {
             let (from_slowest, lateral) =
                 (self.lanes - 1 - lane, self.line(lane) + 0.5 * LANE_WIDTH);
             let travelled = (23.0 + 5.0 * from_slowest as f64) * time;

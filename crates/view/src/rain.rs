@@ -54,7 +54,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
     for (index, pane) in stage.panes.iter().enumerate().filter(|_| stage.weather == Weather::Rain) {
         // To a camera that keeps up with the vehicles, the rain slants backwards.
         let subject = pane.subject(stage.aim().follow);
-        let heading = pane.stance(subject.position, 0.0, 1.0, 0.0).rotation;
+        let heading = pane.under(subject).stance(subject.position, 0.0, 1.0, 0.0).rotation;
         let slant =
             heading * Quat::from_rotation_z(-(0.015 * subject.speed as f32).clamp(0.0, 0.45));
         let around = Transform::from_translation(pane.lens.at.translation).with_rotation(slant);
@@ -66,13 +66,11 @@ fn draw(stage: Res<Stage>, mut props: Props) {
                 around * Transform::from_xyz(0.0, level * HEIGHT - fallen, 0.0),
             );
         }
-        for car in pane
-            .cars
-            .iter()
-            .filter(|car| pane.distance_to(car.position) < SPRAY_SIGHT && car.speed > 3.0)
+        for car in
+            pane.cars.iter().filter(|car| pane.distance_to(car) < SPRAY_SIGHT && car.speed > 3.0)
         {
             let (size, trail) = (pane.size_of(car), (0.2 * car.speed as f32).min(6.0));
-            let rear = pane.stance(car.position, car.lateral, car.length, car.heading);
+            let rear = pane.stance_of(car);
             let plume = Transform::from_xyz(-0.3 * trail, 0.3, 0.0).with_scale(Vec3::new(
                 trail,
                 1.0,

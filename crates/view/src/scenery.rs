@@ -13,6 +13,7 @@ use bevy::light::NotShadowCaster;
 use bevy::math::DVec3;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
+use headway_road::Route;
 use headway_road::route::Extent;
 use headway_scene::Scene;
 use std::collections::BTreeSet;
@@ -44,8 +45,10 @@ struct Built {
 impl Built {
     fn new(scene: &Scene, quality: Quality) -> Self {
         let plan = (scene.road.extent != Extent::Endless).then(|| {
-            let mut paving = scene.road.paving();
-            Opposite::of(scene).iter().for_each(|opposite| opposite.pave(&scene.road, &mut paving));
+            let mut paving = scene.guides.graph.paving();
+            if let Some(opposite) = Opposite::of(scene).filter(|opposite| !opposite.is_real) {
+                opposite.pave(&scene.road, &mut paving);
+            }
             GroundPlan::new(&paving)
         });
         Self { scene: scene.clone(), quality, plan, meshes: HashMap::new() }
@@ -57,18 +60,19 @@ impl Built {
             _ => {
                 self.scene.file.road == scene.file.road
                     && self.scene.road.extent == scene.road.extent
+                    && self.scene.guides.graph.ways.len() == scene.guides.graph.ways.len()
             }
         };
         same && self.quality == quality && self.scene.scenery() == scene.scenery()
     }
 
     /// The patches that can be seen from a place on the road.
-    fn around(&self, scene: &Scene, position: f64) -> Vec<Square> {
+    fn around(&self, route: &Route, position: f64) -> Vec<Square> {
         if self.plan.is_none() {
             let here = (position / STRETCH).floor() as i64;
             return (here - REACH..=here + REACH).map(|index| (index, 0)).collect();
         }
-        let (column, row) = square(scene.road.point(position, 0.0), TILE);
+        let (column, row) = square(route.point(position, 0.0), TILE);
         let steps = (-REACH..=REACH).flat_map(|x| (-REACH..=REACH).map(move |y| (x, y)));
         steps
             .filter(|(x, y)| x * x + y * y < REACH * REACH)
@@ -111,7 +115,7 @@ fn stream(
     let wanted: BTreeSet<(Square, usize)> = panes
         .flat_map(|(pane, shown)| {
             built
-                .around(&shown.scene, shown.lens.position)
+                .around(shown.on(shown.lens.way).route, shown.lens.position)
                 .into_iter()
                 .map(move |index| (index, pane))
         })

@@ -142,7 +142,7 @@ fn no_sign_stands_before_the_followed_vehicle() {
         let stage = super::framing::tests::drawn_stage(seed);
         let (pane, aim) = (&stage.panes[0], stage.aim());
         let car = pane.subject(aim.follow);
-        let middle = pane.place(car.position + 0.5 * car.length, car.lateral, 0.8);
+        let middle = pane.under(car).place(car.position + 0.5 * car.length, car.lateral, 0.8);
         for (sign, at) in around(pane) {
             let [from, to] = [middle, pane.lens.at.translation]
                 .map(|end| at.rotation.inverse() * (end - at.translation));

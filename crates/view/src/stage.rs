@@ -172,7 +172,10 @@ impl Pane {
     /// False for a vehicle that is far outside the picture. From a seat, mirrors and side screens
     /// look all round.
     pub fn may_see(&self, car: &VehicleState) -> bool {
-        self.may_see_around(self.place(car.position, car.lateral, 1.0), car.length as f32 + 12.0)
+        self.may_see_around(
+            self.under(car).place(car.position, car.lateral, 1.0),
+            car.length as f32 + 12.0,
+        )
     }
 
     pub fn may_see_around(&self, point: Vec3, radius: f32) -> bool {
@@ -182,10 +185,47 @@ impl Pane {
             || seen.xy().length() + seen.z * slope < radius * slope.hypot(1.0)
     }
 
+    /// One way of the lane graph. A stored log may name one that there is not.
+    pub fn on(&self, way: usize) -> OnWay<'_> {
+        let ways = &self.scene.guides.graph.ways;
+        OnWay { route: &ways.get(way).unwrap_or(&ways[0]).route, origin: self.origin }
+    }
+
+    /// The way that `car` is on.
+    pub fn under(&self, car: &VehicleState) -> OnWay<'_> {
+        self.on(car.carriageway)
+    }
+
+    /// As [`OnWay::place`], on the scene's route.
+    pub fn place(&self, position: f64, lateral: f64, height: f64) -> Vec3 {
+        self.on(0).place(position, lateral, height)
+    }
+
+    /// Where `car` stands.
+    pub fn stance_of(&self, car: &VehicleState) -> Transform {
+        let mut stance = self.under(car).stance_of(car);
+        stance.rotate_y((car.veer * self.under(car).route.side) as f32);
+        stance
+    }
+
+    /// How far `car` is from the place that the camera attends to.
+    pub fn distance_to(&self, car: &VehicleState) -> f64 {
+        f64::from(self.under(car).place(car.position, car.lateral, 0.0).length())
+    }
+}
+
+/// Turns places on one way into a pane's.
+#[derive(Clone, Copy)]
+pub struct OnWay<'a> {
+    pub route: &'a Route,
+    origin: DVec3,
+}
+
+impl OnWay<'_> {
     /// A point `lateral` metres from the middle of lane 0, towards the overtaking side, and
     /// `height` above the road.
     pub fn place(&self, position: f64, lateral: f64, height: f64) -> Vec3 {
-        (on_map(&self.scene.road, position, lateral, height) - self.origin).as_vec3()
+        (on_map(self.route, position, lateral, height) - self.origin).as_vec3()
     }
 
     /// Where something `length` long stands whose rear is at `position`: x forward, y up, z to its
@@ -197,13 +237,6 @@ impl Pane {
             self.place(position + length, lateral + swing, 0.0),
         );
         Transform::from_translation(rear).with_rotation(facing(front - rear))
-    }
-
-    /// How far `position` is from the place that the camera attends to: on a ring, the shorter way
-    /// round.
-    pub fn distance_to(&self, position: f64) -> f64 {
-        let apart = self.scene.road.wrapped(position - self.lens.position).abs();
-        self.scene.road.ring().map_or(apart, |length| apart.min(length - apart))
     }
 }
 

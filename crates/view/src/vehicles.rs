@@ -33,7 +33,7 @@ fn draw(stage: Res<Stage>, mut props: Props) {
             pane.lens.at * Transform::from_xyz(0.0, 0.0, -5.0).with_scale(Vec3::splat(1e-5));
         props.draw(index, (Preset::Car, Piece::BrakeLights), speck);
         let oncoming = Opposite::of(&pane.scene).map(|opposite| opposite.traffic(pane, stage.time));
-        let cars = pane.cars.iter().filter(|car| pane.distance_to(car.position) < f64::from(SIGHT));
+        let cars = pane.cars.iter().filter(|car| pane.distance_to(car) < f64::from(SIGHT));
         for car in cars.filter(|car| pane.may_see(car)) {
             match pane.model_of(car).filter(|_| pane.lens.seated_in != Some(car.number)) {
                 Some(model) => draw_custom(&mut props, index, pane, car, model, stage.time),
@@ -101,8 +101,7 @@ fn draw_custom(
     model: &CustomModel,
     time: f64,
 ) {
-    let (stance, size) =
-        (pane.stance(car.position, car.lateral, car.length, car.heading), pane.size_of(car));
+    let (stance, size) = (pane.stance_of(car), pane.size_of(car));
     let scale = size / model.proportions;
     props.draw_custom(index, model, |part| match part.wheel {
         // A wheel stays round however far the body is stretched.
@@ -136,7 +135,7 @@ fn draw_vehicle(
     draw: &mut dyn FnMut(Piece, Transform),
 ) {
     let (shape, scale) = (shape(car.look), stretch(car));
-    let whole = pane.stance(car.position, car.lateral, car.length, car.heading).with_scale(scale);
+    let whole = pane.stance_of(car).with_scale(scale);
     if pane.lens.seated_in == Some(car.number) {
         return draw(Piece::Interior(paint), whole);
     }
@@ -145,7 +144,7 @@ fn draw_vehicle(
     let (front, back) = shape.hinge.as_ref().map_or((whole, whole), |hinge| {
         let point = |x: f32, turn: f64| {
             let along = f64::from(x * scale.x);
-            pane.place(
+            pane.under(car).place(
                 car.position + along,
                 car.lateral + car.heading * turn * (along - f64::from(hinge.at * scale.x)),
                 0.0,

@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use headway_road::centre_line::Section;
-use headway_road::spec::{Ramp, Road};
+use headway_road::spec::{Ramp, Reach, Road, TimedLimit};
 use headway_scene::file::SceneFile;
 use headway_scene::flows::Flow;
 
@@ -28,6 +28,7 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
         shape(form, &mut file.road);
         ramps(form, &mut file.road);
     }
+    rules(form, &mut file.road);
     flows(form, file);
 }
 
@@ -35,6 +36,10 @@ fn shape(form: &mut Form, road: &mut Road) {
     form.tick(
         ["road.left_hand", "Left-hand traffic", "", "Whether vehicles keep left"],
         &mut road.left_hand,
+    );
+    form.tick(
+        ["road.two_way", "Two-way", "", "Whether oncoming lanes lie right beside it"],
+        &mut road.two_way,
     );
     form.optional(
         ["road.length", "Length", "m", "Where the road ends"],
@@ -127,6 +132,54 @@ fn ramps(form: &mut Form, road: &mut Road) {
     positions(form, "road.lane_drops", "Lane drop", &mut road.lane_drops);
 }
 
+fn stretch(form: &mut Form, from: &mut Option<f64>, to: &mut Option<f64>) {
+    form.optional(["from", "From", "m", "Where it starts"], from, 800.0, "the start");
+    form.optional(["to", "To", "m", "Where it ends"], to, 1200.0, "the end");
+}
+
+fn rules(form: &mut Form, road: &mut Road) {
+    let (from, to) = (Some(800.0), Some(1200.0));
+    for (name, title, reaches) in [
+        ("road.closures", "Closed lane", &mut road.closures),
+        ("road.automated_lanes", "Automated lane", &mut road.automated_lanes),
+    ] {
+        form.ui.separator();
+        form.ui.weak(format!("{title}s"));
+        form.list(
+            name,
+            reaches,
+            |_, reach| format!("{title} {}", reach.lane),
+            |_| Reach { lane: 0, from, to },
+            |form, reach| {
+                form.number(
+                    ["lane", "Lane", "", "0 is the outermost through lane"],
+                    &mut reach.lane,
+                );
+                stretch(form, &mut reach.from, &mut reach.to);
+            },
+        );
+    }
+    form.ui.separator();
+    form.ui.weak("Timed limits");
+    form.list(
+        "road.timed_limits",
+        &mut road.timed_limits,
+        |_, timed| format!("{} m/s from {} s", timed.limit, timed.start),
+        |_| TimedLimit { limit: 22.0, from, to, start: 20.0, until: None },
+        |form, timed| {
+            form.number(["limit", "Limit", "m/s", "The speed limit"], &mut timed.limit);
+            stretch(form, &mut timed.from, &mut timed.to);
+            form.number(["start", "Start", "s", "When it begins to hold"], &mut timed.start);
+            form.optional(
+                ["until", "Until", "s", "When it is lifted"],
+                &mut timed.until,
+                60.0,
+                "the end",
+            );
+        },
+    );
+}
+
 fn flows(form: &mut Form, file: &mut SceneFile) {
     form.ui.separator();
     form.ui.weak("Flows");
@@ -151,6 +204,10 @@ fn flows(form: &mut Form, file: &mut SceneFile) {
                 &mut flow.exit,
                 0,
                 "the end",
+            );
+            form.tick(
+                ["opposite", "Opposite", "", "Whether it goes the other way"],
+                &mut flow.opposite,
             );
             form.number(["automated", "Automated share", "", "From 0 to 1"], &mut flow.automated);
             form.number(

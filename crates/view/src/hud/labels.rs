@@ -93,7 +93,7 @@ impl Labels<'_, '_> {
     pub fn vehicle(&mut self, car: &VehicleState, paint: Rgb) -> Option<()> {
         let height = f64::from(self.space.pane.size_of(car).y);
         let (roof, scale) =
-            self.space.project(car.position + 0.55 * car.length, car.lateral, height)?;
+            self.space.project(car, car.position + 0.55 * car.length, car.lateral, height)?;
         let (card, is_followed) = (self.card(car)?, car.number == self.follow);
         if !self.space.rect.contains(roof) || (scale < NUMBER_SCALE && !is_followed) {
             return None;
@@ -183,7 +183,12 @@ impl Labels<'_, '_> {
         let gap =
             car.gap.filter(|gap| is_clear && car.follows && gap.abs() > 0.05 && *gap < 120.0)?;
         let at = |share: f64| {
-            self.space.project(car.position + car.length + share * gap.max(0.0), car.lateral, 0.0)
+            self.space.project(
+                car,
+                car.position + car.length + share * gap.max(0.0),
+                car.lateral,
+                0.0,
+            )
         };
         let (middle, scale) = at(0.5)?;
         let looks = at(0.0)?.0.distance(at(1.0)?.0);

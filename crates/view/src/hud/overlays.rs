@@ -72,7 +72,7 @@ pub fn draw(painter: &Painter, stage: &Stage, taken: &[Rect]) -> Vec<Rect> {
             })
             .collect();
         let remoteness = |car: &VehicleState| {
-            pane.distance_to(car.position) + if car.number == followed.number { -1e9 } else { 0.0 }
+            pane.distance_to(car) + if car.number == followed.number { -1e9 } else { 0.0 }
         };
         cars.sort_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
         let crashed: Vec<&VehicleState> = cars
@@ -127,9 +127,12 @@ pub fn draw(painter: &Painter, stage: &Stage, taken: &[Rect]) -> Vec<Rect> {
             let (along, up, side) =
                 if ghost.is_virtual { (0.9, height, -1.0) } else { (0.02, 0.1, 1.0) };
             let lateral = ghost.lateral - if ghost.is_virtual { 0.0 } else { 1.0 };
-            if let Some((at, _)) =
-                labels.space.project(ghost.position + along * followed.length, lateral, up)
-            {
+            if let Some((at, _)) = labels.space.project(
+                followed,
+                ghost.position + along * followed.length,
+                lateral,
+                up,
+            ) {
                 labels.tag(
                     at,
                     if ghost.is_virtual { "virtual car" } else { "reference car" },
@@ -151,7 +154,7 @@ pub fn draw(painter: &Painter, stage: &Stage, taken: &[Rect]) -> Vec<Rect> {
 fn link(painter: &Painter, space: &Space, car: &VehicleState, time: f64) -> Option<()> {
     let roof = |car: &VehicleState| {
         let height = f64::from(space.pane.size_of(car).y) + 0.15;
-        space.project(car.position + 0.55 * car.length, car.lateral, height).map(|seen| seen.0)
+        space.project(car, car.position + 0.55 * car.length, car.lateral, height).map(|seen| seen.0)
     };
     let (state, to, from) = (car.link?, roof(car)?, roof(space.pane.car(car.ahead?)?)?);
     let lift = (0.22 * from.distance(to)).min(46.0);
@@ -192,7 +195,7 @@ fn link(painter: &Painter, space: &Space, car: &VehicleState, time: f64) -> Opti
 /// Draws a burst at a vehicle's nose for as long as it touches the one ahead, and returns that
 /// place.
 fn burst(painter: &Painter, space: &Space, car: &VehicleState) -> Option<Pos2> {
-    let (at, scale) = space.project(car.position + car.length, car.lateral - 0.6, 0.6)?;
+    let (at, scale) = space.project(car, car.position + car.length, car.lateral - 0.6, 0.6)?;
     let size = (0.8 * scale).clamp(9.0, 24.0);
     let stars = [(size, DANGER), (0.6 * size, theme::colour(palette::margin(0.5)))];
     for (radius, fill) in stars.into_iter().filter(|_| car.gap.is_some_and(|gap| gap < TOUCHING)) {
@@ -225,13 +228,12 @@ mod tests {
                 context.run_ui(RawInput::default(), |ui| labels = draw(ui.painter(), &stage, &[]));
             labelled += labels.len();
             let (pane, middle) = (&stage.panes[0], stage.area.center().as_vec2());
-            for car in pane.cars.iter().filter(|car| pane.distance_to(car.position) < 300.0) {
+            for car in pane.cars.iter().filter(|car| pane.distance_to(car) < 300.0) {
                 for [x, y, z] in (0..40).map(|point| [0, 1, 2].map(|axis| scatter(point, axis))) {
                     let inside = pane.size_of(car) * bevy::math::Vec3::new(x, y, z - 0.5);
-                    let Some((seen, _)) = pane
-                        .lens
-                        .project(pane.stance(car.position, car.lateral, car.length, 0.0) * inside)
-                    else {
+                    let Some((seen, _)) = pane.lens.project(
+                        pane.under(car).stance(car.position, car.lateral, car.length, 0.0) * inside,
+                    ) else {
                         continue;
                     };
                     let pixel = Pos2::from((middle + seen * middle.y).to_array());

@@ -24,9 +24,9 @@ impl<'a> Space<'a> {
     /// The vehicles near enough for an overlay.
     pub fn near(&self) -> impl Iterator<Item = &'a VehicleState> + use<'a> {
         let pane = self.pane;
-        pane.cars.iter().filter(|car| {
-            pane.distance_to(car.position) < REACH && pane.lens.seated_in != Some(car.number)
-        })
+        pane.cars
+            .iter()
+            .filter(|car| pane.distance_to(car) < REACH && pane.lens.seated_in != Some(car.number))
     }
 
     fn on_screen(&self, point: bevy::math::Vec3) -> Option<(Pos2, f32)> {
@@ -39,17 +39,20 @@ impl<'a> Space<'a> {
         ))
     }
 
-    /// Where a point on the road appears, and how large a metre is there.
-    pub fn project(&self, position: f64, lateral: f64, height: f64) -> Option<(Pos2, f32)> {
-        self.on_screen(self.pane.place(position, lateral, height))
+    /// Where a point on the way of `car` appears, and how large a metre is there.
+    pub fn project(
+        &self,
+        car: &VehicleState,
+        position: f64,
+        lateral: f64,
+        height: f64,
+    ) -> Option<(Pos2, f32)> {
+        self.on_screen(self.pane.under(car).place(position, lateral, height))
     }
 
     /// Boxes that together cover a vehicle.
     pub fn outline(&self, car: &VehicleState) -> Vec<Rect> {
-        let (stance, size) = (
-            self.pane.stance(car.position, car.lateral, car.length, car.heading),
-            self.pane.size_of(car),
-        );
+        let (stance, size) = (self.pane.stance_of(car), self.pane.size_of(car));
         let pieces = (car.length / PIECE).ceil().min(8.0) as u8;
         let section = |piece: u8| {
             let x = size.x * f32::from(piece) / f32::from(pieces);

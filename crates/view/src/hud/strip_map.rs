@@ -36,7 +36,7 @@ impl<'a> Scale<'a> {
         let ends = listed.fold((pane.lens.position, pane.lens.position), |(tail, head), car| {
             (tail.min(car.position), head.max(car.position + car.length))
         });
-        let (from, to) = match (road.ring(), pane.scene.file.has_traffic()) {
+        let (from, to) = match (road.lap(), pane.scene.file.has_traffic()) {
             (Some(length), _) => (0.0, length),
             (None, true) if road.is_finite() => (0.0, road.end()),
             (None, true) => (ends.0 - SURROUNDINGS, ends.1 + SURROUNDINGS),
@@ -46,8 +46,12 @@ impl<'a> Scale<'a> {
             .cars
             .iter()
             .fold([0, 0], |[low, high], car| [low.min(car.lane), high.max(car.lane)]);
-        let lanes =
-            if pane.scene.file.has_traffic() { road.lane_bounds() } else { used }.map(f64::from);
+        let [low, high] = if pane.scene.file.has_traffic() { road.lane_bounds() } else { used };
+        let lanes = [
+            low,
+            high + i32::from(pane.scene.file.road.two_way) * pane.scene.file.road.lanes as i32,
+        ]
+        .map(f64::from);
         let whole = place(space.rect);
         Self {
             pane,
@@ -73,21 +77,35 @@ impl<'a> Scale<'a> {
             - ((lane - middle) * self.pane.scene.road.side) as f32 * self.lane_height()
     }
 
-    fn mark(&self, car: &VehicleState) -> Rect {
-        let rear = self.pane.scene.road.wrapped(car.position);
+    /// Where `car` is drawn, if it is on the scene's route or comes the other way right beside it.
+    fn mark(&self, car: &VehicleState) -> Option<Rect> {
+        let (mut rear, mut lane) =
+            (self.pane.scene.road.wrapped(car.position), car.lateral / LANE_WIDTH);
+        if car.carriageway != 0 {
+            let facing = self
+                .pane
+                .under(car)
+                .route
+                .facing_at(car.position)
+                .filter(|facing| facing.other_way == 0)?;
+            rear = facing.mirrored(car.position + car.length);
+            lane = f64::from(facing.other_lane + 1 + facing.lane) - lane;
+        }
         let (left, right) = (self.x(rear), self.x(rear + car.length));
-        let centre = pos2(0.5 * (left + right), self.y(car.lateral / LANE_WIDTH));
-        Rect::from_center_size(
+        let centre = pos2(0.5 * (left + right), self.y(lane));
+        Some(Rect::from_center_size(
             centre,
             vec2((right - left).max(2.0), (0.76 * self.lane_height()).min(13.0)),
-        )
+        ))
     }
 }
 
 /// The vehicle nearest the pointer.
 pub fn pick(space: &Space, pointer: Pos2) -> Option<usize> {
     let scale = Scale::new(space);
-    let miss = |car: &&VehicleState| scale.mark(car).center().distance(pointer);
+    let miss = |car: &&VehicleState| {
+        scale.mark(car).map_or(f32::MAX, |mark| mark.center().distance(pointer))
+    };
     space.pane.cars.iter().min_by(|a, b| miss(a).total_cmp(&miss(b))).map(|car| car.number)
 }
 
@@ -109,11 +127,18 @@ pub fn draw(painter: &Painter, stage: &Stage, space: &Space) -> Rect {
             Rect::from_x_y_ranges(ends, y - half..=y + half),
             Color32::from_rgb(74, 81, 94),
         );
+        for closed in &run.closed {
+            let ends = scale.x(closed.start.max(scale.from))..=scale.x(closed.end.min(scale.to));
+            mesh.add_colored_rect(
+                Rect::from_x_y_ranges(ends, y - half..=y + half),
+                theme::colour(headway_output::palette::CONE).gamma_multiply(0.6),
+            );
+        }
     }
     // Of vehicles that share a point of the strip, one is drawn, and any that has collided.
     let mut last = Pos2::ZERO;
     for car in &pane.cars {
-        let mark = scale.mark(car);
+        let Some(mark) = scale.mark(car) else { continue };
         if mark.intersects(scale.track) && (mark.center().distance(last) >= 1.0 || car.collided) {
             last = mark.center();
             mesh.add_colored_rect(mark, theme::colour(stage.paint(car)));

@@ -25,7 +25,7 @@ def test_results_equal_the_command_lines(command, tmp_path):
     ours = headway.run(tmp_path / "a.ron", out=tmp_path / "ours")
     for run in ours, headway.load(tmp_path / "theirs"):
         assert run.summary == summary
-        for name in "trajectory", "traffic", "events", "detectors":
+        for name in "trajectory", "traffic", "events", "detectors", "detector_lanes":
             assert_same(getattr(run, name), tmp_path / "theirs" / f"{name}.csv")
     for file in (tmp_path / "theirs").iterdir():
         assert file.read_bytes() == (tmp_path / "ours" / file.name).read_bytes()

@@ -351,8 +351,8 @@ impl Session {
     }
 
     /// Ends the run where it is, completes its folder, and hands over the trajectory, the traffic
-    /// and the detectors' readings.
-    pub fn close(&mut self) -> Result<[Table; 3]> {
+    /// and the detectors' readings, over all lanes and lane by lane.
+    pub fn close(&mut self) -> Result<[Table; 4]> {
         self.require_open()?;
         self.closed = true;
         if !self.is_sampled() {
@@ -370,6 +370,11 @@ impl Session {
         let states =
             self.states.take().unwrap_or([States::new(&TRAJECTORY), States::new(&TRAFFIC)]);
         let [trajectory, traffic] = states.map(States::into_table);
-        Ok([trajectory, traffic, tables::of_readings(&self.readings)])
+        Ok([
+            trajectory,
+            traffic,
+            tables::of_readings(&self.readings),
+            tables::of_lanes(&self.readings),
+        ])
     }
 }

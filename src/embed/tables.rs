@@ -70,6 +70,22 @@ pub(super) fn of_trips(all: &[Trip]) -> Table {
     trips::COLUMNS.map(column).into()
 }
 
+pub(super) fn of_lanes(readings: &[Reading]) -> Table {
+    let mut rows = Vec::new();
+    for reading in readings {
+        let (time, detector) = (rounded_time(reading.time), reading.detector as f64);
+        rows.extend(reading.by_lane.iter().map(|own| {
+            let (lane, speed) = (f64::from(own.lane), own.speed.unwrap_or(f64::NAN));
+            [time, detector, reading.position, lane, own.count as f64, own.flow, own.density, speed]
+        }));
+    }
+    let names = ["time", "detector", "position", "lane", "count", "flow", "density", "speed"];
+    let column = |(index, name): (usize, &str)| {
+        (name.into(), Column::Numbers(rows.iter().map(|row| row[index]).collect()))
+    };
+    names.into_iter().enumerate().map(column).collect()
+}
+
 pub(super) fn of_readings(readings: &[Reading]) -> Table {
     let column = |name: &str, value: fn(&Reading) -> f64| {
         (name.into(), Column::Numbers(readings.iter().map(value).collect()))

@@ -203,7 +203,7 @@ impl Pane {
 
     /// Where `car` stands.
     pub fn stance_of(&self, car: &VehicleState) -> Transform {
-        let mut stance = self.under(car).stance_of(car);
+        let mut stance = self.under(car).stance(car.position, car.lateral, car.length, car.heading);
         stance.rotate_y((car.veer * self.under(car).route.side) as f32);
         stance
     }

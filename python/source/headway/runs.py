@@ -30,6 +30,7 @@ class Run:
     #: Where it is stored, if it is.
     folder: Path | None
     trips: Table = field(repr=False, default_factory=dict)
+    detector_lanes: Table = field(repr=False, default_factory=dict)
 
     @property
     def vehicles(self) -> Table:
@@ -154,9 +155,9 @@ class Simulation:
     def close(self) -> Run:
         """Ends the run where it is, completes its folder, and returns it."""
         if self._result is None:
-            trajectory, traffic, detectors = map(tables.from_native, self._session.close())
+            trajectory, traffic, detectors, lanes = map(tables.from_native, self._session.close())
             logs = (trajectory, self.events(), traffic, detectors)
-            self._result = Run(self.summary(), *logs, self._folder, self.trips())
+            self._result = Run(self.summary(), *logs, self._folder, self.trips(), lanes)
         return self._result
 
     def __enter__(self) -> "Simulation":  # noqa: PYI034, since `Self` needs Python 3.11
@@ -224,15 +225,15 @@ def load(folder: str | os.PathLike[str]) -> Run:
         and {"name", "duration", "collisions", "min_gap", "vehicles"} <= set(summary)
     ):
         raise InputError(f"{path / 'summary.json'}: this is not the summary of a run")
-    traffic, detectors = (
+    traffic, detectors, lanes = (
         tables.from_file(path / name) if (path / name).exists() else {}
-        for name in ("traffic.csv", "detectors.csv")
+        for name in ("traffic.csv", "detectors.csv", "detector_lanes.csv")
     )
     events = tables.from_file(path / "events.csv", ["event", "detail"])
     texts = ["name", "role", "preset", "colour"]
     trips = tables.from_file(path / "trips.csv", texts) if (path / "trips.csv").exists() else {}
     trajectory = tables.from_file(path / "trajectory.csv")
-    return Run(summary, trajectory, events, traffic, detectors, path, trips)
+    return Run(summary, trajectory, events, traffic, detectors, path, trips, lanes)
 
 
 def certify(

@@ -69,6 +69,7 @@ impl Tally {
             speed,
             _,
             struck,
+            ..,
         ] = values;
         self.runs += 1;
         self.failed += u64::from(collisions.is_none());

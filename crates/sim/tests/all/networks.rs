@@ -210,7 +210,7 @@ fn a_flow_that_cannot_get_there_is_refused() {
 }
 
 #[test]
-#[ignore = "needs CARLA's Town04.xodr in the folder that HEADWAY_ROADS names"]
+#[ignore = "needs carla/Town04.xodr under the folder that HEADWAY_ROADS names"]
 fn town04_keeps_moving() {
     let folder =
         std::env::var_os("HEADWAY_ROADS").map_or(data("../../../shared/roads"), PathBuf::from);

@@ -23,6 +23,13 @@ fn of_drivers(scene: &Scene, usual: &SceneFile) -> Vec<(bool, String)> {
             file.noise.drivers.is_some() && !file.on_road(),
             "`noise.drivers`, under `physics: Ideal`".into(),
         ),
+        (
+            file.idm != usual.idm
+                && file.has_traffic()
+                && file.events.is_empty()
+                && !scene.vehicles.iter().any(|setup| setup.is_human()),
+            "`idm`, which is for listed drivers; a flow has an `idm` of its own".into(),
+        ),
         (shapes_traffic && !file.has_traffic(), "`traffic`, with no `density` and no flow".into()),
         (
             traffic.range != stock.range && traffic.density == 0.0,
@@ -67,6 +74,15 @@ fn of_road(scene: &Scene) -> Vec<(bool, String)> {
     ];
     for (index, timed) in road.timed_limits.iter().enumerate() {
         let is_never_on = timed.start >= scene.duration || timed.until == Some(timed.start);
+        let span = timed.span();
+        let posted = &scene.road.posted;
+        let at_start = posted.iter().rfind(|(from, _)| *from <= span.start.max(0.0));
+        let mut within =
+            at_start.into_iter().chain(posted.iter().filter(|(from, _)| span.contains(from)));
+        found.push((
+            at_start.is_some() && within.all(|(_, limit)| *limit <= timed.limit),
+            format!("`road.timed_limits.{index}`, which is no lower than the lasting limit"),
+        ));
         found.push((
             is_never_on,
             format!("`road.timed_limits.{index}`, which never holds during the run"),

@@ -14,6 +14,8 @@ use std::sync::Arc;
 
 /// Slopes and curves are taken over this distance, m.
 const STEP: f64 = 10.0;
+/// A bend that is taken back within this distance is no curve, m.
+const JOG: f64 = 15.0;
 /// No one takes a curve faster than gives this sideways acceleration, m/s².
 const CORNERING: f64 = 3.0;
 pub(super) const STEEPEST: f64 = 0.25;
@@ -67,8 +69,14 @@ fn limits(samples: &[(f64, &Sample)]) -> Vec<(f64, f64)> {
             turned.push((pair[1].0, total));
         }
     }
+    // The median of three leaves a steady turn as it is, and takes out a short step sideways.
+    let bearing = |position: f64| {
+        let [before, here, after] =
+            [-JOG, 0.0, JOG].map(|off| interpolate(&turned, position + off));
+        here.clamp(before.min(after), before.max(after))
+    };
     limit_steps(samples.iter().map(|(position, sample)| {
-        let turn = interpolate(&turned, position + STEP) - interpolate(&turned, position - STEP);
+        let turn = bearing(position + STEP) - bearing(position - STEP);
         let curvature = turn.abs() / (2.0 * STEP);
         let cornering = (CORNERING / curvature.max(1e-9)).sqrt().floor().max(3.0);
         (*position, sample.limit().min(if cornering < 45.0 { cornering } else { f64::INFINITY }))

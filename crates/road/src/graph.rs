@@ -221,6 +221,33 @@ impl Graph {
         Ok(ends)
     }
 
+    /// The lanes halfway along it.
+    pub fn middle_of(&self, id: &str, field: &str) -> Result<Vec<Spot>> {
+        let [starts, _] = self.ends_of(id, field)?;
+        let Some(network) = &self.route(0).network else { return Ok(starts) };
+        let way = network.way_of(id, field)?;
+        let parts = way.iter().map(|part| &network.carriageways[*part]);
+        let mut left = 0.5 * parts.clone().map(|part| part.length).sum::<f64>();
+        for part in parts {
+            if left <= part.length {
+                let share = left / part.length;
+                let middle = |[first, last]: [Spot; 2]| {
+                    let is_whole = (first.way, first.lane) == (last.way, last.lane);
+                    let length =
+                        if is_whole { last.position - first.position } else { part.length };
+                    let back = Spot { position: last.position - (1.0 - share) * length, ..last };
+                    let run = self.route(last.way).run_at(last.lane, back.position);
+                    run.map_or(Spot { position: first.position + left, ..first }, |_| back)
+                };
+                let spots: Vec<Spot> =
+                    part.pieces.iter().filter_map(|piece| self.ends[*piece].map(middle)).collect();
+                return Ok(if spots.is_empty() { starts } else { spots });
+            }
+            left -= part.length;
+        }
+        Ok(starts)
+    }
+
     /// The lanes that go the other way beside `position` on the first way.
     pub fn opposite(&self, position: f64) -> Vec<Spot> {
         let route = self.route(0);

@@ -16,16 +16,23 @@ pub struct Itinerary {
     pub entries: Vec<Spot>,
     /// The numbers of its guides: for its automated vehicles, and for its drivers.
     pub guides: [usize; 2],
-    /// Whether it is bound for the end of the scene's route.
+    /// Whether it is bound for the end of the scene's route, or of the carriageway opposite.
     pub goes_to_end: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct DetectorPlace {
+    pub way: usize,
+    pub position: f64,
+    /// The lanes of the ramp that it lies on. With none it watches those that run side by side.
+    pub ramp: Vec<i32>,
 }
 
 /// All that a scene lays on the lane graph.
 pub struct Layout {
     pub guides: Arc<Guides>,
     pub itineraries: Arc<[Itinerary]>,
-    /// Each detector's way and position.
-    pub detectors: Arc<[(usize, f64)]>,
+    pub detectors: Arc<[DetectorPlace]>,
 }
 
 fn field(fields: &Fields, name: &str) -> String {
@@ -129,7 +136,11 @@ fn itinerary(
         }
         then.unwrap_or_default()
     });
-    Ok(Itinerary { entries, guides, goes_to_end: goes_to_end && flow.exit.is_none() })
+    Ok(Itinerary {
+        entries,
+        guides,
+        goes_to_end: (goes_to_end || flow.opposite) && flow.exit.is_none(),
+    })
 }
 
 /// Refuses a flow that cannot get to where it is bound.
@@ -141,6 +152,7 @@ fn check_way(guides: &Guides, flow: &Flow, own: &Itinerary, fields: &Fields) -> 
         Flow { destination: Some(_), .. } => "destination",
         Flow { exit: Some(_), .. } => "exit",
         Flow { origin: Some(_), .. } => "origin",
+        Flow { on_ramp: Some(_), .. } => "on_ramp",
         _ => "rate",
     };
     let leads_there = advice(own.guides[0]).any(|advice| advice.cost.is_finite());
@@ -154,26 +166,45 @@ fn check_way(guides: &Guides, flow: &Flow, own: &Itinerary, fields: &Fields) -> 
     fields.require("automated", flow.automated == 1.0 || has_lane, barred)
 }
 
-fn detectors(file: &SceneFile, graph: &Graph) -> Result<Vec<(usize, f64)>> {
+fn detectors(file: &SceneFile, graph: &Graph) -> Result<Vec<DetectorPlace>> {
     let (fields, spec) = (Fields::under("detectors"), &file.detectors);
-    let mut places: Vec<(usize, f64)> = spec.at.iter().map(|position| (0, *position)).collect();
-    let mut add = |name: String, spot: Spot| {
-        let room = spot.position.min(graph.route(spot.way).length() - spot.position);
-        places.push((spot.way, spot.position));
+    let on_route = |position: &f64| DetectorPlace { way: 0, position: *position, ramp: Vec::new() };
+    let mut places: Vec<DetectorPlace> = spec.at.iter().map(on_route).collect();
+    let mut add = |name: String, spots: &[Spot]| {
+        let (Spot { way, position, .. }, route) = (spots[0], graph.route(spots[0].way));
+        let run = |spot: &Spot| route.run_at(spot.lane, position).filter(|_| spot.way == way);
+        let runs = || spots.iter().filter_map(run);
+        let is_ramp = runs().all(|run| !run.alongside.contains(&position));
+        let ramp = runs().filter(|_| is_ramp).collect::<Vec<_>>().into_iter();
+        let end = ramp.clone().map(|run| run.span.end).reduce(f64::min).unwrap_or(route.length());
+        let start = ramp.clone().map(|run| run.span.start).reduce(f64::max).unwrap_or(0.0);
+        let room = (position - start).min(end - position);
+        places.push(DetectorPlace { way, position, ramp: ramp.map(|run| run.lane).collect() });
         let short = format_args!("there is room for a `length` of {:.0} m here", 2.0 * room);
         fields.require(name, 0.5 * spec.length <= room, short)
     };
     for (index, position) in spec.opposite.iter().enumerate() {
         let name = format!("opposite.{index}");
         fields.within(&name, *position, 0.0, graph.route(0).length())?;
-        add(name.clone(), opposite(graph, *position, &fields, &name)?[0])?;
+        add(name.clone(), &opposite(graph, *position, &fields, &name)?)?;
     }
     for (index, id) in spec.roads.iter().enumerate() {
         let name = format!("roads.{index}");
-        let [start, end] = graph.ends_of(id, &field(&fields, &name))?.map(|spots| spots[0]);
-        let last =
-            if end.way == start.way { end.position } else { graph.route(start.way).length() };
-        add(name, Spot { position: 0.5 * (start.position + last), ..start })?;
+        let [starts, _] = graph.ends_of(id, &field(&fields, &name))?;
+        let mut spots = graph.middle_of(id, &field(&fields, &name))?;
+        // Flows leave the route before its end, so the road is in use only up to there.
+        let (route, Spot { way, lane, position }) = (graph.route(0), spots[0]);
+        let last = route.sink() - spec.length;
+        if way == 0
+            && position > last
+            && route.lap().is_none()
+            && route.open_run(lane, position).is_some()
+        {
+            let beyond = "flows leave the route before this road; name a longer `road.route`";
+            fields.require(&name, starts[0].way == 0 && starts[0].position < last, beyond)?;
+            spots = graph.across(0, 0.5 * (starts[0].position + route.sink()));
+        }
+        add(name, &spots)?;
     }
     Ok(places)
 }

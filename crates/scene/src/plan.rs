@@ -5,7 +5,7 @@ use super::events::Event;
 use super::file::{NoiseLevels, Physics, Radar, Radio, Start, Thresholds, Traffic};
 use super::flows::{Detectors, Flow};
 use super::inputs::Inputs;
-use super::itinerary::Itinerary;
+use super::itinerary::{DetectorPlace, Itinerary};
 use super::names::Names;
 use super::platoon_setup::PlatoonSetup;
 use super::preset::Preset;
@@ -65,7 +65,7 @@ pub struct Plan {
     pub itineraries: Arc<[Itinerary]>,
     pub detectors: Detectors,
     /// Each detector's way and position.
-    pub detector_places: Arc<[(usize, f64)]>,
+    pub detector_places: Arc<[DetectorPlace]>,
     /// They refer to each listed vehicle by its id.
     pub events: Arc<[Event]>,
     pub names: Arc<Names>,

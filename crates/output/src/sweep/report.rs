@@ -33,6 +33,10 @@ pub struct Tally {
     runs: u64,
     failed: u64,
     collided: u64,
+    /// Those in which background traffic crashed, and those that left a vehicle stuck.
+    with_traffic_collision: u64,
+    with_stuck: u64,
+
     /// Among the runs that did not fail.
     collision_rate: Option<f64>,
     interval: Option<[f64; 2]>,
@@ -67,10 +71,13 @@ impl Tally {
             flow,
             max_flow,
             speed,
-            _,
+            by_traffic,
             struck,
-            ..,
+            _,
+            stuck,
         ] = values;
+        self.with_traffic_collision += u64::from(by_traffic > Some(0.0));
+        self.with_stuck += u64::from(stuck > Some(0.0));
         self.runs += 1;
         self.failed += u64::from(collisions.is_none());
         self.collided += u64::from(collisions > Some(0.0) || struck > Some(0.0));
@@ -255,6 +262,19 @@ impl Display for Report {
             "{runs} runs, {collided} with a collision: {}, 95 % interval.",
             rate(&self.all)
         )?;
+        let Tally { with_traffic_collision, with_stuck, .. } = self.all;
+        if with_traffic_collision > 0 {
+            writeln!(
+                f,
+                "Background traffic crashed in {with_traffic_collision} runs, which that rate leaves out."
+            )?;
+        }
+        if with_stuck > 0 {
+            writeln!(
+                f,
+                "{with_stuck} runs left vehicles stuck; the `stuck` column says how many."
+            )?;
+        }
         if failed > 0 {
             writeln!(
                 f,

@@ -250,6 +250,15 @@ impl Survey<'_> {
             }
             if !DRIVEN.contains(&kind(band)) && (!is_shared || has_own_lanes) {
                 let is_wide = |(inner, outer): (&f64, &f64)| (inner - outer).abs() > 1.0;
+                let has_room = |(inner, outer): (&f64, &f64)| (inner - outer).abs() > 2.8;
+                if ["restricted", "bus", "taxi", "HOV"].contains(&kind(band))
+                    && band.inner.iter().zip(&band.outer).all(has_room)
+                {
+                    unheeded.note(
+                        format!("a lane of the type `{}` is left empty", kind(band)),
+                        &road_id,
+                    );
+                }
                 beside = beside.filter(|_| !band.inner.iter().zip(&band.outer).all(is_wide));
                 section.push((band.id, band.lane, None));
                 continue;

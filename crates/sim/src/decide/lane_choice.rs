@@ -7,13 +7,15 @@
 use super::carriageway::Carriageway;
 use super::lane_change::{Change, Hindrance, Purpose};
 use super::population::may_use;
-use super::wayfinding::{LOOK_AHEAD, desire};
+use super::wayfinding::{LOOK_AHEAD, NOTICE, desire};
 use crate::plugin::Builder;
 use crate::schedule::{Step, glances};
 use crate::world::footprint::Footprint;
 use crate::world::intent::Urge;
 use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
+use headway_road::guide::Need;
+use headway_road::route::Run;
 
 /// Each driver thinks about lanes at one glance in this many.
 pub const THINKING: u64 = 10;
@@ -165,6 +167,37 @@ impl Carriageway<'_, '_> {
         !is_within_platoon && own.rear - behind.front > COURTESY * behind.speed
     }
 
+    /// An automated vehicle makes for a lane that is kept for it, while its route leaves time for that.
+    fn seek_reserved_lane(&mut self, own: &Footprint) {
+        let is_kept = |run: &&Run| {
+            run.reserved
+                .iter()
+                .any(|span| span.start < own.rear + NOTICE && span.end > own.rear + NOTICE)
+        };
+        let kept = self.route(own).lanes_at(own.rear).filter(is_kept);
+        let Some(lanes) = kept.map(|run| run.lane - own.lane).min_by_key(|lanes| lanes.abs())
+        else {
+            return;
+        };
+        let to = own.lane + lanes.signum();
+        let has_time =
+            |need: Need| need.room.min(need.within) > NOTICE * f64::from(need.changes + 2);
+        let is_open = self
+            .advice(own, to)
+            .is_some_and(|advice| advice.cost.is_finite() && advice.need.is_none_or(has_time));
+        let has_stayed =
+            self.clock.time > self.vehicles.get(own.number).intent.last_change.0 + DWELL[0];
+        if lanes != 0 && is_open && has_stayed && self.block_ahead(own, to).is_none() {
+            let hardest = hardest_for(SYNCHRONISATION);
+            _ = self.try_change(&Change {
+                movers: &[own.number],
+                to,
+                hardest,
+                purpose: Purpose::Choice,
+            });
+        }
+    }
+
     fn think(&mut self, own: &Footprint) {
         let ([outwards, inwards], most_speed) = self.desires(own);
         let (way, desire) = if inwards > outwards { (1, inwards) } else { (-1, outwards) };
@@ -190,10 +223,15 @@ impl Carriageway<'_, '_> {
 pub fn choose(mut road: Carriageway) {
     for number in road.clock.turns(THINKING, road.occupancy.next_number()) {
         let own = road.footprint(number);
-        if own.is_background() && own.present && !road.is_arriving(number) {
+        if own.role == Role::Traffic && own.present && !road.is_arriving(number) {
             let car = road.vehicles.get(number);
-            if car.owners.chooses_lanes() && car.intent.pass.is_none() {
+            if !car.owners.chooses_lanes() || car.intent.pass.is_some() {
+                continue;
+            }
+            if own.is_background() {
                 road.think(&own);
+            } else if !own.is_busy {
+                road.seek_reserved_lane(&own);
             }
         }
     }

@@ -8,9 +8,7 @@ use crate::world::vehicle::Role;
 /// A vehicle drops back no harder than this, m/s², and no faster than this, m/s.
 const EASING: f64 = 1.2;
 const SLOWER_BY: f64 = 4.0;
-/// It aims this far beyond the shortest safe gap, m.
-const SPARE: f64 = 2.0;
-/// It does not drop back to a gap below this speed, m/s, at which others let it in anyway.
+/// Below this speed only traffic that has to merge drops back to a gap, m/s.
 const CRAWL: f64 = 8.0;
 /// One that is faster than another by this much is passing it, m/s.
 const PASSING: f64 = 2.0;
@@ -19,6 +17,28 @@ const PASSING: f64 = 2.0;
 const YIELDING: [f64; 2] = [1.8, 2.5];
 /// No one is asked from further away than this, m.
 const ASKING: f64 = 400.0;
+
+/// How a vehicle falls in behind one in the next lane.
+struct Manner {
+    /// It aims this far beyond the shortest safe gap, m.
+    spare: f64,
+    /// The difference of speed for each metre that it is off that, and the acceleration for each m/s
+    /// that it is off this, 1/s.
+    gap_gain: f64,
+    speed_gain: f64,
+}
+
+impl Manner {
+    /// Drivers open a gap slowly and keep rolling. With a controller's gains each pair would stop,
+    /// and a merged lane would carry half as many.
+    fn of(own: &Footprint) -> Self {
+        if own.is_background() {
+            Self { spare: 1.0, gap_gain: 0.15, speed_gain: 1.3 }
+        } else {
+            Self { spare: 2.0, gap_gain: 0.4, speed_gain: 0.7 }
+        }
+    }
+}
 
 impl Carriageway<'_, '_> {
     /// Keeps a vehicle's acceleration under `ceiling` until the next survey.
@@ -31,13 +51,18 @@ impl Carriageway<'_, '_> {
 
     /// Has `own` drop back until it would be safe behind `ahead` at the same speed.
     fn drop_back(&mut self, own: &Footprint, ahead: &Footprint, hardest: f64) {
+        let Manner { spare, gap_gain, speed_gain } = Manner::of(own);
         let level = Footprint { speed: own.speed.max(ahead.speed), accel: 0.0, ..*own };
-        let slower_by = (0.4 * (self.lacking(&level, ahead, hardest) + SPARE)).min(SLOWER_BY);
-        self.hold_back(own.number, (0.7 * (ahead.speed - slower_by - own.speed)).max(-EASING));
+        let slower_by = (gap_gain * (self.lacking(&level, ahead, hardest) + spare)).min(SLOWER_BY);
+        self.hold_back(
+            own.number,
+            (speed_gain * (ahead.speed - slower_by - own.speed)).max(-EASING),
+        );
     }
 
     /// The most acceleration with which `own` falls in behind `asker`, if it can do so gently.
     fn yielding(&self, own: &Footprint, asker: &Footprint, hardest: f64) -> Option<f64> {
+        let Manner { spare, gap_gain, speed_gain } = Manner::of(own);
         let level = Footprint { speed: asker.speed, accel: 0.0, ..*own };
         let room = -self.lacking(&level, asker, hardest);
         let closing = (own.speed - asker.speed).max(0.0);
@@ -46,14 +71,14 @@ impl Carriageway<'_, '_> {
         if regained.max(room) < closing * (0.3 + 0.5 * closing / YIELDING[0]) {
             return None;
         }
-        let surplus = room - SPARE;
+        let surplus = room - spare;
         let faster_by = if surplus > 0.0 {
-            (2.0 * EASING * surplus).sqrt().min(0.4 * surplus)
+            (2.0 * EASING * surplus).sqrt().min(gap_gain * surplus)
         } else {
-            (0.4 * surplus).max(-SLOWER_BY)
+            (gap_gain * surplus).max(-SLOWER_BY)
         };
         let needed = 0.5 * closing * closing / room.max(0.5 * regained).max(0.1);
-        let ceiling = (0.7 * (asker.speed + faster_by - own.speed)).max(-EASING);
+        let ceiling = (speed_gain * (asker.speed + faster_by - own.speed)).max(-EASING);
         Some(if needed > EASING { ceiling.min(-(1.1 * needed).min(YIELDING[1])) } else { ceiling })
     }
 
@@ -139,7 +164,13 @@ impl Carriageway<'_, '_> {
         };
         let in_the_way =
             alongside.filter(|other| change.movers.len() == 1 && level(other)).or(ahead);
-        if let Some(other) = in_the_way.filter(|other| other.speed.min(first.speed) > CRAWL) {
+        // At a crawl it waits only for one that is sure to move on.
+        let is_worth_it = |other: &Footprint| {
+            let moves_on = other.role == Role::Traffic && !other.held && !other.is_busy;
+            other.speed.min(first.speed) > CRAWL
+                || (change.purpose == Purpose::Merge && first.role == Role::Traffic && moves_on)
+        };
+        if let Some(other) = in_the_way.filter(is_worth_it) {
             self.drop_back(&first, &other, change.hardest);
         }
     }

@@ -132,7 +132,9 @@ impl Carriageway<'_, '_> {
             // One that stands in a queue is not to be passed.
             let is_slow =
                 own.driven && last.settled && (3.0..wanted - SLOWER).contains(&last.speed);
-            if !(is_slow || last.held) || count > LONGEST_ROW {
+            // A listed vehicle waits behind a blockage, and so is a part of it.
+            let waits = last.role == Role::Listed && last.speed < 0.1;
+            if !(is_slow || last.held || waits) || count > LONGEST_ROW {
                 return None;
             }
             let needed = 25.0 + own.length() + RETURN_GAPS[usize::from(!last.driven)] * last.speed;
@@ -141,7 +143,7 @@ impl Carriageway<'_, '_> {
                 _ => break,
             }
         }
-        Some(last)
+        Some(last).filter(|last| last.held || last.speed > 0.1)
     }
 
     fn consider_passing(&mut self, own: &Footprint) -> Option<()> {

@@ -38,7 +38,9 @@ pub fn plugin(app: &mut Builder) {
 
 /// From 0 to 1.
 pub fn desire(need: &Need, own: &Footprint) -> f64 {
-    let left = (need.within - own.length()).max(0.0) / f64::from(need.changes);
+    // The first change may be due long before the rest.
+    let for_each = (need.within - own.length()) / f64::from(need.changes);
+    let left = for_each.min(need.room - own.length()).max(0.0);
     let by_time = left / (own.speed.max(0.1) * LOOK_AHEAD.1);
     1.0 - (left / LOOK_AHEAD.0).min(by_time).min(1.0)
 }
@@ -87,7 +89,8 @@ impl Carriageway<'_, '_> {
             way: step.unwrap_or(need.way),
             desire: desire(&need, own),
             is_open: step.is_some(),
-            is_due: need.within < NOTICE * f64::from(need.changes + u32::from(!need.ends)),
+            is_due: need.room < NOTICE
+                || need.within < NOTICE * f64::from(need.changes + u32::from(!need.ends)),
         };
         let [between, pull_out] = self.room_for(own, need.changes);
         let stop = if advice.is_barred {

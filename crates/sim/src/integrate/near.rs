@@ -123,6 +123,19 @@ fn across_ways<'a>(
     }
 }
 
+/// Whether each keeps to the middle of a lane of its own. Their drivers then steer clear of each
+/// other, even where a file's lanes are narrow or step sideways.
+fn keep_to_own_lanes(plan: &Plan, occupancy: &Occupancy, [first, second]: [&Footprint; 2]) -> bool {
+    let follows = |own: &Footprint, other: &Footprint| {
+        occupancy.ahead(own.lane, own).take(3).any(|ahead| ahead.number == other.number)
+    };
+    plan.road.network.is_some()
+        && first.settled
+        && second.settled
+        && !follows(first, second)
+        && !follows(second, first)
+}
+
 fn find_pairs(
     plan: Res<Setup>,
     occupancy: Res<Occupancy>,
@@ -155,6 +168,9 @@ fn find_pairs(
         let turning =
             |own: &Footprint| if own.settled { 0.05 * reach(own) } else { MOST_SLOPE * reach(own) };
         if depth[1] < -APART - turning(cars[0]) - turning(cars[1]) {
+            continue;
+        }
+        if keep_to_own_lanes(&plan, &occupancy, cars) {
             continue;
         }
         near.push(Pair { front, back, offset, depth });

@@ -12,6 +12,7 @@ use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::time::{INSTANT, rounded_time};
 use headway_road::Route;
+use headway_scene::itinerary::DetectorPlace;
 use headway_scene::plan::Plan;
 use serde::{Deserialize, Serialize};
 
@@ -102,8 +103,11 @@ struct Detector {
 }
 
 impl Detector {
-    fn new(route: &Route, position: f64) -> Self {
-        let mut lanes: Vec<i32> = route.lanes_at(position).map(|run| run.lane).collect();
+    fn new(route: &Route, place: &DetectorPlace) -> Self {
+        let mut lanes = place.ramp.clone();
+        if lanes.is_empty() {
+            lanes.extend(route.lanes_at(place.position).map(|run| run.lane));
+        }
         lanes.sort_unstable();
         if lanes.is_empty() {
             lanes.push(0);
@@ -158,7 +162,7 @@ fn reading(
     Reading {
         time: rounded_time(until),
         detector,
-        position: plan.detector_places[detector].1,
+        position: plan.detector_places[detector].position,
         lanes: lanes.len(),
         count,
         flow,
@@ -174,7 +178,7 @@ impl Detectors {
             all: plan
                 .detector_places
                 .iter()
-                .map(|(way, at)| Detector::new(plan.way(*way), *at))
+                .map(|place| Detector::new(plan.way(place.way), place))
                 .collect(),
             since: 0.0,
             periods: 0,
@@ -237,10 +241,11 @@ pub fn watch(
         let start = before
             .filter(|before| before.way == way)
             .map_or(end - driven, |before| before.position);
-        for ((own_way, at), detector) in plan.detector_places.iter().zip(&mut detectors.all) {
-            if *own_way != way || !body.present {
+        for (place, detector) in plan.detector_places.iter().zip(&mut detectors.all) {
+            if place.way != way || !body.present {
                 continue;
             }
+            let at = place.position;
             let laps = route.lap().map_or([0.0; 2], |length| {
                 [start, end].map(|place| ((place - at) / length).round() * length)
             });
@@ -253,7 +258,14 @@ pub fn watch(
                     continue;
                 }
                 let run = route.run_at(lane.nearest(), start);
-                if run.is_some_and(|run| !run.alongside.contains(&route.wrapped(start))) {
+                let is_apart =
+                    run.is_some_and(|run| !run.alongside.contains(&route.wrapped(start)));
+                let is_watched = if place.ramp.is_empty() {
+                    !is_apart
+                } else {
+                    place.ramp.contains(&lane.nearest())
+                };
+                if !is_watched {
                     continue;
                 }
                 let distance = to.min(half) - from.max(-half);

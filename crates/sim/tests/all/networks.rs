@@ -82,6 +82,40 @@ fn only_automated_vehicles_use_their_lane() {
 }
 
 #[test]
+fn automated_vehicles_make_for_their_lane_and_still_reach_their_exit() {
+    let record = run("(physics: Road, dt: 0.1, duration: 240, controller: Robust, \
+        road: (length: 3600, automated_lanes: [(lane: 2)], exits: [(at: 3200)]), \
+        flows: [(rate: 1200), (rate: 400, automated: 1, lane: 0, exit: 0, preset: Car)], detectors: (at: [1000]))");
+    assert!(record.summary.detectors[0].by_lane[2].count > 12);
+    let flows = record.summary.flows.unwrap();
+    assert!(flows.left_by_exit > 5 && flows.missed_route == 0, "{flows:?}");
+}
+
+#[test]
+fn a_queue_merges_at_nearly_the_flow_of_one_lane() {
+    let outflow = |road: &str| {
+        let summary = finish(&scene(&format!(
+            "(physics: Road, dt: 0.1, duration: 400, road: (length: 1200, {road}), \
+             flows: [(rate: 3200, preset: Car)], detectors: (at: [900], period: 200))"
+        )))
+        .summary();
+        summary.detectors[0].max_flow.unwrap()
+    };
+    let [merged, plain] = [outflow("lanes: 2, lane_drops: [700]"), outflow("lanes: 1")];
+    assert!(merged > 0.8 * plain, "{merged} against {plain}");
+}
+
+#[test]
+fn drivers_pass_a_listed_vehicle_that_waits_behind_a_wreck() {
+    let record = run(
+        "(physics: Road, dt: 0.1, duration: 300, road: (lanes: 1, length: 1500, two_way: true), \
+        flows: [(rate: 300, until: 100)], events: [(time: 1, action: Spawn(position: 700))])",
+    );
+    let flows = record.summary.flows.unwrap();
+    assert!(flows.entered > 3 && flows.left_at_end == flows.entered, "{flows:?}");
+}
+
+#[test]
 fn a_limit_can_hold_for_a_time() {
     let record = run("(physics: Road, dt: 0.1, duration: 300, flows: [(rate: 900, preset: Car)], \
          road: (length: 1800, timed_limits: [(from: 800, to: 1200, limit: 15, start: 100, until: 200)]))");

@@ -165,6 +165,7 @@ fn what_is_not_obeyed_is_warned_of() {
             format!("{lane}<access sOffset=\"0\" rule=\"allow\" restriction=\"bus\"/>"),
             "<access>",
         ),
+        (lane, "<lane id=\"-1\" type=\"restricted\">".into(), "`restricted`"),
         (lane, format!("{lane}<rule sOffset=\"0\" value=\"no stopping\"/>"), "<rule>"),
         (lane, format!("{lane}<material sOffset=\"0\" friction=\"0.2\"/>"), "friction"),
         ("type=\"274\"", "type=\"206\"".into(), "signs other than"),
@@ -196,4 +197,21 @@ fn a_junction_from_openstreetmap_carries_traffic() {
         "{flows:?}"
     );
     assert_eq!((flows.missed_route, summary.stuck, summary.impact_speed), (0, 0, None));
+}
+
+#[test]
+fn trucks_keep_clear_and_are_counted_where_a_sumo_motorway_widens_and_forks() {
+    let text = "(physics: Road, dt: 0.1, duration: 330, road: (file: \"fork.xodr\"), detectors: (roads: [\"52\", \"53\"]), flows: [\
+        (origin: \"50\", destination: \"52\", rate: 600, regular: true, until: 180, preset: Truck), \
+        (origin: \"50\", destination: \"53\", rate: 1200, regular: true, until: 180, preset: Truck)])";
+    let scene = Scene::parse_in(text, &data("netconvert"), &RoadFiles).unwrap();
+    // The lanes step sideways at 800 m, which is no curve.
+    assert!(scene.road.allowed_speed(790.0, 1.0) > 20.0);
+    let summary = finish(&scene).summary();
+    assert_eq!(
+        (summary.flows.unwrap().missed_route, summary.stuck, summary.impact_speed),
+        (0, 0, None)
+    );
+    // The route's own car passes the second too.
+    assert_eq!([0, 1].map(|index| summary.detectors[index].overall.count), [30, 61]);
 }

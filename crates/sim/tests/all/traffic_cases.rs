@@ -244,6 +244,8 @@ fn a_setting_with_no_effect_is_warned_of() {
         ("road: (length: 900), flows: [(from: 99)],", "flows.0"),
         ("road: (length: 900), flows: [(controller: Acc)],", "flows.0.controller"),
         ("detectors: (period: 5),", "detectors"),
+        ("road: (length: 900), flows: [()], idm: (time_gap: 3),", "idm"),
+        ("road: (speed_limits: [(0, 20)], timed_limits: [(limit: 25)]),", "timed_limits.0"),
     ] {
         let physics = if fields.contains("physics") { "" } else { "physics: Road," };
         let found = warnings(&scene(&format!("({physics} {fields} vehicles: [(count: 2)])")));

@@ -31,7 +31,14 @@ fn bottleneck(dice: &mut Dice) -> String {
                 at + 70.0
             )
         }
-        3 => format!("closures: [(lane: {lane}, from: {at}, to: {})]", at + length),
+        3 => {
+            let mut road = format!("closures: [(lane: {lane}, from: {at}, to: {})],", at + length);
+            if lane > 0 && dice.pick(&[true, true, false]) {
+                flows += &flow(dice, "exit: 0,", 700.0);
+                road += &format!("exits: [(at: {}, length: 150)]", at + 200.0);
+            }
+            road
+        }
         4 => format!(
             "automated_lanes: [(lane: {lane}, from: {at})], timed_limits: [(from: 900, limit: 15, start: 0)]"
         ),

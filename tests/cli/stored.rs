@@ -156,11 +156,23 @@ fn a_run_and_a_trial_with_scripted_events_keep_their_meaning() {
     let results = desk.table("study/results.csv");
     desk.ok("study analyse study");
     assert_kept(&results, &desk.table("study/results.csv"));
-    for (folder, sample) in [("run", 1.0), (TRIAL, 0.02)] {
-        desk.ok(&format!("plot {folder} --out figure.svg --force"));
-        let summary = desk.json(&format!("run {folder} --out again --force --sample {sample}"));
-        assert_eq!(summary["matches_stored"], true, "{folder}");
-        assert_kept(&desk.table(&format!("{folder}/events.csv")), &desk.table("again/events.csv"));
+    desk.ok(&format!("plot {TRIAL} --out figure.svg"));
+    let summary = desk.json(&format!("run {TRIAL} --out again --sample 0.02"));
+    assert_eq!(summary["matches_stored"], true);
+    assert_kept(&desk.table(&format!("{TRIAL}/events.csv")), &desk.table("again/events.csv"));
+
+    // The run's drivers chose their lanes by another model, so only its script plays out as it did.
+    desk.ok("plot run --out figure.svg --force");
+    assert_says_whether_it_matches(&desk, "run", "1");
+    desk.ok("run run --out again --force");
+    let [old, new] = ["run", "again"].map(|folder| desk.table(&format!("{folder}/events.csv")));
+    assert_eq!(old.len(), new.len());
+    for (old, new) in old.iter().zip(&new) {
+        assert!(
+            ["vehicle", "event", "detail"].iter().all(|column| old[*column] == new[*column]),
+            "{new:?}"
+        );
+        assert!((number(old, "time") - number(new, "time")).abs() < 0.11, "{new:?}");
     }
 }
 

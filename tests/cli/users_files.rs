@@ -125,7 +125,7 @@ fn force_replaces_everything_that_headway_wrote_and_leaves_nothing_of_it() {
             contents(&desk.path("a")).keys().map(|path| path.file_name().unwrap().to_owned()),
         )
     };
-    assert_eq!(names().len(), 10);
+    assert_eq!(names().len(), 11);
     refuses_untouched(
         &desk,
         "sweep sweep.ron --out a",

@@ -74,11 +74,15 @@ fn a_person_cannot_steer_through_a_vehicle_alongside() {
             (record.logged("collision").len(), record.summary.collisions, record.summary.struck),
             (1, 1, 1)
         );
-        // The car is held where its side meets the truck's, and loses no speed.
-        assert_near(
-            largest(record.car(0, 0.0, collision.time + 0.3).map(|car| car.lateral)),
-            3.6 - 0.5 * (1.82 + 2.5),
-            1e-9,
+        // Its front corner meets the truck first, and it never gets further than side to side.
+        let side_to_side = 3.6 - 0.5 * (1.82 + 2.5);
+        let heading = largest(record.car(0, 0.0, collision.time).map(|car| car.heading));
+        let held = largest(
+            record.car(0, collision.time + 0.01, collision.time + 0.3).map(|car| car.lateral),
+        );
+        assert!(
+            (side_to_side - 2.25 * heading.sin()..side_to_side + 1e-9).contains(&held),
+            "{held}"
         );
         assert_near(record.last()[0].speed, 20.0, 0.01);
     }

@@ -166,7 +166,9 @@ impl Carriageway<'_, '_> {
             alongside.filter(|other| change.movers.len() == 1 && level(other)).or(ahead);
         // At a crawl it waits only for one that is sure to move on.
         let is_worth_it = |other: &Footprint| {
-            let moves_on = other.role == Role::Traffic && !other.held && !other.is_busy;
+            let waits_abreast =
+                other.is_busy && other.speed < 0.5 && other.rear < first.front + 1.0;
+            let moves_on = other.role == Role::Traffic && !other.held && !waits_abreast;
             other.speed.min(first.speed) > CRAWL
                 || (change.purpose == Purpose::Merge && first.role == Role::Traffic && moves_on)
         };

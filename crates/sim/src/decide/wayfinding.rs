@@ -24,9 +24,9 @@ const BLOCK_SIGHT: f64 = 300.0;
 const ABREAST: f64 = 40.0;
 /// What is left free before a block, beyond the room for pulling out, and between two changes, m.
 const SPARE: f64 = 2.5;
-/// One that could also drive past its turning stops this much sooner, m. Two that want each other's
-/// lane then never stand side by side.
-const SOONER: f64 = 20.0;
+/// One that has to go outwards for its turning stops this much sooner than one that has to go
+/// inwards, m. Two that want each other's lane then never wait side by side.
+const SOONER: f64 = 32.0;
 /// It stands there for no longer than this, s.
 const PATIENCE: f64 = 25.0;
 
@@ -96,7 +96,9 @@ impl Carriageway<'_, '_> {
         let stop = if advice.is_barred {
             f64::INFINITY
         } else if !need.ends {
-            need.room.min(need.within - between) - pull_out - SOONER
+            need.room.min(need.within - between)
+                - pull_out
+                - if need.way < 0 { SOONER } else { SPARE }
         } else if need.tapers {
             need.room
         } else {

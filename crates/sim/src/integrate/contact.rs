@@ -176,8 +176,12 @@ pub fn resolve(
                 knocked_away.push(struck.body.number);
                 (striker.plant.motion.speed - struck.plant.motion.speed).abs()
             } else if from_the_side {
+                // Straightening swings its tail, so the depth is taken after that.
                 let lateral = striker.lane.lateral;
-                striker.deflect(lateral - across * sides[usize::from(!front_strikes)]);
+                striker.deflect(lateral);
+                let [_, across] =
+                    if front_strikes { measure(striker, struck) } else { measure(struck, striker) };
+                striker.deflect(lateral - across.max(0.0) * sides[usize::from(!front_strikes)]);
                 (towards[0] + towards[1]).max(0.0)
             } else if is_head_on {
                 striker.stop_head_on(0.5 * along, &clock, &mut tracks)

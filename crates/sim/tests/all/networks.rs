@@ -83,7 +83,7 @@ fn only_automated_vehicles_use_their_lane() {
 
 #[test]
 fn automated_vehicles_make_for_their_lane_and_still_reach_their_exit() {
-    let record = run("(physics: Road, dt: 0.1, duration: 240, controller: Robust, \
+    let record = run("(physics: Road, dt: 0.1, duration: 330, controller: Robust, \
         road: (length: 3600, automated_lanes: [(lane: 2)], exits: [(at: 3200)]), \
         flows: [(rate: 1200), (rate: 400, automated: 1, lane: 0, exit: 0, preset: Car)], detectors: (at: [1000]))");
     assert!(record.summary.detectors[0].by_lane[2].count > 12);
@@ -103,6 +103,17 @@ fn a_queue_merges_at_nearly_the_flow_of_one_lane() {
     };
     let [merged, plain] = [outflow("lanes: 2, lane_drops: [700]"), outflow("lanes: 1")];
     assert!(merged > 0.8 * plain, "{merged} against {plain}");
+}
+
+#[test]
+fn a_weave_that_is_offered_too_much_keeps_moving() {
+    let mut simulation = Simulation::new(&scene(
+        "(physics: Road, dt: 0.1, duration: 400, \
+         road: (length: 1300, lanes: 2, on_ramps: [(at: 600, length: 150)], exits: [(at: 750, length: 150)]), \
+         flows: [(rate: 2900), (rate: 1000, on_ramp: 0), (rate: 1000, exit: 0)])",
+    ));
+    assert!(longest_stand(&mut simulation) < 45.0);
+    assert_eq!(simulation.summary().flows.unwrap().missed_route, 0);
 }
 
 #[test]

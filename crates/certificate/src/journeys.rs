@@ -43,30 +43,31 @@ fn of_climbs(scene: &Scene) -> Vec<String> {
     warnings
 }
 
-fn of_flow(scene: &Scene, index: usize) -> Vec<String> {
-    let (guides, own) = (&scene.guides, &scene.itineraries[index]);
-    let path = guides.path(own.guides[0], own.entries[0]);
+fn of_flows(scene: &Scene) -> Vec<String> {
     let mut warnings = Vec::new();
-    if scene.road.lap().is_none()
-        && path.iter().any(|leg| leg.way == 0 && leg.span.end > scene.road.sink() + 1.0)
-    {
-        warnings.push(format!(
-            "flow {index} passes the end of the route, where the listed vehicles pull up; name a \
-             longer `road.route`"
-        ));
+    let mut carriageways = Vec::new();
+    for (index, own) in scene.itineraries.iter().enumerate() {
+        let path = scene.guides.path(own.guides[0], own.entries[0]);
+        if scene.road.lap().is_none()
+            && path.iter().any(|leg| leg.way == 0 && leg.span.end > scene.road.sink() + 1.0)
+        {
+            warnings.push(format!(
+                "flow {index} passes the end of the route, where the listed vehicles pull up; \
+                 name a longer `road.route`"
+            ));
+        }
+        for leg in path.iter().filter(|leg| leg.way > 0) {
+            carriageways.extend(scene.way(leg.way).carriageways_in(leg.lane, &leg.span));
+        }
     }
+    carriageways.sort_unstable();
+    carriageways.dedup();
     if let Some(network) = &scene.road.network {
-        let elsewhere = path.iter().filter(|leg| leg.way > 0);
-        let mut carriageways: Vec<usize> = elsewhere
-            .flat_map(|leg| scene.way(leg.way).carriageways_in(leg.lane, &leg.span))
-            .collect();
-        carriageways.dedup();
-        warnings.extend(network.remarks_along(&carriageways, &format!("the way of flow {index}")));
+        warnings.extend(network.remarks_along(&carriageways, "the way of a flow"));
     }
     warnings
 }
 
 pub(super) fn warnings(scene: &Scene) -> Vec<String> {
-    let flows = (0..scene.itineraries.len()).flat_map(|index| of_flow(scene, index));
-    of_climbs(scene).into_iter().chain(flows).collect()
+    [of_climbs(scene), of_flows(scene)].concat()
 }

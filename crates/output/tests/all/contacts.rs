@@ -74,11 +74,13 @@ fn a_person_cannot_steer_through_a_vehicle_alongside() {
             (record.logged("collision").len(), record.summary.collisions, record.summary.struck),
             (1, 1, 1)
         );
-        // Its front corner meets the truck first, and it never gets further than side to side.
+        // A corner meets the truck first, and its tail never gets further than side to side.
         let side_to_side = 3.6 - 0.5 * (1.82 + 2.5);
         let heading = largest(record.car(0, 0.0, collision.time).map(|car| car.heading));
         let held = largest(
-            record.car(0, collision.time + 0.01, collision.time + 0.3).map(|car| car.lateral),
+            record
+                .car(0, collision.time + 0.01, collision.time + 0.3)
+                .map(|car| car.lateral - 2.25 * car.heading.sin()),
         );
         assert!(
             (side_to_side - 2.25 * heading.sin()..side_to_side + 1e-9).contains(&held),

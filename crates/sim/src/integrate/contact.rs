@@ -24,6 +24,10 @@ use headway_model::limit_report::LimitReport;
 use headway_model::state::Motion;
 use headway_road::guide::Guides;
 
+/// A contact lasts until the two are this far apart across the road, m. One that touches with a corner
+/// and is straightened has not come clear.
+const CLEAR_ACROSS: f64 = 0.5;
+
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Contacts::default());
     if app.plan.on_road() {
@@ -149,7 +153,7 @@ pub fn resolve(
         let measure =
             |front: &CarItem, back: &CarItem| front.depth(back, pair.offset, &plan.guides);
         let ([along, across], before) = (measure(&front, &back), pair.depth);
-        if along < -APART || across < -APART {
+        if along < -APART || across < -CLEAR_ACROSS {
             touching.retain(|numbers| *numbers != pair.numbers());
         } else if along > 0.0 && across > 0.0 {
             // They met in the direction in which they were last apart.

@@ -82,7 +82,7 @@ fn a_data_file_with_no_unit_is_asked_about_and_then_filmed_from_the_window() {
         screen.look().share(0.0, 0.03, |pixel| pixel[0] < 220) > 0.9
     });
     screen.act("mousemove 470 382 sleep 1 click 1");
-    screen.send("sleep 1 key Return");
+    screen.send("sleep 4 key Return");
     screen.await_title("cycle (paused at 0.20 s)");
     screen.act("key F9");
     screen.act("key ctrl+a type a.png");

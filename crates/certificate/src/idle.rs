@@ -1,7 +1,8 @@
 //! Settings that can have no effect in their scene.
 
 use headway_scene::Scene;
-use headway_scene::file::{Noise, Physics, SceneFile};
+use headway_scene::equipment::Noise;
+use headway_scene::file::{Physics, SceneFile};
 
 fn of_drivers(scene: &Scene, usual: &SceneFile) -> Vec<(bool, String)> {
     let file = &scene.file;

@@ -3,8 +3,9 @@
 use super::action::Action;
 use super::checked::Scene;
 use super::controller::ControllerKind;
+use super::equipment::NoiseLevels;
 use super::events::Event;
-use super::file::{DEFAULT_DURATION, NoiseLevels, Physics, SceneFile};
+use super::file::{DEFAULT_DURATION, Physics, SceneFile};
 use super::fleet::VehicleSpec;
 use super::flows::Flow;
 use super::itinerary::Layout;

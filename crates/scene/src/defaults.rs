@@ -2,7 +2,8 @@
 
 use super::check::Fields;
 use super::controller::ControllerKind;
-use super::file::{Noise, NoiseLevels, Physics, SceneFile};
+use super::equipment::{Noise, NoiseLevels};
+use super::file::{Physics, SceneFile};
 use super::fleet::{MAX_VEHICLES, VehicleSpec};
 use headway_base::error::Result;
 

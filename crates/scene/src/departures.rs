@@ -8,8 +8,9 @@
 use super::action::Action;
 use super::checked::Scene;
 use super::controller::ControllerKind;
+use super::equipment::{NoiseLevels, Radio};
 use super::events::Event;
-use super::file::{DriveSpec, NoiseLevels, Physics, Radio, SceneFile, Traffic};
+use super::file::{DriveSpec, Physics, SceneFile, Traffic};
 use super::plan::StepPath;
 use super::vehicle_setup::VehicleSetup;
 use headway_model::design::Design;

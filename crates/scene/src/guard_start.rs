@@ -1,6 +1,7 @@
 //! What a follower's guard makes of the gap at which it starts.
 
-use super::file::{NoiseLevels, SceneFile};
+use super::equipment::NoiseLevels;
+use super::file::SceneFile;
 use super::vehicle_setup::VehicleSetup;
 use headway_model::grade::Grade;
 use headway_model::guard::{Limits, Situation, buffer};

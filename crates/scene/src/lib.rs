@@ -13,6 +13,7 @@ pub mod controller;
 pub mod defaults;
 pub mod departures;
 pub mod edit;
+pub mod equipment;
 pub mod events;
 pub mod file;
 pub mod files;

@@ -1,8 +1,9 @@
 //! What a scene compiles to. It has every value settled, and is all that a simulation reads.
 
 use super::action::Action;
+use super::equipment::{NoiseLevels, Radar, Radio};
 use super::events::Event;
-use super::file::{NoiseLevels, Physics, Radar, Radio, Start, Thresholds, Traffic};
+use super::file::{Physics, Start, Thresholds, Traffic};
 use super::flows::{Detectors, Flow};
 use super::inputs::Inputs;
 use super::itinerary::{DetectorPlace, Itinerary};

@@ -4,9 +4,10 @@ use super::form::{Field, Form};
 use bevy_egui::egui::TextEdit;
 use headway_data::units::SpeedUnit;
 use headway_scene::controller::ControllerKind;
+use headway_scene::equipment::Burst;
 use headway_scene::file::{
-    Burst, DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, REALISTIC_CONTROL_RATE, SceneFile,
-    Start, TraceSpec,
+    DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, REALISTIC_CONTROL_RATE, SceneFile, Start,
+    TraceSpec,
 };
 use headway_scene::trace::SMOOTHING;
 

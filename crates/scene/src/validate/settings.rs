@@ -3,7 +3,8 @@
 use crate::check::{
     Fields, MAX_DEAD_TIME, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD, acc, idm,
 };
-use crate::file::{Physics, Radio, SceneFile};
+use crate::equipment::Radio;
+use crate::file::{Physics, SceneFile};
 use headway_base::error::Result;
 use headway_model::control::on_radio::Parameter;
 use headway_model::design::{Design, Weights};

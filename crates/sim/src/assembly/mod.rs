@@ -34,7 +34,7 @@ use headway_road::guide::Guides;
 use headway_road::place::{Site, Spot};
 use headway_scene::actor::Tag;
 use headway_scene::controller::ControllerKind;
-use headway_scene::file::NoiseLevels;
+use headway_scene::equipment::NoiseLevels;
 use headway_scene::plan::{Plan, StepPath};
 use headway_scene::platoon_setup::PlatoonSetup;
 use headway_scene::preset::Preset;

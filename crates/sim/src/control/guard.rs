@@ -15,7 +15,7 @@ use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::guard::{Filter, Situation};
 use headway_model::state::Motion;
-use headway_scene::file::Radar;
+use headway_scene::equipment::Radar;
 
 pub fn plugin(app: &mut Builder) {
     if app.is_general() && (app.plan.guard || app.plan.has_automated_flows()) {

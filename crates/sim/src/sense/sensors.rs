@@ -8,7 +8,7 @@ use crate::world::misjudgement::Misjudgement;
 use crate::world::sensors::Sensors;
 use crate::world::vehicle::Prescribed;
 use bevy_ecs::prelude::*;
-use headway_scene::file::NoiseLevels;
+use headway_scene::equipment::NoiseLevels;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.noise != NoiseLevels::default() {

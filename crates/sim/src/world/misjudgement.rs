@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use headway_model::random::{self, Purpose, Stream};
 use headway_model::time::GLANCE;
-use headway_scene::file::NoiseLevels;
+use headway_scene::equipment::NoiseLevels;
 
 /// The time over which an error is remembered, s.
 const PERSISTENCE: f64 = 2.0;

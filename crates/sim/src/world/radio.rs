@@ -6,7 +6,7 @@ use headway_model::cubic::Cubic;
 use headway_model::random::{self, Purpose, Stream};
 use headway_model::ring::Ring;
 use headway_model::time::{FRAME, INSTANT};
-use headway_scene::file;
+use headway_scene::equipment;
 use rand::Rng;
 
 /// The chance that a packet is strong enough at this many times the radio's range. Its mean power
@@ -33,7 +33,7 @@ pub struct Radio {
 }
 
 impl Radio {
-    pub fn new(spec: &file::Radio, broadcasts: bool, seed: u64, number: usize) -> Self {
+    pub fn new(spec: &equipment::Radio, broadcasts: bool, seed: u64, number: usize) -> Self {
         let stream = |purpose: Purpose| random::stream(seed, purpose, number as u64);
         Self {
             broadcasts,
@@ -75,7 +75,7 @@ pub struct Link<const N: usize> {
 }
 
 impl<const N: usize> Link<N> {
-    pub fn new(spec: &file::Radio, stream: Stream) -> Self {
+    pub fn new(spec: &equipment::Radio, stream: Stream) -> Self {
         Self {
             stream,
             in_burst: false,
@@ -93,16 +93,16 @@ impl<const N: usize> Link<N> {
     }
 
     /// Starts listening to another sender.
-    pub fn retune(&mut self, spec: &file::Radio, time: f64) {
+    pub fn retune(&mut self, spec: &equipment::Radio, time: f64) {
         self.under_way.clear();
         (self.held, self.heard_at) = (None, time + spec.delay);
     }
 
-    pub fn is_fresh(&self, spec: &file::Radio, time: f64) -> bool {
+    pub fn is_fresh(&self, spec: &equipment::Radio, time: f64) -> bool {
         time - self.heard_at < spec.timeout() + INSTANT
     }
 
-    fn draw_loss(&mut self, spec: &file::Radio, distance: f64) -> bool {
+    fn draw_loss(&mut self, spec: &equipment::Radio, distance: f64) -> bool {
         let mut loss = spec.loss;
         if let Some(burst) = spec.burst {
             self.in_burst ^=
@@ -118,7 +118,7 @@ impl<const N: usize> Link<N> {
     /// Puts the `signals` of this slice on their way over `distance`, unless `silenced`.
     pub fn send(
         &mut self,
-        spec: &file::Radio,
+        spec: &equipment::Radio,
         signals: [Cubic; N],
         distance: f64,
         silenced: bool,
@@ -154,7 +154,7 @@ impl<const N: usize> Link<N> {
     }
 
     /// What is heard all through the present slice.
-    pub fn hear_over(&mut self, spec: &file::Radio, clock: &Clock) -> [Cubic; N] {
+    pub fn hear_over(&mut self, spec: &equipment::Radio, clock: &Clock) -> [Cubic; N] {
         if spec.rate.is_some() {
             return self.hear_beacons(clock.time, clock.span);
         }
@@ -169,7 +169,7 @@ impl<const N: usize> Link<N> {
     }
 
     /// The same, unless nothing has come yet or it is stale.
-    pub fn news(&mut self, spec: &file::Radio, time: f64) -> Option<[f64; N]> {
+    pub fn news(&mut self, spec: &equipment::Radio, time: f64) -> Option<[f64; N]> {
         let values = self.hear_now(time).map(|signal| signal.at(0.0));
         let arriving =
             self.under_way.front().is_some_and(|message| message.arrives <= time + 10.0 * INSTANT);

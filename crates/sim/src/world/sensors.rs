@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 use headway_model::cubic::Track;
 use headway_model::random::{self, Purpose, Stream};
 use headway_model::time::{ACCEL_LAG, INSTANT};
-use headway_scene::file::NoiseLevels;
+use headway_scene::equipment::NoiseLevels;
 
 /// Each of the radar's errors lasts this long, so that noise does not depend on the tick, s.
 pub const SCAN: f64 = 0.05;

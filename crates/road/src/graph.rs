@@ -177,6 +177,12 @@ impl Graph {
         &self.ways[way].route
     }
 
+    /// The distance to `spot` from the start of its way, measured along its own lane.
+    #[inline]
+    pub fn along_lane(&self, spot: Spot) -> f64 {
+        spot.position + self.route(spot.way).excess(spot.lane, spot.position)
+    }
+
     /// The links that leave one lane of a way, with their numbers.
     pub fn leaving(&self, way: usize, lane: i32) -> impl Iterator<Item = (usize, &Link)> {
         let links = self.ways[way].leaving.iter().map(|index| (*index, &self.links[*index]));

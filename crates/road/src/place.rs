@@ -85,9 +85,7 @@ impl Site {
             let from = Spot { way: self.way, lane: self.lane, position: self.last };
             let link = guides.turn(self.guide, from).map(|link| &graph.links[link]);
             let Some(link) = link.filter(|link| position >= link.from.position) else { break };
-            let distance =
-                |spot: Spot| spot.position + graph.route(spot.way).excess(spot.lane, spot.position);
-            self.lead += distance(link.to) - distance(link.from);
+            self.lead += graph.along_lane(link.to) - graph.along_lane(link.from);
             self.shift += link.offset();
             self.laps = if link.to.way == self.way { self.laps - link.offset() } else { 0.0 };
             self.way = link.to.way;

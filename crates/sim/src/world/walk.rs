@@ -68,14 +68,13 @@ impl<'a, const ONWARDS: bool> Walk<'a, ONWARDS> {
         let link = self.link.take()?;
         let [here, there] = if ONWARDS { [link.from, link.to] } else { [link.to, link.from] };
         let graph = &self.occupancy.guides.graph;
-        let distance =
-            |spot: Spot| spot.position + graph.route(spot.way).excess(spot.lane, spot.position);
-        let is_far = (distance(here) + self.offset - self.start).abs() > REACH;
+
+        let is_far = (graph.along_lane(here) + self.offset - self.start).abs() > REACH;
         if self.links_taken >= MOST_LINKS || (self.links_taken > 0 && is_far) {
             return None;
         }
         self.links_taken += 1;
-        self.offset += distance(here) - distance(there);
+        self.offset += graph.along_lane(here) - graph.along_lane(there);
         self.lanes += here.lane - there.lane;
         let queue = self.occupancy.queue(there.way, there.lane);
         let is_past = |slot: &Slot| {

@@ -153,3 +153,21 @@ fn one_index_of_a_slurm_array_can_be_submitted_again() {
     desk.ok("sweep sweep.ron --out whole");
     assert_eq!(desk.read("merged/results.csv"), desk.read("whole/results.csv"));
 }
+
+#[test]
+fn a_sweep_says_how_many_runs_left_vehicles_stuck() {
+    let desk = Desk::new();
+    desk.write(
+        "blocked.ron",
+        "(physics: Road, duration: 200, dt: 0.1, position: 600, road: (lanes: 1, length: 1500), \
+         vehicles: [()], events: [(time: 0, action: Brake(vehicle: 0, decel: 2))], \
+         flows: [(rate: 360, regular: true, until: 25)])",
+    );
+    desk.write(
+        "s.ron",
+        r#"(scene: "blocked.ron", runs: 1, vary: {"duration": Values([50, 200])})"#,
+    );
+    let said = desk.ok("sweep s.ron --out a");
+    assert!(said.contains("Vehicles were stuck in 1 run;"), "{said}");
+    assert!(!said.contains("traffic crashed"), "{said}");
+}

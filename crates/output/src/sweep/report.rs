@@ -263,16 +263,19 @@ impl Display for Report {
             rate(&self.all)
         )?;
         let Tally { with_traffic_collision, with_stuck, .. } = self.all;
+        let runs = |count| if count == 1 { "1 run".into() } else { format!("{count} runs") };
         if with_traffic_collision > 0 {
             writeln!(
                 f,
-                "Background traffic crashed in {with_traffic_collision} runs, which that rate leaves out."
+                "Background traffic crashed in {}, which that rate leaves out.",
+                runs(with_traffic_collision)
             )?;
         }
         if with_stuck > 0 {
             writeln!(
                 f,
-                "{with_stuck} runs left vehicles stuck; the `stuck` column says how many."
+                "Vehicles were stuck in {}; the `stuck` column says how many.",
+                runs(with_stuck)
             )?;
         }
         if failed > 0 {

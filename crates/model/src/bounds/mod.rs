@@ -4,3 +4,4 @@ pub mod damper;
 pub mod paper;
 pub mod per_car;
 pub mod string;
+pub mod virtual_speed;

@@ -14,6 +14,8 @@ const MAX_SAMPLES: usize = 1_000_000;
 pub struct PerCar {
     /// The bound on |e − e_v| for each unit of c: for the first follower, and for the others.
     pub per_c: [f64; 2],
+    /// The same for |v − v_v|, of any car.
+    pub speed_per_c: f64,
     /// The free response of e_v to a unit of spacing error and to a unit of its rate, and the
     /// largest length of that pair from then on.
     free: Vec<[f64; 3]>,
@@ -38,7 +40,9 @@ impl PerCar {
         let (mut time, mut flow, mut free) = (0.0, Matrix3::identity(), vec![[1.0, 0.0, 0.0]]);
         // g(s) = s(τ̄s + 1)/(τ̄s³ + s² + kd s + kp)
         let g = |flow: &Matrix3<f64>| (flow[(2, 2)] + flow[(1, 2)] / tau).abs();
-        let mut g_norm = 0.0;
+        // 1 − s g(s), which is what the leader's error in speed leaves in its followers'.
+        let passed = |flow: &Matrix3<f64>| ((kp * flow[(0, 2)] + kd * flow[(1, 2)]) / tau).abs();
+        let (mut g_norm, mut passed_norm) = (0.0, 0.0);
         for (alive, &(lifetime, _)) in modes.iter().enumerate() {
             let span = STEP_ANGLE / modes[alive..].iter().map(|mode| mode.1).fold(0.0, f64::max);
             if lifetime < 0.0 || (lifetime - time) / span > MAX_SAMPLES as f64 {
@@ -48,6 +52,7 @@ impl PerCar {
             while time < lifetime {
                 let next = step * flow;
                 g_norm += 0.5 * span * (g(&flow) + g(&next));
+                passed_norm += 0.5 * span * (passed(&flow) + passed(&next));
                 (time, flow) = (time + span, next);
                 free.push([flow[(0, 0)], flow[(0, 1)], 0.0]);
             }
@@ -59,7 +64,12 @@ impl PerCar {
         }
         let own = weights.follower.try_inverse()?[(0, 0)].sqrt();
         let leader_speed = weights.leader.try_inverse()?[(0, 0)].sqrt();
-        Some(Self { per_c: [own + ALLOWANCE * g_norm * leader_speed, 2.0 * own], free })
+        let own_speed = weights.follower.try_inverse()?[(1, 1)].sqrt();
+        Some(Self {
+            per_c: [own + ALLOWANCE * g_norm * leader_speed, 2.0 * own],
+            speed_per_c: own_speed + ALLOWANCE * passed_norm * leader_speed,
+            free,
+        })
     }
 
     /// max(0, −min e_v): how much of the standstill gap the virtual car uses up after a start with

@@ -1,15 +1,20 @@
 //! Whether the guard's guarantee covers each follower from the start.
 
+use super::premises::{false_premises, uncovered_events};
 use headway_base::words::name_vehicles;
 use headway_model::guard::stopping_gap;
-use headway_model::guard_knowledge::Told;
 use headway_scene::Scene;
-use headway_scene::action::Action;
 use headway_scene::controller::ControllerKind;
 use headway_scene::departures::Departure;
-use headway_scene::guard_start::{GuardStart, can_stop_within_range};
+use headway_scene::guard_start::GuardStart;
+use headway_scene::platoon_setup::PlatoonSetup;
+use headway_scene::vehicle_setup::VehicleSetup;
 use serde::Serialize;
-use std::collections::BTreeSet;
+
+/// Below this speed a time gap means nothing, m/s.
+const CRUISING: f64 = 1.0;
+/// A drive's highest speed is looked for at this many times.
+const DRIVE_STEPS: u32 = 500;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct GuardReport {
@@ -19,7 +24,10 @@ pub struct GuardReport {
     /// Those of the reasons that are a false premise: something that a guard is told or assumes,
     /// and that is not so.
     pub false_premises: Vec<String>,
-    pub conditions: [&'static str; 2],
+    pub conditions: Vec<&'static str>,
+    /// The shortest time gap at which no follower's guard acts in a cruise; `None` with no follower
+    /// that cruises.
+    pub idle_time_gap: Option<f64>,
     pub cars: Vec<GuardedCar>,
 }
 
@@ -32,173 +40,66 @@ pub struct GuardedCar {
     pub dead_time_bound: f64,
     pub brake_bound: f64,
     pub first_gap: f64,
-    /// The worst-case stopping gap at its first speed.
+    /// The worst-case stopping gap at its first speed, with its lags as one delay and no promise.
     pub stopping_gap: f64,
+    /// The gap that its guard needs at that speed, on usual readings and with any promises.
+    pub needed_gap: f64,
     pub starts_safe: bool,
+    /// The hardest that it promises to brake.
+    pub promise: Option<f64>,
+    /// For a follower, at the highest speed of its drive: the shortest time gap at which its guard
+    /// stays idle, and whether its controller wants a gap that the guard does not allow.
+    pub idle_time_gap: Option<f64>,
+    pub held_by_guard: bool,
 }
 
-/// The extremes of a vehicle over a whole run.
-struct Extremes {
-    longest_lag: f64,
-    weakest_brake: f64,
-    strongest_brake: f64,
-    strongest_accel: f64,
-    highest_efficiency: f64,
-    /// Whether an event makes it lighter, so that its drag slows it more.
-    sheds_mass: bool,
-}
-
-/// The actions that can come about within the run, each with its subject if the scene lists that.
-fn actions(scene: &Scene) -> impl Iterator<Item = (&Action, Option<usize>)> {
-    let due =
-        scene.events.iter().filter(|event| event.time.is_none_or(|time| time < scene.duration));
-    due.map(|event| {
-        let subject = event.action.subject().and_then(|who| who.among(scene.vehicles.len()));
-        (&event.action, subject)
-    })
-}
-
-/// What the scene's events do that the guarantee does not cover.
-fn uncovered_events(scene: &Scene) -> Vec<String> {
-    let listed = |holds: fn(&Action) -> bool| {
-        let numbers = actions(scene).filter(|pair| holds(pair.0)).filter_map(|pair| pair.1);
-        numbers.collect::<BTreeSet<usize>>()
-    };
-    let of_unlisted =
-        |holds: fn(&Action) -> bool| actions(scene).any(|pair| holds(pair.0) && pair.1.is_none());
-    let is_hazard =
-        |action: &Action| matches!(action, Action::CutIn { .. } | Action::Obstacle { .. });
-    let ends_guard = |action: &Action| {
-        matches!(action, Action::TakeOver { answer: Some(_), .. } | Action::Fail { .. })
-    };
-    let unguarded = listed(ends_guard).into_iter().filter(|number| scene.seat != Some(*number));
-    let reasons = [
-        name_vehicles(listed(is_hazard))
-            .map(|who| format!("a cut-in or an obstacle can come too close ahead of {who}")),
-        name_vehicles(unguarded)
-            .map(|who| format!("no guard on {who} once its automation has failed or handed over")),
-        of_unlisted(is_hazard).then(|| {
-            "a cut-in or an obstacle can come too close ahead of an unlisted vehicle".into()
-        }),
-        of_unlisted(|action| matches!(action, Action::Engine { .. }))
-            .then(|| "an event changes an unlisted vehicle's engine, and no guard is told".into()),
-        actions(scene)
-            .any(|pair| pair.0.is_exact())
-            .then(|| "an exact action moves, adds or removes an actor, safe or not".into()),
-    ];
-    reasons.into_iter().flatten().collect()
-}
-
-/// For each listed vehicle.
-fn extremes(scene: &Scene) -> Vec<Extremes> {
-    let at_start = scene.vehicles.iter().map(|setup| Extremes {
-        longest_lag: setup.engine.tau,
-        weakest_brake: setup.engine.max_brake,
-        strongest_brake: setup.engine.max_brake,
-        strongest_accel: setup.engine.max_accel,
-        highest_efficiency: setup.engine.efficiency,
-        sheds_mass: false,
+/// The highest speed that a platoon's drive asks for.
+fn cruising_speed(scene: &Scene, platoon: &PlatoonSetup) -> f64 {
+    let span = scene.duration / f64::from(DRIVE_STEPS);
+    let speeds = (0..DRIVE_STEPS).scan(platoon.speed, |speed, step| {
+        *speed = (*speed + span * platoon.drive.mean(f64::from(step) * span, span)).max(0.0);
+        Some(*speed)
     });
-    let mut all: Vec<Extremes> = at_start.collect();
-    for platoon in &scene.platoons {
-        let leader = platoon.members.start;
-        if scene.vehicles[leader].controller == ControllerKind::Prescribed {
-            all[leader].strongest_brake = platoon.drive.hardest_braking(scene.duration);
-        }
-    }
-    for (action, number) in actions(scene) {
-        let Some(number) = number else { continue };
-        let own = &mut all[number];
-        match *action {
-            Action::Engine { tau, efficiency, max_accel, max_brake, mass, .. } => {
-                let load = scene.vehicles[number].road_load;
-                own.sheds_mass |= load
-                    .zip(mass)
-                    .is_some_and(|(load, mass)| mass < load.mass && load.drag_area > 0.0);
-                own.longest_lag = own.longest_lag.max(tau.unwrap_or(0.0));
-                own.weakest_brake = own.weakest_brake.min(max_brake.unwrap_or(f64::INFINITY));
-                own.strongest_brake = own.strongest_brake.max(max_brake.unwrap_or(0.0));
-                own.strongest_accel = own.strongest_accel.max(max_accel.unwrap_or(0.0));
-                own.highest_efficiency = own.highest_efficiency.max(efficiency.unwrap_or(0.0));
-            }
-            Action::Brake { decel: Some(decel), .. }
-                if scene.vehicles[number].controller == ControllerKind::Prescribed =>
-            {
-                own.strongest_brake = own.strongest_brake.max(decel);
-            }
-            _ => {}
-        }
-    }
-    all
+    speeds.fold(platoon.speed, f64::max).min(scene.vehicles[platoon.members.start].top_speed)
 }
 
-fn false_premises(scene: &Scene, cars: &[GuardedCar]) -> Vec<String> {
-    let extremes = extremes(scene);
-    let mut premises = Vec::new();
-    let leads = |car: &GuardedCar| {
-        scene.platoons.iter().any(|platoon| platoon.members.start == car.vehicle)
-    };
-    // Where lanes are changed, any listed vehicle can come to be behind any other.
-    let mixes = scene.departures().contains(&Departure::Reordering);
-    let mut ahead = vec![None; scene.vehicles.len()];
-    cars.iter().for_each(|car| ahead[car.vehicle] = Some(car));
-    let guarded = || {
-        (0..ahead.len()).filter(|number| {
-            (mixes || ahead[*number].is_some()) && !scene.vehicles[*number].is_human()
-        })
-    };
-    let mut blame = |matches: &dyn Fn(usize, &Told, &Extremes) -> bool, text: &str| {
-        let who =
-            name_vehicles(guarded().filter(|number| {
-                matches(*number, &scene.vehicles[*number].told, &extremes[*number])
-            }));
-        premises.extend(who.map(|who| text.replace("WHO", &who)));
-    };
-    blame(&|_, told, own| told.lag < own.longest_lag, "the lag_bound of WHO is below the true lag");
-    blame(
-        &|number, told, _| told.dead_time < scene.vehicles[number].dead_time,
-        "the dead_time_bound of WHO is below the true dead time",
-    );
-    blame(
-        &|_, told, own| told.brake > own.weakest_brake,
-        "the brakes of WHO are, or become, weaker than the brake_bound that the guard is told",
-    );
-    blame(
-        &|_, told, own| {
-            own.strongest_accel > told.accel
-                || (told.dead_time > 0.0 && own.highest_efficiency > told.efficiency)
-        },
-        "an event makes the engine of WHO stronger than the guard is told",
-    );
-    let surprises = |number: &usize| {
-        extremes[*number].strongest_brake > scene.vehicles[*number].engine.max_brake
-            || extremes[*number].sheds_mass
-    };
-    let surprising: Vec<usize> = (0..ahead.len()).filter(surprises).take(2).collect();
-    blame(
-        &|number, _, _| match mixes {
-            true => surprising.iter().any(|other| *other != number),
-            false => ahead[number].is_some_and(|car| surprises(&car.ahead)),
-        },
-        "a drive or an event lets the vehicle ahead of WHO brake harder than the guard is told",
-    );
-    blame(
-        &|number, _, _| ahead[number].is_some_and(|car| !car.starts_safe && !leads(car)),
-        "the start is too close for WHO; the guarantee begins once the guard has opened the gap, \
-         or at once with `start: Safe`",
-    );
-    blame(
-        &|number, _, _| ahead[number].is_some_and(|car| !car.starts_safe && leads(car)),
-        "the start is too close for WHO; move that platoon's position back",
-    );
-    blame(
-        &|number, _, _| {
-            !can_stop_within_range(&scene.file, &scene.road.grade, &scene.vehicles[number])
-        },
-        "the start is too fast for WHO to stop within radar.range; the guarantee begins once the \
-         guard has slowed it",
-    );
-    premises
+impl GuardedCar {
+    fn new(scene: &Scene, vehicle: usize, number_ahead: usize) -> Self {
+        let (own, ahead) = (&scene.vehicles[vehicle], &scene.vehicles[number_ahead]);
+        let lap = scene.road.ring().filter(|_| number_ahead >= vehicle).unwrap_or(0.0);
+        let first_gap = ahead.position + lap - own.position - own.length;
+        let start = GuardStart::new(scene, own, ahead, first_gap);
+        let local = &start.own.local;
+        Self {
+            vehicle,
+            ahead: number_ahead,
+            lag_bound: own.told.lag,
+            dead_time_bound: own.told.dead_time,
+            brake_bound: own.told.brake,
+            first_gap,
+            stopping_gap: stopping_gap(&local.limits, own.speed, local.hardest(start.ahead.brake)),
+            needed_gap: start.needed_gap(),
+            starts_safe: start.is_safe(),
+            promise: own.promise,
+            idle_time_gap: None,
+            held_by_guard: false,
+        }
+    }
+
+    /// Works out what its guard does in a cruise at `speed`, in a platoon under `leader`.
+    fn cruise(&mut self, scene: &Scene, speed: f64, leader: &VehicleSetup) {
+        let [own, ahead] = [self.vehicle, self.ahead].map(|number| VehicleSetup {
+            speed,
+            gap_error: 0.0,
+            ..scene.vehicles[number].clone()
+        });
+        if speed >= CRUISING && own.can_be_guarded() {
+            let wanted = own.first_gap(&scene.design, own.starts_connected(&ahead, leader));
+            let cruise = GuardStart::new(scene, &own, &ahead, wanted);
+            self.idle_time_gap = Some(((cruise.idle_gap() - own.standstill) / speed).max(0.0));
+            self.held_by_guard = wanted < cruise.held_gap();
+        }
+    }
 }
 
 /// Each listed vehicle that starts behind another in its lane, with that one.
@@ -219,25 +120,23 @@ fn pairs(scene: &Scene) -> Vec<(usize, usize)> {
 }
 
 impl GuardReport {
+    /// The followers whose gap is the guard's and not their controller's, in words.
+    pub fn holding(&self) -> Option<String> {
+        name_vehicles(self.cars.iter().filter(|car| car.held_by_guard).map(|car| car.vehicle))
+    }
+
     pub fn of(scene: &Scene) -> Self {
-        let car = |(vehicle, number_ahead): (usize, usize)| {
-            let own = &scene.vehicles[vehicle];
-            let ahead = &scene.vehicles[number_ahead];
-            let start = GuardStart::new(&scene.file, &scene.road.grade, own, ahead);
-            let lap = scene.road.ring().filter(|_| number_ahead >= vehicle).unwrap_or(0.0);
-            let first_gap = ahead.position + lap - own.position - own.length;
-            GuardedCar {
-                vehicle,
-                ahead: number_ahead,
-                lag_bound: own.told.lag,
-                dead_time_bound: own.told.dead_time,
-                brake_bound: own.told.brake,
-                first_gap,
-                stopping_gap: stopping_gap(&start.limits, own.speed, start.ahead_brake()),
-                starts_safe: start.is_safe_at(first_gap),
+        let cars = pairs(scene).into_iter().map(|(own, ahead)| GuardedCar::new(scene, own, ahead));
+        let mut cars: Vec<GuardedCar> = cars.collect();
+        for platoon in &scene.platoons {
+            let (speed, members) = (cruising_speed(scene, platoon), &platoon.members);
+            let follows = |car: &&mut GuardedCar| {
+                members.contains(&car.vehicle) && members.contains(&car.ahead)
+            };
+            for car in cars.iter_mut().filter(follows) {
+                car.cruise(scene, speed, &scene.vehicles[members.start]);
             }
-        };
-        let cars: Vec<GuardedCar> = pairs(scene).into_iter().map(car).collect();
+        }
         let false_premises = false_premises(scene, &cars);
         let mixes = scene.departures().contains(&Departure::Reordering);
         let followers: Vec<usize> = if mixes {
@@ -256,12 +155,19 @@ impl GuardReport {
         let prescribed =
             those(&|number| scene.vehicles[number].controller == ControllerKind::Prescribed);
         reasons.extend(prescribed.map(|who| format!("no guard on {who}, which is `Prescribed`")));
+        let without = those(&|number| !scene.vehicles[number].takes_guard);
+        reasons.extend(without.map(|who| format!("no guard on {who}, by `guard: false`")));
         reasons.extend(false_premises.iter().cloned());
         reasons.extend(uncovered_events(scene));
-        let conditions = [
+        let mut conditions = vec![
             "the vehicle ahead neither crashes nor brakes harder than its limit",
             "no person steers into its way",
         ];
-        Self { guaranteed: reasons.is_empty(), reasons, false_premises, conditions, cars }
+        conditions.extend(
+            scene.promises.map(|_| "no promise is broken, which `promise_broken` would log"),
+        );
+        let idle_time_gap = cars.iter().filter_map(|car| car.idle_time_gap).reduce(f64::max);
+        let guaranteed = reasons.is_empty();
+        Self { guaranteed, reasons, false_premises, conditions, idle_time_gap, cars }
     }
 }

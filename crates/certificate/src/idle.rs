@@ -107,8 +107,34 @@ fn of_flows(scene: &Scene) -> Vec<(bool, String)> {
     found
 }
 
+fn of_promises(scene: &Scene) -> Vec<(bool, String)> {
+    let (file, is_set) = (&scene.file, scene.file.promises.is_some());
+
+    let has_pair = scene.vehicles.iter().filter(|setup| setup.announces(scene)).count() > 1;
+    vec![
+        (is_set && !file.guard, "`promises`, without `guard: true`".into()),
+        (
+            is_set && file.guard && !has_pair,
+            "`promises`, which need two listed vehicles that are automated and broadcast".into(),
+        ),
+        (
+            has_pair && scene.has_automated_flows(),
+            "`promises` on a flow's vehicles, whose guards go by radar alone".into(),
+        ),
+        (
+            file.road.told_grip.as_ref() == Some(&file.road.grip),
+            "`road.told_grip`, which is the same as `road.grip`".into(),
+        ),
+    ]
+}
+
 pub(super) fn warnings(scene: &Scene) -> impl Iterator<Item = String> {
-    let all = [of_drivers(scene, &SceneFile::default()), of_road(scene), of_flows(scene)];
+    let all = [
+        of_drivers(scene, &SceneFile::default()),
+        of_road(scene),
+        of_flows(scene),
+        of_promises(scene),
+    ];
     let idle = all.into_iter().flatten().filter(|(is_idle, _)| *is_idle);
     idle.map(|(_, what)| format!("this has no effect: {what}"))
 }

@@ -6,7 +6,9 @@ mod guard;
 mod idle;
 mod journeys;
 pub mod nearest;
+mod premises;
 mod report;
+mod reversing;
 pub mod string;
 mod warnings;
 
@@ -18,6 +20,7 @@ use headway_model::bounds::string::StringGain;
 use headway_model::control::robust::Caps;
 use headway_scene::Scene;
 use headway_scene::controller::ControllerKind;
+pub use reversing::Reversing;
 use serde::Serialize;
 use string::string_gain;
 pub use warnings::warnings;
@@ -38,6 +41,8 @@ pub struct Verdict {
     pub conditions: [&'static str; 4],
     pub first_follower: Option<f64>,
     pub other_followers: Option<f64>,
+    /// `None` where the bounds do not apply.
+    pub reversing: Option<Reversing>,
     /// Whether the errors stay within their bounds, be those too wide for the gaps or not.
     #[serde(skip)]
     pub bounds_apply: bool,
@@ -80,6 +85,11 @@ impl Verdict {
         }
         let bounds_apply = reasons.is_empty();
         reasons.extend(assumptions::of_the_cars(scene, &cars));
+        let reversing =
+            per_car.filter(|_| bounds_apply && cars.iter().all(|car| car.bound.is_some()));
+        let reversing =
+            reversing.map(|per_car| Reversing::of(scene, per_car.speed_per_c * design.c));
+        reasons.extend(reversing.as_ref().and_then(Reversing::reason));
         Self {
             certified: reasons.is_empty(),
             reasons,
@@ -89,6 +99,7 @@ impl Verdict {
                 .and_then(|car| car.bound)
                 .or(bounds.map(|bounds| bounds[0])),
             other_followers: bounds.map(|bounds| bounds[1]),
+            reversing,
             bounds_apply,
             cars,
         }
@@ -123,6 +134,8 @@ pub struct Certificate {
     pub dead_time_margin: f64,
     /// Of the scene's own controllers; `None` if it is not assessed.
     pub string_stable: Option<bool>,
+    /// What that verdict takes for granted, or why there is none.
+    pub string_assumptions: Vec<String>,
     /// These have no value for an unstable loop, which no time gap mends.
     pub peak_gain: Option<f64>,
     pub min_headway: Option<f64>,
@@ -180,13 +193,6 @@ impl Certificate {
                  designs."
             ));
         }
-        if radio.is_lossy() {
-            notes.push(
-                "The string gain counts the radio's delay, but not lost packets or the fallback \
-                 to radar."
-                    .into(),
-            );
-        }
         if let Some(who) = warnings::those(scene, |_, setup| setup.dead_time != design.dead_time())
         {
             notes.push(format!(
@@ -211,15 +217,22 @@ impl Certificate {
         }
         if scene.vehicles.iter().skip(1).any(|vehicle| !vehicle.has_barrier()) {
             notes.push(
-                "String stability is that of the scene's own controllers, and takes a car that \
-                 adapts to be nominal. The other figures are those of nominal cars under the \
-                 paper's baseline."
+                "String stability is that of the scene's own controllers. The other figures are \
+                 those of nominal cars under the paper's baseline."
                     .into(),
             );
         }
         let nominal =
             (min_headway.is_some_and(|least| design.h >= least), stable.then(|| string.peak()));
-        let (string_stable, peak_gain) = string::verdict(scene, nominal);
+        let guard = scene.file.guard.then(|| GuardReport::of(scene));
+        let held_by_guard = guard.as_ref().and_then(GuardReport::holding);
+        let (string_stable, peak_gain) =
+            if held_by_guard.is_some() { (None, None) } else { string::verdict(scene, nominal) };
+        let string_assumptions = match held_by_guard {
+            Some(who) => vec![format!("the guard, and not the controller, holds the gap of {who}")],
+            None if string_stable.is_some() => string::assumptions(scene),
+            None => Vec::new(),
+        };
         Self {
             name: scene.name().into(),
             wanted_standstill,
@@ -229,6 +242,7 @@ impl Certificate {
             dead_time: design.dead_time(),
             dead_time_margin,
             string_stable,
+            string_assumptions,
             peak_gain,
             min_headway,
             min_headway_with_beacons: held.filter(|_| stable).map(|string| string.min_headway()),
@@ -244,7 +258,7 @@ impl Certificate {
             paper_as_printed: paper_bound(design.c / lambda_min),
             paper: paper_bound(design.c / lambda_min.sqrt()),
             damper_caps: scene.damper_caps,
-            guard: scene.file.guard.then(|| GuardReport::of(scene)),
+            guard,
             notes,
         }
     }

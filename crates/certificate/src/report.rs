@@ -1,7 +1,7 @@
 //! The certificate in plain words.
 
 use super::car::Car;
-use super::{Certificate, GuardReport};
+use super::{Certificate, GuardReport, Reversing};
 use std::fmt::{self, Display, Formatter};
 
 /// Tables list at most this many rows; the JSON has them all.
@@ -77,6 +77,14 @@ impl Certificate {
             "  String stable              {}{peak}",
             self.string_stable.map_or("not assessed", yes)
         )?;
+        if !self.string_assumptions.is_empty() {
+            writeln!(
+                f,
+                "  {}:",
+                if self.string_stable.is_some() { "That assumes" } else { "Because" }
+            )?;
+            list(f, &self.string_assumptions)?;
+        }
         writeln!(f, "\nThe nominal platoon")?;
         let margin = format!(
             "at a dead time of {} s; the limit is {:.3} s",
@@ -129,28 +137,46 @@ impl Display for GuardReport {
             writeln!(f, "\nThe guard is on, but its guarantee does not cover the whole run:")?;
             list(f, &self.reasons)?;
         }
-        let titles = ["lag bound", "dead time", "brakes", "stopping gap", "first gap"];
+        let titles = ["lag bound", "dead time", "brakes", "promise", "needed gap", "first gap"];
+        let titles = titles.map(|title| format!("{title:>12}")).concat();
+        writeln!(f, "  {:<8}{titles}  safe start", "vehicle")?;
+        for car in self.cars.iter().take(MAX_ROWS) {
+            let cells = [
+                (Some(car.lag_bound), "s"),
+                (Some(car.dead_time_bound), "s"),
+                (Some(car.brake_bound), "m/s²"),
+                (car.promise, "m/s²"),
+                (Some(car.needed_gap), "m"),
+                (Some(car.first_gap), "m"),
+            ];
+            let cells = cells.map(|(value, unit)| {
+                value.map_or("none".into(), |value| format!("{value:.2} {unit}"))
+            });
+            let row = cells.map(|cell| format!("{cell:>12}")).concat();
+            writeln!(f, "  {:<8}{row}  {}", car.vehicle, yes(car.starts_safe))?;
+        }
+        if let Some(time_gap) = self.idle_time_gap {
+            // Rounded up, so that the figure itself will do.
+            let time_gap = (100.0 * time_gap).ceil() / 100.0;
+            writeln!(
+                f,
+                "  In a cruise the guard stays idle at a time gap of {time_gap:.2} s or more."
+            )?;
+        }
+        self.holding().map_or(Ok(()), |who| writeln!(f, "  Here it holds the gap of {who}."))
+    }
+}
+
+impl Display for Reversing {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
-            "  {:<8}{}  safe start",
-            "vehicle",
-            titles.map(|title| format!("{title:>14}")).concat()
-        )?;
-        self.cars.iter().take(MAX_ROWS).try_for_each(|car| {
-            let values = [
-                car.lag_bound,
-                car.dead_time_bound,
-                car.brake_bound,
-                car.stopping_gap,
-                car.first_gap,
-            ];
-            let cells = values
-                .iter()
-                .zip(["s", "s", "m/s²", "m", "m"])
-                .map(|(value, unit)| format!("{value:.2} {unit}"));
-            let row: String = cells.map(|cell| format!("{cell:>14}")).collect();
-            writeln!(f, "  {:<8}{row}  {}", car.vehicle, yes(car.starts_safe))
-        })
+            "Reversing is {}ruled out: the virtual platoon's least speed is {:.2} m/s, and a car's \
+             speed is within {:.2} m/s of its twin's there.",
+            if self.ruled_out { "" } else { "not " },
+            self.least_virtual_speed,
+            self.speed_error_bound
+        )
     }
 }
 
@@ -164,6 +190,7 @@ impl Display for Certificate {
                 self.name
             )?;
             list(f, &self.verdict.conditions)?;
+            self.verdict.reversing.iter().try_for_each(|reversing| reversing.fmt(f))?;
         } else {
             writeln!(f, "{}: no certificate, because:", self.name)?;
             list(f, &self.verdict.reasons)?;

@@ -136,6 +136,32 @@ pub fn verdict(scene: &Scene, nominal: (bool, Option<f64>)) -> (Option<bool>, Op
     }
 }
 
+/// What the verdict takes for granted that need not be so in this scene.
+pub fn assumptions(scene: &Scene) -> Vec<String> {
+    let design = &scene.design;
+    let is_idealised = |_: usize, setup: &VehicleSetup| {
+        Engine::of(design, setup).0 != [setup.engine.tau, setup.engine.efficiency, setup.dead_time]
+    };
+    let idealised = super::warnings::those(scene, is_idealised).map(|who| {
+        format!(
+            "adaptation makes {who} nominal (τ {} s, Λ 1, dead time {} s). It does so only in part, \
+             so a real follower can amplify: run a `Sine` drive to see",
+            design.tau,
+            design.dead_time()
+        )
+    });
+    let others = [
+        (scene.on_road(), "swings are small, so that no actuator meets its limit"),
+        (scene.file.guard, "the guard stays idle, as it does in a cruise"),
+        (scene.control_rate.is_some(), "the controllers are continuous, and not sampled"),
+        (scene.file.radio.rate.is_some(), "the radio is continuous, with no wait between beacons"),
+        (scene.file.radio.is_lossy(), "no packet is lost, and no follower falls back to radar"),
+        (scene.radar.latency > 0.0, "the radar has no latency"),
+    ];
+    let others = others.into_iter().filter(|other| other.0).map(|other| other.1.into());
+    idealised.into_iter().chain(others).collect()
+}
+
 /// The nominal string under the scene's radio.
 pub fn string_gain(scene: &Scene) -> StringGain<'_> {
     let radio = &scene.file.radio;

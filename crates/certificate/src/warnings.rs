@@ -46,8 +46,8 @@ pub fn warnings(scene: &Scene) -> Vec<String> {
     }
     if let Some(who) = adapting_late(scene) {
         warnings.push(format!(
-            "the paper's adaptive law, on {who}, can turn unstable with a dead time or sampling; \
-             `Robust` is made for them"
+            "the paper's adaptive law, on {who}, can turn unstable with a dead time or sampling. Its \
+             shaking then spoils energy, jerk and the other measures; `Robust` is made for them"
         ));
     }
     let late = scene.control_rate.is_some();
@@ -101,6 +101,15 @@ pub fn warnings(scene: &Scene) -> Vec<String> {
     let mut specs = scene.file.vehicles.iter();
     if !scene.on_road() && specs.any(|spec| spec.top_speed.is_some() || spec.power.is_some()) {
         warnings.push("top_speed and power limit nothing under `physics: Ideal`".into());
+    }
+    let grip = scene.road.grip.extremes()[0];
+    let slides = |number: usize, _: &VehicleSetup| {
+        super::premises::given_braking(scene, number) > Some(grip)
+    };
+    if let Some(who) = those(scene, slides).filter(|_| grip.is_finite()) {
+        warnings.push(format!(
+            "the motion of {who} is given, and brakes harder than `road.grip` allows"
+        ));
     }
     warnings.extend(super::journeys::warnings(scene));
     warnings.extend(super::idle::warnings(scene));

@@ -37,9 +37,7 @@ pub struct Integrated<const N: usize> {
 
 impl<C> Actuation<'_, C> {
     fn at_once(&self) -> Powertrain {
-        let mut powertrain = self.free;
-        powertrain.travel = powertrain.travel.narrowed_to(self.travel);
-        powertrain
+        self.free.narrowed_to(self.travel)
     }
 }
 
@@ -58,8 +56,7 @@ impl Actuation<'_, f64> {
         while done < self.span {
             let (request, [_, next]) = line.due(self.time, done);
             let until = if next < self.span - INSTANT { next } else { self.span };
-            let mut powertrain = self.free;
-            powertrain.travel = self.free.travel.narrowed_to(request.travel);
+            let powertrain = self.free.narrowed_to(request.travel);
             let (motion, jerk, report) = powertrain.hold(request.command, outcome.0, until - done);
             outcome = (motion, jerk, outcome.2.with_share(report, (until - done) / self.span));
             done = until;

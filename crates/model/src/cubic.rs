@@ -34,6 +34,11 @@ impl<T: Real> Cubic<T> {
 
 impl Cubic {
     #[inline]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self(self.0.map(|coefficient| coefficient * factor))
+    }
+
+    #[inline]
     pub fn line(start: f64, end: f64, span: f64) -> Self {
         Self([start, (end - start) / span, 0.0, 0.0])
     }

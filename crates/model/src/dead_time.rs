@@ -107,26 +107,26 @@ impl<C: Command> DelayLine<C> {
 }
 
 impl DelayLine<Cubic> {
-    /// A bound on the commands that were given from `from` until `until`, which is now.
+    /// Bounds on the commands that were given from `from` until `until`, which is now.
     #[inline]
-    pub fn most_commanded(&self, from: f64, mut until: f64) -> f64 {
-        let mut most = f64::NEG_INFINITY;
+    pub fn commanded(&self, from: f64, mut until: f64) -> [f64; 2] {
+        let [mut least, mut most] = [f64::INFINITY, f64::NEG_INFINITY];
         for (time, request) in self.requests.iter().rev() {
+            least = least.min(-request.command.scaled(-1.0).upper_bound(until - time));
             most = most.max(request.command.upper_bound(until - time));
             until = *time;
             if *time <= from {
                 break;
             }
         }
-        most
+        [least, most]
     }
 
     /// `free` under the request that is due, and the offset at which the next one acts. Times
     /// inside the result count from `origin`.
     pub fn acting(&self, free: &Powertrain, origin: f64, offset: f64) -> (Powertrain, f64) {
         let (request, [since, until]) = self.due(origin, offset);
-        let mut powertrain = *free;
-        powertrain.travel = free.travel.narrowed_to(request.travel);
+        let mut powertrain = free.narrowed_to(request.travel);
         powertrain.arriving = Some(request.command.delayed(since));
         (powertrain, until)
     }

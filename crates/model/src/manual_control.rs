@@ -59,11 +59,12 @@ impl Bicycle {
             / ((0.6 * self.length).min(6.0) + UNDERSTEER * speed * speed)
     }
 
-    /// The yaw rate `span` seconds on.
-    pub fn yaw_rate(self, before: f64, steering: f64, speed: f64, span: f64) -> f64 {
-        let most = MOST_LATERAL_ACCEL / speed.max(1.0);
+    /// The yaw rate `span` seconds on, on a road whose `grip` gives at most that acceleration.
+    pub fn yaw_rate(self, before: f64, steering: f64, [speed, grip]: [f64; 2], span: f64) -> f64 {
+        let most = MOST_LATERAL_ACCEL.min(grip) / speed.max(1.0);
         let steady = (speed * steering * self.curvature_per_degree(speed)).clamp(-most, most);
-        before + (steady - before) * span / (YAW_LAG + 0.5 * span)
+        let sliding = grip / speed.max(1.0);
+        (before + (steady - before) * span / (YAW_LAG + 0.5 * span)).clamp(-sliding, sliding)
     }
 
     /// The wheel angle that brings it smoothly to a line `offset` metres to its left, on a road of

@@ -82,6 +82,8 @@ impl<T: Real> Actuator<T> for Unlimited<T> {
 pub struct Travel {
     pub lowest: f64,
     pub highest: f64,
+    /// A promise: the brakes are eased so that, with the load, they slow it by no more than this.
+    pub most_slowing: f64,
 }
 
 impl Default for Travel {
@@ -91,19 +93,17 @@ impl Default for Travel {
 }
 
 impl Travel {
-    pub const FREE: Self = Self { lowest: f64::NEG_INFINITY, highest: f64::INFINITY };
+    pub const FREE: Self = Self::between(f64::NEG_INFINITY, f64::INFINITY);
+
+    #[inline]
+    pub const fn between(lowest: f64, highest: f64) -> Self {
+        Self { lowest, highest, most_slowing: f64::INFINITY }
+    }
 
     /// The actuator is held here, whatever the command.
     #[inline]
     pub fn held_at(accel: f64) -> Self {
-        Self { lowest: accel, highest: accel }
-    }
-
-    /// As much of `wanted` as lies within this, or the nearest end.
-    #[inline]
-    pub fn narrowed_to(self, wanted: Self) -> Self {
-        let highest = self.highest.least(wanted.highest).greatest(self.lowest);
-        Self { lowest: self.lowest.greatest(wanted.lowest).least(highest), highest }
+        Self::between(accel, accel)
     }
 }
 
@@ -136,6 +136,17 @@ impl Powertrain {
             accel_error: 0.0,
             arriving: None,
         }
+    }
+
+    /// The same vehicle with as much of `wanted` as lies within its travel, or the nearest end.
+    #[inline]
+    pub fn narrowed_to(mut self, wanted: Travel) -> Self {
+        let free = self.travel;
+        let promised = (self.load - wanted.most_slowing).least(0.0).least(free.highest);
+        let floor = free.lowest.greatest(promised);
+        let highest = free.highest.least(wanted.highest).greatest(floor);
+        self.travel = Travel::between(floor.greatest(wanted.lowest).least(highest), highest);
+        self
     }
 
     /// The travel that `command` asks for.

@@ -22,6 +22,7 @@ pub enum Purpose {
     MemberRadio = 13,
     Task = 14,
     Driver = 15,
+    Announcement = 16,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, owner: u64) -> Stream {

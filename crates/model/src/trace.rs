@@ -29,6 +29,12 @@ impl Profile {
         Self { points }
     }
 
+    /// How fast its speed falls at the most, before `end`.
+    pub fn hardest_braking(&self, end: f64) -> f64 {
+        let pairs = self.points.windows(2).filter(|pair| pair[0][0] < end);
+        pairs.map(|pair| (pair[0][1] - pair[1][1]) / (pair[1][0] - pair[0][0])).fold(0.0, f64::max)
+    }
+
     /// Distance and speed.
     pub fn at(&self, time: f64) -> (f64, f64) {
         let next = self.points.partition_point(|point| point[0] <= time);

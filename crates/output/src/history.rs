@@ -13,7 +13,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 /// The columns of `trajectory.csv` that are kept.
-pub const CHANNELS: [&str; 15] = [
+pub const CHANNELS: [&str; 17] = [
     "gap",
     "speed",
     "accel",
@@ -29,6 +29,8 @@ pub const CHANNELS: [&str; 15] = [
     "wheel_power",
     "tau_estimate",
     "efficiency_estimate",
+    "promise",
+    "needed_gap",
 ];
 pub const VIRTUAL_ERROR: usize = 11;
 const POWER: usize = 12;
@@ -65,6 +67,8 @@ pub fn channels_of(plot: Plot) -> &'static [usize] {
         Plot::Power => &[POWER],
         Plot::LagEstimate => &[13],
         Plot::EfficiencyEstimate => &[14],
+        Plot::Promise => &[15],
+        Plot::NeededGap => &[16],
     }
 }
 

@@ -43,7 +43,7 @@ macro_rules! gain {
 }
 
 /// The columns after `time`. New ones go at the end.
-pub static TRAJECTORY: [Column; 29] = [
+pub static TRAJECTORY: [Column; 31] = [
     VEHICLE,
     POSITION,
     SPEED,
@@ -85,6 +85,8 @@ pub static TRAJECTORY: [Column; 29] = [
     HEADING,
     ID,
     CARRIAGEWAY,
+    field!(promise, "promise", "m/s^2", "The hardest that it has promised to brake"),
+    field!(needed_gap, "needed_gap", "m", "How much of the gap its guard needs to stop in"),
 ];
 
 pub static TRAFFIC: [Column; 16] = [

@@ -8,6 +8,7 @@ use super::spec::Road;
 use super::tracing::{Owners, Peg};
 use super::{Point, joints, opposite};
 use headway_base::error::{Error, Result};
+use headway_model::grip::Grip;
 use std::sync::Arc;
 
 /// The opposite carriageway is no further away than this, m.
@@ -63,8 +64,17 @@ pub struct Graph {
     ends: Vec<Option<[Spot; 2]>>,
 }
 
-/// Closes the lanes of `route` and reserves them as `road` says, and gives it its timed limits.
+fn pave(route: &mut Route, road: &Road) {
+    route.grip = Grip::new(&road.grip, route.lap());
+    route.told_grip = Grip::new(road.told_grip.as_ref().unwrap_or(&road.grip), route.lap());
+    let has_curves = road.ring.is_some() || road.file.is_some() || !road.layout.is_empty();
+    route.has_slippery_curves = has_curves && !route.told_grip.is_empty();
+}
+
+/// Closes the lanes of `route` and reserves them as `road` says, and gives it its timed limits and its
+/// grip.
 fn regulate(route: &mut Route, road: &Road) {
+    pave(route, road);
     route.timed_limits.clone_from(&road.timed_limits);
     for run in &mut route.runs {
         let own = |reaches: &[super::spec::Reach]| {
@@ -159,6 +169,12 @@ impl Graph {
                 }
                 Err(_) => {}
             }
+        }
+        if routes[0].grip.is_even() && routes[0].told_grip.is_even() {
+            routes[1..].iter_mut().for_each(|other| pave(other, road));
+        } else if routes.len() > 1 {
+            let remark = "a `grip` that changes along the route holds on no other road of the file";
+            routes[0].remarks.push(remark.into());
         }
         for (way, facing) in joints::facings(network, &owners) {
             routes[way].facing.push(facing);

@@ -58,6 +58,9 @@ pub(super) fn of(route: &mut Route, road: &Road) -> Route {
         runs,
         extent: Extent::Finite { sink: length, end: length },
         grade: Grade(grade.collect()),
+        grip: route.grip.reversed(|at| mirror.mirrored(at)),
+        told_grip: route.told_grip.reversed(|at| mirror.mirrored(at)),
+        has_slippery_curves: route.has_slippery_curves,
         shape: Shape::Surveyed,
         ..Route::written(&Road { left_hand: road.left_hand, ..Road::default() }, 0.0)
     };

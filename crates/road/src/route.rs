@@ -5,6 +5,8 @@ use super::network::Network;
 use super::spec::TimedLimit;
 use super::{LANE_WIDTH, Point};
 use headway_model::grade::{Grade, interpolate};
+use headway_model::grip::Grip;
+use headway_model::guard::Surface;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -12,6 +14,8 @@ use std::sync::Arc;
 pub const TAPER: f64 = 40.0;
 /// Speed limits are looked for this far ahead, m.
 const SIGHT: f64 = 600.0;
+/// A curve is taken with this share of the grip, and is looked for at every so many metres.
+const CORNERING: (f64, f64) = (0.7, 20.0);
 
 /// One unbroken stretch of one lane.
 #[derive(Clone, Debug)]
@@ -112,6 +116,11 @@ pub struct Route {
     pub runs: Vec<Run>,
     pub extent: Extent,
     pub grade: Grade,
+    /// As it is, and as guards and drivers are told.
+    pub grip: Grip,
+    pub told_grip: Grip,
+    /// Whether its grip can set the speed in a curve.
+    pub has_slippery_curves: bool,
     /// `(position, limit)`, each in force until the next: with those that curves set, and only those
     /// that are signed.
     pub limits: Vec<(f64, f64)>,
@@ -134,6 +143,25 @@ pub struct Route {
 }
 
 impl Route {
+    /// What a guard is told of it.
+    #[inline]
+    pub fn surface(&self) -> Surface<'_> {
+        Surface { grade: &self.grade, grip: &self.told_grip }
+    }
+
+    /// The highest speed at `position` from which every curve ahead can be taken on its grip.
+    fn cornering_speed(&self, lane: i32, position: f64, decel: f64) -> f64 {
+        let (share, step) = CORNERING;
+        let first = (position / step).floor() * step;
+        let places = (0..(SIGHT / step) as u32).map(|index| first + f64::from(index) * step);
+        let square = |place: f64| {
+            let curvature = self.curvature(place.min(self.end()), f64::from(lane) * LANE_WIDTH);
+            let [grip, _] = self.told_grip.over(place - step..place + step);
+            share * grip / curvature.abs() + 2.0 * decel * (place - step - position).max(0.0)
+        };
+        places.map(square).fold(f64::INFINITY, f64::min).sqrt()
+    }
+
     /// Infinite if it has none.
     pub fn end(&self) -> f64 {
         if let Extent::Finite { end, .. } = self.extent { end } else { f64::INFINITY }
@@ -176,6 +204,7 @@ impl Route {
     /// Whether a vehicle can have to slow down for a limit or a curve.
     pub fn has_limits(&self) -> bool {
         !self.limits.is_empty()
+            || self.has_slippery_curves
             || !self.timed_limits.is_empty()
             || self.runs.iter().any(|run| run.limits.is_some())
     }
@@ -285,7 +314,11 @@ impl Route {
             Shape::Surveyed => self.run_at(lane, position).and_then(|run| run.limits.as_ref()),
             Shape::Laid(_) | Shape::Circle(_) => None,
         };
+        let decel = decel.min(0.5 * self.told_grip.over(position..position + SIGHT)[0]);
         let mut allowed = self.under(own.unwrap_or(&self.limits), position, decel);
+        if self.has_slippery_curves {
+            allowed = allowed.min(self.cornering_speed(lane, position, decel));
+        }
         let position = self.wrapped(position);
         for timed in self.timed_limits.iter().filter(|timed| timed.is_on(time)) {
             let span = timed.span();

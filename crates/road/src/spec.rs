@@ -16,6 +16,12 @@ pub struct Road {
     pub layout: Vec<Section>,
     /// `(position, rise over run)`.
     pub grade: Vec<(f64, f64)>,
+    /// `(position, μ)`, each in force until the next.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub grip: Vec<(f64, f64)>,
+    /// What guards and drivers are told of that, if it is something else.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub told_grip: Option<Vec<(f64, f64)>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -59,6 +65,8 @@ impl Default for Road {
             lanes: 3,
             layout: Vec::new(),
             grade: Vec::new(),
+            grip: Vec::new(),
+            told_grip: None,
             length: None,
             on_ramps: Vec::new(),
             exits: Vec::new(),

@@ -15,6 +15,7 @@ pub const BUILT_IN: &[(&str, &str)] = embedded![
     "near_barrier",
     "long_platoon",
     "emergency_stop",
+    "three_guards",
     "radio_blackout",
     "cut_in",
     "stop_and_go",

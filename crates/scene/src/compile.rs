@@ -32,7 +32,11 @@ pub fn settings(
     recorded: Option<Arc<Recorded>>,
 ) -> Plan {
     let of_recording = recorded.as_ref().map(|recorded| recorded.tracks[0].duration().max(0.001));
-    let spec = |preset: Preset| VehicleSpec { preset: Some(preset), ..VehicleSpec::default() };
+    let spec = |preset: Preset| VehicleSpec {
+        preset: Some(preset),
+        promises: Some(false),
+        ..VehicleSpec::default()
+    };
     let driven = |preset: Preset| {
         let spec = VehicleSpec { tau: Some(DRIVER_LAG), dead_time: Some(0.0), ..spec(preset) };
         VehicleSetup::new(&spec, file, ControllerKind::Idm, 0.0)
@@ -49,6 +53,7 @@ pub fn settings(
         seed: file.seed,
         physics: file.physics,
         path: StepPath::General,
+        promises: super::promises::terms(file, layout.guides.graph.route(0)),
         road: layout.guides.graph.ways[0].route.clone(),
         guides: layout.guides,
         itineraries: layout.itineraries,

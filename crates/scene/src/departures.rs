@@ -126,6 +126,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         seat: _,
         // These act only on the road, or only with a driver.
         guard: _,
+        promises: _,
         overtake: _,
         platoon_limits: _,
         catching_up: _,
@@ -225,6 +226,9 @@ fn of_vehicles(scene: &Scene) -> [Option<Departure>; 4] {
             // These act only on the road.
             top_speed: _,
             told: _,
+            takes_guard: _,
+            takes_promises: _,
+            promise: _,
         } = setup;
         let is_last = || scene.platoons.iter().any(|platoon| platoon.members.end == number + 1);
         silent.extend((!broadcasts && !is_last()).then_some(number));

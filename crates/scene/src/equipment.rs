@@ -1,5 +1,6 @@
 //! The radios and sensors of a scene's vehicles, as they are written.
 
+use headway_model::time::INSTANT;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -44,6 +45,11 @@ impl Radio {
     /// Whether packets are lost by chance.
     pub fn is_lossy(&self) -> bool {
         self.loss > 0.0 || self.burst.is_some() || self.range.is_some()
+    }
+
+    /// Whether one of its outages is on at `time`.
+    pub fn is_out(&self, time: f64) -> bool {
+        self.outages.iter().any(|outage| (outage.0..outage.1).contains(&(time + INSTANT)))
     }
 
     pub fn timeout(&self) -> f64 {

@@ -7,6 +7,7 @@ use super::events::Event;
 use super::fleet::VehicleSpec;
 use super::flows::{Detectors, Flow};
 use super::presentation::{Opening, Scenery, Shot, Weather};
+use super::promises::PromiseSettings;
 use super::syntax::Versioned;
 use crate::recording::anchors::{Anchor, GapEnds};
 use crate::recording::units::{LengthUnit, SpeedUnit, TimeUnit};
@@ -66,6 +67,9 @@ pub struct SceneFile {
     pub vehicles: Vec<VehicleSpec>,
     pub radio: Radio,
     pub guard: bool,
+    /// With the guard, a platoon's members promise and announce how they will brake.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub promises: Option<PromiseSettings>,
     /// Whether platoons pass slower vehicles of their own accord.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub overtake: bool,
@@ -272,6 +276,7 @@ impl Default for SceneFile {
             vehicles: Vec::new(),
             radio: Radio::default(),
             guard: false,
+            promises: None,
             overtake: false,
             platoon_limits: false,
             catching_up: true,

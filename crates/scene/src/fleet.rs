@@ -65,6 +65,11 @@ pub struct VehicleSpec {
     pub brake_bound: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub broadcasts: Option<bool>,
+    /// With `false`, it does without the scene's guard, or without its promises.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guard: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub promises: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub idm: Option<Idm>,
     #[serde(skip_serializing_if = "Option::is_none")]

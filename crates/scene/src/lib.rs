@@ -32,6 +32,7 @@ pub mod plan;
 pub mod platoon_setup;
 pub mod presentation;
 pub mod preset;
+pub mod promises;
 pub mod recording;
 pub mod routing;
 pub mod syntax;

@@ -6,13 +6,15 @@ use super::controller::ControllerKind;
 use super::file::{DriveSpec, SceneFile, Start};
 use super::fleet::{MAX_VEHICLES, VehicleSpec};
 use super::guard_start::GuardStart;
+use super::plan::Plan;
 use super::platoon_setup::PlatoonSetup;
+use super::promises;
 use super::routing;
 use super::trace::{Recorded, SMOOTHING};
 use super::vehicle_setup::VehicleSetup;
 use headway_base::error::Result;
 use headway_model::design::Design;
-use headway_model::grade::Grade;
+
 use headway_model::leader_input::Drive;
 use headway_model::plant::GRAVITY;
 use headway_model::trace::Trace;
@@ -124,6 +126,13 @@ fn line_up<'a>(
         for (i, spec) in listing.vehicles.iter().enumerate() {
             let fields = Fields(format!("{}vehicles.{i}.", fields.0));
             spec.validate(&fields)?;
+            let of_scene = "the scene has none; set it at the top, and `false` on the vehicles that do without";
+            fields.require("guard", spec.guard != Some(true) || file.guard, of_scene)?;
+            fields.require(
+                "promises",
+                spec.promises != Some(true) || file.promises.is_some(),
+                of_scene,
+            )?;
             let count = spec.count.unwrap_or(1);
             let too_many = format_args!(
                 "this makes more than the limit of {MAX_VEHICLES} vehicles; use fewer"
@@ -168,9 +177,7 @@ fn line_up<'a>(
                             setup.position = ahead.position - gap - setup.length;
                             gap
                         }
-                        None => {
-                            place_behind(&mut setup, ahead, &vehicles[first], file, &route.grade)
-                        }
+                        None => place_behind(&mut setup, ahead, &vehicles[first], scene),
                     };
                     let overlap = format_args!(
                         "the gap at the start would be {gap:.2} m; raise gap_error or standstill"
@@ -192,6 +199,16 @@ fn line_up<'a>(
                 fields.require("brake_bound", setup.told.brake > descent + 0.05, too_weak)?;
                 vehicles.push(setup);
             }
+        }
+        if scene.promises.is_some() {
+            // A promise depends on the whole platoon, and a safe gap on the promises.
+            let platoon = &mut vehicles[first..];
+            let is_replayed = |setup: &&VehicleSetup| setup.controller == ControllerKind::Recorded;
+            let placed = platoon.iter().take_while(is_replayed).count().max(1);
+            for (setup, error) in platoon.iter_mut().zip(&written_errors) {
+                setup.gap_error = *error;
+            }
+            line_up_from(platoon, placed, scene);
         }
         let mut position = listing.position;
         if first > 0 && position == 0.0 && route.is_finite() {
@@ -226,15 +243,11 @@ fn line_up<'a>(
 }
 
 /// Sets out a platoon's followers afresh, from the one at `first` back.
-pub(super) fn line_up_from(
-    platoon: &mut [VehicleSetup],
-    first: usize,
-    file: &SceneFile,
-    grade: &Grade,
-) {
+pub(super) fn line_up_from(platoon: &mut [VehicleSetup], first: usize, plan: &Plan) {
+    promises::grade(platoon, plan);
     for place in first..platoon.len() {
         let (ahead, rest) = platoon.split_at_mut(place);
-        place_behind(&mut rest[0], &ahead[place - 1], &ahead[0], file, grade);
+        place_behind(&mut rest[0], &ahead[place - 1], &ahead[0], plan);
     }
 }
 
@@ -243,16 +256,15 @@ fn place_behind(
     own: &mut VehicleSetup,
     ahead: &VehicleSetup,
     leader: &VehicleSetup,
-    file: &SceneFile,
-    grade: &Grade,
+    plan: &Plan,
 ) -> f64 {
-    let wanted = own.first_gap(&file.design, own.starts_connected(ahead, leader));
+    let wanted = own.first_gap(&plan.design, own.starts_connected(ahead, leader));
     let mut gap = wanted;
     own.position = ahead.position - gap - own.length;
     // The guard's gap depends on the slopes around, and so on where it puts the vehicle.
-    for _ in 0..if file.start == Start::Safe { 20 } else { 0 } {
-        let needed = GuardStart::new(file, grade, own, ahead).steady_gap();
-        if needed <= gap {
+    for _ in 0..if plan.start == Start::Safe { 20 } else { 0 } {
+        let needed = GuardStart::new(plan, own, ahead, gap).steady_gap();
+        if needed <= gap + 1e-9 {
             break;
         }
         gap = needed;

@@ -51,7 +51,8 @@ impl Scene {
         }
         let law: Arc<dyn ControlLaw> = Arc::new(law);
         Arc::make_mut(&mut self.outsiders).insert(vehicle, Outside::Law(law.clone()));
-        let vehicles: &mut Vec<VehicleSetup> = Arc::make_mut(&mut self.plan.vehicles);
+        let mut vehicles: Vec<VehicleSetup> =
+            Arc::unwrap_or_clone(std::mem::take(&mut self.plan.vehicles));
         vehicles[vehicle].follow_by(law);
         // On a ring the vehicles stay evenly spread.
         let platoon = self.plan.platoons.iter().find(|platoon| platoon.members.contains(&vehicle));
@@ -62,10 +63,10 @@ impl Scene {
             lineup::line_up_from(
                 &mut vehicles[members.clone()],
                 vehicle - members.start,
-                &self.file,
-                &self.plan.road.grade,
+                &self.plan,
             );
         }
+        self.plan.vehicles = Arc::new(vehicles);
         self.compile().map(|()| self)
     }
 

@@ -18,6 +18,7 @@ use headway_model::control::cadence::Cadence;
 use headway_model::control::observer::Observer;
 use headway_model::control::robust::{Caps, Robust};
 use headway_model::design::{Design, Tunings, Weights};
+use headway_model::guard::{Senses, Terms};
 use headway_road::Route;
 use headway_road::guide::Guides;
 use std::sync::Arc;
@@ -46,6 +47,7 @@ pub struct Plan {
     /// Of whatever works on samples.
     pub cadence: Cadence,
     pub guard: bool,
+    pub promises: Option<Terms>,
     pub overtake: bool,
     pub platoon_limits: bool,
     pub catching_up: bool,
@@ -112,6 +114,16 @@ impl Plan {
     /// Whether it has background traffic or flows.
     pub fn has_traffic(&self) -> bool {
         self.traffic.density > 0.0 || !self.flows.is_empty()
+    }
+
+    /// How often and how well a guard sees.
+    pub fn senses(&self) -> Senses {
+        Senses::new(self.cadence.period, self.noise.speed)
+    }
+
+    /// A flow's automated vehicles always have one.
+    pub fn has_guards(&self) -> bool {
+        self.guard || self.has_automated_flows()
     }
 
     pub fn has_automated_flows(&self) -> bool {

@@ -112,10 +112,12 @@ pub enum Plot {
     Power,
     LagEstimate,
     EfficiencyEstimate,
+    Promise,
+    NeededGap,
 }
 
 impl Plot {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 14] = [
         Self::Gap,
         Self::Speed,
         Self::Accel,
@@ -128,6 +130,8 @@ impl Plot {
         Self::Power,
         Self::LagEstimate,
         Self::EfficiencyEstimate,
+        Self::Promise,
+        Self::NeededGap,
     ];
 
     /// Its name and its unit.
@@ -145,6 +149,8 @@ impl Plot {
             Self::Power => ("Power at the wheels", "kW"),
             Self::LagEstimate => ("Estimated τ", "s; thin: true"),
             Self::EfficiencyEstimate => ("Estimated Λ", "thin: true"),
+            Self::Promise => ("Promised braking", "m/s²"),
+            Self::NeededGap => ("Gap that the guard needs", "m"),
         }
     }
 

@@ -64,6 +64,13 @@ impl Recorded {
         Ok(Some(Arc::new(Self::new(tracks, remarks))))
     }
 
+    /// The hardest that a recorded vehicle slows before `end`. It is infinite for one that its gaps
+    /// place, since it then need not move as its speeds say.
+    pub fn hardest_braking(&self, number: usize, end: f64) -> f64 {
+        let is_placed = number > 0 && !self.gaps[number].is_empty();
+        if is_placed { f64::INFINITY } else { self.profiles[number].hardest_braking(end) }
+    }
+
     pub fn first_gap(&self, number: usize) -> Option<f64> {
         self.gaps[number].first().map(|point| point.1)
     }

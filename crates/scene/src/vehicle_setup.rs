@@ -9,15 +9,11 @@ use headway_model::control::on_radio::OnRadio;
 use headway_model::control::own::AnyController;
 use headway_model::control::{Acc, ControlLaw};
 use headway_model::design::Design;
-use headway_model::guard_knowledge::Told;
+use headway_model::guard::Told;
 use headway_model::plant::Engine;
 use headway_model::road_load::RoadLoad;
 use headway_model::spacing::Easing;
 use std::sync::Arc;
-
-/// A guard takes it that no engine gives more than this many times its command, unless its own does
-/// at the start.
-const MOST_EFFICIENCY: f64 = 1.5;
 
 /// A controller of the user's own, on one vehicle.
 #[derive(Clone)]
@@ -52,6 +48,11 @@ pub struct VehicleSetup {
     pub speed: f64,
     /// What its guard is told of it, and what the guard behind is told of its brakes.
     pub told: Told,
+    /// Whether it takes the scene's guard and its promises, where the scene has them.
+    pub takes_guard: bool,
+    pub takes_promises: bool,
+    /// The braking that it has promised at the start.
+    pub promise: Option<f64>,
     pub broadcasts: bool,
     /// The rear bumper at time 0.
     pub position: f64,
@@ -89,6 +90,12 @@ impl VehicleSetup {
         let acc = spec.acc.unwrap_or(file.acc);
         let dead_time = spec.dead_time.unwrap_or(0.0);
         let standstill = spec.standstill.unwrap_or(2.0);
+        let takes_guard = spec.guard != Some(false);
+        let takes_promises = takes_guard && spec.promises != Some(false);
+        // Only a guard that announces needs a lower bound on its lags.
+        let promises = file.promises.filter(|_| file.guard && takes_promises);
+        let [shorter, longer] =
+            promises.map_or([0.0, 1.0], |own| [1.0 - own.doubt, 1.0 + own.doubt]);
         let law: Option<Arc<dyn ControlLaw>> = match controller {
             ControllerKind::SetTheoretic
             | ControllerKind::Mrac
@@ -125,11 +132,16 @@ impl VehicleSetup {
             told: Told {
                 brake: spec.brake_bound.unwrap_or(max_brake),
                 accel: max_accel,
-                lag: spec.lag_bound.unwrap_or(tau),
-                dead_time: spec.dead_time_bound.unwrap_or(dead_time),
-                efficiency: efficiency.max(MOST_EFFICIENCY),
+                lag: spec.lag_bound.unwrap_or(tau * longer),
+                dead_time: spec.dead_time_bound.unwrap_or(dead_time * longer),
+                least_lag: tau * shorter,
+                least_dead_time: dead_time * shorter,
+                rolling: road_load.map_or(0.0, |load| load.resistance(0.0, None)),
                 standstill,
             },
+            takes_guard,
+            takes_promises,
+            promise: None,
             broadcasts: spec.broadcasts.unwrap_or(controller != ControllerKind::Idm),
             position: 0.0,
         }

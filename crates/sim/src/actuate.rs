@@ -7,6 +7,7 @@ use super::world::Setup;
 use super::world::clock::Clock;
 use super::world::lane::Lane;
 use super::world::misjudgement::Misjudgement;
+use super::world::owners::Owners;
 use super::world::sensors::Sensors;
 use super::world::tracks::Tracks;
 use super::world::vehicle::{Actuator, Body, Following, Law, Mass, Plant, Prescribed};
@@ -32,11 +33,17 @@ pub fn most_travel(most: f64, load: f64, headroom: f64, span: f64) -> f64 {
     most.min(load + headroom * LIMITER_GAIN / (1.0 + LIMITER_GAIN * (0.5 * span)))
 }
 
+/// What is left of `accel` on this `grip`, where the `slope` takes that much off.
+pub fn within_grip(accel: f64, grip: f64, slope: f64) -> f64 {
+    accel.clamp(-grip - slope, grip - slope.min(0.0))
+}
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Car {
     body: &'static Body,
-    plant: &'static Plant,
+    plant: &'static mut Plant,
+    owners: &'static Owners,
     lane: &'static Lane,
     misjudgement: Option<&'static Misjudgement>,
     following: &'static Following,
@@ -58,8 +65,9 @@ pub fn settle_powertrains(
         let Plant { engine, motion, jerk } = *car.plant;
         let position = motion.position + motion.speed * half;
         let speed = (motion.speed + motion.accel * half).abs();
-        let mut load =
-            GRAVITY * plan.way(car.lane.site.way).grade.slope(car.lane.position(position));
+        let route = plan.way(car.lane.site.way);
+        let slope = GRAVITY * route.grade.slope(car.lane.position(position));
+        let mut load = slope;
         let mut most = engine.max_accel;
         if let Some(mass) = &mut car.mass {
             let shelter = car.following.ahead.filter(|_| !car.following.yields).map(|number| {
@@ -82,8 +90,14 @@ pub fn settle_powertrains(
         if plan.on_road() && !car.prescribed {
             let headroom = car.actuator.top_speed - (motion.speed + engine.tau * motion.accel);
             most = most_travel(most, load, headroom, clock.span);
-            powertrain.travel =
-                Travel { lowest: -engine.max_brake, highest: most.max(-engine.max_brake) };
+            let start = car.lane.position(motion.position);
+            let [grip, _] = route.grip.over(start..start + (speed + 1.0) * clock.span);
+            // Unlike an engine, tyres let go at once.
+            if grip < std::mem::replace(&mut car.actuator.grip, grip) && !car.owners.is_placed() {
+                car.plant.motion.accel = within_grip(motion.accel, grip, slope);
+            }
+            let lowest = (load - slope - grip).max(-engine.max_brake);
+            powertrain.travel = Travel::between(lowest, most.min(grip).max(lowest));
             powertrain.load = load;
             if !car.following.leads && car.law.is_some_and(|law| law.law.is_human()) {
                 powertrain.assist = load + car.misjudgement.map_or(0.0, |errors| errors.accel);

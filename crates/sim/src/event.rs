@@ -61,6 +61,7 @@ pub enum EventKind {
     GuardOff,
     GuardUnsafe,
     GuardSafe,
+    PromiseBroken,
     RoadEnd,
     Stuck,
     // A person at the wheel, and the study around them.

@@ -5,6 +5,7 @@ use super::state::{LinkState, VehicleState};
 use super::world::Setup;
 use super::world::clock::Clock;
 use super::world::driver::{Background, Driver};
+use super::world::guard::Guard;
 use super::world::journey::Journey;
 use super::world::lane::Lane;
 use super::world::looks::{Lights, Looks};
@@ -12,7 +13,7 @@ use super::world::platoons::Platoons;
 use super::world::radio::Radio;
 use super::world::roster::Roster;
 use super::world::vehicle::{
-    AdaptiveEstimator, Body, Following, GapKeeper, Guard, Law, Mass, Output, Plant,
+    AdaptiveEstimator, Body, Following, GapKeeper, Law, Mass, Output, Plant,
 };
 use bevy_ecs::prelude::*;
 use headway_road::guide::Guides;
@@ -85,6 +86,11 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
         let driven = vehicle.contains::<Driver>();
         let listens =
             follows && !driven && vehicle.get::<Law>().is_none_or(|law| law.law.listens());
+        let guard = vehicle.get::<Guard>();
+        let mut watched =
+            guard.filter(|_| plan.promises.is_some()).into_iter().flat_map(|guard| &guard.watched);
+        let needed_gap =
+            watched.find(|watched| Some(watched.0) == ahead).map(|watched| watched.1.needed_gap);
         let motion = plant.motion;
         let lane = &if plan.on_road() {
             lane.located(&plan.guides, motion.position)
@@ -149,8 +155,9 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             heading: lane.heading,
             indicator: lane.indicator(),
             link: listens.then(|| link(vehicle, time)),
-            guarding: vehicle
-                .get::<Guard>()
+            promise: guard.map(|guard| guard.promise).filter(|promise| promise.is_finite()),
+            needed_gap,
+            guarding: guard
                 .and_then(|guard| guard.last_cut)
                 .is_some_and(|last| time - last < CUT_SHOWN),
             collided: body.collided || body.struck,

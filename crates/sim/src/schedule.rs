@@ -47,7 +47,9 @@ pub enum Step {
 
     // Control: all that is decided at an instant and then held.
     LookAtRoad,
+    HearPromises,
     Guard,
+    Announce,
     AskLeaders,
     AskDrivers,
     NarrowTravel,

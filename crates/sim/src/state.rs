@@ -93,6 +93,12 @@ pub struct VehicleState {
     pub link: Option<LinkState>,
     #[doc(hidden)]
     pub guarding: bool,
+    /// The hardest that it has promised to brake, m/s².
+    #[doc(hidden)]
+    pub promise: Option<f64>,
+    /// In a scene with promises, how much of its gap its guard needs to stop in.
+    #[doc(hidden)]
+    pub needed_gap: Option<f64>,
     #[doc(hidden)]
     pub collided: bool,
     #[doc(hidden)]
@@ -168,6 +174,8 @@ impl VehicleState {
             indicator: 0,
             link: None,
             guarding: false,
+            promise: None,
+            needed_gap: None,
             collided: false,
             tag: Tag::default(),
             lights: Lights::default(),

@@ -11,6 +11,7 @@ use headway_road::network::Network;
 use headway_road::opendrive;
 use headway_scene::Scene;
 use headway_scene::files::Files;
+use headway_scene::recording::{hints::Hints, track::Track};
 use headway_simulation::event::Entry;
 use headway_simulation::{Simulation, Summary, VehicleState};
 use std::path::Path;
@@ -31,6 +32,31 @@ impl Files for RoadFiles {
     fn road(&self, path: &Path) -> Result<Network> {
         opendrive::parse(std::fs::read_to_string(path).unwrap())
             .map_err(|error| error.in_file(path))
+    }
+}
+
+/// Stands in for any recording: one vehicle that holds `speed`, and brakes to rest `from` a time.
+#[derive(Debug)]
+pub struct Stop {
+    pub speed: f64,
+    pub brake: f64,
+    pub from: f64,
+}
+
+impl Stop {
+    /// The scene in `text`, with this as its recording.
+    pub fn in_scene(self, text: &str) -> Result<Scene> {
+        Scene::parse_in(text, Path::new(""), Box::leak(Box::new(self)))
+    }
+}
+
+impl Files for Stop {
+    fn recording(&self, _: &Path, _: &Hints, _: usize) -> Result<(Vec<Track>, Vec<String>)> {
+        let times: Vec<f64> = (0..400).map(|step| 0.1 * f64::from(step)).collect();
+        let speed =
+            |time: &f64| (self.speed - self.brake * (time - self.from)).clamp(0.0, self.speed);
+        let speeds = times.iter().map(speed).collect();
+        Ok((vec![Track { times, speeds, ..Track::default() }], Vec::new()))
     }
 }
 
@@ -111,6 +137,13 @@ pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
         (value - expected).abs() <= tolerance,
         "{value} is not within {tolerance} of {expected}"
     );
+}
+
+/// The seeds that `HEADWAY_SEEDS=FROM..TO` names, or else the `usual` ones.
+pub fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
+    let Ok(named) = std::env::var("HEADWAY_SEEDS") else { return usual };
+    let (from, to) = named.split_once("..").unwrap();
+    from.parse().unwrap()..to.parse().unwrap()
 }
 
 /// Seeded draws for property tests.

@@ -91,6 +91,7 @@ struct Rules<'a> {
     /// The listed vehicles whose guard has said that it promises nothing for now.
     unsafe_now: HashSet<usize>,
     by_hand: bool,
+    has_broken_promise: bool,
     /// The actors that an exact action has moved, which no physics binds.
     forced: HashSet<usize>,
     /// Those that an event has taken off the road, or left with no guard.
@@ -109,6 +110,7 @@ impl<'a> Rules<'a> {
             touched: HashSet::new(),
             aimed_at: too_close.map(|car| car.vehicle).collect(),
             unsafe_now: HashSet::new(),
+            has_broken_promise: false,
             forced: HashSet::new(),
             removed: HashSet::new(),
             unguarded: HashSet::new(),
@@ -151,17 +153,27 @@ impl<'a> Rules<'a> {
         let in_seat = self.by_hand && self.scene.seat == Some(number);
         match self.scene.vehicles.get(number) {
             _ if self.forced.contains(&number) || self.unguarded.contains(&number) => false,
-            Some(setup) => self.scene.file.guard && !setup.is_human() && !in_seat,
+            Some(setup) => {
+                self.scene.file.guard && setup.takes_guard && !setup.is_human() && !in_seat
+            }
             None => self.before.get(&number).is_some_and(|car| car.automated),
         }
     }
 
-    fn read(&mut self, entry: &Entry) -> Verdict {
-        let number = entry.vehicle;
+    /// Whether something that no guarantee covers can have put the vehicle of `entry` too close.
+    fn is_excused(&self, entry: &Entry) -> bool {
         // A person can put anyone in danger, and a crash stops a vehicle faster than its brakes
         // could.
         let is_upset = self.by_hand || !self.forced.is_empty() || !self.unguarded.is_empty();
-        let excused = is_upset || self.aimed_at.contains(&number);
+        let ahead = self.before.get(&entry.vehicle).and_then(|car| car.ahead);
+        let is_aimed_at =
+            ahead.into_iter().chain([entry.vehicle]).any(|number| self.aimed_at.contains(&number));
+        let too_fast = entry.time == 0.0 && self.scene.file.radar.range.is_some();
+        is_upset || is_aimed_at || too_fast || self.has_broken_promise || !self.touched.is_empty()
+    }
+
+    fn read(&mut self, entry: &Entry) -> Verdict {
+        let number = entry.vehicle;
         match entry.event {
             EventKind::ManualControl if !entry.detail.contains("model") => self.by_hand = true,
             EventKind::ManualControl | EventKind::AutomationFailure => {
@@ -170,12 +182,14 @@ impl<'a> Rules<'a> {
             EventKind::Remove => _ = self.removed.insert(number),
             kind if EXACT.contains(&kind) => _ = self.forced.insert(number),
             EventKind::CutIn | EventKind::Obstacle => _ = self.aimed_at.insert(number),
+            EventKind::PromiseBroken => {
+                let known = self.is_excused(entry);
+                require(known, || format!("vehicle {number} had to break its promise"))?;
+                self.has_broken_promise = true;
+            }
             EventKind::GuardSafe => _ = self.unsafe_now.remove(&number),
             EventKind::GuardUnsafe => {
-                let past_another =
-                    self.before[&number].ahead.is_some_and(|ahead| self.aimed_at.contains(&ahead));
-                let too_fast = entry.time == 0.0 && self.scene.file.radar.range.is_some();
-                let known = excused || past_another || too_fast || !self.touched.is_empty();
+                let known = self.is_excused(entry);
                 require(known, || format!("vehicle {number} was put in an unsafe state"))?;
                 self.unsafe_now.insert(number);
             }
@@ -183,7 +197,9 @@ impl<'a> Rules<'a> {
                 let other = other_party(entry);
                 let by_person = self.by_hand
                     && (self.scene.seat == Some(other) || number >= self.scene.vehicles.len());
-                let covered = self.is_guarded(number) && !self.unsafe_now.contains(&number);
+                let covered = self.is_guarded(number)
+                    && !self.unsafe_now.contains(&number)
+                    && !self.has_broken_promise;
                 // Only a listed vehicle's guard says when it promises nothing.
                 let is_unannounced = !self.forced.is_empty()
                     && (number >= self.scene.vehicles.len() || entry.detail.contains("side"));
@@ -343,11 +359,11 @@ impl<'a> Rules<'a> {
     }
 
     fn read_all(&mut self, entries: Vec<Entry>) -> Verdict {
-        use EventKind::{Collision, GuardSafe, GuardUnsafe};
+        use EventKind::{Collision, GuardSafe, GuardUnsafe, PromiseBroken};
         // What a guard says at some moment follows from the events of that moment.
-        let (effects, causes): (Vec<&Entry>, Vec<&Entry>) = entries
-            .iter()
-            .partition(|entry| [Collision, GuardSafe, GuardUnsafe].contains(&entry.event));
+        let (effects, causes): (Vec<&Entry>, Vec<&Entry>) = entries.iter().partition(|entry| {
+            [Collision, GuardSafe, GuardUnsafe, PromiseBroken].contains(&entry.event)
+        });
         causes.into_iter().chain(effects).try_for_each(|entry| self.read(entry))?;
         self.log.extend(entries);
         Ok(())

@@ -3,6 +3,7 @@
 use crate::check::{Fields, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD};
 use crate::file::{DriveSpec, SceneFile};
 use headway_base::error::Result;
+use headway_model::plant::GRAVITY;
 use headway_road::centre_line::Section;
 use headway_road::spec::{RAMP_SPACING, Ramp, Road};
 use headway_road::{MAX_LANES, Route};
@@ -79,6 +80,15 @@ pub fn check_rules(road: &Road, route: &Route) -> Result<()> {
         length if length.is_finite() => [0.0, length],
         _ => [-MAX_POSITION, MAX_POSITION],
     };
+    let (descent, climb) = route.grade.steepest();
+    for (name, grip) in [("grip", &route.grip), ("told_grip", &route.told_grip)] {
+        let holds = grip.extremes()[0] > GRAVITY * descent.max(climb) + 0.05;
+        top.require(
+            name,
+            holds,
+            "this cannot hold a vehicle on the road's steepest slope; raise it",
+        )?;
+    }
     for (name, reaches) in
         [("closures", &road.closures), ("automated_lanes", &road.automated_lanes)]
     {
@@ -155,6 +165,16 @@ pub fn check(file: &SceneFile) -> Result<()> {
     rising(&fields, "grade", road.grade.iter().map(|point| point.0), anywhere)?;
     for (i, point) in road.grade.iter().enumerate() {
         fields.within(format_args!("grade.{i}.1"), point.1, -0.2, 0.2)?;
+    }
+    for (name, grip) in [("grip", Some(&road.grip)), ("told_grip", road.told_grip.as_ref())] {
+        let Some(grip) = grip.filter(|grip| !grip.is_empty()) else { continue };
+        fields.require(name, file.on_road(), NEEDS_ROAD)?;
+        fields.require(name, grip.len() <= MOST, format_args!("use at most {MOST}"))?;
+        let within = road.ring.map_or(anywhere, |length| [0.0, length]);
+        rising(&fields, name, grip.iter().map(|patch| patch.0), within)?;
+        for (i, patch) in grip.iter().enumerate() {
+            fields.within(format_args!("{name}.{i}.1"), patch.1, 0.05, 2.0)?;
+        }
     }
     fields.require(
         "speed_limits",

@@ -23,6 +23,7 @@ pub fn check(file: &SceneFile) -> Result<Weights> {
     idm(&Fields::under("idm"), &file.idm)?;
     file.takeover.validate(&Fields::under("takeover"))?;
     radio(&file.radio)?;
+    file.promises.map_or(Ok(()), |promises| promises.validate(&Fields::under("promises")))?;
     super::road::check(file)?;
     top.within("position", file.position, -MAX_POSITION, MAX_POSITION)?;
     top.within("noise.gap", file.noise.gap, 0.0, 10.0)?;

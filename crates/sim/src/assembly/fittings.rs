@@ -1,10 +1,11 @@
 //! What a vehicle with a controller is fitted with: its powertrain, its electronics and its sampling.
 
 use super::Vehicle;
+use crate::world::guard::{Announcer, Guard};
 use crate::world::radio::{Link, Radio};
 use crate::world::sensors::Sensors;
 use crate::world::vehicle::{
-    Actuator, BrakeHold, DeadTime, Decider, GapKeeper, Guard, Mass, OwnDecider, Role, Sampled,
+    Actuator, BrakeHold, DeadTime, Decider, GapKeeper, Mass, OwnDecider, Role, Sampled,
 };
 use headway_model::control::engine_estimator::Prior;
 use headway_model::control::inner_loop::InnerLoop;
@@ -16,8 +17,7 @@ use headway_model::control::sampled::{SampledBaseline, SampledLaw};
 use headway_model::control::sampled_paper::SampledAdaptation;
 use headway_model::cubic::Cubic;
 use headway_model::dead_time::DelayLine;
-use headway_model::guard::Filter;
-use headway_model::guard_knowledge::OnTheWay;
+
 use headway_model::limit_report::LimitReport;
 use headway_model::plant::{Powertrain, Travel};
 use headway_model::random::{self, Purpose};
@@ -99,6 +99,7 @@ impl Vehicle {
     pub(super) fn fit_powertrain(&mut self, setup: &VehicleSetup) {
         self.actuator = Some(Box::new(Actuator {
             top_speed: setup.top_speed,
+            grip: f64::INFINITY,
             powertrain: Powertrain::ideal(&setup.engine),
             travel: Travel::FREE,
             guarded: false,
@@ -131,31 +132,15 @@ impl Vehicle {
         }
         if setup.controller == ControllerKind::Prescribed {
             self.prescribed = Some(Box::default());
-        } else if (plan.guard || self.body.role == Role::Traffic) && !setup.is_human() {
-            let mut on_the_way = OnTheWay::default();
-            // The command before time 0 is 0.
-            let least_climb = setup
-                .told
-                .at(
-                    &plan.way(self.lane.site.way).grade,
-                    setup.position,
-                    setup.length,
-                    setup.speed,
-                    0.0,
-                )
-                .least_climb;
-            on_the_way.note(0.0, -least_climb);
-            self.guard = Some(Box::new(Guard {
-                told: setup.told,
-                on_the_way,
-                least_climb,
-                watched: Default::default(),
-                horizon: Filter::default(),
-                secured: true,
-                ceiling: f64::INFINITY,
-                last_cut: None,
-                interventions: 0,
-            }));
+        } else if (plan.guard || self.body.role == Role::Traffic) && setup.can_be_guarded() {
+            let (surface, place) =
+                (plan.way(self.lane.site.way).surface(), [setup.position, setup.length]);
+            let local = setup.told.at(surface, place, setup.speed, 0.0, f64::INFINITY);
+            let guard = Guard::new(setup.told, local.least_load, setup.first_promises(plan));
+            self.guard = Some(Box::new(guard));
+            if self.body.role == Role::Listed {
+                self.announcer = Announcer::new(plan, setup).map(Box::new);
+            }
         }
     }
 

@@ -10,6 +10,7 @@ use super::observe::trips::TripMeter;
 use super::plugin::Builder;
 use super::world::driver::{Background, Driver};
 use super::world::footprint::Footprint;
+use super::world::guard::{Announcer, Guard};
 use super::world::intent::Intent;
 use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
@@ -21,14 +22,14 @@ use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
 use super::world::trail::Trail;
 use super::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Following, GapKeeper, Guard, Inner,
-    Law, Mass, Output, Plant, Prescribed, Role, Sampled,
+    Actuator, AdaptiveEstimator, Body, BrakeHold, DeadTime, Following, GapKeeper, Inner, Law, Mass,
+    Output, Plant, Prescribed, Role, Sampled,
 };
 use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
 use headway_model::control::reaction::Reaction;
 use headway_model::cubic::Cubic;
-use headway_model::guard_knowledge::hardest_braking;
+use headway_model::guard::hardest_braking;
 use headway_model::state::Motion;
 use headway_road::guide::Guides;
 use headway_road::place::{Site, Spot};
@@ -118,6 +119,7 @@ vehicle! {
         keeper: GapKeeper,
         radio: Radio,
         guard: Guard,
+        announcer: Announcer,
         brake_hold: BrakeHold,
         misjudgement: Misjudgement,
         journey: Journey,
@@ -283,6 +285,7 @@ impl Vehicle {
                 radio.broadcasts = fresh.radio.as_ref().is_some_and(|radio| radio.broadcasts);
             }
             self.guard.take_if(|_| fresh.guard.is_none());
+            self.announcer.take_if(|_| fresh.announcer.is_none());
             self = Self {
                 law: None,
                 sampled: None,
@@ -355,7 +358,7 @@ impl Vehicle {
     pub fn ability(&self, plan: &Plan) -> Ability {
         match (&self.driver, &self.guard) {
             (Some(driver), _) => Ability::of_driver(driver),
-            (_, Some(guard)) => Ability::guarded(plan, guard.told, guard.on_the_way.most()),
+            (_, Some(guard)) => Ability::guarded(plan, guard),
             _ => unreachable!("a vehicle that the plan does not list has a driver or a guard"),
         }
     }

@@ -1,8 +1,8 @@
 //! What each model driver of an unlisted vehicle asks for, at a glance.
 
 use super::brake_hold::HOLDING_BRAKE;
-use super::road_ahead::to_stop_before;
-use crate::actuate::most_travel;
+use super::road_ahead::{latest_stop, to_stop_before};
+use crate::actuate::{most_travel, within_grip};
 use crate::decide::passing::brisk;
 use crate::plugin::Builder;
 use crate::schedule::{Step, glances};
@@ -50,7 +50,7 @@ pub fn plugin(app: &mut Builder) {
 #[query_data(mutable)]
 pub struct Car {
     body: &'static Body,
-    plant: &'static Plant,
+    plant: &'static mut Plant,
     lane: &'static Lane,
     intent: &'static Intent,
     misjudgement: Option<&'static Misjudgement>,
@@ -66,19 +66,14 @@ pub struct Car {
 impl CarItem<'_, '_> {
     /// What the driver wants behind `ahead`, which is `gap` away.
     fn behind(&self, plan: &Plan, ahead: &Footprint, gap: f64) -> f64 {
-        let Motion { speed, accel, .. } = self.plant.motion;
+        let Motion { position, speed, accel } = self.plant.motion;
         let limits = &self.driver.limits;
         // The model answers only to speeds, and so too late to hard braking at a short gap.
         if ahead.accel < -ALARMING {
-            let now = Situation {
-                gap,
-                speed,
-                accel,
-                ahead_speed: ahead.speed,
-                ahead_brake: -ahead.accel,
-            };
+            let now = Situation { gap, speed, ahead_speed: ahead.speed, ahead_brake: -ahead.accel };
             let reserve = 0.5 + 0.1 * speed;
-            if now.margin(accel, limits.lag + Driver::REACTION, limits.brake).0 < reserve {
+            let grip = plan.way(self.lane.site.way).told_grip.at(self.lane.position(position));
+            if now.margin(accel, limits.lag + Driver::REACTION, limits.brake.min(grip)) < reserve {
                 return -limits.brake;
             }
         }
@@ -153,23 +148,21 @@ pub fn decide(
         };
         let mut wanted = scripted.unwrap_or_else(|| car.wanted(&plan, &occupancy));
         wanted += car.misjudgement.map_or(0.0, |errors| errors.accel);
-        let (motion, driver) = (car.plant.motion, &mut *car.driver);
+        let (mut motion, driver) = (car.plant.motion, &mut *car.driver);
+        let (route, place) = (plan.way(car.lane.site.way), car.lane.position(motion.position));
         let beside_queue = (0.5 * (car.intent.most_speed - motion.speed)).max(-BESIDE_QUEUE);
         if driver.idm.reaction_time > 0.0 {
             wanted =
                 driver.reaction.delay(clock.time, wanted, driver.idm.reaction_time, GLANCE).at(0.0);
         }
-        let to_block =
-            || to_stop_before(car.intent.stop_at - motion.position - car.body.length, motion.speed);
+        let to_block = || {
+            let distance = car.intent.stop_at - motion.position - car.body.length;
+            to_stop_before(distance, motion.speed, latest_stop(route, place, f64::INFINITY))
+        };
         let for_the_road = car.road_ahead.map_or_else(to_block, |road| road.ceiling);
         wanted =
             scripted.unwrap_or(wanted.min(car.lane.ceiling).min(beside_queue)).min(for_the_road);
-        let grade = &plan.way(car.lane.site.way).grade;
-        let slope = if grade.is_empty() {
-            0.0
-        } else {
-            GRAVITY * grade.slope(car.lane.position(motion.position))
-        };
+        let slope = if route.grade.is_empty() { 0.0 } else { GRAVITY * route.grade.slope(place) };
         let load = slope + driver.load.map_or(0.0, |load| load.resistance(motion.speed, None));
         let pull = driver
             .load
@@ -178,6 +171,12 @@ pub fn decide(
         let most =
             most_travel(driver.limits.accel.min(pull), load, driver.top_speed - settling, GLANCE);
         driver.target = wanted.min(most - load).max(-driver.limits.brake - slope);
+        if !route.grip.is_empty() && !car.owners.is_placed() {
+            let [grip, _] = route.grip.over(place..place + (motion.speed + 1.0) * GLANCE);
+            driver.target = within_grip(driver.target.min(grip - load), grip, slope);
+            motion.accel = within_grip(motion.accel, grip, slope);
+            car.plant.motion = motion;
+        }
         driver.drag = load;
         driver.go_on_from(motion, clock.time);
         *car.output = Output { input: wanted, command: wanted };

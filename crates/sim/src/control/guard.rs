@@ -1,30 +1,53 @@
-//! Feeds each guard from its vehicle's sensors.
+//! Feeds each guard from its vehicle's sensors, and sets its ceiling.
 
 use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
+use crate::world::guard::{Announcer, Guard};
 use crate::world::journal::Journal;
 use crate::world::occupancy::Occupancy;
 use crate::world::owners::Owners;
 use crate::world::sensors::Sensors;
 use crate::world::tracks::{Tracks, Visible};
-use crate::world::vehicle::{Actuator, Body, DeadTime, Following, Guard, Output};
+use crate::world::vehicle::{Actuator, Body, Following, Mass};
 use bevy_ecs::prelude::*;
-use headway_model::cubic::Cubic;
-use headway_model::guard::{Filter, Situation};
+use bevy_ecs::query::QueryData;
+use headway_model::guard::{self, Filter, Local, Outlook, Own, Promises, Reading, Sight};
 use headway_model::state::Motion;
-use headway_scene::equipment::Radar;
+use headway_scene::guard_start::DEVIATIONS;
+use headway_scene::plan::Plan;
+use smallvec::SmallVec;
+
+/// A promise is renewed once that would make it last this much longer, s.
+const RENEWAL: f64 = 0.2;
 
 pub fn plugin(app: &mut Builder) {
-    if app.is_general() && (app.plan.guard || app.plan.has_automated_flows()) {
+    if app.plan.has_guards() {
         app.add(Step::Guard, set_ceilings);
-        app.add(Step::RememberCommands, remember_commands);
     }
 }
 
-type Guarded<'a> = (&'a Body, &'a Following, &'a Sensors, &'a Owners, &'a mut Guard);
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Car {
+    pub(super) body: &'static Body,
+    following: &'static Following,
+    pub(super) sensors: &'static Sensors,
+    owners: &'static Owners,
+    actuator: &'static Actuator,
+    pub(super) mass: Option<&'static Mass>,
+    pub(super) guard: &'static mut Guard,
+    pub(super) announcer: Option<&'static mut Announcer>,
+}
+
+/// What every guard's look reads.
+pub(super) struct Scope<'a> {
+    pub plan: &'a Plan,
+    pub clock: &'a Clock,
+    pub tracks: &'a [Visible],
+}
 
 /// Brings the list of watched vehicles up to date, and says whether it has changed.
 fn watch(guard: &mut Guard, numbers: impl Iterator<Item = usize> + Clone) -> bool {
@@ -37,112 +60,208 @@ fn watch(guard: &mut Guard, numbers: impl Iterator<Item = usize> + Clone) -> boo
     true
 }
 
-/// Each guard looks at every sample, and at once when it has a new vehicle to watch. Its ceiling is
-/// the lowest that any vehicle in its way calls for.
+/// Each thing in a guard's way: its place in the list of those watched, or `None` for the edge of the
+/// radar's range.
+type Sights = Vec<(Option<usize>, Sight)>;
+
+fn filter_of(guard: &mut Guard, place: Option<usize>) -> &mut Filter {
+    match place {
+        Some(place) => &mut guard.watched[place].1,
+        None => &mut guard.horizon,
+    }
+}
+
+impl CarItem<'_, '_> {
+    /// Errors are cut off, so this reading is never optimistic.
+    fn read(&self, scope: &Scope, ahead: Motion, brake: f64) -> Reading {
+        let (noise, own) = (&scope.plan.noise, &scope.tracks[self.body.number]);
+        let gap = ahead.position - own.start.position - self.body.length + self.sensors.gap_error;
+        let speed = ahead.speed + self.sensors.speed_error;
+        Reading {
+            time: scope.clock.time - scope.plan.radar.latency,
+            gap: gap - DEVIATIONS * noise.gap,
+            speed: [-DEVIATIONS, DEVIATIONS].map(|off| (speed + off * noise.speed).max(0.0)),
+            brake,
+        }
+    }
+
+    /// What it makes of a `reading` of the vehicle with this `number`, which seems to speed up by
+    /// `seen`.
+    fn sight(
+        &mut self,
+        scope: &Scope,
+        local: &Local,
+        (number, reading): (Option<usize>, Reading),
+        seen: f64,
+    ) -> Sight {
+        let time = scope.clock.time;
+        let mut senders = self.announcer.iter_mut().flat_map(|own| &mut own.senders);
+        let mut heard = None;
+        if let Some(sender) = senders.find(|sender| Some(sender.number) == number) {
+            if sender.latest.take_if(|word| word.is_belied_by(&reading, local)).is_some() {
+                self.guard.forget(sender.number);
+            }
+            let trace = &mut sender.trace;
+            heard = sender.latest.map(|word| (word, trace.least_accel(&reading, &word, local)));
+        }
+        let steady = heard.zip(scope.plan.promises).map(|((word, accel), terms)| {
+            Outlook::new(time, &reading, Some((word.aged(time, terms.usual_age), accel)), local)
+        });
+        let seen_brake = (-seen).min(local.hardest(reading.brake)).max(0.01);
+        Sight {
+            worst: Outlook::new(time, &reading, heard, local),
+            steady,
+            doubt: DEVIATIONS * scope.plan.noise.gap,
+            reading,
+            seen_brake,
+        }
+    }
+
+    fn look_ahead(&mut self, scope: &Scope, local: &Local, sights: &mut Sights) {
+        let (following, range) = (self.following, scope.plan.radar.range);
+        let front = scope.tracks[self.body.number].earlier.position + self.body.length;
+        for (place, link) in following.in_the_way().enumerate() {
+            let Visible { earlier, hardest_brake, .. } = scope.tracks[link.number];
+            let ahead = Motion { position: earlier.position + link.offset, ..earlier };
+            if range.is_some_and(|range| ahead.position - front > range) {
+                // The edge moves on with the vehicle, so one that comes into range is never nearer
+                // than that was.
+                self.guard.watched[place].1 = self.guard.horizon;
+                continue;
+            }
+            let is_followed = following.ahead == Some(link.number);
+            let seen = if is_followed { self.sensors.ahead_accel } else { earlier.accel };
+            let reading = (Some(link.number), self.read(scope, ahead, hardest_brake));
+            sights.push((Some(place), self.sight(scope, local, reading, seen)));
+        }
+        if let Some(range) = range {
+            let reading = self.read(scope, Motion::steady(front + range, 0.0), 1.0);
+            let standing = Reading { speed: [0.0; 2], ..reading };
+            sights.push((None, self.sight(scope, local, (None, standing), 0.0)));
+        }
+    }
+
+    /// Whether the guarantee holds behind all of `sights`.
+    fn judge(&mut self, own: &Own, sights: &Sights) -> bool {
+        let (guard, mut secured) = (&mut *self.guard, true);
+        let promises = guard.promises;
+        for (place, sight) in sights {
+            let filter = filter_of(guard, *place);
+            filter.judge(own, sight, &promises);
+            secured &= filter.secured;
+        }
+        secured
+    }
+
+    /// Frees its brakes, if it has a promise to break.
+    fn break_promise(&mut self, time: f64, cause: &str, journal: &mut Journal) -> bool {
+        let promise = std::mem::take(&mut self.guard.promises).at(time);
+        let Some(announcer) = self.announcer.as_mut().filter(|_| promise.is_finite()) else {
+            return false;
+        };
+        announcer.said.breaches += 1;
+        announcer.warns = true;
+        let detail = format!("it may brake harder than {promise:.2} m/s²: {cause}");
+        journal.log(time, self.body.number, EventKind::PromiseBroken, detail);
+        true
+    }
+
+    /// Makes or renews the promise that its place calls for, if it is safe with that. It returns the
+    /// promises for which it has to make room.
+    fn promise(&mut self, own: &Own, sights: &Sights, secured: bool) -> Promises {
+        let (guard, time) = (&mut *self.guard, own.time);
+        let Some(announcer) = &mut self.announcer else { return guard.promises };
+        let made = guard.promises;
+        let is_due = |new: &guard::Promise| {
+            let lasts = |old: guard::Promise| old.until + RENEWAL > new.until;
+            new.until > time && (new.brake < made.at(time) || !made.latest(time).is_some_and(lasts))
+        };
+        let wanted = announcer.wanted.filter(|_| secured).filter(is_due);
+        let planned = wanted.map_or(made, |new| made.with(new, time));
+        if planned.at(time) < std::mem::replace(&mut announcer.planned, planned.at(time)) {
+            sights.iter().for_each(|(place, _)| filter_of(guard, *place).take_up_gap());
+        }
+        let has_room = |(_, sight): &(_, Sight)| match planned.at(time) < made.at(time) {
+            true => Filter::has_room(own, sight, &planned),
+            false => guard::is_safe(own, &sight.worst, &planned),
+        };
+        if wanted.is_some() && sights.iter().all(has_room) {
+            guard.promises = planned;
+        }
+        planned
+    }
+
+    /// The lowest ceiling that anything in its way calls for, as a travel.
+    fn ceiling(&mut self, own: &Own, sights: &Sights, planned: &Promises) -> f64 {
+        let guard = &mut *self.guard;
+        let (made, least_load) = (guard.promises, own.local.least_load);
+        let comfort = sights
+            .iter()
+            .map(|(place, sight)| filter_of(guard, *place).comfort(own, sight, &made, planned));
+        let smooth = comfort.fold(f64::INFINITY, f64::min) + self.actuator.powertrain.load;
+        let safe = sights.iter().fold(smooth - least_load, |most, (place, sight)| {
+            filter_of(guard, *place).ceiling(own, sight, &made, most)
+        });
+        safe + least_load
+    }
+
+    fn look(&mut self, scope: &Scope, sights: &mut Sights, journal: &mut Journal) {
+        let (time, is_on) = (scope.clock.time, self.owners.is_guardable());
+        let has_crashed = self.body.collided || self.body.struck;
+        let own = self.feel(scope);
+        sights.clear();
+        if is_on {
+            self.look_ahead(scope, &own.local, sights);
+        } else {
+            self.guard.horizon = Filter::default();
+        }
+        let mut secured = self.judge(&own, sights);
+        let cause = [
+            (has_crashed, "it has crashed"),
+            (!is_on, "its automation no longer drives it"),
+            (!secured, "something is too close ahead"),
+        ];
+        if let Some((_, cause)) = cause.into_iter().find(|cause| cause.0)
+            && self.break_promise(time, cause, journal)
+        {
+            secured = self.judge(&own, sights);
+        }
+        let planned = self.promise(&own, sights, secured && is_on && !has_crashed);
+        self.guard.ceiling = self.ceiling(&own, sights, &planned);
+        self.guard.promise = self.guard.promises.at(time);
+        if let Some(announcer) = &mut self.announcer {
+            announcer.said.promises = self.guard.promises;
+        }
+        let secured = secured && (self.guard.secured || !self.body.collided);
+        if std::mem::replace(&mut self.guard.secured, secured) != secured && is_on {
+            let (event, detail) = match secured {
+                true => (EventKind::GuardSafe, "the guarantee holds from here"),
+                false => (EventKind::GuardUnsafe, "too close for the guarantee; opening the gap"),
+            };
+            journal.log(time, self.body.number, event, detail);
+        }
+    }
+}
+
+/// Each guard looks at every sample, and at once when it has a new vehicle to watch.
 pub fn set_ceilings(
     plan: Res<Setup>,
     clock: Res<Clock>,
     occupancy: Res<Occupancy>,
     tracks: Res<Tracks>,
     mut journal: ResMut<Journal>,
-    mut vehicles: Query<Guarded>,
+    mut vehicles: Query<Car>,
 ) {
     if !clock.samples && !occupancy.fresh {
         return;
     }
-    for (body, following, sensors, owners, mut guard) in
-        vehicles.iter_mut().filter(|car| car.0.present)
-    {
-        let guard = &mut *guard;
-        let is_off = !owners.is_guardable();
-        let in_the_way = following.in_the_way().filter(|_| !is_off);
-        if !watch(guard, in_the_way.clone().map(|ahead| ahead.number)) && !clock.samples {
-            continue;
+    let scope = Scope { plan: &plan, clock: &clock, tracks: &tracks.0 };
+    let mut sights = Sights::new();
+    for mut car in vehicles.iter_mut().filter(|car| car.body.present) {
+        let in_the_way = car.following.in_the_way().filter(|_| car.owners.is_guardable());
+        let numbers: SmallVec<[usize; 4]> = in_the_way.map(|ahead| ahead.number).collect();
+        if watch(&mut car.guard, numbers.iter().copied()) || clock.samples {
+            car.look(&scope, &mut sights, &mut journal);
         }
-        let own = tracks.0[body.number].start;
-        let shown = &tracks.0[body.number];
-        let local = guard.told.at(
-            &plan.way(shown.way).grade,
-            shown.position(),
-            body.length,
-            own.speed,
-            clock.period(),
-        );
-        let on_the_way = guard.on_the_way.most_since(clock.time - guard.told.dead_time);
-        let mut ceiling = f64::INFINITY;
-        let mut secured = true;
-        let Radar { range, latency } = plan.radar;
-        let mut heed = |filter: &mut Filter, ahead: Motion, ahead_brake: f64, seen_accel: f64| {
-            // Errors are cut off at three standard deviations, so these readings are never
-            // optimistic.
-            let read = Situation {
-                gap: ahead.position - own.position - body.length + sensors.gap_error
-                    - 3.0 * plan.noise.gap,
-                speed: own.speed,
-                accel: on_the_way.max(own.accel + sensors.accel_error + 3.0 * plan.noise.accel),
-                ahead_speed: (ahead.speed + sensors.speed_error - 3.0 * plan.noise.speed).max(0.0),
-                ahead_brake,
-            };
-            ceiling = ceiling.min(filter.ceiling(
-                &local.limits,
-                &read.after(latency),
-                -seen_accel,
-                clock.period(),
-            ));
-            secured &= filter.secured;
-        };
-        for (link, (_, filter)) in in_the_way.zip(&mut guard.watched) {
-            let Visible { earlier, hardest_brake, .. } = tracks.0[link.number];
-            let seen_accel = if following.ahead == Some(link.number) {
-                sensors.ahead_accel
-            } else {
-                earlier.accel
-            };
-            let ahead = Motion { position: earlier.position + link.offset, ..earlier };
-            if range.is_none_or(|range| {
-                ahead.position - tracks.0[body.number].earlier.position - body.length <= range
-            }) {
-                heed(filter, ahead, hardest_brake + local.most_climb, seen_accel);
-            } else {
-                *filter = Filter::default();
-            }
-        }
-        if let Some(range) = range.filter(|_| !is_off) {
-            // The edge moves on with the vehicle, so a vehicle that comes into range is never
-            // nearer than it was.
-            let edge = tracks.0[body.number].earlier.position + body.length + range;
-            heed(&mut guard.horizon, Motion::steady(edge, 0.0), local.limits.brake, 0.0);
-        }
-        guard.least_climb = local.least_climb;
-        guard.ceiling = ceiling + local.least_climb;
-        if std::mem::replace(&mut guard.secured, secured) != secured && !is_off {
-            let (event, detail) = match secured {
-                true => (EventKind::GuardSafe, "the guarantee holds from here"),
-                false => (EventKind::GuardUnsafe, "too close for the guarantee; opening the gap"),
-            };
-            journal.log(clock.time, body.number, event, detail);
-        }
-    }
-}
-
-/// Notes the most that the commands of this slice can ask for when they come to act. A guard does
-/// not know Λ, only a bound on it, so of a command to brake it knows no more than that it does not
-/// accelerate.
-pub fn remember_commands(
-    clock: Res<Clock>,
-    mut vehicles: Query<(&Actuator, &Output, Option<&DeadTime<Cubic>>, &mut Guard)>,
-) {
-    for (actuator, output, late, mut guard) in &mut vehicles {
-        let told = guard.told;
-        if told.dead_time == 0.0 {
-            continue;
-        }
-        let command =
-            late.map_or(output.command, |late| late.0.most_commanded(clock.time, clock.end()));
-        let travel = (told.efficiency * command.max(0.0))
-            .max(actuator.travel.lowest)
-            .min(actuator.travel.highest);
-        let bound = travel.clamp(-told.brake, told.accel) - guard.least_climb;
-        guard.on_the_way.note(clock.end(), bound);
     }
 }

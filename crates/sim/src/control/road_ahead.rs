@@ -6,6 +6,7 @@ use crate::schedule::{Step, glances, samples};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
+use crate::world::guard::Guard;
 use crate::world::intent::Intent;
 use crate::world::journal::Journal;
 use crate::world::journey::{Journey, RoadAhead};
@@ -25,6 +26,9 @@ use headway_scene::plan::Plan;
 const FOR_A_LIMIT: f64 = 1.0;
 const LEADER_STOP: f64 = 1.5;
 const LATEST_STOP: f64 = 2.5;
+/// It plans a stop with no more than this share of the braking that it has, looking this far, m.
+const RESERVE: f64 = 0.7;
+const FORESIGHT: f64 = 1000.0;
 /// A vehicle means to stop this far short, m.
 const MARGIN: f64 = 3.0;
 /// The time in which a difference of speed is made good, s, besides the vehicle's own lags.
@@ -48,6 +52,7 @@ pub struct Car {
     following: &'static Following,
     owners: &'static Owners,
     law: Option<&'static Law>,
+    guard: Option<&'static Guard>,
     driver: Option<&'static Driver>,
     journey: Option<&'static mut Journey>,
     ahead: &'static mut RoadAhead,
@@ -100,18 +105,27 @@ fn stopping_speed(room: f64, decel: f64) -> f64 {
     (2.0 * decel * room.max(0.0)).sqrt()
 }
 
-/// The most acceleration with which a vehicle that acts after `lag` stops within `room`.
-fn to_stop_within(room: f64, speed: f64, lag: f64) -> f64 {
-    let ceiling = (stopping_speed(room - speed * lag, LATEST_STOP) - speed) / lag;
+/// The deceleration with which a vehicle at `position` plans to stop at the latest. It is less on a
+/// slippery road, or under a `promise`.
+#[inline]
+pub fn latest_stop(route: &Route, position: f64, promise: f64) -> f64 {
+    let [grip, _] = route.told_grip.over(position..position + FORESIGHT);
+    LATEST_STOP.min(RESERVE * grip.min(promise))
+}
+
+/// The most acceleration with which a vehicle that acts after `lag` stops within `room`, at no more
+/// than `latest`.
+fn to_stop_within(room: f64, speed: f64, lag: f64, latest: f64) -> f64 {
+    let ceiling = (stopping_speed(room - speed * lag, latest) - speed) / lag;
     let needed = 0.5 * speed * speed / (room + 0.3 * MARGIN).max(0.3);
-    if needed > LATEST_STOP || room < 0.0 { ceiling.min(-needed.max(0.3)) } else { ceiling }
+    if needed > latest || room < 0.0 { ceiling.min(-needed.max(0.3)) } else { ceiling }
 }
 
 /// The same for a driver on a road with no end and no limit, where only a block can be `distance`
 /// ahead.
-pub fn to_stop_before(distance: f64, speed: f64) -> f64 {
+pub fn to_stop_before(distance: f64, speed: f64, latest: f64) -> f64 {
     if distance.is_finite() {
-        to_stop_within(distance - MARGIN, speed, 1.5 * SETTLING)
+        to_stop_within(distance - MARGIN, speed, 1.5 * SETTLING, latest)
     } else {
         f64::INFINITY
     }
@@ -141,6 +155,9 @@ pub fn look<Who: QueryFilter>(
         let front = car.plant.motion.position + car.body.length;
         let (barrier, is_road_end) = car.barrier(plan.way(car.lane.site.way));
         let mut room = barrier - MARGIN - front;
+        let promise = car.guard.map_or(f64::INFINITY, |guard| guard.promise);
+        let position = car.lane.position(car.plant.motion.position);
+        let latest = latest_stop(plan.way(car.lane.site.way), position, promise);
         let in_stop = platoons
             .index_of(car.body.number)
             .is_some_and(|index| stopping_platoons.contains(&index));
@@ -152,12 +169,11 @@ pub fn look<Who: QueryFilter>(
             // This stop is no part of the scene, so it must not end in a collision, whatever the
             // controller.
             let ahead_speed = speed - car.following.closing_speed;
-            room = room.min(
-                car.following.gap - 0.5 * MARGIN + 0.5 * ahead_speed * ahead_speed / LATEST_STOP,
-            );
+            room = room
+                .min(car.following.gap - 0.5 * MARGIN + 0.5 * ahead_speed * ahead_speed / latest);
         }
         let lag = SETTLING + design.tau + design.dead_time();
-        let mut ceiling = to_stop_within(room, speed, lag);
+        let mut ceiling = to_stop_within(room, speed, lag, latest);
         let by_hand = matches!(car.owners.along, Along::Person(_));
         let mut stopping = ceiling < 0.0 && by_hand;
         let reach = speed * (lag + design.h);
@@ -168,7 +184,7 @@ pub fn look<Who: QueryFilter>(
         if car.following.leads && !stands_in {
             let pulling_up = stopping_speed(
                 room - 1.0 - reach,
-                if is_road_end { LEADER_STOP } else { LATEST_STOP },
+                if is_road_end { LEADER_STOP.min(0.8 * latest) } else { latest },
             );
             stopping |= pulling_up < speed && !by_hand;
             let platoon =

@@ -5,11 +5,12 @@ use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
+use crate::world::guard::Guard;
 use crate::world::journey::RoadAhead;
 use crate::world::lane::Lane;
 use crate::world::owners::{Along, Owners, Request};
 use crate::world::platoons::Platoons;
-use crate::world::vehicle::{Actuator, Body, BrakeHold, Following, Guard, Mass, Plant, Prescribed};
+use crate::world::vehicle::{Actuator, Body, BrakeHold, Following, Mass, Plant, Prescribed};
 use bevy_ecs::prelude::*;
 use headway_model::plant::{GRAVITY, Travel};
 
@@ -48,7 +49,7 @@ pub fn narrow_travel(
         let for_the_road =
             road.map_or(f64::INFINITY, |road| road.ceiling + actuator.powertrain.load);
         let least = ceiling.min(for_the_road).min(lane.ceiling + actuator.powertrain.load);
-        let below = |most: f64| Travel { lowest: f64::NEG_INFINITY, highest: most.min(least) };
+        let below = |most: f64| Travel::between(f64::NEG_INFINITY, most.min(least));
         actuator.travel = match owners.along {
             // The pedals' own coasting stands for drag and rolling, which must not count twice.
             Along::Person(demand) => {
@@ -68,6 +69,9 @@ pub fn narrow_travel(
             ),
             _ => below(hold.map_or(f64::INFINITY, |hold| hold.ceiling)),
         };
+        if let Some(guard) = guard.filter(|_| owners.is_guardable()) {
+            actuator.travel.most_slowing = guard.promise;
+        }
         actuator.guarded = actuator.travel.highest == ceiling && actuator.travel.lowest < ceiling;
     }
 }

@@ -1,6 +1,6 @@
 //! The road as those who choose lanes see it, and the only way onto it and off it.
 
-use super::safety::{Ability, in_view};
+use super::safety::{Ability, Pair, in_view};
 use crate::assembly::Vehicle;
 use crate::observe::trips;
 use crate::plugin::Builder;
@@ -10,6 +10,7 @@ use crate::world::clock::Clock;
 use crate::world::courses::Courses;
 use crate::world::driver::Driver;
 use crate::world::footprint::Footprint;
+use crate::world::guard::{Announcer, Guard};
 use crate::world::intent::Intent;
 use crate::world::journey::Journey;
 use crate::world::lane::Lane;
@@ -18,7 +19,8 @@ use crate::world::occupancy::Occupancy;
 use crate::world::owners::Owners;
 use crate::world::radio::Radio;
 use crate::world::roster::{ByNumber, Order, Roster};
-use crate::world::vehicle::{Body, Following, Guard, Inner, Law, Plant, Role, Sampled};
+use crate::world::trail::Trail;
+use crate::world::vehicle::{Body, Following, Inner, Law, Plant, Role, Sampled};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::SystemParam;
@@ -56,7 +58,9 @@ pub struct Car {
     pub driver: Option<&'static mut Driver>,
     pub plant: &'static mut Plant,
     pub radio: Option<&'static mut Radio>,
-    guard: Option<&'static Guard>,
+    pub guard: Option<&'static Guard>,
+    announcer: Option<&'static Announcer>,
+    trail: Option<&'static Trail>,
     pub law: Option<&'static mut Law>,
 }
 
@@ -95,7 +99,7 @@ impl Carriageway<'_, '_> {
             _ if car.owners.demand().is_some() => {
                 Ability::of_person(self.plan.vehicles[number].told)
             }
-            (_, Some(guard)) => Ability::guarded(&self.plan, guard.told, guard.on_the_way.most()),
+            (_, Some(guard)) => Ability::guarded(&self.plan, guard),
             _ => {
                 // A controller's command builds up over about its time gap.
                 let easing =
@@ -108,7 +112,37 @@ impl Carriageway<'_, '_> {
 
     /// By how much the gap from `own`, which is on the road, to `ahead` is too short.
     pub fn lacking(&self, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
-        self.ability(own.number).lacking(&self.plan, own, ahead, hardest)
+        self.needed_gap(&self.ability(own.number), own, ahead, hardest) - (ahead.rear - own.front)
+    }
+
+    /// The gap that a vehicle at `own` needs behind `ahead`, by all that it can know of that one.
+    pub fn needed_gap(
+        &self,
+        ability: &Ability,
+        own: &Footprint,
+        ahead: &Footprint,
+        hardest: f64,
+    ) -> f64 {
+        let (time, latency) = (self.clock.time, self.plan.radar.latency);
+        let mut pair = Pair { own, ahead, time, heard: None, gained: [0.0; 2] };
+        let on_road = |number: usize| {
+            let is_there = number < self.vehicles.count() && !self.is_arriving(number);
+            is_there.then(|| self.vehicles.get(number)).filter(|car| car.body.present)
+        };
+        if ability.is_guarded() && self.plan.promises.is_some() {
+            let announcer = on_road(own.number).and_then(|car| car.announcer);
+            pair.heard = announcer.and_then(|announcer| announcer.heard_from(ahead.number));
+        }
+        if ability.is_guarded()
+            && latency > 0.0
+            && let Some(car) = on_road(ahead.number)
+        {
+            let now = car.plant.motion;
+            let then = car.trail.map_or(now, |trail| trail.earlier(time, now, latency));
+            pair.gained =
+                [now.speed - then.speed, now.position - then.position - now.speed * latency];
+        }
+        ability.needed_gap(&self.plan, pair, hardest)
     }
 
     /// The most by which a new vehicle at `own` would be too close ahead of any but `spared`.
@@ -121,7 +155,7 @@ impl Carriageway<'_, '_> {
     /// Whether a new vehicle at `own` is safe there, and leaves those behind it safe.
     pub fn has_room_for(&self, own: &Footprint, ability: &Ability, hardest: f64) -> bool {
         let mut ahead = in_view(self.occupancy.ahead(own.lane, own));
-        ahead.all(|other| ability.lacking(&self.plan, own, &other, hardest) <= 0.0)
+        ahead.all(|other| self.needed_gap(ability, own, &other, hardest) <= other.rear - own.front)
             && self.lacking_behind(own, hardest, None) <= 0.0
     }
 

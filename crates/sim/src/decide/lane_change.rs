@@ -1,6 +1,7 @@
 //! Whether vehicles may start into the next lane.
 
 use super::carriageway::Carriageway;
+use super::neighbours::MOST_IN_VIEW;
 use super::safety::in_view;
 use crate::plugin::Builder;
 use crate::schedule::Step;
@@ -58,6 +59,7 @@ pub enum Hindrance {
     WouldStop,
     NoLane,
     Forbidden,
+    Slippery,
     Boxed,
     NoGap,
 }
@@ -72,6 +74,7 @@ impl Display for Hindrance {
             Self::WouldStop => "it would stop before it is across",
             Self::NoLane => "there is no lane to move into",
             Self::Forbidden => "the line between the lanes may not be crossed",
+            Self::Slippery => "the road is too slippery for a lane change at this speed",
             Self::Boxed => "it is too close behind another to pull out",
             Self::NoGap => "the next lane has no safe gap",
         })
@@ -145,6 +148,10 @@ impl Carriageway<'_, '_> {
             Some(Hindrance::NoLane)
         } else if crosses_line {
             Some(Hindrance::Forbidden)
+        } else if route.told_grip.over(own.rear..own.rear + 2.0 * way)[0]
+            < car.lane.sideways_accel(own.speed)
+        {
+            Some(Hindrance::Slippery)
         } else if boxed(own.lane) {
             Some(Hindrance::Boxed)
         } else {
@@ -178,17 +185,24 @@ impl Carriageway<'_, '_> {
         let knows = |own: &Footprint, ahead: &Footprint| {
             self.vehicles.get(own.number).following.ahead == Some(ahead.number)
         };
-        // A guard in the old lane now has to look past the movers.
-        let left_behind = in_view(self.occupancy.behind(last.lane, &last));
+        // While they change lane the movers hide no one, so each guard behind has to look past them.
+        let sees_past = |other: &Footprint, hidden: &[usize], lane: Option<i32>| {
+            let hidden =
+                hidden.iter().rev().take(MOST_IN_VIEW).map(|number| self.footprint(*number));
+            let mut uncovered = hidden.chain(lane.into_iter().flat_map(ahead));
+            !self.ability(other.number).is_guarded()
+                || uncovered.all(|ahead| self.lacking(other, &ahead, f64::INFINITY) <= 0.0)
+        };
+        let hidden = &change.movers[..change.movers.len() - 1];
+        let mut left_behind = in_view(self.occupancy.behind(last.lane, &last));
         right_place
             && ahead(change.to).all(|ahead| movers().all(|own| safe(own, &ahead)))
-            && behind.all(|other| safe(&other, &last))
-            && movers()
-                .zip(movers().skip(1))
-                .all(|(ahead, own)| knows(own, ahead) || safe(own, ahead))
-            && left_behind.filter(|other| self.ability(other.number).is_guarded()).all(|other| {
-                ahead(first.lane).all(|ahead| self.lacking(&other, &ahead, f64::INFINITY) <= 0.0)
+            && behind.all(|other| safe(&other, &last) && sees_past(&other, hidden, None))
+            && movers().zip(movers().skip(1)).enumerate().all(|(place, (ahead, own))| {
+                (knows(own, ahead) || safe(own, ahead))
+                    && sees_past(own, &change.movers[..place], Some(first.lane))
             })
+            && left_behind.all(|other| sees_past(&other, hidden, Some(first.lane)))
     }
 
     /// Starts the change, or says why it cannot start now.

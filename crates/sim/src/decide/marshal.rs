@@ -11,10 +11,11 @@ use crate::world::looks::{Cast, Looks};
 use crate::world::owners::{Across, Along};
 use crate::world::platoons::Platoons;
 use crate::world::roster::{ByNumber, Order};
-use crate::world::vehicle::{GapKeeper, Mass, Output, Sampled};
+use crate::world::vehicle::{DeadTime, GapKeeper, Mass, Output, Sampled};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::SystemParam;
+use headway_model::cubic::Cubic;
 use headway_road::LANE_WIDTH;
 use headway_scene::actor::{Id, MAX_NUMBERS, Tag, Who};
 
@@ -27,6 +28,7 @@ pub struct Parts {
     output: &'static mut Output,
     sampled: Option<&'static mut Sampled>,
     keeper: Option<&'static mut GapKeeper>,
+    pub late: (Option<&'static mut DeadTime<f64>>, Option<&'static mut DeadTime<Cubic>>),
 }
 
 #[derive(SystemParam)]

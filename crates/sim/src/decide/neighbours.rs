@@ -20,7 +20,7 @@ use bevy_ecs::system::SystemParam;
 /// No one lets in a vehicle that is further ahead than this, m, or slower by more than this, m/s.
 const LETTING_IN: (f64, f64) = (200.0, 8.0);
 /// Of a row of vehicles that are changing lane, this many are watched.
-const MOST_IN_VIEW: usize = 6;
+pub const MOST_IN_VIEW: usize = 6;
 /// Across two lanes, the other lane's vehicle must be this much nearer before it is followed
 /// instead, m.
 const LOYALTY: f64 = 2.0;
@@ -41,10 +41,10 @@ fn can_let_in(own: &Footprint, merging: &Footprint, by_eye: bool, already: bool)
 }
 
 /// One that is beside `own` is not ahead of it, whatever lanes they share. One that a script moves
-/// takes no care, and so counts until it is passed.
-fn is_ahead(own: &Footprint, other: &Footprint) -> bool {
+/// takes no care, and so counts until it is passed. So does one that was `known` to be ahead.
+fn is_ahead(own: &Footprint, other: &Footprint, known: bool) -> bool {
     other.is_in_line_with(own)
-        || (other.exact && !other.settled && other.rear > own.front)
+        || ((known || (other.exact && !other.settled)) && other.rear > own.front)
         || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)
 }
 
@@ -83,13 +83,16 @@ impl Nearest {
 fn look_along(
     occupancy: &Occupancy,
     (own, lane): (&Footprint, i32),
-    following: &mut Following,
+    (following, before): (&mut Following, &[Ahead]),
     nearest: &mut Option<Nearest>,
 ) {
     let mut found = false;
     for (count, other) in occupancy.ahead(lane, own).enumerate() {
         let is_known = following.others.iter().any(|known| known.number == other.number);
-        let matters = is_ahead(own, &other) && (count < MOST_IN_VIEW || other.hides);
+        let was_known = !own.driven
+            && (following.ahead == Some(other.number) && !following.yields
+                || before.iter().any(|known| known.number == other.number));
+        let matters = is_ahead(own, &other, was_known) && (count < MOST_IN_VIEW || other.hides);
         found |= matters && is_known;
         if matters && !is_known {
             let candidate = Nearest::new(own, &other, occupancy, following.ahead);
@@ -140,9 +143,9 @@ impl Sweep<'_, '_> {
             following.restart = true;
         }
         let mut nearest = None;
-        following.others.clear();
+        let before = std::mem::take(&mut following.others);
         for lane in bits(own.watches) {
-            look_along(occupancy, (own, lane_of(lane)), following, &mut nearest);
+            look_along(occupancy, (own, lane_of(lane)), (following, &before), &mut nearest);
         }
         if !plan.guides.graph.links.is_empty()
             && let Some(link) = intent.admitted
@@ -151,7 +154,7 @@ impl Sweep<'_, '_> {
             look_along(
                 occupancy,
                 (&own.carried(link.from, link.to), link.to.lane),
-                following,
+                (following, &before),
                 &mut nearest,
             );
         }

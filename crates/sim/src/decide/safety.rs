@@ -8,11 +8,11 @@
 
 use crate::world::driver::Driver;
 use crate::world::footprint::Footprint;
+use crate::world::guard::Guard;
 use headway_model::control::Idm;
-use headway_model::guard::{Situation, buffer};
-use headway_model::guard_knowledge::Told;
+use headway_model::guard::{Announcement, Outlook, Own, Promises, Situation, Told, buffer};
 use headway_model::time::GLANCE;
-use headway_scene::guard_start::read_at_worst;
+use headway_scene::guard_start::{DEVIATIONS, Truth};
 use headway_scene::plan::Plan;
 
 /// The reaction time that is allowed for a person, s.
@@ -23,24 +23,31 @@ const GAP_LEFT: f64 = 0.5;
 /// Even a much faster vehicle leaves this time gap behind it, s.
 const COURTESY: f64 = 0.3;
 
-/// Within a radar's latency, the vehicle ahead may have sped up by this much more than it does now,
-/// m/s².
-const LATELY: f64 = 0.5;
-
 /// How well a vehicle can stop.
 #[derive(Clone, Copy)]
 pub struct Ability {
     told: Told,
     /// The time until it has noticed that it must.
     reaction: f64,
-    /// With a guard, the most that the commands on their way can ask for.
-    guard: Option<f64>,
+    /// With a guard, the most that the commands on their way can ask for, and what it has promised.
+    guard: Option<(f64, Promises)>,
     driver: Option<Idm>,
 }
 
+/// One vehicle behind another at `time`, with the last announcement that it has heard from that one.
+pub struct Pair<'a> {
+    pub own: &'a Footprint,
+    pub ahead: &'a Footprint,
+    pub time: f64,
+    pub heard: Option<&'a Announcement>,
+    /// As in [`Truth`].
+    pub gained: [f64; 2],
+}
+
 impl Ability {
-    pub fn guarded(plan: &Plan, told: Told, on_the_way: f64) -> Self {
-        Self { told, reaction: plan.cadence.period, guard: Some(on_the_way), driver: None }
+    pub fn guarded(plan: &Plan, guard: &Guard) -> Self {
+        let (told, guard) = (guard.told, Some((guard.on_the_way.most(), guard.promises)));
+        Self { told, reaction: plan.cadence.period, guard, driver: None }
     }
 
     /// Of a controller or a listed model driver.
@@ -71,48 +78,40 @@ impl Ability {
         self.guard.is_some()
     }
 
-    /// The gap that `own` needs behind `ahead`, if falling in may take braking of up to `hardest`.
-    pub fn needed_gap(&self, plan: &Plan, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
-        let local = self.told.at(
-            &plan.way(own.way as usize).grade,
-            own.rear,
-            own.length(),
-            own.speed,
-            self.reaction,
-        );
-        let truth = Situation {
-            gap: 0.0,
-            speed: own.speed,
-            accel: own.accel.max(0.0),
-            ahead_speed: ahead.speed,
-            ahead_brake: ahead.hardest_brake + local.most_climb,
+    /// The gap that it needs to stop in, with something left.
+    fn to_stop(&self, plan: &Plan, Pair { own, ahead, time, heard, gained }: Pair) -> f64 {
+        let promise = self.guard.map_or(f64::INFINITY, |(_, promises)| promises.at(time));
+        let (surface, place) = (plan.way(own.way as usize).surface(), [own.rear, own.length()]);
+        let local = self.told.at(surface, place, own.speed, self.reaction, promise);
+        let accel = own.accel.max(0.0);
+        let Some((on_the_way, promises)) = self.guard else {
+            let ahead_brake = local.hardest(ahead.hardest_brake);
+            let now =
+                Situation { gap: 0.0, speed: own.speed, ahead_speed: ahead.speed, ahead_brake };
+            let limits = local.limits;
+            return GAP_LEFT - now.margin(accel, limits.delay() + self.reaction, limits.brake);
         };
-        let (now, left) = match self.guard {
-            Some(on_the_way) => (
-                read_at_worst(
-                    (plan.noise, plan.radar.latency),
-                    truth,
-                    on_the_way,
-                    ahead.accel.max(0.0) + LATELY,
-                ),
-                BUFFER_LEFT * buffer(&local.limits, own.speed, truth.ahead_brake),
-            ),
-            None => (truth, GAP_LEFT),
-        };
-        let to_stop =
-            left - now.margin(now.accel, local.limits.lag + self.reaction, local.limits.brake).0;
+        let gap = (ahead.rear - own.front).max(0.0);
+
+        let truth = Truth { gap, speed: ahead.speed, gained, brake: ahead.hardest_brake };
+        let heard = heard.map(|word| (*word, f64::NEG_INFINITY));
+        let ahead = Outlook::new(time, &truth.read(plan, time, DEVIATIONS), heard, &local);
+        let accel = on_the_way.max(accel + 2.0 * DEVIATIONS * plan.noise.accel);
+        let own = Own::within(time, plan.senses(), local, own.speed, accel);
+        gap - own.margin(&ahead, &promises, Some(accel)) + BUFFER_LEFT * buffer(&own, &ahead)
+    }
+
+    /// The gap that one of a pair needs behind the other, if falling in may take braking of up to
+    /// `hardest`.
+    pub fn needed_gap(&self, plan: &Plan, pair: Pair, hardest: f64) -> f64 {
+        let Pair { own, ahead, .. } = pair;
+        let to_stop = self.to_stop(plan, pair);
         let closing = (own.speed - ahead.speed).max(0.0);
         let to_fall_in = match self.driver {
             Some(driver) => driver.gap_for_braking(own.speed, ahead.speed, hardest),
             None => 1.0 + closing * (0.8 + closing / (2.0 * hardest)),
         };
         to_stop.max(to_fall_in).max(if hardest.is_finite() { COURTESY * own.speed } else { 0.0 })
-    }
-
-    /// By how much the gap from `own` to `ahead` is too short, m. It is safe if this is not
-    /// positive.
-    pub fn lacking(&self, plan: &Plan, own: &Footprint, ahead: &Footprint, hardest: f64) -> f64 {
-        self.needed_gap(plan, own, ahead, hardest) - (ahead.rear - own.front)
     }
 }
 

@@ -182,7 +182,8 @@ impl Cockpit {
         } else {
             bicycle.lane_keeping(offset, lane.heading, curvature, speed)
         };
-        self.yaw_rate = bicycle.yaw_rate(self.yaw_rate, wheel, speed, clock.span);
+        self.yaw_rate =
+            bicycle.yaw_rate(self.yaw_rate, wheel, [speed, road.grip.at(position)], clock.span);
         lane.heading = (lane.heading + (self.yaw_rate - speed * curvature) * clock.span)
             .clamp(-MOST_HEADING, MOST_HEADING);
         let free = lane.lateral + speed * libm::sin(lane.heading) * clock.span;

@@ -16,7 +16,7 @@ use crate::world::roster::{Order, Roster};
 use crate::world::vehicle::{Body, Mass, Plant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
-use headway_model::guard_knowledge::hardest_braking;
+use headway_model::guard::hardest_braking;
 use headway_road::guide::Guides;
 use headway_road::place::Spot;
 

@@ -6,11 +6,12 @@ use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::{Contacts, Impact};
+use crate::world::guard::Guard;
 use crate::world::journal::Journal;
 use crate::world::roster::ByNumber;
-use crate::world::vehicle::{Body, Guard, Role};
+use crate::world::vehicle::{Body, Role};
 use bevy_ecs::prelude::*;
-use headway_model::guard::Filter;
+
 use headway_model::time::INSTANT;
 
 pub fn plugin(app: &mut Builder) {
@@ -51,10 +52,6 @@ pub fn note(
     // afresh, from a reading that shows it.
     let seen_until = clock.end() - plan.radar.latency + INSTANT;
     for (jolted, _) in contacts.jolted.extract_if(.., |jolt| jolt.1 <= seen_until) {
-        for mut guard in &mut guards {
-            for (_, filter) in guard.watched.iter_mut().filter(|watched| watched.0 == jolted) {
-                *filter = Filter::default();
-            }
-        }
+        guards.iter_mut().for_each(|mut guard| guard.forget(jolted));
     }
 }

@@ -4,9 +4,10 @@ use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::clock::Clock;
+use crate::world::guard::Guard;
 use crate::world::journal::Journal;
 use crate::world::owners::Owners;
-use crate::world::vehicle::{Actuator, Body, Following, Guard, Output, Role};
+use crate::world::vehicle::{Actuator, Body, Following, Output, Role};
 use bevy_ecs::prelude::*;
 
 /// An intervention is over when the guard has cut no command for this long, s.
@@ -29,7 +30,7 @@ pub fn note(clock: Res<Clock>, mut journal: ResMut<Journal>, mut vehicles: Query
         }
         let by_hand = owners.is_manual();
         let free = actuator.powertrain.travel;
-        let left = free.narrowed_to(actuator.travel);
+        let left = actuator.powertrain.narrowed_to(actuator.travel).travel;
         let held =
             actuator.travel.lowest == actuator.travel.highest && actuator.travel.lowest.is_finite();
         let asked =
@@ -37,6 +38,8 @@ pub fn note(clock: Res<Clock>, mut journal: ResMut<Journal>, mut vehicles: Query
         let capped = asked > left.highest && left.highest < free.highest;
         if (capped || held) && !by_hand {
             output.command = actuator.powertrain.command_for(left.highest);
+        } else if asked < left.lowest && left.lowest > free.lowest && !by_hand {
+            output.command = actuator.powertrain.command_for(left.lowest);
         }
         if !actuator.has_saturated && !by_hand && !(free.lowest..=free.highest).contains(&asked) {
             actuator.has_saturated = true;

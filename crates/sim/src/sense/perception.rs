@@ -49,13 +49,8 @@ impl Scope<'_> {
         if self.sampled { self.clock.period() } else { self.clock.span }
     }
 
-    /// How far a signal has to go. The aerials are taken to be at the rear bumpers, and it goes the
-    /// short way round a ring.
     pub fn distance(&self, sender: usize, receiver: usize) -> f64 {
-        let road = &self.plan.road;
-        let apart =
-            road.wrapped((self.tracks[sender].position() - self.tracks[receiver].position()).abs());
-        road.lap().map_or(apart, |length| apart.min(length - apart))
+        self.tracks[sender].distance_to(&self.tracks[receiver], &self.plan.road)
     }
 
     /// The time, as a signal over the slice.

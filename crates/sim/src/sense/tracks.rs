@@ -12,7 +12,7 @@ use crate::world::tracks::{Tracks, Visible};
 use crate::world::vehicle::{Actuator, Body, Mass, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::cubic::{Cubic, Track};
-use headway_model::guard_knowledge::hardest_braking;
+use headway_model::guard::hardest_braking;
 
 pub fn plugin(app: &mut Builder) {
     app.scratch(|_| Tracks::default());

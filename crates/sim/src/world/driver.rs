@@ -7,7 +7,7 @@
 use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
 use headway_model::control::reaction::Reaction;
-use headway_model::guard_knowledge::Told;
+use headway_model::guard::Told;
 use headway_model::road_load::RoadLoad;
 use headway_model::state::Motion;
 use headway_model::time::GLANCE;

@@ -177,6 +177,12 @@ impl Lane {
         gap - kept.min(gap - 2.0).max(0.0)
     }
 
+    /// The most acceleration across the road in a change at this speed.
+    pub fn sideways_accel(&self, speed: f64) -> f64 {
+        let rate = (1.0 / CHANGE_TIME).min(speed / self.shortest);
+        10.0 / 3.0_f64.sqrt() * LANE_WIDTH * rate * rate
+    }
+
     /// The way that it has to go to get out of its lane at a steady `speed`.
     pub fn way_to_clear(&self, speed: f64) -> f64 {
         self.pull_out().max(CLEAR_BY * CHANGE_TIME * speed)

@@ -6,6 +6,7 @@ pub mod contacts;
 pub mod courses;
 pub mod driver;
 pub mod footprint;
+pub mod guard;
 pub mod intent;
 pub mod journal;
 pub mod journey;

@@ -59,11 +59,36 @@ impl<const N: usize> Default for Message<N> {
     }
 }
 
+/// What decides which packets from one vehicle to another are lost.
+#[derive(Clone)]
+pub struct Channel {
+    stream: Stream,
+    in_burst: bool,
+}
+
+impl Channel {
+    pub fn new(stream: Stream) -> Self {
+        Self { stream, in_burst: false }
+    }
+
+    pub fn draw_loss(&mut self, spec: &equipment::Radio, distance: f64) -> bool {
+        let mut loss = spec.loss;
+        if let Some(burst) = spec.burst {
+            self.in_burst ^=
+                self.stream.random_bool(if self.in_burst { burst.leave } else { burst.enter });
+            loss = if self.in_burst { burst.loss } else { loss };
+        }
+        if let Some(range) = spec.range {
+            loss = 1.0 - (1.0 - loss) * reception(distance / range);
+        }
+        loss > 0.0 && self.stream.random_bool(loss)
+    }
+}
+
 /// It carries `N` signals.
 #[derive(Clone)]
 pub struct Link<const N: usize> {
-    stream: Stream,
-    in_burst: bool,
+    channel: Channel,
     /// The present frame of a continuous signal, and whether it is lost.
     frame: Option<(u64, bool)>,
     under_way: Ring<Message<N>, 2>,
@@ -77,8 +102,7 @@ pub struct Link<const N: usize> {
 impl<const N: usize> Link<N> {
     pub fn new(spec: &equipment::Radio, stream: Stream) -> Self {
         Self {
-            stream,
-            in_burst: false,
+            channel: Channel::new(stream),
             frame: None,
             under_way: Ring::default(),
             held: None,
@@ -102,19 +126,6 @@ impl<const N: usize> Link<N> {
         time - self.heard_at < spec.timeout() + INSTANT
     }
 
-    fn draw_loss(&mut self, spec: &equipment::Radio, distance: f64) -> bool {
-        let mut loss = spec.loss;
-        if let Some(burst) = spec.burst {
-            self.in_burst ^=
-                self.stream.random_bool(if self.in_burst { burst.leave } else { burst.enter });
-            loss = if self.in_burst { burst.loss } else { loss };
-        }
-        if let Some(range) = spec.range {
-            loss = 1.0 - (1.0 - loss) * reception(distance / range);
-        }
-        loss > 0.0 && self.stream.random_bool(loss)
-    }
-
     /// Puts the `signals` of this slice on their way over `distance`, unless `silenced`.
     pub fn send(
         &mut self,
@@ -125,17 +136,11 @@ impl<const N: usize> Link<N> {
         clock: &Clock,
     ) {
         let start = clock.time;
-        let down = |time: f64| {
-            silenced
-                || spec
-                    .outages
-                    .iter()
-                    .any(|outage| (outage.0..outage.1).contains(&(time + INSTANT)))
-        };
+        let down = |time: f64| silenced || spec.is_out(time);
         if let Some(rate) = spec.rate {
             for sent in clock.beacons.clone().map(|index| index as f64 / rate) {
                 let signals = signals.map(|signal| Cubic::constant(signal.at(sent - start)));
-                let lost = self.draw_loss(spec, distance) || down(sent);
+                let lost = self.channel.draw_loss(spec, distance) || down(sent);
                 self.post(lost, sent, Message { arrives: sent + spec.delay, lasts: 0.0, signals });
             }
             return;
@@ -144,7 +149,7 @@ impl<const N: usize> Link<N> {
         let lost = self
             .frame
             .filter(|known| known.0 == frame)
-            .map_or_else(|| self.draw_loss(spec, distance), |known| known.1);
+            .map_or_else(|| self.channel.draw_loss(spec, distance), |known| known.1);
         self.frame = Some((frame, lost));
         self.post(
             lost || down(start),

@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 use headway_model::cubic::{Cubic, Track};
 use headway_model::state::Motion;
+use headway_road::Route;
 
 #[derive(Clone, Copy, Default)]
 pub struct Visible {
@@ -36,6 +37,13 @@ impl Visible {
     /// Its position on its way at the start of the slice.
     pub fn position(&self) -> f64 {
         self.start.position + self.shift
+    }
+
+    /// How far a signal has to go. The aerials are taken to be at the rear bumpers, and it goes the
+    /// short way round a ring.
+    pub fn distance_to(&self, other: &Self, road: &Route) -> f64 {
+        let apart = road.wrapped((self.position() - other.position()).abs());
+        road.lap().map_or(apart, |length| apart.min(length - apart))
     }
 
     /// Notes where the vehicle has got to, and the input that it announced on the way.

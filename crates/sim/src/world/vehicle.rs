@@ -15,8 +15,7 @@ use headway_model::control::reaction::Reaction;
 use headway_model::control::sampled::{SampledBaseline, SampledLaw};
 use headway_model::cubic::Cubic;
 use headway_model::dead_time::{Command, DelayLine};
-use headway_model::guard::Filter;
-use headway_model::guard_knowledge::{OnTheWay, Told};
+
 use headway_model::limit_report::LimitReport;
 use headway_model::plant::{Engine, Powertrain, Travel};
 use headway_model::road_load::RoadLoad;
@@ -147,6 +146,8 @@ pub struct Output {
 #[derive(Component, Clone)]
 pub struct Actuator {
     pub top_speed: f64,
+    /// The grip under it in the last slice.
+    pub grip: f64,
     /// The vehicle with all the travel that it has, and the load on it.
     pub powertrain: Powertrain,
     /// What the guard, an event or a driver leaves of that travel.
@@ -182,8 +183,10 @@ impl Actuator {
     /// before it shows.
     pub fn foreseen(&self, input: f64, plant: &Plant) -> f64 {
         // Brakes that hold a vehicle at rest do not slow it.
-        let hardest = if plant.motion.speed > 0.0 { -plant.engine.max_brake } else { 0.0 };
-        input.min(self.travel.highest.max(hardest))
+        let promised = self.travel.most_slowing;
+        let brake = plant.engine.max_brake.min(promised).min(self.grip);
+        let hardest = if plant.motion.speed > 0.0 { -brake } else { 0.0 };
+        input.min(self.travel.highest.max(hardest)).max(-promised)
     }
 
     /// Announces what a person's pedals ask for.
@@ -353,26 +356,6 @@ pub struct GapKeeper {
     pub learns_load: bool,
     /// Set when a driver has handed it back, until it has taken up its gap.
     pub handed_back: bool,
-}
-
-/// On a vehicle that has the braking-distance filter.
-#[derive(Component, Clone)]
-pub struct Guard {
-    pub told: Told,
-    pub on_the_way: OnTheWay,
-    /// What the slope takes off the commands that it allows until it next looks, at the least.
-    pub least_climb: f64,
-    /// Each vehicle that it watches, with what it remembers of it.
-    pub watched: SmallVec<[(usize, Filter); 2]>,
-    /// The same for a vehicle that might stand just out of its radar's range.
-    pub horizon: Filter,
-    /// Whether its guarantee held behind all of them when it last looked.
-    pub secured: bool,
-    /// The most travel that it allows until it next looks.
-    pub ceiling: f64,
-    /// During an intervention, the last time at which it cut a command.
-    pub last_cut: Option<f64>,
-    pub interventions: u32,
 }
 
 /// On an automated vehicle that a descent or a noisy accelerometer could move from rest.

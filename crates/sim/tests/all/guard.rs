@@ -20,9 +20,7 @@ fn the_margin_is_the_smallest_gap_of_the_worst_case() {
             least = least.min(gap);
         }
         assert_near(
-            Situation { gap: 50.0, speed, accel, ahead_speed, ahead_brake }
-                .margin(accel, delay, brake)
-                .0,
+            Situation { gap: 50.0, speed, ahead_speed, ahead_brake }.margin(accel, delay, brake),
             least,
             0.1,
         );

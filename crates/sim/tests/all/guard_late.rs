@@ -85,7 +85,7 @@ fn guarded_stops_never_collide_with_dead_time_sampling_and_noise() {
 }
 
 #[test]
-#[ignore = "takes half an hour of processor time; it gives the counts in docs/guarantees.md"]
+#[ignore = "takes about an hour of processor time"]
 fn a_million_guarded_stops_never_collide() {
     count_crashes(1_000_000);
 }

@@ -142,7 +142,7 @@ impl Approach {
         let Some(ahead) = ahead.next() else { return Some(plenty) };
         let room = ahead.rear - host.front - stranger.length();
         let level = Footprint { speed: host.speed, accel: 0.0, ..*stranger };
-        let left = room - ability.needed_gap(&road.plan, &level, &ahead, f64::INFINITY) - 0.5;
+        let left = room - road.needed_gap(ability, &level, &ahead, f64::INFINITY) - 0.5;
         Some(plenty.min(0.5 * room).min(left)).filter(|slot| *slot >= CUT_IN_GAP.1)
     }
 

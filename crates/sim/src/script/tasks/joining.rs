@@ -90,8 +90,7 @@ impl Marshal<'_, '_> {
     fn gaps(&self, own: &Footprint, ahead: &Footprint) -> [f64; 2] {
         let (design, car) = (&self.road.plan.design, self.road.vehicles.get(own.number));
         let level = Footprint { speed: ahead.speed, accel: 0.0, ..*own };
-        let safe =
-            self.road.ability(own.number).needed_gap(&self.road.plan, &level, ahead, HARDEST);
+        let safe = self.road.needed_gap(&self.road.ability(own.number), &level, ahead, HARDEST);
         let at = |time_gap: f64| {
             (car.following.standstill + time_gap * ahead.speed).max(1.1 * safe + SPARE)
         };

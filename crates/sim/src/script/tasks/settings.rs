@@ -75,7 +75,16 @@ impl Task for EngineChange {
         let mut car = marshal.road.vehicles.get_mut(cue.actor);
         let engine = &mut car.plant.engine;
         engine.tau = self.tau.unwrap_or(engine.tau);
-        engine.efficiency = self.efficiency.unwrap_or(engine.efficiency);
+        if let Some(efficiency) = self.efficiency {
+            let ratio = std::mem::replace(&mut engine.efficiency, efficiency) / efficiency;
+            // What a guard has let through is a travel, which the new Λ does not change.
+            match marshal.parts.get_mut(cue.actor).late {
+                _ if car.guard.is_none() => {}
+                (Some(mut late), _) => late.0 = late.0.converted(|command| command * ratio),
+                (_, Some(mut late)) => late.0 = late.0.converted(|command| command.scaled(ratio)),
+                (None, None) => {}
+            }
+        }
         engine.max_accel = self.max_accel.unwrap_or(engine.max_accel);
         engine.max_brake = self.max_brake.unwrap_or(engine.max_brake);
         let mut detail = format!(

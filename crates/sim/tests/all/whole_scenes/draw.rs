@@ -285,6 +285,11 @@ impl Draft {
 /// A valid scene, and its text. It has a few polite events on listed vehicles, and `scripted` more
 /// of any kind.
 pub fn scene(seed: u64, scripted: usize) -> (Scene, String) {
+    scene_with("", seed, scripted)
+}
+
+/// The same with more `fields`.
+pub fn scene_with(fields: &str, seed: u64, scripted: usize) -> (Scene, String) {
     use Layout::{Endless, File, Ramps, Ring};
     let mut dice = Dice::new(seed);
     let folder = tempfile::tempdir().unwrap();
@@ -294,7 +299,7 @@ pub fn scene(seed: u64, scripted: usize) -> (Scene, String) {
         let (actors, driven) = (Vec::new(), Vec::new());
         let mut draft =
             Draft { dice, layout, lanes, duration, listed: 0, seat: None, actors, driven };
-        let text = draft.text(seed, scripted);
+        let text = format!("({fields}{}", &draft.text(seed, scripted)[1..]);
         std::fs::write(folder.path().join("a.xodr"), draft.road_file()).unwrap();
         match Scene::parse_in(&text, folder.path(), &RoadFiles) {
             Ok(scene) if draft.seat.is_some() => return (draft.drive(&scene), text),

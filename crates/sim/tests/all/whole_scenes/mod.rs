@@ -73,10 +73,16 @@ fn any_action_on_any_actor_under_any_condition_keeps_the_rules() {
 }
 
 #[test]
+fn platoons_that_make_promises_keep_the_rules() {
+    let counts = check_drawn(headway_testkit::seeds(0..100), |seed| {
+        draw::scene_with("promises: (), ", seed, if seed % 2 == 0 { 0 } else { SCRIPTED })
+    });
+    assert!(counts.contains_key("promise_broken") && counts.contains_key("join"));
+}
+
+#[test]
 fn busy_roads_keep_moving_and_no_one_crashes() {
-    let seeds = std::env::var("HEADWAY_SEEDS").unwrap_or("0..30".into());
-    let (from, to) = seeds.split_once("..").unwrap();
-    let counts = check_drawn(from.parse().unwrap()..to.parse().unwrap(), networks::scene);
+    let counts = check_drawn(headway_testkit::seeds(0..30), networks::scene);
     assert!(!counts.contains_key("collision") && !counts.contains_key("stuck"));
 }
 
@@ -92,9 +98,7 @@ fn rare_scenes_never_do_the_impossible() {
 #[test]
 #[ignore = "takes about an hour of processor time; HEADWAY_SEEDS=FROM..TO picks others"]
 fn ten_thousand_drawn_scenes_never_do_the_impossible() {
-    let seeds = std::env::var("HEADWAY_SEEDS").unwrap_or("0..10000".into());
-    let (from, to) = seeds.split_once("..").unwrap();
     for scripted in [SCRIPTED, 0] {
-        check_all(from.parse().unwrap()..to.parse().unwrap(), scripted);
+        check_all(headway_testkit::seeds(0..10_000), scripted);
     }
 }

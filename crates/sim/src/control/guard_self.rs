@@ -1,0 +1,122 @@
+//! What a guard knows of its own vehicle: its acceleration, and the commands on their way.
+
+use super::guard::{CarItem, Scope};
+use crate::plugin::Builder;
+use crate::schedule::Step;
+use crate::world::clock::Clock;
+use crate::world::guard::{Announcer, Guard};
+use crate::world::vehicle::{Actuator, DeadTime, Output, Plant, Sampled};
+use bevy_ecs::prelude::*;
+use headway_model::cubic::Cubic;
+use headway_model::guard::{Announcement, HARDEST, Own, hardest_braking};
+use headway_model::lag::lag_share;
+use headway_scene::guard_start::DEVIATIONS;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.has_guards() {
+        app.add(Step::RememberCommands, remember_commands);
+    }
+}
+
+impl CarItem<'_, '_> {
+    /// Its own state at this look. An announcer also notes what it has to say of that.
+    pub(super) fn feel(&mut self, scope: &Scope) -> Own {
+        let (time, period) = (scope.clock.time, scope.clock.period());
+        let (guard, shown) = (&mut *self.guard, &scope.tracks[self.body.number]);
+        let (told, speed) = (guard.told, shown.start.speed);
+        let wanted = self.announcer.as_ref().and_then(|own| own.wanted);
+        let promise = guard.promises.at(time).min(wanted.map_or(f64::INFINITY, |new| new.brake));
+        let (surface, place) = (scope.plan.way(shown.way).surface(), shown.position());
+        let local = told.at(surface, [place, self.body.length], speed, period, promise);
+
+        let read = shown.start.accel + self.sensors.accel_error;
+        let doubt = DEVIATIONS * scope.plan.noise.accel;
+        let [mut least, mut likely, mut most] = [read - doubt, read, read + doubt];
+        // Its speed is exact, and so is its mean acceleration since the last look. Through its lag,
+        // the acceleration has since gone only so far from that mean towards any command.
+        let last = guard.last_look.replace((time, speed));
+        let is_smooth = doubt > 0.0 && guard.knows_commands && local.patches.is_none();
+        if let Some((span, before)) = last.map(|(then, before)| (time - then, before))
+            && is_smooth
+            && span > 1e-6
+            && before > HARDEST * span
+        {
+            let (mean, gone) = ((speed - before) / span, (0.5 * span / told.least_lag).min(1.0));
+            let asked = guard.on_the_way.most().max(-local.limits.brake);
+            most = most.min(mean + gone * (asked - mean).max(0.0));
+            if let Some(announcer) = &self.announcer {
+                least = least.max(mean - gone * (mean + announcer.slowing.most()).max(0.0));
+            }
+            likely = mean;
+        }
+        guard.on_the_way.forget_until(time - told.dead_time);
+        guard.least_load = local.least_load;
+        if told.dead_time == 0.0 {
+            guard.coming = likely;
+        }
+
+        if let Some(announcer) = &mut self.announcer {
+            let load = self.mass.map(|mass| &mass.load);
+            let fastest = speed + local.limits.accel * (told.dead_time + period);
+            announcer.most_load =
+                local.most_climb + load.map_or(0.0, |load| load.resistance(fastest, None));
+            announcer.slowing.forget_until(time - told.dead_time);
+            announcer.said = Announcement {
+                time,
+                speed,
+                accel: least,
+                coming: -announcer.slowing.most().max(0.0),
+                resistance: hardest_braking(0.0, load, speed),
+                ..announcer.said
+            };
+        }
+        let on_the_way = guard.on_the_way.steps().collect();
+        let likely = [likely, guard.coming];
+        Own {
+            time,
+            senses: scope.plan.senses(),
+            local,
+            speed,
+            most_accel: most,
+            on_the_way,
+            likely,
+        }
+    }
+}
+
+type Commanded<'a> = (
+    (&'a Plant, &'a Actuator, &'a Output),
+    (Has<Sampled>, Option<&'a DeadTime<Cubic>>),
+    &'a mut Guard,
+    Option<&'a mut Announcer>,
+);
+
+/// Notes what the commands of this slice can do when they come to act. A guard sits at the actuator,
+/// so it knows the travel that it has let through, and needs no Λ.
+pub fn remember_commands(clock: Res<Clock>, mut vehicles: Query<Commanded>) {
+    for ((plant, actuator, output), (is_held, late), mut guard, announcer) in &mut vehicles {
+        let (told, left, powertrain) = (guard.told, actuator.travel, actuator.powertrain);
+        let commands =
+            late.map_or([output.command; 2], |late| late.0.commanded(clock.time, clock.end()));
+        let [least, most] =
+            commands.map(|command| powertrain.asked(command).max(left.lowest).min(left.highest));
+        guard.knows_commands = is_held || late.is_some();
+        let bound = (most.min(told.accel) - guard.least_load).max(-left.most_slowing);
+        guard.on_the_way.note(clock.end(), bound);
+        if let Some(mut announcer) = announcer {
+            // Its engine may give out at any time, so no pull is counted on.
+            let load = announcer.most_load;
+            let slowing = (load - least.min(0.0)).min(left.most_slowing.max(load));
+            announcer.slowing.note(clock.end(), slowing.min(HARDEST));
+        }
+        if told.dead_time > 0.0 {
+            let given = powertrain.narrowed_to(left).travel;
+            let net = powertrain.asked(output.command).max(given.lowest).min(given.highest)
+                - powertrain.load;
+            guard.coming += lag_share(clock.span, told.lag) * (net - guard.coming);
+            if plant.motion.speed == 0.0 {
+                guard.coming = guard.coming.max(0.0);
+            }
+        }
+    }
+}

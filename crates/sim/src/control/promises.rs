@@ -1,0 +1,140 @@
+//! Carries announcements from one guard to those behind, and finds the promise that each is to make.
+
+use crate::plugin::Builder;
+use crate::schedule::Step;
+use crate::world::Setup;
+use crate::world::clock::Clock;
+use crate::world::guard::{Announcer, Guard, Sender};
+use crate::world::occupancy::Occupancy;
+use crate::world::platoons::Platoons;
+use crate::world::radio::Channel;
+use crate::world::tracks::Tracks;
+use crate::world::vehicle::{Body, Following};
+use bevy_ecs::prelude::*;
+use headway_model::guard::{Announcement, Promise, Terms};
+use headway_model::random::{self, Purpose};
+use headway_model::time::INSTANT;
+use headway_scene::plan::Plan;
+use smallvec::SmallVec;
+
+/// A member listens to this many members ahead of it, since a lane change can put any in its way.
+const MEMBERS_HEARD: usize = 7;
+
+pub fn plugin(app: &mut Builder) {
+    if app.plan.promises.is_some() {
+        app.add(Step::HearPromises, listen);
+        app.add(Step::Announce, announce);
+    }
+}
+
+fn announces(plan: &Plan, number: usize) -> bool {
+    plan.vehicles.get(number).is_some_and(|setup| setup.announces(plan))
+}
+
+/// Has `own` listen to the vehicles with these `numbers`, and to no others.
+fn tune(plan: &Plan, time: f64, (own, announcer): (usize, &mut Announcer), numbers: &[usize]) {
+    announcer.senders.retain(|sender| numbers.contains(&sender.number));
+    for &number in numbers {
+        if announcer.senders.iter().all(|sender| sender.number != number) {
+            let pair = (number as u64) << 32 | own as u64;
+            announcer.senders.push(Sender {
+                number,
+                channel: Channel::new(random::stream(plan.seed, Purpose::Announcement, pair)),
+                under_way: Default::default(),
+                latest: (time == 0.0)
+                    .then(|| plan.vehicles[number].first_announcement(plan))
+                    .flatten(),
+                trace: Default::default(),
+            });
+        }
+    }
+}
+
+/// A member right behind another never promises lower or for longer than that one has. So promises
+/// are made from the front back, and in a silence they all run out together.
+fn wanted(
+    terms: &Terms,
+    time: f64,
+    brake: f64,
+    ahead: Option<Option<&Announcement>>,
+) -> Option<Promise> {
+    let Some(heard) = ahead else { return Some(Promise { brake, until: time + terms.lease }) };
+    let theirs = heard?.promises.latest(time)?;
+    Some(Promise { brake: brake.max(theirs.brake), ..theirs })
+}
+
+fn listen(
+    plan: Res<Setup>,
+    clock: Res<Clock>,
+    occupancy: Res<Occupancy>,
+    platoons: Res<Platoons>,
+    mut vehicles: Query<(&Body, &Following, &mut Guard, &mut Announcer)>,
+) {
+    let Some(terms) = plan.promises.filter(|_| clock.samples || occupancy.fresh) else { return };
+    let weakest = |members: &[usize]| {
+        members.iter().map(|member| plan.vehicles[*member].told.brake).fold(f64::INFINITY, f64::min)
+    };
+    let weakest: Vec<f64> = platoons.all.iter().map(|platoon| weakest(&platoon.members)).collect();
+    for (body, following, mut guard, announcer) in vehicles.iter_mut().filter(|car| car.0.present) {
+        let (announcer, number) = (announcer.into_inner(), body.number);
+        let Some(index) = platoons.index_of(number) else { continue };
+        let (members, place) = (&platoons.all[index].members, platoons.place_of(number).index);
+        let is_member = members.get(place) == Some(&number);
+        let fellows =
+            if is_member { &members[place.saturating_sub(MEMBERS_HEARD)..place] } else { &[] };
+        let ahead = fellows.iter().copied().chain(following.all().map(|ahead| ahead.number));
+        let ahead: SmallVec<[usize; 12]> = ahead.filter(|ahead| announces(&plan, *ahead)).collect();
+        tune(&plan, clock.time, (number, announcer), &ahead);
+        for sender in &mut announcer.senders {
+            while let Some((_, word)) =
+                sender.under_way.pop_front_if(|first| first.0 <= clock.time + INSTANT)
+            {
+                if sender.latest.replace(word).is_some_and(|last| last.breaches != word.breaches) {
+                    guard.forget(sender.number);
+                    sender.trace = Default::default();
+                }
+            }
+        }
+        let is_heard =
+            is_member && members.get(place + 1).is_some_and(|next| announces(&plan, *next));
+        let fellow =
+            following.ahead.filter(|ahead| fellows.contains(ahead) && announces(&plan, *ahead));
+        let brake = terms.promise(weakest[index], members.len(), place);
+        let heard = fellow.map(|fellow| announcer.heard_from(fellow));
+        announcer.wanted = wanted(&terms, clock.time, brake, heard).filter(|_| is_heard);
+    }
+}
+
+/// Each beacon carries what its sender said at its last look. A warning does not wait for one.
+fn announce(
+    plan: Res<Setup>,
+    clock: Res<Clock>,
+    tracks: Res<Tracks>,
+    mut vehicles: Query<(&Body, &mut Announcer)>,
+) {
+    let spec = &plan.radio;
+    let beacons: SmallVec<[f64; 2]> = match spec.rate {
+        Some(rate) => clock.beacons.clone().map(|index| index as f64 / rate).collect(),
+        None => clock.samples.then_some(clock.time).into_iter().collect(),
+    };
+    if beacons.is_empty() && vehicles.iter().all(|(_, announcer)| !announcer.warns) {
+        return;
+    }
+    let mut words = vec![None; plan.vehicles.len()];
+    for (body, mut announcer) in vehicles.iter_mut().filter(|car| car.0.present) {
+        words[body.number] = Some((announcer.said, std::mem::take(&mut announcer.warns)));
+    }
+    for (body, mut announcer) in &mut vehicles {
+        for sender in &mut announcer.senders {
+            let Some((word, warns)) = words[sender.number] else { continue };
+            let [from, to] = [sender.number, body.number].map(|number| &tracks.0[number]);
+            let distance = from.distance_to(to, &plan.road);
+            for sent in warns.then_some(clock.time).into_iter().chain(beacons.iter().copied()) {
+                let is_lost = sender.channel.draw_loss(spec, distance);
+                if !(is_lost || from.silenced || to.silenced || spec.is_out(sent)) {
+                    sender.under_way.push_back((sent + spec.delay, word));
+                }
+            }
+        }
+    }
+}

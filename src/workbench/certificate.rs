@@ -149,6 +149,15 @@ fn verdict<'a>(
         heading(ui, title, GOOD);
         small(ui, &format!("While {}.", conditions.join("; ")));
     }
+    if let Some(time_gap) = guard.and_then(|guard| guard.idle_time_gap) {
+        small(
+            ui,
+            &format!("In a cruise the guard stays idle at a time gap of {time_gap:.2} s or more."),
+        );
+    }
+    if verdict.certified && verdict.reversing.as_ref().is_some_and(|own| !own.ruled_out) {
+        small(ui, "The platoon gets so slow that reversing is not ruled out.");
+    }
     if holds.is_empty() {
         heading(ui, "As it stands, a collision is not ruled out", WARNING);
     }

@@ -55,6 +55,23 @@ fn shape(form: &mut Form, road: &mut Road) {
     );
     let slope = ["Grade point", "At this position the road has this rise over run", "m", ""];
     form.pairs("road.grade", &mut road.grade, slope, |last| (last.0 + 300.0, 0.0));
+    let grip = ["Grip", "From this position on, the friction μ is this", "m", ""];
+    form.pairs("road.grip", &mut road.grip, grip, |last| {
+        (last.0 + 300.0, if last.1 == 0.3 { 1.0 } else { 0.3 })
+    });
+    if !road.grip.is_empty() || road.told_grip.is_some() {
+        let mut is_told = road.told_grip.is_none();
+        form.tick(
+            [
+                "road.told_grip",
+                "Grip is known",
+                "",
+                "Whether guards and drivers are told the true grip",
+            ],
+            &mut is_told,
+        );
+        road.told_grip = (!is_told).then(|| road.told_grip.take().unwrap_or_default());
+    }
     let limit = ["Speed limit", "From this position on, this limit holds", "m", "m/s"];
     form.pairs("road.speed_limits", &mut road.speed_limits, limit, |last| (last.0 + 300.0, 22.0));
     form.ui.separator();

@@ -9,6 +9,7 @@ use headway_scene::file::{
     DEFAULT_DURATION, DEFAULT_SPEED, DriveSpec, Physics, REALISTIC_CONTROL_RATE, SceneFile, Start,
     TraceSpec,
 };
+use headway_scene::promises::PromiseSettings;
 use headway_scene::trace::SMOOTHING;
 
 const DELAY: Field = ["delay", "Radio delay", "s", "The time from sending to hearing"];
@@ -68,6 +69,9 @@ pub fn scene(form: &mut Form, file: &mut SceneFile) {
         ["guard", "Guard", "", "Brakes whenever a worst-case stop would otherwise end in contact"],
         &mut file.guard,
     );
+    if file.guard || file.promises.is_some() {
+        promises(form, &mut file.promises);
+    }
     form.tick(
         ["overtake", "Overtake", "", "A platoon that is held up passes, and moves back in"],
         &mut file.overtake,
@@ -79,6 +83,22 @@ pub fn scene(form: &mut Form, file: &mut SceneFile) {
         "Steady is what the controllers want; Safe is no shorter than a guard would keep",
     ];
     form.choice(start, &mut file.start, [Start::Steady, Start::Safe], |start| format!("{start:?}"));
+}
+
+fn promises(form: &mut Form, settings: &mut Option<PromiseSettings>) {
+    let mut is_on = settings.is_some();
+    let meaning = "Members promise by radio not to brake hard, so that short gaps are safe";
+    form.tick(["promises", "Promises", "", meaning], &mut is_on);
+    *settings = is_on.then(|| settings.unwrap_or_default());
+    let Some(settings) = settings else { return };
+    form.number(
+        ["promises.lease", "Lease", "s", "How long each promise lasts"],
+        &mut settings.lease,
+    );
+    let doubt = "The share by which lags and dead times may be longer or shorter than is known";
+    form.number(["promises.doubt", "Doubt in lags", "", doubt], &mut settings.doubt);
+    let least = "The lowest promise, as a share of the weakest brakes in the platoon";
+    form.number(["promises.least_share", "Lowest promise", "", least], &mut settings.least_share);
 }
 
 fn main_design(form: &mut Form, file: &mut SceneFile) {

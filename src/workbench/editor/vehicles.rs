@@ -51,7 +51,7 @@ pub fn preset(form: &mut Form, value: &mut Option<Preset>, options: &[Preset]) {
 pub fn page(form: &mut Form, file: &mut SceneFile) {
     let speed = file.speed.unwrap_or(DEFAULT_SPEED);
     let realistic = file.physics == Physics::Realistic;
-    let guarded = file.guard;
+    let (guarded, promises) = (file.guard, file.promises.is_some());
     let firsts: Vec<usize> = file
         .vehicles
         .iter()
@@ -139,6 +139,20 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
             speed,
         );
         form.tag(&mut spec.name, &mut spec.colour);
+        for (is_offered, field, value) in [
+            (guarded, ["guard", "Guard", "", "Whether it has the scene's guard"], &mut spec.guard),
+            (
+                guarded && promises,
+                ["promises", "Promises", "", "Whether it makes and hears promises"],
+                &mut spec.promises,
+            ),
+        ] {
+            if is_offered {
+                let mut is_on = value.unwrap_or(true);
+                form.tick(field, &mut is_on);
+                *value = if is_on { value.filter(|is_on| *is_on) } else { Some(false) };
+            }
+        }
         if guarded {
             let [tau, _, _, _, brake, late, ..] = typical;
             let told = "What its guard is told; otherwise the true value at the start";

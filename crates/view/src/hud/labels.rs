@@ -18,6 +18,8 @@ const SHORTEST_GAP: f32 = 34.0;
 /// The gauge is full at this many times c.
 const GAUGE_RANGE: f32 = 1.25;
 
+const NOTE_HEIGHT: f32 = 13.0;
+
 /// A bar that fills as the tracking error grows to `share` of c, with a tick at c.
 pub fn gauge(painter: &Painter, bar: Rect, share: f32) {
     painter.rect_filled(bar, 1.5, Color32::from_rgb(206, 212, 220));
@@ -45,7 +47,7 @@ pub struct Labels<'a, 'b> {
 /// What a whole card says.
 struct Card {
     share: Option<f32>,
-    note: Option<(String, Color32)>,
+    notes: Vec<(String, Color32)>,
     size: Vec2,
 }
 
@@ -79,15 +81,18 @@ impl Labels<'_, '_> {
             (car.link == Some(LinkState::RadarOnly)).then(|| ("radar only".into(), DANGER)),
             estimates.map(|(tau, efficiency)| (format!("τ {tau:.2}  Λ {efficiency:.2}"), INK)),
         ];
-        let note = notes.into_iter().flatten().find(|_| self.named);
-        let width = match (self.named, estimates) {
+        let promise = car.promise.map(|most| (format!("brakes ≤ {most:.1}"), theme::ACCENT));
+        let first = notes.into_iter().flatten().next();
+        let notes: Vec<_> = promise.into_iter().chain(first).filter(|_| self.named).collect();
+        let width = match (self.named, estimates.is_some() || car.promise.is_some()) {
             (false, _) => 40.0,
-            (true, None) => 61.0,
-            (true, Some(_)) => 80.0,
+            (true, false) => 61.0,
+            (true, true) => 80.0,
         };
-        let rows = [(self.named, 17.0), (share.is_some(), 11.0), (note.is_some(), 13.0)];
-        let height: f32 = rows.into_iter().filter(|row| row.0).map(|row| row.1).sum();
-        (height > 0.0).then(|| Card { share, note, size: vec2(width, height.max(15.0)) })
+        let rows = [(self.named, 17.0), (share.is_some(), 11.0)];
+        let height = rows.into_iter().filter(|row| row.0).map(|row| row.1).sum::<f32>()
+            + NOTE_HEIGHT * notes.len() as f32;
+        (height > 0.0).then(|| Card { share, notes, size: vec2(width, height.max(15.0)) })
     }
 
     pub fn vehicle(&mut self, car: &VehicleState, paint: Rgb) -> Option<()> {
@@ -140,14 +145,10 @@ impl Labels<'_, '_> {
                 share,
             );
         }
-        let (note, colour) = card.note?;
-        painter.text(
-            right.center_bottom() - vec2(0.0, 2.0),
-            Align2::CENTER_BOTTOM,
-            note,
-            theme::plain(10.0),
-            colour,
-        );
+        for (row, (note, colour)) in card.notes.into_iter().rev().enumerate() {
+            let place = right.center_bottom() - vec2(0.0, 2.0 + NOTE_HEIGHT * row as f32);
+            painter.text(place, Align2::CENTER_BOTTOM, note, theme::plain(10.0), colour);
+        }
         Some(())
     }
 
@@ -194,11 +195,16 @@ impl Labels<'_, '_> {
         let looks = at(0.0)?.0.distance(at(1.0)?.0);
         let is_legible = car.number == self.follow
             || (scale >= CARD_SCALE && (looks >= SHORTEST_GAP || gap < 5.0));
+        let (text, fill) = match car.needed_gap {
+            Some(needed) if needed > gap => (format!("{gap:.1} m, needs {needed:.0}"), DANGER),
+            Some(needed) => (format!("{gap:.1} m, needs {needed:.0}"), SMOKE),
+            None => (format!("{gap:.1} m"), SMOKE),
+        };
         is_legible.then(|| {
             self.tag(
                 middle,
-                &format!("{gap:.1} m"),
-                SMOKE,
+                &text,
+                fill,
                 11.0,
                 if car.number == self.follow { &[1.0, 0.0] } else { &[1.0] },
             )

@@ -103,6 +103,17 @@ impl Panel {
                 ui.end_row();
             }
         });
+        if !certificate.string_assumptions.is_empty() {
+            let lead = if certificate.string_stable.is_some() {
+                "String stability assumes:"
+            } else {
+                "Not assessed, since"
+            };
+            small(
+                ui,
+                &format!("{lead} {}.", certificate.string_assumptions.join("; ")).replace('`', ""),
+            );
+        }
         ui.columns(2, |columns| {
             let decades = axis(AxisHints::new_x(), "")
                 .formatter(|mark, _| format!("{}", 10_f32.powf(mark.value as f32)));

@@ -156,11 +156,13 @@ impl CarItem<'_, '_> {
     /// Frees its brakes, if it has a promise to break.
     fn break_promise(&mut self, time: f64, cause: &str, journal: &mut Journal) -> bool {
         let promise = std::mem::take(&mut self.guard.promises).at(time);
-        let Some(announcer) = self.announcer.as_mut().filter(|_| promise.is_finite()) else {
+        if promise.is_infinite() {
             return false;
-        };
-        announcer.said.breaches += 1;
-        announcer.warns = true;
+        }
+        if let Some(announcer) = &mut self.announcer {
+            announcer.said.breaches += 1;
+            announcer.warns = true;
+        }
         let detail = format!("it may brake harder than {promise:.2} m/s²: {cause}");
         journal.log(time, self.body.number, EventKind::PromiseBroken, detail);
         true

@@ -72,7 +72,7 @@ impl Entry<'_> {
             };
             let spare = in_view(road.occupancy.ahead(own.lane, &own)).map(|ahead| {
                 let closing = (speed * speed - ahead.speed * ahead.speed).max(0.0) / 3.0;
-                let safe = road.needed_gap(&ability, &own, &ahead, HARDEST);
+                let safe = road.needed_gap(ability, &own, &ahead, HARDEST);
                 ahead.rear - own.front - (steady + closing).max(reserve * safe)
             });
             spare.fold(f64::INFINITY, f64::min)

@@ -79,7 +79,7 @@ impl Ability {
     }
 
     /// The gap that it needs to stop in, with something left.
-    fn to_stop(&self, plan: &Plan, Pair { own, ahead, time, heard, gained }: Pair) -> f64 {
+    fn stopping_gap(&self, plan: &Plan, Pair { own, ahead, time, heard, gained }: Pair) -> f64 {
         let promise = self.guard.map_or(f64::INFINITY, |(_, promises)| promises.at(time));
         let (surface, place) = (plan.way(own.way as usize).surface(), [own.rear, own.length()]);
         let local = self.told.at(surface, place, own.speed, self.reaction, promise);
@@ -105,7 +105,7 @@ impl Ability {
     /// `hardest`.
     pub fn needed_gap(&self, plan: &Plan, pair: Pair, hardest: f64) -> f64 {
         let Pair { own, ahead, .. } = pair;
-        let to_stop = self.to_stop(plan, pair);
+        let to_stop = self.stopping_gap(plan, pair);
         let closing = (own.speed - ahead.speed).max(0.0);
         let to_fall_in = match self.driver {
             Some(driver) => driver.gap_for_braking(own.speed, ahead.speed, hardest),

@@ -86,6 +86,7 @@ fn a_scripted_brake_is_held_to_half_the_weakest_brakes_as_they_are_on_that_road(
         let record =
             run(&platoon(&format!("duration: 30, start: Safe, road: ({road}), {fleet}, {events}")));
         assert_near(largest(record.car(0, 0.0, 30.0).map(|car| -car.accel)), 0.5 * weakest, 0.01);
+        assert!(record.logged("brake")[0].detail.contains("held to its promise"));
         for (_, cars) in &record.ticks {
             assert!(cars.iter().all(|car| car.promise.is_none_or(|most| car.accel > -most - 1e-6)));
         }

@@ -217,7 +217,7 @@ fn where_the_guard_rules_a_collision_out_there_is_none() {
 /// until it stands, and so does one follower in some scenes.
 fn stop(seed: u64) -> (Scene, String) {
     let mut draw = Draw(Dice::new(seed));
-    let speed = draw.number(3.0, 33.0);
+    let speed = draw.0.scale(3.0, 33.0);
     let mut brake = |vehicle: u64, latest: f64| {
         format!("(time: {}, action: Brake(vehicle: {vehicle})),", draw.number(0.0, latest))
     };

@@ -36,7 +36,11 @@ impl Task for Pedal {
             let accel = self.accel.unwrap_or(-hardest);
             marshal.press(cue.actor, accel, until - INSTANT);
             let told = if self.kind == EventKind::Brake { -accel } else { accel };
-            cue.log(marshal, cue.actor, self.kind, format!("at {told} m/s²"));
+            let promise = marshal.road.vehicles.get(cue.actor).guard.map(|guard| guard.promise);
+            let held = promise.filter(|promise| *promise < -accel);
+            let held = held
+                .map_or(String::new(), |promise| format!("; held to its promise of {promise:.2}"));
+            cue.log(marshal, cue.actor, self.kind, format!("at {told} m/s²{held}"));
         }
         let car = marshal.road.vehicles.get(cue.actor);
         // Braking for good has finished once the vehicle stands, though the pedal stays down.

@@ -21,6 +21,9 @@ const FIRM: f64 = 0.4;
 const GAIN: f64 = 2.2;
 /// The law's output is smoothed over this share of its lag. Up to 0.2 it amplifies nothing more.
 const SMOOTHED: f64 = 0.15;
+/// While announcements are fresh the margin swings with each command ahead, so the law takes this
+/// many times its engine's lag.
+const PATIENCE: f64 = 1.8;
 /// The law plans at least this many of its lags ahead.
 const FORESIGHT: f64 = 2.5;
 
@@ -170,7 +173,9 @@ impl Filter {
         // It smooths the noise as far as its time gap allows, without amplifying.
         let time_gap = closest.time - closest.their_time - limits.dead_time - own.senses.period
             + buffer_time(own, steady);
-        let lag = own.senses.smoothing.max(limits.lag + 0.1).min(time_gap);
+        let for_noise = own.senses.smoothing.max(limits.lag + 0.1).min(time_gap);
+        let lag =
+            if steady.respite > 0.0 { for_noise.max(PATIENCE * limits.lag) } else { for_noise };
         let coming = own.likely[1];
         let change = law(own, steady, closest, buffer - shortfall, lag) - coming;
         let before = if is_new { change } else { self.change };
@@ -178,11 +183,13 @@ impl Filter {
         let share = own.senses.period / (own.senses.period + smoothed);
         self.change = before + share * (change - before);
         let soft = coming + self.change;
-        let worst = if made == planned { closest } else { own.likely_closest(steady, made) };
-        self.needed_gap = steady.gap - worst.gap + sight.doubt;
+        let under_made = if made == planned { closest } else { own.likely_closest(steady, made) };
+        self.needed_gap = steady.gap - under_made.gap + sight.doubt;
         let firm = if self.secured {
             let target = (FIRM * buffer).min(buffer - shortfall).max(least_margin(own));
-            law(own, steady, worst, target, 0.0)
+            let is_heard = sight.steady.is_some();
+            let worst = if is_heard { own.likely_closest(&sight.worst, made) } else { under_made };
+            law(own, &sight.worst, worst, target, 0.0)
         } else {
             let seen = sight.as_seen(own.time);
             law(own, &seen, own.likely_closest(&seen, made), least_margin(own), 0.0)

@@ -48,11 +48,11 @@ fn twenty_trucks_save_energy_and_damp_a_dip() {
     let trucks = "vehicles: [(count: 20, preset: Truck)]";
     let cruise = assert_cruises(&format!("duration: 100, {trucks}")).summary.vehicles;
     assert!(cruise[1..].iter().all(|truck| truck.energy.unwrap() < cruise[0].energy.unwrap()));
-    let dip = run(&platoon(&format!(
-        "duration: 80, drive: Steps([(10, -1), (13, 0), (20, 0.2), (35, 0)]), {trucks}"
-    )));
-    let depth = |number: usize| largest(dip.car(number, 0.0, 80.0).map(|car| 25.0 - car.speed));
-    assert!((1..20).all(|number| depth(number) <= depth(0) + 0.02));
+    for drive in ["(10, -1), (13, 0), (20, 0.2), (35, 0)", "(10, -2), (12, 0), (15, 1), (19, 0)"] {
+        let dip = run(&platoon(&format!("duration: 60, drive: Steps([{drive}]), {trucks}")));
+        let depth = |number: usize| largest(dip.car(number, 0.0, 60.0).map(|car| 25.0 - car.speed));
+        assert!((1..20).all(|number| depth(number) <= depth(0) + 0.02), "{drive}");
+    }
 }
 
 #[test]

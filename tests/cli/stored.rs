@@ -157,9 +157,14 @@ fn a_run_and_a_trial_with_scripted_events_keep_their_meaning() {
     desk.ok("study analyse study");
     assert_kept(&results, &desk.table("study/results.csv"));
     desk.ok(&format!("plot {TRIAL} --out figure.svg"));
-    let summary = desk.json(&format!("run {TRIAL} --out again --sample 0.02"));
-    assert_eq!(summary["matches_stored"], true);
-    assert_kept(&desk.table(&format!("{TRIAL}/events.csv")), &desk.table("again/events.csv"));
+    // The trial's guard opened the gap by another law, so only its other events fall as they did.
+    assert_says_whether_it_matches(&desk, TRIAL, "0.02");
+    let unguarded = |folder: &str| {
+        let mut events = desk.table(&format!("{folder}/events.csv"));
+        events.retain(|row| !row["event"].starts_with("guard_"));
+        events
+    };
+    assert_kept(&unguarded(TRIAL), &unguarded("again"));
 
     // The run's drivers chose their lanes by another model, so only its script plays out as it did.
     desk.ok("plot run --out figure.svg --force");

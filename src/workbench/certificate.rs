@@ -160,7 +160,11 @@ fn verdict<'a>(
         heading(ui, title, GOOD);
         small(ui, &format!("While {}.", conditions.join("; ")));
     }
+    if holds.is_empty() {
+        heading(ui, "As it stands, a collision is not ruled out", WARNING);
+    }
     if let Some(time_gap) = guard.and_then(|guard| guard.idle_time_gap) {
+        let time_gap = (100.0 * time_gap).ceil() / 100.0;
         small(
             ui,
             &format!("In a cruise the guard stays idle at a time gap of {time_gap:.2} s or more."),
@@ -168,9 +172,6 @@ fn verdict<'a>(
     }
     if verdict.certified && verdict.reversing.as_ref().is_some_and(|own| !own.ruled_out) {
         small(ui, "The platoon gets so slow that reversing is not ruled out.");
-    }
-    if holds.is_empty() {
-        heading(ui, "As it stands, a collision is not ruled out", WARNING);
     }
     let mut wanted = None;
     let words = [

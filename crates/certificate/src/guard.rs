@@ -166,6 +166,8 @@ impl GuardReport {
         conditions.extend(
             scene.promises.map(|_| "no promise is broken, which `promise_broken` would log"),
         );
+        let traffic = "no driver of the traffic, who has no guard, runs into it";
+        conditions.extend(scene.has_traffic().then_some(traffic));
         let idle_time_gap = cars.iter().filter_map(|car| car.idle_time_gap).reduce(f64::max);
         let guaranteed = reasons.is_empty();
         Self { guaranteed, reasons, false_premises, conditions, idle_time_gap, cars }

@@ -73,6 +73,11 @@ fn of_road(scene: &Scene) -> Vec<(bool, String)> {
             "`detectors`, since none is placed".into(),
         ),
     ];
+    for (index, _) in
+        road.grip.iter().enumerate().filter(|(_, patch)| patch.0 >= scene.road.length())
+    {
+        found.push((true, format!("`road.grip.{index}`, which is past the end of the road")));
+    }
     for (index, timed) in road.timed_limits.iter().enumerate() {
         let is_never_on = timed.start >= scene.duration || timed.until == Some(timed.start);
         let span = timed.span();

@@ -68,6 +68,39 @@ fn of_flows(scene: &Scene) -> Vec<String> {
     warnings
 }
 
+/// What no vehicle can do is not simulated: it neither skids nor leaves the road.
+fn of_starts(scene: &Scene) -> Vec<String> {
+    let (road, mut warnings) = (&scene.road, Vec::new());
+    for platoon in scene.platoons.iter().filter(|_| scene.on_road()) {
+        let (number, lane) = (platoon.members.start, platoon.lane);
+        let VehicleSetup { position, length, speed, told, .. } = scene.vehicles[number];
+        let brake = told.brake.min(road.grip.at(position));
+        let stop = speed * (told.lag + told.dead_time + 0.5 * speed / brake);
+        if road.room_in(lane, position + length) < stop {
+            warnings.push(format!(
+                "vehicle {number} starts too near the end of its lane to stop, and with no gap \
+                 beside it will drive on through; move it back"
+            ));
+        }
+        if road.has_slippery_curves
+            && speed > road.cornering_speed(lane, position, [1.0, 0.5 * brake])
+        {
+            warnings.push(format!(
+                "vehicle {number} starts too fast for the grip in a curve, and no skid is simulated"
+            ));
+        }
+    }
+    let has_curves =
+        road.lap().is_some() || road.network.is_some() || !scene.file.road.layout.is_empty();
+    if has_curves && road.grip != road.told_grip {
+        warnings.push(
+            "a curve may be taken too fast for a grip that is not told, and no skid is simulated"
+                .into(),
+        );
+    }
+    warnings
+}
+
 pub(super) fn warnings(scene: &Scene) -> Vec<String> {
-    [of_climbs(scene), of_flows(scene)].concat()
+    [of_climbs(scene), of_starts(scene), of_flows(scene)].concat()
 }

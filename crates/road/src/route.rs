@@ -149,9 +149,10 @@ impl Route {
         Surface { grade: &self.grade, grip: &self.told_grip }
     }
 
-    /// The highest speed at `position` from which every curve ahead can be taken on its grip.
-    fn cornering_speed(&self, lane: i32, position: f64, decel: f64) -> f64 {
-        let (share, step) = CORNERING;
+    /// The highest speed at `position` from which every curve ahead can be taken with a `share` of
+    /// its grip, by braking at `decel`.
+    pub fn cornering_speed(&self, lane: i32, position: f64, [share, decel]: [f64; 2]) -> f64 {
+        let step = CORNERING.1;
         let first = (position / step).floor() * step;
         let places = (0..(SIGHT / step) as u32).map(|index| first + f64::from(index) * step);
         let square = |place: f64| {
@@ -317,7 +318,7 @@ impl Route {
         let decel = decel.min(0.5 * self.told_grip.over(position..position + SIGHT)[0]);
         let mut allowed = self.under(own.unwrap_or(&self.limits), position, decel);
         if self.has_slippery_curves {
-            allowed = allowed.min(self.cornering_speed(lane, position, decel));
+            allowed = allowed.min(self.cornering_speed(lane, position, [CORNERING.0, decel]));
         }
         let position = self.wrapped(position);
         for timed in self.timed_limits.iter().filter(|timed| timed.is_on(time)) {

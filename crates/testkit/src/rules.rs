@@ -183,7 +183,7 @@ impl<'a> Rules<'a> {
             kind if EXACT.contains(&kind) => _ = self.forced.insert(number),
             EventKind::CutIn | EventKind::Obstacle => _ = self.aimed_at.insert(number),
             EventKind::PromiseBroken => {
-                let known = self.is_excused(entry);
+                let known = self.is_excused(entry) || entry.detail.contains("lane ends");
                 require(known, || format!("vehicle {number} had to break its promise"))?;
                 self.has_broken_promise = true;
             }

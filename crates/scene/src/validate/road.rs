@@ -80,14 +80,16 @@ pub fn check_rules(road: &Road, route: &Route) -> Result<()> {
         length if length.is_finite() => [0.0, length],
         _ => [-MAX_POSITION, MAX_POSITION],
     };
-    let (descent, climb) = route.grade.steepest();
-    for (name, grip) in [("grip", &route.grip), ("told_grip", &route.told_grip)] {
-        let holds = grip.extremes()[0] > GRAVITY * descent.max(climb) + 0.05;
-        top.require(
-            name,
-            holds,
-            "this cannot hold a vehicle on the road's steepest slope; raise it",
-        )?;
+    for (name, grip) in [("grip", Some(&road.grip)), ("told_grip", road.told_grip.as_ref())] {
+        let patches = grip.map_or(&[][..], Vec::as_slice);
+        for (i, (from, friction)) in patches.iter().enumerate() {
+            let from = if i == 0 && *from <= 0.0 { f64::MIN } else { *from };
+            let to = patches.get(i + 1).map_or(f64::MAX, |next| next.0);
+            let [lowest, highest] = route.grade.slopes(from..to);
+            let holds = GRAVITY * (friction - highest.max(-lowest)) > 0.05;
+            let cause = "this cannot hold a vehicle on the steepest slope of its stretch; raise it";
+            top.require(format_args!("{name}.{i}.1"), holds, cause)?;
+        }
     }
     for (name, reaches) in
         [("closures", &road.closures), ("automated_lanes", &road.automated_lanes)]

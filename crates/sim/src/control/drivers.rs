@@ -39,6 +39,8 @@ const SLOWING: f64 = 0.8;
 const CREEPING: f64 = 0.25;
 /// A driver slows no harder than this for a queue in the next lane, m/s².
 const BESIDE_QUEUE: f64 = 1.5;
+/// The share of the grip with which a driver plans to brake.
+const GRIP_USED: f64 = 0.4;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.has_unlisted() {
@@ -83,7 +85,15 @@ impl CarItem<'_, '_> {
         let gap = if may_stall { self.lane.gap_to_stalling(gap, ahead.speed) } else { gap };
         let (gap_error, speed_error) =
             self.misjudgement.map_or((0.0, 0.0), |errors| (errors.gap, errors.speed));
-        self.model().acceleration(speed, gap + gap_error, ahead.speed + speed_error)
+        // On a slippery road a driver plans to brake more gently, and so sooner.
+        let (route, place) = (plan.way(self.lane.site.way), self.lane.position(position));
+        let [grip, _] = route.told_grip.over(place..place + gap.max(0.0));
+        let model = self.model();
+        Idm { decel: model.decel.min(GRIP_USED * grip), ..model }.acceleration(
+            speed,
+            gap + gap_error,
+            ahead.speed + speed_error,
+        )
     }
 
     fn model(&self) -> Idm {

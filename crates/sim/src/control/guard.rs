@@ -7,6 +7,7 @@ use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::guard::{Announcer, Guard};
 use crate::world::journal::Journal;
+use crate::world::journey::RoadAhead;
 use crate::world::occupancy::Occupancy;
 use crate::world::owners::Owners;
 use crate::world::sensors::Sensors;
@@ -22,6 +23,8 @@ use smallvec::SmallVec;
 
 /// A promise is renewed once that would make it last this much longer, s.
 const RENEWAL: f64 = 0.2;
+/// A promise is made only if it is this many times what the end of its lane calls for.
+const ROAD_RESERVE: f64 = 1.2;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_guards() {
@@ -37,6 +40,7 @@ pub struct Car {
     pub(super) sensors: &'static Sensors,
     owners: &'static Owners,
     actuator: &'static Actuator,
+    road_ahead: Option<&'static RoadAhead>,
     pub(super) mass: Option<&'static Mass>,
     pub(super) guard: &'static mut Guard,
     pub(super) announcer: Option<&'static mut Announcer>,
@@ -153,6 +157,10 @@ impl CarItem<'_, '_> {
         secured
     }
 
+    fn needed_brake(&self) -> f64 {
+        self.road_ahead.map_or(0.0, |road| road.needed_brake)
+    }
+
     /// Frees its brakes, if it has a promise to break.
     fn break_promise(&mut self, time: f64, cause: &str, journal: &mut Journal) -> bool {
         let promise = std::mem::take(&mut self.guard.promises).at(time);
@@ -171,6 +179,7 @@ impl CarItem<'_, '_> {
     /// Makes or renews the promise that its place calls for, if it is safe with that. It returns the
     /// promises for which it has to make room.
     fn promise(&mut self, own: &Own, sights: &Sights, secured: bool) -> Promises {
+        let needed = self.needed_brake();
         let (guard, time) = (&mut *self.guard, own.time);
         let Some(announcer) = &mut self.announcer else { return guard.promises };
         let made = guard.promises;
@@ -178,7 +187,10 @@ impl CarItem<'_, '_> {
             let lasts = |old: guard::Promise| old.until + RENEWAL > new.until;
             new.until > time && (new.brake < made.at(time) || !made.latest(time).is_some_and(lasts))
         };
-        let wanted = announcer.wanted.filter(|_| secured).filter(is_due);
+        let wanted = announcer
+            .wanted
+            .filter(|new| secured && new.brake > ROAD_RESERVE * needed)
+            .filter(is_due);
         let planned = wanted.map_or(made, |new| made.with(new, time));
         if planned.at(time) < std::mem::replace(&mut announcer.planned, planned.at(time)) {
             sights.iter().for_each(|(place, _)| filter_of(guard, *place).take_up_gap());
@@ -222,6 +234,7 @@ impl CarItem<'_, '_> {
             (has_crashed, "it has crashed"),
             (!is_on, "its automation no longer drives it"),
             (!secured, "something is too close ahead"),
+            (self.needed_brake() > self.guard.promises.at(time), "its lane ends too soon"),
         ];
         if let Some((_, cause)) = cause.into_iter().find(|cause| cause.0)
             && self.break_promise(time, cause, journal)

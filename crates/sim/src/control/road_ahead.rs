@@ -158,6 +158,8 @@ pub fn look<Who: QueryFilter>(
         let promise = car.guard.map_or(f64::INFINITY, |guard| guard.promise);
         let position = car.lane.position(car.plant.motion.position);
         let latest = latest_stop(plan.way(car.lane.site.way), position, promise);
+        let late = car.guard.map_or(0.0, |guard| speed * (guard.told.lag + guard.told.dead_time));
+        car.ahead.needed_brake = 0.5 * speed * speed / (barrier - front - late).max(MARGIN);
         let in_stop = platoons
             .index_of(car.body.number)
             .is_some_and(|index| stopping_platoons.contains(&index));

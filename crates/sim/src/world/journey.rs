@@ -30,9 +30,15 @@ pub struct RoadAhead {
     pub allowed_speed: f64,
     /// Whether it has begun to stop for the road's end.
     pub stopping: bool,
+    /// The braking that it would take to stop where its lane or the road ends.
+    pub needed_brake: f64,
 }
 
 impl RoadAhead {
-    pub const CLEAR: Self =
-        Self { ceiling: f64::INFINITY, allowed_speed: f64::INFINITY, stopping: false };
+    pub const CLEAR: Self = Self {
+        ceiling: f64::INFINITY,
+        allowed_speed: f64::INFINITY,
+        stopping: false,
+        needed_brake: 0.0,
+    };
 }

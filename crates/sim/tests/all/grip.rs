@@ -76,3 +76,34 @@ fn a_grip_that_cannot_be_is_refused() {
     }
     assert!(Scene::parse("(vehicles: [()], road: (grip: [(0, 0.5)]))").is_err());
 }
+
+#[test]
+fn grip_and_slope_are_weighed_place_by_place_and_what_is_not_simulated_is_warned_of() {
+    let curve = "layout: [Curve(length: 200, radius: 150)]";
+    for (road, warning) in [
+        ("grade: [(0, -0.08), (100, 0)], grip: [(0, 0.9), (2000, 0.06)]".into(), None),
+        ("length: 1000, grip: [(0, 0.9), (5000, 0.2)]".into(), Some("past the end")),
+        (format!("{curve}, grip: [(0, 0.1)]"), Some("too fast for the grip")),
+        (format!("{curve}, grip: [(0, 0.1)], told_grip: []"), Some("not told")),
+    ] {
+        let said = warnings(&scene(&format!(
+            "(physics: Road, speed: 25, vehicles: [()], road: ({road}))"
+        )))
+        .concat();
+        assert!(
+            warning.map_or(said.is_empty(), |warning| said.contains(warning)),
+            "{road}: {said}"
+        );
+    }
+}
+
+#[test]
+fn drivers_who_are_told_of_the_grip_stop_in_time_on_it() {
+    let scene = scene(
+        "(physics: Road, guard: true, duration: 120, dt: 0.1, speed: 25, position: 400, vehicles: [()],
+          road: (lanes: 1, length: 2000, grip: [(0, 0.9), (700, 0.2)]), flows: [(rate: 1500)],
+          events: [(time: 20, action: Brake())])",
+    );
+    assert!(GuardReport::of(&scene).conditions.concat().contains("no driver of the traffic"));
+    assert!(Record::of(&scene).logged("collision").is_empty());
+}

@@ -197,3 +197,18 @@ fn of_the_three_built_in_platoons_only_the_unguarded_one_crashes() {
     assert_near(record.at(5.0)[5].gap.unwrap(), 34.0, 0.5);
     assert_near(record.at(5.0)[9].gap.unwrap(), 14.5, 0.5);
 }
+
+#[test]
+fn a_promise_is_kept_at_a_lane_drop_unless_that_is_too_near() {
+    for (drop, breaks, warns) in [(900, false, false), (390, true, false), (330, true, true)] {
+        // A standing row fills the other lane.
+        let scene = scene(&platoon(&format!(
+            "duration: 50, road: (lanes: 2, length: 3000, lane_drops: [{drop}]), lane: 1, position: 250, {TRUCKS},
+             platoons: [(lane: 0, position: 950, speed: 0, vehicles: [(count: 45, preset: Truck, controller: Acc, guard: false)])]"
+        )));
+        let record = Record::of(&scene);
+        assert_eq!(!record.logged("promise_broken").is_empty(), breaks, "{drop}");
+        assert_eq!(warnings(&scene).concat().contains("too near the end"), warns, "{drop}");
+        assert!(warns || record.last()[0].position + 16.5 < f64::from(drop), "{drop}");
+    }
+}

@@ -170,7 +170,7 @@ fn a_run_and_a_trial_with_scripted_events_keep_their_meaning() {
     desk.ok("plot run --out figure.svg --force");
     assert_says_whether_it_matches(&desk, "run", "1");
     desk.ok("run run --out again --force");
-    let [old, new] = ["run", "again"].map(|folder| desk.table(&format!("{folder}/events.csv")));
+    let [old, new] = ["run", "again"].map(unguarded);
     assert_eq!(old.len(), new.len());
     for (old, new) in old.iter().zip(&new) {
         assert!(

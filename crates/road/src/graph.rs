@@ -147,6 +147,12 @@ impl Graph {
                 return Err(Error::field(field, cause));
             }
         };
+        if route.lap().is_none() {
+            for run in route.runs.iter_mut().filter(|run| run.span.start == 0.0) {
+                run.span.start -= road.lead_in;
+                run.alongside.start = run.span.start;
+            }
+        }
         regulate(&mut route, road);
         route.remarks.clone_from(&network.remarks);
         route.remarks.extend(network.remarks_along(&first, "the route"));

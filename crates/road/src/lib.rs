@@ -7,6 +7,7 @@
 //! lane is [`LANE_WIDTH`] wide and as long as lane 0. [`Route::point`] turns them into the map's,
 //! and [`Route::excess`] gives each lane its own length.
 
+pub mod atlas;
 pub mod centre_line;
 mod corridor;
 pub mod graph;
@@ -20,12 +21,15 @@ mod paver;
 pub mod paving;
 pub mod place;
 mod plan;
+pub mod projection;
 mod remarks;
+pub mod roaming;
 pub mod route;
 mod search;
 mod shape;
 pub mod spec;
 mod tracing;
+pub mod xml;
 
 pub use graph::Graph;
 pub use route::Route;

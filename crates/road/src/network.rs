@@ -1,7 +1,9 @@
 //! Every driving lane of a road file, and how they join.
 
 use super::Point;
+use super::atlas::{Index, Ribbon};
 use super::paving::Paving;
+use std::sync::OnceLock;
 
 /// A narrower lane is one that is still opening or already closing, m.
 pub const USABLE_WIDTH: f64 = 2.2;
@@ -75,6 +77,9 @@ pub struct Network {
     pub roads: Vec<RoadInfo>,
     pub carriageways: Vec<Carriageway>,
     pub pieces: Vec<Piece>,
+    /// Each road's lanes, with those that are not driven on.
+    pub ribbons: Vec<Vec<Ribbon>>,
+    pub(crate) index: OnceLock<Index>,
     pub paving: Paving,
     /// What was wrong with the file, and could be passed over.
     pub remarks: Vec<String>,

@@ -135,7 +135,7 @@ impl Network {
         ))
     }
 
-    fn road_named(&self, id: &str, field: &str) -> Result<usize> {
+    pub fn road_named(&self, id: &str, field: &str) -> Result<usize> {
         self.roads.iter().position(|road| road.id == id).ok_or_else(|| {
             let hint = suggest(id, self.roads.iter().take(40).map(|road| road.id.as_str()));
             Error::field(field, format!("the file has no road `{id}`; {hint}"))

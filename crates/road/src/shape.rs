@@ -12,7 +12,15 @@ const CHORD: f64 = 3.0;
 
 /// The point of a line at `position`, straight on beyond its ends.
 pub(super) fn along(line: &[(f64, Point)], position: f64) -> Point {
-    let next = line.partition_point(|point| point.0 <= position).clamp(1, line.len() - 1);
+    // The points are about evenly spaced, so the search mostly needs only the few around a guess.
+    let (first, last) = (line[0].0, line.len() - 1);
+    let guess = ((position - first) / (line[last].0 - first) * last as f64) as usize;
+    let mut within = guess.min(last).saturating_sub(2)..guess.saturating_add(3).min(last);
+    if line[within.start].0 > position || line[within.end].0 <= position {
+        within = 0..line.len();
+    }
+    let next = within.start + line[within].partition_point(|point| point.0 <= position);
+    let next = next.clamp(1, last);
     let [(from, a), (to, b)] = [line[next - 1], line[next]];
     a + (b - a) * ((position - from) / (to - from).max(1e-9))
 }

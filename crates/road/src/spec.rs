@@ -57,6 +57,13 @@ pub struct Road {
     pub file: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub route: Vec<String>,
+    /// How far the lanes of that route go straight back from its start, for vehicles to line up on.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub lead_in: f64,
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
 }
 
 impl Default for Road {
@@ -81,6 +88,7 @@ impl Default for Road {
             ring: None,
             file: None,
             route: Vec::new(),
+            lead_in: 0.0,
         }
     }
 }

@@ -4,6 +4,7 @@ use super::element::{Cubics, Element, Stepwise};
 use super::geometry::ReferenceLine;
 use super::signs::{self, Sign, Unheeded};
 use crate::Point;
+use crate::atlas::Ribbon;
 use crate::network::{Carriageway, Network, Piece, RoadInfo, Sample};
 use crate::paving::{Marking, Strip, Surface};
 use headway_base::error::Result;
@@ -241,6 +242,13 @@ impl Survey<'_> {
         // The last piece, unless a verge or a median has come since. No one changes lane across one.
         let mut beside = None::<usize>;
         for band in bands {
+            let edges = band.inner.iter().zip(&band.outer);
+            network.ribbons[road].push(Ribbon {
+                id: band.id,
+                is_driven: surface(kind(band)) == Some(Surface::Lane),
+                span: [self.start, self.start + length + 1e-7],
+                edges: edges.map(|(inner, outer)| [*inner as f32, *outer as f32]).collect(),
+            });
             let direction = band.lane.optional("direction");
             let is_shared = kind(band) == "bidirectional";
             if is_shared && has_own_lanes {

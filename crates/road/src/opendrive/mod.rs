@@ -10,37 +10,15 @@ mod signs;
 use super::network::{Network, RoadInfo};
 use super::paving::Paving;
 use element::Element;
-use headway_base::error::{Error, Result};
+use headway_base::error::Result;
 use lanes::MOST_LANE_LENGTH;
 use std::collections::HashSet;
 use std::path::Path;
 
 pub const MAX_MEGABYTES: u64 = 64;
-const DEEPEST: usize = 64;
 
 pub fn is_road_file(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xodr"))
-}
-
-/// The parser calls itself for each level, so the depth is checked first by one that does not.
-fn refuse_deep_nesting(text: &str) -> Result<()> {
-    use quick_xml::events::Event;
-    let mut reader = quick_xml::Reader::from_str(text);
-    let mut depth = 0_usize;
-    loop {
-        match reader.read_event() {
-            Ok(Event::Start(_)) => depth += 1,
-            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
-            Ok(Event::Eof) | Err(_) => return Ok(()),
-            Ok(_) => {}
-        }
-        if depth > DEEPEST {
-            let line = headway_base::words::line_at(text, reader.buffer_position() as usize);
-            return Err(
-                Error::input(format!("elements are nested more than {DEEPEST} deep")).on_line(line)
-            );
-        }
-    }
 }
 
 fn describe(road: Element) -> Result<RoadInfo> {
@@ -62,18 +40,7 @@ fn describe(road: Element) -> Result<RoadInfo> {
 }
 
 pub fn parse(text: String) -> Result<Network> {
-    refuse_deep_nesting(&text)?;
-    let document = roxmltree::Document::parse(text.trim_start()).map_err(|cause| {
-        let line = if matches!(
-            cause,
-            roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode
-        ) {
-            text.lines().count()
-        } else {
-            cause.pos().row as usize
-        };
-        Error::input(format!("this is not well-formed XML: {cause}")).on_line(line)
-    })?;
+    let document = crate::xml::parse(&text)?;
     let root = Element(document.root_element());
     if root.name() != "OpenDRIVE" {
         return Err(root.error("an OpenDRIVE file starts with <OpenDRIVE>"));
@@ -88,6 +55,8 @@ pub fn parse(text: String) -> Result<Network> {
         roads: Vec::new(),
         carriageways: Vec::new(),
         pieces: Vec::new(),
+        ribbons: Vec::new(),
+        index: Default::default(),
         paving: Paving::default(),
         remarks: Vec::new(),
     };
@@ -101,6 +70,7 @@ pub fn parse(text: String) -> Result<Network> {
             return Err(road.error("an earlier road has the same id"));
         }
         network.roads.push(info);
+        network.ribbons.push(Vec::new());
         let first_piece = network.pieces.len();
         sections.push(lanes::survey(road, &mut network, &mut budget, &mut unheeded)?);
         unheeded.of_objects(road, &network, first_piece);

@@ -24,6 +24,7 @@ pub mod road_load;
 pub mod simd;
 pub mod spacing;
 pub mod speed_hold;
+pub mod speed_profile;
 pub mod state;
 pub mod time;
 pub mod trace;

@@ -27,6 +27,16 @@ impl Shape {
         }
     }
 
+    /// Its greatest second rate over a span of 1. A line has corners instead, and is taken as an even
+    /// push and an even pull.
+    pub fn sharpest(self) -> f64 {
+        match self {
+            Self::Step | Self::Linear => 4.0,
+            Self::Cubic => 6.0,
+            Self::Sine => 0.5 * PI * PI,
+        }
+    }
+
     /// The integral, the value and the slope of the way from 0 to 1, at `s` from 0 to 1.
     fn unit(self, s: f64) -> [f64; 3] {
         match self {

@@ -21,6 +21,7 @@ pub mod paper;
 mod path;
 pub mod reaction;
 pub mod reference_car;
+pub mod regulation;
 pub mod robust;
 pub mod sampled;
 pub mod sampled_paper;

@@ -31,6 +31,9 @@ pub struct Seen {
     /// The latest message, unless it is stale, of each member of its platoon that it
     /// [hears](Controller::hears), the nearest first.
     pub heard: Vec<Message>,
+    /// The actors whose middles are ahead of its own, in its lane and the next on each side, the
+    /// nearest first. So it can see one that is moving in.
+    pub nearby: Vec<Neighbour>,
     /// Whether it leads its platoon.
     pub leads: bool,
     /// The acceleration that a leader is asked for, u_in; 0 for a follower.
@@ -42,6 +45,28 @@ pub struct Seen {
     pub at_lower_limit: bool,
     /// The same for the upper end, where the engine's limit or the guard holds it.
     pub at_upper_limit: bool,
+}
+
+/// An actor that is in view, as it truly is.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Neighbour {
+    /// Its number.
+    pub vehicle: usize,
+    /// From the observer's front bumper to its rear one. It is negative while they are side by side.
+    pub gap: f64,
+    /// The clear distance across the road. It is negative while they are in line.
+    pub side_gap: f64,
+    /// How fast that shrinks.
+    pub side_speed: f64,
+    /// From the observer's middle to its own, towards the overtaking side.
+    pub offset: f64,
+    /// Its speed along the road.
+    pub speed: f64,
+    /// Its acceleration.
+    pub accel: f64,
+    /// Its length.
+    pub length: f64,
 }
 
 /// What a vehicle ahead has sent of itself.

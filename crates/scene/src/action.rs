@@ -4,8 +4,11 @@
 //! fail. An *exact* one moves an actor just as it says, safe or not.
 
 use super::actor::{Colour, Name, Who};
+use super::manoeuvre::{Arrival, Hull, Pace, Target};
+use super::place::{Bend, Place, Ruler, Vertex};
 use super::preset::Preset;
 use headway_model::control::Idm;
+use headway_model::speed_profile::Limits;
 use headway_model::transition::Shape;
 use serde::{Deserialize, Serialize};
 
@@ -142,6 +145,11 @@ pub enum Action {
         speed: Option<f64>,
         #[serde(skip_serializing_if = "Option::is_none")]
         idm: Option<Idm>,
+        /// On a road file, in place of `position`, `relative_to`, `lane` and `offset`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        place: Option<Place>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        hull: Option<Hull>,
     },
     /// It vanishes.
     Remove { vehicle: Who },
@@ -157,8 +165,19 @@ pub enum Action {
         over: Option<f64>,
         #[serde(skip_serializing_if = "Option::is_none")]
         rate: Option<f64>,
+        /// The metres that it takes, in place of `over` or `rate`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        within: Option<f64>,
         #[serde(skip_serializing_if = "Option::is_none")]
         shape: Option<Shape>,
+        /// What the other actor's speed is multiplied by.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        times: Option<f64>,
+        /// Whether it goes on following that speed, and so never finishes.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        tracks: bool,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        limits: Option<Limits>,
     },
     /// It goes exactly to the middle of the lane `to`, in `over` seconds.
     ReachLane {
@@ -191,6 +210,94 @@ pub enum Action {
         #[serde(default)]
         smooth: bool,
     },
+    /// Its speed goes exactly through these (seconds since the last, speed).
+    FollowSpeeds {
+        vehicle: Who,
+        points: Vec<(f64, f64)>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        relative_to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        limits: Option<Limits>,
+    },
+    /// It is at that place of a road file at once.
+    MoveTo { vehicle: Who, place: Place },
+    /// It goes exactly to `offset` metres left of a line along a road file's lanes.
+    MoveAcross {
+        vehicle: Who,
+        #[serde(default)]
+        to: Target,
+        #[serde(default)]
+        offset: f64,
+        pace: Pace,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        shape: Option<Shape>,
+        /// Whether it goes on following that line, and so never finishes.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        tracks: bool,
+    },
+    /// It passes exactly through `points` on the map, and then along `bends`, starting `from` so
+    /// many metres along all that.
+    FollowLine {
+        vehicle: Who,
+        #[serde(default)]
+        points: Vec<Vertex>,
+        #[serde(default)]
+        bends: Vec<Bend>,
+        #[serde(default)]
+        from: f64,
+        /// Whether the points' times count from the start of the run, and not of the action.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        by_the_clock: bool,
+    },
+    /// At forks it makes for the roads of these places, one after the other.
+    TakeRoute { vehicle: Who, places: Vec<Place> },
+    /// It gets `metres` and `seconds` away from `relative_to`: at once, or else within `limits`.
+    KeepDistance {
+        vehicle: Who,
+        relative_to: Who,
+        #[serde(default)]
+        metres: f64,
+        #[serde(default)]
+        seconds: f64,
+        /// Without it, on the side that it is on.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        in_front: Option<bool>,
+        #[serde(default)]
+        ruler: Ruler,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        limits: Option<Limits>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        tracks: bool,
+    },
+    /// It gets to `place` just as the actor `with` gets to `at`.
+    Meet {
+        vehicle: Who,
+        place: Place,
+        with: Who,
+        at: Place,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        arrival: Option<Arrival>,
+    },
+    /// With `along`, its controller has the pedals from now on, whatever an exact action says. With
+    /// `across` it has the wheel. `false` takes either away.
+    Engage {
+        #[serde(default)]
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        along: Option<bool>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        across: Option<bool>,
+    },
+    /// A variable becomes `times` what it was, `plus` so much. Each starts at 0.
+    Set {
+        variable: String,
+        #[serde(default)]
+        times: f64,
+        #[serde(default)]
+        plus: f64,
+    },
+    /// Lasts until every event that is `within` this one is complete.
+    Group,
     /// Its controller or a model driver takes it back from any action.
     Release {
         #[serde(default)]
@@ -246,12 +353,15 @@ impl Action {
             | Self::HoldOffset { vehicle, .. }
             | Self::FollowPath { vehicle, .. }
             | Self::Release { vehicle }
+            | Self::Engage { vehicle, .. }
             | Self::Lights { vehicle, .. } => vec![("vehicle", Some(vehicle))],
             Self::ReachSpeed { vehicle, relative_to, .. }
+            | Self::FollowSpeeds { vehicle, relative_to, .. }
             | Self::ReachLane { vehicle, relative_to, .. } => {
                 vec![("vehicle", Some(vehicle)), ("relative_to", relative_to.as_mut())]
             }
-            Self::HoldDistance { vehicle, relative_to, .. } => {
+            Self::HoldDistance { vehicle, relative_to, .. }
+            | Self::KeepDistance { vehicle, relative_to, .. } => {
                 vec![("vehicle", Some(vehicle)), ("relative_to", Some(relative_to))]
             }
             Self::Join { vehicle, with, behind } => {
@@ -260,8 +370,31 @@ impl Action {
             Self::RadioOutage { vehicle, .. } | Self::Mark { vehicle, .. } => {
                 vec![("vehicle", vehicle.as_mut())]
             }
-            Self::Spawn { relative_to, .. } => vec![("relative_to", relative_to.as_mut())],
-            Self::End => Vec::new(),
+            Self::Spawn { relative_to, place, .. } => vec![
+                ("relative_to", relative_to.as_mut()),
+                ("place", place.as_mut().and_then(Place::actor_mut)),
+            ],
+            Self::MoveTo { vehicle, place } => {
+                vec![("vehicle", Some(vehicle)), ("place", place.actor_mut())]
+            }
+            Self::MoveAcross { vehicle, to, .. } => {
+                vec![("vehicle", Some(vehicle)), ("to", to.actor_mut())]
+            }
+            Self::FollowLine { vehicle, points, .. } => {
+                let others = points.iter_mut().map(|point| ("points", point.place.actor_mut()));
+                std::iter::once(("vehicle", Some(vehicle))).chain(others).collect()
+            }
+            Self::TakeRoute { vehicle, places } => {
+                let others = places.iter_mut().map(|place| ("places", place.actor_mut()));
+                std::iter::once(("vehicle", Some(vehicle))).chain(others).collect()
+            }
+            Self::Meet { vehicle, place, with, at, .. } => vec![
+                ("vehicle", Some(vehicle)),
+                ("with", Some(with)),
+                ("place", place.actor_mut()),
+                ("at", at.actor_mut()),
+            ],
+            Self::Set { .. } | Self::Group | Self::End => Vec::new(),
         };
         fields.into_iter().filter_map(|(field, who)| Some((field, who?))).collect()
     }
@@ -297,6 +430,22 @@ impl Action {
                 | Self::HoldOffset { .. }
                 | Self::HoldDistance { .. }
                 | Self::FollowPath { .. }
+                | Self::FollowSpeeds { .. }
+                | Self::Engage { .. }
+        ) || self.needs_road_file()
+    }
+
+    /// Whether it speaks of a road file's own roads and lanes, or of its map.
+    pub fn needs_road_file(&self) -> bool {
+        matches!(
+            self,
+            Self::Spawn { place: Some(_), .. }
+                | Self::MoveTo { .. }
+                | Self::MoveAcross { .. }
+                | Self::FollowLine { .. }
+                | Self::TakeRoute { .. }
+                | Self::KeepDistance { .. }
+                | Self::Meet { .. }
         )
     }
 }

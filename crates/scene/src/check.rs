@@ -91,3 +91,11 @@ pub fn stem(fields: &Fields, name: Option<Name>) -> Result<()> {
     let long = "shorten this, to leave room for each vehicle's count";
     fields.require("name", name.is_none_or(|name| name.can_be_counted()), long)
 }
+
+pub fn outline(fields: &Fields, width: Option<f64>, centre: Option<(f64, f64)>) -> Result<()> {
+    fields.within("width", width, 0.0, 100.0)?;
+    let (ahead, left) = centre.unwrap_or_default();
+    fields
+        .within("centre", ahead, -1000.0, 1000.0)
+        .and(fields.within("centre", left, -100.0, 100.0))
+}

@@ -5,6 +5,7 @@ use super::file::{self, SceneFile};
 use super::files::Files;
 use super::outsider::Outsiders;
 use super::plan::Plan;
+use super::scenario::Origin;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -18,6 +19,8 @@ pub struct Scene {
     pub files: &'static dyn Files,
     /// The file or the run's folder that it was read from.
     pub source: Option<PathBuf>,
+    /// The scenario that has been written into `file`, if it named one.
+    pub origin: Option<Arc<Origin>>,
     pub outsiders: Arc<Outsiders>,
     pub(crate) plan: Plan,
 }
@@ -56,6 +59,11 @@ impl Scene {
         } else {
             Plain
         }
+    }
+
+    /// Its file before any scenario was written into it.
+    pub fn written(&self) -> &SceneFile {
+        self.origin.as_ref().map_or(&self.file, |origin| &origin.written)
     }
 
     pub fn name(&self) -> &str {

@@ -5,7 +5,7 @@ use super::checked::Scene;
 use super::controller::ControllerKind;
 use super::equipment::NoiseLevels;
 use super::events::Event;
-use super::file::{DEFAULT_DURATION, Physics, SceneFile};
+use super::file::{DEFAULT_DURATION, DEFAULT_FORESIGHT, Physics, SceneFile};
 use super::fleet::VehicleSpec;
 use super::flows::Flow;
 use super::itinerary::Layout;
@@ -70,6 +70,8 @@ pub fn settings(
         overtake: file.overtake,
         platoon_limits: file.platoon_limits,
         catching_up: file.catching_up,
+        follows: file.follows,
+        foresight: file.foresight.unwrap_or(DEFAULT_FORESIGHT),
         start: file.start,
         noise: file.settled_noise(),
         driver_noise: NoiseLevels::default(),

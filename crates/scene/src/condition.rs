@@ -1,6 +1,7 @@
 //! What an event can wait for.
 
 use super::actor::Who;
+use super::place::{Place, Ruler};
 use serde::{Deserialize, Serialize};
 
 /// A measure has to be under `below` and over `above`, of which one may be left out.
@@ -66,6 +67,57 @@ pub enum Condition {
         #[serde(skip_serializing_if = "Option::is_none")]
         above: Option<f64>,
     },
+    /// On the map, to the actor `to` or else to a `place`. With `per`, it is a time.
+    Distance {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        to: Option<Who>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        place: Option<Place>,
+        #[serde(default)]
+        ruler: Ruler,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        per: Option<Per>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    Accel {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    /// The way that it has gone since it came on.
+    Travelled {
+        vehicle: Who,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    Variable {
+        name: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        below: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        above: Option<f64>,
+    },
+    /// It has come to the end of a road file's roads.
+    AtRoadEnd {
+        vehicle: Who,
+    },
+    /// It is in none of a road file's driving lanes.
+    OffRoad {
+        vehicle: Who,
+    },
+    /// Of the event with this index, which may be a later one.
+    State {
+        event: usize,
+        is: State,
+    },
     Lane {
         vehicle: Who,
         is: i32,
@@ -106,6 +158,38 @@ pub enum Condition {
     Rises(Box<Condition>),
     /// It held at the last tick, and does not at this one.
     Falls(Box<Condition>),
+    /// It has held for so many seconds.
+    Lasts {
+        when: Box<Condition>,
+        seconds: f64,
+    },
+    /// It held so many seconds ago.
+    Delayed {
+        when: Box<Condition>,
+        seconds: f64,
+    },
+}
+
+/// What a distance is divided by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Per {
+    /// The first actor's speed. The other has to be ahead of it.
+    Speed,
+    /// The speed at which they close.
+    Closing,
+}
+
+/// Where an event is in its life. The last four hold once, just after they have happened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum State {
+    Waiting,
+    Running,
+    /// It cannot fire again, unless its group does.
+    Complete,
+    Started,
+    Ended,
+    Stopped,
+    Skipped,
 }
 
 impl Condition {
@@ -120,13 +204,30 @@ impl Condition {
             | Self::Lateral { vehicle, relative_to: other, .. } => {
                 std::iter::once(vehicle).chain(other).collect()
             }
-            Self::Lane { vehicle, .. } | Self::Present { vehicle } => vec![vehicle],
+            Self::Distance { vehicle, to, place, .. } => {
+                let of_place = place.as_mut().and_then(Place::actor_mut);
+                std::iter::once(vehicle).chain(to).chain(of_place).collect()
+            }
+            Self::Lane { vehicle, .. }
+            | Self::Present { vehicle }
+            | Self::Accel { vehicle, .. }
+            | Self::Travelled { vehicle, .. }
+            | Self::AtRoadEnd { vehicle }
+            | Self::OffRoad { vehicle } => vec![vehicle],
             Self::Collision { vehicle, with } => vehicle.iter_mut().chain(with).collect(),
-            Self::Time { .. } | Self::After { .. } | Self::Finished { .. } => Vec::new(),
+            Self::Time { .. }
+            | Self::Variable { .. }
+            | Self::State { .. }
+            | Self::After { .. }
+            | Self::Finished { .. } => Vec::new(),
             Self::All(parts) | Self::Any(parts) => {
                 parts.iter_mut().flat_map(Self::actors_mut).collect()
             }
-            Self::Not(part) | Self::Rises(part) | Self::Falls(part) => part.actors_mut(),
+            Self::Not(part)
+            | Self::Rises(part)
+            | Self::Falls(part)
+            | Self::Lasts { when: part, .. }
+            | Self::Delayed { when: part, .. } => part.actors_mut(),
         }
     }
 }

@@ -1,6 +1,9 @@
 //! The built-in controllers, as a scene names them.
 
+use headway_model::control::own::AnyController;
+use headway_model::control::regulation::{Careful, Fuzzy, Rss, Rule};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::EnumIter, strum::EnumMessage,
@@ -19,6 +22,11 @@ pub enum ControllerKind {
     Consensus,
     Flatbed,
     Idm,
+    /// The next four are the reference drivers of UN Regulation 157.
+    Careful,
+    Rule,
+    Fuzzy,
+    Rss,
     Human,
     /// It replays the vehicle with its number in the drive's trace.
     Recorded,
@@ -27,7 +35,7 @@ pub enum ControllerKind {
 }
 
 impl ControllerKind {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 17] = [
         Self::SetTheoretic,
         Self::Robust,
         Self::Observer,
@@ -38,10 +46,25 @@ impl ControllerKind {
         Self::Consensus,
         Self::Flatbed,
         Self::Idm,
+        Self::Careful,
+        Self::Rule,
+        Self::Fuzzy,
+        Self::Rss,
         Self::Human,
         Self::Recorded,
         Self::Prescribed,
     ];
+
+    /// Its code, if it is one that works as a controller of the user's own does.
+    pub fn stepped(self) -> Option<Arc<dyn AnyController>> {
+        Some(match self {
+            Self::Careful => Arc::new(Careful::default()),
+            Self::Rule => Arc::new(Rule::default()),
+            Self::Fuzzy => Arc::new(Fuzzy::default()),
+            Self::Rss => Arc::new(Rss::default()),
+            _ => return None,
+        })
+    }
 
     /// Its name for an audience.
     pub fn title(self) -> &'static str {
@@ -57,6 +80,10 @@ impl ControllerKind {
             Self::Consensus => "Consensus",
             Self::Flatbed => "Flatbed",
             Self::Idm => "Model drivers (IDM)",
+            Self::Careful => "Careful driver (R157)",
+            Self::Rule => "Cut-in rule (R157)",
+            Self::Fuzzy => "Fuzzy safety model",
+            Self::Rss => "RSS",
             Self::Human => "Human driver",
             Self::Recorded => "Recorded",
         }

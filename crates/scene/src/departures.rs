@@ -69,9 +69,24 @@ impl Departure {
 }
 
 fn of_event(event: &Event) -> Option<Departure> {
-    let Event { time: _, position: _, when: _, times: _, every: _, action } = event;
+    let Event {
+        name: _,
+        within: _,
+        time: _,
+        position: _,
+        when: _,
+        times: _,
+        every: _,
+        until: _,
+        priority: _,
+        action,
+    } = event;
     Some(match action {
-        Action::End | Action::Lights { .. } | Action::Mark { .. } => return None,
+        Action::End
+        | Action::Lights { .. }
+        | Action::Mark { .. }
+        | Action::Set { .. }
+        | Action::Group => return None,
         Action::Brake { .. } => Departure::SteeredLeader,
         Action::RadioOutage { .. } => Departure::ImperfectRadio,
         Action::Engine { .. } => Departure::EngineChange,
@@ -94,6 +109,14 @@ fn of_event(event: &Event) -> Option<Departure> {
         | Action::HoldOffset { .. }
         | Action::HoldDistance { .. }
         | Action::FollowPath { .. }
+        | Action::FollowSpeeds { .. }
+        | Action::MoveTo { .. }
+        | Action::MoveAcross { .. }
+        | Action::FollowLine { .. }
+        | Action::TakeRoute { .. }
+        | Action::KeepDistance { .. }
+        | Action::Meet { .. }
+        | Action::Engage { .. }
         | Action::Release { .. } => Departure::Reordering,
     })
 }
@@ -108,6 +131,9 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         drive,
         platoons,
         events,
+        follows,
+        // This has been turned into the road and the events.
+        scenario: _,
         // These are read with what the physics supplies, or through the vehicles that they make.
         design: _,
         noise: _,
@@ -130,6 +156,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         overtake: _,
         platoon_limits: _,
         catching_up: _,
+        foresight: _,
         road: _,
         position: _,
         detectors: _,
@@ -189,7 +216,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         ([gap, speed, accel] != [0.0; 3]).then_some(Departure::Noise),
         (!radar.is_perfect()).then_some(Departure::ImperfectRadar),
         scene.control_rate.map(Departure::Sampling),
-        (!platoons.is_empty() || *density > 0.0 || scene.seat.is_some())
+        (!platoons.is_empty() || *density > 0.0 || scene.seat.is_some() || *follows)
             .then_some(Departure::Reordering),
         (!flows.is_empty() || scene.road.lane_bounds()[0] < 0 || scene.guides.has_needs)
             .then_some(Departure::Reordering),
@@ -216,6 +243,8 @@ fn of_vehicles(scene: &Scene) -> [Option<Departure>; 4] {
             own: _,
             engine: _,
             length: _,
+            width: _,
+            centre: _,
             standstill: _,
             gap_error: _,
             speed: _,

@@ -44,6 +44,12 @@ fn find(
     if let Some(child) = node.child(step) {
         return find(text, child, rest, value, splices);
     }
+    if let Some(inside) =
+        node.inside.filter(|inside| text[..*inside].ends_with('{') && rest.is_empty())
+    {
+        splices.push((inside..inside, format!("{step:?}: {},", value())));
+        return Ok(());
+    }
     let inside = node.inside.filter(|inside| text[..*inside].ends_with('(') && !listed);
     let (Some(inside), true) = (inside, steps.iter().all(|step| is_name(step))) else {
         let hint = if listed {

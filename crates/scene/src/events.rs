@@ -13,6 +13,12 @@ pub const MAX_FIRINGS: u32 = 100_000;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Event {
+    /// What the log calls it, as it starts and as it ends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// The index of an earlier event whose action is `Group`. This one waits only while that runs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub within: Option<usize>,
     /// Fires at the first tick at or after this time…
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time: Option<f64>,
@@ -28,13 +34,43 @@ pub struct Event {
     /// …and no sooner than this many seconds after it last fired.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub every: Option<f64>,
+    /// Once this holds, it is stopped for good, with all that is within it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<Condition>,
+    /// What it does about another event of its group that is running. Without it, both run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub priority: Option<Priority>,
     pub action: Action,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Priority {
+    /// It stops that one.
+    Override,
+    /// It does not fire.
+    Skip,
+}
+
 impl Event {
+    /// One that waits for nothing yet.
+    pub fn of(action: Action) -> Self {
+        Self {
+            name: None,
+            within: None,
+            time: None,
+            position: None,
+            when: None,
+            times: None,
+            every: None,
+            until: None,
+            priority: None,
+            action,
+        }
+    }
+
     /// One that fires once, at `time`.
     pub fn at(time: f64, action: Action) -> Self {
-        Self { time: Some(time), position: None, when: None, times: None, every: None, action }
+        Self { time: Some(time), ..Self::of(action) }
     }
 
     /// How often it can fire.
@@ -44,7 +80,7 @@ impl Event {
 
     /// Whether its time alone fires it.
     pub fn is_timed(&self) -> bool {
-        self.time.is_some() && self.when.is_none()
+        self.time.is_some() && self.when.is_none() && self.within.is_none() && self.until.is_none()
     }
 
     /// The approach that is written for a cut-in.

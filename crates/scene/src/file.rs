@@ -8,6 +8,7 @@ use super::fleet::VehicleSpec;
 use super::flows::{Detectors, Flow};
 use super::presentation::{Opening, Scenery, Shot, Weather};
 use super::promises::PromiseSettings;
+use super::scenario::ScenarioSpec;
 use super::syntax::Versioned;
 use crate::recording::anchors::{Anchor, GapEnds};
 use crate::recording::units::{LengthUnit, SpeedUnit, TimeUnit};
@@ -24,6 +25,7 @@ use serde::{Deserialize, Serialize};
 pub const FORMAT_VERSION: u32 = 1;
 pub const DEFAULT_DURATION: f64 = 60.0;
 pub const DEFAULT_SPEED: f64 = 20.0;
+pub const DEFAULT_FORESIGHT: f64 = 3.0;
 
 /// What `physics: Realistic` supplies where the scene is silent. These are plausible figures, not
 /// measurements.
@@ -80,6 +82,12 @@ pub struct SceneFile {
     /// Whether a follower that has fallen behind is kept from racing to catch up.
     #[serde(skip_serializing_if = "is_set")]
     pub catching_up: bool,
+    /// Whether the first vehicle follows what is ahead by its own controller, and not as a leader.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub follows: bool,
+    /// An actor that a script steers counts as in a lane from this many seconds before it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub foresight: Option<f64>,
     pub start: Start,
     pub noise: Noise,
     #[serde(skip_serializing_if = "Radar::is_perfect")]
@@ -97,6 +105,9 @@ pub struct SceneFile {
     #[serde(skip_serializing_if = "Detectors::are_unused")]
     pub detectors: Detectors,
     pub events: Vec<Event>,
+    /// An OpenSCENARIO file, which supplies the road, the other actors and further events.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scenario: Option<ScenarioSpec>,
     /// The vehicle that a person sits in, if it is not the `Human` one or the one asked to take
     /// over.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -177,6 +188,41 @@ impl SceneFile {
         file
     }
 
+    /// Its first platoon's vehicles, with their controllers and all that those have, for use on
+    /// another road and among other events.
+    pub fn equipment(&self) -> Self {
+        let mut vehicles = self.vehicles.clone();
+        for spec in &mut vehicles {
+            spec.model = None;
+            spec.speed = None;
+        }
+        Self {
+            physics: if self.on_road() { self.physics } else { Physics::Road },
+            vehicles,
+            design: self.design.clone(),
+            radio: self.radio.clone(),
+            dt: self.dt,
+            seed: self.seed,
+            controller: self.controller,
+            control_rate: self.control_rate,
+            robust: self.robust,
+            observer: self.observer,
+            acc: self.acc,
+            path: self.path,
+            consensus: self.consensus,
+            flatbed: self.flatbed,
+            idm: self.idm,
+            guard: self.guard,
+            promises: self.promises,
+            catching_up: self.catching_up,
+            foresight: self.foresight,
+            start: self.start,
+            noise: self.noise,
+            radar: self.radar,
+            ..Self::default()
+        }
+    }
+
     /// The entries of every platoon.
     pub fn vehicle_specs(&mut self) -> impl Iterator<Item = &mut VehicleSpec> {
         self.vehicles
@@ -239,6 +285,7 @@ impl SceneFile {
             None
         };
         self.inputs.iter_mut().chain(trace).chain(&mut self.road.file).for_each(&mut change);
+        self.scenario.iter_mut().for_each(|scenario| change(&mut scenario.file));
         self.pictures_mut().for_each(change);
     }
 }
@@ -280,6 +327,9 @@ impl Default for SceneFile {
             overtake: false,
             platoon_limits: false,
             catching_up: true,
+            follows: false,
+            foresight: None,
+            scenario: None,
             start: Start::Steady,
             noise: Noise::default(),
             radar: Radar::default(),

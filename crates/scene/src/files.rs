@@ -1,7 +1,9 @@
 //! Where the files that a scene names come from. This crate reads no disk itself.
 
+use crate::file::SceneFile;
 use crate::recording::hints::Hints;
 use crate::recording::track::Track;
+use crate::scenario::Expansion;
 use headway_base::error::{Error, Result};
 use headway_model::manual_control::Controls;
 use headway_road::network::Network;
@@ -11,6 +13,11 @@ use std::path::Path;
 /// files of that kind.
 pub trait Files: Sync {
     fn road(&self, path: &Path) -> Result<Network> {
+        Err(out_of_reach(path))
+    }
+
+    /// `file` with the scenario that it names, which is at `path`, written into it.
+    fn scenario(&self, path: &Path, _file: SceneFile) -> Result<Expansion> {
         Err(out_of_reach(path))
     }
 

@@ -36,6 +36,11 @@ pub struct VehicleSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub width: Option<f64>,
+    /// How far its middle is ahead of its reference point, and to the left.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub centre: Option<(f64, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub standstill: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap_error: Option<f64>,
@@ -272,6 +277,7 @@ impl VehicleSpec {
                 "this is also under `random`; remove one of the two",
             )?;
         }
+        check::outline(fields, self.width, self.centre)?;
         fields.within("standstill", self.standstill, 0.0, 1e5)?;
         fields.within("gap_error", self.gap_error, -1e5, 1e5)?;
         fields.within("speed", self.speed, 0.0, MAX_SPEED)?;

@@ -164,6 +164,13 @@ fn line_up<'a>(
                     setup.speed = listing.speed.min(setup.top_speed);
                 }
                 let prescribed = setup.controller == ControllerKind::Prescribed;
+                let has_own_motion = replayed || prescribed;
+                let given = "the first vehicle `follows`, so its motion cannot be given";
+                fields.require(
+                    "controller",
+                    !(has_own_motion && file.follows && vehicles.is_empty()),
+                    given,
+                )?;
                 let only_leaders =
                     "only a platoon's leader can be `Prescribed`; give it an entry of its own";
                 fields.require(

@@ -6,8 +6,10 @@ use super::events::Event;
 use super::file::{FORMAT_VERSION, SceneFile};
 use super::files::{Files, NoFiles};
 use super::inputs::Inputs;
+use super::scenario::Expansion;
 use super::{compile, defaults, lineup, outside, routing, syntax, trace, validate};
 use headway_base::error::{Error, Result};
+use headway_road::Graph;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -30,12 +32,31 @@ impl Scene {
         files: &'static dyn Files,
         earlier: Option<&Self>,
     ) -> Result<Self> {
+        let Some(scenario) = &file.scenario else {
+            let known = earlier.map(|earlier| (&*earlier.file, &earlier.guides.graph));
+            return Self::check(file, (folder, files), earlier, known);
+        };
+        let Expansion { file, graph, origin } =
+            files.scenario(&folder.join(&scenario.file), file)?;
+        let known = SceneFile { events: Vec::new(), ..file.clone() };
+        match Self::check(file, (folder, files), earlier, Some((&known, &graph))) {
+            Ok(scene) => Ok(Self { origin: Some(Arc::new(origin)), ..scene }),
+            Err(error) => Err(origin.blame(error)),
+        }
+    }
+
+    /// `roads` is a file with its lane graph, which may serve again.
+    fn check(
+        file: SceneFile,
+        (folder, files): (&Path, &'static dyn Files),
+        earlier: Option<&Self>,
+        roads: Option<(&SceneFile, &Arc<Graph>)>,
+    ) -> Result<Self> {
         let weights = validate::settings::check(&file)?;
         let known =
             earlier.and_then(|earlier| Some((&earlier.file.drive, earlier.recorded.as_ref()?)));
         let recorded = trace::Recorded::of(&file, folder, files, known)?;
-        let known = earlier.map(|earlier| (&*earlier.file, &earlier.guides.graph));
-        let graph = routing::graph(&file, folder, files, known)?;
+        let graph = routing::graph(&file, folder, files, roads)?;
         validate::road::check_rules(&file.road, graph.route(0))?;
         validate::traffic::check(&file, graph.route(0))?;
         let layout = crate::itinerary::lay_out(&file, graph)?;
@@ -46,6 +67,7 @@ impl Scene {
             folder: folder.into(),
             files,
             source: earlier.and_then(|earlier| earlier.source.clone()),
+            origin: earlier.and_then(|earlier| earlier.origin.clone()),
         };
         let (vehicles, platoons) = lineup::populate(&scene)?;
         scene.plan.vehicles = Arc::new(vehicles);

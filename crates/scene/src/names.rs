@@ -51,12 +51,17 @@ impl Names {
         for (index, event) in
             file.events.iter().enumerate().filter(|(_, event)| event.action.brings_on())
         {
-            if let Some(name) = event.action.name() {
+            // An actor that has been removed can be put on a road file again under its name.
+            let returns = |name: &Name| {
+                event.action.needs_road_file() && names.single.get(name) == Some(&None)
+            };
+            if let Some(name) = event.action.name().filter(|name| !returns(name)) {
                 names.add(name, None, format_args!("events.{index}.action.name"))?;
             }
             actors += event.most_firings() as usize;
         }
-        names.last_id = (!file.has_traffic()).then_some(actors - 1);
+        let is_open = file.has_traffic() || file.events.iter().any(|event| event.within.is_some());
+        names.last_id = (!is_open).then_some(actors - 1);
         Ok(names)
     }
 
@@ -89,7 +94,8 @@ impl Names {
     pub(super) fn resolve_in(&self, event: &Event) -> Event {
         let mut event = event.clone();
         let of_action = event.action.actors_mut().into_iter().map(|field| field.1);
-        for who in of_action.chain(event.when.iter_mut().flat_map(|when| when.actors_mut())) {
+        let conditions = event.when.iter_mut().chain(&mut event.until);
+        for who in of_action.chain(conditions.flat_map(|condition| condition.actors_mut())) {
             *who = self.resolve(*who);
         }
         event

@@ -46,7 +46,7 @@ impl Scene {
         {
             return Err(Error::input(format!("vehicle {vehicle} is not a follower in this scene")));
         }
-        if self.vehicles[vehicle].own.is_some() {
+        if self.outsiders.get(&vehicle).is_some_and(|own| !matches!(own, Outside::Law(_))) {
             self = self.with_own([(vehicle, None)])?;
         }
         let law: Arc<dyn ControlLaw> = Arc::new(law);

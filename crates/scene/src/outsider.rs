@@ -84,6 +84,13 @@ pub struct StandIn {
     listens: bool,
 }
 
+impl StandIn {
+    /// For a built-in controller, which is quick to ask.
+    pub(super) fn asking(controller: Arc<dyn AnyController>) -> Self {
+        Self { listens: controller.hears() > 0, gap: SteadyGap::Asked(controller) }
+    }
+}
+
 impl ControlLaw for StandIn {
     /// The controller itself gives the commands.
     fn command(&self, _now: &Surroundings) -> f64 {
@@ -96,6 +103,9 @@ impl ControlLaw for StandIn {
                 let table = &tables[usize::from(radio)];
                 let below = (speed as usize).min(table.len() - 2);
                 table[below] + (speed - below as f64) * (table[below + 1] - table[below])
+            }
+            SteadyGap::Asked(controller) => {
+                controller.steady_gap(speed, standstill, radio).unwrap_or(standstill)
             }
             SteadyGap::Inherited { law: Some(law), connected, .. } => {
                 law.steady_gap(speed, standstill, *connected)
@@ -112,8 +122,13 @@ impl ControlLaw for StandIn {
 pub enum SteadyGap {
     /// At each whole m/s, without the radio and with it. A table, since it is read at every tick.
     Declared([Vec<f64>; 2]),
+    Asked(Arc<dyn AnyController>),
     /// That of the controller which it replaces, at the start.
-    Inherited { law: Option<Arc<dyn ControlLaw>>, time_gap: f64, connected: bool },
+    Inherited {
+        law: Option<Arc<dyn ControlLaw>>,
+        time_gap: f64,
+        connected: bool,
+    },
 }
 
 impl SteadyGap {

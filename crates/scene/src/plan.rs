@@ -51,6 +51,8 @@ pub struct Plan {
     pub overtake: bool,
     pub platoon_limits: bool,
     pub catching_up: bool,
+    pub follows: bool,
+    pub foresight: f64,
     pub start: Start,
     pub noise: NoiseLevels,
     pub driver_noise: NoiseLevels,
@@ -143,6 +145,16 @@ impl Plan {
     /// Whether there can be actors that the scene does not list.
     pub fn has_unlisted(&self) -> bool {
         self.has_traffic() || self.events.iter().any(|event| event.action.brings_on())
+    }
+
+    /// Whether some actor is moved in a road file's own terms.
+    pub fn has_placed_actors(&self) -> bool {
+        self.events.iter().any(|event| event.action.needs_road_file())
+    }
+
+    /// Whether the platoon with this index starts with a leader.
+    pub fn is_led(&self, platoon: usize) -> bool {
+        self.road.ring().is_none() && !(self.follows && platoon == 0)
     }
 
     /// Whether an event may end it before its duration has passed.

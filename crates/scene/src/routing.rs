@@ -19,7 +19,7 @@ pub const FILE_NAME: &str = "road.xodr";
 const START_MARGIN: f64 = 10.0;
 
 /// The room that listed vehicles need to pull up in, once flows have left the road, m.
-fn run_out(file: &SceneFile) -> f64 {
+pub fn run_out(file: &SceneFile) -> f64 {
     let specs =
         file.vehicles.iter().chain(file.platoons.iter().flat_map(|platoon| &platoon.vehicles));
     let listed: f64 = specs.map(|spec| spec.count.unwrap_or(1) as f64).sum();

@@ -4,6 +4,7 @@ use super::actor::Tag;
 use super::controller::ControllerKind;
 use super::file::{Physics, SceneFile};
 use super::fleet::VehicleSpec;
+use super::outsider::StandIn;
 use super::preset::Preset;
 use headway_model::control::on_radio::OnRadio;
 use headway_model::control::own::AnyController;
@@ -43,6 +44,9 @@ pub struct VehicleSetup {
     /// `None` if it has no mass.
     pub road_load: Option<RoadLoad>,
     pub length: f64,
+    pub width: f64,
+    /// How far its middle is ahead of its reference point, and to the left.
+    pub centre: (f64, f64),
     pub standstill: f64,
     pub gap_error: f64,
     pub speed: f64,
@@ -96,6 +100,8 @@ impl VehicleSetup {
         let promises = file.promises.filter(|_| file.guard && takes_promises);
         let [shorter, longer] =
             promises.map_or([0.0, 1.0], |own| [1.0 - own.doubt, 1.0 + own.doubt]);
+        let stepped = controller.stepped();
+        let look = spec.preset.unwrap_or(Preset::of_length(length));
         let law: Option<Arc<dyn ControlLaw>> = match controller {
             ControllerKind::SetTheoretic
             | ControllerKind::Mrac
@@ -104,6 +110,10 @@ impl VehicleSetup {
             | ControllerKind::Observer
             | ControllerKind::Prescribed => None,
             ControllerKind::Acc => Some(Arc::new(acc)),
+            ControllerKind::Careful
+            | ControllerKind::Rule
+            | ControllerKind::Fuzzy
+            | ControllerKind::Rss => stepped.clone().map(|own| Arc::new(StandIn::asking(own)) as _),
             ControllerKind::Path => Some(Arc::new(OnRadio(file.path, acc))),
             ControllerKind::Consensus => Some(Arc::new(OnRadio(file.consensus, acc))),
             ControllerKind::Flatbed => Some(Arc::new(OnRadio(file.flatbed, acc))),
@@ -114,18 +124,20 @@ impl VehicleSetup {
             }
         };
         Self {
-            look: spec.preset.unwrap_or(Preset::of_length(length)),
+            look,
             tag: Tag { name: spec.name, colour: spec.colour },
             model: spec.model.as_deref().map(Arc::from),
             controller,
             law,
             acc: (controller == ControllerKind::Acc).then_some(acc),
-            own: None,
+            own: stepped.map(|own| OwnSetup { controller: Some(own), easing: Easing::None }),
             engine: Engine { tau, efficiency, max_accel, max_brake },
             dead_time,
             top_speed,
             road_load,
             length,
+            width: spec.width.unwrap_or(look.size().1),
+            centre: spec.centre.unwrap_or_default(),
             standstill,
             gap_error: spec.gap_error.unwrap_or(0.0),
             speed: spec.speed.unwrap_or(speed.min(top_speed)),
@@ -151,6 +163,7 @@ impl VehicleSetup {
         self.broadcasts = !law.is_human();
         self.law = Some(law);
         self.acc = None;
+        self.own = None;
     }
 
     /// Whether it runs the paper's adaptive law, with the barrier or without.

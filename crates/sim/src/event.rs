@@ -39,6 +39,15 @@ pub enum EventKind {
     HoldOffset,
     HoldDistance,
     FollowPath,
+    FollowSpeeds,
+    MoveTo,
+    MoveAcross,
+    FollowLine,
+    TakeRoute,
+    KeepDistance,
+    Meet,
+    Engage,
+    Set,
     Release,
     Lights,
     Mark,
@@ -46,6 +55,10 @@ pub enum EventKind {
     EventSkipped,
     /// An action that has been logged is ended before it has finished.
     EventInterrupted,
+    /// The event with the name in its detail has fired, has finished, or was stopped.
+    Start,
+    Finish,
+    Stop,
     // What comes of them.
     Collision,
     Struck,
@@ -116,6 +129,11 @@ impl EventKind {
                 | Self::ReachSpeed
                 | Self::HoldDistance
                 | Self::FollowPath
+                | Self::FollowSpeeds
+                | Self::MoveTo
+                | Self::FollowLine
+                | Self::KeepDistance
+                | Self::Meet
                 | Self::Remove
         )
     }

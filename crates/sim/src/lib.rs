@@ -30,6 +30,8 @@ pub use observe::detectors::Reading;
 pub use observe::exposure::{Exposure, STILL};
 pub use observe::summary::{Summary, VehicleSummary};
 pub use observe::trips::Trip;
+pub use readout::Whereabouts;
+pub use sense::nearby::in_view;
 pub use simulation::Simulation;
 pub use snapshot::Snapshot;
 pub use state::{LinkState, VehicleState, blend};

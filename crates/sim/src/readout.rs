@@ -12,12 +12,14 @@ use super::world::looks::{Lights, Looks};
 use super::world::platoons::Platoons;
 use super::world::radio::Radio;
 use super::world::roster::Roster;
+use super::world::stance::Stance;
 use super::world::vehicle::{
-    AdaptiveEstimator, Body, Following, GapKeeper, Law, Mass, Output, Plant,
+    AdaptiveEstimator, Body, Following, GapKeeper, Law, Mass, Output, Plant, Role,
 };
 use bevy_ecs::prelude::*;
 use headway_road::guide::Guides;
 use headway_road::{LANE_WIDTH, Route};
+use headway_scene::actor::{Id, Name};
 use headway_scene::controller::ControllerKind;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -75,7 +77,8 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             vehicle.components::<(&Body, &Plant, &Following, &Output, &Lane, &Looks)>();
         let estimator = vehicle.get::<AdaptiveEstimator>();
         let estimates = estimator.and_then(|estimator| estimator.estimates());
-        let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number));
+        let is_led = platoons.of(body.number).is_some_and(|platoon| platoon.has_leader);
+        let ghost = ghosts.and_then(|ghosts| ghosts.cars.get(body.number)).filter(|_| is_led);
         let following_ghost = ghost.filter(|_| !following.leads);
         let ahead = following.ahead.filter(|_| body.look.is_vehicle());
         let follows = ahead.is_some() && !following.leads;
@@ -142,6 +145,7 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
             trip: body.trip,
             look: body.look,
             length: body.length,
+            width: body.width,
             lane: if route.is_finite() {
                 route.nearest_lane(position, lane.lateral)
             } else {
@@ -169,4 +173,34 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
     let mut states = Vec::with_capacity(wanted.len());
     states.extend(wanted.iter().filter_map(state));
     states
+}
+
+/// An actor's reference point on the map, how it faces, and its speed along its own path.
+pub struct Whereabouts {
+    pub id: Id,
+    pub name: Option<Name>,
+    pub x: f64,
+    pub y: f64,
+    /// From 0 to 2π.
+    pub heading: f64,
+    pub speed: f64,
+}
+
+/// Of each actor on the road that is not background traffic.
+pub fn whereabouts(world: &World) -> Vec<Whereabouts> {
+    let actors = world.resource::<Roster>().0.iter().map(|entity| world.entity(*entity));
+    let of_actor = |actor: EntityRef| {
+        let (body, looks) = actor.components::<(&Body, &Looks)>();
+        let Stance { foot, motion, .. } =
+            (body.present && body.role != Role::Traffic).then(|| Stance::in_world(world, actor))?;
+        Some(Whereabouts {
+            id: body.id(),
+            name: looks.tag.name,
+            x: foot.point.x,
+            y: foot.point.y,
+            heading: ((foot.heading + 1e-9).rem_euclid(TAU) - 1e-9).max(0.0),
+            speed: motion.speed,
+        })
+    };
+    actors.filter_map(of_actor).collect()
 }

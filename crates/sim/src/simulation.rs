@@ -94,6 +94,10 @@ impl Simulation {
         readout::vehicles(&self.world, number..number.saturating_add(1)).pop()
     }
 
+    pub fn whereabouts(&self) -> Vec<readout::Whereabouts> {
+        readout::whereabouts(&self.world)
+    }
+
     /// The actor that `who` stands for, if it is on the road.
     pub fn find(&self, who: Who) -> Option<VehicleState> {
         let actor = roster::find(&self.world, self.scene.names.resolve(who))?;

@@ -65,6 +65,8 @@ pub struct VehicleState {
     pub look: Preset,
     #[doc(hidden)]
     pub length: f64,
+    #[doc(hidden)]
+    pub width: f64,
     /// The way of the lane graph that `position`, `lane` and `lateral` are on. The scene's route is 0.
     #[doc(hidden)]
     pub carriageway: usize,
@@ -164,6 +166,7 @@ impl VehicleState {
             trip: 0,
             look: Preset::Car,
             length: 0.0,
+            width: 0.0,
             carriageway: 0,
             veer: 0.0,
             lane: 0,

@@ -1,5 +1,6 @@
 //! Checks an event's action against the scene's vehicles and its road.
 
+use super::placing::{self, NEEDS_FILE};
 use crate::action::Action;
 use crate::actor::Who;
 use crate::check::{self, Fields, MAX_POSITION, MAX_SPEED, MAX_TIME, NEEDS_ROAD};
@@ -12,8 +13,8 @@ use headway_model::plant::GRAVITY;
 use headway_model::transition::Shape;
 
 /// How far an exact action may put an actor from the middle of a lane, m.
-const MAX_OFFSET: f64 = 50.0;
-const MAX_POINTS: usize = 100_000;
+pub(super) const MAX_OFFSET: f64 = 50.0;
+pub(super) const MAX_POINTS: usize = 100_000;
 
 struct Checker<'a> {
     scene: &'a Scene,
@@ -47,10 +48,17 @@ fn check_road(action: &Action, event: &Fields, scene: &Scene) -> Result<()> {
         | Action::Engine { .. }
         | Action::Lights { .. }
         | Action::Mark { .. }
+        | Action::Set { .. }
+        | Action::Group
         | Action::End => true,
         _ => false,
     };
     event.require("action", ideal || scene.on_road(), NEEDS_ROAD)?;
+    event.require(
+        "action",
+        !action.needs_road_file() || scene.road.network.is_some(),
+        NEEDS_FILE,
+    )?;
     let sideways = matches!(
         action,
         Action::CutIn { .. }
@@ -154,15 +162,46 @@ impl Checker<'_> {
                 })
             }
             Action::Spawn { .. } => self.spawn(action),
-            Action::ReachSpeed { speed, relative_to, over, rate, shape, .. } => {
+            Action::ReachSpeed {
+                speed,
+                relative_to,
+                over,
+                rate,
+                within,
+                shape,
+                times,
+                tracks,
+                limits,
+                ..
+            } => {
                 let least = if relative_to.is_some() { -MAX_SPEED } else { 0.0 };
                 fields.within("speed", speed, least, MAX_SPEED)?;
                 fields.within("over", over, 0.01, MAX_TIME)?;
-                fields.within("rate", rate, 0.01, 100.0)?;
-                let given = usize::from(over.is_some()) + usize::from(rate.is_some());
-                let one = "give either `over` or `rate`, or with `shape: Step` neither";
+                fields.within("rate", rate, 0.0, 1e6)?;
+                fields.within("within", within, 0.01, MAX_POSITION)?;
+                fields.within("times", times, 0.0, 100.0)?;
+                let is_sound = relative_to.is_some() || (times.is_none() && !tracks);
+                fields.require("relative_to", is_sound, "`times` and `tracks` need this")?;
+                placing::limits(fields, limits)?;
+                let given = [over, rate, within].iter().flatten().count();
+                let one = "give either `over` or `rate` or `within`, or with `shape: Step` none";
                 fields.require("over", given == usize::from(shape != Some(Shape::Step)), one)
             }
+            Action::FollowSpeeds { .. }
+            | Action::MoveTo { .. }
+            | Action::MoveAcross { .. }
+            | Action::FollowLine { .. }
+            | Action::TakeRoute { .. }
+            | Action::KeepDistance { .. }
+            | Action::Meet { .. } => placing::action(fields, action, self.scene),
+            Action::Set { times, plus, .. } => {
+                fields.within("times", times, -1e9, 1e9).and(fields.within("plus", plus, -1e9, 1e9))
+            }
+            Action::Engage { along, across, .. } => fields.require(
+                "along",
+                along.or(across).is_some(),
+                "give `along`, `across` or both",
+            ),
             Action::ReachLane { to, relative_to, over, shape, .. } => {
                 fields.within("to", f64::from(to), -16.0, 16.0)?;
                 self.lane("to", relative_to.is_none().then_some(to)).and(self.sideways(over, shape))
@@ -181,6 +220,7 @@ impl Checker<'_> {
             | Action::Remove { .. }
             | Action::Release { .. }
             | Action::Mark { .. }
+            | Action::Group
             | Action::End => Ok(()),
         }
     }
@@ -199,19 +239,41 @@ impl Checker<'_> {
 
     fn spawn(&self, action: &Action) -> Result<()> {
         let Action::Spawn {
-            preset, position, relative_to, ahead, lane, offset, speed, idm, ..
+            preset,
+            position,
+            relative_to,
+            ahead,
+            lane,
+            offset,
+            speed,
+            idm,
+            ref place,
+            hull,
+            ..
         } = *action
         else {
             return Ok(());
         };
         let (fields, road) = (&self.fields, &self.scene.road);
-        let placed =
-            position.is_some() != relative_to.is_some() && relative_to.is_some() == ahead.is_some();
+        let ways = [position.is_some(), relative_to.is_some(), place.is_some()];
+        let placed = ways.iter().filter(|given| **given).count() == 1
+            && relative_to.is_some() == ahead.is_some();
         fields.require(
             "position",
             placed,
-            "give either `position`, or `relative_to` and `ahead`",
+            "give either `position`, or `relative_to` and `ahead`, or `place`",
         )?;
+        if let Some(place) = place {
+            let is_alone = lane.is_none() && offset.is_none() && idm.is_none();
+            fields.require("place", is_alone, "leave `lane`, `offset` and `idm` out with this")?;
+            placing::place(fields, "place", place, self.scene)?;
+        }
+        if let Some(hull) = hull {
+            let fields = Fields(format!("{}hull.", fields.0));
+            fields.within("length", hull.length, 0.0, 1000.0)?;
+            fields.within("max_brake", hull.max_brake, 0.1, 1e6)?;
+            check::outline(&fields, Some(hull.width), Some(hull.centre))?;
+        }
         let (first, last) =
             if road.is_finite() { (0.0, road.end()) } else { (-MAX_POSITION, MAX_POSITION) };
         fields.within("position", position, first, last)?;

@@ -1,15 +1,18 @@
 //! Checks a scene's events against its vehicles and its road.
 
 use super::actions;
+use super::placing::{self, NEEDS_FILE};
+use crate::action::Action;
 use crate::actor::Who;
 use crate::check::{Fields, MAX_POSITION, MAX_TIME};
 use crate::checked::Scene;
 use crate::condition::Condition;
 use crate::controller::ControllerKind;
-use crate::events::MAX_FIRINGS;
+use crate::events::{Event, MAX_FIRINGS};
 use headway_base::error::Result;
 
-const MAX_EVENTS: usize = 10_000;
+pub const MAX_EVENTS: usize = 10_000;
+const DEEPEST: usize = 16;
 
 pub fn check(scene: &Scene) -> Result<()> {
     let events = &scene.events;
@@ -34,15 +37,19 @@ pub fn check(scene: &Scene) -> Result<()> {
     for (i, event) in events.iter().enumerate() {
         let fields = Fields::under(format!("events.{i}"));
         let triggers = usize::from(event.time.is_some()) + usize::from(event.position.is_some());
-        let one = triggers == 1 || (triggers == 0 && event.when.is_some());
+        let one =
+            triggers == 1 || (triggers == 0 && (event.when.is_some() || event.within.is_some()));
         fields.require(
             "time",
             one,
             "give either `time` or `position`, or a condition with `when`",
         )?;
-        if let Some(condition) = &event.when {
-            check_condition(condition, &format!("events.{i}.when"), i, scene)?;
+        for (name, condition) in [("when", &event.when), ("until", &event.until)] {
+            if let Some(condition) = condition {
+                check_condition(condition, &format!("events.{i}.{name}"), i, scene)?;
+            }
         }
+        check_group(events, i, &fields)?;
         fields.within("times", event.times.map(f64::from), 1.0, f64::from(MAX_FIRINGS))?;
         fields.within("every", event.every, 0.001, MAX_TIME)?;
         fields.within("time", event.time, 0.0, MAX_TIME)?;
@@ -50,6 +57,17 @@ pub fn check(scene: &Scene) -> Result<()> {
         actions::check(&event.action, &fields, scene)?;
     }
     Ok(())
+}
+
+fn check_group(events: &[Event], index: usize, fields: &Fields) -> Result<()> {
+    let event = &events[index];
+    let Some(group) = event.within else {
+        return fields.require("priority", event.priority.is_none(), "this needs `within`");
+    };
+    let is_group = group < index && events[group].action == Action::Group;
+    fields.require("within", is_group, "this must be an earlier event whose action is `Group`")?;
+    let depth = std::iter::successors(event.within, |group| events[*group].within).count();
+    fields.require("within", depth <= DEEPEST, format_args!("groups nest at most {DEEPEST} deep"))
 }
 
 /// `path` is its dotted place in the scene, and `index` that of its event.
@@ -82,6 +100,35 @@ fn check_condition(condition: &Condition, path: &str, index: usize, scene: &Scen
         Condition::Lane { vehicle, is } => {
             let [lowest, highest] = scene.road.lane_bounds().map(f64::from);
             known("vehicle", Some(vehicle)).and(fields.within("is", f64::from(is), lowest, highest))
+        }
+        Condition::Distance { vehicle, to, ref place, ruler: _, per: _, below, above } => {
+            top.require(path, scene.road.network.is_some(), NEEDS_FILE)?;
+            top.require(path, to.is_some() != place.is_some(), "give either `to` or `place`")?;
+            if let Some(place) = place {
+                known("place", place.actor())?;
+                placing::place(&fields, "place", place, scene)?;
+            }
+            pair(Some(vehicle), "to", to).and(bounds(below, above))
+        }
+        Condition::Accel { vehicle, below, above }
+        | Condition::Travelled { vehicle, below, above } => {
+            known("vehicle", Some(vehicle)).and(bounds(below, above))
+        }
+        Condition::AtRoadEnd { vehicle } | Condition::OffRoad { vehicle } => {
+            top.require(path, scene.road.network.is_some(), NEEDS_FILE)?;
+            known("vehicle", Some(vehicle))
+        }
+        Condition::Variable { ref name, below, above } => {
+            let sets = |event: &Event| matches!(&event.action, Action::Set { variable, .. } if variable == name);
+            fields.require("name", scene.events.iter().any(sets), "no event sets this variable")?;
+            bounds(below, above)
+        }
+        Condition::State { event, .. } => {
+            fields.within("event", event as f64, 0.0, (scene.events.len() - 1) as f64)
+        }
+        Condition::Lasts { ref when, seconds } | Condition::Delayed { ref when, seconds } => {
+            fields.within("seconds", seconds, 0.0, MAX_TIME)?;
+            check_condition(when, &format!("{path}.when"), index, scene)
         }
         Condition::Time { below, above } => bounds(below, above),
         Condition::Present { vehicle } => known("vehicle", Some(vehicle)),

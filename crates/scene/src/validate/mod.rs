@@ -2,6 +2,7 @@
 
 mod actions;
 pub mod events;
+mod placing;
 pub mod presentation;
 pub mod road;
 pub mod settings;

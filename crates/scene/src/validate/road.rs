@@ -216,6 +216,12 @@ pub fn check(file: &SceneFile) -> Result<()> {
         road.route.is_empty() || road.file.is_some(),
         "this names roads of a `file`; give one",
     )?;
+    fields.within("lead_in", road.lead_in, 0.0, LONGEST)?;
+    fields.require(
+        "lead_in",
+        road.lead_in == 0.0 || road.file.is_some(),
+        "this lengthens the route of a `file`; give one",
+    )?;
     fields.require("route", road.route.len() <= 1000, "name at most 1000 roads")?;
     let open = [
         ("layout", !road.layout.is_empty()),

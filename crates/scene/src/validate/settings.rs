@@ -35,6 +35,13 @@ pub fn check(file: &SceneFile) -> Result<Weights> {
     top.within("noise.drivers.accel", drivers.accel, 0.0, 10.0)?;
     top.within("radar.range", file.radar.range, 5.0, 1e5)?;
     top.within("radar.latency", file.radar.latency, 0.0, 2.0)?;
+    top.within("foresight", file.foresight, 0.0, 20.0)?;
+    let led = "a ring has no leader anyway, and a `drive` needs one";
+    top.require(
+        "follows",
+        !file.follows || (file.road.ring.is_none() && file.drive == Default::default()),
+        led,
+    )?;
     top.within("control_rate", file.control_rate, 0.5, 10_000.0)?;
     top.within("traffic.density", file.traffic.density, 0.0, 80.0)?;
     top.interval("traffic.speed", file.traffic.speed, 1.0, 70.0)?;
@@ -44,6 +51,8 @@ pub fn check(file: &SceneFile) -> Result<Weights> {
     if file.physics == Physics::Ideal {
         top.require("guard", !file.guard, NEEDS_ROAD)?;
         top.require("overtake", !file.overtake, NEEDS_ROAD)?;
+        top.require("follows", !file.follows, NEEDS_ROAD)?;
+        top.require("foresight", file.foresight.is_none(), NEEDS_ROAD)?;
         top.require("seat", file.seat.is_none(), NEEDS_ROAD)?;
         top.require("traffic", file.traffic.density == 0.0, NEEDS_ROAD)?;
         top.require("platoons", file.platoons.is_empty(), NEEDS_ROAD)?;

@@ -16,8 +16,9 @@ use super::world::journey::{Journey, RoadAhead};
 use super::world::lane::Lane;
 use super::world::looks::{Cast, Looks};
 use super::world::misjudgement::Misjudgement;
-use super::world::owners::Owners;
+use super::world::owners::{Across, Along, Owners};
 use super::world::radio::Radio;
+use super::world::ride::Ride;
 use super::world::roster::{Order, Roster};
 use super::world::sensors::Sensors;
 use super::world::trail::Trail;
@@ -36,6 +37,7 @@ use headway_road::place::{Site, Spot};
 use headway_scene::actor::Tag;
 use headway_scene::controller::ControllerKind;
 use headway_scene::equipment::NoiseLevels;
+use headway_scene::manoeuvre::Hull;
 use headway_scene::plan::{Plan, StepPath};
 use headway_scene::platoon_setup::PlatoonSetup;
 use headway_scene::preset::Preset;
@@ -161,7 +163,9 @@ impl Vehicle {
             role,
             look: setup.look,
             length: setup.length,
-            width: setup.look.size().1,
+            width: setup.width,
+            centre: setup.centre,
+            first_odometer: motion.position,
             hardest_brake: setup.engine.max_brake,
             present: true,
             trip: 0,
@@ -204,7 +208,8 @@ impl Vehicle {
         }
         let following = &mut vehicle.following;
         let on_ring = plan.road.ring().is_some();
-        following.leads = number == platoon.members.start && !on_ring;
+        let is_first = number == platoon.members.start;
+        following.leads = is_first && !on_ring && !(plan.follows && number == 0);
         let mut connected = false;
         if on_ring {
             // It takes up the gap that it finds there.
@@ -212,7 +217,7 @@ impl Vehicle {
                 if number == platoon.members.start { platoon.members.end } else { number } - 1;
             connected = setup
                 .starts_connected(&plan.vehicles[ahead], &plan.vehicles[platoon.members.start]);
-        } else if !following.leads {
+        } else if !is_first {
             let ahead = &plan.vehicles[number - 1];
             connected = setup.starts_connected(ahead, &plan.vehicles[platoon.members.start]);
             following.ahead = Some(number - 1);
@@ -315,6 +320,30 @@ impl Vehicle {
     pub fn tagged(mut self, tag: Tag) -> Self {
         self.looks.tag = tag;
         self
+    }
+
+    pub fn with_hull(mut self, hull: Option<Hull>) -> Self {
+        if let Some(Hull { length, width, centre, max_brake }) = hull {
+            let hardest_brake = max_brake.unwrap_or(self.body.hardest_brake);
+            self.body = Body { length, width, centre, hardest_brake, ..self.body };
+        }
+        self
+    }
+
+    /// Puts it where `ride` has it, with its odometer at its position there.
+    pub fn on_ride(mut self, plan: &Plan, ride: &mut Ride, time: f64) -> Self {
+        let graph = &plan.guides.graph;
+        let rear = ride.seat(graph, &self.body).rear;
+        ride.motion.position = rear;
+        let motion = ride.put(graph, &self.body, &mut self.lane, |_| rear);
+        self.plant.motion = motion;
+        self.body.first_odometer = rear;
+        self.meter = TripMeter::new(time, motion, self.lane.nearest());
+        self.owned_by(Owners {
+            along: Along::Exact(motion),
+            across: Across::Exact,
+            ..Owners::default()
+        })
     }
 
     pub fn guided(mut self, guide: usize) -> Self {

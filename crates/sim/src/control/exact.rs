@@ -2,12 +2,14 @@
 
 use crate::plugin::Builder;
 use crate::schedule::Step;
+use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::Contacts;
 use crate::world::courses::{Course, Courses, Lengthways, Sideways};
 use crate::world::driver::Driver;
 use crate::world::lane::Lane;
 use crate::world::owners::{Across, Along, Owners};
+use crate::world::ride::Ride;
 use crate::world::roster::ByNumber;
 use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
@@ -15,6 +17,8 @@ use bevy_ecs::query::QueryData;
 use headway_model::state::Motion;
 use headway_model::transition::settle;
 use headway_scene::actor::Id;
+use headway_scene::plan::Plan;
+use smallvec::SmallVec;
 
 /// However it is moved, a vehicle is drawn at no more than this to the road, rad.
 const MOST_HEADING: f64 = 0.6;
@@ -77,26 +81,86 @@ fn end_of(
     })
 }
 
+/// Ends the rides of those that have been given another way across the road.
+fn dismount(courses: &mut Courses, actors: &ByNumber<Actor>, time: f64) {
+    let Courses { along, across, rides } = courses;
+    rides.retain(|number, _| {
+        let actor = actors.get(*number);
+        let goes_on = actor.owners.across == Across::Exact && !across.contains_key(number);
+        if !goes_on && actor.owners.is_placed() {
+            let Motion { position, speed, .. } = actor.plant.motion;
+            along.insert(*number, Course::steady(time, Motion::steady(position, speed.max(0.0))));
+        }
+        goes_on
+    });
+}
+
+/// Takes a ride on to the `end` of its own path, and returns the motion along the road that goes
+/// with that.
+fn carry(ride: &mut Ride, end: Motion, mut actor: ActorItem, plan: &Plan, clock: &Clock) -> Motion {
+    let start = actor.plant.motion;
+    if std::mem::take(&mut ride.is_landing) {
+        ride.motion = end;
+        return start;
+    }
+    let distance = end.position - ride.motion.position;
+    let Some(network) =
+        plan.road.network.as_ref().filter(|_| distance > 0.0 || ride.shift.is_some())
+    else {
+        ride.motion = end;
+        actor.lane.drift = 0.0;
+        return Motion::steady(start.position, 0.0);
+    };
+    ride.advance(network, end, clock.end());
+    ride.put(&plan.guides.graph, actor.body, &mut actor.lane, |share| {
+        start.position + share * distance
+    })
+}
+
+/// Keeps an actor that drives itself where its ride has it across the road.
+fn steer(ride: &mut Ride, mut actor: ActorItem, plan: &Plan, clock: &Clock) {
+    let Some(network) = &plan.road.network else { return };
+    let (motion, lane) = (actor.plant.motion, &mut *actor.lane);
+    ride.leave_line(network);
+
+    ride.advance(network, motion, clock.end());
+    let seat = ride.seat(&plan.guides.graph, actor.body);
+    if seat.way == lane.site.way {
+        lane.lateral = seat.lateral;
+        lane.heading = seat.heading;
+        lane.drift = seat.across * motion.speed;
+    }
+}
+
 fn follow_along(
+    plan: Res<Setup>,
     clock: Res<Clock>,
     mut courses: ResMut<Courses>,
     mut contacts: ResMut<Contacts>,
     mut actors: ByNumber<Actor>,
 ) {
+    dismount(&mut courses, &actors, clock.time);
     // A pedal only interrupts a course.
     courses.along.retain(|number, _| {
         let actor = actors.get(*number);
         matches!(actor.owners.along, Along::Exact(_) | Along::Pedal { .. })
     });
-    let mut numbers: Vec<usize> = courses.along.keys().copied().collect();
+    let mut numbers: SmallVec<[usize; 8]> = courses.along.keys().copied().collect();
     numbers.sort_by_cached_key(|number| courses.chain(*number).count());
     for number in numbers {
         let actor = actors.get(number);
-        let (start, hardest_brake) = (actor.plant.motion, actor.body.hardest_brake);
+        let (mut start, hardest_brake) =
+            (courses.own_motion(number, actor.owners, actor.plant), actor.body.hardest_brake);
         if actor.owners.pedal(clock.time).is_some() {
             continue;
         }
-        let goes_on = actor.owners.is_placed();
+        // A ride that has come to the road's end stands there.
+        let is_stuck =
+            courses.rides.get(&number).is_some_and(|ride| ride.is_at_end) && start.speed > 0.0;
+        if is_stuck {
+            start.speed = 0.0;
+        }
+        let goes_on = actor.owners.is_placed() && !is_stuck;
         let end = end_of(&courses.along[&number], actor.lane, &actors, &clock).filter(|_| goes_on);
         let mut end = end.unwrap_or_else(|| {
             courses.along.insert(number, Course::steady(clock.time, start));
@@ -105,14 +169,31 @@ fn follow_along(
         if end.position < start.position || end.speed < 0.0 {
             end = Motion::steady(start.position.max(end.position), 0.0);
         }
-        if start.speed - end.speed > (hardest_brake + 1e-6) * clock.span {
+        let mut is_jolted =
+            is_stuck || start.speed - end.speed > (hardest_brake + 1e-6) * clock.span;
+        if let Some(ride) = courses.rides.get_mut(&number) {
+            is_jolted |= std::mem::take(&mut ride.has_leapt);
+            ride.motion = start;
+            end = carry(ride, end, actors.get_mut(number), &plan, &clock);
+        }
+        if is_jolted {
             contacts.jolted.push((number, clock.end()));
         }
         actors.get_mut(number).owners.along = Along::Exact(end);
     }
 }
 
-fn follow_across(clock: Res<Clock>, mut courses: ResMut<Courses>, mut actors: ByNumber<Actor>) {
+fn follow_across(
+    plan: Res<Setup>,
+    clock: Res<Clock>,
+    mut courses: ResMut<Courses>,
+    mut actors: ByNumber<Actor>,
+) {
+    for (number, ride) in &mut courses.rides {
+        if !actors.get(*number).owners.is_placed() {
+            steer(ride, actors.get_mut(*number), &plan, &clock);
+        }
+    }
     courses.across.retain(|number, course| {
         let mut actor = actors.get_mut(*number);
         if actor.owners.across != Across::Exact {
@@ -125,6 +206,7 @@ fn follow_across(clock: Res<Clock>, mut courses: ResMut<Courses>, mut actors: By
         };
         let speed = actor.owners.settle(actor.plant.motion).speed;
         actor.lane.lateral = course.from + moved;
+        actor.lane.drift = rate;
         let heading = libm::atan2(rate, speed);
         if actor.body.look.is_vehicle() {
             actor.lane.heading = heading.clamp(-MOST_HEADING, MOST_HEADING);

@@ -1,6 +1,8 @@
 //! What a controller of the user's own is shown.
 
+use crate::sense::nearby;
 use crate::sense::perception::{PerceiverItem, Scope, View};
+use crate::world::occupancy::Occupancy;
 use crate::world::vehicle::OwnDecider;
 use headway_model::control::own::{Message, Seen};
 use headway_model::control::reference_car::Own;
@@ -60,8 +62,8 @@ impl OwnDecider {
         perceiver: &PerceiverItem,
         scope: &Scope,
         view: &View,
-        motion: Motion,
-        own: Own,
+        (motion, own): (Motion, Own),
+        occupancy: &Occupancy,
     ) -> f64 {
         self.receive(perceiver, scope);
         let (number, following) = (perceiver.body.number, &*perceiver.following);
@@ -89,6 +91,7 @@ impl OwnDecider {
             }),
             radio: now.radio,
             heard: self.messages(scope, front),
+            nearby: nearby::of(number, occupancy, scope.clock.time, scope.plan.radar.range),
             leads: following.leads,
             drive: platoon.filter(|_| following.leads).map_or(0.0, |platoon| platoon.input.at(0.0)),
             wanted_speed: platoon.map_or(0.0, |platoon| platoon.present_speed),

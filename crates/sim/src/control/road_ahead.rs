@@ -71,7 +71,10 @@ impl CarItem<'_, '_> {
             let exit = run.filter(|run| run.exits && (by_hand || position > run.alongside.end));
             end = exit.map_or(route.end(), |run| run.span.end) - self.lane.site.shift;
         }
-        (end.min(self.intent.stop_at), end <= self.intent.stop_at)
+        // Which lane it is in is up to a script that has its wheel.
+        let is_steered = self.owners.is_engaged && self.owners.across == Across::Exact;
+        let stop_at = if is_steered { f64::INFINITY } else { self.intent.stop_at };
+        (end.min(stop_at), end <= stop_at)
     }
 
     /// The speed that the limits allow at its front, and `reach` further on.

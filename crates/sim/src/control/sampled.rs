@@ -7,6 +7,7 @@ use crate::sense::perception::{Perceiver, Scope, View};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
+use crate::world::occupancy::Occupancy;
 use crate::world::owners::Owners;
 use crate::world::platoons::Platoons;
 use crate::world::roster::{Order, Roster};
@@ -69,7 +70,7 @@ impl CarItem<'_, '_> {
         }
     }
 
-    fn sample(&mut self, scope: &Scope, journal: &mut Journal) {
+    fn sample(&mut self, scope: &Scope, occupancy: &Occupancy, journal: &mut Journal) {
         let plan = scope.plan;
         let number = self.perceiver.body.number;
         let time = scope.clock.time;
@@ -100,7 +101,7 @@ impl CarItem<'_, '_> {
             // Once the run has failed, no further controller is asked.
             Decider::Own(_) if journal.fault.is_some() => {}
             Decider::Own(decider) => {
-                match decider.decide(&self.perceiver, scope, &view, motion, own) {
+                match decider.decide(&self.perceiver, scope, &view, (motion, own), occupancy) {
                     command if command.is_finite() => sampled.held = command,
                     command => journal.fail(fault::not_a_command(number, time, command)),
                 }
@@ -127,6 +128,7 @@ pub fn step(
     platoons: Res<Platoons>,
     roster: Res<Roster>,
     order: Res<Order>,
+    occupancy: Res<Occupancy>,
     mut tracks: ResMut<Tracks>,
     mut journal: ResMut<Journal>,
     mut vehicles: Query<Car>,
@@ -149,7 +151,7 @@ pub fn step(
             car.output.input = demand;
             car.actuator.announce_pedals(demand, car.plant);
         } else if clock.samples {
-            car.sample(&scope, &mut journal);
+            car.sample(&scope, &occupancy, &mut journal);
         } else {
             car.perceiver.receive(&scope);
             if let Decider::Own(decider) = &mut car.sampled.controller {

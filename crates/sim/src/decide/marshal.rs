@@ -7,7 +7,7 @@ use crate::assembly::Vehicle;
 use crate::event::EventKind;
 use crate::world::courses::Courses;
 use crate::world::journal::Journal;
-use crate::world::looks::{Cast, Looks};
+use crate::world::looks::{Cast, Looks, Variables};
 use crate::world::owners::{Across, Along};
 use crate::world::platoons::Platoons;
 use crate::world::roster::{ByNumber, Order};
@@ -39,6 +39,7 @@ pub struct Marshal<'w, 's> {
     pub order: ResMut<'w, Order>,
     pub courses: ResMut<'w, Courses>,
     pub cockpit: ResMut<'w, Cockpit>,
+    pub variables: ResMut<'w, Variables>,
     cast: ResMut<'w, Cast>,
     journal: ResMut<'w, Journal>,
 }
@@ -90,11 +91,17 @@ impl Marshal<'_, '_> {
         };
         // An exact action can leave it at an acceleration that its engine never could.
         let engine = car.plant.engine;
+        if car.owners.is_placed() {
+            car.plant.motion.speed = car.plant.motion.speed.max(0.0);
+        }
         let accel = &mut car.plant.motion.accel;
         if car.owners.is_placed() {
             *accel = accel.clamp(-engine.max_brake, engine.max_accel);
         }
         handover::resume(&mut car.owners, memory, *accel);
+        if let Some(ride) = self.courses.rides.get_mut(&number) {
+            ride.carry_on_from(car.plant.motion);
+        }
     }
 
     /// Has it ask for `accel` until that time.
@@ -115,6 +122,14 @@ impl Marshal<'_, '_> {
         self.courses.along.remove(&number);
         self.order.mixing = true;
         self.platoons.cruise(number, speed);
+        self.set_cruise(number, speed);
+    }
+
+    /// Sets the speed that it makes for, and leaves it in its place in its platoon.
+    pub fn set_cruise(&mut self, number: usize, speed: f64) {
+        if let Some(index) = self.platoons.index_of(number) {
+            self.platoons.all[index].wanted_speed = speed;
+        }
         let car = self.road.vehicles.get_mut(number);
         if let Some(mut driver) = car.driver {
             driver.cruise = Some(speed);
@@ -133,6 +148,7 @@ impl Marshal<'_, '_> {
         }
         self.order.mixing = true;
         car.owners.across = owner;
+        car.lane.drift = 0.0;
         if owner == Across::Exact {
             car.lane.abandon_change();
         } else if before == Across::Exact && car.body.look.is_vehicle() {

@@ -19,6 +19,7 @@ pub mod merging;
 pub mod neighbours;
 pub mod overtaking;
 pub mod passing;
+mod placing;
 pub mod population;
 pub mod recorded;
 pub mod safety;

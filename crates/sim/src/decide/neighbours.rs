@@ -42,7 +42,11 @@ fn can_let_in(own: &Footprint, merging: &Footprint, by_eye: bool, already: bool)
 
 /// One that is beside `own` is not ahead of it, whatever lanes they share. One that a script moves
 /// takes no care, and so counts until it is passed. So does one that was `known` to be ahead.
+/// Braking for one that `own` would get past only brings them together.
 fn is_ahead(own: &Footprint, other: &Footprint, known: bool) -> bool {
+    if other.exact && !known && other.rear > own.front - own.length() && own.gets_past(other) {
+        return false;
+    }
     other.is_in_line_with(own)
         || ((known || (other.exact && !other.settled)) && other.rear > own.front)
         || other.rear > own.front + 0.1 + 0.15 * (own.speed - other.speed).max(0.0)

@@ -17,8 +17,8 @@ use crate::world::vehicle::{Body, Mass, Plant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use headway_model::guard::hardest_braking;
-use headway_road::guide::Guides;
 use headway_road::place::Spot;
+use headway_scene::plan::Plan;
 
 /// A vehicle that is slower than this, or is bound for less, stands, m/s.
 const STANDING: f64 = 0.5;
@@ -58,7 +58,8 @@ impl CarItem<'_, '_> {
                 || self.road_ahead.is_some_and(|road| road.stopping))
     }
 
-    fn footprint(&mut self, guides: &Guides, time: f64) -> Footprint {
+    fn footprint(&mut self, plan: &Plan, time: f64) -> Footprint {
+        let guides = &plan.guides;
         let lane = self.lane.bypass_change_detection();
         // Whoever still wants these sets them again.
         lane.waits_for = None;
@@ -69,8 +70,11 @@ impl CarItem<'_, '_> {
         own.driven = self.driver.is_some();
         own.by_hand = across == Across::Person;
         own.exact = across == Across::Exact || matches!(self.owners.along, Along::Exact(_));
+        own.hides = own.settled && across != Across::Person;
         own.settled &= !matches!(across, Across::Person | Across::Exact);
-        own.hides = own.settled;
+        if across == Across::Exact && own.present {
+            own.lanes |= lane.drifts_into(self.body, plan.foresight);
+        }
         if let Some(turn) = guides.turn(lane.site.guide, lane.site.spot()) {
             let link = &guides.graph.links[turn];
             own.hides &=
@@ -129,9 +133,10 @@ pub fn take(
     if !occupancy.fresh {
         return;
     }
+    occupancy.time = clock.time;
     let mut is_any_held = false;
     let footprints = vehicles.iter_mut().map(|mut car| {
-        let own = car.footprint(&plan.guides, clock.time);
+        let own = car.footprint(&plan, clock.time);
         is_any_held |= own.held || own.speed < STANDING;
         own
     });

@@ -3,7 +3,7 @@
 //! Each is a turned box on the map. Each survey finds the pairs that are [`super::near`] enough to
 //! touch before the next, and each slice looks at those alone. The one that runs into the other is held against
 //! it, and no momentum passes on. A pedestrian or an object holds up no vehicle, and is knocked
-//! away.
+//! away. Nothing holds up an actor on a ride, or moves it.
 
 use super::boxes::{Outline, depth};
 use crate::observe::exposure::STILL;
@@ -12,6 +12,7 @@ use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::{APART, Contacts, Impact};
+use crate::world::courses::Courses;
 use crate::world::driver::Driver;
 use crate::world::lane::Lane;
 use crate::world::owners::{Across, Along, Owners};
@@ -122,7 +123,7 @@ impl CarItem<'_, '_> {
         let moved = &mut tracks.0[self.body.number];
         motion.position = (motion.position - depth).max(moved.start.position);
         if closing > 0.0 {
-            motion.speed = theirs.speed;
+            motion.speed = theirs.speed.max(0.0);
             motion.accel = if theirs.speed > 0.0 { motion.accel.min(theirs.accel) } else { 0.0 };
         }
         moved.end = *motion;
@@ -139,6 +140,7 @@ pub fn resolve(
     plan: Res<Setup>,
     clock: Res<Clock>,
     roster: Res<Roster>,
+    courses: Res<Courses>,
     mut tracks: ResMut<Tracks>,
     mut contacts: ResMut<Contacts>,
     mut vehicles: Query<Car>,
@@ -176,9 +178,16 @@ pub fn resolve(
             };
             let (striker, struck) =
                 if front_strikes { (&mut front, &mut back) } else { (&mut back, &mut front) };
-            let speed = if striker.body.look.is_vehicle() && !struck.body.look.is_vehicle() {
-                knocked_away.push(struck.body.number);
-                (striker.plant.motion.speed - struck.plant.motion.speed).abs()
+            let [goes_on, stays] =
+                [&striker, &struck].map(|car| courses.is_unstoppable(car.body.number, &car.owners));
+            let runs_down = striker.body.look.is_vehicle() && !struck.body.look.is_vehicle();
+            let speed = if runs_down || goes_on {
+                knocked_away.extend((runs_down && !stays).then_some(struck.body.number));
+                if from_the_side && !runs_down {
+                    (towards[0] + towards[1]).max(0.0)
+                } else {
+                    (striker.plant.motion.speed - struck.plant.motion.speed).abs()
+                }
             } else if from_the_side {
                 // Straightening swings its tail, so the depth is taken after that.
                 let lateral = striker.lane.lateral;
@@ -188,8 +197,12 @@ pub fn resolve(
                 striker.deflect(lateral - across.max(0.0) * sides[usize::from(!front_strikes)]);
                 (towards[0] + towards[1]).max(0.0)
             } else if is_head_on {
-                striker.stop_head_on(0.5 * along, &clock, &mut tracks)
-                    + struck.stop_head_on(0.5 * along, &clock, &mut tracks)
+                let theirs = if stays {
+                    struck.plant.motion.speed.abs()
+                } else {
+                    struck.stop_head_on(0.5 * along, &clock, &mut tracks)
+                };
+                theirs + striker.stop_head_on(0.5 * along, &clock, &mut tracks)
             } else {
                 striker.stop_against(struck.plant.motion, along, &clock, &mut tracks)
             };

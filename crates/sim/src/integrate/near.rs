@@ -5,9 +5,11 @@ use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::contacts::{APART, Contacts, Pair};
+use crate::world::courses::Courses;
 use crate::world::footprint::Footprint;
 use crate::world::lane::Lane;
 use crate::world::occupancy::Occupancy;
+use crate::world::owners::Owners;
 use crate::world::roster::{Order, Roster};
 use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
@@ -143,6 +145,7 @@ fn find_pairs(
     mut order: ResMut<Order>,
     mut contacts: ResMut<Contacts>,
     vehicles: Query<(&Body, &Plant, &Lane)>,
+    (courses, owners): (Res<Courses>, Query<&Owners>),
 ) {
     let parts =
         |number: usize| vehicles.get(roster.0[number]).expect("every vehicle has these parts");
@@ -163,6 +166,12 @@ fn find_pairs(
     let Contacts { near, touching, .. } = &mut *contacts;
     near.clear();
     for (front, back, offset) in found {
+        let rides = |number: usize| {
+            owners.get(roster.0[number]).is_ok_and(|owners| courses.is_unstoppable(number, owners))
+        };
+        if rides(front) && rides(back) {
+            continue;
+        }
         let depth = depth(&plan.guides, parts(front), parts(back), offset);
         let cars = [front, back].map(|number| occupancy.get(number));
         let turning =

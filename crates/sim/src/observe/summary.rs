@@ -8,6 +8,7 @@ use crate::event::Entry;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::Contacts;
+use crate::world::courses::Courses;
 use crate::world::guard::Guard;
 use crate::world::journal::Journal;
 use crate::world::looks::Looks;
@@ -147,11 +148,18 @@ pub fn of(world: &World) -> Summary {
             energy: moved.map(|mass| mass.work / mass.distance / KWH_PER_100_KM),
         });
     }
+    // Actors on a ride pass through each other, so their gaps mean nothing.
+    let rides = &world.resource::<Courses>().rides;
+    let is_solid = |number: usize| number < plan.vehicles.len() || !rides.contains_key(&number);
     Summary {
         name: plan.name.to_string(),
         duration: rounded_time(world.resource::<Clock>().time),
         collisions: vehicles.iter().map(|vehicle| vehicle.collisions).sum(),
-        min_gap: vehicles.iter().filter_map(|vehicle| vehicle.min_gap).reduce(f64::min),
+        min_gap: vehicles
+            .iter()
+            .filter(|vehicle| is_solid(vehicle.vehicle))
+            .filter_map(|vehicle| vehicle.min_gap)
+            .reduce(f64::min),
         max_tracking_error: vehicles
             .iter()
             .filter_map(|vehicle| vehicle.max_tracking_error)

@@ -3,28 +3,35 @@
 //! A condition about an actor that is not on the road is neither true nor false. So it fires
 //! nothing, under `Not` either, and its actor's coming is no edge.
 
-use super::life::Life;
+use super::life::{Life, Memory};
+use super::ruler::{Span, measure};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::Contacts;
+use crate::world::courses::Courses;
 use crate::world::driver::Background;
 use crate::world::lane::Lane;
-use crate::world::looks::Cast;
+use crate::world::looks::{Cast, Variables};
+use crate::world::owners::Owners;
 use crate::world::roster::{self, Roster};
+use crate::world::stance::Stance;
 use crate::world::vehicle::{Body, Following, Plant};
 use bevy_ecs::prelude::*;
 use headway_model::state::Motion;
 use headway_model::time::INSTANT;
+use headway_road::network::Network;
 use headway_scene::actor::Who;
-use headway_scene::condition::Condition;
+use headway_scene::condition::{Condition, Per};
+use headway_scene::place::{Place, Ruler};
 
 /// Judges one event's condition, at one tick.
 pub struct Judge<'a> {
     world: &'a World,
     lives: &'a [Life],
     own: &'a Life,
-    /// For [`Life::edges`].
-    pub edges: Vec<Option<bool>>,
+    /// For [`Life::memories`], and how many of them this judgement has come to.
+    pub memories: Vec<Memory>,
+    recalled: usize,
 }
 
 /// The clear distance between two actors, the speed of the one behind, and how fast they close.
@@ -45,8 +52,8 @@ fn time_to_cover(gap: f64, speed: f64) -> f64 {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(world: &'a World, lives: &'a [Life], own: &'a Life) -> Self {
-        Self { world, lives, own, edges: Vec::new() }
+    pub fn new(world: &'a World, lives: &'a [Life], own: &'a Life, memories: Vec<Memory>) -> Self {
+        Self { world, lives, own, memories, recalled: 0 }
     }
 
     fn actor(&self, who: Who) -> Option<EntityRef<'a>> {
@@ -118,12 +125,65 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// Whether `part` has gone over to `value` since the last tick.
+    /// The memory of the next part that has one.
+    fn recall(&mut self) -> &mut Memory {
+        self.recalled += 1;
+        self.memories.resize_with(self.memories.len().max(self.recalled), Memory::new);
+        &mut self.memories[self.recalled - 1]
+    }
+
+    /// Judges `part`, and returns each change in it since the one that was in force `seconds` ago.
+    fn history(&mut self, part: &Condition, seconds: f64) -> (f64, &Memory) {
+        let (holds, time) = (self.holds(part), self.world.resource::<Clock>().time);
+        let memory = self.recall();
+        if memory.back().is_none_or(|last| last.1 != holds) {
+            memory.push_back((time, holds));
+        }
+        let then = time - seconds + INSTANT;
+        while memory.get(1).is_some_and(|second| second.0 <= then) {
+            memory.pop_front();
+        }
+        (then, memory)
+    }
+
+    /// Whether `part` has gone over to `value` since it was last judged.
     fn turns(&mut self, part: &Condition, value: bool) -> bool {
         let now = self.holds(part);
-        let before = self.own.edges.get(self.edges.len()).copied().flatten();
-        self.edges.push(now);
+        let memory = self.recall();
+        let before = memory.pop_back().and_then(|last| last.1);
+        memory.push_back((0.0, now));
         [before, now] == [Some(!value), Some(value)]
+    }
+
+    fn stance(&self, who: Who) -> Option<Stance> {
+        Some(Stance::in_world(self.world, self.actor(who)?))
+    }
+
+    /// Along its own path.
+    fn own_motion(&self, who: Who) -> Option<Motion> {
+        let (body, owners, plant) = self.actor(who)?.components::<(&Body, &Owners, &Plant)>();
+        Some(self.world.resource::<Courses>().own_motion(body.number, owners, plant))
+    }
+
+    fn network(&self) -> Option<&'a Network> {
+        self.world.resource::<Setup>().road.network.as_deref()
+    }
+
+    fn span(
+        &self,
+        own: &Stance,
+        (to, place): (Option<Who>, Option<&Place>),
+        ruler: Ruler,
+    ) -> Option<Span> {
+        let network = self.network()?;
+        let other = match place {
+            Some(place) => {
+                let base = place.actor().and_then(|who| self.stance(who));
+                Stance::at(place.find(network, base.map(|base| base.foot)).ok()?)
+            }
+            None => self.stance(to?)?,
+        };
+        Some(measure(network, ruler, own, &other))
     }
 
     /// `decisive` if any part is. Every part is judged, so that each sees its edges.
@@ -152,7 +212,55 @@ impl<'a> Judge<'a> {
                 (time_to_cover(apart.gap, apart.closing), below, above)
             }
             Condition::Speed { vehicle, relative_to, below, above } => {
-                (self.relative(vehicle, relative_to, |actor| motion(actor).speed)?, below, above)
+                let base =
+                    relative_to.map_or(Some(0.0), |other| Some(self.own_motion(other)?.speed))?;
+                (self.own_motion(vehicle)?.speed - base, below, above)
+            }
+            Condition::Accel { vehicle, below, above } => {
+                (self.own_motion(vehicle)?.accel, below, above)
+            }
+            Condition::Travelled { vehicle, below, above } => {
+                let first = self.actor(vehicle)?.components::<&Body>().first_odometer;
+                (self.own_motion(vehicle)?.position - first, below, above)
+            }
+            Condition::Distance { vehicle, to, ref place, ruler, per, below, above } => {
+                let own = self.stance(vehicle)?;
+                let span = self.span(&own, (to, place.as_ref()), ruler)?;
+                let value = match per {
+                    None => span.distance(),
+                    Some(Per::Speed) if span.apart < 0.0 => return Some(false),
+                    Some(Per::Speed) => time_to_cover(span.distance(), own.motion.speed),
+                    Some(Per::Closing) => time_to_cover(span.distance(), span.closing_speed()),
+                };
+                (value, below, above)
+            }
+            Condition::Variable { ref name, below, above } => (
+                self.world.resource::<Variables>().0.get(name).copied().unwrap_or(0.0),
+                below,
+                above,
+            ),
+            Condition::AtRoadEnd { vehicle } => {
+                let number = self.actor(vehicle)?.components::<&Body>().number;
+                let rides = &self.world.resource::<Courses>().rides;
+                return Some(rides.get(&number).is_some_and(|ride| ride.is_at_end));
+            }
+            Condition::OffRoad { vehicle } => {
+                let network = self.network()?;
+                let lane = network.lane_at(self.stance(vehicle)?.foot.perch(network));
+                return Some(lane.is_none_or(|(lane, outside)| !lane.is_driven || outside > 1e-3));
+            }
+            Condition::State { event, is } => {
+                return Some(self.lives[event].is(is, self.own.judged));
+            }
+            Condition::Lasts { ref when, seconds } => {
+                let (then, memory) = self.history(when, seconds);
+                let (since, holds) = *memory.back()?;
+                return holds.map(|holds| holds && since <= then);
+            }
+            Condition::Delayed { ref when, seconds } => {
+                let (then, memory) = self.history(when, seconds);
+                let (since, holds) = *memory.front()?;
+                return if since <= then { holds } else { Some(false) };
             }
             Condition::Position { vehicle, relative_to, below, above } => {
                 let value = self.relative(vehicle, relative_to, |actor| motion(actor).position)?;

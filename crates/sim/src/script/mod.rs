@@ -10,11 +10,13 @@ mod firing;
 mod life;
 mod perform;
 mod recipes;
+mod ruler;
 mod tasks;
 
 use crate::decide::carriageway;
 use crate::plugin::Builder;
 use crate::schedule::{Step, starts_tick};
+use crate::world::looks::Variables;
 use act::Phase;
 use bevy_ecs::prelude::*;
 use life::Script;
@@ -24,6 +26,7 @@ pub use firing::{start, take_up};
 
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Script::default());
+    app.keep(|_| Variables::default());
     if app.plan.events.is_empty() {
         return;
     }

@@ -27,6 +27,23 @@ pub fn now(world: &mut World, phase: Phase) {
     world.run_system_cached_with(perform, phase).expect("the world is complete");
 }
 
+/// Drops what is left of an event's action, with nothing to log.
+pub fn halt(world: &mut World, event: usize) {
+    fn halt(In(event): In<usize>, mut script: ResMut<Script>, mut marshal: Marshal) {
+        let Some(place) = script.acts.iter().position(|act| act.event == Some(event)) else {
+            return;
+        };
+        script.acts[place].event = None;
+        Performance { script: &mut script, marshal: &mut marshal }.stop(
+            place,
+            Status::Interrupted,
+            None,
+        );
+        script.acts.remove(place);
+    }
+    world.run_system_cached_with(halt, event).expect("the world is complete");
+}
+
 fn is_up(act: &Act, phase: Phase) -> bool {
     act.tasks.front().is_some_and(|task| [Phase::Any, phase].contains(&task.phase()))
 }
@@ -197,7 +214,11 @@ impl Performance<'_, '_, '_> {
 
     fn end_life(&mut self, place: usize, status: Status) {
         if let Some(event) = self.script.acts[place].event.take() {
-            self.script.end(event, status, self.marshal.road.clock.time);
+            let road = &self.marshal.road;
+            self.script.end(&road.plan.events, event, status, road.clock.time);
+            for (kind, name) in self.script.unlogged.drain(..) {
+                self.marshal.log(0, kind, name);
+            }
             recipes::prepare(self.script, &self.marshal.road.plan, event);
         }
     }

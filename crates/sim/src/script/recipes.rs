@@ -8,8 +8,11 @@ use super::tasks::exact::{Exact, Goal};
 use super::tasks::joining::Join;
 use super::tasks::lanes::{ChangeLane, GetAcross, PickAhead, PullOut, Settle, patiently};
 use super::tasks::obstacle::{KeepClear, PlaceSafely};
-use super::tasks::pedals::{Pedal, Release};
+use super::tasks::pacing::{KeepDistance, Meet};
+use super::tasks::pedals::{Engage, Pedal, Release};
 use super::tasks::presence::{Remove, Spawn};
+use super::tasks::riding::{FollowLine, MoveAcross, MoveTo, take_route};
+use super::tasks::speeds::{FollowSpeeds, ReachSpeed};
 use super::tasks::stranger::{DrawLevel, Summon};
 use super::tasks::take_over::{AwaitAnswer, StandIn};
 use super::tasks::{settings, take_over};
@@ -103,6 +106,8 @@ fn recipe(event: &Event, index: usize, earliest: Option<f64>) -> (&'static str, 
             offset,
             speed,
             idm,
+            ref place,
+            hull,
         } => {
             let spawn = Spawn {
                 look: preset.unwrap_or(Preset::Car),
@@ -113,14 +118,94 @@ fn recipe(event: &Event, index: usize, earliest: Option<f64>) -> (&'static str, 
                 offset: offset.unwrap_or(0.0),
                 speed,
                 idm,
+                hull,
             };
-            ("spawn", tasks![spawn])
+            match place.clone() {
+                Some(place) => {
+                    ("spawn", tasks![at_once(move |cue, marshal| spawn.at(&place, cue, marshal))])
+                }
+                None => ("spawn", tasks![spawn]),
+            }
         }
         Action::Remove { .. } => ("removal", tasks![Remove]),
-        Action::ReachSpeed { speed, relative_to, over, rate, shape, .. } => {
-            let goal = Goal::Speed { speed, over, rate, shape: shape.unwrap_or(Shape::Linear) };
-            ("change of speed", tasks![Exact::new(goal, relative_to)])
+        Action::ReachSpeed {
+            speed,
+            relative_to,
+            over,
+            rate,
+            within,
+            shape,
+            times,
+            tracks,
+            limits,
+            ..
+        } => {
+            let (shape, times, limits) =
+                (shape.unwrap_or(Shape::Linear), times.unwrap_or(1.0), limits.unwrap_or_default());
+            (
+                "change of speed",
+                tasks![ReachSpeed {
+                    speed,
+                    relative_to,
+                    times,
+                    tracks,
+                    over,
+                    rate,
+                    within,
+                    shape,
+                    limits,
+                    way: None
+                }],
+            )
         }
+        Action::FollowSpeeds { ref points, relative_to, limits, .. } => {
+            let (points, limits) = (points.as_slice().into(), limits.unwrap_or_default());
+            ("speed profile", tasks![FollowSpeeds { points, relative_to, limits, profile: None }])
+        }
+        Action::MoveTo { ref place, .. } => ("move", tasks![MoveTo(place.clone())]),
+        Action::MoveAcross { to, offset, pace, shape, tracks, .. } => (
+            "move across",
+            tasks![MoveAcross { to, offset, pace, shape: shape.unwrap_or(Shape::Sine), tracks }],
+        ),
+        Action::FollowLine { ref points, ref bends, from, by_the_clock, .. } => {
+            let (points, bends) = (points.as_slice().into(), bends.as_slice().into());
+            ("line", tasks![FollowLine { points, bends, from, by_the_clock, until: None }])
+        }
+        Action::TakeRoute { ref places, .. } => {
+            let places = places.clone();
+            ("route", tasks![at_once(move |cue, marshal| take_route(cue, marshal, &places))])
+        }
+        Action::KeepDistance {
+            relative_to: other,
+            metres,
+            seconds,
+            in_front,
+            ruler,
+            limits,
+            tracks,
+            ..
+        } => (
+            "kept distance",
+            tasks![KeepDistance { other, metres, seconds, in_front, ruler, limits, tracks }],
+        ),
+        Action::Meet { ref place, with: other, ref at, arrival, .. } => (
+            "meeting",
+            tasks![Meet { places: [place.clone(), at.clone()], other, arrival, goals: None }],
+        ),
+        Action::Engage { along, across, .. } => ("engagement", tasks![Engage { along, across }]),
+        Action::Set { ref variable, times, plus } => {
+            let variable = variable.clone();
+            (
+                "setting",
+                tasks![at_once(move |cue, marshal| settings::set(
+                    cue,
+                    marshal,
+                    &variable,
+                    [times, plus]
+                ))],
+            )
+        }
+        Action::Group => ("group", Vec::new()),
         Action::ReachLane { to, relative_to, over, shape, .. } => {
             let goal = Goal::Lane { to, over, shape: shape.unwrap_or(Shape::Sine) };
             ("change of lane", tasks![Exact::new(goal, relative_to)])
@@ -176,9 +261,9 @@ pub fn act(event: &Event, index: usize, life: &Life) -> Act {
 /// Starts that act now, if the event can still fire and there is something to prepare.
 pub fn prepare(script: &mut Script, plan: &Plan, index: usize) {
     let (event, life) = (&plan.events[index], &script.lives[index]);
-    if life.fired.len() < event.most_firings() as usize {
+    if life.firings < event.most_firings() && !life.is_complete {
         let act = act(event, index, life);
-        if act.tasks[0].prepares() {
+        if act.tasks.front().is_some_and(|task| task.prepares()) {
             script.acts.push(act);
         }
     }

@@ -4,6 +4,7 @@
 //! needs its view, since a continuous one reads the car ahead all through the slice, and so only
 //! after that car has moved.
 
+pub mod nearby;
 mod pace;
 pub mod perception;
 pub mod radar;

@@ -7,7 +7,7 @@ use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::journey::Journey;
 use crate::world::misjudgement::Misjudgement;
-use crate::world::platoons::Platoons;
+use crate::world::platoons::{Platoon, Platoons};
 use crate::world::radio::{Link, Radio};
 use crate::world::sensors::Sensors;
 use crate::world::tracks::Visible;
@@ -138,11 +138,12 @@ impl PerceiverItem<'_, '_> {
         journal: &mut Journal,
     ) -> View {
         let ahead = self.seen_ahead().map(|number| &scope.tracks[number]);
-        let restart = std::mem::take(&mut self.following.restart);
+        let restart = self.note_pace_of(ahead, scope) | std::mem::take(&mut self.following.restart);
         if restart {
             self.forget_predecessor(scope, ahead);
         }
-        let Some(ahead) = ahead else { return self.empty_road(scope, own) };
+        let is_outrun = self.keeper.as_ref().is_some_and(|keeper| keeper.is_outrun);
+        let Some(ahead) = ahead.filter(|_| !is_outrun) else { return self.empty_road(scope, own) };
         let mut track = ahead.track;
         track.position.0[0] += self.following.offset;
         if scope.sampled {
@@ -170,6 +171,25 @@ impl PerceiverItem<'_, '_> {
         }
         self.follow_phantom(scope, own, held_back, &mut view);
         view
+    }
+
+    /// The platoon that it heads, if it follows what is ahead all the same.
+    fn headed<'a>(&self, scope: &Scope<'a>) -> Option<&'a Platoon> {
+        let platoon = scope.platoons.of(self.body.number).filter(|_| scope.plan.follows)?;
+        (!platoon.has_leader && platoon.members[0] == self.body.number).then_some(platoon)
+    }
+
+    /// Such a head lets a much faster vehicle go. It says whether it has begun or ceased to.
+    fn note_pace_of(&mut self, ahead: Option<&Visible>, scope: &Scope) -> bool {
+        let wanted = self.headed(scope).map(|platoon| platoon.present_speed);
+        let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
+        else {
+            return false;
+        };
+        let margin = if keeper.is_outrun { 0.5 * CRUISE_STEP } else { CRUISE_STEP };
+        let is_outrun =
+            ahead.zip(wanted).is_some_and(|(ahead, wanted)| ahead.start.speed > wanted + margin);
+        std::mem::replace(&mut keeper.is_outrun, is_outrun) != is_outrun
     }
 
     fn forget_predecessor(&mut self, scope: &Scope, ahead: Option<&Visible>) {
@@ -348,12 +368,13 @@ impl PerceiverItem<'_, '_> {
         let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
         let is_close =
             self.following.gap < self.following.standstill + wanted.steady_room(FASTEST_RING);
-        let number = self.body.number;
+        let (number, is_head) = (self.body.number, self.headed(scope).is_some());
         let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
         else {
             return;
         };
         let place = match (scope.platoons.of(number), self.journey) {
+            (Some(platoon), _) if is_head => Place::in_flow(platoon.present_speed, false),
             (Some(platoon), _) => {
                 let own = scope.tracks[number].platoon;
                 let among_own =
@@ -365,11 +386,11 @@ impl PerceiverItem<'_, '_> {
                     scope.plan.on_road(),
                 );
                 let leader = platoon.members[0];
-                let is_free = platoon.has_leader
+                let is_free = (platoon.has_leader || scope.plan.follows)
                     && scope.plan.vehicles.get(leader).is_some_and(|setup| setup.own.is_some());
                 if is_free {
                     place.behind_free_leader(scope.tracks[leader].start.speed)
-                } else if !platoon.has_leader {
+                } else if scope.plan.road.ring().is_some() && !platoon.has_leader {
                     place.on_ring(real.speed.at(0.0), is_close)
                 } else {
                     place

@@ -1,6 +1,9 @@
 //! The ways along which exact actions move actors. A course outlasts its action: it is followed
 //! until the actor gets another, or another owner.
 
+use super::owners::Owners;
+use super::ride::Ride;
+use super::vehicle::Plant;
 use bevy_ecs::prelude::*;
 use headway_model::state::Motion;
 use headway_model::transition::{Transition, Waypoints};
@@ -48,6 +51,8 @@ impl Course<Lengthways> {
 pub struct Courses {
     pub along: BTreeMap<usize, Course<Lengthways>>,
     pub across: BTreeMap<usize, Course<Sideways>>,
+    /// In place of a course across. The course along is then along the actor's own path.
+    pub rides: BTreeMap<usize, Ride>,
 }
 
 impl Courses {
@@ -64,5 +69,18 @@ impl Courses {
     pub fn forget(&mut self, number: usize) {
         self.along.remove(&number);
         self.across.remove(&number);
+        self.rides.remove(&number);
+    }
+
+    pub fn own_motion(&self, number: usize, owners: &Owners, plant: &Plant) -> Motion {
+        self.rides
+            .get(&number)
+            .filter(|_| owners.is_placed())
+            .map_or(plant.motion, |ride| ride.motion)
+    }
+
+    /// Whether nothing that it touches can hold it up or move it.
+    pub fn is_unstoppable(&self, number: usize, owners: &Owners) -> bool {
+        owners.is_placed() && self.rides.contains_key(&number)
     }
 }

@@ -6,6 +6,9 @@ use headway_model::state::Motion;
 use headway_road::place::Spot;
 use headway_road::{LANE_WIDTH, Route};
 
+/// The room that is wanted beside a vehicle that is being passed, m.
+const PASSING_MARGIN: f64 = 0.3;
+
 #[derive(Clone, Copy, Default)]
 pub struct Footprint {
     pub number: usize,
@@ -20,6 +23,7 @@ pub struct Footprint {
     pub speed: f64,
     pub accel: f64,
     pub lateral: f64,
+    pub drift: f64,
     pub width: f64,
     /// The hardest that it can slow down on the level.
     pub hardest_brake: f64,
@@ -32,7 +36,7 @@ pub struct Footprint {
     pub lane: i32,
     /// Whether it can be counted on to stay in the middle of that lane.
     pub settled: bool,
-    /// Whether it is that, and is not about to turn off, and so hides those ahead of it.
+    /// Whether it is in that middle, and is not about to turn off, and so hides those ahead of it.
     pub hides: bool,
     /// Whether a person steers it.
     pub by_hand: bool,
@@ -72,6 +76,7 @@ impl Footprint {
             speed: motion.speed,
             accel: motion.accel,
             lateral: lane.lateral,
+            drift: lane.drift,
             width: body.width,
             hardest_brake: body.hardest_brake,
             present: body.present,
@@ -109,6 +114,15 @@ impl Footprint {
     /// Whether one would hit the other if both went straight on.
     pub fn is_in_line_with(&self, other: &Self) -> bool {
         (self.lateral - other.lateral).abs() < 0.5 * (self.width + other.width)
+    }
+
+    /// Whether it will be past `other`, which is moving in, before that is in line with it.
+    pub fn gets_past(&self, other: &Self) -> bool {
+        let offset = other.lateral - self.lateral;
+        let side_gap = offset.abs() - 0.5 * (self.width + other.width) - PASSING_MARGIN;
+        let moving_in = (self.drift - other.drift) * offset.signum();
+        let (way, closing) = (other.front - self.rear, self.speed - other.speed);
+        moving_in > 0.0 && side_gap * closing > way * moving_in
     }
 
     /// The same vehicle, where positions are greater `by` so much and lanes' numbers by `lanes`.

@@ -28,6 +28,8 @@ pub struct Lane {
     pub lateral: f64,
     /// Radians from the road's direction towards that side.
     pub heading: f64,
+    /// How fast it moves towards that side.
+    pub drift: f64,
     change: Option<Change>,
     /// The lane that it waits to get into.
     pub waits_for: Option<i32>,
@@ -64,12 +66,29 @@ impl Lane {
             site: Site::new(route, spot, odometer),
             lateral: f64::from(spot.lane) * LANE_WIDTH,
             heading: 0.0,
+            drift: 0.0,
             change: None,
             waits_for: None,
             ceiling: f64::INFINITY,
             lowest: route.lane_bounds()[0],
             shortest: TIGHTEST + length,
         }
+    }
+
+    /// Puts it on the way `route`, at a rear bumper's position and a lateral place.
+    pub fn put(
+        &mut self,
+        route: &Route,
+        (way, position, lateral): (usize, f64, f64),
+        odometer: f64,
+    ) {
+        if way != self.site.way {
+            self.lowest = route.lane_bounds()[0];
+        }
+        self.lateral = lateral;
+        let guide = self.site.guide;
+        self.site = Site::new(route, Spot { way, lane: self.nearest(), position }, odometer);
+        self.site.guide = guide;
     }
 
     /// Brings its site up to date. Past a link its lane may have another number.
@@ -151,6 +170,7 @@ impl Lane {
     pub fn deflect(&mut self, lateral: f64) {
         self.lateral = lateral;
         self.heading = 0.0;
+        self.drift = 0.0;
         if self.change.is_some() {
             self.move_to(self.bound_for());
         }
@@ -218,6 +238,7 @@ impl Lane {
             change.way * change.distance() * 30.0 * (done * (1.0 - done)) * (done * (1.0 - done));
         self.heading = libm::atan(slope / shortest.max(CHANGE_TIME * speed));
         self.change = (done < 1.0 && (done > 0.0 || !change.given_up)).then_some(change);
+        self.drift = speed * slope / shortest.max(CHANGE_TIME * speed);
         if self.change.is_none() && !self.is_settled() {
             self.move_to(self.nearest());
         }
@@ -229,6 +250,15 @@ impl Lane {
             .or(self.waits_for.map(|lane| f64::from(lane) * LANE_WIDTH - self.lateral))
             .unwrap_or(0.0);
         if distance.abs() > 0.5 * LANE_WIDTH { distance.signum() as i8 } else { 0 }
+    }
+
+    /// The bit of the next lane that its drift takes it into, if that is within so many `seconds`.
+    pub fn drifts_into(&self, body: &Body, seconds: f64) -> u32 {
+        let (place, way) = (self.lateral / LANE_WIDTH, self.drift.signum());
+        let next = (way * ((way * place).floor() + 1.0)).max(f64::from(self.lowest));
+        let lacking = way * (next - place) * LANE_WIDTH - 0.5 * body.width - HALF_WIDEST;
+        let comes = way * (next - place) > 0.0 && lacking < self.drift.abs() * seconds;
+        u32::from(self.drift != 0.0 && comes) << bit(next as i32)
     }
 
     /// One bit for each lane in which the vehicle's middle is in the way, or into which it is moving.

@@ -62,3 +62,7 @@ impl Cast {
         }
     }
 }
+
+/// The numbers that events have set, by name.
+#[derive(Resource, Clone, Default)]
+pub struct Variables(pub BTreeMap<String, f64>);

@@ -46,6 +46,8 @@ pub struct Claim {
 pub struct Occupancy {
     /// Whether it was surveyed in this slice. Otherwise its places are up to a glance old.
     pub fresh: bool,
+    /// When it was last surveyed.
+    pub time: f64,
     pub claims: Vec<Claim>,
     /// Who has been asked to let whom in: the one's number, and the other as it sees it.
     pub asked: Vec<(usize, Footprint)>,
@@ -80,6 +82,7 @@ impl Occupancy {
         }
         Self {
             fresh: false,
+            time: 0.0,
             claims: Vec::new(),
             asked: Vec::new(),
             blocks: Vec::new(),

@@ -70,12 +70,14 @@ pub struct Owners {
     pub along: Along,
     pub across: Across,
     pub request: Request,
+    /// Whether its controller keeps the pedals, whatever an exact action says.
+    pub is_engaged: bool,
 }
 
 impl Owners {
     /// A person has the pedals and the wheel.
     pub fn of_person() -> Self {
-        Self { along: Along::Person(0.0), across: Across::Person, request: Request::None }
+        Self { along: Along::Person(0.0), across: Across::Person, ..Self::default() }
     }
 
     /// Whether its controller or its model driver has a free hand at `time`.

@@ -50,7 +50,7 @@ pub struct Platoon {
     pub coming_change: f64,
     /// Whether the drive has come to a stand, so that the leader holds its brake.
     pub stands: bool,
-    /// False on a ring, where the first member follows the last.
+    /// False where the first member follows: on a ring the last, and otherwise whatever is ahead.
     pub has_leader: bool,
     /// The speed that a manoeuvre needs for now, in place of the drive's.
     pub pace: Option<f64>,
@@ -109,7 +109,7 @@ impl Platoons {
             // A trace is a speed, so a leader that is not nominal has to be steered onto it.
             let holds_speed = matches!(*setup.drive, Drive::Trace(_));
             let mut platoon = Platoon::new(setup.drive.clone(), setup.speed, holds_speed);
-            platoon.has_leader = plan.road.ring().is_none();
+            platoon.has_leader = plan.is_led(platoons.all.len());
             platoon.members = setup.members.clone().collect();
             platoons.indices.resize(setup.members.end, platoons.all.len());
             platoons.note_places(&platoon.members);

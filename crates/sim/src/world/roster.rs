@@ -29,7 +29,10 @@ pub struct Order {
 impl Order {
     pub fn new(plan: &Plan) -> Self {
         let ends = plan.road.extent != Extent::Endless;
-        Self { mixing: plan.platoons.len() > 1 || plan.has_traffic() || ends, ..Self::default() }
+        Self {
+            mixing: plan.platoons.len() > 1 || plan.has_traffic() || ends || plan.follows,
+            ..Self::default()
+        }
     }
 
     /// From the front of the road to the back.

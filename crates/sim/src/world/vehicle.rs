@@ -45,6 +45,10 @@ pub struct Body {
     pub look: Preset,
     pub length: f64,
     pub width: f64,
+    /// How far its middle is ahead of its reference point, and to the left.
+    pub centre: (f64, f64),
+    /// What its odometer read as it came on.
+    pub first_odometer: f64,
     /// What the guard behind it is told of its brakes.
     pub hardest_brake: f64,
     /// False once it has left the road. Its number may then pass to a vehicle of the traffic.
@@ -356,6 +360,8 @@ pub struct GapKeeper {
     pub learns_load: bool,
     /// Set when a driver has handed it back, until it has taken up its gap.
     pub handed_back: bool,
+    /// Set while it heads a platoon that has no leader, and the vehicle ahead is too fast to follow.
+    pub is_outrun: bool,
 }
 
 /// On an automated vehicle that a descent or a noisy accelerometer could move from rest.

@@ -212,7 +212,8 @@ fn a_pedestrian_who_steps_out_late_is_hit_at_the_cars_speed_wherever_they_meet()
     let mut places = std::collections::BTreeSet::new();
     for step in 0..16 {
         let record = run(&format!(
-            r#"(physics: Road, guard: true, speed: 11.11, duration: 12, vehicles: [()], events: [
+            r#"(physics: Road, guard: true, speed: 11.11, duration: 12, vehicles: [()],
+                foresight: 0, events: [
                 (time: 0, action: Spawn(position: 100, preset: Pedestrian, offset: -4, name: "p")),
                 (time: {}, action: FollowPath(vehicle: "p", points: [(5.76, 0, 8)]))])"#,
             6.2 + 0.05 * f64::from(step)

@@ -1,5 +1,6 @@
 //! Puts an actor on an exact course, and lasts until it has got there.
 
+use super::speeds::{LOST, objection_to};
 use crate::decide::marshal::Marshal;
 use crate::event::EventKind;
 use crate::script::act::{Cue, Progress, Takes, Task};
@@ -10,7 +11,7 @@ use headway_model::time::INSTANT;
 use headway_model::transition::{Shape, Transition, Waypoints};
 use headway_road::LANE_WIDTH;
 use headway_scene::actor::Who;
-use headway_scene::check::MAX_SPEED;
+
 use std::sync::Arc;
 
 /// An actor that is this near to its distance has got there, m.
@@ -18,7 +19,6 @@ const THERE: f64 = 0.5;
 
 #[derive(Clone)]
 pub enum Goal {
-    Speed { speed: f64, over: Option<f64>, rate: Option<f64>, shape: Shape },
     Lane { to: i32, over: f64, shape: Shape },
     Offset { offset: f64, over: f64, shape: Shape },
     Distance { ahead: f64, over: f64 },
@@ -96,10 +96,6 @@ fn is_at_its_distance(number: usize, marshal: &Marshal) -> bool {
     }
 }
 
-fn rounded(value: f64) -> f64 {
-    (1000.0 * value).round() / 1000.0
-}
-
 impl Exact {
     pub fn new(goal: Goal, relative_to: Option<Who>) -> Self {
         Self { goal, relative_to, until: None }
@@ -109,17 +105,6 @@ impl Exact {
     fn plot(&self, own: Pose, other: Option<usize>, marshal: &Marshal) -> Plotted {
         let theirs = other.map(|other| pose(marshal, other));
         match self.goal {
-            Goal::Speed { speed, over, rate, shape } => {
-                let from = own.motion.speed;
-                let to =
-                    (speed + theirs.map_or(0.0, |other| other.motion.speed)).clamp(0.0, MAX_SPEED);
-                let span = over
-                    .or(rate.map(|rate| shape.peak() * (to - from).abs() / rate))
-                    .unwrap_or(0.0);
-                let detail = format!("{} m/s in {} s", rounded(to), rounded(span));
-                let along = Some(Lengthways::Speed(Transition { from, to, span, shape }));
-                Plotted { along, across: None, span, entry: (EventKind::ReachSpeed, detail) }
-            }
             Goal::Lane { to, over, shape } => {
                 let lane = to + theirs.map_or(0, |other| other.lane);
                 let entry = (EventKind::ReachLane, format!("lane {lane} in {over} s"));
@@ -154,6 +139,12 @@ impl Exact {
 
     fn set_out(&self, cue: &mut Cue, marshal: &mut Marshal) -> f64 {
         let (number, since) = (cue.actor, marshal.road.clock.time);
+        // These count along the lanes, and not along a ride's own path.
+        if marshal.courses.rides.remove(&number).is_some() {
+            marshal.give_across(number, Across::Own);
+            marshal.hold_speed(number);
+            self.takes().across.into_iter().for_each(|owner| marshal.give_across(number, owner));
+        }
         let own = pose(marshal, number);
         let other = self.relative_to.and_then(|who| marshal.find(who));
         let Plotted { along, across, span, entry } = self.plot(own, other, marshal);
@@ -176,11 +167,11 @@ impl Task for Exact {
         let (takes, owners) = (self.takes(), marshal.road.vehicles.get(cue.actor).owners);
         let has_lost = (takes.along && !owners.is_placed())
             || takes.across.is_some_and(|owner| owner != owners.across);
-        // Even a step takes the tick in which it is made.
+
         let time = marshal.road.clock.time;
         if has_lost {
-            return Progress::Interrupted("a crash, a driver or the road's end has come first");
-        } else if time + INSTANT < until || time <= cue.since {
+            return Progress::Interrupted(LOST);
+        } else if time + INSTANT < until {
             return Progress::Lasts;
         }
         match self.goal {
@@ -200,7 +191,7 @@ impl Task for Exact {
 
     fn takes(&self) -> Takes {
         match self.goal {
-            Goal::Speed { .. } | Goal::Distance { .. } => Takes::ALONG,
+            Goal::Distance { .. } => Takes::ALONG,
             Goal::Lane { .. } | Goal::Offset { .. } => Takes::across(Across::Exact),
             Goal::Path { .. } => Takes { along: true, across: Some(Across::Exact) },
         }
@@ -216,16 +207,17 @@ impl Task for Exact {
             _ => false,
         };
         let is_held = matches!(self.goal, Goal::Distance { .. });
-        match other {
-            Some(None) => Some("the actor that it is relative to is not on the road"),
-            Some(Some(other)) if other == actor => Some("it cannot be relative to itself"),
-            Some(Some(other))
-                if is_held && marshal.courses.chain(other).any(|held| held == actor) =>
-            {
-                Some("the other actor keeps its distance from this one")
-            }
-            _ if no_lane => Some("there is no such lane"),
-            _ => marshal.out_of_reach(actor),
-        }
+        let closes_circle = is_held
+            && other
+                .flatten()
+                .is_some_and(|other| marshal.courses.chain(other).any(|held| held == actor));
+        objection_to(self.relative_to, actor, marshal)
+            .or(closes_circle.then_some("the other actor keeps its distance from this one"))
+            .or(no_lane.then_some("there is no such lane"))
+            .or(if self.takes().along {
+                marshal.keeps_pedals(actor)
+            } else {
+                marshal.out_of_reach(actor)
+            })
     }
 }

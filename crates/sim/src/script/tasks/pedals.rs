@@ -94,3 +94,44 @@ impl Task for Release {
         marshal.not_a_vehicle(actor).or(marshal.out_of_reach(actor).filter(|_| !stands_in))
     }
 }
+
+/// Gives the pedals or the wheel to a vehicle's controller, or takes them away.
+#[derive(Clone)]
+pub struct Engage {
+    pub along: Option<bool>,
+    pub across: Option<bool>,
+}
+
+impl Task for Engage {
+    fn run(&mut self, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
+        let (number, speed) = (cue.actor, marshal.own_motion(cue.actor).speed);
+        let was_engaged = marshal.road.vehicles.get(number).owners.is_engaged;
+        match self.along {
+            Some(true) if !was_engaged => {
+                marshal.resume(number);
+                marshal.courses.along.remove(&number);
+                marshal.set_cruise(number, speed);
+            }
+            Some(false) if was_engaged => marshal.ramp(number, speed),
+            _ => {}
+        }
+        marshal.road.vehicles.get_mut(number).owners.is_engaged = self.along.unwrap_or(was_engaged);
+        let whose = |has: bool| if has { "its controller's" } else { "the script's" };
+        let parts = [("pedals are", self.along), ("wheel is", self.across)];
+        let parts =
+            parts.into_iter().filter_map(|(part, has)| Some(format!("the {part} {}", whose(has?))));
+        cue.log(marshal, number, EventKind::Engage, parts.collect::<Vec<String>>().join(", and "));
+        Progress::Done
+    }
+
+    fn takes(&self) -> Takes {
+        Takes {
+            along: self.along == Some(true),
+            across: (self.across == Some(true)).then_some(Across::Own),
+        }
+    }
+
+    fn objection(&self, actor: usize, marshal: &Marshal) -> Option<&'static str> {
+        marshal.not_a_vehicle(actor).or(marshal.out_of_reach(actor))
+    }
+}

@@ -9,13 +9,16 @@ use crate::world::contacts::Contacts;
 use crate::world::courses::{Course, Courses, Sideways};
 use crate::world::footprint::Footprint;
 use crate::world::owners::{Across, Along, Owners};
+use crate::world::ride::Ride;
 use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
 use headway_model::control::Idm;
 use headway_model::state::Motion;
 use headway_model::time::GLANCE;
 use headway_model::transition::Transition;
-use headway_scene::actor::Tag;
+use headway_scene::actor::{Tag, Who};
+use headway_scene::manoeuvre::Hull;
+use headway_scene::place;
 use headway_scene::preset::Preset;
 
 /// A listed vehicle is given back to its controller where that can still stop it for the road's
@@ -33,6 +36,7 @@ pub struct Spawn {
     pub offset: f64,
     pub speed: Option<f64>,
     pub idm: Option<Idm>,
+    pub hull: Option<Hull>,
 }
 
 /// The number of an actor that takes up some of the same room as `own`.
@@ -58,7 +62,11 @@ impl Spawn {
         let (mut way, mut lane, mut motion) = (0, 0, Motion::steady(self.along, 0.0));
         if self.is_relative {
             let other = road.vehicles.get(cue.subject);
-            let lead = lead_for(self.along, self.look.size().0, other.body.length);
+            let lead = lead_for(
+                self.along,
+                self.hull.map_or(self.look.size().0, |hull| hull.length),
+                other.body.length,
+            );
             let speed = if self.look.is_vehicle() { other.plant.motion.speed } else { 0.0 };
             motion =
                 Motion::steady(other.lane.unwrapped(other.plant.motion.position) + lead, speed);
@@ -83,6 +91,7 @@ impl Task for Spawn {
         let vehicle =
             Vehicle::driven(plan, Role::Scripted, self.look, self.idm.unwrap_or(plan.idm), place)
                 .tagged(self.tag)
+                .with_hull(self.hull)
                 .owned_by(owners.clone())
                 .moved_across(self.offset);
         let own = vehicle.footprint();
@@ -107,6 +116,47 @@ impl Task for Spawn {
         let detail =
             format!("in lane {lane} at {:.2} m and {:.2} m/s", motion.position, motion.speed);
         cue.log(marshal, number, EventKind::Spawn, detail);
+        Progress::Done
+    }
+}
+
+impl Spawn {
+    /// At a place of a road file, whatever is there.
+    pub fn at(&self, place: &place::Place, cue: &mut Cue, marshal: &mut Marshal) -> Progress {
+        let (at, name) = (marshal.locate(place), self.tag.name.map(Who::Name));
+        let at = match at {
+            Ok(at) => at,
+            Err(cause) => return Progress::Impossible(cause),
+        };
+        if name.is_some_and(|name| marshal.find(name).is_some()) {
+            return Progress::Impossible("an actor of that name is on the road".into());
+        }
+        let motion = Motion::steady(0.0, self.speed.unwrap_or(0.0));
+        let mut ride = Ride::new(&marshal.network(), at, motion);
+        let (plan, time) = (&marshal.road.plan, marshal.road.clock.time);
+        let number = marshal.road.occupancy.next_number();
+        let vehicle = Vehicle::driven(
+            plan,
+            Role::Scripted,
+            self.look,
+            plan.idm,
+            Place { number, way: 0, lane: 0, motion, time },
+        )
+        .tagged(self.tag)
+        .with_hull(self.hull)
+        .on_ride(plan, &mut ride, time);
+        if let Err(full) = marshal.bring_on(vehicle) {
+            return Progress::Impossible(full.into());
+        }
+        marshal.courses.along.insert(number, Course::steady(time, ride.motion));
+        marshal.courses.rides.insert(number, ride);
+        marshal.call(self.tag, number);
+        cue.log(
+            marshal,
+            number,
+            EventKind::Spawn,
+            format!("at x {:.2} m, y {:.2} m", at.point.x, at.point.y),
+        );
         Progress::Done
     }
 }
@@ -157,7 +207,8 @@ pub fn clear_away(mut contacts: ResMut<Contacts>, mut marshal: Marshal) {
     for number in marshal.courses.along.keys().copied().collect::<Vec<usize>>() {
         let own @ Footprint { role, front, speed, .. } = marshal.road.footprint(number);
         let end = marshal.road.route(&own).end();
-        let is_exact = marshal.road.vehicles.get(number).owners.is_placed();
+        let is_exact = marshal.road.vehicles.get(number).owners.is_placed()
+            && !marshal.courses.rides.contains_key(&number);
         if is_exact && role == Role::Scripted && front + speed * GLANCE > end {
             gone.push(number);
         } else if is_exact

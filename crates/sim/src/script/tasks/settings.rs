@@ -28,6 +28,19 @@ pub fn cruise(cue: &mut Cue, marshal: &mut Marshal, speed: f64) -> Progress {
     Progress::Done
 }
 
+pub fn set(
+    cue: &mut Cue,
+    marshal: &mut Marshal,
+    variable: &str,
+    [times, plus]: [f64; 2],
+) -> Progress {
+    let value = marshal.variables.0.entry(variable.into()).or_default();
+    *value = (times * *value + plus).clamp(f64::MIN, f64::MAX);
+    let detail = format!("{variable} is {value}");
+    cue.log(marshal, 0, EventKind::Set, detail);
+    Progress::Done
+}
+
 pub fn silence(cue: &mut Cue, marshal: &mut Marshal, everyone: bool, duration: f64) -> Progress {
     let until = marshal.road.clock.time + duration - INSTANT;
     if !everyone && marshal.road.vehicles.get(cue.actor).driver.is_some() {

@@ -8,10 +8,12 @@ use headway_files::text;
 use headway_model::manual_control::Controls;
 use headway_road::network::Network;
 use headway_road::opendrive;
+use headway_scene::file::SceneFile;
 use headway_scene::files::Files;
 use headway_scene::inputs::COLUMNS;
 use headway_scene::recording::hints::Hints;
 use headway_scene::recording::track::Track;
+use headway_scene::scenario::Expansion;
 use std::path::Path;
 
 pub struct Disk;
@@ -20,6 +22,10 @@ impl Files for Disk {
     fn road(&self, path: &Path) -> Result<Network> {
         opendrive::parse(text::read(path, opendrive::MAX_MEGABYTES)?)
             .map_err(|error| error.in_file(path))
+    }
+
+    fn scenario(&self, path: &Path, file: SceneFile) -> Result<Expansion> {
+        headway_scenario::expand(path, file)
     }
 
     fn recording(

@@ -3,6 +3,10 @@
 use crate::disk_files::Disk;
 use headway_base::error::{Error, Result, Writing, suggest};
 use headway_files::{disk, text};
+use headway_road::opendrive::is_road_file;
+use headway_scenario::is_scenario_file;
+use headway_scene::actor::Who;
+use headway_scene::controller::ControllerKind;
 use headway_scene::file::{DriveSpec, SceneFile, TraceSpec};
 use headway_scene::files::Files;
 use headway_scene::{BUILT_IN, Scene, inputs, routing, syntax, trace};
@@ -17,10 +21,27 @@ fn built_in(name: &Path, path: &Path) -> Option<&'static str> {
     headway_scene::built_in(name.to_str()?).filter(|_| !path.is_file())
 }
 
+/// Whether the file is of another format, for which Headway writes a scene's text itself.
+pub fn is_foreign(path: &Path) -> bool {
+    is_road_file(path) || is_scenario_file(path)
+}
+
+/// Names the scene's file, unless a nearer one is named. A line of a text that Headway has written
+/// would mean nothing to anyone.
+pub fn blame(mut error: Error, source: &Path) -> Error {
+    error.line = error.line.filter(|_| error.file.is_some() || !is_foreign(source));
+    error.in_file(source)
+}
+
 /// What a scene can do with the disk.
 pub trait OnDisk: Sized {
     /// Loads the file at `source` or, if there is none, the built-in scene of that name.
-    fn load(source: impl AsRef<Path>) -> Result<Self>;
+    fn load(source: impl AsRef<Path>) -> Result<Self> {
+        Self::load_with(source.as_ref(), Self::from_text)
+    }
+
+    /// The same, where `read` is given its text and the folder that its paths start from.
+    fn load_with(source: &Path, read: impl FnOnce(&str, &Path) -> Result<Self>) -> Result<Self>;
 
     /// Notes that it was called `name`, which leads to `path`, so that no result takes the place of
     /// what was read.
@@ -55,12 +76,9 @@ pub trait OnDisk: Sized {
 }
 
 impl OnDisk for Scene {
-    fn load(source: impl AsRef<Path>) -> Result<Self> {
-        let source = source.as_ref();
+    fn load_with(source: &Path, read: impl FnOnce(&str, &Path) -> Result<Self>) -> Result<Self> {
         let (text, folder) = Self::source_text(source)?;
-        Ok(Self::from_text(&text, &folder)
-            .map_err(|error| error.in_file(source))?
-            .read_from(source, source))
+        Ok(read(&text, &folder).map_err(|error| blame(error, source))?.read_from(source, source))
     }
 
     fn read_from(mut self, name: &Path, path: &Path) -> Self {
@@ -84,7 +102,14 @@ impl OnDisk for Scene {
                 );
             }
         }
-        if headway_road::opendrive::is_road_file(source) {
+        if is_scenario_file(source) {
+            let file = SceneFile {
+                scenario: Some(headway_scenario::spec_for(source)?),
+                ..headway_scenario::usual_subject()
+            };
+            return Ok((syntax::to_text(&file)?, disk::folder_of(source).into()));
+        }
+        if is_road_file(source) {
             return Ok((
                 routing::scene_for(source, Disk.road(source)?)?,
                 disk::folder_of(source).into(),
@@ -145,6 +170,7 @@ impl OnDisk for Scene {
     fn attachments(&self) -> Vec<PathBuf> {
         let mut paths = Vec::new();
         SceneFile::clone(&self.file).change_paths(|name| paths.push(self.folder.join(name)));
+        paths.extend(self.origin.iter().flat_map(|origin| origin.sources.clone()));
         crate::files_of(&paths)
     }
 
@@ -178,4 +204,19 @@ impl OnDisk for Scene {
         file.inputs = self.inputs.as_ref().map(|_| inputs::FILE_NAME.into());
         Ok((file, copies))
     }
+}
+
+/// The text of the scene that `source` has, for a person to drive. They sit in a scenario's entity
+/// under test.
+pub fn for_a_person(source: &Path, text: String) -> Result<String> {
+    if !is_scenario_file(source) {
+        return Ok(text);
+    }
+    let file = SceneFile {
+        controller: ControllerKind::Human,
+        guard: false,
+        seat: Some(Who::first(0)),
+        ..syntax::parse(&text)?
+    };
+    syntax::to_text(&file)
 }

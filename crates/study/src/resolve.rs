@@ -60,8 +60,9 @@ pub fn resolve(
     }
     let source = condition.scene.as_ref().or(group.0.scene.as_ref()).or(file.scene.as_ref());
     let source = source.ok_or_else(|| fields.error("scene", "name a scene, here or at the top"))?;
-    let (mut text, folder) =
+    let (text, folder) =
         Scene::named_from(source, folder).map_err(|error| fields.error("scene", error))?;
+    let mut text = headway_data::on_disk::for_a_person(source.as_ref(), text)?;
     let mut setup = Setup { request: file.request.clone(), task: file.task, crash: file.crash };
     for (factor, fields) in [group, own] {
         for (path, value) in &factor.changes.0 {

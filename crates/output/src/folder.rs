@@ -11,7 +11,7 @@ use headway_files::{claim, disk, text};
 use headway_model::time::rounded_time;
 use headway_scene::{Scene, routing, syntax};
 use headway_simulation::event::Entry;
-use headway_simulation::{Reading, Role, Simulation, Trip, VehicleState};
+use headway_simulation::{Reading, Role, Simulation, Trip, VehicleState, Whereabouts};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -58,6 +58,8 @@ pub struct RunFolder {
     traffic: Option<Log>,
     /// Over all lanes, and lane by lane.
     detectors: Option<[Log; 2]>,
+    /// Where a scenario has put its actors on the map.
+    actors: Option<Log>,
     events: Log,
     trips: Log,
     line: String,
@@ -106,6 +108,7 @@ impl RunFolder {
         let mut names: Vec<&str> = files.iter().map(|file| file.0).collect();
         names.extend(["summary.json", "trajectory.csv", "events.csv", trips::FILE_NAME]);
         names.extend(has_traffic.then_some("traffic.csv"));
+        names.extend(scene.has_placed_actors().then_some("actors.csv"));
         if has_detectors {
             names.extend(["detectors.csv", "detector_lanes.csv"]);
         }
@@ -127,6 +130,10 @@ impl RunFolder {
                 .then(|| log("traffic.csv", &rows::heading(&TRAFFIC)))
                 .transpose()?,
             detectors: has_detectors.then(detectors).transpose()?,
+            actors: scene
+                .has_placed_actors()
+                .then(|| log("actors.csv", "time,entity,x,y,heading,speed\n"))
+                .transpose()?,
             events: log("events.csv", "time,vehicle,event,detail\n")?,
             trips: log(trips::FILE_NAME, &trips::heading())?,
             line: String::new(),
@@ -154,6 +161,18 @@ impl RunFolder {
         if simulation.ticks_done().is_multiple_of(self.ticks_per_sample) || simulation.is_finished()
         {
             self.log_states(simulation.time(), &simulation.vehicles())?;
+            self.log_actors(simulation)?;
+        }
+        Ok(())
+    }
+
+    fn log_actors(&mut self, simulation: &Simulation) -> Result<()> {
+        let Some(log) = &mut self.actors else { return Ok(()) };
+        for Whereabouts { id, name, x, y, heading, speed } in simulation.whereabouts() {
+            let entity = name.map_or(id.0.to_string(), |name| name.to_string());
+            let [time, x, y, heading, speed] =
+                [rounded_time(simulation.time()), x, y, heading, speed].map(rows::number);
+            log.write_cells(&[time, entity, x, y, heading, speed])?;
         }
         Ok(())
     }
@@ -214,6 +233,7 @@ impl RunFolder {
         [&mut self.trajectory, &mut self.events, &mut self.trips]
             .into_iter()
             .chain(&mut self.traffic)
+            .chain(&mut self.actors)
             .chain(self.detectors.iter_mut().flatten())
             .try_for_each(Log::flush)
     }
@@ -222,6 +242,7 @@ impl RunFolder {
         [&mut self.trajectory, &mut self.events, &mut self.trips]
             .into_iter()
             .chain(&mut self.traffic)
+            .chain(&mut self.actors)
             .chain(self.detectors.iter_mut().flatten())
             .try_for_each(Log::sync)
     }
@@ -230,7 +251,7 @@ impl RunFolder {
         self.log_trips(&simulation.open_trips())?;
         self.flush()?;
         text::write(&self.folder.draft().join("summary.json"), super::json(report)?)?;
-        drop((self.trajectory, self.traffic, self.detectors, self.events, self.trips));
+        drop((self.trajectory, self.traffic, self.detectors, self.actors, self.events, self.trips));
         self.folder.commit()
     }
 }

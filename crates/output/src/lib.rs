@@ -1,5 +1,6 @@
 //! What a run leaves behind: its folder, its summary and its figures.
 
+pub mod assess;
 pub mod chart;
 pub mod figures;
 pub mod folder;

@@ -17,6 +17,8 @@ const TRAFFIC_COLUMNS: &str = "time,vehicle,trip,position,speed,accel,gap,lane,l
      carriageway";
 const TRIP_COLUMNS: &str = "id,name,entered,left,distance,time_loss,longest_stand,lane_changes,\
                             min_ttc,energy,vehicle,role,preset,colour";
+const CASE_COLUMNS: &str = "suite,case,speed_kmh,other_kmh,gap,side_speed,decel_g,subject,careful,\
+                            rule,fuzzy,rss,impact_speed";
 /// A sweep's tables have these after the varied values.
 const ROW_COLUMNS: &str = "collisions,min_gap,max_tracking_error,peak_command,rms_jerk,seed,error,\
                            min_ttc,max_spacing_error,energy,flow,max_flow,traffic_speed,\
@@ -239,7 +241,21 @@ const SUMMARY: Form = Form {
     test: |text, _| {
         has_first_keys(text, &["program", "certified"])
             || has_first_keys(text, &["shard", "values"])
+            || has_first_keys(text, &["notice", "subject", "cases"])
     },
+};
+const ACTORS: Form = Form {
+    name: "a log of actors",
+    test: |text, path| {
+        heading(text) == "time,entity,x,y,heading,speed"
+            && TRAJECTORY.fits(&path.with_file_name("trajectory.csv"))
+    },
+};
+const CASES: Form =
+    Form { name: "an assessment's table", test: |text, _| heading(text) == CASE_COLUMNS };
+const CRASH_MAP: Form = Form {
+    name: "an assessment's figure",
+    test: |text, path| is_figure(text, path) && CASES.fits(&path.with_file_name("cases.csv")),
 };
 const MANIFEST: Form = Form {
     name: "a sweep's manifest",
@@ -255,9 +271,9 @@ const HEAT_MAP: Form = Form {
     test: |text, path| is_figure(text, path) && MANIFEST.fits(&path.with_file_name("sweep.json")),
 };
 
-/// Every file that a run or a sweep can have. `summary.json` marks either as whole, so it is the
-/// first to be removed and the last to be put in place.
-pub(super) const RESULT_FILES: [(&str, Form); 16] = [
+/// Every file that a run, a sweep or an assessment can have. `summary.json` marks each as whole, so
+/// it is the first to be removed and the last to be put in place.
+pub(super) const RESULT_FILES: [(&str, Form); 20] = [
     ("summary.json", SUMMARY),
     ("inputs.csv", RUN_COPY),
     ("road.xodr", RUN_COPY),
@@ -266,9 +282,13 @@ pub(super) const RESULT_FILES: [(&str, Form); 16] = [
     ("traffic.csv", TRAFFIC),
     ("detectors.csv", DETECTORS),
     ("detector_lanes.csv", DETECTOR_LANES),
+    ("actors.csv", ACTORS),
     ("trips.csv", TRIPS),
     ("events.csv", EVENTS),
     ("trajectory.csv", TRAJECTORY),
+    ("crashes.svg", CRASH_MAP),
+    ("lost.csv", CASES),
+    ("cases.csv", CASES),
     ("heat_map.svg", HEAT_MAP),
     ("summary.csv", SWEEP_POINTS),
     ("results.csv", SWEEP_ROWS),

@@ -1,6 +1,7 @@
 //! Figures for print: drawn once as SVG, and converted from that to PDF or PNG.
 
 pub mod conditions;
+pub mod crashes;
 pub mod heat_map;
 pub mod recording;
 pub mod road_map;

@@ -168,6 +168,7 @@ impl LoggedRun {
             car.look = setup.look;
             car.tag = setup.tag;
             car.length = setup.length;
+            car.width = setup.width;
             car.platoon = self
                 .scene
                 .platoons
@@ -183,7 +184,12 @@ impl LoggedRun {
             if let Some(&(tag, look)) = self.looks.get(&Id(car.id())) {
                 car.tag = tag;
                 car.look = look;
-                car.length = look.size().0;
+                car.length = self
+                    .lengths
+                    .get(&car.number)
+                    .copied()
+                    .filter(|_| !is_traffic)
+                    .unwrap_or(look.size().0);
             }
         }
         let mut set = self.lights.get(&car.number).into_iter().flatten();

@@ -6,6 +6,7 @@ pub mod outcome;
 pub mod report;
 pub mod spec;
 pub mod store;
+mod variations;
 
 use headway_base::error::{Error, Result};
 use headway_files::claim::Permit;

@@ -1,10 +1,13 @@
 //! A sweep's file, and the scene of each of its runs.
 
+use super::variations;
 use crate::rows;
 use headway_base::error::{Error, Result};
 use headway_data::OnDisk;
+use headway_data::on_disk::blame;
 use headway_files::text;
 use headway_model::random::{self, Purpose, Stream, uniform};
+use headway_scenario::Variations;
 use headway_scene::check::Fields;
 use headway_scene::file::SceneFile;
 use headway_scene::syntax::{self, Ordered, Versioned};
@@ -80,6 +83,8 @@ pub struct Sweep {
     base_text: String,
     /// Its own file, if it has one.
     source: Option<PathBuf>,
+    /// The cases of that, if it is a file of variations.
+    variations: Option<Variations>,
 }
 
 impl Sweep {
@@ -92,17 +97,48 @@ impl Sweep {
         path: &Path,
         read_scene: impl FnOnce(&str, &Path) -> Result<Scene>,
     ) -> Result<Self> {
+        if headway_scenario::is_scenario_file(path) {
+            let variations = Variations::read(path)?;
+            let base = read_scene(
+                &variations::first_scene(&variations)?,
+                headway_files::disk::folder_of(path),
+            );
+            return base
+                .and_then(|base| Self::of_variations(variations, base))
+                .map_err(|error| blame(error, path));
+        }
         let (text, folder) =
             (text::read(path, syntax::MAX_MEGABYTES)?, headway_files::disk::folder_of(path));
         let read = syntax::parse_versioned(&text, FORMAT_VERSION).and_then(|file: SweepFile| {
             let named = Scene::named_from(&file.scene, folder);
             let (scene_text, scene_folder) = named.map_err(|error| Error::field("scene", error))?;
             let base = read_scene(&scene_text, &scene_folder)
-                .map_err(|error| error.in_file(folder.join(&file.scene)))?;
+                .map_err(|error| blame(error, &folder.join(&file.scene)))?;
             let base = base.read_from(Path::new(&file.scene), &folder.join(&file.scene));
             Ok(Self { source: Some(path.into()), ..Self::check(file, base)? })
         });
         read.map_err(|error| locate(error, &text).in_file(path))
+    }
+
+    /// Its parameters count as drawn, since the constraints leave holes in their grid.
+    fn of_variations(variations: Variations, base: Scene) -> Result<Self> {
+        variations::check(&variations, &base)?;
+        let file = SweepFile {
+            version: None,
+            scene: String::new(),
+            runs: Some(variations.count()),
+            seed: 0,
+            vary: Ordered::default(),
+        };
+        let mut sweep = Self::check(file, base)?;
+        let varied = |name: &String| Varied {
+            path: rows::inert(name),
+            axis: Vec::new(),
+            how: Variation::Values(Vec::new()),
+        };
+        sweep.varied = variations.names.iter().map(varied).collect();
+        sweep.identity += &text::read(&variations.path, syntax::MAX_MEGABYTES)?;
+        Ok(Self { source: Some(variations.path.clone()), variations: Some(variations), ..sweep })
     }
 
     /// The sweep in `text`, which a program has written, over `base` and not the scene that it
@@ -139,7 +175,7 @@ impl Sweep {
             format_args!("this makes {runs} runs; use from 1 to {MAX_RUNS}"),
         )?;
         let (base_text, recording) = (
-            syntax::to_text(&*base.file)?,
+            syntax::to_text(base.written())?,
             base.recorded
                 .as_ref()
                 .map(|recorded| headway_data::recording::to_table(&recorded.tracks))
@@ -156,19 +192,30 @@ impl Sweep {
         let (version, varying) =
             (env!("CARGO_PKG_VERSION"), varied.iter().map(describe).collect::<String>());
         let identity = format!(
-            "Headway {version}\nruns: {draws}\nseed: {}\n{varying}{base_text}{}",
+            "Headway {version}\nruns: {draws}\nseed: {}\n{varying}{base_text}{}{}",
             file.seed,
-            recording.unwrap_or_default()
+            recording.unwrap_or_default(),
+            variations::sources_text(&base)?
         );
-        let sweep =
-            Self { varied, draws, runs, identity, seed: file.seed, base, base_text, source: None };
+        let sweep = Self {
+            varied,
+            draws,
+            runs,
+            identity,
+            seed: file.seed,
+            base,
+            base_text,
+            source: None,
+            variations: None,
+        };
         // A wrong path or a value of the wrong kind is the file's fault, and not one run's.
         for (index, varied) in sweep.varied.iter().enumerate() {
-            let blame = |error: Error| Error::field(format!("vary.{}", varied.path), error.message);
+            let of_path =
+                |error: Error| Error::field(format!("vary.{}", varied.path), error.message);
             for place in 0..varied.axis.len().max(1) {
                 let places: Vec<usize> =
                     (0..=index).map(|other| if other == index { place } else { 0 }).collect();
-                sweep.file_at(&places, 0).0.map_err(blame)?;
+                sweep.file_at(&places, 0).0.map_err(of_path)?;
             }
         }
         Ok(sweep)
@@ -218,7 +265,13 @@ impl Sweep {
 
     /// The scene of a run, or why there is none, and its cells for the varied fields.
     pub fn scene(&self, run: u64) -> (Result<Scene>, Vec<String>) {
-        let (file, values) = self.file_at(&self.places(run / self.draws), run % self.draws);
+        let (file, values) = match &self.variations {
+            Some(variations) => {
+                let (file, values) = variations::file_of(variations, &self.base, run);
+                (Ok(file), values)
+            }
+            None => self.file_at(&self.places(run / self.draws), run % self.draws),
+        };
         let cell =
             |value: String| if value.parse::<f64>().is_ok() { value } else { rows::inert(&value) };
         (

@@ -91,7 +91,7 @@ fn read_recording(py: Python<'_>, path: PathBuf, flags: Vec<String>) -> PyResult
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::seen::{Heard, Message, Seen};
+    use super::seen::{Heard, Message, Neighbour, Seen};
     #[pymodule_export]
     use super::session::Session;
     #[pymodule_export]

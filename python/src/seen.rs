@@ -53,6 +53,32 @@ mirror! {
     }
 }
 
+fn neighbours(nearby: &[headway::Neighbour]) -> Vec<Neighbour> {
+    nearby.iter().map(Neighbour::from).collect()
+}
+
+mirror! {
+    /// An actor that is in view, as it truly is.
+    Neighbour {
+        /// Its number.
+        vehicle: usize,
+        /// From the observer's front bumper to its rear one; negative while they are side by side.
+        gap: f64,
+        /// The clear distance across the road; negative while they are in line.
+        side_gap: f64,
+        /// How fast that shrinks.
+        side_speed: f64,
+        /// From the observer's middle to its own, towards the overtaking side.
+        offset: f64,
+        /// Its speed along the road.
+        speed: f64,
+        /// Its acceleration.
+        accel: f64,
+        /// Its length.
+        length: f64,
+    }
+}
+
 mirror! {
     /// What a vehicle ahead has sent of itself.
     Message {
@@ -98,6 +124,8 @@ mirror! {
         radio: Option<Heard> = radio,
         /// The latest fresh message of each member ahead that it hears, the nearest first.
         heard: Vec<Message> = messages,
+        /// The actors ahead, in its lane and the next on each side, the nearest first.
+        nearby: Vec<Neighbour> = neighbours,
         /// Whether it leads its platoon.
         leads: bool,
         /// The acceleration that a leader is asked for; 0 for a follower.

@@ -1,5 +1,6 @@
 //! Arguments and exit codes.
 
+mod assess;
 mod certify;
 mod console;
 mod data;
@@ -12,6 +13,7 @@ mod progress;
 mod record;
 mod road;
 mod run;
+mod scenario;
 mod study;
 mod sweep;
 mod values;
@@ -34,7 +36,8 @@ use std::process::ExitCode;
     after_help = "Exit code 0: done (a collision is a result). 2: bad input. 1: anything else."
 )]
 struct Arguments {
-    /// A scene's file, a built-in scene's name, a run's folder, an OpenDRIVE file or a data file
+    /// A scene's file, a built-in scene's name, a run's folder, an OpenSCENARIO or OpenDRIVE file, or a
+    /// data file
     scene: Option<PathBuf>,
     #[cfg(feature = "gui")]
     #[command(flatten)]
@@ -74,6 +77,8 @@ enum Command {
     Fit(data::Fit),
     /// Make many runs of a scene, over a grid and random draws
     Sweep(sweep::Sweep),
+    /// Run a controller through the grids of UN Regulation 157, beside its reference drivers
+    Assess(assess::Assess),
     /// Join the shards of a sweep
     Merge(sweep::Merge),
     /// Plan, run and analyse a driver-behaviour study
@@ -121,6 +126,7 @@ fn dispatch(arguments: Arguments) -> Result<()> {
         Some(Command::Import(command)) => command.execute(),
         Some(Command::Fit(command)) => command.execute(),
         Some(Command::Sweep(command)) => command.execute(),
+        Some(Command::Assess(command)) => command.execute(),
         Some(Command::Merge(command)) => command.execute(),
         Some(Command::Study(command)) => command.execute(),
         #[cfg(feature = "gui")]

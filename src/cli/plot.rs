@@ -1,20 +1,22 @@
 //! `headway plot`.
 
 use super::console::{print, warn};
+use super::scenario::ScenarioFlags;
 use super::values::{choice, not_negative, positive};
 use headway_base::error::{Error, Result};
 use headway_files::claim::{Permit, forms};
 use headway_output::figures::Format;
 use headway_output::figures::runs::{DASHES, Figure, Run};
 use headway_output::figures::traffic::TrafficFigure;
-use headway_output::trips;
+use headway_output::folder::{self, RunFolder};
+use headway_output::{stored, trips};
 use headway_scene::actor::Who;
 use headway_scene::presentation;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Plot {
-    /// A run's folder, or up to four to overlay
+    /// A run's folder, or up to four to overlay. A scene's or an OpenSCENARIO file is run first
     #[arg(value_name = "RUN_DIR", required = true)]
     runs: Vec<PathBuf>,
     /// A .svg, .pdf or .png file
@@ -43,6 +45,9 @@ pub struct Plot {
     /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
+
+    #[command(flatten)]
+    scenario: ScenarioFlags,
 }
 
 /// The number that a vehicle had in the run in `folder`.
@@ -57,7 +62,22 @@ fn number_in(folder: &Path, who: Who) -> Result<usize> {
 }
 
 impl Plot {
-    pub fn execute(self) -> Result<()> {
+    /// Runs each that is a file into a folder under `scratch`, which then takes its place.
+    fn run_files(&mut self, scratch: &Path) -> Result<()> {
+        for (index, source) in self.runs.iter_mut().enumerate() {
+            if source.is_file() && stored::folder_at(source).is_none() {
+                let scene = self.scenario.load(source)?;
+                let place =
+                    scratch.join(index.to_string()).join(source.file_stem().unwrap_or_default());
+                let run = RunFolder::create(&place, &scene, 0.1, false)?;
+                folder::run(&scene, Some(run), |_| ()).map_err(|error| error.in_file(&source))?;
+                *source = place;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn execute(mut self) -> Result<()> {
         Format::of(&self.out)?;
         // Nothing that it reads is a figure.
         Permit::new(self.force, []).check(&self.out, &forms::FIGURE)?;
@@ -67,6 +87,8 @@ impl Plot {
                 DASHES.len()
             )));
         }
+        let scratch = tempfile::tempdir().map_err(Error::failure)?;
+        self.run_files(scratch.path())?;
         let vehicles = self.vehicles.iter().map(|who| number_in(&self.runs[0], *who));
         let vehicles = vehicles.collect::<Result<Vec<usize>>>()?;
         let runs = self

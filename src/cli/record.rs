@@ -95,6 +95,9 @@ pub struct Record {
     /// Take the captions, storyboard, weather and other looks from this scene
     #[arg(long, hide = true)]
     looks: Option<PathBuf>,
+
+    #[command(flatten)]
+    scenario: super::scenario::ScenarioFlags,
 }
 
 fn parse_orbit(text: &str) -> Result<(f64, f64), &'static str> {
@@ -106,7 +109,7 @@ fn parse_orbit(text: &str) -> Result<(f64, f64), &'static str> {
 
 impl Record {
     fn scene(&self) -> Result<(Scene, Option<Replay>)> {
-        let loaded = Scene::load(&self.scene)?;
+        let loaded = self.scenario.load(&self.scene)?;
         let replay = Replay::of(&self.scene, &loaded)?;
         if replay.is_none() {
             loaded.require_controllers().map_err(|error| error.in_file(&self.scene))?;

@@ -2,12 +2,12 @@
 
 use super::console::{report, warn};
 use super::progress::Progress;
+use super::scenario::ScenarioFlags;
 use super::values::positive;
 use headway_base::error::Result;
 use headway_data::OnDisk;
 use headway_output::folder::{self, RunFolder, ticks_per_sample};
 use headway_output::stored::{self, Comparison};
-use headway_scene::Scene;
 use std::path::PathBuf;
 
 /// Vehicle-ticks between updates of the progress bar.
@@ -15,7 +15,7 @@ const WORK_PER_UPDATE: u64 = 500_000;
 
 #[derive(clap::Args)]
 pub struct Run {
-    /// A scene's file, a built-in scene's name, or a run's folder to simulate again
+    /// A scene's file, a built-in scene's name, an OpenSCENARIO file, or a run's folder to simulate again
     scene: PathBuf,
     /// Write the run's folder here
     #[arg(long, value_name = "DIR")]
@@ -29,11 +29,14 @@ pub struct Run {
     /// Replace an earlier run in --out
     #[arg(long)]
     force: bool,
+
+    #[command(flatten)]
+    scenario: ScenarioFlags,
 }
 
 impl Run {
     pub fn execute(self) -> Result<()> {
-        let scene = Scene::load(&self.scene)?;
+        let scene = self.scenario.load(&self.scene)?;
         scene.require_controllers().map_err(|error| error.in_file(&self.scene))?;
         scene.recorded.iter().flat_map(|recorded| &recorded.remarks).for_each(warn);
         headway_certificate::warnings(&scene).iter().for_each(warn);
@@ -76,6 +79,15 @@ impl Run {
         });
         if let Some(Err(difference)) = &verdict {
             warn(format!("this run differs from the stored one: {difference}"));
+        }
+        if scene.origin.is_some()
+            && scene.may_end_early()
+            && outcome.summary.duration >= scene.duration
+        {
+            warn(format!(
+                "the scenario's stop trigger has not held in {} s; a scene's `duration` gives it longer",
+                scene.duration
+            ));
         }
         outcome.stuck().iter().for_each(warn);
         outcome.matches_stored = verdict.map(|verdict| verdict.is_ok());

@@ -2,6 +2,7 @@
 
 use super::console::{print, report, warn};
 use super::progress::Progress;
+use super::scenario::ScenarioFlags;
 use headway_base::error::{Error, Result};
 use headway_data::OnDisk;
 use headway_files::claim::{Permit, forms};
@@ -15,11 +16,16 @@ use std::sync::atomic::AtomicBool;
 
 #[derive(clap::Args)]
 pub struct Sweep {
-    /// The sweep's file
+    /// The sweep's file, or an OpenSCENARIO file of variations
     sweep: PathBuf,
     /// The folder for results.csv. The same command resumes a sweep that was interrupted
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
+    #[arg(long, value_name = "DIR", required_unless_present = "count")]
+    out: Option<PathBuf>,
+
+    /// Run nothing, but print how many runs there are
+    #[arg(long, conflicts_with_all = ["out", "shard", "jobs", "row", "json"])]
+    count: bool,
+
     /// How many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     jobs: Option<u16>,
@@ -35,6 +41,9 @@ pub struct Sweep {
     /// Replace an earlier sweep, run or scene in --out, and start afresh
     #[arg(long)]
     force: bool,
+
+    #[command(flatten)]
+    scenario: ScenarioFlags,
 }
 
 fn parse_shard(text: &str) -> Result<Shard, &'static str> {
@@ -47,8 +56,26 @@ fn parse_shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 impl Sweep {
+    fn load(&self) -> Result<spec::Sweep> {
+        spec::Sweep::load_with(&self.sweep, |text, folder| self.scenario.apply(text, folder))
+    }
+
+    fn count(&self) -> Result<()> {
+        if !headway_scenario::is_scenario_file(&self.sweep) {
+            return print(format!("Runs: {}\n", self.load()?.runs));
+        }
+        let cases = headway_scenario::Variations::read(&self.sweep)?;
+        print(format!(
+            "Of {} cases, those that meet the constraints: {}\n",
+            cases.raw,
+            cases.count()
+        ))
+    }
+
     pub fn execute(self) -> Result<()> {
-        let (sweep, shard) = (spec::Sweep::load(&self.sweep)?, self.shard.unwrap_or(Shard::WHOLE));
+        let Some(out) = &self.out else { return self.count() };
+        let (sweep, shard) = (self.load()?, self.shard.unwrap_or(Shard::WHOLE));
+        sweep.base().origin.iter().flat_map(|origin| &origin.remarks).for_each(warn);
         sweep.base().require_controllers().map_err(|error| error.in_file(&self.sweep))?;
         if let Some(row) = self.row {
             if row >= sweep.runs {
@@ -58,18 +85,21 @@ impl Sweep {
                 ));
             }
             let scene = sweep.scene(row).0?;
-            Permit::new(self.force, sweep.sources().into_iter().chain(scene.sources()))
-                .check(&self.out, &forms::SCENE)?;
-            text::write(&self.out, syntax::to_text(&scene.moved_to(&self.out)?)?)?;
-            return print(format!("{}\n", self.out.display()));
+            Permit::new(
+                self.force,
+                sweep.sources().into_iter().chain(scene.sources()).chain(self.scenario.sources()),
+            )
+            .check(out, &forms::SCENE)?;
+            text::write(out, syntax::to_text(&scene.moved_to(out)?)?)?;
+            return print(format!("{}\n", out.display()));
         }
         let (manifest, size) = (Manifest::of(&sweep, shard), shard.size(sweep.runs));
-        let mut store = Store::open(&self.out, manifest, Permit::new(self.force, sweep.sources()))?;
+        let mut store = Store::open(out, manifest, Permit::new(self.force, sweep.sources()))?;
         if store.done > 0 {
             warn(format!(
                 "{} of {size} runs are in {} already, and are kept",
                 store.done,
-                self.out.display()
+                out.display()
             ));
         }
         let jobs = self

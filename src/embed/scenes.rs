@@ -57,10 +57,7 @@ pub fn load(source: &Source, changes: &[Change]) -> Result<Scene> {
     match source {
         Source::Text(text) => changed(text, Path::new("."), changes),
         Source::Named(name) => {
-            let (text, folder) = Scene::source_text(name)?;
-            Ok(changed(&text, &folder, changes)
-                .map_err(|error| error.in_file(name))?
-                .read_from(name, name))
+            Scene::load_with(name, |text, folder| changed(text, folder, changes))
         }
     }
 }
@@ -94,6 +91,7 @@ pub fn leaders(scene: &Scene) -> Vec<usize> {
 /// Those that `headway run` prints.
 pub fn warnings(scene: &Scene) -> Vec<String> {
     let remarks = scene.recorded.iter().flat_map(|recorded| recorded.remarks.clone());
+    let remarks = remarks.chain(scene.origin.iter().flat_map(|origin| origin.remarks.clone()));
     remarks.chain(headway_certificate::warnings(scene)).collect()
 }
 

@@ -2,9 +2,9 @@
 
 use headway_base::error::{Error, Result};
 use headway_data::OnDisk;
+use headway_data::on_disk::{blame, is_foreign};
 use headway_files::text;
 use headway_output::playback::Replay;
-use headway_road::opendrive::is_road_file;
 use headway_scene::file::SceneFile;
 use headway_scene::{Scene, edit, syntax};
 use std::path::{Path, PathBuf};
@@ -19,7 +19,7 @@ pub struct Document {
     pub scene: Scene,
     /// What is wrong with `file`.
     pub error: Option<Error>,
-    /// Where Save writes. A built-in scene, a road file and a finished run have no such place.
+    /// Where Save writes. A built-in scene, a road file, a scenario and a finished run have no such place.
     pub path: Option<PathBuf>,
     /// The stored run that it was opened from.
     pub replay: Option<Replay>,
@@ -40,13 +40,15 @@ fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
 impl Document {
     pub fn open(source: &Path) -> Result<Self> {
         let (text, folder) = Scene::source_text(source)?;
-        let scene = Scene::from_text(&text, &folder).map_err(|error| error.in_file(source))?;
+        let scene = Scene::from_text(&text, &folder).map_err(|error| blame(error, source))?;
         if let Some(replay) = Replay::of(source, &scene)? {
             return Ok(Self { replay: Some(replay.clone()), ..Self::of(replay.scene) });
         }
-        let path =
-            (source.is_file() && !is_road_file(source) && !folder.join("trajectory.csv").exists())
-                .then(|| source.to_path_buf());
+        let path = (source.is_file()
+            && !is_foreign(source)
+            && scene.origin.is_none()
+            && !folder.join("trajectory.csv").exists())
+        .then(|| source.to_path_buf());
         Ok(Self { stamp: path.as_deref().and_then(stamp), path, text, ..Self::of(scene) })
     }
 

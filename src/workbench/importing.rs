@@ -6,9 +6,9 @@ use super::document::Document;
 use super::review::{Review, Verdict};
 use bevy_egui::egui::{DragValue, ScrollArea, Ui};
 use headway_base::error::{Error, Result};
+use headway_data::on_disk::is_foreign;
 use headway_data::units::{SpeedUnit, TimeUnit};
 use headway_data::{Hints, OnDisk, import};
-use headway_road::opendrive::is_road_file;
 use headway_scene::Scene;
 use headway_scene::file::TraceSpec;
 use headway_scene::recording::hints::RATES;
@@ -47,7 +47,7 @@ pub enum Progress {
 pub fn is_data(path: &Path) -> bool {
     let is_file = path.is_file()
         && path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("ron"));
-    (is_file && !is_road_file(path)) || headway_data::is_folder_of_recordings(path)
+    (is_file && !is_foreign(path)) || headway_data::is_folder_of_recordings(path)
 }
 
 fn question(error: &Error, path: &Path, hints: &Hints) -> Option<Question> {

@@ -43,6 +43,7 @@ use std::time::Duration;
 /// What opens when no scene is named. It plays over and over until the user takes a hand.
 const FIRST_SCENE: &str = "first_look";
 
+#[derive(Default)]
 pub struct Options {
     pub window: WindowOptions,
     /// For how many frames to print the main thread's processor time, before it exits.

@@ -319,5 +319,6 @@ impl Shape {
 
 /// The scale that gives a vehicle's shape its true length.
 pub fn stretch(car: &VehicleState) -> Vec3 {
-    Vec3::new(car.length as f32 / shape(car.look).length, 1.0, 1.0)
+    let width = if car.width > 0.0 { car.width / car.look.size().1 } else { 1.0 };
+    Vec3::new(car.length as f32 / shape(car.look).length, 1.0, width as f32)
 }

@@ -11,7 +11,7 @@
 Units are SI. A table is a dict of NumPy arrays, which `pandas.DataFrame` takes as it is.
 """
 
-from ._native import VERSION, Heard, Message, Seen
+from ._native import VERSION, Heard, Message, Neighbour, Seen
 from .controllers import Controller
 from .errors import Error, InputError, SceneWarning
 from .recordings import Recording, Track, read
@@ -28,6 +28,7 @@ __all__ = [
     "InputError",
     "LogUniform",
     "Message",
+    "Neighbour",
     "Normal",
     "Recording",
     "Run",

@@ -31,6 +31,35 @@ class Heard:
         """The sum of the gaps between it and the leader."""
 
 @final
+class Neighbour:
+    """An actor that is in view, as it truly is."""
+
+    @property
+    def vehicle(self) -> int:
+        """Its number."""
+    @property
+    def gap(self) -> float:
+        """From the observer's front bumper to its rear one; negative while side by side."""
+    @property
+    def side_gap(self) -> float:
+        """The clear distance across the road; negative while they are in line."""
+    @property
+    def side_speed(self) -> float:
+        """How fast that shrinks."""
+    @property
+    def offset(self) -> float:
+        """From the observer's middle to its own, towards the overtaking side."""
+    @property
+    def speed(self) -> float:
+        """Its speed along the road."""
+    @property
+    def accel(self) -> float:
+        """Its acceleration."""
+    @property
+    def length(self) -> float:
+        """Its length."""
+
+@final
 class Message:
     """What a vehicle ahead has sent of itself."""
 
@@ -90,6 +119,9 @@ class Seen:
     @property
     def radio(self) -> Heard | None:
         """None unless both the vehicle ahead and the leader are heard."""
+    @property
+    def nearby(self) -> list[Neighbour]:
+        """The actors ahead, in its lane and the next on each side, the nearest first."""
     @property
     def heard(self) -> list[Message]:
         """The latest fresh message of each member ahead that it hears, the nearest first."""

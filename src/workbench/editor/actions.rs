@@ -54,6 +54,16 @@ pub static KINDS: LazyLock<Vec<(&str, Action)>> = LazyLock::new(|| {
         ("Lights", "Lights(indicator: Hazard)"),
         ("Mark in the log", r#"Mark(name: "here")"#),
         ("End the run", "End"),
+        ("Engage its controller", "Engage(along: true)"),
+        ("Follow speeds", "FollowSpeeds(vehicle: 0, points: [(4, 10), (4, 20)])"),
+        ("Move to a place", "MoveTo(vehicle: 0, place: Map(x: 0, y: 0))"),
+        ("Move across", "MoveAcross(vehicle: 0, offset: 0.5, pace: Seconds(3))"),
+        ("Follow a line", "FollowLine(vehicle: 0, bends: [(length: 50, curvature: (0, 0))])"),
+        ("Take a route", "TakeRoute(vehicle: 0, places: [Map(x: 0, y: 0)])"),
+        ("Keep a distance", "KeepDistance(vehicle: 1, relative_to: 0, seconds: 2)"),
+        ("Meet", "Meet(vehicle: 1, place: Map(x: 0, y: 0), with: 0, at: Map(x: 0, y: 0))"),
+        ("Set a variable", r#"Set(variable: "count", plus: 1)"#),
+        ("Group", "Group"),
     ];
     kinds.map(|(label, text)| (label, syntax::parse(text).expect("each is an action"))).into()
 });
@@ -193,13 +203,53 @@ pub fn fields(form: &mut Form, action: &mut Action) {
             form.typed(["name", "Name", "", "What the log calls the moment"], &mut typed, "");
             *name = typed.unwrap_or(*name);
         }
+        Action::Spawn { place: Some(_), .. }
+        | Action::ReachSpeed { within: Some(_), .. }
+        | Action::ReachSpeed { times: Some(_), .. }
+        | Action::ReachSpeed { tracks: true, .. }
+        | Action::Engage { .. }
+        | Action::FollowSpeeds { .. }
+        | Action::MoveTo { .. }
+        | Action::MoveAcross { .. }
+        | Action::FollowLine { .. }
+        | Action::TakeRoute { .. }
+        | Action::KeepDistance { .. }
+        | Action::Meet { .. }
+        | Action::Set { .. } => written(form, action),
         Action::Spawn { .. }
         | Action::ReachSpeed { .. }
         | Action::ReachLane { .. }
         | Action::HoldOffset { .. }
         | Action::HoldDistance { .. }
         | Action::FollowPath { .. } => exact(form, action),
-        Action::End => {}
+        Action::Group | Action::End => {}
+    }
+}
+
+/// An action as a scene's file has it.
+#[derive(Clone, PartialEq)]
+struct Written(Action);
+
+impl std::fmt::Display for Written {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let text = syntax::to_text(&self.0).unwrap_or_default();
+        f.write_str(&text.lines().map(str::trim).collect::<Vec<&str>>().join(" "))
+    }
+}
+
+impl std::str::FromStr for Written {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        syntax::parse(text).map(Self).map_err(|error| error.message)
+    }
+}
+
+/// For an action whose values are places and lists.
+fn written(form: &mut Form, action: &mut Action) {
+    let mut typed = Some(Written(action.clone()));
+    form.typed(["text", "Written", "", "The action as in a scene's file"], &mut typed, "");
+    if let Some(Written(new)) = typed {
+        *action = new;
     }
 }
 
@@ -216,6 +266,7 @@ fn exact(form: &mut Form, action: &mut Action) {
             offset,
             speed,
             idm,
+            ..
         } => {
             preset(form, look, &Preset::ALL);
             form.tag(name, colour);
@@ -248,7 +299,7 @@ fn exact(form: &mut Form, action: &mut Action) {
             );
             *idm = is_driven.then(|| idm.unwrap_or_default());
         }
-        Action::ReachSpeed { vehicle, speed, relative_to, over, rate, shape } => {
+        Action::ReachSpeed { vehicle, speed, relative_to, over, rate, shape, .. } => {
             form.actor(VEHICLE, vehicle);
             form.number(
                 ["speed", "Speed", "m/s", "The speed that it reaches and then keeps"],

@@ -8,10 +8,19 @@ use headway_scene::file::SceneFile;
 
 pub fn page(form: &mut Form, file: &mut SceneFile) {
     let title = |_: usize, event: &Event| {
+        if let Some(name) = &event.name {
+            return name.clone();
+        }
         let when = event
             .time
             .map_or(format!("{} m", event.position.unwrap_or(0.0)), |time| format!("{time} s"));
-        let when = if event.when.is_some() { "a condition".into() } else { when };
+        let when = match (&event.when, event.within) {
+            (Some(_), _) => "a condition".into(),
+            (None, Some(_)) if event.time.or(event.position).is_none() => {
+                "its group's start".into()
+            }
+            _ => when,
+        };
         let who = event.action.name().map(Who::Name).or(event.action.subject());
         let named = who.filter(|who| matches!(who, Who::Name(_)));
         let named = named.map_or(String::new(), |name| format!(": {name}"));
@@ -35,7 +44,8 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
             10.0,
             if event.when.is_some() { "any" } else { "at a position" },
         );
-        let placed = event.time.is_none() && (event.when.is_none() || event.position.is_some());
+        let waits = event.when.is_some() || event.within.is_some();
+        let placed = event.time.is_none() && (!waits || event.position.is_some());
         event.position = placed.then(|| event.position.unwrap_or(500.0));
         if event.when.is_some() {
             form.ui.weak("It also waits for the condition in the scene's file.");

@@ -26,8 +26,11 @@ pub fn shape_of(dynamics: &Element) -> Result<Shape> {
 
 /// Of a `<…ActionDynamics>`. A step has no pace.
 pub fn dynamics_of(dynamics: &Element) -> Result<(Shape, Option<Pace>)> {
-    let kinds: [(&str, fn(f64) -> Pace); 3] =
-        [("time", Pace::Seconds), ("distance", Pace::Metres), ("rate", Pace::Speed)];
+    let kinds = [
+        ("time", Pace::Seconds as fn(f64) -> Pace),
+        ("distance", Pace::Metres),
+        ("rate", Pace::Speed),
+    ];
     let (shape, kind) = (shape_of(dynamics)?, dynamics.maybe_one_of("dynamicsDimension", &kinds)?);
     let value = dynamics.maybe_number("value")?;
     let pace = match (shape, kind.zip(value)) {

@@ -52,9 +52,9 @@ pub(super) fn pin_leaders(file: &mut SceneFile, first: Option<ControllerKind>) {
     let usual = file.controller;
     let others = file.platoons.iter_mut().filter(|platoon| platoon.controller.is_none());
     let others = others.map(|platoon| (&mut platoon.vehicles, usual));
-    for (vehicles, controller) in
-        std::iter::once((&mut file.vehicles, first.unwrap_or(usual))).chain(others)
-    {
+    // A first vehicle that follows is under comparison itself.
+    let leads = (!file.follows).then_some((&mut file.vehicles, first.unwrap_or(usual)));
+    for (vehicles, controller) in leads.into_iter().chain(others) {
         let Some(entry) = vehicles.first().filter(|entry| entry.controller.is_none()).cloned()
         else {
             continue;

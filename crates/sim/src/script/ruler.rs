@@ -40,7 +40,7 @@ impl Stance {
     }
 
     /// From its box to the nearest corner of `other`'s.
-    fn to_corners(&self, other: &Self) -> f64 {
+    fn corner_distance(&self, other: &Self) -> f64 {
         let ([along, across], own) = (other.axes(), self.axes());
         let corners = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|[x, y]| {
             let corner =
@@ -57,7 +57,7 @@ impl Stance {
         let apart = other.middle - self.middle;
         let parts = |axis: &Point| apart.dot(axis).abs() > self.reach(*axis) + other.reach(*axis);
         let is_clear = self.axes().iter().chain(&other.axes()).any(parts);
-        if is_clear { self.to_corners(other).min(other.to_corners(self)) } else { 0.0 }
+        if is_clear { self.corner_distance(other).min(other.corner_distance(self)) } else { 0.0 }
     }
 }
 

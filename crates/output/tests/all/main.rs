@@ -1,10 +1,12 @@
 //! Run folders, sweeps and playback.
 
+mod assessments;
 mod contacts;
 mod own_controllers;
 mod playback;
 mod reference;
 mod replay;
+mod scenarios;
 mod sweeps;
 
 use headway_data::OnDisk;

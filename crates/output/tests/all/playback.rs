@@ -54,14 +54,8 @@ fn a_live_event_gives_the_run_of_a_scene_that_had_it_all_along() {
     let mut player = Player::new(&scene, None).unwrap();
     await_logbook(&player);
     player.advance(12.345, Duration::MAX);
-    let event = Event {
-        when: None,
-        times: None,
-        every: None,
-        time: Some(player.runs[0].latest_time()),
-        position: None,
-        action: Action::Brake { vehicle: Default::default(), decel: None, duration: Some(2.0) },
-    };
+    let brake = Action::Brake { vehicle: Default::default(), decel: None, duration: Some(2.0) };
+    let event = Event::at(player.runs[0].latest_time(), brake);
     let amended = scene.changed(|file| file.events.push(event)).unwrap();
     player.change_scene(&amended).unwrap();
     await_logbook(&player);

@@ -10,10 +10,12 @@ mod film;
 mod lab;
 #[cfg(target_os = "linux")]
 mod large_files;
+mod others_scenarios;
 mod real_recordings;
 mod recordings;
 mod road;
 mod run;
+mod scenarios;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod screen;
 mod stored;

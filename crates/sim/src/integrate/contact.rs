@@ -181,10 +181,14 @@ pub fn resolve(
             let [goes_on, stays] =
                 [&striker, &struck].map(|car| courses.is_unstoppable(car.body.number, &car.owners));
             let runs_down = striker.body.look.is_vehicle() && !struck.body.look.is_vehicle();
-            let speed = if runs_down || goes_on {
+            // Nor is anything pushed out of one that is passing through it.
+            let is_inside = stays && before[0].min(before[1]) > APART;
+            let speed = if runs_down || goes_on || is_inside {
                 knocked_away.extend((runs_down && !stays).then_some(struck.body.number));
                 if from_the_side && !runs_down {
                     (towards[0] + towards[1]).max(0.0)
+                } else if is_head_on && !runs_down {
+                    striker.plant.motion.speed.abs() + struck.plant.motion.speed.abs()
                 } else {
                     (striker.plant.motion.speed - struck.plant.motion.speed).abs()
                 }

@@ -166,10 +166,12 @@ fn find_pairs(
     let Contacts { near, touching, .. } = &mut *contacts;
     near.clear();
     for (front, back, offset) in found {
-        let rides = |number: usize| {
-            owners.get(roster.0[number]).is_ok_and(|owners| courses.is_unstoppable(number, owners))
+        // A listed vehicle's contacts count, even where they hold nothing up.
+        let is_extra = |number: usize| {
+            let rides = |owners| courses.is_unstoppable(number, owners);
+            number >= plan.vehicles.len() && owners.get(roster.0[number]).is_ok_and(rides)
         };
-        if rides(front) && rides(back) {
+        if is_extra(front) && is_extra(back) {
             continue;
         }
         let depth = depth(&plan.guides, parts(front), parts(back), offset);

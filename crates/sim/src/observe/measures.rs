@@ -8,6 +8,7 @@ use crate::schedule::Step;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::contacts::{APART, Contacts, Impact};
+use crate::world::courses::Courses;
 use crate::world::journal::Journal;
 use crate::world::occupancy::Occupancy;
 use crate::world::vehicle::{AdaptiveEstimator, Body, Following, Output, Plant};
@@ -68,6 +69,7 @@ pub fn take(
     plan: Res<Setup>,
     clock: Res<Clock>,
     occupancy: Res<Occupancy>,
+    courses: Res<Courses>,
     mut journal: ResMut<Journal>,
     mut contacts: ResMut<Contacts>,
     mut vehicles: Query<Observed>,
@@ -114,7 +116,9 @@ pub fn take(
             measures.exposure.add(gap, closing, counted);
         }
         let speed = plant.motion.speed;
-        if speed < -STILL && !std::mem::replace(&mut measures.has_reversed, true) {
+        // One on a ride may go forwards against its lane.
+        let is_backing = speed < -STILL && !courses.rides.contains_key(&body.number);
+        if is_backing && !std::mem::replace(&mut measures.has_reversed, true) {
             journal.log(
                 time,
                 body.number,

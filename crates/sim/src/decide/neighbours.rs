@@ -10,7 +10,7 @@ use crate::world::intent::Intent;
 use crate::world::journal::Journal;
 use crate::world::lane::{Lane, lane_of};
 use crate::world::occupancy::Occupancy;
-use crate::world::owners::Owners;
+use crate::world::owners::{Across, Owners};
 use crate::world::platoons::Platoons;
 use crate::world::roster::{ByNumber, Order};
 use crate::world::vehicle::{Ahead, Following, Law, Role};
@@ -82,16 +82,16 @@ impl Nearest {
     }
 }
 
-/// Adds those that `own` has in view in `lane` to the vehicles that it watches.
+/// Adds those of `ahead`, the nearest first, that `own` has in view to the vehicles that it watches.
 #[inline]
 fn look_along(
     occupancy: &Occupancy,
-    (own, lane): (&Footprint, i32),
+    (own, ahead): (&Footprint, impl Iterator<Item = Footprint>),
     (following, before): (&mut Following, &[Ahead]),
     nearest: &mut Option<Nearest>,
 ) {
     let mut found = false;
-    for (count, other) in occupancy.ahead(lane, own).enumerate() {
+    for (count, other) in ahead.enumerate() {
         let is_known = following.others.iter().any(|known| known.number == other.number);
         let was_known = !own.driven
             && (following.ahead == Some(other.number) && !following.yields
@@ -149,18 +149,23 @@ impl Sweep<'_, '_> {
         let mut nearest = None;
         let before = std::mem::take(&mut following.others);
         for lane in bits(own.watches) {
-            look_along(occupancy, (own, lane_of(lane)), (following, &before), &mut nearest);
+            let ahead = occupancy.ahead(lane_of(lane), own);
+            look_along(occupancy, (own, ahead), (following, &before), &mut nearest);
+        }
+        if owners.is_engaged && owners.across == Across::Exact {
+            // A script can hold it off the middle, in line with one that shares no lane with it.
+            let ahead = occupancy.all().rev().copied().filter(|other| {
+                other.way == own.way && other.middle() > own.middle() && other.is_in_line_with(own)
+            });
+            look_along(occupancy, (own, ahead), (following, &before), &mut nearest);
         }
         if !plan.guides.graph.links.is_empty()
             && let Some(link) = intent.admitted
         {
             let link = &plan.guides.graph.links[link];
-            look_along(
-                occupancy,
-                (&own.carried(link.from, link.to), link.to.lane),
-                (following, &before),
-                &mut nearest,
-            );
+            let own = own.carried(link.from, link.to);
+            let ahead = occupancy.ahead(link.to.lane, &own);
+            look_along(occupancy, (&own, ahead), (following, &before), &mut nearest);
         }
         if let Some(length) = plan.road.ring().filter(|_| nearest.is_none() && own.watches != 0) {
             // Alone in its lane, it follows its own tail.

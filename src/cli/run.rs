@@ -90,6 +90,9 @@ impl Run {
             ));
         }
         outcome.stuck().iter().for_each(warn);
+        if let Some(first) = outcome.summary.skipped.first().filter(|_| scene.origin.is_some()) {
+            warn(format!("an action was skipped at {} s: {}", first.time, first.detail));
+        }
         outcome.matches_stored = verdict.map(|verdict| verdict.is_ok());
         report(&outcome, self.json)
     }

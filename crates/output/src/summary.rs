@@ -3,6 +3,7 @@
 use super::recorded;
 use headway_certificate::Verdict;
 use headway_scene::controller::ControllerKind;
+use headway_simulation::event::Entry;
 use headway_simulation::{Reading, Simulation, Summary, VehicleSummary};
 use serde::Serialize;
 use std::fmt::{self, Display, Formatter};
@@ -95,6 +96,8 @@ impl Display for Report {
             (0, 0) => "no collision".into(),
             (0, 1) => "1 vehicle was struck".into(),
             (0, many) => format!("{many} vehicles were struck"),
+            (1, 0) => "1 vehicle collided".into(),
+            (many, 0) => format!("{many} vehicles collided"),
             (1, _) => format!("1 vehicle collided, {struck} struck"),
             (many, _) => format!("{many} vehicles collided, {struck} struck"),
         };
@@ -219,7 +222,11 @@ impl Display for Report {
             )?,
             None => {}
         }
+        for Entry { time, vehicle, detail, .. } in &self.summary.skipped {
+            writeln!(f, "\nSkipped at {time} s, for vehicle {vehicle}: {detail}.")?;
+        }
         let breach = self.summary.first_breach.as_ref();
+        let breach = breach.filter(|first| self.certified || first.time > 0.0);
         match (
             self.certified,
             breach.map(|first| {

@@ -40,6 +40,9 @@ pub struct Summary {
     pub stuck: usize,
     /// The first event after which the per-car certificate's conditions no longer held.
     pub first_breach: Option<Entry>,
+    /// The first 20 events that fired and could not be carried out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub skipped: Vec<Entry>,
     /// Each vehicle's measures, background traffic aside, in the order of their numbers.
     pub vehicles: Vec<VehicleSummary>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -169,6 +172,7 @@ pub fn of(world: &World) -> Summary {
         impact_speed: world.resource::<Contacts>().hardest_impact,
         stuck: world.resource::<Trips>().stuck,
         first_breach: world.resource::<Journal>().first_breach.clone(),
+        skipped: world.resource::<Journal>().skipped.clone(),
         vehicles,
         flows: (!plan.flows.is_empty()).then(|| world.resource::<Flows>().counts()),
         detectors: world.resource::<Detectors>().summary(plan, world.resource::<Clock>().time),

@@ -8,6 +8,7 @@ use headway_model::time::rounded_time;
 /// An unstable loop reaches its barrier again and again. That is logged anew only after this long
 /// without, s.
 const BARRIER_QUIET: f64 = 1.0;
+const MOST_SKIPPED: usize = 20;
 
 #[derive(Resource, Clone, Default)]
 pub struct Journal {
@@ -18,6 +19,8 @@ pub struct Journal {
     /// How many vehicles the scene lists.
     listed: usize,
     pub first_breach: Option<Entry>,
+    /// The first few entries that say that an event was not carried out.
+    pub skipped: Vec<Entry>,
     /// Why the run cannot go on.
     pub fault: Option<Error>,
 }
@@ -58,6 +61,8 @@ impl Journal {
             self.first_breach =
                 self.fresh.iter().find(|entry| entry.event.breaches_certificate()).cloned();
         }
+        let skipped = self.fresh.iter().filter(|entry| entry.event == EventKind::EventSkipped);
+        self.skipped.extend(skipped.take(MOST_SKIPPED - self.skipped.len()).cloned());
         self.entries.append(&mut self.fresh);
     }
 }

@@ -23,6 +23,7 @@ fn environment(action: &Element) -> Result<Action> {
         && road.number("frictionScaleFactor")? != 1.0
     {
         road.remark("the friction is left out; a scene sets it with `road.grip`");
+        return Ok(Action::Group);
     }
     only_looks(action)
 }

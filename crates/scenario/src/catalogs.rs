@@ -27,7 +27,7 @@ impl Catalogs {
         for locations in root.children("CatalogLocations")? {
             for kind in locations.all_children()? {
                 for directory in kind.children("Directory")? {
-                    let folder = root.reading().folder().join(directory.text("path")?);
+                    let folder = root.reading().folder().join(directory.path("path")?);
                     match std::fs::read_dir(folder.join(".")) {
                         Ok(files) => {
                             paths.extend(files.flatten().map(|file| folder.join(file.file_name())))

@@ -50,6 +50,22 @@ fn lasting(when: Condition, element: &Element) -> Result<Condition> {
     })
 }
 
+/// CARLA's ScenarioRunner writes what it judges a run by as conditions on no parameter.
+fn skips_criterion(condition: &Element) -> bool {
+    let is_criterion = condition.label().starts_with("criteria_")
+        && condition
+            .node
+            .children
+            .iter()
+            .flat_map(|kind| &kind.children)
+            .any(|inner| &*inner.name == "ParameterCondition");
+    if is_criterion {
+        condition.remark("this is one of ScenarioRunner's criteria, and is left out");
+        condition.pass_over();
+    }
+    is_criterion
+}
+
 /// `usual` is the axis if the element names neither a kind of distance nor a system.
 pub fn ruler_of(element: &Element, usual: Axis) -> Result<Ruler> {
     let kinds = [
@@ -67,7 +83,11 @@ pub fn ruler_of(element: &Element, usual: Axis) -> Result<Ruler> {
             (Some(_), Axis::Aside) => Axis::AcrossRoad,
             (Some(along), _) => along,
         };
-    Ok(Ruler { axis, clear: element.flag("freespace")? })
+    let clear = element.maybe_flag("freespace")?;
+    if clear.is_none() {
+        element.remark("`freespace` is missing, so this is measured between reference points");
+    }
+    Ok(Ruler { axis, clear: clear.unwrap_or(false) })
 }
 
 impl Stage<'_> {
@@ -76,7 +96,8 @@ impl Stage<'_> {
         let mut groups = Vec::new();
         for group in trigger.children("ConditionGroup")? {
             let parts =
-                group.children("Condition")?.into_iter().map(|each| self.condition(&each, owner));
+                group.children("Condition")?.into_iter().filter(|each| !skips_criterion(each));
+            let parts = parts.map(|each| self.condition(&each, owner));
             let parts = parts.collect::<Result<Vec<Condition>>>()?;
             groups.extend((!parts.is_empty()).then(|| one_or(parts, Condition::All)));
         }

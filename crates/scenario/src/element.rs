@@ -156,7 +156,7 @@ impl Reading {
 }
 
 fn unsupported(node: &Node) -> Error {
-    node.error("this element is not supported here")
+    node.error("this element is not supported, or is out of place")
 }
 
 impl<'a> Element<'a> {
@@ -260,6 +260,11 @@ impl<'a> Element<'a> {
 
     pub fn text(&self, attribute: &str) -> Result<String> {
         self.required(attribute, self.maybe_text(attribute)?)
+    }
+
+    /// A file's or a folder's name, which may have been written on Windows.
+    pub fn path(&self, attribute: &str) -> Result<String> {
+        Ok(self.text(attribute)?.replace('\\', "/"))
     }
 
     /// A name is only shown and referred to, so one that cannot be worked out stays as written.

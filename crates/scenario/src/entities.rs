@@ -36,7 +36,13 @@ pub struct Entities<'a> {
 pub fn limits_of(element: &Element) -> Result<Limits> {
     let most = |attribute: &str| match element.maybe_text(attribute)?.as_deref() {
         None | Some("INF" | "inf") => Ok(None),
-        _ => element.number(attribute).map(|most| Some(most.abs()).filter(|most| *most > 0.0)),
+        _ => element.number(attribute).map(|most| {
+            if most <= 0.0 {
+                let taken = if most < 0.0 { "its size is the limit" } else { "it sets no limit" };
+                element.remark(format!("`{attribute}` is not above 0, so {taken}"));
+            }
+            Some(most.abs()).filter(|most| *most > 0.0)
+        }),
     };
     Ok(Limits {
         speed: most("maxSpeed")?,
@@ -53,6 +59,8 @@ fn hull_of(object: &Element, limits: &Limits) -> Result<Hull> {
     let [length, width] = [size.number("length")?, size.number("width")?];
     if !(0.0..=1000.0).contains(&length) || !(0.0..=100.0).contains(&width) {
         return Err(size.error("a length is from 0 to 1000 m, and a width from 0 to 100 m"));
+    } else if length * width == 0.0 && object.name() == "Vehicle" {
+        size.remark("this vehicle has no length or no width");
     }
     let max_brake = limits.brake.map(|brake| brake.clamp(0.1, 1e6));
     Ok(Hull { length, width, centre: (centre.number("x")?, centre.number("y")?), max_brake })

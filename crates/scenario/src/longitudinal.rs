@@ -79,6 +79,11 @@ impl Stage<'_> {
         };
         if relative_to.is_none() && speed < 0.0 {
             return Err(target.error("going backwards is not supported"));
+        } else if let Some(most) = entity.limits.speed.filter(|most| speed > *most) {
+            let label = &entity.label;
+            target.remark(format!(
+                "{speed} m/s is over the `maxSpeed` of `{label}`, so {most} is used"
+            ));
         }
         Ok(Action::ReachSpeed {
             vehicle: entity.who(),

@@ -232,6 +232,23 @@ impl<'a> Stage<'a> {
         }
     }
 
+    /// An entity that never comes on the road can have no action.
+    fn check_presence(&self) -> Result<()> {
+        let actions = || self.events.iter().map(|event| &event.action);
+        for (index, entity) in self.entities.all.iter().enumerate() {
+            if index == self.subject || actions().any(|action| action.name() == Some(entity.name)) {
+                continue;
+            }
+            let cause =
+                format!("`{}` has no <TeleportAction> in <Init>, and is never added", entity.label);
+            if actions().any(|action| action.subject() == Some(entity.who())) {
+                return Err(entity.element.error(cause));
+            }
+            entity.element.remark(cause);
+        }
+        Ok(())
+    }
+
     /// They may refer to later elements, so they are read last.
     fn read_triggers(&mut self) -> Result<()> {
         for (index, (element, _)) in self.elements.clone() {
@@ -274,7 +291,7 @@ fn road_of(root: &Element) -> Result<(String, Arc<Network>)> {
     roads.pass_over_children(&["SceneGraphFile", "UsedArea"])?;
     roads.optional("TrafficSignals")?;
     let logic = roads.child("LogicFile")?;
-    let name = logic.text("filepath")?;
+    let name = logic.path("filepath")?;
     let path = root.reading().folder().join(&name);
     if !path.is_file() {
         return Err(logic.error(format!("there is no file {}", path.display())));
@@ -315,6 +332,7 @@ pub fn write_into(file: &mut SceneFile, root: &Element, spec: &ScenarioSpec) -> 
     let opening = stage.init(&storyboard.child("Init")?)?;
     let stories = storyboard.children("Story")?.into_iter().map(|story| stage.story(story));
     let stories = stories.collect::<Result<Vec<usize>>>()?;
+    stage.check_presence()?;
     stage.read_triggers()?;
     let duration = stage.ending(&storyboard, &stories)?;
     for (variable, plus) in stage.variables.clone() {

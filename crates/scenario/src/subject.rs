@@ -6,6 +6,7 @@ use crate::init::Opening;
 use crate::shelf;
 use crate::storyboard::Stage;
 use headway_base::error::{Error, Result};
+use headway_model::speed_profile::Limits;
 use headway_road::LANE_WIDTH;
 use headway_road::atlas::{Perch, facing, wrapped};
 use headway_scene::action::Action;
@@ -13,6 +14,7 @@ use headway_scene::check::Fields;
 use headway_scene::controller::ControllerKind;
 use headway_scene::file::{Physics, SceneFile};
 use headway_scene::fleet::VehicleSpec;
+use headway_scene::preset::Preset;
 use headway_scene::scenario::ScenarioSpec;
 use std::path::Path;
 
@@ -52,8 +54,8 @@ pub fn is_driven(file: &SceneFile) -> bool {
 }
 
 /// Makes the scene's first vehicle the entity. One that has a size of its own keeps it, and has its
-/// front where the entity's is.
-fn cast(vehicles: &mut Vec<VehicleSpec>, entity: &Entity) {
+/// front where the entity's is. Any other also does no more than `limits` allow.
+fn cast(vehicles: &mut Vec<VehicleSpec>, entity: &Entity, limits: Limits) {
     if vehicles.is_empty() {
         vehicles.push(VehicleSpec::default());
     }
@@ -66,6 +68,12 @@ fn cast(vehicles: &mut Vec<VehicleSpec>, entity: &Entity) {
     if length.is_none() {
         own.preset = Some(entity.look);
         own.width = own.width.or(Some(hull.width));
+        let lower =
+            |limit: Option<f64>, usual: f64| Some(limit?.max(0.1)).filter(|limit| *limit < usual);
+        let engine = entity.look.engine();
+        own.max_accel = own.max_accel.or(lower(limits.accel, engine.max_accel));
+        own.max_brake = own.max_brake.or(lower(limits.brake, engine.max_brake));
+        own.top_speed = own.top_speed.or(lower(limits.speed, entity.look.top_speed()));
     }
     let length = *own.length.insert(length.unwrap_or(hull.length).max(0.1));
     own.random.iter_mut().for_each(|random| random.length = None);
@@ -121,6 +129,22 @@ impl Stage<'_> {
         }
     }
 
+    /// No action takes the entity under test beyond what its vehicle can do.
+    fn keep_to_top_speed(&mut self, own: &VehicleSpec, physics: Physics) {
+        let usual =
+            (physics == Physics::Realistic).then(|| own.preset.unwrap_or(Preset::Car).top_speed());
+        let Some(top) = own.top_speed.or(usual) else { return };
+        let subject = self.entities.all[self.subject].who();
+        for event in &mut self.events {
+            if let Action::ReachSpeed { vehicle, limits, .. } = &mut event.action
+                && *vehicle == subject
+            {
+                let limits = limits.get_or_insert_default();
+                limits.speed = Some(limits.cap(top));
+            }
+        }
+    }
+
     /// Gives `file` its road and its first vehicle. The road's file is at a path, and has a name
     /// from the scene's folder.
     pub fn seat_subject(
@@ -139,7 +163,13 @@ impl Stage<'_> {
             file.guard = false;
             file.promises = None;
         }
-        cast(&mut file.vehicles, &self.entities.all[self.subject]);
+        let entity = &self.entities.all[self.subject];
+        cast(
+            &mut file.vehicles,
+            entity,
+            if self.is_scripted { Limits::default() } else { entity.limits },
+        );
+        self.keep_to_top_speed(&file.vehicles[0], file.physics);
         let lane = self.first_lane(opening);
         let count: f64 = file.vehicles.iter().map(|spec| spec.count.unwrap_or(1) as f64).sum();
         file.road.file = Some(name);

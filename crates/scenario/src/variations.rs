@@ -242,7 +242,7 @@ impl Variations {
             });
         };
         let named = distribution.child("ScenarioFile")?;
-        let scenario = named.text("filepath")?;
+        let scenario = named.path("filepath")?;
         let (cases, raw) = Cases::read(&distribution)?;
         reading.finish(&document)?;
         let template = reading.folder().join(&scenario);

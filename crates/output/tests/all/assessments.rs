@@ -57,7 +57,7 @@ fn a_reference_driver_in_a_quick_car_meets_the_same_end_in_the_simulation() {
     let mut cases = Suite::CutInHigh.cases();
     cases.retain(|case| matches!(case, Case::CutIn { other, .. } if *other > 10.0));
     let (mut agreed, mut crashed) = (0, 0);
-    for seed in 0..240 {
+    for seed in 0..400 {
         let mut dice = Dice::new(seed);
         // `Rule` leaves no margin, so how a step is made decides its cases.
         let driver = dice.pick(&[ControllerKind::Fuzzy, ControllerKind::Rss]);
@@ -70,5 +70,5 @@ fn a_reference_driver_in_a_quick_car_meets_the_same_end_in_the_simulation() {
         agreed += usize::from(own == crashes(driver, case));
         crashed += usize::from(own == Some(true));
     }
-    assert!(agreed >= 228 && crashed >= 20, "{agreed} {crashed}");
+    assert!(agreed >= 380 && crashed >= 20, "{agreed} {crashed}");
 }

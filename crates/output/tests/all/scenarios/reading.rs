@@ -99,6 +99,23 @@ fn what_is_not_supported_is_refused_on_its_line_and_looks_only_warn() {
     );
 }
 
+#[test]
+fn what_comes_to_nothing_says_so() {
+    let two = || with_ego(2.0).car("A", &lane(-2, 50.0), 10.0);
+    let summary = two().does("A", &lane_change(-7, STEP), 1.0).scripted().summary;
+    assert!(summary.skipped[0].detail.contains("no lane -7"), "{:?}", summary.skipped);
+
+    let mut absent = two();
+    absent.entities += &format!("\n<ScenarioObject name='B'>{CAR}</ScenarioObject>");
+    absent.does("B", &speed(5, STEP), 1.0).is_refused("name='B'", "no <TeleportAction>");
+
+    let mut judged = two();
+    let criterion = by_value("<ParameterCondition parameterRef='' value='' rule='lessThan'/>");
+    judged.stop += &condition("rising", 0.0, &criterion).replace("'c'", "'criteria_CollisionTest'");
+    assert!(judged.scene("", "").unwrap().origin.unwrap().remarks[0].contains("criteria"));
+    assert_near(judged.scripted().summary.duration, 2.0, 0.011);
+}
+
 fn with_catalog(mut scenario: Scenario, entries: &str) -> Scenario {
     scenario.head += "<CatalogLocations><VehicleCatalog><Directory path='parts'/></VehicleCatalog></CatalogLocations>";
     scenario

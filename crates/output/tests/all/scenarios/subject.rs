@@ -75,15 +75,63 @@ fn the_others_do_the_same_whatever_the_subject_does_to_them() {
         let (tested, scripted) =
             (scenario.tested("controller: Rule, physics: Realistic,"), scenario.scripted());
         assert!(
-            tested.summary.impact_speed.is_some() && scripted.summary.impact_speed.is_none(),
+            tested.summary.impact_speed.is_some() && scripted.summary.impact_speed.is_some(),
             "{seed}"
         );
         assert!(tested.at("Ego", 8.0).speed >= 0.0);
+        assert_near(tested.at("Ego", 8.0).y, -6.75, 1e-6);
+        assert_near(scripted.at("Ego", 8.0).x, 260.0, 1e-6);
         for time in [3.0, 8.0] {
             let [one, other] = [&tested, &scripted].map(|played| played.at("A", time));
             assert_eq!([one.x, one.y, one.speed], [other.x, other.y, other.speed], "{seed}");
         }
     }
+}
+
+#[test]
+fn a_scripted_subjects_contact_is_logged_at_their_closing_speed() {
+    let turned = "<LanePosition roadId='1' laneId='-3' s='200'><Orientation type='relative' h='3.14159'/></LanePosition>";
+    for (position, closing) in [(lane(-3, 130.0), 15.0), (turned.into(), 25.0)] {
+        let played = Scenario::until(6.0)
+            .car("Ego", &lane(-3, 100.0), 20.0)
+            .car("A", &position, 5.0)
+            .scripted();
+        assert_near(played.summary.impact_speed.unwrap(), closing, 1e-3);
+        assert!(played.log.iter().all(|entry| entry.event != EventKind::Reversing));
+    }
+}
+
+#[test]
+fn a_subject_that_is_held_off_the_middle_stops_for_all_that_is_in_line() {
+    for seed in seeds(0..16) {
+        let mut dice = Dice::new(seed);
+        let own = dice.between(-1.6, 1.6);
+        let other = own + dice.between(1.0, 1.95).copysign(own);
+        let at = |s: f64, offset: f64| {
+            format!("<LanePosition roadId='1' laneId='-3' s='{s}' offset='{offset}'/>")
+        };
+        let scenario = Scenario::until(12.0).car("Ego", &at(100.0, own), 17.0).car(
+            "A",
+            &at(200.0, other),
+            0.0,
+        );
+        assert_eq!(scenario.tested(GUARDED).summary.impact_speed, None, "{seed}");
+    }
+}
+
+#[test]
+fn the_subject_keeps_to_its_performance_and_to_its_vehicles_top_speed() {
+    let mut weak = Scenario::until(5.0).car("Ego", &lane(-3, 100.0), 25.0);
+    let performance =
+        "<Performance maxSpeed='60' maxAcceleration='2' maxDeceleration='3.5'/></Vehicle>";
+    weak.entities = weak.entities.replace("</Vehicle>", performance);
+    // It needs 89 m to stop, and has 66.
+    let played = weak.car("A", &lane(-3, 170.0), 0.0).tested("controller: Acc, guard: true,");
+    assert!(played.summary.impact_speed.unwrap() >= (25.0_f64.powi(2) - 7.0 * 66.0).sqrt());
+
+    let fast = Scenario::until(1.0).car("Ego", &lane(-3, 5.0), 36.0);
+    let played = fast.tested(&format!("{GUARDED} vehicles: [(preset: Truck, top_speed: 25)],"));
+    assert_near(played.at("Ego", 0.1).speed, 25.0, 0.1);
 }
 
 #[test]

@@ -203,7 +203,14 @@ impl Pane {
 
     /// Where `car` stands.
     pub fn stance_of(&self, car: &VehicleState) -> Transform {
-        let mut stance = self.under(car).stance(car.position, car.lateral, car.length, car.heading);
+        let way = self.under(car);
+        let slight = if is_along_road(car) { car.heading } else { 0.0 };
+        let mut stance = way.stance(car.position, car.lateral, car.length, slight);
+        let middle = stance.transform_point(Vec3::X * (0.5 * car.length) as f32);
+        stance.rotate_around(
+            middle,
+            Quat::from_rotation_y(((car.heading - slight) * way.route.side) as f32),
+        );
         stance.rotate_y((car.veer * self.under(car).route.side) as f32);
         stance
     }
@@ -212,6 +219,11 @@ impl Pane {
     pub fn distance_to(&self, car: &VehicleState) -> f64 {
         f64::from(self.under(car).place(car.position, car.lateral, 0.0).length())
     }
+}
+
+/// Whether it is turned so little that its ends can be placed by the road.
+pub fn is_along_road(car: &VehicleState) -> bool {
+    car.heading.abs() < 0.5
 }
 
 /// Turns places on one way into a pane's.

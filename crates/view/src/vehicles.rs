@@ -141,7 +141,8 @@ fn draw_vehicle(
     }
     // A tractor follows the lane at its own place, and its trailer cuts across from the hinge to
     // its axles.
-    let (front, back) = shape.hinge.as_ref().map_or((whole, whole), |hinge| {
+    let hinge = shape.hinge.as_ref().filter(|_| crate::stage::is_along_road(car));
+    let (front, back) = hinge.map_or((whole, whole), |hinge| {
         let point = |x: f32, turn: f64| {
             let along = f64::from(x * scale.x);
             pane.under(car).place(

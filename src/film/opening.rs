@@ -5,7 +5,7 @@ use headway_scene::Scene;
 use headway_scene::actor::Who;
 use headway_scene::check::Fields;
 use headway_scene::controller::ControllerKind;
-use headway_scene::presentation::{MAX_PLOTS, Overlay, Plot};
+use headway_scene::presentation::{Camera, MAX_PLOTS, Overlay, Plot};
 use headway_scene::vehicle_setup::VehicleSetup;
 use headway_view::aim::Aim;
 use headway_view::stage::USUAL_OVERLAYS;
@@ -60,7 +60,13 @@ pub fn cue(scene: &Scene) -> Cue {
         plots: if scene.named_panes() > 1 { vec![Plot::Gap] } else { vec![Plot::Gap, Plot::Speed] },
         ..Cue::default()
     };
-    cue.take(&scene.file.opening.as_shot());
+    let mut opening = scene.file.opening.clone();
+    if scene.file.follows {
+        // What matters is ahead of the first vehicle, and no part of its platoon.
+        opening.camera.get_or_insert(Camera::Chase);
+        opening.follow.get_or_insert(Who::first(0));
+    }
+    cue.take(&opening.as_shot());
     let follow = &mut cue.aims[0].0.follow;
     if scene.names.check(&Fields::top(), "follow", *follow).is_err() {
         *follow = Who::first(scene.vehicles.len() - 1);

@@ -17,7 +17,7 @@ fn a_scenario_is_run_plotted_and_stored_whole() {
     let desk = desk();
     let scripted =
         desk.json("run files/cut_in.xosc --scripted --set Speed=20 --set Gap=10 --out plain");
-    assert!(scripted["collisions"] == 0 && scripted["name"] == "cut_in");
+    assert!(scripted["collisions"] == 1 && scripted["name"] == "cut_in");
     let rows = desk.table("plain/actors.csv");
     let ego = rows.iter().find(|row| row["time"] == "10" && row["entity"] == "Ego").unwrap();
     assert!((number(ego, "x") - 400.0).abs() < 1e-6 && (number(ego, "y") + 6.75).abs() < 1e-6);

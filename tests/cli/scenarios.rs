@@ -33,7 +33,7 @@ fn a_scenario_is_run_plotted_and_stored_whole() {
     );
     desk.ok("plot files/cut_in.xosc tested --vehicles Ego --out both.svg");
     desk.refuses("run files/cut_in.xosc --set Slower=30", &["cut_in.xosc:6", "lessThan 20"]);
-    desk.refuses("run files/cut_in.xosc --subject Vn", &["cut_in.xosc: ", "did you mean `Van`"]);
+    desk.refuses("run files/cut_in.xosc --subject Vn", &["cut_in.xosc: ", "the nearest is `Van`"]);
     desk.refuses("run files/cut_in_variations.xosc", &["12 variations", "sweep"]);
     desk.refuses("run mixed_fleet --scripted", &["OpenSCENARIO"]);
     desk.refuses("run files/cut_in.xosc --out tested", &["--force"]);

@@ -3,19 +3,13 @@
 //! All of it is taken at the middle of the slice and held, so that the motion has a closed form and
 //! still hardly depends on the slice's length.
 
-use super::world::Setup;
+use crate::pass::{Car, Shared};
+use super::world::tracks::Visible;
+use super::world::vehicle::Plant;
 use super::world::clock::Clock;
-use super::world::lane::Lane;
-use super::world::misjudgement::Misjudgement;
-use super::world::owners::Owners;
 use super::world::sensors::Sensors;
-use super::world::tracks::Tracks;
-use super::world::tyres::Tyres;
-use super::world::vehicle::{Actuator, Body, Following, Law, Mass, Plant, Prescribed};
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use bevy_ecs::prelude::*;
-use bevy_ecs::query::QueryData;
+use crate::schedule::{Step, due};
 use headway_model::plant::{GRAVITY, Powertrain, Travel};
 use headway_scene::file::Physics;
 use headway_scene::plan::Plan;
@@ -25,7 +19,7 @@ const LIMITER_GAIN: f64 = 1.0;
 
 pub fn plugin(app: &mut Builder) {
     if app.is_general() {
-        app.add(Step::SettlePowertrains, settle_powertrains);
+        app.add_in_groups(Step::SettlePowertrains, due::always, settle_powertrains);
     }
 }
 
@@ -41,37 +35,15 @@ pub fn within_grip(accel: f64, grip: f64, slope: f64) -> f64 {
     accel.clamp(-grip - slope, grip - slope.min(0.0))
 }
 
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub struct Car {
-    pub body: &'static Body,
-    pub plant: &'static mut Plant,
-    pub owners: &'static Owners,
-    pub lane: &'static Lane,
-    pub misjudgement: Option<&'static Misjudgement>,
-    pub following: &'static Following,
-    pub law: Option<&'static Law>,
-    pub sensors: Option<&'static Sensors>,
-    pub prescribed: Has<Prescribed>,
-    pub tyres: Has<Tyres>,
-    pub mass: Option<&'static mut Mass>,
-    pub actuator: &'static mut Actuator,
-}
-
-pub fn settle_powertrains(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    tracks: Res<Tracks>,
-    mut vehicles: Query<Car>,
-) {
-    vehicles
-        .iter_mut()
-        .filter(|car| car.body.present)
-        .for_each(|car| settle(&plan, &clock, &tracks, car));
+fn settle_powertrains(Shared { plan, clock, tracks, .. }: &mut Shared, cars: &mut [Car]) {
+    for car in cars.iter_mut().filter(|car| car.body.present) {
+        settle(plan, clock, tracks, car);
+    }
 }
 
 #[inline]
-pub fn settle(plan: &Plan, clock: &Clock, tracks: &Tracks, mut car: CarItem) {
+fn settle(plan: &Plan, clock: &Clock, tracks: &[Visible], car: &mut Car) {
+    let Some(actuator) = &mut car.actuator else { return };
     let half = 0.5 * clock.span;
     let Plant { engine, motion, jerk } = *car.plant;
     let position = motion.position + motion.speed * half;
@@ -82,9 +54,9 @@ pub fn settle(plan: &Plan, clock: &Clock, tracks: &Tracks, mut car: CarItem) {
     let mut most = engine.max_accel;
     if let Some(mass) = &mut car.mass {
         let shelter = car.following.ahead.filter(|_| !car.following.yields).map(|number| {
-            let ahead = &tracks.0[number];
+            let ahead = &tracks[number];
             (
-                ahead.track.position.at(half) + car.following.offset - position - car.body.length,
+                ahead.foreseen().position.at(half) + car.following.offset - position - car.body.length,
                 ahead.drag_area,
             )
         });
@@ -97,26 +69,26 @@ pub fn settle(plan: &Plan, clock: &Clock, tracks: &Tracks, mut car: CarItem) {
         most = most.min(mass.load.most_pull(speed, engine.tau * (motion.accel + jerk * half)));
     }
     let mut powertrain = Powertrain::ideal(&engine);
-    powertrain.misreading = car.sensors.map(Sensors::misreading).unwrap_or_default();
+    powertrain.misreading = car.sensors.as_deref().map(Sensors::misreading).unwrap_or_default();
     powertrain.reverses = !plan.on_road();
-    if plan.on_road() && !car.prescribed {
-        let headroom = car.actuator.top_speed - (motion.speed + engine.tau * motion.accel);
+    if plan.on_road() && car.prescribed.is_none() {
+        let headroom = actuator.top_speed - (motion.speed + engine.tau * motion.accel);
         most = most_travel(most, load, headroom, clock.span);
         let start = car.lane.position(motion.position);
         let [grip, _] = route.grip.over(start..start + (speed + 1.0) * clock.span);
         // Unlike an engine, tyres let go at once.
-        if grip < std::mem::replace(&mut car.actuator.grip, grip) && !car.owners.is_placed() {
+        if grip < std::mem::replace(&mut actuator.grip, grip) && !car.owners.is_placed() {
             car.plant.motion.accel = within_grip(motion.accel, grip, slope);
         }
         let lowest = (load - slope - grip).max(-engine.max_brake);
         powertrain.travel = Travel::between(lowest, most.min(grip).max(lowest));
         powertrain.load = load;
-        if !car.following.leads && car.law.is_some_and(|law| law.law.is_human()) {
-            powertrain.assist = load + car.misjudgement.map_or(0.0, |errors| errors.accel);
-        } else if car.tyres && plan.physics != Physics::Realistic {
+        if !car.following.leads && car.law.as_ref().is_some_and(|law| law.law.is_human()) {
+            powertrain.assist = load + car.misjudgement.as_ref().map_or(0.0, |errors| errors.accel);
+        } else if car.has_tyres && plan.physics != Physics::Realistic {
             // Its drag is there for a person to feel. No controller meets any under this physics.
             powertrain.assist = load - slope;
         }
     }
-    car.actuator.powertrain = powertrain;
+    actuator.powertrain = powertrain;
 }

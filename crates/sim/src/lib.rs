@@ -1,7 +1,7 @@
 //! The ECS world and its fixed tick. Every use of Headway advances this same schedule.
 //!
 //! [`world`] holds the components and resources. Each feature is a [`plugin`], and [`schedule`]
-//! has the order of their systems. [`fast`] has those that stand in for several in the paper's own
+//! has the order of their systems and [`pass`]es. [`fast`] has those that stand in for several in the paper's own
 //! case.
 
 mod actuate;
@@ -13,9 +13,11 @@ mod fast;
 pub mod fault;
 mod integrate;
 mod observe;
+mod pass;
 mod plugin;
 mod plugins;
 mod populate;
+mod program;
 mod readout;
 mod schedule;
 mod script;
@@ -26,7 +28,6 @@ mod state;
 pub mod world;
 
 pub use decide::seat::Seat;
-pub use fast::pair::Pair;
 pub use observe::detectors::Reading;
 pub use observe::exposure::{Exposure, STILL};
 pub use observe::summary::{Summary, VehicleSummary};

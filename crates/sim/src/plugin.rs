@@ -1,18 +1,20 @@
-//! What a feature brings to a run: its state, and its systems.
+//! What a feature brings to a run: its state, and its systems or passes.
 //!
 //! ```ignore
 //! pub fn plugin(app: &mut Builder) {
 //!     app.keep(Detectors::new);
 //!     if !app.plan.detectors.at.is_empty() {
-//!         app.add(Step::MeasureTraffic, watch);
+//!         app.add(Step::WatchDetectors, due::always, watch);
 //!     }
 //! }
 //! ```
 //!
-//! A plugin declares its state whatever the plan, and only its systems depend on that. It is called
+//! A plugin declares its state whatever the plan, and only its work depends on that. It is called
 //! again when a run's scene is amended, and the state that is there already then stays.
 
-use crate::schedule::{self, Step, Systems};
+use crate::pass::{Car, Shared};
+use crate::program::{Pass, Program, Work};
+use crate::schedule::{Due, Step};
 use crate::snapshot::Kept;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::ScheduleSystem;
@@ -25,39 +27,16 @@ pub struct Builder<'a> {
     pub plan: &'a Plan,
     world: &'a mut World,
     kept: Kept,
-    steps: BTreeMap<Step, Systems>,
-    after_tick: Vec<Systems>,
-    at_end: Vec<fn(&mut World)>,
+    steps: BTreeMap<Step, Work>,
 }
 
-/// All that the plugins have made of a plan.
-pub struct Program {
-    pub slice: Schedule,
-    pub after_tick: Option<Schedule>,
-    pub at_end: Vec<fn(&mut World)>,
-    pub kept: Kept,
-}
-
-impl Program {
-    pub fn new(plan: &Plan, world: &mut World, plugins: &[Plugin]) -> Self {
-        let mut app = Builder {
-            plan,
-            world,
-            kept: Kept::default(),
-            steps: BTreeMap::new(),
-            after_tick: Vec::new(),
-            at_end: Vec::new(),
-        };
-        for plugin in plugins {
-            plugin(&mut app);
-        }
-        Self {
-            slice: schedule::of_steps(app.steps),
-            after_tick: (!app.after_tick.is_empty()).then(|| schedule::strict(app.after_tick)),
-            at_end: app.at_end,
-            kept: app.kept,
-        }
+pub fn build(plan: &Plan, world: &mut World, plugins: &[Plugin]) -> Program {
+    let steps = BTreeMap::from([(Step::EndSlice, Work::EndSlice)]);
+    let mut app = Builder { plan, world, kept: Kept::default(), steps };
+    for plugin in plugins {
+        plugin(&mut app);
     }
+    Program::new(app.world, app.steps, app.kept)
 }
 
 impl Builder<'_> {
@@ -84,22 +63,47 @@ impl Builder<'_> {
         }
     }
 
-    /// Systems that run in every slice.
-    pub fn add<M>(&mut self, step: Step, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
-        let systems = match self.steps.remove(&step) {
-            Some(others) => (others, systems).into_configs(),
-            None => systems.into_configs(),
+    /// Systems, which run in each slice that they are `due` in. They also run whenever those of a
+    /// neighbouring step do, and must then do nothing.
+    pub fn add<M>(
+        &mut self,
+        step: Step,
+        due: Due,
+        systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
+    ) {
+        let work = match self.steps.remove(&step) {
+            Some(Work::Systems(dues, others)) => {
+                Work::Systems([dues, vec![due]].concat(), (others, systems).into_configs())
+            }
+            Some(_) => panic!("{step:?} has a pass already"),
+            None => Work::Systems(vec![due], systems.into_configs()),
         };
-        self.steps.insert(step, systems);
+        self.steps.insert(step, work);
     }
 
-    /// Systems that run once a tick is complete, with the clock at its end.
-    pub fn after_tick<M>(&mut self, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
-        self.after_tick.push(systems.into_configs());
+    /// A pass that is given a few cars at a time, from the front of the road to the back. Each group
+    /// goes through all neighbouring passes of this kind before the next group begins. So of other
+    /// vehicles, it must read only what none of those changes, or what those ahead have just decided.
+    pub fn add_in_groups(
+        &mut self,
+        step: Step,
+        due: Due,
+        pass: impl FnMut(&mut Shared, &mut [Car]) + Send + Sync + 'static,
+    ) {
+        self.fill(step, Work::InGroups(Pass { due, run: Box::new(pass) }));
     }
 
-    /// What is done once, after the run's last tick.
-    pub fn at_end(&mut self, finish: fn(&mut World)) {
-        self.at_end.push(finish);
+    /// A pass that is given all cars at once.
+    pub fn add_on_all(
+        &mut self,
+        step: Step,
+        due: Due,
+        pass: impl FnMut(&mut Shared, &mut [Car]) + Send + Sync + 'static,
+    ) {
+        self.fill(step, Work::OnAll(Pass { due, run: Box::new(pass) }));
+    }
+
+    fn fill(&mut self, step: Step, work: Work) {
+        assert!(self.steps.insert(step, work).is_none(), "a pass needs {step:?} to itself");
     }
 }

@@ -1,5 +1,6 @@
 //! Builds the world at time 0.
 
+use super::pass::Lender;
 use super::assembly::Vehicle;
 use super::decide::carriageway::{self};
 use super::decide::{neighbours, survey, traffic};
@@ -18,7 +19,7 @@ fn run<Marker>(world: &mut World, system: impl IntoSystem<(), (), Marker>) {
 }
 
 /// Brings the first vehicles on.
-pub fn start(world: &mut World, plan: &Plan) {
+pub fn start(world: &mut World, plan: &Plan, lender: &mut Lender) {
     for platoon in &plan.platoons {
         for number in platoon.members.clone() {
             Vehicle::listed(plan, platoon, number).enrol(world);
@@ -48,7 +49,11 @@ pub fn start(world: &mut World, plan: &Plan) {
     if let Some(missing) = plan.missing.clone() {
         world.resource_mut::<Journal>().fail(missing);
     }
-    run(world, measures::take);
+    {
+        let (mut shared, mut cars) = lender.lend(world);
+        let cars = cars.all(&mut shared);
+        measures::take(&mut shared, cars);
+    }
     run(world, collisions::note);
     world.resource_mut::<Journal>().close_slice();
 }

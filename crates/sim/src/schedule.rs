@@ -1,8 +1,10 @@
 //! The order in which the world is advanced by one slice of a tick.
 //!
-//! A plugin puts each of its systems in a [`Step`]. If two systems of one step touch the same data,
-//! and one of them changes it, the schedule does not build.
+//! A plugin puts each of its systems and [passes](crate::pass) in a [`Step`]. A pass has its step to
+//! itself. If two systems of one step touch the same data, and one of them changes it, the schedule
+//! does not build.
 
+use crate::pass::Shared;
 use crate::world::clock::Clock;
 use crate::world::occupancy::is_fresh;
 use bevy_ecs::prelude::*;
@@ -41,43 +43,98 @@ pub enum Step {
     Replay,
     FollowCourses,
 
+    // Drive: model drivers decide and move, and everyone looks at the road.
+    ShowDrivers,
+    RecallDrivers,
+    LookAtRoad,
+    AskDrivers,
+    MoveDriven,
+
     // Sense: what each vehicle can know of itself and of the others.
+    Scan,
     Show,
     AimRadars,
     Falsify,
+    FindWakes,
 
     // Control: all that is decided at an instant and then held.
-    LookAtRoad,
+    AskLeaders,
     HearPromises,
     Guard,
-    Announce,
-    AskLeaders,
-    AskDrivers,
+    HoldBrakes,
     NarrowTravel,
     Sample,
     SampleInnerLoops,
 
     // Actuate: what each engine can deliver.
-    FindWakes,
     SettlePowertrains,
 
     // Integrate: vehicles move. A continuous controller is solved with its vehicle.
-    MoveDriven,
-    MoveReplayed,
     MoveHeld,
+    MoveReplayed,
     MoveContinuous,
     MoveVirtual,
     MoveAcross,
     ResolveContacts,
 
-    // Observe: gaps, measures and the log.
+    // Observe: what goes on the air, gaps, measures and the log.
+    Announce,
+    CountBeacons,
     UpdateGaps,
     RememberCommands,
     NoteLimits,
-    CountBeacons,
+    CountEnergy,
     Measure,
+    NoteSpells,
+    NoteSent,
     NoteCollisions,
-    MeasureTraffic,
+    WatchDetectors,
+    MeasureTrips,
+
+    /// From here on, the clock is at the slice's end.
+    EndSlice,
+    AfterTick,
+    // These three follow the last tick.
+    ReportUnfinished,
+    CloseDetectors,
+    CloseTrips,
+}
+
+/// Whether a step has anything to do in the present slice.
+pub type Due = fn(&Shared) -> bool;
+
+pub mod due {
+    use super::Shared;
+
+    pub fn always(_: &Shared) -> bool {
+        true
+    }
+
+    /// For the steps that run only in a slice with a survey.
+    pub fn with_survey(_: &Shared) -> bool {
+        false
+    }
+
+    pub fn at_samples(shared: &Shared) -> bool {
+        shared.clock.samples
+    }
+
+    pub fn at_glances(shared: &Shared) -> bool {
+        shared.clock.glances
+    }
+
+    /// At a sample, and when someone may have a new vehicle to watch.
+    pub fn at_looks(shared: &Shared) -> bool {
+        shared.clock.samples || shared.occupancy.fresh
+    }
+
+    pub fn after_tick(shared: &Shared) -> bool {
+        shared.clock.ends_tick && shared.journal.fault.is_none()
+    }
+
+    pub fn at_end(shared: &Shared) -> bool {
+        after_tick(shared) && shared.clock.is_finished()
+    }
 }
 
 /// The steps that read the survey, and so run only in a slice that has one.
@@ -95,12 +152,16 @@ pub fn glances(clock: Res<Clock>) -> bool {
     clock.glances
 }
 
+pub fn is_finished(clock: Res<Clock>) -> bool {
+    clock.is_finished()
+}
+
 fn in_order(steps: impl Iterator<Item = Systems>) -> Option<Systems> {
     steps.reduce(|earlier, later| (earlier, later).chain())
 }
 
 /// One that runs on the calling thread, and refuses an order that is left open.
-pub fn strict(systems: impl IntoIterator<Item = Systems>) -> Schedule {
+fn strict(systems: impl IntoIterator<Item = Systems>) -> Schedule {
     let mut schedule = Schedule::default();
     schedule.set_executor(SingleThreadedExecutor::new());
     schedule.set_build_settings(ScheduleBuildSettings {

@@ -6,7 +6,7 @@ use super::event::Entry;
 use super::observe::detectors::{Detectors, Reading};
 use super::observe::summary::{self, Summary};
 use super::observe::trips::{self, Trip};
-use super::plugin::Program;
+use super::program::Program;
 use super::snapshot::Snapshot;
 use super::state::VehicleState;
 use super::world::clock::Clock;
@@ -14,7 +14,7 @@ use super::world::journal::Journal;
 use super::world::showing::Showing;
 use super::world::vehicle::{Body, Decider, Sampled};
 use super::world::{Setup, roster};
-use super::{plugins, populate, readout, script};
+use super::{plugin, plugins, populate, readout, script};
 use bevy_ecs::prelude::*;
 use headway_base::error::{Error, Result};
 use headway_scene::Scene;
@@ -35,46 +35,32 @@ impl Simulation {
     pub fn new(scene: &Scene) -> Self {
         let mut world = World::new();
         world.insert_resource(Setup(Plan::clone(scene)));
-        let program = Program::new(scene, &mut world, plugins::ALL);
-        populate::start(&mut world, scene);
+        let mut program = plugin::build(scene, &mut world, plugins::ALL);
+        populate::start(&mut world, scene, &mut program.lender);
         Self { scene: scene.clone(), world, program }
     }
 
     /// Advances one tick; at the scene's end it does nothing. It fails if the equations cannot be
     /// integrated to the tolerance, and then so does every later call.
     pub fn tick(&mut self) -> Result<()> {
-        if self.is_finished() {
-            return Ok(());
-        }
-        loop {
-            if let Some(fault) = &self.world.resource::<Journal>().fault {
-                return Err(Error::clone(fault));
-            }
-            let ends_tick = self.world.resource_mut::<Clock>().begin_slice();
-            self.program.slice.run(&mut self.world);
-            let is_sound = self.world.resource::<Journal>().fault.is_none();
-            if is_sound {
-                self.world.resource_mut::<Clock>().end_slice();
-            }
-            if is_sound && ends_tick {
-                self.close_tick();
-            }
-            self.world.resource_mut::<Journal>().close_slice();
-            if is_sound && ends_tick {
-                return Ok(());
-            }
-        }
+        self.advance(1)
     }
 
-    fn close_tick(&mut self) {
-        if let Some(after_tick) = &mut self.program.after_tick {
-            after_tick.run(&mut self.world);
+    /// The same for up to `ticks`, which is much quicker than one at a time. It returns early after
+    /// a tick that has [`Self::ended_trips`] or [`Self::readings`].
+    pub fn advance(&mut self, ticks: u64) -> Result<()> {
+        let clock = self.world.resource::<Clock>();
+        if clock.is_finished() || ticks == 0 {
+            return Ok(());
         }
-        if self.is_finished() {
-            for finish in &self.program.at_end {
-                finish(&mut self.world);
-            }
-        }
+        let last = clock.tick.saturating_add(ticks);
+        self.soundness()?;
+        self.program.run(&mut self.world, last);
+        self.soundness()
+    }
+
+    fn soundness(&self) -> Result<()> {
+        self.world.resource::<Journal>().fault.clone().map_or(Ok(()), Err)
     }
 
     /// Simulated seconds since the start.
@@ -84,8 +70,7 @@ impl Simulation {
 
     /// Whether the scene's duration has passed, or an event has ended the run.
     pub fn is_finished(&self) -> bool {
-        let clock = self.world.resource::<Clock>();
-        clock.tick >= clock.ticks
+        self.world.resource::<Clock>().is_finished()
     }
 
     /// Every vehicle on the road now, in the order of their numbers.
@@ -219,7 +204,7 @@ impl Simulation {
 
     fn go_on_under(&mut self, scene: &Scene, plan: Plan) {
         self.scene = scene.clone();
-        self.program = Program::new(&plan, &mut self.world, plugins::ALL);
+        self.program = plugin::build(&plan, &mut self.world, plugins::ALL);
         self.world.insert_resource(Setup(plan));
         script::take_up(&mut self.world);
     }

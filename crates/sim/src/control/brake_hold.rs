@@ -1,14 +1,9 @@
 //! What keeps an automated follower from creeping or rolling into the vehicle ahead at walking
 //! pace.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
-use crate::world::clock::Clock;
-use crate::world::sensors::Sensors;
-use crate::world::tracks::Tracks;
-use crate::world::vehicle::{AdaptiveEstimator, Body, BrakeHold, Following, GapKeeper, Output};
-use bevy_ecs::prelude::*;
+use crate::schedule::{Step, due};
 use headway_model::plant::GRAVITY;
 
 /// How hard a vehicle brakes to stay at rest, m/s².
@@ -25,38 +20,24 @@ const DESCENT_GAP: (f64, f64) = (0.6, 5.0);
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.needs_brake_hold() {
-        app.add(Step::Guard, set_ceilings);
+        app.add_in_groups(Step::HoldBrakes, due::at_samples, set_ceilings);
     }
 }
 
-type Car<'a> = (
-    &'a Body,
-    &'a Following,
-    &'a Sensors,
-    &'a Output,
-    &'a GapKeeper,
-    Has<AdaptiveEstimator>,
-    &'a mut BrakeHold,
-);
-
-pub fn set_ceilings(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    tracks: Res<Tracks>,
-    mut vehicles: Query<Car>,
-) {
-    if !clock.samples {
-        return;
-    }
-    for (body, following, sensors, output, keeper, has_baseline, mut hold) in &mut vehicles {
+fn set_ceilings(Shared { plan, tracks, .. }: &mut Shared, cars: &mut [Car]) {
+    for Car { body, following, sensors, output, keeper, estimator, brake_hold, .. } in cars {
+        let (Some(hold), Some(sensors), Some(keeper)) = (brake_hold, sensors, keeper) else {
+            continue;
+        };
+        let has_baseline = estimator.is_some();
         hold.ceiling = f64::INFINITY;
         let Some(ahead) = following.ahead.filter(|_| !following.leads && sensors.sees()) else {
             continue;
         };
         let [gap_error, speed_error] = sensors.radar_errors();
-        let [own, ahead] = [body.number, ahead].map(|number| tracks.0[number].start);
+        let [own, ahead] = [body.number, ahead].map(|number| tracks[number].start);
         let own = sensors.misreading().of(own);
-        let shown = &tracks.0[body.number];
+        let shown = &tracks[body.number];
         let descent = GRAVITY * plan.way(shown.way).grade.slope(shown.position()).min(0.0);
         if descent < 0.0 && !keeper.learns_load {
             // A law with no integrator would need a spacing error of several metres to hold against

@@ -5,7 +5,7 @@ use super::road_ahead::{latest_stop, to_stop_before};
 use crate::actuate::{most_travel, within_grip};
 use crate::decide::passing::brisk;
 use crate::plugin::Builder;
-use crate::schedule::{Step, glances};
+use crate::schedule::{Step, due, glances};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
@@ -44,7 +44,7 @@ const GRIP_USED: f64 = 0.4;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.has_unlisted() {
-        app.add(Step::AskDrivers, decide.run_if(glances));
+        app.add(Step::AskDrivers, due::at_glances, decide.run_if(glances));
     }
 }
 

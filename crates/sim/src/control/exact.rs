@@ -1,5 +1,6 @@
 //! Puts each actor that is on a course where that has it at the end of the slice.
 
+use crate::pass::Shared;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;
@@ -26,7 +27,8 @@ const MOST_HEADING: f64 = 0.6;
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Courses::default());
     if app.plan.events.iter().any(|event| event.action.is_exact()) {
-        app.add(Step::FollowCourses, (follow_along, follow_across).chain());
+        let due = |shared: &Shared| !shared.courses.is_empty();
+        app.add(Step::FollowCourses, due, (follow_along, follow_across).chain());
     }
 }
 

@@ -1,21 +1,18 @@
 //! Feeds each guard from its vehicle's sensors, and sets its ceiling.
 
+use crate::pass::{Car, Shared, fitted};
 use crate::event::EventKind;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use crate::world::faults::Faults;
 use crate::world::guard::{Announcer, Guard};
 use crate::world::journal::Journal;
 use crate::world::journey::RoadAhead;
-use crate::world::occupancy::Occupancy;
 use crate::world::owners::Owners;
 use crate::world::sensors::Sensors;
-use crate::world::tracks::{Tracks, Visible};
+use crate::world::tracks::Visible;
 use crate::world::vehicle::{Actuator, Body, Following, Mass};
-use bevy_ecs::prelude::*;
-use bevy_ecs::query::QueryData;
 use headway_model::guard::{self, Filter, Local, Outlook, Own, Promises, Reading, Sight};
 use headway_model::state::Motion;
 use headway_scene::guard_start::DEVIATIONS;
@@ -29,22 +26,20 @@ const ROAD_RESERVE: f64 = 1.2;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_guards() {
-        app.add(Step::Guard, set_ceilings);
+        app.add_in_groups(Step::Guard, due::at_looks, set_ceilings);
     }
 }
 
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub struct Car {
-    pub body: &'static Body,
-    pub following: &'static Following,
-    pub sensors: &'static Sensors,
-    pub owners: &'static Owners,
-    pub actuator: &'static Actuator,
-    pub road_ahead: Option<&'static RoadAhead>,
-    pub mass: Option<&'static Mass>,
-    pub guard: &'static mut Guard,
-    pub announcer: Option<&'static mut Announcer>,
+pub struct CarItem<'a, 'b> {
+    pub body: &'b Body,
+    pub following: &'a Following,
+    pub sensors: &'a Sensors,
+    pub owners: &'a Owners,
+    pub actuator: &'a Actuator,
+    pub road_ahead: Option<&'a RoadAhead>,
+    pub mass: Option<&'a Mass>,
+    pub guard: &'a mut Guard,
+    pub announcer: Option<&'a mut Announcer>,
 }
 
 /// What every guard's look reads.
@@ -267,22 +262,23 @@ impl CarItem<'_, '_> {
 }
 
 /// Each guard looks at every sample, and at once when it has a new vehicle to watch.
-pub fn set_ceilings(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    occupancy: Res<Occupancy>,
-    tracks: Res<Tracks>,
-    faults: Res<Faults>,
-    mut journal: ResMut<Journal>,
-    mut vehicles: Query<Car>,
-) {
-    if !clock.samples && !occupancy.fresh {
-        return;
-    }
-    let scope = Scope { plan: &plan, clock: &clock, tracks: &tracks.0, faults: &faults };
+fn set_ceilings(Shared { plan, clock, tracks, faults, journal, .. }: &mut Shared, cars: &mut [Car]) {
+    let scope = Scope { plan, clock, tracks, faults };
     let mut sights = Sights::new();
-    for car in vehicles.iter_mut().filter(|car| car.body.present) {
-        set_ceiling(car, &scope, &mut sights, &mut journal);
+    for car in cars.iter_mut().filter(|car| car.body.present) {
+        let Some(guard) = &mut car.guard else { continue };
+        let car = CarItem {
+            body: car.body,
+            following: car.following,
+            sensors: fitted(&mut car.sensors),
+            owners: car.owners,
+            actuator: fitted(&mut car.actuator),
+            road_ahead: car.road_ahead.as_deref(),
+            mass: car.mass.as_deref(),
+            guard,
+            announcer: car.announcer.as_deref_mut(),
+        };
+        set_ceiling(car, &scope, &mut sights, journal);
     }
 }
 
@@ -290,7 +286,7 @@ pub fn set_ceilings(
 pub fn set_ceiling(mut car: CarItem, scope: &Scope, sights: &mut Sights, journal: &mut Journal) {
     let in_the_way = car.following.in_the_way().filter(|_| car.owners.is_guardable());
     let numbers: SmallVec<[usize; 4]> = in_the_way.map(|ahead| ahead.number).collect();
-    if watch(&mut car.guard, numbers.iter().copied()) || scope.clock.samples {
+    if watch(car.guard, numbers.iter().copied()) || scope.clock.samples {
         car.look(scope, sights, journal);
     }
 }

@@ -1,20 +1,17 @@
 //! What a guard knows of its own vehicle: its acceleration, and the commands on their way.
 
+use crate::pass::{Car, Shared};
 use super::guard::{CarItem, Scope};
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
-use crate::world::guard::{Announcer, Guard};
-use crate::world::vehicle::{Actuator, DeadTime, Output, Plant, Sampled};
-use bevy_ecs::prelude::*;
-use headway_model::cubic::Cubic;
 use headway_model::guard::{Announcement, HARDEST, Own, hardest_braking};
 use headway_model::lag::lag_share;
 use headway_scene::guard_start::DEVIATIONS;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_guards() {
-        app.add(Step::RememberCommands, remember_commands);
+        app.add_in_groups(Step::RememberCommands, due::always, remember_commands);
     }
 }
 
@@ -85,29 +82,21 @@ impl CarItem<'_, '_> {
     }
 }
 
-type Commanded<'a> = (
-    (&'a Plant, &'a Actuator, &'a Output),
-    (Has<Sampled>, Option<&'a DeadTime<Cubic>>),
-    &'a mut Guard,
-    Option<&'a mut Announcer>,
-);
-
 /// Notes what the commands of this slice can do when they come to act. A guard sits at the actuator,
 /// so it knows the travel that it has let through, and needs no Λ.
-pub fn remember_commands(clock: Res<Clock>, mut vehicles: Query<Commanded>) {
-    for ((plant, actuator, output), line, mut guard, mut announcer) in &mut vehicles {
-        remember(&clock, (plant, actuator, output), line, &mut guard, announcer.as_deref_mut());
+fn remember_commands(shared: &mut Shared, cars: &mut [Car]) {
+    for car in cars {
+        remember(shared.clock, car);
     }
 }
 
 #[inline]
-pub fn remember(
-    clock: &Clock,
-    (plant, actuator, output): (&Plant, &Actuator, &Output),
-    (is_held, late): (bool, Option<&DeadTime<Cubic>>),
-    guard: &mut Guard,
-    announcer: Option<&mut Announcer>,
-) {
+fn remember(clock: &Clock, car: &mut Car) {
+    let Car { guard: Some(guard), actuator: Some(actuator), announcer, plant, output, .. } = car
+    else {
+        return;
+    };
+    let (is_held, late) = (car.sampled.is_some(), car.late.as_deref());
     let (told, left, powertrain) = (guard.told, actuator.travel, actuator.powertrain);
     let commands =
         late.map_or([output.command; 2], |late| late.0.commanded(clock.time, clock.end()));

@@ -1,13 +1,9 @@
 //! Steps the inner loops that work on samples around a continuous baseline: those of `Robust` and
 //! `Observer` in a scene with no `control_rate`.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
-use crate::world::clock::Clock;
-use crate::world::sensors::Sensors;
-use crate::world::vehicle::{AdaptiveEstimator, Following, Inner, Output, Plant};
-use bevy_ecs::prelude::*;
+use crate::schedule::{Step, due};
 use headway_model::control::inner_signals::InnerSeen;
 use headway_model::control::reference_car::Own;
 use headway_model::state::StateVector;
@@ -16,16 +12,16 @@ pub fn plugin(app: &mut Builder) {
     let plan = app.plan;
     let listed = plan.vehicles.iter().any(|setup| setup.has_inner_loop());
     if plan.control_rate.is_none() && (listed || plan.has_automated_flows()) {
-        app.add(Step::SampleInnerLoops, step);
+        app.add_in_groups(Step::SampleInnerLoops, due::always, step);
     }
 }
 
-type Car<'a> =
-    (&'a Plant, &'a Following, &'a Output, &'a Sensors, &'a mut Inner, &'a mut AdaptiveEstimator);
-
-pub fn step(plan: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
+fn step(Shared { plan, clock, .. }: &mut Shared, cars: &mut [Car]) {
     let period = clock.period();
-    for (plant, following, output, sensors, mut inner, mut estimator) in &mut vehicles {
+    for Car { plant, following, output, sensors, inner, estimator, .. } in cars {
+        let (Some(inner), Some(sensors), Some(estimator)) = (inner, sensors, estimator) else {
+            continue;
+        };
         if following.restart {
             estimator.restart_samples();
         }
@@ -52,6 +48,6 @@ pub fn step(plan: Res<Setup>, clock: Res<Clock>, mut vehicles: Query<Car>) {
             last_input: since.input / period,
             last_command: since.command / period,
         };
-        inner.addition = estimator.sample(&plan, &seen);
+        inner.addition = estimator.sample(plan, &seen);
     }
 }

@@ -1,22 +1,15 @@
 //! The u_in that each platoon's leader is given: its drive, steered to the wanted speed and kept
 //! off a slower vehicle.
 
+use crate::pass::{Car, Shared};
+use crate::world::vehicle::{Actuator, AdaptiveEstimator};
 use super::road_ahead::SETTLING;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
-use crate::world::journey::RoadAhead;
-use crate::world::lane::Lane;
-use crate::world::owners::{Along, Owners};
-use crate::world::platoons::{Platoon, Platoons, Steering};
-use crate::world::roster::ByNumber;
+use crate::world::owners::Along;
+use crate::world::platoons::{Platoon, Steering};
 use crate::world::sensors::Sensors;
-use crate::world::vehicle::{
-    Actuator, AdaptiveEstimator, Body, Following, GapKeeper, Output, Plant, Prescribed, Sampled,
-};
-use bevy_ecs::prelude::*;
-use bevy_ecs::query::QueryData;
 use headway_model::cubic::Cubic;
 use headway_model::leader_input::Drive;
 use headway_model::speed_hold::{correction, settling_speed};
@@ -35,29 +28,12 @@ const HARDEST_FOR_THE_ROAD: f64 = 3.0;
 const STANDING_SPEED: f64 = 0.3;
 
 pub fn plugin(app: &mut Builder) {
-    app.add(Step::AskLeaders, ask);
+    app.add_on_all(Step::AskLeaders, due::always, ask);
 }
 
-#[derive(QueryData)]
-pub struct Leader {
-    pub body: &'static Body,
-    pub plant: &'static Plant,
-    pub lane: &'static Lane,
-    pub following: &'static Following,
-    pub output: &'static Output,
-    pub owners: &'static Owners,
-    pub actuator: Option<&'static Actuator>,
-    pub sensors: Option<&'static Sensors>,
-    pub keeper: Option<&'static GapKeeper>,
-    pub estimator: Option<&'static AdaptiveEstimator>,
-    pub road_ahead: Option<&'static RoadAhead>,
-    pub sampled: Has<Sampled>,
-    pub prescribed: Has<Prescribed>,
-}
-
-impl LeaderItem<'_, '_> {
+impl Car<'_> {
     fn measured(&self) -> Motion {
-        self.sensors.map(Sensors::misreading).unwrap_or_default().of(self.plant.motion)
+        self.sensors.as_deref().map(Sensors::misreading).unwrap_or_default().of(self.plant.motion)
     }
 
     /// Whether it is the paper's leader in the paper's conditions, so that nothing need be added to
@@ -70,13 +46,13 @@ impl LeaderItem<'_, '_> {
         let free = |actuator: &Actuator| {
             actuator.report.either() == 0.0 && actuator.powertrain.load == 0.0
         };
-        !self.sampled && self.estimator.is_some_and(close) && self.actuator.is_some_and(free)
+        self.sampled.is_none() && self.estimator.as_deref().is_some_and(close) && self.actuator.as_deref().is_some_and(free)
     }
 
     /// The most that it may ask for behind a vehicle that moves as `ahead`.
     fn yielding_input(&self, plan: &Plan, ahead: Motion) -> Option<f64> {
         let design = &plan.design;
-        let (sensors, keeper) = self.sensors.filter(|sensors| sensors.sees()).zip(self.keeper)?;
+        let (sensors, keeper) = self.sensors.as_deref().filter(|sensors| sensors.sees()).zip(self.keeper.as_deref())?;
         let [gap_error, speed_error] = sensors.radar_errors();
         let own = self.measured();
         let time_gap = (design.h + design.fallback_extra) * (1.0 - keeper.spacing.squeeze);
@@ -94,7 +70,7 @@ fn steer(
     plan: &Plan,
     clock: &Clock,
     platoon: &mut Platoon,
-    leader: &LeaderItem,
+    leader: &Car,
     ahead: Option<Motion>,
     asked: f64,
 ) {
@@ -104,9 +80,9 @@ fn steer(
         platoon.holds_speed |= !leader.keeps_speed_unaided();
         // On the level an adaptive leader needs no help, and a second learner would only disturb
         // it.
-        let adapts = leader.keeper.is_some_and(|keeper| keeper.learns_load);
+        let adapts = leader.keeper.as_deref().is_some_and(|keeper| keeper.learns_load);
         if platoon.holds_speed && !(adapts && plan.road.grade.is_empty()) {
-            let limits = leader.actuator.map(|actuator| actuator.report).unwrap_or_default();
+            let limits = leader.actuator.as_deref().map(|actuator| actuator.report).unwrap_or_default();
             platoon.load.update(
                 design,
                 [own.speed, own.accel, leader.output.input],
@@ -124,7 +100,7 @@ fn steer(
     }
     let load = platoon.load.input;
     let mut settling = settling_speed(design, own.speed, own.accel, leader.output.input - load);
-    if leader.prescribed {
+    if leader.prescribed.is_some() {
         settling = platoon.virtual_settling_speed;
     }
     // A slow controller holds each correction for long, so it makes gentler ones.
@@ -134,9 +110,7 @@ fn steer(
     } else {
         0.0
     };
-    let for_the_road = leader
-        .road_ahead
-        .map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
+    let for_the_road = leader.road_ahead.as_deref().map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
     let bounds =
         ahead.and_then(|ahead| leader.yielding_input(plan, ahead)).into_iter().chain(for_the_road);
     let paced = platoon.pace.map(|pace| correction(pace, settling) / gentleness);
@@ -158,7 +132,7 @@ fn steer(
 }
 
 /// The u_in of a leader that an event or a person has taken off its drive.
-fn overruled(plan: &Plan, time: f64, leader: &LeaderItem) -> Option<f64> {
+fn overruled(plan: &Plan, time: f64, leader: &Car) -> Option<f64> {
     match leader.owners.pedal(time) {
         Some(accel) if plan.on_road() => Some(accel),
         Some(accel) => {
@@ -172,39 +146,33 @@ fn overruled(plan: &Plan, time: f64, leader: &LeaderItem) -> Option<f64> {
     }
 }
 
-pub fn ask(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    mut platoons: ResMut<Platoons>,
-    vehicles: ByNumber<Leader>,
-) {
+fn ask(Shared { plan, clock, platoons, tracks, places, .. }: &mut Shared, cars: &mut [Car]) {
     for platoon in &mut platoons.all {
-        let Some(leader) = platoon.members.first().map(|number| vehicles.get(*number)) else {
+        let Some(leader) = platoon.members.first().map(|number| &cars[places[*number]]) else {
             continue;
         };
-        let ahead = || leader.following.ahead.map(|number| vehicles.get(number).plant.motion);
-        ask_leader(&plan, &clock, platoon, &leader, ahead);
+        let ahead = leader.following.ahead.map(|number| tracks[number].start);
+        ask_leader(plan, clock, platoon, leader, ahead);
     }
 }
 
-/// `ahead` gives the motion of the vehicle that the leader follows.
-#[inline]
-pub fn ask_leader(
+/// `ahead` is the motion of the vehicle that the leader follows.
+fn ask_leader(
     plan: &Plan,
     clock: &Clock,
     platoon: &mut Platoon,
-    leader: &LeaderItem,
-    ahead: impl FnOnce() -> Option<Motion>,
+    leader: &Car,
+    ahead: Option<Motion>,
 ) {
     let drive = platoon.drive.over(clock.time, clock.span);
     if clock.samples {
         let asked = platoon.drive.mean(clock.time, clock.period());
-        steer(plan, clock, platoon, leader, ahead(), asked);
+        steer(plan, clock, platoon, leader, ahead, asked);
         // A sampled leader takes the mean until its next sample, so no part of a step is lost
         // between two.
         platoon.input = platoon.steering.applied_to(Cubic::constant(asked));
     }
-    if !leader.sampled {
+    if leader.sampled.is_none() {
         platoon.input = platoon.steering.applied_to(drive);
     }
     platoon.virtual_input = platoon.virtual_steering.applied_to(drive);
@@ -235,7 +203,7 @@ pub fn ask_leader(
             platoon.virtual_input = Cubic::constant(hardest);
         }
     }
-    if leader.prescribed {
+    if leader.prescribed.is_some() {
         platoon.input = platoon.virtual_input;
         let on_drive = platoon.input == platoon.virtual_steering.applied_to(drive)
             && !matches!(platoon.virtual_steering, Steering::Replace(_));

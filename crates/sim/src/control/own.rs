@@ -1,9 +1,10 @@
 //! What a controller of the user's own is shown.
 
+use crate::pass::Car;
 use super::own_radio;
 use crate::fault;
 use crate::sense::nearby;
-use crate::sense::perception::{PerceiverItem, Scope, View};
+use crate::sense::perception::{Scope, View};
 use crate::world::airwaves::Airwaves;
 use crate::world::occupancy::Occupancy;
 use crate::world::vehicle::OwnDecider;
@@ -22,25 +23,25 @@ impl OwnDecider {
     /// Its command at a sample. `motion` is its own as measured.
     pub fn decide(
         &mut self,
-        perceiver: &PerceiverItem,
+        car: &Car,
         scope: &Scope,
         view: &View,
         (motion, own): (Motion, Own),
         (occupancy, airwaves): (&Occupancy, &mut Airwaves),
     ) -> Result<f64> {
-        let (number, following) = (perceiver.body.number, &*perceiver.following);
+        let (number, following) = (car.number, &*car.following);
         self.receive(number, scope);
-        let front = motion.position + perceiver.body.length;
+        let front = motion.position + car.body.length;
         let (mut heard, mut heard_behind, mut packets) = (Vec::new(), Vec::new(), Vec::new());
         for ear in &mut self.ears {
             let side = if ear.places > 0 { &mut heard } else { &mut heard_behind };
             side.extend(ear.message(scope, front));
             ear.collect(number, scope, airwaves, &mut packets);
         }
-        let now = perceiver.sensed(scope.plan, view, motion.speed).at(0.0, motion);
-        let ahead = perceiver.seen_ahead();
-        let gap_error = perceiver.sensors.as_ref().map_or(0.0, |sensors| sensors.radar_errors()[0]);
-        let imagined = perceiver.law.as_ref().filter(|_| ahead.is_none());
+        let now = car.sensed(scope.plan, view, motion.speed).at(0.0, motion);
+        let ahead = car.seen_ahead();
+        let gap_error = car.sensors.as_ref().map_or(0.0, |sensors| sensors.radar_errors()[0]);
+        let imagined = car.law.as_ref().filter(|_| ahead.is_none());
         let platoon = scope.platoons.of(number);
         let seen = filled!(Seen {
             time: headway_model::time::rounded_time(scope.clock.time),

@@ -1,19 +1,12 @@
 //! Carries announcements from one guard to those behind, and finds the promise that each is to make.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::sense::sending::passage;
-use crate::world::Setup;
-use crate::world::airwaves::Airwaves;
-use crate::world::clock::Clock;
-use crate::world::faults::{Ailments, Faults, Quantity};
-use crate::world::guard::{Announcer, Guard, Sender};
-use crate::world::occupancy::Occupancy;
-use crate::world::platoons::Platoons;
+use crate::world::faults::{Ailments, Quantity};
+use crate::world::guard::{Announcer, Sender};
 use crate::world::radio::Channel;
-use crate::world::tracks::Tracks;
-use crate::world::vehicle::{Body, Following};
-use bevy_ecs::prelude::*;
 use headway_model::guard::{Announcement, Promise, Terms};
 use headway_model::random::{self, Purpose};
 use headway_model::time::INSTANT;
@@ -25,8 +18,8 @@ const MEMBERS_HEARD: usize = 7;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.promises.is_some() {
-        app.add(Step::HearPromises, listen);
-        app.add(Step::Announce, announce);
+        app.add_in_groups(Step::HearPromises, due::at_looks, listen);
+        app.add_on_all(Step::Announce, due::always, announce);
     }
 }
 
@@ -67,28 +60,25 @@ fn wanted(
     Some(Promise { brake: brake.max(theirs.brake), ..theirs })
 }
 
-fn listen(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    occupancy: Res<Occupancy>,
-    platoons: Res<Platoons>,
-    mut vehicles: Query<(&Body, &Following, &mut Guard, &mut Announcer)>,
-) {
-    let Some(terms) = plan.promises.filter(|_| clock.samples || occupancy.fresh) else { return };
+fn listen(Shared { plan, clock, platoons, .. }: &mut Shared, cars: &mut [Car]) {
+    let Some(terms) = plan.promises else { return };
     let weakest = |members: &[usize]| {
         members.iter().map(|member| plan.vehicles[*member].told.brake).fold(f64::INFINITY, f64::min)
     };
     let weakest: Vec<f64> = platoons.all.iter().map(|platoon| weakest(&platoon.members)).collect();
-    for (body, following, mut guard, announcer) in vehicles.iter_mut().filter(|car| car.0.present) {
-        let (announcer, number) = (announcer.into_inner(), body.number);
+    for car in cars.iter_mut().filter(|car| car.body.present) {
+        let Car { following, guard: Some(guard), announcer: Some(announcer), .. } = car else {
+            continue;
+        };
+        let number = car.number;
         let Some(index) = platoons.index_of(number) else { continue };
         let (members, place) = (&platoons.all[index].members, platoons.place_of(number).index);
         let is_member = members.get(place) == Some(&number);
         let fellows =
             if is_member { &members[place.saturating_sub(MEMBERS_HEARD)..place] } else { &[] };
         let ahead = fellows.iter().copied().chain(following.all().map(|ahead| ahead.number));
-        let ahead: SmallVec<[usize; 12]> = ahead.filter(|ahead| announces(&plan, *ahead)).collect();
-        tune(&plan, clock.time, (number, announcer), &ahead);
+        let ahead: SmallVec<[usize; 12]> = ahead.filter(|ahead| announces(plan, *ahead)).collect();
+        tune(plan, clock.time, (number, announcer), &ahead);
         for sender in &mut announcer.senders {
             while let Some((_, word, is_false)) =
                 sender.under_way.pop_front_if(|first| first.0 <= clock.time + INSTANT)
@@ -101,9 +91,9 @@ fn listen(
             }
         }
         let is_heard =
-            is_member && members.get(place + 1).is_some_and(|next| announces(&plan, *next));
+            is_member && members.get(place + 1).is_some_and(|next| announces(plan, *next));
         let fellow =
-            following.ahead.filter(|ahead| fellows.contains(ahead) && announces(&plan, *ahead));
+            following.ahead.filter(|ahead| fellows.contains(ahead) && announces(plan, *ahead));
         let brake = terms.promise(weakest[index], members.len(), place);
         let heard = fellow.map(|fellow| announcer.heard_from(fellow));
         announcer.wanted = wanted(&terms, clock.time, brake, heard).filter(|_| is_heard);
@@ -122,39 +112,34 @@ fn falsified(word: Announcement, ailments: &Ailments, time: f64) -> Announcement
 }
 
 /// Each beacon carries what its sender said at its last look. A warning does not wait for one.
-fn announce(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    tracks: Res<Tracks>,
-    faults: Res<Faults>,
-    mut airwaves: ResMut<Airwaves>,
-    mut vehicles: Query<(&Body, &mut Announcer)>,
-) {
+fn announce(Shared { plan, clock, tracks, faults, airwaves, .. }: &mut Shared, cars: &mut [Car]) {
     let spec = &plan.radio;
     let beacons: SmallVec<[f64; 2]> = match spec.rate {
         Some(rate) => clock.beacons.clone().map(|index| index as f64 / rate).collect(),
         None => clock.samples.then_some(clock.time).into_iter().collect(),
     };
-    if beacons.is_empty() && vehicles.iter().all(|(_, announcer)| !announcer.warns) {
+    if beacons.is_empty() && cars.iter().flat_map(|car| &car.announcer).all(|own| !own.warns) {
         return;
     }
     let mut words = vec![None; plan.vehicles.len()];
-    for (body, mut announcer) in vehicles.iter_mut().filter(|car| car.0.present) {
+    for car in cars.iter_mut().filter(|car| car.body.present) {
+ let Car { body, announcer: Some(announcer), .. } = car else { continue };
         let (number, warns) = (body.number, std::mem::take(&mut announcer.warns));
         let lying = faults.of(number).filter(|ailments| ailments.falsifies_announcements());
         let word = lying
             .map_or(announcer.said, |ailments| falsified(announcer.said, ailments, clock.time));
         words[number] = Some((word, warns, lying.is_some()));
         let is_cut =
-            passage([number; 2], 0.0, &tracks.0, &faults).is_cut || spec.is_out(clock.time);
+            passage([number; 2], 0.0, tracks, faults).is_cut || spec.is_out(clock.time);
         airwaves.count_beacons(u64::from(warns && !is_cut && spec.rate.is_some()));
     }
-    for (body, mut announcer) in &mut vehicles {
+    for car in cars {
+ let Car { body, announcer: Some(announcer), .. } = car else { continue };
         for sender in &mut announcer.senders {
             let Some((word, warns, is_false)) = words[sender.number] else { continue };
-            let [from, to] = [sender.number, body.number].map(|number| &tracks.0[number]);
+            let [from, to] = [sender.number, body.number].map(|number| &tracks[number]);
             let distance = from.distance_to(to, &plan.road);
-            let passage = passage([sender.number, body.number], distance, &tracks.0, &faults);
+            let passage = passage([sender.number, body.number], distance, tracks, faults);
             for sent in warns.then_some(clock.time).into_iter().chain(beacons.iter().copied()) {
                 let is_lost = sender.channel.draw_loss(spec, distance);
                 if !(is_lost || passage.is_cut || spec.is_out(sent)) {

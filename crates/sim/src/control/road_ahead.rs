@@ -38,7 +38,7 @@ pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.has_limits_or_ends() {
         let automated = look::<Without<Driver>>.run_if(samples);
         let driven = look::<With<Driver>>.run_if(glances);
-        app.add(Step::LookAtRoad, (automated, driven).chain());
+        app.add(Step::LookAtRoad, |shared| shared.clock.samples || shared.clock.glances, (automated, driven).chain());
     }
 }
 

@@ -1,17 +1,11 @@
 //! What each vehicle's owner and its guard leave of its actuator's travel.
 
+use crate::pass::{Car, Shared};
 use super::brake_hold::HOLDING_BRAKE;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
-use crate::world::guard::Guard;
-use crate::world::journey::RoadAhead;
-use crate::world::lane::Lane;
-use crate::world::owners::{Along, Owners, Request};
-use crate::world::platoons::Platoons;
-use crate::world::vehicle::{Actuator, Body, BrakeHold, Following, Mass, Plant, Prescribed};
-use bevy_ecs::prelude::*;
+use crate::world::owners::{Along, Request};
 use headway_model::plant::{GRAVITY, Travel};
 use headway_scene::plan::Plan;
 
@@ -20,44 +14,24 @@ const MINIMUM_RISK_BRAKE: f64 = 2.0;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() {
-        app.add(Step::NarrowTravel, narrow_travel);
+        app.add_in_groups(Step::NarrowTravel, due::always, narrow_travel);
     }
 }
 
-type Ceilings<'a> = (&'a Lane, Option<&'a Guard>, Option<&'a BrakeHold>, Option<&'a RoadAhead>);
-type Narrowed<'a> = (
-    &'a Body,
-    &'a Plant,
-    &'a Following,
-    &'a Owners,
-    Ceilings<'a>,
-    Option<&'a Mass>,
-    &'a mut Actuator,
-);
-
-pub fn narrow_travel(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    platoons: Res<Platoons>,
-    mut vehicles: Query<Narrowed, Without<Prescribed>>,
-) {
-    for (body, plant, following, owners, ceilings, mass, mut actuator) in &mut vehicles {
+fn narrow_travel(Shared { plan, clock, platoons, .. }: &mut Shared, cars: &mut [Car]) {
+    for car in cars.iter_mut().filter(|car| car.prescribed.is_none()) {
         let stands =
-            following.leads && platoons.of(body.number).is_some_and(|platoon| platoon.stands);
-        narrow(&plan, &clock, (plant, owners, mass), ceilings, stands, &mut actuator);
+            car.following.leads && platoons.of(car.number).is_some_and(|platoon| platoon.stands);
+        narrow(plan, clock, car, stands);
     }
 }
 
 /// `stands` says that it leads a platoon whose drive has come to a stand.
 #[inline]
-pub fn narrow(
-    plan: &Plan,
-    clock: &Clock,
-    (plant, owners, mass): (&Plant, &Owners, Option<&Mass>),
-    (lane, guard, hold, road): (&Lane, Option<&Guard>, Option<&BrakeHold>, Option<&RoadAhead>),
-    stands: bool,
-    actuator: &mut Actuator,
-) {
+fn narrow(plan: &Plan, clock: &Clock, car: &mut Car, stands: bool) {
+    let Car { plant, owners, lane, actuator: Some(actuator), .. } = car else { return };
+    let (guard, hold) = (car.guard.as_deref(), car.brake_hold.as_deref());
+    let (road, mass) = (car.road_ahead.as_deref(), car.mass.as_deref());
     let ceiling = guard.map_or(f64::INFINITY, |guard| guard.ceiling);
     let for_the_road = road.map_or(f64::INFINITY, |road| road.ceiling + actuator.powertrain.load);
     let least = ceiling.min(for_the_road).min(lane.ceiling + actuator.powertrain.load);

@@ -4,7 +4,7 @@ use super::safety::{Ability, Pair, in_view};
 use crate::assembly::Vehicle;
 use crate::observe::trips;
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::courses::Courses;
@@ -35,7 +35,7 @@ pub fn plugin(app: &mut Builder) {
     app.scratch(|_| Arrivals::default());
     app.keep(|_| Cast::default());
     if app.plan.on_road() {
-        app.add(Step::EnrolTraffic, enrol);
+        app.add(Step::EnrolTraffic, due::with_survey, enrol);
     }
 }
 

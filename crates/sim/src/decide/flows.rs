@@ -8,7 +8,7 @@ use super::entry::{self, Entrant};
 use super::population::{draw_driver, draw_look};
 use super::traffic::Stretch;
 use crate::plugin::Builder;
-use crate::schedule::{Step, glances};
+use crate::schedule::{Step, due, glances};
 use crate::world::Setup;
 use crate::world::footprint::Footprint;
 use crate::world::journey::Journey;
@@ -34,10 +34,10 @@ const NEARLY_THERE: f64 = 15.0;
 pub fn plugin(app: &mut Builder) {
     app.keep(Flows::new);
     if !app.plan.flows.is_empty() {
-        app.add(Step::ExchangeFlows, exchange.run_if(glances));
+        app.add(Step::ExchangeFlows, due::with_survey, exchange.run_if(glances));
     }
     if app.plan.has_automated_flows() {
-        app.add(Step::FormPlatoons, form_platoons.run_if(glances));
+        app.add(Step::FormPlatoons, due::with_survey, form_platoons.run_if(glances));
     }
 }
 

@@ -9,7 +9,7 @@ use super::lane_change::{Change, Hindrance, Purpose};
 use super::population::may_use;
 use super::wayfinding::{LOOK_AHEAD, NOTICE, desire};
 use crate::plugin::Builder;
-use crate::schedule::{Step, glances};
+use crate::schedule::{Step, due, glances};
 use crate::world::footprint::Footprint;
 use crate::world::intent::Urge;
 use crate::world::vehicle::Role;
@@ -43,7 +43,7 @@ const COURTESY: f64 = 1.5;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_traffic() {
-        app.add(Step::ChooseLanes, choose.run_if(glances));
+        app.add(Step::ChooseLanes, due::with_survey, choose.run_if(glances));
     }
 }
 

@@ -6,7 +6,7 @@ use super::lane_change::{Change, Hindrance, Purpose};
 use super::lane_choice::{COOPERATION, SYNCHRONISATION, hardest_for};
 use super::safety::in_view;
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::footprint::Footprint;
 use crate::world::intent::Urge;
 use crate::world::owners::Across;
@@ -22,7 +22,7 @@ const GIVING_WAY: f64 = 2.0;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && (app.plan.has_limits_or_ends() || app.plan.has_traffic()) {
-        app.add(Step::Merge, (give_way, merge).chain());
+        app.add(Step::Merge, due::with_survey, (give_way, merge).chain());
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::event::EventKind;
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::footprint::{Footprint, bits};
@@ -27,7 +27,7 @@ const LOYALTY: f64 = 2.0;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() {
-        app.add(Step::FindNeighbours, find);
+        app.add(Step::FindNeighbours, due::with_survey, find);
     }
 }
 

@@ -7,7 +7,7 @@ use super::population::may_use;
 use super::wayfinding::NOTICE;
 use crate::event::EventKind;
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::footprint::Footprint;
 use crate::world::owners::Across;
 
@@ -19,7 +19,7 @@ const FORESIGHT: [f64; 2] = [6.0, 20.0];
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.overtake {
-        app.add(Step::Overtake, consider);
+        app.add(Step::Overtake, due::with_survey, consider);
     }
 }
 

@@ -8,7 +8,7 @@ use super::carriageway::Carriageway;
 use super::lane_change::{Change, Hindrance, Purpose};
 use super::lane_choice::THINKING;
 use crate::plugin::Builder;
-use crate::schedule::{Step, glances};
+use crate::schedule::{Step, due, glances};
 use crate::world::footprint::Footprint;
 use crate::world::intent::Pass;
 use crate::world::lane::{CHANGE_TIME, bit};
@@ -37,7 +37,7 @@ const STEP: f64 = 0.5;
 pub fn plugin(app: &mut Builder) {
     let is_two_way = app.plan.guides.graph.ways.iter().any(|way| !way.route.facing.is_empty());
     if app.plan.has_traffic() && is_two_way {
-        app.add(Step::Pass, pass.run_if(glances));
+        app.add(Step::Pass, due::with_survey, pass.run_if(glances));
     }
 }
 

@@ -1,7 +1,7 @@
 //! Moves the vehicles that replay a recording.
 
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::owners::{Along, Owners};
@@ -14,8 +14,8 @@ use headway_scene::controller::ControllerKind;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.vehicles[0].controller == ControllerKind::Recorded {
-        app.add(Step::Replay, place);
-        app.add(Step::MoveReplayed, advance);
+        app.add(Step::Replay, due::always, place);
+        app.add(Step::MoveReplayed, due::always, advance);
     }
 }
 
@@ -41,6 +41,6 @@ fn advance(clock: Res<Clock>, mut tracks: ResMut<Tracks>, mut vehicles: Query<Re
         plant.motion = end;
         *output = Output { input: end.accel, command: end.accel };
         actuator.announced = Cubic::constant(end.accel);
-        tracks.0[body.number].arrive(end, input, clock.span);
+        tracks.0[body.number].arrive(end, input);
     }
 }

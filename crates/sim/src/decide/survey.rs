@@ -28,7 +28,7 @@ const TURNING_OFF: f64 = 100.0;
 pub fn plugin(app: &mut Builder) {
     app.keep(Occupancy::new);
     if app.plan.on_road() {
-        app.add(Step::Survey, take);
+        app.add(Step::Survey, |shared| shared.clock.glances || shared.order.stale, take);
     }
 }
 

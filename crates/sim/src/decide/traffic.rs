@@ -8,7 +8,7 @@ use super::population::{draw_driver, draw_look, may_use};
 use super::safety::in_view;
 use crate::assembly::{Place, Vehicle};
 use crate::plugin::Builder;
-use crate::schedule::{Step, glances};
+use crate::schedule::{Step, due, glances};
 use crate::world::footprint::Footprint;
 use crate::world::occupancy::Occupancy;
 use crate::world::vehicle::Role;
@@ -30,7 +30,7 @@ const HARDEST: f64 = 1.5;
 pub fn plugin(app: &mut Builder) {
     app.scratch(|_| Stretch::default());
     if app.plan.traffic.density > 0.0 {
-        app.add(Step::RecycleTraffic, recycle.run_if(glances));
+        app.add(Step::RecycleTraffic, due::with_survey, recycle.run_if(glances));
     }
 }
 

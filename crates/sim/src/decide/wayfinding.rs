@@ -4,7 +4,7 @@
 use super::carriageway::Carriageway;
 use super::population::may_use;
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::footprint::Footprint;
 use crate::world::intent::Urge;
 use crate::world::owners::Across;
@@ -32,7 +32,7 @@ const PATIENCE: f64 = 25.0;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && (app.plan.has_limits_or_ends() || app.plan.has_traffic()) {
-        app.add(Step::FindWays, find);
+        app.add(Step::FindWays, due::with_survey, find);
     }
 }
 

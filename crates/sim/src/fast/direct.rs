@@ -1,16 +1,13 @@
 //! One string on the ideal plant, with a perfect radio and exact sensors: each car's track goes
 //! straight to the next.
 
+use crate::pass::{Car, Shared, fitted};
+use crate::world::vehicle::Output;
 use crate::fault;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
-use crate::world::platoons::Platoons;
-use crate::world::vehicle::{AdaptiveEstimator, Body, Following, Output, Plant};
-use bevy_ecs::prelude::*;
-use bevy_ecs::query::QueryData;
 use headway_model::control::baseline::{self, Baseline, Leading};
 use headway_model::control::paper::ClosedLoop;
 use headway_model::cubic::{Cubic, Track};
@@ -23,21 +20,11 @@ use headway_scene::plan::StepPath;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.path == StepPath::Direct {
-        app.add(Step::MoveContinuous, advance);
+        app.add_on_all(Step::MoveContinuous, due::always, advance);
     }
 }
 
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub struct Car {
-    pub body: &'static Body,
-    pub plant: &'static mut Plant,
-    pub following: &'static mut Following,
-    pub output: &'static mut Output,
-    pub estimator: &'static mut AdaptiveEstimator,
-}
-
-impl CarItem<'_, '_> {
+impl Car<'_> {
     /// Integrates the first `N` states of the closed loop.
     #[inline(always)]
     fn integrate<const N: usize>(
@@ -46,9 +33,8 @@ impl CarItem<'_, '_> {
         baseline: impl Baseline<f64>,
         span: f64,
     ) -> Result<Track, TooStiff> {
-        let plant = self.plant.bypass_change_detection();
-        let output = self.output.bypass_change_detection();
-        let estimator = self.estimator.bypass_change_detection();
+        let Self { plant, output, .. } = self;
+        let estimator = fitted(&mut self.estimator);
         let system = ClosedLoop {
             tuning,
             adaptation: estimator.adaptation,
@@ -66,8 +52,8 @@ impl CarItem<'_, '_> {
         let signals = system.signals(span, &step.x);
         plant.motion = after.motion;
         plant.jerk = last_rates.motion.accel;
-        *output = Output { input: after.input, command: signals.command };
-        self.following.bypass_change_detection().spacing_error = signals.measured.spacing;
+        **output = Output { input: after.input, command: signals.command };
+        self.following.spacing_error = signals.measured.spacing;
         estimator.learnt.state.keep::<N>(&after.adaptive);
         estimator.learnt.norm = tuning.weigh(after.adaptive.error).0;
         let first_rate = LoopState::unpack(&step.first).input;
@@ -105,17 +91,11 @@ impl CarItem<'_, '_> {
     }
 }
 
-pub fn advance(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    platoons: Res<Platoons>,
-    mut journal: ResMut<Journal>,
-    mut vehicles: Query<Car>,
-) {
-    let mut cars = vehicles.iter_mut();
-    let Some(mut leader) = cars.next() else { return };
+pub fn advance(Shared { plan, clock, platoons, journal, .. }: &mut Shared, cars: &mut [Car]) {
+    let mut cars = cars.iter_mut();
+    let Some(leader) = cars.next() else { return };
     let Some(mut track) =
-        leader.lead(&plan.tunings.leader, platoons.all[0].input, &clock, &mut journal)
+        leader.lead(&plan.tunings.leader, platoons.all[0].input, clock, journal)
     else {
         return;
     };
@@ -126,7 +106,7 @@ pub fn advance(
     vectorised(
         #[inline(always)]
         || {
-            for mut car in cars {
+            for car in cars {
                 let clearance = car.body.length + car.following.standstill;
                 let baseline = baseline::Following {
                     ahead: &track,
@@ -134,16 +114,16 @@ pub fn advance(
                     time_gap: tuning.h,
                     per_time_gap: tuning.per_h,
                 };
-                let outcome = if car.estimator.adaptation.rate == 0.0 {
+                let outcome = if fitted(&mut car.estimator).adaptation.rate == 0.0 {
                     car.integrate::<FIXED>(tuning, baseline, span)
                 } else if usual_rates {
                     car.integrate::<USUAL>(tuning, baseline, span)
                 } else {
                     car.integrate::<ADAPTIVE>(tuning, baseline, span)
                 };
-                let Some(own) = car.check(outcome, clock.time, &mut journal) else { return };
+                let Some(own) = car.check(outcome, clock.time, journal) else { return };
                 let motion = car.plant.motion;
-                let following = car.following.bypass_change_detection();
+                let following = &mut *car.following;
                 following.gap = ahead.position - motion.position - car.body.length;
                 following.closing_speed = motion.speed - ahead.speed;
                 track = own;

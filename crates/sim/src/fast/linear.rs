@@ -2,17 +2,13 @@
 //! own advances it exactly, as one does the virtual platoon's cars, in a fraction of the
 //! integrator's time.
 
+use crate::pass::{Car, Shared, fitted};
 use super::direct;
-use super::direct::Car;
 use crate::fault;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
-use crate::world::journal::Journal;
-use crate::world::platoons::Platoons;
 use crate::world::vehicle::Output;
-use bevy_ecs::prelude::*;
 use headway_model::nominal::{Feed, Propagator};
 use headway_model::simd::vectorised;
 use headway_model::state::{Motion, StateVector};
@@ -20,21 +16,25 @@ use headway_scene::plan::{Plan, StepPath};
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.path == StepPath::Linear {
-        app.scratch(|plan| Matrices::new(plan, Clock::new(plan).even_span()));
-        let either = (advance.run_if(applies), direct::advance.run_if(not(applies)));
-        app.add(Step::MoveContinuous, either.chain());
+        let matrices = Matrices::new(app.plan, Clock::new(app.plan).even_span());
+        app.add_on_all(Step::MoveContinuous, due::always, move |shared, cars| {
+            if shared.clock.span == matrices.reference.span {
+                advance(shared, cars, &matrices);
+            } else {
+                direct::advance(shared, cars);
+            }
+        });
     }
 }
 
 /// For a slice of the usual length: the reference car's matrix, and each follower's own.
-#[derive(Resource)]
-pub struct Matrices {
+struct Matrices {
     reference: Propagator,
     followers: Vec<Propagator>,
 }
 
 impl Matrices {
-    pub fn new(plan: &Plan, span: f64) -> Self {
+    fn new(plan: &Plan, span: f64) -> Self {
         let design = &plan.design;
         let followers = plan.vehicles[1..]
             .iter()
@@ -44,28 +44,17 @@ impl Matrices {
     }
 }
 
-/// Whether the present slice is one that the matrices are for.
-pub fn applies(clock: Res<Clock>, matrices: Res<Matrices>) -> bool {
-    clock.span == matrices.reference.span
-}
-
 #[inline(always)]
 fn less(a: StateVector, b: StateVector) -> StateVector {
     [a.spacing - b.spacing, a.speed - b.speed, a.accel - b.accel, a.input - b.input].into()
 }
 
-pub fn advance(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    matrices: Res<Matrices>,
-    platoons: Res<Platoons>,
-    mut journal: ResMut<Journal>,
-    mut vehicles: Query<Car>,
-) {
-    let mut cars = vehicles.iter_mut();
-    let Some(mut leader) = cars.next() else { return };
+fn advance(shared: &mut Shared, cars: &mut [Car], matrices: &Matrices) {
+    let Shared { plan, clock, platoons, journal, .. } = shared;
+    let mut cars = cars.iter_mut();
+    let Some(leader) = cars.next() else { return };
     let Some(track) =
-        leader.lead(&plan.tunings.leader, platoons.all[0].input, &clock, &mut journal)
+        leader.lead(&plan.tunings.leader, platoons.all[0].input, clock, journal)
     else {
         return;
     };
@@ -75,11 +64,9 @@ pub fn advance(
     vectorised(
         #[inline(always)]
         || {
-            for (mut car, own) in cars.zip(&matrices.followers) {
-                let plant = car.plant.bypass_change_detection();
-                let following = car.following.bypass_change_detection();
-                let output = car.output.bypass_change_detection();
-                let estimator = car.estimator.bypass_change_detection();
+            for (car, own) in cars.zip(&matrices.followers) {
+                let Car { plant, following, output, .. } = car;
+                let estimator = fitted(&mut car.estimator);
                 let Motion { speed, accel, .. } = plant.motion;
                 let mut state = StateVector {
                     spacing: following.spacing_error,
@@ -96,7 +83,7 @@ pub fn advance(
                 }
                 estimator.learnt.state.error = less(state, reference);
                 estimator.learnt.norm = tuning.weigh(estimator.learnt.state.error).0;
-                *output = Output { input, command: input };
+                **output = Output { input, command: input };
                 following.spacing_error = spacing;
                 following.gap = spacing + following.standstill + tuning.h * speed;
                 following.closing_speed = speed - ahead.speed;

@@ -1,9 +1,7 @@
 //! Ways to advance plain scenes that leave out what those have no use for.
 //!
 //! `direct` and `linear` are for the paper's own case, where nothing has to be sensed, decided or
-//! limited; `scene::departures` says when it applies. Every vehicle then has the same components,
-//! and they were spawned in order, so a query gives them from the leader back.
+//! limited; `scene::departures` says when it applies.
 
 pub mod direct;
 pub mod linear;
-pub mod pair;

@@ -36,7 +36,7 @@ const SHOVE: f64 = 4.0;
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Contacts::default());
     if app.plan.on_road() {
-        app.add(Step::ResolveContacts, resolve);
+        app.add(Step::ResolveContacts, |shared| !shared.contacts.near.is_empty(), resolve);
     }
 }
 

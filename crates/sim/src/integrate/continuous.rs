@@ -1,23 +1,15 @@
 //! Vehicles under a continuous controller. Each is integrated with its controller as one set of
 //! equations.
 
+use crate::pass::{Car, Shared, fitted};
+use crate::world::vehicle::Law;
 use crate::fault;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::sense::perception::{Perceiver, Scope, View};
-use crate::world::Setup;
+use crate::schedule::{Step, due};
+use crate::sense::perception::{Scope, View};
 use crate::world::clock::Clock;
-use crate::world::faults::Faults;
 use crate::world::journal::Journal;
-use crate::world::owners::{Along, Owners};
-use crate::world::platoons::Platoons;
-use crate::world::roster::{Order, Roster};
-use crate::world::tracks::Tracks;
-use crate::world::vehicle::{
-    Actuator, AdaptiveEstimator, DeadTime, Inner, Law, Output, Plant, Prescribed, Sampled,
-};
-use bevy_ecs::prelude::*;
-use bevy_ecs::query::QueryData;
+use crate::world::owners::Along;
 use headway_base::error::Error;
 use headway_model::actuation::{Integrated, Loop};
 use headway_model::control::baseline::{self, Baseline, Leading};
@@ -32,57 +24,22 @@ use headway_model::state::{ADAPTIVE, AdaptiveState, EXTENDED, FIXED, LoopState, 
 
 pub fn plugin(app: &mut Builder) {
     if app.is_general() {
-        app.add(Step::MoveContinuous, advance);
+        app.add_on_all(Step::MoveContinuous, due::always, advance);
     }
 }
 
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub struct Car {
-    perceiver: Perceiver,
-    owners: &'static Owners,
-    plant: &'static mut Plant,
-    actuator: &'static mut Actuator,
-    output: &'static mut Output,
-    late: Option<&'static mut DeadTime<Cubic>>,
-    inner: Option<&'static mut Inner>,
-    prescribed: Option<&'static mut Prescribed>,
-    estimator: Option<&'static mut AdaptiveEstimator>,
-}
-
-#[expect(clippy::too_many_arguments, reason = "a system's arguments are its access to the world")]
-pub fn advance(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    platoons: Res<Platoons>,
-    roster: Res<Roster>,
-    order: Res<Order>,
-    faults: Res<Faults>,
-    mut tracks: ResMut<Tracks>,
-    mut journal: ResMut<Journal>,
-    mut vehicles: Query<Car, Without<Sampled>>,
-) {
-    if vehicles.is_empty() {
-        return;
-    }
-    let mut cars = vehicles.iter_many_mut(order.entities(&roster));
-    while let Some(mut car) = cars.fetch_next() {
-        if !car.perceiver.body.present || matches!(car.owners.along, Along::Recording(_)) {
+fn advance(shared: &mut Shared, cars: &mut [Car]) {
+    let Shared { plan, clock, platoons, faults, tracks, journal, .. } = shared;
+    for car in cars.iter_mut().filter(|car| car.sampled.is_none() && !car.is_driven) {
+        if !car.body.present || matches!(car.owners.along, Along::Recording(_)) {
             continue;
         }
-        let scope = Scope {
-            plan: &plan,
-            clock: &clock,
-            platoons: &platoons,
-            tracks: &tracks.0,
-            faults: &faults,
-            sampled: false,
-        };
-        match car.step(&scope, &mut journal) {
+        let scope = Scope { plan, clock, platoons, tracks, faults, sampled: false };
+        match car.step(&scope, journal) {
             Ok(input) if fault::is_sane(car.plant.motion.speed) => {
                 let (value, slope) = input.tangent(clock.span);
-                car.actuator.announced = Cubic([value, slope, 0.0, 0.0]);
-                tracks.0[car.perceiver.body.number].arrive(car.plant.motion, input, clock.span);
+                fitted(&mut car.actuator).announced = Cubic([value, slope, 0.0, 0.0]);
+                tracks[car.number].arrive(car.plant.motion, input);
             }
             outcome => return journal.fail(car.fault(clock.time, outcome.is_ok())),
         }
@@ -90,9 +47,9 @@ pub fn advance(
 }
 
 /// Each step returns the input that the vehicle announces over the slice.
-impl CarItem<'_, '_> {
+impl Car<'_> {
     fn fault(&self, time: f64, integrated: bool) -> Error {
-        let number = self.perceiver.body.number;
+        let number = self.number;
         match (self.late.is_some(), integrated) {
             (true, _) => fault::unstable(number, time),
             (false, true) => fault::diverged(number, time),
@@ -101,15 +58,16 @@ impl CarItem<'_, '_> {
     }
 
     fn step(&mut self, scope: &Scope, journal: &mut Journal) -> Result<Cubic, TooStiff> {
-        let misreading = self.perceiver.misreading();
+        let misreading = self.misreading();
         let by_hand = self.owners.demand().is_some();
         if let Some(estimator) =
-            self.estimator.as_mut().filter(|_| self.perceiver.following.restart || by_hand)
+            self.estimator.as_mut().filter(|_| self.following.restart || by_hand)
         {
             estimator.restart_reference(misreading);
         }
         let own = misreading.of(self.plant.motion);
-        let view = self.perceiver.view(scope, own, self.actuator.report.upper, journal);
+        let held_back = fitted(&mut self.actuator).report.upper;
+        let view = self.view(scope, own, held_back, journal);
         if let Some(demand) = self.owners.demand() {
             self.commanded(scope, |_, _| demand)?;
             self.plant.motion = self.owners.settle(self.plant.motion);
@@ -117,10 +75,10 @@ impl CarItem<'_, '_> {
             if let Some(estimator) = &mut self.estimator {
                 estimator.restart_samples();
             }
-            self.actuator.announce_pedals(demand, &self.plant);
-            return Ok(self.actuator.announced);
+            fitted(&mut self.actuator).announce_pedals(demand, self.plant);
+            return Ok(fitted(&mut self.actuator).announced);
         }
-        if self.perceiver.law.is_some() && !self.perceiver.following.leads {
+        if self.law.is_some() && !self.following.leads {
             return self.under_law(scope, &view);
         }
         let mut outcome = self.under_baseline(scope, &view);
@@ -131,7 +89,7 @@ impl CarItem<'_, '_> {
         {
             journal.barrier_reached(
                 scope.clock.time,
-                self.perceiver.body.number,
+                self.number,
                 &mut estimator.last_barrier,
             );
             estimator.restart_reference(misreading);
@@ -142,20 +100,22 @@ impl CarItem<'_, '_> {
 
     fn under_law(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
         let Clock { time, span, .. } = *scope.clock;
-        let own = self.perceiver.misreading().of(self.plant.motion);
-        let sensed = self.perceiver.sensed(scope.plan, view, own.speed);
+        let own = self.misreading().of(self.plant.motion);
+        let sensed = self.sensed(scope.plan, view, own.speed);
         // The law is lent out, so that the rest of the vehicle can be moved while it is being
         // asked.
-        let Some(mut driver) = self.perceiver.law.take() else { return Err(TooStiff) };
+        let Some(driver) = self.law.take() else { return Err(TooStiff) };
         let Law { law, reaction } = &mut *driver;
         let fade = reaction.fade(span);
         let command = |time: f64, motion: Motion| fade.blend(law.command(&sensed.at(time, motion)));
-        if law.reaction_time() > 0.0 {
+        let outcome = if law.reaction_time() > 0.0 {
             let made = reaction.delay(time, command(0.0, own), law.reaction_time(), span);
             self.commanded(scope, |time, _| made.at(time))
         } else {
             self.commanded(scope, command)
-        }
+        };
+        self.law = Some(driver);
+        outcome
     }
 
     fn commanded(
@@ -167,7 +127,7 @@ impl CarItem<'_, '_> {
         let start = law::pack(self.plant.motion);
         let close = |actuator: Powertrain| Commanded { command: &command, actuator };
         let Integrated { step, ends } =
-            self.actuator.over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
+            fitted(&mut self.actuator).over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
         let [first, last] =
             [(ends[0], 0.0, start), (ends[1], span, step.x)].map(|(powertrain, time, x)| {
                 let command = close(powertrain).command(time, &x);
@@ -183,9 +143,9 @@ impl CarItem<'_, '_> {
     }
 
     fn under_baseline(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
-        let following = &self.perceiver.following;
+        let following = &self.following;
         if let Some(platoon) =
-            scope.platoons.of(self.perceiver.body.number).filter(|_| following.leads)
+            scope.platoons.of(self.number).filter(|_| following.leads)
         {
             let input = self.adaptive::<EXTENDED, _>(scope, Leading(platoon.input))?;
             let Some(prescribed) = &mut self.prescribed else { return Ok(input) };
@@ -195,8 +155,8 @@ impl CarItem<'_, '_> {
             prescribed.advance += change;
             return Ok(input.plus([prescribed.advance - change, change / span, 0.0]));
         }
-        let time_gap = self.perceiver.wanted_gap(scope.plan).time_gap();
-        let clearance = self.perceiver.body.length + following.standstill;
+        let time_gap = self.wanted_gap(scope.plan).time_gap();
+        let clearance = self.body.length + following.standstill;
         let baseline = baseline::Following {
             ahead: &view.ahead,
             clearance,
@@ -252,7 +212,7 @@ impl CarItem<'_, '_> {
         let close = |actuator: Powertrain| ClosedLoop { tuning, adaptation, baseline, actuator };
         let start = before.pack::<N>();
         let Integrated { step, ends } =
-            self.actuator.over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
+            fitted(&mut self.actuator).over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
         let after = LoopState::unpack(&step.x);
         let [first_rates, last_rates] = [&step.first, &step.last].map(LoopState::unpack);
         let signals = close(ends[1]).signals(span, &step.x);
@@ -264,7 +224,7 @@ impl CarItem<'_, '_> {
             since.input += 0.5 * span * (before.input + after.input);
             since.command += 0.5 * span * (at_start.command + signals.command);
             since.distance += after.motion.position - before.motion.position;
-            since.limits = since.limits.merged(self.actuator.report);
+            since.limits = since.limits.merged(fitted(&mut self.actuator).report);
         }
         // An inner loop with no barrier in this loop has a reference car of its own.
         if let Some(estimator) =
@@ -293,12 +253,12 @@ impl CarItem<'_, '_> {
         self.plant.motion = motion;
         self.plant.jerk = jerk;
         self.output.command = command;
-        self.actuator.report = powertrain.deliver(span, command, motion).1;
+        fitted(&mut self.actuator).report = powertrain.deliver(span, command, motion).1;
     }
 
     /// With a dead time, an override shows in the motion only later, so it is announced as it is
     /// given.
-    fn announceable(&self, hedged: f64) -> f64 {
-        if self.late.is_some() { self.actuator.foreseen(hedged, &self.plant) } else { hedged }
+    fn announceable(&mut self, hedged: f64) -> f64 {
+        if self.late.is_some() { fitted(&mut self.actuator).foreseen(hedged, self.plant) } else { hedged }
     }
 }

@@ -1,7 +1,7 @@
 //! Vehicles with a model driver, who holds the pedals from one glance to the next.
 
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use crate::world::driver::{Background, Driver};
 use crate::world::lane::Lane;
@@ -20,7 +20,7 @@ const ENGINE: Engine =
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.has_unlisted() {
-        app.add(Step::MoveDriven, advance);
+        app.add(Step::MoveDriven, due::always, advance);
     }
 }
 
@@ -78,7 +78,7 @@ pub fn advance(
             return;
         }
         mover.move_on(owners, &mut driver, &mut plant, &mut lane);
-        tracks.0[body.number].arrive(plant.motion, Cubic::constant(driver.target), clock.span);
+        tracks.0[body.number].arrive(plant.motion, Cubic::constant(driver.target));
     };
     scripted.iter_mut().for_each(&mut move_in_view);
     for number in &order.attended {

@@ -1,33 +1,20 @@
-//! Carries on the lane changes of vehicles that have no [`Driver`].
+//! Carries on the lane changes of vehicles that have no model driver.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::Step;
-use crate::world::clock::Clock;
-use crate::world::driver::Driver;
-use crate::world::lane::Lane;
-use crate::world::roster::Order;
-use crate::world::tracks::Tracks;
-use crate::world::vehicle::Body;
-use bevy_ecs::prelude::*;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() {
-        app.add(Step::MoveAcross, glide);
+        app.add_on_all(Step::MoveAcross, |shared| shared.order.mixing, glide);
     }
 }
 
-pub fn glide(
-    clock: Res<Clock>,
-    order: Res<Order>,
-    tracks: Res<Tracks>,
-    mut vehicles: Query<(&Body, &mut Lane), Without<Driver>>,
-) {
-    if order.mixing {
-        for (body, mut lane) in
-            vehicles.iter_mut().filter(|(body, lane)| body.present && lane.is_changing())
-        {
-            let moved = &tracks.0[body.number];
-            lane.glide(moved.end.position - moved.start.position, moved.end.speed, clock.span);
+fn glide(Shared { clock, tracks, .. }: &mut Shared, cars: &mut [Car]) {
+    for car in cars {
+        if car.lane.is_changing() && car.body.present && !car.is_driven {
+            let moved = &tracks[car.number];
+            car.lane.glide(moved.end.position - moved.start.position, moved.end.speed, clock.span);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::boxes::{Outline, Parts, depth};
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::Setup;
 use crate::world::contacts::{APART, Contacts, Pair};
 use crate::world::courses::Courses;
@@ -29,7 +29,7 @@ const CROSSING: f64 = 0.7;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() {
-        app.add(Step::FindContacts, find_pairs);
+        app.add(Step::FindContacts, due::with_survey, find_pairs);
     }
 }
 

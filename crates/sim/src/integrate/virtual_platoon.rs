@@ -1,13 +1,11 @@
 //! The virtual platoon: nominal cars that follow each other. It reads u_in, and no controller reads
 //! it.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
+use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
-use crate::world::platoons::{Platoon, Platoons};
-use crate::world::roster::ByNumber;
-use crate::world::vehicle::{Body, Following, Output, Plant, Prescribed};
+use crate::world::platoons::Platoon;
 use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::design::Design;
@@ -22,7 +20,10 @@ const MOST_CUT_LENGTHS: usize = 64;
 
 pub fn plugin(app: &mut Builder) {
     app.keep(|plan| VirtualPlatoon::new(plan, Clock::new(plan).even_span()));
-    app.add(Step::MoveVirtual, advance);
+    let mut cut = Vec::new();
+    app.add_on_all(Step::MoveVirtual, due::always, move |shared, cars| {
+        advance(shared, cars, &mut cut)
+    });
 }
 
 #[derive(Resource, Clone)]
@@ -38,8 +39,6 @@ pub struct VirtualPlatoon {
 fn propagators(design: &Design, span: f64) -> [Propagator; 2] {
     [Propagator::leader(design, span), Propagator::follower(design, span)]
 }
-
-type Actual<'a> = (&'a Body, &'a Plant, &'a Following, &'a Output, Has<Prescribed>);
 
 impl VirtualPlatoon {
     pub fn new(plan: &Plan, span: f64) -> Self {
@@ -60,14 +59,14 @@ impl VirtualPlatoon {
         &mut self,
         platoon: &mut Platoon,
         design: &Design,
-        vehicles: &ByNumber<Actual<'static>>,
+        (cars, places): (&[Car], &[usize]),
     ) {
         let mut ahead_rear = None;
         for &number in &platoon.members {
-            let (body, plant, following, output, prescribed) = vehicles.get(number);
+            let Car { body, plant, following, output, prescribed, .. } = &cars[places[number]];
             let motion = plant.motion;
             // A real vehicle's u also carries its load, which a virtual one does not have.
-            let input = if prescribed { output.input } else { motion.accel };
+            let input = if prescribed.is_some() { output.input } else { motion.accel };
             let clearance = body.length + following.standstill + design.h * motion.speed;
             let spacing = match ahead_rear.replace(motion.position) {
                 Some(rear) => rear - motion.position - clearance,
@@ -83,15 +82,10 @@ impl VirtualPlatoon {
     }
 }
 
-pub fn advance(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    mut platoons: ResMut<Platoons>,
-    vehicles: ByNumber<Actual<'static>>,
-    ghosts: Option<ResMut<VirtualPlatoon>>,
-    mut cut: Local<Vec<[Propagator; 2]>>,
-) {
-    let Some(ghosts) = ghosts.map(ResMut::into_inner) else { return };
+/// `cut` keeps the propagators of the slices that are not of the usual length.
+fn advance(shared: &mut Shared, cars: &[Car], cut: &mut Vec<[Propagator; 2]>) {
+    let Shared { plan, clock, platoons, places, ghosts: Some(ghosts), .. } = shared else { return };
+    let ghosts = &mut **ghosts;
     let span = (clock.span / GRAIN).round() * GRAIN;
     let [leader, follower] = if clock.span == ghosts.usual[0].span {
         &ghosts.usual
@@ -118,7 +112,7 @@ pub fn advance(
     ghosts.editions.resize(platoons.all.len(), 0);
     for (index, platoon) in platoons.all.iter_mut().enumerate() {
         if std::mem::replace(&mut ghosts.editions[index], platoon.edition) != platoon.edition {
-            ghosts.restart(platoon, &plan.design, &vehicles);
+            ghosts.restart(platoon, &plan.design, (cars, places));
         }
     }
 }

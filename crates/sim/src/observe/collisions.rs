@@ -1,5 +1,6 @@
 //! Logs each contact, and counts it for both vehicles.
 
+use crate::pass::Shared;
 use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::Step;
@@ -15,7 +16,10 @@ use bevy_ecs::prelude::*;
 use headway_model::time::INSTANT;
 
 pub fn plugin(app: &mut Builder) {
-    app.add(Step::NoteCollisions, note);
+    let due = |Shared { contacts, .. }: &Shared| {
+        !contacts.impacts.is_empty() || !contacts.jolted.is_empty()
+    };
+    app.add(Step::NoteCollisions, due, note);
 }
 
 pub fn note(

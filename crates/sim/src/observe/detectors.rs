@@ -3,7 +3,8 @@
 //! in a standing queue too.
 
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due, is_finished};
+use crate::world::journal::Journal;
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::lane::Lane;
@@ -19,8 +20,8 @@ use serde::{Deserialize, Serialize};
 pub fn plugin(app: &mut Builder) {
     app.keep(Detectors::new);
     if !app.plan.detector_places.is_empty() {
-        app.add(Step::MeasureTraffic, watch);
-        app.at_end(close_last_period);
+        app.add(Step::WatchDetectors, due::always, watch);
+        app.add(Step::CloseDetectors, due::at_end, close_last_period.run_if(is_finished));
     }
 }
 
@@ -219,6 +220,7 @@ pub fn watch(
     plan: Res<Setup>,
     clock: Res<Clock>,
     mut detectors: ResMut<Detectors>,
+    mut journal: ResMut<Journal>,
     vehicles: ByNumber<(&'static Body, &'static Plant, &'static Lane)>,
 ) {
     let spec = &plan.detectors;
@@ -281,6 +283,7 @@ pub fn watch(
     let whole = clock.end() + INSTANT >= (detectors.periods + 1) as f64 * spec.period;
     if clock.ends_tick && whole {
         detectors.close_period(&plan, clock.end(), true);
+        journal.has_rows = true;
     }
 }
 

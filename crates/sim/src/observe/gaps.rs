@@ -1,43 +1,31 @@
 //! Each vehicle's gap and spacing error at the end of the slice.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::sense::wanted_gap::WantedGap;
-use crate::world::Setup;
-use crate::world::driver::Background;
-use crate::world::owners::{Along, Owners};
-use crate::world::tracks::Tracks;
-use crate::world::vehicle::{Body, Following, GapKeeper, Law, Plant};
-use bevy_ecs::prelude::*;
+use crate::world::owners::Along;
 
 /// A vehicle held against another may be left this far from it by rounding, m.
-pub const ROUNDING: f64 = 1e-9;
+const ROUNDING: f64 = 1e-9;
 
 pub fn plugin(app: &mut Builder) {
     if app.is_general() {
-        app.add(Step::UpdateGaps, update);
+        app.add_in_groups(Step::UpdateGaps, due::always, update);
     }
 }
 
-type Follower<'a> =
-    (&'a Body, &'a Plant, &'a Owners, Option<&'a Law>, Option<&'a GapKeeper>, &'a mut Following);
-
-pub fn update(
-    plan: Res<Setup>,
-    tracks: Res<Tracks>,
-    mut vehicles: Query<Follower, Without<Background>>,
-) {
-    for (body, plant, owners, law, keeper, following) in
-        vehicles.iter_mut().filter(|car| car.0.present)
-    {
-        let following = following.into_inner();
+fn update(Shared { plan, tracks, .. }: &mut Shared, cars: &mut [Car]) {
+    for car in cars.iter_mut().filter(|car| car.body.present) {
+        let Car { body, plant, owners, following, .. } = car;
+        let (law, keeper) = (car.law.as_deref(), car.keeper.as_deref());
         let own = plant.motion;
         let solid = plan.on_road() && !matches!(owners.along, Along::Recording(_));
         let in_line = |number: usize, across: f64| {
-            tracks.0[number].is_in_line_with(&tracks.0[body.number], across)
+            tracks[number].is_in_line_with(&tracks[body.number], across)
         };
         let apart = |number: usize, offset: f64| {
-            let ahead = &tracks.0[number].end;
+            let ahead = &tracks[number].end;
             let gap = ahead.position + offset - own.position - body.length;
             (if solid && gap < ROUNDING { 0.0 } else { gap }, own.speed - ahead.speed)
         };

@@ -1,30 +1,24 @@
 //! Logs when a guard or a vehicle's own limits cut a command.
 
+use crate::pass::{Car, Shared};
+use crate::world::vehicle::Role;
 use crate::event::EventKind;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::clock::Clock;
-use crate::world::guard::Guard;
-use crate::world::journal::Journal;
-use crate::world::owners::Owners;
-use crate::world::vehicle::{Actuator, Body, Following, Output, Role};
-use bevy_ecs::prelude::*;
+use crate::schedule::{Step, due};
 
 /// An intervention is over when the guard has cut no command for this long, s.
 const QUIET: f64 = 1.0;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() {
-        app.add(Step::NoteLimits, note);
+        app.add_in_groups(Step::NoteLimits, due::always, note);
     }
 }
 
-type Limited<'a> =
-    (&'a Body, &'a Following, &'a Owners, &'a mut Actuator, &'a mut Output, Option<&'a mut Guard>);
-
-pub fn note(clock: Res<Clock>, mut journal: ResMut<Journal>, mut vehicles: Query<Limited>) {
+fn note(Shared { clock, journal, .. }: &mut Shared, cars: &mut [Car]) {
     let time = clock.time;
-    for (body, following, owners, mut actuator, mut output, guard) in &mut vehicles {
+    for Car { body, following, owners, actuator, output, guard, .. } in cars {
+        let Some(actuator) = actuator else { continue };
         if body.role != Role::Listed || !body.present || owners.is_placed() {
             continue;
         }
@@ -50,7 +44,7 @@ pub fn note(clock: Res<Clock>, mut journal: ResMut<Journal>, mut vehicles: Query
                 "its actuator first fails to deliver a command",
             );
         }
-        let Some(mut guard) = guard else { continue };
+        let Some(guard) = guard else { continue };
         if capped && actuator.guarded {
             if guard.last_cut.replace(time).is_none() {
                 guard.interventions += 1;

@@ -1,27 +1,22 @@
 //! Safety and comfort measures. They are taken at least every 20 ms, however long the tick.
 
+use crate::pass::{Car, Shared};
 use super::amplification::{Spells, Spread};
 use super::exposure::{Exposure, STILL};
 use crate::event::EventKind;
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::Setup;
-use crate::world::clock::Clock;
-use crate::world::contacts::{APART, Contacts, Impact};
-use crate::world::courses::Courses;
-use crate::world::journal::Journal;
-use crate::world::occupancy::Occupancy;
-use crate::world::vehicle::{AdaptiveEstimator, Body, Following, Output, Plant};
+use crate::schedule::{Step, due};
+use crate::world::contacts::{APART, Impact};
 use bevy_ecs::prelude::*;
 
 pub fn plugin(app: &mut Builder) {
-    app.add(Step::Measure, take.run_if(is_measured));
+    app.add_in_groups(Step::Measure, is_measured, take);
     if app.plan.on_road() {
-        app.add(Step::Measure, note_spells);
+        app.add_in_groups(Step::NoteSpells, due::always, note_spells);
     }
 }
 
-fn is_measured(clock: Res<Clock>, journal: Res<Journal>) -> bool {
+fn is_measured(Shared { clock, journal, .. }: &Shared) -> bool {
     clock.measures && journal.fault.is_none()
 }
 
@@ -56,31 +51,15 @@ impl Measures {
     }
 }
 
-type Observed<'a> = (
-    &'a Body,
-    &'a Plant,
-    &'a Following,
-    &'a Output,
-    Option<&'a AdaptiveEstimator>,
-    &'a mut Measures,
-);
-
-pub fn take(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    occupancy: Res<Occupancy>,
-    courses: Res<Courses>,
-    mut journal: ResMut<Journal>,
-    mut contacts: ResMut<Contacts>,
-    mut vehicles: Query<Observed>,
-) {
+pub fn take(shared: &mut Shared, cars: &mut [Car]) {
+    let Shared { plan, clock, occupancy, courses, journal, contacts, .. } = shared;
     let (time, span) = (clock.end(), clock.measured_span);
     let (c, on_road, jumps) = (plan.design.c, plan.on_road(), clock.has_beats() && span > 0.0);
-    for (body, plant, following, output, estimator, mut measures) in &mut vehicles {
+    for Car { body, plant, following, output, estimator, measures, .. } in cars {
+        let Some(measures) = measures else { continue };
         if !body.present || !body.look.is_vehicle() {
             continue;
         }
-        let measures = measures.bypass_change_detection();
         // A vehicle counts once it is in line. That is looked at in each survey, so that the tick
         // does not decide when.
         let looks = occupancy.fresh || following.gap <= 0.0;
@@ -127,7 +106,7 @@ pub fn take(
             );
         }
         if let Some(estimator) =
-            estimator.filter(|estimator| estimator.learnt.norm > measures.max_tracking_error)
+            estimator.as_ref().filter(|estimator| estimator.learnt.norm > measures.max_tracking_error)
         {
             measures.max_tracking_error = estimator.learnt.norm;
             if estimator.learnt.norm >= c && !std::mem::replace(&mut measures.has_left_bound, true)
@@ -158,8 +137,9 @@ pub fn take(
     }
 }
 
-pub fn note_spells(clock: Res<Clock>, mut vehicles: Query<(&Plant, &Following, &mut Followed)>) {
-    for (plant, following, mut followed) in &mut vehicles {
+fn note_spells(Shared { clock, .. }: &mut Shared, cars: &mut [Car]) {
+    for Car { plant, following, followed, .. } in cars {
+        let Some(followed) = followed else { continue };
         let speed = plant.motion.speed;
         let ahead = following.ahead.filter(|_| !following.leads && !following.yields);
         followed.0.add(

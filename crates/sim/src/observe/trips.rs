@@ -5,7 +5,8 @@ use super::exposure::STILL;
 use super::measures::Measures;
 use crate::event::EventKind;
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::pass::Shared;
+use crate::schedule::{Step, due, is_finished};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::{Background, Driver};
@@ -39,8 +40,12 @@ pub const STUCK: f64 = 60.0;
 
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Trips::default());
-    app.add(Step::MeasureTraffic, measure.run_if(is_due));
-    app.at_end(|world| world.run_system_cached(measure).expect("the world is complete"));
+    let is_time = |plan: Res<Setup>, clock: Res<Clock>, trips: Res<Trips>| {
+        trips.are_due(&plan, &clock)
+    };
+    let due = |shared: &Shared| shared.trips.are_due(shared.plan, shared.clock);
+    app.add(Step::MeasureTrips, due, measure.run_if(is_time));
+    app.add(Step::CloseTrips, due::at_end, measure.run_if(is_finished));
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -121,9 +126,11 @@ pub struct Trips {
     pub stuck: usize,
 }
 
-fn is_due(plan: Res<Setup>, clock: Res<Clock>, trips: Res<Trips>) -> bool {
-    let beat = |time: f64| (time / PERIOD + 1e-5) as u64;
-    beat(clock.end()) > beat(trips.measured_at) && (clock.moves_all || !plan.on_road())
+impl Trips {
+    fn are_due(&self, plan: &Plan, clock: &Clock) -> bool {
+        let beat = |time: f64| (time / PERIOD + 1e-5) as u64;
+        (clock.moves_all || !plan.on_road()) && beat(clock.end()) > beat(self.measured_at)
+    }
 }
 
 #[derive(QueryData)]
@@ -281,6 +288,7 @@ pub fn close(world: &mut World, actor: Entity) {
         ended.1.clear();
     }
     ended.1.push(trip);
+    world.resource_mut::<Journal>().has_rows = true;
 }
 
 /// Those that ended in the latest tick.

@@ -73,6 +73,11 @@ pub struct Script {
 }
 
 impl Script {
+    /// Whether it has more to do than to wait for a time.
+    pub fn is_busy(&self) -> bool {
+        !self.acts.is_empty() || !self.watched.is_empty() || self.turns != self.turns_before
+    }
+
     pub fn note(&mut self, events: &[Event], index: usize, turn: State) {
         self.turns += 1;
         self.lives[index].turned[slot(turn)] = self.turns;

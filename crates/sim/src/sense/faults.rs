@@ -1,7 +1,7 @@
 //! Makes the sensors of a vehicle with a fault misread, and keeps the past that faults repeat.
 
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::Setup;
 use crate::world::airwaves::Airwaves;
 use crate::world::clock::Clock;
@@ -17,8 +17,8 @@ use headway_model::plant::Misreading;
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Faults::default());
     if app.plan.faults().next().is_some() {
-        app.add(Step::Falsify, falsify);
-        app.add(Step::RememberCommands, note_what_was_sent);
+        app.add(Step::Falsify, due::always, falsify);
+        app.add(Step::NoteSent, due::always, note_what_was_sent);
     }
 }
 
@@ -63,7 +63,7 @@ fn falsify(
             position: own.position,
             speed: own.speed,
             accel: own.accel,
-            input: tracks.0[body.number].track.input.at(0.0),
+            input: tracks.0[body.number].input.at(0.0),
             payload: ailments.latest().map(|last| last.payload.clone()).unwrap_or_default(),
             ..Sound::default()
         };
@@ -90,7 +90,7 @@ fn falsify(
 fn note_what_was_sent(tracks: Res<Tracks>, airwaves: Res<Airwaves>, mut faults: ResMut<Faults>) {
     faults.retain(|id, ailments| {
         if let Some(sound) = ailments.latest() {
-            sound.input = tracks.0[id.number()].track.input.at(0.0);
+            sound.input = tracks.0[id.number()].input.at(0.0);
             sound.payload = airwaves.last_meant(id.number());
         }
         true

@@ -1,5 +1,7 @@
 //! What a vehicle's law is given to follow: radar, radio or the fallback, and the gap in force.
 
+use crate::pass::Car;
+use crate::world::vehicle::GapKeeper;
 use super::pace::{FASTEST_RING, Lag, Place};
 use super::sending::{self, Claims};
 use super::wanted_gap::WantedGap;
@@ -7,14 +9,10 @@ use crate::event::EventKind;
 use crate::world::clock::Clock;
 use crate::world::faults::Faults;
 use crate::world::journal::Journal;
-use crate::world::journey::Journey;
-use crate::world::misjudgement::Misjudgement;
 use crate::world::platoons::{Platoon, Platoons};
-use crate::world::radio::{Link, Passage, Radio};
+use crate::world::radio::{Link, Passage};
 use crate::world::sensors::Sensors;
 use crate::world::tracks::Visible;
-use crate::world::vehicle::{Body, Following, GapKeeper, Law};
-use bevy_ecs::query::QueryData;
 use headway_model::control::law::{Leader, Sensed};
 use headway_model::cubic::{Cubic, Track};
 use headway_model::plant::Misreading;
@@ -53,13 +51,19 @@ impl Scope<'_> {
         if self.sampled { self.clock.period() } else { self.clock.span }
     }
 
+    #[inline]
+    fn track(&self, shown: &Visible) -> Track {
+        if self.sampled { shown.foreseen() } else { shown.track(self.clock.span) }
+    }
+
     pub fn passage(&self, sender: usize, receiver: usize) -> Passage {
         let distance = self.tracks[sender].distance_to(&self.tracks[receiver], &self.plan.road);
         sending::passage([sender, receiver], distance, self.tracks, self.faults)
     }
 
     pub fn claims(&self, sender: usize) -> Claims {
-        Claims::of(sender, self.tracks, self.faults, self.clock.time)
+        let shown = &self.tracks[sender];
+        Claims::of(sender, (self.track(shown), shown.start.accel), self.faults, self.clock.time)
     }
 
     /// The time, as a signal over the slice.
@@ -90,23 +94,9 @@ pub struct View {
     pub leader: Option<Leader>,
 }
 
-/// The parts of a vehicle that perceive.
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub struct Perceiver {
-    pub body: &'static Body,
-    pub following: &'static mut Following,
-    pub journey: Option<&'static Journey>,
-    pub law: Option<&'static mut Law>,
-    pub misjudgement: Option<&'static Misjudgement>,
-    pub sensors: Option<&'static mut Sensors>,
-    pub keeper: Option<&'static mut GapKeeper>,
-    pub radio: Option<&'static mut Radio>,
-}
-
-impl PerceiverItem<'_, '_> {
+impl Car<'_> {
     pub fn wanted_gap<'a>(&'a self, plan: &'a Plan) -> WantedGap<'a> {
-        WantedGap::new(&plan.design, &self.following, self.law.as_deref(), self.keeper.as_deref())
+        WantedGap::new(&plan.design, self.following, self.law.as_deref(), self.keeper.as_deref())
     }
 
     pub fn misreading(&self) -> Misreading {
@@ -151,13 +141,13 @@ impl PerceiverItem<'_, '_> {
         }
         let is_outrun = self.keeper.as_ref().is_some_and(|keeper| keeper.is_outrun);
         let Some(ahead) = ahead.filter(|_| !is_outrun) else { return self.empty_road(scope, own) };
-        let mut track = ahead.track;
+        let mut track = scope.track(ahead);
         track.position.0[0] += self.following.offset;
         if scope.sampled {
             track.speed = Cubic::constant(ahead.start.speed);
         }
         let by_eye = self.is_driven_by_eye();
-        if let Some(errors) = self.misjudgement.filter(|_| by_eye) {
+        if let Some(errors) = self.misjudgement.as_ref().filter(|_| by_eye) {
             track.position.0[0] += errors.gap;
             track.speed.0[0] += errors.speed;
         }
@@ -182,8 +172,8 @@ impl PerceiverItem<'_, '_> {
 
     /// The platoon that it heads, if it follows what is ahead all the same.
     fn headed<'a>(&self, scope: &Scope<'a>) -> Option<&'a Platoon> {
-        let platoon = scope.platoons.of(self.body.number).filter(|_| scope.plan.follows)?;
-        (!platoon.has_leader && platoon.members[0] == self.body.number).then_some(platoon)
+        let platoon = scope.platoons.of(self.number).filter(|_| scope.plan.follows)?;
+        (!platoon.has_leader && platoon.members[0] == self.number).then_some(platoon)
     }
 
     /// Such a head lets a much faster vehicle go. It says whether it has begun or ceased to.
@@ -222,8 +212,8 @@ impl PerceiverItem<'_, '_> {
         } else {
             self.body.length + self.wanted_gap(scope.plan).in_force(own.speed)
         };
-        let of_platoon = scope.platoons.of(self.body.number).map(|platoon| platoon.present_speed);
-        let cruise = self.journey.map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
+        let of_platoon = scope.platoons.of(self.number).map(|platoon| platoon.present_speed);
+        let cruise = self.journey.as_ref().map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
         let speed = own.speed
             + cruise.map_or(0.0, |cruise| (cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
         View {
@@ -234,7 +224,7 @@ impl PerceiverItem<'_, '_> {
 
     /// The platoon's leader, if its law needs that one's data too.
     fn heeded_leader(&self, scope: &Scope) -> Option<usize> {
-        let platoon = scope.platoons.of(self.body.number).filter(|_| self.law.is_some())?;
+        let platoon = scope.platoons.of(self.number).filter(|_| self.law.is_some())?;
         Some(self.following.heeds.unwrap_or(platoon.members[0]))
     }
 
@@ -242,7 +232,7 @@ impl PerceiverItem<'_, '_> {
     /// so too.
     pub fn receive(&mut self, scope: &Scope) {
         let Some(ahead) = self.seen_ahead().filter(|_| self.listens()) else { return };
-        let (own, leader) = (self.body.number, self.heeded_leader(scope));
+        let (own, leader) = (self.number, self.heeded_leader(scope));
         let Some(radio) = &mut self.radio else { return };
         let spec = &scope.plan.radio;
         // Until the first message comes, a sender is taken to cruise at its present speed.
@@ -317,14 +307,14 @@ impl PerceiverItem<'_, '_> {
                 true => (EventKind::RadioRestored, "closing up"),
                 false => (EventKind::RadioFallback, "on radar alone"),
             };
-            journal.log(time, self.body.number, event, detail);
+            journal.log(time, self.number, event, detail);
         }
     }
 
     fn switch_radio(&mut self, plan: &Plan, connected: bool, speed: f64) {
         let Some(keeper) = &mut self.keeper else { return };
         let room = |keeper: &GapKeeper| {
-            WantedGap::new(&plan.design, &self.following, self.law.as_deref(), Some(keeper))
+            WantedGap::new(&plan.design, self.following, self.law.as_deref(), Some(keeper))
                 .steady_room(speed)
         };
         let before = room(keeper);
@@ -361,12 +351,12 @@ impl PerceiverItem<'_, '_> {
         let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
         let is_close =
             self.following.gap < self.following.standstill + wanted.steady_room(FASTEST_RING);
-        let (number, is_head) = (self.body.number, self.headed(scope).is_some());
+        let (number, is_head) = (self.number, self.headed(scope).is_some());
         let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
         else {
             return;
         };
-        let place = match (scope.platoons.of(number), self.journey) {
+        let place = match (scope.platoons.of(number), &self.journey) {
             (Some(platoon), _) if is_head => Place::in_flow(platoon.present_speed, false),
             (Some(platoon), _) => {
                 let own = scope.tracks[number].platoon;

@@ -1,14 +1,14 @@
 //! A radar's range and latency.
 
+use crate::pass::{Car, Shared};
+use crate::world::vehicle::{Body, Plant};
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::Setup;
 use crate::world::clock::Clock;
 use crate::world::driver::Driver;
-use crate::world::sensors::Sensors;
 use crate::world::tracks::Tracks;
 use crate::world::trail::Trail;
-use crate::world::vehicle::{Body, Following, Law, Plant, Prescribed};
 use bevy_ecs::prelude::*;
 
 /// A radar keeps hold of a vehicle this far past its range, so that one at the edge does not come
@@ -16,44 +16,39 @@ use bevy_ecs::prelude::*;
 const HOLD: f64 = 2.0;
 
 pub fn plugin(app: &mut Builder) {
-    if app.plan.radar.latency > 0.0 {
-        app.add(Step::AimRadars, (recall, aim).chain());
-    } else if !app.plan.radar.is_perfect() {
-        app.add(Step::AimRadars, aim);
+    let plan = app.plan;
+    if plan.radar.latency > 0.0 && plan.on_road() && plan.has_unlisted() {
+        app.add(Step::RecallDrivers, due::always, recall);
+    }
+    if !plan.radar.is_perfect() {
+        app.add_on_all(Step::AimRadars, due::always, aim);
     }
 }
 
-/// Shows where each vehicle was a latency ago.
-pub fn recall(
+/// Shows where each model driver was a latency ago.
+fn recall(
     plan: Res<Setup>,
     clock: Res<Clock>,
     mut tracks: ResMut<Tracks>,
-    mut vehicles: Query<(&Body, &Plant, Option<&Driver>, &mut Trail)>,
+    mut vehicles: Query<(&Body, &Plant, &Driver, &mut Trail)>,
 ) {
     for (body, plant, driver, mut trail) in &mut vehicles {
-        if body.present && driver.is_none_or(|driver| driver.moved_to >= clock.time) {
+        if body.present && driver.moved_to >= clock.time {
             tracks.0[body.number].earlier =
                 trail.pass(clock.time, plant.motion, plan.radar.latency);
         }
     }
 }
 
-type Seeing<'a> = (&'a Body, Option<&'a Law>, &'a mut Following, &'a mut Sensors);
-
 /// Settles whether each radar sees the vehicle ahead, and how out of date its reading is.
-pub fn aim(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    tracks: Res<Tracks>,
-    mut vehicles: Query<Seeing, Without<Prescribed>>,
-) {
-    for (body, law, mut following, mut sensors) in &mut vehicles {
-        let by_eye = law.is_some_and(|law| law.law.is_human());
-        let Some(ahead) = following.ahead.filter(|_| !by_eye).map(|number| &tracks.0[number])
-        else {
+fn aim(Shared { plan, clock, tracks, .. }: &mut Shared, cars: &mut [Car]) {
+    for Car { body, law, following, sensors, prescribed, .. } in cars {
+        let (Some(sensors), None) = (sensors, prescribed) else { continue };
+        let by_eye = law.as_ref().is_some_and(|law| law.law.is_human());
+        let Some(ahead) = following.ahead.filter(|_| !by_eye).map(|number| &tracks[number]) else {
             continue;
         };
-        let own = &tracks.0[body.number];
+        let own = &tracks[body.number];
         let apart = ahead.earlier.position - own.earlier.position;
         sensors.staleness = [
             apart - (ahead.start.position - own.start.position),

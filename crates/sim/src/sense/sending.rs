@@ -3,7 +3,7 @@
 use crate::world::faults::{Faults, Quantity};
 use crate::world::radio::Passage;
 use crate::world::tracks::Visible;
-use headway_model::cubic::Cubic;
+use headway_model::cubic::{Cubic, Track};
 
 /// Over the present slice.
 pub struct Claims {
@@ -15,14 +15,9 @@ pub struct Claims {
 
 impl Claims {
     #[inline]
-    pub fn of(sender: usize, tracks: &[Visible], faults: &Faults, time: f64) -> Self {
-        let Visible { track, start, .. } = &tracks[sender];
-        let truth = Self {
-            position: track.position,
-            speed: track.speed,
-            accel: start.accel,
-            input: track.input,
-        };
+    pub fn of(sender: usize, (track, accel): (Track, f64), faults: &Faults, time: f64) -> Self {
+        let Track { position, speed, input } = track;
+        let truth = Self { position, speed, accel, input };
         let Some(ailments) = faults.of(sender) else { return truth };
         let skew = |quantity: Quantity| ailments.sent(quantity, time);
         Self {

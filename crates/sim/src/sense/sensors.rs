@@ -1,33 +1,29 @@
 //! Draws the errors of sensors and of model drivers. A prescribed leader has none.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
-use crate::schedule::{Step, glances};
+use crate::schedule::{Step, due, glances};
 use crate::world::Setup;
-use crate::world::clock::Clock;
 use crate::world::misjudgement::Misjudgement;
-use crate::world::sensors::Sensors;
-use crate::world::vehicle::Prescribed;
 use bevy_ecs::prelude::*;
 use headway_scene::equipment::NoiseLevels;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.noise != NoiseLevels::default() {
-        app.add(Step::Show, scan);
+        app.add_in_groups(Step::Scan, due::always, scan);
     }
     if app.plan.on_road() && app.plan.driver_noise != NoiseLevels::default() {
-        app.add(Step::Show, misjudge.run_if(glances));
+        app.add(Step::ShowDrivers, due::at_glances, misjudge.run_if(glances));
     }
 }
 
-pub fn scan(
-    plan: Res<Setup>,
-    clock: Res<Clock>,
-    mut vehicles: Query<&mut Sensors, Without<Prescribed>>,
-) {
-    for mut sensors in &mut vehicles {
-        sensors.scan(&plan.noise, clock.time);
+fn scan(shared: &mut Shared, cars: &mut [Car]) {
+    let (noise, clock) = (&shared.plan.noise, &*shared.clock);
+    for car in cars.iter_mut().filter(|car| car.prescribed.is_none()) {
+        let Some(sensors) = &mut car.sensors else { continue };
+        sensors.scan(noise, clock.time);
         if clock.samples {
-            sensors.read_accelerometer(&plan.noise);
+            sensors.read_accelerometer(noise);
         }
     }
 }

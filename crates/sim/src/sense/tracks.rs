@@ -1,72 +1,75 @@
 //! Shows each vehicle, as it is at the start of the slice, to those behind it.
 
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
-use crate::schedule::Step;
-use crate::world::clock::Clock;
-use crate::world::driver::Background;
+use crate::schedule::{Step, due};
+use crate::world::driver::{Background, Driver};
 use crate::world::lane::Lane;
-use crate::world::platoons::Platoons;
-use crate::world::radio::Radio;
 use crate::world::roster::{Order, Roster};
 use crate::world::tracks::{Tracks, Visible};
-use crate::world::vehicle::{Actuator, Body, Mass, Plant};
+use crate::world::vehicle::{Body, Mass, Plant};
 use bevy_ecs::prelude::*;
-use headway_model::cubic::{Cubic, Track};
 use headway_model::guard::hardest_braking;
+use headway_model::state::Motion;
 
 pub fn plugin(app: &mut Builder) {
     app.scratch(|_| Tracks::default());
     if app.is_general() {
-        app.add(Step::Show, publish);
+        app.add_in_groups(Step::Show, due::always, show);
+    }
+    if app.plan.on_road() && app.plan.has_unlisted() {
+        app.add(Step::ShowDrivers, due::always, show_drivers);
     }
 }
 
-pub type Shown<'a> =
-    (&'a Body, &'a Plant, &'a Lane, Option<&'a Actuator>, Option<&'a Radio>, Option<&'a Mass>);
-
-pub fn publish(
-    clock: Res<Clock>,
-    roster: Res<Roster>,
-    order: Res<Order>,
-    platoons: Res<Platoons>,
-    mut tracks: ResMut<Tracks>,
-    vehicles: Query<Shown, Without<Background>>,
-    background: Query<Shown, With<Background>>,
-) {
-    let tracks = &mut tracks.0;
-    tracks.resize(roster.0.len(), Visible::default());
-    let mut show = |car: Shown| tracks[car.0.number] = visible(&clock, &platoons, car);
-    vehicles.iter().for_each(&mut show);
-    background.iter_many(order.attended.iter().map(|number| roster.0[*number])).for_each(show);
-}
-
+/// All but what it says by radio, and its platoon.
 #[inline]
-pub fn visible(
-    clock: &Clock,
-    platoons: &Platoons,
-    (body, plant, lane, actuator, radio, mass): Shown,
-) -> Visible {
+fn visible(body: &Body, motion: Motion, lane: &Lane, mass: Option<&Mass>) -> Visible {
+    let load = mass.map(|mass| &mass.load);
     Visible {
-        track: Track::onwards(
-            plant.motion,
-            actuator.map_or(Cubic::default(), |actuator| actuator.announced),
-        ),
-        start: plant.motion,
-        end: plant.motion,
-        earlier: plant.motion,
+        start: motion,
+        end: motion,
+        earlier: motion,
         way: lane.site.way,
         shift: lane.site.shift,
         lateral: lane.lateral,
         width: body.width + 2.0 * lane.sweep,
         overhang: lane.overhang(body),
-        platoon: platoons.index_of(body.number),
-        broadcasts: radio.is_some_and(|radio| radio.broadcasts),
-        silenced: radio.is_some_and(|radio| clock.time < radio.silent_until),
-        hardest_brake: hardest_braking(
-            body.hardest_brake,
-            mass.map(|mass| &mass.load),
-            plant.motion.speed,
-        ),
-        drag_area: mass.map_or(body.look.road_load(), |mass| mass.load).drag_area,
+        hardest_brake: hardest_braking(body.hardest_brake, load, motion.speed),
+        drag_area: load.map_or_else(|| body.look.road_load().drag_area, |load| load.drag_area),
+        ..Visible::default()
+    }
+}
+
+fn show(shared: &mut Shared, cars: &mut [Car]) {
+    let (time, latency) = (shared.clock.time, shared.plan.radar.latency);
+    for car in cars {
+        let Some(actuator) = &car.actuator else { continue };
+        let (motion, radio) = (car.plant.motion, car.radio.as_deref());
+        let trail = car.trail.as_mut().filter(|_| car.body.present);
+        shared.tracks[car.number] = Visible {
+            input: actuator.announced,
+            earlier: trail.map_or(motion, |trail| trail.pass(time, motion, latency)),
+            platoon: shared.platoons.index_of(car.number),
+            broadcasts: radio.is_some_and(|radio| radio.broadcasts),
+            silenced: radio.is_some_and(|radio| time < radio.silent_until),
+            ..visible(car.body, motion, car.lane, car.mass.as_deref())
+        };
+    }
+}
+
+type Shown<'a> = (&'a Body, &'a Plant, &'a Lane, Option<&'a Mass>);
+
+fn show_drivers(
+    roster: Res<Roster>,
+    order: Res<Order>,
+    mut tracks: ResMut<Tracks>,
+    scripted: Query<Shown, (With<Driver>, Without<Background>)>,
+    background: Query<Shown, With<Background>>,
+) {
+    let tracks = tracks.of(roster.0.len());
+    let attended = background.iter_many(order.attended.iter().map(|number| roster.0[*number]));
+    for (body, plant, lane, mass) in scripted.iter().chain(attended) {
+        tracks[body.number] = visible(body, plant.motion, lane, mass);
     }
 }

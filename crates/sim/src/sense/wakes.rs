@@ -1,7 +1,7 @@
 //! Under `slipstream: ByPlace`, finds how far the vehicles around each one shelter it.
 
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::world::tracks::Tracks;
 use crate::world::vehicle::{Actuator, Body, Following, Mass};
 use bevy_ecs::prelude::*;
@@ -9,7 +9,7 @@ use headway_model::road_load::Near;
 
 pub fn plugin(app: &mut Builder) {
     if !app.plan.slipstream.is_usual() {
-        app.add(Step::FindWakes, find);
+        app.add(Step::FindWakes, due::always, find);
     }
 }
 

@@ -134,6 +134,10 @@ impl Clock {
         self.beats[0].map_or(self.span, |beat| beat.period)
     }
 
+    pub fn is_finished(&self) -> bool {
+        self.tick >= self.ticks
+    }
+
     /// The end of the present slice.
     pub fn end(&self) -> f64 {
         self.end

@@ -66,6 +66,10 @@ impl Courses {
         std::iter::successors(Some(number), other).take(self.along.len() + 1)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.along.is_empty() && self.across.is_empty() && self.rides.is_empty()
+    }
+
     pub fn forget(&mut self, number: usize) {
         self.along.remove(&number);
         self.across.remove(&number);

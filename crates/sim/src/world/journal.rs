@@ -23,6 +23,9 @@ pub struct Journal {
     pub skipped: Vec<Entry>,
     /// Why the run cannot go on.
     pub fault: Option<Error>,
+    /// Whether the present tick has ended a trip or a detector's period. Their rows last only until
+    /// the next tick, so the run pauses for its owner to read them.
+    pub has_rows: bool,
 }
 
 impl Journal {
@@ -56,6 +59,9 @@ impl Journal {
     /// Files the slice's entries by time and then by vehicle, since the order of a query is not
     /// defined.
     pub fn close_slice(&mut self) {
+        if self.fresh.is_empty() {
+            return;
+        }
         self.fresh.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.vehicle.cmp(&b.vehicle)));
         if self.first_breach.is_none() {
             self.first_breach =

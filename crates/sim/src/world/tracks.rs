@@ -7,10 +7,12 @@ use headway_road::Route;
 
 #[derive(Clone, Copy, Default)]
 pub struct Visible {
-    /// Its path through the slice: foreseen from the start, until it has moved.
-    pub track: Track,
     pub start: Motion,
+    /// As `start`, until it `has_moved`.
     pub end: Motion,
+    pub has_moved: bool,
+    /// The input that it announces over the slice.
+    pub input: Cubic,
     /// As it was a radar's latency before the start.
     pub earlier: Motion,
     /// Its way, and what to add to its odometer for its position there.
@@ -48,10 +50,28 @@ impl Visible {
         road.lap().map_or(apart, |length| apart.min(length - apart))
     }
 
+    /// Its path through the slice, as that looks at the start.
+    #[inline]
+    pub fn foreseen(&self) -> Track {
+        Track::onwards(self.start, self.input)
+    }
+
+    /// Its true path, once it has moved.
+    #[inline]
+    pub fn track(&self, span: f64) -> Track {
+        if self.has_moved {
+            Track::between(self.start, self.end, self.input, span)
+        } else {
+            self.foreseen()
+        }
+    }
+
     /// Notes where the vehicle has got to, and the input that it announced on the way.
-    pub fn arrive(&mut self, end: Motion, input: Cubic, span: f64) {
-        self.track = Track::between(self.start, end, input, span);
+    #[inline]
+    pub fn arrive(&mut self, end: Motion, input: Cubic) {
         self.end = end;
+        self.input = input;
+        self.has_moved = true;
     }
 }
 
@@ -59,3 +79,11 @@ impl Visible {
 /// traffic.
 #[derive(Resource, Default)]
 pub struct Tracks(pub Vec<Visible>);
+
+impl Tracks {
+    /// With room for `count` vehicles.
+    pub fn of(&mut self, count: usize) -> &mut [Visible] {
+        self.0.resize(count, Visible::default());
+        &mut self.0
+    }
+}

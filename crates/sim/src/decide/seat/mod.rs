@@ -16,7 +16,7 @@ use super::lane_change::{self, Purpose};
 use super::manoeuvres::HARDEST;
 use crate::event::EventKind;
 use crate::plugin::Builder;
-use crate::schedule::Step;
+use crate::schedule::{Step, due};
 use crate::state::SeatState;
 use crate::world::Setup;
 use crate::world::clock::Clock;
@@ -46,8 +46,8 @@ const FADING: f64 = 2.0;
 pub fn plugin(app: &mut Builder) {
     app.keep(Cockpit::new);
     if app.plan.seat.is_some() {
-        app.add(Step::HeedPerson, drive);
-        app.add(Step::TurnBack, (lane_change::turn_back, ask_for_room).chain());
+        app.add(Step::HeedPerson, due::always, drive);
+        app.add(Step::TurnBack, due::with_survey, (lane_change::turn_back, ask_for_room).chain());
     }
 }
 

@@ -10,13 +10,14 @@ pub struct Cubic<T = f64>(pub [T; 4]);
 impl<T: Real> Cubic<T> {
     #[inline(always)]
     pub fn constant(value: T) -> Self {
-        Self([value, T::of(0.0), T::of(0.0), T::of(0.0)])
+        let zero = value.like(0.0);
+        Self([value, zero, zero, zero])
     }
 
     /// The Hermite polynomial through `(value, slope)` at both ends of `span` seconds.
     #[inline(always)]
     pub fn hermite(start: (T, T), end: (T, T), span: f64) -> Self {
-        let per = T::of(1.0 / span);
+        let per = 1.0 / span;
         let chord = (end.0 - start.0) * per;
         let (early, late) = (chord - start.1, end.1 - chord);
         Self([start.0, start.1, (early + early - late) * per, (late - early) * (per * per)])
@@ -28,7 +29,7 @@ impl<T: Real> Cubic<T> {
         if time == 0.0 {
             return c0;
         }
-        (c0 + c1 * T::of(time)) + (c2 * T::of(time * time) + c3 * T::of(time * time * time))
+        (c0 + c1 * time) + (c2 * (time * time) + c3 * (time * time * time))
     }
 }
 

@@ -197,7 +197,7 @@ impl<T: Real> Tuning<T> {
     #[inline(always)]
     pub fn barrier_slope(&self, norm: T) -> T {
         let room = self.c - norm;
-        norm.if_below(self.c, self.c - T::of(0.5) * norm, T::of(f64::NAN)) / (room * room)
+        norm.if_below(self.c, self.c - norm * 0.5, norm.like(f64::NAN)) / (room * room)
     }
 
     /// [`Self::weigh`] with n² for n.

@@ -17,8 +17,8 @@ pub trait System<T: Real, const N: usize> {
 
     /// The squared frequency of the fastest oscillation near `x`, where the system knows it.
     #[inline(always)]
-    fn squared_frequency(&self, _x: &[T; N]) -> T {
-        T::of(0.0)
+    fn squared_frequency(&self, x: &[T; N]) -> T {
+        x[0].like(0.0)
     }
 
     /// Applies the system's jumps after an accepted substep from `before`; true if `x` changed.
@@ -43,7 +43,7 @@ pub struct TooStiff;
 fn towards<T: Real, const N: usize>(x: &[T; N], rates: &[T; N], span: f64) -> [T; N] {
     let mut next = *x;
     for i in 0..N {
-        next[i] = x[i] + rates[i] * T::of(span);
+        next[i] = x[i] + rates[i] * span;
     }
     next
 }
@@ -69,13 +69,13 @@ pub fn attempt<T: Real, const N: usize>(
     }
     let next = towards(x, &sum, span / 6.0);
     let last = system.rates(time + span, &next);
-    let mut error = [T::of(0.0); 4];
+    let mut error = [x[0].like(0.0); 4];
     for i in 0..N {
         error[i % 4] = error[i % 4] + (fourth[i] - last[i]).abs();
     }
-    let error = ((error[0] + error[2]) + (error[1] + error[3])) * T::of(span / 6.0);
-    let angle = system.squared_frequency(x) * T::of(span * span * (1.0 / (MAX_ANGLE * MAX_ANGLE)));
-    (Step { x: next, first, last }, error.greatest(angle * angle * T::of(TOLERANCE)))
+    let error = ((error[0] + error[2]) + (error[1] + error[3])) * (span / 6.0);
+    let angle = system.squared_frequency(x) * (span * span * (1.0 / (MAX_ANGLE * MAX_ANGLE)));
+    (Step { x: next, first, last }, error.greatest(angle * angle * TOLERANCE))
 }
 
 /// Integrates for `span` seconds from the time `start`.

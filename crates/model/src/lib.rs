@@ -20,6 +20,7 @@ pub mod nominal;
 pub mod plant;
 pub mod random;
 pub mod real;
+mod record;
 pub mod ring;
 pub mod road_load;
 pub mod simd;

@@ -27,7 +27,7 @@ impl<T: Real> LimitReport<T> {
     /// of lowering it.
     #[inline(always)]
     pub fn against(self, change: T) -> T {
-        T::of(0.0).if_below(change, self.upper, self.lower)
+        self.lower.unless(change.above(0.0), self.upper)
     }
 
     /// `wanted`, or the input that `explains` the measured motion where a limit accounts for the

@@ -4,7 +4,7 @@
 use super::cubic::Cubic;
 use super::lag::lag_share;
 use super::limit_report::LimitReport;
-use super::real::Real;
+use super::real::{Real, With};
 use super::state::Motion;
 
 pub const GRAVITY: f64 = 9.81;
@@ -51,9 +51,7 @@ pub trait Actuator<T: Real> {
     /// Whether it can differ from the paper's plant.
     const REAL: bool;
 
-    fn misreading(&self) -> Misreading<T> {
-        Misreading { speed: T::of(0.0), accel: T::of(0.0) }
-    }
+    fn misreading(&self) -> Misreading<T>;
 
     fn respond(&self, time: f64, command: T, motion: Motion<T>) -> Response<T>;
 
@@ -81,12 +79,18 @@ impl<T: Real> Actuator<T> for Unlimited<T> {
     const REAL: bool = false;
 
     #[inline(always)]
+    fn misreading(&self) -> Misreading<T> {
+        let zero = self.per_tau.like(0.0);
+        Misreading { speed: zero, accel: zero }
+    }
+
+    #[inline(always)]
     fn respond(&self, _time: f64, command: T, motion: Motion<T>) -> Response<T> {
         let jerk = (self.efficiency * command - motion.accel) * self.per_tau;
         Response {
             travel: motion.speed,
             jerk,
-            limits: LimitReport { lower: T::of(0.0), upper: T::of(0.0) },
+            limits: LimitReport { lower: jerk.like(0.0), upper: jerk.like(0.0) },
         }
     }
 }

@@ -1,37 +1,139 @@
-//! The number type of the model: one `f64`, or one per run of a batch.
+//! The number type of the model: one `f64`, or several side by side in a processor's vector. Each
+//! of those is a *lane*, and belongs to one vehicle or to one run.
+//!
+//! Lanes cannot branch, so a comparison gives a [`Mask`], and both ways are worked out.
+//!
+//! ```
+//! use headway_model::real::Real;
+//!
+//! fn time_to_collision<T: Real>(gap: T, closing: T) -> T {
+//!     (gap / closing).unless(closing.at_most(0.0), f64::INFINITY)
+//! }
+//! assert_eq!(time_to_collision(10.0, 4.0), 2.5);
+//! ```
+//!
+//! No lane's result may depend on its neighbours. So [`Mask::any`] may only skip work whose result
+//! no lane would take.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-/// Arithmetic that rounds the same way for one run and for several side by side.
-pub trait Real:
-    Copy
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-    + Neg<Output = Self>
-{
-    fn of(value: f64) -> Self;
+/// The most lanes of any processor.
+pub const WIDTH: usize = 8;
+
+/// A value for each lane, in memory.
+pub type Column = [f64; WIDTH];
+
+/// A yes or a no for each lane.
+pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    fn any(self) -> bool;
+}
+
+pub trait Lanes: Copy {
+    type Mask: Mask;
+    const LANES: usize;
+
+    /// `value` in every lane. It takes a number of the kind, as proof that the processor has it.
+    fn like(self, value: f64) -> Self;
+    /// The first of `values`.
+    fn load(self, values: &[f64]) -> Self;
+    fn store(self, values: &mut [f64]);
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
-    /// `yes` where `self < bound`, and `no` elsewhere (so also where either is NaN).
-    fn if_below(self, bound: Self, yes: Self, no: Self) -> Self;
+    /// Runs `work` as a function of its own, with this kind's instructions. Whatever else works on
+    /// lanes has to be `#[inline(always)]`, closures too, to get those.
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R;
+}
 
+/// What can be done with another number, or with a plain `f64`. Every comparison with NaN is false.
+pub trait With<R>:
+    Lanes
+    + Add<R, Output = Self>
+    + Sub<R, Output = Self>
+    + Mul<R, Output = Self>
+    + Div<R, Output = Self>
+{
+    fn below(self, other: R) -> Self::Mask;
+    fn above(self, other: R) -> Self::Mask;
+    fn at_most(self, other: R) -> Self::Mask;
+    fn at_least(self, other: R) -> Self::Mask;
+    fn equals(self, other: R) -> Self::Mask;
+    /// `other` where `mask` holds, and itself elsewhere.
+    fn unless(self, mask: Self::Mask, other: R) -> Self;
+    /// These two pass over a NaN in `other`, and keep one in `self`.
+    fn least(self, other: R) -> Self;
+    fn greatest(self, other: R) -> Self;
+}
+
+/// Arithmetic that rounds the same way at any width.
+pub trait Real: With<Self> + With<f64> + Neg<Output = Self> {
+    /// `yes` where `self < bound`, and `no` elsewhere.
     #[inline(always)]
-    fn least(self, other: Self) -> Self {
-        other.if_below(self, other, self)
+    fn if_below(self, bound: Self, yes: Self, no: Self) -> Self {
+        no.unless(self.below(bound), yes)
+    }
+
+    /// 0 for a negative number, and for NaN.
+    #[inline(always)]
+    fn positive(self) -> Self {
+        self.like(0.0).greatest(self)
+    }
+
+    /// 1 where `mask` holds, and else 0. That is how a mask is kept among numbers.
+    #[inline(always)]
+    fn flag(self, mask: Self::Mask) -> Self {
+        self.like(0.0).unless(mask, 1.0)
     }
 
     #[inline(always)]
-    fn greatest(self, other: Self) -> Self {
-        self.if_below(other, other, self)
+    fn is_set(self) -> Self::Mask {
+        self.above(0.0)
+    }
+
+    /// `value` of each lane's index.
+    #[inline(always)]
+    fn each(self, value: impl Fn(usize) -> f64) -> Self {
+        let mut values = [0.0; WIDTH];
+        for (lane, own) in values.iter_mut().enumerate().take(Self::LANES) {
+            *own = value(lane);
+        }
+        self.load(&values)
+    }
+
+    /// Any lanes that it lacks are 0.
+    #[inline(always)]
+    fn column(self) -> Column {
+        let mut values = [0.0; WIDTH];
+        self.store(&mut values);
+        values
     }
 }
 
-impl Real for f64 {
+impl<T: With<T> + With<f64> + Neg<Output = T>> Real for T {}
+
+impl Mask for bool {
     #[inline(always)]
-    fn of(value: f64) -> Self {
+    fn any(self) -> bool {
+        self
+    }
+}
+
+impl Lanes for f64 {
+    type Mask = bool;
+    const LANES: usize = 1;
+
+    #[inline(always)]
+    fn like(self, value: f64) -> Self {
         value
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self {
+        values[0]
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [f64]) {
+        values[0] = self;
     }
 
     #[inline(always)]
@@ -44,8 +146,36 @@ impl Real for f64 {
         f64::abs(self)
     }
 
+    #[inline]
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+macro_rules! comparisons {
+    ($($name:ident $operator:tt),*) => {$(
+        #[inline(always)]
+        fn $name(self, other: f64) -> bool {
+            self $operator other
+        }
+    )*};
+}
+
+impl With<f64> for f64 {
+    comparisons!(below <, above >, at_most <=, at_least >=, equals ==);
+
     #[inline(always)]
-    fn if_below(self, bound: Self, yes: Self, no: Self) -> Self {
-        if self < bound { yes } else { no }
+    fn unless(self, mask: bool, other: f64) -> Self {
+        if mask { other } else { self }
+    }
+
+    #[inline(always)]
+    fn least(self, other: f64) -> Self {
+        if other < self { other } else { self }
+    }
+
+    #[inline(always)]
+    fn greatest(self, other: f64) -> Self {
+        if self < other { other } else { self }
     }
 }

@@ -1,96 +1,221 @@
-//! One number for each of several runs, so that the model's own code advances them all at once.
+//! The processor's vectors as a [`Real`], chosen when the program runs.
+//!
+//! Only operations that round alike in every instruction set are used, so a result has the same
+//! bits at any width.
 
-use super::real::Real;
+use super::real::{Lanes, Mask, Real, WIDTH, With};
+use pulp::bytemuck::{Zeroable, bytes_of, cast_slice, pod_read_unaligned};
 use pulp::{Arch, Simd, WithSimd};
-use std::ops::{Add, Div, Mul, Neg, Sub};
-
-/// How many runs go side by side. It is the same on every processor, and so are the results: only
-/// operations that round alike in every instruction set are used.
-pub const WIDTH: usize = 8;
+use std::cell::Cell;
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 #[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
-pub struct Wide(pub [f64; WIDTH]);
+struct Wide<S: Simd>(S::f64s, S);
 
-impl Wide {
-    #[inline(always)]
-    fn each(of: impl Fn(usize) -> f64) -> Self {
-        Self([of(0), of(1), of(2), of(3), of(4), of(5), of(6), of(7)])
-    }
-}
+#[derive(Clone, Copy)]
+struct WideMask<S: Simd>(S::m64s, S);
 
-macro_rules! lane_by_lane {
-    ($($operator:ident $method:ident),*) => {$(
-        impl $operator for Wide {
+macro_rules! operators {
+    ($($Operator:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $Operator for Wide<S> {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self::each(#[inline(always)] |lane| self.0[lane].$method(other.0[lane]))
+                Self(self.1.$instruction(self.0, other.0), self.1)
+            }
+        }
+
+        impl<S: Simd> $Operator<f64> for Wide<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.like(other))
             }
         }
     )*};
 }
 
-lane_by_lane!(Add add, Sub sub, Mul mul, Div div);
+operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
 
-impl Neg for Wide {
+impl<S: Simd> Neg for Wide<S> {
     type Output = Self;
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self::each(
-            #[inline(always)]
-            |lane| -self.0[lane],
-        )
+        Self(self.1.neg_f64s(self.0), self.1)
     }
 }
 
-impl Real for Wide {
+impl<S: Simd> BitAnd for WideMask<S> {
+    type Output = Self;
+
     #[inline(always)]
-    fn of(value: f64) -> Self {
-        Self([value; WIDTH])
+    fn bitand(self, other: Self) -> Self {
+        Self(self.1.and_m64s(self.0, other.0), self.1)
+    }
+}
+
+impl<S: Simd> BitOr for WideMask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.1.or_m64s(self.0, other.0), self.1)
+    }
+}
+
+impl<S: Simd> Not for WideMask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(self.1.not_m64s(self.0), self.1)
+    }
+}
+
+impl<S: Simd> Mask for WideMask<S> {
+    #[inline(always)]
+    fn any(self) -> bool {
+        bytes_of(&self.0) != bytes_of(&S::m64s::zeroed())
+    }
+}
+
+impl<S: Simd> Lanes for Wide<S> {
+    type Mask = WideMask<S>;
+    const LANES: usize = S::F64_LANES;
+
+    #[inline(always)]
+    fn like(self, value: f64) -> Self {
+        Self(self.1.splat_f64s(value), self.1)
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self {
+        Self(pod_read_unaligned(cast_slice(&values[..Self::LANES])), self.1)
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [f64]) {
+        values[..Self::LANES].copy_from_slice(cast_slice(&[self.0]));
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self::each(
-            #[inline(always)]
-            |lane| self.0[lane].sqrt(),
-        )
+        Self(self.1.sqrt_f64s(self.0), self.1)
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self::each(
-            #[inline(always)]
-            |lane| self.0[lane].abs(),
-        )
+        Self(self.1.abs_f64s(self.0), self.1)
     }
 
     #[inline(always)]
-    fn if_below(self, bound: Self, yes: Self, no: Self) -> Self {
-        Self::each(
-            #[inline(always)]
-            |lane| self.0[lane].if_below(bound.0[lane], yes.0[lane], no.0[lane]),
-        )
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+        self.1.vectorize(Plain(work))
     }
 }
 
-/// Runs `work`, and whatever is inlined into it, with the widest vector instructions that this
-/// processor has.
+macro_rules! with {
+    ($Other:ty, $widen:expr) => {
+        impl<S: Simd> With<$Other> for Wide<S> {
+            with!(@compare $Other, $widen, below less_than_f64s, above greater_than_f64s,
+                at_most less_than_or_equal_f64s, at_least greater_than_or_equal_f64s,
+                equals equal_f64s);
+
+            #[inline(always)]
+            fn unless(self, mask: WideMask<S>, other: $Other) -> Self {
+                Self(self.1.select_f64s(mask.0, $widen(self, other).0, self.0), self.1)
+            }
+
+            #[inline(always)]
+            fn least(self, other: $Other) -> Self {
+                self.unless($widen(self, other).below(self), other)
+            }
+
+            #[inline(always)]
+            fn greatest(self, other: $Other) -> Self {
+                self.unless(self.below(other), other)
+            }
+        }
+    };
+    (@compare $Other:ty, $widen:expr, $($name:ident $instruction:ident),*) => {$(
+        #[inline(always)]
+        fn $name(self, other: $Other) -> WideMask<S> {
+            WideMask(self.1.$instruction(self.0, $widen(self, other).0), self.1)
+        }
+    )*};
+}
+
+#[inline(always)]
+fn second<T>(_: T, other: T) -> T {
+    other
+}
+
+with!(Self, second);
+with!(f64, Self::like);
+
+struct Plain<F>(F);
+
+impl<R, F: FnOnce() -> R> WithSimd for Plain<F> {
+    type Output = R;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> R {
+        self.0()
+    }
+}
+
+/// Runs `work`, and whatever is inlined into it, with the newest instructions that this processor
+/// has.
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    struct Work<F>(F);
+    Arch::new().dispatch(Plain(work))
+}
 
-    impl<R, F: FnOnce() -> R> WithSimd for Work<F> {
-        type Output = R;
+/// Work that can be done at any width.
+pub trait OnLanes {
+    type Output;
 
-        #[inline(always)]
-        fn with_simd<S: Simd>(self, _: S) -> R {
-            self.0()
+    /// `zero` is 0 in each of the lanes that there are.
+    fn run<T: Real>(self, zero: T) -> Self::Output;
+}
+
+struct AtWidth<W>(W);
+
+impl<W: OnLanes> WithSimd for AtWidth<W> {
+    type Output = W::Output;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> W::Output {
+        if const { S::F64_LANES == 1 } {
+            self.0.run(0.0)
+        } else {
+            self.0.run(Wide(simd.splat_f64s(0.0), simd))
         }
     }
+}
 
-    Arch::new().dispatch(Work(work))
+thread_local!(static MOST_LANES: Cell<usize> = const { Cell::new(WIDTH) });
+
+/// Has this thread do without wider vectors, as a lesser processor would.
+pub fn limit_lanes(most: usize) {
+    MOST_LANES.set(most);
+}
+
+/// Does `work` on the widest vectors that there are, unless it has only `count` = 1 for them.
+#[inline(always)]
+pub fn on_lanes<W: OnLanes>(count: usize, work: W) -> W::Output {
+    let most = MOST_LANES.get();
+    if cfg!(unoptimised) {
+        return work.run(0.0);
+    }
+    let instructions = match Arch::new() {
+        _ if count == 1 || most == 1 => Arch::Scalar,
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(widest) if most < WIDTH => Arch::V3(*widest),
+        widest => widest,
+    };
+    instructions.dispatch(AtWidth(work))
 }

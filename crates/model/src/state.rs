@@ -17,24 +17,36 @@ impl Motion {
     pub fn steady(position: f64, speed: f64) -> Self {
         Self { position, speed, accel: 0.0 }
     }
+}
 
+impl<T: Real> Motion<T> {
     /// The exact motion `span` seconds on, when the acceleration follows `target` with the lag
     /// `tau`.
-    #[inline]
-    pub fn lagging(self, target: f64, tau: f64, span: f64) -> Self {
+    #[inline(always)]
+    pub fn lagging(self, target: T, tau: T, span: T) -> Self {
         self.lagging_by(target, tau, span, lag_share(span, tau))
     }
 
     /// The same, where the share of the lag that has `settled` by then is known.
-    #[inline]
-    pub fn lagging_by(self, target: f64, tau: f64, span: f64, settled: f64) -> Self {
+    #[inline(always)]
+    pub fn lagging_by(self, target: T, tau: T, span: T, settled: T) -> Self {
         let excess = self.accel - target;
         Self {
             position: self.position
-                + span * (self.speed + 0.5 * target * span)
+                + span * (self.speed + target * 0.5 * span)
                 + excess * tau * (span - tau * settled),
             speed: self.speed + target * span + excess * tau * settled,
             accel: self.accel - excess * settled,
+        }
+    }
+
+    /// `other` where `mask` holds.
+    #[inline(always)]
+    pub fn unless(self, mask: T::Mask, other: Self) -> Self {
+        Self {
+            position: self.position.unless(mask, other.position),
+            speed: self.speed.unless(mask, other.speed),
+            accel: self.accel.unless(mask, other.accel),
         }
     }
 }
@@ -138,7 +150,7 @@ impl<T: Real> LoopState<T> {
             speed_feedback,
             accel_feedback,
             bias,
-            T::of(0.0),
+            input.like(0.0),
         ];
         *all.first_chunk().expect("there are no more states than these")
     }
@@ -146,7 +158,7 @@ impl<T: Real> LoopState<T> {
     /// The reverse of [`Self::pack`]. States past `N` are zero.
     #[inline(always)]
     pub fn unpack<const N: usize>(packed: &[T; N]) -> Self {
-        let zero = T::of(0.0);
+        let zero = packed[0].like(0.0);
         let at = |index: usize| if index < N { packed[index] } else { zero };
         let adaptive = AdaptiveState {
             error: StateVector { spacing: at(4), speed: at(5), accel: at(6), input: at(7) },

@@ -42,7 +42,7 @@ impl VehicleSetup {
     pub fn first_promises(&self, plan: &Plan) -> Promises {
         let first = self.promise.zip(plan.promises);
         let first = first.map(|(brake, terms)| Promise { brake, until: terms.lease });
-        first.map_or_else(Promises::default, |first| Promises::default().with(first, 0.0))
+        first.map_or(Promises::NONE, |first| Promises::NONE.with(first, 0.0))
     }
 
     /// The road around it at the start.
@@ -105,8 +105,8 @@ impl<'a> GuardStart<'a> {
     }
 
     fn outlook(&self, off: f64, age: f64) -> Outlook {
-        let heard = self.word.map(|word| (word.aged(0.0, age), f64::NEG_INFINITY));
-        Outlook::new(0.0, &self.ahead.read(self.plan, 0.0, off), heard, &self.own.local)
+        let heard = self.word.map(|word| word.aged(0.0, age));
+        Outlook::new(0.0, &self.ahead.read(self.plan, 0.0, off), heard.as_ref(), &self.own.local)
     }
 
     /// Whether it is safe on the worst readings that its sensors can give.

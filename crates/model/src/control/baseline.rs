@@ -23,7 +23,7 @@ impl<T: Real> Baseline<T> for Leading<T> {
 
     #[inline(always)]
     fn evaluate(&self, tuning: &Tuning<T>, time: f64, _motion: Motion<T>, input: T) -> (T, T) {
-        (T::of(0.0), (self.0.at(time) - input) * tuning.per_h)
+        (input.like(0.0), (self.0.at(time) - input) * tuning.per_h)
     }
 }
 

@@ -61,15 +61,15 @@ impl<T: Real> Adaptation<T> {
         let (norm, along_input) = tuning.weigh(error);
         let used = self.barrier * norm;
         let room = tuning.c - used;
-        let inside = used.if_below(tuning.c, tuning.c - T::of(0.5) * used, T::of(f64::NAN));
+        let inside = used.if_below(tuning.c, tuning.c - used * 0.5, used.like(f64::NAN));
         // −ψ′·x̃ᵀPB_u, with ψ′ = (c − n/2)/(c − n)²
         let mut push = (-(self.rate * along_input) * inside) / (room * room);
         if let Some(limits) = limits {
             // Learning moves the command the way of the push.
-            push = push * (T::of(1.0) - limits.against(push));
+            push = push * (push.like(1.0) - limits.against(push));
         }
         let gamma = tuning.gamma;
-        let zero = T::of(0.0);
+        let zero = push.like(0.0);
         AdaptiveState {
             error: [zero; 4].into(),
             gains: StateVector {
@@ -91,7 +91,7 @@ impl<T: Real> Adaptation<T> {
         for index in FIXED..N {
             each(
                 index,
-                if index == INPUT_GAIN { T::of(LEAST_INPUT_GAIN - 1.0) } else { -limit },
+                if index == INPUT_GAIN { limit.like(LEAST_INPUT_GAIN - 1.0) } else { -limit },
                 limit,
             );
         }
@@ -171,7 +171,7 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>> ClosedLoop<'_, T, B, A> {
         let (tuning, error) = (self.tuning, state.adaptive.error);
         let nominal_lack =
             (error.input - error.accel) + (state.motion.accel - signals.hedged_input);
-        let mut rates = StateVector::from([T::of(0.0); 4]);
+        let mut rates = StateVector::from([error.accel.like(0.0); 4]);
         rates.speed = error.accel;
         rates.accel = signals.response.jerk + nominal_lack * tuning.per_tau;
         if !B::LEADER {
@@ -214,8 +214,8 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N>
         let mut rates = LoopState { motion, input: signals.input_rate, adaptive }.pack::<N>();
         if A::REAL {
             self.adaptation.projection::<N>(|index, low, high| {
-                let rate = x[index].if_below(high, rates[index], rates[index].least(T::of(0.0)));
-                rates[index] = low.if_below(x[index], rate, rate.greatest(T::of(0.0)));
+                let rate = x[index].if_below(high, rates[index], rates[index].least(0.0));
+                rates[index] = low.if_below(x[index], rate, rate.greatest(0.0));
             });
         }
         rates
@@ -225,11 +225,11 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N>
     #[inline(always)]
     fn squared_frequency(&self, x: &[T; N]) -> T {
         if N < USUAL {
-            return T::of(0.0);
+            return x[0].like(0.0);
         }
         let LoopState { motion, input, .. } = LoopState::unpack(x);
         let squares =
-            [T::of(0.0), motion.speed * motion.speed, motion.accel * motion.accel, input * input];
+            [x[0].like(0.0), motion.speed * motion.speed, motion.accel * motion.accel, input * input];
         self.adaptation.rate * dot(self.tuning.gamma.to_array(), squares) * self.tuning.swing
     }
 

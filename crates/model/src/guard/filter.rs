@@ -1,11 +1,15 @@
-//! The ceiling that one vehicle ahead calls for. Safety rests on [`Filter::ceiling`] alone. The rest keeps
+//! The ceiling that one vehicle ahead calls for. Safety rests on [`Sight::ceiling`] alone. The rest keeps
 //! the vehicle clear of that edge, by a smooth law that does not amplify the swings ahead.
 
+use super::knowledge::OnTheWay;
 use super::outlook::{Outlook, Reading};
 use super::own::Own;
-use super::path::Closest;
+use super::path::{Closest, Path};
 use super::promise::Promises;
 use crate::lag::lag_share;
+use crate::real::{Mask, Real, WIDTH};
+use crate::record::record;
+use smallvec::SmallVec;
 
 /// The least margin that counts as safe, m.
 const FLOOR: f64 = 0.02;
@@ -27,40 +31,123 @@ const PATIENCE: f64 = 1.8;
 /// The law plans at least this many of its lags ahead.
 const FORESIGHT: f64 = 2.5;
 
-/// What a guard makes of one vehicle ahead, at one look.
-pub struct Sight {
-    pub worst: Outlook,
-    /// The same without the ups and downs of its announcements' age, where it makes any.
-    pub steady: Option<Outlook>,
-    /// How much shorter those take the gap to be than radar reads it.
-    pub doubt: f64,
-    /// The radar's reading, and how hard it sees that vehicle braking.
-    pub reading: Reading,
-    pub seen_brake: f64,
+/// The shortfall of a gap that has yet to be taken up.
+const UNTAKEN: f64 = -1.0;
+
+/// The guard's memory of one vehicle ahead.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Filter<T = f64> {
+    /// How far below its usual value the margin's target is for now, m, or [`UNTAKEN`].
+    shortfall: T,
+    /// The change of acceleration that the smooth law last allowed.
+    change: T,
+    /// A flag: whether the state has been safe behind that vehicle. From then on it stays so.
+    secured: T,
+    /// How much of the gap it needed at the last look, with announcements at their usual age.
+    pub needed_gap: T,
 }
 
-impl Sight {
-    /// If that vehicle goes on braking as radar sees it to.
-    fn as_seen(&self, time: f64) -> Outlook {
-        Outlook::braking(time, &self.reading, self.seen_brake)
+record!(Filter { shortfall, change, secured, needed_gap });
+
+impl Filter {
+    /// Of a vehicle that it has not yet judged.
+    pub const NEW: Self = Self { shortfall: UNTAKEN, change: 0.0, secured: 0.0, needed_gap: 0.0 };
+}
+
+/// The guards of some lanes, each with its commands on their way.
+pub(super) struct Guards<'a, T> {
+    pub own: &'a Own<T>,
+    pub on_the_way: &'a [&'a OnTheWay],
+}
+
+impl<T: Real> Guards<'_, T> {
+    /// Only a close call needs them, so they are not fetched before.
+    #[inline(always)]
+    fn steps(&self) -> SmallVec<[(T, T); 12]> {
+        let mut steps = SmallVec::new();
+        loop {
+            let (mut given, mut bounds) = ([0.0; WIDTH], [f64::NEG_INFINITY; WIDTH]);
+            for (lane, queue) in self.on_the_way.iter().enumerate() {
+                if let Some(step) = queue.step(steps.len()) {
+                    (given[lane], bounds[lane]) = step;
+                }
+            }
+            let bound = self.own.speed.load(&bounds);
+            if !bound.above(f64::NEG_INFINITY).any() {
+                return steps;
+            }
+            steps.push((bound.load(&given), bound));
+        }
+    }
+
+    /// Of the lanes of `mask`, those in which braking from now on leaves more than `least`.
+    #[inline(always)]
+    fn leave(&self, mask: T::Mask, ahead: &Outlook<T>, promises: &Promises<T>, least: T) -> T::Mask {
+        least.apart(#[inline(always)] move || {
+            let rough = self.own.rough_margin(ahead, promises, least.like(f64::NEG_INFINITY));
+            let is_close = mask & !rough.above(least);
+            if !is_close.any() {
+                return mask;
+            }
+            let exact = self.own.margin_after(is_close, &self.steps(), ahead, promises, None);
+            mask & (!is_close | exact.above(least))
+        })
+    }
+
+    /// The most of `wanted` that is safe until the next look. It is −∞ if nothing is.
+    #[inline(always)]
+    fn ceiling(&self, mask: T::Mask, ahead: &Outlook<T>, promises: &Promises<T>, wanted: T) -> T {
+        let high = wanted.least(self.own.local.limits.accel);
+        let is_close = mask & !self.own.rough_margin(ahead, promises, high).above(FLOOR);
+        if !is_close.any() {
+            return wanted;
+        }
+        wanted.apart(#[inline(always)] move || self.search(is_close, ahead, promises, wanted))
+    }
+
+    #[inline(always)]
+    fn search(&self, mask: T::Mask, ahead: &Outlook<T>, promises: &Promises<T>, wanted: T) -> T {
+        let (own, steps) = (self.own, self.steps());
+        let mut high = wanted.least(own.local.limits.accel);
+        let mut lacking = own.margin_after(mask, &steps, ahead, promises, Some(high)) - FLOOR;
+        let is_cut = mask & !lacking.above(0.0);
+        if !is_cut.any() {
+            return wanted;
+        }
+        let mut low = -own.local.limits.brake.least(promises.at(own.time));
+        let mut left = own.margin_after(is_cut, &steps, ahead, promises, Some(low)) - FLOOR;
+        let is_open = is_cut & left.above(0.0);
+        for step in 0..if is_open.any() { 8 } else { 0 } {
+            let share = if step < 5 { left.like(0.5) } else { left / (left - lacking) };
+            let trial = low + share * (high - low);
+            let spare = own.margin_after(is_open, &steps, ahead, promises, Some(trial)) - FLOOR;
+            let is_safe = spare.above(0.0);
+            low = low.unless(is_safe, trial);
+            left = left.unless(is_safe, spare);
+            high = trial.unless(is_safe, high);
+            lacking = spare.unless(is_safe, lacking);
+        }
+        wanted.unless(is_cut, low.unless(!is_open, f64::NEG_INFINITY))
     }
 }
 
 /// The margin that is kept at rest.
-fn least_margin(own: &Own) -> f64 {
-    FLOOR + (0.2 * own.local.limits.standstill).clamp(0.05, 0.5)
+#[inline(always)]
+fn least_margin<T: Real>(own: &Own<T>) -> T {
+    (own.local.limits.standstill * 0.2).greatest(0.05).least(0.5) + FLOOR
 }
 
 /// How fast the buffer grows with the speed, s.
-fn buffer_time(own: &Own, ahead: &Outlook) -> f64 {
+#[inline(always)]
+fn buffer_time<T: Real>(own: &Own<T>, ahead: &Outlook<T>) -> T {
     let limits = &own.local.limits;
-    let for_noise =
-        (SMOOTHING_ROOM * own.senses.smoothing - limits.lag - ahead.respite).max(BUFFER.1);
-    BUFFER.0 * (limits.delay() - ahead.respite).max(0.0) + for_noise
+    let for_noise = -limits.lag + SMOOTHING_ROOM * own.senses.smoothing - ahead.respite;
+    (limits.delay() - ahead.respite).positive() * BUFFER.0 + for_noise.greatest(BUFFER.1)
 }
 
 /// The margin that the guard aims to keep behind `ahead`, so that it need not brake fully.
-pub fn buffer(own: &Own, ahead: &Outlook) -> f64 {
+#[inline(always)]
+pub fn buffer<T: Real>(own: &Own<T>, ahead: &Outlook<T>) -> T {
     least_margin(own) + own.speed * buffer_time(own, ahead)
 }
 
@@ -69,45 +156,21 @@ pub fn is_safe(own: &Own, ahead: &Outlook, promises: &Promises) -> bool {
     own.margin(ahead, promises, None) > FLOOR
 }
 
-/// The most of `wanted` that is safe until the next look. It is −∞ if nothing is.
-fn ceiling(own: &Own, ahead: &Outlook, promises: &Promises, wanted: f64) -> f64 {
-    let limits = &own.local.limits;
-    let spare = |allowed: f64| own.margin(ahead, promises, Some(allowed)) - FLOOR;
-    let mut high = wanted.min(limits.accel);
-    if own.rough_margin(ahead, promises, high) > FLOOR {
-        return wanted;
-    }
-    let mut lacking = spare(high);
-    if lacking > 0.0 {
-        return wanted;
-    }
-    let mut low = -limits.brake.min(promises.at(own.time));
-    let mut left = spare(low);
-    if left <= 0.0 {
-        return f64::NEG_INFINITY;
-    }
-    for step in 0..8 {
-        let share = if step < 5 { 0.5 } else { left / (left - lacking) };
-        let trial = low + share * (high - low);
-        match spare(trial) {
-            spare if spare > 0.0 => (low, left) = (trial, spare),
-            spare => (high, lacking) = (trial, spare),
-        }
-    }
-    low
+/// What the margin loses for each m/s², if it loses `time` metres for each m/s.
+#[inline(always)]
+fn cost<T: Real>(time: T, lag: T) -> T {
+    lag * (time - lag * lag_share(time, lag))
 }
 
 /// The acceleration that brings the margin to `target`, with the jerk of an engine whose lag is `lag`.
-fn law(own: &Own, ahead: &Outlook, closest: Closest, target: f64, lag: f64) -> f64 {
-    let limits = &own.local.limits;
+#[inline(always)]
+fn law<T: Real>(own: &Own<T>, ahead_speed: T, closest: Closest<T>, target: T, lag: T) -> T {
     let [now, coming] = own.likely;
-    let (late, own_lag) = (limits.dead_time + own.senses.period, limits.lag + own.senses.period);
-    let lag = lag.max(own_lag + 0.02);
-    // The margin loses `time` metres for each m/s of its speed, and `cost` for each m/s².
-    let cost = |time: f64, lag: f64| lag * (time - lag * lag_share(time, lag));
-    let time = (closest.time - late).max(0.0);
-    let planned = time.max(FORESIGHT * lag);
-    let closing = own.speed + 0.5 * (now + coming) * late - ahead.path.speed;
+    let (late, own_lag) = (own.late(), own.local.limits.lag + own.senses.period);
+    let lag = lag.greatest(own_lag + 0.02);
+    let time = (closest.time - late).positive();
+    let planned = time.greatest(lag * FORESIGHT);
+    let closing = own.speed + (now + coming) * 0.5 * late - ahead_speed;
     let damping = cost(planned, lag);
     let spare = closest.gap
         - target
@@ -116,92 +179,144 @@ fn law(own: &Own, ahead: &Outlook, closest: Closest, target: f64, lag: f64) -> f
     coming + own_lag * spare * GAIN * planned / (damping * damping)
 }
 
-/// The guard's memory of one vehicle ahead.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Filter {
-    /// How far below its usual value the margin's target is for now, m. `None` until the gap has been
-    /// taken up.
-    shortfall: Option<f64>,
-    /// The change of acceleration that the smooth law last allowed.
-    change: f64,
-    /// Whether the state has been safe behind that vehicle. From then on it stays so.
-    pub secured: bool,
-    /// How much of the gap it needed at the last look, with announcements at their usual age.
-    pub needed_gap: f64,
+/// What guards make of one vehicle ahead of each, at one look.
+pub(super) struct Sight<T: Real> {
+    /// The lanes that have such a vehicle.
+    pub mask: T::Mask,
+    pub filter: Filter<T>,
+    pub worst: Outlook<T>,
+    /// The same without the ups and downs of its announcements' age, if any lane `is_heard`.
+    pub steady: Outlook<T>,
+    pub is_heard: bool,
+    /// The radar's reading, and how hard it sees that vehicle braking.
+    pub reading: Reading<T>,
+    pub seen_brake: T,
 }
 
-impl Filter {
-    /// Finds whether the guarantee has begun: at first sight, or once the gap has been opened. A
-    /// guarantee at a bare margin means full braking, so opening runs its course.
-    pub fn judge(&mut self, own: &Own, sight: &Sight, promises: &Promises) {
-        if !self.secured && self.shortfall.is_none_or(|shortfall| shortfall == 0.0) {
-            self.secured = is_safe(own, &sight.worst, promises);
-        }
+/// A guard's likely paths, under the promises that it has made and under those that it plans.
+pub(super) struct Likely<'a, T> {
+    pub made: &'a Path<T>,
+    /// `None` if they are the same.
+    pub planned: Option<&'a Path<T>>,
+}
+
+impl<T: Real> Sight<T> {
+    /// In the lanes of `mask`, it has to be judged afresh.
+    #[inline(always)]
+    pub fn forget(&mut self, mask: T::Mask) {
+        self.take_up_gap(mask);
+        self.filter.secured = self.filter.secured.unless(mask, 0.0);
     }
 
     /// The gap that it plans for has grown at a stroke, and is to be opened gently.
-    pub fn take_up_gap(&mut self) {
-        self.shortfall = None;
+    #[inline(always)]
+    pub fn take_up_gap(&mut self, mask: T::Mask) {
+        self.filter.shortfall = self.filter.shortfall.unless(mask, UNTAKEN);
     }
 
-    /// Whether it has the room to make `promises`, which are lower than those that it has made.
-    pub fn has_room(own: &Own, sight: &Sight, promises: &Promises) -> bool {
-        own.margin(&sight.worst, promises, None) > FIRM * buffer(own, &sight.worst)
+    /// The lanes in which the guarantee has yet to begin.
+    #[inline(always)]
+    pub fn is_unsecured(&self) -> T::Mask {
+        self.mask & !self.filter.secured.is_set()
     }
 
-    /// The most acceleration for a smooth ride, under the promises that it has `made` and with room
-    /// for those that are `planned`.
-    pub fn comfort(
-        &mut self,
-        own: &Own,
-        sight: &Sight,
-        made: &Promises,
-        planned: &Promises,
-    ) -> f64 {
-        let limits = &own.local.limits;
-        let steady = sight.steady.as_ref().unwrap_or(&sight.worst);
-        let (closest, buffer) = (own.likely_closest(steady, planned), buffer(own, steady));
-        let (missing, is_new) = (buffer - closest.gap, self.shortfall.is_none());
-        let repaid =
-            own.senses.period * OPENING_BRAKE[usize::from(self.secured)] * closest.time.max(1.0);
-        let shortfall = match self.shortfall {
-            _ if missing <= 0.0 => 0.0,
-            Some(before) => (before - repaid).clamp(0.0, missing + FIRM * buffer),
-            None => missing,
+    /// Finds whether the guarantee has begun: at first sight, or once the gap has been opened. A
+    /// guarantee at a bare margin means full braking, so opening runs its course.
+    #[inline(always)]
+    pub fn judge(&mut self, guards: &Guards<T>, promises: &Promises<T>) {
+        let is_due = self.is_unsecured() & self.filter.shortfall.at_most(0.0);
+        if is_due.any() {
+            let floor = self.seen_brake.like(FLOOR);
+            let is_safe = guards.leave(is_due, &self.worst, promises, floor);
+            self.filter.secured = self.filter.secured.unless(is_safe, 1.0);
+        }
+    }
+
+    /// Of the lanes of `mask`, those that lack the room to make `promises`. A lower one takes more.
+    #[inline(always)]
+    pub fn lacks_room(
+        &self,
+        guards: &Guards<T>,
+        [mask, is_lower]: [T::Mask; 2],
+        promises: &Promises<T>,
+    ) -> T::Mask {
+        let least = (buffer(guards.own, &self.worst) * FIRM).unless(!is_lower, FLOOR);
+        mask & self.mask & !guards.leave(mask & self.mask, &self.worst, promises, least)
+    }
+
+    /// If that vehicle goes on braking as radar sees it to.
+    #[inline(always)]
+    fn draw_as_seen(&self, time: f64, seen: &mut Outlook<T>) {
+        seen.draw_braking(self.is_unsecured(), time, &self.reading, self.seen_brake);
+    }
+
+    /// The most acceleration for a smooth ride. Outlooks take the gap to be shorter by `doubt` than
+    /// radar reads it.
+    #[inline(always)]
+    pub fn comfort(&mut self, own: &Own<T>, likely: &Likely<T>, doubt: f64) -> T {
+        let steady = if self.is_heard { &self.steady } else { &self.worst };
+        let under_made = likely.made.closest(&steady.path, steady.gap);
+        let closest = match likely.planned {
+            Some(planned) => planned.closest(&steady.path, steady.gap),
+            None => under_made,
         };
-        self.shortfall = Some(shortfall);
-        // It smooths the noise as far as its time gap allows, without amplifying.
-        let time_gap = closest.time - closest.their_time - limits.dead_time - own.senses.period
-            + buffer_time(own, steady);
-        let for_noise = own.senses.smoothing.max(limits.lag + 0.1).min(time_gap);
-        let lag =
-            if steady.respite > 0.0 { for_noise.max(PATIENCE * limits.lag) } else { for_noise };
-        let coming = own.likely[1];
-        let change = law(own, steady, closest, buffer - shortfall, lag) - coming;
-        let before = if is_new { change } else { self.change };
-        let smoothed = SMOOTHED * own.senses.smoothing.min(lag.max(limits.lag));
-        let share = own.senses.period / (own.senses.period + smoothed);
-        self.change = before + share * (change - before);
-        let soft = coming + self.change;
-        let under_made = if made == planned { closest } else { own.likely_closest(steady, made) };
-        self.needed_gap = steady.gap - under_made.gap + sight.doubt;
-        let firm = if self.secured {
-            let target = (FIRM * buffer).min(buffer - shortfall).max(least_margin(own));
-            let is_heard = sight.steady.is_some();
-            let worst = if is_heard { own.likely_closest(&sight.worst, made) } else { under_made };
-            law(own, &sight.worst, worst, target, 0.0)
-        } else {
-            let seen = sight.as_seen(own.time);
-            law(own, &seen, own.likely_closest(&seen, made), least_margin(own), 0.0)
+        self.filter.needed_gap = steady.gap - under_made.gap + doubt;
+        let worst = match self.is_heard {
+            true => likely.made.closest(&self.worst.path, self.worst.gap),
+            false => under_made,
         };
-        soft.min(firm)
+        let buffer = buffer(own, steady);
+        let soft = self.filter.smooth(own, steady, closest, buffer);
+        let target = (buffer * FIRM).least(buffer - self.filter.shortfall).greatest(least_margin(own));
+        let mut firm = law(own, self.worst.path.speed, worst, target, buffer.like(0.0));
+        if self.is_unsecured().any() {
+            let opening = buffer.apart(#[inline(always)] || {
+                let mut seen = Outlook::empty(buffer.like(0.0));
+                self.draw_as_seen(own.time, &mut seen);
+                let closest = likely.made.closest(&seen.path, seen.gap);
+                law(own, seen.path.speed, closest, least_margin(own), buffer.like(0.0))
+            });
+            firm = firm.unless(self.is_unsecured(), opening);
+        }
+        soft.least(firm).unless(!self.mask, f64::INFINITY)
     }
 
     /// The most of `wanted` that is safe: whatever that vehicle does, once the guarantee has begun.
-    pub fn ceiling(&self, own: &Own, sight: &Sight, promises: &Promises, wanted: f64) -> f64 {
-        match self.secured {
-            true => ceiling(own, &sight.worst, promises, wanted),
-            false => ceiling(own, &sight.as_seen(own.time), promises, wanted),
+    #[inline(always)]
+    pub fn ceiling(&self, guards: &Guards<T>, promises: &Promises<T>, wanted: T) -> T {
+        let is_unsecured = self.is_unsecured();
+        let wanted = guards.ceiling(self.mask & !is_unsecured, &self.worst, promises, wanted);
+        if !is_unsecured.any() {
+            return wanted;
         }
+        wanted.apart(#[inline(always)] move || {
+            let mut seen = Outlook::empty(wanted.like(0.0));
+            self.draw_as_seen(guards.own.time, &mut seen);
+            guards.ceiling(is_unsecured, &seen, promises, wanted)
+        })
+    }
+}
+
+impl<T: Real> Filter<T> {
+    /// The law that aims at the whole `buffer`, smoothed.
+    #[inline(always)]
+    fn smooth(&mut self, own: &Own<T>, steady: &Outlook<T>, closest: Closest<T>, buffer: T) -> T {
+        let (limits, period, smoothing) = (&own.local.limits, own.senses.period, own.senses.smoothing);
+        let (missing, is_new) = (buffer - closest.gap, self.shortfall.below(0.0));
+        let opening = buffer.like(OPENING_BRAKE[0]).unless(self.secured.is_set(), OPENING_BRAKE[1]);
+        let repaid = opening * period * closest.time.greatest(1.0);
+        let left = (self.shortfall - repaid).positive().least(missing + buffer * FIRM);
+        self.shortfall = left.unless(is_new, missing).unless(missing.at_most(0.0), 0.0);
+        // It smooths the noise as far as its time gap allows, without amplifying.
+        let time_gap = closest.time - closest.their_time - own.late() + buffer_time(own, steady);
+        let for_noise = (limits.lag + 0.1).greatest(smoothing).least(time_gap);
+        let patient = for_noise.greatest(limits.lag * PATIENCE);
+        let lag = for_noise.unless(steady.respite.above(0.0), patient);
+        let coming = own.likely[1];
+        let change = law(own, steady.path.speed, closest, buffer - self.shortfall, lag) - coming;
+        let before = self.change.unless(is_new, change);
+        let smoothed = lag.greatest(limits.lag).least(smoothing) * SMOOTHED;
+        self.change = before + buffer.like(period) / (smoothed + period) * (change - before);
+        coming + self.change
     }
 }

@@ -4,8 +4,11 @@
 use crate::grade::Grade;
 use crate::grip::Grip;
 use crate::plant::GRAVITY;
+use crate::real::Real;
+use crate::record::record;
 use crate::ring::Ring;
 use crate::road_load::RoadLoad;
+use std::sync::Arc;
 
 /// A vehicle's acceleration still carries the slope of about this many seconds ago.
 const SLOPE_MEMORY: f64 = 4.0;
@@ -43,39 +46,43 @@ pub struct Surface<'a> {
 }
 
 /// What a guard can count on of its own vehicle, at its place on the road.
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits<T = f64> {
     /// The deceleration that full braking is sure to reach, all the way to a stop.
-    pub brake: f64,
+    pub brake: T,
     /// These are as in [`Told`], with the slope.
-    pub accel: f64,
-    pub lag: f64,
-    pub least_lag: f64,
-    pub dead_time: f64,
-    pub standstill: f64,
+    pub accel: T,
+    pub lag: T,
+    pub least_lag: T,
+    pub dead_time: T,
+    pub standstill: T,
 }
 
-impl Limits {
-    #[inline]
-    pub fn delay(&self) -> f64 {
+record!(Limits { brake, accel, lag, least_lag, dead_time, standstill });
+
+impl<T: Real> Limits<T> {
+    #[inline(always)]
+    pub fn delay(&self) -> T {
         self.lag + self.dead_time
     }
 }
 
 /// A vehicle and the road around it, at one place.
-#[derive(Clone, Debug)]
-pub struct Local {
-    pub limits: Limits,
-    pub length: f64,
+#[derive(Clone, Debug, Default)]
+pub struct Local<T = f64> {
+    pub limits: Limits<T>,
+    pub length: T,
     /// The least deceleration that slope and rolling give where a command of now can act.
-    pub least_load: f64,
+    pub least_load: T,
     /// The most that the slope can add to any braking near by.
-    pub most_climb: f64,
+    pub most_climb: T,
     /// The least and the greatest grip near by.
-    pub grip: [f64; 2],
+    pub grip: [T; 2],
     /// If those differ, what can be done on each stretch ahead.
-    pub patches: Option<Box<Patches>>,
+    pub patches: Option<Arc<Patches>>,
 }
+
+record!(Local { length, least_load, most_climb; limits, grip; patches });
 
 /// Each list has `(distance, deceleration)`, in force until that far from the rear bumper.
 #[derive(Clone, Debug)]
@@ -85,11 +92,11 @@ pub struct Patches {
     pub any: Vec<(f64, f64)>,
 }
 
-impl Local {
+impl<T: Real> Local<T> {
     /// The hardest that a vehicle near by can slow down, if on a dry and level road that is `level`.
-    #[inline]
-    pub fn hardest(&self, level: f64) -> f64 {
-        level.min(self.grip[1]) + self.most_climb
+    #[inline(always)]
+    pub fn hardest(&self, level: T) -> T {
+        level.least(self.grip[1]) + self.most_climb
     }
 }
 
@@ -177,7 +184,7 @@ impl Told {
         let mut cuts: Vec<f64> =
             changes().flat_map(|at| [at - PATCH_MARGIN, at + recovery]).collect();
         cuts.sort_by(f64::total_cmp);
-        local.patches = Some(Box::new(Patches {
+        local.patches = Some(Arc::new(Patches {
             own: listed(cuts, &|at| sure(at..at, least_climb)),
             any: listed(changes().collect(), &|at| grip.at(at) + local.most_climb),
         }));
@@ -211,9 +218,9 @@ impl OnTheWay {
         while self.bounds.pop_front_if(|first| first.0 <= time + 1e-7).is_some() {}
     }
 
-    /// Each bound, with the time until which it was being given.
+    /// The bound at `index`, with the time until which it was being given.
     #[inline]
-    pub fn steps(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.bounds.iter().copied()
+    pub fn step(&self, index: usize) -> Option<(f64, f64)> {
+        self.bounds.get(index).copied()
     }
 }

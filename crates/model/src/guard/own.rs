@@ -2,18 +2,20 @@
 
 use super::knowledge::Local;
 use super::outlook::Outlook;
-use super::path::{Bound, Closest, Course, Path};
+use super::course::{Bound, Course};
+use super::path::Path;
 use super::promise::Promises;
 use super::stopping::Situation;
 use crate::lag::lag_share;
-use smallvec::SmallVec;
+use crate::real::{Mask, Real};
+use crate::record::record;
 
 /// No vehicle slows harder than this, so one that is faster than it could lose has not stopped, m/s².
 pub const HARDEST: f64 = 30.0;
 /// The root mean square of the jerk that the radar's noise may cause, m/s³.
 const NOISE_JERK: f64 = 0.3;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Senses {
     /// The time from one look to the next.
     pub period: f64,
@@ -29,103 +31,139 @@ impl Senses {
 }
 
 /// A guarded vehicle at one look. Every acceleration is net of its load.
-#[derive(Clone, Debug)]
-pub struct Own {
+#[derive(Clone, Debug, Default)]
+pub struct Own<T = f64> {
     pub time: f64,
     pub senses: Senses,
-    pub local: Local,
-    pub speed: f64,
-    /// The most that its acceleration can be.
-    pub most_accel: f64,
-    /// The most that its earlier commands ask for, each with the time until which it was given. They
-    /// fall from the first to the last.
-    pub on_the_way: SmallVec<[(f64, f64); 6]>,
+    pub local: Local<T>,
+    pub speed: T,
+    /// The most that its acceleration can be, and the most that its commands on their way ask for.
+    pub most_accel: T,
+    pub most_asked: T,
     /// Its likely acceleration now, and once those commands have acted. Safety rests on neither.
-    pub likely: [f64; 2],
+    pub likely: [T; 2],
 }
+
+record!(Own { speed, most_accel, most_asked; local, likely; time, senses });
+
+/// The most that earlier commands ask for: `(until when it was given, bound)`, falling.
+pub(super) type Steps<T> = [(T, T)];
 
 impl Own {
     /// One whose acceleration and commands are all within `most_accel`.
     pub fn within(time: f64, senses: Senses, local: Local, speed: f64, most_accel: f64) -> Self {
-        let on_the_way = SmallVec::new();
-        let mut own = Self { time, senses, local, speed, most_accel, on_the_way, likely: [0.0; 2] };
-        own.on_the_way.push((time, most_accel));
-        own
+        Self { time, senses, local, speed, most_accel, most_asked: most_accel, likely: [0.0; 2] }
     }
 
-    /// Its sure braking where the grip is best.
-    fn brake(&self) -> f64 {
-        let patches = self.local.patches.iter().flat_map(|patches| &patches.own);
-        patches.map(|patch| patch.1).fold(self.local.limits.brake, f64::max)
-    }
-
-    fn course(&self, accel: f64) -> Course {
-        let bound = if self.local.patches.is_some() { Bound::MostAccel } else { Bound::MostSpeed };
-        Course::new(bound, self.speed, accel, self.local.limits.lag)
-    }
-
-    /// `course`, and then all the braking that `promises` leave it.
-    fn stop(&self, mut course: Course, promises: &Promises) -> Path {
-        let (brake, late) = (self.brake(), self.local.limits.dead_time + self.senses.period);
-        for promise in promises.0.iter().filter(|promise| promise.until > self.time) {
-            course.towards(-promise.brake.min(brake), promise.until - self.time + late);
-        }
-        let path = course.stop(brake);
-        match &self.local.patches {
-            Some(patches) => path.over(&patches.own, 0.0),
-            None => path,
-        }
-    }
-
-    /// It is nowhere ahead of this path if it brakes from now on, or with `allowed` if it asks for no
-    /// more than that until the next look and brakes from then on.
-    fn worst_path(&self, promises: &Promises, allowed: Option<f64>) -> Path {
-        let limits = &self.local.limits;
-        let braking = -promises.at(self.time).min(self.brake());
-        let last = allowed.map_or(braking, |allowed| allowed.max(braking));
-        let late = limits.dead_time + allowed.map_or(0.0, |_| self.senses.period);
-        let most = self.on_the_way.first().map_or(last, |first| first.1.max(last));
-        let risen = if limits.least_lag > 0.0 { lag_share(late, limits.least_lag) } else { 1.0 };
-        // Coming to rest ends its deceleration at once.
-        let may_pull_away = most > 0.0 && self.speed < HARDEST * late;
-        let accel = self.most_accel.max(if may_pull_away { 0.0 } else { braking });
-        let mut course = self.course(accel + (most - accel).max(0.0) * risen);
-        for (given, bound) in self.on_the_way.iter().take_while(|step| step.1 > last) {
-            course.towards(*bound, given + limits.dead_time - self.time);
-        }
-        course.towards(last, late);
-        self.stop(course, promises)
-    }
-
-    /// The least gap to come behind `ahead`, on [the worst path](Self::worst_path).
+    /// [`Self::margin_after`] commands that have asked for its most until now.
     pub fn margin(&self, ahead: &Outlook, promises: &Promises, allowed: Option<f64>) -> f64 {
-        self.worst_path(promises, allowed).closest(&ahead.path, ahead.gap).gap
-    }
-
-    /// A lower bound on that margin, which takes a tenth of the time.
-    #[inline]
-    pub(super) fn rough_margin(&self, ahead: &Outlook, promises: &Promises, allowed: f64) -> f64 {
-        let limits = &self.local.limits;
-        let most = self.on_the_way.first().map_or(allowed, |first| first.1.max(allowed));
-        let (ahead_speed, ahead_brake) = (ahead.path.speed, ahead.path.hardest());
-        Situation { gap: ahead.gap, speed: self.speed, ahead_speed, ahead_brake }.margin(
-            most.max(self.most_accel).max(0.0),
-            limits.delay() + self.senses.period,
-            limits.brake.min(promises.at(self.time)),
-        )
-    }
-
-    /// The margin by its likely accelerations, which change smoothly.
-    pub(super) fn likely_closest(&self, ahead: &Outlook, promises: &Promises) -> Closest {
-        let [now, coming] = self.likely;
-        let late = self.local.limits.dead_time + self.senses.period;
-        let course = self.course(coming.max(-promises.at(self.time).min(self.brake())));
-        let path = self.stop(course.after(0.5 * (now + coming), late), promises);
-        path.closest(&ahead.path, ahead.gap)
+        self.margin_after(true, &[(self.time, self.most_asked)], ahead, promises, allowed)
     }
 
     /// How much of the gap to `ahead` it likely needs, to stop behind that.
     pub fn needed_gap(&self, ahead: &Outlook, promises: &Promises) -> f64 {
-        ahead.gap - self.likely_closest(ahead, promises).gap
+        let mut path = Path::new(0.0);
+        self.draw_likely(true, promises, &mut path);
+        ahead.gap - path.closest(&ahead.path, ahead.gap).gap
+    }
+}
+
+impl<T: Real> Own<T> {
+    /// Its sure braking where the grip is best.
+    #[inline(always)]
+    fn brake(&self) -> T {
+        let patches = self.local.patches.iter().flat_map(|patches| &patches.own);
+        self.local.limits.brake.greatest(patches.map(|patch| patch.1).fold(0.0, f64::max))
+    }
+
+    /// Within this time a command of now has acted, and been replaced.
+    #[inline(always)]
+    pub(super) fn late(&self) -> T {
+        self.local.limits.dead_time + self.senses.period
+    }
+
+    #[inline(always)]
+    fn course<'a>(&'a self, mask: T::Mask, accel: T, path: &'a mut Path<T>) -> Course<'a, T> {
+        let patches = self.local.patches.as_deref().map(|patches| &patches.own[..]);
+        let bound = if patches.is_some() { Bound::MostAccel } else { Bound::MostSpeed };
+        let pen = path.pen(mask, self.speed, patches, accel.like(0.0));
+        Course::new(pen, bound, [self.speed, accel, self.local.limits.lag])
+    }
+
+    /// Ends `course` with all the braking that `promises` leave it.
+    #[inline(always)]
+    fn stop(&self, course: &mut Course<T>, promises: &Promises<T>) {
+        let brake = self.brake();
+        for promise in promises.both() {
+            let until = promise.until - self.time + self.late();
+            course.towards(promise.until.above(self.time), -promise.brake.least(brake), until);
+        }
+        course.stop(brake);
+    }
+
+    /// The most that it is asked for until `late`, if `last` is the latest, and its acceleration now
+    /// as far as that counts.
+    #[inline(always)]
+    fn extremes(&self, braking: T, last: T, late: T) -> [T; 2] {
+        let most = last.greatest(self.most_asked);
+        // Coming to rest ends its deceleration at once.
+        let may_pull_away = most.above(0.0) & self.speed.below(late * HARDEST);
+        [most, self.most_accel.greatest(braking.unless(may_pull_away, 0.0))]
+    }
+
+    /// The least gap to come behind `ahead` if it brakes from now on, or with `allowed` if it asks
+    /// for no more than that until the next look and brakes from then on.
+    #[inline(always)]
+    pub(super) fn margin_after(
+        &self,
+        mask: T::Mask,
+        steps: &Steps<T>,
+        ahead: &Outlook<T>,
+        promises: &Promises<T>,
+        allowed: Option<T>,
+    ) -> T {
+        self.speed.apart(#[inline(always)] move || {
+            let limits = &self.local.limits;
+            let braking = -promises.at(self.time).least(self.brake());
+            let (last, late) = match allowed {
+                Some(allowed) => (allowed.greatest(braking), self.late()),
+                None => (braking, limits.dead_time),
+            };
+            let [most, accel] = self.extremes(braking, last, late);
+            let risen = lag_share(late, limits.least_lag).unless(limits.least_lag.at_most(0.0), 1.0);
+            let mut path = Path::new(self.speed);
+            let mut course = self.course(mask, accel + (most - accel).positive() * risen, &mut path);
+            for (given, bound) in steps {
+                let counts = mask & bound.above(last);
+                if !counts.any() {
+                    break;
+                }
+                course.towards(counts, *bound, *given + limits.dead_time - self.time);
+            }
+            course.towards(mask, last, late);
+            self.stop(&mut course, promises);
+            path.closest(&ahead.path, ahead.gap).gap
+        })
+    }
+
+    /// A lower bound on that margin, which takes a tenth of the time.
+    #[inline(always)]
+    pub(super) fn rough_margin(&self, ahead: &Outlook<T>, promises: &Promises<T>, allowed: T) -> T {
+        let limits = &self.local.limits;
+        let brake = limits.brake.least(promises.at(self.time));
+        let [most, accel] = self.extremes(-brake, allowed.greatest(-brake), self.late());
+        let (ahead_speed, ahead_brake) = (ahead.path.speed, ahead.path.hardest());
+        let now = Situation { gap: ahead.gap, speed: self.speed, ahead_speed, ahead_brake };
+        now.margin(most.greatest(accel), limits.delay() + self.senses.period, brake)
+    }
+
+    /// The path by its likely accelerations, which change smoothly.
+    #[inline(always)]
+    pub(super) fn draw_likely(&self, mask: T::Mask, promises: &Promises<T>, path: &mut Path<T>) {
+        let [now, coming] = self.likely;
+        let accel = coming.greatest(-promises.at(self.time).least(self.brake()));
+        let mut course = self.course(mask, accel, path);
+        course.wait((now + coming) * 0.5, self.late());
+        self.stop(&mut course, promises);
     }
 }

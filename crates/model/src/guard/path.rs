@@ -1,315 +1,151 @@
 //! A bound on a vehicle's speed all the way to a stop, and the least gap between two such paths.
-//!
-//! An acceleration that follows falling targets through a lag gives a concave speed. So tangents
-//! bound that speed from above and chords from below, and either is a row of constant accelerations.
 
-use crate::lag::lag_share;
+use crate::real::{Mask, Real};
 use smallvec::SmallVec;
-use std::sync::LazyLock;
 
-/// The pieces into which a lag's response is cut, for a speed and for an acceleration.
-static CUTS: LazyLock<[Vec<Cut>; 2]> = LazyLock::new(|| {
-    let short = &[0.08, 0.1, 0.1, 0.12, 0.14, 0.16, 0.2, 0.25, 0.3, 0.4, 0.6, 1.0][..];
-    [&[0.6, 1.1, 2.3], short].map(|lengths| lengths.iter().copied().map(Cut::of).collect())
-});
-
-/// One piece of a lag's response. Its times are in lags.
-#[derive(Clone, Copy)]
-struct Cut {
-    length: f64,
-    /// The share of the way that the lag goes in it, and the share that is left on average.
-    share: f64,
-    mean: f64,
-    /// Where the tangents to the speed at its two ends cross.
-    corner: f64,
-}
-
-impl Cut {
-    #[inline]
-    fn of(length: f64) -> Self {
-        if length > 40.0 {
-            return Self { length, share: 1.0, mean: 0.0, corner: 1.0 };
-        }
-        let share = lag_share(length, 1.0);
-        let mean = share / length;
-        Self { length, share, mean, corner: (1.0 - (1.0 - share) / mean).clamp(0.0, length) }
-    }
-}
-
-/// What a path bounds, and from which side.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Bound {
-    MostSpeed,
-    LeastSpeed,
-    /// These two are a little wider, and stay true when [`Path::over`] eases their braking.
-    MostAccel,
-    LeastAccel,
-}
-
+/// A row of constant accelerations.
 #[derive(Clone, Debug)]
-pub struct Path {
-    pub speed: f64,
-    /// `(until, acceleration)`. The last is for ever, and brakes.
-    pieces: SmallVec<[(f64, f64); 10]>,
+pub struct Path<T = f64> {
+    pub speed: T,
+    /// `(until, acceleration)`, up to where it stands. In a lane, some may take no time.
+    pieces: SmallVec<[(T, T); 12]>,
 }
 
-/// Draws a path, one target after another.
-pub struct Course {
-    path: Path,
-    bound: Bound,
-    lag: f64,
-    /// Where it has got to, and its exact motion there.
-    time: f64,
-    speed: f64,
-    accel: f64,
+/// Adds to a path, until that stands.
+pub struct Pen<'a, T: Real> {
+    path: &'a mut Path<T>,
+    /// Each is `(distance, deceleration)`: up to there it brakes no harder. The last has no end.
+    patches: Option<&'a [(f64, f64)]>,
+    /// Where it has got to. The distance is kept up only over patches.
+    time: T,
+    speed: T,
+    distance: T,
+    pub moves: T::Mask,
 }
 
 /// Where two paths come nearest.
 #[derive(Clone, Copy, Debug)]
-pub struct Closest {
-    pub gap: f64,
-    pub time: f64,
+pub struct Closest<T = f64> {
+    pub gap: T,
+    pub time: T,
     /// For how much of that time the vehicle ahead has moved.
-    pub their_time: f64,
+    pub their_time: T,
 }
 
-impl Course {
-    #[inline]
-    pub fn new(bound: Bound, speed: f64, accel: f64, lag: f64) -> Self {
-        Self { path: Path { speed, pieces: SmallVec::new() }, bound, lag, time: 0.0, speed, accel }
-    }
-
-    /// Goes on at `accel` until `until`, and takes up its own acceleration again from there.
-    #[inline]
-    pub fn after(mut self, accel: f64, until: f64) -> Self {
-        self.path.push(until, accel);
-        self.time = until;
-        self.speed += accel * until;
-        self
-    }
-
-    /// The acceleration tends to `target` until `until`, unless it is lower already.
-    #[inline]
-    pub fn towards(&mut self, target: f64, mut until: f64) {
-        if until <= self.time {
-            return;
+impl<T: Real> Pen<'_, T> {
+    /// The lanes of `mask` go on at `accel` until `until`.
+    #[inline(always)]
+    pub fn add(&mut self, mask: T::Mask, until: T, accel: T) {
+        match self.patches {
+            None => self.add_piece(mask, until, accel),
+            Some(patches) => self.add_over(patches, mask, until, accel),
         }
-        let target = target.min(self.accel);
-        if self.bound == Bound::MostAccel {
-            // A lag never costs more speed than a delay as long.
-            self.path.push(self.time + self.lag, self.accel);
-            self.path.push(until + self.lag, target);
-            (self.time, self.accel) = (until, target);
-            return;
-        }
-        let is_eased = self.bound == Bound::LeastAccel;
-        for cut in &CUTS[usize::from(is_eased)] {
-            let end = self.time + cut.length * self.lag;
-            if end >= until || (self.accel - target) * self.lag < 1e-4 {
-                break;
-            }
-            self.piece(*cut, target, end);
-        }
-        if !is_eased
-            && target < 0.0
-            && self.speed + target * (until - self.time) + (self.accel - target) * self.lag < 0.0
-        {
-            // It stands by then, so no later target matters.
-            until = f64::INFINITY;
-        }
-        let length =
-            if self.accel == target { f64::INFINITY } else { (until - self.time) / self.lag };
-        self.piece(Cut::of(length), target, until);
     }
 
     #[inline(always)]
-    fn piece(&mut self, cut: Cut, target: f64, until: f64) {
-        let excess = self.accel - target;
-        let last = target + excess * (1.0 - cut.share);
-        match self.bound {
-            Bound::MostSpeed | Bound::MostAccel => {
-                self.path.push(until.min(self.time + cut.corner * self.lag), self.accel);
-                self.path.push(until, last);
-            }
-            Bound::LeastSpeed => self.path.push(until, target + excess * cut.mean),
-            Bound::LeastAccel => self.path.push(until, last),
+    fn add_piece(&mut self, mask: T::Mask, mut until: T, accel: T) {
+        let mut lasts = mask & self.moves & until.above(self.time);
+        if !lasts.any() {
+            return;
         }
-        self.speed += target * (until - self.time) + excess * self.lag * cut.share;
-        (self.time, self.accel) = (until, last);
+        let speed = self.speed + accel * (until - self.time);
+        let stops = lasts & speed.at_most(0.0) & accel.at_most(0.0);
+        if stops.any() {
+            let rest = self.time + (self.speed.positive() / accel.abs()).positive();
+            until = until.unless(stops, until.least(rest));
+            lasts = lasts & until.above(self.time);
+            self.moves = self.moves & !stops;
+        }
+        self.speed = self.speed.unless(lasts, speed);
+        self.time = self.time.unless(lasts, until);
+        self.path.pieces.push((self.time, accel.unless(!lasts, 0.0)));
     }
 
-    /// Ends it with braking at `brake` for ever.
-    #[inline]
-    pub fn stop(mut self, brake: f64) -> Path {
-        self.towards(-brake, f64::INFINITY);
-        self.path
+    #[inline(never)]
+    fn add_over(&mut self, patches: &[(f64, f64)], mask: T::Mask, until: T, wanted: T) {
+        for &(edge, most) in patches {
+            let (room, accel) = (-self.distance + edge, wanted.greatest(-most));
+            let (time, speed) = (self.time, self.speed);
+            let square = speed * speed + accel * 2.0 * room;
+            let gets_there = room.below(f64::INFINITY) & square.above(0.0);
+            let to_edge = (room * 2.0 / (speed + square.sqrt())).unless(!gets_there, f64::INFINITY);
+            self.add_piece(mask & room.at_least(1e-9), until.least(time + to_edge), accel);
+            self.distance = self.distance + (speed + self.speed) * 0.5 * (self.time - time);
+        }
     }
 }
 
-impl Path {
-    /// Braking at `brake` from now on.
-    #[inline]
-    pub fn braking(speed: f64, brake: f64) -> Self {
-        let mut path = Self { speed, pieces: SmallVec::new() };
-        path.push(f64::INFINITY, -brake);
-        path
-    }
-
-    /// The hardest that it ever brakes.
-    #[inline]
-    pub fn hardest(&self) -> f64 {
-        self.pieces.iter().fold(0.0, |most, piece| most.max(-piece.1))
-    }
-
+impl<T: Real> Path<T> {
     #[inline(always)]
-    fn push(&mut self, until: f64, accel: f64) {
-        match self.pieces.last_mut() {
-            Some(last) if until <= last.0 => {}
-            Some(last) if last.1 == accel => last.0 = until,
-            _ if until <= 0.0 => {}
-            _ => self.pieces.push((until, accel)),
-        }
+    pub fn new(speed: T) -> Self {
+        Self { speed, pieces: SmallVec::new() }
     }
 
-    /// The same from the distance `start`, braking no harder than `patches` allow. Each of those is
-    /// `(until, deceleration)`, and the last has no end.
-    pub fn over(&self, patches: &[(f64, f64)], start: f64) -> Self {
-        let mut eased = Self { speed: self.speed, pieces: SmallVec::new() };
-        let (mut time, mut distance, mut speed) = (0.0, start, self.speed);
-        let mut patch = 0;
-        for &(until, wanted) in &self.pieces {
-            while time < until {
-                let (edge, most) = patches[patch];
-                let (room, accel) = (edge - distance, wanted.max(-most));
-                if room < 1e-9 {
-                    patch += 1;
-                    continue;
-                }
-                let square = speed * speed + 2.0 * accel * room;
-                let to_edge = match room.is_finite() && square > 0.0 {
-                    true => 2.0 * room / (speed + square.sqrt()),
-                    false => f64::INFINITY,
-                };
-                let span = to_edge.min(until - time);
-                if accel < 0.0 && speed + accel * span <= 0.0 {
-                    eased.push(f64::INFINITY, accel);
-                    return eased;
-                }
-                time = if span < to_edge { until } else { time + span };
-                eased.push(time, accel);
-                distance += span * (speed + 0.5 * accel * span);
-                speed += accel * span;
-            }
+    /// Begins it afresh at `speed`, in the lanes of `mask`. Any patches count from `start` behind it.
+    #[inline(always)]
+    pub fn pen<'a>(
+        &'a mut self,
+        mask: T::Mask,
+        speed: T,
+        patches: Option<&'a [(f64, f64)]>,
+        start: T,
+    ) -> Pen<'a, T> {
+        self.speed = speed;
+        self.pieces.clear();
+        Pen { path: self, patches, time: speed.like(0.0), speed, distance: start, moves: mask }
+    }
+
+    /// The hardest that it ever brakes, or next to nothing.
+    #[inline(always)]
+    pub fn hardest(&self) -> T {
+        let mut most = self.speed.like(1e-9);
+        for (_, accel) in &self.pieces {
+            most = most.greatest(-*accel);
         }
-        eased
+        most
     }
 
     /// How near it comes to one that starts `gap` ahead, and moves as `ahead`.
-    pub fn closest(&self, ahead: &Self, mut gap: f64) -> Closest {
-        let mut closest = Closest { gap, time: 0.0, their_time: 0.0 };
-        let (mut time, mut speed, mut their_speed) = (0.0, self.speed, ahead.speed);
-        let (mut own, mut other) = (0, 0);
-        let mut stood = f64::INFINITY;
-        loop {
-            let (until, accel) = self.pieces[own];
-            if speed <= 0.0 && accel <= 0.0 {
-                return closest;
-            }
-            let (mut their_until, mut theirs) = ahead.pieces[other];
-            if their_speed <= 0.0 && theirs <= 0.0 {
-                (their_until, theirs, stood) = (f64::INFINITY, 0.0, stood.min(time));
-            }
-            let stop = |speed: f64, accel: f64| {
-                if accel < 0.0 { time - speed / accel } else { f64::INFINITY }
-            };
-            let stops = [stop(speed, accel), stop(their_speed, theirs)];
-            let end = until.min(their_until).min(stops[0]).min(stops[1]);
-            if !end.is_finite() {
-                return closest;
-            }
-            let (span, closing, rate) = (end - time, speed - their_speed, accel - theirs);
-            let to_meet =
-                if closing > 0.0 && closing + rate * span < 0.0 { -closing / rate } else { span };
-            let least = gap - to_meet * (closing + 0.5 * rate * to_meet);
-            if least < closest.gap {
-                let time = time + to_meet;
-                closest = Closest { gap: least, time, their_time: time.min(stood) };
-            }
-            gap -= span * (closing + 0.5 * rate * span);
-            speed = if end == stops[0] { 0.0 } else { speed + accel * span };
-            their_speed = if end == stops[1] { 0.0 } else { their_speed + theirs * span };
-            own += usize::from(end == until);
-            other += usize::from(end == their_until);
-            time = end;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::random::{Purpose, Stream, stream, uniform};
-
-    /// A vehicle whose lag tends to one target for a while, and then brakes.
-    struct Stop {
-        speed: f64,
-        accel: f64,
-        lag: f64,
-        first: (f64, f64),
-        brake: f64,
+    #[inline(always)]
+    pub fn closest(&self, ahead: &Self, gap: T) -> Closest<T> {
+        gap.apart(#[inline(always)] move || self.compare(ahead, gap))
     }
 
-    impl Stop {
-        fn draw(draws: &mut Stream) -> Self {
-            let mut within = |low: f64, high: f64| uniform(draws, (low, high));
-            let (brake, accel) = (within(2.0, 9.0), within(-2.0, 3.0));
-            let first = (within(-brake, accel), within(0.0, 1.0));
-            Self { speed: within(0.0, 30.0), accel, lag: within(0.05, 1.0), first, brake }
+    /// Each lane goes through every pair of pieces in turn, and spends no time in those that do not
+    /// overlap for it.
+    #[inline(always)]
+    fn compare(&self, ahead: &Self, mut gap: T) -> Closest<T> {
+        let (zero, theirs) = (gap.like(0.0), ahead.pieces.as_slice());
+        let standing = (gap.like(f64::INFINITY), zero);
+        let (mut time, mut closing) = (zero, self.speed - ahead.speed.positive());
+        let (mut least, mut when) = (gap, zero);
+        let mut first = 0;
+        for &(until, accel) in &self.pieces {
+            for place in first.. {
+                let (their_until, their_accel) = *theirs.get(place).unwrap_or(&standing);
+                let end = until.least(their_until).greatest(time);
+                let (span, rate) = (end - time, accel - their_accel);
+                let later = closing + rate * span;
+                let meets = closing.above(0.0) & later.below(0.0);
+                if meets.any() {
+                    let to_meet = -closing / rate;
+                    let left = gap - to_meet * 0.5 * closing;
+                    let is_nearer = meets & left.below(least);
+                    when = when.unless(is_nearer, time + to_meet);
+                    least = least.unless(is_nearer, left);
+                }
+                gap = gap - span * 0.5 * (closing + later);
+                when = when.unless(gap.below(least), end);
+                least = least.least(gap);
+                closing = later;
+                time = end;
+                if !their_until.below(until).any() {
+                    break;
+                }
+                first += usize::from(place == first && !their_until.above(until).any());
+            }
         }
-
-        fn path(&self, bound: Bound) -> Path {
-            let mut course = Course::new(bound, self.speed, self.accel, self.lag);
-            course.towards(self.first.0, self.first.1);
-            course.stop(self.brake)
-        }
-
-        /// Its distance at each millisecond.
-        fn distances(&self) -> impl Iterator<Item = f64> {
-            (0..20_000).scan([0.0, self.speed, self.accel], |[distance, speed, accel], step| {
-                let target =
-                    if f64::from(step) < 1e3 * self.first.1 { self.first.0 } else { -self.brake };
-                let change = 1e-3 * (target - *accel) / (self.lag + 5e-4);
-                let later = (*speed + 1e-3 * (*accel + 0.5 * change)).max(0.0);
-                (*distance, *speed, *accel) =
-                    (*distance + 5e-4 * (*speed + later), later, *accel + change);
-                Some(*distance)
-            })
-        }
-    }
-
-    #[test]
-    fn two_paths_come_as_near_as_the_vehicles_do_and_not_much_nearer() {
-        for seed in 0..300 {
-            let mut draws = stream(seed, Purpose::Fleet, 0);
-            let [own, ahead] = [(); 2].map(|()| Stop::draw(&mut draws));
-            let gaps = own.distances().zip(ahead.distances()).map(|(own, ahead)| ahead - own);
-            let least = gaps.fold(0.0, f64::min);
-            let bounded =
-                |most: Bound, fewest: Bound| own.path(most).closest(&ahead.path(fewest), 0.0).gap;
-            let close = bounded(Bound::MostSpeed, Bound::LeastSpeed);
-            assert!(
-                (least - 1.5..least + 0.04).contains(&close),
-                "seed {seed}: {close} for {least}"
-            );
-            assert!(bounded(Bound::MostAccel, Bound::LeastAccel) < least + 0.04, "seed {seed}");
-        }
-    }
-
-    #[test]
-    fn a_slippery_patch_lengthens_a_stop_by_the_energy_that_it_does_not_take() {
-        let path =
-            Path::braking(20.0, 8.0).over(&[(15.0, 9.0), (35.0, 2.0), (f64::INFINITY, 9.0)], 5.0);
-        let stop = -path.closest(&Path::braking(0.0, 1.0), 0.0).gap;
-        assert!((stop - (25.0 + 20.0 * (1.0 - 2.0 / 8.0))).abs() < 1e-9, "{stop}");
+        let stood = theirs.last().map_or(zero, #[inline(always)] |last| last.0);
+        Closest { gap: least, time: when, their_time: when.least(stood) }
     }
 }

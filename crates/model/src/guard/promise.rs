@@ -1,55 +1,104 @@
 //! A vehicle's promise not to brake hard, and how a platoon's promises are graded.
 
+use crate::real::Real;
+use crate::record::record;
+
 /// Promises are graded in steps no larger than those of a platoon with this many followers.
 const FOLLOWERS: usize = 4;
 
 /// No command that it gives before `until` will slow it by more than `brake`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Promise {
-    pub brake: f64,
-    pub until: f64,
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Promise<T = f64> {
+    pub brake: T,
+    pub until: T,
 }
 
-const NONE: Promise = Promise { brake: f64::INFINITY, until: f64::NEG_INFINITY };
+record!(Promise { brake, until });
 
-/// All that a vehicle is bound by: one promise, and perhaps a looser one that outlasts it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Promises(pub(super) [Promise; 2]);
+impl Promise {
+    pub const NONE: Self = Self { brake: f64::INFINITY, until: f64::NEG_INFINITY };
+}
 
-impl Default for Promises {
-    fn default() -> Self {
-        Self([NONE; 2])
+impl<T: Real> Promise<T> {
+    #[inline(always)]
+    fn unless(self, mask: T::Mask, other: Self) -> Self {
+        let until = self.until.unless(mask, other.until);
+        Self { brake: self.brake.unless(mask, other.brake), until }
+    }
+
+    #[inline(always)]
+    fn none(like: T) -> Self {
+        Self { brake: like.like(Promise::NONE.brake), until: like.like(Promise::NONE.until) }
     }
 }
 
+/// All that a vehicle is bound by: one promise, and perhaps a looser one that outlasts it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Promises<T = f64> {
+    first: Promise<T>,
+    second: Promise<T>,
+}
+
+record!(Promises { ; first, second });
+
 impl Promises {
-    fn standing(&self, time: f64) -> impl DoubleEndedIterator<Item = Promise> {
-        self.0.into_iter().filter(move |promise| promise.until > time)
+    pub const NONE: Self = Self { first: Promise::NONE, second: Promise::NONE };
+}
+
+impl<T: Real> Promises<T> {
+    #[inline(always)]
+    pub(super) fn both(&self) -> [Promise<T>; 2] {
+        [self.first, self.second]
     }
 
     /// The hardest that it may brake at `time`. Infinite if it is free.
-    #[inline]
-    pub fn at(&self, time: f64) -> f64 {
-        self.standing(time).next().map_or(f64::INFINITY, |promise| promise.brake)
+    #[inline(always)]
+    pub fn at(&self, time: f64) -> T {
+        let Self { first, second } = *self;
+        let later = second.brake.unless(second.until.at_most(time), f64::INFINITY);
+        later.unless(first.until.above(time), first.brake)
     }
 
-    /// The one that lasts longest, unless that has run out by `time`.
-    pub fn latest(&self, time: f64) -> Option<Promise> {
-        self.standing(time).next_back()
+    /// The one that lasts longest, or [`Promise::NONE`] if that has run out by `time`.
+    #[inline(always)]
+    pub fn latest(&self, time: f64) -> Promise<T> {
+        let Self { first, second } = *self;
+        let sooner = Promise::none(first.until).unless(first.until.above(time), first);
+        sooner.unless(second.until.above(time), second)
     }
 
     /// These, and `new` as well. Nothing that has been promised is taken back.
-    pub fn with(self, new: Promise, time: f64) -> Self {
-        let mut standing = self.standing(time);
-        let [first, second] = [(); 2].map(|()| standing.next().unwrap_or(NONE));
-        let until = new.until.max(first.until).max(second.until);
-        if new.brake <= first.brake {
-            Self([Promise { until, ..new }, NONE])
-        } else if until > first.until {
-            Self([first, Promise { brake: new.brake.min(second.brake), until }])
-        } else {
-            Self([first, second])
-        }
+    #[inline(always)]
+    pub fn with(self, new: Promise<T>, time: f64) -> Self {
+        let none = Promise::none(new.until);
+        let later = none.unless(self.second.until.above(time), self.second);
+        let stands = self.first.until.above(time);
+        let (first, second) = (later.unless(stands, self.first), none.unless(stands, later));
+        let until = new.until.greatest(first.until).greatest(second.until);
+        let longer = Promise { brake: new.brake.least(second.brake), until };
+        let kept = Self { first, second: second.unless(until.above(first.until), longer) };
+        let lower = Self { first: Promise { until, ..new }, second: none };
+        kept.unless(new.brake.at_most(first.brake), lower)
+    }
+
+    #[inline(always)]
+    pub(super) fn unless(self, mask: T::Mask, other: Self) -> Self {
+        let second = self.second.unless(mask, other.second);
+        Self { first: self.first.unless(mask, other.first), second }
+    }
+
+    /// None where `mask` holds.
+    #[inline(always)]
+    pub(super) fn broken(self, mask: T::Mask) -> Self {
+        let none = Promise::none(self.first.until);
+        self.unless(mask, Self { first: none, second: none })
+    }
+
+    #[inline(always)]
+    pub(super) fn differ(&self, other: &Self) -> T::Mask {
+        let ([a, b], [c, d]) = (self.both(), other.both());
+        let are_as_low = a.brake.equals(c.brake) & b.brake.equals(d.brake);
+        !(are_as_low & a.until.equals(c.until) & b.until.equals(d.until))
     }
 }
 

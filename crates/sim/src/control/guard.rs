@@ -1,45 +1,53 @@
 //! Feeds each guard from its vehicle's sensors, and sets its ceiling.
 
-use crate::pass::{Car, Shared, fitted};
 use crate::event::EventKind;
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use crate::world::faults::Faults;
 use crate::world::guard::{Announcer, Guard};
 use crate::world::journal::Journal;
-use crate::world::journey::RoadAhead;
-use crate::world::owners::Owners;
 use crate::world::sensors::Sensors;
 use crate::world::tracks::Visible;
-use crate::world::vehicle::{Actuator, Body, Following, Mass};
-use headway_model::guard::{self, Filter, Local, Outlook, Own, Promises, Reading, Sight};
+use crate::world::vehicle::{Body, Following, Mass};
+use headway_model::guard::{
+    Duties, Filter, Glimpse, Looks, OnTheWay, Own, Promise, Reading, Senses, Verdict,
+};
+use headway_model::real::{Real, WIDTH};
 use headway_model::state::Motion;
 use headway_scene::guard_start::DEVIATIONS;
 use headway_scene::plan::Plan;
 use smallvec::SmallVec;
 
-/// A promise is renewed once that would make it last this much longer, s.
-const RENEWAL: f64 = 0.2;
 /// A promise is made only if it is this many times what the end of its lane calls for.
 const ROAD_RESERVE: f64 = 1.2;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_guards() {
-        app.add_in_groups(Step::Guard, due::at_looks, set_ceilings);
+        let usual_age = app.plan.promises.map_or(0.0, |terms| terms.usual_age);
+        let looks = Looks::new(DEVIATIONS * app.plan.noise.gap, usual_age);
+        let mut batch = Batch { looks, places: Vec::new(), sources: Vec::new() };
+        app.add_in_groups(Step::Guard, due::at_looks, move |shared, cars| {
+            set_ceilings(shared, cars, &mut batch)
+        });
     }
 }
 
-pub struct CarItem<'a, 'b> {
-    pub body: &'b Body,
+/// The parts of a car that has a guard.
+pub struct Guarded<'a> {
+    pub number: usize,
+    pub body: &'a Body,
     pub following: &'a Following,
     pub sensors: &'a Sensors,
-    pub owners: &'a Owners,
-    pub actuator: &'a Actuator,
-    pub road_ahead: Option<&'a RoadAhead>,
     pub mass: Option<&'a Mass>,
     pub guard: &'a mut Guard,
     pub announcer: Option<&'a mut Announcer>,
+    /// Whether the guard filters what is asked for.
+    is_on: bool,
+    load: f64,
+    /// The deceleration that the end of its lane calls for.
+    needed_brake: f64,
 }
 
 /// What every guard's look reads.
@@ -48,81 +56,109 @@ pub struct Scope<'a> {
     pub clock: &'a Clock,
     pub tracks: &'a [Visible],
     pub faults: &'a Faults,
+    pub senses: Senses,
 }
 
-/// Brings the list of watched vehicles up to date, and says whether it has changed.
-fn watch(guard: &mut Guard, numbers: impl Iterator<Item = usize> + Clone) -> bool {
-    if guard.watched.iter().map(|watched| watched.0).eq(numbers.clone()) {
-        return false;
+/// The guards that are to look together.
+struct Batch {
+    looks: Looks,
+    /// Each lane's car.
+    places: Vec<usize>,
+    sources: Vec<Source>,
+}
+
+/// Where one thing in a guard's way has come from.
+struct Source {
+    lane: usize,
+    rank: usize,
+    /// Its place in the list of those watched, or `None` for the edge of the radar's range.
+    watched: Option<usize>,
+    /// Its place among the senders, if it has been heard.
+    sender: Option<usize>,
+}
+
+impl<'a> Guarded<'a> {
+    #[inline(always)]
+    fn of(car: &'a mut Car) -> Option<Self> {
+        Some(Self {
+            number: car.number,
+            body: Some(car.body).filter(|body| body.present)?,
+            following: car.following,
+            guard: car.guard.as_deref_mut()?,
+            sensors: car.sensors.as_deref()?,
+            mass: car.mass.as_deref(),
+            announcer: car.announcer.as_deref_mut(),
+            is_on: car.owners.is_guardable(),
+            load: car.actuator.as_ref()?.powertrain.load,
+            needed_brake: car.road_ahead.as_ref().map_or(0.0, |road| road.needed_brake),
+        })
     }
-    let known = |number: usize| guard.watched.iter().find(|watched| watched.0 == number).copied();
-    guard.watched =
-        numbers.map(|number| known(number).unwrap_or((number, Filter::default()))).collect();
-    true
-}
 
-/// Each thing in a guard's way: its place in the list of those watched, or `None` for the edge of the
-/// radar's range.
-pub type Sights = Vec<(Option<usize>, Sight)>;
-
-fn filter_of(guard: &mut Guard, place: Option<usize>) -> &mut Filter {
-    match place {
-        Some(place) => &mut guard.watched[place].1,
-        None => &mut guard.horizon,
+    /// Brings the list of watched vehicles up to date, and says whether it has changed.
+    #[inline]
+    fn watch(&mut self) -> bool {
+        let (watched, following) = (&self.guard.watched, self.following);
+        let count = if self.is_on { following.count_in_the_way() } else { 0 };
+        let number = |place: usize| following.in_the_way(place).number;
+        if watched.len() == count && (0..count).all(|place| watched[place].0 == number(place)) {
+            return false;
+        }
+        let known = |number: usize| {
+            watched.iter().find(|watched| watched.0 == number).map_or((number, Filter::NEW), |own| *own)
+        };
+        self.guard.watched = (0..count).map(number).map(known).collect();
+        true
     }
-}
 
-impl CarItem<'_, '_> {
+    #[inline]
+    fn duties(&self) -> Duties {
+        let (wanted, planned) = self
+            .announcer
+            .as_ref()
+            .map_or((Promise::NONE, f64::INFINITY), |own| (own.wanted, own.planned));
+        let suits_road = wanted.brake > ROAD_RESERVE * self.needed_brake;
+        Duties {
+            promises: self.guard.promises,
+            wanted: if suits_road { wanted } else { Promise::NONE },
+            planned,
+            is_unfit: f64::from(self.body.collided || self.body.struck || !self.is_on),
+            needed_brake: self.needed_brake,
+            load: self.load,
+        }
+    }
+
     /// Errors are cut off, so this reading is never optimistic.
+    #[inline]
     fn read(&self, scope: &Scope, ahead: Motion, brake: f64) -> Reading {
-        let (noise, own) = (&scope.plan.noise, &scope.tracks[self.body.number]);
+        let (noise, own) = (&scope.plan.noise, &scope.tracks[self.number]);
         let gap = ahead.position - own.start.position - self.body.length + self.sensors.gap_error;
-        let speed = ahead.speed + self.sensors.speed_error;
+        let (speed, doubt) = (ahead.speed + self.sensors.speed_error, DEVIATIONS * noise.speed);
         Reading {
             time: scope.clock.time - scope.plan.radar.latency,
             gap: gap - own.overhang - DEVIATIONS * noise.gap,
-            speed: [-DEVIATIONS, DEVIATIONS].map(|off| (speed + off * noise.speed).max(0.0)),
+            speed: [(speed - doubt).positive(), (speed + doubt).positive()],
             brake,
         }
     }
 
-    /// What it makes of a `reading` of the vehicle with this `number`, which seems to speed up by
-    /// `seen`.
-    fn sight(
-        &mut self,
-        scope: &Scope,
-        local: &Local,
-        (number, reading): (Option<usize>, Reading),
-        seen: f64,
-    ) -> Sight {
-        let time = scope.clock.time;
-        let mut senders = self.announcer.iter_mut().flat_map(|own| &mut own.senders);
-        let mut heard = None;
-        if let Some(sender) = senders.find(|sender| Some(sender.number) == number) {
-            if sender.latest.take_if(|word| word.is_belied_by(&reading, local)).is_some() {
-                self.guard.forget(sender.number);
-            }
-            let trace = &mut sender.trace;
-            heard = sender.latest.map(|word| (word, trace.least_accel(&reading, &word, local)));
-        }
-        let steady = heard.zip(scope.plan.promises).map(|((word, accel), terms)| {
-            Outlook::new(time, &reading, Some((word.aged(time, terms.usual_age), accel)), local)
-        });
-        let seen_brake = (-seen).min(local.hardest(reading.brake)).max(0.01);
-        Sight {
-            worst: Outlook::new(time, &reading, heard, local),
-            steady,
-            doubt: DEVIATIONS * scope.plan.noise.gap,
-            reading,
-            seen_brake,
-        }
+    /// Passes on what it has last heard from the vehicle with this `number`, and gives that one's
+    /// place among the senders.
+    #[inline]
+    fn hear(&mut self, number: usize, own: &Own, reading: &Reading, looks: &mut Looks) -> Option<usize> {
+        let senders = &mut self.announcer.as_mut()?.senders;
+        let place = senders.iter().rposition(|sender| sender.number == number)?;
+        let sender = &mut senders[place];
+        looks.hear(own, reading, sender.latest.as_ref()?, &mut sender.trace);
+        Some(place)
     }
 
-    fn look_ahead(&mut self, scope: &Scope, local: &Local, sights: &mut Sights) {
-        let (following, range, faults) =
-            (self.following, scope.plan.radar.range, self.sensors.faults);
-        let front = scope.tracks[self.body.number].earlier.position + self.body.length;
-        for (place, link) in following.in_the_way().enumerate() {
+    #[inline]
+    fn look_ahead(&mut self, scope: &Scope, own: &Own, batch: &mut Batch) {
+        let (range, faults) = (scope.plan.radar.range, self.sensors.faults);
+        let front = scope.tracks[self.number].earlier.position + self.body.length;
+        let lane = batch.places.len();
+        for place in 0..self.guard.watched.len() {
+            let link = self.following.in_the_way(place);
             let Visible { earlier, hardest_brake, overhang, .. } = scope.tracks[link.number];
             let position = earlier.position + link.offset;
             if faults.is_blind || range.is_some_and(|range| position - front > range) {
@@ -131,162 +167,124 @@ impl CarItem<'_, '_> {
                 self.guard.watched[place].1 = self.guard.horizon;
                 continue;
             }
-            let is_followed = following.ahead == Some(link.number);
-            let seen = if is_followed { self.sensors.ahead_accel } else { earlier.accel };
+            let is_followed = self.following.ahead == Some(link.number);
+            let seen_accel = if is_followed { self.sensors.ahead_accel } else { earlier.accel };
             let [gap_fault, speed_fault] = faults.radar;
             let ahead =
                 Motion::steady(position + gap_fault - overhang, earlier.speed + speed_fault);
-            let reading = (Some(link.number), self.read(scope, ahead, hardest_brake));
-            sights.push((Some(place), self.sight(scope, local, reading, seen)));
+            let (reading, filter) = (self.read(scope, ahead, hardest_brake), self.guard.watched[place].1);
+            let rank = batch.looks.see(&Glimpse { reading, seen_accel, filter });
+            let sender = self.hear(link.number, own, &reading, &mut batch.looks);
+            batch.sources.push(Source { lane, rank, watched: Some(place), sender });
         }
         if let Some(range) = range {
             let reading = self.read(scope, Motion::steady(front + range, 0.0), 1.0);
-            let standing = Reading { speed: [0.0; 2], ..reading };
-            sights.push((None, self.sight(scope, local, (None, standing), 0.0)));
+            let reading = Reading { speed: [0.0; 2], ..reading };
+            let edge = Glimpse { reading, seen_accel: 0.0, filter: self.guard.horizon };
+            batch.sources.push(Source { lane, rank: batch.looks.see(&edge), watched: None, sender: None });
         }
     }
 
-    /// Whether the guarantee holds behind all of `sights`.
-    fn judge(&mut self, own: &Own, sights: &Sights) -> bool {
-        let (guard, mut secured) = (&mut *self.guard, true);
-        let promises = guard.promises;
-        for (place, sight) in sights {
-            let filter = filter_of(guard, *place);
-            filter.judge(own, sight, &promises);
-            secured &= filter.secured;
-        }
-        secured
-    }
-
-    fn needed_brake(&self) -> f64 {
-        self.road_ahead.map_or(0.0, |road| road.needed_brake)
-    }
-
-    /// Frees its brakes, if it has a promise to break.
-    fn break_promise(&mut self, time: f64, cause: &str, journal: &mut Journal) -> bool {
-        let promise = std::mem::take(&mut self.guard.promises).at(time);
-        if promise.is_infinite() {
-            return false;
-        }
+    #[cold]
+    fn report_breach(&mut self, verdict: &Verdict, time: f64, journal: &mut Journal) {
+        let cause = if self.body.collided || self.body.struck {
+            "it has crashed"
+        } else if !self.is_on {
+            "its automation no longer drives it"
+        } else if !verdict.was_secured.is_set() {
+            "something is too close ahead"
+        } else {
+            "its lane ends too soon"
+        };
         if let Some(announcer) = &mut self.announcer {
             announcer.said.breaches += 1;
             announcer.warns = true;
         }
-        let detail = format!("it may brake harder than {promise:.2} m/s²: {cause}");
-        journal.log(time, self.body.number, EventKind::PromiseBroken, detail);
-        true
+        let detail = format!("it may brake harder than {:.2} m/s²: {cause}", verdict.broken);
+        journal.log(time, self.number, EventKind::PromiseBroken, detail);
     }
 
-    /// Makes or renews the promise that its place calls for, if it is safe with that. It returns the
-    /// promises for which it has to make room.
-    fn promise(&mut self, own: &Own, sights: &Sights, secured: bool) -> Promises {
-        let needed = self.needed_brake();
-        let (guard, time) = (&mut *self.guard, own.time);
-        let Some(announcer) = &mut self.announcer else { return guard.promises };
-        let made = guard.promises;
-        let is_due = |new: &guard::Promise| {
-            let lasts = |old: guard::Promise| old.until + RENEWAL > new.until;
-            new.until > time && (new.brake < made.at(time) || !made.latest(time).is_some_and(lasts))
-        };
-        let wanted = announcer
-            .wanted
-            .filter(|new| secured && new.brake > ROAD_RESERVE * needed)
-            .filter(is_due);
-        let planned = wanted.map_or(made, |new| made.with(new, time));
-        if planned.at(time) < std::mem::replace(&mut announcer.planned, planned.at(time)) {
-            sights.iter().for_each(|(place, _)| filter_of(guard, *place).take_up_gap());
+    #[inline]
+    fn act_on(&mut self, verdict: &Verdict, time: f64, journal: &mut Journal) {
+        if verdict.broken.is_finite() {
+            self.report_breach(verdict, time, journal);
         }
-        let has_room = |(_, sight): &(_, Sight)| match planned.at(time) < made.at(time) {
-            true => Filter::has_room(own, sight, &planned),
-            false => guard::is_safe(own, &sight.worst, &planned),
-        };
-        if wanted.is_some() && sights.iter().all(has_room) {
-            guard.promises = planned;
-        }
-        planned
-    }
-
-    /// The lowest ceiling that anything in its way calls for, as a travel.
-    fn ceiling(&mut self, own: &Own, sights: &Sights, planned: &Promises) -> f64 {
         let guard = &mut *self.guard;
-        let (made, least_load) = (guard.promises, own.local.least_load);
-        let comfort = sights
-            .iter()
-            .map(|(place, sight)| filter_of(guard, *place).comfort(own, sight, &made, planned));
-        let smooth = comfort.fold(f64::INFINITY, f64::min) + self.actuator.powertrain.load;
-        let safe = sights.iter().fold(smooth - least_load, |most, (place, sight)| {
-            filter_of(guard, *place).ceiling(own, sight, &made, most)
-        });
-        safe + least_load
-    }
-
-    fn look(&mut self, scope: &Scope, sights: &mut Sights, journal: &mut Journal) {
-        let (time, is_on) = (scope.clock.time, self.owners.is_guardable());
-        let has_crashed = self.body.collided || self.body.struck;
-        self.note_premises(scope, is_on, journal);
-        let own = self.feel(scope);
-        sights.clear();
-        if is_on {
-            self.look_ahead(scope, &own.local, sights);
-        } else {
-            self.guard.horizon = Filter::default();
-        }
-        let mut secured = self.judge(&own, sights);
-        let cause = [
-            (has_crashed, "it has crashed"),
-            (!is_on, "its automation no longer drives it"),
-            (!secured, "something is too close ahead"),
-            (self.needed_brake() > self.guard.promises.at(time), "its lane ends too soon"),
-        ];
-        if let Some((_, cause)) = cause.into_iter().find(|cause| cause.0)
-            && self.break_promise(time, cause, journal)
-        {
-            secured = self.judge(&own, sights);
-        }
-        let planned = self.promise(&own, sights, secured && is_on && !has_crashed);
-        self.guard.ceiling = self.ceiling(&own, sights, &planned);
-        self.guard.promise = self.guard.promises.at(time);
+        guard.ceiling = verdict.ceiling;
+        guard.promises = verdict.promises;
+        guard.promise = verdict.promises.at(time);
         if let Some(announcer) = &mut self.announcer {
-            announcer.said.promises = self.guard.promises;
+            announcer.said.promises = verdict.promises;
+            announcer.planned = verdict.planned;
         }
         let secured =
-            secured && !self.guard.is_misled && (self.guard.secured || !self.body.collided);
-        if std::mem::replace(&mut self.guard.secured, secured) != secured && is_on {
+            verdict.is_secured.is_set() && !guard.is_misled && (guard.secured || !self.body.collided);
+        if std::mem::replace(&mut guard.secured, secured) != secured && self.is_on {
             let (event, detail) = match secured {
                 true => (EventKind::GuardSafe, "the guarantee holds from here"),
                 false => (EventKind::GuardUnsafe, "too close for the guarantee; opening the gap"),
             };
-            journal.log(time, self.body.number, event, detail);
+            journal.log(time, self.number, event, detail);
         }
     }
 }
 
-/// Each guard looks at every sample, and at once when it has a new vehicle to watch.
-fn set_ceilings(Shared { plan, clock, tracks, faults, journal, .. }: &mut Shared, cars: &mut [Car]) {
-    let scope = Scope { plan, clock, tracks, faults };
-    let mut sights = Sights::new();
-    for car in cars.iter_mut().filter(|car| car.body.present) {
-        let Some(guard) = &mut car.guard else { continue };
-        let car = CarItem {
-            body: car.body,
-            following: car.following,
-            sensors: fitted(&mut car.sensors),
-            owners: car.owners,
-            actuator: fitted(&mut car.actuator),
-            road_ahead: car.road_ahead.as_deref(),
-            mass: car.mass.as_deref(),
-            guard,
-            announcer: car.announcer.as_deref_mut(),
-        };
-        set_ceiling(car, &scope, &mut sights, journal);
+impl Batch {
+    /// Has the guards that are in it look, and empties it.
+    fn finish(&mut self, cars: &mut [Car], time: f64, journal: &mut Journal) {
+        let Self { looks, places, sources } = self;
+        let guards = places.iter().flat_map(|place| &cars[*place].guard);
+        let mut on_the_way = SmallVec::<[&OnTheWay; WIDTH]>::new();
+        for guard in guards {
+            on_the_way.push(&guard.on_the_way);
+        }
+        looks.work_out(&on_the_way);
+        drop(on_the_way);
+        for Source { lane, rank, watched, sender } in sources.drain(..) {
+            let Car { guard: Some(guard), announcer, .. } = &mut cars[places[lane]] else { continue };
+            match watched {
+                Some(place) => guard.watched[place].1 = looks.filter(lane, rank),
+                None => guard.horizon = looks.filter(lane, rank),
+            }
+            if let Some((announcer, place)) = announcer.as_mut().zip(sender) {
+                let (sender, finding) = (&mut announcer.senders[place], looks.finding(lane, rank));
+                sender.latest.take_if(|_| finding.is_belied);
+                sender.trace.last = finding.traced.filter(|_| !finding.is_belied);
+            }
+        }
+        for (lane, place) in places.drain(..).enumerate() {
+            if let Some(mut car) = Guarded::of(&mut cars[place]) {
+                car.act_on(&looks.verdict(lane), time, journal);
+            }
+        }
+        looks.clear();
     }
 }
 
-#[inline]
-pub fn set_ceiling(mut car: CarItem, scope: &Scope, sights: &mut Sights, journal: &mut Journal) {
-    let in_the_way = car.following.in_the_way().filter(|_| car.owners.is_guardable());
-    let numbers: SmallVec<[usize; 4]> = in_the_way.map(|ahead| ahead.number).collect();
-    if watch(car.guard, numbers.iter().copied()) || scope.clock.samples {
-        car.look(scope, sights, journal);
+/// Each guard looks at every sample, and at once when it has a new vehicle to watch.
+fn set_ceilings(shared: &mut Shared, cars: &mut [Car], batch: &mut Batch) {
+    let Shared { plan, clock, tracks, faults, journal, .. } = shared;
+    let scope = Scope { plan, clock, tracks, faults, senses: plan.senses() };
+    for place in 0..cars.len() {
+        let (earlier, rest) = cars.split_at_mut(place);
+        let Some(mut car) = Guarded::of(&mut rest[0]) else { continue };
+        if !car.watch() && !clock.samples {
+            continue;
+        }
+        car.note_premises(&scope, car.is_on, journal);
+        let own = car.feel(&scope);
+        if !batch.looks.has_room_for(&own) {
+            batch.finish(earlier, clock.time, journal);
+        }
+        batch.looks.add(&own, &car.duties());
+        if car.is_on {
+            car.look_ahead(&scope, &own, batch);
+        } else {
+            car.guard.horizon = Filter::NEW;
+        }
+        batch.places.push(place);
+    }
+    if !batch.places.is_empty() {
+        batch.finish(cars, clock.time, journal);
     }
 }

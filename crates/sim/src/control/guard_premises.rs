@@ -1,15 +1,15 @@
 //! Logs when a fault makes false something that a guard takes for granted.
 
-use super::guard::{CarItem, Scope};
+use super::guard::{Guarded, Scope};
 use crate::event::EventKind;
 use crate::world::faults::Ailments;
 use crate::world::journal::Journal;
 use headway_model::guard::Filter;
 
-impl CarItem<'_, '_> {
+impl Guarded<'_> {
     /// Why a premise of its guarantee is false, if a fault makes it so.
     fn false_premise(&self, scope: &Scope) -> Option<String> {
-        if let Some(sensor) = scope.faults.of(self.body.number).and_then(Ailments::bad_sensor) {
+        if let Some(sensor) = scope.faults.of(self.number).and_then(Ailments::bad_sensor) {
             return Some(format!("a fault in {sensor}"));
         }
         let is_watched = |number: usize| self.guard.watched.iter().any(|other| other.0 == number);
@@ -26,12 +26,12 @@ impl CarItem<'_, '_> {
             (false, Some(cause)) => {
                 self.guard.secured = false;
                 let detail = format!("{cause} makes a premise of the guarantee false");
-                journal.log(scope.clock.time, self.body.number, EventKind::GuardUnsafe, detail);
+                journal.log(scope.clock.time, self.number, EventKind::GuardUnsafe, detail);
             }
             (true, None) => {
                 let guard = &mut *self.guard;
-                guard.watched.iter_mut().for_each(|watched| watched.1 = Filter::default());
-                (guard.horizon, guard.last_look) = (Filter::default(), None);
+                guard.watched.iter_mut().for_each(|watched| watched.1 = Filter::NEW);
+                (guard.horizon, guard.last_look) = (Filter::NEW, None);
                 let senders = self.announcer.iter_mut().flat_map(|own| &mut own.senders);
                 senders.for_each(|sender| sender.trace = Default::default());
             }

@@ -1,7 +1,7 @@
 //! What a guard knows of its own vehicle: its acceleration, and the commands on their way.
 
 use crate::pass::{Car, Shared};
-use super::guard::{CarItem, Scope};
+use super::guard::{Guarded, Scope};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
@@ -15,15 +15,16 @@ pub fn plugin(app: &mut Builder) {
     }
 }
 
-impl CarItem<'_, '_> {
+impl Guarded<'_> {
     /// Its own state at this look. An announcer also notes what it has to say of that.
+    #[inline]
     pub(super) fn feel(&mut self, scope: &Scope) -> Own {
         let (time, period) = (scope.clock.time, scope.clock.period());
-        let (guard, shown) = (&mut *self.guard, &scope.tracks[self.body.number]);
+        let (guard, shown) = (&mut *self.guard, &scope.tracks[self.number]);
         let measured = self.sensors.misreading().of(shown.start);
         let (told, speed) = (guard.told, shown.start.speed.min(0.0).max(measured.speed));
-        let wanted = self.announcer.as_ref().and_then(|own| own.wanted);
-        let promise = guard.promises.at(time).min(wanted.map_or(f64::INFINITY, |new| new.brake));
+        let wanted = self.announcer.as_ref().map_or(f64::INFINITY, |own| own.wanted.brake);
+        let promise = guard.promises.at(time).min(wanted);
         let (surface, place) = (scope.plan.way(shown.way).surface(), shown.position());
         let local = told.at(surface, [place, self.body.length], speed, period, promise);
 
@@ -68,15 +69,14 @@ impl CarItem<'_, '_> {
                 ..announcer.said
             };
         }
-        let on_the_way = guard.on_the_way.steps().collect();
         let likely = [likely, guard.coming];
         Own {
             time,
-            senses: scope.plan.senses(),
+            senses: scope.senses,
             local,
             speed,
             most_accel: most,
-            on_the_way,
+            most_asked: guard.on_the_way.most(),
             likely,
         }
     }

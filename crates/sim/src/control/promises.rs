@@ -54,10 +54,10 @@ fn wanted(
     time: f64,
     brake: f64,
     ahead: Option<Option<&Announcement>>,
-) -> Option<Promise> {
-    let Some(heard) = ahead else { return Some(Promise { brake, until: time + terms.lease }) };
-    let theirs = heard?.promises.latest(time)?;
-    Some(Promise { brake: brake.max(theirs.brake), ..theirs })
+) -> Promise {
+    let Some(heard) = ahead else { return Promise { brake, until: time + terms.lease } };
+    let theirs = heard.map_or(Promise::NONE, |word| word.promises.latest(time));
+    Promise { brake: brake.max(theirs.brake), ..theirs }
 }
 
 fn listen(Shared { plan, clock, platoons, .. }: &mut Shared, cars: &mut [Car]) {
@@ -96,7 +96,7 @@ fn listen(Shared { plan, clock, platoons, .. }: &mut Shared, cars: &mut [Car]) {
             following.ahead.filter(|ahead| fellows.contains(ahead) && announces(plan, *ahead));
         let brake = terms.promise(weakest[index], members.len(), place);
         let heard = fellow.map(|fellow| announcer.heard_from(fellow));
-        announcer.wanted = wanted(&terms, clock.time, brake, heard).filter(|_| is_heard);
+        announcer.wanted = if is_heard { wanted(&terms, clock.time, brake, heard) } else { Promise::NONE };
     }
 }
 

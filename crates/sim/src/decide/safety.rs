@@ -102,7 +102,6 @@ impl Ability {
         let Pair { own, ahead, time, heard, gained } = pair;
         let gap = (ahead.rear - own.front).max(0.0) - (own.overhang + ahead.overhang);
         let truth = Truth { gap, speed: ahead.speed, gained, brake: ahead.hardest_brake };
-        let heard = heard.map(|word| (*word, f64::NEG_INFINITY));
         let ahead = Outlook::new(time, &truth.read(plan, time, off), heard, &local);
         let accel = on_the_way.max(own.accel.max(0.0) + (off + DEVIATIONS) * plan.noise.accel);
         (Own::within(time, plan.senses(), local, own.speed, accel), ahead)

@@ -53,7 +53,7 @@ impl Guard {
             last_look: None,
             least_load,
             watched: SmallVec::new(),
-            horizon: Filter::default(),
+            horizon: Filter::NEW,
             secured: true,
             is_misled: false,
             ceiling: f64::INFINITY,
@@ -67,7 +67,7 @@ impl Guard {
     /// It has to judge the vehicle with this number afresh.
     pub fn forget(&mut self, number: usize) {
         for (_, filter) in self.watched.iter_mut().filter(|watched| watched.0 == number) {
-            *filter = Filter::default();
+            *filter = Filter::NEW;
         }
     }
 }
@@ -79,7 +79,7 @@ pub struct Announcer {
     pub said: Announcement,
     pub warns: bool,
     /// The promise that its place calls for, and the lowest for which it has made room.
-    pub wanted: Option<Promise>,
+    pub wanted: Promise,
     pub planned: f64,
     /// The most deceleration that its commands on their way can ask for.
     pub slowing: OnTheWay,
@@ -110,7 +110,7 @@ impl Announcer {
         Some(Self {
             said,
             warns: false,
-            wanted: None,
+            wanted: Promise::NONE,
             planned: said.promises.at(0.0),
             slowing,
             most_load: -said.coming,

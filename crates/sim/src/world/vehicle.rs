@@ -144,9 +144,20 @@ impl Following {
             .chain(self.others.iter().copied())
     }
 
-    /// The same without one that is only being let in.
-    pub fn in_the_way(&self) -> impl Iterator<Item = Ahead> + Clone {
-        self.all().skip(usize::from(self.yields))
+    /// How many of those there are, without one that is only being let in.
+    #[inline]
+    pub fn count_in_the_way(&self) -> usize {
+        usize::from(self.ahead.is_some() && !self.yields) + self.others.len()
+    }
+
+    /// The one at `place` among them.
+    #[inline]
+    pub fn in_the_way(&self, place: usize) -> Ahead {
+        match self.ahead.filter(|_| !self.yields) {
+            Some(number) if place == 0 => Ahead { number, offset: self.offset, across: self.across },
+            Some(_) => self.others[place - 1],
+            None => self.others[place],
+        }
     }
 }
 

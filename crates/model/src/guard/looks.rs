@@ -1,0 +1,367 @@
+//! One look of several guards at once, each in a lane.
+//!
+//! A guard is put in with all that it sees, they are worked out together, and each then reads its
+//! [`Verdict`]. The result does not depend on which others there were.
+
+use super::announcement::{Announcement, Heard, MOST_TRACED, SpeedTrace};
+use super::filter::{Filter, Guards, Likely, Sight};
+use super::knowledge::OnTheWay;
+use super::outlook::{Outlook, Reading};
+use super::own::Own;
+use super::path::Path;
+use super::promise::{Promise, Promises};
+use crate::real::{Column, Mask, Real, WIDTH};
+use crate::record::{Columns, record};
+use crate::simd::{OnLanes, on_lanes};
+use smallvec::SmallVec;
+
+/// A promise is renewed once that would make it last this much longer, s.
+const RENEWAL: f64 = 0.2;
+
+/// What a guard is bound by and asked for.
+#[derive(Clone, Copy, Default)]
+pub struct Duties<T = f64> {
+    pub promises: Promises<T>,
+    /// The promise that its place calls for, and the lowest for which it has made room.
+    pub wanted: Promise<T>,
+    pub planned: T,
+    /// A flag: whether it has crashed or is switched off, and so can keep no promise.
+    pub is_unfit: T,
+    /// The deceleration that the end of its lane calls for.
+    pub needed_brake: T,
+    /// The load on its vehicle.
+    pub load: T,
+}
+
+record!(Duties { planned, is_unfit, needed_brake, load; promises, wanted });
+
+#[derive(Clone, Copy, Default)]
+pub struct Verdict<T = f64> {
+    /// The most travel that it allows until its next look.
+    pub ceiling: T,
+    /// As in [`Duties`], from now on.
+    pub promises: Promises<T>,
+    pub planned: T,
+    /// The promise that it has broken. Infinite for none.
+    pub broken: T,
+    /// Flags: whether the guarantee held behind everything with its old promises, and holds now.
+    pub was_secured: T,
+    pub is_secured: T,
+}
+
+record!(Verdict { ceiling, planned, broken, was_secured, is_secured; promises });
+
+/// One thing in a guard's way.
+#[derive(Clone, Copy, Default)]
+pub struct Glimpse<T = f64> {
+    pub reading: Reading<T>,
+    /// The acceleration that it seems to have.
+    pub seen_accel: T,
+    pub filter: Filter<T>,
+}
+
+record!(Glimpse { seen_accel; reading, filter });
+
+/// What a look has made of an announcement.
+pub struct Finding {
+    /// Whether radar has shown it to be false.
+    pub is_belied: bool,
+    /// For [`SpeedTrace::last`].
+    pub traced: Option<[f64; 2]>,
+}
+
+/// The first thing in the way of each guard, or the second, and so on.
+#[derive(Clone, Default)]
+struct Rank {
+    glimpse: Glimpse<Column>,
+    word: Announcement<Column>,
+    /// Flags: whether there is one, whether it is heard, and whether its trace counts.
+    is_there: Column,
+    is_heard: Column,
+    is_traced: Column,
+    /// Those of the traces. The longest has `traced` earlier speeds.
+    last: [Column; 2],
+    earlier: [[Column; 2]; MOST_TRACED],
+    traced: usize,
+}
+
+#[derive(Default)]
+pub struct Looks {
+    own: Own<Column>,
+    duties: Duties<Column>,
+    verdicts: Verdict<Column>,
+    ranks: Vec<Rank>,
+    /// How many guards there are, how many things the last one sees, and the most that any does.
+    count: usize,
+    seen: usize,
+    most_seen: usize,
+    /// How much shorter than radar reads it each gap is taken to be.
+    doubt: f64,
+    /// The age that an announcement often reaches.
+    usual_age: f64,
+}
+
+impl Looks {
+    pub fn new(doubt: f64, usual_age: f64) -> Self {
+        Self { doubt, usual_age, ..Self::default() }
+    }
+
+    /// Whether `own` can join those that are there. Patches are for one guard alone.
+    #[inline]
+    pub fn has_room_for(&self, own: &Own) -> bool {
+        let is_plain = own.local.patches.is_none() && self.own.local.patches.is_none();
+        self.count == 0 || (self.count < WIDTH && is_plain)
+    }
+
+    /// Puts a guard in the next lane.
+    #[inline]
+    pub fn add(&mut self, own: &Own, duties: &Duties) {
+        let lane = self.count % WIDTH;
+        self.own.put(lane, own);
+        self.duties.put(lane, duties);
+        self.count += 1;
+        self.seen = 0;
+    }
+
+    /// Adds what the last guard sees, and returns its rank.
+    #[inline]
+    pub fn see(&mut self, glimpse: &Glimpse) -> usize {
+        if self.seen == self.ranks.len() {
+            self.ranks.push(Rank::default());
+        }
+        let (rank, lane) = (&mut self.ranks[self.seen], (self.count - 1) % WIDTH);
+        rank.glimpse.put(lane, glimpse);
+        rank.is_there[lane] = 1.0;
+        self.seen += 1;
+        self.most_seen = self.most_seen.max(self.seen);
+        self.seen - 1
+    }
+
+    /// Adds the latest announcement of what was last seen.
+    #[inline]
+    pub fn hear(&mut self, own: &Own, reading: &Reading, word: &Announcement, trace: &mut SpeedTrace) {
+        let (rank, lane) = (&mut self.ranks[self.seen - 1], (self.count - 1) % WIDTH);
+        rank.word.put(lane, word);
+        rank.is_heard[lane] = 1.0;
+        if !trace.note(reading, word, &own.local) {
+            return;
+        }
+        rank.is_traced[lane] = 1.0;
+        rank.last.put(lane, &trace.last.unwrap_or([f64::INFINITY, 0.0]));
+        for (index, (columns, earlier)) in rank.earlier.iter_mut().zip(trace.earlier.iter()).enumerate() {
+            if index == rank.traced {
+                columns[0] = [f64::INFINITY; WIDTH];
+                rank.traced += 1;
+            }
+            columns.put(lane, earlier);
+        }
+    }
+
+    /// `on_the_way` has each guard's.
+    pub fn work_out(&mut self, on_the_way: &[&OnTheWay]) {
+        on_lanes(self.count, Work { looks: self, on_the_way });
+    }
+
+    #[inline]
+    pub fn verdict(&self, lane: usize) -> Verdict {
+        self.verdicts.get(lane % WIDTH)
+    }
+
+    #[inline]
+    pub fn filter(&self, lane: usize, rank: usize) -> Filter {
+        self.ranks[rank].glimpse.filter.get(lane % WIDTH)
+    }
+
+    #[inline]
+    pub fn finding(&self, lane: usize, rank: usize) -> Finding {
+        let (rank, lane) = (&self.ranks[rank], lane % WIDTH);
+        let traced = rank.is_traced[lane].is_set().then(|| rank.last.get(lane));
+        Finding { is_belied: !rank.is_heard[lane].is_set(), traced }
+    }
+
+    /// Makes room for the next guards.
+    #[inline]
+    pub fn clear(&mut self) {
+        for rank in &mut self.ranks[..self.most_seen] {
+            [rank.is_there, rank.is_heard, rank.is_traced] = [[0.0; WIDTH]; 3];
+            rank.traced = 0;
+        }
+        self.count = 0;
+        self.most_seen = 0;
+    }
+}
+
+struct Work<'a> {
+    looks: &'a mut Looks,
+    on_the_way: &'a [&'a OnTheWay],
+}
+
+impl OnLanes for Work<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<T: Real>(self, zero: T) {
+        let Work { looks, on_the_way } = self;
+        for (first, on_the_way) in (0..).step_by(T::LANES).zip(on_the_way.chunks(T::LANES)) {
+            let (own, duties) = (looks.own.load(zero, first), looks.duties.load(zero, first));
+            let ranks = &mut looks.ranks[..looks.most_seen];
+            let mut sights = SmallVec::<[Sight<T>; 2]>::new();
+            for rank in ranks.iter_mut() {
+                sights.push(rank.sight(&own, first));
+                if let Some(sight) = sights.last_mut() {
+                    rank.draw(sight, &own, first, looks.usual_age);
+                }
+            }
+            let guards = Guards { own: &own, on_the_way };
+            looks.verdicts.store(first, &decide(&guards, &duties, &mut sights, looks.doubt));
+            for (rank, sight) in ranks.iter_mut().zip(&sights) {
+                rank.glimpse.filter.store(first, &sight.filter);
+            }
+        }
+    }
+}
+
+impl Rank {
+    /// With no outlook yet.
+    #[inline(always)]
+    fn sight<T: Real>(&self, own: &Own<T>, first: usize) -> Sight<T> {
+        let zero = own.speed.like(0.0);
+        let Glimpse { reading, seen_accel, filter } = self.glimpse.load(zero, first);
+        Sight {
+            mask: zero.load(&self.is_there[first..]).is_set(),
+            filter,
+            worst: Outlook::empty(zero),
+            steady: Outlook::empty(zero),
+            is_heard: false,
+            reading,
+            seen_brake: (-seen_accel).least(own.local.hardest(reading.brake)).greatest(0.01),
+        }
+    }
+
+    #[inline(always)]
+    fn draw<T: Real>(&mut self, sight: &mut Sight<T>, own: &Own<T>, first: usize, usual_age: f64) {
+        let (like, local) = (own.speed, &own.local);
+        let is_heard = like.load(&self.is_heard[first..]).is_set();
+        sight.is_heard = is_heard.any();
+        if !sight.is_heard {
+            return sight.worst.draw(sight.mask, own.time, &sight.reading, None, local);
+        }
+        like.apart(#[inline(always)] move || {
+            let (word, reading) = (self.word.load(like, first), sight.reading);
+            let mut heard = Heard::new(is_heard, &word, &reading, local);
+            let is_belied = heard.is_belied_by(&reading);
+            sight.forget(is_belied);
+            heard.mask = is_heard & !is_belied;
+            like.flag(heard.mask).store(&mut self.is_heard[first..]);
+            let accel = self.trace(&heard, &reading, first);
+            sight.worst.draw(sight.mask, own.time, &reading, Some((&heard, accel)), local);
+            let heard = Heard::new(heard.mask, &word.aged(own.time, usual_age), &reading, local);
+            sight.steady.draw(sight.mask, own.time, &reading, Some((&heard, accel)), local);
+        });
+    }
+
+    /// The least acceleration that the traces allow at the `reading`.
+    #[inline(always)]
+    fn trace<T: Real>(&mut self, heard: &Heard<T>, reading: &Reading<T>, first: usize) -> T {
+        let unknown = reading.gap.like(f64::NEG_INFINITY);
+        let is_traced = unknown.load(&self.is_traced[first..]).is_set();
+        if !is_traced.any() {
+            return unknown;
+        }
+        let earlier = self.earlier[..self.traced].iter();
+        let earlier = earlier.map(#[inline(always)] |columns| columns.load(unknown, first));
+        let accel = heard.least_accel(reading, self.last.load(unknown, first), earlier);
+        self.last.store(first, &[accel.like(reading.time), accel]);
+        unknown.unless(is_traced, accel)
+    }
+}
+
+/// The lanes in which the guarantee holds behind all of `sights`.
+#[inline(always)]
+fn judge<T: Real>(guards: &Guards<T>, sights: &mut [Sight<T>], promises: &Promises<T>) -> T::Mask {
+    let mut is_secured = guards.own.speed.like(1.0).is_set();
+    for sight in sights {
+        sight.judge(guards, promises);
+        is_secured = is_secured & !sight.is_unsecured();
+    }
+    is_secured
+}
+
+/// Makes or renews the promise that each place calls for, in the lanes that `may` and are safe with
+/// it. It gives the promises that are then made, and those for which room has to be.
+#[inline(always)]
+fn promise<T: Real>(
+    guards: &Guards<T>,
+    duties: &Duties<T>,
+    sights: &mut [Sight<T>],
+    (made, may): (Promises<T>, T::Mask),
+) -> [Promises<T>; 2] {
+    let (time, new) = (guards.own.time, duties.wanted);
+    let lasts = (made.latest(time).until + RENEWAL).above(new.until);
+    let is_due = may & new.until.above(time) & (new.brake.below(made.at(time)) | !lasts);
+    let planned = if is_due.any() { made.unless(is_due, made.with(new, time)) } else { made };
+    let is_lower = planned.at(time).below(made.at(time));
+    let mut has_room = is_due;
+    for sight in sights {
+        sight.take_up_gap(planned.at(time).below(duties.planned));
+        if has_room.any() {
+            has_room = has_room & !sight.lacks_room(guards, [has_room, is_lower], &planned);
+        }
+    }
+    [made.unless(has_room, planned), planned]
+}
+
+#[inline(always)]
+fn decide<T: Real>(
+    guards: &Guards<T>,
+    duties: &Duties<T>,
+    sights: &mut [Sight<T>],
+    doubt: f64,
+) -> Verdict<T> {
+    let (own, is_fit) = (guards.own, !duties.is_unfit.is_set());
+    let was_secured = judge(guards, sights, &duties.promises);
+    let standing = duties.promises.at(own.time);
+    let must_break = !is_fit | !was_secured | duties.needed_brake.above(standing);
+    let made = duties.promises.broken(must_break);
+    let broken = standing.unless(!must_break, f64::INFINITY);
+    let is_secured =
+        if broken.below(f64::INFINITY).any() { judge(guards, sights, &made) } else { was_secured };
+    let [made, planned] = promise(guards, duties, sights, (made, is_secured & is_fit));
+    Verdict {
+        ceiling: ceiling(guards, duties.load, sights, [&made, &planned], doubt),
+        promises: made,
+        planned: planned.at(own.time),
+        broken,
+        was_secured: broken.flag(was_secured),
+        is_secured: broken.flag(is_secured),
+    }
+}
+
+/// The lowest that anything in the way calls for, as a travel.
+#[inline(always)]
+fn ceiling<T: Real>(
+    guards: &Guards<T>,
+    load: T,
+    sights: &mut [Sight<T>],
+    [made, planned]: [&Promises<T>; 2],
+    doubt: f64,
+) -> T {
+    let (own, mut smooth) = (guards.own, load.like(f64::INFINITY));
+    // Whoever sees anything has it in the first rank.
+    let Some(mask) = sights.first().map(|first| first.mask) else { return smooth };
+    let (mut under_made, mut under_planned) = (Path::new(load), Path::new(load));
+    own.draw_likely(mask, made, &mut under_made);
+    let differ = (mask & made.differ(planned)).any();
+    if differ {
+        own.draw_likely(mask, planned, &mut under_planned);
+    }
+    let likely = Likely { made: &under_made, planned: differ.then_some(&under_planned) };
+    for sight in sights.iter_mut() {
+        smooth = smooth.least(sight.comfort(own, &likely, doubt));
+    }
+    let mut safe = smooth + load - own.local.least_load;
+    for sight in sights {
+        safe = sight.ceiling(guards, made, safe);
+    }
+    safe + own.local.least_load
+}

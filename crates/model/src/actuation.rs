@@ -4,8 +4,9 @@
 use super::cubic::Cubic;
 use super::dead_time::{DelayLine, Request};
 use super::integrator::{self, Step, System, TooStiff};
+use super::lag::Settling;
 use super::limit_report::LimitReport;
-use super::plant::{Powertrain, Travel};
+use super::plant::{Held, Powertrain, Travel};
 use super::state::Motion;
 use super::time::INSTANT;
 
@@ -20,7 +21,7 @@ pub trait Loop<const N: usize>: System<f64, N> {
 /// One vehicle's actuator over one slice.
 pub struct Actuation<'a, C> {
     /// The vehicle with all the travel that it has.
-    pub free: Powertrain,
+    pub free: &'a Powertrain,
     /// What is left of that travel to the commands given in this slice.
     pub travel: Travel,
     pub line: Option<&'a mut DelayLine<C>>,
@@ -35,33 +36,29 @@ pub struct Integrated<const N: usize> {
     pub ends: [Powertrain; 2],
 }
 
-impl<C> Actuation<'_, C> {
-    fn at_once(&self) -> Powertrain {
-        self.free.narrowed_to(self.travel)
-    }
-}
-
 impl Actuation<'_, f64> {
-    /// The exact motion under a constant command, the jerk at the end, and the mean of the
-    /// actuator's reports.
-    #[inline]
-    pub fn hold(&mut self, command: f64, start: Motion) -> (Motion, f64, LimitReport) {
+    /// The exact motion under a constant command.
+    #[inline(always)]
+    pub fn hold(&mut self, command: f64, start: Motion, lag: &mut Settling) -> Held {
+        let request = Request { command, travel: self.travel };
         let Some(line) = &mut self.line else {
-            return self.at_once().hold(command, start, self.span);
+            return self.free.hold(&request, start, self.span, lag);
         };
         line.forget_before(self.time);
-        line.send(self.time, Request { command, travel: self.travel });
-        let mut outcome = (start, 0.0, LimitReport::default());
+        line.send(self.time, request);
+        let mut whole = Held { motion: start, jerk: 0.0, report: LimitReport::default() };
         let mut done = 0.0;
-        while done < self.span {
+        loop {
             let (request, [_, next]) = line.due(self.time, done);
-            let until = if next < self.span - INSTANT { next } else { self.span };
-            let powertrain = self.free.narrowed_to(request.travel);
-            let (motion, jerk, report) = powertrain.hold(request.command, outcome.0, until - done);
-            outcome = (motion, jerk, outcome.2.with_share(report, (until - done) / self.span));
-            done = until;
+            let is_last = next >= self.span - INSTANT;
+            let span = if is_last { self.span - done } else { next - done };
+            let part = self.free.hold(request, whole.motion, span, lag);
+            whole = Held { report: whole.report.with_share(part.report, span / self.span), ..part };
+            if is_last {
+                return whole;
+            }
+            done = next;
         }
-        outcome
     }
 }
 
@@ -73,7 +70,7 @@ impl Actuation<'_, Cubic> {
         start: &[f64; N],
     ) -> Result<Integrated<N>, TooStiff> {
         let Some(line) = self.line.take() else {
-            let powertrain = self.at_once();
+            let powertrain = self.free.narrowed_to(self.travel);
             let step = integrator::advance(&close(powertrain), 0.0, self.span, start)?;
             return Ok(Integrated { step, ends: [powertrain; 2] });
         };
@@ -100,7 +97,7 @@ impl Actuation<'_, Cubic> {
                 system.command(time + PROBE, &std::array::from_fn(|i| x[i] + PROBE * rates[i]));
             (command, (later - command) / PROBE)
         };
-        let first = line.acting(&self.free, self.time, 0.0).0;
+        let first = line.acting(self.free, self.time, 0.0).0;
         let rates = close(first).rates(0.0, start);
         let mut whole =
             Integrated { step: Step { x: *start, first: rates, last: rates }, ends: [first; 2] };
@@ -111,7 +108,7 @@ impl Actuation<'_, Cubic> {
             let early = tangent(&close(whole.ends[1]), from, &whole.step.x, &whole.step.last);
             let mut done = from;
             while done < to {
-                let (powertrain, next) = line.acting(&self.free, self.time, done);
+                let (powertrain, next) = line.acting(self.free, self.time, done);
                 let until = if next < to - INSTANT { next } else { to };
                 let step =
                     integrator::advance(&close(powertrain), done, until - done, &whole.step.x)?;

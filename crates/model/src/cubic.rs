@@ -50,16 +50,19 @@ impl Cubic {
     }
 
     /// Value and slope.
-    #[inline]
+    #[inline(always)]
     pub fn tangent(&self, time: f64) -> (f64, f64) {
-        let [_, c1, c2, c3] = self.0;
+        let [c0, c1, c2, c3] = self.0;
+        if time == 0.0 {
+            return (c0, c1);
+        }
         (self.at(time), c1 + time * (2.0 * c2 + 3.0 * c3 * time))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn mean(&self, span: f64) -> f64 {
         let [c0, c1, c2, c3] = self.0;
-        c0 + span * (c1 / 2.0 + span * (c2 / 3.0 + span * c3 / 4.0))
+        c0 + span * (c1 / 2.0 + span * (c2 * (1.0 / 3.0) + span * c3 / 4.0))
     }
 
     /// A value that it does not pass within `span` seconds: the largest of its Bézier points.
@@ -82,7 +85,7 @@ impl Cubic {
     }
 
     /// This signal plus a quadratic.
-    #[inline]
+    #[inline(always)]
     pub fn plus(self, [c0, c1, c2]: [f64; 3]) -> Self {
         Self([self.0[0] + c0, self.0[1] + c1, self.0[2] + c2, self.0[3]])
     }
@@ -116,7 +119,7 @@ impl<T: Real> Track<T> {
 
 impl Track {
     /// The track of a vehicle that keeps its acceleration.
-    #[inline]
+    #[inline(always)]
     pub fn onwards(Motion { position, speed, accel }: Motion, input: Cubic) -> Self {
         Self {
             position: Cubic([position, speed, 0.5 * accel, 0.0]),

@@ -9,8 +9,8 @@ use super::time::INSTANT;
 /// as this, s.
 const SHORTEST: f64 = 1e-4;
 
-/// How many requests are kept in place: those of a truck's dead time, at the usual control rate.
-const IN_PLACE: usize = 18;
+/// How many requests are kept in place: those of a car's dead time, at the usual control rate.
+const IN_PLACE: usize = 16;
 
 /// A number that is held, or a [`Cubic`] in the time since it was given.
 pub trait Command: Copy + Default + PartialEq {
@@ -40,6 +40,7 @@ pub struct Request<C> {
 }
 
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct DelayLine<C> {
     delay: f64,
     /// Each with the time at which it was made. The first is the one that acts now.
@@ -67,7 +68,7 @@ impl<C: Command> DelayLine<C> {
         DelayLine { delay: self.delay, requests }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, time: f64, request: Request<C>) {
         if !request.command.is_constant()
             || self.requests.back().is_none_or(|last| last.1 != request)
@@ -82,7 +83,7 @@ impl<C: Command> DelayLine<C> {
     }
 
     /// Drops the requests that have had their effect by `time`.
-    #[inline]
+    #[inline(always)]
     pub fn forget_before(&mut self, time: f64) {
         while self.requests.get(1).is_some_and(|second| (second.0 - time) + self.delay <= INSTANT) {
             self.requests.pop_front();
@@ -91,18 +92,19 @@ impl<C: Command> DelayLine<C> {
 
     /// The request that acts `offset` seconds after `origin`, with the offsets at which it and the
     /// next one start to.
-    #[inline]
+    #[inline(always)]
     pub fn due(&self, origin: f64, offset: f64) -> (&Request<C>, [f64; 2]) {
-        let mut arrivals =
-            self.requests.iter().map(|(time, request)| (request, (time - origin) + self.delay));
-        let mut acting = arrivals.next().expect("the request that acts is never dropped");
-        for next in arrivals {
-            if next.1 > offset + INSTANT {
-                return (acting.0, [acting.1, next.1]);
+        let arrival = |given: f64| (given - origin) + self.delay;
+        let mut acting = self.requests.front().expect("the request that acts is never dropped");
+        let mut place = 1;
+        while let Some(next) = self.requests.get(place) {
+            if arrival(next.0) > offset + INSTANT {
+                return (&acting.1, [arrival(acting.0), arrival(next.0)]);
             }
             acting = next;
+            place += 1;
         }
-        (acting.0, [acting.1, f64::INFINITY])
+        (&acting.1, [arrival(acting.0), f64::INFINITY])
     }
 }
 

@@ -1,5 +1,6 @@
 //! The designer's choices, and the matrices that follow from them.
 
+use super::record::Record;
 use super::real::Real;
 use super::state::StateVector;
 use nalgebra::{DMatrix, DVector, Matrix3, Matrix4, SMatrix};
@@ -142,6 +143,26 @@ pub struct Tuning<T = f64> {
     pub weight: [[T; 4]; 4],
     /// P_aa/(τ̄c).
     pub swing: T,
+}
+
+impl<T> Tuning<T> {
+    /// The same of other numbers.
+    #[inline(always)]
+    pub fn map<U>(&self, each: impl Fn(&T) -> U + Copy) -> Tuning<U> {
+        let [a, b, c, d] = &self.weight;
+        Tuning {
+            h: each(&self.h),
+            per_h: each(&self.per_h),
+            kp: each(&self.kp),
+            kd: each(&self.kd),
+            tau: each(&self.tau),
+            per_tau: each(&self.per_tau),
+            c: each(&self.c),
+            gamma: self.gamma.map(each),
+            weight: [Record::map(a, each), Record::map(b, each), Record::map(c, each), Record::map(d, each)],
+            swing: each(&self.swing),
+        }
+    }
 }
 
 /// A design for both roles.

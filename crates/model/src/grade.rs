@@ -11,9 +11,9 @@ impl Grade {
         self.0.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn slope(&self, position: f64) -> f64 {
-        interpolate(&self.0, position)
+        if self.is_empty() { 0.0 } else { interpolate(&self.0, position) }
     }
 
     /// The least and the greatest slope over a stretch.

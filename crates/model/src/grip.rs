@@ -76,11 +76,15 @@ impl Grip {
     }
 
     /// The least and the greatest over a stretch.
-    #[inline]
+    #[inline(always)]
     pub fn over(&self, stretch: Range<f64>) -> [f64; 2] {
         if self.is_empty() {
             return [f64::INFINITY; 2];
         }
+        self.extremes_over(stretch)
+    }
+
+    fn extremes_over(&self, stretch: Range<f64>) -> [f64; 2] {
         let first = self.at(stretch.start);
         let end = self.lap.map_or(stretch.end, |lap| stretch.end.min(stretch.start + lap));
         extremes(self.changes(stretch.start..end).map(|change| change.1).chain([first]))

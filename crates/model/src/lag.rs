@@ -51,6 +51,29 @@ fn series<T: Real>(x: T) -> T {
     x * ((four(x, 0) + four(x, 4) * fourth) + late)
 }
 
+/// The last [`lag_share`] that was asked for. Nearly every slice asks for the same.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settling {
+    span: f64,
+    lag: f64,
+    share: f64,
+}
+
+impl Settling {
+    #[inline(always)]
+    pub fn share(&mut self, span: f64, lag: f64) -> f64 {
+        if span != self.span || lag != self.lag {
+            self.work_out(span, lag);
+        }
+        self.share
+    }
+
+    #[inline(never)]
+    fn work_out(&mut self, span: f64, lag: f64) {
+        *self = Self { span, lag, share: lag_share(span, lag) };
+    }
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

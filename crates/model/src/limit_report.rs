@@ -6,7 +6,8 @@
 //! that still counts. Without this a controller whose own gains hold it at the limit would never
 //! learn its way out. The lower limit is the mirror image.
 
-use super::real::Real;
+use super::real::{Real, With};
+use super::record::record;
 
 /// A sampled controller tells which way its vehicle departs through a lag this long, s.
 const TREND_LAG: f64 = 0.4;
@@ -21,6 +22,8 @@ pub struct LimitReport<T = f64> {
     pub lower: T,
     pub upper: T,
 }
+
+record!(LimitReport { lower, upper });
 
 impl<T: Real> LimitReport<T> {
     /// How far a limit stands in the way of raising the command, if `change` is positive, or else
@@ -41,7 +44,7 @@ impl<T: Real> LimitReport<T> {
 impl LimitReport {
     #[inline]
     pub fn either(self) -> f64 {
-        self.lower.max(self.upper)
+        self.lower.greatest(self.upper)
     }
 
     /// Adds the report of a further `share` of a period. A mean, unlike a maximum, does not depend
@@ -49,30 +52,36 @@ impl LimitReport {
     #[inline]
     pub fn with_share(self, other: Self, share: f64) -> Self {
         Self {
-            lower: (self.lower + share * other.lower).min(1.0),
-            upper: (self.upper + share * other.upper).min(1.0),
+            lower: (self.lower + share * other.lower).least(1.0),
+            upper: (self.upper + share * other.upper).least(1.0),
         }
     }
 
     #[inline]
     pub fn merged(self, other: Self) -> Self {
-        Self { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
+        Self { lower: self.lower.greatest(other.lower), upper: self.upper.greatest(other.upper) }
     }
 }
 
 /// The same judgement for noisy samples, in which the sign of one sample's departure means little.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct LimitGate {
-    trend: f64,
+pub struct LimitGate<T = f64> {
+    trend: T,
 }
 
-impl LimitGate {
+record!(LimitGate { trend });
+
+impl<T: Real> LimitGate<T> {
     /// The share that counts of `surplus`: how much more the vehicle did in the last period than it
     /// was asked to, m/s².
-    #[inline]
-    pub fn counted(&mut self, report: LimitReport, surplus: f64, period: f64) -> f64 {
-        self.trend += period / (TREND_LAG + period) * (surplus - self.trend);
-        let doubt = |trend: f64| ((DOUBT[1] - trend) / (DOUBT[1] - DOUBT[0])).clamp(0.0, 1.0);
-        1.0 - (report.upper * doubt(self.trend)).max(report.lower * doubt(-self.trend))
+    #[inline(always)]
+    pub fn counted(&mut self, report: LimitReport<T>, surplus: T, period: f64) -> T {
+        self.trend = self.trend + (surplus - self.trend) * (period / (TREND_LAG + period));
+        -(report.upper * doubt(self.trend)).greatest(report.lower * doubt(-self.trend)) + 1.0
     }
+}
+
+#[inline(always)]
+fn doubt<T: Real>(trend: T) -> T {
+    ((trend - DOUBT[1]) * (1.0 / (DOUBT[0] - DOUBT[1]))).greatest(0.0).least(1.0)
 }

@@ -2,7 +2,8 @@
 //! read them.
 
 use super::cubic::Cubic;
-use super::lag::lag_share;
+use super::dead_time::Request;
+use super::lag::Settling;
 use super::limit_report::LimitReport;
 use super::real::{Real, With};
 use super::state::Motion;
@@ -125,10 +126,19 @@ impl Travel {
     }
 }
 
+/// Where a held command has brought a vehicle, its jerk there, and the actuator's mean report.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub motion: Motion,
+    pub jerk: f64,
+    pub report: LimitReport,
+}
+
 /// Any vehicle over one short stretch of time: τ ȧ = −a + clamp(Λ·command) − load.
 #[derive(Clone, Copy)]
 pub struct Powertrain {
     ideal: Unlimited,
+    tau: f64,
     pub travel: Travel,
     /// The deceleration that slope, drag and rolling resistance cause.
     pub load: f64,
@@ -147,6 +157,7 @@ impl Powertrain {
     pub fn ideal(engine: &Engine) -> Self {
         Self {
             ideal: Unlimited::new(engine),
+            tau: engine.tau,
             travel: Travel::FREE,
             load: 0.0,
             assist: 0.0,
@@ -156,15 +167,29 @@ impl Powertrain {
         }
     }
 
-    /// The same vehicle with as much of `wanted` as lies within its travel, or the nearest end.
+    /// Takes up an engine that an event may have changed.
     #[inline]
-    pub fn narrowed_to(mut self, wanted: Travel) -> Self {
+    pub fn fit(&mut self, engine: &Engine) {
+        if engine.tau != self.tau || engine.efficiency != self.ideal.efficiency {
+            self.ideal = Unlimited::new(engine);
+            self.tau = engine.tau;
+        }
+    }
+
+    /// As much of `wanted` as lies within its travel, or the nearest end.
+    #[inline(always)]
+    pub fn within(&self, wanted: Travel) -> Travel {
         let free = self.travel;
         let promised = (self.load - wanted.most_slowing).least(0.0).least(free.highest);
         let floor = free.lowest.greatest(promised);
         let highest = free.highest.least(wanted.highest).greatest(floor);
-        self.travel = Travel::between(floor.greatest(wanted.lowest).least(highest), highest);
-        self
+        Travel::between(floor.greatest(wanted.lowest).least(highest), highest)
+    }
+
+    /// The same vehicle with only that.
+    #[inline]
+    pub fn narrowed_to(&self, wanted: Travel) -> Self {
+        Self { travel: self.within(wanted), ..*self }
     }
 
     /// The travel that `command` asks for.
@@ -179,6 +204,7 @@ impl Powertrain {
         (travel - self.assist) / self.ideal.efficiency
     }
 
+    #[inline(always)]
     fn is_at_rest(&self, motion: Motion) -> bool {
         !self.reverses && motion.speed == 0.0 && motion.accel == 0.0
     }
@@ -187,7 +213,11 @@ impl Powertrain {
     #[inline(always)]
     pub fn deliver(&self, time: f64, command: f64, motion: Motion) -> (f64, LimitReport) {
         let asked = self.asked(self.arriving.map_or(command, |arriving| arriving.at(time)));
-        let mut travel = self.travel;
+        self.deliver_within(self.travel, asked, motion)
+    }
+
+    #[inline(always)]
+    fn deliver_within(&self, mut travel: Travel, asked: f64, motion: Motion) -> (f64, LimitReport) {
         if self.is_at_rest(motion) {
             travel.lowest = travel.lowest.greatest(self.load);
             travel.highest = travel.highest.greatest(self.load);
@@ -200,59 +230,48 @@ impl Powertrain {
         (asked.greatest(travel.lowest).least(travel.highest) - self.load, report)
     }
 
-    /// The exact motion after `span` seconds of a constant command, the jerk then, and the
-    /// actuator's mean report.
+    /// The exact motion after `span` seconds of a constant command, with the travel that it leaves.
     #[inline(always)]
-    pub fn hold(&self, command: f64, start: Motion, span: f64) -> (Motion, f64, LimitReport) {
-        self.hold_by(command, start, span, self.settled_in(span))
+    pub fn hold(&self, request: &Request<f64>, start: Motion, span: f64, lag: &mut Settling) -> Held {
+        let (travel, asked) = (self.within(request.travel), self.asked(request.command));
+        let (target, report) = self.deliver_within(travel, asked, start);
+        let motion = start.lagging_by(target, self.tau, span, lag.share(span, self.tau));
+        let held = Held { motion, jerk: (target - motion.accel) * self.ideal.per_tau, report };
+        let is_slow = start.speed + start.accel.least(0.0) * span <= 0.0 || motion.speed < 0.0;
+        if !is_slow || self.reverses {
+            return held;
+        }
+        let Held { motion, jerk, report } = self.hold_near_rest(request, start, span, lag);
+        // Field by field, so that the usual outcome need not go through memory either.
+        let Motion { position, speed, accel } = motion;
+        let report = LimitReport { lower: report.lower, upper: report.upper };
+        Held { motion: Motion { position, speed, accel }, jerk, report }
     }
 
-    /// The share of its lag that has passed after `span` seconds.
-    #[inline(always)]
-    pub fn settled_in(&self, span: f64) -> f64 {
-        lag_share(span, 1.0 / self.ideal.per_tau)
-    }
-
-    /// [`Self::hold`], where that share is known.
-    #[inline(always)]
-    pub fn hold_by(
+    #[inline(never)]
+    fn hold_near_rest(
         &self,
-        command: f64,
+        request: &Request<f64>,
         start: Motion,
         span: f64,
-        settled: f64,
-    ) -> (Motion, f64, LimitReport) {
-        let tau = 1.0 / self.ideal.per_tau;
-        let (target, mut report) = self.deliver(0.0, command, start);
+        lag: &mut Settling,
+    ) -> Held {
+        let (tau, travel, asked) = (self.tau, self.within(request.travel), self.asked(request.command));
+        let (target, mut report) = self.deliver_within(travel, asked, start);
         if self.is_at_rest(start) && target > 0.0 {
             // It is at rest only for the first instant.
             report.lower = 0.0;
         }
-        let end = start.lagging_by(target, tau, span, settled);
-        let mut slowest = (span, end.speed);
+        let end = start.lagging_by(target, tau, span, lag.share(span, tau));
+        let (mut stops_by, mut slowest) = (span, end.speed);
         if start.speed + start.accel * span < 0.0 && end.accel > 0.0 {
             // It may come to rest before the end, though it is then pulling away again.
-            let turn = tau * libm::log(1.0 - start.accel / target);
-            slowest = (turn, start.lagging(target, tau, turn).speed);
+            stops_by = tau * libm::log(1.0 - start.accel / target);
+            slowest = start.lagging(target, tau, stops_by).speed;
         }
-        if self.reverses || slowest.1 >= 0.0 {
-            return (end, (target - end.accel) * self.ideal.per_tau, report);
+        if slowest >= 0.0 {
+            return Held { motion: end, jerk: (target - end.accel) * self.ideal.per_tau, report };
         }
-        self.hold_through_stop(command, start, [slowest.0, span], (target, report))
-    }
-
-    /// The same when the vehicle comes to rest within `stops_by`. `delivered` is what it starts
-    /// with.
-    #[cold]
-    fn hold_through_stop(
-        &self,
-        command: f64,
-        start: Motion,
-        [stops_by, span]: [f64; 2],
-        delivered: (f64, LimitReport),
-    ) -> (Motion, f64, LimitReport) {
-        let tau = 1.0 / self.ideal.per_tau;
-        let (target, mut report) = delivered;
         let mut moving = 0.0;
         for halving in 1..=30 {
             let later = moving + stops_by / f64::from(1 << halving);
@@ -261,10 +280,10 @@ impl Powertrain {
             }
         }
         let rest = Motion::steady(start.lagging(target, tau, moving).position, 0.0);
-        let target = self.deliver(0.0, command, rest).0;
+        let target = self.deliver_within(travel, asked, rest).0;
         let end = rest.lagging(target, tau, span - moving);
         report.lower += (1.0 - report.lower) * (1.0 - moving / span);
-        (end, (target - end.accel) * self.ideal.per_tau, report)
+        Held { motion: end, jerk: (target - end.accel) * self.ideal.per_tau, report }
     }
 }
 

@@ -39,6 +39,8 @@ pub trait Lanes: Copy {
     fn store(self, values: &mut [f64]);
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
+    /// The even lanes of both, and the odd ones.
+    fn unzip(self, other: Self) -> [Self; 2];
     /// Runs `work` as a function of its own, with this kind's instructions. Whatever else works on
     /// lanes has to be `#[inline(always)]`, closures too, to get those.
     fn apart<R>(self, work: impl FnOnce() -> R) -> R;
@@ -144,6 +146,11 @@ impl Lanes for f64 {
     #[inline(always)]
     fn abs(self) -> Self {
         f64::abs(self)
+    }
+
+    #[inline(always)]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        [self, other]
     }
 
     #[inline]

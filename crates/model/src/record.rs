@@ -3,7 +3,8 @@
 //! A `Reading<f64>` is one vehicle's, a `Reading<Column>` holds several in memory, and a
 //! `Reading<T>` has them in the processor's vectors.
 
-use super::real::{Column, Real};
+use super::real::{Column, Mask, Real, WIDTH};
+use std::cell::Cell;
 
 pub trait Record<T> {
     /// The same struct, of other numbers.
@@ -41,18 +42,96 @@ macro_rules! record {
 
 pub(crate) use record;
 
-impl<T> Record<T> for [T; 2] {
-    type Of<U> = [U; 2];
+macro_rules! arrays {
+    ($($length:literal: $($index:literal)*),*) => {$(
+        impl<T> Record<T> for [T; $length] {
+            type Of<U> = [U; $length];
 
-    #[inline(always)]
-    fn map<U>(&self, each: impl Fn(&T) -> U + Copy) -> [U; 2] {
-        [each(&self[0]), each(&self[1])]
+            #[inline(always)]
+            fn map<U>(&self, each: impl Fn(&T) -> U + Copy) -> [U; $length] {
+                [$(each(&self[$index])),*]
+            }
+
+            #[inline(always)]
+            fn zip<U>(&mut self, other: &[U; $length], each: impl Fn(&mut T, &U) + Copy) {
+                $(each(&mut self[$index], &other[$index]);)*
+            }
+        }
+    )*};
+}
+
+arrays!(2: 0 1, 3: 0 1 2, 4: 0 1 2 3, 5: 0 1 2 3 4);
+
+/// Puts the lanes of `mask` back as they were `before`.
+#[inline(always)]
+pub fn undo<T: Real, R: Record<T, Of<T> = R>>(now: &mut R, mask: T::Mask, before: &R) {
+    if mask.any() {
+        now.zip(before, #[inline(always)] |now, before: &T| *now = now.unless(mask, *before));
     }
+}
 
-    #[inline(always)]
-    fn zip<U>(&mut self, other: &[U; 2], each: impl Fn(&mut T, &U) + Copy) {
-        each(&mut self[0], &other[0]);
-        each(&mut self[1], &other[1]);
+/// The numbers of a record, in their order.
+#[inline(always)]
+fn listed<T: Copy, R: Record<T>, const N: usize>(record: &R, blank: T) -> [T; N] {
+    let mut numbers = [blank; N];
+    let (cells, next) = (Cell::from_mut(&mut numbers[..]).as_slice_of_cells(), Cell::new(0));
+    record.map(#[inline(always)] |number| cells[next.replace(next.get() + 1)].set(*number));
+    numbers
+}
+
+/// Turns a square of numbers over, so that its rows become its columns.
+#[inline(always)]
+fn transpose<T: Real>(square: &mut [T]) {
+    for _ in 0..T::LANES.ilog2() {
+        let mut before = [square[0]; WIDTH];
+        before[..T::LANES].copy_from_slice(&square[..T::LANES]);
+        for pair in 0..T::LANES / 2 {
+            [square[pair], square[pair + T::LANES / 2]] = before[2 * pair].unzip(before[2 * pair + 1]);
+        }
+    }
+}
+
+/// One record for each lane, of at most `N` numbers, which is a multiple of [`WIDTH`]. For a large
+/// one that is `repr(C)`, this takes a quarter of the time that going through [`Columns`] does.
+#[inline(always)]
+pub fn gather<'a, T: Real, R: Record<f64> + 'a, const N: usize>(
+    like: T,
+    of_lane: impl Fn(usize) -> &'a R,
+) -> R::Of<T> {
+    let mut numbers = [like; N];
+    for lane in 0..T::LANES {
+        let row: [f64; N] = listed(of_lane(lane), 0.0);
+        for first in (0..N / T::LANES).map(|square| square * T::LANES) {
+            numbers[first + lane] = like.load(&row[first..]);
+        }
+    }
+    for square in numbers.chunks_exact_mut(T::LANES) {
+        transpose(square);
+    }
+    let next = Cell::new(0);
+    of_lane(0).map(#[inline(always)] |_| numbers[next.replace(next.get() + 1)])
+}
+
+/// The reverse of [`gather`], for as many lanes as there are `records`.
+#[inline(always)]
+pub fn scatter<'a, T: Real, R: Record<f64> + 'a, const N: usize>(
+    like: T,
+    lanes: &R::Of<T>,
+    records: impl Iterator<Item = &'a mut R>,
+) where
+    R::Of<T>: Record<T>,
+{
+    let mut numbers: [T; N] = listed(lanes, like);
+    for square in numbers.chunks_exact_mut(T::LANES) {
+        transpose(square);
+    }
+    for (lane, record) in (0..T::LANES).zip(records) {
+        let mut row = [0.0; N];
+        for first in (0..N / T::LANES).map(|square| square * T::LANES) {
+            numbers[first + lane].store(&mut row[first..]);
+        }
+        let (next, shape) = (Cell::new(0), record.map(|_| ()));
+        record.zip(&shape, #[inline(always)] |number, ()| *number = row[next.replace(next.get() + 1)]);
     }
 }
 

@@ -10,41 +10,45 @@
 //! assert!(ring.iter().eq(&[2, 3]));
 //! ```
 
+/// `N` is a power of two.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct Ring<T, const N: usize> {
+    /// How many values have been taken from the front.
     first: usize,
     len: usize,
     /// Takes the place of `slots` once there have been more than `N` values.
-    spilled: Vec<T>,
+    spilled: Box<[T]>,
     slots: [T; N],
 }
 
 impl<T: Copy + Default, const N: usize> Default for Ring<T, N> {
     fn default() -> Self {
-        Self { first: 0, len: 0, spilled: Vec::new(), slots: [T::default(); N] }
+        const { assert!(N.is_power_of_two()) };
+        Self { first: 0, len: 0, spilled: Box::default(), slots: [T::default(); N] }
     }
 }
 
 impl<T: Copy + Default, const N: usize> Ring<T, N> {
     #[inline(always)]
-    fn slots(&self) -> &[T] {
-        if self.spilled.is_empty() { &self.slots } else { &self.spilled }
+    fn slot(&self, index: usize) -> &T {
+        match self.spilled.len() {
+            0 => &self.slots[(self.first + index) % N],
+            room => &self.spilled[(self.first + index) & (room - 1)],
+        }
     }
 
     #[inline(always)]
-    fn slots_mut(&mut self) -> &mut [T] {
-        if self.spilled.is_empty() { &mut self.slots } else { &mut self.spilled }
-    }
-
-    #[inline(always)]
-    fn slot_of(&self, index: usize) -> usize {
-        let slot = self.first + index;
-        slot.checked_sub(self.slots().len()).unwrap_or(slot)
+    fn slot_mut(&mut self, index: usize) -> &mut T {
+        match self.spilled.len() {
+            0 => &mut self.slots[(self.first + index) % N],
+            room => &mut self.spilled[(self.first + index) & (room - 1)],
+        }
     }
 
     #[inline(always)]
     pub fn get(&self, index: usize) -> Option<&T> {
-        (index < self.len).then(|| &self.slots()[self.slot_of(index)])
+        if index < self.len { Some(self.slot(index)) } else { None }
     }
 
     #[inline(always)]
@@ -59,36 +63,35 @@ impl<T: Copy + Default, const N: usize> Ring<T, N> {
 
     #[inline(always)]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
-        (0..self.len).map(|index| &self.slots()[self.slot_of(index)])
+        (0..self.len).map(|index| self.slot(index))
     }
 
     /// Every value, and some that are no longer in it, in no order.
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.slots_mut().iter_mut()
+        self.slots.iter_mut().chain(&mut self.spilled)
     }
 
     #[cold]
     fn grow(&mut self) {
         let mut spilled: Vec<T> = self.iter().copied().collect();
         spilled.resize(2 * self.len, T::default());
-        self.spilled = spilled;
+        self.spilled = spilled.into();
         self.first = 0;
     }
 
     #[inline(always)]
     pub fn push_back(&mut self, value: T) {
-        if self.len == self.slots().len() {
+        if self.len >= N && self.len >= self.spilled.len() {
             self.grow();
         }
-        let slot = self.slot_of(self.len);
-        self.slots_mut()[slot] = value;
+        *self.slot_mut(self.len) = value;
         self.len += 1;
     }
 
     #[inline(always)]
     pub fn pop_front_if(&mut self, holds: impl FnOnce(&T) -> bool) -> Option<T> {
         let value = *self.front().filter(|value| holds(value))?;
-        self.first = self.slot_of(1);
+        self.first += 1;
         self.len -= 1;
         Some(value)
     }
@@ -120,7 +123,7 @@ mod tests {
     fn it_does_what_the_standard_queue_does() {
         for seed in 0..50 {
             let mut draws = stream(seed, Purpose::Fleet, 0);
-            let mut ring = Ring::<u32, 3>::default();
+            let mut ring = Ring::<u32, 4>::default();
             let mut queue = VecDeque::new();
             for value in 0..200 {
                 match uniform(&mut draws, (0.0, 1.0)) {

@@ -1,6 +1,7 @@
 //! What it takes to keep a vehicle moving: rolling resistance, drag, and the power to overcome
 //! them.
 
+use super::real::With;
 use super::plant::GRAVITY;
 use serde::{Deserialize, Serialize};
 use std::sync::LazyLock;
@@ -61,33 +62,40 @@ fn deep_slipstream(gap: f64) -> f64 {
 
 /// The share of its drag that is left to a truck `gap` metres behind another: the power-law fit of
 /// Hussein and Rakha (2022) for the second of two trucks. `docs/vehicles.md` has the source.
-#[inline]
+#[inline(always)]
 pub fn slipstream(gap: f64) -> f64 {
-    (0.2241 * power_of_gap(FREE_AIR.min(gap.max(SHORTEST_FITTED_GAP))) + 0.5016).min(1.0)
+    (0.2241 * power_of_gap(SHORTEST_FITTED_GAP.greatest(gap).least(FREE_AIR)) + 0.5016).least(1.0)
 }
 
 /// `gap` to the fit's exponent, to nine digits. `pow` would be a tenth of a whole run, so it is
 /// taken from a table with 16 gaps to each doubling, and from the binomial series between them.
-#[inline]
+#[inline(always)]
 fn power_of_gap(gap: f64) -> f64 {
     const P: f64 = 0.1369;
     const SHIFT: u32 = 48;
     const FIRST: u64 = SHORTEST_FITTED_GAP.to_bits() >> SHIFT;
-    static TABLE: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
-        let gaps = (FIRST..=FREE_AIR.to_bits() >> SHIFT).map(|bits| f64::from_bits(bits << SHIFT));
-        gaps.map(|gap| [1.0 / gap, libm::pow(gap, P)]).collect()
+    const TERMS: [f64; 6] = {
+        let mut terms = [1.0; 6];
+        let mut index = 1;
+        while index < terms.len() {
+            terms[index] = terms[index - 1] * (P - (index - 1) as f64) / index as f64;
+            index += 1;
+        }
+        terms
+    };
+    static TABLE: LazyLock<[[f64; 2]; 128]> = LazyLock::new(|| {
+        let gap = |index: usize| f64::from_bits((FIRST + index as u64) << SHIFT);
+        std::array::from_fn(|index| [1.0 / gap(index), libm::pow(gap(index), P)])
     });
-    let [per_gap, power] = TABLE[((gap.to_bits() >> SHIFT) - FIRST) as usize];
+    let [per_gap, power] = TABLE[((gap.to_bits() >> SHIFT) - FIRST) as usize % 128];
     let more = gap * per_gap - 1.0;
-    let series = [4.0, 3.0, 2.0, 1.0, 0.0]
-        .into_iter()
-        .fold(1.0, |rest, n| 1.0 + (P - n) / (n + 1.0) * more * rest);
-    power * series
+    let (two, square) = (|at: usize| TERMS[at] + TERMS[at + 1] * more, more * more);
+    power * ((two(0) + two(2) * square) + two(4) * (square * square))
 }
 
 impl RoadLoad {
     /// The deceleration from rolling and from the air, behind the vehicle `ahead`.
-    #[inline]
+    #[inline(always)]
     pub fn resistance(&self, speed: f64, ahead: Near) -> f64 {
         self.resistance_with(speed, self.sheltered(ahead, slipstream))
     }
@@ -95,14 +103,14 @@ impl RoadLoad {
     /// The same, with so much of its drag area `sheltered`.
     #[inline]
     pub fn resistance_with(&self, speed: f64, sheltered: f64) -> f64 {
-        let drag = 0.5 * AIR_DENSITY * (self.drag_area - sheltered) * speed * speed;
-        GRAVITY * self.rolling_resistance + drag / self.mass
+        let for_each_area = 0.5 * AIR_DENSITY / self.mass * (speed * speed);
+        GRAVITY * self.rolling_resistance + for_each_area * (self.drag_area - sheltered)
     }
 
     /// A smaller vehicle shelters only as much drag area as it has itself.
-    #[inline]
+    #[inline(always)]
     fn sheltered(&self, by: Near, share_left: impl Fn(f64) -> f64) -> f64 {
-        by.map_or(0.0, |(gap, area)| (1.0 - share_left(gap)) * area.min(self.drag_area))
+        by.map_or(0.0, |(gap, area)| (1.0 - share_left(gap)) * area.least(self.drag_area))
     }
 
     /// The drag area that is sheltered under [`Slipstream::ByPlace`]. `further` is what the vehicle
@@ -125,8 +133,8 @@ impl RoadLoad {
     /// wheels would get more than the power.
     #[inline]
     pub fn most_pull(&self, speed: f64, gain: f64) -> f64 {
-        let speed = speed.max(CRAWL);
-        self.power / (self.mass * speed) * (1.0 - gain / speed).clamp(0.3, 1.5)
+        let slowness = 1.0 / speed.greatest(CRAWL);
+        self.power / self.mass * slowness * (1.0 - gain * slowness).clamp(0.3, 1.5)
     }
 }
 

@@ -112,6 +112,15 @@ impl<S: Simd> Lanes for Wide<S> {
     }
 
     #[inline(always)]
+    fn unzip(self, other: Self) -> [Self; 2] {
+        let mut both = [0.0; 2 * WIDTH];
+        self.store(&mut both);
+        other.store(&mut both[Self::LANES..]);
+        let [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p] = both;
+        [self.load(&[a, c, e, g, i, k, m, o]), self.load(&[b, d, f, h, j, l, n, p])]
+    }
+
+    #[inline(always)]
     fn apart<R>(self, work: impl FnOnce() -> R) -> R {
         self.1.vectorize(Plain(work))
     }

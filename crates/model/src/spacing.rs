@@ -4,6 +4,7 @@
 //! the phantom closes up. One that is too short is *squeezed*: a share of the wanted gap is waived,
 //! and that share fades.
 
+use super::real::With;
 use super::cubic::Track;
 
 /// Natural frequencies at which slack and squeeze fade, rad/s.
@@ -70,18 +71,19 @@ pub struct Spacing {
 }
 
 /// The second derivative of the slack, behind a car at this speed and acceleration.
+#[inline(always)]
 fn slack_change(slack: f64, rate: f64, [speed, accel]: [f64; 2], pace: &Pace, brisk: bool) -> f64 {
     let most = CLOSING_ACCEL
         + if brisk { MATCHING_ACCEL * (0.5 * rate + 1.0).clamp(0.0, 1.0) } else { 0.0 };
     let mut change = (-SLACK_RATE * (SLACK_RATE * slack + 2.0 * rate)).clamp(-most, CLOSING_BRAKE);
-    let needed = 0.5 * rate * rate / slack.max(1e-3);
+    let needed = 0.5 * rate * rate / slack.greatest(1e-3);
     if rate < 0.0 && needed > 0.5 * CLOSING_BRAKE {
         // On the road it sets in by degrees, or a rounding error could decide when.
         let urgency =
-            if pace.cruise.is_some() { (2.0 * needed / CLOSING_BRAKE - 1.0).min(1.0) } else { 1.0 };
-        change += urgency * (needed.min(4.0 * CLOSING_BRAKE) - change).max(0.0);
+            if pace.cruise.is_some() { (2.0 * needed / CLOSING_BRAKE - 1.0).least(1.0) } else { 1.0 };
+        change += urgency * (needed.least(4.0 * CLOSING_BRAKE) - change).greatest(0.0);
     }
-    change.max(accel - (0.5 * (pace.top_speed - (speed - rate))).max(-1.0))
+    change.greatest(accel - (0.5 * (pace.top_speed - (speed - rate))).greatest(-1.0))
 }
 
 impl Spacing {
@@ -93,7 +95,7 @@ impl Spacing {
             Self { slack: room - wanted, slack_rate: relative_speed, ..Self::default() }
         } else {
             Self {
-                squeeze: (1.0 - room / wanted.max(1e-3)).clamp(0.0, MOST_SQUEEZE),
+                squeeze: (1.0 - room / wanted.greatest(1e-3)).clamp(0.0, MOST_SQUEEZE),
                 ..Self::default()
             }
         }
@@ -135,29 +137,31 @@ impl Spacing {
     /// Lets the phantom wait for a follower that is `error` metres behind it and losing
     /// `error_rate` more each second. The law then has no large error to wind up on, and the
     /// distance is made good at the phantom's pace.
-    #[inline]
+    #[inline(always)]
     pub fn wait_for_follower(&mut self, error: f64, error_rate: f64, span: f64) {
         let (least, most) = TOLERATED_ERROR;
         self.fall_back(error - self.needed_error.clamp(least, most), error_rate, span);
     }
 
     /// The same for a follower that could keep up, but only by racing.
-    #[inline]
+    #[inline(always)]
     pub fn spare_follower(&mut self, error: f64, span: f64) {
         self.fall_back(error - TOLERATED_ERROR.0, 0.0, span);
     }
 
+    #[inline(always)]
     fn fall_back(&mut self, excess: f64, error_rate: f64, span: f64) {
-        if excess > 0.0 {
+        if span > 0.0 && excess > 0.0 {
             let share = span / (HANDING_LAG + span);
             self.slack += share * excess;
-            self.slack_rate += share * error_rate.max(0.0) * (excess / 0.1).min(1.0);
+            self.slack_rate += share * error_rate.greatest(0.0) * (excess / 0.1).least(1.0);
         }
     }
 
     /// On radar alone a string at short gaps amplifies every swing. So while a shared squeeze
     /// lasts, the phantom takes small swings as gently as the follower would at its whole time gap.
     /// Hard braking gets through.
+    #[inline(always)]
     fn smoothed(&mut self, phantom: Track, pace: &Pace, span: f64) -> Track {
         let waived = if self.shared { self.squeeze } else { 0.0 };
         let Some((cruise, time_gap)) = pace.cruise.filter(|_| waived > 0.0 || self.give != 0.0)
@@ -165,15 +169,15 @@ impl Spacing {
             return phantom;
         };
         let speed = phantom.speed.at(0.0);
-        let band = SMOOTHED_SWING.0.min(SMOOTHED_SWING.1 * speed).max(1e-3);
+        let band = SMOOTHED_SWING.0.least(SMOOTHED_SWING.1 * speed).greatest(1e-3);
         // A saturation with no corner, so that the phantom's acceleration has no jump.
         let swing = libm::tanh((speed - cruise) / band);
-        let lag = time_gap.max(0.5);
+        let lag = time_gap.greatest(0.5);
         let rate = -(waived * lag * band * swing + self.give) / lag;
         let change = -(waived * lag * (1.0 - swing * swing) * phantom.input.at(0.0) + rate) / lag;
         let give = self.give;
         self.give =
-            if waived == 0.0 && give.abs() < 1e-6 { 0.0 } else { give + rate * span.min(lag) };
+            if waived == 0.0 && give.abs() < 1e-6 { 0.0 } else { give + rate * span.least(lag) };
         Track {
             position: phantom.position.plus([give, rate, 0.0]),
             speed: phantom.speed.plus([rate, 0.0, 0.0]),
@@ -186,7 +190,7 @@ impl Spacing {
             span * SQUEEZE_RATE * (SQUEEZE_RATE * self.squeeze + 2.0 * self.squeeze_rate);
         if self.shared {
             self.opening_for += span;
-            self.squeeze_rate = self.squeeze_rate.max(-pace.shared_opening);
+            self.squeeze_rate = self.squeeze_rate.greatest(-pace.shared_opening);
         }
         self.squeeze += span * self.squeeze_rate;
         if self.squeeze.abs() + self.squeeze_rate.abs() < 1e-6 {
@@ -196,7 +200,7 @@ impl Spacing {
     }
 
     /// Advances by `span`, and returns the phantom to follow over it.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, ahead: &Track, pace: &Pace, span: f64) -> Track {
         if self.squeeze != 0.0 {
             self.fade_squeeze(pace, span);
@@ -205,6 +209,7 @@ impl Spacing {
         self.smoothed(phantom, pace, span)
     }
 
+    #[inline(always)]
     fn close_up(&mut self, ahead: &Track, pace: &Pace, span: f64) -> Track {
         let Self { slack, slack_rate: rate, .. } = *self;
         let (speed, accel) = ahead.speed.tangent(0.0);

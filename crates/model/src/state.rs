@@ -2,6 +2,7 @@
 
 use super::lag::lag_share;
 use super::real::Real;
+use super::record::record;
 
 /// Where a vehicle is, and how it moves.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,6 +55,7 @@ impl<T: Real> Motion<T> {
 /// One value for each of the paper's four states x = (e, v, a, u): the states themselves, their
 /// errors, or gains on them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
 pub struct StateVector<T = f64> {
     /// e, the spacing error.
     pub spacing: T,
@@ -62,6 +64,8 @@ pub struct StateVector<T = f64> {
     /// u, the baseline input.
     pub input: T,
 }
+
+record!(StateVector { spacing, speed, accel, input });
 
 impl<T> From<[T; 4]> for StateVector<T> {
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! What the work at a vehicle's wheels takes from its tank or its battery.
 
+use crate::real::With;
 use serde::{Deserialize, Serialize};
 
 /// One kWh, in joules.
@@ -76,8 +77,8 @@ impl Store {
     /// The joules that it gives while the wheels do this `work` in `span` seconds.
     #[inline]
     fn drawn(&self, work: f64, span: f64) -> f64 {
-        let braking = (-work).min(self.most_regained * span).max(0.0);
-        self.base * span + work.max(0.0) / self.efficiency - self.regained * braking
+        let braking = (-work).least(self.most_regained * span).greatest(0.0);
+        self.base * span + work.greatest(0.0) / self.efficiency - self.regained * braking
     }
 }
 
@@ -105,7 +106,7 @@ impl Spent {
     /// Adds the wheels' `work` over `span` seconds, which is negative while they brake.
     #[inline]
     pub fn add(&mut self, work: f64, span: f64, store: Option<&Store>) {
-        self.work += work.max(0.0);
+        self.work += work.greatest(0.0);
         self.drawn += store.map_or(0.0, |store| store.drawn(work, span));
     }
 

@@ -48,10 +48,12 @@ impl Radio {
     }
 
     /// Whether one of its outages is on at `time`.
+    #[inline(always)]
     pub fn is_out(&self, time: f64) -> bool {
         self.outages.iter().any(|outage| (outage.0..outage.1).contains(&(time + INSTANT)))
     }
 
+    #[inline(always)]
     pub fn timeout(&self) -> f64 {
         self.timeout.unwrap_or(self.rate.map_or(0.5, |rate| (2.5 / rate).max(0.5)))
     }

@@ -3,6 +3,7 @@
 //! All of it is taken at the middle of the slice and held, so that the motion has a closed form and
 //! still hardly depends on the slice's length.
 
+use headway_model::real::With;
 use crate::pass::{Car, Shared};
 use super::world::tracks::Visible;
 use super::world::vehicle::Plant;
@@ -10,7 +11,7 @@ use super::world::clock::Clock;
 use super::world::sensors::Sensors;
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
-use headway_model::plant::{GRAVITY, Powertrain, Travel};
+use headway_model::plant::{GRAVITY, Travel};
 use headway_scene::file::Physics;
 use headway_scene::plan::Plan;
 
@@ -26,13 +27,14 @@ pub fn plugin(app: &mut Builder) {
 /// What the speed limiter leaves of the engine's `most` travel for the next `span` seconds.
 /// `headroom` is the top speed less v + τa, which changes at the rate of travel less load. v never
 /// passes the most that this sum has been.
+#[inline(always)]
 pub fn most_travel(most: f64, load: f64, headroom: f64, span: f64) -> f64 {
-    most.min(load + headroom * LIMITER_GAIN / (1.0 + LIMITER_GAIN * (0.5 * span)))
+    most.least(load + headroom * (LIMITER_GAIN / (1.0 + LIMITER_GAIN * (0.5 * span))))
 }
 
 /// What is left of `accel` on this `grip`, where the `slope` takes that much off.
 pub fn within_grip(accel: f64, grip: f64, slope: f64) -> f64 {
-    accel.clamp(-grip - slope, grip - slope.min(0.0))
+    accel.clamp(-grip - slope, grip - slope.least(0.0))
 }
 
 fn settle_powertrains(Shared { plan, clock, tracks, .. }: &mut Shared, cars: &mut [Car]) {
@@ -41,9 +43,9 @@ fn settle_powertrains(Shared { plan, clock, tracks, .. }: &mut Shared, cars: &mu
     }
 }
 
-#[inline]
+#[inline(always)]
 fn settle(plan: &Plan, clock: &Clock, tracks: &[Visible], car: &mut Car) {
-    let Some(actuator) = &mut car.actuator else { return };
+    let Some(actuator) = car.actuator.as_deref_mut() else { return };
     let half = 0.5 * clock.span;
     let Plant { engine, motion, jerk } = *car.plant;
     let position = motion.position + motion.speed * half;
@@ -66,9 +68,11 @@ fn settle(plan: &Plan, clock: &Clock, tracks: &[Visible], car: &mut Car) {
         };
         load += mass.resistance;
         mass.total = load;
-        most = most.min(mass.load.most_pull(speed, engine.tau * (motion.accel + jerk * half)));
+        most = most.least(mass.load.most_pull(speed, engine.tau * (motion.accel + jerk * half)));
     }
-    let mut powertrain = Powertrain::ideal(&engine);
+    let powertrain = &mut actuator.powertrain;
+    powertrain.fit(&engine);
+    powertrain.assist = 0.0;
     powertrain.misreading = car.sensors.as_deref().map(Sensors::misreading).unwrap_or_default();
     powertrain.reverses = !plan.on_road();
     if plan.on_road() && car.prescribed.is_none() {
@@ -80,8 +84,8 @@ fn settle(plan: &Plan, clock: &Clock, tracks: &[Visible], car: &mut Car) {
         if grip < std::mem::replace(&mut actuator.grip, grip) && !car.owners.is_placed() {
             car.plant.motion.accel = within_grip(motion.accel, grip, slope);
         }
-        let lowest = (load - slope - grip).max(-engine.max_brake);
-        powertrain.travel = Travel::between(lowest, most.min(grip).max(lowest));
+        let lowest = (load - slope - grip).greatest(-engine.max_brake);
+        powertrain.travel = Travel::between(lowest, most.least(grip).greatest(lowest));
         powertrain.load = load;
         if !car.following.leads && car.law.as_ref().is_some_and(|law| law.law.is_human()) {
             powertrain.assist = load + car.misjudgement.as_ref().map_or(0.0, |errors| errors.accel);
@@ -90,5 +94,4 @@ fn settle(plan: &Plan, clock: &Clock, tracks: &[Visible], car: &mut Car) {
             powertrain.assist = load - slope;
         }
     }
-    actuator.powertrain = powertrain;
 }

@@ -67,6 +67,8 @@ pub struct Shared<'w> {
     pub ghosts: Option<&'w mut VirtualPlatoon>,
     /// By its number, each car's place among them all.
     pub places: &'w mut Vec<usize>,
+    /// How many slices have begun since a system last had the world.
+    pub slices: u64,
 }
 
 #[derive(SystemParam)]
@@ -244,6 +246,7 @@ impl Lender {
             contacts: resources.contacts.into_inner(),
             ghosts: resources.ghosts.map(ResMut::into_inner),
             places: &mut self.places,
+            slices: 0,
         };
         (shared, Cars { tables: Some(tables), lined_up: Vec::new() })
     }

@@ -94,6 +94,7 @@ impl Program {
         loop {
             if next == 0 {
                 shared.clock.begin_slice();
+                shared.slices += 1;
                 shared.occupancy.fresh = false;
             }
             for (place, part) in self.parts.iter_mut().enumerate().skip(std::mem::take(&mut next)) {

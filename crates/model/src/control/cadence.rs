@@ -7,11 +7,12 @@ use crate::lag::lag_share;
 /// is taken through one, s.
 const FILTER_LAG: f64 = 0.15;
 
-/// Each field but the first is the share of a step that a lag covers in one period.
+/// Each field but the first two is the share of a step that a lag covers in one period.
 #[derive(Clone, Copy, Debug)]
 pub struct Cadence {
-    /// The time from one sample to the next.
+    /// The time from one sample to the next, and how many there are in a second.
     pub period: f64,
+    pub rate: f64,
     /// The nominal engine's, and the same in half a period.
     pub engine: f64,
     pub engine_by_half: f64,
@@ -24,6 +25,7 @@ impl Cadence {
     pub fn new(design: &Design, period: f64) -> Self {
         Self {
             period,
+            rate: 1.0 / period,
             engine: lag_share(period, design.tau),
             engine_by_half: lag_share(0.5 * period, design.tau),
             time_gap: lag_share(period, design.h),

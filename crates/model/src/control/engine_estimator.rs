@@ -6,9 +6,10 @@
 //! load is forgotten.
 
 use super::cadence::Cadence;
-use super::reference_car::{Own, SampleDelay};
+use super::reference_car::{Own, UNMEASURED};
 use crate::limit_report::LimitGate;
-use nalgebra::{Matrix3, Vector3};
+use crate::real::Real;
+use crate::record::{record, undo};
 
 /// The box in which the estimates of τ, of Λ and of θ₃ are kept.
 pub const LAG_RANGE: (f64, f64) = (0.03, 2.0);
@@ -32,18 +33,6 @@ pub struct Estimates {
     pub efficiency: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct LowPass([f64; 2]);
-
-impl LowPass {
-    fn pass(&mut self, value: f64, share: f64) -> f64 {
-        let [first, second] = &mut self.0;
-        *first += share * (value - *first);
-        *second += share * (*first - *second);
-        *second
-    }
-}
-
 /// What the estimator is told beforehand.
 #[derive(Clone, Copy, Debug)]
 pub struct Prior {
@@ -55,100 +44,120 @@ pub struct Prior {
     pub loaded: bool,
 }
 
-#[derive(Clone, Debug)]
-pub struct EngineEstimator {
-    prior: Prior,
-    theta: Vector3<f64>,
-    covariance: Matrix3<f64>,
-    last_accel: Option<f64>,
-    /// The command, and the jerk and the acceleration that were asked for, on their way.
-    delays: SampleDelay<3>,
-    /// For those three, and for the measured jerk and acceleration.
-    filters: [LowPass; 5],
-    gate: LimitGate,
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct EngineEstimator<T = f64> {
+    accel_noise: T,
+    /// The most variance of θ₃, which is 0 if there can be no load.
+    load_variance: T,
+    last_accel: T,
+    /// The command that each unit of jerk takes, that each unit of acceleration takes, and that the
+    /// load takes.
+    pub theta: [T; 3],
+    /// The covariance's diagonal, and its entries 12, 13 and 23.
+    variance: [T; 3],
+    covariance: [T; 3],
+    /// The filter's two lags: of the command, of the jerk and the acceleration that were asked for,
+    /// and of those that were measured.
+    halfway: [T; 5],
+    filtered: [T; 5],
+    gate: LimitGate<T>,
 }
+
+record!(EngineEstimator {
+    accel_noise, load_variance, last_accel; theta, variance, covariance, halfway, filtered, gate
+});
 
 impl EngineEstimator {
     /// It starts from the nominal vehicle.
-    pub fn new(prior: Prior, period: f64) -> Self {
-        let mut estimator = Self {
-            prior,
-            theta: Vector3::new(prior.tau, 1.0, 0.0),
-            covariance: Matrix3::from_diagonal(&FIRST_VARIANCE.into()),
-            last_accel: None,
-            delays: SampleDelay::new(prior.dead_time, period),
-            filters: Default::default(),
+    pub fn new(prior: Prior) -> Self {
+        let load_variance = if prior.loaded { FIRST_VARIANCE[2] } else { 0.0 };
+        Self {
+            accel_noise: prior.accel_noise,
+            load_variance,
+            last_accel: UNMEASURED,
+            theta: [prior.tau, 1.0, 0.0],
+            variance: [FIRST_VARIANCE[0], FIRST_VARIANCE[1], load_variance],
+            covariance: [0.0; 3],
+            halfway: [0.0; 5],
+            filtered: [0.0; 5],
             gate: LimitGate::default(),
-        };
-        if !prior.loaded {
-            estimator.covariance[(2, 2)] = 0.0;
         }
-        estimator
-    }
-
-    /// The command that each unit of jerk takes, that each unit of acceleration takes, and that the
-    /// load takes.
-    pub fn theta(&self) -> [f64; 3] {
-        self.theta.into()
     }
 
     pub fn estimates(&self) -> Estimates {
-        let [per_jerk, per_accel, _] = self.theta();
+        let [per_jerk, per_accel, _] = self.theta;
         Estimates { tau: per_jerk / per_accel, efficiency: 1.0 / per_accel }
     }
 
     /// The samples that follow do not carry on from those before.
     pub fn interrupt(&mut self) {
-        self.last_accel = None;
+        self.last_accel = UNMEASURED;
     }
+}
 
-    /// Takes in one period: the mean `command` over it, and the mean jerk and acceleration that
-    /// were `asked` for.
-    pub fn update(&mut self, own: &Own, command: f64, asked: [f64; 2], cadence: &Cadence) {
-        let period = cadence.period;
-        let given = [command, asked[0], asked[1]];
-        let [command, asked_jerk, asked_accel] = self.delays.pass(given);
-        let Some(before) = self.last_accel.replace(own.accel) else { return };
-        let jerk = (own.accel - before) / period;
-        let accel = 0.5 * (own.accel + before);
+#[inline(always)]
+fn dot<T: Real>(a: [T; 3], b: [T; 3]) -> T {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+impl<T: Real> EngineEstimator<T> {
+    /// Takes in one period: the mean command that acted over it, and the mean jerk and acceleration
+    /// that were asked for.
+    #[inline(always)]
+    pub fn update(&mut self, own: &Own<T>, [command, asked_jerk, asked_accel]: [T; 3], cadence: &Cadence) {
+        let (before, one) = (*self, command.like(1.0));
+        let jerk = (own.accel - self.last_accel) * cadence.rate;
+        let accel = (own.accel + self.last_accel) * 0.5;
         // Where a limit has cut the command, the one that explains the motion stands in, which
         // teaches nothing.
-        let explains = self.theta.dot(&Vector3::new(jerk, accel, 1.0));
-        let counted = self.gate.counted(own.limits, explains - command, period);
+        let explains = dot(self.theta, [jerk, accel, one]);
+        let counted = self.gate.counted(own.limits, explains - command, cadence.period);
         let signals =
             [explains + counted * (command - explains), asked_jerk, asked_accel, jerk, accel];
-        let [command, asked_jerk, asked_accel, jerk, accel] =
-            std::array::from_fn(|i| self.filters[i].pass(signals[i], cadence.filter));
-
-        // Noise and hills move the vehicle too, but only a manoeuvre that was asked for shows its
-        // engine.
-        let excited = |asked: f64, [least, per_noise]: [f64; 2]| {
-            (asked.abs() / (least + per_noise * self.prior.accel_noise) - 1.0).clamp(0.0, 1.0)
-        };
+        let filter = (&mut self.halfway, &mut self.filtered);
+        for (index, signal) in signals.iter().enumerate() {
+            filter.0[index] = filter.0[index] + (*signal - filter.0[index]) * cadence.filter;
+            filter.1[index] = filter.1[index] + (filter.0[index] - filter.1[index]) * cadence.filter;
+        }
+        let [command, asked_jerk, asked_accel, jerk, accel] = self.filtered;
         // The measured jerk holds the same noise as the misfit, which would bias τ̂. What was asked
         // for does not.
-        let shown_jerk = if self.prior.accel_noise > 0.0 { asked_jerk } else { jerk };
-        let shown = Vector3::new(
-            shown_jerk * excited(asked_jerk, LEAST_JERK),
-            accel * excited(asked_accel, LEAST_ACCEL),
-            1.0,
-        );
-        let misfit = command - self.theta.dot(&Vector3::new(jerk, accel, 1.0));
-        self.learn(counted * shown, misfit, period);
+        let shown_jerk = jerk.unless(self.accel_noise.above(0.0), asked_jerk);
+        let shown = [
+            counted * (shown_jerk * self.excited(asked_jerk, LEAST_JERK)),
+            counted * (accel * self.excited(asked_accel, LEAST_ACCEL)),
+            counted,
+        ];
+        self.learn(shown, command - dot(self.theta, [jerk, accel, one]), cadence);
+        undo(self, before.last_accel.equals(UNMEASURED), &before);
+        self.last_accel = own.accel;
     }
 
-    fn learn(&mut self, regressor: Vector3<f64>, misfit: f64, period: f64) {
-        let spread = self.covariance * regressor;
-        let gain = spread / (regressor.dot(&spread) + MISFIT / period);
-        self.theta += gain * misfit;
-        self.covariance -= gain * spread.transpose();
-        for i in 0..if self.prior.loaded { 3 } else { 2 } {
-            let variance = &mut self.covariance[(i, i)];
-            *variance = (*variance + WANDER[i] * period).min(FIRST_VARIANCE[i]);
+    /// Noise and hills move the vehicle too, but only a manoeuvre that was `asked` for shows its
+    /// engine.
+    #[inline(always)]
+    fn excited(&self, asked: T, [least, per_noise]: [f64; 2]) -> T {
+        (asked.abs() / (self.accel_noise * per_noise + least) - 1.0).greatest(0.0).least(1.0)
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, regressor: [T; 3], misfit: T, cadence: &Cadence) {
+        let ([aa, bb, cc], [ab, ac, bc]) = (self.variance, self.covariance);
+        let spread =
+            [dot([aa, ab, ac], regressor), dot([ab, bb, bc], regressor), dot([ac, bc, cc], regressor)];
+        let weight = misfit.like(1.0) / (dot(regressor, spread) + MISFIT * cadence.rate);
+        let gain = [spread[0] * weight, spread[1] * weight, spread[2] * weight];
+        let most = [misfit.like(FIRST_VARIANCE[0]), misfit.like(FIRST_VARIANCE[1]), self.load_variance];
+        for index in 0..3 {
+            self.theta[index] = self.theta[index] + gain[index] * misfit;
+            let left = self.variance[index] - gain[index] * spread[index];
+            self.variance[index] = (left + WANDER[index] * cadence.period).least(most[index]);
         }
-        let [per_jerk, per_accel, load] = self.theta();
-        let per_accel = per_accel.clamp(1.0 / EFFICIENCY_RANGE.1, 1.0 / EFFICIENCY_RANGE.0);
-        let per_jerk = per_jerk.clamp(LAG_RANGE.0 * per_accel, LAG_RANGE.1 * per_accel);
-        self.theta = Vector3::new(per_jerk, per_accel, load.clamp(-MOST_LOAD, MOST_LOAD));
+        self.covariance = [ab - gain[0] * spread[1], ac - gain[0] * spread[2], bc - gain[1] * spread[2]];
+        let [per_jerk, per_accel, load] = self.theta;
+        let per_accel = per_accel.greatest(1.0 / EFFICIENCY_RANGE.1).least(1.0 / EFFICIENCY_RANGE.0);
+        let per_jerk = per_jerk.greatest(per_accel * LAG_RANGE.0).least(per_accel * LAG_RANGE.1);
+        self.theta = [per_jerk, per_accel, load.greatest(-MOST_LOAD).least(MOST_LOAD)];
     }
 }

@@ -1,5 +1,6 @@
 //! The Intelligent Driver Model of a human driver.
 
+use crate::real::With;
 use super::law::{ControlLaw, Surroundings};
 use serde::{Deserialize, Serialize};
 
@@ -37,23 +38,24 @@ impl Default for Idm {
 
 impl Idm {
     /// s*, the gap that the driver wants.
+    #[inline(always)]
     fn wanted_gap(&self, speed: f64, ahead_speed: f64) -> f64 {
         let dynamic = speed
             * (self.time_gap + (speed - ahead_speed) / (2.0 * (self.accel * self.decel).sqrt()));
-        self.min_gap + dynamic.max(0.0)
+        self.min_gap + dynamic.greatest(0.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn acceleration(&self, speed: f64, gap: f64, ahead_speed: f64) -> f64 {
-        let crowding = self.wanted_gap(speed, ahead_speed) / gap.max(0.01);
-        (self.accel * (self.freedom(speed) - crowding * crowding)).max(-HARDEST_BRAKING)
+        let crowding = self.wanted_gap(speed, ahead_speed) / gap.greatest(0.01);
+        (self.accel * (self.freedom(speed) - crowding * crowding)).greatest(-HARDEST_BRAKING)
     }
 
     /// The gap at which the vehicle ahead makes the driver brake at `decel`.
     #[inline]
     pub fn gap_for_braking(&self, speed: f64, ahead_speed: f64, decel: f64) -> f64 {
         self.wanted_gap(speed, ahead_speed)
-            / (self.freedom(speed).max(0.0) + decel / self.accel).sqrt()
+            / (self.freedom(speed).greatest(0.0) + decel / self.accel).sqrt()
     }
 
     /// The speed at which the driver rests with this `gap`.
@@ -65,6 +67,7 @@ impl Idm {
         })
     }
 
+    #[inline(always)]
     fn freedom(&self, speed: f64) -> f64 {
         let squared = (speed / self.desired_speed) * (speed / self.desired_speed);
         1.0 - squared * squared
@@ -78,7 +81,7 @@ impl ControlLaw for Idm {
 
     fn steady_gap(&self, speed: f64, _standstill: f64, _radio: bool) -> f64 {
         // At the desired speed the true steady gap is infinite.
-        (self.min_gap + speed * self.time_gap) / self.freedom(speed).max(0.04).sqrt()
+        (self.min_gap + speed * self.time_gap) / self.freedom(speed).greatest(0.04).sqrt()
     }
 
     fn reaction_time(&self) -> f64 {

@@ -28,7 +28,7 @@ impl InnerLoop {
         let tuning = tunings.of(seen.leads);
         match self {
             Self::Paper(inner) => inner.step(learnt, tuning, seen, cadence),
-            Self::Robust(inner) => inner.step(learnt, tuning, seen, cadence),
+            Self::Robust(inner) => inner.step(learnt, tunings, seen, cadence),
             Self::Observer(inner) => inner.step(learnt, tuning, seen, cadence),
         }
     }

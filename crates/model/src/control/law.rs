@@ -86,7 +86,7 @@ pub struct Sensed<'a> {
 }
 
 impl Sensed<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, time: f64, Motion { position, speed, accel }: Motion) -> Surroundings {
         Surroundings {
             speed,

@@ -71,8 +71,8 @@ impl ObserverLoop {
             self.disturbance += self.filter * counted * surplus;
         }
         self.reference.advance(tuning, seen.leads, seen.own, seen.last_input, cadence);
-        learnt.state.error = self.reference.error;
-        learnt.norm = tuning.weigh(self.reference.error).0;
+        learnt.state.error = self.reference.tracking.error;
+        learnt.norm = tuning.weigh(self.reference.tracking.error).0;
         Addition { offset: -self.disturbance, ..Addition::default() }
     }
 

@@ -1,5 +1,7 @@
 //! The reference car of a sampled controller, carried as the tracking error x̃.
 
+use crate::real::Real;
+use crate::record::{record, undo};
 use super::cadence::Cadence;
 use crate::design::Tuning;
 use crate::limit_report::{LimitGate, LimitReport};
@@ -8,11 +10,12 @@ use crate::state::{Motion, StateVector};
 
 /// Delays `N` signals that are held from one sample to the next.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct SampleDelay<const N: usize> {
     /// What the delay has beyond whole periods, as a share of one.
     fraction: f64,
     /// The oldest first. The usual dead time is ten of the usual periods.
-    values: Ring<Signals<N>, 12>,
+    values: Ring<Signals<N>, 16>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +40,7 @@ impl<const N: usize> SampleDelay<N> {
 
     /// Takes the values of the period just past, and returns the delayed signals' means over that
     /// period.
-    #[inline]
+    #[inline(always)]
     pub fn pass(&mut self, values: [f64; N]) -> [f64; N] {
         let Signals(early) = self.values.pop_front().unwrap_or_default();
         self.values.push_back(Signals(values));
@@ -56,20 +59,88 @@ impl<const N: usize> SampleDelay<N> {
 
 /// What a controller measures of its own vehicle at a sample.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Own {
-    pub speed: f64,
-    pub accel: f64,
+pub struct Own<T = f64> {
+    pub speed: T,
+    pub accel: T,
     /// The distance since the last sample, by the odometer.
-    pub travelled: f64,
+    pub travelled: T,
     /// What the actuator has reported of its limits since then.
-    pub limits: LimitReport,
+    pub limits: LimitReport<T>,
+}
+
+record!(Own { speed, accel, travelled; limits });
+
+/// Stands for a measurement that has not been made.
+pub const UNMEASURED: f64 = f64::INFINITY;
+
+/// All of a reference car but its inputs on their way.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Tracking<T = f64> {
+    /// As measured at the last sample.
+    last_speed: T,
+    last_accel: T,
+    pub error: StateVector<T>,
+    gate: LimitGate<T>,
+}
+
+record!(Tracking { last_speed, last_accel; error, gate });
+
+impl Default for Tracking {
+    fn default() -> Self {
+        let (error, gate) = Default::default();
+        Self { last_speed: UNMEASURED, last_accel: 0.0, error, gate }
+    }
+}
+
+impl Tracking {
+    /// Puts it where the real car is at the next sample.
+    pub fn restart(&mut self, inputs: &mut SampleDelay<2>) {
+        *self = Self { gate: self.gate, ..Self::default() };
+        inputs.clear(1);
+    }
+}
+
+impl<T: Real> Tracking<T> {
+    /// Advances by one period, over which the real car's u and ũ, both delayed, were these.
+    #[inline(always)]
+    pub fn advance(
+        &mut self,
+        tuning: &Tuning,
+        leads: T::Mask,
+        own: &Own<T>,
+        [input, error_input]: [T; 2],
+        cadence: &Cadence,
+    ) {
+        let (before, is_first) = (*self, self.last_speed.equals(UNMEASURED));
+        let (tau, period) = (input.like(tuning.tau), input.like(cadence.period));
+        let settled = input.like(cadence.engine);
+        // x̃ moves as a nominal car does, and by however much the real one has departed from
+        // nominal.
+        let last = Motion { position: input.like(0.0), speed: self.last_speed, accel: self.last_accel };
+        let nominal = last.lagging_by(input, tau, period, settled);
+        let error = &mut self.error;
+        let position = -(error.spacing + error.speed * tuning.h);
+        let free = Motion { position, speed: error.speed, accel: error.accel };
+        let free = free.lagging_by(error_input, tau, period, settled);
+        let surplus = (own.accel - nominal.accel) * (tuning.tau * cadence.rate + 0.5);
+        let counted = self.gate.counted(own.limits, surplus, cadence.period);
+        error.speed = free.speed + counted * (own.speed - nominal.speed);
+        error.accel = free.accel + counted * (own.accel - nominal.accel);
+        let position = free.position + counted * (own.travelled - nominal.position);
+        let spacing = -(position + error.speed * tuning.h);
+        let drive = spacing * tuning.kp - (error.speed + error.accel * tuning.h) * tuning.kd;
+        error.spacing = spacing.unless(leads, error.spacing);
+        error.input = (error.input + (drive - error.input) * cadence.time_gap).unless(leads, error.input);
+        undo(self, is_first, &before);
+        self.last_speed = own.speed;
+        self.last_accel = own.accel;
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct ReferenceCar {
-    pub error: StateVector,
-    last: Option<Own>,
-    gate: LimitGate,
+    pub tracking: Tracking,
     /// The real car's u, and ũ, on their way.
     inputs: SampleDelay<2>,
 }
@@ -77,57 +148,16 @@ pub struct ReferenceCar {
 impl ReferenceCar {
     /// It takes its input `dead_time` late.
     pub fn new(dead_time: f64, period: f64) -> Self {
-        let inputs = SampleDelay::new(dead_time, period);
-        Self { error: StateVector::default(), last: None, gate: LimitGate::default(), inputs }
+        Self { tracking: Tracking::default(), inputs: SampleDelay::new(dead_time, period) }
     }
 
-    /// Puts it where the real car is at the next sample.
-    #[inline]
     pub fn restart(&mut self) {
-        self.error = StateVector::default();
-        self.last = None;
-        self.inputs.clear(1);
+        self.tracking.restart(&mut self.inputs);
     }
 
     /// Advances by one period, over which the real car's baseline input was `input`.
-    pub fn advance(
-        &mut self,
-        tuning: &Tuning,
-        leads: bool,
-        own: Own,
-        input: f64,
-        cadence: &Cadence,
-    ) {
-        let period = cadence.period;
-        let [input, error_input] = self.inputs.pass([input, self.error.input]);
-        let Some(last) = self.last.replace(own) else { return };
-        // x̃ moves as a nominal car does, and by however much the real one has departed from
-        // nominal.
-        let nominal = Motion { position: 0.0, speed: last.speed, accel: last.accel }.lagging_by(
-            input,
-            tuning.tau,
-            period,
-            cadence.engine,
-        );
-        let before = self.error;
-        let position = -(before.spacing + tuning.h * before.speed);
-        let free = Motion { position, speed: before.speed, accel: before.accel }.lagging_by(
-            error_input,
-            tuning.tau,
-            period,
-            cadence.engine,
-        );
-        let surplus = (own.accel - nominal.accel) * (tuning.tau / period + 0.5);
-        let counted = self.gate.counted(own.limits, surplus, period);
-        self.error.speed = free.speed + counted * (own.speed - nominal.speed);
-        self.error.accel = free.accel + counted * (own.accel - nominal.accel);
-        if !leads {
-            let error = &mut self.error;
-            let position = free.position + counted * (own.travelled - nominal.position);
-            error.spacing = -(position + tuning.h * error.speed);
-            let drive =
-                tuning.kp * error.spacing - tuning.kd * (error.speed + tuning.h * error.accel);
-            error.input += cadence.time_gap * (drive - error.input);
-        }
+    pub fn advance(&mut self, tuning: &Tuning, leads: bool, own: Own, input: f64, cadence: &Cadence) {
+        let inputs = self.inputs.pass([input, self.tracking.error.input]);
+        self.tracking.advance(tuning, leads, &own, inputs, cadence);
     }
 }

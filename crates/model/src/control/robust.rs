@@ -11,8 +11,11 @@
 use super::cadence::Cadence;
 use super::engine_estimator::{EngineEstimator, Estimates, Prior};
 use super::inner_signals::{Addition, InnerSeen, Learnt};
-use super::reference_car::ReferenceCar;
-use crate::design::Tuning;
+use super::reference_car::{Own, SampleDelay, Tracking};
+use crate::design::Tunings;
+use crate::real::{Column, Mask, Real, WIDTH};
+use crate::record::{Columns, gather, record, scatter};
+use crate::simd::{OnLanes, on_lanes};
 use crate::state::StateVector;
 use serde::{Deserialize, Serialize};
 
@@ -36,19 +39,85 @@ pub struct Caps {
     pub follower: f64,
 }
 
+/// What a loop carries from one sample to the next, apart from its delays.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Memory<T = f64> {
+    damping: T,
+    /// n, at the last sample.
+    norm: T,
+    estimator: EngineEstimator<T>,
+    reference: Tracking<T>,
+}
+
+record!(Memory { damping, norm; estimator, reference });
+
+/// How many numbers that is.
+const MEMORY: usize = size_of::<Memory>() / size_of::<f64>();
+
+/// What a loop is given at a sample, once its delays have been passed.
+#[derive(Clone, Copy, Default)]
+struct Fed<T = f64> {
+    /// A flag.
+    leads: T,
+    cap: T,
+    /// The acceleration that a nominal engine will have halfway to the next sample.
+    coming: T,
+    own: Own<T>,
+    for_estimator: [T; 3],
+    for_reference: [T; 2],
+}
+
+record!(Fed { leads, cap, coming; own, for_estimator, for_reference });
+
+impl<T: Real> Memory<T> {
+    /// k̂_a and k̂_u.
+    #[inline(always)]
+    fn gains(&self, tunings: &Tunings) -> [T; 2] {
+        let [per_jerk, per_accel, _] = self.estimator.theta;
+        let ratio = per_jerk * tunings.follower.per_tau;
+        [per_accel - ratio, ratio - 1.0]
+    }
+
+    /// One sample under a capped damper. It gives what is added to the command besides k̂_u u.
+    #[inline(always)]
+    fn step(&mut self, fed: &Fed<T>, tunings: &Tunings, cadence: &Cadence) -> T {
+        let (leads, like) = (fed.leads.is_set(), fed.cap);
+        self.estimator.update(&fed.own, fed.for_estimator, cadence);
+        self.reference.advance(&tunings.follower, leads, &fed.own, fed.for_reference, cadence);
+        let tuning = tunings.follower.map(#[inline(always)] |value| like.like(*value));
+        let (mut norm, mut along_input) = tuning.weigh(self.reference.error);
+        let gain = fed.cap.least(self.damping * tuning.c * tuning.barrier_slope(norm));
+        if leads.any() {
+            let tuning = tunings.leader.map(#[inline(always)] |value| like.like(*value));
+            let of_leader = tuning.weigh(self.reference.error);
+            norm = norm.unless(leads, of_leader.0);
+            along_input = along_input.unless(leads, of_leader.1);
+        }
+        self.norm = norm;
+        // The leader does without A_c, which is too fast for a dead time, so the damper is all the
+        // feedback that it has.
+        let damped = gain.unless(leads, fed.cap) * along_input;
+        // k̂_a acts on the model's acceleration and not on the measured one, which is late and
+        // noisy. So the estimates close no loop, and only the damper needs a margin.
+        self.gains(tunings)[0] * fed.coming + self.estimator.theta[2] - damped
+    }
+}
+
 #[derive(Clone)]
+#[repr(C)]
 pub struct RobustLoop {
-    damping: f64,
+    memory: Memory,
     /// `None` where the damper is in the continuous loop.
     caps: Option<Caps>,
     /// The first two entries of the middle row of A_c.
     leader_feedback: [f64; 2],
-    estimator: EngineEstimator,
-    reference: ReferenceCar,
     /// What a nominal engine with no dead time has made of u so far.
     model_accel: f64,
     /// Whether the model has to be put where the vehicle is.
     restarted: bool,
+    to_estimator: SampleDelay<3>,
+    to_reference: SampleDelay<2>,
 }
 
 impl RobustLoop {
@@ -59,91 +128,132 @@ impl RobustLoop {
         [on_speed, on_accel, _]: [f64; 3],
         period: f64,
     ) -> Self {
+        let (estimator, reference) = (EngineEstimator::new(prior), Tracking::default());
         Self {
-            damping: settings.damping,
+            memory: Memory { damping: settings.damping, norm: 0.0, estimator, reference },
             caps,
             leader_feedback: [on_speed, on_accel],
-            estimator: EngineEstimator::new(prior, period),
-            reference: ReferenceCar::new(prior.dead_time, period),
             model_accel: 0.0,
             restarted: false,
+            to_estimator: SampleDelay::new(prior.dead_time, period),
+            to_reference: SampleDelay::new(prior.dead_time, period),
         }
     }
 
-    /// Advances the nominal engine over the period just past, and returns its mean jerk and
-    /// acceleration.
-    fn advance_model(&mut self, seen: &InnerSeen, cadence: &Cadence) -> [f64; 2] {
+    /// Advances the nominal engine and the delays over the period just past.
+    #[inline(always)]
+    fn feed(&mut self, seen: &InnerSeen, cadence: &Cadence) -> Fed {
         if std::mem::take(&mut self.restarted) {
             self.model_accel = seen.own.accel;
         }
         let change = cadence.engine * (seen.last_input - self.model_accel);
         self.model_accel += change;
-        [change / cadence.period, self.model_accel - 0.5 * change]
+        let asked = [seen.last_command, change * cadence.rate, self.model_accel - 0.5 * change];
+        let error_input = self.memory.reference.error.input;
+        Fed {
+            leads: f64::from(seen.leads),
+            cap: self.caps.map_or(0.0, |caps| if seen.leads { caps.leader } else { caps.follower }),
+            coming: self.model_accel + cadence.engine_by_half * (seen.state.input - self.model_accel),
+            own: seen.own,
+            for_estimator: self.to_estimator.pass(asked),
+            for_reference: self.to_reference.pass([seen.last_input, error_input]),
+        }
     }
 
-    /// The capped damper's part of the command.
-    fn damp(
-        &mut self,
-        learnt: &mut Learnt,
-        caps: Caps,
-        tuning: &Tuning,
-        seen: &InnerSeen,
-        cadence: &Cadence,
-    ) -> f64 {
-        self.reference.advance(tuning, seen.leads, seen.own, seen.last_input, cadence);
-        let (norm, along_input) = tuning.weigh(self.reference.error);
-        learnt.state.error = self.reference.error;
-        learnt.norm = norm;
-        // The leader does without A_c, which is too fast for a dead time, so the damper is all the
-        // feedback that it has.
-        let gain = if seen.leads {
-            caps.leader
-        } else if norm < tuning.c {
-            (self.damping * tuning.c * tuning.barrier_slope(norm)).min(caps.follower)
-        } else {
-            caps.follower
-        };
-        -gain * along_input
+    /// What follows from a step under a capped damper that gave this `offset`.
+    #[inline(always)]
+    fn conclude(&self, offset: f64, learnt: &mut Learnt, tunings: &Tunings) -> Addition {
+        let [accel, input] = self.memory.gains(tunings);
+        let gains = StateVector { input, ..StateVector::default() };
+        learnt.state.gains = StateVector { accel, ..gains };
+        learnt.state.error = self.memory.reference.error;
+        learnt.norm = self.memory.norm;
+        Addition { gains, offset, ..Addition::default() }
     }
 
     pub fn step(
         &mut self,
         learnt: &mut Learnt,
-        tuning: &Tuning,
+        tunings: &Tunings,
         seen: &InnerSeen,
         cadence: &Cadence,
     ) -> Addition {
-        let asked = self.advance_model(seen, cadence);
-        self.estimator.update(&seen.own, seen.last_command, asked, cadence);
-        let [per_jerk, per_accel, load] = self.estimator.theta();
-        let ratio = per_jerk * tuning.per_tau;
-        let gains =
-            StateVector { accel: per_accel - ratio, input: ratio - 1.0, ..StateVector::default() };
-        learnt.state.gains = gains;
-        let Some(caps) = self.caps else {
-            let [on_speed, on_accel] = self.leader_feedback;
-            return Addition {
-                gains,
-                offset: load,
-                feedback: [on_speed, on_accel + tuning.per_tau].map(|gain| per_jerk * gain),
-                reached_barrier: false,
-            };
-        };
-        // k̂_a acts on the model's acceleration and not on the measured one, which is late and
-        // noisy. So the estimates close no loop, and only the damper needs a margin.
-        let coming =
-            self.model_accel + cadence.engine_by_half * (seen.state.input - self.model_accel);
-        let offset = gains.accel * coming + load + self.damp(learnt, caps, tuning, seen, cadence);
-        Addition { gains: StateVector { accel: 0.0, ..gains }, offset, ..Addition::default() }
+        let fed = self.feed(seen, cadence);
+        if self.caps.is_some() {
+            let offset = self.memory.step(&fed, tunings, cadence);
+            return self.conclude(offset, learnt, tunings);
+        }
+        self.memory.estimator.update(&fed.own, fed.for_estimator, cadence);
+        let ([per_jerk, _, load], [accel, input]) = (self.memory.estimator.theta, self.memory.gains(tunings));
+        let [on_speed, on_accel] = self.leader_feedback;
+        learnt.state.gains = StateVector { accel, input, ..StateVector::default() };
+        Addition {
+            gains: learnt.state.gains,
+            offset: load,
+            feedback: [on_speed, on_accel + tunings.leader.per_tau].map(|gain| per_jerk * gain),
+            reached_barrier: false,
+        }
     }
 
     pub fn restart(&mut self) {
-        self.reference.restart();
-        self.estimator.interrupt();
+        self.memory.reference.restart(&mut self.to_reference);
+        self.memory.estimator.interrupt();
         self.restarted = true;
     }
 
     pub fn estimates(&self) -> Estimates {
-        self.estimator.estimates()
+        self.memory.estimator.estimates()
+    }
+}
+
+/// Steps up to [`WIDTH`] loops with a capped damper at once, each in a lane.
+#[derive(Default)]
+pub struct RobustLanes {
+    fed: Fed<Column>,
+    offsets: Column,
+}
+
+impl RobustLanes {
+    /// Puts a loop in a lane, unless its damper has no cap.
+    #[inline(always)]
+    pub fn add(&mut self, lane: usize, own: &mut RobustLoop, seen: &InnerSeen, cadence: &Cadence) -> bool {
+        if own.caps.is_some() {
+            self.fed.put(lane % WIDTH, &own.feed(seen, cadence));
+        }
+        own.caps.is_some()
+    }
+
+    /// `loops` are those that were added, lane by lane.
+    pub fn step(&mut self, loops: &mut [&mut RobustLoop], tunings: &Tunings, cadence: &Cadence) {
+        on_lanes(loops.len(), Work { lanes: self, loops, tunings, cadence });
+    }
+
+    /// What [`RobustLoop::step`] would have given.
+    #[inline(always)]
+    pub fn addition(&self, lane: usize, own: &RobustLoop, learnt: &mut Learnt, tunings: &Tunings) -> Addition {
+        own.conclude(self.offsets[lane % WIDTH], learnt, tunings)
+    }
+}
+
+struct Work<'a, 'b> {
+    lanes: &'a mut RobustLanes,
+    loops: &'a mut [&'b mut RobustLoop],
+    tunings: &'a Tunings,
+    cadence: &'a Cadence,
+}
+
+impl OnLanes for Work<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<T: Real>(self, zero: T) {
+        let Work { lanes, loops, tunings, cadence } = self;
+        for (first, loops) in (0..).step_by(T::LANES).zip(loops.chunks_mut(T::LANES)) {
+            let last = loops.len() - 1;
+            let mut memory = gather::<T, Memory, MEMORY>(zero, |lane| &loops[lane.min(last)].memory);
+            let offsets = memory.step(&lanes.fed.load(zero, first), tunings, cadence);
+            offsets.store(&mut lanes.offsets[first..]);
+            scatter::<T, Memory, MEMORY>(zero, &memory, loops.iter_mut().map(|own| &mut own.memory));
+        }
     }
 }

@@ -77,15 +77,9 @@ pub struct SampledBaseline {
 }
 
 impl SampledBaseline {
-    /// The command to hold until the next sample. `inner` steps the inner loop.
-    #[inline]
-    pub fn step(
-        &mut self,
-        seen: &Sample,
-        tuning: &Tuning,
-        cadence: &Cadence,
-        inner: impl FnOnce(&InnerSeen) -> Addition,
-    ) -> f64 {
+    /// Moves u on, and gives what the inner loop is to be shown.
+    #[inline(always)]
+    pub fn step(&mut self, seen: &Sample, tuning: &Tuning, cadence: &Cadence) -> InnerSeen {
         let Own { speed, accel, .. } = seen.own;
         let (spacing, target, lag) = match seen.task {
             Task::Lead(asked) => (0.0, asked, tuning.h),
@@ -99,14 +93,19 @@ impl SampledBaseline {
         let last_input = self.input;
         self.input += share * (target - last_input);
         let state = StateVector { spacing, speed, accel, input: self.input };
-        let Addition { gains, offset, .. } = inner(&InnerSeen {
+        InnerSeen {
             own: seen.own,
             leads: matches!(seen.task, Task::Lead(_)),
             state,
             last_input,
             last_command: self.command,
-        });
-        self.command = self.input + dot(gains.to_array(), state.to_array()) + offset;
+        }
+    }
+
+    /// The command to hold until the next sample, with the inner loop's `addition` on this `state`.
+    #[inline(always)]
+    pub fn command(&mut self, addition: &Addition, state: StateVector) -> f64 {
+        self.command = self.input + dot(addition.gains.to_array(), state.to_array()) + addition.offset;
         self.command
     }
 }

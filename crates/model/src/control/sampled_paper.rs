@@ -28,13 +28,13 @@ impl SampledAdaptation {
     ) -> Addition {
         let period = cadence.period;
         self.reference.advance(tuning, seen.leads, seen.own, seen.last_input, cadence);
-        let mut norm = tuning.weigh(self.reference.error).0;
+        let mut norm = tuning.weigh(self.reference.tracking.error).0;
         let reached_barrier = self.adaptation.barrier * norm >= AT_BARRIER * tuning.c;
         if reached_barrier {
-            self.reference.error = Default::default();
+            self.reference.tracking.error = Default::default();
             norm = 0.0;
         }
-        let error = self.reference.error;
+        let error = self.reference.tracking.error;
         let rates = self.adaptation.gain_rates(
             tuning,
             seen.state,

@@ -31,6 +31,8 @@ const PATIENCE: f64 = 1.8;
 /// The law plans at least this many of its lags ahead.
 const FORESIGHT: f64 = 2.5;
 
+/// A ceiling this far above all that the vehicle has lately done is found only roughly, m/s².
+const HEADROOM: f64 = 1.0;
 /// The shortfall of a gap that has yet to be taken up.
 const UNTAKEN: f64 = -1.0;
 
@@ -97,12 +99,23 @@ impl<T: Real> Guards<'_, T> {
     /// The most of `wanted` that is safe until the next look. It is −∞ if nothing is.
     #[inline(always)]
     fn ceiling(&self, mask: T::Mask, ahead: &Outlook<T>, promises: &Promises<T>, wanted: T) -> T {
-        let high = wanted.least(self.own.local.limits.accel);
-        let is_close = mask & !self.own.rough_margin(ahead, promises, high).above(FLOOR);
+        let own = self.own;
+        let high = wanted.least(own.local.limits.accel);
+        let lacking = own.rough_margin(ahead, promises, high) - FLOOR;
+        let is_close = mask & !lacking.above(0.0);
         if !is_close.any() {
             return wanted;
         }
-        wanted.apart(#[inline(always)] move || self.search(is_close, ahead, promises, wanted))
+        wanted.apart(#[inline(always)] move || {
+            let low = own.most_asked.greatest(own.most_accel) + HEADROOM;
+            let left = own.rough_margin(ahead, promises, low) - FLOOR;
+            let is_distant = is_close & low.below(high) & left.above(0.0);
+            let trial = low + left / (left - lacking) * (high - low);
+            let is_safe = own.rough_margin(ahead, promises, trial).above(FLOOR);
+            let wanted = wanted.unless(is_distant, low.unless(is_safe, trial));
+            let is_near = is_close & !is_distant;
+            if is_near.any() { self.search(is_near, ahead, promises, wanted) } else { wanted }
+        })
     }
 
     #[inline(always)]

@@ -102,7 +102,7 @@ impl<T: Real> Local<T> {
 
 /// The hardest that a vehicle at `speed` can slow down on the level, from its brakes and its road
 /// load.
-#[inline]
+#[inline(always)]
 pub fn hardest_braking(brake: f64, load: Option<&RoadLoad>, speed: f64) -> f64 {
     brake + load.map_or(0.0, |load| load.resistance(speed + SPEED_MEMORY, None))
 }
@@ -110,7 +110,7 @@ pub fn hardest_braking(brake: f64, load: Option<&RoadLoad>, speed: f64) -> f64 {
 impl Told {
     /// For a vehicle `length` long at `position`, whose guard looks again after `period`, and which
     /// may have to stop at no more than `promise`.
-    #[inline]
+    #[inline(always)]
     pub fn at(
         &self,
         surface: Surface,
@@ -196,11 +196,11 @@ impl Told {
 pub struct OnTheWay {
     /// Each bound with the time until which it was being given. They fall from the first to the
     /// last.
-    bounds: Ring<(f64, f64), 18>,
+    bounds: Ring<(f64, f64), 16>,
 }
 
 impl OnTheWay {
-    #[inline]
+    #[inline(always)]
     pub fn note(&mut self, until: f64, bound: f64) {
         while self.bounds.pop_back_if(|last| last.1 <= bound).is_some() {}
         self.bounds.push_back((until, bound));
@@ -213,7 +213,7 @@ impl OnTheWay {
     }
 
     /// Forgets the commands that were given until `time`.
-    #[inline]
+    #[inline(always)]
     pub fn forget_until(&mut self, time: f64) {
         while self.bounds.pop_front_if(|first| first.0 <= time + 1e-7).is_some() {}
     }

@@ -107,14 +107,14 @@ impl Looks {
     }
 
     /// Whether `own` can join those that are there. Patches are for one guard alone.
-    #[inline]
+    #[inline(always)]
     pub fn has_room_for(&self, own: &Own) -> bool {
         let is_plain = own.local.patches.is_none() && self.own.local.patches.is_none();
         self.count == 0 || (self.count < WIDTH && is_plain)
     }
 
     /// Puts a guard in the next lane.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, own: &Own, duties: &Duties) {
         let lane = self.count % WIDTH;
         self.own.put(lane, own);
@@ -124,7 +124,7 @@ impl Looks {
     }
 
     /// Adds what the last guard sees, and returns its rank.
-    #[inline]
+    #[inline(always)]
     pub fn see(&mut self, glimpse: &Glimpse) -> usize {
         if self.seen == self.ranks.len() {
             self.ranks.push(Rank::default());
@@ -138,7 +138,7 @@ impl Looks {
     }
 
     /// Adds the latest announcement of what was last seen.
-    #[inline]
+    #[inline(always)]
     pub fn hear(&mut self, own: &Own, reading: &Reading, word: &Announcement, trace: &mut SpeedTrace) {
         let (rank, lane) = (&mut self.ranks[self.seen - 1], (self.count - 1) % WIDTH);
         rank.word.put(lane, word);
@@ -162,17 +162,17 @@ impl Looks {
         on_lanes(self.count, Work { looks: self, on_the_way });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn verdict(&self, lane: usize) -> Verdict {
         self.verdicts.get(lane % WIDTH)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn filter(&self, lane: usize, rank: usize) -> Filter {
         self.ranks[rank].glimpse.filter.get(lane % WIDTH)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn finding(&self, lane: usize, rank: usize) -> Finding {
         let (rank, lane) = (&self.ranks[rank], lane % WIDTH);
         let traced = rank.is_traced[lane].is_set().then(|| rank.last.get(lane));

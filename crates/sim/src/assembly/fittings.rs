@@ -117,6 +117,7 @@ impl Vehicle {
             report: LimitReport::default(),
             has_saturated: false,
             announced: Cubic::default(),
+            settling: Default::default(),
         }));
         self.late =
             (setup.dead_time > 0.0).then(|| Box::new(DeadTime(DelayLine::new(setup.dead_time))));

@@ -277,6 +277,7 @@ impl Vehicle {
             .actuator
             .iter_mut()
             .for_each(|actuator| actuator.announced = Cubic::constant(self.output.input));
+        self.announcer.iter_mut().for_each(|announcer| announcer.post = None);
         if changes_controller {
             self.following.restart = true;
             self.output.input = motion.accel;

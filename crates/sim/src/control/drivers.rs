@@ -1,5 +1,6 @@
 //! What each model driver of an unlisted vehicle asks for, at a glance.
 
+use headway_model::real::With;
 use super::brake_hold::HOLDING_BRAKE;
 use super::road_ahead::{latest_stop, to_stop_before};
 use crate::actuate::{most_travel, within_grip};
@@ -67,6 +68,7 @@ pub struct Car {
 
 impl CarItem<'_, '_> {
     /// What the driver wants behind `ahead`, which is `gap` away.
+    #[inline(always)]
     fn behind(&self, plan: &Plan, ahead: &Footprint, gap: f64) -> f64 {
         let Motion { position, speed, accel } = self.plant.motion;
         let limits = &self.driver.limits;
@@ -75,7 +77,7 @@ impl CarItem<'_, '_> {
             let now = Situation { gap, speed, ahead_speed: ahead.speed, ahead_brake: -ahead.accel };
             let reserve = 0.5 + 0.1 * speed;
             let grip = plan.way(self.lane.site.way).told_grip.at(self.lane.position(position));
-            if now.margin(accel, limits.lag + Driver::REACTION, limits.brake.min(grip)) < reserve {
+            if now.margin(accel, limits.lag + Driver::REACTION, limits.brake.least(grip)) < reserve {
                 return -limits.brake;
             }
         }
@@ -87,9 +89,9 @@ impl CarItem<'_, '_> {
             self.misjudgement.map_or((0.0, 0.0), |errors| (errors.gap, errors.speed));
         // On a slippery road a driver plans to brake more gently, and so sooner.
         let (route, place) = (plan.way(self.lane.site.way), self.lane.position(position));
-        let [grip, _] = route.told_grip.over(place..place + gap.max(0.0));
+        let [grip, _] = route.told_grip.over(place..place + gap.greatest(0.0));
         let model = self.model();
-        Idm { decel: model.decel.min(GRIP_USED * grip), ..model }.acceleration(
+        Idm { decel: model.decel.least(GRIP_USED * grip), ..model }.acceleration(
             speed,
             gap + gap_error,
             ahead.speed + speed_error,
@@ -102,14 +104,15 @@ impl CarItem<'_, '_> {
     }
 
     /// Takes up the gap to a new vehicle ahead, and relaxes towards the usual one.
+    #[inline(always)]
     fn relax(&mut self) {
         let (least, time) = Driver::RELAXATION;
         let driver = &mut *self.driver;
-        driver.contentment += (1.0 - driver.contentment) * GLANCE / time;
+        driver.contentment += (1.0 - driver.contentment) * (GLANCE / time);
         if std::mem::take(&mut self.following.restart) && self.following.ahead.is_some() {
-            let usual = (driver.idm.time_gap * self.plant.motion.speed).max(1.0);
+            let usual = (driver.idm.time_gap * self.plant.motion.speed).greatest(1.0);
             let share = CONTENT * (self.following.gap - driver.idm.min_gap) / usual;
-            driver.contentment = driver.contentment.min(share.max(least));
+            driver.contentment = driver.contentment.least(share.greatest(least));
         }
     }
 
@@ -118,17 +121,20 @@ impl CarItem<'_, '_> {
     fn heed_cruise(&mut self) -> bool {
         let Some(cruise) = self.driver.cruise else { return false };
         let speed = self.plant.motion.speed;
-        self.driver.idm.desired_speed = cruise.max(SLOWING * speed).max(CREEPING);
+        self.driver.idm.desired_speed = cruise.greatest(SLOWING * speed).greatest(CREEPING);
         cruise < CREEPING && speed < 2.0 * CREEPING
     }
 
+    #[inline(always)]
     fn wanted(&self, plan: &Plan, occupancy: &Occupancy) -> f64 {
         let Motion { position, speed, .. } = self.plant.motion;
-        let behind = self.following.all().map(|link| {
+        let mut wanted: Option<f64> = None;
+        for link in self.following.all() {
             let ahead = occupancy.get(link.number);
-            self.behind(plan, ahead, ahead.odometer() + link.offset - position - self.body.length)
-        });
-        behind.reduce(f64::min).unwrap_or_else(|| {
+            let gap = ahead.odometer() + link.offset - position - self.body.length;
+            wanted = Some(self.behind(plan, ahead, gap).least(wanted.unwrap_or(f64::INFINITY)));
+        }
+        wanted.unwrap_or_else(|| {
             // Traffic is taken to go on beyond its stretch, or it would thin out from the front.
             let in_stretch = self.body.role == Role::Traffic && !self.in_flow;
             let is_crowded = in_stretch && self.intent.pass.is_none();
@@ -160,7 +166,7 @@ pub fn decide(
         wanted += car.misjudgement.map_or(0.0, |errors| errors.accel);
         let (mut motion, driver) = (car.plant.motion, &mut *car.driver);
         let (route, place) = (plan.way(car.lane.site.way), car.lane.position(motion.position));
-        let beside_queue = (0.5 * (car.intent.most_speed - motion.speed)).max(-BESIDE_QUEUE);
+        let beside_queue = (0.5 * (car.intent.most_speed - motion.speed)).greatest(-BESIDE_QUEUE);
         if driver.idm.reaction_time > 0.0 {
             wanted =
                 driver.reaction.delay(clock.time, wanted, driver.idm.reaction_time, GLANCE).at(0.0);
@@ -171,7 +177,7 @@ pub fn decide(
         };
         let for_the_road = car.road_ahead.map_or_else(to_block, |road| road.ceiling);
         wanted =
-            scripted.unwrap_or(wanted.min(car.lane.ceiling).min(beside_queue)).min(for_the_road);
+            scripted.unwrap_or(wanted.least(car.lane.ceiling).least(beside_queue)).least(for_the_road);
         let slope = if route.grade.is_empty() { 0.0 } else { GRAVITY * route.grade.slope(place) };
         let load = slope + driver.load.map_or(0.0, |load| load.resistance(motion.speed, None));
         let pull = driver
@@ -179,11 +185,11 @@ pub fn decide(
             .map_or(f64::INFINITY, |load| load.most_pull(motion.speed, DRIVER_LAG * motion.accel));
         let settling = motion.speed + DRIVER_LAG * motion.accel;
         let most =
-            most_travel(driver.limits.accel.min(pull), load, driver.top_speed - settling, GLANCE);
-        driver.target = wanted.min(most - load).max(-driver.limits.brake - slope);
+            most_travel(driver.limits.accel.least(pull), load, driver.top_speed - settling, GLANCE);
+        driver.target = wanted.least(most - load).greatest(-driver.limits.brake - slope);
         if !route.grip.is_empty() && !car.owners.is_placed() {
             let [grip, _] = route.grip.over(place..place + (motion.speed + 1.0) * GLANCE);
-            driver.target = within_grip(driver.target.min(grip - load), grip, slope);
+            driver.target = within_grip(driver.target.least(grip - load), grip, slope);
             motion.accel = within_grip(motion.accel, grip, slope);
             car.plant.motion = motion;
         }

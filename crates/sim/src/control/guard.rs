@@ -95,7 +95,7 @@ impl<'a> Guarded<'a> {
     }
 
     /// Brings the list of watched vehicles up to date, and says whether it has changed.
-    #[inline]
+    #[inline(always)]
     fn watch(&mut self) -> bool {
         let (watched, following) = (&self.guard.watched, self.following);
         let count = if self.is_on { following.count_in_the_way() } else { 0 };
@@ -110,7 +110,7 @@ impl<'a> Guarded<'a> {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn duties(&self) -> Duties {
         let (wanted, planned) = self
             .announcer
@@ -128,7 +128,7 @@ impl<'a> Guarded<'a> {
     }
 
     /// Errors are cut off, so this reading is never optimistic.
-    #[inline]
+    #[inline(always)]
     fn read(&self, scope: &Scope, ahead: Motion, brake: f64) -> Reading {
         let (noise, own) = (&scope.plan.noise, &scope.tracks[self.number]);
         let gap = ahead.position - own.start.position - self.body.length + self.sensors.gap_error;
@@ -143,7 +143,7 @@ impl<'a> Guarded<'a> {
 
     /// Passes on what it has last heard from the vehicle with this `number`, and gives that one's
     /// place among the senders.
-    #[inline]
+    #[inline(always)]
     fn hear(&mut self, number: usize, own: &Own, reading: &Reading, looks: &mut Looks) -> Option<usize> {
         let senders = &mut self.announcer.as_mut()?.senders;
         let place = senders.iter().rposition(|sender| sender.number == number)?;
@@ -152,7 +152,7 @@ impl<'a> Guarded<'a> {
         Some(place)
     }
 
-    #[inline]
+    #[inline(always)]
     fn look_ahead(&mut self, scope: &Scope, own: &Own, batch: &mut Batch) {
         let (range, faults) = (scope.plan.radar.range, self.sensors.faults);
         let front = scope.tracks[self.number].earlier.position + self.body.length;
@@ -186,12 +186,12 @@ impl<'a> Guarded<'a> {
     }
 
     #[cold]
-    fn report_breach(&mut self, verdict: &Verdict, time: f64, journal: &mut Journal) {
+    fn report_breach(&mut self, promise: f64, was_secured: bool, time: f64, journal: &mut Journal) {
         let cause = if self.body.collided || self.body.struck {
             "it has crashed"
         } else if !self.is_on {
             "its automation no longer drives it"
-        } else if !verdict.was_secured.is_set() {
+        } else if !was_secured {
             "something is too close ahead"
         } else {
             "its lane ends too soon"
@@ -200,14 +200,14 @@ impl<'a> Guarded<'a> {
             announcer.said.breaches += 1;
             announcer.warns = true;
         }
-        let detail = format!("it may brake harder than {:.2} m/s²: {cause}", verdict.broken);
+        let detail = format!("it may brake harder than {promise:.2} m/s²: {cause}");
         journal.log(time, self.number, EventKind::PromiseBroken, detail);
     }
 
-    #[inline]
+    #[inline(always)]
     fn act_on(&mut self, verdict: &Verdict, time: f64, journal: &mut Journal) {
         if verdict.broken.is_finite() {
-            self.report_breach(verdict, time, journal);
+            self.report_breach(verdict.broken, verdict.was_secured.is_set(), time, journal);
         }
         let guard = &mut *self.guard;
         guard.ceiling = verdict.ceiling;
@@ -230,8 +230,8 @@ impl<'a> Guarded<'a> {
 }
 
 impl Batch {
-    /// Has the guards that are in it look, and empties it.
-    fn finish(&mut self, cars: &mut [Car], time: f64, journal: &mut Journal) {
+    /// Has the guards that are in it look, and empties it. It says whether any has broken a promise.
+    fn finish(&mut self, cars: &mut [Car], time: f64, journal: &mut Journal) -> bool {
         let Self { looks, places, sources } = self;
         let guards = places.iter().flat_map(|place| &cars[*place].guard);
         let mut on_the_way = SmallVec::<[&OnTheWay; WIDTH]>::new();
@@ -252,18 +252,22 @@ impl Batch {
                 sender.trace.last = finding.traced.filter(|_| !finding.is_belied);
             }
         }
+        let mut has_broken = false;
         for (lane, place) in places.drain(..).enumerate() {
             if let Some(mut car) = Guarded::of(&mut cars[place]) {
-                car.act_on(&looks.verdict(lane), time, journal);
+                let verdict = looks.verdict(lane);
+ has_broken |= verdict.broken.is_finite();
+ car.act_on(&verdict, time, journal);
             }
         }
         looks.clear();
+        has_broken
     }
 }
 
 /// Each guard looks at every sample, and at once when it has a new vehicle to watch.
 fn set_ceilings(shared: &mut Shared, cars: &mut [Car], batch: &mut Batch) {
-    let Shared { plan, clock, tracks, faults, journal, .. } = shared;
+    let Shared { plan, clock, tracks, faults, journal, airwaves, .. } = shared;
     let scope = Scope { plan, clock, tracks, faults, senses: plan.senses() };
     for place in 0..cars.len() {
         let (earlier, rest) = cars.split_at_mut(place);
@@ -271,10 +275,12 @@ fn set_ceilings(shared: &mut Shared, cars: &mut [Car], batch: &mut Batch) {
         if !car.watch() && !clock.samples {
             continue;
         }
-        car.note_premises(&scope, car.is_on, journal);
+        if !faults.is_empty() || car.guard.is_misled {
+ car.note_premises(&scope, car.is_on, journal);
+}
         let own = car.feel(&scope);
         if !batch.looks.has_room_for(&own) {
-            batch.finish(earlier, clock.time, journal);
+            airwaves.has_warning |= batch.finish(earlier, clock.time, journal);
         }
         batch.looks.add(&own, &car.duties());
         if car.is_on {
@@ -285,6 +291,6 @@ fn set_ceilings(shared: &mut Shared, cars: &mut [Car], batch: &mut Batch) {
         batch.places.push(place);
     }
     if !batch.places.is_empty() {
-        batch.finish(cars, clock.time, journal);
+        airwaves.has_warning |= batch.finish(cars, clock.time, journal);
     }
 }

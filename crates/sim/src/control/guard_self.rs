@@ -1,12 +1,12 @@
 //! What a guard knows of its own vehicle: its acceleration, and the commands on their way.
 
+use headway_model::real::With;
 use crate::pass::{Car, Shared};
 use super::guard::{Guarded, Scope};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use headway_model::guard::{Announcement, HARDEST, Own, hardest_braking};
-use headway_model::lag::lag_share;
 use headway_scene::guard_start::DEVIATIONS;
 
 pub fn plugin(app: &mut Builder) {
@@ -17,14 +17,14 @@ pub fn plugin(app: &mut Builder) {
 
 impl Guarded<'_> {
     /// Its own state at this look. An announcer also notes what it has to say of that.
-    #[inline]
+    #[inline(always)]
     pub(super) fn feel(&mut self, scope: &Scope) -> Own {
         let (time, period) = (scope.clock.time, scope.clock.period());
         let (guard, shown) = (&mut *self.guard, &scope.tracks[self.number]);
         let measured = self.sensors.misreading().of(shown.start);
-        let (told, speed) = (guard.told, shown.start.speed.min(0.0).max(measured.speed));
+        let (told, speed) = (guard.told, shown.start.speed.least(0.0).greatest(measured.speed));
         let wanted = self.announcer.as_ref().map_or(f64::INFINITY, |own| own.wanted.brake);
-        let promise = guard.promises.at(time).min(wanted);
+        let promise = guard.promises.at(time).least(wanted);
         let (surface, place) = (scope.plan.way(shown.way).surface(), shown.position());
         let local = told.at(surface, [place, self.body.length], speed, period, promise);
 
@@ -40,11 +40,11 @@ impl Guarded<'_> {
             && span > 1e-6
             && before > HARDEST * span
         {
-            let (mean, gone) = ((speed - before) / span, (0.5 * span / told.least_lag).min(1.0));
-            let asked = guard.on_the_way.most().max(-local.limits.brake);
-            most = most.min(mean + gone * (asked - mean).max(0.0));
+            let (mean, gone) = ((speed - before) / span, (0.5 * span / told.least_lag).least(1.0));
+            let asked = guard.on_the_way.most().greatest(-local.limits.brake);
+            most = most.least(mean + gone * (asked - mean).greatest(0.0));
             if let Some(announcer) = &self.announcer {
-                least = least.max(mean - gone * (mean + announcer.slowing.most()).max(0.0));
+                least = least.greatest(mean - gone * (mean + announcer.slowing.most()).greatest(0.0));
             }
             likely = mean;
         }
@@ -64,7 +64,7 @@ impl Guarded<'_> {
                 time,
                 speed,
                 accel: least,
-                coming: -announcer.slowing.most().max(0.0),
+                coming: -announcer.slowing.most().greatest(0.0),
                 resistance: hardest_braking(0.0, load, speed),
                 ..announcer.said
             };
@@ -90,34 +90,35 @@ fn remember_commands(shared: &mut Shared, cars: &mut [Car]) {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn remember(clock: &Clock, car: &mut Car) {
     let Car { guard: Some(guard), actuator: Some(actuator), announcer, plant, output, .. } = car
     else {
         return;
     };
     let (is_held, late) = (car.sampled.is_some(), car.late.as_deref());
-    let (told, left, powertrain) = (guard.told, actuator.travel, actuator.powertrain);
+    let guard = &mut **guard;
+    let (told, left, powertrain) = (&guard.told, actuator.travel, &actuator.powertrain);
     let commands =
         late.map_or([output.command; 2], |late| late.0.commanded(clock.time, clock.end()));
-    let [least, most] =
-        commands.map(|command| powertrain.asked(command).max(left.lowest).min(left.highest));
+    let travel = |command: f64| powertrain.asked(command).greatest(left.lowest).least(left.highest);
+    let [least, most] = [travel(commands[0]), travel(commands[1])];
     guard.knows_commands = is_held || late.is_some();
-    let bound = (most.min(told.accel) - guard.least_load).max(-left.most_slowing);
+    let bound = (most.least(told.accel) - guard.least_load).greatest(-left.most_slowing);
     guard.on_the_way.note(clock.end(), bound);
     if let Some(announcer) = announcer {
         // Its engine may give out at any time, so no pull is counted on.
         let load = announcer.most_load;
-        let slowing = (load - least.min(0.0)).min(left.most_slowing.max(load));
-        announcer.slowing.note(clock.end(), slowing.min(HARDEST));
+        let slowing = (load - least.least(0.0)).least(left.most_slowing.greatest(load));
+        announcer.slowing.note(clock.end(), slowing.least(HARDEST));
     }
     if told.dead_time > 0.0 {
-        let given = powertrain.narrowed_to(left).travel;
+        let given = powertrain.within(left);
         let net =
-            powertrain.asked(output.command).max(given.lowest).min(given.highest) - powertrain.load;
-        guard.coming += lag_share(clock.span, told.lag) * (net - guard.coming);
+            powertrain.asked(output.command).greatest(given.lowest).least(given.highest) - powertrain.load;
+        guard.coming += guard.settling.share(clock.span, told.lag) * (net - guard.coming);
         if plant.motion.speed == 0.0 {
-            guard.coming = guard.coming.max(0.0);
+            guard.coming = guard.coming.greatest(0.0);
         }
     }
 }

@@ -16,7 +16,7 @@ use headway_model::state::Motion;
 
 impl OwnDecider {
     /// Puts the beacons of the members that it hears on their way.
-    pub fn receive(&mut self, number: usize, scope: &Scope) {
+    pub fn receive(&mut self, number: usize, scope: &Scope<true>) {
         self.ears.iter_mut().for_each(|ear| ear.receive(number, scope));
     }
 
@@ -24,7 +24,7 @@ impl OwnDecider {
     pub fn decide(
         &mut self,
         car: &Car,
-        scope: &Scope,
+        scope: &Scope<true>,
         view: &View,
         (motion, own): (Motion, Own),
         (occupancy, airwaves): (&Occupancy, &mut Airwaves),

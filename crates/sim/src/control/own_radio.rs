@@ -11,7 +11,7 @@ use headway_model::time::INSTANT;
 
 /// The member that is `places` ahead of vehicle `number`, and what to add to its position across a
 /// ring's start.
-fn member_at(scope: &Scope, number: usize, places: isize) -> Option<(usize, f64)> {
+fn member_at(scope: &Scope<true>, number: usize, places: isize) -> Option<(usize, f64)> {
     let platoon = scope.platoons.of(number)?;
     let count = platoon.members.len() as isize;
     let index = scope.platoons.place_of(number).index as isize - places;
@@ -30,7 +30,7 @@ impl Ear {
     }
 
     /// Puts the beacons of this slice on their way to vehicle `number`.
-    pub fn receive(&mut self, number: usize, scope: &Scope) {
+    pub fn receive(&mut self, number: usize, scope: &Scope<true>) {
         let (member, spec) = (member_at(scope, number, self.places), &scope.plan.radio);
         if std::mem::replace(&mut self.tuned_to, member.map(|member| member.0)) != self.tuned_to {
             self.beacons.retune(spec, scope.clock.time);
@@ -46,7 +46,7 @@ impl Ear {
     }
 
     /// The latest beacon, unless it is stale, for a vehicle whose front bumper is at `front`.
-    pub fn message(&mut self, scope: &Scope, front: f64) -> Option<Message> {
+    pub fn message(&mut self, scope: &Scope<true>, front: f64) -> Option<Message> {
         let now = scope.clock.time;
         let [speed, input, position, accel, sent] = self.beacons.news(&scope.plan.radio, now)?;
         let (age, [places_ahead, places_behind]) = ((now - sent).max(0.0), self.places());
@@ -67,7 +67,7 @@ impl Ear {
     pub fn collect(
         &mut self,
         number: usize,
-        scope: &Scope,
+        scope: &Scope<true>,
         air: &Airwaves,
         into: &mut Vec<Packet>,
     ) {
@@ -89,12 +89,12 @@ impl Ear {
     }
 }
 
-fn last_sample(scope: &Scope) -> f64 {
+fn last_sample(scope: &Scope<true>) -> f64 {
     scope.clock.time - scope.clock.period() - INSTANT
 }
 
 /// Broadcasts a packet from vehicle `number`, as far as its radio and its faults let it.
-pub fn post(number: usize, payload: &[f64], scope: &Scope, air: &mut Airwaves) {
+pub fn post(number: usize, payload: &[f64], scope: &Scope<true>, air: &mut Airwaves) {
     let (now, spec, passage) = (scope.clock.time, &scope.plan.radio, scope.passage(number, number));
     air.forget_until(number, last_sample(scope));
     air.mean(number, payload);

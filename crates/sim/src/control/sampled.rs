@@ -1,5 +1,9 @@
 //! Steps the controllers that run at a fixed rate, from the front of the road to the back.
 
+use headway_model::control::robust::RobustLanes;
+use headway_model::real::WIDTH;
+use headway_scene::plan::Plan;
+use smallvec::SmallVec;
 use crate::pass::{Car, Shared, fitted};
 use crate::world::vehicle::Decider;
 use crate::fault;
@@ -11,19 +15,21 @@ use crate::world::journal::Journal;
 use crate::world::occupancy::Occupancy;
 use headway_model::control::inner_signals::InnerSeen;
 use headway_model::control::reference_car::Own;
-use headway_model::control::sampled::{Sample, Task};
+use headway_model::control::sampled::{Sample, SampledBaseline, Task};
 use headway_model::cubic::Cubic;
-use headway_model::state::Motion;
+use headway_model::state::{Motion, StateVector};
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_sampled() {
-        app.add_in_groups(Step::Sample, is_due, step);
+        let mut waiting = Waiting::default();
+        app.add_in_groups(Step::Sample, is_due, move |shared, cars| step(shared, cars, &mut waiting));
     }
 }
 
 impl Car<'_> {
     /// What it measures of itself, with its motion as measured, and what it perceives.
-    fn see(&mut self, scope: &Scope, journal: &mut Journal) -> (Own, Motion, View) {
+    #[inline(always)]
+    fn see(&mut self, scope: &Scope<true>, journal: &mut Journal) -> (Own, Motion, View) {
         let motion = self.misreading().of(self.plant.motion);
         let report = std::mem::take(&mut fitted(&mut self.actuator).report);
         let travelled =
@@ -32,7 +38,8 @@ impl Car<'_> {
         (own, motion, self.view(scope, motion, report.upper, journal))
     }
 
-    fn task(&self, scope: &Scope, view: &View, motion: Motion) -> Task {
+    #[inline(always)]
+    fn task(&self, scope: &Scope<true>, view: &View, motion: Motion) -> Task {
         if let Some(platoon) =
             scope.platoons.of(self.number).filter(|_| self.following.leads)
         {
@@ -51,62 +58,117 @@ impl Car<'_> {
         }
     }
 
-    fn sample(
-        &mut self,
-        scope: &Scope,
-        around: (&Occupancy, &mut Airwaves),
-        journal: &mut Journal,
-    ) {
-        let plan = scope.plan;
-        let number = self.number;
-        let time = scope.clock.time;
-        let restarts = self.following.restart;
+    /// Steps the baseline and its inner loop. It says whether that one is `waiting` instead.
+    #[inline(always)]
+    fn sample_baseline(&mut self, scope: &Scope<true>, waiting: &mut Waiting, journal: &mut Journal) -> bool {
+        let (plan, time, restarts) = (scope.plan, scope.clock.time, self.following.restart);
         let (own, motion, view) = self.see(scope, journal);
         let sample = Sample { time, own, task: self.task(scope, &view, motion) };
+        let seen = self.baseline().step(&sample, &plan.tunings.follower, &plan.cadence);
+        self.output.input = seen.state.input;
+        self.announce(plan, &own);
+        let estimator = fitted(&mut self.estimator);
+        if restarts {
+            estimator.restart_samples();
+        }
+        if let Some((inner, _)) = estimator.robust_loop()
+            && waiting.lanes.add(waiting.places.len(), inner, &seen, &plan.cadence)
+        {
+            return true;
+        }
+        let addition = estimator.sample(plan, &InnerSeen { ..seen });
+        if addition.reached_barrier {
+            journal.barrier_reached(time, self.number, &mut estimator.last_barrier);
+        }
+        let command = self.baseline().command(&addition, seen.state);
+        self.hold(command, time, journal);
+        false
+    }
+
+    #[inline(always)]
+    fn baseline(&mut self) -> &mut SampledBaseline {
+        match &mut fitted(&mut self.sampled).controller {
+            Decider::Baseline(baseline) => baseline,
+            _ => unreachable!("only a baseline has an inner loop"),
+        }
+    }
+
+    /// Steps a law, or a controller of the user's own.
+    #[inline(never)]
+    fn sample_other(&mut self, scope: &Scope<true>, around: (&Occupancy, &mut Airwaves), journal: &mut Journal) {
+        let (own, motion, view) = self.see(scope, journal);
         // It is lent out, so that an own controller can be shown the rest of the vehicle.
         let Some(sampled) = self.sampled.take() else { return };
-        match &mut sampled.controller {
-            Decider::Baseline(baseline) => {
-                let estimator = fitted(&mut self.estimator);
-                if restarts {
-                    estimator.restart_samples();
-                }
-                let inner = |seen: &InnerSeen| {
-                    let addition = estimator.sample(plan, seen);
-                    if addition.reached_barrier {
-                        journal.barrier_reached(time, number, &mut estimator.last_barrier);
-                    }
-                    addition
-                };
-                sampled.held = baseline.step(&sample, &plan.tunings.follower, &plan.cadence, inner);
-                self.output.input = baseline.input;
-            }
+        let command = match &mut sampled.controller {
             Decider::Law(law) => {
-                sampled.held = law.step(&sample, &plan.cadence);
-                self.output.input = sampled.held;
+                let task = self.task(scope, &view, motion);
+                Ok(law.step(&Sample { time: scope.clock.time, own, task }, &scope.plan.cadence))
             }
             // Once the run has failed, no further controller is asked.
-            Decider::Own(_) if journal.fault.is_some() => {}
-            Decider::Own(decider) => {
-                match decider.decide(self, scope, &view, (motion, own), around) {
-                    Ok(command) => sampled.held = command,
-                    Err(error) => journal.fail(error),
-                }
-                self.output.input = sampled.held;
+            Decider::Own(decider) if journal.fault.is_none() => {
+                decider.decide(self, scope, &view, (motion, own), around)
             }
+            _ => Ok(sampled.held),
+        };
+        self.output.input = command.unwrap_or_else(|error| {
+            journal.fail(error);
+            sampled.held
+        });
+        self.sampled = Some(sampled);
+        self.hold(self.output.input, scope.clock.time, journal);
+        self.announce(scope.plan, &own);
+    }
+
+    #[inline(always)]
+    fn hold(&mut self, command: f64, time: f64, journal: &mut Journal) {
+        fitted(&mut self.sampled).held = command;
+        if !command.is_finite() {
+            journal.fail(fault::unstable(self.number, time));
         }
-        if !sampled.held.is_finite() {
-            journal.fail(fault::unstable(number, time));
-        }
-        // At a limit it announces the input that explains its motion, so that those behind do not
-        // follow a wish.
+    }
+
+    /// At a limit it announces the input that explains its motion, so that those behind do not
+    /// follow a wish.
+    #[inline(always)]
+    fn announce(&mut self, plan: &Plan, own: &Own) {
+        let (sampled, actuator) = (fitted(&mut self.sampled), fitted(&mut self.actuator));
         let change = plan.cadence.filter * (own.accel - sampled.lagged_accel);
         sampled.lagged_accel += change;
-        let explained = own.accel + plan.design.tau * change / plan.cadence.period;
+        let explained = own.accel + plan.design.tau * plan.cadence.rate * change;
         let hedged = own.limits.hedge(self.output.input, explained);
-        let actuator = fitted(&mut self.actuator);
         actuator.announced = Cubic::constant(actuator.foreseen(hedged, self.plant));
-        self.sampled = Some(sampled);
+    }
+}
+
+/// The cars whose inner loops are to be stepped together. No other car reads what those give.
+#[derive(Default)]
+struct Waiting {
+    lanes: RobustLanes,
+    /// Each lane's car, in their order.
+    places: Vec<usize>,
+}
+
+impl Waiting {
+    fn finish(&mut self, plan: &Plan, time: f64, cars: &mut [Car], journal: &mut Journal) {
+        let (tunings, mut loops) = (&*plan.tunings, SmallVec::<[_; WIDTH]>::new());
+        let (mut rest, mut next) = (cars.iter_mut(), 0);
+        for place in &self.places {
+            let estimator = rest.nth(place - next).and_then(|car| car.estimator.as_mut());
+            if let Some((inner, _)) = estimator.and_then(|estimator| estimator.robust_loop()) {
+                loops.push(inner);
+            }
+            next = place + 1;
+        }
+        self.lanes.step(&mut loops, tunings, &plan.cadence);
+        drop(loops);
+        for (lane, place) in self.places.drain(..).enumerate() {
+            let car = &mut cars[place];
+            let Some((inner, learnt)) = fitted(&mut car.estimator).robust_loop() else { continue };
+            let addition = self.lanes.addition(lane, inner, learnt, tunings);
+            let state = StateVector { input: car.output.input, ..StateVector::default() };
+            let command = car.baseline().command(&addition, state);
+            car.hold(command, time, journal);
+        }
     }
 }
 
@@ -116,22 +178,31 @@ fn is_due(Shared { plan, clock, .. }: &Shared) -> bool {
     clock.samples || on_the_air || plan.inputs.is_some() || !plan.events.is_empty()
 }
 
-fn step(shared: &mut Shared, cars: &mut [Car]) {
+fn step(shared: &mut Shared, cars: &mut [Car], waiting: &mut Waiting) {
     let Shared { plan, clock, platoons, faults, occupancy, tracks, airwaves, journal, .. } = shared;
-    for car in cars.iter_mut().filter(|car| car.sampled.is_some()) {
-        let scope = Scope { plan, clock, platoons, tracks, faults, sampled: true };
+    for place in 0..cars.len() {
+        let (car, scope) = (&mut cars[place], Scope { plan, clock, platoons, tracks, faults });
+        let Some(sampled) = &mut car.sampled else { continue };
         if let Some(demand) = car.owners.demand() {
-            fitted(&mut car.sampled).held = demand;
+            sampled.held = demand;
             car.output.input = demand;
             fitted(&mut car.actuator).announce_pedals(demand, car.plant);
-        } else if clock.samples {
-            car.sample(&scope, (occupancy, airwaves), journal);
-        } else {
-            car.receive(&scope);
-            if let Decider::Own(decider) = &mut fitted(&mut car.sampled).controller {
+        } else if !clock.samples {
+            if let Decider::Own(decider) = &mut sampled.controller {
                 decider.receive(car.number, &scope);
             }
+            car.receive(&scope);
+        } else if !matches!(sampled.controller, Decider::Baseline(_)) {
+            car.sample_other(&scope, (occupancy, airwaves), journal);
+        } else if car.sample_baseline(&scope, waiting, journal) {
+            waiting.places.push(place);
         }
         tracks[car.number].input = fitted(&mut car.actuator).announced;
+        if waiting.places.len() == WIDTH {
+            waiting.finish(plan, clock.time, cars, journal);
+        }
+    }
+    if !waiting.places.is_empty() {
+        waiting.finish(plan, clock.time, cars, journal);
     }
 }

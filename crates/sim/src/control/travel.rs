@@ -1,5 +1,6 @@
 //! What each vehicle's owner and its guard leave of its actuator's travel.
 
+use headway_model::real::With;
 use crate::pass::{Car, Shared};
 use super::brake_hold::HOLDING_BRAKE;
 use crate::plugin::Builder;
@@ -27,33 +28,33 @@ fn narrow_travel(Shared { plan, clock, platoons, .. }: &mut Shared, cars: &mut [
 }
 
 /// `stands` says that it leads a platoon whose drive has come to a stand.
-#[inline]
+#[inline(always)]
 fn narrow(plan: &Plan, clock: &Clock, car: &mut Car, stands: bool) {
     let Car { plant, owners, lane, actuator: Some(actuator), .. } = car else { return };
     let (guard, hold) = (car.guard.as_deref(), car.brake_hold.as_deref());
     let (road, mass) = (car.road_ahead.as_deref(), car.mass.as_deref());
     let ceiling = guard.map_or(f64::INFINITY, |guard| guard.ceiling);
     let for_the_road = road.map_or(f64::INFINITY, |road| road.ceiling + actuator.powertrain.load);
-    let least = ceiling.min(for_the_road).min(lane.ceiling + actuator.powertrain.load);
-    let below = |most: f64| Travel::between(f64::NEG_INFINITY, most.min(least));
+    let least = ceiling.least(for_the_road).least(lane.ceiling + actuator.powertrain.load);
+    let below = |most: f64| Travel::between(f64::NEG_INFINITY, most.least(least));
     actuator.travel = match owners.along {
         // The pedals' own coasting stands for drag and rolling, which must not count twice.
         Along::Person(demand) => {
-            Travel::held_at(for_the_road.min(demand + mass.map_or(0.0, |mass| mass.resistance)))
+            Travel::held_at(for_the_road.least(demand + mass.map_or(0.0, |mass| mass.resistance)))
         }
         Along::Cruise(demand) => {
-            Travel::held_at(for_the_road.min(demand + actuator.powertrain.load))
+            Travel::held_at(for_the_road.least(demand + actuator.powertrain.load))
         }
-        Along::StandIn(demand) => Travel::held_at(least.min(demand + actuator.powertrain.load)),
+        Along::StandIn(demand) => Travel::held_at(least.least(demand + actuator.powertrain.load)),
         Along::Exact(end) => Travel::held_at(end.accel + actuator.powertrain.load),
         Along::Pedal { accel, until } if clock.time < until => {
-            Travel::held_at(ceiling.min(for_the_road).min(accel))
+            Travel::held_at(ceiling.least(for_the_road).least(accel))
         }
-        Along::Nobody => Travel::held_at(for_the_road.min(actuator.powertrain.load)),
+        Along::Nobody => Travel::held_at(for_the_road.least(actuator.powertrain.load)),
         _ if owners.request == Request::Lapsed => below(-MINIMUM_RISK_BRAKE),
         _ if stands => below(
             -HOLDING_BRAKE
-                + GRAVITY * plan.road.grade.slope(lane.position(plant.motion.position)).min(0.0),
+                + GRAVITY * plan.road.grade.slope(lane.position(plant.motion.position)).least(0.0),
         ),
         _ => below(hold.map_or(f64::INFINITY, |hold| hold.ceiling)),
     };

@@ -1,5 +1,7 @@
 //! Who is behind whom, in time linear in the number of vehicles.
 
+use bevy_ecs::query::QueryItem;
+use headway_scene::plan::Plan;
 use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
@@ -13,7 +15,7 @@ use crate::world::occupancy::Occupancy;
 use crate::world::owners::{Across, Owners};
 use crate::world::platoons::Platoons;
 use crate::world::roster::{ByNumber, Order};
-use crate::world::vehicle::{Ahead, Following, Law, Role};
+use crate::world::vehicle::{Ahead, Body, Following, Law, Role};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
@@ -43,6 +45,7 @@ fn can_let_in(own: &Footprint, merging: &Footprint, by_eye: bool, already: bool)
 /// One that is beside `own` is not ahead of it, whatever lanes they share. One that a script moves
 /// takes no care, and so counts until it is passed. So does one that was `known` to be ahead.
 /// Braking for one that `own` would get past only brings them together.
+#[inline(always)]
 fn is_ahead(own: &Footprint, other: &Footprint, known: bool) -> bool {
     if other.exact && !known && other.rear > own.front - own.length() && own.gets_past(other) {
         return false;
@@ -62,7 +65,7 @@ struct Nearest {
 
 impl Nearest {
     /// `other` is where `own` sees it, and `followed` is the vehicle that `own` has followed so far.
-    #[inline]
+    #[inline(always)]
     fn new(
         own: &Footprint,
         other: &Footprint,
@@ -83,7 +86,7 @@ impl Nearest {
 }
 
 /// Adds those of `ahead`, the nearest first, that `own` has in view to the vehicles that it watches.
-#[inline]
+#[inline(always)]
 fn look_along(
     occupancy: &Occupancy,
     (own, ahead): (&Footprint, impl Iterator<Item = Footprint>),
@@ -115,7 +118,7 @@ fn look_along(
     }
 }
 
-type Follower<'a> = (&'a Owners, Option<&'a Law>, &'a mut Following, &'a Lane, &'a Intent);
+type Follower<'a> = (&'a Body, &'a Owners, Option<&'a Law>, &'a mut Following, &'a Lane, &'a Intent);
 
 #[derive(SystemParam)]
 pub struct Sweep<'w, 's> {
@@ -131,16 +134,21 @@ impl Sweep<'_, '_> {
     fn heeded(&self, number: usize) -> Option<usize> {
         let fellow =
             |other: &usize| self.platoons.index_of(*other) == self.platoons.index_of(number);
-        let ahead = self.vehicles.get(number).2.ahead.filter(fellow)?;
+        let ahead = self.vehicles.get(number).3.ahead.filter(fellow)?;
         let (.., following, lane, _) = self.vehicles.get(ahead);
         let apart =
             lane.ceiling.is_finite() || following.ahead.is_some_and(|other| !fellow(&other));
         if apart { Some(ahead) } else { following.heeds }
     }
+}
 
-    fn assign(&mut self, own: &Footprint, occupancy: &Occupancy) {
-        let Self { plan, clock, platoons, journal, vehicles } = self;
-        let (owners, law, following, _, intent) = vehicles.get_mut(own.number);
+fn assign(
+    (plan, clock, platoons): (&Plan, &Clock, &Platoons),
+    occupancy: &Occupancy,
+    (body, owners, law, following, _, intent): QueryItem<Follower>,
+    journal: &mut Journal,
+) {
+        let own = occupancy.get(body.number);
         let following = following.into_inner();
         if following.leads != platoons.is_leader(own.number) {
             following.leads ^= true;
@@ -209,7 +217,6 @@ impl Sweep<'_, '_> {
             let detail = following.ahead.map_or("none".into(), |ahead| format!("vehicle {ahead}"));
             journal.log(clock.time, own.number, EventKind::NewPredecessor, detail);
         }
-    }
 }
 
 /// Gives each vehicle its role, the one that it follows, and the others that it has to watch.
@@ -219,11 +226,15 @@ pub fn find(occupancy: Res<Occupancy>, mut order: ResMut<Order>, mut sweep: Swee
         return;
     }
     order.numbers.clear();
+    let Sweep { plan, clock, platoons, journal, vehicles } = &mut sweep;
+    vehicles.query.iter_mut().for_each(|follower| {
+        if occupancy.get(follower.0.number).present {
+            assign((plan, clock, platoons), &occupancy, follower, journal);
+        }
+    });
     for own in occupancy.all() {
-        sweep.assign(own, &occupancy);
-
         if own.role == Role::Listed && sweep.plan.road.ring().is_none() {
-            sweep.vehicles.get_mut(own.number).2.heeds = sweep.heeded(own.number);
+            sweep.vehicles.get_mut(own.number).3.heeds = sweep.heeded(own.number);
         }
         if !own.driven {
             order.numbers.push(own.number);
@@ -231,7 +242,7 @@ pub fn find(occupancy: Res<Occupancy>, mut order: ResMut<Order>, mut sweep: Swee
         if own.is_background() {
             order.attended.extend(own.exact.then_some(own.number));
         } else {
-            let seen = sweep.vehicles.get(own.number).2.all().map(|ahead| ahead.number);
+            let seen = sweep.vehicles.get(own.number).3.all().map(|ahead| ahead.number);
             order.attended.extend(seen.filter(|number| occupancy.get(*number).is_background()));
         }
     }

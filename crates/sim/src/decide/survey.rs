@@ -46,6 +46,7 @@ pub struct Car {
 }
 
 impl CarItem<'_, '_> {
+    #[inline(always)]
     fn is_held(&self, time: f64) -> bool {
         if let Along::Pedal { accel, until: f64::INFINITY } = self.owners.along {
             return accel < 0.0;
@@ -58,6 +59,7 @@ impl CarItem<'_, '_> {
                 || self.road_ahead.is_some_and(|road| road.stopping))
     }
 
+    #[inline(always)]
     fn footprint(&mut self, plan: &Plan, time: f64) -> Footprint {
         let guides = &plan.guides;
         let lane = self.lane.bypass_change_detection();

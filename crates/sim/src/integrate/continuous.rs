@@ -34,7 +34,7 @@ fn advance(shared: &mut Shared, cars: &mut [Car]) {
         if !car.body.present || matches!(car.owners.along, Along::Recording(_)) {
             continue;
         }
-        let scope = Scope { plan, clock, platoons, tracks, faults, sampled: false };
+        let scope = Scope { plan, clock, platoons, tracks, faults };
         match car.step(&scope, journal) {
             Ok(input) if fault::is_sane(car.plant.motion.speed) => {
                 let (value, slope) = input.tangent(clock.span);
@@ -57,7 +57,7 @@ impl Car<'_> {
         }
     }
 
-    fn step(&mut self, scope: &Scope, journal: &mut Journal) -> Result<Cubic, TooStiff> {
+    fn step(&mut self, scope: &Scope<false>, journal: &mut Journal) -> Result<Cubic, TooStiff> {
         let misreading = self.misreading();
         let by_hand = self.owners.demand().is_some();
         if let Some(estimator) =
@@ -98,7 +98,7 @@ impl Car<'_> {
         outcome
     }
 
-    fn under_law(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
+    fn under_law(&mut self, scope: &Scope<false>, view: &View) -> Result<Cubic, TooStiff> {
         let Clock { time, span, .. } = *scope.clock;
         let own = self.misreading().of(self.plant.motion);
         let sensed = self.sensed(scope.plan, view, own.speed);
@@ -120,7 +120,7 @@ impl Car<'_> {
 
     fn commanded(
         &mut self,
-        scope: &Scope,
+        scope: &Scope<false>,
         command: impl Fn(f64, Motion) -> f64,
     ) -> Result<Cubic, TooStiff> {
         let span = scope.clock.span;
@@ -142,7 +142,7 @@ impl Car<'_> {
         Ok(Cubic::line(first, last, span))
     }
 
-    fn under_baseline(&mut self, scope: &Scope, view: &View) -> Result<Cubic, TooStiff> {
+    fn under_baseline(&mut self, scope: &Scope<false>, view: &View) -> Result<Cubic, TooStiff> {
         let following = &self.following;
         if let Some(platoon) =
             scope.platoons.of(self.number).filter(|_| following.leads)
@@ -202,7 +202,7 @@ impl Car<'_> {
     /// Integrates the first `N` states of the paper's loop. On failure nothing has changed.
     fn adaptive<const N: usize, B: Baseline<f64> + Copy>(
         &mut self,
-        scope: &Scope,
+        scope: &Scope<false>,
         baseline: B,
     ) -> Result<Cubic, TooStiff> {
         let span = scope.clock.span;

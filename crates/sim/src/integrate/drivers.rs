@@ -1,5 +1,7 @@
 //! Vehicles with a model driver, who holds the pedals from one glance to the next.
 
+use headway_model::dead_time::Request;
+use headway_model::lag::Settling;
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
@@ -12,7 +14,7 @@ use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryItem;
 use headway_model::cubic::Cubic;
-use headway_model::plant::{Engine, Powertrain};
+use headway_model::plant::{Engine, Held, Powertrain, Travel};
 use headway_model::time::DRIVER_LAG;
 
 const ENGINE: Engine =
@@ -29,13 +31,12 @@ type Driven<'a> = (&'a Body, &'a Owners, &'a mut Driver, &'a mut Plant, &'a mut 
 /// Moves vehicles on to one time.
 struct Mover {
     time: f64,
-    /// The last one's seconds since its decision, and how much of its lag had passed in them.
-    /// Nearly all decide together.
-    span: f64,
-    settled: f64,
+    /// Nearly all decide together, and so share this.
+    settling: Settling,
 }
 
 impl Mover {
+    #[inline(always)]
     fn move_on(
         &mut self,
         owners: &Owners,
@@ -46,17 +47,16 @@ impl Mover {
         let mut powertrain = Powertrain::ideal(&ENGINE);
         powertrain.reverses = false;
         let (time, span) = (self.time, self.time - driver.since);
-        if span != self.span {
-            self.span = span;
-            self.settled = powertrain.settled_in(span);
-        }
-        let (motion, jerk, _) = powertrain.hold_by(driver.target, driver.from, span, self.settled);
+        let request = Request { command: driver.target, travel: Travel::FREE };
+        let Held { motion, jerk, .. } = powertrain.hold(&request, driver.from, span, &mut self.settling);
         let motion = owners.settle(motion);
         if owners.is_placed() {
             driver.from = motion;
             driver.since = time;
         }
-        lane.glide(motion.position - plant.motion.position, motion.speed, time - driver.moved_to);
+        if lane.is_changing() {
+            lane.glide(motion.position - plant.motion.position, motion.speed, time - driver.moved_to);
+        }
         driver.moved_to = time;
         plant.motion = motion;
         plant.jerk = jerk;
@@ -72,7 +72,7 @@ pub fn advance(
     mut scripted: Query<Driven, Without<Background>>,
 ) {
     let time = clock.end();
-    let mut mover = Mover { time, span: 0.0, settled: 0.0 };
+    let mut mover = Mover { time, settling: Settling::default() };
     let mut move_in_view = |(body, owners, mut driver, mut plant, mut lane): QueryItem<Driven>| {
         if !body.present {
             return;

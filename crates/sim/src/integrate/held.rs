@@ -1,5 +1,8 @@
 //! Vehicles whose command is constant over the slice. Their motion has a closed form.
 
+use crate::world::vehicle::Actuator;
+use headway_model::actuation::Actuation;
+use headway_model::plant::Held;
 use crate::pass::{Car, Shared};
 use crate::fault;
 use crate::plugin::Builder;
@@ -12,11 +15,13 @@ pub fn plugin(app: &mut Builder) {
 }
 
 fn advance(Shared { clock, tracks, journal, .. }: &mut Shared, cars: &mut [Car]) {
-    let share = clock.span / clock.period();
+    let (time, span, share) = (clock.time, clock.span, clock.span / clock.period());
     for Car { number, sampled, owners, plant, actuator, output, held_late, .. } in cars {
         let (Some(sampled), Some(actuator)) = (sampled, actuator) else { continue };
-        let (motion, jerk, report) =
-            actuator.over(clock, held_late.as_deref_mut()).hold(sampled.held, plant.motion);
+        let Actuator { powertrain, travel, settling, .. } = &mut **actuator;
+        let line = held_late.as_mut().map(|late| &mut late.0);
+        let Held { motion, jerk, report } = Actuation { free: powertrain, travel: *travel, line, time, span }
+            .hold(sampled.held, plant.motion, settling);
         plant.motion = owners.settle(motion);
         plant.jerk = jerk;
         actuator.report = actuator.report.with_share(report, share);

@@ -58,6 +58,7 @@ pub struct Spells {
 
 impl Spells {
     /// `ahead` is the vehicle that it follows, with its speed.
+    #[inline(always)]
     pub fn add(&mut self, speed: f64, ahead: Option<(usize, f64)>, (time, span): (f64, f64)) {
         if self.present.ahead != ahead.map(|ahead| ahead.0) {
             self.longest_before = *self.longest();

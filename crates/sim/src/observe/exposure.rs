@@ -1,5 +1,7 @@
 //! How near one vehicle comes to the one ahead.
 
+use headway_model::real::With;
+
 /// Time to collision under this counts as exposure, s.
 const TTC_THRESHOLD: f64 = 3.0;
 /// DRAC grows without bound before a contact, so it is taken no later than this before one, s.
@@ -33,11 +35,13 @@ impl Exposure {
         }
         if gap <= 0.0 {
             self.min_ttc = 0.0;
-        } else if closing > STILL {
+        } else {
+ // With no branch on a sign that is as often one way as the other.
+ let closing = closing.unless(closing <= STILL, 0.0);
             if gap < self.min_ttc * closing {
                 self.min_ttc = gap / closing;
             }
-            let room = gap.max(LAST_MOMENT * closing);
+            let room = gap.greatest(LAST_MOMENT * closing);
             if 0.5 * closing * closing > self.max_drac * room {
                 self.max_drac = 0.5 * closing * closing / room;
             }

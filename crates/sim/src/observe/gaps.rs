@@ -29,12 +29,12 @@ fn update(Shared { plan, tracks, .. }: &mut Shared, cars: &mut [Car]) {
             let gap = ahead.position + offset - own.position - body.length;
             (if solid && gap < ROUNDING { 0.0 } else { gap }, own.speed - ahead.speed)
         };
-        let others = following
-            .others
-            .iter()
-            .filter(|other| in_line(other.number, other.across))
-            .map(|other| apart(other.number, other.offset));
-        following.other_in_line = others.min_by(|a, b| a.0.total_cmp(&b.0));
+        let mut nearest: Option<(f64, f64)> = None;
+        for other in following.others.iter().filter(|other| in_line(other.number, other.across)) {
+            let (gap, closing) = apart(other.number, other.offset);
+            nearest = nearest.filter(|nearest| nearest.0 <= gap).or(Some((gap, closing)));
+        }
+        following.other_in_line = nearest;
         let Some(number) = following.ahead else { continue };
         (following.gap, following.closing_speed) = apart(number, following.offset);
         following.in_line = in_line(number, following.across);

@@ -24,7 +24,7 @@ fn note(Shared { clock, journal, .. }: &mut Shared, cars: &mut [Car]) {
         }
         let by_hand = owners.demand().is_some();
         let free = actuator.powertrain.travel;
-        let left = actuator.powertrain.narrowed_to(actuator.travel).travel;
+        let left = actuator.powertrain.within(actuator.travel);
         let held =
             actuator.travel.lowest == actuator.travel.highest && actuator.travel.lowest.is_finite();
         let asked =

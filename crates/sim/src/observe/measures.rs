@@ -55,6 +55,7 @@ pub fn take(shared: &mut Shared, cars: &mut [Car]) {
     let Shared { plan, clock, occupancy, courses, journal, contacts, .. } = shared;
     let (time, span) = (clock.end(), clock.measured_span);
     let (c, on_road, jumps) = (plan.design.c, plan.on_road(), clock.has_beats() && span > 0.0);
+    let per_span = 1.0 / span;
     for Car { body, plant, following, output, estimator, measures, .. } in cars {
         let Some(measures) = measures else { continue };
         if !body.present || !body.look.is_vehicle() {
@@ -130,7 +131,7 @@ pub fn take(shared: &mut Shared, cars: &mut [Car]) {
                 !on_road || (speed > 0.0 && (following.ahead.is_none() || following.gap > 0.0));
             let accel = smooth.then_some(plant.motion.accel);
             let before = std::mem::replace(&mut measures.last_accel, accel);
-            jerk = accel.zip(before).map_or(jerk, |(accel, before)| (accel - before) / span);
+            jerk = accel.zip(before).map_or(jerk, |(accel, before)| (accel - before) * per_span);
         }
         measures.squared_jerk += jerk * jerk * span;
         measures.speed.add(speed, span);

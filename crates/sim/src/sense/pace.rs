@@ -3,6 +3,7 @@
 //!
 //! Every member knows its platoon's size and wanted speed, as it would a speed limit.
 
+use headway_model::real::With;
 use crate::world::platoons::Platoon;
 use crate::world::vehicle::GapKeeper;
 use headway_model::cubic::Track;
@@ -54,6 +55,7 @@ pub struct Lag {
 }
 
 impl Place {
+    #[inline(always)]
     pub fn in_platoon(platoon: &Platoon, leads: bool, among_own: bool, on_road: bool) -> Self {
         let Platoon { present_speed, wanted_speed, .. } = *platoon;
         Self {
@@ -70,8 +72,8 @@ impl Place {
     /// then wants that `speed`.
     pub fn behind_free_leader(self, speed: f64) -> Self {
         Self {
-            present_speed: self.present_speed.max(speed),
-            wanted_speed: self.wanted_speed.max(speed),
+            present_speed: self.present_speed.greatest(speed),
+            wanted_speed: self.wanted_speed.greatest(speed),
             ..self
         }
     }
@@ -84,7 +86,7 @@ impl Place {
             (false, 0.0) => DEFAULT_SPEED,
             (false, wanted) => wanted,
         };
-        self.behind_free_leader(ahead_speed.min(most))
+        self.behind_free_leader(ahead_speed.least(most))
     }
 
     /// The head of a flow's platoon keeps within its `cruise`, and those behind keep up with it.
@@ -102,33 +104,35 @@ impl Place {
 
     /// `room` is the gap beyond r that the follower's law wants, and it has been opening that for
     /// `opening_for` seconds.
+    #[inline(always)]
     pub fn pace(&self, ahead: &Track, room: f64, opening_for: f64) -> Pace {
         let (ahead_speed, ahead_accel) = ahead.speed.tangent(0.0);
         let may_lose = !self.leads && !self.among_own;
         if !self.on_road {
             let top_speed =
-                (self.wanted_speed + IDEAL_CLOSING[0]).max(ahead_speed + IDEAL_CLOSING[1]);
+                (self.wanted_speed + IDEAL_CLOSING[0]).greatest(ahead_speed + IDEAL_CLOSING[1]);
             return Pace { top_speed, may_lose, shared_opening: f64::INFINITY, cruise: None };
         }
         let wanted = self.present_speed;
         let followers = self.followers.max(1) as f64;
         let own_share = OPENING / followers * (1.0 + opening_for / GROWTH_TIME);
-        let left = ahead_speed + FORESIGHT * ahead_accel.min(0.0) - (wanted - OPENING);
-        let opening = left.clamp(SHARED / followers, own_share) / room.max(1e-3);
+        let left = ahead_speed + FORESIGHT * ahead_accel.least(0.0) - (wanted - OPENING);
+        let opening = left.clamp(SHARED / followers, own_share) / room.greatest(1e-3);
         Pace {
             top_speed: if may_lose {
                 wanted + CLOSING
             } else {
-                (wanted + CLOSING).max(ahead_speed)
+                (wanted + CLOSING).greatest(ahead_speed)
             },
             may_lose,
             shared_opening: if self.among_own { opening } else { f64::INFINITY },
-            cruise: Some((wanted, room / ahead_speed.max(1.0))),
+            cruise: Some((wanted, room / ahead_speed.greatest(1.0))),
         }
     }
 
     /// Keeps a follower that cannot keep up, or that would have to race to, from building up a
     /// spacing error.
+    #[inline(always)]
     pub fn limit_catching_up(
         &self,
         keeper: &mut GapKeeper,
@@ -137,10 +141,10 @@ impl Place {
         lag: Lag,
         period: f64,
     ) {
-        keeper.platoon_speed = keeper.platoon_speed.min(ahead_speed).max(self.present_speed);
+        keeper.platoon_speed = keeper.platoon_speed.least(ahead_speed).greatest(self.present_speed);
         let bound_for = own.speed + FORESIGHT * own.accel;
-        let racing = ((bound_for - (keeper.platoon_speed + CLOSING).max(ahead_speed))
-            / RACING_BAND)
+        let racing = ((bound_for - (keeper.platoon_speed + CLOSING).greatest(ahead_speed))
+            * (1.0 / RACING_BAND))
             .clamp(0.0, 1.0);
         let error_rate =
             ahead_speed + keeper.spacing.closing_speed() - own.speed - lag.wanted_growth;

@@ -33,34 +33,35 @@ const NEARLY: f64 = 0.95;
 /// The growth of the wanted gap is taken over this time, s.
 const PROBE: f64 = 0.01;
 
-/// What every vehicle's perception reads.
-pub struct Scope<'a> {
+/// What every vehicle's perception reads. With `SAMPLED` the view is of this instant, to be held
+/// until the next sample, and otherwise it is of the whole slice.
+pub struct Scope<'a, const SAMPLED: bool> {
     pub plan: &'a Plan,
     pub clock: &'a Clock,
     pub platoons: &'a Platoons,
     pub tracks: &'a [Visible],
     pub faults: &'a Faults,
-    /// Whether the view is of this instant, to be held until the next sample, and not of the whole
-    /// slice.
-    pub sampled: bool,
 }
 
-impl Scope<'_> {
+impl<const SAMPLED: bool> Scope<'_, SAMPLED> {
     /// How long the view stands for.
+    #[inline(always)]
     fn span(&self) -> f64 {
-        if self.sampled { self.clock.period() } else { self.clock.span }
+        if SAMPLED { self.clock.period() } else { self.clock.span }
     }
 
-    #[inline]
+    #[inline(always)]
     fn track(&self, shown: &Visible) -> Track {
-        if self.sampled { shown.foreseen() } else { shown.track(self.clock.span) }
+        if SAMPLED { shown.foreseen() } else { shown.track(self.clock.span) }
     }
 
+    #[inline(always)]
     pub fn passage(&self, sender: usize, receiver: usize) -> Passage {
         let distance = self.tracks[sender].distance_to(&self.tracks[receiver], &self.plan.road);
         sending::passage([sender, receiver], distance, self.tracks, self.faults)
     }
 
+    #[inline(always)]
     pub fn claims(&self, sender: usize) -> Claims {
         let shown = &self.tracks[sender];
         Claims::of(sender, (self.track(shown), shown.start.accel), self.faults, self.clock.time)
@@ -79,8 +80,9 @@ impl Scope<'_> {
         Leader { speed, input, position, place: (place.at(0.0) + 0.5) as usize }
     }
 
+    #[inline(always)]
     fn hear<const N: usize>(&self, link: &mut Link<N>) -> [Cubic; N] {
-        if self.sampled {
+        if SAMPLED {
             link.hear_now(self.clock.time)
         } else {
             link.hear_over(&self.plan.radio, self.clock)
@@ -95,15 +97,18 @@ pub struct View {
 }
 
 impl Car<'_> {
+    #[inline(always)]
     pub fn wanted_gap<'a>(&'a self, plan: &'a Plan) -> WantedGap<'a> {
         WantedGap::new(&plan.design, self.following, self.law.as_deref(), self.keeper.as_deref())
     }
 
+    #[inline(always)]
     pub fn misreading(&self) -> Misreading {
         self.sensors.as_deref().map(Sensors::misreading).unwrap_or_default()
     }
 
     /// `view` as a [`headway_model::control::ControlLaw`] reads it.
+    #[inline(always)]
     pub fn sensed<'a>(&self, plan: &Plan, view: &'a View, speed: f64) -> Sensed<'a> {
         Sensed {
             ahead: &view.ahead,
@@ -113,23 +118,27 @@ impl Car<'_> {
         }
     }
 
+    #[inline(always)]
     fn is_driven_by_eye(&self) -> bool {
         !self.following.leads && self.law.as_ref().is_some_and(|law| law.law.is_human())
     }
 
+    #[inline(always)]
     pub fn seen_ahead(&self) -> Option<usize> {
         self.following.ahead.filter(|_| self.sensors.as_ref().is_none_or(|sensors| sensors.sees()))
     }
 
+    #[inline(always)]
     fn listens(&self) -> bool {
         !self.following.leads && self.law.as_ref().is_none_or(|law| law.law.listens())
     }
 
     /// `own` is the vehicle's motion as measured. `held_back` is how far its actuator gives less
     /// than it is asked for.
-    pub fn view(
+    #[inline(always)]
+    pub fn view<const SAMPLED: bool>(
         &mut self,
-        scope: &Scope,
+        scope: &Scope<SAMPLED>,
         own: Motion,
         held_back: f64,
         journal: &mut Journal,
@@ -140,10 +149,12 @@ impl Car<'_> {
             self.forget_predecessor(scope, ahead);
         }
         let is_outrun = self.keeper.as_ref().is_some_and(|keeper| keeper.is_outrun);
-        let Some(ahead) = ahead.filter(|_| !is_outrun) else { return self.empty_road(scope, own) };
+        let Some(ahead) = ahead.filter(|_| !is_outrun) else {
+ let ahead = Track::onwards(self.empty_road(scope, own), Cubic::default());
+ return View { ahead, leader: None } };
         let mut track = scope.track(ahead);
         track.position.0[0] += self.following.offset;
-        if scope.sampled {
+        if SAMPLED {
             track.speed = Cubic::constant(ahead.start.speed);
         }
         let by_eye = self.is_driven_by_eye();
@@ -155,7 +166,7 @@ impl Car<'_> {
             return View { ahead: track, leader: None };
         };
         let mut view = View { ahead: sensors.measure(&track, scope.span()), leader: None };
-        if scope.sampled {
+        if SAMPLED {
             // A sample holds no acceleration of the car ahead, so the phantom makes do with the
             // estimate.
             view.ahead.speed = view.ahead.speed.plus([0.0, sensors.ahead_accel, 0.0]);
@@ -164,20 +175,23 @@ impl Car<'_> {
             self.listen(scope, own.speed, &mut view, journal);
         }
         if restart {
-            self.take_up_gap(scope.plan, own, &view.ahead);
+            let ahead = Motion::steady(view.ahead.position.at(0.0), view.ahead.speed.at(0.0));
+            self.take_up_gap(scope.plan, own, ahead);
         }
         self.follow_phantom(scope, own, held_back, &mut view);
         view
     }
 
     /// The platoon that it heads, if it follows what is ahead all the same.
-    fn headed<'a>(&self, scope: &Scope<'a>) -> Option<&'a Platoon> {
+    #[inline(always)]
+    fn headed<'a, const SAMPLED: bool>(&self, scope: &Scope<'a, SAMPLED>) -> Option<&'a Platoon> {
         let platoon = scope.platoons.of(self.number).filter(|_| scope.plan.follows)?;
         (!platoon.has_leader && platoon.members[0] == self.number).then_some(platoon)
     }
 
     /// Such a head lets a much faster vehicle go. It says whether it has begun or ceased to.
-    fn note_pace_of(&mut self, ahead: Option<&Visible>, scope: &Scope) -> bool {
+    #[inline(always)]
+    fn note_pace_of<const SAMPLED: bool>(&mut self, ahead: Option<&Visible>, scope: &Scope<SAMPLED>) -> bool {
         let wanted = self.headed(scope).map(|platoon| platoon.present_speed);
         let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
         else {
@@ -189,7 +203,7 @@ impl Car<'_> {
         std::mem::replace(&mut keeper.is_outrun, is_outrun) != is_outrun
     }
 
-    fn forget_predecessor(&mut self, scope: &Scope, ahead: Option<&Visible>) {
+    fn forget_predecessor<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>, ahead: Option<&Visible>) {
         if let Some(sensors) = &mut self.sensors {
             sensors.release();
         }
@@ -205,7 +219,7 @@ impl Car<'_> {
 
     /// An automated follower that sees nothing ahead goes at its platoon's speed; a driver has a
     /// free road.
-    fn empty_road(&self, scope: &Scope, own: Motion) -> View {
+    fn empty_road<const SAMPLED: bool>(&self, scope: &Scope<SAMPLED>, own: Motion) -> Motion {
         let by_eye = self.is_driven_by_eye();
         let distance = if by_eye {
             HORIZON
@@ -216,21 +230,31 @@ impl Car<'_> {
         let cruise = self.journey.as_ref().map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
         let speed = own.speed
             + cruise.map_or(0.0, |cruise| (cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
-        View {
-            ahead: Track::onwards(Motion::steady(own.position + distance, speed), Cubic::default()),
-            leader: None,
-        }
+        Motion::steady(own.position + distance, speed)
     }
 
     /// The platoon's leader, if its law needs that one's data too.
-    fn heeded_leader(&self, scope: &Scope) -> Option<usize> {
+    #[inline(always)]
+    fn heeded_leader<const SAMPLED: bool>(&self, scope: &Scope<SAMPLED>) -> Option<usize> {
         let platoon = scope.platoons.of(self.number).filter(|_| self.law.is_some())?;
         Some(self.following.heeds.unwrap_or(platoon.members[0]))
     }
 
     /// Puts what the vehicles that it listens to send in this slice on its way. [`Self::view`] does
     /// so too.
-    pub fn receive(&mut self, scope: &Scope) {
+    #[inline(always)]
+    pub fn receive<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>) {
+        let is_waiting = self.law.is_none()
+            && scope.plan.radio.rate.is_some()
+            && scope.clock.beacons.is_empty()
+            && self.radio.as_ref().is_none_or(|radio| radio.from_ahead.holds_values());
+        if !is_waiting {
+            self.take_in(scope);
+        }
+    }
+
+    #[inline(never)]
+    fn take_in<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>) {
         let Some(ahead) = self.seen_ahead().filter(|_| self.listens()) else { return };
         let (own, leader) = (self.number, self.heeded_leader(scope));
         let Some(radio) = &mut self.radio else { return };
@@ -263,11 +287,12 @@ impl Car<'_> {
     }
 
     /// Puts what the radio delivers into the view, and falls back to radar or returns from it.
-    fn listen(&mut self, scope: &Scope, speed: f64, view: &mut View, journal: &mut Journal) {
+    #[inline(always)]
+    fn listen<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>, speed: f64, view: &mut View, journal: &mut Journal) {
         self.receive(scope);
         // A continuous controller judges its link frame by frame, so that the tick does not decide
         // when it falls back.
-        let time = if scope.sampled {
+        let time = if SAMPLED {
             scope.clock.time
         } else {
             (scope.clock.time / FRAME + 1e-6).floor() * FRAME
@@ -292,7 +317,7 @@ impl Car<'_> {
         radio.fresh_since = fresh.then(|| radio.fresh_since.unwrap_or(time));
         // The probation is often a whole number of periods, and rounding must not decide at which
         // sample it ends.
-        let probation = if scope.sampled { PROBATION - INSTANT } else { PROBATION };
+        let probation = if SAMPLED { PROBATION - INSTANT } else { PROBATION };
         let connected =
             radio.fresh_since.is_some_and(|since| keeper.connected || time - since >= probation);
         if !fresh {
@@ -326,9 +351,9 @@ impl Car<'_> {
     }
 
     /// Takes the present gap as the wanted one.
-    fn take_up_gap(&mut self, plan: &Plan, own: Motion, ahead: &Track) {
+    fn take_up_gap(&mut self, plan: &Plan, own: Motion, ahead: Motion) {
         let room =
-            ahead.position.at(0.0) - own.position - self.body.length - self.following.standstill;
+            ahead.position - own.position - self.body.length - self.following.standstill;
         let wanted = self.wanted_gap(plan).steady_room(own.speed);
         // A leader keeps to its own speed, so it has no gap to close.
         let room = if self.following.leads { room.min(wanted) } else { room };
@@ -336,19 +361,20 @@ impl Car<'_> {
         if keeper.easing == Easing::All
             || (keeper.easing == Easing::LongGaps && room > NEARLY * wanted)
         {
-            keeper.spacing = Spacing::from_present(room, wanted, ahead.speed.at(0.0) - own.speed);
+            keeper.spacing = Spacing::from_present(room, wanted, ahead.speed - own.speed);
             keeper.spacing.brisk = std::mem::take(&mut keeper.handed_back);
         }
     }
 
     /// Replaces the car ahead in `view` by the phantom that stands for it while a gap is opened or
     /// closed.
-    fn follow_phantom(&mut self, scope: &Scope, own: Motion, held_back: f64, view: &mut View) {
+    #[inline(always)]
+    fn follow_phantom<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>, own: Motion, held_back: f64, view: &mut View) {
         let real = view.ahead;
         let wanted = self.wanted_gap(scope.plan);
         let room = wanted.steady_room(own.speed);
         let in_force = wanted.in_force(own.speed);
-        let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) / PROBE;
+        let growth = (wanted.in_force(own.speed + PROBE * own.accel) - in_force) * (1.0 / PROBE);
         let is_close =
             self.following.gap < self.following.standstill + wanted.steady_room(FASTEST_RING);
         let (number, is_head) = (self.number, self.headed(scope).is_some());

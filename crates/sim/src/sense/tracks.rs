@@ -47,14 +47,26 @@ fn show(shared: &mut Shared, cars: &mut [Car]) {
         let Some(actuator) = &car.actuator else { continue };
         let (motion, radio) = (car.plant.motion, car.radio.as_deref());
         let trail = car.trail.as_mut().filter(|_| car.body.present);
-        shared.tracks[car.number] = Visible {
-            input: actuator.announced,
-            earlier: trail.map_or(motion, |trail| trail.pass(time, motion, latency)),
-            platoon: shared.platoons.index_of(car.number),
-            broadcasts: radio.is_some_and(|radio| radio.broadcasts),
-            silenced: radio.is_some_and(|radio| time < radio.silent_until),
-            ..visible(car.body, motion, car.lane, car.mass.as_deref())
-        };
+        let shown = &mut shared.tracks[car.number];
+        // Only a system or a lane change alters the rest.
+        if shared.slices < 2 || shared.order.mixing {
+            *shown = Visible {
+                platoon: shared.platoons.index_of(car.number),
+                broadcasts: radio.is_some_and(|radio| radio.broadcasts),
+                ..visible(car.body, motion, car.lane, car.mass.as_deref())
+            };
+        }
+        let load = car.mass.as_ref().map(|mass| &mass.load);
+        shown.start = motion;
+        shown.end = motion;
+        shown.has_moved = false;
+        shown.input = actuator.announced;
+        shown.earlier = motion;
+        shown.silenced = radio.is_some_and(|radio| time < radio.silent_until);
+        shown.hardest_brake = hardest_braking(car.body.hardest_brake, load, motion.speed);
+        if let Some(trail) = trail {
+            shown.earlier = trail.pass(time, motion, latency);
+        }
     }
 }
 

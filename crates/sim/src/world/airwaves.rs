@@ -36,6 +36,8 @@ pub struct Airwaves {
     packets: u64,
     beacons: u64,
     bytes: u64,
+    /// Whether some guard has a warning to send in this slice.
+    pub has_warning: bool,
 }
 
 /// What all vehicles together have sent.

@@ -65,6 +65,9 @@ pub struct Clock {
     /// Even slices to a tick, and how many of this tick's are done.
     slices: u32,
     slice: u32,
+    even_span: f64,
+    /// When some u_in next jumps, as last found.
+    next_jump: f64,
     end: f64,
     ends_even_slice: bool,
 }
@@ -91,6 +94,7 @@ impl Clock {
         let drives = plan.platoons.iter().map(|platoon| platoon.drive.longest_slice());
         let longest =
             drives.fold(LONGEST_SLICE.min(0.1 * design.h).min(0.5 * design.tau), f64::min);
+        let slices = (plan.dt / longest - 1e-6).ceil().max(1.0) as u32;
         Self {
             tick: 0,
             ticks: plan.ticks(),
@@ -106,7 +110,9 @@ impl Clock {
             beacons: 0..0,
             plan: plan.clone(),
             beats: beats(plan),
-            slices: (plan.dt / longest - 1e-6).ceil().max(1.0) as u32,
+            slices,
+ even_span: plan.dt / f64::from(slices),
+ next_jump: 0.0,
             slice: 0,
             end: 0.0,
             ends_even_slice: true,
@@ -126,10 +132,11 @@ impl Clock {
 
     /// The length of a slice that nothing has cut.
     pub fn even_span(&self) -> f64 {
-        self.plan.dt / f64::from(self.slices)
+        self.even_span
     }
 
     /// The time from one sample to the next.
+    #[inline(always)]
     pub fn period(&self) -> f64 {
         self.beats[0].map_or(self.span, |beat| beat.period)
     }
@@ -139,6 +146,7 @@ impl Clock {
     }
 
     /// The end of the present slice.
+    #[inline(always)]
     pub fn end(&self) -> f64 {
         self.end
     }
@@ -150,6 +158,7 @@ impl Clock {
     }
 
     /// Whether anything works at a fixed rate, so that commands can jump between slices.
+    #[inline(always)]
     pub fn has_beats(&self) -> bool {
         self.beats[0].is_some()
     }
@@ -166,9 +175,12 @@ impl Clock {
         let slice_end = self.tick as f64 * dt + f64::from(self.slice + 1) * even;
         let last = self.slice + 1 == self.slices || slice_end > tick_end - INSTANT;
         let planned = if last { tick_end } else { slice_end };
-        let jumps =
-            self.plan.platoons.iter().filter_map(|platoon| platoon.drive.next_jump(self.time));
-        let mut cut = jumps.fold(f64::INFINITY, f64::min);
+        if self.next_jump <= self.time + INSTANT {
+            let drives = self.plan.platoons.iter().map(|platoon| &platoon.drive);
+            let jumps = drives.filter_map(|drive| drive.next_jump(self.time));
+            self.next_jump = jumps.fold(f64::INFINITY, f64::min);
+        }
+        let mut cut = self.next_jump;
         for (index, beat) in self.beats.iter_mut().enumerate() {
             let Some(beat) = beat else { continue };
             let due = beat.pass(self.time);
@@ -190,8 +202,10 @@ impl Clock {
             self.end - self.time
         };
         if let Some(rate) = self.plan.radio.rate {
-            let first_from = |time: f64| ((time - INSTANT) * rate).ceil() as u64;
-            self.beacons = first_from(self.time)..first_from(self.end);
+            self.beacons.start = self.beacons.end;
+            while (self.beacons.end as f64) < (self.end - INSTANT) * rate {
+                self.beacons.end += 1;
+            }
         }
         self.starts_tick = self.ends_tick;
         self.ends_tick = last && self.ends_even_slice;

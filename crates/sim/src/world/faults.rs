@@ -235,6 +235,12 @@ impl Faults {
         self.by_number.retain(|_, (id, ailments)| stays(*id, ailments));
     }
 
+    /// Whether no vehicle is named for a fault.
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.by_number.is_empty()
+    }
+
     /// `None` while the vehicle with this number has no fault.
     #[inline]
     pub fn of(&self, number: usize) -> Option<&Ailments> {

@@ -62,7 +62,7 @@ pub fn bits(mut lanes: u32) -> impl Iterator<Item = usize> {
 }
 
 impl Footprint {
-    #[inline]
+    #[inline(always)]
     pub fn of(body: &Body, motion: Motion, lane: &Lane) -> Self {
         let rear = motion.position + lane.site.shift;
         let [watches, lanes] = if body.present { lane.occupied(body) } else { [0; 2] };
@@ -129,7 +129,7 @@ impl Footprint {
     }
 
     /// The same vehicle, where positions are greater `by` so much and lanes' numbers by `lanes`.
-    #[inline]
+    #[inline(always)]
     pub fn seen_from(self, by: f64, lanes: i32) -> Self {
         Self {
             shift: self.shift + by,
@@ -152,7 +152,7 @@ impl Footprint {
     }
 
     /// Another vehicle like it, further on.
-    #[inline]
+    #[inline(always)]
     pub fn moved(self, by: f64) -> Self {
         Self { rear: self.rear + by, front: self.front + by, ..self }
     }

@@ -1,5 +1,6 @@
 //! The components of a guarded vehicle.
 
+use headway_model::lag::Settling;
 use super::radio::Channel;
 use bevy_ecs::prelude::*;
 use headway_model::guard::{Announcement, Filter, OnTheWay, Promise, Promises, SpeedTrace, Told};
@@ -18,6 +19,7 @@ pub struct Guard {
     pub knows_commands: bool,
     /// Its likely acceleration once they have acted.
     pub coming: f64,
+    pub settling: Settling,
     /// The time of its last look, and its speed then.
     pub last_look: Option<(f64, f64)>,
     /// What slope and rolling take off the commands that it allows until it next looks, at the least.
@@ -50,6 +52,7 @@ impl Guard {
             on_the_way,
             knows_commands: false,
             coming: 0.0,
+            settling: Settling::default(),
             last_look: None,
             least_load,
             watched: SmallVec::new(),
@@ -86,10 +89,25 @@ pub struct Announcer {
     /// The most load that can be on it when the commands that it gives until its next look act.
     pub most_load: f64,
     pub senders: Vec<Sender>,
+    /// No announcement arrives before this time.
+    pub next_arrival: f64,
+    pub post: Option<Post>,
+}
+
+/// What follows from an announcer's place in its platoon.
+#[derive(Clone, Copy)]
+pub struct Post {
+    /// It holds for this platoon and edition, with this vehicle ahead and no other to watch.
+    pub holds_for: (usize, u32, Option<usize>),
+    /// What it is to promise, if the member behind it listens.
+    pub brake: Option<f64>,
+    /// The place among its senders of the member that it follows.
+    pub fellow: Option<usize>,
 }
 
 /// One vehicle ahead to which it listens.
 #[derive(Clone)]
+#[repr(C)]
 pub struct Sender {
     pub number: usize,
     pub channel: Channel,
@@ -115,6 +133,8 @@ impl Announcer {
             slowing,
             most_load: -said.coming,
             senders: Vec::new(),
+            next_arrival: f64::INFINITY,
+            post: None,
         })
     }
 

@@ -95,7 +95,7 @@ impl Lane {
     }
 
     /// Brings its site up to date. Past a link its lane may have another number.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&mut self, guides: &Guides, odometer: f64) {
         let way = self.site.way;
         let lanes = self.site.advance(guides, odometer, self.nearest());
@@ -129,11 +129,13 @@ impl Lane {
         odometer + (self.site.shift + self.site.laps)
     }
 
+    #[inline(always)]
     pub fn nearest(&self) -> i32 {
-        nearest_whole(self.lateral / LANE_WIDTH).max(self.lowest)
+        nearest_whole(self.lateral * (1.0 / LANE_WIDTH)).max(self.lowest)
     }
 
     /// The lane it is in or moving to.
+    #[inline(always)]
     pub fn bound_for(&self) -> i32 {
         match self.change {
             Some(change) if change.given_up => nearest_whole(change.from / LANE_WIDTH),
@@ -153,6 +155,7 @@ impl Lane {
     }
 
     /// Whether it keeps to the middle of one lane.
+    #[inline(always)]
     pub fn is_settled(&self) -> bool {
         self.change.is_none() && (self.lateral - f64::from(self.nearest()) * LANE_WIDTH).abs() < 0.3
     }
@@ -272,7 +275,7 @@ impl Lane {
 
     /// One bit for each lane in which the vehicle's middle is in the way, or into which it is moving.
     /// The second has the lane in which only its tail still is, too.
-    #[inline]
+    #[inline(always)]
     pub fn occupied(&self, body: &Body) -> [u32; 2] {
         let reach = 0.5 * body.width + HALF_WIDEST;
         let nearest = self.nearest();

@@ -143,25 +143,25 @@ impl Occupancy {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, way: usize, bit: usize) -> Option<usize> {
         let (lanes, first) = &self.ways[way];
         lanes.contains(&bit).then(|| first + bit - lanes.start)
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot(&self, own: &Footprint, lane: i32) -> Slot {
         let excess = self.guides.graph.route(own.way as usize).excess(lane, own.rear);
         Slot { middle: own.middle(), number: own.number as u32, shadow: None, offset: 0.0, excess }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn queue(&self, way: usize, lane: i32) -> &[Slot] {
         self.index(way, bit(lane)).map_or(&[], |index| &self.queues[index])
     }
 
     /// The part of `queue` that is ahead of `own`, and the rest.
-    #[inline]
+    #[inline(always)]
     pub fn split<'a>(&self, queue: &'a [Slot], own: &Footprint) -> (&'a [Slot], &'a [Slot]) {
         let known = self.places.get(own.number).map(|place| *place as usize);
         let is_it = |slot: &Slot| slot.rank(own.middle(), own.number).is_eq();
@@ -228,13 +228,13 @@ impl Occupancy {
 
     /// The vehicles ahead of `own` in `lane` and where that leads it, the nearest first. Each is
     /// where `own` sees it: as far ahead as it is along the lanes.
-    #[inline]
+    #[inline(always)]
     pub fn ahead(&self, lane: i32, own: &Footprint) -> Walk<'_, true> {
         Walk::new(self, lane, own)
     }
 
     /// The same behind it.
-    #[inline]
+    #[inline(always)]
     pub fn behind(&self, lane: i32, own: &Footprint) -> Walk<'_, false> {
         Walk::new(self, lane, own)
     }

@@ -1,5 +1,6 @@
 //! Who is in which platoon, and what each leader is asked for.
 
+use headway_scene::vehicle_setup::VehicleSetup;
 use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::leader_input::Drive;
@@ -58,6 +59,8 @@ pub struct Platoon {
     pub home_lane: Option<i32>,
     /// Counts changes of membership.
     pub edition: u32,
+    /// The least `brake_bound` of its members.
+    pub weakest_brake: f64,
 }
 
 impl Platoon {
@@ -80,6 +83,7 @@ impl Platoon {
             pace: None,
             home_lane: None,
             edition: 0,
+            weakest_brake: f64::INFINITY,
         }
     }
 }
@@ -91,6 +95,7 @@ pub struct Platoons {
     indices: Vec<usize>,
     /// The place of each in it, and its length.
     places: Vec<(Place, f64)>,
+    setups: Arc<Vec<VehicleSetup>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -104,7 +109,7 @@ pub struct Place {
 impl Platoons {
     pub fn new(plan: &Plan) -> Self {
         let places = plan.vehicles.iter().map(|setup| (Place::default(), setup.length)).collect();
-        let mut platoons = Self { all: Vec::new(), indices: Vec::new(), places };
+        let mut platoons = Self { all: Vec::new(), indices: Vec::new(), places, setups: plan.vehicles.clone() };
         for setup in &plan.platoons {
             // A trace is a speed, so a leader that is not nominal has to be steered onto it.
             let holds_speed = matches!(*setup.drive, Drive::Trace(_));
@@ -113,9 +118,14 @@ impl Platoons {
             platoon.members = setup.members.clone().collect();
             platoons.indices.resize(setup.members.end, platoons.all.len());
             platoons.note_places(&platoon.members);
+            platoon.weakest_brake = platoons.weakest_brake(&platoon.members);
             platoons.all.push(platoon);
         }
         platoons
+    }
+
+    fn weakest_brake(&self, members: &[usize]) -> f64 {
+        members.iter().map(|member| self.setups[*member].told.brake).fold(f64::INFINITY, f64::min)
     }
 
     fn note_places(&mut self, members: &[usize]) {
@@ -139,10 +149,12 @@ impl Platoons {
     }
 
     /// `None` for a vehicle that the scene does not list.
+    #[inline(always)]
     pub fn index_of(&self, number: usize) -> Option<usize> {
         self.indices.get(number).copied()
     }
 
+    #[inline(always)]
     pub fn of(&self, number: usize) -> Option<&Platoon> {
         self.index_of(number).map(|index| &self.all[index])
     }
@@ -155,6 +167,7 @@ impl Platoons {
     /// Gives platoon `index` new members.
     pub fn regroup(&mut self, index: usize, members: Vec<usize>) {
         self.note_places(&members);
+        self.all[index].weakest_brake = self.weakest_brake(&members);
         let platoon = &mut self.all[index];
         if platoon.members.first() != members.first() {
             platoon.holds_speed = true;

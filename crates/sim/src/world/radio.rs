@@ -71,6 +71,7 @@ impl Channel {
         Self { stream, in_burst: false }
     }
 
+    #[inline(always)]
     pub fn draw_loss(&mut self, spec: &equipment::Radio, distance: f64) -> bool {
         let mut loss = spec.loss;
         if let Some(burst) = spec.burst {
@@ -139,12 +140,18 @@ impl<const N: usize> Link<N> {
         self.held.get_or_insert(values);
     }
 
+    #[inline]
+    pub fn holds_values(&self) -> bool {
+        self.held.is_some()
+    }
+
     /// Starts listening to another sender.
     pub fn retune(&mut self, spec: &equipment::Radio, time: f64) {
         self.under_way.clear();
         (self.held, self.heard_at) = (None, time + spec.delay);
     }
 
+    #[inline(always)]
     pub fn is_fresh(&self, spec: &equipment::Radio, time: f64) -> bool {
         time - self.heard_at < spec.timeout() + INSTANT
     }
@@ -191,8 +198,10 @@ impl<const N: usize> Link<N> {
     }
 
     /// What has been heard by `time`.
+    #[inline(always)]
     pub fn hear_now(&mut self, time: f64) -> [Cubic; N] {
-        self.hear_at(time, 10.0 * INSTANT).map(|(value, _)| Cubic::constant(value))
+        let heard = self.hear_at(time, 10.0 * INSTANT);
+        std::array::from_fn(|index| Cubic::constant(heard[index].0))
     }
 
     /// The same, unless nothing has come yet or it is stale.
@@ -229,7 +238,7 @@ impl<const N: usize> Link<N> {
     }
 
     /// Value and slope of each continuous signal at `time`, from the side that `nudge` points to.
-    #[inline]
+    #[inline(always)]
     fn hear_at(&mut self, time: f64, nudge: f64) -> [(f64, f64); N] {
         while let Some(over) =
             self.under_way.pop_front_if(|message| message.arrives + message.lasts <= time + nudge)

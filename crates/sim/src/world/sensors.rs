@@ -57,6 +57,7 @@ impl Sensors {
     }
 
     /// Draws the radar's errors anew, if a scan is due.
+    #[inline(always)]
     pub fn scan(&mut self, noise: &NoiseLevels, time: f64) {
         if (noise.gap > 0.0 || noise.speed > 0.0) && time + INSTANT >= self.next_scan {
             self.next_scan = ((time / SCAN + 1e-6).floor() + 1.0) * SCAN;
@@ -65,6 +66,7 @@ impl Sensors {
         }
     }
 
+    #[inline(always)]
     pub fn read_accelerometer(&mut self, noise: &NoiseLevels) {
         if noise.accel > 0.0 {
             self.accel_error = noise.accel * random::bounded_normal(&mut self.accelerometer_draws);
@@ -98,12 +100,13 @@ impl Sensors {
     }
 
     /// The track of the vehicle ahead as measured over the next `span` seconds.
+    #[inline(always)]
     pub fn measure(&mut self, track: &Track, span: f64) -> Track {
         let [gap_error, speed_error] = self.radar_errors();
         let position = track.position.plus([gap_error, 0.0, 0.0]);
         let speed = track.speed.plus([speed_error, 0.0, 0.0]);
         let lagged = self.lagged_speed.get_or_insert(speed.at(0.0));
-        self.ahead_accel = (speed.mean(span) - *lagged) / (ACCEL_LAG + 0.5 * span);
+        self.ahead_accel = (speed.mean(span) - *lagged) * (1.0 / (ACCEL_LAG + 0.5 * span));
         *lagged += self.ahead_accel * span;
         Track { position, speed, ..*track }
     }

@@ -1,6 +1,9 @@
 //! The components of a vehicle. Each vehicle has only those that it uses; `sim::assembly` says
 //! which.
 
+use headway_model::control::robust::RobustLoop;
+use headway_model::lag::Settling;
+use headway_model::real::With;
 use super::clock::Clock;
 use super::radio::Ear;
 use bevy_ecs::prelude::*;
@@ -188,18 +191,19 @@ pub struct Actuator {
     pub has_saturated: bool,
     /// The input that it makes known to those behind, from now on.
     pub announced: Cubic,
+    pub settling: Settling,
 }
 
 impl Actuator {
     /// Ready to move the vehicle through the present slice.
     pub fn over<'a, C: Command>(
-        &self,
+        &'a self,
         clock: &Clock,
         late: Option<&'a mut DeadTime<C>>,
     ) -> Actuation<'a, C> {
         let line = late.map(|late| &mut late.0);
         Actuation {
-            free: self.powertrain,
+            free: &self.powertrain,
             travel: self.travel,
             line,
             time: clock.time,
@@ -209,12 +213,13 @@ impl Actuator {
 
     /// `input`, or what the guard or an event has just cut it to. The vehicle knows that figure
     /// before it shows.
+    #[inline(always)]
     pub fn foreseen(&self, input: f64, plant: &Plant) -> f64 {
         // Brakes that hold a vehicle at rest do not slow it.
         let promised = self.travel.most_slowing;
-        let brake = plant.engine.max_brake.min(promised).min(self.grip);
+        let brake = plant.engine.max_brake.least(promised).least(self.grip);
         let hardest = if plant.motion.speed > 0.0 { -brake } else { 0.0 };
-        input.min(self.travel.highest.max(hardest)).max(-promised)
+        input.least(self.travel.highest.greatest(hardest)).greatest(-promised)
     }
 
     /// Announces what a person's pedals ask for.
@@ -294,6 +299,14 @@ impl AdaptiveEstimator {
     pub fn sample(&mut self, plan: &Plan, seen: &InnerSeen) -> Addition {
         let Some(inner) = &mut self.inner else { return Addition::default() };
         inner.step(&mut self.learnt, &plan.tunings, seen, &plan.cadence)
+    }
+
+    #[inline(always)]
+    pub fn robust_loop(&mut self) -> Option<(&mut RobustLoop, &mut Learnt)> {
+        match self.inner.as_deref_mut()? {
+            InnerLoop::Robust(inner) => Some((inner, &mut self.learnt)),
+            _ => None,
+        }
     }
 
     /// That part's next sample does not carry on from its last.

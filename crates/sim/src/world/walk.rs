@@ -29,7 +29,7 @@ pub struct Walk<'a, const ONWARDS: bool> {
 }
 
 impl<'a, const ONWARDS: bool> Walk<'a, ONWARDS> {
-    #[inline]
+    #[inline(always)]
     pub fn new(occupancy: &'a Occupancy, lane: i32, own: &Footprint) -> Self {
         let spot = own.spot_in(lane);
         let (ahead, behind) = occupancy.split(occupancy.queue(spot.way, lane), own);
@@ -92,7 +92,7 @@ impl<'a, const ONWARDS: bool> Walk<'a, ONWARDS> {
 impl<const ONWARDS: bool> Iterator for Walk<'_, ONWARDS> {
     type Item = Footprint;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Footprint> {
         loop {
             let slot =

@@ -81,7 +81,8 @@ impl Plot {
                 let place =
                     scratch.join(index.to_string()).join(source.file_stem().unwrap_or_default());
                 let run = RunFolder::create(&place, &scene, 0.1, false)?;
-                folder::run(&scene, Some(run), |_| ()).map_err(|error| error.in_file(&source))?;
+                folder::run(&scene, Some(run), folder::Heed::Progress, |_| ())
+                    .map_err(|error| error.in_file(&source))?;
                 *source = place;
             }
         }

@@ -63,10 +63,12 @@ impl Run {
             WORK_PER_UPDATE.div_ceil(scene.vehicles.len() as u64 + 20),
         );
         let mut next = every;
-        let outcome = folder::run(&scene, out, |simulation| {
+        let heed =
+            if comparison.is_some() { folder::Heed::EveryTick } else { folder::Heed::Progress };
+        let outcome = folder::run(&scene, out, heed, |simulation| {
             comparison.iter_mut().for_each(|comparison| comparison.follow(simulation));
             if simulation.ticks_done() >= next {
-                next += every;
+                next = simulation.ticks_done() + every;
                 bar.reach(simulation.ticks_done());
             }
         });

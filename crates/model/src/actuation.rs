@@ -6,7 +6,7 @@ use super::dead_time::{DelayLine, Request};
 use super::integrator::{self, Step, System, TooStiff};
 use super::lag::Settling;
 use super::limit_report::LimitReport;
-use super::plant::{Held, Powertrain, Travel};
+use super::plant::{Powertrain, Travel};
 use super::state::Motion;
 use super::time::INSTANT;
 
@@ -37,26 +37,30 @@ pub struct Integrated<const N: usize> {
 }
 
 impl Actuation<'_, f64> {
-    /// The exact motion under a constant command.
+    /// Moves a vehicle exactly, under a constant command. `note` is given each of the actuator's
+    /// reports, with the time that it holds for.
     #[inline(always)]
-    pub fn hold(&mut self, command: f64, start: Motion, lag: &mut Settling) -> Held {
-        let request = Request { command, travel: self.travel };
+    pub fn hold(
+        &mut self,
+        command: f64,
+        (motion, jerk): (&mut Motion, &mut f64),
+        lag: &mut Settling,
+        mut note: impl FnMut(LimitReport, f64),
+    ) {
+        let given = Request { command, travel: self.travel };
         let Some(line) = &mut self.line else {
-            return self.free.hold(&request, start, self.span, lag);
+            return note(self.free.hold(&{ given }, (motion, jerk), self.span, lag), self.span);
         };
         line.forget_before(self.time);
-        line.send(self.time, request);
-        let mut whole = Held { motion: start, jerk: 0.0, report: LimitReport::default() };
+        line.send(self.time, given);
         let mut done = 0.0;
         loop {
             let (request, [_, next]) = line.due(self.time, done);
-            let is_last = next >= self.span - INSTANT;
-            let span = if is_last { self.span - done } else { next - done };
-            let part = self.free.hold(request, whole.motion, span, lag);
-            whole = Held { report: whole.report.with_share(part.report, span / self.span), ..part };
-            if is_last {
-                return whole;
+            if next >= self.span - INSTANT {
+                let left = self.span - done;
+                return note(self.free.hold(request, (motion, jerk), left, lag), left);
             }
+            note(self.free.hold(request, (motion, jerk), next - done, lag), next - done);
             done = next;
         }
     }

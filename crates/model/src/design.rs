@@ -1,7 +1,7 @@
 //! The designer's choices, and the matrices that follow from them.
 
-use super::record::Record;
 use super::real::Real;
+use super::record::Record;
 use super::state::StateVector;
 use nalgebra::{DMatrix, DVector, Matrix3, Matrix4, SMatrix};
 use serde::{Deserialize, Serialize};
@@ -159,7 +159,12 @@ impl<T> Tuning<T> {
             per_tau: each(&self.per_tau),
             c: each(&self.c),
             gamma: self.gamma.map(each),
-            weight: [Record::map(a, each), Record::map(b, each), Record::map(c, each), Record::map(d, each)],
+            weight: [
+                Record::map(a, each),
+                Record::map(b, each),
+                Record::map(c, each),
+                Record::map(d, each),
+            ],
             swing: each(&self.swing),
         }
     }

@@ -18,6 +18,7 @@ pub enum Drive {
 
 impl Drive {
     /// u_in over a slice in which it does not jump.
+    #[inline(always)]
     pub fn over(&self, start: f64, span: f64) -> Cubic {
         match self {
             Self::Trace(trace) => Cubic::constant(

@@ -24,7 +24,7 @@ impl Feed {
 }
 
 /// Advances (e, v, a, u) over one slice. For a leader the first state is its position.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Propagator {
     pub span: f64,
     /// Columns for the state, for the feed's start, and for its end.

@@ -126,14 +126,6 @@ impl Travel {
     }
 }
 
-/// Where a held command has brought a vehicle, its jerk there, and the actuator's mean report.
-#[derive(Clone, Copy)]
-pub struct Held {
-    pub motion: Motion,
-    pub jerk: f64,
-    pub report: LimitReport,
-}
-
 /// Any vehicle over one short stretch of time: τ ȧ = −a + clamp(Λ·command) − load.
 #[derive(Clone, Copy)]
 pub struct Powertrain {
@@ -230,39 +222,45 @@ impl Powertrain {
         (asked.greatest(travel.lowest).least(travel.highest) - self.load, report)
     }
 
-    /// The exact motion after `span` seconds of a constant command, with the travel that it leaves.
+    /// Moves a vehicle on by `span` seconds of a constant command, exactly, with the travel that the
+    /// request leaves. It gives the actuator's mean report.
     #[inline(always)]
-    pub fn hold(&self, request: &Request<f64>, start: Motion, span: f64, lag: &mut Settling) -> Held {
+    pub fn hold(
+        &self,
+        request: &Request<f64>,
+        (motion, jerk): (&mut Motion, &mut f64),
+        span: f64,
+        lag: &mut Settling,
+    ) -> LimitReport {
+        let (start, settled) = (*motion, lag.share(span, self.tau));
         let (travel, asked) = (self.within(request.travel), self.asked(request.command));
         let (target, report) = self.deliver_within(travel, asked, start);
-        let motion = start.lagging_by(target, self.tau, span, lag.share(span, self.tau));
-        let held = Held { motion, jerk: (target - motion.accel) * self.ideal.per_tau, report };
-        let is_slow = start.speed + start.accel.least(0.0) * span <= 0.0 || motion.speed < 0.0;
-        if !is_slow || self.reverses {
-            return held;
+        // Its acceleration stays between the first and the target.
+        if start.speed + start.accel.least(target).least(0.0) * span <= 0.0 && !self.reverses {
+            return self.hold_near_rest(request, (motion, jerk), span, settled);
         }
-        let Held { motion, jerk, report } = self.hold_near_rest(request, start, span, lag);
-        // Field by field, so that the usual outcome need not go through memory either.
-        let Motion { position, speed, accel } = motion;
-        let report = LimitReport { lower: report.lower, upper: report.upper };
-        Held { motion: Motion { position, speed, accel }, jerk, report }
+        *motion = start.lagging_by(target, self.tau, span, settled);
+        *jerk = (target - motion.accel) * self.ideal.per_tau;
+        report
     }
 
     #[inline(never)]
     fn hold_near_rest(
         &self,
         request: &Request<f64>,
-        start: Motion,
+        (motion, jerk): (&mut Motion, &mut f64),
         span: f64,
-        lag: &mut Settling,
-    ) -> Held {
-        let (tau, travel, asked) = (self.tau, self.within(request.travel), self.asked(request.command));
+        settled: f64,
+    ) -> LimitReport {
+        let start = *motion;
+        let (tau, travel, asked) =
+            (self.tau, self.within(request.travel), self.asked(request.command));
         let (target, mut report) = self.deliver_within(travel, asked, start);
         if self.is_at_rest(start) && target > 0.0 {
             // It is at rest only for the first instant.
             report.lower = 0.0;
         }
-        let end = start.lagging_by(target, tau, span, lag.share(span, tau));
+        let end = start.lagging_by(target, tau, span, settled);
         let (mut stops_by, mut slowest) = (span, end.speed);
         if start.speed + start.accel * span < 0.0 && end.accel > 0.0 {
             // It may come to rest before the end, though it is then pulling away again.
@@ -270,7 +268,9 @@ impl Powertrain {
             slowest = start.lagging(target, tau, stops_by).speed;
         }
         if slowest >= 0.0 {
-            return Held { motion: end, jerk: (target - end.accel) * self.ideal.per_tau, report };
+            *motion = end;
+            *jerk = (target - end.accel) * self.ideal.per_tau;
+            return report;
         }
         let mut moving = 0.0;
         for halving in 1..=30 {
@@ -283,7 +283,9 @@ impl Powertrain {
         let target = self.deliver_within(travel, asked, rest).0;
         let end = rest.lagging(target, tau, span - moving);
         report.lower += (1.0 - report.lower) * (1.0 - moving / span);
-        Held { motion: end, jerk: (target - end.accel) * self.ideal.per_tau, report }
+        *motion = end;
+        *jerk = (target - end.accel) * self.ideal.per_tau;
+        report
     }
 }
 

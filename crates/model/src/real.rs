@@ -15,13 +15,44 @@
 //! No lane's result may depend on its neighbours. So [`Mask::any`] may only skip work whose result
 //! no lane would take.
 
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Index, IndexMut, Mul, Neg, Not, Sub};
 
 /// The most lanes of any processor.
 pub const WIDTH: usize = 8;
 
 /// A value for each lane, in memory.
-pub type Column = [f64; WIDTH];
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub struct Column(pub [f64; WIDTH]);
+
+impl Column {
+    /// As many lanes as `like` has, from the `first` on, which is a multiple of that many.
+    #[inline(always)]
+    pub fn read<T: Lanes>(&self, like: T, first: usize) -> T {
+        like.load(&self.0[first & (WIDTH - T::LANES)..])
+    }
+
+    #[inline(always)]
+    pub fn write<T: Lanes>(&mut self, first: usize, lanes: T) {
+        lanes.store(&mut self.0[first & (WIDTH - T::LANES)..]);
+    }
+}
+
+impl Index<usize> for Column {
+    type Output = f64;
+
+    #[inline(always)]
+    fn index(&self, lane: usize) -> &f64 {
+        &self.0[lane % WIDTH]
+    }
+}
+
+impl IndexMut<usize> for Column {
+    #[inline(always)]
+    fn index_mut(&mut self, lane: usize) -> &mut f64 {
+        &mut self.0[lane % WIDTH]
+    }
+}
 
 /// A yes or a no for each lane.
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
@@ -106,7 +137,7 @@ pub trait Real: With<Self> + With<f64> + Neg<Output = Self> {
     fn column(self) -> Column {
         let mut values = [0.0; WIDTH];
         self.store(&mut values);
-        values
+        Column(values)
     }
 }
 

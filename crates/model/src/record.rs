@@ -66,17 +66,34 @@ arrays!(2: 0 1, 3: 0 1 2, 4: 0 1 2 3, 5: 0 1 2 3 4);
 #[inline(always)]
 pub fn undo<T: Real, R: Record<T, Of<T> = R>>(now: &mut R, mask: T::Mask, before: &R) {
     if mask.any() {
-        now.zip(before, #[inline(always)] |now, before: &T| *now = now.unless(mask, *before));
+        now.zip(
+            before,
+            #[inline(always)]
+            |now, before: &T| *now = now.unless(mask, *before),
+        );
     }
 }
 
-/// The numbers of a record, in their order.
+/// The `N` numbers of a record, in their order.
 #[inline(always)]
-fn listed<T: Copy, R: Record<T>, const N: usize>(record: &R, blank: T) -> [T; N] {
+pub fn listed<T: Copy, R: Record<T>, const N: usize>(record: &R, blank: T) -> [T; N] {
     let mut numbers = [blank; N];
     let (cells, next) = (Cell::from_mut(&mut numbers[..]).as_slice_of_cells(), Cell::new(0));
-    record.map(#[inline(always)] |number| cells[next.replace(next.get() + 1)].set(*number));
+    record.map(
+        #[inline(always)]
+        |number| cells[next.replace(next.get() + 1)].set(*number),
+    );
     numbers
+}
+
+/// The reverse, for a record of the kind `R`.
+#[inline(always)]
+pub fn named<T: Copy, R: Record<()> + Default>(numbers: &[T]) -> R::Of<T> {
+    let next = Cell::new(0);
+    R::default().map(
+        #[inline(always)]
+        |()| numbers[next.replace(next.get() + 1)],
+    )
 }
 
 /// Turns a square of numbers over, so that its rows become its columns.
@@ -86,75 +103,76 @@ fn transpose<T: Real>(square: &mut [T]) {
         let mut before = [square[0]; WIDTH];
         before[..T::LANES].copy_from_slice(&square[..T::LANES]);
         for pair in 0..T::LANES / 2 {
-            [square[pair], square[pair + T::LANES / 2]] = before[2 * pair].unzip(before[2 * pair + 1]);
+            [square[pair], square[pair + T::LANES / 2]] =
+                before[2 * pair].unzip(before[2 * pair + 1]);
         }
     }
 }
 
-/// One record for each lane, of at most `N` numbers, which is a multiple of [`WIDTH`]. For a large
-/// one that is `repr(C)`, this takes a quarter of the time that going through [`Columns`] does.
+/// One vehicle's [`listed`] numbers. `N` is a multiple of [`WIDTH`]. Rows go into lanes and out of
+/// them several times as fast as [`Columns`] do.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Row<const N: usize>(pub [f64; N]);
+
+/// Each of the rows' numbers, in lanes. The last row also fills any lanes that are left.
 #[inline(always)]
-pub fn gather<'a, T: Real, R: Record<f64> + 'a, const N: usize>(
-    like: T,
-    of_lane: impl Fn(usize) -> &'a R,
-) -> R::Of<T> {
+pub fn gather<T: Real, const N: usize>(like: T, rows: &[&mut Row<N>]) -> [T; N] {
     let mut numbers = [like; N];
-    for lane in 0..T::LANES {
-        let row: [f64; N] = listed(of_lane(lane), 0.0);
-        for first in (0..N / T::LANES).map(|square| square * T::LANES) {
-            numbers[first + lane] = like.load(&row[first..]);
+    for (place, square) in numbers.chunks_exact_mut(T::LANES).enumerate() {
+        for (lane, part) in square.iter_mut().enumerate() {
+            *part = like.load(&rows[lane.min(rows.len() - 1)].0[place * T::LANES..]);
         }
-    }
-    for square in numbers.chunks_exact_mut(T::LANES) {
         transpose(square);
     }
-    let next = Cell::new(0);
-    of_lane(0).map(#[inline(always)] |_| numbers[next.replace(next.get() + 1)])
+    numbers
 }
 
-/// The reverse of [`gather`], for as many lanes as there are `records`.
+/// The reverse of [`gather`].
 #[inline(always)]
-pub fn scatter<'a, T: Real, R: Record<f64> + 'a, const N: usize>(
-    like: T,
-    lanes: &R::Of<T>,
-    records: impl Iterator<Item = &'a mut R>,
-) where
-    R::Of<T>: Record<T>,
-{
-    let mut numbers: [T; N] = listed(lanes, like);
-    for square in numbers.chunks_exact_mut(T::LANES) {
+pub fn scatter<T: Real, const N: usize>(numbers: &mut [T; N], rows: &mut [&mut Row<N>]) {
+    for (place, square) in numbers.chunks_exact_mut(T::LANES).enumerate() {
         transpose(square);
-    }
-    for (lane, record) in (0..T::LANES).zip(records) {
-        let mut row = [0.0; N];
-        for first in (0..N / T::LANES).map(|square| square * T::LANES) {
-            numbers[first + lane].store(&mut row[first..]);
+        for (row, part) in rows.iter_mut().zip(square) {
+            part.store(&mut row.0[place * T::LANES..]);
         }
-        let (next, shape) = (Cell::new(0), record.map(|_| ()));
-        record.zip(&shape, #[inline(always)] |number, ()| *number = row[next.replace(next.get() + 1)]);
     }
 }
 
 pub trait Columns: Record<Column> {
     #[inline(always)]
     fn put(&mut self, lane: usize, one: &Self::Of<f64>) {
-        self.zip(one, #[inline(always)] |column, value| column[lane] = *value);
+        self.zip(
+            one,
+            #[inline(always)]
+            |column, value| column[lane] = *value,
+        );
     }
 
     #[inline(always)]
     fn get(&self, lane: usize) -> Self::Of<f64> {
-        self.map(#[inline(always)] |column| column[lane])
+        self.map(
+            #[inline(always)]
+            |column| column[lane],
+        )
     }
 
     /// As many lanes as `like` has, from the `first` on.
     #[inline(always)]
     fn load<T: Real>(&self, like: T, first: usize) -> Self::Of<T> {
-        self.map(#[inline(always)] |column| like.load(&column[first..]))
+        self.map(
+            #[inline(always)]
+            |column| column.read(like, first),
+        )
     }
 
     #[inline(always)]
     fn store<T: Real>(&mut self, first: usize, lanes: &Self::Of<T>) {
-        self.zip(lanes, #[inline(always)] |column, value: &T| value.store(&mut column[first..]));
+        self.zip(
+            lanes,
+            #[inline(always)]
+            |column, value: &T| column.write(first, *value),
+        );
     }
 }
 

@@ -1,8 +1,8 @@
 //! What it takes to keep a vehicle moving: rolling resistance, drag, and the power to overcome
 //! them.
 
-use super::real::With;
 use super::plant::GRAVITY;
+use super::real::With;
 use serde::{Deserialize, Serialize};
 use std::sync::LazyLock;
 

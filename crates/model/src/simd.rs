@@ -9,7 +9,9 @@ use pulp::{Arch, Simd, WithSimd};
 use std::cell::Cell;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+/// It fills a line of the cache, and never straddles two.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
 struct Wide<S: Simd>(S::f64s, S);
 
 #[derive(Clone, Copy)]
@@ -113,6 +115,10 @@ impl<S: Simd> Lanes for Wide<S> {
 
     #[inline(always)]
     fn unzip(self, other: Self) -> [Self; 2] {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(halves) = x86::unzip(self.1, [self.0, other.0]) {
+            return [Self(halves[0], self.1), Self(halves[1], self.1)];
+        }
         let mut both = [0.0; 2 * WIDTH];
         self.store(&mut both);
         other.store(&mut both[Self::LANES..]);
@@ -164,6 +170,61 @@ fn second<T>(_: T, other: T) -> T {
 
 with!(Self, second);
 with!(f64, Self::like);
+
+/// What the compiler does not find by itself.
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use pulp::Simd;
+    use pulp::bytemuck::cast;
+    use pulp::x86::{V3, V4};
+    use std::any::Any;
+
+    #[inline(always)]
+    pub fn unzip<S: Simd>(simd: S, [a, b]: [S::f64s; 2]) -> Option<[S::f64s; 2]> {
+        if let Some(V4 { avx512f, .. }) = (&simd as &dyn Any).downcast_ref() {
+            let even = cast([0_u64, 2, 4, 6, 8, 10, 12, 14]);
+            let odd = cast([1_u64, 3, 5, 7, 9, 11, 13, 15]);
+            return Some([
+                cast(avx512f._mm512_permutex2var_pd(cast(a), even, cast(b))),
+                cast(avx512f._mm512_permutex2var_pd(cast(a), odd, cast(b))),
+            ]);
+        }
+        const SWAP_MIDDLE: i32 = 0b11_01_10_00;
+        let V3 { avx, avx2, .. } = (&simd as &dyn Any).downcast_ref()?;
+        Some([
+            cast(
+                avx2._mm256_permute4x64_pd::<SWAP_MIDDLE>(avx._mm256_unpacklo_pd(cast(a), cast(b))),
+            ),
+            cast(
+                avx2._mm256_permute4x64_pd::<SWAP_MIDDLE>(avx._mm256_unpackhi_pd(cast(a), cast(b))),
+            ),
+        ])
+    }
+}
+
+/// Asks for values to be brought into the cache before they are needed, where the processor can.
+#[derive(Clone, Copy)]
+pub struct Fetcher(#[cfg(target_arch = "x86_64")] pulp::core_arch::x86::Sse);
+
+impl Fetcher {
+    pub fn new() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        return pulp::core_arch::x86::Sse::try_new().map(Self);
+        #[cfg(not(target_arch = "x86_64"))]
+        None
+    }
+
+    /// Up to `most` bytes from the start of `value`.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub fn fetch<T>(self, value: &T, most: usize) {
+        #[cfg(target_arch = "x86_64")]
+        for line in 0..size_of::<T>().min(most).div_ceil(64) {
+            let address = std::ptr::from_ref(value).cast::<i8>().wrapping_add(64 * line);
+            self.0._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address);
+        }
+    }
+}
 
 struct Plain<F>(F);
 

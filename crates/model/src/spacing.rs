@@ -4,8 +4,8 @@
 //! the phantom closes up. One that is too short is *squeezed*: a share of the wanted gap is waived,
 //! and that share fades.
 
-use super::real::With;
 use super::cubic::Track;
+use super::real::With;
 
 /// Natural frequencies at which slack and squeeze fade, rad/s.
 const SLACK_RATE: f64 = 0.35;
@@ -79,8 +79,11 @@ fn slack_change(slack: f64, rate: f64, [speed, accel]: [f64; 2], pace: &Pace, br
     let needed = 0.5 * rate * rate / slack.greatest(1e-3);
     if rate < 0.0 && needed > 0.5 * CLOSING_BRAKE {
         // On the road it sets in by degrees, or a rounding error could decide when.
-        let urgency =
-            if pace.cruise.is_some() { (2.0 * needed / CLOSING_BRAKE - 1.0).least(1.0) } else { 1.0 };
+        let urgency = if pace.cruise.is_some() {
+            (2.0 * needed / CLOSING_BRAKE - 1.0).least(1.0)
+        } else {
+            1.0
+        };
         change += urgency * (needed.least(4.0 * CLOSING_BRAKE) - change).greatest(0.0);
     }
     change.greatest(accel - (0.5 * (pace.top_speed - (speed - rate))).greatest(-1.0))

@@ -55,7 +55,6 @@ impl<T: Real> Motion<T> {
 /// One value for each of the paper's four states x = (e, v, a, u): the states themselves, their
 /// errors, or gains on them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C)]
 pub struct StateVector<T = f64> {
     /// e, the spacing error.
     pub spacing: T,

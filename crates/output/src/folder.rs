@@ -256,13 +256,35 @@ impl RunFolder {
     }
 }
 
-/// Runs a scene to its end, into `folder` if there is one. `watch` sees the start and each tick.
+/// What the watcher of a run has to see of it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Heed {
+    /// How far it has come, now and then.
+    Progress,
+    EveryTick,
+}
+
+/// The ticks from now to the next that is a multiple of `period`.
+pub fn ticks_to_sample(simulation: &Simulation, period: u64) -> u64 {
+    period - simulation.ticks_done() % period
+}
+
+/// Runs a scene to its end, into `folder` if there is one. `watch` sees the start and the end too.
 pub fn run(
     scene: &Scene,
     mut folder: Option<RunFolder>,
+    heed: Heed,
     mut watch: impl FnMut(&Simulation),
 ) -> Result<Report> {
     let mut simulation = Simulation::new(scene);
+    let period = match &folder {
+        _ if heed == Heed::EveryTick => 1,
+        Some(folder) => folder.ticks_per_sample,
+        None => {
+            simulation.remove_virtual_platoon();
+            u64::MAX
+        }
+    };
     loop {
         watch(&simulation);
         let events = simulation.take_events();
@@ -272,7 +294,7 @@ pub fn run(
         if simulation.is_finished() {
             break;
         }
-        simulation.tick()?;
+        simulation.advance(ticks_to_sample(&simulation, period).min(simulation.stride()))?;
     }
     let report = Report::of(&simulation);
     folder.map_or(Ok(()), |folder| folder.finish(&simulation, &report))?;
@@ -286,7 +308,8 @@ pub fn end_of(scene: &Scene) -> Result<f64> {
         return Ok(scene.duration);
     }
     let end = |variant: &Scene| {
-        run(variant, None, |_| ()).map_or(scene.duration, |report| report.summary.duration)
+        run(variant, None, Heed::Progress, |_| ())
+            .map_or(scene.duration, |report| report.summary.duration)
     };
     Ok(scene.variants()?.iter().map(end).fold(0.0, f64::max))
 }

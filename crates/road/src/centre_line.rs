@@ -57,6 +57,7 @@ impl CentreLine {
         line
     }
 
+    #[inline(always)]
     pub fn is_straight(&self) -> bool {
         self.period == 0.0
     }

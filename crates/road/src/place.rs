@@ -59,6 +59,7 @@ impl Site {
         }
     }
 
+    #[inline(always)]
     fn locate(&mut self, route: &Route, odometer: f64) -> f64 {
         if route.is_straight() {
             return odometer + self.shift;
@@ -72,7 +73,7 @@ impl Site {
 
     /// Brings it up to date for a vehicle that is now nearest to `lane`. It returns what the links
     /// that it has passed add to its lane's number.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, guides: &Guides, odometer: f64, lane: i32) -> i32 {
         let graph = &guides.graph;
         let mut position = self.locate(graph.route(self.way), odometer);

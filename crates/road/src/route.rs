@@ -188,11 +188,13 @@ impl Route {
         self.lap().unwrap_or(self.end())
     }
 
+    #[inline(always)]
     pub fn ring(&self) -> Option<f64> {
         if let Extent::Ring(length) = self.extent { Some(length) } else { None }
     }
 
     /// The length of a ring or a loop.
+    #[inline(always)]
     pub fn lap(&self) -> Option<f64> {
         match self.extent {
             Extent::Ring(length) | Extent::Loop { length, .. } => Some(length),
@@ -201,6 +203,7 @@ impl Route {
     }
 
     /// On a ring or a loop, the same place within the first lap.
+    #[inline(always)]
     pub fn wrapped(&self, position: f64) -> f64 {
         self.lap().map_or(position, |length| position.rem_euclid(length))
     }

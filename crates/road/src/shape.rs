@@ -102,12 +102,13 @@ impl Route {
     }
 
     /// Whether every lane is as long as lane 0.
+    #[inline(always)]
     pub fn is_straight(&self) -> bool {
         matches!(&self.shape, Shape::Laid(line) if line.is_straight())
     }
 
     /// By how much `lane` is longer than lane 0, from position 0 up to `position`.
-    #[inline]
+    #[inline(always)]
     pub fn excess(&self, lane: i32, position: f64) -> f64 {
         let lateral = f64::from(lane) * LANE_WIDTH;
         match &self.shape {

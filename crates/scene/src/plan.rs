@@ -180,6 +180,7 @@ impl Plan {
         self.events.iter().any(|event| event.action == Action::End)
     }
 
+    #[inline(always)]
     pub fn on_road(&self) -> bool {
         self.physics != Physics::Ideal
     }

@@ -31,6 +31,7 @@ impl Preset {
     ];
 
     /// Anything else moves only as an exact action says, and borrows a car's figures.
+    #[inline(always)]
     pub fn is_vehicle(self) -> bool {
         Self::VEHICLES.contains(&self)
     }

@@ -3,15 +3,16 @@
 //! All of it is taken at the middle of the slice and held, so that the motion has a closed form and
 //! still hardly depends on the slice's length.
 
-use headway_model::real::With;
-use crate::pass::{Car, Shared};
-use super::world::tracks::Visible;
-use super::world::vehicle::Plant;
 use super::world::clock::Clock;
 use super::world::sensors::Sensors;
+use super::world::tracks::Visible;
+use super::world::vehicle::{Body, Following, Mass, Plant};
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use headway_model::plant::{GRAVITY, Travel};
+use headway_model::real::With;
+use headway_model::state::Motion;
 use headway_scene::file::Physics;
 use headway_scene::plan::Plan;
 
@@ -37,14 +38,40 @@ pub fn within_grip(accel: f64, grip: f64, slope: f64) -> f64 {
     accel.clamp(-grip - slope, grip - slope.least(0.0))
 }
 
-fn settle_powertrains(Shared { plan, clock, tracks, .. }: &mut Shared, cars: &mut [Car]) {
+pub fn settle_powertrains(Shared { plan, clock, tracks, .. }: &mut Shared, cars: &mut [Car]) {
+    // Each step waits long for its own results, so two short loops are quicker than one.
+    for car in cars.iter_mut().filter(|car| car.body.present && car.actuator.is_some()) {
+        if let Some(mass) = &mut car.mass {
+            meet_air(mass, (car.body, car.plant.motion, car.following), tracks, 0.5 * clock.span);
+        }
+    }
     for car in cars.iter_mut().filter(|car| car.body.present) {
-        settle(plan, clock, tracks, car);
+        settle(plan, clock, car);
     }
 }
 
+/// Finds its resistance `half` a slice on.
 #[inline(always)]
-fn settle(plan: &Plan, clock: &Clock, tracks: &[Visible], car: &mut Car) {
+fn meet_air(
+    mass: &mut Mass,
+    (body, motion, following): (&Body, Motion, &Following),
+    tracks: &[Visible],
+    half: f64,
+) {
+    let speed = (motion.speed + motion.accel * half).abs();
+    let shelter = following.ahead.filter(|_| !following.yields).map(|number| {
+        let Visible { start, drag_area, .. } = tracks[number];
+        let opened = half * (start.speed - motion.speed + 0.5 * half * start.accel);
+        ((start.position - motion.position) + (following.offset - body.length) + opened, drag_area)
+    });
+    mass.resistance = match mass.sheltered {
+        Some(area) => mass.load.resistance_with(speed, area),
+        None => mass.load.resistance(speed, shelter),
+    };
+}
+
+#[inline(always)]
+fn settle(plan: &Plan, clock: &Clock, car: &mut Car) {
     let Some(actuator) = car.actuator.as_deref_mut() else { return };
     let half = 0.5 * clock.span;
     let Plant { engine, motion, jerk } = *car.plant;
@@ -55,17 +82,6 @@ fn settle(plan: &Plan, clock: &Clock, tracks: &[Visible], car: &mut Car) {
     let mut load = slope;
     let mut most = engine.max_accel;
     if let Some(mass) = &mut car.mass {
-        let shelter = car.following.ahead.filter(|_| !car.following.yields).map(|number| {
-            let ahead = &tracks[number];
-            (
-                ahead.foreseen().position.at(half) + car.following.offset - position - car.body.length,
-                ahead.drag_area,
-            )
-        });
-        mass.resistance = match mass.sheltered {
-            Some(area) => mass.load.resistance_with(speed, area),
-            None => mass.load.resistance(speed, shelter),
-        };
         load += mass.resistance;
         mass.total = load;
         most = most.least(mass.load.most_pull(speed, engine.tau * (motion.accel + jerk * half)));

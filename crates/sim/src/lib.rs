@@ -28,6 +28,7 @@ mod state;
 pub mod world;
 
 pub use decide::seat::Seat;
+pub use fast::pair::Pair;
 pub use observe::detectors::Reading;
 pub use observe::exposure::{Exposure, STILL};
 pub use observe::summary::{Summary, VehicleSummary};

@@ -14,6 +14,7 @@
 //! }
 //! ```
 
+use crate::assembly::Vehicle;
 use crate::integrate::virtual_platoon::VirtualPlatoon;
 use crate::observe::measures::{Followed, Measures};
 use crate::observe::trips::Trips;
@@ -47,47 +48,127 @@ use bevy_ecs::change_detection::ContiguousMut;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::{SystemParam, SystemState};
 use headway_model::cubic::Cubic;
+use headway_model::simd::Fetcher;
 use headway_scene::plan::Plan;
 
-/// The resources that passes use, and that tell whether a system has anything to do.
-pub struct Shared<'w> {
-    pub plan: &'w Plan,
-    pub order: &'w Order,
-    pub faults: &'w Faults,
-    pub courses: &'w Courses,
-    pub script: &'w Script,
-    pub trips: &'w Trips,
-    pub clock: &'w mut Clock,
-    pub platoons: &'w mut Platoons,
-    pub occupancy: &'w mut Occupancy,
-    pub tracks: &'w mut [Visible],
-    pub airwaves: &'w mut Airwaves,
-    pub journal: &'w mut Journal,
-    pub contacts: &'w mut Contacts,
-    pub ghosts: Option<&'w mut VirtualPlatoon>,
-    /// By its number, each car's place among them all.
-    pub places: &'w mut Vec<usize>,
-    /// How many slices have begun since a system last had the world.
-    pub slices: u64,
+/// So many bytes from the start of each component are fetched ahead of time.
+const FETCHED: usize = 384;
+
+/// Declares [`Shared`], and the two things that it can be borrowed from.
+macro_rules! shared {
+    (
+        read { $($read:ident: $Read:ty = $first_read:expr,)* }
+        changed { $($changed:ident: $Changed:ty = $first_changed:expr,)* }
+    ) => {
+        /// The resources that passes use, and that tell whether a system has anything to do.
+        pub struct Shared<'w> {
+            pub plan: &'w Plan,
+            $(pub $read: &'w $Read,)*
+            $(pub $changed: &'w mut $Changed,)*
+            pub tracks: &'w mut [Visible],
+            /// By its number, each car's place among them all.
+            pub places: &'w mut [usize],
+            /// How many slices have begun since a system last had the world.
+            pub slices: u64,
+            /// Whether some vehicle hears those behind it, or follows the last.
+            is_tangled: bool,
+        }
+
+        #[derive(SystemParam)]
+        struct Resources<'w> {
+            plan: Res<'w, Setup>,
+            roster: Res<'w, Roster>,
+            tracks: ResMut<'w, Tracks>,
+            $($read: Res<'w, $Read>,)*
+            $($changed: ResMut<'w, $Changed>,)*
+        }
+
+        impl<'w> Resources<'w> {
+            fn lend(self, places: &'w mut Vec<usize>, is_tangled: bool) -> Shared<'w> {
+                places.resize(self.roster.0.len(), 0);
+                Shared {
+                    plan: self.plan.into_inner(),
+                    $($read: self.$read.into_inner(),)*
+                    $($changed: self.$changed.into_inner(),)*
+                    tracks: self.tracks.into_inner().of(places.len()),
+                    places,
+                    slices: 0,
+                    is_tangled,
+                }
+            }
+        }
+
+        /// The same outside any world, for one string of listed vehicles.
+        pub struct Loose {
+            plan: Plan,
+            tracks: Tracks,
+            places: Vec<usize>,
+            $($read: $Read,)*
+            $(pub $changed: $Changed,)*
+        }
+
+        impl Loose {
+            pub fn new(plan: &Plan) -> Self {
+                Self {
+                    plan: plan.clone(),
+                    tracks: Tracks::default(),
+                    places: (0..plan.vehicles.len()).collect(),
+                    $($read: $first_read(plan),)*
+                    $($changed: $first_changed(plan),)*
+                }
+            }
+
+            pub fn lend(&mut self) -> Shared<'_> {
+                Shared {
+                    plan: &self.plan,
+                    $($read: &self.$read,)*
+                    $($changed: &mut self.$changed,)*
+                    tracks: self.tracks.of(self.places.len()),
+                    places: &mut self.places,
+                    slices: 0,
+                    is_tangled: false,
+                }
+            }
+        }
+    };
 }
 
-#[derive(SystemParam)]
-struct Resources<'w> {
-    plan: Res<'w, Setup>,
-    roster: Res<'w, Roster>,
-    order: Res<'w, Order>,
-    faults: Res<'w, Faults>,
-    courses: Res<'w, Courses>,
-    script: Res<'w, Script>,
-    trips: Res<'w, Trips>,
-    clock: ResMut<'w, Clock>,
-    platoons: ResMut<'w, Platoons>,
-    occupancy: ResMut<'w, Occupancy>,
-    tracks: ResMut<'w, Tracks>,
-    airwaves: ResMut<'w, Airwaves>,
-    journal: ResMut<'w, Journal>,
-    contacts: ResMut<'w, Contacts>,
-    ghosts: Option<ResMut<'w, VirtualPlatoon>>,
+fn empty<T: Default>(_: &Plan) -> T {
+    T::default()
+}
+
+shared! {
+    read {
+        order: Order = Order::new,
+        faults: Faults = empty,
+        courses: Courses = empty,
+        script: Script = empty,
+        trips: Trips = empty,
+    }
+    changed {
+        clock: Clock = Clock::new,
+        platoons: Platoons = Platoons::new,
+        occupancy: Occupancy = Occupancy::new,
+        airwaves: Airwaves = empty,
+        journal: Journal = empty,
+        contacts: Contacts = empty,
+        ghosts: VirtualPlatoon = empty,
+    }
+}
+
+impl Shared<'_> {
+    /// Whether some vehicle may read of one that comes after it among the cars. None does in a single
+    /// string.
+    pub fn looks_back(&self) -> bool {
+        self.order.mixing || self.is_tangled
+    }
+
+    #[inline]
+    pub fn begin_slice(&mut self) {
+        self.clock.begin_slice();
+        self.occupancy.fresh = false;
+        self.slices += 1;
+    }
 }
 
 /// Declares [`Car`], and how a table's columns are dealt out to its cars.
@@ -105,6 +186,29 @@ macro_rules! car {
             pub body: &'w Body,
             $(pub $part: &'w mut $Part,)*
             $(pub $extra: Option<&'w mut $Extra>,)*
+        }
+
+        impl<'w> Car<'w> {
+            pub fn of(vehicle: &'w mut Vehicle) -> Self {
+                Self {
+                    number: vehicle.body.number,
+                    is_driven: vehicle.driver.is_some(),
+                    has_tyres: vehicle.tyres.is_some(),
+                    body: &vehicle.body,
+                    $($part: &mut vehicle.$part,)*
+                    $($extra: vehicle.$extra.as_deref_mut(),)*
+                }
+            }
+
+            /// Has the parts that a slice uses most brought into the cache.
+            pub fn fetch(&self, fetcher: Fetcher, shared: &Shared) {
+                fetcher.fetch(self.body, FETCHED);
+                fetcher.fetch(&shared.tracks[self.number], FETCHED);
+                $(fetcher.fetch::<$Part>(self.$part, FETCHED);)*
+                $(if let Some(part) = &self.$extra {
+                    fetcher.fetch::<$Extra>(part, FETCHED);
+                })*
+            }
         }
 
         mod columns {
@@ -219,35 +323,21 @@ impl<'w> Cars<'w, '_> {
 pub struct Lender {
     state: SystemState<(Resources<'static>, Tables<'static, 'static>)>,
     places: Vec<usize>,
+    is_tangled: bool,
 }
 
 impl Lender {
-    pub fn new(world: &mut World) -> Self {
-        Self { state: SystemState::new(world), places: Vec::new() }
+    pub fn new(world: &mut World, plan: &Plan) -> Self {
+        Self {
+            state: SystemState::new(world),
+            places: Vec::new(),
+            is_tangled: plan.has_own_vehicles() || plan.road.ring().is_some(),
+        }
     }
 
     pub fn lend<'w>(&'w mut self, world: &'w mut World) -> (Shared<'w>, Cars<'w, 'w>) {
         let (resources, tables) = self.state.get_mut(world).expect("the world is complete");
-        let count = resources.roster.0.len();
-        self.places.resize(count, 0);
-        let shared = Shared {
-            plan: resources.plan.into_inner(),
-            order: resources.order.into_inner(),
-            faults: resources.faults.into_inner(),
-            courses: resources.courses.into_inner(),
-            script: resources.script.into_inner(),
-            trips: resources.trips.into_inner(),
-            clock: resources.clock.into_inner(),
-            platoons: resources.platoons.into_inner(),
-            occupancy: resources.occupancy.into_inner(),
-            tracks: resources.tracks.into_inner().of(count),
-            airwaves: resources.airwaves.into_inner(),
-            journal: resources.journal.into_inner(),
-            contacts: resources.contacts.into_inner(),
-            ghosts: resources.ghosts.map(ResMut::into_inner),
-            places: &mut self.places,
-            slices: 0,
-        };
+        let shared = resources.lend(&mut self.places, self.is_tangled);
         (shared, Cars { tables: Some(tables), lined_up: Vec::new() })
     }
 }

@@ -12,7 +12,7 @@
 //! A plugin declares its state whatever the plan, and only its work depends on that. It is called
 //! again when a run's scene is amended, and the state that is there already then stays.
 
-use crate::pass::{Car, Shared};
+use crate::pass::{Car, Lender, Shared};
 use crate::program::{Pass, Program, Work};
 use crate::schedule::{Due, Step};
 use crate::snapshot::Kept;
@@ -36,7 +36,7 @@ pub fn build(plan: &Plan, world: &mut World, plugins: &[Plugin]) -> Program {
     for plugin in plugins {
         plugin(&mut app);
     }
-    Program::new(app.world, app.steps, app.kept)
+    Program::new(Lender::new(app.world, plan), app.steps, app.kept)
 }
 
 impl Builder<'_> {
@@ -82,8 +82,8 @@ impl Builder<'_> {
     }
 
     /// A pass that is given a few cars at a time, from the front of the road to the back. Each group
-    /// goes through all neighbouring passes of this kind before the next group begins. So of other
-    /// vehicles, it must read only what none of those changes, or what those ahead have just decided.
+    /// goes on through later passes of this kind, up to the first other step that is due, before the
+    /// next group begins. So whether those are due is asked before any of them has run.
     pub fn add_in_groups(
         &mut self,
         step: Step,
@@ -101,6 +101,11 @@ impl Builder<'_> {
         pass: impl FnMut(&mut Shared, &mut [Car]) + Send + Sync + 'static,
     ) {
         self.fill(step, Work::OnAll(Pass { due, run: Box::new(pass) }));
+    }
+
+    /// Where it is `due`, no car goes past this step until all have come to it.
+    pub fn wait_for_all(&mut self, step: Step, due: Due) {
+        self.add_on_all(step, due, |_, _| ());
     }
 
     fn fill(&mut self, step: Step, work: Work) {

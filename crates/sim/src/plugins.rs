@@ -2,6 +2,7 @@
 //! [`crate::schedule::Step`].
 
 use crate::plugin::{Builder, Plugin};
+use crate::schedule::Step;
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::platoons::Platoons;
@@ -67,4 +68,7 @@ fn basics(app: &mut Builder) {
     app.keep(Order::new);
     app.keep(|plan| Journal::new(plan.vehicles.len()));
     app.scratch(|_| Roster::default());
+    for step in [Step::AllShown, Step::AllAsked, Step::AllMoved] {
+        app.wait_for_all(step, |shared| shared.looks_back());
+    }
 }

@@ -1,10 +1,10 @@
 //! Builds the world at time 0.
 
-use super::pass::Lender;
 use super::assembly::Vehicle;
 use super::decide::carriageway::{self};
 use super::decide::{neighbours, survey, traffic};
 use super::observe::{collisions, measures};
+use super::pass::Lender;
 use super::script;
 use super::world::clock::Clock;
 use super::world::journal::Journal;

@@ -1,17 +1,23 @@
 //! Runs the steps of slice after slice.
 
-use crate::pass::{Car, Lender, Shared};
+use crate::pass::{Car, Cars, Lender, Shared};
 use crate::schedule::{self, Due, Step, Systems};
 use crate::snapshot::Kept;
 use bevy_ecs::prelude::*;
+use headway_model::simd::Fetcher;
+use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
-/// How many cars go through a row of passes together. Their state then stays in the nearest cache.
+/// How many cars go through a row of passes together. Their state then stays in the core's cache.
 const GROUP: usize = 32;
+/// More cars than this do not fit in a core's own cache.
+const CACHED: usize = 400;
+
+type Run = dyn FnMut(&mut Shared, &mut [Car]) + Send + Sync;
 
 pub struct Pass {
     pub due: Due,
-    pub run: Box<dyn FnMut(&mut Shared, &mut [Car]) + Send + Sync>,
+    pub run: Box<Run>,
 }
 
 /// What a plugin has put in a step.
@@ -22,10 +28,10 @@ pub enum Work {
     EndSlice,
 }
 
-/// Neighbouring steps of one kind.
+/// The same, with the systems of neighbouring steps in one schedule.
 enum Part {
     Systems(Vec<Due>, Box<Schedule>),
-    InGroups(Vec<Pass>),
+    InGroups(Pass),
     OnAll(Pass),
     EndSlice,
 }
@@ -41,8 +47,8 @@ fn parts(steps: BTreeMap<Step, Work>) -> Vec<Part> {
     let mut parts = Vec::new();
     let mut steps = steps.into_iter().peekable();
     while let Some((step, work)) = steps.next() {
-        match (work, parts.last_mut()) {
-            (Work::Systems(mut dues, systems), _) => {
+        match work {
+            Work::Systems(mut dues, systems) => {
                 let mut row = BTreeMap::from([(step, systems)]);
                 while let Some((step, Work::Systems(more, systems))) =
                     steps.next_if(|next| matches!(next.1, Work::Systems(..)))
@@ -52,28 +58,42 @@ fn parts(steps: BTreeMap<Step, Work>) -> Vec<Part> {
                 }
                 parts.push(Part::Systems(dues, Box::new(schedule::of_steps(row))));
             }
-            (Work::InGroups(pass), Some(Part::InGroups(row))) => row.push(pass),
-            (Work::InGroups(pass), _) => parts.push(Part::InGroups(vec![pass])),
-            (Work::OnAll(pass), _) => parts.push(Part::OnAll(pass)),
-            (Work::EndSlice, _) => parts.push(Part::EndSlice),
+            Work::InGroups(pass) => parts.push(Part::InGroups(pass)),
+            Work::OnAll(pass) => parts.push(Part::OnAll(pass)),
+            Work::EndSlice => parts.push(Part::EndSlice),
         }
     }
     parts
 }
 
-fn run_in_groups(row: &mut [Pass], shared: &mut Shared, cars: &mut [Car]) {
-    for group in cars.chunks_mut(GROUP) {
-        for pass in row.iter_mut() {
-            if (pass.due)(shared) {
-                (pass.run)(shared, group);
-            }
-        }
+type Row<'a> = SmallVec<[&'a mut Pass; 24]>;
+
+/// Takes each group of cars through the whole `row` of passes, and empties that.
+#[inline]
+fn run_in_groups(row: &mut Row, shared: &mut Shared, cars: &mut Cars) {
+    if row.is_empty() {
+        return;
     }
+    let mut rest = cars.all(shared);
+    let fetcher = if rest.len() > CACHED { Fetcher::new() } else { None };
+    while !rest.is_empty() {
+        let (group, later) = rest.split_at_mut(rest.len().min(GROUP));
+        // The next group is fetched a little at a time, while this one is worked on.
+        let (mut coming, share) = (later.iter().take(GROUP), GROUP.div_ceil(row.len()));
+        for pass in row.iter_mut() {
+            if let Some(fetcher) = fetcher {
+                coming.by_ref().take(share).for_each(|car| car.fetch(fetcher, shared));
+            }
+            (pass.run)(shared, group);
+        }
+        rest = later;
+    }
+    row.clear();
 }
 
 impl Program {
-    pub fn new(world: &mut World, steps: BTreeMap<Step, Work>, kept: Kept) -> Self {
-        Self { parts: parts(steps), lender: Lender::new(world), kept }
+    pub fn new(lender: Lender, steps: BTreeMap<Step, Work>, kept: Kept) -> Self {
+        Self { parts: parts(steps), lender, kept }
     }
 
     /// Runs until `last` ticks are done, the run fails, or a tick has rows for its owner.
@@ -93,20 +113,18 @@ impl Program {
         let shared = &mut shared;
         loop {
             if next == 0 {
-                shared.clock.begin_slice();
-                shared.slices += 1;
-                shared.occupancy.fresh = false;
+                shared.begin_slice();
             }
+            let mut row = Row::new();
             for (place, part) in self.parts.iter_mut().enumerate().skip(std::mem::take(&mut next)) {
                 match part {
+                    Part::InGroups(pass) if (pass.due)(shared) => row.push(pass),
                     Part::Systems(dues, _) if dues.iter().any(|due| due(shared)) => {
+                        run_in_groups(&mut row, shared, &mut cars);
                         return Some(place);
                     }
-                    Part::InGroups(row) => {
-                        let cars = cars.all(shared);
-                        run_in_groups(row, shared, cars);
-                    }
                     Part::OnAll(pass) if (pass.due)(shared) => {
+                        run_in_groups(&mut row, shared, &mut cars);
                         let cars = cars.all(shared);
                         (pass.run)(shared, cars);
                     }

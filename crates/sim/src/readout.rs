@@ -77,7 +77,7 @@ pub fn vehicles(world: &World, numbers: Range<usize>) -> Vec<VehicleState> {
     let plan = world.resource::<Setup>();
     let time = world.resource::<Clock>().time;
     let platoons = world.resource::<Platoons>();
-    let ghosts = world.get_resource::<VirtualPlatoon>().filter(|_| plan.road.ring().is_none());
+    let ghosts = Some(world.resource::<VirtualPlatoon>()).filter(|_| plan.road.ring().is_none());
     let (h, roster) = (plan.design.h, &world.resource::<Roster>().0);
     let state = |entity: &Entity| {
         let vehicle = world.entity(*entity);

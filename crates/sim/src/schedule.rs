@@ -53,12 +53,14 @@ pub enum Step {
     // Sense: what each vehicle can know of itself and of the others.
     Scan,
     Show,
+    AllShown,
     AimRadars,
     Falsify,
     FindWakes,
 
     // Control: all that is decided at an instant and then held.
     AskLeaders,
+    AllAsked,
     HearPromises,
     Guard,
     HoldBrakes,
@@ -73,12 +75,11 @@ pub enum Step {
     MoveHeld,
     MoveReplayed,
     MoveContinuous,
-    MoveVirtual,
     MoveAcross,
     ResolveContacts,
+    AllMoved,
 
     // Observe: what goes on the air, gaps, measures and the log.
-    Announce,
     CountBeacons,
     UpdateGaps,
     RememberCommands,
@@ -86,6 +87,9 @@ pub enum Step {
     CountEnergy,
     Measure,
     NoteSpells,
+    /// It is always due, so the later steps can be due by what the earlier ones have found.
+    MoveVirtual,
+    Announce,
     NoteSent,
     NoteCollisions,
     WatchDetectors,

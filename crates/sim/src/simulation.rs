@@ -3,6 +3,7 @@
 use super::decide::marshal::Marshal;
 use super::decide::seat::Seat;
 use super::event::Entry;
+use super::integrate::virtual_platoon::VirtualPlatoon;
 use super::observe::detectors::{Detectors, Reading};
 use super::observe::summary::{self, Summary};
 use super::observe::trips::{self, Trip};
@@ -11,17 +12,22 @@ use super::snapshot::Snapshot;
 use super::state::VehicleState;
 use super::world::clock::Clock;
 use super::world::journal::Journal;
+use super::world::roster::Roster;
 use super::world::showing::Showing;
 use super::world::vehicle::{Body, Decider, Sampled};
 use super::world::{Setup, roster};
 use super::{plugin, plugins, populate, readout, script};
 use bevy_ecs::prelude::*;
 use headway_base::error::{Error, Result};
+use headway_model::time::GLANCE;
 use headway_scene::Scene;
 use headway_scene::actor::Who;
 use headway_scene::outsider::Outside;
 use headway_scene::plan::{Plan, StepPath};
 use headway_scene::stimulus::Face;
+
+/// About a millisecond, in ticks of one vehicle.
+const WORK: u64 = 5_000;
 
 /// One run of a scene.
 pub struct Simulation {
@@ -57,6 +63,12 @@ impl Simulation {
         self.soundness()?;
         self.program.run(&mut self.world, last);
         self.soundness()
+    }
+
+    /// So many ticks are a short while's work, and nearly as quick as any more at a time.
+    pub fn stride(&self) -> u64 {
+        let vehicles = self.world.resource::<Roster>().0.len() as u64;
+        (WORK / (vehicles + 5)).max(self.scene.tick_at(GLANCE).clamp(1, 100))
     }
 
     fn soundness(&self) -> Result<()> {
@@ -214,8 +226,8 @@ impl Simulation {
         &self.world
     }
 
-    /// The run goes on as it would have, with no ghosts to show.
+    /// The run goes on as it would have, a little quicker, with no ghosts to show.
     pub fn remove_virtual_platoon(&mut self) {
-        self.world.remove_resource::<super::integrate::virtual_platoon::VirtualPlatoon>();
+        self.world.resource_mut::<VirtualPlatoon>().cars.clear();
     }
 }

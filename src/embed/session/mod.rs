@@ -94,7 +94,14 @@ impl Session {
                 ..SoFar::default()
             },
         };
+        if !agents.is_empty() && !session.keeps_rows() {
+            session.simulation.remove_virtual_platoon();
+        }
         session.log().map(|()| session)
+    }
+
+    fn keeps_rows(&self) -> bool {
+        self.folder.is_some() || self.so_far.states.is_some()
     }
 
     fn is_sampled(&self) -> bool {
@@ -143,15 +150,21 @@ impl Session {
             )));
         }
         let mut watch = Watch::new(wants_stop);
-        for _ in 0..ticks {
-            if self.is_finished() {
-                break;
+        let last = self.simulation.ticks_done().saturating_add(ticks);
+        while self.simulation.ticks_done() < last && !self.is_finished() {
+            let before = self.simulation.ticks_done();
+            let mut stride = self.simulation.stride().min(last - before);
+            if self.keeps_rows() {
+                stride = stride
+                    .min(folder::ticks_to_sample(&self.simulation, self.so_far.ticks_per_sample));
             }
+            let outcome = self.simulation.advance(stride);
+            let begun = self.simulation.ticks_done() - before + u64::from(outcome.is_err());
             match self.so_far.steps.last_mut() {
-                Some(Step::Advance(ticks)) => *ticks += 1,
-                _ => self.so_far.steps.push(Step::Advance(1)),
+                Some(Step::Advance(ticks)) => *ticks += begun,
+                _ => self.so_far.steps.push(Step::Advance(begun)),
             }
-            if let Err(error) = self.simulation.tick() {
+            if let Err(error) = outcome {
                 self.so_far.broken = true;
                 self.abandon();
                 return Err(error);

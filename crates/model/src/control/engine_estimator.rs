@@ -44,8 +44,7 @@ pub struct Prior {
     pub loaded: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct EngineEstimator<T = f64> {
     accel_noise: T,
     /// The most variance of θ₃, which is 0 if there can be no load.
@@ -105,7 +104,12 @@ impl<T: Real> EngineEstimator<T> {
     /// Takes in one period: the mean command that acted over it, and the mean jerk and acceleration
     /// that were asked for.
     #[inline(always)]
-    pub fn update(&mut self, own: &Own<T>, [command, asked_jerk, asked_accel]: [T; 3], cadence: &Cadence) {
+    pub fn update(
+        &mut self,
+        own: &Own<T>,
+        [command, asked_jerk, asked_accel]: [T; 3],
+        cadence: &Cadence,
+    ) {
         let (before, one) = (*self, command.like(1.0));
         let jerk = (own.accel - self.last_accel) * cadence.rate;
         let accel = (own.accel + self.last_accel) * 0.5;
@@ -118,7 +122,8 @@ impl<T: Real> EngineEstimator<T> {
         let filter = (&mut self.halfway, &mut self.filtered);
         for (index, signal) in signals.iter().enumerate() {
             filter.0[index] = filter.0[index] + (*signal - filter.0[index]) * cadence.filter;
-            filter.1[index] = filter.1[index] + (filter.0[index] - filter.1[index]) * cadence.filter;
+            filter.1[index] =
+                filter.1[index] + (filter.0[index] - filter.1[index]) * cadence.filter;
         }
         let [command, asked_jerk, asked_accel, jerk, accel] = self.filtered;
         // The measured jerk holds the same noise as the misfit, which would bias τ̂. What was asked
@@ -144,19 +149,25 @@ impl<T: Real> EngineEstimator<T> {
     #[inline(always)]
     fn learn(&mut self, regressor: [T; 3], misfit: T, cadence: &Cadence) {
         let ([aa, bb, cc], [ab, ac, bc]) = (self.variance, self.covariance);
-        let spread =
-            [dot([aa, ab, ac], regressor), dot([ab, bb, bc], regressor), dot([ac, bc, cc], regressor)];
+        let spread = [
+            dot([aa, ab, ac], regressor),
+            dot([ab, bb, bc], regressor),
+            dot([ac, bc, cc], regressor),
+        ];
         let weight = misfit.like(1.0) / (dot(regressor, spread) + MISFIT * cadence.rate);
         let gain = [spread[0] * weight, spread[1] * weight, spread[2] * weight];
-        let most = [misfit.like(FIRST_VARIANCE[0]), misfit.like(FIRST_VARIANCE[1]), self.load_variance];
+        let most =
+            [misfit.like(FIRST_VARIANCE[0]), misfit.like(FIRST_VARIANCE[1]), self.load_variance];
         for index in 0..3 {
             self.theta[index] = self.theta[index] + gain[index] * misfit;
             let left = self.variance[index] - gain[index] * spread[index];
             self.variance[index] = (left + WANDER[index] * cadence.period).least(most[index]);
         }
-        self.covariance = [ab - gain[0] * spread[1], ac - gain[0] * spread[2], bc - gain[1] * spread[2]];
+        self.covariance =
+            [ab - gain[0] * spread[1], ac - gain[0] * spread[2], bc - gain[1] * spread[2]];
         let [per_jerk, per_accel, load] = self.theta;
-        let per_accel = per_accel.greatest(1.0 / EFFICIENCY_RANGE.1).least(1.0 / EFFICIENCY_RANGE.0);
+        let per_accel =
+            per_accel.greatest(1.0 / EFFICIENCY_RANGE.1).least(1.0 / EFFICIENCY_RANGE.0);
         let per_jerk = per_jerk.greatest(per_accel * LAG_RANGE.0).least(per_accel * LAG_RANGE.1);
         self.theta = [per_jerk, per_accel, load.greatest(-MOST_LOAD).least(MOST_LOAD)];
     }

@@ -1,7 +1,7 @@
 //! The Intelligent Driver Model of a human driver.
 
-use crate::real::With;
 use super::law::{ControlLaw, Surroundings};
+use crate::real::With;
 use serde::{Deserialize, Serialize};
 
 /// The model asks for unbounded braking as the gap closes; no driver brakes harder than this, m/s².
@@ -41,13 +41,13 @@ impl Idm {
     #[inline(always)]
     fn wanted_gap(&self, speed: f64, ahead_speed: f64) -> f64 {
         let dynamic = speed
-            * (self.time_gap + (speed - ahead_speed) / (2.0 * (self.accel * self.decel).sqrt()));
+            * (self.time_gap + (speed - ahead_speed) * (0.5 / (self.accel * self.decel).sqrt()));
         self.min_gap + dynamic.greatest(0.0)
     }
 
     #[inline(always)]
     pub fn acceleration(&self, speed: f64, gap: f64, ahead_speed: f64) -> f64 {
-        let crowding = self.wanted_gap(speed, ahead_speed) / gap.greatest(0.01);
+        let crowding = self.wanted_gap(speed, ahead_speed) * (1.0 / gap.greatest(0.01));
         (self.accel * (self.freedom(speed) - crowding * crowding)).greatest(-HARDEST_BRAKING)
     }
 

@@ -228,8 +228,12 @@ impl<T: Real, B: Baseline<T>, A: Actuator<T>, const N: usize> System<T, N>
             return x[0].like(0.0);
         }
         let LoopState { motion, input, .. } = LoopState::unpack(x);
-        let squares =
-            [x[0].like(0.0), motion.speed * motion.speed, motion.accel * motion.accel, input * input];
+        let squares = [
+            x[0].like(0.0),
+            motion.speed * motion.speed,
+            motion.accel * motion.accel,
+            input * input,
+        ];
         self.adaptation.rate * dot(self.tuning.gamma.to_array(), squares) * self.tuning.swing
     }
 

@@ -1,10 +1,10 @@
 //! The reference car of a sampled controller, carried as the tracking error x̃.
 
-use crate::real::Real;
-use crate::record::{record, undo};
 use super::cadence::Cadence;
 use crate::design::Tuning;
 use crate::limit_report::{LimitGate, LimitReport};
+use crate::real::Real;
+use crate::record::{record, undo};
 use crate::ring::Ring;
 use crate::state::{Motion, StateVector};
 
@@ -74,8 +74,7 @@ record!(Own { speed, accel, travelled; limits });
 pub const UNMEASURED: f64 = f64::INFINITY;
 
 /// All of a reference car but its inputs on their way.
-#[derive(Clone, Copy, Debug)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Tracking<T = f64> {
     /// As measured at the last sample.
     last_speed: T,
@@ -86,17 +85,14 @@ pub struct Tracking<T = f64> {
 
 record!(Tracking { last_speed, last_accel; error, gate });
 
-impl Default for Tracking {
-    fn default() -> Self {
-        let (error, gate) = Default::default();
-        Self { last_speed: UNMEASURED, last_accel: 0.0, error, gate }
-    }
-}
-
 impl Tracking {
+    pub fn new() -> Self {
+        Self { last_speed: UNMEASURED, ..Self::default() }
+    }
+
     /// Puts it where the real car is at the next sample.
     pub fn restart(&mut self, inputs: &mut SampleDelay<2>) {
-        *self = Self { gate: self.gate, ..Self::default() };
+        *self = Self { gate: self.gate, ..Self::new() };
         inputs.clear(1);
     }
 }
@@ -117,7 +113,8 @@ impl<T: Real> Tracking<T> {
         let settled = input.like(cadence.engine);
         // x̃ moves as a nominal car does, and by however much the real one has departed from
         // nominal.
-        let last = Motion { position: input.like(0.0), speed: self.last_speed, accel: self.last_accel };
+        let last =
+            Motion { position: input.like(0.0), speed: self.last_speed, accel: self.last_accel };
         let nominal = last.lagging_by(input, tau, period, settled);
         let error = &mut self.error;
         let position = -(error.spacing + error.speed * tuning.h);
@@ -131,7 +128,8 @@ impl<T: Real> Tracking<T> {
         let spacing = -(position + error.speed * tuning.h);
         let drive = spacing * tuning.kp - (error.speed + error.accel * tuning.h) * tuning.kd;
         error.spacing = spacing.unless(leads, error.spacing);
-        error.input = (error.input + (drive - error.input) * cadence.time_gap).unless(leads, error.input);
+        error.input =
+            (error.input + (drive - error.input) * cadence.time_gap).unless(leads, error.input);
         undo(self, is_first, &before);
         self.last_speed = own.speed;
         self.last_accel = own.accel;
@@ -148,7 +146,7 @@ pub struct ReferenceCar {
 impl ReferenceCar {
     /// It takes its input `dead_time` late.
     pub fn new(dead_time: f64, period: f64) -> Self {
-        Self { tracking: Tracking::default(), inputs: SampleDelay::new(dead_time, period) }
+        Self { tracking: Tracking::new(), inputs: SampleDelay::new(dead_time, period) }
     }
 
     pub fn restart(&mut self) {
@@ -156,7 +154,14 @@ impl ReferenceCar {
     }
 
     /// Advances by one period, over which the real car's baseline input was `input`.
-    pub fn advance(&mut self, tuning: &Tuning, leads: bool, own: Own, input: f64, cadence: &Cadence) {
+    pub fn advance(
+        &mut self,
+        tuning: &Tuning,
+        leads: bool,
+        own: Own,
+        input: f64,
+        cadence: &Cadence,
+    ) {
         let inputs = self.inputs.pass([input, self.tracking.error.input]);
         self.tracking.advance(tuning, leads, &own, inputs, cadence);
     }

@@ -14,10 +14,11 @@ use super::inner_signals::{Addition, InnerSeen, Learnt};
 use super::reference_car::{Own, SampleDelay, Tracking};
 use crate::design::Tunings;
 use crate::real::{Column, Mask, Real, WIDTH};
-use crate::record::{Columns, gather, record, scatter};
+use crate::record::{Columns, Row, gather, listed, named, record, scatter};
 use crate::simd::{OnLanes, on_lanes};
 use crate::state::StateVector;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -40,8 +41,7 @@ pub struct Caps {
 }
 
 /// What a loop carries from one sample to the next, apart from its delays.
-#[derive(Clone, Copy)]
-#[repr(C)]
+#[derive(Clone, Copy, Default)]
 struct Memory<T = f64> {
     damping: T,
     /// n, at the last sample.
@@ -85,11 +85,17 @@ impl<T: Real> Memory<T> {
         let (leads, like) = (fed.leads.is_set(), fed.cap);
         self.estimator.update(&fed.own, fed.for_estimator, cadence);
         self.reference.advance(&tunings.follower, leads, &fed.own, fed.for_reference, cadence);
-        let tuning = tunings.follower.map(#[inline(always)] |value| like.like(*value));
+        let tuning = tunings.follower.map(
+            #[inline(always)]
+            |value| like.like(*value),
+        );
         let (mut norm, mut along_input) = tuning.weigh(self.reference.error);
         let gain = fed.cap.least(self.damping * tuning.c * tuning.barrier_slope(norm));
         if leads.any() {
-            let tuning = tunings.leader.map(#[inline(always)] |value| like.like(*value));
+            let tuning = tunings.leader.map(
+                #[inline(always)]
+                |value| like.like(*value),
+            );
             let of_leader = tuning.weigh(self.reference.error);
             norm = norm.unless(leads, of_leader.0);
             along_input = along_input.unless(leads, of_leader.1);
@@ -107,7 +113,7 @@ impl<T: Real> Memory<T> {
 #[derive(Clone)]
 #[repr(C)]
 pub struct RobustLoop {
-    memory: Memory,
+    memory: Row<MEMORY>,
     /// `None` where the damper is in the continuous loop.
     caps: Option<Caps>,
     /// The first two entries of the middle row of A_c.
@@ -128,9 +134,12 @@ impl RobustLoop {
         [on_speed, on_accel, _]: [f64; 3],
         period: f64,
     ) -> Self {
-        let (estimator, reference) = (EngineEstimator::new(prior), Tracking::default());
+        let (estimator, reference) = (EngineEstimator::new(prior), Tracking::new());
         Self {
-            memory: Memory { damping: settings.damping, norm: 0.0, estimator, reference },
+            memory: Row(listed(
+                &Memory { damping: settings.damping, norm: 0.0, estimator, reference },
+                0.0,
+            )),
             caps,
             leader_feedback: [on_speed, on_accel],
             model_accel: 0.0,
@@ -138,6 +147,21 @@ impl RobustLoop {
             to_estimator: SampleDelay::new(prior.dead_time, period),
             to_reference: SampleDelay::new(prior.dead_time, period),
         }
+    }
+
+    #[inline(always)]
+    fn memory(&self) -> Memory {
+        named::<_, Memory<()>>(&self.memory.0)
+    }
+
+    fn change_memory<R>(
+        &mut self,
+        change: impl FnOnce(&mut Memory, &mut SampleDelay<2>) -> R,
+    ) -> R {
+        let mut memory = self.memory();
+        let outcome = change(&mut memory, &mut self.to_reference);
+        self.memory = Row(listed(&memory, 0.0));
+        outcome
     }
 
     /// Advances the nominal engine and the delays over the period just past.
@@ -149,11 +173,12 @@ impl RobustLoop {
         let change = cadence.engine * (seen.last_input - self.model_accel);
         self.model_accel += change;
         let asked = [seen.last_command, change * cadence.rate, self.model_accel - 0.5 * change];
-        let error_input = self.memory.reference.error.input;
+        let error_input = self.memory().reference.error.input;
         Fed {
             leads: f64::from(seen.leads),
             cap: self.caps.map_or(0.0, |caps| if seen.leads { caps.leader } else { caps.follower }),
-            coming: self.model_accel + cadence.engine_by_half * (seen.state.input - self.model_accel),
+            coming: self.model_accel
+                + cadence.engine_by_half * (seen.state.input - self.model_accel),
             own: seen.own,
             for_estimator: self.to_estimator.pass(asked),
             for_reference: self.to_reference.pass([seen.last_input, error_input]),
@@ -163,11 +188,11 @@ impl RobustLoop {
     /// What follows from a step under a capped damper that gave this `offset`.
     #[inline(always)]
     fn conclude(&self, offset: f64, learnt: &mut Learnt, tunings: &Tunings) -> Addition {
-        let [accel, input] = self.memory.gains(tunings);
+        let [accel, input] = self.memory().gains(tunings);
         let gains = StateVector { input, ..StateVector::default() };
         learnt.state.gains = StateVector { accel, ..gains };
-        learnt.state.error = self.memory.reference.error;
-        learnt.norm = self.memory.norm;
+        learnt.state.error = self.memory().reference.error;
+        learnt.norm = self.memory().norm;
         Addition { gains, offset, ..Addition::default() }
     }
 
@@ -180,11 +205,14 @@ impl RobustLoop {
     ) -> Addition {
         let fed = self.feed(seen, cadence);
         if self.caps.is_some() {
-            let offset = self.memory.step(&fed, tunings, cadence);
+            let offset = self.change_memory(|memory, _| memory.step(&fed, tunings, cadence));
             return self.conclude(offset, learnt, tunings);
         }
-        self.memory.estimator.update(&fed.own, fed.for_estimator, cadence);
-        let ([per_jerk, _, load], [accel, input]) = (self.memory.estimator.theta, self.memory.gains(tunings));
+        self.change_memory(|memory, _| {
+            memory.estimator.update(&fed.own, fed.for_estimator, cadence)
+        });
+        let ([per_jerk, _, load], [accel, input]) =
+            (self.memory().estimator.theta, self.memory().gains(tunings));
         let [on_speed, on_accel] = self.leader_feedback;
         learnt.state.gains = StateVector { accel, input, ..StateVector::default() };
         Addition {
@@ -196,13 +224,15 @@ impl RobustLoop {
     }
 
     pub fn restart(&mut self) {
-        self.memory.reference.restart(&mut self.to_reference);
-        self.memory.estimator.interrupt();
+        self.change_memory(|memory, inputs| {
+            memory.reference.restart(inputs);
+            memory.estimator.interrupt();
+        });
         self.restarted = true;
     }
 
     pub fn estimates(&self) -> Estimates {
-        self.memory.estimator.estimates()
+        self.memory().estimator.estimates()
     }
 }
 
@@ -216,28 +246,54 @@ pub struct RobustLanes {
 impl RobustLanes {
     /// Puts a loop in a lane, unless its damper has no cap.
     #[inline(always)]
-    pub fn add(&mut self, lane: usize, own: &mut RobustLoop, seen: &InnerSeen, cadence: &Cadence) -> bool {
+    pub fn add(
+        &mut self,
+        lane: usize,
+        own: &mut RobustLoop,
+        seen: &InnerSeen,
+        cadence: &Cadence,
+    ) -> bool {
         if own.caps.is_some() {
-            self.fed.put(lane % WIDTH, &own.feed(seen, cadence));
+            self.fed.put(lane, &own.feed(seen, cadence));
         }
         own.caps.is_some()
     }
 
     /// `loops` are those that were added, lane by lane.
-    pub fn step(&mut self, loops: &mut [&mut RobustLoop], tunings: &Tunings, cadence: &Cadence) {
-        on_lanes(loops.len(), Work { lanes: self, loops, tunings, cadence });
+    #[inline]
+    pub fn step<'a>(
+        &mut self,
+        loops: impl Iterator<Item = &'a mut RobustLoop>,
+        tunings: &Tunings,
+        cadence: &Cadence,
+    ) {
+        let mut rows = SmallVec::<[_; WIDTH]>::new();
+        for own in loops {
+            rows.push(&mut own.memory);
+        }
+        self.step_rows(&mut rows, tunings, cadence);
+    }
+
+    fn step_rows(&mut self, rows: &mut [&mut Row<MEMORY>], tunings: &Tunings, cadence: &Cadence) {
+        on_lanes(rows.len(), Work { lanes: self, rows, tunings, cadence });
     }
 
     /// What [`RobustLoop::step`] would have given.
     #[inline(always)]
-    pub fn addition(&self, lane: usize, own: &RobustLoop, learnt: &mut Learnt, tunings: &Tunings) -> Addition {
-        own.conclude(self.offsets[lane % WIDTH], learnt, tunings)
+    pub fn addition(
+        &self,
+        lane: usize,
+        own: &RobustLoop,
+        learnt: &mut Learnt,
+        tunings: &Tunings,
+    ) -> Addition {
+        own.conclude(self.offsets[lane], learnt, tunings)
     }
 }
 
 struct Work<'a, 'b> {
     lanes: &'a mut RobustLanes,
-    loops: &'a mut [&'b mut RobustLoop],
+    rows: &'a mut [&'b mut Row<MEMORY>],
     tunings: &'a Tunings,
     cadence: &'a Cadence,
 }
@@ -247,13 +303,11 @@ impl OnLanes for Work<'_, '_> {
 
     #[inline(always)]
     fn run<T: Real>(self, zero: T) {
-        let Work { lanes, loops, tunings, cadence } = self;
-        for (first, loops) in (0..).step_by(T::LANES).zip(loops.chunks_mut(T::LANES)) {
-            let last = loops.len() - 1;
-            let mut memory = gather::<T, Memory, MEMORY>(zero, |lane| &loops[lane.min(last)].memory);
-            let offsets = memory.step(&lanes.fed.load(zero, first), tunings, cadence);
-            offsets.store(&mut lanes.offsets[first..]);
-            scatter::<T, Memory, MEMORY>(zero, &memory, loops.iter_mut().map(|own| &mut own.memory));
+        let Work { lanes, rows, tunings, cadence } = self;
+        for (first, rows) in (0..).step_by(T::LANES).zip(rows.chunks_mut(T::LANES)) {
+            let mut memory = named::<T, Memory<()>>(&gather(zero, rows));
+            lanes.offsets.write(first, memory.step(&lanes.fed.load(zero, first), tunings, cadence));
+            scatter(&mut listed(&memory, zero), rows);
         }
     }
 }

@@ -105,7 +105,8 @@ impl SampledBaseline {
     /// The command to hold until the next sample, with the inner loop's `addition` on this `state`.
     #[inline(always)]
     pub fn command(&mut self, addition: &Addition, state: StateVector) -> f64 {
-        self.command = self.input + dot(addition.gains.to_array(), state.to_array()) + addition.offset;
+        self.command =
+            self.input + dot(addition.gains.to_array(), state.to_array()) + addition.offset;
         self.command
     }
 }

@@ -107,11 +107,16 @@ impl<T: Real> Heard<T> {
             let lasts = mask & span.above(0.0);
             if lasts.any() {
                 let (target, span) = (target.least(motion.accel), span.unless(!lasts, 0.0));
-                motion = motion.unless(lasts, motion.lagging(target, self.lag.greatest(1e-9), span));
+                motion =
+                    motion.unless(lasts, motion.lagging(target, self.lag.greatest(1e-9), span));
                 from = from + span;
             }
         }
-        Motion { position: start.greatest(motion.position), speed: motion.speed.positive(), ..motion }
+        Motion {
+            position: start.greatest(motion.position),
+            speed: motion.speed.positive(),
+            ..motion
+        }
     }
 
     /// Where radar shows that the sender has slowed faster than it said it could.

@@ -90,7 +90,10 @@ impl<'a, T: Real> Course<'a, T> {
     pub fn towards(&mut self, mask: T::Mask, target: T, until: T) {
         let mask = mask & self.pen.moves & until.above(self.time);
         if mask.any() {
-            target.apart(#[inline(always)] move || self.follow(mask, target.least(self.accel), until));
+            target.apart(
+                #[inline(always)]
+                move || self.follow(mask, target.least(self.accel), until),
+            );
         }
     }
 
@@ -112,7 +115,15 @@ impl<'a, T: Real> Course<'a, T> {
             if !goes_on.any() {
                 break;
             }
-            self.piece(goes_on, cut.map(#[inline(always)] |value| end.like(*value)), target, end);
+            self.piece(
+                goes_on,
+                cut.map(
+                    #[inline(always)]
+                    |value| end.like(*value),
+                ),
+                target,
+                end,
+            );
         }
         if !is_eased {
             // If it stands by then, no later target matters.
@@ -151,7 +162,9 @@ impl<'a, T: Real> Course<'a, T> {
     /// Ends it with braking at `brake`.
     #[inline(always)]
     pub fn stop(&mut self, brake: T) {
-        self.towards(self.pen.moves, -brake, brake.like(f64::INFINITY));
+        if self.pen.moves.any() {
+            self.follow(self.pen.moves, (-brake).least(self.accel), brake.like(f64::INFINITY));
+        }
     }
 }
 
@@ -221,7 +234,8 @@ mod tests {
 
     #[test]
     fn a_slippery_patch_lengthens_a_stop_by_the_energy_that_it_does_not_take() {
-        let (mut path, patches) = (Path::new(0.0), [(15.0, 9.0), (35.0, 2.0), (f64::INFINITY, 9.0)]);
+        let (mut path, patches) =
+            (Path::new(0.0), [(15.0, 9.0), (35.0, 2.0), (f64::INFINITY, 9.0)]);
         path.pen(true, 20.0, Some(&patches), 5.0).add(true, f64::INFINITY, -8.0);
         let stop = -path.closest(&Path::new(0.0), 0.0).gap;
         assert!((stop - (25.0 + 20.0 * (1.0 - 2.0 / 8.0))).abs() < 1e-9, "{stop}");

@@ -84,16 +84,25 @@ impl<T: Real> Guards<'_, T> {
 
     /// Of the lanes of `mask`, those in which braking from now on leaves more than `least`.
     #[inline(always)]
-    fn leave(&self, mask: T::Mask, ahead: &Outlook<T>, promises: &Promises<T>, least: T) -> T::Mask {
-        least.apart(#[inline(always)] move || {
-            let rough = self.own.rough_margin(ahead, promises, least.like(f64::NEG_INFINITY));
-            let is_close = mask & !rough.above(least);
-            if !is_close.any() {
-                return mask;
-            }
-            let exact = self.own.margin_after(is_close, &self.steps(), ahead, promises, None);
-            mask & (!is_close | exact.above(least))
-        })
+    fn leave(
+        &self,
+        mask: T::Mask,
+        ahead: &Outlook<T>,
+        promises: &Promises<T>,
+        least: T,
+    ) -> T::Mask {
+        least.apart(
+            #[inline(always)]
+            move || {
+                let rough = self.own.rough_margin(ahead, promises, least.like(f64::NEG_INFINITY));
+                let is_close = mask & !rough.above(least);
+                if !is_close.any() {
+                    return mask;
+                }
+                let exact = self.own.margin_after(is_close, &self.steps(), ahead, promises, None);
+                mask & (!is_close | exact.above(least))
+            },
+        )
     }
 
     /// The most of `wanted` that is safe until the next look. It is −∞ if nothing is.
@@ -106,16 +115,19 @@ impl<T: Real> Guards<'_, T> {
         if !is_close.any() {
             return wanted;
         }
-        wanted.apart(#[inline(always)] move || {
-            let low = own.most_asked.greatest(own.most_accel) + HEADROOM;
-            let left = own.rough_margin(ahead, promises, low) - FLOOR;
-            let is_distant = is_close & low.below(high) & left.above(0.0);
-            let trial = low + left / (left - lacking) * (high - low);
-            let is_safe = own.rough_margin(ahead, promises, trial).above(FLOOR);
-            let wanted = wanted.unless(is_distant, low.unless(is_safe, trial));
-            let is_near = is_close & !is_distant;
-            if is_near.any() { self.search(is_near, ahead, promises, wanted) } else { wanted }
-        })
+        wanted.apart(
+            #[inline(always)]
+            move || {
+                let low = own.most_asked.greatest(own.most_accel) + HEADROOM;
+                let left = own.rough_margin(ahead, promises, low) - FLOOR;
+                let is_distant = is_close & low.below(high) & left.above(0.0);
+                let trial = low + left / (left - lacking) * (high - low);
+                let is_safe = own.rough_margin(ahead, promises, trial).above(FLOOR);
+                let wanted = wanted.unless(is_distant, low.unless(is_safe, trial));
+                let is_near = is_close & !is_distant;
+                if is_near.any() { self.search(is_near, ahead, promises, wanted) } else { wanted }
+            },
+        )
     }
 
     #[inline(always)]
@@ -214,6 +226,20 @@ pub(super) struct Likely<'a, T> {
 }
 
 impl<T: Real> Sight<T> {
+    /// Of nothing, in any lane.
+    #[inline(always)]
+    pub fn empty(zero: T) -> Self {
+        Self {
+            mask: zero.is_set(),
+            filter: Filter { shortfall: zero, change: zero, secured: zero, needed_gap: zero },
+            worst: Outlook::empty(zero),
+            steady: Outlook::empty(zero),
+            is_heard: false,
+            reading: Reading { time: 0.0, gap: zero, speed: [zero; 2], brake: zero },
+            seen_brake: zero,
+        }
+    }
+
     /// In the lanes of `mask`, it has to be judged afresh.
     #[inline(always)]
     pub fn forget(&mut self, mask: T::Mask) {
@@ -280,15 +306,19 @@ impl<T: Real> Sight<T> {
         };
         let buffer = buffer(own, steady);
         let soft = self.filter.smooth(own, steady, closest, buffer);
-        let target = (buffer * FIRM).least(buffer - self.filter.shortfall).greatest(least_margin(own));
+        let target =
+            (buffer * FIRM).least(buffer - self.filter.shortfall).greatest(least_margin(own));
         let mut firm = law(own, self.worst.path.speed, worst, target, buffer.like(0.0));
         if self.is_unsecured().any() {
-            let opening = buffer.apart(#[inline(always)] || {
-                let mut seen = Outlook::empty(buffer.like(0.0));
-                self.draw_as_seen(own.time, &mut seen);
-                let closest = likely.made.closest(&seen.path, seen.gap);
-                law(own, seen.path.speed, closest, least_margin(own), buffer.like(0.0))
-            });
+            let opening = buffer.apart(
+                #[inline(always)]
+                || {
+                    let mut seen = Outlook::empty(buffer.like(0.0));
+                    self.draw_as_seen(own.time, &mut seen);
+                    let closest = likely.made.closest(&seen.path, seen.gap);
+                    law(own, seen.path.speed, closest, least_margin(own), buffer.like(0.0))
+                },
+            );
             firm = firm.unless(self.is_unsecured(), opening);
         }
         soft.least(firm).unless(!self.mask, f64::INFINITY)
@@ -302,11 +332,14 @@ impl<T: Real> Sight<T> {
         if !is_unsecured.any() {
             return wanted;
         }
-        wanted.apart(#[inline(always)] move || {
-            let mut seen = Outlook::empty(wanted.like(0.0));
-            self.draw_as_seen(guards.own.time, &mut seen);
-            guards.ceiling(is_unsecured, &seen, promises, wanted)
-        })
+        wanted.apart(
+            #[inline(always)]
+            move || {
+                let mut seen = Outlook::empty(wanted.like(0.0));
+                self.draw_as_seen(guards.own.time, &mut seen);
+                guards.ceiling(is_unsecured, &seen, promises, wanted)
+            },
+        )
     }
 }
 
@@ -314,7 +347,8 @@ impl<T: Real> Filter<T> {
     /// The law that aims at the whole `buffer`, smoothed.
     #[inline(always)]
     fn smooth(&mut self, own: &Own<T>, steady: &Outlook<T>, closest: Closest<T>, buffer: T) -> T {
-        let (limits, period, smoothing) = (&own.local.limits, own.senses.period, own.senses.smoothing);
+        let (limits, period, smoothing) =
+            (&own.local.limits, own.senses.period, own.senses.smoothing);
         let (missing, is_new) = (buffer - closest.gap, self.shortfall.below(0.0));
         let opening = buffer.like(OPENING_BRAKE[0]).unless(self.secured.is_set(), OPENING_BRAKE[1]);
         let repaid = opening * period * closest.time.greatest(1.0);

@@ -5,7 +5,7 @@ use crate::grade::Grade;
 use crate::grip::Grip;
 use crate::plant::GRAVITY;
 use crate::real::Real;
-use crate::record::record;
+use crate::record::{Record, record};
 use crate::ring::Ring;
 use crate::road_load::RoadLoad;
 use std::sync::Arc;
@@ -120,7 +120,7 @@ impl Told {
         promise: f64,
     ) -> Local {
         let Self { brake, accel, lag, least_lag, dead_time, standstill, .. } = *self;
-        let mut local = Local {
+        let local = Local {
             limits: Limits { brake, accel, lag, least_lag, dead_time, standstill },
             length,
             least_load: self.rolling,
@@ -128,10 +128,13 @@ impl Told {
             grip: [f64::INFINITY; 2],
             patches: None,
         };
-        if !surface.grade.is_empty() || !surface.grip.is_empty() {
-            self.survey(&mut local, surface, position, speed, [period, promise]);
+        if surface.grade.is_empty() && surface.grip.is_empty() {
+            return local;
         }
-        local
+        let mut surveyed = local.clone();
+        self.survey(&mut surveyed, surface, position, speed, [period, promise]);
+        // Field by field, so that the usual outcome need not go through memory either.
+        surveyed.map(|number| *number)
     }
 
     fn survey(

@@ -6,14 +6,13 @@
 use super::announcement::{Announcement, Heard, MOST_TRACED, SpeedTrace};
 use super::filter::{Filter, Guards, Likely, Sight};
 use super::knowledge::OnTheWay;
-use super::outlook::{Outlook, Reading};
+use super::outlook::Reading;
 use super::own::Own;
 use super::path::Path;
 use super::promise::{Promise, Promises};
 use crate::real::{Column, Mask, Real, WIDTH};
 use crate::record::{Columns, record};
 use crate::simd::{OnLanes, on_lanes};
-use smallvec::SmallVec;
 
 /// A promise is renewed once that would make it last this much longer, s.
 const RENEWAL: f64 = 0.2;
@@ -116,7 +115,7 @@ impl Looks {
     /// Puts a guard in the next lane.
     #[inline(always)]
     pub fn add(&mut self, own: &Own, duties: &Duties) {
-        let lane = self.count % WIDTH;
+        let lane = self.count;
         self.own.put(lane, own);
         self.duties.put(lane, duties);
         self.count += 1;
@@ -129,7 +128,7 @@ impl Looks {
         if self.seen == self.ranks.len() {
             self.ranks.push(Rank::default());
         }
-        let (rank, lane) = (&mut self.ranks[self.seen], (self.count - 1) % WIDTH);
+        let (rank, lane) = (&mut self.ranks[self.seen], self.count - 1);
         rank.glimpse.put(lane, glimpse);
         rank.is_there[lane] = 1.0;
         self.seen += 1;
@@ -139,8 +138,14 @@ impl Looks {
 
     /// Adds the latest announcement of what was last seen.
     #[inline(always)]
-    pub fn hear(&mut self, own: &Own, reading: &Reading, word: &Announcement, trace: &mut SpeedTrace) {
-        let (rank, lane) = (&mut self.ranks[self.seen - 1], (self.count - 1) % WIDTH);
+    pub fn hear(
+        &mut self,
+        own: &Own,
+        reading: &Reading,
+        word: &Announcement,
+        trace: &mut SpeedTrace,
+    ) {
+        let (rank, lane) = (&mut self.ranks[self.seen - 1], self.count - 1);
         rank.word.put(lane, word);
         rank.is_heard[lane] = 1.0;
         if !trace.note(reading, word, &own.local) {
@@ -148,9 +153,11 @@ impl Looks {
         }
         rank.is_traced[lane] = 1.0;
         rank.last.put(lane, &trace.last.unwrap_or([f64::INFINITY, 0.0]));
-        for (index, (columns, earlier)) in rank.earlier.iter_mut().zip(trace.earlier.iter()).enumerate() {
+        for (index, (columns, earlier)) in
+            rank.earlier.iter_mut().zip(trace.earlier.iter()).enumerate()
+        {
             if index == rank.traced {
-                columns[0] = [f64::INFINITY; WIDTH];
+                columns[0] = Column([f64::INFINITY; WIDTH]);
                 rank.traced += 1;
             }
             columns.put(lane, earlier);
@@ -164,17 +171,17 @@ impl Looks {
 
     #[inline(always)]
     pub fn verdict(&self, lane: usize) -> Verdict {
-        self.verdicts.get(lane % WIDTH)
+        self.verdicts.get(lane)
     }
 
     #[inline(always)]
     pub fn filter(&self, lane: usize, rank: usize) -> Filter {
-        self.ranks[rank].glimpse.filter.get(lane % WIDTH)
+        self.ranks[rank].glimpse.filter.get(lane)
     }
 
     #[inline(always)]
     pub fn finding(&self, lane: usize, rank: usize) -> Finding {
-        let (rank, lane) = (&self.ranks[rank], lane % WIDTH);
+        let (rank, lane) = (&self.ranks[rank], lane);
         let traced = rank.is_traced[lane].is_set().then(|| rank.last.get(lane));
         Finding { is_belied: !rank.is_heard[lane].is_set(), traced }
     }
@@ -183,7 +190,7 @@ impl Looks {
     #[inline]
     pub fn clear(&mut self) {
         for rank in &mut self.ranks[..self.most_seen] {
-            [rank.is_there, rank.is_heard, rank.is_traced] = [[0.0; WIDTH]; 3];
+            [rank.is_there, rank.is_heard, rank.is_traced] = [Column::default(); 3];
             rank.traced = 0;
         }
         self.count = 0;
@@ -205,16 +212,24 @@ impl OnLanes for Work<'_> {
         for (first, on_the_way) in (0..).step_by(T::LANES).zip(on_the_way.chunks(T::LANES)) {
             let (own, duties) = (looks.own.load(zero, first), looks.duties.load(zero, first));
             let ranks = &mut looks.ranks[..looks.most_seen];
-            let mut sights = SmallVec::<[Sight<T>; 2]>::new();
-            for rank in ranks.iter_mut() {
-                sights.push(rank.sight(&own, first));
-                if let Some(sight) = sights.last_mut() {
-                    rank.draw(sight, &own, first, looks.usual_age);
-                }
+            // A sight is large, and there is nearly always one, which then need not be moved.
+            let (mut one, mut several) = (Sight::empty(zero), Vec::new());
+            let sights = if ranks.len() == 1 {
+                std::slice::from_mut(&mut one)
+            } else {
+                several.resize_with(
+                    ranks.len(),
+                    #[inline(always)]
+                    || Sight::empty(zero),
+                );
+                &mut several
+            };
+            for (rank, sight) in ranks.iter_mut().zip(&mut *sights) {
+                rank.draw(sight, &own, first, looks.usual_age);
             }
             let guards = Guards { own: &own, on_the_way };
-            looks.verdicts.store(first, &decide(&guards, &duties, &mut sights, looks.doubt));
-            for (rank, sight) in ranks.iter_mut().zip(&sights) {
+            looks.verdicts.store(first, &decide(&guards, &duties, sights, looks.doubt));
+            for (rank, sight) in ranks.iter_mut().zip(sights) {
                 rank.glimpse.filter.store(first, &sight.filter);
             }
         }
@@ -222,54 +237,50 @@ impl OnLanes for Work<'_> {
 }
 
 impl Rank {
-    /// With no outlook yet.
-    #[inline(always)]
-    fn sight<T: Real>(&self, own: &Own<T>, first: usize) -> Sight<T> {
-        let zero = own.speed.like(0.0);
-        let Glimpse { reading, seen_accel, filter } = self.glimpse.load(zero, first);
-        Sight {
-            mask: zero.load(&self.is_there[first..]).is_set(),
-            filter,
-            worst: Outlook::empty(zero),
-            steady: Outlook::empty(zero),
-            is_heard: false,
-            reading,
-            seen_brake: (-seen_accel).least(own.local.hardest(reading.brake)).greatest(0.01),
-        }
-    }
-
     #[inline(always)]
     fn draw<T: Real>(&mut self, sight: &mut Sight<T>, own: &Own<T>, first: usize, usual_age: f64) {
         let (like, local) = (own.speed, &own.local);
-        let is_heard = like.load(&self.is_heard[first..]).is_set();
+        let Glimpse { reading, seen_accel, filter } = self.glimpse.load(like, first);
+        sight.mask = self.is_there.read(like, first).is_set();
+        sight.filter = filter;
+        sight.reading = reading;
+        sight.seen_brake = (-seen_accel).least(local.hardest(reading.brake)).greatest(0.01);
+        let is_heard = self.is_heard.read(like, first).is_set();
         sight.is_heard = is_heard.any();
         if !sight.is_heard {
             return sight.worst.draw(sight.mask, own.time, &sight.reading, None, local);
         }
-        like.apart(#[inline(always)] move || {
-            let (word, reading) = (self.word.load(like, first), sight.reading);
-            let mut heard = Heard::new(is_heard, &word, &reading, local);
-            let is_belied = heard.is_belied_by(&reading);
-            sight.forget(is_belied);
-            heard.mask = is_heard & !is_belied;
-            like.flag(heard.mask).store(&mut self.is_heard[first..]);
-            let accel = self.trace(&heard, &reading, first);
-            sight.worst.draw(sight.mask, own.time, &reading, Some((&heard, accel)), local);
-            let heard = Heard::new(heard.mask, &word.aged(own.time, usual_age), &reading, local);
-            sight.steady.draw(sight.mask, own.time, &reading, Some((&heard, accel)), local);
-        });
+        like.apart(
+            #[inline(always)]
+            move || {
+                let (word, reading) = (self.word.load(like, first), sight.reading);
+                let mut heard = Heard::new(is_heard, &word, &reading, local);
+                let is_belied = heard.is_belied_by(&reading);
+                sight.forget(is_belied);
+                heard.mask = is_heard & !is_belied;
+                self.is_heard.write(first, like.flag(heard.mask));
+                let accel = self.trace(&heard, &reading, first);
+                sight.worst.draw(sight.mask, own.time, &reading, Some((&heard, accel)), local);
+                let heard =
+                    Heard::new(heard.mask, &word.aged(own.time, usual_age), &reading, local);
+                sight.steady.draw(sight.mask, own.time, &reading, Some((&heard, accel)), local);
+            },
+        );
     }
 
     /// The least acceleration that the traces allow at the `reading`.
     #[inline(always)]
     fn trace<T: Real>(&mut self, heard: &Heard<T>, reading: &Reading<T>, first: usize) -> T {
         let unknown = reading.gap.like(f64::NEG_INFINITY);
-        let is_traced = unknown.load(&self.is_traced[first..]).is_set();
+        let is_traced = self.is_traced.read(unknown, first).is_set();
         if !is_traced.any() {
             return unknown;
         }
         let earlier = self.earlier[..self.traced].iter();
-        let earlier = earlier.map(#[inline(always)] |columns| columns.load(unknown, first));
+        let earlier = earlier.map(
+            #[inline(always)]
+            |columns| columns.load(unknown, first),
+        );
         let accel = heard.least_accel(reading, self.last.load(unknown, first), earlier);
         self.last.store(first, &[accel.like(reading.time), accel]);
         unknown.unless(is_traced, accel)

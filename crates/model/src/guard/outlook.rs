@@ -60,7 +60,13 @@ impl<T: Real> Outlook<T> {
 
     /// If it has braked at `brake` since the reading, and goes on so on any surface.
     #[inline(always)]
-    pub(super) fn draw_braking(&mut self, mask: T::Mask, time: f64, reading: &Reading<T>, brake: T) {
+    pub(super) fn draw_braking(
+        &mut self,
+        mask: T::Mask,
+        time: f64,
+        reading: &Reading<T>,
+        brake: T,
+    ) {
         let now = reading.braked(brake, brake.like(time));
         self.gap = now.position;
         let mut pen = self.path.pen(mask, now.speed, None, now.position);

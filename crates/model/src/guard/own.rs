@@ -1,8 +1,8 @@
 //! How far a guard's own vehicle can go before it stands.
 
+use super::course::{Bound, Course};
 use super::knowledge::Local;
 use super::outlook::Outlook;
-use super::course::{Bound, Course};
 use super::path::Path;
 use super::promise::Promises;
 use super::stopping::Situation;
@@ -122,28 +122,33 @@ impl<T: Real> Own<T> {
         promises: &Promises<T>,
         allowed: Option<T>,
     ) -> T {
-        self.speed.apart(#[inline(always)] move || {
-            let limits = &self.local.limits;
-            let braking = -promises.at(self.time).least(self.brake());
-            let (last, late) = match allowed {
-                Some(allowed) => (allowed.greatest(braking), self.late()),
-                None => (braking, limits.dead_time),
-            };
-            let [most, accel] = self.extremes(braking, last, late);
-            let risen = lag_share(late, limits.least_lag).unless(limits.least_lag.at_most(0.0), 1.0);
-            let mut path = Path::new(self.speed);
-            let mut course = self.course(mask, accel + (most - accel).positive() * risen, &mut path);
-            for (given, bound) in steps {
-                let counts = mask & bound.above(last);
-                if !counts.any() {
-                    break;
+        self.speed.apart(
+            #[inline(always)]
+            move || {
+                let limits = &self.local.limits;
+                let braking = -promises.at(self.time).least(self.brake());
+                let (last, late) = match allowed {
+                    Some(allowed) => (allowed.greatest(braking), self.late()),
+                    None => (braking, limits.dead_time),
+                };
+                let [most, accel] = self.extremes(braking, last, late);
+                let risen =
+                    lag_share(late, limits.least_lag).unless(limits.least_lag.at_most(0.0), 1.0);
+                let mut path = Path::new(self.speed);
+                let mut course =
+                    self.course(mask, accel + (most - accel).positive() * risen, &mut path);
+                for (given, bound) in steps {
+                    let counts = mask & bound.above(last);
+                    if !counts.any() {
+                        break;
+                    }
+                    course.towards(counts, *bound, *given + limits.dead_time - self.time);
                 }
-                course.towards(counts, *bound, *given + limits.dead_time - self.time);
-            }
-            course.towards(mask, last, late);
-            self.stop(&mut course, promises);
-            path.closest(&ahead.path, ahead.gap).gap
-        })
+                course.towards(mask, last, late);
+                self.stop(&mut course, promises);
+                path.closest(&ahead.path, ahead.gap).gap
+            },
+        )
     }
 
     /// A lower bound on that margin, which takes a tenth of the time.

@@ -15,6 +15,7 @@ pub struct Path<T = f64> {
 pub struct Pen<'a, T: Real> {
     path: &'a mut Path<T>,
     /// Each is `(distance, deceleration)`: up to there it brakes no harder. The last has no end.
+    /// Only a single lane has any.
     patches: Option<&'a [(f64, f64)]>,
     /// Where it has got to. The distance is kept up only over patches.
     time: T,
@@ -37,8 +38,8 @@ impl<T: Real> Pen<'_, T> {
     #[inline(always)]
     pub fn add(&mut self, mask: T::Mask, until: T, accel: T) {
         match self.patches {
-            None => self.add_piece(mask, until, accel),
-            Some(patches) => self.add_over(patches, mask, until, accel),
+            Some(patches) if T::LANES == 1 => self.add_over(patches, mask, until, accel),
+            _ => self.add_piece(mask, until, accel),
         }
     }
 
@@ -108,7 +109,10 @@ impl<T: Real> Path<T> {
     /// How near it comes to one that starts `gap` ahead, and moves as `ahead`.
     #[inline(always)]
     pub fn closest(&self, ahead: &Self, gap: T) -> Closest<T> {
-        gap.apart(#[inline(always)] move || self.compare(ahead, gap))
+        gap.apart(
+            #[inline(always)]
+            move || self.compare(ahead, gap),
+        )
     }
 
     /// Each lane goes through every pair of pieces in turn, and spends no time in those that do not
@@ -145,7 +149,11 @@ impl<T: Real> Path<T> {
                 first += usize::from(place == first && !their_until.above(until).any());
             }
         }
-        let stood = theirs.last().map_or(zero, #[inline(always)] |last| last.0);
+        let stood = theirs.last().map_or(
+            zero,
+            #[inline(always)]
+            |last| last.0,
+        );
         Closest { gap: least, time: when, their_time: when.least(stood) }
     }
 }

@@ -160,10 +160,12 @@ impl SimulatedRun {
             && !self.simulation.is_finished()
             && self.fault.is_none()
         {
-            if self.simulation.ticks_done() + 1 == wanted {
+            let before_last = wanted - 1 - self.simulation.ticks_done();
+            if before_last == 0 {
                 self.previous = read(&self.simulation);
             }
-            self.fault = self.simulation.tick().err();
+            self.fault =
+                self.simulation.advance(before_last.clamp(1, self.simulation.stride())).err();
             self.simulation.take_events();
             if started.elapsed() > budget {
                 break;

@@ -1,7 +1,7 @@
 //! Advances several runs of the paper's own case at once, one in each lane of the processor's
 //! vectors.
 //!
-//! The equations and the integrator are the ones that a single run uses, with [`Wide`] for `f64`. A
+//! The equations and the integrator are the ones that a single run uses, with lanes for `f64`. A
 //! lane that needs substeps takes that one slice alone. So each lane's result is, bit for bit, that
 //! of `headway run`.
 
@@ -13,8 +13,8 @@ use headway_model::cubic::{Cubic, Track};
 use headway_model::design::Tuning;
 use headway_model::integrator::{self, Step, System, TOLERANCE};
 use headway_model::plant::Unlimited;
-use headway_model::real::Real;
-use headway_model::simd::{WIDTH, Wide, vectorised};
+use headway_model::real::{Column, Mask, Real, WIDTH};
+use headway_model::simd::{OnLanes, on_lanes};
 use headway_model::state::{ADAPTIVE, EXTENDED, LoopState, Motion};
 use headway_scene::Scene;
 use headway_simulation::APART;
@@ -22,6 +22,7 @@ use headway_simulation::STILL;
 use headway_simulation::assembly::adaptation;
 use headway_simulation::fault::{self, RUNAWAY_SPEED};
 use headway_simulation::world::clock::Clock;
+use std::cell::RefCell;
 
 /// Of the rates at the end of a step, only those of the motion and of u are read.
 const READ_RATES: usize = 4;
@@ -39,69 +40,73 @@ pub fn go_together(a: &Scene, b: &Scene) -> bool {
 }
 
 /// One place in the string, in every lane.
-struct Car<const N: usize> {
-    x: [Wide; N],
-    adaptation: Adaptation<Wide>,
-    actuator: Unlimited<Wide>,
-    length: Wide,
-    clearance: Wide,
-    min_gap: Wide,
-    min_ttc: Wide,
+struct Car<T, const N: usize> {
+    x: [T; N],
+    adaptation: Adaptation<T>,
+    actuator: Unlimited<T>,
+    length: T,
+    clearance: T,
+    min_gap: T,
+    min_ttc: T,
     /// 1 while it is in contact with the car ahead, and the greatest speed at which a contact began.
-    touches: Wide,
-    impact_speed: Wide,
-    max_spacing_error: Wide,
+    touches: T,
+    impact_speed: T,
+    max_spacing_error: T,
     /// The largest n², which saves a root at every tick.
-    max_norm: Wide,
-    peak_command: Wide,
-    squared_jerk: Wide,
+    max_norm: T,
+    peak_command: T,
+    squared_jerk: T,
 }
 
-struct Batch<'a> {
+struct Batch<'a, T> {
     scenes: [&'a Scene; WIDTH],
     /// For the leader and for the followers: in every lane, and for each lane alone.
-    tunings: [(Tuning<Wide>, [Tuning; WIDTH]); 2],
+    tunings: [(Tuning<T>, [Tuning; WIDTH]); 2],
     faults: [Option<Error>; WIDTH],
     clock: Clock,
 }
 
-fn gather<T>(each: &[T; WIDTH], value: impl Fn(&T) -> f64) -> Wide {
-    Wide(each.each_ref().map(value))
+#[inline(always)]
+fn gather<T: Real, Part>(like: T, each: &[Part; WIDTH], value: impl Fn(&Part) -> f64) -> T {
+    like.load(&each.each_ref().map(value))
 }
 
-fn widen(each: [Tuning; WIDTH]) -> (Tuning<Wide>, [Tuning; WIDTH]) {
-    let field = |value: &dyn Fn(&Tuning) -> f64| gather(&each, value);
-    let wide = Tuning {
-        h: field(&|own| own.h),
-        per_h: field(&|own| own.per_h),
-        kp: field(&|own| own.kp),
-        kd: field(&|own| own.kd),
-        tau: field(&|own| own.tau),
-        per_tau: field(&|own| own.per_tau),
-        c: field(&|own| own.c),
-        gamma: [0, 1, 2, 3].map(|i| field(&|own| own.gamma.to_array()[i])).into(),
-        weight: std::array::from_fn(|i| std::array::from_fn(|j| field(&|own| own.weight[i][j]))),
-        swing: field(&|own| own.swing),
-    };
-    (wide, each)
+/// For one role: in every lane, and for each lane alone.
+#[inline(always)]
+fn widen<T: Real>(like: T, each: [Tuning; WIDTH]) -> (Tuning<T>, [Tuning; WIDTH]) {
+    let numbers = each.map(|own| {
+        let numbers = RefCell::new(Vec::new());
+        own.map(|number| numbers.borrow_mut().push(*number));
+        numbers.into_inner().into_iter()
+    });
+    let numbers = RefCell::new(numbers);
+    let next =
+        |_: &f64| like.load(&numbers.borrow_mut().each_mut().map(|own| own.next().unwrap_or(0.0)));
+    (each[0].map(next), each)
 }
 
-fn lane_of(cubic: &Cubic<Wide>, lane: usize) -> Cubic {
-    Cubic(cubic.0.map(|coefficient| coefficient.0[lane]))
+fn lane_of<T: Real>(cubic: &Cubic<T>, lane: usize) -> Cubic {
+    Cubic(cubic.0.map(|coefficient| coefficient.column()[lane]))
 }
 
-impl<const N: usize> Car<N> {
+fn set_lane<T: Real>(lanes: &mut T, lane: usize, value: f64) {
+    let mut column = lanes.column();
+    column[lane] = value;
+    *lanes = column.read(*lanes, 0);
+}
+
+impl<T: Real, const N: usize> Car<T, N> {
     #[inline(always)]
-    fn motion(&self) -> Motion<Wide> {
+    fn motion(&self) -> Motion<T> {
         LoopState::unpack(&self.x).motion
     }
 
     /// What [`headway_simulation::Exposure`] does for the smallest gap and time to collision, in
     /// every lane.
     #[inline(always)]
-    fn note_gap(&mut self, ahead: Motion<Wide>) {
+    fn note_gap(&mut self, ahead: Motion<T>) {
         let own = self.motion();
-        let zero = Wide::of(0.0);
+        let zero = own.speed.like(0.0);
         let gap = ahead.position - own.position - self.length;
         let closing = own.speed - ahead.speed;
         self.min_gap = self.min_gap.least(gap);
@@ -112,39 +117,40 @@ impl<const N: usize> Car<N> {
             zero.if_below(self.touches, self.impact_speed, hardest),
         );
         self.touches =
-            zero.if_below(gap, gap.if_below(Wide::of(APART), self.touches, zero), Wide::of(1.0));
+            zero.if_below(gap, gap.if_below(zero.like(APART), self.touches, zero), zero.like(1.0));
         let sooner = gap.if_below(self.min_ttc * closing, gap / closing, self.min_ttc);
         self.min_ttc =
-            zero.if_below(gap, Wide::of(STILL).if_below(closing, sooner, self.min_ttc), zero);
+            zero.if_below(gap, zero.like(STILL).if_below(closing, sooner, self.min_ttc), zero);
     }
 
-    fn new(scenes: &[&Scene; WIDTH], number: usize) -> Self {
-        let (setups, zero) = (scenes.map(|scene| &scene.vehicles[number]), Wide::of(0.0));
+    #[inline(always)]
+    fn new(zero: T, scenes: &[&Scene; WIDTH], number: usize) -> Self {
+        let setups = scenes.map(|scene| &scene.vehicles[number]);
         let adapts = scenes.map(|scene| adaptation(scene, &scene.vehicles[number]));
         let engines = setups.map(|setup| Unlimited::new(&setup.engine));
         let mut start = LoopState::unpack(&[zero; N]);
-        start.motion.position = gather(&setups, |setup| setup.position);
-        start.motion.speed = gather(&setups, |setup| setup.speed);
+        start.motion.position = gather(zero, &setups, |setup| setup.position);
+        start.motion.speed = gather(zero, &setups, |setup| setup.speed);
         Self {
             x: start.pack(),
             adaptation: Adaptation {
-                barrier: gather(&adapts, |own| own.barrier),
-                rate: gather(&adapts, |own| own.rate),
+                barrier: gather(zero, &adapts, |own| own.barrier),
+                rate: gather(zero, &adapts, |own| own.rate),
                 bias_rate: zero,
                 damping: None,
                 gain_limit: None,
             },
             actuator: Unlimited {
-                per_tau: gather(&engines, |own| own.per_tau),
-                efficiency: gather(&engines, |own| own.efficiency),
+                per_tau: gather(zero, &engines, |own| own.per_tau),
+                efficiency: gather(zero, &engines, |own| own.efficiency),
             },
-            length: gather(&setups, |setup| setup.length),
-            clearance: gather(&setups, |setup| setup.length + setup.standstill),
-            min_gap: Wide::of(f64::INFINITY),
+            length: gather(zero, &setups, |setup| setup.length),
+            clearance: gather(zero, &setups, |setup| setup.length + setup.standstill),
+            min_gap: zero.like(f64::INFINITY),
             touches: zero,
-            impact_speed: Wide::of(f64::NEG_INFINITY),
-            min_ttc: Wide::of(f64::INFINITY),
-            max_spacing_error: gather(&setups, |setup| setup.gap_error.abs()),
+            impact_speed: zero.like(f64::NEG_INFINITY),
+            min_ttc: zero.like(f64::INFINITY),
+            max_spacing_error: gather(zero, &setups, |setup| setup.gap_error.abs()),
             max_norm: zero,
             peak_command: zero,
             squared_jerk: zero,
@@ -152,32 +158,30 @@ impl<const N: usize> Car<N> {
     }
 }
 
-impl Batch<'_> {
+impl<T: Real> Batch<'_, T> {
     /// One slice of one car in every lane. `alone` takes it in a single lane, for the lanes that
     /// need substeps.
     #[inline(always)]
-    fn step<const N: usize, B: Baseline<Wide>>(
+    fn step<const N: usize, B: Baseline<T>>(
         (clock, faults): (&Clock, &mut [Option<Error>; WIDTH]),
-        (number, car): (usize, &mut Car<N>),
-        (tuning, baseline): (&Tuning<Wide>, B),
+        (number, car): (usize, &mut Car<T, N>),
+        (tuning, baseline): (&Tuning<T>, B),
         alone: impl Fn(usize, Adaptation, Unlimited, &[f64; N]) -> Option<Step<f64, N>>,
-    ) -> Track<Wide> {
+    ) -> Track<T> {
         let (system, span) = (
             ClosedLoop { tuning, adaptation: car.adaptation, baseline, actuator: car.actuator },
             clock.span,
         );
         let (mut step, error) =
             integrator::attempt(&system, 0.0, span, &car.x, system.rates(0.0, &car.x));
-        let (one, zero) = (Wide::of(1.0), Wide::of(0.0));
-        let sound = LoopState::unpack(&step.x).motion.speed.abs().if_below(
-            Wide::of(RUNAWAY_SPEED),
-            error.if_below(Wide::of(TOLERANCE), one, zero),
-            zero,
-        );
-        if sound.0.iter().fold(false, |any, lane| any | (*lane == 0.0)) {
+        let speed = LoopState::unpack(&step.x).motion.speed;
+        let is_unsound = !(speed.abs().below(RUNAWAY_SPEED) & error.below(TOLERANCE));
+        if is_unsound.any() {
             // Through copies, so that in the usual case the step need never leave the registers.
-            let (mut mended, lanes) =
-                (Step { x: step.x, first: step.first, last: step.last }, sound);
+            let (mut mended, lanes) = (
+                Step { x: step.x, first: step.first, last: step.last },
+                error.flag(is_unsound).column(),
+            );
             Self::mend(clock, faults, (number, car), &lanes, &mut mended, &alone);
             step.x = mended.x;
             step.last[..READ_RATES].copy_from_slice(&mended.last[..READ_RATES]);
@@ -195,7 +199,7 @@ impl Batch<'_> {
             let signals = system.signals(span, &step.x);
             car.peak_command = car.peak_command.greatest(signals.command.abs());
             car.max_spacing_error = car.max_spacing_error.greatest(signals.measured.spacing.abs());
-            car.squared_jerk = car.squared_jerk + jerk * jerk * Wide::of(clock.measured_span);
+            car.squared_jerk = car.squared_jerk + jerk * jerk * clock.measured_span;
         }
         car.x = step.x;
         track
@@ -205,30 +209,30 @@ impl Batch<'_> {
     fn mend<const N: usize>(
         clock: &Clock,
         faults: &mut [Option<Error>; WIDTH],
-        (number, car): (usize, &Car<N>),
-        sound: &Wide,
-        step: &mut Step<Wide, N>,
+        (number, car): (usize, &Car<T, N>),
+        unsound: &Column,
+        step: &mut Step<T, N>,
         alone: &impl Fn(usize, Adaptation, Unlimited, &[f64; N]) -> Option<Step<f64, N>>,
     ) {
-        for lane in (0..WIDTH).filter(|lane| sound.0[*lane] == 0.0) {
+        for lane in (0..T::LANES).filter(|lane| unsound[*lane].is_set()) {
             if faults[lane].is_some() {
                 continue;
             }
             let adaptation = Adaptation {
-                barrier: car.adaptation.barrier.0[lane],
-                rate: car.adaptation.rate.0[lane],
+                barrier: car.adaptation.barrier.column()[lane],
+                rate: car.adaptation.rate.column()[lane],
                 bias_rate: 0.0,
                 damping: None,
                 gain_limit: None,
             };
             let actuator = Unlimited {
-                per_tau: car.actuator.per_tau.0[lane],
-                efficiency: car.actuator.efficiency.0[lane],
+                per_tau: car.actuator.per_tau.column()[lane],
+                efficiency: car.actuator.efficiency.column()[lane],
             };
-            match alone(lane, adaptation, actuator, &car.x.map(|state| state.0[lane])) {
+            match alone(lane, adaptation, actuator, &car.x.map(|state| state.column()[lane])) {
                 Some(own) if fault::is_sane(LoopState::unpack(&own.x).motion.speed) => {
-                    (0..N).for_each(|i| step.x[i].0[lane] = own.x[i]);
-                    (0..READ_RATES).for_each(|i| step.last[i].0[lane] = own.last[i]);
+                    (0..N).for_each(|i| set_lane(&mut step.x[i], lane, own.x[i]));
+                    (0..READ_RATES).for_each(|i| set_lane(&mut step.last[i], lane, own.last[i]));
                 }
                 Some(_) => faults[lane] = Some(fault::diverged(number, clock.time)),
                 None => faults[lane] = Some(fault::too_stiff(number, clock.time)),
@@ -237,10 +241,11 @@ impl Batch<'_> {
     }
 
     #[inline(always)]
-    fn slice(&mut self, leader: &mut Car<EXTENDED>, followers: &mut [Car<ADAPTIVE>]) {
+    fn slice(&mut self, leader: &mut Car<T, EXTENDED>, followers: &mut [Car<T, ADAPTIVE>]) {
         let (clock, [(wide_leading, leading), (wide, tunings)]) = (&self.clock, &self.tunings);
         let inputs = self.scenes.map(|scene| scene.platoons[0].drive.over(clock.time, clock.span));
-        let input = Cubic([0, 1, 2, 3].map(|power| gather(&inputs, |input| input.0[power])));
+        let input =
+            Cubic([0, 1, 2, 3].map(|power| gather(wide.h, &inputs, |input| input.0[power])));
         let mut track = Self::step(
             (clock, &mut self.faults),
             (0, leader),
@@ -278,7 +283,7 @@ impl Batch<'_> {
                     let tuning = &tunings[lane];
                     let baseline = Following {
                         ahead: &ahead,
-                        clearance: clearance.0[lane],
+                        clearance: clearance.column()[lane],
                         time_gap: tuning.h,
                         per_time_gap: tuning.per_h,
                     };
@@ -302,15 +307,43 @@ impl Batch<'_> {
 /// Runs up to [`WIDTH`] scenes that all [`go_together`]. Once `stops` says so, the outcomes are not
 /// to be used.
 pub fn run(together: &[&Scene], stops: impl Fn() -> bool) -> Vec<Result<Outcome>> {
+    on_lanes(together.len(), Runs { together, stops })
+}
+
+struct Runs<'a, F> {
+    together: &'a [&'a Scene],
+    stops: F,
+}
+
+impl<F: Fn() -> bool> OnLanes for Runs<'_, F> {
+    type Output = Vec<Result<Outcome>>;
+
+    #[inline(always)]
+    fn run<T: Real>(self, zero: T) -> Self::Output {
+        let mut outcomes = Vec::new();
+        for together in self.together.chunks(T::LANES) {
+            outcomes.extend(run_in_lanes(zero, together, &self.stops));
+        }
+        outcomes
+    }
+}
+
+#[inline(always)]
+fn run_in_lanes<T: Real>(
+    zero: T,
+    together: &[&Scene],
+    stops: &impl Fn() -> bool,
+) -> Vec<Result<Outcome>> {
     let scenes: [&Scene; WIDTH] = std::array::from_fn(|lane| together[lane % together.len()]);
-    let tunings = [true, false].map(|leads| widen(scenes.map(|scene| *scene.tunings.of(leads))));
+    let tunings =
+        [true, false].map(|leads| widen(zero, scenes.map(|scene| *scene.tunings.of(leads))));
     // A spare lane counts as failed from the start, so no substep is spent on it.
     let faults =
         std::array::from_fn(|lane| (lane >= together.len()).then(|| Error::failure("spare")));
     let mut batch = Batch { scenes, tunings, faults, clock: Clock::new(scenes[0]) };
-    let (mut leader, mut elapsed) = (Car::new(&scenes, 0), 0.0);
-    let mut followers: Vec<Car<ADAPTIVE>> =
-        (1..scenes[0].vehicles.len()).map(|number| Car::new(&scenes, number)).collect();
+    let (mut leader, mut elapsed) = (Car::new(zero, &scenes, 0), 0.0);
+    let mut followers: Vec<Car<T, ADAPTIVE>> =
+        (1..scenes[0].vehicles.len()).map(|number| Car::new(zero, &scenes, number)).collect();
     followers.iter_mut().fold(leader.motion(), |ahead, car| {
         car.note_gap(ahead);
         car.motion()
@@ -323,29 +356,29 @@ pub fn run(together: &[&Scene], stops: impl Fn() -> bool) -> Vec<Result<Outcome>
         if batch.clock.measures {
             elapsed += batch.clock.measured_span;
         }
-        vectorised(
-            #[inline(always)]
-            || batch.slice(&mut leader, &mut followers),
-        );
+        batch.slice(&mut leader, &mut followers);
         batch.clock.end_slice();
     }
     let outcome = |(lane, fault): (usize, Option<Error>)| {
-        let largest = |value: fn(&Car<ADAPTIVE>) -> Wide| {
-            followers.iter().map(|car| value(car).0[lane]).reduce(f64::max)
+        let largest = |value: fn(&Car<T, ADAPTIVE>) -> T| {
+            followers.iter().map(|car| value(car).column()[lane]).reduce(f64::max)
         };
-        let collisions = followers.iter().filter(|car| car.min_gap.0[lane] <= 0.0).count();
+        let collisions = followers.iter().filter(|car| car.min_gap.column()[lane] <= 0.0).count();
         fault.map_or(Ok(()), Err).map(|()| Outcome {
             collisions,
             // Each has hit the one ahead of it.
             struck: collisions,
-            min_gap: followers.iter().map(|car| car.min_gap.0[lane]).reduce(f64::min),
+            min_gap: followers.iter().map(|car| car.min_gap.column()[lane]).reduce(f64::min),
             max_tracking_error: Some(
-                largest(|car| car.max_norm).unwrap_or(0.0).max(leader.max_norm.0[lane]).sqrt(),
+                largest(|car| car.max_norm)
+                    .unwrap_or(0.0)
+                    .max(leader.max_norm.column()[lane])
+                    .sqrt(),
             ),
             max_spacing_error: largest(|car| car.max_spacing_error),
             min_ttc: followers
                 .iter()
-                .map(|car| car.min_ttc.0[lane])
+                .map(|car| car.min_ttc.column()[lane])
                 .filter(|ttc| ttc.is_finite())
                 .reduce(f64::min),
             energy: None,

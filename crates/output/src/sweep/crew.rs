@@ -3,7 +3,7 @@
 use super::batch;
 use super::outcome::Outcome;
 use headway_base::error::{Error, Result};
-use headway_model::simd::WIDTH;
+use headway_model::real::WIDTH;
 use headway_scene::Scene;
 use std::sync::atomic::{AtomicBool, Ordering};
 

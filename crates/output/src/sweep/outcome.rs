@@ -70,8 +70,9 @@ impl Outcome {
     /// Of a run of `scene`, which fails once `stops` says so.
     pub fn until(scene: &Scene, mut stops: impl FnMut() -> bool) -> Result<Self> {
         let mut simulation = Simulation::new(scene);
+        simulation.remove_virtual_platoon();
         while !simulation.is_finished() {
-            simulation.tick()?;
+            simulation.advance(simulation.stride())?;
             simulation.take_events();
             if stops() {
                 return Err(Error::failure("interrupted"));

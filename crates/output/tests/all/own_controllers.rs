@@ -193,8 +193,13 @@ fn its_stored_run_plays_from_the_log_beside_a_built_in_controller_and_is_never_s
     let own = scene("(duration: 5, compare: [Ploeg, Mrac, Robust], vehicles: [(count: 3)])")
         .with_controller(1, Ramp::default())
         .unwrap();
-    folder::run(&own, Some(RunFolder::create(out.path(), &own, 0.1, false).unwrap()), |_| {})
-        .unwrap();
+    folder::run(
+        &own,
+        Some(RunFolder::create(out.path(), &own, 0.1, false).unwrap()),
+        headway_output::folder::Heed::Progress,
+        |_| {},
+    )
+    .unwrap();
     let stored = Scene::load(out.path()).unwrap();
     assert!(Simulation::new(&stored).tick().unwrap_err().to_string().contains("outside Headway"));
     let replay = Replay::of(out.path(), &stored).unwrap().unwrap();

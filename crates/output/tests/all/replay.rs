@@ -21,8 +21,13 @@ fn shown(player: &mut Player, time: f64) -> Vec<VehicleState> {
 
 fn store(scene: &Scene) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    folder::run(scene, Some(RunFolder::create(folder.path(), scene, 0.1, false).unwrap()), |_| ())
-        .unwrap();
+    folder::run(
+        scene,
+        Some(RunFolder::create(folder.path(), scene, 0.1, false).unwrap()),
+        headway_output::folder::Heed::Progress,
+        |_| (),
+    )
+    .unwrap();
     folder
 }
 

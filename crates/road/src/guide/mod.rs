@@ -147,7 +147,7 @@ impl Guides {
     }
 
     /// The next link that a vehicle at `spot` takes, if it stays in its lane.
-    #[inline]
+    #[inline(always)]
     pub fn turn(&self, guide: usize, spot: Spot) -> Option<usize> {
         if self.graph.ways[spot.way].leaving.is_empty() {
             return None;

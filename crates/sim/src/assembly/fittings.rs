@@ -32,6 +32,15 @@ fn is_loaded(plan: &Plan, setup: &VehicleSetup) -> bool {
             || setup.road_load.is_some())
 }
 
+/// Whether its controller decides only at samples.
+pub fn holds_commands(plan: &Plan, setup: &VehicleSetup) -> bool {
+    let is_automated = !setup.is_human() && setup.controller != ControllerKind::Prescribed;
+    setup
+        .own
+        .as_ref()
+        .map_or(plan.control_rate.is_some() && is_automated, |own| own.controller.is_some())
+}
+
 /// For a vehicle under one of the paper's controllers.
 pub fn adaptation(plan: &Plan, setup: &VehicleSetup) -> Adaptation {
     let instant = setup.dead_time == 0.0 && plan.reads_exactly() && !plan.misreads_motion();
@@ -165,7 +174,7 @@ impl Vehicle {
             }
             return;
         }
-        let sampled = plan.control_rate.is_some() && !setup.is_human() && self.prescribed.is_none();
+        let sampled = holds_commands(plan, setup);
         if !sampled && !setup.has_inner_loop() {
             return;
         }

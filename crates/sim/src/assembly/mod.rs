@@ -2,7 +2,7 @@
 
 mod fittings;
 
-pub use fittings::adaptation;
+pub use fittings::{adaptation, holds_commands};
 
 use super::decide::safety::Ability;
 use super::decide::seat;

@@ -1,6 +1,5 @@
 //! What each model driver of an unlisted vehicle asks for, at a glance.
 
-use headway_model::real::With;
 use super::brake_hold::HOLDING_BRAKE;
 use super::road_ahead::{latest_stop, to_stop_before};
 use crate::actuate::{most_travel, within_grip};
@@ -23,6 +22,7 @@ use bevy_ecs::query::QueryData;
 use headway_model::control::Idm;
 use headway_model::guard::Situation;
 use headway_model::plant::GRAVITY;
+use headway_model::real::With;
 use headway_model::state::Motion;
 use headway_model::time::{DRIVER_LAG, GLANCE};
 use headway_scene::plan::Plan;
@@ -77,7 +77,8 @@ impl CarItem<'_, '_> {
             let now = Situation { gap, speed, ahead_speed: ahead.speed, ahead_brake: -ahead.accel };
             let reserve = 0.5 + 0.1 * speed;
             let grip = plan.way(self.lane.site.way).told_grip.at(self.lane.position(position));
-            if now.margin(accel, limits.lag + Driver::REACTION, limits.brake.least(grip)) < reserve {
+            if now.margin(accel, limits.lag + Driver::REACTION, limits.brake.least(grip)) < reserve
+            {
                 return -limits.brake;
             }
         }
@@ -176,8 +177,9 @@ pub fn decide(
             to_stop_before(distance, motion.speed, latest_stop(route, place, f64::INFINITY))
         };
         let for_the_road = car.road_ahead.map_or_else(to_block, |road| road.ceiling);
-        wanted =
-            scripted.unwrap_or(wanted.least(car.lane.ceiling).least(beside_queue)).least(for_the_road);
+        wanted = scripted
+            .unwrap_or(wanted.least(car.lane.ceiling).least(beside_queue))
+            .least(for_the_road);
         let slope = if route.grade.is_empty() { 0.0 } else { GRAVITY * route.grade.slope(place) };
         let load = slope + driver.load.map_or(0.0, |load| load.resistance(motion.speed, None));
         let pull = driver

@@ -25,9 +25,7 @@ const ROAD_RESERVE: f64 = 1.2;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_guards() {
-        let usual_age = app.plan.promises.map_or(0.0, |terms| terms.usual_age);
-        let looks = Looks::new(DEVIATIONS * app.plan.noise.gap, usual_age);
-        let mut batch = Batch { looks, places: Vec::new(), sources: Vec::new() };
+        let mut batch = Batch::new(app.plan);
         app.add_in_groups(Step::Guard, due::at_looks, move |shared, cars| {
             set_ceilings(shared, cars, &mut batch)
         });
@@ -60,7 +58,7 @@ pub struct Scope<'a> {
 }
 
 /// The guards that are to look together.
-struct Batch {
+pub struct Batch {
     looks: Looks,
     /// Each lane's car.
     places: Vec<usize>,
@@ -104,7 +102,10 @@ impl<'a> Guarded<'a> {
             return false;
         }
         let known = |number: usize| {
-            watched.iter().find(|watched| watched.0 == number).map_or((number, Filter::NEW), |own| *own)
+            watched
+                .iter()
+                .find(|watched| watched.0 == number)
+                .map_or((number, Filter::NEW), |own| *own)
         };
         self.guard.watched = (0..count).map(number).map(known).collect();
         true
@@ -144,7 +145,13 @@ impl<'a> Guarded<'a> {
     /// Passes on what it has last heard from the vehicle with this `number`, and gives that one's
     /// place among the senders.
     #[inline(always)]
-    fn hear(&mut self, number: usize, own: &Own, reading: &Reading, looks: &mut Looks) -> Option<usize> {
+    fn hear(
+        &mut self,
+        number: usize,
+        own: &Own,
+        reading: &Reading,
+        looks: &mut Looks,
+    ) -> Option<usize> {
         let senders = &mut self.announcer.as_mut()?.senders;
         let place = senders.iter().rposition(|sender| sender.number == number)?;
         let sender = &mut senders[place];
@@ -172,7 +179,8 @@ impl<'a> Guarded<'a> {
             let [gap_fault, speed_fault] = faults.radar;
             let ahead =
                 Motion::steady(position + gap_fault - overhang, earlier.speed + speed_fault);
-            let (reading, filter) = (self.read(scope, ahead, hardest_brake), self.guard.watched[place].1);
+            let (reading, filter) =
+                (self.read(scope, ahead, hardest_brake), self.guard.watched[place].1);
             let rank = batch.looks.see(&Glimpse { reading, seen_accel, filter });
             let sender = self.hear(link.number, own, &reading, &mut batch.looks);
             batch.sources.push(Source { lane, rank, watched: Some(place), sender });
@@ -181,7 +189,12 @@ impl<'a> Guarded<'a> {
             let reading = self.read(scope, Motion::steady(front + range, 0.0), 1.0);
             let reading = Reading { speed: [0.0; 2], ..reading };
             let edge = Glimpse { reading, seen_accel: 0.0, filter: self.guard.horizon };
-            batch.sources.push(Source { lane, rank: batch.looks.see(&edge), watched: None, sender: None });
+            batch.sources.push(Source {
+                lane,
+                rank: batch.looks.see(&edge),
+                watched: None,
+                sender: None,
+            });
         }
     }
 
@@ -217,8 +230,9 @@ impl<'a> Guarded<'a> {
             announcer.said.promises = verdict.promises;
             announcer.planned = verdict.planned;
         }
-        let secured =
-            verdict.is_secured.is_set() && !guard.is_misled && (guard.secured || !self.body.collided);
+        let secured = verdict.is_secured.is_set()
+            && !guard.is_misled
+            && (guard.secured || !self.body.collided);
         if std::mem::replace(&mut guard.secured, secured) != secured && self.is_on {
             let (event, detail) = match secured {
                 true => (EventKind::GuardSafe, "the guarantee holds from here"),
@@ -230,6 +244,12 @@ impl<'a> Guarded<'a> {
 }
 
 impl Batch {
+    pub fn new(plan: &Plan) -> Self {
+        let usual_age = plan.promises.map_or(0.0, |terms| terms.usual_age);
+        let looks = Looks::new(DEVIATIONS * plan.noise.gap, usual_age);
+        Self { looks, places: Vec::new(), sources: Vec::new() }
+    }
+
     /// Has the guards that are in it look, and empties it. It says whether any has broken a promise.
     fn finish(&mut self, cars: &mut [Car], time: f64, journal: &mut Journal) -> bool {
         let Self { looks, places, sources } = self;
@@ -241,7 +261,9 @@ impl Batch {
         looks.work_out(&on_the_way);
         drop(on_the_way);
         for Source { lane, rank, watched, sender } in sources.drain(..) {
-            let Car { guard: Some(guard), announcer, .. } = &mut cars[places[lane]] else { continue };
+            let Car { guard: Some(guard), announcer, .. } = &mut cars[places[lane]] else {
+                continue;
+            };
             match watched {
                 Some(place) => guard.watched[place].1 = looks.filter(lane, rank),
                 None => guard.horizon = looks.filter(lane, rank),
@@ -256,8 +278,8 @@ impl Batch {
         for (lane, place) in places.drain(..).enumerate() {
             if let Some(mut car) = Guarded::of(&mut cars[place]) {
                 let verdict = looks.verdict(lane);
- has_broken |= verdict.broken.is_finite();
- car.act_on(&verdict, time, journal);
+                has_broken |= verdict.broken.is_finite();
+                car.act_on(&verdict, time, journal);
             }
         }
         looks.clear();
@@ -266,7 +288,7 @@ impl Batch {
 }
 
 /// Each guard looks at every sample, and at once when it has a new vehicle to watch.
-fn set_ceilings(shared: &mut Shared, cars: &mut [Car], batch: &mut Batch) {
+pub fn set_ceilings(shared: &mut Shared, cars: &mut [Car], batch: &mut Batch) {
     let Shared { plan, clock, tracks, faults, journal, airwaves, .. } = shared;
     let scope = Scope { plan, clock, tracks, faults, senses: plan.senses() };
     for place in 0..cars.len() {
@@ -276,8 +298,8 @@ fn set_ceilings(shared: &mut Shared, cars: &mut [Car], batch: &mut Batch) {
             continue;
         }
         if !faults.is_empty() || car.guard.is_misled {
- car.note_premises(&scope, car.is_on, journal);
-}
+            car.note_premises(&scope, car.is_on, journal);
+        }
         let own = car.feel(&scope);
         if !batch.looks.has_room_for(&own) {
             airwaves.has_warning |= batch.finish(earlier, clock.time, journal);

@@ -1,12 +1,12 @@
 //! What a guard knows of its own vehicle: its acceleration, and the commands on their way.
 
-use headway_model::real::With;
-use crate::pass::{Car, Shared};
 use super::guard::{Guarded, Scope};
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use headway_model::guard::{Announcement, HARDEST, Own, hardest_braking};
+use headway_model::real::With;
 use headway_scene::guard_start::DEVIATIONS;
 
 pub fn plugin(app: &mut Builder) {
@@ -44,7 +44,8 @@ impl Guarded<'_> {
             let asked = guard.on_the_way.most().greatest(-local.limits.brake);
             most = most.least(mean + gone * (asked - mean).greatest(0.0));
             if let Some(announcer) = &self.announcer {
-                least = least.greatest(mean - gone * (mean + announcer.slowing.most()).greatest(0.0));
+                least =
+                    least.greatest(mean - gone * (mean + announcer.slowing.most()).greatest(0.0));
             }
             likely = mean;
         }
@@ -84,7 +85,7 @@ impl Guarded<'_> {
 
 /// Notes what the commands of this slice can do when they come to act. A guard sits at the actuator,
 /// so it knows the travel that it has let through, and needs no Λ.
-fn remember_commands(shared: &mut Shared, cars: &mut [Car]) {
+pub fn remember_commands(shared: &mut Shared, cars: &mut [Car]) {
     for car in cars {
         remember(shared.clock, car);
     }
@@ -99,8 +100,10 @@ fn remember(clock: &Clock, car: &mut Car) {
     let (is_held, late) = (car.sampled.is_some(), car.late.as_deref());
     let guard = &mut **guard;
     let (told, left, powertrain) = (&guard.told, actuator.travel, &actuator.powertrain);
-    let commands =
-        late.map_or([output.command; 2], |late| late.0.commanded(clock.time, clock.end()));
+    let commands = match late {
+        Some(late) => late.0.commanded(clock.time, clock.end()),
+        None => [output.command; 2],
+    };
     let travel = |command: f64| powertrain.asked(command).greatest(left.lowest).least(left.highest);
     let [least, most] = [travel(commands[0]), travel(commands[1])];
     guard.knows_commands = is_held || late.is_some();
@@ -114,8 +117,8 @@ fn remember(clock: &Clock, car: &mut Car) {
     }
     if told.dead_time > 0.0 {
         let given = powertrain.within(left);
-        let net =
-            powertrain.asked(output.command).greatest(given.lowest).least(given.highest) - powertrain.load;
+        let net = powertrain.asked(output.command).greatest(given.lowest).least(given.highest)
+            - powertrain.load;
         guard.coming += guard.settling.share(clock.span, told.lag) * (net - guard.coming);
         if plant.motion.speed == 0.0 {
             guard.coming = guard.coming.greatest(0.0);

@@ -1,15 +1,15 @@
 //! The u_in that each platoon's leader is given: its drive, steered to the wanted speed and kept
 //! off a slower vehicle.
 
-use crate::pass::{Car, Shared};
-use crate::world::vehicle::{Actuator, AdaptiveEstimator};
 use super::road_ahead::SETTLING;
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use crate::world::owners::Along;
 use crate::world::platoons::{Platoon, Steering};
 use crate::world::sensors::Sensors;
+use crate::world::vehicle::{Actuator, AdaptiveEstimator};
 use headway_model::cubic::Cubic;
 use headway_model::leader_input::Drive;
 use headway_model::speed_hold::{correction, settling_speed};
@@ -28,7 +28,7 @@ const HARDEST_FOR_THE_ROAD: f64 = 3.0;
 const STANDING_SPEED: f64 = 0.3;
 
 pub fn plugin(app: &mut Builder) {
-    app.add_on_all(Step::AskLeaders, due::always, ask);
+    app.add_in_groups(Step::AskLeaders, due::always, ask);
 }
 
 impl Car<'_> {
@@ -46,13 +46,16 @@ impl Car<'_> {
         let free = |actuator: &Actuator| {
             actuator.report.either() == 0.0 && actuator.powertrain.load == 0.0
         };
-        self.sampled.is_none() && self.estimator.as_deref().is_some_and(close) && self.actuator.as_deref().is_some_and(free)
+        self.sampled.is_none()
+            && self.estimator.as_deref().is_some_and(close)
+            && self.actuator.as_deref().is_some_and(free)
     }
 
     /// The most that it may ask for behind a vehicle that moves as `ahead`.
     fn yielding_input(&self, plan: &Plan, ahead: Motion) -> Option<f64> {
         let design = &plan.design;
-        let (sensors, keeper) = self.sensors.as_deref().filter(|sensors| sensors.sees()).zip(self.keeper.as_deref())?;
+        let (sensors, keeper) =
+            self.sensors.as_deref().filter(|sensors| sensors.sees()).zip(self.keeper.as_deref())?;
         let [gap_error, speed_error] = sensors.radar_errors();
         let own = self.measured();
         let time_gap = (design.h + design.fallback_extra) * (1.0 - keeper.spacing.squeeze);
@@ -82,7 +85,8 @@ fn steer(
         // it.
         let adapts = leader.keeper.as_deref().is_some_and(|keeper| keeper.learns_load);
         if platoon.holds_speed && !(adapts && plan.road.grade.is_empty()) {
-            let limits = leader.actuator.as_deref().map(|actuator| actuator.report).unwrap_or_default();
+            let limits =
+                leader.actuator.as_deref().map(|actuator| actuator.report).unwrap_or_default();
             platoon.load.update(
                 design,
                 [own.speed, own.accel, leader.output.input],
@@ -110,7 +114,10 @@ fn steer(
     } else {
         0.0
     };
-    let for_the_road = leader.road_ahead.as_deref().map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
+    let for_the_road = leader
+        .road_ahead
+        .as_deref()
+        .map(|road| ((road.allowed_speed - settling) / SETTLING).max(-HARDEST_FOR_THE_ROAD));
     let bounds =
         ahead.and_then(|ahead| leader.yielding_input(plan, ahead)).into_iter().chain(for_the_road);
     let paced = platoon.pace.map(|pace| correction(pace, settling) / gentleness);
@@ -146,9 +153,11 @@ fn overruled(plan: &Plan, time: f64, leader: &Car) -> Option<f64> {
     }
 }
 
-fn ask(Shared { plan, clock, platoons, tracks, places, .. }: &mut Shared, cars: &mut [Car]) {
+pub fn ask(Shared { plan, clock, platoons, tracks, places, .. }: &mut Shared, cars: &mut [Car]) {
+    let first = places[cars[0].number];
     for platoon in &mut platoons.all {
-        let Some(leader) = platoon.members.first().map(|number| &cars[places[*number]]) else {
+        let place = platoon.members.first().and_then(|number| places[*number].checked_sub(first));
+        let Some(leader) = place.and_then(|place| cars.get(place)) else {
             continue;
         };
         let ahead = leader.following.ahead.map(|number| tracks[number].start);

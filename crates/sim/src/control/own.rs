@@ -1,8 +1,8 @@
 //! What a controller of the user's own is shown.
 
-use crate::pass::Car;
 use super::own_radio;
 use crate::fault;
+use crate::pass::Car;
 use crate::sense::nearby;
 use crate::sense::perception::{Scope, View};
 use crate::world::airwaves::Airwaves;

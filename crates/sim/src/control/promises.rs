@@ -1,7 +1,6 @@
 //! Carries announcements from one guard to those behind, and finds the promise that each is to make.
 
 use crate::pass::{Car, Shared, fitted};
-use headway_model::real::With;
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::sense::sending::passage;
@@ -10,6 +9,7 @@ use crate::world::guard::{Announcer, Guard, Post, Sender};
 use crate::world::radio::Channel;
 use headway_model::guard::{Announcement, Promise, Terms};
 use headway_model::random::{self, Purpose};
+use headway_model::real::With;
 use headway_model::time::INSTANT;
 use headway_scene::plan::Plan;
 use smallvec::SmallVec;
@@ -21,7 +21,9 @@ pub fn plugin(app: &mut Builder) {
     if app.plan.promises.is_some() {
         app.add_in_groups(Step::HearPromises, due::at_looks, listen);
         let mut words = Vec::new();
-        app.add_on_all(Step::Announce, has_news, move |shared, cars| announce(shared, cars, &mut words));
+        app.add_on_all(Step::Announce, has_news, move |shared, cars| {
+            announce(shared, cars, &mut words)
+        });
     }
 }
 
@@ -51,12 +53,7 @@ fn tune(plan: &Plan, time: f64, (own, announcer): (usize, &mut Announcer), numbe
 
 /// A member right behind another never promises lower or for longer than that one has. So promises
 /// are made from the front back, and in a silence they all run out together.
-fn wanted(
-    terms: &Terms,
-    time: f64,
-    brake: f64,
-    ahead: Option<Option<&Announcement>>,
-) -> Promise {
+fn wanted(terms: &Terms, time: f64, brake: f64, ahead: Option<Option<&Announcement>>) -> Promise {
     let Some(heard) = ahead else { return Promise { brake, until: time + terms.lease } };
     let theirs = heard.map_or(Promise::NONE, |word| word.promises.latest(time));
     Promise { brake: brake.max(theirs.brake), ..theirs }
@@ -68,7 +65,8 @@ fn take_post(shared: &Shared, car: &mut Car, terms: &Terms, index: usize) -> Pos
     let (number, following, announcer) = (car.number, &*car.following, fitted(&mut car.announcer));
     let (members, place) = (&platoons.all[index].members, platoons.place_of(number).index);
     let is_member = members.get(place) == Some(&number);
-    let fellows = if is_member { &members[place.saturating_sub(MEMBERS_HEARD)..place] } else { &[] };
+    let fellows =
+        if is_member { &members[place.saturating_sub(MEMBERS_HEARD)..place] } else { &[] };
     let ahead = fellows.iter().copied().chain(following.all().map(|ahead| ahead.number));
     let ahead: SmallVec<[usize; 12]> = ahead.filter(|ahead| announces(plan, *ahead)).collect();
     tune(plan, clock.time, (number, announcer), &ahead);
@@ -76,7 +74,8 @@ fn take_post(shared: &Shared, car: &mut Car, terms: &Terms, index: usize) -> Pos
     let fellow = following.ahead.filter(|ahead| fellows.contains(ahead));
     let post = Post {
         holds_for: (index, platoons.all[index].edition, following.ahead),
-        brake: is_heard.then(|| terms.promise(platoons.all[index].weakest_brake, members.len(), place)),
+        brake: is_heard
+            .then(|| terms.promise(platoons.all[index].weakest_brake, members.len(), place)),
         fellow: announcer.senders.iter().position(|sender| Some(sender.number) == fellow),
     };
     announcer.post = following.others.is_empty().then_some(post);
@@ -119,7 +118,8 @@ fn listen(shared: &mut Shared, cars: &mut [Car]) {
             receive(announcer, fitted(&mut car.guard), time + INSTANT);
         }
         let heard = post.fellow.map(|place| announcer.senders[place].latest.as_ref());
-        announcer.wanted = post.brake.map_or(Promise::NONE, |brake| wanted(terms, time, brake, heard));
+        announcer.wanted =
+            post.brake.map_or(Promise::NONE, |brake| wanted(terms, time, brake, heard));
     }
 }
 
@@ -162,7 +162,8 @@ fn announce(shared: &mut Shared, cars: &mut [Car], words: &mut Vec<Option<Sent>>
         let Some(announcer) = &mut car.announcer else { continue };
         let (number, warns) = (car.number, std::mem::take(&mut announcer.warns));
         let lying = faults.of(number).filter(|ailments| ailments.falsifies_announcements());
-        let word = lying.map_or(announcer.said, |ailments| falsified(announcer.said, ailments, time));
+        let word =
+            lying.map_or(announcer.said, |ailments| falsified(announcer.said, ailments, time));
         words[number] = Some(Sent { word, warns, is_false: lying.is_some() });
         if warns && spec.rate.is_some() {
             let is_cut = passage([number; 2], 0.0, tracks, faults).is_cut || spec.is_out(time);

@@ -38,7 +38,11 @@ pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() && app.plan.has_limits_or_ends() {
         let automated = look::<Without<Driver>>.run_if(samples);
         let driven = look::<With<Driver>>.run_if(glances);
-        app.add(Step::LookAtRoad, |shared| shared.clock.samples || shared.clock.glances, (automated, driven).chain());
+        app.add(
+            Step::LookAtRoad,
+            |shared| shared.clock.samples || shared.clock.glances,
+            (automated, driven).chain(),
+        );
     }
 }
 
@@ -110,7 +114,7 @@ fn stopping_speed(room: f64, decel: f64) -> f64 {
 
 /// The deceleration with which a vehicle at `position` plans to stop at the latest. It is less on a
 /// slippery road, or under a `promise`.
-#[inline]
+#[inline(always)]
 pub fn latest_stop(route: &Route, position: f64, promise: f64) -> f64 {
     let [grip, _] = route.told_grip.over(position..position + FORESIGHT);
     LATEST_STOP.min(RESERVE * grip.min(promise))
@@ -126,6 +130,7 @@ fn to_stop_within(room: f64, speed: f64, lag: f64, latest: f64) -> f64 {
 
 /// The same for a driver on a road with no end and no limit, where only a block can be `distance`
 /// ahead.
+#[inline(always)]
 pub fn to_stop_before(distance: f64, speed: f64, latest: f64) -> f64 {
     if distance.is_finite() {
         to_stop_within(distance - MARGIN, speed, 1.5 * SETTLING, latest)

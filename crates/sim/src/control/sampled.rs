@@ -1,28 +1,29 @@
 //! Steps the controllers that run at a fixed rate, from the front of the road to the back.
 
-use headway_model::control::robust::RobustLanes;
-use headway_model::real::WIDTH;
-use headway_scene::plan::Plan;
-use smallvec::SmallVec;
-use crate::pass::{Car, Shared, fitted};
-use crate::world::vehicle::Decider;
 use crate::fault;
+use crate::pass::{Car, Shared, fitted};
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::sense::perception::{Scope, View};
 use crate::world::airwaves::Airwaves;
 use crate::world::journal::Journal;
 use crate::world::occupancy::Occupancy;
+use crate::world::vehicle::Decider;
 use headway_model::control::inner_signals::InnerSeen;
 use headway_model::control::reference_car::Own;
+use headway_model::control::robust::RobustLanes;
 use headway_model::control::sampled::{Sample, SampledBaseline, Task};
 use headway_model::cubic::Cubic;
+use headway_model::real::WIDTH;
 use headway_model::state::{Motion, StateVector};
+use headway_scene::plan::Plan;
 
 pub fn plugin(app: &mut Builder) {
     if app.plan.has_sampled() {
         let mut waiting = Waiting::default();
-        app.add_in_groups(Step::Sample, is_due, move |shared, cars| step(shared, cars, &mut waiting));
+        app.add_in_groups(Step::Sample, is_due, move |shared, cars| {
+            step(shared, cars, &mut waiting)
+        });
     }
 }
 
@@ -32,17 +33,15 @@ impl Car<'_> {
     fn see(&mut self, scope: &Scope<true>, journal: &mut Journal) -> (Own, Motion, View) {
         let motion = self.misreading().of(self.plant.motion);
         let report = std::mem::take(&mut fitted(&mut self.actuator).report);
-        let travelled =
-            motion.position - std::mem::replace(&mut fitted(&mut self.sampled).last_position, motion.position);
+        let travelled = motion.position
+            - std::mem::replace(&mut fitted(&mut self.sampled).last_position, motion.position);
         let own = Own { speed: motion.speed, accel: motion.accel, travelled, limits: report };
         (own, motion, self.view(scope, motion, report.upper, journal))
     }
 
     #[inline(always)]
     fn task(&self, scope: &Scope<true>, view: &View, motion: Motion) -> Task {
-        if let Some(platoon) =
-            scope.platoons.of(self.number).filter(|_| self.following.leads)
-        {
+        if let Some(platoon) = scope.platoons.of(self.number).filter(|_| self.following.leads) {
             return Task::Lead(platoon.input.at(0.0));
         }
         let mut sensed = self.sensed(scope.plan, view, motion.speed);
@@ -60,7 +59,12 @@ impl Car<'_> {
 
     /// Steps the baseline and its inner loop. It says whether that one is `waiting` instead.
     #[inline(always)]
-    fn sample_baseline(&mut self, scope: &Scope<true>, waiting: &mut Waiting, journal: &mut Journal) -> bool {
+    fn sample_baseline(
+        &mut self,
+        scope: &Scope<true>,
+        waiting: &mut Waiting,
+        journal: &mut Journal,
+    ) -> bool {
         let (plan, time, restarts) = (scope.plan, scope.clock.time, self.following.restart);
         let (own, motion, view) = self.see(scope, journal);
         let sample = Sample { time, own, task: self.task(scope, &view, motion) };
@@ -95,7 +99,12 @@ impl Car<'_> {
 
     /// Steps a law, or a controller of the user's own.
     #[inline(never)]
-    fn sample_other(&mut self, scope: &Scope<true>, around: (&Occupancy, &mut Airwaves), journal: &mut Journal) {
+    fn sample_other(
+        &mut self,
+        scope: &Scope<true>,
+        around: (&Occupancy, &mut Airwaves),
+        journal: &mut Journal,
+    ) {
         let (own, motion, view) = self.see(scope, journal);
         // It is lent out, so that an own controller can be shown the rest of the vehicle.
         let Some(sampled) = self.sampled.take() else { return };
@@ -142,7 +151,7 @@ impl Car<'_> {
 
 /// The cars whose inner loops are to be stepped together. No other car reads what those give.
 #[derive(Default)]
-struct Waiting {
+pub struct Waiting {
     lanes: RobustLanes,
     /// Each lane's car, in their order.
     places: Vec<usize>,
@@ -150,17 +159,12 @@ struct Waiting {
 
 impl Waiting {
     fn finish(&mut self, plan: &Plan, time: f64, cars: &mut [Car], journal: &mut Journal) {
-        let (tunings, mut loops) = (&*plan.tunings, SmallVec::<[_; WIDTH]>::new());
-        let (mut rest, mut next) = (cars.iter_mut(), 0);
-        for place in &self.places {
-            let estimator = rest.nth(place - next).and_then(|car| car.estimator.as_mut());
-            if let Some((inner, _)) = estimator.and_then(|estimator| estimator.robust_loop()) {
-                loops.push(inner);
-            }
-            next = place + 1;
-        }
-        self.lanes.step(&mut loops, tunings, &plan.cadence);
-        drop(loops);
+        let (tunings, mut rest, mut next) = (&*plan.tunings, cars.iter_mut(), 0);
+        let loops = self.places.iter().filter_map(|place| {
+            let car = rest.nth(place - std::mem::replace(&mut next, place + 1))?;
+            Some(car.estimator.as_mut()?.robust_loop()?.0)
+        });
+        self.lanes.step(loops, tunings, &plan.cadence);
         for (lane, place) in self.places.drain(..).enumerate() {
             let car = &mut cars[place];
             let Some((inner, learnt)) = fitted(&mut car.estimator).robust_loop() else { continue };
@@ -178,7 +182,7 @@ fn is_due(Shared { plan, clock, .. }: &Shared) -> bool {
     clock.samples || on_the_air || plan.inputs.is_some() || !plan.events.is_empty()
 }
 
-fn step(shared: &mut Shared, cars: &mut [Car], waiting: &mut Waiting) {
+pub fn step(shared: &mut Shared, cars: &mut [Car], waiting: &mut Waiting) {
     let Shared { plan, clock, platoons, faults, occupancy, tracks, airwaves, journal, .. } = shared;
     for place in 0..cars.len() {
         let (car, scope) = (&mut cars[place], Scope { plan, clock, platoons, tracks, faults });

@@ -1,13 +1,13 @@
 //! What each vehicle's owner and its guard leave of its actuator's travel.
 
-use headway_model::real::With;
-use crate::pass::{Car, Shared};
 use super::brake_hold::HOLDING_BRAKE;
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use crate::world::owners::{Along, Request};
 use headway_model::plant::{GRAVITY, Travel};
+use headway_model::real::With;
 use headway_scene::plan::Plan;
 
 /// The deceleration of a minimum-risk stop, m/s².
@@ -19,7 +19,7 @@ pub fn plugin(app: &mut Builder) {
     }
 }
 
-fn narrow_travel(Shared { plan, clock, platoons, .. }: &mut Shared, cars: &mut [Car]) {
+pub fn narrow_travel(Shared { plan, clock, platoons, .. }: &mut Shared, cars: &mut [Car]) {
     for car in cars.iter_mut().filter(|car| car.prescribed.is_none()) {
         let stands =
             car.following.leads && platoons.of(car.number).is_some_and(|platoon| platoon.stands);

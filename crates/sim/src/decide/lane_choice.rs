@@ -4,7 +4,7 @@
 //! A driver's route, the speed to be gained and the rule to keep to the outside add up to one desire
 //! for each side. The greater it is, the more they do for it.
 
-use super::carriageway::Carriageway;
+use super::carriageway::{CarReadOnlyItem, Carriageway};
 use super::lane_change::{Change, Hindrance, Purpose};
 use super::population::may_use;
 use super::wayfinding::{LOOK_AHEAD, NOTICE, desire};
@@ -14,6 +14,7 @@ use crate::world::footprint::Footprint;
 use crate::world::intent::Urge;
 use crate::world::vehicle::Role;
 use bevy_ecs::prelude::*;
+use headway_model::real::With;
 use headway_road::guide::Need;
 use headway_road::route::Run;
 
@@ -72,36 +73,39 @@ impl Carriageway<'_, '_> {
         } else {
             wanted
         };
-        let free = wanted.min(limit);
+        let free = wanted.least(limit);
         let mut prospect = Prospect { speed: free, queue: f64::INFINITY, pressure: 0.0 };
         let mut fastest = 0.0_f64;
-        for (count, other) in (1..).zip(self.occupancy.ahead(lane, own).take(MOST_HEEDED)) {
-            let distance = (other.rear - own.front).max(0.0);
+        let mut ahead = self.occupancy.ahead(lane, own);
+        for count in 1..=MOST_HEEDED {
+            let Some(other) = ahead.next() else { break };
+            let distance = (other.rear - own.front).greatest(0.0);
             if distance > LOOK_AHEAD.0 {
                 break;
             }
-            let share = distance / LOOK_AHEAD.0;
-            prospect.speed = prospect.speed.min(other.speed + share * (free - other.speed));
-            fastest = fastest.max(other.speed);
+            let share = distance * (1.0 / LOOK_AHEAD.0);
+            prospect.speed = prospect.speed.least(other.speed + share * (free - other.speed));
+            fastest = fastest.greatest(other.speed);
             if count == QUEUE.0 && distance < QUEUE.1 && fastest < CONGESTED && !other.held {
                 prospect.queue = fastest;
             }
             if other.is_busy && distance < QUEUE.1 {
-                prospect.pressure = prospect.pressure.max(self.desire_for(&other, own.lane));
+                prospect.pressure =
+                    prospect.pressure.greatest(self.desire_for(&{ other }, own.lane));
             }
         }
         prospect
     }
 
     /// What its route makes of a change on that `way`. `None` if it rules it out.
-    fn route_desire(&self, own: &Footprint, way: i32) -> Option<f64> {
+    fn route_desire(&self, own: &Footprint, car: &CarReadOnlyItem, way: i32) -> Option<f64> {
         let (route, to) = (self.route(own), own.lane + way);
-        let urge = self.vehicles.get(own.number).intent.urge;
+        let urge = car.intent.urge;
         if let Some(urge) = urge.filter(|urge| urge.is_open && urge.way == way) {
             return Some(urge.desire);
         }
         let is_allowed = route.allows_change(own.lane, to, own.rear, LOOK_AHEAD.0)
-            && (way < 0 || may_use(self.vehicles.get(own.number).body.look, to))
+            && (way < 0 || may_use(car.body.look, to))
             && self.block_ahead(own, to).is_none()
             && !self.occupancy.is_claimed(to, own);
         if !is_allowed || !self.plan.guides.has_needs {
@@ -131,7 +135,7 @@ impl Carriageway<'_, '_> {
         let desires = [-1, 1].map(|way| {
             let [outer, inner] = beside;
             let (there, far_side) = if way < 0 { (outer, inner) } else { (inner, outer) };
-            let (Some(there), Some(for_route)) = (there, self.route_desire(own, way)) else {
+            let (Some(there), Some(for_route)) = (there, self.route_desire(own, &car, way)) else {
                 return 0.0;
             };
             if self.clock.time < changed_at + DWELL[usize::from(way == -came)] {

@@ -1,7 +1,5 @@
 //! Who is behind whom, in time linear in the number of vehicles.
 
-use bevy_ecs::query::QueryItem;
-use headway_scene::plan::Plan;
 use crate::event::EventKind;
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
@@ -17,7 +15,9 @@ use crate::world::platoons::Platoons;
 use crate::world::roster::{ByNumber, Order};
 use crate::world::vehicle::{Ahead, Body, Following, Law, Role};
 use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryItem;
 use bevy_ecs::system::SystemParam;
+use headway_scene::plan::Plan;
 
 /// No one lets in a vehicle that is further ahead than this, m, or slower by more than this, m/s.
 const LETTING_IN: (f64, f64) = (200.0, 8.0);
@@ -89,12 +89,13 @@ impl Nearest {
 #[inline(always)]
 fn look_along(
     occupancy: &Occupancy,
-    (own, ahead): (&Footprint, impl Iterator<Item = Footprint>),
+    (own, ahead): (&Footprint, &mut impl Iterator<Item = Footprint>),
     (following, before): (&mut Following, &[Ahead]),
     nearest: &mut Option<Nearest>,
 ) {
     let mut found = false;
-    for (count, other) in ahead.enumerate() {
+    for count in 0.. {
+        let Some(other) = ahead.next() else { return };
         let is_known = following.others.iter().any(|known| known.number == other.number);
         let was_known = !own.driven
             && (following.ahead == Some(other.number) && !following.yields
@@ -118,7 +119,8 @@ fn look_along(
     }
 }
 
-type Follower<'a> = (&'a Body, &'a Owners, Option<&'a Law>, &'a mut Following, &'a Lane, &'a Intent);
+type Follower<'a> =
+    (&'a Body, &'a Owners, Option<&'a Law>, &'a mut Following, &'a Lane, &'a Intent);
 
 #[derive(SystemParam)]
 pub struct Sweep<'w, 's> {
@@ -142,81 +144,113 @@ impl Sweep<'_, '_> {
     }
 }
 
+const NO_ONE: Ahead = Ahead { number: usize::MAX, offset: 0.0, across: 0.0 };
+
+/// Takes up where the vehicle to follow is. Rounding alone must not move the one that it has.
+#[inline(always)]
+fn link_up(following: &mut Following, link: Ahead) {
+    if following.ahead != Some(link.number) || (link.offset - following.offset).abs() > 1e-9 {
+        following.offset = link.offset;
+    }
+    following.across = link.across;
+}
+
+#[inline(always)]
 fn assign(
     (plan, clock, platoons): (&Plan, &Clock, &Platoons),
     occupancy: &Occupancy,
     (body, owners, law, following, _, intent): QueryItem<Follower>,
     journal: &mut Journal,
 ) {
-        let own = occupancy.get(body.number);
-        let following = following.into_inner();
-        if following.leads != platoons.is_leader(own.number) {
-            following.leads ^= true;
-            following.restart = true;
-        }
-        let mut nearest = None;
-        let before = std::mem::take(&mut following.others);
-        for lane in bits(own.watches) {
-            let ahead = occupancy.ahead(lane_of(lane), own);
-            look_along(occupancy, (own, ahead), (following, &before), &mut nearest);
-        }
-        if owners.is_engaged && owners.across == Across::Exact {
-            // A script can hold it off the middle, in line with one that shares no lane with it.
-            let ahead = occupancy.all().rev().copied().filter(|other| {
-                other.way == own.way && other.middle() > own.middle() && other.is_in_line_with(own)
-            });
-            look_along(occupancy, (own, ahead), (following, &before), &mut nearest);
-        }
-        if !plan.guides.graph.links.is_empty()
-            && let Some(link) = intent.admitted
-        {
-            let link = &plan.guides.graph.links[link];
-            let own = own.carried(link.from, link.to);
-            let ahead = occupancy.ahead(link.to.lane, &own);
-            look_along(occupancy, (&own, ahead), (following, &before), &mut nearest);
-        }
-        if let Some(length) = plan.road.ring().filter(|_| nearest.is_none() && own.watches != 0) {
-            // Alone in its lane, it follows its own tail.
-            let tail = own.seen_from(length + plan.road.excess(own.lane, length), 0);
-            nearest = Some(Nearest::new(own, &tail, occupancy, following.ahead));
-        }
-        following.yields = false;
-        for (_, asker) in
-            occupancy.asked.iter().filter(|asked| !own.driven && asked.0 == own.number)
-        {
-            let merging = Nearest::new(own, asker, occupancy, following.ahead);
-            let by_eye = !following.leads && law.is_some_and(|law| law.law.is_human());
-            let is_first = |ahead: &Nearest| merging.room < ahead.room && merging.gap < ahead.gap;
-            if nearest.as_ref().is_none_or(is_first)
-                && asker.lanes & own.lanes == 0
-                && owners.is_own(clock.time)
-                && can_let_in(own, asker, by_eye, following.ahead == Some(asker.number))
-            {
-                nearest = Some(merging);
-                following.yields = true;
-            }
-        }
-        let ahead = nearest.as_ref().map(|nearest| nearest.link.number);
-        following.others.retain(|other| Some(other.number) != ahead);
-        let offset = nearest.as_ref().map_or(0.0, |nearest| nearest.link.offset);
-        // Rounding alone must not move the vehicle ahead.
-        if ahead != following.ahead || (offset - following.offset).abs() > 1e-9 {
-            following.offset = offset;
-        }
-        following.across = nearest.as_ref().map_or(0.0, |nearest| nearest.link.across);
-        if ahead == following.ahead {
-            return;
-        }
-        following.ahead = ahead;
+    let own = occupancy.get(body.number);
+    let following = following.into_inner();
+    if following.leads != platoons.is_leader(own.number) {
+        following.leads ^= true;
         following.restart = true;
-        if let Some(Nearest { link, gap, .. }) = nearest {
-            following.gap = gap;
-            following.closing_speed = own.speed - occupancy.get(link.number).speed;
+    }
+    // Nearly always it is still behind the one vehicle that hides all others.
+    let is_plain = own.watches.is_power_of_two()
+        && following.others.is_empty()
+        && !(following.yields || own.by_hand || owners.is_engaged || intent.admitted.is_some())
+        && (own.driven || occupancy.asked.is_empty());
+    if is_plain
+        && let Some(other) = occupancy.ahead(lane_of(own.watches.ilog2() as usize), own).next()
+        && following.ahead == Some(other.number)
+        && other.hides
+        && other.is_in_line_with(own)
+        && !other.exact
+    {
+        return link_up(following, Nearest::new(own, &other, occupancy, None).link);
+    }
+    look_around((plan, clock), occupancy, own, (owners, law, following, intent), journal);
+}
+
+/// Finds afresh whom it follows and whom it watches.
+#[inline(never)]
+fn look_around(
+    (plan, clock): (&Plan, &Clock),
+    occupancy: &Occupancy,
+    own: &Footprint,
+    (owners, law, following, intent): (&Owners, Option<&Law>, &mut Following, &Intent),
+    journal: &mut Journal,
+) {
+    let mut nearest = None;
+    let before = std::mem::take(&mut following.others);
+    for lane in bits(own.watches) {
+        let ahead = &mut occupancy.ahead(lane_of(lane), own);
+        look_along(occupancy, (own, ahead), (following, &before), &mut nearest);
+    }
+    if owners.is_engaged && owners.across == Across::Exact {
+        // A script can hold it off the middle, in line with one that shares no lane with it.
+        let ahead = &mut occupancy.all().rev().copied().filter(|other| {
+            other.way == own.way && other.middle() > own.middle() && other.is_in_line_with(own)
+        });
+        look_along(occupancy, (own, ahead), (following, &before), &mut nearest);
+    }
+    if !plan.guides.graph.links.is_empty()
+        && let Some(link) = intent.admitted
+    {
+        let link = &plan.guides.graph.links[link];
+        let own = own.carried(link.from, link.to);
+        let ahead = &mut occupancy.ahead(link.to.lane, &own);
+        look_along(occupancy, (&own, ahead), (following, &before), &mut nearest);
+    }
+    if let Some(length) = plan.road.ring().filter(|_| nearest.is_none() && own.watches != 0) {
+        // Alone in its lane, it follows its own tail.
+        let tail = own.seen_from(length + plan.road.excess(own.lane, length), 0);
+        nearest = Some(Nearest::new(own, &tail, occupancy, following.ahead));
+    }
+    following.yields = false;
+    for (_, asker) in occupancy.asked.iter().filter(|asked| !own.driven && asked.0 == own.number) {
+        let merging = Nearest::new(own, asker, occupancy, following.ahead);
+        let by_eye = !following.leads && law.is_some_and(|law| law.law.is_human());
+        let is_first = |ahead: &Nearest| merging.room < ahead.room && merging.gap < ahead.gap;
+        if nearest.as_ref().is_none_or(is_first)
+            && asker.lanes & own.lanes == 0
+            && owners.is_own(clock.time)
+            && can_let_in(own, asker, by_eye, following.ahead == Some(asker.number))
+        {
+            nearest = Some(merging);
+            following.yields = true;
         }
-        if own.role == Role::Listed && !following.leads && clock.end() > 0.0 {
-            let detail = following.ahead.map_or("none".into(), |ahead| format!("vehicle {ahead}"));
-            journal.log(clock.time, own.number, EventKind::NewPredecessor, detail);
-        }
+    }
+    let ahead = nearest.as_ref().map(|nearest| nearest.link.number);
+    following.others.retain(|other| Some(other.number) != ahead);
+    let link = nearest.as_ref().map_or(NO_ONE, |nearest| nearest.link);
+    link_up(following, link);
+    if ahead == following.ahead {
+        return;
+    }
+    following.ahead = ahead;
+    following.restart = true;
+    if let Some(Nearest { link, gap, .. }) = nearest {
+        following.gap = gap;
+        following.closing_speed = own.speed - occupancy.get(link.number).speed;
+    }
+    if own.role == Role::Listed && !following.leads && clock.end() > 0.0 {
+        let detail = following.ahead.map_or("none".into(), |ahead| format!("vehicle {ahead}"));
+        journal.log(clock.time, own.number, EventKind::NewPredecessor, detail);
+    }
 }
 
 /// Gives each vehicle its role, the one that it follows, and the others that it has to watch.

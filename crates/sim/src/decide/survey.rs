@@ -137,12 +137,13 @@ pub fn take(
     }
     occupancy.time = clock.time;
     let mut is_any_held = false;
-    let footprints = vehicles.iter_mut().map(|mut car| {
-        let own = car.footprint(&plan, clock.time);
-        is_any_held |= own.held || own.speed < STANDING;
-        own
+    occupancy.survey(roster.0.len(), |footprints| {
+        for mut car in &mut vehicles {
+            let own = car.footprint(&plan, clock.time);
+            is_any_held |= own.held || own.speed < STANDING;
+            footprints[own.number] = own;
+        }
     });
-    occupancy.survey(roster.0.len(), footprints);
     if is_any_held {
         hold_members(&platoons, &mut occupancy);
         if plan.has_traffic() {

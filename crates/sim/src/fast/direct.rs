@@ -1,13 +1,13 @@
 //! One string on the ideal plant, with a perfect radio and exact sensors: each car's track goes
 //! straight to the next.
 
-use crate::pass::{Car, Shared, fitted};
-use crate::world::vehicle::Output;
 use crate::fault;
+use crate::pass::{Car, Shared, fitted};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
+use crate::world::vehicle::Output;
 use headway_model::control::baseline::{self, Baseline, Leading};
 use headway_model::control::paper::ClosedLoop;
 use headway_model::cubic::{Cubic, Track};
@@ -94,8 +94,7 @@ impl Car<'_> {
 pub fn advance(Shared { plan, clock, platoons, journal, .. }: &mut Shared, cars: &mut [Car]) {
     let mut cars = cars.iter_mut();
     let Some(leader) = cars.next() else { return };
-    let Some(mut track) =
-        leader.lead(&plan.tunings.leader, platoons.all[0].input, clock, journal)
+    let Some(mut track) = leader.lead(&plan.tunings.leader, platoons.all[0].input, clock, journal)
     else {
         return;
     };

@@ -2,9 +2,9 @@
 //! own advances it exactly, as one does the virtual platoon's cars, in a fraction of the
 //! integrator's time.
 
-use crate::pass::{Car, Shared, fitted};
 use super::direct;
 use crate::fault;
+use crate::pass::{Car, Shared, fitted};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
@@ -53,8 +53,7 @@ fn advance(shared: &mut Shared, cars: &mut [Car], matrices: &Matrices) {
     let Shared { plan, clock, platoons, journal, .. } = shared;
     let mut cars = cars.iter_mut();
     let Some(leader) = cars.next() else { return };
-    let Some(track) =
-        leader.lead(&plan.tunings.leader, platoons.all[0].input, clock, journal)
+    let Some(track) = leader.lead(&plan.tunings.leader, platoons.all[0].input, clock, journal)
     else {
         return;
     };

@@ -5,3 +5,4 @@
 
 pub mod direct;
 pub mod linear;
+pub mod pair;

@@ -17,7 +17,7 @@ use crate::world::driver::Driver;
 use crate::world::lane::Lane;
 use crate::world::owners::{Across, Along, Owners};
 use crate::world::roster::Roster;
-use crate::world::tracks::Tracks;
+use crate::world::tracks::{Tracks, Visible};
 use crate::world::tyres::Tyres;
 use crate::world::vehicle::{Actuator, Body, Plant};
 use bevy_ecs::prelude::*;
@@ -157,18 +157,29 @@ impl CarItem<'_, '_> {
                 Along::Pedal { accel: -self.body.hardest_brake, until: f64::INFINITY };
         }
         let moved = &mut tracks.0[self.body.number];
-        motion.position = (motion.position - depth).max(moved.start.position);
-        if closing > 0.0 {
-            motion.speed = theirs.speed.max(0.0);
-            motion.accel = if theirs.speed > 0.0 { motion.accel.min(theirs.accel) } else { 0.0 };
-        }
-        moved.end = *motion;
-        if let Some(actuator) = &mut self.actuator {
-            // A crash tells a controller nothing of its engine.
-            actuator.report = LimitReport { lower: 1.0, upper: 1.0 };
-        }
+        hold_back(motion, self.actuator.as_deref_mut(), moved, theirs, depth);
         self.driver.iter_mut().for_each(|driver| driver.go_on_from(*motion, clock.end()));
         closing
+    }
+}
+
+/// Takes a vehicle back out of one that moves as `theirs`, into which it has gone by `depth`.
+pub fn hold_back(
+    motion: &mut Motion,
+    actuator: Option<&mut Actuator>,
+    moved: &mut Visible,
+    theirs: Motion,
+    depth: f64,
+) {
+    motion.position = (motion.position - depth).max(moved.start.position);
+    if motion.speed > theirs.speed {
+        motion.speed = theirs.speed.max(0.0);
+        motion.accel = if theirs.speed > 0.0 { motion.accel.min(theirs.accel) } else { 0.0 };
+    }
+    moved.end = *motion;
+    if let Some(actuator) = actuator {
+        // A crash tells a controller nothing of its engine.
+        actuator.report = LimitReport { lower: 1.0, upper: 1.0 };
     }
 }
 

@@ -1,15 +1,16 @@
 //! Vehicles under a continuous controller. Each is integrated with its controller as one set of
 //! equations.
 
-use crate::pass::{Car, Shared, fitted};
-use crate::world::vehicle::Law;
+use crate::assembly;
 use crate::fault;
+use crate::pass::{Car, Shared, fitted};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::sense::perception::{Scope, View};
 use crate::world::clock::Clock;
 use crate::world::journal::Journal;
 use crate::world::owners::Along;
+use crate::world::vehicle::Law;
 use headway_base::error::Error;
 use headway_model::actuation::{Integrated, Loop};
 use headway_model::control::baseline::{self, Baseline, Leading};
@@ -23,7 +24,9 @@ use headway_model::plant::{Actuator as _, Powertrain};
 use headway_model::state::{ADAPTIVE, AdaptiveState, EXTENDED, FIXED, LoopState, Motion};
 
 pub fn plugin(app: &mut Builder) {
-    if app.is_general() {
+    let (plan, is_held) = (app.plan, |setup| assembly::holds_commands(app.plan, setup));
+    let of_flows = plan.has_automated_flows() && plan.control_rate.is_none();
+    if app.is_general() && (of_flows || !plan.vehicles.iter().all(is_held)) {
         app.add_on_all(Step::MoveContinuous, due::always, advance);
     }
 }
@@ -87,11 +90,7 @@ impl Car<'_> {
             && estimator.adaptation.gain_limit.is_some()
             && (outcome.is_err() || estimator.learnt.norm >= AT_BARRIER * scope.plan.design.c)
         {
-            journal.barrier_reached(
-                scope.clock.time,
-                self.number,
-                &mut estimator.last_barrier,
-            );
+            journal.barrier_reached(scope.clock.time, self.number, &mut estimator.last_barrier);
             estimator.restart_reference(misreading);
             outcome = outcome.or_else(|_| self.under_baseline(scope, &view));
         }
@@ -126,8 +125,9 @@ impl Car<'_> {
         let span = scope.clock.span;
         let start = law::pack(self.plant.motion);
         let close = |actuator: Powertrain| Commanded { command: &command, actuator };
-        let Integrated { step, ends } =
-            fitted(&mut self.actuator).over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
+        let Integrated { step, ends } = fitted(&mut self.actuator)
+            .over(scope.clock, self.late.as_deref_mut())
+            .integrate(close, &start)?;
         let [first, last] =
             [(ends[0], 0.0, start), (ends[1], span, step.x)].map(|(powertrain, time, x)| {
                 let command = close(powertrain).command(time, &x);
@@ -144,9 +144,7 @@ impl Car<'_> {
 
     fn under_baseline(&mut self, scope: &Scope<false>, view: &View) -> Result<Cubic, TooStiff> {
         let following = &self.following;
-        if let Some(platoon) =
-            scope.platoons.of(self.number).filter(|_| following.leads)
-        {
+        if let Some(platoon) = scope.platoons.of(self.number).filter(|_| following.leads) {
             let input = self.adaptive::<EXTENDED, _>(scope, Leading(platoon.input))?;
             let Some(prescribed) = &mut self.prescribed else { return Ok(input) };
             let span = scope.clock.span;
@@ -211,8 +209,9 @@ impl Car<'_> {
         let before = LoopState { motion: self.plant.motion, input: self.output.input, adaptive };
         let close = |actuator: Powertrain| ClosedLoop { tuning, adaptation, baseline, actuator };
         let start = before.pack::<N>();
-        let Integrated { step, ends } =
-            fitted(&mut self.actuator).over(scope.clock, self.late.as_deref_mut()).integrate(close, &start)?;
+        let Integrated { step, ends } = fitted(&mut self.actuator)
+            .over(scope.clock, self.late.as_deref_mut())
+            .integrate(close, &start)?;
         let after = LoopState::unpack(&step.x);
         let [first_rates, last_rates] = [&step.first, &step.last].map(LoopState::unpack);
         let signals = close(ends[1]).signals(span, &step.x);
@@ -259,6 +258,10 @@ impl Car<'_> {
     /// With a dead time, an override shows in the motion only later, so it is announced as it is
     /// given.
     fn announceable(&mut self, hedged: f64) -> f64 {
-        if self.late.is_some() { fitted(&mut self.actuator).foreseen(hedged, self.plant) } else { hedged }
+        if self.late.is_some() {
+            fitted(&mut self.actuator).foreseen(hedged, self.plant)
+        } else {
+            hedged
+        }
     }
 }

@@ -1,7 +1,5 @@
 //! Vehicles with a model driver, who holds the pedals from one glance to the next.
 
-use headway_model::dead_time::Request;
-use headway_model::lag::Settling;
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::clock::Clock;
@@ -14,7 +12,9 @@ use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryItem;
 use headway_model::cubic::Cubic;
-use headway_model::plant::{Engine, Held, Powertrain, Travel};
+use headway_model::dead_time::Request;
+use headway_model::lag::Settling;
+use headway_model::plant::{Engine, Powertrain, Travel};
 use headway_model::time::DRIVER_LAG;
 
 const ENGINE: Engine =
@@ -48,18 +48,18 @@ impl Mover {
         powertrain.reverses = false;
         let (time, span) = (self.time, self.time - driver.since);
         let request = Request { command: driver.target, travel: Travel::FREE };
-        let Held { motion, jerk, .. } = powertrain.hold(&request, driver.from, span, &mut self.settling);
-        let motion = owners.settle(motion);
+        let before = std::mem::replace(&mut plant.motion, driver.from).position;
+        powertrain.hold(&request, (&mut plant.motion, &mut plant.jerk), span, &mut self.settling);
+        owners.overrule(&mut plant.motion);
+        let motion = &plant.motion;
         if owners.is_placed() {
-            driver.from = motion;
+            driver.from = *motion;
             driver.since = time;
         }
         if lane.is_changing() {
-            lane.glide(motion.position - plant.motion.position, motion.speed, time - driver.moved_to);
+            lane.glide(motion.position - before, motion.speed, time - driver.moved_to);
         }
         driver.moved_to = time;
-        plant.motion = motion;
-        plant.jerk = jerk;
     }
 }
 

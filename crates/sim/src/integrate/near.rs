@@ -13,6 +13,7 @@ use crate::world::owners::Owners;
 use crate::world::roster::{Order, Roster};
 use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
+use headway_model::real::With;
 use headway_model::time::GLANCE;
 use headway_road::Route;
 use headway_road::route::Shape;
@@ -35,9 +36,10 @@ pub fn plugin(app: &mut Builder) {
 
 /// How far a vehicle can get before the next survey, with something to spare.
 fn reach(own: &Footprint) -> f64 {
-    let speed = if own.exact { MAX_SPEED } else { own.speed + own.accel.max(0.0) };
+    let speed = if own.exact { MAX_SPEED } else { own.speed + own.accel.greatest(0.0) };
     // On tyres it can go any way.
-    let speed = if own.by_hand { speed.abs().max(own.drift.abs() / MOST_SLOPE) } else { speed };
+    let speed =
+        if own.by_hand { speed.abs().greatest(own.drift.abs() / MOST_SLOPE) } else { speed };
     2.0 * APART + GLANCE * (speed + 3.0)
 }
 
@@ -52,13 +54,17 @@ type Candidate = (usize, usize, Option<f64>);
 /// Among the vehicles with these `numbers`, which are on one way, from its front to its back.
 fn along_way(route: &Route, occupancy: &Occupancy, numbers: &[usize], found: &mut Vec<Candidate>) {
     let cars = || numbers.iter().map(|number| occupancy.get(*number));
-    let longest = cars().map(Footprint::length).fold(0.0, f64::max);
+    let (mut longest, mut wrong_way) = (0.0_f64, 0.0_f64);
+    for own in cars() {
+        longest = longest.greatest(own.length());
+        if own.by_hand {
+            wrong_way = wrong_way.greatest(-GLANCE * own.speed);
+        }
+    }
     let slack = if matches!(route.shape, Shape::Surveyed) { NARROWER } else { 0.0 };
     // In a tight curve a length along an inner lane spans more positions.
     let stretch = if route.is_straight() { 1.0 } else { 1.5 };
     let lap = route.lap();
-    let wrong_way =
-        cars().filter(|own| own.by_hand).map(|own| -GLANCE * own.speed).fold(0.0, f64::max);
     for (place, back) in cars().enumerate().filter(|(_, back)| back.present) {
         let ahead = numbers[..place].iter().rev().map(|number| (number, 0.0));
         let round = lap

@@ -26,9 +26,10 @@ pub fn plugin(app: &mut Builder) {
     });
 }
 
-#[derive(Resource, Clone)]
+#[derive(Resource, Clone, Default)]
 pub struct VirtualPlatoon {
     /// x_v of each listed vehicle. A leader has its position in the place of e.
+    /// It is empty once no one is to see them.
     pub cars: Vec<StateVector>,
     /// The edition of each platoon that its cars were started from.
     editions: Vec<u32>,
@@ -76,27 +77,29 @@ impl VirtualPlatoon {
                     motion.position
                 }
             };
-            self.cars[number] =
-                StateVector { spacing, speed: motion.speed, accel: motion.accel, input };
+            if let Some(car) = self.cars.get_mut(number) {
+                *car = StateVector { spacing, speed: motion.speed, accel: motion.accel, input };
+            }
         }
     }
 }
 
 /// `cut` keeps the propagators of the slices that are not of the usual length.
 fn advance(shared: &mut Shared, cars: &[Car], cut: &mut Vec<[Propagator; 2]>) {
-    let Shared { plan, clock, platoons, places, ghosts: Some(ghosts), .. } = shared else { return };
+    let Shared { plan, clock, platoons, places, ghosts, .. } = shared;
     let ghosts = &mut **ghosts;
-    let span = (clock.span / GRAIN).round() * GRAIN;
-    let [leader, follower] = if clock.span == ghosts.usual[0].span {
+    let is_shown = !ghosts.cars.is_empty();
+    let span = || (clock.span / GRAIN).round() * GRAIN;
+    let [leader, follower] = if clock.span == ghosts.usual[0].span || !is_shown {
         &ghosts.usual
-    } else if let Some(known) = cut.iter().find(|known| known[0].span == span) {
+    } else if let Some(known) = cut.iter().find(|known| known[0].span == span()) {
         known
     } else {
         cut.truncate(MOST_CUT_LENGTHS);
-        cut.push(propagators(&plan.design, span));
+        cut.push(propagators(&plan.design, span()));
         &cut[cut.len() - 1]
     };
-    for platoon in &platoons.all {
+    for platoon in platoons.all.iter().filter(|_| is_shown) {
         let Some((&first, rest)) = platoon.members.split_first() else { continue };
         let asked = Feed::of(&Cubic::default(), &platoon.virtual_input, clock.span);
         let mut feed = leader.advance(&mut ghosts.cars[first], asked);

@@ -1,7 +1,7 @@
 //! Logs each contact, and counts it for both vehicles.
 
-use crate::pass::Shared;
 use crate::event::EventKind;
+use crate::pass::Shared;
 use crate::plugin::Builder;
 use crate::schedule::Step;
 use crate::world::Setup;

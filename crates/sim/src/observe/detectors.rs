@@ -4,9 +4,9 @@
 
 use crate::plugin::Builder;
 use crate::schedule::{Step, due, is_finished};
-use crate::world::journal::Journal;
 use crate::world::Setup;
 use crate::world::clock::Clock;
+use crate::world::journal::Journal;
 use crate::world::lane::Lane;
 use crate::world::roster::ByNumber;
 use crate::world::vehicle::{Body, Plant};

@@ -1,9 +1,9 @@
 //! The work done at the wheels, and what it takes from a tank or a battery.
 
 use crate::pass::{Car, Shared};
-use crate::world::vehicle::Mass;
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
+use crate::world::vehicle::Mass;
 use headway_scene::file::Physics;
 use headway_scene::vehicle_setup::VehicleSetup;
 

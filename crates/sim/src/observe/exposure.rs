@@ -36,8 +36,8 @@ impl Exposure {
         if gap <= 0.0 {
             self.min_ttc = 0.0;
         } else {
- // With no branch on a sign that is as often one way as the other.
- let closing = closing.unless(closing <= STILL, 0.0);
+            // With no branch on a sign that is as often one way as the other.
+            let closing = closing.unless(closing <= STILL, 0.0);
             if gap < self.min_ttc * closing {
                 self.min_ttc = gap / closing;
             }

@@ -7,7 +7,7 @@ use crate::sense::wanted_gap::WantedGap;
 use crate::world::owners::Along;
 
 /// A vehicle held against another may be left this far from it by rounding, m.
-const ROUNDING: f64 = 1e-9;
+pub const ROUNDING: f64 = 1e-9;
 
 pub fn plugin(app: &mut Builder) {
     if app.is_general() {

@@ -1,10 +1,10 @@
 //! Logs when a guard or a vehicle's own limits cut a command.
 
-use crate::pass::{Car, Shared};
-use crate::world::vehicle::Role;
 use crate::event::EventKind;
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
+use crate::world::vehicle::Role;
 
 /// An intervention is over when the guard has cut no command for this long, s.
 const QUIET: f64 = 1.0;

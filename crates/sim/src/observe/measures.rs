@@ -1,9 +1,9 @@
 //! Safety and comfort measures. They are taken at least every 20 ms, however long the tick.
 
-use crate::pass::{Car, Shared};
 use super::amplification::{Spells, Spread};
 use super::exposure::{Exposure, STILL};
 use crate::event::EventKind;
+use crate::pass::{Car, Shared};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::contacts::{APART, Impact};
@@ -106,8 +106,9 @@ pub fn take(shared: &mut Shared, cars: &mut [Car]) {
                 "its speed first falls below zero",
             );
         }
-        if let Some(estimator) =
-            estimator.as_ref().filter(|estimator| estimator.learnt.norm > measures.max_tracking_error)
+        if let Some(estimator) = estimator
+            .as_ref()
+            .filter(|estimator| estimator.learnt.norm > measures.max_tracking_error)
         {
             measures.max_tracking_error = estimator.learnt.norm;
             if estimator.learnt.norm >= c && !std::mem::replace(&mut measures.has_left_bound, true)

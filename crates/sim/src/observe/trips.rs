@@ -4,8 +4,8 @@
 use super::exposure::STILL;
 use super::measures::Measures;
 use crate::event::EventKind;
-use crate::plugin::Builder;
 use crate::pass::Shared;
+use crate::plugin::Builder;
 use crate::schedule::{Step, due, is_finished};
 use crate::world::Setup;
 use crate::world::clock::Clock;
@@ -21,6 +21,7 @@ use crate::world::roster::Roster;
 use crate::world::vehicle::{Body, Following, Mass, Plant, Role};
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
+use headway_model::real::With;
 use headway_model::state::Motion;
 use headway_model::supply::{Consumption, Spent};
 use headway_model::time::{GLANCE, rounded_time};
@@ -40,9 +41,8 @@ pub const STUCK: f64 = 60.0;
 
 pub fn plugin(app: &mut Builder) {
     app.keep(|_| Trips::default());
-    let is_time = |plan: Res<Setup>, clock: Res<Clock>, trips: Res<Trips>| {
-        trips.are_due(&plan, &clock)
-    };
+    let is_time =
+        |plan: Res<Setup>, clock: Res<Clock>, trips: Res<Trips>| trips.are_due(&plan, &clock);
     let due = |shared: &Shared| shared.trips.are_due(shared.plan, shared.clock);
     app.add(Step::MeasureTrips, due, measure.run_if(is_time));
     app.add(Step::CloseTrips, due::at_end, measure.run_if(is_finished));
@@ -154,7 +154,7 @@ impl MeasuredItem<'_, '_> {
             _ if self.owners.is_placed() || !self.body.look.is_vehicle() => 0.0,
             (Some(driver), _) if driver.hurries || self.owners.along == Along::Nobody => 0.0,
             (Some(driver), _) => {
-                driver.cruise.unwrap_or(driver.idm.desired_speed).min(driver.top_speed)
+                driver.cruise.unwrap_or(driver.idm.desired_speed).least(driver.top_speed)
             }
             (None, Some(journey)) => journey.set_speed,
             (None, None) => {
@@ -165,7 +165,7 @@ impl MeasuredItem<'_, '_> {
             return wish;
         }
         let (site, position) = (&self.lane.site, self.lane.position(self.plant.motion.position));
-        wish.min(plan.way(site.way).allowed_in(site.lane, position, 1.0, time))
+        wish.least(plan.way(site.way).allowed_in(site.lane, position, 1.0, time))
     }
 
     /// The gap to the vehicle that it would hit, and the speed at which it closes.
@@ -210,11 +210,14 @@ fn measure(
         let meter = actor.meter.bypass_change_detection();
         let mean = 0.5 * (meter.speed + speed);
         if mean < wanted - STILL {
-            meter.time_loss += span * (1.0 - mean.max(0.0) / wanted);
+            meter.time_loss += span * (1.0 - mean.greatest(0.0) / wanted);
         }
-        meter.stand =
-            if speed.abs().max(meter.speed.abs()) < STANDING { meter.stand + span } else { 0.0 };
-        meter.longest_stand = meter.longest_stand.max(meter.stand);
+        meter.stand = if speed.abs().greatest(meter.speed.abs()) < STANDING {
+            meter.stand + span
+        } else {
+            0.0
+        };
+        meter.longest_stand = meter.longest_stand.greatest(meter.stand);
         let is_unheld =
             meter.stand > 0.0 && plan.on_road() && !occupancy.get(actor.body.number).held;
         meter.unheld = if is_unheld { meter.unheld + span } else { 0.0 };
@@ -228,7 +231,7 @@ fn measure(
             && gap < meter.min_ttc * closing
             && closing > STILL
         {
-            meter.min_ttc = gap.max(0.0) / closing;
+            meter.min_ttc = gap.greatest(0.0) / closing;
         }
         if let Some(driver) = actor.driver.filter(|_| is_traffic)
             && let Some(load) = &driver.load

@@ -15,8 +15,8 @@ mod tasks;
 pub mod watch;
 
 use crate::decide::carriageway;
-use crate::plugin::Builder;
 use crate::pass::Shared;
+use crate::plugin::Builder;
 use crate::schedule::{Step, due, is_finished, starts_tick};
 use crate::world::looks::Variables;
 use crate::world::showing::Showing;
@@ -53,9 +53,17 @@ pub fn plugin(app: &mut Builder) {
     if app.plan.on_road() {
         app.add(Step::AnswerRequests, may_begin, run(Phase::Answer).run_if(starts_tick));
         let clear = tasks::presence::clear_away.run_if(tasks::presence::may_need_clearing);
-        app.add(Step::BringOn, due::with_survey, (clear, run(Phase::BringOn), carriageway::enrol).chain());
+        app.add(
+            Step::BringOn,
+            due::with_survey,
+            (clear, run(Phase::BringOn), carriageway::enrol).chain(),
+        );
         let paces = tasks::joining::forget_paces;
-        app.add(Step::Manoeuvre, due::with_survey, (paces, run(Phase::Manoeuvre), run(Phase::Escort)).chain());
+        app.add(
+            Step::Manoeuvre,
+            due::with_survey,
+            (paces, run(Phase::Manoeuvre), run(Phase::Escort)).chain(),
+        );
         app.add(Step::PlaceHazards, due::with_survey, run(Phase::Hazard));
     }
 }

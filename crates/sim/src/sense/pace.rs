@@ -3,10 +3,10 @@
 //!
 //! Every member knows its platoon's size and wanted speed, as it would a speed limit.
 
-use headway_model::real::With;
 use crate::world::platoons::Platoon;
 use crate::world::vehicle::GapKeeper;
 use headway_model::cubic::Track;
+use headway_model::real::With;
 use headway_model::spacing::Pace;
 use headway_model::state::Motion;
 use headway_scene::file::DEFAULT_SPEED;

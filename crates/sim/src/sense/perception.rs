@@ -1,18 +1,18 @@
 //! What a vehicle's law is given to follow: radar, radio or the fallback, and the gap in force.
 
-use crate::pass::Car;
-use crate::world::vehicle::GapKeeper;
 use super::pace::{FASTEST_RING, Lag, Place};
 use super::sending::{self, Claims};
 use super::wanted_gap::WantedGap;
 use crate::event::EventKind;
+use crate::pass::Car;
 use crate::world::clock::Clock;
 use crate::world::faults::Faults;
 use crate::world::journal::Journal;
 use crate::world::platoons::{Platoon, Platoons};
-use crate::world::radio::{Link, Passage};
+use crate::world::radio::{Link, Passage, Radio};
 use crate::world::sensors::Sensors;
 use crate::world::tracks::Visible;
+use crate::world::vehicle::GapKeeper;
 use headway_model::control::law::{Leader, Sensed};
 use headway_model::cubic::{Cubic, Track};
 use headway_model::plant::Misreading;
@@ -150,8 +150,9 @@ impl Car<'_> {
         }
         let is_outrun = self.keeper.as_ref().is_some_and(|keeper| keeper.is_outrun);
         let Some(ahead) = ahead.filter(|_| !is_outrun) else {
- let ahead = Track::onwards(self.empty_road(scope, own), Cubic::default());
- return View { ahead, leader: None } };
+            let ahead = Track::onwards(self.empty_road(scope, own), Cubic::default());
+            return View { ahead, leader: None };
+        };
         let mut track = scope.track(ahead);
         track.position.0[0] += self.following.offset;
         if SAMPLED {
@@ -191,7 +192,11 @@ impl Car<'_> {
 
     /// Such a head lets a much faster vehicle go. It says whether it has begun or ceased to.
     #[inline(always)]
-    fn note_pace_of<const SAMPLED: bool>(&mut self, ahead: Option<&Visible>, scope: &Scope<SAMPLED>) -> bool {
+    fn note_pace_of<const SAMPLED: bool>(
+        &mut self,
+        ahead: Option<&Visible>,
+        scope: &Scope<SAMPLED>,
+    ) -> bool {
         let wanted = self.headed(scope).map(|platoon| platoon.present_speed);
         let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.easing != Easing::None)
         else {
@@ -203,7 +208,11 @@ impl Car<'_> {
         std::mem::replace(&mut keeper.is_outrun, is_outrun) != is_outrun
     }
 
-    fn forget_predecessor<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>, ahead: Option<&Visible>) {
+    fn forget_predecessor<const SAMPLED: bool>(
+        &mut self,
+        scope: &Scope<SAMPLED>,
+        ahead: Option<&Visible>,
+    ) {
         if let Some(sensors) = &mut self.sensors {
             sensors.release();
         }
@@ -227,7 +236,8 @@ impl Car<'_> {
             self.body.length + self.wanted_gap(scope.plan).in_force(own.speed)
         };
         let of_platoon = scope.platoons.of(self.number).map(|platoon| platoon.present_speed);
-        let cruise = self.journey.as_ref().map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
+        let cruise =
+            self.journey.as_ref().map(|journey| journey.cruise).or(of_platoon).filter(|_| !by_eye);
         let speed = own.speed
             + cruise.map_or(0.0, |cruise| (cruise - own.speed).clamp(-CRUISE_STEP, CRUISE_STEP));
         Motion::steady(own.position + distance, speed)
@@ -244,10 +254,13 @@ impl Car<'_> {
     /// so too.
     #[inline(always)]
     pub fn receive<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>) {
-        let is_waiting = self.law.is_none()
-            && scope.plan.radio.rate.is_some()
+        let holds_values = |radio: &Radio| {
+            radio.from_ahead.holds_values()
+                && (self.law.is_none() || radio.from_leader.holds_values())
+        };
+        let is_waiting = scope.plan.radio.rate.is_some()
             && scope.clock.beacons.is_empty()
-            && self.radio.as_ref().is_none_or(|radio| radio.from_ahead.holds_values());
+            && self.radio.as_deref().is_none_or(holds_values);
         if !is_waiting {
             self.take_in(scope);
         }
@@ -288,7 +301,13 @@ impl Car<'_> {
 
     /// Puts what the radio delivers into the view, and falls back to radar or returns from it.
     #[inline(always)]
-    fn listen<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>, speed: f64, view: &mut View, journal: &mut Journal) {
+    fn listen<const SAMPLED: bool>(
+        &mut self,
+        scope: &Scope<SAMPLED>,
+        speed: f64,
+        view: &mut View,
+        journal: &mut Journal,
+    ) {
         self.receive(scope);
         // A continuous controller judges its link frame by frame, so that the tick does not decide
         // when it falls back.
@@ -352,8 +371,7 @@ impl Car<'_> {
 
     /// Takes the present gap as the wanted one.
     fn take_up_gap(&mut self, plan: &Plan, own: Motion, ahead: Motion) {
-        let room =
-            ahead.position - own.position - self.body.length - self.following.standstill;
+        let room = ahead.position - own.position - self.body.length - self.following.standstill;
         let wanted = self.wanted_gap(plan).steady_room(own.speed);
         // A leader keeps to its own speed, so it has no gap to close.
         let room = if self.following.leads { room.min(wanted) } else { room };
@@ -369,7 +387,13 @@ impl Car<'_> {
     /// Replaces the car ahead in `view` by the phantom that stands for it while a gap is opened or
     /// closed.
     #[inline(always)]
-    fn follow_phantom<const SAMPLED: bool>(&mut self, scope: &Scope<SAMPLED>, own: Motion, held_back: f64, view: &mut View) {
+    fn follow_phantom<const SAMPLED: bool>(
+        &mut self,
+        scope: &Scope<SAMPLED>,
+        own: Motion,
+        held_back: f64,
+        view: &mut View,
+    ) {
         let real = view.ahead;
         let wanted = self.wanted_gap(scope.plan);
         let room = wanted.steady_room(own.speed);

@@ -1,7 +1,6 @@
 //! A radar's range and latency.
 
 use crate::pass::{Car, Shared};
-use crate::world::vehicle::{Body, Plant};
 use crate::plugin::Builder;
 use crate::schedule::{Step, due};
 use crate::world::Setup;
@@ -9,6 +8,7 @@ use crate::world::clock::Clock;
 use crate::world::driver::Driver;
 use crate::world::tracks::Tracks;
 use crate::world::trail::Trail;
+use crate::world::vehicle::{Body, Plant};
 use bevy_ecs::prelude::*;
 
 /// A radar keeps hold of a vehicle this far past its range, so that one at the edge does not come
@@ -21,7 +21,7 @@ pub fn plugin(app: &mut Builder) {
         app.add(Step::RecallDrivers, due::always, recall);
     }
     if !plan.radar.is_perfect() {
-        app.add_on_all(Step::AimRadars, due::always, aim);
+        app.add_in_groups(Step::AimRadars, due::always, aim);
     }
 }
 

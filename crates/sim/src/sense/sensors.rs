@@ -17,7 +17,7 @@ pub fn plugin(app: &mut Builder) {
     }
 }
 
-fn scan(shared: &mut Shared, cars: &mut [Car]) {
+pub fn scan(shared: &mut Shared, cars: &mut [Car]) {
     let (noise, clock) = (&shared.plan.noise, &*shared.clock);
     for car in cars.iter_mut().filter(|car| car.prescribed.is_none()) {
         let Some(sensors) = &mut car.sensors else { continue };

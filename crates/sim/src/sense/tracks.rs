@@ -41,7 +41,7 @@ fn visible(body: &Body, motion: Motion, lane: &Lane, mass: Option<&Mass>) -> Vis
     }
 }
 
-fn show(shared: &mut Shared, cars: &mut [Car]) {
+pub fn show(shared: &mut Shared, cars: &mut [Car]) {
     let (time, latency) = (shared.clock.time, shared.plan.radar.latency);
     for car in cars {
         let Some(actuator) = &car.actuator else { continue };

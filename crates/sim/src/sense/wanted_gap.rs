@@ -1,9 +1,9 @@
 //! The gap that a vehicle's controller wants: at rest, and while it is opening or closing one.
 
-use headway_model::real::With;
 use crate::world::vehicle::{Following, GapKeeper, Law};
 use headway_model::control::ControlLaw;
 use headway_model::design::Design;
+use headway_model::real::With;
 
 /// The shortest time gap that a squeezed follower is given, s.
 const LEAST_TIME_GAP: f64 = 0.1;
@@ -32,7 +32,7 @@ impl<'a> WantedGap<'a> {
             standstill: following.standstill,
             connected: keeper.is_some_and(|keeper| keeper.connected),
             squeeze: keeper.map_or(0.0, |keeper| keeper.spacing.squeeze),
- slack: keeper.map_or(0.0, |keeper| keeper.spacing.slack()),
+            slack: keeper.map_or(0.0, |keeper| keeper.spacing.slack()),
         }
     }
 
@@ -59,18 +59,12 @@ impl<'a> WantedGap<'a> {
     /// The part of its steady gap that the vehicle does without for now.
     #[inline(always)]
     pub fn waived(&self, speed: f64) -> f64 {
-        if self.squeeze == 0.0 {
-            0.0
-        } else {
-            self.squeeze * self.steady_room(speed)
-        }
+        if self.squeeze == 0.0 { 0.0 } else { self.squeeze * self.steady_room(speed) }
     }
 
     /// The gap in force, against which the spacing error is taken.
     #[inline(always)]
     pub fn in_force(&self, speed: f64) -> f64 {
-        self.standstill
-            + self.steady_room(speed) * (1.0 - self.squeeze)
-            + self.slack
+        self.standstill + self.steady_room(speed) * (1.0 - self.squeeze) + self.slack
     }
 }

@@ -1,9 +1,9 @@
 //! The components of a guarded vehicle.
 
-use headway_model::lag::Settling;
 use super::radio::Channel;
 use bevy_ecs::prelude::*;
 use headway_model::guard::{Announcement, Filter, OnTheWay, Promise, Promises, SpeedTrace, Told};
+use headway_model::lag::Settling;
 use headway_model::ring::Ring;
 use headway_scene::plan::Plan;
 use headway_scene::vehicle_setup::VehicleSetup;

@@ -28,9 +28,10 @@ pub struct Slot {
 }
 
 impl Slot {
-    /// From the front of the road to the back.
-    fn rank(&self, middle: f64, number: usize) -> Ordering {
-        middle.total_cmp(&self.middle).then((self.number as usize).cmp(&number))
+    /// Whether it comes before a vehicle, from the front of the road to the back.
+    #[inline(always)]
+    fn is_before(&self, middle: f64, number: usize) -> bool {
+        (self.middle > middle) | ((self.middle == middle) & ((self.number as usize) < number))
     }
 }
 
@@ -95,14 +96,14 @@ impl Occupancy {
         }
     }
 
-    /// `footprints` has each of `count` vehicles once.
-    pub fn survey(&mut self, count: usize, footprints: impl Iterator<Item = Footprint>) {
+    /// `fill` writes the footprint of each of `count` vehicles.
+    pub fn survey(&mut self, count: usize, fill: impl FnOnce(&mut [Footprint])) {
         self.claims.clear();
         self.asked.clear();
         self.blocks.clear();
         self.by_number.resize(count, Footprint::default());
         self.places.resize(count, 0);
-        footprints.for_each(|footprint| self.by_number[footprint.number] = footprint);
+        fill(&mut self.by_number);
         if self.order.len() != count {
             self.order = (0..count).collect();
         }
@@ -131,6 +132,10 @@ impl Occupancy {
         let rank = |a: &usize, b: &usize| rank(&by_number[*a], &by_number[*b]);
         let mut allowance = 8 * order.len();
         for next in 1..order.len() {
+            let [own, before] = [&by_number[order[next]], &by_number[order[next - 1]]];
+            if own.way >= before.way && own.middle() < before.middle() {
+                continue;
+            }
             let mut place = next;
             while place > 0 && rank(&order[place], &order[place - 1]).is_lt() {
                 order.swap(place, place - 1);
@@ -164,16 +169,16 @@ impl Occupancy {
     #[inline(always)]
     pub fn split<'a>(&self, queue: &'a [Slot], own: &Footprint) -> (&'a [Slot], &'a [Slot]) {
         let known = self.places.get(own.number).map(|place| *place as usize);
-        let is_it = |slot: &Slot| slot.rank(own.middle(), own.number).is_eq();
+        let is_it = |slot: &Slot| slot.number as usize == own.number && slot.middle == own.middle();
         let place = known.filter(|place| queue.get(*place).is_some_and(is_it));
-        let search = || queue.partition_point(|slot| slot.rank(own.middle(), own.number).is_lt());
+        let search = || queue.partition_point(|slot| slot.is_before(own.middle(), own.number));
         queue.split_at(place.unwrap_or_else(search))
     }
 
     fn insert(&mut self, way: usize, lane: i32, slot: Slot) {
         let Some(index) = self.index(way, bit(lane)) else { return };
         let queue = &mut self.queues[index];
-        let is_ahead = |other: &Slot| other.rank(slot.middle, slot.number as usize).is_lt();
+        let is_ahead = |other: &Slot| other.is_before(slot.middle, slot.number as usize);
         queue.insert(queue.partition_point(is_ahead), slot);
     }
 

@@ -129,8 +129,17 @@ impl Owners {
 
     /// Where it ends the slice, if its engine would bring it to `driven`.
     #[inline]
-    pub fn settle(&self, driven: Motion) -> Motion {
-        if let Along::Exact(end) = self.along { end } else { self.rolled_to.unwrap_or(driven) }
+    pub fn settle(&self, mut driven: Motion) -> Motion {
+        self.overrule(&mut driven);
+        driven
+    }
+
+    /// The same in place.
+    #[inline]
+    pub fn overrule(&self, driven: &mut Motion) {
+        if let (Along::Exact(end), _) | (_, Some(end)) = (&self.along, &self.rolled_to) {
+            *driven = *end;
+        }
     }
 
     /// Whether it may be given a lane change that no event has asked for.

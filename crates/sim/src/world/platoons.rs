@@ -1,11 +1,11 @@
 //! Who is in which platoon, and what each leader is asked for.
 
-use headway_scene::vehicle_setup::VehicleSetup;
 use bevy_ecs::prelude::*;
 use headway_model::cubic::Cubic;
 use headway_model::leader_input::Drive;
 use headway_model::speed_hold::LoadEstimate;
 use headway_scene::plan::Plan;
+use headway_scene::vehicle_setup::VehicleSetup;
 use std::sync::Arc;
 
 /// What is done to a drive's u_in until the leader next looks.
@@ -18,6 +18,7 @@ pub enum Steering {
 }
 
 impl Steering {
+    #[inline(always)]
     pub fn applied_to(self, input: Cubic) -> Cubic {
         match self {
             Self::None => input,
@@ -109,7 +110,8 @@ pub struct Place {
 impl Platoons {
     pub fn new(plan: &Plan) -> Self {
         let places = plan.vehicles.iter().map(|setup| (Place::default(), setup.length)).collect();
-        let mut platoons = Self { all: Vec::new(), indices: Vec::new(), places, setups: plan.vehicles.clone() };
+        let mut platoons =
+            Self { all: Vec::new(), indices: Vec::new(), places, setups: plan.vehicles.clone() };
         for setup in &plan.platoons {
             // A trace is a speed, so a leader that is not nominal has to be steered onto it.
             let holds_speed = matches!(*setup.drive, Drive::Trace(_));

@@ -19,17 +19,18 @@ fn reception(ranges: f64) -> f64 {
 
 /// On a vehicle that broadcasts or listens.
 #[derive(Component, Clone)]
+#[repr(C)]
 pub struct Radio {
     pub broadcasts: bool,
+    /// It neither sends nor receives before this time.
+    pub silent_until: f64,
+    /// Since when its data has been fresh without a break.
+    pub fresh_since: Option<f64>,
     /// The input of the vehicle ahead.
     pub from_ahead: Link<1>,
     /// The leader's speed, input and position, the time of sending, and how many places behind it
     /// this vehicle is.
     pub from_leader: Link<5>,
-    /// It neither sends nor receives before this time.
-    pub silent_until: f64,
-    /// Since when its data has been fresh without a break.
-    pub fresh_since: Option<f64>,
 }
 
 impl Radio {
@@ -111,16 +112,17 @@ pub struct Ear {
 
 /// It carries `N` signals.
 #[derive(Clone)]
+#[repr(C)]
 pub struct Link<const N: usize> {
     channel: Channel,
     /// The present frame of a continuous signal, and whether it is lost.
     frame: Option<(u64, bool)>,
-    under_way: Ring<Message<N>, 2>,
     /// The last values heard.
     held: Option<[f64; N]>,
     heard_at: f64,
     /// When a packet was last lost.
     pub lost_at: f64,
+    under_way: Ring<Message<N>, 2>,
 }
 
 impl<const N: usize> Link<N> {
@@ -157,6 +159,7 @@ impl<const N: usize> Link<N> {
     }
 
     /// Puts the `signals` of this slice on their way.
+    #[inline(always)]
     pub fn send(
         &mut self,
         spec: &equipment::Radio,
@@ -212,6 +215,7 @@ impl<const N: usize> Link<N> {
         ((arriving || self.held.is_some()) && self.is_fresh(spec, time)).then_some(values)
     }
 
+    #[inline(always)]
     fn post(&mut self, lost: bool, time: f64, message: Message<N>) {
         if lost {
             self.lost_at = time;

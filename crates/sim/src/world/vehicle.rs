@@ -1,9 +1,6 @@
 //! The components of a vehicle. Each vehicle has only those that it uses; `sim::assembly` says
 //! which.
 
-use headway_model::control::robust::RobustLoop;
-use headway_model::lag::Settling;
-use headway_model::real::With;
 use super::clock::Clock;
 use super::radio::Ear;
 use bevy_ecs::prelude::*;
@@ -15,9 +12,12 @@ use headway_model::control::inner_signals::{Addition, InnerSeen, Learnt};
 use headway_model::control::own::AnyController;
 use headway_model::control::paper::Adaptation;
 use headway_model::control::reaction::Reaction;
+use headway_model::control::robust::RobustLoop;
 use headway_model::control::sampled::{SampledBaseline, SampledLaw};
 use headway_model::cubic::Cubic;
 use headway_model::dead_time::{Command, DelayLine};
+use headway_model::lag::Settling;
+use headway_model::real::With;
 
 use headway_model::limit_report::LimitReport;
 use headway_model::plant::{Engine, Misreading, Powertrain, Travel};
@@ -157,7 +157,9 @@ impl Following {
     #[inline]
     pub fn in_the_way(&self, place: usize) -> Ahead {
         match self.ahead.filter(|_| !self.yields) {
-            Some(number) if place == 0 => Ahead { number, offset: self.offset, across: self.across },
+            Some(number) if place == 0 => {
+                Ahead { number, offset: self.offset, across: self.across }
+            }
             Some(_) => self.others[place - 1],
             None => self.others[place],
         }

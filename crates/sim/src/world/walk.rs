@@ -46,15 +46,15 @@ impl<'a, const ONWARDS: bool> Walk<'a, ONWARDS> {
             lanes: 0,
         };
         if !occupancy.guides.graph.links.is_empty() {
-            walk.link = walk.link_from(spot);
+            walk.link = Self::link_from(occupancy, own.guide, spot);
         }
         walk
     }
 
-    fn link_from(&self, spot: Spot) -> Option<&'a Link> {
-        let guides = &*self.occupancy.guides;
+    fn link_from(occupancy: &'a Occupancy, guide: u32, spot: Spot) -> Option<&'a Link> {
+        let guides = &*occupancy.guides;
         if ONWARDS {
-            return guides.turn(self.guide as usize, spot).map(|link| &guides.graph.links[link]);
+            return guides.turn(guide as usize, spot).map(|link| &guides.graph.links[link]);
         }
         let joining = guides.graph.ways[spot.way].joining.iter().rev();
         // Those that have to give way count only once they have a shadow here.
@@ -64,8 +64,17 @@ impl<'a, const ONWARDS: bool> Walk<'a, ONWARDS> {
     }
 
     /// Goes on to the lane at the other end of the link. `None` at the end of the walk.
+    #[inline(always)]
     fn cross(&mut self) -> Option<()> {
-        let link = self.link.take()?;
+        // Through a copy, so that a walk with no link need never leave the registers.
+        let (link, mut beyond) = (self.link.take()?, Self { ..*self });
+        beyond.take_link(link)?;
+        let Self { slots, link, links_taken, offset, lanes, .. } = beyond;
+        *self = Self { slots, link, links_taken, offset, lanes, ..*self };
+        Some(())
+    }
+
+    fn take_link(&mut self, link: &Link) -> Option<()> {
         let [here, there] = if ONWARDS { [link.from, link.to] } else { [link.to, link.from] };
         let graph = &self.occupancy.guides.graph;
 
@@ -84,7 +93,7 @@ impl<'a, const ONWARDS: bool> Walk<'a, ONWARDS> {
         let (ahead, behind) = queue.split_at(queue.partition_point(is_past));
         self.slots = if ONWARDS { ahead } else { behind };
         let inside = if ONWARDS { there.position } else { there.position - 1e-3 };
-        self.link = self.link_from(Spot { position: inside, ..there });
+        self.link = Self::link_from(self.occupancy, self.guide, Spot { position: inside, ..there });
         Some(())
     }
 }

@@ -20,6 +20,7 @@ mod manoeuvres;
 mod measures;
 mod opendrive;
 mod own_radio;
+mod pair;
 mod promises;
 mod radar;
 mod radio;

@@ -85,6 +85,8 @@ pub fn ready(context: &Context) -> bool {
         // The same blending thins dark type, which this makes up for.
         visuals.text_options.color_transfer_function =
             egui::epaint::FontColorTransferFunction::DARK_MODE_DEFAULT;
+        // A cursor that blinks would keep a resting window awake.
+        visuals.text_cursor.blink = false;
         visuals.weak_text_color = Some(FAINT);
         let widgets = &mut visuals.widgets;
         (widgets.inactive.weak_bg_fill, widgets.noninteractive.bg_stroke.color) =

@@ -200,7 +200,13 @@ fn a_run_that_is_rewound_or_stored_goes_on_as_it_did() {
 
     let folder = tempfile::tempdir().unwrap();
     let run = headway_output::folder::RunFolder::create(folder.path(), &scene, 0.1, false).unwrap();
-    let report = headway_output::folder::run(&scene, Some(run), |_| ()).unwrap();
+    let report = headway_output::folder::run(
+        &scene,
+        Some(run),
+        headway_output::folder::Heed::Progress,
+        |_| (),
+    )
+    .unwrap();
     let stored = Scene::load(folder.path()).unwrap();
     assert!(stored.origin.is_none());
     assert_eq!(

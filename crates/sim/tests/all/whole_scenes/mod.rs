@@ -1,5 +1,6 @@
 //! Whole scenes, drawn at random, and held at every tick to what traffic can never do.
 
+mod alike;
 mod draw;
 mod networks;
 mod script;

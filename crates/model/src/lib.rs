@@ -3,6 +3,7 @@
 
 pub mod actuation;
 pub mod bounds;
+pub mod cache;
 pub mod chassis;
 pub mod control;
 pub mod cubic;

@@ -122,16 +122,6 @@ pub trait Real: With<Self> + With<f64> + Neg<Output = Self> {
         self.above(0.0)
     }
 
-    /// `value` of each lane's index.
-    #[inline(always)]
-    fn each(self, value: impl Fn(usize) -> f64) -> Self {
-        let mut values = [0.0; WIDTH];
-        for (lane, own) in values.iter_mut().enumerate().take(Self::LANES) {
-            *own = value(lane);
-        }
-        self.load(&values)
-    }
-
     /// Any lanes that it lacks are 0.
     #[inline(always)]
     fn column(self) -> Column {

@@ -4,13 +4,14 @@ use crate::pass::{Car, Cars, Lender, Shared};
 use crate::schedule::{self, Due, Step, Systems};
 use crate::snapshot::Kept;
 use bevy_ecs::prelude::*;
-use headway_model::simd::Fetcher;
+use headway_model::cache::Fetcher;
+use headway_scene::plan::StepPath;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
 /// How many cars go through a row of passes together. Their state then stays in the core's cache.
 const GROUP: usize = 32;
-/// More cars than this do not fit in a core's own cache.
+/// More cars than this, with all their sensors and delays, do not fit in a core's own cache.
 const CACHED: usize = 400;
 
 type Run = dyn FnMut(&mut Shared, &mut [Car]) + Send + Sync;
@@ -75,7 +76,8 @@ fn run_in_groups(row: &mut Row, shared: &mut Shared, cars: &mut Cars) {
         return;
     }
     let mut rest = cars.all(shared);
-    let fetcher = if rest.len() > CACHED { Fetcher::new() } else { None };
+    let is_large = rest.len() > CACHED && shared.plan.path == StepPath::General;
+    let fetcher = if is_large { Fetcher::new() } else { None };
     while !rest.is_empty() {
         let (group, later) = rest.split_at_mut(rest.len().min(GROUP));
         // The next group is fetched a little at a time, while this one is worked on.

@@ -241,12 +241,10 @@ pub enum LinkState {
 
 /// The vehicles `share` of the way from one tick to the next, for drawing.
 pub fn blend(before: &[VehicleState], after: &[VehicleState], share: f64) -> Vec<VehicleState> {
-    let mut cars = after.to_vec();
+    let (mut cars, mut before) = (after.to_vec(), before.iter().peekable());
     for car in cars.iter_mut().filter(|_| share < 1.0) {
-        let earlier = before
-            .binary_search_by_key(&car.number, |earlier| earlier.number)
-            .ok()
-            .map(|index| &before[index]);
+        while before.next_if(|earlier| earlier.number < car.number).is_some() {}
+        let earlier = before.next_if(|earlier| earlier.number == car.number);
         let Some(earlier) = earlier.filter(|earlier| earlier.trip == car.trip) else { continue };
         if earlier.carriageway != car.carriageway
             || (earlier.lateral - car.lateral).abs() > 0.9 * headway_road::LANE_WIDTH

@@ -29,7 +29,10 @@ fn a_batch_gives_each_run_its_own_result_bit_for_bit() {
         let scenes: Vec<Scene> = (0..count).map(scene).collect();
         assert!(scenes.iter().all(|other| batch::go_together(&scenes[0], other)));
         let alone: Vec<_> = scenes.iter().map(|scene| Outcome::until(scene, || false)).collect();
-        assert_eq!(batch::run(&scenes.iter().collect::<Vec<&Scene>>(), || false), alone);
+        for lanes in [1, 4, 8] {
+            headway_model::simd::limit_lanes(lanes);
+            assert_eq!(batch::run(&scenes.iter().collect::<Vec<&Scene>>(), || false), alone);
+        }
         assert!(alone[4].is_err() && alone[0].is_ok());
     }
 }

@@ -17,6 +17,7 @@ use headway_model::control::sampled::{SampledBaseline, SampledLaw};
 use headway_model::control::sampled_paper::SampledAdaptation;
 use headway_model::cubic::Cubic;
 use headway_model::dead_time::DelayLine;
+use headway_model::lag::Settling;
 
 use headway_model::limit_report::LimitReport;
 use headway_model::plant::{Powertrain, Travel};
@@ -126,7 +127,7 @@ impl Vehicle {
             report: LimitReport::default(),
             has_saturated: false,
             announced: Cubic::default(),
-            settling: Default::default(),
+            settling: Settling::default(),
         }));
         self.late =
             (setup.dead_time > 0.0).then(|| Box::new(DeadTime(DelayLine::new(setup.dead_time))));

@@ -116,7 +116,7 @@ impl Workbench {
             self.player.playing = self.looping;
             self.player.time = if self.looping { 0.0 } else { self.player.time };
         }
-        self.player.advance(elapsed, SEEK_BUDGET);
+        self.player.play(elapsed, SEEK_BUDGET);
     }
 }
 

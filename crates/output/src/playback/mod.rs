@@ -6,6 +6,7 @@ mod logged_run;
 mod replay;
 mod seekable_run;
 mod simulated_run;
+mod stepper;
 
 pub use replay::Replay;
 pub use seekable_run::SeekableRun;
@@ -24,6 +25,8 @@ pub struct Player {
     pub speed: f64,
     /// The stored run that the scene came from.
     pub replay: Option<Replay>,
+    /// The real seconds that are to pass in the next frame, if some run has begun on them.
+    prepared: Option<f64>,
 }
 
 fn runs_of(scene: &Scene, replay: Option<&Replay>) -> Result<Vec<SeekableRun>> {
@@ -40,7 +43,15 @@ fn runs_of(scene: &Scene, replay: Option<&Replay>) -> Result<Vec<SeekableRun>> {
 impl Player {
     pub fn new(scene: &Scene, replay: Option<Replay>) -> Result<Self> {
         let runs = runs_of(scene, replay.as_ref())?;
-        Ok(Self { scene: scene.clone(), runs, time: 0.0, playing: true, speed: 1.0, replay })
+        Ok(Self {
+            scene: scene.clone(),
+            runs,
+            time: 0.0,
+            playing: true,
+            speed: 1.0,
+            replay,
+            prepared: None,
+        })
     }
 
     /// What a viewer has to be told about where the picture comes from.
@@ -120,6 +131,21 @@ impl Player {
 
     pub fn fault(&self) -> Option<&Error> {
         self.runs.iter().find_map(SeekableRun::fault)
+    }
+
+    /// [`Self::advance`] for a window's frame. A heavy run is simulated for the next frame while this
+    /// one is drawn, so its clock takes each frame's length one frame late.
+    pub fn play(&mut self, elapsed: f64, budget: Duration) {
+        let passed = self.prepared.take().unwrap_or(elapsed);
+        self.advance(passed, budget);
+        if self.playing && self.caught_up() {
+            let next = (self.time + elapsed * self.speed).clamp(0.0, self.end());
+            for run in &mut self.runs {
+                if run.prepare(next) {
+                    self.prepared = Some(elapsed);
+                }
+            }
+        }
     }
 
     /// Lets `elapsed` real seconds pass, and simulates for at most `budget` in each run.

@@ -121,6 +121,14 @@ impl SeekableRun {
         .err();
     }
 
+    /// Starts on the way to `wanted` on another thread, if that is much work, and says so.
+    pub fn prepare(&mut self, wanted: f64) -> bool {
+        match &mut self.source {
+            Source::Simulated(run) => run.prepare(wanted),
+            Source::Logged { .. } => false,
+        }
+    }
+
     /// What each of the scene's stimuli shows.
     pub fn faces(&self, time: f64) -> Vec<Face> {
         match &self.source {

@@ -22,7 +22,7 @@ fn any_frame_rate_and_speed_give_the_headless_run() {
         let mut player = Player::new(&scene, None).unwrap();
         player.speed = speed;
         while !player.at_end() {
-            player.advance(dice.between(0.0, longest_frame), Duration::MAX);
+            player.play(dice.between(0.0, longest_frame), Duration::MAX);
             if dice.between(0.0, 1.0) < 0.05 {
                 player.step(0);
                 assert_eq!(shown(&mut player), record.at(player.time));
@@ -53,7 +53,10 @@ fn a_live_event_gives_the_run_of_a_scene_that_had_it_all_along() {
     let scene = Scene::load("cut_in").unwrap();
     let mut player = Player::new(&scene, None).unwrap();
     await_logbook(&player);
-    player.advance(12.345, Duration::MAX);
+    // It is paused while another thread is on its way to the next frame.
+    player.play(12.345, Duration::MAX);
+    player.playing = false;
+    assert_near(player.runs[0].latest_time(), 12.35, 1e-9);
     let brake = Action::Brake { vehicle: Default::default(), decel: None, duration: Some(2.0) };
     let event = Event::at(player.runs[0].latest_time(), brake);
     let amended = scene.changed(|file| file.events.push(event)).unwrap();

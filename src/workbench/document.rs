@@ -29,7 +29,7 @@ pub struct Document {
     history: History<SceneFile>,
 }
 
-fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+pub fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
     std::fs::metadata(path).ok().and_then(|about| Some((about.modified().ok()?, about.len())))
 }
 

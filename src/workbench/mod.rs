@@ -18,6 +18,7 @@ mod menus;
 mod processes;
 mod question;
 mod recorder;
+mod rest;
 mod review;
 mod showing;
 mod state;
@@ -28,7 +29,6 @@ mod timeline;
 
 use bevy::prelude::*;
 use bevy::window::{WindowCloseRequested, WindowMode};
-use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::EguiPrimaryContextPass;
 use document::Document;
 use headway_base::error::Result;
@@ -39,7 +39,6 @@ use question::Leaving;
 use state::{Side, Workbench};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 /// What opens when no scene is named. It plays over and over until the user takes a hand.
 const FIRST_SCENE: &str = "first_look";
@@ -77,7 +76,8 @@ pub fn open(
     let mut app = window::app(&options.window, false)?;
     app.insert_resource(workbench).insert_resource(Interrupt(interrupt()));
     app.add_systems(Update, (heed_window, showing::play).chain().in_set(Frame::Fill))
-        .add_systems(EguiPrimaryContextPass, layout::show);
+        .add_systems(EguiPrimaryContextPass, layout::show)
+        .add_plugins(rest::plugin);
     if let Some(frames) = options.measure_frames {
         stopwatch::attach(&mut app, frames);
     }
@@ -90,7 +90,6 @@ fn heed_window(
     mut closes: MessageReader<WindowCloseRequested>,
     mut drops: MessageReader<FileDragAndDrop>,
     mut exit: MessageWriter<AppExit>,
-    mut pacing: ResMut<WinitSettings>,
     interrupt: Res<Interrupt>,
 ) {
     if closes.read().count() > 0 {
@@ -106,10 +105,6 @@ fn heed_window(
         exit.write(AppExit::Success);
     }
     workbench.watch_file();
-    // A participant's window needs the graphics card more than this one does.
-    let rest = UpdateMode::reactive_low_power(Duration::from_millis(500));
-    let resting = WinitSettings { focused_mode: rest, unfocused_mode: rest };
-    *pacing = if workbench.study_is_busy() { resting } else { WinitSettings::game() };
     workbench.watch_jobs();
     workbench.study.iter_mut().for_each(study::Panel::watch);
     let (player, unsaved) =

@@ -2,6 +2,9 @@
 //!
 //! bevy_egui gives every key of a frame the modifiers as they stand at the frame's end. On a slow
 //! machine a whole Ctrl+S fits in one frame, and would arrive as a plain S.
+//!
+//! It also tells egui in every frame that the modifiers have changed. egui asks for another frame
+//! after any event, so the window would never rest.
 
 use bevy::input::keyboard::{Key, KeyboardFocusLost, KeyboardInput};
 use bevy::prelude::*;
@@ -12,8 +15,25 @@ use bevy_egui::{EguiInput, EguiPreUpdateSet, PrimaryEguiContext};
 pub fn plugin(app: &mut App) {
     app.add_systems(
         PreUpdate,
-        mend.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
+        (mend, drop_repeats)
+            .after(EguiPreUpdateSet::ProcessInput)
+            .before(EguiPreUpdateSet::BeginPass),
     );
+}
+
+fn drop_repeats(
+    mut input: Single<&mut EguiInput, With<PrimaryEguiContext>>,
+    mut told: Local<Option<Modifiers>>,
+) {
+    // Any other event may have changed what egui takes to be held.
+    let alone = match input.events[..] {
+        [Event::ModifiersChanged(held)] => Some(held),
+        _ => None,
+    };
+    if alone.is_some() && *told == alone {
+        input.events.clear();
+    }
+    *told = alone;
 }
 
 fn mend(

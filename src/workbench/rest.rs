@@ -1,0 +1,105 @@
+//! Draws frames only while the picture can change.
+//!
+//! A window in which nothing moves sleeps until it is touched. A thread looks out meanwhile for
+//! what the window cannot: Ctrl-C, a change to the scene's file, and work in the background.
+
+use super::Interrupt;
+use super::document::stamp;
+use super::state::Workbench;
+use bevy::prelude::*;
+use bevy::render::render_resource::PipelineCache;
+use bevy::render::{Render, RenderApp, RenderSystems};
+use bevy::window::WindowEvent;
+use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
+use headway_view::Stage;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+/// A change can take this many frames to reach the screen.
+const SETTLING_FRAMES: u32 = 6;
+/// How often that thread looks.
+const ROUND: Duration = Duration::from_millis(300);
+
+/// What the window tells that thread, and the renderer the window.
+#[derive(Default)]
+struct Notes {
+    file: Mutex<Option<PathBuf>>,
+    is_waiting: AtomicBool,
+    is_compiling: AtomicBool,
+}
+
+#[derive(Resource, Clone, Default)]
+struct SharedNotes(Arc<Notes>);
+
+pub fn plugin(app: &mut App) {
+    let notes = SharedNotes::default();
+    if let Some(renderer) = app.get_sub_app_mut(RenderApp) {
+        renderer.insert_resource(notes.clone());
+        renderer.add_systems(Render, note_shaders.in_set(RenderSystems::Cleanup));
+    }
+    app.insert_resource(notes).add_systems(Startup, post_lookout).add_systems(Last, pace);
+}
+
+fn note_shaders(notes: Res<SharedNotes>, pipelines: Res<PipelineCache>) {
+    notes.0.is_compiling.store(pipelines.waiting_pipelines().next().is_some(), Ordering::Relaxed);
+}
+
+fn post_lookout(notes: Res<SharedNotes>, proxy: Res<EventLoopProxyWrapper>, stop: Res<Interrupt>) {
+    let (notes, proxy, stop) = (notes.0.clone(), (**proxy).clone(), stop.0);
+    std::thread::spawn(move || {
+        let mut last = None;
+        loop {
+            std::thread::sleep(ROUND);
+            let file = notes.file.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            let now = file.as_deref().and_then(stamp);
+            let has_news = std::mem::replace(&mut last, now) != now
+                || notes.is_waiting.load(Ordering::Relaxed)
+                || stop.load(Ordering::Relaxed);
+            if has_news && proxy.send_event(WinitUserEvent::WakeUp).is_err() {
+                return;
+            }
+        }
+    });
+}
+
+impl Workbench {
+    fn is_moving(&self) -> bool {
+        let previews = self.preview.as_ref().is_some_and(|preview| preview.playing);
+        let seeks = !self.player.caught_up() && self.player.fault().is_none();
+        self.player.playing || previews || seeks
+    }
+
+    /// Whether it has something to look at again before long.
+    fn is_waiting(&self) -> bool {
+        let looks_ahead = !self.player.runs.iter().all(|run| run.is_known());
+        looks_ahead || self.notice.is_some() || !self.jobs.0.is_empty() || self.study_is_busy()
+    }
+}
+
+fn pace(
+    workbench: Res<Workbench>,
+    stage: Res<Stage>,
+    notes: Res<SharedNotes>,
+    mut events: MessageReader<WindowEvent>,
+    mut pacing: ResMut<WinitSettings>,
+    mut still_frames: Local<u32>,
+    mut was_waiting: Local<Option<bool>>,
+) {
+    let (notes, is_waiting) = (&notes.0, workbench.is_waiting());
+    notes.file.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&workbench.document.path);
+    notes.is_waiting.store(is_waiting, Ordering::Relaxed);
+    let has_changed = events.read().count() > 0
+        || was_waiting.replace(is_waiting) != Some(is_waiting)
+        || notes.is_compiling.load(Ordering::Relaxed);
+    let moves = workbench.is_moving() || stage.aims.len() > 1;
+    *still_frames = if has_changed || moves { 0 } else { still_frames.saturating_add(1) };
+    // A participant's window needs the graphics card more than this one does.
+    *pacing = if *still_frames > SETTLING_FRAMES || workbench.study_is_busy() {
+        let asleep = UpdateMode::reactive_low_power(Duration::from_secs(3600));
+        WinitSettings { focused_mode: asleep, unfocused_mode: asleep }
+    } else {
+        WinitSettings::game()
+    };
+}

@@ -9,12 +9,14 @@ use smallvec::SmallVec;
 
 /// The least margin that counts as safe, m.
 pub const FLOOR: f64 = 0.02;
-/// A ceiling this far above all that the vehicle has lately done is found only roughly, m/s².
+/// A ceiling this far above all that the vehicle has lately done or wished is found only roughly, m/s².
 const HEADROOM: f64 = 1.0;
 
 /// The guards of some lanes, each with its commands on their way.
 pub struct Guards<'a, T> {
     pub own: &'a Own<T>,
+    /// As in [`super::Duties`].
+    pub wish: T,
     pub on_the_way: &'a [&'a OnTheWay],
 }
 
@@ -80,9 +82,11 @@ impl<T: Real> Guards<'_, T> {
         wanted.apart(
             #[inline(always)]
             move || {
-                let low = own.most_asked.greatest(own.most_accel) + HEADROOM;
+                let low = own.most_asked.greatest(own.most_accel).greatest(self.wish) + HEADROOM;
                 let left = own.rough_margin(ahead, promises, low) - FLOOR;
-                let is_distant = is_close & low.below(high) & left.above(0.0);
+                // On coming to rest, its acceleration leaps.
+                let is_distant =
+                    is_close & own.speed.above(0.0) & low.below(high) & left.above(0.0);
                 let trial = low + left / (left - lacking) * (high - low);
                 let is_safe = own.rough_margin(ahead, promises, trial).above(FLOOR);
                 let wanted = wanted.unless(is_distant, low.unless(is_safe, trial));

@@ -191,7 +191,7 @@ impl OnLanes for Work<'_> {
             for (rank, sight) in ranks.iter_mut().zip(&mut *sights) {
                 rank.draw(sight, &own, first, looks.usual_age);
             }
-            let guards = Guards { own: &own, on_the_way };
+            let guards = Guards { own: &own, wish: duties.wish, on_the_way };
             looks.verdicts.store(first, &decide(&guards, &duties, sights, looks.doubt));
             for (rank, sight) in ranks.iter_mut().zip(sights) {
                 rank.glimpse.filter.store(first, &sight.filter);

@@ -23,9 +23,11 @@ pub struct Duties<T = f64> {
     pub needed_brake: T,
     /// The load on its vehicle.
     pub load: T,
+    /// The most that its controller last asked for, before any limit.
+    pub wish: T,
 }
 
-record!(Duties { planned, is_unfit, needed_brake, load; promises, wanted });
+record!(Duties { planned, is_unfit, needed_brake, load, wish; promises, wanted });
 
 #[derive(Clone, Copy, Default)]
 pub struct Verdict<T = f64> {

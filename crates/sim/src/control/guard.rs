@@ -14,7 +14,7 @@ use crate::world::vehicle::{Body, Following, Mass};
 use headway_model::guard::{
     Duties, Filter, Glimpse, Looks, OnTheWay, Own, Promise, Reading, Senses, Verdict,
 };
-use headway_model::real::{Real, WIDTH};
+use headway_model::real::{Real, WIDTH, With};
 use headway_model::state::Motion;
 use headway_scene::guard_start::DEVIATIONS;
 use headway_scene::plan::Plan;
@@ -46,6 +46,7 @@ pub struct Guarded<'a> {
     load: f64,
     /// The deceleration that the end of its lane calls for.
     needed_brake: f64,
+    wish: f64,
 }
 
 /// What every guard's look reads.
@@ -89,6 +90,7 @@ impl<'a> Guarded<'a> {
             is_on: car.owners.is_guardable(),
             load: car.actuator.as_ref()?.powertrain.load,
             needed_brake: car.road_ahead.as_ref().map_or(0.0, |road| road.needed_brake),
+            wish: car.output.input.greatest(car.output.command),
         })
     }
 
@@ -125,6 +127,7 @@ impl<'a> Guarded<'a> {
             is_unfit: f64::from(self.body.collided || self.body.struck || !self.is_on),
             needed_brake: self.needed_brake,
             load: self.load,
+            wish: self.wish,
         }
     }
 

@@ -202,8 +202,9 @@ fn look_around(
     }
     if owners.is_engaged && owners.across == Across::Exact {
         // A script can hold it off the middle, in line with one that shares no lane with it.
+        let route = plan.guides.graph.route(own.way as usize);
         let ahead = &mut occupancy.all().rev().copied().filter(|other| {
-            other.way == own.way && other.middle() > own.middle() && other.is_in_line_with(own)
+            other.way == own.way && other.middle() > own.middle() && own.would_hit(other, route)
         });
         look_along(occupancy, (own, ahead), (following, &before), &mut nearest);
     }

@@ -119,6 +119,14 @@ impl Footprint {
         (self.lateral - other.lateral).abs() < 0.5 * (self.width + other.width)
     }
 
+    /// The same on `route`, whose lanes may be narrower than the [`LANE_WIDTH`] that `lateral` counts.
+    pub fn would_hit(&self, other: &Self, route: &Route) -> bool {
+        let (widths, at) = (self.width + other.width, |across| route.point(other.middle(), across));
+        self.is_in_line_with(other)
+            || ((self.lateral - other.lateral).abs() < widths
+                && (at(self.lateral) - at(other.lateral)).norm() < 0.5 * widths)
+    }
+
     /// Whether it will be past `other`, which is moving in, before that is in line with it.
     pub fn gets_past(&self, other: &Self) -> bool {
         let offset = other.lateral - self.lateral;

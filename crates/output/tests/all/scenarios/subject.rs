@@ -106,7 +106,8 @@ fn a_subject_that_is_held_off_the_middle_stops_for_all_that_is_in_line() {
     for seed in seeds(0..16) {
         let mut dice = Dice::new(seed);
         let own = dice.between(-1.6, 1.6);
-        let other = own + dice.between(1.0, 1.95).copysign(own);
+        let overlap = dice.scale(0.005, 1.0);
+        let other = own + (2.0 - overlap).copysign(own);
         let at = |s: f64, offset: f64| {
             format!("<LanePosition roadId='1' laneId='-3' s='{s}' offset='{offset}'/>")
         };

@@ -7,6 +7,7 @@ mod data;
 #[cfg(feature = "gui")]
 mod drive;
 pub mod hints;
+mod jobs;
 mod plot;
 mod progress;
 #[cfg(feature = "gui")]

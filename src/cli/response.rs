@@ -1,6 +1,7 @@
 //! `headway response`.
 
 use super::console::report;
+use super::jobs::Jobs;
 use super::progress::Progress;
 use super::values::positive;
 use headway_base::error::{Error, Result};
@@ -8,7 +9,6 @@ use headway_data::OnDisk;
 use headway_files::claim::{Permit, forms};
 use headway_output::figures::Format;
 use headway_output::response::{self, USUAL_AMPLITUDE, USUAL_SPAN};
-use headway_output::sweep::crew::Crew;
 use headway_scene::Scene;
 use std::path::PathBuf;
 
@@ -34,9 +34,8 @@ pub struct Response {
     /// Draw the gains in this .svg, .pdf or .png file
     #[arg(long, value_name = "FILE", allow_hyphen_values = true)]
     out: Option<PathBuf>,
-    /// How many threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    jobs: Option<u16>,
+    #[command(flatten)]
+    jobs: Jobs,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -64,8 +63,7 @@ impl Response {
             self.frequencies = response::spaced((self.from, self.to, self.points.into()));
         }
         let progress = Progress::shared(self.frequencies.len() as u64, "frequencies");
-        let (swing, crew) =
-            ((self.amplitude, &self.frequencies[..]), Crew::of(self.jobs.map(usize::from)));
+        let (swing, crew) = ((self.amplitude, &self.frequencies[..]), self.jobs.crew());
         let gains =
             response::measure(&scene, swing, crew, &|scene, run| run(scene), &|| progress(1));
         drop(progress);

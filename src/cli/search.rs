@@ -1,12 +1,12 @@
 //! `headway search`.
 
-use super::console::{print, report};
+use super::console::{print, report, warn};
+use super::jobs::Jobs;
 use super::progress::Progress;
 use super::scenario::ScenarioFlags;
 use headway_base::error::Result;
 use headway_files::claim::Permit;
 use headway_output::search::{self, Goal, USUAL_RUNS};
-use headway_output::sweep::crew::Crew;
 use headway_output::sweep::spec::Sweep;
 use std::path::PathBuf;
 
@@ -39,9 +39,8 @@ pub struct Search {
     /// Count only the scenes that `certify` guarantees free of collisions
     #[arg(long)]
     guaranteed: bool,
-    /// How many threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    jobs: Option<u16>,
+    #[command(flatten)]
+    jobs: Jobs,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -63,12 +62,12 @@ impl Search {
         )?;
         let sweep =
             Sweep::load_with(&self.sweep, |text, folder| self.scenario.apply(text, folder))?;
+        sweep.base().origin.iter().flat_map(|origin| &origin.remarks).for_each(warn);
         sweep.base().require_controllers().map_err(|error| error.in_file(&self.sweep))?;
         let search = search::Search { goal, runs: self.runs, guaranteed: self.guaranteed };
         let permit =
             Permit::new(self.force, sweep.sources().into_iter().chain(self.scenario.sources()));
-        let (crew, progress) =
-            (Crew::of(self.jobs.map(usize::from)), Progress::shared(self.runs, "runs"));
+        let (crew, progress) = (self.jobs.crew(), Progress::shared(self.runs, "runs"));
         let found = search.run(&sweep, (&self.out, permit), crew, &progress);
         drop(progress);
         let found = found.map_err(|error| sweep.blame(error))?;

@@ -1,13 +1,13 @@
 //! `headway sweep` and `merge`.
 
 use super::console::{print, report, warn};
+use super::jobs::Jobs;
 use super::progress::Progress;
 use super::scenario::ScenarioFlags;
 use headway_base::error::{Error, Result};
 use headway_data::OnDisk;
 use headway_files::claim::{Permit, forms};
 use headway_files::text;
-use headway_output::sweep::crew::Crew;
 use headway_output::sweep::manifest::{Manifest, Shard};
 use headway_output::sweep::store::Store;
 use headway_output::sweep::{self, spec};
@@ -26,9 +26,8 @@ pub struct Sweep {
     #[arg(long, conflicts_with_all = ["out", "shard", "jobs", "row", "json"])]
     count: bool,
 
-    /// How many threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    jobs: Option<u16>,
+    #[command(flatten)]
+    jobs: Jobs,
     /// Make only the I-th of N parts, counted from 0, for `merge` to join
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     shard: Option<Shard>,
@@ -102,7 +101,7 @@ impl Sweep {
                 out.display()
             ));
         }
-        let crew = Crew::of(self.jobs.map(usize::from));
+        let crew = self.jobs.crew();
         let (mut progress, before) = (Progress::new(size - store.done, "runs"), store.done);
         sweep::run(&sweep, shard, &mut store, crew, |done| progress.reach(done - before))?;
         drop(progress);

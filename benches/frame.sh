@@ -18,7 +18,7 @@ echo '(duration: 180, physics: Road, traffic: (density: 15, range: 11000), vehic
 echo '(duration: 180, vehicles: [(count: 6)])' >"$folder/six.ron"
 for scene in six platoon guarded traffic; do
     echo -n "$scene: "
-    "$program" "$folder/$scene.ron" --measure-frames "${FRAMES:-600}" 2>/dev/null
+    "$program" "$folder/$scene.ron" --measure-frames "${FRAMES:-300}" 2>/dev/null
 done
 
 "$program" "$folder/traffic.ron" 2>/dev/null &

@@ -30,6 +30,8 @@ CARS: int = 100
 SPEED: float = 20.0
 H: float = 0.7
 TRIES: int = 3
+#: Of the sweep: its runs, the cars in each, and their seconds.
+SWEEP: tuple[int, int, float] = (256, 6, 60.0)
 
 
 def manoeuvre(duration: float) -> list[tuple[float, float]]:
@@ -92,9 +94,9 @@ def traffic_scene(drivers: int, duration: float) -> str:
     )
 
 
-def platoon_scene(cars: int, duration: float) -> str:
+def platoon_scene(cars: int, duration: float, more: str = "") -> str:
     return (
-        f"(duration: {duration}, physics: Realistic, controller: Robust, guard: true, start: Safe, speed: {SPEED},"
+        f"(duration: {duration}, physics: Realistic, controller: Robust, guard: true, start: Safe, speed: {SPEED}, {more}"
         f" radio: (rate: 10, delay: 0.05, loss: 0.2), drive: Steps({manoeuvre(duration)}), vehicles: [(count: {cars})])"
     )
 
@@ -111,11 +113,13 @@ def count_vehicles(headway: str, folder: Path, scene: str) -> float:
     return len(times) / len(set(times))
 
 
-def headway_run(headway: str, folder: Path, scene: str) -> tuple[float, float]:
-    """Seconds, and peak memory in MB."""
+def headway_run(headway: str, folder: Path, scene: str, runs: int = 1) -> tuple[float, float]:
+    """Seconds, and peak memory in MB. Several `runs` are a sweep."""
     (folder / "scene.ron").write_text(scene)
+    (folder / "sweep.ron").write_text(f'(scene: "scene.ron", runs: {runs})')
+    arguments = ["run", "scene.ron"] if runs == 1 else ["sweep", "sweep.ron", "--jobs", "1", "--out", "swept", "--force"]
     started = time.perf_counter()
-    command = ["/usr/bin/time", "-f", "%M", "-o", "peak", headway, "run", "scene.ron"]
+    command = ["/usr/bin/time", "-f", "%M", "-o", "peak", headway, *arguments]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return time.perf_counter() - started, int((folder / "peak").read_text()) / 1024
 
@@ -123,30 +127,50 @@ def headway_run(headway: str, folder: Path, scene: str) -> tuple[float, float]:
 def compare(
     headway: str,
     folder: Path,
-    name: str,
-    scene: Callable[[int, float], str],
-    count: int,
-    dt: float,
     sumo_rate: Callable[[Path], float],
+    cases: dict[str, tuple[str, int, float]],
 ) -> None:
-    """The programs take turns, so that a slow spell of the machine does not fall on one alone."""
-    short = 1500 * dt
-    sizes = [(scene(count, DURATION), DURATION), (scene(10_000, short), short)]
-    steps = [count_vehicles(headway, folder, text) * duration / dt for text, duration in sizes]
-    rounds = [(sumo_rate(folder), [headway_run(headway, folder, text) for text, _ in sizes]) for _ in range(TRIES)]
+    """Each case is a scene, its runs and their vehicle-steps. The first is set against the last, which has
+    10,000 vehicles. The programs take turns, so that a slow spell of the machine does not fall on one alone.
+    """
+    rounds = [
+        (sumo_rate(folder), [headway_run(headway, folder, scene, runs) for scene, runs, _ in cases.values()])
+        for _ in range(TRIES)
+    ]
     theirs = max(rate for rate, _ in rounds)
-    ours = steps[0] / min(runs[0][0] for _, runs in rounds)
-    seconds, memory = min(runs[1] for _, runs in rounds)
-    print(f"{name}: SUMO {theirs / 1e6:.2f} and Headway {ours / 1e6:.2f} million vehicle-steps/s, {ours / theirs:.1f} times")
-    print(f"  10,000 vehicles cost {ours * seconds / steps[1]:.2f} times as much each, in {memory:.0f} MB")
+    print(f"{'SUMO':<44}{theirs / 1e6:6.2f} million vehicle-steps/s")
+    rates = []
+    for index, (name, (_, runs, steps)) in enumerate(cases.items()):
+        seconds, memory = min(own[index] for _, own in rounds)
+        rates.append(runs * steps / seconds)
+        print(f"{name:<44}{rates[-1] / 1e6:6.2f}, {rates[-1] / theirs:4.1f} times SUMO, in {memory:.0f} MB")
+    print(f"each of 10,000 costs {rates[0] / rates[-1]:.2f} times as much")
 
 
-def main(headway: str) -> None:
+def main(headway: str, folder: Path) -> None:
+    def traffic(drivers: int, duration: float) -> tuple[str, int, float]:
+        scene = traffic_scene(drivers, duration)
+        return scene, 1, count_vehicles(headway, folder, scene) * duration / 0.1
+
+    def guarded(cars: int, duration: float, more: str = "", runs: int = 1) -> tuple[str, int, float]:
+        return platoon_scene(cars, duration, more), runs, cars * duration / 0.01
+
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:1])
-    with tempfile.TemporaryDirectory() as scratch:
-        compare(headway, Path(scratch), "1,000 IDM drivers at 0.1 s", traffic_scene, DRIVERS, 0.1, sumo_traffic_rate)
-        compare(headway, Path(scratch), "100 guarded Robust cars at 10 ms", platoon_scene, CARS, 0.01, sumo_platoon_rate)
+    drivers = {"1,000 IDM drivers at 0.1 s": traffic(DRIVERS, DURATION), "10,000 of them": traffic(10_000, 150.0)}
+    compare(headway, folder, sumo_traffic_rate, drivers)
+    runs, cars, duration = SWEEP
+    platoons = {
+        "100 guarded Robust cars at 10 ms": guarded(CARS, DURATION),
+        "the same with promises": guarded(CARS, DURATION, "promises: (),"),
+        f"a sweep of {runs} runs of {cars} such cars": guarded(cars, duration, runs=runs),
+        "10,000 such cars": guarded(10_000, 15.0),
+    }
+    compare(headway, folder, sumo_platoon_rate, platoons)
+    for cars in (100, 1000, 10_000):
+        seconds = min(headway_run(headway, folder, platoon_scene(cars, 0.01))[0] for _ in range(TRIES))
+        print(f"one tick of {cars} such cars, from start to exit: {1e3 * seconds:.0f} ms")
 
 
 if __name__ == "__main__":
-    main(os.path.abspath(sys.argv[1]))
+    with tempfile.TemporaryDirectory() as scratch:
+        main(os.path.abspath(sys.argv[1]), Path(scratch))

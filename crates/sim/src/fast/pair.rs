@@ -167,6 +167,7 @@ fn sample_follower(shared: &Shared, car: &mut Car, accel: f64) -> Glimpse {
     let track = Track { speed: Cubic::constant(ahead.start.speed), ..ahead.foreseen() };
     let measured = sensors.measure(&track, shared.clock.period());
     fitted(&mut car.sampled).held = accel;
+    car.output.input = accel;
     Glimpse {
         gap: measured.position.at(0.0) - (car.plant.motion.position + car.body.length),
         own: sensors.misreading().of(car.plant.motion),

@@ -19,6 +19,7 @@ pub mod opendrive;
 pub mod opposite;
 mod paver;
 pub mod paving;
+mod picking;
 pub mod place;
 mod plan;
 pub mod projection;

@@ -1,7 +1,8 @@
 //! From a point on the map to a place on the lane graph.
 
-use super::atlas::leftwards;
+use super::atlas::{facing, leftwards};
 use super::{Graph, LANE_WIDTH, Point, Route};
+use std::ops::Range;
 
 /// What is no further than this from a lane of the first way counts as on that way, m, so that the
 /// vehicles there can see it.
@@ -48,6 +49,25 @@ impl Projection {
     }
 }
 
+impl Route {
+    /// The place among `positions` whose lane 0 passes nearest to `point`, seen from above.
+    pub fn nearest(&self, point: Point, mut positions: Range<f64>) -> Projection {
+        let distance = |position: &f64| (self.point(*position, 0.0) - point).xy().norm();
+        let mut position = positions.start;
+        for samples in [400, 20, 20, 20, 20] {
+            let step = (positions.end - positions.start) / f64::from(samples);
+            let tried = (0..=samples).map(|index| positions.start + step * f64::from(index));
+            let tried = tried.map(|position| (distance(&position), position));
+            position = tried.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(position, |best| best.1);
+            positions =
+                (position - step).max(positions.start)..(position + step).min(positions.end);
+        }
+        let along = facing(self.heading(position, 0.0));
+        let lateral = self.side * (point - self.point(position, 0.0)).dot(&leftwards(along));
+        Projection { way: 0, position, lateral, along }
+    }
+}
+
 impl Graph {
     /// The place on one way of a file that is nearest to `point`, and how far that is from a lane.
     pub fn project_onto(&self, way: usize, point: Point) -> (Projection, f64) {
@@ -67,6 +87,19 @@ impl Graph {
             }
         }
         (best.0.moved_to(route, point), best.1)
+    }
+
+    /// The way and the position that are nearest to any point of the map, on a road of any kind.
+    pub fn locate(&self, point: Point) -> (usize, f64) {
+        let route = self.route(0);
+        if route.network.is_some() {
+            let found = self.project(point);
+            return (found.way, found.position.clamp(0.0, self.route(found.way).length()));
+        }
+        let reach = 2.0 * point.xy().norm() + 500.0;
+        let positions =
+            if route.length().is_finite() { 0.0..route.length() } else { -reach..reach };
+        (0, route.nearest(point, positions).position)
     }
 
     pub fn project(&self, point: Point) -> Projection {

@@ -121,7 +121,7 @@ def test_its_folder_is_plotted_under_its_name_and_not_simulated_without_it(comma
     headway.run(STRING, controllers={1: type("Mine", (Acc,), {})}, out=tmp_path / "mine")
     headway.run(STRING, out=tmp_path / "theirs")
     command("plot", "mine", "theirs", "--out", "both.svg")
-    assert "untitled, Mine" in (tmp_path / "both.svg").read_text()
+    assert ": Mine" in (tmp_path / "both.svg").read_text()
     assert "outside Headway drove vehicle 1" in command("run", "mine", code=2)
     assert (
         headway.run(tmp_path / "mine", controllers={1: Acc()}).summary

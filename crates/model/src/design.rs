@@ -4,9 +4,10 @@ use super::real::Real;
 use super::record::Record;
 use super::state::StateVector;
 use nalgebra::{DMatrix, DVector, Matrix3, Matrix4, SMatrix};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Design {
     /// Time gap, s.

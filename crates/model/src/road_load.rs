@@ -3,6 +3,7 @@
 
 use super::plant::GRAVITY;
 use super::real::With;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::sync::LazyLock;
 
@@ -28,7 +29,7 @@ pub struct RoadLoad {
 }
 
 /// Which vehicles change a vehicle's drag.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Slipstream {
     /// Only the one ahead of it.
     #[default]

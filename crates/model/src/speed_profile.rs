@@ -1,10 +1,11 @@
 //! A speed that goes through given points, within limits on its acceleration and its jerk.
 
 use crate::grade::interpolate;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// What an exact action keeps within. Each is a size, in SI units, and is unlimited if left out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,13 +1,14 @@
 //! What the work at a vehicle's wheels takes from its tank or its battery.
 
 use crate::real::With;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// One kWh, in joules.
 const KWH: f64 = 3.6e6;
 
 /// Where a vehicle's energy comes from. Powers are in W.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub enum Supply {
     /// Willans's line: the fuel's power is `friction` plus the wheels' over `efficiency`, and is cut

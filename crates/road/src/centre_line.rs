@@ -1,13 +1,14 @@
 //! The line that a scene's `layout` draws on the map.
 
 use nalgebra::Complex;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
 /// Spacing of the table of centre-line points, m.
 const TABLE_STEP: f64 = 10.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub enum Section {
     Straight(f64),

@@ -1,13 +1,14 @@
 //! A road as a scene writes it. `docs/roads.md` describes every field.
 
 use super::centre_line::Section;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// Two ramps' lanes are at least this far apart, m, unless they make a weaving lane.
 pub const RAMP_SPACING: f64 = 100.0;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Road {
     /// Lane 0 is the outermost.
@@ -94,7 +95,7 @@ impl Default for Road {
 }
 
 /// The stretch over which a ramp's lane runs beside lane 0.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Ramp {
     pub at: f64,
@@ -113,7 +114,7 @@ impl Ramp {
 }
 
 /// A stretch of one lane. It has no end on a side that is left out.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Reach {
     pub lane: i32,
@@ -134,7 +135,7 @@ impl Reach {
 }
 
 /// A speed limit that holds between two positions from the time `start` until the time `until`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct TimedLimit {
     pub limit: f64,

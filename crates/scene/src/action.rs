@@ -12,9 +12,10 @@ use super::preset::Preset;
 use headway_model::control::Idm;
 use headway_model::speed_profile::Limits;
 use headway_model::transition::Shape;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub enum Action {
     /// Brakes at `decel`, or at the limit, for `duration`, or for good.
@@ -401,7 +402,7 @@ pub enum Action {
     End,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Indicator {
     Off,
     Left,

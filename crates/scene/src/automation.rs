@@ -2,10 +2,13 @@
 
 use super::check::{Fields, MAX_SPEED};
 use headway_base::error::Result;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// From the least automation to the most. Logs have each as its place here.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 pub enum Level {
     #[default]
     Manual,
@@ -34,7 +37,7 @@ impl Level {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Automation {
     /// Without any, all that the vehicle can do. `Manual` is always one.

@@ -83,6 +83,26 @@ impl SceneFile {
         self.recast(|file| file.compare = compare);
     }
 
+    /// The controller whose run is on show, unless several are.
+    pub fn sole_controller(&self) -> Option<ControllerKind> {
+        match self.compare[..] {
+            [] => Some(self.controller),
+            [only] => Some(only),
+            _ => None,
+        }
+    }
+
+    /// Puts these on show. One alone is no comparison, and becomes the scene's own.
+    pub fn show_controllers(&mut self, kinds: Vec<ControllerKind>) {
+        self.recast(|file| match kinds[..] {
+            [only] if file.own_controllers.is_empty() => {
+                file.controller = only;
+                file.compare.clear();
+            }
+            _ => file.compare = kinds,
+        });
+    }
+
     /// Makes it show one run alone.
     pub fn compare_nothing(&mut self) {
         self.set_compare(Vec::new());

@@ -70,6 +70,17 @@ impl Scene {
         if self.file.name.is_empty() { "untitled" } else { &self.file.name }
     }
 
+    /// What an audience knows it by: its name, or else that of its file or its folder.
+    pub fn title(&self) -> Option<String> {
+        if !self.file.name.is_empty() {
+            return Some(self.file.name.replace('_', " "));
+        }
+        let source = self.source.as_deref()?;
+        let is_in_run = source.ends_with("scene.ron");
+        let named = source.parent().filter(|_| is_in_run).unwrap_or(source);
+        Some(named.file_stem()?.to_string_lossy().replace('_', " "))
+    }
+
     /// The scene's file with every default written out.
     pub fn filled(&self) -> SceneFile {
         let mut file = SceneFile::clone(&self.file);

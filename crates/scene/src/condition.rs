@@ -3,10 +3,11 @@
 use super::actor::Who;
 use super::automation::Level;
 use super::place::{Place, Ruler};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// A measure has to be under `below` and over `above`, of which one may be left out.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub enum Condition {
     /// The clear distance along the road to the actor `to`, or else to whatever is ahead.
@@ -176,7 +177,7 @@ pub enum Condition {
 }
 
 /// What a distance is divided by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Per {
     /// The first actor's speed. The other has to be ahead of it.
     Speed,
@@ -185,7 +186,7 @@ pub enum Per {
 }
 
 /// Where an event is in its life. The last four hold once, just after they have happened.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum State {
     Waiting,
     Running,

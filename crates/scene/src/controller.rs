@@ -2,11 +2,21 @@
 
 use headway_model::control::own::AnyController;
 use headway_model::control::regulation::{Careful, Fuzzy, Rss, Rule};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::EnumIter, strum::EnumMessage,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+    strum::EnumIter,
+    strum::EnumMessage,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub enum ControllerKind {
@@ -66,26 +76,38 @@ impl ControllerKind {
         })
     }
 
-    /// Its name for an audience.
+    /// Its name in files and flags, with a word on what it is.
     pub fn title(self) -> &'static str {
         match self {
             Self::SetTheoretic => "Set-theoretic (barrier)",
             Self::Robust => "Robust (damper)",
-            Self::Observer => "Disturbance observer",
+            Self::Observer => "Observer (of disturbances)",
             Self::Prescribed => "Prescribed (leader only)",
-            Self::Mrac => "Ordinary MRAC",
-            Self::Ploeg => "Baseline (no adaptation)",
+            Self::Mrac => "MRAC (no barrier)",
+            Self::Ploeg => "Ploeg (no adaptation)",
             Self::Acc => "ACC (radar only)",
-            Self::Path => "PATH CACC",
+            Self::Path => "PATH (fixed gaps)",
             Self::Consensus => "Consensus",
             Self::Flatbed => "Flatbed",
-            Self::Idm => "Model drivers (IDM)",
-            Self::Careful => "Careful driver (R157)",
-            Self::Rule => "Cut-in rule (R157)",
-            Self::Fuzzy => "Fuzzy safety model",
+            Self::Idm => "IDM (model driver)",
+            Self::Careful => "Careful (R157 driver)",
+            Self::Rule => "Rule (R157 cut-in)",
+            Self::Fuzzy => "Fuzzy (safety model)",
             Self::Rss => "RSS",
-            Self::Human => "Human driver",
+            Self::Human => "Human (in the seat)",
             Self::Recorded => "Recorded",
         }
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn a_controller_has_one_name_in_files_flags_and_titles() {
+    use headway_base::choice::Choice;
+    let plain = |name: &str| name.replace('-', "").to_lowercase();
+    for kind in ControllerKind::ALL {
+        let written = plain(&format!("{kind:?}"));
+        assert_eq!(plain(kind.name()), written);
+        assert_eq!(plain(kind.title().split(" (").next().unwrap()), written);
     }
 }

@@ -191,6 +191,7 @@ fn of_settings(scene: &Scene) -> Vec<Option<Departure>> {
         weather: _,
         scenery: _,
         opening: _,
+        style: _,
         logo: _,
         storyboard: _,
     } = &*scene.file;

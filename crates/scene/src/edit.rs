@@ -1,10 +1,8 @@
 //! Changes values in RON text by their dotted paths, leaving the rest, comments too, as it is.
 
 use super::outline::Node;
+use super::splice::Splice;
 use headway_base::error::{Error, Result};
-use std::ops::Range;
-
-type Splice = (Range<usize>, String);
 
 /// Sets what `path` names, where `*` stands for every entry of a list. `value` is asked for each
 /// place in turn. A field that is not written yet is added; whether it exists is for the parser to
@@ -78,65 +76,4 @@ fn find(
     };
     splices.push(splice);
     Ok(())
-}
-
-/// Carries the differences between two machine-written texts over to `original`, a user's own
-/// wording of `old`. The caller checks the result by parsing it.
-pub fn patch(original: &str, old: &str, new: &str) -> Result<String> {
-    let mut changes = Vec::new();
-    differences(
-        (old, &Node::of(old)),
-        (new, &Node::of(new)),
-        Some(&Node::of(original)),
-        "",
-        &mut changes,
-    );
-    changes.into_iter().try_fold(original.into(), |text: String, (path, value)| {
-        set(&text, &path, &mut || value.clone())
-    })
-}
-
-fn differences(
-    old: (&str, &Node),
-    new: (&str, &Node),
-    written: Option<&Node>,
-    path: &str,
-    changes: &mut Vec<(String, String)>,
-) {
-    let (before, after) = (&old.0[old.1.span.clone()], &new.0[new.1.span.clone()]);
-    if before == after {
-        return;
-    }
-    let opening = |(text, node): (&str, &Node)| {
-        node.inside.map(|inside| text[node.span.start..inside].to_string())
-    };
-    let named = new.1.children.iter().chain(&old.1.children).all(|child| child.key.is_some());
-    let alike = opening(old).is_some()
-        && opening(old) == opening(new)
-        && (named || old.1.children.len() == new.1.children.len());
-    let Some(written) = written.filter(|_| alike) else {
-        return changes.push((path.into(), after.into()));
-    };
-    let join =
-        |step: &str| if path.is_empty() { step.to_string() } else { format!("{path}.{step}") };
-    for (index, child) in new.1.children.iter().enumerate() {
-        let step = child.key.map_or(index.to_string(), String::from);
-        match old.1.child(&step) {
-            Some(was) => differences(
-                (old.0, was),
-                (new.0, child),
-                written.child(&step),
-                &join(&step),
-                changes,
-            ),
-            None => changes.push((join(&step), new.0[child.span.clone()].into())),
-        }
-    }
-    let removed = old
-        .1
-        .children
-        .iter()
-        .filter_map(|child| child.key)
-        .filter(|key| new.1.child(key).is_none());
-    changes.extend(removed.map(|key| (join(key), "None".into())));
 }

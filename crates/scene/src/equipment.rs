@@ -1,9 +1,10 @@
 //! The radios and sensors of a scene's vehicles, as they are written.
 
 use headway_model::time::INSTANT;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Radio {
     pub delay: f64,
@@ -25,7 +26,7 @@ pub struct Radio {
 }
 
 /// What a radar cannot do, apart from its noise.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Radar {
     /// The longest gap at which it sees a vehicle, m.
@@ -61,7 +62,7 @@ impl Radio {
 
 /// The Gilbert–Elliott channel: chances per packet of entering and leaving a burst, and of a loss
 /// within one.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Burst {
     pub enter: f64,
@@ -76,7 +77,7 @@ impl Default for Burst {
 }
 
 /// Standard deviations of the radar's errors and of the accelerometer's, as they are written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Noise {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -91,7 +92,7 @@ pub struct Noise {
 }
 
 /// The same with every value settled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct NoiseLevels {
     pub gap: f64,

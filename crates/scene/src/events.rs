@@ -2,6 +2,7 @@
 
 use super::action::Action;
 use super::condition::Condition;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// How long before a cut-in the stranger comes on, unless the event says, s. It is then well out of
@@ -10,7 +11,7 @@ const APPROACH_TIME: f64 = 60.0;
 /// The most times that one event fires.
 pub const MAX_FIRINGS: u32 = 100_000;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Event {
     /// What the log calls it, as it starts and as it ends.
@@ -43,7 +44,7 @@ pub struct Event {
     pub action: Action,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Priority {
     /// It stops that one.
     Override,

@@ -3,6 +3,7 @@
 use super::check::Fields;
 use headway_base::error::Result;
 use headway_model::control::own::LONGEST_PAYLOAD;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::fmt::{self, Display, Formatter};
 
@@ -12,7 +13,7 @@ const LONGEST_MEMORY: f64 = 60.0;
 const LARGEST: f64 = 1e4;
 
 /// What a fault acts on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Signal {
     /// Both of the radar's readings.
     Radar,
@@ -31,7 +32,7 @@ pub enum Signal {
     SentPayload(usize),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum Fault {
     /// So much is added.
     Bias(f64),

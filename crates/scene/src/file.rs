@@ -8,7 +8,7 @@ use super::equipment::{Noise, NoiseLevels, Radar, Radio};
 use super::events::Event;
 use super::fleet::VehicleSpec;
 use super::flows::{Detectors, Flow};
-use super::presentation::{Opening, Scenery, Shot, Weather};
+use super::presentation::{Opening, Scenery, Shot, Style, Weather};
 use super::promises::PromiseSettings;
 use super::scenario::ScenarioSpec;
 use super::stimulus::Stimulus;
@@ -24,6 +24,7 @@ use headway_model::road_load::Slipstream;
 use headway_model::supply::Supply;
 use headway_model::time::USUAL_PERIOD;
 use headway_road::spec::Road;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The newest scene format that this build reads, and the one it writes.
@@ -38,7 +39,7 @@ pub const REALISTIC_CONTROL_RATE: f64 = 50.0;
 pub const REALISTIC_DEAD_TIME: f64 = 0.2;
 pub const REALISTIC_NOISE: NoiseLevels = NoiseLevels { gap: 0.1, speed: 0.05, accel: 0.05 };
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename = "Scene")]
 pub struct SceneFile {
     pub version: u32,
@@ -86,8 +87,10 @@ pub struct SceneFile {
     pub platoon_limits: bool,
     /// Whether a follower that has fallen behind is kept from racing to catch up.
     #[serde(skip_serializing_if = "is_set")]
+    #[schemars(!skip_serializing_if)]
     pub catching_up: bool,
     #[serde(skip_serializing_if = "Slipstream::is_usual")]
+    #[schemars(!skip_serializing_if)]
     pub slipstream: Slipstream,
     /// That of every vehicle with a mass which has none of its own.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -147,6 +150,8 @@ pub struct SceneFile {
     pub scenery: Option<Scenery>,
     #[serde(skip_serializing_if = "Opening::is_usual")]
     pub opening: Opening,
+    #[serde(skip_serializing_if = "Style::is_usual")]
+    pub style: Style,
     /// A PNG or JPEG file, for a corner of a film and for its title cards.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub logo: Option<String>,
@@ -195,6 +200,7 @@ impl SceneFile {
             weather,
             scenery,
             opening,
+            style,
             logo,
             storyboard,
             ..
@@ -208,6 +214,7 @@ impl SceneFile {
             weather,
             scenery,
             opening,
+            style,
             logo,
             storyboard,
             ..std::mem::take(self)
@@ -395,13 +402,14 @@ impl Default for SceneFile {
             weather: Weather::Day,
             scenery: None,
             opening: Opening::default(),
+            style: Style::default(),
             logo: None,
             storyboard: Vec::new(),
         }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Physics {
     Ideal,
     Road,
@@ -409,7 +417,7 @@ pub enum Physics {
     Realistic,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct OwnController {
     pub name: String,
@@ -417,7 +425,7 @@ pub struct OwnController {
 }
 
 /// The gaps at time 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Start {
     /// Those that the controllers want.
     Steady,
@@ -425,7 +433,7 @@ pub enum Start {
     Safe,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename = "Drive")]
 pub enum DriveSpec {
     Steps(Vec<(f64, f64)>),
@@ -434,7 +442,7 @@ pub enum DriveSpec {
 }
 
 /// A recorded speed, and what its file cannot say of itself.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename = "Trace")]
 pub struct TraceSpec {
     pub path: String,
@@ -493,7 +501,7 @@ impl Default for DriveSpec {
 }
 
 /// A further platoon. What it leaves out, but for its drive, is as for the first.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename = "Platoon")]
 pub struct PlatoonSpec {
     pub lane: i32,
@@ -507,7 +515,7 @@ pub struct PlatoonSpec {
 }
 
 /// The least input that counts as a driver's act.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Thresholds {
     /// A share of the pedal's travel.
@@ -535,7 +543,7 @@ impl Thresholds {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Traffic {
     /// Vehicles per kilometre and lane.

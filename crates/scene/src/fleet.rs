@@ -9,12 +9,13 @@ use headway_base::error::Result;
 use headway_model::control::{Acc, Idm};
 use headway_model::random::{self, Purpose};
 use headway_model::supply::Supply;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub const MAX_VEHICLES: usize = 200_000;
 
 /// One entry of `vehicles`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename = "Vehicle")]
 pub struct VehicleSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -92,7 +93,7 @@ pub struct VehicleSpec {
 }
 
 /// Intervals from which each vehicle of an entry draws its own values.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Ranges {
     #[serde(skip_serializing_if = "Option::is_none")]

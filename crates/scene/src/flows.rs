@@ -4,9 +4,10 @@ use super::actor::{Colour, Name};
 use super::controller::ControllerKind;
 use super::preset::Preset;
 use headway_model::control::Idm;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Flow {
     /// Its vehicles are counted off under this, in the order in which they enter.
@@ -79,7 +80,7 @@ impl Default for Flow {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Detectors {
     /// Their positions.

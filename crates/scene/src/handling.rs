@@ -4,12 +4,13 @@ use super::check::Fields;
 use super::preset::Preset;
 use headway_base::error::Result;
 use headway_model::chassis::Chassis;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The share of their friction that tyres keep on a wet road.
 const WET: f64 = 0.65;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Handling {
     /// The pedals ask for an acceleration, and the wheel for a curve.
     Simple,
@@ -21,7 +22,7 @@ pub enum Handling {
 macro_rules! chassis_spec {
     ($($field:ident: $low:literal to $high:literal,)*) => {
         /// What is left out is the preset's.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
         #[serde(default, deny_unknown_fields, rename = "Chassis")]
         pub struct ChassisSpec {
             $(#[serde(skip_serializing_if = "Option::is_none")] pub $field: Option<f64>,)*

@@ -1,10 +1,11 @@
 //! The values that exact actions on a road file are given.
 
 use super::actor::Who;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// An actor's box, where it is not its preset's.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Hull {
     pub length: f64,
@@ -18,7 +19,7 @@ pub struct Hull {
 }
 
 /// The line that a move across the road ends on, before its offset is added.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum Target {
     /// The middle of the lane that the actor is in.
     #[default]
@@ -43,7 +44,7 @@ impl Target {
 }
 
 /// How long a change takes.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum Pace {
     Seconds(f64),
     Metres(f64),
@@ -54,7 +55,7 @@ pub enum Pace {
 
 /// The speed at which an actor is to arrive: `times` that of the other actor, `plus` so much. It
 /// has that speed for the last `seconds` and `metres`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Arrival {
     pub times: f64,

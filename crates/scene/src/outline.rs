@@ -43,6 +43,21 @@ impl<'a> Node<'a> {
     }
 }
 
+/// Each run of comments in a text.
+pub fn comments(text: &str) -> Vec<&str> {
+    let (mut scanner, mut found) = (Scanner { text, at: 0 }, Vec::new());
+    while !scanner.rest().is_empty() {
+        let start = scanner.at;
+        scanner.skip_blank();
+        found.extend(Some(text[start..scanner.at].trim()).filter(|blank| !blank.is_empty()));
+        scanner.word();
+        if scanner.at == start {
+            scanner.step();
+        }
+    }
+    found
+}
+
 struct Scanner<'a> {
     text: &'a str,
     at: usize,

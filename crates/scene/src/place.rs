@@ -5,11 +5,12 @@ use headway_road::Point;
 use headway_road::atlas::{Perch, facing, lane_beside, leftwards};
 use headway_road::network::Network;
 use headway_road::roaming::{Gauge, Walker};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// `s` is along a road's reference line, and `t` and `offset` are to the left of that line's
 /// direction. Lanes have the file's ids.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub enum Place {
     Map {
@@ -72,7 +73,7 @@ pub enum Place {
 }
 
 /// In radians anticlockwise.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum Heading {
     /// As the lane is driven, as the road is drawn, or as the other actor faces.
     #[default]
@@ -82,7 +83,7 @@ pub enum Heading {
 }
 
 /// A point to pass through, with its time in seconds if the line has times.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Vertex {
     pub place: Place,
@@ -91,7 +92,7 @@ pub struct Vertex {
 }
 
 /// A curve that starts with a `turn`, and whose curvature then goes evenly from one value to another.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Bend {
     pub length: f64,
@@ -100,7 +101,7 @@ pub struct Bend {
     pub turn: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Axis {
     #[default]
     Straight,
@@ -113,7 +114,7 @@ pub enum Axis {
     AcrossRoad,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Ruler {
     pub axis: Axis,

@@ -3,9 +3,10 @@
 
 use headway_model::plant::Engine;
 use headway_model::road_load::RoadLoad;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub enum Preset {
     Car,
     Hatchback,

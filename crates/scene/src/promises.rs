@@ -9,13 +9,14 @@ use headway_base::error::Result;
 use headway_model::guard::Terms;
 use headway_model::plant::GRAVITY;
 use headway_road::Route;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// A guard leaves room for as many beacons lost in a row as have at least this chance.
 const USUAL_CHANCE: f64 = 0.01;
 const MOST_LOST: f64 = 6.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct PromiseSettings {
     /// How long each promise lasts, s.

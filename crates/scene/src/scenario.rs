@@ -5,12 +5,13 @@ use super::file::SceneFile;
 use super::syntax::Ordered;
 use headway_base::error::Error;
 use headway_road::Graph;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename = "Scenario")]
 pub struct ScenarioSpec {
     pub file: String,
@@ -25,7 +26,7 @@ pub struct ScenarioSpec {
     pub scripted: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected a number, true, false, or text in double quotes")]
 pub enum Setting {
     Flag(bool),

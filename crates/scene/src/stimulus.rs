@@ -5,6 +5,7 @@ use super::actor::{Colour, Name, Who};
 use super::events::Event;
 use super::preset::Preset;
 use headway_road::{LANE_WIDTH, Route};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub const USUAL_SPACING: f64 = 10.0;
@@ -13,7 +14,7 @@ pub const USUAL_SPACING: f64 = 10.0;
 const TAPER: (f64, u32) = (40.0, 8);
 const CONED_EDGE: f64 = 1.25;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Stimulus {
     pub name: Name,
@@ -36,7 +37,7 @@ pub struct Stimulus {
     pub hidden: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub enum Mount {
     /// A sign beside the outermost lane.

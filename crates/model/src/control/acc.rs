@@ -1,9 +1,10 @@
 //! Adaptive cruise control on radar alone, with a constant time gap.
 
 use super::law::{ControlLaw, Surroundings};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Acc {
     /// Time gap, s.

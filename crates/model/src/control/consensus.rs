@@ -3,9 +3,10 @@
 
 use super::law::{Heard, Surroundings};
 use super::on_radio::{Parameter, RadioLaw};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Consensus {
     /// 1/s.

@@ -2,12 +2,13 @@
 
 use super::law::{ControlLaw, Surroundings};
 use crate::real::With;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The model asks for unbounded braking as the gap closes; no driver brakes harder than this, m/s².
 const HARDEST_BRAKING: f64 = 20.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Idm {
     /// v₀, m/s.

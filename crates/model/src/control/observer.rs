@@ -10,9 +10,10 @@ use super::reference_car::{ReferenceCar, SampleDelay};
 use crate::design::Tuning;
 use crate::lag::lag_share;
 use crate::limit_report::LimitGate;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Observer {
     /// T, the lag of its filter, s. Without it, one that suits the design's dead time and the

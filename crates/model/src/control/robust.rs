@@ -17,10 +17,11 @@ use crate::real::{Column, Mask, Real, WIDTH};
 use crate::record::{Columns, Row, gather, listed, named, record, scatter};
 use crate::simd::{OnLanes, on_lanes};
 use crate::state::StateVector;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Robust {
     /// κ, the damper's gain far from the barrier.

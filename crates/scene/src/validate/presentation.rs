@@ -1,10 +1,10 @@
 //! Checks how a scene is to be shown.
 
 use crate::actor::Who;
-use crate::check::Fields;
+use crate::check::{Fields, MAX_POSITION};
 use crate::checked::Scene;
 use crate::controller::ControllerKind;
-use crate::presentation::{MAX_PANES, MAX_PLOTS, Shot};
+use crate::presentation::{Camera, MAX_PANES, MAX_PLOTS, Shot};
 use headway_base::error::Result;
 
 pub fn check(scene: &Scene) -> Result<()> {
@@ -24,7 +24,8 @@ pub fn check(scene: &Scene) -> Result<()> {
     if let Some(who @ Who::Name(_)) = file.opening.follow {
         scene.names.check(&top, "opening.follow", who)?;
     }
-    check_camera(&Fields::under("opening"), &file.opening.as_shot())?;
+    let mut camera = Camera::default();
+    check_camera(&Fields::under("opening"), &file.opening.as_shot(), &mut camera)?;
     let mut until = 0.0;
     for (i, shot) in file.storyboard.iter().enumerate() {
         let fields = Fields::under(format!("storyboard.{i}"));
@@ -60,7 +61,7 @@ pub fn check(scene: &Scene) -> Result<()> {
         )?;
         fields.within("speed", shot.speed, 0.01, 1000.0)?;
         shot.follow.map_or(Ok(()), |who| scene.names.check(&fields, "follow", who))?;
-        check_camera(&fields, shot)?;
+        check_camera(&fields, shot, &mut camera)?;
         fields.within("glide", shot.glide, 0.0, 600.0)?;
         fields.require(
             "plots",
@@ -81,8 +82,18 @@ pub fn check(scene: &Scene) -> Result<()> {
     Ok(())
 }
 
-fn check_camera(fields: &Fields, shot: &Shot) -> Result<()> {
-    fields.within("zoom", shot.zoom, 0.1, 10.0)?;
+/// `camera` is the one in force before the shot, and then after it.
+pub fn check_camera(fields: &Fields, shot: &Shot, camera: &mut Camera) -> Result<()> {
+    *camera = shot.camera.unwrap_or(*camera);
+    fields.within("zoom", shot.zoom, camera.zooms().0, camera.zooms().1)?;
+    for (name, place) in [("pan", shot.pan), ("pin", shot.pin)] {
+        let others = "only a `Free` or a `Map` camera can be moved off its vehicle";
+        fields.require(name, place.is_none() || camera.pans(), others)?;
+        fields.within(name, place.map(|place| place.0), -MAX_POSITION, MAX_POSITION)?;
+        fields.within(name, place.map(|place| place.1), -MAX_POSITION, MAX_POSITION)?;
+    }
+    let both = "a pinned camera has no `pan`; give one of the two";
+    fields.require("pan", shot.pan.is_none() || shot.pin.is_none(), both)?;
     fields.within("orbit", shot.orbit.map(|orbit| orbit.0), -360.0, 360.0)?;
     fields.within("orbit", shot.orbit.map(|orbit| orbit.1), 0.0, 90.0)
 }

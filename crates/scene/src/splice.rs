@@ -1,7 +1,7 @@
 //! Adds, removes and moves the entries of a RON list or record, leaving the rest of the text,
 //! comments too, as it is.
 
-use headway_scene::outline::Node;
+use super::outline::Node;
 use std::ops::Range;
 
 /// A part of the text, and what takes its place.
@@ -91,6 +91,14 @@ impl<'a> Value<'a> {
         (place..place, format!("\n{indent}{entry},"))
     }
 
+    /// Adds an entry before the one with this index, or last.
+    pub fn insert(&self, index: usize, entry: &str) -> Splice {
+        let Some(next) = self.entries.get(index) else { return self.push(entry) };
+        let indent = self.line_around(next.start)[0];
+        let space = if indent.trim().is_empty() { format!("\n{indent}") } else { " ".into() };
+        (next.start..next.start, format!("{entry},{space}"))
+    }
+
     pub fn remove(&self, index: usize) -> Splice {
         let entry = &self.entries[index];
         let end = self.comma_after(entry.value.end).unwrap_or(entry.value.end);
@@ -135,7 +143,7 @@ mod tests {
             let comments = text.matches('/').count();
             let read = |text: &str| {
                 let list = Value::at(text, 0).entry(0).written();
-                headway_scene::syntax::parse::<Vec<u32>>(list)
+                crate::syntax::parse::<Vec<u32>>(list)
                     .unwrap_or_else(|error| panic!("{error}: {text}"))
             };
             let mut expected = read(&text);

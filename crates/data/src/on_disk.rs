@@ -9,6 +9,7 @@ use headway_scene::actor::Who;
 use headway_scene::controller::ControllerKind;
 use headway_scene::file::{DriveSpec, SceneFile, TraceSpec};
 use headway_scene::files::Files;
+use headway_scene::outline::Node;
 use headway_scene::{BUILT_IN, Scene, inputs, routing, syntax, trace};
 use std::path::{Path, PathBuf};
 
@@ -26,9 +27,28 @@ pub fn is_foreign(path: &Path) -> bool {
     is_road_file(path) || is_scenario_file(path)
 }
 
+/// Whether it is a sweep's file, or the folder of its results.
+pub fn is_sweep(path: &Path) -> bool {
+    if path.is_dir() {
+        return path.join("sweep.json").is_file();
+    }
+    let is_ron = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron"));
+    is_ron
+        && text::read(path, syntax::MAX_MEGABYTES).is_ok_and(|text| {
+            let outline = Node::of(text.trim_start_matches('\u{feff}'));
+            let has = |field: &&str| outline.child(field).is_some();
+            has(&"scene") && !["vehicles", "conditions", "factors", "blocks"].iter().any(has)
+        })
+}
+
 /// Names the scene's file, unless a nearer one is named. A line of a text that Headway has written
 /// would mean nothing to anyone.
 pub fn blame(mut error: Error, source: &Path) -> Error {
+    if error.file.is_none() && error.message.starts_with("unknown field") && is_sweep(source) {
+        let advice =
+            "this is a sweep, and not a scene; use `headway sweep`, or open it in the window";
+        return Error::input(advice).in_file(source);
+    }
     error.line = error.line.filter(|_| error.file.is_some() || !is_foreign(source));
     error.in_file(source)
 }
@@ -94,6 +114,10 @@ impl OnDisk for Scene {
         if !source.is_file() {
             if source.join("scene.ron").is_file() {
                 return Self::source_text(&source.join("scene.ron"));
+            }
+            if is_sweep(source) {
+                let advice = "this holds a sweep's results, and no scene; use `headway plot`, or open it in the window";
+                return Err(Error::input(advice).in_file(source));
             }
             if !source.exists() && source.extension().is_none() {
                 let hint = suggest(&name, BUILT_IN.iter().map(|scene| scene.0));

@@ -47,7 +47,7 @@ pub fn is_folder_of_recordings(path: &Path) -> bool {
     let is_headways =
         |entry: std::fs::DirEntry| entry.path().extension().is_some_and(|ending| ending == "ron");
     let is_plain = std::fs::read_dir(path).is_ok_and(|entries| !entries.flatten().any(is_headways));
-    is_plain && files_in(path).is_ok_and(|files| files.len() > 1)
+    is_plain && !crate::on_disk::is_sweep(path) && files_in(path).is_ok_and(|files| files.len() > 1)
 }
 
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {

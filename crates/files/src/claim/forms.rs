@@ -147,7 +147,9 @@ fn is_bare_png(text: &str) -> bool {
 }
 
 fn is_figure(text: &str, _: &Path) -> bool {
-    let is_svg = text.starts_with("<svg width=\"180mm\"")
+    let is_svg = ["<svg width=\"180mm\"", "<svg width=\"320mm\" height=\"180mm\""]
+        .iter()
+        .any(|start| text.starts_with(start))
         && heading(text).contains("stroke-linejoin=\"round\"");
     let is_pdf = text.starts_with("%PDF") && text.contains("/Producer (svg2pdf)");
     is_svg || is_pdf || is_bare_png(text)

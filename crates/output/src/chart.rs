@@ -8,7 +8,7 @@ use headway_model::grade::interpolate;
 use headway_scene::Scene;
 use headway_scene::action::Action;
 use headway_scene::actor::Who;
-use headway_scene::presentation::Plot;
+use headway_scene::presentation::{Plot, Style};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -93,6 +93,7 @@ pub struct Limit {
 
 pub struct Chart {
     pub plot: Plot,
+    pub style: Style,
     pub curves: Vec<Curve>,
     /// The label and the colour of each vehicle that was asked for.
     pub key: BTreeMap<usize, (String, Rgb)>,
@@ -184,14 +185,20 @@ impl Chart {
         }
         let limit = match plot {
             Plot::Gap => Some(Limit { value: 0.0, name: "contact" }),
-            Plot::TrackingError => Some(Limit { value: scene.file.design.c, name: "bound c" }),
+            Plot::TrackingError => Some(Limit { value: scene.file.design.c, name: "limit" }),
             _ => None,
         };
         let entry = |vehicle: usize| {
             (history.label_of(scene, vehicle), line_colour(scene, history, vehicle))
         };
         let key = vehicles.iter().map(|vehicle| (*vehicle, entry(*vehicle))).collect();
-        Self { plot, curves, key, bands, limit }
+        let style = scene.file.style;
+        if plot == Plot::Speed {
+            for point in curves.iter_mut().flat_map(|curve| &mut curve.points) {
+                point[1] = style.speed(point[1]);
+            }
+        }
+        Self { plot, style, curves, key, bands, limit }
     }
 
     /// A range that holds everything in the charts, with a margin.
@@ -227,7 +234,10 @@ impl Chart {
         let mut points: Vec<(f64, f64)> =
             curve.points.iter().map(|point| (point[0], point[1])).collect();
         if self.plot == Plot::SpeedMap {
-            points.iter_mut().zip(&curve.speeds).for_each(|(point, speed)| point.1 = *speed);
+            points
+                .iter_mut()
+                .zip(&curve.speeds)
+                .for_each(|(point, speed)| point.1 = self.style.speed(*speed));
         }
         Some((curve.vehicle, interpolate(&points, time)))
     }

@@ -154,7 +154,11 @@ impl History {
 
     /// A vehicle's name, or else its number.
     pub fn label_of(&self, scene: &Scene, vehicle: usize) -> String {
-        self.tag_of(scene, vehicle).name.map_or(vehicle.to_string(), |name| name.to_string())
+        let name = self.tag_of(scene, vehicle).name;
+        match scene.vehicles.get(vehicle) {
+            Some(listed) => scene.file.style.label(name, listed.look, vehicle),
+            None => name.map_or(vehicle.to_string(), |name| name.to_string()),
+        }
     }
 
     /// Takes the names and the colours that a stored run's actors had.

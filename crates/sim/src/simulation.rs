@@ -156,6 +156,12 @@ impl Simulation {
         &self.world.resource::<Showing>().faces
     }
 
+    /// When each of the scene's events first fired, if it has.
+    pub fn first_firings(&self) -> impl Iterator<Item = Option<f64>> {
+        let lives = self.world.resource::<crate::script::Script>().lives.iter();
+        lives.map(|life| life.fired.first().copied())
+    }
+
     /// Hands over what has been logged since the last call.
     pub fn take_events(&mut self) -> Vec<Entry> {
         std::mem::take(&mut self.world.resource_mut::<Journal>().entries)

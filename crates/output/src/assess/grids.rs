@@ -126,6 +126,21 @@ fn run_up_time(side_speed: f64) -> f64 {
 impl Case {
     pub const COLUMNS: [&str; 5] = ["speed_kmh", "other_kmh", "gap", "side_speed", "decel_g"];
 
+    /// Its place across and up a map, with the axes' names.
+    pub fn place(self) -> [(f64, &'static str); 2] {
+        match self {
+            Self::CutIn { gap, side_speed, .. } => {
+                [(gap, "gap (m)"), (side_speed, "side speed (m/s)")]
+            }
+            Self::CutOut { obstacle_gap, side_speed, .. } => {
+                [(obstacle_gap, "obstacle gap (m)"), (side_speed, "side speed (m/s)")]
+            }
+            Self::Braking { speed, decel } => {
+                [(speed, "speed (km/h)"), (decel, "deceleration (g)")]
+            }
+        }
+    }
+
     /// Under [`Self::COLUMNS`].
     pub fn values(self) -> [Option<f64>; 5] {
         match self {

@@ -14,7 +14,7 @@ use std::fmt::{self, Display, Formatter};
 use std::path::Path;
 
 const FILES: [&str; 4] = ["summary.json", "cases.csv", "lost.csv", "crashes.svg"];
-const NOTICE: &str = "This is a simulation, and no type approval. The grids and the reference drivers follow the Joint Research Centre's study of UN Regulation 157, and not the regulation's own text.";
+pub const NOTICE: &str = "This is a simulation, and no type approval. The grids and the reference drivers follow the Joint Research Centre's study of UN Regulation 157, and not the regulation's own text.";
 /// So many of the lost cases are printed for each suite.
 const MOST_LISTED: usize = 5;
 

@@ -43,12 +43,15 @@ pub(super) fn key_mm(entries: usize) -> f64 {
 
 /// Draws the note and the key, and returns the rest of `area`.
 pub(super) fn below_key<'a>(area: &Area<'a>, key: &[String], note: &str) -> Drawn<Area<'a>> {
-    area.draw_text(note, &anchored(7.5, HPos::Left), (mm(8.0), mm(3.5)))?;
+    let room = super::width_of(area) - 10.0;
+    // A long note is made smaller to fit.
+    let size = (5.0 * room / note.chars().count().max(1) as f64).min(7.5);
+    area.draw_text(note, &anchored(size, HPos::Left), (mm(8.0), mm(3.5)))?;
     for (index, name) in key.iter().enumerate() {
-        let x = 9.0 + 85.0 * (index % 2) as f64;
+        let x = 9.0 + 0.5 * room * (index % 2) as f64;
         let y = mm(3.5 + KEY_ROW_MM * (1 + index / 2) as f64);
         area.draw(&Circle::new((mm(x), y), mm(1.0), pen(palette::vehicle(index), 0.0).filled()))?;
-        let name = printable(name, 55);
+        let name = printable(name, (0.325 * room) as usize);
         area.draw_text(&name, &anchored(7.5, HPos::Left), (mm(x + 2.5), y))?;
     }
     Ok(area.split_vertically(mm(key_mm(key.len()))).1)

@@ -1,7 +1,7 @@
 //! Where each driver of an assessment crashes: a row of maps for each suite.
 
 use super::{Area, Drawn, anchored, mm, pen, printable, tick};
-use crate::assess::grids::{Case, Suite};
+use crate::assess::grids::Suite;
 use crate::assess::{Verdict, drivers};
 use crate::palette::{Rgb, ramp};
 use headway_base::error::Result;
@@ -18,20 +18,9 @@ const TOP: f64 = 12.0;
 const SIDE: f64 = 28.0;
 const PITCH: [f64; 2] = [32.0, 46.0];
 
-/// A case's place across and up a map, with the axes' names.
-fn place_of(case: Case) -> [(f64, &'static str); 2] {
-    match case {
-        Case::CutIn { gap, side_speed, .. } => [(gap, "gap (m)"), (side_speed, "side speed (m/s)")],
-        Case::CutOut { obstacle_gap, side_speed, .. } => {
-            [(obstacle_gap, "obstacle gap (m)"), (side_speed, "side speed (m/s)")]
-        }
-        Case::Braking { speed, decel } => [(speed, "speed (km/h)"), (decel, "deceleration (g)")],
-    }
-}
-
 fn axis(verdicts: &[Verdict], which: usize) -> Vec<f64> {
     let mut values: Vec<f64> =
-        verdicts.iter().map(|verdict| place_of(verdict.case)[which].0).collect();
+        verdicts.iter().map(|verdict| verdict.case.place()[which].0).collect();
     values.sort_by(f64::total_cmp);
     values.dedup();
     values
@@ -48,7 +37,7 @@ fn draw_map(
     let mut cells = vec![[0.0; 2]; columns * rows];
     for verdict in verdicts {
         let [column, row] = [0, 1].map(|which| {
-            axes[which].partition_point(|value| *value < place_of(verdict.case)[which].0)
+            axes[which].partition_point(|value| *value < verdict.case.place()[which].0)
         });
         let (cell, crash) = (&mut cells[row * columns + column], verdict.crashes[driver]);
         cell[0] += f64::from(crash == Some(true));
@@ -85,7 +74,7 @@ fn draw_map(
 
 fn draw_suite(area: &Area, top: f64, suite: Suite, verdicts: &[Verdict]) -> Drawn {
     let (axes, names) =
-        ([0, 1].map(|which| axis(verdicts, which)), place_of(verdicts[0].case).map(|axis| axis.1));
+        ([0, 1].map(|which| axis(verdicts, which)), verdicts[0].case.place().map(|axis| axis.1));
     let ends =
         |which: usize| [axes[which][0], axes[which][axes[which].len() - 1]].map(|end| tick(&end));
     for driver in 0..drivers().len() {

@@ -29,7 +29,7 @@ pub fn write(out: &Path, panels: &[Panel], note: &str) -> Result<()> {
         panels: panels.iter().map(|panel| drawn(panel, &conditions)).collect(),
         panel_mm: 42.0,
     };
-    figure.write(out)
+    figure.write(out, super::Page::Print)
 }
 
 fn drawn(panel: &Panel, conditions: &[&str]) -> lines::Panel {

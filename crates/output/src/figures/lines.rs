@@ -1,7 +1,7 @@
 //! Panels of lines with bands for their errors, over one shared axis.
 
 use super::conditions::{below_key, key_mm};
-use super::{Area, Axes, Drawn, anchored, axes, mm, pen, printable, tick};
+use super::{Area, Axes, Drawn, Page, anchored, axes, mm, pen, printable, tick};
 use crate::palette;
 use headway_base::error::Result;
 use headway_data::table::extremes;
@@ -53,7 +53,7 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn write(&self, out: &Path) -> Result<()> {
+    pub fn write(&self, out: &Path, page: Page) -> Result<()> {
         let columns = self.panels.len().clamp(1, 2);
         let rows = self.panels.len().div_ceil(columns).max(1);
         let points = self.panels.iter().flat_map(Panel::points);
@@ -63,7 +63,7 @@ impl Lines {
             _ if from < to => (from - 0.015 * (to - from), to + 0.015 * (to - from)),
             _ => (from - 0.5, from + 0.5),
         };
-        super::write(out, key_mm(self.key.len()) + self.panel_mm * rows as f64, |area| {
+        super::write_on(page, out, key_mm(self.key.len()) + self.panel_mm * rows as f64, |area| {
             let areas = below_key(area, &self.key, &self.note)?.split_evenly((rows, columns));
             areas.iter().zip(&self.panels).try_for_each(|(area, own)| self.draw(area, own, span))
         })

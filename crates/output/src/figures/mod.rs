@@ -23,8 +23,8 @@ use std::path::Path;
 /// The plotting crate rounds to whole units, so they are made far smaller than a printer's dot.
 pub const UNITS_PER_MM: i32 = 40;
 /// The width of two columns of a journal.
-const WIDTH_MM: i32 = 180;
-const DOTS_PER_INCH: f32 = 300.0;
+const WIDTH_MM: f64 = 180.0;
+const SLIDE_MM: [f64; 2] = [128.0, 72.0];
 const FONT: &str = "DejaVu Sans";
 pub const INK: RGBColor = RGBColor(30, 36, 46);
 
@@ -116,10 +116,48 @@ impl Format {
     }
 }
 
-/// Draws a figure `height_mm` high, and writes it in the format that `out` names.
+/// Where a figure is to be seen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Page {
+    Print,
+    /// 16:9. It is drawn small and then enlarged, so its type is about 18 points.
+    Slide,
+}
+
+impl Page {
+    pub fn slide_if(is_slide: bool) -> Self {
+        if is_slide { Self::Slide } else { Self::Print }
+    }
+
+    pub fn most_panels(self) -> usize {
+        if self == Self::Slide { 2 } else { 12 }
+    }
+}
+
+/// How wide an area is, mm.
+pub fn width_of(area: &Area) -> f64 {
+    f64::from(area.dim_in_pixel().0) / f64::from(UNITS_PER_MM)
+}
+
+/// Draws a figure for print, `height_mm` high, and writes it in the format that `out` names.
 pub fn write(out: &Path, height_mm: f64, draw: impl FnOnce(&Area) -> Drawn) -> Result<()> {
-    let (format, mut svg, size) =
-        (Format::of(out)?, String::new(), ((WIDTH_MM * UNITS_PER_MM) as u32, mm(height_mm) as u32));
+    write_on(Page::Print, out, height_mm, draw)
+}
+
+/// The same on any page. A slide has its own height.
+pub fn write_on(
+    page: Page,
+    out: &Path,
+    height_mm: f64,
+    draw: impl FnOnce(&Area) -> Drawn,
+) -> Result<()> {
+    let (drawn, scale, dots_per_inch) = match page {
+        Page::Print => ([WIDTH_MM, height_mm], 1.0, 300.0),
+        Page::Slide => (SLIDE_MM, 2.5, 152.4),
+    };
+    let [width_mm, height_mm] = drawn.map(|side| side * scale);
+    let size = (mm(drawn[0]) as u32, mm(drawn[1]) as u32);
+    let (format, mut svg) = (Format::of(out)?, String::new());
     let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
     area.fill(&WHITE)
         .and_then(|()| draw(&area))
@@ -127,7 +165,7 @@ pub fn write(out: &Path, height_mm: f64, draw: impl FnOnce(&Area) -> Drawn) -> R
         .map_err(Error::failure)?;
     drop(area);
     let physical =
-        format!("<svg width=\"{WIDTH_MM}mm\" height=\"{height_mm}mm\" stroke-linejoin=\"round\"");
+        format!("<svg width=\"{width_mm}mm\" height=\"{height_mm}mm\" stroke-linejoin=\"round\"");
     let svg =
         svg.replacen(&format!("<svg width=\"{}\" height=\"{}\"", size.0, size.1), &physical, 1);
     let svg = svg.replace(
@@ -148,7 +186,7 @@ pub fn write(out: &Path, height_mm: f64, draw: impl FnOnce(&Area) -> Drawn) -> R
         )
         .map_err(Error::failure)?,
         Format::Png => {
-            let tree = parse(DOTS_PER_INCH)?;
+            let tree = parse(dots_per_inch)?;
             let size = tree.size().to_int_size();
             let mut picture = tiny_skia::Pixmap::new(size.width(), size.height())
                 .ok_or(Error::failure("the figure is too large"))?;

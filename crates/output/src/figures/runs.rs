@@ -1,7 +1,7 @@
 //! The figure of one run, or of several overlaid: a colour to each vehicle and a line style to each
 //! run.
 
-use super::{Area, Drawn, anchored, axes, font, mm, pen, printable};
+use super::{Area, Drawn, Page, anchored, axes, font, mm, pen, printable, width_of};
 use crate::chart::{Chart, MOST_LINES, line_colour};
 use crate::history::{CHANNELS, History, channel_values, is_plotted, spread};
 use crate::log_reader::LogReader;
@@ -11,7 +11,7 @@ use headway_base::error::{Error, Result};
 use headway_certificate::Verdict;
 use headway_data::OnDisk;
 use headway_scene::Scene;
-use headway_scene::presentation::Plot;
+use headway_scene::presentation::{Plot, Style};
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -62,12 +62,11 @@ impl Run {
             .ok()
             .and_then(|whole| Some(whole.file_name()?.to_string_lossy().into_owned()))
             .unwrap_or_default();
-        let label = format!(
-            "{}: {}, {}",
-            printable(&name, 30),
-            printable(scene.name(), 40),
-            printable(&scene.controller_title(), 60)
-        );
+        let name = printable(&name, 30);
+        let own =
+            Some(printable(&scene.file.name, 40)).filter(|own| !own.is_empty() && *own != name);
+        let own = own.map_or(String::new(), |own| own + ", ");
+        let label = format!("{name}: {own}{}", printable(&scene.controller_title(), 60));
         Ok(Self { label, verdict: Verdict::of(&scene), scene, history, missing, length })
     }
 }
@@ -114,11 +113,15 @@ impl Figure<'_> {
         }
     }
 
-    pub fn write(&self, out: &Path) -> Result<()> {
-        let columns = if self.plots.len() > 3 { 2 } else { 1 };
+    pub fn write(&self, out: &Path, page: Page) -> Result<()> {
+        let columns = match page {
+            Page::Slide => self.plots.len(),
+            Page::Print if self.plots.len() > 3 => 2,
+            Page::Print => 1,
+        };
         let (rows, key_mm) =
             (self.plots.len().div_ceil(columns), KEY_ROW_MM * (self.runs.len() + 1) as f64 + 2.0);
-        super::write(out, key_mm + PANEL_MM * rows as f64, |area| {
+        super::write_on(page, out, key_mm + PANEL_MM * rows as f64, |area| {
             let (key, panels) = area.split_vertically(mm(key_mm));
             self.key(&key)?;
             panels
@@ -143,7 +146,7 @@ impl Figure<'_> {
                 None => area.draw(&PathElement::new(ends, style))?,
             }
             area.draw_text(
-                &run.label,
+                &printable(&run.label, ((width_of(area) - left - 12.0) / LETTER_MM) as usize),
                 &anchored(7.5, HPos::Left),
                 (mm(left + 10.0), height(index)),
             )?;
@@ -154,8 +157,8 @@ impl Figure<'_> {
         let labels: Vec<String> =
             vehicles.iter().map(|vehicle| history.label_of(scene, *vehicle)).collect();
         let letters = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
-        let pitch =
-            (146.0 / vehicles.len() as f64).min((7.0 + LETTER_MM * letters as f64).max(15.0));
+        let pitch = ((width_of(area) - 34.0) / vehicles.len() as f64)
+            .min((7.0 + LETTER_MM * letters as f64).max(15.0));
         let room = (((pitch - 6.0) / LETTER_MM) as usize).max(6);
         for (place, (vehicle, label)) in vehicles.iter().zip(&labels).enumerate() {
             let x = left + 14.0 + place as f64 * pitch;
@@ -176,8 +179,13 @@ impl Figure<'_> {
         };
         let charts: Vec<Chart> = self.runs.iter().map(chart).collect();
         let values = Chart::value_range(&charts);
-        let mut axes =
-            axes(area, self.times.clone(), values.clone(), Some("Time (s)"), &plot.title())?;
+        let mut axes = axes(
+            area,
+            self.times.clone(),
+            values.clone(),
+            Some("Time (s)"),
+            &plot.title(&charts[0].style),
+        )?;
         let within = |point: &&[f64; 2]| {
             (self.times.start - 1e-3..=self.times.end + 1e-3).contains(&point[0])
         };
@@ -251,18 +259,23 @@ impl Figure<'_> {
                 };
             }
         }
-        speeds.map_or(Ok(()), |speeds| speed_key(area, &speeds))
+        speeds.map_or(Ok(()), |speeds| speed_key(area, &speeds, &charts[0].style))
     }
 }
 
 /// The colours of speeds, in a panel's top right corner.
-fn speed_key(area: &Area, speeds: &Range<f64>) -> Drawn {
+fn speed_key(area: &Area, speeds: &Range<f64>, style: &Style) -> Drawn {
     let (right, y) = (area.dim_in_pixel().0 as i32 - mm(16.0), mm(1.0));
     let x = |step: u32| right - mm(1.0) * (palette::SPEED_STEPS + 1 - step) as i32;
     for step in 0..=palette::SPEED_STEPS {
         let colour = palette::speed(f64::from(step), &(0.0..f64::from(palette::SPEED_STEPS)));
         area.draw(&PathElement::new([(x(step), y), (x(step + 1), y)], pen(colour, 1.4)))?;
     }
-    area.draw_text(&speeds.start.to_string(), &anchored(6.5, HPos::Right), (x(0) - mm(1.0), y))?;
-    area.draw_text(&format!("{} m/s", speeds.end), &anchored(6.5, HPos::Left), (right + mm(1.0), y))
+    let [low, high] = [speeds.start, speeds.end].map(|speed| style.speed(speed).round());
+    area.draw_text(&low.to_string(), &anchored(6.5, HPos::Right), (x(0) - mm(1.0), y))?;
+    area.draw_text(
+        &format!("{high} {}", style.unit()),
+        &anchored(6.5, HPos::Left),
+        (right + mm(1.0), y),
+    )
 }

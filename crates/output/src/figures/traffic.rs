@@ -1,11 +1,12 @@
 //! The figure of a run's traffic: its speeds over space and time, and its detectors' fundamental
 //! diagram.
 
-use super::{Area, Drawn, anchored, axes, mm, pen, tick};
+use super::{Area, Drawn, Page, anchored, axes, mm, pen, tick};
 use crate::palette::{self, Rgb, ramp};
 use crate::stored;
 use headway_base::error::{Error, Result};
 use headway_scene::Scene;
+use headway_scene::presentation::Style;
 use headway_simulation::{Reading, VehicleState};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -26,6 +27,7 @@ pub struct TrafficFigure {
     /// The sum of the speeds in each cell and their number, time by time.
     speeds: Vec<(f64, u32)>,
     readings: Vec<Reading>,
+    style: Style,
 }
 
 /// Calls `each` with every logged row on the scene's route within `times`.
@@ -97,10 +99,14 @@ impl TrafficFigure {
             .in_file(folder.join("detectors.csv")));
         }
         readings.retain(|reading| reading.time > times.start && reading.time <= times.end + 1e-6);
-        Ok(Self { times, positions, cells, speeds, readings })
+        Ok(Self { times, positions, cells, speeds, readings, style: scene.file.style })
     }
 
-    pub fn write(&self, out: &Path) -> Result<()> {
+    /// A slide has room for the map of speeds alone.
+    pub fn write(&self, out: &Path, page: Page) -> Result<()> {
+        if page == Page::Slide {
+            return super::write_on(page, out, 0.0, |area| self.speed_map(area));
+        }
         let panels = if self.readings.is_empty() { 1.0 } else { 2.0 };
         super::write(out, panels * PANEL_MM + 6.0, |area| {
             let (upper, lower) = area.split_vertically(mm(PANEL_MM + 2.0));
@@ -110,8 +116,10 @@ impl TrafficFigure {
     }
 
     fn speed_map(&self, area: &Area) -> Drawn {
-        let (map, key) = area.split_horizontally(mm(160.0));
-        let mean = |(sum, count): (f64, u32)| (count > 0).then(|| sum / f64::from(count));
+        let (map, key) = area.split_horizontally(mm(super::width_of(area) - 20.0));
+        let mean = |(sum, count): (f64, u32)| {
+            (count > 0).then(|| self.style.speed(sum / f64::from(count)))
+        };
         let top = self.speeds.iter().copied().filter_map(mean).fold(1.0, f64::max).ceil();
         let edge = |range: &Range<f64>, index: f64, count: usize| {
             range.start + (range.end - range.start) * index / count as f64
@@ -137,7 +145,8 @@ impl TrafficFigure {
             let corners = [(0, height((step + 1.2) / 60.0)), (mm(3.5), height(step / 60.0))];
             key.draw(&Rectangle::new(corners, pen(ramp(&SHADES, step / 59.0), 0.0).filled()))?;
         }
-        key.draw_text("Speed (m/s)", &anchored(7.0, HPos::Left), (0, mm(4.0)))?;
+        let title = format!("Speed ({})", self.style.unit());
+        key.draw_text(&title, &anchored(7.0, HPos::Left), (0, mm(4.0)))?;
         [0.0, 0.5, 1.0].into_iter().try_for_each(|share| {
             key.draw_text(
                 &tick(&(share * top)),

@@ -1,6 +1,7 @@
 //! What is known of a whole run: its signals, its events, and keyframes from which any tick is
 //! quickly reached.
 
+use super::sightings::Sightings;
 use crate::history::{History, channel_values, is_plotted};
 use headway_scene::Scene;
 use headway_scene::actor::Tag;
@@ -17,6 +18,9 @@ pub struct Logbook {
     pub history: History,
     /// Each with the tick by which it had happened.
     pub events: Vec<(u64, Entry)>,
+    /// When each of the scene's events first fires, as far as is known.
+    pub firings: Vec<Option<f64>>,
+    pub sightings: Sightings,
     /// The last tick noted.
     pub tick: u64,
     /// When the run ends, once that is known to be early.
@@ -31,6 +35,8 @@ impl Logbook {
         Self {
             history: History::new(scene.duration, scene.vehicles.len(), scene.file.dt),
             events: Vec::new(),
+            firings: Vec::new(),
+            sightings: Sightings::default(),
             tick: 0,
             ends_at: None,
             keyframes: Vec::new(),
@@ -53,6 +59,9 @@ impl Logbook {
         self.ends_at = simulation.is_finished().then(|| simulation.time());
         self.note_events(simulation.take_events());
         self.note_signals(simulation.time(), cars);
+        self.sightings.note(simulation.time(), cars);
+        self.firings.clear();
+        self.firings.extend(simulation.first_firings());
         if self.tick.is_multiple_of(self.keyframe_ticks) {
             self.keyframes.push(Arc::new(simulation.snapshot()));
         }
@@ -87,6 +96,7 @@ impl Logbook {
         self.history.forget_from(time);
         self.tick = keyframe.tick();
         self.ends_at = None;
+        self.sightings.forget_after(scene.time_at(self.tick));
         self.keyframes.truncate((self.tick / self.keyframe_ticks) as usize + 1);
         self.events.retain(|event| event.0 <= self.tick);
         keyframe

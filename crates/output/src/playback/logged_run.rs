@@ -117,6 +117,7 @@ impl LoggedRun {
                 }
             }
             cars.sort_by_key(|car| car.number);
+            logbook.sightings.note(time, &cars);
             note_lengths(&mut lengths, &cars);
         }
         if logs[0].moments.is_empty() {

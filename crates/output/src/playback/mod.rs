@@ -5,6 +5,7 @@ mod logbook;
 mod logged_run;
 mod replay;
 mod seekable_run;
+mod sightings;
 mod simulated_run;
 mod stepper;
 

@@ -94,6 +94,22 @@ fn alone(scene: &Scene) -> Result<(Scene, Vec<String>)> {
     Ok((bare, notes.into_iter().filter(|note| note.0).map(|note| note.1.into()).collect()))
 }
 
+fn swung(bare: &Scene, amplitude: f64, frequency: f64) -> Result<(Scene, swing::Windows)> {
+    let windows = swing::Windows::of(bare, frequency);
+    let scene = bare.changed(|file| {
+        // The drive's integral swings between 0 and twice the amplitude.
+        file.speed = Some(bare.first_speed() - amplitude);
+        file.drive = DriveSpec::Sine { amplitude: amplitude * TAU * frequency, frequency };
+        file.duration = Some(windows.duration());
+    })?;
+    Ok((scene, windows))
+}
+
+/// The run on which the gains at one frequency are measured.
+pub fn scene_at(scene: &Scene, amplitude: f64, frequency: f64) -> Result<Scene> {
+    Ok(swung(&alone(scene)?.0, amplitude, frequency)?.0)
+}
+
 /// Is given the scene of a run, and calls its second argument with that or with one that has other
 /// controllers.
 pub type Fit<'a> = &'a (dyn Fn(&Scene, &dyn Fn(&Scene) -> Result<Swings>) -> Result<Swings> + Sync);
@@ -104,7 +120,7 @@ pub fn measure(
     (amplitude, frequencies): (f64, &[f64]),
     crew: Crew,
     fit: Fit,
-    progress: &(dyn Fn() + Sync),
+    progress: &(dyn Fn(f64, &Swings) + Sync),
 ) -> Result<Response> {
     let (bare, notes) = alone(scene)?;
     let (top, speed) = (Fields::top(), bare.first_speed());
@@ -136,17 +152,15 @@ pub fn measure(
         )?;
     }
     let run = |&frequency: &f64| {
-        let windows = swing::Windows::of(&bare, frequency);
-        let swung = bare.changed(|file| {
-            // The drive's integral swings between 0 and twice the amplitude.
-            file.speed = Some(speed - amplitude);
-            file.drive = DriveSpec::Sine { amplitude: amplitude * TAU * frequency, frequency };
-            file.duration = Some(windows.duration());
-        })?;
-        fit(&swung, &|scene| swing::measure(scene, windows, crew)).inspect(|_| progress())
+        let (swung, windows) = swung(&bare, amplitude, frequency)?;
+        let swings = fit(&swung, &|scene| swing::measure(scene, windows, crew))?;
+        progress(frequency, &swings);
+        Ok(swings)
     };
-    let swings: Vec<Swings> =
-        on_threads(crew.jobs, || frequencies.par_iter().with_max_len(1).map(run).collect())?;
-    let subject = format!("{}, {}", scene.name(), swings[0].controllers);
+    let swings: Vec<Swings> = on_threads(crew.jobs, || {
+        frequencies.par_iter().with_max_len(1).map(run).collect::<Result<_>>()
+    })?;
+    let title = scene.title().map_or(String::new(), |title| title + ", ");
+    let subject = title + &swings[0].controllers;
     Ok(Response::new(subject, (speed, amplitude), frequencies, &swings, notes))
 }

@@ -2,7 +2,7 @@
 
 use super::swing::{Swing, Swings};
 use crate::figures::lines::{Line, Lines, Panel, Point, Scale};
-use crate::figures::printable;
+use crate::figures::{Page, printable};
 use headway_base::error::{Error, Result};
 use headway_base::words::name_vehicles;
 use serde::Serialize;
@@ -37,6 +37,13 @@ pub struct Response {
     pub swings: Vec<Vec<Option<f64>>>,
     pub peak: Option<Peak>,
     pub notes: Vec<String>,
+}
+
+impl Swing {
+    /// Its gain and the error of that, if it is sure enough to be drawn.
+    pub fn sure_gain(&self) -> Option<(f64, f64)> {
+        self.gain.filter(|(gain, error)| *error <= UNSURE.1 * gain)
+    }
 }
 
 /// A note on the vehicles and frequencies at which `holds`.
@@ -137,7 +144,20 @@ impl Response {
         )
     }
 
-    pub fn draw(&self, out: &Path) -> Result<()> {
+    /// What its peak says, if it has one.
+    pub fn verdict(&self) -> Option<String> {
+        let Peak { gain, error, frequency, vehicle } = self.peak?;
+        let verdict = if gain - 3.0 * error > 1.001 {
+            "It amplifies that swing."
+        } else {
+            "No follower clearly amplifies at these frequencies."
+        };
+        Some(format!(
+            "The peak is {gain:.4} ± {error:.4}, of vehicle {vehicle} at {frequency} Hz. {verdict}"
+        ))
+    }
+
+    pub fn draw(&self, out: &Path, page: Page) -> Result<()> {
         let point = |Peak { gain, error, frequency, .. }| Point {
             x: frequency,
             y: gain,
@@ -160,13 +180,13 @@ impl Response {
             scale: Scale::Log,
             origin: None,
             panels: vec![Panel {
-                label: "swing of speed over that of the vehicle ahead".into(),
+                label: "swing over that of the vehicle ahead".into(),
                 lines,
                 level: Some(1.0),
             }],
             panel_mm: 85.0,
         };
-        figure.write(out)
+        figure.write(out, page)
     }
 }
 
@@ -204,17 +224,6 @@ impl Display for Response {
                 "?: unsure by over 1 %, from noise or from not having settled. A larger --amplitude may help."
             )?;
         }
-        if let Some(Peak { gain, error, frequency, vehicle }) = self.peak {
-            let verdict = if gain - 3.0 * error > 1.001 {
-                "It amplifies that swing."
-            } else {
-                "No follower clearly amplifies at these frequencies."
-            };
-            writeln!(
-                f,
-                "The peak is {gain:.4} ± {error:.4}, of vehicle {vehicle} at {frequency} Hz. {verdict}"
-            )?;
-        }
-        self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))
+        self.verdict().iter().chain(&self.notes).try_for_each(|note| writeln!(f, "{note}"))
     }
 }

@@ -30,7 +30,7 @@ pub fn median(values: &mut [f64]) -> Option<(f64, [f64; 2])> {
     ))
 }
 
-fn label(measure: &str) -> &str {
+pub fn label(measure: &str) -> &str {
     match measure {
         RATE => "runs with a collision (%)",
         "collisions" => "vehicles that hit another",

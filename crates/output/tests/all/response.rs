@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 fn response(text: &str, amplitude: f64, frequencies: &[f64]) -> Response {
     let (scene, crew) = (scene(text), Crew::of(Some(2)));
-    measure(&scene, (amplitude, frequencies), crew, &|scene, run| run(scene), &|| {}).unwrap()
+    measure(&scene, (amplitude, frequencies), crew, &|scene, run| run(scene), &|_, _| {}).unwrap()
 }
 
 type Complex = (f64, f64);

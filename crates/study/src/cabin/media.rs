@@ -23,9 +23,12 @@ pub struct Picture {
 }
 
 pub fn picture(path: &Path) -> Result<Picture> {
-    let bytes = text::read_bytes(path, MAX_MEGABYTES)?;
-    let refuse = |why: String| Error::input(why).in_file(path);
-    let size = imagesize::blob_size(&bytes)
+    decode(&text::read_bytes(path, MAX_MEGABYTES)?).map_err(|error| error.in_file(path))
+}
+
+pub fn decode(bytes: &[u8]) -> Result<Picture> {
+    let refuse = |why: String| Error::input(why);
+    let size = imagesize::blob_size(bytes)
         .map_err(|_| refuse("this is not a PNG or JPEG image".into()))?;
     if size.width.max(size.height) > LONGEST_SIDE {
         return Err(refuse(format!(
@@ -34,14 +37,14 @@ pub fn picture(path: &Path) -> Result<Picture> {
         )));
     }
     let pixels = if bytes.starts_with(b"\x89PNG") {
-        resvg::tiny_skia::Pixmap::decode_png(&bytes)
+        resvg::tiny_skia::Pixmap::decode_png(bytes)
             .map(|image| image.take())
             .map_err(|cause| cause.to_string())
     } else {
         let options = DecoderOptions::default()
             .jpeg_set_out_colorspace(ColorSpace::RGBA)
             .set_strict_mode(true);
-        JpegDecoder::new_with_options(ZCursor::new(&bytes), options)
+        JpegDecoder::new_with_options(ZCursor::new(bytes), options)
             .decode()
             .map_err(|cause| cause.to_string())
     };

@@ -64,24 +64,23 @@ pub(crate) fn supply(
             shelf.made += 1;
             let id = shelf.made;
             let mut install = |vehicle: gltf_file::Vehicle| {
-                let plain = surfaces.get(&materials.of(Kind::Pictured)).cloned();
-                let pictured = vehicle.images.into_iter().filter_map(|(index, image)| {
-                    Some((
-                        index,
-                        surfaces.add(SurfaceMaterial {
-                            picture: Some(images.add(image)),
-                            ..plain.clone()?
-                        }),
-                    ))
-                });
-                let pictured: BTreeMap<usize, Handle<SurfaceMaterial>> = pictured.collect();
-                let part = |part: gltf_file::Part| CustomPart {
-                    material: part
-                        .image
-                        .and_then(|index| pictured.get(&index).cloned())
-                        .unwrap_or(materials.of(Kind::Pictured)),
-                    wheel: part.wheel,
-                    mesh: meshes.add(part.into_mesh()),
+                let pictures =
+                    vehicle.images.into_iter().map(|(index, image)| (index, images.add(image)));
+                let pictures: BTreeMap<usize, Handle<Image>> = pictures.collect();
+                let part = |part: gltf_file::Part| {
+                    let plain = materials.of(if part.coat.is_translucent {
+                        Kind::Glazed
+                    } else {
+                        Kind::Pictured
+                    });
+                    let picture = part.coat.texture.and_then(|index| pictures.get(&index).cloned());
+                    let own = surfaces.get(&plain).filter(|_| picture.is_some()).cloned();
+                    CustomPart {
+                        material: own
+                            .map_or(plain, |own| surfaces.add(SurfaceMaterial { picture, ..own })),
+                        wheel: part.wheel,
+                        mesh: meshes.add(part.into_mesh()),
+                    }
                 };
                 let parts = vehicle.parts.into_iter().map(part).collect();
                 Arc::new(CustomModel { id, parts, proportions: vehicle.proportions })

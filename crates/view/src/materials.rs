@@ -27,6 +27,8 @@ pub enum Kind {
     Gloss,
     /// The same with a texture, seen from both sides.
     Pictured,
+    /// That, and translucent.
+    Glazed,
     /// An unlit texture.
     Display,
     Lamp,
@@ -37,11 +39,12 @@ pub enum Kind {
     Faded,
 }
 
-const KINDS: [Kind; 9] = [
+const KINDS: [Kind; 10] = [
     Kind::Ground,
     Kind::Matt,
     Kind::Gloss,
     Kind::Pictured,
+    Kind::Glazed,
     Kind::Display,
     Kind::Lamp,
     Kind::Sky,
@@ -86,7 +89,7 @@ impl Material for SurfaceMaterial {
     }
 
     fn alpha_mode(&self) -> AlphaMode {
-        if matches!(self.kind, Kind::Film | Kind::Faded) {
+        if matches!(self.kind, Kind::Film | Kind::Faded | Kind::Glazed) {
             AlphaMode::Blend
         } else {
             AlphaMode::Opaque
@@ -104,11 +107,11 @@ impl Material for SurfaceMaterial {
         let switches = [
             ("LIT", lit),
             ("GROUND", kind == Kind::Ground),
-            ("GLOSS", matches!(kind, Kind::Gloss | Kind::Pictured)),
-            ("PICTURED", matches!(kind, Kind::Pictured | Kind::Display)),
+            ("GLOSS", matches!(kind, Kind::Gloss | Kind::Pictured | Kind::Glazed)),
+            ("PICTURED", matches!(kind, Kind::Pictured | Kind::Glazed | Kind::Display)),
             ("LAMP", kind == Kind::Lamp),
             ("HAZY", kind != Kind::Sky),
-            ("TRANSLUCENT", matches!(kind, Kind::Film | Kind::Faded)),
+            ("TRANSLUCENT", matches!(kind, Kind::Film | Kind::Faded | Kind::Glazed)),
             ("SHADOWS", lit && effects.shadows),
             ("PHYSICAL", lit && effects.physical),
             ("TONE_MAPPED", effects.physical),
@@ -120,7 +123,7 @@ impl Material for SurfaceMaterial {
                 switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.into()),
             );
         }
-        if matches!(kind, Kind::Sky | Kind::Pictured) {
+        if matches!(kind, Kind::Sky | Kind::Pictured | Kind::Glazed) {
             descriptor.primitive.cull_mode = None;
         }
         Ok(())

@@ -1,17 +1,21 @@
 //! Reads a user's glTF file as a vehicle of unit length: x forward from its rear, y up from the
 //! road, z to its right.
+//!
+//! Bevy's own loader reads no specular-glossiness material, and works only inside a running app,
+//! while `record` checks a model before it starts one.
 
-use super::textures;
+mod paint;
+mod posture;
+
 use bevy::asset::RenderAssetUsages;
-use bevy::image::{ImageAddressMode, ImageSamplerDescriptor};
-use bevy::math::Affine2;
 use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
-use bevy::render::render_resource::TextureFormat;
 use gltf::accessor::{DataType, Dimensions};
 use gltf::mesh::{Mode, Semantic};
 use headway_base::error::{Error, Result, without_panic};
 use headway_files::text;
+use paint::{Coat, Paint, Palette};
+use posture::Posture;
 use std::collections::BTreeMap;
 use std::f32::consts::FRAC_PI_2;
 use std::path::Path;
@@ -19,7 +23,6 @@ use std::path::Path;
 const MAX_MEGABYTES: u64 = 256;
 const MOST_CORNERS: usize = 6_000_000;
 const MOST_NODES: usize = 20_000;
-const LONGEST_SIDE: u32 = 8192;
 
 /// Triangles of one texture that move together.
 #[derive(Default)]
@@ -28,8 +31,7 @@ pub struct Part {
     normals: Vec<Vec3>,
     places: Vec<Vec2>,
     colours: Vec<[f32; 4]>,
-    /// An index into [`Vehicle::images`].
-    pub image: Option<usize>,
+    pub coat: Coat,
     /// A wheel's hub and radius. Its triangles are then given from its hub.
     pub wheel: Option<(Vec3, f32)>,
 }
@@ -121,66 +123,77 @@ fn parse(bytes: &[u8], folder: &Path) -> Result<Vehicle, String> {
     }
     let buffers = gltf::import_buffers(&document, Some(folder), blob)
         .map_err(|cause| format!("cannot read its data ({cause})"))?;
-    let mut parts = gather(&document, &buffers)?;
+    let mut palette = Palette { folder, buffers: &buffers, pictures: BTreeMap::new() };
+    let mut parts = gather(&document, &mut palette)?;
     let proportions = normalise(&mut parts)?;
-    let mut images = BTreeMap::new();
-    for texture in document
-        .textures()
-        .filter(|texture| parts.values().any(|part| part.image == Some(texture.index())))
-    {
-        images.insert(texture.index(), picture(&texture, folder, &buffers)?);
-    }
+    let images = palette.pictures.into_iter().map(|(index, picture)| (index, picture.0)).collect();
     Ok(Vehicle { parts: parts.into_values().collect(), images, proportions })
 }
 
-/// By the node that is their wheel, and by texture.
-type Parts = BTreeMap<(Option<usize>, Option<usize>), Part>;
+/// By the node that is their wheel, and by their coat.
+type Parts = BTreeMap<(Option<usize>, Coat), Part>;
 
-fn gather(document: &gltf::Document, buffers: &[gltf::buffer::Data]) -> Result<Parts, String> {
+fn gather(document: &gltf::Document, palette: &mut Palette) -> Result<Parts, String> {
     let scene = document.default_scene().or(document.scenes().next()).ok_or("it has no scene")?;
     let mut waiting: Vec<_> = scene.nodes().map(|node| (node, Mat4::IDENTITY, None)).collect();
-    let (mut parts, mut visited, mut room) = (Parts::new(), 0, MOST_CORNERS);
+    let (mut nodes, mut placed) = (Vec::new(), BTreeMap::new());
     while let Some((node, parent, wheel)) = waiting.pop() {
-        visited += 1;
-        if visited + waiting.len() > MOST_NODES {
+        if nodes.len() + waiting.len() >= MOST_NODES {
             return Err(format!("it has over {MOST_NODES} nodes, or a node that holds itself"));
         }
-        let placed = parent * Mat4::from_cols_array_2d(&node.transform().matrix());
+        let own = parent * Mat4::from_cols_array_2d(&node.transform().matrix());
         let name = node.name().unwrap_or_default().to_lowercase();
         let is_wheel = name.contains("wheel")
             && !["wheels", "steer", "spare"].iter().any(|word| name.contains(word));
         let wheel = wheel.or(is_wheel.then_some(node.index()));
-        waiting.extend(node.children().map(|child| (child, placed, wheel)));
-        // A scale of 0 is how a part is hidden.
-        for primitive in node
-            .mesh()
-            .iter()
-            .filter(|_| placed.determinant() != 0.0)
-            .flat_map(gltf::Mesh::primitives)
-        {
-            let image = primitive
-                .material()
-                .pbr_metallic_roughness()
-                .base_color_texture()
-                .map(|used| used.texture().index());
-            add(
-                parts.entry((wheel, image)).or_insert_with(|| Part { image, ..default() }),
-                &primitive,
-                placed,
-                buffers,
-                &mut room,
-            )?;
+        waiting.extend(node.children().map(|child| (child, own, wheel)));
+        placed.insert(node.index(), own);
+        nodes.push((node, wheel));
+    }
+    let (mut parts, mut room) = (Parts::new(), MOST_CORNERS);
+    for (node, wheel) in nodes {
+        let posture = Posture::of(&node, &placed, palette.buffers);
+        let Some(mesh) = node.mesh().filter(|_| !posture.is_hidden()) else { continue };
+        for primitive in mesh.primitives() {
+            let paint = palette.paint(&primitive.material())?;
+            let part = parts
+                .entry((wheel, paint.coat))
+                .or_insert_with(|| Part { coat: paint.coat, ..default() });
+            if paint.opacity > 0.0 {
+                add(part, &primitive, (&posture, &paint), palette.buffers, &mut room)?;
+            }
         }
     }
+    drop_painted_shadows(&mut parts);
     parts.retain(|_, part| !part.positions.is_empty());
     Ok(parts)
+}
+
+/// Leaves out what is translucent and lies on the ground. A vehicle is given its own shadow.
+fn drop_painted_shadows(parts: &mut Parts) {
+    let solid = bounds(parts.values().filter(|part| !part.coat.is_translucent));
+    let (low, high) = if solid.0.y < solid.1.y { solid } else { bounds(parts.values()) };
+    let ground = low.y + 0.04 * (high.y - low.y);
+    for part in parts.values_mut().filter(|part| part.coat.is_translucent) {
+        let stands = |corners: &[Vec3]| [corners.iter().any(|corner| corner.y > ground); 3];
+        let kept: Vec<bool> = part.positions.chunks(3).flat_map(stands).collect();
+        keep(&mut part.positions, &kept);
+        keep(&mut part.normals, &kept);
+        keep(&mut part.places, &kept);
+        keep(&mut part.colours, &kept);
+    }
+}
+
+fn keep<T>(values: &mut Vec<T>, kept: &[bool]) {
+    let mut kept = kept.iter();
+    values.retain(|_| kept.next() == Some(&true));
 }
 
 /// Adds a primitive's triangles, taking their corners from `room`.
 fn add(
     part: &mut Part,
     primitive: &gltf::Primitive,
-    placed: Mat4,
+    (posture, paint): (&Posture, &Paint),
     buffers: &[gltf::buffer::Data],
     room: &mut usize,
 ) -> Result<(), String> {
@@ -199,38 +212,28 @@ fn add(
         .get(&Semantic::Positions)
         .filter(|accessor| is_vector(accessor.clone()))
         .ok_or(unreadable)?;
-    let positions: Vec<Vec3> = reader
-        .read_positions()
-        .ok_or(unreadable)?
-        .map(|point| placed.transform_point3(point.into()))
-        .collect();
-    let turn = Mat3::from_mat4(placed).inverse().transpose();
-    let normals: Vec<Vec3> = reader
-        .read_normals()
-        .into_iter()
-        .flatten()
-        .map(|normal| turn * Vec3::from(normal))
-        .collect();
+    let mut positions: Vec<Vec3> =
+        reader.read_positions().ok_or(unreadable)?.map(Vec3::from).collect();
+    let placed = posture.place(primitive, buffers, &mut positions);
+    let turned = |(normal, placed): ([f32; 3], &Mat4)| {
+        let turn = Mat3::from_mat4(*placed);
+        if turn.determinant() == 0.0 {
+            Vec3::ZERO
+        } else {
+            turn.inverse().transpose() * Vec3::from(normal)
+        }
+    };
+    let normals: Vec<Vec3> =
+        reader.read_normals().into_iter().flatten().zip(&placed).map(turned).collect();
     let tints: Vec<Vec3> = reader
         .read_colors(0)
         .into_iter()
         .flat_map(|all| all.into_rgb_f32())
         .map(Vec3::from)
         .collect();
-    let material = primitive.material().pbr_metallic_roughness();
-    let set = material.base_color_texture().map_or(0, |used| used.tex_coord());
-    let shift = material.base_color_texture().and_then(|used| used.texture_transform()).map_or(
-        Affine2::IDENTITY,
-        |by| {
-            Affine2::from_scale_angle_translation(
-                by.scale().into(),
-                -by.rotation(),
-                by.offset().into(),
-            )
-        },
-    );
-    let places = reader.read_tex_coords(set).into_iter().flat_map(|all| all.into_f32());
-    let places: Vec<Vec2> = places.map(|place| shift.transform_point2(place.into())).collect();
+    let places = reader.read_tex_coords(paint.set).into_iter().flat_map(|all| all.into_f32());
+    let places: Vec<Vec2> =
+        places.map(|place| paint.shift.transform_point2(place.into())).collect();
     let order: Vec<usize> = match primitive.indices() {
         Some(_) => reader
             .read_indices()
@@ -256,18 +259,17 @@ fn add(
     if order.iter().any(|index| !positions.get(*index).is_some_and(|point| point.is_finite())) {
         return Err("a triangle has a corner that is missing or is not a number".into());
     }
-    let (base, is_mirrored) =
-        (Vec4::from(material.base_color_factor()).xyz(), placed.determinant() < 0.0);
+    let fourth = if paint.coat.is_translucent { paint.opacity } else { paint.roughness };
     for [a, b, c] in triangles {
-        let [a, b, c] = if is_mirrored { [a, c, b] } else { [a, b, c] };
+        let [a, b, c] = if placed[a].determinant() < 0.0 { [a, c, b] } else { [a, b, c] };
         let flat =
             (positions[b] - positions[a]).cross(positions[c] - positions[a]).normalize_or(Vec3::Y);
         for index in [a, b, c] {
-            let colour = base * tints.get(index).copied().unwrap_or(Vec3::ONE);
+            let colour = paint.colour * tints.get(index).copied().unwrap_or(Vec3::ONE);
             part.positions.push(positions[index]);
             part.normals.push(normals.get(index).map_or(flat, |normal| normal.normalize_or(flat)));
             part.places.push(places.get(index).copied().unwrap_or_default());
-            part.colours.push(colour.extend(material.roughness_factor().clamp(0.05, 1.0)).into());
+            part.colours.push(colour.extend(fourth).into());
         }
     }
     Ok(())
@@ -309,61 +311,6 @@ fn normalise(parts: &mut Parts) -> Result<Vec3, String> {
         }
     }
     Ok(size / size.x)
-}
-
-fn picture(
-    texture: &gltf::Texture,
-    folder: &Path,
-    buffers: &[gltf::buffer::Data],
-) -> Result<Image, String> {
-    use gltf::image::Format;
-    let source = texture.source().source();
-    let name = if let gltf::image::Source::Uri { uri, .. } = source {
-        check_beside(uri, folder)?;
-        Some(format!("`{uri}`")).filter(|_| !uri.starts_with("data:"))
-    } else {
-        None
-    };
-    let name = name.unwrap_or_else(|| format!("number {}", texture.index()));
-    let data = gltf::image::Data::from_source(source, Some(folder), buffers)
-        .map_err(|cause| format!("cannot read its texture {name} as PNG or JPEG ({cause})"))?;
-    let size = UVec2::new(data.width, data.height);
-    if size.max_element() > LONGEST_SIDE || size.min_element() == 0 {
-        return Err(format!(
-            "its texture {name} is {}×{}; use 1 to {LONGEST_SIDE} pixels a side",
-            size.x, size.y
-        ));
-    }
-    let (channels, bytes) = match data.format {
-        Format::R8 => (1, 1),
-        Format::R8G8 => (2, 1),
-        Format::R8G8B8 => (3, 1),
-        Format::R8G8B8A8 => (4, 1),
-        Format::R16 => (1, 2),
-        Format::R16G16 => (2, 2),
-        Format::R16G16B16 => (3, 2),
-        Format::R16G16B16A16 => (4, 2),
-        _ => return Err(format!("its texture {name} has colours of an unusual kind")),
-    };
-    let texel = |pixel: &[u8]| {
-        let [red, green, blue] = [0, 1, 2]
-            .map(|channel| pixel[if channels < 3 { 0 } else { channel * bytes } + bytes - 1]);
-        [red, green, blue, 255]
-    };
-    let texels: Vec<[u8; 4]> = data.pixels.chunks_exact(channels * bytes).map(texel).collect();
-    let mode = |wrap: gltf::texture::WrappingMode| match wrap {
-        gltf::texture::WrappingMode::ClampToEdge => ImageAddressMode::ClampToEdge,
-        gltf::texture::WrappingMode::MirroredRepeat => ImageAddressMode::MirrorRepeat,
-        gltf::texture::WrappingMode::Repeat => ImageAddressMode::Repeat,
-    };
-    let (address_mode_u, address_mode_v) =
-        (mode(texture.sampler().wrap_s()), mode(texture.sampler().wrap_t()));
-    let sampler = ImageSamplerDescriptor {
-        address_mode_u,
-        address_mode_v,
-        ..ImageSamplerDescriptor::linear()
-    };
-    Ok(textures::with_mipmaps(size, &texels, TextureFormat::Rgba8UnormSrgb, sampler))
 }
 
 #[cfg(test)]
@@ -415,6 +362,21 @@ mod tests {
                     && (radius - 0.0625).abs() < 1e-4,
                 "{hub}"
             );
+        }
+    }
+
+    #[test]
+    fn one_car_is_the_same_however_its_file_says_it() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data/cases/models");
+        let [plain, others @ ..] = ["plain", "alpha_blend", "spec_gloss", "skinned"]
+            .map(|name| read(&folder.join(format!("{name}.gltf"))).unwrap());
+        for other in others {
+            let ([own], [wanted]) = (&other.parts[..], &plain.parts[..]) else { panic!("parts") };
+            assert_eq!(own.positions.len(), wanted.positions.len());
+            assert!(
+                own.positions.iter().zip(&wanted.positions).all(|(a, b)| a.distance(*b) < 1e-5)
+            );
+            assert!(own.colours.iter().all(|colour| colour[..3] == [0.8, 0.02, 0.02]));
         }
     }
 

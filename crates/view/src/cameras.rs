@@ -3,8 +3,9 @@
 
 use super::aim::{Aim, Lens};
 use super::frame::Frame;
-use super::framing::sight;
-use super::stage::{Stage, layer, on_map};
+use super::framing::Framer;
+use super::framing::roving::attended;
+use super::stage::{Pane, Stage, layer, on_map};
 use super::{seat, sky};
 use bevy::camera::visibility::RenderLayers;
 use bevy::camera::{CameraOutputMode, RenderTarget, Viewport};
@@ -64,24 +65,31 @@ fn spawn(mut commands: Commands, target: Res<Target>, mut egui: ResMut<EguiGloba
     ));
 }
 
+/// Puts a pane's origin at the place on the road that its camera attends to.
+fn attend(pane: &mut Pane, aims: &[(Aim, f32)]) {
+    let places: Vec<(usize, f64)> = aims.iter().map(|(aim, _)| attended(pane, aim)).collect();
+    let Some(&(way, last)) = places.last() else { return };
+    let on_way = places.iter().zip(aims).filter(|(place, _)| place.0 == way);
+    let shift: f64 = on_way.map(|(place, aim)| (place.1 - last) * f64::from(aim.1)).sum();
+    pane.lens.way = way;
+    pane.lens.position = last + shift;
+    pane.origin = on_map(pane.on(way).route, last + shift, 0.0, 0.0);
+}
+
 /// Sets the lens of the pane with this index, for a picture of this shape.
 pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
     let foot = if stage.shows(Overlay::StripMap) { 0.19 } else { 0.1 };
-    let (wanted, aims, pane) = (stage.aim(), &stage.aims, &mut stage.panes[index]);
-    let (last, way) =
-        (pane.subject(wanted.follow).position, pane.subject(wanted.follow).carriageway);
-    let position = |aim: &Aim| {
-        Some(pane.subject(aim.follow))
-            .filter(|car| car.carriageway == way)
-            .map_or(last, |car| car.position)
-    };
-    let position = last
-        + aims.iter().map(|(aim, weight)| (position(aim) - last) * f64::from(*weight)).sum::<f64>();
-    pane.origin = on_map(pane.on(way).route, position, 0.0, 0.0);
+    let aims = &stage.blended_aims();
+    for pane in &mut stage.panes {
+        attend(pane, aims);
+    }
+    let pane = &stage.panes[index];
+    let Lens { way, position, .. } = pane.lens;
+    let framer = Framer { panes: &stage.panes, aspect, foot, seat: stage.seat };
     let (mut target, mut back, mut distance, mut field) = (Vec3::ZERO, Vec3::ZERO, 0.0, 0.0);
     let mut subject = (position, position);
     for (aim, weight) in aims {
-        let sight = sight(pane, aim, aspect, foot, stage.seat);
+        let sight = framer.sight(pane, aim);
         target += sight.target * *weight;
         back += sight.back.normalize_or(Vec3::Y) * *weight;
         distance += sight.back.length() * weight;
@@ -92,6 +100,7 @@ pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
     // From a seat, the horizon rolls with the body.
     let upright = |(aim, weight): &(Aim, f32)| match aim.kind {
         Kind::Driver => pane.body_of(pane.subject(aim.follow)).up() * *weight,
+        Kind::Map => Vec3::NEG_Z,
         _ => Vec3::Y * *weight,
     };
     let at = Transform::from_translation(target + back.normalize_or(Vec3::Y) * distance)
@@ -99,8 +108,9 @@ pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
     let seat = aims.iter().find(|(aim, weight)| aim.kind == Kind::Driver && *weight > 0.97);
     let seated = seat.map(|seat| pane.subject(seat.0.follow));
     let seated_in = seated.map(|car| car.number);
-    pane.lens = Lens { at, field, aspect, position, way, subject, seated_in };
-    pane.lens
+    let lens = Lens { at, target, field, aspect, position, way, subject, seated_in };
+    stage.panes[index].lens = lens;
+    lens
 }
 
 fn aim(

@@ -127,6 +127,18 @@ impl GroundPlan {
         self.over_or_under(point).any(|height| height < -HEADROOM)
     }
 
+    pub fn has_road_above(&self, point: Point) -> bool {
+        self.over_or_under(point).any(|height| height > HEADROOM)
+    }
+
+    /// How many roads pass beneath it, one over the other.
+    pub fn roads_below(&self, point: Point) -> usize {
+        let mut depths: Vec<f64> =
+            self.over_or_under(point).filter(|height| *height < -HEADROOM).collect();
+        depths.sort_by(f64::total_cmp);
+        depths.chunk_by(|a, b| b - a < HEADROOM).count()
+    }
+
     /// The landmarks that bear on the land of one tile.
     pub fn landmarks_around(&self, middle: Point) -> Vec<Point> {
         let distance = |landmark: &Point| (landmark - middle).xy().norm();

@@ -37,10 +37,14 @@ impl Model for Ribbon {
     }
 }
 
-/// From 1 where the gap is as wanted, to 0 where under a third of that is left.
-fn margin(car: &VehicleState, gap: f64) -> f64 {
+/// The length and the colour of the ribbon before a vehicle, if it has one. That is blue where the
+/// gap is as wanted, and red where under a third of that is left.
+pub fn ribbon(car: &VehicleState) -> Option<(f64, Rgb)> {
+    let has_one = car.role == Role::Listed && car.follows;
+    let gap = car.gap.filter(|gap| has_one && (0.0..LONGEST_RIBBON).contains(gap))?;
     let wanted = gap - car.spacing_error.unwrap_or(0.0);
-    if gap <= 0.0 { 0.0 } else { ((gap / wanted.max(0.1) - 0.33) / 0.6).clamp(0.0, 1.0) }
+    let margin = ((gap / wanted.max(0.1) - 0.33) / 0.6).clamp(0.0, 1.0);
+    Some((gap, palette::margin((margin * 12.0).round() / 12.0)))
 }
 
 /// A vehicle's virtual car, which is drawn translucent in the next lane, or its reference car,
@@ -92,21 +96,10 @@ fn draw(stage: Res<Stage>, mut props: Props) {
                 .with_scale(stretch(ghost.car));
             props.draw(index, (ghost.car.look, piece), at);
         }
-        let listed = || pane.cars.iter().filter(|car| car.role == Role::Listed && near(car));
-        for car in listed().filter(|car| stage.shows(Overlay::Ribbons) && car.follows) {
-            let Some(gap) = car.gap.filter(|gap| (0.0..LONGEST_RIBBON).contains(gap)) else {
-                continue;
-            };
-            let (colour, pieces) = (
-                palette::margin((margin(car, gap) * 12.0).round() / 12.0),
-                (gap / if pane.scene.road.extent == Extent::Endless {
-                    RIBBON_PIECE
-                } else {
-                    RIBBON_PIECE / 6.0
-                })
-                .ceil()
-                .max(1.0),
-            );
+        for car in pane.cars.iter().filter(|_| stage.shows(Overlay::Ribbons)) {
+            let Some((gap, colour)) = ribbon(car).filter(|_| near(car)) else { continue };
+            let is_endless = pane.scene.road.extent == Extent::Endless;
+            let pieces = (gap / RIBBON_PIECE * if is_endless { 1.0 } else { 6.0 }).ceil().max(1.0);
             let point = |piece: f64| {
                 pane.under(car).place(
                     car.position + car.length + gap * piece / pieces,

@@ -7,14 +7,14 @@ use super::placards::Placards;
 use super::seat::Seat;
 use super::shapes::shape;
 use bevy::camera::visibility::RenderLayers;
-use bevy::math::DVec3;
+use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 use headway_output::palette::{self, Rgb};
 use headway_output::playback::SeekableRun;
 use headway_road::{Point, Route};
 use headway_scene::Scene;
 use headway_scene::actor::Who;
-use headway_scene::presentation::{Overlay, Weather};
+use headway_scene::presentation::{Camera, Overlay, Weather};
 use headway_scene::preset::Preset;
 use headway_scene::stimulus::{Face, Stimulus};
 use headway_simulation::{Role, VehicleState};
@@ -77,7 +77,23 @@ impl Stage {
     }
 
     pub fn shows(&self, overlay: Overlay) -> bool {
-        self.overlays.contains(&overlay)
+        let is_ghost = matches!(overlay, Overlay::VirtualGhosts | Overlay::ReferenceGhosts);
+        self.overlays.contains(&overlay) && !(is_ghost && self.is_map())
+    }
+
+    pub fn is_map(&self) -> bool {
+        self.aim().kind == Camera::Map
+    }
+
+    /// The cameras that are blended. There is no way from a map to any other, so that is a cut.
+    pub fn blended_aims(&self) -> Vec<(Aim, f32)> {
+        let mut aims = self.aims.clone();
+        aims.retain(|(aim, _)| (aim.kind == Camera::Map) == self.is_map());
+        let whole: f32 = aims.iter().map(|(_, weight)| weight).sum();
+        for (_, weight) in &mut aims {
+            *weight = if whole > 0.0 { *weight / whole } else { 1.0 };
+        }
+        aims
     }
 
     pub fn paint(&self, car: &VehicleState) -> Rgb {
@@ -124,6 +140,8 @@ pub struct Pane {
     pub scene: Scene,
     /// In the order of their numbers.
     pub cars: Vec<VehicleState>,
+    /// What a camera looks at in place of these actors.
+    pub stand_ins: Vec<(Who, VehicleState)>,
     /// What each of the scene's stimuli shows.
     pub faces: Vec<Face>,
     /// The place on the map that is drawn at zero, near the camera, so that single precision is
@@ -138,6 +156,7 @@ impl Pane {
         Self {
             scene: scene.clone(),
             cars,
+            stand_ins: Vec::new(),
             faces: scene.stimuli.iter().map(Stimulus::first_face).collect(),
             origin: DVec3::ZERO,
             lens: Lens::default(),
@@ -156,13 +175,27 @@ impl Pane {
             .map(|index| &self.cars[index])
     }
 
-    /// That actor, or while it is not on the road, the first.
-    pub fn subject(&self, who: Who) -> &VehicleState {
-        let found = match who {
+    pub fn actor(&self, who: Who) -> Option<&VehicleState> {
+        match who {
             Who::Id(id) => self.car(id.number()).filter(|car| car.is(who)),
             Who::Name(_) => self.cars.iter().find(|car| car.is(who)),
-        };
-        found.unwrap_or(&self.cars[0])
+        }
+    }
+
+    /// What a camera that follows `who` looks at. For one that the run never has, it is the first.
+    pub fn subject(&self, who: Who) -> &VehicleState {
+        let stand_in = self.stand_ins.iter().find(|entry| entry.0 == who).map(|entry| &entry.1);
+        stand_in.or(self.actor(who)).unwrap_or(&self.cars[0])
+    }
+
+    /// Where a point of the pane is on the map, east and north.
+    pub fn to_map(&self, point: Vec3) -> DVec2 {
+        let whole = self.origin + point.as_dvec3();
+        DVec2::new(whole.x, -whole.z)
+    }
+
+    pub fn at_map(&self, point: Point) -> Vec3 {
+        (in_world(point) - self.origin).as_vec3()
     }
 
     pub fn model_of(&self, car: &VehicleState) -> Option<&CustomModel> {

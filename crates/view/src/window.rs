@@ -4,7 +4,7 @@ use super::Stage;
 use super::graphics::{self, Quality};
 use bevy::prelude::*;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::window::WindowResolution;
+use bevy::window::{Monitor, PrimaryMonitor, WindowMode, WindowResolution};
 use bevy_egui::EguiPlugin;
 use headway_base::error::{Error, Result};
 use std::panic::{self, AssertUnwindSafe};
@@ -78,9 +78,33 @@ pub fn app(options: &WindowOptions, is_driven_in: bool) -> Result<App> {
         super::plugin,
         super::modifiers::plugin,
     ));
+    if options.size.is_none() {
+        app.add_systems(Update, fit_screen);
+    }
     #[cfg(target_os = "macos")]
     app.add_systems(Startup, remove_menu);
     Ok(app)
+}
+
+/// Shrinks a window that has opened larger than its screen.
+fn fit_screen(
+    mut window: Single<&mut Window>,
+    monitors: Query<(&Monitor, Has<PrimaryMonitor>)>,
+    mut frames: Local<u32>,
+) {
+    // Its size and its scale are settled within the first few.
+    *frames = frames.saturating_add(1);
+    let monitor = monitors.iter().max_by_key(|monitor| monitor.1).filter(|_| *frames <= 5);
+    let Some(screen) = monitor.map(|monitor| monitor.0.physical_size()) else { return };
+    let is_too_large = screen.min_element() > 0 && window.physical_size().cmpgt(screen).any();
+    if is_too_large && window.mode == WindowMode::Windowed {
+        let size = window.physical_size().min(screen * UVec2::new(96, 90) / 100);
+        let least = size.as_vec2() / window.scale_factor();
+        window.resize_constraints.min_width = window.resize_constraints.min_width.min(least.x);
+        window.resize_constraints.min_height = window.resize_constraints.min_height.min(least.y);
+        window.resolution.set_physical_resolution(size.x, size.y);
+        window.position = WindowPosition::Centered(MonitorSelection::Current);
+    }
 }
 
 /// The menu that winit makes ends the program on Cmd+Q without asking it. With no menu, that is a

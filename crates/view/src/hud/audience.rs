@@ -1,17 +1,19 @@
 //! The picture dressed for an audience: title, clock, caption, legend and plots.
 
 use super::cards::{Card, Logo};
-use super::theme::{self, PAPER, SMOKE};
+use super::theme::{self, SMOKE, Tones};
 use super::{cockpit, legend, overlays, plots, to_points};
 use crate::Stage;
 use crate::stage::Pane;
-use bevy_egui::egui::{Align2, Painter, Rect, Ui, Vec2, vec2};
+use bevy_egui::egui::text::LayoutJob;
+use bevy_egui::egui::{Align, Align2, Color32, Painter, Rect, Ui, Vec2, vec2};
 use headway_output::playback::SeekableRun;
 use headway_scene::presentation::Plot;
 
 /// The layout is made for a frame of this many points, and scaled to the real one.
 pub const DESIGN_SIZE: Vec2 = vec2(960.0, 540.0);
 const PLOTS_HEIGHT: f32 = 136.0;
+const CAPTION_HEIGHT: f32 = 42.0;
 const MARGIN: f32 = 12.0;
 
 /// Pixels to a point in a frame of this many pixels.
@@ -19,14 +21,34 @@ pub fn scale(pixels: Vec2) -> f32 {
     (pixels / DESIGN_SIZE).min_elem().max(0.1)
 }
 
-/// The part of the frame that is left for the road.
-pub fn picture(frame: Rect, plots: &[Plot]) -> Rect {
-    if plots.is_empty() { frame } else { frame.with_max_y(frame.bottom() - PLOTS_HEIGHT) }
+/// The part of the frame that is left for the road. Captions have a band of their own above it, so
+/// they never cover anything.
+pub fn picture(frame: Rect, plots: &[Plot], has_band: bool) -> Rect {
+    let top = frame.top() + if has_band { CAPTION_HEIGHT } else { 0.0 };
+    let bottom = frame.bottom() - if plots.is_empty() { 0.0 } else { PLOTS_HEIGHT };
+    frame.with_min_y(top).with_max_y(bottom)
+}
+
+/// Fills `band`, with the words as large as fit in it, up to `size`.
+pub fn caption(painter: &Painter, band: Rect, words: &str, size: f32) {
+    painter.rect_filled(band, 0.0, SMOKE);
+    let lay = |size: f32| {
+        let width = band.width() - 2.0 * MARGIN;
+        let mut job = LayoutJob::simple(words.into(), theme::plain(size), Color32::WHITE, width);
+        job.halign = Align::Center;
+        job.wrap.max_rows = 3;
+        painter.layout_job(job)
+    };
+    let mut sizes = [1.0, 0.92, 0.85, 0.75].into_iter().map(|share| lay(share * size));
+    let laid = sizes.find(|laid| laid.size().y < band.height() - 3.0).unwrap_or(lay(0.62 * size));
+    painter.galley(band.center() - vec2(0.0, 0.5 * laid.size().y), laid, Color32::WHITE);
 }
 
 pub struct Dressing<'a> {
-    pub title: &'a str,
-    pub caption: &'a str,
+    pub title: Option<&'a str>,
+    pub has_clock: bool,
+    /// `None` if the film has no band for captions.
+    pub caption: Option<&'a str>,
     pub runs: &'a [&'a SeekableRun],
     pub plots: &'a [Plot],
     /// Simulated seconds to a real one.
@@ -45,49 +67,55 @@ impl Dressing<'_> {
             .for_each(|card| card.draw(&ui.painter().with_clip_rect(frame), frame, self.logo));
     }
 
-    fn show_shot(&self, ui: &mut Ui, frame: Rect, stage: &Stage) {
-        let (painter, picture) = (ui.painter().with_clip_rect(frame), picture(frame, self.plots));
-        let inner = picture.shrink(MARGIN);
-        overlays::divide(&painter, stage);
-        let pace =
-            if self.speed == 1.0 { String::new() } else { format!("{}×   ", self.speed as f32) };
-        let logo = self.logo.map(|logo| {
-            logo.draw(&painter, (Align2::RIGHT_TOP, inner.right_top()), vec2(130.0, 38.0), 1.0)
-        });
-        let corner = logo.map_or(inner.right_top(), |logo| logo.left_top() - vec2(6.0, 0.0));
-        let clock = format!("{pace}{:.2} s", stage.time);
-        let clock = theme::badge(
-            &painter,
-            (Align2::RIGHT_TOP, corner),
-            &clock,
-            theme::plain(14.0),
-            SMOKE,
-            400.0,
-        );
-        let room = clock.left() - inner.left() - 20.0;
-        let title = theme::badge(
-            &painter,
-            (Align2::LEFT_TOP, inner.left_top()),
-            self.title,
-            theme::bold(14.0),
-            SMOKE,
-            room,
-        );
-        let mut top = (title.bottom() + 6.0).max(cockpit::clear_part(picture, stage).top());
-        let mut taken = vec![title, clock, legend::draw(&painter, stage, picture)];
-        if !self.caption.is_empty() {
-            let at = (Align2::CENTER_TOP, inner.with_min_y(top).center_top());
-            let width = inner.width() - 2.0 * logo.map_or(0.0, |logo| logo.width() + 6.0);
-            let caption =
-                theme::badge(&painter, at, self.caption, theme::plain(17.0), SMOKE, width);
-            top = caption.bottom() + 6.0;
-            taken.push(caption);
+    /// Draws the logo, the clock and the title. Returns what they cover.
+    fn corners(&self, painter: &Painter, room: Rect, time: f64) -> Vec<Rect> {
+        let mut taken = Vec::new();
+        let corner = |taken: &[Rect]| {
+            taken.last().map_or(room.right_top(), |last| last.left_top() - vec2(6.0, 0.0))
+        };
+        if let Some(logo) = self.logo {
+            taken.push(logo.draw(
+                painter,
+                (Align2::RIGHT_TOP, room.right_top()),
+                vec2(130.0, 38.0),
+                1.0,
+            ));
         }
-        taken.extend(logo.into_iter().chain(pane_titles(&painter, stage, top, 15.0)));
+        if self.has_clock {
+            let pace = if self.speed == 1.0 {
+                String::new()
+            } else {
+                format!("{}×   ", (self.speed * 1e3).round() / 1e3)
+            };
+            let (at, text) = ((Align2::RIGHT_TOP, corner(&taken)), format!("{pace}{time:.2} s"));
+            taken.push(theme::badge(painter, at, &text, theme::plain(14.0), SMOKE, 400.0));
+        }
+        if let Some(title) = self.title {
+            let (at, width) =
+                ((Align2::LEFT_TOP, room.left_top()), corner(&taken).x - room.left() - 14.0);
+            taken.push(theme::badge(painter, at, title, theme::bold(14.0), SMOKE, width));
+        }
+        taken
+    }
+
+    fn show_shot(&self, ui: &mut Ui, frame: Rect, stage: &Stage) {
+        let painter = ui.painter().with_clip_rect(frame);
+        let picture = picture(frame, self.plots, self.caption.is_some());
+        if let Some(words) = self.caption {
+            caption(&painter, frame.with_max_y(picture.top()), words, 18.0);
+        }
+        let mut taken = self.corners(&painter, picture.shrink(MARGIN - 4.0), stage.time);
+        let is_crowded = stage.panes.len() > 1
+            || taken.iter().any(|own| own.x_range().expand(130.0).contains(picture.center().x));
+        let below = taken.iter().filter(|_| is_crowded).map(Rect::bottom);
+        let top = below.fold(cockpit::clear_part(picture, stage).top(), f32::max) + 6.0;
+        taken.push(legend::draw(&painter, stage, picture));
+        taken.extend(pane_titles(&painter, stage, top, 15.0));
         overlays::draw(&painter, stage, &taken);
         if let (false, Some(first)) = (self.plots.is_empty(), self.runs.first()) {
             let strip = frame.with_min_y(picture.bottom());
-            painter.rect_filled(strip, 0.0, PAPER);
+            let tones = Tones::of(stage.weather);
+            painter.rect_filled(strip, 0.0, tones.paper);
             let end = |run: &&SeekableRun| run.logbook().ends_at.unwrap_or(run.scene().duration);
             let duration = match first.scene().may_end_early() {
                 true => self.runs.iter().map(end).fold(0.0, f64::max),
@@ -106,6 +134,7 @@ impl Dressing<'_> {
                 speeds: stage.speeds.clone(),
                 shows_future: false,
                 cursor: None,
+                tones,
             }
             .show(ui, strip.shrink(4.0));
         }

@@ -1,8 +1,9 @@
 //! Keys to colours, for legends and plots.
 
-use super::theme::{self, INK};
-use bevy_egui::egui::{Align2, Painter, Rect, vec2};
+use super::theme;
+use bevy_egui::egui::{Align2, Color32, Painter, Rect, vec2};
 use headway_output::palette::{self, Rgb};
+use headway_scene::presentation::Style;
 use std::ops::Range;
 
 /// Fills `bar` with the colours that `colour` gives from 0 to 1.
@@ -23,17 +24,12 @@ pub fn ramp(painter: &Painter, bar: Rect, colour: impl Fn(f64) -> Rgb) {
 }
 
 /// The colours of speeds between their two ends, across `room`.
-pub fn speeds(painter: &Painter, room: Rect, speeds: &Range<f64>) {
-    let low = painter.text(
-        room.left_center(),
-        Align2::LEFT_CENTER,
-        speeds.start,
-        theme::plain(10.5),
-        INK,
-    );
-    let high = format!("{} m/s", speeds.end);
+pub fn speeds(painter: &Painter, room: Rect, speeds: &Range<f64>, style: &Style, ink: Color32) {
+    let [low, high] = [speeds.start, speeds.end].map(|speed| style.speed(speed).round());
+    let low = painter.text(room.left_center(), Align2::LEFT_CENTER, low, theme::plain(10.5), ink);
+    let high = format!("{high} {}", style.unit());
     let high =
-        painter.text(room.right_center(), Align2::RIGHT_CENTER, high, theme::plain(10.5), INK);
+        painter.text(room.right_center(), Align2::RIGHT_CENTER, high, theme::plain(10.5), ink);
     let bar = Rect::from_x_y_ranges(
         low.right() + 4.0..=high.left() - 4.0,
         room.center().y - 4.0..=room.center().y + 4.0,

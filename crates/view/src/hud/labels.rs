@@ -79,15 +79,17 @@ impl Labels<'_, '_> {
         let notes = [
             car.guarding.then(|| ("guard".into(), DANGER)),
             (car.link == Some(LinkState::RadarOnly)).then(|| ("radar only".into(), DANGER)),
-            estimates.map(|(tau, efficiency)| (format!("τ {tau:.2}  Λ {efficiency:.2}"), INK)),
+            estimates.map(|(tau, efficiency)| {
+                (format!("lag {tau:.2} s, {:.0} %", 100.0 * efficiency), INK)
+            }),
         ];
         let promise = car.promise.map(|most| (format!("brakes ≤ {most:.1}"), theme::ACCENT));
         let first = notes.into_iter().flatten().next();
         let notes: Vec<_> = promise.into_iter().chain(first).filter(|_| self.named).collect();
         let width = match (self.named, estimates.is_some() || car.promise.is_some()) {
             (false, _) => 40.0,
-            (true, false) => 61.0,
-            (true, true) => 80.0,
+            (true, false) => 64.0,
+            (true, true) => 96.0,
         };
         let rows = [(self.named, 17.0), (share.is_some(), 11.0)];
         let height = rows.into_iter().filter(|row| row.0).map(|row| row.1).sum::<f32>()
@@ -103,10 +105,10 @@ impl Labels<'_, '_> {
         if !self.space.rect.contains(roof) || (scale < NUMBER_SCALE && !is_followed) {
             return None;
         }
-        let label = car.name().map_or(car.number.to_string(), String::from);
-        let written =
-            |name: &str| self.painter.layout_no_wrap(name.into(), theme::bold(11.0), INK).size().x;
-        let chip = 10.0 + car.name().map_or(7.5 * label.len() as f32, written);
+        let style = self.space.pane.scene.file.style;
+        let label = style.label(car.tag.name, car.look, car.number);
+        let written = self.painter.layout_no_wrap(label.clone(), theme::bold(11.0), INK);
+        let chip = 10.0 + written.size().x;
         let has_room = (self.cards + 1) as f32 * AREA_A_CARD < self.space.rect.area();
         let (sides, reach) =
             if is_followed { (&[-1.0, 0.0][..], 110.0) } else { (&[-1.0][..], 60.0) };
@@ -128,7 +130,12 @@ impl Labels<'_, '_> {
         self.cards += 1;
         if self.named {
             // Adding zero turns a rounded −0.0 into 0.0.
-            let speed = format!("{:.1} m/s", (car.speed * 10.0).round() / 10.0 + 0.0);
+            let speed = match style.speed(car.speed) {
+                speed if style.unit() == "m/s" => {
+                    format!("{:.1} m/s", (speed * 10.0).round() / 10.0 + 0.0)
+                }
+                speed => format!("{} {}", speed.round() + 0.0, style.unit()),
+            };
             painter.text(
                 right.right_top() + vec2(-5.0, 2.0),
                 Align2::RIGHT_TOP,

@@ -8,15 +8,17 @@ mod instruments;
 mod keys;
 mod labels;
 pub mod legend;
+mod map;
+mod map_sheet;
 pub mod overlays;
-mod placement;
+pub mod placement;
 pub mod plots;
 mod prompts;
 mod strip_map;
 pub mod theme;
 
 use bevy::math::URect;
-use bevy_egui::egui::{Color32, Context, LayerId, Rect, Ui, UiBuilder, pos2};
+use bevy_egui::egui::{Color32, Context, LayerId, Painter, Rect, Ui, UiBuilder, pos2};
 
 /// A `Ui` over the whole target.
 pub fn root(context: &Context) -> Ui {
@@ -39,6 +41,18 @@ pub fn over(context: &Context, stage: &crate::Stage) -> Ui {
         );
     }
     ui
+}
+
+/// Draws what lies beneath all words: any map, and the lines between the panes.
+pub fn underlay(painter: &Painter, stage: &crate::Stage) {
+    for (index, space) in placement::spaces(stage, painter.pixels_per_point()).enumerate() {
+        if stage.is_map() {
+            map::draw(&painter.with_clip_rect(space.rect), stage, &space);
+        }
+        if index > 0 {
+            painter.vline(space.rect.left(), space.rect.y_range(), (3.0, theme::PAPER));
+        }
+    }
 }
 
 pub fn to_pixels(rect: Rect, pixels_per_point: f32) -> URect {

@@ -2,9 +2,9 @@
 //! barrier's dial.
 
 use super::labels::Labels;
-use super::placement::Space;
+use super::placement::{Space, spaces};
 use super::theme::{self, DANGER, SMOKE};
-use super::{barrier, strip_map, to_points};
+use super::{barrier, strip_map};
 use crate::stage::Pane;
 use crate::{Stage, markers};
 use bevy_egui::egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
@@ -16,12 +16,6 @@ use headway_simulation::{LinkState, Role, VehicleState};
 const MOST_LABELS: usize = 14;
 /// Two vehicles that have collided are still together within this gap, m.
 const TOUCHING: f64 = 0.5;
-
-fn spaces(stage: &Stage, pixels_per_point: f32) -> impl Iterator<Item = Space<'_>> {
-    let space =
-        move |(index, pane)| Space::new(pane, to_points(stage.area_of(index), pixels_per_point));
-    stage.panes.iter().enumerate().map(space)
-}
 
 /// The vehicle under the pointer, on the road or on the strip map.
 pub fn pick(stage: &Stage, pointer: Pos2, pixels_per_point: f32) -> Option<Who> {
@@ -39,13 +33,6 @@ pub fn pick(stage: &Stage, pointer: Pos2, pixels_per_point: f32) -> Option<Who> 
         space.near().flat_map(miss).min_by(|a, b| a.1.total_cmp(&b.1)).map(|miss| miss.0)
     };
     space.pane.car(number?).map(VehicleState::who)
-}
-
-/// Draws the lines between the panes.
-pub fn divide(painter: &Painter, stage: &Stage) {
-    for space in spaces(stage, painter.pixels_per_point()).skip(1) {
-        painter.vline(space.rect.left(), space.rect.y_range(), Stroke::new(3.0, theme::PAPER));
-    }
 }
 
 /// Whether a vehicle carries the mark of a collision. Of two that met, the one behind does.

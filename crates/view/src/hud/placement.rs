@@ -1,7 +1,11 @@
 //! Where things on the road appear in a pane, and what room is left there for labels.
 
+use super::to_points;
+use crate::Stage;
 use crate::stage::Pane;
+use bevy::math::Vec3;
 use bevy_egui::egui::{Pos2, Rect, vec2};
+use headway_road::Point;
 use headway_simulation::VehicleState;
 
 /// Vehicles further along the road than this from the camera's subject get no overlay, m.
@@ -14,22 +18,47 @@ pub struct Space<'a> {
     pub rect: Rect,
     /// What is covered already.
     pub taken: Vec<Rect>,
+    reach: f64,
+}
+
+/// That of each pane.
+pub fn spaces(stage: &Stage, pixels_per_point: f32) -> impl Iterator<Item = Space<'_>> {
+    let space = move |(index, pane)| Space {
+        pane,
+        rect: to_points(stage.area_of(index), pixels_per_point),
+        taken: Vec::new(),
+        reach: if stage.is_map() { f64::INFINITY } else { REACH },
+    };
+    stage.panes.iter().enumerate().map(space)
 }
 
 impl<'a> Space<'a> {
-    pub fn new(pane: &'a Pane, rect: Rect) -> Self {
-        Self { pane, rect, taken: Vec::new() }
-    }
-
     /// The vehicles near enough for an overlay.
     pub fn near(&self) -> impl Iterator<Item = &'a VehicleState> + use<'a> {
-        let pane = self.pane;
-        pane.cars
-            .iter()
-            .filter(|car| pane.distance_to(car) < REACH && pane.lens.seated_in != Some(car.number))
+        let (pane, reach) = (self.pane, self.reach);
+        pane.cars.iter().filter(move |car| {
+            pane.distance_to(car) < reach && pane.lens.seated_in != Some(car.number)
+        })
     }
 
-    fn on_screen(&self, point: bevy::math::Vec3) -> Option<(Pos2, f32)> {
+    /// The place on the map that is seen at `pointer`, if the ground there has this height.
+    pub fn ground_at(&self, pointer: Pos2, height: f64) -> Option<Point> {
+        let lens = self.pane.lens;
+        let off =
+            (pointer - self.rect.center()) / (0.5 * self.rect.height()) * (0.5 * lens.field).tan();
+        let ray = lens.at.rotation * Vec3::new(off.x, -off.y, -1.0);
+        let distance = ((height - self.pane.origin.y) as f32 - lens.at.translation.y) / ray.y;
+        let place = self.pane.to_map(lens.at.translation + ray * distance);
+        (distance > 0.0 && place.is_finite()).then(|| Point::new(place.x, place.y, height))
+    }
+
+    /// How large a metre is at the point that the camera looks at.
+    pub fn scale(&self) -> f32 {
+        self.on_screen(self.pane.lens.target).map_or(1.0, |seen| seen.1)
+    }
+
+    /// Where a point of the pane appears, and how large a metre is there.
+    pub fn on_screen(&self, point: Vec3) -> Option<(Pos2, f32)> {
         let (point, distance) = self.pane.lens.project(point)?;
         let points_a_metre =
             0.5 * self.rect.height() / (distance * (0.5 * self.pane.lens.field).tan());
@@ -57,9 +86,8 @@ impl<'a> Space<'a> {
         let section = |piece: u8| {
             let x = size.x * f32::from(piece) / f32::from(pieces);
             let corners = [(0.0, -0.5), (0.0, 0.5), (1.0, -0.5), (1.0, 0.5)];
-            let seen = corners.map(|(y, z)| {
-                self.on_screen(stance * bevy::math::Vec3::new(x, y * size.y, z * size.z))
-            });
+            let seen =
+                corners.map(|(y, z)| self.on_screen(stance * Vec3::new(x, y * size.y, z * size.z)));
             seen.into_iter()
                 .flatten()
                 .fold(Rect::NOTHING, |rect, seen| rect.union(Rect::from_pos(seen.0)))

@@ -1,7 +1,7 @@
 //! A row of plots on one time axis.
 
 use super::keys;
-use super::theme::{self, DANGER, FAINT, INK};
+use super::theme::{self, DANGER, FAINT, Tones};
 use bevy_egui::egui::epaint::{PathShape, Tessellator};
 use bevy_egui::egui::{self, Align2, Color32, Mesh, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
 use egui_plot::{HLine, LineStyle, PlotPoint, PlotTransform};
@@ -33,6 +33,7 @@ pub struct Row<'a> {
     pub shows_future: bool,
     /// The time under the pointer in any of the plots.
     pub cursor: Option<f64>,
+    pub tones: Tones,
 }
 
 /// A plot, the last tick known, the times, the followed vehicle and the width.
@@ -119,12 +120,18 @@ impl Row<'_> {
     ) {
         let whole = ui.max_rect();
         let readout = self.cursor.and_then(|time| chart.read(self.follow, time));
-        let (title, font) = (chart.plot.title(), theme::bold(11.5));
-        let fits = ui.painter().layout_no_wrap(title.clone(), font.clone(), INK).size().x
-            < whole.width() - 8.0;
+        let (title, font) = (chart.plot.title(&chart.style), theme::bold(11.5));
+        let fits =
+            ui.painter().layout_no_wrap(title.clone(), font.clone(), self.tones.ink).size().x
+                < whole.width() - 8.0;
         let title = title.split_once(" (").filter(|_| !fits).map_or(&*title, |(name, _)| name);
-        let title =
-            ui.painter().text(whole.min + vec2(2.0, 2.0), Align2::LEFT_TOP, title, font, INK);
+        let title = ui.painter().text(
+            whole.min + vec2(2.0, 2.0),
+            Align2::LEFT_TOP,
+            title,
+            font,
+            self.tones.ink,
+        );
         self.key(
             ui.painter(),
             title.with_min_x(title.right() + 6.0).with_max_x(whole.right()),
@@ -132,6 +139,9 @@ impl Row<'_> {
             chart,
         );
         ui.add_space(TITLE_HEIGHT);
+        ui.visuals_mut().extreme_bg_color = self.tones.field;
+        ui.visuals_mut().widgets.noninteractive.bg_stroke.color = self.tones.rule;
+        let axis = |hints, unit| axis(hints, unit).tick_label_color(self.tones.faint);
         let plot = egui_plot::Plot::new("plot")
             .width(whole.width())
             .height(whole.height() - TITLE_HEIGHT)
@@ -144,7 +154,7 @@ impl Row<'_> {
             .show_x(false)
             .show_y(false)
             .grid_spacing(4.0..=400.0)
-            .grid_color(theme::RULE)
+            .grid_color(self.tones.rule)
             .x_grid_spacer(|input| marks(input.bounds, whole.width() / 55.0))
             .y_grid_spacer(|input| marks(input.bounds, (whole.height() - 40.0) / 20.0))
             .custom_x_axes(vec![axis(egui_plot::AxisHints::new_x(), " s")])
@@ -155,7 +165,7 @@ impl Row<'_> {
             if let Some(Limit { value, .. }) = chart.limit {
                 plot.hline(
                     HLine::new("", value)
-                        .color(DANGER)
+                        .color(self.tones.line(DANGER))
                         .width(1.2)
                         .style(LineStyle::dashed_loose())
                         .allow_hover(false),
@@ -185,9 +195,12 @@ impl Row<'_> {
                     painter,
                     room.with_min_x(room.left().max(room.right() - 130.0)),
                     &self.speeds,
+                    &chart.style,
+                    self.tones.ink,
                 );
             }
-        } else if scene.vehicles.len() > MOST_LINES || !scene.names.is_empty() {
+        } else if scene.vehicles.len() > MOST_LINES || !scene.names.is_empty() || chart.style.names
+        {
             let mut vehicles: Vec<usize> = chart.curves.iter().map(|curve| curve.vehicle).collect();
             vehicles.dedup();
             let mut right = room.right_center();
@@ -198,11 +211,11 @@ impl Row<'_> {
                 let text = painter.layout_no_wrap(
                     label.clone(),
                     theme::bold(10.0),
-                    theme::colour(*colour),
+                    self.tones.line(theme::colour(*colour)),
                 );
                 let place = Align2::RIGHT_CENTER.anchor_size(right, text.size());
                 if place.left() >= room.left() - 6.0 {
-                    painter.galley(place.min, text, INK);
+                    painter.galley(place.min, text, self.tones.ink);
                     right.x = place.left() - 5.0;
                 }
             }
@@ -236,7 +249,7 @@ impl Row<'_> {
                 .collect();
             let stroke = Stroke::new(
                 if curve.main { 1.7 } else { 0.8 },
-                theme::colour(chart.key[&curve.vehicle].1),
+                self.tones.line(theme::colour(chart.key[&curve.vehicle].1)),
             );
             tessellator.tessellate_path(&PathShape::line(points, stroke), &mut mesh);
         }
@@ -301,7 +314,7 @@ impl Row<'_> {
             painter.rect_filled(
                 frame.shrink(1.0).with_min_x(now.max(frame.left())),
                 0.0,
-                theme::veil(Color32::WHITE, 0.4),
+                theme::veil(self.tones.field, if self.tones.is_dark { 0.65 } else { 0.4 }),
             );
         }
         if !chart.bands.is_empty() {
@@ -310,7 +323,7 @@ impl Row<'_> {
                 Align2::RIGHT_TOP,
                 "certified band",
                 theme::plain(10.5),
-                theme::GOOD,
+                self.tones.line(theme::GOOD),
             );
         }
         if let Some(limit) = &chart.limit {
@@ -322,12 +335,12 @@ impl Row<'_> {
                 side,
                 limit.name,
                 theme::plain(10.5),
-                DANGER,
+                self.tones.line(DANGER),
             );
         }
-        painter.vline(now, frame.y_range(), Stroke::new(1.2, INK));
+        painter.vline(now, frame.y_range(), Stroke::new(1.2, self.tones.ink));
         if let Some(time) = self.cursor {
-            painter.vline(at(time, 0.0).x, frame.y_range(), Stroke::new(1.0, FAINT));
+            painter.vline(at(time, 0.0).x, frame.y_range(), Stroke::new(1.0, self.tones.faint));
         }
         if let (Some(time), Some((vehicle, value))) = (self.cursor, readout) {
             let (text, fill) = (
@@ -347,7 +360,7 @@ impl Row<'_> {
 }
 
 /// Adds a band through pairs of points, each pair with its colour.
-fn add_strip(mesh: &mut Mesh, edges: impl Iterator<Item = ([egui::Pos2; 2], Color32)>) {
+pub(super) fn add_strip(mesh: &mut Mesh, edges: impl Iterator<Item = ([egui::Pos2; 2], Color32)>) {
     for (index, (pair, colour)) in edges.enumerate() {
         pair.into_iter().for_each(|point| mesh.colored_vertex(point, colour));
         if index > 0 {

@@ -6,6 +6,7 @@ use bevy_egui::egui::{
     Painter, Pos2, Rect, Stroke, TextStyle, vec2,
 };
 use headway_output::palette::{self, Rgb};
+use headway_scene::presentation::Weather;
 use headway_study::cabin::fonts::Font;
 use std::sync::Arc;
 
@@ -19,6 +20,51 @@ pub const WARNING: Color32 = Color32::from_rgb(166, 94, 0);
 pub const DANGER: Color32 = colour(palette::DANGER);
 /// Behind light text on the picture.
 pub const SMOKE: Color32 = Color32::from_rgb(34, 41, 54);
+
+/// The colours of plots, legends and maps, which are dark at night.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Tones {
+    pub is_dark: bool,
+    /// Around a plot, and inside it.
+    pub paper: Color32,
+    pub field: Color32,
+    pub land: Color32,
+    pub ink: Color32,
+    pub faint: Color32,
+    pub rule: Color32,
+}
+
+impl Tones {
+    pub fn of(weather: Weather) -> Self {
+        let rgb = Color32::from_rgb;
+        match weather {
+            Weather::Night => Self {
+                is_dark: true,
+                paper: rgb(20, 25, 36),
+                field: rgb(12, 16, 25),
+                land: rgb(22, 30, 36),
+                ink: rgb(224, 229, 237),
+                faint: rgb(156, 166, 181),
+                rule: rgb(66, 75, 92),
+            },
+            _ => Self {
+                is_dark: false,
+                paper: PAPER,
+                field: Color32::WHITE,
+                land: rgb(226, 234, 218),
+                ink: INK,
+                faint: FAINT,
+                rule: RULE,
+            },
+        }
+    }
+
+    /// A line's colour, made light enough to be seen.
+    pub fn line(self, colour: Color32) -> Color32 {
+        let lift = if self.is_dark { (0.62 - colour.intensity()).max(0.0) } else { 0.0 };
+        colour.lerp_to_gamma(Color32::WHITE, lift)
+    }
+}
 
 pub const fn colour([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)

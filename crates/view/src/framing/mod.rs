@@ -1,4 +1,10 @@
-//! How each kind of camera frames its subject, and keeps the followed vehicle in sight.
+//! How each kind of camera frames its subject.
+//!
+//! A view changes no faster than the vehicles move, whatever befalls them. Panes that are compared
+//! have one view: each takes in what any of them has to.
+
+mod clearing;
+pub mod roving;
 
 use super::aim::Aim;
 use super::seat::Seat;
@@ -6,7 +12,7 @@ use super::shapes::{shape, stretch};
 use super::stage::Pane;
 use bevy::prelude::*;
 use headway_scene::presentation::Camera as Kind;
-use headway_simulation::VehicleState;
+use headway_simulation::{Role, VehicleState};
 use std::f32::consts::FRAC_PI_2;
 
 /// The longest part of a platoon that is framed at once, m.
@@ -19,8 +25,19 @@ const POST_SPACING: f64 = 180.0;
 const OVERHEAD_FIELD: f32 = 0.3;
 /// The platoon's camera keeps this near the road, which is clear of the trees, m.
 const FURTHEST_ASIDE: f32 = 46.0;
-/// A camera starts to rise when its line of sight passes this near another vehicle, m.
-const MARGIN: f32 = 1.2;
+/// A vehicle drops out of the frame as the gap before it grows between these, and as it moves aside
+/// between these, m.
+const PARTING: [f64; 2] = [90.0, 140.0];
+const ASIDE: [f64; 2] = [0.3, 3.3];
+
+/// What all the panes' cameras have in common.
+pub struct Framer<'a> {
+    pub panes: &'a [Pane],
+    pub aspect: f32,
+    /// The share of the picture's height that is covered at the bottom.
+    pub foot: f32,
+    pub seat: Option<Seat>,
+}
 
 pub struct Sight {
     /// The point that it looks at, and the way back from there to the eye.
@@ -45,24 +62,66 @@ fn centre(pane: &Pane, car: &VehicleState) -> Vec3 {
     )
 }
 
-/// From the tail to the head of the followed car's platoon, or of `longest` around the car, and its
-/// mean gap.
-fn extent(pane: &Pane, car: &VehicleState, longest: f64) -> (f64, f64, f64) {
-    let is_member = |other: &&VehicleState| {
-        other.number == car.number || (car.platoon.is_some() && other.platoon == car.platoon)
-    };
-    let (mut tail, mut head, mut filled, mut count) = (f64::MAX, f64::MIN, 0.0, 0.0);
-    for member in pane.cars.iter().filter(is_member) {
-        tail = tail.min(member.position);
-        head = head.max(member.position + member.length);
-        filled += member.length;
-        count += 1.0;
+/// How far the followed car's company reaches behind its rear and ahead of that, and its mean gap.
+#[derive(Clone, Copy)]
+struct Company {
+    behind: f64,
+    ahead: f64,
+    gap: f64,
+}
+
+impl Company {
+    /// Of the vehicles that set out with `car`, or have come into line with it. One that comes or
+    /// goes counts in part.
+    fn of(pane: &Pane, car: &VehicleState, longest: f64) -> Self {
+        let fade = |value: f64, [from, to]: [f64; 2]| ((to - value) / (to - from)).clamp(0.0, 1.0);
+        let own = pane.scene.platoons.iter().find(|own| own.members.contains(&car.number));
+        let mut others: Vec<&VehicleState> = pane.cars.iter().collect();
+        others.retain(|other| {
+            let is_near = (other.position - car.position).abs() < longest + PARTING[1];
+            let is_other = other.number != car.number && other.carriageway == car.carriageway;
+            is_near && is_other && other.role == Role::Listed && car.role != Role::Traffic
+        });
+        let apart = |other: &VehicleState| (other.position - car.position).abs();
+        others.sort_by(|a, b| apart(a).total_cmp(&apart(b)));
+        let mut company = Self { behind: 0.0, ahead: car.length, gap: 0.0 };
+        // A vehicle alone counts as having a gap of 10 m.
+        let (mut gaps, mut count) = (1.0, 0.1);
+        for other in others {
+            let rear = other.position - car.position;
+            let (reach, end) = match rear > 0.0 {
+                true => (&mut company.ahead, rear + other.length),
+                false => (&mut company.behind, -rear),
+            };
+            let gap = (end - other.length - *reach).max(0.0);
+            let in_line = match own.is_some_and(|own| own.members.contains(&other.number)) {
+                true => 1.0,
+                false => fade((other.lateral - car.lateral).abs(), ASIDE),
+            };
+            let share =
+                in_line * fade(gap, PARTING) * fade(apart(other) - longest, [0.0, PARTING[1]]);
+            *reach += share * (end - *reach).max(0.0);
+            gaps += share * gap;
+            count += share;
+        }
+        Self { gap: gaps / count, ..company }
     }
-    let gap = if count > 1.0 { (head - tail - filled).max(0.0) / (count - 1.0) } else { 10.0 };
-    // A long platoon is seen from just ahead of the followed car, which is then the nearest and the
-    // largest.
-    let head = head.min((car.position + car.length + 0.15 * longest).max(tail + longest));
-    (tail.max(head - longest), head, gap)
+
+    fn with(self, other: Self) -> Self {
+        Self {
+            behind: self.behind.max(other.behind),
+            ahead: self.ahead.max(other.ahead),
+            gap: self.gap.min(other.gap),
+        }
+    }
+
+    /// From the tail to the head of it, or of `longest` around the car.
+    fn extent(self, car: &VehicleState, longest: f64) -> (f64, f64) {
+        // A long platoon is seen from just ahead of the followed car, which is then the nearest and
+        // the largest.
+        let ahead = self.ahead.min((car.length + 0.15 * longest).max(longest - self.behind));
+        (car.position - self.behind.min(longest - ahead), car.position + ahead)
+    }
 }
 
 /// The nearest place along `back` from which all of `points` are within these shares of the
@@ -83,61 +142,6 @@ fn fit(points: &[Vec3], back: Vec3, field: f32, aspect: f32, shares: Vec2) -> (V
     (basis * Vec3::new(across.0, up.0, depth), back * (across.1.max(up.1) - depth))
 }
 
-/// The least height from which an eye above `eye` sees the point `subject` of `car` over the
-/// vehicles between them.
-fn clear_height(pane: &Pane, car: &VehicleState, subject: Vec3, eye: Vec3) -> f32 {
-    let reach = subject.xz().distance(eye.xz()).max(0.1);
-    let mut height = eye.y;
-    for other in pane.cars.iter().filter(|other| other.number != car.number) {
-        let apart = f64::from(centre(pane, other).distance(subject));
-        if apart > f64::from(reach) + other.length + car.length {
-            continue;
-        }
-        let (stance, size) = (pane.stance_of(other), pane.size_of(other));
-        let local = |point: Vec3| (stance.rotation.inverse() * (point - stance.translation)).xz();
-        let (from, way) = (local(subject), local(eye) - local(subject));
-        // The share of the way to the eye at which the line enters the vehicle's outline, made
-        // larger by `grow`.
-        let enters = |grow: f32| {
-            let ends =
-                [Vec2::new(0.0, -0.5 * size.z) - grow, Vec2::new(size.x, 0.5 * size.z) + grow];
-            let [a, b] = ends.map(|end| (end - from) / way);
-            let (first, last) = (a.min(b).max_element(), a.max(b).min_element());
-            (first <= last && last > 0.0 && first < 1.0).then_some(first.max(0.6 / reach))
-        };
-        if enters(MARGIN).is_none() {
-            continue;
-        }
-        // Averaging over ever wider outlines makes the eye rise gradually as a vehicle comes into
-        // the way.
-        let rise = stance.translation.y + size.y + 0.25 - subject.y;
-        let needed = |step: u8| {
-            let share = enters(MARGIN * f32::from(step) / 48.0)?;
-            Some((subject.y + rise / enters(0.0).unwrap_or(share)).max(eye.y))
-        };
-        height = height.max((1..=48).map(|step| needed(step).unwrap_or(eye.y)).sum::<f32>() / 48.0);
-    }
-    height
-}
-
-/// Swings the eye up around the target until nothing hides the middle of `car`, or if it is
-/// `close_up`, its front.
-fn rise_clear(pane: &Pane, car: &VehicleState, mut sight: Sight, close_up: bool) -> Sight {
-    let (subject, front) = (
-        centre(pane, car),
-        pane.under(car).place(car.position + 0.9 * car.length, car.lateral, 0.6),
-    );
-    let clear = |point: Vec3| clear_height(pane, car, point, sight.target + sight.back);
-    let height = if close_up { clear(subject).max(clear(front)) } else { clear(subject) };
-    let (eye, lifted) = (sight.target + sight.back, (sight.target + sight.back).with_y(height));
-    // Along the same line of sight from the subject, but no further off than before.
-    let eye = subject + (lifted - subject).normalize_or(Vec3::Y) * eye.distance(subject);
-    let share = (lifted.y - sight.target.y - sight.back.y) / (lifted - subject).length();
-    sight.target = sight.target.lerp(subject, (2.0 * share).clamp(0.0, 1.0));
-    sight.back = eye - sight.target;
-    sight
-}
-
 fn whole_ring(pane: &Pane, length: f64, kind: Kind, aspect: f32) -> Sight {
     let points: Vec<Vec3> =
         (0..24).map(|step| pane.place(length * f64::from(step) / 24.0, -1.5, 0.5)).collect();
@@ -147,11 +151,15 @@ fn whole_ring(pane: &Pane, length: f64, kind: Kind, aspect: f32) -> Sight {
     Sight { target, back, field: 0.5, subject: (0.0, 0.0) }
 }
 
-fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32, foot: f32) -> Sight {
-    let is_overhead = kind == Kind::Overhead;
+fn whole_platoon(framer: &Framer, pane: &Pane, aim: &Aim) -> Sight {
+    let (&Framer { aspect, foot, .. }, car) = (framer, pane.subject(aim.follow));
+    let is_overhead = aim.kind == Kind::Overhead;
     let longest =
         LONGEST_FRAMED * f64::from(if is_overhead { 0.3 * aspect.hypot(1.0) } else { 1.0 });
-    let (tail, head, gap) = extent(pane, car, longest.max(3.0 * car.length));
+    let longest = longest.max(3.0 * car.length);
+    let each = framer.panes.iter().map(|pane| Company::of(pane, pane.subject(aim.follow), longest));
+    let company = each.reduce(Company::with).unwrap_or_else(|| Company::of(pane, car, longest));
+    let ((tail, head), gap) = (company.extent(car, longest), company.gap);
     let (tail, head) = (tail.min(head - 20.0), head);
     let (frame, length) = (
         pane.under(car).stance(tail, car.lateral, head - tail, 0.0).rotation,
@@ -189,9 +197,9 @@ fn whole_platoon(pane: &Pane, car: &VehicleState, kind: Kind, aspect: f32, foot:
 }
 
 /// The point to look at and the field of view with which `points` fill the picture, but for the
-/// room that captions and labels need above them, and the share `foot` of its height below.
+/// room that titles and labels need above them, and the share `foot` of its height below.
 fn zoom_to(points: &[Vec3], eye: Vec3, aspect: f32, foot: f32) -> (Vec3, f32) {
-    const HEAD: f32 = 0.27;
+    const HEAD: f32 = 0.23;
     let mut target = points.iter().sum::<Vec3>() / points.len() as f32;
     let mut slope = 1.0;
     for _ in 0..3 {
@@ -222,17 +230,46 @@ fn from_the_seat(pane: &Pane, car: &VehicleState, aspect: f32, seat: Option<Seat
     Sight { target: eye - back, back, field, subject: (car.position, car.position) }
 }
 
-/// `foot` is the share of the picture's height that is covered at the bottom.
-pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>) -> Sight {
-    let car = pane.subject(aim.follow);
+impl Framer<'_> {
+    pub fn sight(&self, pane: &Pane, aim: &Aim) -> Sight {
+        match aim.kind {
+            Kind::Driver => from_the_seat(pane, pane.subject(aim.follow), self.aspect, self.seat),
+            Kind::Free => roving::free(pane, aim, self.aspect),
+            Kind::Map => roving::map(pane, aim, self.aspect),
+            _ => {
+                let lift = |pane: &Pane| {
+                    let sight = following(self, pane, aim);
+                    clearing::lift(
+                        pane,
+                        pane.subject(aim.follow),
+                        &sight,
+                        aim.kind == Kind::Roadside,
+                    )
+                };
+                let lift = self.panes.iter().map(lift).fold(0.0, f32::max);
+                clearing::raise(
+                    following(self, pane, aim),
+                    centre(pane, pane.subject(aim.follow)),
+                    lift,
+                )
+            }
+        }
+    }
+}
+
+/// The vertical field of view of the cameras that have a fixed one. A narrow pane keeps its width.
+fn usual_field(aspect: f32) -> f32 {
+    2.0 * (0.28 * (1.5 / aspect).max(1.0)).atan()
+}
+
+/// The view of a camera that follows a vehicle from outside, if nothing is in its way.
+fn following(framer: &Framer, pane: &Pane, aim: &Aim) -> Sight {
+    let (aspect, car) = (framer.aspect, pane.subject(aim.follow));
     let (size, centre, side) = (pane.size_of(car), centre(pane, car), pane.scene.road.side as f32);
     let stance = pane.under(car).stance(car.position, car.lateral, car.length, 0.0);
     let subject = (car.position, car.position + car.length);
-    // A narrow pane keeps its width of view.
-    let widen = (1.5 / aspect).max(1.0);
-    let field = 2.0 * (0.28 * widen).atan();
-    let sight = match aim.kind {
-        Kind::Driver => return from_the_seat(pane, car, aspect, seat),
+    let (widen, field) = ((1.5 / aspect).max(1.0), usual_field(aspect));
+    match aim.kind {
         Kind::Chase => {
             let target = stance * Vec3::new(size.x + 3.0, 0.5 * size.y, 0.0);
             let eye = stance
@@ -255,11 +292,11 @@ pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>)
             let reach = (3.4 + 0.3 * size.x) * widen / (back.length() * aim.zoom);
             Sight { target: centre, back, field: (2.0 * reach.atan()).min(1.2), subject }
         }
-        Kind::Platoon | Kind::Overhead => {
+        _ => {
             let whole = match pane.scene.road.ring().filter(|length| *length < LONGEST_FRAMED_RING)
             {
                 Some(length) => whole_ring(pane, length, aim.kind, aspect),
-                None => whole_platoon(pane, car, aim.kind, aspect, foot),
+                None => whole_platoon(framer, pane, aim),
             };
             // Closing in is by the lens, so that the eye does not pass the followed car. Drawing
             // away is by the eye.
@@ -272,8 +309,7 @@ pub fn sight(pane: &Pane, aim: &Aim, aspect: f32, foot: f32, seat: Option<Seat>)
                 ..whole
             }
         }
-    };
-    rise_clear(pane, car, sight, aim.kind == Kind::Roadside)
+    }
 }
 
 #[cfg(test)]
@@ -319,8 +355,8 @@ pub mod tests {
             Aim {
                 kind,
                 follow: headway_scene::actor::Who::first(pick(8, count)),
-                zoom: 1.0,
                 orbit,
+                ..Aim::default()
             },
             1.0,
         )];
@@ -362,6 +398,54 @@ pub mod tests {
                     "seed {seed}: under {aim:?}, vehicle {} is in the way",
                     other.number
                 );
+            }
+        }
+    }
+
+    /// Drawn fleets crash, with and without contact, and lose and gain members.
+    #[test]
+    fn compared_panes_have_one_view_that_never_jumps() {
+        for seed in 0..24 {
+            let pick =
+                |purpose: i64, count: usize| (scatter(seed, purpose) * count as f32) as usize;
+            let fleet = [1, 2, 3].map(|purpose| ["Bus", "Truck", "Van", "Car"][pick(purpose, 4)]);
+            let trouble = [
+                "drive: Steps([(1, -5), (4.8, 0)])",
+                "physics: Road, drive: Steps([(1, -7)])",
+                "physics: Road, events: [(time: 1, action: Leave(vehicle: 2)), (time: 2, action: Split(vehicle: 1))]",
+            ][seed as usize % 3];
+            let text = format!(
+                "(duration: 9, dt: 0.02, speed: 20, compare: [Ploeg, SetTheoretic], {trouble}, \
+                 vehicles: [(preset: Car), (preset: {}), (preset: {}), (preset: {})])",
+                fleet[0], fleet[1], fleet[2]
+            );
+            let variants = Scene::parse(&text).unwrap().variants().unwrap();
+            let mut runs: Vec<Simulation> = variants.iter().map(Simulation::new).collect();
+            let kind = [Kind::Platoon, Kind::Chase, Kind::Overhead, Kind::Orbit][seed as usize % 4];
+            let follow = headway_scene::actor::Who::first(pick(4, 3));
+            let (mut stage, mut last) = (Stage::new(Quality::Light), None::<(Vec3, f32)>);
+            stage.aims = vec![(Aim { kind, follow, ..Aim::default() }, 1.0)];
+            while !runs[0].is_finished() {
+                let pane = |run: &mut Simulation| {
+                    run.tick().unwrap();
+                    let cars = run.vehicles();
+                    Pane::new(run.scene(), cars)
+                };
+                stage.panes = runs.iter_mut().map(pane).collect();
+                // Its direction, and how much it takes in at its target.
+                let [left, right] = [0, 1].map(|index| {
+                    let lens = focus(&mut stage, index, 1.2);
+                    let reach =
+                        lens.at.translation.distance(lens.target) * (0.5 * lens.field).tan();
+                    (*lens.at.forward(), reach)
+                });
+                let differ = |a: (Vec3, f32), b: (Vec3, f32)| {
+                    (a.0.distance(b.0).to_degrees(), (a.1 / b.1).ln().abs())
+                };
+                let (at, between) = (runs[0].time(), differ(left, right));
+                assert!(between.0 < 0.5 && between.1 < 0.02, "seed {seed} at {at}: {between:?}");
+                let step = differ(left, last.replace(left).unwrap_or(left));
+                assert!(step.0 < 2.0 && step.1 < 0.03, "seed {seed} at {at}: {step:?}");
             }
         }
     }

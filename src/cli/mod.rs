@@ -18,6 +18,7 @@ mod run;
 mod scenario;
 mod search;
 mod study;
+mod style;
 mod sweep;
 mod values;
 #[cfg(feature = "gui")]
@@ -39,8 +40,8 @@ use std::process::ExitCode;
     after_help = "Exit code 0: done (a collision is a result). 2: bad input. 1: anything else."
 )]
 struct Arguments {
-    /// A scene's file, a built-in scene's name, a run's folder, an OpenSCENARIO or OpenDRIVE file, or a
-    /// data file
+    /// A scene's file, a built-in scene's name, a run's folder, a sweep, an OpenSCENARIO or OpenDRIVE
+    /// file, or a data file
     scene: Option<PathBuf>,
     #[cfg(feature = "gui")]
     #[command(flatten)]

@@ -6,9 +6,9 @@ use super::values::{choice, not_negative, positive};
 use headway_base::choice::Choice;
 use headway_base::error::{Error, Result};
 use headway_files::claim::{Permit, forms};
-use headway_output::figures::Format;
 use headway_output::figures::runs::{DASHES, Figure, Run};
 use headway_output::figures::traffic::TrafficFigure;
+use headway_output::figures::{Format, Page};
 use headway_output::folder::{self, RunFolder};
 use headway_output::sweep::curves;
 use headway_output::sweep::manifest::MANIFEST;
@@ -53,6 +53,11 @@ pub struct Plot {
     /// collision_rate,min_gap,max_spacing_error,rms_jerk]
     #[arg(long, value_delimiter = ',', value_name = "NAMES", conflicts_with_all = OF_RUNS)]
     measures: Vec<String>,
+    /// Draw it for a slide: 16:9, with large type and at most two panels [default: the first two]
+    #[arg(long)]
+    slide: bool,
+    #[command(flatten)]
+    style: super::style::StyleFlags,
     /// Replace --out if Headway wrote it
     #[arg(long)]
     force: bool,
@@ -89,18 +94,26 @@ impl Plot {
         Ok(())
     }
 
+    fn page(&self) -> Page {
+        Page::slide_if(self.slide)
+    }
+
     fn draw_sweep(&self) -> Result<()> {
         let is_for_runs = !self.plots.is_empty()
             || self.traffic
             || !self.vehicles.is_empty()
             || self.from > 0.0
-            || self.to.is_some();
-        if self.runs.len() > 1 || is_for_runs || self.measures.len() > 12 {
-            return Err(Error::input(
-                "a sweep is drawn alone, and takes only --x and up to 12 --measures",
-            ));
+            || self.to.is_some()
+            || self.style.is_given();
+        let (page, most) = (self.page(), self.page().most_panels());
+        if self.runs.len() > 1 || is_for_runs || self.measures.len() > most {
+            return Err(Error::input(format!(
+                "a sweep is drawn alone, and takes only --x and up to {most} --measures"
+            )));
         }
-        curves::figure(&self.runs[0], self.x.as_deref(), &self.measures)?.write(&self.out)?;
+        let mut figure = curves::figure(&self.runs[0], self.x.as_deref(), &self.measures)?;
+        figure.panels.truncate(most);
+        figure.write(&self.out, page)?;
         print(format!("{}\n", self.out.display()))
     }
 
@@ -119,22 +132,30 @@ impl Plot {
         }
         if self.plots.is_empty() {
             self.plots = USUAL_PLOTS.split(',').filter_map(presentation::Plot::named).collect();
+            self.plots.truncate(self.page().most_panels());
         }
-        if self.runs.len() > DASHES.len() || self.plots.len() > 12 {
+        if self.runs.len() > DASHES.len() || self.plots.len() > self.page().most_panels() {
             return Err(Error::input(format!(
-                "a figure holds at most {} runs and 12 panels",
-                DASHES.len()
+                "a {} holds at most {} runs and {} panels",
+                if self.slide { "slide" } else { "figure" },
+                DASHES.len(),
+                self.page().most_panels()
             )));
         }
         let scratch = tempfile::tempdir().map_err(Error::failure)?;
         self.run_files(scratch.path())?;
         let vehicles = self.vehicles.iter().map(|who| number_in(&self.runs[0], *who));
         let vehicles = vehicles.collect::<Result<Vec<usize>>>()?;
-        let runs = self
+        let mut runs = self
             .runs
             .iter()
             .map(|folder| Run::read(folder, &vehicles))
             .collect::<Result<Vec<Run>>>()?;
+        let mut style = runs[0].scene.file.style;
+        self.style.apply(&mut style);
+        for run in &mut runs {
+            std::sync::Arc::make_mut(&mut run.scene.file).style = style;
+        }
         for (run, folder) in runs.iter().zip(&self.runs) {
             run.missing.iter().for_each(|missing| warn(format!("{}: {missing}", folder.display())));
         }
@@ -150,7 +171,8 @@ impl Plot {
             let [run] = &runs[..] else {
                 return Err(Error::field("--traffic", "this draws one run at a time"));
             };
-            TrafficFigure::read(&self.runs[0], &run.scene, self.from..end)?.write(&self.out)?;
+            TrafficFigure::read(&self.runs[0], &run.scene, self.from..end)?
+                .write(&self.out, self.page())?;
             return print(format!("{}\n", self.out.display()));
         }
         let logged = || runs.iter().flat_map(|run| run.history.vehicles());
@@ -167,7 +189,7 @@ impl Plot {
             return Err(Error::field("--plots", "speed-map draws one run at a time"));
         }
         Figure { runs: &runs, plots: &self.plots, vehicles: &vehicles, times: self.from..end }
-            .write(&self.out)?;
+            .write(&self.out, self.page())?;
         print(format!("{}\n", self.out.display()))
     }
 }

@@ -58,9 +58,15 @@ pub struct Record {
     /// Above 1 is closer
     #[arg(long, value_parser = positive)]
     zoom: Option<f64>,
-    /// The orbit camera's degrees round from behind, and up
-    #[arg(long, value_name = "ROUND,UP", value_parser = parse_orbit, allow_hyphen_values = true)]
+    /// The orbit camera's degrees round from behind, or the free one's from the west, and up
+    #[arg(long, value_name = "ROUND,UP", value_parser = parse_pair, allow_hyphen_values = true)]
     orbit: Option<(f64, f64)>,
+    /// How far from its vehicle a free camera or a map looks, m
+    #[arg(long, value_name = "EAST,NORTH", value_parser = parse_pair, allow_hyphen_values = true)]
+    pan: Option<(f64, f64)>,
+    /// The place on the map at which it stays instead, m
+    #[arg(long, value_name = "X,Y", value_parser = parse_pair, allow_hyphen_values = true)]
+    pin: Option<(f64, f64)>,
     /// The overlays; with no value, none [default: the opening view's]
     #[arg(long, value_delimiter = ',', num_args = 0..=1, value_parser = choice::<Overlay>())]
     overlays: Option<Vec<Overlay>>,
@@ -86,6 +92,14 @@ pub struct Record {
     /// Leave the captions out of the picture
     #[arg(long)]
     no_captions: bool,
+    /// Leave the scene's name out
+    #[arg(long)]
+    no_title: bool,
+    /// Leave the time out
+    #[arg(long)]
+    no_clock: bool,
+    #[command(flatten)]
+    style: super::style::StyleFlags,
     /// Replace an earlier film in --out, and its --subtitles
     #[arg(long)]
     force: bool,
@@ -95,16 +109,19 @@ pub struct Record {
     /// Take the captions, storyboard, weather and other looks from this scene
     #[arg(long, hide = true)]
     looks: Option<PathBuf>,
+    /// Film this one shot, written as in a storyboard
+    #[arg(long, hide = true)]
+    shot: Option<String>,
 
     #[command(flatten)]
     scenario: super::scenario::ScenarioFlags,
 }
 
-fn parse_orbit(text: &str) -> Result<(f64, f64), &'static str> {
-    let angle = |text: &str| text.trim().parse::<f64>().ok().filter(|angle| angle.is_finite());
+fn parse_pair(text: &str) -> Result<(f64, f64), &'static str> {
+    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
     text.split_once(',')
-        .and_then(|(round, up)| angle(round).zip(angle(up)))
-        .ok_or("write two angles, such as 130,15")
+        .and_then(|(first, second)| number(first).zip(number(second)))
+        .ok_or("write two numbers, such as 130,15")
 }
 
 impl Record {
@@ -115,17 +132,27 @@ impl Record {
             loaded.require_controllers().map_err(|error| error.in_file(&self.scene))?;
         }
         let looks = self.looks.as_ref().map(Scene::load).transpose()?;
-        let scene = replay.as_ref().map_or(&loaded, |replay| &replay.scene).changed(|file| {
-            looks.iter().for_each(|looks| file.take_looks(&looks.file));
-            file.storyboard.retain(|_| !self.no_storyboard);
-            if let Some(compare) = self.compare.clone().filter(|compare| *compare != file.compare) {
-                file.set_compare(compare);
-            }
-            let logo =
-                self.logo.as_ref().map(|logo| std::path::absolute(logo).unwrap_or(logo.clone()));
-            logo.into_iter().for_each(|logo| file.logo = Some(logo.to_string_lossy().into_owned()));
-            file.weather = self.weather.unwrap_or(file.weather);
-        })?;
+        let mut scene =
+            replay.as_ref().map_or(&loaded, |replay| &replay.scene).changed(|file| {
+                looks.iter().for_each(|looks| file.take_looks(&looks.file));
+                file.storyboard.retain(|_| !self.no_storyboard);
+                if let Some(compare) =
+                    self.compare.clone().filter(|compare| *compare != file.compare)
+                {
+                    file.set_compare(compare);
+                }
+                let logo = self
+                    .logo
+                    .as_ref()
+                    .map(|logo| std::path::absolute(logo).unwrap_or(logo.clone()));
+                logo.into_iter()
+                    .for_each(|logo| file.logo = Some(logo.to_string_lossy().into_owned()));
+                file.weather = self.weather.unwrap_or(file.weather);
+                self.style.apply(&mut file.style);
+                file.style.title &= !self.no_title;
+                file.style.clock &= !self.no_clock;
+            })?;
+        scene.source.clone_from(&loaded.source);
         scene.names.check(&Fields::top(), "--follow", self.follow.unwrap_or_default())?;
         if let Some(replay) = &replay
             && let Some(notice) = replay.notice(&scene)
@@ -154,19 +181,18 @@ impl Record {
         if driver.is_some() && (camera, follow) == (Some(Camera::Driver), driver) {
             cue = Cue { speed: cue.speed, aims: cue.aims, ..Cue::default() };
         }
-        let (zoom, overlays, plots) = (
-            self.zoom.map(|zoom| zoom.clamp(0.1, 10.0)),
-            self.overlays.clone(),
-            self.plots.clone(),
-        );
+        let mut kind = camera.unwrap_or(cue.aims[0].0.kind);
+        let (pan, pin) = (self.pan, self.pin);
+        let moved = Shot { pan, pin, ..Shot::default() };
+        headway_scene::check_camera(&Fields("--".into()), &moved, &mut kind)?;
         cue.take(&Shot {
             camera,
             follow,
-            zoom,
+            zoom: self.zoom.map(|zoom| zoom.clamp(kind.zooms().0, kind.zooms().1)),
             orbit: self.orbit,
-            overlays,
-            plots,
-            ..Shot::default()
+            overlays: self.overlays.clone(),
+            plots: self.plots.clone(),
+            ..moved
         });
         Ok(cue)
     }
@@ -178,6 +204,7 @@ impl Record {
             warn("the storyboard's captions are left out, since they are about other controllers");
         }
         let sets = |test: fn(&Shot) -> bool| shots.iter().any(test);
+        let moves = |shot: &Shot| shot.camera.is_some() || shot.pan.or(shot.pin).is_some();
         let overruled = [
             ("--camera", self.camera.is_some() && sets(|shot| shot.camera.is_some())),
             ("--follow", self.follow.is_some() && sets(|shot| shot.follow.is_some())),
@@ -186,6 +213,8 @@ impl Record {
                 self.zoom.is_some() && sets(|shot| shot.zoom.is_some() || shot.camera.is_some()),
             ),
             ("--orbit", self.orbit.is_some() && sets(|shot| shot.orbit.is_some())),
+            ("--pan", self.pan.is_some() && sets(moves)),
+            ("--pin", self.pin.is_some() && sets(moves)),
             ("--overlays", self.overlays.is_some() && sets(|shot| shot.overlays.is_some())),
             ("--plots", self.plots.is_some() && sets(|shot| shot.plots.is_some())),
         ];
@@ -239,11 +268,12 @@ impl Record {
             Some(stored) => headway_output::stored::length(&stored.folder, &scene),
             None => headway_output::folder::end_of(&scene)?,
         };
-        let storyboard = Storyboard::new(
-            end,
-            &if seen.is_some() { Vec::new() } else { self.shots(&scene) },
-            self.opening(&scene, seen.as_ref())?,
-        );
+        let shots = match &self.shot {
+            Some(shot) => vec![headway_scene::syntax::parse(shot)?],
+            None if seen.is_some() => Vec::new(),
+            None => self.shots(&scene),
+        };
+        let storyboard = Storyboard::new(end, &shots, self.opening(&scene, seen.as_ref())?);
         let (length, gif) = (storyboard.length(), format == Format::Gif);
         let (to, fps) = (
             self.to.unwrap_or(length).min(length),

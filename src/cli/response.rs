@@ -7,7 +7,7 @@ use super::values::positive;
 use headway_base::error::{Error, Result};
 use headway_data::OnDisk;
 use headway_files::claim::{Permit, forms};
-use headway_output::figures::Format;
+use headway_output::figures::{Format, Page};
 use headway_output::response::{self, USUAL_AMPLITUDE, USUAL_SPAN};
 use headway_scene::Scene;
 use std::path::PathBuf;
@@ -34,6 +34,9 @@ pub struct Response {
     /// Draw the gains in this .svg, .pdf or .png file
     #[arg(long, value_name = "FILE", allow_hyphen_values = true)]
     out: Option<PathBuf>,
+    /// Draw that for a slide: 16:9, with large type
+    #[arg(long, requires = "out")]
+    slide: bool,
     #[command(flatten)]
     jobs: Jobs,
     /// Print the result as JSON
@@ -65,10 +68,10 @@ impl Response {
         let progress = Progress::shared(self.frequencies.len() as u64, "frequencies");
         let (swing, crew) = ((self.amplitude, &self.frequencies[..]), self.jobs.crew());
         let gains =
-            response::measure(&scene, swing, crew, &|scene, run| run(scene), &|| progress(1));
+            response::measure(&scene, swing, crew, &|scene, run| run(scene), &|_, _| progress(1));
         drop(progress);
         let gains = gains.map_err(blame)?;
         report(&gains, self.json)?;
-        self.out.map_or(Ok(()), |out| gains.draw(&out))
+        self.out.map_or(Ok(()), |out| gains.draw(&out, Page::slide_if(self.slide)))
     }
 }

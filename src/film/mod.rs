@@ -87,7 +87,7 @@ impl Film<'_> {
         // Even an interrupted film gets one frame, so that it can be played.
         while done < self.frames && (done == 0 || !stop.load(Ordering::Relaxed)) {
             let mut cue = self.storyboard.at(self.from + done as f64 / self.fps);
-            cue.caption.retain(|_| self.captions);
+            cue.has_band &= self.captions;
             let pixels = studio.render(cue)?;
             still_wanted()?;
             encoder.add(&pixels)?;

@@ -1,7 +1,8 @@
 //! What each moment of a film shows.
 
+use bevy::math::DVec2;
 use headway_scene::controller::ControllerKind;
-use headway_scene::presentation::{Overlay, Plot, Shot};
+use headway_scene::presentation::{Camera, Overlay, Plot, Shot};
 use headway_view::aim::Aim;
 use headway_view::hud::cards::Card;
 use std::ops::Range;
@@ -18,6 +19,8 @@ pub struct Cue {
     pub speed: f64,
     pub aims: Vec<(Aim, f32)>,
     pub caption: String,
+    /// Whether the frame keeps a band for captions.
+    pub has_band: bool,
     pub overlays: Vec<Overlay>,
     pub plots: Vec<Plot>,
     /// The compared controllers that are in the picture; all if empty.
@@ -29,9 +32,14 @@ impl Cue {
     /// Takes what a shot says of its looks. It has one camera.
     pub fn take(&mut self, shot: &Shot) {
         let aim = &mut self.aims[0].0;
-        aim.zoom =
-            shot.zoom.map(|zoom| zoom as f32).or(shot.camera.map(|_| 1.0)).unwrap_or(aim.zoom);
-        aim.kind = shot.camera.unwrap_or(aim.kind);
+        if let Some(kind) = shot.camera {
+            *aim = aim.of_kind(kind);
+        }
+        aim.zoom = shot.zoom.map_or(aim.zoom, |zoom| zoom as f32);
+        if shot.pan.or(shot.pin).is_some() {
+            aim.pan = shot.pan.unwrap_or_default().into();
+            aim.pin = shot.pin.map(DVec2::from);
+        }
         aim.follow = shot.follow.unwrap_or(aim.follow);
         aim.orbit = shot.orbit.map_or(aim.orbit, Aim::orbit_from_degrees);
         self.speed = shot.speed.unwrap_or(self.speed);
@@ -39,6 +47,40 @@ impl Cue {
         shot.overlays.iter().for_each(|overlays| self.overlays.clone_from(overlays));
         shot.plots.iter().for_each(|plots| self.plots.clone_from(plots));
         shot.show.iter().for_each(|show| self.show.clone_from(show));
+    }
+
+    /// The reverse: what a shot has to say for these looks, after those of `before`.
+    pub fn shot_after(&self, before: Option<&Self>, compare: &[ControllerKind]) -> Shot {
+        fn news<T: PartialEq>(now: T, before: Option<T>) -> Option<T> {
+            Some(now).filter(|now| before.as_ref() != Some(now))
+        }
+        let round = |value: f64| (value * 1000.0).round() / 1000.0;
+        let pair = |place: DVec2| (round(place.x), round(place.y));
+        let (aim, last) = (self.aims[0].0, before.map(|before| before.aims[0].0));
+        let camera = news(aim.kind, last.map(|last| last.kind));
+        let unsaid = last.filter(|_| camera.is_none()).unwrap_or(aim.of_kind(aim.kind));
+        let has_moved = (aim.pan, aim.pin) != (unsaid.pan, unsaid.pin);
+        let degrees = |orbit: bevy::math::Vec2| {
+            [orbit.x.to_degrees() % 360.0, orbit.y.to_degrees()].map(|angle| round(angle.into()))
+        };
+        let turns = |aim: &Aim| matches!(aim.kind, Camera::Orbit | Camera::Free);
+        let orbit = news(degrees(aim.orbit), last.filter(turns).map(|last| degrees(last.orbit)));
+        let shown =
+            |cue: &Self| if cue.show.is_empty() { compare.to_vec() } else { cue.show.clone() };
+        Shot {
+            speed: news(self.speed, Some(before.map_or(1.0, |before| before.speed))),
+            camera,
+            follow: news(aim.follow, last.map(|last| last.follow)),
+            zoom: (aim.zoom != unsaid.zoom).then(|| round(aim.zoom.into())),
+            orbit: orbit.filter(|_| turns(&aim)).map(Into::into),
+            pan: (has_moved && aim.pin.is_none()).then(|| pair(aim.pan)),
+            pin: aim.pin.filter(|_| has_moved).map(pair),
+            caption: news(&self.caption, before.map(|before| &before.caption)).cloned(),
+            overlays: news(&self.overlays, before.map(|before| &before.overlays)).cloned(),
+            plots: news(&self.plots, before.map(|before| &before.plots)).cloned(),
+            show: news(shown(self), Some(before.map_or(compare.to_vec(), shown))),
+            ..Shot::default()
+        }
     }
 }
 
@@ -114,58 +156,27 @@ impl Storyboard {
     /// Its clips as a scene's file has them, each with only what differs from the shot before. The
     /// first says it all.
     pub fn shots(&self, compare: &[ControllerKind]) -> Vec<Shot> {
-        let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0;
         let mut before: Option<(&Cue, f64)> = None;
         let mut shots = Vec::new();
         for clip in &self.clips {
-            let (cue, until, glide) = match clip.clone() {
-                Clip::Card { title, text, hold } => {
-                    let caption = Some(text).filter(|text| !text.is_empty());
-                    shots.push(Shot {
-                        title: Some(title),
-                        caption,
-                        hold: Some(hold),
-                        ..Shot::default()
-                    });
-                    continue;
-                }
-                Clip::Shot { until, glide, .. } => {
-                    (clip.cue().unwrap_or(&self.opening), until, glide)
-                }
-            };
-            let differs =
-                |same: &dyn Fn(&Cue) -> bool| !before.is_some_and(|before| same(before.0));
-            let aim = cue.aims[0].0;
-            let camera = differs(&|other| other.aims[0].0.kind == aim.kind).then_some(aim.kind);
-            let zoom_before =
-                before.filter(|_| camera.is_none()).map_or(1.0, |before| before.0.aims[0].0.zoom);
-            let orbit = (aim.orbit.x.to_degrees() % 360.0, aim.orbit.y.to_degrees());
-            let shown =
-                |cue: &Cue| if cue.show.is_empty() { compare.to_vec() } else { cue.show.clone() };
-            shots.push(Shot {
-                from: Some(cue.time).filter(|from| *from != before.map_or(0.0, |before| before.1)),
-                until: Some(until),
-                speed: Some(cue.speed)
-                    .filter(|speed| *speed != before.map_or(1.0, |before| before.0.speed)),
-                camera,
-                follow: differs(&|other| other.aims[0].0.follow == aim.follow)
-                    .then_some(aim.follow),
-                zoom: (aim.zoom != zoom_before).then(|| round(aim.zoom)),
-                orbit: (aim.orbit
-                    != before.map_or(&self.opening, |before| before.0).aims[0].0.orbit)
-                    .then(|| (round(orbit.0), round(orbit.1))),
-                glide: Some(glide).filter(|glide| *glide > 0.0),
-                caption: differs(&|other| other.caption == cue.caption)
-                    .then(|| cue.caption.clone()),
-                overlays: differs(&|other| other.overlays == cue.overlays)
-                    .then(|| cue.overlays.clone()),
-                plots: differs(&|other| other.plots == cue.plots).then(|| cue.plots.clone()),
-                show: Some(shown(cue)).filter(|show| {
-                    *show != before.map_or(compare.to_vec(), |before| shown(before.0))
+            match clip {
+                Clip::Card { title, text, hold } => shots.push(Shot {
+                    title: Some(title.clone()),
+                    caption: Some(text.clone()).filter(|text| !text.is_empty()),
+                    hold: Some(*hold),
+                    ..Shot::default()
                 }),
-                ..Shot::default()
-            });
-            before = Some((cue, until));
+                Clip::Shot { cue, until, glide } => {
+                    let start = before.map_or(0.0, |before| before.1);
+                    shots.push(Shot {
+                        from: Some(cue.time).filter(|from| *from != start),
+                        until: Some(*until),
+                        glide: Some(*glide).filter(|glide| *glide > 0.0),
+                        ..cue.shot_after(before.map(|before| before.0), compare)
+                    });
+                    before = Some((cue, *until));
+                }
+            }
         }
         shots
     }
@@ -192,7 +203,16 @@ impl Storyboard {
         Some((index, (time - span.start).min(span.end - span.start).max(0.0)))
     }
 
+    /// Whether any of its shots has a caption. All then keep a band for them.
+    pub fn has_captions(&self) -> bool {
+        self.clips.iter().filter_map(Clip::cue).any(|cue| !cue.caption.is_empty())
+    }
+
     pub fn at(&self, time: f64) -> Cue {
+        Cue { has_band: self.has_captions(), ..self.bare_at(time) }
+    }
+
+    fn bare_at(&self, time: f64) -> Cue {
         let Some((index, into)) = self.find(time) else { return self.opening.clone() };
         let before = index.checked_sub(1).and_then(|before| self.clips[before].end(true));
         match &self.clips[index] {
@@ -225,10 +245,8 @@ impl Storyboard {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use headway_data::OnDisk;
     use headway_model::random;
     use headway_scene::Scene;
-    use headway_scene::presentation::Camera;
 
     #[test]
     fn shots_slow_time_go_back_and_glide() {
@@ -250,27 +268,60 @@ mod tests {
     }
 
     #[test]
-    fn clips_in_any_order_are_written_so_that_each_still_looks_the_same() {
-        let scene = Scene::load("story").unwrap();
-        let opening = Cue { speed: 1.0, aims: vec![(Aim::default(), 1.0)], ..Cue::default() };
-        let mut board = Storyboard::of(&scene.file.storyboard, opening.clone());
-        board.clips.push(Clip::Card { title: "The end".into(), text: String::new(), hold: 2.0 });
-        for seed in 0..100 {
+    fn any_views_in_any_order_are_written_so_that_each_still_looks_the_same() {
+        use Camera::{Chase, Free, Map, Orbit, Platoon};
+        let scene = "(physics: Road, road: (length: 900), flows: [()], compare: [Ploeg, Robust])";
+        let scene = Scene::parse(scene).unwrap();
+        for seed in 0..300 {
             let mut draws = random::stream(seed, random::Purpose::Scenery, 0);
-            let [a, b] = [0; 2]
-                .map(|_| random::uniform(&mut draws, (0.0, board.clips.len() as f64)) as usize);
-            board.clips.swap(a, b);
+            let mut pick = |count: usize| random::uniform(&mut draws, (0.0, count as f64)) as usize;
+            let mut clip = || {
+                let kind = [Platoon, Chase, Orbit, Free, Map][pick(5)];
+                let mut aim = Aim {
+                    kind,
+                    follow: ["0", "3", "2000003"][pick(3)].parse().unwrap(),
+                    zoom: [1.0, 0.125, kind.zooms().1 as f32][pick(3)],
+                    orbit: Aim::orbit_from_degrees([(-70.0, 30.0), (200.5, 5.0)][pick(2)]),
+                    ..Aim::default()
+                };
+                let place = DVec2::new(pick(2) as f64 * 1234.5, -7.0);
+                match pick(3) {
+                    1 if kind.pans() => aim.pan = place,
+                    2 if kind.pans() => aim.pin = Some(place),
+                    _ => {}
+                }
+                let cue = Cue {
+                    time: pick(3) as f64,
+                    speed: [1.0, 0.5][pick(2)],
+                    aims: vec![(aim, 1.0)],
+                    caption: ["", "a"][pick(2)].into(),
+                    overlays: [Overlay::Labels][..pick(2)].into(),
+                    plots: [Plot::Gap][..pick(2)].into(),
+                    show: scene.file.compare[pick(2)..].into(),
+                    ..Cue::default()
+                };
+                Clip::Shot { cue, until: 3.0 + pick(2) as f64, glide: pick(2) as f64 }
+            };
+            let mut clips: Vec<Clip> = (0..6).map(|_| clip()).collect();
+            let mut opening = clips.remove(0).cue().unwrap().clone();
+            opening.speed = 1.0;
+            opening.show.clone_from(&scene.file.compare);
+            clips.insert(2, Clip::Card { title: "A".into(), text: String::new(), hold: 2.0 });
+            let board = Storyboard { clips, opening: opening.clone() };
             let edited =
                 scene.changed(|file| file.storyboard = board.shots(&file.compare)).unwrap();
-            let mut again = Storyboard::of(&edited.file.storyboard, opening.clone());
-            for clip in &mut again.clips {
-                if let Clip::Shot { cue, .. } = clip
-                    && cue.show.is_empty()
+            let again = Storyboard::of(&edited.file.storyboard, opening);
+            let seen = |mut clip: Clip| {
+                if let Clip::Shot { cue, .. } = &mut clip
+                    && ![Orbit, Free].contains(&cue.aims[0].0.kind)
                 {
-                    cue.show.clone_from(&scene.file.compare);
+                    cue.aims[0].0.orbit = Default::default();
                 }
-            }
-            assert_eq!(again.clips, board.clips, "seed {seed}");
+                clip
+            };
+            let [again, first] =
+                [again, board].map(|board| Vec::from_iter(board.clips.into_iter().map(seen)));
+            assert_eq!(again, first, "seed {seed}");
         }
     }
 }

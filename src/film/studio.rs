@@ -156,7 +156,7 @@ fn dress(mut contexts: EguiContexts, set: Res<Set>, stage: Res<Stage>) {
         theme::add_fonts(context, &set.fonts);
         set.seen.iter().for_each(|seen| theme::add_fonts(context, &seen.fonts));
         let seen = set.seen.as_ref().map(|seen| seen.displays.at(cue.time));
-        cue.draw_cockpit(ui.painter(), cue.picture(frame), &stage, &set.player, seen);
+        cue.underlay(ui.painter(), cue.picture(frame), &stage, &set.player, seen);
         cue.dress(&mut ui, frame, &stage, &set.player, set.logo.as_ref());
     }
 }

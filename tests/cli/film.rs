@@ -283,3 +283,43 @@ fn each_kind_of_stimulus_is_in_the_film_from_its_event_on() {
     desk.write("3.png", "not an image");
     desk.refuses("record s.ron --out b.png", &["3.png", "PNG"]);
 }
+
+#[test]
+fn a_pinned_camera_stays_while_the_platoon_drives_off() {
+    let desk = Desk::new();
+    desk.write(
+        "a.ron",
+        "(duration: 40, scenery: Plain, vehicles: [(preset: Truck), (preset: Bus)])",
+    );
+    let still = |time: u32, flags: &str| {
+        let bare = "--no-title --no-clock --overlays --plots --size 320x180 --quality light";
+        desk.ok(&format!(
+            "record a.ron --out a.png --force --from {time} {bare} --camera map {flags}"
+        ));
+        frames(&desk, "a.png", 320, 180).remove(0).pixels
+    };
+    let [start, late, later] = [0, 30, 35].map(|time| still(time, "--pin 0,0"));
+    assert!(start != late && late == later && still(30, "") != late);
+    desk.refuses("record a.ron --out b.png --camera chase --pin 0,0", &["pin"]);
+}
+
+#[test]
+fn a_slide_is_16_to_9_in_the_unit_asked_for_and_nothing_is_untitled() {
+    let desk = Desk::new();
+    for name in ["close", "far"] {
+        desk.write(
+            &format!("{name}.ron"),
+            "(duration: 4, speed: 25, vehicles: [(preset: Car), (preset: Bus)])",
+        );
+    }
+    desk.ok("plot close.ron far.ron --slide --speed-unit km/h --names --out a.svg");
+    let figure = desk.read("a.svg");
+    for words in ["km/h", "Bus 1", "close", "far", "\n90\n"] {
+        assert!(figure.contains(words), "{words}");
+    }
+    assert!(!figure.contains("untitled"));
+    desk.ok("plot close.ron --slide --out a.png");
+    let size = ["width", "height"].map(|side| probe(&desk, "a.png")[side].as_f64().unwrap());
+    assert!((size[0] / size[1] - 16.0 / 9.0).abs() < 0.01, "{size:?}");
+    desk.refuses("plot close.ron --slide --plots gap,speed,accel --out b.svg", &["slide"]);
+}

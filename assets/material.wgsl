@@ -61,6 +61,7 @@ fn headlights(pixel: vec2<f32>, place: vec3<f32>, normal: vec3<f32>, depth: f32)
 fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
     var colour = in.color.rgb;
     var roughness = in.color.a;
+    var opacity = in.color.a;
     let to_eye = view.world_position - in.world_position.xyz;
     let distance = length(to_eye);
 #ifdef GROUND
@@ -69,7 +70,9 @@ fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
     roughness = 1.0;
 #endif
 #ifdef PICTURED
-    colour *= textureSample(picture, picture_sampler, in.uv).rgb;
+    let texel = textureSample(picture, picture_sampler, in.uv);
+    colour *= texel.rgb;
+    opacity *= texel.a;
 #endif
 #ifdef LAMP
     colour *= max(air.sight.z, 1.0);
@@ -135,7 +138,7 @@ fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
     colour += select(0.04, 0.4 * sqrt(least) - least, least < 0.04);
 #endif
 #ifdef TRANSLUCENT
-    return vec4(colour, in.color.a);
+    return vec4(colour, opacity);
 #else
     return vec4(colour, 1.0);
 #endif

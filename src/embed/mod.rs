@@ -9,6 +9,8 @@ mod sweeps;
 mod tables;
 
 pub use crate::cli::run_with as run_command_line;
+#[cfg(feature = "gui")]
+pub use crate::workbench::Offscreen;
 pub use episodes::Episode;
 pub use headway_output::response::Swings;
 pub use headway_output::search::{Goal, Search};

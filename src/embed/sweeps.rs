@@ -159,8 +159,8 @@ impl Host<'_> {
         }
         let frequencies = frequencies.unwrap_or_else(|| response::spaced(response::USUAL_SPAN));
         let swing = (amplitude.unwrap_or(response::USUAL_AMPLITUDE), &frequencies[..]);
-        let gains = self.attend(|crew| response::measure(scene, swing, crew, fit, &|| {}))?;
-        figure.map_or(Ok(()), |out| gains.draw(out))?;
+        let gains = self.attend(|crew| response::measure(scene, swing, crew, fit, &|_, _| {}))?;
+        figure.map_or(Ok(()), |out| gains.draw(out, headway_output::figures::Page::Print))?;
         Ok([headway_output::json(&gains)?, gains.to_string()])
     }
 }

@@ -1,8 +1,11 @@
 //! The certificate's panel, which follows the design as it changes.
 
+use super::canvas::{Canvas, Panels, Place, Side, Sidebar, shows};
 use super::document::Document;
+use super::keys::Command;
+use bevy::prelude::{App, IntoScheduleConfigs, On, ResMut, Resource};
 use bevy_egui::egui::{
-    Align2, CollapsingHeader, Color32, Grid, RichText, Sense, Stroke, Ui, pos2, vec2,
+    Align2, CollapsingHeader, Color32, Grid, RichText, ScrollArea, Sense, Stroke, Ui, pos2, vec2,
 };
 use egui_plot::{AxisHints, HLine, Line, LineStyle};
 use headway_certificate::Certificate;
@@ -30,11 +33,26 @@ struct Worked {
     impulse: Vec<[f64; 2]>,
 }
 
-#[derive(Default)]
-pub struct Panel(Option<Worked>);
+#[derive(Resource, Default)]
+struct Panel(Option<Worked>);
+
+pub fn plugin(app: &mut App) {
+    let show =
+        |mut canvas: ResMut<Canvas>, mut panel: ResMut<Panel>, mut document: ResMut<Document>| {
+            let area = ScrollArea::vertical().auto_shrink(false);
+            canvas.side(0.0, |ui| _ = area.show(ui, |ui| panel.show(ui, &mut document)));
+        };
+    app.init_resource::<Panel>();
+    app.add_systems(Panels, show.run_if(shows(Side::Certificate)).in_set(Place::Side));
+    app.add_observer(|command: On<Command>, mut sidebar: ResMut<Sidebar>| {
+        if *command == Command::Certificate {
+            sidebar.toggle(Side::Certificate);
+        }
+    });
+}
 
 impl Panel {
-    pub fn show(&mut self, ui: &mut Ui, document: &mut Document) {
+    fn show(&mut self, ui: &mut Ui, document: &mut Document) {
         let scene = &document.scene;
         self.0.take_if(|worked| !Arc::ptr_eq(&worked.from, &scene.file));
         let Worked { certificate, offers, gain, impulse, .. } = self.0.get_or_insert_with(|| {

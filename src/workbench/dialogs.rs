@@ -1,18 +1,27 @@
-//! The questions that the window asks, and the acts that lead to them. Unsaved work is never
-//! dropped unasked.
+//! The questions that the window asks.
 
+use super::canvas::{Canvas, Panels, Place};
 use super::document::Document;
-use super::importing::{self, Progress};
-use super::keys::{KEYS, spell};
-use super::question::{Dialog, Leaving, Purpose};
-use super::state::Workbench;
-use bevy_egui::egui::{Context, Grid, Key, Modal, RichText, Ui};
-use headway_output::playback::Player;
+use super::keys::{Command, KEYS, spell};
+use super::leaving::{self, Imported, LeaveNow};
+use super::notices::{Dialog, Notices};
+use super::requests::{Leave, Quit, Save};
+use super::study::{SaveProtocol, Study};
+use bevy::prelude::{App, Commands, IntoScheduleConfigs, On, Res, ResMut};
+use bevy_egui::egui::{Grid, Key, Modal, RichText, ScrollArea, Ui};
 use headway_view::hud::theme;
-use std::path::Path;
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Panels, show.in_set(Place::Dialogs));
+    app.add_observer(|command: On<Command>, mut notices: ResMut<Notices>| {
+        if *command == Command::Help {
+            notices.dialog = Some(Dialog::Help);
+        }
+    });
+}
 
 /// Asks a question; returns the index of the answer given. Enter gives the first.
-pub fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> {
+fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> {
     ui.heading(title);
     ui.label(theme::prose(text));
     ui.add_space(8.0);
@@ -29,7 +38,7 @@ pub fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usi
 
 fn help(ui: &mut Ui) {
     ui.heading("Keys");
-    Grid::new("keys").spacing([14.0, 5.0]).show(ui, |ui| {
+    Grid::new("keys").spacing([10.0, 4.0]).show(ui, |ui| {
         let rows = KEYS.len().div_ceil(3);
         for row in 0..rows {
             for (_, shortcut, name) in KEYS.iter().skip(row).step_by(rows) {
@@ -44,171 +53,76 @@ fn help(ui: &mut Ui) {
         }
     });
     ui.separator();
-    ui.label("On the road: click a car to follow it, drag to orbit, scroll to zoom.");
+    ui.label("On the road: click a car to follow it, drag to orbit, drag with the right button to pan, scroll to zoom.");
     ui.weak("Esc closes this.");
 }
 
-impl Workbench {
-    pub fn leave(&mut self, leaving: Leaving) {
-        if let Leaving::Open(path) = &leaving
-            && headway_study::protocol::is_protocol(path)
-        {
-            self.open_study(Some(path));
-        } else if let Leaving::Study(source) = &leaving {
-            self.open_study(source.as_deref());
-        } else if matches!(leaving, Leaving::Quit) && self.study_is_unsaved() {
-            self.dialog = Some(Dialog::UnsavedProtocol(leaving));
-        } else if self.document.is_unsaved() {
-            self.dialog = Some(Dialog::Unsaved(leaving));
-        } else {
-            self.leave_now(leaving);
+/// Returns the index of the answer, once there is one.
+fn fill(ui: &mut Ui, dialog: &mut Dialog, commands: &mut Commands) -> Option<usize> {
+    let unsaved = |ui: &mut Ui, what: &str| {
+        let text = format!("This {what} has changes that are not saved.");
+        ask(ui, "Save your changes?", &text, &["Save", "Discard", "Cancel"])
+    };
+    match dialog {
+        Dialog::Help => {
+            help(ui);
+            ui.input(|input| input.key_pressed(Key::Enter)).then_some(0)
         }
+        Dialog::Import(import) => {
+            commands.trigger(Imported(Some(import.show(ui)?)));
+            Some(0)
+        }
+        Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
+        Dialog::Unsaved(_) => unsaved(ui, "scene"),
+        Dialog::UnsavedProtocol(_) => unsaved(ui, "protocol"),
+        Dialog::ChangedOnDisk => ask(
+            ui,
+            "The file has changed on disk",
+            "You have unsaved changes here too.",
+            &["Keep mine", "Reload"],
+        ),
+        Dialog::StillWorking => ask(
+            ui,
+            "Still writing",
+            "If you quit, a film, a figure or an export is given up. A drive or a visit goes on.",
+            &["Wait", "Quit"],
+        ),
+        Dialog::Files(..) | Dialog::Gallery => None,
     }
+}
 
-    fn leave_now(&mut self, leaving: Leaving) {
-        match leaving {
-            Leaving::Quit if self.jobs.is_busy() || self.study_is_busy() => {
-                self.dialog = Some(Dialog::StillWorking)
-            }
-            Leaving::Quit => self.quitting = true,
-            Leaving::Study(source) => self.open_study(source.as_deref()),
-            Leaving::Open(path) if importing::is_data(&path) => {
-                self.import(importing::attempt(&path, Default::default()))
-            }
-            Leaving::Open(source) => self.take_up(Document::open(&source)),
+fn show(
+    mut commands: Commands,
+    canvas: Res<Canvas>,
+    mut notices: ResMut<Notices>,
+    mut document: ResMut<Document>,
+    mut study: ResMut<Study>,
+) {
+    let is_own = |dialog: &mut Dialog| !matches!(dialog, Dialog::Files(..) | Dialog::Gallery);
+    let Some(mut dialog) = notices.dialog.take_if(is_own) else { return };
+    let room = canvas.context.content_rect().shrink(20.0).size();
+    let modal = Modal::new("dialog".into()).show(&canvas.context, |ui| {
+        let is_wide = matches!(dialog, Dialog::Help)
+            || matches!(&dialog, Dialog::Import(import) if import.is_wide());
+        ui.set_max_width(room.x.min(if is_wide { 780.0 } else { 520.0 }));
+        let area = ScrollArea::vertical().max_height(room.y).min_scrolled_height(room.y);
+        area.show(ui, |ui| fill(ui, &mut dialog, &mut commands)).inner
+    });
+    match (dialog, modal.inner) {
+        (Dialog::Unsaved(leaving), Some(0)) => commands.trigger(Save(Some(leaving))),
+        (Dialog::Unsaved(leaving), Some(1)) => commands.trigger(LeaveNow(leaving)),
+        (Dialog::UnsavedProtocol(leaving), Some(0)) => {
+            commands.trigger(SaveProtocol(None, Some(leaving)))
         }
-    }
-
-    pub fn import(&mut self, progress: Progress) {
-        match progress {
-            Progress::Open(import) => {
-                self.player.playing = false;
-                self.dialog = Some(Dialog::Import(import));
+        (Dialog::UnsavedProtocol(leaving), Some(1)) => {
+            if let Some(panel) = &mut study.0 {
+                panel.draft.discard();
             }
-            Progress::Cancelled => {}
-            Progress::Done(document) => self.take_up(*document),
+            commands.trigger(Leave(leaving));
         }
-    }
-
-    fn take_up(&mut self, opened: headway_base::error::Result<Document>) {
-        if let Some((player, document)) = self.attempt(opened.and_then(|document| {
-            Ok((Player::new(&document.scene, document.replay.clone())?, document))
-        })) {
-            self.player = player;
-            self.document = document;
-            self.looping = false;
-            self.take_opening_view();
-            self.document.remarks().into_iter().for_each(|remarks| self.tell(remarks));
-        }
-    }
-
-    /// Saves, asking where if need be, and then leaves if told to.
-    pub fn save(&mut self, then: Option<Leaving>) {
-        match self.document.path.clone() {
-            Some(path) => self.save_to(&path, then),
-            None => self.browse(Purpose::Save(then)),
-        }
-    }
-
-    pub fn save_to(&mut self, path: &Path, then: Option<Leaving>) {
-        let saved = self.document.save(path);
-        if self.attempt(saved).is_some() {
-            self.tell(format!("Saved {}", path.display()));
-            then.into_iter().for_each(|leaving| self.leave_now(leaving));
-        }
-    }
-
-    pub fn watch_file(&mut self) {
-        if self.dialog.is_none() && self.document.changed_on_disk() {
-            if self.document.is_unsaved() {
-                self.dialog = Some(Dialog::ChangedOnDisk);
-            } else {
-                self.reload();
-            }
-        }
-    }
-
-    fn reload(&mut self) {
-        // A file in mid-edit is often broken, so this is a passing notice and the last good scene
-        // plays on.
-        let outcome = self.document.reload();
-        self.tell(outcome.map_or_else(
-            |error| format!("Not reloaded: {error}"),
-            |()| "Reloaded from disk".into(),
-        ));
-    }
-
-    pub fn show_dialog(&mut self, context: &Context) {
-        let Some(mut dialog) = self.dialog.take() else { return };
-        if let Dialog::Files(files, purpose) = &mut dialog {
-            if !self.show_files(context, files, purpose) {
-                self.dialog = Some(dialog);
-            }
-            return;
-        }
-        let modal = Modal::new("dialog".into()).show(context, |ui| {
-            let is_wide = matches!(dialog, Dialog::Help)
-                || matches!(&dialog, Dialog::Import(import) if import.is_wide());
-            ui.set_max_width(if is_wide { 780.0 } else { 520.0 });
-            self.fill_dialog(ui, &mut dialog)
-        });
-        if !modal.inner && !modal.should_close() && self.dialog.is_none() {
-            self.dialog = Some(dialog);
-        }
-    }
-
-    /// True once the dialog is done with.
-    fn fill_dialog(&mut self, ui: &mut Ui, dialog: &mut Dialog) -> bool {
-        let answer = match dialog {
-            Dialog::Help => {
-                help(ui);
-                return ui.input(|input| input.key_pressed(Key::Enter));
-            }
-            Dialog::Files(..) => return true,
-            Dialog::Import(import) => {
-                return import.show(ui).map(|progress| self.import(progress)).is_some();
-            }
-            Dialog::Failure(message) => ask(ui, "That did not work", message, &["Close"]),
-            Dialog::Unsaved(_) => ask(
-                ui,
-                "Save your changes?",
-                "This scene has changes that are not saved.",
-                &["Save", "Discard", "Cancel"],
-            ),
-            Dialog::UnsavedProtocol(_) => ask(
-                ui,
-                "Save your changes?",
-                "This protocol has changes that are not saved.",
-                &["Save", "Discard", "Cancel"],
-            ),
-            Dialog::ChangedOnDisk => ask(
-                ui,
-                "The file has changed on disk",
-                "You have unsaved changes here too.",
-                &["Keep mine", "Reload"],
-            ),
-            Dialog::StillWorking => ask(
-                ui,
-                "Still writing",
-                "If you quit, a film, a figure or an export is given up. A drive or a visit goes \
-                 on.",
-                &["Wait", "Quit"],
-            ),
-        };
-        match (dialog, answer) {
-            (Dialog::Unsaved(leaving), Some(0)) => self.save(Some(leaving.clone())),
-            (Dialog::Unsaved(leaving), Some(1)) => self.leave_now(leaving.clone()),
-            (Dialog::UnsavedProtocol(leaving), Some(0)) => {
-                self.save_protocol(None, Some(leaving.clone()))
-            }
-            (Dialog::UnsavedProtocol(leaving), Some(1)) => {
-                self.study.iter_mut().for_each(|panel| panel.draft.discard());
-                self.leave(leaving.clone());
-            }
-            (Dialog::ChangedOnDisk, Some(1)) => self.reload(),
-            (Dialog::StillWorking, Some(1)) => self.quitting = true,
-            _ => {}
-        }
-        answer.is_some()
+        (Dialog::ChangedOnDisk, Some(1)) => leaving::reload(&mut document, &mut notices),
+        (Dialog::StillWorking, Some(1)) => commands.trigger(Quit),
+        (dialog, None) if !modal.should_close() => notices.dialog = Some(dialog),
+        _ => {}
     }
 }

@@ -7,10 +7,11 @@ use headway_data::on_disk::{blame, is_foreign};
 use headway_files::text;
 use headway_output::playback::Replay;
 use headway_scene::file::SceneFile;
-use headway_scene::{Scene, edit, syntax};
+use headway_scene::{Scene, patch};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+#[derive(bevy::prelude::Resource)]
 pub struct Document {
     /// As edited, valid or not.
     pub file: SceneFile,
@@ -37,8 +38,10 @@ impl Document {
     pub fn open(source: &Path) -> Result<Self> {
         let (text, folder) = Scene::source_text(source)?;
         let scene = Scene::from_text(&text, &folder).map_err(|error| blame(error, source))?;
+        let scene = scene.read_from(source, source);
         if let Some(replay) = Replay::of(source, &scene)? {
-            return Ok(Self { replay: Some(replay.clone()), ..Self::of(replay.scene) });
+            let stored = replay.scene.clone().read_from(source, source);
+            return Ok(Self { replay: Some(replay), text, ..Self::of(stored) });
         }
         let path = (source.is_file()
             && !is_foreign(source)
@@ -46,6 +49,11 @@ impl Document {
             && !folder.join("trajectory.csv").exists())
         .then(|| source.to_path_buf());
         Ok(Self { stamp: path.as_deref().and_then(stamp), path, text, ..Self::of(scene) })
+    }
+
+    /// One that starts from `text`, and names its files from `folder`.
+    pub fn begin(text: &str, folder: &Path) -> Result<Self> {
+        Ok(Self { text: text.into(), ..Self::of(Scene::from_text(text, folder)?) })
     }
 
     /// A document with no file behind it.
@@ -72,6 +80,13 @@ impl Document {
             .as_ref()
             .map(|recorded| recorded.remarks.join("\n"))
             .filter(|remarks| !remarks.is_empty())
+    }
+
+    /// What the scene calls a file. One in or below its folder is named from there, so that the two
+    /// can move together.
+    pub fn name_for(&self, path: &Path) -> String {
+        let folder = headway_files::disk::whole(&self.scene.folder).unwrap_or_default();
+        headway_files::disk::named_from(&folder, path)
     }
 
     pub fn is_unsaved(&self) -> bool {
@@ -109,27 +124,35 @@ impl Document {
         self.check();
     }
 
-    /// Writes the scene. Where it can, it changes only the edited values in the user's own text.
+    /// Writes the scene, by changing only what was edited in the user's own text.
     pub fn save(&mut self, path: &Path) -> Result<()> {
         if let Some(error) = &self.error {
             return Err(Error::input(format!("mend the scene before saving it: {error}")));
         }
         headway_files::claim::Permit::new(true, self.scene.attachments()).refuse_input(path)?;
-        let moved = self.scene.moved_to(path)?;
-        let whole = syntax::to_text(&moved)?;
-        let patched = edit::patch(&self.text, &syntax::to_text(&self.saved)?, &whole).ok();
-        let new = patched
-            .filter(|text| syntax::parse::<SceneFile>(text).is_ok_and(|read| read == moved))
-            .unwrap_or(whole);
-        text::write(path, &new)?;
-        if moved != self.file {
-            // The history's paths start from the old folder.
-            self.file = moved.clone();
-            self.history = History::new(&moved);
-            self.scene = Scene::from_file(moved.clone(), headway_files::disk::folder_of(path))?;
+        let mut moved = self.scene.moved_to(path)?;
+        if headway_scene::built_in(&moved.name).is_some() && self.path.is_none() {
+            // A copy of a built-in scene goes by its own file's name.
+            moved.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         }
-        (self.text, self.saved, self.stamp, self.path) =
-            (new, moved, stamp(path), Some(path.into()));
+        let new = patch::rewrite(&self.text, &self.saved, &moved)?;
+        let scene = match self.path.as_deref() == Some(path) {
+            true => self.scene.clone(),
+            false => Scene::from_file(moved.clone(), headway_files::disk::folder_of(path))?
+                .read_from(path, path),
+        };
+        text::write(path, &new)?;
+        if (SceneFile { name: self.file.name.clone(), ..moved.clone() }) != self.file {
+            // The history's paths start from the old folder.
+            self.history = History::new(&moved);
+        }
+        self.file.clone_from(&moved);
+        self.settle();
+        self.scene = scene;
+        self.text = new;
+        self.saved = moved;
+        self.stamp = stamp(path);
+        self.path = Some(path.into());
         Ok(())
     }
 

@@ -7,7 +7,8 @@ use headway_scene::presentation::Camera;
 
 pub const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0];
 
-#[derive(Clone, Copy, PartialEq)]
+/// As an event it is an order, to which nothing objects. Each panel heeds those that are its own.
+#[derive(Event, Clone, Copy, PartialEq)]
 pub enum Command {
     Play,
     Restart,
@@ -16,11 +17,16 @@ pub enum Command {
     Pace(isize),
     Camera(usize),
     Follow(isize),
+    Pin,
+    /// Out of whatever the user is in the middle of.
+    Back,
+    Delete,
     Brake,
     CutRadio,
     CutIn,
     Editor,
     Certificate,
+    Explore,
     Plots,
     Present,
     Fullscreen,
@@ -29,6 +35,7 @@ pub enum Command {
     AddShot,
     AddCard,
     Preview,
+    New,
     Open,
     OpenRun,
     Save,
@@ -48,15 +55,14 @@ impl Command {
             .find(|entry| entry.0 == self)
             .map_or(("", String::new()), |entry| (entry.2, spell(context, &entry.1)))
     }
-}
 
-impl Command {
     /// Whether its key is heeded even in a text field.
     pub fn ends_typing(self) -> bool {
         matches!(
             self,
             Self::Save
                 | Self::SaveAs
+                | Self::New
                 | Self::Open
                 | Self::OpenRun
                 | Self::Export
@@ -75,7 +81,7 @@ pub const fn control(key: Key) -> KeyboardShortcut {
 }
 
 /// A shortcut with Shift comes before the same one without.
-pub const KEYS: [(Command, KeyboardShortcut, &str); 39] = [
+pub const KEYS: &[(Command, KeyboardShortcut, &str)] = &[
     (Command::Play, key(Key::Space), "Play or pause"),
     (Command::Restart, key(Key::R), "Restart"),
     (Command::Step(-1), key(Key::Comma), "One tick back"),
@@ -93,6 +99,9 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 39] = [
     (Command::Camera(3), key(Key::Num4), CAMERAS[3].1),
     (Command::Camera(4), key(Key::Num5), CAMERAS[4].1),
     (Command::Camera(5), key(Key::Num6), CAMERAS[5].1),
+    (Command::Camera(6), key(Key::Num7), CAMERAS[6].1),
+    (Command::Camera(7), key(Key::Num8), CAMERAS[7].1),
+    (Command::Pin, key(Key::K), "Pin the camera here"),
     (Command::Follow(-1), key(Key::PageUp), "Follow the car ahead"),
     (Command::Follow(1), key(Key::PageDown), "Follow the car behind"),
     (Command::Present, key(Key::P), "Present"),
@@ -109,6 +118,7 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 39] = [
         KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::O),
         "Open a run…",
     ),
+    (Command::New, control(Key::N), "New…"),
     (Command::Open, control(Key::O), "Open…"),
     (Command::Export, control(Key::E), "Export the run…"),
     (Command::Film, key(Key::F9), "Record…"),
@@ -117,6 +127,8 @@ pub const KEYS: [(Command, KeyboardShortcut, &str); 39] = [
     (Command::Quit, control(Key::Q), "Quit"),
     (Command::Drive, key(Key::D), "Drive it yourself…"),
     (Command::Editor, key(Key::E), "Edit"),
+    (Command::Delete, key(Key::Delete), "Delete what is selected"),
+    (Command::Explore, key(Key::M), "Many runs"),
     (Command::Certificate, key(Key::C), "Certificate"),
     (Command::Plots, key(Key::G), "Plots"),
     (Command::Storyboard, key(Key::S), "Storyboard"),
@@ -133,11 +145,13 @@ pub fn spell(context: &egui::Context, shortcut: &KeyboardShortcut) -> String {
     }
 }
 
-pub const CAMERAS: [(Camera, &str); 6] = [
+pub const CAMERAS: [(Camera, &str); 8] = [
     (Camera::Platoon, "Whole platoon"),
     (Camera::Chase, "Chase"),
     (Camera::Orbit, "Orbit"),
     (Camera::Overhead, "Overhead"),
     (Camera::Roadside, "Roadside"),
     (Camera::Driver, "Driver's seat"),
+    (Camera::Free, "Free"),
+    (Camera::Map, "Map"),
 ];

@@ -1,44 +1,56 @@
 //! The window: a scene playing, with the panels to study and change it.
+//!
+//! Each panel is a plugin with a resource of its own. Its systems run in [`canvas::Panels`], in the
+//! order in which they take their room. Panels share the [`document`], the [`playback`] and the
+//! [`view`], and otherwise reach each other only by events: a [`keys::Command`], or one from
+//! [`requests`].
 
+mod build;
+mod buttons;
+mod canvas;
 mod certificate;
-mod commands;
-mod corrections;
 mod dialogs;
 mod director;
 mod document;
 mod editor;
+mod explore;
 mod files;
-mod film_settings;
+mod gallery;
 mod history;
 mod importing;
 mod jobs;
 mod keys;
-mod layout;
+mod leaving;
 mod menus;
+mod notices;
+mod objections;
+mod offscreen;
+mod picture;
+mod playback;
+mod plot_row;
 mod processes;
-mod question;
 mod recorder;
+mod requests;
 mod rest;
-mod review;
 mod showing;
-mod state;
+mod steering;
 mod stopwatch;
 mod study;
-
+mod things;
 mod timeline;
+mod view;
+mod window;
+
+pub use offscreen::Offscreen;
 
 use bevy::prelude::*;
-use bevy::window::{WindowCloseRequested, WindowMode};
-use bevy_egui::EguiPrimaryContextPass;
 use document::Document;
-use headway_base::error::Result;
-use headway_study::protocol::is_protocol;
-use headway_view::Frame;
-use headway_view::window::{self, WindowOptions};
-use question::Leaving;
-use state::{Side, Workbench};
+use headway_base::error::{Error, Result};
+use headway_view::window::WindowOptions;
+use playback::Playback;
+use requests::{Leave, Leaving, Opened, Setup};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 /// What opens when no scene is named. It plays over and over until the user takes a hand.
 const FIRST_SCENE: &str = "first_look";
@@ -50,82 +62,67 @@ pub struct Options {
     pub measure_frames: Option<usize>,
 }
 
-/// Set by Ctrl-C, on which the window clears up and closes.
-#[derive(Resource)]
-struct Interrupt(&'static AtomicBool);
+/// Opens `source` or fails, before there is any window. What that returns then adds the panels to
+/// an app.
+fn prepare(source: Option<&Path>, setup: Setup) -> Result<impl FnOnce(&mut App) + use<>> {
+    let (mut document, mut import) = (None, None);
+    let (mut protocol, mut sweep) = (None, None);
+    match source {
+        Some(path) if headway_study::protocol::is_protocol(path) => {
+            protocol = Some(study::Panel::open(path)?)
+        }
+        Some(path) if headway_data::on_disk::is_sweep(path) => sweep = Some(path.to_path_buf()),
+        Some(path) if importing::is_data(path) => match importing::attempt(path, default()) {
+            importing::Progress::Done(read) => document = Some((*read)?),
+            open => import = Some(open),
+        },
+        Some(path) => document = Some(Document::open(path)?),
+        None => {}
+    }
+    sweep.as_deref().map(explore::read).transpose()?;
+    let document = document.map_or_else(|| Document::open(FIRST_SCENE.as_ref()), Ok)?;
+    let mut playback = Playback::new(&document)?;
+    playback.looping = source.is_none();
+    Ok(move |app: &mut App| {
+        app.insert_resource(document).insert_resource(playback).insert_resource(setup);
+        app.add_plugins((canvas::plugin, notices::plugin, objections::plugin, playback::plugin));
+        app.add_plugins((view::plugin, showing::plugin, leaving::plugin, jobs::plugin));
+        app.add_plugins((menus::plugin, timeline::plugin, plot_row::plugin, picture::plugin));
+        app.add_plugins((editor::plugin, certificate::plugin, director::plugin, study::plugin));
+        app.add_plugins((explore::plugin, steering::plugin, build::plugin, recorder::plugin));
+        app.add_plugins((dialogs::plugin, files::plugin, gallery::plugin));
+        let world = app.world_mut();
+        world.trigger(Opened);
+        if let Some(panel) = protocol {
+            world.resource_mut::<study::Study>().0 = Some(panel);
+            world.resource_mut::<canvas::Sidebar>().0 = Some(canvas::Side::Study);
+        }
+        if let Some(progress) = import {
+            world.trigger(leaving::Imported(Some(progress)));
+        }
+        if let Some(path) = sweep {
+            world.trigger(Leave(Leaving::Open(path)));
+        }
+        world.flush();
+    })
+}
 
 pub fn open(
     source: Option<PathBuf>,
     options: Options,
     interrupt: fn() -> &'static AtomicBool,
 ) -> Result<()> {
-    let protocol = source.as_deref().filter(|path| is_protocol(path));
-    let (data, scene): (Option<&Path>, Option<&Path>) = match source.as_deref() {
-        _ if protocol.is_some() => (None, None),
-        Some(path) if importing::is_data(path) => (Some(path), None),
-        other => (None, other),
+    let setup = Setup {
+        program: std::env::current_exe().map_err(Error::failure)?,
+        settings: dirs::config_dir().unwrap_or_default().join("headway"),
+        folder: ".".into(),
     };
-    let mut workbench = Workbench::new(Document::open(scene.unwrap_or(FIRST_SCENE.as_ref()))?)?;
-    workbench.looping = source.is_none();
-    match data.map(|path| importing::attempt(path, Default::default())) {
-        Some(importing::Progress::Done(document)) => workbench = Workbench::new((*document)?)?,
-        open => open.into_iter().for_each(|progress| workbench.import(progress)),
-    }
-    workbench.study = protocol.map(study::Panel::open).transpose()?;
-    workbench.side = protocol.map(|_| Side::Study);
-    let mut app = window::app(&options.window, false)?;
-    app.insert_resource(workbench).insert_resource(Interrupt(interrupt()));
-    app.add_systems(Update, (heed_window, showing::play).chain().in_set(Frame::Fill))
-        .add_systems(EguiPrimaryContextPass, layout::show)
-        .add_plugins(rest::plugin);
+    let add_panels = prepare(source.as_deref(), setup)?;
+    let mut app = headway_view::window::app(&options.window, false)?;
+    add_panels(&mut app);
+    app.insert_resource(rest::Interrupt(interrupt())).add_plugins((window::plugin, rest::plugin));
     if let Some(frames) = options.measure_frames {
         stopwatch::attach(&mut app, frames);
     }
-    window::run(app)
-}
-
-fn heed_window(
-    mut workbench: ResMut<Workbench>,
-    mut window: Single<&mut Window>,
-    mut closes: MessageReader<WindowCloseRequested>,
-    mut drops: MessageReader<FileDragAndDrop>,
-    mut exit: MessageWriter<AppExit>,
-    interrupt: Res<Interrupt>,
-) {
-    if closes.read().count() > 0 {
-        workbench.leave(Leaving::Quit);
-    }
-    for drop in drops.read() {
-        if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            workbench.leave(Leaving::Open(path_buf.clone()));
-        }
-    }
-    if workbench.quitting || interrupt.0.load(Ordering::Relaxed) {
-        workbench.jobs.stop();
-        exit.write(AppExit::Success);
-    }
-    workbench.watch_file();
-    workbench.watch_jobs();
-    workbench.study.iter_mut().for_each(study::Panel::watch);
-    let (player, unsaved) =
-        (&workbench.player, if workbench.document.is_unsaved() { "*" } else { "" });
-    let state = match &workbench.preview {
-        Some(preview) if preview.playing => " (preview)".into(),
-        Some(preview) => format!(" (preview paused at {:.2} s)", preview.time),
-        None if player.playing => String::new(),
-        None => format!(" (paused at {:.2} s)", player.time),
-    };
-    let logged = if player.log_folder().is_some() { " (from the log)" } else { "" };
-    let title = format!(
-        "{}{unsaved}{logged}{state} - Headway",
-        player.scene.name().replace(char::is_control, " ")
-    );
-    let mode = if workbench.fullscreen {
-        WindowMode::BorderlessFullscreen(MonitorSelection::Current)
-    } else {
-        WindowMode::Windowed
-    };
-    if window.title != title || window.mode != mode {
-        (window.title, window.mode) = (title, mode);
-    }
+    headway_view::window::run(app)
 }

@@ -1,12 +1,11 @@
 //! This program's own commands in other processes, with their progress.
 
 use bevy::platform::cell::SyncCell;
-use bevy_egui::egui::{Align2, Area, Context, Frame, ProgressBar, Rect, vec2};
 use headway_base::error::{Error, Result};
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStderr, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
@@ -28,20 +27,44 @@ pub enum Stop {
 pub type Lines = SyncCell<Receiver<String>>;
 
 pub struct Job {
+    program: PathBuf,
     pub out: PathBuf,
     pub stop: Stop,
-    pub child: Child,
+    child: Child,
     /// What it writes to standard error.
-    pub lines: Lines,
-    pub waiting: VecDeque<Vec<OsString>>,
+    lines: Lines,
+    waiting: VecDeque<Vec<OsString>>,
     /// The share done, and the time left in words.
     pub progress: Option<(f32, String)>,
     pub said: Vec<String>,
     pub is_cancelled: bool,
-    pub _scratch: TempDir,
+    _scratch: TempDir,
 }
 
 impl Job {
+    /// Runs `commands` one after the other. They may use `scratch`, which lasts as long as the job.
+    pub fn start(
+        program: &Path,
+        commands: Vec<Vec<OsString>>,
+        (out, stop): (&Path, Stop),
+        scratch: TempDir,
+    ) -> Result<Self> {
+        let mut waiting = VecDeque::from(commands);
+        let (child, lines) = launch(program, waiting.pop_front().unwrap_or_default())?;
+        Ok(Self {
+            program: program.into(),
+            out: out.into(),
+            stop,
+            child,
+            lines,
+            waiting,
+            progress: None,
+            said: Vec::new(),
+            is_cancelled: false,
+            _scratch: scratch,
+        })
+    }
+
     fn hear(&mut self, line: String) {
         let progress = line
             .split_once("% done, ")
@@ -73,10 +96,10 @@ impl Job {
             })));
         }
         let Some(next) = self.waiting.pop_front() else { return Some(Ok(())) };
-        launch(next).map(|started| (self.child, self.lines) = started).err().map(Err)
+        launch(&self.program, next).map(|started| (self.child, self.lines) = started).err().map(Err)
     }
 
-    fn cancel(&mut self) {
+    pub fn cancel(&mut self) {
         self.is_cancelled = true;
         self.waiting.clear();
         match self.stop {
@@ -106,9 +129,8 @@ pub fn flag(name: &str, value: impl AsRef<std::ffi::OsStr>) -> OsString {
     flag
 }
 
-/// Starts one of this program's commands.
-pub fn launch(arguments: Vec<OsString>) -> Result<(Child, Lines)> {
-    let mut command = Command::new(std::env::current_exe().map_err(Error::failure)?);
+fn launch(program: &Path, arguments: Vec<OsString>) -> Result<(Child, Lines)> {
+    let mut command = Command::new(program);
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
     let (mut child, (sender, lines)) = (command.spawn().map_err(Error::failure)?, channel());
     let listen = |stderr: ChildStderr| {
@@ -121,48 +143,4 @@ pub fn launch(arguments: Vec<OsString>) -> Result<(Child, Lines)> {
     };
     child.stderr.take().map(listen);
     Ok((child, SyncCell::new(lines)))
-}
-
-#[derive(Default)]
-pub struct Jobs(pub Vec<Job>);
-
-impl Jobs {
-    pub fn is_busy(&self) -> bool {
-        self.0.iter().any(|job| !job.is_cancelled)
-    }
-
-    /// Ends all but a drive, and clears their folders away.
-    pub fn stop(&mut self) {
-        self.0.iter_mut().for_each(Job::cancel);
-        self.0.clear();
-    }
-
-    /// Lists them in the top right corner of `room`.
-    pub fn show(&mut self, context: &Context, room: Rect) {
-        if self.0.iter().all(|job| job.stop == Stop::Never) {
-            return;
-        }
-        let area = Area::new("jobs".into())
-            .pivot(Align2::RIGHT_TOP)
-            .fixed_pos(room.right_top() + vec2(-8.0, 8.0));
-        area.show(context, |ui| {
-            Frame::popup(ui.style()).show(ui, |ui| {
-                for job in self.0.iter_mut().filter(|job| job.stop != Stop::Never) {
-                    let (done, left) = job.progress.clone().unwrap_or((0.0, "starting".into()));
-                    let name =
-                        job.out.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                    ui.label(format!(
-                        "{name}: {}",
-                        if job.is_cancelled { "stopping" } else { &left }
-                    ));
-                    ui.horizontal(|ui| {
-                        ui.add(ProgressBar::new(done).desired_width(170.0).show_percentage());
-                        if ui.button("Cancel").clicked() {
-                            job.cancel();
-                        }
-                    });
-                }
-            })
-        });
-    }
 }

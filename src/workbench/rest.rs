@@ -3,9 +3,13 @@
 //! A window in which nothing moves sleeps until it is touched. A thread looks out meanwhile for
 //! what the window cannot: Ctrl-C, a change to the scene's file, and work in the background.
 
-use super::Interrupt;
-use super::document::stamp;
-use super::state::Workbench;
+use super::document::{Document, stamp};
+use super::explore::Explorer;
+use super::jobs::Jobs;
+use super::notices::Notices;
+use super::playback::Playback;
+use super::study::Study;
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::render::render_resource::PipelineCache;
 use bevy::render::{Render, RenderApp, RenderSystems};
@@ -21,6 +25,10 @@ use std::time::Duration;
 const SETTLING_FRAMES: u32 = 6;
 /// How often that thread looks.
 const ROUND: Duration = Duration::from_millis(300);
+
+/// Set by Ctrl-C, on which the window clears up and closes.
+#[derive(Resource)]
+pub struct Interrupt(pub &'static AtomicBool);
 
 /// What the window tells that thread, and the renderer the window.
 #[derive(Default)]
@@ -64,22 +72,34 @@ fn post_lookout(notes: Res<SharedNotes>, proxy: Res<EventLoopProxyWrapper>, stop
     });
 }
 
-impl Workbench {
+/// All that can keep the window awake.
+#[derive(SystemParam)]
+struct Doings<'w> {
+    document: Res<'w, Document>,
+    playback: Res<'w, Playback>,
+    notices: Res<'w, Notices>,
+    jobs: Res<'w, Jobs>,
+    study: Res<'w, Study>,
+    explorer: Res<'w, Explorer>,
+}
+
+impl Doings<'_> {
     fn is_moving(&self) -> bool {
-        let previews = self.preview.as_ref().is_some_and(|preview| preview.playing);
-        let seeks = !self.player.caught_up() && self.player.fault().is_none();
-        self.player.playing || previews || seeks
+        let (player, preview) = (&self.playback.player, self.playback.preview.as_ref());
+        let seeks = !player.caught_up() && player.fault().is_none();
+        player.playing || preview.is_some_and(|preview| preview.playing) || seeks
     }
 
     /// Whether it has something to look at again before long.
     fn is_waiting(&self) -> bool {
-        let looks_ahead = !self.player.runs.iter().all(|run| run.is_known());
-        looks_ahead || self.notice.is_some() || !self.jobs.0.is_empty() || self.study_is_busy()
+        let looks_ahead = !self.playback.player.runs.iter().all(|run| run.is_known());
+        let works = !self.jobs.0.is_empty() || self.study.is_busy() || self.explorer.is_busy();
+        looks_ahead || works || self.notices.passing.is_some()
     }
 }
 
 fn pace(
-    workbench: Res<Workbench>,
+    doings: Doings,
     stage: Res<Stage>,
     notes: Res<SharedNotes>,
     mut events: MessageReader<WindowEvent>,
@@ -87,16 +107,16 @@ fn pace(
     mut still_frames: Local<u32>,
     mut was_waiting: Local<Option<bool>>,
 ) {
-    let (notes, is_waiting) = (&notes.0, workbench.is_waiting());
-    notes.file.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&workbench.document.path);
+    let (notes, is_waiting) = (&notes.0, doings.is_waiting());
+    notes.file.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&doings.document.path);
     notes.is_waiting.store(is_waiting, Ordering::Relaxed);
     let has_changed = events.read().count() > 0
         || was_waiting.replace(is_waiting) != Some(is_waiting)
         || notes.is_compiling.load(Ordering::Relaxed);
-    let moves = workbench.is_moving() || stage.aims.len() > 1;
+    let moves = doings.is_moving() || stage.aims.len() > 1;
     *still_frames = if has_changed || moves { 0 } else { still_frames.saturating_add(1) };
     // A participant's window needs the graphics card more than this one does.
-    *pacing = if *still_frames > SETTLING_FRAMES || workbench.study_is_busy() {
+    *pacing = if *still_frames > SETTLING_FRAMES || doings.study.is_busy() {
         let asleep = UpdateMode::reactive_low_power(Duration::from_secs(3600));
         WinitSettings { focused_mode: asleep, unfocused_mode: asleep }
     } else {

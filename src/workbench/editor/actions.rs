@@ -7,8 +7,6 @@ use headway_model::transition::Shape;
 use headway_scene::action::{Action, Indicator};
 use headway_scene::automation::Level;
 use headway_scene::preset::Preset;
-use headway_scene::syntax;
-use std::sync::LazyLock;
 
 const VEHICLE: Field = [
     "vehicle",
@@ -27,61 +25,6 @@ const OFFSET: Field =
     ["offset", "Offset", "m", "From the middle of the lane, towards the overtaking side"];
 const SHAPE: Field = ["shape", "Shape", "", "How the change is spread over its time"];
 const SHAPES: [Shape; 4] = [Shape::Linear, Shape::Cubic, Shape::Sine, Shape::Step];
-
-/// Each kind of action, as it is when first chosen.
-pub static KINDS: LazyLock<Vec<(&str, Action)>> = LazyLock::new(|| {
-    let kinds = [
-        ("Brake", "Brake(decel: 4, duration: 3)"),
-        ("Stopped obstacle", "Obstacle(ahead: 150)"),
-        ("Revealed obstacle", "Reveal(vehicle: 1, seconds: 4)"),
-        ("Cut in", "CutIn(vehicle: 1)"),
-        ("Cut out", "CutOut(vehicle: 1)"),
-        ("Leave", "Leave(vehicle: 1)"),
-        ("Join", "Join(vehicle: 1)"),
-        ("Change lane", "ChangeLane(to: 1)"),
-        ("Split", "Split(vehicle: 1)"),
-        ("Cruise", "Cruise(vehicle: 0, speed: 20)"),
-        ("Take-over request", "TakeOver(vehicle: 1, budget: 6)"),
-        ("Silent failure", "Fail(vehicle: 1)"),
-        ("Hand back", "HandBack(vehicle: 1)"),
-        ("Set the automation", "SetAutomation(mode: Manual)"),
-        ("Show a stimulus", r#"Show(stimulus: "sign")"#),
-        ("Hide a stimulus", r#"Hide(stimulus: "sign")"#),
-        ("Radio outage", "RadioOutage(duration: 10)"),
-        ("Sensor or message fault", "Fault(vehicle: 1, on: Gap, kind: Bias(2), duration: 10)"),
-        ("Engine change", "Engine(vehicle: 1, efficiency: 0.6)"),
-        ("Accelerate", "Accelerate(accel: 1, duration: 3)"),
-        ("Spawn", "Spawn(relative_to: 0, ahead: 80)"),
-        ("Remove", "Remove(vehicle: 1)"),
-        ("Reach a speed", "ReachSpeed(speed: 10, rate: 2)"),
-        ("Reach a lane", "ReachLane(over: 4)"),
-        ("Hold an offset", "HoldOffset(offset: 0.5, over: 2)"),
-        ("Hold a distance", "HoldDistance(vehicle: 1, relative_to: 0, ahead: -10, over: 8)"),
-        ("Follow a path", "FollowPath(vehicle: 0, points: [(5, 100, 1)])"),
-        ("Release", "Release()"),
-        ("Lights", "Lights(indicator: Hazard)"),
-        ("Mark in the log", r#"Mark(name: "here")"#),
-        ("End the run", "End"),
-        ("Engage its controller", "Engage(along: true)"),
-        ("Follow speeds", "FollowSpeeds(vehicle: 0, points: [(4, 10), (4, 20)])"),
-        ("Move to a place", "MoveTo(vehicle: 0, place: Map(x: 0, y: 0))"),
-        ("Move across", "MoveAcross(vehicle: 0, offset: 0.5, pace: Seconds(3))"),
-        ("Follow a line", "FollowLine(vehicle: 0, bends: [(length: 50, curvature: (0, 0))])"),
-        ("Take a route", "TakeRoute(vehicle: 0, places: [Map(x: 0, y: 0)])"),
-        ("Keep a distance", "KeepDistance(vehicle: 1, relative_to: 0, seconds: 2)"),
-        ("Meet", "Meet(vehicle: 1, place: Map(x: 0, y: 0), with: 0, at: Map(x: 0, y: 0))"),
-        ("Set a variable", r#"Set(variable: "count", plus: 1)"#),
-        ("Group", "Group"),
-    ];
-    kinds.map(|(label, text)| (label, syntax::parse(text).expect("each is an action"))).into()
-});
-
-/// Its place among [`KINDS`].
-pub fn kind_of(action: &Action) -> usize {
-    let same =
-        |kind: &(&str, Action)| std::mem::discriminant(&kind.1) == std::mem::discriminant(action);
-    KINDS.iter().position(same).unwrap_or(0)
-}
 
 pub fn fields(form: &mut Form, action: &mut Action) {
     match action {
@@ -263,7 +206,7 @@ pub fn fields(form: &mut Form, action: &mut Action) {
         | Action::TakeRoute { .. }
         | Action::KeepDistance { .. }
         | Action::Meet { .. }
-        | Action::Set { .. } => written(form, action),
+        | Action::Set { .. } => return form.rest(action),
         Action::Spawn { .. }
         | Action::ReachSpeed { .. }
         | Action::ReachLane { .. }
@@ -272,33 +215,7 @@ pub fn fields(form: &mut Form, action: &mut Action) {
         | Action::FollowPath { .. } => exact(form, action),
         Action::Group | Action::End => {}
     }
-}
-
-/// An action as a scene's file has it.
-#[derive(Clone, PartialEq)]
-struct Written(Action);
-
-impl std::fmt::Display for Written {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let text = syntax::to_text(&self.0).unwrap_or_default();
-        f.write_str(&text.lines().map(str::trim).collect::<Vec<&str>>().join(" "))
-    }
-}
-
-impl std::str::FromStr for Written {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        syntax::parse(text).map(Self).map_err(|error| error.message)
-    }
-}
-
-/// For an action whose values are places and lists.
-fn written(form: &mut Form, action: &mut Action) {
-    let mut typed = Some(Written(action.clone()));
-    form.typed(["text", "Written", "", "The action as in a scene's file"], &mut typed, "");
-    if let Some(Written(new)) = typed {
-        *action = new;
-    }
+    form.rest(action);
 }
 
 fn exact(form: &mut Form, action: &mut Action) {
@@ -321,9 +238,11 @@ fn exact(form: &mut Form, action: &mut Action) {
             form.typed(RELATIVE_TO, relative_to, "the road");
             if relative_to.is_some() {
                 *position = None;
+                form.skip(&["position"]);
                 form.number(AHEAD, ahead.get_or_insert(80.0));
             } else {
                 *ahead = None;
+                form.skip(&["ahead"]);
                 let field = ["position", "Position", "m", "Its rear bumper's place on the road"];
                 form.number(field, position.get_or_insert(200.0));
             }
@@ -340,12 +259,10 @@ fn exact(form: &mut Form, action: &mut Action) {
                 20.0,
                 "that actor's, or 0",
             );
-            let mut is_driven = idm.is_some();
-            form.tick(
+            form.any(
                 ["idm", "Model driver", "", "Without one it keeps its speed, whatever is ahead"],
-                &mut is_driven,
+                idm,
             );
-            *idm = is_driven.then(|| idm.unwrap_or_default());
         }
         Action::ReachSpeed { vehicle, speed, relative_to, over, rate, shape, .. } => {
             form.actor(VEHICLE, vehicle);
@@ -355,6 +272,7 @@ fn exact(form: &mut Form, action: &mut Action) {
             );
             form.typed(RELATIVE_TO, relative_to, "the road");
             form.variant(SHAPE, shape, &SHAPES, "Linear");
+            form.skip(&["over", "rate"]);
             if *shape == Some(Shape::Step) {
                 *over = None;
                 *rate = None;
@@ -405,6 +323,7 @@ fn exact(form: &mut Form, action: &mut Action) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::workbench::things::kinds::{KINDS, kind_of};
     use bevy_egui::egui;
 
     #[test]
@@ -412,7 +331,15 @@ mod tests {
         for (index, (label, first)) in KINDS.iter().enumerate() {
             let mut action = first.clone();
             let _ = egui::Context::default().run_ui(egui::RawInput::default(), |ui| {
-                fields(&mut Form { ui, error: None, path: String::new() }, &mut action);
+                fields(
+                    &mut Form {
+                        ui,
+                        error: None,
+                        path: String::new(),
+                        notes: &mut Default::default(),
+                    },
+                    &mut action,
+                );
             });
             assert_eq!((kind_of(&action), &action), (index, first), "{label}");
         }

@@ -1,5 +1,6 @@
 //! Rows of a form, each with a tip that gives its meaning and unit, and with its error beneath it.
 
+use crate::workbench::things::Thing;
 use bevy_egui::egui::emath::Numeric;
 use bevy_egui::egui::{
     CollapsingHeader, ComboBox, DragValue, Id, Label, RichText, Sense, TextEdit, Ui, vec2,
@@ -11,6 +12,7 @@ use std::fmt::{Debug, Display};
 use std::str::FromStr;
 
 const LABEL_WIDTH: f32 = 138.0;
+const MOST_ROWS: usize = 100;
 
 /// A field's name in the file, its label, its unit and its meaning.
 pub type Field<'a> = [&'a str; 4];
@@ -20,6 +22,48 @@ pub struct Form<'a> {
     pub error: Option<&'a Error>,
     /// The dotted path so far, with its last dot.
     pub path: String,
+    pub notes: &'a mut Notes,
+}
+
+/// What the user wants that takes more than a change of one value.
+pub enum Wish {
+    Remove(Thing),
+    /// For the vehicle with this number to have an entry of its own.
+    Isolate(usize),
+    Browse(crate::workbench::requests::Purpose),
+    /// For this flow, or else the scene.
+    PickRoute(Option<usize>),
+}
+
+/// What a page leaves behind it.
+#[derive(Default)]
+pub struct Notes {
+    pub wish: Option<Wish>,
+    /// The path of each field that has had a row.
+    pub shown: Vec<String>,
+}
+
+/// A value that is typed, and taken when the field loses the focus. Left empty, it is `None`.
+pub fn typed<T: Display + FromStr<Err = String>>(
+    ui: &mut Ui,
+    id: Id,
+    value: &mut Option<T>,
+    without: &str,
+) {
+    let shown = value.as_ref().map_or(String::new(), T::to_string);
+    let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or(shown);
+    let response = ui.add(TextEdit::singleline(&mut text).hint_text(without).desired_width(120.0));
+    match Some(text.trim()).filter(|text| !text.is_empty()).map(T::from_str).transpose() {
+        Err(fault) => _ = ui.label(RichText::new(fault).small().color(DANGER)),
+        Ok(parsed) if response.lost_focus() => *value = parsed,
+        Ok(_) => {}
+    }
+    // Asking for the focus takes the lock that `data_mut` holds.
+    let is_typing = response.has_focus();
+    ui.data_mut(|data| match is_typing {
+        true => _ = data.insert_temp(id, text),
+        false => data.remove::<String>(id),
+    });
 }
 
 pub fn drag<'a, T: Numeric>(value: &'a mut T, unit: &str) -> DragValue<'a> {
@@ -32,7 +76,7 @@ pub fn drag<'a, T: Numeric>(value: &'a mut T, unit: &str) -> DragValue<'a> {
 }
 
 impl Form<'_> {
-    fn error_under(&self, name: &str) -> Option<&Error> {
+    pub fn error_under(&self, name: &str) -> Option<&Error> {
         let path = format!("{}{name}.", self.path);
         self.error.filter(|error| {
             error.field.as_ref().is_some_and(|field| format!("{field}.").starts_with(&path))
@@ -40,6 +84,7 @@ impl Form<'_> {
     }
 
     pub fn row(&mut self, [name, label, unit, meaning]: Field, widgets: impl FnOnce(&mut Ui)) {
+        self.notes.shown.push(format!("{}{name}", self.path));
         let error =
             self.error_under(name).map(|error| headway_view::hud::theme::prose(&error.message));
         self.ui.horizontal_wrapped(|ui| {
@@ -48,11 +93,13 @@ impl Form<'_> {
             } else {
                 RichText::new(label)
             };
+            let meaning = if meaning.is_empty() { label } else { meaning.trim_end_matches('.') };
             let unit = if unit.is_empty() { String::new() } else { format!(", in {unit}") };
+            let width = LABEL_WIDTH.min(0.4 * ui.available_width());
             let label = ui
                 .add(Label::new(text).sense(Sense::hover()))
                 .on_hover_text(format!("{meaning}{unit}.\nIn the file: {}{name}", self.path));
-            ui.allocate_space(vec2((LABEL_WIDTH - label.rect.width()).max(0.0), 0.0));
+            ui.allocate_space(vec2((width - label.rect.width()).max(0.0), 0.0));
             widgets(ui);
         });
         if let Some(error) = error {
@@ -113,7 +160,6 @@ impl Form<'_> {
         });
     }
 
-    /// A value that is typed, and taken when the field loses the focus. Left empty, it is `None`.
     pub fn typed<T: Display + FromStr<Err = String>>(
         &mut self,
         field: Field,
@@ -121,25 +167,7 @@ impl Form<'_> {
         without: &str,
     ) {
         let id = Id::new((&self.path, field[0]));
-        self.row(field, |ui| {
-            let shown = value.as_ref().map_or(String::new(), T::to_string);
-            let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or(shown);
-            let response =
-                ui.add(TextEdit::singleline(&mut text).hint_text(without).desired_width(120.0));
-            let parsed =
-                Some(text.trim()).filter(|text| !text.is_empty()).map(T::from_str).transpose();
-            match parsed {
-                Err(fault) => _ = ui.label(RichText::new(fault).small().color(DANGER)),
-                Ok(parsed) if response.lost_focus() => *value = parsed,
-                Ok(_) => {}
-            }
-            // Asking for the focus takes the lock that `data_mut` holds.
-            let is_typing = response.has_focus();
-            ui.data_mut(|data| match is_typing {
-                true => _ = data.insert_temp(id, text),
-                false => data.remove::<String>(id),
-            });
-        });
+        self.row(field, |ui| typed(ui, id, value, without));
     }
 
     /// An actor, by its number or its name.
@@ -206,9 +234,34 @@ impl Form<'_> {
         });
     }
 
+    /// Keeps these out of [the rest](Self::rest).
+    pub fn skip(&mut self, names: &[&str]) {
+        self.notes.shown.extend(names.iter().map(|name| format!("{}{name}", self.path)));
+    }
+
     /// The fields under `name`.
     pub fn within(&mut self, name: &str, fill: impl FnOnce(&mut Form)) {
-        fill(&mut Form { path: format!("{}{name}.", self.path), error: self.error, ui: self.ui });
+        self.notes.shown.push(format!("{}{name}", self.path));
+        fill(&mut Form {
+            path: format!("{}{name}.", self.path),
+            error: self.error,
+            ui: self.ui,
+            notes: self.notes,
+        });
+    }
+
+    /// The same under a heading that folds. It opens by itself on an error.
+    pub fn fold(
+        &mut self,
+        (name, title): (&str, &str),
+        is_open: bool,
+        fill: impl FnOnce(&mut Form),
+    ) {
+        let (path, at_fault) = (format!("{}{name}.", self.path), self.error_under(name).is_some());
+        let header = CollapsingHeader::new(title).id_salt(&path).default_open(is_open);
+        header.open(at_fault.then_some(true)).show(self.ui, |ui| {
+            fill(&mut Form { ui, error: self.error, path, notes: self.notes });
+        });
     }
 
     /// A list whose entries fold up, and can be removed and added to.
@@ -220,27 +273,64 @@ impl Form<'_> {
         new: impl Fn(&[T]) -> T,
         fill: impl Fn(&mut Form, &mut T),
     ) {
-        let mut removed = None;
-        for (index, item) in items.iter_mut().enumerate().take(300) {
-            let (path, at_fault) = (
-                format!("{}{name}.{index}.", self.path),
-                self.error_under(&format!("{name}.{index}")).is_some(),
+        if let Some(index) = self.entries(name, items, title, new, |form, _, item| fill(form, item))
+        {
+            items.remove(index);
+        }
+    }
+
+    /// The same for things that others may speak of, and which so cannot simply be taken out.
+    pub fn things<T>(
+        &mut self,
+        (name, thing): (&str, impl Fn(usize) -> Thing),
+        items: &mut Vec<T>,
+        title: impl Fn(usize, &T) -> String,
+        new: impl Fn(&[T]) -> T,
+        fill: impl Fn(&mut Form, usize, &mut T),
+    ) {
+        if let Some(index) = self.entries(name, items, title, new, fill) {
+            self.notes.wish = Some(Wish::Remove(thing(index)));
+        }
+    }
+
+    /// Which of so many entries are on show. A long list is leafed through.
+    pub fn leaf(&mut self, name: &str, count: usize) -> std::ops::Range<usize> {
+        let id = Id::new((&self.path, name, "leaf"));
+        let mut first: usize =
+            self.ui.data(|data| data.get_temp(id)).filter(|_| count > MOST_ROWS).unwrap_or(0);
+        if count > MOST_ROWS {
+            self.ui.add(
+                DragValue::new(&mut first)
+                    .range(0..=count - 1)
+                    .prefix("from entry ")
+                    .suffix(format!(" of {count}")),
             );
-            CollapsingHeader::new(title(index, item))
-                .id_salt(&path)
-                .open(at_fault.then_some(true))
-                .show(self.ui, |ui| {
-                    fill(&mut Form { ui, error: self.error, path }, item);
-                    removed = removed.or(ui.button("Remove").clicked().then_some(index));
-                });
+            self.ui.data_mut(|data| data.insert_temp(id, first));
         }
-        if items.len() > 300 {
-            self.ui.weak("Edit the later entries in the file.");
+        first..count.min(first + MOST_ROWS)
+    }
+
+    /// Returns the one that is to be removed.
+    fn entries<T>(
+        &mut self,
+        name: &str,
+        items: &mut Vec<T>,
+        title: impl Fn(usize, &T) -> String,
+        new: impl Fn(&[T]) -> T,
+        fill: impl Fn(&mut Form, usize, &mut T),
+    ) -> Option<usize> {
+        self.notes.shown.push(format!("{}{name}", self.path));
+        let mut removed = None;
+        for index in self.leaf(name, items.len()) {
+            self.fold((&format!("{name}.{index}"), &title(index, &items[index])), false, |form| {
+                fill(form, index, &mut items[index]);
+                removed = removed.or(form.ui.button("Remove").clicked().then_some(index));
+            });
         }
-        removed.map(|index| items.remove(index));
         if self.ui.button("Add").clicked() {
             items.push(new(items));
         }
+        removed
     }
 
     /// A table of pairs of numbers.
@@ -252,7 +342,8 @@ impl Form<'_> {
         new: impl Fn((f64, f64)) -> (f64, f64),
     ) {
         let mut removed = None;
-        for (index, pair) in pairs.iter_mut().enumerate().take(300) {
+        for index in self.leaf(name, pairs.len()) {
+            let pair = &mut pairs[index];
             self.row(
                 [&format!("{name}.{index}"), &format!("{label} {}", index + 1), "", meaning],
                 |ui| {

@@ -1,25 +1,36 @@
-//! The scene editor.
+//! The scene editor: pages of forms, or the form of what is selected.
 
 mod actions;
+mod any;
 mod events;
 mod faults;
 mod form;
 mod roads;
+mod schema;
 mod seat;
+mod selected;
 mod settings;
 mod vehicles;
 
+pub use any::words;
 pub use form::drag;
 
+use super::build::Site;
+use super::canvas::{Canvas, Panels, Place, Side, Sidebar, shows};
 use super::document::Document;
-use bevy_egui::egui::{RichText, ScrollArea, Ui};
-use form::Form;
-use headway_scene::file::SceneFile;
+use super::keys::Command;
+use super::requests::{Browse, Chosen, Purpose};
+use super::things::{Change, PickRoute, Remove, Selection, Thing, entries_mut};
+use bevy::prelude::{App, Commands, IntoScheduleConfigs, On, ResMut, Resource};
+use bevy_egui::egui::{Align, Layout, RichText, ScrollArea, Ui};
+use form::{Form, Notes, Wish};
+use headway_road::spec::Road;
+use headway_scene::file::{Physics, SceneFile};
 use headway_view::hud::theme::{self, DANGER};
 
 type Page = fn(&mut Form, &mut SceneFile);
 
-const PAGES: [(&str, Page); 8] = [
+const PAGES: [(&str, Page); 9] = [
     ("Scene", settings::scene),
     ("Vehicles", vehicles::page),
     ("Design", settings::design),
@@ -28,11 +39,56 @@ const PAGES: [(&str, Page); 8] = [
     ("Road", roads::page),
     ("Events", events::page),
     ("Seat", seat::page),
+    ("All fields", |form, file| form.rest(file)),
 ];
 
-fn edit(ui: &mut Ui, document: &mut Document, page: Page) {
-    let before = document.file.clone();
-    page(&mut Form { ui, error: document.error.as_ref(), path: String::new() }, &mut document.file);
+#[derive(Resource, Default)]
+struct Editor {
+    page: usize,
+}
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Editor>().add_observer(use_file);
+    app.add_systems(Panels, show.run_if(shows(Side::Editor)).in_set(Place::Side));
+    app.add_observer(|command: On<Command>, mut sidebar: ResMut<Sidebar>| {
+        if *command == Command::Editor {
+            sidebar.toggle(Side::Editor);
+        }
+    });
+}
+
+fn use_file(chosen: On<Chosen>, mut document: ResMut<Document>) {
+    let name = Some(document.name_for(&chosen.0));
+    match chosen.1 {
+        Purpose::Model(platoon, entry) => document.edit(|file| {
+            if let Some(spec) =
+                entries_mut(file, platoon).and_then(|entries| entries.get_mut(entry))
+            {
+                spec.model = name;
+            }
+        }),
+        Purpose::Road => document.edit(|file| {
+            file.road = Road { file: name, ..Road::default() };
+            file.position = None;
+            file.lane = 0;
+            if !file.on_road() {
+                file.physics = Physics::Road;
+            }
+        }),
+        _ => {}
+    }
+}
+
+fn edit(
+    ui: &mut Ui,
+    document: &mut Document,
+    page: impl FnOnce(&mut Form, &mut SceneFile),
+) -> Option<Wish> {
+    let (before, mut notes) = (document.file.clone(), Notes::default());
+    page(
+        &mut Form { ui, error: document.error.as_ref(), path: String::new(), notes: &mut notes },
+        &mut document.file,
+    );
     if document.file != before {
         document.file.track_caption(&before);
         document.check();
@@ -40,37 +96,100 @@ fn edit(ui: &mut Ui, document: &mut Document, page: Page) {
     if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().text_edit_focused() {
         document.settle();
     }
+    notes.wish
 }
 
-/// Returns the entry of `vehicles` for which the user wants to choose a model.
-pub fn show(ui: &mut Ui, document: &mut Document) -> Option<usize> {
-    let id = ui.id().with("page");
-    let mut page: usize = ui.data(|data| data.get_temp(id)).unwrap_or(0);
-    ui.horizontal_wrapped(|ui| {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (1.0, 3.5);
-        PAGES
-            .iter()
-            .enumerate()
-            .for_each(|(index, (name, _))| _ = ui.selectable_value(&mut page, index, *name));
-    });
-    ui.data_mut(|data| data.insert_temp(id, page));
-    ui.separator();
-    ScrollArea::vertical()
-        .id_salt(page)
-        .auto_shrink([false, true])
-        .max_height(ui.available_height() - 60.0)
-        .show(ui, |ui| edit(ui, document, PAGES[page].1));
-    ui.separator();
-    match &document.error {
-        Some(error) => ui.label(
-            RichText::new(theme::prose(&format!("Not applied. {error}"))).small().color(DANGER),
-        ),
-        None => ui.weak("Drag a number, or click it and type. Ctrl+Z undoes."),
+impl Editor {
+    fn tabs(&mut self, ui: &mut Ui, selection: &mut Selection) {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for (index, (name, _)) in PAGES.iter().enumerate() {
+            let is_open = self.page == index && selection.0.is_none();
+            if ui.selectable_label(is_open, *name).clicked() {
+                self.page = index;
+                selection.0 = None;
+            }
+        }
+    }
+
+    fn fill(
+        &mut self,
+        ui: &mut Ui,
+        document: &mut Document,
+        selection: &mut Selection,
+    ) -> Option<Wish> {
+        selection.0.take_if(|thing| !thing.is_in(&document.file));
+        ui.horizontal_wrapped(|ui| self.tabs(ui, selection));
+        ui.separator();
+        let removed =
+            selection.0.filter(|thing| heading(ui, *thing, &document.file)).map(Wish::Remove);
+        let area =
+            ScrollArea::vertical().id_salt((self.page, selection.0)).auto_shrink([false, true]);
+        let page = |form: &mut Form, file: &mut SceneFile| match selection.0 {
+            Some(thing) => selected::fields(form, file, thing),
+            None => PAGES[self.page].1(form, file),
+        };
+        let wish = area
+            .max_height(ui.available_height() - 60.0)
+            .show(ui, |ui| edit(ui, document, page))
+            .inner;
+        ui.separator();
+        match &document.error {
+            Some(error) => ui.label(
+                RichText::new(theme::prose(&format!("Not applied. {error}"))).small().color(DANGER),
+            ),
+            None => ui.weak("Drag a number, or click it and type. Ctrl+Z undoes."),
+        };
+        removed.or(wish)
+    }
+}
+
+/// True if the thing is to be deleted.
+fn heading(ui: &mut Ui, thing: Thing, file: &SceneFile) -> bool {
+    let row = |ui: &mut Ui| {
+        ui.heading(format!(
+            "Selected: {}",
+            headway_output::figures::printable(&thing.title(file), 22)
+        ));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.button("Delete").clicked())
+            .inner
     };
-    ui.data_mut(|data| data.remove_temp(vehicles::WANTS_MODEL.into()))
+    ui.horizontal(row).inner
+}
+
+fn show(
+    mut commands: Commands,
+    mut canvas: ResMut<Canvas>,
+    mut editor: ResMut<Editor>,
+    mut site: Site,
+) {
+    canvas.side(0.0, |ui| match editor.fill(ui, &mut site.document, &mut site.selection) {
+        Some(Wish::Remove(thing)) => commands.trigger(Remove(thing)),
+        Some(Wish::Browse(purpose)) => commands.trigger(Browse(purpose)),
+        Some(Wish::PickRoute(flow)) => commands.trigger(PickRoute(flow)),
+        Some(Wish::Isolate(number)) => {
+            let change = Change::isolate(&site.document.file, number);
+            site.make(change);
+        }
+        None => {}
+    });
 }
 
 /// The few values on which the certificate depends most.
 pub fn design_in_brief(ui: &mut Ui, document: &mut Document) {
     edit(ui, document, settings::design_in_brief);
+}
+
+#[cfg(test)]
+#[test]
+fn no_page_changes_a_scene_by_being_shown() {
+    use bevy_egui::egui::{Context, RawInput};
+    let context = Context::default();
+    context.memory_mut(|memory| memory.set_everything_is_visible(true));
+    for (name, _) in headway_scene::BUILT_IN {
+        let mut document = Document::open(name.as_ref()).unwrap();
+        for (title, page) in PAGES {
+            let _ = context.run_ui(RawInput::default(), |ui| _ = edit(ui, &mut document, page));
+            assert!(!document.is_unsaved(), "{name}: {title}");
+        }
+    }
 }

@@ -1,6 +1,8 @@
 //! The editor's page for the road and its traffic.
 
-use super::form::Form;
+use super::form::{Form, Wish};
+use crate::workbench::requests::Purpose;
+use crate::workbench::things::Thing;
 use headway_road::centre_line::Section;
 use headway_road::spec::{Ramp, Reach, Road, TimedLimit};
 use headway_scene::file::SceneFile;
@@ -8,14 +10,19 @@ use headway_scene::flows::Flow;
 
 pub fn page(form: &mut Form, file: &mut SceneFile) {
     if let Some(name) = &file.road.file {
-        form.ui.weak(format!("The road is from {name}. Choose its `route` in the scene's file."));
+        form.ui.weak(format!("The road is from {name}."));
+        if form.ui.button("Pick the route on the map").clicked() {
+            form.notes.wish = Some(Wish::PickRoute(None));
+        }
     } else {
         form.number(
             ["road.lanes", "Lanes", "", "How many lanes the road has"],
             &mut file.road.lanes,
         );
     }
-    form.number(["lane", "Platoon's lane", "", "0 is the outermost through lane"], &mut file.lane);
+    if form.ui.button("Use a road file…").on_hover_text("OpenDRIVE").clicked() {
+        form.notes.wish = Some(Wish::Browse(Purpose::Road));
+    }
     form.number(
         ["traffic.density", "Traffic", "per km", "Background vehicles in each lane"],
         &mut file.traffic.density,
@@ -124,29 +131,26 @@ fn ramps(form: &mut Form, road: &mut Road) {
         at: road.last_feature().map_or(500.0, |last| last + 400.0),
         length: Ramp::usual_length(),
     };
-    for (name, title, ramps) in
-        [("road.on_ramps", "On-ramp", &mut road.on_ramps), ("road.exits", "Exit", &mut road.exits)]
-    {
+    for (list, title, ramps) in [
+        (("road.on_ramps", Thing::OnRamp as fn(usize) -> Thing), "On-ramp", &mut road.on_ramps),
+        (("road.exits", Thing::Exit), "Exit", &mut road.exits),
+    ] {
         form.ui.separator();
         form.ui.weak(format!("{title}s"));
-        form.list(
-            name,
-            ramps,
-            |index, ramp| format!("{title} {index} at {} m", ramp.at),
-            |_| next,
-            |form, ramp| {
-                form.number(
-                    ["at", "Position", "m", "Where its lane comes alongside"],
-                    &mut ramp.at,
-                );
-                form.number(
-                    ["length", "Length", "m", "How long its lane runs alongside"],
-                    &mut ramp.length,
-                );
-            },
-        );
+        let title = |index: usize, ramp: &Ramp| format!("{title} {index} at {} m", ramp.at);
+        form.things(list, ramps, title, |_| next, |form, _, own| ramp(form, own));
     }
     positions(form, "road.lane_drops", "Lane drop", &mut road.lane_drops);
+}
+
+pub fn ramp(form: &mut Form, ramp: &mut Ramp) {
+    form.number(["at", "Position", "m", "Where its lane comes alongside"], &mut ramp.at);
+    form.number(["length", "Length", "m", "How long its lane runs alongside"], &mut ramp.length);
+}
+
+pub fn reach(form: &mut Form, reach: &mut Reach) {
+    form.number(["lane", "Lane", "", "0 is the outermost through lane"], &mut reach.lane);
+    stretch(form, &mut reach.from, &mut reach.to);
 }
 
 fn stretch(form: &mut Form, from: &mut Option<f64>, to: &mut Option<f64>) {
@@ -167,13 +171,7 @@ fn rules(form: &mut Form, road: &mut Road) {
             reaches,
             |_, reach| format!("{title} {}", reach.lane),
             |_| Reach { lane: 0, from, to },
-            |form, reach| {
-                form.number(
-                    ["lane", "Lane", "", "0 is the outermost through lane"],
-                    &mut reach.lane,
-                );
-                stretch(form, &mut reach.from, &mut reach.to);
-            },
+            reach,
         );
     }
     form.ui.separator();
@@ -200,38 +198,48 @@ fn rules(form: &mut Form, road: &mut Road) {
 fn flows(form: &mut Form, file: &mut SceneFile) {
     form.ui.separator();
     form.ui.weak("Flows");
-    form.list(
-        "flows",
-        &mut file.flows,
-        |_, flow| format!("{} an hour", flow.rate),
-        |_| Flow::default(),
-        |form, flow| {
-            form.number(
-                ["rate", "Rate", "per h", "Vehicles an hour, over all its lanes"],
-                &mut flow.rate,
-            );
-            form.optional(
-                ["on_ramp", "From on-ramp", "", "The ramp's number, from 0"],
-                &mut flow.on_ramp,
-                0,
-                "the start",
-            );
-            form.optional(
-                ["exit", "To exit", "", "The exit's number, from 0"],
-                &mut flow.exit,
-                0,
-                "the end",
-            );
-            form.tick(
-                ["opposite", "Opposite", "", "Whether it goes the other way"],
-                &mut flow.opposite,
-            );
-            form.number(["automated", "Automated share", "", "From 0 to 1"], &mut flow.automated);
-            form.number(
-                ["platoon_size", "Platoon size", "", "The most automated vehicles in one platoon"],
-                &mut flow.platoon_size,
-            );
-        },
-    );
+    let title = |index: usize, flow: &Flow| format!("Flow {index}: {} an hour", flow.rate);
+    form.things(("flows", Thing::Flow), &mut file.flows, title, |_| Flow::default(), flow);
     positions(form, "detectors.at", "Detector", &mut file.detectors.at);
+}
+
+pub fn flow(form: &mut Form, index: usize, flow: &mut Flow) {
+    form.number(["rate", "Rate", "per h", "Vehicles an hour, over all its lanes"], &mut flow.rate);
+    if form.ui.button("Pick its route on the map").clicked() {
+        form.notes.wish = Some(Wish::PickRoute(Some(index)));
+    }
+    if flow.origin.is_some() {
+        form.any(
+            ["origin", "From road", "", "The id of the road at whose start it enters"],
+            &mut flow.origin,
+        );
+        form.any(
+            ["destination", "To road", "", "The id of the road at whose end it leaves"],
+            &mut flow.destination,
+        );
+    } else {
+        form.optional(
+            ["on_ramp", "From on-ramp", "", "The ramp's number, from 0"],
+            &mut flow.on_ramp,
+            0,
+            "the start",
+        );
+        form.optional(
+            ["exit", "To exit", "", "The exit's number, from 0"],
+            &mut flow.exit,
+            0,
+            "the end",
+        );
+        form.tick(
+            ["opposite", "Opposite", "", "Whether it goes the other way"],
+            &mut flow.opposite,
+        );
+    }
+    form.number(["automated", "Automated share", "", "From 0 to 1"], &mut flow.automated);
+    form.number(
+        ["platoon_size", "Platoon size", "", "The most automated vehicles in one platoon"],
+        &mut flow.platoon_size,
+    );
+    form.tag(&mut flow.name, &mut flow.colour);
+    form.more(flow);
 }

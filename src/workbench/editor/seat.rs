@@ -1,6 +1,7 @@
 //! The editor's page for what a person in the seat is offered and shown.
 
 use super::form::{Field, Form};
+use crate::workbench::things::{Thing, new_stimulus};
 use bevy_egui::egui::TextEdit;
 use headway_scene::actor::Who;
 use headway_scene::automation::{Automation, Level};
@@ -71,6 +72,7 @@ fn automation(form: &mut Form, automation: &mut Automation) {
             }
         },
     );
+    form.more(automation);
 }
 
 fn place(form: &mut Form, on: &mut Mount) {
@@ -107,7 +109,7 @@ fn place(form: &mut Form, on: &mut Mount) {
     }
 }
 
-fn stimulus(form: &mut Form, stimulus: &mut Stimulus) {
+pub fn stimulus(form: &mut Form, stimulus: &mut Stimulus) {
     form.name(["name", "Name", "", "What events and the log call it"], &mut stimulus.name);
     let is_same = |mount: &(&str, Mount)| {
         std::mem::discriminant(&mount.1) == std::mem::discriminant(&stimulus.on)
@@ -128,6 +130,7 @@ fn stimulus(form: &mut Form, stimulus: &mut Stimulus) {
         ["hidden", "Hidden", "", "Whether it waits for an event to show it"],
         &mut stimulus.hidden,
     );
+    form.more(stimulus);
 }
 
 pub fn page(form: &mut Form, file: &mut SceneFile) {
@@ -147,23 +150,12 @@ pub fn page(form: &mut Form, file: &mut SceneFile) {
     }
     form.ui.separator();
     form.ui.strong("Stimuli");
-    let new = |others: &[Stimulus]| {
-        let names =
-            std::iter::once("sign".into()).chain((2..).map(|count| format!("sign {count}")));
-        let mut names = names.filter_map(|name: String| name.parse().ok());
-        let name = names
-            .find(|name| others.iter().all(|other| other.name != *name))
-            .expect("there is no end of names");
-        Stimulus {
-            name,
-            on: MOUNTS[0].1,
-            text: None,
-            image: None,
-            colour: None,
-            ground: None,
-            size: None,
-            hidden: false,
-        }
-    };
-    form.list("stimuli", &mut file.stimuli, |_, stimulus| stimulus.name.to_string(), new, stimulus);
+    let title = |_: usize, stimulus: &Stimulus| stimulus.name.to_string();
+    form.things(
+        ("stimuli", Thing::Stimulus),
+        &mut file.stimuli,
+        title,
+        new_stimulus,
+        |form, _, own| stimulus(form, own),
+    );
 }

@@ -46,14 +46,7 @@ pub fn scene(form: &mut Form, file: &mut SceneFile) {
         [Physics::Ideal, Physics::Road, Physics::Realistic],
         |physics| format!("{physics:?}"),
     );
-    let controller = [
-        "controller",
-        "Controller",
-        "",
-        "For every vehicle that names none; a comparison puts its own in this place",
-    ];
-    let kinds = ControllerKind::ALL.into_iter().filter(|kind| *kind != ControllerKind::Prescribed);
-    form.choice(controller, &mut file.controller, kinds, |kind| kind.title().into());
+    controller(form, file);
     let rate = [
         "control_rate",
         "Control rate",
@@ -83,6 +76,38 @@ pub fn scene(form: &mut Form, file: &mut SceneFile) {
         "Steady is what the controllers want; Safe is no shorter than a guard would keep",
     ];
     form.choice(start, &mut file.start, [Start::Steady, Start::Safe], |start| format!("{start:?}"));
+}
+
+/// Whichever is chosen here is in the picture.
+fn controller(form: &mut Form, file: &mut SceneFile) {
+    let kinds =
+        || ControllerKind::ALL.into_iter().filter(|kind| *kind != ControllerKind::Prescribed);
+    let title = |kind: ControllerKind| kind.title().into();
+    if let Some(before) = file.sole_controller() {
+        let mut kind = before;
+        form.choice(
+            ["controller", "Controller", "", "For every vehicle that names none"],
+            &mut kind,
+            kinds(),
+            title,
+        );
+        if kind != before {
+            file.controller = kind;
+            file.compare = file.compare.iter().map(|_| kind).collect();
+        }
+        return;
+    }
+    for (index, kind) in file.compare.iter_mut().enumerate() {
+        let (name, label) = (format!("compare.{index}"), format!("Controller {}", index + 1));
+        form.choice(
+            [&name, &label, "", "That of the followers in this pane"],
+            kind,
+            kinds(),
+            title,
+        );
+    }
+    let leaders = ["controller", "Leader's controller", "", "It is the same in every pane"];
+    form.choice(leaders, &mut file.controller, kinds(), title);
 }
 
 fn promises(form: &mut Form, settings: &mut Option<PromiseSettings>) {

@@ -1,11 +1,11 @@
 //! The protocol being worked on: its text, the history of that, and its file.
 
 use super::shapes::Pool;
-use super::splice::{Splice, Value};
 use super::tree::Pools;
 use crate::workbench::history::History;
 use headway_base::error::{Error, Result};
 use headway_files::text;
+use headway_scene::splice::{Splice, Value};
 use headway_scene::syntax;
 use headway_study::analysis::measures;
 use headway_study::cabin::words::Words;

@@ -2,10 +2,10 @@
 
 use super::draft::Draft;
 use super::shapes::PROTOCOL;
-use super::splice::Value;
 use super::tree::Tree;
 use bevy_egui::egui::{Button, ComboBox, ScrollArea, Ui};
 use headway_base::error::{Error, Result};
+use headway_scene::splice::Value;
 use headway_study::pilot::rehearsal::Take;
 use std::path::PathBuf;
 

@@ -571,7 +571,7 @@ mod tests {
     ) {
         let text = around(value);
         assert!(headway_scene::syntax::parse::<ProtocolFile>(&text).is_ok(), "{text}");
-        let own = super::super::splice::Value::at(value, 0);
+        let own = headway_scene::splice::Value::at(value, 0);
         match shape {
             Record(groups) => {
                 let new: Vec<_> =

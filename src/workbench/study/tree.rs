@@ -2,12 +2,12 @@
 //! one change of that text.
 
 use super::shapes::{Field, Kind, Pool, Shape};
-use super::splice::{Splice, Value};
 use bevy_egui::egui::collapsing_header::CollapsingState;
 use bevy_egui::egui::{
     ComboBox, DragValue, Id, Label, RichText, ScrollArea, Sense, TextEdit, Ui, vec2,
 };
 use headway_base::error::Error;
+use headway_scene::splice::{Splice, Value};
 use headway_scene::syntax;
 use headway_view::hud::theme::{self, DANGER, FAINT};
 use std::collections::HashMap;

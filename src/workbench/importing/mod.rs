@@ -1,10 +1,12 @@
 //! Opening a data file in the window: questions for whatever it cannot say of itself, and then what
 //! was understood.
 
-use super::corrections::Corrections;
+mod corrections;
+mod review;
+
 use super::document::Document;
-use super::review::{Review, Verdict};
 use bevy_egui::egui::{DragValue, ScrollArea, Ui};
+use corrections::Corrections;
 use headway_base::error::{Error, Result};
 use headway_data::on_disk::is_foreign;
 use headway_data::units::{SpeedUnit, TimeUnit};
@@ -13,6 +15,7 @@ use headway_scene::Scene;
 use headway_scene::file::TraceSpec;
 use headway_scene::recording::hints::RATES;
 use headway_view::hud::theme;
+use review::{Review, Verdict};
 use std::path::{Path, PathBuf};
 
 /// The flag that would settle something, what is unclear and why, and the answers to choose from.

@@ -4,11 +4,12 @@ use crate::film::opening;
 use crate::film::storyboard::Storyboard;
 use bevy_egui::egui::{ComboBox, DragValue, Grid, Ui};
 use headway_files::text;
-use headway_scene::{Scene, syntax};
+use headway_output::playback::Player;
+use headway_scene::syntax;
 use headway_view::graphics::Quality;
 use headway_view::window::parse_size;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub const SIZES: [&str; 5] = ["640x360", "854x480", "1280x720", "1920x1080", "3840x2160"];
 
@@ -30,6 +31,7 @@ pub struct Settings {
     pub quality: Quality,
     pub captions: bool,
     pub subtitles: bool,
+    pub slide: bool,
 }
 
 impl Default for Settings {
@@ -41,11 +43,15 @@ impl Default for Settings {
             quality: Quality::High,
             captions: true,
             subtitles: false,
+            slide: false,
         }
     }
 }
 
+#[derive(bevy::prelude::Resource)]
 pub struct Recorder {
+    /// Where the settings are kept.
+    file: PathBuf,
     pub settings: Settings,
     pub uses_storyboard: bool,
     pub from: f64,
@@ -54,26 +60,32 @@ pub struct Recorder {
 
 impl Recorder {
     /// With the last recording's settings, if they can be read.
-    pub fn remembered() -> Self {
-        let read =
-            text::read(&settings_file(), 1).and_then(|text| syntax::parse::<Settings>(&text)).ok();
+    pub fn remembered(folder: &Path) -> Self {
+        let file = folder.join("recording.ron");
+        let read = text::read(&file, 1).and_then(|text| syntax::parse::<Settings>(&text)).ok();
         let settings =
             read.filter(|settings| parse_size(&settings.size).is_ok()).unwrap_or_default();
-        Self { settings, uses_storyboard: false, from: 0.0, to: 0.0 }
+        Self { file, settings, uses_storyboard: false, from: 0.0, to: 0.0 }
+    }
+
+    /// Settings that cannot be kept are no reason not to record.
+    pub fn remember(&self) {
+        let _ = syntax::to_text(&self.settings).and_then(|text| text::write(&self.file, text));
     }
 
     pub fn format_name(&self) -> &'static str {
         FORMATS.iter().find(|format| format.0 == self.settings.format).unwrap_or(&FORMATS[0]).1
     }
 
-    /// Sets out to record the whole of this scene, whose run lasts until `end`.
-    pub fn start(&mut self, scene: &Scene, end: f64) {
-        self.uses_storyboard = !scene.file.storyboard.is_empty();
+    /// Sets out to record the whole of what is playing.
+    pub fn start(&mut self, player: &Player) {
+        self.uses_storyboard = !player.scene.file.storyboard.is_empty();
         self.from = 0.0;
-        self.to = end;
+        self.to = player.end();
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &Scene, end: f64) {
+    pub fn show(&mut self, ui: &mut Ui, player: &Player) {
+        let (scene, end) = (&player.scene, player.end());
         let settings = &mut self.settings;
         ui.add_space(6.0);
         Grid::new("recording").show(ui, |ui| {
@@ -98,6 +110,8 @@ impl Recorder {
         });
         ui.checkbox(&mut settings.captions, "Captions in the picture");
         ui.checkbox(&mut settings.subtitles, "Subtitle file (.srt) beside it");
+        ui.checkbox(&mut settings.slide, "A figure is for a slide")
+            .on_hover_text("16:9 with large type, and the last two plots");
         ui.separator();
         if !scene.file.storyboard.is_empty() {
             let length = Storyboard::of(&scene.file.storyboard, opening::cue(scene)).length();
@@ -115,12 +129,8 @@ impl Recorder {
                     DragValue::new(&mut self.to).range(self.from..=end).prefix("to ").suffix(" s"),
                 );
             });
-            ui.weak("The film has the window's camera, overlays and plots.");
+            ui.weak("The film has the window's camera, overlays, plots and speed.");
         }
         ui.weak("A still is of the present moment.");
     }
-}
-
-pub fn settings_file() -> PathBuf {
-    dirs::config_dir().unwrap_or_default().join("headway").join("recording.ron")
 }

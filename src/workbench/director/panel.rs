@@ -1,10 +1,10 @@
-//! The storyboard's panel. While it is open, the picture is framed and dressed as the film will be.
+//! The storyboard's list of clips, and the fields of the one that is selected.
 
-use super::keys::{CAMERAS, Command, SPEEDS};
-use super::question::Purpose;
-use super::state::{Preview, Workbench};
-use crate::film::opening;
-use crate::film::storyboard::{Clip, Cue, HOLD, Storyboard};
+use super::{Directing, hundredths};
+use crate::film::storyboard::{Clip, Cue, Storyboard};
+use crate::workbench::buttons::{Buttons, label};
+use crate::workbench::keys::{CAMERAS, Command, SPEEDS};
+use crate::workbench::requests::{Browse, Purpose};
 use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{
     Align, Button, DragValue, Frame, Grid, Layout, RichText, ScrollArea, TextEdit, Ui,
@@ -13,13 +13,8 @@ use headway_scene::controller::ControllerKind;
 use headway_scene::file::SceneFile;
 use headway_view::hud::theme::{self, ACCENT, DANGER, WARNING};
 
-/// The film seconds that a new shot lasts, and the simulated seconds that the shortest does.
-const NEW_SHOT: f64 = 4.0;
+/// The simulated seconds that the shortest shot lasts.
 const SHORTEST: f64 = 0.05;
-
-fn hundredths(time: f64) -> f64 {
-    (time * 100.0).round() / 100.0
-}
 
 fn seconds(value: &mut f64, range: std::ops::RangeInclusive<f64>) -> DragValue<'_> {
     let drag = DragValue::new(value).range(range).clamp_existing_to_range(false);
@@ -40,85 +35,8 @@ fn summary(clip: &Clip) -> String {
     .replace('\n', " ")
 }
 
-impl Workbench {
-    pub fn storyboard(&self) -> Storyboard {
-        Storyboard::of(&self.player.scene.file.storyboard, opening::cue(&self.player.scene))
-    }
-
-    /// As it will be filmed.
-    pub fn film_board(&self) -> Storyboard {
-        Storyboard::of(&self.player.scene.file.fitting_shots(), opening::cue(&self.player.scene))
-    }
-
-    /// Makes a cue the window's own view, from which the user can go on.
-    pub fn take_view(&mut self, cue: &Cue) {
-        self.aim = cue.aims[cue.aims.len() - 1].0;
-        self.overlays.clone_from(&cue.overlays);
-        self.shows_plots = !cue.plots.is_empty();
-        if self.shows_plots {
-            self.plots.clone_from(&cue.plots);
-        }
-        self.director.show.clone_from(&cue.show);
-        self.player.speed = cue.speed;
-        self.player.playing = false;
-        self.player.seek(cue.time);
-    }
-
-    /// Plays the film, or pauses it.
-    pub fn toggle_preview(&mut self) {
-        let board = self.storyboard();
-        match &mut self.preview {
-            Some(preview) if preview.time < board.length() => preview.playing ^= true,
-            _ => self.preview = Some(Preview { time: 0.0, playing: true }),
-        }
-        self.looping = false;
-    }
-
-    /// Leaves the preview, keeping the view that it had come to.
-    pub fn end_preview(&mut self) {
-        if let Some(preview) = self.preview.take() {
-            let board = self.storyboard();
-            self.director.selected = board.find(preview.time).map(|found| found.0);
-            self.take_view(&board.at(preview.time));
-        }
-    }
-
-    /// A shot of the present view, from the present time.
-    fn present_shot(&self) -> Clip {
-        let (mut cue, duration) = (self.present_cue(self.shows_plots), self.player.scene.duration);
-        cue.time = hundredths(cue.time.min(duration - NEW_SHOT.min(0.5 * duration) * 0.25))
-            .min(0.99 * duration);
-        cue.caption.clear();
-
-        Clip::Shot {
-            until: hundredths(cue.time + NEW_SHOT * cue.speed).min(duration),
-            cue,
-            glide: 0.0,
-        }
-    }
-
-    pub fn add_clip(&mut self, is_card: bool) {
-        self.end_preview();
-        let (mut board, scene) = (self.storyboard(), &self.player.scene);
-        let clip = if is_card {
-            Clip::Card { title: scene.name().replace('_', " "), text: String::new(), hold: HOLD }
-        } else {
-            self.present_shot()
-        };
-        let place = self
-            .director
-            .selected
-            .map_or(board.clips.len(), |selected| (selected + 1).min(board.clips.len()));
-        board.clips.insert(place, clip);
-        self.director.selected = Some(place);
-        self.director.is_new = true;
-        self.director.shows_card = true;
-        self.player.playing = false;
-        self.document.edit(|file| file.storyboard = board.shots(&file.compare));
-        self.follow_document();
-    }
-
-    pub fn direct(&mut self, ui: &mut Ui) {
+impl Directing<'_> {
+    pub fn fill(&mut self, ui: &mut Ui, buttons: &mut Buttons) {
         if let Some(error) = &self.document.error {
             ui.label(
                 RichText::new(theme::prose(&format!(
@@ -129,11 +47,11 @@ impl Workbench {
             return;
         }
         ui.horizontal(|ui| {
-            self.button(ui, Command::AddShot, Some("Add shot"), false);
-            self.button(ui, Command::AddCard, Some("Add card"), false);
-            let playing = self.preview.as_ref().is_some_and(|preview| preview.playing);
-            self.button(ui, Command::Preview, Some("Preview"), playing);
-            self.button(ui, Command::Save, Some("Save"), false);
+            buttons.button(ui, Command::AddShot, "Add shot", false);
+            buttons.button(ui, Command::AddCard, "Add card", false);
+            let playing = self.playback.preview.as_ref().is_some_and(|preview| preview.playing);
+            buttons.button(ui, Command::Preview, "Preview", playing);
+            buttons.button(ui, Command::Save, "Save", false);
         });
         if !self.document.file.storyboard_fits() {
             ui.colored_label(
@@ -166,14 +84,14 @@ impl Workbench {
                     self.document.edit(|file| file.logo = None);
                 }
                 if ui.button("Logo…").clicked() {
-                    self.browse(Purpose::Logo);
+                    buttons.commands.trigger(Browse(Purpose::Logo));
                 }
             });
         });
         if board.clips != before {
             self.document.file.storyboard = board.shots(&self.document.file.compare);
             self.document.check();
-            self.follow_document();
+            self.playback.follow(&mut self.document);
         }
         if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().text_edit_focused() {
             self.document.settle();
@@ -182,7 +100,7 @@ impl Workbench {
 
     /// Which of the compared controllers the present view has.
     fn choose_panes(&mut self, ui: &mut Ui) {
-        let compare = self.player.scene.file.compare.clone();
+        let compare = self.playback.player.scene.file.compare.clone();
         if compare.len() < 2 {
             return;
         }
@@ -190,7 +108,7 @@ impl Workbench {
             ui.weak("In the picture:");
             for kind in &compare {
                 let is_shown = |other: &ControllerKind| {
-                    self.director.show.is_empty() || self.director.show.contains(other)
+                    self.view.show.is_empty() || self.view.show.contains(other)
                 };
                 let mut shown = is_shown(kind);
                 if ui.checkbox(&mut shown, kind.title()).changed() {
@@ -200,15 +118,19 @@ impl Workbench {
                         .filter(|other| if other == kind { shown } else { is_shown(other) })
                         .collect();
                     self.end_preview();
-                    self.director.show = show;
+                    self.view.show = show;
                 }
             }
         });
     }
 
     fn list_clips(&mut self, ui: &mut Ui, board: &mut Storyboard) {
-        let on_air =
-            self.preview.as_ref().and_then(|preview| board.find(preview.time)).map(|found| found.0);
+        let on_air = self
+            .playback
+            .preview
+            .as_ref()
+            .and_then(|preview| board.find(preview.time))
+            .map(|found| found.0);
         let (count, mut moved, mut removed) = (board.clips.len(), None, None);
         for (index, clip) in board.clips.iter_mut().enumerate() {
             let is_selected = on_air.or(self.director.selected) == Some(index);
@@ -217,9 +139,9 @@ impl Workbench {
                 ui.spacing_mut().item_spacing.x = 2.0;
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     let mut small = |face: &str, tip: &str, is_possible: bool| {
-                        ui.add_enabled(is_possible, Button::new(face).small())
-                            .on_hover_text(tip)
-                            .clicked()
+                        let button = ui.add_enabled(is_possible, Button::new(face).small());
+                        label(&button, &format!("{tip}: clip {}", index + 1));
+                        button.on_hover_text(tip).clicked()
                     };
                     removed = removed.or(small("×", "Remove", true).then_some(index));
                     moved = moved
@@ -232,10 +154,10 @@ impl Workbench {
                 });
             });
             if chosen {
-                self.preview = None;
+                self.playback.preview = None;
                 self.director.selected = Some(index);
                 self.director.shows_card = true;
-                self.player.playing = false;
+                self.playback.player.playing = false;
                 clip.cue().into_iter().for_each(|cue| self.take_view(cue));
             }
             if is_selected && on_air.is_none() {
@@ -245,17 +167,18 @@ impl Workbench {
         }
         if let Some((from, to)) = moved {
             board.clips.swap(from, to);
-            self.preview = None;
+            self.playback.preview = None;
             self.director.selected = Some(to);
         } else if let Some(index) = removed {
             board.clips.remove(index);
-            self.preview = None;
+            self.playback.preview = None;
             self.director.selected = None;
         }
     }
 
     fn edit_clip(&mut self, ui: &mut Ui, clip: &mut Clip) {
-        let (duration, now) = (self.player.scene.duration, hundredths(self.player.time));
+        let (duration, now) =
+            (self.playback.player.scene.duration, hundredths(self.playback.player.time));
         let field = |ui: &mut Ui, text: &mut String, hint: &str| {
             ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(f32::INFINITY))
         };
@@ -323,7 +246,7 @@ impl Workbench {
                 });
                 // The picture follows the end that is being trimmed.
                 if (cue.time, *until) != ends {
-                    self.player.seek(if cue.time == ends.0 { *until } else { cue.time });
+                    self.playback.player.seek(if cue.time == ends.0 { *until } else { cue.time });
                 }
                 first
             }

@@ -4,11 +4,15 @@
 mod actors;
 mod awkward_files;
 mod bench;
+#[cfg(feature = "gui")]
+mod by_hand;
 mod designs;
 mod examples;
 #[cfg(feature = "gui")]
 mod film;
 mod flow;
+#[cfg(feature = "gui")]
+mod hands;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod lab;
 #[cfg(target_os = "linux")]

@@ -104,6 +104,13 @@ impl Document {
         }
     }
 
+    /// The entry of the storyboard that is at fault, if one is, and its field.
+    pub fn faulty_clip(&self) -> Option<(usize, &str)> {
+        let path = self.error.as_ref()?.field.as_ref()?.strip_prefix("storyboard.")?;
+        let (index, field) = path.split_once('.')?;
+        Some((index.parse().ok()?, field))
+    }
+
     /// Ends a gesture, so that one undo takes all of it back.
     pub fn settle(&mut self) {
         self.history.settle(&self.file);

@@ -117,7 +117,12 @@ fn cards(context: &Context) -> Vec<(&'static str, Vec<Card>)> {
         let file = built_in(name)
             .and_then(|text| syntax::parse::<SceneFile>(text).ok())
             .unwrap_or_default();
-        card(super::editor::words(name), file.caption, bytes, Leaving::Open(name.into()))
+        card(
+            super::editor::words(name).replace("Mrac", "MRAC"),
+            file.caption,
+            bytes,
+            Leaving::Open(name.into()),
+        )
     };
     let groups = GROUPS.map(|(heading, scenes)| (heading, scenes.iter().map(scene).collect()));
     std::iter::once(("A new scene", starts.into())).chain(groups).collect()

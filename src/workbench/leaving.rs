@@ -127,6 +127,7 @@ fn leave_now(
             desk.import(Some(importing::attempt(path, default())))
         }
         Leaving::Open(source) => desk.take_up(Document::open(source)),
+        Leaving::Scene(scene) => desk.take_up(Ok(Document::of((**scene).clone()))),
         Leaving::New(text) => {
             desk.take_up(Document::begin(text, &setup.folder));
             desk.commands.trigger(Begun);

@@ -64,6 +64,10 @@ fn objection(
         None => document.can_undo(forwards),
     };
     let changes = matches!(command, Brake | CutRadio | CutIn | AddShot | AddCard);
+    let edits = matches!(
+        command,
+        Command::Editor | Command::Certificate | Command::Storyboard | Command::Preview
+    );
     Some(match command {
         Undo | Redo if !can_undo(command == Redo) => "There is nothing to take back.",
         Export if playback.player.log_folder().is_some() => {
@@ -72,8 +76,8 @@ fn objection(
         Command::Drive if scene.seat.is_none() => {
             "Give a vehicle the Human controller under Edit, with Road or Realistic physics."
         }
-        _ if changes && playback.guest.is_some() => {
-            "Go back to your scene first, or keep this run."
+        _ if (changes || edits) && playback.guest.is_some() => {
+            "Go back to your scene first, or open this run as a new one."
         }
         CutIn if !scene.on_road() || scene.road.runs.len() < 2 => {
             "A cut-in needs Road or Realistic physics and two lanes; set them under Edit."

@@ -67,16 +67,19 @@ fn show(
     } else {
         room
     };
+    let mut messages = messages(&playback, &view, &notices, &dressing, &stage);
     let picture = if is_filmed {
         cue.picture(frame)
     } else {
-        below_caption(ui.painter(), frame, &cue.caption)
+        // Warnings stay, so they are kept off the vehicles.
+        let warnings = messages.extract_if(.., |message| message.1 == WARNING);
+        let rest = below_caption(ui.painter(), frame, &cue.caption);
+        below_warnings(ui.painter(), rest, &Vec::from_iter(warnings.map(|own| own.0)).join("\n"))
     };
     canvas.picture = picture;
     canvas.pointer = Some(ui.interact(picture, "picture".into(), Sense::CLICK | Sense::DRAG));
     let painter = ui.painter().with_clip_rect(picture);
     cue.underlay(&painter, picture, &stage, &playback.player, playback.displays());
-    let messages = messages(&playback, &view, &notices, &dressing, &stage);
     if is_filmed {
         let logo = dressing.logo.as_ref().and_then(|logo| logo.1.as_ref().ok()?.as_ref());
         cue.dress(&mut ui, frame, &stage, &playback.player, logo);
@@ -110,6 +113,18 @@ fn below_caption(painter: &Painter, room: Rect, caption: &str) -> Rect {
     let laid = painter.layout(caption.into(), theme::plain(15.0), SMOKE, room.width() - 24.0);
     let band = room.with_max_y(room.top() + laid.size().y.min(36.0) + 12.0);
     audience::caption(painter, band, caption, 15.0);
+    room.with_min_y(band.bottom())
+}
+
+fn below_warnings(painter: &Painter, room: Rect, text: &str) -> Rect {
+    if text.is_empty() {
+        return room;
+    }
+    let laid =
+        painter.layout(theme::prose(text), theme::plain(12.0), Color32::WHITE, room.width() - 20.0);
+    let band = room.with_max_y(room.top() + (laid.size().y + 8.0).min(0.4 * room.height()));
+    painter.rect_filled(band, 0.0, WARNING);
+    painter.with_clip_rect(band).galley(band.min + vec2(10.0, 4.0), laid, Color32::WHITE);
     room.with_min_y(band.bottom())
 }
 

@@ -37,8 +37,9 @@ fn show(
 ) {
     let frame = canvas.frame().fill(Tones::of(stage.weather).paper);
     let sizes = 110.0..=(0.4 * canvas.room.height()).max(110.0);
+    let usual = (0.28 * canvas.room.height()).clamp(110.0, 168.0);
     let panel =
-        Panel::bottom("plots").frame(frame).resizable(true).default_size(168.0).size_range(sizes);
+        Panel::bottom("plots").frame(frame).resizable(true).default_size(usual).size_range(sizes);
     canvas.show("plots", panel, |ui| row.fill(ui, &mut playback, &view, &stage));
 }
 

@@ -21,6 +21,8 @@ pub enum Leaving {
     Open(PathBuf),
     /// A scene that starts from this text.
     New(&'static str),
+    /// One that has no file yet.
+    Scene(Box<headway_scene::Scene>),
     /// Another protocol, or with none a new one.
     Study(Option<PathBuf>),
 }

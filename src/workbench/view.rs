@@ -102,6 +102,12 @@ pub fn plugin(app: &mut App) {
 fn obey(command: On<Command>, mut view: ResMut<View>, playback: Res<Playback>, stage: Res<Stage>) {
     match *command {
         Command::Camera(index) => {
+            let followed = playback.actor(view.aim.follow);
+            if CAMERAS[index].0 == Camera::Platoon
+                && followed.is_none_or(|car| car.role == Role::Traffic)
+            {
+                view.aim.follow = default();
+            }
             view.aim = match (CAMERAS[index].0, stage.panes.first()) {
                 (Camera::Free, Some(pane)) => set_free(pane, view.aim),
                 (kind, _) => view.aim.of_kind(kind),

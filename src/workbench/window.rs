@@ -8,6 +8,7 @@ use super::rest::Interrupt;
 use super::view::View;
 use bevy::prelude::*;
 use bevy::window::{WindowCloseRequested, WindowMode};
+use bevy_egui::input::EguiContextPointerPosition;
 use bevy_egui::{EguiContext, EguiPrimaryContextPass, PrimaryEguiContext, egui};
 use headway_view::Frame;
 use std::sync::atomic::Ordering;
@@ -22,13 +23,22 @@ pub fn plugin(app: &mut App) {
 
 fn draw(
     world: &mut World,
-    contexts: &mut QueryState<&mut EguiContext, With<PrimaryEguiContext>>,
+    contexts: &mut QueryState<
+        (&mut EguiContext, &mut EguiContextPointerPosition),
+        With<PrimaryEguiContext>,
+    >,
     windows: &mut QueryState<&Window>,
 ) {
-    let Ok(size) = windows.single(world).map(Window::size) else { return };
-    let Ok(context) = contexts.single_mut(world).map(|mut own| own.get_mut().clone()) else {
+    let Ok((size, cursor)) = windows.single(world).map(|own| (own.size(), own.cursor_position()))
+    else {
         return;
     };
+    let Ok((mut context, mut pointer)) = contexts.single_mut(world) else { return };
+    let context = context.get_mut().clone();
+    // A click is taken to be where the pointer last moved to, though the zoom may have changed since.
+    if let Some(cursor) = cursor {
+        pointer.position = egui::pos2(cursor.x, cursor.y) / context.zoom_factor();
+    }
     canvas::draw(world, &context, egui::vec2(size.x, size.y));
 }
 

@@ -176,6 +176,8 @@ fn a_sweep_fills_in_and_its_runs_are_watched_and_exported() {
         hands.click(button);
         assert!(hands.says("Watching") && hands.scene().file.design.h == gap);
     }
+    hands.key("S");
+    assert!(hands.says("Watching") && !hands.says("Add shot"));
     hands.click("Back to my scene");
     assert!(hands.scene().file.design.h == 0.7 && !hands.title().contains('*'));
     hands.click("Export…");
@@ -205,10 +207,16 @@ fn a_response_and_an_assessment_are_made_in_the_window() {
     hands.until("it ends", |hands| hands.says("Export…"));
     hands.click("Watch the highest");
     assert!(hands.says("Watching") && hands.says(" Hz"), "{:?}", hands.labels());
+    hands.click("Open as a new scene");
+    assert!(!hands.says("Watching") && desk.read("mine.ron") == PAIR);
+    let mut hands = Hands::on(&desk, "mine.ron");
+    hands.click("Many runs");
     hands.click("Assess");
-    assert!(!hands.says("Export…"), "each kind has its own results");
+
     hands.click("Run");
     hands.until("it ends", |hands| hands.says("Export…") && hands.says("cases"));
+    hands.click("Sweep");
+    assert!(!hands.says("Export…"), "each kind has its own results");
 }
 
 #[test]
@@ -286,4 +294,38 @@ fn a_storyboard_is_built_previewed_saved_and_recorded() {
     hands.write("Late");
     hands.key("Ctrl+S");
     assert!(desk.read("mine.ron").contains("Late"), "a caption is saved while it is being typed");
+}
+
+#[test]
+fn a_count_that_is_changed_in_a_form_leaves_events_with_their_vehicles() {
+    let desk = Desk::new();
+    let mut hands = editing(&desk, &PAIR.replace("vehicle: 0", "vehicle: 1"));
+    hands.click("Car 0");
+    hands.fill("Count", "3");
+    assert_eq!(presets(&hands), [Car, Car, Car, Van]);
+    assert_eq!(hands.scene().file.events[0].action.subject().unwrap().to_string(), "3");
+    hands.click("Scene");
+    hands.fill("Starting speed", "54 km/h");
+    assert_eq!(hands.scene().file.speed, Some(15.0));
+    (0..2).for_each(|_| hands.key("Ctrl+Z"));
+    assert!(!hands.title().contains('*'));
+}
+
+#[test]
+fn a_shot_that_an_edit_has_left_behind_is_mended_or_can_be() {
+    let desk = Desk::new();
+    let more = "lanes: 2, length: 1500), flows: [(rate: 900)], storyboard: [(until: 4), (until: 18, follow: 5)]";
+    let mut hands = editing(&desk, &PAIR.replace("lanes: 2)", more));
+    hands.key("8");
+    hands.click("Flow 0");
+    hands.key("Delete");
+    assert!(hands.scene().file.flows.is_empty() && !hands.says("Not applied"));
+    hands.fill("Duration", "10");
+    assert!(hands.says("number 2 of the storyboard"));
+    hands.key("Ctrl+S");
+    assert!(hands.says("mend the scene"));
+    hands.click("Close");
+    hands.click("Storyboard");
+    hands.click("Remove: clip 2");
+    assert_eq!(hands.scene().duration, 10.0);
 }

@@ -78,7 +78,7 @@ fn attend(pane: &mut Pane, aims: &[(Aim, f32)]) {
 
 /// Sets the lens of the pane with this index, for a picture of this shape.
 pub fn focus(stage: &mut Stage, index: usize, aspect: f32) -> Lens {
-    let foot = if stage.shows(Overlay::StripMap) { 0.19 } else { 0.1 };
+    let foot = if stage.shows(Overlay::StripMap) { 0.23 } else { 0.1 };
     let aims = &stage.blended_aims();
     for pane in &mut stage.panes {
         attend(pane, aims);

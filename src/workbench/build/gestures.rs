@@ -17,6 +17,8 @@ use headway_view::hud::theme::{self, ACCENT, DANGER, GOOD, SMOKE, WARNING};
 
 /// An event that is added at the very start happens at this share of the run.
 const FIRST_EVENT: f64 = 0.25;
+/// A click further than this from the road adds nothing, m.
+const REACH: f64 = 30.0;
 const MOST_HANDLES: usize = 200;
 
 struct Gesture<'a, 'w> {
@@ -113,6 +115,12 @@ impl Gesture<'_, '_> {
     fn add(&mut self, part: Part, pointer: Pos2, is_clicked: bool) {
         self.ui.ctx().set_cursor_icon(CursorIcon::Crosshair);
         let Some(mut spot) = ground::spot_at(self.space, pointer) else { return };
+        let place = self.space.pane.scene.road.point(spot.position, 0.0);
+        if part != Part::Flow
+            && (place - spot.point).xy().norm() > REACH.max(12.0 / f64::from(self.space.scale()))
+        {
+            return;
+        }
         if part != Part::Flow {
             spot = ground::in_lane(self.space, spot);
         }
@@ -153,6 +161,12 @@ impl Gesture<'_, '_> {
     }
 
     fn add_stop(&mut self, flow: Option<usize>, pointer: Pos2) {
+        // The vehicles move with the route, and the map must not go with them.
+        let aim = &mut self.site.view.aim;
+        if aim.kind.pans() {
+            aim.pin = Some(self.space.pane.to_map(self.space.pane.lens.target));
+            aim.pan = Default::default();
+        }
         let stops = &mut self.site.builder.stops;
         // A road that is written out has one way in and one way out.
         if stops.len() == 2 && self.space.pane.scene.road.network.is_none() {

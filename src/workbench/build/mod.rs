@@ -93,14 +93,32 @@ pub fn plugin(app: &mut App) {
 }
 
 impl Site<'_> {
-    pub fn make(&mut self, change: Change) {
+    /// Tells of a change, and keeps the camera on its vehicle.
+    pub fn heed(&mut self, change: &Change) {
         if !change.remarks.is_empty() {
             self.notices.tell(change.remarks.join(" "));
         }
         self.view.aim.follow = change.numbers.who(self.view.aim.follow).unwrap_or_default();
+    }
+
+    pub fn make(&mut self, change: Change) {
+        self.heed(&change);
         self.selection.0 = change.thing;
         self.builder.trial = None;
-        self.document.edit(|file| *file = change.file);
+        self.document.file = change.file;
+        self.document.check();
+        // Which ids are left is known only once the scene has been checked.
+        while let Some((index, "follow")) = self.document.faulty_clip()
+            && self.document.file.storyboard[index].follow.replace(default()) != Some(default())
+        {
+            self.notices.tell(format!(
+                "Shot {} has lost its vehicle, and now follows the leader.",
+                index + 1
+            ));
+            self.view.aim.follow = default();
+            self.document.check();
+        }
+        self.document.settle();
     }
 
     /// Why the scene would not be sound after `change`.

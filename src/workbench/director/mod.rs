@@ -73,8 +73,7 @@ fn hundredths(time: f64) -> f64 {
 
 impl Directing<'_> {
     pub fn storyboard(&self) -> Storyboard {
-        let scene = &self.playback.player.scene;
-        Storyboard::of(&scene.file.storyboard, opening::cue(scene))
+        Storyboard::of(&self.document.file.storyboard, opening::cue(&self.playback.player.scene))
     }
 
     /// As it will be filmed.

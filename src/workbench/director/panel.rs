@@ -6,9 +6,7 @@ use crate::workbench::buttons::{Buttons, label};
 use crate::workbench::keys::{CAMERAS, Command, SPEEDS};
 use crate::workbench::requests::{Browse, Purpose};
 use bevy_egui::egui::text::{CCursor, CCursorRange};
-use bevy_egui::egui::{
-    Align, Button, DragValue, Frame, Grid, Layout, RichText, ScrollArea, TextEdit, Ui,
-};
+use bevy_egui::egui::{Align, Button, DragValue, Frame, Grid, Layout, ScrollArea, TextEdit, Ui};
 use headway_scene::controller::ControllerKind;
 use headway_scene::file::SceneFile;
 use headway_view::hud::theme::{self, ACCENT, DANGER, WARNING};
@@ -38,13 +36,17 @@ fn summary(clip: &Clip) -> String {
 impl Directing<'_> {
     pub fn fill(&mut self, ui: &mut Ui, buttons: &mut Buttons) {
         if let Some(error) = &self.document.error {
-            ui.label(
-                RichText::new(theme::prose(&format!(
-                    "Mend the scene under Edit, or undo. {error}"
-                )))
-                .color(DANGER),
-            );
-            return;
+            let clip = self.document.faulty_clip();
+            let words = match clip {
+                Some((index, field)) => {
+                    format!("Mend or remove number {}. Its {field}: {}", index + 1, error.message)
+                }
+                None => format!("Mend the scene under Edit, or undo. {error}"),
+            };
+            ui.colored_label(DANGER, theme::prose(&words));
+            if clip.is_none() {
+                return;
+            }
         }
         ui.horizontal(|ui| {
             buttons.button(ui, Command::AddShot, "Add shot", false);

@@ -5,6 +5,7 @@ use super::form::{Field, Form, drag, typed};
 use super::schema::{Schema, Shape, variant, variant_of};
 use bevy_egui::egui::{CollapsingHeader, ComboBox, Id, TextEdit, Ui};
 use headway_scene::actor::{Colour, Name, Who};
+use headway_scene::controller::ControllerKind;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -272,8 +273,13 @@ fn inline(ui: &mut Ui, id: Id, schema: Schema, json: &mut Value, unit: &str) {
         }
         Shape::Variants(variants) => {
             let name = variant_of(json).to_string();
-            let shown = |name: &str| {
-                if name.starts_with(char::is_uppercase) { words(name) } else { name.into() }
+            let controller =
+                |name: &str| serde_json::from_value::<ControllerKind>(json!(name)).ok();
+            let are_controllers = variants.iter().all(|own| controller(own.0).is_some());
+            let shown = |name: &str| match controller(name) {
+                Some(kind) if are_controllers => kind.title().into(),
+                _ if name.starts_with(char::is_uppercase) => words(name),
+                _ => name.into(),
             };
             ComboBox::from_id_salt(id)
                 .width(130.0)

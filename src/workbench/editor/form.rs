@@ -7,6 +7,7 @@ use bevy_egui::egui::{
 };
 use headway_base::error::Error;
 use headway_scene::actor::{Colour, Name, Who};
+use headway_scene::recording::units::SpeedUnit;
 use headway_view::hud::theme::{DANGER, FAINT};
 use std::fmt::{Debug, Display};
 use std::str::FromStr;
@@ -30,6 +31,8 @@ pub enum Wish {
     Remove(Thing),
     /// For the vehicle with this number to have an entry of its own.
     Isolate(usize),
+    /// For the window to follow a change of numbers that has been made.
+    Renumber(Box<crate::workbench::things::Change>),
     Browse(crate::workbench::requests::Purpose),
     /// For this flow, or else the scene.
     PickRoute(Option<usize>),
@@ -66,10 +69,22 @@ pub fn typed<T: Display + FromStr<Err = String>>(
     });
 }
 
+/// A number as it is typed, with or without its `unit`. A speed can be in any of its own.
+fn number_in(text: &str, unit: &str) -> Option<f64> {
+    let text = text.trim().replace('−', "-");
+    let speeds = SpeedUnit::ALL.map(SpeedUnit::about).into_iter().filter(|_| unit == "m/s");
+    speeds.chain([(unit, 1.0), ("", 1.0)]).find_map(|(name, size)| {
+        let number = text.strip_suffix(name)?.replace(' ', "").parse::<f64>().ok()?;
+        Some(if size == 1.0 { number } else { (number * size * 1e4).round() / 1e4 })
+    })
+}
+
 pub fn drag<'a, T: Numeric>(value: &'a mut T, unit: &str) -> DragValue<'a> {
     let speed = if T::INTEGRAL { 0.05 } else { (value.to_f64().abs() * 0.005).max(0.002) };
+    let own = unit.to_string();
     DragValue::new(value)
         .speed(speed)
+        .custom_parser(move |text| number_in(text, &own))
         .custom_formatter(|value, _| ((value * 1e9).round() / 1e9).to_string())
         .suffix(if unit.is_empty() { String::new() } else { format!(" {unit}") })
         .update_while_editing(false)

@@ -19,6 +19,7 @@ use super::build::Site;
 use super::canvas::{Canvas, Panels, Place, Side, Sidebar, shows};
 use super::document::Document;
 use super::keys::Command;
+use super::notices::Notices;
 use super::requests::{Browse, Chosen, Purpose};
 use super::things::{Change, PickRoute, Remove, Selection, Thing, entries_mut};
 use bevy::prelude::{App, Commands, IntoScheduleConfigs, On, ResMut, Resource};
@@ -39,8 +40,14 @@ const PAGES: [(&str, Page); 9] = [
     ("Road", roads::page),
     ("Events", events::page),
     ("Seat", seat::page),
-    ("All fields", |form, file| form.rest(file)),
+    ("Other", others),
 ];
+
+/// All but the lists whose entries others speak of, which their own pages keep in step.
+fn others(form: &mut Form, file: &mut SceneFile) {
+    form.skip(&["vehicles", "platoons", "events", "flows", "stimuli"]);
+    form.rest(file);
+}
 
 #[derive(Resource, Default)]
 struct Editor {
@@ -57,7 +64,7 @@ pub fn plugin(app: &mut App) {
     });
 }
 
-fn use_file(chosen: On<Chosen>, mut document: ResMut<Document>) {
+fn use_file(chosen: On<Chosen>, mut document: ResMut<Document>, mut notices: ResMut<Notices>) {
     let name = Some(document.name_for(&chosen.0));
     match chosen.1 {
         Purpose::Model(platoon, entry) => document.edit(|file| {
@@ -68,6 +75,7 @@ fn use_file(chosen: On<Chosen>, mut document: ResMut<Document>) {
             }
         }),
         Purpose::Road => document.edit(|file| {
+            notices.tell("The old road has gone, with its ramps, closures and limits. Ctrl+Z brings it back.");
             file.road = Road { file: name, ..Road::default() };
             file.position = None;
             file.lane = 0;
@@ -91,6 +99,10 @@ fn edit(
     );
     if document.file != before {
         document.file.track_caption(&before);
+        if let Some(change) = Change::recount(&document.file, &before) {
+            document.file.clone_from(&change.file);
+            notes.wish = Some(Wish::Renumber(Box::new(change)));
+        }
         document.check();
     }
     if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().text_edit_focused() {
@@ -134,6 +146,13 @@ impl Editor {
             .inner;
         ui.separator();
         match &document.error {
+            Some(_) if let Some((index, _)) = document.faulty_clip() => ui.colored_label(
+                DANGER,
+                format!(
+                    "Not applied: number {} of the storyboard no longer fits. Mend it there.",
+                    index + 1
+                ),
+            ),
             Some(error) => ui.label(
                 RichText::new(theme::prose(&format!("Not applied. {error}"))).small().color(DANGER),
             ),
@@ -166,6 +185,7 @@ fn show(
         Some(Wish::Remove(thing)) => commands.trigger(Remove(thing)),
         Some(Wish::Browse(purpose)) => commands.trigger(Browse(purpose)),
         Some(Wish::PickRoute(flow)) => commands.trigger(PickRoute(flow)),
+        Some(Wish::Renumber(change)) => site.heed(&change),
         Some(Wish::Isolate(number)) => {
             let change = Change::isolate(&site.document.file, number);
             site.make(change);

@@ -14,7 +14,7 @@ use super::keys::Command;
 use super::notices::Notices;
 use super::playback::Playback;
 use super::processes::Stop;
-use super::requests::{Browse, Chosen, Opened, Purpose};
+use super::requests::{Browse, Chosen, Leave, Leaving, Opened, Purpose};
 use super::view::View;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Panel, ProgressBar, RichText, ScrollArea, Ui};
@@ -294,8 +294,9 @@ fn show(
 
 /// Says which run is playing in the document's place.
 fn guest_bar(
+    mut commands: Commands,
     mut canvas: ResMut<Canvas>,
-    (mut document, mut playback, mut view): (ResMut<Document>, ResMut<Playback>, ResMut<View>),
+    (document, mut playback, mut view): (Res<Document>, ResMut<Playback>, ResMut<View>),
 ) {
     let Some(name) = playback.guest.clone() else { return };
     let row = |ui: &mut Ui| {
@@ -303,16 +304,8 @@ fn guest_bar(
             playback.dismiss_guest(&document);
             view.take_opening(&playback);
         }
-        let scene = &playback.player.scene;
-        if ui.button("Keep this run").on_hover_text("Makes it your scene; Ctrl+Z undoes").clicked()
-        {
-            let mut kept = SceneFile::clone(&scene.file);
-            kept.change_paths(|name| {
-                *name = document.name_for(
-                    &headway_files::disk::whole(&scene.folder).unwrap_or_default().join(&name),
-                )
-            });
-            document.edit(|file| *file = kept);
+        if ui.button("Open as a new scene").on_hover_text("To change, save or film it").clicked() {
+            commands.trigger(Leave(Leaving::Scene(Box::new(playback.player.scene.clone()))));
         }
         ui.add(egui::Label::new(format!("Watching: {name}")).truncate());
     };

@@ -1,7 +1,7 @@
 //! A sweep: of one field that is chosen here, from a sweep's file, or from its folder of results.
 
 use super::inquiry::{Axes, Dot, Inquiry, Report, share_out};
-use crate::workbench::editor::drag;
+use crate::workbench::editor::{drag, words};
 use crate::workbench::processes::flag;
 use bevy_egui::egui::{ComboBox, DragValue, Grid, PopupCloseBehavior, TextEdit, Ui};
 use headway_base::error::{Error, Result};
@@ -21,7 +21,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 const MOST_RUNS: u64 = 50_000;
 /// The fields that are offered first, each with its words and its range.
-const USUAL: [(&str, &str, f64, f64); 9] = [
+const USUAL: [(&str, &str, f64, f64); 11] = [
     ("design.h", "Time gap (s)", 0.2, 1.2),
     ("radio.delay", "Radio delay (s)", 0.0, 0.5),
     ("radio.loss", "Share of packets lost", 0.0, 0.8),
@@ -30,11 +30,16 @@ const USUAL: [(&str, &str, f64, f64); 9] = [
     ("design.kd", "Gain kd (1/s)", 0.3, 2.0),
     ("vehicles.*.tau", "Every engine's lag (s)", 0.1, 1.0),
     ("vehicles.*.dead_time", "Every engine's dead time (s)", 0.0, 0.5),
+    ("flows.*.automated", "Automated share of flows", 0.0, 1.0),
+    ("flows.*.rate", "Rate of each flow (per h)", 600.0, 3600.0),
     ("traffic.density", "Traffic (vehicles/km)", 0.0, 30.0),
 ];
 
-fn words_for(path: &str) -> &str {
-    USUAL.iter().find(|usual| usual.0 == path).map_or(path, |usual| usual.1)
+fn words_for(path: &str) -> String {
+    USUAL
+        .iter()
+        .find(|usual| usual.0 == path)
+        .map_or(words(&path.replace('.', " ")), |usual| usual.1.into())
 }
 
 /// A number in a scene's file: its path, its value and whether it has to be whole.
@@ -94,18 +99,29 @@ impl Form {
     fn offer_fields(&mut self, ui: &mut Ui, scene: &Scene) {
         ui.add(TextEdit::singleline(&mut self.search).hint_text("Search every field"));
         let search = self.search.trim().to_lowercase();
-        let usual =
-            USUAL.map(|(path, words, from, to)| (path.to_string(), words.to_string(), (from, to)));
+        let has_flows = !scene.file.flows.is_empty();
+        let usual = USUAL
+            .into_iter()
+            .filter(|usual| has_flows || !usual.0.starts_with("flows"))
+            .map(|(path, words, from, to)| (path.to_string(), words.to_string(), (from, to)));
         let others = self.fields(scene).iter().map(|(path, now, _)| {
             let ends = if *now == 0.0 { [0.0, 1.0] } else { [0.5 * now, 1.5 * now] }
                 .map(|end| (end * 1e6).round() / 1e6);
-            (path.clone(), format!("{path} = {now}"), (ends[0].min(ends[1]), ends[0].max(ends[1])))
+            (
+                path.clone(),
+                format!("{} = {now}", words(&path.replace('.', " "))),
+                (ends[0].min(ends[1]), ends[0].max(ends[1])),
+            )
         });
         let offers: Vec<_> = usual
-            .into_iter()
             .chain(others)
-            .filter(|offer| offer.1.to_lowercase().contains(&search))
+            .filter(|offer| {
+                search.split([' ', '.', '_']).all(|word| offer.1.to_lowercase().contains(word))
+            })
             .collect();
+        if offers.is_empty() {
+            ui.weak("No field has all those words.");
+        }
         for (path, words, range) in offers {
             if ui.selectable_label(false, words).clicked() {
                 self.path = path;
@@ -140,6 +156,11 @@ impl Form {
             ui.add(DragValue::new(&mut self.repeats).range(1..=1000).suffix(" at each step"));
             ui.end_row();
         });
+        let file = &scene.file;
+        if !file.flows.is_empty() && file.detectors.at.is_empty() && file.detectors.roads.is_empty()
+        {
+            ui.weak("To see the flow and the speed of traffic, add a detector under Edit, on the page Road.");
+        }
     }
 
     /// With a line for each controller that the scene compares.
@@ -245,7 +266,7 @@ impl Inquiry for Runs {
             if parts.is_empty() { sweep.base().controller_title() } else { parts.join(", ") }
         };
         Axes {
-            x_label: varied.get(self.along).map_or("run", |own| words_for(&own.path)).into(),
+            x_label: varied.get(self.along).map_or("run".into(), |own| words_for(&own.path)),
             names: if axis.iter().all(|value| value.parse::<f64>().is_ok()) {
                 Vec::new()
             } else {
@@ -335,7 +356,11 @@ pub struct Stored(pub Lines);
 impl Inquiry for Stored {
     fn axes(&self) -> Axes {
         Axes {
-            x_label: words_for(&self.0.x_label).into(),
+            x_label: USUAL
+                .iter()
+                .find(|usual| usual.0 == self.0.x_label)
+                .map_or(&*self.0.x_label, |usual| usual.1)
+                .into(),
             is_log: matches!(self.0.scale, Scale::Log),
             names: if let Scale::Named(names) = &self.0.scale { names.clone() } else { Vec::new() },
             views: self.0.panels.iter().map(|panel| (panel.label.clone(), String::new())).collect(),

@@ -54,10 +54,25 @@ pub fn entry_of(file: &SceneFile, number: usize) -> Option<(usize, usize, usize)
 }
 
 impl Renumbering {
+    /// After entries have been added at the ends of lists, or their counts changed. `None` if that
+    /// moves nobody.
+    pub fn between(before: &SceneFile, after: &SceneFile) -> Option<Self> {
+        let [old, new] = [before, after].map(Roster::of);
+        let lines = old.lines.iter().zip(&new.lines);
+        let rows = lines.flat_map(|(old, new)| old.rows.iter().zip(&new.rows));
+        let entry = |(old, new): (&Row, &Row)| {
+            Some((old.was?, new.was?, count(&old.spec).min(count(&new.spec))))
+        };
+        (old.count != new.count).then(|| Self {
+            entries: rows.filter_map(entry).collect(),
+            counts: (old.count, new.count),
+        })
+    }
+
     /// `None` for a vehicle that is gone.
     pub fn number(&self, old: usize) -> Option<usize> {
         if old >= self.counts.0 {
-            return Some(old - self.counts.0 + self.counts.1);
+            return (old - self.counts.0).checked_add(self.counts.1);
         }
         let own =
             self.entries.iter().find(|(first, _, count)| (*first..first + count).contains(&old))?;
@@ -66,7 +81,8 @@ impl Renumbering {
 
     pub fn who(&self, who: Who) -> Option<Who> {
         let Who::Id(id) = who else { return Some(who) };
-        Some(Who::Id(Id::new(self.number(id.number())?, (id.0 / MAX_NUMBERS as u64) as u32)))
+        let number = self.number(id.number()).filter(|number| *number < MAX_NUMBERS)?;
+        Some(Who::Id(Id::new(number, (id.0 / MAX_NUMBERS as u64) as u32)))
     }
 }
 

@@ -63,8 +63,9 @@ impl Run {
             .and_then(|whole| Some(whole.file_name()?.to_string_lossy().into_owned()))
             .unwrap_or_default();
         let name = printable(&name, 30);
-        let own =
-            Some(printable(&scene.file.name, 40)).filter(|own| !own.is_empty() && *own != name);
+        let plain = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
+        let own = Some(printable(&scene.file.name, 40))
+            .filter(|own| !own.is_empty() && plain(own) != plain(&name));
         let own = own.map_or(String::new(), |own| own + ", ");
         let label = format!("{name}: {own}{}", printable(&scene.controller_title(), 60));
         Ok(Self { label, verdict: Verdict::of(&scene), scene, history, missing, length })

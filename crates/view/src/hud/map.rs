@@ -3,7 +3,7 @@
 use super::map_sheet::{Band, Sheet};
 use super::placement::Space;
 use super::plots::{add_strip, marks};
-use super::theme::{self, DANGER, Tones};
+use super::theme::{self, DANGER, INK, Tones};
 use crate::{Stage, markers};
 use bevy::math::{DVec2, Vec3};
 use bevy_egui::egui::{Align2, Color32, Id, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
@@ -16,6 +16,8 @@ use std::sync::Arc;
 
 /// However far out the map is, a vehicle is this long and this wide, in points.
 const SMALLEST: Vec2 = vec2(9.0, 5.0);
+/// It takes the place of grey paint, which would be lost against the road.
+const TRAFFIC: Color32 = Color32::from_rgb(255, 232, 110);
 /// Markings are drawn where a metre is this many points.
 const MARKED_SCALE: f32 = 1.2;
 
@@ -206,11 +208,15 @@ impl Map<'_> {
                 (-half.x, half.y),
             ];
             let corners = outline.map(|(x, y)| middle + along * x - along.rot90() * y).into();
-            let paint = theme::colour(stage.paint(car));
+            let own = stage.paint(car);
+            let is_grey = own.iter().all(|channel| channel.abs_diff(own[0]) < 45);
+            let paint = if is_grey { TRAFFIC } else { theme::colour(own) };
             let (fill, stroke) = match (car.collided, sheet.is_under_bridge(place)) {
                 (true, _) => (paint, Stroke::new(2.0, DANGER)),
                 (false, true) => (Color32::TRANSPARENT, Stroke::new(1.5, paint)),
-                (false, false) => (paint, Stroke::new(1.0, Color32::WHITE)),
+                (false, false) => {
+                    (paint, Stroke::new(0.8, if is_grey { INK } else { Color32::WHITE }))
+                }
             };
             self.painter.add(Shape::convex_polygon(corners, fill, stroke));
         }

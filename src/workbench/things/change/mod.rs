@@ -121,6 +121,13 @@ impl Change {
         change
     }
 
+    /// What has to follow if a form has made `file` of `before`, and that has other numbers.
+    pub fn recount(file: &SceneFile, before: &SceneFile) -> Option<Self> {
+        let mut change = Self { numbers: Renumbering::between(before, file)?, ..Self::of(file) };
+        change.mend(before, None);
+        Some(change)
+    }
+
     /// Gives a vehicle an entry of its own.
     pub fn isolate(file: &SceneFile, number: usize) -> Self {
         let (mut change, mut roster) = (Self::of(file), Roster::of(file));

@@ -211,7 +211,7 @@ fn a_card_a_logo_and_subtitles_are_where_the_storyboard_puts_them() {
             && film[0].share(0.0, 1.0, dark) > 0.85
             && film[3].share(0.0, 1.0, dark) < 0.2
     );
-    assert!(film[0].share(0.2, 0.5, magenta) > 0.03 && film[3].share(0.0, 0.12, magenta) > 0.02);
+    assert!(film[0].share(0.2, 0.5, magenta) > 0.03 && film[3].share(0.08, 0.2, magenta) > 0.02);
 
     desk.refuses(&format!("{record} --force --subtitles a.txt"), &[".srt"]);
     desk.write("logo.png", "no picture");

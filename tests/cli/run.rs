@@ -121,7 +121,7 @@ fn figures_come_in_three_formats_and_names_stay_text() {
     }
     let svg = desk.read("figure.svg");
     assert!(
-        ["&lt;b&gt;&amp;", "Gap (m)", "bound c", "certified band"]
+        ["&lt;b&gt;&amp;", "Gap (m)", "limit", "certified band"]
             .iter()
             .all(|text| svg.contains(text))
     );

@@ -32,26 +32,31 @@ fn lift_to_see(pane: &Pane, car: &VehicleState, subject: Vec3, eye: Vec3) -> f32
         let ((stance, weight), size) = (kept_outside(pane, car, other), pane.size_of(other));
         let local = |point: Vec3| (stance.rotation.inverse() * (point - stance.translation)).xz();
         let (from, way) = (local(subject), local(eye) - local(subject));
-        // The share of the way to the eye at which the line enters the vehicle's outline, made
-        // larger by `grow`.
-        let enters = |grow: f32| {
+        // The shares of the way to the eye at which the line enters and leaves the vehicle's outline,
+        // made larger by `grow`. If it misses, they are in the wrong order.
+        let crossing = |grow: f32| {
             let ends =
                 [Vec2::new(0.0, -0.5 * size.z) - grow, Vec2::new(size.x, 0.5 * size.z) + grow];
             let [a, b] = ends.map(|end| (end - from) / way);
-            let (first, last) = (a.min(b).max_element(), a.max(b).min_element());
-            (first <= last && last > 0.0 && first < 1.0).then_some(first.max(0.6 / reach))
+            (a.min(b).max_element(), a.max(b).min_element())
         };
-        if enters(MARGIN).is_none() {
+        let meets = |grow: f32| {
+            let (first, last) = crossing(grow);
+            first <= last && last > 0.0 && first < 1.0
+        };
+        if !meets(MARGIN) {
             continue;
         }
-        // Averaging over ever wider outlines makes the eye rise gradually as a vehicle comes into
-        // the way.
+        // The eye turns up gradually as the line comes nearer to the outline.
+        let miss = (1..=12).fold(0.0, |miss, halving| {
+            let wider = miss + MARGIN * 0.5_f32.powi(halving);
+            if meets(wider) { miss } else { wider }
+        });
         let rise = stance.translation.y + size.y + 0.25 - subject.y;
-        let needed = |step: u8| {
-            let share = enters(MARGIN * f32::from(step) / 48.0)?;
-            Some((subject.y + rise / enters(0.0).unwrap_or(share) - eye.y).max(0.0))
-        };
-        lift = lift.max(weight * (1..=48).filter_map(needed).sum::<f32>() / 48.0);
+        let distance = (crossing(0.0).0.min(1.0) * reach).max(0.6);
+        let (now, needed) = ((eye.y - subject.y).atan2(reach), rise.atan2(distance));
+        let angle = now + weight * (1.0 - miss / MARGIN) * (needed - now).max(0.0);
+        lift = lift.max(reach * (angle.tan() - now.tan()));
     }
     lift
 }

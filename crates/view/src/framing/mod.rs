@@ -445,7 +445,14 @@ pub mod tests {
                 let (at, between) = (runs[0].time(), differ(left, right));
                 assert!(between.0 < 0.5 && between.1 < 0.02, "seed {seed} at {at}: {between:?}");
                 let step = differ(left, last.replace(left).unwrap_or(left));
-                assert!(step.0 < 2.0 && step.1 < 0.03, "seed {seed} at {at}: {step:?}");
+                // It turns and zooms only as far as the vehicles have moved among each other, m.
+                let spread = |pane: &Pane| {
+                    let speeds = || pane.cars.iter().map(|car| car.speed as f32);
+                    0.02 * (speeds().fold(f32::MIN, f32::max) - speeds().fold(f32::MAX, f32::min))
+                };
+                let moved = stage.panes.iter().map(spread).fold(0.0, f32::max);
+                let is_smooth = step.0 < 0.5 + 12.0 * moved && step.1 < 0.03;
+                assert!(is_smooth, "seed {seed} at {at}: {step:?} for {moved} m");
             }
         }
     }

@@ -50,7 +50,11 @@ fn a_scene_is_loaded_played_scrubbed_edited_saved_and_reopened() {
     let late = paused_at(&screen);
     screen.act(&click(twin.find("Timeline"), 0.25));
     let early = paused_at(&screen);
-    assert!((late - 40.0).abs() < 0.5 && (early - 12.5).abs() < 0.5, "{late}, {early}");
+    // The track ends 10 points inside its widget.
+    let width = f64::from(twin.find("Timeline").width());
+    let is_at =
+        |time: f64, share: f64| (time - 50.0 * (share * width - 10.0) / (width - 20.0)).abs() < 0.1;
+    assert!(is_at(late, 0.8) && is_at(early, 0.25), "{late}, {early}");
     screen.act("key period");
     assert!((paused_at(&screen) - early - 0.01).abs() < 1e-9);
 

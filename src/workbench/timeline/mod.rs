@@ -9,7 +9,8 @@ use super::keys::{Command, SPEEDS};
 use crate::film::storyboard::Clip;
 use bevy::prelude::{App, IntoScheduleConfigs, Res, ResMut};
 use bevy_egui::egui::{
-    Align, Align2, Color32, ComboBox, Layout, Panel, Rect, Sense, Stroke, Ui, pos2, vec2,
+    Align, Align2, Color32, ComboBox, Label, Layout, Panel, Rect, Sense, Stroke, TextStyle, Ui,
+    pos2, vec2,
 };
 use headway_view::hud::theme::{self, ACCENT, FAINT, RULE};
 use marks::Rail;
@@ -64,12 +65,9 @@ fn show(
                 }
             }
             let player = &directing.playback.player;
-            let whole = format!("{:.0}", player.end());
-            ui.label(format!(
-                "{:\u{2007}>width$.2} / {whole} s",
-                player.time,
-                width = whole.len() + 3
-            ));
+            clock(ui, player.time, player.end(), |time| {
+                format!("{time:.2} / {:.0} s", player.end())
+            });
             let rail = track(ui, &mut directing, sidebar.is(Side::Storyboard));
             if directing.playback.guest.is_none() {
                 marks::of_events(ui, rail, &mut directing, &selection, &mut buttons.commands);
@@ -89,7 +87,9 @@ fn film_track(ui: &mut Ui, directing: &mut Directing) {
         directing.end_preview();
     }
     let Some(preview) = &mut directing.playback.preview else { return };
-    ui.label(format!("{:\u{2007}>5.1} / {:.1} s of film", preview.time, board.length()));
+    clock(ui, preview.time, board.length(), |time| {
+        format!("{time:.1} / {:.1} s of film", board.length())
+    });
     let (rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
     let rail = Rail { rect: rect.shrink2(vec2(10.0, 4.0)), duration: board.length() };
@@ -110,6 +110,13 @@ fn film_track(ui: &mut Ui, directing: &mut Directing) {
         );
     }
     ui.painter().vline(rail.x(preview.time), rect.y_range(), Stroke::new(3.0, theme::WARNING));
+}
+
+/// It is always as wide as at the `end`, so that the track beside it keeps its length.
+fn clock(ui: &mut Ui, time: f64, end: f64, spell: impl Fn(f64) -> String) {
+    let font = TextStyle::Body.resolve(ui.style());
+    let widest = ui.painter().layout_no_wrap(spell(end), font, FAINT).size();
+    ui.add_sized(widest + vec2(2.0, 0.0), Label::new(spell(time)).extend());
 }
 
 fn track(ui: &mut Ui, directing: &mut Directing, is_directing: bool) -> Rail {

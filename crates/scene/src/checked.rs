@@ -75,9 +75,7 @@ impl Scene {
         if !self.file.name.is_empty() {
             return Some(self.file.name.replace('_', " "));
         }
-        let source = self.source.as_deref()?;
-        let is_in_run = source.ends_with("scene.ron");
-        let named = source.parent().filter(|_| is_in_run).unwrap_or(source);
+        let named = self.source.as_deref().filter(|source| !source.ends_with("scene.ron"))?;
         Some(named.file_stem()?.to_string_lossy().replace('_', " "))
     }
 

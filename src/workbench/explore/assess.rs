@@ -128,7 +128,7 @@ impl Inquiry for Cases {
     fn commands(&self, scratch: &Path, out: &Path) -> Result<Vec<Vec<OsString>>> {
         Ok(vec![vec![
             "assess".into(),
-            scratch.into(),
+            scratch.join("scene.ron").into(),
             flag("suite", self.suite.name()),
             flag("out", out),
         ]])

@@ -138,8 +138,11 @@ impl Inquiry for Gains {
         let Form { amplitude, span: (from, to, points) } = self.form;
         let numbers =
             [("amplitude", amplitude), ("from", from), ("to", to), ("points", points as f64)];
-        let mut command =
-            vec!["response".into(), scratch.into(), flag("out", out.join("response.pdf"))];
+        let mut command = vec![
+            "response".into(),
+            scratch.join("scene.ron").into(),
+            flag("out", out.join("response.pdf")),
+        ];
         command.extend(numbers.map(|(name, number)| flag(name, number.to_string())));
         Ok(vec![command])
     }

@@ -133,6 +133,11 @@ impl Style {
         speed / self.speed_unit.about().1
     }
 
+    /// The ends of a range of speeds, in whole numbers of its unit.
+    pub fn ends(&self, speeds: &std::ops::Range<f64>) -> [f64; 2] {
+        [speeds.start, speeds.end].map(|speed| self.speed(speed).round())
+    }
+
     pub fn unit(&self) -> &'static str {
         self.speed_unit.about().0
     }

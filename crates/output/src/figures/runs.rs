@@ -272,7 +272,7 @@ fn speed_key(area: &Area, speeds: &Range<f64>, style: &Style) -> Drawn {
         let colour = palette::speed(f64::from(step), &(0.0..f64::from(palette::SPEED_STEPS)));
         area.draw(&PathElement::new([(x(step), y), (x(step + 1), y)], pen(colour, 1.4)))?;
     }
-    let [low, high] = [speeds.start, speeds.end].map(|speed| style.speed(speed).round());
+    let [low, high] = style.ends(speeds);
     area.draw_text(&low.to_string(), &anchored(6.5, HPos::Right), (x(0) - mm(1.0), y))?;
     area.draw_text(
         &format!("{high} {}", style.unit()),

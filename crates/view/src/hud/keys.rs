@@ -25,7 +25,7 @@ pub fn ramp(painter: &Painter, bar: Rect, colour: impl Fn(f64) -> Rgb) {
 
 /// The colours of speeds between their two ends, across `room`.
 pub fn speeds(painter: &Painter, room: Rect, speeds: &Range<f64>, style: &Style, ink: Color32) {
-    let [low, high] = [speeds.start, speeds.end].map(|speed| style.speed(speed).round());
+    let [low, high] = style.ends(speeds);
     let low = painter.text(room.left_center(), Align2::LEFT_CENTER, low, theme::plain(10.5), ink);
     let high = format!("{high} {}", style.unit());
     let high =

@@ -39,8 +39,7 @@ pub fn draw(painter: &Painter, stage: &Stage, picture: Rect) -> Rect {
     };
     let tones = Tones::of(stage.weather);
     let style = stage.panes.first().map(|pane| pane.scene.file.style).unwrap_or_default();
-    let [low, high] =
-        [stage.speeds.start, stage.speeds.end].map(|speed| style.speed(speed).round());
+    let [low, high] = style.ends(&stage.speeds);
     let speeds = format!("speed, from {low} to {high} {}", style.unit());
     let adaptive = cars().any(|car| car.tracking_error.is_some());
     let entries = [

@@ -15,7 +15,6 @@ use headway_base::error::{Error, Result};
 use headway_scene::Scene;
 use std::ffi::OsString;
 use std::path::Path;
-use std::sync::Arc;
 
 #[derive(Resource, Default)]
 pub struct Jobs(pub Vec<Job>);
@@ -47,14 +46,7 @@ impl Launcher<'_> {
             }
             let scratch =
                 tempfile::Builder::new().prefix("headway-").tempdir().map_err(Error::failure)?;
-            // The copy must not go by the scratch folder's name.
-            let (title, mut copy) = (scene.title(), scene.clone());
-            if scene.file.name.is_empty() && stop == Stop::CloseInput {
-                let file = Arc::make_mut(&mut copy.file);
-                file.style.title &= title.is_some();
-                file.name = title.unwrap_or_default();
-            }
-            headway_output::folder::write_scene(scratch.path(), &copy)?;
+            headway_output::folder::write_scene(scratch.path(), scene)?;
             Job::start(&self.setup.program, plan(scratch.path())?, (out, stop), scratch)
         };
         let job = begin();

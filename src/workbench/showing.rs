@@ -41,9 +41,6 @@ fn play(
 ) {
     let elapsed = time.delta_secs_f64().min(0.5);
     let Directing { playback, document, .. } = &mut directing;
-    if sidebar.is(Side::Editor) || sidebar.is(Side::Storyboard) || sidebar.is(Side::Certificate) {
-        playback.dismiss_guest(document);
-    }
     playback.follow(document);
     directing.run_preview(elapsed);
     advance(&mut directing.playback, elapsed);

@@ -53,7 +53,9 @@ pub fn heed(canvas: Res<Canvas>, stage: Res<Stage>, mut site: Site) {
         (Tool::Event(kind), Some(pointer)) => {
             gesture.add_event(kind, &stage, pointer, picture.clicked())
         }
-        (Tool::Route(flow), Some(pointer)) if picture.clicked() => gesture.add_stop(flow, pointer),
+        (Tool::Route(flow), Some(pointer)) if picture.clicked() => {
+            gesture.add_stop(flow, &stage, pointer)
+        }
         _ => {}
     }
     let decided = gesture.decided;
@@ -160,12 +162,10 @@ impl Gesture<'_, '_> {
         self.propose(change, None, pointer, is_clicked);
     }
 
-    fn add_stop(&mut self, flow: Option<usize>, pointer: Pos2) {
+    fn add_stop(&mut self, flow: Option<usize>, stage: &Stage, pointer: Pos2) {
         // The vehicles move with the route, and the map must not go with them.
-        let aim = &mut self.site.view.aim;
-        if aim.kind.pans() {
-            aim.pin = Some(self.space.pane.to_map(self.space.pane.lens.target));
-            aim.pan = Default::default();
+        if self.site.view.aim.kind.pans() {
+            self.site.view.pin(stage);
         }
         let stops = &mut self.site.builder.stops;
         // A road that is written out has one way in and one way out.

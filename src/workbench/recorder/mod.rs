@@ -17,9 +17,10 @@ use headway_base::choice::Choice;
 use headway_base::error::Result;
 use headway_output::figures::Page;
 use headway_scene::presentation::Shot;
-use headway_scene::syntax;
+use headway_scene::{Scene, syntax};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub fn plugin(app: &mut App) {
     let recorder = Recorder::remembered(&app.world().resource::<Setup>().settings);
@@ -98,6 +99,17 @@ fn subject(
     )))
 }
 
+/// A copy that keeps its title in a scratch folder, and does not go by that folder's name.
+fn titled(scene: &Scene) -> Scene {
+    let (title, mut copy) = (scene.title(), scene.clone());
+    if scene.file.name.is_empty() {
+        let file = Arc::make_mut(&mut copy.file);
+        file.style.title &= title.is_some();
+        file.name = title.unwrap_or_default();
+    }
+    copy
+}
+
 fn record(
     chosen: On<Chosen>,
     mut launcher: Launcher,
@@ -131,7 +143,7 @@ fn record(
         return launcher.start(scene, (&out, Stop::Kill), plan);
     }
     let fps = if settings.format == "gif" { settings.fps.min(50) } else { settings.fps };
-    launcher.start(scene, (&out, Stop::CloseInput), |scratch| {
+    launcher.start(&titled(scene), (&out, Stop::CloseInput), |scratch| {
         let mut flags =
             vec!["record".into(), "--supervised".into(), "--force".into(), flag("out", &out)];
         flags.extend([flag("size", &settings.size), flag("fps", fps.to_string())]);

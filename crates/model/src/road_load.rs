@@ -144,7 +144,7 @@ mod tests {
     #[test]
     fn the_table_is_the_power_law() {
         for gap in (0..5000).map(|step| 1.5 * 1.0012_f64.powi(step)) {
-            let fit = (0.2241 * gap.max(2.0).powf(0.1369) + 0.5016).min(1.0);
+            let fit = (0.2241 * libm::pow(gap.max(2.0), 0.1369) + 0.5016).min(1.0);
             assert!((super::slipstream(gap) - fit).abs() < 1e-9, "{gap}");
         }
     }

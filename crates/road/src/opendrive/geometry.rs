@@ -88,7 +88,7 @@ impl Curve {
                 let [u, v] = [["aU", "bU", "cU", "dU"], ["aV", "bV", "cV", "dV"]]
                     .map(|names| kind.coefficients(names));
                 let (u, v) = (u?, v?);
-                let chord = (cubic(u, range) - u[0]).hypot(cubic(v, range) - v[0]);
+                let chord = libm::hypot(cubic(u, range) - u[0], cubic(v, range) - v[0]);
                 let still = [u, v].iter().all(|coefficients| coefficients[1..] == [0.0; 3]);
                 if chord > 1.1 * length + LARGEST_BREAK || (still && length > LARGEST_BREAK) {
                     return Err(kind.error(format!(

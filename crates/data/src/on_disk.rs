@@ -2,7 +2,7 @@
 
 use crate::disk_files::Disk;
 use headway_base::error::{Error, Result, Writing, suggest};
-use headway_files::{disk, text};
+use headway_files::{disk, store, text};
 use headway_road::opendrive::is_road_file;
 use headway_scenario::is_scenario_file;
 use headway_scene::actor::Who;
@@ -93,6 +93,9 @@ pub trait OnDisk: Sized {
     /// The scene as a run's folder holds it: its file with every default filled in, and copies of
     /// the files that it names.
     fn packed(&self) -> Result<(SceneFile, Vec<PackedFile>)>;
+
+    /// The same for `file`, which is a form of its own file.
+    fn packed_as(&self, file: SceneFile) -> Result<(SceneFile, Vec<PackedFile>)>;
 }
 
 impl OnDisk for Scene {
@@ -111,8 +114,8 @@ impl OnDisk for Scene {
         if let Some(text) = built_in(source, source) {
             return Ok((text.into(), ".".into()));
         }
-        if !source.is_file() {
-            if source.join("scene.ron").is_file() {
+        if !store::is_file(source) {
+            if store::is_file(&source.join("scene.ron")) {
                 return Self::source_text(&source.join("scene.ron"));
             }
             if is_sweep(source) {
@@ -199,7 +202,10 @@ impl OnDisk for Scene {
     }
 
     fn packed(&self) -> Result<(SceneFile, Vec<PackedFile>)> {
-        let mut file = self.filled();
+        self.packed_as(self.filled())
+    }
+
+    fn packed_as(&self, mut file: SceneFile) -> Result<(SceneFile, Vec<PackedFile>)> {
         let mut copies = Vec::new();
         if let Some(name) = &file.inputs {
             let bytes = text::read_bytes(&self.folder.join(name), crate::limits::STORED_MEGABYTES)?;

@@ -2,5 +2,6 @@
 
 pub mod claim;
 pub mod disk;
+pub mod store;
 pub mod text;
 pub mod threads;

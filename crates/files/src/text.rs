@@ -1,6 +1,7 @@
 //! Users' text files: reading them in any common encoding, and replacing them safely.
 
 use crate::disk::{self, folder_of};
+use crate::store;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use headway_base::error::{Error, Result, Writing};
 use std::io::{Read, Write};
@@ -10,17 +11,16 @@ use std::path::Path;
 pub fn read_bytes(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
     let unreadable =
         |cause: std::io::Error| Error::input(format!("cannot read: {cause}")).in_file(path);
-    let about = std::fs::metadata(path).map_err(unreadable)?;
-    if !about.is_file() {
+    let Some(length) = store::length(path).map_err(unreadable)? else {
         return Err(Error::input("this is not a regular file").in_file(path));
-    }
+    };
     let limit = megabytes << 20;
-    if about.len() > limit {
+    if length > limit {
         return Err(Error::input(format!("the file is larger than the limit of {megabytes} MB"))
             .in_file(path));
     }
-    let mut bytes = Vec::with_capacity(about.len() as usize);
-    std::fs::File::open(path)
+    let mut bytes = Vec::with_capacity(length as usize);
+    store::open(path)
         .and_then(|file| file.take(limit).read_to_end(&mut bytes))
         .map_err(unreadable)?;
     Ok(bytes)

@@ -6,13 +6,16 @@
 
 use headway_base::error::{Error, Result};
 
+/// In a browser there is only the one thread.
+pub const ARE_POSSIBLE: bool = !cfg!(target_arch = "wasm32");
+
 pub fn in_parallel<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     on_threads(0, work)
 }
 
 /// The same on `count` threads, or with 0 on one for each core.
 pub fn on_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    if rayon::current_thread_index().is_some() {
+    if !ARE_POSSIBLE || rayon::current_thread_index().is_some() {
         return work();
     }
     let outcome = rayon::ThreadPoolBuilder::new()

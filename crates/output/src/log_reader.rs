@@ -2,8 +2,8 @@
 
 use super::rows::Column;
 use headway_base::error::{Error, Result};
+use headway_files::store::{self, Source};
 use headway_simulation::VehicleState;
-use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
@@ -19,7 +19,7 @@ pub struct Frame {
 
 pub struct LogReader {
     path: PathBuf,
-    reader: csv::Reader<File>,
+    reader: csv::Reader<Box<dyn Source>>,
     record: csv::StringRecord,
     time_cell: usize,
     /// The known columns that the file has, each with its place in a row.
@@ -35,7 +35,7 @@ pub struct LogReader {
 }
 
 fn unended_length(path: &Path) -> Option<u64> {
-    let mut file = File::open(path).ok()?;
+    let mut file = store::open(path).ok()?;
     let mut last = [0];
     let length = file.seek(SeekFrom::End(-1)).ok()? + 1;
     file.read_exact(&mut last).ok()?;
@@ -46,9 +46,9 @@ impl LogReader {
     /// `duration` is the scene's, which no row can be after.
     pub fn open(path: &Path, known: &'static [Column], duration: f64) -> Result<Self> {
         let unreadable = |cause: csv::Error| Error::in_table(cause).in_file(path);
-        let mut builder = csv::ReaderBuilder::new();
+        let file = store::open(path).map_err(|cause| unreadable(cause.into()))?;
         let mut reader =
-            builder.trim(csv::Trim::All).flexible(true).from_path(path).map_err(unreadable)?;
+            csv::ReaderBuilder::new().trim(csv::Trim::All).flexible(true).from_reader(file);
         let headings = reader.headers().map_err(unreadable)?.clone();
         let find =
             |name: &str| headings.iter().position(|heading| heading.eq_ignore_ascii_case(name));
@@ -56,7 +56,7 @@ impl LogReader {
             let advice = "expected the comma-separated headings that `headway run` writes";
             return Err(Error::input(advice).on_line(1).in_file(path));
         };
-        let unfinished = !path.with_file_name("summary.json").exists();
+        let unfinished = !store::is_file(&path.with_file_name("summary.json"));
         Ok(Self {
             path: path.into(),
             reader,

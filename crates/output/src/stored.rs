@@ -3,6 +3,7 @@
 use super::log_reader::{Frame, LogReader, MOTION};
 use super::rows::{self, TRAFFIC, TRAJECTORY};
 use headway_base::error::{Error, Result};
+use headway_files::store::is_file;
 use headway_scene::Scene;
 use headway_simulation::event::{Entry, EventKind};
 use headway_simulation::{Role, Simulation, VehicleState};
@@ -15,9 +16,9 @@ const SAME_TIME: f64 = 1e-6;
 
 /// The run's folder that `source` names, itself or by its `scene.ron`.
 pub fn folder_at(source: &Path) -> Option<PathBuf> {
-    let named = source.is_file() && source.ends_with("scene.ron");
+    let named = is_file(source) && source.ends_with("scene.ron");
     let folder = if named { headway_files::disk::folder_of(source) } else { source };
-    let has = |name: &str| folder.join(name).is_file();
+    let has = |name: &str| is_file(&folder.join(name));
     // Naming the scene of a folder that has lost its log asks for that scene, and for nothing
     // stored.
     let was_run = has("trajectory.csv") || (!named && (has("summary.json") || has("events.csv")));
@@ -26,7 +27,7 @@ pub fn folder_at(source: &Path) -> Option<PathBuf> {
 
 /// The readers of a folder's logs, each with whether it is that of the background traffic.
 pub fn logs(folder: &Path, scene: &Scene) -> Result<Vec<(LogReader, bool)>> {
-    if !folder.join("trajectory.csv").is_file() {
+    if !is_file(&folder.join("trajectory.csv")) {
         let advice = "trajectory.csv is missing, so the stored run cannot be shown; open \
                       scene.ron to simulate it afresh";
         return Err(Error::input(advice).in_file(folder));
@@ -37,7 +38,7 @@ pub fn logs(folder: &Path, scene: &Scene) -> Result<Vec<(LogReader, bool)>> {
         false,
     )];
     let traffic = folder.join("traffic.csv");
-    if scene.file.has_traffic() && traffic.is_file() {
+    if scene.file.has_traffic() && is_file(&traffic) {
         logs.push((LogReader::open(&traffic, &TRAFFIC, scene.duration)?.requiring(&MOTION)?, true));
     }
     Ok(logs)
@@ -54,10 +55,10 @@ pub fn length(folder: &Path, scene: &Scene) -> f64 {
 /// What the folder lacks of the run of `scene`, if its trajectory ends at `end`.
 pub fn missing_part(folder: &Path, scene: &Scene, end: f64) -> Option<String> {
     let length = length(folder, scene);
-    if folder.join("summary.json").exists() && end < length - scene.file.dt - SAME_TIME {
+    if is_file(&folder.join("summary.json")) && end < length - scene.file.dt - SAME_TIME {
         Some(format!("the log ends at {end} s, and the scene lasts {length} s"))
     } else {
-        (scene.file.has_traffic() && !folder.join("traffic.csv").is_file())
+        (scene.file.has_traffic() && !is_file(&folder.join("traffic.csv")))
             .then(|| "traffic.csv is missing".into())
     }
 }

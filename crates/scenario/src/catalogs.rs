@@ -28,10 +28,8 @@ impl Catalogs {
             for kind in locations.all_children()? {
                 for directory in kind.children("Directory")? {
                     let folder = root.reading().folder().join(directory.path("path")?);
-                    match std::fs::read_dir(folder.join(".")) {
-                        Ok(files) => {
-                            paths.extend(files.flatten().map(|file| folder.join(file.file_name())))
-                        }
+                    match headway_files::store::names_in(&folder) {
+                        Ok(names) => paths.extend(names.into_iter().map(|name| folder.join(name))),
                         Err(cause) => {
                             let cause = format!("cannot read {}: {cause}", folder.display());
                             catalogs.trouble.get_or_insert(directory.error(cause));

@@ -293,7 +293,7 @@ fn road_of(root: &Element) -> Result<(String, Arc<Network>)> {
     let logic = roads.child("LogicFile")?;
     let name = logic.path("filepath")?;
     let path = root.reading().folder().join(&name);
-    if !path.is_file() {
+    if !headway_files::store::is_file(&path) {
         return Err(logic.error(format!("there is no file {}", path.display())));
     }
     Ok((name, shelf::network(root.reading().road.get_or_init(|| path))?))

@@ -1,6 +1,7 @@
 //! How a file that Headway wrote is known: by its form, so that those of every release are,
 //! wherever they were copied.
 
+use crate::store;
 use std::io::Read;
 use std::path::Path;
 
@@ -45,11 +46,11 @@ impl Form {
 }
 
 fn start_of(path: &Path) -> Option<String> {
-    if !path.symlink_metadata().ok()?.is_file() {
+    if !store::is_held(path) && !path.symlink_metadata().ok()?.is_file() {
         return None;
     }
     let mut bytes = Vec::new();
-    std::fs::File::open(path).ok()?.take(START_BYTES).read_to_end(&mut bytes).ok()?;
+    store::open(path).ok()?.take(START_BYTES).read_to_end(&mut bytes).ok()?;
     Some(String::from_utf8_lossy(&bytes).into_owned())
 }
 
@@ -201,6 +202,14 @@ pub const SCENE: Form = Form { name: "a scene", test: is_scene };
 pub const FIGURE: Form = Form { name: "a figure", test: is_figure };
 pub const FILM: Form = Form { name: "a film or a still", test: is_film };
 pub const SUBTITLES: Form = Form { name: "a subtitle file", test: is_subtitles };
+/// Any of the files of a published page, which are known by the page itself.
+pub const PAGE: Form = Form {
+    name: "a file of a page",
+    test: |_, path| {
+        let page = start_of(&path.with_file_name("index.html"));
+        page.is_some_and(|page| page.contains(r#"<meta name="generator" content="Headway "#))
+    },
+};
 pub const LANES: Form =
     Form { name: "a table of lanes", test: |text, _| heading(text) == "road,lane,s,x,y,z" };
 pub const IMPORTED_RECORDING: Form =

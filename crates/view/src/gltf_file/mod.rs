@@ -7,15 +7,17 @@
 mod paint;
 mod posture;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bevy::asset::RenderAssetUsages;
 use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
 use gltf::accessor::{DataType, Dimensions};
 use gltf::mesh::{Mode, Semantic};
 use headway_base::error::{Error, Result, without_panic};
-use headway_files::text;
+use headway_files::{store, text};
 use paint::{Coat, Paint, Palette};
 use posture::Posture;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::f32::consts::FRAC_PI_2;
 use std::path::Path;
@@ -86,19 +88,19 @@ pub fn side_files(path: &Path) -> Vec<std::path::PathBuf> {
     uris.flatten().filter(|uri| !uri.starts_with("data:")).map(beside).collect()
 }
 
-/// Makes sure that a file named in the model is an ordinary one, and not too large.
-fn check_beside(uri: &str, folder: &Path) -> Result<(), String> {
+/// A file that the model names, as a `data:` address, so that the `gltf` crate needs no disk.
+fn inlined<'a>(uri: &'a str, folder: &Path) -> Result<Cow<'a, str>, String> {
     if uri.starts_with("data:") {
-        return Ok(());
+        return Ok(uri.into());
     }
     let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-    match std::fs::metadata(folder.join(&*name)) {
-        Ok(about) if about.is_file() && about.len() <= MAX_MEGABYTES << 20 => Ok(()),
-        Ok(_) => {
-            Err(format!("it needs `{name}`, which is not a file of at most {MAX_MEGABYTES} MB"))
-        }
-        Err(_) => Err(format!("it needs `{name}`, which is not beside it")),
-    }
+    let path = folder.join(&*name);
+    let bytes = text::read_bytes(&path, MAX_MEGABYTES).map_err(|_| match store::length(&path) {
+        Ok(_) => format!("it needs `{name}`, which is not a file of at most {MAX_MEGABYTES} MB"),
+        Err(_) => format!("it needs `{name}`, which is not beside it"),
+    })?;
+    let kind = if bytes.starts_with(b"\x89PNG") { "png" } else { "jpeg" };
+    Ok(format!("data:image/{kind};base64,{}", BASE64_STANDARD.encode(bytes)).into())
 }
 
 fn parse(bytes: &[u8], folder: &Path) -> Result<Vehicle, String> {
@@ -114,13 +116,11 @@ fn parse(bytes: &[u8], folder: &Path) -> Result<Vehicle, String> {
         return Err(format!("it needs the extension {name}; export it again without compression"));
     }
     json.extensions_required.clear();
+    for uri in json.buffers.iter_mut().filter_map(|buffer| buffer.uri.as_mut()) {
+        *uri = inlined(uri, folder)?.into_owned();
+    }
     let document = gltf::Document::from_json(json)
         .map_err(|cause| format!("this is not valid glTF ({cause})"))?;
-    for buffer in document.buffers() {
-        if let gltf::buffer::Source::Uri(uri) = buffer.source() {
-            check_beside(uri, folder)?;
-        }
-    }
     let buffers = gltf::import_buffers(&document, Some(folder), blob)
         .map_err(|cause| format!("cannot read its data ({cause})"))?;
     let mut palette = Palette { folder, buffers: &buffers, pictures: BTreeMap::new() };

@@ -1,6 +1,6 @@
 //! What a glTF material looks like, in any of the ways in which a file can say so.
 
-use super::check_beside;
+use super::inlined;
 use crate::textures;
 use bevy::image::{ImageAddressMode, ImageSamplerDescriptor};
 use bevy::math::Affine2;
@@ -89,14 +89,15 @@ fn picture(
     buffers: &[gltf::buffer::Data],
 ) -> Result<(Image, bool), String> {
     use gltf::image::Format;
-    let source = texture.source().source();
-    let name = if let gltf::image::Source::Uri { uri, .. } = source {
-        check_beside(uri, folder)?;
-        Some(format!("`{uri}`")).filter(|_| !uri.starts_with("data:"))
-    } else {
-        None
-    };
-    let name = name.unwrap_or_else(|| format!("number {}", texture.index()));
+    let (mut source, mut name) = (texture.source().source(), format!("number {}", texture.index()));
+    let content;
+    if let gltf::image::Source::Uri { uri, .. } = &mut source {
+        if !uri.starts_with("data:") {
+            name = format!("`{uri}`");
+        }
+        content = inlined(uri, folder)?;
+        *uri = &content;
+    }
     let data = gltf::image::Data::from_source(source, Some(folder), buffers)
         .map_err(|cause| format!("cannot read its texture {name} as PNG or JPEG ({cause})"))?;
     let size = UVec2::new(data.width, data.height);

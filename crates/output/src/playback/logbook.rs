@@ -6,7 +6,7 @@ use crate::history::{History, channel_values, is_plotted};
 use headway_scene::Scene;
 use headway_scene::actor::Tag;
 use headway_simulation::event::Entry;
-use headway_simulation::{Role, Simulation, Snapshot, VehicleState};
+use headway_simulation::{Role, Simulation, Snapshot, Summary, VehicleState};
 use std::sync::Arc;
 
 /// Vehicles over all keyframes, at about a kilobyte each.
@@ -25,6 +25,8 @@ pub struct Logbook {
     pub tick: u64,
     /// When the run ends, once that is known to be early.
     pub ends_at: Option<f64>,
+    /// Its measures, once it has been simulated to its end.
+    pub summary: Option<Summary>,
     keyframes: Vec<Arc<Snapshot>>,
     keyframe_ticks: u64,
 }
@@ -39,6 +41,7 @@ impl Logbook {
             sightings: Sightings::default(),
             tick: 0,
             ends_at: None,
+            summary: None,
             keyframes: Vec::new(),
             keyframe_ticks: MIN_KEYFRAME_TICKS,
         }
@@ -57,6 +60,7 @@ impl Logbook {
     pub fn note(&mut self, simulation: &mut Simulation, cars: &[VehicleState]) {
         self.tick = simulation.ticks_done();
         self.ends_at = simulation.is_finished().then(|| simulation.time());
+        self.summary = simulation.is_finished().then(|| simulation.summary());
         self.note_events(simulation.take_events());
         self.note_signals(simulation.time(), cars);
         self.sightings.note(simulation.time(), cars);
@@ -96,6 +100,7 @@ impl Logbook {
         self.history.forget_from(time);
         self.tick = keyframe.tick();
         self.ends_at = None;
+        self.summary = None;
         self.sightings.forget_after(scene.time_at(self.tick));
         self.keyframes.truncate((self.tick / self.keyframe_ticks) as usize + 1);
         self.events.retain(|event| event.0 <= self.tick);

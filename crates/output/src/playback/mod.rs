@@ -3,12 +3,14 @@
 
 mod logbook;
 mod logged_run;
+mod look_ahead;
 mod replay;
 mod seekable_run;
 mod sightings;
 mod simulated_run;
 mod stepper;
 
+pub use look_ahead::Foresight;
 pub use replay::Replay;
 pub use seekable_run::SeekableRun;
 
@@ -28,22 +30,33 @@ pub struct Player {
     pub replay: Option<Replay>,
     /// The real seconds that are to pass in the next frame, if some run has begun on them.
     prepared: Option<f64>,
+    foresight: Foresight,
+    /// How far a person has driven, if its run is theirs, s.
+    pub driven: Option<f64>,
 }
 
-fn runs_of(scene: &Scene, replay: Option<&Replay>) -> Result<Vec<SeekableRun>> {
+fn runs_of(
+    scene: &Scene,
+    replay: Option<&Replay>,
+    foresight: Foresight,
+) -> Result<Vec<SeekableRun>> {
     let logged = replay
         .filter(|replay| replay.needs_log(scene))
         .map(|replay| SeekableRun::logged(scene, &replay.folder));
     let mut runs = Vec::from_iter(logged.transpose()?);
     if runs.is_empty() || !scene.file.compare.is_empty() {
-        runs.extend(scene.variants()?.iter().map(SeekableRun::simulated));
+        runs.extend(scene.variants()?.iter().map(|scene| SeekableRun::simulated(scene, foresight)));
     }
     Ok(runs)
 }
 
 impl Player {
     pub fn new(scene: &Scene, replay: Option<Replay>) -> Result<Self> {
-        let runs = runs_of(scene, replay.as_ref())?;
+        Self::with(scene, replay, Foresight::USUAL)
+    }
+
+    pub fn with(scene: &Scene, replay: Option<Replay>, foresight: Foresight) -> Result<Self> {
+        let runs = runs_of(scene, replay.as_ref(), foresight)?;
         Ok(Self {
             scene: scene.clone(),
             runs,
@@ -52,6 +65,8 @@ impl Player {
             speed: 1.0,
             replay,
             prepared: None,
+            foresight,
+            driven: (foresight == Foresight::Blind).then_some(0.0),
         })
     }
 
@@ -85,7 +100,7 @@ impl Player {
         {
             self.runs.iter_mut().zip(&variants).for_each(|(run, variant)| run.amend(variant));
         } else {
-            self.runs = runs_of(scene, self.replay.as_ref())?;
+            self.runs = runs_of(scene, self.replay.as_ref(), self.foresight)?;
         }
         self.scene = scene.clone();
         self.seek(self.time);
@@ -103,11 +118,13 @@ impl Player {
 
     /// When the last of its runs ends, as far as is known.
     pub fn end(&self) -> f64 {
+        let most =
+            self.driven.map_or(self.scene.duration, |so_far| so_far.min(self.scene.duration));
         if !self.scene.may_end_early() {
-            return self.scene.duration;
+            return most;
         }
         let ends = self.runs.iter().map(|run| run.logbook().ends_at.unwrap_or(self.scene.duration));
-        ends.fold(0.0, f64::max)
+        ends.fold(0.0, f64::max).min(most)
     }
 
     pub fn seek(&mut self, time: f64) {

@@ -2,6 +2,7 @@
 
 use super::logbook::Logbook;
 use super::logged_run::LoggedRun;
+use super::look_ahead::Foresight;
 use super::simulated_run::SimulatedRun;
 use headway_base::error::{Error, Result};
 use headway_certificate::{Verdict, warnings};
@@ -27,8 +28,8 @@ pub struct SeekableRun {
 }
 
 impl SeekableRun {
-    pub fn simulated(scene: &Scene) -> Self {
-        Self::new(scene, Source::Simulated(Box::new(SimulatedRun::new(scene))))
+    pub fn simulated(scene: &Scene, foresight: Foresight) -> Self {
+        Self::new(scene, Source::Simulated(Box::new(SimulatedRun::new(scene, foresight))))
     }
 
     pub fn logged(scene: &Scene, folder: &Path) -> Result<Self> {
@@ -70,6 +71,10 @@ impl SeekableRun {
     /// Whether the logbook holds the whole run.
     pub fn is_known(&self) -> bool {
         !matches!(&self.source, Source::Simulated(run) if run.is_looking_ahead())
+    }
+
+    pub fn is_logged(&self) -> bool {
+        matches!(self.source, Source::Logged { .. })
     }
 
     pub fn fault(&self) -> Option<&Error> {

@@ -1,62 +1,20 @@
-//! A simulation that can be shown at any time. A copy of it runs ahead on another thread and fills
-//! the logbook.
+//! A simulation that can be shown at any time.
 
 use super::logbook::Logbook;
+use super::look_ahead::{Foresight, LookAhead};
 use super::stepper::{self, Errand, Shown};
 use headway_base::error::Result;
 use headway_scene::Scene;
 use headway_scene::action::Action;
 use headway_scene::events::Event;
 use headway_scene::stimulus::Face;
-use headway_simulation::{Simulation, Snapshot, VehicleState, blend};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use headway_simulation::{Simulation, VehicleState, blend};
+use std::sync::MutexGuard;
+use std::time::Duration;
+use web_time::Instant;
 
 /// So many ticks of one vehicle are worth a thread of their own.
 const HEAVY: u64 = 1000;
-
-#[derive(Default)]
-struct Shared {
-    stop: AtomicBool,
-    /// Set while a reader waits, so that the other thread lets go of the logbook.
-    wanted: AtomicBool,
-}
-
-struct LookAhead {
-    shared: Arc<Shared>,
-    thread: Option<JoinHandle<()>>,
-}
-
-impl LookAhead {
-    fn start(scene: &Scene, from: Arc<Snapshot>, logbook: &Arc<Mutex<Logbook>>) -> Self {
-        let (scene, logbook, shared) = (scene.clone(), logbook.clone(), Arc::<Shared>::default());
-        let flags = shared.clone();
-        let thread = std::thread::spawn(move || {
-            let mut simulation = Simulation::new(&scene);
-            simulation.restore(&from);
-            while !simulation.is_finished()
-                && !flags.stop.load(Ordering::Relaxed)
-                && simulation.tick().is_ok()
-            {
-                let cars = simulation.vehicles();
-                while flags.wanted.load(Ordering::Relaxed) {
-                    std::thread::yield_now();
-                }
-                logbook.lock().unwrap_or_else(PoisonError::into_inner).note(&mut simulation, &cars);
-            }
-        });
-        Self { shared, thread: Some(thread) }
-    }
-}
-
-impl Drop for LookAhead {
-    fn drop(&mut self) {
-        self.shared.stop.store(true, Ordering::Relaxed);
-        self.thread.take().map(JoinHandle::join);
-    }
-}
 
 pub struct SimulatedRun {
     scene: Scene,
@@ -64,22 +22,18 @@ pub struct SimulatedRun {
     simulation: Option<Simulation>,
     errand: Option<Errand>,
     shown: Shown,
-    logbook: Arc<Mutex<Logbook>>,
-    ahead: Option<LookAhead>,
+    ahead: LookAhead,
 }
 
 impl SimulatedRun {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(scene: &Scene, foresight: Foresight) -> Self {
         let mut simulation = Simulation::new(scene);
-        let logbook = Logbook::new(&mut simulation);
-        let (start, logbook) = (logbook.keyframe(0), Arc::new(Mutex::new(logbook)));
         Self {
             scene: scene.clone(),
+            ahead: LookAhead::new(&mut simulation, foresight),
             shown: stepper::step(&mut simulation, 0, || true),
             simulation: Some(simulation),
             errand: None,
-            ahead: Some(LookAhead::start(scene, start, &logbook)),
-            logbook,
         }
     }
 
@@ -96,20 +50,11 @@ impl SimulatedRun {
     }
 
     pub fn logbook(&self) -> MutexGuard<'_, Logbook> {
-        let wanted = |wanted: bool| {
-            self.ahead.iter().for_each(|ahead| ahead.shared.wanted.store(wanted, Ordering::Relaxed))
-        };
-        wanted(true);
-        let logbook = self.logbook.lock().unwrap_or_else(PoisonError::into_inner);
-        wanted(false);
-        logbook
+        self.ahead.logbook()
     }
 
     pub fn is_looking_ahead(&self) -> bool {
-        self.ahead
-            .as_ref()
-            .and_then(|ahead| ahead.thread.as_ref())
-            .is_some_and(|thread| !thread.is_finished())
+        self.ahead.is_busy()
     }
 
     /// The time of the next tick to be simulated, which is the first that a new event can change.
@@ -145,16 +90,14 @@ impl SimulatedRun {
 
     /// Carries on under a scene whose added events can still fire.
     pub fn amend(&mut self, scene: &Scene) {
-        self.ahead = None;
         let (mut simulation, _) = self.recall(Duration::ZERO);
         simulation.amend(scene);
-        let from = self.logbook().rewind(scene, self.shown.tick);
+        let from = self.ahead.start_again(scene, self.shown.tick);
         if simulation.ticks_done() > self.shown.tick {
             simulation.restore(&from);
         }
         self.simulation = Some(simulation);
         self.scene = scene.clone();
-        self.ahead = Some(LookAhead::start(scene, from, &self.logbook));
     }
 
     /// Works towards showing `time`, for at most `budget`.
@@ -171,6 +114,7 @@ impl SimulatedRun {
             });
             self.simulation = Some(simulation);
         }
+        self.ahead.take_turn(self.shown.tick);
         self.shown.fault.clone().map_or(Ok(()), Err)
     }
 
@@ -178,7 +122,8 @@ impl SimulatedRun {
     pub fn prepare(&mut self, time: f64) -> bool {
         let (wanted, vehicles) = (self.tick_for(time), self.shown.latest.1.len() as u64);
         let is_heavy = |simulation: &mut Simulation| {
-            wanted.saturating_sub(simulation.ticks_done()) * vehicles >= HEAVY
+            self.ahead.has_thread()
+                && wanted.saturating_sub(simulation.ticks_done()) * vehicles >= HEAVY
         };
         if let Some(simulation) = self.simulation.take_if(is_heavy) {
             self.errand = Some(Errand::start(simulation, wanted));

@@ -1,8 +1,9 @@
 //! What the window shows is the headless run, however it is played.
 
 use super::*;
+use headway_model::manual_control::Controls;
 use headway_output::history::{CHANNELS, History};
-use headway_output::playback::Player;
+use headway_output::playback::{Foresight, Player};
 use headway_scene::action::Action;
 use headway_scene::events::Event;
 use std::time::Duration;
@@ -129,6 +130,52 @@ fn a_history_of_any_length_of_string_holds_both_ends_an_even_spread_and_whatever
             lines.windows(2).all(|pair| pair[1] > pair[0] && pair[1] - pair[0] <= count / 6 + 1),
             "{lines:?}"
         );
+    }
+}
+
+#[test]
+fn with_no_threads_the_future_is_learnt_between_frames_and_is_the_same() {
+    let scene = Scene::load("cut_in").unwrap().changed(|file| file.dt = 0.05).unwrap();
+    let mut dice = Dice::new(5);
+    let mut player = Player::with(&scene, None, Foresight::InTurns).unwrap();
+    assert!(!player.runs[0].is_known());
+    for _ in 0..4 {
+        player.seek(dice.between(1.0, 40.0));
+        player.step(0);
+        shown(&mut player);
+        let brake = Action::Brake { vehicle: Default::default(), decel: None, duration: Some(0.5) };
+        let event = Event::at(player.runs[0].latest_time(), brake);
+        player
+            .change_scene(&player.scene.changed(|file| file.events.push(event)).unwrap())
+            .unwrap();
+        while !player.runs[0].is_known() {
+            player.play(0.02, Duration::MAX);
+        }
+        let whole = headway_testkit::finish(&player.scene).summary();
+        assert_eq!(player.runs[0].logbook().summary, Some(whole));
+    }
+}
+
+#[test]
+fn a_drive_is_known_only_as_far_as_it_has_come_and_replays_as_it_went() {
+    let (scene, inputs) = Scene::load("following").unwrap().with_live_driver().unwrap();
+    let (mut player, mut dice) =
+        (Player::with(&scene, None, Foresight::Blind).unwrap(), Dice::new(6));
+    let (mut tick, mut seen) = (0, Vec::new());
+    for _ in 0..60 {
+        let (throttle, steering) = (dice.between(0.0, 1.0), dice.between(-3.0, 3.0));
+        inputs.push(tick, Controls { throttle, steering, ..Controls::default() });
+        tick += dice.between(1.0, 30.0) as u64;
+        player.driven = Some(scene.time_at(tick));
+        player.seek(f64::MAX);
+        seen.push((player.time, shown(&mut player)));
+        assert_eq!(player.runs[0].logbook().tick, tick);
+    }
+    let record = Record::of(&scene);
+    for (time, cars) in seen.into_iter().rev() {
+        player.seek(time);
+        assert_eq!(record.at(time), cars);
+        assert_eq!(shown(&mut player), cars);
     }
 }
 

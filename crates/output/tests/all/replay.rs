@@ -154,8 +154,10 @@ fn a_run_that_broke_off_at_any_byte_ends_where_its_log_does() {
 fn a_log_gives_back_the_stimuli_the_mode_and_the_heading_of_a_vehicle_on_tyres() {
     let scene = built_in("assisted");
     let folder = store(&scene);
-    let mut runs =
-        [SeekableRun::logged(&scene, folder.path()).unwrap(), SeekableRun::simulated(&scene)];
+    let mut runs = [
+        SeekableRun::logged(&scene, folder.path()).unwrap(),
+        SeekableRun::simulated(&scene, headway_output::playback::Foresight::USUAL),
+    ];
     let mut faces = std::collections::BTreeSet::new();
     for time in (0..700).map(|tenth| 0.1 * f64::from(tenth)) {
         runs.iter_mut().for_each(|run| run.show(time, Duration::MAX));

@@ -5,6 +5,20 @@ pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|byte| **byte == b'\n').count()
 }
 
+/// "Time to collision" for `TimeToCollision` or `time_to_collision`.
+pub fn spaced(name: &str) -> String {
+    let mut words = String::new();
+    for letter in name.chars() {
+        match letter {
+            _ if words.is_empty() => words.extend(letter.to_uppercase()),
+            '_' => words.push(' '),
+            'A'..='Z' => words.extend([' ', letter.to_ascii_lowercase()]),
+            _ => words.push(letter),
+        }
+    }
+    words
+}
+
 /// "vehicle 3", or "vehicles 1–4, 7", cut short if there are many.
 pub fn name_vehicles(numbers: impl IntoIterator<Item = usize>) -> Option<String> {
     let numbers: Vec<usize> = numbers.into_iter().collect();

@@ -71,8 +71,9 @@ pub fn expand(path: &Path, written: SceneFile) -> Result<Expansion> {
     let document = shelf::document(path)?;
     let root = reading.scenario(&document)?;
     let root = parameters::declare_scenario(root, &spec.set)?;
+    let parameters = parameters::numbers(&root)?;
     let lines = storyboard::write_into(&mut file, &root, &spec)?;
     let graph = shelf::graph(&root.reading().road_path(), &file)?;
     let (sources, remarks) = reading.finish(&document)?;
-    Ok(Expansion { file, graph, origin: Origin { written, sources, remarks, lines } })
+    Ok(Expansion { file, graph, origin: Origin { written, sources, remarks, parameters, lines } })
 }

@@ -4,6 +4,7 @@ use crate::element::{Element, flag, number};
 use crate::expression;
 use crate::tree::Node;
 use headway_base::error::{Error, Result, suggest};
+use headway_scene::numbers::{Number, PARAMETER};
 use headway_scene::scenario::Setting;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -177,6 +178,22 @@ pub fn declare_scenario<'a>(
 ) -> Result<Element<'a>> {
     let given = set.iter().map(|(name, value)| (name.clone(), value.to_string())).collect();
     declare_own(root, given, |cause| Error::field("scenario.set", cause))
+}
+
+/// Those of a scenario's own parameters that are numbers, once they have been declared.
+pub fn numbers(root: &Element) -> Result<Vec<Number>> {
+    let mut found = Vec::new();
+    for declaration in root.under("ParameterDeclarations", "ParameterDeclaration")? {
+        let name = declaration.node.raw("name").unwrap_or_default().trim_start_matches('$');
+        let kind = declaration.text("parameterType")?;
+        let is_number = !["boolean", "string", "dateTime"].contains(&&*kind);
+        let value = root.scope.value(name).ok().filter(|_| is_number);
+        if let Some(value) = value.and_then(|value| number(&value)) {
+            let path = format!("{PARAMETER}{name}");
+            found.push(Number { path, value, is_whole: kind != "double" });
+        }
+    }
+    Ok(found)
 }
 
 /// The name in `parameterRef`, which older files write with a `$`.

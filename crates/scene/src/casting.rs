@@ -103,6 +103,12 @@ impl SceneFile {
         });
     }
 
+    /// What [`Self::show_controllers`] would have to be given to leave it as it is.
+    pub fn shown_controllers(&self) -> Vec<ControllerKind> {
+        let is_alone = self.compare.is_empty() && self.own_controllers.is_empty();
+        if is_alone { vec![self.controller] } else { self.compare.clone() }
+    }
+
     /// Makes it show one run alone.
     pub fn compare_nothing(&mut self) {
         self.set_compare(Vec::new());

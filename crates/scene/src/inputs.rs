@@ -29,6 +29,16 @@ pub fn of_row(row: [f64; COLUMNS.len()]) -> (f64, Controls) {
     )
 }
 
+/// The reverse of [`of_row`].
+pub fn as_row(time: f64, controls: Controls) -> [f64; COLUMNS.len()] {
+    let Controls { throttle, brake, steering, engage, cancel, speed_button, gap_button, indicator } =
+        controls;
+    let [engage, cancel] = [engage, cancel].map(f64::from);
+    let [speed_button, gap_button, indicator] =
+        [speed_button, gap_button, indicator].map(f64::from);
+    [time, throttle, brake, steering, engage, cancel, speed_button, gap_button, indicator]
+}
+
 /// Each change of the controls, with the tick from which it holds. Clones share the list.
 #[derive(Clone, Default)]
 pub struct Inputs(Arc<RwLock<Vec<(u64, Controls)>>>);

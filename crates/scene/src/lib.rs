@@ -29,6 +29,7 @@ pub mod lineup;
 mod load;
 pub mod manoeuvre;
 pub mod names;
+pub mod numbers;
 pub mod outline;
 pub mod outside;
 pub mod outsider;

@@ -67,6 +67,8 @@ pub struct Origin {
     pub sources: Vec<PathBuf>,
     /// What was passed over in them.
     pub remarks: Vec<String>,
+    /// Those of its parameters that are numbers.
+    pub parameters: Vec<crate::numbers::Number>,
     /// For each event that they gave, the file and the line that it is from, and the element's name.
     pub lines: Vec<(Arc<Path>, usize, Arc<str>)>,
 }

@@ -4,7 +4,7 @@ use fontdb::{Database, FaceInfo, Style};
 use headway_base::error::{Error, Result, suggest};
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 use ttf_parser::Face;
 
 const MAX_MEGABYTES: u64 = 128;
@@ -23,8 +23,24 @@ pub struct Font {
 static SYSTEM: LazyLock<Database> = LazyLock::new(|| {
     let mut fonts = Database::new();
     fonts.load_system_fonts();
+    for bytes in SUPPLIED.get().into_iter().flatten() {
+        fonts.load_font_data(bytes.clone());
+    }
     fonts
 });
+
+static SUPPLIED: OnceLock<Vec<Vec<u8>>> = OnceLock::new();
+
+/// Has these count as installed, where none are. It must come before any is looked for.
+pub fn supply(fonts: Vec<Vec<u8>>) {
+    SUPPLIED.get_or_init(|| fonts);
+}
+
+/// Headway's own, plain and bold. If this were inlined, each crate would get a copy of them.
+#[inline(never)]
+pub fn own() -> [&'static [u8]; 2] {
+    [dejavu::sans::regular(), dejavu::sans::bold()]
+}
 
 /// Those of `letters` that a font has no outline for.
 fn lacking(bytes: &[u8], index: u32, letters: &BTreeSet<char>) -> BTreeSet<char> {
@@ -135,8 +151,8 @@ pub fn needed_for(texts: &[&str], name: Option<&str>, folder: &Path) -> Result<V
             "text that runs from right to left is not supported; show it as an image",
         ));
     }
-    let mut missing = &lacking(dejavu::sans::regular(), 0, &letters)
-        | &lacking(dejavu::sans::bold(), 0, &letters);
+    let [plain, bold] = own().map(|bytes| lacking(bytes, 0, &letters));
+    let mut missing = &plain | &bold;
     let mut fonts = Vec::from_iter(name.map(|name| named(name, folder)).transpose()?);
     loop {
         missing =

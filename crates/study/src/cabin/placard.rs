@@ -85,7 +85,7 @@ fn fitted(inner: Rect, outer: Rect) -> Transform {
 fn write(canvas: &mut Pixmap, text: &str, [red, green, blue]: [u8; 3], area: Rect) -> Result<()> {
     let mut options =
         usvg::Options { font_family: "DejaVu Sans".into(), ..usvg::Options::default() };
-    options.fontdb_mut().load_font_data(dejavu::sans::bold().into());
+    options.fontdb_mut().load_font_data(fonts::own()[1].into());
     for font in fonts::needed_for(&[text], None, Path::new(""))? {
         options.fontdb_mut().load_font_data(font.bytes.into());
     }

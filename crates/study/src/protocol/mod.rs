@@ -262,7 +262,7 @@ impl Protocol {
 
     /// How many participants make a balanced set.
     pub fn set_size(&self) -> usize {
-        self.groups.len().saturating_mul(self.groups[0].whole.set_size()).min(1 << 40)
+        self.groups.len().saturating_mul(self.groups[0].whole.set_size()).min(usize::MAX >> 24)
     }
 
     /// The place, from 0, in that set of the participant on this `line` of the plan, from 1.

@@ -4,7 +4,7 @@
 pub mod asker;
 mod console;
 pub mod detection;
-mod hands;
+pub mod hands;
 pub mod hazards;
 mod record;
 pub mod trigger;

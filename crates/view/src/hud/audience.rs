@@ -150,14 +150,14 @@ pub fn pane_titles(painter: &Painter, stage: &Stage, top: f32, size: f32) -> Vec
         let fill =
             if pane.cars.iter().any(|car| car.collided) { theme::DANGER } else { theme::ACCENT };
         let at = (Align2::CENTER_TOP, rect.with_min_y(top).center_top());
-        theme::badge(
-            painter,
-            at,
-            &pane.scene.controller_title(),
-            theme::bold(size),
-            fill,
-            rect.width() - 8.0,
-        )
+        let (title, room) = (pane.scene.controller_title(), rect.width() - 8.0);
+        // In a narrow pane it loses its explanation, and then some of its size.
+        let width = |text: &str| {
+            painter.layout_no_wrap(text.into(), theme::bold(size), fill).size().x + 1.3 * size
+        };
+        let short = title.split(" (").next().filter(|_| width(&title) > room).unwrap_or(&title);
+        let fitted = size * (0.97 * room / width(short)).clamp(0.6, 1.0);
+        theme::badge(painter, at, short, theme::bold(fitted), fill, room)
     };
     compared.map(title).collect()
 }

@@ -102,10 +102,10 @@ pub fn ready(context: &Context) -> bool {
     }
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families[&FontFamily::Proportional].clone();
-    for (name, family, data) in [
-        ("plain", FontFamily::Proportional, dejavu::sans::regular()),
-        ("bold", bold(1.0).family, dejavu::sans::bold()),
-    ] {
+    let [plain_data, bold_data] = headway_study::cabin::fonts::own();
+    for (name, family, data) in
+        [("plain", FontFamily::Proportional, plain_data), ("bold", bold(1.0).family, bold_data)]
+    {
         fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(data)));
         fonts.families.insert(family, [vec![name.into()], fallbacks.clone()].concat());
     }

@@ -10,7 +10,7 @@ mod tables;
 
 pub use crate::cli::run_with as run_command_line;
 #[cfg(feature = "gui")]
-pub use crate::workbench::Offscreen;
+pub use crate::workbench::offscreen;
 pub use episodes::Episode;
 pub use headway_output::response::Swings;
 pub use headway_output::search::{Goal, Search};

@@ -2,20 +2,59 @@
 
 use super::canvas::{Canvas, Panels, Place};
 use super::document::Document;
-use super::keys::{Command, KEYS, spell};
+use super::importing::Import;
+use super::keys::{self, Command};
 use super::leaving::{self, Imported, LeaveNow};
-use super::notices::{Dialog, Notices};
-use super::requests::{Leave, Quit, Save};
+use super::notices::Notices;
+use super::requests::{Leave, Leaving, Purpose, Quit, Save};
 use super::study::{SaveProtocol, Study};
-use bevy::prelude::{App, Commands, IntoScheduleConfigs, On, Res, ResMut};
-use bevy_egui::egui::{Grid, Key, Modal, RichText, ScrollArea, Ui};
+use bevy::prelude::{App, Commands, IntoScheduleConfigs, On, Res, ResMut, Resource};
+use bevy_egui::egui::{Key, Modal, ScrollArea, Ui};
+use headway_base::error::Result;
 use headway_view::hud::theme;
 
+pub enum Dialog {
+    Help,
+    Gallery,
+    Publish,
+    Failure(String),
+    Files(Box<egui_file_dialog::FileDialog>, Purpose),
+    Unsaved(Leaving),
+    UnsavedProtocol(Leaving),
+    Import(Box<Import>),
+    ChangedOnDisk,
+    StillWorking,
+}
+
+#[derive(Resource, Default)]
+pub struct Dialogs {
+    pub open: Option<Dialog>,
+}
+
+impl Dialogs {
+    /// Shows a failure until the user has read it.
+    pub fn attempt<T>(&mut self, outcome: Result<T>) -> Option<T> {
+        outcome.map_err(|error| self.open = Some(Dialog::Failure(error.to_string()))).ok()
+    }
+
+    /// Refuses a name that the user was not asked about, if it is taken.
+    pub fn is_free(&mut self, path: &std::path::Path) -> bool {
+        if path.exists() {
+            let advice = format!(
+                "{} exists already; choose another name, or that file itself.",
+                path.display()
+            );
+            self.open = Some(Dialog::Failure(advice));
+        }
+        !path.exists()
+    }
+}
+
 pub fn plugin(app: &mut App) {
-    app.add_systems(Panels, show.in_set(Place::Dialogs));
-    app.add_observer(|command: On<Command>, mut notices: ResMut<Notices>| {
+    app.init_resource::<Dialogs>().add_systems(Panels, show.in_set(Place::Dialogs));
+    app.add_observer(|command: On<Command>, mut dialogs: ResMut<Dialogs>| {
         if *command == Command::Help {
-            notices.dialog = Some(Dialog::Help);
+            dialogs.open = Some(Dialog::Help);
         }
     });
 }
@@ -38,20 +77,7 @@ fn ask(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> 
 
 fn help(ui: &mut Ui) {
     ui.heading("Keys");
-    Grid::new("keys").spacing([10.0, 4.0]).show(ui, |ui| {
-        let rows = KEYS.len().div_ceil(3);
-        for row in 0..rows {
-            for (_, shortcut, name) in KEYS.iter().skip(row).step_by(rows) {
-                ui.label(
-                    RichText::new(spell(ui.ctx(), shortcut))
-                        .font(theme::bold(12.5))
-                        .color(theme::ACCENT),
-                );
-                ui.label(*name);
-            }
-            ui.end_row();
-        }
-    });
+    keys::list(ui, 3, |_| true);
     ui.separator();
     ui.label("On the road: click a car to follow it, drag to orbit, drag with the right button to pan, scroll to zoom.");
     ui.weak("Esc closes this.");
@@ -87,19 +113,21 @@ fn fill(ui: &mut Ui, dialog: &mut Dialog, commands: &mut Commands) -> Option<usi
             "If you quit, a film, a figure or an export is given up. A drive or a visit goes on.",
             &["Wait", "Quit"],
         ),
-        Dialog::Files(..) | Dialog::Gallery => None,
+        Dialog::Files(..) | Dialog::Gallery | Dialog::Publish => None,
     }
 }
 
 fn show(
     mut commands: Commands,
     canvas: Res<Canvas>,
-    mut notices: ResMut<Notices>,
+    (mut dialogs, mut notices): (ResMut<Dialogs>, ResMut<Notices>),
     mut document: ResMut<Document>,
     mut study: ResMut<Study>,
 ) {
-    let is_own = |dialog: &mut Dialog| !matches!(dialog, Dialog::Files(..) | Dialog::Gallery);
-    let Some(mut dialog) = notices.dialog.take_if(is_own) else { return };
+    let is_own = |dialog: &mut Dialog| {
+        !matches!(dialog, Dialog::Files(..) | Dialog::Gallery | Dialog::Publish)
+    };
+    let Some(mut dialog) = dialogs.open.take_if(is_own) else { return };
     let room = canvas.context.content_rect().shrink(20.0).size();
     let modal = Modal::new("dialog".into()).show(&canvas.context, |ui| {
         let is_wide = matches!(dialog, Dialog::Help)
@@ -122,7 +150,7 @@ fn show(
         }
         (Dialog::ChangedOnDisk, Some(1)) => leaving::reload(&mut document, &mut notices),
         (Dialog::StillWorking, Some(1)) => commands.trigger(Quit),
-        (dialog, None) if !modal.should_close() => notices.dialog = Some(dialog),
+        (dialog, None) if !modal.should_close() => dialogs.open = Some(dialog),
         _ => {}
     }
 }

@@ -1,8 +1,8 @@
 //! The file dialog. It is drawn in the window, so it works on every desktop and with none.
 
 use super::canvas::{Canvas, Panels, Place};
+use super::dialogs::{Dialog, Dialogs};
 use super::document::Document;
-use super::notices::{Dialog, Notices};
 use super::playback::Playback;
 use super::recorder::{FORMATS, Recorder};
 use super::requests::{Browse, Chosen, Purpose, Setup};
@@ -58,6 +58,7 @@ fn wording(
             ("Save the protocol", "Save", name.map(|name| format!("{name}.ron")))
         }
         Purpose::Export => ("Name a new folder for the run", "Export", unused("run")),
+        Purpose::Page => ("Name a folder for the page", "Write", unused("page")),
         Purpose::Findings => ("Name a new folder for the results", "Export", unused("results")),
         Purpose::Drive => ("Name a new folder for your drive", "Drive", unused("drive")),
         Purpose::Film => ("Record a film, a still or a figure", "Record", Some(stem.into())),
@@ -68,7 +69,7 @@ fn browse(
     browse: On<Browse>,
     (document, study, setup): (Res<Document>, Res<Study>, Res<Setup>),
     (last, recorder, canvas): (Res<LastFolder>, Res<Recorder>, Option<Res<Canvas>>),
-    mut notices: ResMut<Notices>,
+    mut dialogs: ResMut<Dialogs>,
 ) {
     let purpose = browse.0.clone();
     // The files that a protocol names are beside it.
@@ -79,7 +80,8 @@ fn browse(
     let (title, verb, name) = wording(&purpose, &stem_of(&document.scene), folder, &study);
     let room = canvas
         .map_or(Vec2::INFINITY, |canvas| canvas.context.content_rect().size() - vec2(40.0, 80.0));
-    let is_folder = matches!(purpose, Purpose::Export | Purpose::Drive | Purpose::Findings);
+    let is_folder =
+        matches!(purpose, Purpose::Export | Purpose::Page | Purpose::Drive | Purpose::Findings);
     let mut dialog = FileDialog::new()
         .title(title)
         .id(title)
@@ -117,15 +119,15 @@ fn browse(
         (_, None) => dialog.pick_file(),
         (_, Some(_)) => dialog.save_file(),
     }
-    notices.dialog = Some(Dialog::Files(Box::new(dialog), purpose));
+    dialogs.open = Some(Dialog::Files(Box::new(dialog), purpose));
 }
 
 fn show(
     mut commands: Commands,
     (canvas, playback): (Res<Canvas>, Res<Playback>),
-    (mut notices, mut recorder, mut last): (ResMut<Notices>, ResMut<Recorder>, ResMut<LastFolder>),
+    (mut dialogs, mut recorder, mut last): (ResMut<Dialogs>, ResMut<Recorder>, ResMut<LastFolder>),
 ) {
-    let Some(Dialog::Files(dialog, purpose)) = &mut notices.dialog else { return };
+    let Some(Dialog::Files(dialog, purpose)) = &mut dialogs.open else { return };
     if matches!(purpose, Purpose::Film) {
         dialog.update_with_right_panel_ui(&canvas.context, &mut |ui, _| {
             recorder.show(ui, &playback.player)
@@ -135,14 +137,14 @@ fn show(
     }
     let (picked, purpose) = (dialog.take_picked(), purpose.clone());
     if *dialog.state() != DialogState::Open {
-        notices.dialog = None;
+        dialogs.open = None;
     }
     let Some(mut path) = picked else { return };
     last.0 = Some(disk::folder_of(&path).into());
     if matches!(purpose, Purpose::Save(_) | Purpose::SaveProtocol(_)) && path.extension().is_none()
     {
         path.set_extension("ron");
-        if !notices.is_free(&path) {
+        if !dialogs.is_free(&path) {
             return;
         }
     }

@@ -3,7 +3,7 @@
 
 use super::buttons::label;
 use super::canvas::{Canvas, Panels, Place};
-use super::notices::{Dialog, Notices};
+use super::dialogs::{Dialog, Dialogs};
 use super::requests::{Leave, Leaving};
 use bevy::prelude::{App, Commands, IntoScheduleConfigs, Res, ResMut, Resource};
 use bevy_egui::egui::text::LayoutJob;
@@ -11,6 +11,7 @@ use bevy_egui::egui::{
     Color32, ColorImage, Context, Image, Modal, Rect, ScrollArea, Sense, StrokeKind, TextureHandle,
     TextureOptions, Ui, vec2,
 };
+use headway_base::words::spaced;
 use headway_scene::file::SceneFile;
 use headway_scene::{built_in, syntax};
 use headway_study::cabin::media;
@@ -117,12 +118,7 @@ fn cards(context: &Context) -> Vec<(&'static str, Vec<Card>)> {
         let file = built_in(name)
             .and_then(|text| syntax::parse::<SceneFile>(text).ok())
             .unwrap_or_default();
-        card(
-            super::editor::words(name).replace("Mrac", "MRAC"),
-            file.caption,
-            bytes,
-            Leaving::Open(name.into()),
-        )
+        card(spaced(name).replace("Mrac", "MRAC"), file.caption, bytes, Leaving::Open(name.into()))
     };
     let groups = GROUPS.map(|(heading, scenes)| (heading, scenes.iter().map(scene).collect()));
     std::iter::once(("A new scene", starts.into())).chain(groups).collect()
@@ -161,9 +157,9 @@ fn show(
     mut commands: Commands,
     canvas: Res<Canvas>,
     mut gallery: ResMut<Gallery>,
-    mut notices: ResMut<Notices>,
+    mut dialogs: ResMut<Dialogs>,
 ) {
-    if !matches!(notices.dialog, Some(Dialog::Gallery)) {
+    if !matches!(dialogs.open, Some(Dialog::Gallery)) {
         return;
     }
     if gallery.0.is_empty() {
@@ -202,7 +198,7 @@ fn show(
         ui.button("Close").clicked()
     });
     if modal.inner || modal.should_close() || chosen.is_some() {
-        notices.dialog = None;
+        dialogs.open = None;
     }
     if let Some(leaving) = chosen {
         commands.trigger(Leave(leaving));

@@ -2,6 +2,7 @@
 //! never waits.
 
 use super::canvas::{Canvas, Panels, Place};
+use super::dialogs::Dialogs;
 use super::keys::Command;
 use super::notices::Notices;
 use super::playback::Playback;
@@ -29,7 +30,7 @@ impl Jobs {
 pub struct Launcher<'w> {
     jobs: ResMut<'w, Jobs>,
     pub setup: Res<'w, Setup>,
-    pub notices: ResMut<'w, Notices>,
+    pub dialogs: ResMut<'w, Dialogs>,
 }
 
 impl Launcher<'_> {
@@ -50,7 +51,7 @@ impl Launcher<'_> {
             Job::start(&self.setup.program, plan(scratch.path())?, (out, stop), scratch)
         };
         let job = begin();
-        self.jobs.0.extend(self.notices.attempt(job));
+        self.jobs.0.extend(self.dialogs.attempt(job));
     }
 }
 
@@ -89,9 +90,14 @@ fn use_folder(chosen: On<Chosen>, mut launcher: Launcher, mut playback: ResMut<P
 }
 
 /// A drive that has ended is opened as a replay.
-fn watch(mut commands: Commands, mut jobs: ResMut<Jobs>, mut notices: ResMut<Notices>) {
+fn watch(
+    mut commands: Commands,
+    mut jobs: ResMut<Jobs>,
+    mut dialogs: ResMut<Dialogs>,
+    mut notices: ResMut<Notices>,
+) {
     // A job's end can open a dialog, so it waits for any other.
-    if notices.dialog.is_some() {
+    if dialogs.open.is_some() {
         return;
     }
     let ended = jobs.0.iter_mut().enumerate().find_map(|(index, job)| Some((index, job.poll()?)));
@@ -99,7 +105,7 @@ fn watch(mut commands: Commands, mut jobs: ResMut<Jobs>, mut notices: ResMut<Not
     let job = jobs.0.remove(index);
     if job.is_cancelled && outcome.is_err() {
         notices.tell(format!("Cancelled {}", job.out.display()));
-    } else if notices.attempt(outcome).is_some() {
+    } else if dialogs.attempt(outcome).is_some() {
         notices.tell(format!("Wrote {}\n{}", job.out.display(), job.said.join("\n")).trim_end());
         if job.out.join(headway_files::claim::forms::TRIAL_FILE).exists() {
             commands.trigger(Leave(Leaving::Open(job.out.clone())));

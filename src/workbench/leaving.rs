@@ -1,12 +1,13 @@
 //! Opens, saves and leaves documents. Unsaved work is never dropped unasked.
 
 use super::canvas::Sidebar;
+use super::dialogs::{Dialog, Dialogs};
 use super::document::Document;
 use super::explore::OpenSweep;
 use super::importing::{self, Progress};
 use super::jobs::Jobs;
 use super::keys::Command;
-use super::notices::{Dialog, Notices};
+use super::notices::Notices;
 use super::playback::Playback;
 use super::requests::{Begun, Browse, Chosen, Leave, Leaving, Opened, Purpose, Quit, Save, Setup};
 use super::study::{OpenStudy, Study};
@@ -30,6 +31,7 @@ struct Desk<'w, 's> {
     document: ResMut<'w, Document>,
     playback: ResMut<'w, Playback>,
     notices: ResMut<'w, Notices>,
+    dialogs: ResMut<'w, Dialogs>,
 }
 
 pub fn plugin(app: &mut App) {
@@ -42,7 +44,7 @@ pub fn plugin(app: &mut App) {
 impl Desk<'_, '_> {
     fn take_up(&mut self, opened: Result<Document>) {
         let played = opened.and_then(|document| Ok((Playback::new(&document)?, document)));
-        if let Some((playback, document)) = self.notices.attempt(played) {
+        if let Some((playback, document)) = self.dialogs.attempt(played) {
             *self.playback = playback;
             *self.document = document;
             self.commands.trigger(Opened);
@@ -53,7 +55,7 @@ impl Desk<'_, '_> {
         match progress {
             Some(Progress::Open(import)) => {
                 self.playback.player.playing = false;
-                self.notices.dialog = Some(Dialog::Import(import));
+                self.dialogs.open = Some(Dialog::Import(import));
             }
             Some(Progress::Done(document)) => self.take_up(*document),
             Some(Progress::Cancelled) | None => {}
@@ -68,7 +70,7 @@ impl Desk<'_, '_> {
     }
 
     fn save_to(&mut self, path: &Path, then: Option<Leaving>) {
-        if self.notices.attempt(self.document.save(path)).is_some() {
+        if self.dialogs.attempt(self.document.save(path)).is_some() {
             self.notices.tell(format!("Saved {}", path.display()));
             if let Some(leaving) = then {
                 self.commands.trigger(LeaveNow(leaving));
@@ -79,9 +81,10 @@ impl Desk<'_, '_> {
 
 fn obey(command: On<Command>, mut desk: Desk, study: Res<Study>, sidebar: Res<Sidebar>) {
     match *command {
-        Command::New => desk.notices.dialog = Some(Dialog::Gallery),
+        Command::New => desk.dialogs.open = Some(Dialog::Gallery),
         Command::Open => desk.commands.trigger(Browse(Purpose::Open)),
         Command::OpenRun => desk.commands.trigger(Browse(Purpose::OpenRun)),
+        Command::ChooseLogo => desk.commands.trigger(Browse(Purpose::Logo)),
         Command::Quit => desk.commands.trigger(Leave(Leaving::Quit)),
         _ if study.edited(&sidebar).is_some() => {}
         Command::Save => desk.save(None),
@@ -101,11 +104,9 @@ fn leave(leave: On<Leave>, mut desk: Desk, study: Res<Study>) {
         }
         Leaving::Study(source) => desk.commands.trigger(OpenStudy(source)),
         Leaving::Quit if study.is_unsaved() => {
-            desk.notices.dialog = Some(Dialog::UnsavedProtocol(Leaving::Quit))
+            desk.dialogs.open = Some(Dialog::UnsavedProtocol(Leaving::Quit))
         }
-        leaving if desk.document.is_unsaved() => {
-            desk.notices.dialog = Some(Dialog::Unsaved(leaving))
-        }
+        leaving if desk.document.is_unsaved() => desk.dialogs.open = Some(Dialog::Unsaved(leaving)),
         leaving => desk.commands.trigger(LeaveNow(leaving)),
     }
 }
@@ -119,7 +120,7 @@ fn leave_now(
 ) {
     match &leave.0 {
         Leaving::Quit if jobs.is_busy() || study.is_busy() => {
-            desk.notices.dialog = Some(Dialog::StillWorking)
+            desk.dialogs.open = Some(Dialog::StillWorking)
         }
         Leaving::Quit => desk.commands.trigger(Quit),
         Leaving::Study(source) => desk.commands.trigger(OpenStudy(source.clone())),
@@ -141,16 +142,24 @@ fn use_file(chosen: On<Chosen>, mut desk: Desk) {
             desk.commands.trigger(Leave(Leaving::Open(chosen.0.clone())))
         }
         Purpose::Save(then) => desk.save_to(&chosen.0, then.clone()),
+        Purpose::Logo => {
+            let name = desk.document.name_for(&chosen.0);
+            desk.document.edit(|file| file.logo = Some(name));
+        }
         _ => {}
     }
 }
 
-fn watch_file(mut document: ResMut<Document>, mut notices: ResMut<Notices>) {
-    if notices.dialog.is_some() || !document.changed_on_disk() {
+fn watch_file(
+    mut document: ResMut<Document>,
+    mut dialogs: ResMut<Dialogs>,
+    mut notices: ResMut<Notices>,
+) {
+    if dialogs.open.is_some() || !document.changed_on_disk() {
         return;
     }
     if document.is_unsaved() {
-        notices.dialog = Some(Dialog::ChangedOnDisk);
+        dialogs.open = Some(Dialog::ChangedOnDisk);
     } else {
         reload(&mut document, &mut notices);
     }

@@ -1,59 +1,22 @@
 //! The bar along the top.
 
-use super::buttons::{Buttons, member};
+use super::buttons::Buttons;
 use super::canvas::{Canvas, Panels, Place, Side, Sidebar};
+use super::dialogs::{Dialog, Dialogs};
 use super::document::Document;
-use super::keys::{CAMERAS, Command};
-use super::notices::{Dialog, Notices};
+use super::keys::Command;
 use super::playback::Playback;
 use super::study::{self, Study};
 use super::view::View;
 use bevy::prelude::{App, IntoScheduleConfigs, Res, ResMut};
 use bevy_egui::egui::containers::menu::{MenuBar, MenuConfig};
-use bevy_egui::egui::{Align, Layout, Panel, PopupCloseBehavior, RichText, ScrollArea, Ui};
-use headway_scene::controller::ControllerKind;
-use headway_scene::presentation::{MAX_PANES, Opening, Overlay, Plot, Scenery, Weather};
+use bevy_egui::egui::{Align, Layout, Panel, PopupCloseBehavior, RichText, Ui};
+use headway_panels::menus::{self, menu};
+use headway_scene::presentation::{Scenery, Weather};
 use headway_scene::recording::units::SpeedUnit;
 use headway_view::Stage;
 use headway_view::graphics::Quality;
 use headway_view::hud::theme;
-
-const OVERLAYS: [(Overlay, &str, &str); 10] = [
-    (Overlay::Labels, "Labels", "Each vehicle's number and speed, and each gap"),
-    (
-        Overlay::Ribbons,
-        "Gap ribbons",
-        "Blue where the gap is as wanted, red where under a third of it is left",
-    ),
-    (
-        Overlay::Gauges,
-        "Barrier gauges",
-        "How far each strays from its plan; the tick is the limit c. Beneath it, any estimates of the engine",
-    ),
-    (
-        Overlay::VirtualGhosts,
-        "Virtual platoon",
-        "Nominal cars under the same input, in the next lane, set out from the real leader",
-    ),
-    (
-        Overlay::ReferenceGhosts,
-        "Reference cars",
-        "Where each follower would be with a nominal engine",
-    ),
-    (Overlay::Radio, "Radio links", "A cross is a lost packet; a dashed link is down"),
-    (Overlay::Collisions, "Collision marks", "Marks each vehicle that has hit another"),
-    (
-        Overlay::Barrier,
-        "Barrier dial",
-        "The followed car's error inside its barrier, with its reference and virtual car",
-    ),
-    (
-        Overlay::SpeedColours,
-        "Colour by speed",
-        "Red is the slowest of the run, and blue the fastest",
-    ),
-    (Overlay::StripMap, "Strip map", "The whole platoon from above; click it to follow a vehicle"),
-];
 
 /// The buttons at the right, each with its rank. Those of the highest go under "More" first.
 const BUTTONS: [(Command, &str, u8); 9] = [
@@ -73,19 +36,11 @@ pub fn plugin(app: &mut App) {
     app.add_systems(Panels, show.in_set(Place::Top));
 }
 
-/// A menu that scrolls where the window is too low for it.
-fn menu(ui: &mut Ui, title: &str, fill: impl FnOnce(&mut Ui)) {
-    let height = ui.ctx().content_rect().height() - 56.0;
-    ui.menu_button(title, |ui| {
-        ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, fill)
-    });
-}
-
 fn show(
     mut canvas: ResMut<Canvas>,
     mut buttons: Buttons,
     (mut document, mut view, mut stage): (ResMut<Document>, ResMut<View>, ResMut<Stage>),
-    (mut sidebar, mut notices): (ResMut<Sidebar>, ResMut<Notices>),
+    (mut sidebar, mut dialogs): (ResMut<Sidebar>, ResMut<Dialogs>),
     (playback, study): (Res<Playback>, Res<Study>),
 ) {
     let bar = |ui: &mut Ui| {
@@ -94,41 +49,30 @@ fn show(
             ui.label(RichText::new("Headway").font(theme::bold(15.0)).color(theme::ACCENT));
         }
         menu(ui, "File", |ui| {
-            use Command::{Export, Film, New, Open, OpenRun, Quit, Redo, Save, SaveAs, Undo};
-            for command in [New, Open, OpenRun, Save, SaveAs, Export, Film, Undo, Redo, Quit] {
+            use Command::{
+                Export, Film, New, Open, OpenRun, Publish, Quit, Redo, Save, SaveAs, Undo,
+            };
+            for command in
+                [New, Open, OpenRun, Save, SaveAs, Export, Film, Publish, Undo, Redo, Quit]
+            {
                 buttons.item(ui, command, false);
             }
         });
         if ui.button("Scenes").clicked() {
-            notices.dialog = Some(Dialog::Gallery);
+            dialogs.open = Some(Dialog::Gallery);
         }
-        menu(ui, "Compare", |ui| compare_menu(ui, &mut document));
-        menu(ui, "Camera", |ui| {
-            for (index, (kind, _)) in CAMERAS.iter().enumerate() {
-                buttons.item(ui, Command::Camera(index), view.aim.kind == *kind);
-            }
-            buttons.item(ui, Command::Pin, view.aim.pin.is_some());
-            ui.weak("Click a car to follow it. Drag to orbit,\nand with the right button to pan.");
-        });
+        menu(ui, "Compare", |ui| menus::compare(ui, &mut document));
+        menu(ui, "Camera", |ui| menus::cameras(ui, &mut buttons, &view));
         menu(ui, "View", |ui| {
-            for (overlay, label, tip) in OVERLAYS {
-                member(ui, &mut view.overlays, overlay, label).on_hover_text(tip);
-            }
+            menus::overlays(ui, &mut view);
             ui.separator();
-            looks_menu(ui, &mut document, &mut stage);
+            looks_menu(ui, &mut document, &stage);
+            menus::quality(ui, &mut stage, &Quality::ALL);
             ui.separator();
             open_on_view(ui, &mut document, &view, &playback);
             buttons.item(ui, Command::Fullscreen, false);
         });
-        menu(ui, "Signals", |ui| {
-            for plot in Plot::ALL {
-                let title = plot.title(&document.file.style);
-                view.shows_plots |= member(ui, &mut view.plots, plot, &title).changed();
-            }
-            ui.separator();
-            ui.checkbox(&mut view.presents_plots, "Keep plots while presenting");
-            ui.weak("The latest choices are shown if not all fit.\nClick a plot to go there; scroll to zoom.");
-        });
+        menu(ui, "Signals", |ui| menus::signals(ui, &mut view, &document));
         menu(ui, "Studies", |ui| study::menu(ui, &mut buttons, &study, &mut sidebar));
         let is_on = |command: Command| match command {
             Command::Plots => view.shows_plots,
@@ -174,38 +118,7 @@ fn right_side(ui: &mut Ui, buttons: &mut Buttons, has_seat: bool, is_on: impl Fn
     }
 }
 
-fn compare_menu(ui: &mut Ui, document: &mut Document) {
-    use ControllerKind::{Human, Prescribed, Recorded};
-    let (file, scene) = (&document.file, &document.scene);
-    let is_alone = file.compare.is_empty() && !scene.has_own();
-    let before = if is_alone { vec![file.controller] } else { file.compare.clone() };
-    let mut chosen = before.clone();
-    let is_offered = |kind: &ControllerKind| {
-        ![Human, Prescribed].contains(kind) && (*kind != Recorded || scene.recorded.is_some())
-    };
-    for kind in
-        ControllerKind::ALL.into_iter().filter(|kind| is_offered(kind) || before.contains(kind))
-    {
-        let panes = before.len() + usize::from(scene.has_own());
-        let can_change = if before.contains(&kind) { panes > 1 } else { panes < MAX_PANES };
-        ui.add_enabled_ui(can_change, |ui| member(ui, &mut chosen, kind, kind.title()));
-    }
-    ui.weak("Tick two or three to see them side by side,\nall behind the same leader.");
-    if chosen != before {
-        // Ticking the same ones again brings back their order, and with it the captions about them.
-        let is_same = |cast: &&Vec<ControllerKind>| {
-            cast.len() == chosen.len() && cast.iter().all(|kind| chosen.contains(kind))
-        };
-        let chosen = [&file.storyboard_for, &file.caption_for]
-            .into_iter()
-            .find(is_same)
-            .unwrap_or(&chosen)
-            .clone();
-        document.edit(|file| file.show_controllers(chosen));
-    }
-}
-
-fn looks_menu(ui: &mut Ui, document: &mut Document, stage: &mut Stage) {
+fn looks_menu(ui: &mut Ui, document: &mut Document, stage: &Stage) {
     let mut style = document.file.style;
     ui.checkbox(&mut style.names, "Vehicles' names")
         .on_hover_text("Calls one with no name of its own by its kind");
@@ -241,28 +154,12 @@ fn looks_menu(ui: &mut Ui, document: &mut Document, stage: &mut Stage) {
             }
         }
     });
-    ui.horizontal(|ui| {
-        for quality in Quality::ALL {
-            ui.selectable_value(&mut stage.quality, quality, format!("{quality:?}"))
-                .on_hover_text("Picture quality");
-        }
-    });
 }
 
 fn open_on_view(ui: &mut Ui, document: &mut Document, view: &View, playback: &Playback) {
     let button = ui.button("Open on this view");
     if button.on_hover_text("Puts the camera, overlays and plots in the scene").clicked() {
-        let shot = view.cue(playback, false).shot_after(None, &[]);
-        let opening = Opening {
-            camera: shot.camera,
-            follow: shot.follow,
-            zoom: shot.zoom,
-            orbit: shot.orbit,
-            pan: shot.pan,
-            pin: shot.pin,
-            overlays: Some(view.overlays.clone()),
-            plots: Some(view.plots.clone()),
-        };
+        let opening = view.as_opening(playback);
         document.edit(|file| file.opening = opening);
         ui.close();
     }

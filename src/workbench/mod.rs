@@ -1,51 +1,38 @@
 //! The window: a scene playing, with the panels to study and change it.
 //!
-//! Each panel is a plugin with a resource of its own. Its systems run in [`canvas::Panels`], in the
-//! order in which they take their room. Panels share the [`document`], the [`playback`] and the
-//! [`view`], and otherwise reach each other only by events: a [`keys::Command`], or one from
-//! [`requests`].
+//! It adds its own to the [panels that play a scene](headway_panels). They reach each other by a
+//! [`keys::Command`], or by an event from [`requests`].
 
 mod build;
-mod buttons;
-mod canvas;
 mod certificate;
 mod dialogs;
-mod director;
-mod document;
 mod editor;
+mod event_marks;
 mod explore;
+mod field_choice;
 mod files;
 mod gallery;
-mod history;
 mod importing;
 mod jobs;
-mod keys;
 mod leaving;
+mod lookout;
 mod menus;
-mod notices;
 mod objections;
-mod offscreen;
-mod picture;
-mod playback;
-mod plot_row;
 mod processes;
 mod recorder;
 mod requests;
-mod rest;
-mod showing;
-mod steering;
 mod stopwatch;
 mod study;
 mod things;
-mod timeline;
-mod view;
 mod window;
-
-pub use offscreen::Offscreen;
 
 use bevy::prelude::*;
 use document::Document;
 use headway_base::error::{Error, Result};
+use headway_panels::offscreen::Offscreen;
+use headway_panels::{
+    buttons, canvas, director, document, history, keys, notices, playback, showing, view,
+};
 use headway_view::window::WindowOptions;
 use playback::Playback;
 use requests::{Leave, Leaving, Opened, Setup};
@@ -85,12 +72,16 @@ fn prepare(source: Option<&Path>, setup: Setup) -> Result<impl FnOnce(&mut App) 
     playback.looping = source.is_none();
     Ok(move |app: &mut App| {
         app.insert_resource(document).insert_resource(playback).insert_resource(setup);
-        app.add_plugins((canvas::plugin, notices::plugin, objections::plugin, playback::plugin));
-        app.add_plugins((view::plugin, showing::plugin, leaving::plugin, jobs::plugin));
-        app.add_plugins((menus::plugin, timeline::plugin, plot_row::plugin, picture::plugin));
-        app.add_plugins((editor::plugin, certificate::plugin, director::plugin, study::plugin));
-        app.add_plugins((explore::plugin, steering::plugin, build::plugin, recorder::plugin));
-        app.add_plugins((dialogs::plugin, files::plugin, gallery::plugin));
+        app.add_plugins((
+            headway_panels::plugin,
+            objections::plugin,
+            leaving::plugin,
+            jobs::plugin,
+        ));
+        app.add_plugins((menus::plugin, event_marks::plugin, editor::plugin, certificate::plugin));
+        app.add_plugins((director::editing, study::plugin, explore::plugin, build::plugin));
+        app.add_plugins((recorder::plugin, dialogs::plugin));
+        app.add_plugins((files::plugin, gallery::plugin));
         let world = app.world_mut();
         world.trigger(Opened);
         if let Some(panel) = protocol {
@@ -107,6 +98,18 @@ fn prepare(source: Option<&Path>, setup: Setup) -> Result<impl FnOnce(&mut App) 
     })
 }
 
+/// The panels with no window. `program` is the `headway` that makes films. Files and settings go in
+/// `folder`.
+pub fn offscreen(source: Option<&Path>, program: &Path, folder: &Path) -> Result<Offscreen> {
+    let settings = folder.join("settings/headway");
+    let setup = Setup {
+        program: program.into(),
+        settings,
+        folder: folder.into(),
+    };
+    prepare(source, setup).map(Offscreen::new)
+}
+
 pub fn open(
     source: Option<PathBuf>,
     options: Options,
@@ -120,7 +123,8 @@ pub fn open(
     let add_panels = prepare(source.as_deref(), setup)?;
     let mut app = headway_view::window::app(&options.window, false)?;
     add_panels(&mut app);
-    app.insert_resource(rest::Interrupt(interrupt())).add_plugins((window::plugin, rest::plugin));
+    app.insert_resource(lookout::Interrupt(interrupt()))
+        .add_plugins((window::plugin, lookout::plugin));
     if let Some(frames) = options.measure_frames {
         stopwatch::attach(&mut app, frames);
     }

@@ -1,6 +1,7 @@
 //! What one panel can ask of another, and what all are told.
 
 use bevy::prelude::*;
+pub use headway_panels::document::Opened;
 use std::path::PathBuf;
 
 /// Where the window finds things.
@@ -36,6 +37,8 @@ pub enum Purpose {
     Save(Option<Leaving>),
     SaveProtocol(Option<Leaving>),
     Export,
+    /// For a published page.
+    Page,
     Drive,
     Film,
     /// For what the panel of many runs has found.
@@ -62,10 +65,6 @@ pub struct Browse(pub Purpose);
 
 #[derive(Event)]
 pub struct Chosen(pub PathBuf, pub Purpose);
-
-/// There is another document.
-#[derive(Event)]
-pub struct Opened;
 
 /// The document is a new one, to be built by hand.
 #[derive(Event)]

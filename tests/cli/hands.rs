@@ -6,7 +6,7 @@ use egui::accesskit::Role;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, vec2};
 use egui_kittest::kittest::{By, NodeT, Queryable};
 use egui_kittest::{Harness, Node};
-use headway::embed::Offscreen;
+use headway_panels::offscreen::Offscreen;
 use headway_scene::Scene;
 
 pub struct Hands {
@@ -29,7 +29,11 @@ impl Hands {
     pub fn sized(desk: &Desk, source: &str, size: [f32; 2]) -> Self {
         let source = Some(desk.path(source)).filter(|path| path.exists()).unwrap_or(source.into());
         let program = env!("CARGO_BIN_EXE_headway").as_ref();
-        let panels = Offscreen::open(Some(&source), program, &desk.path("")).unwrap();
+        let panels = headway::embed::offscreen(Some(&source), program, &desk.path("")).unwrap();
+        Self::of(panels, size)
+    }
+
+    pub fn of(panels: Offscreen, size: [f32; 2]) -> Self {
         let builder = Harness::builder().with_size(size).with_step_dt(0.1).with_max_steps(1);
         let harness =
             builder.build_ui_state(|ui, panels: &mut Offscreen| panels.frame(ui.ctx()), panels);
@@ -44,6 +48,15 @@ impl Hands {
 
     pub fn scene(&self) -> &Scene {
         self.harness.state().playing().0
+    }
+
+    pub fn world(&mut self) -> &mut bevy::prelude::World {
+        self.harness.state_mut().world()
+    }
+
+    /// The screen, as widgets' places are given.
+    pub fn whole(&self) -> Rect {
+        self.harness.ctx.viewport_rect()
     }
 
     pub fn time(&self) -> f64 {

@@ -27,6 +27,8 @@ pub fn check(scene: &Scene) -> Result<()> {
     names(scene).iter().try_for_each(|name| gltf_file::read(&scene.folder.join(&**name)).map(drop))
 }
 
+pub use gltf_file::side_files as named_by;
+
 /// The files that its models name.
 pub fn side_files(scene: &Scene) -> Vec<PathBuf> {
     names(scene)

@@ -1,6 +1,6 @@
 //! Finds a graphics adapter, and sets Bevy up on it.
 
-use bevy::app::{PluginGroupBuilder, TerminalCtrlCHandlerPlugin};
+use bevy::app::PluginGroupBuilder;
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
@@ -50,6 +50,13 @@ pub struct Graphics {
     pub suited: Quality,
 }
 
+impl Graphics {
+    pub fn of_browser(is_software: bool) -> Self {
+        let suited = if is_software { Quality::Light } else { Quality::Medium };
+        Self { backend: wgpu::Backend::Gl, suited }
+    }
+}
+
 /// Finds this machine's best adapter that works. On Windows that is by Vulkan if it can be, since
 /// the shader compiler that Direct3D falls back on is old and slow.
 pub fn probe() -> Result<Graphics> {
@@ -86,7 +93,10 @@ pub fn bevy_plugins(graphics: Graphics, waits: bool) -> PluginGroupBuilder {
     // Wayland's title bar reports as an error that the desktop names no colour scheme.
     let log = LogPlugin { level: Level::ERROR, filter: "sctk_adwaita=off".into(), ..default() };
     let pbr = bevy::pbr::PbrPlugin { add_default_deferred_lighting_plugin: false, ..default() };
-    DefaultPlugins.set(log).set(pbr).set(render).disable::<TerminalCtrlCHandlerPlugin>()
+    let plugins = DefaultPlugins.set(log).set(pbr).set(render);
+    #[cfg(not(target_arch = "wasm32"))]
+    let plugins = plugins.disable::<bevy::app::TerminalCtrlCHandlerPlugin>();
+    plugins
 }
 
 /// A frame's systems are many and short, so handing them to other threads costs more than it saves.

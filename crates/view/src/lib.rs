@@ -24,6 +24,7 @@ pub mod markers;
 mod materials;
 pub mod meshing;
 pub mod mirrors;
+#[cfg(not(target_arch = "wasm32"))]
 mod modifiers;
 mod opposite;
 pub mod placards;
@@ -41,6 +42,7 @@ mod structures;
 mod tarmac;
 mod textures;
 mod vehicles;
+#[cfg(not(target_arch = "wasm32"))]
 pub mod window;
 mod wipers;
 

@@ -4,6 +4,7 @@
 use super::form::{Field, Form, drag, typed};
 use super::schema::{Schema, Shape, variant, variant_of};
 use bevy_egui::egui::{CollapsingHeader, ComboBox, Id, TextEdit, Ui};
+use headway_base::words::spaced;
 use headway_scene::actor::{Colour, Name, Who};
 use headway_scene::controller::ControllerKind;
 use schemars::JsonSchema;
@@ -31,20 +32,6 @@ const UNITS: [(&str, &str); 4] = [
 
 fn unit_of(name: &str) -> &'static str {
     UNITS.iter().find(|unit| unit.1.split(' ').any(|own| own == name)).map_or("", |unit| unit.0)
-}
-
-/// "Time to collision" for `TimeToCollision` or `time_to_collision`.
-pub fn words(name: &str) -> String {
-    let mut words = String::new();
-    for letter in name.chars() {
-        match letter {
-            _ if words.is_empty() => words.extend(letter.to_uppercase()),
-            '_' => words.push(' '),
-            'A'..='Z' => words.extend([' ', letter.to_ascii_lowercase()]),
-            _ => words.push(letter),
-        }
-    }
-    words
 }
 
 /// Lets `edit` change a value as JSON.
@@ -101,7 +88,7 @@ impl Form<'_> {
                 before.clone(),
                 unit_of(if ["below", "above"].contains(&key) { kind } else { key }),
             );
-            self.value([key, &words(key), unit, field.meaning], field, &mut value);
+            self.value([key, &spaced(key), unit, field.meaning], field, &mut value);
             if value != before {
                 json[key] = value;
             }
@@ -278,7 +265,7 @@ fn inline(ui: &mut Ui, id: Id, schema: Schema, json: &mut Value, unit: &str) {
             let are_controllers = variants.iter().all(|own| controller(own.0).is_some());
             let shown = |name: &str| match controller(name) {
                 Some(kind) if are_controllers => kind.title().into(),
-                _ if name.starts_with(char::is_uppercase) => words(name),
+                _ if name.starts_with(char::is_uppercase) => spaced(name),
                 _ => name.into(),
             };
             ComboBox::from_id_salt(id)

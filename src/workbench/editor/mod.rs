@@ -12,7 +12,6 @@ mod selected;
 mod settings;
 mod vehicles;
 
-pub use any::words;
 pub use form::drag;
 
 use super::build::Site;

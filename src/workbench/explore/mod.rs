@@ -8,10 +8,10 @@ mod response;
 mod sweep;
 
 use super::canvas::{Canvas, Panels, Place, Side, Sidebar, shows};
+use super::dialogs::Dialogs;
 use super::document::Document;
 use super::jobs::Launcher;
 use super::keys::Command;
-use super::notices::Notices;
 use super::playback::Playback;
 use super::processes::Stop;
 use super::requests::{Browse, Chosen, Leave, Leaving, Opened, Purpose};
@@ -122,17 +122,17 @@ pub fn read(path: &Path) -> Result<Arc<dyn Inquiry>> {
 
 fn open(
     path: On<OpenSweep>,
-    (mut explorer, mut sidebar, mut notices): (ResMut<Explorer>, ResMut<Sidebar>, ResMut<Notices>),
+    (mut explorer, mut sidebar, mut dialogs): (ResMut<Explorer>, ResMut<Sidebar>, ResMut<Dialogs>),
     (mut playback, mut view): (ResMut<Playback>, ResMut<View>),
 ) {
-    let Some(inquiry) = notices.attempt(read(&path.0)) else { return };
+    let Some(inquiry) = dialogs.attempt(read(&path.0)) else { return };
     let name = path.0.file_name().unwrap_or_default().to_string_lossy().into_owned();
     *explorer = Explorer { opened: Some((name, inquiry.clone())), ..default() };
     sidebar.0 = Some(Side::Explore);
     if path.0.is_dir() {
         *explorer.shown() = Some(Findings::start(inquiry));
     } else {
-        notices.attempt(watch(&*inquiry, 0, &mut playback, &mut view));
+        dialogs.attempt(watch(&*inquiry, 0, &mut playback, &mut view));
     }
 }
 
@@ -157,7 +157,7 @@ fn watch(
     if inquiry.subject().is_none_or(|subject| subject.file.caption == scene.file.caption) {
         scene = scene.changed(|file| file.caption.clear())?;
     }
-    playback.receive(&scene, inquiry.name(run))?;
+    playback.receive(headway_output::playback::Player::new(&scene, None)?, inquiry.name(run));
     if is_first {
         view.take_opening(playback);
     }
@@ -268,7 +268,7 @@ impl Explorer {
 
 fn show(
     mut commands: Commands,
-    (mut canvas, mut explorer, mut notices): (ResMut<Canvas>, ResMut<Explorer>, ResMut<Notices>),
+    (mut canvas, mut explorer, mut dialogs): (ResMut<Canvas>, ResMut<Explorer>, ResMut<Dialogs>),
     (document, mut playback, mut view): (Res<Document>, ResMut<Playback>, ResMut<View>),
 ) {
     let mut wish = None;
@@ -282,11 +282,11 @@ fn show(
             .inner
     });
     match (wish, explorer.shown()) {
-        (Some(Wish::Run), _) => _ = notices.attempt(explorer.start(&document.scene)),
+        (Some(Wish::Run), _) => _ = dialogs.attempt(explorer.start(&document.scene)),
         (Some(Wish::Export), _) => commands.trigger(Browse(Purpose::Findings)),
         (Some(Wish::Watch(run)), Some(Findings { work, chart, .. })) => {
             chart.watched =
-                notices.attempt(watch(&*work.inquiry, run, &mut playback, &mut view)).map(|()| run);
+                dialogs.attempt(watch(&*work.inquiry, run, &mut playback, &mut view)).map(|()| run);
         }
         _ => {}
     }

@@ -133,7 +133,7 @@ fn record(
     // with it.
     let mut unasked =
         (!is_known).then_some(&out).into_iter().chain(subtitles.as_ref().filter(|_| !out.exists()));
-    if !unasked.all(|path| launcher.notices.is_free(path)) {
+    if !unasked.all(|path| launcher.dialogs.is_free(path)) {
         return;
     }
     if is_figure {

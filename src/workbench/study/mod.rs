@@ -10,8 +10,9 @@ pub use panel::Panel;
 
 use super::buttons::Buttons;
 use super::canvas::{Canvas, Panels, Place, Side, Sidebar, shows};
+use super::dialogs::{Dialog, Dialogs};
 use super::keys::Command;
-use super::notices::{Dialog, Notices};
+use super::notices::Notices;
 use super::requests::{Browse, Chosen, Leave, Leaving, Purpose};
 use bevy::prelude::{App, Commands, Event, IntoScheduleConfigs, On, Res, ResMut, Resource, Update};
 use bevy_egui::egui::Ui;
@@ -80,7 +81,7 @@ fn obey(
 fn open(
     source: On<OpenStudy>,
     mut study: ResMut<Study>,
-    mut notices: ResMut<Notices>,
+    mut dialogs: ResMut<Dialogs>,
     mut sidebar: ResMut<Sidebar>,
 ) {
     let opened = match &source.0 {
@@ -88,13 +89,13 @@ fn open(
             Err(Error::input("the open study has work under way; wait until it ends"))
         }
         source if study.is_unsaved() => {
-            notices.dialog = Some(Dialog::UnsavedProtocol(Leaving::Study(source.clone())));
+            dialogs.open = Some(Dialog::UnsavedProtocol(Leaving::Study(source.clone())));
             return;
         }
         Some(source) => Panel::open(source),
         None => Draft::blank().and_then(Panel::of),
     };
-    if let Some(mut panel) = notices.attempt(opened) {
+    if let Some(mut panel) = dialogs.attempt(opened) {
         panel.editor = study.0.take().map(|old| old.editor).unwrap_or_default();
         study.0 = Some(panel);
         sidebar.0 = Some(Side::Study);
@@ -105,13 +106,13 @@ fn save(
     save: On<SaveProtocol>,
     mut commands: Commands,
     mut study: ResMut<Study>,
-    mut notices: ResMut<Notices>,
+    (mut dialogs, mut notices): (ResMut<Dialogs>, ResMut<Notices>),
 ) {
     let Some(panel) = &mut study.0 else { return };
     let Some(path) = save.0.clone().or(panel.draft.path.clone()) else {
         return commands.trigger(Browse(Purpose::SaveProtocol(save.1.clone())));
     };
-    if notices.attempt(panel.save(&path)).is_some() {
+    if dialogs.attempt(panel.save(&path)).is_some() {
         notices.tell(format!("Saved {}", path.display()));
         if let Some(leaving) = save.1.clone() {
             commands.trigger(Leave(leaving));
@@ -123,7 +124,7 @@ fn show(
     mut commands: Commands,
     mut canvas: ResMut<Canvas>,
     mut study: ResMut<Study>,
-    mut notices: ResMut<Notices>,
+    mut dialogs: ResMut<Dialogs>,
 ) {
     let Some(panel) = &mut study.0 else { return };
     // A protocol nests deeply, and its editor needs the room.
@@ -131,7 +132,7 @@ fn show(
         Some(Wish::Save) => commands.trigger(SaveProtocol(None, None)),
         Some(Wish::SaveAs) => commands.trigger(Browse(Purpose::SaveProtocol(None))),
         Some(Wish::Preview(folder)) => {
-            if let Some(folder) = notices.attempt(folder) {
+            if let Some(folder) = dialogs.attempt(folder) {
                 commands.trigger(Leave(Leaving::Open(folder)));
             }
         }

@@ -1,11 +1,11 @@
 //! The curves of a sweep's folder of results.
 
-use super::usual_words;
 use crate::workbench::explore::inquiry::{Axes, Dot, Inquiry, Report};
 use headway_base::error::{Error, Result};
 use headway_output::figures::lines::{Lines, Scale};
 use headway_output::sweep::crew::Crew;
 use headway_scene::Scene;
+use headway_scene::numbers::usual_words;
 use std::ffi::OsString;
 use std::path::Path;
 

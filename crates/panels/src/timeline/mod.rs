@@ -6,20 +6,30 @@ use super::buttons::{Buttons, label};
 use super::canvas::{Canvas, Panels, Place, Side, Sidebar};
 use super::director::Directing;
 use super::keys::{Command, SPEEDS};
-use crate::film::storyboard::Clip;
-use bevy::prelude::{App, IntoScheduleConfigs, Res, ResMut};
+use super::playback::Playback;
+use crate::storyboard::Clip;
+use bevy::prelude::{App, IntoScheduleConfigs, Res, ResMut, Resource};
 use bevy_egui::egui::{
     Align, Align2, Color32, ComboBox, Label, Layout, Panel, Rect, Sense, Stroke, TextStyle, Ui,
     pos2, vec2,
 };
 use headway_view::hud::theme::{self, ACCENT, FAINT, RULE};
-use marks::Rail;
+pub use marks::Rail;
 
 const LIVE: [(Command, &str); 3] =
     [(Command::CutIn, "Cut in"), (Command::CutRadio, "Cut radio"), (Command::Brake, "Brake now")];
 
+/// A window that is narrower than this has the track in a row of its own.
+const NARROW: f32 = 560.0;
+const ROW: f32 = 32.0;
+
+/// Where the run's track is in this frame, unless the film's has its place.
+#[derive(Resource, Default)]
+pub struct Track(pub Option<Rail>);
+
 pub fn plugin(app: &mut App) {
-    app.add_systems(Panels, show.in_set(Place::Bottom));
+    let is_wanted = |playback: Res<Playback>| !playback.is_driving;
+    app.init_resource::<Track>().add_systems(Panels, show.run_if(is_wanted).in_set(Place::Bottom));
 }
 
 fn show(
@@ -27,69 +37,95 @@ fn show(
     mut directing: Directing,
     mut buttons: Buttons,
     sidebar: Res<Sidebar>,
-    selection: Res<super::things::Selection>,
+    mut drawn: ResMut<Track>,
 ) {
-    let row = |ui: &mut Ui| {
-        ui.set_min_height(30.0);
-        let playback = &mut *directing.playback;
-        let playing =
-            playback.preview.as_ref().map_or(playback.player.playing, |preview| preview.playing);
-        buttons.button(ui, Command::Restart, "⏮", false);
-        buttons.button(ui, Command::Step(-1), "‹", false);
-        buttons.button(ui, Command::Play, if playing { "⏸" } else { "⏵" }, false);
-        buttons.button(ui, Command::Step(1), "›", false);
-        let from_right = Layout::right_to_left(Align::Center);
-        if playback.preview.is_some() {
-            ui.with_layout(from_right, |ui| film_track(ui, &mut directing));
-            return;
+    let is_narrow = canvas.room.width() < NARROW;
+    let mut draw_track = |ui: &mut Ui, directing: &mut Directing| {
+        drawn.0 = None;
+        match directing.playback.preview {
+            Some(_) => film_track(ui, directing),
+            None => drawn.0 = Some(track(ui, directing, sidebar.is(Side::Storyboard))),
         }
-        let player = &mut playback.player;
-        ComboBox::from_id_salt("speed")
-            .width(58.0)
-            .selected_text(format!("{}×", player.speed))
-            .show_ui(ui, |ui| {
-                for speed in SPEEDS {
-                    ui.selectable_value(&mut player.speed, speed, format!("{speed}×"));
+    };
+    let rows = |ui: &mut Ui| {
+        if is_narrow {
+            draw_track(ui, &mut directing);
+        }
+        ui.horizontal_centered(|ui| {
+            ui.set_min_height(30.0);
+            transport(ui, &mut buttons, &mut directing.playback, is_narrow);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                match directing.playback.preview {
+                    Some(_) => film_clock(ui, &mut directing),
+                    None => live_and_clock(ui, &mut buttons, &directing.playback),
+                }
+                if !is_narrow {
+                    draw_track(ui, &mut directing);
                 }
             });
-        ui.with_layout(from_right, |ui| {
-            if ui.available_width() < 700.0 {
-                ui.menu_button("Now", |ui| {
-                    for (command, _) in LIVE.into_iter().rev() {
-                        buttons.item(ui, command, false);
-                    }
-                });
-            } else {
-                for (command, face) in LIVE {
-                    buttons.button(ui, command, face, false);
-                }
-            }
-            let player = &directing.playback.player;
-            clock(ui, player.time, player.end(), |time| {
-                format!("{time:.2} / {:.0} s", player.end())
-            });
-            let rail = track(ui, &mut directing, sidebar.is(Side::Storyboard));
-            if directing.playback.guest.is_none() {
-                marks::of_events(ui, rail, &mut directing, &selection, &mut buttons.commands);
-            }
         });
     };
     let panel = Panel::bottom("transport")
         .frame(canvas.frame().inner_margin(vec2(10.0, 3.0)))
-        .exact_size(38.0);
-    canvas.show("transport", panel, |ui| _ = ui.horizontal_centered(row));
+        .exact_size(6.0 + if is_narrow { 2.0 * ROW + 4.0 } else { ROW });
+    canvas.show("transport", panel, rows);
+}
+
+fn transport(ui: &mut Ui, buttons: &mut Buttons, playback: &mut Playback, is_narrow: bool) {
+    let playing = playback.preview.as_ref().map_or(playback.player.playing, |own| own.playing);
+    let all = [
+        (Command::Restart, "⏮"),
+        (Command::Step(-1), "‹"),
+        (Command::Play, if playing { "⏸" } else { "⏵" }),
+        (Command::Step(1), "›"),
+    ];
+    for (command, face) in all {
+        if !(is_narrow && matches!(command, Command::Step(_))) {
+            buttons.button(ui, command, face, false);
+        }
+    }
+    if playback.preview.is_none() {
+        let chosen = &mut playback.player.speed;
+        let choice =
+            ComboBox::from_id_salt("speed").width(58.0).selected_text(format!("{chosen}×"));
+        choice.show_ui(ui, |ui| {
+            for speed in SPEEDS {
+                ui.selectable_value(chosen, speed, format!("{speed}×"));
+            }
+        });
+    }
+}
+
+fn live_and_clock(ui: &mut Ui, buttons: &mut Buttons, playback: &Playback) {
+    if ui.available_width() < 700.0 {
+        ui.menu_button("Now", |ui| {
+            for (command, _) in LIVE.into_iter().rev() {
+                buttons.item(ui, command, false);
+            }
+        });
+    } else {
+        for (command, face) in LIVE {
+            buttons.button(ui, command, face, false);
+        }
+    }
+    let end = playback.player.end();
+    clock(ui, playback.player.time, end, |time| format!("{time:.2} / {end:.0} s"));
+}
+
+fn film_clock(ui: &mut Ui, directing: &mut Directing) {
+    let length = directing.storyboard().length();
+    if ui.button("End the preview").on_hover_text("Esc").clicked() {
+        directing.end_preview();
+    }
+    if let Some(preview) = &directing.playback.preview {
+        clock(ui, preview.time, length, |time| format!("{time:.1} / {length:.1} s of film"));
+    }
 }
 
 /// The preview's timeline, in seconds of the film, with a block for each clip.
 fn film_track(ui: &mut Ui, directing: &mut Directing) {
     let board = directing.storyboard();
-    if ui.button("End the preview").on_hover_text("Esc").clicked() {
-        directing.end_preview();
-    }
     let Some(preview) = &mut directing.playback.preview else { return };
-    clock(ui, preview.time, board.length(), |time| {
-        format!("{time:.1} / {:.1} s of film", board.length())
-    });
     let (rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::CLICK | Sense::DRAG);
     let rail = Rail { rect: rect.shrink2(vec2(10.0, 4.0)), duration: board.length() };

@@ -1,14 +1,14 @@
 //! How the user has chosen to look at the scene.
 
+use super::document::Opened;
 use super::keys::{CAMERAS, Command};
 use super::playback::Playback;
-use super::requests::Opened;
-use crate::film::opening;
-use crate::film::storyboard::Cue;
+use crate::opening;
+use crate::storyboard::Cue;
 use bevy::prelude::*;
 use headway_scene::actor::Who;
 use headway_scene::controller::ControllerKind;
-use headway_scene::presentation::{Camera, Overlay, Plot};
+use headway_scene::presentation::{Camera, Opening, Overlay, Plot};
 use headway_simulation::{Role, VehicleState};
 use headway_view::Stage;
 use headway_view::aim::Aim;
@@ -68,6 +68,21 @@ impl View {
             cue.plots = opening::fitting(&self.plots, cue.runs(player).len());
         }
         cue
+    }
+
+    /// What a scene has to say to open on it.
+    pub fn as_opening(&self, playback: &Playback) -> Opening {
+        let shot = self.cue(playback, false).shot_after(None, &[]);
+        Opening {
+            camera: shot.camera,
+            follow: shot.follow,
+            zoom: shot.zoom,
+            orbit: shot.orbit,
+            pan: shot.pan,
+            pin: shot.pin,
+            overlays: Some(self.overlays.clone()),
+            plots: Some(self.plots.clone()),
+        }
     }
 
     /// Turns the camera to `who`, wherever it had been moved.

@@ -1,27 +1,20 @@
 //! What is playing, and the commands that move its clock or add to it.
 
 use super::document::Document;
+use super::document::Opened;
 use super::keys::{Command, SPEEDS};
+use super::live::Live;
 use super::notices::Notices;
-use super::requests::Opened;
 use super::view::View;
 use bevy::prelude::*;
 use headway_base::error::Result;
-use headway_output::playback::Player;
-use headway_scene::Scene;
-use headway_scene::action::Action;
+use headway_output::playback::{Player, SeekableRun};
 use headway_scene::actor::Who;
-use headway_scene::events::Event;
 use headway_scene::file::SceneFile;
 use headway_simulation::VehicleState;
 use headway_study::cabin::displays::Moment;
 use headway_study::replay::{self, Seen};
 use std::sync::Arc;
-
-/// How long the live buttons' events last, s.
-const BRAKE_TIME: f64 = 3.0;
-const OUTAGE_TIME: f64 = 15.0;
-const CUT_IN_APPROACH: f64 = 3.0;
 
 /// The film as it plays in the window.
 pub struct Preview {
@@ -37,6 +30,8 @@ pub struct Playback {
     pub preview: Option<Preview>,
     /// What the run is called that plays in the document's place, if one does.
     pub guest: Option<String>,
+    /// Whether a person is at the wheel now, so that the clock is theirs.
+    pub is_driving: bool,
     /// What the driver saw, if the document is a person's drive.
     pub seen: Option<Seen>,
     /// Why that could not be read.
@@ -56,6 +51,7 @@ impl Playback {
             looping: false,
             preview: None,
             guest: None,
+            is_driving: false,
             lost: read.as_ref().err().map(replay::lost),
             seen: read.ok().flatten(),
             followed: document.scene.file.clone(),
@@ -63,12 +59,11 @@ impl Playback {
     }
 
     /// Plays another scene, until the document changes or is [taken up](Self::dismiss_guest) again.
-    pub fn receive(&mut self, scene: &Scene, name: String) -> Result<()> {
-        self.player = Player::new(scene, None)?;
+    pub fn receive(&mut self, player: Player, name: String) {
+        self.player = player;
         self.guest = Some(name);
         self.preview = None;
         self.looping = false;
-        Ok(())
     }
 
     pub fn dismiss_guest(&mut self, document: &Document) {
@@ -97,13 +92,23 @@ impl Playback {
     /// The driver's displays now, unless the scene has been changed from the one that they drove.
     pub fn displays(&self) -> Option<Moment<'_>> {
         let seen = self.seen.as_ref()?;
-        let is_theirs = self.player.replay.as_ref()?.stands_for(&self.player.scene);
+        let is_theirs = self.player.driven.is_some()
+            || self.player.replay.as_ref()?.stands_for(&self.player.scene);
         is_theirs.then(|| seen.displays.at(self.player.time))
     }
 
     /// That actor, if it is on the road in the first run.
     pub fn actor(&self, who: Who) -> Option<VehicleState> {
         self.player.runs[0].vehicles(self.player.time).into_iter().find(|car| car.is(who))
+    }
+
+    /// Whether the plots have still to be filled in.
+    pub fn is_looking_ahead(&self) -> bool {
+        !self.player.runs.iter().all(SeekableRun::is_known)
+    }
+
+    pub fn has_room_to_cut_in(&self) -> bool {
+        self.player.scene.on_road() && self.player.scene.road.runs.len() > 1
     }
 
     pub fn rewind(&mut self) {
@@ -153,29 +158,16 @@ fn add_event(
     mut document: ResMut<Document>,
     view: Res<View>,
 ) {
-    let scene = &playback.player.scene;
-    let (delay, action) = match *command {
-        Command::Brake => {
-            let decel = (!scene.on_road()).then_some(4.0);
-            (0.0, Action::Brake { vehicle: Who::first(0), decel, duration: Some(BRAKE_TIME) })
-        }
-        Command::CutRadio => (0.0, Action::RadioOutage { vehicle: None, duration: OUTAGE_TIME }),
-        Command::CutIn => {
-            let second = Who::first(scene.vehicles.len().min(2) - 1);
-            let followed = playback.actor(view.aim.follow).filter(|car| car.number > 0);
-            let action = Action::CutIn {
-                vehicle: followed.map_or(second, |car| car.who()),
-                approach: Some(CUT_IN_APPROACH),
-                preset: None,
-                name: None,
-                colour: None,
-                duration: Some(20.0),
-            };
-            (CUT_IN_APPROACH, action)
-        }
+    let second = Who::first(playback.player.scene.vehicles.len().min(2) - 1);
+    let followed = playback.actor(view.aim.follow).filter(|car| car.number > 0);
+    let live = match *command {
+        Command::Brake => Live::Brake,
+        Command::CutRadio => Live::CutRadio,
+        Command::CutIn => Live::CutIn(followed.map_or(second, |car| car.who())),
         _ => return,
     };
-    let time = headway_model::time::rounded_time(playback.player.runs[0].latest_time() + delay);
-    document.edit(|file| file.events.push(Event::at(time, action)));
+    let time = playback.player.runs[0].latest_time() + live.notice();
+    let event = live.event(&playback.player.scene, time);
+    document.edit(|file| file.events.push(event));
     playback.follow(&mut document);
 }

@@ -3,7 +3,7 @@
 use super::canvas::{Side, Sidebar};
 use super::director::Directing;
 use super::playback::Playback;
-use crate::film::storyboard::Cue;
+use crate::storyboard::Cue;
 use bevy::prelude::*;
 use headway_view::aim::Aim;
 use headway_view::seat::Seat;

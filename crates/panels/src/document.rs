@@ -30,6 +30,10 @@ pub struct Document {
     history: History<SceneFile>,
 }
 
+/// There is another document.
+#[derive(bevy::prelude::Event)]
+pub struct Opened;
+
 pub fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
     std::fs::metadata(path).ok().and_then(|about| Some((about.modified().ok()?, about.len())))
 }
@@ -120,6 +124,14 @@ impl Document {
         change(&mut self.file);
         self.settle();
         self.check();
+    }
+
+    /// An edit that has been checked already.
+    pub fn take(&mut self, scene: Scene) {
+        self.file.clone_from(&scene.file);
+        self.scene = scene;
+        self.error = None;
+        self.settle();
     }
 
     pub fn can_undo(&self, forwards: bool) -> bool {

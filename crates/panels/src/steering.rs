@@ -29,13 +29,21 @@ fn steer(canvas: Res<Canvas>, stage: Res<Stage>, sidebar: Res<Sidebar>, mut dire
     if response.dragged() {
         directing.end_preview();
     }
-    if directing.playback.preview.is_some() {
+    if directing.playback.preview.is_some() || directing.playback.is_driving {
         return;
     }
     let (view, scale) = (&mut *directing.view, canvas.context.pixels_per_point());
-    let (scroll, shift) =
-        canvas.context.input(|input| (input.smooth_scroll_delta.y, input.modifiers.shift));
-    let (pointer, moved) = (response.interact_pointer_pos(), response.drag_delta());
+    let fingers = canvas.context.multi_touch().filter(|own| response.rect.contains(own.start_pos));
+    // Two fingers zoom as they part, and move a camera that pans.
+    let (zoom, shift) = canvas.context.input(|input| match fingers {
+        Some(fingers) => (fingers.zoom_delta, true),
+        None => ((0.003 * input.smooth_scroll_delta.y).exp(), input.modifiers.shift),
+    });
+    let (pointer, moved) = match fingers {
+        Some(fingers) => (Some(fingers.center_pos), fingers.translation_delta),
+        None => (response.interact_pointer_pos(), response.drag_delta()),
+    };
+    let is_pinch = fingers.is_some() && !view.aim.kind.pans();
     let turns = response.dragged_by(PointerButton::Primary) && !shift && !stage.is_map();
     if turns {
         let aim = &mut view.aim;
@@ -46,7 +54,7 @@ fn steer(canvas: Res<Canvas>, stage: Res<Stage>, sidebar: Res<Sidebar>, mut dire
             aim.orbit.x - 0.006 * moved.x,
             (aim.orbit.y + 0.006 * moved.y).clamp(0.02, 1.5),
         );
-    } else if let Some(pointer) = pointer.filter(|_| response.dragged()) {
+    } else if let Some(pointer) = pointer.filter(|_| response.dragged() && !is_pinch) {
         if stage.is_map() {
             view.pin(&stage)
         } else {
@@ -55,9 +63,10 @@ fn steer(canvas: Res<Canvas>, stage: Res<Stage>, sidebar: Res<Sidebar>, mut dire
         view.aim.shift(between(&stage, scale, pointer, pointer - moved).unwrap_or_default());
     }
     let hovering = canvas.context.pointer_hover_pos().filter(|_| response.contains_pointer());
-    if let Some(pointer) = hovering.filter(|_| scroll != 0.0) {
+    let hovering = fingers.map(|fingers| fingers.center_pos).or(hovering);
+    if let Some(pointer) = hovering.filter(|_| zoom != 1.0) {
         let before = view.aim.zoom;
-        view.aim.zoom_by((0.003 * scroll).exp());
+        view.aim.zoom_by(zoom);
         // A pinned map closes in on the pointer.
         let space = placement::spaces(&stage, scale).find(|space| space.rect.contains(pointer));
         if let Some(space) = space.filter(|_| stage.is_map() && view.aim.pin.is_some()) {

@@ -4,13 +4,12 @@ mod panel;
 
 use super::buttons::Buttons;
 use super::canvas::{Canvas, Panels, Place, Side, Sidebar, shows};
-use super::document::Document;
+use super::document::{Document, Opened};
 use super::keys::Command;
 use super::playback::{Playback, Preview};
-use super::requests::{Chosen, Opened, Purpose};
 use super::view::View;
-use crate::film::opening;
-use crate::film::storyboard::{Clip, Cue, HOLD, Storyboard};
+use crate::opening;
+use crate::storyboard::{Clip, Cue, HOLD, Storyboard};
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use headway_view::aim::Aim;
@@ -39,18 +38,17 @@ pub struct Directing<'w> {
 }
 
 pub fn plugin(app: &mut App) {
+    app.init_resource::<Director>();
+    app.add_observer(|_: On<Opened>, mut director: ResMut<Director>| *director = default());
+}
+
+/// The panel in which the storyboard is made.
+pub fn editing(app: &mut App) {
     let show = |mut canvas: ResMut<Canvas>, mut directing: Directing, mut buttons: Buttons| {
         canvas.side(0.0, |ui| directing.fill(ui, &mut buttons));
     };
-    app.init_resource::<Director>().add_observer(obey);
+    app.add_observer(obey);
     app.add_systems(Panels, show.run_if(shows(Side::Storyboard)).in_set(Place::Side));
-    app.add_observer(|_: On<Opened>, mut director: ResMut<Director>| *director = default());
-    app.add_observer(|chosen: On<Chosen>, mut document: ResMut<Document>| {
-        if let Chosen(path, Purpose::Logo) = &*chosen {
-            let name = document.name_for(path);
-            document.edit(|file| file.logo = Some(name));
-        }
-    });
 }
 
 fn obey(command: On<Command>, mut directing: Directing, mut sidebar: ResMut<Sidebar>) {
@@ -130,7 +128,7 @@ impl Directing<'_> {
     }
 
     /// Plays the film, or pauses it.
-    fn toggle_preview(&mut self) {
+    pub fn toggle_preview(&mut self) {
         let length = self.storyboard().length();
         match &mut self.playback.preview {
             Some(preview) if preview.time < length => preview.playing ^= true,

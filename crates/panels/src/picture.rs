@@ -37,10 +37,10 @@ impl Dressing {
         if self.logo.as_ref().map(|logo| &logo.0) != path.as_ref() {
             self.logo = path.map(|path| (path, Logo::of(scene)));
         }
-        let letters = crate::film::texts_of(scene).into_iter().flat_map(str::chars);
+        let letters = crate::presenter::texts_of(scene).into_iter().flat_map(str::chars);
         let is_new = |letter: &char| !letter.is_ascii() && self.letters.insert(*letter);
         if !context.text_edit_focused() && letters.filter(is_new).count() > 0 {
-            match crate::film::fonts_for(scene) {
+            match crate::presenter::fonts_for(scene) {
                 Ok(fonts) => theme::add_fonts(context, &fonts),
                 Err(error) => notices.tell(error),
             }
@@ -60,8 +60,9 @@ fn show(
     if let Some(seen) = &playback.seen {
         theme::add_fonts(ui.ctx(), &seen.fonts);
     }
-    let is_filmed = view.presenting || sidebar.is(Side::Storyboard);
-    let is_framed = playback.preview.is_some() || (is_filmed && !view.presenting);
+    let is_framed =
+        if view.presenting { playback.preview.is_some() } else { sidebar.is(Side::Storyboard) };
+    let is_filmed = is_framed || view.presenting || playback.preview.is_some();
     let frame = if is_framed {
         Rect::from_center_size(room.center(), DESIGN_SIZE.min(room.size()))
     } else {

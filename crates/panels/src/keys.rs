@@ -4,6 +4,7 @@ use bevy::prelude::*;
 use bevy_egui::egui;
 use bevy_egui::egui::{Key, KeyboardShortcut, Modifiers};
 use headway_scene::presentation::Camera;
+use headway_view::hud::theme;
 
 pub const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0];
 
@@ -44,6 +45,8 @@ pub enum Command {
     Redo,
     Film,
     Export,
+    Publish,
+    ChooseLogo,
     Drive,
     Quit,
 }
@@ -66,6 +69,7 @@ impl Command {
                 | Self::Open
                 | Self::OpenRun
                 | Self::Export
+                | Self::Publish
                 | Self::Film
                 | Self::Quit
         )
@@ -121,6 +125,7 @@ pub const KEYS: &[(Command, KeyboardShortcut, &str)] = &[
     (Command::New, control(Key::N), "New…"),
     (Command::Open, control(Key::O), "Open…"),
     (Command::Export, control(Key::E), "Export the run…"),
+    (Command::Publish, control(Key::U), "Publish…"),
     (Command::Film, key(Key::F9), "Record…"),
     (Command::Redo, control(Key::Y), "Redo"),
     (Command::Undo, control(Key::Z), "Undo"),
@@ -137,7 +142,23 @@ pub const KEYS: &[(Command, KeyboardShortcut, &str)] = &[
     (Command::Preview, key(Key::V), "Preview the film"),
 ];
 
-pub fn spell(context: &egui::Context, shortcut: &KeyboardShortcut) -> String {
+/// A table of the keys of those commands that `is_offered`.
+pub fn list(ui: &mut egui::Ui, columns: usize, is_offered: impl Fn(Command) -> bool) {
+    let offered: Vec<_> = KEYS.iter().filter(|key| is_offered(key.0)).collect();
+    let rows = offered.len().div_ceil(columns);
+    egui::Grid::new("keys").spacing([10.0, 4.0]).min_row_height(18.0).show(ui, |ui| {
+        for row in 0..rows {
+            for (_, shortcut, name) in offered.iter().skip(row).step_by(rows) {
+                let key = egui::RichText::new(spell(ui.ctx(), shortcut));
+                ui.label(key.font(theme::bold(12.5)).color(theme::ACCENT));
+                ui.label(*name);
+            }
+            ui.end_row();
+        }
+    });
+}
+
+fn spell(context: &egui::Context, shortcut: &KeyboardShortcut) -> String {
     if shortcut.modifiers.any() {
         context.format_shortcut(shortcut)
     } else {

@@ -1,7 +1,5 @@
-//! Draws frames only while the picture can change.
-//!
-//! A window in which nothing moves sleeps until it is touched. A thread looks out meanwhile for
-//! what the window cannot: Ctrl-C, a change to the scene's file, and work in the background.
+//! A thread that looks out for what a sleeping window cannot: Ctrl-C, a change to the scene's file,
+//! and work in the background.
 
 use super::document::{Document, stamp};
 use super::explore::Explorer;
@@ -11,18 +9,13 @@ use super::playback::Playback;
 use super::study::Study;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy::render::render_resource::PipelineCache;
-use bevy::render::{Render, RenderApp, RenderSystems};
-use bevy::window::WindowEvent;
-use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
-use headway_view::Stage;
+use bevy::winit::{EventLoopProxyWrapper, WinitUserEvent};
+use headway_panels::rest::Rest;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-/// A change can take this many frames to reach the screen.
-const SETTLING_FRAMES: u32 = 6;
 /// How often that thread looks.
 const ROUND: Duration = Duration::from_millis(300);
 
@@ -30,28 +23,19 @@ const ROUND: Duration = Duration::from_millis(300);
 #[derive(Resource)]
 pub struct Interrupt(pub &'static AtomicBool);
 
-/// What the window tells that thread, and the renderer the window.
+/// What the window tells that thread.
 #[derive(Default)]
 struct Notes {
     file: Mutex<Option<PathBuf>>,
     is_waiting: AtomicBool,
-    is_compiling: AtomicBool,
 }
 
-#[derive(Resource, Clone, Default)]
+#[derive(Resource, Default)]
 struct SharedNotes(Arc<Notes>);
 
 pub fn plugin(app: &mut App) {
-    let notes = SharedNotes::default();
-    if let Some(renderer) = app.get_sub_app_mut(RenderApp) {
-        renderer.insert_resource(notes.clone());
-        renderer.add_systems(Render, note_shaders.in_set(RenderSystems::Cleanup));
-    }
-    app.insert_resource(notes).add_systems(Startup, post_lookout).add_systems(Last, pace);
-}
-
-fn note_shaders(notes: Res<SharedNotes>, pipelines: Res<PipelineCache>) {
-    notes.0.is_compiling.store(pipelines.waiting_pipelines().next().is_some(), Ordering::Relaxed);
+    app.init_resource::<SharedNotes>();
+    app.add_systems(Startup, post_lookout).add_systems(PostUpdate, brief);
 }
 
 fn post_lookout(notes: Res<SharedNotes>, proxy: Res<EventLoopProxyWrapper>, stop: Res<Interrupt>) {
@@ -84,42 +68,24 @@ struct Doings<'w> {
 }
 
 impl Doings<'_> {
-    fn is_moving(&self) -> bool {
-        let (player, preview) = (&self.playback.player, self.playback.preview.as_ref());
-        let seeks = !player.caught_up() && player.fault().is_none();
-        player.playing || preview.is_some_and(|preview| preview.playing) || seeks
-    }
-
     /// Whether it has something to look at again before long.
     fn is_waiting(&self) -> bool {
-        let looks_ahead = !self.playback.player.runs.iter().all(|run| run.is_known());
+        let looks_ahead = self.playback.is_looking_ahead();
         let works = !self.jobs.0.is_empty() || self.study.is_busy() || self.explorer.is_busy();
         looks_ahead || works || self.notices.passing.is_some()
     }
 }
 
-fn pace(
+fn brief(
     doings: Doings,
-    stage: Res<Stage>,
     notes: Res<SharedNotes>,
-    mut events: MessageReader<WindowEvent>,
-    mut pacing: ResMut<WinitSettings>,
-    mut still_frames: Local<u32>,
+    mut rest: ResMut<Rest>,
     mut was_waiting: Local<Option<bool>>,
 ) {
     let (notes, is_waiting) = (&notes.0, doings.is_waiting());
     notes.file.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&doings.document.path);
     notes.is_waiting.store(is_waiting, Ordering::Relaxed);
-    let has_changed = events.read().count() > 0
-        || was_waiting.replace(is_waiting) != Some(is_waiting)
-        || notes.is_compiling.load(Ordering::Relaxed);
-    let moves = doings.is_moving() || stage.aims.len() > 1;
-    *still_frames = if has_changed || moves { 0 } else { still_frames.saturating_add(1) };
+    rest.has_news = was_waiting.replace(is_waiting) != Some(is_waiting);
     // A participant's window needs the graphics card more than this one does.
-    *pacing = if *still_frames > SETTLING_FRAMES || doings.study.is_busy() {
-        let asleep = UpdateMode::reactive_low_power(Duration::from_secs(3600));
-        WinitSettings { focused_mode: asleep, unfocused_mode: asleep }
-    } else {
-        WinitSettings::game()
-    };
+    rest.gives_way = doings.study.is_busy();
 }

@@ -1,6 +1,7 @@
 //! Buttons that give commands.
 
 use super::keys::Command;
+use super::objections::Objections;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui, WidgetInfo, WidgetType};
@@ -8,10 +9,6 @@ use bevy_egui::egui::{self, Ui, WidgetInfo, WidgetType};
 /// A command that the user has given. It may yet meet an objection.
 #[derive(Event)]
 pub struct Asked(pub Command);
-
-/// The commands that cannot be given now, and why.
-#[derive(Resource, Default)]
-pub struct Objections(pub Vec<(Command, &'static str)>);
 
 #[derive(SystemParam)]
 pub struct Buttons<'w, 's> {
@@ -21,7 +18,7 @@ pub struct Buttons<'w, 's> {
 
 impl Buttons<'_, '_> {
     fn add(&mut self, ui: &mut Ui, command: Command, button: egui::Button) -> egui::Response {
-        let objection = self.objections.0.iter().find(|own| own.0 == command).map(|own| own.1);
+        let objection = self.objections.to(command);
         let response = ui.add_enabled(objection.is_none(), button);
         if response.clicked() {
             self.commands.trigger(Asked(command));

@@ -1,10 +1,9 @@
 //! The storyboard's list of clips, and the fields of the one that is selected.
 
 use super::{Directing, hundredths};
-use crate::film::storyboard::{Clip, Cue, Storyboard};
-use crate::workbench::buttons::{Buttons, label};
-use crate::workbench::keys::{CAMERAS, Command, SPEEDS};
-use crate::workbench::requests::{Browse, Purpose};
+use crate::buttons::{Buttons, label};
+use crate::keys::{CAMERAS, Command, SPEEDS};
+use crate::storyboard::{Clip, Cue, Storyboard};
 use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{Align, Button, DragValue, Frame, Grid, Layout, ScrollArea, TextEdit, Ui};
 use headway_scene::controller::ControllerKind;
@@ -86,7 +85,7 @@ impl Directing<'_> {
                     self.document.edit(|file| file.logo = None);
                 }
                 if ui.button("Logo…").clicked() {
-                    buttons.commands.trigger(Browse(Purpose::Logo));
+                    buttons.commands.trigger(Command::ChooseLogo);
                 }
             });
         });

@@ -23,6 +23,7 @@ pub enum Place {
     Keys,
     Top,
     Bottom,
+    AboveBottom,
     Side,
     Tools,
     Plots,
@@ -97,13 +98,33 @@ impl Canvas {
 }
 
 pub fn plugin(app: &mut App) {
-    use Place::{Bottom, Camera, Dialogs, Keys, OverPicture, Picture, Plots, Tools, Top};
+    use Place::{
+        AboveBottom, Bottom, Camera, Dialogs, Keys, OverPicture, Picture, Plots, Tools, Top,
+    };
     let mut panels = Schedule::new(Panels);
     panels.set_executor(SingleThreadedExecutor::new());
-    let around =
-        (Top, Bottom, Place::Side, Tools, Plots).chain().run_if(|view: Res<View>| !view.presenting);
+    let around = (Top, Bottom, AboveBottom, Place::Side, Tools, Plots)
+        .chain()
+        .run_if(|view: Res<View>| !view.presenting);
     panels.configure_sets((Keys, around, Picture, Camera, OverPicture, Dialogs).chain());
-    app.add_schedule(panels).init_resource::<Sidebar>();
+    app.add_schedule(panels).init_resource::<Sidebar>().insert_resource(Zoom(zoom));
+}
+
+/// Pixels to a point in a window of this `size`.
+#[derive(Resource)]
+pub struct Zoom(pub fn(&World, egui::Vec2) -> f32);
+
+/// That of a window on a desk.
+fn zoom(world: &World, size: egui::Vec2) -> f32 {
+    let [small, large] = USUAL_SIZES.map(|usual| (size / usual).min_elem());
+    if world.resource::<View>().presenting {
+        audience::scale(size)
+    } else if world.resource::<Sidebar>().is(Side::Storyboard) {
+        // The frame is then as many points as a film's, so everything in it is set out alike.
+        (size / (DESIGN_SIZE + AROUND_FILM)).min_elem()
+    } else {
+        large.max(1.0).min(small).max(0.1)
+    }
 }
 
 /// Draws one frame in a window of this `size`.
@@ -111,15 +132,7 @@ pub fn draw(world: &mut World, context: &Context, size: egui::Vec2) {
     if !theme::ready(context) {
         return;
     }
-    let [small, large] = USUAL_SIZES.map(|usual| (size / usual).min_elem());
-    context.set_zoom_factor(if world.resource::<View>().presenting {
-        audience::scale(size)
-    } else if world.resource::<Sidebar>().is(Side::Storyboard) {
-        // The frame is then as many points as a film's, so everything in it is set out alike.
-        (size / (DESIGN_SIZE + AROUND_FILM)).min_elem()
-    } else {
-        large.max(1.0).min(small).max(0.1)
-    });
+    context.set_zoom_factor(world.resource::<Zoom>().0(world, size));
     let room = hud::over(context, world.resource::<Stage>()).max_rect();
     world.insert_resource(Canvas { context: context.clone(), room, picture: room, pointer: None });
     world.run_schedule(Panels);

@@ -2,33 +2,24 @@
 
 use super::canvas;
 use super::playback::Playback;
-use super::requests::Setup;
 use bevy::prelude::*;
 use bevy_egui::egui::{Context, Pos2};
-use headway_base::error::Result;
 use headway_scene::Scene;
 use headway_view::graphics::Quality;
 use headway_view::hud::placement;
 use headway_view::{Frame, Stage, cameras};
-use std::path::Path;
 use std::time::Duration;
 
 /// The window's panels, drawn a frame at a time into a context of the caller's.
 pub struct Offscreen(App);
 
 impl Offscreen {
-    /// `program` is the `headway` that makes films. Files and settings go in `folder`.
-    pub fn open(source: Option<&Path>, program: &Path, folder: &Path) -> Result<Self> {
-        let setup = Setup {
-            program: program.into(),
-            settings: folder.join("settings/headway"),
-            folder: folder.into(),
-        };
+    pub fn new(add_panels: impl FnOnce(&mut App)) -> Self {
         let mut app = App::new();
         app.insert_resource(Stage::new(Quality::Light)).init_resource::<Time<Real>>();
         app.configure_sets(Update, (Frame::Fill, Frame::Aim).chain());
-        super::prepare(source, setup)?(&mut app);
-        Ok(Self(app))
+        add_panels(&mut app);
+        Self(app)
     }
 
     /// Lets a tenth of a second pass, and draws the panels.
@@ -48,6 +39,10 @@ impl Offscreen {
     pub fn playing(&self) -> (&Scene, f64) {
         let player = &self.0.world().resource::<Playback>().player;
         (&player.scene, player.time)
+    }
+
+    pub fn world(&mut self) -> &mut World {
+        self.0.world_mut()
     }
 
     /// The window's title.

@@ -1,8 +1,8 @@
 //! The plots beneath the picture.
 
 use super::canvas::{Canvas, Panels, Place, Side, Sidebar};
+use super::document::Opened;
 use super::playback::Playback;
-use super::requests::Opened;
 use super::view::View;
 use bevy::prelude::*;
 use bevy_egui::egui::{Panel, Sense, Ui};
@@ -21,8 +21,9 @@ struct PlotRow {
 }
 
 pub fn plugin(app: &mut App) {
-    let is_wanted = |view: Res<View>, sidebar: Res<Sidebar>| {
-        view.shows_plots && !view.plots.is_empty() && !sidebar.is(Side::Storyboard)
+    let is_wanted = |view: Res<View>, sidebar: Res<Sidebar>, playback: Res<Playback>| {
+        let is_filmed = sidebar.is(Side::Storyboard) || playback.preview.is_some();
+        view.shows_plots && !view.plots.is_empty() && !is_filmed
     };
     app.init_resource::<PlotRow>().add_systems(Panels, show.run_if(is_wanted).in_set(Place::Plots));
     app.add_observer(|_: On<Opened>, mut row: ResMut<PlotRow>| *row = default());

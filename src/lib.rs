@@ -23,6 +23,8 @@ mod film;
 mod lab;
 mod library;
 #[cfg(feature = "gui")]
+mod publish;
+#[cfg(feature = "gui")]
 mod workbench;
 
 #[doc(hidden)]

@@ -11,6 +11,8 @@ mod jobs;
 mod plot;
 mod progress;
 #[cfg(feature = "gui")]
+mod publish;
+#[cfg(feature = "gui")]
 mod record;
 mod response;
 mod road;
@@ -71,6 +73,15 @@ enum Command {
         #[arg(allow_hyphen_values = true)]
         _arguments: Vec<std::ffi::OsString>,
     },
+    /// Write a web page in which anyone can open a scene
+    #[cfg(feature = "gui")]
+    Publish(publish::Publish),
+    /// Not in this build, which has no graphics
+    #[cfg(not(feature = "gui"))]
+    Publish {
+        #[arg(allow_hyphen_values = true)]
+        _arguments: Vec<std::ffi::OsString>,
+    },
     /// Draw a figure of one run, of several overlaid, or of a sweep
     Plot(plot::Plot),
     /// Describe an OpenDRIVE file, and write its lanes or a map
@@ -127,9 +138,11 @@ fn dispatch(arguments: Arguments) -> Result<()> {
             crate::workbench::open(arguments.scene, options, progress::stop_flag)
         }
         #[cfg(not(feature = "gui"))]
-        None | Some(Command::Record { .. }) => Err(console::needs_gui()),
+        None | Some(Command::Record { .. } | Command::Publish { .. }) => Err(console::needs_gui()),
         #[cfg(feature = "gui")]
         Some(Command::Record(command)) => command.execute(),
+        #[cfg(feature = "gui")]
+        Some(Command::Publish(command)) => command.execute(),
         Some(Command::Inspect(command)) => command.execute(),
         Some(Command::Import(command)) => command.execute(),
         Some(Command::Fit(command)) => command.execute(),

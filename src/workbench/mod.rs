@@ -19,6 +19,7 @@ mod lookout;
 mod menus;
 mod objections;
 mod processes;
+mod publisher;
 mod recorder;
 mod requests;
 mod stopwatch;
@@ -80,7 +81,7 @@ fn prepare(source: Option<&Path>, setup: Setup) -> Result<impl FnOnce(&mut App) 
         ));
         app.add_plugins((menus::plugin, event_marks::plugin, editor::plugin, certificate::plugin));
         app.add_plugins((director::editing, study::plugin, explore::plugin, build::plugin));
-        app.add_plugins((recorder::plugin, dialogs::plugin));
+        app.add_plugins((recorder::plugin, publisher::plugin, dialogs::plugin));
         app.add_plugins((files::plugin, gallery::plugin));
         let world = app.world_mut();
         world.trigger(Opened);
@@ -106,6 +107,7 @@ pub fn offscreen(source: Option<&Path>, program: &Path, folder: &Path) -> Result
         program: program.into(),
         settings,
         folder: folder.into(),
+        players: vec![folder.join("player")],
     };
     prepare(source, setup).map(Offscreen::new)
 }
@@ -119,6 +121,7 @@ pub fn open(
         program: std::env::current_exe().map_err(Error::failure)?,
         settings: dirs::config_dir().unwrap_or_default().join("headway"),
         folder: ".".into(),
+        players: crate::publish::player_places(),
     };
     let add_panels = prepare(source.as_deref(), setup)?;
     let mut app = headway_view::window::app(&options.window, false)?;

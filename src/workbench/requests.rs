@@ -13,6 +13,8 @@ pub struct Setup {
     pub settings: PathBuf,
     /// Where a file is first looked for.
     pub folder: PathBuf,
+    /// Where the player for a page may be.
+    pub players: Vec<PathBuf>,
 }
 
 /// What the user wants to do in place of the present document.

@@ -18,6 +18,10 @@ mod lab;
 #[cfg(target_os = "linux")]
 mod large_files;
 mod others_scenarios;
+#[cfg(feature = "gui")]
+mod page;
+#[cfg(feature = "gui")]
+mod publish;
 mod real_recordings;
 mod recordings;
 mod road;
@@ -72,7 +76,8 @@ impl Desk {
         command
             .env_remove("DISPLAY")
             .env_remove("WAYLAND_DISPLAY")
-            .env("XDG_CONFIG_HOME", self.path("settings"));
+            .env("XDG_CONFIG_HOME", self.path("settings"))
+            .env("HEADWAY_PLAYER", self.path("player"));
         command
     }
 

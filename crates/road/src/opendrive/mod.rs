@@ -1,4 +1,4 @@
-//! Reads an ASAM OpenDRIVE file into a [`Network`]. `docs/roads.md` lists what is read, and the
+//! Reads an ASAM OpenDRIVE file into a [`Network`]. `docs/networks.md` lists what is read, and the
 //! limits.
 
 mod element;

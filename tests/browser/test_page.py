@@ -40,7 +40,7 @@ def host(tmp_path):
         server.shutdown()
 
 
-@pytest.mark.parametrize("scene", ["mixed_fleet", "real_truck", "ramp_merge", CUT_IN])
+@pytest.mark.parametrize("scene", ["mixed_fleet", "radio_blackout", "ramp_merge", CUT_IN])
 def test_the_summary_is_the_desktops_to_the_last_bit(scene, tab, serve, tmp_path):
     visit = tab(480, 320).open(serve(scene) + "#t=0")
     assert in_the_page(visit) == [on_the_desktop(scene, tmp_path)]
@@ -55,7 +55,7 @@ def test_it_draws_the_desktops_picture_from_any_host_and_asks_no_other(tab, host
     stills = []
     for camera in ["platoon", "overhead"]:
         flags = ["--from", 20, "--size", "960x540", "--quality", "light", "--camera", camera]
-        headway("record", "mixed_fleet", *flags, "--plots", "none", "--out", tmp_path / f"{camera}.png")
+        headway("record", "mixed_fleet", *flags, "--plots", "--out", tmp_path / f"{camera}.png")
         stills.append(Image.open(tmp_path / f"{camera}.png").convert("RGB"))
     same, other = (difference(visit.picture(), still) for still in stills)
     assert same < 2 < 20 < other

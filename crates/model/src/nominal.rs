@@ -5,7 +5,7 @@ use super::cubic::Cubic;
 use super::design::{Design, dot};
 use super::plant::Engine;
 use super::state::StateVector;
-use nalgebra::{DMatrix, Matrix4};
+use nalgebra::{Matrix4, SMatrix};
 
 /// What one nominal car passes to the next: its (v, v̇, u, u̇) at the start of a slice, and at the
 /// end.
@@ -56,7 +56,8 @@ impl Propagator {
     fn new(own: Matrix4<f64>, coupling: Matrix4<f64>, span: f64) -> Self {
         // The feed's speed and input are cubics in time/span. Each is a chain of integrators, so
         // the whole is autonomous and has an exponential.
-        let mut whole = DMatrix::zeros(12, 12);
+        // A matrix of no fixed size would be multiplied differently from one processor to the next.
+        let mut whole = SMatrix::<f64, 12, 12>::zeros();
         whole.view_mut((0, 0), (4, 4)).copy_from(&(own * span));
         for (first, source) in [(4, 1), (8, 3)] {
             whole.view_mut((0, first), (4, 1)).copy_from(&(coupling.column(source) * span));

@@ -123,7 +123,7 @@ pub fn gather(
             file.name = scene.title().unwrap_or_default();
         }
         if copy_log(scene, replay, &mut contents)? {
-            warnings.push("this run cannot be simulated again, so the page plays its log".into());
+            warnings.push("this run cannot be simulated again, so the page plays its log, until a visitor changes the scene".into());
         }
     }
     // Packing has made their paths whole, and otherwise they start from the scene's folder.

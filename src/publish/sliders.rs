@@ -7,13 +7,15 @@ use headway_player::slider::Slider;
 use headway_scene::file::SceneFile;
 use headway_scene::numbers::{self, Number, PARAMETER};
 use headway_scene::{Scene, syntax};
-use headway_simulation::Simulation;
+use headway_simulation::{Simulation, VehicleState};
 use std::str::FromStr;
 
 pub const MOST_SLIDERS: usize = 8;
 const LONGEST_LABEL: usize = 60;
 /// Two runs are compared for no more ticks of a vehicle than this.
 const PATIENCE: usize = 3_000_000;
+/// No visitor would see a vehicle move by less than this, m.
+const UNSEEN: f64 = 0.02;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
@@ -51,8 +53,15 @@ impl Request {
 
     /// In a scene that has these `numbers`, and this `text`.
     fn slider(&self, numbers: &[Number], text: &str) -> Result<Slider> {
-        let named: Vec<&Number> = numbers.iter().filter(|own| own.is_at(&self.path)).collect();
-        let start = named.first().map(|own| own.value);
+        let named: Vec<&Number> =
+            numbers.iter().filter(|own| numbers::overlap(&own.path, &self.path)).collect();
+        let mut places = 0;
+        headway_scene::edit::set(text, &self.path, &mut || {
+            places += 1;
+            String::new()
+        })?;
+        // A field that is left to a default which is not written out has no number.
+        let start = named.first().map(|own| own.value).filter(|_| named.len() == places);
         let label = self.label.as_deref().map(str::trim).filter(|label| !label.is_empty());
         let mut slider = Slider {
             path: self.path.clone(),
@@ -64,7 +73,10 @@ impl Request {
         let parsed = |slider: &Slider| syntax::parse::<SceneFile>(&slider.set(text, 1.0)?);
         if parsed(&slider).is_err() {
             slider.is_whole = true;
-            parsed(&slider)?;
+            parsed(&slider).map_err(|error| match error.message.starts_with("unknown field") {
+                true => error,
+                false => Error::input("a slider needs a field that is a number"),
+            })?;
         }
         let usual = numbers::usual().find(|usual| usual.0 == self.path).map(|usual| usual.1);
         let range = self.range.or(usual).or(named.first().map(|own| own.range()));
@@ -96,22 +108,34 @@ pub fn of(requests: &[Request], scene: &Scene, contents: &Contents) -> Result<Ve
     let text = String::from_utf8_lossy(&contents[archive::SCENE]);
     let numbers = [scene.parameters(), &scene.numbers()].concat();
     let slider = |(index, request): (usize, &Request)| {
-        match requests[..index].iter().any(|earlier| earlier.path == request.path) {
-            true => Err(Error::input("it is named twice")),
-            false => request.slider(&numbers, &text),
+        match requests[..index].iter().find(|other| numbers::overlap(&other.path, &request.path)) {
+            Some(other) => {
+                Err(Error::input(format!("that for `{}` sets this field too", other.path)))
+            }
+            None => request.slider(&numbers, &text),
         }
         .map_err(|error| blame(&request.path, error))
     };
     requests.iter().enumerate().map(slider).collect()
 }
 
-/// Whether two scenes are seen to give the same run.
+fn are_alike(cars: &[VehicleState], others: &[VehicleState]) -> bool {
+    let is_near = |(one, other): (&VehicleState, &VehicleState)| {
+        (one.position - other.position).hypot(one.lateral - other.lateral) < UNSEEN
+    };
+    cars.len() == others.len() && cars.iter().zip(others).all(is_near)
+}
+
+/// Whether the vehicles of two scenes are seen to move alike.
 fn run_alike(one: &Scene, other: &Scene) -> bool {
     let (mut one, mut other, mut work) = (Simulation::new(one), Simulation::new(other), 0);
     loop {
         let cars = one.vehicles();
         work += cars.len().max(1);
-        if work > PATIENCE || cars != other.vehicles() || one.is_finished() != other.is_finished() {
+        if work > PATIENCE
+            || !are_alike(&cars, &other.vehicles())
+            || one.is_finished() != other.is_finished()
+        {
             return false;
         } else if one.is_finished() {
             return true;
@@ -131,14 +155,17 @@ pub fn try_out(published: &Published) -> Result<Vec<String>> {
             published.scene(&changes).and_then(|scene| scene.variants()).map_err(|error| {
                 blame(
                     &slider.path,
-                    Error { message: format!("at {value}, {}", error.message), ..error },
+                    Error {
+                        message: format!("its end {value} is not allowed: {}", error.message),
+                        ..error
+                    },
                 )
             })
         };
         let (least, most) = (at(slider.range.0)?, at(slider.range.1)?);
         if least.iter().zip(&most).all(|(one, other)| run_alike(one, other)) {
             warnings.push(format!(
-                "the slider for `{}` has no effect on this scene as it is published",
+                "the slider for `{}` has no effect on how this scene's vehicles move",
                 slider.path
             ));
         }

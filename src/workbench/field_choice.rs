@@ -31,24 +31,30 @@ impl FieldChoice {
         first: &[Number],
     ) -> Option<Choice> {
         let list = ComboBox::from_id_salt("field").width(240.0).height(360.0).truncate();
-        list.selected_text(face)
-            .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-            .show_ui(ui, |ui| self.offer(ui, scene, first))
+        let (list, below) = (list.selected_text(face), ui.layer_id());
+        list.close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+            .show_ui(ui, |ui| {
+                // A quick click raises a dialog in the same frame in which it opens this.
+                if below.order == ui.layer_id().order {
+                    ui.ctx().set_sublayer(below, ui.layer_id());
+                }
+                self.offer(ui, scene, first)
+            })
             .inner?
     }
 
     fn offer(&mut self, ui: &mut Ui, scene: &Scene, first: &[Number]) -> Option<Choice> {
         ui.add(TextEdit::singleline(&mut self.search).hint_text("Search every field"));
         let search = self.search.trim().to_lowercase();
-        let has_flows = !scene.file.flows.is_empty();
-        let usual = numbers::usual().filter(|usual| has_flows || !usual.0.starts_with("flows"));
         let with_value = |own: &Number| {
             let name = own.path.trim_start_matches(numbers::PARAMETER).replace('.', " ");
-            let words = format!("{} = {}", headway_base::words::spaced(&name), own.value);
+            let words = format!("{} = {}", headway_base::words::spaced(&name), own.value as f32);
             (words, (own.path.clone(), own.range()))
         };
         let mut offers: Vec<(String, Choice)> = first.iter().map(with_value).collect();
-        offers.extend(usual.map(|(path, range)| (words_for(path), (path.into(), range))));
+        offers.extend(
+            scene.usual_numbers().map(|(path, range)| (words_for(path), (path.into(), range))),
+        );
         offers.extend(self.numbers(scene).iter().map(with_value));
         offers.retain(|offer| {
             search.split([' ', '.', '_']).all(|word| offer.0.to_lowercase().contains(word))
@@ -58,7 +64,7 @@ impl FieldChoice {
         }
         let mut chosen = None;
         for (words, choice) in offers {
-            if ui.selectable_label(false, words).clicked() {
+            if ui.selectable_label(false, words).on_hover_text(&choice.0).clicked() {
                 chosen = Some(choice);
                 ui.close();
             }

@@ -161,16 +161,17 @@ fn a_slider_that_cannot_work_is_refused_and_one_that_does_nothing_is_named() {
     desk.write("pair.ron", PAIR);
     for (slider, words) in [
         ("design.hh=0..1", "design.hh"),
-        ("design.h=-1..1", "at -1"),
+        ("design.h=-1..1", "end -1"),
         ("design.h=2..1", "greater"),
         ("design.h=0.5..nan", "greater"),
         ("design.h=0.5", "FROM..TO"),
         ("seed=0.5..3", "whole"),
         ("vehicles.7.tau=0.1..1", "below 2"),
-        ("controller=0..1", "controller"),
+        ("controller=0..1", "is a number"),
         ("control_rate", "range"),
         ("scenario.set.Gap=1..2", "no scenario"),
-        ("design.h --slider design.h", "twice"),
+        ("design.h --slider design.h", "too"),
+        ("vehicles.*.tau --slider vehicles.1.tau", "too"),
     ] {
         desk.refuses(&format!("publish pair.ron --out page --slider {slider}"), &[words]);
     }
@@ -178,6 +179,13 @@ fn a_slider_that_cannot_work_is_refused_and_one_that_does_nothing_is_named() {
     let said =
         warnings(&desk, "publish pair.ron --out page --slider design.h --slider idm.accel=1..2");
     assert!(said.contains("`idm.accel` has no effect") && !said.contains("design.h"), "{said}");
+    desk.write("late.ron", "(duration: 5, controller: Acc, vehicles: [(), (dead_time: 0.3)])");
+    let sliders = "--slider vehicles.*.dead_time --slider vehicles.*.tau --slider design.h";
+    let said = warnings(&desk, &format!("publish late.ron --out late {sliders}"));
+    assert!(said.contains("`design.h` has no effect"), "{said}");
+    let sliders: serde_json::Value =
+        serde_json::from_slice(&contents(&desk, "late")["sliders.json"]).unwrap();
+    assert_eq!([0, 1].map(|index| sliders[index]["start"].as_f64()), [None, Some(0.3)]);
 }
 
 #[test]

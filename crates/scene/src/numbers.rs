@@ -1,5 +1,6 @@
 //! The numbers of a scene that can be varied, by a sweep or by a slider.
 
+use super::controller::ControllerKind;
 use super::outline::Node;
 use super::{Scene, syntax};
 use headway_base::words::spaced;
@@ -8,7 +9,9 @@ use headway_base::words::spaced;
 pub const PARAMETER: &str = "scenario.set.";
 
 /// The fields that are offered first, each with its words and its range.
-const USUAL: [(&str, &str, f64, f64); 11] = [
+const USUAL: [(&str, &str, f64, f64); 13] = [
+    ("acc.h", "Time gap of ACC (s)", 0.6, 2.5),
+    ("idm.time_gap", "Time gap of drivers (s)", 0.6, 2.5),
     ("design.h", "Time gap (s)", 0.2, 1.2),
     ("radio.delay", "Radio delay (s)", 0.0, 0.5),
     ("radio.loss", "Share of packets lost", 0.0, 0.8),
@@ -39,18 +42,18 @@ impl Number {
         let [one, other] = ends.map(|end| (end * grain).round() / grain);
         (one.min(other), one.max(other))
     }
-
-    /// Whether `path`, in which `*` is any entry of a list, names it.
-    pub fn is_at(&self, path: &str) -> bool {
-        let (own, steps) = (self.path.split('.'), path.split('.'));
-        own.clone().count() == steps.clone().count()
-            && own.zip(steps).all(|(own, step)| step == "*" || own == step)
-    }
 }
 
 /// The paths that are offered first, each with its range.
 pub fn usual() -> impl Iterator<Item = (&'static str, (f64, f64))> {
     USUAL.into_iter().map(|(path, _, from, to)| (path, (from, to)))
+}
+
+/// Whether two paths, in which `*` is any entry of a list, can name the same field.
+pub fn overlap(one: &str, other: &str) -> bool {
+    let (one, other) = (one.split('.'), other.split('.'));
+    one.clone().count() == other.clone().count()
+        && one.zip(other).all(|(one, other)| one == other || one == "*" || other == "*")
 }
 
 pub fn usual_words(path: &str) -> Option<&'static str> {
@@ -86,6 +89,20 @@ impl Scene {
         gather(&text, &Node::of(&text), "", &mut found);
         found.retain(|number| number.path != "version");
         found
+    }
+
+    /// Those of the [`usual`] fields that are about something which it has.
+    pub fn usual_numbers(&self) -> impl Iterator<Item = (&'static str, (f64, f64))> {
+        let has = |kind: ControllerKind| {
+            self.file.compare.contains(&kind)
+                || self.vehicles.iter().any(|own| own.controller == kind)
+        };
+        usual().filter(move |(path, _)| match path.split('.').next() {
+            Some("acc") => has(ControllerKind::Acc),
+            Some("idm") => has(ControllerKind::Idm),
+            Some("flows") => !self.file.flows.is_empty(),
+            _ => true,
+        })
     }
 
     /// Those among the parameters of the scenario that it was made from.

@@ -25,7 +25,8 @@ pub struct Form {
 
 impl Default for Form {
     fn default() -> Self {
-        let (path, range) = numbers::usual().next().unwrap_or_default();
+        let (path, range) =
+            numbers::usual().find(|usual| usual.0 == "design.h").unwrap_or_default();
         Self { path: path.into(), range, steps: 11, repeats: 1, choice: FieldChoice::default() }
     }
 }

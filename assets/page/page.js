@@ -153,6 +153,18 @@
       return event.ctrlKey || event.metaKey || event.altKey || /^(Tab|F([2-9]|1\d))$/.test(event.key);
     });
     withhold("wheel", function () { return isEmbedded && !document.hasFocus(); });
+    // In a frame a finger scrolls the page around it, until it has tapped.
+    var isTapped;
+    function setTapped(now) {
+      isTapped = now || !isEmbedded;
+      canvas.style.touchAction = isTapped ? "none" : "auto";
+    }
+    setTapped(false);
+    window.addEventListener("click", function () { setTapped(true); }, true);
+    window.addEventListener("blur", function () { setTapped(false); });
+    ["touchstart", "pointerdown", "pointermove", "pointerup"].forEach(function (kind) {
+      withhold(kind, function (event) { return !isTapped && event.pointerType !== "mouse"; });
+    });
   }
 
   function play(archive, graphics) {

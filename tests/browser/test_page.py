@@ -40,7 +40,7 @@ def host(tmp_path):
         server.shutdown()
 
 
-@pytest.mark.parametrize("scene", ["mixed_fleet", "radio_blackout", "ramp_merge", CUT_IN])
+@pytest.mark.parametrize("scene", ["mixed_fleet", "baseline_collides", "radio_blackout", "ramp_merge", CUT_IN])
 def test_the_summary_is_the_desktops_to_the_last_bit(scene, tab, serve, tmp_path):
     visit = tab(480, 320).open(serve(scene) + "#t=0")
     assert in_the_page(visit) == [on_the_desktop(scene, tmp_path)]
@@ -147,6 +147,30 @@ def test_it_runs_in_a_frame_and_leaves_the_page_around_it_alone(tab, host, tmp_p
     visit.page.evaluate("scrollTo(0, 900)")
     assert visit.ready().has("camera=chase")["time"] == 4
     assert visit.page.evaluate("document.activeElement.tagName") == "INPUT"
+
+
+def test_a_finger_scrolls_past_a_frame_until_it_has_tapped_it(tab, host, tmp_path):
+    headway("publish", "mixed_fleet", "--out", tmp_path / "page")
+    frame = '<iframe src="page/#t=4" width="370" height="500"></iframe><p style="height: 2000px">'
+    (tmp_path / "notes.html").write_text(f'<meta name="viewport" content="width=390">{frame}')
+    visit = tab(**PHONE)
+    visit.page.goto(host + "notes.html")
+    visit.frame = visit.page.frames[1]
+
+    def swipe():
+        visit.touch("touchStart", (200, 220))
+        for top in (200, 170, 140):
+            visit.touch("touchMove", (200, top))
+        visit.touch("touchEnd")
+
+    visit.ready()
+    swipe()
+    assert visit.page.evaluate("scrollY") > 30 and "orbit" not in visit.report()["address"]
+    visit.page.evaluate("scrollTo(0, 0)")
+    visit.page.touchscreen.tap(200, 100)
+    visit.report()
+    swipe()
+    assert visit.page.evaluate("scrollY") == 0 and "orbit" in visit.report()["address"]
 
 
 def test_a_scenes_words_stay_words_in_any_script(tab, serve, tmp_path):

@@ -272,7 +272,7 @@ fn a_storyboard_is_built_previewed_saved_and_recorded() {
     hands.click("Earlier: clip 2");
     hands.click("Preview");
     hands.until("it is previewed", |hands| hands.title().contains("preview paused at 5.00 s"));
-    hands.click("End the preview");
+    hands.click("Leave the film");
     hands.click("Save");
     let saved = desk.read("mine.ron");
     assert!(saved.contains("// brief") && saved.contains("Chase"), "{saved}");

@@ -126,7 +126,7 @@ fn no_address_does_harm_and_one_that_does_not_fit_is_said_to() {
     let desk = published("mixed_fleet --slider design.h=0.4..1");
     let mut hands = visit(&desk, WIDE, "");
     let is_noticed = |hands: &mut Hands| {
-        hands.world().resource_mut::<headway_panels::notices::Notices>().passing.take().is_some()
+        hands.world().resource::<headway_panels::notices::Notices>().standing.is_some()
     };
     let own = hands.scene().file.clone();
     for odd in [

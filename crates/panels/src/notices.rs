@@ -1,4 +1,4 @@
-//! What the user is told in passing.
+//! What the user is told.
 
 use bevy::prelude::*;
 use std::time::Duration;
@@ -10,6 +10,8 @@ const NOTICE_TIME: Duration = Duration::from_secs(6);
 pub struct Notices {
     /// The message, and when it was given.
     pub passing: Option<(String, Instant)>,
+    /// A warning that stays until whoever gave it takes it back.
+    pub standing: Option<&'static str>,
 }
 
 impl Notices {

@@ -159,6 +159,7 @@ fn messages(
             all.push((format!("Warning: {warning}."), WARNING));
         }
     }
+    all.extend(notices.standing.map(|warning| (warning.into(), WARNING)));
     all.extend(notices.passing.as_ref().map(|passing| (passing.0.clone(), GOOD)));
     all
 }

@@ -245,10 +245,10 @@ fn spell_view<'a>(now: Opening, usual: &Opening) -> impl Iterator<Item = (&'a st
 }
 
 fn go(mut address: ResMut<Address>, mut page: Page, mut notices: ResMut<Notices>) {
-    if let Some(wanted) = address.wanted.take()
-        && !page.go_to(&wanted, &mut address.opening)
-    {
-        notices.tell("A part of this address does not fit the scene, and has been left out.");
+    if let Some(wanted) = address.wanted.take() {
+        let fits = page.go_to(&wanted, &mut address.opening);
+        notices.standing = (!fits).then_some(
+"A part of this page's address does not fit the scene. It has been left out, so this may not be what its sender saw.");
     }
 }
 

@@ -4,6 +4,7 @@ use bevy::prelude::{App, IntoScheduleConfigs, On, Res, ResMut, Resource};
 use bevy_egui::egui::{Modal, ScrollArea};
 use headway_panels::canvas::{Canvas, Panels, Place};
 use headway_panels::keys::{self, Command};
+use headway_panels::objections::Objections;
 
 #[derive(Resource, Default)]
 struct IsOpen(bool);
@@ -21,7 +22,7 @@ fn is_offered(command: Command) -> bool {
         || matches!(command, Brake | CutRadio | CutIn | Plots | Present | Preview | Drive)
 }
 
-fn show(canvas: Res<Canvas>, mut is_open: ResMut<IsOpen>) {
+fn show(canvas: Res<Canvas>, objections: Res<Objections>, mut is_open: ResMut<IsOpen>) {
     if !is_open.0 {
         return;
     }
@@ -37,7 +38,8 @@ fn show(canvas: Res<Canvas>, mut is_open: ResMut<IsOpen>) {
             );
             ui.label("Click or tap a car to follow it. Drag to orbit. Scroll or pinch to zoom.");
             ui.separator();
-            keys::list(ui, if room.x < 500.0 { 1 } else { 2 }, is_offered);
+            let works = |command: Command| is_offered(command) && objections.to(command).is_none();
+            keys::list(ui, if room.x < 500.0 { 1 } else { 2 }, works);
             ui.separator();
             let version = env!("CARGO_PKG_VERSION");
             ui.weak(format!("Made with Headway {version}. Its licences are in licences.txt."));

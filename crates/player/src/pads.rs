@@ -2,7 +2,9 @@
 
 use crate::layout::Screen;
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Align2, Color32, Event, Pos2, Rect, Sense, TouchPhase, vec2};
+use bevy_egui::egui::{
+    self, Align2, Color32, Event, LayerId, Order, Panel, Pos2, Rect, Sense, TouchPhase, vec2,
+};
 use headway_panels::buttons::label;
 use headway_panels::canvas::{Canvas, Panels, Place};
 use headway_panels::playback::Playback;
@@ -33,10 +35,15 @@ impl Pads {
 }
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Pads>().add_systems(Panels, show.in_set(Place::OverPicture));
+    app.init_resource::<Pads>().add_systems(Panels, show.in_set(Place::Bottom));
 }
 
-fn show(canvas: Res<Canvas>, mut pads: ResMut<Pads>, playback: Res<Playback>, screen: Res<Screen>) {
+fn show(
+    mut canvas: ResMut<Canvas>,
+    mut pads: ResMut<Pads>,
+    playback: Res<Playback>,
+    screen: Res<Screen>,
+) {
     // A tap that is over within the frame still counts for it.
     let mut touched = Vec::new();
     canvas.context.input(|input| {
@@ -54,7 +61,13 @@ fn show(canvas: Res<Canvas>, mut pads: ResMut<Pads>, playback: Res<Playback>, sc
     if !screen.has_touch || !playback.is_driving {
         return;
     }
-    let (ui, room) = (canvas.ui("pads"), canvas.picture.shrink(6.0));
+    let (ui, room) = (canvas.ui("pads"), canvas.room.shrink(6.0));
+    // On a screen that stands upright they would cover the mirrors, and there is room beneath.
+    if room.height() > room.width() {
+        let strip = Panel::bottom("pads").frame(canvas.frame()).exact_size(SIDE + 20.0);
+        canvas.show("beneath pads", strip, |_| {});
+    }
+    let painter = canvas.context.layer_painter(LayerId::new(Order::Middle, "pads".into()));
     for (key, face, name, place) in PADS {
         let edge = if place > 0.0 { room.left() } else { room.right() };
         let middle = egui::pos2(edge + place * (SIDE + 8.0), room.bottom() - 0.5 * SIDE - 4.0);
@@ -62,12 +75,8 @@ fn show(canvas: Res<Canvas>, mut pads: ResMut<Pads>, playback: Res<Playback>, sc
         let is_held = touched.iter().any(|finger| pad.expand(4.0).contains(*finger));
         pads.held.extend(is_held.then_some(key));
         label(&ui.interact(pad, name.into(), Sense::hover()), name);
-        ui.painter().rect_filled(
-            pad,
-            12.0,
-            theme::veil(if is_held { ACCENT } else { SMOKE }, 0.75),
-        );
-        ui.painter().rect_stroke(pad, 12.0, (1.0, Color32::GRAY), egui::StrokeKind::Inside);
-        ui.painter().text(middle, Align2::CENTER_CENTER, face, theme::bold(26.0), Color32::WHITE);
+        painter.rect_filled(pad, 12.0, theme::veil(if is_held { ACCENT } else { SMOKE }, 0.75));
+        painter.rect_stroke(pad, 12.0, (1.0, Color32::GRAY), egui::StrokeKind::Inside);
+        painter.text(middle, Align2::CENTER_CENTER, face, theme::bold(26.0), Color32::WHITE);
     }
 }

@@ -50,12 +50,18 @@ fn show(
         let columns =
             ((ui.available_width() / NARROWEST) as usize).clamp(1, published.sliders.len().max(2));
         let width = (ui.available_width() + 20.0) / columns as f32 - 20.0;
+        let laid =
+            |own: &Slider| ui.painter().layout_no_wrap(own.label.clone(), theme::plain(13.0), INK);
+        let longest = published.sliders.iter().map(|own| laid(own).size().x).fold(0.0, f32::max);
+        let label_width = (longest + 2.0).min(0.5 * width);
         let all: Vec<(usize, &Slider)> = published.sliders.iter().enumerate().collect();
         for row in all.chunks(columns) {
             ui.horizontal(|ui| {
                 for (index, slider) in row {
                     let value = changes.values.get(index).copied().or(slider.start);
-                    changes.values.extend(one(ui, slider, value, width).map(|new| (*index, new)));
+                    changes.values.extend(
+                        one(ui, slider, value, [width, label_width]).map(|new| (*index, new)),
+                    );
                 }
             });
         }
@@ -77,7 +83,12 @@ fn show(
 }
 
 /// Returns its new value, if it has been moved.
-fn one(ui: &mut Ui, slider: &Slider, value: Option<f64>, width: f32) -> Option<f64> {
+fn one(
+    ui: &mut Ui,
+    slider: &Slider,
+    value: Option<f64>,
+    [width, label_width]: [f32; 2],
+) -> Option<f64> {
     let (height, gap) = (ui.spacing().interact_size.y, ui.spacing().item_spacing.x);
     let cell = |ui: &mut Ui, width: f32, text: RichText| {
         ui.allocate_ui_with_layout(
@@ -89,8 +100,6 @@ fn one(ui: &mut Ui, slider: &Slider, value: Option<f64>, width: f32) -> Option<f
             },
         );
     };
-    let words = ui.painter().layout_no_wrap(slider.label.clone(), theme::plain(13.0), INK);
-    let label_width = (words.size().x + 2.0).max(0.3 * width).min(0.5 * width);
     cell(ui, label_width, RichText::new(&slider.label));
     let (from, to) = slider.range;
     let mut moved = value.unwrap_or(0.5 * (from + to));
@@ -98,11 +107,7 @@ fn one(ui: &mut Ui, slider: &Slider, value: Option<f64>, width: f32) -> Option<f
     let track = egui::Slider::new(&mut moved, from..=to).show_value(false).smart_aim(false);
     let response = ui.add(track.trailing_fill(value.is_some()));
     response.widget_info(|| WidgetInfo::slider(true, moved, &slider.label));
-    let shown = match value {
-        Some(value) if slider.nearest(value) == value => format!("{value:.*}", slider.decimals()),
-        Some(value) => (value as f32).to_string(),
-        None => "as is".into(),
-    };
+    let shown = value.map_or("as is".into(), |value| format!("{value:.*}", slider.decimals()));
     cell(ui, VALUE_WIDTH, RichText::new(shown).font(theme::bold(13.0)));
     ui.add_space(20.0 - gap);
     response.changed().then(|| slider.nearest(moved))

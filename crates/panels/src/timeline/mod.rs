@@ -114,7 +114,7 @@ fn live_and_clock(ui: &mut Ui, buttons: &mut Buttons, playback: &Playback) {
 
 fn film_clock(ui: &mut Ui, directing: &mut Directing) {
     let length = directing.storyboard().length();
-    if ui.button("End the preview").on_hover_text("Esc").clicked() {
+    if ui.button("Leave the film").on_hover_text("Esc").clicked() {
         directing.end_preview();
     }
     if let Some(preview) = &directing.playback.preview {

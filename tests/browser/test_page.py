@@ -63,6 +63,29 @@ def test_it_draws_the_desktops_picture_from_any_host_and_asks_no_other(tab, host
     assert visit.errors == []
 
 
+def test_each_compared_pane_has_the_desktops_shadows(tab, serve, tmp_path):
+    visit = tab(960, 540).open(serve("first_look") + "#t=1&camera=orbit&orbit=100,35&overlays")
+    visit.click("View")
+    visit.click("Medium")
+    visit.page.keyboard.press("Escape")
+    visit.page.keyboard.press("p")
+    visit.has("present")
+    stills = []
+    for quality in ["medium", "light"]:
+        view = ["--camera", "orbit", "--orbit", "100,35", "--overlays", "--plots"]
+        flags = ["--from", 1, "--size", "960x540", "--quality", quality, *view]
+        headway("record", "first_look", *flags, "--out", tmp_path / f"{quality}.png")
+        stills.append(Image.open(tmp_path / f"{quality}.png").convert("RGB"))
+    shaded = ImageChops.subtract(stills[1], stills[0]).convert("L").point(lambda own: 255 * (own > 15))
+    picture = visit.picture()
+    for pane in [(0, 120, 470, 480), (490, 120, 960, 480)]:
+        drawn, dark, lit = (
+            ImageStat.Stat(own.convert("L").crop(pane), shaded.crop(pane)).mean[0]
+            for own in [picture, *stills]
+        )
+        assert drawn < (dark + lit) / 2
+
+
 def test_clicks_and_keys_are_kept_in_an_address_that_brings_them_back(tab, serve, tmp_path):
     visit = tab().open(serve("cut_in", "--slider", "design.h=0.4..1.4:Time gap") + "#t=0")
     visit.click("Timeline", 0.25)

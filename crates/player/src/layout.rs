@@ -46,6 +46,10 @@ fn fit_fingers(canvas: Res<Canvas>, screen: Res<Screen>) {
             style.spacing.interact_size.y = FINGER;
             style.spacing.button_padding.x = 11.0;
         });
+        // Otherwise a finger that rests before it moves drags nothing.
+        canvas
+            .context
+            .options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
     }
 }
 

@@ -171,6 +171,23 @@ fn dome(look: &Look, weather: Weather) -> Mesh {
 #[derive(Component)]
 struct Sky(Option<usize>);
 
+/// How the sun's shadows are shared out among maps, and each map's side.
+fn shadow_maps(is_high: bool) -> (CascadeShadowConfigBuilder, usize) {
+    let (num_cascades, first_cascade_far_bound, maximum_distance, side) = match is_high {
+        // WebGL2 has room for only one.
+        _ if cfg!(target_arch = "wasm32") => (1, 90.0, 200.0, 2048),
+        true => (3, 40.0, 300.0, 2048),
+        false => (2, 90.0, 300.0, 1024),
+    };
+    let cascades = CascadeShadowConfigBuilder {
+        num_cascades,
+        first_cascade_far_bound,
+        maximum_distance,
+        ..default()
+    };
+    (cascades, side)
+}
+
 fn change_weather(
     mut commands: Commands,
     stage: Res<Stage>,
@@ -188,6 +205,7 @@ fn change_weather(
     let mesh = meshes.add(dome(&look, stage.weather));
     let shadows =
         stage.quality != Quality::Light && matches!(stage.weather, Weather::Day | Weather::Dusk);
+    let (cascades, size) = shadow_maps(high);
     for pane in 0..MAX_PANES {
         commands.spawn((
             Sky(Some(pane)),
@@ -197,12 +215,6 @@ fn change_weather(
             NotShadowCaster,
         ));
         if shadows {
-            let cascades = CascadeShadowConfigBuilder {
-                num_cascades: if high { 3 } else { 2 },
-                first_cascade_far_bound: if high { 40.0 } else { 90.0 },
-                maximum_distance: 300.0,
-                ..default()
-            };
             let sun = DirectionalLight { shadow_maps_enabled: true, ..default() };
             commands.spawn((
                 Sky(None),
@@ -213,7 +225,7 @@ fn change_weather(
             ));
         }
     }
-    commands.insert_resource(DirectionalLightShadowMap { size: if high { 2048 } else { 1024 } });
+    commands.insert_resource(DirectionalLightShadowMap { size });
     let air = [
         look.sun_at.normalize().extend(0.0),
         tint(look.sun).to_vec4() * look.light.0,

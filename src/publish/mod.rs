@@ -50,7 +50,8 @@ impl Rehearsal {
     /// Fails if the scene reaches for a file that is not in the folder.
     fn scene(&self) -> Result<Scene> {
         let scene = Scene::load(self.0.join(archive::SCENE))?;
-        match scene.attachments().into_iter().find(|path| !store::is_held(path)) {
+        let needed = [scene.attachments(), headway_view::custom::side_files(&scene)].concat();
+        match needed.into_iter().find(|path| !store::is_held(path)) {
             Some(path) => Err(Error::input(belongings::OUT_OF_REACH).in_file(path)),
             None => Ok(scene),
         }

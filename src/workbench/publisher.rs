@@ -19,21 +19,42 @@ use headway_view::hud::theme::{self, DANGER, GOOD, WARNING};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Wish {
+    Write,
+    /// In the same folder, in place of the page that is there.
+    WriteAgain,
+    Try,
+    Close,
+}
+
+const WISHES: [(Wish, &str); 4] = [
+    (Wish::Write, "Write it…"),
+    (Wish::WriteAgain, "Write it again"),
+    (Wish::Try, "Try it in a browser"),
+    (Wish::Close, "Close"),
+];
+
 /// It outlasts its dialog, so that a scene can be mended and published again.
 #[derive(Resource, Default)]
 struct Publisher {
     sliders: Vec<Request>,
     choice: FieldChoice,
     keeps_view: bool,
-    /// The page of these choices once it has been asked for, and where it has been written.
+    /// The page of these choices once it has been asked for, and whether it has been written.
     page: Option<Result<Arc<Page>>>,
+    is_written: bool,
+    /// The one that was last chosen.
     folder: Option<PathBuf>,
     server: Option<Server>,
 }
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Publisher>().add_observer(begin).add_observer(write);
-    app.add_observer(|_: On<Opened>, mut publisher: ResMut<Publisher>| publisher.sliders.clear());
+    app.add_observer(|_: On<Opened>, mut publisher: ResMut<Publisher>| {
+        publisher.sliders.clear();
+        publisher.folder = None;
+    });
     app.add_systems(Panels, show.in_set(Place::Dialogs));
 }
 
@@ -45,21 +66,26 @@ fn begin(command: On<Command>, mut publisher: ResMut<Publisher>, mut dialogs: Re
 }
 
 fn write(chosen: On<Chosen>, mut publisher: ResMut<Publisher>, mut dialogs: ResMut<Dialogs>) {
-    let (Chosen(folder, Purpose::Page), Some(Ok(page))) = (&*chosen, &publisher.page) else {
-        return;
-    };
-    // A folder that exists has been asked for by name, and only an earlier page in it is replaced.
-    match page.write(folder, true) {
-        Ok(()) => publisher.folder = Some(folder.clone()),
-        Err(error) => publisher.page = Some(Err(error)),
+    if let Chosen(folder, Purpose::Page) = &*chosen {
+        publisher.folder = Some(folder.clone());
+        publisher.write(false);
+        dialogs.open = Some(Dialog::Publish);
     }
-    dialogs.open = Some(Dialog::Publish);
 }
 
 impl Publisher {
     fn forget_page(&mut self) {
         self.page = None;
-        self.folder = None;
+        self.is_written = false;
+    }
+
+    /// Only with `force` is an earlier page replaced.
+    fn write(&mut self, force: bool) {
+        let (Some(Ok(page)), Some(folder)) = (&self.page, &self.folder) else { return };
+        match page.write(folder, force) {
+            Ok(()) => self.is_written = true,
+            Err(error) => self.page = Some(Err(error)),
+        }
     }
 
     /// Makes the page of what is playing, unless it has been.
@@ -111,7 +137,7 @@ impl Publisher {
                 for warning in &page.warnings {
                     ui.colored_label(WARNING, format!("Warning: {}.", theme::prose(warning)));
                 }
-                if let Some(folder) = &self.folder {
+                if let Some(folder) = self.folder.as_ref().filter(|_| self.is_written) {
                     let (folder, size) = (folder.display(), page.megabytes());
                     ui.colored_label(
                         GOOD,
@@ -128,7 +154,10 @@ impl Publisher {
 }
 
 fn in_words(error: &Error) -> String {
-    format!("That did not work: {}", theme::prose(&error.to_string()))
+    format!(
+        "That did not work: {}",
+        theme::prose(&error.to_string().replace("add --force", "press Write it again"))
+    )
 }
 
 /// Returns whether the slider is to stay.
@@ -167,17 +196,26 @@ fn show(
             publisher.report(ui);
         });
         ui.separator();
+        let mut pressed = None;
         ui.horizontal(|ui| {
-            ["Write it…", "Try it in a browser", "Close"].map(|own| ui.button(own).clicked())
-        })
-        .inner
+            for (wish, face) in WISHES {
+                if (wish != Wish::WriteAgain || publisher.folder.is_some())
+                    && ui.button(face).clicked()
+                {
+                    pressed = Some(wish);
+                }
+            }
+        });
+        pressed
     });
-    let [writes, tries, closes] = modal.inner;
-    if closes || modal.should_close() {
+    let Some(wish) = modal.should_close().then_some(Wish::Close).or(modal.inner) else { return };
+    if wish == Wish::Close {
         dialogs.open = None;
-    } else if let Some(page) =
-        (writes || tries).then(|| publisher.make(&playback, &view, &setup)).flatten()
-    {
-        if writes { commands.trigger(Browse(Purpose::Page)) } else { publisher.try_out(page) }
+    } else if let Some(page) = publisher.make(&playback, &view, &setup) {
+        match wish {
+            Wish::Write => commands.trigger(Browse(Purpose::Page)),
+            Wish::WriteAgain => publisher.write(true),
+            _ => publisher.try_out(page),
+        }
     }
 }

@@ -85,6 +85,30 @@ fn a_page_has_all_that_its_scene_needs_and_no_word_of_where_that_was() {
 }
 
 #[test]
+fn a_model_brings_the_files_that_it_names_unless_it_names_their_whole_path() {
+    let desk = desk();
+    let corners = [-1.0, 0.0, -2.0, 1.0, 1.0, -2.0, 0.0, 0.0, 2.0_f32];
+    desk.write("art/data/wedge.bin", corners.map(f32::to_le_bytes).concat());
+    let model = |uri: &str| {
+        format!(
+            r#"{{"asset":{{"version":"2.0"}},"scenes":[{{"nodes":[0]}}],"nodes":[{{"mesh":0}}],
+            "meshes":[{{"primitives":[{{"attributes":{{"POSITION":0}}}}]}}],
+            "buffers":[{{"uri":{uri:?},"byteLength":36}}],"bufferViews":[{{"buffer":0,"byteLength":36}}],
+            "accessors":[{{"bufferView":0,"componentType":5126,"count":3,"type":"VEC3","min":[0,0,0],"max":[1,1,1]}}]}}"#
+        )
+    };
+    desk.write("mine.ron", r#"(vehicles: [(model: "art/cars/wedge.gltf")])"#);
+    desk.write("art/cars/wedge.gltf", model("../data/wedge.bin"));
+    desk.ok("publish mine.ron --out page");
+    let folder = desk.path("in memory");
+    archive::hold(contents(&desk, "page"), &folder);
+    let scene: headway_scene::Scene = headway_data::OnDisk::load(folder.join("scene.ron")).unwrap();
+    assert!(scene.vehicles[0].model.is_some() && headway_view::custom::check(&scene).is_ok());
+    desk.write("art/cars/wedge.gltf", model(desk.path("art/data/wedge.bin").to_str().unwrap()));
+    desk.refuses("publish mine.ron --out other", &["whole path"]);
+}
+
+#[test]
 fn a_run_has_its_log_only_if_it_cannot_be_simulated_again() {
     let desk = desk();
     desk.write("pair.ron", PAIR);
@@ -264,4 +288,7 @@ fn the_window_publishes_the_edited_scene_with_the_sliders_that_are_picked() {
         copy.read("scene.ron").contains("Brake(")
             && copy.read("scene.ron").contains("camera: Chase")
     );
+    hands.click("Remove the slider for radio.delay");
+    hands.click("Write it again");
+    assert_eq!(elsewhere(&desk, "talk").read("sliders.json").trim(), "[]");
 }

@@ -24,7 +24,9 @@ QUIET = [
 
 
 def headway(*arguments, cwd=None):
-    done = subprocess.run([HEADWAY, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [HEADWAY, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -86,7 +88,9 @@ class Visit:
         self.page.touchscreen.tap(*self.point(label, along))
 
     def touch(self, kind, *fingers):
-        self.session = getattr(self, "session", None) or self.page.context.new_cdp_session(self.page)
+        self.session = getattr(self, "session", None) or self.page.context.new_cdp_session(
+            self.page
+        )
         points = [{"x": x, "y": y, "id": index} for index, (x, y) in enumerate(fingers)]
         self.session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
         self.report()

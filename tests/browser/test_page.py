@@ -13,7 +13,13 @@ from PIL import Image, ImageChops, ImageStat
 
 PROJECT = Path(__file__).parents[2]
 CUT_IN = PROJECT / "examples/scenarios/cut_in.xosc"
-PHONE = {"width": 390, "height": 760, "has_touch": True, "is_mobile": True, "device_scale_factor": 3}
+PHONE = {
+    "width": 390,
+    "height": 760,
+    "has_touch": True,
+    "is_mobile": True,
+    "device_scale_factor": 3,
+}
 
 
 def on_the_desktop(scene, folder, *flags):
@@ -40,7 +46,9 @@ def host(tmp_path):
         server.shutdown()
 
 
-@pytest.mark.parametrize("scene", ["mixed_fleet", "baseline_collides", "radio_blackout", "ramp_merge", CUT_IN])
+@pytest.mark.parametrize(
+    "scene", ["mixed_fleet", "baseline_collides", "radio_blackout", "ramp_merge", CUT_IN]
+)
 def test_the_summary_is_the_desktops_to_the_last_bit(scene, tab, serve, tmp_path):
     visit = tab(480, 320).open(serve(scene) + "#t=0")
     assert in_the_page(visit) == [on_the_desktop(scene, tmp_path)]
@@ -58,7 +66,7 @@ def test_it_draws_the_desktops_picture_from_any_host_and_asks_no_other(tab, host
         headway("record", "mixed_fleet", *flags, "--plots", "--out", tmp_path / f"{camera}.png")
         stills.append(Image.open(tmp_path / f"{camera}.png").convert("RGB"))
     same, other = (difference(visit.picture(), still) for still in stills)
-    assert same < 2 < 20 < other
+    assert same < 2 and other > 20
     assert all(address.startswith(host + "deep/down/") for address in visit.requests)
     assert visit.errors == []
 
@@ -76,7 +84,9 @@ def test_each_compared_pane_has_the_desktops_shadows(tab, serve, tmp_path):
         flags = ["--from", 1, "--size", "960x540", "--quality", quality, *view]
         headway("record", "first_look", *flags, "--out", tmp_path / f"{quality}.png")
         stills.append(Image.open(tmp_path / f"{quality}.png").convert("RGB"))
-    shaded = ImageChops.subtract(stills[1], stills[0]).convert("L").point(lambda own: 255 * (own > 15))
+    shaded = (
+        ImageChops.subtract(stills[1], stills[0]).convert("L").point(lambda own: 255 * (own > 15))
+    )
     picture = visit.picture()
     for pane in [(0, 120, 470, 480), (490, 120, 960, 480)]:
         drawn, dark, lit = (
@@ -197,8 +207,12 @@ def test_a_finger_scrolls_past_a_frame_until_it_has_tapped_it(tab, host, tmp_pat
 
 
 def test_a_scenes_words_stay_words_in_any_script(tab, serve, tmp_path):
-    words = "</title><script>window.hit = 1</script><img src=x onerror='window.hit = 1'> § 隊列 &amp;"
-    (tmp_path / "odd.ron").write_text(f'(name: "{words}", caption: "\\"{words}", vehicles: [(), ()])')
+    words = (
+        "</title><script>window.hit = 1</script><img src=x onerror='window.hit = 1'> § 隊列 &amp;"
+    )
+    (tmp_path / "odd.ron").write_text(
+        f'(name: "{words}", caption: "\\"{words}", vehicles: [(), ()])'
+    )
     visit = tab().open(serve("odd.ron", "--slider", "design.h:車間") + "#t=1")
     assert visit.page.title() == words
     assert visit.page.text_content("#cover p") == '"' + words
